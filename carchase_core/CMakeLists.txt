@@ -1,0 +1,35 @@
+# The planning core and its Python module. Builds on its own, or as part of the ROS package.
+cmake_minimum_required(VERSION 3.18)
+project(carchase_core CXX)
+
+option(CARCHASE_WERROR "Treat compiler warnings as errors" OFF)
+option(CARCHASE_CORE_TESTS "Build the C++ tests and examples" OFF)
+set(CARCHASE_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+find_package(Threads REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+list(FILTER sources EXCLUDE REGEX "/bindings/[^/]*$")
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
+
+add_library(carchase_options INTERFACE)
+target_include_directories(carchase_options INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/..)
+target_compile_features(carchase_options INTERFACE cxx_std_17)
+target_link_libraries(carchase_options INTERFACE Threads::Threads)
+# Without contraction a geometric test gives the same answer wherever it is inlined.
+target_compile_options(carchase_options INTERFACE
+  -Wall -Wextra -Wshadow -fno-math-errno -ffp-contract=off $<$<BOOL:${CARCHASE_WERROR}>:-Werror>)
+if(CARCHASE_SANITIZE)
+  target_compile_options(carchase_options INTERFACE
+    -fsanitize=${CARCHASE_SANITIZE} -fno-sanitize-recover=all -g -O1 -D_GLIBCXX_ASSERTIONS)
+  target_link_options(carchase_options INTERFACE -fsanitize=${CARCHASE_SANITIZE})
+endif()
+
+pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+target_link_libraries(_core PRIVATE carchase_options)

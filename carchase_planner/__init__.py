@@ -1,0 +1,48 @@
+"""Timed, collision-free trajectories for fleets of car-like robots. Imports no ROS."""
+
+from .checker import check_plan
+from .formats import load_map, load_plan, load_scenario, save_plan, save_scenario
+from .model import (
+    DiscMap,
+    GridMap,
+    InputError,
+    Options,
+    PassingOrder,
+    Plan,
+    Pose,
+    Robot,
+    Scenario,
+    Statistics,
+    Status,
+    Trajectory,
+    Vehicle,
+    Verdict,
+)
+from .planner import PlanControl, Planner, Progress, plan_fleet
+
+__all__ = [
+    "DiscMap",
+    "GridMap",
+    "InputError",
+    "Options",
+    "PassingOrder",
+    "Plan",
+    "PlanControl",
+    "Planner",
+    "Pose",
+    "Progress",
+    "Robot",
+    "Scenario",
+    "Statistics",
+    "Status",
+    "Trajectory",
+    "Vehicle",
+    "Verdict",
+    "check_plan",
+    "load_map",
+    "load_plan",
+    "load_scenario",
+    "plan_fleet",
+    "save_plan",
+    "save_scenario",
+]

@@ -1,0 +1,69 @@
+"""Judges any plan against its scenario, with the check that ends every planning call."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from . import _core
+from .core_input import core_map, core_motions, core_robots
+from .model import InputError, Options, Plan, Scenario, Trajectory, Verdict
+from .model.validation import samples_fault, validate_scenario
+
+
+def _unusable(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
+    """(robot, fault) for whatever keeps the plan from being followed through time at all."""
+    counts = Counter(each.name for each in plan.trajectories)
+    known = {robot.name for robot in scenario.robots}
+    faults = [
+        (robot.name, f"has {counts[robot.name]} trajectories instead of one")
+        for robot in scenario.robots
+        if counts[robot.name] != 1
+    ]
+    for each in plan.trajectories:
+        if each.name not in known:
+            faults.append((each.name, "is not in the scenario"))
+        elif fault := samples_fault(each):
+            faults.append((each.name, f"has unusable samples: {fault}"))
+    return faults
+
+
+def check_plan(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    reserved: Sequence[Trajectory] = (),
+    tolerance: float = 0.001,
+    **options: Any,
+) -> Verdict:
+    """Check ends, driving limits and contacts, in continuous time.
+
+    Overlaps of up to `tolerance` metres pass. Of the options, `clearance`, `start_tolerance`,
+    `allow_unknown` and `occupied_threshold` count. A malformed scenario raises `InputError`.
+    """
+    chosen = Options(**options)
+    validate_scenario(scenario, reserved)
+    if not 1e-4 <= tolerance <= 1:
+        raise InputError(f"tolerance must be from 0.0001 to 1 m, not {tolerance!r}")
+    if faults := _unusable(scenario, plan):
+        names = [name for name, _ in faults]
+        return Verdict([f"{name} {fault}" for name, fault in faults], list(dict.fromkeys(names)))
+    by_name = {each.name: each for each in plan.trajectories}
+    driven = [
+        dataclasses.replace(by_name[robot.name], vehicle=robot.vehicle) for robot in scenario.robots
+    ]
+    motions = [*driven, *reserved]
+    names = [each.name for each in motions]
+    answer = _core.check(
+        _core.MapStore().world(core_map(scenario.map, chosen)),
+        names,
+        core_robots(scenario.robots),
+        core_motions(motions, min(each.start_time for each in driven)),
+        chosen.clearance,
+        chosen.start_tolerance,
+        tolerance,
+    )
+    answer["robots_at_fault"] = [names[index] for index in answer["robots_at_fault"]]
+    return Verdict(**answer)

@@ -1,0 +1,26 @@
+"""The typed data that every other part passes around."""
+
+from .errors import InputError
+from .options import Options
+from .plan import PassingOrder, Plan, Statistics, Status, Verdict
+from .scenario import DiscMap, GridMap, Pose, Robot, Scenario, Vehicle
+from .trajectory import FloatArray, Trajectory, wrap_angle
+
+__all__ = [
+    "DiscMap",
+    "FloatArray",
+    "GridMap",
+    "InputError",
+    "Options",
+    "PassingOrder",
+    "Plan",
+    "Pose",
+    "Robot",
+    "Scenario",
+    "Statistics",
+    "Status",
+    "Trajectory",
+    "Vehicle",
+    "Verdict",
+    "wrap_angle",
+]

@@ -1,0 +1,118 @@
+"""Every option, declared once. Keywords, flags, ROS parameters and help text derive from here."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from .errors import InputError
+from .limits import MAX_TIME_LIMIT
+
+OptionValue = bool | int | float | str
+
+
+@dataclass(frozen=True)
+class OptionSpec:
+    """One option. Its type is that of its default; `bounds` include both ends."""
+
+    name: str
+    default: OptionValue
+    help: str
+    choices: tuple[str, ...] = ()
+    bounds: tuple[float, float] | None = None
+
+    def checked(self, value: Any) -> OptionValue:
+        """The value as the option's own type, or an `InputError` that says what is allowed."""
+        if self.choices:
+            if isinstance(value, str) and value in self.choices:
+                return value
+            wanted = "one of " + ", ".join(self.choices)
+        elif self.bounds is None:
+            if isinstance(value, bool):
+                return value
+            wanted = "true or false"
+        else:
+            low, high = self.bounds
+            whole = isinstance(self.default, int)
+            kind = numbers.Integral if whole else numbers.Real
+            if isinstance(value, kind) and not isinstance(value, bool):
+                number = int(value) if whole else float(value)  # type: ignore[call-overload]
+                if low <= number <= high:
+                    return number  # type: ignore[no-any-return]
+            wanted = f"a {'whole ' if whole else ''}number from {low} to {high}"
+        raise InputError(f"{self.name} must be {wanted}, not {value!r}")
+
+
+def _choice(default: str, text: str, *choices: str) -> Any:
+    return field(default=default, metadata={"help": text, "choices": choices})
+
+
+def _number(default: float, text: str, low: float, high: float) -> Any:
+    return field(default=default, metadata={"help": text, "bounds": (low, high)})
+
+
+@dataclass(frozen=True)
+class Options:
+    solver: str = _choice("auto", "How conflicts are resolved", "auto", "cbs", "ecbs", "lns")
+    time_limit: float = _number(10.0, "Seconds for the whole call", 0.001, MAX_TIME_LIMIT)
+    improve_time: float = _number(
+        0.0, "Seconds spent on bettering the first plan, within time_limit", 0, MAX_TIME_LIMIT
+    )
+    threads: int = _number(0, "Threads to use; 0 for all cores", 0, 256)
+    seed: int = _number(0, "Seed of the solvers' random choices", 0, 2**63 - 1)
+
+    clearance: float = _number(0.0, "Metres kept free around each body", 0, 100)
+    start_tolerance: float = _number(
+        0.0, "Metres by which a start may lie in an obstacle or another robot", 0, 1
+    )
+    allow_unknown: bool = field(default=False, metadata={"help": "Drive over unknown cells"})
+    occupied_threshold: int = _number(50, "Cells of this occupancy or more are obstacles", 1, 100)
+    sample_spacing: float = _number(
+        0.0, "Most metres between samples; 0 for a tenth of the turning radius", 0, 1000
+    )
+
+    turn_penalty: float = _number(1.05, "Factor on the cost of driving an arc", 1, 10)
+    reverse_penalty: float = _number(2.0, "Factor on the cost of reversing", 1, 10)
+    direction_change_penalty: float = _number(
+        0.3, "Cost of a change of direction, in turning radii driven", 0, 10
+    )
+
+    batch_size: int = _number(0, "Robots per batch of cbs and ecbs; 0 for one batch", 0, 10_000)
+    suboptimality: float = _number(
+        1.2, "Factor by which ecbs may exceed the cost of its cheapest open node", 1, 10
+    )
+    heuristic: str = _choice(
+        "hybrid", "A table far from the goal and curves near it, or curves only", "hybrid", "exact"
+    )
+    heuristic_weight: float = _number(
+        1.3, "Factor on the heuristic: higher is faster, lower gives shorter paths", 1, 10
+    )
+    exact_threshold_start: float = _number(
+        1.0, "Turning radii from the goal within which hybrid is exact, as a search begins", 0, 1000
+    )
+    exact_threshold_end: float = _number(
+        0.5, "Turning radii from the goal within which hybrid is exact, as a search ends", 0, 1000
+    )
+    cache: str = _choice(
+        "context", "What is reused between searches", "off", "state", "paper", "context"
+    )
+    cache_capacity: int = _number(100_000, "Most entries in the cache", 1, 10_000_000)
+    relevance_window: float = _number(
+        100.0, "Steps of time within which cache=paper counts a constraint", 0, 1_000_000
+    )
+    relevance_distance: float = _number(
+        10.0, "Metres from the way to the goal within which cache=paper counts one", 0, 1_000_000
+    )
+
+    def __post_init__(self) -> None:
+        for spec in OPTION_SPECS:
+            value = getattr(self, spec.name)
+            if value is not spec.default:
+                object.__setattr__(self, spec.name, spec.checked(value))
+
+
+OPTION_SPECS: tuple[OptionSpec, ...] = tuple(
+    OptionSpec(each.name, each.default, **each.metadata)  # type: ignore[arg-type]
+    for each in fields(Options)
+)

@@ -1,0 +1,171 @@
+"""Refuses malformed requests with a message that names the field and the robot."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from . import limits
+from .errors import InputError
+from .scenario import DiscMap, GridMap, Scenario, Vehicle
+from .trajectory import Trajectory
+
+_MAY_BE_ZERO = ("front", "back", "max_reverse_speed", "max_acceleration")
+_VEHICLE_MEASURES = (*_MAY_BE_ZERO, "width", "turning_radius", "max_speed")
+# Neighbouring samples that miss one arc by more than this many metres do not describe a motion.
+_MAX_SLIP = 0.05
+
+
+def _within(value: Any, low: float, high: float) -> bool:
+    try:
+        return bool(low <= value <= high)
+    except (TypeError, ValueError):
+        return False
+
+
+def _is_pose(pose: Any) -> bool:
+    far = limits.MAX_COORDINATE
+    try:
+        x, y, yaw = pose
+        return bool(-far <= x <= far and -far <= y <= far and -far <= yaw <= far)
+    except (TypeError, ValueError):
+        return False
+
+
+def _pose_fault(field: str, pose: Any) -> str:
+    return f"{field} must be finite x, y and yaw within ±{limits.MAX_COORDINATE:g}, not {pose!r}"
+
+
+def vehicle_fault(vehicle: Vehicle | None) -> str | None:
+    """What is wrong with the vehicle, if anything."""
+    if not isinstance(vehicle, Vehicle):
+        return f"vehicle must be a Vehicle, not {vehicle!r}"
+    low, high = limits.MIN_VEHICLE_MEASURE, limits.MAX_VEHICLE_MEASURE
+    for name in _VEHICLE_MEASURES:
+        value = getattr(vehicle, name)
+        if not (_within(value, low, high) or (name in _MAY_BE_ZERO and _within(value, 0, 0))):
+            zero = "0 or " if name in _MAY_BE_ZERO else ""
+            return f"vehicle.{name} must be {zero}positive, from {low:g} to {high:g}, not {value!r}"
+    if vehicle.front + vehicle.back == 0:
+        return "vehicle.front and vehicle.back are both 0, so the body has no length"
+    return None
+
+
+def _validate_grid(grid: GridMap) -> tuple[float, float]:
+    cells = grid.cells
+    if not isinstance(cells, np.ndarray) or cells.ndim != 2 or cells.dtype.kind not in "iu":
+        raise InputError("map.cells must be a 2-D array of integers: 0 to 100, or -1 for unknown")
+    if not 0 < cells.size <= limits.MAX_CELLS:
+        raise InputError(f"map has {cells.size:,} cells; it needs 1 to {limits.MAX_CELLS:,}")
+    if cells.dtype != np.int8 and (cells.min() < -1 or cells.max() > 100):
+        raise InputError("map.cells must be 0 to 100, or -1 for unknown")
+    if not _within(grid.resolution, limits.MIN_RESOLUTION, limits.MAX_MAP_SIDE):
+        raise InputError(
+            f"map.resolution must be positive and finite, at least {limits.MIN_RESOLUTION:g}, "
+            f"not {grid.resolution!r}"
+        )
+    if not _is_pose(grid.origin):
+        raise InputError(_pose_fault("map.origin", grid.origin))
+    return cells.shape[1] * grid.resolution, cells.shape[0] * grid.resolution
+
+
+def _validate_discs(discs: Sequence[tuple[float, float, float]]) -> None:
+    if len(discs) > limits.MAX_DISCS:
+        raise InputError(f"map has {len(discs):,} obstacles; the limit is {limits.MAX_DISCS:,}")
+    for index, disc in enumerate(discs):
+        if not _is_pose(disc) or disc[2] <= 0:
+            raise InputError(
+                f"map.obstacles[{index}] must be finite x, y and a positive radius, not {disc!r}"
+            )
+
+
+def validate_map(site: GridMap | DiscMap) -> None:
+    if isinstance(site, GridMap):
+        size = _validate_grid(site)
+    elif isinstance(site, DiscMap):
+        _validate_discs(site.obstacles)
+        size = site.dimensions
+    else:
+        raise InputError(f"map must be a GridMap or a DiscMap, not {type(site).__name__}")
+    low, high = limits.MIN_RESOLUTION, limits.MAX_MAP_SIDE
+    if np.shape(size) != (2,) or not all(_within(side, low, high) for side in size):
+        raise InputError(f"map dimensions must be two positive sides up to {high:g} m, not {size}")
+
+
+def _validate_names(names: Sequence[str]) -> None:
+    if len(names) > limits.MAX_ROBOTS:
+        raise InputError(f"the request has {len(names):,} robots; the limit is {limits.MAX_ROBOTS:,}")
+    seen = set()
+    for index, name in enumerate(names):
+        if not isinstance(name, str) or not 0 < len(name) <= limits.MAX_NAME_LENGTH:
+            raise InputError(
+                f"robot {index}: name must be text of 1 to {limits.MAX_NAME_LENGTH} characters, "
+                f"not {name!r:.60}"
+            )
+        if name in seen:
+            raise InputError(f"the name {name!r} is given to more than one robot", [name])
+        seen.add(name)
+
+
+def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -> None:
+    """Raise `InputError` unless the request is well formed and within the limits."""
+    validate_map(scenario.map)
+    if not scenario.robots:
+        raise InputError("robots is empty: there is nothing to plan")
+    _validate_names([each.name for each in scenario.robots] + [each.name for each in reserved])
+    last_vehicle = None
+    for robot in scenario.robots:
+        fault = None
+        if last_vehicle is None or robot.vehicle is not last_vehicle:
+            last_vehicle = robot.vehicle
+            fault = vehicle_fault(robot.vehicle)
+        if not _is_pose(robot.start):
+            fault = _pose_fault("start", robot.start)
+        elif not _is_pose(robot.goal):
+            fault = _pose_fault("goal", robot.goal)
+        if fault:
+            raise InputError(f"robot {robot.name!r}: {fault}", [robot.name])
+    _validate_reserved(reserved)
+
+
+def samples_fault(trajectory: Trajectory) -> str | None:
+    """What keeps `t`, `x`, `y` and `yaw` from being a series of poses, if anything."""
+    t = trajectory.t
+    for name in ("t", "x", "y", "yaw"):
+        values = getattr(trajectory, name)
+        if not isinstance(values, np.ndarray) or values.ndim != 1 or values.dtype.kind not in "iuf":
+            return f"{name} must be a 1-D array of numbers"
+        if len(values) != len(t):
+            return f"{name} has {len(values)} samples but t has {len(t)}"
+        if len(t) == 0:
+            return "t has no samples"
+        bound = limits.MAX_DURATION if name == "t" else limits.MAX_COORDINATE
+        if not np.abs(values).max() <= bound:
+            return f"{name} must be finite and within ±{bound:g}"
+    if t[0] < 0 or (t[1:] <= t[:-1]).any():
+        return "t must rise strictly and not be negative"
+    return None
+
+
+def _slip_fault(trajectory: Trajectory) -> str | None:
+    heading = trajectory.yaw[:-1] + trajectory.steps()[1] / 2
+    dx, dy = np.diff(trajectory.x), np.diff(trajectory.y)
+    slip = np.abs(dy * np.cos(heading) - dx * np.sin(heading))
+    if (slip > _MAX_SLIP).any():
+        index = int(slip.argmax())
+        return f"slides {slip[index]:.2f} m sideways after sample {index}; x, y and yaw disagree"
+    return None
+
+
+def _validate_reserved(reserved: Sequence[Trajectory]) -> None:
+    samples = sum(np.size(each.t) for each in reserved)
+    if samples > limits.MAX_SAMPLES:
+        raise InputError(f"reserved has {samples:,} samples; the limit is {limits.MAX_SAMPLES:,}")
+    for each in reserved:
+        fault = vehicle_fault(each.vehicle) or samples_fault(each) or _slip_fault(each)
+        if not fault and not _within(each.start_time, 0, 1e12):
+            fault = f"start_time must be finite and not negative, not {each.start_time!r}"
+        if fault:
+            raise InputError(f"reserved trajectory {each.name!r}: {fault}", [each.name])

@@ -1,0 +1,121 @@
+"""Planning from Python: hands a request to the core and wraps its answer."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from . import _core
+from .core_input import core_map, core_motions, core_robots
+from .model import InputError, Options, PassingOrder, Plan, Scenario, Statistics, Status, Trajectory
+from .model.limits import MAX_SAMPLES
+from .model.validation import validate_scenario
+
+
+class Progress(NamedTuple):
+    robots_planned: int
+    """Robots that have a path, though perhaps not yet a conflict-free one."""
+    conflicts: int
+    """Pairs of robots whose paths still meet."""
+    best_flowtime: float
+    """Of the valid plan in hand; 0 until there is one."""
+
+
+class PlanControl:
+    """Lets another thread watch or cancel one call."""
+
+    def __init__(self) -> None:
+        self._control = _core.Control()
+
+    def cancel(self) -> None:
+        """End the call with `CANCELLED`. It may be called before the call begins."""
+        self._control.cancel()
+
+    @property
+    def progress(self) -> Progress:
+        return Progress(*self._control.progress())
+
+
+class Planner:
+    """Plans with standing options, and keeps what it derived from the last map.
+
+    A map is recognised by its content, so it may be changed or replaced between calls. Several
+    threads may call `plan` at once.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self.options = Options(**options)
+        self._maps = _core.MapStore()
+
+    def plan(
+        self,
+        scenario: Scenario,
+        *,
+        reserved: Sequence[Trajectory] = (),
+        start_time: float = 0.0,
+        control: PlanControl | None = None,
+        **options: Any,
+    ) -> Plan:
+        """Plan for every robot of the scenario.
+
+        `reserved` are robots already under way or parked, to be avoided. `start_time` is when the
+        new plan begins, on the clock of their own `start_time`. A malformed request gives
+        `INVALID_REQUEST`; a bad option raises `InputError`.
+        """
+        began = time.perf_counter()
+        chosen = dataclasses.replace(self.options, **options) if options else self.options
+        try:
+            validate_scenario(scenario, reserved)
+            if not (math.isfinite(start_time) and start_time >= 0):
+                raise InputError(f"start_time must be finite and not negative, not {start_time!r}")
+        except InputError as error:
+            plan = Plan(Status.INVALID_REQUEST, str(error), list(error.robots))
+        else:
+            names = [each.name for each in scenario.robots] + [each.name for each in reserved]
+            answer = _core.solve(
+                self._maps.world(core_map(scenario.map, chosen)),
+                names,
+                core_robots(scenario.robots),
+                core_motions(reserved, start_time),
+                vars(chosen),
+                chosen.time_limit - (time.perf_counter() - began),
+                MAX_SAMPLES,
+                (control or PlanControl())._control,
+            )
+            plan = _wrap(answer, scenario, names, start_time)
+        plan.statistics.runtime = time.perf_counter() - began
+        return plan
+
+
+def _wrap(answer: dict[str, Any], scenario: Scenario, names: list[str], start_time: float) -> Plan:
+    plan = Plan(
+        Status(answer["status"]),
+        answer["message"],
+        [names[index] for index in answer["robots_at_fault"]],
+        statistics=Statistics(**answer["statistics"]),
+    )
+    if plan.solved:
+        plan.trajectories = [
+            Trajectory(robot.name, t, x, y, yaw, velocity, curvature, robot.vehicle, start_time)
+            for robot, (t, x, y, yaw, velocity, curvature) in zip(
+                scenario.robots, answer["samples"], strict=True
+            )
+        ]
+        plan.passing_order = PassingOrder(names, *answer["passing_order"])
+    return plan
+
+
+def plan_fleet(
+    scenario: Scenario,
+    *,
+    reserved: Sequence[Trajectory] = (),
+    start_time: float = 0.0,
+    control: PlanControl | None = None,
+    **options: Any,
+) -> Plan:
+    """Plan once, keeping nothing. See `Planner.plan` for the arguments."""
+    planner = Planner(**options)
+    return planner.plan(scenario, reserved=reserved, start_time=start_time, control=control)
