@@ -1,0 +1,1 @@
+"""The `carchase` command. See `main` for how a command is added."""

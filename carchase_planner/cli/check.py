@@ -1,0 +1,43 @@
+"""`carchase check`."""
+
+from __future__ import annotations
+
+import argparse
+
+from ..checker import check_plan
+from ..formats import load_plan, load_scenario
+from ..model.options import OPTION_SPECS
+from .console import counted, say
+from .flags import add_option_flags, chosen_options
+
+CHECK_OPTIONS = ("clearance", "start_tolerance", "allow_unknown", "occupied_threshold")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or a CL-CBS instance")
+    parser.add_argument("plan", metavar="PLAN", help="a plan in either format")
+    parser.add_argument(
+        "--tolerance",
+        type=float,
+        default=0.001,
+        metavar="X",
+        help="Metres of overlap that still pass (default: %(default)s)",
+    )
+    add_option_flags(parser, [spec for spec in OPTION_SPECS if spec.name in CHECK_OPTIONS])
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario, plan = load_scenario(args.scenario), load_plan(args.plan)
+    if not plan.solved:
+        say(f"INVALID: the file holds no plan; its status is {plan.status.name}")
+        return 1
+    verdict = check_plan(scenario, plan, tolerance=args.tolerance, **chosen_options(args))
+    if not verdict.valid:
+        say("\n  ".join([f"INVALID: {counted(len(verdict.faults), 'fault')}", *verdict.faults]))
+        return 1
+    say(
+        f"VALID: {counted(len(scenario.robots), 'robot')}\n"
+        f"flowtime {verdict.flowtime:,.1f} s, makespan {verdict.makespan:,.1f} s, "
+        f"length {verdict.length:,.1f} m, {verdict.reverse_length:,.1f} m of it in reverse"
+    )
+    return 0

@@ -1,0 +1,31 @@
+"""Checks a command's output paths before it does its work."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+
+from ..formats import check_writable
+from ..formats.atomic import PathLike
+from ..model import InputError
+
+PICTURE_SUFFIXES = (".png", ".svg", ".gif")
+
+
+def picture_suffix(path: PathLike, allowed: Sequence[str] = PICTURE_SUFFIXES) -> str:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in allowed:
+        raise InputError(f"cannot draw {path}: the name must end in {' or '.join(allowed)}")
+    return suffix
+
+
+def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """Refuse outputs that cannot be written, or that would replace an input or each other."""
+    taken = {os.path.realpath(path): "an input" for path in inputs if path}
+    for path in outputs:
+        if path is None:
+            continue
+        check_writable(path)
+        if role := taken.get(os.path.realpath(path)):
+            raise InputError(f"cannot write {path}: it is also {role}")
+        taken[os.path.realpath(path)] = "another output"

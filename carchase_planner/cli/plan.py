@@ -1,0 +1,40 @@
+"""`carchase plan`."""
+
+from __future__ import annotations
+
+import argparse
+
+from ..formats import load_scenario
+from ..model import InputError, Status
+from ..planner import plan_fleet
+from .console import describe_plan, say
+from .flags import add_option_flags, chosen_options
+from .outputs import check_outputs, picture_suffix
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or a CL-CBS instance")
+    parser.add_argument(
+        "-o", "--output", metavar="PLAN", help="save the plan: JSON, or CL-CBS's format for .yaml"
+    )
+    parser.add_argument("--picture", metavar="FILE", help="draw the plan: .png, .svg or .gif")
+    add_option_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_outputs([args.output, args.picture], [args.scenario])
+    if args.picture:
+        picture_suffix(args.picture)
+    scenario = load_scenario(args.scenario)
+    plan = plan_fleet(scenario, **chosen_options(args))
+    if plan.status is Status.INVALID_REQUEST:
+        raise InputError(f"{args.scenario}: INVALID_REQUEST: {plan.message}")
+    # Files first: a closed pipe must not cost the plan.
+    if plan.solved and args.output:
+        plan.save(args.output)
+    if plan.solved and args.picture:
+        from .drawing import save_picture
+
+        save_picture(scenario, plan.trajectories, args.picture)
+    say(describe_plan(plan))
+    return 0 if plan.solved else 1

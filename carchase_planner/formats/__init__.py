@@ -1,0 +1,19 @@
+"""Reads and writes scenarios, maps and plans. Every fault is an `InputError` that says where."""
+
+from .atomic import atomic_write, check_writable, write_text
+from .maps import load_map, save_map
+from .plans import load_plan, save_plan
+from .scenario_reader import load_scenario
+from .scenario_writer import save_scenario
+
+__all__ = [
+    "atomic_write",
+    "check_writable",
+    "load_map",
+    "load_plan",
+    "load_scenario",
+    "save_map",
+    "save_plan",
+    "save_scenario",
+    "write_text",
+]

@@ -1,0 +1,127 @@
+"""The JSON plan, which holds everything that a `Plan` does."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import PassingOrder, Plan, Trajectory
+from ..model.limits import MAX_ROBOTS
+from ..model.trajectory import SAMPLE_FIELDS
+from .field import Field
+from .plan_parts import (
+    OUTCOME_KEYS,
+    finite_list,
+    read_outcome,
+    statistics_fields,
+    trajectory_through,
+)
+from .vehicles import read_vehicle, vehicle_fields
+
+FORMAT = 1
+_POSE_FIELDS, _RATE_FIELDS = SAMPLE_FIELDS[:4], SAMPLE_FIELDS[4:]
+_RULE_FIELDS = ("leader", "leader_distance", "follower", "follower_distance")
+
+
+def _columns(given: dict[str, Field], names: tuple[str, ...]) -> dict[str, NDArray[np.float64]]:
+    columns = {name: given[name].array() for name in names if name in given}
+    count = len(columns[names[0]])
+    for name, values in columns.items():
+        if len(values) != count:
+            raise given[name].fault(f"has {len(values)} values but {names[0]} has {count}")
+    return columns
+
+
+def _read_trajectory(field: Field) -> Trajectory:
+    optional = (*_RATE_FIELDS, "vehicle", "start_time")
+    given = field.record(("name", *_POSE_FIELDS), optional, extensible=True)
+    name, columns = given["name"].text(), _columns(given, SAMPLE_FIELDS)
+    trajectory = trajectory_through(name, *(columns[key] for key in _POSE_FIELDS))
+    trajectory.velocity = columns.get("velocity", trajectory.velocity)
+    trajectory.curvature = columns.get("curvature", trajectory.curvature)
+    if "vehicle" in given:
+        trajectory.vehicle = read_vehicle(given["vehicle"], extensible=True)
+    if "start_time" in given:
+        trajectory.start_time = given["start_time"].number()
+    return trajectory
+
+
+def _read_passing_order(field: Field) -> PassingOrder:
+    given = field.record(("robots", *_RULE_FIELDS), extensible=True)
+    robots = [each.text() for each in given["robots"].items(MAX_ROBOTS)]
+    rules = _columns(given, _RULE_FIELDS)
+
+    def indices(name: str) -> NDArray[np.uint32]:
+        if not np.isin(rules[name], np.arange(len(robots))).all():
+            raise given[name].fault(f"must hold indices into the {len(robots)} `robots`")
+        return rules[name].astype(np.uint32)
+
+    return PassingOrder(
+        robots,
+        indices("leader"),
+        rules["leader_distance"],
+        indices("follower"),
+        rules["follower_distance"],
+    )
+
+
+def read_json_plan(root: Field) -> Plan:
+    # Before all else: a newer format may differ in any other way.
+    if (version := root.find("format")) and version.integer() != FORMAT:
+        if version.integer() < FORMAT:
+            raise version.wrong(str(FORMAT))
+        raise version.fault(
+            f"the plan has format {version.value}, but this version of carchase reads only "
+            f"format {FORMAT}; upgrade carchase"
+        )
+    optional = ("format", *OUTCOME_KEYS, "trajectories", "passing_order")
+    given = root.record((), optional, extensible=True)
+    listed = given["trajectories"].items(MAX_ROBOTS) if "trajectories" in given else ()
+    plan = read_outcome(root, given, [_read_trajectory(each) for each in listed])
+    if "passing_order" in given:
+        plan.passing_order = _read_passing_order(given["passing_order"])
+    return plan
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+def _trajectory_fields(trajectory: Trajectory) -> dict[str, Any]:
+    name = trajectory.name
+    fields: dict[str, Any] = {"name": name}
+    if trajectory.vehicle is not None:
+        fields["vehicle"] = vehicle_fields(trajectory.vehicle)
+    (fields["start_time"],) = finite_list([trajectory.start_time], f"start_time of {name!r}")
+    for key in SAMPLE_FIELDS:
+        fields[key] = finite_list(getattr(trajectory, key), f"{key} of {name!r}")
+    return fields
+
+
+def json_chunks(plan: Plan) -> Iterator[str]:
+    """The file's text, with one trajectory to a line."""
+    head = {
+        "format": FORMAT,
+        "status": plan.status.name,
+        "message": plan.message,
+        "robots_at_fault": list(plan.robots_at_fault),
+        "statistics": statistics_fields(plan.statistics),
+    }
+    yield "{\n"
+    yield from (f'"{key}": {json.dumps(value)},\n' for key, value in head.items())
+    yield '"trajectories": ['
+    for index, trajectory in enumerate(plan.trajectories):
+        yield (",\n" if index else "\n") + _compact(_trajectory_fields(trajectory))
+    order = plan.passing_order
+    rules = {
+        "robots": list(order.robots),
+        "leader": order.leader.tolist(),
+        "leader_distance": finite_list(order.leader_distance, "leader_distance"),
+        "follower": order.follower.tolist(),
+        "follower_distance": finite_list(order.follower_distance, "follower_distance"),
+    }
+    yield f'\n],\n"passing_order": {_compact(rules)}\n}}\n'
