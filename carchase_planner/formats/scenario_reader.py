@@ -19,6 +19,10 @@ from .vehicles import read_vehicle
 _CLCBS_RADIUS = 0.8
 
 
+class NotAScenarioError(InputError):
+    """The file is a map or a plan."""
+
+
 def _disc(field: Field, default_radius: float | None) -> tuple[float, float, float]:
     x, y, radius = field.numbers("x", "y", "radius", last=default_radius)
     if radius <= 0:
@@ -94,7 +98,7 @@ def load_scenario(path: PathLike) -> Scenario:
     with open_document(Path(path), MAX_SCENARIO_BYTES) as root:
         if root.find("image") or root.find("trajectories") or root.find("schedule"):
             kind = "map" if root.find("image") else "plan"
-            raise root.fault(f"this is a {kind}, where a scenario is needed")
+            raise NotAScenarioError(f"{path}: this is a {kind}, where a scenario is needed")
         if root.find("agents"):
             given = root.record(["agents", "map"])
             robots = _robots(given["agents"], {"": Vehicle()}, clcbs=True)
