@@ -46,7 +46,7 @@ _ROS_MODULES = ("carchase", "rclpy", "builtin_interfaces", "rcl_interfaces", "ro
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
         from importlib import metadata  # Slow to import.
 
         try:

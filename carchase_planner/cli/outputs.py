@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from ..formats import check_writable
 from ..formats.atomic import PathLike
@@ -13,7 +14,7 @@ PICTURE_SUFFIXES = (".png", ".svg", ".gif")
 
 
 def picture_suffix(path: PathLike, allowed: Sequence[str] = PICTURE_SUFFIXES) -> str:
-    suffix = os.path.splitext(path)[1].lower()
+    suffix = Path(path).suffix.lower()
     if suffix not in allowed:
         raise InputError(f"cannot draw {path}: the name must end in {' or '.join(allowed)}")
     return suffix

@@ -14,40 +14,46 @@ from ..model import InputError
 PathLike = str | os.PathLike[str]
 
 
+def _is_stream(path: Path) -> bool:
+    """A pipe or device, which must be written to and not replaced."""
+    standard = str(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
+    return standard or (path.exists() and not path.is_file())
+
+
+def _hindrance(path: Path) -> str | None:
+    folder = Path(os.path.realpath(path)).parent
+    if path.is_dir():
+        return "it names a folder"
+    if path.exists() and not os.access(path, os.W_OK):
+        return "it is read-only"
+    if _is_stream(path):
+        return None
+    if not folder.is_dir():
+        return f"there is no folder {folder}"
+    return None if os.access(folder, os.W_OK) else f"the folder {folder} is read-only"
+
+
 def check_writable(path: PathLike) -> None:
     """Refuse a hopeless output path, before any long work is done for it."""
-    if "\0" in os.fspath(path):
-        raise InputError(f"cannot write {os.fspath(path)!r}: it is not a file name")
-    folder = os.path.dirname(os.path.realpath(path))
-    if os.path.isdir(path) or not os.path.basename(path):
-        raise InputError(f"cannot write {path}: it names a folder")
-    if os.path.exists(path) and not os.access(path, os.W_OK):
-        raise InputError(f"cannot write {path}: it is read-only")
-    if _is_stream(path):
-        return
-    if not os.path.isdir(folder):
-        raise InputError(f"cannot write {path}: there is no folder {folder}")
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"cannot write {path}: the folder {folder} is read-only")
-
-
-def _is_stream(path: PathLike) -> bool:
-    """A pipe or device, which must be written to and not replaced."""
-    standard = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
-    return standard or (os.path.exists(path) and not os.path.isfile(path))
+    try:
+        cause = "it names a folder" if os.fspath(path).endswith("/") else _hindrance(Path(path))
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+    if cause:
+        raise InputError(f"cannot write {path}: {cause}")
 
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
     draft = target.with_name(f".carchase-{os.urandom(6).hex()}.tmp")
     try:
-        with open(draft, "xb") as stream:
+        with draft.open("xb") as stream:
             if target.exists():
                 os.fchmod(stream.fileno(), stat.S_IMODE(target.stat().st_mode))
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        os.replace(draft, target)
+        draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
 
@@ -60,8 +66,8 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     """
     check_writable(path)
     try:
-        target = Path(os.path.realpath(path))
-        with open(path, "ab") if _is_stream(path) else _replacing(target) as stream:
+        given, target = Path(path), Path(os.path.realpath(path))
+        with given.open("ab") if _is_stream(given) else _replacing(target) as stream:
             yield stream
     except BrokenPipeError:
         raise

@@ -159,7 +159,9 @@ class Field:
     def find(self, name: str) -> Field | None:
         """The value of one key of a mapping, whatever the others are."""
         wanted = plain_key(name)
-        return next((each for key, each in self.entries().items() if plain_key(key) == wanted), None)
+        return next(
+            (each for key, each in self.entries().items() if plain_key(key) == wanted), None
+        )
 
     def record(
         self, required: Sequence[str], optional: Sequence[str] = (), *, extensible: bool = False

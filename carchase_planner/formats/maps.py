@@ -57,7 +57,7 @@ def _occupancy_by_grey(given: dict[str, Field], mode: str) -> NDArray[np.int8]:
 
 
 def _read_cells(path: Path, table: NDArray[np.int8], heed_alpha: bool) -> NDArray[np.int8]:
-    with open(path, "rb") as stream:
+    with path.open("rb") as stream:
         if stream.peek(2)[:2] in MAGIC_NUMBERS:
             shape, strips = read_netpbm(stream)
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from pathlib import Path
 
@@ -13,10 +14,10 @@ def named_file(field: Field, naming_file: Path) -> Path:
     name = field.text()
     if not name.strip() or "\0" in name:
         raise field.wrong("the path of a file")
-    spellings = [name, os.path.expanduser(name), name.replace("\\", "/")]
     # Beside a link first, as map_server does; then beside the file that it points to.
     for folder in (naming_file.parent, Path(os.path.realpath(naming_file)).parent):
-        for spelling in spellings:
-            if os.path.isfile(folder / spelling):
-                return folder / spelling
-    raise field.fault(f"there is no file {str(naming_file.parent / name):.300}")
+        for spelling in (name, name.replace("\\", "/")):
+            with contextlib.suppress(OSError, RuntimeError):
+                if (found := folder / Path(spelling).expanduser()).is_file():
+                    return found
+    raise field.fault(f"there is no file {naming_file.parent / name!s:.300}")

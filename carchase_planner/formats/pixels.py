@@ -32,8 +32,8 @@ def to_grey(samples: NDArray[Any], white: int) -> NDArray[np.uint8]:
     """8-bit brightness of grey (rows, columns) or colour (rows, columns, 3) samples."""
     if white == 255 and samples.ndim == 2:
         return samples.astype(np.uint8, copy=False)
-    deep = samples.astype(np.uint32) * 65535 // white
+    deep: NDArray[Any] = samples.astype(np.uint32) * 65535 // white
     if deep.ndim == 3:
-        # Rec. 601 luma, in 1024ths.
-        deep = (306 * deep[..., 0] + 601 * deep[..., 1] + 117 * deep[..., 2]) >> 10
-    return (deep // 257).astype(np.uint8)
+        # Rec. 601 luma.
+        deep = (299 * deep[..., 0] + 587 * deep[..., 1] + 114 * deep[..., 2] + 500) // 1000
+    return np.asarray(deep // 257, np.uint8)

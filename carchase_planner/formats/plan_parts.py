@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from ..model import FloatArray, InputError, Plan, Statistics, Status, Trajectory
 from .field import Field
 
 OUTCOME_KEYS = ("status", "message", "robots_at_fault", "statistics")
-_STATISTIC_TYPES = {each.name: type(each.default) for each in dataclasses.fields(Statistics)}
+_STATISTIC_TYPES = {name: type(default) for name, default in vars(Statistics()).items()}
 
 
 def _read_statistics(field: Field) -> Statistics:

@@ -33,7 +33,7 @@ def _read_bytes(path: Path, limit: int) -> bytearray:
         if path.stat().st_size > limit:
             raise too_large
         # In pieces, because a pipe does not tell its size.
-        with open(path, "rb") as stream:
+        with path.open("rb") as stream:
             while chunk := stream.read(min(_CHUNK, limit)):
                 data += chunk
                 if len(data) > limit:

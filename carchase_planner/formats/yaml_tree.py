@@ -147,7 +147,7 @@ def line_of(text: str, keys: Sequence[str | int]) -> int:
     Parsing again for the one fault spares every value of every good file its line number.
     """
     events = _events(text)
-    event = next(each for each in events if isinstance(each, _STARTS))
+    event: Any = next(each for each in events if isinstance(each, _STARTS))
     line: int = event.start_mark.line
     for wanted in keys:
         if not isinstance(event, _STARTS):

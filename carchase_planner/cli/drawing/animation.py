@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from PIL import Image, ImageColor
 
@@ -34,21 +36,22 @@ def save_animation(stage: Stage, path: PathLike) -> None:
     poses = fleet.poses_at(times)
     stage.lines(fleet.paths, alpha=0.22, weight=0.8)
     stage.goals()
-    stage.canvas.draw()
-    backdrop = stage.canvas.copy_from_bbox(stage.figure.bbox)  # type: ignore[no-untyped-call]
+    canvas: Any = stage.canvas  # Matplotlib does not annotate it.
+    canvas.draw()
+    backdrop = canvas.copy_from_bbox(stage.figure.bbox)
     trails = stage.lines([], alpha=0.85, weight=1.5)
     bodies, arrows = stage.bodies(poses[:, 0])
     clock = stage.note("")
 
     def frame(index: int) -> Image.Image:
-        stage.canvas.restore_region(backdrop)  # type: ignore[no-untyped-call]
+        canvas.restore_region(backdrop)
         trails.set_segments(list(poses[:, max(0, index - _TRAIL_FRAMES) : index + 1, :2]))
         bodies.set_verts(list(fleet.shapes(BODY, poses[:, index])))
         arrows.set_verts(list(fleet.shapes(ARROW, poses[:, index])))
         clock.set_text(f"{times[index]:.1f} s")
         for artist in (trails, bodies, arrows, clock):
             stage.figure.draw_artist(artist)
-        pixels = np.asarray(stage.canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+        pixels = np.asarray(canvas.buffer_rgba())
         return Image.fromarray(pixels).convert("RGB")
 
     palette = _palette(frame(count // 3))

@@ -38,7 +38,7 @@ def _known_area(site: GridMap | DiscMap) -> FloatArray:
 
 
 def choose_view(site: GridMap | DiscMap, points: FloatArray, body_length: float) -> FloatArray:
-    """The lower left and upper right corners: the known map, unless the fleet would be lost in it."""
+    """Lower left and upper right corners: the known map, unless the fleet would be lost in it."""
     fleet = _bounds(points)
     reach = max(float(np.ptp(fleet, axis=0).max()), 20 * body_length)
     nearby = _known_area(site).clip(fleet[0] - reach, fleet[1] + reach)
@@ -63,7 +63,9 @@ def _shrunk(cells: NDArray[np.int8], step: int) -> NDArray[np.int8]:
 def _draw_grid(axes: Axes, site: GridMap, view: FloatArray, pixels: float) -> None:
     to_world = _cells_to_world(site)
     seen = _bounds(to_world.inverted().transform(_corners(view)))
-    (left, bottom), (right, top) = (seen + [[0], [1]]).clip(0, site.cells.shape[::-1]).astype(int)
+    (left, bottom), (right, top) = (
+        np.ceil(seen - [[1], [0]]).clip(0, site.cells.shape[::-1]).astype(int)
+    )
     if left == right or bottom == top:
         return
     step = max(1, math.ceil(max(right - left, top - bottom) / (2 * pixels)))

@@ -85,7 +85,12 @@ class Stage:
         colours, width = self.fleet.colours, 0.5 * self.line_width
         return (
             self._shapes(
-                BODY, poses, facecolors=colours, edgecolors=0.6 * colours, linewidths=width, zorder=4
+                BODY,
+                poses,
+                facecolors=colours,
+                edgecolors=0.6 * colours,
+                linewidths=width,
+                zorder=4,
             ),
             self._shapes(ARROW, poses, facecolors="white", linewidths=0, zorder=5),
         )

@@ -1,0 +1,123 @@
+"""`carchase bench`."""
+
+from __future__ import annotations
+
+import argparse
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from ..model import InputError, Options
+from .benchmark import report
+from .benchmark.instances import GROUPINGS, find_groups
+from .benchmark.paper import paper_settings, paper_tables
+from .benchmark.peer import Peer
+from .benchmark.records import PEER, Result
+from .benchmark.runner import Runner
+from .benchmark.settings import compared_settings
+from .benchmark.sheet import save_sheet
+from .console import say
+from .flags import add_option_flags, chosen_options
+from .outputs import check_outputs, picture_suffix
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", metavar="PATH", nargs="+", help="scenarios, or folders of them")
+    add = parser.add_argument_group("instances").add_argument
+    add("--group-by", choices=GROUPINGS, default="folder", help="a table's rows (default: folder)")
+    add("--sample", type=int, metavar="N", help="take N legal instances of each group, at random")
+    add("--sample-seed", type=int, default=0, metavar="N", help="of that choice (default: 0)")
+    add(
+        "--slower-than",
+        type=float,
+        default=0.0,
+        metavar="MS",
+        help="leave out the instances that the first setting solves within MS milliseconds",
+    )
+    add = parser.add_argument_group("comparisons").add_argument
+    add(
+        "--compare",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE,...",
+        help="a setting of options; repeat it, and the first is the baseline",
+    )
+    add("--paper", action="store_true", help="run the CAR-CHASE paper's experiments")
+    add("--no-ablation", action="store_true", help="with --paper: only its two main settings")
+    add("--peer", metavar="COMMAND", help="another planner, with {instance} and {output} in it")
+    add("--peer-folder", metavar="FOLDER", help="where the peer runs (default: here)")
+    add("--peer-limit", type=float, metavar="X", help="its seconds (default: the time limit)")
+    add = parser.add_argument_group("output").add_argument
+    add("--markdown", action="store_true", help="print the tables as Markdown")
+    add("--csv", metavar="FILE", help="save every run as a row")
+    add("--plot", metavar="FILE", help="plot time and memory against fleet size: .png or .svg")
+    add_option_flags(parser)
+
+
+def _runner(args: argparse.Namespace) -> Runner:
+    refusals = {
+        "--sample must be 1 or more": args.sample is not None and args.sample < 1,
+        "--slower-than must be 0 or more": not args.slower_than >= 0,
+        "--paper chooses its own settings, so it takes no --compare": args.paper and args.compare,
+        "--no-ablation needs --paper": args.no_ablation and not args.paper,
+        "--peer-folder and --peer-limit need --peer": args.peer is None
+        and (args.peer_folder is not None or args.peer_limit is not None),
+    }
+    for message, applies in refusals.items():
+        if applies:
+            raise InputError(message)
+    common = chosen_options(args)
+    if args.paper:
+        settings = paper_settings(common, not args.no_ablation)
+    else:
+        settings = compared_settings(args.compare, common)
+    limit = Options(**common).time_limit if args.peer_limit is None else args.peer_limit
+    peer = None if args.peer is None else Peer(args.peer, args.peer_folder, limit)
+    return Runner(settings, peer, args.sample, args.sample_seed, args.slower_than / 1000)
+
+
+def _print_report(results: Sequence[Result], runner: Runner, args: argparse.Namespace) -> None:
+    labels = [each.label for each in runner.settings]
+    if args.paper:
+        tables = list(paper_tables(results, not args.no_ablation))
+        tables += [report.comparison(results, PEER, label) for label in labels[:2] if runner.peer]
+    else:
+        tables = list(report.tables(results, labels, runner.peer is not None))
+    say("\n\n".join([*(each.render(args.markdown) for each in tables), *report.remarks(results)]))
+
+
+@contextmanager
+def _ending_as_interrupt() -> Iterator[None]:
+    """A peer has its own session, so being told to end must unwind to where it is killed."""
+    fatal = [s for s in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(s) == signal.SIG_DFL]
+    for each in fatal:
+        signal.signal(each, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for each in fatal:
+            signal.signal(each, signal.SIG_DFL)
+
+
+def run(args: argparse.Namespace) -> int:
+    runner = _runner(args)
+    if args.plot:
+        picture_suffix(args.plot, (".png", ".svg"))
+    groups = find_groups(args.paths, args.group_by)
+    check_outputs([args.csv, args.plot], (i.path for group in groups.values() for i in group))
+    results: list[Result] = []
+    try:
+        with _ending_as_interrupt():
+            for result in runner.results(groups):
+                results.append(result)
+        if args.csv:
+            save_sheet(results, args.csv)
+        if args.plot:
+            # Only now: Matplotlib would count towards the peak memory of every run.
+            from .benchmark.plot import save_plot
+
+            save_plot(results, args.plot)
+    finally:
+        if results:
+            _print_report(results, runner, args)
+    return int(any(run.status in report.DEFECTS for each in results for run in each.runs.values()))

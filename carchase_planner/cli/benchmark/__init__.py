@@ -1,0 +1,1 @@
+"""What `carchase bench` is made of."""
