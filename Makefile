@@ -1,0 +1,58 @@
+# Every target sets up what it needs in .venv and build/, and redoes only what has changed.
+
+PYTHON ?= python3
+VENV := $(CURDIR)/.venv
+INSTALLED := .venv/.installed
+CORE_FILES = $(shell find carchase_core -name '*.cpp' -o -name '*.hpp')
+
+# A sourced ROS installation must not mix with the ROS wheels in .venv.
+unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+export PATH := $(VENV)/bin:$(PATH)
+
+# $(call build_core,FOLDER,CMAKE OPTIONS)
+define build_core
+"$(VENV)/bin/cmake" -S carchase_core -B $(1) -GNinja --log-level=WARNING $(2) \
+  -DPython3_EXECUTABLE="$(VENV)/bin/python" -Dpybind11_DIR="$$(pybind11-config --cmakedir)"
+"$(VENV)/bin/cmake" --build $(1)
+endef
+run_ctest = "$(VENV)/bin/ctest" --test-dir $(1) --output-on-failure --no-tests=error
+
+.PHONY: demo test lint format sanitize core
+
+demo: core
+	.venv/bin/carchase demo
+
+test: core
+	$(call build_core,build/core,-DCARCHASE_CORE_TESTS=ON)
+	$(call run_ctest,build/core)
+	.venv/bin/pytest
+
+lint: $(INSTALLED)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/clang-format --dry-run --Werror $(CORE_FILES)
+
+format: $(INSTALLED)
+	.venv/bin/ruff check --fix-only .
+	.venv/bin/ruff format .
+	.venv/bin/clang-format -i $(CORE_FILES)
+
+sanitize: $(INSTALLED)
+	$(call build_core,build/address,-DCARCHASE_CORE_TESTS=ON -DCARCHASE_SANITIZE=address$(comma)undefined)
+	$(call run_ctest,build/address)
+	$(call build_core,build/thread,-DCARCHASE_CORE_TESTS=ON -DCARCHASE_SANITIZE=thread)
+	$(call run_ctest,build/thread)
+comma := ,
+
+# Warnings are errors only in CI: a newer compiler's must not stop a user.
+core: $(INSTALLED)
+	$(call build_core,build/core,-DCARCHASE_WERROR=$(if $(CI),ON,OFF))
+	install build/core/_core*.so carchase_planner/
+
+# Installs the dependencies and generates the ROS interfaces: the slow step, and a rare one.
+$(INSTALLED): pyproject.toml setup.py $(wildcard cmake/*.cmake msg/* srv/* action/*)
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	CARCHASE_CORE=OFF .venv/bin/pip install --editable '.[dev]'
+	touch $@
