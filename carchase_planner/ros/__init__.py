@@ -1,0 +1,1 @@
+"""The ROS 2 nodes, and conversion between messages and the model."""

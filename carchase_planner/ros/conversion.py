@@ -1,0 +1,198 @@
+"""The model as ROS messages, and back. What cannot be converted raises `InputError`."""
+
+from __future__ import annotations
+
+import array
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Quaternion
+from geometry_msgs.msg import Pose as PoseMessage
+from nav_msgs.msg import OccupancyGrid
+from std_msgs.msg import Header
+from transforms3d.euler import euler2quat
+from transforms3d.quaternions import quat2mat
+
+from carchase import msg
+
+from ..model import (
+    GridMap,
+    InputError,
+    PassingOrder,
+    Plan,
+    Pose,
+    Robot,
+    Statistics,
+    Status,
+    Trajectory,
+    Vehicle,
+)
+from ..model.trajectory import SAMPLE_FIELDS
+
+DEFAULT_FRAME = "map"
+_MAX_TILT_DEGREES = 45
+_RULE_TYPECODES = {"leader": "I", "leader_distance": "d", "follower": "I", "follower_distance": "d"}
+
+
+def _to_array(values: Any, typecode: str) -> array.array[Any]:
+    # Messages take an array.array whole, and anything else one number at a time.
+    return array.array(typecode, np.asarray(values, typecode).tobytes())
+
+
+def _fields_to_message(record: Any, message: Any) -> Any:
+    for each in dataclasses.fields(record):
+        setattr(message, each.name, type(each.default)(getattr(record, each.name)))
+    return message
+
+
+def _fields_from_message(kind: type[Any], message: Any) -> dict[str, Any]:
+    return {each.name: getattr(message, each.name) for each in dataclasses.fields(kind)}
+
+
+def time_to_message(seconds: float) -> Time:
+    whole = math.floor(seconds)
+    carry, nanoseconds = divmod(round((seconds - whole) * 1e9), 10**9)
+    return Time(sec=whole + carry, nanosec=nanoseconds)
+
+
+def time_from_message(stamp: Time) -> float:
+    return float(stamp.sec + stamp.nanosec / 1e9)
+
+
+def yaw_to_message(yaw: float) -> Quaternion:
+    w, x, y, z = map(float, euler2quat(0.0, 0.0, yaw))
+    return Quaternion(x=x, y=y, z=z, w=w)
+
+
+def yaw_from_message(orientation: Quaternion, field: str = "orientation") -> float:
+    """The heading of a quaternion of any length. A body on a ramp may be tilted a little."""
+    w, x, y, z = parts = orientation.w, orientation.x, orientation.y, orientation.z
+    if not 1e-6 < math.hypot(*parts) < 1e6:
+        fault = "must be a finite quaternion that is not zero"
+    else:
+        rotation = quat2mat(parts)
+        if rotation[2, 2] >= math.cos(math.radians(_MAX_TILT_DEGREES)):
+            return math.atan2(rotation[1, 0], rotation[0, 0])
+        fault = f"must lie within {_MAX_TILT_DEGREES} degrees of upright"
+    raise InputError(f"{field} {fault}, not (x {x:g}, y {y:g}, z {z:g}, w {w:g})")
+
+
+def pose_to_message(pose: Sequence[float]) -> PoseMessage:
+    x, y, yaw = map(float, pose)
+    return PoseMessage(position=Point(x=x, y=y), orientation=yaw_to_message(yaw))
+
+
+def pose_from_message(pose: PoseMessage, field: str = "pose") -> Pose:
+    place = pose.position.x, pose.position.y, pose.position.z
+    if not all(map(math.isfinite, place)):
+        raise InputError(f"{field}.position must be finite, not {place}")
+    return Pose(place[0], place[1], yaw_from_message(pose.orientation, f"{field}.orientation"))
+
+
+def vehicle_to_message(vehicle: Vehicle | None) -> msg.Vehicle:
+    return _fields_to_message(vehicle, msg.Vehicle()) if vehicle else msg.Vehicle()
+
+
+def vehicle_from_message(vehicle: msg.Vehicle) -> Vehicle | None:
+    """None if the message is all zero, which leaves the choice to the reader."""
+    values = _fields_from_message(Vehicle, vehicle)
+    return Vehicle(**values) if any(values.values()) else None
+
+
+def robot_to_message(robot: Robot) -> msg.Robot:
+    return msg.Robot(
+        name=robot.name,
+        vehicle=vehicle_to_message(robot.vehicle),
+        start=pose_to_message(robot.start),
+        goal=pose_to_message(robot.goal),
+    )
+
+
+def robot_from_message(robot: msg.Robot, default_vehicle: Vehicle) -> Robot:
+    try:
+        start, goal = pose_from_message(robot.start, "start"), pose_from_message(robot.goal, "goal")
+    except InputError as error:
+        raise InputError(f"robot {robot.name!r:.200}: {error}", [robot.name]) from None
+    return Robot(robot.name, vehicle_from_message(robot.vehicle) or default_vehicle, start, goal)
+
+
+def grid_to_message(grid: GridMap, frame_id: str = DEFAULT_FRAME) -> OccupancyGrid:
+    message = OccupancyGrid(header=Header(frame_id=frame_id))
+    message.info.height, message.info.width = grid.cells.shape
+    message.info.resolution = float(grid.resolution)
+    message.info.origin = pose_to_message(grid.origin)
+    message.data = _to_array(grid.cells, "b")
+    return message
+
+
+def grid_from_message(grid: OccupancyGrid) -> GridMap:
+    """The cells share the message's memory."""
+    info = grid.info
+    if len(grid.data) != info.width * info.height:
+        raise InputError(
+            f"map.data has {len(grid.data):,} cells, but map.info says {info.width} by {info.height}"
+        )
+    cells = np.asarray(grid.data, np.int8).reshape(info.height, info.width)
+    # The message holds a float32. Its shortest decimal is the number in the map's file.
+    resolution = float(str(np.float32(info.resolution)))
+    return GridMap(cells, resolution, pose_from_message(info.origin, "map.info.origin"))
+
+
+def trajectory_to_message(trajectory: Trajectory, frame_id: str = DEFAULT_FRAME) -> msg.Trajectory:
+    message = msg.Trajectory(
+        header=Header(stamp=time_to_message(trajectory.start_time), frame_id=frame_id),
+        name=trajectory.name,
+        vehicle=vehicle_to_message(trajectory.vehicle),
+    )
+    for name in SAMPLE_FIELDS:
+        setattr(message, name, _to_array(getattr(trajectory, name), "d"))
+    return message
+
+
+def trajectory_from_message(
+    trajectory: msg.Trajectory, default_vehicle: Vehicle | None = None
+) -> Trajectory:
+    """The samples share the message's memory."""
+    return Trajectory(
+        name=trajectory.name,
+        vehicle=vehicle_from_message(trajectory.vehicle) or default_vehicle,
+        start_time=time_from_message(trajectory.header.stamp),
+        **{name: np.asarray(getattr(trajectory, name), float) for name in SAMPLE_FIELDS},
+    )
+
+
+def plan_to_message(plan: Plan, frame_id: str = DEFAULT_FRAME) -> msg.FleetPlan:
+    order = msg.PassingOrder(robots=list(plan.passing_order.robots))
+    for name, typecode in _RULE_TYPECODES.items():
+        setattr(order, name, _to_array(getattr(plan.passing_order, name), typecode))
+    return msg.FleetPlan(
+        status=int(plan.status),
+        message=plan.message,
+        robots_at_fault=list(plan.robots_at_fault),
+        trajectories=[trajectory_to_message(each, frame_id) for each in plan.trajectories],
+        passing_order=order,
+        statistics=_fields_to_message(plan.statistics, msg.PlanStatistics()),
+    )
+
+
+def plan_from_message(plan: msg.FleetPlan) -> Plan:
+    try:
+        status = Status(plan.status)
+    except ValueError:
+        raise InputError(f"status {plan.status} is none of FleetPlan's constants") from None
+    rules: dict[str, Any] = {
+        name: np.asarray(getattr(plan.passing_order, name), typecode)
+        for name, typecode in _RULE_TYPECODES.items()
+    }
+    return Plan(
+        status,
+        plan.message,
+        list(plan.robots_at_fault),
+        [trajectory_from_message(each) for each in plan.trajectories],
+        PassingOrder(list(plan.passing_order.robots), **rules),
+        Statistics(**_fields_from_message(Statistics, plan.statistics)),
+    )

@@ -1,0 +1,84 @@
+"""ROS parameters made from `OptionSpec`s: described, bounded, and refused with a reason."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from rcl_interfaces.msg import (
+    FloatingPointRange,
+    IntegerRange,
+    ParameterDescriptor,
+    SetParametersResult,
+)
+from rclpy.exceptions import ParameterException
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from ..model import InputError
+from ..model.options import OptionSpec, OptionValue
+
+
+def _describe(spec: OptionSpec, read_only: bool) -> ParameterDescriptor:
+    # Dynamic typing lets `time_limit: 5` mean 5.0; the spec still refuses any other type.
+    descriptor = ParameterDescriptor(
+        description=spec.help, dynamic_typing=True, read_only=read_only
+    )
+    if spec.choices:
+        descriptor.additional_constraints = "One of " + ", ".join(spec.choices)
+    elif spec.bounds and isinstance(spec.default, int):
+        low, high = map(int, spec.bounds)
+        descriptor.integer_range = [IntegerRange(from_value=low, to_value=high, step=1)]
+    elif spec.bounds:
+        least, most = map(float, spec.bounds)
+        descriptor.floating_point_range = [FloatingPointRange(from_value=least, to_value=most)]
+    return descriptor
+
+
+def _checked(spec: OptionSpec, value: Any) -> OptionValue:
+    # ROS reads a bare `off` as false.
+    return spec.checked("off" if value is False and "off" in spec.choices else value)
+
+
+class SpecParameters:
+    """Declares one parameter per spec. A bad value at start-up raises `InputError`.
+
+    `check` is given all the values as they would be after a change, and may raise `InputError`.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        specs: Iterable[OptionSpec],
+        *,
+        check: Callable[[dict[str, Any]], object] = lambda values: None,
+        read_only: bool = False,
+    ) -> None:
+        self._node = node
+        self._specs = {spec.name: spec for spec in specs}
+        self._check = check
+        try:
+            for spec in self._specs.values():
+                node.declare_parameter(spec.name, spec.default, _describe(spec, read_only))
+        except ParameterException as error:
+            raise InputError(str(error.args[0])) from error
+        check(self.values())
+        node.add_on_set_parameters_callback(self._judge)
+
+    def values(self) -> dict[str, Any]:
+        return {
+            name: _checked(spec, self._node.get_parameter(name).value)
+            for name, spec in self._specs.items()
+        }
+
+    def _judge(self, changes: Sequence[Parameter[Any]]) -> SetParametersResult:
+        try:
+            changed = {
+                each.name: _checked(self._specs[each.name], each.value)
+                for each in changes
+                if each.name in self._specs
+            }
+            self._check(self.values() | changed)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)

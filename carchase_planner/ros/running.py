@@ -1,0 +1,70 @@
+"""Starts ROS, and spins a node until SIGINT or SIGTERM."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import time
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+
+import rclpy
+from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from ..model import InputError
+
+# Python runs a signal handler only between two waits of the executor.
+_SIGNAL_POLL = 0.1
+
+
+class GracefulNode(Node):
+    """A node with work to finish, over a live context, before it is destroyed."""
+
+    def wind_down(self) -> bool:
+        """Called between spins after a signal, until it says that the node may be destroyed."""
+        return True
+
+
+@contextlib.contextmanager
+def ros_context(ros_args: Sequence[str] = ()) -> Iterator[None]:
+    """The default context, without rclpy's signal handlers, which would end it under our feet."""
+    try:
+        rclpy.init(args=["carchase", *ros_args], signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise InputError(f"ROS cannot start: {error}") from error
+    try:
+        yield
+    finally:
+        rclpy.try_shutdown()
+
+
+def _spin_once(executor: Executor, node: Node, timeout: float) -> None:
+    try:
+        executor.spin_once(timeout_sec=timeout)
+    except Exception:
+        # rclpy raises here for a string that is not UTF-8, or a reply to a client that has gone.
+        node.get_logger().error(traceback.format_exc())
+
+
+def run_node(
+    make_node: Callable[[], GracefulNode], ros_args: Sequence[str] = (), grace: float = 0.5
+) -> int:
+    """Spin on this thread until a signal, then for up to `grace` seconds of winding down."""
+    signals: list[int] = []
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, lambda received, _: signals.append(received))
+    with ros_context(ros_args):
+        node = make_node()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        try:
+            while not signals:
+                _spin_once(executor, node, _SIGNAL_POLL)
+            deadline = time.monotonic() + grace
+            while not node.wind_down() and time.monotonic() < deadline:
+                _spin_once(executor, node, 0.01)
+        finally:
+            node.destroy_node()
+    return 0

@@ -1,0 +1,34 @@
+"""Names and qualities of service that the nodes and their clients share."""
+
+from __future__ import annotations
+
+import re
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from ..model import InputError
+
+PLAN_SERVICE = "plan_fleet"
+PLAN_ACTION = "compute_fleet_plan"
+PLAN_TOPIC = "fleet_plan"
+MAP_TOPIC = "map"
+# Absolute, because the diagnostic aggregator listens nowhere else (REP 107).
+DIAGNOSTICS_TOPIC = "/diagnostics"
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+_RELATIVE_NAME = re.compile(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+# The middleware's 255 characters, less its own prefixes.
+_MAX_TOPIC_LENGTH = 247
+
+
+def robot_topic(namespace: str, robot: str, topic: str) -> str:
+    """The relative name `robot/topic`, or an `InputError` if ROS would not take it."""
+    name = f"{robot}/{topic}"
+    if not _RELATIVE_NAME.fullmatch(robot):
+        fault = "use ASCII letters, digits and underscores, and do not begin with a digit"
+    elif len(f"{namespace.rstrip('/')}/{name}") > _MAX_TOPIC_LENGTH:
+        fault = f"with the namespace it has more than {_MAX_TOPIC_LENGTH} characters"
+    else:
+        return name
+    raise InputError(f"robot {robot!r:.200}: name is not legal in a topic name: {fault}", [robot])

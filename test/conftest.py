@@ -1,0 +1,54 @@
+"""Fixtures for the tests that speak to nodes over DDS. They skip where ROS is absent."""
+
+import contextlib
+import itertools
+
+import pytest
+
+from carchase_planner.ros.processes import private_domain, running_command
+
+
+@pytest.fixture(scope="session")
+def ros():
+    """rclpy, started on a private domain that child processes inherit."""
+    pytest.importorskip("rclpy")
+    pytest.importorskip("carchase.msg")
+    from carchase_planner.ros.running import ros_context
+
+    with private_domain(), ros_context():
+        yield
+
+
+@pytest.fixture(scope="session")
+def new_namespace(ros):
+    """Makes namespaces that nothing has used, so that tests cannot hear each other."""
+    numbers = itertools.count()
+    return lambda: f"/zone_{next(numbers)}"
+
+
+@pytest.fixture
+def namespace(new_namespace):
+    return new_namespace()
+
+
+@pytest.fixture
+def start_node(namespace):
+    """`start_node("node", time_limit=2.0)` runs that command in the namespace until the test ends."""
+    with contextlib.ExitStack() as stack:
+
+        def start(*command, namespace=namespace, output=None, **parameters):
+            ros_args = ["--ros-args", "-r", f"__ns:={namespace}"]
+            for name, value in parameters.items():
+                ros_args += ["-p", f"{name}:={value}"]
+            return stack.enter_context(running_command(*command, *ros_args, output=output))
+
+        yield start
+
+
+@pytest.fixture
+def probe(namespace):
+    """A `Probe` node of the test's own in the namespace."""
+    from ros_probe import Probe
+
+    with Probe(namespace) as node:
+        yield node
