@@ -33,7 +33,7 @@ def namespace(new_namespace):
 
 @pytest.fixture
 def start_node(namespace):
-    """`start_node("node", time_limit=2.0)` runs that command in the namespace until the test ends."""
+    """`start_node("node", time_limit=2.0)` runs that in the namespace until the test ends."""
     with contextlib.ExitStack() as stack:
 
         def start(*command, namespace=namespace, output=None, **parameters):

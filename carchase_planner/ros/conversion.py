@@ -44,8 +44,9 @@ def _to_array(values: Any, typecode: str) -> array.array[Any]:
 
 
 def _fields_to_message(record: Any, message: Any) -> Any:
-    for each in dataclasses.fields(record):
-        setattr(message, each.name, type(each.default)(getattr(record, each.name)))
+    for name, value in vars(record).items():
+        # A float field takes no int.
+        setattr(message, name, type(getattr(message, name))(value))
     return message
 
 
@@ -134,7 +135,7 @@ def grid_from_message(grid: OccupancyGrid) -> GridMap:
     info = grid.info
     if len(grid.data) != info.width * info.height:
         raise InputError(
-            f"map.data has {len(grid.data):,} cells, but map.info says {info.width} by {info.height}"
+            f"map.data has {len(grid.data):,} cells, but map.info has {info.width} x {info.height}"
         )
     cells = np.asarray(grid.data, np.int8).reshape(info.height, info.width)
     # The message holds a float32. Its shortest decimal is the number in the map's file.

@@ -9,6 +9,7 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 
 import rclpy
+from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -25,6 +26,16 @@ class GracefulNode(Node):
     def wind_down(self) -> bool:
         """Called between spins after a signal, until it says that the node may be destroyed."""
         return True
+
+
+def create_steady_timer(node: Node, period: float, callback: Callable[[], None]) -> None:
+    """A timer that goes on while simulated time stands still."""
+    node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def seconds_now(node: Node) -> float:
+    """The node's clock, which follows `use_sim_time`."""
+    return node.get_clock().now().nanoseconds / 1e9
 
 
 @contextlib.contextmanager

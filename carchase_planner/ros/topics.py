@@ -12,6 +12,9 @@ PLAN_SERVICE = "plan_fleet"
 PLAN_ACTION = "compute_fleet_plan"
 PLAN_TOPIC = "fleet_plan"
 MAP_TOPIC = "map"
+PATH_TOPIC = "path"
+MARKER_TOPIC = "fleet_markers"
+PREVIEW_TOPIC = "fleet_preview"
 # Absolute, because the diagnostic aggregator listens nowhere else (REP 107).
 DIAGNOSTICS_TOPIC = "/diagnostics"
 

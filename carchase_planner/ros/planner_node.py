@@ -1,0 +1,192 @@
+"""The planner node: the service and the action, over one queue."""
+
+from __future__ import annotations
+
+import time
+import traceback
+from functools import partial
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from nav_msgs.msg import OccupancyGrid
+from rclpy.action.server import ActionServer, CancelResponse, ServerGoalHandle
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.qos import QoSProfile
+
+from carchase.action import ComputeFleetPlan
+from carchase.msg import FleetPlan
+from carchase.srv import PlanFleet
+
+from ..model import GridMap, InputError, Plan, Status
+from ..planner import Planner
+from . import topics
+from .conversion import grid_to_message, plan_to_message
+from .diagnostics import Health, publish_diagnostics
+from .display import Display
+from .job_queue import Job, JobQueue
+from .latest_map import LatestMap
+from .parameters import SpecParameters
+from .planner_settings import PLANNER_NODE_SPECS, PlannerSettings
+from .request import Request, read_request
+from .request_log import RequestLog
+from .running import GracefulNode, create_steady_timer, seconds_now
+from .stamping import plan_request
+
+# The default depth of 10 would drop a burst of requests unanswered.
+_REQUEST_QOS = QoSProfile(depth=1000)
+_FEEDBACK_PERIOD = 0.1
+_RESULT_SECONDS = 10
+_FAREWELL_SECONDS = 0.05
+_SHUTTING_DOWN = "the planner node is shutting down"
+
+
+class PlannerNode(GracefulNode):
+    """Needs a single-threaded executor: its callbacks share state, and never block."""
+
+    def __init__(self, served_map: GridMap | None = None) -> None:
+        super().__init__("planner")
+        self._values = SpecParameters(self, PLANNER_NODE_SPECS, check=PlannerSettings.from_values)
+        self._planner = Planner()
+        self._queue = JobQueue(self)
+        self._goals: dict[bytes, tuple[ServerGoalHandle[Any, Any, Any], Job]] = {}
+        self._log = RequestLog(self)
+        self._stopping = False
+        self._last_answer = 0.0
+        self._map = LatestMap(self)
+        if served_map is not None:
+            message = grid_to_message(served_map)
+            self._map.receive(message)
+            self.create_publisher(OccupancyGrid, topics.MAP_TOPIC, topics.LATCHED).publish(message)
+        self._plans = self.create_publisher(FleetPlan, topics.PLAN_TOPIC, topics.LATCHED)
+        self._display = Display(self, partial(seconds_now, self))
+        publish_diagnostics(self, self._health)
+        create_steady_timer(self, _FEEDBACK_PERIOD, self._send_feedback)
+
+        group = ReentrantCallbackGroup()
+        # rclpy's annotations leave out the coroutines that it accepts.
+        serve: Any = self._serve
+        self.create_service(
+            PlanFleet, topics.PLAN_SERVICE, serve, qos_profile=_REQUEST_QOS, callback_group=group
+        )
+        self._action = ActionServer(
+            self,
+            ComputeFleetPlan,
+            topics.PLAN_ACTION,
+            self._execute,
+            callback_group=group,
+            cancel_callback=self._cancel,
+            goal_service_qos_profile=_REQUEST_QOS,
+            result_service_qos_profile=_REQUEST_QOS,
+            cancel_service_qos_profile=_REQUEST_QOS,
+            result_timeout=_RESULT_SECONDS,
+        )
+        self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
+
+    def wind_down(self) -> bool:
+        self._stopping = True
+        self._queue.cancel_all(_SHUTTING_DOWN)
+        return not self._queue and time.monotonic() - self._last_answer > _FAREWELL_SECONDS
+
+    def destroy_node(self) -> None:
+        self._queue.cancel_all(_SHUTTING_DOWN)
+        self._queue.close()
+        self._display.close()
+        self._action.destroy()
+        super().destroy_node()
+
+    async def _serve(self, request: PlanFleet.Request, response: PlanFleet.Response) -> Any:
+        response.plan = await self._answer(request, Job())
+        return response
+
+    async def _execute(self, goal: ServerGoalHandle[Any, Any, Any]) -> Any:
+        key, job = bytes(goal.goal_id.uuid), Job()
+        self._goals[key] = goal, job
+        if goal.is_cancel_requested:
+            self._cancel(goal)
+        try:
+            plan = await self._answer(goal.request, job)
+        finally:
+            del self._goals[key]
+        if plan.status == Status.SOLVED:
+            goal.succeed()
+        elif goal.is_cancel_requested:
+            goal.canceled()
+        else:
+            goal.abort()
+        return ComputeFleetPlan.Result(plan=plan)
+
+    def _cancel(self, goal: Any) -> CancelResponse:
+        if running := self._goals.get(bytes(goal.goal_id.uuid)):
+            self._queue.cancel(running[1], "a client cancelled the goal")
+        return CancelResponse.ACCEPT
+
+    def _send_feedback(self) -> None:
+        for goal, job in self._goals.values():
+            goal.publish_feedback(
+                ComputeFleetPlan.Feedback(
+                    elapsed=time.perf_counter() - job.arrived,
+                    queued=job.began is None,
+                    **job.control.progress._asdict(),
+                )
+            )
+
+    async def _answer(self, message: Any, job: Job) -> FleetPlan:
+        """Never raises: every client gets a status."""
+        settings = PlannerSettings.from_values(self._values.values())
+        try:
+            wall_clock = not self.get_parameter("use_sim_time").value
+            request = read_request(message, settings, self._map, self.get_namespace(), wall_clock)
+            plan = await self._plan(request, job, settings.max_queue)
+            answer = self._deliver(request, plan, settings.max_path_topics)
+        except InputError as error:
+            plan = Plan(Status.INVALID_REQUEST, str(error), list(error.robots))
+            answer = plan_to_message(plan)
+        except Exception as error:
+            self.get_logger().error(traceback.format_exc())
+            plan = Plan(Status.INTERNAL_ERROR, f"the planner failed: {error!r}")
+            answer = plan_to_message(plan)
+        self._log.record(job, len(message.robots), len(message.reserved), plan)
+        self._last_answer = time.monotonic()
+        return answer
+
+    async def _plan(self, request: Request, job: Job, max_queue: int) -> Plan:
+        if self._stopping:
+            return Plan(Status.CANCELLED, _SHUTTING_DOWN)
+        if len(self._queue) > max_queue:
+            return Plan(Status.BUSY, f"the queue is full (max_queue is {max_queue}); ask again")
+        now = partial(seconds_now, self)
+        work = partial(plan_request, self._planner, request, job.control, now)
+        return await self._queue.run(job, work)
+
+    def _deliver(self, request: Request, plan: Plan, max_paths: int) -> FleetPlan:
+        answer = plan_to_message(plan, request.frame_id)
+        if request.start_time is not None:
+            # To the nanosecond, which seconds in a float are not.
+            for trajectory in answer.trajectories:
+                trajectory.header.stamp = request.start_time
+
+        def publish() -> None:
+            self._plans.publish(answer)
+            self._display.show(plan.trajectories, request.reserved, request.frame_id, max_paths)
+
+        # Robots drive what `fleet_plan` holds, so a failure must not replace it.
+        # The task runs once the reply has gone.
+        if plan.solved and self.executor:
+            self.executor.create_task(publish)
+        return answer
+
+    def _health(self) -> Health:
+        if self._log.seen_lately(Status.INTERNAL_ERROR):
+            level, summary = DiagnosticStatus.ERROR, "A request met an internal error"
+        elif self._map.fault:
+            level, summary = DiagnosticStatus.ERROR, self._map.fault
+        elif self._log.seen_lately(Status.BUSY):
+            level, summary = DiagnosticStatus.WARN, "The queue was full"
+        else:
+            level, summary = DiagnosticStatus.OK, "Planning" if self._queue else "Idle"
+        values = {
+            "map": self._map.describe(),
+            "requests in hand": len(self._queue),
+            "path topics": len(self._display.paths),
+        }
+        return Health(level, summary, values | self._log.figures())
