@@ -1,0 +1,72 @@
+"""Where new trajectories come near what the planner cannot have known of other robots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import FloatArray
+from .boxes import BoxSet
+from .route import Route
+from .rules import ROUNDING, Rule
+
+
+class Stretch(NamedTuple):
+    route: Route
+    start: float
+    end: float
+
+
+class Encounter(NamedTuple):
+    """Pairs of places at which two robots' bodies are near each other."""
+
+    other: str
+    own_places: FloatArray
+    other_places: FloatArray
+    gaps: FloatArray
+
+
+class Traffic:
+    """One stretch of each of several robots' routes."""
+
+    def __init__(self, stretches: Mapping[str, Stretch]) -> None:
+        self._names = list(stretches)
+        samples = [route.sample(start, end) for route, start, end in stretches.values()]
+        self._owners = np.repeat(np.arange(len(samples)), [len(each) for each, _ in samples])
+        self._places = np.concatenate([np.empty(0), *(places for places, _ in samples)])
+        self._bodies = BoxSet(np.vstack([np.empty((0, 6)), *(boxes for _, boxes in samples)]))
+
+    def encounters(self, name: str, stretch: Stretch, margin: float) -> Iterator[Encounter]:
+        if not self._names:
+            return
+        places, boxes = stretch.route.sample(stretch.start, stretch.end)
+        rows, members, gaps = self._bodies.near(boxes, margin)
+        owners = self._owners[members]
+        for owner in np.unique(owners):
+            if self._names[owner] != name:
+                its = owners == owner
+                other_places = self._places[members[its]]
+                yield Encounter(self._names[owner], places[rows[its]], other_places, gaps[its])
+
+
+def give_way(name: str, own: Stretch, other: Stretch, encounter: Encounter) -> Iterator[Rule]:
+    """Rules that let the other robot go first all through an encounter."""
+    release = -np.inf
+    for index in np.lexsort((-encounter.other_places, encounter.own_places)).tolist():
+        if encounter.other_places[index] > release:
+            release = encounter.other_places[index]
+            hold = max(float(encounter.own_places[index]) - own.route.spacing, own.start)
+            yield Rule(name, hold, encounter.other, min(release + other.route.spacing, other.end))
+
+
+def unordered(name: str, encounter: Encounter, rules: list[Rule]) -> bool:
+    """Whether the rules between two robots would let them be in one place at the same time."""
+    open_pairs = np.ones(len(encounter.gaps), bool)
+    for rule in rules:
+        follower, leader = encounter.own_places, encounter.other_places
+        if rule.follower != name:
+            follower, leader = leader, follower
+        open_pairs &= ~((follower >= rule.hold - ROUNDING) & (leader <= rule.release + ROUNDING))
+    return bool(open_pairs.any())

@@ -1,0 +1,123 @@
+"""How a simulated drive went, judged on the robots' true motion."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import Plan, Pose, Robot, Trajectory
+from .contacts import GAP_RANGE, Contact
+from .handover import route_of
+from .planar import displacement, relative
+from .simulator import FleetSimulator
+
+GOAL_DISTANCE = 0.05
+GOAL_ANGLE = 0.1
+"""A robot has arrived if it stands within these metres and radians of its goal."""
+
+
+@dataclass(frozen=True)
+class RobotReport:
+    name: str
+    arrived: bool
+    goal_distance: float
+    goal_angle: float
+    tracking_error: float
+    """The most metres by which the body's front or back was off the planned path."""
+    delay: float
+    """Seconds by which it stopped later than planned."""
+
+
+@dataclass(frozen=True)
+class DriveReport:
+    robots: list[RobotReport]
+    contacts: list[Contact]
+    least_robot_gap: float
+    least_obstacle_gap: float
+    duration: float
+    planned_duration: float
+    driven: list[Trajectory]
+
+    @property
+    def succeeded(self) -> bool:
+        return not self.contacts and all(robot.arrived for robot in self.robots)
+
+    def summary(self) -> str:
+        robots = self.robots
+        lines = [
+            f"arrived         {sum(robot.arrived for robot in robots)} of {len(robots)}, within "
+            f"{max(robot.goal_distance for robot in robots):.3f} m and "
+            f"{max(robot.goal_angle for robot in robots):.3f} rad",
+            f"contacts        {len(self.contacts)}",
+            f"least gap       {_gap(self.least_robot_gap)} between robots, "
+            f"{_gap(self.least_obstacle_gap)} to obstacles",
+            f"tracking error  {max(robot.tracking_error for robot in robots):.3f} m at most",
+            f"delay           {np.mean([robot.delay for robot in robots]):.1f} s on average, "
+            f"{max(robot.delay for robot in robots):.1f} s at most",
+            f"duration        {self.duration:.1f} s, planned {self.planned_duration:.1f} s",
+        ]
+        lines += [
+            f"{robot} touched {'an obstacle' if other is None else other} at {time:.2f} s"
+            for time, robot, other in self.contacts
+        ]
+        lines += [
+            f"{robot.name} did not arrive: it ended {robot.goal_distance:.3f} m and "
+            f"{robot.goal_angle:.3f} rad from its goal"
+            for robot in robots
+            if not robot.arrived
+        ]
+        return "\n".join(lines)
+
+
+def _gap(gap: float) -> str:
+    return f"{gap:.3f} m" if gap < GAP_RANGE else f"over {GAP_RANGE} m"
+
+
+def _last_motion(trajectory: Trajectory) -> float:
+    moves = np.flatnonzero(abs(trajectory.steps()[0]) > 1e-6)
+    return trajectory.start_time + float(trajectory.t[moves[-1] + 1]) if len(moves) else 0.0
+
+
+def _tracking_error(robot: Robot, planned: Trajectory, driven: Trajectory) -> float:
+    route = route_of(planned, robot.vehicle, 0.0)
+    moving = np.flatnonzero(abs(driven.velocity) > 1e-6)
+    rows = np.column_stack([driven.x, driven.y, driven.yaw, driven.velocity])[moving]
+    legs, place, worst = list(route.legs), 0.0, 0.0
+    for x, y, yaw, speed in rows.tolist():
+        pose = Pose(x, y, yaw)
+        offset = relative(route.goal, pose)
+        while legs:
+            place, offset = legs[0].project(pose, place, math.inf)
+            turned_back = legs[0].direction * speed < 0 and legs[0].end - place < 0.1
+            # A leg of a few millimetres may be passed without turning back.
+            ran_on = legs[0].direction * offset.x > 0.02
+            if len(legs) == 1 or not (turned_back or ran_on):
+                break
+            place = legs.pop(0).end
+        worst = max(worst, displacement(robot.vehicle, offset))
+    return worst
+
+
+def report_on(simulator: FleetSimulator, plan: Plan) -> DriveReport:
+    """Judge the drive so far against the plan, which has a trajectory for every robot."""
+    planned, driven = {each.name: each for each in plan.trajectories}, simulator.driven()
+    robots = []
+    for robot, own, pose in zip(simulator.scenario.robots, driven, simulator.poses, strict=True):
+        along, across, angle = relative(Pose(*robot.goal), Pose(*pose.tolist()))
+        distance, angle = math.hypot(along, across), abs(angle)
+        arrived = distance <= GOAL_DISTANCE and angle <= GOAL_ANGLE and abs(own.velocity[-1]) < 1e-6
+        error = _tracking_error(robot, planned[robot.name], own)
+        delay = max(_last_motion(own) - _last_motion(planned[robot.name]), 0.0)
+        robots.append(RobotReport(robot.name, bool(arrived), distance, angle, error, delay))
+    monitor, start = simulator.monitor, min(each.start_time for each in plan.trajectories)
+    return DriveReport(
+        robots,
+        monitor.contacts,
+        monitor.least_robot_gap,
+        monitor.least_obstacle_gap,
+        max(max(map(_last_motion, driven)) - start, 0.0),
+        max(float(each.t[-1]) for each in plan.trajectories),
+        driven,
+    )

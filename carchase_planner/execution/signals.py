@@ -1,0 +1,51 @@
+"""What passes between the executor, the robots and whoever watches them."""
+
+from __future__ import annotations
+
+import enum
+from typing import NamedTuple
+
+from ..model import Pose
+
+
+class Odometry(NamedTuple):
+    """A measurement of the rear axle's middle, in the plan's frame."""
+
+    stamp: float
+    pose: Pose
+    speed: float
+    """Negative in reverse."""
+    yaw_rate: float = 0.0
+
+
+class Command(NamedTuple):
+    """A Twist's `linear.x` and `angular.z`. At speed 0 it cannot say where to steer."""
+
+    speed: float = 0.0
+    yaw_rate: float = 0.0
+
+
+class RobotState(enum.Enum):
+    SCHEDULED = "scheduled"
+    DRIVING = "driving"
+    WAITING = "waiting"
+    ARRIVED = "arrived"
+    PAUSED = "paused"
+    CANCELLED = "cancelled"
+    STALE_ODOMETRY = "stale_odometry"
+    OFF_PATH = "off_path"
+
+    @property
+    def is_fault(self) -> bool:
+        return self in (RobotState.STALE_ODOMETRY, RobotState.OFF_PATH)
+
+
+class RobotStatus(NamedTuple):
+    state: RobotState
+    detail: str
+    remaining: float
+    """Metres still to drive."""
+    delay: float
+    """Seconds behind the plan; 0 once there is nothing left to drive."""
+    path_error: float
+    """Metres by which the body's front or back is off the path."""

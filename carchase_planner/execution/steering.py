@@ -1,0 +1,97 @@
+"""How to get round a leg's steps in curvature with wheels that steer at a limited rate.
+
+Each step becomes a ramp centred on it. Over a ramp of length l, a step of k turns the body off
+the path by k l / 8 at most and leaves it k l² / 24 to the side. Each ramp is as long as `max_sway`
+allows, and is driven slowly enough for the steering to follow.
+"""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+
+import numpy as np
+
+from ..model import Vehicle
+from .leg import Leg
+from .planar import overhang
+from .settings import ExecutorSettings
+
+# The rest of the steering rate and of the braking is kept for correcting errors.
+_PLANNED_SHARE = 0.8
+
+
+class Handling:
+    """What one vehicle can do."""
+
+    def __init__(self, vehicle: Vehicle, settings: ExecutorSettings) -> None:
+        self.acceleration = vehicle.max_acceleration or settings.default_acceleration
+        self.braking = _PLANNED_SHARE * self.acceleration
+        self.max_curvature = (1 + settings.steering_reserve) / vehicle.turning_radius
+        self.curvature_rate = 1 / (vehicle.turning_radius * settings.steering_time)
+
+
+def _ramps(leg: Leg, vehicle: Vehicle, sway: float) -> list[tuple[float, float, float]]:
+    """The place, the change in curvature and the length of each ramp."""
+    ramps = []
+    lever, curvature = overhang(vehicle) / 8, leg.arcs[0].curvature
+    for arc in leg.arcs[1:]:
+        step = arc.curvature - curvature
+        if abs(step) * vehicle.turning_radius > 0.01:
+            length = 12 * (math.sqrt(lever**2 + sway / abs(step) / 6) - lever)
+            room = 2 * min(arc.start - leg.start, leg.end - arc.start)
+            ramps.append((arc.start, step, max(min(length, room, vehicle.turning_radius), 1e-6)))
+            curvature = arc.curvature
+    return ramps
+
+
+class SteeringPlan:
+    """Curvature and speed limit along one leg. Curvature is linear between knots."""
+
+    def __init__(self, leg: Leg, vehicle: Vehicle, settings: ExecutorSettings) -> None:
+        handling = Handling(vehicle, settings)
+        ramps = _ramps(leg, vehicle, settings.max_sway)
+        edges = [place + side * length / 2 for place, _, length in ramps for side in (-1, 1)]
+        knots = np.unique([leg.start, leg.end, *edges])
+        curvature = np.full(len(knots), leg.arcs[0].curvature)
+        for place, step, length in ramps:
+            curvature += step * np.clip((knots - place) / length + 0.5, 0, 1)
+        slopes = np.diff(curvature) / np.diff(knots)
+        top_speed = vehicle.max_speed if leg.direction > 0 else vehicle.reverse_speed
+        rate = _PLANNED_SHARE * handling.curvature_rate
+
+        self._braking = handling.braking
+        self._knots: list[float] = knots.tolist()
+        self._curvature: list[float] = curvature.tolist()
+        self._slopes: list[float] = slopes.tolist()
+        self._limits = [rate / max(abs(slope), rate / top_speed) for slope in self._slopes]
+        spans = np.diff(knots)
+        turns = leg.direction * spans * (curvature[:-1] + curvature[1:]) / 2
+        self._yaws = list(itertools.accumulate(turns.tolist(), initial=leg.arcs[0].pose.yaw))
+        self._direction = leg.direction
+        self._entry_speeds = [*self._limits, top_speed]
+        for index in reversed(range(len(self._limits))):
+            self._entry_speeds[index] = self.speed_limit(self._knots[index])
+
+    def _piece(self, distance: float) -> tuple[int, float]:
+        distance = min(max(distance, self._knots[0]), self._knots[-1])
+        index = min(bisect.bisect_right(self._knots, distance), len(self._slopes)) - 1
+        return index, distance - self._knots[index]
+
+    def curvature(self, distance: float) -> float:
+        index, into = self._piece(distance)
+        return self._curvature[index] + self._slopes[index] * into
+
+    def yaw(self, distance: float) -> float:
+        """Where a robot heads that has followed `curvature`."""
+        index, into = self._piece(distance)
+        mean = self._curvature[index] + self._slopes[index] * into / 2
+        return float(self._yaws[index] + self._direction * into * mean)
+
+    def speed_limit(self, distance: float) -> float:
+        """Slow enough for the ramp here, and to brake for those ahead."""
+        index, _ = self._piece(distance)
+        room = max(self._knots[index + 1] - distance, 0)
+        ahead = math.sqrt(self._entry_speeds[index + 1] ** 2 + 2 * self._braking * room)
+        return min(self._limits[index], ahead)
