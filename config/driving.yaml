@@ -1,0 +1,12 @@
+# Parameters for driving, in any namespace. Each node takes those that it declares.
+/**:
+  ros__parameters:
+    # Room for tracking error, which the planner must leave.
+    clearance: 0.1
+    max_sway: 0.03
+    # Measure these on real robots. The values suit the simulator and Gazebo.
+    steering_time: 0.6
+    steering_reserve: 0.15
+    command_latency: 0.05
+    default_acceleration: 1.0
+    enable_stamped_cmd_vel: false
