@@ -6,7 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import DiscMap, FloatArray, GridMap, Options, Pose
+from ..model.options import OPTION_SPECS
 
+OBSTACLE_SPECS = [s for s in OPTION_SPECS if s.name in ("allow_unknown", "occupied_threshold")]
+"""The options that say which cells are obstacles."""
 _FENCE_THICKNESS = 0.2
 
 
