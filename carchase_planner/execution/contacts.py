@@ -22,6 +22,9 @@ class Contact(NamedTuple):
     robot: str
     other: str | None
 
+    def __str__(self) -> str:
+        return f"{self.robot} touched {self.other or 'an obstacle'} at {self.time:.2f} s"
+
 
 def _obstacles(scenario: Scenario, options: Options) -> BoxSet:
     walls = walls_of(scenario.map, options)

@@ -32,7 +32,11 @@ class FleetExecutor:
 
     @property
     def finished(self) -> bool:
-        return not any(tracker.route.legs for tracker in self._trackers.values())
+        return not any(map(self.is_busy, self._trackers))
+
+    def is_busy(self, name: str) -> bool:
+        """Whether the robot has anything left to drive."""
+        return bool(self._trackers[name].route.legs)
 
     def accept(self, plan: Plan, now: float) -> None:
         """Add a plan to those being driven. If it raises `InputError`, nothing has changed."""

@@ -58,10 +58,7 @@ class DriveReport:
             f"{max(robot.delay for robot in robots):.1f} s at most",
             f"duration        {self.duration:.1f} s, planned {self.planned_duration:.1f} s",
         ]
-        lines += [
-            f"{robot} touched {'an obstacle' if other is None else other} at {time:.2f} s"
-            for time, robot, other in self.contacts
-        ]
+        lines += map(str, self.contacts)
         lines += [
             f"{robot.name} did not arrive: it ended {robot.goal_distance:.3f} m and "
             f"{robot.goal_angle:.3f} rad from its goal"

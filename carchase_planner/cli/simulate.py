@@ -1,0 +1,86 @@
+"""`carchase simulate`."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..execution import DriveReport, ExecutorSettings, SimulatorSettings
+from ..formats import load_scenario
+from ..model import Plan, Status
+from ..model.options import OPTION_SPECS, OptionSpec
+from ..ros.processes import private_domain, running_command
+from .console import say
+from .flags import add_option_flags, chosen_options
+from .outputs import check_outputs, picture_suffix
+from .simulator import drive
+
+_EXECUTOR_SPECS = ExecutorSettings.specs()
+_SIMULATOR_SPECS = (
+    *(each for each in SimulatorSettings.specs() if each not in _EXECUTOR_SPECS),
+    OptionSpec(
+        "real_time_factor", 1000.0, "Most simulated seconds in a real one", bounds=(0.01, 1000)
+    ),
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or a CL-CBS instance")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="save the driven trajectories, as a plan file"
+    )
+    parser.add_argument("--picture", metavar="FILE", help="draw the drive: .gif, .png or .svg")
+    add_option_flags(parser)
+    add_option_flags(parser, _EXECUTOR_SPECS, "executor settings")
+    add_option_flags(parser, _SIMULATOR_SPECS, "simulator settings")
+
+
+def _ros_args(parameters: dict[str, Any]) -> list[str]:
+    # Should a real fleet ever come to share the domain, it still shares no topic for commands.
+    arguments = ["--ros-args", "-r", f"__ns:=/simulation_{os.getpid()}", "--log-level", "warn"]
+    for name, value in parameters.items():
+        arguments += ["-p", f"{name}:={yaml.safe_dump(value).splitlines()[0]}"]
+    return arguments
+
+
+def _may_write(path: str | None, report: DriveReport) -> bool:
+    """A drive that went wrong is worth looking at, but not worth an earlier result."""
+    if path and not report.succeeded and Path(path).is_file():
+        warnings.warn(f"{path} is left as it was, since the drive failed", stacklevel=1)
+        return False
+    return bool(path)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_outputs([args.output, args.picture], [args.scenario])
+    if args.picture:
+        picture_suffix(args.picture)
+    scenario = load_scenario(args.scenario)
+    # Without ROS, say so once and before a node is started.
+    importlib.import_module("..ros.simulation", __package__)
+
+    # Each node takes the parameters that it declares.
+    chosen = chosen_options(args, (*OPTION_SPECS, *_EXECUTOR_SPECS, *_SIMULATOR_SPECS))
+    own = _ros_args({"real_time_factor": _SIMULATOR_SPECS[-1].default} | chosen)
+    others = _ros_args(chosen | {"use_sim_time": True})
+    with private_domain(), running_command("node", *others), running_command("executor", *others):
+        report = drive(scenario, own)
+    if report is None:
+        return 1
+
+    if _may_write(args.output, report):
+        Plan(Status.SOLVED, "driven in simulation", trajectories=report.driven).save(args.output)
+    if _may_write(args.picture, report):
+        from .drawing import save_picture
+
+        save_picture(scenario, report.driven, args.picture)
+    say(report.summary())
+    if report.contacts and not chosen.get("clearance"):
+        say("The plan kept no room for tracking error: try --clearance 0.1")
+    return 0 if report.succeeded else 1

@@ -1,0 +1,58 @@
+"""The latest transforms between named frames, as TF keeps them."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import FloatArray, InputError, Pose
+
+_MAX_FRAMES = 100_000
+_MAX_DEPTH = 100
+_UPRIGHT = math.cos(math.pi / 4)
+
+
+class _Link(NamedTuple):
+    parent: str
+    matrix: FloatArray
+    stamp: float
+
+
+class FrameTree:
+    """Frames on the way may be tilted or upside down, as a sensor's often is."""
+
+    def __init__(self) -> None:
+        self._links: dict[str, _Link] = {}
+
+    def set(self, parent: str, child: str, matrix: FloatArray, stamp: float = math.inf) -> None:
+        """`matrix` is the child's 4 by 4 pose in its parent. A static one needs no stamp."""
+        if child in self._links or len(self._links) < _MAX_FRAMES:
+            self._links[child] = _Link(parent, matrix, stamp)
+
+    def _ancestors(self, frame: str) -> dict[str, tuple[FloatArray, float]]:
+        """The frame's pose in each frame above it, and the oldest stamp on the way there."""
+        matrix, stamp = np.eye(4), math.inf
+        found = {frame: (matrix, stamp)}
+        while (link := self._links.get(frame)) and len(found) < _MAX_DEPTH:
+            frame, matrix, stamp = link.parent, link.matrix @ matrix, min(stamp, link.stamp)
+            if frame in found:
+                break
+            found[frame] = matrix, stamp
+        return found
+
+    def pose_of(self, frame: str, within: str, not_before: float) -> Pose:
+        """Raises `InputError` unless transforms of that time or later join the two frames."""
+        own, other = self._ancestors(frame), self._ancestors(within)
+        common = next((name for name in own if name in other), None)
+        if common is None:
+            raise InputError(f"no transform joins {frame!r} to {within!r}")
+        if min(own[common][1], other[common][1]) < not_before:
+            raise InputError(f"the transform from {frame!r} to {within!r} is out of date")
+        matrix = np.linalg.solve(other[common][0], own[common][0])
+        if not matrix[2, 2] >= _UPRIGHT:
+            raise InputError(f"{frame!r} is not upright in {within!r}")
+        return Pose(
+            float(matrix[0, 3]), float(matrix[1, 3]), math.atan2(matrix[1, 0], matrix[0, 0])
+        )

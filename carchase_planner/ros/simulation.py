@@ -1,0 +1,87 @@
+"""One simulated drive over ROS: asks for a plan, and keeps the clock in step with the executor.
+
+As the clock waits for the commands, the result does not depend on how busy the machine is.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rclpy.executors import SingleThreadedExecutor
+
+from ..execution import DriveReport, ExecutorSettings, RobotState
+from ..execution.closed_loop import StandstillWatch, end_of
+from ..execution.report import report_on
+from ..model import InputError, Plan
+from .client import PlannerClient
+from .executor_status import STATUS_TOPIC
+from .parameters import SpecParameters
+from .simulator_node import SimulatorNode
+from .topics import LATCHED
+
+_PATIENCE = 60.0
+# Simulated seconds for odometry to get flowing before the plan starts.
+_START_TIME = 1.0
+_AT_AN_END = (RobotState.ARRIVED.value, RobotState.CANCELLED.value)
+_RATE_SPECS = [each for each in ExecutorSettings.specs() if each.name == "control_rate"]
+
+
+class Simulation:
+    def __init__(self, node: SimulatorNode) -> None:
+        self._node = node
+        rate = SpecParameters(node, _RATE_SPECS, read_only=True).values()["control_rate"]
+        self._command_period = 1 / rate
+        self._statuses: list[DiagnosticStatus] = []
+        node.create_subscription(DiagnosticArray, STATUS_TOPIC, self._note_status, LATCHED)
+
+    def plan(self) -> Plan:
+        client = PlannerClient(self._node, _PATIENCE)
+        return client.plan(self._node.fleet.scenario, start_time=_START_TIME)
+
+    def drive(self, plan: Plan) -> DriveReport:
+        """Run until the executor has brought every robot to an end, or all stand for good."""
+        node, spinner = self._node, SingleThreadedExecutor()
+        spinner.add_node(node)
+        try:
+            self._wait(spinner, lambda: node.connected and len(self._statuses) > 1, "took the plan")
+            watch = StandstillWatch(node.fleet, end_of(plan))
+            while not (watch.is_stuck() or (self._finished() and not node.fleet.speeds.any())):
+                next_tick = time.monotonic() + node.tick_seconds
+                node.tick()
+                self._wait(spinner, self._is_in_step, "sent commands at control_rate")
+                while (left := next_tick - time.monotonic()) > 0:
+                    spinner.spin_once(timeout_sec=left)
+        finally:
+            spinner.remove_node(node)
+        return report_on(node.fleet, plan)
+
+    def _note_status(self, message: DiagnosticArray) -> None:
+        self._statuses = list(message.status)
+
+    def _finished(self) -> bool:
+        return all(each.message in _AT_AN_END for each in self._statuses[1:])
+
+    def _is_in_step(self) -> bool:
+        """Whether every moving robot, and one at least, has the command that is due."""
+        commands, now = self._node.commands.values(), self._node.fleet.time
+        # The first messages may be lost to discovery, and only another tick brings more.
+        if not commands:
+            return now < _START_TIME or self._finished()
+        due = now - self._command_period + 1e-6
+        if any(command.speed and heard < due for heard, command in commands):
+            return False
+        return any(heard >= due for heard, _ in commands) or self._finished()
+
+    def _wait(self, spinner: SingleThreadedExecutor, done: Callable[[], bool], what: str) -> None:
+        deadline = time.monotonic() + _PATIENCE
+        while not done():
+            if self._statuses and self._statuses[0].level != DiagnosticStatus.OK:
+                raise InputError(f"the executor's verdict on the plan: {self._statuses[0].message}")
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"no executor {what} within {_PATIENCE:g} s. It needs use_sim_time, and the "
+                    "simulator's namespace and enable_stamped_cmd_vel"
+                )
+            spinner.spin_once(timeout_sec=0.05)
