@@ -131,6 +131,17 @@ def test_a_follower_is_released_when_its_leader_turns_off_before_the_crossing():
     assert_ends_at(loop, replacement, crossing().trajectories[1])
 
 
+def test_a_rule_implied_through_a_replanned_robot_survives():
+    east, north = crossing().trajectories
+    middle = trajectory("middle", (14, 14, -3 * math.pi / 4), 5.0, (12, STRAIGHT))
+    rules = [("middle", 4.0, "east", 6.0), ("north", 3.9, "middle", 7.0)]
+    loop = under_way(plan_of(east, north, middle, rules=rules), 4.8)
+    loop.simulator.stall("east", 10)
+    away = line("middle", (14, 14, -3 * math.pi / 4), -2, start_time=4.8)
+    loop.accept(plan_of(away, reserved=["east", "north"]))
+    assert_ends_at(loop, east, north, away)
+
+
 def test_the_same_plan_twice_changes_nothing_that_matters():
     loop = under_way(crossing(), 3)
     loop.accept(crossing())

@@ -7,14 +7,14 @@ give way to all backlogs, which lie earlier in planned time and so do not wait f
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from ..model import InputError, Plan
 from .encounters import Stretch, Traffic, give_way, unordered
 from .handover import OVERRUN, Handover, hand_over, route_of
 from .plan_faults import checked_vehicles
-from .rules import ROUNDING, Rule, find_deadlock
+from .precedence import Precedence
+from .rules import ROUNDING, Rule, without_redundant
 from .settings import ExecutorSettings
 from .tracker import Tracker
 
@@ -62,11 +62,12 @@ class Admission:
 
         planned = list(self._planned_rules())
         self._check_holds(planned)
-        self._check_nobody_is_ignored(planned, now)
-        self.rules = [*self._surviving(old_rules), *planned, *self._backlog_rules()]
-        ends = {name: route.end for name, route in self._routes.items()}
-        if stuck := find_deadlock(self.rules, self._reached, ends):
+        rules = [*self._surviving(old_rules), *planned, *self._backlog_rules()]
+        self.rules = without_redundant(rules)
+        precedence = Precedence(self.rules, self._reached)
+        if stuck := precedence.deadlocked:
             raise InputError(f"{', '.join(stuck[:10])} would wait for each other for ever", stuck)
+        self._check_nobody_is_ignored(precedence, now)
 
     def _check_size_and_age(self, age: float, max_age: float) -> None:
         names = {*self._trackers, *(each.name for each in self._plan.trajectories)}
@@ -122,7 +123,7 @@ class Admission:
                 [rule.follower, rule.leader],
             )
 
-    def _check_nobody_is_ignored(self, planned: list[Rule], now: float) -> None:
+    def _check_nobody_is_ignored(self, precedence: Precedence, now: float) -> None:
         """Catch a robot that was left out of `reserved`, or reserved with the wrong trajectory."""
         others = {}
         for name, tracker in self._trackers.items():
@@ -130,9 +131,6 @@ class Admission:
             if name not in self._new and not gone:
                 start = self._backlogs[name].end if name in self._backlogs else tracker.reached
                 others[name] = Stretch(tracker.route, start, tracker.route.end)
-        between = defaultdict(list)
-        for rule in planned:
-            between[frozenset((rule.follower, rule.leader))].append(rule)
         traffic = Traffic(others)
         for name, stretch in self._new.items():
             # A start that overlaps a parked neighbour is the planner's business: start_tolerance.
@@ -141,23 +139,31 @@ class Admission:
             depth = min((float(each.gaps.min()) for each in parked), default=0.0)
             margin = max(depth, -self._margin) - _GRAZE
             for encounter in traffic.encounters(name, stretch, margin):
-                if unordered(name, encounter, between[frozenset((name, encounter.other))]):
+                if unordered(name, encounter, precedence):
                     raise InputError(
                         f"{name} could run into {encounter.other}. Plan again with the trajectory "
                         f"that {encounter.other} follows among the reserved ones",
                         [name, encounter.other],
                     )
 
+    def _loses_leader(self, rule: Rule) -> bool:
+        return rule.leader in self._new and rule.release > self.handovers[rule.leader].cleared
+
     def _surviving(self, rules: list[Rule]) -> Iterator[Rule]:
+        rules = [each for each in rules if not each.is_met(self._trackers[each.leader].route.start)]
+        if cut := list(filter(self._loses_leader, rules)):
+            # A robot that turns off no longer stands between those before it and those after.
+            before = Precedence(rules, {n: each.reached for n, each in self._trackers.items()})
+            rules = without_redundant(
+                [*rules, *(r for each in cut for r in before.implied_by(each))]
+            )
         for rule in rules:
-            follower, leader = self.handovers.get(rule.follower), self.handovers.get(rule.leader)
-            if rule.is_met(self._trackers[rule.leader].route.start):
-                continue
+            follower = self.handovers.get(rule.follower)
             if follower and rule.hold >= follower.kept - OVERRUN:
                 continue
-            if leader and rule.release > leader.cleared:
-                # The leader no longer gets that far. From its splice on, the new rules apply.
-                rule = rule._replace(release=leader.route.splice)
+            if self._loses_leader(rule):
+                # From the leader's splice on, the new rules apply.
+                rule = rule._replace(release=self._new[rule.leader].start)
                 self._check_hold(rule, self._trackers[rule.follower].stopping_distance)
                 self._check_start_is_not_in_the_way(rule)
             yield rule

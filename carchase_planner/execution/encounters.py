@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model import FloatArray
 from .boxes import BoxSet
+from .precedence import Precedence
 from .route import Route
 from .rules import ROUNDING, Rule
 
@@ -61,12 +62,9 @@ def give_way(name: str, own: Stretch, other: Stretch, encounter: Encounter) -> I
             yield Rule(name, hold, encounter.other, min(release + other.route.spacing, other.end))
 
 
-def unordered(name: str, encounter: Encounter, rules: list[Rule]) -> bool:
-    """Whether the rules between two robots would let them be in one place at the same time."""
-    open_pairs = np.ones(len(encounter.gaps), bool)
-    for rule in rules:
-        follower, leader = encounter.own_places, encounter.other_places
-        if rule.follower != name:
-            follower, leader = leader, follower
-        open_pairs &= ~((follower >= rule.hold - ROUNDING) & (leader <= rule.release + ROUNDING))
-    return bool(open_pairs.any())
+def unordered(name: str, encounter: Encounter, precedence: Precedence) -> bool:
+    """Whether the rules would let two robots be in one place at the same time."""
+    other, own_places, other_places, _ = encounter
+    follows = precedence.least_progress(other, name, own_places) >= other_places - ROUNDING
+    leads = precedence.least_progress(name, other, other_places) >= own_places - ROUNDING
+    return not (follows | leads).all()

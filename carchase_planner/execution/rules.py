@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -25,30 +26,25 @@ class Rule(NamedTuple):
 class RuleBook:
     def __init__(self, rules: Iterable[Rule] = ()) -> None:
         self.rules = sorted(rules, key=lambda rule: -rule.hold)
-        self._pending: dict[str, list[Rule]] = defaultdict(list)
+        self.pending: dict[str, list[Rule]] = defaultdict(list)
+        """Each follower's rules, the nearest last."""
         for rule in self.rules:
-            self._pending[rule.follower].append(rule)
+            self.pending[rule.follower].append(rule)
 
     def next_rule(self, follower: str, reached: Mapping[str, float]) -> Rule | None:
         """The nearest rule that still holds `follower` back."""
-        pending = self._pending[follower]
+        pending = self.pending[follower]
         while pending and pending[-1].is_met(reached[pending[-1].leader]):
             pending.pop()
         return pending[-1] if pending else None
 
 
-def find_deadlock(
-    rules: Iterable[Rule], reached: Mapping[str, float], ends: Mapping[str, float]
-) -> list[str]:
-    """The robots that would wait for ever, if each drove whenever the rules let it."""
-    book, places, unfinished = RuleBook(rules), dict(reached), list(ends)
-    moved = True
-    while moved:
-        moved = False
-        for name in unfinished:
-            rule = book.next_rule(name, places)
-            furthest = min(rule.hold, ends[name]) if rule else ends[name]
-            if furthest > places[name]:
-                places[name], moved = furthest, True
-        unfinished = [name for name in unfinished if places[name] < ends[name] - ROUNDING]
-    return unfinished
+def without_redundant(rules: Iterable[Rule]) -> list[Rule]:
+    """Drops each rule for which an earlier hold already awaits as much of the same leader."""
+    kept = []
+    awaited: dict[tuple[str, str], float] = {}
+    for rule in sorted(rules, key=lambda rule: (rule.hold, -rule.release)):
+        if rule.release > awaited.get((rule.follower, rule.leader), -math.inf):
+            awaited[rule.follower, rule.leader] = rule.release
+            kept.append(rule)
+    return kept
