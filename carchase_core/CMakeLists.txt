@@ -14,7 +14,7 @@ find_package(Threads REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp */*.cpp)
 list(FILTER sources EXCLUDE REGEX "/bindings/[^/]*$")
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
 
@@ -31,5 +31,10 @@ if(CARCHASE_SANITIZE)
   target_link_options(carchase_options INTERFACE -fsanitize=${CARCHASE_SANITIZE})
 endif()
 
+add_library(carchase_core STATIC ${sources})
+target_link_libraries(carchase_core PUBLIC carchase_options)
+set_target_properties(carchase_core PROPERTIES
+  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
-target_link_libraries(_core PRIVATE carchase_options)
+target_link_libraries(_core PRIVATE carchase_core)

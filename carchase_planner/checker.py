@@ -54,13 +54,14 @@ def check_plan(
     driven = [
         dataclasses.replace(by_name[robot.name], vehicle=robot.vehicle) for robot in scenario.robots
     ]
-    motions = [*driven, *reserved]
-    names = [each.name for each in motions]
+    names = [each.name for each in (*driven, *reserved)]
+    clock_zero = min(each.start_time for each in driven)
     answer = _core.check(
-        _core.MapStore().world(core_map(scenario.map, chosen)),
+        core_map(scenario.map, chosen),
         names,
         core_robots(scenario.robots),
-        core_motions(motions, min(each.start_time for each in driven)),
+        core_motions(reserved, clock_zero),
+        core_motions(driven, clock_zero),
         chosen.clearance,
         chosen.start_tolerance,
         tolerance,

@@ -11,7 +11,7 @@ from . import _core
 from .model import DiscMap, GridMap, Options, Robot, Trajectory, Vehicle
 
 
-def core_map(site: GridMap | DiscMap, options: Options) -> _core.MapData:
+def core_map(site: GridMap | DiscMap, options: Options) -> _core.PlacedMap:
     if isinstance(site, DiscMap):
         return _core.disc_map(site.dimensions, site.obstacles, bool(site.whole_body_inside))
     cells = np.ascontiguousarray(site.cells, np.int8)

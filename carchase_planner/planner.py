@@ -48,7 +48,7 @@ class Planner:
 
     def __init__(self, **options: Any) -> None:
         self.options = Options(**options)
-        self._maps = _core.MapStore()
+        self._worlds = _core.WorldStore()
 
     def plan(
         self,
@@ -76,7 +76,8 @@ class Planner:
         else:
             names = [each.name for each in scenario.robots] + [each.name for each in reserved]
             answer = _core.solve(
-                self._maps.world(core_map(scenario.map, chosen)),
+                self._worlds,
+                core_map(scenario.map, chosen),
                 names,
                 core_robots(scenario.robots),
                 core_motions(reserved, start_time),

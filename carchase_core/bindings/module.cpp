@@ -1,2 +1,115 @@
-#include <pybind11/pybind11.h>
-PYBIND11_MODULE(_core, m) { m.doc() = "The planning core of carchase."; }
+// The module `carchase_planner._core`. It is private; `_core.pyi` describes it.
+#include "carchase_core/bindings/inputs.hpp"
+#include "carchase_core/bindings/probes.hpp"
+
+namespace carchase::bindings {
+namespace {
+
+using namespace py::literals;
+
+// The array takes the vector over without copying it.
+template <class Value>
+py::array_t<Value> to_array(std::vector<Value>&& values, std::vector<py::ssize_t> shape = {}) {
+  if (shape.empty()) shape = {static_cast<py::ssize_t>(values.size())};
+  auto* owned = new std::vector<Value>(std::move(values));
+  const py::capsule owner(owned, [](void* each) { delete static_cast<std::vector<Value>*>(each); });
+  return py::array_t<Value>(std::move(shape), owned->data(), owner);
+}
+
+py::dict to_dict(const Measures& measures) {
+  return py::dict("flowtime"_a = measures.flowtime, "makespan"_a = measures.makespan,
+                  "length"_a = measures.length, "reverse_length"_a = measures.reverse_length);
+}
+
+py::dict to_dict(Answer&& answer) {
+  const Counters& counters = answer.counters;
+  const py::dict statistics(
+      **to_dict(answer.measures), "lower_bound"_a = answer.lower_bound,
+      "high_level_expanded"_a = counters.high_level_expanded,
+      "low_level_expanded"_a = counters.low_level_expanded,
+      "low_level_searches"_a = counters.low_level_searches,
+      "cache_lookups"_a = counters.cache.lookups, "cache_hits"_a = counters.cache.hits,
+      "cache_entries"_a = counters.cache.entries, "cache_evictions"_a = counters.cache.evictions,
+      "cache_bytes"_a = counters.cache.bytes, "constraints_seen"_a = counters.filter.seen,
+      "constraints_kept"_a = counters.filter.kept);
+  py::list samples;
+  for (Samples& own : answer.trajectories) {
+    samples.append(to_array(std::move(own.values), {Samples::kFields, py::ssize_t(own.count)}));
+  }
+  PassingOrder& order = answer.passing_order;
+  return py::dict("status"_a = static_cast<int>(answer.status), "message"_a = answer.message,
+                  "robots_at_fault"_a = answer.robots_at_fault, "statistics"_a = statistics,
+                  "samples"_a = samples,
+                  "passing_order"_a = py::make_tuple(to_array(std::move(order.leader)),
+                                                     to_array(std::move(order.leader_distance)),
+                                                     to_array(std::move(order.follower)),
+                                                     to_array(std::move(order.follower_distance))));
+}
+
+// Runs `work(deadline)` without the GIL, and raises what a signal handler raised meanwhile.
+template <class Work>
+auto interruptibly(double seconds, Control& control, Work work) {
+  std::optional<py::error_already_set> raised;
+  const Deadline deadline(seconds, control, [&] {
+    const py::gil_scoped_acquire locked;
+    if (!raised && PyErr_CheckSignals() != 0) raised.emplace();
+    return raised.has_value();
+  });
+  decltype(work(deadline)) result;
+  try {
+    const py::gil_scoped_release unlocked;
+    result = work(deadline);
+  } catch (const Stopped&) {
+    if (!raised) throw;
+  }
+  if (raised) throw *raised;
+  return result;
+}
+
+py::dict solve_request(WorldStore& worlds, const PlacedMap& map, const py::list& names,
+                       const py::list& robots, const py::list& reserved, const py::dict& options,
+                       double seconds, std::size_t max_samples, Control& control) {
+  const Request request = read_request(map, names, robots, reserved);
+  const Settings settings = read_settings(options, max_samples);
+  return to_dict(interruptibly(seconds, control, [&](const Deadline& deadline) {
+    return solve(request, settings, worlds, deadline);
+  }));
+}
+
+py::dict check_tracks(const PlacedMap& map, const py::list& names, const py::list& robots,
+                      const py::list& reserved, const py::list& driven, double clearance,
+                      double start_tolerance, double tolerance) {
+  const Problem problem = read_request(map, names, robots, reserved).on_the_map();
+  const std::vector<Track> tracks = read_tracks(driven, map.origin);
+  if (tracks.size() != problem.robots.size())
+    throw py::value_error("each robot needs a trajectory");
+  Control control;
+  const Verdict verdict = interruptibly(kInfinity, control, [&](const Deadline& deadline) {
+    Workers workers(1);
+    return check(problem, tracks, World(map.data, deadline).obstacles(),
+                 {clearance, start_tolerance, tolerance}, workers, deadline);
+  });
+  return py::dict(**to_dict(verdict.measures), "faults"_a = verdict.faults,
+                  "robots_at_fault"_a = verdict.robots_at_fault);
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  py::class_<PlacedMap>(module, "PlacedMap");
+  py::class_<WorldStore>(module, "WorldStore").def(py::init());
+  py::class_<Control>(module, "Control")
+      .def(py::init())
+      .def("cancel", [](Control& control) { control.cancelled = true; })
+      .def("progress", [](const Control& control) {
+        return py::make_tuple(control.robots_planned.load(), control.conflicts.load(),
+                              control.best_flowtime.load());
+      });
+  module.def("grid_map", &grid_map);
+  module.def("disc_map", &disc_map);
+  module.def("solve", &solve_request);
+  module.def("check", &check_tracks);
+  bind_probes(module);
+}
+
+}  // namespace carchase::bindings

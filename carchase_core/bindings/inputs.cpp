@@ -1,0 +1,120 @@
+#include "carchase_core/bindings/inputs.hpp"
+
+namespace carchase::bindings {
+namespace {
+
+using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+template <std::size_t kCount>
+std::array<double, kCount> read_numbers(const py::handle& sequence) {
+  const auto numbers = sequence.cast<std::array<double, kCount>>();
+  for (const double number : numbers) {
+    if (!std::isfinite(number)) throw py::value_error("a number is not finite");
+  }
+  return numbers;
+}
+
+Pose read_pose(const py::handle& pose) {
+  const auto [x, y, yaw] = read_numbers<3>(pose);
+  return Pose::at(x, y, yaw);
+}
+
+Vehicle read_vehicle(const py::handle& vehicle) {
+  const auto [front, back, width, radius, forward, reverse, acceleration] =
+      read_numbers<7>(vehicle);
+  return {{front, back, width / 2, width / 2}, radius, forward, reverse, acceleration};
+}
+
+template <class Kind>
+Kind read_choice(const py::handle& value, std::initializer_list<const char*> names) {
+  const auto name = value.cast<std::string>();
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) throw py::value_error("unknown choice " + name);
+  return static_cast<Kind>(found - names.begin());
+}
+
+}  // namespace
+
+PlacedMap grid_map(const py::array_t<std::int8_t, py::array::c_style>& cells, double resolution,
+                   const py::handle& origin, int occupied_threshold, bool allow_unknown) {
+  if (cells.ndim() != 2 || cells.size() == 0) throw py::value_error("cells must be a 2-D array");
+  const Pose corner = read_pose(origin);
+  const py::gil_scoped_release unlocked;
+  return {std::make_shared<MapData>(CellMap::from_occupancy(
+              cells.data(), static_cast<int>(cells.shape(1)), static_cast<int>(cells.shape(0)),
+              resolution, occupied_threshold, allow_unknown)),
+          corner};
+}
+
+PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& discs,
+                   bool whole_body_inside) {
+  DiscMap map{dimensions[0], dimensions[1], whole_body_inside, {}};
+  for (const py::handle& disc : discs) {
+    const auto [x, y, radius] = read_numbers<3>(disc);
+    map.discs.push_back({x, y, radius});
+  }
+  return {std::make_shared<MapData>(std::move(map)), Pose::at(0, 0, 0)};
+}
+
+std::vector<Track> read_tracks(const py::list& motions, const Pose& origin) {
+  std::vector<Track> tracks;
+  for (const py::handle& motion : motions) {
+    const auto [vehicle, t, x, y, yaw] =
+        motion.cast<std::tuple<py::object, Doubles, Doubles, Doubles, Doubles>>();
+    if (t.size() == 0 || x.size() != t.size() || y.size() != t.size() || yaw.size() != t.size()) {
+      throw py::value_error("a trajectory needs arrays of one length, and at least one sample");
+    }
+    tracks.emplace_back(read_vehicle(vehicle), origin, t.size(), t.data(), x.data(), y.data(),
+                        yaw.data());
+  }
+  return tracks;
+}
+
+Request read_request(const PlacedMap& map, const py::list& names, const py::list& robots,
+                     const py::list& reserved) {
+  Request request{map.data,
+                  map.origin,
+                  names.cast<std::vector<std::string>>(),
+                  {},
+                  read_tracks(reserved, map.origin)};
+  request.robots.reserve(robots.size());
+  for (const py::handle& robot : robots) {
+    const auto [vehicle, start, goal] = robot.cast<std::array<py::object, 3>>();
+    request.robots.push_back({read_vehicle(vehicle), read_pose(start), read_pose(goal)});
+  }
+  if (robots.empty() || names.size() != robots.size() + reserved.size()) {
+    throw py::value_error("there must be a robot, and a name for each");
+  }
+  return request;
+}
+
+Settings read_settings(const py::dict& options, std::size_t max_samples) {
+  Settings settings{};
+  const auto read = [&](const char* name, auto& field) {
+    field = options[name].cast<std::decay_t<decltype(field)>>();
+  };
+  settings.solver = read_choice<SolverKind>(options["solver"], {"auto", "cbs", "ecbs", "lns"});
+  settings.cache = read_choice<CacheKind>(options["cache"], {"off", "state", "paper", "context"});
+  settings.heuristic = read_choice<HeuristicKind>(options["heuristic"], {"hybrid", "exact"});
+  settings.max_samples = max_samples;
+  read("improve_time", settings.improve_time);
+  read("threads", settings.threads);
+  read("seed", settings.seed);
+  read("clearance", settings.clearance);
+  read("start_tolerance", settings.start_tolerance);
+  read("sample_spacing", settings.sample_spacing);
+  read("turn_penalty", settings.turn_penalty);
+  read("reverse_penalty", settings.reverse_penalty);
+  read("direction_change_penalty", settings.direction_change_penalty);
+  read("batch_size", settings.batch_size);
+  read("suboptimality", settings.suboptimality);
+  read("heuristic_weight", settings.heuristic_weight);
+  read("exact_threshold_start", settings.exact_threshold_start);
+  read("exact_threshold_end", settings.exact_threshold_end);
+  read("cache_capacity", settings.cache_capacity);
+  read("relevance_window", settings.relevance_window);
+  read("relevance_distance", settings.relevance_distance);
+  return settings;
+}
+
+}  // namespace carchase::bindings

@@ -1,0 +1,30 @@
+// From Python values to the core's. The Python side has checked their meaning; this checks shapes.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "carchase_core/solve.hpp"
+
+namespace carchase::bindings {
+
+namespace py = pybind11;
+
+// A map, and its corner in the caller's frame.
+struct PlacedMap {
+  std::shared_ptr<const MapData> data;
+  Pose origin;
+};
+
+PlacedMap grid_map(const py::array_t<std::int8_t, py::array::c_style>& cells, double resolution,
+                   const py::handle& origin, int occupied_threshold, bool allow_unknown);
+PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& discs,
+                   bool whole_body_inside);
+
+std::vector<Track> read_tracks(const py::list& motions, const Pose& origin);
+Request read_request(const PlacedMap& map, const py::list& names, const py::list& robots,
+                     const py::list& reserved);
+Settings read_settings(const py::dict& options, std::size_t max_samples);
+
+}  // namespace carchase::bindings

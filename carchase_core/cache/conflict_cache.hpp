@@ -1,0 +1,126 @@
+// The bounded cache of CAHC (To, Nguyen and Pham, arXiv:2512.12243), from a key and a fingerprint
+// to a value. Needs `Key == Key` and a hash of the key. Not thread-safe.
+#pragma once
+
+#include <functional>
+#include <utility>
+
+#include "carchase_core/cache/fingerprint.hpp"
+
+namespace carchase {
+
+struct CacheCounters {
+  std::uint64_t lookups = 0, hits = 0, entries = 0, evictions = 0, bytes = 0;
+
+  CacheCounters& operator+=(const CacheCounters& other) {
+    lookups += other.lookups;
+    hits += other.hits;
+    entries += other.entries;
+    evictions += other.evictions;
+    bytes += other.bytes;
+    return *this;
+  }
+};
+
+// When full it evicts by the clock rule: an entry that was hit since the hand last passed stays.
+template <class Key, class Value, class Hash = std::hash<Key>>
+class ConflictCache {
+ public:
+  explicit ConflictCache(std::size_t capacity) : capacity_(std::max<std::size_t>(capacity, 1)) {}
+
+  // Null on a miss. The pointer is good until the next `store`.
+  const Value* find(const Key& key, const Fingerprint& fingerprint) {
+    ++counters_.lookups;
+    Entry* entry = locate(key, fingerprint);
+    if (!entry) return nullptr;
+    ++counters_.hits;
+    entry->used = true;
+    return &entry->value;
+  }
+
+  // `value_bytes` is what the value holds on the heap, for the counters.
+  void store(const Key& key, const Fingerprint& fingerprint, Value value,
+             std::size_t value_bytes = 0) {
+    if (Entry* known = locate(key, fingerprint)) {
+      heap_bytes_ += value_bytes - known->value_bytes;
+      known->value = std::move(value);
+      known->value_bytes = value_bytes;
+      return;
+    }
+    Entry entry{key, fingerprint, std::move(value), value_bytes, hash_of(key, fingerprint)};
+    heap_bytes_ += entry.heap_bytes();
+    if (entries_.size() == capacity_) {
+      const std::size_t slot = evict();
+      entries_[slot] = std::move(entry);
+      link(slot);
+    } else {
+      if (entries_.size() == heads_.size()) grow();
+      entries_.push_back(std::move(entry));
+      link(entries_.size() - 1);
+    }
+  }
+
+  CacheCounters counters() const {
+    CacheCounters counters = counters_;
+    counters.entries = entries_.size();
+    counters.bytes = entries_.size() * sizeof(Entry) + heads_.size() * sizeof(int) + heap_bytes_;
+    return counters;
+  }
+
+ private:
+  struct Entry {
+    Key key;
+    Fingerprint fingerprint;
+    Value value;
+    std::size_t value_bytes;
+    std::uint64_t hash;
+    int next = -1;
+    bool used = false;
+
+    std::size_t heap_bytes() const { return fingerprint.heap_bytes() + value_bytes; }
+  };
+
+  static std::uint64_t hash_of(const Key& key, const Fingerprint& fingerprint) {
+    return mix_hash(fingerprint.hash(), Hash{}(key));
+  }
+
+  int& head(std::uint64_t hash) { return heads_[hash & (heads_.size() - 1)]; }
+
+  Entry* locate(const Key& key, const Fingerprint& fingerprint) {
+    if (heads_.empty()) return nullptr;
+    const std::uint64_t hash = hash_of(key, fingerprint);
+    for (int slot = head(hash); slot >= 0; slot = entries_[slot].next) {
+      Entry& entry = entries_[slot];
+      if (entry.hash == hash && entry.key == key && entry.fingerprint == fingerprint) return &entry;
+    }
+    return nullptr;
+  }
+
+  void link(std::size_t slot) {
+    entries_[slot].next = std::exchange(head(entries_[slot].hash), static_cast<int>(slot));
+  }
+
+  void grow() {
+    heads_.assign(std::max<std::size_t>(16, 2 * heads_.size()), -1);
+    for (std::size_t slot = 0; slot < entries_.size(); ++slot) link(slot);
+  }
+
+  std::size_t evict() {
+    while (std::exchange(entries_[hand_].used, false)) hand_ = (hand_ + 1) % capacity_;
+    const std::size_t slot = std::exchange(hand_, (hand_ + 1) % capacity_);
+    int* pointer = &head(entries_[slot].hash);
+    while (*pointer != static_cast<int>(slot)) pointer = &entries_[*pointer].next;
+    *pointer = entries_[slot].next;
+    heap_bytes_ -= entries_[slot].heap_bytes();
+    ++counters_.evictions;
+    return slot;
+  }
+
+  std::size_t capacity_;
+  std::vector<Entry> entries_;
+  std::vector<int> heads_;
+  std::size_t hand_ = 0, heap_bytes_ = 0;
+  CacheCounters counters_;
+};
+
+}  // namespace carchase

@@ -1,0 +1,64 @@
+// The time limit, cancelling and progress of one call.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <thread>
+#include <utility>
+
+namespace carchase {
+
+// Shared with the caller's other threads.
+struct Control {
+  std::atomic<bool> cancelled{false};
+  std::atomic<int> robots_planned{0};
+  std::atomic<int> conflicts{0};
+  std::atomic<double> best_flowtime{0};
+};
+
+// Thrown by Deadline::check, so that no loop has to pass the news up by hand.
+struct Stopped {};
+
+class Deadline {
+ public:
+  // `interrupted` is asked now and then, and only on the thread that made the deadline.
+  Deadline(double seconds, Control& control, std::function<bool()> interrupted = {})
+      : end_(now() + seconds), control_(control), interrupted_(std::move(interrupted)) {}
+
+  // The same call, ending `seconds` from now.
+  Deadline lasting(double seconds) const { return Deadline(seconds, control_, interrupted_); }
+
+  double remaining() const { return end_ - now(); }
+  bool cancelled() const { return control_.cancelled.load(std::memory_order_relaxed); }
+  Control& control() const { return control_; }
+
+  bool over() const {
+    const double time = now();
+    if (interrupted_ && std::this_thread::get_id() == owner_ && time > next_poll_) {
+      next_poll_ = time + kPollPeriod;
+      if (interrupted_()) control_.cancelled = true;
+    }
+    return time > end_ || cancelled();
+  }
+
+  void check() const {
+    if (over()) throw Stopped{};
+  }
+
+  static double now() {
+    const auto since_epoch = std::chrono::steady_clock::now().time_since_epoch();
+    return std::chrono::duration<double>(since_epoch).count();
+  }
+
+ private:
+  static constexpr double kPollPeriod = 0.05;
+
+  double end_;
+  Control& control_;
+  std::function<bool()> interrupted_;
+  std::thread::id owner_ = std::this_thread::get_id();
+  mutable double next_poll_ = now() + kPollPeriod;
+};
+
+}  // namespace carchase

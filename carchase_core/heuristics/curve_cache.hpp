@@ -1,0 +1,62 @@
+// Algorithm 2 of the CAHC paper: exact curve costs, by state and fingerprint.
+#pragma once
+
+#include <cstring>
+#include <vector>
+
+#include "carchase_core/cache/conflict_cache.hpp"
+#include "carchase_core/heuristics/relevance_filter.hpp"
+
+namespace carchase {
+
+struct FilterCounters {
+  std::uint64_t seen = 0, kept = 0;
+};
+
+class CurveCache {
+ public:
+  // `target` tells apart the goals and vehicles that share the cache.
+  struct State {
+    int target;
+    double x, y, yaw;
+
+    bool operator==(const State& other) const {
+      return target == other.target && x == other.x && y == other.y && yaw == other.yaw;
+    }
+  };
+
+  explicit CurveCache(std::size_t capacity) : cache_(capacity) {}
+
+  template <class Matters, class Compute>
+  double cost(const State& state, const std::vector<ConstraintSpot>& constraints, Matters matters,
+              Compute compute) {
+    fingerprint_.assign(constraints, [](const ConstraintSpot& spot) { return spot.id; }, matters);
+    filtered_.seen += constraints.size();
+    filtered_.kept += fingerprint_.size();
+    if (const double* known = cache_.find(state, fingerprint_)) return *known;
+    const double value = compute();
+    cache_.store(state, fingerprint_, value);
+    return value;
+  }
+
+  CacheCounters counters() const { return cache_.counters(); }
+  FilterCounters filtered() const { return filtered_; }
+
+ private:
+  struct StateHash {
+    std::uint64_t operator()(const State& state) const {
+      std::uint64_t hash = state.target, bits;
+      for (const double value : {state.x, state.y, state.yaw}) {
+        std::memcpy(&bits, &value, sizeof bits);
+        hash = mix_hash(hash, bits ^ bits >> 32);
+      }
+      return hash;
+    }
+  };
+
+  ConflictCache<State, double, StateHash> cache_;
+  Fingerprint fingerprint_;
+  FilterCounters filtered_;
+};
+
+}  // namespace carchase

@@ -1,0 +1,76 @@
+#include "carchase_core/heuristics/hybrid_heuristic.hpp"
+
+namespace carchase {
+
+HybridHeuristic::HybridHeuristic(const MotionModel& model, const Pose& start, const Pose& goal,
+                                 const Settings& settings, const DistanceField* field,
+                                 Caching caching)
+    : model_(model),
+      goal_(goal),
+      goal_body_(model.vehicle.body.at(goal)),
+      field_(field),
+      caching_(caching),
+      filter_{settings.relevance_window * model.step * model.pace, settings.relevance_distance},
+      threshold_start_(settings.exact_threshold_start * model.vehicle.turning_radius),
+      threshold_end_(settings.exact_threshold_end * model.vehicle.turning_radius),
+      expected_time_(distance(start, goal) * model.pace + model.seconds(kPi)) {
+  if (settings.heuristic == HeuristicKind::kExact) threshold_start_ = threshold_end_ = 1e30;
+}
+
+double HybridHeuristic::operator()(const Pose& pose, double time) const {
+  const double free = in_free_space(pose, time);
+  if (!field_) return free;
+  const Box body = model_.vehicle.body.at(pose);
+  const DistanceField::Reading reading = field_->at({body.x, body.y});
+  const double extra = detour(body, reading.distance);
+  if (extra <= 0) return free;
+  double estimate = free + extra * model_.cruising_pace();
+  if (reading.downhill.x != 0 || reading.downhill.y != 0) {
+    // The free-space cost turns the robot towards the goal, where it should turn towards the way.
+    const auto turning_to = [&](double dx, double dy) {
+      return model_.seconds(model_.table->turning_cost(pose.yaw - rough_atan2(dy, dx)));
+    };
+    estimate += std::min(1.0, extra / model_.step) *
+                (turning_to(reading.downhill.x, reading.downhill.y) -
+                 turning_to(goal_body_.x - body.x, goal_body_.y - body.y));
+  }
+  return std::max(estimate, reading.distance * model_.cruising_pace());
+}
+
+bool HybridHeuristic::rules_out(const Pose& pose, double curve_cost) const {
+  if (!field_) return false;
+  const Box body = model_.vehicle.body.at(pose);
+  const double way_round = field_->at({body.x, body.y}).distance;
+  const double straight = norm(goal_body_.x - body.x, goal_body_.y - body.y);
+  return (straight + detour(body, way_round)) * model_.cruising_pace() > curve_cost;
+}
+
+// The field is only as good as its cells and its eight directions.
+double HybridHeuristic::detour(const Box& body, double way_round) const {
+  const double dx = std::abs(goal_body_.x - body.x), dy = std::abs(goal_body_.y - body.y);
+  return way_round - DistanceField::in_the_open(dx, dy) - model_.cell;
+}
+
+double HybridHeuristic::in_free_space(const Pose& pose, double time) const {
+  const double progress = std::min(1.0, time / expected_time_);
+  const double threshold = threshold_start_ - (threshold_start_ - threshold_end_) * progress;
+  const double dx = goal_.x - pose.x, dy = goal_.y - pose.y;
+  if (dx * dx + dy * dy <= threshold * threshold) return exact(pose, time);
+  return model_.seconds(model_.table->cost(pose, goal_, model_.vehicle.turning_radius));
+}
+
+double HybridHeuristic::exact(const Pose& pose, double time) const {
+  const auto compute = [&] {
+    return model_.seconds(
+        cheapest_curve(pose, goal_, model_.vehicle.turning_radius, model_.costs).cost);
+  };
+  if (!caching_.cache) return compute();
+  static const std::vector<ConstraintSpot> kNone;
+  return caching_.cache->cost(
+      {caching_.target, pose.x, pose.y, pose.yaw},
+      caching_.constraints ? *caching_.constraints : kNone,
+      [&](const ConstraintSpot& spot) { return filter_.matters(spot, pose, time, goal_); },
+      compute);
+}
+
+}  // namespace carchase

@@ -1,0 +1,91 @@
+#include "carchase_core/search/margins.hpp"
+
+namespace carchase {
+namespace {
+
+// The margin to keep at a pose for which `hits(gap)` tells whether it has less room than `gap`.
+template <class Hits>
+double margin_for(double clearance, double deepest, Hits hits) {
+  if (!hits(clearance)) return clearance;
+  const bool embedded = hits(0);
+  double free = embedded ? -deepest : 0, too_much = embedded ? 0 : clearance;
+  while (too_much - free > 1e-5) {
+    const double middle = (free + too_much) / 2;
+    (hits(middle) ? too_much : free) = middle;
+  }
+  return embedded ? free - Berth::kLeeway : free / 2;
+}
+
+template <class Hits>
+double widen(double margin, double clearance, Hits hits) {
+  if (margin == clearance || !hits(clearance)) return clearance;
+  return margin < 0 && !hits(0) ? 0 : margin;
+}
+
+}  // namespace
+
+Berth::Berth(const Obstacles& map, const Body& body, const Pose& pose, double clearance,
+             std::vector<Sweep> neighbours)
+    : map_(&map), body_(body), clearance_(clearance), neighbours_(std::move(neighbours)) {
+  const double deepest = body.length() + body.width();
+  margin_ = {margin_for(clearance, deepest, [&](double gap) { return hits_wall(pose, gap); }),
+             margin_for(clearance, deepest, [&](double gap) {
+               return hits_neighbour(Sweep::standing(body_, pose), gap);
+             })};
+  if (margin_.wall < 0) untouched_ = body_without_embedded_sides(pose);
+}
+
+void Berth::agree_with(Berth& other) {
+  for (const auto part : {&Margin::wall, &Margin::robots}) {
+    double &own = margin_.*part, &others = other.margin_.*part;
+    if (own >= clearance_ || others >= clearance_) continue;
+    const double both = std::max(0.0, std::min(own, others));
+    own = std::min(own, both);
+    others = std::min(others, both);
+  }
+}
+
+Margin Berth::widened(Margin margin, const Pose& pose) const {
+  return {widen(margin.wall, clearance_, [&](double gap) { return hits_wall(pose, gap); }),
+          widen(margin.robots, clearance_,
+                [&](double gap) { return hits_neighbour(Sweep::standing(body_, pose), gap); })};
+}
+
+bool Berth::blocked(const Sweep& sweep, const Margin& margin) const {
+  return map_->hits(sweep, margin.wall) ||
+         (margin.wall < 0 && untouched_ &&
+          map_->hits(Sweep{sweep.middle, sweep.move, *untouched_}, 0));
+}
+
+Margin Berth::narrowed(Margin margin, const Sweep& sweep) const {
+  if (margin_.wall >= 0 && margin_.wall < margin.wall && map_->hits(sweep, margin.wall)) {
+    margin.wall = margin_.wall;
+  }
+  if (margin_.robots >= 0 && margin_.robots < margin.robots && hits_neighbour(sweep, clearance_)) {
+    margin.robots = margin_.robots;
+  }
+  return margin;
+}
+
+bool Berth::hits_wall(const Pose& pose, double gap) const {
+  return map_->hits(body_.at(pose), gap);
+}
+
+bool Berth::hits_neighbour(const Sweep& sweep, double gap) const {
+  return std::any_of(neighbours_.begin(), neighbours_.end(),
+                     [&](const Sweep& other) { return sweeps_meet(sweep, other, gap); });
+}
+
+// A negative margin alone would let every side of the body graze things, not just the embedded one.
+std::optional<Body> Berth::body_without_embedded_sides(const Pose& pose) const {
+  const double cut = std::min(-1.5 * margin_.wall, std::min(body_.length(), body_.width()) / 2);
+  for (const int sides : {0b0001, 0b0010, 0b0100, 0b1000, 0b0101, 0b1001, 0b0110, 0b1010}) {
+    const auto trim = [&](int side) { return sides >> side & 1 ? cut : 0; };
+    const Body rest{body_.front - trim(0), body_.back - trim(1), body_.left - trim(2),
+                    body_.right - trim(3)};
+    if (!map_->hits(rest.at(pose), Berth::kLeeway)) return rest;
+  }
+  return std::nullopt;
+}
+
+}  // namespace carchase

@@ -1,0 +1,85 @@
+// Finds paths for one robot: first alone, which also settles how it is best searched for, and then
+// among others as often as a solver asks.
+#pragma once
+
+#include <atomic>
+
+#include "carchase_core/search/hybrid_astar.hpp"
+#include "carchase_core/world/world.hpp"
+
+namespace carchase {
+
+// What a thread needs for searching.
+struct Workspace {
+  HybridAStar search;
+  std::unique_ptr<CurveCache> curves;  // for cache=state and cache=paper
+};
+
+// What all robots of a call share.
+struct SearchContext {
+  const World& world;
+  const Settings& settings;
+  std::atomic<std::size_t> field_bytes{0};
+};
+
+// What a solver may vary from one search to the next.
+struct Errand {
+  Surroundings surroundings;
+  double weight;
+  int effort = 0;  // each step allows four times the work, and finer moves
+  double contact_cost = 0;
+  double cost_limit = kInfinity;
+  double release = 0;
+  const std::vector<ConstraintSpot>* spots = nullptr;  // for cache=paper
+};
+
+struct Attempt {
+  PathPtr path;    // null if none was found
+  bool exhausted;  // because every move was tried, not for want of effort
+};
+
+class Navigator {
+ public:
+  // At this effort a search runs into its memory limit first.
+  static constexpr int kMostEffort = 6;
+
+  enum class Reach { kReached, kCutOff, kStartBoxedIn, kGoalBoxedIn, kTooHard };
+
+  Navigator(SearchContext& context, int index, const Robot& robot, Berth start, Berth goal);
+
+  const MotionModel& model() const { return model_; }
+  const Berth& start_berth() const { return start_berth_; }
+
+  // Must have given kReached before anything below is used.
+  Reach plan_alone(Workspace& workspace, const Deadline& deadline);
+  const PathPtr& alone() const { return alone_; }
+
+  // The same errand always gives the same result.
+  Attempt plan(const Errand& errand, Workspace& workspace, const Deadline& deadline) const;
+
+ private:
+  using FieldPtr = std::shared_ptr<const DistanceField>;
+
+  FieldPtr make_field(const Pose& target, const Pose& source, int effort,
+                      const Deadline& deadline) const;
+  long budget(int effort) const;
+  SearchResult search_forwards(const Errand& errand, long budget, const DistanceField* field,
+                               Workspace& workspace, const Deadline& deadline) const;
+  SearchResult search_backwards(int effort, const DistanceField* field, Workspace& workspace,
+                                const Deadline& deadline) const;
+  Reach adopt(Route route, FieldPtr field);
+
+  SearchContext* context_;
+  int index_;
+  Robot robot_;
+  MotionModel model_;
+  Berth start_berth_, goal_berth_;
+
+  PathPtr alone_;
+  Route tail_;  // a way into the goal, found by searching out of it
+  double expected_cost_ = 0;
+  bool needs_field_ = false;
+  FieldPtr field_;  // null if it is not needed, or there was no room to keep it
+};
+
+}  // namespace carchase

@@ -1,0 +1,69 @@
+// The search's queue, with one heap for each fineness of move.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+namespace carchase {
+
+// A move of level n is a blocked one halved n times. Fine moves go first only where they promise
+// more than every coarse one, and they get a fixed share of the work. So a tight spot is refined at
+// once, while a dead end costs at most a constant factor.
+class OpenList {
+ public:
+  static constexpr int kFinest = 5;
+
+  // A fine move must promise `handicap` more for each level.
+  void clear(double handicap) {
+    for (auto& heap : heaps_) heap.clear();
+    closed_.fill(0);
+    handicap_ = static_cast<float>(handicap);
+    deepest_ = 0;
+  }
+
+  void push(int level, double priority, int item) {
+    auto& heap = heaps_[level];
+    heap.push_back({static_cast<float>(priority) + handicap_ * static_cast<float>(level), item});
+    std::push_heap(heap.begin(), heap.end());
+    deepest_ = std::max(deepest_, level);
+  }
+
+  void count_closed(int level) { ++closed_[level]; }
+
+  // -1 when empty.
+  int pop() {
+    int best = heaps_[0].empty() ? -1 : 0;
+    for (int level = 1; level <= deepest_; ++level) {
+      if (heaps_[level].empty()) continue;
+      if (best < 0 || (within_share(level, best) && heaps_[best].front() < heaps_[level].front())) {
+        best = level;
+      }
+    }
+    if (best < 0) return -1;
+    auto& heap = heaps_[best];
+    std::pop_heap(heap.begin(), heap.end());
+    const int item = heap.back().item;
+    heap.pop_back();
+    return item;
+  }
+
+ private:
+  struct Entry {
+    float priority;
+    int item;
+
+    bool operator<(const Entry& other) const { return priority > other.priority; }
+  };
+
+  bool within_share(int level, int coarser) const {
+    return closed_[level] * 3 <= closed_[coarser] + 24;
+  }
+
+  std::array<std::vector<Entry>, kFinest + 1> heaps_;
+  std::array<long, kFinest + 1> closed_{};
+  float handicap_ = 0;
+  int deepest_ = 0;
+};
+
+}  // namespace carchase

@@ -1,0 +1,45 @@
+// What the search finds for one robot.
+//
+// Times here are those of a robot that changes speed at once. One that cannot rests for its ramp
+// delay on either side of every stop, and claims each move for that much longer at both ends. Its
+// real motion, ramps included, then stays within its claims.
+#pragma once
+
+#include <memory>
+
+#include "carchase_core/heuristics/motion_model.hpp"
+#include "carchase_core/search/margins.hpp"
+#include "carchase_core/world/piece.hpp"
+
+namespace carchase {
+
+struct Step {
+  Move move;
+  double departure;
+  Margin margin;  // at its end
+};
+
+// A way over the map, whatever the traffic.
+struct Route {
+  Pose start;
+  Margin start_margin;
+  std::vector<Step> steps;
+
+  // The same way, driven from its end.
+  Route reversed() const;
+};
+
+struct Path {
+  Path(Route driven, const MotionModel& model, int robot);
+
+  Route route;
+  Pieces pieces;  // in order of time, from 0 to infinity
+  double arrival = 0;
+  double cost = 0;  // the arrival time plus the motion penalties
+  double left = kInfinity, right = -kInfinity, bottom = kInfinity, top = -kInfinity;
+  double widest = 0;  // no piece, with its gap, reaches farther from its middle pose
+};
+
+using PathPtr = std::shared_ptr<const Path>;
+
+}  // namespace carchase

@@ -1,0 +1,42 @@
+// The one entry point of the core.
+#pragma once
+
+#include "carchase_core/solvers/fleet.hpp"
+#include "carchase_core/timing/final_check.hpp"
+#include "carchase_core/timing/sampling.hpp"
+
+namespace carchase {
+
+struct Request {
+  std::shared_ptr<const MapData> map;
+  Pose origin;  // the map's corner, in the caller's frame
+  std::vector<std::string> names;
+  std::vector<Robot> robots;    // in the caller's frame
+  std::vector<Track> reserved;  // relative to the origin
+
+  Problem on_the_map() const;
+};
+
+// One rule at each index: the follower waits at its distance until the leader has driven its own.
+struct PassingOrder {
+  std::vector<std::uint32_t> leader, follower;
+  std::vector<double> leader_distance, follower_distance;
+};
+
+struct Answer {
+  Status status = Status::kSolved;
+  std::string message;
+  std::vector<int> robots_at_fault;
+
+  std::vector<Samples> trajectories;
+  PassingOrder passing_order;
+  Measures measures;
+  double lower_bound = 0;
+  Counters counters;
+};
+
+// The request must be well formed: finite poses, positive sizes, at least one robot.
+Answer solve(const Request& request, const Settings& settings, WorldStore& worlds,
+             const Deadline& deadline);
+
+}  // namespace carchase

@@ -1,0 +1,46 @@
+#include "carchase_core/solvers/conflicts.hpp"
+
+namespace carchase {
+
+std::optional<Meeting> first_meeting(const Path& first, const Path& second) {
+  const double reach = first.widest + second.widest;
+  if (first.left > second.right + reach || second.left > first.right + reach ||
+      first.bottom > second.top + reach || second.bottom > first.top + reach) {
+    return std::nullopt;
+  }
+  const Pieces &own = first.pieces, &others = second.pieces;
+  for (std::size_t i = 0, oldest = 0; i < own.size(); ++i) {
+    const Piece& piece = own[i];
+    while (others[oldest].end <= piece.begin) ++oldest;
+    for (std::size_t j = oldest; j < others.size() && others[j].begin < piece.end; ++j) {
+      const Piece& other = others[j];
+      const double dx = piece.sweep.middle.x - other.sweep.middle.x;
+      const double dy = piece.sweep.middle.y - other.sweep.middle.y;
+      if (dx * dx + dy * dy < reach * reach && piece.overlaps_in_time(other) &&
+          other.meets(piece.sweep, piece.gap)) {
+        return Meeting{static_cast<int>(i), static_cast<int>(j)};
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<int> robots_met(const Path& path, const Traffic& traffic) {
+  std::vector<int> robots;
+  std::vector<const Piece*> near;
+  for (const Piece& piece : path.pieces) {
+    near.clear();
+    traffic.collect(piece.sweep.cover(), piece.begin, piece.end, near);
+    for (const Piece* other : near) {
+      if (other->robot != piece.robot && piece.overlaps_in_time(*other) &&
+          std::find(robots.begin(), robots.end(), other->robot) == robots.end() &&
+          other->meets(piece.sweep, piece.gap)) {
+        robots.push_back(other->robot);
+      }
+    }
+  }
+  std::sort(robots.begin(), robots.end());
+  return robots;
+}
+
+}  // namespace carchase

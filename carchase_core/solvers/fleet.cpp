@@ -1,0 +1,151 @@
+#include "carchase_core/solvers/fleet.hpp"
+
+#include "carchase_core/solvers/conflicts.hpp"
+#include "carchase_core/solvers/screening.hpp"
+
+namespace carchase {
+namespace {
+
+using Reach = Navigator::Reach;
+
+// In steps: long enough to drive clear of the start.
+constexpr double kGetawaySteps = 4;
+
+std::string explain(Reach reach) {
+  switch (reach) {
+    case Reach::kCutOff:
+      return "no passage on the map is wide enough";
+    case Reach::kStartBoxedIn:
+      return "no manoeuvre from its start gets there";
+    case Reach::kGoalBoxedIn:
+      return "no manoeuvre leads into the goal";
+    default:
+      return "the search reached its memory limit";
+  }
+}
+
+}  // namespace
+
+Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
+    : problem(robots),
+      settings(options),
+      workers(options.threads),
+      cache(options),
+      context_{world, options},
+      reserved_traffic_(empty_traffic()),
+      workspaces_(workers.size()),
+      unhindered_(size()) {
+  for (const Track& track : problem.reserved) {
+    reserved_.emplace_back(track, settings.clearance, size() + static_cast<int>(reserved_.size()));
+  }
+  Berths berths = screen(problem, world.obstacles(), settings, reserved_);
+  for (const Claims& claims : reserved_) reserved_traffic_.add(claims.pieces);
+  navigators_.reserve(size());
+  for (int robot = 0; robot < size(); ++robot) {
+    navigators_.emplace_back(context_, robot, problem.robots[robot],
+                             std::move(berths.starts[robot]), std::move(berths.goals[robot]));
+  }
+  if (settings.cache == CacheKind::kState || settings.cache == CacheKind::kPaper) {
+    for (Workspace& workspace : workspaces_) {
+      workspace.curves = std::make_unique<CurveCache>(settings.cache_capacity / workspaces_.size());
+    }
+  }
+}
+
+void Fleet::plan_alone(const Deadline& deadline) {
+  std::vector<std::optional<Reach>> reach(size());
+  std::vector<char> begun(size());
+  const auto robots_where = [&](auto holds) {
+    std::vector<int> robots;
+    for (int robot = 0; robot < size(); ++robot) {
+      if (holds(robot)) robots.push_back(robot);
+    }
+    return robots;
+  };
+  const auto stranded = [&](int robot) { return reach[robot] && reach[robot] != Reach::kReached; };
+  try {
+    workers.run(size(), deadline, [&](int robot, int worker) {
+      begun[robot] = true;
+      reach[robot] = navigators_[robot].plan_alone(workspaces_[worker], deadline);
+    });
+  } catch (const Stopped&) {
+    unsettled = robots_where([&](int robot) { return begun[robot] && !reach[robot]; });
+    if (deadline.cancelled() || robots_where(stranded).empty()) throw;
+  }
+  if (const std::vector<int> robots = robots_where(stranded); !robots.empty()) {
+    const Reach cause = *reach[robots[0]];
+    std::string message =
+        problem.names[robots[0]] + " cannot reach its goal even alone: " + explain(cause);
+    if (settings.clearance > 0)
+      message += " with a clearance of " + decimal(settings.clearance, 3) + " m";
+    if (robots.size() > 1)
+      message += "; nor can " + list_names(problem.names, {robots.begin() + 1, robots.end()});
+    throw Refusal{cause == Reach::kTooHard ? Status::kNoPlan : Status::kGoalUnreachable, message,
+                  robots};
+  }
+  for (int robot = 0; robot < size(); ++robot) {
+    unsettled = {robot};
+    pass_reserved(robot, 0, deadline);
+  }
+  unsettled.clear();
+}
+
+void Fleet::pass_reserved(int robot, int worker, const Deadline& deadline) {
+  unhindered_[robot] = navigators_[robot].alone();
+  if (reserved_.empty()) return;
+  for (Errand past = errand(); past.effort <= Navigator::kMostEffort; ++past.effort) {
+    const Attempt attempt = plan(robot, past, worker, deadline);
+    if (attempt.path) {
+      unhindered_[robot] = attempt.path;
+      return;
+    }
+    if (attempt.exhausted && past.effort >= 2) break;
+    past.weight += 0.3;
+  }
+  std::vector<int> robots = robots_met(*navigators_[robot].alone(), reserved_traffic_);
+  const std::string message =
+      problem.names[robot] + " finds no way past the reserved " + list_names(problem.names, robots);
+  robots.insert(robots.begin(), robot);
+  throw Refusal{Status::kNoPlan, message, robots};
+}
+
+Traffic Fleet::empty_traffic() const {
+  return Traffic(context_.world.obstacles(), problem.mean_body_size(), settings.clearance);
+}
+
+Errand Fleet::errand() const {
+  Errand errand{{}, settings.heuristic_weight};
+  if (!reserved_.empty()) errand.surroundings.hard[0] = &reserved_traffic_;
+  return errand;
+}
+
+Attempt Fleet::plan(int robot, const Errand& errand, int worker, const Deadline& deadline) {
+  return navigators_[robot].plan(errand, workspaces_[worker], deadline);
+}
+
+double Fleet::step_time(int robot) const {
+  const MotionModel& model = navigators_[robot].model();
+  return model.step * model.pace;
+}
+
+Piece Fleet::hold_on_start(int robot, double extra) const {
+  const Robot& own = problem.robots[robot];
+  const double until = kGetawaySteps * step_time(robot) + 2 * own.vehicle.ramp_delay(1) + extra;
+  return {Sweep::standing(own.vehicle.body, own.start), 0, until,
+          navigators_[robot].start_berth().margin().robots, robot};
+}
+
+Counters Fleet::counters() const {
+  Counters counters{high_level_expanded, 0, 0, cache.counters(), cache.filtered()};
+  for (const Workspace& workspace : workspaces_) {
+    counters.low_level_expanded += workspace.search.expanded();
+    counters.low_level_searches += workspace.search.searches();
+    if (!workspace.curves) continue;
+    counters.cache += workspace.curves->counters();
+    counters.filter.seen += workspace.curves->filtered().seen;
+    counters.filter.kept += workspace.curves->filtered().kept;
+  }
+  return counters;
+}
+
+}  // namespace carchase

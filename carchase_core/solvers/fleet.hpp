@@ -1,0 +1,65 @@
+// What every solver starts from: the robots' searches, each robot's path alone, and the threads.
+#pragma once
+
+#include "carchase_core/search/navigator.hpp"
+#include "carchase_core/solvers/path_cache.hpp"
+#include "carchase_core/status.hpp"
+#include "carchase_core/workers.hpp"
+#include "carchase_core/world/problem.hpp"
+
+namespace carchase {
+
+using Paths = std::vector<PathPtr>;
+
+struct Counters {
+  std::uint64_t high_level_expanded = 0, low_level_expanded = 0, low_level_searches = 0;
+  CacheCounters cache;
+  FilterCounters filter;
+};
+
+class Fleet {
+ public:
+  // Throws a Refusal for unusable starts and goals.
+  Fleet(const Problem& robots, const World& world, const Settings& options);
+
+  // Throws a Refusal if a robot cannot reach its goal even alone, or past the reserved robots.
+  void plan_alone(const Deadline& deadline);
+
+  int size() const { return problem.planned(); }
+  const Navigator& navigator(int robot) const { return navigators_[robot]; }
+  // Its best path if only the reserved robots are about.
+  const PathPtr& unhindered(int robot) const { return unhindered_[robot]; }
+  const std::vector<Claims>& reserved() const { return reserved_; }
+
+  Traffic empty_traffic() const;
+  // An errand among the reserved robots, whose other two hard indexes are free.
+  Errand errand() const;
+  Attempt plan(int robot, const Errand& errand, int worker, const Deadline& deadline);
+
+  // The time that the robot takes for one step of the search: the scale of its costs.
+  double step_time(int robot) const;
+  // A claim on the robot's start, long enough for it to get going plus `extra` seconds.
+  Piece hold_on_start(int robot, double extra = 0) const;
+
+  Counters counters() const;
+
+  const Problem& problem;
+  const Settings& settings;
+  Workers workers;
+  PathCache cache;
+  std::uint64_t high_level_expanded = 0;
+  // The robots that are holding things up, for the message if time runs out.
+  std::vector<int> unsettled;
+
+ private:
+  void pass_reserved(int robot, int worker, const Deadline& deadline);
+
+  SearchContext context_;
+  std::vector<Claims> reserved_;
+  Traffic reserved_traffic_;
+  std::vector<Navigator> navigators_;
+  std::vector<Workspace> workspaces_;
+  Paths unhindered_;
+};
+
+}  // namespace carchase

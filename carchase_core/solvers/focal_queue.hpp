@@ -1,0 +1,54 @@
+// The queue of focal search (Pearl and Kim, 1982). With a factor of 1 it is plain best-first.
+#pragma once
+
+#include <queue>
+#include <tuple>
+#include <vector>
+
+namespace carchase {
+
+class FocalQueue {
+ public:
+  explicit FocalQueue(double factor) : factor_(factor) {}
+
+  bool empty() const { return size_ == 0; }
+
+  // Items are numbered from 0 in the order in which they are pushed.
+  void push(double bound, double cost, int conflicts) {
+    const int item = static_cast<int>(taken_.size());
+    taken_.push_back(false);
+    by_cost_.push({cost, conflicts, item});
+    if (factor_ > 1) by_bound_.push({bound, item});
+    ++size_;
+  }
+
+  // The item with the fewest conflicts among those within the factor of the lowest bound.
+  int pop() {
+    --size_;
+    if (factor_ > 1) {
+      while (taken_[by_bound_.top().second]) by_bound_.pop();
+      for (; !by_cost_.empty(); by_cost_.pop()) {
+        const auto [cost, conflicts, item] = by_cost_.top();
+        if (cost > factor_ * by_bound_.top().first) break;
+        focal_.push({conflicts, cost, item});
+      }
+    }
+    const int item = focal_.empty() ? std::get<2>(by_cost_.top()) : std::get<2>(focal_.top());
+    focal_.empty() ? by_cost_.pop() : focal_.pop();
+    taken_[item] = true;
+    return item;
+  }
+
+ private:
+  template <class Entry>
+  using Heap = std::priority_queue<Entry, std::vector<Entry>, std::greater<Entry>>;
+
+  double factor_;
+  std::size_t size_ = 0;
+  std::vector<bool> taken_;
+  Heap<std::pair<double, int>> by_bound_;
+  Heap<std::tuple<double, int, int>> by_cost_;
+  Heap<std::tuple<int, double, int>> focal_;
+};
+
+}  // namespace carchase

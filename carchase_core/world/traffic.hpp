@@ -1,0 +1,45 @@
+// Who is where when: a spatial index of pieces.
+#pragma once
+
+#include "carchase_core/world/buckets.hpp"
+#include "carchase_core/world/obstacles.hpp"
+#include "carchase_core/world/piece.hpp"
+
+namespace carchase {
+
+// Holds pointers: pieces must stay in place until they are removed.
+class Traffic {
+ public:
+  // Eight pieces, laid out for vector instructions.
+  struct alignas(32) Block {
+    static constexpr int kLanes = 8;
+    float x[kLanes], y[kLanes], begin[kLanes], end[kLanes];
+    float cos[kLanes], sin[kLanes], half_length[kLanes], half_width[kLanes];
+    const Piece* pieces[kLanes];
+    int size, next;
+  };
+
+  // `body_length` is that of a typical robot, and `clearance` the largest gap of any piece.
+  Traffic(const Obstacles& map, double body_length, double clearance);
+
+  bool empty() const { return size_ == 0; }
+  void add(const Piece& piece);
+  void add(const Pieces& pieces);
+  void remove(const Piece& piece);
+  void remove(const Pieces& pieces);
+
+  // Appends the pieces that may come within the clearance of `box` between the two times.
+  void collect(const Box& box, double begin, double end, std::vector<const Piece*>& found) const;
+
+ private:
+  Buckets buckets_;
+  double padding_;  // the clearance, and what floats lose
+  double widest_ = 0;
+  long size_ = 0;
+  // Per bucket, a list of blocks. Only its first may be partly filled.
+  std::vector<int> first_block_;
+  std::vector<Block> blocks_;
+  int spare_block_ = -1;
+};
+
+}  // namespace carchase
