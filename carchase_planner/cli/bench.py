@@ -45,7 +45,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--paper", action="store_true", help="run the CAR-CHASE paper's experiments")
     add("--no-ablation", action="store_true", help="with --paper: only its two main settings")
     add("--peer", metavar="COMMAND", help="another planner, with {instance} and {output} in it")
-    add("--peer-folder", metavar="FOLDER", help="where the peer runs (default: here)")
     add("--peer-limit", type=float, metavar="X", help="its seconds (default: the time limit)")
     add = parser.add_argument_group("output").add_argument
     add("--markdown", action="store_true", help="print the tables as Markdown")
@@ -60,8 +59,7 @@ def _runner(args: argparse.Namespace) -> Runner:
         "--slower-than must be 0 or more": not args.slower_than >= 0,
         "--paper chooses its own settings, so it takes no --compare": args.paper and args.compare,
         "--no-ablation needs --paper": args.no_ablation and not args.paper,
-        "--peer-folder and --peer-limit need --peer": args.peer is None
-        and (args.peer_folder is not None or args.peer_limit is not None),
+        "--peer-limit needs --peer": args.peer is None and args.peer_limit is not None,
     }
     for message, applies in refusals.items():
         if applies:
@@ -72,7 +70,7 @@ def _runner(args: argparse.Namespace) -> Runner:
     else:
         settings = compared_settings(args.compare, common)
     limit = Options(**common).time_limit if args.peer_limit is None else args.peer_limit
-    peer = None if args.peer is None else Peer(args.peer, args.peer_folder, limit)
+    peer = None if args.peer is None else Peer(args.peer, limit)
     return Runner(settings, peer, args.sample, args.sample_seed, args.slower_than / 1000)
 
 

@@ -108,7 +108,8 @@ class Field:
         number = self.number()
         if not number.is_integer():
             raise self.wrong("a whole number")
-        return self.value if type(self.value) is int else int(number)
+        # Not through the float, which rounds what is above 2**53.
+        return int(self.value) if re.fullmatch("[0-9]{1,30}", str(self.value)) else int(number)
 
     def flag(self) -> bool:
         word = str(self.value).strip().lower() if isinstance(self.value, str | int) else ""

@@ -1,4 +1,4 @@
-"""Parses JSON into plain lists and dicts, within the limits."""
+"""Parses JSON into plain lists and dicts."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..model import InputError
-from . import limits
 
 _LONG_LIST = 16
 
@@ -30,17 +29,15 @@ def parse_json(text: str, path: Path) -> Any:
             result[key] = _packed(value)
         return result
 
-    if text.count("[") + text.count("{") > limits.MAX_CONTAINERS:
-        most = limits.MAX_CONTAINERS
-        raise InputError(f"{path}: more lists and mappings than the limit of {most:,}")
     try:
         return json.loads(text, object_pairs_hook=mapping)
     except InputError:
         raise
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{path}, {place}: not valid JSON: {error.msg}") from error
+        near = text[max(0, error.pos - 10) : error.pos + 10]
+        raise InputError(f"{path}, {place}: not valid JSON at {near!r}: {error.msg}") from error
     except RecursionError as error:
-        raise InputError(f"{path}: nested deeper than the limit of {limits.MAX_DEPTH}") from error
+        raise InputError(f"{path}: nested deeper than any scenario or plan is") from error
     except ValueError as error:
         raise InputError(f"{path}: a number has too many digits") from error

@@ -12,7 +12,7 @@ from ..model.validation import validate_map
 from .atomic import PathLike, atomic_write
 from .document import open_document
 from .field import Field
-from .limits import MAX_MAP_FILE_BYTES
+from .limits import MAP_FILE
 from .netpbm import MAGIC_NUMBERS, read_netpbm
 from .paths import named_file
 from .yaml_text import number, numbers, quoted
@@ -76,7 +76,7 @@ def _read_cells(path: Path, table: NDArray[np.int8], heed_alpha: bool) -> NDArra
 
 def load_map(path: PathLike) -> GridMap:
     """Read a map_server YAML file and its image."""
-    with open_document(Path(path), MAX_MAP_FILE_BYTES) as root:
+    with open_document(Path(path), MAP_FILE) as root:
         given = root.record(_REQUIRED, ("negate", "mode"), extensible=True)
         mode = given["mode"].choice(("trinary", "scale", "raw")) if "mode" in given else "trinary"
         resolution = given["resolution"].number()

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..model import Plan, Trajectory
+from ..model import FloatArray, Plan, Trajectory
 from ..model.limits import MAX_ROBOTS
 from .field import Field
 from .plan_parts import (
@@ -19,6 +21,7 @@ from .plan_parts import (
 from .yaml_text import number, quoted
 
 _STATE_KEYS = ("x", "y", "yaw", "t")
+_PLAIN = re.compile(r"[-+.0-9eE]*")
 # YAML allows no longer key without `?` before it.
 _LONGEST_PLAIN_KEY = 1000
 
@@ -28,9 +31,19 @@ def _state(field: Field) -> list[float]:
     return [given[key].number() for key in _STATE_KEYS]
 
 
+def _states(field: Field) -> FloatArray:
+    """A plan may hold a million states, so a clean list is read without a `Field` for each."""
+    with contextlib.suppress(TypeError, LookupError, ValueError):
+        cells = [each[key] for each in field.value for key in _STATE_KEYS]
+        if len(cells) == sum(map(len, field.value)) and _PLAIN.fullmatch("".join(cells)):
+            values = np.array(list(map(float, cells)))
+            if len(values) and np.isfinite(values).all():
+                return values
+    return np.array([] if field.is_empty else [_state(each) for each in field.items()])
+
+
 def _read_trajectory(name: str, field: Field) -> Trajectory:
-    states = [] if field.is_empty else [_state(each) for each in field.items()]
-    x, y, yaw, t = np.array(states).reshape(-1, 4).T.copy()
+    x, y, yaw, t = _states(field).reshape(-1, 4).T.copy()
     return trajectory_through(name, t, x, y, 0.0 - yaw)
 
 

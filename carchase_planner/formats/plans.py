@@ -7,14 +7,14 @@ from pathlib import Path
 from ..model import Plan
 from .atomic import PathLike, atomic_write
 from .document import open_document
-from .limits import MAX_PLAN_BYTES
+from .limits import PLAN_FILE
 from .plan_clcbs import clcbs_chunks, read_clcbs_plan
 from .plan_json import json_chunks, read_json_plan
 
 
 def load_plan(path: PathLike) -> Plan:
     """Read a plan of either format, which is told by its content."""
-    with open_document(Path(path), MAX_PLAN_BYTES) as root:
+    with open_document(Path(path), PLAN_FILE) as root:
         if root.find("robots") or root.find("agents"):
             raise root.fault("this is a scenario, where a plan is needed")
         if root.find("format") or root.find("trajectories"):

@@ -11,7 +11,7 @@ from ..model.validation import validate_map
 from .atomic import PathLike
 from .document import open_document
 from .field import Field, nearest
-from .limits import MAX_SCENARIO_BYTES
+from .limits import SCENARIO_FILE
 from .maps import load_map
 from .paths import named_file
 from .vehicles import read_vehicle
@@ -95,7 +95,7 @@ def _robots(field: Field, vehicles: dict[str, Vehicle], *, clcbs: bool) -> list[
 
 def load_scenario(path: PathLike) -> Scenario:
     """Read a scenario, or a CL-CBS instance, whose clockwise yaw is turned counter-clockwise."""
-    with open_document(Path(path), MAX_SCENARIO_BYTES) as root:
+    with open_document(Path(path), SCENARIO_FILE) as root:
         if root.find("image") or root.find("trajectories") or root.find("schedule"):
             kind = "map" if root.find("image") else "plan"
             raise NotAScenarioError(f"{path}: this is a {kind}, where a scenario is needed")

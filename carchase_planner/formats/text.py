@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import warnings
 from pathlib import Path
 
 from ..model import InputError
@@ -23,6 +24,8 @@ _ZERO_PATTERNS = {
     (True, False, True, False): "utf-16-be",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+# Bytes that Windows-1252 lacks, or a run of letters such as only another alphabet gives.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}")
 _CHUNK = 1 << 24
 
 
@@ -61,13 +64,11 @@ def _decode(data: bytearray, path: Path) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
     # Valid UTF-8 beside the stray bytes means two encodings in one file, which has no one reading.
-    if marked is None and data.decode(errors="ignore").isascii():
-        try:
-            return data.decode("cp1252")
-        except UnicodeDecodeError:
-            pass
+    if not marked and data.decode(errors="ignore").isascii() and not _NOT_WESTERN.search(data):
+        warnings.warn(f"{path}, line {line}: not UTF-8, so read as Windows-1252", stacklevel=2)
+        return data.decode("cp1252")
     raise InputError(
-        f"{path}, line {line}: this is not text in one encoding (UTF-8, UTF-16 or Windows-1252)"
+        f"{path}, line {line}: this is not UTF-8, UTF-16 or Windows-1252 text; save it as UTF-8"
     )
 
 

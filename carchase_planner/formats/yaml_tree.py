@@ -43,16 +43,15 @@ class _Builder:
     def node(self, event: Any, depth: int) -> Any:
         before = self.values
         self.values += 1
-        if before >= limits.MAX_YAML_VALUES:
-            raise self.fault(event, f"more values than the limit of {limits.MAX_YAML_VALUES:,}")
         kind = type(event)
         if kind is yaml.ScalarEvent:
             value = event.value
+            self.values += len(value) >> 6  # Long text costs as much to read as many values.
         elif kind is yaml.AliasEvent:
             return self.alias(event)
         else:
             self.containers += 1
-            if self.containers > limits.MAX_CONTAINERS:
+            if self.containers > limits.MAX_CONTAINERS:  # Block style has no brackets to count.
                 most = limits.MAX_CONTAINERS
                 raise self.fault(event, f"more lists and mappings than the limit of {most:,}")
             if depth >= limits.MAX_DEPTH:
@@ -117,7 +116,8 @@ def _syntax_fault(text: str, path: Path, error: yaml.MarkedYAMLError) -> InputEr
     content = "".join(text.split("\n", line + 1)[line : line + 1])
     if "\t" in content[: len(content) - len(content.lstrip())]:
         cause = "it is indented with a tab; use spaces"
-    return InputError(f"{path}, line {line + 1}: not valid YAML: {cause}")
+    quote = f" at {content.strip()[:40]!r}" if content.strip() else ""
+    return InputError(f"{path}, line {line + 1}: not valid YAML{quote}: {cause}")
 
 
 def parse_yaml(text: str, path: Path) -> Any:

@@ -32,7 +32,7 @@ def _last_line(log: BinaryIO) -> str:
 
 
 class Peer:
-    def __init__(self, command: str, folder: str | None, limit: float) -> None:
+    def __init__(self, command: str, limit: float) -> None:
         try:
             self._words = shlex.split(command)
         except ValueError as error:
@@ -40,16 +40,10 @@ class Peer:
         for placeholder in ("{instance}", "{output}"):
             if not any(placeholder in word for word in self._words[1:]):
                 raise InputError(f"--peer: the command's arguments must include {placeholder}")
-        if folder is not None and not Path(folder).is_dir():
-            raise InputError(f"--peer-folder: there is no folder {folder}")
         if not 0 < limit <= MAX_TIME_LIMIT:
             raise InputError(f"--peer-limit must be above 0 and at most {MAX_TIME_LIMIT:g}")
-        program = self._words[0]
-        found = shutil.which(Path(folder or "", program).absolute() if "/" in program else program)
-        if found is None:
-            raise InputError(f"--peer: there is no program {program}")
-        self._words[0] = str(Path(found).absolute())
-        self._folder = folder
+        if shutil.which(self._words[0]) is None:
+            raise InputError(f"--peer: there is no program {self._words[0]}")
         self._limit = limit
 
     def _execute(self, words: list[str], log: BinaryIO) -> tuple[int, float]:
@@ -58,7 +52,6 @@ class Peer:
         try:
             process = subprocess.Popen(
                 words,
-                cwd=self._folder,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
