@@ -1,0 +1,95 @@
+"""Drives each scenario's plan in seeded simulations with stalls, with and without its order.
+
+Exits 0 if every run that obeyed the passing order brought all robots home without contact.
+"""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import sys
+from pathlib import Path
+from statistics import mean
+
+from carchase_planner import InputError, Options, PassingOrder, load_scenario, plan_fleet
+from carchase_planner.cli.flags import add_option_flags, chosen_options
+from carchase_planner.execution import (
+    DriveReport,
+    ExecutorSettings,
+    SimulatorSettings,
+    simulate_plan,
+)
+from carchase_planner.model.options import OptionSpec
+
+RUNS = OptionSpec("runs", 20, "Runs of each scenario, seeded 0, 1, ...", bounds=(1, 10_000))
+EXECUTOR = ExecutorSettings.specs()
+SIMULATOR = [each for each in SimulatorSettings.specs() if each.name != "simulation_seed"]
+COLUMNS = (
+    "scenario",
+    "robots",
+    "runs",
+    "with contact",
+    "with a robot not home",
+    "worst end, m",
+    "worst end, rad",
+    "least gap, m",
+    "tracking error, m",
+    "duration / planned",
+    "order off: with contact",
+)
+
+
+def row(name: str, ordered: list[DriveReport], unordered: list[DriveReport]) -> list[object]:
+    robots = [robot for report in ordered for robot in report.robots]
+    return [
+        name,
+        len(ordered[0].robots),
+        len(ordered),
+        sum(bool(report.contacts) for report in ordered),
+        sum(not all(robot.arrived for robot in report.robots) for report in ordered),
+        f"{max(robot.goal_distance for robot in robots):.3f}",
+        f"{max(robot.goal_angle for robot in robots):.3f}",
+        f"{min(min(each.least_robot_gap, each.least_obstacle_gap) for each in ordered):.3f}",
+        f"{max(robot.tracking_error for robot in robots):.3f}",
+        f"{mean(each.duration / (each.planned_duration or 1) for each in ordered):.2f}",
+        sum(any(contact.other for contact in report.contacts) for report in unordered),
+    ]
+
+
+def measure(path: Path, args: argparse.Namespace) -> bool:
+    scenario, options = load_scenario(path), chosen_options(args)
+    plan = plan_fleet(scenario, **options)
+    if not plan.solved:
+        raise InputError(f"{path}: {plan.status.name}: {plan.message}")
+    executor = ExecutorSettings(**chosen_options(args, EXECUTOR))
+    robots = [
+        SimulatorSettings(simulation_seed=seed, **chosen_options(args, SIMULATOR))
+        for seed in range(args.runs or int(RUNS.default))
+    ]
+    ordered, unordered = (
+        [simulate_plan(scenario, variant, executor, each, Options(**options)) for each in robots]
+        for variant in (plan, dataclasses.replace(plan, passing_order=PassingOrder()))
+    )
+    print("|", " | ".join(map(str, row(path.stem, ordered, unordered))), "|", flush=True)
+    for seed, report in enumerate(ordered):
+        if not report.succeeded:
+            print(f"{path}, seed {seed}:\n{report.summary()}", file=sys.stderr)
+    return all(report.succeeded for report in ordered)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="+", type=Path, metavar="SCENARIO")
+    add_option_flags(parser)
+    add_option_flags(parser, dict.fromkeys([RUNS, *EXECUTOR, *SIMULATOR]), "driving")
+    args = parser.parse_args()
+    print("|", " | ".join(COLUMNS), "|\n" + "| --- " * len(COLUMNS) + "|")
+    try:
+        passed = [measure(path, args) for path in args.scenarios]
+    except InputError as error:
+        parser.exit(2, f"{error}\n")
+    return 0 if all(passed) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
