@@ -87,12 +87,11 @@ class PlannerNode(GracefulNode):
         self._queue.cancel_all(_SHUTTING_DOWN)
         return not self._queue and time.monotonic() - self._last_answer > _FAREWELL_SECONDS
 
-    def destroy_node(self) -> None:
+    def close(self) -> None:
         self._queue.cancel_all(_SHUTTING_DOWN)
         self._queue.close()
         self._display.close()
         self._action.destroy()
-        super().destroy_node()
 
     async def _serve(self, request: PlanFleet.Request, response: PlanFleet.Response) -> Any:
         response.plan = await self._answer(request, Job())

@@ -27,6 +27,9 @@ class GracefulNode(Node):
         """Called between spins after a signal, until it says that the node may be destroyed."""
         return True
 
+    def close(self) -> None:
+        """Called once, last. `destroy_node` will not do: rclpy calls it on half-built nodes too."""
+
 
 def create_steady_timer(node: Node, period: float, callback: Callable[[], None]) -> None:
     """A timer that goes on while simulated time stands still."""
@@ -77,5 +80,6 @@ def run_node(
             while not node.wind_down() and time.monotonic() < deadline:
                 _spin_once(executor, node, 0.01)
         finally:
+            node.close()
             node.destroy_node()
     return 0
