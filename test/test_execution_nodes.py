@@ -2,9 +2,12 @@
 
 import json
 import math
+import os
+import re
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -208,3 +211,30 @@ def test_simulate_fails_if_a_robot_does_not_arrive_and_keeps_earlier_output(tmp_
     assert run.returncode == 1, run.stdout + run.stderr
     assert "east did not arrive" in run.stdout
     assert driven.read_text() == "earlier"
+
+
+_LAUNCH = """
+import sys
+from launch import LaunchDescription, LaunchService
+from launch.actions import IncludeLaunchDescription
+service, arguments = LaunchService(), [each.split(":=") for each in sys.argv[2:]]
+file = IncludeLaunchDescription(sys.argv[1], launch_arguments=arguments)
+service.include_launch_description(LaunchDescription([file]))
+sys.exit(service.run())
+"""
+
+
+@pytest.mark.parametrize(
+    ("obstacles", "code", "text"),
+    [([], 0, "arrived         2 of 2"), ([(7, 5, 1)], 1, "GOAL_BLOCKED")],
+    ids=["arrives", "fails"],
+)
+def test_the_simulation_launch_file_ends_as_the_drive_does(ros, tmp_path, obstacles, code, text):
+    pytest.importorskip("launch_ros", reason="launch_ros comes only with a ROS 2 installation")
+    save_scenario(Scenario(DiscMap((10, 10), obstacles), CROSSING), tmp_path / "s.yaml")
+    file = Path(__file__).parents[1] / "launch" / "simulation.launch.py"
+    command = [sys.executable, "-c", _LAUNCH, file, f"scenario:={tmp_path}/s.yaml", "namespace:=a"]
+    environment = os.environ | {"ROS_LOG_DIR": str(tmp_path)}
+    run = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=240)
+    assert (run.returncode, text in run.stdout) == (code, True), run.stdout + run.stderr
+    assert re.search(r"ROS_DOMAIN_ID=(\d+)", run.stdout)[1] != os.environ["ROS_DOMAIN_ID"]

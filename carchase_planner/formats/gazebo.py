@@ -70,7 +70,7 @@ def _add_site(world: Element, scenario: Scenario, options: Options) -> None:
 def _world(scenario: Scenario, options: Options) -> str:
     root = Element("sdf", version="1.9")
     world = add(root, "world", "carchase")
-    add(world, "physics", "steps", max_step_size=0.002, real_time_factor=1).set("type", "ignored")
+    add(world, "physics", "steps", max_step_size=0.004, real_time_factor=1).set("type", "ignored")
     add_system(world, "physics", "Physics")
     add_system(world, "user-commands", "UserCommands")
     add_system(world, "scene-broadcaster", "SceneBroadcaster")
