@@ -13,7 +13,9 @@ from file_samples import MAP, carchase, lanes, straight_plan, written
 
 from carchase_planner import DiscMap, plan_fleet, save_scenario
 from carchase_planner.cli.benchmark import own
+from carchase_planner.cli.benchmark.instances import find_groups
 from carchase_planner.cli.benchmark.memory import PeakMeter
+from carchase_planner.cli.benchmark.records import Run
 
 
 @pytest.fixture(autouse=True)
@@ -70,6 +72,20 @@ def test_settings_are_compared_where_the_first_is_slow(capsys, monkeypatch):
     assert "Left out: 6 quickly solved instances" in out
 
 
+def test_no_setting_is_always_timed_first(capsys, monkeypatch):
+    seeds = []
+
+    def run(self, scenario, setting):
+        seeds.append(setting.options["seed"])
+        return Run("SOLVED", len(seeds) / 1000, 10.0)
+
+    monkeypatch.setattr(own.OwnPlanner, "run", run)
+    paths = ["set/one/ex1.yaml", "set/one/ex2.yaml"]
+    _, rows = bench(capsys, *paths, "--compare", "seed=1", "--compare", "seed=2")
+    assert seeds == [1, 1, 2, 1, 2, 1]
+    assert [row["runtime"] for row in rows] == ["0.002", "0.003", "0.006", "0.005"]
+
+
 def test_an_invalid_plan_is_caught(capsys, monkeypatch):
     monkeypatch.setattr(own, "plan_fleet", lambda *_, **__: straight_plan(lanes(1)))
     out, (row,) = bench(capsys, "set/two", code=1)
@@ -85,6 +101,13 @@ def test_the_papers_experiments(capsys, flags, runs, tables):
     assert [row["valid"] for row in rows] == ["1"] * runs
     assert rows[0]["setting"] == "solver=cbs,cache=off,heuristic=exact"
     assert out.count("\n| ---") == tables
+
+
+def test_a_disc_off_the_map_leaves_it_empty():
+    for name, disc in ("off", (-1, -1, 0.8)), ("on", (-0.5, 1, 0.8)):
+        save_scenario(dataclasses.replace(lanes(1), map=DiscMap((12, 2), [disc])), f"{name}.yaml")
+    (group,) = find_groups(["off.yaml", "on.yaml"], "robots").values()
+    assert [each.has_obstacles for each in group] == [False, True]
 
 
 def test_peak_memory_is_that_of_one_run():

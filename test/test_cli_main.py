@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 import types
+from pathlib import Path
 
 import pytest
 from file_samples import SCENARIO, carchase, edited, written
@@ -12,6 +13,7 @@ from carchase_planner.cli.flags import add_option_flags, chosen_options
 from carchase_planner.cli.main import COMMANDS
 from carchase_planner.model.options import OPTION_SPECS
 
+HALL = Path(__file__).parent.parent / "examples/hall.yaml"
 PROGRAM = [sys.executable, "-m", "carchase_planner"]
 
 
@@ -110,6 +112,20 @@ def test_a_closed_pipe_ends_quietly_and_the_plan_is_saved(tmp_path):
     done = subprocess.run([*PROGRAM, *words], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr, (tmp_path / "p.json").exists()) == (141, b"", True)
+
+
+def test_ctrl_c_ends_a_long_search(tmp_path):
+    script = (
+        "import os, signal, sys, threading\n"
+        "from carchase_planner.cli.main import main\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()\n"
+        "sys.exit(main())"
+    )
+    words = ["plan", HALL, "-o", tmp_path / "p.json", "--improve-time", "50", "--time-limit", "50"]
+    done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, timeout=30)
+    assert (done.returncode, done.stderr) == (130, b"carchase: interrupted\n")
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_names_print_in_an_ascii_terminal(tmp_path):

@@ -191,3 +191,8 @@ def test_saving_and_loading_loses_nothing(tmp_path, seed):
     typed = yaml.safe_load((tmp_path / "s.yaml").read_bytes())
     for entry, robot in zip(typed.get("robots") or typed["agents"], scenario.robots, strict=True):
         assert [entry["name"], *entry["start"][:2]] == [robot.name, *robot.start[:2]]
+
+
+def test_yaml_is_not_saved_under_a_name_that_would_not_open(tmp_path):
+    with pytest.raises(InputError, match="end its name in"):
+        save_scenario(YARD, tmp_path / "s.json")

@@ -107,6 +107,15 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     say_error(f"warning: {message}")
 
 
+def _flush() -> None:
+    try:
+        print(end="", flush=True)
+    except OSError:
+        # What standard output still holds would fail again as Python exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         try:
@@ -114,7 +123,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 warnings.showwarning = _show_warning
                 return _run(list(sys.argv[1:] if argv is None else argv))
         finally:
-            print(end="", flush=True)
+            _flush()
     except InputError as error:
         say_error(str(error))
         return 2
@@ -125,8 +134,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         say_error("interrupted")
         return 128 + signal.SIGINT
     except OSError as error:
-        # What standard output still holds would fail again as Python exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         if isinstance(error, BrokenPipeError):
             return 128 + signal.SIGPIPE
         say_error(str(error))

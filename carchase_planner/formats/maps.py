@@ -15,7 +15,7 @@ from .field import Field
 from .limits import MAP_FILE
 from .netpbm import MAGIC_NUMBERS, read_netpbm
 from .paths import named_file
-from .yaml_text import number, numbers, quoted
+from .yaml_text import check_yaml_name, number, numbers, quoted
 
 _REQUIRED = ("image", "resolution", "origin", "occupied_thresh", "free_thresh")
 _UNKNOWN = -1
@@ -103,9 +103,8 @@ def save_map(site: GridMap, path: PathLike) -> None:
     from PIL import Image
 
     validate_map(site)
+    check_yaml_name(path)
     image_path = Path(path).with_suffix(".png")
-    if image_path == Path(path):
-        raise InputError(f"cannot write {path}: name the map's YAML file, not its image")
     grey = site.cells[::-1].astype(np.uint8)
     trinary = not ((grey != 0) & (grey != 100) & (grey != 255)).any()
     if trinary:

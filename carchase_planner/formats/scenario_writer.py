@@ -9,7 +9,7 @@ from ..model.validation import validate_scenario
 from .atomic import PathLike, atomic_write
 from .maps import save_map
 from .vehicles import vehicle_fields
-from .yaml_text import number, numbers, quoted
+from .yaml_text import check_yaml_name, number, numbers, quoted
 
 
 def _disc_lines(site: DiscMap) -> list[str]:
@@ -59,6 +59,7 @@ def save_scenario(scenario: Scenario, path: PathLike) -> None:
     CL-CBS's cars on CL-CBS's kind of map are written as a CL-CBS instance.
     """
     validate_scenario(scenario)
+    check_yaml_name(path)
     site = scenario.map
     with atomic_write(path) as stream:
         map_path = Path(path).with_suffix(".map.yaml")

@@ -3,8 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from pathlib import Path
 
 from ..model import InputError
+from .atomic import PathLike
+
+
+def check_yaml_name(path: PathLike) -> None:
+    """Refuse a name under which YAML would not be read back, or that a map's image takes."""
+    if Path(path).suffix.lower() in (".json", ".png"):
+        raise InputError(f"cannot write {path}: the file is YAML, so end its name in .yaml")
 
 
 def number(value: float) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import os
 import re
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from ...formats import load_scenario
 from ...formats.scenario_reader import NotAScenarioError
-from ...model import DiscMap, InputError
+from ...model import DiscMap, GridMap, InputError
 from .records import Instance
 
 GROUPINGS = ("folder", "robots", "instance")
@@ -37,6 +38,17 @@ def _files(paths: Sequence[str]) -> dict[Path, bool]:
     return found
 
 
+def _has_obstacles(site: GridMap | DiscMap) -> bool:
+    """A disc off the map is none: CL-CBS's empty maps have one there."""
+    if isinstance(site, GridMap):
+        return bool(site.cells.any())
+    width, height = site.dimensions
+    return any(
+        math.hypot(max(0, -x, x - width), max(0, -y, y - height)) < radius
+        for x, y, radius in site.obstacles
+    )
+
+
 def find_groups(paths: Sequence[str], grouping: str) -> dict[str, list[Instance]]:
     """Every scenario is read once here, so that a bad file stops the run before it begins."""
     facts: dict[Path, tuple[int, bool]] = {}
@@ -47,9 +59,7 @@ def find_groups(paths: Sequence[str], grouping: str) -> dict[str, list[Instance]
             if named:
                 raise
             continue
-        site = scenario.map
-        cluttered = len(site.obstacles) > 0 if isinstance(site, DiscMap) else bool(site.cells.any())
-        facts[path] = len(scenario.robots), cluttered
+        facts[path] = len(scenario.robots), _has_obstacles(scenario.map)
     if not facts:
         raise InputError(f"there is no scenario in {', '.join(paths)}")
     root = Path(os.path.commonpath([path.parent for path in facts]))

@@ -92,6 +92,6 @@ def remarks(results: Sequence[Result]) -> Iterator[str]:
     for label, runs in failures.items():
         counts = ", ".join(f"{n} {name}" for name, n in Counter(r.status for r in runs).items())
         yield f"Counted at the limit of {runs[0].limit:g} s for {label}: {counts}."
-    if kept and len(failures.get(PEER, ())) == len(kept):
-        last = failures[PEER][-1]
-        yield f"The peer solved nothing, so check its command. Last: {last.message or last.status}"
+    gave_up = [run for run in failures.get(PEER, ()) if run.status != "TIMEOUT"]
+    if kept and len(gave_up) == len(kept):
+        yield f"The peer solved nothing, so check its command. Last: {gave_up[-1].message}"

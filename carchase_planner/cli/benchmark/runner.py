@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
 import warnings
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -16,6 +18,8 @@ from .own import OwnPlanner
 from .peer import Peer
 from .records import ILLEGAL, PEER, Instance, Result, Setting
 
+_SHORT_SECONDS = 0.25
+
 
 @dataclass
 class Runner:
@@ -27,7 +31,7 @@ class Runner:
     slower_than: float = 0.0
     """Seconds. An instance that the first setting solves within them is left out."""
 
-    def _measure(self, instance: Instance, planner: OwnPlanner) -> Result:
+    def _measure(self, instance: Instance, planner: OwnPlanner, turn: int) -> Result:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Given once already, when it was found.
             scenario = load_scenario(instance.path)
@@ -38,20 +42,25 @@ class Runner:
             return Result(instance, runs, "illegal")
         if run.solved and run.runtime <= self.slower_than:
             return Result(instance, runs, "quick")
-        runs.update((each.label, planner.run(scenario, each)) for each in others)
+        # A run is about a tenth faster for following another on the same instance. So a short
+        # first run is repeated, and the order turns from one instance to the next.
+        due = deque(self.settings if others and run.runtime < _SHORT_SECONDS else others)
+        due.rotate(turn)
+        fresh = {each.label: planner.run(scenario, each) for each in due}
+        runs = {each.label: fresh.get(each.label, run) for each in self.settings}
         if self.peer:
             runs[PEER] = self.peer.run(instance.path, scenario)
         return Result(instance, runs)
 
     def results(self, groups: Mapping[str, Sequence[Instance]]) -> Iterator[Result]:
-        planner = OwnPlanner()
+        planner, turns = OwnPlanner(), itertools.count()
         total = sum(len(members[: self.sample]) for members in groups.values())
         with tqdm(total=total, unit="instance", file=sys.stderr, disable=None, leave=False) as bar:
             for group, members in groups.items():
                 bar.set_description(printable(group))
                 wanted = len(members[: self.sample])
                 for instance in shuffled(members, self.sample_seed) if self.sample else members:
-                    result = self._measure(instance, planner)
+                    result = self._measure(instance, planner, next(turns))
                     yield result
                     if not (self.sample and result.left_out):
                         bar.update()

@@ -36,7 +36,7 @@ def save_picture(
             save_animation(Stage(scenario.map, fleet, title, dpi=100, rulers=False), path)
             return
         stage = Stage(scenario.map, fleet, title, dpi=160, rulers=True)
-        stage.lines(fleet.paths, alpha=0.8 if len(fleet.names) <= 200 else 0.35, weight=1)
+        stage.lines(fleet.paths, alpha=0.35 if stage.crowded else 0.8, weight=1)
         stage.goals()
         stage.bodies(fleet.starts)
         stage.names()

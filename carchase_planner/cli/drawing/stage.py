@@ -19,6 +19,7 @@ from .style import MUTED, literal
 _LARGEST_INCHES = (9.0, 7.5)
 _NARROWEST_INCHES = 5.5
 _MOST_NAMED = 40
+_CROWD = 200
 _LONGEST_NAME = 24
 
 
@@ -52,7 +53,9 @@ class Stage:
             self.axes.set(xticks=[], yticks=[])
         self._heading_height = 1 - 0.26 / whole[1]
         self.figure.text(0.015, self._heading_height, literal(title), size=11, weight="bold")
-        self.line_width = float(np.clip(body_length * inches_per_metre * 72 / 14, 0.35, 1.6))
+        self.crowded = len(fleet.names) > _CROWD
+        body_points = body_length * inches_per_metre * 72
+        self.line_width = float(np.clip(body_points / 14, 0.35 if self.crowded else 0.9, 1.6))
 
     def note(self, text: str) -> Text:
         """Text across from the title."""
