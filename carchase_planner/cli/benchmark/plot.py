@@ -21,10 +21,10 @@ _Point = tuple[int, float, bool]
 
 def _series(axes: Axes, points: Sequence[_Point], colour: Any) -> None:
     """Each run as (robots, value, solved), and a line through the medians."""
-    for wanted, marker, alpha in (True, ".", 0.3), (False, "x", 0.8):
+    for wanted, marker, alpha, size in (True, ".", 0.3, 5), (False, "x", 0.8, 9):
         chosen = [(robots, value) for robots, value, solved in points if solved == wanted]
         if chosen:
-            axes.plot(*zip(*chosen, strict=True), marker, color=colour, alpha=alpha, markersize=5)
+            axes.plot(*zip(*chosen, strict=True), marker, color=colour, alpha=alpha, ms=size)
     sizes = sorted({robots for robots, _, _ in points})
     medians = [median(value for robots, value, _ in points if robots == size) for size in sizes]
     axes.plot(sizes, medians, "o-", color=colour, markersize=4, zorder=3)

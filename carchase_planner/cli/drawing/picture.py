@@ -40,6 +40,6 @@ def save_picture(
         stage.goals()
         stage.bodies(fleet.starts)
         stage.names()
-        took = f"   makespan {fleet.duration:,.1f} s" if trajectories else ""
-        stage.note(f"■ start   □ goal{took}")
+        took = f"  ·  makespan {fleet.duration:,.1f} s" if trajectories else ""
+        stage.note(f"■ start  ·  □ goal{took}")
         save_figure(stage.figure, path)
