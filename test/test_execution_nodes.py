@@ -114,6 +114,13 @@ def test_faults_and_refusals_are_reported_and_services_obeyed(start_node, probe,
     rig.await_status("a", "off_path: stopped, 1.00 m off")
 
 
+@pytest.mark.parametrize("name", ["max_sway", "tf_topic"])
+def test_a_bad_parameter_ends_the_executor_with_its_name(start_node, tmp_path, name):
+    with (tmp_path / "log").open("w") as log:
+        assert start_node("executor", output=log, **{name: -1}).wait(60) == 2
+    assert name in (tmp_path / "log").read_text()
+
+
 def transform(parent, child, x, y, rotation):
     link = TransformStamped(child_frame_id=child)
     link.header.frame_id = parent

@@ -72,6 +72,14 @@ def test_slow_steering_and_long_latency_are_tracked_once_declared(rate):
     assert report.robots[0].tracking_error < 0.05
 
 
+def test_steering_slower_than_declared_costs_time_and_accuracy_but_not_the_path():
+    wiggles = [(3, STRAIGHT), *[(0.7, LEFT), (0.5, STRAIGHT), (0.7, RIGHT)] * 3, (3, STRAIGHT)]
+    path = trajectory("a", (5, 5, 0), *wiggles)
+    slow = SimulatorSettings(steering_rate=0.5)
+    report = simulate_plan(scenario_of(path), plan_of(path), simulator=slow)
+    assert report.succeeded, report.summary()
+
+
 @pytest.mark.parametrize("moves", [[], [(0.01, STRAIGHT)], [(0.002, LEFT), (-0.002, RIGHT)]])
 def test_a_robot_that_is_all_but_there_arrives(moves):
     path = trajectory("a", (5, 5, 0), *moves)

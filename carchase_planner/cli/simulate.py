@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import importlib
 import os
 import warnings
 from pathlib import Path
@@ -21,6 +20,8 @@ from .flags import add_option_flags, chosen_options
 from .outputs import check_outputs, picture_suffix
 from .simulator import drive
 
+# Should a real fleet ever come to share the domain, it still shares no topic for commands.
+_NAMESPACE = f"/simulation_{os.getpid()}"
 _EXECUTOR_SPECS = ExecutorSettings.specs()
 _SIMULATOR_SPECS = (
     *(each for each in SimulatorSettings.specs() if each not in _EXECUTOR_SPECS),
@@ -42,8 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _ros_args(parameters: dict[str, Any]) -> list[str]:
-    # Should a real fleet ever come to share the domain, it still shares no topic for commands.
-    arguments = ["--ros-args", "-r", f"__ns:=/simulation_{os.getpid()}", "--log-level", "warn"]
+    arguments = ["--ros-args", "-r", f"__ns:={_NAMESPACE}", "--log-level", "warn"]
     for name, value in parameters.items():
         arguments += ["-p", f"{name}:={yaml.safe_dump(value).splitlines()[0]}"]
     return arguments
@@ -58,12 +58,15 @@ def _may_write(path: str | None, report: DriveReport) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..ros.topics import robot_topic
+
     check_outputs([args.output, args.picture], [args.scenario])
     if args.picture:
         picture_suffix(args.picture)
     scenario = load_scenario(args.scenario)
-    # Without ROS, say so once and before a node is started.
-    importlib.import_module("..ros.simulation", __package__)
+    # Refuse before a node is started, and so only once.
+    for robot in scenario.robots:
+        robot_topic(_NAMESPACE, robot.name, "cmd_vel")
 
     # Each node takes the parameters that it declares.
     chosen = chosen_options(args, (*OPTION_SPECS, *_EXECUTOR_SPECS, *_SIMULATOR_SPECS))

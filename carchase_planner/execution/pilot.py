@@ -64,7 +64,12 @@ class Pilot:
         `pose` is where the robot will be when the command acts, abreast of `distance`.
         """
         plan, handling, settings = self._plan_for(leg), self.handling, self._settings
-        wanted = self._curvature_for(leg, plan, distance, pose, period)
+        x, y, yaw = leg.pose_at(distance)
+        across = math.cos(yaw) * (pose.y - y) - math.sin(yaw) * (pose.x - x)
+        turn = math.remainder(pose.yaw - plan.yaw(distance), math.tau)
+        ahead = plan.curvature(distance + self.speed * period / 2)
+        wanted = ahead - self._correction(across, leg.direction * turn)
+        wanted = _clamp(wanted, handling.max_curvature)
         if not self.speed:
             if not limit:
                 return
@@ -75,24 +80,23 @@ class Pilot:
         self.curvature += _clamp(wanted - self.curvature, handling.curvature_rate * period)
 
         limit = min(limit, self._steerable_speed(plan, distance, wanted, period))
+        limit = min(limit, self._cautious_speed(across, turn))
         self._creep_time -= period
         if self._creep_time > period:
             limit = min(limit, settings.creep_speed)
         limit = max(limit, settings.creep_speed) if limit else 0.0
         self.speed += _clamp(limit - self.speed, handling.acceleration * period)
 
-    def _curvature_for(
-        self, leg: Leg, plan: SteeringPlan, distance: float, pose: Pose, period: float
-    ) -> float:
-        x, y, yaw = leg.pose_at(distance)
-        across = math.cos(yaw) * (pose.y - y) - math.sin(yaw) * (pose.x - x)
-        turn = math.remainder(pose.yaw - plan.yaw(distance), math.tau)
+    def _correction(self, across: float, drift: float) -> float:
+        """Critically damped, and returning to the path at an angle that can be steered out of."""
         settling = max(_SETTLING_RADII * self._vehicle.turning_radius, _SETTLING_TIME * self.speed)
-        # Critically damped, and returning to the path at an angle that can be steered out of.
-        approach = _clamp(across / (2 * settling), 0.2)
-        correction = 2 * (approach + leg.direction * turn) / settling
-        ahead = plan.curvature(distance + self.speed * period / 2)
-        return _clamp(ahead - correction, self.handling.max_curvature)
+        return 2 * (_clamp(across / (2 * settling), 0.2) + drift) / settling
+
+    def _cautious_speed(self, across: float, turn: float) -> float:
+        """Off the path, slow down until steering that is slower or later than declared copes."""
+        error = abs(across) + abs(turn) * overhang(self._vehicle)
+        alarm = min((error / self._settings.max_sway) ** 2, 9)
+        return self._vehicle.turning_radius / self._settings.steering_time / (alarm + 1e-9)
 
     def _steerable_speed(
         self, plan: SteeringPlan, distance: float, wanted: float, period: float

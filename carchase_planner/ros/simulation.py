@@ -22,6 +22,8 @@ from .simulator_node import SimulatorNode
 from .topics import LATCHED
 
 _PATIENCE = 60.0
+# A message may be lost, and only another tick brings more.
+_TICK_PATIENCE = 2.0
 # Simulated seconds for odometry to get flowing before the plan starts.
 _START_TIME = 1.0
 _AT_AN_END = (RobotState.ARRIVED.value, RobotState.CANCELLED.value)
@@ -45,12 +47,20 @@ class Simulation:
         node, spinner = self._node, SingleThreadedExecutor()
         spinner.add_node(node)
         try:
-            self._wait(spinner, lambda: node.connected and len(self._statuses) > 1, "took the plan")
+            if not self._wait(spinner, self._has_executor, _PATIENCE):
+                raise InputError(f"no executor took the plan within {_PATIENCE:g} s")
+            last_in_step = time.monotonic()
             watch = StandstillWatch(node.fleet, end_of(plan))
             while not (watch.is_stuck() or (self._finished() and not node.fleet.speeds.any())):
                 next_tick = time.monotonic() + node.tick_seconds
                 node.tick()
-                self._wait(spinner, self._is_in_step, "sent commands at control_rate")
+                if self._wait(spinner, self._is_in_step, _TICK_PATIENCE):
+                    last_in_step = time.monotonic()
+                elif time.monotonic() > last_in_step + _PATIENCE:
+                    raise InputError(
+                        f"the executor has sent no commands for {_PATIENCE:g} s. It needs "
+                        "use_sim_time, and the simulator's enable_stamped_cmd_vel"
+                    )
                 while (left := next_tick - time.monotonic()) > 0:
                     spinner.spin_once(timeout_sec=left)
         finally:
@@ -60,28 +70,26 @@ class Simulation:
     def _note_status(self, message: DiagnosticArray) -> None:
         self._statuses = list(message.status)
 
+    def _has_executor(self) -> bool:
+        return self._node.connected and len(self._statuses) > 1
+
     def _finished(self) -> bool:
         return all(each.message in _AT_AN_END for each in self._statuses[1:])
 
     def _is_in_step(self) -> bool:
         """Whether every moving robot, and one at least, has the command that is due."""
         commands, now = self._node.commands.values(), self._node.fleet.time
-        # The first messages may be lost to discovery, and only another tick brings more.
-        if not commands:
-            return now < _START_TIME or self._finished()
         due = now - self._command_period + 1e-6
         if any(command.speed and heard < due for heard, command in commands):
             return False
         return any(heard >= due for heard, _ in commands) or self._finished()
 
-    def _wait(self, spinner: SingleThreadedExecutor, done: Callable[[], bool], what: str) -> None:
-        deadline = time.monotonic() + _PATIENCE
-        while not done():
+    def _wait(
+        self, spinner: SingleThreadedExecutor, done: Callable[[], bool], limit: float
+    ) -> bool:
+        deadline = time.monotonic() + limit
+        while not done() and time.monotonic() < deadline:
             if self._statuses and self._statuses[0].level != DiagnosticStatus.OK:
                 raise InputError(f"the executor's verdict on the plan: {self._statuses[0].message}")
-            if time.monotonic() > deadline:
-                raise InputError(
-                    f"no executor {what} within {_PATIENCE:g} s. It needs use_sim_time, and the "
-                    "simulator's namespace and enable_stamped_cmd_vel"
-                )
             spinner.spin_once(timeout_sec=0.05)
+        return done()
