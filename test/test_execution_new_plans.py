@@ -58,6 +58,16 @@ def test_a_replacement_that_runs_on_the_same_way_is_joined_without_reversing():
     assert loop.simulator.driven()[0].velocity.min() == 0
 
 
+def test_a_robot_that_stopped_blind_is_not_taken_to_be_where_it_was_last_seen():
+    loop = under_way(plan_of(line("a", (5, 5, 0), 10)), 4)
+    replacement = turn_off("a", loop.simulator.poses[0], 8)
+    loop.silenced.add("a")
+    loop.run_until(8)
+    loop.accept(plan_of(replacement))
+    loop.silenced.clear()
+    assert_ends_at(loop, replacement)
+
+
 def test_cancel_lets_the_fleet_be_planned_again_from_where_it_stands():
     loop = under_way(crossing(), 3)
     loop.executor.cancel()

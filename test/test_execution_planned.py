@@ -1,5 +1,6 @@
 """The executor on the planner's own plans and passing orders."""
 
+import contextlib
 import dataclasses
 import math
 
@@ -44,54 +45,54 @@ def test_stalls_cause_contact_only_without_the_passing_order(acceleration):
     assert any(simulate_plan(scenario, plan, simulator=stalling(s)).contacts for s in range(10))
 
 
+class Dispatcher:
+    """A fleet manager that knows the plans, but not how late the robots are."""
+
+    def __init__(self, seed):
+        scenario = rush(TUG)
+        self.planner, self.random = Planner(clearance=0.1), np.random.default_rng(seed)
+        self.loop = ClosedLoop(FleetExecutor(), FleetSimulator(scenario, stalling(seed)))
+        plan = self.planner.plan(scenario)
+        self.loop.accept(plan)
+        self.latest = {each.name: each for each in plan.trajectories}
+        self.goals = {robot.name: robot.goal for robot in scenario.robots}
+
+    def send_elsewhere(self, name, start, **options):
+        free = [station for station in STATIONS if station not in self.goals.values()]
+        job = Robot(name, TUG, start, free[self.random.integers(len(free))])
+        others = [each for each in self.latest.values() if each.name != name]
+        now = self.loop.simulator.time
+        plan = self.planner.plan(Scenario(YARD, [job]), reserved=others, start_time=now, **options)
+        self.loop.accept(plan)
+        self.latest[name], self.goals[name] = plan.trajectories[0], job.goal
+
+    def assert_all_get_home(self):
+        self.loop.run()
+        assert self.loop.simulator.monitor.contacts == []
+        places = np.array([*self.goals.values()])[:, :2]
+        assert self.loop.simulator.poses[:, :2] == pytest.approx(places, abs=0.05)
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_jobs_handed_out_by_the_timetable_are_driven_however_late_the_robots_are(seed):
-    scenario, planner, random = rush(TUG), Planner(clearance=0.1), np.random.default_rng(seed)
-    loop = ClosedLoop(FleetExecutor(), FleetSimulator(scenario, stalling(seed)))
-    plan = planner.plan(scenario)
-    loop.accept(plan)
-    latest = {each.name: each for each in plan.trajectories}
-    goals = {robot.name: robot.goal for robot in scenario.robots}
+    fleet = Dispatcher(seed)
     for _ in range(12):
-        done = min(latest.values(), key=lambda each: each.start_time + each.t[-1])
-        loop.run_until(done.start_time + done.t[-1])
-        free = [station for station in STATIONS if station not in goals.values()]
-        job = Robot(done.name, TUG, goals[done.name], free[random.integers(len(free))])
-        others = [each for each in latest.values() if each is not done]
-        plan = planner.plan(Scenario(YARD, [job]), reserved=others, start_time=loop.simulator.time)
-        loop.accept(plan)
-        latest[job.name], goals[job.name] = plan.trajectories[0], job.goal
-    loop.run()
-    assert loop.simulator.monitor.contacts == []
-    assert loop.simulator.poses[:, :2] == pytest.approx(
-        np.array([*goals.values()])[:, :2], abs=0.05
-    )
+        due, name = min((each.start_time + each.t[-1], each.name) for each in fleet.latest.values())
+        fleet.loop.run_until(due)
+        fleet.send_elsewhere(name, fleet.goals[name])
+    fleet.assert_all_get_home()
 
 
 @pytest.mark.parametrize("seed", range(2))
 def test_robots_redirected_from_their_measured_poses_never_touch(seed):
-    scenario, planner, random = rush(TUG), Planner(clearance=0.1), np.random.default_rng(seed)
-    loop = ClosedLoop(FleetExecutor(), FleetSimulator(scenario, stalling(seed)))
-    plan = planner.plan(scenario)
-    loop.accept(plan)
-    latest = {each.name: each for each in plan.trajectories}
-    goals, accepted = {robot.name: robot.goal for robot in scenario.robots}, 0
+    fleet, accepted = Dispatcher(seed), 0
+    simulator = fleet.loop.simulator
     for now in range(3, 45, 3):
-        loop.run_until(now)
-        index = random.integers(6)
-        name, pose = loop.simulator.names[index], Pose(*loop.simulator.poses[index].tolist())
-        free = [station for station in STATIONS if station not in goals.values()]
-        job = Robot(name, TUG, pose, free[random.integers(len(free))])
-        others = [each for each in latest.values() if each.name != name]
-        plan = planner.plan(Scenario(YARD, [job]), reserved=others, start_time=now, time_limit=1)
-        try:
-            loop.accept(plan)
-        except InputError:
-            continue
-        latest[name], goals[name], accepted = plan.trajectories[0], job.goal, accepted + 1
-    loop.run()
+        fleet.loop.run_until(now)
+        index = fleet.random.integers(6)
+        pose = Pose(*simulator.poses[index].tolist())
+        with contextlib.suppress(InputError):
+            fleet.send_elsewhere(simulator.names[index], pose, time_limit=1)
+            accepted += 1
     assert accepted >= 3
-    assert loop.simulator.monitor.contacts == []
-    assert loop.simulator.poses[:, :2] == pytest.approx(
-        np.array([*goals.values()])[:, :2], abs=0.05
-    )
+    fleet.assert_all_get_home()

@@ -44,7 +44,7 @@ def hand_over(
     old, stop, odometry = tracker.route, tracker.stopping_distance, tracker.odometry
     start = Pose(float(trajectory.x[0]), float(trajectory.y[0]), float(trajectory.yaw[0]))
     places = [] if tracker.off_path or not old.legs else old.places_of(start, tolerance / 2)
-    moving = tracker.commanded_to_move
+    moving = tracker.under_way
     on_the_way = old.between(old.start, stop) if moving else ()
 
     if ahead := [place for place in places if place >= stop + (-OVERRUN if moving else OVERRUN)]:

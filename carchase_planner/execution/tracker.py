@@ -45,9 +45,15 @@ class Tracker:
         return self._pilot.speed > 0
 
     @property
+    def under_way(self) -> bool:
+        """Whether the robot moves, or has moved since it was last measured."""
+        unseen = self.odometry is not None and self.odometry.stamp < self._last_moved
+        return self.commanded_to_move or unseen
+
+    @property
     def stopping_distance(self) -> float:
         """The first place on the route at which the robot can be at rest."""
-        if not (self.commanded_to_move and self.route.legs):
+        if not (self.under_way and self.route.legs):
             return self.progress
         return min(self._predicted + self.braking_room(self._pilot.speed), self.route.legs[0].end)
 
@@ -70,7 +76,7 @@ class Tracker:
         """End the route as soon as the robot can stop."""
         route, end = self.route, self.stopping_distance
         if route.legs:
-            legs = route.between(route.start, end) if self.commanded_to_move else ()
+            legs = route.between(route.start, end) if self.under_way else ()
             self.route = dataclasses.replace(
                 route, legs=legs, goal=route.pose_at(end), end=end, splice=end
             )
@@ -79,6 +85,7 @@ class Tracker:
     def halt(self) -> None:
         """Command rest from now on, without a ramp."""
         self._pilot.speed = 0.0
+        self._last_moved = -math.inf
         self._estimator.forget_commands()
 
     def observe(self, odometry: Odometry) -> None:

@@ -39,8 +39,6 @@ _FINAL_STOPS = 5
 
 class ExecutorNode(GracefulNode):
     def __init__(self) -> None:
-        # First, as rclpy destroys a node even if its parameters are refused.
-        self._outputs: dict[str, Any] = {}
         super().__init__("executor")
         specs = (*ExecutorSettings.specs(), STAMPED)
         values = SpecParameters(self, specs, read_only=True).values()
@@ -50,6 +48,7 @@ class ExecutorNode(GracefulNode):
         self._board = StatusBoard(self)
         self._frame = ""
         self._stopping = False
+        self._outputs: dict[str, Any] = {}
         self._child_frames: dict[str, str] = {}
         self._odometry_faults: dict[str, str] = {}
         self._busy_at: dict[str, float] = {}
@@ -65,13 +64,11 @@ class ExecutorNode(GracefulNode):
         self._fleet.pause()
         return not self._fleet.moving
 
-    def destroy_node(self) -> None:
+    def close(self) -> None:
         # More than once, and with time to leave: nothing follows to make up for a lost one.
         for _ in range(_FINAL_STOPS):
             self._stop_all()
             time.sleep(0.02)
-        self._outputs.clear()
-        super().destroy_node()
 
     def _take_plan(self, message: FleetPlan) -> None:
         now = seconds_now(self)
