@@ -51,7 +51,7 @@ def status(loop, name):
 @pytest.mark.parametrize("place", [(20, 20, 3), (500_000, 5_400_000, -1)], ids=["near", "utm"])
 def test_tracks_bends_and_cusps_forward_and_in_reverse(vehicle, place):
     radii = [(4, STRAIGHT), (1, LEFT), (1, RIGHT), (-1, LEFT), (-3, STRAIGHT), (-0.02, RIGHT)]
-    radii += [(0.05, LEFT), (-0.5, STRAIGHT), (3, RIGHT)]
+    radii += [(0.05, LEFT), (-0.5, STRAIGHT), (3, RIGHT), (0.01, STRAIGHT), (1, LEFT)]
     moves = [(length * vehicle.turning_radius, steering) for length, steering in radii]
     path = trajectory("a", place, *moves, vehicle=vehicle)
     report = simulate_plan(scenario_of(path), plan_of(path))

@@ -10,6 +10,7 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -32,18 +33,29 @@ class Handling:
         self.curvature_rate = 1 / (vehicle.turning_radius * settings.steering_time)
 
 
-def _ramps(leg: Leg, vehicle: Vehicle, sway: float) -> list[tuple[float, float, float]]:
+def _ramps(leg: Leg, vehicle: Vehicle, sway: float) -> Iterator[tuple[float, float, float]]:
     """The place, the change in curvature and the length of each ramp."""
-    ramps = []
-    lever, curvature = overhang(vehicle) / 8, leg.arcs[0].curvature
+    steps, curvature = [], leg.arcs[0].curvature
     for arc in leg.arcs[1:]:
-        step = arc.curvature - curvature
-        if abs(step) * vehicle.turning_radius > 0.01:
-            length = 12 * (math.sqrt(lever**2 + sway / abs(step) / 6) - lever)
-            room = 2 * min(arc.start - leg.start, leg.end - arc.start)
-            ramps.append((arc.start, step, max(min(length, room, vehicle.turning_radius), 1e-6)))
+        if abs(arc.curvature - curvature) * vehicle.turning_radius > 0.01:
+            steps.append((arc.start, arc.curvature - curvature))
             curvature = arc.curvature
-    return ramps
+    lever = overhang(vehicle) / 8
+
+    def length_for(step: float) -> float:
+        return min(
+            12 * (math.sqrt(lever**2 + sway / abs(step) / 6) - lever), vehicle.turning_radius
+        )
+
+    for index, (place, step) in enumerate(steps):
+        # Close steps the same way, as around a short line between opposite arcs, swing as one.
+        joint = sum(
+            other * max(1 - abs(there - place) / length_for(step), 0)
+            for there, other in steps[max(index - 1, 0) : index + 2]
+            if other * step > 0
+        )
+        room = 2 * min(place - leg.start, leg.end - place)
+        yield place, step, max(min(length_for(joint), room), 1e-6)
 
 
 class SteeringPlan:
@@ -51,7 +63,7 @@ class SteeringPlan:
 
     def __init__(self, leg: Leg, vehicle: Vehicle, settings: ExecutorSettings) -> None:
         handling = Handling(vehicle, settings)
-        ramps = _ramps(leg, vehicle, settings.max_sway)
+        ramps = list(_ramps(leg, vehicle, settings.max_sway))
         edges = [place + side * length / 2 for place, _, length in ramps for side in (-1, 1)]
         knots = np.unique([leg.start, leg.end, *edges])
         curvature = np.full(len(knots), leg.arcs[0].curvature)
