@@ -6,6 +6,7 @@ import argparse
 import sys
 
 from ..formats import load_map
+from ..ros.fastdds import use_planner_profile
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +20,7 @@ def run(args: argparse.Namespace) -> int:
     from ..ros.running import run_node
 
     served_map = load_map(args.map) if args.map else None
+    use_planner_profile()
     # A request changes threads several times, and would wait 5 ms each time for one that draws.
     sys.setswitchinterval(0.0005)
     return run_node(lambda: PlannerNode(served_map), args.ros_args)

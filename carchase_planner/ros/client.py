@@ -21,7 +21,7 @@ from .conversion import (
     trajectory_to_message,
 )
 from .disc_grid import as_grid
-from .topics import PLAN_SERVICE
+from .topics import CALLS, PLAN_SERVICE
 
 _POLL = 0.2
 
@@ -60,7 +60,7 @@ class PlannerClient:
     def __init__(self, node: Node, wait: float = 10.0) -> None:
         self._node = node
         self._wait = wait
-        self._client: Any = node.create_client(PlanFleet, PLAN_SERVICE)
+        self._client: Any = node.create_client(PlanFleet, PLAN_SERVICE, qos_profile=CALLS)
 
     def plan(self, scenario: Scenario, **fields: Any) -> Plan:
         """See `make_request` for the keywords."""

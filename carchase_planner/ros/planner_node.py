@@ -11,7 +11,6 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import OccupancyGrid
 from rclpy.action.server import ActionServer, CancelResponse, ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.qos import QoSProfile
 
 from carchase.action import ComputeFleetPlan
 from carchase.msg import FleetPlan
@@ -32,8 +31,6 @@ from .request_log import RequestLog
 from .running import GracefulNode, create_steady_timer, seconds_now
 from .stamping import plan_request
 
-# The default depth of 10 would drop a burst of requests unanswered.
-_REQUEST_QOS = QoSProfile(depth=1000)
 _FEEDBACK_PERIOD = 0.1
 _RESULT_SECONDS = 10
 _FAREWELL_SECONDS = 0.05
@@ -66,7 +63,7 @@ class PlannerNode(GracefulNode):
         # rclpy's annotations leave out the coroutines that it accepts.
         serve: Any = self._serve
         self.create_service(
-            PlanFleet, topics.PLAN_SERVICE, serve, qos_profile=_REQUEST_QOS, callback_group=group
+            PlanFleet, topics.PLAN_SERVICE, serve, qos_profile=topics.CALLS, callback_group=group
         )
         self._action = ActionServer(
             self,
@@ -75,9 +72,9 @@ class PlannerNode(GracefulNode):
             self._execute,
             callback_group=group,
             cancel_callback=self._cancel,
-            goal_service_qos_profile=_REQUEST_QOS,
-            result_service_qos_profile=_REQUEST_QOS,
-            cancel_service_qos_profile=_REQUEST_QOS,
+            goal_service_qos_profile=topics.CALLS,
+            result_service_qos_profile=topics.CALLS,
+            cancel_service_qos_profile=topics.CALLS,
             result_timeout=_RESULT_SECONDS,
         )
         self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
