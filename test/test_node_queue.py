@@ -1,7 +1,9 @@
 """The action, several clients at once, and stopping."""
 
+import re
 import signal
 import time
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +13,7 @@ from action_msgs.msg import GoalStatus
 from nav_msgs.msg import OccupancyGrid
 from node_scenes import CROSSING, EAST, FLOOR, WALLED, ask, long_request, send
 from rclpy.action import ActionClient
+from rclpy.utilities import get_rmw_implementation_identifier
 from ros_probe import Probe
 
 from carchase.action import ComputeFleetPlan
@@ -135,3 +138,13 @@ def test_a_signal_during_a_search_answers_everyone_and_exits(start_node, probe, 
     state, plan = running.outcome()
     assert (state, plan.status) == (GoalStatus.STATUS_ABORTED, Status.CANCELLED)
     assert "Traceback" not in (tmp_path / "log").read_text()
+
+
+@pytest.mark.skipif(
+    get_rmw_implementation_identifier() != "rmw_fastrtps_cpp", reason="it is a matter of Fast DDS"
+)
+def test_the_node_has_the_shared_memory_to_outlast_crashed_clients(start_node, probe):
+    node = start_node("node")
+    assert ask(probe, make_request(CROSSING)).solved
+    mapped = re.findall(r"/dev/shm/fast\w+$", Path(f"/proc/{node.pid}/maps").read_text(), re.M)
+    assert max(Path(each).stat().st_size for each in mapped if Path(each).exists()) >= 2**24

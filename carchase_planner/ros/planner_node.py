@@ -22,6 +22,7 @@ from . import topics
 from .conversion import grid_to_message, plan_to_message
 from .diagnostics import Health, publish_diagnostics
 from .display import Display
+from .heap import release_free_memory
 from .job_queue import Job, JobQueue
 from .latest_map import LatestMap
 from .parameters import SpecParameters
@@ -32,6 +33,7 @@ from .running import GracefulNode, create_steady_timer, seconds_now
 from .stamping import plan_request
 
 _FEEDBACK_PERIOD = 0.1
+_TRIM_PERIOD = 2.0
 _RESULT_SECONDS = 10
 _FAREWELL_SECONDS = 0.05
 _SHUTTING_DOWN = "the planner node is shutting down"
@@ -58,6 +60,7 @@ class PlannerNode(GracefulNode):
         self._display = Display(self, partial(seconds_now, self))
         publish_diagnostics(self, self._health)
         create_steady_timer(self, _FEEDBACK_PERIOD, self._send_feedback)
+        create_steady_timer(self, _TRIM_PERIOD, release_free_memory)
 
         group = ReentrantCallbackGroup()
         # rclpy's annotations leave out the coroutines that it accepts.
@@ -103,6 +106,8 @@ class PlannerNode(GracefulNode):
             plan = await self._answer(goal.request, job)
         finally:
             del self._goals[key]
+            # rclpy keeps a goal for as long as its result.
+            goal.request.map, goal.request.reserved = OccupancyGrid(), []
         if plan.status == Status.SOLVED:
             goal.succeed()
         elif goal.is_cancel_requested:

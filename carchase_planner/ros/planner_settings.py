@@ -29,7 +29,7 @@ _VEHICLE_SPECS = tuple(
     for name, default in vars(Vehicle()).items()
 )
 _NODE_SPECS = (
-    OptionSpec("max_queue", 16, "Requests that may wait while one is planned", bounds=(0, 100)),
+    OptionSpec("max_queue", 16, "Requests that may wait while one is planned", bounds=(0, 40)),
     OptionSpec(
         "start_lead",
         0.1,

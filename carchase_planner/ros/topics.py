@@ -21,7 +21,7 @@ DIAGNOSTICS_TOPIC = "/diagnostics"
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # For both ends of a service. With the default depth of 10 a burst of requests is dropped, and as
 # DDS hands every reply to every client, those for others can push out a client's own.
-CALLS = QoSProfile(depth=200)
+CALLS = QoSProfile(depth=50)
 
 _RELATIVE_NAME = re.compile(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 # The middleware's 255 characters, less its own prefixes.
