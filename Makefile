@@ -52,7 +52,7 @@ core: $(INSTALLED)
 	install build/core/_core*.so carchase_planner/
 
 # Installs the dependencies and generates the ROS interfaces: the slow step, and a rare one.
-$(INSTALLED): pyproject.toml setup.py $(wildcard cmake/*.cmake msg/* srv/* action/*)
+$(INSTALLED): pyproject.toml setup.py CMakeLists.txt $(shell find cmake msg srv action -type f)
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	CARCHASE_CORE=OFF .venv/bin/pip install --editable '.[dev]'
 	touch $@

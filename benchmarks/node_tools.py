@@ -1,0 +1,60 @@
+"""What the measurements of the planner node share."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import rclpy
+from rclpy.action.client import ActionClient
+from rclpy.node import Node
+
+from carchase.action import ComputeFleetPlan
+from carchase.srv import PlanFleet
+from carchase_planner.ros.processes import running_command
+from carchase_planner.ros.topics import CALLS, PLAN_ACTION, PLAN_SERVICE
+
+PATIENCE = 60.0
+
+
+@contextlib.contextmanager
+def planner_process(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
+    """A node whose log is shown only where it reports an error."""
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        with running_command("node", *arguments, output=log) as process:
+            yield process
+        log.seek(0)
+        print(*(line for line in log if not line.startswith(("[INFO]", "[WARN]"))), sep="", end="")
+
+
+class Caller(Node):
+    def __init__(self) -> None:
+        super().__init__(f"caller_{os.getpid()}", enable_rosout=False)
+        self.service: Any = self.create_client(PlanFleet, PLAN_SERVICE, qos_profile=CALLS)
+        self.action: Any = ActionClient(
+            self,
+            ComputeFleetPlan,
+            PLAN_ACTION,
+            goal_service_qos_profile=CALLS,
+            result_service_qos_profile=CALLS,
+            cancel_service_qos_profile=CALLS,
+        )
+
+    def connect(self) -> None:
+        self.spin_until(lambda: self.service.service_is_ready() and self.action.server_is_ready())
+
+    def spin_until(self, condition: Callable[[], object], timeout: float = PATIENCE) -> None:
+        deadline = time.monotonic() + timeout
+        while not condition():
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"no answer within {timeout:g} s")
+            rclpy.spin_once(self, timeout_sec=0.01)
+
+    def result(self, future: Any) -> Any:
+        self.spin_until(future.done)
+        return future.result()
