@@ -60,7 +60,13 @@ def test_bad_values_are_refused_with_a_reason_and_good_ones_take_effect(start_no
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("solver", "magic"), ("time_limit", -1.0), ("vehicle.width", 0.0), ("seed", "[")],
+    [
+        ("solver", "magic"),
+        ("time_limit", -1.0),
+        ("vehicle.width", 0.0),
+        ("seed", "["),
+        ("use_sim_time", 3),
+    ],
 )
 def test_a_bad_value_at_start_is_a_message_and_exit_code_2(start_node, tmp_path, name, value):
     with (tmp_path / "log").open("wb") as log:
@@ -68,6 +74,13 @@ def test_a_bad_value_at_start_is_a_message_and_exit_code_2(start_node, tmp_path,
     said = (tmp_path / "log").read_text()
     assert name in said
     assert "Traceback" not in said
+
+
+def test_a_misspelt_parameter_is_pointed_out(start_node, probe, tmp_path):
+    with (tmp_path / "log").open("wb") as log:
+        start_node("node", output=log, clearence=0.1)
+    assert probe.set_remote("planner", "seed", 1).successful
+    assert "'clearence': is 'clearance' meant?" in (tmp_path / "log").read_text()
 
 
 def test_the_parameter_file_holds_the_defaults():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -11,7 +12,6 @@ from rcl_interfaces.msg import (
     ParameterDescriptor,
     SetParametersResult,
 )
-from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
@@ -40,8 +40,17 @@ def _checked(spec: OptionSpec, value: Any) -> OptionValue:
     return spec.checked("off" if value is False and "off" in spec.choices else value)
 
 
+def warn_of_misspellings(node: Node) -> None:
+    """ROS drops unknown names silently, as one file may serve many nodes."""
+    names = list(node.get_parameters_by_prefix(""))
+    for given in getattr(node, "_parameter_overrides", ()):
+        nearest = difflib.get_close_matches(given, names, n=1, cutoff=0.85)
+        if nearest and given not in names:
+            node.get_logger().warning(f"Ignoring parameter {given!r}: is {nearest[0]!r} meant?")
+
+
 class SpecParameters:
-    """Declares one parameter per spec. A bad value at start-up raises `InputError`.
+    """Declares one parameter per spec.
 
     `check` is given all the values as they would be after a change, and may raise `InputError`.
     """
@@ -57,11 +66,8 @@ class SpecParameters:
         self._node = node
         self._specs = {spec.name: spec for spec in specs}
         self._check = check
-        try:
-            for spec in self._specs.values():
-                node.declare_parameter(spec.name, spec.default, _describe(spec, read_only))
-        except ParameterException as error:
-            raise InputError(str(error.args[0])) from error
+        for spec in self._specs.values():
+            node.declare_parameter(spec.name, spec.default, _describe(spec, read_only))
         check(self.values())
         node.add_on_set_parameters_callback(self._judge)
 

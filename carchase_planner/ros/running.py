@@ -10,11 +10,13 @@ from collections.abc import Callable, Iterator, Sequence
 
 import rclpy
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
+from rclpy.exceptions import ParameterException
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ..model import InputError
+from .parameters import warn_of_misspellings
 
 # Python runs a signal handler only between two waits of the executor.
 _SIGNAL_POLL = 0.1
@@ -47,7 +49,7 @@ def ros_context(ros_args: Sequence[str] = ()) -> Iterator[None]:
     try:
         rclpy.init(args=["carchase", *ros_args], signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
-        raise InputError(f"ROS cannot start: {error}") from error
+        raise InputError(f"ROS cannot start with these arguments and settings: {error}") from error
     try:
         yield
     finally:
@@ -70,7 +72,11 @@ def run_node(
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, lambda received, _: signals.append(received))
     with ros_context(ros_args):
-        node = make_node()
+        try:
+            node = make_node()
+        except ParameterException as error:
+            raise InputError(str(error.args[0])) from error
+        warn_of_misspellings(node)
         executor = SingleThreadedExecutor()
         executor.add_node(node)
         try:
