@@ -5,6 +5,7 @@
 #include "carchase_core/solvers/cbs.hpp"
 #include "carchase_core/solvers/improvement.hpp"
 #include "carchase_core/solvers/lns.hpp"
+#include "carchase_core/solvers/smoothing.hpp"
 #include "carchase_core/timing/retiming.hpp"
 
 namespace carchase {
@@ -45,9 +46,10 @@ Paths find_paths(Fleet& fleet, const Deadline& deadline) {
   }
   deadline.control().conflicts = 0;
   deadline.control().best_flowtime = flowtime;
+  const auto spare_time = [&] { return deadline.remaining() - finishing; };
+  smooth(fleet, paths, deadline.lasting(spare_time()));
   if (settings.improve_time > 0) {
-    improve(fleet, paths,
-            deadline.lasting(std::min(settings.improve_time, deadline.remaining() - finishing)));
+    improve(fleet, paths, deadline.lasting(std::min(settings.improve_time, spare_time())));
   }
   return paths;
 }

@@ -57,6 +57,8 @@ struct Move {
 
   Move part(double share) const { return {length * share, turn * share}; }
   int direction() const { return (length > 0) - (length < 0); }
+  // Which way the wheels point: 1 for left.
+  int side() const { return direction() * ((turn > 0) - (turn < 0)); }
 };
 
 struct SmallAngle {

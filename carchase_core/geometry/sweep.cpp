@@ -24,10 +24,9 @@ bool meet(const Part& a, const Part& b, double gap) {
 
 }  // namespace
 
-bool sweeps_meet(const Sweep& a, const Sweep& b, double gap) {
+bool sweeps_meet(const Sweep& a, const Sweep& b, double gap, int halvings) {
   const bool in_order = std::tie(a.middle.x, a.middle.y) < std::tie(b.middle.x, b.middle.y);
-  return meet({in_order ? a : b, kSweepHalvings}, {in_order ? b : a, kSweepHalvings},
-              gap - kRounding);
+  return meet({in_order ? a : b, halvings}, {in_order ? b : a, halvings}, gap - kRounding);
 }
 
 }  // namespace carchase

@@ -51,6 +51,6 @@ bool sweep_hits(const Sweep& sweep, const Hits& hits, int halvings = kSweepHalvi
 
 // Whether two sweeps come closer than `gap`; a negative gap allows that much overlap. May err only
 // towards true, and gives the same answer for either order.
-bool sweeps_meet(const Sweep& a, const Sweep& b, double gap);
+bool sweeps_meet(const Sweep& a, const Sweep& b, double gap, int halvings = kSweepHalvings);
 
 }  // namespace carchase

@@ -19,6 +19,14 @@ struct Vehicle {
   double ramp_delay(int direction) const {
     return acceleration > 0 && direction != 0 ? speed(direction) / (2 * acceleration) : 0;
   }
+  // The part of the ramp delay that is spent farther than `distance` from the stop.
+  double ramp_delay_beyond(int direction, double distance) const {
+    if (acceleration == 0) return 0;
+    const double ramp_length = speed(direction) * ramp_delay(direction);
+    if (distance >= ramp_length) return 0;
+    const double share = 1 - std::sqrt(distance / ramp_length);
+    return ramp_delay(direction) * share * share;
+  }
 };
 
 struct Robot {

@@ -37,12 +37,14 @@ double HybridHeuristic::operator()(const Pose& pose, double time) const {
   return std::max(estimate, reading.distance * model_.cruising_pace());
 }
 
-bool HybridHeuristic::rules_out(const Pose& pose, double curve_cost) const {
+bool HybridHeuristic::rules_out_curve(const Pose& pose) const {
   if (!field_) return false;
   const Box body = model_.vehicle.body.at(pose);
   const double way_round = field_->at({body.x, body.y}).distance;
   const double straight = norm(goal_body_.x - body.x, goal_body_.y - body.y);
-  return (straight + detour(body, way_round)) * model_.cruising_pace() > curve_cost;
+  const double curve =
+      model_.seconds(model_.table->cost(pose, goal_, model_.vehicle.turning_radius));
+  return (straight + detour(body, way_round) - model_.step) * model_.cruising_pace() > curve;
 }
 
 // The field is only as good as its cells and its eight directions.
@@ -60,10 +62,7 @@ double HybridHeuristic::in_free_space(const Pose& pose, double time) const {
 }
 
 double HybridHeuristic::exact(const Pose& pose, double time) const {
-  const auto compute = [&] {
-    return model_.seconds(
-        cheapest_curve(pose, goal_, model_.vehicle.turning_radius, model_.costs).cost);
-  };
+  const auto compute = [&] { return model_.seconds(model_.curve(pose, goal_).cost); };
   if (!caching_.cache) return compute();
   static const std::vector<ConstraintSpot> kNone;
   return caching_.cache->cost(

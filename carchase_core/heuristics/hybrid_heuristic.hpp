@@ -23,8 +23,8 @@ class HybridHeuristic {
   // The estimated cost to the goal from `pose`, reached at `time`.
   double operator()(const Pose& pose, double time) const;
 
-  // Whether obstacles rule out reaching the goal from `pose` by a curve of this cost.
-  bool rules_out(const Pose& pose, double curve_cost) const;
+  // Whether the way round the obstacles is longer than the cheapest curve from `pose`.
+  bool rules_out_curve(const Pose& pose) const;
 
  private:
   double in_free_space(const Pose& pose, double time) const;

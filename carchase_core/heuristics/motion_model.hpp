@@ -25,6 +25,18 @@ struct MotionModel {
   double seconds(double radii) const { return radii * vehicle.turning_radius * pace; }
   // The cost of a metre in the cheaper direction.
   double cruising_pace() const { return pace * std::min(costs.forward, costs.reverse); }
+  double step_time() const { return step * cruising_pace(); }
+  Curve curve(const Pose& from, const Pose& to, int direction = 0) const {
+    return cheapest_curve(from, to, vehicle.turning_radius, costs, direction);
+  }
+  // An arc of the search. They end on evenly spaced headings that include the map's axes, along
+  // which aisles mostly run; each level halves the spacing.
+  Move arc(const Pose& from, int direction, int side, int level) const {
+    const double spacing = 2 * kPi / (headings << level);
+    const long heading = floor_to_long(from.yaw / spacing + 0.5) + direction * side;
+    const double turn = static_cast<double>(heading) * spacing - from.yaw;
+    return {direction * std::abs(turn) * vehicle.turning_radius, turn};
+  }
   // Into how many equal pieces a move is cut.
   int piece_count(const Move& move) const {
     return 1 + static_cast<int>(std::max(std::abs(move.length) / longest_piece,

@@ -1,8 +1,10 @@
-// Ready-made ways to the goal that search nodes follow a piece at a time: analytic shots, and a
-// route found earlier, which a shot may also rejoin.
+// Ready-made ways to the goal that search nodes follow a piece at a time: analytic shots, and the
+// query's guide, which a shot may also rejoin.
 #pragma once
 
-#include "carchase_core/search/path.hpp"
+#include <optional>
+
+#include "carchase_core/search/search_query.hpp"
 
 namespace carchase {
 
@@ -15,35 +17,36 @@ class Courses {
     double remaining;  // the cost from its beginning to the goal
     int next;
   };
+  struct Shot {
+    int link;
+    double head_start;  // over the node's other moves
+  };
 
-  // The links of `guide`, if there is one, get the numbers of its steps.
-  void begin_search(const MotionModel& model, const Route* guide);
+  // The links of the guide get the numbers of its steps.
+  void begin_search(const SearchQuery& query);
 
   const Link& operator[](int link) const { return links_[link]; }
   double remaining(int link) const { return link == kGoal ? 0 : links_[link].remaining; }
-  int size() const { return static_cast<int>(links_.size()); }
-
-  // The guide is known to be free of obstacles, and brings its own margins.
   bool on_guide(int link) const {
     return link >= 0 && link < static_cast<int>(guide_poses_.size());
   }
-  const Margin& margin_after(int link) const { return guide_->steps[link].margin; }
-  const Pose& pose_before(int link) const { return guide_poses_[link]; }
-  // A link at which to join the guide, more often near its end; kGoal if there is no guide.
-  // The guide has at least the given margin there.
-  int somewhere_on_guide(const Margin& margin);
 
-  // Returns the first link of the curve, which leads on to `next`.
-  int add(const Curve& curve, int next);
+  // To be called for each node that branches; it shoots from only some. `last` led to the pose.
+  std::optional<Shot> shoot(const Pose& pose, const Step& last, double estimate);
 
  private:
-  int add(const Move& move, int next);
+  std::optional<Shot> shoot_at_goal(const Pose& pose, const Step& last, double estimate);
+  std::optional<Shot> shoot_at_guide(const Pose& pose, const Step& last, double estimate);
+  // A link at which the guide has at least the given margin, more often near its end; or kGoal.
+  int somewhere_on_guide(const Margin& margin) const;
+  // Returns the first link of the curve, which leads on to `next`.
+  int add(const Curve& curve, int next);
+  double cost_onwards(const Move& move, int next) const;
 
-  const MotionModel* model_ = nullptr;
-  const Route* guide_ = nullptr;
+  const SearchQuery* query_ = nullptr;
   std::vector<Link> links_;
   std::vector<Pose> guide_poses_;
-  unsigned tries_ = 0;
+  long calls_ = 0, next_shot_ = 0, shots_ = 0;
 };
 
 }  // namespace carchase

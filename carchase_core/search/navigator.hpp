@@ -4,8 +4,8 @@
 
 #include <atomic>
 
+#include "carchase_core/search/field_maker.hpp"
 #include "carchase_core/search/hybrid_astar.hpp"
-#include "carchase_core/world/world.hpp"
 
 namespace carchase {
 
@@ -22,7 +22,7 @@ struct SearchContext {
   std::atomic<std::size_t> field_bytes{0};
 };
 
-// What a solver may vary from one search to the next.
+// What a solver may vary from one search to the next. Most fields are those of SearchQuery.
 struct Errand {
   Surroundings surroundings;
   double weight;
@@ -30,6 +30,8 @@ struct Errand {
   double contact_cost = 0;
   double cost_limit = kInfinity;
   double release = 0;
+  const Route* guide = nullptr;  // from start to goal; by default the robot's route alone
+  bool guide_only = false;
   const std::vector<ConstraintSpot>* spots = nullptr;  // for cache=paper
 };
 
@@ -41,7 +43,7 @@ struct Attempt {
 class Navigator {
  public:
   // At this effort a search runs into its memory limit first.
-  static constexpr int kMostEffort = 6;
+  static constexpr int kMostEffort = 5;
 
   enum class Reach { kReached, kCutOff, kStartBoxedIn, kGoalBoxedIn, kTooHard };
 
@@ -58,26 +60,24 @@ class Navigator {
   Attempt plan(const Errand& errand, Workspace& workspace, const Deadline& deadline) const;
 
  private:
-  using FieldPtr = std::shared_ptr<const DistanceField>;
-
-  FieldPtr make_field(const Pose& target, const Pose& source, int effort,
-                      const Deadline& deadline) const;
+  Reach search_from_both_ends(Workspace& workspace, const Deadline& deadline);
+  Reach adopt(Route route);
   long budget(int effort) const;
   SearchResult search_forwards(const Errand& errand, long budget, const DistanceField* field,
                                Workspace& workspace, const Deadline& deadline) const;
-  SearchResult search_backwards(int effort, const DistanceField* field, Workspace& workspace,
-                                const Deadline& deadline) const;
-  Reach adopt(Route route, FieldPtr field);
+  SearchResult search_backwards(const Errand& errand, const DistanceField& field,
+                                Workspace& workspace, const Deadline& deadline) const;
 
   SearchContext* context_;
   int index_;
   Robot robot_;
   MotionModel model_;
   Berth start_berth_, goal_berth_;
+  FieldMaker fields_;
 
   PathPtr alone_;
   Route tail_;  // a way into the goal, found by searching out of it
-  double expected_cost_ = 0;
+  double expected_cost_;
   bool needs_field_ = false;
   FieldPtr field_;  // null if it is not needed, or there was no room to keep it
 };

@@ -5,15 +5,15 @@
 #include <array>
 #include <vector>
 
+#include "carchase_core/search/search_query.hpp"
+
 namespace carchase {
 
-// A move of level n is a blocked one halved n times. Fine moves go first only where they promise
+// Fine moves go first only where they promise
 // more than every coarse one, and they get a fixed share of the work. So a tight spot is refined at
 // once, while a dead end costs at most a constant factor.
 class OpenList {
  public:
-  static constexpr int kFinest = 5;
-
   // A fine move must promise `handicap` more for each level.
   void clear(double handicap) {
     for (auto& heap : heaps_) heap.clear();
@@ -24,9 +24,18 @@ class OpenList {
 
   void push(int level, double priority, int item) {
     auto& heap = heaps_[level];
-    heap.push_back({static_cast<float>(priority) + handicap_ * static_cast<float>(level), item});
+    heap.push_back({handicapped(priority, level), item});
     std::push_heap(heap.begin(), heap.end());
     deepest_ = std::max(deepest_, level);
+  }
+
+  template <class PriorityOf>
+  void reorder(PriorityOf priority_of) {
+    for (int level = 0; level <= deepest_; ++level) {
+      for (Entry& entry : heaps_[level])
+        entry.priority = handicapped(priority_of(entry.item), level);
+      std::make_heap(heaps_[level].begin(), heaps_[level].end());
+    }
   }
 
   void count_closed(int level) { ++closed_[level]; }
@@ -56,12 +65,16 @@ class OpenList {
     bool operator<(const Entry& other) const { return priority > other.priority; }
   };
 
+  float handicapped(double priority, int level) const {
+    return static_cast<float>(priority) + handicap_ * static_cast<float>(level);
+  }
+
   bool within_share(int level, int coarser) const {
     return closed_[level] * 3 <= closed_[coarser] + 24;
   }
 
-  std::array<std::vector<Entry>, kFinest + 1> heaps_;
-  std::array<long, kFinest + 1> closed_{};
+  std::array<std::vector<Entry>, kFinestLevel + 1> heaps_;
+  std::array<long, kFinestLevel + 1> closed_{};
   float handicap_ = 0;
   int deepest_ = 0;
 };

@@ -19,21 +19,33 @@ Path::Path(Route driven, const MotionModel& model, int robot) : route(std::move(
   double gap = route.start_margin.robots, time = 0;
   int direction = 0;
   pieces.reserve(route.steps.size() + 3);
-  for (const Step& step : route.steps) {
-    if (step.departure > time) {
-      pieces.push_back({Sweep::standing(vehicle.body, pose), time, step.departure, gap, robot});
+  std::size_t run = 0;  // the first piece since the last stop
+  double rolled = 0;
+  const auto stop_until = [&](double end) {
+    double to_go = 0;
+    for (std::size_t i = pieces.size(); i-- > run && vehicle.acceleration > 0;) {
+      pieces[i].end += vehicle.ramp_delay_beyond(direction, to_go);
+      to_go += std::abs(pieces[i].sweep.move.length);
     }
+    pieces.push_back({Sweep::standing(vehicle.body, pose), time, end, gap, robot});
+    run = pieces.size();
+    rolled = 0;
+  };
+  for (const Step& step : route.steps) {
+    if (step.departure > time) stop_until(step.departure);
     if (direction == -step.move.direction()) cost += model.cusp_penalty;
     direction = step.move.direction();
-    const double duration = model.duration(step.move), ramp = vehicle.ramp_delay(direction);
+    const double duration = model.duration(step.move);
     time = step.departure + duration;
-    pieces.push_back({Sweep::of(vehicle.body, pose, step.move), step.departure - ramp, time + ramp,
+    pieces.push_back({Sweep::of(vehicle.body, pose, step.move),
+                      step.departure - vehicle.ramp_delay_beyond(direction, rolled), time,
                       std::min(gap, step.margin.robots), robot});
     cost += model.cost(step.move) - duration;
+    rolled += std::abs(step.move.length);
     pose = advance(pose, step.move);
     gap = step.margin.robots;
   }
-  pieces.push_back({Sweep::standing(vehicle.body, pose), time, kInfinity, gap, robot});
+  stop_until(kInfinity);
   arrival = time + vehicle.ramp_delay(direction);
   cost += arrival;
 

@@ -1,8 +1,8 @@
 // What the search finds for one robot.
 //
 // Times here are those of a robot that changes speed at once. One that cannot rests for its ramp
-// delay on either side of every stop, and claims each move for that much longer at both ends. Its
-// real motion, ramps included, then stays within its claims.
+// delay on either side of every stop. In truth it is then ahead of these times while it speeds up
+// and behind them while it brakes, so it claims the moves near a stop earlier or for longer.
 #pragma once
 
 #include <memory>
@@ -25,6 +25,9 @@ struct Route {
   Margin start_margin;
   std::vector<Step> steps;
 
+  const Margin& margin_before(int step) const {
+    return step == 0 ? start_margin : steps[step - 1].margin;
+  }
   // The same way, driven from its end.
   Route reversed() const;
 };

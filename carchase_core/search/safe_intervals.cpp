@@ -6,6 +6,8 @@ namespace {
 // Stricter than the test between two finished paths, so that rounding never makes a conflict.
 constexpr double kSlack = kInstant / 10;
 
+enum Mark : std::uint8_t { kUntested, kMeets, kMisses };
+
 }  // namespace
 
 void SafeIntervals::begin_search(const Surroundings& surroundings, int robot) {
@@ -13,31 +15,32 @@ void SafeIntervals::begin_search(const Surroundings& surroundings, int robot) {
   robot_ = robot;
 }
 
-void SafeIntervals::look_at(const Sweep& sweep, double gap, double after) {
+void SafeIntervals::look_at(const Sweep& sweep, double gap, double after, int halvings) {
   near_.clear();
-  found_.clear();
   const Box cover = sweep.cover();
   for (const Traffic* traffic : surroundings_.hard) {
-    if (traffic) traffic->collect(cover, after, kInfinity, found_);
+    if (traffic) traffic->collect(cover, after, kInfinity, robot_, near_);
   }
-  const std::size_t hard_count = found_.size();
-  if (surroundings_.soft) surroundings_.soft->collect(cover, after, kInfinity, found_);
-  if (found_.empty()) return;
+  hard_count_ = near_.size();
+  if (surroundings_.soft) surroundings_.soft->collect(cover, after, kInfinity, robot_, near_);
+  if (near_.empty()) return;
   sweep_ = sweep;
   gap_ = gap;
-  for (std::size_t i = 0; i < found_.size(); ++i) {
-    const Piece* piece = found_[i];
-    if (piece->robot != robot_)
-      near_.push_back({piece->begin, piece->end, piece, i >= hard_count, -1});
-  }
-  std::sort(near_.begin(), near_.end(), [](const Near& a, const Near& b) {
-    return a.begin < b.begin || (a.begin == b.begin && a.end < b.end);
-  });
+  halvings_ = halvings;
+  marks_.assign(near_.size(), kUntested);
 }
 
-bool SafeIntervals::meets(Near& near) const {
-  if (near.meets < 0) near.meets = near.piece->meets(sweep_, gap_);
-  return near.meets;
+// Doubt about a moving piece costs a short wait, but doubt about a parked one can cost the way.
+bool SafeIntervals::meets(const Piece& piece, const Sweep& sweep, double gap) const {
+  return piece.meets(sweep, gap, piece.sweep.move.length == 0 ? kSweepHalvings : halvings_);
+}
+
+bool SafeIntervals::meets_between(std::size_t i, double begin, double end) {
+  const Nearby& near = near_[i];
+  if (near.begin >= end || near.end <= begin) return false;
+  if (near.piece->begin >= end - kSlack || near.piece->end <= begin + kSlack) return false;
+  if (marks_[i] == kUntested) marks_[i] = meets(*near.piece, sweep_, gap_) ? kMeets : kMisses;
+  return marks_[i] == kMeets;
 }
 
 bool SafeIntervals::first_contact_with(int robot) {
@@ -46,23 +49,38 @@ bool SafeIntervals::first_contact_with(int robot) {
   return true;
 }
 
-double SafeIntervals::departure(double earliest, double after_stop, const Claim& claim,
-                                bool heed_soft) {
-  for (Near& near : near_) {
-    if (near.begin >= earliest + claim.tail - kSlack) break;
-    if (near.end > earliest - claim.lead + kSlack && (heed_soft || !near.soft) && meets(near)) {
-      earliest = std::max(near.end + claim.lead, after_stop);
+double SafeIntervals::departure(const Chances& chances, double latest, bool heed_soft) {
+  const std::size_t count = heed_soft ? near_.size() : hard_count_;
+  bool blocked = chances.rolling == kInfinity;
+  for (std::size_t i = 0; i < count && !blocked; ++i) {
+    blocked = meets_between(i, chances.rolling - chances.rolling_lead,
+                            chances.rolling + chances.duration);
+  }
+  if (!blocked) return chances.rolling;
+  double time = chances.from_rest;
+  while (blocked && time <= latest && time < kInfinity) {
+    blocked = false;
+    for (std::size_t i = 0; i < count; ++i) {
+      if (!meets_between(i, time - chances.rest_lead, time + chances.duration)) continue;
+      time = near_[i].piece->end + chances.rest_lead;
+      blocked = true;
     }
   }
-  return earliest;
+  return time <= latest ? time : kInfinity;
+}
+
+double SafeIntervals::free_after(double time, double enough, bool heed_soft) {
+  for (std::size_t i = 0; i < (heed_soft ? near_.size() : hard_count_); ++i) {
+    if (meets_between(i, time, time + enough)) enough = std::max(0.0, near_[i].piece->begin - time);
+  }
+  return enough;
 }
 
 SafeIntervals::Contacts SafeIntervals::contacts(double departure, const Claim& claim) {
   robots_.clear();
-  for (Near& near : near_) {
-    if (near.begin >= departure + claim.tail - kSlack) break;
-    if (near.end > departure - claim.lead + kSlack && meets(near)) {
-      first_contact_with(near.piece->robot);
+  for (std::size_t i = hard_count_; i < near_.size(); ++i) {
+    if (meets_between(i, departure - claim.lead, departure + claim.tail)) {
+      first_contact_with(near_[i].piece->robot);
     }
   }
   if (robots_.empty()) return {};
@@ -70,32 +88,59 @@ SafeIntervals::Contacts SafeIntervals::contacts(double departure, const Claim& c
 }
 
 double SafeIntervals::next_opening(double departure, const Claim& claim) const {
-  for (const Near& near : near_) {
-    if (near.begin >= departure + claim.tail - kSlack) return near.end + claim.lead;
+  float soonest = std::numeric_limits<float>::infinity();
+  const auto passed = static_cast<float>(departure + claim.tail);
+  for (const Nearby& near : near_) {
+    if (near.begin >= passed) soonest = std::min(soonest, near.end);
   }
-  return kInfinity;
+  return soonest + claim.lead;
 }
 
-SafeIntervals::Stay SafeIntervals::stay(const Sweep& standing, double gap, double arrival) const {
-  Stay stay{kInfinity, kInfinity};
-  for (const Near& near : near_) {
-    if (near.end <= arrival + kSlack || (near.soft && stay.until < kInfinity)) continue;
-    if (!near.piece->meets(standing, gap)) continue;
-    stay.until = std::min(stay.until, near.begin);
-    if (!near.soft) return {stay.until, near.begin};
+// Tests the pieces in the order in which they come, since the first that meets the pose settles it.
+double SafeIntervals::first_meeting(std::size_t first, std::size_t last, const Sweep& standing,
+                                    double gap, double arrival) {
+  coming_.clear();
+  for (std::size_t i = first; i < last; ++i) {
+    if (near_[i].end > arrival) coming_.push_back(near_[i]);
   }
-  return stay;
+  double time = kInfinity;
+  while (!coming_.empty()) {
+    const auto next =
+        std::min_element(coming_.begin(), coming_.end(),
+                         [](const Nearby& a, const Nearby& b) { return a.begin < b.begin; });
+    if (next->begin > time) break;
+    const Piece& piece = *next->piece;
+    if (piece.end > arrival + kSlack && meets(piece, standing, gap))
+      time = std::min(time, piece.begin);
+    *next = coming_.back();
+    coming_.pop_back();
+  }
+  return time;
+}
+
+SafeIntervals::Stay SafeIntervals::stay(const Sweep& standing, double gap, double arrival) {
+  if (near_.empty()) return {kInfinity, kInfinity};
+  const double hard = first_meeting(0, hard_count_, standing, gap, arrival);
+  return {std::min(hard, first_meeting(hard_count_, near_.size(), standing, gap, arrival)), hard};
 }
 
 double SafeIntervals::cheapest_parking(double arrival, double contact_cost) {
-  std::sort(near_.begin(), near_.end(), [](const Near& a, const Near& b) { return a.end > b.end; });
+  coming_.clear();
+  for (std::size_t i = 0; i < near_.size(); ++i) {
+    if (!meets_between(i, arrival, kInfinity)) continue;
+    if (i < hard_count_) {
+      arrival = near_[i].piece->end;
+    } else {
+      coming_.push_back(near_[i]);
+    }
+  }
+  std::sort(coming_.begin(), coming_.end(),
+            [](const Nearby& a, const Nearby& b) { return a.piece->end > b.piece->end; });
   robots_.clear();
   double cheapest = kInfinity, penalty = 0;
-  for (Near& near : near_) {
-    if (near.end <= arrival + kSlack) break;
-    if (!meets(near)) continue;
-    cheapest = std::min(cheapest, near.end + penalty);
-    if (!near.soft) return cheapest;
+  for (const Nearby& near : coming_) {
+    if (near.piece->end <= arrival) break;
+    cheapest = std::min(cheapest, near.piece->end + penalty);
     if (first_contact_with(near.piece->robot)) penalty += contact_cost;
   }
   return std::min(cheapest, arrival + penalty);

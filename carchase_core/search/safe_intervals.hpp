@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 
 #include "carchase_core/world/traffic.hpp"
 
@@ -30,40 +31,53 @@ class SafeIntervals {
   };
 
   void begin_search(const Surroundings& surroundings, int robot);
-  // Looks up what may meet the sweep after the given time.
-  void look_at(const Sweep& sweep, double gap, double after);
+  // Looks up what may meet the sweep after the given time. Fewer halvings are faster, and take more
+  // near misses with moving robots for contacts.
+  void look_at(const Sweep& sweep, double gap, double after, int halvings = kSweepHalvings);
 
   bool nothing_near() const { return near_.empty(); }
-  // The first free departure from `earliest` on. Waiting at all means waiting until `after_stop`.
-  double departure(double earliest, double after_stop, const Claim& claim, bool heed_soft);
+  // When a robot can set off: at once if it is rolling, or after a stop.
+  struct Chances {
+    double duration;
+    double rolling, rolling_lead;  // the time is infinite if it cannot roll on
+    double from_rest, rest_lead;
+
+    Claim claim(double departure) const {
+      return {departure == rolling ? rolling_lead : rest_lead, duration};
+    }
+  };
+
+  // The first free departure, waiting no longer than until `latest`; or infinity.
+  double departure(const Chances& chances, double latest, bool heed_soft);
+  // For how long the sweep stays free after `time`, up to `enough`.
+  double free_after(double time, double enough, bool heed_soft);
   // The soft robots that a departure at this time would meet.
   Contacts contacts(double departure, const Claim& claim);
   // The first departure that would follow, not precede, the next piece; infinite if none does.
   double next_opening(double departure, const Claim& claim) const;
   // For a pose within the sweep.
-  Stay stay(const Sweep& standing, double gap, double arrival) const;
+  Stay stay(const Sweep& standing, double gap, double arrival);
 
   // For a standing sweep: the least cost of parking there for good no sooner than `arrival`, as
   // the time of parking plus `contact_cost` for each soft robot that comes later.
   double cheapest_parking(double arrival, double contact_cost);
 
  private:
-  struct Near {
-    double begin, end;
-    const Piece* piece;
-    bool soft;
-    signed char meets;  // -1 until it is needed
-  };
-
-  bool meets(Near& near) const;
+  bool meets(const Piece& piece, const Sweep& sweep, double gap) const;
+  bool meets_between(std::size_t i, double begin, double end);
+  double first_meeting(std::size_t first, std::size_t last, const Sweep& standing, double gap,
+                       double arrival);
   bool first_contact_with(int robot);
 
   Surroundings surroundings_;
   int robot_ = -1;
   Sweep sweep_{};
   double gap_ = 0;
-  std::vector<const Piece*> found_;
-  std::vector<Near> near_;  // by begin
+  int halvings_ = 0;
+  std::vector<Nearby> near_;  // the hard ones first
+  std::size_t hard_count_ = 0;
+  std::vector<std::uint8_t> marks_;
+  std::vector<Nearby> coming_;
   std::vector<int> robots_;
 };
 

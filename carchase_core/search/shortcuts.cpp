@@ -3,6 +3,9 @@
 namespace carchase {
 namespace {
 
+// A stretch that changes its steering less often than this is as plain as a curve would be.
+constexpr int kFewestBends = 3;
+
 struct Waypoint {
   Pose pose;
   double cost;  // from the start
@@ -25,42 +28,24 @@ std::vector<Waypoint> waypoints_of(const Route& route, const MotionModel& model)
   return points;
 }
 
-// From each waypoint, tries the farthest one and then ever nearer ones.
-bool shorten(Route& route, const MotionModel& model, const Berth& berth, int first, int last) {
-  const std::vector<Waypoint> points = waypoints_of(route, model);
-  const Margin full = route.steps[first].margin;
-  std::vector<Step> steps(route.steps.begin(), route.steps.begin() + first);
-  bool changed = false;
-  for (int from = first; from < last;) {
-    int to = last;
-    for (; to - from > 2; to = from + (to - from) * 2 / 3) {
-      if (points[to].bends - points[from + 1].bends < 3) to = from + 2;
-      if (to - from <= 2) break;
-      const int direction = steps.empty() ? 0 : steps.back().move.direction();
-      const Curve curve = cheapest_curve(points[from].pose, points[to].pose,
-                                         model.vehicle.turning_radius, model.costs, direction);
-      if (curve.size == 0) break;
-      const bool cusp =
-          curve.moves[curve.size - 1].direction() != route.steps[to - 1].move.direction();
-      const double cost = model.seconds(curve.cost + (cusp ? model.costs.cusp : 0));
-      if (cost > points[to].cost - points[from].cost - 1e-6) continue;
-      if (!is_open(curve, points[from].pose, model, berth, full)) continue;
-      for (const Move& move : curve) {
-        const int count = model.piece_count(move);
-        steps.insert(steps.end(), count, Step{move.part(1.0 / count), 0, full});
-      }
-      changed = true;
-      break;
-    }
-    if (to - from <= 2) {
-      to = std::min(from + 2, last);
-      steps.insert(steps.end(), route.steps.begin() + from, route.steps.begin() + to);
-    }
-    from = to;
+// Empty if no curve between the two waypoints is both cheaper and open.
+std::vector<Step> shortcut(const Route& route, const std::vector<Waypoint>& points, int from,
+                           int to, int direction, const MotionModel& model, const Berth& berth) {
+  const Curve curve = model.curve(points[from].pose, points[to].pose, direction);
+  if (curve.size == 0) return {};
+  const bool cusp = curve.moves[curve.size - 1].direction() != route.steps[to - 1].move.direction();
+  const double cost = model.seconds(curve.cost + (cusp ? model.costs.cusp : 0));
+  const Margin& margin = route.steps[from].margin;
+  if (cost > points[to].cost - points[from].cost - 1e-6 ||
+      !is_open(curve, points[from].pose, model, berth, margin)) {
+    return {};
   }
-  steps.insert(steps.end(), route.steps.begin() + last, route.steps.end());
-  route.steps = std::move(steps);
-  return changed;
+  std::vector<Step> steps;
+  for (const Move& move : curve) {
+    const int count = model.piece_count(move);
+    steps.insert(steps.end(), count, Step{move.part(1.0 / count), 0, margin});
+  }
+  return steps;
 }
 
 }  // namespace
@@ -77,14 +62,36 @@ bool is_open(const Curve& curve, Pose from, const MotionModel& model, const Bert
   return true;
 }
 
-void take_shortcuts(Route& route, const MotionModel& model, const Berth& berth) {
-  const auto full_at = [&](int point) {
-    return berth.is_full(point == 0 ? route.start_margin : route.steps[point - 1].margin);
-  };
+// From each waypoint it tries the farthest one, and then ever nearer ones.
+bool take_shortcuts(Route& route, const MotionModel& model, const Berth& berth,
+                    const ShortcutVeto& allowed) {
   int first = 0, last = static_cast<int>(route.steps.size());
-  while (first < last && !full_at(first)) ++first;
-  while (last > first && !full_at(last)) --last;
-  if (last - first > 2) shorten(route, model, berth, first, last);
+  while (first < last && !berth.is_full(route.margin_before(first))) ++first;
+  while (last > first && !berth.is_full(route.margin_before(last))) --last;
+  if (last - first < kFewestBends) return false;
+
+  const std::vector<Waypoint> points = waypoints_of(route, model);
+  std::vector<Step> steps(route.steps.begin(), route.steps.begin() + first);
+  bool changed = false;
+  for (int from = first, to; from < last; from = to) {
+    const int direction = steps.empty() ? 0 : steps.back().move.direction();
+    std::vector<Step> better;
+    for (to = last; to > from && points[to].bends - points[from + 1].bends >= kFewestBends;
+         to = from + (to - from) * 2 / 3) {
+      better = shortcut(route, points, from, to, direction, model, berth);
+      if (!better.empty() && (!allowed || allowed(points[from].pose, better, from, to))) break;
+      better.clear();
+    }
+    changed |= !better.empty();
+    if (better.empty()) {
+      to = std::min(from + 2, last);
+      better.assign(route.steps.begin() + from, route.steps.begin() + to);
+    }
+    steps.insert(steps.end(), better.begin(), better.end());
+  }
+  steps.insert(steps.end(), route.steps.begin() + last, route.steps.end());
+  route.steps = std::move(steps);
+  return changed;
 }
 
 void schedule_without_waits(Route& route, const MotionModel& model) {

@@ -1,6 +1,8 @@
 // Tidies a route that the search pieced together from short moves.
 #pragma once
 
+#include <functional>
+
 #include "carchase_core/search/path.hpp"
 
 namespace carchase {
@@ -9,8 +11,14 @@ namespace carchase {
 bool is_open(const Curve& curve, Pose from, const MotionModel& model, const Berth& berth,
              const Margin& margin);
 
-// Replaces stretches that have the full margin by cheaper curves, which also steer less often.
-void take_shortcuts(Route& route, const MotionModel& model, const Berth& berth);
+// Whether the steps, driven from the pose, may stand in for the route's from `first` up to `last`.
+using ShortcutVeto =
+    std::function<bool(const Pose& pose, const std::vector<Step>& steps, int first, int last)>;
+
+// Replaces stretches that have the full margin by cheaper curves that steer less often. Returns
+// whether it did; departures are then out of date.
+bool take_shortcuts(Route& route, const MotionModel& model, const Berth& berth,
+                    const ShortcutVeto& allowed = {});
 
 // Sets the departures of a robot that has the map to itself.
 void schedule_without_waits(Route& route, const MotionModel& model);

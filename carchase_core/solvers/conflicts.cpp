@@ -27,12 +27,13 @@ std::optional<Meeting> first_meeting(const Path& first, const Path& second) {
 
 std::vector<int> robots_met(const Path& path, const Traffic& traffic) {
   std::vector<int> robots;
-  std::vector<const Piece*> near;
+  std::vector<Nearby> near;
   for (const Piece& piece : path.pieces) {
     near.clear();
-    traffic.collect(piece.sweep.cover(), piece.begin, piece.end, near);
-    for (const Piece* other : near) {
-      if (other->robot != piece.robot && piece.overlaps_in_time(*other) &&
+    traffic.collect(piece.sweep.cover(), piece.begin, piece.end, piece.robot, near);
+    for (const Nearby& each : near) {
+      const Piece* other = each.piece;
+      if (piece.overlaps_in_time(*other) &&
           std::find(robots.begin(), robots.end(), other->robot) == robots.end() &&
           other->meets(piece.sweep, piece.gap)) {
         robots.push_back(other->robot);

@@ -123,10 +123,7 @@ Attempt Fleet::plan(int robot, const Errand& errand, int worker, const Deadline&
   return navigators_[robot].plan(errand, workspaces_[worker], deadline);
 }
 
-double Fleet::step_time(int robot) const {
-  const MotionModel& model = navigators_[robot].model();
-  return model.step * model.pace;
-}
+double Fleet::step_time(int robot) const { return navigators_[robot].model().step_time(); }
 
 Piece Fleet::hold_on_start(int robot, double extra) const {
   const Robot& own = problem.robots[robot];

@@ -24,8 +24,7 @@ class Improvement {
       plan_.place(robot, paths[robot]);
       const MotionModel& model = fleet.navigator(robot).model();
       const Robot& own = fleet.problem.robots[robot];
-      const Curve free =
-          cheapest_curve(own.start, own.goal, own.vehicle.turning_radius, model.costs);
+      const Curve free = model.curve(own.start, own.goal);
       ideal_.push_back(model.seconds(free.cost) +
                        (free.size > 0 ? 2 * own.vehicle.ramp_delay(1) : 0));
       tries_.push_back(0);

@@ -10,7 +10,7 @@ namespace carchase {
 namespace {
 
 // In steps: the price of meeting a robot, before any repair has failed.
-constexpr double kContactSteps = 20;
+constexpr double kContactSteps = 40;
 constexpr int kLargestGroup = 8;
 
 class Lns {
@@ -27,7 +27,12 @@ class Lns {
     while (plan_.conflicts() > 0) {
       deadline_.control().conflicts = plan_.conflicts();
       fleet_.unsettled = plan_.robots_in_conflict();
-      repair_around(random_.pick(fleet_.unsettled));
+      int robot = random_.pick(fleet_.unsettled);
+      const int partner = random_.pick(plan_.partners(robot));
+      if (std::pair(failures_[partner], plan_.paths()[partner]->arrival) <
+          std::pair(failures_[robot], plan_.paths()[robot]->arrival))
+        robot = partner;
+      repair_around(robot);
     }
     return plan_.paths();
   }
@@ -40,12 +45,8 @@ class Lns {
     return errand;
   }
 
-  // Always gives a path: if the search gives up, one that minds the others less, or not at all.
+  // Always gives a path: if the search gives up, one that ignores the others.
   PathPtr find(int robot, Errand errand, int worker) {
-    if (PathPtr path = fleet_.plan(robot, errand, worker, deadline_).path) return path;
-    errand.contact_cost = kContactSteps / 4 * fleet_.step_time(robot);
-    errand.weight += 0.5;
-    errand.effort = 0;
     const PathPtr path = fleet_.plan(robot, errand, worker, deadline_).path;
     return path ? path : fleet_.unhindered(robot);
   }
@@ -57,6 +58,7 @@ class Lns {
     std::vector<int> order(fleet_.size());
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
+      
       return fleet_.unhindered(a)->arrival < fleet_.unhindered(b)->arrival;
     });
     for (const int robot : order) plan_.hold(fleet_.hold_on_start(robot));
@@ -73,7 +75,9 @@ class Lns {
           return first_meeting(*found[turn], *other);
         };
         if (std::any_of(found.begin(), found.begin() + turn, meets)) {
-          found[turn] = find(robots[turn], errand_for(robots[turn]), 0);
+          Errand again = errand_for(robots[turn]);
+          again.guide = &found[turn]->route;
+          found[turn] = find(robots[turn], again, 0);
         }
         plan_.place(robots[turn], found[turn]);
       }
@@ -84,7 +88,9 @@ class Lns {
   // The robot, some of those it is in conflict with and, once that has failed, bystanders.
   std::vector<int> group_around(int robot) {
     const int failures = failures_[robot];
-    const std::size_t size = 2 + random_.below(std::min(1 + failures / 2, kLargestGroup - 1));
+    const std::size_t size = failures < 1
+                                 ? 1
+                                 : 2 + random_.below(std::min(1 + failures / 2, kLargestGroup - 1));
     std::vector<int> group{robot};
     for (std::size_t tries = 0; group.size() < size && tries < 4 * size; ++tries) {
       const int member = random_.pick(group);
@@ -107,10 +113,10 @@ class Lns {
     Box around = piece->sweep.cover();
     around.half_length = around.half_width = (1 + 2 * random_.share()) * around.radius();
     const double window = 20 * fleet_.step_time(robot);
-    std::vector<const Piece*> near;
-    plan_.traffic().collect(around, piece->begin - window, piece->end + window, near);
+    std::vector<Nearby> near;
+    plan_.traffic().collect(around, piece->begin - window, piece->end + window, robot, near);
     std::vector<int> robots{robot};
-    for (const Piece* each : near) robots.push_back(each->robot);
+    for (const Nearby& each : near) robots.push_back(each.piece->robot);
     std::sort(robots.begin(), robots.end());
     robots.erase(std::unique(robots.begin(), robots.end()), robots.end());
     return random_.pick(robots);

@@ -23,18 +23,22 @@ std::vector<Precedence> leaders_of(int follower, int planned, const Traffic& tra
   std::vector<Precedence> rules;
   // Of each robot, the last piece that the follower has already waited for.
   std::vector<const Piece*> passed(legs.size());
+  std::vector<Nearby> found;
   std::vector<const Piece*> near, direct;
   for (std::size_t leg = 0; leg < legs[follower].size(); ++leg) {
     const Piece& own = *legs[follower][leg].piece;
     const auto settled = [&](const Piece* other) {
-      return other->robot == follower || other->end > own.begin + kInstant ||
+      return other->end > own.begin + kInstant ||
              (passed[other->robot] && other <= passed[other->robot]) ||
              std::min(other->robot, follower) >= planned;
     };
     near.clear();
     direct.clear();
-    traffic.collect(own.sweep.cover(), -kInfinity, own.begin, near);
-    near.erase(std::remove_if(near.begin(), near.end(), settled), near.end());
+    found.clear();
+    traffic.collect(own.sweep.cover(), -kInfinity, own.begin, follower, found);
+    for (const Nearby& each : found) {
+      if (!settled(each.piece)) near.push_back(each.piece);
+    }
     std::sort(near.begin(), near.end(), [](const Piece* a, const Piece* b) {
       return a->end > b->end || (a->end == b->end && a->robot < b->robot);
     });

@@ -1,4 +1,5 @@
-// Takes the slack out of a plan with acceleration limits, whose claims allow for a ramp anywhere.
+// Takes the slack out of a plan with acceleration limits, whose stops and short runs the search
+// only estimated.
 #pragma once
 
 #include "carchase_core/timing/passing_order.hpp"

@@ -99,16 +99,16 @@ class Spread {
 
 }  // namespace
 
-DistanceField::DistanceField(std::shared_ptr<const Passages> passages, Point target, Point source,
-                             double stretch, double detour, const Deadline& deadline)
-    : passages_(std::move(passages)), source_(source) {
+DistanceField::DistanceField(const Passages& passages, Point target, Point source, double stretch,
+                             double detour, const Deadline& deadline)
+    : corner_(passages.corner()), side_(passages.side()), source_(source) {
   const auto cell_of = [&](Point point) {
-    return Cell{std::int16_t(std::clamp(passages_->place(point.x), 1., passages_->columns() - 2.)),
-                std::int16_t(std::clamp(passages_->place(point.y), 1., passages_->rows() - 2.))};
+    return Cell{std::int16_t(std::clamp((point.x - corner_) / side_, 1., passages.columns() - 2.)),
+                std::int16_t(std::clamp((point.y - corner_) / side_, 1., passages.rows() - 2.))};
   };
   const Cell from = cell_of(source);
-  const double unit = passages_->side() * kCellsPerUnit;
-  Spread spread(*passages_, cell_of(target), from);
+  const double unit = side_ * kCellsPerUnit;
+  Spread spread(passages, cell_of(target), from);
   for (double last_f = kInfinity; !spread.exhausted() && spread.f <= last_f;) {
     if (spread.f % 8 == 0) deadline.check();
     spread.finish_bucket();
@@ -135,8 +135,8 @@ DistanceField::DistanceField(std::shared_ptr<const Passages> passages, Point tar
 }
 
 DistanceField::Reading DistanceField::at(Point point) const {
-  const double x = passages_->place(point.x) - 0.5 - first_column_;
-  const double y = passages_->place(point.y) - 0.5 - first_row_;
+  const double x = (point.x - corner_) / side_ - 0.5 - first_column_;
+  const double y = (point.y - corner_) / side_ - 0.5 - first_row_;
   if (x >= 0 && y >= 0 && x < columns_ - 1 && y < rows_ - 1) {
     const int column = static_cast<int>(x), row = static_cast<int>(y);
     const double u = x - column, v = y - row;
@@ -148,10 +148,9 @@ DistanceField::Reading DistanceField::at(Point point) const {
       const double slope = (1 - v) * (below[1] - below[0]) + v * (above[1] - above[0]);
       return {low + v * (high - low), {-slope, low - high}};
     }
-    const double side = passages_->side();
     const double nearest =
-        std::min({below[0] + side * norm(u, v), below[1] + side * norm(1 - u, v),
-                  above[0] + side * norm(u, 1 - v), above[1] + side * norm(1 - u, 1 - v)});
+        std::min({below[0] + side_ * norm(u, v), below[1] + side_ * norm(1 - u, v),
+                  above[0] + side_ * norm(u, 1 - v), above[1] + side_ * norm(1 - u, 1 - v)});
     if (nearest < kInfinity) return {nearest, {0, 0}};
   }
   return {frontier_ - norm(point.x - source_.x, point.y - source_.y), {0, 0}};

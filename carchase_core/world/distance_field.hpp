@@ -20,8 +20,8 @@ class DistanceField {
 
   // Spreads from `target` towards `source`, over all ways that are up to `detour` metres plus
   // `stretch` times as long as the shortest. Beyond those, readings are lower bounds.
-  DistanceField(std::shared_ptr<const Passages> passages, Point target, Point source,
-                double stretch, double detour, const Deadline& deadline);
+  DistanceField(const Passages& passages, Point target, Point source, double stretch, double detour,
+                const Deadline& deadline);
 
   // False proves that no body containing the disc can get from the source to the target.
   bool connected() const { return connected_; }
@@ -37,7 +37,7 @@ class DistanceField {
   static constexpr double kMeanExcess = 1.03;
 
  private:
-  std::shared_ptr<const Passages> passages_;
+  double corner_, side_;  // of the cells
   Point source_;
   bool connected_ = false;
   double frontier_ = kInfinity;  // a way through any cell that was not reached is this long

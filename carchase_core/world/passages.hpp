@@ -26,8 +26,8 @@ class Passages {
   // The outermost cells are closed all round, so every open cell has eight neighbours.
   int columns() const { return columns_; }
   int rows() const { return rows_; }
-  // A coordinate in cells.
-  double place(double metres) const { return (metres - corner_) / side_; }
+  // Both coordinates of the outer corner of the first cell.
+  double corner() const { return corner_; }
 
   // Which of the cell's east and north borders are open.
   int open(int cell) const {

@@ -19,8 +19,8 @@ struct Piece {
   double gap;
   int robot;
 
-  bool meets(const Sweep& other, double other_gap) const {
-    return sweeps_meet(sweep, other, std::max(gap, other_gap));
+  bool meets(const Sweep& other, double other_gap, int halvings = kSweepHalvings) const {
+    return sweeps_meet(sweep, other, std::max(gap, other_gap), halvings);
   }
   bool overlaps_in_time(const Piece& other) const {
     return begin < other.end - kInstant && other.begin < end - kInstant;

@@ -8,6 +8,7 @@ constexpr int kLanes = Block::kLanes;
 
 struct Probe {
   float x, y, begin, end, cos, sin, half_length, half_width;
+  int robot;
 };
 
 float round_down(double time) {
@@ -27,6 +28,7 @@ float round_up(double time) { return -round_down(-time); }
     const float along = std::abs(probe.cos * cos + probe.sin * sin);
     const float across = std::abs(probe.cos * sin - probe.sin * cos);
     const bool touches = (block.end[i] > probe.begin) & (block.begin[i] < probe.end) &
+                         (block.robot[i] != probe.robot) &
                          (std::abs(probe.cos * dx + probe.sin * dy) <
                           probe.half_length + along * length + across * width) &
                          (std::abs(probe.cos * dy - probe.sin * dx) <
@@ -41,24 +43,25 @@ float round_up(double time) { return -round_down(-time); }
 }
 
 [[gnu::always_inline]] inline void scan(const Block* blocks, int first, const Probe probe,
-                                        std::vector<const Piece*>& found) {
+                                        std::vector<Nearby>& found) {
   for (int index = first; index >= 0; index = blocks[index].next) {
     for (unsigned lanes = touching_lanes(blocks[index], probe); lanes != 0; lanes &= lanes - 1) {
-      found.push_back(blocks[index].pieces[__builtin_ctz(lanes)]);
+      const Block& block = blocks[index];
+      const int lane = __builtin_ctz(lanes);
+      found.push_back({block.begin[lane], block.end[lane], block.pieces[lane]});
     }
   }
 }
 
-using Scan = void (*)(const Block*, int, const Probe&, std::vector<const Piece*>&);
+using Scan = void (*)(const Block*, int, const Probe&, std::vector<Nearby>&);
 
-void scan_anywhere(const Block* blocks, int first, const Probe& probe,
-                   std::vector<const Piece*>& found) {
+void scan_anywhere(const Block* blocks, int first, const Probe& probe, std::vector<Nearby>& found) {
   scan(blocks, first, probe, found);
 }
 
 #ifdef __x86_64__
 [[gnu::target("avx2")]] void scan_avx2(const Block* blocks, int first, const Probe& probe,
-                                       std::vector<const Piece*>& found) {
+                                       std::vector<Nearby>& found) {
   scan(blocks, first, probe, found);
 }
 #endif
@@ -79,13 +82,15 @@ void copy_lane(const Block& from, int i, Block& to, int j) {
                            &Block::sin, &Block::half_length, &Block::half_width}) {
     (to.*field)[j] = (from.*field)[i];
   }
+  to.robot[j] = from.robot[i];
   to.pieces[j] = from.pieces[i];
 }
 
 }  // namespace
 
 Traffic::Traffic(const Obstacles& map, double body_length, double clearance)
-    : buckets_(Buckets::over(map.width(), map.height(), 1.3 * body_length + clearance, 512)),
+    : buckets_(Buckets::over(map.width(), map.height(),
+                             1.3 * body_length + clearance, 512)),
       padding_(clearance + 1e-6 * (map.width() + map.height() + body_length)),
       first_block_(buckets_.size(), -1) {}
 
@@ -113,8 +118,10 @@ void Traffic::add(const Piece& piece) {
   block.sin[lane] = static_cast<float>(box.sin);
   block.half_length[lane] = static_cast<float>(box.half_length);
   block.half_width[lane] = static_cast<float>(box.half_width);
+  block.robot[lane] = piece.robot;
   block.pieces[lane] = &piece;
   widest_ = std::max(widest_, box.radius());
+  if (piece.end == kInfinity) parked_.push_back(&piece);
   ++size_;
 }
 
@@ -143,11 +150,12 @@ void Traffic::remove(const Piece& piece) {
     head.next = spare_block_;
     spare_block_ = emptied;
   }
+  if (piece.end == kInfinity) parked_.erase(std::find(parked_.begin(), parked_.end(), &piece));
   --size_;
 }
 
-void Traffic::collect(const Box& box, double begin, double end,
-                      std::vector<const Piece*>& found) const {
+void Traffic::collect(const Box& box, double begin, double end, int robot,
+                      std::vector<Nearby>& found) const {
   if (empty()) return;
   const Probe probe{float(box.x),
                     float(box.y),
@@ -156,7 +164,8 @@ void Traffic::collect(const Box& box, double begin, double end,
                     float(box.cos),
                     float(box.sin),
                     float(box.half_length + padding_),
-                    float(box.half_width + padding_)};
+                    float(box.half_width + padding_),
+                    robot};
   const double beyond = widest_ + 1.5 * padding_;
   const auto range =
       buckets_.around(box.x, box.y, box.half_span_x() + beyond, box.half_span_y() + beyond);

@@ -7,6 +7,12 @@
 
 namespace carchase {
 
+// A piece, with its times rounded outwards so that most can be ruled out without reading it.
+struct Nearby {
+  float begin, end;
+  const Piece* piece;
+};
+
 // Holds pointers: pieces must stay in place until they are removed.
 class Traffic {
  public:
@@ -15,6 +21,7 @@ class Traffic {
     static constexpr int kLanes = 8;
     float x[kLanes], y[kLanes], begin[kLanes], end[kLanes];
     float cos[kLanes], sin[kLanes], half_length[kLanes], half_width[kLanes];
+    int robot[kLanes];
     const Piece* pieces[kLanes];
     int size, next;
   };
@@ -23,13 +30,17 @@ class Traffic {
   Traffic(const Obstacles& map, double body_length, double clearance);
 
   bool empty() const { return size_ == 0; }
+  // The pieces that last for ever.
+  const std::vector<const Piece*>& parked() const { return parked_; }
   void add(const Piece& piece);
   void add(const Pieces& pieces);
   void remove(const Piece& piece);
   void remove(const Pieces& pieces);
 
-  // Appends the pieces that may come within the clearance of `box` between the two times.
-  void collect(const Box& box, double begin, double end, std::vector<const Piece*>& found) const;
+  // Appends the pieces that may come within the clearance of `box` between the two times, but for
+  // those of `robot`.
+  void collect(const Box& box, double begin, double end, int robot,
+               std::vector<Nearby>& found) const;
 
  private:
   Buckets buckets_;
@@ -40,6 +51,7 @@ class Traffic {
   std::vector<int> first_block_;
   std::vector<Block> blocks_;
   int spare_block_ = -1;
+  std::vector<const Piece*> parked_;
 };
 
 }  // namespace carchase

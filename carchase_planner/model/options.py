@@ -37,9 +37,9 @@ class OptionSpec:
             whole = isinstance(self.default, int)
             kind = numbers.Integral if whole else numbers.Real
             if isinstance(value, kind) and not isinstance(value, bool):
-                number = int(value) if whole else float(value)  # type: ignore[call-overload]
+                number: Any = value
                 if low <= number <= high:
-                    return number  # type: ignore[no-any-return]
+                    return int(number) if whole else float(number)
             wanted = f"a {'whole ' if whole else ''}number from {low} to {high}"
         raise InputError(f"{self.name} must be {wanted}, not {value!r}")
 
@@ -86,7 +86,7 @@ class Options:
         "hybrid", "A table far from the goal and curves near it, or curves only", "hybrid", "exact"
     )
     heuristic_weight: float = _number(
-        1.3, "Factor on the heuristic: higher is faster, lower gives shorter paths", 1, 10
+        1.6, "Factor on the heuristic: higher is faster, lower gives shorter paths", 1, 10
     )
     exact_threshold_start: float = _number(
         1.0, "Turning radii from the goal within which hybrid is exact, as a search begins", 0, 1000

@@ -1,0 +1,97 @@
+// The cells of the search space that have been visited, and when.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "carchase_core/heuristics/motion_model.hpp"
+
+namespace carchase {
+
+class ClosedSet {
+ public:
+  using Cell = std::uint64_t;
+
+  void begin_search(const MotionModel& model, double step_time) {
+    per_metre_ = 1 / model.cell;
+    headings_ = model.headings;
+    step_time_ = step_time;
+    visits_.clear();
+    used_ = 0;
+    bits_ = kFirstBits;
+    slots_.assign(std::size_t{1} << bits_, Slot{});
+  }
+
+  // Each level halves the cells in position and heading.
+  Cell cell_of(const Pose& pose, int level, bool full_margin) const {
+    const double per_metre = per_metre_ * (1 << level);
+    const int headings = headings_ << level;
+    const auto bits = [](double value, long mask) { return Cell(floor_to_long(value) & mask); };
+    return bits(pose.x * per_metre, 0x3fffff) << 40 | bits(pose.y * per_metre, 0x3fffff) << 18 |
+           bits(pose.yaw * headings * (0.5 / kPi) + 0.5, headings - 1) << 4 | Cell(level) << 1 |
+           full_margin;
+  }
+  static Cell cell_of_link(int link) { return Cell{1} << 63 | Cell(link); }
+
+  // Whether an earlier visitor could simply have waited there until `time`. One that came much
+  // later, or had met more robots on its way, does not count.
+  bool covers(Cell cell, double time, int contacts) const {
+    for (int i = slots_[slot_of(cell)].visit; i >= 0; i = visits_[i].next) {
+      const Visit& visit = visits_[i];
+      if (visit.contacts <= contacts && time < visit.until &&
+          visit.time < 1.15 * time + 2 * step_time_) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  // Records a visit that may last until `until`, unless another covers it.
+  bool close(Cell cell, double time, double until, int contacts) {
+    if (covers(cell, time, contacts)) return false;
+    if (2 * used_ >= slots_.size()) grow();
+    Slot& slot = slots_[slot_of(cell)];
+    used_ += slot.visit < 0;
+    visits_.push_back(
+        {float(time), float(std::max(until, time + step_time_)), contacts, slot.visit});
+    slot = {cell, static_cast<int>(visits_.size()) - 1};
+    return true;
+  }
+
+ private:
+  static constexpr int kFirstBits = 8;
+
+  struct Visit {
+    float time, until;
+    int contacts, next;
+  };
+  struct Slot {
+    Cell cell = 0;
+    int visit = -1;
+  };
+
+  std::size_t slot_of(Cell cell) const {
+    std::size_t index = cell * 0x9e3779b97f4a7c15 >> (64 - bits_);
+    while (slots_[index].visit >= 0 && slots_[index].cell != cell) {
+      index = (index + 1) & (slots_.size() - 1);
+    }
+    return index;
+  }
+
+  void grow() {
+    spare_.swap(slots_);
+    bits_ += bits_ < 16 ? 2 : 1;
+    slots_.assign(std::size_t{1} << bits_, Slot{});
+    for (const Slot& slot : spare_) {
+      if (slot.visit >= 0) slots_[slot_of(slot.cell)] = slot;
+    }
+  }
+
+  double per_metre_ = 0, step_time_ = 0;
+  int headings_ = 0, bits_ = 0;
+  std::size_t used_ = 0;
+  std::vector<Slot> slots_, spare_;
+  std::vector<Visit> visits_;
+};
+
+}  // namespace carchase

@@ -1,0 +1,70 @@
+#include "carchase_core/search/field_maker.hpp"
+
+#include "carchase_core/world/parked_obstacles.hpp"
+
+namespace carchase {
+
+FieldMaker::FieldMaker(const World& world, const Robot& robot, const Margin& least_margin,
+                       double clearance)
+    : world_(&world), robot_(robot) {
+  const Body& body = robot.vehicle.body;
+  const double half = std::min(body.length(), body.width()) / 2;
+  radius_ = half + least_margin.wall;
+  // Rounded down, so that robots with slightly different margins share their passages.
+  if (least_margin.wall != clearance) radius_ = half / 8 * std::floor(8 * radius_ / half);
+  overhang_ = world.obstacles().whole_body_inside() && radius_ > 0 ? 0 : body.reach();
+  leeway_ = radius_ - (half + least_margin.robots);
+}
+
+FieldPtr FieldMaker::to_goal(bool wide, const Deadline& deadline) const {
+  return make(*world_->passages(radius_, overhang_), robot_.goal, robot_.start, wide, deadline);
+}
+
+FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {
+  return make(*world_->passages(radius_, overhang_), robot_.start, robot_.goal, wide, deadline);
+}
+
+// First counts all that are likely to be parked by the time the robot comes, and if those leave no
+// way, only the hard ones that are sure to be.
+FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, double expected_time,
+                                  const Deadline& deadline) const {
+  const Vehicle& vehicle = robot_.vehicle;
+  std::vector<const Piece*> likely, sure;
+  const auto gather = [&](const Traffic* traffic, bool hard) {
+    if (!traffic) return;
+    for (const Piece* piece : traffic->parked()) {
+      if (piece->robot == robot) continue;
+      const Pose& place = piece->sweep.middle;
+      const double between =
+          distance(robot_.start, place) - 2 * (vehicle.body.reach() + piece->sweep.body.reach());
+      const double onwards = distance(place, robot_.goal) / vehicle.top_speed();
+      const bool in_time = piece->begin <= std::max(0.0, between / vehicle.top_speed());
+      if (hard && in_time) sure.push_back(piece);
+      if (in_time || piece->begin < expected_time - onwards) likely.push_back(piece);
+    }
+  };
+  for (const Traffic* traffic : surroundings.hard) gather(traffic, true);
+  gather(surroundings.soft, false);
+
+  FieldPtr field;
+  for (const std::vector<const Piece*>* parked : {&likely, &sure}) {
+    if (parked->empty()) return nullptr;
+    const ParkedObstacles obstacles(world_->obstacles(), *parked, leeway_);
+    field =
+        make(Passages(obstacles, radius_, overhang_), robot_.goal, robot_.start, true, deadline);
+    if (field->connected() || sure.size() == likely.size()) break;
+  }
+  return field;
+}
+
+FieldPtr FieldMaker::make(const Passages& passages, const Pose& target, const Pose& source,
+                          bool wide, const Deadline& deadline) const {
+  const Vehicle& vehicle = robot_.vehicle;
+  const Box to = vehicle.body.at(target), from = vehicle.body.at(source);
+  const double detour = (wide ? 10 : 3) * (vehicle.turning_radius + vehicle.body.length());
+  return std::make_shared<DistanceField>(passages, DistanceField::Point{to.x, to.y},
+                                         DistanceField::Point{from.x, from.y}, wide ? 2 : 1.05,
+                                         detour, deadline);
+}
+
+}  // namespace carchase
