@@ -4,13 +4,13 @@ The ROS interfaces are built wherever the ROS wheels are among the build require
 CARCHASE_CORE=OFF in the environment leaves the core out; the Makefile builds it incrementally.
 """
 
-import importlib.util
 import os
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tempfile
+from importlib import metadata
 from pathlib import Path
 
 import pybind11
@@ -25,10 +25,11 @@ PREFIX = Path(STAGING.name, "prefix")
 
 def ros_wheels_prefix() -> Path | None:
     """Where pip put the ROS wheels: in an isolated build that is not `sys.prefix`."""
-    if importlib.util.find_spec("ros_wheels_bootstrapper") is None:
+    try:
+        site_packages = metadata.distribution("ros-ament-package").locate_file("")
+    except metadata.PackageNotFoundError:
         return None
-    ament = importlib.util.find_spec("ament_package")
-    return Path(ament.origin).parents[4] if ament and ament.origin else None
+    return Path(str(site_packages)).parents[2]
 
 
 def run_cmake() -> None:
