@@ -5,22 +5,10 @@
 #include <functional>
 #include <utility>
 
+#include "carchase_core/cache/counters.hpp"
 #include "carchase_core/cache/fingerprint.hpp"
 
 namespace carchase {
-
-struct CacheCounters {
-  std::uint64_t lookups = 0, hits = 0, entries = 0, evictions = 0, bytes = 0;
-
-  CacheCounters& operator+=(const CacheCounters& other) {
-    lookups += other.lookups;
-    hits += other.hits;
-    entries += other.entries;
-    evictions += other.evictions;
-    bytes += other.bytes;
-    return *this;
-  }
-};
 
 // When full it evicts by the clock rule: an entry that was hit since the hand last passed stays.
 template <class Key, class Value, class Hash = std::hash<Key>>
@@ -31,6 +19,8 @@ class ConflictCache {
   // Null on a miss. The pointer is good until the next `store`.
   const Value* find(const Key& key, const Fingerprint& fingerprint) {
     ++counters_.lookups;
+ counters_.constraints_seen += fingerprint.offered();
+ counters_.constraints_kept += fingerprint.size();
     Entry* entry = locate(key, fingerprint);
     if (!entry) return nullptr;
     ++counters_.hits;

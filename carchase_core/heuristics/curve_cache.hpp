@@ -9,9 +9,7 @@
 
 namespace carchase {
 
-struct FilterCounters {
-  std::uint64_t seen = 0, kept = 0;
-};
+
 
 class CurveCache {
  public:
@@ -31,8 +29,7 @@ class CurveCache {
   double cost(const State& state, const std::vector<ConstraintSpot>& constraints, Matters matters,
               Compute compute) {
     fingerprint_.assign(constraints, [](const ConstraintSpot& spot) { return spot.id; }, matters);
-    filtered_.seen += constraints.size();
-    filtered_.kept += fingerprint_.size();
+    
     if (const double* known = cache_.find(state, fingerprint_)) return *known;
     const double value = compute();
     cache_.store(state, fingerprint_, value);
@@ -40,7 +37,7 @@ class CurveCache {
   }
 
   CacheCounters counters() const { return cache_.counters(); }
-  FilterCounters filtered() const { return filtered_; }
+  
 
  private:
   struct StateHash {
@@ -56,7 +53,7 @@ class CurveCache {
 
   ConflictCache<State, double, StateHash> cache_;
   Fingerprint fingerprint_;
-  FilterCounters filtered_;
+  
 };
 
 }  // namespace carchase

@@ -4,12 +4,12 @@
 #include "carchase_core/geometry/vehicle.hpp"
 #include "carchase_core/search/margins.hpp"
 #include "carchase_core/search/safe_intervals.hpp"
-#include "carchase_core/world/distance_field.hpp"
+#include "carchase_core/search/field_cache.hpp"
 #include "carchase_core/world/world.hpp"
 
 namespace carchase {
 
-using FieldPtr = std::shared_ptr<const DistanceField>;
+
 
 // Fields are for the largest disc that the body contains, with the least margin that it ever keeps.
 // A narrow field covers ways near the shortest, and a wide one long detours too.
@@ -21,7 +21,7 @@ class FieldMaker {
   FieldPtr to_start(bool wide, const Deadline& deadline) const;
   // A wide field that leads round parked robots; null if none is parked in time to matter. If it
   // is not connected, then the hard ones are sure to bar the way.
-  FieldPtr round_parked(const Surroundings& surroundings, int robot, double expected_time,
+  FieldPtr round_parked(const Surroundings& surroundings, int robot, double expected_time, FieldCache* cache,
                         const Deadline& deadline) const;
 
  private:

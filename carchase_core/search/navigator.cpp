@@ -86,7 +86,7 @@ Attempt Navigator::plan(const Errand& errand, Workspace& workspace,
                         const Deadline& deadline) const {
   FieldPtr field;
   if (errand.effort > 0) {
-    field = fields_.round_parked(errand.surroundings, index_, 1.5 * alone_->arrival, deadline);
+    field = fields_.round_parked(errand.surroundings, index_, 1.5 * alone_->arrival, context_->fields.get(), deadline);
     if (field && !field->connected()) return {nullptr, true};
   }
   if (!field) field = field_;

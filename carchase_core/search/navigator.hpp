@@ -19,7 +19,8 @@ struct Workspace {
 struct SearchContext {
   const World& world;
   const Settings& settings;
-  std::atomic<std::size_t> field_bytes{0};
+  std::unique_ptr<FieldCache> fields = nullptr;
+ std::atomic<std::size_t> field_bytes{0};
 };
 
 // What a solver may vary from one search to the next. Most fields are those of SearchQuery.

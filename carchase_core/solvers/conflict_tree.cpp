@@ -3,7 +3,7 @@
 namespace carchase {
 namespace {
 
-constexpr std::size_t kMostBytes = 400 << 20;
+constexpr std::size_t kMostBytes = 300 << 20;
 
 }  // namespace
 
@@ -35,7 +35,7 @@ ConflictTree::Outcome ConflictTree::solve(const Deadline& deadline) {
                           [](const Conflict& a, const Conflict& b) { return a.time < b.time; });
     fleet_.unsettled.assign(earliest.robots, earliest.robots + 2);
     split(index, earliest, deadline);
-    const std::size_t bytes = nodes_.size() * (sizeof(Node) + 32) + route_bytes_ +
+    const std::size_t bytes = nodes_.size() * (sizeof(Node) + 32) + search_.bytes() +
                               conflicts_.size() * sizeof(Conflict) + constraints_.bytes();
     if (bytes > kMostBytes) return Outcome::kOutOfMemory;
   }
@@ -53,8 +53,8 @@ bool ConflictTree::plant(const Deadline& deadline) {
     if (!job.candidate) return false;
     const double bound = job.candidate->cost;
     avoid_others(job, bound, deadline);
-    add_conflicts(job.robot, *job.path);
-    show(job.robot, job.candidate, bound, job.path);
+    add_conflicts(job);
+ show(job.robot, job.candidate, bound);
     root.cost += job.candidate->cost;
     root.bound += bound;
     deadline.control().robots_planned = job.robot + 1;
@@ -74,33 +74,32 @@ void ConflictTree::show(int node) {
   }
   for (int robot = first_; robot < last_; ++robot) {
     const Shown& original = root_[robot - first_];
-    if (!seen_[robot - first_]) show(robot, original.candidate, original.bound, original.path);
+    if (!seen_[robot - first_]) show(robot, original.candidate, original.bound);
   }
 }
 
-void ConflictTree::show(int robot, const CandidatePtr& candidate, double bound, PathPtr path) {
+void ConflictTree::show(int robot, const CandidatePtr& candidate, double bound) {
   Shown& shown = shown_[robot - first_];
   shown.bound = bound;
   if (shown.candidate == candidate) return;
   if (shown_traffic_ && shown.path) shown_traffic_->remove(shown.path->pieces);
   shown.candidate = candidate;
-  shown.path = path ? std::move(path) : search_.path_of(robot, candidate);
+  shown.path = candidate->path(fleet_.navigator(robot).model(), robot);
   if (shown_traffic_) shown_traffic_->add(shown.path->pieces);
 }
 
 void ConflictTree::split(int node, const Conflict& conflict, const Deadline& deadline) {
-  std::vector<ConstrainedSearch::Job> jobs(2);
   for (const int side : {0, 1}) {
-    ConstrainedSearch::Job& job = jobs[side];
+    ConstrainedSearch::Job& job = children_[side];
     job.robot = conflict.robots[side];
+    job.constraints.clear();
     for (const Node* at = &nodes_[node]; at->parent >= 0; at = &nodes_[at->parent]) {
       if (at->robot == job.robot) job.constraints.push_back(at->constraint);
     }
-    job.constraints.push_back(
-        constraints_.around(*path(conflict.robots[1 - side]), conflict.pieces[1 - side]));
+    job.constraints.push_back(constraints_.around(*path(conflict.robots[1 - side]), conflict.pieces[1 - side]));
   }
-  search_.run(jobs, deadline);
-  for (ConstrainedSearch::Job& job : jobs) {
+  search_.run(children_, deadline);
+  for (ConstrainedSearch::Job& job : children_) {
     if (job.candidate) add_child(node, job, deadline);
   }
 }
@@ -116,9 +115,7 @@ void ConflictTree::add_child(int parent, ConstrainedSearch::Job& job, const Dead
     const Conflict kept = conflicts_[from.first_conflict + i];
     if (kept.robots[0] != job.robot && kept.robots[1] != job.robot) conflicts_.push_back(kept);
   }
-  add_conflicts(job.robot, *job.path);
-  if (job.searched)
-    route_bytes_ += sizeof(Candidate) + job.candidate->route.steps.size() * sizeof(Step);
+  add_conflicts(job);
   const Node& child = nodes_.emplace_back(
       Node{parent, job.robot, job.constraints.back(), static_cast<int>(conflicts_.size() - first),
            first, job.candidate, bound, from.cost - before.candidate->cost + job.candidate->cost,
@@ -126,10 +123,12 @@ void ConflictTree::add_child(int parent, ConstrainedSearch::Job& job, const Dead
   open_.push(child.bound, child.cost, child.conflict_count);
 }
 
-void ConflictTree::add_conflicts(int robot, const Path& own) {
+void ConflictTree::add_conflicts(const ConstrainedSearch::Job& job) {
+ const int robot = job.robot;
+ const Path& own = *job.path;
   for (int other = first_; other < last_; ++other) {
     if (other == robot || !path(other)) continue;
-    if (const std::optional<Meeting> met = first_meeting(own, *path(other))) {
+    if (const std::optional<Meeting> met = search_.meeting(*job.candidate, own, *shown_[other - first_].candidate, *path(other))) {
       const double time =
           std::max(own.pieces[met->first].begin, path(other)->pieces[met->second].begin);
       conflicts_.push_back({{robot, other}, {met->first, met->second}, static_cast<float>(time)});
@@ -144,11 +143,9 @@ void ConflictTree::avoid_others(ConstrainedSearch::Job& job, double bound,
   if (met == 0) return;
   const double allowance = (factor_ - 1) * bound;
   const PathPtr wary = search_.run_among(job, *shown_traffic_, allowance, deadline);
-  if (!wary || wary->cost > bound + allowance || robots_met(*wary, *shown_traffic_).size() >= met)
-    return;
-  job.path = wary;
-  job.candidate = std::make_shared<Candidate>(Candidate{wary->route, wary->cost});
-  job.searched = true;
+  if (wary && wary->cost <= bound + allowance && robots_met(*wary, *shown_traffic_).size() < met) {
+ search_.adopt(job, wary);
+ }
 }
 
 }  // namespace carchase

@@ -43,11 +43,11 @@ class ConflictTree {
 
   bool plant(const Deadline& deadline);
   void show(int node);
-  void show(int robot, const CandidatePtr& candidate, double bound, PathPtr path = nullptr);
+  void show(int robot, const CandidatePtr& candidate, double bound);
   void split(int node, const Conflict& conflict, const Deadline& deadline);
   void add_child(int parent, ConstrainedSearch::Job& job, const Deadline& deadline);
   // Appends the conflicts of a robot's path with the shown paths of the others.
-  void add_conflicts(int robot, const Path& path);
+  void add_conflicts(const ConstrainedSearch::Job& job);
   // Under ECBS, trades cost within the factor for fewer conflicts.
   void avoid_others(ConstrainedSearch::Job& job, double bound, const Deadline& deadline);
 
@@ -62,7 +62,7 @@ class ConflictTree {
   std::vector<Shown> root_, shown_;
   std::vector<char> seen_;
   std::optional<Traffic> shown_traffic_;  // under ECBS
-  std::size_t route_bytes_ = 0;
+  std::vector<ConstrainedSearch::Job> children_{2};
 };
 
 }  // namespace carchase

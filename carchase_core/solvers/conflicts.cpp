@@ -3,11 +3,8 @@
 namespace carchase {
 
 std::optional<Meeting> first_meeting(const Path& first, const Path& second) {
-  const double reach = first.widest + second.widest;
-  if (first.left > second.right + reach || second.left > first.right + reach ||
-      first.bottom > second.top + reach || second.bottom > first.top + reach) {
-    return std::nullopt;
-  }
+  if (!may_meet(first, second)) return std::nullopt;
+ const double reach = first.widest + second.widest;
   const Pieces &own = first.pieces, &others = second.pieces;
   for (std::size_t i = 0, oldest = 0; i < own.size(); ++i) {
     const Piece& piece = own[i];

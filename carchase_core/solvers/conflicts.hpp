@@ -13,6 +13,12 @@ struct Meeting {
   int first, second;
 };
 
+// False if the paths keep to different parts of the map.
+inline bool may_meet(const Path& first, const Path& second) {
+ const double reach = first.widest + second.widest;
+ return first.left <= second.right + reach && second.left <= first.right + reach && first.bottom <= second.top + reach && second.bottom <= first.top + reach;
+}
+
 std::optional<Meeting> first_meeting(const Path& first, const Path& second);
 
 // The other robots in `traffic` that the path meets, in rising order.

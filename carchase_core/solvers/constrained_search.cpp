@@ -1,49 +1,56 @@
 #include "carchase_core/solvers/constrained_search.hpp"
 
 namespace carchase {
+namespace {
 
-ConstrainedSearch::ConstrainedSearch(Fleet& fleet, const Traffic& others,
-                                     const ConstraintPool& pool, int effort)
-    : fleet_(fleet),
-      pool_(pool),
-      errand_(fleet.errand()),
-      scope_(fleet.cache.new_scope()),
-      alone_(others.empty()),
-      scratch_(fleet.workers.size()) {
+constexpr std::size_t kMostBytesWithPieces = 96 << 20;
+
+}  // namespace
+
+ConstrainedSearch::ConstrainedSearch(Fleet& fleet, const Traffic& others, const ConstraintPool& pool,
+                                     int effort)
+    : fleet_(fleet), pool_(pool), errand_(fleet.errand()), alone_(others.empty()), scratch_(fleet.workers.size()) {
   errand_.surroundings.hard[1] = &others;
   errand_.effort = effort;
+  if (fleet.settings.cache != CacheKind::kContext) return;
+  const std::size_t capacity = fleet.settings.cache_capacity - FieldCache::share_of(fleet.settings.cache_capacity);
+  paths_.emplace(capacity - capacity / 2);
+  if (capacity / 2 > 0 && 1) meetings_.emplace(capacity / 2);
 }
 
-PathCache::Key ConstrainedSearch::key_of(const Job& job) const {
-  return {job.robot, scope_, errand_.effort, errand_.weight, 0};
+ConstrainedSearch::~ConstrainedSearch() {
+  CacheCounters counters;
+  if (paths_) counters += paths_->counters();
+  if (meetings_) counters += meetings_->counters();
+  fleet_.count_past_cache(counters);
 }
 
 void ConstrainedSearch::run(std::vector<Job>& jobs, const Deadline& deadline) {
-  PathCache& cache = fleet_.cache;
-  std::vector<Job*> misses;
+  misses_.clear();
   for (Job& job : jobs) {
+    job.candidate = nullptr;
     const CandidatePtr* known = nullptr;
-    if (cache.enabled()) {
+    if (paths_) {
       job.fingerprint.assign(
-          job.constraints, [](ConstraintPool::Id id) { return id; }, [](auto) { return true; });
-      known = cache.find(key_of(job), job.fingerprint, job.constraints.size());
+          job.constraints, [](ConstraintPool::Id id) { return id; },
+          [&](ConstraintPool::Id id) { return matters(job.robot, pool_[id]); });
+      known = paths_->find(job.robot, job.fingerprint);
     }
     if (!known) {
-      misses.push_back(&job);
+      misses_.push_back(&job);
     } else if ((job.candidate = *known)) {
-      job.path = path_of(job.robot, job.candidate);
+      job.path = job.candidate->path(fleet_.navigator(job.robot).model(), job.robot);
     }
   }
-  fleet_.workers.run(static_cast<int>(misses.size()), deadline, [&](int turn, int worker) {
-    Job& job = *misses[turn];
-    job.searched = true;
-    job.path = alone_ && job.constraints.empty() ? fleet_.unhindered(job.robot)
-                                                 : search(job, errand_, worker, deadline);
-    if (job.path)
-      job.candidate = std::make_shared<Candidate>(Candidate{job.path->route, job.path->cost});
+  if (misses_.empty()) return;
+  fleet_.workers.run(static_cast<int>(misses_.size()), deadline, [&](int turn, int worker) {
+    Job& job = *misses_[turn];
+    job.path = alone_ && job.constraints.empty() ? fleet_.unhindered(job.robot) : search(job, errand_, worker, deadline);
   });
-  if (!cache.enabled()) return;
-  for (const Job* job : misses) cache.store(key_of(*job), job->fingerprint, job->candidate);
+  for (Job* job : misses_) {
+    if (job->path) adopt(*job, job->path);
+    if (paths_) paths_->store(job->robot, job->fingerprint, job->candidate, job->path ? job->candidate->bytes() : 0);
+  }
 }
 
 PathPtr ConstrainedSearch::run_among(const Job& job, const Traffic& soft, double contact_cost,
@@ -54,8 +61,22 @@ PathPtr ConstrainedSearch::run_among(const Job& job, const Traffic& soft, double
   return search(job, errand, 0, deadline);
 }
 
-PathPtr ConstrainedSearch::path_of(int robot, const CandidatePtr& candidate) const {
-  return std::make_shared<Path>(candidate->route, fleet_.navigator(robot).model(), robot);
+void ConstrainedSearch::adopt(Job& job, PathPtr path) {
+  job.candidate = std::make_shared<Candidate>(candidates_++, path, bytes_ < kMostBytesWithPieces);
+  job.path = std::move(path);
+  bytes_ += job.candidate->bytes();
+}
+
+std::optional<Meeting> ConstrainedSearch::meeting(const Candidate& first, const Path& first_path,
+                                                  const Candidate& second, const Path& second_path) {
+  if (!may_meet(first_path, second_path)) return std::nullopt;
+  if (!meetings_) return first_meeting(first_path, second_path);
+  static const Fingerprint kNone;
+  const std::uint64_t key = std::uint64_t{first.id} << 32 | second.id;
+  if (const std::optional<Meeting>* known = meetings_->find(key, kNone)) return *known;
+  const std::optional<Meeting> met = first_meeting(first_path, second_path);
+  meetings_->store(key, kNone, met);
+  return met;
 }
 
 PathPtr ConstrainedSearch::search(const Job& job, Errand errand, int worker,

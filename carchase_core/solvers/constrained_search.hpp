@@ -1,7 +1,10 @@
-// The low level of the conflict tree: one robot's path under a set of constraints, through the
-// cache.
+// The low level of one conflict tree: a robot's path under a set of constraints, and where two such
+// paths meet. Independent conflicts make the same questions recur all over the tree, so with
+// cache=context both are answered from a cache.
 #pragma once
 
+#include "carchase_core/solvers/candidate.hpp"
+#include "carchase_core/solvers/conflicts.hpp"
 #include "carchase_core/solvers/constraints.hpp"
 #include "carchase_core/solvers/fleet.hpp"
 
@@ -12,34 +15,48 @@ class ConstrainedSearch {
   struct Job {
     int robot = 0;
     std::vector<ConstraintPool::Id> constraints;
+    Fingerprint fingerprint;
 
     CandidatePtr candidate;  // null if there is no path
     PathPtr path;
-    bool searched = false;  // false if it came from the cache
-    Fingerprint fingerprint;
   };
 
   // `others` must not change while this object is in use.
   ConstrainedSearch(Fleet& fleet, const Traffic& others, const ConstraintPool& pool, int effort);
+  virtual ~ConstrainedSearch();
 
   // Fills in the jobs' results, on several threads.
   void run(std::vector<Job>& jobs, const Deadline& deadline);
   // The same search, but paying `contact_cost` for meeting a robot of `soft`.
-  PathPtr run_among(const Job& job, const Traffic& soft, double contact_cost,
-                    const Deadline& deadline);
+  PathPtr run_among(const Job& job, const Traffic& soft, double contact_cost, const Deadline& deadline);
+  // Makes `path` the job's result.
+  void adopt(Job& job, PathPtr path);
 
-  PathPtr path_of(int robot, const CandidatePtr& candidate) const;
+  std::optional<Meeting> meeting(const Candidate& first, const Path& first_path,
+                                 const Candidate& second, const Path& second_path);
+
+  // Of all the candidates made.
+  std::size_t bytes() const { return bytes_; }
+
+ protected:
+  // The relevance filter. Each constraint arose on one of the robot's own paths, and a search may
+  // reverse or loop into it, so none can be left out of a whole path's fingerprint.
+  virtual bool matters(int /*robot*/, const Constraint&) const { return true; }
 
  private:
-  PathCache::Key key_of(const Job& job) const;
   PathPtr search(const Job& job, Errand errand, int worker, const Deadline& deadline);
 
   Fleet& fleet_;
   const ConstraintPool& pool_;
   Errand errand_;
-  int scope_;
   bool alone_;
   std::vector<std::optional<Traffic>> scratch_;  // per worker
+  std::vector<Job*> misses_;
+  std::uint32_t candidates_ = 0;
+  std::size_t bytes_ = 0;
+
+  std::optional<ConflictCache<int, CandidatePtr>> paths_;
+  std::optional<ConflictCache<std::uint64_t, std::optional<Meeting>>> meetings_;
 };
 
 }  // namespace carchase

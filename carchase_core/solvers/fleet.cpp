@@ -30,7 +30,7 @@ Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
     : problem(robots),
       settings(options),
       workers(options.threads),
-      cache(options),
+      
       context_{world, options},
       reserved_traffic_(empty_traffic()),
       workspaces_(workers.size()),
@@ -45,11 +45,18 @@ Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
     navigators_.emplace_back(context_, robot, problem.robots[robot],
                              std::move(berths.starts[robot]), std::move(berths.goals[robot]));
   }
-  if (settings.cache == CacheKind::kState || settings.cache == CacheKind::kPaper) {
-    for (Workspace& workspace : workspaces_) {
-      workspace.curves = std::make_unique<CurveCache>(settings.cache_capacity / workspaces_.size());
-    }
+  make_caches();
+}
+
+void Fleet::make_caches() {
+  const std::size_t capacity = settings.cache_capacity;
+  if (settings.cache == CacheKind::kContext && FieldCache::share_of(capacity) > 0) {
+    context_.fields = std::make_unique<FieldCache>(FieldCache::share_of(capacity));
   }
+  if (settings.cache != CacheKind::kState && settings.cache != CacheKind::kPaper) return;
+  // A curve costs less than a contended lock, so each thread has its own share.
+  const std::size_t shares = std::min(capacity, workspaces_.size());
+  for (std::size_t i = 0; i < shares; ++i) workspaces_[i].curves = std::make_unique<CurveCache>(capacity / shares);
 }
 
 void Fleet::plan_alone(const Deadline& deadline) {
@@ -85,16 +92,16 @@ void Fleet::plan_alone(const Deadline& deadline) {
   }
   for (int robot = 0; robot < size(); ++robot) {
     unsettled = {robot};
-    pass_reserved(robot, 0, deadline);
+    pass_reserved(robot, deadline);
   }
   unsettled.clear();
 }
 
-void Fleet::pass_reserved(int robot, int worker, const Deadline& deadline) {
-  unhindered_[robot] = navigators_[robot].alone();
+void Fleet::pass_reserved(int robot, const Deadline& deadline) {
+ unhindered_[robot] = navigators_[robot].alone();
   if (reserved_.empty()) return;
   for (Errand past = errand(); past.effort <= Navigator::kMostEffort; ++past.effort) {
-    const Attempt attempt = plan(robot, past, worker, deadline);
+    const Attempt attempt = plan(robot, past, 0, deadline);
     if (attempt.path) {
       unhindered_[robot] = attempt.path;
       return;
@@ -132,15 +139,20 @@ Piece Fleet::hold_on_start(int robot, double extra) const {
           navigators_[robot].start_berth().margin().robots, robot};
 }
 
+void Fleet::count_past_cache(const CacheCounters& past) {
+  const CacheCounters largest = past.bytes > past_caches_.bytes ? past : past_caches_;
+  past_caches_ += past;
+  past_caches_.entries = largest.entries;
+  past_caches_.bytes = largest.bytes;
+}
+
 Counters Fleet::counters() const {
-  Counters counters{high_level_expanded, 0, 0, cache.counters(), cache.filtered()};
+  Counters counters{high_level_expanded, 0, 0, past_caches_};
+  if (context_.fields) counters.cache += context_.fields->counters();
   for (const Workspace& workspace : workspaces_) {
     counters.low_level_expanded += workspace.search.expanded();
     counters.low_level_searches += workspace.search.searches();
-    if (!workspace.curves) continue;
-    counters.cache += workspace.curves->counters();
-    counters.filter.seen += workspace.curves->filtered().seen;
-    counters.filter.kept += workspace.curves->filtered().kept;
+    if (workspace.curves) counters.cache += workspace.curves->counters();
   }
   return counters;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "carchase_core/search/navigator.hpp"
-#include "carchase_core/solvers/path_cache.hpp"
+
 #include "carchase_core/status.hpp"
 #include "carchase_core/workers.hpp"
 #include "carchase_core/world/problem.hpp"
@@ -14,7 +14,7 @@ using Paths = std::vector<PathPtr>;
 struct Counters {
   std::uint64_t high_level_expanded = 0, low_level_expanded = 0, low_level_searches = 0;
   CacheCounters cache;
-  FilterCounters filter;
+  
 };
 
 class Fleet {
@@ -41,18 +41,21 @@ class Fleet {
   // A claim on the robot's start, long enough for it to get going plus `extra` seconds.
   Piece hold_on_start(int robot, double extra = 0) const;
 
-  Counters counters() const;
+  // For a cache that is being dropped: its size counts only if it is the largest so far.
+ void count_past_cache(const CacheCounters& past);
+ Counters counters() const;
 
   const Problem& problem;
   const Settings& settings;
   Workers workers;
-  PathCache cache;
+  
   std::uint64_t high_level_expanded = 0;
   // The robots that are holding things up, for the message if time runs out.
   std::vector<int> unsettled;
 
  private:
-  void pass_reserved(int robot, int worker, const Deadline& deadline);
+  void make_caches();
+ void pass_reserved(int robot, const Deadline& deadline);
 
   SearchContext context_;
   std::vector<Claims> reserved_;
@@ -60,6 +63,7 @@ class Fleet {
   std::vector<Navigator> navigators_;
   std::vector<Workspace> workspaces_;
   Paths unhindered_;
+ CacheCounters past_caches_;
 };
 
 }  // namespace carchase

@@ -1,0 +1,41 @@
+// With cache=context: distance fields, by robot and by the set of parked robots that they lead round.
+#pragma once
+
+#include <mutex>
+
+#include "carchase_core/cache/conflict_cache.hpp"
+#include "carchase_core/world/distance_field.hpp"
+
+namespace carchase {
+
+using FieldPtr = std::shared_ptr<const DistanceField>;
+
+// Any thread may use it.
+class FieldCache {
+ public:
+  // Fields are large, so they get few of the cache's entries.
+  static std::size_t share_of(std::size_t capacity) { return std::min<std::size_t>(capacity / 4, 48); }
+
+  explicit FieldCache(std::size_t capacity) : cache_(capacity) {}
+
+  template <class Make>
+  FieldPtr field(int robot, const Fingerprint& parked, Make make) {
+    std::unique_lock lock(mutex_);
+    if (const FieldPtr* known = cache_.find(robot, parked)) return *known;
+    lock.unlock();
+    const FieldPtr made = make();
+    lock.lock();
+    if (made->bytes() <= kLargestKept) cache_.store(robot, parked, made, made->bytes());
+    return made;
+  }
+
+  CacheCounters counters() const { return cache_.counters(); }
+
+ private:
+  static constexpr std::size_t kLargestKept = 2 << 20;
+
+  std::mutex mutex_;
+  ConflictCache<int, FieldPtr> cache_;
+};
+
+}  // namespace carchase
