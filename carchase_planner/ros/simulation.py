@@ -36,6 +36,7 @@ class Simulation:
         rate = SpecParameters(node, _RATE_SPECS, read_only=True).values()["control_rate"]
         self._command_period = 1 / rate
         self._statuses: list[DiagnosticStatus] = []
+        self._busy: list[str] = []
         node.create_subscription(DiagnosticArray, STATUS_TOPIC, self._note_status, LATCHED)
 
     def plan(self) -> Plan:
@@ -51,7 +52,7 @@ class Simulation:
                 raise InputError(f"no executor took the plan within {_PATIENCE:g} s")
             last_in_step = time.monotonic()
             watch = StandstillWatch(node.fleet, end_of(plan))
-            while not (watch.is_stuck() or (self._finished() and not node.fleet.speeds.any())):
+            while not watch.is_stuck() and (self._busy or node.fleet.speeds.any()):
                 next_tick = time.monotonic() + node.tick_seconds
                 node.tick()
                 if self._wait(spinner, self._is_in_step, _TICK_PATIENCE):
@@ -69,20 +70,15 @@ class Simulation:
 
     def _note_status(self, message: DiagnosticArray) -> None:
         self._statuses = list(message.status)
+        self._busy = [each.name for each in self._statuses[1:] if each.message not in _AT_AN_END]
 
     def _has_executor(self) -> bool:
         return self._node.connected and len(self._statuses) > 1
 
-    def _finished(self) -> bool:
-        return all(each.message in _AT_AN_END for each in self._statuses[1:])
-
     def _is_in_step(self) -> bool:
-        """Whether every moving robot, and one at least, has the command that is due."""
-        commands, now = self._node.commands.values(), self._node.fleet.time
-        due = now - self._command_period + 1e-6
-        if any(command.speed and heard < due for heard, command in commands):
-            return False
-        return any(heard >= due for heard, _ in commands) or self._finished()
+        """Whether every robot that has yet to arrive has the command that is due."""
+        due = self._node.fleet.time - self._command_period + 1e-6
+        return all(self._node.commanded_at.get(name, -1.0) >= due for name in self._busy)
 
     def _wait(
         self, spinner: SingleThreadedExecutor, done: Callable[[], bool], limit: float

@@ -61,8 +61,7 @@ class SimulatorNode(GracefulNode):
             scenario, SimulatorSettings(**settings), Options(**options), record=stepped
         )
         self.tick_seconds: float = TICK / self._own["real_time_factor"]
-        self.commands: dict[str, tuple[float, Command]] = {}
-        """Each robot's last command, and when it came."""
+        self.commanded_at: dict[str, float] = {}
         self._starts = {robot.name: Pose(*robot.start) for robot in scenario.robots}
         self._contacts_logged = 0
         self._clock_output = self.create_publisher(Clock, "/clock", 1)
@@ -111,9 +110,8 @@ class SimulatorNode(GracefulNode):
 
     def _obey(self, name: str, message: Any) -> None:
         twist = getattr(message, "twist", message)
-        command = Command(twist.linear.x, twist.angular.z)
-        self.fleet.command(name, command)
-        self.commands[name] = self.fleet.time, command
+        self.fleet.command(name, Command(twist.linear.x, twist.angular.z))
+        self.commanded_at[name] = self.fleet.time
 
     def _to_message(self, name: str, odometry: Odometry) -> OdometryMessage:
         local, offset = self._own["local_odometry"], self._own["axle_offset"]
