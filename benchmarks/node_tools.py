@@ -10,8 +10,8 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import rclpy
 from rclpy.action.client import ActionClient
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from carchase.action import ComputeFleetPlan
@@ -35,6 +35,8 @@ def planner_process(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
 class Caller(Node):
     def __init__(self) -> None:
         super().__init__(f"caller_{os.getpid()}", enable_rosout=False)
+        self._spinner = SingleThreadedExecutor()
+        self._spinner.add_node(self)
         self.service: Any = self.create_client(PlanFleet, PLAN_SERVICE, qos_profile=CALLS)
         self.action: Any = ActionClient(
             self,
@@ -53,7 +55,7 @@ class Caller(Node):
         while not condition():
             if time.monotonic() > deadline:
                 raise TimeoutError(f"no answer within {timeout:g} s")
-            rclpy.spin_once(self, timeout_sec=0.01)
+            self._spinner.spin_once(timeout_sec=0.02)
 
     def result(self, future: Any) -> Any:
         self.spin_until(future.done)

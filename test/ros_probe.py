@@ -8,7 +8,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from carchase_planner.ros.topics import LATCHED
+from carchase_planner.ros.topics import CALLS, LATCHED
 
 PATIENCE = 30.0
 
@@ -53,7 +53,7 @@ class Probe(Node):
 
     def send(self, kind, service, request):
         if service not in self.known_clients:
-            self.known_clients[service] = self.create_client(kind, service)
+            self.known_clients[service] = self.create_client(kind, service, qos_profile=CALLS)
             self.wait_until(self.known_clients[service].service_is_ready)
         return self.known_clients[service].call_async(request)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 import traceback
 from collections.abc import Callable, Sequence
 
@@ -15,7 +16,8 @@ from .paths import PathTopics
 from .topics import LATCHED, MARKER_TOPIC, PREVIEW_TOPIC
 
 _PERIOD = 0.1
-# Building more markers than these would hold Python's lock for long enough to delay replies.
+# Building markers holds Python's lock, so more of them, or more often, would delay replies.
+_MARKER_PERIOD = 0.5
 MAX_DRAWN_ROBOTS = 1000
 
 
@@ -33,6 +35,7 @@ class Display:
         self._max_paths = 0
         self._fleet: tuple[Sequence[Trajectory], str] | None = None
         self._drawn: object = None
+        self._next_drawing = 0.0
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._run, name="display", daemon=True)
         self._thread.start()
@@ -84,8 +87,8 @@ class Display:
         fleet = self._fleet
         if fleet is None or self._closed.is_set():
             return
-        if fleet is not self._drawn:
-            self._drawn = fleet
+        if fleet is not self._drawn and time.monotonic() >= self._next_drawing:
+            self._drawn, self._next_drawing = fleet, time.monotonic() + _MARKER_PERIOD
             self._markers.publish(plan_markers(*fleet))
         if self._preview.get_subscription_count():
             self._preview.publish(preview_markers(*fleet, self._now()))
