@@ -5,6 +5,7 @@ As the clock waits for the commands, the result does not depend on how busy the 
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 
@@ -33,8 +34,7 @@ _RATE_SPECS = [each for each in ExecutorSettings.specs() if each.name == "contro
 class Simulation:
     def __init__(self, node: SimulatorNode) -> None:
         self._node = node
-        rate = SpecParameters(node, _RATE_SPECS, read_only=True).values()["control_rate"]
-        self._command_period = 1 / rate
+        self._rate = SpecParameters(node, _RATE_SPECS, read_only=True).values()["control_rate"]
         self._statuses: list[DiagnosticStatus] = []
         self._busy: list[str] = []
         node.create_subscription(DiagnosticArray, STATUS_TOPIC, self._note_status, LATCHED)
@@ -77,7 +77,7 @@ class Simulation:
 
     def _is_in_step(self) -> bool:
         """Whether every robot that has yet to arrive has the command that is due."""
-        due = self._node.fleet.time - self._command_period + 1e-6
+        due = math.floor(self._node.fleet.time * self._rate + 1e-6) / self._rate - 1e-6
         return all(self._node.commanded_at.get(name, -1.0) >= due for name in self._busy)
 
     def _wait(
