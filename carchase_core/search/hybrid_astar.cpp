@@ -15,8 +15,15 @@ constexpr double kArrival = 6;
 constexpr double kTightFactor = 2;
 // The share of the contact cost for each further move in contact with the same robot.
 constexpr double kLingering = 0.1;
-// With these, one search holds at most about 400 MB.
-constexpr std::size_t kMostNodes = 1 << 20, kMostTasks = 1 << 21;
+// With these, one search holds at most about 200 MB.
+constexpr std::size_t kMostNodes = 1 << 19, kMostTasks = 1 << 20;
+
+// Copying a large buffer in order to grow it would make the search deaf to its deadline.
+template <class Item>
+void append(std::vector<Item>& items, const Item& item, std::size_t most) {
+  if (items.size() == most / 16) items.reserve(most);
+  items.push_back(item);
+}
 
 }  // namespace
 
@@ -82,7 +89,7 @@ void HybridAStar::add_root() {
 void HybridAStar::push(const Task& task) {
   open_.push(task.action == Action::kMove ? task.level : 0, urgency_.priority(task.outlook),
              static_cast<int>(tasks_.size()));
-  tasks_.push_back(task);
+  append(tasks_, task, kMostTasks);
 }
 
 // Fills in the costs that the move has if nothing is in its way.
@@ -127,7 +134,7 @@ void HybridAStar::try_move(const Task& task) {
   const bool following = task.link != kNoCourse;
   if (!following && closed_.covers(cell_of(pose, from.step.margin, task.level),
                                    earliest + chances.duration, from.contacts)) {
-    return;
+    return retry_in_finer_cell(task);
   }
   ++checked_;
   const Sweep sweep = Sweep::of(model.vehicle.body, from.pose, task.move);
@@ -232,15 +239,32 @@ bool HybridAStar::can_stop(const Node& node) const {
 
 void HybridAStar::refine(const Task& task) {
   if (task.link != kNoCourse || task.level >= query_->finest_level) return;
+  const MotionModel& model = query_->model;
   const Node& from = nodes_[task.node];
-  Task half = task;
-  ++half.level;
-  half.not_before = 0;
-  half.outlook.estimate = (from.outlook.estimate + task.outlook.estimate) / 2;
-  half.move = task.move.turn == 0 ? task.move.part(0.5)
-                                  : query_->model.arc(from.pose, task.move.direction(),
-                                                      task.move.side(), half.level);
-  push_move(half);
+  const int direction = task.move.direction(), side = task.move.side();
+  Task finer = task;
+  ++finer.level;
+  finer.not_before = 0;
+  finer.outlook.estimate = (from.outlook.estimate + task.outlook.estimate) / 2;
+  finer.move = side == 0 ? task.move.part(0.5) : model.arc(from.pose, direction, side, finer.level);
+  push_move(finer);
+  if (side == 0 || finer.level < kFinestLevel - 1) return;
+  // Steering away from a wall swings the tail into it, unless the arc is very gentle.
+  const double turn = std::min(model.step / model.vehicle.turning_radius, 0.5) / (finer.level < kFinestLevel ? 16 : 128);
+  finer.move = {direction * model.step, direction * side * turn};
+  finer.level = kFinestLevel;
+  push_move(finer);
+}
+
+// A node that fine moves have lined up must not lose out to a coarse one that is askew. And a robot
+// that shuffles to and fro in a tight spot gains only a little each time.
+void HybridAStar::retry_in_finer_cell(Task task) {
+  const int from_level = nodes_[task.node].level;
+  const bool shuffling = task.level > 0 && from_level > 0 && query_->model.allows(1) && query_->model.allows(-1);
+  const int level = shuffling ? task.level + 1 : task.level == 0 ? from_level - 1 : 0;
+  if (level <= task.level || level > query_->finest_level) return;
+  task.level = static_cast<std::int8_t>(level);
+  push(task);
 }
 
 // A node that turned out dearer than its move promised takes its turn in the queue.
@@ -248,7 +272,7 @@ void HybridAStar::add_node(const Node& node, double expected) {
   if (node.outlook.estimate == kInfinity || urgency_.least_cost(node.outlook) > query_->cost_limit)
     return;
   const int index = static_cast<int>(nodes_.size());
-  nodes_.push_back(node);
+  append(nodes_, node, kMostNodes);
   if (urgency_.priority(node.outlook) <= expected) return visit(index);
   push({Action::kVisit, node.level, index, node.outlook});
 }
@@ -307,30 +331,21 @@ void HybridAStar::branch(int index) {
   }
   for (const int direction : {1, -1}) {
     if (!model.allows(direction)) continue;
-    const double length = direction * model.step;
-    branch_into(index, {length, 0}, 0);
-    for (const int side : {1, -1}) {
-      branch_into(index, model.arc(node.pose, direction, side, 0), 0);
-      if (full) continue;
-      // Steering away from a wall swings the tail towards it, unless the arc is very gentle.
-      const double most = length * side / model.vehicle.turning_radius;
-      branch_into(index, {length, std::clamp(most / 8, -0.06, 0.06)}, 3);
-      branch_into(index, {length, std::clamp(most / 64, -0.008, 0.008)}, kFinestLevel);
-    }
+    branch_into(index, {direction * model.step, 0});
+    for (const int side : {1, -1}) branch_into(index, model.arc(node.pose, direction, side, 0));
   }
 }
 
-void HybridAStar::branch_into(int index, const Move& move, int level) {
+void HybridAStar::branch_into(int index, const Move& move) {
   const Node& from = nodes_[index];
   const Pose pose = advance(from.pose, move);
   const double time = from.time + query_->model.duration(move);
-  const ClosedSet::Cell cell = cell_of(pose, from.step.margin, level);
-  if (closed_.covers(cell, time, from.contacts)) return;
+  if (from.level <= 1 && closed_.covers(cell_of(pose, from.step.margin, 0), time, from.contacts)) return;
   const double estimate = query_->heuristic(pose, time);
   // No estimate means that the move ends in an obstacle, though a shorter one may not.
   const bool lost = estimate == kInfinity;
   const Outlook outlook{0, 0, 0, lost ? from.outlook.estimate : static_cast<float>(estimate), 0};
-  const Task task{Action::kMove, static_cast<std::int8_t>(level), index, outlook, kNoCourse, move};
+  const Task task{Action::kMove, 0, index, outlook, kNoCourse, move};
   lost ? refine(task) : push_move(task);
 }
 

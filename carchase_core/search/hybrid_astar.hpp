@@ -63,13 +63,14 @@ class HybridAStar {
   bool schedule(const Task& task, Node node, const SafeIntervals::Chances& chances);
   bool can_stop(const Node& node) const;
   void refine(const Task& task);
+  void retry_in_finer_cell(Task task);
 
   void add_node(const Node& node, double expected);
   void visit(int index);
   void follow(int index, int link, double head_start);
   void offer_finish(int index);
   void branch(int index);
-  void branch_into(int index, const Move& move, int level);
+  void branch_into(int index, const Move& move);
 
   ClosedSet::Cell cell_of(const Pose& pose, const Margin& margin, int level) const {
     return closed_.cell_of(pose, level, query_->berth.is_full(margin));

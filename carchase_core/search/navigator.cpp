@@ -1,12 +1,15 @@
 #include "carchase_core/search/navigator.hpp"
 
 #include "carchase_core/search/shortcuts.hpp"
+#include "carchase_core/world/connectivity.hpp"
 
 namespace carchase {
 namespace {
 
 using Outcome = SearchResult::Outcome;
 
+// So many visits to cells take about as long as checking one move from each end.
+constexpr long kVisitsPerMove = 100;
 // Fields beyond this are worked out again for each search.
 constexpr std::size_t kMostFieldBytes = 256 << 20;
 
@@ -48,6 +51,7 @@ Navigator::Reach Navigator::search_from_both_ends(Workspace& workspace, const De
   const Box start = model_.vehicle.body.at(robot_.start);
   expected_cost_ = field_->at({start.x, start.y}).distance * model_.cruising_pace();
   FieldPtr forwards = field_, backwards;
+  Connectivity connectivity(context_->world.obstacles(), model_.vehicle.body, least(start_berth_.margin(), goal_berth_.margin()).wall, robot_.start, robot_.goal);
   for (int effort = 0; effort <= kMostEffort; ++effort) {
     const Errand errand{{}, context_->settings.heuristic_weight + 0.2 * effort, effort};
     if (effort == 2) forwards = fields_.to_goal(true, deadline);
@@ -70,6 +74,8 @@ Navigator::Reach Navigator::search_from_both_ends(Workspace& workspace, const De
       return adopt(tail_);
     }
     if (start_boxed_in && effort > 0) return Reach::kStartBoxedIn;
+    if (connectivity.proves_cut_off(kVisitsPerMove * budget(effort), deadline)) return Reach::kCutOff;
+    
   }
   return Reach::kTooHard;
 }
@@ -128,8 +134,7 @@ SearchResult Navigator::search_backwards(const Errand& errand, const DistanceFie
                                          Workspace& workspace, const Deadline& deadline) const {
   const MotionModel model = model_.backwards();
   const HybridHeuristic heuristic(model, robot_.goal, robot_.start, context_->settings, &field, {});
-  return workspace.search.run({model, heuristic, goal_berth_, start_berth_, robot_.goal,
-                               robot_.start, errand.weight, budget(errand.effort)},
+  return workspace.search.run({model, heuristic, goal_berth_, start_berth_, robot_.goal, robot_.start, errand.weight, budget(errand.effort)},
                               deadline);
 }
 

@@ -44,7 +44,7 @@ struct Attempt {
 class Navigator {
  public:
   // At this effort a search runs into its memory limit first.
-  static constexpr int kMostEffort = 5;
+  static constexpr int kMostEffort = 4;
 
   enum class Reach { kReached, kCutOff, kStartBoxedIn, kGoalBoxedIn, kTooHard };
 
@@ -62,6 +62,7 @@ class Navigator {
 
  private:
   Reach search_from_both_ends(Workspace& workspace, const Deadline& deadline);
+  
   Reach adopt(Route route);
   long budget(int effort) const;
   SearchResult search_forwards(const Errand& errand, long budget, const DistanceField* field,

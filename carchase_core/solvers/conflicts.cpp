@@ -1,6 +1,27 @@
 #include "carchase_core/solvers/conflicts.hpp"
 
 namespace carchase {
+namespace {
+
+std::vector<int> find_robots(const Path& path, const Traffic& traffic, std::size_t enough) {
+  std::vector<int> robots;
+  std::vector<Nearby> near;
+  for (const Piece& piece : path.pieces) {
+    near.clear();
+    traffic.collect(piece.sweep.cover(), piece.begin, piece.end, piece.robot, near);
+    for (const Nearby& each : near) {
+      const Piece& other = *each.piece;
+      if (piece.overlaps_in_time(other) && std::find(robots.begin(), robots.end(), other.robot) == robots.end() &&
+          other.meets(piece.sweep, piece.gap)) {
+        robots.push_back(other.robot);
+      }
+    }
+    if (robots.size() >= enough) break;
+  }
+  return robots;
+}
+
+}  // namespace
 
 std::optional<Meeting> first_meeting(const Path& first, const Path& second) {
   if (!may_meet(first, second)) return std::nullopt;
@@ -22,21 +43,10 @@ std::optional<Meeting> first_meeting(const Path& first, const Path& second) {
   return std::nullopt;
 }
 
+bool meets_any(const Path& path, const Traffic& traffic) { return !find_robots(path, traffic, 1).empty(); }
+
 std::vector<int> robots_met(const Path& path, const Traffic& traffic) {
-  std::vector<int> robots;
-  std::vector<Nearby> near;
-  for (const Piece& piece : path.pieces) {
-    near.clear();
-    traffic.collect(piece.sweep.cover(), piece.begin, piece.end, piece.robot, near);
-    for (const Nearby& each : near) {
-      const Piece* other = each.piece;
-      if (piece.overlaps_in_time(*other) &&
-          std::find(robots.begin(), robots.end(), other->robot) == robots.end() &&
-          other->meets(piece.sweep, piece.gap)) {
-        robots.push_back(other->robot);
-      }
-    }
-  }
+  std::vector<int> robots = find_robots(path, traffic, SIZE_MAX);
   std::sort(robots.begin(), robots.end());
   return robots;
 }

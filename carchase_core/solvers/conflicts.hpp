@@ -21,6 +21,8 @@ inline bool may_meet(const Path& first, const Path& second) {
 
 std::optional<Meeting> first_meeting(const Path& first, const Path& second);
 
+bool meets_any(const Path& path, const Traffic& traffic);
+
 // The other robots in `traffic` that the path meets, in rising order.
 std::vector<int> robots_met(const Path& path, const Traffic& traffic);
 

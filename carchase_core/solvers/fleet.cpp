@@ -14,7 +14,7 @@ constexpr double kGetawaySteps = 4;
 std::string explain(Reach reach) {
   switch (reach) {
     case Reach::kCutOff:
-      return "no passage on the map is wide enough";
+      return "no passage on the map has room enough";
     case Reach::kStartBoxedIn:
       return "no manoeuvre from its start gets there";
     case Reach::kGoalBoxedIn:

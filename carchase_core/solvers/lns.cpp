@@ -12,6 +12,7 @@ namespace {
 // In steps: the price of meeting a robot, before any repair has failed.
 constexpr double kContactSteps = 40;
 constexpr int kLargestGroup = 8;
+constexpr double kMostAtOnce = int(12);
 
 class Lns {
  public:
@@ -27,12 +28,7 @@ class Lns {
     while (plan_.conflicts() > 0) {
       deadline_.control().conflicts = plan_.conflicts();
       fleet_.unsettled = plan_.robots_in_conflict();
-      int robot = random_.pick(fleet_.unsettled);
-      const int partner = random_.pick(plan_.partners(robot));
-      if (std::pair(failures_[partner], plan_.paths()[partner]->arrival) <
-          std::pair(failures_[robot], plan_.paths()[robot]->arrival))
-        robot = partner;
-      repair_around(robot);
+      repair_around(next_to_repair());
     }
     return plan_.paths();
   }
@@ -46,9 +42,11 @@ class Lns {
   }
 
   // Always gives a path: if the search gives up, one that ignores the others.
-  PathPtr find(int robot, Errand errand, int worker) {
+  PathPtr find(int robot, const Errand& errand, int worker) {
+    const PathPtr& unhindered = fleet_.unhindered(robot);
+    if (errand.release == 0 && !meets_any(*unhindered, plan_.traffic())) return unhindered;
     const PathPtr path = fleet_.plan(robot, errand, worker, deadline_).path;
-    return path ? path : fleet_.unhindered(robot);
+    return path ? path : unhindered;
   }
 
   // Short trips go first, since they are parked before the long ones come by. In a large fleet a
@@ -62,7 +60,7 @@ class Lns {
       return fleet_.unhindered(a)->arrival < fleet_.unhindered(b)->arrival;
     });
     for (const int robot : order) plan_.hold(fleet_.hold_on_start(robot));
-    const int at_once = std::clamp(fleet_.size() / 40, 1, int(12));
+    const int at_once = std::clamp(fleet_.size() / 40, 1, kMostAtOnce);
     Paths found(at_once);
     for (int done = 0; done < fleet_.size(); done += at_once) {
       const int* robots = &order[done];
@@ -85,10 +83,18 @@ class Lns {
     }
   }
 
-  // The robot, some of those it is in conflict with and, once that has failed, bystanders.
+  // Of two robots in conflict, the one that has failed less often, or else the one that is done
+  // sooner: it is cheap to plan, and often just has to park later.
+  int next_to_repair() {
+    const int robot = random_.pick(fleet_.unsettled), partner = random_.pick(plan_.partners(robot));
+    const auto rank = [&](int each) { return std::pair(failures_[each], plan_.paths()[each]->arrival); };
+    return rank(partner) < rank(robot) ? partner : robot;
+  }
+
+  // The robot, some of those it is in conflict with and some bystanders: more after each failure.
   std::vector<int> group_around(int robot) {
     const int failures = failures_[robot];
-    const std::size_t size = failures < 1
+    const std::size_t size = failures == 0
                                  ? 1
                                  : 2 + random_.below(std::min(1 + failures / 2, kLargestGroup - 1));
     std::vector<int> group{robot};

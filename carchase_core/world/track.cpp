@@ -64,7 +64,7 @@ Claims::Claims(const Track& track, double gap, int robot) {
     driven.push_back(metres);
   };
   const auto pieces_in = [&](const Move& move) {
-    return std::max(std::abs(move.length) / (0.6 * body.size()),
+    return std::max(std::abs(move.length) / (0.3 * body.size()),
                     std::abs(move.turn) / kSharpestPiece);
   };
 
