@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import subprocess
 import tempfile
 import time
@@ -20,16 +21,17 @@ from carchase_planner.ros.processes import running_command
 from carchase_planner.ros.topics import CALLS, PLAN_ACTION, PLAN_SERVICE
 
 PATIENCE = 60.0
+_ROUTINE = re.compile(r"^\[INFO\]|^\[WARN\].*: Request \d+:")
 
 
 @contextlib.contextmanager
 def planner_process(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
-    """A node whose log is shown only where it reports an error."""
+    """A node whose log is shown except for its routine lines."""
     with tempfile.TemporaryFile("w+", errors="replace") as log:
         with running_command("node", *arguments, output=log) as process:
             yield process
         log.seek(0)
-        print(*(line for line in log if not line.startswith(("[INFO]", "[WARN]"))), sep="", end="")
+        print(*(line for line in log if not _ROUTINE.search(line)), sep="", end="")
 
 
 class Caller(Node):

@@ -26,7 +26,7 @@
         <data_sharing><kind>OFF</kind></data_sharing>
         <!-- How long a reply waits for a new client to be discovered, before it is dropped. -->
         <reliability>
-          <max_blocking_time><sec>1</sec><nanosec>0</nanosec></max_blocking_time>
+          <max_blocking_time><sec>3</sec><nanosec>0</nanosec></max_blocking_time>
         </reliability>
       </qos>
     </data_writer>

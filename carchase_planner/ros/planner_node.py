@@ -66,7 +66,7 @@ class PlannerNode(GracefulNode):
         # rclpy's annotations leave out the coroutines that it accepts.
         serve: Any = self._serve
         self.create_service(
-            PlanFleet, topics.PLAN_SERVICE, serve, qos_profile=topics.CALLS, callback_group=group
+            PlanFleet, topics.PLAN_SERVICE, serve, qos_profile=topics.SERVING, callback_group=group
         )
         self._action = ActionServer(
             self,
@@ -75,9 +75,9 @@ class PlannerNode(GracefulNode):
             self._execute,
             callback_group=group,
             cancel_callback=self._cancel,
-            goal_service_qos_profile=topics.CALLS,
-            result_service_qos_profile=topics.CALLS,
-            cancel_service_qos_profile=topics.CALLS,
+            goal_service_qos_profile=topics.SERVING,
+            result_service_qos_profile=topics.SERVING,
+            cancel_service_qos_profile=topics.SERVING,
             result_timeout=_RESULT_SECONDS,
         )
         self.get_logger().info(f"Ready in namespace {self.get_namespace()}")

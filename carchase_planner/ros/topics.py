@@ -19,9 +19,11 @@ PREVIEW_TOPIC = "fleet_preview"
 DIAGNOSTICS_TOPIC = "/diagnostics"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-# For both ends of a service. With the default depth of 10 a burst of requests is dropped, and as
-# DDS hands every reply to every client, those for others can push out a client's own.
-CALLS = QoSProfile(depth=50)
+# With the default depth of 10, a server drops a burst of requests. Deeper than this, it would hold
+# too many replies for a client that has crashed.
+SERVING = QoSProfile(depth=50)
+# DDS hands every reply to every client, and those for others can push out a client's own.
+CALLS = QoSProfile(depth=400)
 
 _RELATIVE_NAME = re.compile(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 # The middleware's 255 characters, less its own prefixes.
