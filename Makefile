@@ -3,7 +3,7 @@
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 INSTALLED := .venv/.installed
-CORE_FILES = $(shell find carchase_core -name '*.cpp' -o -name '*.hpp')
+CORE_FILES = $(shell find carchase_core examples test -name '*.cpp' -o -name '*.hpp')
 
 # A sourced ROS installation must not mix with the ROS wheels in .venv.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION

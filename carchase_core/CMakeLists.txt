@@ -11,8 +11,6 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 find_package(Threads REQUIRED)
-find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp */*.cpp)
 list(FILTER sources EXCLUDE REGEX "/bindings/[^/]*$")
@@ -36,5 +34,15 @@ target_link_libraries(carchase_core PUBLIC carchase_options)
 set_target_properties(carchase_core PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
-pybind11_add_module(_core NO_EXTRAS ${binding_sources})
-target_link_libraries(_core PRIVATE carchase_core)
+# A sanitized module could not be loaded by an ordinary Python.
+if(NOT CARCHASE_SANITIZE)
+  find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE carchase_core)
+endif()
+
+if(CARCHASE_CORE_TESTS)
+  enable_testing()
+  add_subdirectory(../test/core test)
+endif()

@@ -39,19 +39,23 @@ Paths find_paths(Fleet& fleet, const Deadline& deadline) {
                     ? solve_by_conflict_tree(fleet, settings.suboptimality, deadline)
                     : solve_by_lns(fleet, deadline);
   fleet.unsettled.clear();
-  double flowtime = 0, finishing = 0;
-  for (const PathPtr& path : paths) {
-    flowtime += path->arrival;
-    finishing += kFinishingPace * static_cast<double>(path->pieces.size());
-  }
+  double flowtime = 0;
+  for (const PathPtr& path : paths) flowtime += path->arrival;
   deadline.control().conflicts = 0;
   deadline.control().best_flowtime = flowtime;
-  const auto spare_time = [&] { return deadline.remaining() - finishing; };
-  smooth(fleet, paths, deadline.lasting(spare_time()));
-  if (settings.improve_time > 0) {
-    improve(fleet, paths, deadline.lasting(std::min(settings.improve_time, spare_time())));
-  }
   return paths;
+}
+
+double finishing_time(const Paths& paths) {
+  std::size_t pieces = 0;
+  for (const PathPtr& path : paths) pieces += path->pieces.size();
+  return kFinishingPace * static_cast<double>(pieces);
+}
+
+void polish(Fleet& fleet, Paths& paths, const Deadline& deadline) {
+  smooth(fleet, paths, deadline);
+  const double seconds = std::min(fleet.settings.improve_time, deadline.remaining());
+  if (seconds > 0) improve(fleet, paths, deadline.lasting(seconds));
 }
 
 PassingOrder by_distance(const std::vector<Precedence>& order,
@@ -167,9 +171,13 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
     deadline.check();
     world = worlds.world_for(request.map, deadline);
     fleet.emplace(problem, *world, settings);
-    const Paths paths = find_paths(*fleet, deadline);
+    Paths paths = find_paths(*fleet, deadline);
+    // Polishing must never cost the plan, even if the machine stalls just then.
+    const double finishing = finishing_time(paths);
+    const double grace = deadline.remaining() > finishing ? 1 + finishing : kGrace;
+    polish(*fleet, paths, deadline.lasting(deadline.remaining() - finishing));
     answer = finish(request, *fleet, world->obstacles(), paths,
-                    deadline.lasting(deadline.remaining() + kGrace));
+                    deadline.lasting(deadline.remaining() + grace));
   } catch (const Refusal& thrown) {
     refusal = thrown;
   } catch (const Stopped&) {

@@ -30,7 +30,8 @@ py::dict to_dict(Answer&& answer) {
       "low_level_searches"_a = counters.low_level_searches,
       "cache_lookups"_a = counters.cache.lookups, "cache_hits"_a = counters.cache.hits,
       "cache_entries"_a = counters.cache.entries, "cache_evictions"_a = counters.cache.evictions,
-      "cache_bytes"_a = counters.cache.bytes, "constraints_seen"_a = counters.cache.constraints_seen,
+      "cache_bytes"_a = counters.cache.bytes,
+      "constraints_seen"_a = counters.cache.constraints_seen,
       "constraints_kept"_a = counters.cache.constraints_kept);
   py::list samples;
   for (Samples& own : answer.trajectories) {

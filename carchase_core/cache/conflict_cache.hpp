@@ -10,8 +10,15 @@
 
 namespace carchase {
 
+template <class Key, class KeyHash = std::hash<Key>>
+struct EntryHash {
+  std::uint64_t operator()(const Key& key, const Fingerprint& fingerprint) const {
+    return mix_hash(fingerprint.hash(), KeyHash{}(key));
+  }
+};
+
 // When full it evicts by the clock rule: an entry that was hit since the hand last passed stays.
-template <class Key, class Value, class Hash = std::hash<Key>>
+template <class Key, class Value, class Hash = EntryHash<Key>>
 class ConflictCache {
  public:
   explicit ConflictCache(std::size_t capacity) : capacity_(std::max<std::size_t>(capacity, 1)) {}
@@ -19,8 +26,8 @@ class ConflictCache {
   // Null on a miss. The pointer is good until the next `store`.
   const Value* find(const Key& key, const Fingerprint& fingerprint) {
     ++counters_.lookups;
- counters_.constraints_seen += fingerprint.offered();
- counters_.constraints_kept += fingerprint.size();
+    counters_.constraints_seen += fingerprint.offered();
+    counters_.constraints_kept += fingerprint.size();
     Entry* entry = locate(key, fingerprint);
     if (!entry) return nullptr;
     ++counters_.hits;
@@ -37,7 +44,7 @@ class ConflictCache {
       known->value_bytes = value_bytes;
       return;
     }
-    Entry entry{key, fingerprint, std::move(value), value_bytes, hash_of(key, fingerprint)};
+    Entry entry{key, fingerprint, std::move(value), value_bytes, Hash{}(key, fingerprint)};
     heap_bytes_ += entry.heap_bytes();
     if (entries_.size() == capacity_) {
       const std::size_t slot = evict();
@@ -70,15 +77,11 @@ class ConflictCache {
     std::size_t heap_bytes() const { return fingerprint.heap_bytes() + value_bytes; }
   };
 
-  static std::uint64_t hash_of(const Key& key, const Fingerprint& fingerprint) {
-    return mix_hash(fingerprint.hash(), Hash{}(key));
-  }
-
   int& head(std::uint64_t hash) { return heads_[hash & (heads_.size() - 1)]; }
 
   Entry* locate(const Key& key, const Fingerprint& fingerprint) {
     if (heads_.empty()) return nullptr;
-    const std::uint64_t hash = hash_of(key, fingerprint);
+    const std::uint64_t hash = Hash{}(key, fingerprint);
     for (int slot = head(hash); slot >= 0; slot = entries_[slot].next) {
       Entry& entry = entries_[slot];
       if (entry.hash == hash && entry.key == key && entry.fingerprint == fingerprint) return &entry;

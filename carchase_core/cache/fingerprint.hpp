@@ -24,7 +24,7 @@ class Fingerprint {
   template <class Constraints, class IdOf, class Matters>
   void assign(const Constraints& constraints, IdOf id_of, Matters matters) {
     ids_.clear();
- offered_ = std::size(constraints);
+    offered_ = std::size(constraints);
     for (const auto& constraint : constraints) {
       if (matters(constraint)) ids_.push_back(id_of(constraint));
     }
@@ -36,15 +36,15 @@ class Fingerprint {
 
   std::size_t size() const { return ids_.size(); }
   // How many constraints it was chosen from.
- std::size_t offered() const { return offered_; }
- std::uint64_t hash() const { return hash_; }
+  std::size_t offered() const { return offered_; }
+  std::uint64_t hash() const { return hash_; }
   std::size_t heap_bytes() const { return ids_.size() * sizeof(Id); }
   bool operator==(const Fingerprint& other) const { return ids_ == other.ids_; }
 
  private:
   std::vector<Id> ids_;
   std::uint64_t hash_ = 0;
- std::size_t offered_ = 0;
+  std::size_t offered_ = 0;
 };
 
 }  // namespace carchase

@@ -9,8 +9,6 @@
 
 namespace carchase {
 
-
-
 class CurveCache {
  public:
   // `target` tells apart the goals and vehicles that share the cache.
@@ -29,7 +27,7 @@ class CurveCache {
   double cost(const State& state, const std::vector<ConstraintSpot>& constraints, Matters matters,
               Compute compute) {
     fingerprint_.assign(constraints, [](const ConstraintSpot& spot) { return spot.id; }, matters);
-    
+
     if (const double* known = cache_.find(state, fingerprint_)) return *known;
     const double value = compute();
     cache_.store(state, fingerprint_, value);
@@ -37,7 +35,6 @@ class CurveCache {
   }
 
   CacheCounters counters() const { return cache_.counters(); }
-  
 
  private:
   struct StateHash {
@@ -51,9 +48,8 @@ class CurveCache {
     }
   };
 
-  ConflictCache<State, double, StateHash> cache_;
+  ConflictCache<State, double, EntryHash<State, StateHash>> cache_;
   Fingerprint fingerprint_;
-  
 };
 
 }  // namespace carchase

@@ -19,9 +19,9 @@ MotionModel::MotionModel(const Vehicle& driven, const Settings& settings, double
   cusp_penalty = seconds(settings.direction_change_penalty);
   table = CostTable::shared(costs);
 
-  step = std::max(vehicle.body.size() * 0.5, map_side / kMostStepsAcross);
+  step = std::max(vehicle.body.size() / 2, map_side / kMostStepsAcross);
   longest_piece = 1.3 * step;
-  cell = 1.0 * step;
+  cell = step;
   headings = 16;
   while (headings < 128 && vehicle.turning_radius * 2 * kPi / headings > 1.5 * step) headings *= 2;
 }

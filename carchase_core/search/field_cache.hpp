@@ -1,4 +1,5 @@
-// With cache=context: distance fields, by robot and by the set of parked robots that they lead round.
+// With cache=context: distance fields, by robot and by the set of parked robots that they lead
+// round.
 #pragma once
 
 #include <mutex>
@@ -14,7 +15,9 @@ using FieldPtr = std::shared_ptr<const DistanceField>;
 class FieldCache {
  public:
   // Fields are large, so they get few of the cache's entries.
-  static std::size_t share_of(std::size_t capacity) { return std::min<std::size_t>(capacity / 4, 48); }
+  static std::size_t share_of(std::size_t capacity) {
+    return std::min<std::size_t>(capacity / 4, 48);
+  }
 
   explicit FieldCache(std::size_t capacity) : cache_(capacity) {}
 

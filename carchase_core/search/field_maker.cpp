@@ -26,7 +26,8 @@ FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {
 
 // First counts all that are likely to be parked by the time the robot comes, and if those leave no
 // way, only the hard ones that are sure to be.
-FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, double expected_time, FieldCache* cache, const Deadline& deadline) const {
+FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, double expected_time,
+                                  FieldCache* cache, const Deadline& deadline) const {
   struct Parked {
     const Piece* piece;
     bool likely, sure;
@@ -38,7 +39,8 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
     for (const Piece* piece : traffic->parked()) {
       if (piece->robot == robot) continue;
       const Pose& place = piece->sweep.middle;
-      const double between = distance(robot_.start, place) - 2 * (vehicle.body.reach() + piece->sweep.body.reach());
+      const double between =
+          distance(robot_.start, place) - 2 * (vehicle.body.reach() + piece->sweep.body.reach());
       const double onwards = distance(place, robot_.goal) / vehicle.top_speed();
       const bool in_time = piece->begin <= std::max(0.0, between / vehicle.top_speed());
       parked.push_back({piece, in_time || piece->begin < expected_time - onwards, hard && in_time});
@@ -47,10 +49,12 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
   for (const Traffic* traffic : surroundings.hard) gather(traffic, true);
   gather(surroundings.soft, false);
 
-  const auto field_round = [&](bool Parked::*matters) -> FieldPtr {
+  const auto field_round = [&](bool Parked::* matters) -> FieldPtr {
     // A robot always parks at its goal, so its number says all that the field depends on.
     Fingerprint fingerprint;
-    fingerprint.assign(parked, [](const Parked& each) { return each.piece->robot; }, [&](const Parked& each) { return each.*matters; });
+    fingerprint.assign(
+        parked, [](const Parked& each) { return each.piece->robot; },
+        [&](const Parked& each) { return each.*matters; });
     if (fingerprint.size() == 0) return nullptr;
     const auto fresh = [&] {
       std::vector<const Piece*> pieces;
@@ -58,7 +62,8 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
         if (each.*matters) pieces.push_back(each.piece);
       }
       const ParkedObstacles obstacles(world_->obstacles(), pieces, leeway_);
-      return make(Passages(obstacles, radius_, overhang_), robot_.goal, robot_.start, true, deadline);
+      return make(Passages(obstacles, radius_, overhang_), robot_.goal, robot_.start, true,
+                  deadline);
     };
     return cache ? cache->field(robot, fingerprint, fresh) : fresh();
   };

@@ -250,7 +250,8 @@ void HybridAStar::refine(const Task& task) {
   push_move(finer);
   if (side == 0 || finer.level < kFinestLevel - 1) return;
   // Steering away from a wall swings the tail into it, unless the arc is very gentle.
-  const double turn = std::min(model.step / model.vehicle.turning_radius, 0.5) / (finer.level < kFinestLevel ? 16 : 128);
+  const double turn = std::min(model.step / model.vehicle.turning_radius, 0.5) /
+                      (finer.level < kFinestLevel ? 16 : 128);
   finer.move = {direction * model.step, direction * side * turn};
   finer.level = kFinestLevel;
   push_move(finer);
@@ -260,7 +261,8 @@ void HybridAStar::refine(const Task& task) {
 // that shuffles to and fro in a tight spot gains only a little each time.
 void HybridAStar::retry_in_finer_cell(Task task) {
   const int from_level = nodes_[task.node].level;
-  const bool shuffling = task.level > 0 && from_level > 0 && query_->model.allows(1) && query_->model.allows(-1);
+  const bool shuffling =
+      task.level > 0 && from_level > 0 && query_->model.allows(1) && query_->model.allows(-1);
   const int level = shuffling ? task.level + 1 : task.level == 0 ? from_level - 1 : 0;
   if (level <= task.level || level > query_->finest_level) return;
   task.level = static_cast<std::int8_t>(level);
@@ -340,7 +342,8 @@ void HybridAStar::branch_into(int index, const Move& move) {
   const Node& from = nodes_[index];
   const Pose pose = advance(from.pose, move);
   const double time = from.time + query_->model.duration(move);
-  if (from.level <= 1 && closed_.covers(cell_of(pose, from.step.margin, 0), time, from.contacts)) return;
+  if (from.level <= 1 && closed_.covers(cell_of(pose, from.step.margin, 0), time, from.contacts))
+    return;
   const double estimate = query_->heuristic(pose, time);
   // No estimate means that the move ends in an obstacle, though a shorter one may not.
   const bool lost = estimate == kInfinity;

@@ -51,7 +51,9 @@ Navigator::Reach Navigator::search_from_both_ends(Workspace& workspace, const De
   const Box start = model_.vehicle.body.at(robot_.start);
   expected_cost_ = field_->at({start.x, start.y}).distance * model_.cruising_pace();
   FieldPtr forwards = field_, backwards;
-  Connectivity connectivity(context_->world.obstacles(), model_.vehicle.body, least(start_berth_.margin(), goal_berth_.margin()).wall, robot_.start, robot_.goal);
+  Connectivity connectivity(context_->world.obstacles(), model_.vehicle.body,
+                            least(start_berth_.margin(), goal_berth_.margin()).wall, robot_.start,
+                            robot_.goal);
   for (int effort = 0; effort <= kMostEffort; ++effort) {
     const Errand errand{{}, context_->settings.heuristic_weight + 0.2 * effort, effort};
     if (effort == 2) forwards = fields_.to_goal(true, deadline);
@@ -74,8 +76,8 @@ Navigator::Reach Navigator::search_from_both_ends(Workspace& workspace, const De
       return adopt(tail_);
     }
     if (start_boxed_in && effort > 0) return Reach::kStartBoxedIn;
-    if (connectivity.proves_cut_off(kVisitsPerMove * budget(effort), deadline)) return Reach::kCutOff;
-    
+    if (connectivity.proves_cut_off(kVisitsPerMove * budget(effort), deadline))
+      return Reach::kCutOff;
   }
   return Reach::kTooHard;
 }
@@ -92,7 +94,8 @@ Attempt Navigator::plan(const Errand& errand, Workspace& workspace,
                         const Deadline& deadline) const {
   FieldPtr field;
   if (errand.effort > 0) {
-    field = fields_.round_parked(errand.surroundings, index_, 1.5 * alone_->arrival, context_->fields.get(), deadline);
+    field = fields_.round_parked(errand.surroundings, index_, 1.5 * alone_->arrival,
+                                 context_->fields.get(), deadline);
     if (field && !field->connected()) return {nullptr, true};
   }
   if (!field) field = field_;
@@ -134,7 +137,8 @@ SearchResult Navigator::search_backwards(const Errand& errand, const DistanceFie
                                          Workspace& workspace, const Deadline& deadline) const {
   const MotionModel model = model_.backwards();
   const HybridHeuristic heuristic(model, robot_.goal, robot_.start, context_->settings, &field, {});
-  return workspace.search.run({model, heuristic, goal_berth_, start_berth_, robot_.goal, robot_.start, errand.weight, budget(errand.effort)},
+  return workspace.search.run({model, heuristic, goal_berth_, start_berth_, robot_.goal,
+                               robot_.start, errand.weight, budget(errand.effort)},
                               deadline);
 }
 

@@ -20,7 +20,7 @@ struct SearchContext {
   const World& world;
   const Settings& settings;
   std::unique_ptr<FieldCache> fields = nullptr;
- std::atomic<std::size_t> field_bytes{0};
+  std::atomic<std::size_t> field_bytes{0};
 };
 
 // What a solver may vary from one search to the next. Most fields are those of SearchQuery.
@@ -62,7 +62,7 @@ class Navigator {
 
  private:
   Reach search_from_both_ends(Workspace& workspace, const Deadline& deadline);
-  
+
   Reach adopt(Route route);
   long budget(int effort) const;
   SearchResult search_forwards(const Errand& errand, long budget, const DistanceField* field,

@@ -24,12 +24,14 @@ class Urgency {
     half_budget_ = query.budget / 2;
   }
 
-  // While the goal is still needed by others, waiting is all but free.
+  // While the goal is still needed by others, waiting costs nothing, and having waited safely is
+  // progress.
   double priority(const Outlook& outlook) const {
     const auto [time, penalty, contact_penalty, estimate, head_start] = outlook;
     const double idle = std::max(0.0, parking_time_ - estimate - time);
-    return cost_share_ * (time + 0.95 * idle + penalty) +
-           weight_ * (estimate + contact_share_ * contact_penalty) - head_start;
+    return cost_share_ * (time + idle + penalty) +
+           weight_ * (estimate + contact_share_ * contact_penalty + kRewardForWaiting * idle) -
+           head_start;
   }
 
   double least_cost(const Outlook& outlook) const {
@@ -48,7 +50,7 @@ class Urgency {
   bool reconsider(long checked) {
     if (checked < stalled_at_) return false;
     if (checked >= half_budget_) {
-      contact_share_ /= 2;
+      contact_share_ *= 0.75;
     } else if (cost_share_ == kLeastShare) {
       stalled_at_ = half_budget_;
       return false;
@@ -62,6 +64,7 @@ class Urgency {
   // Moves checked without getting a step nearer the goal.
   static constexpr long kPatience = 150;
   static constexpr double kLeastShare = 0.05;
+  static constexpr double kRewardForWaiting = 0.25;
 
   double weight_ = 1, parking_time_ = 0, step_time_ = 0;
   double cost_share_ = 1, contact_share_ = 1;

@@ -9,12 +9,14 @@ constexpr int kMostEffort = 3;
 
 Refusal refusal(const Fleet& fleet, const std::string& cause) {
   return {Status::kNoPlan,
-          "the conflict tree " + cause + " at " + list_names(fleet.problem.names, fleet.unsettled) + "; try solver=auto",
+          "the conflict tree " + cause + " at " + list_names(fleet.problem.names, fleet.unsettled) +
+              "; try solver=auto",
           fleet.unsettled};
 }
 
 // Empty if every tree ran out.
-Paths solve_batch(Fleet& fleet, int first, int last, Traffic& others, double factor, const Deadline& deadline) {
+Paths solve_batch(Fleet& fleet, int first, int last, Traffic& others, double factor,
+                  const Deadline& deadline) {
   for (int effort = 0; effort <= kMostEffort; ++effort) {
     // Two neighbours that drive over each other's starts at once leave neither a way out.
     Pieces holds;
@@ -25,7 +27,8 @@ Paths solve_batch(Fleet& fleet, int first, int last, Traffic& others, double fac
     ConflictTree tree(fleet, first, last, others, factor, effort);
     const ConflictTree::Outcome outcome = tree.solve(deadline);
     others.remove(holds);
-    if (outcome == ConflictTree::Outcome::kOutOfMemory) throw refusal(fleet, "reached its memory limit");
+    if (outcome == ConflictTree::Outcome::kOutOfMemory)
+      throw refusal(fleet, "reached its memory limit");
     if (outcome == ConflictTree::Outcome::kExhausted) continue;
     Paths paths;
     for (int robot = first; robot < last; ++robot) paths.push_back(tree.path(robot));
@@ -54,7 +57,8 @@ Paths solve_by_conflict_tree(Fleet& fleet, double factor, const Deadline& deadli
     if (batch.empty() && first == 0) throw refusal(fleet, "ran out");
     for (const PathPtr& path : batch) others.add((paths[first++] = path)->pieces);
     if (!batch.empty()) continue;
-    for (const int end = std::max(0, first - size); first > end;) others.remove(paths[--first]->pieces);
+    for (const int end = std::max(0, first - size); first > end;)
+      others.remove(paths[--first]->pieces);
   }
   return paths;
 }

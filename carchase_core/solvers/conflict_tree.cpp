@@ -54,7 +54,7 @@ bool ConflictTree::plant(const Deadline& deadline) {
     const double bound = job.candidate->cost;
     avoid_others(job, bound, deadline);
     add_conflicts(job);
- show(job.robot, job.candidate, bound);
+    show(job.robot, job.candidate, bound);
     root.cost += job.candidate->cost;
     root.bound += bound;
     deadline.control().robots_planned = job.robot + 1;
@@ -96,7 +96,8 @@ void ConflictTree::split(int node, const Conflict& conflict, const Deadline& dea
     for (const Node* at = &nodes_[node]; at->parent >= 0; at = &nodes_[at->parent]) {
       if (at->robot == job.robot) job.constraints.push_back(at->constraint);
     }
-    job.constraints.push_back(constraints_.around(*path(conflict.robots[1 - side]), conflict.pieces[1 - side]));
+    job.constraints.push_back(
+        constraints_.around(*path(conflict.robots[1 - side]), conflict.pieces[1 - side]));
   }
   search_.run(children_, deadline);
   for (ConstrainedSearch::Job& job : children_) {
@@ -124,11 +125,12 @@ void ConflictTree::add_child(int parent, ConstrainedSearch::Job& job, const Dead
 }
 
 void ConflictTree::add_conflicts(const ConstrainedSearch::Job& job) {
- const int robot = job.robot;
- const Path& own = *job.path;
+  const int robot = job.robot;
+  const Path& own = *job.path;
   for (int other = first_; other < last_; ++other) {
     if (other == robot || !path(other)) continue;
-    if (const std::optional<Meeting> met = search_.meeting(*job.candidate, own, *shown_[other - first_].candidate, *path(other))) {
+    if (const std::optional<Meeting> met =
+            search_.meeting(*job.candidate, own, *shown_[other - first_].candidate, *path(other))) {
       const double time =
           std::max(own.pieces[met->first].begin, path(other)->pieces[met->second].begin);
       conflicts_.push_back({{robot, other}, {met->first, met->second}, static_cast<float>(time)});
@@ -144,8 +146,8 @@ void ConflictTree::avoid_others(ConstrainedSearch::Job& job, double bound,
   const double allowance = (factor_ - 1) * bound;
   const PathPtr wary = search_.run_among(job, *shown_traffic_, allowance, deadline);
   if (wary && wary->cost <= bound + allowance && robots_met(*wary, *shown_traffic_).size() < met) {
- search_.adopt(job, wary);
- }
+    search_.adopt(job, wary);
+  }
 }
 
 }  // namespace carchase

@@ -11,7 +11,8 @@ std::vector<int> find_robots(const Path& path, const Traffic& traffic, std::size
     traffic.collect(piece.sweep.cover(), piece.begin, piece.end, piece.robot, near);
     for (const Nearby& each : near) {
       const Piece& other = *each.piece;
-      if (piece.overlaps_in_time(other) && std::find(robots.begin(), robots.end(), other.robot) == robots.end() &&
+      if (piece.overlaps_in_time(other) &&
+          std::find(robots.begin(), robots.end(), other.robot) == robots.end() &&
           other.meets(piece.sweep, piece.gap)) {
         robots.push_back(other.robot);
       }
@@ -25,7 +26,7 @@ std::vector<int> find_robots(const Path& path, const Traffic& traffic, std::size
 
 std::optional<Meeting> first_meeting(const Path& first, const Path& second) {
   if (!may_meet(first, second)) return std::nullopt;
- const double reach = first.widest + second.widest;
+  const double reach = first.widest + second.widest;
   const Pieces &own = first.pieces, &others = second.pieces;
   for (std::size_t i = 0, oldest = 0; i < own.size(); ++i) {
     const Piece& piece = own[i];
@@ -43,7 +44,9 @@ std::optional<Meeting> first_meeting(const Path& first, const Path& second) {
   return std::nullopt;
 }
 
-bool meets_any(const Path& path, const Traffic& traffic) { return !find_robots(path, traffic, 1).empty(); }
+bool meets_any(const Path& path, const Traffic& traffic) {
+  return !find_robots(path, traffic, 1).empty();
+}
 
 std::vector<int> robots_met(const Path& path, const Traffic& traffic) {
   std::vector<int> robots = find_robots(path, traffic, SIZE_MAX);

@@ -15,8 +15,9 @@ struct Meeting {
 
 // False if the paths keep to different parts of the map.
 inline bool may_meet(const Path& first, const Path& second) {
- const double reach = first.widest + second.widest;
- return first.left <= second.right + reach && second.left <= first.right + reach && first.bottom <= second.top + reach && second.bottom <= first.top + reach;
+  const double reach = first.widest + second.widest;
+  return first.left <= second.right + reach && second.left <= first.right + reach &&
+         first.bottom <= second.top + reach && second.bottom <= first.top + reach;
 }
 
 std::optional<Meeting> first_meeting(const Path& first, const Path& second);

@@ -7,15 +7,20 @@ constexpr std::size_t kMostBytesWithPieces = 96 << 20;
 
 }  // namespace
 
-ConstrainedSearch::ConstrainedSearch(Fleet& fleet, const Traffic& others, const ConstraintPool& pool,
-                                     int effort)
-    : fleet_(fleet), pool_(pool), errand_(fleet.errand()), alone_(others.empty()), scratch_(fleet.workers.size()) {
+ConstrainedSearch::ConstrainedSearch(Fleet& fleet, const Traffic& others,
+                                     const ConstraintPool& pool, int effort)
+    : fleet_(fleet),
+      pool_(pool),
+      errand_(fleet.errand()),
+      alone_(others.empty()),
+      scratch_(fleet.workers.size()) {
   errand_.surroundings.hard[1] = &others;
   errand_.effort = effort;
   if (fleet.settings.cache != CacheKind::kContext) return;
-  const std::size_t capacity = fleet.settings.cache_capacity - FieldCache::share_of(fleet.settings.cache_capacity);
+  const std::size_t capacity =
+      fleet.settings.cache_capacity - FieldCache::share_of(fleet.settings.cache_capacity);
   paths_.emplace(capacity - capacity / 2);
-  if (capacity / 2 > 0 && 1) meetings_.emplace(capacity / 2);
+  if (capacity / 2 > 0) meetings_.emplace(capacity / 2);
 }
 
 ConstrainedSearch::~ConstrainedSearch() {
@@ -29,6 +34,7 @@ void ConstrainedSearch::run(std::vector<Job>& jobs, const Deadline& deadline) {
   misses_.clear();
   for (Job& job : jobs) {
     job.candidate = nullptr;
+    job.path = nullptr;
     const CandidatePtr* known = nullptr;
     if (paths_) {
       job.fingerprint.assign(
@@ -45,11 +51,14 @@ void ConstrainedSearch::run(std::vector<Job>& jobs, const Deadline& deadline) {
   if (misses_.empty()) return;
   fleet_.workers.run(static_cast<int>(misses_.size()), deadline, [&](int turn, int worker) {
     Job& job = *misses_[turn];
-    job.path = alone_ && job.constraints.empty() ? fleet_.unhindered(job.robot) : search(job, errand_, worker, deadline);
+    job.path = alone_ && job.constraints.empty() ? fleet_.unhindered(job.robot)
+                                                 : search(job, errand_, worker, deadline);
   });
   for (Job* job : misses_) {
     if (job->path) adopt(*job, job->path);
-    if (paths_) paths_->store(job->robot, job->fingerprint, job->candidate, job->path ? job->candidate->bytes() : 0);
+    if (paths_)
+      paths_->store(job->robot, job->fingerprint, job->candidate,
+                    job->path ? job->candidate->bytes() : 0);
   }
 }
 
@@ -68,7 +77,8 @@ void ConstrainedSearch::adopt(Job& job, PathPtr path) {
 }
 
 std::optional<Meeting> ConstrainedSearch::meeting(const Candidate& first, const Path& first_path,
-                                                  const Candidate& second, const Path& second_path) {
+                                                  const Candidate& second,
+                                                  const Path& second_path) {
   if (!may_meet(first_path, second_path)) return std::nullopt;
   if (!meetings_) return first_meeting(first_path, second_path);
   static const Fingerprint kNone;

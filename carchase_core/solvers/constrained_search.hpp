@@ -28,7 +28,8 @@ class ConstrainedSearch {
   // Fills in the jobs' results, on several threads.
   void run(std::vector<Job>& jobs, const Deadline& deadline);
   // The same search, but paying `contact_cost` for meeting a robot of `soft`.
-  PathPtr run_among(const Job& job, const Traffic& soft, double contact_cost, const Deadline& deadline);
+  PathPtr run_among(const Job& job, const Traffic& soft, double contact_cost,
+                    const Deadline& deadline);
   // Makes `path` the job's result.
   void adopt(Job& job, PathPtr path);
 

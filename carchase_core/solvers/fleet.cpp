@@ -30,7 +30,7 @@ Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
     : problem(robots),
       settings(options),
       workers(options.threads),
-      
+
       context_{world, options},
       reserved_traffic_(empty_traffic()),
       workspaces_(workers.size()),
@@ -56,7 +56,8 @@ void Fleet::make_caches() {
   if (settings.cache != CacheKind::kState && settings.cache != CacheKind::kPaper) return;
   // A curve costs less than a contended lock, so each thread has its own share.
   const std::size_t shares = std::min(capacity, workspaces_.size());
-  for (std::size_t i = 0; i < shares; ++i) workspaces_[i].curves = std::make_unique<CurveCache>(capacity / shares);
+  for (std::size_t i = 0; i < shares; ++i)
+    workspaces_[i].curves = std::make_unique<CurveCache>(capacity / shares);
 }
 
 void Fleet::plan_alone(const Deadline& deadline) {
@@ -98,7 +99,7 @@ void Fleet::plan_alone(const Deadline& deadline) {
 }
 
 void Fleet::pass_reserved(int robot, const Deadline& deadline) {
- unhindered_[robot] = navigators_[robot].alone();
+  unhindered_[robot] = navigators_[robot].alone();
   if (reserved_.empty()) return;
   for (Errand past = errand(); past.effort <= Navigator::kMostEffort; ++past.effort) {
     const Attempt attempt = plan(robot, past, 0, deadline);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "carchase_core/search/navigator.hpp"
-
 #include "carchase_core/status.hpp"
 #include "carchase_core/workers.hpp"
 #include "carchase_core/world/problem.hpp"
@@ -14,7 +13,6 @@ using Paths = std::vector<PathPtr>;
 struct Counters {
   std::uint64_t high_level_expanded = 0, low_level_expanded = 0, low_level_searches = 0;
   CacheCounters cache;
-  
 };
 
 class Fleet {
@@ -42,20 +40,20 @@ class Fleet {
   Piece hold_on_start(int robot, double extra = 0) const;
 
   // For a cache that is being dropped: its size counts only if it is the largest so far.
- void count_past_cache(const CacheCounters& past);
- Counters counters() const;
+  void count_past_cache(const CacheCounters& past);
+  Counters counters() const;
 
   const Problem& problem;
   const Settings& settings;
   Workers workers;
-  
+
   std::uint64_t high_level_expanded = 0;
   // The robots that are holding things up, for the message if time runs out.
   std::vector<int> unsettled;
 
  private:
   void make_caches();
- void pass_reserved(int robot, const Deadline& deadline);
+  void pass_reserved(int robot, const Deadline& deadline);
 
   SearchContext context_;
   std::vector<Claims> reserved_;
@@ -63,7 +61,7 @@ class Fleet {
   std::vector<Navigator> navigators_;
   std::vector<Workspace> workspaces_;
   Paths unhindered_;
- CacheCounters past_caches_;
+  CacheCounters past_caches_;
 };
 
 }  // namespace carchase

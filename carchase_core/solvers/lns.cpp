@@ -1,102 +1,51 @@
 #include "carchase_core/solvers/lns.hpp"
 
-#include <numeric>
-
 #include "carchase_core/solvers/conflicts.hpp"
+#include "carchase_core/solvers/prioritized.hpp"
 #include "carchase_core/solvers/random.hpp"
-#include "carchase_core/solvers/working_plan.hpp"
 
 namespace carchase {
 namespace {
 
-// In steps: the price of meeting a robot, before any repair has failed.
-constexpr double kContactSteps = 40;
 constexpr int kLargestGroup = 8;
-constexpr double kMostAtOnce = int(12);
 
-class Lns {
+// The more often a repair has failed around a robot, the larger the group, the dearer the contacts
+// and the harder the search.
+class Repair {
  public:
-  Lns(Fleet& fleet, const Deadline& deadline)
+  Repair(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline)
       : fleet_(fleet),
+        plan_(plan),
         deadline_(deadline),
-        plan_(fleet),
         random_(fleet.settings.seed),
         failures_(fleet.size()) {}
 
-  Paths solve() {
-    plan_in_turn();
+  void run() {
     while (plan_.conflicts() > 0) {
       deadline_.control().conflicts = plan_.conflicts();
       fleet_.unsettled = plan_.robots_in_conflict();
+      ++fleet_.high_level_expanded;
       repair_around(next_to_repair());
     }
-    return plan_.paths();
   }
 
  private:
-  Errand errand_for(int robot) const {
-    Errand errand = fleet_.errand();
-    errand.surroundings.soft = &plan_.traffic();
-    errand.contact_cost = kContactSteps * fleet_.step_time(robot);
-    return errand;
-  }
-
-  // Always gives a path: if the search gives up, one that ignores the others.
-  PathPtr find(int robot, const Errand& errand, int worker) {
-    const PathPtr& unhindered = fleet_.unhindered(robot);
-    if (errand.release == 0 && !meets_any(*unhindered, plan_.traffic())) return unhindered;
-    const PathPtr path = fleet_.plan(robot, errand, worker, deadline_).path;
-    return path ? path : unhindered;
-  }
-
-  // Short trips go first, since they are parked before the long ones come by. In a large fleet a
-  // few robots are planned at once, blind to each other; how many does not depend on the threads,
-  // so neither does the plan.
-  void plan_in_turn() {
-    std::vector<int> order(fleet_.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
-      
-      return fleet_.unhindered(a)->arrival < fleet_.unhindered(b)->arrival;
-    });
-    for (const int robot : order) plan_.hold(fleet_.hold_on_start(robot));
-    const int at_once = std::clamp(fleet_.size() / 40, 1, kMostAtOnce);
-    Paths found(at_once);
-    for (int done = 0; done < fleet_.size(); done += at_once) {
-      const int* robots = &order[done];
-      const int count = std::min(at_once, fleet_.size() - done);
-      fleet_.workers.run(count, deadline_, [&](int turn, int worker) {
-        found[turn] = find(robots[turn], errand_for(robots[turn]), worker);
-      });
-      for (int turn = 0; turn < count; ++turn) {
-        const auto meets = [&](const PathPtr& other) {
-          return first_meeting(*found[turn], *other);
-        };
-        if (std::any_of(found.begin(), found.begin() + turn, meets)) {
-          Errand again = errand_for(robots[turn]);
-          again.guide = &found[turn]->route;
-          found[turn] = find(robots[turn], again, 0);
-        }
-        plan_.place(robots[turn], found[turn]);
-      }
-      deadline_.control().robots_planned = done + count;
-    }
-  }
-
   // Of two robots in conflict, the one that has failed less often, or else the one that is done
   // sooner: it is cheap to plan, and often just has to park later.
   int next_to_repair() {
-    const int robot = random_.pick(fleet_.unsettled), partner = random_.pick(plan_.partners(robot));
-    const auto rank = [&](int each) { return std::pair(failures_[each], plan_.paths()[each]->arrival); };
+    const int robot = random_.pick(fleet_.unsettled);
+    const int partner = random_.pick(plan_.partners(robot));
+    const auto rank = [&](int each) {
+      return std::pair(failures_[each], plan_.paths()[each]->arrival);
+    };
     return rank(partner) < rank(robot) ? partner : robot;
   }
 
-  // The robot, some of those it is in conflict with and some bystanders: more after each failure.
+  // The robot, some of those it is in conflict with, and some bystanders.
   std::vector<int> group_around(int robot) {
     const int failures = failures_[robot];
-    const std::size_t size = failures == 0
-                                 ? 1
-                                 : 2 + random_.below(std::min(1 + failures / 2, kLargestGroup - 1));
+    const std::size_t size =
+        failures == 0 ? 1 : 2 + random_.below(std::min(1 + failures / 2, kLargestGroup - 1));
     std::vector<int> group{robot};
     for (std::size_t tries = 0; group.size() < size && tries < 4 * size; ++tries) {
       const int member = random_.pick(group);
@@ -128,55 +77,64 @@ class Lns {
     return random_.pick(robots);
   }
 
-  // The more often a repair here has failed, the dearer contacts get and the harder the search
-  // tries. Robots then also dawdle at random, for where two can pass only if both give way.
-  void repair_around(int centre) {
-    ++fleet_.high_level_expanded;
-    const std::vector<int> group = group_around(centre);
-    const int failures = failures_[centre], before = plan_.conflicts();
-    const double price = std::exp2(random_.share() * std::min(1 + failures, 5));
-    const int effort =
-        std::min(random_.below(1 + failures / 3), 1 + random_.chance(0.2) + random_.chance(0.02));
-    const bool dawdle = failures >= 2 && random_.chance(0.5);
-    Paths old;
+  // Great efforts stay rare, since one costs as much as many small ones.
+  int pick_effort(int failures) {
+    const double rarity = random_.share();
+    return std::min(random_.below(1 + failures / 3), rarity < 0.02 ? 3 : rarity < 0.2 ? 2 : 1);
+  }
+
+  // Returns false as soon as there are more conflicts than `most`.
+  bool replan(const std::vector<int>& group, int failures, int most) {
+    const double price = 1 + random_.share() * (1 << std::min(failures, 4));
+    const int effort = pick_effort(failures);
+    // For where two can pass only if both give way: the first leaves the others time to hide.
+    const double dawdling = failures >= 2 && random_.chance(0.5) ? random_.share() : 0;
     for (const int robot : group) {
-      old.push_back(plan_.paths()[robot]);
-      plan_.hold(fleet_.hold_on_start(
-          robot, failures > 0 ? 8 * random_.share() * fleet_.step_time(robot) : 0));
+      const double extra = failures > 0 ? 8 * random_.share() * fleet_.step_time(robot) : 0;
+      plan_.hold(fleet_.hold_on_start(robot, extra));
     }
-    bool kept = true;
     for (const int robot : group) {
-      Errand errand = errand_for(robot);
+      Errand errand = errand_among(fleet_, plan_, robot);
+      if (robot == group.front()) {
+        errand.release =
+            dawdling * std::max(fleet_.unhindered(group.back())->arrival, errand.contact_cost);
+      }
       errand.contact_cost *= price;
       errand.effort = effort;
-      if (dawdle && robot == group[0]) {
-        errand.release = random_.share() * std::max(fleet_.unhindered(group.back())->arrival,
-                                                    errand.contact_cost / price);
-      }
-      plan_.place(robot, find(robot, errand, 0));
-      if (plan_.conflicts() > before) {
-        kept = false;
-        break;
-      }
+      plan_.place(robot, path_among(fleet_, plan_, robot, errand, 0, deadline_));
+      if (plan_.conflicts() > most) return false;
     }
-    if (!kept) {
+    return true;
+  }
+
+  void repair_around(int centre) {
+    const std::vector<int> group = group_around(centre);
+    const int failures = failures_[centre], before = plan_.conflicts();
+    Paths old;
+    for (const int robot : group) old.push_back(plan_.paths()[robot]);
+    if (!replan(group, failures, before)) {
       for (std::size_t i = 0; i < group.size(); ++i) plan_.place(group[i], old[i]);
     }
+    const int now = failures + (plan_.conflicts() >= before);
     for (const int robot : group) {
-      if (!plan_.partners(robot).empty())
-        failures_[robot] = std::max(failures_[robot], failures + (plan_.conflicts() >= before));
+      if (!plan_.partners(robot).empty()) failures_[robot] = std::max(failures_[robot], now);
     }
   }
 
   Fleet& fleet_;
+  WorkingPlan& plan_;
   const Deadline& deadline_;
-  WorkingPlan plan_;
   Random random_;
   std::vector<int> failures_;
 };
 
 }  // namespace
 
-Paths solve_by_lns(Fleet& fleet, const Deadline& deadline) { return Lns(fleet, deadline).solve(); }
+Paths solve_by_lns(Fleet& fleet, const Deadline& deadline) {
+  WorkingPlan plan(fleet);
+  plan_in_turn(fleet, plan, deadline);
+  Repair(fleet, plan, deadline).run();
+  return plan.paths();
+}
 
 }  // namespace carchase

@@ -1,6 +1,6 @@
 // Prioritized planning, then repair by large neighbourhood search, as in MAPF-LNS2 (Li, Chen,
-// Harabor, Stuckey and Koenig, 2022). A robot may drive through another at a price, and small
-// groups around each such conflict are planned again until none is left.
+// Harabor, Stuckey and Koenig, 2022): small groups around each conflict are planned again until
+// none is left.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"

@@ -14,9 +14,16 @@ constexpr int kHalvingsAtOnce = 4;
 
 Connectivity::Connectivity(const Obstacles& map, const Body& body, double gap, const Pose& start,
                            const Pose& goal)
-    : map_(map), body_(body), gap_(gap), radius_(body.at(start).radius()), ends_{point_of(start), point_of(goal)} {
+    : map_(map),
+      body_(body),
+      gap_(gap),
+      radius_(body.at(start).radius()),
+      ends_{point_of(start), point_of(goal)} {
   const double beyond = body.reach() + std::abs(gap);
-  cells_.push_back({{-beyond, -beyond, -kPi}, {map.width() + beyond, map.height() + beyond, kPi}, Kind::kMixed, {}});
+  cells_.push_back({{-beyond, -beyond, -kPi},
+                    {map.width() + beyond, map.height() + beyond, kPi},
+                    Kind::kMixed,
+                    {}});
 }
 
 Connectivity::Point Connectivity::point_of(const Pose& pose) const {
@@ -42,7 +49,8 @@ Connectivity::Kind Connectivity::classify(const Cell& cell) const {
   const Pose axle = pose_in(cell);
   const Box box = body_.at(axle);
   const auto hits = [&](double extra) {
-    return (!map_.whole_body_inside() && !map_.contains(axle.x, axle.y, extra, extra)) || map_.hits(box, gap_ + extra);
+    return (!map_.whole_body_inside() && !map_.contains(axle.x, axle.y, extra, extra)) ||
+           map_.hits(box, gap_ + extra);
   };
   if (hits(-motion - kRounding)) return Kind::kBlocked;
   return motion < kFinest * body_.width() || !hits(motion) ? Kind::kFree : Kind::kMixed;
@@ -66,7 +74,8 @@ int Connectivity::split(int index) {
   const std::vector<int> around = std::exchange(cells_[index].neighbours, {});
   cells_.push_back(cells_[index]);
   Cell &first = cells_[index], &second = cells_[upper];
-  const Point sizes = {first.high[0] - first.low[0], first.high[1] - first.low[1], (first.high[2] - first.low[2]) * radius_};
+  const Point sizes = {first.high[0] - first.low[0], first.high[1] - first.low[1],
+                       (first.high[2] - first.low[2]) * radius_};
   const auto axis = std::max_element(sizes.begin(), sizes.end()) - sizes.begin();
   first.high[axis] = second.low[axis] = (first.low[axis] + first.high[axis]) / 2;
   for (const int end : {0, 1}) {
@@ -76,7 +85,9 @@ int Connectivity::split(int index) {
   second.kind = classify(second);
 
   const auto link = [&](int a, int b) {
-    if (cells_[a].kind == Kind::kBlocked || cells_[b].kind == Kind::kBlocked || !touch(cells_[a], cells_[b])) return;
+    if (cells_[a].kind == Kind::kBlocked || cells_[b].kind == Kind::kBlocked ||
+        !touch(cells_[a], cells_[b]))
+      return;
     cells_[a].neighbours.push_back(b);
     cells_[b].neighbours.push_back(a);
   };
@@ -124,7 +135,7 @@ bool Connectivity::proves_cut_off(long work, const Deadline& deadline) {
     const std::size_t before = cells_.size();
     for (const int cell : way) refine(cell, kHalvingsAtOnce);
     open_ = cells_.size() == before;
- 
+
     work -= 30 * static_cast<long>(cells_.size() - before);
   }
   return false;

@@ -15,12 +15,11 @@ namespace carchase {
 class Connectivity {
  public:
   // The body keeps `gap` from the obstacles.
-  Connectivity(const Obstacles& map, const Body& body, double gap, const Pose& start, const Pose& goal);
+  Connectivity(const Obstacles& map, const Body& body, double gap, const Pose& start,
+               const Pose& goal);
 
   // Goes on for about `work` more visits to cells. False if there is a way, or no proof yet.
   bool proves_cut_off(long work, const Deadline& deadline);
-
- 
 
  private:
   // The middle of the body and its heading.
@@ -37,7 +36,7 @@ class Connectivity {
   Pose pose_in(const Cell& cell) const;
   double motion_in(const Cell& cell) const;
   Kind classify(const Cell& cell) const;
-  
+
   static bool touch(const Cell& a, const Cell& b);
   // Returns the number of the upper half; the lower one keeps the cell's.
   int split(int index);
@@ -52,7 +51,6 @@ class Connectivity {
   std::array<int, 2> end_cells_ = {0, 0};
   std::vector<Cell> cells_;
   bool open_ = false;
-  
 };
 
 }  // namespace carchase

@@ -89,8 +89,7 @@ void copy_lane(const Block& from, int i, Block& to, int j) {
 }  // namespace
 
 Traffic::Traffic(const Obstacles& map, double body_length, double clearance)
-    : buckets_(Buckets::over(map.width(), map.height(),
-                             1.3 * body_length + clearance, 512)),
+    : buckets_(Buckets::over(map.width(), map.height(), body_length + clearance, 512)),
       padding_(clearance + 1e-6 * (map.width() + map.height() + body_length)),
       first_block_(buckets_.size(), -1) {}
 

@@ -80,7 +80,7 @@ class Options:
 
     batch_size: int = _number(0, "Robots per batch of cbs and ecbs; 0 for one batch", 0, 10_000)
     suboptimality: float = _number(
-        1.2, "Factor by which ecbs may exceed the cost of its cheapest open node", 1, 10
+        1.5, "Factor by which ecbs may exceed the cost of its cheapest open node", 1, 10
     )
     heuristic: str = _choice(
         "hybrid", "A table far from the goal and curves near it, or curves only", "hybrid", "exact"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -90,16 +90,25 @@ def validate_map(site: GridMap | DiscMap) -> None:
     else:
         raise InputError(f"map must be a GridMap or a DiscMap, not {type(site).__name__}")
     low, high = limits.MIN_RESOLUTION, limits.MAX_MAP_SIDE
-    if np.shape(size) != (2,) or not all(_within(side, low, high) for side in size):
+    is_pair = isinstance(size, Sized) and len(size) == 2
+    if not is_pair or not all(_within(side, low, high) for side in size):
         raise InputError(f"map dimensions must be two positive sides up to {high:g} m, not {size}")
+
+
+def _is_name(name: Any) -> bool:
+    if not isinstance(name, str) or not 0 < len(name) <= limits.MAX_NAME_LENGTH:
+        return False
+    return name.isascii() or name.encode(errors="replace").decode() == name
 
 
 def _validate_names(names: Sequence[str]) -> None:
     if len(names) > limits.MAX_ROBOTS:
-        raise InputError(f"the request has {len(names):,} robots; the limit is {limits.MAX_ROBOTS:,}")
+        raise InputError(
+            f"the request has {len(names):,} robots; the limit is {limits.MAX_ROBOTS:,}"
+        )
     seen = set()
     for index, name in enumerate(names):
-        if not isinstance(name, str) or not 0 < len(name) <= limits.MAX_NAME_LENGTH:
+        if not _is_name(name):
             raise InputError(
                 f"robot {index}: name must be text of 1 to {limits.MAX_NAME_LENGTH} characters, "
                 f"not {name!r:.60}"
