@@ -44,6 +44,7 @@ def check_plan(
     `allow_unknown` and `occupied_threshold` count. A malformed scenario raises `InputError`.
     """
     chosen = Options(**options)
+    reserved = tuple(reserved)
     validate_scenario(scenario, reserved)
     if not 1e-4 <= tolerance <= 1:
         raise InputError(f"tolerance must be from 0.0001 to 1 m, not {tolerance!r}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ from . import _core
 from .core_input import core_map, core_motions, core_robots
 from .model import InputError, Options, PassingOrder, Plan, Scenario, Statistics, Status, Trajectory
 from .model.limits import MAX_SAMPLES
-from .model.validation import validate_scenario
+from .model.validation import validate_clock, validate_scenario
 
 
 class Progress(NamedTuple):
@@ -66,11 +65,11 @@ class Planner:
         `INVALID_REQUEST`; a bad option raises `InputError`.
         """
         began = time.perf_counter()
+        reserved = tuple(reserved)
         chosen = dataclasses.replace(self.options, **options) if options else self.options
         try:
             validate_scenario(scenario, reserved)
-            if not (math.isfinite(start_time) and start_time >= 0):
-                raise InputError(f"start_time must be finite and not negative, not {start_time!r}")
+            validate_clock(start_time, reserved)
         except InputError as error:
             plan = Plan(Status.INVALID_REQUEST, str(error), list(error.robots))
         else:

@@ -25,13 +25,18 @@ double widen(double margin, double clearance, Hits hits) {
 }  // namespace
 
 Berth::Berth(const Obstacles& map, const Body& body, const Pose& pose, double clearance,
-             std::vector<Sweep> neighbours)
-    : map_(&map), body_(body), clearance_(clearance), neighbours_(std::move(neighbours)) {
+             std::vector<Sweep> neighbours, Overlaps overlaps, bool may_touch)
+    : map_(&map),
+      body_(body),
+      clearance_(clearance),
+      neighbours_(std::move(neighbours)),
+      overlaps_(std::move(overlaps)) {
   const double deepest = body.length() + body.width();
   margin_ = {margin_for(clearance, deepest, [&](double gap) { return hits_wall(pose, gap); }),
              margin_for(clearance, deepest, [&](double gap) {
                return hits_neighbour(Sweep::standing(body_, pose), gap);
              })};
+  if (may_touch && hits_wall(pose, kLeeway)) margin_.wall = std::min(margin_.wall, -kLeeway);
   if (margin_.wall < 0) untouched_ = body_without_embedded_sides(pose);
 }
 
@@ -52,9 +57,27 @@ Margin Berth::widened(Margin margin, const Pose& pose) const {
 }
 
 bool Berth::blocked(const Sweep& sweep, const Margin& margin) const {
-  return map_->hits(sweep, margin.wall) ||
-         (margin.wall < 0 && untouched_ &&
-          map_->hits(Sweep{sweep.middle, sweep.move, *untouched_}, 0));
+  if (map_->hits(sweep, margin.wall)) return true;
+  if (margin.wall >= 0) return false;
+  return (untouched_ && map_->hits(Sweep{sweep.middle, sweep.move, *untouched_}, 0)) ||
+         enters_something_new(sweep);
+}
+
+// The leading edge may slide on through what it is in, but once it is free it must stay so.
+bool Berth::enters_something_new(const Sweep& sweep) const {
+  constexpr int kParts = 16;
+  const double thickness = body_.length() / 20;
+  Body edge = body_;
+  (sweep.move.length > 0 ? edge.back : edge.front) =
+      thickness - (sweep.move.length > 0 ? body_.front : body_.back);
+  bool free = false;
+  for (int part = 0; part <= kParts; ++part) {
+    const bool touches =
+        map_->hits(edge.at(advance(sweep.middle, sweep.move.part(double(part) / kParts - 0.5))), 0);
+    if (free && touches) return true;
+    free = !touches;
+  }
+  return false;
 }
 
 Margin Berth::narrowed(Margin margin, const Sweep& sweep) const {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "carchase_core/world/obstacles.hpp"
+#include "carchase_core/world/piece.hpp"
 
 namespace carchase {
 
@@ -31,10 +32,12 @@ class Berth {
   // How much deeper than at its start a robot may get: no turn is possible without any.
   static constexpr double kLeeway = 0.001;
 
-  // `neighbours` are the robots within the clearance at that end of the plan.
+  // `neighbours` are the robots within the clearance at that end of the plan. With `may_touch`,
+  // a pose that is flush with a wall counts as lying in it.
   Berth(const Obstacles& map, const Body& body, const Pose& pose, double clearance,
-        std::vector<Sweep> neighbours);
+        std::vector<Sweep> neighbours, Overlaps overlaps, bool may_touch);
 
+  const Overlaps& overlaps() const { return overlaps_; }
   const Margin& margin() const { return margin_; }
   bool is_full(const Margin& margin) const { return margin == Margin{clearance_, clearance_}; }
   // Makes both ends of one path settle for the same, so that their ways out can be joined.
@@ -48,6 +51,7 @@ class Berth {
   Margin narrowed(Margin margin, const Sweep& sweep) const;
 
  private:
+  bool enters_something_new(const Sweep& sweep) const;
   bool hits_wall(const Pose& pose, double gap) const;
   bool hits_neighbour(const Sweep& sweep, double gap) const;
   std::optional<Body> body_without_embedded_sides(const Pose& pose) const;
@@ -56,6 +60,7 @@ class Berth {
   Body body_;
   double clearance_;
   std::vector<Sweep> neighbours_;
+  Overlaps overlaps_;
   Margin margin_;
   std::optional<Body> untouched_;  // the part of an embedded body that must touch nothing
 };

@@ -13,14 +13,31 @@ constexpr long kVisitsPerMove = 100;
 // Fields beyond this are worked out again for each search.
 constexpr std::size_t kMostFieldBytes = 256 << 20;
 
+double longer_side(const World& world) {
+  return std::max(world.obstacles().width(), world.obstacles().height());
+}
+
+// The search charges every stop with the ramps to full speed, which is far too much for a speed
+// that the robot cannot reach on its trip. Retiming uses the true limit again where it can.
+Vehicle at_attainable_speed(const Robot& robot, double map_side) {
+  Vehicle vehicle = robot.vehicle;
+  if (vehicle.acceleration == 0) return vehicle;
+  const double trip =
+      std::max(distance(robot.start, robot.goal) + vehicle.body.size(), map_side / 4);
+  const double attainable = std::sqrt(vehicle.acceleration * trip / 2);
+  vehicle.forward_speed = std::min(vehicle.forward_speed, attainable);
+  vehicle.reverse_speed = std::min(vehicle.reverse_speed, attainable);
+  return vehicle;
+}
+
 }  // namespace
 
 Navigator::Navigator(SearchContext& context, int index, const Robot& robot, Berth start, Berth goal)
     : context_(&context),
       index_(index),
       robot_(robot),
-      model_(robot.vehicle, context.settings,
-             std::max(context.world.obstacles().width(), context.world.obstacles().height())),
+      model_(at_attainable_speed(robot, longer_side(context.world)), context.settings,
+             longer_side(context.world)),
       start_berth_(std::move(start)),
       goal_berth_(std::move(goal)),
       fields_(context.world, robot, least(start_berth_.margin(), goal_berth_.margin()),
@@ -60,24 +77,26 @@ Navigator::Reach Navigator::search_from_both_ends(Workspace& workspace, const De
     SearchResult result =
         search_forwards(errand, budget(effort), forwards.get(), workspace, deadline);
     if (result.outcome == Outcome::kFound) return adopt(std::move(result.route));
-    if (result.outcome == Outcome::kExhausted && goal_berth_.is_full(goal_berth_.margin())) {
-      return Reach::kStartBoxedIn;
-    }
     const bool start_boxed_in = result.outcome == Outcome::kExhausted;
 
     if (effort == 0 || effort == 2) backwards = fields_.to_start(effort == 2, deadline);
     result = search_backwards(errand, *backwards, workspace, deadline);
-    if (result.outcome == Outcome::kExhausted && start_berth_.is_full(start_berth_.margin())) {
-      return Reach::kGoalBoxedIn;
-    }
+    const bool goal_boxed_in = result.outcome == Outcome::kExhausted;
     if (!result.route.steps.empty()) tail_ = result.route.reversed();
     if (result.outcome == Outcome::kFound && tail_.start_margin == start_berth_.margin()) {
       tail_.start = robot_.start;
       return adopt(tail_);
     }
-    if (start_boxed_in && effort > 0) return Reach::kStartBoxedIn;
+    // A robot that can reverse may wriggle out by finer moves than the search has; one that cannot,
+    // cannot.
+    if (!model_.allows(-1) && start_boxed_in &&
+        (effort > 0 || goal_berth_.is_full(goal_berth_.margin())))
+      return Reach::kStartBoxedIn;
+    if (!model_.allows(-1) && goal_boxed_in && start_berth_.is_full(start_berth_.margin()))
+      return Reach::kGoalBoxedIn;
     if (connectivity.proves_cut_off(kVisitsPerMove * budget(effort), deadline))
       return Reach::kCutOff;
+    if ((start_boxed_in || goal_boxed_in) && effort >= 2) return Reach::kTooTight;
   }
   return Reach::kTooHard;
 }
@@ -85,7 +104,7 @@ Navigator::Reach Navigator::search_from_both_ends(Workspace& workspace, const De
 Navigator::Reach Navigator::adopt(Route route) {
   take_shortcuts(route, model_, start_berth_);
   schedule_without_waits(route, model_);
-  alone_ = std::make_shared<Path>(std::move(route), model_, index_);
+  alone_ = path_along(std::move(route));
   expected_cost_ = alone_->cost;
   return Reach::kReached;
 }
@@ -103,7 +122,7 @@ Attempt Navigator::plan(const Errand& errand, Workspace& workspace,
   SearchResult result =
       search_forwards(errand, budget(errand.effort), field.get(), workspace, deadline);
   if (result.outcome != Outcome::kFound) return {nullptr, result.outcome == Outcome::kExhausted};
-  return {std::make_shared<Path>(std::move(result.route), model_, index_), false};
+  return {path_along(std::move(result.route)), false};
 }
 
 long Navigator::budget(int effort) const {

@@ -46,12 +46,16 @@ class Navigator {
   // At this effort a search runs into its memory limit first.
   static constexpr int kMostEffort = 4;
 
-  enum class Reach { kReached, kCutOff, kStartBoxedIn, kGoalBoxedIn, kTooHard };
+  enum class Reach { kReached, kCutOff, kStartBoxedIn, kGoalBoxedIn, kTooTight, kTooHard };
 
   Navigator(SearchContext& context, int index, const Robot& robot, Berth start, Berth goal);
 
   const MotionModel& model() const { return model_; }
   const Berth& start_berth() const { return start_berth_; }
+
+  PathPtr path_along(Route route) const {
+    return std::make_shared<Path>(std::move(route), model_, index_, start_berth_.overlaps());
+  }
 
   // Must have given kReached before anything below is used.
   Reach plan_alone(Workspace& workspace, const Deadline& deadline);

@@ -13,7 +13,8 @@ Route Route::reversed() const {
   return back;
 }
 
-Path::Path(Route driven, const MotionModel& model, int robot) : route(std::move(driven)) {
+Path::Path(Route driven, const MotionModel& model, int robot, const Overlaps& overlaps)
+    : route(std::move(driven)) {
   const Vehicle& vehicle = model.vehicle;
   Pose pose = route.start;
   double gap = route.start_margin.robots, time = 0;
@@ -50,7 +51,8 @@ Path::Path(Route driven, const MotionModel& model, int robot) : route(std::move(
   cost += arrival;
 
   double clearance = 0;
-  for (const Piece& piece : pieces) {
+  for (Piece& piece : pieces) {
+    piece.overlaps = &overlaps;
     clearance = std::max(clearance, piece.gap);
     left = std::min(left, piece.sweep.middle.x);
     right = std::max(right, piece.sweep.middle.x);

@@ -33,7 +33,7 @@ struct Route {
 };
 
 struct Path {
-  Path(Route driven, const MotionModel& model, int robot);
+  Path(Route driven, const MotionModel& model, int robot, const Overlaps& overlaps);
 
   Route route;
   Pieces pieces;  // in order of time, from 0 to infinity

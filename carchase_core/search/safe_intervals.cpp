@@ -32,7 +32,8 @@ void SafeIntervals::look_at(const Sweep& sweep, double gap, double after, int ha
 
 // Doubt about a moving piece costs a short wait, but doubt about a parked one can cost the way.
 bool SafeIntervals::meets(const Piece& piece, const Sweep& sweep, double gap) const {
-  return piece.meets(sweep, gap, piece.sweep.move.length == 0 ? kSweepHalvings : halvings_);
+  return sweeps_meet(piece.sweep, sweep, piece.gap_to(robot_, gap),
+                     piece.sweep.move.length == 0 ? kSweepHalvings : halvings_);
 }
 
 bool SafeIntervals::meets_between(std::size_t i, double begin, double end) {

@@ -1,7 +1,7 @@
 // A path that the conflict tree holds on to.
 #pragma once
 
-#include "carchase_core/search/path.hpp"
+#include "carchase_core/search/navigator.hpp"
 
 namespace carchase {
 
@@ -17,8 +17,8 @@ class Candidate {
     }
   }
 
-  PathPtr path(const MotionModel& model, int robot) const {
-    return path_ ? path_ : std::make_shared<Path>(route_, model, robot);
+  PathPtr path(const Navigator& navigator) const {
+    return path_ ? path_ : navigator.path_along(route_);
   }
 
   std::size_t bytes() const {

@@ -84,7 +84,7 @@ void ConflictTree::show(int robot, const CandidatePtr& candidate, double bound) 
   if (shown.candidate == candidate) return;
   if (shown_traffic_ && shown.path) shown_traffic_->remove(shown.path->pieces);
   shown.candidate = candidate;
-  shown.path = candidate->path(fleet_.navigator(robot).model(), robot);
+  shown.path = candidate->path(fleet_.navigator(robot));
   if (shown_traffic_) shown_traffic_->add(shown.path->pieces);
 }
 

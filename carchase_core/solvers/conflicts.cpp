@@ -13,7 +13,7 @@ std::vector<int> find_robots(const Path& path, const Traffic& traffic, std::size
       const Piece& other = *each.piece;
       if (piece.overlaps_in_time(other) &&
           std::find(robots.begin(), robots.end(), other.robot) == robots.end() &&
-          other.meets(piece.sweep, piece.gap)) {
+          other.meets(piece)) {
         robots.push_back(other.robot);
       }
     }
@@ -36,7 +36,7 @@ std::optional<Meeting> first_meeting(const Path& first, const Path& second) {
       const double dx = piece.sweep.middle.x - other.sweep.middle.x;
       const double dy = piece.sweep.middle.y - other.sweep.middle.y;
       if (dx * dx + dy * dy < reach * reach && piece.overlaps_in_time(other) &&
-          other.meets(piece.sweep, piece.gap)) {
+          other.meets(piece)) {
         return Meeting{static_cast<int>(i), static_cast<int>(j)};
       }
     }

@@ -45,7 +45,7 @@ void ConstrainedSearch::run(std::vector<Job>& jobs, const Deadline& deadline) {
     if (!known) {
       misses_.push_back(&job);
     } else if ((job.candidate = *known)) {
-      job.path = job.candidate->path(fleet_.navigator(job.robot).model(), job.robot);
+      job.path = job.candidate->path(fleet_.navigator(job.robot));
     }
   }
   if (misses_.empty()) return;

@@ -19,6 +19,8 @@ std::string explain(Reach reach) {
       return "no manoeuvre from its start gets there";
     case Reach::kGoalBoxedIn:
       return "no manoeuvre leads into the goal";
+    case Reach::kTooTight:
+      return "the finest moves of the search do not get it through";
     default:
       return "the search reached its memory limit";
   }
@@ -82,14 +84,15 @@ void Fleet::plan_alone(const Deadline& deadline) {
   }
   if (const std::vector<int> robots = robots_where(stranded); !robots.empty()) {
     const Reach cause = *reach[robots[0]];
-    std::string message =
-        problem.names[robots[0]] + " cannot reach its goal even alone: " + explain(cause);
+    const bool proven = cause != Reach::kTooTight && cause != Reach::kTooHard;
+    std::string message = problem.names[robots[0]] +
+                          (proven ? " cannot reach" : " finds no way to") +
+                          " its goal even alone: " + explain(cause);
     if (settings.clearance > 0)
       message += " with a clearance of " + decimal(settings.clearance, 3) + " m";
     if (robots.size() > 1)
-      message += "; nor can " + list_names(problem.names, {robots.begin() + 1, robots.end()});
-    throw Refusal{cause == Reach::kTooHard ? Status::kNoPlan : Status::kGoalUnreachable, message,
-                  robots};
+      message += "; likewise " + list_names(problem.names, {robots.begin() + 1, robots.end()});
+    throw Refusal{proven ? Status::kGoalUnreachable : Status::kNoPlan, message, robots};
   }
   for (int robot = 0; robot < size(); ++robot) {
     unsettled = {robot};
@@ -136,8 +139,12 @@ double Fleet::step_time(int robot) const { return navigators_[robot].model().ste
 Piece Fleet::hold_on_start(int robot, double extra) const {
   const Robot& own = problem.robots[robot];
   const double until = kGetawaySteps * step_time(robot) + 2 * own.vehicle.ramp_delay(1) + extra;
-  return {Sweep::standing(own.vehicle.body, own.start), 0, until,
-          navigators_[robot].start_berth().margin().robots, robot};
+  return {Sweep::standing(own.vehicle.body, own.start),
+          0,
+          until,
+          navigators_[robot].start_berth().margin().robots,
+          robot,
+          &navigators_[robot].start_berth().overlaps()};
 }
 
 void Fleet::count_past_cache(const CacheCounters& past) {

@@ -85,17 +85,24 @@ std::vector<Berth> berths_at(const Problem& problem, const Obstacles& map, const
   for (int robot = 0; robot < problem.planned(); ++robot) {
     const Sweep own = Sweep::standing(problem.body(robot), (problem.*end.pose)(robot));
     std::vector<Sweep> around;
+    Overlaps overlaps;
     for (const int other : neighbours[robot]) {
       around.push_back(Sweep::standing(problem.body(other), (problem.*end.pose)(other)));
+      const double apart = separation(own.cover(), around.back().cover());
+      if (apart < -kRounding) overlaps.emplace_back(other, apart - Berth::kLeeway);
       if (other < problem.planned()) continue;
-      for (Piece& piece : reserved[other - problem.planned()].pieces) {
+      Claims& claims = reserved[other - problem.planned()];
+      if (apart < -kRounding) claims.overlaps.emplace_back(robot, overlaps.back().second);
+      for (Piece& piece : claims.pieces) {
         if (!sweeps_meet(own, piece.sweep, clearance)) continue;
         piece.gap = -kInfinity;
+        piece.overlaps = &claims.overlaps;
         if (piece.begin <= end.time && !sweeps_meet(own, piece.sweep, 0))
           around.push_back(piece.sweep);
       }
     }
-    berths.emplace_back(map, own.body, own.middle, clearance, std::move(around));
+    berths.emplace_back(map, own.body, own.middle, clearance, std::move(around),
+                        std::move(overlaps), end.tolerance > 0);
   }
   return berths;
 }

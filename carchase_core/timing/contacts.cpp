@@ -51,14 +51,15 @@ class Bisection {
 std::optional<double> contact_of_pair(const Mover& a, const Mover& b, const Moment& begin,
                                       const Moment& end, const CheckRules& rules,
                                       const Deadline& deadline) {
+  const double depth = Mover::depth_between(a, b, rules);
   const auto probe = [&](Moment& moment) {
     const Track::State first = a.track->at(moment.time), second = b.track->at(moment.time);
     moment.travel[0] = first.travel;
     moment.travel[1] = second.travel;
     return [&, one = a.track->vehicle.body.at(first.pose),
             other = b.track->vehicle.body.at(second.pose)](double from, double to, double extra) {
-      const double gap = std::max(a.gap(from, to, rules.clearance, a.depth_in_robots),
-                                  b.gap(from, to, rules.clearance, b.depth_in_robots));
+      const double gap = std::max(a.gap(from, to, rules.clearance, depth),
+                                  b.gap(from, to, rules.clearance, depth));
       return closer_than(one, other, gap + extra);
     };
   };

@@ -24,12 +24,6 @@ class Room {
            std::none_of(goals_.begin(), goals_.end(), near);
   }
 
-  double depth_in_starts(const Box& box) const {
-    double depth = 0;
-    for (const Box& other : starts_) depth = std::max(depth, -separation(box, other));
-    return depth;
-  }
-
   double depth_in_map(const Box& box, double most) const {
     if (!map_.hits(box, 0)) return 0;
     for (double least = 0; most - least > 1e-5;) {
@@ -78,15 +72,18 @@ Mover Mover::planned(const Problem& problem, int robot, const Track& track, cons
   if (!room.has(goal, rules.clearance)) {
     mover.arriving_from = end_of_excuse(track, room, rules.clearance, false);
   }
-  if (room.has(start, rules.clearance)) return mover;
+  const bool flush = rules.start_tolerance > 0 && map.hits(start, kHair);
+  if (!flush && room.has(start, rules.clearance)) return mover;
   mover.leaving_until = end_of_excuse(track, room, rules.clearance, true);
-  const auto allowed = [&](double depth) {
-    return depth > 0 && rules.start_tolerance > 0 ? std::min(depth, rules.start_tolerance) + kHair
-                                                  : 0;
-  };
-  mover.depth_in_map = allowed(room.depth_in_map(start, rules.start_tolerance));
-  mover.depth_in_robots = allowed(room.depth_in_starts(start));
+  if (flush) mover.depth_in_map = room.depth_in_map(start, rules.start_tolerance) + kHair;
   return mover;
+}
+
+double Mover::depth_between(const Mover& a, const Mover& b, const CheckRules& rules) {
+  if (rules.start_tolerance == 0) return 0;
+  const auto at_start = [](const Track& track) { return track.vehicle.body.at(track.at(0).pose); };
+  const double depth = -separation(at_start(*a.track), at_start(*b.track));
+  return depth > 0 ? std::min(depth, rules.start_tolerance) + kHair : 0;
 }
 
 }  // namespace carchase

@@ -15,7 +15,7 @@ int leg_number(const std::vector<Leg>& legs, const Piece* piece) {
 bool surely_precedes(const Piece& first, const Piece& second) {
   return first.end <= second.begin + kInstant &&
          separation(first.sweep.core(), second.sweep.core()) <
-             std::max(first.gap, second.gap) - 1e-6;
+             first.gap_to(second.robot, second.gap) - 1e-6;
 }
 
 std::vector<Precedence> leaders_of(int follower, int planned, const Traffic& traffic,
@@ -46,7 +46,7 @@ std::vector<Precedence> leaders_of(int follower, int planned, const Traffic& tra
       if (settled(other)) continue;
       const auto after_it = [&](const Piece* leader) { return surely_precedes(*other, *leader); };
       if (std::none_of(direct.begin(), direct.end(), after_it)) {
-        if (!other->meets(own.sweep, own.gap)) continue;
+        if (!other->meets(own)) continue;
         rules.push_back({other->robot, leg_number(legs[other->robot], other), follower, int(leg)});
         // Nothing is known of whom a reserved robot waits for.
         if (other->robot < planned) direct.push_back(other);

@@ -41,10 +41,15 @@ class Retiming {
       Run run = old;
       run.start =
           std::min(old.start, soonest(run, route, hastened.empty() ? 0 : hastened.back().end()));
+      const Vehicle& vehicle = problem_.robots[robot].vehicle;
+      Run faster = make_run(route, vehicle, run.first, run.last, 0);
+      if (faster.profile.duration() < run.profile.duration()) {
+        faster.start = soonest(faster, route, hastened.empty() ? 0 : hastened.back().end());
+        if (faster.end() < run.end() && in_time(faster, route)) run = faster;
+      }
       if (drop_stops && !hastened.empty() &&
           route.steps[run.first].move.direction() == route.steps[run.first - 1].move.direction()) {
-        Run joined =
-            make_run(route, problem_.robots[robot].vehicle, hastened.back().first, run.last, 0);
+        Run joined = make_run(route, vehicle, hastened.back().first, run.last, 0);
         joined.start = soonest(joined, route, hastened.size() < 2 ? 0 : hastened.end()[-2].end());
         if (joined.end() <= run.end() + kInstant / 100 && in_time(joined, route)) {
           hastened.pop_back();

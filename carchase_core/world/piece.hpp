@@ -1,6 +1,7 @@
 // A patch of floor that a robot claims for a while: the unit of all collision checks in the search.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "carchase_core/geometry/sweep.hpp"
@@ -10,6 +11,9 @@ namespace carchase {
 // One claim may begin where another ends, give or take this many seconds of rounding.
 constexpr double kInstant = 1e-7;
 
+// The robots that one robot overlaps at the start, each with the negative gap that this allows.
+using Overlaps = std::vector<std::pair<int, double>>;
+
 // A move or a wait. The whole sweep is claimed for the whole time, so of two pieces that overlap
 // on the floor one comes strictly first, and the passing order has no cycle.
 struct Piece {
@@ -18,9 +22,18 @@ struct Piece {
   // What it wants kept free. Of two pieces' gaps the larger counts.
   double gap;
   int robot;
+  const Overlaps* overlaps = nullptr;  // of its robot
 
-  bool meets(const Sweep& other, double other_gap, int halvings = kSweepHalvings) const {
-    return sweeps_meet(sweep, other, std::max(gap, other_gap), halvings);
+  double gap_to(int other_robot, double other_gap) const {
+    const double wanted = std::max(gap, other_gap);
+    if (wanted >= 0 || !overlaps) return std::max(wanted, 0.0);
+    for (const auto& [each, allowed] : *overlaps) {
+      if (each == other_robot) return std::max(wanted, allowed);
+    }
+    return 0;
+  }
+  bool meets(const Piece& other) const {
+    return sweeps_meet(sweep, other.sweep, gap_to(other.robot, other.gap));
   }
   bool overlaps_in_time(const Piece& other) const {
     return begin < other.end - kInstant && other.begin < end - kInstant;

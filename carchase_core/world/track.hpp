@@ -37,6 +37,7 @@ struct Claims {
   Claims(const Track& track, double gap, int robot);
 
   Pieces pieces;
+  Overlaps overlaps;
   std::vector<double> driven;  // metres along the track at which each piece begins
 };
 

@@ -139,6 +139,19 @@ def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -
     _validate_reserved(reserved)
 
 
+def validate_clock(start_time: float, reserved: Sequence[Trajectory]) -> None:
+    """Raise `InputError` unless the plan's start and the reserved robots can share a clock."""
+    if not _within(start_time, 0, limits.MAX_CLOCK):
+        raise InputError(f"start_time must be finite and not negative, not {start_time!r}")
+    for each in reserved:
+        if len(each.t) > 1 and each.start_time - start_time > limits.MAX_DURATION:
+            raise InputError(
+                f"reserved trajectory {each.name!r} starts {each.start_time - start_time:g} s "
+                "after start_time; they must be on the same clock",
+                [each.name],
+            )
+
+
 def samples_fault(trajectory: Trajectory) -> str | None:
     """What keeps `t`, `x`, `y` and `yaw` from being a series of poses, if anything."""
     t = trajectory.t
@@ -174,7 +187,7 @@ def _validate_reserved(reserved: Sequence[Trajectory]) -> None:
         raise InputError(f"reserved has {samples:,} samples; the limit is {limits.MAX_SAMPLES:,}")
     for each in reserved:
         fault = vehicle_fault(each.vehicle) or samples_fault(each) or _slip_fault(each)
-        if not fault and not _within(each.start_time, 0, 1e12):
+        if not fault and not _within(each.start_time, 0, limits.MAX_CLOCK):
             fault = f"start_time must be finite and not negative, not {each.start_time!r}"
         if fault:
             raise InputError(f"reserved trajectory {each.name!r}: {fault}", [each.name])
