@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import rclpy
 from rclpy.node import Node
+from rclpy.task import Future
 
 from carchase.srv import PlanFleet
 
@@ -21,13 +24,13 @@ from .conversion import (
     trajectory_to_message,
 )
 from .disc_grid import as_grid
-from .topics import CALLS, PLAN_SERVICE
+from .topics import CALLS, PLAN_SERVICE, PLAN_TOPIC
 
-_POLL = 0.2
+_PING_PERIOD = 0.5
 
 
 class NoPlannerError(InputError):
-    """No planner node was found, or it went away without an answer."""
+    """No planner node was found, or its answer will not come."""
 
 
 def make_request(
@@ -55,11 +58,17 @@ def make_request(
 
 
 class PlannerClient:
-    """Blocks and spins `node` while it waits, so it is not for use within a callback."""
+    """Blocks and spins `node` while it waits, so it is not for use within a callback.
 
-    def __init__(self, node: Node, wait: float = 10.0) -> None:
+    It looks for the planner for `wait` seconds, and gives up on one that is `silence` seconds
+    without a sign of life.
+    """
+
+    def __init__(self, node: Node, wait: float = 10.0, silence: float = 30.0) -> None:
         self._node = node
         self._wait = wait
+        self._silence = silence
+        self._name = node.resolve_service_name(PLAN_SERVICE)
         self._client: Any = node.create_client(PlanFleet, PLAN_SERVICE, qos_profile=CALLS)
 
     def plan(self, scenario: Scenario, **fields: Any) -> Plan:
@@ -67,21 +76,66 @@ class PlannerClient:
         return plan_from_message(self.call(make_request(scenario, **fields)).plan)
 
     def call(self, request: PlanFleet.Request) -> PlanFleet.Response:
-        name = self._node.resolve_service_name(PLAN_SERVICE)
+        """Waits for as long as the node holds the request, which is never sent twice."""
+        self._find_node()
+        # The first replies to a new client can be lost, so they should not be ones that matter.
+        self._ping()
+        with self._sent(request) as answer:
+            arrived_by = math.inf
+            while not self._spin(answer, _PING_PERIOD):
+                age = time.monotonic() - arrived_by
+                oldest = self._ping(unless=answer)
+                # Requests and replies keep their order, so a ping follows what was sent before it.
+                arrived_by = min(arrived_by, time.monotonic())
+                if oldest < age - _PING_PERIOD and not answer.done():
+                    raise NoPlannerError(
+                        f"the request to {self._name} or its answer was lost on the way; "
+                        f"if it was solved, the plan is on {PLAN_TOPIC}"
+                    )
+            return answer.result()
+
+    def _find_node(self) -> None:
         deadline = time.monotonic() + self._wait
         while not self._client.service_is_ready():
             if time.monotonic() > deadline:
                 raise NoPlannerError(
-                    f"no planner offered {name} within {self._wait:g} s: start `carchase node`, "
-                    "with the same ROS_DOMAIN_ID and namespace"
+                    f"no planner offered {self._name} within {self._wait:g} s: "
+                    "start `carchase node`, with the same ROS_DOMAIN_ID and namespace"
                 )
             time.sleep(0.02)
+
+    def _ping(self, unless: Future[Any] | None = None) -> float:
+        """The age of the oldest request in the node, or infinity once `unless` is done."""
+        deadline = time.monotonic() + self._silence
+        with contextlib.ExitStack() as stack:
+            pings = []
+            while time.monotonic() < deadline:
+                # Read first: an answer may still be on its way from a node that has just left.
+                present = self._client.service_is_ready()
+                pings.append(stack.enter_context(self._sent(PlanFleet.Request())))
+                self._spin(pings[-1], _PING_PERIOD)
+                if unless is not None and unless.done():
+                    return math.inf
+                for ping in pings:
+                    if ping.done():
+                        return float(ping.result().plan.statistics.runtime)
+                if not present:
+                    raise NoPlannerError(
+                        f"the planner behind {self._name} went away without an answer"
+                    )
+        raise NoPlannerError(
+            f"the planner behind {self._name} has answered nothing for {self._silence:g} s"
+        )
+
+    @contextlib.contextmanager
+    def _sent(self, request: PlanFleet.Request) -> Iterator[Any]:
         future = self._client.call_async(request)
-        while not future.done():
-            # Read first: an answer may still be on its way from a node that has just left.
-            present = self._client.service_is_ready()
-            rclpy.spin_until_future_complete(self._node, future, timeout_sec=_POLL)
-            if not present and not future.done():
+        try:
+            yield future
+        finally:
+            if not future.done():
                 self._client.remove_pending_request(future)
-                raise NoPlannerError(f"the planner behind {name} went away without an answer")
-        return future.result()
+
+    def _spin(self, future: Future[Any], seconds: float) -> bool:
+        rclpy.spin_until_future_complete(self._node, future, timeout_sec=seconds)
+        return future.done()

@@ -33,6 +33,9 @@ class JobQueue:
     def __len__(self) -> int:
         return len(self._jobs)
 
+    def oldest_age(self) -> float:
+        return time.perf_counter() - self._jobs[0].arrived if self._jobs else 0.0
+
     async def run(self, job: Job, work: Callable[[], Plan]) -> Plan:
         self._jobs.append(job)
         try:

@@ -33,7 +33,7 @@ from .running import GracefulNode, create_steady_timer, seconds_now
 from .stamping import plan_request
 
 _FEEDBACK_PERIOD = 0.1
-_TRIM_PERIOD = 2.0
+_TRIM_PERIOD = 0.5
 _RESULT_SECONDS = 10
 _FAREWELL_SECONDS = 0.05
 _SHUTTING_DOWN = "the planner node is shutting down"
@@ -76,7 +76,7 @@ class PlannerNode(GracefulNode):
             callback_group=group,
             cancel_callback=self._cancel,
             goal_service_qos_profile=topics.SERVING,
-            result_service_qos_profile=topics.SERVING,
+            result_service_qos_profile=topics.SERVING_RESULTS,
             cancel_service_qos_profile=topics.SERVING,
             result_timeout=_RESULT_SECONDS,
         )
@@ -94,8 +94,17 @@ class PlannerNode(GracefulNode):
         self._action.destroy()
 
     async def _serve(self, request: PlanFleet.Request, response: PlanFleet.Response) -> Any:
-        response.plan = await self._answer(request, Job())
+        if not request.robots and request == PlanFleet.Request():
+            response.plan = self._answer_ping()
+        else:
+            response.plan = await self._answer(request, Job())
         return response
+
+    def _answer_ping(self) -> FleetPlan:
+        """Tells a waiting client whether its request can still be in the queue."""
+        plan = Plan(Status.INVALID_REQUEST, "the request is empty: it has no robots")
+        plan.statistics.runtime = self._queue.oldest_age()
+        return plan_to_message(plan)
 
     async def _execute(self, goal: ServerGoalHandle[Any, Any, Any]) -> Any:
         key, job = bytes(goal.goal_id.uuid), Job()

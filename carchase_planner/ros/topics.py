@@ -19,9 +19,12 @@ PREVIEW_TOPIC = "fleet_preview"
 DIAGNOSTICS_TOPIC = "/diagnostics"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-# With the default depth of 10, a server drops a burst of requests. Deeper than this, it would hold
-# too many replies for a client that has crashed.
-SERVING = QoSProfile(depth=50)
+# All clients' replies share this history, and one that has left it cannot be sent again. A client
+# that follows a crashed one on its shared-memory port can hear nothing for its first seconds.
+# Deeper than this, the node would hold too many replies for a client that has crashed.
+SERVING = QoSProfile(depth=200)
+# Results are large, and go only to a client that has already heard the reply to its goal.
+SERVING_RESULTS = QoSProfile(depth=50)
 # DDS hands every reply to every client, and those for others can push out a client's own.
 CALLS = QoSProfile(depth=400)
 
