@@ -41,7 +41,7 @@ def core_motions(trajectories: Sequence[Trajectory], clock_zero: float) -> list[
     return [
         (
             core_vehicle(each.vehicle or Vehicle()),
-            each.t + (each.start_time - clock_zero),
+            each.t + float(each.start_time - clock_zero),
             each.x,
             each.y,
             each.yaw,

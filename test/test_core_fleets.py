@@ -19,7 +19,7 @@ from core_scenes import (
 )
 from shapely_judge import assert_safe
 
-from carchase_planner import DiscMap, GridMap, Planner, Status, plan_fleet
+from carchase_planner import DiscMap, GridMap, Planner, Status, Vehicle, plan_fleet
 
 PI = math.pi
 SOLVERS = ["auto", "cbs", "ecbs", "lns"]
@@ -87,6 +87,19 @@ def test_tight_spots(name, solver):
 @pytest.mark.parametrize("solver", ["auto", "ecbs"])
 def test_a_symmetric_crossing(solver):
     solve(crossing(16), solver=solver)
+
+
+def test_two_robots_swap_in_a_dead_end():
+    site = rooms(16, 8, (0, 0, 8, 8), (8, 3.5, 13, 4.5))
+    solve(fleet(site, ((12, 4, 0), (10.8, 4, 0)), ((10.8, 4, 0), (12, 4, 0))))
+
+
+def test_a_nearly_full_car_park_is_reshuffled():
+    random = np.random.default_rng(1)
+    bays = [(6 + 2.5 * i, *row) for i in range(12) for row in ((1.2, PI / 2), (15.8, -PI / 2))]
+    starts, goals = ([bays[i] for i in random.permutation(24)[:18]] for _ in range(2))
+    car = Vehicle(3.7, 0.9, 1.85, 5, 3, 1.5)
+    solve(fleet(DiscMap((40, 17)), *zip(starts, goals, strict=True), vehicle=car))
 
 
 def test_a_rush_through_one_door():

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 import pytest
-from core_scenes import FLOOR, LADEN, TUG, crossing, fleet, shuffled_yard, two_rooms
-from shapely_judge import assert_safe, pair_gaps, wall_gaps
+from core_scenes import FLOOR, LADEN, TUG, crossing, fleet, rooms, shuffled_yard, two_rooms
+from shapely_judge import HAIR, assert_safe, bodies_at, pair_gaps, shapely, timeline, wall_gaps
 
 from carchase_planner import Pose, Status, Trajectory, plan_fleet
 
@@ -91,3 +91,26 @@ def test_overlapping_neighbours_part_without_going_deeper(second):
 def test_the_tolerance_is_not_for_goals():
     plan = plan_fleet(fleet(FLOOR, ((5, 5, 0), (3, 0.29, 0))), start_tolerance=0.1)
     assert plan.status is Status.GOAL_BLOCKED
+
+
+def test_the_tolerance_frees_a_robot_that_is_flush_with_a_wall():
+    solve(fleet(FLOOR, ((3, 0.3, 0), (9, 6, 0))), 0.001, start_tolerance=0.01)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_only_robots_that_overlap_at_the_start_may_touch(seed):
+    across = 5 + np.cumsum(np.random.default_rng(seed).uniform(0.57, 0.63, 6))
+    trips = [((5, y, 0), (15, 11 - 2 * index, 0)) for index, y in enumerate(across)]
+    idle = [Trajectory.parked(f"idle{i}", TUG, Pose(*trips[i][0])) for i in (1, 4)]
+    scenario = fleet(FLOOR, *(trips[i] for i in (0, 2, 3, 5)))
+    everyone = solve(scenario, 0.016, idle, start_tolerance=0.05, clearance=0.1) + idle
+    for first, second in itertools.combinations(everyone, 2):
+        if abs(first.y[0] - second.y[0]) > 0.6:
+            times = timeline([first, second])
+            shapes = (bodies_at(each, times, HAIR) for each in (first, second))
+            assert not shapely.intersects(*shapes).any()
+
+
+def test_a_tight_bay_is_left_with_less_than_half_its_margin_if_need_be():
+    street = rooms(10, 5, (0, 1.8, 10, 5), (4, 1, 5.15, 1.8))
+    solve(fleet(street, ((4.32, 1.39, 0), (8, 3.5, 0))), clearance=0.18)

@@ -97,3 +97,22 @@ def test_keeping_the_order_is_safe_under_any_delay(vehicle, clearance):
     for seed in range(3):
         assert least_gap_when_delayed(everyone, plan.passing_order, seed) > clearance
     assert min(least_gap_when_delayed(everyone, PassingOrder(), seed) for seed in range(3)) == 0
+
+
+def test_a_speed_limit_that_cannot_be_reached_does_no_harm():
+    slow, fast = (plan_fleet(crossing(4, dataclasses.replace(LADEN, max_speed=v))) for v in (2, 30))
+    assert_safe(crossing(4, dataclasses.replace(LADEN, max_speed=30)), fast)
+    assert fast.statistics.flowtime < 1.25 * slow.statistics.flowtime
+
+
+def test_reserved_robots_may_come_from_a_generator():
+    parked = (Trajectory.parked(name, TUG, Pose(12, 2, 0)) for name in ["idle"])
+    plan = plan_fleet(fleet(FLOOR, ((1, 1, 0), (12, 2, 0))), reserved=parked)
+    assert plan.status is Status.GOALS_OVERLAP
+
+
+def test_a_reserved_robot_on_another_clock_is_refused():
+    reserved = plan_fleet(fleet(FLOOR, ((1, 1, 0), (5, 1, 0))), start_time=1.7e9).trajectories
+    reserved[0].name = "other"
+    plan = plan_fleet(fleet(FLOOR, ((1, 5, 0), (5, 5, 0))), reserved=reserved)
+    assert (plan.status, plan.robots_at_fault) == (Status.INVALID_REQUEST, ["other"])

@@ -50,10 +50,10 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
   gather(surroundings.soft, false);
 
   const auto field_round = [&](bool Parked::* matters) -> FieldPtr {
-    // A robot always parks at its goal, so its number says all that the field depends on.
+    // A robot parks at its start from time 0 or else at its goal, and the field depends on no more.
     Fingerprint fingerprint;
     fingerprint.assign(
-        parked, [](const Parked& each) { return each.piece->robot; },
+        parked, [](const Parked& each) { return 2 * each.piece->robot + (each.piece->begin <= 0); },
         [&](const Parked& each) { return each.*matters; });
     if (fingerprint.size() == 0) return nullptr;
     const auto fresh = [&] {

@@ -1,8 +1,8 @@
 // The room that a robot keeps around itself.
 //
 // That is the clearance, except next to a start or goal which has less. There the robot keeps half
-// of what the pose has, or at a start that lies in something goes no deeper. Once it has reached a
-// pose with the full clearance it never gives that up again.
+// of what the pose has (less if it cannot get out so), or at a start that lies in something goes no
+// deeper. Once it has reached a pose with the full clearance it never gives that up again.
 #pragma once
 
 #include <optional>
@@ -43,6 +43,13 @@ class Berth {
   // Makes both ends of one path settle for the same, so that their ways out can be joined.
   void agree_with(Berth& other);
   void settle_for(const Margin& margin) { margin_ = least(margin_, margin); }
+
+  // Gives up most of a margin from the walls that is already short. Returns whether there was any.
+  bool squeeze() {
+    if (margin_.wall <= 0 || margin_.wall >= clearance_) return false;
+    margin_.wall /= 8;
+    return true;
+  }
 
   // The margin to go on with from `pose`, having come with `margin`.
   Margin widened(Margin margin, const Pose& pose) const;

@@ -10,6 +10,7 @@ using Outcome = SearchResult::Outcome;
 
 // So many visits to cells take about as long as checking one move from each end.
 constexpr long kVisitsPerMove = 100;
+constexpr long kGetawayBudget = 1000;
 // Fields beyond this are worked out again for each search.
 constexpr std::size_t kMostFieldBytes = 256 << 20;
 
@@ -48,8 +49,19 @@ Navigator::Navigator(SearchContext& context, int index, const Robot& robot, Bert
   if (distance(robot.start, robot.goal) < 1e-6) start_berth_.settle_for(goal_berth_.margin());
 }
 
-// Most robots need no distance field, so one is made only once the search without it has stalled.
 Navigator::Reach Navigator::plan_alone(Workspace& workspace, const Deadline& deadline) {
+  const Reach reach = search_alone(workspace, deadline);
+  if (reach == Reach::kReached) return reach;
+  const bool at_start = start_berth_.squeeze(), at_goal = goal_berth_.squeeze();
+  if (!at_start && !at_goal) return reach;
+  fields_ = FieldMaker(context_->world, robot_, least(start_berth_.margin(), goal_berth_.margin()),
+                       context_->settings.clearance);
+  tail_.steps.clear();
+  return search_alone(workspace, deadline);
+}
+
+// Most robots need no distance field, so one is made only once the search without it has stalled.
+Navigator::Reach Navigator::search_alone(Workspace& workspace, const Deadline& deadline) {
   const Errand errand{{}, context_->settings.heuristic_weight, 2};
   const long quick = 150 + static_cast<long>(4 * expected_cost_ / model_.step_time());
   SearchResult result = search_forwards(errand, quick, nullptr, workspace, deadline);
@@ -123,6 +135,28 @@ Attempt Navigator::plan(const Errand& errand, Workspace& workspace,
       search_forwards(errand, budget(errand.effort), field.get(), workspace, deadline);
   if (result.outcome != Outcome::kFound) return {nullptr, result.outcome == Outcome::kExhausted};
   return {path_along(std::move(result.route)), false};
+}
+
+Pieces Navigator::getaway(const std::optional<Pose>& place, std::size_t steps, double release,
+                          Workspace& workspace, const Deadline& deadline) const {
+  Route route = alone_->route;
+  if (place) {
+    const FieldPtr field = FieldMaker(context_->world, {robot_.vehicle, robot_.start, *place},
+                                      start_berth_.margin(), context_->settings.clearance)
+                               .to_goal(false, deadline);
+    const HybridHeuristic heuristic(model_, robot_.start, *place, context_->settings,
+                                    field->connected() ? field.get() : nullptr, {});
+    route = workspace.search
+                .run({model_, heuristic, start_berth_, start_berth_, robot_.start, *place, 2,
+                      kGetawayBudget},
+                     deadline)
+                .route;
+  }
+  route.steps.resize(std::min(steps, route.steps.size()));
+  for (Step& step : route.steps) step.departure += release;
+  Pieces pieces = path_along(std::move(route))->pieces;
+  pieces.back().end = std::max(pieces.back().begin, release) + 4 * model_.step_time();
+  return pieces;
 }
 
 long Navigator::budget(int effort) const {

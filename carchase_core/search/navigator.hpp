@@ -64,7 +64,13 @@ class Navigator {
   // The same errand always gives the same result.
   Attempt plan(const Errand& errand, Workspace& workspace, const Deadline& deadline) const;
 
+  // The first `steps` of a drive that has the map to itself, setting off at `release`: towards
+  // `place` if there is one, or else towards the goal. It claims nothing after that.
+  Pieces getaway(const std::optional<Pose>& place, std::size_t steps, double release,
+                 Workspace& workspace, const Deadline& deadline) const;
+
  private:
+  Reach search_alone(Workspace& workspace, const Deadline& deadline);
   Reach search_from_both_ends(Workspace& workspace, const Deadline& deadline);
 
   Reach adopt(Route route);

@@ -39,6 +39,12 @@ class Fleet {
   // A claim on the robot's start, long enough for it to get going plus `extra` seconds.
   Piece hold_on_start(int robot, double extra = 0) const;
 
+  // What a robot that has no path yet is likely to need in order to leave: see Navigator::getaway.
+  Pieces getaway(int robot, const std::optional<Pose>& place, std::size_t steps, double release,
+                 const Deadline& deadline) {
+    return navigators_[robot].getaway(place, steps, release, workspaces_[0], deadline);
+  }
+
   // For a cache that is being dropped: its size counts only if it is the largest so far.
   void count_past_cache(const CacheCounters& past);
   Counters counters() const;

@@ -8,20 +8,18 @@ namespace carchase {
 namespace {
 
 constexpr int kLargestGroup = 8;
+constexpr std::uint64_t kLeastShare = 40000;
 
 // The more often a repair has failed around a robot, the larger the group, the dearer the contacts
 // and the harder the search.
 class Repair {
  public:
-  Repair(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline)
-      : fleet_(fleet),
-        plan_(plan),
-        deadline_(deadline),
-        random_(fleet.settings.seed),
-        failures_(fleet.size()) {}
+  Repair(Fleet& fleet, WorkingPlan& plan, Random& random, const Deadline& deadline)
+      : fleet_(fleet), plan_(plan), deadline_(deadline), random_(random), failures_(fleet.size()) {}
 
-  void run() {
-    while (plan_.conflicts() > 0) {
+  // Until no conflict is left, or the fleet's searches have expanded `most` nodes in all.
+  void run(std::uint64_t most) {
+    while (plan_.conflicts() > 0 && fleet_.counters().low_level_expanded < most) {
       deadline_.control().conflicts = plan_.conflicts();
       fleet_.unsettled = plan_.robots_in_conflict();
       ++fleet_.high_level_expanded;
@@ -83,16 +81,27 @@ class Repair {
     return std::min(random_.below(1 + failures / 3), rarity < 0.02 ? 3 : rarity < 0.2 ? 2 : 1);
   }
 
+  // In a dead end the first robot can get past another only if both drive out. So some of the time
+  // the others are expected to leave for a random place, and it has to make way for that.
+  void hold(int robot, int failures, bool evacuate) {
+    const double extra = failures > 0 ? 8 * random_.share() * fleet_.step_time(robot) : 0;
+    if (!evacuate) return plan_.hold(fleet_.hold_on_start(robot, extra));
+    const Robot& own = fleet_.problem.robots[robot];
+    const double reach =
+        own.vehicle.body.size() * (4 + random_.share() * std::min(3 * failures, 40));
+    const double bearing = 2 * kPi * random_.share();
+    const Pose place = advance(Pose::at(own.start.x, own.start.y, bearing), {reach, 0});
+    plan_.hold(fleet_.getaway(robot, place, SIZE_MAX, 2 * extra, deadline_));
+  }
+
   // Returns false as soon as there are more conflicts than `most`.
   bool replan(const std::vector<int>& group, int failures, int most) {
     const double price = 1 + random_.share() * (1 << std::min(failures, 4));
     const int effort = pick_effort(failures);
     // For where two can pass only if both give way: the first leaves the others time to hide.
     const double dawdling = failures >= 2 && random_.chance(0.5) ? random_.share() : 0;
-    for (const int robot : group) {
-      const double extra = failures > 0 ? 8 * random_.share() * fleet_.step_time(robot) : 0;
-      plan_.hold(fleet_.hold_on_start(robot, extra));
-    }
+    const bool evacuate = failures >= 3 && random_.chance(0.4);
+    for (const int robot : group) hold(robot, failures, evacuate && robot != group.front());
     for (const int robot : group) {
       Errand errand = errand_among(fleet_, plan_, robot);
       if (robot == group.front()) {
@@ -124,17 +133,28 @@ class Repair {
   Fleet& fleet_;
   WorkingPlan& plan_;
   const Deadline& deadline_;
-  Random random_;
+  Random& random_;
   std::vector<int> failures_;
 };
 
 }  // namespace
 
+// Where repair does not get far, a polite plan is tried beside the first. The two take turns with
+// ever more work, counted in nodes so that the result does not depend on the clock.
 Paths solve_by_lns(Fleet& fleet, const Deadline& deadline) {
+  Random random(fleet.settings.seed);
+  const auto work = [&] { return fleet.counters().low_level_expanded; };
   WorkingPlan plan(fleet);
   plan_in_turn(fleet, plan, deadline);
-  Repair(fleet, plan, deadline).run();
-  return plan.paths();
+  Repair repair(fleet, plan, random, deadline);
+  for (std::uint64_t share = std::max<std::uint64_t>(work(), kLeastShare);; share += share / 2) {
+    repair.run(work() + share);
+    if (plan.conflicts() == 0) return plan.paths();
+    WorkingPlan polite(fleet);
+    plan_politely(fleet, polite, random, deadline);
+    Repair(fleet, polite, random, deadline).run(work() + share);
+    if (polite.conflicts() == 0) return polite.paths();
+  }
 }
 
 }  // namespace carchase

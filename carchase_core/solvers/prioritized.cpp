@@ -10,6 +10,7 @@ namespace {
 // In steps: the price of meeting a robot.
 constexpr double kContactCost = 40;
 constexpr int kMostAtOnce = 8;
+constexpr std::size_t kGetawaySteps = 12;
 constexpr int kRobotsPerExtraAtOnce = 40;
 
 // Short trips go first, since they are parked before the long ones come by.
@@ -91,6 +92,50 @@ void plan_in_turn(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline) {
       }
     }
     deadline.control().robots_planned = fleet.size() - static_cast<int>(order.size() - done);
+  }
+}
+
+// Where every goal is taken, a robot goes anyway, and those on its goal are shown the way out and
+// planned next.
+void plan_politely(Fleet& fleet, WorkingPlan& plan, Random& random, const Deadline& deadline) {
+  std::vector<int> waiting = by_arrival(fleet), evicted;
+  random.shuffle(waiting);
+  for (const int robot : waiting) plan.hold(fleet.hold_on_start(robot, kInfinity));
+  const auto occupants = [&](int robot) {
+    std::vector<int> found;
+    for (const int other : waiting) {
+      if (other != robot &&
+          fleet.hold_on_start(other).meets(fleet.unhindered(robot)->pieces.back()))
+        found.push_back(other);
+    }
+    return found;
+  };
+  double latest = 0;
+  while (!waiting.empty() || !evicted.empty()) {
+    if (evicted.empty()) {
+      auto next = std::find_if(waiting.begin(), waiting.end(), [&](int each) {
+        deadline.check();
+        return occupants(each).empty();
+      });
+      if (next == waiting.end()) next = waiting.begin();
+      evicted.push_back(*next);
+      waiting.erase(next);
+    }
+    const int robot = evicted.front();
+    evicted.erase(evicted.begin());
+    for (const int other : occupants(robot)) {
+      plan.hold(fleet.getaway(other, std::nullopt, kGetawaySteps, latest, deadline));
+      evicted.push_back(other);
+      waiting.erase(std::find(waiting.begin(), waiting.end(), other));
+    }
+    Errand errand = errand_among(fleet, plan, robot);
+    errand.contact_cost = 4 * errand.contact_cost + latest;
+    PathPtr path = path_among(fleet, plan, robot, errand, 0, deadline);
+    errand.effort = 1;
+    if (meets_any(*path, plan.traffic()))
+      path = path_among(fleet, plan, robot, errand, 0, deadline);
+    plan.place(robot, path);
+    latest = std::max(latest, path->arrival);
   }
 }
 

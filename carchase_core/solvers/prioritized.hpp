@@ -2,6 +2,7 @@
 // at a price.
 #pragma once
 
+#include "carchase_core/solvers/random.hpp"
 #include "carchase_core/solvers/working_plan.hpp"
 
 namespace carchase {
@@ -15,5 +16,9 @@ PathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot, const Erran
 
 // Gives every robot a path. Conflicts may remain.
 void plan_in_turn(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline);
+
+// For crowded sites: no robot drives over the start of one that has no path yet, and one whose goal
+// is taken waits its turn. Slower plans, but far fewer conflicts.
+void plan_politely(Fleet& fleet, WorkingPlan& plan, Random& random, const Deadline& deadline);
 
 }  // namespace carchase

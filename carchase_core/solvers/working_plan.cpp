@@ -30,15 +30,16 @@ void WorkingPlan::place(int robot, PathPtr path) {
   paths_[robot] = std::move(path);
 }
 
-void WorkingPlan::hold(const Piece& start) {
-  clear(start.robot);
-  traffic_.add(holds_[start.robot].emplace(start));
+void WorkingPlan::hold(Pieces claims) {
+  const int robot = claims.front().robot;
+  clear(robot);
+  traffic_.add(holds_[robot] = std::move(claims));
 }
 
 void WorkingPlan::clear(int robot) {
-  if (holds_[robot]) traffic_.remove(*holds_[robot]);
+  traffic_.remove(holds_[robot]);
   if (paths_[robot]) traffic_.remove(paths_[robot]->pieces);
-  holds_[robot].reset();
+  holds_[robot].clear();
   paths_[robot] = nullptr;
   for (const int other : partners_[robot]) {
     std::vector<int>& theirs = partners_[other];

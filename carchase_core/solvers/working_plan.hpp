@@ -18,12 +18,13 @@ class WorkingPlan {
 
   // Each replaces whatever the robot claimed before.
   void place(int robot, PathPtr path);
-  void hold(const Piece& start);
+  void hold(Pieces claims);
+  void hold(const Piece& start) { hold(Pieces{start}); }
   void clear(int robot);
 
  private:
   Paths paths_;
-  std::vector<std::optional<Piece>> holds_;
+  std::vector<Pieces> holds_;
   Traffic traffic_;
   std::vector<std::vector<int>> partners_;
   int conflicts_ = 0;

@@ -18,24 +18,27 @@ bool surely_precedes(const Piece& first, const Piece& second) {
              first.gap_to(second.robot, second.gap) - 1e-6;
 }
 
-std::vector<Precedence> leaders_of(int follower, int planned, const Traffic& traffic,
-                                   const std::vector<std::vector<Leg>>& legs) {
+std::vector<Precedence> leaders_of(int follower, int planned,
+                                   const std::vector<const Traffic*>& traffics,
+                                   const std::vector<std::vector<Leg>>& legs,
+                                   const Deadline& deadline) {
   std::vector<Precedence> rules;
   // Of each robot, the last piece that the follower has already waited for.
   std::vector<const Piece*> passed(legs.size());
   std::vector<Nearby> found;
   std::vector<const Piece*> near, direct;
   for (std::size_t leg = 0; leg < legs[follower].size(); ++leg) {
+    if (leg % 64 == 0) deadline.check();
     const Piece& own = *legs[follower][leg].piece;
     const auto settled = [&](const Piece* other) {
       return other->end > own.begin + kInstant ||
-             (passed[other->robot] && other <= passed[other->robot]) ||
-             std::min(other->robot, follower) >= planned;
+             (passed[other->robot] && other <= passed[other->robot]);
     };
     near.clear();
     direct.clear();
     found.clear();
-    traffic.collect(own.sweep.cover(), -kInfinity, own.begin, follower, found);
+    for (const Traffic* traffic : traffics)
+      traffic->collect(own.sweep.cover(), -kInfinity, own.begin, follower, found);
     for (const Nearby& each : found) {
       if (!settled(each.piece)) near.push_back(each.piece);
     }
@@ -82,15 +85,17 @@ std::vector<std::vector<Leg>> legs_of(const Fleet& fleet, const Paths& paths) {
 
 std::vector<Precedence> passing_order(Fleet& fleet, const std::vector<std::vector<Leg>>& legs,
                                       const Deadline& deadline) {
-  Traffic traffic = fleet.empty_traffic();
+  Traffic planned = fleet.empty_traffic(), reserved = fleet.empty_traffic();
   for (const std::vector<Leg>& own : legs) {
     deadline.check();
-    for (const Leg& leg : own) traffic.add(*leg.piece);
+    for (const Leg& leg : own)
+      (leg.piece->robot < fleet.size() ? planned : reserved).add(*leg.piece);
   }
+  const std::vector<const Traffic*> only_planned{&planned}, all{&planned, &reserved};
   std::vector<std::vector<Precedence>> by_follower(legs.size());
   fleet.workers.run(static_cast<int>(legs.size()), deadline, [&](int follower, int) {
-    deadline.check();
-    by_follower[follower] = leaders_of(follower, fleet.size(), traffic, legs);
+    by_follower[follower] = leaders_of(
+        follower, fleet.size(), follower < fleet.size() ? all : only_planned, legs, deadline);
   });
   std::vector<Precedence> rules;
   for (const auto& own : by_follower) rules.insert(rules.end(), own.begin(), own.end());
