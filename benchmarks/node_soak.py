@@ -34,6 +34,7 @@ from carchase_planner.ros.topics import LATCHED, MAP_TOPIC, PLAN_TOPIC
 CLIENTS = 4
 REQUESTS_PER_LIFE = 125
 WARM_UP = 500
+MAX_GROWTH = 0.1
 
 
 def littered_maps(site: Scenario, count: int) -> list[GridMap]:
@@ -126,6 +127,18 @@ def resident_megabytes(pid: int) -> float:
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
+def report_growth(memory: list[float]) -> float:
+    """Goes by medians, because a single reading includes whatever search is running."""
+    levels = np.median(np.reshape(memory, (-1, REQUESTS_PER_LIFE)), axis=1)
+    step = WARM_UP // REQUESTS_PER_LIFE
+    warm = levels[step - 1]
+    growth = float(levels[step - 1 :].max() / warm - 1)
+    print(f"MB after each {WARM_UP}:", *(f"{each:.1f}" for each in levels[step - 1 :: step]))
+    print(f"growth: {levels[-1] / warm - 1:.1%} at the end, {growth:.1%} at most")
+    print(f"the highest single reading: {max(memory[WARM_UP:]) / warm - 1:+.1%}")
+    return growth
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("site", metavar="SCENARIO", type=load_scenario)
@@ -167,10 +180,7 @@ def main() -> int:
     wrong = any(outcome.startswith("WRONG") for outcome in counts) or counts.total() < expected
     if wrong or node.returncode != 0:
         return 1
-    warm, peak = memory[WARM_UP - 1], max(memory[WARM_UP - 1 :])
-    print(f"MB after each {WARM_UP}:", *(f"{each:.1f}" for each in memory[WARM_UP - 1 :: WARM_UP]))
-    print(f"growth: {memory[-1] / warm - 1:.1%} at the end, {peak / warm - 1:.1%} at the peak")
-    return 0
+    return 0 if report_growth(memory) < MAX_GROWTH else 1
 
 
 if __name__ == "__main__":

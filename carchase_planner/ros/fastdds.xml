@@ -15,6 +15,11 @@
         <userTransports>
           <transport_id>roomy_shared_memory</transport_id>
         </userTransports>
+        <!-- News of each path topic is held for a crashed client. Free it afterwards. -->
+        <builtin>
+          <readerHistoryMemoryPolicy>DYNAMIC</readerHistoryMemoryPolicy>
+          <writerHistoryMemoryPolicy>DYNAMIC</writerHistoryMemoryPolicy>
+        </builtin>
       </rtps>
     </participant>
 

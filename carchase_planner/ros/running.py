@@ -16,6 +16,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ..model import InputError
+from .heap import share_heaps
 from .parameters import warn_of_misspellings
 
 # Python runs a signal handler only between two waits of the executor.
@@ -68,6 +69,7 @@ def run_node(
     make_node: Callable[[], GracefulNode], ros_args: Sequence[str] = (), grace: float = 0.5
 ) -> int:
     """Spin on this thread until a signal, then for up to `grace` seconds of winding down."""
+    share_heaps()
     signals: list[int] = []
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, lambda received, _: signals.append(received))
