@@ -35,7 +35,6 @@ class SafeIntervals {
   // near misses with moving robots for contacts.
   void look_at(const Sweep& sweep, double gap, double after, int halvings = kSweepHalvings);
 
-  bool nothing_near() const { return near_.empty(); }
   // When a robot can set off: at once if it is rolling, or after a stop.
   struct Chances {
     double duration;
