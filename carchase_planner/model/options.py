@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import numbers
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -48,71 +49,83 @@ def _choice(default: str, text: str, *choices: str) -> Any:
     return field(default=default, metadata={"help": text, "choices": choices})
 
 
-def _number(default: float, text: str, low: float, high: float) -> Any:
+def number_option(default: float, text: str, low: float, high: float) -> Any:
     return field(default=default, metadata={"help": text, "bounds": (low, high)})
 
 
 @dataclass(frozen=True)
-class Options:
-    solver: str = _choice("auto", "How conflicts are resolved", "auto", "cbs", "ecbs", "lns")
-    time_limit: float = _number(10.0, "Seconds for the whole call", 0.001, MAX_TIME_LIMIT)
-    improve_time: float = _number(
-        0.0, "Seconds spent on bettering the first plan, within time_limit", 0, MAX_TIME_LIMIT
-    )
-    threads: int = _number(0, "Threads to use; 0 for all cores", 0, 256)
-    seed: int = _number(0, "Seed of the solvers' random choices", 0, 2**63 - 1)
+class Settings:
+    """A base for dataclasses whose fields are options. A bad value raises `InputError`."""
 
-    clearance: float = _number(0.0, "Metres kept free around each body", 0, 100)
-    start_tolerance: float = _number(
-        0.0, "Metres by which a start may lie in an obstacle or another robot", 0, 1
-    )
-    allow_unknown: bool = field(default=False, metadata={"help": "Drive over unknown cells"})
-    occupied_threshold: int = _number(50, "Cells of this occupancy or more are obstacles", 1, 100)
-    sample_spacing: float = _number(
-        0.0, "Most metres between samples; 0 for a tenth of the turning radius", 0, 1000
-    )
-
-    turn_penalty: float = _number(1.05, "Factor on the cost of driving an arc", 1, 10)
-    reverse_penalty: float = _number(2.0, "Factor on the cost of reversing", 1, 10)
-    direction_change_penalty: float = _number(
-        0.3, "Cost of a change of direction, in turning radii driven", 0, 10
-    )
-
-    batch_size: int = _number(0, "Robots per batch of cbs and ecbs; 0 for one batch", 0, 10_000)
-    suboptimality: float = _number(
-        1.5, "Factor by which ecbs may exceed the cost of its cheapest open node", 1, 10
-    )
-    heuristic: str = _choice(
-        "hybrid", "A table far from the goal and curves near it, or curves only", "hybrid", "exact"
-    )
-    heuristic_weight: float = _number(
-        1.6, "Factor on the heuristic: higher is faster, lower gives shorter paths", 1, 10
-    )
-    exact_threshold_start: float = _number(
-        1.0, "Turning radii from the goal within which hybrid is exact, as a search begins", 0, 1000
-    )
-    exact_threshold_end: float = _number(
-        0.5, "Turning radii from the goal within which hybrid is exact, as a search ends", 0, 1000
-    )
-    cache: str = _choice(
-        "context", "What is reused between searches", "off", "state", "paper", "context"
-    )
-    cache_capacity: int = _number(100_000, "Most entries in the cache", 1, 10_000_000)
-    relevance_window: float = _number(
-        100.0, "Steps of time within which cache=paper counts a constraint", 0, 1_000_000
-    )
-    relevance_distance: float = _number(
-        10.0, "Metres from the way to the goal within which cache=paper counts one", 0, 1_000_000
-    )
+    @classmethod
+    @functools.cache
+    def specs(cls) -> tuple[OptionSpec, ...]:
+        defaults: dict[str, Any] = {each.name: each.default for each in fields(cls)}
+        return tuple(OptionSpec(f.name, defaults[f.name], **f.metadata) for f in fields(cls))
 
     def __post_init__(self) -> None:
-        for spec in OPTION_SPECS:
+        for spec in self.specs():
             value = getattr(self, spec.name)
             if value is not spec.default:
                 object.__setattr__(self, spec.name, spec.checked(value))
 
 
-OPTION_SPECS: tuple[OptionSpec, ...] = tuple(
-    OptionSpec(each.name, each.default, **each.metadata)  # type: ignore[arg-type]
-    for each in fields(Options)
-)
+@dataclass(frozen=True)
+class Options(Settings):
+    solver: str = _choice("auto", "How conflicts are resolved", "auto", "cbs", "ecbs", "lns")
+    time_limit: float = number_option(10.0, "Seconds for the whole call", 0.001, MAX_TIME_LIMIT)
+    improve_time: float = number_option(
+        0.0, "Seconds spent on bettering the first plan, within time_limit", 0, MAX_TIME_LIMIT
+    )
+    threads: int = number_option(0, "Threads to use; 0 for all cores", 0, 256)
+    seed: int = number_option(0, "Seed of the solvers' random choices", 0, 2**63 - 1)
+
+    clearance: float = number_option(0.0, "Metres kept free around each body", 0, 100)
+    start_tolerance: float = number_option(
+        0.0, "Metres by which a start may lie in an obstacle or another robot", 0, 1
+    )
+    allow_unknown: bool = field(default=False, metadata={"help": "Drive over unknown cells"})
+    occupied_threshold: int = number_option(
+        50, "Cells of this occupancy or more are obstacles", 1, 100
+    )
+    sample_spacing: float = number_option(
+        0.0, "Most metres between samples; 0 for a tenth of the turning radius", 0, 1000
+    )
+
+    turn_penalty: float = number_option(1.05, "Factor on the cost of driving an arc", 1, 10)
+    reverse_penalty: float = number_option(2.0, "Factor on the cost of reversing", 1, 10)
+    direction_change_penalty: float = number_option(
+        0.3, "Cost of a change of direction, in turning radii driven", 0, 10
+    )
+
+    batch_size: int = number_option(
+        0, "Robots per batch of cbs and ecbs; 0 for one batch", 0, 10_000
+    )
+    suboptimality: float = number_option(
+        1.5, "Factor by which ecbs may exceed the cost of its cheapest open node", 1, 10
+    )
+    heuristic: str = _choice(
+        "hybrid", "A table far from the goal and curves near it, or curves only", "hybrid", "exact"
+    )
+    heuristic_weight: float = number_option(
+        1.6, "Factor on the heuristic: higher is faster, lower gives shorter paths", 1, 10
+    )
+    exact_threshold_start: float = number_option(
+        1.0, "Turning radii from the goal within which hybrid is exact, as a search begins", 0, 1000
+    )
+    exact_threshold_end: float = number_option(
+        0.5, "Turning radii from the goal within which hybrid is exact, as a search ends", 0, 1000
+    )
+    cache: str = _choice(
+        "context", "What is reused between searches", "off", "state", "paper", "context"
+    )
+    cache_capacity: int = number_option(100_000, "Most entries in the cache", 1, 10_000_000)
+    relevance_window: float = number_option(
+        100.0, "Steps of time within which cache=paper counts a constraint", 0, 1_000_000
+    )
+    relevance_distance: float = number_option(
+        10.0, "Metres from the way to the goal within which cache=paper counts one", 0, 1_000_000
+    )
+
+
+OPTION_SPECS: tuple[OptionSpec, ...] = Options.specs()
