@@ -92,6 +92,12 @@ class Plan:
     """In the order of the scenario's robots; empty unless solved."""
     passing_order: PassingOrder = field(default_factory=PassingOrder)
     statistics: Statistics = field(default_factory=Statistics)
+    clearance: float = 0.0
+    """The option that it was planned with; 0 also if that is not known."""
+    reserved: list[Trajectory] = field(default_factory=list)
+    """The robots that it was planned round. One that had stopped for good has a single sample."""
+    map_stamp: float = 0.0
+    """From the planner node: the stamp of the map that it was planned on, in seconds."""
 
     @property
     def solved(self) -> bool:

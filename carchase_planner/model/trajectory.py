@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ FloatArray = NDArray[np.float64]
 _Angle = TypeVar("_Angle", float, FloatArray)
 
 SAMPLE_FIELDS = ("t", "x", "y", "yaw", "velocity", "curvature")
+ROOM_FIELDS = ("room_left", "room_right")
 
 
 def wrap_angle(angle: _Angle) -> _Angle:
@@ -41,6 +42,10 @@ class Trajectory:
     """None only when read from a file that does not say."""
     start_time: float = 0.0
     """The caller's clock, in seconds, when `t` is 0."""
+    room_left: FloatArray = field(default_factory=lambda: np.empty(0))
+    """Metres by which the body could be wider on that side, from each sample to the next, without
+    touching the map. Never too much. Empty if it is not known."""
+    room_right: FloatArray = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def parked(cls, name: str, vehicle: Vehicle, pose: Pose) -> Trajectory:
