@@ -17,6 +17,8 @@ constexpr double kCheckTolerance = 2e-4;
 constexpr double kGrace = 0.03;
 // A generous guess at the seconds that finishing takes for each piece of path.
 constexpr double kFinishingPace = 1e-5;
+// In metres: side room is measured up to this, or to twice the clearance if that is more.
+constexpr double kAmpleRoom = 0.5;
 
 // The shortest curve, at the top speed in either direction.
 double lower_bound(const Problem& problem) {
@@ -96,8 +98,8 @@ std::vector<Samples> sample_all(const Request& request, Fleet& fleet, const Path
   return trajectories;
 }
 
-Measures check_samples(const Request& request, Fleet& fleet, const Obstacles& map,
-                       const std::vector<Samples>& trajectories, const Deadline& deadline) {
+std::vector<Track> tracks_of(const Request& request, Fleet& fleet,
+                             const std::vector<Samples>& trajectories, const Deadline& deadline) {
   std::vector<Track> tracks(fleet.size());
   fleet.workers.run(fleet.size(), deadline, [&](int robot, int) {
     deadline.check();
@@ -106,6 +108,22 @@ Measures check_samples(const Request& request, Fleet& fleet, const Obstacles& ma
         Track(request.robots[robot].vehicle, request.origin, own.count, own[Samples::kTime],
               own[Samples::kX], own[Samples::kY], own[Samples::kYaw]);
   });
+  return tracks;
+}
+
+std::vector<SideRoom> measure_room(Fleet& fleet, const Obstacles& map,
+                                   const std::vector<Track>& tracks, const Deadline& deadline) {
+  const double most = std::max(kAmpleRoom, 2 * fleet.settings.clearance);
+  std::vector<SideRoom> room(fleet.size());
+  fleet.workers.run(fleet.size(), deadline, [&](int robot, int) {
+    deadline.check();
+    room[robot] = side_room(tracks[robot], map, most);
+  });
+  return room;
+}
+
+Measures check_tracks(Fleet& fleet, const Obstacles& map, const std::vector<Track>& tracks,
+                      const Deadline& deadline) {
   const CheckRules rules{fleet.settings.clearance, fleet.settings.start_tolerance, kCheckTolerance};
   const Verdict verdict = check(fleet.problem, tracks, map, rules, fleet.workers, deadline);
   if (verdict.faults.empty()) return verdict.measures;
@@ -130,7 +148,9 @@ Answer finish(const Request& request, Fleet& fleet, const Obstacles& map, const 
 
   Answer answer;
   answer.trajectories = sample_all(request, fleet, paths, schedules, deadline);
-  answer.measures = check_samples(request, fleet, map, answer.trajectories, deadline);
+  const std::vector<Track> tracks = tracks_of(request, fleet, answer.trajectories, deadline);
+  answer.measures = check_tracks(fleet, map, tracks, deadline);
+  if (fleet.settings.clearance > 0) answer.room = measure_room(fleet, map, tracks, deadline);
   answer.passing_order = by_distance(order, legs);
   answer.lower_bound = std::min(lower_bound(fleet.problem), answer.measures.flowtime);
   answer.message =

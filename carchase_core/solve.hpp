@@ -4,6 +4,7 @@
 #include "carchase_core/solvers/fleet.hpp"
 #include "carchase_core/timing/final_check.hpp"
 #include "carchase_core/timing/sampling.hpp"
+#include "carchase_core/timing/side_room.hpp"
 
 namespace carchase {
 
@@ -29,6 +30,7 @@ struct Answer {
   std::vector<int> robots_at_fault;
 
   std::vector<Samples> trajectories;
+  std::vector<SideRoom> room;  // for each trajectory; none without a clearance
   PassingOrder passing_order;
   Measures measures;
   double lower_bound = 0;

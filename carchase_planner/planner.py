@@ -7,9 +7,22 @@ import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _core
 from .core_input import core_map, core_motions, core_robots
-from .model import InputError, Options, PassingOrder, Plan, Scenario, Statistics, Status, Trajectory
+from .model import (
+    InputError,
+    Options,
+    PassingOrder,
+    Plan,
+    Pose,
+    Scenario,
+    Statistics,
+    Status,
+    Trajectory,
+    Vehicle,
+)
 from .model.limits import MAX_SAMPLES
 from .model.validation import validate_clock, validate_scenario
 
@@ -86,8 +99,20 @@ class Planner:
                 (control or PlanControl())._control,
             )
             plan = _wrap(answer, scenario, names, start_time)
+            if plan.solved:
+                plan.reserved = [_still_to_come(each, start_time) for each in reserved]
+        plan.clearance = chosen.clearance
         plan.statistics.runtime = time.perf_counter() - began
         return plan
+
+
+def _still_to_come(reserved: Trajectory, start_time: float) -> Trajectory:
+    """A drive that is over is cut down to where it ended, which keeps plans small."""
+    poses = np.array([reserved.x, reserved.y, reserved.yaw], float)
+    arrivals = reserved.t[1:][np.diff(poses).any(axis=0)]
+    if len(arrivals) and arrivals[-1] + (reserved.start_time - start_time) > 0:
+        return reserved
+    return Trajectory.parked(reserved.name, reserved.vehicle or Vehicle(), Pose(*poses[:, -1]))
 
 
 def _wrap(answer: dict[str, Any], scenario: Scenario, names: list[str], start_time: float) -> Plan:
@@ -104,6 +129,8 @@ def _wrap(answer: dict[str, Any], scenario: Scenario, names: list[str], start_ti
                 scenario.robots, answer["samples"], strict=True
             )
         ]
+        for trajectory, room in zip(plan.trajectories, answer["room"], strict=False):
+            trajectory.room_left, trajectory.room_right = room
         plan.passing_order = PassingOrder(names, *answer["passing_order"])
     return plan
 

@@ -19,3 +19,6 @@ string[] robots_at_fault
 Trajectory[] trajectories  # in the order of the request's robots
 PassingOrder passing_order
 PlanStatistics statistics
+float64 clearance                  # metres, as it was planned with; 0 also if that is not known
+Trajectory[] reserved              # as in the request; one that had stopped for good has one sample
+builtin_interfaces/Time map_stamp  # header.stamp of the map that it was planned on

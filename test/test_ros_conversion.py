@@ -28,7 +28,7 @@ from carchase_planner import (
     Status,
     Vehicle,
 )
-from carchase_planner.model.trajectory import SAMPLE_FIELDS
+from carchase_planner.model.trajectory import ROOM_FIELDS, SAMPLE_FIELDS
 from carchase_planner.ros import conversion
 from carchase_planner.ros.disc_grid import as_grid
 from carchase_planner.ros.paths import serialize_path
@@ -57,16 +57,26 @@ def test_a_plan_comes_back_whole():
     rules = np.uint32([0]), np.array([1.5]), np.uint32([1]), np.array([0.25])
     figures = Statistics(runtime=0.5, flowtime=8, cache_bytes=2**40)
     order = PassingOrder(["north", "other"], *rules)
-    plan = Plan(Status.SOLVED, "żółw <&>", ["north"], [drive], order, figures)
+    plan = Plan(Status.SOLVED, "żółw <&>", ["north"], [drive], order, figures, 0.1, [drive], 7.5)
+    drive.room_left, drive.room_right = drive.t / 10, drive.t / 20
     back = conversion.plan_from_message(over_the_wire(conversion.plan_to_message(plan)))
     assert (back.status, back.message, back.robots_at_fault) == (plan.status, "żółw <&>", ["north"])
     assert back.statistics == figures
     for name, value in vars(order).items():
         assert list(getattr(back.passing_order, name)) == list(value)
-    (driven,) = back.trajectories
-    assert (driven.name, driven.vehicle, driven.start_time) == ("north", TUG, drive.start_time)
-    for name in SAMPLE_FIELDS:
-        assert np.array_equal(getattr(driven, name), getattr(drive, name))
+    assert (back.clearance, back.map_stamp) == (0.1, 7.5)
+    for (driven,) in back.trajectories, back.reserved:
+        assert (driven.name, driven.vehicle, driven.start_time) == ("north", TUG, drive.start_time)
+        for name in (*SAMPLE_FIELDS, *ROOM_FIELDS):
+            assert np.array_equal(getattr(driven, name), getattr(drive, name))
+
+
+def test_malformed_clearance_and_room_are_refused():
+    with pytest.raises(InputError, match="clearance must be finite and not negative"):
+        conversion.plan_from_message(msg.FleetPlan(status=1, clearance=math.nan))
+    for room, cause in ([0.1], "has 1 values but t has 2"), ([0.1, -0.1], "must be finite and not"):
+        with pytest.raises(InputError, match=f"'a': room_left {cause}"):
+            conversion.trajectory_from_message(msg.Trajectory(name="a", t=[0, 1], room_left=room))
 
 
 def test_a_plan_without_a_status_is_refused():

@@ -37,10 +37,14 @@ py::dict to_dict(Answer&& answer) {
   for (Samples& own : answer.trajectories) {
     samples.append(to_array(std::move(own.values), {Samples::kFields, py::ssize_t(own.count)}));
   }
+  py::list room;
+  for (SideRoom& own : answer.room) {
+    room.append(py::make_tuple(to_array(std::move(own.left)), to_array(std::move(own.right))));
+  }
   PassingOrder& order = answer.passing_order;
   return py::dict("status"_a = static_cast<int>(answer.status), "message"_a = answer.message,
                   "robots_at_fault"_a = answer.robots_at_fault, "statistics"_a = statistics,
-                  "samples"_a = samples,
+                  "samples"_a = samples, "room"_a = room,
                   "passing_order"_a = py::make_tuple(to_array(std::move(order.leader)),
                                                      to_array(std::move(order.leader_distance)),
                                                      to_array(std::move(order.follower)),

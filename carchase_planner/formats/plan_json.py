@@ -10,9 +10,10 @@ import numpy as np
 import ujson
 from numpy.typing import NDArray
 
-from ..model import PassingOrder, Plan, Trajectory
+from ..model import InputError, PassingOrder, Plan, Trajectory
 from ..model.limits import MAX_ROBOTS
-from ..model.trajectory import SAMPLE_FIELDS
+from ..model.trajectory import ROOM_FIELDS, SAMPLE_FIELDS
+from ..model.validation import room_fault
 from .field import Field
 from .plan_parts import (
     OUTCOME_KEYS,
@@ -26,7 +27,8 @@ from .vehicles import read_vehicle, vehicle_fields
 FORMAT = 1
 _POSE_FIELDS, _RATE_FIELDS = SAMPLE_FIELDS[:4], SAMPLE_FIELDS[4:]
 _RULE_FIELDS = ("leader", "leader_distance", "follower", "follower_distance")
-_NUMBER_LISTS = (*SAMPLE_FIELDS, *_RULE_FIELDS)
+_NUMBER_LISTS = (*SAMPLE_FIELDS, *ROOM_FIELDS, *_RULE_FIELDS)
+_NUMBERS = ("clearance", "map_stamp")
 
 
 def _columns(given: dict[str, Field], names: tuple[str, ...]) -> dict[str, NDArray[np.float64]]:
@@ -39,7 +41,7 @@ def _columns(given: dict[str, Field], names: tuple[str, ...]) -> dict[str, NDArr
 
 
 def _read_trajectory(field: Field) -> Trajectory:
-    optional = (*_RATE_FIELDS, "vehicle", "start_time")
+    optional = (*_RATE_FIELDS, *ROOM_FIELDS, "vehicle", "start_time")
     given = field.record(("name", *_POSE_FIELDS), optional, extensible=True)
     name, columns = given["name"].text(), _columns(given, SAMPLE_FIELDS)
     trajectory = trajectory_through(name, *(columns[key] for key in _POSE_FIELDS))
@@ -49,6 +51,10 @@ def _read_trajectory(field: Field) -> Trajectory:
         trajectory.vehicle = read_vehicle(given["vehicle"], extensible=True)
     if "start_time" in given:
         trajectory.start_time = given["start_time"].number()
+    for key in given.keys() & ROOM_FIELDS:
+        setattr(trajectory, key, given[key].array())
+    if fault := room_fault(trajectory):
+        raise field.fault(fault)
     return trajectory
 
 
@@ -80,12 +86,20 @@ def read_json_plan(root: Field) -> Plan:
             f"the plan has format {version.value}, but this version of carchase reads only "
             f"format {FORMAT}; upgrade carchase"
         )
-    optional = ("format", *OUTCOME_KEYS, "trajectories", "passing_order")
+    optional = ("format", *OUTCOME_KEYS, *_NUMBERS, "trajectories", "reserved", "passing_order")
     given = root.record((), optional, extensible=True)
     listed = given["trajectories"].items(MAX_ROBOTS) if "trajectories" in given else ()
     plan = read_outcome(root, given, [_read_trajectory(each) for each in listed])
     if "passing_order" in given:
         plan.passing_order = _read_passing_order(given["passing_order"])
+    if "reserved" in given:
+        plan.reserved = [_read_trajectory(each) for each in given["reserved"].items(MAX_ROBOTS)]
+    if "clearance" in given:
+        plan.clearance = given["clearance"].number()
+        if plan.clearance < 0:
+            raise given["clearance"].wrong("0 or more")
+    if "map_stamp" in given:
+        plan.map_stamp = given["map_stamp"].number()
     return plan
 
 
@@ -104,9 +118,21 @@ def _trajectory_fields(trajectory: Trajectory) -> dict[str, Any]:
     if trajectory.vehicle is not None:
         fields["vehicle"] = vehicle_fields(trajectory.vehicle)
     (fields["start_time"],) = finite_list([trajectory.start_time], f"start_time of {name!r}")
-    for key in SAMPLE_FIELDS:
-        fields[key] = finite_list(getattr(trajectory, key), f"{key} of {name!r}")
+    if fault := room_fault(trajectory):
+        raise InputError(f"the plan cannot be saved: trajectory {name!r}: {fault}")
+    for key in (*SAMPLE_FIELDS, *ROOM_FIELDS):
+        values = getattr(trajectory, key)
+        # Room may be unknown, and a reserved trajectory needs nothing but its poses.
+        if key in _POSE_FIELDS or (values is not None and len(values)):
+            fields[key] = finite_list(values, f"{key} of {name!r}")
     return fields
+
+
+def _listed(key: str, trajectories: list[Trajectory]) -> Iterator[str]:
+    yield f'"{key}": ['
+    for index, trajectory in enumerate(trajectories):
+        yield (",\n" if index else "\n") + _compact(_trajectory_fields(trajectory))
+    yield "\n],\n"
 
 
 def json_chunks(plan: Plan) -> Iterator[str]:
@@ -118,11 +144,16 @@ def json_chunks(plan: Plan) -> Iterator[str]:
         "robots_at_fault": list(plan.robots_at_fault),
         "statistics": statistics_fields(plan.statistics),
     }
+    for key in _NUMBERS:
+        if value := getattr(plan, key):
+            (head[key],) = finite_list([value], key)
+    if plan.clearance < 0:
+        raise InputError("the plan cannot be saved: clearance is negative")
     yield "{\n"
     yield from (f'"{key}": {json.dumps(value)},\n' for key, value in head.items())
-    yield '"trajectories": ['
-    for index, trajectory in enumerate(plan.trajectories):
-        yield (",\n" if index else "\n") + _compact(_trajectory_fields(trajectory))
+    yield from _listed("trajectories", plan.trajectories)
+    if plan.reserved:
+        yield from _listed("reserved", plan.reserved)
     order = plan.passing_order
     rules = {
         "robots": list(order.robots),
@@ -131,4 +162,4 @@ def json_chunks(plan: Plan) -> Iterator[str]:
         "follower": order.follower.tolist(),
         "follower_distance": finite_list(order.follower_distance, "follower_distance"),
     }
-    yield f'\n],\n"passing_order": {_compact(rules)}\n}}\n'
+    yield f'"passing_order": {_compact(rules)}\n}}\n'

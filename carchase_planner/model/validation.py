@@ -10,7 +10,7 @@ import numpy as np
 from . import limits
 from .errors import InputError
 from .scenario import DiscMap, GridMap, Scenario, Vehicle
-from .trajectory import Trajectory
+from .trajectory import ROOM_FIELDS, Trajectory
 
 _MAY_BE_ZERO = ("front", "back", "max_reverse_speed", "max_acceleration")
 _VEHICLE_MEASURES = (*_MAY_BE_ZERO, "width", "turning_radius", "max_speed")
@@ -171,6 +171,20 @@ def samples_fault(trajectory: Trajectory) -> str | None:
     return None
 
 
+def room_fault(trajectory: Trajectory) -> str | None:
+    """What is wrong with `room_left` or `room_right`, if anything."""
+    count = np.size(trajectory.t)
+    for name in ROOM_FIELDS:
+        room = getattr(trajectory, name)
+        if not isinstance(room, np.ndarray) or room.ndim != 1 or room.dtype.kind not in "iuf":
+            return f"{name} must be a 1-D array of numbers"
+        if len(room) not in (0, count):
+            return f"{name} has {len(room)} values but t has {count}"
+        if len(room) and not 0 <= room.min() <= room.max() < np.inf:
+            return f"{name} must be finite and not negative"
+    return None
+
+
 def _slip_fault(trajectory: Trajectory) -> str | None:
     heading = trajectory.yaw[:-1] + trajectory.steps()[1] / 2
     dx, dy = np.diff(trajectory.x), np.diff(trajectory.y)
@@ -187,6 +201,7 @@ def _validate_reserved(reserved: Sequence[Trajectory]) -> None:
         raise InputError(f"reserved has {samples:,} samples; the limit is {limits.MAX_SAMPLES:,}")
     for each in reserved:
         fault = vehicle_fault(each.vehicle) or samples_fault(each) or _slip_fault(each)
+        fault = fault or room_fault(each)
         if not fault and not _within(each.start_time, 0, limits.MAX_CLOCK):
             fault = f"start_time must be finite and not negative, not {each.start_time!r}"
         if fault:

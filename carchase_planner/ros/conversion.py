@@ -31,10 +31,12 @@ from ..model import (
     Trajectory,
     Vehicle,
 )
-from ..model.trajectory import SAMPLE_FIELDS
+from ..model.trajectory import ROOM_FIELDS, SAMPLE_FIELDS
+from ..model.validation import room_fault
 
 DEFAULT_FRAME = "map"
 _MAX_TILT_DEGREES = 45
+_ARRAY_FIELDS = (*SAMPLE_FIELDS, *ROOM_FIELDS)
 _RULE_TYPECODES = {"leader": "I", "leader_distance": "d", "follower": "I", "follower_distance": "d"}
 
 
@@ -149,7 +151,7 @@ def trajectory_to_message(trajectory: Trajectory, frame_id: str = DEFAULT_FRAME)
         name=trajectory.name,
         vehicle=vehicle_to_message(trajectory.vehicle),
     )
-    for name in SAMPLE_FIELDS:
+    for name in _ARRAY_FIELDS:
         setattr(message, name, _to_array(getattr(trajectory, name), "d"))
     return message
 
@@ -158,12 +160,15 @@ def trajectory_from_message(
     trajectory: msg.Trajectory, default_vehicle: Vehicle | None = None
 ) -> Trajectory:
     """The samples share the message's memory."""
-    return Trajectory(
+    result = Trajectory(
         name=trajectory.name,
         vehicle=vehicle_from_message(trajectory.vehicle) or default_vehicle,
         start_time=time_from_message(trajectory.header.stamp),
-        **{name: np.asarray(getattr(trajectory, name), float) for name in SAMPLE_FIELDS},
+        **{name: np.asarray(getattr(trajectory, name), float) for name in _ARRAY_FIELDS},
     )
+    if fault := room_fault(result):
+        raise InputError(f"trajectory {result.name!r:.200}: {fault}", [result.name])
+    return result
 
 
 def plan_to_message(plan: Plan, frame_id: str = DEFAULT_FRAME) -> msg.FleetPlan:
@@ -177,6 +182,9 @@ def plan_to_message(plan: Plan, frame_id: str = DEFAULT_FRAME) -> msg.FleetPlan:
         trajectories=[trajectory_to_message(each, frame_id) for each in plan.trajectories],
         passing_order=order,
         statistics=_fields_to_message(plan.statistics, msg.PlanStatistics()),
+        clearance=float(plan.clearance),
+        reserved=[trajectory_to_message(each, frame_id) for each in plan.reserved],
+        map_stamp=time_to_message(plan.map_stamp),
     )
 
 
@@ -185,6 +193,8 @@ def plan_from_message(plan: msg.FleetPlan) -> Plan:
         status = Status(plan.status)
     except ValueError:
         raise InputError(f"status {plan.status} is none of FleetPlan's constants") from None
+    if not 0 <= plan.clearance < math.inf:
+        raise InputError(f"clearance must be finite and not negative, not {plan.clearance}")
     rules: dict[str, Any] = {
         name: np.asarray(getattr(plan.passing_order, name), typecode)
         for name, typecode in _RULE_TYPECODES.items()
@@ -196,4 +206,7 @@ def plan_from_message(plan: msg.FleetPlan) -> Plan:
         [trajectory_from_message(each) for each in plan.trajectories],
         PassingOrder(list(plan.passing_order.robots), **rules),
         Statistics(**_fields_from_message(Statistics, plan.statistics)),
+        plan.clearance,
+        [trajectory_from_message(each) for each in plan.reserved],
+        time_from_message(plan.map_stamp),
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from builtin_interfaces.msg import Time
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
@@ -16,12 +17,13 @@ from .topics import LATCHED, MAP_TOPIC
 class FramedMap(NamedTuple):
     grid: GridMap
     frame_id: str
+    stamp: Time
 
     @classmethod
     def from_message(cls, message: OccupancyGrid) -> FramedMap:
         grid = grid_from_message(message)
         validate_map(grid)
-        return cls(grid, message.header.frame_id or DEFAULT_FRAME)
+        return cls(grid, message.header.frame_id or DEFAULT_FRAME, message.header.stamp)
 
 
 class LatestMap:
@@ -52,6 +54,6 @@ class LatestMap:
     def describe(self) -> str:
         if self.current is None:
             return "none"
-        grid, frame_id = self.current
+        grid, frame_id, _ = self.current
         rows, columns = grid.cells.shape
         return f"{columns} x {rows} cells of {grid.resolution:g} m in frame {frame_id!r}"

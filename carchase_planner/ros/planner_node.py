@@ -170,8 +170,9 @@ class PlannerNode(GracefulNode):
 
     def _deliver(self, request: Request, plan: Plan, max_paths: int) -> FleetPlan:
         answer = plan_to_message(plan, request.frame_id)
+        # Stamps are exact to the nanosecond, which seconds in a float are not.
+        answer.map_stamp = request.map_stamp
         if request.start_time is not None:
-            # To the nanosecond, which seconds in a float are not.
             for trajectory in answer.trajectories:
                 trajectory.header.stamp = request.start_time
 

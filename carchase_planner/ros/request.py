@@ -29,6 +29,7 @@ class Request:
     """None: as soon as the plan is ready."""
     options: Options
     start_lead: float
+    map_stamp: Time = dataclasses.field(default_factory=Time)
 
 
 def _reserved(message: msg.Trajectory, frame_id: str, vehicle: Vehicle) -> Trajectory:
@@ -73,7 +74,7 @@ def read_request(
 ) -> Request:
     """Raises `InputError` for all that is refused without a search."""
     own_map = len(message.map.data) or message.map.info.width or message.map.info.height
-    grid, frame_id = FramedMap.from_message(message.map) if own_map else latest_map.require()
+    grid, frame_id, stamp = FramedMap.from_message(message.map) if own_map else latest_map.require()
     robots = [robot_from_message(each, settings.vehicle) for each in message.robots]
     reserved = [_reserved(each, frame_id, settings.vehicle) for each in message.reserved]
     scenario = Scenario(grid, robots)
@@ -87,4 +88,4 @@ def read_request(
     options = dataclasses.replace(
         settings.options, **{name: value for name, value in times.items() if value != 0}
     )
-    return Request(scenario, frame_id, reserved, start_time, options, settings.start_lead)
+    return Request(scenario, frame_id, reserved, start_time, options, settings.start_lead, stamp)
