@@ -2,6 +2,7 @@
 
 from .closed_loop import ClosedLoop, simulate_plan
 from .executor import FleetExecutor
+from .memory import Memory
 from .report import DriveReport, RobotReport
 from .settings import ExecutorSettings, SimulatorSettings
 from .signals import Command, Odometry, RobotState, RobotStatus
@@ -14,6 +15,7 @@ __all__ = [
     "ExecutorSettings",
     "FleetExecutor",
     "FleetSimulator",
+    "Memory",
     "Odometry",
     "RobotReport",
     "RobotState",

@@ -7,21 +7,22 @@ give way to all backlogs, which lie earlier in planned time and so do not wait f
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import dataclasses
+from collections.abc import Iterator
 
-from ..model import InputError, Plan
-from .encounters import Stretch, Traffic, give_way, unordered
+from ..model import InputError, Plan, Trajectory, Vehicle
+from .encounters import Stretch, Traffic, give_way
+from .fidgets import bypassing, fidgets
 from .handover import OVERRUN, Handover, hand_over, route_of
-from .plan_faults import checked_vehicles
+from .omissions import refuse_standing_robots, refuse_unordered_robots
+from .plan_faults import age_of, checked_vehicles
 from .precedence import Precedence
+from .roster import Roster
 from .rules import ROUNDING, Rule, without_redundant
 from .settings import ExecutorSettings
-from .tracker import Tracker
 
 MAX_ROBOTS = 1000
-"""Robots that one executor remembers."""
-# Bodies that overlap by less than this many metres may only be grazing each other.
-_GRAZE = 0.01
+"""Robots that one executor drives."""
 
 
 class Admission:
@@ -33,22 +34,21 @@ class Admission:
     def __init__(
         self,
         plan: Plan,
-        trackers: Mapping[str, Tracker],
+        roster: Roster,
         old_rules: list[Rule],
         settings: ExecutorSettings,
         now: float,
     ) -> None:
         vehicles = checked_vehicles(plan)
+        trackers = roster.trackers
         self._plan, self._trackers, self._margin = plan, trackers, settings.max_path_error
-        self._start_time = min((each.start_time for each in plan.trajectories), default=now)
-        self._check_size_and_age(now - self._start_time, settings.max_plan_age)
+        self._start_time = now - age_of(plan, now)
+        self._check_size_and_age(age_of(plan, now), settings.max_plan_age)
 
         self.handovers = {
-            each.name: hand_over(trackers[each.name], each, vehicles[each.name], self._margin)
-            if each.name in trackers
-            else Handover(route_of(each, vehicles[each.name], 0.0))
-            for each in plan.trajectories
+            each.name: self._hand_over(each, vehicles[each.name]) for each in plan.trajectories
         }
+        self._spared = self._spare_fidgets(settings.arrival_tolerance)
         self._routes = {name: tracker.route for name, tracker in trackers.items()}
         self._reached = {name: tracker.reached for name, tracker in trackers.items()}
         for name, (route, _, cleared) in self.handovers.items():
@@ -67,7 +67,32 @@ class Admission:
         precedence = Precedence(self.rules, self._reached)
         if stuck := precedence.deadlocked:
             raise InputError(f"{', '.join(stuck[:10])} would wait for each other for ever", stuck)
-        self._check_nobody_is_ignored(precedence, now)
+        refuse_standing_robots(plan, self._new, roster, settings, now)
+        refuse_unordered_robots(self._new, dict(self._timetabled()), precedence)
+
+    def _hand_over(self, trajectory: Trajectory, vehicle: Vehicle) -> Handover:
+        if tracker := self._trackers.get(trajectory.name):
+            return hand_over(tracker, trajectory, vehicle, self._plan.clearance, self._margin)
+        return Handover(route_of(trajectory, vehicle, self._plan.clearance))
+
+    def _spare_fidgets(self, tolerance: float) -> list[str]:
+        """Leave robots standing that are as good as at their goals."""
+        routes = {name: each.route for name, each in self._trackers.items()}
+        routes |= {name: each.route for name, each in self.handovers.items()}
+        poses = {}
+        for name, (route, _, _) in self.handovers.items():
+            tracker = self._trackers.get(name)
+            if route.legs and route.start == route.origin and not (tracker and tracker.under_way):
+                poses[name] = (
+                    tracker.pose if tracker and tracker.odometry else route.pose_at(route.start)
+                )
+        foreign = (each for each in self._plan.reserved if each.name not in routes)
+        spared = list(fidgets(poses, routes, foreign, tolerance))
+        for name in spared:
+            handover, start = self.handovers[name], routes[name].start
+            route = dataclasses.replace(handover.route, legs=(), end=start)
+            self.handovers[name] = handover._replace(route=route)
+        return spared
 
     def _check_size_and_age(self, age: float, max_age: float) -> None:
         names = {*self._trackers, *(each.name for each in self._plan.trajectories)}
@@ -90,10 +115,20 @@ class Admission:
     def _planned_rules(self) -> Iterator[Rule]:
         order = self._plan.passing_order
         columns = (order.follower, order.follower_distance, order.leader, order.leader_distance)
-        for back, hold, front, release in zip(*(each.tolist() for each in columns), strict=True):
-            follower, leader = order.robots[back], order.robots[front]
+        rules = (
+            Rule(order.robots[back], hold, order.robots[front], release)
+            for back, hold, front, release in zip(*(each.tolist() for each in columns), strict=True)
+        )
+        reserved = {each.name for each in self._plan.reserved}
+        for follower, hold, leader, release in bypassing(rules, self._spared):
             if follower not in self._routes:
-                continue
+                if follower in reserved:
+                    continue  # It cannot be made to wait: see crossings.py.
+                raise InputError(
+                    f"{leader} must pass before {follower}, which this executor does not drive, "
+                    "and the plan lacks its trajectory",
+                    [leader, follower],
+                )
             if leader not in self._routes:
                 raise InputError(
                     f"{follower} must wait for {leader}, which this executor does not drive",
@@ -123,28 +158,12 @@ class Admission:
                 [rule.follower, rule.leader],
             )
 
-    def _check_nobody_is_ignored(self, precedence: Precedence, now: float) -> None:
-        """Catch a robot that was left out of `reserved`, or reserved with the wrong trajectory."""
-        others = {}
+    def _timetabled(self) -> Iterator[tuple[str, Stretch]]:
+        """What the other robots have yet to drive beyond their backlogs, and their goals."""
         for name, tracker in self._trackers.items():
-            gone = not tracker.route.legs and (tracker.off_path or tracker.is_stale(now))
-            if name not in self._new and not gone:
+            if name not in self._new and tracker.route.legs:
                 start = self._backlogs[name].end if name in self._backlogs else tracker.reached
-                others[name] = Stretch(tracker.route, start, tracker.route.end)
-        traffic = Traffic(others)
-        for name, stretch in self._new.items():
-            # A start that overlaps a parked neighbour is the planner's business: start_tolerance.
-            at_start = traffic.encounters(name, stretch._replace(end=stretch.start), 0.0)
-            parked = (each for each in at_start if not others[each.other].route.legs)
-            depth = min((float(each.gaps.min()) for each in parked), default=0.0)
-            margin = max(depth, -self._margin) - _GRAZE
-            for encounter in traffic.encounters(name, stretch, margin):
-                if unordered(name, encounter, precedence):
-                    raise InputError(
-                        f"{name} could run into {encounter.other}. Plan again with the trajectory "
-                        f"that {encounter.other} follows among the reserved ones",
-                        [name, encounter.other],
-                    )
+                yield name, Stretch(tracker.route, start, tracker.route.end)
 
     def _loses_leader(self, rule: Rule) -> bool:
         return rule.leader in self._new and rule.release > self.handovers[rule.leader].cleared
@@ -184,5 +203,7 @@ class Admission:
         traffic = Traffic(self._backlogs)
         sweep = max((each.sweep for each in self._routes.values()), default=0.0)
         for name, stretch in self._new.items():
-            for encounter in traffic.encounters(name, stretch, self._margin + sweep):
+            for encounter in traffic.encounters(
+                name, stretch, max(self._margin, self._plan.clearance) + sweep
+            ):
                 yield from give_way(name, stretch, self._backlogs[encounter.other], encounter)

@@ -31,6 +31,8 @@ class Bicycles:
         self._acceleration = np.array(
             [each.max_acceleration or settings.default_acceleration for each in vehicles]
         )
+        self.brake_strength = np.full(count, settings.brake_strength)
+        self._deadband = settings.motor_deadband
         self._speed_gain = 1 + settings.speed_error * random.uniform(-1, 1, count)
         self._steering_bias = settings.steering_error * random.uniform(-1, 1, count)
         self._wanted_speed, self._wanted_steering = np.zeros(count), np.zeros(count)
@@ -43,13 +45,16 @@ class Bicycles:
         """As on most drivers of a Twist, speed 0 centres the wheels. A stall only brakes."""
         angle = np.arctan2(self._wheelbase * yaw_rate * np.sign(speed), abs(speed))
         self._wanted_steering = np.clip(angle + self._steering_bias, -self._lock, self._lock)
+        ignored = stalled | (abs(speed) < self._deadband)
         speed = np.clip(speed * self._speed_gain, self._least_speed, self._top_speed)
-        self._wanted_speed = np.where(stalled, 0.0, speed)
+        self._wanted_speed = np.where(ignored, 0.0, speed)
 
     def step(self, duration: float) -> None:
         turn, push = self._steering_rate * duration, self._acceleration * duration
         steering = np.minimum(np.maximum(self._wanted_steering - self.steering, -turn), turn)
-        speed = np.minimum(np.maximum(self._wanted_speed - self.speed, -push), push)
+        speed = self._wanted_speed - self.speed
+        push = np.where(speed * self.speed < 0, push * self.brake_strength, push)
+        speed = np.minimum(np.maximum(speed, -push), push)
         length = (self.speed + speed / 2) * duration
         yaw = length * np.tan(self.steering + steering / 2) / self._wheelbase
         heading = self.poses[:, 2] + yaw / 2

@@ -49,6 +49,12 @@ def gaps(first: FloatArray, second: FloatArray) -> FloatArray:
     return gap - first[:, 5] - second[:, 5]
 
 
+def all_gaps(first: FloatArray, second: FloatArray) -> FloatArray:
+    """The gap between each row of `first` and each of `second`."""
+    pairs = gaps(np.repeat(first, len(second), axis=0), np.tile(second, (len(first), 1)))
+    return pairs.reshape(len(first), len(second))
+
+
 def bounds(boxes: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The least and the greatest x and y of each box."""
     cos, sin = abs(np.cos(boxes[..., 2])), abs(np.sin(boxes[..., 2]))

@@ -32,9 +32,9 @@ class Encounter(NamedTuple):
 class Traffic:
     """One stretch of each of several robots' routes."""
 
-    def __init__(self, stretches: Mapping[str, Stretch]) -> None:
-        self._names = list(stretches)
-        samples = [route.sample(start, end) for route, start, end in stretches.values()]
+    def __init__(self, stretches: Mapping[str, Stretch], fineness: int = 1) -> None:
+        self._names, self._fineness = list(stretches), fineness
+        samples = [route.sample(start, end, fineness) for route, start, end in stretches.values()]
         self._owners = np.repeat(np.arange(len(samples)), [len(each) for each, _ in samples])
         self._places = np.concatenate([np.empty(0), *(places for places, _ in samples)])
         self._bodies = BoxSet(np.vstack([np.empty((0, 6)), *(boxes for _, boxes in samples)]))
@@ -42,7 +42,7 @@ class Traffic:
     def encounters(self, name: str, stretch: Stretch, margin: float) -> Iterator[Encounter]:
         if not self._names:
             return
-        places, boxes = stretch.route.sample(stretch.start, stretch.end)
+        places, boxes = stretch.route.sample(stretch.start, stretch.end, self._fineness)
         rows, members, gaps = self._bodies.near(boxes, margin)
         owners = self._owners[members]
         for owner in np.unique(owners):
@@ -62,9 +62,14 @@ def give_way(name: str, own: Stretch, other: Stretch, encounter: Encounter) -> I
             yield Rule(name, hold, encounter.other, min(release + other.route.spacing, other.end))
 
 
-def unordered(name: str, encounter: Encounter, precedence: Precedence) -> bool:
+def unordered(
+    name: str, encounter: Encounter, precedence: Precedence, own_end: float, other_end: float
+) -> bool:
     """Whether the rules would let two robots be in one place at the same time."""
     other, own_places, other_places, _ = encounter
     follows = precedence.least_progress(other, name, own_places) >= other_places - ROUNDING
     leads = precedence.least_progress(name, other, other_places) >= own_places - ROUNDING
+    # A robot never leaves the end of its route, however far it has got.
+    follows &= other_places < other_end - ROUNDING
+    leads &= own_places < own_end - ROUNDING
     return not (follows | leads).all()

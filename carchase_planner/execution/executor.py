@@ -2,16 +2,30 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 
-from ..model import Plan
+from ..model import InputError, Plan
 from .admission import Admission
-from .boxes import BoxSet, bodies
-from .planar import overhang
+from .bystander import Bystander
+from .crossings import Crossings
+from .driver import Tick
+from .enrolment import drop_unreserved, enrol_refused, enrol_reserved
+from .guard import CLEAR, Guard, Obstruction
+from .memory import BystanderMemory, Memory, RobotMemory
+from .plan_faults import age_of
+from .recovery import Recovery
+from .roster import Roster
 from .rules import RuleBook
 from .settings import ExecutorSettings
-from .signals import Command, Odometry, RobotState, RobotStatus
+from .signals import Command, Odometry, RobotStatus
+from .status import Hindrance, bystander_status, own_status, warning_of
 from .tracker import Tracker
+
+# Seconds for which a robot stands obstructed before that counts as a fault.
+_BLOCKED_AFTER = 3.0
+# Metres from its hold within which a robot counts as waiting there.
+_AT_HOLD = 0.05
 
 
 class FleetExecutor:
@@ -20,9 +34,13 @@ class FleetExecutor:
     def __init__(self, settings: ExecutorSettings | None = None) -> None:
         self.settings = settings or ExecutorSettings()
         self.paused = False
-        self._trackers: dict[str, Tracker] = {}
+        self._roster = Roster()
+        self._trackers = self._roster.trackers
         self._rules = RuleBook()
-        self._waits_for: dict[str, str] = {}
+        self._crossings = Crossings(self._roster.bystanders, self.settings)
+        self._recovery = Recovery(self._trackers, self.settings)
+        self._leaders: dict[str, str] = {}
+        self._obstructions: dict[str, Obstruction] = {}
         self._last_step: float | None = None
 
     @property
@@ -34,25 +52,69 @@ class FleetExecutor:
     def finished(self) -> bool:
         return not any(map(self.is_busy, self._trackers))
 
+    @property
+    def driven(self) -> list[str]:
+        """The robots that have had a plan accepted."""
+        return list(self._trackers)
+
+    @property
+    def bystanders(self) -> list[str]:
+        """The robots that were reserved or refused. Their odometry is of use, if there is any."""
+        return list(self._roster.bystanders)
+
     def is_busy(self, name: str) -> bool:
         """Whether the robot has anything left to drive."""
-        return bool(self._trackers[name].route.legs)
+        return name in self._trackers and bool(self._trackers[name].route.legs)
 
     def accept(self, plan: Plan, now: float) -> None:
-        """Add a plan to those being driven. If it raises `InputError`, nothing has changed."""
-        admission = Admission(plan, self._trackers, self._rules.rules, self.settings, now)
+        """Add a plan to those being driven, or `refuse` it and raise `InputError`."""
+        roster, crossings = self._roster, self._crossings
+        try:
+            admission = Admission(plan, roster, self._rules.rules, self.settings, now)
+        except InputError as error:
+            self.refuse(plan, str(error), now)
+            raise
         for name, handover in admission.handovers.items():
             if name in self._trackers:
                 self._trackers[name].follow(handover.route, handover.cleared)
             else:
                 self._trackers[name] = Tracker(handover.route, self.settings)
+                roster.bystanders.pop(name, None)
+            crossings.forget_robot(name)
         self._rules = RuleBook(admission.rules)
+        drop_unreserved(plan, roster, crossings, now)
+        self._enrol_reserved(plan, now)
+        # A robot whose plan was refused is not where the manager may think.
+        refused = {name for name, each in roster.bystanders.items() if each.refusal}
+        roster.note_plan(admission.handovers, set(plan.passing_order.robots) - refused)
+        crossings.find(
+            {name: self._trackers[name] for name in admission.handovers}, roster.bystanders, now
+        )
+
+    def refuse(self, plan: Plan, cause: str, now: float, placed: bool = True) -> None:
+        """Drive on as before, but keep clear of the robots that this plan leaves standing.
+
+        Unless `placed`, the plan's poses are in another frame, and only odometry tells where.
+        """
+        recent = age_of(plan, now) <= self.settings.max_plan_age
+        roster = self._roster
+        standing = enrol_refused(
+            plan, cause, placed and recent, roster, self._crossings, self.settings
+        )
+        roster.note_plan(standing, ())
+        if placed:
+            self._enrol_reserved(plan, now)
+
+    def _enrol_reserved(self, plan: Plan, now: float) -> None:
+        changed = enrol_reserved(plan, self._roster, self._crossings, self.settings, now)
+        self._roster.note_plan(changed, ())
+        self._crossings.find(self._trackers, changed, now)
 
     def observe(self, name: str, odometry: Odometry) -> None:
-        """Odometry that is not finite, or is of a robot in no plan, is passed over."""
+        """Odometry that is not finite, or is of a robot that no plan named, is passed over."""
         stamp, pose, speed, yaw_rate = odometry
-        if name in self._trackers and math.isfinite(stamp + sum(pose) + speed + yaw_rate):
-            self._trackers[name].observe(odometry)
+        if name in self._roster and math.isfinite(stamp + sum(pose) + speed + yaw_rate):
+            self._roster[name].observe(odometry)
 
     def pause(self) -> None:
         """Brake every robot along its path."""
@@ -62,7 +124,7 @@ class FleetExecutor:
         """End a pause, and let robots drive on that have been put back on their paths."""
         self.paused = False
         for tracker in self._trackers.values():
-            tracker.off_path &= tracker.path_error > self.settings.max_path_error
+            tracker.resume()
 
     def cancel(self) -> None:
         """Brake every robot along its path, and drop all plans."""
@@ -70,75 +132,167 @@ class FleetExecutor:
             tracker.cancel()
         self._rules = RuleBook()
 
+    def forget(self, now: float) -> list[str]:
+        """Take it that robots with no odometry and nothing to drive have left. Returns them."""
+        roster = self._roster
+        awaited = {rule.leader for rule in self._rules.rules if self.is_busy(rule.follower)}
+        gone = [
+            name
+            for name, each in roster.trackers.items()
+            if each.is_stale(now) and not each.commanded_to_move
+            if not each.route.legs or (each.cancelled and name not in awaited)
+        ]
+        gone += [
+            name
+            for name, each in roster.bystanders.items()
+            if each.is_stale(now) and not each.is_due_to_move(now)
+        ]
+        for name in gone:
+            roster.remove(name)
+            self._crossings.forget_robot(name)
+        self._rules = RuleBook(
+            r for r in self._rules.rules if r.leader in roster and r.follower in roster
+        )
+        return gone
+
     def step(self, now: float) -> dict[str, Command]:
         """The next command for every robot that has had a plan."""
+        tick = self._next_tick(now)
+        for robot in (*self._trackers.values(), *self._roster.bystanders.values()):
+            robot.estimator.synchronise(now)
+
+        # How far the passing order and the reserved robots let each robot go.
+        holds = self._holds(now)
+        stops = {
+            name: min(hold, self._trackers[name].route.legs[0].end) for name, hold in holds.items()
+        }
+
+        # Where it would come too near to something before that.
+        guard = Guard(self._roster, stops, self.settings, now)
+        self._obstructions = {
+            name: guard.obstruction(name)
+            for name, stop in stops.items()
+            if self._trackers[name].wants_to_move(stop)
+        }
+
+        # A way on for those that have stopped for that, or for being off their paths.
+        held = {}
+        for name, stop in stops.items():
+            tracker, obstruction = self._trackers[name], self._obstructions.get(name, CLEAR)
+            hindered = tracker.off_path or obstruction.place < math.inf
+            if hindered and not self.paused and tracker.may_manoeuvre(now):
+                held[name] = stop, obstruction
+        self._recovery.step(guard, held, now)
+
+        return {
+            name: tracker.command(
+                tick,
+                holds.get(name, math.inf),
+                math.inf
+                if name in held and tracker.manoeuvre
+                else self._obstructions.get(name, CLEAR).place,
+                self.paused,
+            )
+            for name, tracker in self._trackers.items()
+        }
+
+    def _next_tick(self, now: float) -> Tick:
         period = 1 / self.settings.control_rate
         if self._last_step is not None and now < self._last_step:
             # The clock was set back, as when a simulation is reset: no plan fits any more.
             for tracker in self._trackers.values():
-                tracker.halt()
+                tracker.driver.halt()
+                tracker.estimator.forget_commands()
             self.cancel()
         elif self._last_step is not None:
             period = min(max(now - self._last_step, period / 4), 3 * period)
         self._last_step = now
+        return Tick(now, period)
 
+    def _holds(self, now: float) -> dict[str, float]:
         reached = {name: tracker.reached for name, tracker in self._trackers.items()}
-        strays = [name for name, tracker in self._trackers.items() if tracker.off_path]
-        commands = {}
+        holds, self._leaders = {}, {}
         for name, tracker in self._trackers.items():
             rule = self._rules.next_rule(name, reached)
             hold, leader = (rule.hold, rule.leader) if rule else (math.inf, "")
-            for stray in strays if tracker.route.legs and not tracker.off_path else ():
-                hold, leader = min((hold, leader), (self._short_of(stray, tracker), stray))
-            self._waits_for[name] = leader if hold < tracker.progress + 0.05 else ""
-            commands[name] = tracker.command(now, period, hold, self.paused)
-        return commands
-
-    def _short_of(self, name: str, tracker: Tracker) -> float:
-        """Where `tracker` must stop for a robot off its path, which no rule keeps clear."""
-        stray, route = self._trackers[name], tracker.route
-        if stray.odometry is None or tracker.odometry is None:
-            return math.inf
-        ahead = min(tracker.stopping_distance + overhang(route.vehicle), route.end)
-        margin = self.settings.max_path_error / 2
-        extent = 2 * (overhang(route.vehicle) + overhang(stray.route.vehicle)) + margin
-        apart = math.dist(stray.odometry.pose[:2], tracker.odometry.pose[:2])
-        if apart > ahead - tracker.progress + extent:
-            return math.inf
-        places, path = route.sample(tracker.progress, ahead)
-        rows, _, _ = BoxSet(bodies(stray.route.vehicle, stray.odometry.pose)).near(path, margin)
-        return float(places[rows.min()]) - route.spacing if len(rows) else math.inf
+            hold, leader = min((hold, leader), self._crossings.hold(name, tracker, hold, now))
+            if tracker.route.legs:
+                holds[name] = hold
+                if hold < max(tracker.progress, tracker.reached) + _AT_HOLD:
+                    self._leaders[name] = leader
+        return holds
 
     def statuses(self, now: float) -> dict[str, RobotStatus]:
-        statuses = {}
-        for name, tracker in self._trackers.items():
-            route = tracker.route
-            delay = max(now - route.schedule.time_at(tracker.reached), 0.0) if route.legs else 0.0
-            remaining = route.end - tracker.progress
-            state, detail = self._state(name, now)
-            statuses[name] = RobotStatus(state, detail, remaining, delay, tracker.path_error)
+        """Of robots with a plan, accepted or not, and of reserved ones with odometry."""
+        statuses = {
+            name: own_status(tracker, self._hindrance(name, now), self.paused, self.settings, now)
+            for name, tracker in self._trackers.items()
+        }
+        for name, each in self._roster.bystanders.items():
+            if each.refusal or each.odometry:
+                statuses[name] = bystander_status(each, now)
         return statuses
 
-    def _state(self, name: str, now: float) -> tuple[RobotState, str]:
-        tracker = self._trackers[name]
-        route, odometry = tracker.route, tracker.odometry
-        if tracker.off_path:
-            return RobotState.OFF_PATH, (
-                f"stopped, {tracker.path_error:.2f} m off its path. Plan again, or put it back "
-                "and resume"
+    def warnings(self) -> dict[str, str]:
+        """What is wrong with robots that cope with it: weak brakes, or a clock."""
+        return {name: text for name, each in self._trackers.items() if (text := warning_of(each))}
+
+    def _hindrance(self, name: str, now: float) -> Hindrance | None:
+        place, other = self._obstructions.get(name, CLEAR)
+        if place == math.inf:
+            return Hindrance(self._leaders[name]) if name in self._leaders else None
+        lasting = self._recovery.held_for(name, now) > _BLOCKED_AFTER
+        return Hindrance(
+            other, lasting and not (other in self._roster and self._explains(other, name, now))
+        )
+
+    def _explains(self, other: str, name: str, now: float) -> bool:
+        """Whether a robot in the way will move on, or has a fault that says why it does not."""
+        seen = {name}
+        while other in self._trackers and other not in seen:
+            seen.add(other)
+            tracker = self._trackers[other]
+            if own_status(tracker, None, self.paused, self.settings, now).state.is_fault:
+                return True
+            if not tracker.route.legs:
+                return False
+            other = self._obstructions.get(other, CLEAR).robot or self._leaders.get(other, "")
+        if bystander := self._roster.bystanders.get(other):
+            return bool(bystander.refusal) or bystander.is_due_to_move(now)
+        return other not in seen
+
+    def memory(self, now: float) -> Memory:
+        """All that another executor needs to `recall` in order to take over. It is cheap."""
+        robots = {
+            name: RobotMemory(
+                each.route, each.reached, each.pose, each.cancelled, self._roster.has_order(name)
             )
-        if odometry is None:
-            return RobotState.STALE_ODOMETRY, "no odometry yet"
-        if not route.legs:
-            return RobotState.CANCELLED if tracker.cancelled else RobotState.ARRIVED, ""
-        if tracker.is_stale(now):
-            age = now - odometry.stamp
-            return RobotState.STALE_ODOMETRY, f"stopped, as its odometry is {age:.1f} s old"
-        if self.paused:
-            return RobotState.PAUSED, ""
-        if not tracker.commanded_to_move:
-            if (wait := route.schedule.time_at(tracker.reached) - now) > 0:
-                return RobotState.SCHEDULED, f"due to set off in {wait:.1f} s"
-            if leader := self._waits_for.get(name):
-                return RobotState.WAITING, f"for {leader}"
-        return RobotState.DRIVING, ""
+            for name, each in self._trackers.items()
+        }
+        bystanders = {}
+        for name, each in self._roster.bystanders.items():
+            route, seen = each.route, each.odometry
+            if seen and not each.is_due_to_move(now):
+                route = route.parked_at(seen.pose)
+            bystanders[name] = BystanderMemory(route, each.refusal, each.placed or bool(seen))
+        return Memory(now, self.paused, robots, bystanders, self._rules.rules)
+
+    def recall(self, memory: Memory, now: float) -> None:
+        """Take over from another executor, before any plan. An old memory moves no robot."""
+        roster, age = self._roster, now - memory.time
+        expired = not 0 <= age <= self.settings.max_plan_age
+        self.paused = memory.paused
+        self._rules = RuleBook(() if expired else memory.rules)
+        for name, (route, reached, pose, cancelled, _) in memory.robots.items():
+            route = dataclasses.replace(route, legs=route.between(reached, route.end))
+            self._trackers[name] = tracker = Tracker(route, self.settings)
+            tracker.assumed_pose, tracker.cancelled = pose, cancelled
+            if expired and route.legs and not cancelled:
+                tracker.cancelled, tracker.remark = True, f"no executor ran for {age:.0f} s"
+        for name, (route, refusal, placed) in memory.bystanders.items():
+            roster.bystanders[name] = Bystander(route, self.settings, refusal, placed)
+        known = [name for name, each in memory.robots.items() if each.ordered]
+        known += [name for name, each in memory.bystanders.items() if not each.refusal]
+        roster.note_plan(known, known)
+        roster.note_plan({*memory.robots, *memory.bystanders} - {*known}, ())
+        self._crossings.find(self._trackers, roster.bystanders, now)

@@ -25,17 +25,21 @@ class Handover(NamedTuple):
 
 
 def route_of(
-    trajectory: Trajectory, vehicle: Vehicle, origin: float, before: tuple[Leg, ...] = ()
+    trajectory: Trajectory,
+    vehicle: Vehicle,
+    clearance: float = 0.0,
+    origin: float = 0.0,
+    before: tuple[Leg, ...] = (),
 ) -> Route:
     """The legs `before`, and then the trajectory from the distance `origin` on."""
     schedule = Schedule(trajectory.t + trajectory.start_time, trajectory.distances() + origin)
-    legs = legs_of(trajectory, schedule)
+    legs = legs_of(trajectory, schedule, clearance)
     goal = Pose(float(trajectory.x[-1]), float(trajectory.y[-1]), float(trajectory.yaw[-1]))
     return Route(vehicle, (*before, *legs), goal, float(schedule.distances[-1]), origin, schedule)
 
 
 def hand_over(
-    tracker: Tracker, trajectory: Trajectory, vehicle: Vehicle, tolerance: float
+    tracker: Tracker, trajectory: Trajectory, vehicle: Vehicle, clearance: float, tolerance: float
 ) -> Handover:
     """A route from where the robot is onto the trajectory, or an `InputError` if there is none.
 
@@ -51,9 +55,9 @@ def hand_over(
         due = old.schedule.distance_at(trajectory.start_time)
         place = max(min(ahead, key=lambda each: abs(each - due)), stop)
         before = old.between(old.start, place)
-        return Handover(route_of(trajectory, vehicle, place, before), place, place)
+        return Handover(route_of(trajectory, vehicle, clearance, place, before), place, place)
 
-    fresh = route_of(trajectory, vehicle, stop)
+    fresh = route_of(trajectory, vehicle, clearance, stop)
     if odometry is None:
         return Handover(fresh, stop, stop)
     miss = displacement(vehicle, relative(start, odometry.pose))
@@ -62,17 +66,17 @@ def hand_over(
 
     resting_pose = old.pose_at(stop) if moving else odometry.pose
     if entries := fresh.places_of(resting_pose, tolerance / 4):
-        whole = route_of(trajectory, vehicle, 2 * stop - entries[0])
+        whole = route_of(trajectory, vehicle, clearance, 2 * stop - entries[0])
         legs = (*on_the_way, *whole.between(stop, whole.end))
         return Handover(dataclasses.replace(whole, legs=legs, splice=stop), stop, stop)
 
     can_back_up = old.legs and (old.legs[0].direction < 0 or not old.vehicle.forward_only)
     # Further back than a robot brakes, the plan is more likely old than meant for this robot.
     speed = max(old.vehicle.max_speed, old.vehicle.reverse_speed)
-    earliest = stop - tracker.braking_room(speed) - speed
+    earliest = stop - tracker.driver.pilot.braking_room(speed) - speed
     if can_back_up and (behind := [place for place in places if earliest <= place < stop]):
         back = old.legs[0].part(behind[-1], stop).retraced()
-        route = route_of(trajectory, vehicle, back.end, (*on_the_way, back))
+        route = route_of(trajectory, vehicle, clearance, back.end, (*on_the_way, back))
         return Handover(route, stop, behind[-1])
 
     raise InputError(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import itertools
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -35,6 +36,9 @@ class Arc(NamedTuple):
     start: float
     pose: Pose
     curvature: float
+    room_left: float = math.inf
+    """Metres from that side of the body to the map's obstacles; infinite if not known."""
+    room_right: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,8 @@ class Leg:
     arcs: tuple[Arc, ...]
     end: float
     schedule: Schedule | None
+    clearance: float = 0.0
+    """That it was planned with; 0 if none, or if that is not known."""
 
     @property
     def start(self) -> float:
@@ -57,8 +63,18 @@ class Leg:
     def _index(self, distance: float) -> int:
         return max(bisect.bisect_right(self._starts, distance) - 1, 0)
 
+    @cached_property
+    def _rooms(self) -> list[float]:
+        return [min(arc.room_left, arc.room_right) for arc in self.arcs]
+
+    def least_room(self, start: float, end: float) -> float:
+        return min(self._rooms[self._index(start) : self._index(max(start, end)) + 1])
+
+    def arc_at(self, distance: float) -> Arc:
+        return self.arcs[self._index(distance)]
+
     def pose_at(self, distance: float) -> Pose:
-        start, pose, curvature = self.arcs[self._index(distance)]
+        start, pose, curvature, _, _ = self.arcs[self._index(distance)]
         return advance(pose, self.direction * (distance - start), curvature)
 
     def project(self, pose: Pose, guess: float, reach: float) -> tuple[float, Pose]:
@@ -75,29 +91,37 @@ class Leg:
 
     def part(self, start: float, end: float) -> Leg:
         index = self._index(start)
-        first = Arc(start, self.pose_at(start), self.arcs[index].curvature)
+        first = self.arcs[index]._replace(start=start, pose=self.pose_at(start))
         rest = (arc for arc in self.arcs[index + 1 :] if arc.start < end)
-        return Leg(self.direction, (first, *rest), end, self.schedule)
+        return Leg(self.direction, (first, *rest), end, self.schedule, self.clearance)
 
     def retraced(self) -> Leg:
         """The way back from the end to the start."""
         ends = [*self._starts[1:], self.end]
         arcs = [
-            Arc(2 * self.end - end, self.pose_at(end), arc.curvature)
+            arc._replace(start=2 * self.end - end, pose=self.pose_at(end))
             for arc, end in zip(self.arcs, ends, strict=True)
         ]
-        return Leg(-self.direction, tuple(reversed(arcs)), 2 * self.end - self.start, None)
+        end = 2 * self.end - self.start
+        return Leg(-self.direction, tuple(reversed(arcs)), end, None, self.clearance)
 
 
-def legs_of(trajectory: Trajectory, schedule: Schedule) -> list[Leg]:
+def legs_of(trajectory: Trajectory, schedule: Schedule, clearance: float) -> list[Leg]:
     """The trajectory's legs, at the distances that `schedule` gives its samples."""
     lengths, turns = (each.tolist() for each in trajectory.steps())
     poses = np.column_stack([trajectory.x, trajectory.y, trajectory.yaw]).tolist()
     distances = schedule.distances.tolist()
+    left, right = (
+        room.tolist() if len(room) else [clearance or math.inf] * len(poses)
+        for room in (trajectory.room_left, trajectory.room_right)
+    )
     moves = (index for index, length in enumerate(lengths) if abs(length) > _LEAST_STEP)
     legs = []
     for forward, group in itertools.groupby(moves, lambda index: lengths[index] > 0):
         steps = list(group)
-        arcs = (Arc(distances[i], Pose(*poses[i]), turns[i] / lengths[i]) for i in steps)
-        legs.append(Leg(1 if forward else -1, tuple(arcs), distances[steps[-1] + 1], schedule))
+        arcs = tuple(
+            Arc(distances[i], Pose(*poses[i]), turns[i] / lengths[i], left[i], right[i])
+            for i in steps
+        )
+        legs.append(Leg(1 if forward else -1, arcs, distances[steps[-1] + 1], schedule, clearance))
     return legs

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import weakref
+from collections.abc import Iterator
 
 from ..model import Pose, Vehicle
 from .leg import Leg
 from .planar import overhang
 from .settings import ExecutorSettings
-from .steering import Handling, SteeringPlan
+from .steering import Handling, SteeringPlan, allowed_sway
 
 # An error dies away over this many turning radii, or seconds of driving if that is further.
 _SETTLING_RADII = 0.4
@@ -28,24 +30,37 @@ class Pilot:
     def __init__(self, vehicle: Vehicle, settings: ExecutorSettings) -> None:
         self.speed = 0.0
         self.curvature = 0.0
+        self.braking_share = 1.0
+        """Of the declared braking: what stops are planned with."""
+        self.slowing_share = 1.0
+        """Of the declared braking: how fast the commands may fall."""
         self._settings = settings
         self._creep_time = 0.0
-        self._leg: Leg | None = None
         self.set_vehicle(vehicle)
+
+    @property
+    def steering_to_set_off(self) -> bool:
+        return self._creep_time > 0
 
     def set_vehicle(self, vehicle: Vehicle) -> None:
         self._vehicle = vehicle
-        self.handling = Handling(vehicle, self._settings)
+        self.count_on(self.braking_share)
 
-    def _plan_for(self, leg: Leg) -> SteeringPlan:
-        if leg is not self._leg:
-            self._leg, self._plan = leg, SteeringPlan(leg, self._vehicle, self._settings)
-        return self._plan
+    def count_on(self, braking_share: float) -> None:
+        self.braking_share = braking_share
+        self.handling = Handling(self._vehicle, self._settings, braking_share)
+        self._plans: weakref.WeakKeyDictionary[Leg, SteeringPlan] = weakref.WeakKeyDictionary()
+
+    def plan_for(self, leg: Leg) -> SteeringPlan:
+        if (plan := self._plans.get(leg)) is None:
+            plan = SteeringPlan(leg, self._vehicle, self.handling, self._settings.max_sway)
+            self._plans[leg] = plan
+        return plan
 
     def speed_to_stop_in(self, room: float) -> float:
         braking = self.handling.braking
         lag = braking * _APPROACH_TIME
-        return max(math.sqrt(lag**2 + 2 * braking * room) - lag, self._settings.creep_speed)
+        return max(math.sqrt(lag**2 + 2 * braking * max(room, 0)) - lag, self._settings.creep_speed)
 
     def braking_room(self, speed: float) -> float:
         return speed * (speed / (2 * self.handling.braking) + _APPROACH_TIME)
@@ -58,51 +73,95 @@ class Pilot:
         due, soon = leg.schedule.distance_at(time), leg.schedule.distance_at(time + 0.1)
         return max((soon - due) / 0.1 + (due - distance) / _CATCH_UP_TIME, 0)
 
-    def drive(self, leg: Leg, distance: float, pose: Pose, limit: float, period: float) -> None:
+    def drive(
+        self, leg: Leg, distance: float, pose: Pose, limit: float, push: float, period: float
+    ) -> None:
         """Choose the next command, no faster than `limit` if the brakes allow.
 
-        `pose` is where the robot will be when the command acts, abreast of `distance`.
+        `pose` is where the robot will be when the command acts, abreast of `distance`. Unless
+        `limit` is 0, the robot is given at least the speed `push`.
         """
-        plan, handling, settings = self._plan_for(leg), self.handling, self._settings
-        x, y, yaw = leg.pose_at(distance)
-        across = math.cos(yaw) * (pose.y - y) - math.sin(yaw) * (pose.x - x)
-        turn = math.remainder(pose.yaw - plan.yaw(distance), math.tau)
+        plan, handling = self.plan_for(leg), self.handling
+        across, turn = _errors(leg, plan, distance, pose)
         ahead = plan.curvature(distance + self.speed * period / 2)
-        wanted = ahead - self._correction(across, leg.direction * turn)
-        wanted = _clamp(wanted, handling.max_curvature)
+        wanted = self._wanted_curvature(ahead, across, leg.direction * turn, self.speed)
         if not self.speed:
             if not limit:
                 return
             # A Twist cannot steer at rest, where some robots centre their wheels and others
             # leave them. So creep until the wheels have come round from either.
-            turn = max(abs(wanted), abs(wanted - self.curvature))
-            self._creep_time, self.curvature = turn / handling.curvature_rate, wanted
+            swing = max(abs(wanted), abs(wanted - self.curvature))
+            self._creep_time, self.curvature = swing / handling.curvature_rate, wanted
         self.curvature += _clamp(wanted - self.curvature, handling.curvature_rate * period)
 
-        limit = min(limit, self._steerable_speed(plan, distance, wanted, period))
-        limit = min(limit, self._cautious_speed(across, turn))
-        self._creep_time -= period
-        if self._creep_time > period:
-            limit = min(limit, settings.creep_speed)
-        limit = max(limit, settings.creep_speed) if limit else 0.0
-        self.speed += _clamp(limit - self.speed, handling.acceleration * period)
+        if limit:
+            reach = distance + self.braking_room(self.speed)
+            sway = allowed_sway(leg, distance, reach, self._settings.max_sway)
+            limit = min(limit, self._steerable_speed(plan, distance, wanted, sway, period))
+            limit = min(limit, self._cautious_speed(across, turn, sway))
+            top_speed = (
+                self._vehicle.max_speed if leg.direction > 0 else self._vehicle.reverse_speed
+            )
+            self._creep_time -= period
+            if self._creep_time > period:
+                limit = push = 0.0
+            limit = min(max(limit, self._settings.creep_speed, push), top_speed)
+        step = handling.acceleration * period
+        self.speed = min(max(limit, self.speed - self.slowing_share * step), self.speed + step)
 
-    def _correction(self, across: float, drift: float) -> float:
+    def forecast(
+        self, leg: Leg, start: float, pose: Pose, end: float, step: float
+    ) -> Iterator[tuple[float, ...]]:
+        """Places up to `end`: how far left of each the robot will be and turned, and its pose."""
+        plan, handling, direction = self.plan_for(leg), self.handling, leg.direction
+        across, turn = _errors(leg, plan, start, pose)
+        place, speed = start, self.speed
+        excess = self.curvature - plan.curvature(start) if speed else math.nan
+        while True:
+            on_path = leg.pose_at(place)
+            sway = math.remainder(plan.yaw(place) - on_path.yaw, math.tau)
+            yield place, across, turn + sway, *on_path
+            if place >= end:
+                return
+            length = min(step, end - place)
+            planned = plan.curvature(place + length / 2)
+            wanted = self._wanted_curvature(planned, across, direction * turn, speed) - planned
+            if speed:
+                excess += _clamp(wanted - excess, handling.curvature_rate * length / speed)
+            else:
+                excess = wanted
+            # Inside a bend the path is shorter, so the same steering turns the body less.
+            change = direction * length * (excess - planned**2 * across)
+            across += direction * length * (turn + change / 2)
+            turn, place = turn + change, place + length
+            cautious = self._cautious_speed(across, turn, self._settings.max_sway)
+            if speed > cautious:
+                speed = math.sqrt(max(speed**2 - 2 * handling.braking * length, cautious**2))
+
+    def _wanted_curvature(self, planned: float, across: float, drift: float, speed: float) -> float:
         """Critically damped, and returning to the path at an angle that can be steered out of."""
-        settling = max(_SETTLING_RADII * self._vehicle.turning_radius, _SETTLING_TIME * self.speed)
-        return 2 * (_clamp(across / (2 * settling), 0.2) + drift) / settling
+        settling = max(_SETTLING_RADII * self._vehicle.turning_radius, _SETTLING_TIME * speed)
+        correction = 2 * (_clamp(across / (2 * settling), 0.2) + drift) / settling
+        return _clamp(planned - correction, self.handling.max_curvature)
 
-    def _cautious_speed(self, across: float, turn: float) -> float:
+    def _cautious_speed(self, across: float, turn: float, sway: float) -> float:
         """Off the path, slow down until steering that is slower or later than declared copes."""
         error = abs(across) + abs(turn) * overhang(self._vehicle)
-        alarm = min((error / self._settings.max_sway) ** 2, 9)
+        alarm = min((error / sway) ** 2, 9)
         return self._vehicle.turning_radius / self._settings.steering_time / (alarm + 1e-9)
 
     def _steerable_speed(
-        self, plan: SteeringPlan, distance: float, wanted: float, period: float
+        self, plan: SteeringPlan, distance: float, wanted: float, sway: float, period: float
     ) -> float:
         limit = min(plan.speed_limit(distance), plan.speed_limit(distance + self.speed * period))
         if lag := wanted - self.curvature:
             swing = lag**2 * overhang(self._vehicle) / (2 * self.handling.curvature_rate)
-            limit = min(limit, self._settings.max_sway / swing)
+            limit = min(limit, sway / swing)
         return limit
+
+
+def _errors(leg: Leg, plan: SteeringPlan, distance: float, pose: Pose) -> tuple[float, float]:
+    """How far the pose is left of the path, and turned from where the steering plan heads."""
+    x, y, yaw = leg.pose_at(distance)
+    across = math.cos(yaw) * (pose.y - y) - math.sin(yaw) * (pose.x - x)
+    return across, math.remainder(pose.yaw - plan.yaw(distance), math.tau)

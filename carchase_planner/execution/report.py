@@ -15,7 +15,8 @@ from .simulator import FleetSimulator
 
 GOAL_DISTANCE = 0.05
 GOAL_ANGLE = 0.1
-"""A robot has arrived if it stands within these metres and radians of its goal."""
+"""A robot has arrived if it stands within these metres and radians of its goal, and as much
+further off as its simulated localisation may be."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def _last_motion(trajectory: Trajectory) -> float:
 
 
 def _tracking_error(robot: Robot, planned: Trajectory, driven: Trajectory) -> float:
-    route = route_of(planned, robot.vehicle, 0.0)
+    route = route_of(planned, robot.vehicle)
     moving = np.flatnonzero(abs(driven.velocity) > 1e-6)
     rows = np.column_stack([driven.x, driven.y, driven.yaw, driven.velocity])[moving]
     legs, place, worst = list(route.legs), 0.0, 0.0
@@ -101,10 +102,11 @@ def report_on(simulator: FleetSimulator, plan: Plan) -> DriveReport:
     """Judge the drive so far against the plan, which has a trajectory for every robot."""
     planned, driven = {each.name: each for each in plan.trajectories}, simulator.driven()
     robots = []
+    reach = GOAL_DISTANCE + simulator.settings.position_drift + simulator.settings.position_jump
     for robot, own, pose in zip(simulator.scenario.robots, driven, simulator.poses, strict=True):
         along, across, angle = relative(Pose(*robot.goal), Pose(*pose.tolist()))
         distance, angle = math.hypot(along, across), abs(angle)
-        arrived = distance <= GOAL_DISTANCE and angle <= GOAL_ANGLE and abs(own.velocity[-1]) < 1e-6
+        arrived = distance <= reach and angle <= GOAL_ANGLE and abs(own.velocity[-1]) < 1e-6
         error = _tracking_error(robot, planned[robot.name], own)
         delay = max(_last_motion(own) - _last_motion(planned[robot.name]), 0.0)
         robots.append(RobotReport(robot.name, bool(arrived), distance, angle, error, delay))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass
 
@@ -58,20 +59,23 @@ class Route:
         spans = ((leg, max(leg.start, start), min(leg.end, end)) for leg in self.legs)
         return tuple(leg.part(low, high) for leg, low, high in spans if low < high)
 
-    def _steps(self, start: float, end: float) -> FloatArray:
-        count = math.ceil(max(end - start, 0) / self.spacing) + 1
+    def parked_at(self, pose: Pose) -> Route:
+        return dataclasses.replace(self, legs=(), goal=pose)
+
+    def steps(self, start: float, end: float, fineness: int = 1) -> FloatArray:
+        count = math.ceil(max(end - start, 0) * fineness / self.spacing) + 1
         return np.linspace(start, end, min(count, _MAX_SAMPLES))
 
-    def sample(self, start: float, end: float) -> tuple[FloatArray, FloatArray]:
-        """Distances from `start` to `end`, and the body at each."""
-        distances = self._steps(start, end)
+    def sample(self, start: float, end: float, fineness: int = 1) -> tuple[FloatArray, FloatArray]:
+        """Distances from `start` to `end`, `fineness` to each `spacing`, and the body at each."""
+        distances = self.steps(start, end, fineness)
         return distances, bodies(self.vehicle, [self.pose_at(d) for d in distances.tolist()])
 
     def places_of(self, pose: Pose, tolerance: float) -> list[float]:
         """The distances, rising, at which the route passes through `pose`."""
         places = []
         for leg in self.legs:
-            for guess in self._steps(leg.start, leg.end).tolist():
+            for guess in self.steps(leg.start, leg.end).tolist():
                 if math.dist(leg.pose_at(guess)[:2], pose[:2]) > tolerance + self.spacing:
                     continue
                 place, offset = leg.project(pose, guess, tolerance + 2 * self.spacing)

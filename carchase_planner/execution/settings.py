@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..formats.chassis import STEERING_RESERVE
 from ..model.options import Settings, number_option
@@ -44,6 +44,15 @@ class ExecutorSettings(DriveSettings):
     max_plan_age: float = number_option(
         60.0, "Seconds after its start beyond which a plan is refused", 0, 1e10
     )
+    max_clock_skew: float = number_option(
+        2.0, "Seconds by which a robot's clock may be ahead; beyond them it is stopped", 0, 3600
+    )
+    brake_test: bool = field(
+        default=True, metadata={"help": "Slow each robot briefly on each trip, to test its brakes"}
+    )
+    arrival_tolerance: float = number_option(
+        0.04, "Metres from its goal within which a robot does not manoeuvre to get nearer", 0, 10
+    )
 
 
 @dataclass(frozen=True)
@@ -71,3 +80,24 @@ class SimulatorSettings(DriveSettings):
         0.0, "Mean seconds between the stalls of one robot; 0 for no stalls", 0, 1e6
     )
     max_stall: float = number_option(10.0, "Seconds that the longest stall lasts", 0, 1e6)
+    position_drift: float = number_option(
+        0.0, "Metres by which odometry's x and y wander slowly from the truth", 0, 10
+    )
+    position_jump: float = number_option(
+        0.0, "Metres by which odometry's x and y jump; they stay as near to the truth", 0, 10
+    )
+    jump_interval: float = number_option(
+        5.0, "Mean seconds between the jumps of one robot", 0.1, 1e6
+    )
+    clock_skew: float = number_option(
+        0.0, "Seconds by which the robots' clocks are ahead; negative if behind", -3600, 3600
+    )
+    motor_deadband: float = number_option(
+        0.0, "Commanded speed, in m/s, below which a robot does not move", 0, 10
+    )
+    brake_strength: float = number_option(
+        1.0, "Fraction of its declared acceleration at which a robot can brake", 0.01, 10
+    )
+    breakdown_interval: float = number_option(
+        0.0, "Mean seconds until a robot breaks down for good; 0 for never", 0, 1e9
+    )

@@ -34,10 +34,27 @@ class RobotState(enum.Enum):
     CANCELLED = "cancelled"
     STALE_ODOMETRY = "stale_odometry"
     OFF_PATH = "off_path"
+    STUCK = "stuck"
+    DISCONNECTED = "disconnected"
+    WEAK_BRAKES = "weak_brakes"
+    BLOCKED = "blocked"
+    REFUSED = "refused"
+    UNMANAGED = "unmanaged"
 
     @property
     def is_fault(self) -> bool:
-        return self in (RobotState.STALE_ODOMETRY, RobotState.OFF_PATH)
+        return self in _FAULTS
+
+
+_FAULTS = (
+    RobotState.STALE_ODOMETRY,
+    RobotState.OFF_PATH,
+    RobotState.STUCK,
+    RobotState.DISCONNECTED,
+    RobotState.WEAK_BRAKES,
+    RobotState.BLOCKED,
+    RobotState.REFUSED,
+)
 
 
 class RobotStatus(NamedTuple):

@@ -12,6 +12,7 @@ from ..model import FloatArray, Options, Pose, Scenario, Trajectory, wrap_angle
 from ..model.validation import validate_scenario
 from .bicycles import Bicycles
 from .contacts import ContactMonitor
+from .localisation import Localisation
 from .settings import SimulatorSettings
 from .signals import Command, Odometry
 
@@ -42,8 +43,12 @@ class FleetSimulator:
         self._indices = {name: index for index, name in enumerate(self.names)}
         count = len(self.names)
         # Apart, so that the same seed gives the same stalls however the robots drive.
-        streams = np.random.SeedSequence(self.settings.simulation_seed).spawn(2)
-        self._noise, self._chance = (np.random.default_rng(each) for each in streams)
+        streams = np.random.SeedSequence(self.settings.simulation_seed).spawn(3)
+        self._noise, self._chance, mishaps = (np.random.default_rng(each) for each in streams)
+        self._breakdowns = np.full(count, np.inf)
+        if self.settings.breakdown_interval:
+            self._breakdowns = mishaps.exponential(self.settings.breakdown_interval, count)
+        self._localisation = Localisation(count, self.settings, mishaps)
         self._bicycles = Bicycles(scenario.robots, self.settings, self._noise)
         self._monitor = ContactMonitor(scenario, options or Options())
         fastest = max(max(r.vehicle.max_speed, r.vehicle.reverse_speed) for r in scenario.robots)
@@ -55,7 +60,7 @@ class FleetSimulator:
         self._commanded_at = np.full(count, -np.inf)
         self._stall_ends = np.zeros(count)
         self._twists_under_way: deque[tuple[float, FloatArray]] = deque()
-        self._odometry_under_way: deque[list[Odometry]] = deque()
+        self._odometry_under_way: deque[tuple[float, list[Odometry]]] = deque()
         self._unchecked = [(0.0, self._bicycles.poses)]
         self._history = [self._state()] if record else []
 
@@ -88,6 +93,26 @@ class FleetSimulator:
         """Brake a robot from now, whatever it is told."""
         self._stall_ends[self._indices[name]] = self.time + duration
 
+    def break_down(self, name: str) -> None:
+        """Brake a robot from now until `repair`."""
+        self._breakdowns[self._indices[name]] = self.time
+
+    def repair(self, name: str) -> None:
+        self._breakdowns[self._indices[name]] = np.inf
+
+    def is_broken(self, name: str) -> bool:
+        return bool(self._breakdowns[self._indices[name]] <= self.time)
+
+    def set_brake_strength(self, name: str, strength: float) -> None:
+        self._bicycles.brake_strength[self._indices[name]] = strength
+
+    def set_clock_skew(self, name: str, seconds: float) -> None:
+        self._localisation.clock_skew[self._indices[name]] = seconds
+
+    def shift_odometry(self, name: str, x: float, y: float, yaw: float = 0.0) -> None:
+        """Make a robot's odometry jump by this much, for good."""
+        self._localisation.shift[self._indices[name]] += x, y, yaw
+
     def step(self) -> dict[str, Odometry]:
         """Advance by `TICK`, and give the odometry that arrives then."""
         now, settings = self.time, self.settings
@@ -106,10 +131,10 @@ class FleetSimulator:
         if self._history:
             self._history.append(self._state())
 
-        self._odometry_under_way.append(self._measure())
-        if self._odometry_under_way[0][0].stamp + settings.odometry_latency > self.time + _EPSILON:
+        self._odometry_under_way.append((self.time + settings.odometry_latency, self._measure()))
+        if self._odometry_under_way[0][0] > self.time + _EPSILON:
             return {}
-        return dict(zip(self.names, self._odometry_under_way.popleft(), strict=True))
+        return dict(zip(self.names, self._odometry_under_way.popleft()[1], strict=True))
 
     def driven(self) -> list[Trajectory]:
         """What each robot truly did, with one sample a tick."""
@@ -129,16 +154,20 @@ class FleetSimulator:
             chance, length = self._chance.random((2, len(self.names)))
             begins = (chance < TICK / interval) & (self._stall_ends <= self.time)
             self._stall_ends[begins] = self.time + length[begins] * self.settings.max_stall
-        return self._stall_ends > self.time
+        return (self._stall_ends > self.time) | (self._breakdowns <= self.time)
 
     def _measure(self) -> list[Odometry]:
         settings, state = self.settings, self._state()
         state[:, 4] *= state[:, 3]
+        state[:, :3] += self._localisation.step(TICK)
         position, speed = settings.position_noise, settings.speed_noise
         spread = [position, position, settings.yaw_noise, speed, speed]
         rows = (state + spread * self._noise.standard_normal(state.shape)).tolist()
-        now = self.time
-        return [Odometry(now, Pose(x, y, yaw), speed, rate) for x, y, yaw, speed, rate in rows]
+        stamps = (self.time + self._localisation.clock_skew).tolist()
+        return [
+            Odometry(stamp, Pose(x, y, yaw), speed, rate)
+            for stamp, (x, y, yaw, speed, rate) in zip(stamps, rows, strict=True)
+        ]
 
     def _check_contacts(self) -> None:
         if self._unchecked:

@@ -2,7 +2,7 @@
 
 Each step becomes a ramp centred on it. Over a ramp of length l, a step of k turns the body off
 the path by k l / 8 at most and leaves it k l² / 24 to the side. Each ramp is as long as `max_sway`
-allows, and is driven slowly enough for the steering to follow.
+and the room there allow, and is driven slowly enough for the steering to follow.
 """
 
 from __future__ import annotations
@@ -15,25 +15,34 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..model import Vehicle
+from .brakes import PLANNED_SHARE
 from .leg import Leg
 from .planar import overhang
 from .settings import ExecutorSettings
 
-# The rest of the steering rate and of the braking is kept for correcting errors.
+# The rest of the steering rate is kept for correcting errors.
 _PLANNED_SHARE = 0.8
+# Metres of sway that are allowed however little room there is: less would mean standing still.
+_LEAST_SWAY = 0.005
 
 
 class Handling:
     """What one vehicle can do."""
 
-    def __init__(self, vehicle: Vehicle, settings: ExecutorSettings) -> None:
+    def __init__(self, vehicle: Vehicle, settings: ExecutorSettings, braking_share: float) -> None:
         self.acceleration = vehicle.max_acceleration or settings.default_acceleration
-        self.braking = _PLANNED_SHARE * self.acceleration
+        self.braking = PLANNED_SHARE * braking_share * self.acceleration
         self.max_curvature = (1 + settings.steering_reserve) / vehicle.turning_radius
         self.curvature_rate = 1 / (vehicle.turning_radius * settings.steering_time)
 
 
-def _ramps(leg: Leg, vehicle: Vehicle, sway: float) -> Iterator[tuple[float, float, float]]:
+def allowed_sway(leg: Leg, start: float, end: float, max_sway: float) -> float:
+    """Half of the room between two places, since another robot may take the other half."""
+    room = min(leg.least_room(start, end), leg.clearance or math.inf)
+    return min(max_sway, max(room / 2, _LEAST_SWAY))
+
+
+def _ramps(leg: Leg, vehicle: Vehicle, max_sway: float) -> Iterator[tuple[float, float, float]]:
     """The place, the change in curvature and the length of each ramp."""
     steps, curvature = [], leg.arcs[0].curvature
     for arc in leg.arcs[1:]:
@@ -42,28 +51,29 @@ def _ramps(leg: Leg, vehicle: Vehicle, sway: float) -> Iterator[tuple[float, flo
             curvature = arc.curvature
     lever = overhang(vehicle) / 8
 
-    def length_for(step: float) -> float:
+    def length_for(step: float, sway: float) -> float:
         return min(
             12 * (math.sqrt(lever**2 + sway / abs(step) / 6) - lever), vehicle.turning_radius
         )
 
     for index, (place, step) in enumerate(steps):
+        reach = vehicle.turning_radius / 2
+        sway = allowed_sway(leg, place - reach, place + reach, max_sway)
         # Close steps the same way, as around a short line between opposite arcs, swing as one.
         joint = sum(
-            other * max(1 - abs(there - place) / length_for(step), 0)
+            other * max(1 - abs(there - place) / length_for(step, sway), 0)
             for there, other in steps[max(index - 1, 0) : index + 2]
             if other * step > 0
         )
         room = 2 * min(place - leg.start, leg.end - place)
-        yield place, step, max(min(length_for(joint), room), 1e-6)
+        yield place, step, max(min(length_for(joint, sway), room), 1e-6)
 
 
 class SteeringPlan:
     """Curvature and speed limit along one leg. Curvature is linear between knots."""
 
-    def __init__(self, leg: Leg, vehicle: Vehicle, settings: ExecutorSettings) -> None:
-        handling = Handling(vehicle, settings)
-        ramps = list(_ramps(leg, vehicle, settings.max_sway))
+    def __init__(self, leg: Leg, vehicle: Vehicle, handling: Handling, max_sway: float) -> None:
+        ramps = list(_ramps(leg, vehicle, max_sway))
         edges = [place + side * length / 2 for place, _, length in ramps for side in (-1, 1)]
         knots = np.unique([leg.start, leg.end, *edges])
         curvature = np.full(len(knots), leg.arcs[0].curvature)

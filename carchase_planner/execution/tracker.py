@@ -6,17 +6,22 @@ import dataclasses
 import math
 
 from ..model import Pose
+from .driver import Driver, Tick
 from .estimator import Estimator
-from .pilot import Pilot
+from .manoeuvre import Manoeuvre
 from .planar import displacement, relative
 from .route import Route
 from .settings import ExecutorSettings
 from .signals import Command, Odometry
 
-# A robot brakes to rest this close to a stop, and tries again if it ends up further off than that.
-_STOP_WITHIN = 0.003
-_RETRY_BEYOND = 0.02
-_STANDING_SPEED = 0.03
+REJOIN_RANGE = 0.5
+"""Metres from its path beyond which a robot does not find its own way back."""
+# Times max_path_error: beyond this a pose is too doubtful to steer by, even while braking.
+_LOST = 1.5
+# Times max_path_error, and seconds: within this for so long, a robot is on its path again.
+_BACK_WITHIN, _BACK_FOR = 0.8, 0.5
+# Metres that a robot stays short of an obstruction, which leaves it room to steer round.
+_STANDOFF = 0.1
 
 
 class Tracker:
@@ -29,150 +34,233 @@ class Tracker:
         self.path_error = 0.0
         self.off_path = False
         self.cancelled = False
+        self.remark = ""
+        """Why it has nothing to drive, if that is not plain."""
+        self.manoeuvre: Manoeuvre | None = None
+        self.failed_manoeuvres = 0
+        self.assumed_pose = route.pose_at(route.start)
+        """Where it is taken to be until it is seen."""
+        self.estimator = Estimator(settings)
+        self.driver = Driver(route.vehicle, self.estimator, settings)
         self._settings = settings
-        self._estimator = Estimator()
-        self._pilot = Pilot(route.vehicle, settings)
-        self._predicted = route.start
-        self._stopping_for = -math.inf
-        self._last_moved = -math.inf
+        self._reckoned = route.start
+        self._parking_error = 0.0
+        self._strayed_at = -math.inf
 
     @property
     def odometry(self) -> Odometry | None:
-        return self._estimator.odometry
+        return self.estimator.odometry
+
+    @property
+    def pose(self) -> Pose:
+        return self.odometry.pose if self.odometry else self.assumed_pose
 
     @property
     def commanded_to_move(self) -> bool:
-        return self._pilot.speed > 0
+        return self.driver.pilot.speed > 0
 
     @property
     def under_way(self) -> bool:
-        """Whether the robot moves, or has moved since it was last measured."""
-        unseen = self.odometry is not None and self.odometry.stamp < self._last_moved
-        return self.commanded_to_move or unseen
+        """Whether the robot drives along its route, or has done since it was last measured."""
+        odometry, driver = self.odometry, self.driver
+        if odometry is None or self.manoeuvre or driver.watch.stuck:
+            return False
+        return driver.has_moved_since(odometry.stamp)
 
     @property
     def stopping_distance(self) -> float:
         """The first place on the route at which the robot can be at rest."""
-        if not (self.under_way and self.route.legs):
+        if not (self.under_way and self.route.legs and self.odometry):
             return self.progress
-        return min(self._predicted + self.braking_room(self._pilot.speed), self.route.legs[0].end)
+        pilot = self.driver.pilot
+        speed = max(pilot.speed, abs(self.odometry.speed)) if pilot.speed else 0.0
+        place = self.driver.predicted + pilot.braking_room(speed)
+        return min(max(place, self.progress), self.route.legs[0].end)
+
+    @property
+    def leapt(self) -> bool:
+        """Whether its pose has got much further along the path than its wheels have."""
+        return self.progress > self._reckoned + REJOIN_RANGE
 
     def is_stale(self, now: float) -> bool:
         odometry = self.odometry
-        return odometry is None or abs(now - odometry.stamp) > self._settings.odometry_timeout
+        if odometry is None or self.driver.watch.frozen:
+            return True
+        return abs(now - odometry.stamp) > self._settings.odometry_timeout
 
-    def braking_room(self, speed: float) -> float:
-        return self._pilot.braking_room(speed)
+    def stands(self, now: float) -> bool:
+        return bool(self.odometry and self.driver.stands(self.odometry)) and not self.is_stale(now)
+
+    def wants_to_move(self, stop: float) -> bool:
+        """Whether it has a way to go before that stop."""
+        if self.odometry is None:
+            return False
+        return bool(self.manoeuvre or self.under_way or not self.driver.is_stopping_for(stop))
+
+    def may_manoeuvre(self, now: float) -> bool:
+        schedule = self.route.legs[0].schedule
+        due = self.off_path or not schedule or schedule.time_at(self.reached) <= now
+        return due and self.stands(now) and not (self.manoeuvre or self.cancelled)
 
     def follow(self, route: Route, cleared: float) -> None:
         """Take a route that begins where the robot is, and leaves the old one at `cleared`."""
-        self.route, self.off_path, self.cancelled = route, False, False
-        self.progress = max(self.progress, route.start)
+        self._drop_manoeuvre()
+        self.route, self.off_path, self.cancelled, self.remark = route, False, False, ""
+        self.progress = self._reckoned = max(self.progress, route.start)
         self.reached = max(min(self.reached, cleared), route.start)
-        self._stopping_for = -math.inf
-        self._pilot.set_vehicle(route.vehicle)
+        self.failed_manoeuvres, self._parking_error = 0, 0.0
+        if self.odometry is None:
+            self.assumed_pose = route.pose_at(route.start)
+        self.driver.stop_for(-math.inf)
+        self.driver.set_vehicle(route.vehicle)
 
     def cancel(self) -> None:
         """End the route as soon as the robot can stop."""
         route, end = self.route, self.stopping_distance
         if route.legs:
+            self._drop_manoeuvre()
             legs = route.between(route.start, end) if self.under_way else ()
             self.route = dataclasses.replace(
                 route, legs=legs, goal=route.pose_at(end), end=end, splice=end
             )
             self.cancelled = True
 
-    def halt(self) -> None:
-        """Command rest from now on, without a ramp."""
-        self._pilot.speed = 0.0
-        self._last_moved = -math.inf
-        self._estimator.forget_commands()
+    def resume(self) -> None:
+        """An operator has seen to the robot, so wherever it is on its path will do."""
+        self.off_path &= self.path_error > self._settings.max_path_error
+        self._reckoned, self.failed_manoeuvres = self.progress, 0
+        self.driver.watch.reset()
+
+    def begin(self, manoeuvre: Manoeuvre) -> None:
+        self.manoeuvre, self.off_path = manoeuvre, False
+        self.driver.stop_for(-math.inf)
+
+    def _drop_manoeuvre(self) -> None:
+        if self.manoeuvre:
+            self.manoeuvre = None
+            self.driver.halt()
+            self.driver.predicted = self.progress
+            self.driver.stop_for(-math.inf)
 
     def observe(self, odometry: Odometry) -> None:
-        last, tolerance = self.odometry, self._settings.max_path_error
+        last, jumps = self.estimator.raw, self.estimator.jumps
+        self.estimator.observe(odometry, self.route.vehicle)
+        self.driver.watch.note_pose(odometry.pose)
         if last is None:
             self._pick_up(odometry)
-        self._estimator.observe(odometry, self.route.vehicle, tolerance / 2)
-        pose, route = (self.odometry or odometry).pose, self.route
+        elapsed = abs(odometry.stamp - last.stamp) if last else 0.0
+        self._locate(elapsed)
+        if self.estimator.jumps > jumps:
+            self.failed_manoeuvres = 0
+        if self.manoeuvre:
+            self.manoeuvre.observe(self.pose, self.estimator)
+        else:
+            self._judge_path_error(odometry, elapsed)
+        if not self.off_path:
+            self.reached, self._reckoned = max(self.reached, self.progress), self.progress
+
+    def _locate(self, elapsed: float) -> None:
+        route = self.route
         if route.legs:
             # A pose that leaps along the path is a fault, and must not release other robots.
             speed = max(route.vehicle.max_speed, route.vehicle.reverse_speed)
-            reach = 1.5 * speed * abs(odometry.stamp - last.stamp) if last else 0.0
-            place, offset = route.legs[0].project(pose, self.progress, reach + tolerance)
+            reach = 1.5 * speed * elapsed + self._settings.max_path_error
+            self.progress, offset = route.legs[0].project(self.pose, self.progress, reach)
         else:
-            place, offset = route.end, relative(route.goal, pose)
+            self.progress, offset = route.end, relative(route.goal, self.pose)
         # Behind the furthest that it has been, it is where others may have been let in.
-        self.path_error = max(displacement(route.vehicle, offset), self.reached - place)
-        self.progress = place
-        self.off_path |= self.path_error > tolerance
+        self.path_error = max(displacement(route.vehicle, offset), self.reached - self.progress)
+
+    def _judge_path_error(self, odometry: Odometry, elapsed: float) -> None:
+        limit = self._settings.max_path_error
+        error = self.path_error - self._parking_error
+        self.off_path |= error > limit + self.estimator.uncertainty
         if not self.off_path:
-            self.reached = max(self.reached, place)
+            return
+        if elapsed > self._settings.odometry_timeout:
+            self._reckoned = max(self._reckoned, self.driver.predicted)
+        else:
+            self._reckoned += abs(odometry.speed) * elapsed * (abs(odometry.speed) > 0.03)
+        if error > _BACK_WITHIN * limit or self.leapt:
+            self._strayed_at = odometry.stamp
+        elif abs(odometry.stamp - self._strayed_at) > _BACK_FOR:
+            self.off_path = False
 
     def _pick_up(self, odometry: Odometry) -> None:
         """Find a robot that set off before this executor saw it, as after a restart."""
         route, tolerance = self.route, self._settings.max_path_error
-        if displacement(route.vehicle, relative(route.pose_at(0), odometry.pose)) > tolerance:
+        start = route.pose_at(route.start)
+        if displacement(route.vehicle, relative(start, odometry.pose)) > tolerance:
             places = route.places_of(odometry.pose, tolerance)
+            places = places or route.places_of(odometry.pose, REJOIN_RANGE)
             if places and places[0] <= route.schedule.distance_at(odometry.stamp) + tolerance:
                 self.route = dataclasses.replace(route, legs=route.between(places[0], route.end))
-                self.progress = self.reached = places[0]
+                self.progress = self.reached = self._reckoned = places[0]
+        if self.route.legs:
+            self.driver.take_over(odometry, self.route.legs[0], self.progress)
 
-    def command(self, now: float, period: float, hold: float, paused: bool) -> Command:
-        """The next command, such that the robot can stop by the distance `hold`."""
-        odometry, pilot = self.odometry, self._pilot
-        if odometry is None or self.off_path or not self.route.legs:
-            self.halt()
+    def command(self, tick: Tick, hold: float, obstruction: float, paused: bool) -> Command:
+        """The next command, such that the robot can stop by `hold` and short of `obstruction`."""
+        odometry, driver = self.odometry, self.driver
+        lost = self.off_path and self.path_error > _LOST * self._settings.max_path_error
+        if odometry is None or not self.route.legs or lost:
+            driver.halt()
+        if odometry is None or not self.route.legs:
             return Command()
+        if self.cancelled and self.stands(tick.now):
+            # Wherever that is: a robot that has broken down would never make its planned stop.
+            self._park(self.route.pose_at(self.progress))
+            return Command()
+
         # Even blind, a robot brakes along its path: a bare zero may centre its wheels at speed.
-        leg, must_brake = self.route.legs[0], paused or self.is_stale(now)
-        stop = min(hold, leg.end)
-        if not pilot.speed and (must_brake or self._rests_at(stop, odometry)):
-            return Command()
-
-        # On average, a command acts half a period after it begins to.
-        acts_at = now + self._settings.command_latency + period / 2
-        pose = self._estimator.predict(odometry, acts_at)
-        self._predicted = self._abreast_of(pose)
-        room = stop - self._predicted - pilot.speed * period / 2
-        if room <= _STOP_WITHIN:
-            self._stopping_for = stop
-        limit = 0.0
-        if not must_brake and stop > self._stopping_for:
-            # A stalled robot must not be left with a command that it would leap at.
-            attainable = abs(odometry.speed) + _STANDING_SPEED
-            attainable += pilot.handling.acceleration * (acts_at - odometry.stamp + 2 * period)
-            on_schedule = pilot.speed_on_schedule(leg, self._predicted, acts_at)
-            limit = min(pilot.speed_to_stop_in(room), attainable, on_schedule)
-            # The schedule's last centimetres are not worth a second start.
-            if limit < self._settings.creep_speed:
-                limit = 0.0
-        pilot.drive(leg, self._predicted, pose, limit, period)
-
-        speed = leg.direction * pilot.speed
-        self._estimator.note_command(acts_at, speed, pilot.curvature)
-        if not speed:
-            return Command()
-        self._last_moved = acts_at + period
-        return Command(speed, speed * pilot.curvature)
-
-    def _abreast_of(self, pose: Pose) -> float:
+        must_brake = paused or self.cancelled or self.off_path or self.is_stale(tick.now)
+        if self.manoeuvre:
+            return self._manoeuvre_on(self.manoeuvre, tick, hold, must_brake, obstruction)
         leg = self.route.legs[0]
-        place, offset = leg.project(pose, self.progress, math.inf)
-        return place + leg.direction * offset.x
+        stop = min(hold, leg.end)
+        if not must_brake and driver.has_made(stop, self.reached, odometry):
+            self._rest_at(stop)
+            return Command()
+        most, room = math.inf, obstruction - _STANDOFF - max(driver.predicted, self.progress)
+        if must_brake or room <= 0:
+            most = 0.0
+        elif room < math.inf:
+            most = driver.pilot.speed_to_stop_in(room) * (
+                self.commanded_to_move or room > _STANDOFF
+            )
+        return driver.command(leg, self.progress, stop, most, tick)
 
-    def _rests_at(self, stop: float, odometry: Odometry) -> bool:
-        """Whether the robot has nowhere to go for now. At a leg's end, turn to the next."""
-        if stop > self._stopping_for:
-            return False
-        if odometry.stamp < self._last_moved or abs(odometry.speed) > _STANDING_SPEED:
-            return True
-        if self.reached < stop - _RETRY_BEYOND:
-            self._stopping_for = -math.inf
-            return False
+    def _manoeuvre_on(
+        self, manoeuvre: Manoeuvre, tick: Tick, hold: float, must_brake: bool, obstruction: float
+    ) -> Command:
+        if must_brake or obstruction < math.inf or hold < manoeuvre.furthest:
+            manoeuvre.abandoned = True
+        command = manoeuvre.command(self.driver, self.estimator, tick)
+        if manoeuvre.over:
+            self.failed_manoeuvres += manoeuvre.failed
+            self._drop_manoeuvre()
+            stop = min(hold, self.route.legs[0].end)
+            if not manoeuvre.abandoned and manoeuvre.ends_at >= stop:
+                self._rest_at(stop)
+        return command
+
+    def _rest_at(self, stop: float) -> None:
         # Others may wait for this very point, which a robot only ever comes close to.
         self.reached = max(self.reached, stop)
-        if stop >= self.route.legs[0].end:
-            self.route = dataclasses.replace(self.route, legs=self.route.legs[1:])
-            self.progress = self.reached = self.route.start
-            self._stopping_for = -math.inf
-        return True
+        self.driver.stop_for(stop)
+        if stop < self.route.legs[0].end:
+            return
+        if len(self.route.legs) == 1:
+            self._park(self.route.goal)
+            return
+        self.route = dataclasses.replace(self.route, legs=self.route.legs[1:])
+        self.progress = self.reached = self._reckoned = self.driver.predicted = self.route.start
+        self.driver.stop_for(-math.inf)
+
+    def _park(self, pose: Pose) -> None:
+        self.route = self.route.parked_at(pose)
+        self.progress = self.reached = self._reckoned = self.route.end
+        # Only a further displacement is news.
+        self._parking_error = min(self.path_error, self._settings.max_path_error / 2)
+        self.driver.brakes.doubt()
+        self.driver.watch.reset()

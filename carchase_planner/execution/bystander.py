@@ -1,0 +1,84 @@
+"""A robot that the executor knows of and does not drive: a reserved one, or one that it refused."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ..model import FloatArray, Pose
+from .estimator import Estimator
+from .planar import displacement, relative
+from .route import Route
+from .settings import ExecutorSettings
+from .signals import Odometry
+from .tracker import REJOIN_RANGE
+
+# Seconds by which a robot that cannot be seen may be behind its trajectory.
+_UNSEEN_DELAY = 1.0
+
+
+class Bystander:
+    """It is where its odometry says, or failing that where its route has it at the time."""
+
+    def __init__(
+        self, route: Route, settings: ExecutorSettings, refusal: str = "", placed: bool = True
+    ) -> None:
+        self.route = route
+        self.refusal = refusal
+        """Why its plan was refused; empty for a reserved robot."""
+        self.placed = placed
+        """Whether the route says where it is."""
+        self.estimator = Estimator(settings)
+        self._settings = settings
+        self._seen_at = route.start
+
+    @property
+    def odometry(self) -> Odometry | None:
+        return self.estimator.odometry
+
+    def observe(self, odometry: Odometry) -> None:
+        self.estimator.observe(odometry, self.route.vehicle)
+
+    def is_stale(self, now: float) -> bool:
+        odometry = self.odometry
+        return odometry is None or abs(now - odometry.stamp) > self._settings.odometry_timeout
+
+    def is_due_to_move(self, now: float) -> bool:
+        return bool(self.route.legs) and now < self.route.schedule.times[-1] + _UNSEEN_DELAY
+
+    def planned_pose(self, now: float) -> Pose:
+        return self.route.pose_at(self.route.schedule.distance_at(now))
+
+    def pose(self, now: float) -> Pose | None:
+        seen = self.odometry
+        if seen is None:
+            return self.planned_pose(now) if self.placed else None
+        if self.is_stale(now) and self._has_driven_on_unseen(seen):
+            return self.planned_pose(now)
+        return seen.pose
+
+    def _has_driven_on_unseen(self, seen: Odometry) -> bool:
+        miss = displacement(self.route.vehicle, relative(self.planned_pose(seen.stamp), seen.pose))
+        return self.is_due_to_move(seen.stamp) and miss <= REJOIN_RANGE
+
+    @cached_property
+    def _samples(self) -> tuple[FloatArray, FloatArray]:
+        places = self.route.steps(self.route.start, self.route.end)
+        return places, np.array([self.route.pose_at(each) for each in places.tolist()])
+
+    def progress(self, now: float) -> tuple[float, bool]:
+        """How far along its route it has surely got, and whether it was seen there."""
+        seen = self.odometry
+        if seen and not (self.is_stale(now) and self._has_driven_on_unseen(seen)):
+            places, poses = self._samples
+            dx, dy, turn = (poses - seen.pose).T
+            distance = np.where(np.cos(turn) > math.cos(0.5), np.hypot(dx, dy), np.inf)
+            near = np.flatnonzero((distance < REJOIN_RANGE) & (places >= self._seen_at))
+            if len(near):
+                # Of the first pass, if the route comes by more than once.
+                first = near[near - np.arange(len(near)) == near[0]]
+                self._seen_at = float(places[first[distance[first].argmin()]])
+                return self._seen_at, True
+        return self.route.schedule.distance_at(now - _UNSEEN_DELAY), False

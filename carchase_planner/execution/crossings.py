@@ -1,0 +1,169 @@
+"""Keeps robots off floor that a reserved robot is to use, unless they will clear it in time.
+
+Such a robot obeys no passing order of ours. So ours go first only if they are sure to be through
+before it comes, and otherwise wait until it has passed.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import FloatArray
+from .bystander import Bystander
+from .encounters import Encounter, Stretch, Traffic
+from .settings import ExecutorSettings
+from .tracker import Tracker
+
+# Routes are compared at this many places in each `Route.spacing`.
+_FINENESS = 3
+# A drive is allowed this many times its expected seconds, and this many more.
+_TIME_FACTOR, _TIME_MARGIN = 1.25, 1.0
+
+
+class _Claims(NamedTuple):
+    """Places on a robot's route, rising, with when another robot may need each, and which."""
+
+    places: FloatArray
+    deadlines: FloatArray
+    owners: list[str]
+
+
+class Crossings:
+    def __init__(self, bystanders: Mapping[str, Bystander], settings: ExecutorSettings) -> None:
+        self._bystanders, self._settings = bystanders, settings
+        self._encounters: dict[str, dict[str, Encounter]] = {}
+        self._entered_until: dict[str, float] = {}
+
+    def involve(self, bystander: str) -> bool:
+        return any(bystander in each for each in self._encounters.values())
+
+    def forget_robot(self, name: str) -> None:
+        """For a robot that has a new route, or none."""
+        self._entered_until.pop(name, None)
+        for encounters in (self._encounters.pop(name, {}), *self._encounters.values()):
+            encounters.pop(name, None)
+
+    def find(self, trackers: Mapping[str, Tracker], others: Iterable[str], now: float) -> None:
+        """Compare the routes of those robots with those of the named bystanders."""
+        routes = {name: self._bystanders[name].route for name in others}
+        traffic = Traffic(
+            {
+                name: Stretch(route, self._bystanders[name].progress(now)[0], route.end)
+                for name, route in routes.items()
+                if route.legs
+            },
+            _FINENESS,
+        )
+        for name, tracker in trackers.items():
+            route = tracker.route
+            if not route.legs:
+                continue
+            ahead, margin = Stretch(route, tracker.progress, route.end), route.legs[-1].clearance
+            found = {each.other: each for each in traffic.encounters(name, ahead, 0.95 * margin)}
+            if not found:
+                continue
+            self._encounters.setdefault(name, {}).update(found)
+            # A robot that is there already, or cannot stop in time, is best off driving on.
+            claims = self._claims(name, tracker, now)
+            if len(claims.places) and claims.places[0] <= tracker.stopping_distance + 1e-6:
+                self._entered_until[name] = _end_of_zone(claims.places, route.spacing)
+
+    def hold(self, name: str, tracker: Tracker, rule: float, now: float) -> tuple[float, str]:
+        """Where the robot must wait, and for whom. Its passing order holds it at `rule`."""
+        if name not in self._encounters:
+            return math.inf, ""
+        if not tracker.route.legs:
+            del self._encounters[name]
+            return math.inf, ""
+        spacing, claims = tracker.route.spacing, self._claims(name, tracker, now)
+        if not len(claims.places):
+            return math.inf, ""
+        entry, end = float(claims.places[0]) - spacing, _end_of_zone(claims.places, spacing)
+        reach = tracker.stopping_distance + spacing
+        lookahead = reach + tracker.driver.pilot.braking_room(tracker.route.vehicle.max_speed)
+        if entry < lookahead and rule >= min(end + spacing, tracker.route.end):
+            inside = claims.places <= end
+            places, times = self._timetable(tracker, end + spacing, now)
+            cleared = np.interp(claims.places[inside] + spacing, places, times)
+            if end < tracker.route.end and (cleared < claims.deadlines[inside]).all():
+                if reach > entry:
+                    self._entered_until[name] = end
+                later = claims.places[~inside]
+                return (
+                    (float(later[0]) - spacing, claims.owners[-len(later)])
+                    if len(later)
+                    else (math.inf, "")
+                )
+        return entry, claims.owners[0]
+
+    def _claims(self, name: str, tracker: Tracker, now: float) -> _Claims:
+        behind = max(
+            self._entered_until.get(name, -math.inf), tracker.progress - tracker.route.spacing
+        )
+        places, deadlines, owners = [np.empty(0)], [np.empty(0)], []
+        for other, encounter in self._encounters[name].items():
+            bystander = self._bystanders[other]
+            route, (progress, seen) = bystander.route, bystander.progress(now)
+            # Where it ends, it is an obstacle like any other.
+            if progress >= route.end - 1e-6:
+                continue
+            live = (encounter.other_places > progress - route.spacing) & (
+                encounter.own_places > behind
+            )
+            theirs = np.maximum(encounter.other_places[live] - route.spacing, 0)
+            due = np.interp(theirs + 1e-6, route.schedule.distances, route.schedule.times)
+            if seen:
+                # It may be early, or late and catching up.
+                speed = max(route.vehicle.max_speed, route.vehicle.reverse_speed)
+                early = max(route.schedule.time_at(progress) - now, 0.0)
+                due = np.maximum(due - early, now + (theirs - progress) / speed)
+            places.append(encounter.own_places[live])
+            deadlines.append(due)
+            owners += [other] * len(due)
+        order = np.argsort(np.concatenate(places), kind="stable")
+        return _Claims(
+            np.concatenate(places)[order],
+            np.concatenate(deadlines)[order],
+            [owners[index] for index in order.tolist()],
+        )
+
+    def _timetable(
+        self, tracker: Tracker, end: float, now: float
+    ) -> tuple[list[float], list[float]]:
+        """The latest that the robot should be at each place, if it had to stop at `end`."""
+        pilot, route = tracker.driver.pilot, tracker.route
+        acceleration, speed = pilot.handling.acceleration * pilot.braking_share, pilot.speed
+        places, times = [tracker.progress], [now + _TIME_MARGIN]
+        for leg in route.legs:
+            if leg.start >= end:
+                break
+            plan, stop = pilot.plan_for(leg), min(leg.end, end)
+            time = times[-1] + (0 if speed else 2 * self._settings.steering_time)
+            start = max(leg.start, tracker.progress)
+            for here, there in itertools.pairwise(
+                np.linspace(start, stop, 2 + int(2 * abs(stop - start) / route.spacing)).tolist()
+            ):
+                length = max(there - here, 0.0)
+                limit = min(
+                    plan.speed_limit((here + there) / 2), pilot.speed_to_stop_in(stop - here)
+                )
+                faster = min(math.sqrt(speed**2 + 2 * acceleration * length), limit)
+                time += _TIME_FACTOR * length / max((min(speed, faster) + faster) / 2, 1e-3)
+                if leg.schedule:
+                    time = max(time, leg.schedule.time_at(there) + _TIME_MARGIN)
+                places.append(there)
+                times.append(time)
+                speed = faster
+            speed = 0.0
+        return places, times
+
+
+def _end_of_zone(places: FloatArray, spacing: float) -> float:
+    """The last of the places before the first gap that a robot could wait in."""
+    gaps = np.flatnonzero(np.diff(places) > 3 * spacing)
+    return float(places[gaps[0]] if len(gaps) else places[-1])

@@ -1,0 +1,158 @@
+"""Chooses one robot's speed along a leg: when it sets off, how it stops, and what it may risk."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ..model import Pose, Vehicle
+from .brakes import Brakes
+from .estimator import Estimator
+from .leg import Leg
+from .motion_watch import MotionWatch
+from .pilot import Pilot
+from .settings import ExecutorSettings
+from .signals import Command, Odometry
+
+# A robot brakes to rest this close to a stop, and tries again if it ends up further off than that.
+_STOP_WITHIN = 0.003
+_RETRY_BEYOND = 0.02
+_STANDING_SPEED = 0.03
+# In m/s, for a robot whose wheels turn without moving it.
+_SLIPPING_SPEED = 0.15
+
+
+class Tick(NamedTuple):
+    now: float
+    period: float
+
+
+class Driver:
+    def __init__(self, vehicle: Vehicle, estimator: Estimator, settings: ExecutorSettings) -> None:
+        self.pilot = Pilot(vehicle, settings)
+        self.brakes = Brakes(settings.brake_test)
+        self.watch = MotionWatch()
+        self.predicted = 0.0
+        """Where on its leg the robot will be when the last command acts."""
+        self.acts_at = -math.inf
+        self._estimator, self._settings = estimator, settings
+        self._stopping_for = -math.inf
+        self._last_moved = -math.inf
+        self.set_vehicle(vehicle)
+
+    def set_vehicle(self, vehicle: Vehicle) -> None:
+        self.pilot.set_vehicle(vehicle)
+        self.brakes.declared = self.pilot.handling.acceleration
+        self.pilot.count_on(self.brakes.share)
+
+    def has_moved_since(self, stamp: float) -> bool:
+        return self.pilot.speed > 0 or stamp < self._last_moved
+
+    def stands(self, odometry: Odometry) -> bool:
+        """Whether the robot has been seen at rest since it was last told to move."""
+        slack = max(_STANDING_SPEED, 2 * self._estimator.speed_noise)
+        return not self.has_moved_since(odometry.stamp) and abs(odometry.speed) <= slack
+
+    def halt(self) -> None:
+        """Command rest from now on, without a ramp."""
+        if self.pilot.speed:
+            self._estimator.note_command(self._last_moved, 0.0, 0.0)
+        self.pilot.speed = 0.0
+        self._last_moved = -math.inf
+        self.brakes.end_test()
+
+    def take_over(self, odometry: Odometry, leg: Leg, place: float) -> None:
+        """Go on from the motion of a robot that was already rolling."""
+        if leg.direction * odometry.speed > 3 * _STANDING_SPEED:
+            self.pilot.speed, self.pilot.curvature = (
+                abs(odometry.speed),
+                leg.arc_at(place).curvature,
+            )
+            self.predicted, self.acts_at = place, odometry.stamp
+
+    def stop_for(self, stop: float) -> None:
+        """Count the robot as having braked for that place; minus infinity lets it go on."""
+        self._stopping_for = stop
+
+    def is_stopping_for(self, stop: float) -> bool:
+        return stop <= self._stopping_for
+
+    def has_made(self, stop: float, reached: float, odometry: Odometry) -> bool:
+        """Whether the robot rests at the stop. If it rests too far short, it will try again."""
+        if not self.is_stopping_for(stop) or not self.stands(odometry):
+            return False
+        if reached < stop - _RETRY_BEYOND:
+            self._stopping_for = -math.inf
+            return False
+        return True
+
+    def command(self, leg: Leg, progress: float, stop: float, most: float, tick: Tick) -> Command:
+        """Drive on from `progress` towards `stop`, slowing to the speed `most`."""
+        pilot, estimator, (now, period) = self.pilot, self._estimator, tick
+        odometry, raw = estimator.odometry, estimator.raw
+        assert odometry and raw
+        self._check_brakes(odometry)
+        if not pilot.speed and (not most or self.is_stopping_for(stop)):
+            self.predicted = max(self.predicted, progress) if self._unseen(odometry) else progress
+            return Command()
+
+        # On average, a command acts half a period after it begins to.
+        self.acts_at = acts_at = now + self._settings.command_latency + period / 2
+        pose = estimator.predict(odometry, acts_at)
+        self.predicted = _abreast_of(leg, pose, progress)
+        limit = min(most, self._speed_limit(leg, stop, odometry, acts_at, period))
+        before = pilot.speed
+        if self.brakes.testing:
+            limit = 0.0
+        pilot.drive(leg, self.predicted, pose, limit, min(self.watch.push, most), period)
+        if pilot.speed <= before:
+            self.brakes.offer_test(abs(odometry.speed), acts_at)
+
+        speed = leg.direction * pilot.speed
+        if now - odometry.stamp <= self._settings.odometry_timeout:
+            self.watch.note(raw, speed, period, not pilot.steering_to_set_off)
+        estimator.note_command(acts_at, speed, pilot.curvature)
+        if not speed:
+            return Command()
+        self._last_moved = acts_at + period
+        return Command(speed, speed * pilot.curvature)
+
+    def _unseen(self, odometry: Odometry) -> bool:
+        return odometry.stamp < self._last_moved
+
+    def _check_brakes(self, odometry: Odometry) -> None:
+        brakes, estimator, pilot = self.brakes, self._estimator, self.pilot
+        speed, commanded = abs(odometry.speed), abs(estimator.command_at(odometry.stamp)[0])
+        brakes.observe(odometry.stamp, speed, commanded, estimator.speed_noise)
+        if brakes.share != pilot.braking_share:
+            pilot.count_on(brakes.share)
+            if brakes.weak and pilot.speed:
+                # A command that reaches zero while the robot rolls can no longer steer it.
+                pilot.speed = max(pilot.speed, speed - 2 * _STANDING_SPEED)
+        pilot.slowing_share = min(1.25 * brakes.share, 1.0) if brakes.is_known else 1.0
+
+    def _speed_limit(
+        self, leg: Leg, stop: float, odometry: Odometry, acts_at: float, period: float
+    ) -> float:
+        pilot, measured = self.pilot, abs(odometry.speed)
+        room = stop - self.predicted - pilot.speed * period / 2
+        least = max(self._settings.creep_speed, self.watch.push)
+        # It cannot come up to a stop more slowly than that, so it must brake from there.
+        rolling = min(measured, pilot.speed, least)
+        if room <= _STOP_WITHIN + rolling**2 / (2 * pilot.handling.acceleration):
+            self._stopping_for = stop
+        on_schedule = pilot.speed_on_schedule(leg, self.predicted, acts_at)
+        # The schedule's last centimetres are not worth a second start.
+        if self.is_stopping_for(stop) or on_schedule < self._settings.creep_speed:
+            return 0.0
+        # A stalled robot must not be left with a command that it would leap at.
+        attainable = measured + _STANDING_SPEED
+        attainable += pilot.handling.acceleration * (acts_at - odometry.stamp + 2 * period)
+        if self.watch.slipping:
+            attainable = _SLIPPING_SPEED
+        return min(pilot.speed_to_stop_in(room), attainable, on_schedule)
+
+
+def _abreast_of(leg: Leg, pose: Pose, guess: float) -> float:
+    place, offset = leg.project(pose, guess, math.inf)
+    return place + leg.direction * offset.x

@@ -1,0 +1,88 @@
+"""Keeps the roster's bystanders up to date with the plans that come in, accepted or not."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model import Plan, Pose, Trajectory
+from ..model.limits import MAX_ROBOTS
+from .bystander import Bystander
+from .crossings import Crossings
+from .handover import route_of
+from .plan_faults import is_usable
+from .roster import Roster
+from .route import Route
+from .settings import ExecutorSettings
+
+
+def _pose(trajectory: Trajectory, index: int) -> Pose:
+    return Pose(*(float(each[index]) for each in (trajectory.x, trajectory.y, trajectory.yaw)))
+
+
+def _follows(route: Route, trajectory: Trajectory, now: float) -> bool:
+    if route.goal != _pose(trajectory, -1) or route.vehicle != trajectory.vehicle:
+        return False
+    times = route.schedule.times
+    if len(trajectory.t) == 1:
+        return not route.legs or bool(times[-1] <= now)
+    return np.array_equal(times, trajectory.t + trajectory.start_time)
+
+
+def _replace(roster: Roster, name: str, bystander: Bystander, crossings: Crossings) -> None:
+    if known := roster.bystanders.get(name):
+        bystander.estimator = known.estimator
+    roster.bystanders[name] = bystander
+    crossings.forget_robot(name)
+
+
+def enrol_reserved(
+    plan: Plan, roster: Roster, crossings: Crossings, settings: ExecutorSettings, now: float
+) -> list[str]:
+    """Take in the plan's reserved robots that the executor does not drive. Returns the changed."""
+    changed = []
+    for each in filter(is_usable, plan.reserved):
+        known = roster.bystanders.get(each.name)
+        if each.name in roster.trackers or each.vehicle is None:
+            continue
+        # A manager may not know of the refusal, and reserve a trajectory that nobody drives.
+        if known and (len(each.t) > 1 if known.refusal else _follows(known.route, each, now)):
+            continue
+        if len(roster.bystanders) < MAX_ROBOTS or known:
+            _replace(
+                roster, each.name, Bystander(route_of(each, each.vehicle), settings), crossings
+            )
+            changed.append(each.name)
+    return changed
+
+
+def drop_unreserved(plan: Plan, roster: Roster, crossings: Crossings, now: float) -> None:
+    """What was only ever a reservation, such as a pallet, goes when plans no longer have it."""
+    reserved = {each.name for each in plan.reserved}
+    for name, each in list(roster.bystanders.items()):
+        matters = each.odometry or each.refusal or each.is_due_to_move(now)
+        if name not in reserved and not matters and not crossings.involve(name):
+            roster.remove(name)
+
+
+def enrol_refused(
+    plan: Plan,
+    cause: str,
+    placed: bool,
+    roster: Roster,
+    crossings: Crossings,
+    settings: ExecutorSettings,
+) -> list[str]:
+    """The plan's robots stay at their starts, if it `placed` them rightly. Returns the new ones."""
+    changed = []
+    for each in filter(is_usable, plan.trajectories):
+        known = roster.bystanders.get(each.name)
+        if tracker := roster.trackers.get(each.name):
+            if tracker.route.goal != _pose(each, -1):
+                tracker.remark = f"its latest plan was refused: {cause}"
+        elif each.vehicle and (placed or not known) and len(roster.bystanders) < MAX_ROBOTS:
+            route = route_of(
+                Trajectory.parked(each.name, each.vehicle, _pose(each, 0)), each.vehicle
+            )
+            _replace(roster, each.name, Bystander(route, settings, cause, placed), crossings)
+            changed.append(each.name)
+    return changed

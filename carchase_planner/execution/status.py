@@ -1,0 +1,111 @@
+"""Puts into words what each robot is doing, and if it stands, the true cause."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .bystander import Bystander
+from .planar import displacement, relative
+from .settings import ExecutorSettings
+from .signals import RobotState, RobotStatus
+from .tracker import Tracker
+
+
+class Hindrance(NamedTuple):
+    """What keeps a robot from driving on."""
+
+    robot: str = ""
+    """Empty for the map."""
+    lasting: bool = False
+    """Nothing that the executor knows of will end it."""
+
+
+def warning_of(robot: Tracker | Bystander) -> str:
+    """What someone should see to, though the robot copes."""
+    warnings = [robot.estimator.clock.warning]
+    if isinstance(robot, Tracker):
+        warnings.insert(0, robot.driver.brakes.warning)
+    return "; ".join(filter(None, warnings))
+
+
+def own_status(
+    tracker: Tracker,
+    hindrance: Hindrance | None,
+    paused: bool,
+    settings: ExecutorSettings,
+    now: float,
+) -> RobotStatus:
+    route, delay = tracker.route, 0.0
+    if route.legs:
+        # Of the trajectory that it is on, which need not be its latest.
+        schedule = route.legs[0].schedule or route.schedule
+        delay = max(now - schedule.time_at(tracker.reached), 0.0)
+    state, detail = _fault(tracker, settings, now) or _activity(tracker, hindrance, paused, now)
+    detail = "; ".join(filter(None, [detail, warning_of(tracker)]))
+    return RobotStatus(state, detail, route.end - tracker.progress, delay, tracker.path_error)
+
+
+def _fault(
+    tracker: Tracker, settings: ExecutorSettings, now: float
+) -> tuple[RobotState, str] | None:
+    odometry = tracker.odometry
+    if tracker.off_path:
+        where = "its pose leapt along" if tracker.leapt else f"{tracker.path_error:.2f} m off"
+        advice = "Plan again, or put it back and resume"
+        return RobotState.OFF_PATH, f"stopped, {where} its path. {advice}"
+    if odometry is None:
+        return RobotState.STALE_ODOMETRY, "no odometry yet"
+    if not tracker.route.legs or not tracker.is_stale(now):
+        return None
+    if tracker.driver.watch.frozen:
+        cause = "its wheels turn and its pose is frozen"
+    elif odometry.stamp > now:
+        cause = f"its odometry is stamped beyond max_clock_skew ({settings.max_clock_skew:g} s)"
+    else:
+        cause = f"its odometry is {now - odometry.stamp:.1f} s old"
+    return RobotState.STALE_ODOMETRY, f"stopped, as {cause}"
+
+
+def _activity(
+    tracker: Tracker, hindrance: Hindrance | None, paused: bool, now: float
+) -> tuple[RobotState, str]:
+    route, driver = tracker.route, tracker.driver
+    if not route.legs:
+        return RobotState.CANCELLED if tracker.cancelled else RobotState.ARRIVED, tracker.remark
+    if paused:
+        return RobotState.PAUSED, ""
+    if driver.watch.slipping:
+        return RobotState.STUCK, "its wheels turn, and it stays where it is"
+    if driver.watch.stuck:
+        return RobotState.STUCK, "it is told to move, and does not"
+    if not tracker.commanded_to_move and not tracker.manoeuvre:
+        schedule = route.legs[0].schedule or route.schedule
+        if (wait := schedule.time_at(tracker.reached) - now) > 0:
+            return RobotState.SCHEDULED, f"due to set off in {wait:.1f} s"
+        if hindrance and hindrance.robot:
+            if hindrance.lasting:
+                return (
+                    RobotState.BLOCKED,
+                    f"by {hindrance.robot}, which stands in its way. Plan again",
+                )
+            return RobotState.WAITING, f"for {hindrance.robot}"
+        if hindrance and hindrance.lasting:
+            return RobotState.OFF_PATH, (
+                f"stopped, {tracker.path_error:.2f} m off its path with too little room to get "
+                "back. Plan again, or put it back and resume"
+            )
+    if driver.brakes.weak:
+        return RobotState.WEAK_BRAKES, "driving more slowly"
+    return RobotState.DRIVING, "rejoining its path" if tracker.manoeuvre else ""
+
+
+def bystander_status(bystander: Bystander, now: float) -> RobotStatus:
+    route, pose = bystander.route, bystander.pose(now)
+    if bystander.refusal:
+        return RobotStatus(RobotState.REFUSED, bystander.refusal, 0.0, 0.0, 0.0)
+    progress, seen = bystander.progress(now)
+    remaining = route.end - progress
+    delay = max(now - route.schedule.time_at(progress), 0.0) if seen and remaining > 0 else 0.0
+    error = displacement(route.vehicle, relative(route.pose_at(progress), pose)) if pose else 0.0
+    detail = "reserved in a plan, and not driven by this executor"
+    return RobotStatus(RobotState.UNMANAGED, detail, remaining, delay, error)
