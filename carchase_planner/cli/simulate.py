@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
     # Each node takes the parameters that it declares.
     chosen = chosen_options(args, (*OPTION_SPECS, *_EXECUTOR_SPECS, *_SIMULATOR_SPECS))
     own = _ros_args({"real_time_factor": _SIMULATOR_SPECS[-1].default} | chosen)
-    others = _ros_args(chosen | {"use_sim_time": True})
+    others = _ros_args(chosen | {"use_sim_time": True, "state_file": "none"})
     with private_domain(), running_command("node", *others), running_command("executor", *others):
         report = drive(scenario, own)
     if report is None:

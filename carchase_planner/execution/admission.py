@@ -10,7 +10,10 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..model import InputError, Plan, Trajectory, Vehicle
+from .boxes import BoxSet, bodies
 from .encounters import Stretch, Traffic, give_way
 from .fidgets import bypassing, fidgets
 from .handover import OVERRUN, Handover, hand_over, route_of
@@ -23,6 +26,14 @@ from .settings import ExecutorSettings
 
 MAX_ROBOTS = 1000
 """Robots that one executor drives."""
+
+
+def _start_in_the_way(late: str, starting: str) -> InputError:
+    return InputError(
+        f"{late} is late and has yet to pass where {starting} is to start. "
+        "Plan both again, from where they are",
+        [late, starting],
+    )
 
 
 class Admission:
@@ -62,12 +73,14 @@ class Admission:
 
         planned = list(self._planned_rules())
         self._check_holds(planned)
-        rules = [*self._surviving(old_rules), *planned, *self._backlog_rules()]
+        traffic = Traffic(self._backlogs)
+        rules = [*self._surviving(old_rules), *planned, *self._backlog_rules(traffic)]
         self.rules = without_redundant(rules)
         precedence = Precedence(self.rules, self._reached)
         if stuck := precedence.deadlocked:
             raise InputError(f"{', '.join(stuck[:10])} would wait for each other for ever", stuck)
-        refuse_standing_robots(plan, self._new, roster, settings, now)
+        self.close_pairs = refuse_standing_robots(plan, self._new, roster, settings, now)
+        self.close_pairs += [*self._close_ends(), *self._starts_near_backlogs(traffic)]
         refuse_unordered_robots(self._new, dict(self._timetabled()), precedence)
 
     def _hand_over(self, trajectory: Trajectory, vehicle: Vehicle) -> Handover:
@@ -165,6 +178,24 @@ class Admission:
                 start = self._backlogs[name].end if name in self._backlogs else tracker.reached
                 yield name, Stretch(tracker.route, start, tracker.route.end)
 
+    def _close_ends(self) -> Iterator[tuple[str, str]]:
+        """The pairs whose starts, or goals, are nearer than the clearance that they keep."""
+        if not self._plan.clearance or not self._new:
+            return
+        names = list(self._routes)
+        routes = list(self._routes.values())
+        new = [row for row, name in enumerate(names) if name in self._new]
+        starts = [
+            route.pose_at(route.splice) if name in self._new else self._trackers[name].pose
+            for name, route in self._routes.items()
+        ]
+        for poses in starts, [route.goal for route in routes]:
+            boxes = np.vstack([bodies(r.vehicle, p) for r, p in zip(routes, poses, strict=True)])
+            rows, members, _ = BoxSet(boxes).near(boxes[new], 0.95 * self._plan.clearance)
+            for row, member in zip(rows.tolist(), members.tolist(), strict=True):
+                if new[row] != member:
+                    yield names[new[row]], names[member]
+
     def _loses_leader(self, rule: Rule) -> bool:
         return rule.leader in self._new and rule.release > self.handovers[rule.leader].cleared
 
@@ -193,14 +224,20 @@ class Admission:
             return
         traffic = Traffic({rule.follower: backlog._replace(start=max(backlog.start, rule.hold))})
         if any(traffic.encounters(rule.leader, new._replace(end=new.start), self._margin / 4)):
-            raise InputError(
-                f"{rule.follower} is late and has yet to pass where {rule.leader} is to start. "
-                "Plan both again, from where they are",
-                [rule.follower, rule.leader],
-            )
+            raise _start_in_the_way(rule.follower, rule.leader)
 
-    def _backlog_rules(self) -> Iterator[Rule]:
-        traffic = Traffic(self._backlogs)
+    def _starts_near_backlogs(self, traffic: Traffic) -> Iterator[tuple[str, str]]:
+        """A robot that stands at its start cannot give way to a late one by waiting there."""
+        for name, stretch in self._new.items():
+            if name not in self._backlogs:
+                start = stretch._replace(end=stretch.start)
+                for other, _, places, gaps in traffic.encounters(name, start, self._plan.clearance):
+                    ahead = places > self._backlogs[other].start
+                    if gaps[ahead].min(initial=0.0) < gaps[~ahead].min(initial=0.0) - OVERRUN:
+                        raise _start_in_the_way(other, name)
+                    yield name, other
+
+    def _backlog_rules(self, traffic: Traffic) -> Iterator[Rule]:
         sweep = max((each.sweep for each in self._routes.values()), default=0.0)
         for name, stretch in self._new.items():
             for encounter in traffic.encounters(

@@ -126,7 +126,7 @@ class Brakes:
         fit = _fit(list(self._samples), noise)
         asked = fit.commanded if self._samples[-1].commanded else self.declared
         firm = asked >= self.share * self.declared / 2
-        if firm and fit.deceleration + 2 * fit.error < _WEAK_SHARE * min(asked, self.declared):
+        if firm and fit.deceleration + 3 * fit.error < _WEAK_SHARE * min(asked, self.declared):
             self._settle(fit.deceleration - fit.error, True)
 
     def _settle(self, deceleration: float, weak: bool) -> None:

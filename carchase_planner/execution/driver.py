@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from ..model import Pose, Vehicle
-from .brakes import Brakes
+from .brakes import UNTESTED_SHARE, Brakes
 from .estimator import Estimator
 from .leg import Leg
 from .motion_watch import MotionWatch
@@ -20,6 +20,8 @@ _RETRY_BEYOND = 0.02
 _STANDING_SPEED = 0.03
 # In m/s, for a robot whose wheels turn without moving it.
 _SLIPPING_SPEED = 0.15
+# In m/s: as good as a stop, and unlike a zero it says where to steer.
+_STEERING_SPEED = 0.005
 
 
 class Tick(NamedTuple):
@@ -38,6 +40,7 @@ class Driver:
         self._estimator, self._settings = estimator, settings
         self._stopping_for = -math.inf
         self._last_moved = -math.inf
+        self._rolls_until: float | None = None
         self.set_vehicle(vehicle)
 
     def set_vehicle(self, vehicle: Vehicle) -> None:
@@ -105,6 +108,10 @@ class Driver:
         if self.brakes.testing:
             limit = 0.0
         pilot.drive(leg, self.predicted, pose, limit, min(self.watch.push, most), period)
+        if before and not pilot.speed:
+            self._steer_while_rolling(odometry, now)
+        elif pilot.speed > _STEERING_SPEED:
+            self._rolls_until = None
         if pilot.speed <= before:
             self.brakes.offer_test(abs(odometry.speed), acts_at)
 
@@ -117,6 +124,15 @@ class Driver:
         self._last_moved = acts_at + period
         return Command(speed, speed * pilot.curvature)
 
+    def _steer_while_rolling(self, odometry: Odometry, now: float) -> None:
+        """Weak brakes leave a robot rolling after its commands have run down."""
+        acceleration, speed = self.pilot.handling.acceleration, abs(odometry.speed)
+        if self._rolls_until is None:
+            self._rolls_until = now + speed / (UNTESTED_SHARE * acceleration)
+        commanded = abs(self._estimator.command_at(odometry.stamp)[0])
+        if now < self._rolls_until and speed > commanded + _STANDING_SPEED:
+            self.pilot.speed = _STEERING_SPEED
+
     def _unseen(self, odometry: Odometry) -> bool:
         return odometry.stamp < self._last_moved
 
@@ -126,9 +142,6 @@ class Driver:
         brakes.observe(odometry.stamp, speed, commanded, estimator.speed_noise)
         if brakes.share != pilot.braking_share:
             pilot.count_on(brakes.share)
-            if brakes.weak and pilot.speed:
-                # A command that reaches zero while the robot rolls can no longer steer it.
-                pilot.speed = max(pilot.speed, speed - 2 * _STANDING_SPEED)
         pilot.slowing_share = min(1.25 * brakes.share, 1.0) if brakes.is_known else 1.0
 
     def _speed_limit(
@@ -138,16 +151,17 @@ class Driver:
         room = stop - self.predicted - pilot.speed * period / 2
         least = max(self._settings.creep_speed, self.watch.push)
         # It cannot come up to a stop more slowly than that, so it must brake from there.
-        rolling = min(measured, pilot.speed, least)
-        if room <= _STOP_WITHIN + rolling**2 / (2 * pilot.handling.acceleration):
+        gained = pilot.handling.acceleration * (acts_at - odometry.stamp)
+        rolling = min(measured + gained * (measured > _STANDING_SPEED), pilot.speed, least)
+        braking = pilot.handling.acceleration * pilot.braking_share
+        if room <= _STOP_WITHIN + rolling**2 / (2 * braking):
             self._stopping_for = stop
         on_schedule = pilot.speed_on_schedule(leg, self.predicted, acts_at)
         # The schedule's last centimetres are not worth a second start.
         if self.is_stopping_for(stop) or on_schedule < self._settings.creep_speed:
             return 0.0
         # A stalled robot must not be left with a command that it would leap at.
-        attainable = measured + _STANDING_SPEED
-        attainable += pilot.handling.acceleration * (acts_at - odometry.stamp + 2 * period)
+        attainable = measured + _STANDING_SPEED + gained + 2 * pilot.handling.acceleration * period
         if self.watch.slipping:
             attainable = _SLIPPING_SPEED
         return min(pilot.speed_to_stop_in(room), attainable, on_schedule)

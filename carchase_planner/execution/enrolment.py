@@ -9,6 +9,7 @@ from ..model.limits import MAX_ROBOTS
 from .bystander import Bystander
 from .crossings import Crossings
 from .handover import route_of
+from .omissions import is_parked_at
 from .plan_faults import is_usable
 from .roster import Roster
 from .route import Route
@@ -45,7 +46,7 @@ def enrol_reserved(
         if each.name in roster.trackers or each.vehicle is None:
             continue
         # A manager may not know of the refusal, and reserve a trajectory that nobody drives.
-        if known and (len(each.t) > 1 if known.refusal else _follows(known.route, each, now)):
+        if known and (known.refusal or _follows(known.route, each, now)):
             continue
         if len(roster.bystanders) < MAX_ROBOTS or known:
             _replace(
@@ -53,6 +54,19 @@ def enrol_reserved(
             )
             changed.append(each.name)
     return changed
+
+
+def considered(plan: Plan, roster: Roster, tolerance: float, now: float) -> set[str]:
+    """The robots that the plan keeps clear of. A refused one may not be where the plan has it."""
+    names = set(plan.passing_order.robots)
+    reserved = {each.name: each for each in plan.reserved}
+    for name, each in roster.bystanders.items():
+        pose = each.pose(now) or each.route.goal
+        if each.refusal and not is_parked_at(
+            reserved.get(name), each.route.parked_at(pose), tolerance
+        ):
+            names.discard(name)
+    return names
 
 
 def drop_unreserved(plan: Plan, roster: Roster, crossings: Crossings, now: float) -> None:

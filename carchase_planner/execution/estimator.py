@@ -80,6 +80,7 @@ class Estimator:
         else:
             self._start_afresh()
         self.raw = odometry
+        self.clock.note_speed(odometry.stamp, odometry.speed)
         stamp = odometry.stamp - self.clock.correction
         self.odometry = Odometry(stamp, pose, odometry.speed, odometry.yaw_rate)
 
@@ -111,6 +112,7 @@ class Estimator:
             self.odometry = self.odometry._replace(stamp=self.raw.stamp - self.clock.correction)
 
     def note_command(self, acts_at: float, speed: float, curvature: float) -> None:
+        self.clock.note_command(acts_at, speed)
         if speed or not self._sent or self._sent[-1][1]:
             self._sent.append((acts_at, speed, curvature))
 

@@ -10,7 +10,7 @@ from .admission import Admission
 from .bystander import Bystander
 from .crossings import Crossings
 from .driver import Tick
-from .enrolment import drop_unreserved, enrol_refused, enrol_reserved
+from .enrolment import considered, drop_unreserved, enrol_refused, enrol_reserved
 from .guard import CLEAR, Guard, Obstruction
 from .memory import BystanderMemory, Memory, RobotMemory
 from .plan_faults import age_of
@@ -84,9 +84,8 @@ class FleetExecutor:
         self._rules = RuleBook(admission.rules)
         drop_unreserved(plan, roster, crossings, now)
         self._enrol_reserved(plan, now)
-        # A robot whose plan was refused is not where the manager may think.
-        refused = {name for name, each in roster.bystanders.items() if each.refusal}
-        roster.note_plan(admission.handovers, set(plan.passing_order.robots) - refused)
+        others = considered(plan, roster, self.settings.max_path_error, now)
+        roster.note_plan(admission.handovers, others, admission.close_pairs)
         crossings.find(
             {name: self._trackers[name] for name in admission.handovers}, roster.bystanders, now
         )

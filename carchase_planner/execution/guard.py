@@ -24,8 +24,8 @@ from .tracker import Tracker
 
 # Metres nearer than now that count as closing in.
 _CLOSING = 0.005
-# In body lengths from the ends of its trajectory, where a plan may have less than its clearance.
-_TIGHT_ENDS = 3
+# The factor by which a path error may grow before it is steered out.
+_GROWTH = 1.5
 # Metres by which a manoeuvre may find a neighbour nearer than it planned for.
 _MANOEUVRE_SLACK = 0.015
 
@@ -151,11 +151,15 @@ class Guard:
         if not clearance:
             # The plan left no room, so there is nothing to tell an error from.
             return error == math.inf
-        tracker = self._roster.trackers.get(other)
-        if not tracker or _near_an_end(tracker) or _near_an_end(self._roster.trackers[name]):
+        robot = self._roster[other]
+        if self._roster.are_close(name, other):
             return True
-        errors = self._present[name].error + error + self._settings.max_sway
-        return errors > min(clearance, tracker.route.legs[0].clearance) - self._margin(name, other)
+        if robot.cancelled if isinstance(robot, Tracker) else robot.is_due_to_move(self._now):
+            return True
+        if isinstance(robot, Tracker) and robot.route.legs:
+            clearance = min(clearance, robot.route.legs[0].clearance)
+        errors = _GROWTH * (self._present[name].error + error)
+        return errors > clearance - self._margin(name, other)
 
     def _forecast(self, name: str) -> Forecast:
         if name not in self._forecasts:
@@ -210,7 +214,7 @@ class Guard:
         leg, vehicle = tracker.route.legs[0], tracker.route.vehicle
         margin = localisation_margin(leg.clearance, self._settings)
         least = leg.least_room(tracker.progress, horizon(tracker, self._stops[name]))
-        if 1.5 * tracker.path_error + self._settings.max_sway < least - margin:
+        if _GROWTH * tracker.path_error < least - margin - UNAVOIDABLE_ERROR:
             return CLEAR
         places, across, turn, _, _ = self._forecast(name)
         front, back = across + vehicle.front * np.sin(turn), across - vehicle.back * np.sin(turn)
@@ -227,12 +231,6 @@ def _circle(presence: _Presence) -> tuple[float, float, float]:
     radius = math.hypot(vehicle.front + vehicle.back, vehicle.width) / 2
     reach = presence.reach * math.hypot(1, shift / vehicle.turning_radius)
     return x + shift * math.cos(yaw), y + shift * math.sin(yaw), radius + reach
-
-
-def _near_an_end(tracker: Tracker) -> bool:
-    route = tracker.route
-    reach = _TIGHT_ENDS * (route.vehicle.front + route.vehicle.back)
-    return abs(tracker.progress - route.origin) < reach or route.end - tracker.progress < reach
 
 
 def _tolerated(planned_gaps: FloatArray) -> FloatArray:

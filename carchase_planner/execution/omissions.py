@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Mapping
 
-from ..model import InputError, Plan, Pose
+from ..model import InputError, Plan, Pose, Trajectory
 from .encounters import Stretch, Traffic, unordered
 from .planar import displacement, relative
 from .precedence import Precedence
@@ -16,52 +17,53 @@ from .settings import ExecutorSettings
 _GRAZE = 0.01
 
 
-def _standing(
-    plan: Plan, roster: Roster, tolerance: float, now: float
-) -> Iterator[tuple[str, Route]]:
+def _standing(roster: Roster, plan: Plan, tolerance: float, now: float) -> dict[str, Route]:
     """The robots that are going nowhere, each where it was last seen, however long ago."""
-    reserved = {each.name: each for each in plan.reserved}
-
-    def is_reserved_at(name: str, pose: Pose) -> bool:
-        if (own := reserved.get(name)) is None or len(own.t) > 1:
-            return False
-        place = Pose(float(own.x[0]), float(own.y[0]), float(own.yaw[0]))
-        return displacement(roster[name].route.vehicle, relative(place, pose)) <= tolerance
-
+    routes, reserved = {}, {each.name for each in plan.reserved}
     for name, tracker in roster.trackers.items():
-        route = tracker.route
-        if (tracker.off_path or not route.legs) and not is_reserved_at(name, tracker.pose):
+        if tracker.off_path or not tracker.route.legs:
+            route = tracker.route
             near = displacement(route.vehicle, relative(route.goal, tracker.pose)) <= tolerance
-            yield name, route.parked_at(route.goal if near else tracker.pose)
+            routes[name] = route.parked_at(route.goal if near else tracker.pose)
     for name, bystander in roster.bystanders.items():
-        known = bystander.odometry or bystander.refusal
-        pose = bystander.pose(now)
-        if known and pose and name not in reserved and not bystander.is_due_to_move(now):
-            yield name, bystander.route.parked_at(pose)
+        known, pose = bystander.odometry or bystander.refusal, bystander.pose(now)
+        if (known or name in reserved) and pose and not bystander.is_due_to_move(now):
+            routes[name] = bystander.route.parked_at(pose)
+    return routes
+
+
+def is_parked_at(reserved: Trajectory | None, route: Route, tolerance: float) -> bool:
+    if reserved is None or len(reserved.t) > 1:
+        return False
+    pose = Pose(float(reserved.x[0]), float(reserved.y[0]), float(reserved.yaw[0]))
+    return displacement(route.vehicle, relative(pose, route.goal)) <= tolerance
 
 
 def refuse_standing_robots(
     plan: Plan, new: Mapping[str, Stretch], roster: Roster, settings: ExecutorSettings, now: float
-) -> None:
-    routes = _standing(plan, roster, settings.max_path_error, now)
-    traffic = Traffic({name: Stretch(r, r.end, r.end) for name, r in routes if name not in new})
-    listed = set(plan.passing_order.robots)
+) -> list[tuple[str, str]]:
+    """Returns the pairs that are let pass each other with less than the clearance."""
+    tolerance, close = settings.max_path_error, []
+    routes = _standing(roster, plan, tolerance, now)
+    traffic = Traffic(
+        {name: Stretch(r, r.end, r.end) for name, r in routes.items() if name not in new}
+    )
+    listed, reserved = set(plan.passing_order.robots), {each.name: each for each in plan.reserved}
     for name, stretch in new.items():
-        for other, places, _, gaps in traffic.encounters(name, stretch, plan.clearance):
+        for other, places, _, gaps in traffic.encounters(name, stretch, 0.95 * plan.clearance):
+            close.append((name, other))
+            if is_parked_at(reserved.get(other), routes[other], 2 * tolerance):
+                continue
             # A start that is too near a neighbour is the planner's business: start_tolerance.
-            at_start = max(
-                float(gaps[places <= stretch.start].min(initial=plan.clearance)),
-                -settings.max_path_error,
-            )
+            at_start = max(float(gaps[places <= stretch.start].min(initial=math.inf)), -tolerance)
             if gaps.min() < min(at_start, 0.0 if other in listed else plan.clearance) - _GRAZE:
-                advice = (
-                    "" if not roster[other].is_stale(now) else ", or call ~/forget if it has gone"
-                )
+                gone = ", or call ~/forget if it has gone" * roster[other].is_stale(now)
                 raise InputError(
                     f"{name} could run into {other}, which stands in its way. Plan again with "
-                    f"{other} among the reserved ones{advice}",
+                    f"{other} reserved where it stands{gone}",
                     [name, other],
                 )
+    return close
 
 
 def refuse_unordered_robots(

@@ -18,6 +18,8 @@ _SETTLING_TIME = 0.6
 # The last centimetres before a stop are closed with this time constant.
 _APPROACH_TIME = 0.2
 _CATCH_UP_TIME = 1.0
+# In radians.
+_STEEPEST_RETURN = 0.2
 
 
 def _clamp(value: float, limit: float) -> float:
@@ -84,7 +86,10 @@ class Pilot:
         plan, handling = self.plan_for(leg), self.handling
         across, turn = _errors(leg, plan, distance, pose)
         ahead = plan.curvature(distance + self.speed * period / 2)
-        wanted = self._wanted_curvature(ahead, across, leg.direction * turn, self.speed)
+        wanted = ahead + self._correction(
+            across, leg.direction * turn, self.speed, leg.end - distance
+        )
+        wanted = _clamp(wanted, handling.max_curvature)
         if not self.speed:
             if not limit:
                 return
@@ -125,7 +130,8 @@ class Pilot:
                 return
             length = min(step, end - place)
             planned = plan.curvature(place + length / 2)
-            wanted = self._wanted_curvature(planned, across, direction * turn, speed) - planned
+            wanted = planned + self._correction(across, direction * turn, speed, leg.end - place)
+            wanted = _clamp(wanted, handling.max_curvature) - planned
             if speed:
                 excess += _clamp(wanted - excess, handling.curvature_rate * length / speed)
             else:
@@ -138,11 +144,12 @@ class Pilot:
             if speed > cautious:
                 speed = math.sqrt(max(speed**2 - 2 * handling.braking * length, cautious**2))
 
-    def _wanted_curvature(self, planned: float, across: float, drift: float, speed: float) -> float:
+    def _correction(self, across: float, drift: float, speed: float, to_go: float) -> float:
         """Critically damped, and returning to the path at an angle that can be steered out of."""
         settling = max(_SETTLING_RADII * self._vehicle.turning_radius, _SETTLING_TIME * speed)
-        correction = 2 * (_clamp(across / (2 * settling), 0.2) + drift) / settling
-        return _clamp(planned - correction, self.handling.max_curvature)
+        # At the leg's end, heading the right way counts for more than the last centimetres.
+        steepest = _STEEPEST_RETURN * min(max(to_go / (3 * settling), 0.15), 1.0)
+        return -2 * (_clamp(across / (2 * settling), steepest) + drift) / settling
 
     def _cautious_speed(self, across: float, turn: float, sway: float) -> float:
         """Off the path, slow down until steering that is slower or later than declared copes."""

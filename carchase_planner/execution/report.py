@@ -7,16 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Plan, Pose, Robot, Trajectory
+from ..model import Plan, Pose, Robot, Trajectory, wrap_angle
 from .contacts import GAP_RANGE, Contact
 from .handover import route_of
-from .planar import displacement, relative
+from .planar import displacement, overhang, relative
 from .simulator import FleetSimulator
 
 GOAL_DISTANCE = 0.05
 GOAL_ANGLE = 0.1
 """A robot has arrived if it stands within these metres and radians of its goal, and as much
 further off as its simulated localisation may be."""
+# Places on the path that a pose is held against, since legs overlap near cusps.
+_CANDIDATES = 8
 
 
 @dataclass(frozen=True)
@@ -79,22 +81,24 @@ def _last_motion(trajectory: Trajectory) -> float:
 
 
 def _tracking_error(robot: Robot, planned: Trajectory, driven: Trajectory) -> float:
-    route = route_of(planned, robot.vehicle)
-    moving = np.flatnonzero(abs(driven.velocity) > 1e-6)
-    rows = np.column_stack([driven.x, driven.y, driven.yaw, driven.velocity])[moving]
-    legs, place, worst = list(route.legs), 0.0, 0.0
-    for x, y, yaw, speed in rows.tolist():
-        pose = Pose(x, y, yaw)
-        offset = relative(route.goal, pose)
-        while legs:
-            place, offset = legs[0].project(pose, place, math.inf)
-            turned_back = legs[0].direction * speed < 0 and legs[0].end - place < 0.1
-            # A leg of a few millimetres may be passed without turning back.
-            ran_on = legs[0].direction * offset.x > 0.02
-            if len(legs) == 1 or not (turned_back or ran_on):
-                break
-            place = legs.pop(0).end
-        worst = max(worst, displacement(robot.vehicle, offset))
+    """To the nearest place on the path: a robot may back up, or turn round short of a cusp."""
+    route, vehicle = route_of(planned, robot.vehicle), robot.vehicle
+    poses = np.column_stack([driven.x, driven.y, driven.yaw])[abs(driven.velocity) > 1e-6]
+    marks = [
+        (leg, place) for leg in route.legs for place in route.steps(leg.start, leg.end).tolist()
+    ]
+    on_path = np.array([leg.pose_at(place) for leg, place in marks]).reshape(-1, 3)
+    worst = 0.0
+    for row in poses.tolist():
+        pose = Pose(*row)
+        error = displacement(vehicle, relative(route.goal, pose))
+        dx, dy, turn = (on_path - row).T
+        rough = np.hypot(dx, dy) + abs(wrap_angle(turn)) * overhang(vehicle)
+        for index in np.argsort(rough)[:_CANDIDATES].tolist():
+            if error > worst:
+                leg, place = marks[index]
+                error = min(error, displacement(vehicle, leg.project(pose, place, math.inf)[1]))
+        worst = max(worst, error)
     return worst
 
 

@@ -15,6 +15,7 @@ class Roster:
         self.bystanders: dict[str, Bystander] = {}
         self._serials = itertools.count()
         self._origins: dict[str, tuple[int, frozenset[str]]] = {}
+        self._close: set[tuple[str, str]] = set()
 
     def __getitem__(self, name: str) -> Tracker | Bystander:
         return self.trackers.get(name) or self.bystanders[name]
@@ -22,9 +23,19 @@ class Roster:
     def __contains__(self, name: str) -> bool:
         return name in self.trackers or name in self.bystanders
 
-    def note_plan(self, moved: Iterable[str], considered: Iterable[str]) -> None:
-        """The robots `moved` have new routes, which keep clear of those `considered`."""
-        self._origins.update(dict.fromkeys(moved, (next(self._serials), frozenset(considered))))
+    def note_plan(
+        self, moved: Iterable[str], considered: Iterable[str], close: Iterable[tuple[str, str]] = ()
+    ) -> None:
+        """The robots `moved` have new routes, which keep clear of those `considered`.
+
+        Between the `close` pairs they keep less than the clearance.
+        """
+        origins = dict.fromkeys(moved, (next(self._serials), frozenset(considered)))
+        self._origins |= origins
+        self._close = {pair for pair in self._close if pair[0] not in origins} | set(close)
+
+    def are_close(self, name: str, other: str) -> bool:
+        return (name, other) in self._close or (other, name) in self._close
 
     def planned_together(self, name: str, other: str) -> bool:
         """Whether the later of their two routes was made to keep clear of the other."""

@@ -181,7 +181,7 @@ class Tracker:
             self._reckoned = max(self._reckoned, self.driver.predicted)
         else:
             self._reckoned += abs(odometry.speed) * elapsed * (abs(odometry.speed) > 0.03)
-        if error > _BACK_WITHIN * limit or self.leapt:
+        if error > limit * (_BACK_WITHIN if self.route.legs else 1) or self.leapt:
             self._strayed_at = odometry.stamp
         elif abs(odometry.stamp - self._strayed_at) > _BACK_FOR:
             self.off_path = False
@@ -261,6 +261,8 @@ class Tracker:
         self.route = self.route.parked_at(pose)
         self.progress = self.reached = self._reckoned = self.route.end
         # Only a further displacement is news.
-        self._parking_error = min(self.path_error, self._settings.max_path_error / 2)
+        self._parking_error = min(
+            max(self.path_error, self._settings.max_sway), self._settings.max_path_error / 2
+        )
         self.driver.brakes.doubt()
         self.driver.watch.reset()

@@ -8,30 +8,28 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import Twist, TwistStamped
-from nav_msgs.msg import Odometry
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Trigger
 
 from carchase.msg import FleetPlan
 
-from ..execution import Command, ExecutorSettings, FleetExecutor, RobotState
-from ..model import InputError
-from ..model.options import OptionSpec
-from .conversion import DEFAULT_FRAME, plan_from_message, time_to_message
-from .executor_odometry import OdometryReader
+from ..execution import ExecutorSettings, FleetExecutor, Odometry
+from ..model import InputError, Plan
+from .conversion import DEFAULT_FRAME, plan_from_message
+from .executor_memory import NodeMemory
+from .executor_robots import STAMPED, RobotTopics
 from .executor_status import StatusBoard
 from .parameters import SpecParameters
 from .running import GracefulNode, create_steady_timer, seconds_now
 from .topics import PLAN_TOPIC, robot_topic
 
-STAMPED = OptionSpec("enable_stamped_cmd_vel", False, "Commands are TwistStamped, not Twist")
-NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""Hears reliable and best-effort publishers alike."""
 BRAKING_GRACE = 4.0
 """Seconds to brake in at shutdown; a launch file waits 5."""
 _EVERY_PLAN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _STATUS_PERIOD = 0.1
+_SAVE_PERIOD = 1.0
+# Seconds for which a service waits for the state file, so that what it answers outlives a crash.
+_SAVE_WAIT = 0.05
 # A robot with nothing to drive is told so for this long, and then left to other controllers.
 _PARTING_SECONDS = 1.0
 _FINAL_STOPS = 5
@@ -42,24 +40,24 @@ class ExecutorNode(GracefulNode):
         super().__init__("executor")
         specs = (*ExecutorSettings.specs(), STAMPED)
         values = SpecParameters(self, specs, read_only=True).values()
-        self._stamped = values.pop(STAMPED.name)
+        self._robots = RobotTopics(self, values.pop(STAMPED.name), self._observe)
         self._fleet = FleetExecutor(ExecutorSettings(**values))
-        self._reader = OdometryReader(self)
         self._board = StatusBoard(self)
-        self._frame = ""
         self._stopping = False
-        self._outputs: dict[str, Any] = {}
-        self._child_frames: dict[str, str] = {}
-        self._odometry_faults: dict[str, str] = {}
         self._busy_at: dict[str, float] = {}
+        self._before_the_clock: list[Callable[[float], object]] = []
 
-        self.create_subscription(FleetPlan, PLAN_TOPIC, self._take_plan, _EVERY_PLAN)
-        for action in self._fleet.pause, self._fleet.resume, self._fleet.cancel:
-            self.create_service(Trigger, f"~/{action.__name__}", partial(self._serve, action))
+        plans = self.create_subscription(FleetPlan, PLAN_TOPIC, self._receive_plan, _EVERY_PLAN)
+        self._memory = NodeMemory(self, plans.topic_name)
+        for name in "pause", "resume", "cancel", "forget":
+            self.create_service(Trigger, f"~/{name}", partial(self._serve, name))
         self.create_timer(1 / self._fleet.settings.control_rate, self._control)
         create_steady_timer(self, _STATUS_PERIOD, self._report)
+        create_steady_timer(self, _SAVE_PERIOD, self._save)
 
     def wind_down(self) -> bool:
+        self._save()
+        # This pause is not saved: the next executor is to carry on.
         self._stopping = True
         self._fleet.pause()
         return not self._fleet.moving
@@ -67,77 +65,110 @@ class ExecutorNode(GracefulNode):
     def close(self) -> None:
         # More than once, and with time to leave: nothing follows to make up for a lost one.
         for _ in range(_FINAL_STOPS):
-            self._stop_all()
+            self._robots.stop_all(seconds_now(self))
             time.sleep(0.02)
+        self._memory.close()
 
-    def _take_plan(self, message: FleetPlan) -> None:
+    def _now(self) -> float:
+        """Simulated time is 0 until the first /clock, so all that came before is judged again."""
         now = seconds_now(self)
+        if now and self._before_the_clock:
+            actions, self._before_the_clock = self._before_the_clock, []
+            self._fleet = FleetExecutor(self._fleet.settings)
+            self._board.forget_plans()
+            for action in actions:
+                action(now)
+        return now
+
+    def _do(self, action: Callable[[float], str]) -> str:
+        now = self._now()
+        if not now:
+            self._before_the_clock.append(action)
+        return action(now)
+
+    def _receive_plan(self, message: FleetPlan) -> None:
+        self._do(partial(self._take_plan, message))
+        self._save()
+        self._report()
+
+    def _take_plan(self, message: FleetPlan, now: float) -> str:
         try:
             plan = plan_from_message(message)
+            memory, handled = self._memory.meet(plan) if now else (None, False)
+            if memory:
+                paused = self._fleet.paused
+                self._fleet.recall(memory, now)
+                self._fleet.paused |= paused
             frames = {each.header.frame_id or DEFAULT_FRAME for each in message.trajectories}
-            if len(frames := frames | {self._frame} - {""}) > 1:
+            if handled:
+                self._robots.frame = self._robots.frame or min(frames, default="")
+                self._board.plan_recalled(len(self._fleet.driven))
+            else:
+                self._admit(plan, frames, now)
+                self._board.plan_accepted(len(plan.trajectories))
+        except InputError as error:
+            self._board.plan_refused(str(error))
+        self._robots.connect(self._fleet.driven, self._fleet.bystanders)
+        return ""
+
+    def _admit(self, plan: Plan, frames: set[str], now: float) -> None:
+        for trajectory in plan.trajectories:
+            trajectory.start_time = trajectory.start_time or now
+        # Until a plan has been accepted, the frame is only that of the last refused one.
+        if not (self._fleet.driven and self._robots.frame):
+            self._robots.frame = min(frames, default=self._robots.frame)
+        frames = frames | {self._robots.frame}
+        try:
+            if len(frames) > 1:
                 raise InputError(f"one executor drives in one frame, not in {sorted(frames)}")
             for trajectory in plan.trajectories:
                 robot_topic(self.get_namespace(), trajectory.name, "cmd_vel")
-                trajectory.start_time = trajectory.start_time or now
-            self._fleet.accept(plan, now)
         except InputError as error:
-            self._board.plan_refused(str(error))
-        else:
-            self._frame = next(iter(frames), "")
-            for name in {each.name for each in plan.trajectories} - self._outputs.keys():
-                kind = TwistStamped if self._stamped else Twist
-                self._outputs[name] = self.create_publisher(kind, f"{name}/cmd_vel", 1)
-                self.create_subscription(Odometry, f"{name}/odom", partial(self._see, name), NEWEST)
-            self._board.plan_accepted(len(plan.trajectories))
-        self._report()
+            self._fleet.refuse(plan, str(error), now, placed=len(frames) == 1)
+            raise
+        self._fleet.accept(plan, now)
 
-    def _see(self, name: str, message: Odometry) -> None:
-        self._child_frames[name] = message.child_frame_id
-        try:
-            self._fleet.observe(name, self._reader.read(name, message, self._frame))
-            self._odometry_faults.pop(name, None)
-        except InputError as error:
-            self._odometry_faults[name] = str(error)
+    def _observe(self, name: str, odometry: Odometry) -> None:
+        self._fleet.observe(name, odometry)
 
-    def _serve(self, action: Callable[[], None], _: Any, response: Any) -> Any:
+    def _serve(self, service: str, _: Any, response: Any) -> Any:
         if self._stopping:
             response.message = "the executor is shutting down"
         else:
-            action()
-            response.success = True
+            response.success, response.message = True, self._do(partial(self._obey, service))
+            self._save(_SAVE_WAIT)
         return response
 
+    def _obey(self, service: str, now: float) -> str:
+        if service != "forget":
+            getattr(self._fleet, service)()
+            return ""
+        gone = self._fleet.forget(now)
+        self._robots.connect(self._fleet.driven, self._fleet.bystanders)
+        return f"forgot {', '.join(gone) or 'nobody'}"
+
+    def _save(self, wait: float = 0.0) -> None:
+        if not self._stopping and (now := self._now()):
+            self._memory.save(self._fleet.memory(now), wait)
+
     def _control(self) -> None:
-        now = seconds_now(self)
+        now = self._now()
         try:
-            commands = self._fleet.step(now)
+            commands = self._fleet.step(now) if now else {}
         except Exception:
             # Some robots keep to their last command for ever.
-            self._stop_all()
+            self._robots.stop_all(now)
             raise
         for name, command in commands.items():
             if self._fleet.is_busy(name):
                 self._busy_at[name] = now
             if now - self._busy_at.get(name, -math.inf) <= _PARTING_SECONDS:
-                self._send(name, command, now)
-
-    def _stop_all(self) -> None:
-        for name in self._outputs:
-            self._send(name, Command(), seconds_now(self))
-
-    def _send(self, name: str, command: Command, now: float) -> None:
-        message = twist = Twist()
-        twist.linear.x, twist.angular.z = map(float, command)
-        if self._stamped:
-            message = TwistStamped(twist=twist)
-            message.header.stamp = time_to_message(now)
-            message.header.frame_id = self._child_frames.get(name, "")
-        self._outputs[name].publish(message)
+                self._robots.send(name, command, now)
 
     def _report(self) -> None:
-        statuses = self._fleet.statuses(seconds_now(self))
-        for name, fault in self._odometry_faults.items():
-            if statuses[name].state is RobotState.STALE_ODOMETRY:
-                statuses[name] = statuses[name]._replace(detail=fault)
-        self._board.show(statuses)
+        now = self._now()
+        statuses = {
+            name: self._robots.explain(name, status, self._fleet.is_busy(name))
+            for name, status in self._fleet.statuses(now).items()
+        }
+        self._board.show(statuses, self._fleet.warnings(), self._memory.fault)

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 from nav_msgs.msg import Odometry as OdometryMessage
-from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.exceptions import InvalidTopicNameException, ParameterException
+from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from transforms3d.quaternions import quat2mat
@@ -20,7 +19,7 @@ from ..execution.planar import compose
 from ..model import InputError, Pose
 from ..model.options import OptionSpec
 from .conversion import pose_from_message, time_from_message
-from .parameters import SpecParameters
+from .parameters import SpecParameters, text_parameter
 
 TF_TOPIC = "/tf"
 TF_STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -39,14 +38,6 @@ _SPECS = (
         bounds=(0, 1e6),
     ),
 )
-
-
-def _text_parameter(node: Node, name: str, default: str, description: str) -> str:
-    descriptor = ParameterDescriptor(description=description, read_only=True)
-    try:
-        return str(node.declare_parameter(name, default, descriptor).value)
-    except ParameterException as error:
-        raise InputError(str(error.args[0])) from error
 
 
 def _store(tree: FrameTree, static: bool, message: Any) -> None:
@@ -69,14 +60,14 @@ class OdometryReader:
         values = SpecParameters(node, _SPECS, read_only=True).values()
         self._offset = Pose(-values["axle_offset"], 0.0, 0.0)
         self._timeout = values["transform_timeout"]
-        self._axle_frame = _text_parameter(
+        self._axle_frame = text_parameter(
             node,
             "axle_frame",
             "",
             "TF frame of the rear axle's middle, with {name} for the robot's name; "
             "empty for odometry's child frame",
         )
-        self._tf_topic = _text_parameter(
+        self._tf_topic = text_parameter(
             node, "tf_topic", TF_TOPIC, "Topic of the transforms, with {name} for the robot's name"
         )
         self._trees: dict[str, FrameTree] = {}

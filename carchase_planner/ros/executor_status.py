@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
@@ -20,13 +21,15 @@ PLAN_ENTRY = "latest plan"
 _REPEAT_SECONDS = 1.0
 
 
-def _entry(name: str, faulty: bool, message: str, **values: object) -> DiagnosticStatus:
-    return DiagnosticStatus(
-        level=DiagnosticStatus.ERROR if faulty else DiagnosticStatus.OK,
-        name=name,
-        message=message,
-        values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
-    )
+def _entry(name: str, level: bytes, message: str, **values: object) -> DiagnosticStatus:
+    pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
+    return DiagnosticStatus(level=level, name=name, message=message, values=pairs)
+
+
+def _level(fault: bool, warning: bool = False) -> Any:
+    if fault:
+        return DiagnosticStatus.ERROR
+    return DiagnosticStatus.WARN if warning else DiagnosticStatus.OK
 
 
 class StatusBoard:
@@ -35,13 +38,23 @@ class StatusBoard:
         self._publisher = node.create_publisher(DiagnosticArray, STATUS_TOPIC, LATCHED)
         self._states: dict[str, RobotState] = {}
         self._faults: dict[str, str] = {}
-        self._plans = {"accepted": 0, "refused": 0}
-        self._verdict = "none yet"
-        self._published_at = -math.inf
+        self._warnings: dict[str, str] = {}
+        self.forget_plans()
         publish_diagnostics(node, self._health)
+
+    def forget_plans(self) -> None:
+        self._plans = {"accepted": 0, "refused": 0}
+        self._verdict, self._published_at = "none yet", -math.inf
 
     def plan_accepted(self, robots: int) -> None:
         self._note_plan("accepted", f"accepted, for {robots} robot{'s' * (robots != 1)}")
+        self._node.get_logger().info(f"plan {self._verdict}")
+
+    def plan_recalled(self, robots: int) -> None:
+        self._verdict = (
+            f"taken over from before the restart, with {robots} robot{'s' * (robots != 1)}"
+        )
+        self._published_at = -math.inf
         self._node.get_logger().info(f"plan {self._verdict}")
 
     def plan_refused(self, cause: str) -> None:
@@ -56,18 +69,25 @@ class StatusBoard:
     def _refused(self) -> bool:
         return self._verdict.startswith("refused")
 
-    def show(self, statuses: Mapping[str, RobotStatus]) -> None:
+    def show(
+        self, statuses: Mapping[str, RobotStatus], warnings: Mapping[str, str], memory_fault: str
+    ) -> None:
         """Publish if a state has changed, and otherwise once a second."""
         now, states = seconds_now(self._node), {name: s.state for name, s in statuses.items()}
+        for name in warnings.keys() - self._warnings.keys():
+            self._node.get_logger().warning(f"{name}: {warnings[name]}")
+            self._published_at = -math.inf
+        self._warnings = {**warnings, "state file": memory_fault} if memory_fault else {**warnings}
         if states == self._states and abs(now - self._published_at) < _REPEAT_SECONDS:
             return
-        entries = [_entry(PLAN_ENTRY, self._refused, self._verdict, **self._plans)]
+        entries = [_entry(PLAN_ENTRY, _level(self._refused), self._verdict, **self._plans)]
         faults = {}
         for name, (state, detail, remaining, delay, error) in statuses.items():
             message = f"{state.value}: {detail}" if detail else state.value
             figures = {"remaining": remaining, "delay": delay, "path_error": error}
             values = {key: f"{value:.3f}" for key, value in figures.items()}
-            entries.append(_entry(name, state.is_fault, message, state=state.value, **values))
+            level = _level(state.is_fault, name in warnings)
+            entries.append(_entry(name, level, message, state=state.value, **values))
             # A robot that has only just been subscribed to is not worth a line.
             if state.is_fault and name in self._states:
                 faults[name] = message
@@ -80,9 +100,14 @@ class StatusBoard:
 
     def _health(self) -> Health:
         counts = Counter(state.value for state in self._states.values())
-        values = {PLAN_ENTRY: self._verdict, **counts, **self._faults}
+        values = {PLAN_ENTRY: self._verdict, **counts, **self._warnings, **self._faults}
+        stopped = [n for n in self._faults if self._states[n] is not RobotState.WEAK_BRAKES]
+        if stopped:
+            return Health(DiagnosticStatus.ERROR, f"stopped: {', '.join(stopped)}", values)
         if self._faults:
-            return Health(DiagnosticStatus.ERROR, f"stopped: {', '.join(self._faults)}", values)
+            return Health(DiagnosticStatus.ERROR, f"weak brakes: {', '.join(self._faults)}", values)
         if self._refused:
             return Health(DiagnosticStatus.ERROR, f"plan {self._verdict}", values)
+        for name, warning in self._warnings.items():
+            return Health(DiagnosticStatus.WARN, f"{name}: {warning}", values)
         return Health(DiagnosticStatus.OK, "ok", values)

@@ -12,6 +12,7 @@ from rcl_interfaces.msg import (
     ParameterDescriptor,
     SetParametersResult,
 )
+from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
@@ -38,6 +39,15 @@ def _describe(spec: OptionSpec, read_only: bool) -> ParameterDescriptor:
 def _checked(spec: OptionSpec, value: Any) -> OptionValue:
     # ROS reads a bare `off` as false.
     return spec.checked("off" if value is False and "off" in spec.choices else value)
+
+
+def text_parameter(node: Node, name: str, default: str, description: str) -> str:
+    """Declare a parameter that holds any text, and is read once."""
+    descriptor = ParameterDescriptor(description=description, read_only=True)
+    try:
+        return str(node.declare_parameter(name, default, descriptor).value)
+    except ParameterException as error:
+        raise InputError(str(error.args[0])) from error
 
 
 def warn_of_misspellings(node: Node) -> None:

@@ -70,7 +70,8 @@ class Simulation:
 
     def _note_status(self, message: DiagnosticArray) -> None:
         self._statuses = list(message.status)
-        self._busy = [each.name for each in self._statuses[1:] if each.message not in _AT_AN_END]
+        robots = self._statuses[1:]
+        self._busy = [each.name for each in robots if each.message.split(":")[0] not in _AT_AN_END]
 
     def _has_executor(self) -> bool:
         return self._node.connected and len(self._statuses) > 1

@@ -19,8 +19,8 @@ from ..model import Options, Pose, Scenario
 from ..model.options import OptionSpec
 from .conversion import DEFAULT_FRAME, pose_to_message, time_to_message
 from .diagnostics import Health, publish_diagnostics
-from .executor_node import NEWEST, STAMPED
 from .executor_odometry import TF_STATIC_QOS, TF_TOPIC
+from .executor_robots import NEWEST, STAMPED
 from .parameters import SpecParameters
 from .running import GracefulNode, create_steady_timer
 from .topics import robot_topic
@@ -117,7 +117,7 @@ class SimulatorNode(GracefulNode):
         local, offset = self._own["local_odometry"], self._own["axle_offset"]
         pose = advance(odometry.pose, offset, 0.0)
         message = OdometryMessage(child_frame_id=f"{name}/base_link")
-        message.header.stamp = time_to_message(odometry.stamp)
+        message.header.stamp = time_to_message(max(odometry.stamp, 0.0))
         message.header.frame_id = f"{name}/odom" if local else DEFAULT_FRAME
         message.pose.pose = pose_to_message(relative(self._starts[name], pose) if local else pose)
         twist = message.twist.twist
