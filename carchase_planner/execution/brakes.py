@@ -16,8 +16,8 @@ PLANNED_SHARE = 0.8
 """Stops are planned with this share of the braking. The rest corrects errors."""
 _WEAK_SHARE = 0.7
 _LEAST_SHARE = 0.05
-# Seconds of odometry that a deceleration is fitted to, and that a test lasts at most.
-_WINDOW, _LONGEST_TEST = 0.5, 1.2
+# Seconds of odometry that a deceleration is fitted to, and that a test lasts.
+_WINDOW, _SHORTEST_TEST, _LONGEST_TEST = 0.5, 0.25, 1.2
 # Seconds that sound brakes may need to take hold.
 _RESPONSE_TIME = 0.15
 # In m/s: slower than this, a robot stops before anything is learnt.
@@ -83,8 +83,9 @@ class Brakes:
             self.share = min(self.share, UNTESTED_SHARE)
 
     def offer_test(self, speed: float, acts_at: float) -> None:
-        """The robot has stopped gaining speed, so a test costs little time."""
-        if not self._proven and not self.testing and speed >= self._test_speed:
+        """The robot has stopped gaining speed, and has `speed` to spare: a test costs little."""
+        enough = max(self._test_speed, _SHORTEST_TEST * self.declared)
+        if not self._proven and not self.testing and speed >= enough:
             self._test_start = acts_at
             # Should it stop before the test has told anything, the next one is from higher up.
             self._test_speed = 1.5 * speed
@@ -97,9 +98,12 @@ class Brakes:
         samples = self._samples
         if samples and time <= samples[-1].time:
             return
+        if samples and time > samples[-1].time + _WINDOW:
+            samples.clear()
         if not samples or measured < 1.05 * commanded + _STANDING_SPEED + 2 * noise:
             self._kept_up_at = time
-        if measured < _STANDING_SPEED:
+        # At rest, a speed is only noise.
+        if measured < _STANDING_SPEED or not (samples or commanded):
             samples.clear()
             self.end_test()
             return

@@ -84,6 +84,7 @@ class Driver:
         """Whether the robot rests at the stop. If it rests too far short, it will try again."""
         if not self.is_stopping_for(stop) or not self.stands(odometry):
             return False
+        self.brakes.end_test()
         if reached < stop - _RETRY_BEYOND:
             self._stopping_for = -math.inf
             return False
@@ -104,7 +105,7 @@ class Driver:
         pose = estimator.predict(odometry, acts_at)
         self.predicted = _abreast_of(leg, pose, progress)
         limit = min(most, self._speed_limit(leg, stop, odometry, acts_at, period))
-        before = pilot.speed
+        before, least = pilot.speed, max(self._settings.creep_speed, self.watch.push)
         if self.brakes.testing:
             limit = 0.0
         pilot.drive(leg, self.predicted, pose, limit, min(self.watch.push, most), period)
@@ -113,7 +114,7 @@ class Driver:
         elif pilot.speed > _STEERING_SPEED:
             self._rolls_until = None
         if pilot.speed <= before:
-            self.brakes.offer_test(abs(odometry.speed), acts_at)
+            self.brakes.offer_test(abs(odometry.speed) - least, acts_at)
 
         speed = leg.direction * pilot.speed
         if now - odometry.stamp <= self._settings.odometry_timeout:

@@ -157,7 +157,7 @@ class FleetExecutor:
     def step(self, now: float) -> dict[str, Command]:
         """The next command for every robot that has had a plan."""
         tick = self._next_tick(now)
-        for robot in (*self._trackers.values(), *self._roster.bystanders.values()):
+        for robot in self._roster.everyone():
             robot.estimator.synchronise(now)
 
         # How far the passing order and the reserved robots let each robot go.
@@ -178,7 +178,7 @@ class FleetExecutor:
         held = {}
         for name, stop in stops.items():
             tracker, obstruction = self._trackers[name], self._obstructions.get(name, CLEAR)
-            hindered = tracker.off_path or obstruction.place < math.inf
+            hindered = tracker.off_path or tracker.beside_goal or obstruction.place < math.inf
             if hindered and not self.paused and tracker.may_manoeuvre(now):
                 held[name] = stop, obstruction
         self._recovery.step(guard, held, now)

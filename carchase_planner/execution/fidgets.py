@@ -11,20 +11,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from ..model import Pose, Trajectory
 from .encounters import Stretch, Traffic
 from .handover import route_of
-from .planar import displacement, relative
+from .planar import displacement, is_within, relative
 from .route import Route
 from .rules import Rule, without_redundant
 
-# Radians of yaw that are allowed for each metre of tolerance.
-_YAW_PER_METRE = 2.0
 # A start this near its goal, in metres, was put there: the round trip is what was asked for.
 _SAME_POSE = 1e-4
 
 
 def _is_fidget(route: Route, pose: Pose, tolerance: float) -> bool:
     vehicle, length = route.vehicle, route.end - route.start
-    along, across, turn = relative(route.goal, pose)
-    if math.hypot(along, across) > tolerance or abs(turn) > _YAW_PER_METRE * tolerance:
+    if not is_within(relative(route.goal, pose), tolerance):
         return False
     gain = displacement(vehicle, relative(route.goal, route.pose_at(route.start)))
     # A robot that cannot reverse needs a whole circle.

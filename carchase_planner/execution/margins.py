@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
-
 import numpy as np
 
 from ..model import FloatArray
@@ -12,7 +10,6 @@ from .settings import ExecutorSettings
 UNAVOIDABLE_ERROR = 0.02
 """Metres off its path that a robot may always be, or it could not leave a tight start."""
 _LEAST_MARGIN = 0.015
-_Metres = TypeVar("_Metres", float, FloatArray)
 
 
 def localisation_margin(clearance: float, settings: ExecutorSettings) -> float:
@@ -20,6 +17,6 @@ def localisation_margin(clearance: float, settings: ExecutorSettings) -> float:
     return max(clearance / 2 - settings.max_sway - 0.01, _LEAST_MARGIN)
 
 
-def usable(room: _Metres, margin: float) -> _Metres:
+def usable(room: FloatArray, margin: float) -> FloatArray:
     """How much of the room between its path and the map a robot may stray into."""
-    return np.maximum(np.maximum(room - margin, room / 2), UNAVOIDABLE_ERROR)  # type: ignore[return-value]
+    return np.maximum(np.maximum(room - margin, room / 2), UNAVOIDABLE_ERROR)

@@ -51,6 +51,8 @@ class MotionWatch:
         self._commanded += gain * (commanded - self._commanded)
         self._measured += gain * (odometry.speed - self._measured)
         if commanded and self._measured * self._commanded > _LEAST_SHARE * self._commanded**2:
+            # If the hardest push did not start it, it was held by something else.
+            self.push *= self._standing_time < _PUSH_AFTER + _MOST_PUSH / _PUSH_RISE + _SMOOTHING
             self._standing_time = 0.0
         elif commanded and in_earnest:
             self._standing_time += period

@@ -36,6 +36,11 @@ def overhang(vehicle: Vehicle) -> float:
     return max(vehicle.front, vehicle.back, vehicle.width / 2)
 
 
+def is_within(offset: Pose, tolerance: float) -> bool:
+    """Whether a `relative` offset is within so many metres, and twice as many radians."""
+    return math.hypot(offset.x, offset.y) <= tolerance and abs(offset.yaw) <= 2 * tolerance
+
+
 def displacement(vehicle: Vehicle, offset: Pose) -> float:
     """How far the body's front or back, whichever is worse, is moved by a `relative` offset."""
     along, across, turn = offset

@@ -50,6 +50,8 @@ class Recovery:
             self._due[name] = now + min(max(self.held_for(name, now), _FIRST_WAIT), _LONGEST_WAIT)
             if query := self._query(name, guard, *held[name]):
                 self._search = name, query, search_rejoin(query)
+            else:
+                self._trackers[name].note_search()
         if self._search:
             name, query, search = self._search
             try:
@@ -57,6 +59,7 @@ class Recovery:
                     next(search)
             except StopIteration as end:
                 self._search = None
+                self._trackers[name].note_search()
                 if end.value:
                     self._begin(name, query, end.value, guard)
 
@@ -76,7 +79,7 @@ class Recovery:
         if tracker.path_error > min(REJOIN_RANGE, 0.75 * radius):
             return None
 
-        target = min(tracker.reached, stop)
+        target = math.inf if tracker.beside_goal else min(tracker.reached, stop)
         if obstruction.place < math.inf:
             target = max(target, obstruction.place + route.spacing)
         length = route.vehicle.front + route.vehicle.back
@@ -100,6 +103,7 @@ class Recovery:
             target=target,
             stop=stop,
             max_error=max_error,
+            stop_error=settings.arrival_tolerance / 2 if tracker.beside_goal else 0.75 * max_error,
             max_depth=settings.max_path_error / 3,
             map_margin=localisation_margin(leg.clearance, settings),
             neighbours=np.vstack([np.empty((0, 6)), *around.values()]),

@@ -62,6 +62,8 @@ class RejoinQuery(NamedTuple):
     stop: float
     max_error: float
     """Metres that it may leave the path by, unless it is further off already."""
+    stop_error: float
+    """Metres off the path that will do at `stop`."""
     max_depth: float
     """A pose that lies deeper than this in the map or a robot is not believed."""
     map_margin: float
@@ -187,7 +189,9 @@ class _Search:
         before = self.nodes["depth"][nodes["parent"]]
         deepest = np.where(before > 0, np.minimum(before, root["depth"] + _HAIR) + _HAIR, 0)
         nodes = nodes[(nodes["depth"] <= deepest).all(axis=1)]
-        to_go = np.maximum(np.maximum(query.target - nodes["place"], 0), 4 * nodes["error"])
+        to_go = np.maximum(
+            np.maximum(min(query.target, query.stop) - nodes["place"], 0), 4 * nodes["error"]
+        )
         nodes["priority"] = nodes["cost"] + _WEIGHT * (to_go + nodes["error"])
         nodes = nodes[np.argsort(nodes["priority"], kind="stable")]
 
@@ -206,7 +210,7 @@ class _Search:
         query = self._query
         joined = (nodes["error"] <= _JOINED) & (nodes["place"] >= query.target)
         at_stop = abs(nodes["place"] - query.stop) <= self._step / 5
-        done: NDArray[np.bool_] = joined | (at_stop & (nodes["error"] <= 0.75 * query.max_error))
+        done: NDArray[np.bool_] = joined | (at_stop & (nodes["error"] <= query.stop_error))
         return done
 
     def rejoin_through(self, index: int) -> Rejoin:

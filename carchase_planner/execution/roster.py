@@ -20,6 +20,9 @@ class Roster:
     def __getitem__(self, name: str) -> Tracker | Bystander:
         return self.trackers.get(name) or self.bystanders[name]
 
+    def everyone(self) -> list[Tracker | Bystander]:
+        return [*self.trackers.values(), *self.bystanders.values()]
+
     def __contains__(self, name: str) -> bool:
         return name in self.trackers or name in self.bystanders
 

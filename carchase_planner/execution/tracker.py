@@ -9,7 +9,7 @@ from ..model import Pose
 from .driver import Driver, Tick
 from .estimator import Estimator
 from .manoeuvre import Manoeuvre
-from .planar import displacement, relative
+from .planar import displacement, is_within, relative
 from .route import Route
 from .settings import ExecutorSettings
 from .signals import Command, Odometry
@@ -38,6 +38,8 @@ class Tracker:
         """Why it has nothing to drive, if that is not plain."""
         self.manoeuvre: Manoeuvre | None = None
         self.failed_manoeuvres = 0
+        self.beside_goal = False
+        """It has come to the end too far off, and gets one try at a manoeuvre onto its goal."""
         self.assumed_pose = route.pose_at(route.start)
         """Where it is taken to be until it is seen."""
         self.estimator = Estimator(settings)
@@ -46,6 +48,7 @@ class Tracker:
         self._reckoned = route.start
         self._parking_error = 0.0
         self._strayed_at = -math.inf
+        self._may_align = True
 
     @property
     def odometry(self) -> Odometry | None:
@@ -109,6 +112,7 @@ class Tracker:
         self.progress = self._reckoned = max(self.progress, route.start)
         self.reached = max(min(self.reached, cleared), route.start)
         self.failed_manoeuvres, self._parking_error = 0, 0.0
+        self.beside_goal, self._may_align = False, True
         if self.odometry is None:
             self.assumed_pose = route.pose_at(route.start)
         self.driver.stop_for(-math.inf)
@@ -130,6 +134,11 @@ class Tracker:
         self.off_path &= self.path_error > self._settings.max_path_error
         self._reckoned, self.failed_manoeuvres = self.progress, 0
         self.driver.watch.reset()
+
+    def note_search(self) -> None:
+        """A search for a manoeuvre has ended, with or without one."""
+        self._may_align &= not self.beside_goal
+        self.beside_goal = False
 
     def begin(self, manoeuvre: Manoeuvre) -> None:
         self.manoeuvre, self.off_path = manoeuvre, False
@@ -251,7 +260,11 @@ class Tracker:
         if stop < self.route.legs[0].end:
             return
         if len(self.route.legs) == 1:
-            self._park(self.route.goal)
+            tolerance = self._settings.arrival_tolerance + self.estimator.uncertainty / 2
+            there = is_within(relative(self.route.goal, self.pose), tolerance)
+            self.beside_goal = self._may_align and not there and self.route.legs[0].clearance > 0
+            if not self.beside_goal:
+                self._park(self.route.goal)
             return
         self.route = dataclasses.replace(self.route, legs=self.route.legs[1:])
         self.progress = self.reached = self._reckoned = self.driver.predicted = self.route.start

@@ -16,6 +16,7 @@ from rclpy.node import Node
 
 from ..execution import Memory
 from ..execution.memory_file import MemoryFile
+from ..execution.plan_faults import is_usable
 from ..model import InputError, Plan, Pose
 from .parameters import text_parameter
 
@@ -109,9 +110,8 @@ class NodeMemory:
 
 def _reserves_any(plan: Plan, memory: Memory) -> bool:
     """Whether the plan has some robot ending where the memory has."""
-    for each in plan.reserved:
-        robot = memory.robots.get(each.name)
-        if robot and len(each.t) and len(each.t) == len(each.x) == len(each.y) == len(each.yaw):
-            if robot.route.goal == Pose(each.x[-1], each.y[-1], each.yaw[-1]):
-                return True
-    return False
+    ends = {
+        each.name: Pose(each.x[-1], each.y[-1], each.yaw[-1])
+        for each in filter(is_usable, plan.reserved)
+    }
+    return any(ends.get(name) == robot.route.goal for name, robot in memory.robots.items())
