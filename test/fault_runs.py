@@ -164,8 +164,9 @@ class Shift:
         self.loop.executor.recall(memory, self.simulator.time)
 
     def restart_with_only_the_last_plan(self):
-        plan = self.last_plan
-        if plan and len(plan.passing_order.robots) == len(self.names) and not self.cancelled:
+        """Nothing could then tell of a cancel, or of where a silent robot is."""
+        plan, knowable = self.last_plan, not (self.cancelled or self.loop.silenced)
+        if plan and len(plan.passing_order.robots) == len(self.names) and knowable:
             self.loop.executor.pause()
             self.wait_for_rest()
             self.loop.executor = FleetExecutor(self.settings)

@@ -81,7 +81,7 @@ class Admission:
             raise InputError(f"{', '.join(stuck[:10])} would wait for each other for ever", stuck)
         self.close_pairs = refuse_standing_robots(plan, self._new, roster, settings, now)
         self.close_pairs += [*self._close_ends(), *self._starts_near_backlogs(traffic)]
-        refuse_unordered_robots(self._new, dict(self._timetabled()), precedence)
+        refuse_unordered_robots(plan, self._new, dict(self._timetabled()), precedence)
 
     def _hand_over(self, trajectory: Trajectory, vehicle: Vehicle) -> Handover:
         if tracker := self._trackers.get(trajectory.name):

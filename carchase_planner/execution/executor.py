@@ -78,8 +78,8 @@ class FleetExecutor:
             if name in self._trackers:
                 self._trackers[name].follow(handover.route, handover.cleared)
             else:
+                roster.remove(name)
                 self._trackers[name] = Tracker(handover.route, self.settings)
-                roster.bystanders.pop(name, None)
             crossings.forget_robot(name)
         self._rules = RuleBook(admission.rules)
         drop_unreserved(plan, roster, crossings, now)
@@ -100,13 +100,13 @@ class FleetExecutor:
         standing = enrol_refused(
             plan, cause, placed and recent, roster, self._crossings, self.settings
         )
-        roster.note_plan(standing, ())
+        roster.note_plan(standing)
         if placed:
             self._enrol_reserved(plan, now)
 
     def _enrol_reserved(self, plan: Plan, now: float) -> None:
         changed = enrol_reserved(plan, self._roster, self._crossings, self.settings, now)
-        self._roster.note_plan(changed, ())
+        self._roster.note_plan(changed)
         self._crossings.find(self._trackers, changed, now)
 
     def observe(self, name: str, odometry: Odometry) -> None:
@@ -292,6 +292,6 @@ class FleetExecutor:
             roster.bystanders[name] = Bystander(route, self.settings, refusal, placed)
         known = [name for name, each in memory.robots.items() if each.ordered]
         known += [name for name, each in memory.bystanders.items() if not each.refusal]
-        roster.note_plan(known, known)
-        roster.note_plan({*memory.robots, *memory.bystanders} - {*known}, ())
+        roster.note_plan(known, known, close=None)
+        roster.note_plan({*memory.robots, *memory.bystanders} - {*known})
         self._crossings.find(self._trackers, roster.bystanders, now)

@@ -17,7 +17,7 @@ from .boxes import all_gaps, bodies
 from .bystander import Bystander
 from .forecast import Claim, Forecast, forecast, horizon, rolling_claim
 from .margins import UNAVOIDABLE_ERROR, localisation_margin, usable
-from .planar import displacement, relative
+from .planar import Cover, are_apart, cover_of, displacement, relative
 from .roster import Roster
 from .settings import ExecutorSettings
 from .tracker import Tracker
@@ -57,6 +57,7 @@ class Guard:
     ) -> None:
         self._roster, self._stops, self._settings, self._now = roster, stops, settings, now
         self._forecasts: dict[str, Forecast] = {}
+        self._covers: dict[str, Cover] = {}
         self._claims: dict[str, Claim] = {}
         self._present = {name: self._own(name, each) for name, each in roster.trackers.items()}
         for name, each in roster.bystanders.items():
@@ -117,7 +118,7 @@ class Guard:
         reach = float(np.hypot(*(planned[:, :2] - self._present[name].pose[:2]).T).max())
         for other in self._neighbours(name, reach + self._settings.max_path_error):
             claim, margin = self._claim(other), self._margin(name, other)
-            if self._is_planned_for(name, other):
+            if self._may_be_close(name, other):
                 margin = min(margin, float(_tolerated(all_gaps(planned, claim.planned).min())))
             grown = claim.bodies.copy()
             grown[:, 5] = margin
@@ -136,6 +137,13 @@ class Guard:
     def _is_planned_for(self, name: str, other: str) -> bool:
         strays = self._present[name].stray or self._present[other].stray
         return not strays and self._roster.planned_together(name, other)
+
+    def _may_be_close(self, name: str, other: str) -> bool:
+        """Whether their plans, and not an error of either, may be what brings them together."""
+        close = self._roster.are_close(name, other) or not self._clearance(name)
+        pair = [each for each in (self._roster[name], self._roster[other]) if isinstance(each, Tracker)]
+        fallen_back = any(each.reached - each.progress > self._settings.max_path_error / 2 for each in pair)
+        return close and not fallen_back and self._is_planned_for(name, other)
 
     def _margin(self, name: str, other: str) -> float:
         clearance, planned_for = self._clearance(name), self._is_planned_for(name, other)
@@ -194,7 +202,25 @@ class Guard:
             own = rolling_claim(vehicle, robot.odometry, self._braking_of(vehicle))
         return Claim(own, np.repeat(planned, len(own), axis=0))
 
+    def _is_steered(self, tracker: Tracker) -> bool:
+        return not tracker.manoeuvre and (tracker.under_way or tracker.stands(self._now))
+
+    def _cover(self, name: str) -> Cover:
+        """Holds both the robot's forecast and its claim, and costs far less than either."""
+        if name not in self._covers:
+            vehicle, pose, error, reach, _ = self._present[name]
+            robot, poses, padding = self._roster[name], [pose], reach
+            if isinstance(robot, Tracker) and robot.route.legs and self._is_steered(robot):
+                leg, count = robot.route.legs[0], 1 + int(3 * reach / vehicle.turning_radius)
+                places = (robot.progress + reach * step / count for step in range(1, count + 1))
+                poses += [leg.pose_at(min(place, leg.end)) for place in places]
+                padding = min(2 * (error + self._settings.max_sway), error + reach)
+            self._covers[name] = cover_of(vehicle, poses, padding)
+        return self._covers[name]
+
     def _meeting(self, name: str, other: str) -> Obstruction:
+        if are_apart(self._cover(name), self._cover(other), self._margin(name, other)):
+            return CLEAR
         ahead, claim, vehicle = (
             self._forecast(name),
             self._claim(other),
@@ -202,10 +228,9 @@ class Guard:
         )
         gaps = all_gaps(bodies(vehicle, ahead.poses), claim.bodies)
         too_near = (gaps < self._margin(name, other)) & (gaps < gaps[0] - _CLOSING)
-        if too_near.any() and self._is_planned_for(name, other):
-            too_near &= gaps < _tolerated(
-                all_gaps(bodies(vehicle, ahead.planned_poses), claim.planned)
-            )
+        if too_near.any() and self._may_be_close(name, other):
+            planned = all_gaps(bodies(vehicle, ahead.planned_poses), claim.planned)
+            too_near &= gaps < _tolerated(planned)
         rows = np.flatnonzero(too_near.any(axis=1))
         return Obstruction(float(ahead.places[rows[0] - 1]), other) if len(rows) else CLEAR
 

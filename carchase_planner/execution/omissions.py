@@ -67,13 +67,18 @@ def refuse_standing_robots(
 
 
 def refuse_unordered_robots(
-    new: Mapping[str, Stretch], others: Mapping[str, Stretch], precedence: Precedence
+    plan: Plan, new: Mapping[str, Stretch], others: Mapping[str, Stretch], precedence: Precedence
 ) -> None:
     """`others` are what the robots under way have yet to drive by the timetable."""
-    traffic = Traffic(others)
-    for name, stretch in new.items():
-        for encounter in traffic.encounters(name, stretch, -_GRAZE):
-            if unordered(name, encounter, precedence, stretch.end, others[encounter.other].end):
+    listed = set(plan.passing_order.robots)
+    # A robot that the plan knows of may be closer than the clearance, as at a tight start.
+    for margin, is_listed in (-_GRAZE, True), (plan.clearance - _GRAZE, False):
+        traffic = Traffic({n: each for n, each in others.items() if (n in listed) == is_listed})
+        encounters = (
+            (n, e) for n, each in new.items() for e in traffic.encounters(n, each, margin)
+        )
+        for name, encounter in encounters:
+            if unordered(name, encounter, precedence, new[name].end, others[encounter.other].end):
                 raise InputError(
                     f"{name} could run into {encounter.other}. Plan again with the trajectory "
                     f"that {encounter.other} follows among the reserved ones",

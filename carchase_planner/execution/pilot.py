@@ -19,7 +19,7 @@ _SETTLING_TIME = 0.6
 _APPROACH_TIME = 0.2
 _CATCH_UP_TIME = 1.0
 # In radians.
-_STEEPEST_RETURN = 0.2
+_GENTLE_RETURN, _STEEPEST_RETURN = 0.03, 0.2
 
 
 def _clamp(value: float, limit: float) -> float:
@@ -86,10 +86,7 @@ class Pilot:
         plan, handling = self.plan_for(leg), self.handling
         across, turn = _errors(leg, plan, distance, pose)
         ahead = plan.curvature(distance + self.speed * period / 2)
-        wanted = ahead + self._correction(
-            across, leg.direction * turn, self.speed, leg.end - distance
-        )
-        wanted = _clamp(wanted, handling.max_curvature)
+        wanted = self._wanted_curvature(leg, distance, ahead, across, turn, self.speed)
         if not self.speed:
             if not limit:
                 return
@@ -130,8 +127,7 @@ class Pilot:
                 return
             length = min(step, end - place)
             planned = plan.curvature(place + length / 2)
-            wanted = planned + self._correction(across, direction * turn, speed, leg.end - place)
-            wanted = _clamp(wanted, handling.max_curvature) - planned
+            wanted = self._wanted_curvature(leg, place, planned, across, turn, speed) - planned
             if speed:
                 excess += _clamp(wanted - excess, handling.curvature_rate * length / speed)
             else:
@@ -144,12 +140,27 @@ class Pilot:
             if speed > cautious:
                 speed = math.sqrt(max(speed**2 - 2 * handling.braking * length, cautious**2))
 
-    def _correction(self, across: float, drift: float, speed: float, to_go: float) -> float:
+    def _wanted_curvature(
+        self, leg: Leg, place: float, planned: float, across: float, turn: float, speed: float
+    ) -> float:
         """Critically damped, and returning to the path at an angle that can be steered out of."""
-        settling = max(_SETTLING_RADII * self._vehicle.turning_radius, _SETTLING_TIME * speed)
-        # At the leg's end, heading the right way counts for more than the last centimetres.
-        steepest = _STEEPEST_RETURN * min(max(to_go / (3 * settling), 0.15), 1.0)
-        return -2 * (_clamp(across / (2 * settling), steepest) + drift) / settling
+        vehicle, most = self._vehicle, self.handling.max_curvature
+        settling = max(_SETTLING_RADII * vehicle.turning_radius, _SETTLING_TIME * speed)
+        angle = abs(across) / (2 * settling)
+        if angle > _GENTLE_RETURN:
+            # The trailing end swings the other way, further from the path than it was.
+            trailing = vehicle.back if leg.direction > 0 else vehicle.front
+            swinging = 2 * self._settings.max_sway / max(trailing, 1e-3)
+            # In a bend, little steering is left for straightening out.
+            bend = leg.arc_at(place + settling).curvature
+            side = math.copysign(1, across)
+            spare = max(most - max(side * planned, side * bend), 0.0)
+            # At the leg's end, heading the right way counts for more than the last centimetres.
+            ending = _STEEPEST_RETURN * (leg.end - place) / (3 * settling)
+            steepest = min(_STEEPEST_RETURN, swinging, math.sqrt(spare * abs(across) / 2), ending)
+            angle = min(angle, max(steepest, _GENTLE_RETURN))
+        error = math.copysign(angle, across) + leg.direction * turn
+        return _clamp(planned - 2 * error / settling, most)
 
     def _cautious_speed(self, across: float, turn: float, sway: float) -> float:
         """Off the path, slow down until steering that is slower or later than declared copes."""

@@ -18,7 +18,7 @@ from .tracker import REJOIN_RANGE, Tracker
 
 # Seconds that a robot stands before the first search, so that its pose settles, and at most
 # between later ones.
-_FIRST_WAIT, _LONGEST_WAIT = 0.5, 4.0
+_FIRST_WAIT, _LONGEST_WAIT = 0.5, 8.0
 _BATCHES_PER_TICK = 3
 _MOST_FAILURES = 2
 # In turning radii: how far a manoeuvre may back up, and go on beyond its target.
@@ -76,7 +76,7 @@ class Recovery:
             max_error = settings.max_sway
             if tracker.off_path:
                 return None
-        if tracker.path_error > min(REJOIN_RANGE, 0.75 * radius):
+        if tracker.offside > min(REJOIN_RANGE, 0.75 * radius):
             return None
 
         target = math.inf if tracker.beside_goal else min(tracker.reached, stop)

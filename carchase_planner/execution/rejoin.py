@@ -19,15 +19,18 @@ from .boxes import BoxSet, bodies
 from .leg import Arc, Leg
 from .margins import usable
 
-_BATCH, _MOST_BATCHES = 48, 100
-_STEERING = np.array([-1.0, -0.45, 0.0, 0.45, 1.0])
+_BATCH, _MOST_BATCHES = 48, 60
+# Shares of full lock. The slightest are counted from the path's own curvature.
+_STEERING, _SLIGHT = np.array([-1.0, -0.5, -0.15, 0.0, 0.15, 0.5, 1.0]), 0.15
 # In steps: the cost of a change of direction, and of steering from straight to full lock.
 _CUSP_COST, _STEERING_COST = 4.0, 0.7
 _WEIGHT = 2.0
 # Metres off the path within which the ordinary controller takes over.
 _JOINED = 0.025
 # Metres deeper that a robot may get into a margin that it is in: no turn is possible without any.
-_HAIR = 0.004
+_HAIR = 0.005
+# Metres further from the path that it may get than it is, where there is room.
+_SWING = 0.05
 # A manoeuvre is planned with this clearance, so that it is driven with little sway.
 _CLEARANCE = 0.02
 
@@ -159,7 +162,10 @@ class _Search:
         metres = np.where(onward, np.clip(query.stop - parents["place"], step / 10, step), step)
         nodes = np.zeros(len(indices), _NODE)
         nodes["parent"], nodes["length"] = indices, gear * metres
-        nodes["curvature"] = steering * query.max_curvature
+        bends = [query.leg.arc_at(each).curvature for each in self.nodes["place"][batch].tolist()]
+        bend = np.repeat(bends, len(gears) * len(_STEERING)) * (abs(steering) == _SLIGHT)
+        most = query.max_curvature
+        nodes["curvature"] = np.clip(bend + steering * most, -most, most)
         turn = nodes["length"] * nodes["curvature"]
         chord, heading = (
             nodes["length"] * np.sinc(turn / math.tau),
@@ -179,7 +185,7 @@ class _Search:
         query, root, step = self._query, self._root, self._step
         turn = self._corridor.measure(nodes)
         keep = (turn <= self._most_turn) & (
-            nodes["error"] <= max(query.max_error, root["error"]) + _HAIR
+            nodes["error"] <= max(query.max_error, root["error"] + _SWING)
         )
         keep &= nodes["place"] >= min(query.earliest, root["place"]) - step / 10
         keep &= nodes["place"] <= max(query.latest, root["place"]) + step / 5

@@ -88,16 +88,21 @@ def _tracking_error(robot: Robot, planned: Trajectory, driven: Trajectory) -> fl
         (leg, place) for leg in route.legs for place in route.steps(leg.start, leg.end).tolist()
     ]
     on_path = np.array([leg.pose_at(place) for leg, place in marks]).reshape(-1, 3)
-    worst = 0.0
+    worst, (leg, place) = 0.0, marks[0] if marks else (None, 0.0)
     for row in poses.tolist():
         pose = Pose(*row)
-        error = displacement(vehicle, relative(route.goal, pose))
+        place, offset = (
+            leg.project(pose, place, math.inf) if leg else (0.0, relative(route.goal, pose))
+        )
+        if (error := displacement(vehicle, offset)) <= worst:
+            continue
         dx, dy, turn = (on_path - row).T
         rough = np.hypot(dx, dy) + abs(wrap_angle(turn)) * overhang(vehicle)
         for index in np.argsort(rough)[:_CANDIDATES].tolist():
-            if error > worst:
-                leg, place = marks[index]
-                error = min(error, displacement(vehicle, leg.project(pose, place, math.inf)[1]))
+            other, guess = marks[index]
+            there, offset = other.project(pose, guess, math.inf)
+            if (nearer := displacement(vehicle, offset)) < error:
+                error, leg, place = nearer, other, there
         worst = max(worst, error)
     return worst
 

@@ -3,10 +3,22 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from .bystander import Bystander
 from .tracker import Tracker
+
+
+class _Source(NamedTuple):
+    """The plan that a part of a robot's route comes from."""
+
+    serial: int
+    considered: frozenset[str]
+    close: frozenset[str]
+    """Those of them from which it may keep less than the clearance."""
+    end: float = math.inf
 
 
 class Roster:
@@ -14,42 +26,61 @@ class Roster:
         self.trackers: dict[str, Tracker] = {}
         self.bystanders: dict[str, Bystander] = {}
         self._serials = itertools.count()
-        self._origins: dict[str, tuple[int, frozenset[str]]] = {}
-        self._close: set[tuple[str, str]] = set()
+        self._sources: dict[str, list[_Source]] = {}
 
     def __getitem__(self, name: str) -> Tracker | Bystander:
         return self.trackers.get(name) or self.bystanders[name]
 
-    def everyone(self) -> list[Tracker | Bystander]:
-        return [*self.trackers.values(), *self.bystanders.values()]
-
     def __contains__(self, name: str) -> bool:
         return name in self.trackers or name in self.bystanders
 
+    def everyone(self) -> list[Tracker | Bystander]:
+        return [*self.trackers.values(), *self.bystanders.values()]
+
+    def remove(self, name: str) -> None:
+        for table in self.trackers, self.bystanders, self._sources:
+            table.pop(name, None)
+
     def note_plan(
-        self, moved: Iterable[str], considered: Iterable[str], close: Iterable[tuple[str, str]] = ()
+        self,
+        moved: Iterable[str],
+        considered: Iterable[str] = (),
+        close: Iterable[tuple[str, str]] | None = (),
     ) -> None:
         """The robots `moved` have new routes, which keep clear of those `considered`.
 
-        Between the `close` pairs they keep less than the clearance.
+        Between the `close` pairs they keep less than the clearance. With None, any pair may.
         """
-        origins = dict.fromkeys(moved, (next(self._serials), frozenset(considered)))
-        self._origins |= origins
-        self._close = {pair for pair in self._close if pair[0] not in origins} | set(close)
+        serial, known = next(self._serials), frozenset(considered)
+        neighbours: dict[str, set[str]] = {}
+        for name, other in close or ():
+            neighbours.setdefault(name, set()).add(other)
+        for name in moved:
+            earlier = []
+            if name in self.trackers and name in self._sources:
+                splice = self.trackers[name].route.splice
+                earlier = [each._replace(end=min(each.end, splice)) for each in self._ahead(name)]
+            near = known if close is None else frozenset(neighbours.get(name, ()))
+            self._sources[name] = [*earlier, _Source(serial, known, near)]
 
-    def are_close(self, name: str, other: str) -> bool:
-        return (name, other) in self._close or (other, name) in self._close
+    def _ahead(self, name: str) -> list[_Source]:
+        sources = self._sources[name]
+        while len(sources) > 1 and sources[0].end <= self.trackers[name].reached:
+            del sources[0]
+        return sources
 
     def planned_together(self, name: str, other: str) -> bool:
-        """Whether the later of their two routes was made to keep clear of the other."""
-        (own_serial, own), (other_serial, others) = self._origins[name], self._origins[other]
-        if own_serial >= other_serial and other in own:
-            return True
-        return other_serial >= own_serial and name in others
+        """Whether, for all that the two have yet to drive, the later plan knew of the earlier."""
+        return all(
+            (own.serial >= its.serial and other in own.considered)
+            or (its.serial >= own.serial and name in its.considered)
+            for own in self._ahead(name)
+            for its in self._ahead(other)
+        )
+
+    def are_close(self, name: str, other: str) -> bool:
+        pairs = (name, other), (other, name)
+        return any(second in each.close for first, second in pairs for each in self._sources[first])
 
     def has_order(self, name: str) -> bool:
-        return bool(self._origins[name][1])
-
-    def remove(self, name: str) -> None:
-        for table in self.trackers, self.bystanders, self._origins:
-            table.pop(name, None)
+        return all(each.considered for each in self._ahead(name))

@@ -50,7 +50,8 @@ def _fault(
 ) -> tuple[RobotState, str] | None:
     odometry = tracker.odometry
     if tracker.off_path:
-        where = "its pose leapt along" if tracker.leapt else f"{tracker.path_error:.2f} m off"
+        leapt = tracker.leapt and tracker.path_error <= settings.max_path_error
+        where = "its pose leapt along" if leapt else f"{tracker.path_error:.2f} m off"
         advice = "Plan again, or put it back and resume"
         return RobotState.OFF_PATH, f"stopped, {where} its path. {advice}"
     if odometry is None:

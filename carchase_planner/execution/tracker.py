@@ -22,6 +22,9 @@ _LOST = 1.5
 _BACK_WITHIN, _BACK_FOR = 0.8, 0.5
 # Metres that a robot stays short of an obstruction, which leaves it room to steer round.
 _STANDOFF = 0.1
+_MOST_ALIGNMENTS = 3
+# Metres short of a cusp within which a robot that is off its path may turn round.
+_AT_CUSP = 0.03
 
 
 class Tracker:
@@ -32,6 +35,8 @@ class Tracker:
         self.reached = route.start
         """The furthest that it has been: this is what releases other robots."""
         self.path_error = 0.0
+        self.offside = 0.0
+        """That error, leaving out how far the robot has fallen back along the path."""
         self.off_path = False
         self.cancelled = False
         self.remark = ""
@@ -39,7 +44,7 @@ class Tracker:
         self.manoeuvre: Manoeuvre | None = None
         self.failed_manoeuvres = 0
         self.beside_goal = False
-        """It has come to the end too far off, and gets one try at a manoeuvre onto its goal."""
+        """It has come to the end too far off, and gets a few tries at a manoeuvre onto its goal."""
         self.assumed_pose = route.pose_at(route.start)
         """Where it is taken to be until it is seen."""
         self.estimator = Estimator(settings)
@@ -47,8 +52,9 @@ class Tracker:
         self._settings = settings
         self._reckoned = route.start
         self._parking_error = 0.0
+        self._furthest = route.start
         self._strayed_at = -math.inf
-        self._may_align = True
+        self._alignments = 0
 
     @property
     def odometry(self) -> Odometry | None:
@@ -82,8 +88,8 @@ class Tracker:
 
     @property
     def leapt(self) -> bool:
-        """Whether its pose has got much further along the path than its wheels have."""
-        return self.progress > self._reckoned + REJOIN_RANGE
+        """Whether its pose has moved far along the path, and its wheels have not."""
+        return not self._furthest - REJOIN_RANGE <= self.progress <= self._reckoned + REJOIN_RANGE
 
     def is_stale(self, now: float) -> bool:
         odometry = self.odometry
@@ -109,10 +115,10 @@ class Tracker:
         """Take a route that begins where the robot is, and leaves the old one at `cleared`."""
         self._drop_manoeuvre()
         self.route, self.off_path, self.cancelled, self.remark = route, False, False, ""
-        self.progress = self._reckoned = max(self.progress, route.start)
+        self.progress = self._reckoned = self._furthest = max(self.progress, route.start)
         self.reached = max(min(self.reached, cleared), route.start)
         self.failed_manoeuvres, self._parking_error = 0, 0.0
-        self.beside_goal, self._may_align = False, True
+        self.beside_goal, self._alignments = False, 0
         if self.odometry is None:
             self.assumed_pose = route.pose_at(route.start)
         self.driver.stop_for(-math.inf)
@@ -131,13 +137,14 @@ class Tracker:
 
     def resume(self) -> None:
         """An operator has seen to the robot, so wherever it is on its path will do."""
-        self.off_path &= self.path_error > self._settings.max_path_error
-        self._reckoned, self.failed_manoeuvres = self.progress, 0
+        self.off_path &= self.offside > self._settings.max_path_error
+        self._reckoned = self._furthest = self.progress
+        self.failed_manoeuvres = 0
         self.driver.watch.reset()
 
     def note_search(self) -> None:
         """A search for a manoeuvre has ended, with or without one."""
-        self._may_align &= not self.beside_goal
+        self._alignments += self.beside_goal
         self.beside_goal = False
 
     def begin(self, manoeuvre: Manoeuvre) -> None:
@@ -163,10 +170,12 @@ class Tracker:
             self.failed_manoeuvres = 0
         if self.manoeuvre:
             self.manoeuvre.observe(self.pose, self.estimator)
+            self._furthest = self.progress
         else:
             self._judge_path_error(odometry, elapsed)
         if not self.off_path:
             self.reached, self._reckoned = max(self.reached, self.progress), self.progress
+            self._furthest = max(self._furthest, self.progress)
 
     def _locate(self, elapsed: float) -> None:
         route = self.route
@@ -177,12 +186,15 @@ class Tracker:
             self.progress, offset = route.legs[0].project(self.pose, self.progress, reach)
         else:
             self.progress, offset = route.end, relative(route.goal, self.pose)
+        self.offside = displacement(route.vehicle, offset)
         # Behind the furthest that it has been, it is where others may have been let in.
-        self.path_error = max(displacement(route.vehicle, offset), self.reached - self.progress)
+        self.path_error = max(self.offside, self.reached - self.progress)
 
     def _judge_path_error(self, odometry: Odometry, elapsed: float) -> None:
         limit = self._settings.max_path_error
-        error = self.path_error - self._parking_error
+        # One that has jumped back along its path need only drive on, unless it is far.
+        fallen_back = self._furthest - self.progress
+        error = max(self.offside, fallen_back * (fallen_back > REJOIN_RANGE)) - self._parking_error
         self.off_path |= error > limit + self.estimator.uncertainty
         if not self.off_path:
             return
@@ -211,7 +223,7 @@ class Tracker:
     def command(self, tick: Tick, hold: float, obstruction: float, paused: bool) -> Command:
         """The next command, such that the robot can stop by `hold` and short of `obstruction`."""
         odometry, driver = self.odometry, self.driver
-        lost = self.off_path and self.path_error > _LOST * self._settings.max_path_error
+        lost = self.off_path and self.offside > _LOST * self._settings.max_path_error
         if odometry is None or not self.route.legs or lost:
             driver.halt()
         if odometry is None or not self.route.legs:
@@ -230,6 +242,10 @@ class Tracker:
         if not must_brake and driver.has_made(stop, self.reached, odometry):
             self._rest_at(stop)
             return Command()
+        if self.off_path and self._is_at_a_cusp(hold) and self.stands(tick.now):
+            # The way back onto its path lies along the next leg.
+            self._rest_at(stop)
+            return Command()
         most, room = math.inf, obstruction - _STANDOFF - max(driver.predicted, self.progress)
         if must_brake or room <= 0:
             most = 0.0
@@ -238,6 +254,10 @@ class Tracker:
                 self.commanded_to_move or room > _STANDOFF
             )
         return driver.command(leg, self.progress, stop, most, tick)
+
+    def _is_at_a_cusp(self, hold: float) -> bool:
+        legs, near = self.route.legs, self.offside < REJOIN_RANGE and not self.leapt
+        return near and len(legs) > 1 and legs[0].end <= min(hold, self.progress + _AT_CUSP)
 
     def _manoeuvre_on(
         self, manoeuvre: Manoeuvre, tick: Tick, hold: float, must_brake: bool, obstruction: float
@@ -262,7 +282,8 @@ class Tracker:
         if len(self.route.legs) == 1:
             tolerance = self._settings.arrival_tolerance + self.estimator.uncertainty / 2
             there = is_within(relative(self.route.goal, self.pose), tolerance)
-            self.beside_goal = self._may_align and not there and self.route.legs[0].clearance > 0
+            may_align = self._alignments < _MOST_ALIGNMENTS and self.route.legs[0].clearance > 0
+            self.beside_goal = may_align and not there
             if not self.beside_goal:
                 self._park(self.route.goal)
             return
