@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import os
 
 import pytest
 
@@ -9,13 +10,14 @@ from carchase_planner.ros.processes import private_domain, running_command
 
 
 @pytest.fixture(scope="session")
-def ros():
+def ros(tmp_path_factory):
     """rclpy, started on a private domain that child processes inherit."""
     pytest.importorskip("rclpy")
     pytest.importorskip("carchase.msg")
     from carchase_planner.ros.running import ros_context
 
     with private_domain(), ros_context():
+        os.environ["ROS_HOME"] = str(tmp_path_factory.mktemp("ros_home"))
         yield
 
 

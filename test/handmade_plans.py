@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 
 from carchase_planner import (
     DiscMap,
@@ -49,7 +50,7 @@ def line(name, start, length, **keywords):
     return trajectory(name, start, (length, STRAIGHT), **keywords)
 
 
-def plan_of(*trajectories, rules=(), reserved=()):
+def plan_of(*trajectories, rules=(), reserved=(), clearance=0.0):
     """Each rule is (follower, its hold, leader, how far that must have driven)."""
     names = [each.name for each in trajectories] + list(reserved)
     order = PassingOrder(
@@ -59,7 +60,7 @@ def plan_of(*trajectories, rules=(), reserved=()):
         np.array([names.index(rule[0]) for rule in rules], np.uint32),
         np.array([rule[1] for rule in rules], float),
     )
-    return Plan(Status.SOLVED, trajectories=list(trajectories), passing_order=order)
+    return Plan(Status.SOLVED, "", [], list(trajectories), order, clearance=clearance)
 
 
 def pose_of(path, index):
@@ -75,6 +76,43 @@ def loop_of(*trajectories, executor=None, **simulator):
     """Simulated robots at the trajectories' starts, and an executor that has no plan yet."""
     robots = FleetSimulator(scenario_of(*trajectories), SimulatorSettings(**simulator))
     return ClosedLoop(FleetExecutor(ExecutorSettings(**executor or {})), robots)
+
+
+def driving(plan, *others, **settings):
+    """A loop that has taken the plan. The `others` are simulated too."""
+    loop = loop_of(*plan.trajectories, *others, **settings)
+    loop.accept(plan)
+    return loop
+
+
+def status(loop, name):
+    return loop.executor.statuses(loop.simulator.time)[name]
+
+
+def true_pose(loop, name):
+    return Pose(*loop.simulator.poses[loop.simulator.names.index(name)].tolist())
+
+
+def states_until_rest(loop, name):
+    """Run, and give each state that the robot was in."""
+    states, step = set(), loop.step
+
+    def watched_step():
+        step()
+        states.add(status(loop, name).state)
+
+    loop.step = watched_step
+    loop.run()
+    del loop.step
+    return states
+
+
+def assert_ends_at(loop, *trajectories):
+    loop.run()
+    assert loop.executor.finished
+    assert loop.simulator.monitor.contacts == []
+    for each in trajectories:
+        assert true_pose(loop, each.name) == pytest.approx(pose_of(each, -1), abs=0.05)
 
 
 def crossing():

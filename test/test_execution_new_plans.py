@@ -5,7 +5,18 @@ import math
 
 import numpy as np
 import pytest
-from handmade_plans import LEFT, STRAIGHT, TUG, crossing, line, loop_of, plan_of, trajectory
+from handmade_plans import (
+    LEFT,
+    STRAIGHT,
+    TUG,
+    assert_ends_at,
+    crossing,
+    line,
+    loop_of,
+    plan_of,
+    status,
+    trajectory,
+)
 
 from carchase_planner import InputError, Plan, Status
 from carchase_planner.execution import RobotState
@@ -18,15 +29,6 @@ def under_way(plan, time, *others):
     loop.accept(plan)
     loop.run_until(time)
     return loop
-
-
-def assert_ends_at(loop, *trajectories):
-    loop.run()
-    assert loop.executor.finished
-    assert loop.simulator.monitor.contacts == []
-    for each in trajectories:
-        pose = loop.simulator.poses[loop.simulator.names.index(each.name)]
-        assert pose == pytest.approx([each.x[-1], each.y[-1], each.yaw[-1]], abs=0.05)
 
 
 def turn_off(name, start, start_time, **keywords):
@@ -184,6 +186,12 @@ REFUSED = {
     "beyond the 1": with_order(plan_of(FAR, **RULE), robots=["far"]),
     "must be finite$": with_order(plan_of(FAR, **RULE), leader_distance=np.array([np.nan])),
     "does not drive": plan_of(FAR, rules=[("far", 1, "ghost", 1)], reserved=["ghost"]),
+    "lacks its trajectory": plan_of(FAR, rules=[("ghost", 1, "far", 1)], reserved=["ghost"]),
+    "room_left must be": changed(FAR, room_left=np.ones(2)),
+    "clearance is nan": plan_of(FAR, clearance=np.nan),
+    "one executor drives 1000": plan_of(
+        *(trajectory(f"r{i}", (50 + i, 50, 0), start_time=3) for i in range(999))
+    ),
     "has 10.00 m": plan_of(FAR, rules=[("far", 1, "east", 11)], reserved=BOTH),
     "can no longer stop": plan_of(FAR, rules=[("east", 2.2, "far", 1)], reserved=BOTH),
     "for ever": plan_of(FAR, rules=[("far", 0, "north", 9), ("east", 5, "far", 1)], reserved=BOTH),
@@ -216,3 +224,20 @@ def test_a_start_in_the_way_of_a_late_follower_is_refused():
     replacement = line("east", loop.simulator.poses[0], -3, start_time=15)
     with pytest.raises(InputError, match="north is late and has yet to pass"):
         loop.accept(plan_of(replacement, reserved=["north"]))
+
+
+def test_a_new_robot_may_not_start_where_a_late_one_has_yet_to_pass():
+    east, north = line("east", (5, 10, 0), 10), line("north", (10, 10, NORTH), 3, start_time=12)
+    loop = under_way(plan_of(east), 1)
+    loop.simulator.stall("east", 20)
+    loop.run_until(12)
+    with pytest.raises(InputError, match="east is late and has yet to pass where north"):
+        loop.accept(plan_of(north, reserved=["east"]))
+
+
+def test_delay_keeps_the_lateness_of_an_earlier_plan():
+    loop = under_way(plan_of(line("a", (5, 5, 0), 10)), 2)
+    loop.simulator.stall("a", 60)
+    loop.run_until(50)
+    loop.accept(plan_of(line("a", (15, 5, 0), 2, start_time=48)))
+    assert status(loop, "a").delay == pytest.approx(48.5, abs=1)

@@ -41,7 +41,8 @@ def test_stalls_cause_contact_only_without_the_passing_order(acceleration):
     for seed in range(3):
         report = simulate_plan(scenario, plan, simulator=stalling(seed))
         assert report.succeeded, report.summary()
-    plan.passing_order = PassingOrder()
+    # An order that lists the robots is trusted, so its rules are all that keeps them apart.
+    plan.passing_order = PassingOrder(plan.passing_order.robots)
     assert any(simulate_plan(scenario, plan, simulator=stalling(s)).contacts for s in range(10))
 
 

@@ -130,3 +130,48 @@ def test_walls_cover_exactly_the_blocked_cells(allow_unknown):
         cell = affinity.translate(affinity.rotate(cell, 0.7, (0, 0), use_radians=True), 3, -2)
         covered = sum(shape.intersection(cell).area for shape in shapes)
         assert covered == pytest.approx(0.25 * expected, abs=1e-6)
+
+
+def odometry_errors(**settings):
+    simulator = simulator_of((20, 20, 0), position_noise=0, **settings)
+    return np.array([each.pose[:2] for each in hold(simulator, Command(), 120)]) - 20
+
+
+def test_drift_is_slow_and_jumps_are_sudden_and_both_keep_their_bounds():
+    drift, jumps = odometry_errors(position_drift=0.03), odometry_errors(position_jump=0.1)
+    assert 0.029 < np.hypot(*drift.T).max() <= 0.03 + 1e-9
+    assert np.hypot(*np.diff(drift, axis=0).T).max() < 0.001
+    assert np.hypot(*jumps.T).max() == pytest.approx(0.1)
+    steps = np.hypot(*np.diff(jumps, axis=0).T)
+    assert steps[steps > 0] == pytest.approx(0.1)
+    assert 12 < (steps > 0).sum() < 40
+
+
+def test_clock_skew_moves_the_stamps_and_not_their_arrival():
+    odometry = hold(simulator_of((20, 20, 0), clock_skew=0.4), Command(), 1)
+    assert (len(odometry), odometry[-1].stamp) == (19, pytest.approx(1.35))
+
+
+def test_a_motor_ignores_speeds_within_its_deadband():
+    simulator = simulator_of((20, 20, 0), motor_deadband=0.1, **EXACT)
+    hold(simulator, Command(0.09), 1)
+    assert simulator.poses[0, 0] == 20
+    hold(simulator, Command(0.11), 1)
+    assert simulator.speeds[0] == pytest.approx(0.11)
+
+
+def test_weak_brakes_slow_a_robot_less_and_leave_its_acceleration():
+    simulator = simulator_of((5, 20, 0), brake_strength=0.25, **EXACT)
+    hold(simulator, Command(1), 2.1)
+    assert simulator.speeds[0] == pytest.approx(1)
+    hold(simulator, Command(), 4.05)
+    assert simulator.speeds[0] == pytest.approx(0.5)
+
+
+def test_a_breakdown_lasts_until_it_is_repaired():
+    simulator = simulator_of((5, 20, 0), breakdown_interval=1)
+    hold(simulator, Command(0.2), 30)
+    assert (simulator.is_broken("r0"), simulator.speeds[0]) == (True, 0)
+    simulator.repair("r0")
+    hold(simulator, Command(0.2), 1)
+    assert simulator.speeds[0] > 0

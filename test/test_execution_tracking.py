@@ -11,10 +11,12 @@ from handmade_plans import (
     STRAIGHT,
     TUG,
     crossing,
+    driving,
     line,
     loop_of,
     plan_of,
     scenario_of,
+    status,
     trajectory,
 )
 
@@ -35,16 +37,6 @@ VEHICLES = {
     "forklift": Vehicle(1.5, 0.4, 1.0, 1.6, 1.5, max_reverse_speed=0.75, max_acceleration=0.4),
     "toy": Vehicle(0.22, 0.06, 0.18, 0.35, 0.4),
 }
-
-
-def driving(plan, **settings):
-    loop = loop_of(*plan.trajectories, **settings)
-    loop.accept(plan)
-    return loop
-
-
-def status(loop, name):
-    return loop.executor.statuses(loop.simulator.time)[name]
 
 
 @pytest.mark.parametrize("vehicle", VEHICLES.values(), ids=VEHICLES)
@@ -132,22 +124,24 @@ def test_a_start_time_in_the_past_is_driven_late_unless_it_is_long_past():
         loop.accept(plan_of(path))
 
 
-@pytest.mark.parametrize("ordered", [True, False])
-def test_only_the_passing_order_keeps_a_stall_from_becoming_a_contact(ordered):
-    plan = crossing()
-    if not ordered:
-        plan.passing_order = PassingOrder()
-    loop = driving(plan)
+def test_the_passing_order_keeps_a_stall_from_becoming_a_contact():
+    loop = driving(crossing())
     loop.run_until(4.8)
     loop.simulator.stall("east", 10)
     loop.run_until(14)
-    if ordered:
-        assert status(loop, "north")[:2] == (RobotState.WAITING, "for east")
-        assert loop.simulator.poses[1, 1] == pytest.approx(5 + 3.9, abs=0.02)
+    assert status(loop, "north")[:2] == (RobotState.WAITING, "for east")
+    assert loop.simulator.poses[1, 1] == pytest.approx(5 + 3.9, abs=0.02)
     loop.run()
-    report = report_on(loop.simulator, plan)
-    assert all(robot.arrived for robot in report.robots)
-    assert [contact[1:] for contact in report.contacts] == ([] if ordered else [("east", "north")])
+    assert report_on(loop.simulator, crossing()).succeeded
+
+
+def test_without_a_passing_order_robots_still_stop_for_each_others_bodies():
+    plan = dataclasses.replace(crossing(), passing_order=PassingOrder())
+    loop = driving(plan)
+    loop.run_until(4.8)
+    loop.simulator.stall("east", 10)
+    loop.run()
+    assert report_on(loop.simulator, plan).succeeded
 
 
 def test_a_convoy_flows_without_stopping():
@@ -172,10 +166,10 @@ def test_a_hold_that_is_also_a_release_does_not_deadlock():
 def test_stale_odometry_stops_a_robot_on_its_path_until_it_returns():
     plan = plan_of(trajectory("a", (5, 5, 0), (1, STRAIGHT), (4, LEFT), (3, STRAIGHT)))
     loop = driving(plan)
-    loop.run_until(3.7)
+    loop.run_until(4.5)
     assert loop.simulator.speeds[0] > 0.5
     loop.silenced.add("a")
-    loop.run_until(7)
+    loop.run_until(8)
     assert loop.simulator.speeds[0] == 0
     assert status(loop, "a").state is RobotState.STALE_ODOMETRY
     loop.silenced.clear()
@@ -196,18 +190,29 @@ def test_a_robot_without_odometry_never_moves_and_holds_its_followers():
 
 
 @pytest.mark.parametrize("leap", [(0, 0.5, 0), (0, 0, 0.5), (4, 0, 0)], ids=["y", "yaw", "ahead"])
-def test_a_robot_off_its_path_stays_stopped_until_resumed(leap):
+def test_a_robot_far_off_its_path_gets_zeros_at_once_and_drives_on_when_it_is_back(leap):
     loop = driving(crossing())
     loop.run_until(2)
-    now = loop.simulator.time
-    loop.executor.observe("east", Odometry(now, Pose(*loop.simulator.poses[0] + leap), 0.8))
-    assert loop.executor.step(now)["east"] == Command()
+    loop.simulator.shift_odometry("east", *leap)
+    loop.run_until(2.1)
+    assert not loop.executor.moving
     loop.run_until(15)
     assert status(loop, "east").state is RobotState.OFF_PATH
     assert status(loop, "north").state is RobotState.WAITING
-    loop.executor.resume()
+    loop.simulator.shift_odometry("east", *-np.array(leap))
     loop.run()
     assert report_on(loop.simulator, crossing()).succeeded
+
+
+def test_a_robot_that_was_carried_along_its_path_waits_for_resume():
+    loop = driving(plan_of(line("a", (5, 5, 0), 10)))
+    loop.run_until(2)
+    loop.simulator.shift_odometry("a", 4, 0)
+    loop.run()
+    assert "leapt along" in status(loop, "a").detail
+    loop.executor.resume()
+    loop.run()
+    assert status(loop, "a").state is RobotState.ARRIVED
 
 
 def test_others_stop_short_of_a_robot_that_has_strayed_into_their_way():
