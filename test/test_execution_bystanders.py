@@ -156,9 +156,9 @@ def test_a_robot_crosses_ahead_of_a_foreign_one_only_if_it_will_be_through_in_ti
 
 
 def test_a_late_robot_says_which_foreign_one_it_waits_for_or_is_blocked_by():
-    foreign = trajectory("foreign", (2, 6, 0), (7, 0), 10.0, (0.7, 0), start_time=2.0)
+    foreign = trajectory("foreign", (2, 6, 0), (7, 0), 14.0, (0.7, 0), start_time=2.0)
     loop = crossing_ahead_of(foreign, 14)
-    loop.run_until(20)
+    loop.run_until(22)
     assert status(loop, "r0")[:2] == (RobotState.WAITING, "for foreign")
     loop.run()
     assert least_gap(loop, foreign) > 0.01

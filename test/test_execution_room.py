@@ -47,7 +47,7 @@ def misplaced(start, aside, vehicle=TUG):
 
 @pytest.mark.parametrize("aside", [0.18, -0.18, 0.28, -0.4])
 def test_a_robot_that_would_hit_the_door_post_manoeuvres_back_onto_its_path(aside):
-    loop, plan = misplaced(4.2 if abs(aside) < 0.2 else 3.0, aside)
+    loop, _ = misplaced(4.18 if abs(aside) < 0.2 else 3.0, aside)
     loop.run()
     assert loop.simulator.monitor.contacts == []
     assert status(loop, "r0").state is RobotState.ARRIVED

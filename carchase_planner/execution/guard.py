@@ -141,8 +141,12 @@ class Guard:
     def _may_be_close(self, name: str, other: str) -> bool:
         """Whether their plans, and not an error of either, may be what brings them together."""
         close = self._roster.are_close(name, other) or not self._clearance(name)
-        pair = [each for each in (self._roster[name], self._roster[other]) if isinstance(each, Tracker)]
-        fallen_back = any(each.reached - each.progress > self._settings.max_path_error / 2 for each in pair)
+        pair = [
+            each for each in (self._roster[name], self._roster[other]) if isinstance(each, Tracker)
+        ]
+        fallen_back = any(
+            each.reached - each.progress > self._settings.max_path_error / 2 for each in pair
+        )
         return close and not fallen_back and self._is_planned_for(name, other)
 
     def _margin(self, name: str, other: str) -> float:

@@ -19,4 +19,4 @@ def localisation_margin(clearance: float, settings: ExecutorSettings) -> float:
 
 def usable(room: FloatArray, margin: float) -> FloatArray:
     """How much of the room between its path and the map a robot may stray into."""
-    return np.maximum(np.maximum(room - margin, room / 2), UNAVOIDABLE_ERROR)
+    return np.maximum(np.maximum(room - margin, room / 3), UNAVOIDABLE_ERROR)

@@ -25,6 +25,8 @@ _MOST_FAILURES = 2
 _BEHIND, _AHEAD = 1.5, 3.0
 # Metres by which a robot's pose may change while its manoeuvre is searched for.
 _MOST_SHIFT = 0.015
+# Metres that a robot must get on by before it no longer counts as held.
+_PROGRESS = 0.15
 
 
 class Recovery:
@@ -32,21 +34,34 @@ class Recovery:
 
     def __init__(self, trackers: Mapping[str, Tracker], settings: ExecutorSettings) -> None:
         self._trackers, self._settings = trackers, settings
-        self._since: dict[str, float] = {}
+        self._since: dict[str, tuple[float, float]] = {}
         self._due: dict[str, float] = {}
         self._search: tuple[str, RejoinQuery, Generator[None, None, Rejoin | None]] | None = None
 
     def held_for(self, name: str, now: float) -> float:
-        return now - self._since.get(name, now)
+        return now - self._since[name][0] if name in self._since else 0.0
 
     def step(self, guard: Guard, held: Mapping[str, tuple[float, Obstruction]], now: float) -> None:
         """`held` has the stop and the obstruction of each robot that stands and should not."""
-        self._since = {name: self._since.get(name, now) for name in held}
+        # Noise may clear a narrow obstruction for a moment, and that is no progress.
+        self._since = {
+            name: (since, place)
+            for name, (since, place) in self._since.items()
+            if (tracker := self._trackers.get(name)) and tracker.route.legs
+            if abs(tracker.progress - place) < _PROGRESS
+            and (name in held or tracker.commanded_to_move or tracker.under_way)
+        }
+        for name in held.keys() - self._since.keys():
+            self._since[name] = now, self._trackers[name].progress
         self._due = {name: self._due.get(name, now + _FIRST_WAIT) for name in held}
         if self._search and self._search[0] not in held:
             self._search = None
-        name = min(self._due, key=self._due.__getitem__, default="")
-        if not self._search and name and self._due[name] <= now:
+        ready = (
+            each
+            for each, due in self._due.items()
+            if due <= now and self._trackers[each].stands(now)
+        )
+        if not self._search and (name := min(ready, key=self._due.__getitem__, default="")):
             self._due[name] = now + min(max(self.held_for(name, now), _FIRST_WAIT), _LONGEST_WAIT)
             if query := self._query(name, guard, *held[name]):
                 self._search = name, query, search_rejoin(query)

@@ -19,7 +19,9 @@ from .boxes import BoxSet, bodies
 from .leg import Arc, Leg
 from .margins import usable
 
-_BATCH, _MOST_BATCHES = 48, 60
+_BATCH, _MOST_BATCHES = 48, 50
+# The length of a step, in turning radii or body lengths, and metres kept free beyond the margins.
+_ATTEMPTS = (0.1, 0.025), (0.05, 0.005)
 # Shares of full lock. The slightest are counted from the path's own curvature.
 _STEERING, _SLIGHT = np.array([-1.0, -0.5, -0.15, 0.0, 0.15, 0.5, 1.0]), 0.15
 # In steps: the cost of a change of direction, and of steering from straight to full lock.
@@ -121,10 +123,10 @@ class _Corridor:
 
 
 class _Search:
-    def __init__(self, query: RejoinQuery) -> None:
+    def __init__(self, query: RejoinQuery, step: float) -> None:
         vehicle = query.vehicle
         self._query = query
-        self._step = min(vehicle.turning_radius, vehicle.front + vehicle.back) / 10
+        self._step = min(vehicle.turning_radius, vehicle.front + vehicle.back) * step
         self._corridor = _Corridor(query, self._step / 4)
         self.nodes = np.zeros(1, _NODE)
         self.nodes["pose"], self.nodes["place"], self.nodes["parent"] = query.pose, query.place, -1
@@ -190,11 +192,18 @@ class _Search:
         keep &= nodes["place"] >= min(query.earliest, root["place"]) - step / 10
         keep &= nodes["place"] <= max(query.latest, root["place"]) + step / 5
         nodes = nodes[keep]
-        self._corridor.measure_neighbours(nodes)
+        # A corner may cut into something between two nodes.
+        halfway, parents = nodes.copy(), self.nodes[nodes["parent"]]
+        for field in "pose", "place":
+            halfway[field] = (nodes[field] + parents[field]) / 2
+        self._corridor.measure(halfway)
+        both = np.concatenate([nodes, halfway])
+        self._corridor.measure_neighbours(both)
+        nodes, halfway = np.split(both, 2)
         # Once out of a margin, it stays out.
-        before = self.nodes["depth"][nodes["parent"]]
+        before = parents["depth"]
         deepest = np.where(before > 0, np.minimum(before, root["depth"] + _HAIR) + _HAIR, 0)
-        nodes = nodes[(nodes["depth"] <= deepest).all(axis=1)]
+        nodes = nodes[(np.maximum(nodes["depth"], halfway["depth"]) <= deepest).all(axis=1)]
         to_go = np.maximum(
             np.maximum(min(query.target, query.stop) - nodes["place"], 0), 4 * nodes["error"]
         )
@@ -238,9 +247,16 @@ class _Search:
 
 
 def search_rejoin(query: RejoinQuery) -> Generator[None, None, Rejoin | None]:
-    search = _Search(query)
-    for _ in range(_MOST_BATCHES):
-        yield
-        if (index := search.expand()) is not None:
-            return search.rejoin_through(index) if index >= 0 else None
+    for step, cushion in _ATTEMPTS:
+        neighbours = query.neighbours.copy()
+        neighbours[:, 5] += cushion
+        search = _Search(
+            query._replace(neighbours=neighbours, map_margin=query.map_margin + cushion), step
+        )
+        for _ in range(_MOST_BATCHES):
+            yield
+            if (index := search.expand()) is not None:
+                if index >= 0:
+                    return search.rejoin_through(index)
+                break
     return None

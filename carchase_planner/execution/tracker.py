@@ -109,7 +109,8 @@ class Tracker:
     def may_manoeuvre(self, now: float) -> bool:
         schedule = self.route.legs[0].schedule
         due = self.off_path or not schedule or schedule.time_at(self.reached) <= now
-        return due and self.stands(now) and not (self.manoeuvre or self.cancelled)
+        rests = self.odometry and not self.driver.has_moved_since(self.odometry.stamp)
+        return bool(due and rests) and not (self.is_stale(now) or self.manoeuvre or self.cancelled)
 
     def follow(self, route: Route, cleared: float) -> None:
         """Take a route that begins where the robot is, and leaves the old one at `cleared`."""
