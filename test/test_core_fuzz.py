@@ -30,7 +30,7 @@ def spoiled(random, value):
     if isinstance(value, list | tuple) and value:
         index = random.integers(len(value))
         return [*value[:index], spoiled(random, value[index]), *value[index + 1 :]]
-    if isinstance(value, np.ndarray) and random.random() < 0.9:
+    if isinstance(value, np.ndarray) and value.size and random.random() < 0.9:
         if value.ndim == 2:
             return value[:: random.choice([-1, 1, 7, 999]), :: random.choice([1, 3, 999])]
         changed = value.copy()

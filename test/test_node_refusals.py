@@ -53,6 +53,8 @@ FAULTS = [
     ("improve_time", math.nan, "improve_time", []),
     ("start_time", Time(sec=-1), "start_time", []),
     ("start_time", Time(nanosec=2 * 10**9), "start_time", []),
+    ("min_map_stamp", Time(sec=-1), "min_map_stamp", []),
+    ("reserved.0.room_left", [1.0], "room_left has 1 values", ["north"]),
     ("reserved.0.name", "east", "more than one robot", ["east"]),
     ("reserved.0.header.frame_id", "odom", "header.frame_id is 'odom'", ["north"]),
     ("reserved.0.header.stamp", Time(), "header.stamp is zero", ["north"]),

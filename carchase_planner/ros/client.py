@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import rclpy
+from builtin_interfaces.msg import Time
 from rclpy.node import Node
 from rclpy.task import Future
 
@@ -43,14 +44,23 @@ def make_request(
     send_map: bool = True,
     frame_id: str = "",
     kind: Any = PlanFleet.Request,
+    min_map_stamp: float | Time = 0.0,
 ) -> Any:
-    """A service request, or with `kind=ComputeFleetPlan.Goal` an action goal."""
+    """A service request, or with `kind=ComputeFleetPlan.Goal` an action goal.
+
+    With `send_map=False`, `min_map_stamp` is the `header.stamp` of the map that must have arrived.
+    """
+    if not isinstance(min_map_stamp, Time):
+        if not 0 <= min_map_stamp < 2**31:
+            raise InputError(f"min_map_stamp must be from 0 to 2**31 s, not {min_map_stamp!r}")
+        min_map_stamp = time_to_message(min_map_stamp)
     request = kind(
         robots=[robot_to_message(each) for each in scenario.robots],
         reserved=[trajectory_to_message(each, frame_id) for each in reserved],
         start_time=time_to_message(start_time),
         time_limit=float(time_limit),
         improve_time=float(improve_time),
+        min_map_stamp=min_map_stamp,
     )
     if send_map:
         request.map = grid_to_message(as_grid(scenario.map), frame_id or DEFAULT_FRAME)

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.node import Node
 from rclpy.task import Future
 
@@ -23,18 +24,39 @@ class Job:
 
 
 class JobQueue:
-    """Every method is for the executor's one thread. The first job is the one being planned."""
+    """Every method is for the executor's one thread. The first job is the one being planned.
+
+    A job that is held waits for something else, and keeps nobody else waiting.
+    """
 
     def __init__(self, node: Node) -> None:
         self._node = node
         self._jobs: list[Job] = []
+        self._held: dict[Job, Future[None]] = {}
         self._worker = ThreadPoolExecutor(1, "planner")
 
     def __len__(self) -> int:
-        return len(self._jobs)
+        return len(self._jobs) + len(self._held)
 
     def oldest_age(self) -> float:
-        return time.perf_counter() - self._jobs[0].arrived if self._jobs else 0.0
+        now = time.perf_counter()
+        return max((now - job.arrived for job in (*self._jobs, *self._held)), default=0.0)
+
+    async def hold(self, job: Job, must_wait: Callable[[], bool], until: float) -> None:
+        """Wait while `must_wait`, which `wake_held` has asked again, or until cancelled or late."""
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        while must_wait() and not job.cancel_reason and (left := until - time.perf_counter()) > 0:
+            self._held[job] = Future()
+            alarm = self._node.create_timer(left, self.wake_held, clock=steady)
+            try:
+                await self._held[job]
+            finally:
+                del self._held[job]
+                self._node.destroy_timer(alarm)
+
+    def wake_held(self) -> None:
+        for future in self._held.values():
+            self._resume(future)
 
     async def run(self, job: Job, work: Callable[[], Plan]) -> Plan:
         self._jobs.append(job)
@@ -61,10 +83,10 @@ class JobQueue:
     def cancel(self, job: Job, reason: str) -> None:
         job.cancel_reason = reason
         job.control.cancel()
-        self._resume(job.turn)
+        self._resume(self._held.get(job, job.turn))
 
     def cancel_all(self, reason: str) -> None:
-        for job in self._jobs:
+        for job in (*self._jobs, *self._held):
             self.cancel(job, reason)
 
     def close(self) -> None:

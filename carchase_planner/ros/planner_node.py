@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import time
 import traceback
 from functools import partial
@@ -24,13 +25,13 @@ from .diagnostics import Health, publish_diagnostics
 from .display import Display
 from .heap import release_free_memory
 from .job_queue import Job, JobQueue
-from .latest_map import LatestMap
+from .latest_map import FramedMap, LatestMap
 from .parameters import SpecParameters
 from .planner_settings import PLANNER_NODE_SPECS, PlannerSettings
-from .request import Request, read_request
+from .request import MAP_TO_COME, Request, min_map_stamp, own_map, read_request
 from .request_log import RequestLog
 from .running import GracefulNode, create_steady_timer, seconds_now
-from .stamping import plan_request
+from .stamping import SHORTEST_ATTEMPT, plan_request
 
 _FEEDBACK_PERIOD = 0.1
 _TRIM_PERIOD = 0.5
@@ -51,7 +52,7 @@ class PlannerNode(GracefulNode):
         self._log = RequestLog(self)
         self._stopping = False
         self._last_answer = 0.0
-        self._map = LatestMap(self)
+        self._map = LatestMap(self, self._queue.wake_held)
         if served_map is not None:
             message = grid_to_message(served_map)
             self._map.receive(message)
@@ -144,10 +145,12 @@ class PlannerNode(GracefulNode):
         """Never raises: every client gets a status."""
         settings = PlannerSettings.from_values(self._values.values())
         try:
-            wall_clock = not self.get_parameter("use_sim_time").value
-            request = read_request(message, settings, self._map, self.get_namespace(), wall_clock)
-            plan = await self._plan(request, job, settings.max_queue)
-            answer = self._deliver(request, plan, settings.max_path_topics)
+            request = await self._read(message, job, settings)
+            if isinstance(request, Plan):
+                plan, answer = request, plan_to_message(request)
+            else:
+                plan = self._turn_away(settings) or await self._plan(request, job)
+                answer = self._deliver(request, plan, settings.max_path_topics)
         except InputError as error:
             plan = Plan(Status.INVALID_REQUEST, str(error), list(error.robots))
             answer = plan_to_message(plan)
@@ -159,11 +162,39 @@ class PlannerNode(GracefulNode):
         self._last_answer = time.monotonic()
         return answer
 
-    async def _plan(self, request: Request, job: Job, max_queue: int) -> Plan:
+    async def _read(self, message: Any, job: Job, settings: PlannerSettings) -> Request | Plan:
+        """The request once its map is there, or the answer to one whose wait has failed."""
+        wall_clock = not self.get_parameter("use_sim_time").value
+
+        def read(site: FramedMap) -> Request:
+            return read_request(message, settings, site, self.get_namespace(), wall_clock)
+
+        site, min_stamp = own_map(message), min_map_stamp(message)
+        must_wait = partial(self._map.is_awaited, min_stamp)
+        if site or not must_wait():
+            return read(site or self._map.require())
+
+        options = read(MAP_TO_COME).options
+        if refusal := self._turn_away(settings):
+            return refusal
+        deadline = job.arrived + options.time_limit
+        await self._queue.hold(job, must_wait, deadline - SHORTEST_ATTEMPT)
+        if job.cancel_reason:
+            return Plan(Status.CANCELLED, job.cancel_reason)
+        if must_wait():
+            return Plan(Status.TIMEOUT, f"time_limit ran out: {self._map.lateness(min_stamp)}")
+        request = read(self._map.require())
+        left = max(deadline - time.perf_counter(), SHORTEST_ATTEMPT)
+        return dataclasses.replace(request, options=dataclasses.replace(options, time_limit=left))
+
+    def _turn_away(self, settings: PlannerSettings) -> Plan | None:
         if self._stopping:
             return Plan(Status.CANCELLED, _SHUTTING_DOWN)
-        if len(self._queue) > max_queue:
-            return Plan(Status.BUSY, f"the queue is full (max_queue is {max_queue}); ask again")
+        if len(self._queue) > (most := settings.max_queue):
+            return Plan(Status.BUSY, f"the queue is full (max_queue is {most}); ask again")
+        return None
+
+    async def _plan(self, request: Request, job: Job) -> Plan:
         now = partial(seconds_now, self)
         work = partial(plan_request, self._planner, request, job.control, now)
         return await self._queue.run(job, work)

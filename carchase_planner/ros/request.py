@@ -10,12 +10,15 @@ from builtin_interfaces.msg import Time
 
 from carchase import msg
 
-from ..model import InputError, Options, Scenario, Trajectory, Vehicle
+from ..model import GridMap, InputError, Options, Scenario, Trajectory, Vehicle
 from ..model.validation import validate_scenario
 from .conversion import robot_from_message, time_from_message, trajectory_from_message
-from .latest_map import FramedMap, LatestMap
+from .latest_map import FramedMap
 from .planner_settings import PlannerSettings
 from .topics import PATH_TOPIC, robot_topic
+
+MAP_TO_COME = FramedMap(GridMap(np.zeros((1, 1), np.int8), 1.0), "", Time())
+"""Stands in for the map, of any frame, so that the rest of a request can be judged at once."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Request:
 
 def _reserved(message: msg.Trajectory, frame_id: str, vehicle: Vehicle) -> Trajectory:
     samples = len(message.t)
-    if message.header.frame_id not in ("", frame_id):
+    if frame_id and message.header.frame_id not in ("", frame_id):
         fault = f"header.frame_id is {message.header.frame_id!r:.200}, not the map's {frame_id!r}"
     elif message.header.stamp.nanosec >= 10**9:
         fault = "header.stamp.nanosec must be less than a second"
@@ -50,10 +53,10 @@ def _reserved(message: msg.Trajectory, frame_id: str, vehicle: Vehicle) -> Traje
     raise InputError(f"reserved trajectory {message.name!r:.200}: {fault}", [message.name])
 
 
-def _start_time(stamp: Time) -> Time | None:
+def _optional_time(stamp: Time, field: str) -> Time | None:
     if stamp.sec < 0 or stamp.nanosec >= 10**9:
         raise InputError(
-            "start_time must not be negative, and its nanosec must be less than a second, "
+            f"{field} must not be negative, and its nanosec must be less than a second, "
             f"not sec {stamp.sec}, nanosec {stamp.nanosec}"
         )
     return stamp if time_from_message(stamp) else None
@@ -69,19 +72,28 @@ def _refuse_unstamped(reserved: list[Trajectory]) -> None:
             )
 
 
+def own_map(message: Any) -> FramedMap | None:
+    given = len(message.map.data) or message.map.info.width or message.map.info.height
+    return FramedMap.from_message(message.map) if given else None
+
+
+def min_map_stamp(message: Any) -> float:
+    """Stamps are compared as seconds in a float, so one that has been a float matches itself."""
+    return time_from_message(_optional_time(message.min_map_stamp, "min_map_stamp") or Time())
+
+
 def read_request(
-    message: Any, settings: PlannerSettings, latest_map: LatestMap, namespace: str, wall_clock: bool
+    message: Any, settings: PlannerSettings, site: FramedMap, namespace: str, wall_clock: bool
 ) -> Request:
     """Raises `InputError` for all that is refused without a search."""
-    own_map = len(message.map.data) or message.map.info.width or message.map.info.height
-    grid, frame_id, stamp = FramedMap.from_message(message.map) if own_map else latest_map.require()
+    grid, frame_id, stamp = site
     robots = [robot_from_message(each, settings.vehicle) for each in message.robots]
     reserved = [_reserved(each, frame_id, settings.vehicle) for each in message.reserved]
     scenario = Scenario(grid, robots)
     validate_scenario(scenario, reserved)
     for robot in robots:
         robot_topic(namespace, robot.name, PATH_TOPIC)
-    start_time = _start_time(message.start_time)
+    start_time = _optional_time(message.start_time, "start_time")
     if wall_clock and start_time is None:
         _refuse_unstamped(reserved)
     times = {name: getattr(message, name) for name in ("time_limit", "improve_time")}

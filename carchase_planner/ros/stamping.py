@@ -10,7 +10,7 @@ from ..planner import PlanControl, Planner
 from .conversion import time_from_message
 from .request import Request
 
-_SHORTEST_ATTEMPT = 0.001
+SHORTEST_ATTEMPT = 0.001
 
 
 def plan_request(
@@ -45,7 +45,7 @@ def plan_request(
     plan = attempt(start + lead)
     while plan.solved and (taken := now() - start) > lead:
         left = options.time_limit - (time.perf_counter() - began)
-        if left < _SHORTEST_ATTEMPT:
+        if left < SHORTEST_ATTEMPT:
             advice = "the plan's start passed while it was made; raise start_lead or time_limit"
             plan = Plan(Status.TIMEOUT, advice, statistics=plan.statistics)
         else:
