@@ -4,24 +4,39 @@
 
 namespace carchase {
 
-FieldMaker::FieldMaker(const World& world, const Robot& robot, const Margin& least_margin,
-                       double clearance)
+FieldMaker::FieldMaker(const World& world, const Robot& robot, const Margin& at_start,
+                       const Margin& at_goal, double clearance)
     : world_(&world), robot_(robot) {
   const Body& body = robot.vehicle.body;
+  const Margin least_margin = least(at_start, at_goal);
   const double half = std::min(body.length(), body.width()) / 2;
   radius_ = half + least_margin.wall;
   // Rounded down, so that robots with slightly different margins share their passages.
   if (least_margin.wall != clearance) radius_ = half / 8 * std::floor(8 * radius_ / half);
   overhang_ = world.obstacles().whole_body_inside() && radius_ > 0 ? 0 : body.reach();
   leeway_ = radius_ - (half + least_margin.robots);
+  if (clearance == 0 || least_margin.wall == clearance) return;
+
+  const double reach =
+      waiver_radius(robot.vehicle, clearance) + std::abs(body.front - body.back) / 2;
+  std::vector<WaivedObstacles::Zone> zones;
+  if (at_start.wall < clearance) zones.push_back({robot.start.x, robot.start.y, reach});
+  if (at_goal.wall < clearance) zones.push_back({robot.goal.x, robot.goal.y, reach});
+  waived_ = std::make_shared<WaivedObstacles>(world.obstacles(), std::move(zones),
+                                              least_margin.wall, clearance, radius_, half);
+}
+
+std::shared_ptr<const Passages> FieldMaker::passages() const {
+  return waived_ ? std::make_shared<Passages>(*waived_, radius_, overhang_)
+                 : world_->passages(radius_, overhang_);
 }
 
 FieldPtr FieldMaker::to_goal(bool wide, const Deadline& deadline) const {
-  return make(*world_->passages(radius_, overhang_), robot_.goal, robot_.start, wide, deadline);
+  return make(*passages(), robot_.goal, robot_.start, wide, deadline);
 }
 
 FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {
-  return make(*world_->passages(radius_, overhang_), robot_.start, robot_.goal, wide, deadline);
+  return make(*passages(), robot_.start, robot_.goal, wide, deadline);
 }
 
 // First counts all that are likely to be parked by the time the robot comes, and if those leave no
@@ -61,8 +76,8 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
       for (const Parked& each : parked) {
         if (each.*matters) pieces.push_back(each.piece);
       }
-      const ParkedObstacles obstacles(world_->obstacles(), pieces, leeway_);
-      return make(Passages(obstacles, radius_, overhang_), robot_.goal, robot_.start, true,
+      const ParkedObstacles with_parked(obstacles(), pieces, leeway_);
+      return make(Passages(with_parked, radius_, overhang_), robot_.goal, robot_.start, true,
                   deadline);
     };
     return cache ? cache->field(robot, fingerprint, fresh) : fresh();

@@ -5,15 +5,21 @@
 #include "carchase_core/search/field_cache.hpp"
 #include "carchase_core/search/margins.hpp"
 #include "carchase_core/search/safe_intervals.hpp"
+#include "carchase_core/world/waived_obstacles.hpp"
 #include "carchase_core/world/world.hpp"
 
 namespace carchase {
 
-// Fields are for the largest disc that the body contains, with the least margin that it ever keeps.
+// Fields are for the largest disc that the body contains, with the least margin that it keeps
+// near a tight start or goal and the clearance elsewhere.
 // A narrow field covers ways near the shortest, and a wide one long detours too.
 class FieldMaker {
  public:
-  FieldMaker(const World& world, const Robot& robot, const Margin& least_margin, double clearance);
+  FieldMaker(const World& world, const Robot& robot, const Margin& at_start, const Margin& at_goal,
+             double clearance);
+
+  // The map for a body that keeps the lesser of the two margins.
+  const Obstacles& obstacles() const { return waived_ ? *waived_ : world_->obstacles(); }
 
   FieldPtr to_goal(bool wide, const Deadline& deadline) const;
   FieldPtr to_start(bool wide, const Deadline& deadline) const;
@@ -23,12 +29,14 @@ class FieldMaker {
                         FieldCache* cache, const Deadline& deadline) const;
 
  private:
+  std::shared_ptr<const Passages> passages() const;
   FieldPtr make(const Passages& passages, const Pose& target, const Pose& source, bool wide,
                 const Deadline& deadline) const;
 
   const World* world_;
   Robot robot_;
   double radius_, overhang_, leeway_;
+  std::shared_ptr<const Obstacles> waived_;  // null if neither end is near a wall
 };
 
 }  // namespace carchase

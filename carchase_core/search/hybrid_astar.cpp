@@ -152,7 +152,8 @@ void HybridAStar::try_move(const Task& task) {
             -1,
             from.contacts,
             task.level,
-            from.arriving || during != from.step.margin};
+            from.arriving || during != from.step.margin ||
+                (!query.berth.is_full(during) && !query.berth.covers(sweep))};
   if (task.level > 0) node.outlook.estimate = static_cast<float>(query.heuristic(pose, from.time));
   if (!query.berth.is_full(during) && !node.arriving && !courses_.on_guide(task.link)) {
     node.outlook.penalty += static_cast<float>(kTightFactor * chances.duration);
@@ -162,19 +163,29 @@ void HybridAStar::try_move(const Task& task) {
   if (!schedule(task, node, chances) && query.finest_level > 1) refine(task);
 }
 
-// Nothing if the move is blocked by an obstacle.
+// Nothing if the move is blocked by an obstacle, or needs a waiver where there is none.
 std::optional<Margin> HybridAStar::margin_after(const Task& task, const Sweep& sweep,
                                                 const Pose& end) const {
   const SearchQuery& query = *query_;
-  if (courses_.on_guide(task.link)) return query.guide->steps[task.link].margin;
   const Node& from = nodes_[task.node];
   Margin margin = from.step.margin;
+  if (courses_.on_guide(task.link)) {
+    // Joining the guide must not renew a waiver that has ended, or end one on the way in.
+    if (margin != query.guide->margin_before(task.link) ||
+        (from.arriving && !courses_.on_guide(nodes_[from.parent].link))) {
+      return std::nullopt;
+    }
+    return query.guide->steps[task.link].margin;
+  }
   if (task.link != kNoCourse && task.outlook.estimate < kArrival * step_time_) {
     margin = query.goal_berth.narrowed(margin, sweep);
   }
   if (task.not_before == 0 && query.berth.blocked(sweep, margin)) return std::nullopt;
-  const bool leaving = margin == from.step.margin && !from.arriving && !query.berth.is_full(margin);
-  return leaving ? query.berth.widened(margin, end) : margin;
+  if (query.berth.is_full(margin)) return margin;
+  if (from.arriving || margin != from.step.margin)
+    return query.goal_berth.arriving(margin, sweep, end, query.berth);
+  if (!query.berth.covers(sweep)) return std::nullopt;
+  return query.berth.widened(margin, end);
 }
 
 // Makes up to two nodes: one that waits until the move is free, and one that goes through the soft

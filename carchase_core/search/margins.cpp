@@ -3,6 +3,9 @@
 namespace carchase {
 namespace {
 
+// In body sizes. A longer move could hide a stretch in the clear, which ends a waiver.
+constexpr double kLongestTightMove = 1.15;
+
 // The margin to keep at a pose for which `hits(gap)` tells whether it has less room than `gap`.
 template <class Hits>
 double margin_for(double clearance, double deepest, Hits hits) {
@@ -24,14 +27,16 @@ double widen(double margin, double clearance, Hits hits) {
 
 }  // namespace
 
-Berth::Berth(const Obstacles& map, const Body& body, const Pose& pose, double clearance,
+Berth::Berth(const Obstacles& map, const Vehicle& vehicle, const Pose& pose, double clearance,
              std::vector<Sweep> neighbours, Overlaps overlaps, bool may_touch)
     : map_(&map),
-      body_(body),
+      body_(vehicle.body),
+      pose_(pose),
       clearance_(clearance),
+      radius_(waiver_radius(vehicle, clearance)),
       neighbours_(std::move(neighbours)),
       overlaps_(std::move(overlaps)) {
-  const double deepest = body.length() + body.width();
+  const double deepest = body_.length() + body_.width();
   margin_ = {margin_for(clearance, deepest, [&](double gap) { return hits_wall(pose, gap); }),
              margin_for(clearance, deepest, [&](double gap) {
                return hits_neighbour(Sweep::standing(body_, pose), gap);
@@ -48,6 +53,12 @@ void Berth::agree_with(Berth& other) {
     own = std::min(own, both);
     others = std::min(others, both);
   }
+}
+
+bool Berth::covers(const Sweep& sweep) const {
+  const double length = std::abs(sweep.move.length);
+  return distance(sweep.middle, pose_) + length / 2 <= radius_ &&
+         length <= kLongestTightMove * body_.size();
 }
 
 Margin Berth::widened(Margin margin, const Pose& pose) const {
@@ -81,11 +92,29 @@ bool Berth::enters_something_new(const Sweep& sweep) const {
 }
 
 Margin Berth::narrowed(Margin margin, const Sweep& sweep) const {
+  if (is_full(margin_) || !covers(sweep)) return margin;
   if (margin_.wall >= 0 && margin_.wall < margin.wall && map_->hits(sweep, margin.wall)) {
     margin.wall = margin_.wall;
   }
   if (margin_.robots >= 0 && margin_.robots < margin.robots && hits_neighbour(sweep, clearance_)) {
     margin.robots = margin_.robots;
+  }
+  return margin;
+}
+
+std::optional<Margin> Berth::arriving(Margin margin, const Sweep& sweep, const Pose& end,
+                                      const Berth& start) const {
+  if (!covers(sweep)) return std::nullopt;
+  for (const auto part : {&Margin::wall, &Margin::robots}) {
+    if (margin.*part >= clearance_) continue;
+    if (margin.*part < 0 || margin_.*part < 0 || margin_.*part >= clearance_) {
+      // In this respect it is still leaving.
+      if (!start.covers(sweep)) return std::nullopt;
+      margin.*part = start.widened(margin, end).*part;
+    } else if (part == &Margin::wall && !map_->hits(sweep, clearance_)) {
+      // It is in the clear again, so it gave up its margin for something else.
+      return std::nullopt;
+    }
   }
   return margin;
 }

@@ -2,12 +2,14 @@
 //
 // That is the clearance, except next to a start or goal which has less. There the robot keeps half
 // of what the pose has (less if it cannot get out so), or at a start that lies in something goes no
-// deeper. Once it has reached a pose with the full clearance it never gives that up again.
+// deeper. Once it has reached a pose with the full clearance it never gives that up again, and it
+// must reach one within the waiver's radius.
 #pragma once
 
 #include <optional>
 #include <vector>
 
+#include "carchase_core/geometry/waiver.hpp"
 #include "carchase_core/world/obstacles.hpp"
 #include "carchase_core/world/piece.hpp"
 
@@ -34,7 +36,7 @@ class Berth {
 
   // `neighbours` are the robots within the clearance at that end of the plan. With `may_touch`,
   // a pose that is flush with a wall counts as lying in it.
-  Berth(const Obstacles& map, const Body& body, const Pose& pose, double clearance,
+  Berth(const Obstacles& map, const Vehicle& vehicle, const Pose& pose, double clearance,
         std::vector<Sweep> neighbours, Overlaps overlaps, bool may_touch);
 
   const Overlaps& overlaps() const { return overlaps_; }
@@ -51,11 +53,17 @@ class Berth {
     return true;
   }
 
+  // Whether a sweep is near enough to the pose to be driven with less than the full margin.
+  bool covers(const Sweep& sweep) const;
   // The margin to go on with from `pose`, having come with `margin`.
   Margin widened(Margin margin, const Pose& pose) const;
   bool blocked(const Sweep& sweep, const Margin& margin) const;
   // The margin for a sweep on the way in: as much of `margin` as the berth leaves.
   Margin narrowed(Margin margin, const Sweep& sweep) const;
+  // The margin after a sweep that was begun with less than the full one in order to get in here,
+  // on the way from `start`. Nothing if neither end of the way excuses that.
+  std::optional<Margin> arriving(Margin margin, const Sweep& sweep, const Pose& end,
+                                 const Berth& start) const;
 
  private:
   bool enters_something_new(const Sweep& sweep) const;
@@ -65,7 +73,8 @@ class Berth {
 
   const Obstacles* map_;
   Body body_;
-  double clearance_;
+  Pose pose_;
+  double clearance_, radius_;
   std::vector<Sweep> neighbours_;
   Overlaps overlaps_;
   Margin margin_;

@@ -41,7 +41,7 @@ Navigator::Navigator(SearchContext& context, int index, const Robot& robot, Bert
              longer_side(context.world)),
       start_berth_(std::move(start)),
       goal_berth_(std::move(goal)),
-      fields_(context.world, robot, least(start_berth_.margin(), goal_berth_.margin()),
+      fields_(context.world, robot, start_berth_.margin(), goal_berth_.margin(),
               context.settings.clearance),
       tail_{robot.goal, {}, {}},
       expected_cost_(distance(robot.start, robot.goal) * model_.cruising_pace()) {
@@ -54,7 +54,7 @@ Navigator::Reach Navigator::plan_alone(Workspace& workspace, const Deadline& dea
   if (reach == Reach::kReached) return reach;
   const bool at_start = start_berth_.squeeze(), at_goal = goal_berth_.squeeze();
   if (!at_start && !at_goal) return reach;
-  fields_ = FieldMaker(context_->world, robot_, least(start_berth_.margin(), goal_berth_.margin()),
+  fields_ = FieldMaker(context_->world, robot_, start_berth_.margin(), goal_berth_.margin(),
                        context_->settings.clearance);
   tail_.steps.clear();
   return search_alone(workspace, deadline);
@@ -80,7 +80,7 @@ Navigator::Reach Navigator::search_from_both_ends(Workspace& workspace, const De
   const Box start = model_.vehicle.body.at(robot_.start);
   expected_cost_ = field_->at({start.x, start.y}).distance * model_.cruising_pace();
   FieldPtr forwards = field_, backwards;
-  Connectivity connectivity(context_->world.obstacles(), model_.vehicle.body,
+  Connectivity connectivity(fields_.obstacles(), model_.vehicle.body,
                             least(start_berth_.margin(), goal_berth_.margin()).wall, robot_.start,
                             robot_.goal);
   for (int effort = 0; effort <= kMostEffort; ++effort) {
@@ -141,9 +141,10 @@ Pieces Navigator::getaway(const std::optional<Pose>& place, std::size_t steps, d
                           Workspace& workspace, const Deadline& deadline) const {
   Route route = alone_->route;
   if (place) {
-    const FieldPtr field = FieldMaker(context_->world, {robot_.vehicle, robot_.start, *place},
-                                      start_berth_.margin(), context_->settings.clearance)
-                               .to_goal(false, deadline);
+    const FieldPtr field =
+        FieldMaker(context_->world, {robot_.vehicle, robot_.start, *place}, start_berth_.margin(),
+                   start_berth_.margin(), context_->settings.clearance)
+            .to_goal(false, deadline);
     const HybridHeuristic heuristic(model_, robot_.start, *place, context_->settings,
                                     field->connected() ? field.get() : nullptr, {});
     route = workspace.search

@@ -50,17 +50,15 @@ Path::Path(Route driven, const MotionModel& model, int robot, const Overlaps& ov
   arrival = time + vehicle.ramp_delay(direction);
   cost += arrival;
 
-  double clearance = 0;
   for (Piece& piece : pieces) {
     piece.overlaps = &overlaps;
-    clearance = std::max(clearance, piece.gap);
     left = std::min(left, piece.sweep.middle.x);
     right = std::max(right, piece.sweep.middle.x);
     bottom = std::min(bottom, piece.sweep.middle.y);
     top = std::max(top, piece.sweep.middle.y);
     widest = std::max(widest, std::abs(piece.sweep.move.length) / 2);
   }
-  widest += 1.1 * vehicle.body.reach() + clearance;
+  widest += 1.1 * vehicle.body.reach() + overlaps.clearance;
 }
 
 }  // namespace carchase

@@ -43,15 +43,16 @@ void refuse_blocked(const Problem& problem, const Obstacles& map, const End& end
 }
 
 // For each planned robot, the robots within the clearance.
-std::vector<std::vector<int>> neighbours_at(const Problem& problem, const End& end,
-                                            double clearance) {
+using Neighbours = std::vector<std::vector<int>>;
+
+Neighbours neighbours_at(const Problem& problem, const End& end, double clearance) {
   std::vector<Box> boxes;
   std::vector<Circle> circles;
   for (int robot = 0; robot < problem.size(); ++robot) {
     const Box& box = boxes.emplace_back(problem.body(robot).at((problem.*end.pose)(robot)));
     circles.push_back({box.x, box.y, box.radius() + clearance / 2, robot});
   }
-  std::vector<std::vector<int>> neighbours(problem.planned());
+  Neighbours neighbours(problem.planned());
   std::vector<bool> overlaps(problem.size());
   std::pair<int, int> first{problem.size(), 0};
   for_close_pairs(circles, [&](int a, int b) {
@@ -77,22 +78,38 @@ std::vector<std::vector<int>> neighbours_at(const Problem& problem, const End& e
   throw Refusal{end.overlapping, message, faulty};
 }
 
+// For every robot, planned or reserved. A neighbour at both ends is listed first for the start.
+std::vector<Overlaps> overlaps_of(const Problem& problem, const Neighbours& at_start,
+                                  const Neighbours& at_goal, double clearance) {
+  std::vector<Overlaps> overlaps(problem.size(), {clearance, {}});
+  const auto allow = [&](int robot, int other, double gap) {
+    overlaps[robot].neighbours.emplace_back(other, gap);
+    if (other >= problem.planned()) overlaps[other].neighbours.emplace_back(robot, gap);
+  };
+  const auto start_of = [&](int robot) { return problem.body(robot).at(problem.start(robot)); };
+  for (int robot = 0; robot < problem.planned(); ++robot) {
+    for (const int other : at_start[robot]) {
+      const double apart = separation(start_of(robot), start_of(other));
+      allow(robot, other, apart < -kRounding ? apart - Berth::kLeeway : 0);
+    }
+    for (const int other : at_goal[robot]) allow(robot, other, 0);
+  }
+  return overlaps;
+}
+
 std::vector<Berth> berths_at(const Problem& problem, const Obstacles& map, const End& end,
-                             const std::vector<std::vector<int>>& neighbours, double clearance,
-                             std::vector<Claims>& reserved) {
+                             const Neighbours& neighbours, const std::vector<Overlaps>& overlaps,
+                             double clearance, std::vector<Claims>& reserved) {
   std::vector<Berth> berths;
   berths.reserve(problem.planned());
   for (int robot = 0; robot < problem.planned(); ++robot) {
     const Sweep own = Sweep::standing(problem.body(robot), (problem.*end.pose)(robot));
     std::vector<Sweep> around;
-    Overlaps overlaps;
     for (const int other : neighbours[robot]) {
       around.push_back(Sweep::standing(problem.body(other), (problem.*end.pose)(other)));
-      const double apart = separation(own.cover(), around.back().cover());
-      if (apart < -kRounding) overlaps.emplace_back(other, apart - Berth::kLeeway);
       if (other < problem.planned()) continue;
       Claims& claims = reserved[other - problem.planned()];
-      if (apart < -kRounding) claims.overlaps.emplace_back(robot, overlaps.back().second);
+      claims.overlaps = overlaps[other];
       for (Piece& piece : claims.pieces) {
         if (!sweeps_meet(own, piece.sweep, clearance)) continue;
         piece.gap = -kInfinity;
@@ -101,8 +118,8 @@ std::vector<Berth> berths_at(const Problem& problem, const Obstacles& map, const
           around.push_back(piece.sweep);
       }
     }
-    berths.emplace_back(map, own.body, own.middle, clearance, std::move(around),
-                        std::move(overlaps), end.tolerance > 0);
+    berths.emplace_back(map, problem.robots[robot].vehicle, own.middle, clearance,
+                        std::move(around), overlaps[robot], end.tolerance > 0);
   }
   return berths;
 }
@@ -123,8 +140,9 @@ Berths screen(const Problem& problem, const Obstacles& map, const Settings& sett
   refuse_blocked(problem, map, goal);
   const auto at_start = neighbours_at(problem, start, settings.clearance);
   const auto at_goal = neighbours_at(problem, goal, settings.clearance);
-  return {berths_at(problem, map, start, at_start, settings.clearance, reserved),
-          berths_at(problem, map, goal, at_goal, settings.clearance, reserved)};
+  const auto overlaps = overlaps_of(problem, at_start, at_goal, settings.clearance);
+  return {berths_at(problem, map, start, at_start, overlaps, settings.clearance, reserved),
+          berths_at(problem, map, goal, at_goal, overlaps, settings.clearance, reserved)};
 }
 
 }  // namespace carchase
