@@ -16,9 +16,14 @@ constexpr double kCheckTolerance = 2e-4;
 // Seconds past the limit in which a plan that was found in time may still be finished.
 constexpr double kGrace = 0.03;
 // A generous guess at the seconds that finishing takes for each piece of path.
-constexpr double kFinishingPace = 1e-5;
+// With a clearance, that includes judging the passing order and measuring room.
+constexpr double kFinishingPace = 1e-5, kFinishingPaceWithClearance = 3e-5;
 // In metres: side room is measured up to this, or to twice the clearance if that is more.
 constexpr double kAmpleRoom = 0.5;
+
+// In turning radii. A plan leaves out the vanishing moves of its curves, and so may be this much
+// shorter than the shortest.
+constexpr double kCurveRounding = 5e-7;
 
 // The shortest curve, at the top speed in either direction.
 double lower_bound(const Problem& problem) {
@@ -27,7 +32,8 @@ double lower_bound(const Problem& problem) {
     CurveCosts by_length;
     if (vehicle.reverse_speed == 0) by_length.reverse = kInfinity;
     const double radius = vehicle.turning_radius;
-    const double length = cheapest_curve(start, goal, radius, by_length).cost * radius;
+    const double shortest = cheapest_curve(start, goal, radius, by_length).cost;
+    const double length = std::max(0.0, shortest - kCurveRounding) * radius;
     bound += SpeedProfile(length, vehicle.top_speed(), vehicle.acceleration).duration();
   }
   return bound;
@@ -48,10 +54,11 @@ Paths find_paths(Fleet& fleet, const Deadline& deadline) {
   return paths;
 }
 
-double finishing_time(const Paths& paths) {
+double finishing_time(const Paths& paths, const Settings& settings) {
   std::size_t pieces = 0;
   for (const PathPtr& path : paths) pieces += path->pieces.size();
-  return kFinishingPace * static_cast<double>(pieces);
+  const double pace = settings.clearance > 0 ? kFinishingPaceWithClearance : kFinishingPace;
+  return pace * static_cast<double>(pieces);
 }
 
 void polish(Fleet& fleet, Paths& paths, const Deadline& deadline) {
@@ -98,17 +105,21 @@ std::vector<Samples> sample_all(const Request& request, Fleet& fleet, const Path
   return trajectories;
 }
 
-std::vector<Track> tracks_of(const Request& request, Fleet& fleet,
-                             const std::vector<Samples>& trajectories, const Deadline& deadline) {
-  std::vector<Track> tracks(fleet.size());
+Submission submission_of(const Request& request, Fleet& fleet, const Answer& answer,
+                         const Deadline& deadline) {
+  // Judging the order is dear in large fleets, so it is kept for plans that real robots can drive.
+  const PassingOrder* order = fleet.settings.clearance > 0 ? &answer.passing_order : nullptr;
+  Submission plan{std::vector<Track>(fleet.size()), std::vector<Rates>(fleet.size()), order,
+                  std::vector<bool>(fleet.problem.size(), true)};
   fleet.workers.run(fleet.size(), deadline, [&](int robot, int) {
     deadline.check();
-    const Samples& own = trajectories[robot];
-    tracks[robot] =
+    const Samples& own = answer.trajectories[robot];
+    plan.rates[robot] = {own[Samples::kVelocity], own[Samples::kCurvature]};
+    plan.tracks[robot] =
         Track(request.robots[robot].vehicle, request.origin, own.count, own[Samples::kTime],
               own[Samples::kX], own[Samples::kY], own[Samples::kYaw]);
   });
-  return tracks;
+  return plan;
 }
 
 std::vector<SideRoom> measure_room(Fleet& fleet, const Obstacles& map,
@@ -122,10 +133,10 @@ std::vector<SideRoom> measure_room(Fleet& fleet, const Obstacles& map,
   return room;
 }
 
-Measures check_tracks(Fleet& fleet, const Obstacles& map, const std::vector<Track>& tracks,
-                      const Deadline& deadline) {
+Measures check_own(Fleet& fleet, const Obstacles& map, const Submission& plan,
+                   const Deadline& deadline) {
   const CheckRules rules{fleet.settings.clearance, fleet.settings.start_tolerance, kCheckTolerance};
-  const Verdict verdict = check(fleet.problem, tracks, map, rules, fleet.workers, deadline);
+  const Verdict verdict = check(fleet.problem, plan, map, rules, fleet.workers, deadline);
   if (verdict.faults.empty()) return verdict.measures;
   throw Refusal{Status::kInternalError,
                 "the plan failed the final check, which is a bug in carchase: " + verdict.faults[0],
@@ -148,11 +159,11 @@ Answer finish(const Request& request, Fleet& fleet, const Obstacles& map, const 
 
   Answer answer;
   answer.trajectories = sample_all(request, fleet, paths, schedules, deadline);
-  const std::vector<Track> tracks = tracks_of(request, fleet, answer.trajectories, deadline);
-  answer.measures = check_tracks(fleet, map, tracks, deadline);
-  if (fleet.settings.clearance > 0) answer.room = measure_room(fleet, map, tracks, deadline);
   answer.passing_order = by_distance(order, legs);
-  answer.lower_bound = std::min(lower_bound(fleet.problem), answer.measures.flowtime);
+  const Submission plan = submission_of(request, fleet, answer, deadline);
+  answer.measures = check_own(fleet, map, plan, deadline);
+  if (fleet.settings.clearance > 0) answer.room = measure_room(fleet, map, plan.tracks, deadline);
+  answer.lower_bound = lower_bound(fleet.problem);
   answer.message =
       "planned " + std::to_string(fleet.size()) + (fleet.size() == 1 ? " robot" : " robots");
   return answer;
@@ -193,7 +204,7 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
     fleet.emplace(problem, *world, settings);
     Paths paths = find_paths(*fleet, deadline);
     // Polishing must never cost the plan, even if the machine stalls just then.
-    const double finishing = finishing_time(paths);
+    const double finishing = finishing_time(paths, settings);
     const double grace = deadline.remaining() > finishing ? 1 + finishing : kGrace;
     polish(*fleet, paths, deadline.lasting(deadline.remaining() - finishing));
     answer = finish(request, *fleet, world->obstacles(), paths,

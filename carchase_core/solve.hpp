@@ -18,12 +18,6 @@ struct Request {
   Problem on_the_map() const;
 };
 
-// One rule at each index: the follower waits at its distance until the leader has driven its own.
-struct PassingOrder {
-  std::vector<std::uint32_t> leader, follower;
-  std::vector<double> leader_distance, follower_distance;
-};
-
 struct Answer {
   Status status = Status::kSolved;
   std::string message;

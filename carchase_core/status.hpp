@@ -33,4 +33,6 @@ std::string list_names(const std::vector<std::string>& names, const std::vector<
 
 std::string decimal(double value, int places);
 
+inline std::string at_time(double time) { return " at t=" + decimal(time, 2); }
+
 }  // namespace carchase

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from . import _core
-from .core_input import core_map, core_motions, core_robots
-from .model import InputError, Options, Plan, Scenario, Trajectory, Verdict
-from .model.validation import samples_fault, validate_scenario
+from .core_input import core_map, core_motions, core_order, core_rates, core_robots
+from .model import InputError, Options, PassingOrder, Plan, Scenario, Trajectory, Verdict
+from .model.validation import order_form_fault, rates_fault, samples_fault, validate_scenario
 
 
 def _unusable(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
@@ -25,9 +25,18 @@ def _unusable(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
     for each in plan.trajectories:
         if each.name not in known:
             faults.append((each.name, "is not in the scenario"))
-        elif fault := samples_fault(each):
+        elif fault := samples_fault(each) or rates_fault(each):
             faults.append((each.name, f"has unusable samples: {fault}"))
     return faults
+
+
+def _unusable_order(scenario: Scenario, order: PassingOrder) -> Verdict | None:
+    if fault := order_form_fault(order):
+        return Verdict([f"the passing order {fault}"])
+    listed = set(order.robots)
+    if listed and (absent := [each.name for each in scenario.robots if each.name not in listed]):
+        return Verdict([f"the passing order does not list {name}" for name in absent], absent)
+    return None
 
 
 def check_plan(
@@ -38,14 +47,19 @@ def check_plan(
     tolerance: float = 0.001,
     **options: Any,
 ) -> Verdict:
-    """Check ends, driving limits and contacts, in continuous time.
+    """Check ends, driving limits, contacts and the passing order, in continuous time.
 
     Overlaps of up to `tolerance` metres pass. Of the options, `clearance`, `start_tolerance`,
     `allow_unknown` and `occupied_threshold` count. A malformed scenario raises `InputError`.
+    The plan's own `reserved` robots count too, unless the caller gives others of their names.
     """
     chosen = Options(**options)
     reserved = tuple(reserved)
     validate_scenario(scenario, reserved)
+    given = {each.name for each in scenario.robots} | {each.name for each in reserved}
+    if own := tuple(each for each in plan.reserved if each.name not in given):
+        reserved += own
+        validate_scenario(scenario, reserved)
     if not 1e-4 <= tolerance <= 1:
         raise InputError(f"tolerance must be from 0.0001 to 1 m, not {tolerance!r}")
     if faults := _unusable(scenario, plan):
@@ -57,15 +71,24 @@ def check_plan(
     ]
     names = [each.name for each in (*driven, *reserved)]
     clock_zero = min(each.start_time for each in driven)
+    bad_order = _unusable_order(scenario, plan.passing_order)
     answer = _core.check(
         core_map(scenario.map, chosen),
         names,
         core_robots(scenario.robots),
         core_motions(reserved, clock_zero),
         core_motions(driven, clock_zero),
+        [core_rates(each) for each in driven],
+        *core_order(PassingOrder() if bad_order else plan.passing_order, names),
         chosen.clearance,
         chosen.start_tolerance,
         tolerance,
     )
     answer["robots_at_fault"] = [names[index] for index in answer["robots_at_fault"]]
-    return Verdict(**answer)
+    verdict = Verdict(**answer)
+    if bad_order:
+        verdict.faults += bad_order.faults
+        verdict.robots_at_fault = [
+            *dict.fromkeys(verdict.robots_at_fault + bad_order.robots_at_fault)
+        ]
+    return verdict

@@ -113,4 +113,5 @@ def test_only_robots_that_overlap_at_the_start_may_touch(seed):
 
 def test_a_tight_bay_is_left_with_less_than_half_its_margin_if_need_be():
     street = rooms(10, 5, (0, 1.8, 10, 5), (4, 1, 5.15, 1.8))
-    solve(fleet(street, ((4.32, 1.39, 0), (8, 3.5, 0))), clearance=0.18)
+    gaps = wall_gaps(street, *solve(fleet(street, ((4.32, 1.39, 0), (8, 3.5, 0))), clearance=0.18))
+    assert gaps[0] / 16 - 1e-5 < gaps.min() < gaps[0] / 2

@@ -3,18 +3,21 @@
 CARCHASE_PROPERTY_ROUNDS sets how many seeds are tried.
 """
 
+import contextlib
 import dataclasses
 import math
 import os
 
 import numpy as np
 import pytest
-from core_scenes import moved
+from core_scenes import FLOOR, TRAIN, TUG, fleet, moved, two_rooms
+from reach_oracle import finds_a_way
 from shapely_judge import assert_safe, bodies, shapely, walls
 
 from carchase_planner import (
     DiscMap,
     GridMap,
+    Plan,
     Pose,
     Robot,
     Scenario,
@@ -104,7 +107,7 @@ def random_request(seed):
     return Scenario(site, robots), options
 
 
-def assert_true_refusal(scenario, plan):
+def assert_true_refusal(scenario, plan, clearance):
     assert plan.message
     assert not plan.trajectories
     robots = [robot for robot in scenario.robots if robot.name in plan.robots_at_fault]
@@ -116,19 +119,37 @@ def assert_true_refusal(scenario, plan):
     elif plan.status in (Status.STARTS_OVERLAP, Status.GOALS_OVERLAP):
         assert shapes
         assert all(shapely.intersects(shape, shapes).sum() > 1 for shape in shapes)
+    elif plan.status is Status.GOAL_UNREACHABLE:
+        # The status is about the first robot named. The others may only have been too hard.
+        assert not finds_a_way(scenario.map, robots[0], clearance), plan.message
     else:
-        assert plan.status in (Status.GOAL_UNREACHABLE, Status.NO_PLAN, Status.TIMEOUT), (
-            plan.message
-        )
+        assert plan.status in (Status.NO_PLAN, Status.TIMEOUT), plan.message
+
+
+@pytest.mark.parametrize("vehicle", [TUG, TRAIN])
+@pytest.mark.parametrize(
+    ("site", "start", "clearance", "reachable"),
+    [
+        (FLOOR, (0.21, 6, 0), 0.2, True),
+        (two_rooms(1.1), (2, 2, 1), 0.1, True),
+        (two_rooms(1.1), (2, 2, 1), 0.26, False),
+        (two_rooms(0.5), (2, 2, 1), 0.0, False),
+    ],
+)
+def test_a_false_claim_of_no_way_is_caught(site, start, clearance, reachable, vehicle):
+    scenario = fleet(site, (start, (11, 6, 2)), vehicle=vehicle)
+    claim = Plan(Status.GOAL_UNREACHABLE, "no way", ["r0"])
+    with pytest.raises(AssertionError) if reachable else contextlib.nullcontext():
+        assert_true_refusal(scenario, claim, clearance)
 
 
 def assert_valid_or_refused(scenario, plan, options, reserved=()):
     if not plan.solved:
-        return assert_true_refusal(scenario, plan)
+        return assert_true_refusal(scenario, plan, options["clearance"])
     assert_safe(scenario, plan, reserved, options["start_tolerance"], options["sample_spacing"])
     rules = {name: options[name] for name in ("clearance", "start_tolerance")}
     assert check_plan(scenario, plan, reserved=reserved, **rules).faults == []
-    assert plan.statistics.lower_bound <= plan.statistics.flowtime + 1e-6
+    assert plan.statistics.lower_bound <= plan.statistics.flowtime
     return None
 
 

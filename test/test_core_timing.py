@@ -116,3 +116,10 @@ def test_a_reserved_robot_on_another_clock_is_refused():
     reserved[0].name = "other"
     plan = plan_fleet(fleet(FLOOR, ((1, 5, 0), (5, 5, 0))), reserved=reserved)
     assert (plan.status, plan.robots_at_fault) == (Status.INVALID_REQUEST, ["other"])
+
+
+@pytest.mark.parametrize("vehicle", [TUG, LADEN])
+@pytest.mark.parametrize("goal", [(5, 5, 1e-7), (5, 5, -2e-7), (5, 5 + 1e-9, 0), (7, 5, 1e-5)])
+def test_the_lower_bound_holds_for_vanishing_moves(goal, vehicle):
+    figures = plan_fleet(fleet(FLOOR, ((5, 5, 0), goal), vehicle=vehicle)).statistics
+    assert figures.flowtime - 0.01 < figures.lower_bound <= figures.flowtime

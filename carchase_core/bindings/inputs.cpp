@@ -3,8 +3,6 @@
 namespace carchase::bindings {
 namespace {
 
-using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
-
 template <std::size_t kCount>
 std::array<double, kCount> read_numbers(const py::handle& sequence) {
   const auto numbers = sequence.cast<std::array<double, kCount>>();
@@ -68,6 +66,39 @@ std::vector<Track> read_tracks(const py::list& motions, const Pose& origin) {
                         yaw.data());
   }
   return tracks;
+}
+
+std::vector<Rates> read_rates(const std::vector<StatedRates>& stated,
+                              const std::vector<Track>& tracks) {
+  if (stated.size() != tracks.size()) throw py::value_error("each trajectory needs its rates");
+  std::vector<Rates> rates;
+  for (const auto& [velocity, curvature] : stated) {
+    const auto count = static_cast<py::ssize_t>(tracks[rates.size()].samples.size());
+    const auto values = [&](const Doubles& array) -> const double* {
+      if (array.size() == 0) return nullptr;
+      if (array.size() != count) throw py::value_error("rates need one value for each sample");
+      return array.data();
+    };
+    rates.push_back({values(velocity), values(curvature)});
+  }
+  return rates;
+}
+
+PassingOrder read_order(const py::tuple& rules, std::size_t robots) {
+  using Indices = py::array_t<std::uint32_t, py::array::c_style | py::array::forcecast>;
+  const auto [leader, leader_distance, follower, follower_distance] =
+      rules.cast<std::tuple<Indices, Doubles, Indices, Doubles>>();
+  const auto column = [count = leader.size()](const auto& array) {
+    if (array.size() != count) throw py::value_error("rules need arrays of one length");
+    return std::vector(array.data(), array.data() + count);
+  };
+  PassingOrder order{column(leader), column(follower), column(leader_distance),
+                     column(follower_distance)};
+  for (std::size_t i = 0; i < order.leader.size(); ++i) {
+    if (std::max(order.leader[i], order.follower[i]) >= robots)
+      throw py::value_error("a rule names no robot");
+  }
+  return order;
 }
 
 Request read_request(const PlacedMap& map, const py::list& names, const py::list& robots,

@@ -11,6 +11,10 @@ namespace carchase::bindings {
 
 namespace py = pybind11;
 
+using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
+// Velocity and curvature; either may be empty.
+using StatedRates = std::pair<Doubles, Doubles>;
+
 // A map, and its corner in the caller's frame.
 struct PlacedMap {
   std::shared_ptr<const MapData> data;
@@ -23,6 +27,10 @@ PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& 
                    bool whole_body_inside);
 
 std::vector<Track> read_tracks(const py::list& motions, const Pose& origin);
+// The result points into `stated`.
+std::vector<Rates> read_rates(const std::vector<StatedRates>& stated,
+                              const std::vector<Track>& tracks);
+PassingOrder read_order(const py::tuple& rules, std::size_t robots);
 Request read_request(const PlacedMap& map, const py::list& names, const py::list& robots,
                      const py::list& reserved);
 Settings read_settings(const py::dict& options, std::size_t max_samples);

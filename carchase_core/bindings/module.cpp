@@ -82,16 +82,21 @@ py::dict solve_request(WorldStore& worlds, const PlacedMap& map, const py::list&
 }
 
 py::dict check_tracks(const PlacedMap& map, const py::list& names, const py::list& robots,
-                      const py::list& reserved, const py::list& driven, double clearance,
-                      double start_tolerance, double tolerance) {
+                      const py::list& reserved, const py::list& driven,
+                      const std::vector<StatedRates>& rates, const std::vector<bool>& ordered,
+                      const py::tuple& rules, double clearance, double start_tolerance,
+                      double tolerance) {
   const Problem problem = read_request(map, names, robots, reserved).on_the_map();
-  const std::vector<Track> tracks = read_tracks(driven, map.origin);
-  if (tracks.size() != problem.robots.size())
+  const PassingOrder order = read_order(rules, ordered.size());
+  Submission plan{read_tracks(driven, map.origin), {}, ordered.empty() ? nullptr : &order, ordered};
+  plan.rates = read_rates(rates, plan.tracks);
+  if (plan.tracks.size() != problem.robots.size())
     throw py::value_error("each robot needs a trajectory");
+  if (plan.order && ordered.size() < names.size()) throw py::value_error("`ordered` is too short");
   Control control;
   const Verdict verdict = interruptibly(kInfinity, control, [&](const Deadline& deadline) {
     Workers workers(1);
-    return check(problem, tracks, World(map.data, deadline).obstacles(),
+    return check(problem, plan, World(map.data, deadline).obstacles(),
                  {clearance, start_tolerance, tolerance}, workers, deadline);
   });
   return py::dict(**to_dict(verdict.measures), "faults"_a = verdict.faults,

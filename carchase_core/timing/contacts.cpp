@@ -51,16 +51,14 @@ class Bisection {
 std::optional<double> contact_of_pair(const Mover& a, const Mover& b, const Moment& begin,
                                       const Moment& end, const CheckRules& rules,
                                       const Deadline& deadline) {
-  const double depth = Mover::depth_between(a, b, rules);
+  const PairGap wanted(a, b, rules);
   const auto probe = [&](Moment& moment) {
     const Track::State first = a.track->at(moment.time), second = b.track->at(moment.time);
     moment.travel[0] = first.travel;
     moment.travel[1] = second.travel;
     return [&, one = a.track->vehicle.body.at(first.pose),
             other = b.track->vehicle.body.at(second.pose)](double from, double to, double extra) {
-      const double gap = std::max(a.gap(from, to, rules.clearance, depth),
-                                  b.gap(from, to, rules.clearance, depth));
-      return closer_than(one, other, gap + extra);
+      return closer_than(one, other, wanted({from, to}, {from, to}) + extra);
     };
   };
   return Bisection(probe, rules.tolerance, deadline).contact(begin, end);
@@ -75,7 +73,7 @@ std::optional<double> contact_with_map(const Mover& mover, const Obstacles& map,
     const Track::State state = track.at(moment.time);
     moment.travel[0] = state.travel;
     return [&, pose = state.pose](double from, double to, double extra) {
-      const double gap = mover.gap(from, to, rules.clearance, mover.depth_in_map);
+      const double gap = mover.from_map.gap({from, to}, rules.clearance, mover.depth_in_map);
       return (!map.whole_body_inside() && !map.contains(pose.x, pose.y, extra, extra)) ||
              map.hits(track.vehicle.body.at(pose), gap + extra);
     };

@@ -12,6 +12,26 @@ struct CheckRules {
   double tolerance;  // metres by which any rule may be missed
 };
 
+// One rule at each index: the follower waits at its distance until the leader has driven its own.
+struct PassingOrder {
+  std::vector<std::uint32_t> leader, follower;
+  std::vector<double> leader_distance, follower_distance;
+};
+
+// The velocity and curvature that a plan states, one for each sample; null if it states none.
+struct Rates {
+  const double *velocity = nullptr, *curvature = nullptr;
+};
+
+// A plan to be judged, with a track and rates for each of the problem's robots.
+struct Submission {
+  std::vector<Track> tracks;
+  std::vector<Rates> rates;
+  const PassingOrder* order = nullptr;  // not judged if null
+  // Whether the order answers for each robot. Beyond the problem's come those known by name only.
+  std::vector<bool> ordered;
+};
+
 struct Measures {
   double flowtime = 0, makespan = 0, length = 0, reverse_length = 0;
 };
@@ -22,8 +42,7 @@ struct Verdict {
   Measures measures;
 };
 
-// `tracks` are those of the problem's robots.
-Verdict check(const Problem& problem, const std::vector<Track>& tracks, const Obstacles& map,
+Verdict check(const Problem& problem, const Submission& plan, const Obstacles& map,
               const CheckRules& rules, Workers& workers, const Deadline& deadline);
 
 }  // namespace carchase

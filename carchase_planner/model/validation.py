@@ -9,6 +9,7 @@ import numpy as np
 
 from . import limits
 from .errors import InputError
+from .plan import PassingOrder
 from .scenario import DiscMap, GridMap, Scenario, Vehicle
 from .trajectory import ROOM_FIELDS, Trajectory
 
@@ -157,7 +158,7 @@ def samples_fault(trajectory: Trajectory) -> str | None:
     t = trajectory.t
     for name in ("t", "x", "y", "yaw"):
         values = getattr(trajectory, name)
-        if not isinstance(values, np.ndarray) or values.ndim != 1 or values.dtype.kind not in "iuf":
+        if not _is_series(values):
             return f"{name} must be a 1-D array of numbers"
         if len(values) != len(t):
             return f"{name} has {len(values)} samples but t has {len(t)}"
@@ -171,12 +172,47 @@ def samples_fault(trajectory: Trajectory) -> str | None:
     return None
 
 
+def _is_series(values: Any) -> bool:
+    return isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iuf"
+
+
+def rates_fault(trajectory: Trajectory) -> str | None:
+    """What is wrong with the form of `velocity` or `curvature`, which may be left empty."""
+    for name in ("velocity", "curvature"):
+        if (given := getattr(trajectory, name)) is None:
+            continue
+        values = np.asarray(given)
+        usable = _is_series(values) and len(values) in (0, len(trajectory.t))
+        if not usable or not np.isfinite(values).all():
+            return f"{name} must be empty, or hold a finite number for each sample"
+    return None
+
+
+def order_form_fault(order: PassingOrder) -> str | None:
+    """What keeps the arrays from being rules between the listed robots, if anything."""
+    if len(set(order.robots)) != len(order.robots):
+        return "lists a robot more than once"
+    names = ("leader", "leader_distance", "follower", "follower_distance")
+    columns = {name: np.asarray(getattr(order, name)) for name in names}
+    for name, values in columns.items():
+        if not _is_series(values) or len(values) != columns["leader"].size:
+            return f"needs one number for each rule in {name}"
+        if name.endswith("distance"):
+            if not (np.isfinite(values) & (values >= 0)).all():
+                return f"has a {name} that is negative or not finite"
+        elif not np.isin(values, np.arange(len(order.robots))).all():
+            return f"has a {name} that is no index into its {len(order.robots)} robots"
+    if (columns["leader"] == columns["follower"]).any():
+        return "has a robot wait for itself"
+    return None
+
+
 def room_fault(trajectory: Trajectory) -> str | None:
     """What is wrong with `room_left` or `room_right`, if anything."""
     count = np.size(trajectory.t)
     for name in ROOM_FIELDS:
         room = getattr(trajectory, name)
-        if not isinstance(room, np.ndarray) or room.ndim != 1 or room.dtype.kind not in "iuf":
+        if not _is_series(room):
             return f"{name} must be a 1-D array of numbers"
         if len(room) not in (0, count):
             return f"{name} has {len(room)} values but t has {count}"
