@@ -63,13 +63,31 @@ def test_neighbours_do_not_drive_a_whole_trip_side_by_side():
 
 
 def test_robots_with_tight_neighbours_keep_their_clearance_from_each_other():
-    # Each leaves a parked neighbour, and their lanes are 2 cm apart.
-    parked = [
-        Trajectory.parked(name, TUG, Pose(x, y, 0))
-        for name, x, y in (("a", 9, 5.38), ("b", 10.9, 7.24))
-    ]
-    trips = ((9, 6, 0), (17, 6, 0)), ((11.4, 6.62, math.pi), (3, 6.62, math.pi))
+    # Straight ahead, the first would pass the second at 2 cm while still beside its own neighbour.
+    parked = [Trajectory.parked(f"p{x}", TUG, Pose(x, y, 0)) for x, y in ((9, 5.38), (10.05, 7.24))]
+    trips = ((9, 6, 0), (17, 6, 0)), ((10.05, 6.62, 0), (10.05, 6.62, 0))
     assert pair_gaps(*solve(fleet(FLOOR, *trips), parked, clearance=0.1)).min() > 0.0999
+
+
+def test_robots_that_overlap_others_do_not_graze_each_other():
+    parked = [Trajectory.parked(f"p{x}", TUG, Pose(x, y, 0)) for x, y in ((9, 5.43), (10, 6.59))]
+    trips = ((9, 6, 0), (17, 6, 0)), ((10, 7.16, 0), (17, 9, 0))
+    first, _ = solve(fleet(FLOOR, *trips), parked, start_tolerance=0.05)
+    assert pair_gaps(first, parked[1]).min() > 0
+
+
+def test_only_the_embedded_side_may_touch():
+    post = DiscMap((20, 12), [(9.95, 6.39, 0.1)])
+    site = dataclasses.replace(post, obstacles=[*post.obstacles, (9.5, 5.63, 0.1)])
+    (own,) = solve(fleet(site, ((9, 6, 0), (17, 6, 0))), start_tolerance=0.05)
+    assert wall_gaps(post, own).min() > 0
+
+
+@pytest.mark.parametrize(("neck", "passes"), [(0.005, True), (0.001, False)])
+def test_no_less_than_a_sixteenth_of_the_gap_is_kept(neck, passes):
+    bay = (1, 2.66, 2.2, 3.34), (2.2, 2.7 - neck, 2.3, 3.3 + neck), (2.3, 2, 5, 4)
+    scenario = fleet(rooms(5, 4, *bay, resolution=0.001), ((1.3, 3, 0), (4, 3, 0)))
+    assert plan_fleet(scenario, clearance=0.1, time_limit=60).solved == passes
 
 
 def test_a_robot_does_not_slide_along_in_a_wall():
