@@ -90,10 +90,10 @@ def test_robots_planned_round_one_that_broke_down_do_not_wait_for_it():
     assert_ends_at(loop, *plan.trajectories)
 
 
-@pytest.mark.parametrize("creep", [0.15, 0.2])
+@pytest.mark.parametrize("creep", [0.15, 0.3])
 def test_a_high_creep_speed_is_driven_with(creep):
     settings = {"executor": {"creep_speed": creep}, "motor_deadband": creep - 0.01}
-    assert_drives_well(plan_of(WINDING), 0.12, **settings)
+    assert_drives_well(plan_of(WINDING), **settings)
 
 
 def test_a_deadband_that_was_not_declared_is_pushed_through():

@@ -14,53 +14,16 @@ import pytest
 pytest.importorskip("rclpy")
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from executor_rig import Rig
 from geometry_msgs.msg import TransformStamped, Twist, TwistStamped
 from handmade_plans import LEFT, STRAIGHT, TUG, line, plan_of, scenario_of, trajectory
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
-from carchase.msg import FleetPlan
 from carchase_planner import DiscMap, Plan, Pose, Robot, Scenario, Status, save_scenario
-from carchase_planner.ros.conversion import plan_to_message, pose_to_message, yaw_to_message
+from carchase_planner.ros.conversion import pose_to_message, yaw_to_message
 from carchase_planner.ros.topics import LATCHED
-
-
-class Rig:
-    """Plays the planner, and one robot `a` that reports whatever `odometry` says."""
-
-    def __init__(self, probe, kind=Twist):
-        self.probe = probe
-        self.commands = probe.listen(kind, "a/cmd_vel", 100)
-        self.odometry = Odometry(child_frame_id="base_link")
-        self.odometry.header.frame_id = "map"
-        self.odometry.pose.pose = pose_to_message((5, 5, 0))
-        self.reporting = probe.create_timer(0.05, self._report)
-        self._statuses = probe.listen(DiagnosticArray, "fleet_status")
-        self._plans = probe.create_publisher(FleetPlan, "fleet_plan", LATCHED)
-        self._output = probe.create_publisher(Odometry, "a/odom", 1)
-
-    def _report(self):
-        self.odometry.header.stamp = self.probe.get_clock().now().to_msg()
-        self._output.publish(self.odometry)
-
-    def send(self, plan, frame="map"):
-        self._plans.publish(plan_to_message(plan, frame))
-
-    def await_status(self, name, text):
-        def found():
-            entries = self._statuses[-1].status if self._statuses else []
-            return next((e for e in entries if e.name == name and text in e.message), None)
-
-        return self.probe.wait_until(found)
-
-    def await_speed(self, wanted):
-        self.commands.clear()
-        self.probe.wait_until(lambda: self.commands and wanted(self.speed))
-
-    @property
-    def speed(self):
-        return getattr(self.commands[-1], "twist", self.commands[-1]).linear.x
 
 
 @pytest.mark.parametrize(("kind", "stop"), [(Twist, signal.SIGINT), (TwistStamped, signal.SIGTERM)])

@@ -10,7 +10,7 @@ from .brakes import UNTESTED_SHARE, Brakes
 from .estimator import Estimator
 from .leg import Leg
 from .motion_watch import MotionWatch
-from .pilot import Pilot
+from .pilot import Pilot, Speeds
 from .settings import ExecutorSettings
 from .signals import Command, Odometry
 
@@ -108,7 +108,13 @@ class Driver:
         before, least = pilot.speed, max(self._settings.creep_speed, self.watch.push)
         if self.brakes.testing:
             limit = 0.0
-        pilot.drive(leg, self.predicted, pose, limit, min(self.watch.push, most), period)
+        pilot.drive(
+            leg,
+            self.predicted,
+            pose,
+            Speeds(limit, min(self.watch.push, most), abs(odometry.speed)),
+            period,
+        )
         if before and not pilot.speed:
             self._steer_while_rolling(odometry, now)
         elif pilot.speed > _STEERING_SPEED:

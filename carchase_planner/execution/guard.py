@@ -16,7 +16,7 @@ from ..model import FloatArray, Pose, Vehicle
 from .boxes import all_gaps, bodies
 from .bystander import Bystander
 from .forecast import Claim, Forecast, forecast, horizon, rolling_claim
-from .margins import UNAVOIDABLE_ERROR, localisation_margin, usable
+from .margins import UNAVOIDABLE_ERROR, localisation_margin, side_errors, usable
 from .planar import Cover, are_apart, cover_of, displacement, relative
 from .roster import Roster
 from .settings import ExecutorSettings
@@ -160,15 +160,16 @@ class Guard:
         if not self._is_planned_for(name, other):
             return True
         clearance, error = self._clearance(name), self._present[other].error
+        robot = self._roster[other]
+        # No rule holds a reserved robot, and it may come to rest on a late robot's path.
+        if isinstance(robot, Bystander) and robot.route.end > robot.route.origin:
+            return True
         if not clearance:
             # The plan left no room, so there is nothing to tell an error from.
             return error == math.inf
-        robot = self._roster[other]
-        if self._roster.are_close(name, other):
+        if self._roster.are_close(name, other) or isinstance(robot, Bystander) or robot.cancelled:
             return True
-        if robot.cancelled if isinstance(robot, Tracker) else robot.is_due_to_move(self._now):
-            return True
-        if isinstance(robot, Tracker) and robot.route.legs:
+        if robot.route.legs:
             clearance = min(clearance, robot.route.legs[0].clearance)
         errors = _GROWTH * (self._present[name].error + error)
         return errors > clearance - self._margin(name, other)
@@ -246,8 +247,7 @@ class Guard:
         if _GROWTH * tracker.path_error < least - margin - UNAVOIDABLE_ERROR:
             return CLEAR
         places, across, turn, _, _ = self._forecast(name)
-        front, back = across + vehicle.front * np.sin(turn), across - vehicle.back * np.sin(turn)
-        sides = np.column_stack([np.maximum(front, back), -np.minimum(front, back)])
+        sides = side_errors(vehicle, across, turn)
         room = np.array([leg.arc_at(place)[3:] for place in places.tolist()])
         rows = np.flatnonzero((sides > usable(room, margin)).any(axis=1))
         return Obstruction(float(places[max(rows[0] - 1, 0)])) if len(rows) else CLEAR

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import weakref
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ..model import Pose, Vehicle
 from .leg import Leg
@@ -18,8 +19,18 @@ _SETTLING_TIME = 0.6
 # The last centimetres before a stop are closed with this time constant.
 _APPROACH_TIME = 0.2
 _CATCH_UP_TIME = 1.0
+# In m/s: a creep_speed up to this is slow enough for any steering.
+_SLOW_CREEP = 0.05
 # In radians.
 _GENTLE_RETURN, _STEEPEST_RETURN = 0.03, 0.2
+
+
+class Speeds(NamedTuple):
+    limit: float
+    """The command is no faster than this, if the brakes allow."""
+    push: float
+    """It is at least this, unless the limit is 0."""
+    measured: float
 
 
 def _clamp(value: float, limit: float) -> float:
@@ -75,14 +86,9 @@ class Pilot:
         due, soon = leg.schedule.distance_at(time), leg.schedule.distance_at(time + 0.1)
         return max((soon - due) / 0.1 + (due - distance) / _CATCH_UP_TIME, 0)
 
-    def drive(
-        self, leg: Leg, distance: float, pose: Pose, limit: float, push: float, period: float
-    ) -> None:
-        """Choose the next command, no faster than `limit` if the brakes allow.
-
-        `pose` is where the robot will be when the command acts, abreast of `distance`. Unless
-        `limit` is 0, the robot is given at least the speed `push`.
-        """
+    def drive(self, leg: Leg, distance: float, pose: Pose, speeds: Speeds, period: float) -> None:
+        """Choose the next command. `pose` is where the robot will be then, abreast of `distance`."""
+        limit, push, measured = speeds
         plan, handling = self.plan_for(leg), self.handling
         across, turn = _errors(leg, plan, distance, pose)
         ahead = plan.curvature(distance + self.speed * period / 2)
@@ -105,9 +111,14 @@ class Pilot:
                 self._vehicle.max_speed if leg.direction > 0 else self._vehicle.reverse_speed
             )
             self._creep_time -= period
+            creep = self._settings.creep_speed
             if self._creep_time > period:
                 limit = push = 0.0
-            limit = min(max(limit, self._settings.creep_speed, push), top_speed)
+            # A robot that cannot go as slowly as its steering needs gets there in fits and starts.
+            slow_enough = measured <= max(limit, _SLOW_CREEP)
+            limit = min(
+                max(limit, push, creep if slow_enough else min(creep, _SLOW_CREEP)), top_speed
+            )
         step = handling.acceleration * period
         self.speed = min(max(limit, self.speed - self.slowing_share * step), self.speed + step)
 

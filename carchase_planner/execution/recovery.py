@@ -19,7 +19,7 @@ from .tracker import REJOIN_RANGE, Tracker
 # Seconds that a robot stands before the first search, so that its pose settles, and at most
 # between later ones.
 _FIRST_WAIT, _LONGEST_WAIT = 0.5, 8.0
-_BATCHES_PER_TICK = 3
+_BATCHES_PER_TICK = 2
 _MOST_FAILURES = 2
 # In turning radii: how far a manoeuvre may back up, and go on beyond its target.
 _BEHIND, _AHEAD = 1.5, 3.0
@@ -85,6 +85,8 @@ class Recovery:
         route, leg = tracker.route, tracker.route.legs[0]
         radius, max_error = route.vehicle.turning_radius, settings.max_path_error
         if tracker.failed_manoeuvres >= _MOST_FAILURES or tracker.leapt:
+            return None
+        if (other := self._trackers.get(obstruction.robot)) and other.manoeuvre:
             return None
         if not leg.clearance:
             # Nothing is known of the map, so it goes no further from its path than it does anyway.

@@ -17,11 +17,11 @@ from numpy.typing import NDArray
 from ..model import FloatArray, Pose, Vehicle, wrap_angle
 from .boxes import BoxSet, bodies
 from .leg import Arc, Leg
-from .margins import usable
+from .margins import side_errors, usable
 
-_BATCH, _MOST_BATCHES = 48, 50
+_BATCH, _MOST_BATCHES = 48, 80
 # The length of a step, in turning radii or body lengths, and metres kept free beyond the margins.
-_ATTEMPTS = (0.1, 0.025), (0.05, 0.005)
+_ATTEMPTS = (0.1, 0.025), (0.05, 0.015)
 # Shares of full lock. The slightest are counted from the path's own curvature.
 _STEERING, _SLIGHT = np.array([-1.0, -0.5, -0.15, 0.0, 0.15, 0.5, 1.0]), 0.15
 # In steps: the cost of a change of direction, and of steering from straight to full lock.
@@ -41,7 +41,7 @@ _NODE = np.dtype(
         ("pose", float, 3),
         ("place", float),
         ("error", float),
-        ("depth", float, 3),  # into the margins: of the map to the left and right, and of robots
+        ("depth", float, 4),  # into the margins: left, right, of robots, and at the leg's ends
         ("length", float),  # of the arc that led here; negative in reverse
         ("curvature", float),
         ("cost", float),
@@ -95,25 +95,30 @@ class _Corridor:
         self._query, self._neighbours = query, BoxSet(query.neighbours)
         # Beyond its ends, only the clearance is known to be free.
         self._end_room = max(leg.clearance - query.map_margin, 0.03)
-        self._sharpest = min(self._end_room / (vehicle.width / 2), 0.5)
+
+    def _index(self, places: FloatArray) -> NDArray[np.intp]:
+        return np.minimum(np.searchsorted(self._places, places), len(self._places) - 1)
 
     def _offsets(self, poses: FloatArray, places: FloatArray) -> tuple[FloatArray, ...]:
-        index = np.minimum(np.searchsorted(self._places, places), len(self._places) - 1)
+        index = self._index(places)
         dx, dy, turn = (poses - self._poses[index]).T
         cos, sin = np.cos(self._poses[index, 2]), np.sin(self._poses[index, 2])
         along = self._query.leg.direction * (cos * dx + sin * dy)
-        return self._places[index] + along, cos * dy - sin * dx, wrap_angle(turn), index
+        return self._places[index] + along, cos * dy - sin * dx, wrap_angle(turn)
 
-    def measure(self, nodes: _Nodes) -> FloatArray:
-        """Fill in where the nodes are, given a guess of their places. Returns how far they turn."""
-        vehicle = self._query.vehicle
+    def measure(self, nodes: _Nodes) -> None:
+        """Fill in where the nodes are, given a guess of their places."""
+        vehicle, leg = self._query.vehicle, self._query.leg
         places = self._offsets(nodes["pose"], nodes["place"])[0]
-        nodes["place"], across, turn, index = self._offsets(nodes["pose"], places)
-        front, back = across + vehicle.front * np.sin(turn), across - vehicle.back * np.sin(turn)
-        sides = np.column_stack([np.maximum(front, back), -np.minimum(front, back)])
-        nodes["error"] = sides.max(axis=1)
-        nodes["depth"][:, :2] = np.maximum(sides - self._usable[index.astype(np.intp)], 0)
-        return abs(turn) / self._sharpest
+        places, across, turn = self._offsets(nodes["pose"], places)
+        sides = side_errors(vehicle, across, turn)
+        nodes["place"], nodes["error"] = places, sides.max(axis=1)
+        # A body that is turned has corners ahead of and behind the one on the path.
+        jut = vehicle.width / 2 * abs(np.sin(turn))
+        room = np.minimum(*(self._usable[self._index(places + each)] for each in (jut, -jut)))
+        nodes["depth"][:, :2] = np.maximum(sides - room, 0)
+        beyond = jut + np.maximum(leg.start - places, places - leg.end)
+        nodes["depth"][:, 3] = np.maximum(beyond - self._end_room, 0)
 
     def measure_neighbours(self, nodes: _Nodes) -> None:
         rows, _, gaps = self._neighbours.near(bodies(self._query.vehicle, nodes["pose"]), 0.0)
@@ -130,7 +135,7 @@ class _Search:
         self._corridor = _Corridor(query, self._step / 4)
         self.nodes = np.zeros(1, _NODE)
         self.nodes["pose"], self.nodes["place"], self.nodes["parent"] = query.pose, query.place, -1
-        self._most_turn = max(float(self._corridor.measure(self.nodes)[0]), 1.0)
+        self._corridor.measure(self.nodes)
         self._corridor.measure_neighbours(self.nodes)
         self._root = self.nodes[0].copy()
         self._open = np.array([self._root["depth"].max() <= query.max_depth + query.map_margin])
@@ -185,10 +190,8 @@ class _Search:
 
     def _allowed(self, nodes: _Nodes) -> _Nodes:
         query, root, step = self._query, self._root, self._step
-        turn = self._corridor.measure(nodes)
-        keep = (turn <= self._most_turn) & (
-            nodes["error"] <= max(query.max_error, root["error"] + _SWING)
-        )
+        self._corridor.measure(nodes)
+        keep = nodes["error"] <= max(query.max_error, root["error"] + _SWING)
         keep &= nodes["place"] >= min(query.earliest, root["place"]) - step / 10
         keep &= nodes["place"] <= max(query.latest, root["place"]) + step / 5
         nodes = nodes[keep]
