@@ -87,7 +87,7 @@ class Pilot:
         return max((soon - due) / 0.1 + (due - distance) / _CATCH_UP_TIME, 0)
 
     def drive(self, leg: Leg, distance: float, pose: Pose, speeds: Speeds, period: float) -> None:
-        """Choose the next command. `pose` is where the robot will be then, abreast of `distance`."""
+        """Choose the next command. The robot will then be at `pose`, abreast of `distance`."""
         limit, push, measured = speeds
         plan, handling = self.plan_for(leg), self.handling
         across, turn = _errors(leg, plan, distance, pose)

@@ -86,7 +86,7 @@ class _Corridor:
     """The leg as closely spaced samples."""
 
     def __init__(self, query: RejoinQuery, spacing: float) -> None:
-        leg, vehicle = query.leg, query.vehicle
+        leg = query.leg
         count = math.ceil((query.latest - query.earliest) / spacing) + 2
         self._places = np.linspace(query.earliest, query.latest, count)
         self._poses = np.array([leg.pose_at(each) for each in self._places.tolist()])
@@ -222,7 +222,7 @@ class _Search:
             if key not in self._seen:
                 self._seen.add(key)
                 fresh.append(row)
-        return nodes[fresh]
+        return np.take(nodes, np.array(fresh, np.intp))
 
     def _is_done(self, nodes: _Nodes) -> NDArray[np.bool_]:
         query = self._query
