@@ -1,17 +1,16 @@
-"""Drives each scenario's plan in seeded simulations with stalls, with and without its order.
+"""Drives each scenario's plan in seeded simulations, with the faults that the flags ask for.
 
-Exits 0 if every run that obeyed the passing order brought all robots home without contact.
+Exits 0 if every run brought all robots home without contact.
 """
 
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import sys
 from pathlib import Path
 from statistics import mean
 
-from carchase_planner import InputError, Options, PassingOrder, load_scenario, plan_fleet
+from carchase_planner import InputError, Options, load_scenario, plan_fleet
 from carchase_planner.cli.flags import add_option_flags, chosen_options
 from carchase_planner.execution import (
     DriveReport,
@@ -35,24 +34,22 @@ COLUMNS = (
     "least gap, m",
     "tracking error, m",
     "duration / planned",
-    "order off: with contact",
 )
 
 
-def row(name: str, ordered: list[DriveReport], unordered: list[DriveReport]) -> list[object]:
-    robots = [robot for report in ordered for robot in report.robots]
+def row(name: str, reports: list[DriveReport]) -> list[object]:
+    robots = [robot for report in reports for robot in report.robots]
     return [
         name,
-        len(ordered[0].robots),
-        len(ordered),
-        sum(bool(report.contacts) for report in ordered),
-        sum(not all(robot.arrived for robot in report.robots) for report in ordered),
+        len(reports[0].robots),
+        len(reports),
+        sum(bool(report.contacts) for report in reports),
+        sum(not all(robot.arrived for robot in report.robots) for report in reports),
         f"{max(robot.goal_distance for robot in robots):.3f}",
         f"{max(robot.goal_angle for robot in robots):.3f}",
-        f"{min(min(each.least_robot_gap, each.least_obstacle_gap) for each in ordered):.3f}",
+        f"{min(min(each.least_robot_gap, each.least_obstacle_gap) for each in reports):.3f}",
         f"{max(robot.tracking_error for robot in robots):.3f}",
-        f"{mean(each.duration / (each.planned_duration or 1) for each in ordered):.2f}",
-        sum(any(contact.other for contact in report.contacts) for report in unordered),
+        f"{mean(each.duration / (each.planned_duration or 1) for each in reports):.2f}",
     ]
 
 
@@ -66,15 +63,12 @@ def measure(path: Path, args: argparse.Namespace) -> bool:
         SimulatorSettings(simulation_seed=seed, **chosen_options(args, SIMULATOR))
         for seed in range(args.runs or int(RUNS.default))
     ]
-    ordered, unordered = (
-        [simulate_plan(scenario, variant, executor, each, Options(**options)) for each in robots]
-        for variant in (plan, dataclasses.replace(plan, passing_order=PassingOrder()))
-    )
-    print("|", " | ".join(map(str, row(path.stem, ordered, unordered))), "|", flush=True)
-    for seed, report in enumerate(ordered):
+    reports = [simulate_plan(scenario, plan, executor, each, Options(**options)) for each in robots]
+    print("|", " | ".join(map(str, row(path.stem, reports))), "|", flush=True)
+    for seed, report in enumerate(reports):
         if not report.succeeded:
             print(f"{path}, seed {seed}:\n{report.summary()}", file=sys.stderr)
-    return all(report.succeeded for report in ordered)
+    return all(report.succeeded for report in reports)
 
 
 def main() -> int:

@@ -67,7 +67,7 @@ def test_faults_and_refusals_are_reported_and_services_obeyed(start_node, probe,
     rig.reporting.cancel()
     assert rig.await_status("a", "stale_odometry").level == DiagnosticStatus.ERROR
     rig.await_speed(lambda speed: speed == 0)
-    expected = (f"{namespace}/executor", "stopped: a")
+    expected = (f"{namespace}/executor", "stopped: a, no good")
     probe.wait_until(
         lambda: expected in [(s.name, s.message) for d in diagnostics for s in d.status]
     )

@@ -96,10 +96,10 @@ class Brakes:
     def observe(self, time: float, measured: float, commanded: float, noise: float) -> None:
         """Take in a measured speed and the command in force at that time. Both are positive."""
         samples = self._samples
+        if samples and abs(time - samples[-1].time) > _WINDOW:
+            samples.clear()
         if samples and time <= samples[-1].time:
             return
-        if samples and time > samples[-1].time + _WINDOW:
-            samples.clear()
         if not samples or measured < 1.05 * commanded + _STANDING_SPEED + 2 * noise:
             self._kept_up_at = time
         # At rest, a speed is only noise.

@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 
 from ..model import InputError, Plan
 from .admission import Admission
-from .bystander import Bystander
 from .crossings import Crossings
 from .driver import Tick
 from .enrolment import considered, drop_unreserved, enrol_refused, enrol_reserved
-from .guard import CLEAR, Guard, Obstruction
-from .memory import BystanderMemory, Memory, RobotMemory
+from .guard import CLEAR, Guard
+from .memory import Memory, remembered, restore
 from .plan_faults import age_of
 from .recovery import Recovery
 from .roster import Roster
 from .rules import RuleBook
 from .settings import ExecutorSettings
 from .signals import Command, Odometry, RobotStatus
-from .status import Hindrance, bystander_status, own_status, warning_of
+from .status import Hindrance, StatusReport, warning_of
 from .tracker import Tracker
 
-# Seconds for which a robot stands obstructed before that counts as a fault.
-_BLOCKED_AFTER = 3.0
 # Metres from its hold within which a robot counts as waiting there.
 _AT_HOLD = 0.05
 
@@ -39,8 +35,7 @@ class FleetExecutor:
         self._rules = RuleBook()
         self._crossings = Crossings(self._roster.bystanders, self.settings)
         self._recovery = Recovery(self._trackers, self.settings)
-        self._leaders: dict[str, str] = {}
-        self._obstructions: dict[str, Obstruction] = {}
+        self._hindrances: dict[str, Hindrance] = {}
         self._last_step: float | None = None
 
     @property
@@ -160,39 +155,36 @@ class FleetExecutor:
         for robot in self._roster.everyone():
             robot.estimator.synchronise(now)
 
-        # How far the passing order and the reserved robots let each robot go.
-        holds = self._holds(now)
-        stops = {
-            name: min(hold, self._trackers[name].route.legs[0].end) for name, hold in holds.items()
-        }
+        # 1. How far the passing order and the reserved robots let each robot go.
+        holds, trackers = self._holds(now), self._trackers
+        stops = {name: min(hold, trackers[name].route.legs[0].end) for name, hold in holds.items()}
 
-        # Where it would come too near to something before that.
+        # 2. Where it would come too near to something before that.
         guard = Guard(self._roster, stops, self.settings, now)
-        self._obstructions = {
-            name: guard.obstruction(name)
+        moving = (name for name, stop in stops.items() if trackers[name].wants_to_move(stop))
+        obstructions = dict.fromkeys(trackers, CLEAR) | {n: guard.obstruction(n) for n in moving}
+
+        # 3. A way on for those that have stopped for that, or for being off their paths.
+        held = {
+            name: (stop, obstructions[name])
             for name, stop in stops.items()
-            if self._trackers[name].wants_to_move(stop)
+            if obstructions[name] != CLEAR or trackers[name].off_path or trackers[name].beside_goal
+            if not self.paused and trackers[name].may_manoeuvre(now)
         }
+        if freed := self._recovery.step(guard, held, now):
+            obstructions[freed] = CLEAR
+        for name, obstruction in obstructions.items():
+            if obstruction != CLEAR:
+                self._hindrances[name] = Hindrance(
+                    obstruction.robot, self._recovery.held_for(name, now)
+                )
 
-        # A way on for those that have stopped for that, or for being off their paths.
-        held = {}
-        for name, stop in stops.items():
-            tracker, obstruction = self._trackers[name], self._obstructions.get(name, CLEAR)
-            hindered = tracker.off_path or tracker.beside_goal or obstruction.place < math.inf
-            if hindered and not self.paused and tracker.may_manoeuvre(now):
-                held[name] = stop, obstruction
-        self._recovery.step(guard, held, now)
-
+        # 4. The commands.
         return {
-            name: tracker.command(
-                tick,
-                holds.get(name, math.inf),
-                math.inf
-                if name in held and tracker.manoeuvre
-                else self._obstructions.get(name, CLEAR).place,
-                self.paused,
+            name: each.command(
+                tick, holds.get(name, math.inf), obstructions[name].place, self.paused
             )
-            for name, tracker in self._trackers.items()
+            for name, each in trackers.items()
         }
 
     def _next_tick(self, now: float) -> Tick:
@@ -210,7 +202,7 @@ class FleetExecutor:
 
     def _holds(self, now: float) -> dict[str, float]:
         reached = {name: tracker.reached for name, tracker in self._trackers.items()}
-        holds, self._leaders = {}, {}
+        holds, self._hindrances = {}, {}
         for name, tracker in self._trackers.items():
             rule = self._rules.next_rule(name, reached)
             hold, leader = (rule.hold, rule.leader) if rule else (math.inf, "")
@@ -218,80 +210,25 @@ class FleetExecutor:
             if tracker.route.legs:
                 holds[name] = hold
                 if hold < max(tracker.progress, tracker.reached) + _AT_HOLD:
-                    self._leaders[name] = leader
+                    self._hindrances[name] = Hindrance(leader)
         return holds
 
     def statuses(self, now: float) -> dict[str, RobotStatus]:
         """Of robots with a plan, accepted or not, and of reserved ones with odometry."""
-        statuses = {
-            name: own_status(tracker, self._hindrance(name, now), self.paused, self.settings, now)
-            for name, tracker in self._trackers.items()
-        }
-        for name, each in self._roster.bystanders.items():
-            if each.refusal or each.odometry:
-                statuses[name] = bystander_status(each, now)
-        return statuses
+        return StatusReport(
+            self._roster, self._hindrances, self.paused, self.settings, now
+        ).statuses()
 
     def warnings(self) -> dict[str, str]:
         """What is wrong with robots that cope with it: weak brakes, or a clock."""
         return {name: text for name, each in self._trackers.items() if (text := warning_of(each))}
 
-    def _hindrance(self, name: str, now: float) -> Hindrance | None:
-        place, other = self._obstructions.get(name, CLEAR)
-        if place == math.inf:
-            return Hindrance(self._leaders[name]) if name in self._leaders else None
-        lasting = self._recovery.held_for(name, now) > _BLOCKED_AFTER
-        return Hindrance(
-            other, lasting and not (other in self._roster and self._explains(other, name, now))
-        )
-
-    def _explains(self, other: str, name: str, now: float) -> bool:
-        """Whether a robot in the way will move on, or has a fault that says why it does not."""
-        seen = {name}
-        while other in self._trackers and other not in seen:
-            seen.add(other)
-            tracker = self._trackers[other]
-            if own_status(tracker, None, self.paused, self.settings, now).state.is_fault:
-                return True
-            if not tracker.route.legs:
-                return False
-            other = self._obstructions.get(other, CLEAR).robot or self._leaders.get(other, "")
-        if bystander := self._roster.bystanders.get(other):
-            return bool(bystander.refusal) or bystander.is_due_to_move(now)
-        return other not in seen
-
     def memory(self, now: float) -> Memory:
         """All that another executor needs to `recall` in order to take over. It is cheap."""
-        robots = {
-            name: RobotMemory(
-                each.route, each.reached, each.pose, each.cancelled, self._roster.has_order(name)
-            )
-            for name, each in self._trackers.items()
-        }
-        bystanders = {}
-        for name, each in self._roster.bystanders.items():
-            route, seen = each.route, each.odometry
-            if seen and not each.is_due_to_move(now):
-                route = route.parked_at(seen.pose)
-            bystanders[name] = BystanderMemory(route, each.refusal, each.placed or bool(seen))
-        return Memory(now, self.paused, robots, bystanders, self._rules.rules)
+        return Memory(now, self.paused, *remembered(self._roster, now), self._rules.rules)
 
     def recall(self, memory: Memory, now: float) -> None:
         """Take over from another executor, before any plan. An old memory moves no robot."""
-        roster, age = self._roster, now - memory.time
-        expired = not 0 <= age <= self.settings.max_plan_age
         self.paused = memory.paused
-        self._rules = RuleBook(() if expired else memory.rules)
-        for name, (route, reached, pose, cancelled, _) in memory.robots.items():
-            route = dataclasses.replace(route, legs=route.between(reached, route.end))
-            self._trackers[name] = tracker = Tracker(route, self.settings)
-            tracker.assumed_pose, tracker.cancelled = pose, cancelled
-            if expired and route.legs and not cancelled:
-                tracker.cancelled, tracker.remark = True, f"no executor ran for {age:.0f} s"
-        for name, (route, refusal, placed) in memory.bystanders.items():
-            roster.bystanders[name] = Bystander(route, self.settings, refusal, placed)
-        known = [name for name, each in memory.robots.items() if each.ordered]
-        known += [name for name, each in memory.bystanders.items() if not each.refusal]
-        roster.note_plan(known, known, close=None)
-        roster.note_plan({*memory.robots, *memory.bystanders} - {*known})
-        self._crossings.find(self._trackers, roster.bystanders, now)
+        self._rules = RuleBook(restore(memory, self._roster, self.settings, now))
+        self._crossings.find(self._trackers, self._roster.bystanders, now)

@@ -41,8 +41,11 @@ class Recovery:
     def held_for(self, name: str, now: float) -> float:
         return now - self._since[name][0] if name in self._since else 0.0
 
-    def step(self, guard: Guard, held: Mapping[str, tuple[float, Obstruction]], now: float) -> None:
-        """`held` has the stop and the obstruction of each robot that stands and should not."""
+    def step(self, guard: Guard, held: Mapping[str, tuple[float, Obstruction]], now: float) -> str:
+        """`held` has the stop and the obstruction of each robot that stands and should not.
+
+        Returns the robot that has been given a manoeuvre, if one has.
+        """
         # Noise may clear a narrow obstruction for a moment, and that is no progress.
         self._since = {
             name: (since, place)
@@ -77,6 +80,8 @@ class Recovery:
                 self._trackers[name].note_search()
                 if end.value:
                     self._begin(name, query, end.value, guard)
+                return name if self._trackers[name].manoeuvre else ""
+        return ""
 
     def _query(
         self, name: str, guard: Guard, stop: float, obstruction: Obstruction

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from .bystander import Bystander
 from .planar import displacement, relative
+from .roster import Roster
 from .settings import ExecutorSettings
 from .signals import RobotState, RobotStatus
 from .tracker import Tracker
+
+# Seconds for which a robot stands obstructed before that counts as a fault.
+_BLOCKED_AFTER = 3.0
 
 
 class Hindrance(NamedTuple):
     """What keeps a robot from driving on."""
 
-    robot: str = ""
+    robot: str
     """Empty for the map."""
-    lasting: bool = False
-    """Nothing that the executor knows of will end it."""
+    obstructed_for: float = 0.0
+    """Seconds, if it is a body that is in the way and not a rule."""
 
 
 def warning_of(robot: Tracker | Bystander) -> str:
@@ -28,21 +33,48 @@ def warning_of(robot: Tracker | Bystander) -> str:
     return "; ".join(filter(None, warnings))
 
 
-def own_status(
-    tracker: Tracker,
-    hindrance: Hindrance | None,
-    paused: bool,
-    settings: ExecutorSettings,
-    now: float,
-) -> RobotStatus:
-    route, delay = tracker.route, 0.0
-    if route.legs:
-        # Of the trajectory that it is on, which need not be its latest.
-        schedule = route.legs[0].schedule or route.schedule
-        delay = max(now - schedule.time_at(tracker.reached), 0.0)
-    state, detail = _fault(tracker, settings, now) or _activity(tracker, hindrance, paused, now)
-    detail = "; ".join(filter(None, [detail, warning_of(tracker)]))
-    return RobotStatus(state, detail, route.end - tracker.progress, delay, tracker.path_error)
+class StatusReport(NamedTuple):
+    roster: Roster
+    hindrances: Mapping[str, Hindrance]
+    paused: bool
+    settings: ExecutorSettings
+    now: float
+
+    def statuses(self) -> dict[str, RobotStatus]:
+        statuses = {name: self._status(name) for name in self.roster.trackers}
+        for name, each in self.roster.bystanders.items():
+            if each.refusal or each.odometry:
+                statuses[name] = _bystander_status(each, self.now)
+        return statuses
+
+    def _status(self, name: str) -> RobotStatus:
+        tracker, hindrance = self.roster.trackers[name], self.hindrances.get(name)
+        route, delay = tracker.route, 0.0
+        if route.legs:
+            # Of the trajectory that it is on, which need not be its latest.
+            schedule = route.legs[0].schedule or route.schedule
+            delay = max(self.now - schedule.time_at(tracker.reached), 0.0)
+        lasting = bool(hindrance and hindrance.obstructed_for > _BLOCKED_AFTER)
+        state, detail = _fault(tracker, self.settings, self.now) or _activity(
+            tracker, hindrance, lasting and not self._is_explained(name), self.paused, self.now
+        )
+        detail = "; ".join(filter(None, [detail, warning_of(tracker)]))
+        return RobotStatus(state, detail, route.end - tracker.progress, delay, tracker.path_error)
+
+    def _is_explained(self, name: str) -> bool:
+        """Whether the robot in its way will move on, or has a fault that says why it does not."""
+        seen, other = {name}, self.hindrances[name].robot
+        while (tracker := self.roster.trackers.get(other)) and other not in seen:
+            seen.add(other)
+            if _fault(tracker, self.settings, self.now) or tracker.driver.watch.stuck:
+                return True
+            if not tracker.route.legs:
+                return False
+            if other not in self.hindrances or not (other := self.hindrances[other].robot):
+                return True
+        if bystander := self.roster.bystanders.get(other):
+            return bool(bystander.refusal) or bystander.is_due_to_move(self.now)
+        return False
 
 
 def _fault(
@@ -68,7 +100,7 @@ def _fault(
 
 
 def _activity(
-    tracker: Tracker, hindrance: Hindrance | None, paused: bool, now: float
+    tracker: Tracker, hindrance: Hindrance | None, lasting: bool, paused: bool, now: float
 ) -> tuple[RobotState, str]:
     route, driver = tracker.route, tracker.driver
     if not route.legs:
@@ -84,13 +116,13 @@ def _activity(
         if (wait := schedule.time_at(tracker.reached) - now) > 0:
             return RobotState.SCHEDULED, f"due to set off in {wait:.1f} s"
         if hindrance and hindrance.robot:
-            if hindrance.lasting:
+            if lasting:
                 return (
                     RobotState.BLOCKED,
                     f"by {hindrance.robot}, which stands in its way. Plan again",
                 )
             return RobotState.WAITING, f"for {hindrance.robot}"
-        if hindrance and hindrance.lasting:
+        if lasting:
             return RobotState.OFF_PATH, (
                 f"stopped, {tracker.path_error:.2f} m off its path with too little room to get "
                 "back. Plan again, or put it back and resume"
@@ -100,7 +132,7 @@ def _activity(
     return RobotState.DRIVING, "rejoining its path" if tracker.manoeuvre else ""
 
 
-def bystander_status(bystander: Bystander, now: float) -> RobotStatus:
+def _bystander_status(bystander: Bystander, now: float) -> RobotStatus:
     route, pose = bystander.route, bystander.pose(now)
     if bystander.refusal:
         return RobotStatus(RobotState.REFUSED, bystander.refusal, 0.0, 0.0, 0.0)

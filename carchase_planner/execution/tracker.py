@@ -16,8 +16,8 @@ from .signals import Command, Odometry
 
 REJOIN_RANGE = 0.5
 """Metres from its path beyond which a robot does not find its own way back."""
-# Times max_path_error: beyond this a pose is too doubtful to steer by, even while braking.
-_LOST = 1.5
+LOST = 1.5
+"""Times max_path_error: beyond this a pose is too doubtful to steer by, even while braking."""
 # Times max_path_error, and seconds: within this for so long, a robot is on its path again.
 _BACK_WITHIN, _BACK_FOR = 0.8, 0.5
 # Metres that a robot stays short of an obstruction, which leaves it room to steer round.
@@ -224,7 +224,7 @@ class Tracker:
     def command(self, tick: Tick, hold: float, obstruction: float, paused: bool) -> Command:
         """The next command, such that the robot can stop by `hold` and short of `obstruction`."""
         odometry, driver = self.odometry, self.driver
-        lost = self.off_path and self.offside > _LOST * self._settings.max_path_error
+        lost = self.off_path and self.offside > LOST * self._settings.max_path_error
         if odometry is None or not self.route.legs or lost:
             driver.halt()
         if odometry is None or not self.route.legs:
