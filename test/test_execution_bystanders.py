@@ -155,6 +155,17 @@ def test_a_robot_crosses_ahead_of_a_foreign_one_only_if_it_will_be_through_in_ti
     assert (own.t[np.argmax(own.y > 6)] < 15) == (stall <= 3)
 
 
+def test_a_robot_that_stalls_just_before_the_crossing_thinks_again():
+    foreign = line("foreign", (2, 6, 0), 16, start_time=7.0)
+    loop = crossing_ahead_of(foreign, 0)
+    while true_pose(loop, "r0").y < 3.6:
+        loop.step()
+    loop.simulator.stall("r0", 10.5)
+    loop.run()
+    assert status(loop, "r0").state is RobotState.ARRIVED
+    assert least_gap(loop, foreign) > 0.08
+
+
 def test_a_late_robot_says_which_foreign_one_it_waits_for_or_is_blocked_by():
     foreign = trajectory("foreign", (2, 6, 0), (7, 0), 14.0, (0.7, 0), start_time=2.0)
     loop = crossing_ahead_of(foreign, 14)

@@ -37,14 +37,15 @@ class Crossings:
     def __init__(self, bystanders: Mapping[str, Bystander], settings: ExecutorSettings) -> None:
         self._bystanders, self._settings = bystanders, settings
         self._encounters: dict[str, dict[str, Encounter]] = {}
-        self._entered_until: dict[str, float] = {}
+        # Where a robot's stretch of shared floor begins and ends, once it is too late to wait.
+        self._entered: dict[str, tuple[float, float]] = {}
 
     def involve(self, bystander: str) -> bool:
         return any(bystander in each for each in self._encounters.values())
 
     def forget_robot(self, name: str) -> None:
         """For a robot that has a new route, or none."""
-        self._entered_until.pop(name, None)
+        self._entered.pop(name, None)
         for encounters in (self._encounters.pop(name, {}), *self._encounters.values()):
             encounters.pop(name, None)
 
@@ -71,7 +72,7 @@ class Crossings:
             # A robot that is there already, or cannot stop in time, is best off driving on.
             claims = self._claims(name, tracker, now)
             if len(claims.places) and claims.places[0] <= tracker.stopping_distance + 1e-6:
-                self._entered_until[name] = _end_of_zone(claims.places, route.spacing)
+                self._entered[name] = -math.inf, _end_of_stretch(claims.places, route.spacing)
 
     def hold(self, name: str, tracker: Tracker, rule: float, now: float) -> tuple[float, str]:
         """Where the robot must wait, and for whom. Its passing order holds it at `rule`."""
@@ -80,31 +81,39 @@ class Crossings:
         if not tracker.route.legs:
             del self._encounters[name]
             return math.inf, ""
-        spacing, claims = tracker.route.spacing, self._claims(name, tracker, now)
+        spacing, stopping = tracker.route.spacing, tracker.stopping_distance
+        if name in self._entered and stopping < self._entered[name][0] - spacing / 2:
+            # It has slowed, as in a stall, and could wait after all.
+            del self._entered[name]
+        claims = self._claims(name, tracker, now)
         if not len(claims.places):
             return math.inf, ""
-        entry, end = float(claims.places[0]) - spacing, _end_of_zone(claims.places, spacing)
-        reach = tracker.stopping_distance + spacing
-        lookahead = reach + tracker.driver.pilot.braking_room(tracker.route.vehicle.max_speed)
-        if entry < lookahead and rule >= min(end + spacing, tracker.route.end):
-            inside = claims.places <= end
-            places, times = self._timetable(tracker, end + spacing, now)
-            cleared = np.interp(claims.places[inside] + spacing, places, times)
-            if end < tracker.route.end and (cleared < claims.deadlines[inside]).all():
-                if reach > entry:
-                    self._entered_until[name] = end
-                later = claims.places[~inside]
-                return (
-                    (float(later[0]) - spacing, claims.owners[-len(later)])
-                    if len(later)
-                    else (math.inf, "")
-                )
-        return entry, claims.owners[0]
+        begin, end = float(claims.places[0]), _end_of_stretch(claims.places, spacing)
+        notice = tracker.driver.pilot.braking_room(tracker.route.vehicle.max_speed) + 2 * spacing
+        unheld = rule >= min(end + spacing, tracker.route.end)
+        if (
+            begin > stopping + notice
+            or not unheld
+            or not self._is_in_time(tracker, claims, end, now)
+        ):
+            return begin - spacing, claims.owners[0]
+        if stopping >= begin - spacing / 2:
+            self._entered[name] = begin, end
+        later = int(np.searchsorted(claims.places, end, "right"))
+        if later == len(claims.places):
+            return math.inf, ""
+        return float(claims.places[later]) - spacing, claims.owners[later]
+
+    def _is_in_time(self, tracker: Tracker, claims: _Claims, end: float, now: float) -> bool:
+        spacing, inside = tracker.route.spacing, claims.places <= end
+        cleared = np.interp(
+            claims.places[inside] + spacing, *self._timetable(tracker, end + spacing, now)
+        )
+        return end < tracker.route.end and bool((cleared < claims.deadlines[inside]).all())
 
     def _claims(self, name: str, tracker: Tracker, now: float) -> _Claims:
-        behind = max(
-            self._entered_until.get(name, -math.inf), tracker.progress - tracker.route.spacing
-        )
+        entered_until = self._entered[name][1] if name in self._entered else -math.inf
+        behind = max(entered_until, tracker.progress - tracker.route.spacing)
         places, deadlines, owners = [np.empty(0)], [np.empty(0)], []
         for other, encounter in self._encounters[name].items():
             bystander = self._bystanders[other]
@@ -137,7 +146,8 @@ class Crossings:
     ) -> tuple[list[float], list[float]]:
         """The latest that the robot should be at each place, if it had to stop at `end`."""
         pilot, route = tracker.driver.pilot, tracker.route
-        acceleration, speed = pilot.handling.acceleration * pilot.braking_share, pilot.speed
+        acceleration = pilot.handling.acceleration * pilot.braking_share
+        speed = min(pilot.speed, abs(tracker.odometry.speed)) if tracker.odometry else 0.0
         places, times = [tracker.progress], [now + _TIME_MARGIN]
         for leg in route.legs:
             if leg.start >= end:
@@ -145,9 +155,8 @@ class Crossings:
             plan, stop = pilot.plan_for(leg), min(leg.end, end)
             time = times[-1] + (0 if speed else 2 * self._settings.steering_time)
             start = max(leg.start, tracker.progress)
-            for here, there in itertools.pairwise(
-                np.linspace(start, stop, 2 + int(2 * abs(stop - start) / route.spacing)).tolist()
-            ):
+            count = 2 + int(2 * abs(stop - start) / route.spacing)
+            for here, there in itertools.pairwise(np.linspace(start, stop, count).tolist()):
                 length = max(there - here, 0.0)
                 limit = min(
                     plan.speed_limit((here + there) / 2), pilot.speed_to_stop_in(stop - here)
@@ -163,7 +172,7 @@ class Crossings:
         return places, times
 
 
-def _end_of_zone(places: FloatArray, spacing: float) -> float:
+def _end_of_stretch(places: FloatArray, spacing: float) -> float:
     """The last of the places before the first gap that a robot could wait in."""
     gaps = np.flatnonzero(np.diff(places) > 3 * spacing)
     return float(places[gaps[0]] if len(gaps) else places[-1])
