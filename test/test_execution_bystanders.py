@@ -98,14 +98,14 @@ def test_others_stop_short_of_a_robot_whose_plan_was_refused(silent):
 
 def test_a_plan_that_knows_of_a_robot_does_not_vouch_for_an_earlier_one_that_did_not():
     first, second = line("a", (2, 10, 0), 12), line("b", (9, 10, math.pi), 3)
-    loop = driving(plan_of(first, clearance=0.1), second)
+    loop = driving(plan_of(first, clearance=0.3), second)
     with pytest.raises(InputError):
         loop.accept(plan_of(second))
-    next_job = plan_of(line("a", (14, 10, 0), 2, start_time=12), reserved=["b"], clearance=0.1)
+    next_job = plan_of(line("a", (14, 10, 0), 2, start_time=12), reserved=["b"], clearance=0.3)
     next_job.reserved = [trajectory("b", (9, 10, math.pi))]
     loop.accept(next_job)
     loop.run()
-    assert loop.simulator.monitor.contacts == []
+    assert loop.simulator.monitor.least_robot_gap > 0.3
 
 
 def test_a_driven_robot_says_that_its_next_plan_was_refused():

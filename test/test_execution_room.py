@@ -78,6 +78,22 @@ def test_a_robot_is_not_driven_from_a_pose_deep_in_a_wall():
     assert true_pose(loop, "r0") == pytest.approx(before, abs=0.06)
 
 
+@pytest.mark.parametrize(("aside", "state"), [(0.42, "arrived"), (0.55, "off_path")])
+def test_a_robot_finds_its_own_way_back_from_half_a_metre_and_no_more(aside, state):
+    loop = loop_of(trajectory("a", (5, 5 + aside, 0)))
+    loop.accept(plan_of(with_room(line("a", (5, 5, 0), 6), 2.0), clearance=0.1))
+    loop.run()
+    assert status(loop, "a").state.value == state
+
+
+def test_a_robot_that_cannot_steer_gives_up_after_two_manoeuvres():
+    loop = loop_of(trajectory("a", (5, 5.25, 0)), steering_rate=0.01)
+    loop.accept(plan_of(with_room(line("a", (5, 5, 0), 9), 0.5), clearance=0.1))
+    loop.run()
+    assert status(loop, "a").state is RobotState.OFF_PATH
+    assert 5 < true_pose(loop, "a").x < 5.6
+
+
 def test_without_a_clearance_a_robot_beyond_max_path_error_stays():
     loop = loop_of(trajectory("a", (5, 5.25, 0)))
     loop.accept(plan_of(line("a", (5, 5, 0), 5)))
