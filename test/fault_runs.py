@@ -212,6 +212,8 @@ class Shift:
                 return name in self.loop.silenced
             case RobotState.OFF_PATH:
                 return path_error > TRACKING_ERROR
+            case RobotState.BLOCKED if other[0] in self.forgotten:
+                return True
             case RobotState.BLOCKED:
                 return math.dist(self.pose(name)[:2], self.pose(*other)[:2]) < 2.5
             case RobotState.WAITING:

@@ -18,7 +18,7 @@ from handmade_plans import (
 )
 from shapely_judge import bodies, shapely
 
-from carchase_planner import InputError, plan_fleet
+from carchase_planner import InputError, Vehicle, plan_fleet
 from carchase_planner.execution import ClosedLoop, FleetExecutor, FleetSimulator, RobotState
 
 NORTH = math.pi / 2
@@ -184,8 +184,11 @@ def test_a_foreign_robot_with_odometry_is_waited_for_however_late_it_is():
     plan.reserved = [foreign]
     loop = driving(plan, foreign)
     loop.simulator.stall("own", 8)
-    loop.run_until(40)
+    loop.run_until(16)
     assert status(loop, "own")[:2] == (RobotState.WAITING, "for foreign")
+    loop.run_until(40)
+    assert status(loop, "own").state is RobotState.BLOCKED
+    assert "far behind" in loop.executor.warnings(40)["foreign"]
     assert true_pose(loop, "own").y < 5
     assert status(loop, "foreign").state is RobotState.UNMANAGED
     assert status(loop, "foreign").delay == pytest.approx(33, abs=0.5)
@@ -222,3 +225,33 @@ def test_a_round_trip_that_was_asked_for_is_driven():
     loop = driving(plan_of(trip))
     loop.run()
     assert loop.simulator.driven()[0].x.max() == pytest.approx(5.5, abs=0.03)
+
+
+def test_a_long_robot_that_is_askew_of_its_goal_does_manoeuvre():
+    truck = Vehicle(4.0, 1.0, 2.0, 5.0, 1.0, max_acceleration=1.0)
+    plan = plan_fleet(fleet(FLOOR, ((8, 6.02, 0.06), (8, 6, 0)), vehicle=truck), clearance=0.1)
+    loop = driving(plan)
+    loop.run()
+    assert status(loop, "r0").state is RobotState.ARRIVED
+
+
+@pytest.mark.parametrize(("start_time", "warned"), [(1.0, True), (20.0, False)])
+def test_a_robot_that_cannot_leave_a_foreign_ones_way_in_time_is_warned_of(start_time, warned):
+    plan = plan_of(line("own", (10, 6, NORTH), 4), reserved=["foreign"], clearance=0.1)
+    plan.reserved = [line("foreign", (7, 6, 0), 8, start_time=start_time)]
+    loop = driving(plan)
+    loop.run_until(0.3)
+    assert status(loop, "own").state is RobotState.DRIVING
+    assert ("way of foreign" in loop.executor.warnings(0.3).get("own", "")) == warned
+
+
+def test_a_robot_that_was_once_refused_can_be_reserved_like_any_other():
+    foreign = line("foreign", (2, 6, 0), 16, start_time=7.0)
+    scenario = fleet(FLOOR, ((10, 2, NORTH), (10, 10, NORTH)), vehicle=TUG)
+    loop = ClosedLoop(FleetExecutor(), FleetSimulator(scenario))
+    with pytest.raises(InputError, match="max_plan_age"):
+        loop.accept(plan_of(line("foreign", (2, 6, 0), 3, start_time=-99.0)))
+    loop.simulator.stall("r0", 9)
+    loop.accept(plan_fleet(scenario, reserved=[foreign], clearance=0.1))
+    loop.run()
+    assert least_gap(loop, foreign) > 0.08

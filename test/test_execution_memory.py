@@ -81,3 +81,13 @@ def test_a_file_that_cannot_be_used_is_named_and_left_as_it_is(tmp_path):
         with pytest.raises(InputError, match=r"notes\.txt"):
             use()
     assert path.read_text() == "not a database, but someone's notes"
+
+
+def test_a_pose_that_had_leapt_is_not_believed_after_a_restart(restart):
+    loop = driving(crossing())
+    loop.run_until(2)
+    loop.simulator.shift_odometry("east", 6, 0)
+    loop.run_until(8)
+    restart(loop)
+    loop.run()
+    assert status(loop, "north")[:2] == (RobotState.WAITING, "for east")

@@ -50,6 +50,21 @@ def test_a_restarted_executor_drives_the_robots_of_earlier_plans_too(start_node,
     other.await_speed(bool)
 
 
+def test_a_cancel_before_the_first_plan_holds_for_the_robots_that_it_recalls(start_node, probe):
+    executor, rig = start_node("executor"), Rig(probe)
+    rig.send(plan_of(under_way := far(rig)))
+    rig.await_speed(bool)
+    probe.destroy_publisher(rig._plans)
+    rig.restart(executor, start_node)
+    rig.await_status("latest plan", "none yet")
+    rig.call("cancel")
+    plan = plan_of(far(rig, "b", (5, 9, 0)), reserved=["a"])
+    plan.reserved = [under_way]
+    Rig(probe, name="b", start=(5, 9, 0)).send(plan)
+    rig.await_status("a", "cancelled")
+    assert not any(each.linear.x for each in rig.commands)
+
+
 def test_the_same_plan_from_a_new_run_is_not_taken_for_the_cancelled_one(start_node, probe):
     executor, rig = start_node("executor"), Rig(probe)
     plan = plan_of(line("a", (5, 5, 0), 50))

@@ -18,8 +18,10 @@ _WEAK_SHARE = 0.7
 _LEAST_SHARE = 0.05
 # Seconds of odometry that a deceleration is fitted to, and that a test lasts.
 _WINDOW, _SHORTEST_TEST, _LONGEST_TEST = 0.5, 0.25, 1.2
-# Seconds that sound brakes may need to take hold.
-_RESPONSE_TIME = 0.15
+# Seconds that sound brakes may need to take hold, and by which their speed may trail a command.
+_RESPONSE_TIME, _LONGEST_LAG = 0.15, 0.7
+# In m/s over the command: less may be a bias in the measurement.
+_LEAST_EXCESS = 0.1
 # In m/s: slower than this, a robot stops before anything is learnt.
 _LEAST_TEST_SPEED = 0.15
 _STANDING_SPEED = 0.03
@@ -123,14 +125,21 @@ class Brakes:
         if fit.deceleration - 2 * fit.error >= PLANNED_SHARE * self.declared:
             self._settle(self.declared, False)
         elif samples[-1].time > start + _LONGEST_TEST:
-            self._settle(fit.deceleration, False)
+            self._settle(fit.deceleration, self._falls_short(fit, self.declared))
+
+    def _falls_short(self, fit: _Fit, asked: float) -> bool:
+        """By more than noise, or a speed loop that is merely slow to respond, could explain."""
+        excess = self._samples[-1].measured - self._samples[-1].commanded
+        if excess < max(_LONGEST_LAG * fit.deceleration, _LEAST_EXCESS):
+            return False
+        return fit.deceleration + 3 * fit.error < _WEAK_SHARE * min(asked, self.declared)
 
     def _watch(self, noise: float) -> None:
         """Brakes are weak if the robot is faster than commanded, and falls further behind."""
         fit = _fit(list(self._samples), noise)
         asked = fit.commanded if self._samples[-1].commanded else self.declared
         firm = asked >= self.share * self.declared / 2
-        if firm and fit.deceleration + 3 * fit.error < _WEAK_SHARE * min(asked, self.declared):
+        if firm and self._falls_short(fit, asked):
             self._settle(fit.deceleration - fit.error, True)
 
     def _settle(self, deceleration: float, weak: bool) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,17 +18,29 @@ from .tracker import REJOIN_RANGE
 
 # Seconds by which a robot that cannot be seen may be behind its trajectory.
 _UNSEEN_DELAY = 1.0
+# Seconds behind its trajectory, and m/s, at which a robot counts as stranded.
+_STRANDED_DELAY, _STRANDED_SPEED = 10.0, 0.05
+
+
+class Refusal(NamedTuple):
+    cause: str
+    goal: Pose
+    """Of the trajectory that was refused."""
 
 
 class Bystander:
     """It is where its odometry says, or failing that where its route has it at the time."""
 
     def __init__(
-        self, route: Route, settings: ExecutorSettings, refusal: str = "", placed: bool = True
+        self,
+        route: Route,
+        settings: ExecutorSettings,
+        refusal: Refusal | None = None,
+        placed: bool = True,
     ) -> None:
         self.route = route
         self.refusal = refusal
-        """Why its plan was refused; empty for a reserved robot."""
+        """None for a reserved robot."""
         self.placed = placed
         """Whether the route says where it is."""
         self.estimator = Estimator(settings)
@@ -47,6 +60,14 @@ class Bystander:
 
     def is_due_to_move(self, now: float) -> bool:
         return bool(self.route.legs) and now < self.route.schedule.times[-1] + _UNSEEN_DELAY
+
+    def is_stranded(self, now: float) -> bool:
+        """Whether it is seen to stand where it should long have left."""
+        if not (self.odometry and self.route.legs) or abs(self.odometry.speed) > _STRANDED_SPEED:
+            return False
+        progress, seen = self.progress(now)
+        overdue = now > self.route.schedule.time_at(progress) + _STRANDED_DELAY
+        return seen and overdue and progress < self.route.end - self.route.spacing
 
     def planned_pose(self, now: float) -> Pose:
         return self.route.pose_at(self.route.schedule.distance_at(now))

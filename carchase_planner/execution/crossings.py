@@ -32,9 +32,15 @@ class _Claims(NamedTuple):
     deadlines: FloatArray
     owners: list[str]
 
+    def beyond(self, place: float) -> _Claims:
+        first = int(np.searchsorted(self.places, place, "right"))
+        return _Claims(self.places[first:], self.deadlines[first:], self.owners[first:])
+
 
 class Crossings:
     def __init__(self, bystanders: Mapping[str, Bystander], settings: ExecutorSettings) -> None:
+        self.overtaken_by: dict[str, str] = {}
+        """For each robot that is on shared floor and too slow, the robot that may come first."""
         self._bystanders, self._settings = bystanders, settings
         self._encounters: dict[str, dict[str, Encounter]] = {}
         # Where a robot's stretch of shared floor begins and ends, once it is too late to wait.
@@ -46,6 +52,7 @@ class Crossings:
     def forget_robot(self, name: str) -> None:
         """For a robot that has a new route, or none."""
         self._entered.pop(name, None)
+        self.overtaken_by.pop(name, None)
         for encounters in (self._encounters.pop(name, {}), *self._encounters.values()):
             encounters.pop(name, None)
 
@@ -76,6 +83,7 @@ class Crossings:
 
     def hold(self, name: str, tracker: Tracker, rule: float, now: float) -> tuple[float, str]:
         """Where the robot must wait, and for whom. Its passing order holds it at `rule`."""
+        self.overtaken_by.pop(name, None)
         if name not in self._encounters:
             return math.inf, ""
         if not tracker.route.legs:
@@ -86,34 +94,41 @@ class Crossings:
             # It has slowed, as in a stall, and could wait after all.
             del self._entered[name]
         claims = self._claims(name, tracker, now)
+        if name in self._entered:
+            end = self._entered[name][1]
+            if other := self._first_to_come(tracker, claims, end, now):
+                self.overtaken_by[name] = other
+            claims = claims.beyond(end)
         if not len(claims.places):
             return math.inf, ""
         begin, end = float(claims.places[0]), _end_of_stretch(claims.places, spacing)
         notice = tracker.driver.pilot.braking_room(tracker.route.vehicle.max_speed) + 2 * spacing
-        unheld = rule >= min(end + spacing, tracker.route.end)
+        unheld = end < tracker.route.end and rule >= min(end + spacing, tracker.route.end)
         if (
             begin > stopping + notice
             or not unheld
-            or not self._is_in_time(tracker, claims, end, now)
+            or self._first_to_come(tracker, claims, end, now)
         ):
             return begin - spacing, claims.owners[0]
         if stopping >= begin - spacing / 2:
             self._entered[name] = begin, end
-        later = int(np.searchsorted(claims.places, end, "right"))
-        if later == len(claims.places):
-            return math.inf, ""
-        return float(claims.places[later]) - spacing, claims.owners[later]
-
-    def _is_in_time(self, tracker: Tracker, claims: _Claims, end: float, now: float) -> bool:
-        spacing, inside = tracker.route.spacing, claims.places <= end
-        cleared = np.interp(
-            claims.places[inside] + spacing, *self._timetable(tracker, end + spacing, now)
+        later = claims.beyond(end)
+        return (
+            (float(later.places[0]) - spacing, later.owners[0]) if later.owners else (math.inf, "")
         )
-        return end < tracker.route.end and bool((cleared < claims.deadlines[inside]).all())
+
+    def _first_to_come(self, tracker: Tracker, claims: _Claims, end: float, now: float) -> str:
+        """A robot that may need some place up to `end` before this one has cleared it."""
+        spacing, inside = tracker.route.spacing, claims.places <= end
+        if not inside.any():
+            return ""
+        places, times = self._timetable(tracker, end + spacing, now)
+        cleared = np.interp(claims.places[inside] + spacing, places, times)
+        late = np.flatnonzero(cleared >= claims.deadlines[inside])
+        return claims.owners[late[0]] if len(late) else ""
 
     def _claims(self, name: str, tracker: Tracker, now: float) -> _Claims:
-        entered_until = self._entered[name][1] if name in self._entered else -math.inf
-        behind = max(entered_until, tracker.progress - tracker.route.spacing)
+        behind = tracker.progress - tracker.route.spacing
         places, deadlines, owners = [np.empty(0)], [np.empty(0)], []
         for other, encounter in self._encounters[name].items():
             bystander = self._bystanders[other]

@@ -18,6 +18,8 @@ from .signals import Command, Odometry
 _STOP_WITHIN = 0.003
 _RETRY_BEYOND = 0.02
 _STANDING_SPEED = 0.03
+# So many seconds after its last command, a robot that reports less than this, in m/s, stands.
+_SURELY_STANDING, _BIASED_SPEED = 2.0, 0.1
 # In m/s, for a robot whose wheels turn without moving it.
 _SLIPPING_SPEED = 0.15
 # In m/s: as good as a stop, and unlike a zero it says where to steer.
@@ -44,6 +46,7 @@ class Driver:
         self.set_vehicle(vehicle)
 
     def set_vehicle(self, vehicle: Vehicle) -> None:
+        self._vehicle = vehicle
         self.pilot.set_vehicle(vehicle)
         self.brakes.declared = self.pilot.handling.acceleration
         self.pilot.count_on(self.brakes.share)
@@ -54,6 +57,8 @@ class Driver:
     def stands(self, odometry: Odometry) -> bool:
         """Whether the robot has been seen at rest since it was last told to move."""
         slack = max(_STANDING_SPEED, 2 * self._estimator.speed_noise)
+        if odometry.stamp > self._last_moved + _SURELY_STANDING:
+            slack = max(slack, _BIASED_SPEED)
         return not self.has_moved_since(odometry.stamp) and abs(odometry.speed) <= slack
 
     def halt(self) -> None:
@@ -99,6 +104,10 @@ class Driver:
         if not pilot.speed and (not most or self.is_stopping_for(stop)):
             self.predicted = max(self.predicted, progress) if self._unseen(odometry) else progress
             return Command()
+
+        if most and self.watch.may_be_blind:
+            self.halt()
+            return Command(leg.direction * self.watch.probe(self._vehicle, period))
 
         # On average, a command acts half a period after it begins to.
         self.acts_at = acts_at = now + self._settings.command_latency + period / 2

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..model import Plan, Pose, Trajectory
 from ..model.limits import MAX_ROBOTS
-from .bystander import Bystander
+from .bystander import Bystander, Refusal
 from .crossings import Crossings
 from .handover import route_of
 from .omissions import is_parked_at
@@ -14,6 +16,7 @@ from .plan_faults import is_usable
 from .roster import Roster
 from .route import Route
 from .settings import ExecutorSettings
+from .tracker import REJOIN_RANGE
 
 
 def _pose(trajectory: Trajectory, index: int) -> Pose:
@@ -27,6 +30,16 @@ def _follows(route: Route, trajectory: Trajectory, now: float) -> bool:
     if len(trajectory.t) == 1:
         return not route.legs or bool(times[-1] <= now)
     return np.array_equal(times, trajectory.t + trajectory.start_time)
+
+
+def _is_news(reserved: Trajectory, known: Bystander, now: float) -> bool:
+    if not known.refusal:
+        return not _follows(known.route, reserved, now)
+    pose = known.pose(now)
+    if pose and known.placed and math.dist(pose[:2], known.route.goal[:2]) > REJOIN_RANGE:
+        return True  # Something else drives it.
+    # A manager may not know of the refusal, and reserve a trajectory that nobody drives.
+    return _pose(reserved, -1) != known.refusal.goal and (len(reserved.t) > 1 or not pose)
 
 
 def _replace(roster: Roster, name: str, bystander: Bystander, crossings: Crossings) -> None:
@@ -45,8 +58,7 @@ def enrol_reserved(
         known = roster.bystanders.get(each.name)
         if each.name in roster.trackers or each.vehicle is None:
             continue
-        # A manager may not know of the refusal, and reserve a trajectory that nobody drives.
-        if known and (known.refusal or _follows(known.route, each, now)):
+        if known and not _is_news(each, known, now):
             continue
         if len(roster.bystanders) < MAX_ROBOTS or known:
             _replace(
@@ -93,10 +105,14 @@ def enrol_refused(
         if tracker := roster.trackers.get(each.name):
             if tracker.route.goal != _pose(each, -1):
                 tracker.remark = f"its latest plan was refused: {cause}"
+        elif known and known.refusal and known.placed:
+            # It has not moved, wherever the manager now takes it to be.
+            known.refusal = Refusal(cause, _pose(each, -1))
         elif each.vehicle and (placed or not known) and len(roster.bystanders) < MAX_ROBOTS:
             route = route_of(
                 Trajectory.parked(each.name, each.vehicle, _pose(each, 0)), each.vehicle
             )
-            _replace(roster, each.name, Bystander(route, settings, cause, placed), crossings)
+            refusal = Refusal(cause, _pose(each, -1))
+            _replace(roster, each.name, Bystander(route, settings, refusal, placed), crossings)
             changed.append(each.name)
     return changed

@@ -46,6 +46,7 @@ class Estimator:
         self._settings = settings
         self._pose_noise, self._speed_noise = _NoiseLevel(0.02), _NoiseLevel(0.01)
         self._speed_change = 0.0
+        self._overtaken = math.inf
         self._averaged = 0
         self._gain = 1.0
         self._doubted = False
@@ -63,8 +64,13 @@ class Estimator:
     def observe(self, odometry: Odometry, vehicle: Vehicle) -> None:
         last, raw, pose = self.odometry, self.raw, odometry.pose
         elapsed = odometry.stamp - raw.stamp if raw else math.inf
-        if -_LONGEST_GAP < elapsed < 0:
-            return
+        if elapsed < 0:
+            # One old stamp is a message out of order. Two that rise are a clock that was set back.
+            overtaken, self._overtaken = self._overtaken, odometry.stamp
+            if elapsed > -_LONGEST_GAP and odometry.stamp <= overtaken:
+                return
+            self.clock = RobotClock(self._settings)
+        self._overtaken = math.inf
         if last and raw and 0 <= elapsed < _LONGEST_GAP:
             length = elapsed * (raw.speed + odometry.speed) / 2
             turn = elapsed * (raw.yaw_rate + odometry.yaw_rate) / 2

@@ -17,7 +17,7 @@ from .roster import Roster
 from .rules import RuleBook
 from .settings import ExecutorSettings
 from .signals import Command, Odometry, RobotStatus
-from .status import Hindrance, StatusReport, warning_of
+from .status import Hindrance, StatusReport
 from .tracker import Tracker
 
 # Metres from its hold within which a robot counts as waiting there.
@@ -129,12 +129,10 @@ class FleetExecutor:
     def forget(self, now: float) -> list[str]:
         """Take it that robots with no odometry and nothing to drive have left. Returns them."""
         roster = self._roster
-        awaited = {rule.leader for rule in self._rules.rules if self.is_busy(rule.follower)}
         gone = [
             name
             for name, each in roster.trackers.items()
-            if each.is_stale(now) and not each.commanded_to_move
-            if not each.route.legs or (each.cancelled and name not in awaited)
+            if each.is_stale(now) and not each.route.legs
         ]
         gone += [
             name
@@ -215,13 +213,15 @@ class FleetExecutor:
 
     def statuses(self, now: float) -> dict[str, RobotStatus]:
         """Of robots with a plan, accepted or not, and of reserved ones with odometry."""
-        return StatusReport(
-            self._roster, self._hindrances, self.paused, self.settings, now
-        ).statuses()
+        return self._report(now).statuses()
 
-    def warnings(self) -> dict[str, str]:
-        """What is wrong with robots that cope with it: weak brakes, or a clock."""
-        return {name: text for name, each in self._trackers.items() if (text := warning_of(each))}
+    def warnings(self, now: float) -> dict[str, str]:
+        """What someone should see to, though it stops no robot: weak brakes or a clock, say."""
+        return self._report(now).warnings()
+
+    def _report(self, now: float) -> StatusReport:
+        late = self._crossings.overtaken_by
+        return StatusReport(self._roster, self._hindrances, late, self.paused, self.settings, now)
 
     def memory(self, now: float) -> Memory:
         """All that another executor needs to `recall` in order to take over. It is cheap."""

@@ -21,7 +21,9 @@ _SAME_POSE = 1e-4
 
 def _is_fidget(route: Route, pose: Pose, tolerance: float) -> bool:
     vehicle, length = route.vehicle, route.end - route.start
-    if not is_within(relative(route.goal, pose), tolerance):
+    miss = relative(route.goal, pose)
+    # On a long body, a small angle is a long way.
+    if not is_within(miss, tolerance) or displacement(vehicle, miss) > 2.5 * tolerance:
         return False
     gain = displacement(vehicle, relative(route.goal, route.pose_at(route.start)))
     # A robot that cannot reverse needs a whole circle.

@@ -6,7 +6,7 @@ import dataclasses
 from typing import NamedTuple
 
 from ..model import Pose
-from .bystander import Bystander
+from .bystander import Bystander, Refusal
 from .roster import Roster
 from .route import Route
 from .rules import Rule
@@ -22,11 +22,14 @@ class RobotMemory(NamedTuple):
     cancelled: bool
     ordered: bool
     """Whether its plan had a passing order."""
+    off_path: bool
+    close: list[str]
+    """The robots from which its plan may keep less than the clearance."""
 
 
 class BystanderMemory(NamedTuple):
     route: Route
-    refusal: str
+    refusal: Refusal | None
     placed: bool
 
 
@@ -43,7 +46,13 @@ def remembered(
 ) -> tuple[dict[str, RobotMemory], dict[str, BystanderMemory]]:
     robots = {
         name: RobotMemory(
-            each.route, each.reached, each.pose, each.cancelled, roster.has_order(name)
+            route=each.route,
+            reached=each.reached,
+            pose=each.pose,
+            cancelled=each.cancelled,
+            ordered=roster.has_order(name),
+            off_path=each.off_path,
+            close=roster.close_to(name),
         )
         for name, each in roster.trackers.items()
     }
@@ -60,16 +69,29 @@ def restore(memory: Memory, roster: Roster, settings: ExecutorSettings, now: flo
     """Fill the roster, and return the rules that still hold."""
     age = now - memory.time
     expired = not 0 <= age <= settings.max_plan_age
-    for name, (route, reached, pose, cancelled, _) in memory.robots.items():
+    for name, (route, reached, pose, cancelled, _, off_path, _) in memory.robots.items():
         route = dataclasses.replace(route, legs=route.between(reached, route.end))
         roster.trackers[name] = tracker = Tracker(route, settings)
         tracker.assumed_pose, tracker.cancelled = pose, cancelled
+        if off_path:
+            # It was being stopped, so a pose that is far ahead is no more believed than it was.
+            speed = route.vehicle.max_speed
+            tracker.found_before = reached + speed**2 / (2 * tracker.driver.brakes.declared)
         if expired and route.legs and not cancelled:
             tracker.cancelled, tracker.remark = True, f"no executor ran for {age:.0f} s"
     for name, (route, refusal, placed) in memory.bystanders.items():
         roster.bystanders[name] = Bystander(route, settings, refusal, placed)
     known = [name for name, each in memory.robots.items() if each.ordered]
     known += [name for name, each in memory.bystanders.items() if not each.refusal]
-    roster.note_plan(known, known, close=None)
+    close = [(name, other) for name, each in memory.robots.items() for other in each.close]
+    roster.note_plan(known, known, close)
     roster.note_plan({*memory.robots, *memory.bystanders} - {*known})
     return [] if expired else memory.rules
+
+
+def after_cancel(memory: Memory) -> Memory:
+    robots = {
+        name: each._replace(cancelled=each.cancelled or bool(each.route.legs))
+        for name, each in memory.robots.items()
+    }
+    return memory._replace(robots=robots, rules=[])

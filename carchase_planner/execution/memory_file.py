@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..model import InputError, Pose, Vehicle
+from .bystander import Refusal
 from .leg import Arc, Leg, Schedule
 from .memory import BystanderMemory, Memory, RobotMemory
 from .route import Route
@@ -95,8 +96,12 @@ class MemoryFile:
                 for name, (reached, pose, *rest) in fleet["robots"].items()
             }
             bystanders = {
-                name: BystanderMemory(_read_route(parts[_ROUTE + name]), *rest)
-                for name, rest in fleet["bystanders"].items()
+                name: BystanderMemory(
+                    _read_route(parts[_ROUTE + name]),
+                    Refusal(refusal[0], Pose(*refusal[1])) if refusal else None,
+                    placed,
+                )
+                for name, (refusal, placed) in fleet["bystanders"].items()
             }
             rules = [Rule(*each) for each in parts[_RULES]]
             return Memory(fleet["time"], fleet["paused"], robots, bystanders, rules), fleet["note"]

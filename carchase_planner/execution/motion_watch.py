@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..model import Pose
+from ..model import Pose, Vehicle
 from .planar import advance
 from .signals import Odometry
 
@@ -18,6 +18,8 @@ _PUSH_AFTER, _STUCK_AFTER = 0.6, 3.0
 _MOST_PUSH, _PUSH_RISE, _PUSH_FALL = 0.25, 0.15, 0.1
 # The metres and seconds over which the pose is held against the wheels.
 _LAP_LENGTH, _LAP_TIME = 0.3, 0.5
+# Seconds that a probe lasts, and from one to the next.
+_PROBE_TIME, _PROBE_PERIOD = 0.25, 1.0
 
 
 class MotionWatch:
@@ -31,6 +33,8 @@ class MotionWatch:
         self._lap_time = 0.0
         self._reckoned = Pose(0.0, 0.0, 0.0)
         self._slipped_laps = 0
+        self._last_pose: Pose | None = None
+        self._unchanged_for = self._probing_for = 0.0
 
     @property
     def slipping(self) -> bool:
@@ -41,12 +45,30 @@ class MotionWatch:
     def stuck(self) -> bool:
         return self._standing_time > _STUCK_AFTER or self.slipping
 
+    @property
+    def may_be_blind(self) -> bool:
+        """With a pose that is the same to the last digit, it may be odometry that has hung."""
+        return self.stuck and self._unchanged_for > _STUCK_AFTER / 2
+
+    def probe(self, vehicle: Vehicle, period: float) -> float:
+        """The speed of brief nudges to and fro, which get a robot that does move nowhere."""
+        self._probing_for += period
+        turn = self._probing_for / _PROBE_PERIOD
+        if vehicle.forward_only:
+            # It cannot come back, so the nudges grow ever rarer.
+            turn = 4 * math.log1p(turn / 4)
+            since = self._probing_for - 4 * _PROBE_PERIOD * math.expm1(int(turn) / 4)
+            return _MOST_PUSH * (since < _PROBE_TIME)
+        speed = min(_MOST_PUSH, vehicle.max_speed, vehicle.reverse_speed)
+        return speed * (-1.0 if int(turn) % 2 else 1.0) * (turn % 1 < _PROBE_TIME / _PROBE_PERIOD)
+
     def reset(self) -> None:
         self.push = self._standing_time = 0.0
         self._slipped_laps, self._lap_pose, self.frozen = 0, None, False
 
     def note(self, odometry: Odometry, commanded: float, period: float, in_earnest: bool) -> None:
         """`odometry` is as measured. Creeping while the wheels come round is not `in_earnest`."""
+        self._unchanged_for += period
         gain = min(period / _SMOOTHING, 1.0)
         self._commanded += gain * (commanded - self._commanded)
         self._measured += gain * (odometry.speed - self._measured)
@@ -62,8 +84,10 @@ class MotionWatch:
         self._compare_pose(odometry, commanded, period)
 
     def note_pose(self, pose: Pose) -> None:
-        if self.frozen and pose != self._lap_pose:
-            self.reset()
+        if pose != self._last_pose:
+            if self.frozen or self.may_be_blind:
+                self.reset()
+            self._last_pose, self._unchanged_for, self._probing_for = pose, 0.0, 0.0
 
     def _compare_pose(self, odometry: Odometry, commanded: float, period: float) -> None:
         speed = min(odometry.speed, commanded, key=abs)

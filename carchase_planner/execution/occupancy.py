@@ -53,6 +53,9 @@ class Occupancy:
         if tracker.manoeuvre:
             error = math.inf
             reach = float(np.hypot(*(tracker.manoeuvre.claim[:, :2] - tracker.pose[:2]).T).max())
+        elif tracker.unseen is not None:
+            error = math.inf
+            reach = float(np.hypot(*(tracker.unseen[:, :2] - tracker.unseen[0, :2]).T).max())
         elif tracker.odometry and not tracker.commanded_to_move:
             reach = max(reach, tracker.driver.pilot.braking_room(abs(tracker.odometry.speed)))
         stray = tracker.off_path and tracker.path_error > LOST * self._settings.max_path_error
@@ -92,8 +95,8 @@ class Occupancy:
             planned = bodies(vehicle, robot.planned_pose(self._now))
         else:
             planned = bodies(vehicle, robot.route.pose_at(robot.progress))
-            if robot.manoeuvre:
-                own = np.vstack([own, robot.manoeuvre.claim])
+            if (more := robot.manoeuvre.claim if robot.manoeuvre else robot.unseen) is not None:
+                own = np.vstack([own, more])
                 return Claim(own, np.repeat(planned, len(own), axis=0))
             if robot.under_way and robot.route.legs:
                 ahead = self.forecast(name)

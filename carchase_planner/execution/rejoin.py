@@ -165,8 +165,9 @@ class _Search:
         indices = np.repeat(batch, len(gears) * len(_STEERING))
         parents = self.nodes[indices]
         onward = gear == query.leg.direction
-        # The last step is cut short, to end at the stop.
-        metres = np.where(onward, np.clip(query.stop - parents["place"], step / 10, step), step)
+        # A step towards the stop is cut short to end there.
+        to_stop = (query.stop - parents["place"]) * np.where(onward, 1, -1)
+        metres = np.where(onward | (to_stop > step / 10), np.clip(to_stop, step / 10, step), step)
         nodes = np.zeros(len(indices), _NODE)
         nodes["parent"], nodes["length"] = indices, gear * metres
         bends = [query.leg.arc_at(each).curvature for each in self.nodes["place"][batch].tolist()]

@@ -45,22 +45,22 @@ class Roster:
         self,
         moved: Iterable[str],
         considered: Iterable[str] = (),
-        close: Iterable[tuple[str, str]] | None = (),
+        close: Iterable[tuple[str, str]] = (),
     ) -> None:
         """The robots `moved` have new routes, which keep clear of those `considered`.
 
-        Between the `close` pairs they keep less than the clearance. With None, any pair may.
+        Between the `close` pairs they keep less than the clearance.
         """
         serial, known = next(self._serials), frozenset(considered)
         neighbours: dict[str, set[str]] = {}
-        for name, other in close or ():
+        for name, other in close:
             neighbours.setdefault(name, set()).add(other)
         for name in moved:
             earlier = []
             if name in self.trackers and name in self._sources:
                 splice = self.trackers[name].route.splice
                 earlier = [each._replace(end=min(each.end, splice)) for each in self._ahead(name)]
-            near = known if close is None else frozenset(neighbours.get(name, ()))
+            near = frozenset(neighbours.get(name, ()))
             self._sources[name] = [*earlier, _Source(serial, known, near)]
 
     def _ahead(self, name: str) -> list[_Source]:
@@ -81,6 +81,9 @@ class Roster:
     def are_close(self, name: str, other: str) -> bool:
         pairs = (name, other), (other, name)
         return any(second in each.close for first, second in pairs for each in self._sources[first])
+
+    def close_to(self, name: str) -> list[str]:
+        return [other for each in self._sources[name] for other in each.close]
 
     def has_order(self, name: str) -> bool:
         return all(each.considered for each in self._ahead(name))

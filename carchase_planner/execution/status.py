@@ -25,17 +25,11 @@ class Hindrance(NamedTuple):
     """Seconds, if it is a body that is in the way and not a rule."""
 
 
-def warning_of(robot: Tracker | Bystander) -> str:
-    """What someone should see to, though the robot copes."""
-    warnings = [robot.estimator.clock.warning]
-    if isinstance(robot, Tracker):
-        warnings.insert(0, robot.driver.brakes.warning)
-    return "; ".join(filter(None, warnings))
-
-
 class StatusReport(NamedTuple):
     roster: Roster
     hindrances: Mapping[str, Hindrance]
+    overtaken_by: Mapping[str, str]
+    """For robots on the floor of a reserved one that may come before they have left it."""
     paused: bool
     settings: ExecutorSettings
     now: float
@@ -47,6 +41,20 @@ class StatusReport(NamedTuple):
                 statuses[name] = _bystander_status(each, self.now)
         return statuses
 
+    def warnings(self) -> dict[str, str]:
+        found = {name: self._warning(name) for name in self.roster.trackers}
+        for name, each in self.roster.bystanders.items():
+            if each.is_stranded(self.now):
+                found[name] = "it stands far behind its trajectory, and nothing here drives it"
+        return {name: text for name, text in found.items() if text}
+
+    def _warning(self, name: str) -> str:
+        tracker, other = self.roster.trackers[name], self.overtaken_by.get(name)
+        late = other and f"it may not be out of the way of {other} in time, so hold that back"
+        return "; ".join(
+            filter(None, [late, tracker.driver.brakes.warning, tracker.estimator.clock.warning])
+        )
+
     def _status(self, name: str) -> RobotStatus:
         tracker, hindrance = self.roster.trackers[name], self.hindrances.get(name)
         route, delay = tracker.route, 0.0
@@ -55,10 +63,13 @@ class StatusReport(NamedTuple):
             schedule = route.legs[0].schedule or route.schedule
             delay = max(self.now - schedule.time_at(tracker.reached), 0.0)
         lasting = bool(hindrance and hindrance.obstructed_for > _BLOCKED_AFTER)
+        lasting = lasting and not self._is_explained(name)
+        if hindrance and (bystander := self.roster.bystanders.get(hindrance.robot)):
+            lasting |= bystander.is_stranded(self.now)
         state, detail = _fault(tracker, self.settings, self.now) or _activity(
-            tracker, hindrance, lasting and not self._is_explained(name), self.paused, self.now
+            tracker, hindrance, lasting, self.paused, self.now
         )
-        detail = "; ".join(filter(None, [detail, warning_of(tracker)]))
+        detail = "; ".join(filter(None, [detail, self._warning(name)]))
         return RobotStatus(state, detail, route.end - tracker.progress, delay, tracker.path_error)
 
     def _is_explained(self, name: str) -> bool:
@@ -88,6 +99,11 @@ def _fault(
         return RobotState.OFF_PATH, f"stopped, {where} its path. {advice}"
     if odometry is None:
         return RobotState.STALE_ODOMETRY, "no odometry yet"
+    if tracker.unseen is not None:
+        return RobotState.STALE_ODOMETRY, (
+            "it braked without odometry, so its way on from where it was last seen is kept free "
+            "until it is seen again, or ~/forget is called"
+        )
     if not tracker.route.legs or not tracker.is_stale(now):
         return None
     if tracker.driver.watch.frozen:
@@ -135,7 +151,7 @@ def _activity(
 def _bystander_status(bystander: Bystander, now: float) -> RobotStatus:
     route, pose = bystander.route, bystander.pose(now)
     if bystander.refusal:
-        return RobotStatus(RobotState.REFUSED, bystander.refusal, 0.0, 0.0, 0.0)
+        return RobotStatus(RobotState.REFUSED, bystander.refusal.cause, 0.0, 0.0, 0.0)
     progress, seen = bystander.progress(now)
     remaining = route.end - progress
     delay = max(now - route.schedule.time_at(progress), 0.0) if seen and remaining > 0 else 0.0

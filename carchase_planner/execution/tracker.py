@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 
-from ..model import Pose
+from ..model import FloatArray, Pose
 from .driver import Driver, Tick
 from .estimator import Estimator
 from .manoeuvre import Manoeuvre
@@ -47,6 +47,10 @@ class Tracker:
         """It has come to the end too far off, and gets a few tries at a manoeuvre onto its goal."""
         self.assumed_pose = route.pose_at(route.start)
         """Where it is taken to be until it is seen."""
+        self.unseen: FloatArray | None = None
+        """The bodies that it may fill, if it was cancelled while it braked without odometry."""
+        self.found_before = math.inf
+        """When it is first seen, it can have got no further than this along its route."""
         self.estimator = Estimator(settings)
         self.driver = Driver(route.vehicle, self.estimator, settings)
         self._settings = settings
@@ -115,6 +119,9 @@ class Tracker:
     def follow(self, route: Route, cleared: float) -> None:
         """Take a route that begins where the robot is, and leaves the old one at `cleared`."""
         self._drop_manoeuvre()
+        if not self.under_way:
+            self.driver.brakes.doubt()
+            self.driver.watch.reset()
         self.route, self.off_path, self.cancelled, self.remark = route, False, False, ""
         self.progress = self._reckoned = self._furthest = max(self.progress, route.start)
         self.reached = max(min(self.reached, cleared), route.start)
@@ -142,6 +149,8 @@ class Tracker:
         self._reckoned = self._furthest = self.progress
         self.failed_manoeuvres = 0
         self.driver.watch.reset()
+        if not self.under_way:
+            self.driver.brakes.doubt()
 
     def note_search(self) -> None:
         """A search for a manoeuvre has ended, with or without one."""
@@ -165,6 +174,10 @@ class Tracker:
         self.driver.watch.note_pose(odometry.pose)
         if last is None:
             self._pick_up(odometry)
+        if self.unseen is not None and not self.driver.watch.frozen:
+            self.unseen = None
+            if not self.route.legs:
+                self.route = self.route.parked_at(self.pose)
         elapsed = abs(odometry.stamp - last.stamp) if last else 0.0
         self._locate(elapsed)
         if self.estimator.jumps > jumps:
@@ -215,7 +228,8 @@ class Tracker:
         if displacement(route.vehicle, relative(start, odometry.pose)) > tolerance:
             places = route.places_of(odometry.pose, tolerance)
             places = places or route.places_of(odometry.pose, REJOIN_RANGE)
-            if places and places[0] <= route.schedule.distance_at(odometry.stamp) + tolerance:
+            furthest = min(route.schedule.distance_at(odometry.stamp), self.found_before)
+            if places and places[0] <= furthest + tolerance:
                 self.route = dataclasses.replace(route, legs=route.between(places[0], route.end))
                 self.progress = self.reached = self._reckoned = places[0]
         if self.route.legs:
@@ -228,6 +242,10 @@ class Tracker:
         if odometry is None or not self.route.legs or lost:
             driver.halt()
         if odometry is None or not self.route.legs:
+            return Command()
+        if self.cancelled and self.is_stale(tick.now) and not self.commanded_to_move:
+            self.unseen = self.route.sample(self.progress, self.stopping_distance)[1]
+            self._park(self.pose)
             return Command()
         if self.cancelled and self.stands(tick.now):
             # Wherever that is: a robot that has broken down would never make its planned stop.
@@ -281,13 +299,18 @@ class Tracker:
         if stop < self.route.legs[0].end:
             return
         if len(self.route.legs) == 1:
-            tolerance = self._settings.arrival_tolerance + self.estimator.uncertainty / 2
+            # Somewhat more than where none is begun: this manoeuvre must be worth its seconds.
+            tolerance = self._settings.arrival_tolerance
+            tolerance += max(tolerance / 4, self.estimator.uncertainty / 2)
             there = is_within(relative(self.route.goal, self.pose), tolerance)
             may_align = self._alignments < _MOST_ALIGNMENTS and self.route.legs[0].clearance > 0
             self.beside_goal = may_align and not there
             if not self.beside_goal:
                 self._park(self.route.goal)
             return
+        if self.route.legs[1].schedule is not self.route.legs[0].schedule:
+            # That was the goal of an earlier job.
+            self.driver.brakes.doubt()
         self.route = dataclasses.replace(self.route, legs=self.route.legs[1:])
         self.progress = self.reached = self._reckoned = self.driver.predicted = self.route.start
         self.driver.stop_for(-math.inf)
@@ -300,4 +323,5 @@ class Tracker:
             max(self.path_error, self._settings.max_sway), self._settings.max_path_error / 2
         )
         self.driver.brakes.doubt()
-        self.driver.watch.reset()
+        if not self.driver.watch.frozen:
+            self.driver.watch.reset()

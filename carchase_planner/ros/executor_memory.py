@@ -15,6 +15,7 @@ from pathlib import Path
 from rclpy.node import Node
 
 from ..execution import Memory
+from ..execution.memory import after_cancel
 from ..execution.memory_file import MemoryFile
 from ..execution.plan_faults import is_usable
 from ..model import InputError, Plan, Pose
@@ -83,9 +84,17 @@ class NodeMemory:
         self._plans.append(digest)
         return saved, handled
 
+    def amend(self, service: str) -> None:
+        """A service that is called before the first plan holds for what that may recall."""
+        if self._saved and service == "cancel":
+            self._saved = after_cancel(self._saved)
+        elif self._saved and service in ("pause", "resume"):
+            self._saved = self._saved._replace(paused=service == "pause")
+
     def save(self, memory: Memory, wait: float = 0.0) -> None:
-        """Nothing is written before the first plan, as the file may be needed then."""
-        if self._file and self._plans:
+        """Until the first plan, which may need it, the file keeps the last executor's memory."""
+        if self._file and (self._plans or (self._saved and wait)):
+            memory = self._saved or memory
             if self._writing:
                 self._writing.cancel()
             note = [*self._handled, *self._plans][-_PLANS_KEPT:], self._publishers

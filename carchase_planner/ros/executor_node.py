@@ -140,6 +140,7 @@ class ExecutorNode(GracefulNode):
         return response
 
     def _obey(self, service: str, now: float) -> str:
+        self._memory.amend(service)
         if service != "forget":
             getattr(self._fleet, service)()
             return ""
@@ -171,4 +172,4 @@ class ExecutorNode(GracefulNode):
             name: self._robots.explain(name, status, self._fleet.is_busy(name))
             for name, status in self._fleet.statuses(now).items()
         }
-        self._board.show(statuses, self._fleet.warnings(), self._memory.fault)
+        self._board.show(statuses, self._fleet.warnings(now), self._memory.fault)
