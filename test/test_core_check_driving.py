@@ -40,6 +40,12 @@ def test_neither_a_slow_stretch_nor_the_way_back_makes_up_for_a_fault():
     assert "sideways" in faults_of(t, 5, np.interp(t, [0, 10, 20], [5, 6, 5]), 0)
 
 
+def test_poses_that_are_rounded_more_coarsely_than_they_are_spaced_pass():
+    turned = np.linspace(0, 1, 2001)
+    arc = np.round([5 + np.sin(turned), 5 - np.cos(turned), turned], 3)
+    assert faults_of(20 * turned, *arc) == ""
+
+
 def test_shivering_does_not_pay_for_spinning():
     s = np.linspace(0, 1, 20_001)
     shiver = 4e-4 * (np.arange(len(s)) % 2)

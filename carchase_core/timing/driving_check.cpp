@@ -13,6 +13,8 @@ constexpr double kSlack = 1.001;
 constexpr double kSlipShare = 0.005, kRateShare = 0.01;
 // Seconds. A ramp may be a staircase of constant speeds that last this long.
 constexpr double kStair = 0.1;
+// Metres. A step this short has no curvature.
+constexpr double kNoLength = 1e-6;
 
 // The most by which any run of steps exceeds a limit. Amounts are signed, so the errors of rounded
 // samples cancel out while true excess adds up.
@@ -181,7 +183,11 @@ void check_curvature(const Vehicle& vehicle, const Track& track, const double* c
     const Move& move = track.samples[i].onward.move;
     const double stated = curvature[i] * move.length, length = std::abs(move.length);
     const double sharpest = std::max(length / radius, std::abs(move.turn));
-    faults.require(drift.add((move.turn - stated) * radius, kRateShare * length) &&
+    // Rounded poses may turn on a step of no length, which no curvature could describe.
+    const double unstated = length <= kNoLength ? move.turn * radius : 0;
+    const double share = kRateShare * length;
+    faults.require(drift.add((move.turn - stated) * radius, std::min(unstated, 0.0) - share,
+                             std::max(unstated, 0.0) + share) &&
                        std::abs(stated) <= sharpest * (1 + kRateShare),
                    "has a curvature that its poses contradict", track.samples[i].time);
   }
