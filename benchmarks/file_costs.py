@@ -27,7 +27,7 @@ from carchase_planner.formats import save_map
 
 READ = """
 import sys, time, carchase_planner
-from carchase_planner.cli.benchmark.memory import PeakMeter
+from carchase_planner.benchmark.memory import PeakMeter
 began = time.process_time()
 getattr(carchase_planner, sys.argv[1])(sys.argv[2])
 print(f"{time.process_time() - began:.2f} s | {PeakMeter().peak_bytes() / 1e6:.0f} MB")

@@ -50,7 +50,7 @@ def start_node(namespace):
 @pytest.fixture
 def probe(namespace):
     """A `Probe` node of the test's own in the namespace."""
-    from ros_probe import Probe
+    from helpers.ros_probe import Probe
 
     with Probe(namespace) as node:
         yield node

@@ -6,12 +6,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from file_samples import carchase
 
 from carchase_planner import Status
 from carchase_planner.model.options import OPTION_SPECS
 
-ROOT = Path(__file__).parent.parent
+from helpers import ROOT
+from helpers.file_samples import carchase
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -4,12 +4,12 @@ import ast
 import re
 import subprocess
 import sys
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
+from helpers import ROOT
+
 MANIFEST = ElementTree.parse(ROOT / "package.xml").getroot()
 OWN = {"carchase", "carchase_planner"}
 # Without ROS, whether or not this machine has it.

@@ -7,18 +7,19 @@ import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from ..benchmark import report
+from ..benchmark.instances import GROUPINGS, find_groups
+from ..benchmark.paper import paper_settings, paper_tables
+from ..benchmark.peer import Peer
+from ..benchmark.records import PEER, Result
+from ..benchmark.runner import Runner
+from ..benchmark.sheet import save_sheet
+from ..formats.pictures import picture_suffix
 from ..model import InputError, Options
-from .benchmark import report
-from .benchmark.instances import GROUPINGS, find_groups
-from .benchmark.paper import paper_settings, paper_tables
-from .benchmark.peer import Peer
-from .benchmark.records import PEER, Result
-from .benchmark.runner import Runner
-from .benchmark.settings import compared_settings
-from .benchmark.sheet import save_sheet
+from .comparisons import compared_settings
 from .console import say
 from .flags import add_option_flags, chosen_options
-from .outputs import check_outputs, picture_suffix
+from .outputs import check_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -112,7 +113,7 @@ def run(args: argparse.Namespace) -> int:
             save_sheet(results, args.csv)
         if args.plot:
             # Only now: Matplotlib would count towards the peak memory of every run.
-            from .benchmark.plot import save_plot
+            from ..benchmark.plot import save_plot
 
             save_plot(results, args.plot)
     finally:

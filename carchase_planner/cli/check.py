@@ -6,8 +6,9 @@ import argparse
 
 from ..checker import check_plan
 from ..formats import load_plan, load_scenario
+from ..formats.text.display import counted
 from ..model.options import OPTION_SPECS
-from .console import counted, say
+from .console import say
 from .flags import add_option_flags, chosen_options
 
 CHECK_OPTIONS = ("clearance", "start_tolerance", "allow_unknown", "occupied_threshold")

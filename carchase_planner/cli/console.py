@@ -5,12 +5,8 @@ from __future__ import annotations
 import sys
 from typing import TextIO
 
+from ..formats.text.display import counted, printable
 from ..model import Plan
-
-
-def printable(text: str) -> str:
-    """The text with control characters spelt out, so that a name cannot steer a terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 def say(text: str, stream: TextIO | None = None) -> None:
@@ -21,10 +17,6 @@ def say(text: str, stream: TextIO | None = None) -> None:
 
 def say_error(text: str) -> None:
     say(f"carchase: {text}", sys.stderr)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def describe_plan(plan: Plan) -> str:

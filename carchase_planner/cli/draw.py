@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 
 from ..formats import load_plan, load_scenario
-from .outputs import check_outputs, picture_suffix
+from ..formats.pictures import picture_suffix
+from .outputs import check_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
     picture_suffix(args.output)
     scenario = load_scenario(args.scenario)
     trajectories = load_plan(args.plan).trajectories if args.plan else []
-    from .drawing import save_picture
+    from ..drawing import save_picture
 
     save_picture(scenario, trajectories, args.output, title=args.title)
     return 0

@@ -6,9 +6,9 @@ import argparse
 import shlex
 from pathlib import Path
 
+from ..execution.simulation.walls import OBSTACLE_SPECS
 from ..formats import load_scenario, save_scenario, write_text
-from ..formats.gazebo import gazebo_files
-from ..formats.walls import OBSTACLE_SPECS
+from ..gazebo.world import gazebo_files
 from ..model import InputError, Options
 from .console import say
 from .flags import add_option_flags, chosen_options

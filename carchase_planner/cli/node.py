@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..ros.planner_node import PlannerNode
+    from ..ros.planner.node import PlannerNode
     from ..ros.running import run_node
 
     served_map = load_map(args.map) if args.map else None

@@ -3,21 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Iterable
 
 from ..formats import check_writable
 from ..formats.atomic import PathLike
 from ..model import InputError
-
-PICTURE_SUFFIXES = (".png", ".svg", ".gif")
-
-
-def picture_suffix(path: PathLike, allowed: Sequence[str] = PICTURE_SUFFIXES) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in allowed:
-        raise InputError(f"cannot draw {path}: the name must end in {' or '.join(allowed)}")
-    return suffix
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:

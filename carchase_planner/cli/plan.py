@@ -5,11 +5,12 @@ from __future__ import annotations
 import argparse
 
 from ..formats import load_scenario
+from ..formats.pictures import picture_suffix
 from ..model import InputError, Status
 from ..planner import plan_fleet
 from .console import describe_plan, say
 from .flags import add_option_flags, chosen_options
-from .outputs import check_outputs, picture_suffix
+from .outputs import check_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     if plan.solved and args.output:
         plan.save(args.output)
     if plan.solved and args.picture:
-        from .drawing import save_picture
+        from ..drawing import save_picture
 
         save_picture(scenario, plan.trajectories, args.picture)
     say(describe_plan(plan))

@@ -12,12 +12,13 @@ import yaml
 
 from ..execution import DriveReport, ExecutorSettings, SimulatorSettings
 from ..formats import load_scenario
+from ..formats.pictures import picture_suffix
 from ..model import Plan, Status
 from ..model.options import OPTION_SPECS, OptionSpec
 from ..ros.processes import private_domain, running_command
 from .console import say
 from .flags import add_option_flags, chosen_options
-from .outputs import check_outputs, picture_suffix
+from .outputs import check_outputs
 from .simulator import drive
 
 # Should a real fleet ever come to share the domain, it still shares no topic for commands.
@@ -80,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
     if _may_write(args.output, report):
         Plan(Status.SOLVED, "driven in simulation", trajectories=report.driven).save(args.output)
     if _may_write(args.picture, report):
-        from .drawing import save_picture
+        from ..drawing import save_picture
 
         save_picture(scenario, report.driven, args.picture)
     say(report.summary())

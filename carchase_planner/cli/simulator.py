@@ -23,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | None:
     """Be the robots of a planner node and an executor node. None if there is no plan."""
     from ..ros.running import ros_context
-    from ..ros.simulation import Simulation
-    from ..ros.simulator_node import SimulatorNode
+    from ..ros.simulator.lockstep import Simulation
+    from ..ros.simulator.node import SimulatorNode
 
     with ros_context(ros_args):
         node = SimulatorNode(scenario, stepped=True)
@@ -41,7 +41,7 @@ def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | None:
 
 def run(args: argparse.Namespace) -> int:
     from ..ros.running import run_node
-    from ..ros.simulator_node import SimulatorNode
+    from ..ros.simulator.node import SimulatorNode
 
     scenario = load_scenario(args.scenario)
     if not args.drive:

@@ -1,12 +1,12 @@
 """Drives robots along a plan, and simulates robots to drive. Imports no ROS."""
 
-from .closed_loop import ClosedLoop, simulate_plan
-from .executor import FleetExecutor
-from .memory import Memory
-from .report import DriveReport, RobotReport
+from .ordering.executor import FleetExecutor
+from .ordering.memory import Memory
 from .settings import ExecutorSettings, SimulatorSettings
 from .signals import Command, Odometry, RobotState, RobotStatus
-from .simulator import FleetSimulator
+from .simulation.closed_loop import ClosedLoop, simulate_plan
+from .simulation.report import DriveReport, RobotReport
+from .simulation.simulator import FleetSimulator
 
 __all__ = [
     "ClosedLoop",

@@ -18,7 +18,7 @@ _CORNERS = np.array([[1.0, 1.0, -1.0, -1.0], [1.0, -1.0, 1.0, -1.0]])[:, :, None
 _CHUNK = 64
 
 
-def bodies(vehicle: Vehicle, poses: ArrayLike) -> FloatArray:
+def footprints(vehicle: Vehicle, poses: ArrayLike) -> FloatArray:
     """The boxes that a vehicle fills at rows of (x, y, yaw)."""
     x, y, yaw = np.asarray(poses, float).reshape(-1, 3).T
     shift = (vehicle.front - vehicle.back) / 2

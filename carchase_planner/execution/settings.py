@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ..formats.chassis import STEERING_RESERVE
 from ..model.options import Settings, number_option
+
+STEERING_RESERVE = 0.15
+"""The fraction by which a simulated robot can curve more tightly than `turning_radius`."""
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """Reads and writes scenarios, maps and plans. Every fault is an `InputError` that says where."""
 
 from .atomic import atomic_write, check_writable, write_text
-from .maps import load_map, save_map
-from .plans import load_plan, save_plan
-from .scenario_reader import load_scenario
-from .scenario_writer import save_scenario
+from .maps.map_server import load_map, save_map
+from .plans.files import load_plan, save_plan
+from .scenarios.reader import load_scenario
+from .scenarios.writer import save_scenario
 
 __all__ = [
     "atomic_write",

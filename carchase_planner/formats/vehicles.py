@@ -7,7 +7,7 @@ from typing import Any
 
 from ..model import Vehicle
 from ..model.validation import vehicle_fault
-from .field import Field
+from .text.field import Field
 
 _REQUIRED = ("front", "back", "width", "turning_radius", "max_speed")
 _OPTIONAL = tuple(each.name for each in dataclasses.fields(Vehicle) if each.name not in _REQUIRED)

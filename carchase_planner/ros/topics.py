@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ..model import InputError
+from ..model.options import OptionSpec
 
 PLAN_SERVICE = "plan_fleet"
 PLAN_ACTION = "compute_fleet_plan"
 PLAN_TOPIC = "fleet_plan"
+STATUS_TOPIC = "fleet_status"
 MAP_TOPIC = "map"
 PATH_TOPIC = "path"
 MARKER_TOPIC = "fleet_markers"
@@ -27,6 +29,11 @@ SERVING = QoSProfile(depth=200)
 SERVING_RESULTS = QoSProfile(depth=50)
 # DDS hands every reply to every client, and those for others can push out a client's own.
 CALLS = QoSProfile(depth=400)
+STAMPED = OptionSpec("enable_stamped_cmd_vel", False, "Commands are TwistStamped, not Twist")
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Hears reliable and best-effort publishers alike."""
+TF_TOPIC = "/tf"
+TF_STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _RELATIVE_NAME = re.compile(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 # The middleware's 255 characters, less its own prefixes.

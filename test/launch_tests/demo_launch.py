@@ -5,11 +5,12 @@ import unittest
 import launch
 import launch_testing.actions
 import launch_testing.asserts
-from node_scenes import ROOT
-from ros_probe import Probe
 from visualization_msgs.msg import MarkerArray
 
 from carchase_planner.ros.running import ros_context
+
+from helpers import ROOT
+from helpers.ros_probe import Probe
 
 
 def generate_test_description():

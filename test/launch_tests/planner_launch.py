@@ -10,13 +10,15 @@ from launch_testing import post_shutdown_test
 from launch_testing.actions import ReadyToTest
 from launch_testing.asserts import assertExitCodes
 from nav_msgs.msg import OccupancyGrid
-from node_scenes import ROOT, ask
 from rcl_interfaces.srv import GetParameters
-from ros_probe import Probe
 
 from carchase_planner import check_plan, load_scenario
 from carchase_planner.ros.client import make_request
 from carchase_planner.ros.running import ros_context
+
+from helpers import ROOT
+from helpers.node_requests import ask
+from helpers.ros_probe import Probe
 
 
 def generate_test_description():

@@ -1,0 +1,1 @@
+"""Plans sets of scenarios, beside a peer if there is one, and tabulates the results."""

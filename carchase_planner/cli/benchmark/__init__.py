@@ -1,1 +1,0 @@
-"""What `carchase bench` is made of."""

@@ -1,0 +1,64 @@
+"""The GIF of a fleet driving."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from PIL import Image, ImageColor
+
+from ..formats import atomic_write
+from ..formats.atomic import PathLike
+from .fleet import ARROW, BODY
+from .stage import Stage
+from .style import FLOOR, INK, UNKNOWN
+
+_FRAME_MS = 60
+_MOST_FRAMES = 160
+_PAUSES_MS = (600, 1500)
+_TRAIL_FRAMES = 14
+_NO_DITHER = getattr(Image, "Dither", Image).NONE  # The constant moved in Pillow 9.1.
+
+
+def _palette(typical: Image.Image) -> Image.Image:
+    """One palette for all frames: no flicker, and what stands still costs no bytes."""
+    exact = [part for name in ("white", FLOOR, UNKNOWN, INK) for part in ImageColor.getrgb(name)]
+    palette = typical.quantize(250, method=1)
+    palette.putpalette(exact + (palette.getpalette() or [])[: 3 * 250])
+    return palette
+
+
+def save_animation(stage: Stage, path: PathLike) -> None:
+    """Plays in real time, or faster where that would take more than ten seconds."""
+    fleet = stage.fleet
+    count = min(_MOST_FRAMES, int(np.ceil(fleet.duration * 1000 / _FRAME_MS)) + 1)
+    times = np.linspace(0, fleet.duration, count)
+    poses = fleet.poses_at(times)
+    stage.lines(fleet.paths, alpha=0.22, weight=0.8)
+    stage.goals()
+    canvas: Any = stage.canvas  # Matplotlib does not annotate it.
+    canvas.draw()
+    backdrop = canvas.copy_from_bbox(stage.figure.bbox)
+    trails = stage.lines([], alpha=0.85, weight=1.5)
+    bodies, arrows = stage.bodies(poses[:, 0])
+    clock = stage.note("")
+
+    def frame(index: int) -> Image.Image:
+        canvas.restore_region(backdrop)
+        trails.set_segments(list(poses[:, max(0, index - _TRAIL_FRAMES) : index + 1, :2]))
+        bodies.set_verts(list(fleet.shapes(BODY, poses[:, index])))
+        arrows.set_verts(list(fleet.shapes(ARROW, poses[:, index])))
+        clock.set_text(f"{times[index]:.1f} s")
+        for artist in (trails, bodies, arrows, clock):
+            stage.figure.draw_artist(artist)
+        pixels = np.asarray(canvas.buffer_rgba())
+        return Image.fromarray(pixels).convert("RGB")
+
+    palette = _palette(frame(count // 3))
+    first, *rest = (frame(i).quantize(palette=palette, dither=_NO_DITHER) for i in range(count))
+    durations = [_PAUSES_MS[0], *[_FRAME_MS] * (count - 2), _PAUSES_MS[1]]
+    with atomic_write(path) as stream:
+        if rest:
+            first.save(stream, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
+        else:
+            first.save(stream, "GIF")

@@ -1,0 +1,118 @@
+"""The figure on which a fleet is drawn, still or moving."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from ..model import DiscMap, FloatArray, GridMap
+from .fleet import ARROW, BODY, Fleet
+from .site import choose_view, draw_site
+from .style import MUTED, literal
+
+_LARGEST_INCHES = (9.0, 7.5)
+_NARROWEST_INCHES = 5.5
+_MOST_NAMED = 40
+_CROWD = 200
+_LONGEST_NAME = 24
+
+
+class Stage:
+    """The map and a title. Without `rulers`, the map fills the picture."""
+
+    def __init__(
+        self, site: GridMap | DiscMap, fleet: Fleet, title: str, dpi: int, *, rulers: bool
+    ) -> None:
+        self.fleet = fleet
+        body_length = float(np.median(fleet.sizes[:, 0]))
+        view = choose_view(site, fleet.points(), body_length)
+        metres = np.ptp(view, axis=0)
+        inches_per_metre = float((_LARGEST_INCHES / metres).min())
+        width, height = metres * inches_per_metre
+        digits = len(f"{np.abs(view[:, 1]).max():.0f}")
+        left, bottom, right = (0.5 + 0.08 * digits, 0.5, 0.3) if rulers else (0.12, 0.12, 0.12)
+        whole = (max(left + width + right, _NARROWEST_INCHES), bottom + height + 0.4)
+        left += (whole[0] - (left + width + right)) / 2
+        self.figure = Figure(whole, dpi=dpi)
+        self.canvas = FigureCanvasAgg(self.figure)
+        self.axes = self.figure.add_axes(
+            (left / whole[0], bottom / whole[1], width / whole[0], height / whole[1])
+        )
+        draw_site(self.axes, site, view, max(width, height) * dpi)
+        if rulers:
+            self.axes.ticklabel_format(style="plain", useOffset=False)
+            self.axes.locator_params(axis="x", nbins=max(2, min(10, int(width))))
+            self.axes.set(xlabel="x (m)", ylabel="y (m)")
+        else:
+            self.axes.set(xticks=[], yticks=[])
+        self._heading_height = 1 - 0.26 / whole[1]
+        self.figure.text(0.015, self._heading_height, literal(title), size=11, weight="bold")
+        self.crowded = len(fleet.names) > _CROWD
+        body_points = body_length * inches_per_metre * 72
+        self.line_width = float(np.clip(body_points / 14, 0.35 if self.crowded else 0.9, 1.6))
+
+    def note(self, text: str) -> Text:
+        """Text across from the title."""
+        return self.figure.text(0.985, self._heading_height, text, ha="right", color=MUTED)
+
+    def _colours(self, alpha: float) -> FloatArray:
+        return np.column_stack([self.fleet.colours, np.full(len(self.fleet.colours), alpha)])
+
+    def _shapes(self, outline: FloatArray, poses: FloatArray, **looks: Any) -> PolyCollection:
+        shapes = PolyCollection(list(self.fleet.shapes(outline, poses)), **looks)
+        self.axes.add_collection(shapes, autolim=False)
+        return shapes
+
+    def lines(self, paths: Sequence[FloatArray], alpha: float, weight: float) -> LineCollection:
+        lines = LineCollection(
+            paths, colors=self._colours(alpha), linewidths=weight * self.line_width, zorder=2
+        )
+        lines.set_capstyle("round")
+        self.axes.add_collection(lines, autolim=False)
+        return lines
+
+    def goals(self) -> None:
+        poses, width = self.fleet.goals, 0.8 * self.line_width
+        fill, edge = self._colours(0.12), self._colours(1)
+        self._shapes(BODY, poses, facecolors=fill, edgecolors=edge, linewidths=width, zorder=3)
+        self._shapes(ARROW, poses, facecolors=self._colours(0.7), linewidths=0, zorder=3)
+
+    def bodies(self, poses: FloatArray) -> tuple[PolyCollection, PolyCollection]:
+        """The solid bodies, and the arrows on them."""
+        colours, width = self.fleet.colours, 0.5 * self.line_width
+        return (
+            self._shapes(
+                BODY,
+                poses,
+                facecolors=colours,
+                edgecolors=0.6 * colours,
+                linewidths=width,
+                zorder=4,
+            ),
+            self._shapes(ARROW, poses, facecolors="white", linewidths=0, zorder=5),
+        )
+
+    def names(self) -> None:
+        """Label the starts, unless there are too many to read."""
+        fleet = self.fleet
+        if len(fleet.names) > _MOST_NAMED:
+            return
+        bodies = fleet.shapes(BODY, fleet.starts)
+        for name, body, colour in zip(fleet.names, bodies, fleet.colours, strict=True):
+            self.axes.annotate(
+                literal(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"),
+                (body[:, 0].mean(), body[:, 1].max()),
+                xytext=(0, 2.5),
+                textcoords="offset points",
+                ha="center",
+                size=7,
+                color=tuple(0.7 * colour),
+                bbox={"boxstyle": "round,pad=0.12", "fc": "white", "lw": 0, "alpha": 0.75},
+                zorder=6,
+            )

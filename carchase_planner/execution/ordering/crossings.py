@@ -1,0 +1,199 @@
+"""Keeps robots off floor that a reserved robot is to use, unless they will clear it in time.
+
+Such a robot obeys no passing order of ours. So ours go first only if they are sure to be through
+before it comes, and otherwise wait until it has passed.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import FloatArray
+from ..control.tracker import Tracker
+from ..settings import ExecutorSettings
+from .bystander import Bystander
+from .conflicts import Conflict, Stretch, StretchIndex
+
+# Paths are compared at this many places in each `Path.spacing`.
+_FINENESS = 3
+# A drive is allowed this many times its expected seconds, and this many more.
+_TIME_FACTOR, _TIME_MARGIN = 1.25, 1.0
+
+
+class _Deadlines(NamedTuple):
+    """Places on a robot's path, rising, with when another robot may need each, and which."""
+
+    places: FloatArray
+    times: FloatArray
+    owners: list[str]
+
+    def beyond(self, place: float) -> _Deadlines:
+        first = int(np.searchsorted(self.places, place, "right"))
+        return _Deadlines(self.places[first:], self.times[first:], self.owners[first:])
+
+
+class Crossings:
+    def __init__(self, bystanders: Mapping[str, Bystander], settings: ExecutorSettings) -> None:
+        self.overtaken_by: dict[str, str] = {}
+        """For each robot that is on shared floor and too slow, the robot that may come first."""
+        self._bystanders, self._settings = bystanders, settings
+        self._conflicts: dict[str, dict[str, Conflict]] = {}
+        # Where a robot's stretch of shared floor begins and ends, once it is too late to wait.
+        self._entered: dict[str, tuple[float, float]] = {}
+
+    def involve(self, bystander: str) -> bool:
+        return any(bystander in each for each in self._conflicts.values())
+
+    def forget_robot(self, name: str) -> None:
+        """For a robot that has a new path, or none."""
+        self._entered.pop(name, None)
+        self.overtaken_by.pop(name, None)
+        for conflicts in (self._conflicts.pop(name, {}), *self._conflicts.values()):
+            conflicts.pop(name, None)
+
+    def find(self, trackers: Mapping[str, Tracker], others: Iterable[str], now: float) -> None:
+        """Compare the paths of those robots with those of the named bystanders."""
+        paths = {name: self._bystanders[name].path for name in others}
+        stretch_index = StretchIndex(
+            {
+                name: Stretch(path, self._bystanders[name].progress(now)[0], path.end)
+                for name, path in paths.items()
+                if path.segments
+            },
+            _FINENESS,
+        )
+        for name, tracker in trackers.items():
+            path = tracker.path
+            if not path.segments:
+                continue
+            ahead, margin = Stretch(path, tracker.progress, path.end), path.segments[-1].clearance
+            found = {
+                each.other: each for each in stretch_index.conflicts(name, ahead, 0.95 * margin)
+            }
+            if not found:
+                continue
+            self._conflicts.setdefault(name, {}).update(found)
+            # A robot that is there already, or cannot stop in time, is best off driving on.
+            deadlines = self._deadlines(name, tracker, now)
+            if len(deadlines.places) and deadlines.places[0] <= tracker.stopping_place + 1e-6:
+                self._entered[name] = -math.inf, _end_of_stretch(deadlines.places, path.spacing)
+
+    def hold(self, name: str, tracker: Tracker, rule: float, now: float) -> tuple[float, str]:
+        """Where the robot must wait, and for whom. Its passing order holds it at `rule`."""
+        self.overtaken_by.pop(name, None)
+        if name not in self._conflicts:
+            return math.inf, ""
+        if not tracker.path.segments:
+            del self._conflicts[name]
+            return math.inf, ""
+        spacing, stopping = tracker.path.spacing, tracker.stopping_place
+        if name in self._entered and stopping < self._entered[name][0] - spacing / 2:
+            # It has slowed, as in a stall, and could wait after all.
+            del self._entered[name]
+        deadlines = self._deadlines(name, tracker, now)
+        if name in self._entered:
+            end = self._entered[name][1]
+            if other := self._first_to_come(tracker, deadlines, end, now):
+                self.overtaken_by[name] = other
+            deadlines = deadlines.beyond(end)
+        if not len(deadlines.places):
+            return math.inf, ""
+        begin, end = float(deadlines.places[0]), _end_of_stretch(deadlines.places, spacing)
+        notice = (
+            tracker.driver.controller.braking_room(tracker.path.vehicle.max_speed) + 2 * spacing
+        )
+        unheld = end < tracker.path.end and rule >= min(end + spacing, tracker.path.end)
+        if (
+            begin > stopping + notice
+            or not unheld
+            or self._first_to_come(tracker, deadlines, end, now)
+        ):
+            return begin - spacing, deadlines.owners[0]
+        if stopping >= begin - spacing / 2:
+            self._entered[name] = begin, end
+        later = deadlines.beyond(end)
+        return (
+            (float(later.places[0]) - spacing, later.owners[0]) if later.owners else (math.inf, "")
+        )
+
+    def _first_to_come(
+        self, tracker: Tracker, deadlines: _Deadlines, end: float, now: float
+    ) -> str:
+        """A robot that may need some place up to `end` before this one has cleared it."""
+        spacing, inside = tracker.path.spacing, deadlines.places <= end
+        if not inside.any():
+            return ""
+        places, times = self._latest_times(tracker, end + spacing, now)
+        cleared = np.interp(deadlines.places[inside] + spacing, places, times)
+        late = np.flatnonzero(cleared >= deadlines.times[inside])
+        return deadlines.owners[late[0]] if len(late) else ""
+
+    def _deadlines(self, name: str, tracker: Tracker, now: float) -> _Deadlines:
+        behind = tracker.progress - tracker.path.spacing
+        places, deadlines, owners = [np.empty(0)], [np.empty(0)], []
+        for other, conflict in self._conflicts[name].items():
+            bystander = self._bystanders[other]
+            path, (progress, seen) = bystander.path, bystander.progress(now)
+            # Where it ends, it is an obstacle like any other.
+            if progress >= path.end - 1e-6:
+                continue
+            live = (conflict.other_places > progress - path.spacing) & (
+                conflict.own_places > behind
+            )
+            theirs = np.maximum(conflict.other_places[live] - path.spacing, 0)
+            due = np.interp(theirs + 1e-6, path.timetable.distances, path.timetable.times)
+            if seen:
+                # It may be early, or late and catching up.
+                speed = max(path.vehicle.max_speed, path.vehicle.reverse_speed)
+                early = max(path.timetable.time_at(progress) - now, 0.0)
+                due = np.maximum(due - early, now + (theirs - progress) / speed)
+            places.append(conflict.own_places[live])
+            deadlines.append(due)
+            owners += [other] * len(due)
+        order = np.argsort(np.concatenate(places), kind="stable")
+        return _Deadlines(
+            np.concatenate(places)[order],
+            np.concatenate(deadlines)[order],
+            [owners[index] for index in order.tolist()],
+        )
+
+    def _latest_times(
+        self, tracker: Tracker, end: float, now: float
+    ) -> tuple[list[float], list[float]]:
+        """The latest that the robot should be at each place, if it had to stop at `end`."""
+        controller, path = tracker.driver.controller, tracker.path
+        acceleration = controller.handling.acceleration * controller.braking_share
+        speed = min(controller.speed, abs(tracker.odometry.speed)) if tracker.odometry else 0.0
+        places, times = [tracker.progress], [now + _TIME_MARGIN]
+        for segment in path.segments:
+            if segment.start >= end:
+                break
+            plan, stop = controller.plan_for(segment), min(segment.end, end)
+            time = times[-1] + (0 if speed else 2 * self._settings.steering_time)
+            start = max(segment.start, tracker.progress)
+            count = 2 + int(2 * abs(stop - start) / path.spacing)
+            for here, there in itertools.pairwise(np.linspace(start, stop, count).tolist()):
+                length = max(there - here, 0.0)
+                limit = min(
+                    plan.speed_limit((here + there) / 2), controller.speed_to_stop_in(stop - here)
+                )
+                faster = min(math.sqrt(speed**2 + 2 * acceleration * length), limit)
+                time += _TIME_FACTOR * length / max((min(speed, faster) + faster) / 2, 1e-3)
+                if segment.timetable:
+                    time = max(time, segment.timetable.time_at(there) + _TIME_MARGIN)
+                places.append(there)
+                times.append(time)
+                speed = faster
+            speed = 0.0
+        return places, times
+
+
+def _end_of_stretch(places: FloatArray, spacing: float) -> float:
+    """The last of the places before the first gap that a robot could wait in."""
+    gaps = np.flatnonzero(np.diff(places) > 3 * spacing)
+    return float(places[gaps[0]] if len(gaps) else places[-1])

@@ -1,0 +1,160 @@
+"""Puts into words what each robot is doing, and if it stands, the true cause."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..control.tracker import Tracker
+from ..planar import displacement, relative
+from ..settings import ExecutorSettings
+from ..signals import RobotState, RobotStatus
+from .bystander import Bystander
+from .roster import Roster
+
+# Seconds for which a robot stands obstructed before that counts as a fault.
+_BLOCKED_AFTER = 3.0
+
+
+class Hindrance(NamedTuple):
+    """What keeps a robot from driving on."""
+
+    robot: str
+    """Empty for the map."""
+    obstructed_for: float = 0.0
+    """Seconds, if it is a body that is in the way and not a rule."""
+
+
+class StatusReport(NamedTuple):
+    roster: Roster
+    hindrances: Mapping[str, Hindrance]
+    overtaken_by: Mapping[str, str]
+    """For robots on the floor of a reserved one that may come before they have left it."""
+    paused: bool
+    settings: ExecutorSettings
+    now: float
+
+    def statuses(self) -> dict[str, RobotStatus]:
+        statuses = {name: self._status(name) for name in self.roster.trackers}
+        for name, each in self.roster.bystanders.items():
+            if each.refusal or each.odometry:
+                statuses[name] = _bystander_status(each, self.now)
+        return statuses
+
+    def warnings(self) -> dict[str, str]:
+        found = {name: self._warning(name) for name in self.roster.trackers}
+        for name, each in self.roster.bystanders.items():
+            if each.is_stranded(self.now):
+                found[name] = "it stands far behind its trajectory, and nothing here drives it"
+        return {name: text for name, text in found.items() if text}
+
+    def _warning(self, name: str) -> str:
+        tracker, other = self.roster.trackers[name], self.overtaken_by.get(name)
+        late = other and f"it may not be out of the way of {other} in time, so hold that back"
+        return "; ".join(
+            filter(None, [late, tracker.driver.brakes.warning, tracker.estimator.clock.warning])
+        )
+
+    def _status(self, name: str) -> RobotStatus:
+        tracker, hindrance = self.roster.trackers[name], self.hindrances.get(name)
+        path, delay = tracker.path, 0.0
+        if path.segments:
+            # Of the trajectory that it is on, which need not be its latest.
+            timetable = path.segments[0].timetable or path.timetable
+            delay = max(self.now - timetable.time_at(tracker.reached), 0.0)
+        lasting = bool(hindrance and hindrance.obstructed_for > _BLOCKED_AFTER)
+        lasting = lasting and not self._is_explained(name)
+        if hindrance and (bystander := self.roster.bystanders.get(hindrance.robot)):
+            lasting |= bystander.is_stranded(self.now)
+        state, detail = _fault(tracker, self.settings, self.now) or _activity(
+            tracker, hindrance, lasting, self.paused, self.now
+        )
+        detail = "; ".join(filter(None, [detail, self._warning(name)]))
+        return RobotStatus(state, detail, path.end - tracker.progress, delay, tracker.path_error)
+
+    def _is_explained(self, name: str) -> bool:
+        """Whether the robot in its way will move on, or has a fault that says why it does not."""
+        seen, other = {name}, self.hindrances[name].robot
+        while (tracker := self.roster.trackers.get(other)) and other not in seen:
+            seen.add(other)
+            if _fault(tracker, self.settings, self.now) or tracker.driver.watch.stuck:
+                return True
+            if not tracker.path.segments:
+                return False
+            if other not in self.hindrances or not (other := self.hindrances[other].robot):
+                return True
+        if bystander := self.roster.bystanders.get(other):
+            return bool(bystander.refusal) or bystander.is_due_to_move(self.now)
+        return False
+
+
+def _fault(
+    tracker: Tracker, settings: ExecutorSettings, now: float
+) -> tuple[RobotState, str] | None:
+    odometry = tracker.odometry
+    if tracker.off_path:
+        leapt = tracker.leapt and tracker.path_error <= settings.max_path_error
+        where = "its pose leapt along" if leapt else f"{tracker.path_error:.2f} m off"
+        advice = "Plan again, or put it back and resume"
+        return RobotState.OFF_PATH, f"stopped, {where} its path. {advice}"
+    if odometry is None:
+        return RobotState.STALE_ODOMETRY, "no odometry yet"
+    if tracker.unseen is not None:
+        return RobotState.STALE_ODOMETRY, (
+            "it braked without odometry, so its way on from where it was last seen is kept free "
+            "until it is seen again, or ~/forget is called"
+        )
+    if not tracker.path.segments or not tracker.is_stale(now):
+        return None
+    if tracker.driver.watch.frozen:
+        cause = "its wheels turn and its pose is frozen"
+    elif odometry.stamp > now:
+        cause = f"its odometry is stamped beyond max_clock_skew ({settings.max_clock_skew:g} s)"
+    else:
+        cause = f"its odometry is {now - odometry.stamp:.1f} s old"
+    return RobotState.STALE_ODOMETRY, f"stopped, as {cause}"
+
+
+def _activity(
+    tracker: Tracker, hindrance: Hindrance | None, lasting: bool, paused: bool, now: float
+) -> tuple[RobotState, str]:
+    path, driver = tracker.path, tracker.driver
+    if not path.segments:
+        return RobotState.CANCELLED if tracker.cancelled else RobotState.ARRIVED, tracker.remark
+    if paused:
+        return RobotState.PAUSED, ""
+    if driver.watch.slipping:
+        return RobotState.STUCK, "its wheels turn, and it stays where it is"
+    if driver.watch.stuck:
+        return RobotState.STUCK, "it is told to move, and does not"
+    if not tracker.commanded_to_move and not tracker.manoeuvre:
+        timetable = path.segments[0].timetable or path.timetable
+        if (wait := timetable.time_at(tracker.reached) - now) > 0:
+            return RobotState.SCHEDULED, f"due to set off in {wait:.1f} s"
+        if hindrance and hindrance.robot:
+            if lasting:
+                return (
+                    RobotState.BLOCKED,
+                    f"by {hindrance.robot}, which stands in its way. Plan again",
+                )
+            return RobotState.WAITING, f"for {hindrance.robot}"
+        if lasting:
+            return RobotState.OFF_PATH, (
+                f"stopped, {tracker.path_error:.2f} m off its path with too little room to get "
+                "back. Plan again, or put it back and resume"
+            )
+    if driver.brakes.weak:
+        return RobotState.WEAK_BRAKES, "driving more slowly"
+    return RobotState.DRIVING, "rejoining its path" if tracker.manoeuvre else ""
+
+
+def _bystander_status(bystander: Bystander, now: float) -> RobotStatus:
+    path, pose = bystander.path, bystander.pose(now)
+    if bystander.refusal:
+        return RobotStatus(RobotState.REFUSED, bystander.refusal.cause, 0.0, 0.0, 0.0)
+    progress, seen = bystander.progress(now)
+    remaining = path.end - progress
+    delay = max(now - path.timetable.time_at(progress), 0.0) if seen and remaining > 0 else 0.0
+    error = displacement(path.vehicle, relative(path.pose_at(progress), pose)) if pose else 0.0
+    detail = "reserved in a plan, and not driven by this executor"
+    return RobotStatus(RobotState.UNMANAGED, detail, remaining, delay, error)

@@ -1,0 +1,74 @@
+"""Watches the true bodies of simulated robots for contact."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import DiscMap, FloatArray, Options, Scenario
+from ..boxes import BoxSet, bounds, footprints, gaps
+from .walls import walls_of
+
+GAP_RANGE = 0.5
+"""Gaps wider than this many metres are reported as this."""
+
+
+class Contact(NamedTuple):
+    """The first touch between two robots, or between a robot and the map if `other` is None."""
+
+    time: float
+    robot: str
+    other: str | None
+
+    def __str__(self) -> str:
+        return f"{self.robot} touched {self.other or 'an obstacle'} at {self.time:.2f} s"
+
+
+def _obstacles(scenario: Scenario, options: Options) -> BoxSet:
+    walls = walls_of(scenario.map, options)
+    boxes = [np.column_stack([walls[:, :3], walls[:, 3:] / 2, np.zeros(len(walls))])]
+    if isinstance(scenario.map, DiscMap):
+        boxes += [np.array([[x, y, 0, 0, 0, radius]]) for x, y, radius in scenario.map.obstacles]
+    return BoxSet(np.vstack(boxes))
+
+
+class ContactMonitor:
+    def __init__(self, scenario: Scenario, options: Options) -> None:
+        self.least_robot_gap = GAP_RANGE
+        self.least_obstacle_gap = GAP_RANGE
+        self._robots = scenario.robots
+        self._obstacles = _obstacles(scenario, options)
+        self._contacts: dict[tuple[str, str | None], Contact] = {}
+        self._checked_still = np.zeros(len(scenario.robots), bool)
+
+    @property
+    def contacts(self) -> list[Contact]:
+        return sorted(self._contacts.values(), key=lambda contact: contact.time)
+
+    def check(self, times: Sequence[float], poses: FloatArray) -> None:
+        """Take in `poses[moment, robot]`, which are so close in time as to miss nothing."""
+        boxes = np.stack(
+            [footprints(each.vehicle, poses[:, i]) for i, each in enumerate(self._robots)]
+        )
+        still = (poses == poses[0]).all(axis=(0, 2))
+        for index in np.flatnonzero(~(still & self._checked_still)).tolist():
+            moments, _, gap = self._obstacles.near(boxes[index], max(self.least_obstacle_gap, 0))
+            self.least_obstacle_gap = float(gap.min(initial=self.least_obstacle_gap))
+            if (gap < 0).any():
+                self._note(times[moments[gap < 0].min()], index, None)
+        self._checked_still = still
+
+        low, high = bounds(boxes)
+        low, high = low.min(axis=1) - max(self.least_robot_gap, 0), high.max(axis=1)
+        reaches = (low[:, None] <= high[None]).all(axis=2)
+        first, second = np.nonzero(np.triu(reaches & reaches.T, 1))
+        gap = gaps(boxes[first].reshape(-1, 6), boxes[second].reshape(-1, 6))
+        self.least_robot_gap = float(gap.min(initial=self.least_robot_gap))
+        for pair, moment in zip(*np.nonzero(gap.reshape(-1, len(times)) < 0), strict=True):
+            self._note(times[moment], first[pair], self._robots[second[pair]].name)
+
+    def _note(self, time: float, index: int, other: str | None) -> None:
+        name = self._robots[index].name
+        self._contacts.setdefault((name, other), Contact(time, name, other))

@@ -1,0 +1,176 @@
+"""Simulated robots: commands go in late, and odometry comes out late and noisy."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import FloatArray, Options, Pose, Scenario, Trajectory, wrap_angle
+from ...model.validation import validate_scenario
+from ..settings import SimulatorSettings
+from ..signals import Command, Odometry
+from .bicycles import Bicycles
+from .contacts import ContactMonitor
+from .localisation import Localisation
+
+TICK = 0.05
+"""Seconds that one `step` lasts. Latencies are rounded up to whole ticks."""
+# Contact is looked for after each such part of the narrowest body's width that a robot can drive.
+_CONTACT_STEP = 0.04
+_MOMENTS_PER_CHECK = 64
+_EPSILON = 1e-9
+
+
+class FleetSimulator:
+    """Of `options`, only those count that say which cells are obstacles.
+
+    With `record`, the motion is kept for `driven`, in memory that grows with time.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: SimulatorSettings | None = None,
+        options: Options | None = None,
+        record: bool = True,
+    ) -> None:
+        validate_scenario(scenario)
+        self.scenario, self.settings = scenario, settings or SimulatorSettings()
+        self.names = [robot.name for robot in scenario.robots]
+        self._indices = {name: index for index, name in enumerate(self.names)}
+        count = len(self.names)
+        # Apart, so that the same seed gives the same stalls however the robots drive.
+        streams = np.random.SeedSequence(self.settings.simulation_seed).spawn(3)
+        self._noise, self._chance, mishaps = (np.random.default_rng(each) for each in streams)
+        self._breakdowns = np.full(count, np.inf)
+        if self.settings.breakdown_interval:
+            self._breakdowns = mishaps.exponential(self.settings.breakdown_interval, count)
+        self._localisation = Localisation(count, self.settings, mishaps)
+        self._bicycles = Bicycles(scenario.robots, self.settings, self._noise)
+        self._monitor = ContactMonitor(scenario, options or Options())
+        fastest = max(max(r.vehicle.max_speed, r.vehicle.reverse_speed) for r in scenario.robots)
+        narrowest = min(robot.vehicle.width for robot in scenario.robots)
+        self._substeps = min(max(math.ceil(fastest * TICK / (_CONTACT_STEP * narrowest)), 2), 50)
+
+        self._ticks = 0
+        self._twists = np.zeros((2, count))
+        self._commanded_at = np.full(count, -np.inf)
+        self._stall_ends = np.zeros(count)
+        self._twists_under_way: deque[tuple[float, FloatArray]] = deque()
+        self._odometry_under_way: deque[tuple[float, list[Odometry]]] = deque()
+        self._unchecked = [(0.0, self._bicycles.poses)]
+        self._history = [self._state()] if record else []
+
+    @property
+    def time(self) -> float:
+        return self._ticks * TICK
+
+    @property
+    def poses(self) -> FloatArray:
+        """The true x, y and yaw of each robot."""
+        return self._bicycles.poses
+
+    @property
+    def speeds(self) -> FloatArray:
+        return self._bicycles.speed
+
+    @property
+    def monitor(self) -> ContactMonitor:
+        """Contacts and gaps up to now."""
+        self._check_contacts()
+        return self._monitor
+
+    def command(self, name: str, command: Command) -> None:
+        """A command that is not finite stops the robot."""
+        index = self._indices[name]
+        self._twists[:, index] = command if math.isfinite(sum(command)) else Command()
+        self._commanded_at[index] = self.time
+
+    def stall(self, name: str, duration: float) -> None:
+        """Brake a robot from now, whatever it is told."""
+        self._stall_ends[self._indices[name]] = self.time + duration
+
+    def break_down(self, name: str) -> None:
+        """Brake a robot from now until `repair`."""
+        self._breakdowns[self._indices[name]] = self.time
+
+    def repair(self, name: str) -> None:
+        self._breakdowns[self._indices[name]] = np.inf
+
+    def is_broken(self, name: str) -> bool:
+        return bool(self._breakdowns[self._indices[name]] <= self.time)
+
+    def set_brake_strength(self, name: str, strength: float) -> None:
+        self._bicycles.brake_strength[self._indices[name]] = strength
+
+    def set_clock_skew(self, name: str, seconds: float) -> None:
+        self._localisation.clock_skew[self._indices[name]] = seconds
+
+    def shift_odometry(self, name: str, x: float, y: float, yaw: float = 0.0) -> None:
+        """Make a robot's odometry jump by this much, for good."""
+        self._localisation.shift[self._indices[name]] += x, y, yaw
+
+    def step(self) -> dict[str, Odometry]:
+        """Advance by `TICK`, and give the odometry that arrives then."""
+        now, settings = self.time, self.settings
+        heard = now - self._commanded_at <= settings.command_timeout
+        self._twists_under_way.append((now + settings.command_latency, self._twists * heard))
+        stalled = self._draw_stalls()
+        if self._twists_under_way[0][0] <= now + _EPSILON:
+            speed, yaw_rate = self._twists_under_way.popleft()[1]
+            self._bicycles.command(speed, yaw_rate, stalled)
+        for substep in range(1, self._substeps + 1):
+            self._bicycles.step(TICK / self._substeps)
+            self._unchecked.append((now + TICK * substep / self._substeps, self.poses))
+        self._ticks += 1
+        if len(self._unchecked) + self._substeps > _MOMENTS_PER_CHECK:
+            self._check_contacts()
+        if self._history:
+            self._history.append(self._state())
+
+        self._odometry_under_way.append((self.time + settings.odometry_latency, self._measure()))
+        if self._odometry_under_way[0][0] > self.time + _EPSILON:
+            return {}
+        return dict(zip(self.names, self._odometry_under_way.popleft()[1], strict=True))
+
+    def driven(self) -> list[Trajectory]:
+        """What each robot truly did, with one sample a tick."""
+        times = np.arange(len(self._history), dtype=np.float64) * TICK
+        return [
+            Trajectory(robot.name, times, x, y, wrap_angle(yaw), speed, curvature, robot.vehicle)
+            for robot, (x, y, yaw, speed, curvature) in zip(
+                self.scenario.robots, np.stack(self._history, axis=-1), strict=True
+            )
+        ]
+
+    def _state(self) -> FloatArray:
+        return np.column_stack([self.poses, self.speeds, self._bicycles.curvature])
+
+    def _draw_stalls(self) -> NDArray[np.bool_]:
+        if interval := self.settings.stall_interval:
+            chance, length = self._chance.random((2, len(self.names)))
+            begins = (chance < TICK / interval) & (self._stall_ends <= self.time)
+            self._stall_ends[begins] = self.time + length[begins] * self.settings.max_stall
+        return (self._stall_ends > self.time) | (self._breakdowns <= self.time)
+
+    def _measure(self) -> list[Odometry]:
+        settings, state = self.settings, self._state()
+        state[:, 4] *= state[:, 3]
+        state[:, :3] += self._localisation.step(TICK)
+        position, speed = settings.position_noise, settings.speed_noise
+        spread = [position, position, settings.yaw_noise, speed, speed]
+        rows = (state + spread * self._noise.standard_normal(state.shape)).tolist()
+        stamps = (self.time + self._localisation.clock_skew).tolist()
+        return [
+            Odometry(stamp, Pose(x, y, yaw), speed, rate)
+            for stamp, (x, y, yaw, speed, rate) in zip(stamps, rows, strict=True)
+        ]
+
+    def _check_contacts(self) -> None:
+        if self._unchecked:
+            times, poses = zip(*self._unchecked, strict=True)
+            self._monitor.check(times, np.array(poses))
+            self._unchecked = []

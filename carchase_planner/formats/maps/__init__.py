@@ -1,0 +1,1 @@
+"""Maps in the format of Nav2's map_server."""

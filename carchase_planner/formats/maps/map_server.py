@@ -1,0 +1,121 @@
+"""Reads and writes maps as Nav2's map_server does: a YAML file and the image that it names."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import GridMap, InputError, Pose
+from ...model.validation import validate_map
+from ..atomic import PathLike, atomic_write
+from ..limits import MAP_FILE
+from ..text.document import open_document
+from ..text.field import Field
+from ..text.paths import named_file
+from ..text.yaml_text import check_yaml_name, number, numbers, quoted
+from .netpbm import MAGIC_NUMBERS, read_netpbm
+
+_REQUIRED = ("image", "resolution", "origin", "occupied_thresh", "free_thresh")
+_UNKNOWN = -1
+
+
+def _negates(field: Field) -> bool:
+    try:
+        return field.integer() != 0
+    except InputError:
+        return field.flag()
+
+
+def _thresholds(given: dict[str, Field]) -> tuple[np.float32, np.float32]:
+    free, occupied = given["free_thresh"], given["occupied_thresh"]
+    for each in (free, occupied):
+        if not 0 <= each.number() <= 1:
+            raise each.wrong("from 0 to 1")
+    if free.number() > occupied.number():
+        raise free.wrong(f"at most occupied_thresh, {occupied.number():g}")
+    return np.float32(free.number()), np.float32(occupied.number())
+
+
+def _occupancy_by_grey(given: dict[str, Field], mode: str) -> NDArray[np.int8]:
+    grey = np.arange(256)
+    if mode == "raw":
+        return np.where(grey <= 100, grey, _UNKNOWN).astype(np.int8)
+    # Single precision, as in map_server, so that a grey on a threshold falls on the same side.
+    free, occupied = _thresholds(given)
+    level = grey.astype(np.float32) / np.float32(255)
+    if not ("negate" in given and _negates(given["negate"])):
+        level = np.float32(1) - level
+    table = np.full(256, _UNKNOWN, np.int8)
+    if mode == "scale":
+        between = (free < level) & (level < occupied)
+        table[between] = np.floor((level[between] - free) / (occupied - free) * 100 + 0.5)
+    table[level >= occupied] = 100
+    table[level <= free] = 0
+    return table
+
+
+def _read_cells(path: Path, table: NDArray[np.int8], heed_alpha: bool) -> NDArray[np.int8]:
+    with path.open("rb") as stream:
+        if stream.peek(2)[:2] in MAGIC_NUMBERS:
+            shape, strips = read_netpbm(stream)
+        else:
+            from .raster import read_raster  # Pillow is slow to import.
+
+            shape, strips = read_raster(stream)
+        cells = np.empty(shape, np.int8)
+        unfilled = cells[::-1]
+        for grey, see_through in strips:
+            rows, unfilled = unfilled[: len(grey)], unfilled[len(grey) :]
+            rows[:] = table.take(grey)
+            if heed_alpha and see_through is not None:
+                rows[see_through] = _UNKNOWN
+    return cells
+
+
+def load_map(path: PathLike) -> GridMap:
+    """Read a map_server YAML file and its image."""
+    with open_document(Path(path), MAP_FILE) as root:
+        given = root.record(_REQUIRED, ("negate", "mode"), extensible=True)
+        mode = given["mode"].choice(("trinary", "scale", "raw")) if "mode" in given else "trinary"
+        resolution = given["resolution"].number()
+        if resolution <= 0:
+            raise given["resolution"].wrong("positive")
+        origin = Pose(*given["origin"].numbers("x", "y", "yaw"))
+        table = _occupancy_by_grey(given, mode)
+        image = named_file(given["image"], Path(path))
+        try:
+            site = GridMap(_read_cells(image, table, mode != "raw"), resolution, origin)
+        except MemoryError:
+            raise
+        except Exception as error:  # Pillow reports a damaged image with many types.
+            raise InputError(f"{image}: cannot read the image: {error}") from error
+        try:
+            validate_map(site)
+        except InputError as error:
+            raise root.fault(str(error)) from error
+        return site
+
+
+def save_map(site: GridMap, path: PathLike) -> None:
+    """Write `NAME.yaml` and `NAME.png`: `trinary` where that loses nothing, and else `raw`."""
+    from PIL import Image
+
+    validate_map(site)
+    check_yaml_name(path)
+    image_path = Path(path).with_suffix(".png")
+    grey = site.cells[::-1].astype(np.uint8)
+    trinary = not ((grey != 0) & (grey != 100) & (grey != 255)).any()
+    if trinary:
+        shades = np.zeros(256, np.uint8)
+        shades[[0, _UNKNOWN]] = 254, 205
+        grey = shades[grey]
+    text = (
+        f"image: {quoted(image_path.name)}\nmode: {'trinary' if trinary else 'raw'}\n"
+        f"resolution: {number(site.resolution)}\norigin: {numbers(site.origin)}\n"
+        "negate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"
+    )
+    with atomic_write(path) as description, atomic_write(image_path) as image:
+        description.write(text.encode())
+        Image.fromarray(grey).save(image, "PNG")

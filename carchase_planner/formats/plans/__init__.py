@@ -1,0 +1,1 @@
+"""Plan files, as JSON or in CL-CBS's YAML."""

@@ -1,0 +1,79 @@
+"""CL-CBS's YAML plan: timed poses with clockwise yaw."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...model import FloatArray, Plan, Trajectory
+from ...model.limits import MAX_ROBOTS
+from ..text.field import Field
+from ..text.yaml_text import number, quoted
+from .parts import (
+    OUTCOME_KEYS,
+    finite_list,
+    read_outcome,
+    statistics_fields,
+    trajectory_through,
+)
+
+_STATE_KEYS = ("x", "y", "yaw", "t")
+_PLAIN = re.compile(r"[-+.0-9eE]*")
+# YAML allows no longer key without `?` before it.
+_LONGEST_PLAIN_KEY = 1000
+
+
+def _state(field: Field) -> list[float]:
+    given = field.record(_STATE_KEYS, extensible=True)
+    return [given[key].number() for key in _STATE_KEYS]
+
+
+def _states(field: Field) -> FloatArray:
+    """A plan may hold a million states, so a clean list is read without a `Field` for each."""
+    with contextlib.suppress(TypeError, LookupError, ValueError):
+        cells = [each[key] for each in field.value for key in _STATE_KEYS]
+        if len(cells) == sum(map(len, field.value)) and _PLAIN.fullmatch("".join(cells)):
+            values = np.array(list(map(float, cells)))
+            if len(values) and np.isfinite(values).all():
+                return values
+    return np.array([] if field.is_empty else [_state(each) for each in field.items()])
+
+
+def _read_trajectory(name: str, field: Field) -> Trajectory:
+    x, y, yaw, t = _states(field).reshape(-1, 4).T.copy()
+    return trajectory_through(name, t, x, y, 0.0 - yaw)
+
+
+def read_clcbs_plan(root: Field) -> Plan:
+    given = root.record(["schedule"], OUTCOME_KEYS, extensible=True)
+    schedule = {} if given["schedule"].is_empty else given["schedule"].entries()
+    if len(schedule) > MAX_ROBOTS:
+        raise given["schedule"].fault(f"has {len(schedule):,} robots; the limit is {MAX_ROBOTS:,}")
+    return read_outcome(root, given, [_read_trajectory(*entry) for entry in schedule.items()])
+
+
+def _schedule_entry(trajectory: Trajectory) -> str:
+    key = quoted(trajectory.name)
+    head = f"  {key}:\n" if len(key.encode()) < _LONGEST_PLAIN_KEY else f"  ? {key}\n  :\n"
+    # Never rounded: close samples would get equal times, or seem to slide.
+    columns = (
+        map(number, finite_list(values, f"a sample of {trajectory.name!r}"))
+        for values in (trajectory.x, trajectory.y, 0.0 - trajectory.yaw, trajectory.t)
+    )
+    return head + "".join(
+        f"    - {{x: {x}, y: {y}, yaw: {yaw}, t: {t}}}\n"
+        for x, y, yaw, t in zip(*columns, strict=True)
+    )
+
+
+def clcbs_chunks(plan: Plan) -> Iterator[str]:
+    yield f"status: {plan.status.name}\nmessage: {quoted(plan.message)}\n"
+    yield f"robots_at_fault: [{', '.join(map(quoted, plan.robots_at_fault))}]\n"
+    yield "statistics:\n"
+    for name, value in statistics_fields(plan.statistics).items():
+        yield f"  {name}: {value if isinstance(value, int) else number(value)}\n"
+    yield "schedule:\n" if plan.trajectories else "schedule: {}\n"
+    yield from map(_schedule_entry, plan.trajectories)

@@ -1,0 +1,1 @@
+"""Reads and spells YAML and JSON, in any encoding."""

@@ -1,0 +1,205 @@
+"""A value of a parsed file that knows its place, so that every fault can say where it is."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model import FloatArray, InputError
+from .yaml_tree import line_of
+
+_NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_TRUE = ("true", "yes", "y", "on", "1")
+_FALSE = ("false", "no", "n", "off", "0")
+
+
+class Source(NamedTuple):
+    path: Path
+    yaml_text: str | None
+    """None for JSON, whose faults are placed by key alone."""
+
+
+@lru_cache(maxsize=256)
+def plain_key(key: str) -> str:
+    """The same for `turning_radius`, `Turning Radius` and `turningRadius`."""
+    return re.sub(r"[\s_-]", "", key).lower()
+
+
+def nearest(word: str, candidates: Sequence[str], cutoff: float = 0.5) -> str | None:
+    import difflib  # Only faults need it.
+
+    by_plain = {plain_key(each): each for each in candidates}
+    found = difflib.get_close_matches(plain_key(word[:200]), by_plain, 1, cutoff)
+    return by_plain[found[0]] if found else None
+
+
+class Field:
+    __slots__ = ("key", "parent", "value")
+
+    def __init__(self, value: Any, parent: Field | Source, key: str | int = "") -> None:
+        self.value = value
+        self.parent = parent
+        self.key = key
+
+    def place(self) -> str:
+        """Such as `depot.yaml, line 7, robots[2].start`."""
+        keys: list[str | int] = []
+        link: Field = self
+        while isinstance(link.parent, Field):
+            keys.insert(0, link.key)
+            link = link.parent
+        path, text = link.parent
+        if not keys:
+            return str(path)
+        trail = "".join(f"[{key}]" if isinstance(key, int) else f".{key:.60}" for key in keys)
+        line = "" if text is None else f", line {line_of(text, keys)}"
+        return f"{path}{line}, {trail.removeprefix('.')}"
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"{self.place()}: {cause}")
+
+    def wrong(self, wanted: str) -> InputError:
+        value = self.value
+        if isinstance(value, dict):
+            got = "a mapping"
+        elif isinstance(value, list | np.ndarray):
+            got = f"a list of {len(value)}"
+        else:
+            got = "nothing" if value is None or value == "" else f"{value!r:.60}"
+        return self.fault(f"must be {wanted}, not {got}")
+
+    @property
+    def is_empty(self) -> bool:
+        value = self.value
+        return value is None or (isinstance(value, str) and value.lower() in ("", "~", "null"))
+
+    def text(self) -> str:
+        if type(self.value) not in (str, int):
+            raise self.wrong("text")
+        text = str(self.value)
+        if not text.isascii() and re.search("[\ud800-\udfff]", text):
+            raise self.wrong("valid Unicode")
+        return text
+
+    def number(self) -> float:
+        value = self.value
+        if type(value) is str:
+            value = value.strip().replace("\u2212", "-")
+            if not _NUMBER.fullmatch(value):
+                comma = " with a decimal point" if re.fullmatch(r"-?[\d.]+,\d+", value) else ""
+                raise self.wrong(f"a number{comma}")
+        elif type(value) not in (int, float):
+            raise self.wrong("a number")
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+        if not math.isfinite(number):
+            raise self.wrong("a finite number")
+        return number
+
+    def integer(self) -> int:
+        number = self.number()
+        if not number.is_integer():
+            raise self.wrong("a whole number")
+        # Not through the float, which rounds what is above 2**53.
+        return int(self.value) if re.fullmatch("[0-9]{1,30}", str(self.value)) else int(number)
+
+    def flag(self) -> bool:
+        word = str(self.value).strip().lower() if isinstance(self.value, str | int) else ""
+        if word not in _TRUE + _FALSE:
+            raise self.wrong("true or false")
+        return word in _TRUE
+
+    def choice(self, names: Sequence[str]) -> str:
+        word = plain_key(self.value) if isinstance(self.value, str) else ""
+        for name in names:
+            if plain_key(name) == word:
+                return name
+        raise self.wrong("one of " + ", ".join(names))
+
+    def items(self, limit: int | None = None) -> Iterator[Field]:
+        """The items of a list."""
+        values = self.value.tolist() if isinstance(self.value, np.ndarray) else self.value
+        if not isinstance(values, list):
+            raise self.wrong("a list")
+        if limit is not None and len(values) > limit:
+            raise self.fault(f"has {len(values):,} entries; the limit is {limit:,}")
+        return (Field(value, self, index) for index, value in enumerate(values))
+
+    def array(self) -> FloatArray:
+        """A list of numbers."""
+        if isinstance(self.value, np.ndarray) and np.isfinite(self.value).all():
+            return self.value
+        return np.array([item.number() for item in self.items()], float)
+
+    def numbers(self, *names: str, last: float | None = None) -> tuple[float, ...]:
+        """A list of the named numbers, or a mapping of them. `last` is the default of the last."""
+        needed = names if last is None else names[:-1]
+        if isinstance(self.value, dict):
+            given = self.record(needed, names[len(needed) :])
+            values = [given[name].number() for name in names if name in given]
+        elif isinstance(self.value, list) and len(needed) <= len(self.value) <= len(names):
+            values = [item.number() for item in self.items()]
+        else:
+            raise self.wrong(f"[{', '.join(names)}]")
+        return tuple(values) if last is None or len(values) == len(names) else (*values, last)
+
+    def entries(self) -> dict[str, Field]:
+        """A mapping whose keys are the user's own names."""
+        if not isinstance(self.value, dict):
+            raise self.wrong("a mapping of keys to values")
+        return {key: Field(value, self, key) for key, value in self.value.items()}
+
+    def find(self, name: str) -> Field | None:
+        """The value of one key of a mapping, whatever the others are."""
+        wanted = plain_key(name)
+        return next(
+            (each for key, each in self.entries().items() if plain_key(key) == wanted), None
+        )
+
+    def record(
+        self, required: Sequence[str], optional: Sequence[str] = (), *, extensible: bool = False
+    ) -> dict[str, Field]:
+        """A mapping with known keys, by their proper spelling. Empty optional ones are left out.
+
+        An `extensible` record may have other keys too, unless one resembles a key that it lacks.
+        """
+        known = (*required, *optional)
+        proper = {plain_key(name): name for name in known}
+        given: dict[str, Field] = {}
+        strangers = []
+        for key, each in self.entries().items():
+            name = proper.get(plain_key(key))
+            if name in given:
+                raise each.fault(f"the key {name!r} is repeated")
+            if name is not None:
+                given[name] = each
+            elif not key.startswith("x-"):
+                strangers.append(each)
+        absent = [name for name in known if name not in given]
+        for each in strangers:
+            if not extensible:
+                raise each._unknown_key(absent, known)
+            if absent and nearest(str(each.key), absent, 0.75):
+                raise each._unknown_key(absent, known)
+        for name in required:
+            if name not in given:
+                raise self.fault(f"the key {name!r} is missing")
+        return {name: each for name, each in given.items() if name in required or not each.is_empty}
+
+    def _unknown_key(self, absent: Sequence[str], known: Sequence[str]) -> InputError:
+        key = str(self.key)
+        if key.isdigit() and self.is_empty:
+            return self.fault("unknown key; if it is part of a number, write a decimal point")
+        if ":" in key:
+            return self.fault("unknown key; a colon needs a space after it")
+        if guess := nearest(key, absent) or nearest(key, known):
+            return self.fault(f"unknown key; did you mean {guess!r}?")
+        return self.fault(f"unknown key; the keys here are {', '.join(known)}")

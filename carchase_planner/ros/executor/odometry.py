@@ -1,0 +1,108 @@
+"""Turns odometry messages into the motion of the rear axle's middle, in the plan's frame."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from nav_msgs.msg import Odometry as OdometryMessage
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from transforms3d.quaternions import quat2mat
+
+from ...execution import Odometry
+from ...execution.frames import FrameTree
+from ...execution.planar import compose
+from ...model import InputError, Pose
+from ...model.options import OptionSpec
+from ..conversion import pose_from_message, time_from_message
+from ..parameters import SpecParameters, text_parameter
+from ..topics import TF_STATIC_QOS, TF_TOPIC
+
+_TF_QOS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+_SPECS = (
+    OptionSpec(
+        "axle_offset",
+        0.0,
+        "Metres that the rear axle lies behind axle_frame, or else odometry's child frame",
+        bounds=(-100, 100),
+    ),
+    OptionSpec(
+        "transform_timeout",
+        2.0,
+        "Seconds by which a transform on /tf may be older than the odometry",
+        bounds=(0, 1e6),
+    ),
+)
+
+
+def _store(tree: FrameTree, static: bool, message: Any) -> None:
+    for each in message.transforms:
+        shift, turn = each.transform.translation, each.transform.rotation
+        if not math.isfinite(shift.x + shift.y + shift.z + turn.w + turn.x + turn.y + turn.z):
+            continue
+        matrix = np.eye(4)
+        matrix[:3, :3] = quat2mat((turn.w, turn.x, turn.y, turn.z))
+        matrix[:3, 3] = shift.x, shift.y, shift.z
+        stamp = math.inf if static else time_from_message(each.header.stamp)
+        tree.set(each.header.frame_id.lstrip("/"), each.child_frame_id.lstrip("/"), matrix, stamp)
+
+
+class OdometryReader:
+    """Listens to TF only once a frame needs it: in Python, a busy /tf is costly."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        values = SpecParameters(node, _SPECS, read_only=True).values()
+        self._offset = Pose(-values["axle_offset"], 0.0, 0.0)
+        self._timeout = values["transform_timeout"]
+        self._axle_frame = text_parameter(
+            node,
+            "axle_frame",
+            "",
+            "TF frame of the rear axle's middle, with {name} for the robot's name; "
+            "empty for odometry's child frame",
+        )
+        self._tf_topic = text_parameter(
+            node, "tf_topic", TF_TOPIC, "Topic of the transforms, with {name} for the robot's name"
+        )
+        self._trees: dict[str, FrameTree] = {}
+
+    def read(self, name: str, message: OdometryMessage, plan_frame: str) -> Odometry:
+        """Raises `InputError` if the message is malformed or a transform is missing."""
+        stamp, twist = time_from_message(message.header.stamp), message.twist.twist
+        pose = pose_from_message(message.pose.pose)
+        if not math.isfinite(twist.linear.x + twist.linear.y + twist.angular.z):
+            raise InputError("twist must be finite")
+        frame = self._pose_of(name, message.header.frame_id, plan_frame, stamp)
+        axle_frame = self._axle_frame.replace("{name}", name)
+        axle = compose(self._pose_of(name, axle_frame, message.child_frame_id, stamp), self._offset)
+        # The twist is that of the child frame, and in its axes.
+        ahead = twist.linear.x - twist.angular.z * axle.y
+        left = twist.linear.y + twist.angular.z * axle.x
+        speed = ahead * math.cos(axle.yaw) + left * math.sin(axle.yaw)
+        return Odometry(stamp, compose(compose(frame, pose), axle), speed, twist.angular.z)
+
+    def _pose_of(self, name: str, frame: str, within: str, stamp: float) -> Pose:
+        frame, within = frame.lstrip("/"), within.lstrip("/")
+        if frame in ("", within):
+            return Pose(0.0, 0.0, 0.0)
+        topic = self._tf_topic.replace("{name}", name)
+        if topic not in self._trees:
+            self._trees[topic] = self._listen(topic)
+        return self._trees[topic].pose_of(frame, within, stamp - self._timeout)
+
+    def _listen(self, topic: str) -> FrameTree:
+        tree = FrameTree()
+        try:
+            from tf2_msgs.msg import TFMessage
+
+            subscribe = self._node.create_subscription
+            subscribe(TFMessage, topic, partial(_store, tree, False), _TF_QOS)
+            subscribe(TFMessage, f"{topic}_static", partial(_store, tree, True), TF_STATIC_QOS)
+        except (ImportError, InvalidTopicNameException) as error:
+            raise InputError(f"cannot listen to tf_topic {topic!r}: {error}") from error
+        return tree

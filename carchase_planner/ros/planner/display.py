@@ -1,0 +1,94 @@
+"""Publishes paths and markers on a thread of their own, so that no reply waits for them."""
+
+from __future__ import annotations
+
+import threading
+import time
+import traceback
+from collections.abc import Callable, Sequence
+
+from rclpy.node import Node
+from visualization_msgs.msg import MarkerArray
+
+from ...model import Trajectory
+from ..topics import LATCHED, MARKER_TOPIC, PREVIEW_TOPIC
+from .markers import plan_markers, preview_markers
+from .paths import PathTopics
+
+_PERIOD = 0.1
+# Building markers holds Python's lock, so more of them, or more often, would delay replies.
+_MARKER_PERIOD = 0.5
+MAX_DRAWN_ROBOTS = 1000
+
+
+class Display:
+    """When plans come faster than they can be shown, each topic skips to its latest."""
+
+    def __init__(self, node: Node, now: Callable[[], float]) -> None:
+        self._node = node
+        self._now = now
+        self.paths = PathTopics(node)
+        self._markers = node.create_publisher(MarkerArray, MARKER_TOPIC, LATCHED)
+        self._preview = node.create_publisher(MarkerArray, PREVIEW_TOPIC, 1)
+        self._lock = threading.Lock()
+        self._unsent_paths: dict[str, tuple[Trajectory, str]] = {}
+        self._max_paths = 0
+        self._fleet: tuple[Sequence[Trajectory], str] | None = None
+        self._drawn: object = None
+        self._next_drawing = 0.0
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="display", daemon=True)
+        self._thread.start()
+
+    def show(
+        self,
+        planned: Sequence[Trajectory],
+        reserved: Sequence[Trajectory],
+        frame_id: str,
+        max_paths: int,
+    ) -> None:
+        if 0 < max_paths < len(planned):
+            self._node.get_logger().warning(
+                f"Only {max_paths} of {len(planned)} robots get a path topic: see max_path_topics"
+            )
+        with self._lock:
+            unsent = self._unsent_paths
+            for trajectory in planned[:max_paths]:
+                unsent.pop(trajectory.name, None)
+                unsent[trajectory.name] = trajectory, frame_id
+            while len(unsent) > max_paths:
+                del unsent[next(iter(unsent))]
+            self._max_paths = max_paths
+            self._fleet = [*planned, *reserved][:MAX_DRAWN_ROBOTS], frame_id
+
+    def close(self) -> None:
+        self._closed.set()
+        self._thread.join()
+
+    def _run(self) -> None:
+        while not self._closed.wait(_PERIOD):
+            try:
+                self._publish_paths()
+                self._publish_markers()
+            except Exception:
+                self._node.get_logger().error(traceback.format_exc())
+
+    def _publish_paths(self) -> None:
+        with self._lock:
+            unsent, self._unsent_paths = self._unsent_paths, {}
+            limit = self._max_paths
+        self.paths.make_room(unsent, limit)
+        for trajectory, frame_id in unsent.values():
+            if self._closed.is_set():
+                return
+            self.paths.publish(trajectory, frame_id)
+
+    def _publish_markers(self) -> None:
+        fleet = self._fleet
+        if fleet is None or self._closed.is_set():
+            return
+        if fleet is not self._drawn and time.monotonic() >= self._next_drawing:
+            self._drawn, self._next_drawing = fleet, time.monotonic() + _MARKER_PERIOD
+            self._markers.publish(plan_markers(*fleet))
+        if self._preview.get_subscription_count():
+            self._preview.publish(preview_markers(*fleet, self._now()))

@@ -1,0 +1,234 @@
+"""The planner node: the service and the action, over one queue."""
+
+from __future__ import annotations
+
+import dataclasses
+import time
+import traceback
+from functools import partial
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from nav_msgs.msg import OccupancyGrid
+from rclpy.action.server import ActionServer, CancelResponse, ServerGoalHandle
+from rclpy.callback_groups import ReentrantCallbackGroup
+
+from carchase.action import ComputeFleetPlan
+from carchase.msg import FleetPlan
+from carchase.srv import PlanFleet
+
+from ...model import GridMap, InputError, Plan, Status
+from ...planner import Planner
+from .. import topics
+from ..conversion import grid_to_message, plan_to_message
+from ..diagnostics import Health, publish_diagnostics
+from ..heap import release_free_memory
+from ..parameters import SpecParameters
+from ..running import GracefulNode, create_steady_timer, seconds_now
+from .display import Display
+from .job_queue import Job, JobQueue
+from .latest_map import FramedMap, LatestMap
+from .request import MAP_TO_COME, Request, min_map_stamp, own_map, read_request
+from .request_log import RequestLog
+from .settings import PLANNER_NODE_SPECS, PlannerSettings
+from .stamping import SHORTEST_ATTEMPT, plan_request
+
+_FEEDBACK_PERIOD = 0.1
+_TRIM_PERIOD = 0.5
+_RESULT_SECONDS = 10
+_FAREWELL_SECONDS = 0.05
+_SHUTTING_DOWN = "the planner node is shutting down"
+
+
+class PlannerNode(GracefulNode):
+    """Needs a single-threaded executor: its callbacks share state, and never block."""
+
+    def __init__(self, served_map: GridMap | None = None) -> None:
+        super().__init__("planner")
+        self._values = SpecParameters(self, PLANNER_NODE_SPECS, check=PlannerSettings.from_values)
+        self._planner = Planner()
+        self._queue = JobQueue(self)
+        self._goals: dict[bytes, tuple[ServerGoalHandle[Any, Any, Any], Job]] = {}
+        self._log = RequestLog(self)
+        self._stopping = False
+        self._last_answer = 0.0
+        self._map = LatestMap(self, self._queue.wake_held)
+        if served_map is not None:
+            message = grid_to_message(served_map)
+            self._map.receive(message)
+            self.create_publisher(OccupancyGrid, topics.MAP_TOPIC, topics.LATCHED).publish(message)
+        self._plans = self.create_publisher(FleetPlan, topics.PLAN_TOPIC, topics.LATCHED)
+        self._display = Display(self, partial(seconds_now, self))
+        publish_diagnostics(self, self._health)
+        create_steady_timer(self, _FEEDBACK_PERIOD, self._send_feedback)
+        create_steady_timer(self, _TRIM_PERIOD, release_free_memory)
+
+        group = ReentrantCallbackGroup()
+        # rclpy's annotations leave out the coroutines that it accepts.
+        serve: Any = self._serve
+        self.create_service(
+            PlanFleet, topics.PLAN_SERVICE, serve, qos_profile=topics.SERVING, callback_group=group
+        )
+        self._action = ActionServer(
+            self,
+            ComputeFleetPlan,
+            topics.PLAN_ACTION,
+            self._execute,
+            callback_group=group,
+            cancel_callback=self._cancel,
+            goal_service_qos_profile=topics.SERVING,
+            result_service_qos_profile=topics.SERVING_RESULTS,
+            cancel_service_qos_profile=topics.SERVING,
+            result_timeout=_RESULT_SECONDS,
+        )
+        self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
+
+    def wind_down(self) -> bool:
+        self._stopping = True
+        self._queue.cancel_all(_SHUTTING_DOWN)
+        return not self._queue and time.monotonic() - self._last_answer > _FAREWELL_SECONDS
+
+    def close(self) -> None:
+        self._queue.cancel_all(_SHUTTING_DOWN)
+        self._queue.close()
+        self._display.close()
+        self._action.destroy()
+
+    async def _serve(self, request: PlanFleet.Request, response: PlanFleet.Response) -> Any:
+        if not request.robots and request == PlanFleet.Request():
+            response.plan = self._answer_ping()
+        else:
+            response.plan = await self._answer(request, Job())
+        return response
+
+    def _answer_ping(self) -> FleetPlan:
+        """Tells a waiting client whether its request can still be in the queue."""
+        plan = Plan(Status.INVALID_REQUEST, "the request is empty: it has no robots")
+        plan.statistics.runtime = self._queue.oldest_age()
+        return plan_to_message(plan)
+
+    async def _execute(self, goal: ServerGoalHandle[Any, Any, Any]) -> Any:
+        key, job = bytes(goal.goal_id.uuid), Job()
+        self._goals[key] = goal, job
+        if goal.is_cancel_requested:
+            self._cancel(goal)
+        try:
+            plan = await self._answer(goal.request, job)
+        finally:
+            del self._goals[key]
+            # rclpy keeps a goal for as long as its result.
+            goal.request.map, goal.request.reserved = OccupancyGrid(), []
+        if plan.status == Status.SOLVED:
+            goal.succeed()
+        elif goal.is_cancel_requested:
+            goal.canceled()
+        else:
+            goal.abort()
+        return ComputeFleetPlan.Result(plan=plan)
+
+    def _cancel(self, goal: Any) -> CancelResponse:
+        if running := self._goals.get(bytes(goal.goal_id.uuid)):
+            self._queue.cancel(running[1], "a client cancelled the goal")
+        return CancelResponse.ACCEPT
+
+    def _send_feedback(self) -> None:
+        for goal, job in self._goals.values():
+            goal.publish_feedback(
+                ComputeFleetPlan.Feedback(
+                    elapsed=time.perf_counter() - job.arrived,
+                    queued=job.began is None,
+                    **job.control.progress._asdict(),
+                )
+            )
+
+    async def _answer(self, message: Any, job: Job) -> FleetPlan:
+        """Never raises: every client gets a status."""
+        settings = PlannerSettings.from_values(self._values.values())
+        try:
+            request = await self._read(message, job, settings)
+            if isinstance(request, Plan):
+                plan, answer = request, plan_to_message(request)
+            else:
+                plan = self._turn_away(settings) or await self._plan(request, job)
+                answer = self._deliver(request, plan, settings.max_path_topics)
+        except InputError as error:
+            plan = Plan(Status.INVALID_REQUEST, str(error), list(error.robots))
+            answer = plan_to_message(plan)
+        except Exception as error:
+            self.get_logger().error(traceback.format_exc())
+            plan = Plan(Status.INTERNAL_ERROR, f"the planner failed: {error!r}")
+            answer = plan_to_message(plan)
+        self._log.record(job, len(message.robots), len(message.reserved), plan)
+        self._last_answer = time.monotonic()
+        return answer
+
+    async def _read(self, message: Any, job: Job, settings: PlannerSettings) -> Request | Plan:
+        """The request once its map is there, or the answer to one whose wait has failed."""
+        wall_clock = not self.get_parameter("use_sim_time").value
+
+        def read(site: FramedMap) -> Request:
+            return read_request(message, settings, site, self.get_namespace(), wall_clock)
+
+        site, min_stamp = own_map(message), min_map_stamp(message)
+        must_wait = partial(self._map.is_awaited, min_stamp)
+        if site or not must_wait():
+            return read(site or self._map.require())
+
+        options = read(MAP_TO_COME).options
+        if refusal := self._turn_away(settings):
+            return refusal
+        deadline = job.arrived + options.time_limit
+        await self._queue.hold(job, must_wait, deadline - SHORTEST_ATTEMPT)
+        if job.cancel_reason:
+            return Plan(Status.CANCELLED, job.cancel_reason)
+        if must_wait():
+            return Plan(Status.TIMEOUT, f"time_limit ran out: {self._map.lateness(min_stamp)}")
+        request = read(self._map.require())
+        left = max(deadline - time.perf_counter(), SHORTEST_ATTEMPT)
+        return dataclasses.replace(request, options=dataclasses.replace(options, time_limit=left))
+
+    def _turn_away(self, settings: PlannerSettings) -> Plan | None:
+        if self._stopping:
+            return Plan(Status.CANCELLED, _SHUTTING_DOWN)
+        if len(self._queue) > (most := settings.max_queue):
+            return Plan(Status.BUSY, f"the queue is full (max_queue is {most}); ask again")
+        return None
+
+    async def _plan(self, request: Request, job: Job) -> Plan:
+        now = partial(seconds_now, self)
+        work = partial(plan_request, self._planner, request, job.control, now)
+        return await self._queue.run(job, work)
+
+    def _deliver(self, request: Request, plan: Plan, max_paths: int) -> FleetPlan:
+        answer = plan_to_message(plan, request.frame_id)
+        # Stamps are exact to the nanosecond, which seconds in a float are not.
+        answer.map_stamp = request.map_stamp
+        if request.start_time is not None:
+            for trajectory in answer.trajectories:
+                trajectory.header.stamp = request.start_time
+
+        def publish() -> None:
+            self._plans.publish(answer)
+            self._display.show(plan.trajectories, request.reserved, request.frame_id, max_paths)
+
+        # Robots drive what `fleet_plan` holds, so a failure must not replace it.
+        # The task runs once the reply has gone.
+        if plan.solved and self.executor:
+            self.executor.create_task(publish)
+        return answer
+
+    def _health(self) -> Health:
+        if self._log.seen_lately(Status.INTERNAL_ERROR):
+            level, summary = DiagnosticStatus.ERROR, "A request met an internal error"
+        elif self._map.fault:
+            level, summary = DiagnosticStatus.ERROR, self._map.fault
+        elif self._log.seen_lately(Status.BUSY):
+            level, summary = DiagnosticStatus.WARN, "The queue was full"
+        else:
+            level, summary = DiagnosticStatus.OK, "Planning" if self._queue else "Idle"
+        values = {
+            "map": self._map.describe(),
+            "requests in hand": len(self._queue),
+            "path topics": len(self._display.paths),
+        }
+        return Health(level, summary, values | self._log.figures())

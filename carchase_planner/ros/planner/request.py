@@ -1,0 +1,103 @@
+"""Turns a service request or an action goal into a checked job for the planner."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+
+from carchase import msg
+
+from ...model import GridMap, InputError, Options, Scenario, Trajectory, Vehicle
+from ...model.validation import validate_scenario
+from ..conversion import robot_from_message, time_from_message, trajectory_from_message
+from ..topics import PATH_TOPIC, robot_topic
+from .latest_map import FramedMap
+from .settings import PlannerSettings
+
+MAP_TO_COME = FramedMap(GridMap(np.zeros((1, 1), np.int8), 1.0), "", Time())
+"""Stands in for the map, of any frame, so that the rest of a request can be judged at once."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Request:
+    """Holds its own map and settings, so that nothing that arrives later can change it."""
+
+    scenario: Scenario
+    frame_id: str
+    reserved: list[Trajectory]
+    start_time: Time | None
+    """None: as soon as the plan is ready."""
+    options: Options
+    start_lead: float
+    map_stamp: Time = dataclasses.field(default_factory=Time)
+
+
+def _reserved(message: msg.Trajectory, frame_id: str, vehicle: Vehicle) -> Trajectory:
+    samples = len(message.t)
+    if frame_id and message.header.frame_id not in ("", frame_id):
+        fault = f"header.frame_id is {message.header.frame_id!r:.200}, not the map's {frame_id!r}"
+    elif message.header.stamp.nanosec >= 10**9:
+        fault = "header.stamp.nanosec must be less than a second"
+    elif unusable := [
+        name
+        for name in ("velocity", "curvature")
+        if len(values := getattr(message, name)) not in (0, samples)
+        or not np.isfinite(values).all()
+    ]:
+        fault = f"{unusable[0]} must be empty, or hold a finite number for each sample"
+    else:
+        return trajectory_from_message(message, vehicle)
+    raise InputError(f"reserved trajectory {message.name!r:.200}: {fault}", [message.name])
+
+
+def _optional_time(stamp: Time, field: str) -> Time | None:
+    if stamp.sec < 0 or stamp.nanosec >= 10**9:
+        raise InputError(
+            f"{field} must not be negative, and its nanosec must be less than a second, "
+            f"not sec {stamp.sec}, nanosec {stamp.nanosec}"
+        )
+    return stamp if time_from_message(stamp) else None
+
+
+def _refuse_unstamped(reserved: list[Trajectory]) -> None:
+    """A drive that began in 1970 would count as parked, and its robot would not be avoided."""
+    for each in reserved:
+        if each.start_time == 0 and each.steps()[0].any():
+            raise InputError(
+                f"reserved trajectory {each.name!r}: header.stamp is zero; set it to when t is 0",
+                [each.name],
+            )
+
+
+def own_map(message: Any) -> FramedMap | None:
+    given = len(message.map.data) or message.map.info.width or message.map.info.height
+    return FramedMap.from_message(message.map) if given else None
+
+
+def min_map_stamp(message: Any) -> float:
+    """Stamps are compared as seconds in a float, so one that has been a float matches itself."""
+    return time_from_message(_optional_time(message.min_map_stamp, "min_map_stamp") or Time())
+
+
+def read_request(
+    message: Any, settings: PlannerSettings, site: FramedMap, namespace: str, wall_clock: bool
+) -> Request:
+    """Raises `InputError` for all that is refused without a search."""
+    grid, frame_id, stamp = site
+    robots = [robot_from_message(each, settings.vehicle) for each in message.robots]
+    reserved = [_reserved(each, frame_id, settings.vehicle) for each in message.reserved]
+    scenario = Scenario(grid, robots)
+    validate_scenario(scenario, reserved)
+    for robot in robots:
+        robot_topic(namespace, robot.name, PATH_TOPIC)
+    start_time = _optional_time(message.start_time, "start_time")
+    if wall_clock and start_time is None:
+        _refuse_unstamped(reserved)
+    times = {name: getattr(message, name) for name in ("time_limit", "improve_time")}
+    options = dataclasses.replace(
+        settings.options, **{name: value for name, value in times.items() if value != 0}
+    )
+    return Request(scenario, frame_id, reserved, start_time, options, settings.start_lead, stamp)

@@ -1,0 +1,66 @@
+"""The planner node's parameters: every planner option, the default vehicle, and its own."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from ...model import InputError, Options, Vehicle, limits
+from ...model.options import OPTION_SPECS, OptionSpec
+from ...model.validation import vehicle_fault
+
+_VEHICLE_HELP = {
+    "front": "Metres that the body reaches ahead of the rear axle",
+    "back": "Metres that the body reaches behind the rear axle",
+    "width": "Width of the body in metres",
+    "turning_radius": "Radius in metres of the rear axle's tightest circle",
+    "max_speed": "Forward limit in m/s",
+    "max_reverse_speed": "Reverse limit in m/s; 0 for max_speed",
+    "max_acceleration": "Limit in m/s^2; 0 lets speed change at once",
+    "forward_only": "Never reverse",
+}
+_VEHICLE_SPECS = tuple(
+    OptionSpec(
+        f"vehicle.{name}",
+        default,
+        f"Default vehicle: {_VEHICLE_HELP[name]}",
+        bounds=None if isinstance(default, bool) else (0, limits.MAX_VEHICLE_MEASURE),
+    )
+    for name, default in vars(Vehicle()).items()
+)
+_NODE_SPECS = (
+    OptionSpec("max_queue", 16, "Requests that may wait while one is planned", bounds=(0, 40)),
+    OptionSpec(
+        "start_lead",
+        0.1,
+        "Seconds from now at which a plan among moving robots first tries to start",
+        bounds=(0.001, 60),
+    ),
+    OptionSpec(
+        "max_path_topics",
+        256,
+        "Most NAME/path topics; the least recently planned goes first",
+        bounds=(0, limits.MAX_ROBOTS),
+    ),
+)
+PLANNER_NODE_SPECS = (*OPTION_SPECS, *_VEHICLE_SPECS, *_NODE_SPECS)
+
+
+@dataclasses.dataclass(frozen=True)
+class PlannerSettings:
+    options: Options
+    vehicle: Vehicle
+    max_queue: int
+    start_lead: float
+    max_path_topics: int
+
+    @classmethod
+    def from_values(cls, values: dict[str, Any]) -> PlannerSettings:
+        vehicle = Vehicle(**{name: values[f"vehicle.{name}"] for name in _VEHICLE_HELP})
+        if fault := vehicle_fault(vehicle):
+            raise InputError(fault)
+        return cls(
+            Options(**{spec.name: values[spec.name] for spec in OPTION_SPECS}),
+            vehicle,
+            **{spec.name: values[spec.name] for spec in _NODE_SPECS},
+        )

@@ -1,0 +1,97 @@
+"""`carchase plan` and `carchase check`."""
+
+import numpy as np
+import pytest
+
+from carchase_planner import DiscMap, GridMap, Scenario, load_plan, save_scenario
+
+from helpers.file_samples import FORMAT_1, SCENARIO, carchase, edited, lanes, straight_plan, written
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    written(tmp_path / "s.yaml", SCENARIO)
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.yaml"])
+def test_a_saved_plan_passes_the_check(capsys, tmp_path, name):
+    code, out, _ = carchase(capsys, "plan", "s.yaml", "-o", name, "--picture", "p.svg")
+    assert (code, out.startswith("SOLVED: 2 robots")) == (0, True)
+    assert "Käfer" in (tmp_path / "p.svg").read_text(encoding="utf-8")
+    code, out, _ = carchase(capsys, "check", "s.yaml", name)
+    assert (code, out.startswith("VALID")) == (0, True)
+
+
+def test_options_reach_the_planner(capsys):
+    assert carchase(capsys, "plan", "s.yaml", "-o", "p.json", "--sample-spacing", "0.02")[0] == 0
+    assert np.diff(load_plan("p.json").trajectories[0].distances()).max() <= 0.02 + 1e-9
+
+
+def test_a_failure_names_the_robot_and_leaves_the_outputs(capsys, tmp_path):
+    written(tmp_path / "s.yaml", edited(SCENARIO, "[20, 9, 1.57]", "[10, 6, 0]"))
+    old = written(tmp_path / "p.json", "old")
+    code, out, _ = carchase(capsys, "plan", "s.yaml", "-o", old, "--picture", "p.png")
+    assert (code, out.startswith("GOAL_BLOCKED"), out.endswith("at fault: r0\n")) == (1, True, True)
+    assert (old.read_text(), (tmp_path / "p.png").exists()) == ("old", False)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("plan gone.yaml", "gone.yaml: cannot read it: No such file"),
+        ("plan .", "Is a directory"),
+        ("plan s.yaml -o s.yaml", "it is also an input"),
+        ("plan s.yaml -o a.png --picture a.png", "another output"),
+        ("plan s.yaml -o nowhere/p.json", "there is no folder"),
+        ("plan s.yaml -o p.json --picture p.jpg", "must end in .png or .svg or .gif"),
+        ("check s.yaml s.yaml", "this is a scenario, where a plan is needed"),
+    ],
+)
+def test_unusable_input_changes_nothing(capsys, tmp_path, words, message):
+    code, _, err = carchase(capsys, *words.split())
+    assert (code, message in err) == (2, True)
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [SCENARIO.encode()]
+
+
+def check(capsys, site, *flags):
+    """Checks one robot that drives along y = 1, with its side at y = 1.3."""
+    scenario = Scenario(site, lanes(1).robots)
+    save_scenario(scenario, "lane.yaml")
+    straight_plan(scenario).save("p.json")
+    return carchase(capsys, "check", "lane.yaml", "p.json", *flags)
+
+
+def test_check_finds_a_contact_between_samples(capsys):
+    grazed = DiscMap((12, 4), [(5, 1.78, 0.5)])
+    code, out, _ = check(capsys, grazed)
+    assert (code, out.startswith("INVALID"), "r0" in out) == (1, True, True)
+    assert check(capsys, grazed, "--tolerance", "0.05")[0] == 0
+    assert check(capsys, grazed, "--tolerance", "0")[0] == 2
+
+
+def test_check_heeds_the_clearance(capsys):
+    near = DiscMap((12, 4), [(5, 2, 0.5)])
+    assert [check(capsys, near, "--clearance", metres)[0] for metres in (0.1, 0.3)] == [0, 1]
+
+
+def test_check_heeds_the_start_tolerance(capsys):
+    behind = DiscMap((12, 4), [(0.35, 1, 0.5)])
+    assert [check(capsys, behind, "--start-tolerance", metres)[0] for metres in (0, 0.1)] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("value", "flags"), [(-1, ["--allow-unknown"]), (60, ["--occupied-threshold", "61"])]
+)
+def test_check_heeds_the_map_options(capsys, value, flags):
+    site = GridMap(np.zeros((4, 12), np.int8), 1.0)
+    site.cells[:, 5] = value
+    assert (check(capsys, site)[0], check(capsys, site, *flags)[0]) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("refused.json", "GOALS_OVERLAP"), ("solved.json", "not in the scenario")]
+)
+def test_check_refuses_what_is_no_plan_for_the_scenario(capsys, name, message):
+    code, out, _ = carchase(capsys, "check", "s.yaml", FORMAT_1 / name)
+    assert (code, message in out) == (1, True)

@@ -1,0 +1,99 @@
+import math
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image, ImageColor
+
+from carchase_planner import GridMap, InputError, Pose, Robot, Scenario, Trajectory
+from carchase_planner.drawing import save_picture
+from carchase_planner.drawing.fleet import Fleet
+from carchase_planner.drawing.stage import Stage
+from carchase_planner.drawing.style import FLOOR, INK, UNKNOWN, distinct_colours
+
+from helpers.file_samples import FORMAT_1, SCENARIO, carchase, lanes, straight_plan, written
+from helpers.scenes import TUG
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
+
+def colours_at(scenario, points):
+    stage = Stage(scenario.map, Fleet(scenario, []), "", 100, rulers=True)
+    stage.canvas.draw()
+    pixels = np.asarray(stage.canvas.buffer_rgba())[::-1, :, :3]
+    return [tuple(pixels[int(y), int(x)]) for x, y in stage.axes.transData.transform(points)]
+
+
+def test_a_rotated_map_far_from_the_origin_lies_where_it_belongs():
+    origin = Pose(500_000, 5_400_000, 2.0)
+    cos, sin = math.cos(origin.yaw), math.sin(origin.yaw)
+
+    def world(x, y):
+        return origin.x + cos * x - sin * y, origin.y + sin * x + cos * y
+
+    site = GridMap(np.array([[0, 100, 0], [0, 0, -1]], np.int8), 4.0, origin)
+    robot = Robot("r", TUG, Pose(*world(2, 2), 0), Pose(*world(10, 2), 0))
+    seen = colours_at(Scenario(site, [robot]), [world(6, 2), world(6, 6), world(10, 6)])
+    assert seen == [ImageColor.getrgb(each) for each in (INK, FLOOR, UNKNOWN)]
+
+
+def test_a_thin_wall_of_a_huge_grid_shows():
+    cells = np.zeros((6000, 6000), np.int8)
+    cells[:, 3001] = 100
+    scenario = Scenario(GridMap(cells, 0.05), [Robot("r", TUG, Pose(9, 9, 0), Pose(290, 290, 0))])
+    across = colours_at(scenario, [(x, 150) for x in np.arange(148, 152, 0.1)])
+    assert min(red for red, _, _ in across) < 215 < across[0][0]
+
+
+def test_paths_follow_the_arc_between_distant_samples():
+    quarter = np.array([[0, 0, 0, 0, 1, 0], [5, 3, 3, math.pi / 2, 0, 0]]).T
+    (path,) = Fleet(lanes(1), [Trajectory("r0", *quarter)]).paths
+    assert len(path) > 8
+    assert np.hypot(path[:, 0], path[:, 1] - 3) == pytest.approx(3)
+
+
+def test_the_gif_shows_the_robot_driving(tmp_path):
+    scenario = lanes(1)
+    save_picture(scenario, straight_plan(scenario).trajectories, tmp_path / "a.gif")
+    places = []
+    with Image.open(tmp_path / "a.gif") as gif:
+        for index in (0, gif.n_frames // 2, gif.n_frames - 1):
+            gif.seek(index)
+            miss = np.abs(np.asarray(gif.convert("RGB")) - 255 * distinct_colours(1)[0])
+            places.append(np.median(np.nonzero(miss.max(axis=2) < 12)[1]) / gif.width)
+    assert places == pytest.approx([0.12, 0.44, 0.76], abs=0.04)
+
+
+def test_names_stay_text_in_svg(tmp_path):
+    names = ["<script>a</script>", "a & b", "$x^2$", r"\$", r"$\nonsense$", "机器人", "a\x00b"]
+    save_picture(lanes(len(names), names), [], tmp_path / "a.svg", title="</svg>")
+    texts = {each.text for each in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")}
+    assert {*names[:-1], r"a\x00b", "</svg>"} <= texts
+
+
+def test_a_thousand_robots(tmp_path):
+    scenario = lanes(1000)
+    save_picture(scenario, straight_plan(scenario).trajectories, tmp_path / "a.png")
+    with Image.open(tmp_path / "a.png") as picture:
+        assert all(500 < side < 2000 for side in picture.size)
+
+
+def test_unusable_samples_are_refused(tmp_path):
+    (trajectory,) = straight_plan(lanes(1)).trajectories
+    trajectory.t[1] = 0
+    with pytest.raises(InputError, match="'r0' cannot be drawn: t must rise"):
+        save_picture(lanes(1), [trajectory], tmp_path / "a.png")
+
+
+@pytest.mark.parametrize("kind", ["png", "GIF"])
+def test_the_command_draws_a_scenario_alone(capsys, tmp_path, kind):
+    path = tmp_path / f"a.{kind}"
+    assert carchase(capsys, "draw", written(tmp_path / "s.yaml", SCENARIO), "-o", path)[0] == 0
+    with Image.open(path) as picture:
+        assert picture.format == kind.upper()
+
+
+def test_the_command_refuses_the_plan_of_another_scenario(capsys, tmp_path):
+    scenario, old = written(tmp_path / "s.yaml", SCENARIO), written(tmp_path / "a.png", "old")
+    code, _, err = carchase(capsys, "draw", scenario, "-o", old, FORMAT_1 / "solved.json")
+    assert (code, "'010' is not in the scenario" in err, old.read_text()) == (2, True, "old")

@@ -1,0 +1,154 @@
+"""The executor node when it is restarted, or when topics and clocks are not as they should be."""
+
+import time
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import TwistStamped
+from rosgraph_msgs.msg import Clock
+
+from carchase_planner.ros.conversion import time_to_message
+
+from helpers.executor_rig import Rig
+from helpers.handmade_plans import line, plan_of, trajectory
+
+
+def far(rig, name="a", start=(5, 5, 0)):
+    return line(name, start, 50, start_time=rig.now())
+
+
+def await_health(probe, namespace, level, text):
+    heard = probe.listen(DiagnosticArray, "/diagnostics", 10)
+    own = lambda: [s for d in heard for s in d.status if s.name == f"{namespace}/executor"]  # noqa: E731
+    probe.wait_until(lambda: any(s.level == level and text in s.message for s in own()))
+
+
+@pytest.mark.parametrize(("service", "state"), [("cancel", "cancelled"), ("pause", "paused")])
+def test_a_restarted_executor_keeps_to_a_cancel_or_a_pause(start_node, probe, service, state):
+    executor, rig = start_node("executor"), Rig(probe)
+    rig.send(plan_of(far(rig)))
+    rig.await_speed(bool)
+    rig.call(service)
+    rig.restart(executor, start_node)
+    rig.await_status("latest plan", "before the restart")
+    rig.await_status("a", state)
+    probe.spin_for(1)
+    assert not any(each.linear.x for each in rig.commands)
+
+
+def test_a_restarted_executor_drives_the_robots_of_earlier_plans_too(start_node, probe):
+    executor, rig = start_node("executor"), Rig(probe)
+    rig.send(plan_of(far(rig)))
+    rig.await_speed(bool)
+    other = Rig(probe, name="b", start=(5, 9, 0))
+    rig.send(plan_of(far(rig, "b", (5, 9, 0)), reserved=["a"]))
+    other.await_speed(bool)
+    rig.restart(executor, start_node)
+    rig.await_speed(bool)
+    other.await_speed(bool)
+
+
+def test_a_cancel_before_the_first_plan_holds_for_the_robots_that_it_recalls(start_node, probe):
+    executor, rig = start_node("executor"), Rig(probe)
+    rig.send(plan_of(under_way := far(rig)))
+    rig.await_speed(bool)
+    probe.destroy_publisher(rig._plans)
+    rig.restart(executor, start_node)
+    rig.await_status("latest plan", "none yet")
+    rig.call("cancel")
+    plan = plan_of(far(rig, "b", (5, 9, 0)), reserved=["a"])
+    plan.reserved = [under_way]
+    Rig(probe, name="b", start=(5, 9, 0)).send(plan)
+    rig.await_status("a", "cancelled")
+    assert not any(each.linear.x for each in rig.commands)
+
+
+def test_the_same_plan_from_a_new_run_is_not_taken_for_the_cancelled_one(start_node, probe):
+    executor, rig = start_node("executor"), Rig(probe)
+    plan = plan_of(line("a", (5, 5, 0), 50))
+    rig.send(plan)
+    rig.await_speed(bool)
+    rig.call("cancel")
+    probe.destroy_publisher(rig._plans)
+    rig.restart(executor, start_node)
+    Rig(probe, name="b").send(plan)
+    rig.await_speed(bool)
+
+
+def test_a_state_file_that_cannot_be_written_is_warned_of(start_node, probe, namespace, tmp_path):
+    start_node("executor", state_file=tmp_path)
+    rig = Rig(probe)
+    rig.send(plan_of(trajectory("a", (5, 5, 0))))
+    await_health(probe, namespace, DiagnosticStatus.WARN, "cannot use the state_file")
+
+
+@pytest.mark.parametrize(("now", "verdict"), [(500.0, "max_plan_age"), (5.0, "accepted")])
+def test_a_plan_that_comes_before_the_clock_is_judged_by_it(start_node, probe, now, verdict):
+    start_node("executor", use_sim_time=True)
+    rig, began = Rig(probe), time.monotonic()
+    rig.send(plan_of(line("a", (5, 5, 0), 50, start_time=1.0)))
+    rig.await_status("a", "")
+    rig.now = lambda: now + (time.monotonic() - began) / 2
+    clock = probe.create_publisher(Clock, "/clock", 1)
+    probe.create_timer(0.02, lambda: clock.publish(Clock(clock=time_to_message(rig.now()))))
+    if verdict == "accepted":
+        rig.await_speed(bool)
+    counts = [int(each.value) for each in rig.await_status("latest plan", verdict).values]
+    probe.spin_for(0.5)
+    assert sum(counts) == 1
+    assert any(each.linear.x for each in rig.commands) == (verdict == "accepted")
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [(None, "disconnected: nobody subscribes"), (TwistStamped, "subscribed to as geometry_msgs")],
+)
+def test_commands_that_nobody_can_hear_are_a_fault(start_node, probe, namespace, kind, words):
+    start_node("executor")
+    rig = Rig(probe, kind)
+    rig.send(plan_of(far(rig)))
+    assert rig.await_status("a", words).level == DiagnosticStatus.ERROR
+    await_health(probe, namespace, DiagnosticStatus.ERROR, "stopped: a")
+
+
+def test_a_clock_that_is_ahead_is_a_warning_and_a_robot_that_stands_an_error(
+    start_node, probe, namespace
+):
+    start_node("executor")
+    rig = Rig(probe)
+    plan, now = plan_of(far(rig)), rig.now
+    rig.now = lambda: now() + 0.4
+    rig.send(plan)
+    rig.await_speed(bool)
+    rig.await_status("a", "stuck")
+    await_health(probe, namespace, DiagnosticStatus.ERROR, "stopped: a")
+    rig.call("pause")
+    assert rig.await_status("a", "paused: its clock is 0.").level == DiagnosticStatus.WARN
+    await_health(probe, namespace, DiagnosticStatus.WARN, "ahead")
+
+
+def test_a_parked_robot_is_let_go_after_a_second_and_forgotten_on_request(start_node, probe):
+    start_node("executor")
+    rig = Rig(probe)
+    rig.send(plan_of(far(rig)))
+    rig.await_speed(bool)
+    rig.call("cancel")
+    rig.await_status("a", "cancelled")
+    probe.spin_for(1.5)
+    assert rig.speed == 0
+    rig.commands.clear()
+    assert rig.call("forget") == "forgot nobody"
+    rig.reporting.cancel()
+    probe.spin_for(1)
+    assert (rig.commands, rig.call("forget")) == ([], "forgot a")
+
+
+def test_the_robots_of_a_plan_with_an_illegal_name_are_listed_as_refused(start_node, probe):
+    start_node("executor")
+    rig = Rig(probe)
+    rig.send(plan_of(far(rig), far(rig, "no good", (5, 9, 0))))
+    assert "not legal" in rig.await_status("a", "refused").message
+    assert rig.commands == []
