@@ -1,10 +1,10 @@
 # The answer to one request. Only SOLVED carries trajectories. A status of 0 was never set.
 
-uint8 SOLVED=1            # no body touches another body or an obstacle at any instant
+uint8 SOLVED=1            # no footprint touches another footprint or an obstacle at any instant
 uint8 INVALID_REQUEST=2   # a field is malformed or past a limit, or there is no map
-uint8 START_BLOCKED=3     # a body is in an obstacle or off the map
+uint8 START_BLOCKED=3     # a footprint is in an obstacle or off the map
 uint8 GOAL_BLOCKED=4
-uint8 STARTS_OVERLAP=5    # two bodies overlap
+uint8 STARTS_OVERLAP=5    # two footprints overlap
 uint8 GOALS_OVERLAP=6
 uint8 GOAL_UNREACHABLE=7  # a robot cannot get there even alone
 uint8 NO_PLAN=8           # the search ran out

@@ -13,7 +13,7 @@ float64[] yaw        # counter-clockwise from +x
 float64[] velocity   # on leaving the sample; negative in reverse
 float64[] curvature  # on leaving the sample; positive when steering left
 
-# Metres by which the body could be wider on that side, from each sample to the next, without
+# Metres by which the footprint could be wider on that side, from each sample to the next, without
 # touching the map. Never too much. Empty if it is not known.
 float64[] room_left
 float64[] room_right

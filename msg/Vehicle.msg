@@ -1,7 +1,7 @@
 # A rectangle that steers like a car. Metres and seconds.
 # In a request, all zero means the node's default vehicle.
 
-float64 front              # the body reaches this far ahead of the rear axle
+float64 front              # the footprint reaches this far ahead of the rear axle
 float64 back               # and this far behind it
 float64 width
 float64 turning_radius     # the tightest circle of the rear axle's middle

@@ -58,8 +58,8 @@ def run(args: argparse.Namespace) -> int:
         plan.save(args.output)
     if not plan.solved and send_map and isinstance(scenario.map, DiscMap):
         warnings.warn(
-            "the map was sent as a grid, on which discs are a little larger and the whole body "
-            "must stay on the map; `carchase plan` uses it as it is",
+            "the map was sent as a grid, on which discs are a little larger and the whole "
+            "footprint must stay on the map; `carchase plan` uses it as it is",
             stacklevel=1,
         )
     say(describe_plan(plan))

@@ -37,7 +37,10 @@ def run(args: argparse.Namespace) -> int:
     if not plan.solved:
         return 1
     verdict = check_plan(scenario, plan)
-    say("\n".join(verdict.faults) or "Checked: no body touches another body or an obstacle")
+    say(
+        "\n".join(verdict.faults)
+        or "Checked: no footprint touches another footprint or an obstacle"
+    )
 
     from ..drawing import save_picture
 

@@ -40,16 +40,16 @@ def save_animation(stage: Stage, path: PathLike) -> None:
     canvas.draw()
     backdrop = canvas.copy_from_bbox(stage.figure.bbox)
     trails = stage.lines([], alpha=0.85, weight=1.5)
-    bodies, arrows = stage.bodies(poses[:, 0])
+    footprints, arrows = stage.footprints(poses[:, 0])
     clock = stage.note("")
 
     def frame(index: int) -> Image.Image:
         canvas.restore_region(backdrop)
         trails.set_segments(list(poses[:, max(0, index - _TRAIL_FRAMES) : index + 1, :2]))
-        bodies.set_verts(list(fleet.shapes(BODY, poses[:, index])))
+        footprints.set_verts(list(fleet.shapes(BODY, poses[:, index])))
         arrows.set_verts(list(fleet.shapes(ARROW, poses[:, index])))
         clock.set_text(f"{times[index]:.1f} s")
-        for artist in (trails, bodies, arrows, clock):
+        for artist in (trails, footprints, arrows, clock):
             stage.figure.draw_artist(artist)
         pixels = np.asarray(canvas.buffer_rgba())
         return Image.fromarray(pixels).convert("RGB")

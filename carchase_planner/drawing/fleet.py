@@ -1,4 +1,4 @@
-"""The shapes of a fleet: bodies, heading marks and paths, in the map's frame."""
+"""The shapes of a fleet: footprints, heading marks and paths, in the map's frame."""
 
 from __future__ import annotations
 

@@ -38,7 +38,7 @@ def save_picture(
         stage = Stage(scenario.map, fleet, title, dpi=160, rulers=True)
         stage.lines(fleet.paths, alpha=0.35 if stage.crowded else 0.8, weight=1)
         stage.goals()
-        stage.bodies(fleet.starts)
+        stage.footprints(fleet.starts)
         stage.names()
         took = f"  ·  makespan {fleet.duration:,.1f} s" if trajectories else ""
         stage.note(f"■ start  ·  □ goal{took}")

@@ -83,8 +83,8 @@ class Stage:
         self._shapes(BODY, poses, facecolors=fill, edgecolors=edge, linewidths=width, zorder=3)
         self._shapes(ARROW, poses, facecolors=self._colours(0.7), linewidths=0, zorder=3)
 
-    def bodies(self, poses: FloatArray) -> tuple[PolyCollection, PolyCollection]:
-        """The solid bodies, and the arrows on them."""
+    def footprints(self, poses: FloatArray) -> tuple[PolyCollection, PolyCollection]:
+        """The solid footprints, and the arrows on them."""
         colours, width = self.fleet.colours, 0.5 * self.line_width
         return (
             self._shapes(
@@ -103,11 +103,11 @@ class Stage:
         fleet = self.fleet
         if len(fleet.names) > _MOST_NAMED:
             return
-        bodies = fleet.shapes(BODY, fleet.starts)
-        for name, body, colour in zip(fleet.names, bodies, fleet.colours, strict=True):
+        footprints = fleet.shapes(BODY, fleet.starts)
+        for name, footprint, colour in zip(fleet.names, footprints, fleet.colours, strict=True):
             self.axes.annotate(
                 literal(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"),
-                (body[:, 0].mean(), body[:, 1].max()),
+                (footprint[:, 0].mean(), footprint[:, 1].max()),
                 xytext=(0, 2.5),
                 textcoords="offset points",
                 ha="center",

@@ -34,7 +34,7 @@ def relative(frame: Pose, pose: Pose) -> Pose:
 
 
 def overhang(vehicle: Vehicle) -> float:
-    """The lever by which an error in yaw moves the body."""
+    """The lever by which an error in yaw moves the footprint."""
     return max(vehicle.front, vehicle.back, vehicle.width / 2)
 
 
@@ -44,7 +44,7 @@ def is_within(offset: Pose, tolerance: float) -> bool:
 
 
 def displacement(vehicle: Vehicle, offset: Pose) -> float:
-    """How far the body's front or back, whichever is worse, is moved by a `relative` offset."""
+    """How far a `relative` offset moves the footprint's front or back, whichever is worse."""
     along, across, turn = offset
     sideways = max(abs(across + vehicle.front * turn), abs(across - vehicle.back * turn))
     return math.hypot(along, sideways)
@@ -59,7 +59,7 @@ class Cover(NamedTuple):
 
 
 def cover_of(vehicle: Vehicle, poses: Sequence[Pose], padding: float) -> Cover:
-    """A rectangle that holds the body at all the poses, and that much more all round."""
+    """A rectangle that holds the footprint at all the poses, and that much more all round."""
     frame, along, across = poses[len(poses) // 2], [], []
     for pose in poses:
         x, y, turn = relative(frame, pose)

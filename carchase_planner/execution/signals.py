@@ -65,4 +65,4 @@ class RobotStatus(NamedTuple):
     delay: float
     """Seconds behind the plan; 0 once there is nothing left to drive."""
     path_error: float
-    """Metres by which the body's front or back is off the path."""
+    """Metres by which the footprint's front or back is off the path."""

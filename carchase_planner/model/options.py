@@ -80,7 +80,7 @@ class Options(Settings):
     threads: int = number_option(0, "Threads to use; 0 for all cores", 0, 256)
     seed: int = number_option(0, "Seed of the solvers' random choices", 0, 2**63 - 1)
 
-    clearance: float = number_option(0.0, "Metres kept free around each body", 0, 100)
+    clearance: float = number_option(0.0, "Metres kept free around each footprint", 0, 100)
     start_tolerance: float = number_option(
         0.0, "Metres by which a start may lie in an obstacle or another robot", 0, 1
     )

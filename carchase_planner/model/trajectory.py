@@ -43,8 +43,8 @@ class Trajectory:
     start_time: float = 0.0
     """The caller's clock, in seconds, when `t` is 0."""
     room_left: FloatArray = field(default_factory=lambda: np.empty(0))
-    """Metres by which the body could be wider on that side, from each sample to the next, without
-    touching the map. Never too much. Empty if it is not known."""
+    """Metres by which the footprint could be wider on that side, from each sample to the next,
+    without touching the map. Never too much. Empty if it is not known."""
     room_right: FloatArray = field(default_factory=lambda: np.empty(0))
 
     @classmethod

@@ -50,7 +50,7 @@ def vehicle_fault(vehicle: Vehicle | None) -> str | None:
             zero = "0 or " if name in _MAY_BE_ZERO else ""
             return f"vehicle.{name} must be {zero}positive, from {low:g} to {high:g}, not {value!r}"
     if vehicle.front + vehicle.back == 0:
-        return "vehicle.front and vehicle.back are both 0, so the body has no length"
+        return "vehicle.front and vehicle.back are both 0, so the footprint has no length"
     return None
 
 

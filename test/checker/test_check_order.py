@@ -11,7 +11,7 @@ from carchase_planner import PassingOrder, Plan, Status, check_plan, plan_fleet
 from carchase_planner.formats.plans.parts import trajectory_through
 
 from helpers.scenes import FLOOR, FORKLIFT, LADEN, TUG, crossing, fleet, shuffled_yard
-from helpers.shapely_judge import bodies, shapely
+from helpers.shapely_judge import footprints, shapely
 
 NORTH = math.pi / 2
 
@@ -108,12 +108,12 @@ def test_reserved_robots_count_if_the_order_lists_them():
 
 
 def overlaps(plan):
-    """For each pair, the distances at which its bodies overlap, every 2 cm."""
+    """For each pair, the distances at which its footprints overlap, every 2 cm."""
     places = []
     for each in plan.trajectories:
         driven = np.arange(0, each.distances()[-1], 0.02)
         poses = each.poses_at(np.interp(driven, each.distances(), each.t))
-        places.append((driven, bodies(each.vehicle, poses, 0.002)))
+        places.append((driven, footprints(each.vehicle, poses, 0.002)))
     found = {}
     for a, b in itertools.combinations(range(len(places)), 2):
         i, j = shapely.STRtree(places[b][1]).query(places[a][1], "intersects")

@@ -8,10 +8,10 @@ import itertools
 
 import numpy as np
 
-from helpers.shapely_judge import bodies, shapely, walls
+from helpers.shapely_judge import footprints, shapely, walls
 
 SPARE = 0.02
-"""Metres beyond the clearance at each probe. No point of the body moves twice that between two."""
+"""Metres beyond the clearance at each probe. No corner moves twice that between two."""
 HEADINGS = 16
 NOTCH = 2 * np.pi / HEADINGS
 MOST_SHOTS = 60
@@ -41,7 +41,7 @@ class Floor:
         for probes in 2, int(travel / (2 * SPARE)) + 1:
             lengths = length * np.arange(1, probes + 1) / probes
             passed = driven(poses[:, None], lengths, curvature[:, None]).reshape(-1, 3)
-            hit = shapely.intersects(self.margin, bodies(self.vehicle, passed))
+            hit = shapely.intersects(self.margin, footprints(self.vehicle, passed))
             free = ~hit.reshape(-1, probes).any(axis=1)
             poses, curvature = poses[free], curvature[free]
         return driven(poses, length, curvature)
@@ -52,7 +52,7 @@ class Floor:
         for direction in directions:
             lengths = np.arange(0, self.vehicle.front + self.vehicle.back, SPARE / 4)
             line = driven(np.array(pose), direction * lengths, 0)
-            gaps = shapely.distance(self.walls, bodies(self.vehicle, line))
+            gaps = shapely.distance(self.walls, footprints(self.vehicle, line))
             out = np.argmax(gaps > self.gap)
             if gaps[out] > self.gap and gaps[: out + 1].min() >= gaps[0] > 0:
                 found.append(line[out])

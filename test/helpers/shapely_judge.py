@@ -13,7 +13,7 @@ shapely = pytest.importorskip("shapely", minversion="2")
 HAIR = 1e-4
 
 
-def bodies(vehicle, poses, shrink=0.0):
+def footprints(vehicle, poses, shrink=0.0):
     x, y, yaw = np.atleast_2d(poses).T[:, :, None]
     front, back, half = vehicle.front - shrink, vehicle.back - shrink, vehicle.width / 2 - shrink
     ahead, aside = np.array([[front, -back, -back, front], [half, half, -half, -half]])
@@ -23,7 +23,7 @@ def bodies(vehicle, poses, shrink=0.0):
 
 
 def walls(site):
-    """All that a body must not touch, as one shape."""
+    """All that a footprint must not touch, as one shape."""
     if isinstance(site, GridMap):
         blocked = np.pad(site.cells != 0, ((0, 0), (1, 1)))
         rows, edges = np.nonzero(np.diff(blocked, axis=1))
@@ -52,17 +52,19 @@ def timeline(trajectories, step=0.04):
     return np.linspace(begin, max(begin, end), min(4000, int((end - begin) / step) + 2))
 
 
-def bodies_at(trajectory, times, shrink=0.0):
-    return bodies(trajectory.vehicle, trajectory.poses_at(times - trajectory.start_time), shrink)
+def footprints_at(trajectory, times, shrink=0.0):
+    return footprints(
+        trajectory.vehicle, trajectory.poses_at(times - trajectory.start_time), shrink
+    )
 
 
 def wall_gaps(site, trajectory):
-    return shapely.distance(bodies_at(trajectory, timeline([trajectory])), walls(site))
+    return shapely.distance(footprints_at(trajectory, timeline([trajectory])), walls(site))
 
 
 def pair_gaps(first, second):
     times = timeline([first, second])
-    return shapely.distance(bodies_at(first, times), bodies_at(second, times))
+    return shapely.distance(footprints_at(first, times), footprints_at(second, times))
 
 
 def assert_drivable(robot, trajectory, spacing=0.0):
@@ -99,7 +101,7 @@ def assert_safe(scenario, plan, reserved=(), depth=0.0, spacing=0.0):
     obstacles = walls(scenario.map)
     everyone = [*plan.trajectories, *reserved]
     times = timeline(everyone)
-    shapes = [bodies_at(each, times, HAIR + depth) for each in everyone]
+    shapes = [footprints_at(each, times, HAIR + depth) for each in everyone]
     for robot, trajectory, own in zip(scenario.robots, plan.trajectories, shapes, strict=False):
         assert_drivable(robot, trajectory, spacing)
         assert not shapely.intersects(obstacles, own).any(), robot.name

@@ -1,4 +1,4 @@
-"""Swept bodies against shapely: never a missed contact, and no false one beyond a small slack."""
+"""Swept footprints against shapely: no missed contact, and no false one beyond a small slack."""
 
 import math
 
@@ -8,7 +8,7 @@ import pytest
 from carchase_planner import DiscMap, GridMap, Options, Vehicle, _core
 from carchase_planner.core_input import core_map
 
-from helpers.shapely_judge import bodies, shapely, walls
+from helpers.shapely_judge import footprints, shapely, walls
 
 SLACK = 0.05
 
@@ -23,7 +23,7 @@ def random_sweep(random, low, high):
     chord = part * length * np.sinc(part * turn / (2 * math.pi))
     heading = yaw + part * turn / 2
     poses = np.c_[x + chord * np.cos(heading), y + chord * np.sin(heading), yaw + part * turn]
-    shape = shapely.multipolygons(bodies(Vehicle(front, back, width), poses))
+    shape = shapely.multipolygons(footprints(Vehicle(front, back, width), poses))
     return (front, back, width, x, y, yaw, length, turn), shape
 
 

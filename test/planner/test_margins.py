@@ -12,7 +12,7 @@ from helpers.scenes import FLOOR, LADEN, TUG, crossing, fleet, rooms, shuffled_y
 from helpers.shapely_judge import (
     HAIR,
     assert_safe,
-    bodies_at,
+    footprints_at,
     pair_gaps,
     shapely,
     timeline,
@@ -116,7 +116,7 @@ def test_only_robots_that_overlap_at_the_start_may_touch(seed):
     for first, second in itertools.combinations(everyone, 2):
         if abs(first.y[0] - second.y[0]) > 0.6:
             times = timeline([first, second])
-            shapes = (bodies_at(each, times, HAIR) for each in (first, second))
+            shapes = (footprints_at(each, times, HAIR) for each in (first, second))
             assert not shapely.intersects(*shapes).any()
 
 

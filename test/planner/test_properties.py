@@ -26,7 +26,7 @@ from carchase_planner import (
 
 from helpers.reach_oracle import finds_a_way
 from helpers.scenes import FLOOR, TRAIN, TUG, fleet, moved, two_rooms
-from helpers.shapely_judge import assert_safe, bodies, shapely, walls
+from helpers.shapely_judge import assert_safe, footprints, shapely, walls
 
 SEEDS = range(int(os.environ.get("CARCHASE_PROPERTY_ROUNDS", 60)))
 SIDE = 14.0
@@ -66,8 +66,10 @@ def random_pose(random, vehicle, obstacles, taken, overlap):
     """Free, and often as near to something as it can get; rarely anywhere at all."""
 
     def is_free(pose):
-        body = bodies(vehicle, pose, overlap - 1e-3)[0]
-        return not obstacles.intersects(body) and not shapely.intersects(body, taken).any()
+        footprint = footprints(vehicle, pose, overlap - 1e-3)[0]
+        return (
+            not obstacles.intersects(footprint) and not shapely.intersects(footprint, taken).any()
+        )
 
     pose = np.array([-1.0, -1, 0])
     while pose[0] < 0 or not (is_free(pose) or random.random() < 0.005):
@@ -79,7 +81,7 @@ def random_pose(random, vehicle, obstacles, taken, overlap):
         step = np.append(towards - pose[:2], 0) / 4
         for _ in range(14):
             pose, step = (pose + step, step) if is_free(pose + step) else (pose, step / 2)
-    taken.append(bodies(vehicle, pose)[0])
+    taken.append(footprints(vehicle, pose)[0])
     return Pose(*pose.tolist())
 
 
@@ -113,7 +115,7 @@ def assert_true_refusal(scenario, plan, clearance):
     assert not plan.trajectories
     robots = [robot for robot in scenario.robots if robot.name in plan.robots_at_fault]
     end = "start" if "START" in plan.status.name else "goal"
-    shapes = [bodies(robot.vehicle, getattr(robot, end))[0] for robot in robots]
+    shapes = [footprints(robot.vehicle, getattr(robot, end))[0] for robot in robots]
     if plan.status in (Status.START_BLOCKED, Status.GOAL_BLOCKED):
         assert shapes
         assert shapely.intersects(walls(scenario.map), shapes).all()

@@ -10,13 +10,13 @@ from carchase_planner import Pose, Status, Trajectory, load_plan, plan_fleet
 
 from helpers.file_samples import plain
 from helpers.scenes import FLOOR, FORKLIFT, TUG, fleet, moved, shuffled_yard, two_rooms
-from helpers.shapely_judge import bodies, shapely, walls
+from helpers.shapely_judge import footprints, shapely, walls
 
 DOORWAY = fleet(two_rooms(1.1), ((1, 0.32, 0), (12, 7, 2)), ((12, 1, 1), (2, 6, 0)))
 
 
 def touches(obstacles, trajectory, side, room):
-    """For each sample, whether the widened body touches anything on its way to the next."""
+    """For each sample, whether the widened footprint touches anything on its way to the next."""
     ends = np.append(trajectory.t[1:], trajectory.t[-1])
     times = np.linspace(trajectory.t, ends, 60).T
     hits = []
@@ -25,7 +25,7 @@ def touches(obstacles, trajectory, side, room):
         poses[:, 0] -= side * extra / 2 * np.sin(poses[:, 2])
         poses[:, 1] += side * extra / 2 * np.cos(poses[:, 2])
         wider = dataclasses.replace(trajectory.vehicle, width=trajectory.vehicle.width + extra)
-        hits.append(shapely.intersects(obstacles, bodies(wider, poses, 1e-6)).any())
+        hits.append(shapely.intersects(obstacles, footprints(wider, poses, 1e-6)).any())
     return np.array(hits)
 
 

@@ -10,7 +10,7 @@ import pytest
 from carchase_planner import PassingOrder, Pose, Scenario, Status, Trajectory, plan_fleet
 
 from helpers.scenes import FLOOR, FORKLIFT, LADEN, TUG, crossing, fleet, shuffled_yard, two_rooms
-from helpers.shapely_judge import HAIR, assert_safe, bodies, shapely
+from helpers.shapely_judge import HAIR, assert_safe, footprints, shapely
 
 
 @pytest.mark.parametrize(("metres", "seconds"), [(10, 12), (2, 4), (0.5, 2)])
@@ -81,7 +81,7 @@ def least_gap_when_delayed(trajectories, order, seed):
         driven = np.minimum(limits, driven + 0.2 * (random.random(len(ends)) < eagerness))
         history.append(driven)
     shapes = [
-        bodies(each.vehicle, each.poses_at(np.interp(metres, along, each.t)), HAIR)
+        footprints(each.vehicle, each.poses_at(np.interp(metres, along, each.t)), HAIR)
         for each, along, metres in zip(trajectories, distances, np.transpose(history), strict=True)
     ]
     return min(shapely.distance(a, b).min() for a, b in itertools.combinations(shapes, 2))

@@ -1,4 +1,4 @@
-"""Where a robot's body will be over the next metres, given how far off its path it is now."""
+"""Where a robot's footprint will be over the next metres, given how far off its path it is now."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Forecast(NamedTuple):
 
 
 class Envelope(NamedTuple):
-    """The bodies that a robot may fill before it can be at rest, and where its plan has them."""
+    """The footprints that a robot may fill before it stops, and where its plan has them."""
 
     footprints: FloatArray
     planned: FloatArray
@@ -61,7 +61,7 @@ def forecast(tracker: Tracker, stop: float) -> Forecast:
 
 
 def rolling_envelope(vehicle: Vehicle, odometry: Odometry, braking: float) -> FloatArray:
-    """The bodies of a robot that nobody steers, until it has rolled to rest."""
+    """The footprints of a robot that nobody steers, until it has rolled to rest."""
     speed = odometry.speed if abs(odometry.speed) > _ROLLING_SPEED else 0.0
     length = speed * (abs(speed) / (2 * braking) + 0.2)
     parts = np.linspace(0, length, 1 + min(math.ceil(abs(length) / 0.3), _MOST_STEPS))

@@ -50,7 +50,7 @@ class Manoeuvre:
 
     @property
     def envelope(self) -> FloatArray:
-        """The bodies of what is left of it."""
+        """The footprints of what is left of it."""
         return self._footprints[self._places >= self._progress - _ENVELOPE_SPACING]
 
     def observe(self, pose: Pose, estimator: Estimator) -> None:

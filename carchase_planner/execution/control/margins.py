@@ -18,7 +18,7 @@ def localisation_margin(clearance: float, settings: ExecutorSettings) -> float:
 
 
 def side_errors(vehicle: Vehicle, across: FloatArray, turn: FloatArray) -> FloatArray:
-    """Rows of how far the body juts out to the left and to the right of the one on the path."""
+    """Rows of how far the footprint juts out to the left and right of the one on the path."""
     front, back = across + vehicle.front * np.sin(turn), across - vehicle.back * np.sin(turn)
     return np.column_stack([np.maximum(front, back), -np.minimum(front, back)])
 

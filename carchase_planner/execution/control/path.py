@@ -40,13 +40,13 @@ class Path:
 
     @property
     def spacing(self) -> float:
-        """A step so short that successive bodies overlap by far."""
+        """A step so short that successive footprints overlap by far."""
         vehicle = self.vehicle
         return min(vehicle.front + vehicle.back, vehicle.width, vehicle.turning_radius) / 4
 
     @property
     def sweep(self) -> float:
-        """The most that any point of the body moves in one `spacing`."""
+        """The most that any point of the footprint moves in one `spacing`."""
         return self.spacing * (1 + overhang(self.vehicle) / self.vehicle.turning_radius)
 
     def pose_at(self, distance: float) -> Pose:
@@ -69,7 +69,7 @@ class Path:
         return np.linspace(start, end, min(count, _MAX_SAMPLES))
 
     def sample(self, start: float, end: float, fineness: int = 1) -> tuple[FloatArray, FloatArray]:
-        """Distances from `start` to `end`, `fineness` to each `spacing`, and the body at each."""
+        """Places from `start` to `end`, `fineness` to a `spacing`, and the footprint at each."""
         distances = self.steps(start, end, fineness)
         return distances, footprints(self.vehicle, [self.pose_at(d) for d in distances.tolist()])
 

@@ -20,7 +20,7 @@ from .margins import side_errors, usable
 from .segment import Arc, Segment
 
 _BATCH, _MOST_BATCHES = 48, 80
-# The length of a step, in turning radii or body lengths, and metres kept free beyond the margins.
+# A step, in turning radii or footprint lengths, and metres kept free beyond the margins.
 _ATTEMPTS = (0.1, 0.025), (0.05, 0.015)
 # Shares of full lock. The slightest are counted from the path's own curvature.
 _STEERING, _SLIGHT = np.array([-1.0, -0.5, -0.15, 0.0, 0.15, 0.5, 1.0]), 0.15
@@ -113,7 +113,7 @@ class _Corridor:
         places, across, turn = self._offsets(nodes["pose"], places)
         sides = side_errors(vehicle, across, turn)
         nodes["place"], nodes["error"] = places, sides.max(axis=1)
-        # A body that is turned has corners ahead of and behind the one on the path.
+        # A footprint that is turned has corners ahead of and behind the one on the path.
         jut = vehicle.width / 2 * abs(np.sin(turn))
         room = np.minimum(*(self._usable[self._index(places + each)] for each in (jut, -jut)))
         nodes["depth"][:, :2] = np.maximum(sides - room, 0)

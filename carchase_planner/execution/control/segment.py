@@ -37,7 +37,7 @@ class Arc(NamedTuple):
     pose: Pose
     curvature: float
     room_left: float = math.inf
-    """Metres from that side of the body to the map's obstacles; infinite if not known."""
+    """Metres from that side of the footprint to the map's obstacles; infinite if not known."""
     room_right: float = math.inf
 
 

@@ -48,7 +48,7 @@ class Tracker:
         self.assumed_pose = path.pose_at(path.start)
         """Where it is taken to be until it is seen."""
         self.unseen: FloatArray | None = None
-        """The bodies that it may fill, if it was cancelled while it braked without odometry."""
+        """The footprints that it may fill, if it was cancelled while it braked without odometry."""
         self.found_before = math.inf
         """When it is first seen, it can have got no further than this along its path."""
         self.estimator = Estimator(settings)

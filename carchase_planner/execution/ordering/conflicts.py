@@ -21,7 +21,7 @@ class Stretch(NamedTuple):
 
 
 class Conflict(NamedTuple):
-    """Pairs of places at which two robots' bodies are near each other."""
+    """Pairs of places at which two robots' footprints are near each other."""
 
     other: str
     own_places: FloatArray

@@ -24,7 +24,7 @@ class Presence(NamedTuple):
     error: float
     """Metres from where the others' plans have it."""
     reach: float
-    """Metres beyond its body that it may get to before it stops."""
+    """Metres beyond its footprint that it may get to before it stops."""
     stray: bool
 
 
@@ -101,7 +101,7 @@ class Envelopes:
             if robot.under_way and robot.path.segments:
                 ahead = self.forecast(name)
                 count = int(np.searchsorted(ahead.places, robot.stopping_place)) + 1
-                # Bodies overlap by far, so every other one will do.
+                # Footprints overlap by far, so every other one will do.
                 rows = slice(min(count, len(ahead.places)) - 1, None, -2)
                 return Envelope(
                     np.vstack([own, footprints(vehicle, ahead.poses[rows])]),
@@ -129,7 +129,7 @@ class Envelopes:
 
 
 def _circle(presence: Presence) -> tuple[float, float, float]:
-    """It holds the body wherever that gets to. The body swings out as the robot turns."""
+    """It holds the footprint wherever that gets to. The footprint swings out as the robot turns."""
     vehicle, (x, y, yaw) = presence.vehicle, presence.pose
     shift = (vehicle.front - vehicle.back) / 2
     radius = math.hypot(vehicle.front + vehicle.back, vehicle.width) / 2

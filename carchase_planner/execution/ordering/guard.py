@@ -1,4 +1,4 @@
-"""Holds the bodies that robots really have against the map and each other, on every tick.
+"""Holds the footprints that robots really have against the map and each other, on every tick.
 
 The passing order keeps robots apart as long as each is on its path and every plan knew of every
 robot. The guard looks wherever that is in doubt, and tells a robot where it would come too near.
@@ -68,7 +68,7 @@ class Guard:
         )
 
     def gaps(self, name: str, envelope: FloatArray) -> dict[str, float]:
-        """The least gap from those bodies to each other robot nearby."""
+        """The least gap from those footprints to each other robot nearby."""
         reach = float(np.hypot(*(envelope[:, :2] - self._floor.present[name].pose[:2]).T).max())
         return {
             other: float(all_gaps(envelope, self._floor.envelope(other).footprints).min())
@@ -76,7 +76,7 @@ class Guard:
         }
 
     def surroundings(self, name: str, planned: FloatArray) -> Iterator[tuple[str, FloatArray]]:
-        """Each robot near the `planned` bodies: its envelope, grown by the margin to keep."""
+        """Each robot near the `planned` footprints: its envelope, grown by the margin to keep."""
         reach = float(np.hypot(*(planned[:, :2] - self._floor.present[name].pose[:2]).T).max())
         for other in self._neighbours(name, reach + self._settings.max_path_error):
             envelope, margin = self._floor.envelope(other), self._margin(name, other)

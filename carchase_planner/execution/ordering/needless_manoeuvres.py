@@ -22,7 +22,7 @@ _SAME_POSE = 1e-4
 def _is_needless(path: Path, pose: Pose, tolerance: float) -> bool:
     vehicle, length = path.vehicle, path.end - path.start
     miss = relative(path.goal, pose)
-    # On a long body, a small angle is a long way.
+    # On a long footprint, a small angle is a long way.
     if not is_within(miss, tolerance) or displacement(vehicle, miss) > 2.5 * tolerance:
         return False
     gain = displacement(vehicle, relative(path.goal, path.pose_at(path.start)))

@@ -13,7 +13,7 @@ from .conflicts import Stretch, StretchIndex, unordered
 from .precedence import Precedence
 from .roster import Roster
 
-# Bodies that overlap by less than this many metres may only be grazing each other.
+# Footprints that overlap by less than this many metres may only be grazing each other.
 _GRAZE = 0.01
 
 

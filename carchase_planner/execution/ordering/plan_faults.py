@@ -55,7 +55,7 @@ def _fault(trajectory: Trajectory) -> str | None:
 
 
 def is_usable(trajectory: Trajectory) -> bool:
-    """Whether it tells where a body is, though it may be one that cannot be driven."""
+    """Whether it tells where a footprint is, though it may be one that cannot be driven."""
     return _fault(trajectory) is None
 
 

@@ -22,7 +22,7 @@ class Hindrance(NamedTuple):
     robot: str
     """Empty for the map."""
     obstructed_for: float = 0.0
-    """Seconds, if it is a body that is in the way and not a rule."""
+    """Seconds, if it is a footprint that is in the way and not a rule."""
 
 
 class StatusReport(NamedTuple):

@@ -1,4 +1,4 @@
-"""Watches the true bodies of simulated robots for contact."""
+"""Watches the true footprints of simulated robots for contact."""
 
 from __future__ import annotations
 

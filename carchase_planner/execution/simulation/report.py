@@ -28,7 +28,7 @@ class RobotReport:
     goal_distance: float
     goal_angle: float
     tracking_error: float
-    """The most metres by which the body's front or back was off the planned path."""
+    """The most metres by which the footprint's front or back was off the planned path."""
     delay: float
     """Seconds by which it stopped later than planned."""
 

@@ -18,7 +18,7 @@ from .localisation import Localisation
 
 TICK = 0.05
 """Seconds that one `step` lasts. Latencies are rounded up to whole ticks."""
-# Contact is looked for after each such part of the narrowest body's width that a robot can drive.
+# Contact is looked for after each such part of the least width that a robot can drive.
 _CONTACT_STEP = 0.04
 _MOMENTS_PER_CHECK = 64
 _EPSILON = 1e-9

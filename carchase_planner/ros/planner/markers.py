@@ -17,7 +17,7 @@ from ..conversion import pose_to_message
 _GOLDEN_TURN = 0.618034
 _ROUTE_POINTS = 100
 _ROUTE_TURN = 0.25
-"""Radians that a route may turn between two of its points."""
+"""Radians that a path may turn between two of its points."""
 
 
 class _RobotMarkers:
@@ -38,7 +38,7 @@ class _RobotMarkers:
     def sample(self, index: int) -> Pose:
         return Pose(self.trajectory.x[index], self.trajectory.y[index], self.trajectory.yaw[index])
 
-    def body(self, group: str, pose: Pose, opacity: float) -> Marker:
+    def footprint(self, group: str, pose: Pose, opacity: float) -> Marker:
         vehicle = self._vehicle
         shift = (vehicle.front - vehicle.back) / 2
         x, y, yaw = pose
@@ -57,7 +57,7 @@ class _RobotMarkers:
         marker.scale.z = self._height
         return marker
 
-    def route(self) -> Marker:
+    def path(self) -> Marker:
         length, turn = self.trajectory.steps()
         # Straight stretches need no points between their ends; cusps always need one.
         turned = np.cumsum(np.abs(turn))
@@ -85,19 +85,19 @@ def _wipe(frame_id: str) -> Marker:
 
 
 def plan_markers(trajectories: Sequence[Trajectory], frame_id: str) -> MarkerArray:
-    """Bodies and names at the starts, routes, and faint bodies at the goals."""
+    """Footprints and names at the starts, routes, and faint footprints at the goals."""
     markers = [_wipe(frame_id)]
     for robot in _robots(trajectories, frame_id):
         start, goal = robot.sample(0), robot.sample(-1)
-        markers += [robot.body("bodies", start, 0.6), robot.body("goals", goal, 0.25)]
-        markers += [robot.name(start), robot.route()]
+        markers += [robot.footprint("bodies", start, 0.6), robot.footprint("goals", goal, 0.25)]
+        markers += [robot.name(start), robot.path()]
     return MarkerArray(markers=markers)
 
 
 def preview_markers(trajectories: Sequence[Trajectory], frame_id: str, now: float) -> MarkerArray:
-    """Bodies and names where the trajectories have them now."""
+    """Footprints and names where the trajectories have them now."""
     markers = [_wipe(frame_id)]
     for robot in _robots(trajectories, frame_id):
         pose = Pose(*robot.trajectory.poses_at(now - robot.trajectory.start_time)[0])
-        markers += [robot.body("bodies", pose, 1.0), robot.name(pose)]
+        markers += [robot.footprint("bodies", pose, 1.0), robot.name(pose)]
     return MarkerArray(markers=markers)

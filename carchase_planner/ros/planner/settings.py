@@ -10,9 +10,9 @@ from ...model.options import OPTION_SPECS, OptionSpec
 from ...model.validation import vehicle_fault
 
 _VEHICLE_HELP = {
-    "front": "Metres that the body reaches ahead of the rear axle",
-    "back": "Metres that the body reaches behind the rear axle",
-    "width": "Width of the body in metres",
+    "front": "Metres that the footprint reaches ahead of the rear axle",
+    "back": "Metres that the footprint reaches behind the rear axle",
+    "width": "Width of the footprint in metres",
     "turning_radius": "Radius in metres of the rear axle's tightest circle",
     "max_speed": "Forward limit in m/s",
     "max_reverse_speed": "Reverse limit in m/s; 0 for max_speed",

@@ -19,7 +19,7 @@ from helpers.handmade_plans import (
     true_pose,
 )
 from helpers.scenes import FLOOR, LADEN, fleet
-from helpers.shapely_judge import bodies, shapely
+from helpers.shapely_judge import footprints, shapely
 
 NORTH = math.pi / 2
 PARKER = line("parker", (8, 10, 0), 2)
@@ -140,8 +140,10 @@ def crossing_ahead_of(foreign, stall):
 
 def least_gap(loop, foreign):
     own = loop.simulator.driven()[0]
-    ours = bodies(LADEN, np.column_stack([own.x, own.y, own.yaw]))
-    return shapely.distance(ours, bodies(LADEN, foreign.poses_at(own.t - foreign.start_time))).min()
+    ours = footprints(LADEN, np.column_stack([own.x, own.y, own.yaw]))
+    return shapely.distance(
+        ours, footprints(LADEN, foreign.poses_at(own.t - foreign.start_time))
+    ).min()
 
 
 @pytest.mark.parametrize("stall", [0, 3, 6, 9, 12, 15])
