@@ -173,6 +173,14 @@ class Shift:
             self.forgotten = set(self.names)
             self.offer(plan)
 
+    def run_to_rest(self):
+        """Until all have arrived, or have stood for longer than stalls and searches take."""
+        executor, simulator = self.loop.executor, self.simulator
+        moved_at = simulator.time
+        while simulator.time < moved_at + (1 if executor.finished else 20):
+            self.loop.step()
+            moved_at = max(moved_at, simulator.time * simulator.speeds.any())
+
     def run(self):
         events = [self.next_job, self.job_that_ignores_the_others] * 2
         events += [self.break_down, self.lose_odometry, self.cancel, self.restart]
@@ -181,8 +189,7 @@ class Shift:
             self.loop.run_until(self.simulator.time + self.random.uniform(1, 7))
             self.log.append(f"{self.simulator.time:.2f} s: {events[index].__name__}")
             events[index]()
-        self.loop.run_until(self.simulator.time + 1)
-        self.loop.run()
+        self.run_to_rest()
         self.statuses = self.loop.executor.statuses(self.simulator.time)
         return self
 

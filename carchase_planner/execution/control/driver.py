@@ -103,6 +103,9 @@ class Driver:
         odometry, raw = estimator.odometry, estimator.raw
         assert odometry and raw
         self._check_brakes(odometry)
+        if not (controller.speed or most or self.watch.frozen):
+            # It is held for another reason now, and may well be able to move when that ends.
+            self.watch.reset()
         if not controller.speed and (not most or self.is_stopping_for(stop)):
             self.predicted = max(self.predicted, progress) if self._unseen(odometry) else progress
             return Command()

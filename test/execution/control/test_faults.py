@@ -245,6 +245,17 @@ def test_a_robot_with_exact_odometry_drives_on_once_it_is_repaired():
     assert_ends_at(loop, path)
 
 
+def test_a_robot_that_is_held_for_another_reason_is_no_longer_called_stuck():
+    blocker = trajectory("b", (9, 5.9, 0))
+    loop = driving(plan_of(line("a", (5, 5, 0), 8), blocker, clearance=0.1))
+    loop.simulator.stall("a", 6)
+    loop.run_until(5)
+    assert status(loop, "a").state is RobotState.STUCK
+    loop.simulator.shift_odometry("b", -3, -0.9)
+    loop.run_until(9)
+    assert status(loop, "a")[:2] == (RobotState.WAITING, "for b")
+
+
 def test_a_repaired_robot_that_waits_for_its_new_plan_is_no_longer_stuck():
     loop = driving(plan_of(line("a", (5, 5, 0), 4)))
     loop.simulator.break_down("a")
