@@ -6,7 +6,7 @@ import dataclasses
 import math
 
 from ...model import FloatArray, Pose
-from ..planar import displacement, is_within, relative
+from ..planar import displacement, relative
 from ..settings import ExecutorSettings
 from ..signals import Command, Odometry
 from .driver import Driver, Tick
@@ -22,7 +22,9 @@ LOST = 1.5
 _BACK_WITHIN, _BACK_FOR = 0.8, 0.5
 # Metres that a robot stays short of an obstruction, which leaves it room to steer round.
 _STANDOFF = 0.1
-_MOST_ALIGNMENTS = 3
+_MOST_ALIGNMENTS = 5
+# In turning radii: too short for a manoeuvre.
+_SHORT_SEGMENT = 0.4
 # Metres short of a cusp within which a robot that is off its path may turn round.
 _AT_CUSP = 0.03
 
@@ -276,7 +278,12 @@ class Tracker:
 
     def _is_at_a_cusp(self, hold: float) -> bool:
         segments, near = self.path.segments, self.offside < REJOIN_RANGE and not self.leapt
-        return near and len(segments) > 1 and segments[0].end <= min(hold, self.progress + _AT_CUSP)
+        return (
+            near
+            and not self.beside_goal
+            and len(segments) > 1
+            and segments[0].end <= min(hold, self.progress + _AT_CUSP)
+        )
 
     def _manoeuvre_on(
         self, manoeuvre: Manoeuvre, tick: Tick, hold: float, must_brake: bool, obstruction: float
@@ -296,17 +303,14 @@ class Tracker:
         # Others may wait for this very point, which a robot only ever comes close to.
         self.reached = max(self.reached, stop)
         self.driver.stop_for(stop)
+        self.driver.watch.reset()
         if stop < self.path.segments[0].end:
             return
+        self.beside_goal = self._needs_aligning()
+        if self.beside_goal:
+            return
         if len(self.path.segments) == 1:
-            # Somewhat more than where none is begun: this manoeuvre must be worth its seconds.
-            tolerance = self._settings.arrival_tolerance
-            tolerance += max(tolerance / 4, self.estimator.uncertainty / 2)
-            there = is_within(relative(self.path.goal, self.pose), tolerance)
-            may_align = self._alignments < _MOST_ALIGNMENTS and self.path.segments[0].clearance > 0
-            self.beside_goal = may_align and not there
-            if not self.beside_goal:
-                self._park(self.path.goal)
+            self._park(self.path.goal)
             return
         if self.path.segments[1].timetable is not self.path.segments[0].timetable:
             # That was the goal of an earlier job.
@@ -314,6 +318,17 @@ class Tracker:
         self.path = dataclasses.replace(self.path, segments=self.path.segments[1:])
         self.progress = self.reached = self._reckoned = self.driver.predicted = self.path.start
         self.driver.stop_for(-math.inf)
+
+    def _needs_aligning(self) -> bool:
+        """At the end of the last segment that is long enough to manoeuvre along."""
+        segment, tolerance = self.path.segments[0], self._settings.arrival_tolerance
+        last = self.path.end - segment.end < _SHORT_SEGMENT * self.path.vehicle.turning_radius
+        if not last or not segment.clearance or self._alignments >= _MOST_ALIGNMENTS:
+            return False
+        along, across, turn = relative(segment.pose_at(segment.end), self.pose)
+        # A centimetre over the tolerance is not worth the seconds.
+        slack = max(tolerance / 4, self.estimator.uncertainty / 2)
+        return math.hypot(along, across) > tolerance + slack or abs(turn) > 2 * tolerance
 
     def _park(self, pose: Pose) -> None:
         self.path = self.path.parked_at(pose)

@@ -160,3 +160,14 @@ def test_a_robot_that_ends_beside_its_goal_manoeuvres_onto_it():
     loop.simulator.shift_odometry("a", 0, 0.1)
     assert states_until_rest(loop, "a") == {RobotState.DRIVING, RobotState.ARRIVED}
     assert true_pose(loop, "a") == pytest.approx((8, 4.9, 0), abs=0.04)
+
+
+def test_a_robot_lines_up_before_a_last_move_that_is_too_short_to_do_it_in():
+    path = with_room(trajectory("a", (5, 5, 0), (3, STRAIGHT), (-0.06, LEFT)), 0.5)
+    loop = driving(plan_of(path, clearance=0.1))
+    while true_pose(loop, "a").x < 7.95:
+        loop.step()
+    loop.simulator.shift_odometry("a", 0, 0, 0.14)
+    loop.run()
+    assert status(loop, "a").state is RobotState.ARRIVED
+    assert true_pose(loop, "a").yaw + 0.14 == pytest.approx(path.yaw[-1], abs=0.06)
