@@ -6,7 +6,7 @@
 #include "carchase_core/solvers/improvement.hpp"
 #include "carchase_core/solvers/lns.hpp"
 #include "carchase_core/solvers/smoothing.hpp"
-#include "carchase_core/timing/retiming.hpp"
+#include "carchase_core/trajectory/retiming.hpp"
 
 namespace carchase {
 namespace {

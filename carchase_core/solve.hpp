@@ -2,9 +2,9 @@
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
-#include "carchase_core/timing/final_check.hpp"
-#include "carchase_core/timing/sampling.hpp"
-#include "carchase_core/timing/side_room.hpp"
+#include "carchase_core/trajectory/sampling.hpp"
+#include "carchase_core/trajectory/side_room.hpp"
+#include "carchase_core/validation/final_check.hpp"
 
 namespace carchase {
 

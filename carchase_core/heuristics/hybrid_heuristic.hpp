@@ -3,8 +3,8 @@
 #pragma once
 
 #include "carchase_core/heuristics/curve_cache.hpp"
-#include "carchase_core/heuristics/motion_model.hpp"
-#include "carchase_core/world/distance_field.hpp"
+#include "carchase_core/map/distance_field.hpp"
+#include "carchase_core/vehicle/motion_model.hpp"
 
 namespace carchase {
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "carchase_core/heuristics/motion_model.hpp"
+#include "carchase_core/vehicle/motion_model.hpp"
 
 namespace carchase {
 

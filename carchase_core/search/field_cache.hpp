@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "carchase_core/cache/conflict_cache.hpp"
-#include "carchase_core/world/distance_field.hpp"
+#include "carchase_core/map/distance_field.hpp"
 
 namespace carchase {
 

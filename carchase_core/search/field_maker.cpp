@@ -1,6 +1,6 @@
 #include "carchase_core/search/field_maker.hpp"
 
-#include "carchase_core/world/parked_obstacles.hpp"
+#include "carchase_core/traffic/parked_obstacles.hpp"
 
 namespace carchase {
 

@@ -1,12 +1,12 @@
 // Makes the distance fields that guide one robot's searches.
 #pragma once
 
-#include "carchase_core/geometry/vehicle.hpp"
+#include "carchase_core/map/waived_obstacles.hpp"
+#include "carchase_core/map/world.hpp"
+#include "carchase_core/search/endpoint_clearance.hpp"
 #include "carchase_core/search/field_cache.hpp"
-#include "carchase_core/search/margins.hpp"
-#include "carchase_core/search/safe_intervals.hpp"
-#include "carchase_core/world/waived_obstacles.hpp"
-#include "carchase_core/world/world.hpp"
+#include "carchase_core/traffic/safe_intervals.hpp"
+#include "carchase_core/vehicle/vehicle.hpp"
 
 namespace carchase {
 

@@ -6,10 +6,10 @@
 #pragma once
 
 #include "carchase_core/deadline.hpp"
+#include "carchase_core/search/analytic_expansion.hpp"
 #include "carchase_core/search/closed_set.hpp"
-#include "carchase_core/search/courses.hpp"
+#include "carchase_core/search/dynamic_weighting.hpp"
 #include "carchase_core/search/open_list.hpp"
-#include "carchase_core/search/urgency.hpp"
 
 namespace carchase {
 

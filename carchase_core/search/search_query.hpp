@@ -2,8 +2,8 @@
 #pragma once
 
 #include "carchase_core/heuristics/hybrid_heuristic.hpp"
-#include "carchase_core/search/path.hpp"
-#include "carchase_core/search/safe_intervals.hpp"
+#include "carchase_core/traffic/safe_intervals.hpp"
+#include "carchase_core/traffic/timed_path.hpp"
 
 namespace carchase {
 

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "carchase_core/search/path.hpp"
+#include "carchase_core/traffic/timed_path.hpp"
 
 namespace carchase {
 

@@ -1,7 +1,7 @@
 // A path that the conflict tree holds on to.
 #pragma once
 
-#include "carchase_core/search/navigator.hpp"
+#include "carchase_core/search/single_agent_planner.hpp"
 
 namespace carchase {
 

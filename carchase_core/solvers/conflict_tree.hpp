@@ -2,9 +2,9 @@
 // With a factor above 1 it is searched as in ECBS (Barer, Sharon, Stern and Felner, 2014).
 #pragma once
 
-#include "carchase_core/solvers/conflicts.hpp"
 #include "carchase_core/solvers/constrained_search.hpp"
 #include "carchase_core/solvers/focal_queue.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
 

@@ -4,9 +4,9 @@
 #pragma once
 
 #include "carchase_core/solvers/candidate.hpp"
-#include "carchase_core/solvers/conflicts.hpp"
 #include "carchase_core/solvers/constraints.hpp"
 #include "carchase_core/solvers/fleet.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
 

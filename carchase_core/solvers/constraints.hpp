@@ -5,7 +5,7 @@
 #include <unordered_map>
 
 #include "carchase_core/heuristics/relevance_filter.hpp"
-#include "carchase_core/search/path.hpp"
+#include "carchase_core/traffic/timed_path.hpp"
 
 namespace carchase {
 

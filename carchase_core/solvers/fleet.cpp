@@ -1,7 +1,7 @@
 #include "carchase_core/solvers/fleet.hpp"
 
-#include "carchase_core/solvers/conflicts.hpp"
 #include "carchase_core/solvers/screening.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
 namespace {

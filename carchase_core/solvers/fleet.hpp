@@ -1,10 +1,10 @@
 // What every solver starts from: the robots' searches, each robot's path alone, and the threads.
 #pragma once
 
-#include "carchase_core/search/navigator.hpp"
+#include "carchase_core/map/problem.hpp"
+#include "carchase_core/search/single_agent_planner.hpp"
 #include "carchase_core/status.hpp"
 #include "carchase_core/workers.hpp"
-#include "carchase_core/world/problem.hpp"
 
 namespace carchase {
 

@@ -1,8 +1,8 @@
 #include "carchase_core/solvers/improvement.hpp"
 
-#include "carchase_core/solvers/conflicts.hpp"
 #include "carchase_core/solvers/random.hpp"
 #include "carchase_core/solvers/working_plan.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
 namespace {

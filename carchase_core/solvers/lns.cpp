@@ -1,8 +1,8 @@
 #include "carchase_core/solvers/lns.hpp"
 
-#include "carchase_core/solvers/conflicts.hpp"
 #include "carchase_core/solvers/prioritized.hpp"
 #include "carchase_core/solvers/random.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
 namespace {

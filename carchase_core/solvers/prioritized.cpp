@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "carchase_core/solvers/conflicts.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
 namespace {

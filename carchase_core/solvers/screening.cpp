@@ -1,7 +1,7 @@
 #include "carchase_core/solvers/screening.hpp"
 
+#include "carchase_core/geometry/close_pairs.hpp"
 #include "carchase_core/status.hpp"
-#include "carchase_core/world/close_pairs.hpp"
 
 namespace carchase {
 namespace {

@@ -1,9 +1,9 @@
 // Refuses starts and goals that cannot work, and finds those that are short of room.
 #pragma once
 
-#include "carchase_core/search/margins.hpp"
+#include "carchase_core/map/problem.hpp"
+#include "carchase_core/search/endpoint_clearance.hpp"
 #include "carchase_core/settings.hpp"
-#include "carchase_core/world/problem.hpp"
 
 namespace carchase {
 

@@ -1,6 +1,6 @@
 #include "carchase_core/solvers/working_plan.hpp"
 
-#include "carchase_core/solvers/conflicts.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
 

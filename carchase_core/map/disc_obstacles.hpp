@@ -1,0 +1,46 @@
+// A rectangular yard with round obstacles.
+#pragma once
+
+#include <vector>
+
+#include "carchase_core/geometry/buckets.hpp"
+#include "carchase_core/map/obstacles.hpp"
+
+namespace carchase {
+
+struct Disc {
+  double x, y, radius;
+
+  bool operator==(const Disc& other) const {
+    return x == other.x && y == other.y && radius == other.radius;
+  }
+};
+
+struct DiscMap {
+  double width, height;
+  bool whole_body_inside;
+  std::vector<Disc> discs;
+
+  bool operator==(const DiscMap& other) const {
+    return width == other.width && height == other.height &&
+           whole_body_inside == other.whole_body_inside && discs == other.discs;
+  }
+};
+
+class DiscObstacles final : public Obstacles {
+ public:
+  explicit DiscObstacles(const DiscMap& map);
+
+ private:
+  bool hits_inside(const Box& box, double span_x, double span_y, double gap) const override;
+  double room_inside(double x, double y, double limit) const override;
+
+  template <class Visit>
+  bool any_near(double x, double y, double span_x, double span_y, Visit visit) const;
+
+  Buckets buckets_;
+  std::vector<int> first_;   // per bucket, into discs_
+  std::vector<Disc> discs_;  // a disc is listed in each bucket that it reaches
+};
+
+}  // namespace carchase

@@ -1,0 +1,177 @@
+#include "carchase_core/traffic/reservation_table.hpp"
+
+namespace carchase {
+namespace {
+
+using Block = Traffic::Block;
+constexpr int kLanes = Block::kLanes;
+
+struct Probe {
+  float x, y, begin, end, cos, sin, half_length, half_width;
+  int robot;
+};
+
+float round_down(double time) {
+  return static_cast<float>(time * (time > 0 ? 1 - 2e-7 : 1 + 2e-7));
+}
+float round_up(double time) { return -round_down(-time); }
+
+// The separating-axis test on every lane, without branches so that the compiler vectorises it.
+[[gnu::always_inline]] inline unsigned touching_lanes(const Block& block, const Probe& probe) {
+  static constexpr unsigned kBits[kLanes] = {1, 2, 4, 8, 16, 32, 64, 128};
+  unsigned lanes = 0;
+#pragma GCC unroll 1
+  for (int i = 0; i < kLanes; ++i) {
+    const float dx = block.x[i] - probe.x, dy = block.y[i] - probe.y;
+    const float cos = block.cos[i], sin = block.sin[i];
+    const float length = block.half_length[i], width = block.half_width[i];
+    const float along = std::abs(probe.cos * cos + probe.sin * sin);
+    const float across = std::abs(probe.cos * sin - probe.sin * cos);
+    const bool touches = (block.end[i] > probe.begin) & (block.begin[i] < probe.end) &
+                         (block.robot[i] != probe.robot) &
+                         (std::abs(probe.cos * dx + probe.sin * dy) <
+                          probe.half_length + along * length + across * width) &
+                         (std::abs(probe.cos * dy - probe.sin * dx) <
+                          probe.half_width + across * length + along * width) &
+                         (std::abs(cos * dx + sin * dy) <
+                          length + along * probe.half_length + across * probe.half_width) &
+                         (std::abs(cos * dy - sin * dx) <
+                          width + across * probe.half_length + along * probe.half_width);
+    lanes |= kBits[i] & -static_cast<unsigned>(touches);
+  }
+  return lanes & ((1u << block.size) - 1);
+}
+
+[[gnu::always_inline]] inline void scan(const Block* blocks, int first, const Probe probe,
+                                        std::vector<Nearby>& found) {
+  for (int index = first; index >= 0; index = blocks[index].next) {
+    for (unsigned lanes = touching_lanes(blocks[index], probe); lanes != 0; lanes &= lanes - 1) {
+      const Block& block = blocks[index];
+      const int lane = __builtin_ctz(lanes);
+      found.push_back({block.begin[lane], block.end[lane], block.pieces[lane]});
+    }
+  }
+}
+
+using Scan = void (*)(const Block*, int, const Probe&, std::vector<Nearby>&);
+
+void scan_anywhere(const Block* blocks, int first, const Probe& probe, std::vector<Nearby>& found) {
+  scan(blocks, first, probe, found);
+}
+
+#ifdef __x86_64__
+[[gnu::target("avx2")]] void scan_avx2(const Block* blocks, int first, const Probe& probe,
+                                       std::vector<Nearby>& found) {
+  scan(blocks, first, probe, found);
+}
+#endif
+
+// Both do the same arithmetic, so plans do not depend on the processor.
+Scan fastest_scan() {
+#ifdef __x86_64__
+  __builtin_cpu_init();
+  if (__builtin_cpu_supports("avx2")) return scan_avx2;
+#endif
+  return scan_anywhere;
+}
+
+const Scan kScan = fastest_scan();
+
+void copy_lane(const Block& from, int i, Block& to, int j) {
+  for (const auto field : {&Block::x, &Block::y, &Block::begin, &Block::end, &Block::cos,
+                           &Block::sin, &Block::half_length, &Block::half_width}) {
+    (to.*field)[j] = (from.*field)[i];
+  }
+  to.robot[j] = from.robot[i];
+  to.pieces[j] = from.pieces[i];
+}
+
+}  // namespace
+
+Traffic::Traffic(const Obstacles& map, double body_length, double clearance)
+    : buckets_(Buckets::over(map.width(), map.height(), body_length + clearance, 512)),
+      padding_(clearance + 1e-6 * (map.width() + map.height() + body_length)),
+      first_block_(buckets_.size(), -1) {}
+
+void Traffic::add(const Piece& piece) {
+  const Box box = piece.sweep.cover();
+  int& first = first_block_[buckets_.index(box.x, box.y)];
+  if (first < 0 || blocks_[first].size == kLanes) {
+    int fresh = spare_block_;
+    if (fresh >= 0) {
+      spare_block_ = blocks_[fresh].next;
+    } else {
+      fresh = static_cast<int>(blocks_.size());
+      blocks_.emplace_back();
+    }
+    blocks_[fresh].next = first;
+    first = fresh;
+  }
+  Block& block = blocks_[first];
+  const int lane = block.size++;
+  block.x[lane] = static_cast<float>(box.x);
+  block.y[lane] = static_cast<float>(box.y);
+  block.begin[lane] = round_down(piece.begin);
+  block.end[lane] = round_up(piece.end);
+  block.cos[lane] = static_cast<float>(box.cos);
+  block.sin[lane] = static_cast<float>(box.sin);
+  block.half_length[lane] = static_cast<float>(box.half_length);
+  block.half_width[lane] = static_cast<float>(box.half_width);
+  block.robot[lane] = piece.robot;
+  block.pieces[lane] = &piece;
+  widest_ = std::max(widest_, box.radius());
+  if (piece.end == kInfinity) parked_.push_back(&piece);
+  ++size_;
+}
+
+void Traffic::add(const Pieces& pieces) {
+  for (const Piece& piece : pieces) add(piece);
+}
+
+void Traffic::remove(const Pieces& pieces) {
+  for (const Piece& piece : pieces) remove(piece);
+}
+
+void Traffic::remove(const Piece& piece) {
+  const Box box = piece.sweep.cover();
+  int& first = first_block_[buckets_.index(box.x, box.y)];
+  int index = first, lane = 0;
+  while (blocks_[index].pieces[lane] != &piece) {
+    if (++lane < blocks_[index].size) continue;
+    index = blocks_[index].next;
+    lane = 0;
+  }
+  Block& head = blocks_[first];
+  copy_lane(head, --head.size, blocks_[index], lane);
+  if (head.size == 0) {
+    const int emptied = first;
+    first = head.next;
+    head.next = spare_block_;
+    spare_block_ = emptied;
+  }
+  if (piece.end == kInfinity) parked_.erase(std::find(parked_.begin(), parked_.end(), &piece));
+  --size_;
+}
+
+void Traffic::collect(const Box& box, double begin, double end, int robot,
+                      std::vector<Nearby>& found) const {
+  if (empty()) return;
+  const Probe probe{float(box.x),
+                    float(box.y),
+                    round_down(begin),
+                    round_up(end),
+                    float(box.cos),
+                    float(box.sin),
+                    float(box.half_length + padding_),
+                    float(box.half_width + padding_),
+                    robot};
+  const double beyond = widest_ + 1.5 * padding_;
+  const auto range =
+      buckets_.around(box.x, box.y, box.half_span_x() + beyond, box.half_span_y() + beyond);
+  buckets_.any(range, [&](int bucket) {
+    if (first_block_[bucket] >= 0) kScan(blocks_.data(), first_block_[bucket], probe, found);
+    return false;
+  });
+}
+
+}  // namespace carchase

@@ -1,0 +1,18 @@
+// How far a robot may stray to either side of its track before it touches the map.
+#pragma once
+
+#include "carchase_core/map/obstacles.hpp"
+#include "carchase_core/vehicle/trajectory.hpp"
+
+namespace carchase {
+
+// For each sample, the metres by which the footprint could be wider on that side all the way to
+// the next sample. Never too much, and at most a centimetre too little.
+struct SideRoom {
+  std::vector<double> left, right;
+};
+
+// No value exceeds `most`.
+SideRoom side_room(const Track& track, const Obstacles& map, double most);
+
+}  // namespace carchase

@@ -1,0 +1,143 @@
+#include "carchase_core/validation/contacts.hpp"
+
+#include <map>
+
+#include "carchase_core/geometry/close_pairs.hpp"
+
+namespace carchase {
+namespace {
+
+constexpr int kMostSlices = 2000, kSlicesPerTurn = 16;
+// Past this many halvings a span is shorter than a double can tell.
+constexpr int kMostHalvings = 60;
+
+// A moment, and how far each of up to two bodies has travelled by then.
+struct Moment {
+  double time, travel[2];
+};
+
+// Half of the tolerance goes to the contact test, and half to what lies between two tests.
+// `probe(time, begin, end, moment)` fills in the moment and returns a function that tells whether
+// the bodies then come nearer, by a given amount, than is asked of them from `begin` to `end`.
+template <class Probe>
+class Bisection {
+ public:
+  Bisection(Probe probe, double tolerance, const Deadline& deadline)
+      : probe_(probe), half_tolerance_(tolerance / 2), deadline_(deadline) {}
+
+  std::optional<double> contact(const Moment& begin, const Moment& end,
+                                int halvings = kMostHalvings) {
+    if (++probes_ % 1024 == 0) deadline_.check();
+    Moment middle{(begin.time + end.time) / 2, {0, 0}};
+    const auto nearer = probe_(middle);
+    double motion = 0;
+    for (const int i : {0, 1}) {
+      motion += std::max(middle.travel[i] - begin.travel[i], end.travel[i] - middle.travel[i]);
+    }
+    if (!nearer(begin.time, end.time, motion - 2 * half_tolerance_)) return std::nullopt;
+    if (nearer(middle.time, middle.time, -2 * half_tolerance_)) return middle.time;
+    if (motion < half_tolerance_ || halvings == 0) return std::nullopt;
+    const std::optional<double> early = contact(begin, middle, halvings - 1);
+    return early ? early : contact(middle, end, halvings - 1);
+  }
+
+ private:
+  Probe probe_;
+  double half_tolerance_;
+  const Deadline& deadline_;
+  unsigned probes_ = 0;
+};
+
+std::optional<double> contact_of_pair(const Mover& a, const Mover& b, const Moment& begin,
+                                      const Moment& end, const CheckRules& rules,
+                                      const Deadline& deadline) {
+  const PairGap wanted(a, b, rules);
+  const auto probe = [&](Moment& moment) {
+    const Track::State first = a.track->at(moment.time), second = b.track->at(moment.time);
+    moment.travel[0] = first.travel;
+    moment.travel[1] = second.travel;
+    return [&, one = a.track->vehicle.body.at(first.pose),
+            other = b.track->vehicle.body.at(second.pose)](double from, double to, double extra) {
+      return closer_than(one, other, wanted({from, to}, {from, to}) + extra);
+    };
+  };
+  return Bisection(probe, rules.tolerance, deadline).contact(begin, end);
+}
+
+}  // namespace
+
+std::optional<double> contact_with_map(const Mover& mover, const Obstacles& map,
+                                       const CheckRules& rules, const Deadline& deadline) {
+  const Track& track = *mover.track;
+  const auto probe = [&](Moment& moment) {
+    const Track::State state = track.at(moment.time);
+    moment.travel[0] = state.travel;
+    return [&, pose = state.pose](double from, double to, double extra) {
+      const double gap = mover.from_map.gap({from, to}, rules.clearance, mover.depth_in_map);
+      return (!map.whole_body_inside() && !map.contains(pose.x, pose.y, extra, extra)) ||
+             map.hits(track.vehicle.body.at(pose), gap + extra);
+    };
+  };
+  Bisection bisection(probe, rules.tolerance, deadline);
+  const auto& samples = track.samples;
+  const double stride = 2 * track.vehicle.body.size();
+  for (std::size_t first = 0, last = 0;; first = last) {
+    while (last + 1 < samples.size() && samples[last].travel - samples[first].travel < stride)
+      ++last;
+    const std::optional<double> time =
+        bisection.contact({samples[first].time, {samples[first].travel, 0}},
+                          {samples[last].time, {samples[last].travel, 0}});
+    if (time || last + 1 == samples.size()) return time;
+  }
+}
+
+std::vector<Contact> contacts_between(const std::vector<Mover>& movers, int planned,
+                                      const CheckRules& rules, Workers& workers,
+                                      const Deadline& deadline) {
+  double horizon = 0, slice = kInfinity;
+  for (const Mover& mover : movers) {
+    const Vehicle& vehicle = mover.track->vehicle;
+    horizon = std::max(horizon, mover.track->samples.back().time);
+    slice = std::min(slice, 1.5 * vehicle.body.size() / vehicle.top_speed());
+  }
+  slice = std::max(slice, horizon / kMostSlices);
+  const int slices = 1 + static_cast<int>(horizon / slice);
+
+  std::mutex mutex;
+  std::map<std::pair<int, int>, double> earliest;
+  workers.run((slices - 1) / kSlicesPerTurn + 1, deadline, [&](int turn, int) {
+    const int first = turn * kSlicesPerTurn;
+    std::vector<Track::State> before, after;
+    for (const Mover& mover : movers) after.push_back(mover.track->at(first * slice));
+    std::vector<Circle> circles(movers.size());
+    for (int n = first; n < std::min(first + kSlicesPerTurn, slices); ++n) {
+      deadline.check();
+      before = after;
+      for (std::size_t i = 0; i < movers.size(); ++i) {
+        after[i] = movers[i].track->at((n + 1) * slice);
+        // A point that travels some way is never farther than half of it from midway between its
+        // ends.
+        const Body& body = movers[i].track->vehicle.body;
+        const Box from = body.at(before[i].pose), to = body.at(after[i].pose);
+        circles[i] = {(from.x + to.x) / 2, (from.y + to.y) / 2,
+                      from.radius() + (after[i].travel - before[i].travel + rules.clearance) / 2,
+                      int(i)};
+      }
+      for_close_pairs(circles, [&](int a, int b) {
+        if (a >= planned) return;
+        const Moment begin{n * slice, {before[a].travel, before[b].travel}};
+        const Moment end{(n + 1) * slice, {after[a].travel, after[b].travel}};
+        if (const auto time = contact_of_pair(movers[a], movers[b], begin, end, rules, deadline)) {
+          const std::lock_guard lock(mutex);
+          double& known = earliest.try_emplace({a, b}, *time).first->second;
+          known = std::min(known, *time);
+        }
+      });
+    }
+  });
+  std::vector<Contact> contacts;
+  for (const auto& [pair, time] : earliest) contacts.push_back({pair.first, pair.second, time});
+  return contacts;
+}
+
+}  // namespace carchase

@@ -1,0 +1,221 @@
+#include "carchase_core/validation/driving_check.hpp"
+
+#include <optional>
+
+#include "carchase_core/status.hpp"
+
+namespace carchase {
+namespace {
+
+// Limits may be missed by this factor, for samples that were rounded on their way through a file.
+constexpr double kSlack = 1.001;
+// Shares of the distance driven: that may be sideways, and by which stated rates may be off.
+constexpr double kSlipShare = 0.005, kRateShare = 0.01;
+// Seconds. A ramp may be a staircase of constant speeds that last this long.
+constexpr double kStair = 0.1;
+// Metres. A step this short has no curvature.
+constexpr double kNoLength = 1e-6;
+
+// The most by which any run of steps exceeds a limit. Amounts are signed, so the errors of rounded
+// samples cancel out while true excess adds up.
+class Excess {
+ public:
+  explicit Excess(double allowed) : allowed_(allowed) {}
+
+  // Returns whether the limit holds so far.
+  bool add(double amount) {
+    sum_ = std::max(0.0, sum_ + amount);
+    return sum_ <= allowed_;
+  }
+
+ private:
+  double allowed_, sum_ = 0;
+};
+
+// The same, for a quantity that must stay between a limit on either side.
+class Drift {
+ public:
+  explicit Drift(double allowed) : above_(allowed), below_(allowed) {}
+
+  bool add(double amount, double low, double high) {
+    const bool not_above = above_.add(amount - high);
+    return below_.add(low - amount) && not_above;
+  }
+  bool add(double amount, double limit) { return add(amount, -limit, limit); }
+
+ private:
+  Excess above_, below_;
+};
+
+// Keeps the first time at which each rule is broken.
+class Faults {
+ public:
+  void require(bool holds, const char* what, double time) {
+    if (holds || std::find(broken_.begin(), broken_.end(), what) != broken_.end()) return;
+    broken_.push_back(what);
+    texts.push_back(what + at_time(time));
+  }
+
+  std::vector<std::string> texts;
+
+ private:
+  std::vector<const char*> broken_;
+};
+
+// Positive to the left.
+double signed_slip(const Track::Sample& from, const Pose& to) {
+  if (from.onward.slip < 1e-12) return 0;
+  const Pose reached = advance(from.pose, from.onward.move);
+  const SmallAngle half(from.onward.move.turn / 2);
+  const Pose miss = relative(reached, to);
+  return std::copysign(from.onward.slip, miss.y * half.cos + miss.x * half.sin);
+}
+
+// The tolerance counts as metres for positions and as radians for headings.
+double turn_allowance(const Vehicle& vehicle, double tolerance) {
+  return tolerance * (2 + vehicle.turning_radius);
+}
+
+void check_steps(const Vehicle& vehicle, const Track& track, double tolerance, Faults& faults) {
+  const auto& samples = track.samples;
+  const bool reverses = vehicle.reverse_speed > 0;
+  Drift slip(2 * tolerance);
+  Drift turn(turn_allowance(vehicle, tolerance)), spin(turn_allowance(vehicle, 2 * tolerance));
+  Excess forwards(2 * tolerance), backwards(2 * tolerance);
+  for (std::size_t i = 0; i + 1 < samples.size(); ++i) {
+    const auto& [time, pose, joint, travel] = samples[i];
+    const double duration = samples[i + 1].time - time, length = joint.move.length;
+    faults.require(duration > 0, "goes back in time", time);
+    const double aside = signed_slip(samples[i], samples[i + 1].pose);
+    faults.require(slip.add(aside, kSlipShare * std::abs(length)) && joint.slip <= 2 * tolerance,
+                   "slides sideways", time);
+    // Shivering to and fro within the tolerance must not pay for a turn.
+    const double arc = joint.move.turn * vehicle.turning_radius;
+    const bool in_space = turn.add(arc, (reverses ? std::abs(length) : length) * kSlack);
+    const bool in_time = spin.add(arc, vehicle.top_speed() * duration * kSlack * kSlack);
+    const bool ahead = forwards.add(length - vehicle.forward_speed * duration * kSlack);
+    const bool astern = backwards.add(-length - vehicle.reverse_speed * duration * kSlack);
+    faults.require(ahead && (astern || !reverses), "exceeds its speed limit", time);
+    faults.require(astern || reverses, "reverses", time);
+    faults.require((in_space && in_time) || !ahead || !astern, "turns too tightly", time);
+  }
+}
+
+// The signed distance driven, read at times that never fall.
+class Odometer {
+ public:
+  Odometer(const Track& track, const std::vector<double>& driven)
+      : samples_(track.samples), driven_(driven) {}
+
+  double at(double time) {
+    while (next_ < samples_.size() && samples_[next_].time <= time) ++next_;
+    if (next_ == 0) return 0;
+    if (next_ == samples_.size()) return driven_.back();
+    const Track::Sample& from = samples_[next_ - 1];
+    const double share = (time - from.time) / (samples_[next_].time - from.time);
+    return driven_[next_ - 1] + share * from.onward.move.length;
+  }
+
+ private:
+  const std::vector<Track::Sample>& samples_;
+  const std::vector<double>& driven_;
+  std::size_t next_ = 0;
+};
+
+// Compares the distances driven in equal times before and after each change of speed. Short times
+// find a jump, whatever comes before it, and long ones a ramp that is a little too steep.
+std::optional<double> too_sudden(const Vehicle& vehicle, const Track& track, double tolerance) {
+  const auto& samples = track.samples;
+  std::vector<double> driven(samples.size());
+  std::vector<std::size_t> changes;
+  double last_speed = 0;
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    double speed = 0;
+    if (i + 1 < samples.size()) {
+      driven[i + 1] = driven[i] + samples[i].onward.move.length;
+      speed = samples[i].onward.move.length / (samples[i + 1].time - samples[i].time);
+    }
+    if (std::abs(speed - last_speed) > 1e-9) changes.push_back(i);
+    last_speed = speed;
+  }
+  const double longest = std::max(kStair, 2 * vehicle.top_speed() / vehicle.acceleration);
+  for (double span = kStair; span <= longest; span *= 2) {
+    const double allowed =
+        vehicle.acceleration * (span * span + kStair * kStair / 4) * kSlack + 4 * tolerance;
+    Odometer before(track, driven), after(track, driven);
+    for (const std::size_t i : changes) {
+      const double time = samples[i].time;
+      if (std::abs(after.at(time + span) - 2 * driven[i] + before.at(time - span)) > allowed)
+        return time;
+    }
+  }
+  return std::nullopt;
+}
+
+// On a ramp, the velocity may be that of the moment or the mean of the step.
+void check_velocity(const Vehicle& vehicle, const Track& track, const double* velocity,
+                    double tolerance, Faults& faults) {
+  const auto& samples = track.samples;
+  Drift drift(2 * tolerance);
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    bool agrees = std::abs(velocity[i]) <= tolerance;
+    if (i + 1 < samples.size()) {
+      const double duration = samples[i + 1].time - samples[i].time;
+      const double length = samples[i].onward.move.length, stated = velocity[i] * duration;
+      const double most = vehicle.acceleration > 0 ? vehicle.acceleration * duration : kInfinity;
+      const double change = std::clamp(velocity[i + 1] - velocity[i], -most, most);
+      const double ramp = change * std::min(duration, kStair) / 2;
+      const double share = kRateShare * std::abs(length);
+      const double fastest = std::max(vehicle.top_speed() * duration, std::abs(length));
+      agrees =
+          drift.add(length - stated, std::min(ramp, 0.0) - share, std::max(ramp, 0.0) + share) &&
+          std::abs(stated) <= fastest * (1 + kRateShare);
+    }
+    faults.require(agrees, "has a velocity that its poses contradict", samples[i].time);
+  }
+}
+
+void check_curvature(const Vehicle& vehicle, const Track& track, const double* curvature,
+                     double tolerance, Faults& faults) {
+  const double radius = vehicle.turning_radius;
+  Drift drift(turn_allowance(vehicle, tolerance));
+  for (std::size_t i = 0; i + 1 < track.samples.size(); ++i) {
+    const Move& move = track.samples[i].onward.move;
+    const double stated = curvature[i] * move.length, length = std::abs(move.length);
+    const double sharpest = std::max(length / radius, std::abs(move.turn));
+    // Rounded poses may turn on a step of no length, which no curvature could describe.
+    const double unstated = length <= kNoLength ? move.turn * radius : 0;
+    const double share = kRateShare * length;
+    faults.require(drift.add((move.turn - stated) * radius, std::min(unstated, 0.0) - share,
+                             std::max(unstated, 0.0) + share) &&
+                       std::abs(stated) <= sharpest * (1 + kRateShare),
+                   "has a curvature that its poses contradict", track.samples[i].time);
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> driving_faults(const Robot& robot, const Track& track, const Rates& rates,
+                                        double tolerance) {
+  const Vehicle& vehicle = robot.vehicle;
+  Faults faults;
+  check_steps(vehicle, track, tolerance, faults);
+  if (vehicle.acceleration > 0) {
+    const std::optional<double> time = too_sudden(vehicle, track, tolerance);
+    faults.require(!time, "accelerates too hard", time.value_or(0));
+  }
+  if (rates.velocity) check_velocity(vehicle, track, rates.velocity, tolerance, faults);
+  if (rates.curvature) check_curvature(vehicle, track, rates.curvature, tolerance, faults);
+
+  const auto require_end = [&](const Pose& wanted, const Pose& got, const std::string& end) {
+    const double metres = distance(wanted, got), radians = std::abs(wrap(wanted.yaw - got.yaw));
+    if (metres <= tolerance && radians <= tolerance) return;
+    faults.texts.push_back("misses its " + end + " by " + decimal(metres, 3) + " m and " +
+                           decimal(radians, 3) + " rad");
+  };
+  require_end(robot.start, track.samples.front().pose, "start");
+  require_end(robot.goal, track.samples.back().pose, "goal");
+  return faults.texts;
+}
+
+}  // namespace carchase

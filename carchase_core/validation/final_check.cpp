@@ -1,0 +1,71 @@
+#include "carchase_core/validation/final_check.hpp"
+
+#include "carchase_core/status.hpp"
+#include "carchase_core/validation/contacts.hpp"
+#include "carchase_core/validation/driving_check.hpp"
+#include "carchase_core/validation/order_check.hpp"
+
+namespace carchase {
+namespace {
+
+void add_measures(const Track& track, Measures& measures) {
+  double arrival = 0;
+  for (std::size_t i = 0; i + 1 < track.samples.size(); ++i) {
+    const double length = track.samples[i].onward.move.length;
+    measures.length += std::abs(length);
+    if (length < 0) measures.reverse_length -= length;
+    if (std::abs(length) > 1e-8) arrival = track.samples[i + 1].time;
+  }
+  measures.flowtime += arrival;
+  measures.makespan = std::max(measures.makespan, arrival);
+}
+
+}  // namespace
+
+Verdict check(const Problem& problem, const Submission& plan, const Obstacles& map,
+              const CheckRules& rules, Workers& workers, const Deadline& deadline) {
+  const std::vector<Track>& tracks = plan.tracks;
+  std::vector<std::vector<std::string>> own_faults(tracks.size());
+  std::vector<Mover> movers = movers_of(problem, tracks, rules);
+  workers.run(problem.planned(), deadline, [&](int robot, int) {
+    deadline.check();
+    movers[robot].find_waivers(map, rules);
+    own_faults[robot] =
+        driving_faults(problem.robots[robot], tracks[robot], plan.rates[robot], rules.tolerance);
+    if (const auto time = contact_with_map(movers[robot], map, rules, deadline)) {
+      own_faults[robot].push_back((rules.clearance > 0 ? "is too near" : "is in") +
+                                  std::string(" an obstacle or the map's edge") + at_time(*time));
+    }
+  });
+
+  Verdict verdict;
+  std::vector<bool> at_fault(problem.size());
+  for (int robot = 0; robot < problem.planned(); ++robot) {
+    add_measures(tracks[robot], verdict.measures);
+    for (const std::string& fault : own_faults[robot]) {
+      verdict.faults.push_back(problem.names[robot] + " " + fault);
+      at_fault[robot] = true;
+    }
+  }
+  for (const Contact& contact :
+       contacts_between(movers, problem.planned(), rules, workers, deadline)) {
+    verdict.faults.push_back(list_names(problem.names, {contact.first, contact.second}) +
+                             (rules.clearance > 0 ? " are too near" : " overlap") +
+                             at_time(contact.time));
+    at_fault[contact.first] = at_fault[contact.second] = true;
+  }
+  // An order cannot be judged on trajectories that are at fault themselves.
+  if (plan.order && verdict.faults.empty()) {
+    for (const OrderFault& fault :
+         order_faults(problem, movers, *plan.order, plan.ordered, rules, workers, deadline)) {
+      verdict.faults.push_back("the passing order " + fault.text);
+      for (const int robot : fault.robots) at_fault[robot] = true;
+    }
+  }
+  for (int robot = 0; robot < problem.size(); ++robot) {
+    if (at_fault[robot]) verdict.robots_at_fault.push_back(robot);
+  }
+  return verdict;
+}
+
+}  // namespace carchase

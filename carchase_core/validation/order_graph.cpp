@@ -1,0 +1,89 @@
+#include "carchase_core/validation/order_graph.hpp"
+
+#include <numeric>
+#include <tuple>
+
+namespace carchase {
+namespace {
+
+// In metres: a robot that is held this near to a distance has driven it.
+constexpr double kSamePlace = 1e-6;
+
+}  // namespace
+
+OrderGraph::OrderGraph(const PassingOrder& order, const std::vector<bool>& obeys)
+    : first_(obeys.size() + 1), slots_(order.leader.size()) {
+  rules_.reserve(order.leader.size());
+  for (std::size_t i = 0; i < order.leader.size(); ++i) {
+    rules_.push_back({int(order.leader[i]), int(order.follower[i]), order.leader_distance[i],
+                      order.follower_distance[i]});
+    ++first_[order.follower[i] + 1];
+  }
+  std::partial_sum(first_.begin(), first_.end(), first_.begin());
+  const auto earlier = [](const Rule& a, const Rule& b) {
+    return std::tie(a.follower, a.follower_distance) < std::tie(b.follower, b.follower_distance);
+  };
+  if (!std::is_sorted(rules_.begin(), rules_.end(), earlier))
+    std::sort(rules_.begin(), rules_.end(), earlier);
+  awaited_.reserve(rules_.size());
+  for (const Rule& rule : rules_) {
+    const auto first = rules_.begin() + first_of(rule.leader);
+    const auto beyond = std::partition_point(
+        first, rules_.begin() + end_of(rule.leader),
+        [&](const Rule& own) { return own.follower_distance < rule.leader_distance - kSamePlace; });
+    awaited_.push_back(beyond == first ? kNone : int(beyond - rules_.begin()) - 1);
+  }
+  sort_topologically(obeys);
+}
+
+// Lets each robot drive as far as it may, after first sending on whoever it waits for.
+void OrderGraph::sort_topologically(const std::vector<bool>& obeys) {
+  const int robots = static_cast<int>(obeys.size());
+  struct Drive {
+    int robot, last_rule;
+  };
+  std::vector<int> next(first_.begin(), first_.end() - 1);
+  std::vector<bool> waiting(robots);
+  std::vector<Drive> chain;
+  for (int robot = 0; robot < robots; ++robot) {
+    chain.push_back({robot, end_of(robot) - 1});
+    while (!chain.empty()) {
+      const auto [own, last_rule] = chain.back();
+      const int rule = next[own];
+      waiting[own] = rule <= last_rule;
+      if (!waiting[own]) {
+        chain.pop_back();
+      } else if (const int leader = rules_[rule].leader; awaited_[rule] < next[leader]) {
+        sequence_.push_back({slot_of(rule > first_of(own) ? rule - 1 : kNone),
+                             slot_of(obeys[leader] ? awaited_[rule] : kNone), leader,
+                             rules_[rule].leader_distance});
+        slots_[next[own]++] = static_cast<int>(sequence_.size());
+      } else if (!waiting[leader]) {
+        chain.push_back({leader, awaited_[rule]});
+      } else {
+        for (const Drive& each : chain) {
+          if (each.robot == leader || !cycle_.empty()) cycle_.push_back(each.robot);
+        }
+        return;
+      }
+    }
+  }
+}
+
+void OrderGraph::imply(int first_leader, std::vector<Progress>& known) const {
+  constexpr std::size_t kAhead = 8;
+  known.resize(sequence_.size() + 1);
+  for (std::size_t n = 0; n < sequence_.size(); ++n) {
+    const Inference &rule = sequence_[n],
+                    &soon = sequence_[std::min(n + kAhead, sequence_.size() - 1)];
+    __builtin_prefetch(&known[soon.before]);
+    __builtin_prefetch(&known[soon.awaited]);
+    const Progress before = known[rule.before], inherited = known[rule.awaited];
+    Progress& progress = known[n + 1];
+    for (int i = 0; i < kGroup; ++i) progress[i] = std::max(before[i], inherited[i]);
+    if (const int i = rule.leader - first_leader; i >= 0 && i < kGroup)
+      progress[i] = std::max(progress[i], rule.leader_distance);
+  }
+}
+
+}  // namespace carchase

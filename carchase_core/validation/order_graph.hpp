@@ -1,0 +1,55 @@
+// The rules of a passing order as a graph: what can deadlock, and what follows from them.
+#pragma once
+
+#include <array>
+
+#include "carchase_core/validation/final_check.hpp"
+
+namespace carchase {
+
+// Rules are numbered by follower, and then by the distance at which they hold it.
+class OrderGraph {
+ public:
+  struct Rule {
+    int leader, follower;
+    double leader_distance, follower_distance;
+  };
+
+  // Leaders are asked about in groups, which share one pass over the rules.
+  static constexpr int kGroup = 8;
+  struct alignas(64) Progress : std::array<double, kGroup> {};
+  static constexpr int kNone = -1;
+
+  // `obeys` has an entry for each robot. Nothing follows from the rules of one that does not.
+  OrderGraph(const PassingOrder& order, const std::vector<bool>& obeys);
+
+  const Rule& operator[](int rule) const { return rules_[rule]; }
+  int first_of(int follower) const { return first_[follower]; }
+  int end_of(int follower) const { return first_[follower + 1]; }
+
+  // Robots that would wait for each other for ever, each for the next; empty if there are none.
+  const std::vector<int>& cycle() const { return cycle_; }
+
+  // At the slot of each rule, how far each robot from `first_leader` on has surely driven once the
+  // follower is past it. At that of kNone, nothing is known. There must be no cycle.
+  void imply(int first_leader, std::vector<Progress>& known) const;
+  int slot_of(int rule) const { return rule == kNone ? 0 : slots_[rule]; }
+
+ private:
+  // A rule, with the slots of those that it inherits from.
+  struct Inference {
+    int before, awaited, leader;
+    double leader_distance;
+  };
+
+  void sort_topologically(const std::vector<bool>& obeys);
+
+  std::vector<Rule> rules_;
+  std::vector<int> first_;           // per robot, into rules_
+  std::vector<int> awaited_;         // per rule: the last that its leader must get past, or kNone
+  std::vector<int> slots_;           // per rule
+  std::vector<Inference> sequence_;  // each rule comes after those that it depends on
+  std::vector<int> cycle_;
+};
+
+}  // namespace carchase

@@ -1,0 +1,132 @@
+#include "carchase_core/validation/swept_trajectory.hpp"
+
+namespace carchase {
+namespace {
+
+using Stretch = SweptTrack::Stretch;
+
+// Past this many halvings of two stretches, they are shorter than a double can tell.
+constexpr int kMostHalvings = 120;
+
+double travel_of(const Stretch& stretch) { return stretch.end.travel - stretch.begin.travel; }
+
+// Halves the stretches until their covers are apart, or their middles are too near.
+struct FloorSearch {
+  const SweptTrack &first, &second;
+  const PairGap& gap;
+  double tolerance;
+  const Deadline& deadline;
+  unsigned probes = 0;
+
+  std::optional<SharedFloor> within(const Stretch& a, const Stretch& b, int halvings) {
+    if (++probes % 1024 == 0) deadline.check();
+    if (a.begin.time > b.end.time) return std::nullopt;
+    const double most = gap({a.begin.time, a.end.time}, {b.begin.time, b.end.time});
+    if (!closer_than(a.cover, b.cover, most - tolerance)) return std::nullopt;
+    const double when_a = a.middle.time, when_b = b.middle.time;
+    if (when_a <= when_b &&
+        closer_than(a.footprint, b.footprint,
+                    gap({when_a, when_a}, {when_b, when_b}) - tolerance * 0.75)) {
+      return SharedFloor{a.middle.driven, b.middle.driven};
+    }
+    if (travel_of(a) + travel_of(b) < tolerance / 2 || halvings == 0) return std::nullopt;
+
+    // Halving a line makes its cover no tighter, so arcs go first.
+    const auto need = [](const Stretch& each) { return each.looseness + travel_of(each) / 64; };
+    const bool halve_first = need(a) >= need(b);
+    const SweptTrack& track = halve_first ? first : second;
+    const Stretch& whole = halve_first ? a : b;
+    for (const bool early : {true, false}) {
+      const Stretch half =
+          track.between(early ? whole.begin : whole.middle, early ? whole.middle : whole.end);
+      if (const auto found = within(halve_first ? half : a, halve_first ? b : half, halvings - 1))
+        return found;
+    }
+    return std::nullopt;
+  }
+};
+
+}  // namespace
+
+SweptTrack::SweptTrack(const Track& track) : track_(&track), sums_(track.samples.size()) {
+  for (std::size_t i = 1; i < sums_.size(); ++i) {
+    const auto& [move, slip] = track.samples[i - 1].onward;
+    const Sums& last = sums_[i - 1];
+    sums_[i] = {track.samples[i].travel, last.driven + std::abs(move.length),
+                last.turned + std::abs(move.turn), last.slipped + slip};
+  }
+}
+
+SweptTrack::Mark SweptTrack::mark(std::size_t sample, double share) const {
+  const std::size_t next = std::min(sample + 1, sums_.size() - 1);
+  const auto mix = [&](double from, double to) { return from + share * (to - from); };
+  const Sums &a = sums_[sample], &b = sums_[next];
+  return {mix(a.travel, b.travel),
+          mix(a.driven, b.driven),
+          mix(a.turned, b.turned),
+          mix(a.slipped, b.slipped),
+          mix(track_->samples[sample].time, track_->samples[next].time),
+          sample};
+}
+
+SweptTrack::Mark SweptTrack::at_time(double time) const {
+  const auto& samples = track_->samples;
+  if (time <= samples.front().time) return front();
+  if (time >= samples.back().time) return back();
+  const auto to = std::partition_point(
+      samples.begin(), samples.end(), [&](const Track::Sample& each) { return each.time <= time; });
+  return mark(to - samples.begin() - 1, (time - to[-1].time) / (to->time - to[-1].time));
+}
+
+SweptTrack::Mark SweptTrack::find(double Sums::* sum, double value, const Mark& from,
+                                  const Mark& to) const {
+  const auto next =
+      std::partition_point(sums_.begin() + from.sample + 1, sums_.begin() + to.sample + 1,
+                           [&](const Sums& each) { return each.*sum <= value; });
+  if (next == sums_.end()) return back();
+  const double low = next[-1].*sum, high = (*next).*sum;
+  const double share = high > low ? std::clamp((value - low) / (high - low), 0.0, 1.0) : 0;
+  const Mark found = mark(next - sums_.begin() - 1, share);
+  return found.time < from.time ? from : found.time > to.time ? to : found;
+}
+
+SweptTrack::Mark SweptTrack::at_distance(double driven, const Mark& from, const Mark& to) const {
+  return find(&Sums::driven, driven, from, to);
+}
+
+SweptTrack::Mark SweptTrack::at_travel(double travel, const Mark& from, const Mark& to) const {
+  return find(&Sums::travel, travel, from, to);
+}
+
+SweptTrack::Stretch SweptTrack::between(const Mark& begin, const Mark& end) const {
+  const Mark middle = at_travel((begin.travel + end.travel) / 2, begin, end);
+  const Track::Sample& from = track_->samples[middle.sample];
+  const double step =
+      middle.sample + 1 < sums_.size() ? sums_[middle.sample + 1].travel - from.travel : 0;
+  const double share = step > 0 ? (middle.travel - from.travel) / step : 0;
+  const Body& body = track_->vehicle.body;
+  const Box footprint = body.at(advance(from.pose, from.onward.move.part(share)));
+
+  const auto farthest = [&](double Mark::* sum) {
+    return std::max(middle.*sum - begin.*sum, end.*sum - middle.*sum);
+  };
+  // Seen from the middle, no heading differs by more than the angle turned, and sin(a) <= a.
+  const double driven = farthest(&Mark::driven), angle = farthest(&Mark::turned);
+  const double slip = farthest(&Mark::slipped) + from.onward.slip * (end.sample > begin.sample);
+  const double swing = angle * std::max(body.left, body.right) + slip;
+  const double aside = angle * (std::max(body.front, body.back) + driven) + slip;
+  Box cover = footprint;
+  cover.half_length += driven + swing;
+  cover.half_width += aside;
+  return {begin, middle, end, footprint, cover, swing + aside};
+}
+
+std::optional<SharedFloor> shared_floor(const SweptTrack& first, const Stretch& of_first,
+                                        const SweptTrack& second, const Stretch& of_second,
+                                        const PairGap& gap, double tolerance,
+                                        const Deadline& deadline) {
+  return FloorSearch{first, second, gap, tolerance, deadline}.within(of_first, of_second,
+                                                                     kMostHalvings);
+}
+
+}  // namespace carchase

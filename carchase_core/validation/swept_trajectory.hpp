@@ -1,0 +1,61 @@
+// The floor that any stretch of a track covers, whenever it is driven.
+#pragma once
+
+#include <optional>
+
+#include "carchase_core/validation/checked_robot.hpp"
+
+namespace carchase {
+
+class SweptTrack {
+ public:
+  // A place on the track. All but the pose count from its beginning, and never fall.
+  struct Mark {
+    double travel, driven, turned, slipped, time;
+    std::size_t sample;  // the last one before it
+  };
+  struct Stretch {
+    Mark begin, middle, end;
+    Box footprint;     // at the middle
+    Box cover;         // contains the footprint all along
+    double looseness;  // about how much of the cover is never touched, in metres
+  };
+
+  SweptTrack() = default;
+  explicit SweptTrack(const Track& track);
+
+  Mark front() const { return mark(0, 0); }
+  Mark back() const { return mark(sums_.size() - 1, 0); }
+  Mark at_time(double time) const;
+  // These look only from one mark to the other. Of places with equal values they give the last.
+  Mark at_distance(double driven, const Mark& from, const Mark& to) const;
+  Mark at_travel(double travel, const Mark& from, const Mark& to) const;
+
+  Stretch between(const Mark& begin, const Mark& end) const;
+
+ private:
+  struct Sums {
+    double travel, driven, turned, slipped;
+  };
+
+  Mark mark(std::size_t sample, double share) const;
+  Mark find(double Sums::* sum, double value, const Mark& from, const Mark& to) const;
+
+  const Track* track_ = nullptr;
+  std::vector<Sums> sums_;  // up to each sample
+};
+
+// A place on each of two tracks.
+struct SharedFloor {
+  double first_driven, second_driven;
+};
+
+// Finds places on the two stretches at which the footprints are too near each other, and which the
+// first robot reaches no later than the second.
+std::optional<SharedFloor> shared_floor(const SweptTrack& first,
+                                        const SweptTrack::Stretch& of_first,
+                                        const SweptTrack& second,
+                                        const SweptTrack::Stretch& of_second, const PairGap& gap,
+                                        double tolerance, const Deadline& deadline);
+
+}  // namespace carchase
