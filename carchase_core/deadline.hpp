@@ -1,4 +1,6 @@
 // The time limit, cancelling and progress of one call.
+//
+// Every loop that may run long calls `Deadline::check`. Any thread may do so.
 #pragma once
 
 #include <atomic>

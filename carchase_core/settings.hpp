@@ -1,4 +1,6 @@
-// The options of one call. Their defaults and help text live in the Python `Options`.
+// The options of one call. Their defaults, ranges and help text live in the Python `Options`, which
+// has checked them. Values that users cannot set are in the `Tuning` struct of each solver and of
+// the search.
 #pragma once
 
 #include <cstddef>

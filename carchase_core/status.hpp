@@ -1,4 +1,5 @@
-// How a call ends. The values are those of the Python `Status`.
+// How a call ends, and helpers that word its message. The values of `Status` are those of the
+// Python `Status`.
 #pragma once
 
 #include <string>

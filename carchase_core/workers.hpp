@@ -1,4 +1,7 @@
 // Runs the turns of a loop on several threads.
+//
+// Turns run in no fixed order, so each should write only its own result. Threads are started only
+// once the work has proved worth it. One thread at a time may call `run`.
 #pragma once
 
 #include <atomic>

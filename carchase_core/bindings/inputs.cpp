@@ -23,6 +23,7 @@ Vehicle read_vehicle(const py::handle& vehicle) {
   return {{front, back, width / 2, width / 2}, radius, forward, reverse, acceleration};
 }
 
+// `names` are in the order of the enum.
 template <class Kind>
 Kind read_choice(const py::handle& value, std::initializer_list<const char*> names) {
   const auto name = value.cast<std::string>();
@@ -54,26 +55,27 @@ PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& 
   return {std::make_shared<MapData>(std::move(map)), Pose::at(0, 0, 0)};
 }
 
-std::vector<Track> read_tracks(const py::list& motions, const Pose& origin) {
-  std::vector<Track> tracks;
+std::vector<Trajectory> read_trajectories(const py::list& motions, const Pose& origin) {
+  std::vector<Trajectory> trajectories;
   for (const py::handle& motion : motions) {
     const auto [vehicle, t, x, y, yaw] =
         motion.cast<std::tuple<py::object, Doubles, Doubles, Doubles, Doubles>>();
     if (t.size() == 0 || x.size() != t.size() || y.size() != t.size() || yaw.size() != t.size()) {
       throw py::value_error("a trajectory needs arrays of one length, and at least one sample");
     }
-    tracks.emplace_back(read_vehicle(vehicle), origin, t.size(), t.data(), x.data(), y.data(),
-                        yaw.data());
+    trajectories.emplace_back(read_vehicle(vehicle), origin, t.size(), t.data(), x.data(), y.data(),
+                              yaw.data());
   }
-  return tracks;
+  return trajectories;
 }
 
 std::vector<Rates> read_rates(const std::vector<StatedRates>& stated,
-                              const std::vector<Track>& tracks) {
-  if (stated.size() != tracks.size()) throw py::value_error("each trajectory needs its rates");
+                              const std::vector<Trajectory>& trajectories) {
+  if (stated.size() != trajectories.size())
+    throw py::value_error("each trajectory needs its rates");
   std::vector<Rates> rates;
   for (const auto& [velocity, curvature] : stated) {
-    const auto count = static_cast<py::ssize_t>(tracks[rates.size()].samples.size());
+    const auto count = static_cast<py::ssize_t>(trajectories[rates.size()].samples.size());
     const auto values = [&](const Doubles& array) -> const double* {
       if (array.size() == 0) return nullptr;
       if (array.size() != count) throw py::value_error("rates need one value for each sample");
@@ -103,11 +105,11 @@ PassingOrder read_order(const py::tuple& rules, std::size_t robots) {
 
 Request read_request(const PlacedMap& map, const py::list& names, const py::list& robots,
                      const py::list& reserved) {
-  Request request{map.data,
-                  map.origin,
-                  names.cast<std::vector<std::string>>(),
-                  {},
-                  read_tracks(reserved, map.origin)};
+  Request request;
+  request.map = map.data;
+  request.origin = map.origin;
+  request.names = names.cast<std::vector<std::string>>();
+  request.reserved = read_trajectories(reserved, map.origin);
   request.robots.reserve(robots.size());
   for (const py::handle& robot : robots) {
     const auto [vehicle, start, goal] = robot.cast<std::array<py::object, 3>>();

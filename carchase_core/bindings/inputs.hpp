@@ -26,10 +26,10 @@ PlacedMap grid_map(const py::array_t<std::int8_t, py::array::c_style>& cells, do
 PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& discs,
                    bool whole_body_inside);
 
-std::vector<Track> read_tracks(const py::list& motions, const Pose& origin);
+std::vector<Trajectory> read_trajectories(const py::list& motions, const Pose& origin);
 // The result points into `stated`.
 std::vector<Rates> read_rates(const std::vector<StatedRates>& stated,
-                              const std::vector<Track>& tracks);
+                              const std::vector<Trajectory>& trajectories);
 PassingOrder read_order(const py::tuple& rules, std::size_t robots);
 Request read_request(const PlacedMap& map, const py::list& names, const py::list& robots,
                      const py::list& reserved);

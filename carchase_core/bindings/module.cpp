@@ -22,17 +22,16 @@ py::dict to_dict(const Measures& measures) {
 }
 
 py::dict to_dict(Answer&& answer) {
-  const Counters& counters = answer.counters;
+  const SearchCounters& searches = answer.searches;
+  const CacheCounters& cache = answer.cache;
   const py::dict statistics(
       **to_dict(answer.measures), "lower_bound"_a = answer.lower_bound,
-      "high_level_expanded"_a = counters.high_level_expanded,
-      "low_level_expanded"_a = counters.low_level_expanded,
-      "low_level_searches"_a = counters.low_level_searches,
-      "cache_lookups"_a = counters.cache.lookups, "cache_hits"_a = counters.cache.hits,
-      "cache_entries"_a = counters.cache.entries, "cache_evictions"_a = counters.cache.evictions,
-      "cache_bytes"_a = counters.cache.bytes,
-      "constraints_seen"_a = counters.cache.constraints_seen,
-      "constraints_kept"_a = counters.cache.constraints_kept);
+      "high_level_expanded"_a = searches.high_level_expanded,
+      "low_level_expanded"_a = searches.low_level_expanded,
+      "low_level_searches"_a = searches.low_level_searches, "cache_lookups"_a = cache.lookups,
+      "cache_hits"_a = cache.hits, "cache_entries"_a = cache.entries,
+      "cache_evictions"_a = cache.evictions, "cache_bytes"_a = cache.bytes,
+      "constraints_seen"_a = cache.constraints_seen, "constraints_kept"_a = cache.constraints_kept);
   py::list samples;
   for (Samples& own : answer.trajectories) {
     samples.append(to_array(std::move(own.values), {Samples::kFields, py::ssize_t(own.count)}));
@@ -81,16 +80,19 @@ py::dict solve_request(WorldStore& worlds, const PlacedMap& map, const py::list&
   }));
 }
 
-py::dict check_tracks(const PlacedMap& map, const py::list& names, const py::list& robots,
-                      const py::list& reserved, const py::list& driven,
-                      const std::vector<StatedRates>& rates, const std::vector<bool>& ordered,
-                      const py::tuple& rules, double clearance, double start_tolerance,
-                      double tolerance) {
+py::dict check_plan(const PlacedMap& map, const py::list& names, const py::list& robots,
+                    const py::list& reserved, const py::list& driven,
+                    const std::vector<StatedRates>& rates, const std::vector<bool>& ordered,
+                    const py::tuple& rules, double clearance, double start_tolerance,
+                    double tolerance) {
   const Problem problem = read_request(map, names, robots, reserved).on_the_map();
   const PassingOrder order = read_order(rules, ordered.size());
-  Submission plan{read_tracks(driven, map.origin), {}, ordered.empty() ? nullptr : &order, ordered};
-  plan.rates = read_rates(rates, plan.tracks);
-  if (plan.tracks.size() != problem.robots.size())
+  Submission plan;
+  plan.trajectories = read_trajectories(driven, map.origin);
+  plan.order = ordered.empty() ? nullptr : &order;
+  plan.ordered = ordered;
+  plan.rates = read_rates(rates, plan.trajectories);
+  if (plan.trajectories.size() != problem.robots.size())
     throw py::value_error("each robot needs a trajectory");
   if (plan.order && ordered.size() < names.size()) throw py::value_error("`ordered` is too short");
   Control control;
@@ -118,7 +120,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("grid_map", &grid_map);
   module.def("disc_map", &disc_map);
   module.def("solve", &solve_request);
-  module.def("check", &check_tracks);
+  module.def("check", &check_plan);
   bind_probes(module);
 }
 

@@ -1,6 +1,7 @@
 #include "carchase_core/bindings/probes.hpp"
 
 #include "carchase_core/bindings/inputs.hpp"
+#include "carchase_core/heuristics/cost_table.hpp"
 
 namespace carchase::bindings {
 namespace {
@@ -8,7 +9,7 @@ namespace {
 using PoseValues = std::array<double, 3>;
 // Forward, reverse, turn and cusp.
 using CostValues = std::array<double, 4>;
-// Front, back and width; the pose; the move's length and turn.
+// Front, back and width; the pose; the arc's length and turn.
 using SweepValues = std::array<double, 8>;
 
 Pose to_pose(const PoseValues& v) { return Pose::at(v[0], v[1], v[2]); }
@@ -23,9 +24,9 @@ void bind_probes(py::module_& module) {
   module.def("curve", [](const PoseValues& from, const PoseValues& to, double radius,
                          const CostValues& costs) {
     const Curve curve = cheapest_curve(to_pose(from), to_pose(to), radius, to_costs(costs));
-    std::vector<std::pair<double, double>> moves;
-    for (const Move& move : curve) moves.emplace_back(move.length, move.turn);
-    return std::pair(curve.cost, moves);
+    std::vector<std::pair<double, double>> arcs;
+    for (const Arc& arc : curve) arcs.emplace_back(arc.length, arc.turn);
+    return std::pair(curve.cost, arcs);
   });
   module.def("table_cost", [](const PoseValues& from, const PoseValues& to, double radius,
                               const CostValues& costs) {

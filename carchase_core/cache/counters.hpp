@@ -1,4 +1,5 @@
-// What a cache and its relevance filter have done.
+// What a cache and its relevance filter have done, for a call's statistics. Those of several caches
+// add up.
 #pragma once
 
 #include <cstdint>

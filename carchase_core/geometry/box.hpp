@@ -1,13 +1,15 @@
-// Rectangles: robot bodies, and the covers of what they sweep.
+// Rectangles, and the distances between them. A `Footprint` is a robot's outline in its own frame,
+// and a `Box` is a rectangle that has been placed on the map.
 #pragma once
 
 #include "carchase_core/geometry/pose.hpp"
 
 namespace carchase {
 
-// Overlaps this shallow are rounding: a body may stand flush against a wall.
+// Overlaps this shallow are rounding: a footprint may stand flush against a wall.
 constexpr double kRounding = 1e-7;
 
+// `x` and `y` are its middle; `cos` and `sin` give the direction of its length.
 struct Box {
   double x, y, cos, sin;
   double half_length, half_width;
@@ -18,12 +20,14 @@ struct Box {
 };
 
 // How far a rectangle reaches from the middle of the rear axle.
-struct Body {
+struct Footprint {
   double front, back, left, right;
 
   double length() const { return front + back; }
   double width() const { return left + right; }
+  // The longer side: the scale of lengths that depend on the robot.
   double size() const { return std::max(length(), width()); }
+  // The distance to the farthest corner.
   double reach() const { return norm(std::max(front, back), std::max(left, right)); }
 
   Box at(const Pose& pose) const {

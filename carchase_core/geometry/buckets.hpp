@@ -1,4 +1,5 @@
-// Square buckets laid over the map, for finding what lies near a place.
+// Square buckets laid over a rectangle, for finding what lies near a place. This only numbers them;
+// the user keeps their contents.
 #pragma once
 
 #include "carchase_core/geometry/pose.hpp"

@@ -1,4 +1,5 @@
-// Finds the circles that overlap, by sweeping along the axis over which they are spread more.
+// The broad phase of tests between many robots: finds the circles that overlap, by sorting them
+// along the axis over which they are spread more. No overlapping pair is missed.
 #pragma once
 
 #include <vector>

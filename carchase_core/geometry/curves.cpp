@@ -9,7 +9,7 @@
 namespace carchase {
 namespace {
 
-// Shorter moves are rounding. Near a tangent, rounding of 1e-16 in a length is 1e-8 in an angle.
+// Shorter arcs are rounding. Near a tangent, rounding of 1e-16 in a length is 1e-8 in an angle.
 constexpr double kNothing = 1e-7;
 constexpr double kQuarter = kPi / 2;
 
@@ -34,7 +34,10 @@ class CurveFinder {
     for (const int first : {1, -1}) {
       for (const int last : {1, -1}) {
         const double dx = goal.x - last * goal.sin, dy = goal.y + last * goal.cos - first;
-        Pair& pair = pairs[count++] = {first, last, norm(dx, dy), 0, -1, 0};
+        Pair& pair = pairs[count++];
+        pair.first = first;
+        pair.last = last;
+        pair.span = norm(dx, dy);
         pair.bearing = pair.span < kNothing ? 0 : std::atan2(dy, dx);
         if (pair.span >= 2 - 1e-14) {
           pair.cross_length = std::sqrt(std::max(0.0, pair.span * pair.span - 4));
@@ -58,12 +61,12 @@ class CurveFinder {
     Curve result;
     result.cost = cost_;
     for (int i = 0; i < size_; ++i) {
-      const Move move{lengths_[i] * radius, lengths_[i] * sides_[i]};
-      Move* last = result.size > 0 ? &result.moves[result.size - 1] : nullptr;
-      if (last && sides_[i] == sides_[i - 1] && move.direction() == last->direction()) {
-        *last = {last->length + move.length, last->turn + move.turn};
+      const Arc arc{lengths_[i] * radius, lengths_[i] * sides_[i]};
+      Arc* last = result.size > 0 ? &result.arcs[result.size - 1] : nullptr;
+      if (last && sides_[i] == sides_[i - 1] && arc.direction() == last->direction()) {
+        *last = {last->length + arc.length, last->turn + arc.turn};
       } else {
-        result.moves[result.size++] = move;
+        result.arcs[result.size++] = arc;
       }
     }
     return result;
@@ -74,7 +77,7 @@ class CurveFinder {
   struct Pair {
     int first, last;
     double span, bearing;
-    double cross_length, cross_angle;
+    double cross_length = -1, cross_angle = 0;
   };
 
   // A line, with or without a quarter turn the other way before it and after it.
@@ -137,7 +140,7 @@ class CurveFinder {
   // Picks the cheapest way round each arc by dynamic programming over the direction of travel.
   void consider(std::initializer_list<Link> chain) {
     double ahead = direction_ < 0 ? costs_.cusp : 0, astern = direction_ > 0 ? costs_.cusp : 0;
-    unsigned ahead_ways = 0, astern_ways = 0;  // a set bit: that move is in reverse
+    unsigned ahead_ways = 0, astern_ways = 0;  // a set bit: that arc is in reverse
     double forward[5], backward[5], heading = 0;
     int sides[5], size = 0;
     for (const Link& link : chain) {

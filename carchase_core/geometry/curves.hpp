@@ -1,4 +1,7 @@
-// Reeds-Shepp and Dubins curves (Reeds and Shepp, 1990; Dubins, 1957), chosen by cost.
+// The cheapest curve between two poses on an empty floor: a Reeds-Shepp curve (Reeds and Shepp,
+// 1990), or a Dubins curve (Dubins, 1957) for a robot that cannot reverse.
+//
+// There always is one. With unequal costs it is the cheapest of those families, not of all curves.
 #pragma once
 
 #include <array>
@@ -17,17 +20,17 @@ struct CurveCosts {
   double of(int direction) const { return direction < 0 ? reverse : forward; }
 };
 
-// No move is empty, and no two neighbours could be one.
+// No arc is empty, and no two neighbours could be one.
 struct Curve {
-  std::array<Move, 5> moves;
+  std::array<Arc, 5> arcs;
   int size = 0;
   double cost = kInfinity;  // in turning radii
 
-  const Move* begin() const { return moves.data(); }
-  const Move* end() const { return moves.data() + size; }
+  const Arc* begin() const { return arcs.data(); }
+  const Arc* end() const { return arcs.data() + size; }
 };
 
-// `direction` is that of the move before the curve, or 0.
+// `direction` is that of the arc before the curve, or 0.
 Curve cheapest_curve(const Pose& from, const Pose& to, double radius, const CurveCosts& costs,
                      int direction = 0);
 

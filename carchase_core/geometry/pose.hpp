@@ -1,4 +1,5 @@
-// Poses, and the arcs and lines that join them.
+// Poses, and the arcs that join them. Units are metres and radians, and yaw is counter-clockwise. A
+// pose carries the cosine and sine of its yaw, which is not kept wrapped.
 #pragma once
 
 #include <algorithm>
@@ -33,6 +34,7 @@ inline double rough_atan2(double y, double x) {
   return y < 0 ? -angle : angle;
 }
 
+// A robot's pose is that of the middle of its rear axle.
 struct Pose {
   double x, y, yaw;
   double cos, sin;
@@ -51,16 +53,17 @@ inline Pose relative(const Pose& frame, const Pose& pose) {
           frame.cos * pose.cos + frame.sin * pose.sin, frame.cos * pose.sin - frame.sin * pose.cos};
 }
 
-// An arc or line: metres driven (negative in reverse) and the change of yaw.
-struct Move {
+// Metres driven (negative in reverse) and the change of yaw. A line is an arc that does not turn.
+struct Arc {
   double length = 0, turn = 0;
 
-  Move part(double share) const { return {length * share, turn * share}; }
+  Arc part(double share) const { return {length * share, turn * share}; }
   int direction() const { return (length > 0) - (length < 0); }
   // Which way the wheels point: 1 for left.
   int side() const { return direction() * ((turn > 0) - (turn < 0)); }
 };
 
+// Cosine, sine and sin(a) / a of any angle; fastest for small ones.
 struct SmallAngle {
   double cos, sin, sinc;
 
@@ -79,22 +82,23 @@ struct SmallAngle {
   }
 };
 
-inline Pose advance(const Pose& from, const Move& move) {
-  if (move.turn == 0) {
-    return {from.x + move.length * from.cos, from.y + move.length * from.sin, from.yaw, from.cos,
+// Where the arc ends if it is driven from the pose.
+inline Pose advance(const Pose& from, const Arc& arc) {
+  if (arc.turn == 0) {
+    return {from.x + arc.length * from.cos, from.y + arc.length * from.sin, from.yaw, from.cos,
             from.sin};
   }
-  const SmallAngle half(move.turn / 2);
+  const SmallAngle half(arc.turn / 2);
   const double cos = from.cos * half.cos - from.sin * half.sin;
   const double sin = from.sin * half.cos + from.cos * half.sin;
-  const double chord = move.length * half.sinc;
-  return {from.x + chord * cos, from.y + chord * sin, from.yaw + move.turn,
+  const double chord = arc.length * half.sinc;
+  return {from.x + chord * cos, from.y + chord * sin, from.yaw + arc.turn,
           cos * half.cos - sin * half.sin, sin * half.cos + cos * half.sin};
 }
 
 // The arc that comes closest to joining two poses, and by how much it misses sideways.
 struct Joint {
-  Move move;
+  Arc arc;
   double slip;
 };
 

@@ -11,7 +11,7 @@ struct Part {
   int halvings;
 
   Part(const Sweep& whole, int left)
-      : sweep(whole), cover(whole.cover()), halvings(whole.move.turn == 0 ? 0 : left) {}
+      : sweep(whole), cover(whole.cover()), halvings(whole.arc.turn == 0 ? 0 : left) {}
   Part half(int side) const { return {sweep.half(side), halvings - 1}; }
 };
 

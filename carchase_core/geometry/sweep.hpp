@@ -1,40 +1,50 @@
-// All that a body covers during one move.
+// All that a footprint covers while it is driven along one arc, and collision tests for that.
+//
+// The tests are conservative: they may take a near miss for a hit, but never the reverse.
 #pragma once
 
 #include "carchase_core/geometry/box.hpp"
 
 namespace carchase {
 
-// The move turns by less than half a circle.
+// In radians. The cover of a turning sweep is loose, so sharper arcs are cut up before they are
+// swept.
+constexpr double kSharpestSweep = 0.45;
+
+// The arc turns by less than half a circle.
 struct Sweep {
   Pose middle;
-  Move move;
-  Body body;
+  Arc arc;
+  Footprint footprint;
 
-  static Sweep of(const Body& body, const Pose& from, const Move& move) {
-    return {advance(from, move.part(0.5)), move, body};
+  static Sweep of(const Footprint& footprint, const Pose& from, const Arc& arc) {
+    return {advance(from, arc.part(0.5)), arc, footprint};
   }
-  static Sweep standing(const Body& body, const Pose& pose) { return {pose, {}, body}; }
+  static Sweep standing(const Footprint& footprint, const Pose& pose) {
+    return {pose, {}, footprint};
+  }
 
+  // The earlier half for -1, and the later for 1.
   Sweep half(int side) const {
-    return {advance(middle, move.part(side / 4.)), move.part(0.5), body};
+    return {advance(middle, arc.part(side / 4.)), arc.part(0.5), footprint};
   }
 
-  // Contains the sweep, and equals it unless the move turns.
+  // Contains the sweep, and equals it unless the arc turns.
   Box cover() const {
     // sin(a) <= a and 1 - cos(a) <= a * a / 2, for a of half the turn.
-    const double angle = std::abs(move.turn) / 2, half_length = std::abs(move.length) / 2;
-    const double along = half_length + angle * std::max(body.left, body.right);
-    const double across = angle * std::max(body.front, body.back);
+    const double angle = std::abs(arc.turn) / 2, half_length = std::abs(arc.length) / 2;
+    const double along = half_length + angle * std::max(footprint.left, footprint.right);
+    const double across = angle * std::max(footprint.front, footprint.back);
     const double inward = half_length * angle / 2;
-    const bool leftward = move.length * move.turn > 0;
-    return Body{body.front + along, body.back + along, body.left + across + (leftward ? inward : 0),
-                body.right + across + (leftward ? 0 : inward)}
+    const bool leftward = arc.length * arc.turn > 0;
+    return Footprint{footprint.front + along, footprint.back + along,
+                     footprint.left + across + (leftward ? inward : 0),
+                     footprint.right + across + (leftward ? 0 : inward)}
         .at(middle);
   }
 
   // Lies within the sweep.
-  Box core() const { return move.turn == 0 ? cover() : body.at(middle); }
+  Box core() const { return arc.turn == 0 ? cover() : footprint.at(middle); }
 };
 
 // How often a turning sweep is halved before a doubtful contact is taken for a real one.
@@ -44,7 +54,7 @@ constexpr int kSweepHalvings = 5;
 template <class Hits>
 bool sweep_hits(const Sweep& sweep, const Hits& hits, int halvings = kSweepHalvings) {
   if (!hits(sweep.cover())) return false;
-  if (sweep.move.turn == 0 || halvings == 0 || hits(sweep.core())) return true;
+  if (sweep.arc.turn == 0 || halvings == 0 || hits(sweep.core())) return true;
   return sweep_hits(sweep.half(1), hits, halvings - 1) ||
          sweep_hits(sweep.half(-1), hits, halvings - 1);
 }

@@ -1,4 +1,7 @@
-// The cost of the cheapest curve in free space, interpolated from a table.
+// The cost of the cheapest curve on an empty floor, interpolated from a table: the fast half of the
+// CAHC paper's hybrid heuristic (To, Nguyen and Pham, arXiv:2512.12243).
+//
+// It may overestimate, most of all near the goal; docs/cache.md says by how much.
 #pragma once
 
 #include <atomic>
@@ -18,6 +21,7 @@ class CostTable {
 
   explicit CostTable(const CurveCosts& costs);
 
+  // In turning radii, like the cost of a `Curve`.
   double cost(const Pose& from, const Pose& to, double radius) const;
   // The cost, beyond the distance, of turning through `angle` before a long straight.
   double turning_cost(double angle) const;

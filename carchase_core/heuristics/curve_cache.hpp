@@ -1,4 +1,7 @@
-// Algorithm 2 of the CAHC paper: exact curve costs, by state and fingerprint.
+// Remembers the exact costs of curves to the goal, by state and fingerprint: Algorithm 2 of the
+// CAHC paper (To, Nguyen and Pham, arXiv:2512.12243). It serves cache=state and cache=paper.
+//
+// A hit gives exactly what would have been computed. Each thread needs its own.
 #pragma once
 
 #include <cstring>

@@ -2,15 +2,17 @@
 
 namespace carchase {
 
-HybridHeuristic::HybridHeuristic(const MotionModel& model, const Pose& start, const Pose& goal,
-                                 const Settings& settings, const DistanceField* field,
-                                 Caching caching)
+HybridHeuristic::HybridHeuristic(const MotionModel& model, const CostTable& table,
+                                 const Pose& start, const Pose& goal, const Settings& settings,
+                                 const DistanceField* field, Caching caching)
     : model_(model),
+      table_(table),
       goal_(goal),
-      goal_body_(model.vehicle.body.at(goal)),
+      goal_box_(model.vehicle.footprint.at(goal)),
       field_(field),
       caching_(caching),
-      filter_{settings.relevance_window * model.step * model.pace, settings.relevance_distance},
+      filter_{settings.relevance_window * model.primitives.step * model.pace,
+              settings.relevance_distance},
       threshold_start_(settings.exact_threshold_start * model.vehicle.turning_radius),
       threshold_end_(settings.exact_threshold_end * model.vehicle.turning_radius),
       expected_time_(distance(start, goal) * model.pace + model.seconds(kPi)) {
@@ -20,45 +22,46 @@ HybridHeuristic::HybridHeuristic(const MotionModel& model, const Pose& start, co
 double HybridHeuristic::operator()(const Pose& pose, double time) const {
   const double free = in_free_space(pose, time);
   if (!field_) return free;
-  const Box body = model_.vehicle.body.at(pose);
-  const DistanceField::Reading reading = field_->at({body.x, body.y});
-  const double extra = detour(body, reading.distance);
+  const Box box = model_.vehicle.footprint.at(pose);
+  const DistanceField::Reading reading = field_->at({box.x, box.y});
+  const double extra = detour(box, reading.distance);
   if (extra <= 0) return free;
   double estimate = free + extra * model_.cruising_pace();
   if (reading.downhill.x != 0 || reading.downhill.y != 0) {
     // The free-space cost turns the robot towards the goal, where it should turn towards the way.
     const auto turning_to = [&](double dx, double dy) {
-      return model_.seconds(model_.table->turning_cost(pose.yaw - rough_atan2(dy, dx)));
+      return model_.seconds(table_.turning_cost(pose.yaw - rough_atan2(dy, dx)));
     };
-    estimate += std::min(1.0, extra / model_.step) *
+    estimate += std::min(1.0, extra / model_.primitives.step) *
                 (turning_to(reading.downhill.x, reading.downhill.y) -
-                 turning_to(goal_body_.x - body.x, goal_body_.y - body.y));
+                 turning_to(goal_box_.x - box.x, goal_box_.y - box.y));
   }
   return std::max(estimate, reading.distance * model_.cruising_pace());
 }
 
 bool HybridHeuristic::rules_out_curve(const Pose& pose) const {
   if (!field_) return false;
-  const Box body = model_.vehicle.body.at(pose);
-  const double way_round = field_->at({body.x, body.y}).distance;
-  const double straight = norm(goal_body_.x - body.x, goal_body_.y - body.y);
-  const double curve =
-      model_.seconds(model_.table->cost(pose, goal_, model_.vehicle.turning_radius));
-  return (straight + detour(body, way_round) - model_.step) * model_.cruising_pace() > curve;
+  const Box box = model_.vehicle.footprint.at(pose);
+  const double way_round = field_->at({box.x, box.y}).distance;
+  const double straight = norm(goal_box_.x - box.x, goal_box_.y - box.y);
+  const double curve = model_.seconds(table_.cost(pose, goal_, model_.vehicle.turning_radius));
+  return (straight + detour(box, way_round) - model_.primitives.step) * model_.cruising_pace() >
+         curve;
 }
 
-// The field is only as good as its cells and its eight directions.
-double HybridHeuristic::detour(const Box& body, double way_round) const {
-  const double dx = std::abs(goal_body_.x - body.x), dy = std::abs(goal_body_.y - body.y);
-  return way_round - DistanceField::in_the_open(dx, dy) - model_.cell;
+// The metres that obstacles add. One step is taken off, as the field's cells make it that rough.
+double HybridHeuristic::detour(const Box& box, double way_round) const {
+  const double dx = std::abs(goal_box_.x - box.x), dy = std::abs(goal_box_.y - box.y);
+  return way_round - DistanceField::in_the_open(dx, dy) - model_.primitives.step;
 }
 
 double HybridHeuristic::in_free_space(const Pose& pose, double time) const {
+  // The radius within which curves are exact changes as the trip goes on.
   const double progress = std::min(1.0, time / expected_time_);
   const double threshold = threshold_start_ - (threshold_start_ - threshold_end_) * progress;
   const double dx = goal_.x - pose.x, dy = goal_.y - pose.y;
   if (dx * dx + dy * dy <= threshold * threshold) return exact(pose, time);
-  return model_.seconds(model_.table->cost(pose, goal_, model_.vehicle.turning_radius));
+  return model_.seconds(table_.cost(pose, goal_, model_.vehicle.turning_radius));
 }
 
 double HybridHeuristic::exact(const Pose& pose, double time) const {

@@ -1,7 +1,12 @@
-// The adaptive hybrid heuristic, Algorithm 3 of the CAHC paper (arXiv:2512.12243), with the way
-// round the obstacles added.
+// Estimates the cost from a pose to the goal: the adaptive hybrid heuristic, Algorithm 3 of the
+// CAHC paper (To, Nguyen and Pham, arXiv:2512.12243).
+//
+// Near the goal it computes the exact curve, and farther off it reads the cost table. With a
+// distance field it adds the detour round the obstacles. It ignores other robots, and is not
+// admissible.
 #pragma once
 
+#include "carchase_core/heuristics/cost_table.hpp"
 #include "carchase_core/heuristics/curve_cache.hpp"
 #include "carchase_core/map/distance_field.hpp"
 #include "carchase_core/vehicle/motion_model.hpp"
@@ -10,15 +15,18 @@ namespace carchase {
 
 class HybridHeuristic {
  public:
+  // For the exact curves. `target` is the robot's number.
   struct Caching {
     CurveCache* cache = nullptr;
     int target = 0;
     const std::vector<ConstraintSpot>* constraints = nullptr;
   };
 
-  // `field`, if any, holds distances to the middle of the body at the goal.
-  HybridHeuristic(const MotionModel& model, const Pose& start, const Pose& goal,
-                  const Settings& settings, const DistanceField* field, Caching caching);
+  // `table` is that of the model's costs. `field`, if any, holds distances to the middle of the
+  // footprint at the goal.
+  HybridHeuristic(const MotionModel& model, const CostTable& table, const Pose& start,
+                  const Pose& goal, const Settings& settings, const DistanceField* field,
+                  Caching caching);
 
   // The estimated cost to the goal from `pose`, reached at `time`.
   double operator()(const Pose& pose, double time) const;
@@ -29,11 +37,12 @@ class HybridHeuristic {
  private:
   double in_free_space(const Pose& pose, double time) const;
   double exact(const Pose& pose, double time) const;
-  double detour(const Box& body, double way_round) const;
+  double detour(const Box& box, double way_round) const;
 
   const MotionModel& model_;
+  const CostTable& table_;
   Pose goal_;
-  Box goal_body_;
+  Box goal_box_;
   const DistanceField* field_;
   Caching caching_;
   RelevanceFilter filter_;

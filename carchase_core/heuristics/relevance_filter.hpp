@@ -1,4 +1,5 @@
-// Algorithm 1 of the CAHC paper (To, Nguyen and Pham, arXiv:2512.12243).
+// Picks the constraints that go into the fingerprint of a state, which are those near it or ahead
+// of it: Algorithm 1 of the CAHC paper (To, Nguyen and Pham, arXiv:2512.12243).
 #pragma once
 
 #include "carchase_core/cache/fingerprint.hpp"

@@ -1,4 +1,5 @@
-// An occupancy grid, reduced to one bit a cell.
+// An occupancy grid, reduced to one bit a cell: blocked or free. It is small, so a map that has
+// been seen before is quickly recognised by its content.
 #pragma once
 
 #include <cstdint>

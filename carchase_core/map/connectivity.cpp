@@ -6,20 +6,20 @@
 namespace carchase {
 namespace {
 
-// In body widths: cells within which the body moves less than this are not halved.
+// In footprint widths: cells within which the footprint moves less than this are not halved.
 constexpr double kFinest = 0.004;
 constexpr int kHalvingsAtOnce = 4;
 
 }  // namespace
 
-Connectivity::Connectivity(const Obstacles& map, const Body& body, double gap, const Pose& start,
-                           const Pose& goal)
+Connectivity::Connectivity(const Obstacles& map, const Footprint& footprint, double gap,
+                           const Pose& start, const Pose& goal)
     : map_(map),
-      body_(body),
+      footprint_(footprint),
       gap_(gap),
-      radius_(body.at(start).radius()),
+      radius_(footprint.at(start).radius()),
       ends_{point_of(start), point_of(goal)} {
-  const double beyond = body.reach() + std::abs(gap);
+  const double beyond = footprint.reach() + std::abs(gap);
   cells_.push_back({{-beyond, -beyond, -kPi},
                     {map.width() + beyond, map.height() + beyond, kPi},
                     Kind::kMixed,
@@ -27,17 +27,18 @@ Connectivity::Connectivity(const Obstacles& map, const Body& body, double gap, c
 }
 
 Connectivity::Point Connectivity::point_of(const Pose& pose) const {
-  const Box box = body_.at(pose);
+  const Box box = footprint_.at(pose);
   return {box.x, box.y, wrap(pose.yaw)};
 }
 
 Pose Connectivity::pose_in(const Cell& cell) const {
   const auto middle = [&](int axis) { return (cell.low[axis] + cell.high[axis]) / 2; };
-  return advance(Pose::at(middle(0), middle(1), middle(2)), {(body_.back - body_.front) / 2, 0});
+  return advance(Pose::at(middle(0), middle(1), middle(2)),
+                 {(footprint_.back - footprint_.front) / 2, 0});
 }
 
-// No point of the body moves farther than this from where it is in the middle of the cell, and so
-// neither does its depth in an obstacle change by more.
+// No point of the footprint moves farther than this from where it is in the middle of the cell, and
+// so neither does its depth in an obstacle change by more.
 double Connectivity::motion_in(const Cell& cell) const {
   const auto size = [&](int axis) { return cell.high[axis] - cell.low[axis]; };
   return (norm(size(0), size(1)) + size(2) * radius_) / 2;
@@ -47,13 +48,13 @@ Connectivity::Kind Connectivity::classify(const Cell& cell) const {
   const double motion = motion_in(cell);
   if (motion > 8 * radius_) return Kind::kMixed;
   const Pose axle = pose_in(cell);
-  const Box box = body_.at(axle);
+  const Box box = footprint_.at(axle);
   const auto hits = [&](double extra) {
     return (!map_.whole_body_inside() && !map_.contains(axle.x, axle.y, extra, extra)) ||
            map_.hits(box, gap_ + extra);
   };
   if (hits(-motion - kRounding)) return Kind::kBlocked;
-  return motion < kFinest * body_.width() || !hits(motion) ? Kind::kFree : Kind::kMixed;
+  return motion < kFinest * footprint_.width() || !hits(motion) ? Kind::kFree : Kind::kMixed;
 }
 
 // Whether they share a face. Bounds come from halving, so shared ones are equal to the bit.

@@ -1,4 +1,4 @@
-// Proves that a body cannot get from one pose to another, even if it could slide sideways.
+// Proves that a footprint cannot get from one pose to another, even if it could slide sideways.
 //
 // The space of poses is cut into cells that are free, blocked or mixed. Mixed cells are halved only
 // along a way that still seems open (Zhang, Kim and Manocha, 2008), until there is none.
@@ -14,15 +14,15 @@ namespace carchase {
 
 class Connectivity {
  public:
-  // The body keeps `gap` from the obstacles.
-  Connectivity(const Obstacles& map, const Body& body, double gap, const Pose& start,
+  // The footprint keeps `gap` from the obstacles.
+  Connectivity(const Obstacles& map, const Footprint& footprint, double gap, const Pose& start,
                const Pose& goal);
 
   // Goes on for about `work` more visits to cells. False if there is a way, or no proof yet.
   bool proves_cut_off(long work, const Deadline& deadline);
 
  private:
-  // The middle of the body and its heading.
+  // The middle of the footprint and its heading.
   using Point = std::array<double, 3>;
   enum class Kind { kFree, kMixed, kBlocked };
 
@@ -45,7 +45,7 @@ class Connectivity {
   std::vector<int> find_way(long& work) const;
 
   const Obstacles& map_;
-  Body body_;
+  Footprint footprint_;
   double gap_, radius_;
   std::array<Point, 2> ends_;
   std::array<int, 2> end_cells_ = {0, 0};

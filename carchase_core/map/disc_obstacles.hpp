@@ -1,4 +1,5 @@
-// A rectangular yard with round obstacles.
+// A rectangular yard with round obstacles, as in the CL-CBS benchmark. Discs are tested exactly,
+// not as cells.
 #pragma once
 
 #include <vector>

@@ -1,4 +1,7 @@
-// How far it is to one point around the obstacles, for a disc.
+// The distance to one point round the obstacles, for a disc that can move in any direction. It is
+// the obstacle heuristic of Hybrid A* (Dolgov, Thrun, Montemerlo and Diebel, 2010).
+//
+// Readings are estimates, but `connected` is a proof when false. A field never changes once made.
 #pragma once
 
 #include <vector>
@@ -23,7 +26,7 @@ class DistanceField {
   DistanceField(const Passages& passages, Point target, Point source, double stretch, double detour,
                 const Deadline& deadline);
 
-  // False proves that no body containing the disc can get from the source to the target.
+  // False proves that no footprint containing the disc can get from the source to the target.
   bool connected() const { return connected_; }
   std::size_t bytes() const { return distances_.size() * sizeof(float); }
   Reading at(Point point) const;

@@ -1,4 +1,5 @@
-// The blocked cells of a grid, merged into rectangles tile by tile.
+// The obstacles of an occupancy grid. Each blocked cell is a whole square; they are merged into
+// rectangles tile by tile, so that a long wall takes few tests.
 #pragma once
 
 #include "carchase_core/deadline.hpp"

@@ -1,4 +1,7 @@
-// The map: what never moves. Coordinates are relative to the map's corner.
+// The map as collision tests see it: whatever never moves. Coordinates are relative to the map's
+// corner.
+//
+// Grids and yards of discs implement this interface, and are safe to ask from several threads.
 #pragma once
 
 #include "carchase_core/geometry/sweep.hpp"
@@ -14,7 +17,7 @@ class Obstacles {
   // False if only the middle of the rear axle has to stay on the map.
   bool whole_body_inside() const { return whole_body_inside_; }
 
-  // Whether the box comes closer than `gap` to an obstacle, or to an edge that bodies must not
+  // Whether the box comes closer than `gap` to an obstacle, or to an edge that footprints must not
   // cross. A negative gap allows that much overlap.
   bool hits(const Box& box, double gap) const {
     gap -= kRounding;
@@ -23,6 +26,7 @@ class Obstacles {
     return hits_inside(box, span_x, span_y, gap);
   }
 
+  // The same for a whole sweep. May err only towards true.
   bool hits(const Sweep& sweep, double gap) const;
 
   // Whether all within the given distances of a point is on the map.
@@ -30,7 +34,7 @@ class Obstacles {
     return x >= span_x && y >= span_y && x + span_x <= width_ && y + span_y <= height_;
   }
 
-  // The distance from a point to whatever a body must not touch, or `limit` if that is less.
+  // The distance from a point to whatever a footprint must not touch, or `limit` if that is less.
   // Negative inside an obstacle, and never lower than minus the depth.
   double room_at(double x, double y, double limit) const {
     if (whole_body_inside_) limit = std::min({limit, x, y, width_ - x, height_ - y});

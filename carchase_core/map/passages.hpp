@@ -1,4 +1,4 @@
-// Where a disc can pass, on a grid of square cells.
+// Where a disc can pass, on a grid of square cells. Distance fields spread over this grid.
 #pragma once
 
 #include <atomic>
@@ -10,9 +10,9 @@
 
 namespace carchase {
 
-// A border between two cells is closed only if the disc's centre fits nowhere on it. So a body that
-// contains the disc cannot get anywhere that open borders do not lead. Borders are examined when
-// first asked for, by any thread.
+// A border between two cells is closed only if the disc's centre fits nowhere on it. So a footprint
+// that contains the disc cannot get anywhere that open borders do not lead. Borders are examined
+// when first asked for, by any thread.
 class Passages {
  public:
   static constexpr int kEast = 1, kNorth = 2;

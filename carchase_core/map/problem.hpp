@@ -1,4 +1,5 @@
-// The robots of one call, in the map's own coordinates.
+// The robots of one call, in the map's own coordinates: those to be planned, and the reserved ones,
+// whose trajectories are given and cannot change.
 #pragma once
 
 #include <string>
@@ -11,14 +12,14 @@ namespace carchase {
 struct Problem {
   std::vector<std::string> names;
   std::vector<Robot> robots;
-  std::vector<Track> reserved;
+  std::vector<Trajectory> reserved;
 
   int planned() const { return static_cast<int>(robots.size()); }
   int size() const { return static_cast<int>(robots.size() + reserved.size()); }
 
-  const Body& body(int robot) const {
-    return robot < planned() ? robots[robot].vehicle.body
-                             : reserved[robot - planned()].vehicle.body;
+  const Footprint& footprint(int robot) const {
+    return robot < planned() ? robots[robot].vehicle.footprint
+                             : reserved[robot - planned()].vehicle.footprint;
   }
   Pose start(int robot) const {
     return robot < planned() ? robots[robot].start : reserved[robot - planned()].at(0).pose;
@@ -27,9 +28,9 @@ struct Problem {
     return robot < planned() ? robots[robot].goal : reserved[robot - planned()].samples.back().pose;
   }
 
-  double mean_body_size() const {
+  double mean_footprint_size() const {
     double sum = 0;
-    for (int robot = 0; robot < size(); ++robot) sum += body(robot).size();
+    for (int robot = 0; robot < size(); ++robot) sum += footprint(robot).size();
     return sum / size();
   }
 };

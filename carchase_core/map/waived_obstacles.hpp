@@ -1,4 +1,6 @@
-// The map as one robot with a tight start or goal must take it.
+// The map as a robot with a tight start or goal must take it: the clearance is waived in a zone
+// round that pose, and holds everywhere else. Distance fields and proofs of no passage use it; the
+// search has `EndpointClearance`.
 #pragma once
 
 #include <vector>

@@ -1,4 +1,5 @@
-// A map together with what has been derived from it. Safe to share between calls and threads.
+// A map together with what has been derived from it, so that later calls on the same map need not
+// derive it again. Safe to share between calls and threads.
 #pragma once
 
 #include <memory>

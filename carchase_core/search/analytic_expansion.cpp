@@ -1,102 +1,107 @@
 #include "carchase_core/search/analytic_expansion.hpp"
 
 #include "carchase_core/search/shortcuts.hpp"
+#include "carchase_core/search/tuning.hpp"
 
 namespace carchase {
-namespace {
 
-// Nodes that have branched without a result before the guide is worth rejoining.
-constexpr long kStalled = 150;
-constexpr std::size_t kMostLinks = 1 << 20;
-
-}  // namespace
-
-void Courses::begin_search(const SearchQuery& query) {
+void AnalyticExpansion::begin_search(const SearchQuery& query) {
   query_ = &query;
   links_.clear();
-  guide_poses_.clear();
-  calls_ = next_shot_ = shots_ = 0;
-  if (!query.guide) return;
-  Pose pose = query.guide->start;
-  for (const Step& step : query.guide->steps) {
-    guide_poses_.push_back(pose);
-    pose = advance(pose, step.move);
+  warm_start_poses_.clear();
+  calls_ = next_try_ = late_tries_ = 0;
+  const Path* warm_start = query.options.warm_start;
+  if (!warm_start) return;
+  Pose pose = warm_start->start;
+  for (const Step& step : warm_start->steps) {
+    warm_start_poses_.push_back(pose);
+    pose = advance(pose, step.primitive);
   }
-  links_.resize(guide_poses_.size());
+  links_.resize(warm_start_poses_.size());
   for (int next = kGoal, link = static_cast<int>(links_.size()) - 1; link >= 0; next = link--) {
-    const Move& move = query.guide->steps[link].move;
-    links_[link] = {move, cost_onwards(move, next), next};
+    const MotionPrimitive& primitive = warm_start->steps[link].primitive;
+    links_[link] = {primitive, cost_onwards(primitive, next), next};
   }
 }
 
-std::optional<Courses::Shot> Courses::shoot(const Pose& pose, const Step& last, double estimate) {
-  if (++calls_ < next_shot_ || links_.size() > kMostLinks) return std::nullopt;
-  const bool rejoin = calls_ > kStalled && !guide_poses_.empty() && ++shots_ % 2 == 0;
-  return rejoin ? shoot_at_guide(pose, last, estimate) : shoot_at_goal(pose, last, estimate);
+std::optional<AnalyticExpansion::Chain> AnalyticExpansion::try_from(const Pose& pose,
+                                                                    const Step& last,
+                                                                    double estimate) {
+  if (++calls_ < next_try_ || links_.size() > kExpansionTuning.most_links) return std::nullopt;
+  const bool may_rejoin =
+      calls_ > kExpansionTuning.nodes_before_rejoining && !warm_start_poses_.empty();
+  if (may_rejoin && ++late_tries_ % 2 == 0) return to_warm_start(pose, last, estimate);
+  return to_goal(pose, last, estimate);
 }
 
-// The curve is checked only as it is followed, so one that is blocked still leads up to the block.
-std::optional<Courses::Shot> Courses::shoot_at_goal(const Pose& pose, const Step& last,
-                                                    double estimate) {
+// The curve is not checked here, but link by link as it is followed.
+std::optional<AnalyticExpansion::Chain> AnalyticExpansion::to_goal(const Pose& pose,
+                                                                   const Step& last,
+                                                                   double estimate) {
   const SearchQuery& query = *query_;
   const MotionModel& model = query.model;
   if (query.heuristic.rules_out_curve(pose)) return std::nullopt;
-  const Curve curve = model.curve(pose, query.goal, last.move.direction());
+  const Curve curve = model.curve(pose, query.goal, last.primitive.direction());
   const std::size_t before = links_.size();
   const int first = add(curve, kGoal);
-  // Long shots are dear to follow, so they are rarer.
-  next_shot_ = calls_ + static_cast<long>(links_.size() - before) / 4;
+  const long added = static_cast<long>(links_.size() - before);
+  next_try_ = calls_ + added / kExpansionTuning.primitives_per_skipped_node;
+  // The curve's cost is exact and its rivals' only estimated, so up to a step of excess is
+  // forgiven. It also gets half of what the weight gives a rival for being a step farther on.
   const double excess = std::clamp(model.seconds(curve.cost) - estimate, 0.0, model.step_time());
-  return Shot{first, query.weight * excess + (query.weight - 1) * model.step_time() / 2};
+  const double weight = query.options.weight;
+  return Chain{first, weight * excess + (weight - 1) * model.step_time() / 2};
 }
 
-// A way that is known to be open is followed at once, however much dearer than the estimate: the
-// estimate knows nothing of the manoeuvres that a tight goal takes.
-std::optional<Courses::Shot> Courses::shoot_at_guide(const Pose& pose, const Step& last,
-                                                     double estimate) {
+// This curve is checked first. The whole chain is then known to be open, and is followed at once
+// however much dearer than the estimate, which knows nothing of the manoeuvres at a tight goal.
+std::optional<AnalyticExpansion::Chain> AnalyticExpansion::to_warm_start(const Pose& pose,
+                                                                         const Step& last,
+                                                                         double estimate) {
   const MotionModel& model = query_->model;
-  const int entry = somewhere_on_guide(last.margin);
+  const int entry = pick_entry(last.margin);
   if (entry == kGoal) return std::nullopt;
-  const Curve curve = model.curve(pose, guide_poses_[entry], last.move.direction());
-  next_shot_ = calls_ + 2;
-  if (model.seconds(curve.cost) > 1.3 * estimate + model.seconds(2 * kPi) ||
-      !is_open(curve, pose, model, query_->berth, last.margin)) {
+  const Curve curve = model.curve(pose, warm_start_poses_[entry], last.primitive.direction());
+  next_try_ = calls_ + 2;
+  const double dearest = kExpansionTuning.rejoin_detour * estimate + model.seconds(2 * kPi);
+  if (model.seconds(curve.cost) > dearest ||
+      !is_open(curve, pose, model, query_->at_start, last.margin)) {
     return std::nullopt;
   }
   const int first = add(curve, entry);
-  next_shot_ += static_cast<long>(remaining(first) / model.step_time() / 2);
-  return Shot{first, query_->weight * std::max(0.0, remaining(first) - estimate)};
+  next_try_ += static_cast<long>(remaining(first) / model.step_time() / 2);
+  return Chain{first, query_->options.weight * std::max(0.0, remaining(first) - estimate)};
 }
 
-int Courses::somewhere_on_guide(const Margin& margin) const {
+int AnalyticExpansion::pick_entry(const Margin& margin) const {
   const auto joinable = [&](int link) {
-    return least(margin, query_->guide->margin_before(link)) == margin;
+    return least(margin, query_->options.warm_start->margin_before(link)) == margin;
   };
-  int last = static_cast<int>(guide_poses_.size()) - 1;
+  int last = static_cast<int>(warm_start_poses_.size()) - 1;
   while (last >= 0 && !joinable(last)) --last;
   if (last < 0) return kGoal;
-  // Multiples of the golden ratio spread evenly.
-  const double spread = std::fmod(static_cast<double>(shots_ / 2) * 0.6180339887, 1.0);
+  // Multiples of the golden ratio spread evenly over [0, 1), with no need for random numbers.
+  const double spread = std::fmod(static_cast<double>(late_tries_ / 2) * 0.6180339887, 1.0);
   const int link = std::max(0, last + 1 - static_cast<int>(std::pow(last + 2, spread)));
   return joinable(link) ? link : last;
 }
 
-int Courses::add(const Curve& curve, int next) {
+int AnalyticExpansion::add(const Curve& curve, int next) {
   for (int i = curve.size - 1; i >= 0; --i) {
-    const int count = query_->model.piece_count(curve.moves[i]);
-    const Move piece = curve.moves[i].part(1.0 / count);
+    const int count = query_->model.primitives.count_in(curve.arcs[i]);
+    const MotionPrimitive primitive = curve.arcs[i].part(1.0 / count);
     for (int n = 0; n < count; ++n) {
-      links_.push_back({piece, cost_onwards(piece, next), next});
+      links_.push_back({primitive, cost_onwards(primitive, next), next});
       next = static_cast<int>(links_.size()) - 1;
     }
   }
   return next;
 }
 
-double Courses::cost_onwards(const Move& move, int next) const {
+double AnalyticExpansion::cost_onwards(const MotionPrimitive& primitive, int next) const {
   const MotionModel& model = query_->model;
-  const bool cusp = next != kGoal && links_[next].move.direction() != move.direction();
-  return model.cost(move) + (cusp ? model.seconds(model.costs.cusp) : 0) + remaining(next);
+  const bool cusp = next != kGoal && links_[next].primitive.direction() != primitive.direction();
+  return model.cost(primitive) + (cusp ? model.cusp_cost() : 0) + remaining(next);
 }
 
 }  // namespace carchase

@@ -1,5 +1,8 @@
-// Ready-made ways to the goal that search nodes follow a piece at a time: analytic shots, and the
-// query's guide, which a shot may also rejoin.
+// The analytic expansions of Hybrid A* (Dolgov, Thrun, Montemerlo and Diebel, 2010): curves from a
+// node straight to the goal, or to a point of the query's warm start and on along that.
+//
+// A curve is not taken or refused as a whole. It becomes a chain of links, one primitive each, that
+// nodes follow. So the robot can wait on the way, and a blocked curve still leads up to the block.
 #pragma once
 
 #include <optional>
@@ -8,45 +11,49 @@
 
 namespace carchase {
 
-class Courses {
+class AnalyticExpansion {
  public:
+  // The link after the last of any chain.
   static constexpr int kGoal = -1;
 
   struct Link {
-    Move move;
+    MotionPrimitive primitive;
     double remaining;  // the cost from its beginning to the goal
     int next;
   };
-  struct Shot {
-    int link;
-    double head_start;  // over the node's other moves
+  struct Chain {
+    int first_link;
+    double head_start;  // in the open list, over the node's other moves
   };
 
-  // The links of the guide get the numbers of its steps.
+  // The warm start becomes the first chain: its links get the numbers of its steps.
   void begin_search(const SearchQuery& query);
 
   const Link& operator[](int link) const { return links_[link]; }
   double remaining(int link) const { return link == kGoal ? 0 : links_[link].remaining; }
-  bool on_guide(int link) const {
-    return link >= 0 && link < static_cast<int>(guide_poses_.size());
+  bool on_warm_start(int link) const {
+    return link >= 0 && link < static_cast<int>(warm_start_poses_.size());
   }
 
-  // To be called for each node that branches; it shoots from only some. `last` led to the pose.
-  std::optional<Shot> shoot(const Pose& pose, const Step& last, double estimate);
+  // To be called for each node that is expanded; only some get a curve. `last` led to the pose, and
+  // `estimate` is the heuristic there.
+  std::optional<Chain> try_from(const Pose& pose, const Step& last, double estimate);
 
  private:
-  std::optional<Shot> shoot_at_goal(const Pose& pose, const Step& last, double estimate);
-  std::optional<Shot> shoot_at_guide(const Pose& pose, const Step& last, double estimate);
-  // A link at which the guide has at least the given margin, more often near its end; or kGoal.
-  int somewhere_on_guide(const Margin& margin) const;
+  std::optional<Chain> to_goal(const Pose& pose, const Step& last, double estimate);
+  std::optional<Chain> to_warm_start(const Pose& pose, const Step& last, double estimate);
+  // A link at which the warm start has at least the given margin, more often near its end; or
+  // kGoal.
+  int pick_entry(const Margin& margin) const;
   // Returns the first link of the curve, which leads on to `next`.
   int add(const Curve& curve, int next);
-  double cost_onwards(const Move& move, int next) const;
+  double cost_onwards(const MotionPrimitive& primitive, int next) const;
 
   const SearchQuery* query_ = nullptr;
   std::vector<Link> links_;
-  std::vector<Pose> guide_poses_;
-  long calls_ = 0, next_shot_ = 0, shots_ = 0;
+  std::vector<Pose> warm_start_poses_;  // at which each of its steps begins
+  long calls_ = 0, next_try_ = 0;       // counted in calls of try_from
+  long late_tries_ = 0;                 // since rejoining the warm start became an option
 };
 
 }  // namespace carchase

@@ -1,9 +1,13 @@
-// The cells of the search space that have been visited, and when.
+// The closed set of Hybrid A*: which cells of position and heading have been visited, and when.
+//
+// As in SIPP (Phillips and Likhachev, 2011), a visit lasts for as long as the robot could have
+// waited there. A node is dropped if such a visit covers it.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
+#include "carchase_core/search/tuning.hpp"
 #include "carchase_core/vehicle/motion_model.hpp"
 
 namespace carchase {
@@ -12,17 +16,19 @@ class ClosedSet {
  public:
   using Cell = std::uint64_t;
 
-  void begin_search(const MotionModel& model, double step_time) {
-    per_metre_ = 1 / model.cell;
-    headings_ = model.headings;
-    step_time_ = step_time;
+  // Forgets all visits.
+  void begin_search(const MotionModel& model) {
+    per_metre_ = 1 / model.primitives.step;
+    headings_ = model.primitives.headings;
+    step_time_ = model.step_time();
     visits_.clear();
     used_ = 0;
     bits_ = kFirstBits;
     slots_.assign(std::size_t{1} << bits_, Slot{});
   }
 
-  // Each level halves the cells in position and heading.
+  // Each level halves the cells in position and heading. Levels share no cells, and neither do
+  // robots with and without the full margin.
   Cell cell_of(const Pose& pose, int level, bool full_margin) const {
     const double per_metre = per_metre_ * (1 << level);
     const int headings = headings_ << level;
@@ -31,29 +37,32 @@ class ClosedSet {
            bits(pose.yaw * headings * (0.5 / kPi) + 0.5, headings - 1) << 4 | Cell(level) << 1 |
            full_margin;
   }
+  // Nodes that follow a curve are told apart by their place on it, not by their pose.
   static Cell cell_of_link(int link) { return Cell{1} << 63 | Cell(link); }
 
   // Whether an earlier visitor could simply have waited there until `time`. One that came much
-  // later, or had met more robots on its way, does not count.
-  bool covers(Cell cell, double time, int contacts) const {
+  // later, or had more conflicts on its way, does not count.
+  bool covers(Cell cell, double time, int conflicts) const {
     for (int i = slots_[slot_of(cell)].visit; i >= 0; i = visits_[i].next) {
       const Visit& visit = visits_[i];
-      if (visit.contacts <= contacts && time < visit.until &&
-          visit.time < 1.15 * time + 2 * step_time_) {
+      if (visit.conflicts <= conflicts && time < visit.until &&
+          visit.time < kSearchTuning.late_visit_factor * time +
+                           kSearchTuning.late_visit_steps * step_time_) {
         return true;
       }
     }
     return false;
   }
 
-  // Records a visit that may last until `until`, unless another covers it.
-  bool close(Cell cell, double time, double until, int contacts) {
-    if (covers(cell, time, contacts)) return false;
+  // Records a visit that may last until `until`, and at least for one step. Returns false, and
+  // records nothing, if another covers it.
+  bool close(Cell cell, double time, double until, int conflicts) {
+    if (covers(cell, time, conflicts)) return false;
     if (2 * used_ >= slots_.size()) grow();
     Slot& slot = slots_[slot_of(cell)];
     used_ += slot.visit < 0;
     visits_.push_back(
-        {float(time), float(std::max(until, time + step_time_)), contacts, slot.visit});
+        {float(time), float(std::max(until, time + step_time_)), conflicts, slot.visit});
     slot = {cell, static_cast<int>(visits_.size()) - 1};
     return true;
   }
@@ -63,8 +72,9 @@ class ClosedSet {
 
   struct Visit {
     float time, until;
-    int contacts, next;
+    int conflicts, next;
   };
+  // Of a hash table with linear probing. The visits to one cell form a list.
   struct Slot {
     Cell cell = 0;
     int visit = -1;

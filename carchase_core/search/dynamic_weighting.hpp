@@ -1,75 +1,79 @@
-// The order in which the search takes things up: weighted A* that gets greedier when it stalls.
+// The priority of nodes in the open list: weighted A* that gets greedier whenever it stalls.
+//
+// A robot that has to wait long would otherwise first try every pose that it can reach meanwhile.
+// The price is that paths have no bound on their cost.
 #pragma once
 
 #include "carchase_core/search/search_query.hpp"
+#include "carchase_core/search/tuning.hpp"
 
 namespace carchase {
 
-// What is known of a node, or hoped of a move. All in seconds.
-struct Outlook {
-  float time;
-  float penalty, contact_penalty;  // costs beyond the time
-  float estimate;
-  float head_start;
+// What is known of a node, or expected of a move that has not been checked yet. All in seconds.
+struct NodeCosts {
+  float time = 0;              // of arrival; with the two penalties, this is g
+  float penalty = 0;           // for turning, reversing, steering and tight places
+  float conflict_penalty = 0;  // for soft conflicts
+  float estimate = 0;          // of the cost to the goal: h
+  float head_start = 0;        // taken off the priority, to favour following a curve
 };
 
-class Urgency {
+class DynamicWeighting {
  public:
-  // The goal cannot be kept before `parking_time`.
+  // Others need the goal until `parking_time`, so no path can end sooner.
   void begin_search(const SearchQuery& query, double parking_time) {
     *this = {};
-    weight_ = query.weight;
+    weight_ = query.options.weight;
     parking_time_ = parking_time;
     step_time_ = query.model.step_time();
     half_budget_ = query.budget / 2;
   }
 
-  // While the goal is still needed by others, waiting costs nothing, and having waited safely is
-  // progress.
-  double priority(const Outlook& outlook) const {
-    const auto [time, penalty, contact_penalty, estimate, head_start] = outlook;
+  // Lower goes first. `idle` is the time that the robot would still have to kill before the goal is
+  // free. It counts as spent, so waiting costs nothing, and as a little way to go, so having waited
+  // is progress.
+  double priority(const NodeCosts& costs) const {
+    const auto [time, penalty, conflict_penalty, estimate, head_start] = costs;
     const double idle = std::max(0.0, parking_time_ - estimate - time);
-    return cost_share_ * (time + idle + penalty) +
-           weight_ * (estimate + contact_share_ * contact_penalty + kRewardForWaiting * idle) -
-           head_start;
+    const double so_far = time + idle + penalty;
+    const double to_go =
+        estimate + conflict_share_ * conflict_penalty + kWeightingTuning.waiting_share * idle;
+    return cost_share_ * so_far + weight_ * to_go - head_start;
   }
 
-  double least_cost(const Outlook& outlook) const {
-    return outlook.penalty + std::max<double>(outlook.time + outlook.estimate, parking_time_);
+  // The unweighted cost of a path through the node, without its conflicts.
+  double least_cost(const NodeCosts& costs) const {
+    return costs.penalty + std::max<double>(costs.time + costs.estimate, parking_time_);
   }
 
-  void note_progress(const Outlook& outlook, long checked) {
-    if (outlook.estimate > nearest_ - step_time_) return;
-    nearest_ = outlook.estimate;
-    stalled_at_ = std::max(stalled_at_, checked + kPatience);
+  // `checked` is the number of moves checked so far.
+  void note_progress(const NodeCosts& costs, long checked) {
+    if (costs.estimate > nearest_ - step_time_) return;
+    nearest_ = costs.estimate;
+    stalled_at_ = std::max(stalled_at_, checked + kWeightingTuning.patience);
   }
 
-  // A robot that has to wait long would first try every pose that it can reach meanwhile. So
-  // whenever the search stalls, the cost so far counts for less; in the second half of the budget,
-  // contacts do too. Returns whether priorities have changed.
-  bool reconsider(long checked) {
+  // If the search has stalled, makes the cost so far count for less; in the second half of the
+  // budget, conflicts too. Returns whether priorities have changed.
+  bool reweigh_if_stalled(long checked) {
+    constexpr const DynamicWeightingTuning& tuning = kWeightingTuning;
     if (checked < stalled_at_) return false;
     if (checked >= half_budget_) {
-      contact_share_ *= 0.75;
-    } else if (cost_share_ == kLeastShare) {
+      conflict_share_ *= tuning.conflict_decay;
+    } else if (cost_share_ == tuning.least_cost_share) {
       stalled_at_ = half_budget_;
       return false;
     }
-    cost_share_ = std::max(0.6 * cost_share_, kLeastShare);
-    stalled_at_ = checked + std::max(kPatience, checked / 16);
+    cost_share_ = std::max(tuning.cost_decay * cost_share_, tuning.least_cost_share);
+    stalled_at_ = checked + std::max(tuning.patience, checked / tuning.patience_divisor);
     return true;
   }
 
  private:
-  // Moves checked without getting a step nearer the goal.
-  static constexpr long kPatience = 150;
-  static constexpr double kLeastShare = 0.05;
-  static constexpr double kRewardForWaiting = 0.25;
-
   double weight_ = 1, parking_time_ = 0, step_time_ = 0;
-  double cost_share_ = 1, contact_share_ = 1;
-  double nearest_ = kInfinity;
-  long half_budget_ = 0, stalled_at_ = kPatience;
+  double cost_share_ = 1, conflict_share_ = 1;
+  double nearest_ = kInfinity;  // the lowest estimate that counted as progress
+  long half_budget_ = 0, stalled_at_ = kWeightingTuning.patience;
 };
 
 }  // namespace carchase

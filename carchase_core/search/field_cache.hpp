@@ -1,5 +1,6 @@
 // With cache=context: distance fields, by robot and by the set of parked robots that they lead
-// round.
+// round. This applies the cache of CAHC (To, Nguyen and Pham, arXiv:2512.12243) to fields. A hit is
+// the very field that would have been made.
 #pragma once
 
 #include <mutex>

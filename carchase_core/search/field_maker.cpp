@@ -1,5 +1,6 @@
 #include "carchase_core/search/field_maker.hpp"
 
+#include "carchase_core/search/tuning.hpp"
 #include "carchase_core/traffic/parked_obstacles.hpp"
 
 namespace carchase {
@@ -7,18 +8,18 @@ namespace carchase {
 FieldMaker::FieldMaker(const World& world, const Robot& robot, const Margin& at_start,
                        const Margin& at_goal, double clearance)
     : world_(&world), robot_(robot) {
-  const Body& body = robot.vehicle.body;
+  const Footprint& footprint = robot.vehicle.footprint;
   const Margin least_margin = least(at_start, at_goal);
-  const double half = std::min(body.length(), body.width()) / 2;
+  const double half = std::min(footprint.length(), footprint.width()) / 2;
   radius_ = half + least_margin.wall;
   // Rounded down, so that robots with slightly different margins share their passages.
   if (least_margin.wall != clearance) radius_ = half / 8 * std::floor(8 * radius_ / half);
-  overhang_ = world.obstacles().whole_body_inside() && radius_ > 0 ? 0 : body.reach();
+  overhang_ = world.obstacles().whole_body_inside() && radius_ > 0 ? 0 : footprint.reach();
   leeway_ = radius_ - (half + least_margin.robots);
   if (clearance == 0 || least_margin.wall == clearance) return;
 
   const double reach =
-      waiver_radius(robot.vehicle, clearance) + std::abs(body.front - body.back) / 2;
+      waiver_radius(robot.vehicle, clearance) + std::abs(footprint.front - footprint.back) / 2;
   std::vector<WaivedObstacles::Zone> zones;
   if (at_start.wall < clearance) zones.push_back({robot.start.x, robot.start.y, reach});
   if (at_goal.wall < clearance) zones.push_back({robot.goal.x, robot.goal.y, reach});
@@ -44,39 +45,43 @@ FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {
 FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, double expected_time,
                                   FieldCache* cache, const Deadline& deadline) const {
   struct Parked {
-    const Piece* piece;
+    const Reservation* reservation;
     bool likely, sure;
   };
   const Vehicle& vehicle = robot_.vehicle;
   std::vector<Parked> parked;
-  const auto gather = [&](const Traffic* traffic, bool hard) {
-    if (!traffic) return;
-    for (const Piece* piece : traffic->parked()) {
-      if (piece->robot == robot) continue;
-      const Pose& place = piece->sweep.middle;
-      const double between =
-          distance(robot_.start, place) - 2 * (vehicle.body.reach() + piece->sweep.body.reach());
+  const auto gather = [&](const ReservationTable* table, bool hard) {
+    if (!table) return;
+    for (const Reservation* reservation : table->parked()) {
+      if (reservation->robot == robot) continue;
+      const Pose& place = reservation->sweep.middle;
+      const double between = distance(robot_.start, place) -
+                             2 * (vehicle.footprint.reach() + reservation->sweep.footprint.reach());
       const double onwards = distance(place, robot_.goal) / vehicle.top_speed();
-      const bool in_time = piece->begin <= std::max(0.0, between / vehicle.top_speed());
-      parked.push_back({piece, in_time || piece->begin < expected_time - onwards, hard && in_time});
+      const bool in_time = reservation->begin <= std::max(0.0, between / vehicle.top_speed());
+      parked.push_back(
+          {reservation, in_time || reservation->begin < expected_time - onwards, hard && in_time});
     }
   };
-  for (const Traffic* traffic : surroundings.hard) gather(traffic, true);
+  for (const ReservationTable* table : surroundings.hard()) gather(table, true);
   gather(surroundings.soft, false);
 
   const auto field_round = [&](bool Parked::* matters) -> FieldPtr {
     // A robot parks at its start from time 0 or else at its goal, and the field depends on no more.
     Fingerprint fingerprint;
     fingerprint.assign(
-        parked, [](const Parked& each) { return 2 * each.piece->robot + (each.piece->begin <= 0); },
+        parked,
+        [](const Parked& each) {
+          return 2 * each.reservation->robot + (each.reservation->begin <= 0);
+        },
         [&](const Parked& each) { return each.*matters; });
     if (fingerprint.size() == 0) return nullptr;
     const auto fresh = [&] {
-      std::vector<const Piece*> pieces;
+      std::vector<const Reservation*> reservations;
       for (const Parked& each : parked) {
-        if (each.*matters) pieces.push_back(each.piece);
+        if (each.*matters) reservations.push_back(each.reservation);
       }
-      const ParkedObstacles with_parked(obstacles(), pieces, leeway_);
+      const ParkedObstacles with_parked(obstacles(), reservations, leeway_);
       return make(Passages(with_parked, radius_, overhang_), robot_.goal, robot_.start, true,
                   deadline);
     };
@@ -89,10 +94,11 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
 FieldPtr FieldMaker::make(const Passages& passages, const Pose& target, const Pose& source,
                           bool wide, const Deadline& deadline) const {
   const Vehicle& vehicle = robot_.vehicle;
-  const Box to = vehicle.body.at(target), from = vehicle.body.at(source);
-  const double detour = (wide ? 10 : 3) * (vehicle.turning_radius + vehicle.body.length());
+  const Box to = vehicle.footprint.at(target), from = vehicle.footprint.at(source);
+  const DistanceFieldTuning::Extent& extent = wide ? kFieldTuning.wide : kFieldTuning.narrow;
+  const double detour = extent.detour * (vehicle.turning_radius + vehicle.footprint.length());
   return std::make_shared<DistanceField>(passages, DistanceField::Point{to.x, to.y},
-                                         DistanceField::Point{from.x, from.y}, wide ? 2 : 1.05,
+                                         DistanceField::Point{from.x, from.y}, extent.stretch,
                                          detour, deadline);
 }
 

@@ -1,16 +1,16 @@
-// Makes the distance fields that guide one robot's searches.
+// Makes the distance fields that guide one robot's searches. A field that is not connected proves
+// that the robot has no way.
 #pragma once
 
 #include "carchase_core/map/waived_obstacles.hpp"
 #include "carchase_core/map/world.hpp"
-#include "carchase_core/search/endpoint_clearance.hpp"
 #include "carchase_core/search/field_cache.hpp"
 #include "carchase_core/traffic/safe_intervals.hpp"
-#include "carchase_core/vehicle/vehicle.hpp"
+#include "carchase_core/vehicle/margin.hpp"
 
 namespace carchase {
 
-// Fields are for the largest disc that the body contains, with the least margin that it keeps
+// Fields are for the largest disc that the footprint contains, with the least margin that it keeps
 // near a tight start or goal and the clearance elsewhere.
 // A narrow field covers ways near the shortest, and a wide one long detours too.
 class FieldMaker {
@@ -18,7 +18,7 @@ class FieldMaker {
   FieldMaker(const World& world, const Robot& robot, const Margin& at_start, const Margin& at_goal,
              double clearance);
 
-  // The map for a body that keeps the lesser of the two margins.
+  // The map for a footprint that keeps the lesser of the two margins.
   const Obstacles& obstacles() const { return waived_ ? *waived_ : world_->obstacles(); }
 
   FieldPtr to_goal(bool wide, const Deadline& deadline) const;
@@ -35,7 +35,9 @@ class FieldMaker {
 
   const World* world_;
   Robot robot_;
-  double radius_, overhang_, leeway_;
+  double radius_;    // of the disc, its margin included
+  double overhang_;  // how far off the map its middle may be
+  double leeway_;    // by which parked robots count as smaller, as the margin from them may be less
   std::shared_ptr<const Obstacles> waived_;  // null if neither end is near a wall
 };
 

@@ -1,8 +1,12 @@
-// Spatiotemporal Hybrid A* (Wen, Liu and Li, arXiv:2011.00441), over safe intervals.
+// Finds one robot's timed path among others: the spatiotemporal Hybrid A* of CL-CBS (Wen, Liu and
+// Li, arXiv:2011.00441), over safe intervals instead of time steps.
 //
-// Moves are checked only when they come up in the queue. A node either follows a course to the goal
-// or branches into arcs and lines, which are halved where they are blocked. The result depends on
-// the query alone, which is what lets it be cached and computed on any thread.
+// A node is expanded into motion primitives, which are halved where they are blocked, or it follows
+// an analytic expansion. Moves are checked only when they leave the open list; most never do.
+//
+// A path that is found is free of obstacles and hard reservations, and the robot can stay at its
+// end for ever. It need not be the cheapest. The result depends on the query alone, which is what
+// lets it be cached and computed on any thread.
 #pragma once
 
 #include "carchase_core/deadline.hpp"
@@ -18,77 +22,92 @@ class HybridAStar {
  public:
   SearchResult run(const SearchQuery& query, const Deadline& deadline);
 
+  // Totals over all runs.
   std::uint64_t searches() const { return searches_; }
   std::uint64_t expanded() const { return expanded_; }
 
  private:
-  static constexpr int kNoCourse = -2;
+  // For a node or move that is not on a chain of the analytic expansion.
+  static constexpr int kNoLink = -2;
 
   struct Node {
-    Pose pose;
-    Step step;  // that led here
-    double time;
-    SafeIntervals::Stay stay;
-    Outlook outlook;
-    int parent;
-    int link;      // the next on its course
-    int last_met;  // the soft robot that its step met
-    std::int16_t contacts;
-    std::int8_t level;
-    bool arriving;             // it has given up its margin to enter the goal
-    double rolled = 0;         // metres since the last stop
-    double spare = kInfinity;  // seconds for which its step stays free after it
+    Pose pose{};
+    Step step{};                     // that led here
+    double departure = 0, time = 0;  // when that step began and ended
+    SafeInterval interval{};
+    NodeCosts costs;
+    int parent = -1;
+    int link = kNoLink;          // the next to follow
+    int last_conflict = -1;      // the soft robot that its step conflicts with
+    std::int16_t conflicts = 0;  // since the start
+    std::int8_t level = 0;       // of its step
+    bool arriving = false;       // it has given up its margin to enter the goal
+    double driven_since_stop = 0;
+    double spare_time = kInfinity;  // for which the floor of its step stays free after it
   };
 
-  enum class Action : std::uint8_t { kMove, kVisit, kBranch, kFinish };
+  enum class Action : std::uint8_t {
+    kMove,    // check a move from the node, and make the nodes that it leads to
+    kVisit,   // follow the node's link, or expand the node if it has none
+    kExpand,  // queue the primitives from the node
+    kFinish,  // return the path to the node
+  };
 
-  // Something to do with a node. Only kMove uses the fields after the outlook.
+  // An entry of the open list.
   struct Task {
     Action action;
-    std::int8_t level;
+    std::int8_t level = 0;
     int node;
-    Outlook outlook;
-    int link = kNoCourse;  // that the move is
-    Move move = {};
-    double not_before = 0;
+    NodeCosts costs;
+    // For kMove:
+    int link = kNoLink;  // that the move is
+    MotionPrimitive primitive = {};
+    double not_before = 0;  // positive when a move is tried again, in a later safe interval
+
+    Task(Action what, int on_node, const NodeCosts& expected)
+        : action(what), node(on_node), costs(expected) {}
   };
 
+  void begin_search(const SearchQuery& query);
   void add_root();
-  void push(const Task& task);
-  void push_move(Task task);
+  bool over_budget() const;
+  SearchResult result(SearchResult::Outcome outcome, int last_node) const;
 
-  void try_move(const Task& task);
-  std::optional<Margin> margin_after(const Task& task, const Sweep& sweep, const Pose& end) const;
-  SafeIntervals::Chances chances_for(const Task& task) const;
-  bool schedule(const Task& task, Node node, const SafeIntervals::Chances& chances);
-  bool can_stop(const Node& node) const;
-  void refine(const Task& task);
-  void retry_in_finer_cell(Task task);
-
-  void add_node(const Node& node, double expected);
+  // From nodes to moves.
   void visit(int index);
   void follow(int index, int link, double head_start);
   void offer_finish(int index);
-  void branch(int index);
-  void branch_into(int index, const Move& move);
+  void expand(int index);
+  void expand_by(int index, const MotionPrimitive& primitive);
+  void push_move(Task task);
+  void push(const Task& task);
+
+  // From moves to nodes.
+  void try_move(const Task& task);
+  DepartureOptions departure_options(const Task& task) const;
+  std::optional<Margin> margin_after(const Task& task, const Sweep& sweep, const Pose& end) const;
+  bool add_arrivals(const Task& task, Node node, const DepartureOptions& options);
+  bool can_stop(const Node& node) const;
+  void add_node(const Node& node, double expected_priority);
+  void refine(const Task& task);
+  void retry_in_finer_cell(Task task);
 
   ClosedSet::Cell cell_of(const Pose& pose, const Margin& margin, int level) const {
-    return closed_.cell_of(pose, level, query_->berth.is_full(margin));
+    return closed_.cell_of(pose, level, query_->at_start.is_full(margin));
   }
-  Route route_to(int index) const;
 
   const SearchQuery* query_ = nullptr;
   std::vector<Node> nodes_;
   std::vector<Task> tasks_;
   OpenList open_;
   ClosedSet closed_;
-  Urgency urgency_;
-  Courses courses_;
+  DynamicWeighting weighting_;
+  AnalyticExpansion expansion_;
   SafeIntervals intervals_;
 
   double step_time_ = 0;
-  long checked_ = 0;
-  int nearest_ = -1;
+  long checked_ = 0;  // moves, in this run
+  int nearest_ = -1;  // to the goal, of the expanded nodes with the full margin
   std::uint64_t searches_ = 0, expanded_ = 0;
 };
 

@@ -1,17 +1,19 @@
-// The search's queue, with one heap for each fineness of move.
+// The open list of Hybrid A*, with one heap for each level of primitive.
+//
+// Fine moves go first only where they promise more than every coarse one, and they get a fixed
+// share of the work. So a tight spot is refined at once, while a dead end costs at most a constant
+// factor.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <vector>
 
-#include "carchase_core/search/search_query.hpp"
+#include "carchase_core/search/tuning.hpp"
+#include "carchase_core/vehicle/motion_primitives.hpp"
 
 namespace carchase {
 
-// Fine moves go first only where they promise
-// more than every coarse one, and they get a fixed share of the work. So a tight spot is refined at
-// once, while a dead end costs at most a constant factor.
 class OpenList {
  public:
   // A fine move must promise `handicap` more for each level.
@@ -29,6 +31,7 @@ class OpenList {
     deepest_ = std::max(deepest_, level);
   }
 
+  // For when the priorities of all items have changed.
   template <class PriorityOf>
   void reorder(PriorityOf priority_of) {
     for (int level = 0; level <= deepest_; ++level) {
@@ -40,7 +43,7 @@ class OpenList {
 
   void count_closed(int level) { ++closed_[level]; }
 
-  // -1 when empty.
+  // The item with the lowest priority value, of the levels that are within their share; -1 if none.
   int pop() {
     int best = heaps_[0].empty() ? -1 : 0;
     for (int level = 1; level <= deepest_; ++level) {
@@ -70,7 +73,8 @@ class OpenList {
   }
 
   bool within_share(int level, int coarser) const {
-    return closed_[level] * 3 <= closed_[coarser] + 24;
+    return closed_[level] * kSearchTuning.coarse_nodes_per_fine <=
+           closed_[coarser] + kSearchTuning.free_coarse_nodes;
   }
 
   std::array<std::vector<Entry>, kFinestLevel + 1> heaps_;

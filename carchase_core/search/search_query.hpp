@@ -1,33 +1,38 @@
-// What one low-level search is asked, and what it answers.
+// What one run of Hybrid A* is asked, and what it answers. Solvers do not fill this in themselves:
+// `SingleAgentPlanner` does, from their `LowLevelQuery`.
 #pragma once
 
 #include "carchase_core/heuristics/hybrid_heuristic.hpp"
+#include "carchase_core/search/endpoint_clearance.hpp"
 #include "carchase_core/traffic/safe_intervals.hpp"
 #include "carchase_core/traffic/timed_path.hpp"
 
 namespace carchase {
 
-// A move of level n is a blocked one halved n times.
-constexpr int kFinestLevel = 5;
+// What a solver may vary from one search to the next.
+struct SearchOptions {
+  Surroundings surroundings = {};
+  double weight = 1;              // of the heuristic; more is faster, and gives dearer paths
+  double conflict_cost = 0;       // seconds for each soft robot that the path conflicts with
+  double cost_limit = kInfinity;  // paths that look dearer are given up
+  double release = 0;             // the robot sets off no sooner, if it can stay that long
+
+  // A path that is free of obstacles and ends at the goal. The search follows it where it can.
+  const Path* warm_start = nullptr;
+  bool warm_start_only = false;  // find waits along it, and nothing else
+};
 
 struct SearchQuery {
   const MotionModel& model;
   const HybridHeuristic& heuristic;
-  const Berth &berth, &goal_berth;
-  Pose start, goal;
-  double weight;
-  long budget;  // of moves checked
+  const EndpointClearance &at_start, &at_goal;
 
-  int robot = -1;
-  Surroundings surroundings = {};
-  double contact_cost = 0;
-  double cost_limit = kInfinity;
-  double release = 0;  // the robot sets off no sooner, if it can stay that long
+  SearchOptions options = {};
+  Pose start = {}, goal = {};
+  int robot = -1;   // whose reservations in the surroundings do not count
+  long budget = 0;  // of moves checked
   int finest_level = kFinestLevel;
-
-  const Route* guide = nullptr;  // free of obstacles, and ending at the goal
-  bool guide_from_start = false;
-  bool guide_only = false;  // find waits along it, and nothing else
+  bool warm_start_is_whole = false;  // it begins at the start
 };
 
 struct SearchResult {
@@ -35,7 +40,8 @@ struct SearchResult {
 
   Outcome outcome;
   // Unless found: the way to the node nearest the goal that has the full margin, if there is one.
-  Route route;
+  Path path = {};
+  Departures departures = {};
 };
 
 }  // namespace carchase

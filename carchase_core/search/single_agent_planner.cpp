@@ -8,192 +8,213 @@ namespace {
 
 using Outcome = SearchResult::Outcome;
 
-// So many visits to cells take about as long as checking one move from each end.
-constexpr long kVisitsPerMove = 100;
-constexpr long kGetawayBudget = 1000;
-// Fields beyond this are worked out again for each search.
-constexpr std::size_t kMostFieldBytes = 256 << 20;
-
-double longer_side(const World& world) {
-  return std::max(world.obstacles().width(), world.obstacles().height());
-}
+constexpr const SingleAgentTuning& kTuning = kSingleAgentTuning;
 
 // The search charges every stop with the ramps to full speed, which is far too much for a speed
 // that the robot cannot reach on its trip. Retiming uses the true limit again where it can.
-Vehicle at_attainable_speed(const Robot& robot, double map_side) {
-  Vehicle vehicle = robot.vehicle;
-  if (vehicle.acceleration == 0) return vehicle;
+MotionModel model_for(const Robot& robot, const SearchContext& context) {
+  const Obstacles& map = context.world.obstacles();
+  const double map_side = std::max(map.width(), map.height());
   const double trip =
-      std::max(distance(robot.start, robot.goal) + vehicle.body.size(), map_side / 4);
-  const double attainable = std::sqrt(vehicle.acceleration * trip / 2);
-  vehicle.forward_speed = std::min(vehicle.forward_speed, attainable);
-  vehicle.reverse_speed = std::min(vehicle.reverse_speed, attainable);
-  return vehicle;
+      std::max(distance(robot.start, robot.goal) + robot.vehicle.footprint.size(), map_side / 4);
+  return MotionModel(at_attainable_speed(robot.vehicle, trip), context.settings, map_side);
 }
 
 }  // namespace
 
-Navigator::Navigator(SearchContext& context, int index, const Robot& robot, Berth start, Berth goal)
+SingleAgentPlanner::SingleAgentPlanner(SearchContext& context, int index, const Robot& robot,
+                                       EndpointClearance at_start, EndpointClearance at_goal)
     : context_(&context),
       index_(index),
       robot_(robot),
-      model_(at_attainable_speed(robot, longer_side(context.world)), context.settings,
-             longer_side(context.world)),
-      start_berth_(std::move(start)),
-      goal_berth_(std::move(goal)),
-      fields_(context.world, robot, start_berth_.margin(), goal_berth_.margin(),
+      model_(model_for(robot, context)),
+      cost_table_(CostTable::shared(model_.costs)),
+      at_start_(std::move(at_start)),
+      at_goal_(std::move(at_goal)),
+      fields_(context.world, robot, at_start_.margin(), at_goal_.margin(),
               context.settings.clearance),
-      tail_{robot.goal, {}, {}},
+      way_into_goal_{robot.goal},
       expected_cost_(distance(robot.start, robot.goal) * model_.cruising_pace()) {
-  start_berth_.agree_with(goal_berth_);
-  if (distance(robot.start, robot.goal) < 1e-6) start_berth_.settle_for(goal_berth_.margin());
+  at_start_.agree_with(at_goal_);
+  if (distance(robot.start, robot.goal) < 1e-6) at_start_.settle_for(at_goal_.margin());
 }
 
-Navigator::Reach Navigator::plan_alone(Workspace& workspace, const Deadline& deadline) {
-  const Reach reach = search_alone(workspace, deadline);
-  if (reach == Reach::kReached) return reach;
-  const bool at_start = start_berth_.squeeze(), at_goal = goal_berth_.squeeze();
-  if (!at_start && !at_goal) return reach;
-  fields_ = FieldMaker(context_->world, robot_, start_berth_.margin(), goal_berth_.margin(),
+// If there is no way with the usual margins at a tight start or goal, it tries again with less.
+Reachability SingleAgentPlanner::plan_alone(SearchBuffers& buffers, const Deadline& deadline) {
+  const Reachability first_try = search_alone(buffers, deadline);
+  if (first_try == Reachability::kReached) return first_try;
+  const bool start_squeezed = at_start_.squeeze(), goal_squeezed = at_goal_.squeeze();
+  if (!start_squeezed && !goal_squeezed) return first_try;
+  fields_ = FieldMaker(context_->world, robot_, at_start_.margin(), at_goal_.margin(),
                        context_->settings.clearance);
-  tail_.steps.clear();
-  return search_alone(workspace, deadline);
+  way_into_goal_.steps.clear();
+  return search_alone(buffers, deadline);
 }
 
 // Most robots need no distance field, so one is made only once the search without it has stalled.
-Navigator::Reach Navigator::search_alone(Workspace& workspace, const Deadline& deadline) {
-  const Errand errand{{}, context_->settings.heuristic_weight, 2};
-  const long quick = 150 + static_cast<long>(4 * expected_cost_ / model_.step_time());
-  SearchResult result = search_forwards(errand, quick, nullptr, workspace, deadline);
-  if (result.outcome == Outcome::kFound) return adopt(std::move(result.route));
+Reachability SingleAgentPlanner::search_alone(SearchBuffers& buffers, const Deadline& deadline) {
+  LowLevelQuery query;
+  query.weight = context_->settings.heuristic_weight;
+  const auto [base, per_step] = kTuning.without_field;
+  const long quick =
+      static_cast<long>(base) + static_cast<long>(per_step * expected_cost_ / model_.step_time());
+  SearchResult result = search_forwards(query, quick, nullptr, buffers, deadline);
+  if (result.outcome == Outcome::kFound) return adopt(std::move(result.path));
+
   needs_field_ = true;
   field_ = fields_.to_goal(false, deadline);
-  const Reach reach =
-      field_->connected() ? search_from_both_ends(workspace, deadline) : Reach::kCutOff;
-  if ((context_->field_bytes += field_->bytes()) > kMostFieldBytes) field_ = nullptr;
-  return reach;
+  const Reachability outcome =
+      field_->connected() ? search_from_both_ends(buffers, deadline) : Reachability::kCutOff;
+  if ((context_->field_bytes += field_->bytes()) > kFieldTuning.most_bytes) field_ = nullptr;
+  return outcome;
 }
 
-// A tight spot is much easier to get out of than into. What the search from the goal achieves
-// guides the next one from the start.
-Navigator::Reach Navigator::search_from_both_ends(Workspace& workspace, const Deadline& deadline) {
-  const Box start = model_.vehicle.body.at(robot_.start);
+// Three things take turns, with more effort in each round, until one of them has an answer.
+Reachability SingleAgentPlanner::search_from_both_ends(SearchBuffers& buffers,
+                                                       const Deadline& deadline) {
+  const Footprint& footprint = model_.vehicle.footprint;
+  const Box start = footprint.at(robot_.start);
   expected_cost_ = field_->at({start.x, start.y}).distance * model_.cruising_pace();
-  FieldPtr forwards = field_, backwards;
-  Connectivity connectivity(fields_.obstacles(), model_.vehicle.body,
-                            least(start_berth_.margin(), goal_berth_.margin()).wall, robot_.start,
+  FieldPtr to_goal = field_, to_start;
+  Connectivity connectivity(fields_.obstacles(), footprint,
+                            least(at_start_.margin(), at_goal_.margin()).wall, robot_.start,
                             robot_.goal);
-  for (int effort = 0; effort <= kMostEffort; ++effort) {
-    const Errand errand{{}, context_->settings.heuristic_weight + 0.2 * effort, effort};
-    if (effort == 2) forwards = fields_.to_goal(true, deadline);
-    SearchResult result =
-        search_forwards(errand, budget(effort), forwards.get(), workspace, deadline);
-    if (result.outcome == Outcome::kFound) return adopt(std::move(result.route));
+  for (int effort = 0; effort <= kTuning.most_effort; ++effort) {
+    LowLevelQuery query;
+    query.weight = context_->settings.heuristic_weight + kTuning.weight_per_effort * effort;
+    query.effort = effort;
+    const bool widen = effort == kTuning.thorough_effort;
+
+    // 1. Search from the start.
+    if (widen) to_goal = fields_.to_goal(true, deadline);
+    SearchResult result = search_forwards(query, budget(effort), to_goal.get(), buffers, deadline);
+    if (result.outcome == Outcome::kFound) return adopt(std::move(result.path));
     const bool start_boxed_in = result.outcome == Outcome::kExhausted;
 
-    if (effort == 0 || effort == 2) backwards = fields_.to_start(effort == 2, deadline);
-    result = search_backwards(errand, *backwards, workspace, deadline);
+    // 2. Search from the goal, as a tight spot is much easier to get out of than into. However far
+    // that gets, it is the warm start of the next round.
+    if (effort == 0 || widen) to_start = fields_.to_start(widen, deadline);
+    result = search_backwards(query, *to_start, buffers, deadline);
     const bool goal_boxed_in = result.outcome == Outcome::kExhausted;
-    if (!result.route.steps.empty()) tail_ = result.route.reversed();
-    if (result.outcome == Outcome::kFound && tail_.start_margin == start_berth_.margin()) {
-      tail_.start = robot_.start;
-      return adopt(tail_);
+    if (!result.path.steps.empty()) way_into_goal_ = result.path.reversed();
+    if (result.outcome == Outcome::kFound && way_into_goal_.start_margin == at_start_.margin()) {
+      way_into_goal_.start = robot_.start;
+      return adopt(way_into_goal_);
     }
-    // A robot that can reverse may wriggle out by finer moves than the search has; one that cannot,
-    // cannot.
-    if (!model_.allows(-1) && start_boxed_in &&
-        (effort > 0 || goal_berth_.is_full(goal_berth_.margin())))
-      return Reach::kStartBoxedIn;
-    if (!model_.allows(-1) && goal_boxed_in && start_berth_.is_full(start_berth_.margin()))
-      return Reach::kGoalBoxedIn;
-    if (connectivity.proves_cut_off(kVisitsPerMove * budget(effort), deadline))
-      return Reach::kCutOff;
-    if ((start_boxed_in || goal_boxed_in) && effort >= 2) return Reach::kTooTight;
+
+    // 3. Try to prove that there is no way. Running out of moves proves it only for a robot that
+    // cannot reverse: one that can might wriggle out by finer moves than the search has.
+    if (!model_.allows(-1)) {
+      if (start_boxed_in && (effort > 0 || !at_goal_.is_tight()))
+        return Reachability::kStartBoxedIn;
+      if (goal_boxed_in && !at_start_.is_tight()) return Reachability::kGoalBoxedIn;
+    }
+    if (connectivity.proves_cut_off(kTuning.proof_visits_per_move * budget(effort), deadline))
+      return Reachability::kCutOff;
+    if ((start_boxed_in || goal_boxed_in) && effort >= kTuning.thorough_effort)
+      return Reachability::kTooTight;
   }
-  return Reach::kTooHard;
+  return Reachability::kTooHard;
 }
 
-Navigator::Reach Navigator::adopt(Route route) {
-  take_shortcuts(route, model_, start_berth_);
-  schedule_without_waits(route, model_);
-  alone_ = path_along(std::move(route));
+Reachability SingleAgentPlanner::adopt(Path path) {
+  take_shortcuts(path, model_, at_start_);
+  Departures departures = departures_without_waits(path, model_);
+  alone_ = timed(std::move(path), std::move(departures));
   expected_cost_ = alone_->cost;
-  return Reach::kReached;
+  return Reachability::kReached;
 }
 
-Attempt Navigator::plan(const Errand& errand, Workspace& workspace,
-                        const Deadline& deadline) const {
+LowLevelResult SingleAgentPlanner::plan(const LowLevelQuery& query, SearchBuffers& buffers,
+                                        const Deadline& deadline) const {
   FieldPtr field;
-  if (errand.effort > 0) {
-    field = fields_.round_parked(errand.surroundings, index_, 1.5 * alone_->arrival,
+  if (query.effort > 0) {
+    field = fields_.round_parked(query.surroundings, index_,
+                                 kFieldTuning.expected_slowdown * alone_->arrival,
                                  context_->fields.get(), deadline);
     if (field && !field->connected()) return {nullptr, true};
   }
   if (!field) field = field_;
   if (!field && needs_field_) field = fields_.to_goal(false, deadline);
   SearchResult result =
-      search_forwards(errand, budget(errand.effort), field.get(), workspace, deadline);
+      search_forwards(query, budget(query.effort), field.get(), buffers, deadline);
   if (result.outcome != Outcome::kFound) return {nullptr, result.outcome == Outcome::kExhausted};
-  return {path_along(std::move(result.route)), false};
+  return {timed(std::move(result.path), std::move(result.departures)), false};
 }
 
-Pieces Navigator::getaway(const std::optional<Pose>& place, std::size_t steps, double release,
-                          Workspace& workspace, const Deadline& deadline) const {
-  Route route = alone_->route;
-  if (place) {
-    const FieldPtr field =
-        FieldMaker(context_->world, {robot_.vehicle, robot_.start, *place}, start_berth_.margin(),
-                   start_berth_.margin(), context_->settings.clearance)
-            .to_goal(false, deadline);
-    const HybridHeuristic heuristic(model_, robot_.start, *place, context_->settings,
-                                    field->connected() ? field.get() : nullptr, {});
-    route = workspace.search
-                .run({model_, heuristic, start_berth_, start_berth_, robot_.start, *place, 2,
-                      kGetawayBudget},
-                     deadline)
-                .route;
-  }
-  route.steps.resize(std::min(steps, route.steps.size()));
-  for (Step& step : route.steps) step.departure += release;
-  Pieces pieces = path_along(std::move(route))->pieces;
-  pieces.back().end = std::max(pieces.back().begin, release) + 4 * model_.step_time();
-  return pieces;
+Reservations SingleAgentPlanner::evacuation_path(const std::optional<Pose>& place,
+                                                 std::size_t steps, double release,
+                                                 SearchBuffers& buffers,
+                                                 const Deadline& deadline) const {
+  SearchResult way = place ? search_towards(*place, buffers, deadline)
+                           : SearchResult{Outcome::kFound, *alone_, alone_->departures};
+  way.path.steps.resize(std::min(steps, way.path.steps.size()));
+  way.departures.resize(way.path.steps.size());
+  for (double& departure : way.departures) departure += release;
+  Reservations reservations = timed(std::move(way.path), std::move(way.departures))->reservations;
+  Reservation& rest = reservations.back();
+  rest.end = std::max(rest.begin, release) + kTuning.evacuation_rest * model_.step_time();
+  return reservations;
 }
 
-long Navigator::budget(int effort) const {
+long SingleAgentPlanner::budget(int effort) const {
   const double steps = std::min(expected_cost_ / model_.step_time(), 1e6);
-  return static_cast<long>(4000 + 80 * steps) << 2 * effort;
+  const auto [base, per_step] = kTuning.at_no_effort;
+  return static_cast<long>(base + per_step * steps) << 2 * effort;
 }
 
-SearchResult Navigator::search_forwards(const Errand& errand, long budget,
-                                        const DistanceField* field, Workspace& workspace,
-                                        const Deadline& deadline) const {
-  const HybridHeuristic heuristic(model_, robot_.start, robot_.goal, context_->settings, field,
-                                  {workspace.curves.get(), index_, errand.spots});
-  SearchQuery query{model_,       heuristic,   start_berth_,  goal_berth_,
-                    robot_.start, robot_.goal, errand.weight, budget};
-  query.robot = index_;
-  query.surroundings = errand.surroundings;
-  query.contact_cost = errand.contact_cost;
-  query.cost_limit = errand.cost_limit;
-  query.release = errand.release;
-  const Route* whole_way = errand.guide ? errand.guide : alone_ ? &alone_->route : nullptr;
-  if (whole_way && start_berth_.is_full(start_berth_.margin())) {
-    query.finest_level = std::min(1 + 2 * errand.effort, kFinestLevel);
+SearchResult SingleAgentPlanner::search_forwards(const LowLevelQuery& query, long budget,
+                                                 const DistanceField* field, SearchBuffers& buffers,
+                                                 const Deadline& deadline) const {
+  const HybridHeuristic heuristic(model_, *cost_table_, robot_.start, robot_.goal,
+                                  context_->settings, field,
+                                  {buffers.curves.get(), index_, query.spots});
+  SearchQuery search{model_, heuristic, at_start_, at_goal_};
+  search.options = query;
+  search.start = robot_.start;
+  search.goal = robot_.goal;
+  search.robot = index_;
+  search.budget = budget;
+  // Once a whole way is known, fine moves are needed only to dodge robots or leave a tight start.
+  const Path* whole_way = query.warm_start ? query.warm_start : alone_.get();
+  if (whole_way && !at_start_.is_tight()) {
+    search.finest_level = std::min(1 + 2 * query.effort, kFinestLevel);
   }
-  query.guide_from_start = whole_way && !whole_way->steps.empty();
-  query.guide = query.guide_from_start ? whole_way : &tail_;
-  query.guide_only = errand.guide_only;
-  return workspace.search.run(query, deadline);
+  search.warm_start_is_whole = whole_way && !whole_way->steps.empty();
+  search.options.warm_start = search.warm_start_is_whole ? whole_way : &way_into_goal_;
+  return buffers.search.run(search, deadline);
 }
 
-SearchResult Navigator::search_backwards(const Errand& errand, const DistanceField& field,
-                                         Workspace& workspace, const Deadline& deadline) const {
+SearchResult SingleAgentPlanner::search_backwards(const LowLevelQuery& query,
+                                                  const DistanceField& field,
+                                                  SearchBuffers& buffers,
+                                                  const Deadline& deadline) const {
   const MotionModel model = model_.backwards();
-  const HybridHeuristic heuristic(model, robot_.goal, robot_.start, context_->settings, &field, {});
-  return workspace.search.run({model, heuristic, goal_berth_, start_berth_, robot_.goal,
-                               robot_.start, errand.weight, budget(errand.effort)},
-                              deadline);
+  const std::shared_ptr<const CostTable> table = CostTable::shared(model.costs);
+  const HybridHeuristic heuristic(model, *table, robot_.goal, robot_.start, context_->settings,
+                                  &field, {});
+  SearchQuery search{model, heuristic, at_goal_, at_start_};
+  search.options.weight = query.weight;
+  search.start = robot_.goal;
+  search.goal = robot_.start;
+  search.budget = budget(query.effort);
+  return buffers.search.run(search, deadline);
+}
+
+// The place may well be blocked. The result is then the way that gets nearest to it.
+SearchResult SingleAgentPlanner::search_towards(const Pose& place, SearchBuffers& buffers,
+                                                const Deadline& deadline) const {
+  const FieldMaker fields(context_->world, {robot_.vehicle, robot_.start, place},
+                          at_start_.margin(), at_start_.margin(), context_->settings.clearance);
+  const FieldPtr field = fields.to_goal(false, deadline);
+  const HybridHeuristic heuristic(model_, *cost_table_, robot_.start, place, context_->settings,
+                                  field->connected() ? field.get() : nullptr, {});
+  SearchQuery search{model_, heuristic, at_start_, at_start_};
+  search.options.weight = kTuning.evacuation_weight;
+  search.start = robot_.start;
+  search.goal = place;
+  search.budget = kTuning.evacuation_budget;
+  return buffers.search.run(search, deadline);
 }
 
 }  // namespace carchase

@@ -1,5 +1,8 @@
-// Finds paths for one robot: first alone, which also settles how it is best searched for, and then
-// among others as often as a solver asks.
+// The low level of every solver: finds timed paths for one robot.
+//
+// It first plans the robot alone, which settles whether the goal can be reached and how it is best
+// searched for. That path is then the warm start of each search among other robots, of which a
+// solver may ask for any number, on any thread.
 #pragma once
 
 #include <atomic>
@@ -9,8 +12,8 @@
 
 namespace carchase {
 
-// What a thread needs for searching.
-struct Workspace {
+// What one thread needs for searching.
+struct SearchBuffers {
   HybridAStar search;
   std::unique_ptr<CurveCache> curves;  // for cache=state and cache=paper
 };
@@ -23,72 +26,82 @@ struct SearchContext {
   std::atomic<std::size_t> field_bytes{0};
 };
 
-// What a solver may vary from one search to the next. Most fields are those of SearchQuery.
-struct Errand {
-  Surroundings surroundings;
-  double weight;
+// A warm start must lead from start to goal. Without one, the robot's path alone is taken.
+struct LowLevelQuery : SearchOptions {
   int effort = 0;  // each step allows four times the work, and finer moves
-  double contact_cost = 0;
-  double cost_limit = kInfinity;
-  double release = 0;
-  const Route* guide = nullptr;  // from start to goal; by default the robot's route alone
-  bool guide_only = false;
   const std::vector<ConstraintSpot>* spots = nullptr;  // for cache=paper
 };
 
-struct Attempt {
-  PathPtr path;    // null if none was found
-  bool exhausted;  // because every move was tried, not for want of effort
+struct LowLevelResult {
+  TimedPathPtr path;  // null if none was found
+  bool exhausted;     // because every move was tried, not for want of effort
 };
 
-class Navigator {
+// How planning a robot alone ended.
+enum class Reachability {
+  kReached,
+  // There is no way:
+  kCutOff,        // no passage is wide enough
+  kStartBoxedIn,  // a robot that cannot reverse has tried every move from its start
+  kGoalBoxedIn,   // or every move into its goal
+  // There may be one:
+  kTooTight,  // the finest primitives do not get through
+  kTooHard,   // the greatest effort was not enough
+};
+
+class SingleAgentPlanner {
  public:
-  // At this effort a search runs into its memory limit first.
-  static constexpr int kMostEffort = 4;
-
-  enum class Reach { kReached, kCutOff, kStartBoxedIn, kGoalBoxedIn, kTooTight, kTooHard };
-
-  Navigator(SearchContext& context, int index, const Robot& robot, Berth start, Berth goal);
+  // `index` is the robot's number in the fleet.
+  SingleAgentPlanner(SearchContext& context, int index, const Robot& robot,
+                     EndpointClearance at_start, EndpointClearance at_goal);
 
   const MotionModel& model() const { return model_; }
-  const Berth& start_berth() const { return start_berth_; }
+  const EndpointClearance& at_start() const { return at_start_; }
 
-  PathPtr path_along(Route route) const {
-    return std::make_shared<Path>(std::move(route), model_, index_, start_berth_.overlaps());
+  // The path with this robot's reservations. They point into the planner, which must stay in place.
+  TimedPathPtr timed(Path path, Departures departures) const {
+    return std::make_shared<TimedPath>(std::move(path), std::move(departures), model_, index_,
+                                       at_start_.neighbour_gaps());
   }
 
   // Must have given kReached before anything below is used.
-  Reach plan_alone(Workspace& workspace, const Deadline& deadline);
-  const PathPtr& alone() const { return alone_; }
+  Reachability plan_alone(SearchBuffers& buffers, const Deadline& deadline);
+  const TimedPathPtr& alone() const { return alone_; }
 
-  // The same errand always gives the same result.
-  Attempt plan(const Errand& errand, Workspace& workspace, const Deadline& deadline) const;
+  // The same query always gives the same result.
+  LowLevelResult plan(const LowLevelQuery& query, SearchBuffers& buffers,
+                      const Deadline& deadline) const;
 
-  // The first `steps` of a drive that has the map to itself, setting off at `release`: towards
-  // `place` if there is one, or else towards the goal. It claims nothing after that.
-  Pieces getaway(const std::optional<Pose>& place, std::size_t steps, double release,
-                 Workspace& workspace, const Deadline& deadline) const;
+  // What the robot is likely to need in order to get out of the way: the first `steps` of a drive
+  // that has the map to itself and sets off at `release`. It leads towards `place` if there is one,
+  // or else towards the goal. Nothing is reserved for long after it.
+  Reservations evacuation_path(const std::optional<Pose>& place, std::size_t steps, double release,
+                               SearchBuffers& buffers, const Deadline& deadline) const;
 
  private:
-  Reach search_alone(Workspace& workspace, const Deadline& deadline);
-  Reach search_from_both_ends(Workspace& workspace, const Deadline& deadline);
+  Reachability search_alone(SearchBuffers& buffers, const Deadline& deadline);
+  Reachability search_from_both_ends(SearchBuffers& buffers, const Deadline& deadline);
+  // Makes it the robot's path alone.
+  Reachability adopt(Path path);
 
-  Reach adopt(Route route);
   long budget(int effort) const;
-  SearchResult search_forwards(const Errand& errand, long budget, const DistanceField* field,
-                               Workspace& workspace, const Deadline& deadline) const;
-  SearchResult search_backwards(const Errand& errand, const DistanceField& field,
-                                Workspace& workspace, const Deadline& deadline) const;
+  SearchResult search_forwards(const LowLevelQuery& query, long budget, const DistanceField* field,
+                               SearchBuffers& buffers, const Deadline& deadline) const;
+  SearchResult search_backwards(const LowLevelQuery& query, const DistanceField& field,
+                                SearchBuffers& buffers, const Deadline& deadline) const;
+  SearchResult search_towards(const Pose& place, SearchBuffers& buffers,
+                              const Deadline& deadline) const;
 
   SearchContext* context_;
   int index_;
   Robot robot_;
   MotionModel model_;
-  Berth start_berth_, goal_berth_;
+  std::shared_ptr<const CostTable> cost_table_;
+  EndpointClearance at_start_, at_goal_;
   FieldMaker fields_;
 
-  PathPtr alone_;
-  Route tail_;  // a way into the goal, found by searching out of it
+  TimedPathPtr alone_;
+  Path way_into_goal_;  // found by searching out of the goal
   double expected_cost_;
   bool needs_field_ = false;
   FieldPtr field_;  // null if it is not needed, or there was no room to keep it

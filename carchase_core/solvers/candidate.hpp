@@ -1,38 +1,46 @@
-// A path that the conflict tree holds on to.
+// A timed path that the conflict tree holds on to. Once memory runs short it keeps only the steps
+// and their times: the reservations take four times as much, and are soon made again.
 #pragma once
 
 #include "carchase_core/search/single_agent_planner.hpp"
 
 namespace carchase {
 
-// Once memory runs short only the route is kept: the pieces take four times as much, and are soon
-// made again.
 class Candidate {
  public:
-  Candidate(std::uint32_t number, PathPtr path, bool keep_pieces) : id(number), cost(path->cost) {
-    if (keep_pieces) {
-      path_ = std::move(path);
+  Candidate(std::uint32_t number, TimedPathPtr path, bool keep_reservations)
+      : id(number), cost(path->cost) {
+    if (keep_reservations) {
+      whole_ = std::move(path);
     } else {
-      route_ = path->route;
+      lean_ = std::make_unique<const Lean>(Lean{*path, path->departures});
     }
   }
 
-  PathPtr path(const Navigator& navigator) const {
-    return path_ ? path_ : navigator.path_along(route_);
+  // `planner` is that of the path's robot.
+  TimedPathPtr path(const SingleAgentPlanner& planner) const {
+    return whole_ ? whole_ : planner.timed(lean_->path, lean_->departures);
   }
 
   std::size_t bytes() const {
-    if (!path_) return sizeof(Candidate) + route_.steps.size() * sizeof(Step);
-    return sizeof(Candidate) + sizeof(Path) + path_->route.steps.size() * sizeof(Step) +
-           path_->pieces.capacity() * sizeof(Piece);
+    constexpr std::size_t kPerStep = sizeof(Step) + sizeof(double);
+    if (!whole_) return sizeof(Candidate) + sizeof(Lean) + lean_->path.steps.size() * kPerStep;
+    return sizeof(Candidate) + sizeof(TimedPath) + whole_->steps.size() * kPerStep +
+           whole_->reservations.capacity() * sizeof(Reservation);
   }
 
   const std::uint32_t id;  // unique within one tree
   const double cost;
 
  private:
-  PathPtr path_;
-  Route route_{};
+  struct Lean {
+    Path path;
+    Departures departures;
+  };
+
+  // One of the two is null.
+  TimedPathPtr whole_;
+  std::unique_ptr<const Lean> lean_;
 };
 
 using CandidatePtr = std::shared_ptr<const Candidate>;

@@ -1,11 +1,10 @@
 #include "carchase_core/solvers/cbs.hpp"
 
+#include "carchase_core/solvers/cbs_tuning.hpp"
 #include "carchase_core/solvers/conflict_tree.hpp"
 
 namespace carchase {
 namespace {
-
-constexpr int kMostEffort = 3;
 
 Refusal refusal(const Fleet& fleet, const std::string& cause) {
   return {Status::kNoPlan,
@@ -15,13 +14,15 @@ Refusal refusal(const Fleet& fleet, const std::string& cause) {
 }
 
 // Empty if every tree ran out.
-Paths solve_batch(Fleet& fleet, int first, int last, Traffic& others, double factor,
-                  const Deadline& deadline) {
-  for (int effort = 0; effort <= kMostEffort; ++effort) {
-    // Two neighbours that drive over each other's starts at once leave neither a way out.
-    Pieces holds;
+TimedPaths solve_batch(Fleet& fleet, int first, int last, ReservationTable& others, double factor,
+                       const Deadline& deadline) {
+  for (int effort = 0; effort <= kCbsTuning.most_effort; ++effort) {
+    // Two neighbours that drive over each other's starts at once leave neither a way out. So on a
+    // retry each holds its start for a while.
+    Reservations holds;
     for (int robot = first; robot < last && effort > 0; ++robot) {
-      holds.push_back(fleet.hold_on_start(robot, 8 * (effort - 1) * fleet.step_time(robot)));
+      const double steps = kCbsTuning.start_hold_per_effort * (effort - 1);
+      holds.push_back(fleet.hold_on_start(robot, steps * fleet.step_time(robot)));
     }
     others.add(holds);
     ConflictTree tree(fleet, first, last, others, factor, effort);
@@ -30,7 +31,7 @@ Paths solve_batch(Fleet& fleet, int first, int last, Traffic& others, double fac
     if (outcome == ConflictTree::Outcome::kOutOfMemory)
       throw refusal(fleet, "reached its memory limit");
     if (outcome == ConflictTree::Outcome::kExhausted) continue;
-    Paths paths;
+    TimedPaths paths;
     for (int robot = first; robot < last; ++robot) paths.push_back(tree.path(robot));
     return paths;
   }
@@ -41,24 +42,29 @@ Paths solve_batch(Fleet& fleet, int first, int last, Traffic& others, double fac
 
 // A batch avoids the paths of earlier batches and, for a moment, the starts of later ones. One that
 // cannot be solved is joined to the batch before it.
-Paths solve_by_conflict_tree(Fleet& fleet, double factor, const Deadline& deadline) {
+TimedPaths solve_by_conflict_tree(Fleet& fleet, double factor, const Deadline& deadline) {
   const int size = fleet.settings.batch_size > 0 ? fleet.settings.batch_size : fleet.size();
-  Paths paths(fleet.size());
-  Pieces holds;
+  TimedPaths paths(fleet.size());
+  Reservations holds;
   for (int robot = 0; robot < fleet.size(); ++robot) holds.push_back(fleet.hold_on_start(robot));
-  Traffic others = fleet.empty_traffic();
+  ReservationTable others = fleet.empty_table();
   others.add(holds);
 
   for (int first = 0, last = 0; first < fleet.size();) {
+    // 1. Take the next batch, unless the last one has just been enlarged.
     if (first == last) {
       for (; last < std::min(first + size, fleet.size()); ++last) others.remove(holds[last]);
     }
-    const Paths batch = solve_batch(fleet, first, last, others, factor, deadline);
+
+    // 2. Solve it, and hold its paths fixed from now on.
+    const TimedPaths batch = solve_batch(fleet, first, last, others, factor, deadline);
     if (batch.empty() && first == 0) throw refusal(fleet, "ran out");
-    for (const PathPtr& path : batch) others.add((paths[first++] = path)->pieces);
+    for (const TimedPathPtr& path : batch) others.add((paths[first++] = path)->reservations);
     if (!batch.empty()) continue;
+
+    // 3. If that fails, free the robots of the batch before it, and solve both as one.
     for (const int end = std::max(0, first - size); first > end;)
-      others.remove(paths[--first]->pieces);
+      others.remove(paths[--first]->reservations);
   }
   return paths;
 }

@@ -1,5 +1,9 @@
-// The body conflict tree of CL-CBS (Wen, Liu and Li, arXiv:2011.00441) for one batch of robots.
-// With a factor above 1 it is searched as in ECBS (Barer, Sharon, Stern and Felner, 2014).
+// The high level of CL-CBS (Wen, Liu and Li, arXiv:2011.00441): its body conflict tree, for one
+// batch of robots. With a factor above 1 it is searched as in ECBS (Barer, Sharon, Stern and
+// Felner, 2014).
+//
+// Each node has a path for every robot. Its earliest conflict gives it two children, in each of
+// which one of the two robots must keep off the other's reservations there.
 #pragma once
 
 #include "carchase_core/solvers/constrained_search.hpp"
@@ -13,40 +17,44 @@ class ConflictTree {
   enum class Outcome { kSolved, kExhausted, kOutOfMemory };
 
   // The batch is the robots from `first` up to `last`. `others` are to be avoided.
-  ConflictTree(Fleet& fleet, int first, int last, const Traffic& others, double factor, int effort);
+  ConflictTree(Fleet& fleet, int first, int last, const ReservationTable& others, double factor,
+               int effort);
 
   Outcome solve(const Deadline& deadline);
   // After kSolved.
-  const PathPtr& path(int robot) const { return shown_[robot - first_].path; }
+  const TimedPathPtr& path(int robot) const { return current_[robot - first_].path; }
 
  private:
-  struct Conflict {
-    int robots[2], pieces[2];
+  // The first conflict between two robots, and when it begins.
+  struct PairConflict {
+    int robots[2], reservations[2];
     float time;
   };
   // It differs from its parent in one robot's constraints and path.
   struct Node {
-    int parent, robot;
-    ConstraintPool::Id constraint;
-    int conflict_count;
-    std::size_t first_conflict;
+    int parent = -1, robot = -1;        // the root has neither
+    ConstraintPool::Id constraint = 0;  // that it adds
+    int conflict_count = 0;
+    std::size_t conflicts_begin = 0;  // in conflicts_
     CandidatePtr candidate;
-    double robot_bound;  // the robot's cost under its constraints alone
-    double cost, bound;
+    double robot_bound = 0;      // the robot's cost under its constraints alone
+    double cost = 0, bound = 0;  // summed over the batch; they differ only under ECBS
   };
   // One robot in the node that is being expanded.
-  struct Shown {
+  struct Current {
     CandidatePtr candidate;
-    PathPtr path;
+    TimedPathPtr path;
     double bound = 0;
   };
 
-  bool plant(const Deadline& deadline);
-  void show(int node);
-  void show(int robot, const CandidatePtr& candidate, double bound);
-  void split(int node, const Conflict& conflict, const Deadline& deadline);
+  // False if a robot has no path even without constraints.
+  bool make_root(const Deadline& deadline);
+  // Fills current_ with the node's paths, which are spread over its ancestors.
+  void make_current(int node);
+  void make_current(int robot, const CandidatePtr& candidate, double bound);
+  void split(int node, const PairConflict& conflict, const Deadline& deadline);
   void add_child(int parent, ConstrainedSearch::Job& job, const Deadline& deadline);
-  // Appends the conflicts of a robot's path with the shown paths of the others.
+  // Appends the conflicts of a robot's path with the current paths of the others.
   void add_conflicts(const ConstrainedSearch::Job& job);
   // Under ECBS, trades cost within the factor for fewer conflicts.
   void avoid_others(ConstrainedSearch::Job& job, double bound, const Deadline& deadline);
@@ -58,10 +66,10 @@ class ConflictTree {
   ConstrainedSearch search_;
   FocalQueue open_;
   std::deque<Node> nodes_;
-  std::vector<Conflict> conflicts_;
-  std::vector<Shown> root_, shown_;
+  std::vector<PairConflict> conflicts_;
+  std::vector<Current> root_, current_;
   std::vector<char> seen_;
-  std::optional<Traffic> shown_traffic_;  // under ECBS
+  std::optional<ReservationTable> current_table_;  // under ECBS
   std::vector<ConstrainedSearch::Job> children_{2};
 };
 

@@ -1,6 +1,9 @@
-// The low level of one conflict tree: a robot's path under a set of constraints, and where two such
-// paths meet. Independent conflicts make the same questions recur all over the tree, so with
-// cache=context both are answered from a cache.
+// The low level of one conflict tree: a robot's path under a set of constraints, and the first
+// conflict of two such paths.
+//
+// Independent conflicts make the same questions recur all over the tree, so with cache=context both
+// are answered from the cache of CAHC (To, Nguyen and Pham, arXiv:2512.12243). A cached answer
+// always equals a fresh one.
 #pragma once
 
 #include "carchase_core/solvers/candidate.hpp"
@@ -18,23 +21,24 @@ class ConstrainedSearch {
     Fingerprint fingerprint;
 
     CandidatePtr candidate;  // null if there is no path
-    PathPtr path;
+    TimedPathPtr path;
   };
 
   // `others` must not change while this object is in use.
-  ConstrainedSearch(Fleet& fleet, const Traffic& others, const ConstraintPool& pool, int effort);
+  ConstrainedSearch(Fleet& fleet, const ReservationTable& others, const ConstraintPool& pool,
+                    int effort);
   virtual ~ConstrainedSearch();
 
   // Fills in the jobs' results, on several threads.
   void run(std::vector<Job>& jobs, const Deadline& deadline);
-  // The same search, but paying `contact_cost` for meeting a robot of `soft`.
-  PathPtr run_among(const Job& job, const Traffic& soft, double contact_cost,
-                    const Deadline& deadline);
+  // The same search, but paying `conflict_cost` for each robot of `soft` that it conflicts with.
+  TimedPathPtr run_among(const Job& job, const ReservationTable& soft, double conflict_cost,
+                         const Deadline& deadline);
   // Makes `path` the job's result.
-  void adopt(Job& job, PathPtr path);
+  void adopt(Job& job, TimedPathPtr path);
 
-  std::optional<Meeting> meeting(const Candidate& first, const Path& first_path,
-                                 const Candidate& second, const Path& second_path);
+  std::optional<Conflict> conflict(const Candidate& first, const TimedPath& first_path,
+                                   const Candidate& second, const TimedPath& second_path);
 
   // Of all the candidates made.
   std::size_t bytes() const { return bytes_; }
@@ -45,19 +49,19 @@ class ConstrainedSearch {
   virtual bool matters(int /*robot*/, const Constraint&) const { return true; }
 
  private:
-  PathPtr search(const Job& job, Errand errand, int worker, const Deadline& deadline);
+  TimedPathPtr search(const Job& job, LowLevelQuery query, int worker, const Deadline& deadline);
 
   Fleet& fleet_;
   const ConstraintPool& pool_;
-  Errand errand_;
-  bool alone_;
-  std::vector<std::optional<Traffic>> scratch_;  // per worker
+  LowLevelQuery query_;
+  bool alone_;                                            // there are no `others`
+  std::vector<std::optional<ReservationTable>> scratch_;  // per worker
   std::vector<Job*> misses_;
   std::uint32_t candidates_ = 0;
   std::size_t bytes_ = 0;
 
   std::optional<ConflictCache<int, CandidatePtr>> paths_;
-  std::optional<ConflictCache<std::uint64_t, std::optional<Meeting>>> meetings_;
+  std::optional<ConflictCache<std::uint64_t, std::optional<Conflict>>> conflicts_;
 };
 
 }  // namespace carchase

@@ -1,38 +1,39 @@
 #include "carchase_core/solvers/constraints.hpp"
 
+#include "carchase_core/solvers/cbs_tuning.hpp"
+
 namespace carchase {
 namespace {
 
-// A constraint on one piece alone would only move the conflict to the next.
-constexpr int kPiecesBefore = 2, kPiecesAfter = 8;
-
-bool same(const Piece& a, const Piece& b) {
-  const auto values = [](const Piece& p) {
+bool same(const Reservation& a, const Reservation& b) {
+  const auto values = [](const Reservation& p) {
     return std::tie(p.robot, p.begin, p.end, p.gap, p.sweep.middle.x, p.sweep.middle.y,
-                    p.sweep.middle.yaw, p.sweep.move.length, p.sweep.move.turn);
+                    p.sweep.middle.yaw, p.sweep.arc.length, p.sweep.arc.turn);
   };
   return values(a) == values(b);
 }
 
 }  // namespace
 
-ConstraintPool::Id ConstraintPool::around(const Path& path, int piece) {
-  const auto first = path.pieces.begin() + std::max(0, piece - kPiecesBefore);
+ConstraintPool::Id ConstraintPool::around(const TimedPath& path, int index) {
+  const auto first = path.reservations.begin() + std::max(0, index - kCbsTuning.constraint_before);
   const auto last =
-      path.pieces.begin() + std::min<int>(path.pieces.size(), piece + kPiecesAfter + 1);
+      path.reservations.begin() +
+      std::min<int>(path.reservations.size(), index + kCbsTuning.constraint_after + 1);
   std::uint64_t hash = first->robot;
   for (auto each = first; each != last; ++each) {
     hash = mix_hash(hash, floor_to_long((each->begin + each->sweep.middle.x) * 1e6));
   }
   for (auto [known, end] = by_hash_.equal_range(hash); known != end; ++known) {
-    const Pieces& pieces = constraints_[known->second].pieces;
-    if (std::equal(first, last, pieces.begin(), pieces.end(), same)) return known->second;
+    const Reservations& reservations = constraints_[known->second].reservations;
+    if (std::equal(first, last, reservations.begin(), reservations.end(), same))
+      return known->second;
   }
   const auto id = static_cast<Id>(constraints_.size());
-  const Pose& place = path.pieces[piece].sweep.middle;
+  const Pose& place = path.reservations[index].sweep.middle;
   constraints_.push_back({{first, last}, {id, place.x, place.y, first->begin, (last - 1)->end}});
   by_hash_.emplace(hash, id);
-  bytes_ += sizeof(Constraint) + (last - first) * sizeof(Piece);
+  bytes_ += sizeof(Constraint) + (last - first) * sizeof(Reservation);
   return id;
 }
 

@@ -1,4 +1,5 @@
-// The constraints of the body conflict tree: "keep off this stretch of another robot's path".
+// The constraints of CL-CBS's conflict tree (Wen, Liu and Li, arXiv:2011.00441). Each keeps a robot
+// off a few successive reservations of another. Constraints never move or change once made.
 #pragma once
 
 #include <deque>
@@ -10,8 +11,8 @@
 namespace carchase {
 
 struct Constraint {
-  Pieces pieces;
-  ConstraintSpot spot;
+  Reservations reservations;
+  ConstraintSpot spot;  // what the paper's relevance filter sees of it
 };
 
 // Gives equal constraints one number, wherever in the tree they arise.
@@ -19,8 +20,9 @@ class ConstraintPool {
  public:
   using Id = Fingerprint::Id;
 
-  // The constraint that keeps a robot off the given piece of `path` and those around it.
-  Id around(const Path& path, int piece);
+  // The constraint that keeps a robot off the reservation of `path` at `index`, and those around
+  // it.
+  Id around(const TimedPath& path, int index);
 
   const Constraint& operator[](Id id) const { return constraints_[id]; }
   std::size_t bytes() const { return bytes_; }

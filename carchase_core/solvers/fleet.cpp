@@ -6,20 +6,17 @@
 namespace carchase {
 namespace {
 
-using Reach = Navigator::Reach;
+constexpr FleetTuning kTuning;
 
-// In steps: long enough to drive clear of the start.
-constexpr double kGetawaySteps = 4;
-
-std::string explain(Reach reach) {
+std::string explain(Reachability reach) {
   switch (reach) {
-    case Reach::kCutOff:
+    case Reachability::kCutOff:
       return "no passage on the map has room enough";
-    case Reach::kStartBoxedIn:
+    case Reachability::kStartBoxedIn:
       return "no manoeuvre from its start gets there";
-    case Reach::kGoalBoxedIn:
+    case Reachability::kGoalBoxedIn:
       return "no manoeuvre leads into the goal";
-    case Reach::kTooTight:
+    case Reachability::kTooTight:
       return "the finest moves of the search do not get it through";
     default:
       return "the search reached its memory limit";
@@ -32,20 +29,20 @@ Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
     : problem(robots),
       settings(options),
       workers(options.threads),
-
       context_{world, options},
-      reserved_traffic_(empty_traffic()),
-      workspaces_(workers.size()),
+      reserved_table_(empty_table()),
+      buffers_(workers.size()),
       unhindered_(size()) {
-  for (const Track& track : problem.reserved) {
-    reserved_.emplace_back(track, settings.clearance, size() + static_cast<int>(reserved_.size()));
+  for (const Trajectory& trajectory : problem.reserved) {
+    reserved_.emplace_back(trajectory, settings.clearance,
+                           size() + static_cast<int>(reserved_.size()));
   }
-  Berths berths = screen(problem, world.obstacles(), settings, reserved_);
-  for (const Claims& claims : reserved_) reserved_traffic_.add(claims.pieces);
-  navigators_.reserve(size());
+  Endpoints endpoints = screen(problem, world.obstacles(), settings, reserved_);
+  for (const TrajectoryReservations& each : reserved_) reserved_table_.add(each.reservations);
+  planners_.reserve(size());
   for (int robot = 0; robot < size(); ++robot) {
-    navigators_.emplace_back(context_, robot, problem.robots[robot],
-                             std::move(berths.starts[robot]), std::move(berths.goals[robot]));
+    planners_.emplace_back(context_, robot, problem.robots[robot],
+                           std::move(endpoints.starts[robot]), std::move(endpoints.goals[robot]));
   }
   make_caches();
 }
@@ -57,13 +54,13 @@ void Fleet::make_caches() {
   }
   if (settings.cache != CacheKind::kState && settings.cache != CacheKind::kPaper) return;
   // A curve costs less than a contended lock, so each thread has its own share.
-  const std::size_t shares = std::min(capacity, workspaces_.size());
+  const std::size_t shares = std::min(capacity, buffers_.size());
   for (std::size_t i = 0; i < shares; ++i)
-    workspaces_[i].curves = std::make_unique<CurveCache>(capacity / shares);
+    buffers_[i].curves = std::make_unique<CurveCache>(capacity / shares);
 }
 
 void Fleet::plan_alone(const Deadline& deadline) {
-  std::vector<std::optional<Reach>> reach(size());
+  std::vector<std::optional<Reachability>> reach(size());
   std::vector<char> begun(size());
   const auto robots_where = [&](auto holds) {
     std::vector<int> robots;
@@ -72,19 +69,22 @@ void Fleet::plan_alone(const Deadline& deadline) {
     }
     return robots;
   };
-  const auto stranded = [&](int robot) { return reach[robot] && reach[robot] != Reach::kReached; };
+  const auto stranded = [&](int robot) {
+    return reach[robot] && reach[robot] != Reachability::kReached;
+  };
   try {
     workers.run(size(), deadline, [&](int robot, int worker) {
       begun[robot] = true;
-      reach[robot] = navigators_[robot].plan_alone(workspaces_[worker], deadline);
+      reach[robot] = planners_[robot].plan_alone(buffers_[worker], deadline);
     });
   } catch (const Stopped&) {
     unsettled = robots_where([&](int robot) { return begun[robot] && !reach[robot]; });
+    // A robot that is known to be stranded is a better answer than a timeout.
     if (deadline.cancelled() || robots_where(stranded).empty()) throw;
   }
   if (const std::vector<int> robots = robots_where(stranded); !robots.empty()) {
-    const Reach cause = *reach[robots[0]];
-    const bool proven = cause != Reach::kTooTight && cause != Reach::kTooHard;
+    const Reachability cause = *reach[robots[0]];
+    const bool proven = cause != Reachability::kTooTight && cause != Reachability::kTooHard;
     std::string message = problem.names[robots[0]] +
                           (proven ? " cannot reach" : " finds no way to") +
                           " its goal even alone: " + explain(cause);
@@ -102,49 +102,54 @@ void Fleet::plan_alone(const Deadline& deadline) {
 }
 
 void Fleet::pass_reserved(int robot, const Deadline& deadline) {
-  unhindered_[robot] = navigators_[robot].alone();
+  unhindered_[robot] = planners_[robot].alone();
   if (reserved_.empty()) return;
-  for (Errand past = errand(); past.effort <= Navigator::kMostEffort; ++past.effort) {
-    const Attempt attempt = plan(robot, past, 0, deadline);
-    if (attempt.path) {
-      unhindered_[robot] = attempt.path;
+  for (LowLevelQuery past = query(); past.effort <= kSingleAgentTuning.most_effort; ++past.effort) {
+    const LowLevelResult result = plan(robot, past, 0, deadline);
+    if (result.path) {
+      unhindered_[robot] = result.path;
       return;
     }
-    if (attempt.exhausted && past.effort >= 2) break;
-    past.weight += 0.3;
+    if (result.exhausted && past.effort >= kSingleAgentTuning.thorough_effort) break;
+    past.weight += kTuning.weight_per_effort;
   }
-  std::vector<int> robots = robots_met(*navigators_[robot].alone(), reserved_traffic_);
+  std::vector<int> robots = conflicting_robots(*planners_[robot].alone(), reserved_table_);
   const std::string message =
       problem.names[robot] + " finds no way past the reserved " + list_names(problem.names, robots);
   robots.insert(robots.begin(), robot);
   throw Refusal{Status::kNoPlan, message, robots};
 }
 
-Traffic Fleet::empty_traffic() const {
-  return Traffic(context_.world.obstacles(), problem.mean_body_size(), settings.clearance);
+ReservationTable Fleet::empty_table() const {
+  return ReservationTable(context_.world.obstacles(), problem.mean_footprint_size(),
+                          settings.clearance);
 }
 
-Errand Fleet::errand() const {
-  Errand errand{{}, settings.heuristic_weight};
-  if (!reserved_.empty()) errand.surroundings.hard[0] = &reserved_traffic_;
-  return errand;
+LowLevelQuery Fleet::query() const {
+  LowLevelQuery query;
+  query.weight = settings.heuristic_weight;
+  if (!reserved_.empty()) query.surroundings.reserved = &reserved_table_;
+  return query;
 }
 
-Attempt Fleet::plan(int robot, const Errand& errand, int worker, const Deadline& deadline) {
-  return navigators_[robot].plan(errand, workspaces_[worker], deadline);
+LowLevelResult Fleet::plan(int robot, const LowLevelQuery& query, int worker,
+                           const Deadline& deadline) {
+  return planners_[robot].plan(query, buffers_[worker], deadline);
 }
 
-double Fleet::step_time(int robot) const { return navigators_[robot].model().step_time(); }
+double Fleet::step_time(int robot) const { return planners_[robot].model().step_time(); }
 
-Piece Fleet::hold_on_start(int robot, double extra) const {
+Reservation Fleet::hold_on_start(int robot, double extra) const {
   const Robot& own = problem.robots[robot];
-  const double until = kGetawaySteps * step_time(robot) + 2 * own.vehicle.ramp_delay(1) + extra;
-  return {Sweep::standing(own.vehicle.body, own.start),
-          0,
-          until,
-          navigators_[robot].start_berth().margin().robots,
-          robot,
-          &navigators_[robot].start_berth().overlaps()};
+  const EndpointClearance& at_start = planners_[robot].at_start();
+  Reservation hold;
+  hold.sweep = Sweep::standing(own.vehicle.footprint, own.start);
+  hold.begin = 0;
+  hold.end = kTuning.start_hold * step_time(robot) + stop_delay(own.vehicle, 1, 1) + extra;
+  hold.gap = at_start.margin().robots;
+  hold.robot = robot;
+  hold.neighbour_gaps = &at_start.neighbour_gaps();
+  return hold;
 }
 
 void Fleet::count_past_cache(const CacheCounters& past) {
@@ -154,13 +159,21 @@ void Fleet::count_past_cache(const CacheCounters& past) {
   past_caches_.bytes = largest.bytes;
 }
 
-Counters Fleet::counters() const {
-  Counters counters{high_level_expanded, 0, 0, past_caches_};
-  if (context_.fields) counters.cache += context_.fields->counters();
-  for (const Workspace& workspace : workspaces_) {
-    counters.low_level_expanded += workspace.search.expanded();
-    counters.low_level_searches += workspace.search.searches();
-    if (workspace.curves) counters.cache += workspace.curves->counters();
+SearchCounters Fleet::search_counters() const {
+  SearchCounters counters;
+  counters.high_level_expanded = high_level_expanded;
+  for (const SearchBuffers& buffers : buffers_) {
+    counters.low_level_expanded += buffers.search.expanded();
+    counters.low_level_searches += buffers.search.searches();
+  }
+  return counters;
+}
+
+CacheCounters Fleet::cache_counters() const {
+  CacheCounters counters = past_caches_;
+  if (context_.fields) counters += context_.fields->counters();
+  for (const SearchBuffers& buffers : buffers_) {
+    if (buffers.curves) counters += buffers.curves->counters();
   }
   return counters;
 }

@@ -1,72 +1,81 @@
-// What every solver starts from: the robots' searches, each robot's path alone, and the threads.
+// What every solver starts from: a single-agent planner for each robot, each robot's path with no
+// other planned robot about, and the threads.
+//
+// A solver is a function from a `Fleet` and a `Deadline` to `TimedPaths` that have no conflict with
+// each other or with the reserved robots. It throws a `Refusal` if it finds none.
 #pragma once
 
 #include "carchase_core/map/problem.hpp"
 #include "carchase_core/search/single_agent_planner.hpp"
+#include "carchase_core/search_counters.hpp"
 #include "carchase_core/status.hpp"
+#include "carchase_core/traffic/trajectory_reservations.hpp"
 #include "carchase_core/workers.hpp"
 
 namespace carchase {
 
-using Paths = std::vector<PathPtr>;
-
-struct Counters {
-  std::uint64_t high_level_expanded = 0, low_level_expanded = 0, low_level_searches = 0;
-  CacheCounters cache;
+struct FleetTuning {
+  // In steps: how long a robot without a path holds its start. It is enough to drive clear of it.
+  double start_hold = 4;
+  // Added to the heuristic weight with each step of effort to get past the reserved robots.
+  double weight_per_effort = 0.3;
 };
 
 class Fleet {
  public:
-  // Throws a Refusal for unusable starts and goals.
+  // Throws a Refusal for unusable starts and goals. The arguments must outlive the fleet.
   Fleet(const Problem& robots, const World& world, const Settings& options);
 
   // Throws a Refusal if a robot cannot reach its goal even alone, or past the reserved robots.
+  // It has been called by the time that a solver gets the fleet.
   void plan_alone(const Deadline& deadline);
 
+  // Planned robots only.
   int size() const { return problem.planned(); }
-  const Navigator& navigator(int robot) const { return navigators_[robot]; }
+  const SingleAgentPlanner& planner(int robot) const { return planners_[robot]; }
   // Its best path if only the reserved robots are about.
-  const PathPtr& unhindered(int robot) const { return unhindered_[robot]; }
-  const std::vector<Claims>& reserved() const { return reserved_; }
+  const TimedPathPtr& unhindered(int robot) const { return unhindered_[robot]; }
+  const std::vector<TrajectoryReservations>& reserved() const { return reserved_; }
 
-  Traffic empty_traffic() const;
-  // An errand among the reserved robots, whose other two hard indexes are free.
-  Errand errand() const;
-  Attempt plan(int robot, const Errand& errand, int worker, const Deadline& deadline);
+  ReservationTable empty_table() const;
+  // A query that avoids the reserved robots. The rest of its surroundings is for the solver to set.
+  LowLevelQuery query() const;
+  // `worker` is that of `Workers::run`, or 0 outside it.
+  LowLevelResult plan(int robot, const LowLevelQuery& query, int worker, const Deadline& deadline);
 
   // The time that the robot takes for one step of the search: the scale of its costs.
   double step_time(int robot) const;
-  // A claim on the robot's start, long enough for it to get going plus `extra` seconds.
-  Piece hold_on_start(int robot, double extra = 0) const;
-
-  // What a robot that has no path yet is likely to need in order to leave: see Navigator::getaway.
-  Pieces getaway(int robot, const std::optional<Pose>& place, std::size_t steps, double release,
-                 const Deadline& deadline) {
-    return navigators_[robot].getaway(place, steps, release, workspaces_[0], deadline);
+  // Reserves the robot's start, long enough for it to get going plus `extra` seconds.
+  Reservation hold_on_start(int robot, double extra = 0) const;
+  // See SingleAgentPlanner::evacuation_path.
+  Reservations evacuation_path(int robot, const std::optional<Pose>& place, std::size_t steps,
+                               double release, const Deadline& deadline) {
+    return planners_[robot].evacuation_path(place, steps, release, buffers_[0], deadline);
   }
 
   // For a cache that is being dropped: its size counts only if it is the largest so far.
   void count_past_cache(const CacheCounters& past);
-  Counters counters() const;
+  SearchCounters search_counters() const;
+  CacheCounters cache_counters() const;
 
   const Problem& problem;
   const Settings& settings;
   Workers workers;
 
+  // For solvers to keep up to date.
   std::uint64_t high_level_expanded = 0;
-  // The robots that are holding things up, for the message if time runs out.
-  std::vector<int> unsettled;
+  std::vector<int> unsettled;  // the robots that hold things up, for the message if time runs out
 
  private:
   void make_caches();
   void pass_reserved(int robot, const Deadline& deadline);
 
   SearchContext context_;
-  std::vector<Claims> reserved_;
-  Traffic reserved_traffic_;
-  std::vector<Navigator> navigators_;
-  std::vector<Workspace> workspaces_;
-  Paths unhindered_;
+  std::vector<TrajectoryReservations> reserved_;
+  ReservationTable reserved_table_;
+  std::vector<SingleAgentPlanner> planners_;
+  std::vector<SearchBuffers> buffers_;  // per worker
+  TimedPaths unhindered_;
   CacheCounters past_caches_;
 };
 

@@ -1,4 +1,6 @@
-// The queue of focal search (Pearl and Kim, 1982). With a factor of 1 it is plain best-first.
+// The open list of the conflict tree, as in focal search (Pearl and Kim, 1982): of the nodes that
+// cost at most a factor more than the lowest bound, it gives the one with the fewest conflicts.
+// With a factor of 1 it is plain best-first.
 #pragma once
 
 #include <queue>

@@ -7,13 +7,11 @@
 namespace carchase {
 namespace {
 
-constexpr int kLargestGroup = 6;
-// In seconds. Smaller gains are not worth a change.
-constexpr double kWorthwhile = 1e-3;
+constexpr ImprovementTuning kTuning;
 
 class Improvement {
  public:
-  Improvement(Fleet& fleet, Paths& paths, const Deadline& deadline)
+  Improvement(Fleet& fleet, TimedPaths& paths, const Deadline& deadline)
       : fleet_(fleet),
         best_(paths),
         deadline_(deadline),
@@ -22,11 +20,11 @@ class Improvement {
     for (int robot = 0; robot < fleet.size(); ++robot) {
       deadline.check();
       plan_.place(robot, paths[robot]);
-      const MotionModel& model = fleet.navigator(robot).model();
+      const MotionModel& model = fleet.planner(robot).model();
       const Robot& own = fleet.problem.robots[robot];
       const Curve free = model.curve(own.start, own.goal);
       ideal_.push_back(model.seconds(free.cost) +
-                       (free.size > 0 ? 2 * own.vehicle.ramp_delay(1) : 0));
+                       (free.size > 0 ? stop_delay(own.vehicle, 1, 1) : 0));
       tries_.push_back(0);
     }
   }
@@ -43,12 +41,13 @@ class Improvement {
  private:
   double delay(int robot) const { return std::max(0.0, best_[robot]->cost - ideal_[robot]); }
 
-  // By delay, and less often the more it has been tried in vain.
+  // Draws a robot, with a chance that grows with its delay and falls with its tries; -1 if no robot
+  // is delayed.
   int pick_delayed() {
     double total = 0;
     int chosen = -1;
     for (int robot = 0; robot < fleet_.size(); ++robot) {
-      if (delay(robot) < kWorthwhile) continue;
+      if (delay(robot) < kTuning.least_gain) continue;
       const double weight = delay(robot) / (1 + tries_[robot]);
       total += weight;
       if (random_.share() * total <= weight) chosen = robot;
@@ -58,10 +57,11 @@ class Improvement {
 
   // The robot first, then some of those that stand in its way or in theirs.
   std::vector<int> group_around(int robot) {
-    const std::size_t size = tries_[robot] == 1 ? 1 : 1 + random_.below(kLargestGroup);
+    const std::size_t size = tries_[robot] == 1 ? 1 : 1 + random_.below(kTuning.largest_group);
     std::vector<int> group{robot};
     for (std::size_t member = 0; member < group.size() && group.size() < size; ++member) {
-      std::vector<int> blockers = robots_met(*fleet_.unhindered(group[member]), plan_.traffic());
+      std::vector<int> blockers =
+          conflicting_robots(*fleet_.unhindered(group[member]), plan_.table());
       random_.shuffle(blockers);
       for (const int other : blockers) {
         if (group.size() < size && std::find(group.begin(), group.end(), other) == group.end()) {
@@ -69,31 +69,33 @@ class Improvement {
         }
       }
     }
-    if (random_.chance(0.3)) random_.shuffle(group);
+    if (random_.chance(kTuning.shuffle_chance)) random_.shuffle(group);
     return group;
   }
 
+  // `slack` is what the group may still cost beyond its ideal without being dearer than before.
   void replan(const std::vector<int>& group) {
     double slack = 0, sooner = 0;
     for (const int robot : group) {
       slack += best_[robot]->cost - ideal_[robot];
-      Piece start = fleet_.hold_on_start(robot);
-      start.end = std::min(start.end, best_[robot]->pieces.front().end);
+      Reservation start = fleet_.hold_on_start(robot);
+      start.end = std::min(start.end, best_[robot]->reservations.front().end);
       plan_.hold(start);
     }
-    Errand errand = fleet_.errand();
-    errand.surroundings.hard[1] = &plan_.traffic();
-    errand.weight = 1 + (errand.weight - 1) * random_.share() * random_.share();
+    LowLevelQuery query = fleet_.query();
+    query.surroundings.planned = &plan_.table();
+    // Mostly near 1, which is slow but finds cheap paths.
+    query.weight = 1 + (query.weight - 1) * random_.share() * random_.share();
     bool better = true;
     for (const int robot : group) {
-      errand.cost_limit = ideal_[robot] + slack + 0.2 * fleet_.step_time(robot);
-      const PathPtr path = fleet_.plan(robot, errand, 0, deadline_).path;
+      query.cost_limit = ideal_[robot] + slack + kTuning.cost_limit_slack * fleet_.step_time(robot);
+      const TimedPathPtr path = fleet_.plan(robot, query, 0, deadline_).path;
       if (!(better = path != nullptr)) break;
       slack -= path->cost - ideal_[robot];
       sooner += best_[robot]->arrival - path->arrival;
       plan_.place(robot, path);
     }
-    if (better && slack > kWorthwhile && sooner >= 0 && plan_.conflicts() == 0) {
+    if (better && slack > kTuning.least_gain && sooner >= 0 && plan_.conflicts() == 0) {
       for (const int robot : group) best_[robot] = plan_.paths()[robot];
       deadline_.control().best_flowtime = deadline_.control().best_flowtime - sooner;
     } else {
@@ -102,7 +104,7 @@ class Improvement {
   }
 
   Fleet& fleet_;
-  Paths& best_;
+  TimedPaths& best_;
   const Deadline& deadline_;
   WorkingPlan plan_;
   Random random_;
@@ -112,7 +114,7 @@ class Improvement {
 
 }  // namespace
 
-void improve(Fleet& fleet, Paths& paths, const Deadline& deadline) {
+void improve(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   try {
     Improvement(fleet, paths, deadline).run();
   } catch (const Stopped&) {

@@ -7,11 +7,9 @@
 namespace carchase {
 namespace {
 
-constexpr int kLargestGroup = 8;
-constexpr std::uint64_t kLeastShare = 40000;
+constexpr LnsTuning kTuning;
 
-// The more often a repair has failed around a robot, the larger the group, the dearer the contacts
-// and the harder the search.
+// Lessens the conflicts of one plan. A repair is undone if it leaves more than there were.
 class Repair {
  public:
   Repair(Fleet& fleet, WorkingPlan& plan, Random& random, const Deadline& deadline)
@@ -19,7 +17,7 @@ class Repair {
 
   // Until no conflict is left, or the fleet's searches have expanded `most` nodes in all.
   void run(std::uint64_t most) {
-    while (plan_.conflicts() > 0 && fleet_.counters().low_level_expanded < most) {
+    while (plan_.conflicts() > 0 && fleet_.search_counters().low_level_expanded < most) {
       deadline_.control().conflicts = plan_.conflicts();
       fleet_.unsettled = plan_.robots_in_conflict();
       ++fleet_.high_level_expanded;
@@ -43,11 +41,15 @@ class Repair {
   std::vector<int> group_around(int robot) {
     const int failures = failures_[robot];
     const std::size_t size =
-        failures == 0 ? 1 : 2 + random_.below(std::min(1 + failures / 2, kLargestGroup - 1));
+        failures == 0 ? 1
+                      : 2 + random_.below(std::min(1 + failures / kTuning.failures_per_member,
+                                                   kTuning.largest_group - 1));
     std::vector<int> group{robot};
-    for (std::size_t tries = 0; group.size() < size && tries < 4 * size; ++tries) {
+    for (std::size_t tries = 0; group.size() < size && tries < kTuning.draws_per_member * size;
+         ++tries) {
       const int member = random_.pick(group);
-      const bool partner = !plan_.partners(member).empty() && (tries == 0 || random_.chance(0.5));
+      const bool partner =
+          !plan_.partners(member).empty() && (tries == 0 || random_.chance(kTuning.partner_chance));
       const int other = partner ? random_.pick(plan_.partners(member)) : bystander(member);
       if (std::find(group.begin(), group.end(), other) == group.end()) group.push_back(other);
     }
@@ -57,60 +59,69 @@ class Repair {
 
   // A robot that comes near the place of one of this robot's conflicts, or near its start or goal.
   int bystander(int robot) {
-    const Path& path = *plan_.paths()[robot];
-    const Piece* piece = random_.chance(0.5) ? &path.pieces.front() : &path.pieces.back();
-    if (!plan_.partners(robot).empty() && random_.chance(0.7)) {
-      const Path& other = *plan_.paths()[random_.pick(plan_.partners(robot))];
-      if (const auto meeting = first_meeting(path, other)) piece = &path.pieces[meeting->first];
+    const TimedPath& path = *plan_.paths()[robot];
+    const Reservation* reservation =
+        random_.chance(0.5) ? &path.reservations.front() : &path.reservations.back();
+    if (!plan_.partners(robot).empty() && random_.chance(kTuning.at_conflict_chance)) {
+      const TimedPath& other = *plan_.paths()[random_.pick(plan_.partners(robot))];
+      if (const auto conflict = first_conflict(path, other))
+        reservation = &path.reservations[conflict->first];
     }
-    Box around = piece->sweep.cover();
-    around.half_length = around.half_width = (1 + 2 * random_.share()) * around.radius();
-    const double window = 20 * fleet_.step_time(robot);
+    Box around = reservation->sweep.cover();
+    around.half_length = around.half_width =
+        (1 + kTuning.bystander_radii * random_.share()) * around.radius();
+    const double window = kTuning.bystander_window * fleet_.step_time(robot);
     std::vector<Nearby> near;
-    plan_.traffic().collect(around, piece->begin - window, piece->end + window, robot, near);
+    plan_.table().collect(around, reservation->begin - window, reservation->end + window, robot,
+                          near);
     std::vector<int> robots{robot};
-    for (const Nearby& each : near) robots.push_back(each.piece->robot);
+    for (const Nearby& each : near) robots.push_back(each.reservation->robot);
     std::sort(robots.begin(), robots.end());
     robots.erase(std::unique(robots.begin(), robots.end()), robots.end());
     return random_.pick(robots);
   }
 
-  // Great efforts stay rare, since one costs as much as many small ones.
   int pick_effort(int failures) {
     const double rarity = random_.share();
-    return std::min(random_.below(1 + failures / 3), rarity < 0.02 ? 3 : rarity < 0.2 ? 2 : 1);
+    const int most = rarity < kTuning.effort_3_share ? 3 : rarity < kTuning.effort_2_share ? 2 : 1;
+    return std::min(random_.below(1 + failures / kTuning.failures_per_effort), most);
   }
 
-  // In a dead end the first robot can get past another only if both drive out. So some of the time
-  // the others are expected to leave for a random place, and it has to make way for that.
+  // Takes the robot's path out of the plan. Until it has a new one, it holds its start or an
+  // evacuation path, which those planned before it have to make way for.
   void hold(int robot, int failures, bool evacuate) {
-    const double extra = failures > 0 ? 8 * random_.share() * fleet_.step_time(robot) : 0;
+    const double extra =
+        failures > 0 ? kTuning.longest_extra_hold * random_.share() * fleet_.step_time(robot) : 0;
     if (!evacuate) return plan_.hold(fleet_.hold_on_start(robot, extra));
     const Robot& own = fleet_.problem.robots[robot];
+    const int farther =
+        std::min(kTuning.evacuation_per_failure * failures, kTuning.most_extra_evacuation);
     const double reach =
-        own.vehicle.body.size() * (4 + random_.share() * std::min(3 * failures, 40));
+        own.vehicle.footprint.size() * (kTuning.least_evacuation + random_.share() * farther);
     const double bearing = 2 * kPi * random_.share();
     const Pose place = advance(Pose::at(own.start.x, own.start.y, bearing), {reach, 0});
-    plan_.hold(fleet_.getaway(robot, place, SIZE_MAX, 2 * extra, deadline_));
+    plan_.hold(fleet_.evacuation_path(robot, place, SIZE_MAX, 2 * extra, deadline_));
   }
 
   // Returns false as soon as there are more conflicts than `most`.
   bool replan(const std::vector<int>& group, int failures, int most) {
-    const double price = 1 + random_.share() * (1 << std::min(failures, 4));
+    const double price = 1 + random_.share() * (1 << std::min(failures, kTuning.most_doublings));
     const int effort = pick_effort(failures);
-    // For where two can pass only if both give way: the first leaves the others time to hide.
-    const double dawdling = failures >= 2 && random_.chance(0.5) ? random_.share() : 0;
-    const bool evacuate = failures >= 3 && random_.chance(0.4);
+    const bool delay =
+        failures >= kTuning.failures_before_delay && random_.chance(kTuning.delay_chance);
+    const double delay_share = delay ? random_.share() : 0;
+    const bool evacuate =
+        failures >= kTuning.failures_before_evacuation && random_.chance(kTuning.evacuation_chance);
     for (const int robot : group) hold(robot, failures, evacuate && robot != group.front());
     for (const int robot : group) {
-      Errand errand = errand_among(fleet_, plan_, robot);
+      LowLevelQuery query = query_among(fleet_, plan_, robot);
       if (robot == group.front()) {
-        errand.release =
-            dawdling * std::max(fleet_.unhindered(group.back())->arrival, errand.contact_cost);
+        query.release =
+            delay_share * std::max(fleet_.unhindered(group.back())->arrival, query.conflict_cost);
       }
-      errand.contact_cost *= price;
-      errand.effort = effort;
-      plan_.place(robot, path_among(fleet_, plan_, robot, errand, 0, deadline_));
+      query.conflict_cost *= price;
+      query.effort = effort;
+      plan_.place(robot, path_among(fleet_, plan_, robot, query, 0, deadline_));
       if (plan_.conflicts() > most) return false;
     }
     return true;
@@ -119,7 +130,7 @@ class Repair {
   void repair_around(int centre) {
     const std::vector<int> group = group_around(centre);
     const int failures = failures_[centre], before = plan_.conflicts();
-    Paths old;
+    TimedPaths old;
     for (const int robot : group) old.push_back(plan_.paths()[robot]);
     if (!replan(group, failures, before)) {
       for (std::size_t i = 0; i < group.size(); ++i) plan_.place(group[i], old[i]);
@@ -134,26 +145,26 @@ class Repair {
   WorkingPlan& plan_;
   const Deadline& deadline_;
   Random& random_;
-  std::vector<int> failures_;
+  std::vector<int> failures_;  // per robot
 };
 
 }  // namespace
 
-// Where repair does not get far, a polite plan is tried beside the first. The two take turns with
-// ever more work, counted in nodes so that the result does not depend on the clock.
-Paths solve_by_lns(Fleet& fleet, const Deadline& deadline) {
+// Repair takes turns between the first plan and a fresh one by revised prioritized planning, with
+// ever more work. Work is counted in nodes, so that the result does not depend on the clock.
+TimedPaths solve_by_lns(Fleet& fleet, const Deadline& deadline) {
   Random random(fleet.settings.seed);
-  const auto work = [&] { return fleet.counters().low_level_expanded; };
+  const auto work = [&] { return fleet.search_counters().low_level_expanded; };
   WorkingPlan plan(fleet);
-  plan_in_turn(fleet, plan, deadline);
+  plan_prioritized(fleet, plan, deadline);
   Repair repair(fleet, plan, random, deadline);
-  for (std::uint64_t share = std::max<std::uint64_t>(work(), kLeastShare);; share += share / 2) {
+  for (std::uint64_t share = std::max(work(), kTuning.least_work);; share += share / 2) {
     repair.run(work() + share);
     if (plan.conflicts() == 0) return plan.paths();
-    WorkingPlan polite(fleet);
-    plan_politely(fleet, polite, random, deadline);
-    Repair(fleet, polite, random, deadline).run(work() + share);
-    if (polite.conflicts() == 0) return polite.paths();
+    WorkingPlan revised(fleet);
+    plan_revised_prioritized(fleet, revised, random, deadline);
+    Repair(fleet, revised, random, deadline).run(work() + share);
+    if (revised.conflicts() == 0) return revised.paths();
   }
 }
 

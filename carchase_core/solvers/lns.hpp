@@ -1,12 +1,55 @@
-// Prioritized planning, then repair by large neighbourhood search, as in MAPF-LNS2 (Li, Chen,
-// Harabor, Stuckey and Koenig, 2022): small groups around each conflict are planned again until
-// none is left.
+// The solver `lns`, which is also `auto`: prioritized planning, then repair by large neighbourhood
+// search, as in MAPF-LNS2 (Li, Chen, Harabor, Stuckey and Koenig, 2022). Small groups round each
+// conflict are planned again until no conflict is left.
+//
+// It cannot prove that there is no plan, so it runs until it has one or the deadline comes. The
+// plan depends on the seed, but not on the clock or the threads.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
 
 namespace carchase {
 
-Paths solve_by_lns(Fleet& fleet, const Deadline& deadline);
+// `failures` are the repairs round a robot that have not lessened the conflicts. The more there
+// are, the larger the group, the dearer a conflict and the harder the search.
+struct LnsTuning {
+  // Expanded nodes that the first turn of repair gets at least. Each turn gets half as many more.
+  std::uint64_t least_work = 40000;
+
+  // A group may grow by one robot for every so many failures, up to a limit.
+  int failures_per_member = 2, largest_group = 8;
+  // Draws for each place in a group, before it is left smaller.
+  std::size_t draws_per_member = 4;
+  // That a further member is in conflict with one of the group, and not a bystander.
+  double partner_chance = 0.5;
+  // That a bystander is sought at a conflict, and not at a start or goal.
+  double at_conflict_chance = 0.7;
+  // A bystander comes within up to so many more footprint radii of the place, and so many steps of
+  // the time.
+  double bystander_radii = 2, bystander_window = 20;
+
+  // The most that a conflict may cost doubles with each failure, up to so many times.
+  int most_doublings = 4;
+  // The effort may rise by one for every so many failures. But one great effort costs as much as
+  // many small ones, so only these shares of repairs may have at least 2, and 3.
+  int failures_per_effort = 3;
+  double effort_2_share = 0.2, effort_3_share = 0.02;
+  // In steps: after a failure, members hold their starts for up to this much longer.
+  double longest_extra_hold = 8;
+
+  // From so many failures on, and with this chance, the first of a group sets off late. That is for
+  // where two can pass only if both give way: it leaves the others time to get out of its way.
+  int failures_before_delay = 2;
+  double delay_chance = 0.5;
+  // Likewise, the others get evacuation paths to random places. That is for a dead end, in which
+  // one robot can get past another only if both drive out.
+  int failures_before_evacuation = 3;
+  double evacuation_chance = 0.4;
+  // In footprint sizes: such a place is at least this far, and may be farther for each failure.
+  double least_evacuation = 4;
+  int evacuation_per_failure = 3, most_extra_evacuation = 40;
+};
+
+TimedPaths solve_by_lns(Fleet& fleet, const Deadline& deadline);
 
 }  // namespace carchase

@@ -7,11 +7,7 @@
 namespace carchase {
 namespace {
 
-// In steps: the price of meeting a robot.
-constexpr double kContactCost = 40;
-constexpr int kMostAtOnce = 8;
-constexpr std::size_t kGetawaySteps = 12;
-constexpr int kRobotsPerExtraAtOnce = 40;
+constexpr PrioritizedTuning kTuning;
 
 // Short trips go first, since they are parked before the long ones come by.
 std::vector<int> by_arrival(const Fleet& fleet) {
@@ -23,21 +19,23 @@ std::vector<int> by_arrival(const Fleet& fleet) {
   return order;
 }
 
-// The robots plan blind to each other, so that threads can share the work. One that then meets
-// another mends its path.
+// The robots plan blind to each other, so that threads can share the work. One that then conflicts
+// with another mends its path.
 void plan_at_once(Fleet& fleet, WorkingPlan& plan, const std::vector<int>& robots,
                   const Deadline& deadline) {
-  Paths found(robots.size());
+  TimedPaths found(robots.size());
   fleet.workers.run(static_cast<int>(robots.size()), deadline, [&](int turn, int worker) {
-    found[turn] = path_among(fleet, plan, robots[turn], errand_among(fleet, plan, robots[turn]),
+    found[turn] = path_among(fleet, plan, robots[turn], query_among(fleet, plan, robots[turn]),
                              worker, deadline);
   });
   for (std::size_t turn = 0; turn < robots.size(); ++turn) {
-    const auto meets = [&](const PathPtr& other) { return first_meeting(*found[turn], *other); };
-    if (std::any_of(found.begin(), found.begin() + turn, meets)) {
-      Errand errand = errand_among(fleet, plan, robots[turn]);
-      errand.guide = &found[turn]->route;
-      found[turn] = path_among(fleet, plan, robots[turn], errand, 0, deadline);
+    const auto conflicts = [&](const TimedPathPtr& other) {
+      return first_conflict(*found[turn], *other);
+    };
+    if (std::any_of(found.begin(), found.begin() + turn, conflicts)) {
+      LowLevelQuery query = query_among(fleet, plan, robots[turn]);
+      query.warm_start = found[turn].get();
+      found[turn] = path_among(fleet, plan, robots[turn], query, 0, deadline);
     }
     plan.place(robots[turn], found[turn]);
   }
@@ -46,37 +44,38 @@ void plan_at_once(Fleet& fleet, WorkingPlan& plan, const std::vector<int>& robot
 std::vector<int> parked_in_the_way(const WorkingPlan& plan, int robot) {
   std::vector<int> parked;
   for (const int other : plan.partners(robot)) {
-    const Path& path = *plan.paths()[other];
-    const std::optional<Meeting> met = first_meeting(path, *plan.paths()[robot]);
-    if (met && path.pieces[met->first].end == kInfinity) parked.push_back(other);
+    const TimedPath& path = *plan.paths()[other];
+    const std::optional<Conflict> conflict = first_conflict(path, *plan.paths()[robot]);
+    if (conflict && path.reservations[conflict->first].end == kInfinity) parked.push_back(other);
   }
   return parked;
 }
 
 }  // namespace
 
-Errand errand_among(const Fleet& fleet, const WorkingPlan& plan, int robot) {
-  Errand errand = fleet.errand();
-  errand.surroundings.soft = &plan.traffic();
-  errand.contact_cost = kContactCost * fleet.step_time(robot);
-  return errand;
+LowLevelQuery query_among(const Fleet& fleet, const WorkingPlan& plan, int robot) {
+  LowLevelQuery query = fleet.query();
+  query.surroundings.soft = &plan.table();
+  query.conflict_cost = kTuning.conflict_cost * fleet.step_time(robot);
+  return query;
 }
 
-PathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot, const Errand& errand,
-                   int worker, const Deadline& deadline) {
+TimedPathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot,
+                        const LowLevelQuery& query, int worker, const Deadline& deadline) {
   deadline.check();
-  const PathPtr& unhindered = fleet.unhindered(robot);
-  if (errand.release == 0 && !meets_any(*unhindered, plan.traffic())) return unhindered;
-  const PathPtr path = fleet.plan(robot, errand, worker, deadline).path;
+  const TimedPathPtr& unhindered = fleet.unhindered(robot);
+  if (query.release == 0 && !has_conflict(*unhindered, plan.table())) return unhindered;
+  const TimedPathPtr path = fleet.plan(robot, query, worker, deadline).path;
   return path ? path : unhindered;
 }
 
 // How many plan at once does not depend on the threads, so neither does the plan. A robot that
 // turns out to be parked in the way goes to the end of the line, once.
-void plan_in_turn(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline) {
+void plan_prioritized(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline) {
   std::vector<int> order = by_arrival(fleet);
   for (const int robot : order) plan.hold(fleet.hold_on_start(robot));
-  const std::size_t at_once = std::clamp<int>(fleet.size() / kRobotsPerExtraAtOnce, 1, kMostAtOnce);
+  const std::size_t at_once =
+      std::clamp<int>(fleet.size() / kTuning.robots_per_concurrent, 1, kTuning.most_concurrent);
   std::vector<bool> postponed(fleet.size());
   for (std::size_t done = 0; done < order.size();) {
     const std::vector<int> robots(order.begin() + done,
@@ -95,9 +94,10 @@ void plan_in_turn(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline) {
   }
 }
 
-// Where every goal is taken, a robot goes anyway, and those on its goal are shown the way out and
-// planned next.
-void plan_politely(Fleet& fleet, WorkingPlan& plan, Random& random, const Deadline& deadline) {
+// The next robot is one on whose goal no waiting robot stands. If there is none, one goes anyway;
+// those on its goal then get evacuation paths, and are planned right after it.
+void plan_revised_prioritized(Fleet& fleet, WorkingPlan& plan, Random& random,
+                              const Deadline& deadline) {
   std::vector<int> waiting = by_arrival(fleet), evicted;
   random.shuffle(waiting);
   for (const int robot : waiting) plan.hold(fleet.hold_on_start(robot, kInfinity));
@@ -105,13 +105,14 @@ void plan_politely(Fleet& fleet, WorkingPlan& plan, Random& random, const Deadli
     std::vector<int> found;
     for (const int other : waiting) {
       if (other != robot &&
-          fleet.hold_on_start(other).meets(fleet.unhindered(robot)->pieces.back()))
+          fleet.hold_on_start(other).shares_floor(fleet.unhindered(robot)->reservations.back()))
         found.push_back(other);
     }
     return found;
   };
   double latest = 0;
   while (!waiting.empty() || !evicted.empty()) {
+    // 1. Choose the next robot.
     if (evicted.empty()) {
       auto next = std::find_if(waiting.begin(), waiting.end(), [&](int each) {
         deadline.check();
@@ -123,17 +124,22 @@ void plan_politely(Fleet& fleet, WorkingPlan& plan, Random& random, const Deadli
     }
     const int robot = evicted.front();
     evicted.erase(evicted.begin());
+
+    // 2. Evict those that stand on its goal.
     for (const int other : occupants(robot)) {
-      plan.hold(fleet.getaway(other, std::nullopt, kGetawaySteps, latest, deadline));
+      plan.hold(
+          fleet.evacuation_path(other, std::nullopt, kTuning.evacuation_steps, latest, deadline));
       evicted.push_back(other);
       waiting.erase(std::find(waiting.begin(), waiting.end(), other));
     }
-    Errand errand = errand_among(fleet, plan, robot);
-    errand.contact_cost = 4 * errand.contact_cost + latest;
-    PathPtr path = path_among(fleet, plan, robot, errand, 0, deadline);
-    errand.effort = 1;
-    if (meets_any(*path, plan.traffic()))
-      path = path_among(fleet, plan, robot, errand, 0, deadline);
+
+    // 3. Plan it. A conflict costs more than waiting until all before it have arrived.
+    LowLevelQuery query = query_among(fleet, plan, robot);
+    query.conflict_cost = kTuning.revised_conflict_factor * query.conflict_cost + latest;
+    TimedPathPtr path = path_among(fleet, plan, robot, query, 0, deadline);
+    query.effort = 1;
+    if (has_conflict(*path, plan.table()))
+      path = path_among(fleet, plan, robot, query, 0, deadline);
     plan.place(robot, path);
     latest = std::max(latest, path->arrival);
   }

@@ -1,4 +1,5 @@
-// Random choices that are the same with every standard library (SplitMix64).
+// Random choices that are the same with every standard library, so that a seed gives one plan
+// everywhere. The generator is SplitMix64.
 #pragma once
 
 #include <cstdint>

@@ -10,23 +10,46 @@ namespace {
 struct End {
   const char* name;
   Pose (Problem::*pose)(int) const;
+  // What a reserved neighbour has begun by this time narrows the margin at the pose.
   double time;
-  double tolerance;
+  double tolerance;  // metres by which the pose may lie in something
   Status blocked, overlapping;
 };
+
+End starts(const Settings& settings) {
+  End end;
+  end.name = "start";
+  end.pose = &Problem::start;
+  end.time = 0;
+  end.tolerance = settings.start_tolerance;
+  end.blocked = Status::kStartBlocked;
+  end.overlapping = Status::kStartsOverlap;
+  return end;
+}
+
+End goals() {
+  End end;
+  end.name = "goal";
+  end.pose = &Problem::goal;
+  end.time = -kInfinity;
+  end.tolerance = 0;
+  end.blocked = Status::kGoalBlocked;
+  end.overlapping = Status::kGoalsOverlap;
+  return end;
+}
 
 void refuse_blocked(const Problem& problem, const Obstacles& map, const End& end) {
   std::vector<int> faulty;
   std::string cause;
   for (int robot = 0; robot < problem.planned(); ++robot) {
     const Pose pose = (problem.*end.pose)(robot);
-    const Box box = problem.body(robot).at(pose);
+    const Box box = problem.footprint(robot).at(pose);
     const double leeway = end.tolerance + kRounding;
     const bool on_map =
         map.whole_body_inside()
             ? map.contains(box.x, box.y, box.half_span_x() - leeway, box.half_span_y() - leeway)
             : map.contains(pose.x, pose.y, 0, 0);
-    // However generous the tolerance, the middle of the body must be in the open.
+    // However generous the tolerance, the middle of the footprint must be in the open.
     const double deepest = 0.9 * std::min(box.half_length, box.half_width);
     if (on_map && !map.hits(box, -std::min(end.tolerance, deepest))) continue;
     if (faulty.empty())
@@ -49,7 +72,7 @@ Neighbours neighbours_at(const Problem& problem, const End& end, double clearanc
   std::vector<Box> boxes;
   std::vector<Circle> circles;
   for (int robot = 0; robot < problem.size(); ++robot) {
-    const Box& box = boxes.emplace_back(problem.body(robot).at((problem.*end.pose)(robot)));
+    const Box& box = boxes.emplace_back(problem.footprint(robot).at((problem.*end.pose)(robot)));
     circles.push_back({box.x, box.y, box.radius() + clearance / 2, robot});
   }
   Neighbours neighbours(problem.planned());
@@ -79,70 +102,67 @@ Neighbours neighbours_at(const Problem& problem, const End& end, double clearanc
 }
 
 // For every robot, planned or reserved. A neighbour at both ends is listed first for the start.
-std::vector<Overlaps> overlaps_of(const Problem& problem, const Neighbours& at_start,
-                                  const Neighbours& at_goal, double clearance) {
-  std::vector<Overlaps> overlaps(problem.size(), {clearance, {}});
+std::vector<NeighbourGaps> neighbour_gaps_of(const Problem& problem, const Neighbours& at_start,
+                                             const Neighbours& at_goal, double clearance) {
+  std::vector<NeighbourGaps> gaps(problem.size(), {clearance, {}});
   const auto allow = [&](int robot, int other, double gap) {
-    overlaps[robot].neighbours.emplace_back(other, gap);
-    if (other >= problem.planned()) overlaps[other].neighbours.emplace_back(robot, gap);
+    gaps[robot].neighbours.emplace_back(other, gap);
+    if (other >= problem.planned()) gaps[other].neighbours.emplace_back(robot, gap);
   };
-  const auto start_of = [&](int robot) { return problem.body(robot).at(problem.start(robot)); };
+  const auto start_of = [&](int robot) {
+    return problem.footprint(robot).at(problem.start(robot));
+  };
   for (int robot = 0; robot < problem.planned(); ++robot) {
     for (const int other : at_start[robot]) {
       const double apart = separation(start_of(robot), start_of(other));
-      allow(robot, other, apart < -kRounding ? apart - Berth::kLeeway : 0);
+      allow(robot, other, apart < -kRounding ? apart - kStartLeeway : 0);
     }
     for (const int other : at_goal[robot]) allow(robot, other, 0);
   }
-  return overlaps;
+  return gaps;
 }
 
-std::vector<Berth> berths_at(const Problem& problem, const Obstacles& map, const End& end,
-                             const Neighbours& neighbours, const std::vector<Overlaps>& overlaps,
-                             double clearance, std::vector<Claims>& reserved) {
-  std::vector<Berth> berths;
-  berths.reserve(problem.planned());
+std::vector<EndpointClearance> clearances_at(const Problem& problem, const Obstacles& map,
+                                             const End& end, const Neighbours& neighbours,
+                                             const std::vector<NeighbourGaps>& gaps,
+                                             double clearance,
+                                             std::vector<TrajectoryReservations>& reserved) {
+  std::vector<EndpointClearance> clearances;
+  clearances.reserve(problem.planned());
   for (int robot = 0; robot < problem.planned(); ++robot) {
-    const Sweep own = Sweep::standing(problem.body(robot), (problem.*end.pose)(robot));
+    const Sweep own = Sweep::standing(problem.footprint(robot), (problem.*end.pose)(robot));
     std::vector<Sweep> around;
     for (const int other : neighbours[robot]) {
-      around.push_back(Sweep::standing(problem.body(other), (problem.*end.pose)(other)));
+      around.push_back(Sweep::standing(problem.footprint(other), (problem.*end.pose)(other)));
       if (other < problem.planned()) continue;
-      Claims& claims = reserved[other - problem.planned()];
-      claims.overlaps = overlaps[other];
-      for (Piece& piece : claims.pieces) {
-        if (!sweeps_meet(own, piece.sweep, clearance)) continue;
-        piece.gap = -kInfinity;
-        piece.overlaps = &claims.overlaps;
-        if (piece.begin <= end.time && !sweeps_meet(own, piece.sweep, 0))
-          around.push_back(piece.sweep);
+      TrajectoryReservations& theirs = reserved[other - problem.planned()];
+      theirs.neighbour_gaps = gaps[other];
+      for (Reservation& reservation : theirs.reservations) {
+        if (!sweeps_meet(own, reservation.sweep, clearance)) continue;
+        reservation.gap = -kInfinity;
+        reservation.neighbour_gaps = &theirs.neighbour_gaps;
+        if (reservation.begin <= end.time && !sweeps_meet(own, reservation.sweep, 0))
+          around.push_back(reservation.sweep);
       }
     }
-    berths.emplace_back(map, problem.robots[robot].vehicle, own.middle, clearance,
-                        std::move(around), overlaps[robot], end.tolerance > 0);
+    clearances.emplace_back(map, problem.robots[robot].vehicle, own.middle, clearance,
+                            std::move(around), gaps[robot], end.tolerance > 0);
   }
-  return berths;
+  return clearances;
 }
 
 }  // namespace
 
-Berths screen(const Problem& problem, const Obstacles& map, const Settings& settings,
-              std::vector<Claims>& reserved) {
-  const End start{"start",
-                  &Problem::start,
-                  0,
-                  settings.start_tolerance,
-                  Status::kStartBlocked,
-                  Status::kStartsOverlap};
-  const End goal{"goal", &Problem::goal,       -kInfinity,
-                 0,      Status::kGoalBlocked, Status::kGoalsOverlap};
+Endpoints screen(const Problem& problem, const Obstacles& map, const Settings& settings,
+                 std::vector<TrajectoryReservations>& reserved) {
+  const End start = starts(settings), goal = goals();
   refuse_blocked(problem, map, start);
   refuse_blocked(problem, map, goal);
   const auto at_start = neighbours_at(problem, start, settings.clearance);
   const auto at_goal = neighbours_at(problem, goal, settings.clearance);
-  const auto overlaps = overlaps_of(problem, at_start, at_goal, settings.clearance);
-  return {berths_at(problem, map, start, at_start, overlaps, settings.clearance, reserved),
-          berths_at(problem, map, goal, at_goal, overlaps, settings.clearance, reserved)};
+  const auto gaps = neighbour_gaps_of(problem, at_start, at_goal, settings.clearance);
+  return {clearances_at(problem, map, start, at_start, gaps, settings.clearance, reserved),
+          clearances_at(problem, map, goal, at_goal, gaps, settings.clearance, reserved)};
 }
 
 }  // namespace carchase

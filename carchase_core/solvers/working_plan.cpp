@@ -7,7 +7,7 @@ namespace carchase {
 WorkingPlan::WorkingPlan(const Fleet& fleet)
     : paths_(fleet.size()),
       holds_(fleet.size()),
-      traffic_(fleet.empty_traffic()),
+      table_(fleet.empty_table()),
       partners_(fleet.size()) {}
 
 std::vector<int> WorkingPlan::robots_in_conflict() const {
@@ -18,27 +18,27 @@ std::vector<int> WorkingPlan::robots_in_conflict() const {
   return robots;
 }
 
-void WorkingPlan::place(int robot, PathPtr path) {
+void WorkingPlan::place(int robot, TimedPathPtr path) {
   clear(robot);
-  for (const int other : robots_met(*path, traffic_)) {
+  for (const int other : conflicting_robots(*path, table_)) {
     if (!paths_[other]) continue;
     partners_[robot].push_back(other);
     partners_[other].push_back(robot);
     ++conflicts_;
   }
-  traffic_.add(path->pieces);
+  table_.add(path->reservations);
   paths_[robot] = std::move(path);
 }
 
-void WorkingPlan::hold(Pieces claims) {
-  const int robot = claims.front().robot;
+void WorkingPlan::hold(Reservations held) {
+  const int robot = held.front().robot;
   clear(robot);
-  traffic_.add(holds_[robot] = std::move(claims));
+  table_.add(holds_[robot] = std::move(held));
 }
 
 void WorkingPlan::clear(int robot) {
-  traffic_.remove(holds_[robot]);
-  if (paths_[robot]) traffic_.remove(paths_[robot]->pieces);
+  table_.remove(holds_[robot]);
+  if (paths_[robot]) table_.remove(paths_[robot]->reservations);
   holds_[robot].clear();
   paths_[robot] = nullptr;
   for (const int other : partners_[robot]) {

@@ -1,4 +1,6 @@
-// The plan that LNS works on: a path or a held start for each robot, and who meets whom.
+// The plan that LNS works on, which may have conflicts. Each robot has a path or, until it gets
+// one, a hold on some floor. The reservation table and the list of who conflicts with whom are kept
+// up to date; holds are in the table but count as no conflict.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
@@ -9,23 +11,24 @@ class WorkingPlan {
  public:
   explicit WorkingPlan(const Fleet& fleet);
 
-  const Paths& paths() const { return paths_; }
-  const Traffic& traffic() const { return traffic_; }
-  // The robots whose paths meet this one's.
+  const TimedPaths& paths() const { return paths_; }
+  const ReservationTable& table() const { return table_; }
+  // The robots whose paths conflict with this one's.
   const std::vector<int>& partners(int robot) const { return partners_[robot]; }
+  // Pairs of robots.
   int conflicts() const { return conflicts_; }
   std::vector<int> robots_in_conflict() const;
 
-  // Each replaces whatever the robot claimed before.
-  void place(int robot, PathPtr path);
-  void hold(Pieces claims);
-  void hold(const Piece& start) { hold(Pieces{start}); }
+  // Each replaces whatever the robot reserved before.
+  void place(int robot, TimedPathPtr path);
+  void hold(Reservations held);
+  void hold(const Reservation& start) { hold(Reservations{start}); }
   void clear(int robot);
 
  private:
-  Paths paths_;
-  std::vector<Pieces> holds_;
-  Traffic traffic_;
+  TimedPaths paths_;
+  std::vector<Reservations> holds_;
+  ReservationTable table_;
   std::vector<std::vector<int>> partners_;
   int conflicts_ = 0;
 };

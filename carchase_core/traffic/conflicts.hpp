@@ -1,4 +1,7 @@
-// Where paths meet.
+// Finds conflicts: two reservations of different robots that share floor at the same time.
+//
+// Paths without a conflict keep the clearance at every instant. The reverse does not hold, since a
+// move reserves its whole sweep.
 #pragma once
 
 #include <optional>
@@ -8,23 +11,25 @@
 
 namespace carchase {
 
-// The numbers of two pieces, one of each path, that meet at the same time.
-struct Meeting {
+// The numbers of two reservations, one of each path, that conflict.
+struct Conflict {
   int first, second;
 };
 
 // False if the paths keep to different parts of the map.
-inline bool may_meet(const Path& first, const Path& second) {
-  const double reach = first.widest + second.widest;
+inline bool may_conflict(const TimedPath& first, const TimedPath& second) {
+  const double reach = first.reach + second.reach;
   return first.left <= second.right + reach && second.left <= first.right + reach &&
          first.bottom <= second.top + reach && second.bottom <= first.top + reach;
 }
 
-std::optional<Meeting> first_meeting(const Path& first, const Path& second);
+// The earliest along `first`.
+std::optional<Conflict> first_conflict(const TimedPath& first, const TimedPath& second);
 
-bool meets_any(const Path& path, const Traffic& traffic);
+// The path's own robot does not count.
+bool has_conflict(const TimedPath& path, const ReservationTable& table);
 
-// The other robots in `traffic` that the path meets, in rising order.
-std::vector<int> robots_met(const Path& path, const Traffic& traffic);
+// The other robots in the table that the path conflicts with, in rising order.
+std::vector<int> conflicting_robots(const TimedPath& path, const ReservationTable& table);
 
 }  // namespace carchase

@@ -3,9 +3,10 @@
 namespace carchase {
 namespace {
 
-using Block = Traffic::Block;
+using Block = ReservationTable::Block;
 constexpr int kLanes = Block::kLanes;
 
+// What a lookup asks for, in the precision of the blocks.
 struct Probe {
   float x, y, begin, end, cos, sin, half_length, half_width;
   int robot;
@@ -48,7 +49,7 @@ float round_up(double time) { return -round_down(-time); }
     for (unsigned lanes = touching_lanes(blocks[index], probe); lanes != 0; lanes &= lanes - 1) {
       const Block& block = blocks[index];
       const int lane = __builtin_ctz(lanes);
-      found.push_back({block.begin[lane], block.end[lane], block.pieces[lane]});
+      found.push_back({block.begin[lane], block.end[lane], block.reservations[lane]});
     }
   }
 }
@@ -83,18 +84,18 @@ void copy_lane(const Block& from, int i, Block& to, int j) {
     (to.*field)[j] = (from.*field)[i];
   }
   to.robot[j] = from.robot[i];
-  to.pieces[j] = from.pieces[i];
+  to.reservations[j] = from.reservations[i];
 }
 
 }  // namespace
 
-Traffic::Traffic(const Obstacles& map, double body_length, double clearance)
-    : buckets_(Buckets::over(map.width(), map.height(), body_length + clearance, 512)),
-      padding_(clearance + 1e-6 * (map.width() + map.height() + body_length)),
+ReservationTable::ReservationTable(const Obstacles& map, double footprint_size, double clearance)
+    : buckets_(Buckets::over(map.width(), map.height(), footprint_size + clearance, 512)),
+      padding_(clearance + 1e-6 * (map.width() + map.height() + footprint_size)),
       first_block_(buckets_.size(), -1) {}
 
-void Traffic::add(const Piece& piece) {
-  const Box box = piece.sweep.cover();
+void ReservationTable::add(const Reservation& reservation) {
+  const Box box = reservation.sweep.cover();
   int& first = first_block_[buckets_.index(box.x, box.y)];
   if (first < 0 || blocks_[first].size == kLanes) {
     int fresh = spare_block_;
@@ -111,32 +112,32 @@ void Traffic::add(const Piece& piece) {
   const int lane = block.size++;
   block.x[lane] = static_cast<float>(box.x);
   block.y[lane] = static_cast<float>(box.y);
-  block.begin[lane] = round_down(piece.begin);
-  block.end[lane] = round_up(piece.end);
+  block.begin[lane] = round_down(reservation.begin);
+  block.end[lane] = round_up(reservation.end);
   block.cos[lane] = static_cast<float>(box.cos);
   block.sin[lane] = static_cast<float>(box.sin);
   block.half_length[lane] = static_cast<float>(box.half_length);
   block.half_width[lane] = static_cast<float>(box.half_width);
-  block.robot[lane] = piece.robot;
-  block.pieces[lane] = &piece;
+  block.robot[lane] = reservation.robot;
+  block.reservations[lane] = &reservation;
   widest_ = std::max(widest_, box.radius());
-  if (piece.end == kInfinity) parked_.push_back(&piece);
+  if (reservation.end == kInfinity) parked_.push_back(&reservation);
   ++size_;
 }
 
-void Traffic::add(const Pieces& pieces) {
-  for (const Piece& piece : pieces) add(piece);
+void ReservationTable::add(const Reservations& reservations) {
+  for (const Reservation& reservation : reservations) add(reservation);
 }
 
-void Traffic::remove(const Pieces& pieces) {
-  for (const Piece& piece : pieces) remove(piece);
+void ReservationTable::remove(const Reservations& reservations) {
+  for (const Reservation& reservation : reservations) remove(reservation);
 }
 
-void Traffic::remove(const Piece& piece) {
-  const Box box = piece.sweep.cover();
+void ReservationTable::remove(const Reservation& reservation) {
+  const Box box = reservation.sweep.cover();
   int& first = first_block_[buckets_.index(box.x, box.y)];
   int index = first, lane = 0;
-  while (blocks_[index].pieces[lane] != &piece) {
+  while (blocks_[index].reservations[lane] != &reservation) {
     if (++lane < blocks_[index].size) continue;
     index = blocks_[index].next;
     lane = 0;
@@ -149,22 +150,24 @@ void Traffic::remove(const Piece& piece) {
     head.next = spare_block_;
     spare_block_ = emptied;
   }
-  if (piece.end == kInfinity) parked_.erase(std::find(parked_.begin(), parked_.end(), &piece));
+  if (reservation.end == kInfinity)
+    parked_.erase(std::find(parked_.begin(), parked_.end(), &reservation));
   --size_;
 }
 
-void Traffic::collect(const Box& box, double begin, double end, int robot,
-                      std::vector<Nearby>& found) const {
+void ReservationTable::collect(const Box& box, double begin, double end, int robot,
+                               std::vector<Nearby>& found) const {
   if (empty()) return;
-  const Probe probe{float(box.x),
-                    float(box.y),
-                    round_down(begin),
-                    round_up(end),
-                    float(box.cos),
-                    float(box.sin),
-                    float(box.half_length + padding_),
-                    float(box.half_width + padding_),
-                    robot};
+  Probe probe;
+  probe.x = float(box.x);
+  probe.y = float(box.y);
+  probe.begin = round_down(begin);
+  probe.end = round_up(end);
+  probe.cos = float(box.cos);
+  probe.sin = float(box.sin);
+  probe.half_length = float(box.half_length + padding_);
+  probe.half_width = float(box.half_width + padding_);
+  probe.robot = robot;
   const double beyond = widest_ + 1.5 * padding_;
   const auto range =
       buckets_.around(box.x, box.y, box.half_span_x() + beyond, box.half_span_y() + beyond);

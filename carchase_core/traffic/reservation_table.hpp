@@ -1,4 +1,8 @@
-// Who is where when: a spatial index of pieces.
+// The reservation table: who is where when, indexed by place (after Silver, 2005, but in continuous
+// space and time).
+//
+// It is a broad phase. A lookup never misses a reservation that matters, and may return some that
+// do not. Several threads may look up at once while none adds or removes.
 #pragma once
 
 #include "carchase_core/geometry/buckets.hpp"
@@ -7,38 +11,40 @@
 
 namespace carchase {
 
-// A piece, with its times rounded outwards so that most can be ruled out without reading it.
+// A reservation, with its times rounded outwards so that most can be ruled out without reading it.
 struct Nearby {
   float begin, end;
-  const Piece* piece;
+  const Reservation* reservation;
 };
 
-// Holds pointers: pieces must stay in place until they are removed.
-class Traffic {
+// Holds pointers: reservations must stay in place until they are removed.
+class ReservationTable {
  public:
-  // Eight pieces, laid out for vector instructions.
+  // Eight reservations, laid out for vector instructions.
   struct alignas(32) Block {
     static constexpr int kLanes = 8;
     float x[kLanes], y[kLanes], begin[kLanes], end[kLanes];
     float cos[kLanes], sin[kLanes], half_length[kLanes], half_width[kLanes];
     int robot[kLanes];
-    const Piece* pieces[kLanes];
+    const Reservation* reservations[kLanes];
     int size, next;
   };
 
-  // `body_length` is that of a typical robot, and `clearance` the largest gap of any piece.
-  Traffic(const Obstacles& map, double body_length, double clearance);
+  // `footprint_size` is that of a typical robot, and `clearance` the largest gap of any
+  // reservation.
+  ReservationTable(const Obstacles& map, double footprint_size, double clearance);
 
   bool empty() const { return size_ == 0; }
-  // The pieces that last for ever.
-  const std::vector<const Piece*>& parked() const { return parked_; }
-  void add(const Piece& piece);
-  void add(const Pieces& pieces);
-  void remove(const Piece& piece);
-  void remove(const Pieces& pieces);
+  // The reservations that last for ever.
+  const std::vector<const Reservation*>& parked() const { return parked_; }
+  void add(const Reservation& reservation);
+  void add(const Reservations& reservations);
+  // Only what has been added may be removed.
+  void remove(const Reservation& reservation);
+  void remove(const Reservations& reservations);
 
-  // Appends the pieces that may come within the clearance of `box` between the two times, but for
-  // those of `robot`.
+  // Appends the reservations that may come within the clearance of `box` between the two times,
+  // except those of `robot`. They come in no particular order.
   void collect(const Box& box, double begin, double end, int robot,
                std::vector<Nearby>& found) const;
 
@@ -51,7 +57,7 @@ class Traffic {
   std::vector<int> first_block_;
   std::vector<Block> blocks_;
   int spare_block_ = -1;
-  std::vector<const Piece*> parked_;
+  std::vector<const Reservation*> parked_;
 };
 
 }  // namespace carchase

@@ -4,9 +4,7 @@ namespace carchase {
 namespace {
 
 // Stricter than the test between two finished paths, so that rounding never makes a conflict.
-constexpr double kSlack = kInstant / 10;
-
-enum Mark : std::uint8_t { kUntested, kMeets, kMisses };
+constexpr double kTimeSlack = kInstant / 10;
 
 }  // namespace
 
@@ -18,8 +16,8 @@ void SafeIntervals::begin_search(const Surroundings& surroundings, int robot) {
 void SafeIntervals::look_at(const Sweep& sweep, double gap, double after, int halvings) {
   near_.clear();
   const Box cover = sweep.cover();
-  for (const Traffic* traffic : surroundings_.hard) {
-    if (traffic) traffic->collect(cover, after, kInfinity, robot_, near_);
+  for (const ReservationTable* table : surroundings_.hard()) {
+    if (table) table->collect(cover, after, kInfinity, robot_, near_);
   }
   hard_count_ = near_.size();
   if (surroundings_.soft) surroundings_.soft->collect(cover, after, kInfinity, robot_, near_);
@@ -27,43 +25,46 @@ void SafeIntervals::look_at(const Sweep& sweep, double gap, double after, int ha
   sweep_ = sweep;
   gap_ = gap;
   halvings_ = halvings;
-  marks_.assign(near_.size(), kUntested);
+  floor_.assign(near_.size(), Floor::kUntested);
 }
 
-// Doubt about a moving piece costs a short wait, but doubt about a parked one can cost the way.
-bool SafeIntervals::meets(const Piece& piece, const Sweep& sweep, double gap) const {
-  return sweeps_meet(piece.sweep, sweep, piece.gap_to(robot_, gap),
-                     piece.sweep.move.length == 0 ? kSweepHalvings : halvings_);
+// A parked robot is always tested closely. A false hit on a moving one costs a short wait, but on a
+// parked one it can close the only way.
+bool SafeIntervals::shares_floor(const Reservation& reservation, const Sweep& sweep,
+                                 double gap) const {
+  return sweeps_meet(reservation.sweep, sweep, reservation.gap_to(robot_, gap),
+                     reservation.sweep.arc.length == 0 ? kSweepHalvings : halvings_);
 }
 
-bool SafeIntervals::meets_between(std::size_t i, double begin, double end) {
+bool SafeIntervals::blocks(std::size_t i, double begin, double end) {
   const Nearby& near = near_[i];
   if (near.begin >= end || near.end <= begin) return false;
-  if (near.piece->begin >= end - kSlack || near.piece->end <= begin + kSlack) return false;
-  if (marks_[i] == kUntested) marks_[i] = meets(*near.piece, sweep_, gap_) ? kMeets : kMisses;
-  return marks_[i] == kMeets;
+  if (near.reservation->begin >= end - kTimeSlack || near.reservation->end <= begin + kTimeSlack)
+    return false;
+  if (floor_[i] == Floor::kUntested)
+    floor_[i] = shares_floor(*near.reservation, sweep_, gap_) ? Floor::kShared : Floor::kApart;
+  return floor_[i] == Floor::kShared;
 }
 
-bool SafeIntervals::first_contact_with(int robot) {
+bool SafeIntervals::note_robot(int robot) {
   if (std::find(robots_.begin(), robots_.end(), robot) != robots_.end()) return false;
   robots_.push_back(robot);
   return true;
 }
 
-double SafeIntervals::departure(const Chances& chances, double latest, bool heed_soft) {
+double SafeIntervals::departure(const DepartureOptions& options, double latest, bool heed_soft) {
   const std::size_t count = heed_soft ? near_.size() : hard_count_;
-  bool blocked = chances.rolling == kInfinity;
+  bool blocked = options.rolling == kInfinity;
   for (std::size_t i = 0; i < count && !blocked; ++i) {
-    blocked = meets_between(i, chances.rolling - chances.rolling_lead,
-                            chances.rolling + chances.duration);
+    blocked = blocks(i, options.rolling - options.rolling_lead, options.rolling + options.duration);
   }
-  if (!blocked) return chances.rolling;
-  double time = chances.from_rest;
+  if (!blocked) return options.rolling;
+  double time = options.from_rest;
   while (blocked && time <= latest && time < kInfinity) {
     blocked = false;
     for (std::size_t i = 0; i < count; ++i) {
-      if (!meets_between(i, time - chances.rest_lead, time + chances.duration)) continue;
-      time = near_[i].piece->end + chances.rest_lead;
+      if (!blocks(i, time - options.rest_lead, time + options.duration)) continue;
+      time = near_[i].reservation->end + options.rest_lead;
       blocked = true;
     }
   }
@@ -72,34 +73,35 @@ double SafeIntervals::departure(const Chances& chances, double latest, bool heed
 
 double SafeIntervals::free_after(double time, double enough, bool heed_soft) {
   for (std::size_t i = 0; i < (heed_soft ? near_.size() : hard_count_); ++i) {
-    if (meets_between(i, time, time + enough)) enough = std::max(0.0, near_[i].piece->begin - time);
+    if (blocks(i, time, time + enough)) enough = std::max(0.0, near_[i].reservation->begin - time);
   }
   return enough;
 }
 
-SafeIntervals::Contacts SafeIntervals::contacts(double departure, const Claim& claim) {
+SoftConflicts SafeIntervals::soft_conflicts(double departure, const MoveWindow& window) {
   robots_.clear();
   for (std::size_t i = hard_count_; i < near_.size(); ++i) {
-    if (meets_between(i, departure - claim.lead, departure + claim.tail)) {
-      first_contact_with(near_[i].piece->robot);
+    if (blocks(i, departure - window.lead, departure + window.tail)) {
+      note_robot(near_[i].reservation->robot);
     }
   }
   if (robots_.empty()) return {};
   return {static_cast<int>(robots_.size()), *std::min_element(robots_.begin(), robots_.end())};
 }
 
-double SafeIntervals::next_opening(double departure, const Claim& claim) const {
+double SafeIntervals::next_opening(double departure, const MoveWindow& window) const {
   float soonest = std::numeric_limits<float>::infinity();
-  const auto passed = static_cast<float>(departure + claim.tail);
+  const auto passed = static_cast<float>(departure + window.tail);
   for (const Nearby& near : near_) {
     if (near.begin >= passed) soonest = std::min(soonest, near.end);
   }
-  return soonest + claim.lead;
+  return soonest + window.lead;
 }
 
-// Tests the pieces in the order in which they come, since the first that meets the pose settles it.
-double SafeIntervals::first_meeting(std::size_t first, std::size_t last, const Sweep& standing,
-                                    double gap, double arrival) {
+// Tests the reservations in the order in which they come, since the first that reaches the pose
+// settles it.
+double SafeIntervals::first_coming(std::size_t first, std::size_t last, const Sweep& standing,
+                                   double gap, double arrival) {
   coming_.clear();
   for (std::size_t i = first; i < last; ++i) {
     if (near_[i].end > arrival) coming_.push_back(near_[i]);
@@ -110,39 +112,40 @@ double SafeIntervals::first_meeting(std::size_t first, std::size_t last, const S
         std::min_element(coming_.begin(), coming_.end(),
                          [](const Nearby& a, const Nearby& b) { return a.begin < b.begin; });
     if (next->begin > time) break;
-    const Piece& piece = *next->piece;
-    if (piece.end > arrival + kSlack && meets(piece, standing, gap))
-      time = std::min(time, piece.begin);
+    const Reservation& reservation = *next->reservation;
+    if (reservation.end > arrival + kTimeSlack && shares_floor(reservation, standing, gap))
+      time = std::min(time, reservation.begin);
     *next = coming_.back();
     coming_.pop_back();
   }
   return time;
 }
 
-SafeIntervals::Stay SafeIntervals::stay(const Sweep& standing, double gap, double arrival) {
+SafeInterval SafeIntervals::safe_interval(const Sweep& standing, double gap, double arrival) {
   if (near_.empty()) return {kInfinity, kInfinity};
-  const double hard = first_meeting(0, hard_count_, standing, gap, arrival);
-  return {std::min(hard, first_meeting(hard_count_, near_.size(), standing, gap, arrival)), hard};
+  const double hard = first_coming(0, hard_count_, standing, gap, arrival);
+  return {std::min(hard, first_coming(hard_count_, near_.size(), standing, gap, arrival)), hard};
 }
 
-double SafeIntervals::cheapest_parking(double arrival, double contact_cost) {
+double SafeIntervals::cheapest_parking(double arrival, double conflict_cost) {
   coming_.clear();
   for (std::size_t i = 0; i < near_.size(); ++i) {
-    if (!meets_between(i, arrival, kInfinity)) continue;
+    if (!blocks(i, arrival, kInfinity)) continue;
     if (i < hard_count_) {
-      arrival = near_[i].piece->end;
+      arrival = near_[i].reservation->end;
     } else {
       coming_.push_back(near_[i]);
     }
   }
-  std::sort(coming_.begin(), coming_.end(),
-            [](const Nearby& a, const Nearby& b) { return a.piece->end > b.piece->end; });
+  std::sort(coming_.begin(), coming_.end(), [](const Nearby& a, const Nearby& b) {
+    return a.reservation->end > b.reservation->end;
+  });
   robots_.clear();
   double cheapest = kInfinity, penalty = 0;
   for (const Nearby& near : coming_) {
-    if (near.piece->end <= arrival) break;
-    cheapest = std::min(cheapest, near.piece->end + penalty);
-    if (first_contact_with(near.piece->robot)) penalty += contact_cost;
+    if (near.reservation->end <= arrival) break;
+    cheapest = std::min(cheapest, near.reservation->end + penalty);
+    if (note_robot(near.reservation->robot)) penalty += conflict_cost;
   }
   return std::min(cheapest, arrival + penalty);
 }

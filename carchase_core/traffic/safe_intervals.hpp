@@ -1,4 +1,8 @@
-// When a move or a pose is free of other robots (SIPP: Phillips and Likhachev, 2011).
+// When a move or a pose is free of other robots: the safe intervals of SIPP (Phillips and
+// Likhachev, 2011), worked out on demand from reservation tables.
+//
+// Call `look_at` with a sweep; the other methods then answer for that sweep. No answer depends on
+// the order of the reservations in the tables, so neither does a search.
 #pragma once
 
 #include <array>
@@ -8,65 +12,83 @@
 
 namespace carchase {
 
-// The other robots, as one search sees them. Any of the indexes may be null.
+// The other robots, as one search sees them. Any of the tables may be null.
 struct Surroundings {
-  std::array<const Traffic*, 3> hard = {};  // never to be met
-  const Traffic* soft = nullptr;            // may be met, at a price
+  // These three are hard: a path never conflicts with them.
+  const ReservationTable* reserved = nullptr;     // the caller's robots, under way or parked
+  const ReservationTable* planned = nullptr;      // paths that the solver holds fixed
+  const ReservationTable* constraints = nullptr;  // of a node of the conflict tree
+  // A path may conflict with these, at a price.
+  const ReservationTable* soft = nullptr;
+
+  std::array<const ReservationTable*, 3> hard() const { return {reserved, planned, constraints}; }
 };
 
-// Answers for one sweep at a time. No answer depends on the order of the pieces in the indexes.
+// How long a robot may stand at a pose, from its arrival on.
+struct SafeInterval {
+  double end;       // when any reservation comes
+  double hard_end;  // when a hard one does
+};
+
+// A move reserves its sweep from `lead` seconds before its departure until `tail` after it.
+struct MoveWindow {
+  double lead, tail;
+};
+
+// When a robot can set off on a move: at once if it is rolling, or at any time after a stop. One
+// that is speeding up is ahead of its nominal times, by the lead.
+struct DepartureOptions {
+  double duration = 0;
+  double rolling = kInfinity, rolling_lead = 0;  // infinite if it cannot roll on
+  double from_rest = 0, rest_lead = 0;
+
+  double earliest() const { return std::min(rolling, from_rest); }
+  MoveWindow window(double departure) const {
+    return {departure == rolling ? rolling_lead : rest_lead, duration};
+  }
+};
+
+struct SoftConflicts {
+  int count = 0;   // of robots
+  int robot = -1;  // the lowest of their numbers
+};
+
+// Each thread needs its own.
 class SafeIntervals {
  public:
-  // A move claims its sweep from `lead` before its departure until `tail` after it.
-  struct Claim {
-    double lead, tail;
-  };
-  // When a robot standing at a pose would be met by any piece, and by a hard one.
-  struct Stay {
-    double until, at_most;
-  };
-  struct Contacts {
-    int count = 0;   // of robots
-    int robot = -1;  // the first of them
-  };
-
+  // The reservations of `robot` itself are ignored.
   void begin_search(const Surroundings& surroundings, int robot);
-  // Looks up what may meet the sweep after the given time. Fewer halvings are faster, and take more
-  // near misses with moving robots for contacts.
+  // Looks up what may come within `gap` of the sweep after the given time. Fewer halvings are
+  // faster, and take more near misses with moving robots for conflicts.
   void look_at(const Sweep& sweep, double gap, double after, int halvings = kSweepHalvings);
 
-  // When a robot can set off: at once if it is rolling, or after a stop.
-  struct Chances {
-    double duration;
-    double rolling, rolling_lead;  // the time is infinite if it cannot roll on
-    double from_rest, rest_lead;
-
-    Claim claim(double departure) const {
-      return {departure == rolling ? rolling_lead : rest_lead, duration};
-    }
-  };
-
   // The first free departure, waiting no longer than until `latest`; or infinity.
-  double departure(const Chances& chances, double latest, bool heed_soft);
+  double departure(const DepartureOptions& options, double latest, bool heed_soft);
   // For how long the sweep stays free after `time`, up to `enough`.
   double free_after(double time, double enough, bool heed_soft);
-  // The soft robots that a departure at this time would meet.
-  Contacts contacts(double departure, const Claim& claim);
-  // The first departure that would follow, not precede, the next piece; infinite if none does.
-  double next_opening(double departure, const Claim& claim) const;
+  // The soft robots that a departure at this time would conflict with.
+  SoftConflicts soft_conflicts(double departure, const MoveWindow& window);
+  // The first departure that would follow, not precede, the next reservation; infinite if none
+  // comes. It may not be free.
+  double next_opening(double departure, const MoveWindow& window) const;
   // For a pose within the sweep.
-  Stay stay(const Sweep& standing, double gap, double arrival);
+  SafeInterval safe_interval(const Sweep& standing, double gap, double arrival);
 
   // For a standing sweep: the least cost of parking there for good no sooner than `arrival`, as
-  // the time of parking plus `contact_cost` for each soft robot that comes later.
-  double cheapest_parking(double arrival, double contact_cost);
+  // the time of parking plus `conflict_cost` for each soft robot that comes later.
+  double cheapest_parking(double arrival, double conflict_cost);
 
  private:
-  bool meets(const Piece& piece, const Sweep& sweep, double gap) const;
-  bool meets_between(std::size_t i, double begin, double end);
-  double first_meeting(std::size_t first, std::size_t last, const Sweep& standing, double gap,
-                       double arrival);
-  bool first_contact_with(int robot);
+  enum class Floor : std::uint8_t { kUntested, kShared, kApart };
+
+  bool shares_floor(const Reservation& reservation, const Sweep& sweep, double gap) const;
+  // Whether near_[i] is in the way of the sweep at some time between the two.
+  bool blocks(std::size_t i, double begin, double end);
+  // When the first of near_[first] up to near_[last] comes to the pose.
+  double first_coming(std::size_t first, std::size_t last, const Sweep& standing, double gap,
+                      double arrival);
+  // Adds to robots_, and returns whether the robot is new there.
+  bool note_robot(int robot);
 
   Surroundings surroundings_;
   int robot_ = -1;
@@ -75,7 +97,7 @@ class SafeIntervals {
   int halvings_ = 0;
   std::vector<Nearby> near_;  // the hard ones first
   std::size_t hard_count_ = 0;
-  std::vector<std::uint8_t> marks_;
+  std::vector<Floor> floor_;  // for each of near_; tested only when its time matters
   std::vector<Nearby> coming_;
   std::vector<int> robots_;
 };

@@ -2,63 +2,72 @@
 
 namespace carchase {
 
-Route Route::reversed() const {
-  Route back{start, start_margin, {}};
-  for (const Step& step : steps) {
-    back.steps.push_back({step.move.part(-1), 0, back.start_margin});
-    back.start = advance(back.start, step.move);
-    back.start_margin = step.margin;
+Departures departures_without_waits(const Path& path, const MotionModel& model) {
+  Departures departures;
+  departures.reserve(path.steps.size());
+  double time = 0;
+  int before = 0;
+  for (const Step& step : path.steps) {
+    const int direction = step.primitive.direction();
+    if (direction != before) time += stop_delay(model.vehicle, before, direction);
+    departures.push_back(time);
+    time += model.duration(step.primitive);
+    before = direction;
   }
-  std::reverse(back.steps.begin(), back.steps.end());
-  return back;
+  return departures;
 }
 
-Path::Path(Route driven, const MotionModel& model, int robot, const Overlaps& overlaps)
-    : route(std::move(driven)) {
+TimedPath::TimedPath(Path path, Departures times, const MotionModel& model, int robot,
+                     const NeighbourGaps& neighbour_gaps)
+    : Path(std::move(path)), departures(std::move(times)) {
   const Vehicle& vehicle = model.vehicle;
-  Pose pose = route.start;
-  double gap = route.start_margin.robots, time = 0;
+  Pose pose = start;
+  double gap = start_margin.robots, time = 0;
   int direction = 0;
-  pieces.reserve(route.steps.size() + 3);
-  std::size_t run = 0;  // the first piece since the last stop
-  double rolled = 0;
+  reservations.reserve(steps.size() + 3);
+  std::size_t first_since_stop = 0;
+  double driven_since_stop = 0;
   const auto stop_until = [&](double end) {
+    // Braking makes the robot late on the moves before the stop.
     double to_go = 0;
-    for (std::size_t i = pieces.size(); i-- > run && vehicle.acceleration > 0;) {
-      pieces[i].end += vehicle.ramp_delay_beyond(direction, to_go);
-      to_go += std::abs(pieces[i].sweep.move.length);
+    for (std::size_t i = reservations.size(); i-- > first_since_stop && vehicle.acceleration > 0;) {
+      reservations[i].end += ramp_delay_beyond(vehicle, direction, to_go);
+      to_go += std::abs(reservations[i].sweep.arc.length);
     }
-    pieces.push_back({Sweep::standing(vehicle.body, pose), time, end, gap, robot});
-    run = pieces.size();
-    rolled = 0;
+    reservations.push_back({Sweep::standing(vehicle.footprint, pose), time, end, gap, robot});
+    first_since_stop = reservations.size();
+    driven_since_stop = 0;
   };
-  for (const Step& step : route.steps) {
-    if (step.departure > time) stop_until(step.departure);
-    if (direction == -step.move.direction()) cost += model.cusp_penalty;
-    direction = step.move.direction();
-    const double duration = model.duration(step.move);
-    time = step.departure + duration;
-    pieces.push_back({Sweep::of(vehicle.body, pose, step.move),
-                      step.departure - vehicle.ramp_delay_beyond(direction, rolled), time,
-                      std::min(gap, step.margin.robots), robot});
-    cost += model.cost(step.move) - duration;
-    rolled += std::abs(step.move.length);
-    pose = advance(pose, step.move);
-    gap = step.margin.robots;
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    const auto& [primitive, margin] = steps[i];
+    if (departures[i] > time) stop_until(departures[i]);
+    if (direction == -primitive.direction()) cost += model.cusp_penalty();
+    direction = primitive.direction();
+    const double duration = model.duration(primitive);
+    const double begin = departures[i] - ramp_delay_beyond(vehicle, direction, driven_since_stop);
+    time = departures[i] + duration;
+    const Sweep sweep = Sweep::of(vehicle.footprint, pose, primitive);
+    reservations.push_back({sweep, begin, time, std::min(gap, margin.robots), robot});
+    cost += model.cost(primitive) - duration;
+    driven_since_stop += std::abs(primitive.length);
+    pose = advance(pose, primitive);
+    gap = margin.robots;
   }
   stop_until(kInfinity);
-  arrival = time + vehicle.ramp_delay(direction);
+  arrival = time + ramp_delay(vehicle, direction);
   cost += arrival;
 
-  for (Piece& piece : pieces) {
-    piece.overlaps = &overlaps;
-    left = std::min(left, piece.sweep.middle.x);
-    right = std::max(right, piece.sweep.middle.x);
-    bottom = std::min(bottom, piece.sweep.middle.y);
-    top = std::max(top, piece.sweep.middle.y);
-    widest = std::max(widest, std::abs(piece.sweep.move.length) / 2);
+  for (Reservation& reservation : reservations) {
+    reservation.neighbour_gaps = &neighbour_gaps;
+    const Sweep& sweep = reservation.sweep;
+    left = std::min(left, sweep.middle.x);
+    right = std::max(right, sweep.middle.x);
+    bottom = std::min(bottom, sweep.middle.y);
+    top = std::max(top, sweep.middle.y);
+    reach = std::max(reach, std::abs(sweep.arc.length) / 2);
   }
-  widest += 1.1 * vehicle.body.reach() + overlaps.clearance;
+  // A tenth more, as the cover of a turning sweep is loose.
+  reach += 1.1 * vehicle.footprint.reach() + neighbour_gaps.clearance;
 }
 
 }  // namespace carchase

@@ -1,48 +1,42 @@
-// What the search finds for one robot.
+// A path with the time at which each step begins, and the reservations that follow from that. It is
+// what the search finds for one robot, and what solvers work on.
 //
 // Times here are those of a robot that changes speed at once. One that cannot rests for its ramp
 // delay on either side of every stop. In truth it is then ahead of these times while it speeds up
-// and behind them while it brakes, so it claims the moves near a stop earlier or for longer.
+// and behind them while it brakes, so it reserves the moves near a stop earlier or for longer.
 #pragma once
 
 #include <memory>
 
-#include "carchase_core/search/endpoint_clearance.hpp"
 #include "carchase_core/traffic/reservation.hpp"
 #include "carchase_core/vehicle/motion_model.hpp"
+#include "carchase_core/vehicle/path.hpp"
 
 namespace carchase {
 
-struct Step {
-  Move move;
-  double departure;
-  Margin margin;  // at its end
-};
+// One time for each step of a path. A robot that is early for a step waits before it.
+using Departures = std::vector<double>;
 
-// A way over the map, whatever the traffic.
-struct Route {
-  Pose start;
-  Margin start_margin;
-  std::vector<Step> steps;
+// For a robot that has the map to itself.
+Departures departures_without_waits(const Path& path, const MotionModel& model);
 
-  const Margin& margin_before(int step) const {
-    return step == 0 ? start_margin : steps[step - 1].margin;
-  }
-  // The same way, driven from its end.
-  Route reversed() const;
-};
+struct TimedPath : Path {
+  // `neighbour_gaps` must outlive the reservations.
+  TimedPath(Path path, Departures times, const MotionModel& model, int robot,
+            const NeighbourGaps& neighbour_gaps);
 
-struct Path {
-  Path(Route driven, const MotionModel& model, int robot, const Overlaps& overlaps);
-
-  Route route;
-  Pieces pieces;  // in order of time, from 0 to infinity
+  Departures departures;
+  Reservations reservations;  // in order of time, from 0 to infinity
   double arrival = 0;
   double cost = 0;  // the arrival time plus the motion penalties
+
+  // The bounds of the reservations' middle poses. None, with its gap, goes `reach` beyond its own.
   double left = kInfinity, right = -kInfinity, bottom = kInfinity, top = -kInfinity;
-  double widest = 0;  // no piece, with its gap, reaches farther from its middle pose
+  double reach = 0;
 };
 
-using PathPtr = std::shared_ptr<const Path>;
+using TimedPathPtr = std::shared_ptr<const TimedPath>;
+// One for each planned robot, by its number.
+using TimedPaths = std::vector<TimedPathPtr>;
 
 }  // namespace carchase

@@ -3,54 +3,63 @@
 namespace carchase {
 namespace {
 
-bool moves(const Piece& piece) {
-  return piece.sweep.move.length != 0 || piece.sweep.move.turn != 0;
+bool is_move(const Reservation& reservation) {
+  return reservation.sweep.arc.length != 0 || reservation.sweep.arc.turn != 0;
 }
 
-int leg_number(const std::vector<Leg>& legs, const Piece* piece) {
-  const auto before = [](const Leg& leg, const Piece* wanted) { return leg.piece < wanted; };
-  return static_cast<int>(std::lower_bound(legs.begin(), legs.end(), piece, before) - legs.begin());
+int move_number(const std::vector<PathMove>& moves, const Reservation* reservation) {
+  const auto before = [](const PathMove& move, const Reservation* wanted) {
+    return move.reservation < wanted;
+  };
+  return static_cast<int>(std::lower_bound(moves.begin(), moves.end(), reservation, before) -
+                          moves.begin());
 }
 
-bool surely_precedes(const Piece& first, const Piece& second) {
+// Whether `first` certainly has a rule that holds `second`. Then whoever waits for `second` need
+// not wait for `first` too.
+bool surely_precedes(const Reservation& first, const Reservation& second) {
   return first.end <= second.begin + kInstant &&
          separation(first.sweep.core(), second.sweep.core()) <
              first.gap_to(second.robot, second.gap) - 1e-6;
 }
 
-std::vector<Precedence> leaders_of(int follower, int planned,
-                                   const std::vector<const Traffic*>& traffics,
-                                   const std::vector<std::vector<Leg>>& legs,
-                                   const Deadline& deadline) {
-  std::vector<Precedence> rules;
-  // Of each robot, the last piece that the follower has already waited for.
-  std::vector<const Piece*> passed(legs.size());
+// For each move of the follower, goes through the earlier moves of others on its floor, latest
+// first.
+std::vector<MoveRule> leaders_of(int follower, int planned,
+                                 const std::vector<const ReservationTable*>& tables,
+                                 const FleetMoves& moves, const Deadline& deadline) {
+  std::vector<MoveRule> rules;
+  // Of each robot, the last reservation that the follower has already waited for.
+  std::vector<const Reservation*> passed(moves.size());
   std::vector<Nearby> found;
-  std::vector<const Piece*> near, direct;
-  for (std::size_t leg = 0; leg < legs[follower].size(); ++leg) {
-    if (leg % 64 == 0) deadline.check();
-    const Piece& own = *legs[follower][leg].piece;
-    const auto settled = [&](const Piece* other) {
+  std::vector<const Reservation*> near, direct;
+  for (std::size_t index = 0; index < moves[follower].size(); ++index) {
+    if (index % 64 == 0) deadline.check();
+    const Reservation& own = *moves[follower][index].reservation;
+    const auto settled = [&](const Reservation* other) {
       return other->end > own.begin + kInstant ||
              (passed[other->robot] && other <= passed[other->robot]);
     };
     near.clear();
     direct.clear();
     found.clear();
-    for (const Traffic* traffic : traffics)
-      traffic->collect(own.sweep.cover(), -kInfinity, own.begin, follower, found);
+    for (const ReservationTable* table : tables)
+      table->collect(own.sweep.cover(), -kInfinity, own.begin, follower, found);
     for (const Nearby& each : found) {
-      if (!settled(each.piece)) near.push_back(each.piece);
+      if (!settled(each.reservation)) near.push_back(each.reservation);
     }
-    std::sort(near.begin(), near.end(), [](const Piece* a, const Piece* b) {
+    std::sort(near.begin(), near.end(), [](const Reservation* a, const Reservation* b) {
       return a->end > b->end || (a->end == b->end && a->robot < b->robot);
     });
-    for (const Piece* other : near) {
+    for (const Reservation* other : near) {
       if (settled(other)) continue;
-      const auto after_it = [&](const Piece* leader) { return surely_precedes(*other, *leader); };
+      const auto after_it = [&](const Reservation* leader) {
+        return surely_precedes(*other, *leader);
+      };
       if (std::none_of(direct.begin(), direct.end(), after_it)) {
-        if (!other->meets(own)) continue;
-        rules.push_back({other->robot, leg_number(legs[other->robot], other), follower, int(leg)});
+        if (!other->shares_floor(own)) continue;
+        rules.push_back(
+            {other->robot, move_number(moves[other->robot], other), follower, int(index)});
         // Nothing is known of whom a reserved robot waits for.
         if (other->robot < planned) direct.push_back(other);
       }
@@ -62,44 +71,57 @@ std::vector<Precedence> leaders_of(int follower, int planned,
 
 }  // namespace
 
-std::vector<std::vector<Leg>> legs_of(const Fleet& fleet, const Paths& paths) {
-  std::vector<std::vector<Leg>> legs(fleet.problem.size());
-  auto own = legs.begin();
-  for (const PathPtr& path : paths) {
-    own->reserve(path->pieces.size());
+FleetMoves moves_of(const TimedPaths& paths, const std::vector<TrajectoryReservations>& reserved) {
+  FleetMoves moves(paths.size() + reserved.size());
+  auto own = moves.begin();
+  for (const TimedPathPtr& path : paths) {
+    own->reserve(path->reservations.size());
     double driven = 0;
-    for (const Piece& piece : path->pieces) {
-      if (moves(piece)) own->push_back({&piece, driven});
-      driven += std::abs(piece.sweep.move.length);
+    for (const Reservation& reservation : path->reservations) {
+      if (is_move(reservation)) own->push_back({&reservation, driven});
+      driven += std::abs(reservation.sweep.arc.length);
     }
     ++own;
   }
-  for (const Claims& claims : fleet.reserved()) {
-    for (std::size_t i = 0; i < claims.pieces.size(); ++i) {
-      if (moves(claims.pieces[i])) own->push_back({&claims.pieces[i], claims.driven[i]});
+  for (const TrajectoryReservations& each : reserved) {
+    for (std::size_t i = 0; i < each.reservations.size(); ++i) {
+      if (is_move(each.reservations[i])) own->push_back({&each.reservations[i], each.driven[i]});
     }
     ++own;
   }
-  return legs;
+  return moves;
 }
 
-std::vector<Precedence> passing_order(Fleet& fleet, const std::vector<std::vector<Leg>>& legs,
-                                      const Deadline& deadline) {
-  Traffic planned = fleet.empty_traffic(), reserved = fleet.empty_traffic();
-  for (const std::vector<Leg>& own : legs) {
+std::vector<MoveRule> derive_rules(const FleetMoves& moves, int planned,
+                                   const ReservationTable& empty, Workers& workers,
+                                   const Deadline& deadline) {
+  ReservationTable of_planned = empty, of_reserved = empty;
+  for (const std::vector<PathMove>& own : moves) {
     deadline.check();
-    for (const Leg& leg : own)
-      (leg.piece->robot < fleet.size() ? planned : reserved).add(*leg.piece);
+    for (const PathMove& move : own)
+      (move.reservation->robot < planned ? of_planned : of_reserved).add(*move.reservation);
   }
-  const std::vector<const Traffic*> only_planned{&planned}, all{&planned, &reserved};
-  std::vector<std::vector<Precedence>> by_follower(legs.size());
-  fleet.workers.run(static_cast<int>(legs.size()), deadline, [&](int follower, int) {
-    by_follower[follower] = leaders_of(
-        follower, fleet.size(), follower < fleet.size() ? all : only_planned, legs, deadline);
+  const std::vector<const ReservationTable*> only_planned{&of_planned},
+      all{&of_planned, &of_reserved};
+  std::vector<std::vector<MoveRule>> by_follower(moves.size());
+  workers.run(static_cast<int>(moves.size()), deadline, [&](int follower, int) {
+    by_follower[follower] =
+        leaders_of(follower, planned, follower < planned ? all : only_planned, moves, deadline);
   });
-  std::vector<Precedence> rules;
+  std::vector<MoveRule> rules;
   for (const auto& own : by_follower) rules.insert(rules.end(), own.begin(), own.end());
   return rules;
+}
+
+PassingOrder by_distance(const std::vector<MoveRule>& rules, const FleetMoves& moves) {
+  PassingOrder order;
+  for (const MoveRule& rule : rules) {
+    const PathMove& leading = moves[rule.leader][rule.leader_move];
+    const double passed = leading.driven + std::abs(leading.reservation->sweep.arc.length);
+    order.add(
+        {rule.leader, rule.follower, passed, moves[rule.follower][rule.follower_move].driven});
+  }
+  return order;
 }
 
 }  // namespace carchase

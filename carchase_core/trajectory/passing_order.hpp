@@ -1,27 +1,43 @@
-// Who passes each shared patch of floor first.
+// Derives the passing order from timed paths without conflicts: who passes each shared patch of
+// floor first. MAPF calls this a temporal plan graph (Hoenig et al., 2016).
+//
+// Robots that obey it keep their margins and never deadlock, however late any of them is.
 #pragma once
 
-#include "carchase_core/solvers/fleet.hpp"
+#include "carchase_core/rules.hpp"
+#include "carchase_core/traffic/reservation_table.hpp"
+#include "carchase_core/traffic/timed_path.hpp"
+#include "carchase_core/traffic/trajectory_reservations.hpp"
+#include "carchase_core/workers.hpp"
 
 namespace carchase {
 
-// A move of one robot, planned or reserved.
-struct Leg {
-  const Piece* piece;
+// A reservation in which a robot moves. Waits need no rules: a robot stands only where its next
+// move begins.
+struct PathMove {
+  const Reservation* reservation;
   double driven;  // metres along the robot's path at which it begins
 };
 
-// For a planned robot, leg n is step n of its route.
-std::vector<std::vector<Leg>> legs_of(const Fleet& fleet, const Paths& paths);
+// By robot, planned and then reserved. For a planned robot, move n is step n of its path.
+using FleetMoves = std::vector<std::vector<PathMove>>;
 
-// The follower may not begin its leg until the leader has finished its own.
-struct Precedence {
-  int leader, leader_leg, follower, follower_leg;
+// The result points into the arguments.
+FleetMoves moves_of(const TimedPaths& paths, const std::vector<TrajectoryReservations>& reserved);
+
+// A rule in terms of moves: the follower may not begin its own until the leader has finished.
+struct MoveRule {
+  int leader, leader_move, follower, follower_move;
 };
 
-// By follower and leg. Those that follow from others are mostly left out, as are those between two
-// reserved robots. Waits need none: a robot stands only where its next leg begins.
-std::vector<Precedence> passing_order(Fleet& fleet, const std::vector<std::vector<Leg>>& legs,
-                                      const Deadline& deadline);
+// Sorted by follower and move. Rules that follow from others are mostly left out, as are those
+// between two reserved robots. The first `planned` robots are not reserved, and `empty` is an empty
+// table that suits the map and the clearance.
+std::vector<MoveRule> derive_rules(const FleetMoves& moves, int planned,
+                                   const ReservationTable& empty, Workers& workers,
+                                   const Deadline& deadline);
+
+// The same rules in metres, as a plan states them.
+PassingOrder by_distance(const std::vector<MoveRule>& rules, const FleetMoves& moves);
 
 }  // namespace carchase

@@ -5,7 +5,6 @@
 namespace carchase {
 namespace {
 
-constexpr double kRampPeriod = 0.1;
 // Samples closer than this, in metres or seconds, would make rounding look like a change of speed.
 constexpr double kCloseInSpace = 1e-5, kCloseInTime = 1e-4;
 // So that a gap of exactly the spacing cannot round to just over it.
@@ -15,40 +14,43 @@ using Row = std::array<double, Samples::kFields>;
 
 class Sampler {
  public:
-  Sampler(const Route& route, const Pose& origin, double spacing)
-      : route_(route), origin_(origin), spacing_(spacing), pose_(route.start) {}
+  Sampler(const Path& path, const Pose& origin, double spacing)
+      : path_(path), origin_(origin), spacing_(spacing), pose_(path.start) {}
 
   std::vector<Row> rows;
 
-  void add_run(const Run& run) {
-    if (run.start > clock_ + kInstant / 10) add_rest();
-    const SpeedProfile& profile = run.profile;
+  void add_segment(const Segment& segment) {
+    if (segment.start > clock_ + kInstant / 10) add_rest();
+    const SpeedProfile& profile = segment.profile;
     double driven = 0;
-    for_steps(run, route_, [&](int step, double begin, double end) {
-      const Move& move = route_.steps[step].move;
-      // A vanishing step shares the sample of the next, or at the end of a run that of the last.
-      if (std::abs(move.length) > kCloseInSpace || step == run.first) {
-        if (!rows.empty() && run.start + begin - rows.back()[0] < kInstant / 10) rows.pop_back();
+    for_steps(segment, path_, [&](int step, double begin, double end) {
+      const Arc& arc = path_.steps[step].primitive;
+      // A vanishing step shares the sample of the next, or at the end of a segment that of the
+      // last.
+      if (std::abs(arc.length) > kCloseInSpace || step == segment.first) {
+        if (!rows.empty() && segment.start + begin - rows.back()[0] < kInstant / 10)
+          rows.pop_back();
         for (const double bend : {profile.ramp_time(), profile.duration() - profile.ramp_time()}) {
           if (bend > begin + kCloseInTime && bend < end - kCloseInTime) {
-            add_stretch(run, move, driven, begin, bend);
+            add_stretch(segment, arc, driven, begin, bend);
             begin = bend;
           }
         }
-        add_stretch(run, move, driven, begin, end);
+        add_stretch(segment, arc, driven, begin, end);
       }
-      pose_ = advance(pose_, move);
-      driven += std::abs(move.length);
+      pose_ = advance(pose_, arc);
+      driven += std::abs(arc.length);
     });
-    clock_ = run.end();
+    clock_ = segment.end();
   }
 
   void add_rest() { add(clock_, pose_, 0, 0); }
 
  private:
   // A part of one step over which the acceleration is constant.
-  void add_stretch(const Run& run, const Move& move, double driven, double begin, double end) {
-    const SpeedProfile& profile = run.profile;
+  void add_stretch(const Segment& segment, const Arc& arc, double driven, double begin,
+                   double end) {
+    const SpeedProfile& profile = segment.profile;
     const double first_speed = profile.speed_at(begin), last_speed = profile.speed_at(end);
     double period =
         spacing_ / std::max({first_speed, last_speed, profile.speed_at((begin + end) / 2)});
@@ -56,13 +58,13 @@ class Sampler {
       period = std::min(period, kRampPeriod);
     }
     const long count = 1 + static_cast<long>((end - begin) / (period * kJustUnder));
-    const double per_metre = 1 / std::abs(move.length), interval = (end - begin) / double(count);
-    const double curvature = move.turn == 0 ? 0 : move.turn / move.length;
+    const double per_metre = 1 / std::abs(arc.length), interval = (end - begin) / double(count);
+    const double curvature = arc.turn == 0 ? 0 : arc.turn / arc.length;
     for (long i = 0; i < count; ++i) {
       const double time = begin + interval * double(i);
       const double share = (profile.distance_at(time) - driven) * per_metre;
-      add(run.start + time, advance(pose_, move.part(share)),
-          move.direction() * profile.speed_at(time), curvature);
+      add(segment.start + time, advance(pose_, arc.part(share)),
+          arc.direction() * profile.speed_at(time), curvature);
     }
   }
 
@@ -72,7 +74,7 @@ class Sampler {
                     wrap(origin_.yaw + pose.yaw), velocity, curvature});
   }
 
-  const Route& route_;
+  const Path& path_;
   Pose origin_;
   double spacing_;
   Pose pose_;
@@ -87,21 +89,21 @@ void pin(Row& row, const Pose& pose) {
 
 }  // namespace
 
-double estimate_sample_count(const Route& route, const Schedule& schedule, double spacing) {
+double estimate_sample_count(const Path& path, const Timetable& timetable, double spacing) {
   double count = 2;
-  for (const Step& step : route.steps)
-    count += 2 + std::abs(step.move.length) / (spacing * kJustUnder);
-  for (const Run& run : schedule)
-    count += 5 + 2 * run.profile.ramp_time() / (kRampPeriod * kJustUnder);
+  for (const Step& step : path.steps)
+    count += 2 + std::abs(step.primitive.length) / (spacing * kJustUnder);
+  for (const Segment& segment : timetable)
+    count += 5 + 2 * segment.profile.ramp_time() / (kRampPeriod * kJustUnder);
   return count;
 }
 
-Samples sample(const Route& route, const Schedule& schedule, const Robot& robot, const Pose& origin,
+Samples sample(const Path& path, const Timetable& timetable, const Robot& robot, const Pose& origin,
                double spacing) {
-  Sampler sampler(route, origin, spacing);
+  Sampler sampler(path, origin, spacing);
   std::vector<Row>& rows = sampler.rows;
-  rows.reserve(static_cast<std::size_t>(estimate_sample_count(route, schedule, spacing)));
-  for (const Run& run : schedule) sampler.add_run(run);
+  rows.reserve(static_cast<std::size_t>(estimate_sample_count(path, timetable, spacing)));
+  for (const Segment& segment : timetable) sampler.add_segment(segment);
   sampler.add_rest();
   const Pose &start = robot.start, &goal = robot.goal;
   if (rows.size() == 1 && (start.x != goal.x || start.y != goal.y || start.yaw != goal.yaw)) {

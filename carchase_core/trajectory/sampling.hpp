@@ -1,24 +1,19 @@
-// Turns a scheduled route into the samples that the caller gets.
+// Turns a path and its timetable into samples.
+//
+// One arc, line or wait joins each sample to the next. They are at most `spacing` metres apart, and
+// at most `kRampPeriod` while speed changes. The first is exactly the start, and the last the goal.
 #pragma once
 
+#include "carchase_core/trajectory/samples.hpp"
 #include "carchase_core/trajectory/timetable.hpp"
 
 namespace carchase {
 
-struct Samples {
-  enum Field { kTime, kX, kY, kYaw, kVelocity, kCurvature, kFields };
-
-  std::size_t count = 0;
-  std::vector<double> values;  // all of one field, then all of the next
-
-  const double* operator[](Field field) const { return &values[field * count]; }
-};
-
-// Never too few.
-double estimate_sample_count(const Route& route, const Schedule& schedule, double spacing);
+// For refusing a plan before it is sampled, so never too few.
+double estimate_sample_count(const Path& path, const Timetable& timetable, double spacing);
 
 // `robot` is in the caller's frame, as are the samples; `origin` is the map's corner in that frame.
-Samples sample(const Route& route, const Schedule& schedule, const Robot& robot, const Pose& origin,
+Samples sample(const Path& path, const Timetable& timetable, const Robot& robot, const Pose& origin,
                double spacing);
 
 }  // namespace carchase

@@ -28,17 +28,17 @@ int highest_fitting(int guess, int most, Fits fits) {
   return low;
 }
 
-std::vector<double> room_on(double Body::* side, const Track& track, const Obstacles& map,
-                            double most) {
-  const auto& samples = track.samples;
+std::vector<double> room_on(double Footprint::* side, const Trajectory& trajectory,
+                            const Obstacles& map, double most) {
+  const auto& samples = trajectory.samples;
   const int notches = static_cast<int>(std::ceil(most / kNotch));
   const auto metres = [&](int count) { return std::min(count * kNotch, most); };
   const auto widened = [&](int count) {
-    Body body = track.vehicle.body;
-    body.*side += metres(count);
-    return body;
+    Footprint footprint = trajectory.vehicle.footprint;
+    footprint.*side += metres(count);
+    return footprint;
   };
-  const Body widest = widened(notches);
+  const Footprint widest = widened(notches);
   const double reach = widest.reach();
 
   std::vector<double> room(samples.size(), most);
@@ -49,8 +49,8 @@ std::vector<double> room_on(double Body::* side, const Track& track, const Obsta
     if (count == notches && !map.hits(widest.at(samples[i].pose), leap)) {
       const std::size_t first = i;
       for (double moved = 0; i < samples.size(); ++i) {
-        const auto& [move, slip] = samples[i].onward;
-        moved += std::abs(move.length) + std::abs(move.turn) * reach + slip;
+        const auto& [arc, slip] = samples[i].onward;
+        moved += std::abs(arc.length) + std::abs(arc.turn) * reach + slip;
         if (moved > leap) break;
       }
       leap = std::min(2 * leap, 4 * widest.size());
@@ -58,9 +58,9 @@ std::vector<double> room_on(double Body::* side, const Track& track, const Obsta
     } else {
       leap = std::max(leap / 2, widest.size() / 4);
     }
-    Sweep sweep = Sweep::of(widest, samples[i].pose, samples[i].onward.move);
+    Sweep sweep = Sweep::of(widest, samples[i].pose, samples[i].onward.arc);
     count = highest_fitting(count, notches, [&](int tried) {
-      sweep.body = widened(tried);
+      sweep.footprint = widened(tried);
       return !sweep_hits(sweep, [&](const Box& box) { return map.hits(box, 0); }, kHalvings);
     });
     room[i++] = metres(count);
@@ -70,8 +70,9 @@ std::vector<double> room_on(double Body::* side, const Track& track, const Obsta
 
 }  // namespace
 
-SideRoom side_room(const Track& track, const Obstacles& map, double most) {
-  return {room_on(&Body::left, track, map, most), room_on(&Body::right, track, map, most)};
+SideRoom side_room(const Trajectory& trajectory, const Obstacles& map, double most) {
+  return {room_on(&Footprint::left, trajectory, map, most),
+          room_on(&Footprint::right, trajectory, map, most)};
 }
 
 }  // namespace carchase

@@ -1,4 +1,5 @@
-// How far a robot may stray to either side of its track before it touches the map.
+// Measures how far a robot may stray to either side of its trajectory before it touches the map.
+// The executor slows or stops a robot by this. Other robots do not count.
 #pragma once
 
 #include "carchase_core/map/obstacles.hpp"
@@ -13,6 +14,6 @@ struct SideRoom {
 };
 
 // No value exceeds `most`.
-SideRoom side_room(const Track& track, const Obstacles& map, double most);
+SideRoom side_room(const Trajectory& trajectory, const Obstacles& map, double most);
 
 }  // namespace carchase

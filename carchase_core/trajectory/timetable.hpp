@@ -1,4 +1,5 @@
-// When a robot drives which part of its route.
+// A timetable: how far along its path a robot is at any time. It is a list of segments, between
+// which the robot stands. Unlike the search's departures, these are true times, with the ramps.
 #pragma once
 
 #include "carchase_core/traffic/timed_path.hpp"
@@ -7,28 +8,31 @@
 namespace carchase {
 
 // The steps from `first` up to `last`, driven in one direction from rest to rest.
-struct Run {
+struct Segment {
   int first, last;
-  double start;
+  double start;  // the time at which the robot sets off
   SpeedProfile profile;
 
   double end() const { return start + profile.duration(); }
 };
 
-using Schedule = std::vector<Run>;
+using Timetable = std::vector<Segment>;
 
-Run make_run(const Route& route, const Vehicle& vehicle, int first, int last, double start);
+// As fast as the vehicle allows.
+Segment make_segment(const Path& path, const Vehicle& vehicle, int first, int last, double start);
 
-// Stops where the search did, and stays within the path's claims.
-Schedule schedule_of(const Route& route, const MotionModel& model);
+// Stops where the search did, and stays within the path's reservations. `model` is the search's.
+Timetable timetable_of(const TimedPath& path, const MotionModel& model);
 
-// Calls `visit(step, begin, end)` with the times, from the start of the run, of each of its steps.
+// Calls `visit(step, begin, end)` with the times, from the start of the segment, of each of its
+// steps.
 template <class Visit>
-void for_steps(const Run& run, const Route& route, Visit visit) {
+void for_steps(const Segment& segment, const Path& path, Visit visit) {
   double driven = 0, begin = 0;
-  for (int step = run.first; step < run.last; ++step) {
-    driven += std::abs(route.steps[step].move.length);
-    const double end = step + 1 == run.last ? run.profile.duration() : run.profile.time_at(driven);
+  for (int step = segment.first; step < segment.last; ++step) {
+    driven += std::abs(path.steps[step].primitive.length);
+    const double end =
+        step + 1 == segment.last ? segment.profile.duration() : segment.profile.time_at(driven);
     visit(step, begin, end);
     begin = end;
   }

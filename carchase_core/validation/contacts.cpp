@@ -11,14 +11,17 @@ constexpr int kMostSlices = 2000, kSlicesPerTurn = 16;
 // Past this many halvings a span is shorter than a double can tell.
 constexpr int kMostHalvings = 60;
 
-// A moment, and how far each of up to two bodies has travelled by then.
+// A moment, and how far each of up to two footprints has travelled by then.
 struct Moment {
   double time, travel[2];
 };
 
-// Half of the tolerance goes to the contact test, and half to what lies between two tests.
-// `probe(time, begin, end, moment)` fills in the moment and returns a function that tells whether
-// the bodies then come nearer, by a given amount, than is asked of them from `begin` to `end`.
+// Searches a span of time for a contact. Half of the tolerance goes to the contact test, and half
+// to what lies between two tests.
+//
+// `probe(moment)` fills in the moment's travel, and returns a test `nearer(from, to, extra)`:
+// whether the footprints at that moment are nearer than `extra` plus the gap asked between those
+// times.
 template <class Probe>
 class Bisection {
  public:
@@ -48,39 +51,41 @@ class Bisection {
   unsigned probes_ = 0;
 };
 
-std::optional<double> contact_of_pair(const Mover& a, const Mover& b, const Moment& begin,
-                                      const Moment& end, const CheckRules& rules,
-                                      const Deadline& deadline) {
-  const PairGap wanted(a, b, rules);
+std::optional<double> contact_of_pair(const CheckedRobot& a, const CheckedRobot& b,
+                                      const Moment& begin, const Moment& end,
+                                      const CheckSettings& settings, const Deadline& deadline) {
+  const PairGap wanted(a, b, settings);
   const auto probe = [&](Moment& moment) {
-    const Track::State first = a.track->at(moment.time), second = b.track->at(moment.time);
+    const Trajectory::State first = a.trajectory->at(moment.time),
+                            second = b.trajectory->at(moment.time);
     moment.travel[0] = first.travel;
     moment.travel[1] = second.travel;
-    return [&, one = a.track->vehicle.body.at(first.pose),
-            other = b.track->vehicle.body.at(second.pose)](double from, double to, double extra) {
+    return [&, one = a.trajectory->vehicle.footprint.at(first.pose),
+            other = b.trajectory->vehicle.footprint.at(second.pose)](double from, double to,
+                                                                     double extra) {
       return closer_than(one, other, wanted({from, to}, {from, to}) + extra);
     };
   };
-  return Bisection(probe, rules.tolerance, deadline).contact(begin, end);
+  return Bisection(probe, settings.tolerance, deadline).contact(begin, end);
 }
 
 }  // namespace
 
-std::optional<double> contact_with_map(const Mover& mover, const Obstacles& map,
-                                       const CheckRules& rules, const Deadline& deadline) {
-  const Track& track = *mover.track;
+std::optional<double> contact_with_map(const CheckedRobot& robot, const Obstacles& map,
+                                       const CheckSettings& settings, const Deadline& deadline) {
+  const Trajectory& trajectory = *robot.trajectory;
   const auto probe = [&](Moment& moment) {
-    const Track::State state = track.at(moment.time);
+    const Trajectory::State state = trajectory.at(moment.time);
     moment.travel[0] = state.travel;
     return [&, pose = state.pose](double from, double to, double extra) {
-      const double gap = mover.from_map.gap({from, to}, rules.clearance, mover.depth_in_map);
+      const double gap = robot.from_map.gap({from, to}, settings.clearance, robot.depth_in_map);
       return (!map.whole_body_inside() && !map.contains(pose.x, pose.y, extra, extra)) ||
-             map.hits(track.vehicle.body.at(pose), gap + extra);
+             map.hits(trajectory.vehicle.footprint.at(pose), gap + extra);
     };
   };
-  Bisection bisection(probe, rules.tolerance, deadline);
-  const auto& samples = track.samples;
-  const double stride = 2 * track.vehicle.body.size();
+  Bisection bisection(probe, settings.tolerance, deadline);
+  const auto& samples = trajectory.samples;
+  const double stride = 2 * trajectory.vehicle.footprint.size();
   for (std::size_t first = 0, last = 0;; first = last) {
     while (last + 1 < samples.size() && samples[last].travel - samples[first].travel < stride)
       ++last;
@@ -91,14 +96,14 @@ std::optional<double> contact_with_map(const Mover& mover, const Obstacles& map,
   }
 }
 
-std::vector<Contact> contacts_between(const std::vector<Mover>& movers, int planned,
-                                      const CheckRules& rules, Workers& workers,
+std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, int planned,
+                                      const CheckSettings& settings, Workers& workers,
                                       const Deadline& deadline) {
   double horizon = 0, slice = kInfinity;
-  for (const Mover& mover : movers) {
-    const Vehicle& vehicle = mover.track->vehicle;
-    horizon = std::max(horizon, mover.track->samples.back().time);
-    slice = std::min(slice, 1.5 * vehicle.body.size() / vehicle.top_speed());
+  for (const CheckedRobot& robot : robots) {
+    const Vehicle& vehicle = robot.trajectory->vehicle;
+    horizon = std::max(horizon, robot.trajectory->samples.back().time);
+    slice = std::min(slice, 1.5 * vehicle.footprint.size() / vehicle.top_speed());
   }
   slice = std::max(slice, horizon / kMostSlices);
   const int slices = 1 + static_cast<int>(horizon / slice);
@@ -107,27 +112,28 @@ std::vector<Contact> contacts_between(const std::vector<Mover>& movers, int plan
   std::map<std::pair<int, int>, double> earliest;
   workers.run((slices - 1) / kSlicesPerTurn + 1, deadline, [&](int turn, int) {
     const int first = turn * kSlicesPerTurn;
-    std::vector<Track::State> before, after;
-    for (const Mover& mover : movers) after.push_back(mover.track->at(first * slice));
-    std::vector<Circle> circles(movers.size());
+    std::vector<Trajectory::State> before, after;
+    for (const CheckedRobot& robot : robots) after.push_back(robot.trajectory->at(first * slice));
+    std::vector<Circle> circles(robots.size());
     for (int n = first; n < std::min(first + kSlicesPerTurn, slices); ++n) {
       deadline.check();
       before = after;
-      for (std::size_t i = 0; i < movers.size(); ++i) {
-        after[i] = movers[i].track->at((n + 1) * slice);
+      for (std::size_t i = 0; i < robots.size(); ++i) {
+        after[i] = robots[i].trajectory->at((n + 1) * slice);
         // A point that travels some way is never farther than half of it from midway between its
         // ends.
-        const Body& body = movers[i].track->vehicle.body;
-        const Box from = body.at(before[i].pose), to = body.at(after[i].pose);
+        const Footprint& footprint = robots[i].trajectory->vehicle.footprint;
+        const Box from = footprint.at(before[i].pose), to = footprint.at(after[i].pose);
         circles[i] = {(from.x + to.x) / 2, (from.y + to.y) / 2,
-                      from.radius() + (after[i].travel - before[i].travel + rules.clearance) / 2,
+                      from.radius() + (after[i].travel - before[i].travel + settings.clearance) / 2,
                       int(i)};
       }
       for_close_pairs(circles, [&](int a, int b) {
         if (a >= planned) return;
         const Moment begin{n * slice, {before[a].travel, before[b].travel}};
         const Moment end{(n + 1) * slice, {after[a].travel, after[b].travel}};
-        if (const auto time = contact_of_pair(movers[a], movers[b], begin, end, rules, deadline)) {
+        if (const auto time =
+                contact_of_pair(robots[a], robots[b], begin, end, settings, deadline)) {
           const std::lock_guard lock(mutex);
           double& known = earliest.try_emplace({a, b}, *time).first->second;
           known = std::min(known, *time);

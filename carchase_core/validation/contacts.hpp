@@ -1,5 +1,8 @@
-// Contacts in continuous time. A span of time is cleared at once if the bodies at its middle are
-// farther apart than they can move within it, and is halved otherwise.
+// Finds contacts in continuous time: moments at which a robot is nearer to the map or to another
+// robot than it may be.
+//
+// A span of time is cleared at once if the footprints at its middle are farther apart than they can
+// move within it, and is halved otherwise. No contact deeper than the tolerance is missed.
 #pragma once
 
 #include <optional>
@@ -9,8 +12,8 @@
 namespace carchase {
 
 // The time of one contact, if there is any.
-std::optional<double> contact_with_map(const Mover& mover, const Obstacles& map,
-                                       const CheckRules& rules, const Deadline& deadline);
+std::optional<double> contact_with_map(const CheckedRobot& robot, const Obstacles& map,
+                                       const CheckSettings& settings, const Deadline& deadline);
 
 struct Contact {
   int first, second;
@@ -18,8 +21,8 @@ struct Contact {
 };
 
 // One for each pair that has any, from time 0 on. Only the first `planned` can be at fault.
-std::vector<Contact> contacts_between(const std::vector<Mover>& movers, int planned,
-                                      const CheckRules& rules, Workers& workers,
+std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, int planned,
+                                      const CheckSettings& settings, Workers& workers,
                                       const Deadline& deadline);
 
 }  // namespace carchase

@@ -3,16 +3,16 @@
 #include <optional>
 
 #include "carchase_core/status.hpp"
+#include "carchase_core/vehicle/speed_profile.hpp"
 
 namespace carchase {
 namespace {
 
 // Limits may be missed by this factor, for samples that were rounded on their way through a file.
 constexpr double kSlack = 1.001;
-// Shares of the distance driven: that may be sideways, and by which stated rates may be off.
+// As shares of the distance driven: how much may be sideways, and how far stated rates may be off.
 constexpr double kSlipShare = 0.005, kRateShare = 0.01;
-// Seconds. A ramp may be a staircase of constant speeds that last this long.
-constexpr double kStair = 0.1;
+
 // Metres. A step this short has no curvature.
 constexpr double kNoLength = 1e-6;
 
@@ -47,7 +47,7 @@ class Drift {
   Excess above_, below_;
 };
 
-// Keeps the first time at which each rule is broken.
+// Keeps the first time at which each limit is broken.
 class Faults {
  public:
   void require(bool holds, const char* what, double time) {
@@ -63,10 +63,10 @@ class Faults {
 };
 
 // Positive to the left.
-double signed_slip(const Track::Sample& from, const Pose& to) {
+double signed_slip(const Trajectory::Sample& from, const Pose& to) {
   if (from.onward.slip < 1e-12) return 0;
-  const Pose reached = advance(from.pose, from.onward.move);
-  const SmallAngle half(from.onward.move.turn / 2);
+  const Pose reached = advance(from.pose, from.onward.arc);
+  const SmallAngle half(from.onward.arc.turn / 2);
   const Pose miss = relative(reached, to);
   return std::copysign(from.onward.slip, miss.y * half.cos + miss.x * half.sin);
 }
@@ -76,23 +76,24 @@ double turn_allowance(const Vehicle& vehicle, double tolerance) {
   return tolerance * (2 + vehicle.turning_radius);
 }
 
-void check_steps(const Vehicle& vehicle, const Track& track, double tolerance, Faults& faults) {
-  const auto& samples = track.samples;
+void check_steps(const Vehicle& vehicle, const Trajectory& trajectory, double tolerance,
+                 Faults& faults) {
+  const auto& samples = trajectory.samples;
   const bool reverses = vehicle.reverse_speed > 0;
   Drift slip(2 * tolerance);
   Drift turn(turn_allowance(vehicle, tolerance)), spin(turn_allowance(vehicle, 2 * tolerance));
   Excess forwards(2 * tolerance), backwards(2 * tolerance);
   for (std::size_t i = 0; i + 1 < samples.size(); ++i) {
     const auto& [time, pose, joint, travel] = samples[i];
-    const double duration = samples[i + 1].time - time, length = joint.move.length;
+    const double duration = samples[i + 1].time - time, length = joint.arc.length;
     faults.require(duration > 0, "goes back in time", time);
     const double aside = signed_slip(samples[i], samples[i + 1].pose);
     faults.require(slip.add(aside, kSlipShare * std::abs(length)) && joint.slip <= 2 * tolerance,
                    "slides sideways", time);
-    // Shivering to and fro within the tolerance must not pay for a turn.
-    const double arc = joint.move.turn * vehicle.turning_radius;
-    const bool in_space = turn.add(arc, (reverses ? std::abs(length) : length) * kSlack);
-    const bool in_time = spin.add(arc, vehicle.top_speed() * duration * kSlack * kSlack);
+    // A turn needs both distance and time, or tiny moves to and fro could spin a robot on the spot.
+    const double turned = joint.arc.turn * vehicle.turning_radius;
+    const bool in_space = turn.add(turned, (reverses ? std::abs(length) : length) * kSlack);
+    const bool in_time = spin.add(turned, vehicle.top_speed() * duration * kSlack * kSlack);
     const bool ahead = forwards.add(length - vehicle.forward_speed * duration * kSlack);
     const bool astern = backwards.add(-length - vehicle.reverse_speed * duration * kSlack);
     faults.require(ahead && (astern || !reverses), "exceeds its speed limit", time);
@@ -104,45 +105,47 @@ void check_steps(const Vehicle& vehicle, const Track& track, double tolerance, F
 // The signed distance driven, read at times that never fall.
 class Odometer {
  public:
-  Odometer(const Track& track, const std::vector<double>& driven)
-      : samples_(track.samples), driven_(driven) {}
+  Odometer(const Trajectory& trajectory, const std::vector<double>& driven)
+      : samples_(trajectory.samples), driven_(driven) {}
 
   double at(double time) {
     while (next_ < samples_.size() && samples_[next_].time <= time) ++next_;
     if (next_ == 0) return 0;
     if (next_ == samples_.size()) return driven_.back();
-    const Track::Sample& from = samples_[next_ - 1];
+    const Trajectory::Sample& from = samples_[next_ - 1];
     const double share = (time - from.time) / (samples_[next_].time - from.time);
-    return driven_[next_ - 1] + share * from.onward.move.length;
+    return driven_[next_ - 1] + share * from.onward.arc.length;
   }
 
  private:
-  const std::vector<Track::Sample>& samples_;
+  const std::vector<Trajectory::Sample>& samples_;
   const std::vector<double>& driven_;
   std::size_t next_ = 0;
 };
 
 // Compares the distances driven in equal times before and after each change of speed. Short times
 // find a jump, whatever comes before it, and long ones a ramp that is a little too steep.
-std::optional<double> too_sudden(const Vehicle& vehicle, const Track& track, double tolerance) {
-  const auto& samples = track.samples;
+std::optional<double> too_sudden(const Vehicle& vehicle, const Trajectory& trajectory,
+                                 double tolerance) {
+  const auto& samples = trajectory.samples;
   std::vector<double> driven(samples.size());
   std::vector<std::size_t> changes;
   double last_speed = 0;
   for (std::size_t i = 0; i < samples.size(); ++i) {
     double speed = 0;
     if (i + 1 < samples.size()) {
-      driven[i + 1] = driven[i] + samples[i].onward.move.length;
-      speed = samples[i].onward.move.length / (samples[i + 1].time - samples[i].time);
+      driven[i + 1] = driven[i] + samples[i].onward.arc.length;
+      speed = samples[i].onward.arc.length / (samples[i + 1].time - samples[i].time);
     }
     if (std::abs(speed - last_speed) > 1e-9) changes.push_back(i);
     last_speed = speed;
   }
-  const double longest = std::max(kStair, 2 * vehicle.top_speed() / vehicle.acceleration);
-  for (double span = kStair; span <= longest; span *= 2) {
+  const double longest = std::max(kRampPeriod, 2 * vehicle.top_speed() / vehicle.acceleration);
+  for (double span = kRampPeriod; span <= longest; span *= 2) {
     const double allowed =
-        vehicle.acceleration * (span * span + kStair * kStair / 4) * kSlack + 4 * tolerance;
-    Odometer before(track, driven), after(track, driven);
+        vehicle.acceleration * (span * span + kRampPeriod * kRampPeriod / 4) * kSlack +
+        4 * tolerance;
+    Odometer before(trajectory, driven), after(trajectory, driven);
     for (const std::size_t i : changes) {
       const double time = samples[i].time;
       if (std::abs(after.at(time + span) - 2 * driven[i] + before.at(time - span)) > allowed)
@@ -153,18 +156,18 @@ std::optional<double> too_sudden(const Vehicle& vehicle, const Track& track, dou
 }
 
 // On a ramp, the velocity may be that of the moment or the mean of the step.
-void check_velocity(const Vehicle& vehicle, const Track& track, const double* velocity,
+void check_velocity(const Vehicle& vehicle, const Trajectory& trajectory, const double* velocity,
                     double tolerance, Faults& faults) {
-  const auto& samples = track.samples;
+  const auto& samples = trajectory.samples;
   Drift drift(2 * tolerance);
   for (std::size_t i = 0; i < samples.size(); ++i) {
     bool agrees = std::abs(velocity[i]) <= tolerance;
     if (i + 1 < samples.size()) {
       const double duration = samples[i + 1].time - samples[i].time;
-      const double length = samples[i].onward.move.length, stated = velocity[i] * duration;
+      const double length = samples[i].onward.arc.length, stated = velocity[i] * duration;
       const double most = vehicle.acceleration > 0 ? vehicle.acceleration * duration : kInfinity;
       const double change = std::clamp(velocity[i + 1] - velocity[i], -most, most);
-      const double ramp = change * std::min(duration, kStair) / 2;
+      const double ramp = change * std::min(duration, kRampPeriod) / 2;
       const double share = kRateShare * std::abs(length);
       const double fastest = std::max(vehicle.top_speed() * duration, std::abs(length));
       agrees =
@@ -175,37 +178,37 @@ void check_velocity(const Vehicle& vehicle, const Track& track, const double* ve
   }
 }
 
-void check_curvature(const Vehicle& vehicle, const Track& track, const double* curvature,
+void check_curvature(const Vehicle& vehicle, const Trajectory& trajectory, const double* curvature,
                      double tolerance, Faults& faults) {
   const double radius = vehicle.turning_radius;
   Drift drift(turn_allowance(vehicle, tolerance));
-  for (std::size_t i = 0; i + 1 < track.samples.size(); ++i) {
-    const Move& move = track.samples[i].onward.move;
-    const double stated = curvature[i] * move.length, length = std::abs(move.length);
-    const double sharpest = std::max(length / radius, std::abs(move.turn));
+  for (std::size_t i = 0; i + 1 < trajectory.samples.size(); ++i) {
+    const Arc& arc = trajectory.samples[i].onward.arc;
+    const double stated = curvature[i] * arc.length, length = std::abs(arc.length);
+    const double sharpest = std::max(length / radius, std::abs(arc.turn));
     // Rounded poses may turn on a step of no length, which no curvature could describe.
-    const double unstated = length <= kNoLength ? move.turn * radius : 0;
+    const double unstated = length <= kNoLength ? arc.turn * radius : 0;
     const double share = kRateShare * length;
-    faults.require(drift.add((move.turn - stated) * radius, std::min(unstated, 0.0) - share,
+    faults.require(drift.add((arc.turn - stated) * radius, std::min(unstated, 0.0) - share,
                              std::max(unstated, 0.0) + share) &&
                        std::abs(stated) <= sharpest * (1 + kRateShare),
-                   "has a curvature that its poses contradict", track.samples[i].time);
+                   "has a curvature that its poses contradict", trajectory.samples[i].time);
   }
 }
 
 }  // namespace
 
-std::vector<std::string> driving_faults(const Robot& robot, const Track& track, const Rates& rates,
-                                        double tolerance) {
+std::vector<std::string> driving_faults(const Robot& robot, const Trajectory& trajectory,
+                                        const Rates& rates, double tolerance) {
   const Vehicle& vehicle = robot.vehicle;
   Faults faults;
-  check_steps(vehicle, track, tolerance, faults);
+  check_steps(vehicle, trajectory, tolerance, faults);
   if (vehicle.acceleration > 0) {
-    const std::optional<double> time = too_sudden(vehicle, track, tolerance);
+    const std::optional<double> time = too_sudden(vehicle, trajectory, tolerance);
     faults.require(!time, "accelerates too hard", time.value_or(0));
   }
-  if (rates.velocity) check_velocity(vehicle, track, rates.velocity, tolerance, faults);
-  if (rates.curvature) check_curvature(vehicle, track, rates.curvature, tolerance, faults);
+  if (rates.velocity) check_velocity(vehicle, trajectory, rates.velocity, tolerance, faults);
+  if (rates.curvature) check_curvature(vehicle, trajectory, rates.curvature, tolerance, faults);
 
   const auto require_end = [&](const Pose& wanted, const Pose& got, const std::string& end) {
     const double metres = distance(wanted, got), radians = std::abs(wrap(wanted.yaw - got.yaw));
@@ -213,8 +216,8 @@ std::vector<std::string> driving_faults(const Robot& robot, const Track& track, 
     faults.texts.push_back("misses its " + end + " by " + decimal(metres, 3) + " m and " +
                            decimal(radians, 3) + " rad");
   };
-  require_end(robot.start, track.samples.front().pose, "start");
-  require_end(robot.goal, track.samples.back().pose, "goal");
+  require_end(robot.start, trajectory.samples.front().pose, "start");
+  require_end(robot.goal, trajectory.samples.back().pose, "goal");
   return faults.texts;
 }
 

@@ -1,12 +1,14 @@
-// Whether one robot can drive its track, and whether the plan says truly how it does.
+// Whether one robot can drive its trajectory from its start to its goal, and whether the velocity
+// and curvature that the plan states agree with the poses.
 #pragma once
 
 #include "carchase_core/validation/final_check.hpp"
 
 namespace carchase {
 
-// Limits are held over every run of samples, so the verdict does not depend on how dense they are.
-std::vector<std::string> driving_faults(const Robot& robot, const Track& track, const Rates& rates,
-                                        double tolerance);
+// Each fault completes "NAME ...". Limits are held over every run of samples, so the verdict does
+// not depend on how dense they are.
+std::vector<std::string> driving_faults(const Robot& robot, const Trajectory& trajectory,
+                                        const Rates& rates, double tolerance);
 
 }  // namespace carchase

@@ -8,13 +8,13 @@
 namespace carchase {
 namespace {
 
-void add_measures(const Track& track, Measures& measures) {
+void add_measures(const Trajectory& trajectory, Measures& measures) {
   double arrival = 0;
-  for (std::size_t i = 0; i + 1 < track.samples.size(); ++i) {
-    const double length = track.samples[i].onward.move.length;
+  for (std::size_t i = 0; i + 1 < trajectory.samples.size(); ++i) {
+    const double length = trajectory.samples[i].onward.arc.length;
     measures.length += std::abs(length);
     if (length < 0) measures.reverse_length -= length;
-    if (std::abs(length) > 1e-8) arrival = track.samples[i + 1].time;
+    if (std::abs(length) > 1e-8) arrival = trajectory.samples[i + 1].time;
   }
   measures.flowtime += arrival;
   measures.makespan = std::max(measures.makespan, arrival);
@@ -23,17 +23,19 @@ void add_measures(const Track& track, Measures& measures) {
 }  // namespace
 
 Verdict check(const Problem& problem, const Submission& plan, const Obstacles& map,
-              const CheckRules& rules, Workers& workers, const Deadline& deadline) {
-  const std::vector<Track>& tracks = plan.tracks;
-  std::vector<std::vector<std::string>> own_faults(tracks.size());
-  std::vector<Mover> movers = movers_of(problem, tracks, rules);
+              const CheckSettings& settings, Workers& workers, const Deadline& deadline) {
+  const std::vector<Trajectory>& trajectories = plan.trajectories;
+  std::vector<std::vector<std::string>> own_faults(trajectories.size());
+  std::vector<CheckedRobot> robots = checked_robots(problem, trajectories, settings);
+
+  // 1. Each robot by itself: how it drives, and the map.
   workers.run(problem.planned(), deadline, [&](int robot, int) {
     deadline.check();
-    movers[robot].find_waivers(map, rules);
-    own_faults[robot] =
-        driving_faults(problem.robots[robot], tracks[robot], plan.rates[robot], rules.tolerance);
-    if (const auto time = contact_with_map(movers[robot], map, rules, deadline)) {
-      own_faults[robot].push_back((rules.clearance > 0 ? "is too near" : "is in") +
+    robots[robot].find_waivers(map, settings);
+    own_faults[robot] = driving_faults(problem.robots[robot], trajectories[robot],
+                                       plan.rates[robot], settings.tolerance);
+    if (const auto time = contact_with_map(robots[robot], map, settings, deadline)) {
+      own_faults[robot].push_back((settings.clearance > 0 ? "is too near" : "is in") +
                                   std::string(" an obstacle or the map's edge") + at_time(*time));
     }
   });
@@ -41,23 +43,26 @@ Verdict check(const Problem& problem, const Submission& plan, const Obstacles& m
   Verdict verdict;
   std::vector<bool> at_fault(problem.size());
   for (int robot = 0; robot < problem.planned(); ++robot) {
-    add_measures(tracks[robot], verdict.measures);
+    add_measures(trajectories[robot], verdict.measures);
     for (const std::string& fault : own_faults[robot]) {
       verdict.faults.push_back(problem.names[robot] + " " + fault);
       at_fault[robot] = true;
     }
   }
+
+  // 2. The robots against each other.
   for (const Contact& contact :
-       contacts_between(movers, problem.planned(), rules, workers, deadline)) {
+       contacts_between(robots, problem.planned(), settings, workers, deadline)) {
     verdict.faults.push_back(list_names(problem.names, {contact.first, contact.second}) +
-                             (rules.clearance > 0 ? " are too near" : " overlap") +
+                             (settings.clearance > 0 ? " are too near" : " overlap") +
                              at_time(contact.time));
     at_fault[contact.first] = at_fault[contact.second] = true;
   }
-  // An order cannot be judged on trajectories that are at fault themselves.
+
+  // 3. The passing order. It cannot be judged on trajectories that are at fault themselves.
   if (plan.order && verdict.faults.empty()) {
     for (const OrderFault& fault :
-         order_faults(problem, movers, *plan.order, plan.ordered, rules, workers, deadline)) {
+         order_faults(problem, robots, *plan.order, plan.ordered, settings, workers, deadline)) {
       verdict.faults.push_back("the passing order " + fault.text);
       for (const int robot : fault.robots) at_fault[robot] = true;
     }

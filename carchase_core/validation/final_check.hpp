@@ -1,21 +1,20 @@
-// Judges a plan from its samples alone, in continuous time. It uses nothing that the search kept.
+// The final check, which ends every planning call and is also `check_plan`: whether each robot can
+// drive its trajectory, whether anything touches, and whether the passing order is safe.
+//
+// It judges the samples alone, in continuous time, and uses nothing of the search, its reservations
+// or the solvers. So a bug in those cannot hide here too.
 #pragma once
 
 #include "carchase_core/map/obstacles.hpp"
 #include "carchase_core/map/problem.hpp"
+#include "carchase_core/rules.hpp"
 #include "carchase_core/workers.hpp"
 
 namespace carchase {
 
-struct CheckRules {
+struct CheckSettings {
   double clearance, start_tolerance;
-  double tolerance;  // metres by which any rule may be missed
-};
-
-// One rule at each index: the follower waits at its distance until the leader has driven its own.
-struct PassingOrder {
-  std::vector<std::uint32_t> leader, follower;
-  std::vector<double> leader_distance, follower_distance;
+  double tolerance;  // metres by which any limit may be missed
 };
 
 // The velocity and curvature that a plan states, one for each sample; null if it states none.
@@ -23,19 +22,21 @@ struct Rates {
   const double *velocity = nullptr, *curvature = nullptr;
 };
 
-// A plan to be judged, with a track and rates for each of the problem's robots.
+// A plan to be judged, with a trajectory and rates for each of the problem's robots.
 struct Submission {
-  std::vector<Track> tracks;
+  std::vector<Trajectory> trajectories;
   std::vector<Rates> rates;
   const PassingOrder* order = nullptr;  // not judged if null
   // Whether the order answers for each robot. Beyond the problem's come those known by name only.
   std::vector<bool> ordered;
 };
 
+// Over the planned robots, in seconds and metres. Flowtime is the sum of their arrival times.
 struct Measures {
   double flowtime = 0, makespan = 0, length = 0, reverse_length = 0;
 };
 
+// The plan is valid if there are no faults. Each is a sentence for the user.
 struct Verdict {
   std::vector<std::string> faults;
   std::vector<int> robots_at_fault;
@@ -43,6 +44,6 @@ struct Verdict {
 };
 
 Verdict check(const Problem& problem, const Submission& plan, const Obstacles& map,
-              const CheckRules& rules, Workers& workers, const Deadline& deadline);
+              const CheckSettings& settings, Workers& workers, const Deadline& deadline);
 
 }  // namespace carchase

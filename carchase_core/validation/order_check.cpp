@@ -11,37 +11,37 @@
 namespace carchase {
 namespace {
 
-// In body sizes: the travel of one section, unless that would make too many of them.
+// In footprint sizes: the travel of one section, unless that would make too many of them.
 constexpr double kSection = 2, kMostSections = 20000;
-// The lengths of a rounded track may be off by this share.
+// The lengths of a rounded trajectory may be off by this share.
 constexpr double kLengthSlack = 1e-4;
 
-// A stretch on which the same rules are behind the robot.
+// A stretch of a trajectory on which the robot comes to no new rule.
 struct Section {
-  SweptTrack::Stretch stretch;
+  SweptTrajectory::Stretch stretch;
   int robot;
   int slot;  // of the last of those rules
 };
 
-std::vector<Section> sections_of(int robot, const SweptTrack& track, double body_size,
-                                 const OrderGraph& graph, double tolerance) {
+std::vector<Section> sections_of(int robot, const SweptTrajectory& trajectory,
+                                 double footprint_size, const OrderGraph& graph, double tolerance) {
   std::vector<Section> sections;
-  const SweptTrack::Mark back = track.back();
-  const double longest = std::max(kSection * body_size, back.travel / kMostSections);
+  const SweptTrajectory::Mark back = trajectory.back();
+  const double longest = std::max(kSection * footprint_size, back.travel / kMostSections);
   // What a reserved robot drove before the plan began is over.
-  SweptTrack::Mark from = track.at_time(0);
+  SweptTrajectory::Mark from = trajectory.at_time(0);
   for (int rule = graph.first_of(robot); rule <= graph.end_of(robot); ++rule) {
-    const SweptTrack::Mark held =
+    const SweptTrajectory::Mark held =
         rule == graph.end_of(robot)
             ? back
-            : track.at_distance(graph[rule].follower_distance - tolerance / 4, from, back);
+            : trajectory.at_distance(graph[rule].follower_distance - tolerance / 4, from, back);
     const int slot = graph.slot_of(rule > graph.first_of(robot) ? rule - 1 : OrderGraph::kNone);
     // Standing still needs no rule: the robot is then where its next move begins.
     const double travel = held.travel - from.travel;
     for (int left = static_cast<int>(std::ceil(travel / longest)); left > 0; --left) {
       const double next = from.travel + (held.travel - from.travel) / left;
-      const SweptTrack::Mark to = left == 1 ? held : track.at_travel(next, from, held);
-      sections.push_back({track.between(from, to), robot, slot});
+      const SweptTrajectory::Mark to = left == 1 ? held : trajectory.at_travel(next, from, held);
+      sections.push_back({trajectory.between(from, to), robot, slot});
       from = to;
     }
   }
@@ -51,7 +51,7 @@ std::vector<Section> sections_of(int robot, const SweptTrack& track, double body
 // Finds sections by place. Each is listed in the bucket of its middle.
 class SectionIndex {
  public:
-  // As much of a section as rules most of them out.
+  // Enough of a section to discard most without reading them.
   struct Entry {
     double x, y, radius, end_time;
     int robot, slot;
@@ -77,14 +77,20 @@ class SectionIndex {
     std::partial_sum(first_.begin(), first_.end(), first_.begin());
     entries_.resize(first_.back());
     for_all(by_robot, [&](const Section& each, const Box& cover) {
-      entries_[--first_[bucket(cover)]] = {
-          cover.x, cover.y, cover.radius(), each.stretch.end.time, each.robot, each.slot, &each};
+      Entry& entry = entries_[--first_[bucket(cover)]];
+      entry.x = cover.x;
+      entry.y = cover.y;
+      entry.radius = cover.radius();
+      entry.end_time = each.stretch.end.time;
+      entry.robot = each.robot;
+      entry.slot = each.slot;
+      entry.section = &each;
     });
   }
 
   // Visits those that may be within `gap` of the stretch, and are not over before it begins.
   template <class Visit>
-  void for_later(const SweptTrack::Stretch& stretch, double gap, Visit visit) const {
+  void for_later(const SweptTrajectory::Stretch& stretch, double gap, Visit visit) const {
     const Box& box = stretch.cover;
     const Buckets::Range range =
         buckets_.around(box.x - left_, box.y - bottom_, box.half_span_x() + gap + widest_,
@@ -126,27 +132,32 @@ std::vector<bool> obedient(const Problem& problem, std::size_t robots) {
 
 class OrderCheck {
  public:
-  OrderCheck(const Problem& problem, const std::vector<Mover>& movers, const PassingOrder& order,
-             const std::vector<bool>& ordered, const CheckRules& rules, const Deadline& deadline)
+  OrderCheck(const Problem& problem, const std::vector<CheckedRobot>& robots,
+             const PassingOrder& order, const std::vector<bool>& ordered,
+             const CheckSettings& settings, const Deadline& deadline)
       : problem_(problem),
-        movers_(movers),
-        rules_(rules),
+        robots_(robots),
+        settings_(settings),
         deadline_(deadline),
         graph_(order, obedient(problem, ordered.size())),
         ordered_(ordered),
-        tracks_(problem.size()),
+        trajectories_(problem.size()),
         sections_(problem.size()) {}
 
   std::vector<OrderFault> run(Workers& workers) {
+    // 1. Cut each trajectory into sections at its rules.
     workers.run(problem_.size(), deadline_, [&](int robot, int) {
       deadline_.check();
       if (!ordered_[robot]) return;
-      tracks_[robot] = SweptTrack(*movers_[robot].track);
-      sections_[robot] =
-          sections_of(robot, tracks_[robot], problem_.body(robot).size(), graph_, rules_.tolerance);
+      trajectories_[robot] = SweptTrajectory(*robots_[robot].trajectory);
+      sections_[robot] = sections_of(robot, trajectories_[robot], problem_.footprint(robot).size(),
+                                     graph_, settings_.tolerance);
     });
+
+    // 2. Look for a robot that would wait for ever.
     if (const auto fault = endless_wait()) return {*fault};
 
+    // 3. Look for sections that share floor, and that no chain of rules keeps apart.
     const SectionIndex index(sections_);
     constexpr int kGroup = OrderGraph::kGroup;
     std::vector<std::vector<OrderGraph::Progress>> known(workers.size());
@@ -174,10 +185,10 @@ class OrderCheck {
  private:
   std::optional<OrderFault> endless_wait() const {
     for (int index = 0; index < graph_.end_of(problem_.size() - 1); ++index) {
-      const OrderGraph::Rule& rule = graph_[index];
+      const Rule& rule = graph_[index];
       if (rule.leader >= problem_.size()) continue;
-      const double length = tracks_[rule.leader].back().driven;
-      if (rule.leader_distance <= length * (1 + kLengthSlack) + 2 * rules_.tolerance) continue;
+      const double length = trajectories_[rule.leader].back().driven;
+      if (rule.leader_distance <= length * (1 + kLengthSlack) + 2 * settings_.tolerance) continue;
       return OrderFault{"has " + problem_.names[rule.follower] + " wait until " +
                             problem_.names[rule.leader] + " has driven " +
                             decimal(rule.leader_distance, 3) + " m, but that drives only " +
@@ -197,27 +208,28 @@ class OrderCheck {
   std::map<int, SharedFloor> unruled_followers(
       int leader, const SectionIndex& index, const std::vector<OrderGraph::Progress>& known) const {
     std::map<int, SharedFloor> found;
-    const SweptTrack& track = tracks_[leader];
+    const SweptTrajectory& trajectory = trajectories_[leader];
     for (const Section& section : sections_[leader]) {
       deadline_.check();
-      const SweptTrack::Stretch& own = section.stretch;
-      index.for_later(own, rules_.clearance, [&](const SectionIndex::Entry& other) {
+      const SweptTrajectory::Stretch& own = section.stretch;
+      index.for_later(own, settings_.clearance, [&](const SectionIndex::Entry& other) {
         const double passed = known[other.slot][leader % OrderGraph::kGroup];
-        const double cleared = passed + rules_.tolerance / 4;
+        const double cleared = passed + settings_.tolerance / 4;
         if (cleared >= own.end.driven || other.robot == leader ||
             std::min(leader, other.robot) >= problem_.planned()) {
           return;
         }
-        const SweptTrack::Stretch& later = other.section->stretch;
-        if (separation(own.cover, later.cover) >= rules_.clearance || found.count(other.robot))
+        const SweptTrajectory::Stretch& later = other.section->stretch;
+        if (separation(own.cover, later.cover) >= settings_.clearance || found.count(other.robot))
           return;
         const auto place = shared_floor(
-            track,
+            trajectory,
             cleared <= own.begin.driven
                 ? own
-                : track.between(track.at_distance(cleared, own.begin, own.end), own.end),
-            tracks_[other.robot], later, PairGap(movers_[leader], movers_[other.robot], rules_),
-            rules_.tolerance, deadline_);
+                : trajectory.between(trajectory.at_distance(cleared, own.begin, own.end), own.end),
+            trajectories_[other.robot], later,
+            PairGap(robots_[leader], robots_[other.robot], settings_), settings_.tolerance,
+            deadline_);
         if (place) found.emplace(other.robot, *place);
       });
     }
@@ -225,22 +237,23 @@ class OrderCheck {
   }
 
   const Problem& problem_;
-  const std::vector<Mover>& movers_;
-  const CheckRules& rules_;
+  const std::vector<CheckedRobot>& robots_;
+  const CheckSettings& settings_;
   const Deadline& deadline_;
   const OrderGraph graph_;
   const std::vector<bool>& ordered_;
-  std::vector<SweptTrack> tracks_;
+  std::vector<SweptTrajectory> trajectories_;
   std::vector<std::vector<Section>> sections_;
 };
 
 }  // namespace
 
-std::vector<OrderFault> order_faults(const Problem& problem, const std::vector<Mover>& movers,
+std::vector<OrderFault> order_faults(const Problem& problem,
+                                     const std::vector<CheckedRobot>& robots,
                                      const PassingOrder& order, const std::vector<bool>& ordered,
-                                     const CheckRules& rules, Workers& workers,
+                                     const CheckSettings& settings, Workers& workers,
                                      const Deadline& deadline) {
-  return OrderCheck(problem, movers, order, ordered, rules, deadline).run(workers);
+  return OrderCheck(problem, robots, order, ordered, settings, deadline).run(workers);
 }
 
 }  // namespace carchase

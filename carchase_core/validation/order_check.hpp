@@ -11,11 +11,12 @@ struct OrderFault {
   std::vector<int> robots;
 };
 
-// The tracks must be free of contacts at their own times. Wherever two share floor, the rules must
-// hold the later robot until the earlier has passed, directly or through other planned robots.
-std::vector<OrderFault> order_faults(const Problem& problem, const std::vector<Mover>& movers,
+// The trajectories must be free of contacts at their own times. Wherever two share floor, the rules
+// must hold the later robot until the earlier has passed, directly or through other planned robots.
+std::vector<OrderFault> order_faults(const Problem& problem,
+                                     const std::vector<CheckedRobot>& robots,
                                      const PassingOrder& order, const std::vector<bool>& ordered,
-                                     const CheckRules& rules, Workers& workers,
+                                     const CheckSettings& settings, Workers& workers,
                                      const Deadline& deadline);
 
 }  // namespace carchase

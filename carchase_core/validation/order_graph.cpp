@@ -1,5 +1,6 @@
 #include "carchase_core/validation/order_graph.hpp"
 
+#include <algorithm>
 #include <numeric>
 #include <tuple>
 
@@ -12,11 +13,10 @@ constexpr double kSamePlace = 1e-6;
 }  // namespace
 
 OrderGraph::OrderGraph(const PassingOrder& order, const std::vector<bool>& obeys)
-    : first_(obeys.size() + 1), slots_(order.leader.size()) {
-  rules_.reserve(order.leader.size());
-  for (std::size_t i = 0; i < order.leader.size(); ++i) {
-    rules_.push_back({int(order.leader[i]), int(order.follower[i]), order.leader_distance[i],
-                      order.follower_distance[i]});
+    : first_(obeys.size() + 1), slots_(order.size()) {
+  rules_.reserve(order.size());
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    rules_.push_back(order[i]);
     ++first_[order.follower[i] + 1];
   }
   std::partial_sum(first_.begin(), first_.end(), first_.begin());

@@ -1,20 +1,17 @@
-// The rules of a passing order as a graph: what can deadlock, and what follows from them.
+// The rules of a passing order as a graph. Sorting it topologically finds any deadlock, and then
+// gives what follows from chains of rules: how far one robot has surely driven once another is past
+// a given rule.
 #pragma once
 
 #include <array>
 
-#include "carchase_core/validation/final_check.hpp"
+#include "carchase_core/rules.hpp"
 
 namespace carchase {
 
 // Rules are numbered by follower, and then by the distance at which they hold it.
 class OrderGraph {
  public:
-  struct Rule {
-    int leader, follower;
-    double leader_distance, follower_distance;
-  };
-
   // Leaders are asked about in groups, which share one pass over the rules.
   static constexpr int kGroup = 8;
   struct alignas(64) Progress : std::array<double, kGroup> {};
@@ -30,8 +27,8 @@ class OrderGraph {
   // Robots that would wait for each other for ever, each for the next; empty if there are none.
   const std::vector<int>& cycle() const { return cycle_; }
 
-  // At the slot of each rule, how far each robot from `first_leader` on has surely driven once the
-  // follower is past it. At that of kNone, nothing is known. There must be no cycle.
+  // Fills `known`, so that known[slot_of(rule)][i] is how far robot `first_leader` + i has surely
+  // driven once the rule's follower is past it. For kNone that is 0. There must be no cycle.
   void imply(int first_leader, std::vector<Progress>& known) const;
   int slot_of(int rule) const { return rule == kNone ? 0 : slots_[rule]; }
 

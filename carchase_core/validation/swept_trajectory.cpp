@@ -3,16 +3,16 @@
 namespace carchase {
 namespace {
 
-using Stretch = SweptTrack::Stretch;
+using Stretch = SweptTrajectory::Stretch;
 
 // Past this many halvings of two stretches, they are shorter than a double can tell.
-constexpr int kMostHalvings = 120;
+constexpr int kMostHalvingsOfTwo = 120;
 
 double travel_of(const Stretch& stretch) { return stretch.end.travel - stretch.begin.travel; }
 
 // Halves the stretches until their covers are apart, or their middles are too near.
 struct FloorSearch {
-  const SweptTrack &first, &second;
+  const SweptTrajectory &first, &second;
   const PairGap& gap;
   double tolerance;
   const Deadline& deadline;
@@ -34,11 +34,11 @@ struct FloorSearch {
     // Halving a line makes its cover no tighter, so arcs go first.
     const auto need = [](const Stretch& each) { return each.looseness + travel_of(each) / 64; };
     const bool halve_first = need(a) >= need(b);
-    const SweptTrack& track = halve_first ? first : second;
+    const SweptTrajectory& trajectory = halve_first ? first : second;
     const Stretch& whole = halve_first ? a : b;
     for (const bool early : {true, false}) {
       const Stretch half =
-          track.between(early ? whole.begin : whole.middle, early ? whole.middle : whole.end);
+          trajectory.between(early ? whole.begin : whole.middle, early ? whole.middle : whole.end);
       if (const auto found = within(halve_first ? half : a, halve_first ? b : half, halvings - 1))
         return found;
     }
@@ -48,38 +48,42 @@ struct FloorSearch {
 
 }  // namespace
 
-SweptTrack::SweptTrack(const Track& track) : track_(&track), sums_(track.samples.size()) {
+SweptTrajectory::SweptTrajectory(const Trajectory& trajectory)
+    : trajectory_(&trajectory), sums_(trajectory.samples.size()) {
   for (std::size_t i = 1; i < sums_.size(); ++i) {
-    const auto& [move, slip] = track.samples[i - 1].onward;
+    const auto& [arc, slip] = trajectory.samples[i - 1].onward;
     const Sums& last = sums_[i - 1];
-    sums_[i] = {track.samples[i].travel, last.driven + std::abs(move.length),
-                last.turned + std::abs(move.turn), last.slipped + slip};
+    sums_[i] = {trajectory.samples[i].travel, last.driven + std::abs(arc.length),
+                last.turned + std::abs(arc.turn), last.slipped + slip};
   }
 }
 
-SweptTrack::Mark SweptTrack::mark(std::size_t sample, double share) const {
+SweptTrajectory::Mark SweptTrajectory::mark(std::size_t sample, double share) const {
   const std::size_t next = std::min(sample + 1, sums_.size() - 1);
   const auto mix = [&](double from, double to) { return from + share * (to - from); };
   const Sums &a = sums_[sample], &b = sums_[next];
-  return {mix(a.travel, b.travel),
-          mix(a.driven, b.driven),
-          mix(a.turned, b.turned),
-          mix(a.slipped, b.slipped),
-          mix(track_->samples[sample].time, track_->samples[next].time),
-          sample};
+  Mark mark;
+  mark.travel = mix(a.travel, b.travel);
+  mark.driven = mix(a.driven, b.driven);
+  mark.turned = mix(a.turned, b.turned);
+  mark.slipped = mix(a.slipped, b.slipped);
+  mark.time = mix(trajectory_->samples[sample].time, trajectory_->samples[next].time);
+  mark.sample = sample;
+  return mark;
 }
 
-SweptTrack::Mark SweptTrack::at_time(double time) const {
-  const auto& samples = track_->samples;
+SweptTrajectory::Mark SweptTrajectory::at_time(double time) const {
+  const auto& samples = trajectory_->samples;
   if (time <= samples.front().time) return front();
   if (time >= samples.back().time) return back();
-  const auto to = std::partition_point(
-      samples.begin(), samples.end(), [&](const Track::Sample& each) { return each.time <= time; });
+  const auto to =
+      std::partition_point(samples.begin(), samples.end(),
+                           [&](const Trajectory::Sample& each) { return each.time <= time; });
   return mark(to - samples.begin() - 1, (time - to[-1].time) / (to->time - to[-1].time));
 }
 
-SweptTrack::Mark SweptTrack::find(double Sums::* sum, double value, const Mark& from,
-                                  const Mark& to) const {
+SweptTrajectory::Mark SweptTrajectory::find(double Sums::* sum, double value, const Mark& from,
+                                            const Mark& to) const {
   const auto next =
       std::partition_point(sums_.begin() + from.sample + 1, sums_.begin() + to.sample + 1,
                            [&](const Sums& each) { return each.*sum <= value; });
@@ -90,22 +94,24 @@ SweptTrack::Mark SweptTrack::find(double Sums::* sum, double value, const Mark& 
   return found.time < from.time ? from : found.time > to.time ? to : found;
 }
 
-SweptTrack::Mark SweptTrack::at_distance(double driven, const Mark& from, const Mark& to) const {
+SweptTrajectory::Mark SweptTrajectory::at_distance(double driven, const Mark& from,
+                                                   const Mark& to) const {
   return find(&Sums::driven, driven, from, to);
 }
 
-SweptTrack::Mark SweptTrack::at_travel(double travel, const Mark& from, const Mark& to) const {
+SweptTrajectory::Mark SweptTrajectory::at_travel(double travel, const Mark& from,
+                                                 const Mark& to) const {
   return find(&Sums::travel, travel, from, to);
 }
 
-SweptTrack::Stretch SweptTrack::between(const Mark& begin, const Mark& end) const {
+SweptTrajectory::Stretch SweptTrajectory::between(const Mark& begin, const Mark& end) const {
   const Mark middle = at_travel((begin.travel + end.travel) / 2, begin, end);
-  const Track::Sample& from = track_->samples[middle.sample];
+  const Trajectory::Sample& from = trajectory_->samples[middle.sample];
   const double step =
       middle.sample + 1 < sums_.size() ? sums_[middle.sample + 1].travel - from.travel : 0;
   const double share = step > 0 ? (middle.travel - from.travel) / step : 0;
-  const Body& body = track_->vehicle.body;
-  const Box footprint = body.at(advance(from.pose, from.onward.move.part(share)));
+  const Footprint& outline = trajectory_->vehicle.footprint;
+  const Box footprint = outline.at(advance(from.pose, from.onward.arc.part(share)));
 
   const auto farthest = [&](double Mark::* sum) {
     return std::max(middle.*sum - begin.*sum, end.*sum - middle.*sum);
@@ -113,20 +119,20 @@ SweptTrack::Stretch SweptTrack::between(const Mark& begin, const Mark& end) cons
   // Seen from the middle, no heading differs by more than the angle turned, and sin(a) <= a.
   const double driven = farthest(&Mark::driven), angle = farthest(&Mark::turned);
   const double slip = farthest(&Mark::slipped) + from.onward.slip * (end.sample > begin.sample);
-  const double swing = angle * std::max(body.left, body.right) + slip;
-  const double aside = angle * (std::max(body.front, body.back) + driven) + slip;
+  const double swing = angle * std::max(outline.left, outline.right) + slip;
+  const double aside = angle * (std::max(outline.front, outline.back) + driven) + slip;
   Box cover = footprint;
   cover.half_length += driven + swing;
   cover.half_width += aside;
   return {begin, middle, end, footprint, cover, swing + aside};
 }
 
-std::optional<SharedFloor> shared_floor(const SweptTrack& first, const Stretch& of_first,
-                                        const SweptTrack& second, const Stretch& of_second,
+std::optional<SharedFloor> shared_floor(const SweptTrajectory& first, const Stretch& of_first,
+                                        const SweptTrajectory& second, const Stretch& of_second,
                                         const PairGap& gap, double tolerance,
                                         const Deadline& deadline) {
   return FloorSearch{first, second, gap, tolerance, deadline}.within(of_first, of_second,
-                                                                     kMostHalvings);
+                                                                     kMostHalvingsOfTwo);
 }
 
 }  // namespace carchase

@@ -1,4 +1,6 @@
-// The floor that any stretch of a track covers, whenever it is driven.
+// The floor that any stretch of a trajectory covers, whenever it is driven, and where two stretches
+// share floor. The check of the passing order needs this, because late robots keep to their paths
+// but not to their times.
 #pragma once
 
 #include <optional>
@@ -7,9 +9,9 @@
 
 namespace carchase {
 
-class SweptTrack {
+class SweptTrajectory {
  public:
-  // A place on the track. All but the pose count from its beginning, and never fall.
+  // A place on the trajectory. The values are sums from its beginning, and never fall.
   struct Mark {
     double travel, driven, turned, slipped, time;
     std::size_t sample;  // the last one before it
@@ -21,8 +23,8 @@ class SweptTrack {
     double looseness;  // about how much of the cover is never touched, in metres
   };
 
-  SweptTrack() = default;
-  explicit SweptTrack(const Track& track);
+  SweptTrajectory() = default;
+  explicit SweptTrajectory(const Trajectory& trajectory);
 
   Mark front() const { return mark(0, 0); }
   Mark back() const { return mark(sums_.size() - 1, 0); }
@@ -41,21 +43,22 @@ class SweptTrack {
   Mark mark(std::size_t sample, double share) const;
   Mark find(double Sums::* sum, double value, const Mark& from, const Mark& to) const;
 
-  const Track* track_ = nullptr;
+  const Trajectory* trajectory_ = nullptr;
   std::vector<Sums> sums_;  // up to each sample
 };
 
-// A place on each of two tracks.
+// A place on each of two trajectories.
 struct SharedFloor {
   double first_driven, second_driven;
 };
 
 // Finds places on the two stretches at which the footprints are too near each other, and which the
 // first robot reaches no later than the second.
-std::optional<SharedFloor> shared_floor(const SweptTrack& first,
-                                        const SweptTrack::Stretch& of_first,
-                                        const SweptTrack& second,
-                                        const SweptTrack::Stretch& of_second, const PairGap& gap,
-                                        double tolerance, const Deadline& deadline);
+std::optional<SharedFloor> shared_floor(const SweptTrajectory& first,
+                                        const SweptTrajectory::Stretch& of_first,
+                                        const SweptTrajectory& second,
+                                        const SweptTrajectory::Stretch& of_second,
+                                        const PairGap& gap, double tolerance,
+                                        const Deadline& deadline);
 
 }  // namespace carchase

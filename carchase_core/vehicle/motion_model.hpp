@@ -1,13 +1,18 @@
-// What a vehicle's moves cost, in seconds, and how finely the search cuts them.
+// What a vehicle's moves cost and how long they take.
+//
+// Costs are in seconds: the duration, plus penalties for turning, reversing and changing direction.
+// The search, its heuristic and the solvers all price moves here, so their figures compare.
 #pragma once
 
-#include "carchase_core/heuristics/cost_table.hpp"
+#include "carchase_core/geometry/curves.hpp"
 #include "carchase_core/settings.hpp"
-#include "carchase_core/vehicle/vehicle.hpp"
+#include "carchase_core/vehicle/motion_primitives.hpp"
+#include "carchase_core/vehicle/speed_profile.hpp"
 
 namespace carchase {
 
-struct MotionModel {
+class MotionModel {
+ public:
   // `map_side` is the longer side of the map.
   MotionModel(const Vehicle& driven, const Settings& settings, double map_side);
 
@@ -15,44 +20,48 @@ struct MotionModel {
   MotionModel backwards() const;
 
   bool allows(int direction) const { return vehicle.speed(direction) > 0; }
-  double duration(const Move& move) const {
-    return std::abs(move.length) / vehicle.speed(move.direction());
+  double duration(const Arc& arc) const { return cruising_time(vehicle, arc); }
+  // The duration is included.
+  double cost(const Arc& arc) const {
+    return std::abs(arc.length) * pace * costs.of(arc.direction()) *
+           (arc.turn != 0 ? costs.turn : 1);
   }
-  double cost(const Move& move) const {
-    return std::abs(move.length) * pace * costs.of(move.direction()) *
-           (move.turn != 0 ? costs.turn : 1);
-  }
-  double seconds(double radii) const { return radii * vehicle.turning_radius * pace; }
+
+  // A cusp is a change of direction. Its cost is its duration plus its penalty.
+  double cusp_duration() const { return stop_delay(vehicle, 1, -1); }
+  double cusp_penalty() const { return cusp_penalty_; }
+  double cusp_cost() const { return seconds(costs.cusp); }
+
+  // Two penalties that steer the search, and are no part of the cost of the path that it finds.
+  // One is for a change of steering, which slows a real robot.
+  double steering_penalty() const { return kSteeringSteps * step_time_; }
+  // The other is for each second that is driven with less than the full margin.
+  static constexpr double kTightPenalty = 2;
+
   // The cost of a metre in the cheaper direction.
   double cruising_pace() const { return pace * std::min(costs.forward, costs.reverse); }
-  double step_time() const { return step * cruising_pace(); }
+  // The cost of one step at that pace: the unit of most tuning values.
+  double step_time() const { return step_time_; }
+
+  // The cheapest curve on an empty floor. `direction` is that of the move before it, or 0.
   Curve curve(const Pose& from, const Pose& to, int direction = 0) const {
     return cheapest_curve(from, to, vehicle.turning_radius, costs, direction);
   }
-  // An arc of the search. They end on evenly spaced headings that include the map's axes, along
-  // which aisles mostly run; each level halves the spacing.
-  Move arc(const Pose& from, int direction, int side, int level) const {
-    const double spacing = 2 * kPi / (headings << level);
-    const long heading = floor_to_long(from.yaw / spacing + 0.5) + direction * side;
-    const double turn = static_cast<double>(heading) * spacing - from.yaw;
-    return {direction * std::abs(turn) * vehicle.turning_radius, turn};
-  }
-  // Into how many equal pieces a move is cut.
-  int piece_count(const Move& move) const {
-    return 1 + static_cast<int>(std::max(std::abs(move.length) / longest_piece,
-                                         std::abs(move.turn) / kSharpestPiece));
-  }
-
-  static constexpr double kSharpestPiece = 0.45;
+  // Converts the cost of a curve, which is in turning radii.
+  double seconds(double radii) const { return radii * vehicle.turning_radius * pace; }
 
   Vehicle vehicle;
+  MotionPrimitives primitives;
   double pace;  // seconds for a metre forward
   CurveCosts costs;
-  double cusp_penalty;  // without the time that the stop takes
-  std::shared_ptr<const CostTable> table;
 
-  double step, longest_piece, cell;
-  int headings;
+ private:
+  static constexpr double kSteeringSteps = 0.15;
+
+  double cusp_penalty_, step_time_;
 };
+
+// No plan gets the robot to its goal sooner: the shortest curve, at its top speed.
+double least_trip_time(const Robot& robot);
 
 }  // namespace carchase

@@ -1,8 +1,11 @@
 # Tests of the core that need its C++ interfaces. They are also what the sanitizers run.
-foreach(name cache cache_soundness grid_cbs solving)
-  add_executable(test_${name} test_${name}.cpp)
-  target_link_libraries(test_${name} PRIVATE carchase_core)
-  add_test(NAME ${name} COMMAND test_${name})
+# Each test_NAME.cpp is a program, in the folder of the source that it tests.
+file(GLOB_RECURSE tests CONFIGURE_DEPENDS test_*.cpp)
+foreach(source ${tests})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE carchase_core)
+  add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
 add_executable(grid_cbs ../../examples/grid_cbs/main.cpp)

@@ -3,7 +3,7 @@
 
 #include "carchase_core/solvers/random.hpp"
 #include "examples/grid_cbs/grid_cbs.hpp"
-#include "test/core/expect.hpp"
+#include "test/core/helpers/expect.hpp"
 
 using namespace grid_cbs;
 

@@ -1,12 +1,11 @@
-// The fingerprint, the bounded cache and the paper's filter, each alone.
+// The fingerprint and the bounded cache, each alone.
 #include <map>
 #include <numeric>
 #include <set>
 
 #include "carchase_core/cache/conflict_cache.hpp"
-#include "carchase_core/heuristics/relevance_filter.hpp"
 #include "carchase_core/solvers/random.hpp"
-#include "test/core/expect.hpp"
+#include "test/core/helpers/expect.hpp"
 
 using namespace carchase;
 
@@ -69,15 +68,6 @@ void eviction_spares_what_is_used() {
   }
 }
 
-void the_papers_filter_keeps_what_is_near_or_ahead() {
-  const RelevanceFilter filter{100, 10};
-  const auto matters = [&](double x, double y, double time) {
-    return filter.matters({0, x, y, time, time + 1}, Pose::at(0, 0, 0), 200, Pose::at(50, 0, 0));
-  };
-  EXPECT(matters(25, 40, 200) && matters(-9, 0, 200) && matters(25, 0, 299));
-  EXPECT(!matters(-11, 0, 200) && !matters(25, 0, 301) && !matters(25, 0, 98));
-}
-
 }  // namespace
 
 int main() {
@@ -87,5 +77,4 @@ int main() {
     agrees_with_a_map<EverythingCollides>(capacity);
   }
   eviction_spares_what_is_used();
-  the_papers_filter_keeps_what_is_near_or_ahead();
 }

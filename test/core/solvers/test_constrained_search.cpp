@@ -1,7 +1,7 @@
 // What cache=context returns equals a fresh search, and stops doing so under an unsound filter.
 #include "carchase_core/solvers/constrained_search.hpp"
-#include "test/core/expect.hpp"
-#include "test/core/scenes.hpp"
+#include "test/core/helpers/expect.hpp"
+#include "test/core/helpers/scenes.hpp"
 
 using namespace carchase;
 using namespace carchase::test;
@@ -12,8 +12,8 @@ using Filter = std::function<bool(const Robot&, const Constraint&)>;
 
 class FilteredSearch : public ConstrainedSearch {
  public:
-  FilteredSearch(Fleet& fleet, const Traffic& others, const ConstraintPool& pool, int effort,
-                 Filter filter)
+  FilteredSearch(Fleet& fleet, const ReservationTable& others, const ConstraintPool& pool,
+                 int effort, Filter filter)
       : ConstrainedSearch(fleet, others, pool, effort),
         problem_(fleet.problem),
         filter_(std::move(filter)) {}
@@ -28,23 +28,25 @@ class FilteredSearch : public ConstrainedSearch {
   Filter filter_;
 };
 
-bool same_paths(const PathPtr& a, const PathPtr& b) {
+bool same_paths(const TimedPathPtr& a, const TimedPathPtr& b) {
   const auto same = [](const Step& one, const Step& other) {
-    return one.move.length == other.move.length && one.move.turn == other.move.turn &&
-           one.departure == other.departure;
+    return one.primitive.length == other.primitive.length &&
+           one.primitive.turn == other.primitive.turn;
   };
   if (!a || !b) return !a && !b;
-  return std::equal(a->route.steps.begin(), a->route.steps.end(), b->route.steps.begin(),
-                    b->route.steps.end(), same);
+  return a->departures == b->departures &&
+         std::equal(a->steps.begin(), a->steps.end(), b->steps.begin(), b->steps.end(), same);
 }
 
-// A constraint on the floor of one of the path's own pieces, as if another robot were there then.
-ConstraintPool::Id blocking(ConstraintPool& pool, const Path& path, int piece, double delay) {
-  Path other = path;
-  other.pieces = {path.pieces[piece]};
-  other.pieces[0].robot = 999;
-  other.pieces[0].begin += delay;
-  other.pieces[0].end += delay + 1;
+// A constraint on the floor of one of the path's own reservations, as if another robot were there
+// then.
+ConstraintPool::Id blocking(ConstraintPool& pool, const TimedPath& path, int reservation,
+                            double delay) {
+  TimedPath other = path;
+  other.reservations = {path.reservations[reservation]};
+  other.reservations[0].robot = 999;
+  other.reservations[0].begin += delay;
+  other.reservations[0].end += delay + 1;
   return pool.around(other, 0);
 }
 
@@ -79,26 +81,27 @@ Tally compare(const Trial& trial) {
     Fleet cached_fleet(problem, world, with), fresh_fleet(problem, world, without);
     cached_fleet.plan_alone(deadline);
     fresh_fleet.plan_alone(deadline);
-    const Traffic nobody = cached_fleet.empty_traffic();
+    const ReservationTable nobody = cached_fleet.empty_table();
     ConstraintPool pool;
     Random random(seed);
     {
       FilteredSearch cached(cached_fleet, nobody, pool, trial.effort, trial.filter);
       ConstrainedSearch fresh(fresh_fleet, nobody, pool, trial.effort);
       for (int robot = 0; robot < problem.planned(); ++robot) {
-        const Path& alone = *cached_fleet.unhindered(robot);
-        const int moves = static_cast<int>(alone.pieces.size()) - 1;
+        const TimedPath& alone = *cached_fleet.unhindered(robot);
+        const int moves = static_cast<int>(alone.reservations.size()) - 1;
         if (moves < 8) continue;
         std::vector<ConstraintPool::Id> always, sometimes;
         for (int i = 0; i < trial.idle_constraints; ++i)
           always.push_back(blocking(pool, alone, moves / 2, 1000 + i));
-        for (const int piece : {5, moves / 2, moves - 2}) {
-          sometimes.push_back(blocking(pool, alone, piece, 0));
+        for (const int reservation : {5, moves / 2, moves - 2}) {
+          sometimes.push_back(blocking(pool, alone, reservation, 0));
           tally.behind += is_behind(problem.robots[robot], pool[sometimes.back()]);
         }
         const int parked = (robot + 1) % problem.planned();
-        const Path& parking = *cached_fleet.unhindered(parked);
-        sometimes.push_back(pool.around(parking, static_cast<int>(parking.pieces.size()) - 1));
+        const TimedPath& parking = *cached_fleet.unhindered(parked);
+        sometimes.push_back(
+            pool.around(parking, static_cast<int>(parking.reservations.size()) - 1));
         for (int turn = 0; turn < 20; ++turn) {
           std::vector<ConstrainedSearch::Job> jobs(1);
           jobs[0].robot = robot;
@@ -114,7 +117,7 @@ Tally compare(const Trial& trial) {
         }
       }
     }
-    tally.counters += cached_fleet.counters().cache;
+    tally.counters += cached_fleet.cache_counters();
   }
   return tally;
 }
@@ -122,22 +125,28 @@ Tally compare(const Trial& trial) {
 void cached_paths_equal_fresh_ones() {
   const Tally plain = compare({});
   EXPECT(plain.wrong == 0 && plain.counters.hits > 100 && plain.behind > 0);
-  const Tally tiny = compare({3});
+  Trial trial;
+  trial.capacity = 3;
+  const Tally tiny = compare(trial);
   EXPECT(tiny.wrong == 0 && tiny.counters.hits > 0 && tiny.counters.evictions > 100);
-  const Tally many = compare({100000, 300});
+  trial = {};
+  trial.idle_constraints = 300;
+  const Tally many = compare(trial);
   EXPECT(many.wrong == 0 && many.counters.constraints_kept > 300 * many.counters.hits);
   // With more effort the search asks for fields round parked robots, which are cached too.
-  const Tally fields = compare({100000, 0, 1});
+  trial = {};
+  trial.effort = 1;
+  const Tally fields = compare(trial);
   EXPECT(fields.wrong == 0 && fields.counters.hits > plain.counters.hits);
 }
 
 void unsound_filters_are_caught() {
-  EXPECT(compare({100000, 0, 0,
-                  [](const Robot& robot, const Constraint& c) { return !is_behind(robot, c); }})
-             .wrong > 0);
-  EXPECT(
-      compare({100000, 300, 0, [](const Robot&, const Constraint& c) { return c.spot.id < 256; }})
-          .wrong > 0);
+  Trial trial;
+  trial.filter = [](const Robot& robot, const Constraint& c) { return !is_behind(robot, c); };
+  EXPECT(compare(trial).wrong > 0);
+  trial.idle_constraints = 300;
+  trial.filter = [](const Robot&, const Constraint& c) { return c.spot.id < 256; };
+  EXPECT(compare(trial).wrong > 0);
 }
 
 // One store serves all calls, and the map changes from each seed to the next.
@@ -157,7 +166,7 @@ void whole_plans_do_not_depend_on_the_cache() {
       settings.cache_capacity = seed < 6 ? 100000 : 5;
       const Answer cached = answer_to(request, settings, kept);
       EXPECT(same_plans(cached, fresh));
-      EXPECT(cached.counters.cache.entries <= settings.cache_capacity);
+      EXPECT(cached.cache.entries <= settings.cache_capacity);
     }
   }
 }

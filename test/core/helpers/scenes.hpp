@@ -1,10 +1,11 @@
-// Seeded requests for the C++ tests.
+// Vehicles, settings, reservations and seeded requests for the C++ tests.
 #pragma once
 
 #include <numeric>
 
 #include "carchase_core/solve.hpp"
 #include "carchase_core/solvers/random.hpp"
+#include "carchase_core/traffic/reservation_table.hpp"
 
 namespace carchase::test {
 
@@ -31,6 +32,16 @@ inline Settings plain_settings() {
   return settings;
 }
 
+// A square metre, centred on the pose.
+const Footprint kSquare{0.5, 0.5, 0.5, 0.5};
+
+inline Sweep square_at(double x, double y) { return Sweep::standing(kSquare, Pose::at(x, y, 0)); }
+
+// For an empty floor of 40 by 40 m.
+inline ReservationTable empty_table(double clearance = 0) {
+  return ReservationTable(DiscObstacles(DiscMap{40, 40, true, {}}), kSquare.size(), clearance);
+}
+
 // Mixed vehicles swap places on a lattice of `side` by `side`, with posts between the places: cells
 // for an even seed, discs for an odd one.
 inline Request yard(int robots, int side, std::uint64_t seed) {
@@ -45,13 +56,10 @@ inline Request yard(int robots, int side, std::uint64_t seed) {
     for (int i = 0; i < 36; ++i)
       cells[(int(y * 10) + i / 6 - 3) * columns + int(x * 10) + i % 6 - 3] = 100;
   }
-  Request request{seed % 2 ? std::make_shared<MapData>(discs)
-                           : std::make_shared<MapData>(CellMap::from_occupancy(
-                                 cells.data(), columns, columns, 0.1, 50, false)),
-                  Pose::at(0, 0, 0),
-                  {},
-                  {},
-                  {}};
+  Request request;
+  request.map = seed % 2 ? std::make_shared<MapData>(discs)
+                         : std::make_shared<MapData>(CellMap::from_occupancy(
+                               cells.data(), columns, columns, 0.1, 50, false));
 
   std::vector<int> starts(side * side);
   std::iota(starts.begin(), starts.end(), 0);

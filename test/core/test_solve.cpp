@@ -1,6 +1,6 @@
 // Whole calls through every part of the core, on several threads: the sanitizers' workload.
-#include "test/core/expect.hpp"
-#include "test/core/scenes.hpp"
+#include "test/core/helpers/expect.hpp"
+#include "test/core/helpers/scenes.hpp"
 
 using namespace carchase;
 using namespace carchase::test;

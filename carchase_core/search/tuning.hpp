@@ -1,0 +1,97 @@
+// The tuning of the search for one robot. Other values would give other plans, or take other times,
+// but the plans would be as valid.
+//
+// A value "in steps" is a multiple of `MotionModel::step_time`, so it suits vehicles of any size
+// and speed. Work is counted in moves checked, never in seconds, so results are repeatable.
+#pragma once
+
+#include <cstddef>
+
+namespace carchase {
+
+struct HybridAStarTuning {
+  // In steps: how much more a fine move must promise than the coarse ones, for each level.
+  double refinement_handicap = 0.7;
+  // A level may close one node for every so many of a coarser one, after a few free ones.
+  long coarse_nodes_per_fine = 3, free_coarse_nodes = 24;
+  // In steps: a node that follows a curve is expanded as well only once going on along the curve
+  // looks this much dearer than it did at the node.
+  double stay_on_curve = 0.5;
+  // In steps: a node that is no more than this dearer than its move promised skips the queue.
+  double queue_tolerance = 0.1;
+  // In steps from a tight goal: from here on, a curve may give up the full margin.
+  double arrival_zone = 6;
+  // The share of the conflict cost for each further move in conflict with the same robot.
+  double lasting_conflict_share = 0.1;
+  // A visit to a cell stands in for an earlier one unless it is later by this factor plus so many
+  // steps.
+  double late_visit_factor = 1.15, late_visit_steps = 2;
+  // With these, one search holds at most about 200 MB.
+  std::size_t most_nodes = 1 << 19, most_tasks = 1 << 20;
+};
+
+struct DynamicWeightingTuning {
+  // Moves checked without getting a step nearer the goal, after which the search has stalled.
+  long patience = 150;
+  // In a long search, patience is the moves checked so far divided by this.
+  long patience_divisor = 16;
+  // Each stall multiplies the weight of the cost so far by this, down to a least share.
+  double cost_decay = 0.6, least_cost_share = 0.05;
+  // Likewise the weight of conflicts, in the second half of the budget.
+  double conflict_decay = 0.75;
+  // While the goal is taken, a second still to be waited counts as this much of one to be driven.
+  double waiting_share = 0.25;
+};
+
+struct AnalyticExpansionTuning {
+  // A long curve is dear to follow, so for every so many of its primitives one node goes without.
+  long primitives_per_skipped_node = 4;
+  // Nodes expanded without a result, after which every other curve aims at the warm start.
+  long nodes_before_rejoining = 150;
+  // Such a curve may cost this many times the estimate to the goal, plus one full circle.
+  double rejoin_detour = 1.3;
+  // No more curves are made once they hold this many primitives.
+  std::size_t most_links = 1 << 20;
+};
+
+struct DistanceFieldTuning {
+  // A field covers the ways that are up to `stretch` times as long as the shortest, plus `detour`
+  // times the sum of the robot's length and turning radius.
+  struct Extent {
+    double stretch, detour;
+  };
+  Extent narrow{1.05, 3}, wide{2, 10};
+  // A robot in traffic is expected to take this many times as long as alone. That decides which
+  // others will have parked when it comes.
+  double expected_slowdown = 1.5;
+  // Once the fleet's fields take this many bytes, further ones are made anew for each search.
+  std::size_t most_bytes = 256 << 20;
+};
+
+struct SingleAgentTuning {
+  // Moves that a search may check: a base, and so many for each step of the expected cost.
+  struct Budget {
+    double base, per_step;
+  };
+  Budget without_field{150, 4};  // the first try, which most robots need no more than
+  Budget at_no_effort{4000, 80};
+  long evacuation_budget = 1000;
+  // Each step of effort allows four times the moves. At the last, memory runs out first.
+  int most_effort = 4;
+  // From this effort on, fields are wide and a search that runs out of moves is believed.
+  int thorough_effort = 2;
+  // Added to the heuristic weight with each step of effort, for a robot alone.
+  double weight_per_effort = 0.2;
+  // So many visits to cells by the proof of no passage take as long as a move from each end.
+  long proof_visits_per_move = 100;
+  // An evacuation path is wanted fast, not short. Its end stays reserved for so many steps.
+  double evacuation_weight = 2, evacuation_rest = 4;
+};
+
+inline constexpr HybridAStarTuning kSearchTuning;
+inline constexpr DynamicWeightingTuning kWeightingTuning;
+inline constexpr AnalyticExpansionTuning kExpansionTuning;
+inline constexpr DistanceFieldTuning kFieldTuning;
+inline constexpr SingleAgentTuning kSingleAgentTuning;
+
+}  // namespace carchase

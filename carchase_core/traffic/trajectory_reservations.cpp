@@ -1,0 +1,70 @@
+#include "carchase_core/traffic/trajectory_reservations.hpp"
+
+namespace carchase {
+namespace {
+
+// In footprint sizes: the arc of one reservation.
+constexpr double kLongestArc = 0.3;
+// Smaller differences, in metres or radians, come from rounding the samples.
+constexpr double kNoise = 1e-7;
+// A reservation may be longer than usual rather than have a long step cut into more than this.
+constexpr double kMostCuts = 1000;
+
+bool is_wait(const Joint& joint) {
+  return std::abs(joint.arc.length) + std::abs(joint.arc.turn) + joint.slip < kNoise;
+}
+
+// Whether the two could be one arc, or one wait.
+bool continues(const Joint& first, const Joint& next) {
+  if (is_wait(first) || is_wait(next)) return is_wait(first) && is_wait(next);
+  const Arc &a = first.arc, &b = next.arc;
+  return first.slip + next.slip < kNoise && a.length * b.length > 0 &&
+         std::abs(a.turn / a.length - b.turn / b.length) < 10 * kNoise;
+}
+
+}  // namespace
+
+TrajectoryReservations::TrajectoryReservations(const Trajectory& trajectory, double gap,
+                                               int robot) {
+  const auto& samples = trajectory.samples;
+  const Footprint& footprint = trajectory.vehicle.footprint;
+  const auto reserve = [&](const Sweep& sweep, double begin, double end, double metres) {
+    if (end <= 0) return;
+    reservations.push_back({sweep, begin, end, gap, robot});
+    driven.push_back(metres);
+  };
+  const auto reservations_in = [&](const Arc& arc) {
+    return std::max(std::abs(arc.length) / (kLongestArc * footprint.size()),
+                    std::abs(arc.turn) / kSharpestSweep);
+  };
+
+  reserve(Sweep::standing(footprint, samples.front().pose), 0, samples.front().time, 0);
+  double metres = 0;
+  for (std::size_t first = 0, last; first + 1 < samples.size(); first = last) {
+    const Trajectory::Sample& from = samples[first];
+    // Dense samples of one arc are merged, and then a long arc is cut.
+    Arc arc = from.onward.arc;
+    for (last = first + 1; last + 1 < samples.size() && samples[last].time > 0; ++last) {
+      const Joint& next = samples[last].onward;
+      const Arc longer{arc.length + next.arc.length, arc.turn + next.arc.turn};
+      if (!continues(from.onward, next) || reservations_in(longer) > 1) break;
+      arc = longer;
+    }
+    if (is_wait(from.onward)) arc = {};
+    if (std::abs(arc.turn) < kNoise) arc.turn = 0;
+    const double slip = from.onward.slip < kNoise ? 0 : from.onward.slip;
+    const Footprint padded{footprint.front + slip, footprint.back + slip, footprint.left + slip,
+                           footprint.right + slip};
+    const int cuts = static_cast<int>(std::clamp(std::ceil(reservations_in(arc)), 1.0, kMostCuts));
+    const double duration = (samples[last].time - from.time) / cuts;
+    for (int cut = 0; cut < cuts; ++cut) {
+      const Pose pose = advance(from.pose, arc.part(double(cut) / cuts));
+      reserve(Sweep::of(padded, pose, arc.part(1.0 / cuts)), from.time + cut * duration,
+              from.time + (cut + 1) * duration, metres);
+      metres += std::abs(arc.length) / cuts;
+    }
+  }
+  reserve(Sweep::standing(footprint, samples.back().pose), samples.back().time, kInfinity, metres);
+}
+
+}  // namespace carchase

@@ -1,0 +1,39 @@
+// A path: where a robot drives, with no times. It is a chain of motion primitives from a start
+// pose, and records the margin that is kept along it.
+#pragma once
+
+#include <vector>
+
+#include "carchase_core/vehicle/margin.hpp"
+#include "carchase_core/vehicle/motion_primitives.hpp"
+
+namespace carchase {
+
+struct Step {
+  MotionPrimitive primitive;
+  Margin margin;  // at its end
+};
+
+struct Path {
+  Pose start{};
+  Margin start_margin{};
+  std::vector<Step> steps = {};
+
+  const Margin& margin_before(int step) const {
+    return step == 0 ? start_margin : steps[step - 1].margin;
+  }
+
+  // The same path, driven from its end.
+  Path reversed() const {
+    Path back{start, start_margin};
+    for (const Step& step : steps) {
+      back.steps.push_back({step.primitive.part(-1), back.start_margin});
+      back.start = advance(back.start, step.primitive);
+      back.start_margin = step.margin;
+    }
+    std::reverse(back.steps.begin(), back.steps.end());
+    return back;
+  }
+};
+
+}  // namespace carchase
