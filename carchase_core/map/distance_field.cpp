@@ -5,6 +5,7 @@
 namespace carchase {
 namespace {
 
+// The costs of steps between cells: whole numbers, near the ratio of 1 to the root of 2.
 constexpr int kStraight = 5, kDiagonal = 7;
 constexpr double kCellsPerUnit = 1 / (kStraight * DistanceField::kMeanExcess);
 constexpr float kUnreached = std::numeric_limits<float>::infinity();
@@ -34,7 +35,7 @@ class Spread {
     reach(target.column, target.row, 1);
   }
 
-  // One more than the distance, negated once final; 0 if not seen.
+  // 0 if the cell has not been seen. Otherwise its distance plus 1, negated once that is final.
   int cost(int column, int row) const { return costs_[row * columns_ + column]; }
   bool exhausted() const { return queued_ == 0; }
 

@@ -34,8 +34,8 @@ int Passages::examine(int cell) const {
   return open;
 }
 
-// Room changes no faster than position, so too little of it in the middle rules out a whole
-// stretch.
+// Whether the disc's centre may fit anywhere on a stretch of border. Room changes no faster than
+// position, so far too little of it in the middle rules out the whole stretch.
 bool Passages::fits_on(double x, double y, double half_x, double half_y, int halvings) const {
   const double room = obstacles_.room_at(x, y, radius_) + kRounding;
   if (room >= radius_) return true;

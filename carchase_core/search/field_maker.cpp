@@ -46,7 +46,7 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
                                   FieldCache* cache, const Deadline& deadline) const {
   struct Parked {
     const Reservation* reservation;
-    bool likely, sure;
+    bool likely, sure;  // to be parked by the time the robot comes
   };
   const Vehicle& vehicle = robot_.vehicle;
   std::vector<Parked> parked;

@@ -75,7 +75,6 @@ void take_shortcuts(Path& path, const MotionModel& model, const EndpointClearanc
 
   const std::vector<Waypoint> points = waypoints_of(path, model);
   std::vector<Step> steps(path.steps.begin(), path.steps.begin() + first);
-
   for (int from = first, to; from < last; from = to) {
     const int direction = steps.empty() ? 0 : steps.back().primitive.direction();
     std::vector<Step> better;
@@ -85,7 +84,6 @@ void take_shortcuts(Path& path, const MotionModel& model, const EndpointClearanc
       if (!better.empty() && (!allowed || allowed(points[from].pose, better, from, to))) break;
       better.clear();
     }
-
     if (better.empty()) {
       to = std::min(from + 2, last);
       better.assign(path.steps.begin() + from, path.steps.begin() + to);

@@ -12,7 +12,8 @@ namespace carchase {
 struct HybridAStarTuning {
   // In steps: how much more a fine move must promise than the coarse ones, for each level.
   double refinement_handicap = 0.7;
-  // A level may close one node for every so many of a coarser one, after a few free ones.
+  // The share of work for fine moves: a level may close one node for every so many that a coarser
+  // level has closed, which is credited with some from the start.
   long coarse_nodes_per_fine = 3, free_coarse_nodes = 24;
   // In steps: a node that follows a curve is expanded as well only once going on along the curve
   // looks this much dearer than it did at the node.
@@ -23,8 +24,8 @@ struct HybridAStarTuning {
   double arrival_zone = 6;
   // The share of the conflict cost for each further move in conflict with the same robot.
   double lasting_conflict_share = 0.1;
-  // A visit to a cell stands in for an earlier one unless it is later by this factor plus so many
-  // steps.
+  // A node that reaches a closed cell sooner than its visitor did is still dropped, unless the
+  // visitor's time exceeds its own by this factor plus so many steps.
   double late_visit_factor = 1.15, late_visit_steps = 2;
   // With these, one search holds at most about 200 MB.
   std::size_t most_nodes = 1 << 19, most_tasks = 1 << 20;
@@ -78,7 +79,7 @@ struct SingleAgentTuning {
   long evacuation_budget = 1000;
   // Each step of effort allows four times the moves. At the last, memory runs out first.
   int most_effort = 4;
-  // From this effort on, fields are wide and a search that runs out of moves is believed.
+  // From this effort on, fields are wide and a search that runs out of moves is not tried again.
   int thorough_effort = 2;
   // Added to the heuristic weight with each step of effort, for a robot alone.
   double weight_per_effort = 0.2;

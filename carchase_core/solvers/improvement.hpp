@@ -9,7 +9,7 @@ namespace carchase {
 struct ImprovementTuning {
   // A robot is first tried alone, and after that in groups of up to this many.
   int largest_group = 6;
-  // That a group is planned in a random order, and not with the delayed robot first.
+  // The chance that a group is planned in a random order, and not with the delayed robot first.
   double shuffle_chance = 0.3;
   // In steps: added to a search's cost limit, as it counts penalties that a path's cost does not.
   double cost_limit_slack = 0.2;

@@ -1,5 +1,5 @@
 // Derives the passing order from timed paths without conflicts: who passes each shared patch of
-// floor first. MAPF calls this a temporal plan graph (Hoenig et al., 2016).
+// floor first (after Hoenig et al., ICAPS 2016).
 //
 // Robots that obey it keep their margins and never deadlock, however late any of them is.
 #pragma once

@@ -120,8 +120,8 @@ std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, i
       before = after;
       for (std::size_t i = 0; i < robots.size(); ++i) {
         after[i] = robots[i].trajectory->at((n + 1) * slice);
-        // A point that travels some way is never farther than half of it from midway between its
-        // ends.
+        // A point that travels some distance stays within half of that from the middle of its two
+        // ends. So this circle holds the footprint throughout the slice.
         const Footprint& footprint = robots[i].trajectory->vehicle.footprint;
         const Box from = footprint.at(before[i].pose), to = footprint.at(after[i].pose);
         circles[i] = {(from.x + to.x) / 2, (from.y + to.y) / 2,

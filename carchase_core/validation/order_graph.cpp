@@ -71,7 +71,7 @@ void OrderGraph::sort_topologically(const std::vector<bool>& obeys) {
 }
 
 void OrderGraph::imply(int first_leader, std::vector<Progress>& known) const {
-  constexpr std::size_t kAhead = 8;
+  constexpr std::size_t kAhead = 8;  // rules by which memory is fetched in advance
   known.resize(sequence_.size() + 1);
   for (std::size_t n = 0; n < sequence_.size(); ++n) {
     const Inference &rule = sequence_[n],
