@@ -1,0 +1,38 @@
+// The robots of one call, in the map's own coordinates: those to be planned, and the reserved ones,
+// whose trajectories are given and cannot change.
+#pragma once
+
+#include <string>
+
+#include "carchase_core/vehicle/trajectory.hpp"
+
+namespace carchase {
+
+// Robots are numbered through `robots` and then through `reserved`.
+struct Problem {
+  std::vector<std::string> names;
+  std::vector<Robot> robots;
+  std::vector<Trajectory> reserved;
+
+  int planned() const { return static_cast<int>(robots.size()); }
+  int size() const { return static_cast<int>(robots.size() + reserved.size()); }
+
+  const Footprint& footprint(int robot) const {
+    return robot < planned() ? robots[robot].vehicle.footprint
+                             : reserved[robot - planned()].vehicle.footprint;
+  }
+  Pose start(int robot) const {
+    return robot < planned() ? robots[robot].start : reserved[robot - planned()].at(0).pose;
+  }
+  Pose goal(int robot) const {
+    return robot < planned() ? robots[robot].goal : reserved[robot - planned()].samples.back().pose;
+  }
+
+  double mean_footprint_size() const {
+    double sum = 0;
+    for (int robot = 0; robot < size(); ++robot) sum += footprint(robot).size();
+    return sum / size();
+  }
+};
+
+}  // namespace carchase

@@ -1,0 +1,107 @@
+#include "carchase_core/search/analytic_expansion.hpp"
+
+#include "carchase_core/search/shortcuts.hpp"
+#include "carchase_core/search/tuning.hpp"
+
+namespace carchase {
+
+void AnalyticExpansion::begin_search(const SearchQuery& query) {
+  query_ = &query;
+  links_.clear();
+  warm_start_poses_.clear();
+  calls_ = next_try_ = late_tries_ = 0;
+  const Path* warm_start = query.options.warm_start;
+  if (!warm_start) return;
+  Pose pose = warm_start->start;
+  for (const Step& step : warm_start->steps) {
+    warm_start_poses_.push_back(pose);
+    pose = advance(pose, step.primitive);
+  }
+  links_.resize(warm_start_poses_.size());
+  for (int next = kGoal, link = static_cast<int>(links_.size()) - 1; link >= 0; next = link--) {
+    const MotionPrimitive& primitive = warm_start->steps[link].primitive;
+    links_[link] = {primitive, cost_onwards(primitive, next), next};
+  }
+}
+
+std::optional<AnalyticExpansion::Chain> AnalyticExpansion::try_from(const Pose& pose,
+                                                                    const Step& last,
+                                                                    double estimate) {
+  if (++calls_ < next_try_ || links_.size() > kExpansionTuning.most_links) return std::nullopt;
+  const bool may_rejoin =
+      calls_ > kExpansionTuning.nodes_before_rejoining && !warm_start_poses_.empty();
+  if (may_rejoin && ++late_tries_ % 2 == 0) return to_warm_start(pose, last, estimate);
+  return to_goal(pose, last, estimate);
+}
+
+// The curve is not checked here, but link by link as it is followed.
+std::optional<AnalyticExpansion::Chain> AnalyticExpansion::to_goal(const Pose& pose,
+                                                                   const Step& last,
+                                                                   double estimate) {
+  const SearchQuery& query = *query_;
+  const MotionModel& model = query.model;
+  if (query.heuristic.rules_out_curve(pose)) return std::nullopt;
+  const Curve curve = model.curve(pose, query.goal, last.primitive.direction());
+  const std::size_t before = links_.size();
+  const int first = add(curve, kGoal);
+  const long added = static_cast<long>(links_.size() - before);
+  next_try_ = calls_ + added / kExpansionTuning.primitives_per_skipped_node;
+  // The curve's cost is exact and its rivals' only estimated, so up to a step of excess is
+  // forgiven. It also gets half of what the weight gives a rival for being a step farther on.
+  const double excess = std::clamp(model.seconds(curve.cost) - estimate, 0.0, model.step_time());
+  const double weight = query.options.weight;
+  return Chain{first, weight * excess + (weight - 1) * model.step_time() / 2};
+}
+
+// This curve is checked first. The whole chain is then known to be open, and is followed at once
+// however much dearer than the estimate, which knows nothing of the manoeuvres at a tight goal.
+std::optional<AnalyticExpansion::Chain> AnalyticExpansion::to_warm_start(const Pose& pose,
+                                                                         const Step& last,
+                                                                         double estimate) {
+  const MotionModel& model = query_->model;
+  const int entry = pick_entry(last.margin);
+  if (entry == kGoal) return std::nullopt;
+  const Curve curve = model.curve(pose, warm_start_poses_[entry], last.primitive.direction());
+  next_try_ = calls_ + 2;
+  const double dearest = kExpansionTuning.rejoin_detour * estimate + model.seconds(2 * kPi);
+  if (model.seconds(curve.cost) > dearest ||
+      !is_open(curve, pose, model, query_->at_start, last.margin)) {
+    return std::nullopt;
+  }
+  const int first = add(curve, entry);
+  next_try_ += static_cast<long>(remaining(first) / model.step_time() / 2);
+  return Chain{first, query_->options.weight * std::max(0.0, remaining(first) - estimate)};
+}
+
+int AnalyticExpansion::pick_entry(const Margin& margin) const {
+  const auto joinable = [&](int link) {
+    return least(margin, query_->options.warm_start->margin_before(link)) == margin;
+  };
+  int last = static_cast<int>(warm_start_poses_.size()) - 1;
+  while (last >= 0 && !joinable(last)) --last;
+  if (last < 0) return kGoal;
+  // Multiples of the golden ratio spread evenly over [0, 1), with no need for random numbers.
+  const double spread = std::fmod(static_cast<double>(late_tries_ / 2) * 0.6180339887, 1.0);
+  const int link = std::max(0, last + 1 - static_cast<int>(std::pow(last + 2, spread)));
+  return joinable(link) ? link : last;
+}
+
+int AnalyticExpansion::add(const Curve& curve, int next) {
+  for (int i = curve.size - 1; i >= 0; --i) {
+    const int count = query_->model.primitives.count_in(curve.arcs[i]);
+    const MotionPrimitive primitive = curve.arcs[i].part(1.0 / count);
+    for (int n = 0; n < count; ++n) {
+      links_.push_back({primitive, cost_onwards(primitive, next), next});
+      next = static_cast<int>(links_.size()) - 1;
+    }
+  }
+  return next;
+}
+
+double AnalyticExpansion::cost_onwards(const MotionPrimitive& primitive, int next) const {
+  const MotionModel& model = query_->model;
+  const bool cusp = next != kGoal && links_[next].primitive.direction() != primitive.direction();
+  return model.cost(primitive) + (cusp ? model.cusp_cost() : 0) + remaining(next);
+}
+
+}  // namespace carchase

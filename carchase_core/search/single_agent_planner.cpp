@@ -1,0 +1,220 @@
+#include "carchase_core/search/single_agent_planner.hpp"
+
+#include "carchase_core/map/connectivity.hpp"
+#include "carchase_core/search/shortcuts.hpp"
+
+namespace carchase {
+namespace {
+
+using Outcome = SearchResult::Outcome;
+
+constexpr const SingleAgentTuning& kTuning = kSingleAgentTuning;
+
+// The search charges every stop with the ramps to full speed, which is far too much for a speed
+// that the robot cannot reach on its trip. Retiming uses the true limit again where it can.
+MotionModel model_for(const Robot& robot, const SearchContext& context) {
+  const Obstacles& map = context.world.obstacles();
+  const double map_side = std::max(map.width(), map.height());
+  const double trip =
+      std::max(distance(robot.start, robot.goal) + robot.vehicle.footprint.size(), map_side / 4);
+  return MotionModel(at_attainable_speed(robot.vehicle, trip), context.settings, map_side);
+}
+
+}  // namespace
+
+SingleAgentPlanner::SingleAgentPlanner(SearchContext& context, int index, const Robot& robot,
+                                       EndpointClearance at_start, EndpointClearance at_goal)
+    : context_(&context),
+      index_(index),
+      robot_(robot),
+      model_(model_for(robot, context)),
+      cost_table_(CostTable::shared(model_.costs)),
+      at_start_(std::move(at_start)),
+      at_goal_(std::move(at_goal)),
+      fields_(context.world, robot, at_start_.margin(), at_goal_.margin(),
+              context.settings.clearance),
+      way_into_goal_{robot.goal},
+      expected_cost_(distance(robot.start, robot.goal) * model_.cruising_pace()) {
+  at_start_.agree_with(at_goal_);
+  if (distance(robot.start, robot.goal) < 1e-6) at_start_.settle_for(at_goal_.margin());
+}
+
+// If there is no way with the usual margins at a tight start or goal, it tries again with less.
+Reachability SingleAgentPlanner::plan_alone(SearchBuffers& buffers, const Deadline& deadline) {
+  const Reachability first_try = search_alone(buffers, deadline);
+  if (first_try == Reachability::kReached) return first_try;
+  const bool start_squeezed = at_start_.squeeze(), goal_squeezed = at_goal_.squeeze();
+  if (!start_squeezed && !goal_squeezed) return first_try;
+  fields_ = FieldMaker(context_->world, robot_, at_start_.margin(), at_goal_.margin(),
+                       context_->settings.clearance);
+  way_into_goal_.steps.clear();
+  return search_alone(buffers, deadline);
+}
+
+// Most robots need no distance field, so one is made only once the search without it has stalled.
+Reachability SingleAgentPlanner::search_alone(SearchBuffers& buffers, const Deadline& deadline) {
+  LowLevelQuery query;
+  query.weight = context_->settings.heuristic_weight;
+  const auto [base, per_step] = kTuning.without_field;
+  const long quick =
+      static_cast<long>(base) + static_cast<long>(per_step * expected_cost_ / model_.step_time());
+  SearchResult result = search_forwards(query, quick, nullptr, buffers, deadline);
+  if (result.outcome == Outcome::kFound) return adopt(std::move(result.path));
+
+  needs_field_ = true;
+  field_ = fields_.to_goal(false, deadline);
+  const Reachability outcome =
+      field_->connected() ? search_from_both_ends(buffers, deadline) : Reachability::kCutOff;
+  if ((context_->field_bytes += field_->bytes()) > kFieldTuning.most_bytes) field_ = nullptr;
+  return outcome;
+}
+
+// Three things take turns, with more effort in each round, until one of them has an answer.
+Reachability SingleAgentPlanner::search_from_both_ends(SearchBuffers& buffers,
+                                                       const Deadline& deadline) {
+  const Footprint& footprint = model_.vehicle.footprint;
+  const Box start = footprint.at(robot_.start);
+  expected_cost_ = field_->at({start.x, start.y}).distance * model_.cruising_pace();
+  FieldPtr to_goal = field_, to_start;
+  Connectivity connectivity(fields_.obstacles(), footprint,
+                            least(at_start_.margin(), at_goal_.margin()).wall, robot_.start,
+                            robot_.goal);
+  for (int effort = 0; effort <= kTuning.most_effort; ++effort) {
+    LowLevelQuery query;
+    query.weight = context_->settings.heuristic_weight + kTuning.weight_per_effort * effort;
+    query.effort = effort;
+    const bool widen = effort == kTuning.thorough_effort;
+
+    // 1. Search from the start.
+    if (widen) to_goal = fields_.to_goal(true, deadline);
+    SearchResult result = search_forwards(query, budget(effort), to_goal.get(), buffers, deadline);
+    if (result.outcome == Outcome::kFound) return adopt(std::move(result.path));
+    const bool start_boxed_in = result.outcome == Outcome::kExhausted;
+
+    // 2. Search from the goal, as a tight spot is much easier to get out of than into. However far
+    // that gets, it is the warm start of the next round.
+    if (effort == 0 || widen) to_start = fields_.to_start(widen, deadline);
+    result = search_backwards(query, *to_start, buffers, deadline);
+    const bool goal_boxed_in = result.outcome == Outcome::kExhausted;
+    if (!result.path.steps.empty()) way_into_goal_ = result.path.reversed();
+    if (result.outcome == Outcome::kFound && way_into_goal_.start_margin == at_start_.margin()) {
+      way_into_goal_.start = robot_.start;
+      return adopt(way_into_goal_);
+    }
+
+    // 3. Try to prove that there is no way. Running out of moves proves it only for a robot that
+    // cannot reverse: one that can might wriggle out by finer moves than the search has.
+    if (!model_.allows(-1)) {
+      if (start_boxed_in && (effort > 0 || !at_goal_.is_tight()))
+        return Reachability::kStartBoxedIn;
+      if (goal_boxed_in && !at_start_.is_tight()) return Reachability::kGoalBoxedIn;
+    }
+    if (connectivity.proves_cut_off(kTuning.proof_visits_per_move * budget(effort), deadline))
+      return Reachability::kCutOff;
+    if ((start_boxed_in || goal_boxed_in) && effort >= kTuning.thorough_effort)
+      return Reachability::kTooTight;
+  }
+  return Reachability::kTooHard;
+}
+
+Reachability SingleAgentPlanner::adopt(Path path) {
+  take_shortcuts(path, model_, at_start_);
+  Departures departures = departures_without_waits(path, model_);
+  alone_ = timed(std::move(path), std::move(departures));
+  expected_cost_ = alone_->cost;
+  return Reachability::kReached;
+}
+
+LowLevelResult SingleAgentPlanner::plan(const LowLevelQuery& query, SearchBuffers& buffers,
+                                        const Deadline& deadline) const {
+  FieldPtr field;
+  if (query.effort > 0) {
+    field = fields_.round_parked(query.surroundings, index_,
+                                 kFieldTuning.expected_slowdown * alone_->arrival,
+                                 context_->fields.get(), deadline);
+    if (field && !field->connected()) return {nullptr, true};
+  }
+  if (!field) field = field_;
+  if (!field && needs_field_) field = fields_.to_goal(false, deadline);
+  SearchResult result =
+      search_forwards(query, budget(query.effort), field.get(), buffers, deadline);
+  if (result.outcome != Outcome::kFound) return {nullptr, result.outcome == Outcome::kExhausted};
+  return {timed(std::move(result.path), std::move(result.departures)), false};
+}
+
+Reservations SingleAgentPlanner::evacuation_path(const std::optional<Pose>& place,
+                                                 std::size_t steps, double release,
+                                                 SearchBuffers& buffers,
+                                                 const Deadline& deadline) const {
+  SearchResult way = place ? search_towards(*place, buffers, deadline)
+                           : SearchResult{Outcome::kFound, *alone_, alone_->departures};
+  way.path.steps.resize(std::min(steps, way.path.steps.size()));
+  way.departures.resize(way.path.steps.size());
+  for (double& departure : way.departures) departure += release;
+  Reservations reservations = timed(std::move(way.path), std::move(way.departures))->reservations;
+  Reservation& rest = reservations.back();
+  rest.end = std::max(rest.begin, release) + kTuning.evacuation_rest * model_.step_time();
+  return reservations;
+}
+
+long SingleAgentPlanner::budget(int effort) const {
+  const double steps = std::min(expected_cost_ / model_.step_time(), 1e6);
+  const auto [base, per_step] = kTuning.at_no_effort;
+  return static_cast<long>(base + per_step * steps) << 2 * effort;
+}
+
+SearchResult SingleAgentPlanner::search_forwards(const LowLevelQuery& query, long budget,
+                                                 const DistanceField* field, SearchBuffers& buffers,
+                                                 const Deadline& deadline) const {
+  const HybridHeuristic heuristic(model_, *cost_table_, robot_.start, robot_.goal,
+                                  context_->settings, field,
+                                  {buffers.curves.get(), index_, query.spots});
+  SearchQuery search{model_, heuristic, at_start_, at_goal_};
+  search.options = query;
+  search.start = robot_.start;
+  search.goal = robot_.goal;
+  search.robot = index_;
+  search.budget = budget;
+  // Once a whole way is known, fine moves are needed only to dodge robots or leave a tight start.
+  const Path* whole_way = query.warm_start ? query.warm_start : alone_.get();
+  if (whole_way && !at_start_.is_tight()) {
+    search.finest_level = std::min(1 + 2 * query.effort, kFinestLevel);
+  }
+  search.warm_start_is_whole = whole_way && !whole_way->steps.empty();
+  search.options.warm_start = search.warm_start_is_whole ? whole_way : &way_into_goal_;
+  return buffers.search.run(search, deadline);
+}
+
+SearchResult SingleAgentPlanner::search_backwards(const LowLevelQuery& query,
+                                                  const DistanceField& field,
+                                                  SearchBuffers& buffers,
+                                                  const Deadline& deadline) const {
+  const MotionModel model = model_.backwards();
+  const std::shared_ptr<const CostTable> table = CostTable::shared(model.costs);
+  const HybridHeuristic heuristic(model, *table, robot_.goal, robot_.start, context_->settings,
+                                  &field, {});
+  SearchQuery search{model, heuristic, at_goal_, at_start_};
+  search.options.weight = query.weight;
+  search.start = robot_.goal;
+  search.goal = robot_.start;
+  search.budget = budget(query.effort);
+  return buffers.search.run(search, deadline);
+}
+
+// The place may well be blocked. The result is then the way that gets nearest to it.
+SearchResult SingleAgentPlanner::search_towards(const Pose& place, SearchBuffers& buffers,
+                                                const Deadline& deadline) const {
+  const FieldMaker fields(context_->world, {robot_.vehicle, robot_.start, place},
+                          at_start_.margin(), at_start_.margin(), context_->settings.clearance);
+  const FieldPtr field = fields.to_goal(false, deadline);
+  const HybridHeuristic heuristic(model_, *cost_table_, robot_.start, place, context_->settings,
+                                  field->connected() ? field.get() : nullptr, {});
+  SearchQuery search{model_, heuristic, at_start_, at_start_};
+  search.options.weight = kTuning.evacuation_weight;
+  search.start = robot_.start;
+  search.goal = place;
+  search.budget = kTuning.evacuation_budget;
+  return buffers.search.run(search, deadline);
+}
+
+}  // namespace carchase

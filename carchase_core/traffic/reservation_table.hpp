@@ -1,0 +1,63 @@
+// The reservation table: who is where when, indexed by place (after Silver, 2005, but in continuous
+// space and time).
+//
+// It is a broad phase. A lookup never misses a reservation that matters, and may return some that
+// do not. Several threads may look up at once while none adds or removes.
+#pragma once
+
+#include "carchase_core/geometry/buckets.hpp"
+#include "carchase_core/map/obstacles.hpp"
+#include "carchase_core/traffic/reservation.hpp"
+
+namespace carchase {
+
+// A reservation, with its times rounded outwards so that most can be ruled out without reading it.
+struct Nearby {
+  float begin, end;
+  const Reservation* reservation;
+};
+
+// Holds pointers: reservations must stay in place until they are removed.
+class ReservationTable {
+ public:
+  // Eight reservations, laid out for vector instructions.
+  struct alignas(32) Block {
+    static constexpr int kLanes = 8;
+    float x[kLanes], y[kLanes], begin[kLanes], end[kLanes];
+    float cos[kLanes], sin[kLanes], half_length[kLanes], half_width[kLanes];
+    int robot[kLanes];
+    const Reservation* reservations[kLanes];
+    int size, next;
+  };
+
+  // `footprint_size` is that of a typical robot, and `clearance` the largest gap of any
+  // reservation.
+  ReservationTable(const Obstacles& map, double footprint_size, double clearance);
+
+  bool empty() const { return size_ == 0; }
+  // The reservations that last for ever.
+  const std::vector<const Reservation*>& parked() const { return parked_; }
+  void add(const Reservation& reservation);
+  void add(const Reservations& reservations);
+  // Only what has been added may be removed.
+  void remove(const Reservation& reservation);
+  void remove(const Reservations& reservations);
+
+  // Appends the reservations that may come within the clearance of `box` between the two times,
+  // except those of `robot`. They come in no particular order.
+  void collect(const Box& box, double begin, double end, int robot,
+               std::vector<Nearby>& found) const;
+
+ private:
+  Buckets buckets_;
+  double padding_;  // the clearance, and what floats lose
+  double widest_ = 0;
+  long size_ = 0;
+  // Per bucket, a list of blocks. Only its first may be partly filled.
+  std::vector<int> first_block_;
+  std::vector<Block> blocks_;
+  int spare_block_ = -1;
+  std::vector<const Reservation*> parked_;
+};
+
+}  // namespace carchase

@@ -1,0 +1,118 @@
+#include "carchase_core/validation/checked_robot.hpp"
+
+#include "carchase_core/geometry/close_pairs.hpp"
+#include "carchase_core/vehicle/margin.hpp"
+
+namespace carchase {
+namespace {
+
+// In footprint sizes: the length of a stretch in the clear, and how often it is probed.
+constexpr double kStretch = 2, kProbe = 0.05;
+constexpr double kMostProbesInAStep = 1e6;
+
+bool too_near(const Box& a, const Box& b, const CheckSettings& settings) {
+  return closer_than(a, b, settings.clearance - kRounding);
+}
+
+double depth_of(const Box& box, const Obstacles& map, double most) {
+  if (!map.hits(box, 0)) return 0;
+  for (double least = 0; most - least > 1e-5;) {
+    const double middle = (least + most) / 2;
+    (map.hits(box, -middle) ? least : most) = middle;
+  }
+  return most;
+}
+
+// Walks the trajectory from one end. Returns the time at which it leaves the waiver's radius, or
+// completes a stretch that is clear of `map`, if that is given.
+double end_of_waiver(const Trajectory& trajectory, const Obstacles* map,
+                     const CheckSettings& settings, bool forwards) {
+  const Footprint& footprint = trajectory.vehicle.footprint;
+  const auto& samples = trajectory.samples;
+  const Pose& end = (forwards ? samples.front() : samples.back()).pose;
+  const double radius = waiver_radius(trajectory.vehicle, settings.clearance) + settings.tolerance;
+  const double probe = kProbe * footprint.size();
+  double in_the_clear = 0;
+  for (std::size_t n = 0; n + 1 < samples.size(); ++n) {
+    const std::size_t i = forwards ? n : samples.size() - 2 - n;
+    const double travel = samples[i + 1].travel - samples[i].travel;
+    const int probes = 1 + static_cast<int>(std::min(travel / probe, kMostProbesInAStep));
+    for (int k = 0; k < probes; ++k) {
+      const double share = ((forwards ? k : probes - 1 - k) + 0.5) / probes;
+      const Pose pose = trajectory.between(i, share).pose;
+      const bool clear = map && !map->hits(footprint.at(pose), settings.clearance + probe);
+      in_the_clear = clear ? in_the_clear + std::abs(samples[i].onward.arc.length) / probes : 0;
+      if (in_the_clear > kStretch * footprint.size() || distance(pose, end) > radius) {
+        return samples[i].time + share * (samples[i + 1].time - samples[i].time);
+      }
+    }
+  }
+  return forwards ? kInfinity : -kInfinity;
+}
+
+void mark_crowded(std::vector<CheckedRobot>& robots, Box CheckedRobot::* end,
+                  bool CheckedRobot::* crowded, const CheckSettings& settings) {
+  std::vector<Circle> circles;
+  for (const CheckedRobot& robot : robots) {
+    const Box& box = robot.*end;
+    circles.push_back({box.x, box.y, box.radius() + settings.clearance / 2, int(circles.size())});
+  }
+  for_close_pairs(circles, [&](int a, int b) {
+    if (too_near(robots[a].*end, robots[b].*end, settings))
+      robots[a].*crowded = robots[b].*crowded = true;
+  });
+}
+
+}  // namespace
+
+void CheckedRobot::find_waivers(const Obstacles& map, const CheckSettings& settings) {
+  if (settings.clearance == 0 && settings.start_tolerance == 0) return;
+  // A trip that ends where it began leaves from its goal, too.
+  const bool round_trip =
+      distance(trajectory->samples.front().pose, trajectory->samples.back().pose) < 1e-5;
+  const auto waiver = [&](bool tight_start, bool tight_goal, const Obstacles* clear_of) {
+    Waiver found;
+    if (tight_start || (round_trip && tight_goal))
+      found.leaving_until = end_of_waiver(*trajectory, clear_of, settings, true);
+    if (tight_goal) found.arriving_from = end_of_waiver(*trajectory, clear_of, settings, false);
+    return found;
+  };
+  const bool flush = settings.start_tolerance > 0 && map.hits(start, kStartLeeway);
+  if (flush) depth_in_map = depth_of(start, map, settings.start_tolerance) + kStartLeeway;
+  from_map = waiver(flush || map.hits(start, settings.clearance),
+                    map.hits(goal, settings.clearance), &map);
+  from_neighbours = waiver(start_crowded, goal_crowded, nullptr);
+}
+
+std::vector<CheckedRobot> checked_robots(const Problem& problem,
+                                         const std::vector<Trajectory>& trajectories,
+                                         const CheckSettings& settings) {
+  std::vector<CheckedRobot> robots(problem.size());
+  for (int robot = 0; robot < problem.size(); ++robot) {
+    CheckedRobot& checked = robots[robot];
+    const bool reserved = robot >= problem.planned();
+    checked.trajectory =
+        reserved ? &problem.reserved[robot - problem.planned()] : &trajectories[robot];
+    checked.start = problem.footprint(robot).at(problem.start(robot));
+    checked.goal = problem.footprint(robot).at(problem.goal(robot));
+    // What is asked of a reserved robot's neighbours is up to them.
+    if (reserved) checked.from_neighbours.leaving_until = kInfinity;
+  }
+  if (settings.clearance > 0 || settings.start_tolerance > 0) {
+    mark_crowded(robots, &CheckedRobot::start, &CheckedRobot::start_crowded, settings);
+    mark_crowded(robots, &CheckedRobot::goal, &CheckedRobot::goal_crowded, settings);
+  }
+  return robots;
+}
+
+PairGap::PairGap(const CheckedRobot& a, const CheckedRobot& b, const CheckSettings& settings)
+    : a_(a.from_neighbours), b_(b.from_neighbours), clearance_(settings.clearance) {
+  const bool at_start = a.start_crowded && b.start_crowded && too_near(a.start, b.start, settings);
+  neighbours_ =
+      at_start || (a.goal_crowded && b.goal_crowded && too_near(a.goal, b.goal, settings));
+  if (!at_start || settings.start_tolerance == 0) return;
+  const double depth = -separation(a.start, b.start);
+  if (depth > 0) depth_ = std::min(depth, settings.start_tolerance) + kStartLeeway;
+}
+
+}  // namespace carchase

@@ -1,0 +1,38 @@
+#include "carchase_core/vehicle/trajectory.hpp"
+
+namespace carchase {
+
+Trajectory::Trajectory(const Vehicle& driven, const Pose& origin, std::size_t count,
+                       const double* t, const double* x, const double* y, const double* yaw)
+    : vehicle(driven), samples(count) {
+  const double reach = vehicle.footprint.reach();
+  Pose pose{};
+  for (std::size_t i = 0; i < count; ++i) {
+    pose = i > 0 && yaw[i] == yaw[i - 1] ? Pose{x[i], y[i], yaw[i], pose.cos, pose.sin}
+                                         : Pose::at(x[i], y[i], yaw[i]);
+    samples[i] = {t[i], relative(origin, pose), {}, 0};
+    if (i == 0) continue;
+    Sample& last = samples[i - 1];
+    last.onward = join(last.pose, samples[i].pose);
+    const Arc& arc = last.onward.arc;
+    samples[i].travel =
+        last.travel + std::abs(arc.length) + std::abs(arc.turn) * reach + last.onward.slip;
+  }
+}
+
+Trajectory::State Trajectory::between(std::size_t sample, double share) const {
+  const Sample &from = samples[sample], &to = samples[sample + 1];
+  return {advance(from.pose, from.onward.arc.part(share)),
+          from.travel + share * (to.travel - from.travel)};
+}
+
+Trajectory::State Trajectory::at(double time) const {
+  if (time >= samples.back().time) return {samples.back().pose, samples.back().travel};
+  if (time <= samples.front().time) return {samples.front().pose, 0};
+  const auto to = std::upper_bound(samples.begin(), samples.end(), time,
+                                   [](double when, const Sample& s) { return when < s.time; });
+  const auto from = to - 1;
+  return between(from - samples.begin(), (time - from->time) / (to->time - from->time));
+}
+
+}  // namespace carchase
