@@ -14,6 +14,8 @@ namespace {
 constexpr double kCheckTolerance = 2e-4;
 // Seconds past the limit in which a plan that was found in time may still be finished.
 constexpr double kGrace = 0.03;
+// The same for a plan that was found with time to spare, in case the machine stalls later.
+constexpr double kStallGrace = 1;
 // A generous guess at the seconds that finishing takes for each reservation. With a clearance, that
 // includes judging the passing order and measuring room.
 constexpr double kFinishingPace = 1e-5, kFinishingPaceWithClearance = 3e-5;
@@ -163,7 +165,7 @@ Answer plan_screened(const Request& request, Fleet& fleet, const Obstacles& map,
   // 4. Polish the paths, leaving time for the steps below. Those get extra time if there was any
   // polishing, which must never cost the plan, even if the machine stalls just then.
   const double finishing = finishing_time(paths, settings);
-  const double grace = deadline.remaining() > finishing ? 1 + finishing : kGrace;
+  const double grace = deadline.remaining() > finishing ? kStallGrace + finishing : kGrace;
   polish(fleet, paths, deadline.lasting(deadline.remaining() - finishing));
   const Deadline extended = deadline.lasting(deadline.remaining() + grace);
 

@@ -13,7 +13,7 @@ CORE_LAYERS += ["solvers", "trajectory", "validation", "solve", "bindings"]
 # Parts that must stay independent of more than their place in the list asks.
 CORE_LIMITS = {
     "cache": {"shared"},
-    "trajectory": set(CORE_LAYERS[: CORE_LAYERS.index("solvers")]),
+    "trajectory": {"shared", "geometry", "vehicle", "map", "traffic"},
     "validation": {"shared", "geometry", "vehicle", "map"},
 }
 # Parts on one line use nothing of each other. A module belongs to the longest name that begins it.
@@ -38,6 +38,7 @@ PYTHON_LAYERS = [
     ["cli"],
     ["__main__", "__init__"],
 ]
+ROS_MODULES = r"/(rclpy|launch|ament_|carchase(\.|$)|\w+_(msgs|srvs|interfaces))"
 PYTHON_RANKS = {part: rank for rank, parts in enumerate(PYTHON_LAYERS) for part in parts}
 
 
@@ -47,7 +48,8 @@ def core_part(path):
 
 
 def includes(path):
-    names = re.findall(r'#include ["<](carchase_core/.*)[">]', path.read_text(encoding="utf-8"))
+    names = re.findall(r'#\s*include\s*(?:"|<(?=carchase))([^">]*)', path.read_text("utf-8"))
+    assert all(name.startswith("carchase_core/") and ".." not in name for name in names), path
     return {ROOT / name for name in names}
 
 
@@ -64,10 +66,11 @@ def test_a_part_of_the_core_includes_only_parts_above_it(part):
     assert [pair for pair in used if core_part(pair[1]) not in allowed] == []
 
 
-def test_the_core_has_no_other_parts_and_only_its_bindings_know_python():
+def test_the_core_has_no_other_parts_and_only_its_bindings_know_the_outside():
     files = list(CORE.rglob("*.?pp"))
     assert {core_part(path) for path in files} == set(CORE_LAYERS)
-    knowing = {core_part(path) for path in files if "pybind11" in path.read_text(encoding="utf-8")}
+    outside = r"pybind11|Python\.h|<fstream>|<filesystem>|rclcpp"
+    knowing = {core_part(path) for path in files if re.search(outside, path.read_text("utf-8"))}
     assert knowing == {"bindings"}
 
 
@@ -111,5 +114,5 @@ def test_a_part_of_the_package_imports_only_parts_above_it():
 def test_driving_needs_no_file_formats_and_only_the_nodes_and_commands_know_ros():
     pairs = list(imports())
     assert not [pair for pair in pairs if pair[0].startswith("execution") and "formats" in pair[1]]
-    ros = (user for user, used in pairs if re.match(r"/(rclpy|carchase\.|\w+_msgs)", used))
+    ros = (user for user, used in pairs if re.match(ROS_MODULES, used))
     assert {user.partition(".")[0] for user in ros} <= {"ros", "cli"}

@@ -14,6 +14,10 @@ struct Box {
   double x, y, cos, sin;
   double half_length, half_width;
 
+  static Box upright(double x, double y, double half_x, double half_y) {
+    return {x, y, 1, 0, half_x, half_y};
+  }
+
   double half_span_x() const { return std::abs(cos) * half_length + std::abs(sin) * half_width; }
   double half_span_y() const { return std::abs(sin) * half_length + std::abs(cos) * half_width; }
   double radius() const { return norm(half_length, half_width); }

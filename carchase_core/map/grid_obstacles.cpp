@@ -92,7 +92,8 @@ bool GridObstacles::hits_inside(const Box& box, double span_x, double span_y, do
                box.half_width + across * half_x + along * half_y + gap &&
            std::abs(box.cos * dx + box.sin * dy) <
                box.half_length + along * half_x + across * half_y + gap &&
-           (gap <= 0 || closer_than(box, {box.x + dx, box.y + dy, 1, 0, half_x, half_y}, gap));
+           (gap <= 0 ||
+            closer_than(box, Box::upright(box.x + dx, box.y + dy, half_x, half_y), gap));
   };
   return any_near(box.x, box.y, span_x + beyond, span_y + beyond, near, [] { return true; });
 }
@@ -100,7 +101,7 @@ bool GridObstacles::hits_inside(const Box& box, double span_x, double span_y, do
 double GridObstacles::room_inside(double x, double y, double limit) const {
   double room = 0;
   const auto near = [&](double dx, double dy, double half_x, double half_y) {
-    room = distance_to_point({dx, dy, 1, 0, half_x, half_y}, 0, 0);
+    room = distance_to_point(Box::upright(dx, dy, half_x, half_y), 0, 0);
     return room < limit;
   };
   any_near(x, y, limit, limit, near, [&] { return (limit = room) <= 0; });

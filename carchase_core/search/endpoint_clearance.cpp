@@ -3,6 +3,10 @@
 namespace carchase {
 namespace {
 
+// The leading edge is the footprint's length over this thick.
+constexpr double kEdgesPerLength = 20;
+// An embedded side is trimmed by this many times its depth.
+constexpr double kTrimPerDepth = 1.5;
 // In footprint sizes. A longer move could hide a stretch in the clear, which ends a waiver.
 constexpr double kLongestTightMove = 1.15;
 
@@ -81,7 +85,7 @@ bool EndpointClearance::blocked(const Sweep& sweep, const Margin& margin) const 
 // edge is free it must touch nothing again.
 bool EndpointClearance::enters_something_new(const Sweep& sweep) const {
   constexpr int kParts = 16;
-  const double thickness = footprint_.length() / 20;
+  const double thickness = footprint_.length() / kEdgesPerLength;
   Footprint edge = footprint_;
   (sweep.arc.length > 0 ? edge.back : edge.front) =
       thickness - (sweep.arc.length > 0 ? footprint_.front : footprint_.back);
@@ -137,8 +141,8 @@ bool EndpointClearance::hits_neighbour(const Sweep& sweep, double gap) const {
 // one.
 std::optional<Footprint> EndpointClearance::footprint_without_embedded_sides(
     const Pose& pose) const {
-  const double cut =
-      std::min(-1.5 * margin_.wall, std::min(footprint_.length(), footprint_.width()) / 2);
+  const double cut = std::min(-kTrimPerDepth * margin_.wall,
+                              std::min(footprint_.length(), footprint_.width()) / 2);
   // One bit each for front, back, left and right: first single sides, then corners.
   for (const int sides : {0b0001, 0b0010, 0b0100, 0b1000, 0b0101, 0b1001, 0b0110, 0b1010}) {
     const auto trim = [&](int side) { return sides >> side & 1 ? cut : 0; };

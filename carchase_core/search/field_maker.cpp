@@ -2,6 +2,7 @@
 
 #include "carchase_core/search/tuning.hpp"
 #include "carchase_core/traffic/parked_obstacles.hpp"
+#include "carchase_core/vehicle/speed_profile.hpp"
 
 namespace carchase {
 
@@ -57,8 +58,8 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
       const Pose& place = reservation->sweep.middle;
       const double between = distance(robot_.start, place) -
                              2 * (vehicle.footprint.reach() + reservation->sweep.footprint.reach());
-      const double onwards = distance(place, robot_.goal) / vehicle.top_speed();
-      const bool in_time = reservation->begin <= std::max(0.0, between / vehicle.top_speed());
+      const double onwards = least_time(vehicle, distance(place, robot_.goal));
+      const bool in_time = reservation->begin <= std::max(0.0, least_time(vehicle, between));
       parked.push_back(
           {reservation, in_time || reservation->begin < expected_time - onwards, hard && in_time});
     }

@@ -3,6 +3,9 @@
 namespace carchase {
 namespace {
 
+// No turn of the main loop adds more than these.
+constexpr std::size_t kMostNodesPerTurn = 4, kMostTasksPerTurn = 64;
+
 using Outcome = SearchResult::Outcome;
 
 // Keeps a node's count within its 16 bits.
@@ -66,7 +69,7 @@ void HybridAStar::begin_search(const SearchQuery& query) {
 void HybridAStar::add_root() {
   const SearchQuery& query = *query_;
   const Footprint& footprint = query.model.vehicle.footprint;
-  const double soonest = distance(query.start, query.goal) / query.model.vehicle.top_speed();
+  const double soonest = least_time(query.model.vehicle, distance(query.start, query.goal));
   intervals_.look_at(Sweep::standing(footprint, query.goal), query.at_goal.margin().robots,
                      soonest);
   const double parking_time = intervals_.cheapest_parking(soonest, query.options.conflict_cost);
@@ -87,8 +90,9 @@ void HybridAStar::add_root() {
 
 // Leaves room for the nodes and tasks that one more task may add.
 bool HybridAStar::over_budget() const {
-  return checked_ > query_->budget || nodes_.size() + 4 > kSearchTuning.most_nodes ||
-         tasks_.size() + 64 > kSearchTuning.most_tasks;
+  return checked_ > query_->budget ||
+         nodes_.size() + kMostNodesPerTurn > kSearchTuning.most_nodes ||
+         tasks_.size() + kMostTasksPerTurn > kSearchTuning.most_tasks;
 }
 
 SearchResult HybridAStar::result(Outcome outcome, int last_node) const {

@@ -3,6 +3,8 @@
 namespace carchase {
 namespace {
 
+// A shortcut that fails is tried again over so many thirds of its length.
+constexpr int kThirdsKept = 2;
 // A stretch that changes its steering less often than this is as plain as a curve would be.
 constexpr int kFewestBends = 3;
 
@@ -79,7 +81,7 @@ void take_shortcuts(Path& path, const MotionModel& model, const EndpointClearanc
     const int direction = steps.empty() ? 0 : steps.back().primitive.direction();
     std::vector<Step> better;
     for (to = last; to > from && points[to].bends - points[from + 1].bends >= kFewestBends;
-         to = from + (to - from) * 2 / 3) {
+         to = from + (to - from) * kThirdsKept / 3) {
       better = shortcut(path, points, from, to, direction, model, at_start);
       if (!better.empty() && (!allowed || allowed(points[from].pose, better, from, to))) break;
       better.clear();

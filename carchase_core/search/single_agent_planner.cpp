@@ -15,8 +15,8 @@ constexpr const SingleAgentTuning& kTuning = kSingleAgentTuning;
 MotionModel model_for(const Robot& robot, const SearchContext& context) {
   const Obstacles& map = context.world.obstacles();
   const double map_side = std::max(map.width(), map.height());
-  const double trip =
-      std::max(distance(robot.start, robot.goal) + robot.vehicle.footprint.size(), map_side / 4);
+  const double trip = std::max(distance(robot.start, robot.goal) + robot.vehicle.footprint.size(),
+                               kSingleAgentTuning.least_trip_share * map_side);
   return MotionModel(at_attainable_speed(robot.vehicle, trip), context.settings, map_side);
 }
 

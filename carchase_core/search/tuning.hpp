@@ -10,13 +10,13 @@
 namespace carchase {
 
 struct HybridAStarTuning {
-  // In steps: how much more a fine move must promise than the coarse ones, for each level.
+  // In steps: added to a fine move's priority for each level, so that coarse moves are tried first.
   double refinement_handicap = 0.7;
-  // The share of work for fine moves: a level may close one node for every so many that a coarser
-  // level has closed, which is credited with some from the start.
+  // Limits the work on fine moves: a level may close one node for every `coarse_nodes_per_fine`
+  // that a coarser level has closed. The coarser count starts at `free_coarse_nodes`.
   long coarse_nodes_per_fine = 3, free_coarse_nodes = 24;
-  // In steps: a node that follows a curve is expanded as well only once going on along the curve
-  // looks this much dearer than it did at the node.
+  // In steps: a node on an analytic expansion at first only follows that curve. Its ordinary
+  // primitives are tried once the curve has become this much dearer.
   double stay_on_curve = 0.5;
   // In steps: a node that is no more than this dearer than its move promised skips the queue.
   double queue_tolerance = 0.1;
@@ -77,6 +77,8 @@ struct SingleAgentTuning {
   Budget without_field{150, 4};  // the first try, which most robots need no more than
   Budget at_no_effort{4000, 80};
   long evacuation_budget = 1000;
+  // Of the map's side: the shortest trip that is assumed when judging what speed a robot attains.
+  double least_trip_share = 0.25;
   // Each step of effort allows four times the moves. At the last, memory runs out first.
   int most_effort = 4;
   // From this effort on, fields are wide and a search that runs out of moves is not tried again.

@@ -37,7 +37,7 @@ class Repair {
     return rank(partner) < rank(robot) ? partner : robot;
   }
 
-  // The robot, some of those it is in conflict with, and some bystanders.
+  // The robot, some of those it is in conflict with, and some nearby robots.
   std::vector<int> group_around(int robot) {
     const int failures = failures_[robot];
     const std::size_t size =
@@ -50,7 +50,7 @@ class Repair {
       const int member = random_.pick(group);
       const bool partner =
           !plan_.partners(member).empty() && (tries == 0 || random_.chance(kTuning.partner_chance));
-      const int other = partner ? random_.pick(plan_.partners(member)) : bystander(member);
+      const int other = partner ? random_.pick(plan_.partners(member)) : nearby_robot(member);
       if (std::find(group.begin(), group.end(), other) == group.end()) group.push_back(other);
     }
     random_.shuffle(group);
@@ -58,7 +58,7 @@ class Repair {
   }
 
   // A robot that comes near the place of one of this robot's conflicts, or near its start or goal.
-  int bystander(int robot) {
+  int nearby_robot(int robot) {
     const TimedPath& path = *plan_.paths()[robot];
     const Reservation* reservation =
         random_.chance(0.5) ? &path.reservations.front() : &path.reservations.back();
@@ -69,8 +69,8 @@ class Repair {
     }
     Box around = reservation->sweep.cover();
     around.half_length = around.half_width =
-        (1 + kTuning.bystander_radii * random_.share()) * around.radius();
-    const double window = kTuning.bystander_window * fleet_.step_time(robot);
+        (1 + kTuning.nearby_radii * random_.share()) * around.radius();
+    const double window = kTuning.nearby_window * fleet_.step_time(robot);
     std::vector<Nearby> near;
     plan_.table().collect(around, reservation->begin - window, reservation->end + window, robot,
                           near);
@@ -158,7 +158,8 @@ TimedPaths solve_by_lns(Fleet& fleet, const Deadline& deadline) {
   WorkingPlan plan(fleet);
   plan_prioritized(fleet, plan, deadline);
   Repair repair(fleet, plan, random, deadline);
-  for (std::uint64_t share = std::max(work(), kTuning.least_work);; share += share / 2) {
+  for (std::uint64_t share = std::max(work(), kTuning.least_work);;
+       share += share / kTuning.work_growth_divisor) {
     repair.run(work() + share);
     if (plan.conflicts() == 0) return plan.paths();
     WorkingPlan revised(fleet);

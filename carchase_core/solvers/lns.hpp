@@ -13,20 +13,21 @@ namespace carchase {
 // `failures` are the repairs round a robot that have not lessened the conflicts. The more there
 // are, the larger the group, the dearer a conflict and the harder the search.
 struct LnsTuning {
-  // Expanded nodes that the first turn of repair gets at least. Each later turn gets 50% more.
-  std::uint64_t least_work = 40000;
+  // Expanded nodes that the first turn of repair gets at least. Each later turn gets more, by
+  // that work over the divisor.
+  std::uint64_t least_work = 40000, work_growth_divisor = 2;
 
   // A group may grow by one robot for every so many failures, up to a limit.
   int failures_per_member = 2, largest_group = 8;
   // Draws for each place in a group, before it is left smaller.
   std::size_t draws_per_member = 4;
-  // The chance that a further member is in conflict with one of the group, and not a bystander.
+  // The chance that a further member is in conflict with one of the group, and not just nearby.
   double partner_chance = 0.5;
-  // The chance that a bystander is sought at a conflict, and not at a start or goal.
+  // The chance that a nearby robot is sought at a conflict, and not at a start or goal.
   double at_conflict_chance = 0.7;
-  // Bystanders are sought in a square that is larger than the robot's sweep by a random number of
+  // Those are sought in a square that is larger than the robot's sweep by a random number of
   // its radii, up to the first value, and within the second, in steps, of the time.
-  double bystander_radii = 2, bystander_window = 20;
+  double nearby_radii = 2, nearby_window = 20;
 
   // The most that a conflict may cost doubles with each failure, up to so many times.
   int most_doublings = 4;

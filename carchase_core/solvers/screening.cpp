@@ -6,6 +6,9 @@
 namespace carchase {
 namespace {
 
+// Of half the footprint's shorter side: the deepest that any tolerance lets a start lie.
+constexpr double kDeepestShare = 0.9;
+
 // The starts or the goals.
 struct End {
   const char* name;
@@ -50,7 +53,7 @@ void refuse_blocked(const Problem& problem, const Obstacles& map, const End& end
             ? map.contains(box.x, box.y, box.half_span_x() - leeway, box.half_span_y() - leeway)
             : map.contains(pose.x, pose.y, 0, 0);
     // However generous the tolerance, the middle of the footprint must be in the open.
-    const double deepest = 0.9 * std::min(box.half_length, box.half_width);
+    const double deepest = kDeepestShare * std::min(box.half_length, box.half_width);
     if (on_map && !map.hits(box, -std::min(end.tolerance, deepest))) continue;
     if (faulty.empty())
       cause = on_map ? "is in an obstacle or unknown space" : "reaches off the map";

@@ -36,8 +36,8 @@ class ParkedObstacles final : public Obstacles {
 
   const std::vector<Nearby>& within(double x, double y, double reach) const {
     near_.clear();
-    parked_.collect({x, y, 1, 0, std::max(reach, 0.0), std::max(reach, 0.0)}, 0, kInfinity, -1,
-                    near_);
+    parked_.collect(Box::upright(x, y, std::max(reach, 0.0), std::max(reach, 0.0)), 0, kInfinity,
+                    -1, near_);
     return near_;
   }
 

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "carchase_core/geometry/close_pairs.hpp"
+#include "carchase_core/vehicle/speed_profile.hpp"
 
 namespace carchase {
 namespace {
@@ -103,7 +104,7 @@ std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, i
   for (const CheckedRobot& robot : robots) {
     const Vehicle& vehicle = robot.trajectory->vehicle;
     horizon = std::max(horizon, robot.trajectory->samples.back().time);
-    slice = std::min(slice, 1.5 * vehicle.footprint.size() / vehicle.top_speed());
+    slice = std::min(slice, least_time(vehicle, 1.5 * vehicle.footprint.size()));
   }
   slice = std::max(slice, horizon / kMostSlices);
   const int slices = 1 + static_cast<int>(horizon / slice);

@@ -1,4 +1,5 @@
-// Speed along a path. Everything that turns metres into seconds is here.
+// Speed along a path. How long a drive takes is worked out here; `MotionModel` scales its costs by
+// the same speeds.
 //
 // There are two views. `SpeedProfile` is how a robot really drives from rest to rest. The search
 // cannot know yet where the robot will stop, so it lets it cruise at full speed and rest for a ramp
@@ -16,6 +17,11 @@ constexpr double kRampPeriod = 0.1;
 // The seconds that the arc takes at full speed.
 inline double cruising_time(const Vehicle& vehicle, const Arc& arc) {
   return std::abs(arc.length) / vehicle.speed(arc.direction());
+}
+
+// No drive over that distance takes less.
+inline double least_time(const Vehicle& vehicle, double metres) {
+  return metres / vehicle.top_speed();
 }
 
 // The seconds that getting up to full speed, or braking from it, adds to a drive.

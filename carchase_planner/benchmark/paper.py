@@ -18,7 +18,7 @@ _DEFAULTS = {"batch_size": 20, "threads": 1}
 _Variant = tuple[str, str, str]
 _BASELINE: _Variant = ("cbs", "off", "exact")
 _FULL: _Variant = ("cbs", "context", "hybrid")
-_PARTS = [("cbs", cache, guide) for cache in _CHOICES["cache"] for guide in _CHOICES["heuristic"]]
+_PARTS = [("cbs", cache, kind) for cache in _CHOICES["cache"] for kind in _CHOICES["heuristic"]]
 _UNDER_SOLVERS = [
     ((solver, "off", "hybrid"), (solver, "context", "hybrid")) for solver in _CHOICES["solver"]
 ]

@@ -37,10 +37,7 @@ def run(args: argparse.Namespace) -> int:
     if not plan.solved:
         return 1
     verdict = check_plan(scenario, plan)
-    say(
-        "\n".join(verdict.faults)
-        or "Checked: no footprint touches another footprint or an obstacle"
-    )
+    say("\n".join(verdict.faults) or "Checked: no robot touches another robot or an obstacle")
 
     from ..drawing import save_picture
 

@@ -9,7 +9,7 @@ from PIL import Image, ImageColor
 
 from ..formats import atomic_write
 from ..formats.atomic import PathLike
-from .fleet import ARROW, BODY
+from .fleet import ARROW, FOOTPRINT
 from .stage import Stage
 from .style import FLOOR, INK, UNKNOWN
 
@@ -46,7 +46,7 @@ def save_animation(stage: Stage, path: PathLike) -> None:
     def frame(index: int) -> Image.Image:
         canvas.restore_region(backdrop)
         trails.set_segments(list(poses[:, max(0, index - _TRAIL_FRAMES) : index + 1, :2]))
-        footprints.set_verts(list(fleet.shapes(BODY, poses[:, index])))
+        footprints.set_verts(list(fleet.shapes(FOOTPRINT, poses[:, index])))
         arrows.set_verts(list(fleet.shapes(ARROW, poses[:, index])))
         clock.set_text(f"{times[index]:.1f} s")
         for artist in (trails, footprints, arrows, clock):

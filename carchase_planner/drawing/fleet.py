@@ -11,7 +11,7 @@ from ..model.validation import samples_fault
 from .style import distinct_colours
 
 # Fractions of the length from the tail, and of the width from the middle.
-BODY = np.array([[0, -0.5], [1, -0.5], [1, 0.5], [0, 0.5]])
+FOOTPRINT = np.array([[0, -0.5], [1, -0.5], [1, 0.5], [0, 0.5]])
 ARROW = np.array([[0.5, -0.3], [0.88, 0], [0.5, 0.3], [0.6, 0]])
 _SMOOTH_TURN = 0.15
 
@@ -24,7 +24,7 @@ def _path(trajectory: Trajectory) -> FloatArray:
     return trajectory.poses_at(times)[:, :2]
 
 
-class Fleet:
+class FleetShapes:
     """The scenario's robots. One that has no trajectory stays at its start."""
 
     def __init__(self, scenario: Scenario, trajectories: Sequence[Trajectory]) -> None:
@@ -64,7 +64,7 @@ class Fleet:
 
     def points(self) -> FloatArray:
         """Everything that a picture must show."""
-        ends = (self.shapes(BODY, poses).reshape(-1, 2) for poses in (self.starts, self.goals))
+        ends = (self.shapes(FOOTPRINT, poses).reshape(-1, 2) for poses in (self.starts, self.goals))
         return np.concatenate([*ends, *self.paths])
 
     def poses_at(self, times: FloatArray) -> FloatArray:

@@ -10,7 +10,7 @@ from ..formats.text.display import counted
 from ..model import Scenario, Trajectory
 from ..model.validation import validate_scenario
 from .animation import save_animation
-from .fleet import Fleet
+from .fleet import FleetShapes
 from .stage import Stage
 from .style import house_style, save_figure
 
@@ -28,7 +28,7 @@ def save_picture(
     """
     animated = picture_suffix(path) == ".gif"
     validate_scenario(scenario)
-    fleet = Fleet(scenario, trajectories)
+    fleet = FleetShapes(scenario, trajectories)
     if title is None:
         title = counted(len(fleet.names), "robot")
     with house_style():

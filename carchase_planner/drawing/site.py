@@ -37,10 +37,10 @@ def _known_area(site: GridMap | DiscMap) -> FloatArray:
     return _bounds(_cells_to_world(site).transform(_corners(box)))
 
 
-def choose_view(site: GridMap | DiscMap, points: FloatArray, body_length: float) -> FloatArray:
+def choose_view(site: GridMap | DiscMap, points: FloatArray, robot_length: float) -> FloatArray:
     """Lower left and upper right corners: the known map, unless the fleet would be lost in it."""
     fleet = _bounds(points)
-    reach = max(float(np.ptp(fleet, axis=0).max()), 20 * body_length)
+    reach = max(float(np.ptp(fleet, axis=0).max()), 20 * robot_length)
     nearby = _known_area(site).clip(fleet[0] - reach, fleet[1] + reach)
     view = _bounds(np.concatenate([fleet, nearby]))
     size = np.ptp(view, axis=0)

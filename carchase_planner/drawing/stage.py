@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from ..model import DiscMap, FloatArray, GridMap
-from .fleet import ARROW, BODY, Fleet
+from .fleet import ARROW, FOOTPRINT, FleetShapes
 from .site import choose_view, draw_site
 from .style import MUTED, literal
 
@@ -27,11 +27,11 @@ class Stage:
     """The map and a title. Without `rulers`, the map fills the picture."""
 
     def __init__(
-        self, site: GridMap | DiscMap, fleet: Fleet, title: str, dpi: int, *, rulers: bool
+        self, site: GridMap | DiscMap, fleet: FleetShapes, title: str, dpi: int, *, rulers: bool
     ) -> None:
         self.fleet = fleet
-        body_length = float(np.median(fleet.sizes[:, 0]))
-        view = choose_view(site, fleet.points(), body_length)
+        robot_length = float(np.median(fleet.sizes[:, 0]))
+        view = choose_view(site, fleet.points(), robot_length)
         metres = np.ptp(view, axis=0)
         inches_per_metre = float((_LARGEST_INCHES / metres).min())
         width, height = metres * inches_per_metre
@@ -54,8 +54,8 @@ class Stage:
         self._heading_height = 1 - 0.26 / whole[1]
         self.figure.text(0.015, self._heading_height, literal(title), size=11, weight="bold")
         self.crowded = len(fleet.names) > _CROWD
-        body_points = body_length * inches_per_metre * 72
-        self.line_width = float(np.clip(body_points / 14, 0.35 if self.crowded else 0.9, 1.6))
+        robot_points = robot_length * inches_per_metre * 72
+        self.line_width = float(np.clip(robot_points / 14, 0.35 if self.crowded else 0.9, 1.6))
 
     def note(self, text: str) -> Text:
         """Text across from the title."""
@@ -80,7 +80,7 @@ class Stage:
     def goals(self) -> None:
         poses, width = self.fleet.goals, 0.8 * self.line_width
         fill, edge = self._colours(0.12), self._colours(1)
-        self._shapes(BODY, poses, facecolors=fill, edgecolors=edge, linewidths=width, zorder=3)
+        self._shapes(FOOTPRINT, poses, facecolors=fill, edgecolors=edge, linewidths=width, zorder=3)
         self._shapes(ARROW, poses, facecolors=self._colours(0.7), linewidths=0, zorder=3)
 
     def footprints(self, poses: FloatArray) -> tuple[PolyCollection, PolyCollection]:
@@ -88,7 +88,7 @@ class Stage:
         colours, width = self.fleet.colours, 0.5 * self.line_width
         return (
             self._shapes(
-                BODY,
+                FOOTPRINT,
                 poses,
                 facecolors=colours,
                 edgecolors=0.6 * colours,
@@ -103,7 +103,7 @@ class Stage:
         fleet = self.fleet
         if len(fleet.names) > _MOST_NAMED:
             return
-        footprints = fleet.shapes(BODY, fleet.starts)
+        footprints = fleet.shapes(FOOTPRINT, fleet.starts)
         for name, footprint, colour in zip(fleet.names, footprints, fleet.colours, strict=True):
             self.axes.annotate(
                 literal(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"),

@@ -72,7 +72,7 @@ def yaw_to_message(yaw: float) -> Quaternion:
 
 
 def yaw_from_message(orientation: Quaternion, field: str = "orientation") -> float:
-    """The heading of a quaternion of any length. A footprint on a ramp may be tilted a little."""
+    """The heading of a quaternion of any length. A robot on a ramp may be tilted a little."""
     w, x, y, z = parts = orientation.w, orientation.x, orientation.y, orientation.z
     if not 1e-6 < math.hypot(*parts) < 1e6:
         fault = "must be a finite quaternion that is not zero"

@@ -7,7 +7,7 @@ from PIL import Image, ImageColor
 
 from carchase_planner import GridMap, InputError, Pose, Robot, Scenario, Trajectory
 from carchase_planner.drawing import save_picture
-from carchase_planner.drawing.fleet import Fleet
+from carchase_planner.drawing.fleet import FleetShapes
 from carchase_planner.drawing.stage import Stage
 from carchase_planner.drawing.style import FLOOR, INK, UNKNOWN, distinct_colours
 
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 
 
 def colours_at(scenario, points):
-    stage = Stage(scenario.map, Fleet(scenario, []), "", 100, rulers=True)
+    stage = Stage(scenario.map, FleetShapes(scenario, []), "", 100, rulers=True)
     stage.canvas.draw()
     pixels = np.asarray(stage.canvas.buffer_rgba())[::-1, :, :3]
     return [tuple(pixels[int(y), int(x)]) for x, y in stage.axes.transData.transform(points)]
@@ -47,7 +47,7 @@ def test_a_thin_wall_of_a_huge_grid_shows():
 
 def test_paths_follow_the_arc_between_distant_samples():
     quarter = np.array([[0, 0, 0, 0, 1, 0], [5, 3, 3, math.pi / 2, 0, 0]]).T
-    (path,) = Fleet(lanes(1), [Trajectory("r0", *quarter)]).paths
+    (path,) = FleetShapes(lanes(1), [Trajectory("r0", *quarter)]).paths
     assert len(path) > 8
     assert np.hypot(path[:, 0], path[:, 1] - 3) == pytest.approx(3)
 

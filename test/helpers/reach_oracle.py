@@ -14,7 +14,7 @@ SPARE = 0.02
 """Metres beyond the clearance at each probe. No corner moves twice that between two."""
 HEADINGS = 16
 NOTCH = 2 * np.pi / HEADINGS
-MOST_SHOTS = 60
+MOST_CURVES = 60
 
 
 def driven(poses, length, curvature):
@@ -114,7 +114,7 @@ def finds_a_way(site, robot, clearance):
         run_up = driven(goal, -direction * vehicle.turning_radius, 0)
         askew = np.abs(np.angle(np.exp(1j * (poses[:, 2] - goal[2]))))
         miss = np.hypot(*(poses - run_up)[:, :2].T) + askew * vehicle.turning_radius
-        if any(floor.joins(each, goal, direction) for each in poses[miss.argsort()[:MOST_SHOTS]]):
+        if any(floor.joins(each, goal, direction) for each in poses[miss.argsort()[:MOST_CURVES]]):
             return True
     return False
 

@@ -145,7 +145,7 @@ class Controller:
                 excess += _clamp(wanted - excess, handling.curvature_rate * length / speed)
             else:
                 excess = wanted
-            # Inside a bend the path is shorter, so the same steering turns the footprint less.
+            # Inside a bend the path is shorter, so the same steering turns the robot less.
             change = direction * length * (excess - planned**2 * across)
             across += direction * length * (turn + change / 2)
             turn, place = turn + change, place + length

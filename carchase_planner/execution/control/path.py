@@ -18,7 +18,10 @@ _MAX_SAMPLES = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """The rest of any earlier trajectory up to `splice`, and from there the latest one."""
+    """Where one robot has yet to drive, as segments, with their timetables.
+
+    Up to `splice` it is the rest of an earlier trajectory, and from there the latest one.
+    """
 
     vehicle: Vehicle
     segments: tuple[Segment, ...]

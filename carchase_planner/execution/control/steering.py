@@ -1,6 +1,6 @@
 """How to get round a segment's steps in curvature with wheels that steer at a limited rate.
 
-Each step becomes a ramp centred on it. Over a ramp of length l, a step of k turns the footprint off
+Each step becomes a ramp centred on it. Over a ramp of length l, a step of k turns the robot off
 the path by k l / 8 at most and leaves it k l² / 24 to the side. Each ramp is as long as `max_sway`
 and the room there allow, and is driven slowly enough for the steering to follow.
 """

@@ -15,8 +15,8 @@ import numpy as np
 from ...model import InputError, Plan, Trajectory, Vehicle
 from ..boxes import BoxSet, footprints
 from ..settings import ExecutorSettings
-from .conflicts import Stretch, StretchIndex, give_way
 from .handover import OVERRUN, Handover, hand_over, path_of
+from .near_passes import Stretch, StretchIndex, give_way
 from .needless_manoeuvres import bypassing, needless_manoeuvres
 from .omissions import refuse_standing_robots, refuse_unordered_robots
 from .plan_faults import age_of, checked_vehicles
@@ -223,7 +223,7 @@ class Admission:
         if backlog is None or backlog.end <= rule.hold:
             return
         index = StretchIndex({rule.follower: backlog._replace(start=max(backlog.start, rule.hold))})
-        if any(index.conflicts(rule.leader, new._replace(end=new.start), self._margin / 4)):
+        if any(index.near_passes(rule.leader, new._replace(end=new.start), self._margin / 4)):
             raise _start_in_the_way(rule.follower, rule.leader)
 
     def _starts_near_backlogs(self, index: StretchIndex) -> Iterator[tuple[str, str]]:
@@ -231,7 +231,7 @@ class Admission:
         for name, stretch in self._new.items():
             if name not in self._backlogs:
                 start = stretch._replace(end=stretch.start)
-                for other, _, places, gaps in index.conflicts(name, start, self._plan.clearance):
+                for other, _, places, gaps in index.near_passes(name, start, self._plan.clearance):
                     ahead = places > self._backlogs[other].start
                     if gaps[ahead].min(initial=0.0) < gaps[~ahead].min(initial=0.0) - OVERRUN:
                         raise _start_in_the_way(other, name)
@@ -240,7 +240,7 @@ class Admission:
     def _backlog_rules(self, index: StretchIndex) -> Iterator[Rule]:
         sweep = max((each.sweep for each in self._paths.values()), default=0.0)
         for name, stretch in self._new.items():
-            for conflict in index.conflicts(
+            for near_pass in index.near_passes(
                 name, stretch, max(self._margin, self._plan.clearance) + sweep
             ):
-                yield from give_way(name, stretch, self._backlogs[conflict.other], conflict)
+                yield from give_way(name, stretch, self._backlogs[near_pass.other], near_pass)

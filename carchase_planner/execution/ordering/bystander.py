@@ -22,7 +22,7 @@ _UNSEEN_DELAY = 1.0
 _STRANDED_DELAY, _STRANDED_SPEED = 10.0, 0.05
 
 
-class Refusal(NamedTuple):
+class RefusedTrajectory(NamedTuple):
     cause: str
     goal: Pose
     """Of the trajectory that was refused."""
@@ -35,7 +35,7 @@ class Bystander:
         self,
         path: Path,
         settings: ExecutorSettings,
-        refusal: Refusal | None = None,
+        refusal: RefusedTrajectory | None = None,
         placed: bool = True,
     ) -> None:
         self.path = path

@@ -17,7 +17,7 @@ from ...model import FloatArray
 from ..control.tracker import Tracker
 from ..settings import ExecutorSettings
 from .bystander import Bystander
-from .conflicts import Conflict, Stretch, StretchIndex
+from .near_passes import NearPass, Stretch, StretchIndex
 
 # Paths are compared at this many places in each `Path.spacing`.
 _FINENESS = 3
@@ -42,19 +42,19 @@ class Crossings:
         self.overtaken_by: dict[str, str] = {}
         """For each robot that is on shared floor and too slow, the robot that may come first."""
         self._bystanders, self._settings = bystanders, settings
-        self._conflicts: dict[str, dict[str, Conflict]] = {}
+        self._near_passes: dict[str, dict[str, NearPass]] = {}
         # Where a robot's stretch of shared floor begins and ends, once it is too late to wait.
         self._entered: dict[str, tuple[float, float]] = {}
 
     def involve(self, bystander: str) -> bool:
-        return any(bystander in each for each in self._conflicts.values())
+        return any(bystander in each for each in self._near_passes.values())
 
     def forget_robot(self, name: str) -> None:
         """For a robot that has a new path, or none."""
         self._entered.pop(name, None)
         self.overtaken_by.pop(name, None)
-        for conflicts in (self._conflicts.pop(name, {}), *self._conflicts.values()):
-            conflicts.pop(name, None)
+        for near_passes in (self._near_passes.pop(name, {}), *self._near_passes.values()):
+            near_passes.pop(name, None)
 
     def find(self, trackers: Mapping[str, Tracker], others: Iterable[str], now: float) -> None:
         """Compare the paths of those robots with those of the named bystanders."""
@@ -73,11 +73,11 @@ class Crossings:
                 continue
             ahead, margin = Stretch(path, tracker.progress, path.end), path.segments[-1].clearance
             found = {
-                each.other: each for each in stretch_index.conflicts(name, ahead, 0.95 * margin)
+                each.other: each for each in stretch_index.near_passes(name, ahead, 0.95 * margin)
             }
             if not found:
                 continue
-            self._conflicts.setdefault(name, {}).update(found)
+            self._near_passes.setdefault(name, {}).update(found)
             # A robot that is there already, or cannot stop in time, is best off driving on.
             deadlines = self._deadlines(name, tracker, now)
             if len(deadlines.places) and deadlines.places[0] <= tracker.stopping_place + 1e-6:
@@ -86,10 +86,10 @@ class Crossings:
     def hold(self, name: str, tracker: Tracker, rule: float, now: float) -> tuple[float, str]:
         """Where the robot must wait, and for whom. Its passing order holds it at `rule`."""
         self.overtaken_by.pop(name, None)
-        if name not in self._conflicts:
+        if name not in self._near_passes:
             return math.inf, ""
         if not tracker.path.segments:
-            del self._conflicts[name]
+            del self._near_passes[name]
             return math.inf, ""
         spacing, stopping = tracker.path.spacing, tracker.stopping_place
         if name in self._entered and stopping < self._entered[name][0] - spacing / 2:
@@ -136,23 +136,23 @@ class Crossings:
     def _deadlines(self, name: str, tracker: Tracker, now: float) -> _Deadlines:
         behind = tracker.progress - tracker.path.spacing
         places, deadlines, owners = [np.empty(0)], [np.empty(0)], []
-        for other, conflict in self._conflicts[name].items():
+        for other, near_pass in self._near_passes[name].items():
             bystander = self._bystanders[other]
             path, (progress, seen) = bystander.path, bystander.progress(now)
             # Where it ends, it is an obstacle like any other.
             if progress >= path.end - 1e-6:
                 continue
-            live = (conflict.other_places > progress - path.spacing) & (
-                conflict.own_places > behind
+            live = (near_pass.other_places > progress - path.spacing) & (
+                near_pass.own_places > behind
             )
-            theirs = np.maximum(conflict.other_places[live] - path.spacing, 0)
+            theirs = np.maximum(near_pass.other_places[live] - path.spacing, 0)
             due = np.interp(theirs + 1e-6, path.timetable.distances, path.timetable.times)
             if seen:
                 # It may be early, or late and catching up.
                 speed = max(path.vehicle.max_speed, path.vehicle.reverse_speed)
                 early = max(path.timetable.time_at(progress) - now, 0.0)
                 due = np.maximum(due - early, now + (theirs - progress) / speed)
-            places.append(conflict.own_places[live])
+            places.append(near_pass.own_places[live])
             deadlines.append(due)
             owners += [other] * len(due)
         order = np.argsort(np.concatenate(places), kind="stable")

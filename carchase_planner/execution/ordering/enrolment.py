@@ -11,7 +11,7 @@ from ...model.limits import MAX_ROBOTS
 from ..control.path import Path
 from ..control.tracker import REJOIN_RANGE
 from ..settings import ExecutorSettings
-from .bystander import Bystander, Refusal
+from .bystander import Bystander, RefusedTrajectory
 from .crossings import Crossings
 from .handover import path_of
 from .omissions import is_parked_at
@@ -105,10 +105,10 @@ def enrol_refused(
                 tracker.remark = f"its latest plan was refused: {cause}"
         elif known and known.refusal and known.placed:
             # It has not moved, wherever the manager now takes it to be.
-            known.refusal = Refusal(cause, _pose(each, -1))
+            known.refusal = RefusedTrajectory(cause, _pose(each, -1))
         elif each.vehicle and (placed or not known) and len(roster.bystanders) < MAX_ROBOTS:
             path = path_of(Trajectory.parked(each.name, each.vehicle, _pose(each, 0)), each.vehicle)
-            refusal = Refusal(cause, _pose(each, -1))
+            refusal = RefusedTrajectory(cause, _pose(each, -1))
             _replace(roster, each.name, Bystander(path, settings, refusal, placed), crossings)
             changed.append(each.name)
     return changed

@@ -64,7 +64,7 @@ class Guard:
             return CLEAR
         watched = (each for each in self._neighbours(name) if self._is_in_doubt(name, each))
         return min(
-            [self._map_obstruction(name), *(self._conflict_with(name, each) for each in watched)]
+            [self._map_obstruction(name), *(self._obstruction_by(name, each) for each in watched)]
         )
 
     def gaps(self, name: str, envelope: FloatArray) -> dict[str, float]:
@@ -134,7 +134,7 @@ class Guard:
         errors = _GROWTH * (self._floor.present[name].error + error)
         return errors > clearance - self._margin(name, other)
 
-    def _conflict_with(self, name: str, other: str) -> Obstruction:
+    def _obstruction_by(self, name: str, other: str) -> Obstruction:
         if are_apart(self._floor.cover(name), self._floor.cover(other), self._margin(name, other)):
             return CLEAR
         ahead, envelope = self._floor.forecast(name), self._floor.envelope(other)

@@ -9,7 +9,7 @@ from ...model import Pose
 from ..control.path import Path
 from ..control.tracker import Tracker
 from ..settings import ExecutorSettings
-from .bystander import Bystander, Refusal
+from .bystander import Bystander, RefusedTrajectory
 from .roster import Roster
 from .rules import Rule
 
@@ -29,7 +29,7 @@ class RobotMemory(NamedTuple):
 
 class BystanderMemory(NamedTuple):
     path: Path
-    refusal: Refusal | None
+    refusal: RefusedTrajectory | None
     placed: bool
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from ...model import InputError, Pose, Vehicle
 from ..control.path import Path
 from ..control.segment import Arc, Segment, Timetable
-from .bystander import Refusal
+from .bystander import RefusedTrajectory
 from .memory import BystanderMemory, Memory, RobotMemory
 from .rules import Rule
 
@@ -110,7 +110,7 @@ class MemoryFile:
             bystanders = {
                 name: BystanderMemory(
                     _read_path(parts[_PATH + name]),
-                    Refusal(refusal[0], Pose(*refusal[1])) if refusal else None,
+                    RefusedTrajectory(refusal[0], Pose(*refusal[1])) if refusal else None,
                     placed,
                 )
                 for name, (refusal, placed) in fleet["bystanders"].items()

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from ...model import Pose, Trajectory
 from ..control.path import Path
 from ..planar import displacement, is_within, relative
-from .conflicts import Stretch, StretchIndex
 from .handover import path_of
+from .near_passes import Stretch, StretchIndex
 from .rules import Rule, without_redundant
 
 # A start this near its goal, in metres, was put there: the round trip is what was asked for.
@@ -22,7 +22,7 @@ _SAME_POSE = 1e-4
 def _is_needless(path: Path, pose: Pose, tolerance: float) -> bool:
     vehicle, length = path.vehicle, path.end - path.start
     miss = relative(path.goal, pose)
-    # On a long footprint, a small angle is a long way.
+    # On a long robot, a small angle moves the front a long way.
     if not is_within(miss, tolerance) or displacement(vehicle, miss) > 2.5 * tolerance:
         return False
     gain = displacement(vehicle, relative(path.goal, path.pose_at(path.start)))
@@ -55,17 +55,17 @@ def needless_manoeuvres(
         path = paths[name]
         gain = displacement(path.vehicle, relative(path.goal, path.pose_at(path.start)))
         margin = max(path.segments[0].clearance - gain, 0.0)
-        if any(index.conflicts(name, Stretch(path, path.start, path.start), margin)):
+        if any(index.near_passes(name, Stretch(path, path.start, path.start), margin)):
             needed.add(name)
     # One that does move may need its neighbours to move as planned.
     waiting = list(needed)
     while waiting:
         path = paths[name := waiting.pop()]
         whole = Stretch(path, path.start, path.end)
-        for conflict in among.conflicts(name, whole, 0.9 * path.segments[0].clearance):
-            if conflict.other not in needed:
-                needed.add(conflict.other)
-                waiting.append(conflict.other)
+        for near_pass in among.near_passes(name, whole, 0.9 * path.segments[0].clearance):
+            if near_pass.other not in needed:
+                needed.add(near_pass.other)
+                waiting.append(near_pass.other)
     yield from (name for name in names if name not in needed)
 
 

@@ -9,7 +9,7 @@ from ...model import InputError, Plan, Pose, Trajectory
 from ..control.path import Path
 from ..planar import displacement, relative
 from ..settings import ExecutorSettings
-from .conflicts import Stretch, StretchIndex, unordered
+from .near_passes import Stretch, StretchIndex, unordered
 from .precedence import Precedence
 from .roster import Roster
 
@@ -50,7 +50,7 @@ def refuse_standing_robots(
     )
     listed, reserved = set(plan.passing_order.robots), {each.name: each for each in plan.reserved}
     for name, stretch in new.items():
-        for other, places, _, gaps in index.conflicts(name, stretch, 0.95 * plan.clearance):
+        for other, places, _, gaps in index.near_passes(name, stretch, 0.95 * plan.clearance):
             close.append((name, other))
             if is_parked_at(reserved.get(other), paths[other], 2 * tolerance):
                 continue
@@ -74,11 +74,13 @@ def refuse_unordered_robots(
     # A robot that the plan knows of may be closer than the clearance, as at a tight start.
     for margin, is_listed in (-_GRAZE, True), (plan.clearance - _GRAZE, False):
         index = StretchIndex({n: each for n, each in others.items() if (n in listed) == is_listed})
-        conflicts = ((n, e) for n, each in new.items() for e in index.conflicts(n, each, margin))
-        for name, conflict in conflicts:
-            if unordered(name, conflict, precedence, new[name].end, others[conflict.other].end):
+        near_passes = (
+            (n, e) for n, each in new.items() for e in index.near_passes(n, each, margin)
+        )
+        for name, near_pass in near_passes:
+            if unordered(name, near_pass, precedence, new[name].end, others[near_pass.other].end):
                 raise InputError(
-                    f"{name} could run into {conflict.other}. Plan again with the trajectory "
-                    f"that {conflict.other} follows among the reserved ones",
-                    [name, conflict.other],
+                    f"{name} could run into {near_pass.other}. Plan again with the trajectory "
+                    f"that {near_pass.other} follows among the reserved ones",
+                    [name, near_pass.other],
                 )

@@ -15,8 +15,9 @@ from ...model import Pose, Trajectory, Vehicle
 from ..conversion import pose_to_message
 
 _GOLDEN_TURN = 0.618034
-_ROUTE_POINTS = 100
-_ROUTE_TURN = 0.25
+# The namespaces "bodies" and "routes" are released: RViz configurations name them.
+_PATH_POINTS = 100
+_PATH_TURN = 0.25
 """Radians that a path may turn between two of its points."""
 
 
@@ -61,7 +62,7 @@ class _RobotMarkers:
         length, turn = self.trajectory.steps()
         # Straight stretches need no points between their ends; cusps always need one.
         turned = np.cumsum(np.abs(turn))
-        bend = turned // max(_ROUTE_TURN, np.abs(turn).sum() / _ROUTE_POINTS)
+        bend = turned // max(_PATH_TURN, np.abs(turn).sum() / _PATH_POINTS)
         joints = (np.diff(bend) != 0) | (np.diff(np.sign(length)) != 0)
         joints |= np.diff(np.abs(turn) > 1e-9)
         kept = np.r_[0, np.flatnonzero(joints) + 1, -1]
@@ -85,7 +86,7 @@ def _wipe(frame_id: str) -> Marker:
 
 
 def plan_markers(trajectories: Sequence[Trajectory], frame_id: str) -> MarkerArray:
-    """Footprints and names at the starts, routes, and faint footprints at the goals."""
+    """Footprints and names at the starts, paths, and faint footprints at the goals."""
     markers = [_wipe(frame_id)]
     for robot in _robots(trajectories, frame_id):
         start, goal = robot.sample(0), robot.sample(-1)

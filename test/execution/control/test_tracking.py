@@ -136,7 +136,7 @@ def test_the_passing_order_keeps_a_stall_from_becoming_a_contact():
     assert report_on(loop.simulator, crossing()).succeeded
 
 
-def test_without_a_passing_order_robots_still_stop_for_each_others_bodies():
+def test_without_a_passing_order_robots_still_stop_for_each_others_footprints():
     plan = dataclasses.replace(crossing(), passing_order=PassingOrder())
     loop = driving(plan)
     loop.run_until(4.8)

@@ -20,7 +20,7 @@ class Stretch(NamedTuple):
     end: float
 
 
-class Conflict(NamedTuple):
+class NearPass(NamedTuple):
     """Pairs of places at which two robots' footprints are near each other."""
 
     other: str
@@ -39,7 +39,7 @@ class StretchIndex:
         self._places = np.concatenate([np.empty(0), *(places for places, _ in samples)])
         self._footprints = BoxSet(np.vstack([np.empty((0, 6)), *(boxes for _, boxes in samples)]))
 
-    def conflicts(self, name: str, stretch: Stretch, margin: float) -> Iterator[Conflict]:
+    def near_passes(self, name: str, stretch: Stretch, margin: float) -> Iterator[NearPass]:
         if not self._names:
             return
         places, boxes = stretch.path.sample(stretch.start, stretch.end, self._fineness)
@@ -49,24 +49,24 @@ class StretchIndex:
             if self._names[owner] != name:
                 its = owners == owner
                 other_places = self._places[members[its]]
-                yield Conflict(self._names[owner], places[rows[its]], other_places, gaps[its])
+                yield NearPass(self._names[owner], places[rows[its]], other_places, gaps[its])
 
 
-def give_way(name: str, own: Stretch, other: Stretch, conflict: Conflict) -> Iterator[Rule]:
-    """Rules that let the other robot go first all through a conflict."""
+def give_way(name: str, own: Stretch, other: Stretch, near_pass: NearPass) -> Iterator[Rule]:
+    """Rules that let the other robot go first all through a near pass."""
     release = -np.inf
-    for index in np.lexsort((-conflict.other_places, conflict.own_places)).tolist():
-        if conflict.other_places[index] > release:
-            release = conflict.other_places[index]
-            hold = max(float(conflict.own_places[index]) - own.path.spacing, own.start)
-            yield Rule(name, hold, conflict.other, min(release + other.path.spacing, other.end))
+    for index in np.lexsort((-near_pass.other_places, near_pass.own_places)).tolist():
+        if near_pass.other_places[index] > release:
+            release = near_pass.other_places[index]
+            hold = max(float(near_pass.own_places[index]) - own.path.spacing, own.start)
+            yield Rule(name, hold, near_pass.other, min(release + other.path.spacing, other.end))
 
 
 def unordered(
-    name: str, conflict: Conflict, precedence: Precedence, own_end: float, other_end: float
+    name: str, near_pass: NearPass, precedence: Precedence, own_end: float, other_end: float
 ) -> bool:
     """Whether the rules would let two robots be in one place at the same time."""
-    other, own_places, other_places, _ = conflict
+    other, own_places, other_places, _ = near_pass
     follows = precedence.least_progress(other, name, own_places) >= other_places - ROUNDING
     leads = precedence.least_progress(name, other, other_places) >= own_places - ROUNDING
     # A robot never leaves the end of its path, however far it has got.
