@@ -154,9 +154,9 @@ class Tracker:
         if not self.under_way:
             self.driver.brakes.doubt()
 
-    def note_search(self) -> None:
-        """A search for a manoeuvre has ended, with or without one."""
-        self._alignments += self.beside_goal
+    def note_search(self, found: bool) -> None:
+        """A search for a manoeuvre has ended. A second that finds none ends the tries at a goal."""
+        self._alignments += self.beside_goal * (1 if found else (_MOST_ALIGNMENTS + 1) // 2)
         self.beside_goal = False
 
     def begin(self, manoeuvre: Manoeuvre) -> None:

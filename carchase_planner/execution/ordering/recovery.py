@@ -69,7 +69,7 @@ class Recovery:
             if query := self._query(name, guard, *held[name]):
                 self._search = name, query, search_rejoin(query)
             else:
-                self._trackers[name].note_search()
+                self._trackers[name].note_search(found=False)
         if self._search:
             name, query, search = self._search
             try:
@@ -77,7 +77,7 @@ class Recovery:
                     next(search)
             except StopIteration as end:
                 self._search = None
-                self._trackers[name].note_search()
+                self._trackers[name].note_search(found=end.value is not None)
                 if end.value:
                     self._begin(name, query, end.value, guard)
                 return name if self._trackers[name].manoeuvre else ""

@@ -171,3 +171,11 @@ def test_a_robot_lines_up_before_a_last_move_that_is_too_short_to_do_it_in():
     loop.run()
     assert status(loop, "a").state is RobotState.ARRIVED
     assert true_pose(loop, "a").yaw + 0.14 == pytest.approx(path.yaw[-1], abs=0.06)
+
+
+def test_a_robot_with_no_room_to_line_up_soon_counts_as_arrived():
+    loop = loop_of(trajectory("a", (5, 5.08, 0)))
+    loop.accept(plan_of(with_room(line("a", (5, 5, 0), 0.05), 0.5), clearance=0.1))
+    loop.run_until(8)
+    assert status(loop, "a").state is RobotState.ARRIVED
+    assert status(loop, "a").path_error == pytest.approx(0.08, abs=0.02)
