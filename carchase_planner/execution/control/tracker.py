@@ -13,6 +13,7 @@ from .driver import Driver, Tick
 from .estimator import Estimator
 from .manoeuvre import Manoeuvre
 from .path import Path
+from .segment import Segment
 
 REJOIN_RANGE = 0.5
 """Metres from its path beyond which a robot does not find its own way back."""
@@ -61,6 +62,7 @@ class Tracker:
         self._furthest = path.start
         self._strayed_at = -math.inf
         self._alignments = 0
+        self._run_up: Segment | None = None
 
     @property
     def odometry(self) -> Odometry | None:
@@ -128,7 +130,7 @@ class Tracker:
         self.progress = self._reckoned = self._furthest = max(self.progress, path.start)
         self.reached = max(min(self.reached, cleared), path.start)
         self.failed_manoeuvres, self._parking_error = 0, 0.0
-        self.beside_goal, self._alignments = False, 0
+        self.beside_goal, self._alignments, self._run_up = False, 0, None
         if self.odometry is None:
             self.assumed_pose = path.pose_at(path.start)
         self.driver.stop_for(-math.inf)
@@ -308,6 +310,7 @@ class Tracker:
             return
         self.beside_goal = self._needs_aligning()
         if self.beside_goal:
+            self._return_to_run_up()
             return
         if len(self.path.segments) == 1:
             self._park(self.path.goal)
@@ -315,9 +318,25 @@ class Tracker:
         if self.path.segments[1].timetable is not self.path.segments[0].timetable:
             # That was the goal of an earlier job.
             self.driver.brakes.doubt()
+        self._run_up = self.path.segments[0]
         self.path = dataclasses.replace(self.path, segments=self.path.segments[1:])
         self.progress = self.reached = self._reckoned = self.driver.predicted = self.path.start
         self.driver.stop_for(-math.inf)
+
+    def _return_to_run_up(self) -> None:
+        """A short segment has no room to line up in, so use the one that led to its cusp."""
+        segment, run_up = self.path.segments[0], self._run_up
+        short = segment.end - segment.start < _SHORT_SEGMENT * self.path.vehicle.turning_radius
+        if (
+            short
+            and run_up
+            and run_up.end == segment.start
+            and run_up.direction != segment.direction
+        ):
+            self.path = dataclasses.replace(self.path, segments=(run_up, *self.path.segments))
+            self.progress = run_up.project(self.pose, run_up.end, REJOIN_RANGE)[0]
+            self._furthest = self._reckoned = self.driver.predicted = self.progress
+            self.driver.stop_for(run_up.end)
 
     def _needs_aligning(self) -> bool:
         """At the end of the last segment that is long enough to manoeuvre along."""

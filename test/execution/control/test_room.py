@@ -179,3 +179,14 @@ def test_a_robot_with_no_room_to_line_up_soon_counts_as_arrived():
     loop.run_until(8)
     assert status(loop, "a").state is RobotState.ARRIVED
     assert status(loop, "a").path_error == pytest.approx(0.08, abs=0.02)
+
+
+def test_a_robot_that_ends_a_short_last_move_askew_lines_up_along_the_one_before():
+    path = with_room(trajectory("a", (5, 5, 0), (3, STRAIGHT), (-0.06, LEFT)), 0.5)
+    loop = driving(plan_of(path, clearance=0.1))
+    while loop.simulator.speeds[0] >= 0:
+        loop.step()
+    loop.simulator.shift_odometry("a", 0, 0, 0.14)
+    loop.run()
+    assert status(loop, "a").state is RobotState.ARRIVED
+    assert true_pose(loop, "a").yaw + 0.14 == pytest.approx(path.yaw[-1], abs=0.06)
