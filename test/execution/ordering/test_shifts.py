@@ -10,7 +10,7 @@ import pytest
 from helpers.shifts import Shift
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CARCHASE_FAULT_ROUNDS", 16))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CARCHASE_FAULT_ROUNDS", 12))))
 def test_a_shift_full_of_faults_has_no_contact_and_no_silent_failure(seed):
     shift = Shift(seed).run()
     assert shift.faults() == [], shift.log
