@@ -102,7 +102,7 @@ class Driver:
         controller, estimator, (now, period) = self.controller, self._estimator, tick
         odometry, raw = estimator.odometry, estimator.raw
         assert odometry and raw
-        self._check_brakes(odometry)
+        self._check_response(odometry)
         if not (controller.speed or most or self.watch.frozen):
             # It is held for another reason now, and may well be able to move when that ends.
             self.watch.reset()
@@ -157,10 +157,11 @@ class Driver:
     def _unseen(self, odometry: Odometry) -> bool:
         return odometry.stamp < self._last_moved
 
-    def _check_brakes(self, odometry: Odometry) -> None:
+    def _check_response(self, odometry: Odometry) -> None:
         brakes, estimator, controller = self.brakes, self._estimator, self.controller
         speed, commanded = abs(odometry.speed), abs(estimator.command_at(odometry.stamp)[0])
         brakes.observe(odometry.stamp, speed, commanded, estimator.speed_noise)
+        self.watch.note_response(speed, commanded, estimator.speed_noise)
         if brakes.share != controller.braking_share:
             controller.count_on(brakes.share)
         controller.slowing_share = min(1.25 * brakes.share, 1.0) if brakes.is_known else 1.0

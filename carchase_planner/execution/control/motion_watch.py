@@ -16,6 +16,10 @@ _LEAST_SHARE = 0.3
 _PUSH_AFTER, _STUCK_AFTER = 0.6, 3.0
 # In m/s, and m/s each second: enough for a motor's deadband, and too little for a leap.
 _MOST_PUSH, _PUSH_RISE, _PUSH_FALL = 0.25, 0.15, 0.1
+# In m/s: a measured speed that is motion, and what is added to a push that has worked.
+_SURELY_MOVING, _SPARE_PUSH = 0.025, 0.02
+# Samples in a row that rule noise out, and seconds after which that push is no longer believed.
+_SAMPLES_OF_MOTION, _PUSH_HARDER_AFTER = 4, 10.0
 # The metres and seconds over which the pose is held against the wheels.
 _LAP_LENGTH, _LAP_TIME = 0.3, 0.5
 # Seconds that a probe lasts, and from one to the next.
@@ -34,6 +38,8 @@ class MotionWatch:
         self._reckoned = Pose(0.0, 0.0, 0.0)
         self._slipped_laps = 0
         self._last_pose: Pose | None = None
+        self._enough = self._set_off_by = _MOST_PUSH
+        self._moving_samples = 0
         self._unchanged_for = self._probing_for = 0.0
 
     @property
@@ -80,8 +86,20 @@ class MotionWatch:
             self._standing_time += period
         pushing = self._standing_time > _PUSH_AFTER and abs(odometry.speed) < self.push / 2 + 0.03
         change = _PUSH_RISE if pushing else -_PUSH_FALL
-        self.push = min(max(self.push + change * period, 0.0), _MOST_PUSH)
+        self.push = min(max(self.push + change * period, 0.0), self._enough)
         self._compare_pose(odometry, commanded, period)
+
+    def note_response(self, measured: float, commanded: float, noise: float) -> None:
+        """A command that once set the robot off will again, so a stall needs no harder push."""
+        moving = commanded > 0 and measured > max(_SURELY_MOVING, 3 * noise)
+        self._moving_samples = (self._moving_samples + 1) * moving
+        if self._moving_samples == 1:
+            # A robot that is faster than it is told to be is still rolling from before.
+            self._set_off_by = commanded if measured <= commanded + noise else _MOST_PUSH
+        elif self._moving_samples == _SAMPLES_OF_MOTION:
+            self._enough = min(self._enough, self._set_off_by + _SPARE_PUSH)
+        if self._standing_time > _PUSH_HARDER_AFTER:
+            self._enough = _MOST_PUSH
 
     def note_pose(self, pose: Pose) -> None:
         if pose != self._last_pose:
