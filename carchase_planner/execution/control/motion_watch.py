@@ -39,7 +39,7 @@ class MotionWatch:
         self._slipped_laps = 0
         self._last_pose: Pose | None = None
         self._enough = self._set_off_by = _MOST_PUSH
-        self._moving_samples = 0
+        self._moving_samples, self._first_speed = 0, 0.0
         self._unchanged_for = self._probing_for = 0.0
 
     @property
@@ -94,9 +94,14 @@ class MotionWatch:
         moving = commanded > 0 and measured > max(_SURELY_MOVING, 3 * noise)
         self._moving_samples = (self._moving_samples + 1) * moving
         if self._moving_samples == 1:
-            # A robot that is faster than it is told to be is still rolling from before.
-            self._set_off_by = commanded if measured <= commanded + noise else _MOST_PUSH
-        elif self._moving_samples == _SAMPLES_OF_MOTION:
+            self._first_speed = measured
+        elif self._moving_samples == 2:
+            # By now the command that did it is surely in force.
+            self._set_off_by = commanded
+        # A robot that loses speed is only rolling on from before.
+        elif (
+            self._moving_samples == _SAMPLES_OF_MOTION and measured > self._first_speed + 2 * noise
+        ):
             self._enough = min(self._enough, self._set_off_by + _SPARE_PUSH)
         if self._standing_time > _PUSH_HARDER_AFTER:
             self._enough = _MOST_PUSH

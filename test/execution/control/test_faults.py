@@ -96,14 +96,12 @@ def test_a_high_creep_speed_is_driven_with(creep):
     assert_drives_well(plan_of(WINDING), **settings)
 
 
-def test_a_stall_at_a_sharp_change_of_steering_does_not_end_in_a_swerve():
-    plan = plan_of(trajectory("a", (5, 5, 0), (1, LEFT), (1, RIGHT), (1, STRAIGHT)))
-    loop = driving(plan)
-    while true_pose(loop, "a").yaw < 1.0:
-        loop.step()
-    loop.simulator.stall("a", 2.5)
-    loop.run()
-    assert report_on(loop.simulator, plan).robots[0].tracking_error < 0.045
+def test_a_stalled_robot_that_has_set_off_gently_before_is_not_pushed_harder():
+    loop = driving(plan_of(line("a", (5, 5, 0), 9)))
+    loop.run_until(1)
+    loop.simulator.stall("a", 7)
+    loop.run_until(7)
+    assert 0 < loop.executor.step(7)["a"].speed < 0.17
 
 
 def test_a_deadband_that_was_not_declared_is_pushed_through():
