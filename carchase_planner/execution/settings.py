@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from ..model import Vehicle
 from ..model.options import Settings, number_option
 
 STEERING_RESERVE = 0.15
@@ -23,6 +24,9 @@ class DriveSettings(Settings):
     command_latency: float = number_option(
         0.05, "Seconds from sending a command until the robot acts on it", 0, 1
     )
+
+    def acceleration_of(self, vehicle: Vehicle) -> float:
+        return vehicle.max_acceleration or self.default_acceleration
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,10 @@ class Trajectory:
         t, x, y, yaw, velocity, curvature = np.array([[0.0, *pose, 0.0, 0.0]]).T
         return cls(name, t, x, y, yaw, velocity, curvature, vehicle)
 
+    def pose(self, index: int) -> Pose:
+        """The pose of one sample: 0 for the start and -1 for the end."""
+        return Pose(float(self.x[index]), float(self.y[index]), float(self.yaw[index]))
+
     def steps(self) -> tuple[FloatArray, FloatArray]:
         """The signed length and the change of yaw from each sample to the next."""
         turn = wrap_angle(np.diff(self.yaw))

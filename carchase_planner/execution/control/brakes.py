@@ -14,6 +14,8 @@ UNTESTED_SHARE = 1 / 3
 """The share of the declared braking that is counted on before the test."""
 PLANNED_SHARE = 0.8
 """Stops are planned with this share of the braking. The rest corrects errors."""
+APPROACH_TIME = 0.2
+"""The last centimetres before a stop are closed with this time constant, in seconds."""
 _WEAK_SHARE = 0.7
 _LEAST_SHARE = 0.05
 # Seconds of odometry that a deceleration is fitted to, and that a test lasts.
@@ -25,6 +27,11 @@ _LEAST_EXCESS = 0.1
 # In m/s: slower than this, a robot stops before anything is learnt.
 _LEAST_TEST_SPEED = 0.15
 _STANDING_SPEED = 0.03
+
+
+def braking_room(speed: float, braking: float) -> float:
+    """The metres that a robot needs to stop in."""
+    return speed * (speed / (2 * braking) + APPROACH_TIME)
 
 
 class _Sample(NamedTuple):

@@ -10,14 +10,13 @@ from typing import NamedTuple
 from ...model import Pose, Vehicle
 from ..planar import overhang
 from ..settings import ExecutorSettings
+from .brakes import APPROACH_TIME, braking_room
 from .segment import Segment
 from .steering import Handling, SteeringPlan, allowed_sway
 
 # An error dies away over this many turning radii, or seconds of driving if that is further.
 _SETTLING_RADII = 0.4
 _SETTLING_TIME = 0.6
-# The last centimetres before a stop are closed with this time constant.
-_APPROACH_TIME = 0.2
 _CATCH_UP_TIME = 1.0
 # In m/s: a creep_speed up to this is slow enough for any steering.
 _SLOW_CREEP = 0.05
@@ -72,11 +71,11 @@ class Controller:
 
     def speed_to_stop_in(self, room: float) -> float:
         braking = self.handling.braking
-        lag = braking * _APPROACH_TIME
+        lag = braking * APPROACH_TIME
         return max(math.sqrt(lag**2 + 2 * braking * max(room, 0)) - lag, self._settings.creep_speed)
 
     def braking_room(self, speed: float) -> float:
-        return speed * (speed / (2 * self.handling.braking) + _APPROACH_TIME)
+        return braking_room(speed, self.handling.braking)
 
     @staticmethod
     def speed_on_timetable(segment: Segment, distance: float, time: float) -> float:

@@ -11,6 +11,7 @@ from ...model import FloatArray, Vehicle
 from ..boxes import footprints
 from ..planar import advance
 from ..signals import Odometry
+from .brakes import braking_room
 from .tracker import Tracker
 
 # Metres looked at beyond the braking distance, so that a robot can stop well short.
@@ -63,6 +64,6 @@ def forecast(tracker: Tracker, stop: float) -> Forecast:
 def rolling_envelope(vehicle: Vehicle, odometry: Odometry, braking: float) -> FloatArray:
     """The footprints of a robot that nobody steers, until it has rolled to rest."""
     speed = odometry.speed if abs(odometry.speed) > _ROLLING_SPEED else 0.0
-    length = speed * (abs(speed) / (2 * braking) + 0.2)
+    length = math.copysign(braking_room(abs(speed), braking), speed)
     parts = np.linspace(0, length, 1 + min(math.ceil(abs(length) / 0.3), _MOST_STEPS))
     return footprints(vehicle, [advance(odometry.pose, part, 0.0) for part in parts.tolist()])

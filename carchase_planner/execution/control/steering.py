@@ -30,7 +30,7 @@ class Handling:
     """What one vehicle can do."""
 
     def __init__(self, vehicle: Vehicle, settings: ExecutorSettings, braking_share: float) -> None:
-        self.acceleration = vehicle.max_acceleration or settings.default_acceleration
+        self.acceleration = settings.acceleration_of(vehicle)
         self.braking = PLANNED_SHARE * braking_share * self.acceleration
         self.max_curvature = (1 + settings.steering_reserve) / vehicle.turning_radius
         self.curvature_rate = 1 / (vehicle.turning_radius * settings.steering_time)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...model import Plan, Pose, Trajectory
+from ...model import Plan, Trajectory
 from ...model.limits import MAX_ROBOTS
 from ..control.path import Path
 from ..control.tracker import REJOIN_RANGE
@@ -19,12 +19,8 @@ from .plan_faults import is_usable
 from .roster import Roster
 
 
-def _pose(trajectory: Trajectory, index: int) -> Pose:
-    return Pose(*(float(each[index]) for each in (trajectory.x, trajectory.y, trajectory.yaw)))
-
-
 def _follows(path: Path, trajectory: Trajectory, now: float) -> bool:
-    if path.goal != _pose(trajectory, -1) or path.vehicle != trajectory.vehicle:
+    if path.goal != trajectory.pose(-1) or path.vehicle != trajectory.vehicle:
         return False
     times = path.timetable.times
     if len(trajectory.t) == 1:
@@ -39,7 +35,7 @@ def _is_news(reserved: Trajectory, known: Bystander, now: float) -> bool:
     if pose and known.placed and math.dist(pose[:2], known.path.goal[:2]) > REJOIN_RANGE:
         return True  # Something else drives it.
     # A manager may not know of the refusal, and reserve a trajectory that nobody drives.
-    return _pose(reserved, -1) != known.refusal.goal and (len(reserved.t) > 1 or not pose)
+    return reserved.pose(-1) != known.refusal.goal and (len(reserved.t) > 1 or not pose)
 
 
 def _replace(roster: Roster, name: str, bystander: Bystander, crossings: Crossings) -> None:
@@ -101,14 +97,14 @@ def enrol_refused(
     for each in filter(is_usable, plan.trajectories):
         known = roster.bystanders.get(each.name)
         if tracker := roster.trackers.get(each.name):
-            if tracker.path.goal != _pose(each, -1):
+            if tracker.path.goal != each.pose(-1):
                 tracker.remark = f"its latest plan was refused: {cause}"
         elif known and known.refusal and known.placed:
             # It has not moved, wherever the manager now takes it to be.
-            known.refusal = RefusedTrajectory(cause, _pose(each, -1))
+            known.refusal = RefusedTrajectory(cause, each.pose(-1))
         elif each.vehicle and (placed or not known) and len(roster.bystanders) < MAX_ROBOTS:
-            path = path_of(Trajectory.parked(each.name, each.vehicle, _pose(each, 0)), each.vehicle)
-            refusal = RefusedTrajectory(cause, _pose(each, -1))
+            path = path_of(Trajectory.parked(each.name, each.vehicle, each.pose(0)), each.vehicle)
+            refusal = RefusedTrajectory(cause, each.pose(-1))
             _replace(roster, each.name, Bystander(path, settings, refusal, placed), crossings)
             changed.append(each.name)
     return changed

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Pose, Vehicle
-from ..boxes import footprints
+from ..boxes import footprints, reach_of
+from ..control.brakes import braking_room
 from ..control.forecast import Envelope, Forecast, forecast, horizon, rolling_envelope
 from ..control.tracker import LOST, Tracker
 from ..planar import Cover, cover_of, displacement, relative
@@ -52,10 +53,10 @@ class Envelopes:
         reach = horizon(tracker, stop) - tracker.progress
         if tracker.manoeuvre:
             error = math.inf
-            reach = float(np.hypot(*(tracker.manoeuvre.envelope[:, :2] - tracker.pose[:2]).T).max())
+            reach = reach_of(tracker.manoeuvre.envelope, tracker.pose[:2])
         elif tracker.unseen is not None:
             error = math.inf
-            reach = float(np.hypot(*(tracker.unseen[:, :2] - tracker.unseen[0, :2]).T).max())
+            reach = reach_of(tracker.unseen, tracker.unseen[0, :2])
         elif tracker.odometry and not tracker.commanded_to_move:
             reach = max(reach, tracker.driver.controller.braking_room(abs(tracker.odometry.speed)))
         stray = tracker.off_path and tracker.path_error > LOST * self._settings.max_path_error
@@ -65,11 +66,8 @@ class Envelopes:
         vehicle, odometry = bystander.path.vehicle, bystander.odometry
         error = displacement(vehicle, relative(bystander.planned_pose(self._now), pose))
         speed = abs(odometry.speed) if odometry else 0.0
-        reach = speed * (speed / (2 * self._braking_of(vehicle)) + 0.2)
+        reach = braking_room(speed, self._settings.acceleration_of(vehicle))
         return Presence(vehicle, pose, error, reach, error > LOST * self._settings.max_path_error)
-
-    def _braking_of(self, vehicle: Vehicle) -> float:
-        return vehicle.max_acceleration or self._settings.default_acceleration
 
     def near(self, name: str, margin: float) -> list[str]:
         """The robots that may come within `margin` of this one."""
@@ -108,7 +106,7 @@ class Envelopes:
                     np.vstack([planned, footprints(vehicle, ahead.planned_poses[rows])]),
                 )
         if robot.odometry and not robot.is_stale(self._now):
-            own = rolling_envelope(vehicle, robot.odometry, self._braking_of(vehicle))
+            own = rolling_envelope(vehicle, robot.odometry, self._settings.acceleration_of(vehicle))
         return Envelope(own, np.repeat(planned, len(own), axis=0))
 
     def _is_steered(self, tracker: Tracker) -> bool:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import FloatArray
-from ..boxes import all_gaps, footprints
+from ..boxes import all_gaps, footprints, reach_of
 from ..control.forecast import horizon
 from ..control.margins import UNAVOIDABLE_ERROR, localisation_margin, side_errors, usable
 from ..control.tracker import Tracker
@@ -69,7 +69,7 @@ class Guard:
 
     def gaps(self, name: str, envelope: FloatArray) -> dict[str, float]:
         """The least gap from those footprints to each other robot nearby."""
-        reach = float(np.hypot(*(envelope[:, :2] - self._floor.present[name].pose[:2]).T).max())
+        reach = reach_of(envelope, self._floor.present[name].pose[:2])
         return {
             other: float(all_gaps(envelope, self._floor.envelope(other).footprints).min())
             for other in self._neighbours(name, reach)
@@ -77,7 +77,7 @@ class Guard:
 
     def surroundings(self, name: str, planned: FloatArray) -> Iterator[tuple[str, FloatArray]]:
         """Each robot near the `planned` footprints: its envelope, grown by the margin to keep."""
-        reach = float(np.hypot(*(planned[:, :2] - self._floor.present[name].pose[:2]).T).max())
+        reach = reach_of(planned, self._floor.present[name].pose[:2])
         for other in self._neighbours(name, reach + self._settings.max_path_error):
             envelope, margin = self._floor.envelope(other), self._margin(name, other)
             if self._may_be_close(name, other):
@@ -135,12 +135,13 @@ class Guard:
         return errors > clearance - self._margin(name, other)
 
     def _obstruction_by(self, name: str, other: str) -> Obstruction:
-        if are_apart(self._floor.cover(name), self._floor.cover(other), self._margin(name, other)):
+        margin = self._margin(name, other)
+        if are_apart(self._floor.cover(name), self._floor.cover(other), margin):
             return CLEAR
         ahead, envelope = self._floor.forecast(name), self._floor.envelope(other)
         vehicle = self._floor.present[name].vehicle
         gaps = all_gaps(footprints(vehicle, ahead.poses), envelope.footprints)
-        too_near = (gaps < self._margin(name, other)) & (gaps < gaps[0] - _CLOSING)
+        too_near = (gaps < margin) & (gaps < gaps[0] - _CLOSING)
         if too_near.any() and self._may_be_close(name, other):
             planned = all_gaps(footprints(vehicle, ahead.planned_poses), envelope.planned)
             too_near &= gaps < _tolerated(planned)

@@ -6,7 +6,7 @@ import dataclasses
 import math
 from typing import NamedTuple
 
-from ...model import InputError, Pose, Trajectory, Vehicle
+from ...model import InputError, Trajectory, Vehicle
 from ..control.path import Path
 from ..control.segment import Segment, Timetable, segments_of
 from ..control.tracker import Tracker
@@ -34,7 +34,7 @@ def path_of(
     """The segments `before`, and then the trajectory from the distance `origin` on."""
     timetable = Timetable(trajectory.t + trajectory.start_time, trajectory.distances() + origin)
     segments = segments_of(trajectory, timetable, clearance)
-    goal = Pose(float(trajectory.x[-1]), float(trajectory.y[-1]), float(trajectory.yaw[-1]))
+    goal = trajectory.pose(-1)
     return Path(
         vehicle, (*before, *segments), goal, float(timetable.distances[-1]), origin, timetable
     )
@@ -48,7 +48,7 @@ def hand_over(
     The robot never leaves its old path on the way, so the old rules protect it until it is there.
     """
     old, stop, odometry = tracker.path, tracker.stopping_place, tracker.odometry
-    start = Pose(float(trajectory.x[0]), float(trajectory.y[0]), float(trajectory.yaw[0]))
+    start = trajectory.pose(0)
     places = [] if tracker.off_path or not old.segments else old.places_of(start, tolerance / 2)
     moving = tracker.under_way
     on_the_way = old.between(old.start, stop) if moving else ()

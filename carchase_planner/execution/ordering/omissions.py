@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from ...model import InputError, Plan, Pose, Trajectory
+from ...model import InputError, Plan, Trajectory
 from ..control.path import Path
 from ..planar import displacement, relative
 from ..settings import ExecutorSettings
@@ -35,8 +35,7 @@ def _standing(roster: Roster, plan: Plan, tolerance: float, now: float) -> dict[
 def is_parked_at(reserved: Trajectory | None, path: Path, tolerance: float) -> bool:
     if reserved is None or len(reserved.t) > 1:
         return False
-    pose = Pose(float(reserved.x[0]), float(reserved.y[0]), float(reserved.yaw[0]))
-    return displacement(path.vehicle, relative(pose, path.goal)) <= tolerance
+    return displacement(path.vehicle, relative(reserved.pose(0), path.goal)) <= tolerance
 
 
 def refuse_standing_robots(

@@ -28,9 +28,7 @@ class Bicycles:
         self._lock = np.arctan(self._wheelbase / radii * (1 + settings.steering_reserve))
         self._top_speed = np.array([each.max_speed for each in vehicles])
         self._least_speed = np.array([-v.reverse_speed * (not v.forward_only) for v in vehicles])
-        self._acceleration = np.array(
-            [each.max_acceleration or settings.default_acceleration for each in vehicles]
-        )
+        self._acceleration = np.array([settings.acceleration_of(each) for each in vehicles])
         self.brake_strength = np.full(count, settings.brake_strength)
         self._deadband = settings.motor_deadband
         self._speed_gain = 1 + settings.speed_error * random.uniform(-1, 1, count)

@@ -18,7 +18,7 @@ from ...execution import Memory
 from ...execution.ordering.memory import after_cancel
 from ...execution.ordering.memory_file import MemoryFile
 from ...execution.ordering.plan_faults import is_usable
-from ...model import InputError, Plan, Pose
+from ...model import InputError, Plan
 from ..parameters import text_parameter
 
 _PLANS_KEPT = 100
@@ -119,8 +119,5 @@ class NodeMemory:
 
 def _reserves_any(plan: Plan, memory: Memory) -> bool:
     """Whether the plan has some robot ending where the memory has."""
-    ends = {
-        each.name: Pose(each.x[-1], each.y[-1], each.yaw[-1])
-        for each in filter(is_usable, plan.reserved)
-    }
+    ends = {each.name: each.pose(-1) for each in filter(is_usable, plan.reserved)}
     return any(ends.get(name) == robot.path.goal for name, robot in memory.robots.items())

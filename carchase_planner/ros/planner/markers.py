@@ -37,7 +37,7 @@ class _RobotMarkers:
         return marker
 
     def sample(self, index: int) -> Pose:
-        return Pose(self.trajectory.x[index], self.trajectory.y[index], self.trajectory.yaw[index])
+        return self.trajectory.pose(index)
 
     def footprint(self, group: str, pose: Pose, opacity: float) -> Marker:
         vehicle = self._vehicle
