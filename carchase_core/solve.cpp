@@ -3,9 +3,11 @@
 #include "carchase_core/solvers/cbs.hpp"
 #include "carchase_core/solvers/improvement.hpp"
 #include "carchase_core/solvers/lns.hpp"
+#include "carchase_core/solvers/refinement.hpp"
 #include "carchase_core/solvers/smoothing.hpp"
 #include "carchase_core/trajectory/retiming.hpp"
 #include "carchase_core/trajectory/sampling.hpp"
+#include "carchase_core/trajectory/scheduling.hpp"
 
 namespace carchase {
 namespace {
@@ -19,6 +21,12 @@ constexpr double kStallGrace = 1;
 // A generous guess at the seconds that finishing takes for each reservation. With a clearance, that
 // includes judging the passing order and measuring room.
 constexpr double kFinishingPace = 1e-5, kFinishingPaceWithClearance = 3e-5;
+// Refinement makes up to about so many reservations of one.
+constexpr int kRefinedPerReservation = 3;
+// How often a fleet is planned in all if it turns out too late for reserved robots, and the seconds
+// that it then keeps further ahead of them, for each try so far.
+constexpr int kMostTries = 8;
+constexpr double kSpareTime = 0.3;
 // In metres: side room is measured up to this, or to twice the clearance if that is more.
 constexpr double kAmpleRoom = 0.5;
 
@@ -42,17 +50,20 @@ void report_solved(const TimedPaths& paths, Control& control) {
   control.best_flowtime = flowtime;
 }
 
-double finishing_time(const TimedPaths& paths, const Settings& settings) {
+double finishing_time(const TimedPaths& paths, const Fleet& fleet) {
   std::size_t reservations = 0;
-  for (const TimedPathPtr& path : paths) reservations += path->reservations.size();
-  const double pace = settings.clearance > 0 ? kFinishingPaceWithClearance : kFinishingPace;
+  for (int robot = 0; robot < fleet.size(); ++robot) {
+    const bool steers = fleet.problem.robots[robot].vehicle.steering_time > 0;
+    reservations += paths[robot]->reservations.size() * (steers ? kRefinedPerReservation : 1);
+  }
+  const double pace = fleet.settings.clearance > 0 ? kFinishingPaceWithClearance : kFinishingPace;
   return pace * static_cast<double>(reservations);
 }
 
-void polish(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+void polish(Fleet& fleet, TimedPaths& paths, bool may_improve, const Deadline& deadline) {
   smooth(fleet, paths, deadline);
   const double seconds = std::min(fleet.settings.improve_time, deadline.remaining());
-  if (seconds > 0) improve(fleet, paths, deadline.lasting(seconds));
+  if (seconds > 0 && may_improve) improve(fleet, paths, deadline.lasting(seconds));
 }
 
 std::vector<Samples> sample_all(const Request& request, const Settings& settings,
@@ -82,27 +93,44 @@ std::vector<Samples> sample_all(const Request& request, const Settings& settings
   return trajectories;
 }
 
-// Fills in the answer's passing order and trajectories.
-Answer make_trajectories(const Request& request, Fleet& fleet, const TimedPaths& paths,
-                         const Deadline& deadline) {
-  const FleetMoves moves = moves_of(paths, fleet.reserved());
-  const std::vector<MoveRule> rules =
-      derive_rules(moves, fleet.size(), fleet.empty_table(), fleet.workers, deadline);
+// The search's own times are true of vehicles that do not slow for bends, but have slack.
+Schedule time_fleet(const Fleet& fleet, const TimedPaths& paths, const FleetMoves& moves,
+                    const std::vector<MoveRule>& rules, const Deadline& deadline) {
+  const std::vector<Robot>& robots = fleet.problem.robots;
+  const auto any = [&](auto holds) {
+    return std::any_of(robots.begin(), robots.end(),
+                       [&](const Robot& each) { return holds(each.vehicle); });
+  };
+  if (any([](const Vehicle& vehicle) { return vehicle.slows_for_bends(); }))
+    return schedule(fleet.problem, paths, moves, rules, deadline);
   std::vector<Timetable> timetables;
-  bool ramps = false;
-  for (int robot = 0; robot < fleet.size(); ++robot) {
+  for (int robot = 0; robot < fleet.size(); ++robot)
     timetables.push_back(timetable_of(*paths[robot], fleet.planner(robot).model()));
-    ramps |= request.robots[robot].vehicle.acceleration > 0;
-  }
-  if (ramps) {
+  if (any([](const Vehicle& vehicle) { return vehicle.acceleration > 0; })) {
     retime(timetables, fleet.problem, paths, moves, rules,
            deadline.lasting(deadline.remaining() / 2));
   }
-  Answer answer;
-  answer.trajectories =
-      sample_all(request, fleet.settings, paths, timetables, fleet.workers, deadline);
-  answer.passing_order = by_distance(rules, moves);
-  return answer;
+  return {std::move(timetables), {}};
+}
+
+// Has the next try keep further ahead of the reserved robots that this one was too late for.
+void allow_for(std::vector<Lateness> late, int tries, Fleet& fleet, const Deadline& deadline) {
+  std::stable_sort(late.begin(), late.end(),
+                   [](const Lateness& a, const Lateness& b) { return a.seconds > b.seconds; });
+  if (tries == kMostTries) {
+    const auto& [robot, reserved, due, seconds] = late.front();
+    throw Refusal{Status::kNoPlan,
+                  fleet.problem.names[robot] + " cannot steer out of the way of the reserved " +
+                      fleet.problem.names[reserved] + ", which comes" + at_time(due),
+                  {robot, reserved}};
+  }
+  std::vector<bool> done(fleet.problem.size());
+  for (const Lateness& each : late) {
+    if (done[each.reserved]) continue;
+    done[each.reserved] = true;
+    fleet.expect_sooner(each.reserved, each.due, each.seconds + kSpareTime * tries);
+  }
+  fleet.pass_reserved(deadline);
 }
 
 // Reads the answer back from its samples, as `check_plan` would. The result points into it.
@@ -148,40 +176,60 @@ std::vector<SideRoom> measure_room(const std::vector<Trajectory>& trajectories,
   return room;
 }
 
-// Throws a Refusal or Stopped from whichever step fails.
-Answer plan_screened(const Request& request, Fleet& fleet, const Obstacles& map,
-                     const Deadline& deadline) {
+// Checks the answer's samples and passing order, and fills in the rest of it.
+void certify(Answer& answer, const Request& request, Fleet& fleet, const Obstacles& map,
+             const Deadline& deadline) {
   const Settings& settings = fleet.settings;
   Workers& workers = fleet.workers;
-
-  // 2. Plan each robot alone.
-  fleet.plan_alone(deadline);
-
-  // 3. Resolve the conflicts.
-  TimedPaths paths = run_solver(fleet, deadline);
-  fleet.unsettled.clear();
-  report_solved(paths, deadline.control());
-
-  // 4. Polish the paths, leaving time for the steps below. Those get extra time if there was any
-  // polishing, which must never cost the plan, even if the machine stalls just then.
-  const double finishing = finishing_time(paths, settings);
-  const double grace = deadline.remaining() > finishing ? kStallGrace + finishing : kGrace;
-  polish(fleet, paths, deadline.lasting(deadline.remaining() - finishing));
-  const Deadline extended = deadline.lasting(deadline.remaining() + grace);
-
-  // 5. Derive the passing order, retime within it, and sample.
-  Answer answer = make_trajectories(request, fleet, paths, extended);
-
-  // 6. Check the samples, and measure them.
-  const Submission plan = submission_of(request, settings, answer, workers, extended);
-  answer.measures = require_valid(fleet.problem, settings, plan, map, workers, extended);
+  const Submission plan = submission_of(request, settings, answer, workers, deadline);
+  answer.measures = require_valid(fleet.problem, settings, plan, map, workers, deadline);
   if (settings.clearance > 0) {
-    answer.room = measure_room(plan.trajectories, map, settings.clearance, workers, extended);
+    answer.room = measure_room(plan.trajectories, map, settings.clearance, workers, deadline);
   }
   for (const Robot& robot : fleet.problem.robots) answer.lower_bound += least_trip_time(robot);
   answer.message =
       "planned " + std::to_string(fleet.size()) + (fleet.size() == 1 ? " robot" : " robots");
-  return answer;
+}
+
+// Throws a Refusal or Stopped from whichever step fails.
+Answer plan_screened(const Request& request, Fleet& fleet, const Obstacles& map,
+                     const Deadline& deadline) {
+  const Settings& settings = fleet.settings;
+
+  // 2. Plan each robot alone.
+  fleet.plan_alone(deadline);
+  for (int tries = 1;; ++tries) {
+    // 3. Resolve the conflicts.
+    TimedPaths paths = run_solver(fleet, deadline);
+    fleet.unsettled.clear();
+    report_solved(paths, deadline.control());
+
+    // 4. Polish the paths, leaving time for the steps below. Those get extra time if there was any
+    // polishing, which must never cost the plan, even if the machine stalls just then.
+    const double finishing = finishing_time(paths, fleet);
+    const double grace = deadline.remaining() > finishing ? kStallGrace + finishing : kGrace;
+    polish(fleet, paths, tries == 1, deadline.lasting(deadline.remaining() - finishing));
+    const Deadline extended = deadline.lasting(deadline.remaining() + grace);
+
+    // 5. Refine them, derive the passing order, and find the true times within it.
+    refine(fleet, paths, deadline.lasting(deadline.remaining() - finishing / 2));
+    const FleetMoves moves = moves_of(paths, fleet.reserved());
+    const std::vector<MoveRule> rules =
+        derive_rules(moves, fleet.size(), fleet.empty_table(), fleet.workers, extended);
+    const Schedule times = time_fleet(fleet, paths, moves, rules, extended);
+    if (!times.late.empty()) {
+      allow_for(times.late, tries, fleet, deadline);
+      continue;
+    }
+
+    // 6. Sample the plan, check the samples, and measure them.
+    Answer answer;
+    answer.trajectories =
+        sample_all(request, settings, paths, times.timetables, fleet.workers, extended);
+    answer.passing_order = by_distance(rules, moves);
+    certify(answer, request, fleet, map, extended);
+    return answer;
+  }
 }
 
 Refusal stopped(const Request& request, const std::vector<int>& unsettled,

@@ -29,6 +29,8 @@ def core_vehicle(vehicle: Vehicle) -> tuple[float, ...]:
         vehicle.max_speed,
         0.0 if vehicle.forward_only else vehicle.reverse_speed,
         vehicle.max_acceleration,
+        vehicle.steering_time,
+        vehicle.max_lateral_acceleration,
     )
 
 

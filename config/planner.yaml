@@ -14,3 +14,5 @@
       max_reverse_speed: 0.0
       max_acceleration: 0.0
       forward_only: false
+      steering_time: 0.0
+      max_lateral_acceleration: 0.0

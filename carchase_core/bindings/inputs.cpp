@@ -18,9 +18,15 @@ Pose read_pose(const py::handle& pose) {
 }
 
 Vehicle read_vehicle(const py::handle& vehicle) {
-  const auto [front, back, width, radius, forward, reverse, acceleration] =
-      read_numbers<7>(vehicle);
-  return {{front, back, width / 2, width / 2}, radius, forward, reverse, acceleration};
+  const auto [front, back, width, radius, forward, reverse, acceleration, steering, lateral] =
+      read_numbers<9>(vehicle);
+  return {{front, back, width / 2, width / 2},
+          radius,
+          forward,
+          reverse,
+          acceleration,
+          steering,
+          lateral};
 }
 
 // `names` are in the order of the enum.

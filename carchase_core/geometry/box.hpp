@@ -33,6 +33,7 @@ struct Footprint {
   double size() const { return std::max(length(), width()); }
   // The distance to the farthest corner.
   double reach() const { return norm(std::max(front, back), std::max(left, right)); }
+  Footprint grown(double by) const { return {front + by, back + by, left + by, right + by}; }
 
   Box at(const Pose& pose) const {
     const double ahead = (front - back) / 2, aside = (left - right) / 2;

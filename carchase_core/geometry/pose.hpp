@@ -59,6 +59,7 @@ struct Arc {
 
   Arc part(double share) const { return {length * share, turn * share}; }
   int direction() const { return (length > 0) - (length < 0); }
+  double curvature() const { return turn == 0 ? 0 : turn / length; }
   // Which way the wheels point: 1 for left.
   int side() const { return direction() * ((turn > 0) - (turn < 0)); }
 };

@@ -2,7 +2,7 @@
 
 #include "carchase_core/search/tuning.hpp"
 #include "carchase_core/traffic/parked_obstacles.hpp"
-#include "carchase_core/vehicle/speed_profile.hpp"
+#include "carchase_core/vehicle/ramp_delay.hpp"
 
 namespace carchase {
 

@@ -279,7 +279,7 @@ DepartureOptions HybridAStar::departure_options(const Task& task) const {
   const bool rolls_on = vehicle.acceleration > 0 ? direction == before && task.not_before == 0
                                                  : options.from_rest == from.time;
   options.rolling = rolls_on ? from.time : kInfinity;
-  options.rolling_lead = ramp_delay_beyond(vehicle, direction, from.driven_since_stop);
+  options.rolling_lead = lead_time(vehicle, direction, from.driven_since_stop);
   return options;
 }
 

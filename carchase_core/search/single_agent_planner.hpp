@@ -57,6 +57,7 @@ class SingleAgentPlanner {
 
   const MotionModel& model() const { return model_; }
   const EndpointClearance& at_start() const { return at_start_; }
+  const EndpointClearance& at_goal() const { return at_goal_; }
 
   // The path with this robot's reservations. They point into the planner, which must stay in place.
   TimedPathPtr timed(Path path, Departures departures) const {

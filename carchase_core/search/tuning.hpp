@@ -91,6 +91,39 @@ struct SingleAgentTuning {
   double evacuation_weight = 2, evacuation_rest = 4;
 };
 
+// For turning steps in curvature into ramps. Lengths are in turning radii, unless they say
+// otherwise.
+struct RampTuning {
+  // A ramp is this much longer than the wheels need, so that the fit may steepen it a little.
+  double spare_length = 1.1;
+  // It is as long as for this share of full lock at least, and never longer than the second value.
+  double least_change = 0.5, longest_ramp = 2.5;
+  // Ramps beyond so many ahead are taken not to have begun.
+  std::size_t most_overlapping = 32;
+  // Knots are about a ramp apart, within these bounds.
+  double least_knot_spacing = 0.4, most_knot_spacing = 0.8;
+  // The share of its length by which a ramp's end may move, to share a knot with another's.
+  double knot_leeway = 0.25;
+
+  // What the fit weighs against a metre to the side of the rough path. A change of curvature by
+  // full lock counts as the first value times the knots' spacing, and a metre of length as the
+  // second, plus the third on a ramp.
+  double curvature_stiffness = 0.3, length_stiffness = 0.15, ramp_stiffness = 0.3;
+  // Likewise a metre along the rough path, and one by which a heading moves the footprint's end.
+  double pull_along = 0.3, pull_turn = 0.3;
+
+  // In footprint sizes: how much larger than the truth the sweep of a step may be.
+  double sweep_padding = 0.005;
+  // In footprint sizes: the shifts that are tried on a blocked step.
+  double least_nudge = 0.01, most_nudge = 0.17;
+  // The fit is asked for this many times the shift, and heeds that more than the rough path.
+  double nudge_excess = 1.5, nudge_pull = 5;
+  int nudges_per_step = 2;
+  // If nudges fail, ramps shrink by this factor. Below the second share of their length, they go.
+  double shortening = 0.65, least_ramp_share = 0.15;
+};
+
+inline constexpr RampTuning kRampTuning;
 inline constexpr HybridAStarTuning kSearchTuning;
 inline constexpr DynamicWeightingTuning kWeightingTuning;
 inline constexpr AnalyticExpansionTuning kExpansionTuning;

@@ -94,6 +94,17 @@ void Fleet::plan_alone(const Deadline& deadline) {
       message += "; likewise " + list_names(problem.names, {robots.begin() + 1, robots.end()});
     throw Refusal{proven ? Status::kGoalUnreachable : Status::kNoPlan, message, robots};
   }
+  pass_reserved(deadline);
+}
+
+void Fleet::expect_sooner(int reserved, double by, double seconds) {
+  TrajectoryReservations& theirs = reserved_[reserved - size()];
+  reserved_table_.remove(theirs.reservations);
+  theirs.bring_forward(by, seconds);
+  reserved_table_.add(theirs.reservations);
+}
+
+void Fleet::pass_reserved(const Deadline& deadline) {
   for (int robot = 0; robot < size(); ++robot) {
     unsettled = {robot};
     pass_reserved(robot, deadline);

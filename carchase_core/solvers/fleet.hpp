@@ -30,6 +30,12 @@ class Fleet {
   // It has been called by the time that a solver gets the fleet.
   void plan_alone(const Deadline& deadline);
 
+  // For planning again, when robots turn out to be slower than the search thought. From now on the
+  // reserved robot, by its number, seems to come sooner: see TrajectoryReservations::bring_forward.
+  void expect_sooner(int reserved, double by, double seconds);
+  // Updates `unhindered`. Throws a Refusal if a robot finds no way past the reserved robots.
+  void pass_reserved(const Deadline& deadline);
+
   // Planned robots only.
   int size() const { return problem.planned(); }
   const SingleAgentPlanner& planner(int robot) const { return planners_[robot]; }

@@ -99,7 +99,7 @@ class Repair {
     const double reach =
         own.vehicle.footprint.size() * (kTuning.least_evacuation + random_.share() * farther);
     const double bearing = 2 * kPi * random_.share();
-    const Pose place = advance(Pose::at(own.start.x, own.start.y, bearing), {reach, 0});
+    const Pose place = advance(Pose::at(own.start.x, own.start.y, bearing), Arc{reach, 0});
     plan_.hold(fleet_.evacuation_path(robot, place, SIZE_MAX, 2 * extra, deadline_));
   }
 

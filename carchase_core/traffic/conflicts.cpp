@@ -50,6 +50,17 @@ bool has_conflict(const TimedPath& path, const ReservationTable& table) {
   return !find_robots(path, table, 1).empty();
 }
 
+bool has_conflict(const Reservation& reservation, const ReservationTable& table,
+                  std::vector<Nearby>& near) {
+  near.clear();
+  table.collect(reservation.sweep.cover(), reservation.begin, reservation.end, reservation.robot,
+                near);
+  return std::any_of(near.begin(), near.end(), [&](const Nearby& each) {
+    return reservation.overlaps_in_time(*each.reservation) &&
+           each.reservation->shares_floor(reservation);
+  });
+}
+
 std::vector<int> conflicting_robots(const TimedPath& path, const ReservationTable& table) {
   std::vector<int> robots = find_robots(path, table, SIZE_MAX);
   std::sort(robots.begin(), robots.end());

@@ -29,6 +29,10 @@ std::optional<Conflict> first_conflict(const TimedPath& first, const TimedPath& 
 // The path's own robot does not count.
 bool has_conflict(const TimedPath& path, const ReservationTable& table);
 
+// `near` is scratch space.
+bool has_conflict(const Reservation& reservation, const ReservationTable& table,
+                  std::vector<Nearby>& near);
+
 // The other robots in the table that the path conflicts with, in rising order.
 std::vector<int> conflicting_robots(const TimedPath& path, const ReservationTable& table);
 

@@ -39,12 +39,12 @@ TimedPath::TimedPath(Path path, Departures times, const MotionModel& model, int 
     driven_since_stop = 0;
   };
   for (std::size_t i = 0; i < steps.size(); ++i) {
-    const auto& [primitive, margin] = steps[i];
+    const auto& [primitive, margin, ramp] = steps[i];
     if (departures[i] > time) stop_until(departures[i]);
     if (direction == -primitive.direction()) cost += model.cusp_penalty();
     direction = primitive.direction();
     const double duration = model.duration(primitive);
-    const double begin = departures[i] - ramp_delay_beyond(vehicle, direction, driven_since_stop);
+    const double begin = departures[i] - lead_time(vehicle, direction, driven_since_stop);
     time = departures[i] + duration;
     const Sweep sweep = Sweep::of(vehicle.footprint, pose, primitive);
     reservations.push_back({sweep, begin, time, std::min(gap, margin.robots), robot});
@@ -57,8 +57,17 @@ TimedPath::TimedPath(Path path, Departures times, const MotionModel& model, int 
   arrival = time + ramp_delay(vehicle, direction);
   cost += arrival;
 
-  for (Reservation& reservation : reservations) {
-    reservation.neighbour_gaps = &neighbour_gaps;
+  for (Reservation& reservation : reservations) reservation.neighbour_gaps = &neighbour_gaps;
+  find_bounds();
+}
+
+TimedPath::TimedPath(Path path, Reservations held)
+    : Path(std::move(path)), reservations(std::move(held)), arrival(reservations.back().begin) {
+  find_bounds();
+}
+
+void TimedPath::find_bounds() {
+  for (const Reservation& reservation : reservations) {
     const Sweep& sweep = reservation.sweep;
     left = std::min(left, sweep.middle.x);
     right = std::max(right, sweep.middle.x);
@@ -67,7 +76,8 @@ TimedPath::TimedPath(Path path, Departures times, const MotionModel& model, int 
     reach = std::max(reach, std::abs(sweep.arc.length) / 2);
   }
   // A tenth more, as the cover of a turning sweep is loose.
-  reach += 1.1 * vehicle.footprint.reach() + neighbour_gaps.clearance;
+  const Reservation& parked = reservations.back();
+  reach += 1.1 * parked.sweep.footprint.reach() + parked.neighbour_gaps->clearance;
 }
 
 }  // namespace carchase

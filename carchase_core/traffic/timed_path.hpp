@@ -24,6 +24,8 @@ struct TimedPath : Path {
   // `neighbour_gaps` must outlive the reservations.
   TimedPath(Path path, Departures times, const MotionModel& model, int robot,
             const NeighbourGaps& neighbour_gaps);
+  // For a refined path. It has neither departures nor a cost, and is of no use to the search.
+  TimedPath(Path path, Reservations held);
 
   Departures departures;
   Reservations reservations;  // in order of time, from 0 to infinity
@@ -33,6 +35,9 @@ struct TimedPath : Path {
   // The bounds of the reservations' middle poses. None, with its gap, goes `reach` beyond its own.
   double left = kInfinity, right = -kInfinity, bottom = kInfinity, top = -kInfinity;
   double reach = 0;
+
+ private:
+  void find_bounds();
 };
 
 using TimedPathPtr = std::shared_ptr<const TimedPath>;

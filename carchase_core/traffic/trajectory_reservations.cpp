@@ -31,6 +31,7 @@ TrajectoryReservations::TrajectoryReservations(const Trajectory& trajectory, dou
   const auto reserve = [&](const Sweep& sweep, double begin, double end, double metres) {
     if (end <= 0) return;
     reservations.push_back({sweep, begin, end, gap, robot});
+    due.push_back(begin);
     driven.push_back(metres);
   };
   const auto reservations_in = [&](const Arc& arc) {
@@ -53,8 +54,7 @@ TrajectoryReservations::TrajectoryReservations(const Trajectory& trajectory, dou
     if (is_wait(from.onward)) arc = {};
     if (std::abs(arc.turn) < kNoise) arc.turn = 0;
     const double slip = from.onward.slip < kNoise ? 0 : from.onward.slip;
-    const Footprint padded{footprint.front + slip, footprint.back + slip, footprint.left + slip,
-                           footprint.right + slip};
+    const Footprint padded = footprint.grown(slip);
     const int cuts = static_cast<int>(std::clamp(std::ceil(reservations_in(arc)), 1.0, kMostCuts));
     const double duration = (samples[last].time - from.time) / cuts;
     for (int cut = 0; cut < cuts; ++cut) {
@@ -65,6 +65,11 @@ TrajectoryReservations::TrajectoryReservations(const Trajectory& trajectory, dou
     }
   }
   reserve(Sweep::standing(footprint, samples.back().pose), samples.back().time, kInfinity, metres);
+}
+
+void TrajectoryReservations::bring_forward(double by, double seconds) {
+  const double share = seconds / std::max(by, 2 * seconds);
+  for (Reservation& each : reservations) each.begin -= std::clamp(share * each.begin, 0.0, seconds);
 }
 
 }  // namespace carchase

@@ -11,7 +11,12 @@ namespace carchase {
 struct TrajectoryReservations {
   TrajectoryReservations(const Trajectory& trajectory, double gap, int robot);
 
+  // Makes the robot seem to come sooner: by `seconds` from the time `by` on, and in proportion
+  // before.
+  void bring_forward(double by, double seconds);
+
   Reservations reservations;
+  std::vector<double> due;     // when each truly begins
   std::vector<double> driven;  // metres along the trajectory at which each begins
   NeighbourGaps neighbour_gaps;
 };

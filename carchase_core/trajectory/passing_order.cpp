@@ -78,14 +78,15 @@ FleetMoves moves_of(const TimedPaths& paths, const std::vector<TrajectoryReserva
     own->reserve(path->reservations.size());
     double driven = 0;
     for (const Reservation& reservation : path->reservations) {
-      if (is_move(reservation)) own->push_back({&reservation, driven});
+      if (is_move(reservation)) own->push_back({&reservation, driven, reservation.begin});
       driven += std::abs(reservation.sweep.arc.length);
     }
     ++own;
   }
   for (const TrajectoryReservations& each : reserved) {
     for (std::size_t i = 0; i < each.reservations.size(); ++i) {
-      if (is_move(each.reservations[i])) own->push_back({&each.reservations[i], each.driven[i]});
+      if (is_move(each.reservations[i]))
+        own->push_back({&each.reservations[i], each.driven[i], each.due[i]});
     }
     ++own;
   }

@@ -17,6 +17,7 @@ namespace carchase {
 struct PathMove {
   const Reservation* reservation;
   double driven;  // metres along the robot's path at which it begins
+  double due;     // for a reserved robot: when it truly begins
 };
 
 // By robot, planned and then reserved. For a planned robot, move n is step n of its path.

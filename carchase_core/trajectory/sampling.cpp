@@ -10,6 +10,15 @@ constexpr double kCloseInSpace = 1e-5, kCloseInTime = 1e-4;
 // So that a gap of exactly the spacing cannot round to just over it.
 constexpr double kJustUnder = 0.998;
 
+// In metres: how far the arc from one sample on a clothoid may miss the next.
+constexpr double kMostSlip = 2e-5;
+
+double spacing_on(const Clothoid& clothoid, double spacing) {
+  if (clothoid.ramp == 0) return spacing;
+  return std::min(spacing,
+                  std::cbrt(12 * kMostSlip * std::abs(clothoid.arc.length / clothoid.ramp)));
+}
+
 using Row = std::array<double, Samples::kFields>;
 
 class Sampler {
@@ -24,22 +33,23 @@ class Sampler {
     const SpeedProfile& profile = segment.profile;
     double driven = 0;
     for_steps(segment, path_, [&](int step, double begin, double end) {
-      const Arc& arc = path_.steps[step].primitive;
+      const Clothoid clothoid = path_.steps[step].clothoid();
       // A vanishing step shares the sample of the next, or at the end of a segment that of the
       // last.
-      if (std::abs(arc.length) > kCloseInSpace || step == segment.first) {
+      if (std::abs(clothoid.arc.length) > kCloseInSpace || step == segment.first) {
         if (!rows.empty() && segment.start + begin - rows.back()[0] < kInstant / 10)
           rows.pop_back();
-        for (const double bend : {profile.ramp_time(), profile.duration() - profile.ramp_time()}) {
-          if (bend > begin + kCloseInTime && bend < end - kCloseInTime) {
-            add_stretch(segment, arc, driven, begin, bend);
-            begin = bend;
-          }
+        const auto& phases = profile.phases();
+        for (std::size_t next = profile.phase_at(begin) + 1;
+             next < phases.size() && phases[next].time < end - kCloseInTime; ++next) {
+          if (phases[next].time <= begin + kCloseInTime) continue;
+          add_stretch(segment, clothoid, driven, begin, phases[next].time);
+          begin = phases[next].time;
         }
-        add_stretch(segment, arc, driven, begin, end);
+        add_stretch(segment, clothoid, driven, begin, end);
       }
-      pose_ = advance(pose_, arc);
-      driven += std::abs(arc.length);
+      pose_ = advance(pose_, clothoid);
+      driven += std::abs(clothoid.arc.length);
     });
     clock_ = segment.end();
   }
@@ -48,23 +58,26 @@ class Sampler {
 
  private:
   // A part of one step over which the acceleration is constant.
-  void add_stretch(const Segment& segment, const Arc& arc, double driven, double begin,
+  void add_stretch(const Segment& segment, const Clothoid& clothoid, double driven, double begin,
                    double end) {
     const SpeedProfile& profile = segment.profile;
-    const double first_speed = profile.speed_at(begin), last_speed = profile.speed_at(end);
-    double period =
-        spacing_ / std::max({first_speed, last_speed, profile.speed_at((begin + end) / 2)});
-    if (begin < profile.ramp_time() || end > profile.duration() - profile.ramp_time() + kInstant) {
-      period = std::min(period, kRampPeriod);
-    }
+    const SpeedProfile::Phase middle = profile.at((begin + end) / 2);
+    const double fastest = middle.speed + std::abs(middle.acceleration) * (end - begin) / 2;
+    double period = spacing_on(clothoid, spacing_) / fastest;
+    if (middle.acceleration != 0 || clothoid.ramp != 0) period = std::min(period, kRampPeriod);
     const long count = 1 + static_cast<long>((end - begin) / (period * kJustUnder));
-    const double per_metre = 1 / std::abs(arc.length), interval = (end - begin) / double(count);
-    const double curvature = arc.turn == 0 ? 0 : arc.turn / arc.length;
+    const double per_metre = 1 / std::abs(clothoid.arc.length);
+    const double interval = (end - begin) / double(count);
+    SpeedProfile::Phase now = profile.at(begin);
+    // Where speed changes at once, rounding could pick the phase before.
+    if (middle.acceleration == 0) now.speed = middle.speed;
     for (long i = 0; i < count; ++i) {
-      const double time = begin + interval * double(i);
-      const double share = (profile.distance_at(time) - driven) * per_metre;
-      add(segment.start + time, advance(pose_, arc.part(share)),
-          arc.direction() * profile.speed_at(time), curvature);
+      SpeedProfile::Phase next = profile.at(begin + interval * double(i + 1));
+      const double share = (now.distance - driven) * per_metre;
+      const double next_share = (next.distance - driven) * per_metre;
+      add(segment.start + now.time, advance(pose_, clothoid.part(0, share)),
+          clothoid.arc.direction() * now.speed, clothoid.curvature_at((share + next_share) / 2));
+      now = next;
     }
   }
 
@@ -90,12 +103,23 @@ void pin(Row& row, const Pose& pose) {
 }  // namespace
 
 double estimate_sample_count(const Path& path, const Timetable& timetable, double spacing) {
-  double count = 2;
-  for (const Step& step : path.steps)
-    count += 2 + std::abs(step.primitive.length) / (spacing * kJustUnder);
-  for (const Segment& segment : timetable)
-    count += 5 + 2 * segment.profile.ramp_time() / (kRampPeriod * kJustUnder);
-  return count;
+  double count = 2, on_ramps = 0;
+  for (const Step& step : path.steps) {
+    const double gap = spacing_on(step.clothoid(), spacing) * kJustUnder;
+    count += 2 + std::abs(step.primitive.length) / gap;
+  }
+  for (const Segment& segment : timetable) {
+    const auto& phases = segment.profile.phases();
+    count += 2 + static_cast<double>(phases.size());
+    for (std::size_t i = 0; i < phases.size(); ++i) {
+      const double end = i + 1 < phases.size() ? phases[i + 1].time : segment.profile.duration();
+      if (phases[i].acceleration != 0) on_ramps += end - phases[i].time;
+    }
+    for_steps(segment, path, [&](int step, double begin, double end) {
+      if (path.steps[step].ramp != 0) on_ramps += end - begin;
+    });
+  }
+  return count + on_ramps / (kRampPeriod * kJustUnder);
 }
 
 Samples sample(const Path& path, const Timetable& timetable, const Robot& robot, const Pose& origin,

@@ -1,7 +1,8 @@
 // Turns a path and its timetable into samples.
 //
 // One arc, line or wait joins each sample to the next. They are at most `spacing` metres apart, and
-// at most `kRampPeriod` while speed changes. The first is exactly the start, and the last the goal.
+// at most `kRampPeriod` while speed or curvature changes. The first is exactly the start, and the
+// last the goal.
 #pragma once
 
 #include "carchase_core/trajectory/samples.hpp"

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "carchase_core/geometry/close_pairs.hpp"
-#include "carchase_core/vehicle/speed_profile.hpp"
+#include "carchase_core/vehicle/ramp_delay.hpp"
 
 namespace carchase {
 namespace {

@@ -15,6 +15,9 @@ constexpr double kSlipShare = 0.005, kRateShare = 0.01;
 
 // Metres. A step this short has no curvature.
 constexpr double kNoLength = 1e-6;
+// In turning radii: the least drive from which the steering is told. It is then known to so many
+// times the tolerance, as a share of full lock.
+constexpr double kLeastSteered = 0.01, kLockPerTolerance = 10;
 
 // The most by which any run of steps exceeds a limit. Amounts are signed, so the errors of rounded
 // samples cancel out while true excess adds up.
@@ -155,6 +158,47 @@ std::optional<double> too_sudden(const Vehicle& vehicle, const Trajectory& traje
   return std::nullopt;
 }
 
+void check_cornering(const Vehicle& vehicle, const Trajectory& trajectory, double tolerance,
+                     Faults& faults) {
+  const auto& samples = trajectory.samples;
+  // In m/s: the change of velocity that is sideways.
+  Drift sideways(2 * tolerance * vehicle.top_speed());
+  for (std::size_t i = 0; i + 1 < samples.size(); ++i) {
+    const Arc& arc = samples[i].onward.arc;
+    const double duration = samples[i + 1].time - samples[i].time;
+    faults.require(sideways.add(arc.turn * arc.length / duration,
+                                vehicle.lateral_acceleration * duration * kSlack * kSlack),
+                   "corners too fast", samples[i].time);
+  }
+}
+
+// The wheels start straight. They hold each step's curvature but for half a ramp period at either
+// end. Very short steps are averaged, since rounding would swamp their curvature.
+void check_steering(const Vehicle& vehicle, const Trajectory& trajectory, double tolerance,
+                    Faults& faults) {
+  const auto& samples = trajectory.samples;
+  Drift change(kLockPerTolerance * tolerance);
+  double last_lock = 0, free_since = std::min(0.0, samples.front().time);
+  // Sums over the steps so far that are too short, each weighed by its length.
+  double length = 0, lock = 0, held_from = 0, held_until = 0;
+  for (std::size_t i = 0; i + 1 < samples.size(); ++i) {
+    const Arc& arc = samples[i].onward.arc;
+    const double begin = samples[i].time, end = samples[i + 1].time;
+    const double metres = std::abs(arc.length), edge = std::min(end - begin, kRampPeriod) / 2;
+    if (metres <= kNoLength) continue;
+    length += metres;
+    lock += arc.direction() * arc.turn * vehicle.turning_radius;
+    held_from += metres * (begin + edge);
+    held_until += metres * (end - edge);
+    if (length < kLeastSteered * vehicle.turning_radius) continue;
+    const double most = (held_from / length - free_since) / vehicle.steering_time * kSlack;
+    faults.require(change.add(lock / length - last_lock, most), "steers too fast", begin);
+    last_lock = lock / length;
+    free_since = held_until / length;
+    length = lock = held_from = held_until = 0;
+  }
+}
+
 // On a ramp, the velocity may be that of the moment or the mean of the step.
 void check_velocity(const Vehicle& vehicle, const Trajectory& trajectory, const double* velocity,
                     double tolerance, Faults& faults) {
@@ -207,6 +251,8 @@ std::vector<std::string> driving_faults(const Robot& robot, const Trajectory& tr
     const std::optional<double> time = too_sudden(vehicle, trajectory, tolerance);
     faults.require(!time, "accelerates too hard", time.value_or(0));
   }
+  if (vehicle.lateral_acceleration > 0) check_cornering(vehicle, trajectory, tolerance, faults);
+  if (vehicle.steering_time > 0) check_steering(vehicle, trajectory, tolerance, faults);
   if (rates.velocity) check_velocity(vehicle, trajectory, rates.velocity, tolerance, faults);
   if (rates.curvature) check_curvature(vehicle, trajectory, rates.curvature, tolerance, faults);
 

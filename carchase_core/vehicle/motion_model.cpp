@@ -1,5 +1,7 @@
 #include "carchase_core/vehicle/motion_model.hpp"
 
+#include "carchase_core/vehicle/speed_profile.hpp"
+
 namespace carchase {
 namespace {
 

@@ -7,7 +7,7 @@
 #include "carchase_core/geometry/curves.hpp"
 #include "carchase_core/settings.hpp"
 #include "carchase_core/vehicle/motion_primitives.hpp"
-#include "carchase_core/vehicle/speed_profile.hpp"
+#include "carchase_core/vehicle/ramp_delay.hpp"
 
 namespace carchase {
 

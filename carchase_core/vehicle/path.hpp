@@ -1,9 +1,11 @@
 // A path: where a robot drives, with no times. It is a chain of motion primitives from a start
-// pose, and records the margin that is kept along it.
+// pose, and records the margin that is kept along it. Its steps are arcs and lines until a solver
+// is done; only refinement makes clothoids of them.
 #pragma once
 
 #include <vector>
 
+#include "carchase_core/geometry/clothoid.hpp"
 #include "carchase_core/vehicle/margin.hpp"
 #include "carchase_core/vehicle/motion_primitives.hpp"
 
@@ -11,7 +13,10 @@ namespace carchase {
 
 struct Step {
   MotionPrimitive primitive;
-  Margin margin;  // at its end
+  Margin margin;    // at its end
+  double ramp = 0;  // of its curvature: see `Clothoid`
+
+  Clothoid clothoid() const { return {primitive, ramp}; }
 };
 
 struct Path {
@@ -23,7 +28,7 @@ struct Path {
     return step == 0 ? start_margin : steps[step - 1].margin;
   }
 
-  // The same path, driven from its end.
+  // The same path of arcs and lines, driven from its end.
   Path reversed() const {
     Path back{start, start_margin};
     for (const Step& step : steps) {

@@ -32,6 +32,10 @@ class Vehicle:
     max_acceleration: float = 0.0
     """0: speed may change at once."""
     forward_only: bool = False
+    steering_time: float = 0.0
+    """Seconds that the wheels need from straight to `turning_radius`. 0: they steer at once."""
+    max_lateral_acceleration: float = 0.0
+    """Limit on speed² times curvature. 0: none."""
 
     @property
     def reverse_speed(self) -> float:

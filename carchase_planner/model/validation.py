@@ -13,7 +13,14 @@ from .plan import PassingOrder
 from .scenario import DiscMap, GridMap, Scenario, Vehicle
 from .trajectory import ROOM_FIELDS, Trajectory
 
-_MAY_BE_ZERO = ("front", "back", "max_reverse_speed", "max_acceleration")
+_MAY_BE_ZERO = (
+    "front",
+    "back",
+    "max_reverse_speed",
+    "max_acceleration",
+    "steering_time",
+    "max_lateral_acceleration",
+)
 _VEHICLE_MEASURES = (*_MAY_BE_ZERO, "width", "turning_radius", "max_speed")
 # Neighbouring samples that miss one arc by more than this many metres do not describe a motion.
 _MAX_SLIP = 0.05

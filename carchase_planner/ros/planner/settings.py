@@ -18,6 +18,8 @@ _VEHICLE_HELP = {
     "max_reverse_speed": "Reverse limit in m/s; 0 for max_speed",
     "max_acceleration": "Limit in m/s^2; 0 lets speed change at once",
     "forward_only": "Never reverse",
+    "steering_time": "Seconds from straight to turning_radius; 0 lets the wheels steer at once",
+    "max_lateral_acceleration": "Limit in m/s^2 on speed^2 * curvature; 0 for none",
 }
 _VEHICLE_SPECS = tuple(
     OptionSpec(

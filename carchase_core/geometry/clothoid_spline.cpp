@@ -1,0 +1,230 @@
+#include "carchase_core/geometry/clothoid_spline.hpp"
+
+#include <array>
+
+namespace carchase {
+namespace {
+
+// The first steps heed the guides. The rest only close the gap at the goal, which converges fast.
+constexpr int kGuidedSteps = 2, kMostSteps = 16;
+// How often a step is worked out anew, without the variables that it took beyond their bounds.
+constexpr int kMostPasses = 6;
+// Squared metres that a squared metre of gap at the goal counts as.
+constexpr double kGoalWeight = 1e8;
+// In turning radii, and radians.
+constexpr double kClosed = 1e-10;
+constexpr double kLeastLengthShare = 0.5;
+
+// A small change of a pose: of x, y and yaw.
+using Shift = std::array<double, 3>;
+
+double dot(const Shift& a, const Shift& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
+void add(Shift& to, const Shift& shift, double factor) {
+  for (int i = 0; i < 3; ++i) to[i] += factor * shift[i];
+}
+
+// What a shift of one pose does to another that is rigidly joined to it.
+Shift carried(const Shift& shift, const Pose& from, const Pose& to) {
+  return {shift[0] - shift[2] * (to.y - from.y), shift[1] + shift[2] * (to.x - from.x), shift[2]};
+}
+
+// What a turn by `angle` about `centre` does to `pose`.
+Shift turned(double angle, const Pose& centre, const Pose& pose) {
+  return carried({0, 0, angle}, centre, pose);
+}
+
+// The cost of all that lies ahead, as a quadratic in the shift of the current knot.
+struct CostToGo {
+  std::array<Shift, 3> hessian{};
+  Shift gradient{};
+
+  Shift times(const Shift& shift) const {
+    return {dot(hessian[0], shift), dot(hessian[1], shift), dot(hessian[2], shift)};
+  }
+  // Adds the square of `miss + row . shift`, times `weight`.
+  void add_square(const Shift& row, double miss, double weight) {
+    for (int i = 0; i < 3; ++i) add(hessian[i], row, weight * row[i]);
+    add(gradient, row, weight * miss);
+  }
+  void move_back(const Pose& from, const Pose& to) {
+    const Shift lever = turned(1, to, from);
+    for (Shift& row : hessian) row[2] = dot(row, lever);
+    add(hessian[2], hessian[0], lever[0]);
+    add(hessian[2], hessian[1], lever[1]);
+    gradient[2] = dot(gradient, lever);
+  }
+};
+
+struct Variable {
+  double* value;
+  double first, low, high, stiffness;
+  Shift effect{};  // of a unit change, on its knot and all beyond
+
+  // The change is `change + gain . shift`. One that is at a bound has no gain.
+  bool at_bound = false;
+  double change = 0;
+  Shift gain{};
+
+  void minimise(CostToGo& cost, bool guided) {
+    const Shift pull = cost.times(effect);
+    if (!at_bound) {
+      const double weight = stiffness * stiffness, curvature = weight + dot(effect, pull);
+      change = -(dot(effect, cost.gradient) + guided * weight * (*value - first)) / curvature;
+      gain = {-pull[0] / curvature, -pull[1] / curvature, -pull[2] / curvature};
+      for (int i = 0; i < 3; ++i) add(cost.hessian[i], gain, pull[i]);
+    }
+    add(cost.gradient, pull, change);
+  }
+
+  // Returns false if the change had to be cut short.
+  bool settle(Shift& shift) {
+    const double wanted = at_bound ? change : change + dot(gain, shift);
+    add(shift, effect, wanted);
+    change = std::clamp(wanted, low - *value, high - *value);
+    at_bound |= change != wanted;
+    return change == wanted;
+  }
+};
+
+class Fit {
+ public:
+  Fit(ClothoidSpline& spline, const Pose& goal, double sharpest, const std::vector<Guide>& guides)
+      : spline_(spline),
+        goal_(goal),
+        radius_(1 / sharpest),
+        guides_(guides),
+        poses_(spline.knots.size()),
+        guided_poses_(guides.size()) {
+    for (Knot& knot : spline.knots) {
+      const double least = kLeastLengthShare * knot.length;
+      curvatures_.push_back(
+          {&knot.curvature, knot.curvature, -sharpest, sharpest, knot.curvature_stiffness});
+      lengths_.push_back({&knot.length, knot.length, least > 0 ? least : -kInfinity,
+                          least > 0 ? kInfinity : least, knot.length_stiffness});
+    }
+  }
+
+  bool run() {
+    for (int step = 0; step < kMostSteps; ++step) {
+      linearise(step < kGuidedSteps);
+      const Pose& end = poses_.back();
+      const double gap = distance(end, goal_) / radius_ + std::abs(end.yaw - goal_.yaw);
+      if (gap < kClosed && step >= kGuidedSteps) return true;
+      if (!(gap < 10)) return false;
+      improve(step < kGuidedSteps);
+    }
+    return false;
+  }
+
+ private:
+  // More curvature at a place turns the rest of the chain about it. Simpson's rule sums that up.
+  void linearise(bool guided) {
+    poses_[0] = spline_.start;
+    curvatures_[0].effect = {};
+    for (std::size_t k = 0; k + 1 < poses_.size(); ++k) {
+      const Clothoid clothoid = spline_.after(k);
+      const double length = clothoid.arc.length;
+      const Pose& from = poses_[k];
+      const Pose& to = poses_[k + 1] = length == 0 ? from : advance(from, clothoid);
+      curvatures_[k + 1].effect = {};
+      if (length == 0) continue;
+      const Pose middle = advance(from, clothoid.part(0, 0.5).arc);
+      curvatures_[k].effect[2] += length / 6;
+      add(curvatures_[k].effect, turned(length / 3, middle, from), 1);
+      curvatures_[k + 1].effect = turned(length / 3, middle, to);
+      curvatures_[k + 1].effect[2] += length / 6;
+      Shift& stretch = lengths_[k].effect = {(to.x - from.x) / length, (to.y - from.y) / length,
+                                             clothoid.curvature_at(1) / 6};
+      add(stretch, turned(clothoid.curvature_at(0) / 6, from, to), 1);
+      add(stretch, turned(clothoid.curvature_at(0.5) * 2 / 3, middle, to), 1);
+    }
+    for (std::size_t i = 0; guided && i < guides_.size(); ++i) {
+      const auto& [knot, share] = std::pair(guides_[i].knot, guides_[i].share);
+      guided_poses_[i] =
+          share == 0 ? poses_[knot] : advance(poses_[knot], spline_.after(knot).part(0, share));
+    }
+  }
+
+  void improve(bool guided) {
+    for_free([](Variable& variable) { variable.at_bound = false; });
+    for (int pass = 0; pass < kMostPasses; ++pass) {
+      sweep_back(guided);
+      if (sweep_forth()) break;
+    }
+    for_free([](Variable& variable) {
+      *variable.value = std::clamp(*variable.value + variable.change, variable.low, variable.high);
+    });
+  }
+
+  void sweep_back(bool guided) {
+    CostToGo cost;
+    const Pose& end = poses_.back();
+    cost.add_square({1, 0, 0}, end.x - goal_.x, kGoalWeight);
+    cost.add_square({0, 1, 0}, end.y - goal_.y, kGoalWeight);
+    cost.add_square({0, 0, 1}, end.yaw - goal_.yaw, kGoalWeight * radius_ * radius_);
+    int guide = static_cast<int>(guides_.size()) - 1;
+    for (int k = static_cast<int>(poses_.size()) - 1; k >= 0; --k) {
+      if (k + 1 < static_cast<int>(poses_.size())) {
+        if (is_free(lengths_[k])) lengths_[k].minimise(cost, guided);
+        cost.move_back(poses_[k + 1], poses_[k]);
+      }
+      for (; guide >= 0 && guides_[guide].knot == k && guides_[guide].share > 0; --guide)
+        add_guide(cost, guide, guided);
+      if (is_free(curvatures_[k])) curvatures_[k].minimise(cost, guided);
+      for (; guide >= 0 && guides_[guide].knot == k; --guide) add_guide(cost, guide, guided);
+    }
+  }
+
+  void add_guide(CostToGo& cost, int index, bool guided) const {
+    const Guide& guide = guides_[index];
+    const Pose &wanted = guide.pose, &got = guided_poses_[index];
+    const Pose miss = guided ? relative(wanted, got) : Pose{};
+    const Shift lever = turned(1, poses_[guide.knot], got);
+    const auto row = [&](double x, double y) { return Shift{x, y, x * lever[0] + y * lever[1]}; };
+    cost.add_square(row(wanted.cos, wanted.sin), miss.x, guide.along * guide.along);
+    cost.add_square(row(-wanted.sin, wanted.cos), miss.y, guide.across * guide.across);
+    cost.add_square({0, 0, 1}, miss.yaw, guide.turn * guide.turn);
+  }
+
+  // Returns whether all changes are within their bounds.
+  bool sweep_forth() {
+    bool within = true;
+    Shift shift{};
+    for (std::size_t k = 0; k < poses_.size(); ++k) {
+      if (is_free(curvatures_[k])) within &= curvatures_[k].settle(shift);
+      if (k + 1 == poses_.size()) break;
+      shift = carried(shift, poses_[k], poses_[k + 1]);
+      if (is_free(lengths_[k])) within &= lengths_[k].settle(shift);
+    }
+    return within;
+  }
+
+  static bool is_free(const Variable& variable) { return variable.stiffness < kInfinity; }
+
+  template <class Visit>
+  void for_free(Visit visit) {
+    for (std::vector<Variable>* variables : {&curvatures_, &lengths_}) {
+      for (Variable& variable : *variables) {
+        if (is_free(variable)) visit(variable);
+      }
+    }
+  }
+
+  ClothoidSpline& spline_;
+  const Pose& goal_;
+  double radius_;
+  const std::vector<Guide>& guides_;
+  std::vector<Pose> poses_, guided_poses_;
+  // A curvature acts at its knot, and a length at the next.
+  std::vector<Variable> curvatures_, lengths_;
+};
+
+}  // namespace
+
+bool fit(ClothoidSpline& spline, const Pose& goal, double sharpest,
+         const std::vector<Guide>& guides) {
+  return Fit(spline, goal, sharpest, guides).run();
+}
+
+}  // namespace carchase

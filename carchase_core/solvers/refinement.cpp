@@ -1,0 +1,141 @@
+#include "carchase_core/solvers/refinement.hpp"
+
+#include "carchase_core/search/path_refinement.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
+
+namespace carchase {
+namespace {
+
+// In footprint sizes. A robot that gets farther than this beyond the clearance has ended its
+// waiver.
+constexpr double kStillTight = 0.04;
+
+// Refines one robot's path, among the others' as they now are.
+class RobotRefinement {
+ public:
+  RobotRefinement(const Fleet& fleet, int robot, const TimedPath& path,
+                  std::vector<const ReservationTable*> tables)
+      : planner_(fleet.planner(robot)),
+        vehicle_(fleet.problem.robots[robot].vehicle),
+        clearance_(fleet.settings.clearance),
+        robot_(robot),
+        path_(path),
+        rough_(path),
+        tables_(std::move(tables)) {}
+
+  TimedPathPtr run(const Deadline& deadline) {
+    // A robot that starts in something has no room to spare.
+    int embedded = 0;
+    while (embedded < rough_.size() &&
+           std::min(margin_on(embedded).wall, margin_on(embedded).robots) < 0)
+      ++embedded;
+    const StepBlocked blocked = [&](const Pose& pose, const RefinedStep& step) {
+      return is_blocked(pose, step);
+    };
+    Path path{path_.start, path_.start_margin};
+    Reservations reservations;
+    Pose pose = path.start;
+    double time = 0;
+    for (const RefinedStep& step : refine_path(rough_, embedded, vehicle_, blocked, deadline)) {
+      Reservation move = reservation_for(pose, step);
+      move.begin = std::max(move.begin, time);
+      if (move.begin > time + kInstant) reservations.push_back(wait_before(pose, step, time));
+      reservations.push_back(move);
+      path.steps.push_back({step.clothoid.arc, margin_on(step.rough_step), step.clothoid.ramp});
+      pose = advance(pose, step.clothoid);
+      time = move.end;
+    }
+    reservations.push_back(path_.reservations.back());
+    reservations.back().begin = time;
+    return std::make_shared<TimedPath>(std::move(path), std::move(reservations));
+  }
+
+ private:
+  Margin margin_on(int step) const {
+    return least(path_.margin_before(step), path_.steps[step].margin);
+  }
+
+  double time_at(int step, double share) const {
+    return path_.departures[step] + share * planner_.model().duration(path_.steps[step].primitive);
+  }
+
+  Reservation reservation_for(const Pose& pose, const RefinedStep& step) const {
+    return {sweep_along(vehicle_.footprint, pose, step.clothoid),
+            time_at(step.rough_step, step.from),
+            time_at(step.rough_step, step.to),
+            margin_on(step.rough_step).robots,
+            robot_,
+            &planner_.at_start().neighbour_gaps()};
+  }
+
+  Reservation wait_before(const Pose& pose, const RefinedStep& step, double since) const {
+    return {
+        Sweep::standing(vehicle_.footprint, pose),   since,  time_at(step.rough_step, step.from),
+        path_.margin_before(step.rough_step).robots, robot_, &planner_.at_start().neighbour_gaps()};
+  }
+
+  bool is_blocked(const Pose& pose, const RefinedStep& step) {
+    const Reservation move = reservation_for(pose, step);
+    const Margin margin = margin_on(step.rough_step);
+    if (planner_.at_start().blocked(move.sweep, margin) || conflicts(move)) return true;
+    if (!planner_.at_start().is_full(margin) && !keeps_its_waiver(move.sweep, step)) return true;
+    if (step.rough_step == 0 || step.from > kJustBegun) return false;
+    const Reservation wait = wait_before(pose, step, time_at(step.rough_step - 1, 1));
+    return wait.end > wait.begin + kInstant && conflicts(wait);
+  }
+
+  bool keeps_its_waiver(const Sweep& sweep, const RefinedStep& step) const {
+    const Arc& arc = path_.steps[step.rough_step].primitive;
+    const Sweep before =
+        Sweep::of(vehicle_.footprint, advance(rough_.poses[step.rough_step], arc.part(step.from)),
+                  arc.part(step.to - step.from));
+    for (const EndpointClearance* end : {&planner_.at_start(), &planner_.at_goal()}) {
+      if (end->waiver_covers(before) && !end->waiver_covers(sweep)) return false;
+    }
+    const auto near_a_wall = [&](const Sweep& each, double beyond) {
+      return planner_.at_start().blocked(each, {clearance_ + beyond, 0});
+    };
+    return !near_a_wall(before, 0) || near_a_wall(sweep, kStillTight * vehicle_.footprint.size());
+  }
+
+  bool conflicts(const Reservation& reservation) {
+    return std::any_of(tables_.begin(), tables_.end(), [&](const ReservationTable* table) {
+      return table && has_conflict(reservation, *table, near_);
+    });
+  }
+
+  // As a share of a rough step: a part that begins this early may be its first.
+  static constexpr double kJustBegun = 0.05;
+
+  const SingleAgentPlanner& planner_;
+  const Vehicle& vehicle_;
+  double clearance_;
+  int robot_;
+  const TimedPath& path_;
+  RoughPath rough_;
+  std::vector<const ReservationTable*> tables_;
+  std::vector<Nearby> near_;
+};
+
+}  // namespace
+
+void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  const auto steers = [](const Robot& robot) { return robot.vehicle.steering_time > 0; };
+  if (std::none_of(fleet.problem.robots.begin(), fleet.problem.robots.end(), steers)) return;
+  ReservationTable table = fleet.empty_table();
+  for (const TimedPathPtr& path : paths) table.add(path->reservations);
+  const std::vector<const ReservationTable*> tables{&table, fleet.query().surroundings.reserved};
+  try {
+    for (int robot = 0; robot < fleet.size(); ++robot) {
+      if (!steers(fleet.problem.robots[robot]) || paths[robot]->steps.empty()) continue;
+      const TimedPathPtr refined =
+          RobotRefinement(fleet, robot, *paths[robot], tables).run(deadline);
+      table.remove(paths[robot]->reservations);
+      table.add((paths[robot] = refined)->reservations);
+    }
+  } catch (const Stopped&) {
+    if (deadline.cancelled()) throw;
+  }
+}
+
+}  // namespace carchase

@@ -1,0 +1,30 @@
+// The speed limit along a path. Every reason to slow down at some place is here: the gear,
+// cornering, and wheels that need time to steer.
+#pragma once
+
+#include "carchase_core/geometry/clothoid.hpp"
+#include "carchase_core/vehicle/vehicle.hpp"
+
+namespace carchase {
+
+// The seconds that the wheels need for that change of curvature.
+inline double steering_delay(const Vehicle& vehicle, double change) {
+  return std::abs(change) * vehicle.turning_radius * vehicle.steering_time;
+}
+
+inline double cornering_speed(const Vehicle& vehicle, int direction, double curvature) {
+  const double top = vehicle.speed(direction), most = vehicle.lateral_acceleration;
+  return most > 0 && top * top * curvature > most ? std::sqrt(most / curvature) : top;
+}
+
+// Holds on the whole clothoid.
+inline double speed_limit(const Vehicle& vehicle, const Clothoid& clothoid) {
+  const int direction = clothoid.arc.direction();
+  if (!vehicle.slows_for_bends()) return vehicle.speed(direction);
+  const double limit = cornering_speed(vehicle, direction, clothoid.sharpest());
+  const double length = std::abs(clothoid.arc.length);
+  const double delay = steering_delay(vehicle, clothoid.ramp);
+  return limit * delay > length ? length / delay : limit;
+}
+
+}  // namespace carchase
