@@ -20,7 +20,7 @@ void AnalyticExpansion::begin_search(const SearchQuery& query) {
   links_.resize(warm_start_poses_.size());
   for (int next = kGoal, link = static_cast<int>(links_.size()) - 1; link >= 0; next = link--) {
     const MotionPrimitive& primitive = warm_start->steps[link].primitive;
-    links_[link] = {primitive, cost_onwards(primitive, next), next};
+    links_[link] = {primitive, cost_onwards(link, primitive, next), next};
   }
 }
 
@@ -41,7 +41,10 @@ std::optional<AnalyticExpansion::Chain> AnalyticExpansion::to_goal(const Pose& p
   const SearchQuery& query = *query_;
   const MotionModel& model = query.model;
   if (query.heuristic.rules_out_curve(pose)) return std::nullopt;
-  const Curve curve = model.curve(pose, query.goal, last.primitive.direction());
+  const int direction = last.primitive.direction();
+  const Curve curve = query.warm_start_is_whole
+                          ? model.curve_in_traffic(pose, query.goal, direction)
+                          : model.curve(pose, query.goal, direction);
   const std::size_t before = links_.size();
   const int first = add(curve, kGoal);
   const long added = static_cast<long>(links_.size() - before);
@@ -61,7 +64,8 @@ std::optional<AnalyticExpansion::Chain> AnalyticExpansion::to_warm_start(const P
   const MotionModel& model = query_->model;
   const int entry = pick_entry(last.margin);
   if (entry == kGoal) return std::nullopt;
-  const Curve curve = model.curve(pose, warm_start_poses_[entry], last.primitive.direction());
+  const Curve curve =
+      model.curve_in_traffic(pose, warm_start_poses_[entry], last.primitive.direction());
   next_try_ = calls_ + 2;
   const double dearest = kExpansionTuning.rejoin_detour * estimate + model.seconds(2 * kPi);
   if (model.seconds(curve.cost) > dearest ||
@@ -91,17 +95,19 @@ int AnalyticExpansion::add(const Curve& curve, int next) {
     const int count = query_->model.primitives.count_in(curve.arcs[i]);
     const MotionPrimitive primitive = curve.arcs[i].part(1.0 / count);
     for (int n = 0; n < count; ++n) {
-      links_.push_back({primitive, cost_onwards(primitive, next), next});
-      next = static_cast<int>(links_.size()) - 1;
+      const int link = static_cast<int>(links_.size());
+      links_.push_back({primitive, cost_onwards(link, primitive, next), next});
+      next = link;
     }
   }
   return next;
 }
 
-double AnalyticExpansion::cost_onwards(const MotionPrimitive& primitive, int next) const {
+double AnalyticExpansion::cost_onwards(int link, const MotionPrimitive& primitive, int next) const {
   const MotionModel& model = query_->model;
   const bool cusp = next != kGoal && links_[next].primitive.direction() != primitive.direction();
-  return model.cost(primitive) + (cusp ? model.cusp_cost() : 0) + remaining(next);
+  return model.cost(primitive) +
+         (cusp ? model.cusp_cost() + is_detour(link) * model.shunt_penalty() : 0) + remaining(next);
 }
 
 }  // namespace carchase

@@ -34,6 +34,8 @@ class AnalyticExpansion {
   bool on_warm_start(int link) const {
     return link >= 0 && link < static_cast<int>(warm_start_poses_.size());
   }
+  // Whether the link is on a curve that leaves a known way to the goal, and so pays for shunts.
+  bool is_detour(int link) const { return query_->warm_start_is_whole && !on_warm_start(link); }
 
   // To be called for each node that is expanded; only some get a curve. `last` led to the pose, and
   // `estimate` is the heuristic there.
@@ -47,7 +49,7 @@ class AnalyticExpansion {
   int pick_entry(const Margin& margin) const;
   // Returns the first link of the curve, which leads on to `next`.
   int add(const Curve& curve, int next);
-  double cost_onwards(const MotionPrimitive& primitive, int next) const;
+  double cost_onwards(int link, const MotionPrimitive& primitive, int next) const;
 
   const SearchQuery* query_ = nullptr;
   std::vector<Link> links_;

@@ -35,10 +35,10 @@ class DynamicWeighting {
   double priority(const NodeCosts& costs) const {
     const auto [time, penalty, conflict_penalty, estimate, head_start] = costs;
     const double idle = std::max(0.0, parking_time_ - estimate - time);
-    const double so_far = time + idle + penalty;
+    const double so_far = time + idle;
     const double to_go =
         estimate + conflict_share_ * conflict_penalty + kWeightingTuning.waiting_share * idle;
-    return cost_share_ * so_far + weight_ * to_go - head_start;
+    return cost_share_ * so_far + penalty_share_ * penalty + weight_ * to_go - head_start;
   }
 
   // The unweighted cost of a path through the node, without its conflicts.
@@ -54,7 +54,8 @@ class DynamicWeighting {
   }
 
   // If the search has stalled, makes the cost so far count for less; in the second half of the
-  // budget, conflicts too. Returns whether priorities have changed.
+  // budget, conflicts too. Penalties fade more slowly than time, or a robot would rather shuffle
+  // than wait. Returns whether priorities have changed.
   bool reweigh_if_stalled(long checked) {
     constexpr const DynamicWeightingTuning& tuning = kWeightingTuning;
     if (checked < stalled_at_) return false;
@@ -65,13 +66,14 @@ class DynamicWeighting {
       return false;
     }
     cost_share_ = std::max(tuning.cost_decay * cost_share_, tuning.least_cost_share);
+    penalty_share_ = std::sqrt(cost_share_);
     stalled_at_ = checked + std::max(tuning.patience, checked / tuning.patience_divisor);
     return true;
   }
 
  private:
   double weight_ = 1, parking_time_ = 0, step_time_ = 0;
-  double cost_share_ = 1, conflict_share_ = 1;
+  double cost_share_ = 1, penalty_share_ = 1, conflict_share_ = 1;
   double nearest_ = kInfinity;  // the lowest estimate that counted as progress
   long half_budget_ = 0, stalled_at_ = kWeightingTuning.patience;
 };

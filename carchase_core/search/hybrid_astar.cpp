@@ -104,7 +104,8 @@ SearchResult HybridAStar::result(Outcome outcome, int last_node) const {
     path.steps[count] = nodes_[at].step;
     departures[count] = nodes_[at].departure;
   }
-  return {outcome, std::move(path), std::move(departures)};
+  const int conflicts = last_node < 0 ? 0 : nodes_[last_node].conflicts;
+  return {outcome, std::move(path), std::move(departures), conflicts};
 }
 
 // A node on a chain follows it, and is expanded only later, if the chain turns out badly.
@@ -121,7 +122,8 @@ void HybridAStar::visit(int index) {
   follow(index, node.link, node.costs.head_start);
   if (node.arriving || query_->options.warm_start_only) return;
   Task leave_chain(Action::kExpand, index, node.costs);
-  leave_chain.costs.head_start = static_cast<float>(-kSearchTuning.stay_on_curve * step_time_);
+  leave_chain.costs.head_start = static_cast<float>(-kSearchTuning.stay_on_curve * step_time_ -
+                                                    query_->model.vehicle.steering_time);
   push(leave_chain);
 }
 
@@ -138,7 +140,7 @@ void HybridAStar::follow(int index, int link, double head_start) {
 // The robot stays at its goal for ever, so it conflicts with all that come there later.
 void HybridAStar::offer_finish(int index) {
   const Node& node = nodes_[index];
-  if (node.interval.hard_end < kInfinity) return;
+  if ((may_conflict() ? node.interval.hard_end : node.interval.end) < kInfinity) return;
   Task finish(Action::kFinish, index, node.costs);
   finish.costs.estimate = 0;
   if (node.interval.end < kInfinity) {
@@ -203,9 +205,11 @@ void HybridAStar::push_move(Task task) {
   if (task.primitive.direction() == -from.step.primitive.direction()) {
     time += model.cusp_duration();
     penalty += model.cusp_penalty();
+    if (task.link == kNoLink || expansion_.is_detour(task.link)) penalty += model.shunt_penalty();
   }
-  if (task.link == kNoLink && task.primitive.side() != from.step.primitive.side()) {
-    penalty += model.steering_penalty();
+  if (task.link == kNoLink) {
+    penalty +=
+        model.steering_penalty(from.step.primitive, task.primitive) * kSearchTuning.steering_share;
   }
   task.costs.time = static_cast<float>(std::max(time, task.not_before) + duration);
   task.costs.penalty = static_cast<float>(penalty);
@@ -334,7 +338,7 @@ bool HybridAStar::add_arrivals(const Task& task, Node node, const DepartureOptio
   // 1. Find the first departure that is free of all robots, and the first that is free of hard
   // ones.
   const double free = intervals_.departure(options, from.interval.end, true);
-  const double forced = free > options.earliest() && query_->options.surroundings.soft
+  const double forced = free > options.earliest() && may_conflict()
                             ? intervals_.departure(options, from.interval.hard_end, false)
                             : free;
 

@@ -92,6 +92,9 @@ class HybridAStar {
   void refine(const Task& task);
   void retry_in_finer_cell(Task task);
 
+  bool may_conflict() const {
+    return query_->options.surroundings.soft && query_->options.conflict_cost < kInfinity;
+  }
   ClosedSet::Cell cell_of(const Pose& pose, const Margin& margin, int level) const {
     return closed_.cell_of(pose, level, query_->at_start.is_full(margin));
   }

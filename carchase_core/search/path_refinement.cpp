@@ -107,8 +107,10 @@ class Refinement {
     const double looseness = whole.clothoid.departure_from_arc(footprint.reach()) /
                              (kTuning.sweep_padding * footprint.size());
     const int count =
-        1 + static_cast<int>(
-                std::max(std::sqrt(looseness), std::abs(whole.clothoid.arc.turn) / kSharpestSweep));
+        1 + static_cast<int>(std::max(
+                std::max(std::sqrt(looseness), std::abs(whole.clothoid.arc.length) /
+                                                   footprint.size() / kTuning.longest_step),
+                std::abs(whole.clothoid.arc.turn) / kSharpestSweep));
     for (int n = 0; n < count; ++n) {
       const double from = double(n) / count, to = double(n + 1) / count;
       steps_.push_back({whole.clothoid.part(from, to), whole.rough_step,

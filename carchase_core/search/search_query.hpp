@@ -12,8 +12,9 @@ namespace carchase {
 // What a solver may vary from one search to the next.
 struct SearchOptions {
   Surroundings surroundings = {};
-  double weight = 1;              // of the heuristic; more is faster, and gives dearer paths
-  double conflict_cost = 0;       // seconds for each soft robot that the path conflicts with
+  double weight = 1;  // of the heuristic; more is faster, and gives dearer paths
+  double conflict_cost =
+      0;  // seconds for each soft robot that the path conflicts with; may be infinite
   double cost_limit = kInfinity;  // paths that look dearer are given up
   double release = 0;             // the robot sets off no sooner, if it can stay that long
 
@@ -42,6 +43,7 @@ struct SearchResult {
   // Unless found: the way to the node nearest the goal that has the full margin, if there is one.
   Path path = {};
   Departures departures = {};
+  int conflicts = 0;  // with soft robots, on the way
 };
 
 }  // namespace carchase

@@ -1,49 +1,167 @@
 #include "carchase_core/search/shortcuts.hpp"
 
+#include "carchase_core/search/tuning.hpp"
+
 namespace carchase {
 namespace {
 
-// A shortcut that fails is tried again over so many thirds of its length.
-constexpr int kThirdsKept = 2;
-// A stretch that changes its steering less often than this is as plain as a curve would be.
-constexpr int kFewestBends = 3;
+constexpr const ShortcutTuning& kTuning = kShortcutTuning;
 
-struct Waypoint {
-  Pose pose;
-  double cost;  // from the start
-  int bends;    // changes of steering or direction so far
+class Shortcutter {
+ public:
+  Shortcutter(Path& path, const MotionModel& model, const EndpointClearance& at_start,
+              ShortcutTraffic* traffic)
+      : path_(path), model_(model), at_start_(at_start), traffic_(traffic) {}
+
+  // From each bend it tries the farthest one, and then ever nearer ones.
+  bool run() {
+    if (!find_bends()) return false;
+    bool changed = false;
+    for (std::size_t from = 0; from + 2 < bends_.size();) {
+      const int first = bends_[from].first;
+      bool taken = false;
+      std::size_t span = bends_.size() - 1 - from;
+      if (traffic_) span = std::min(span, kTuning.most_bends_in_traffic);
+      for (; span >= 2 && !taken;
+           span = static_cast<std::size_t>(kTuning.share_kept * double(span))) {
+        taken = take(first, bends_[from + span].last);
+      }
+      changed |= taken;
+      if (taken && !find_bends()) break;
+      from = taken ? 0 : from;
+      while (from < bends_.size() && bends_[from].first <= first) ++from;
+    }
+    return changed;
+  }
+
+ private:
+  // Steps from `first` up to `last` that make one arc. The two ends of what may change count too.
+  struct Bend {
+    int first, last;
+  };
+  struct Waypoint {
+    Pose pose;
+    double cost;  // from the start
+  };
+
+  // Returns whether there are enough for a shortcut.
+  bool find_bends() {
+    int first = 0, last = static_cast<int>(path_.steps.size());
+    while (first < last && !at_start_.is_full(path_.margin_before(first))) ++first;
+    while (last > first && !at_start_.is_full(path_.margin_before(last))) --last;
+    bends_.clear();
+    for (int step = first, end; step < last; step = end) {
+      const Arc& arc = path_.steps[step].primitive;
+      for (end = step + 1; end < last && is_same_arc(arc, path_.steps[end].primitive);) ++end;
+      const bool cusp = step > first && arc.length * primitive(step - 1).length < 0;
+      if (arc.turn != 0 || step == first || end == last || cusp) bends_.push_back({step, end});
+    }
+    if (bends_.size() < 3) return false;
+    points_.assign(1, {path_.start, 0});
+    for (int step = 0; step < last; ++step) {
+      const Arc& arc = path_.steps[step].primitive;
+      const double cost = model_.change_cost(primitive(step - 1), arc) + model_.cost(arc);
+      points_.push_back({advance(points_.back().pose, arc), points_.back().cost + cost});
+    }
+    return true;
+  }
+
+  static bool is_same_arc(const Arc& a, const Arc& b) {
+    return a.length * b.length > 0 &&
+           std::abs(a.turn * b.length - b.turn * a.length) < 1e-9 * a.length * b.length;
+  }
+
+  // Empty beyond the ends of the path.
+  Arc primitive(int step) const {
+    return step >= 0 && step < int(path_.steps.size()) ? path_.steps[step].primitive : Arc{};
+  }
+
+  // Replaces the steps from `first` up to `last` by a curve, if that is cheaper and free.
+  bool take(int first, int last) {
+    const Arc before = primitive(first - 1), after = primitive(last);
+    const Pose &from = points_[first].pose, &to = points_[last].pose;
+    const Curve curve = traffic_ ? model_.curve_in_traffic(from, to, before.direction())
+                                 : model_.curve(from, to, before.direction());
+    if (curve.size == 0) return false;
+    const double old =
+        points_[last].cost - points_[first].cost + model_.change_cost(primitive(last - 1), after);
+    const double cost = model_.cost(before, curve) + model_.change_cost(curve.end()[-1], after);
+    const Margin margin = path_.steps[first].margin;
+    if (cost > old - kTuning.least_gain * model_.step_time() ||
+        !is_open(curve, from, model_, at_start_, margin))
+      return false;
+    shortcut_ = steps_of(curve, model_, margin);
+    if (traffic_) {
+      if (!find_times(first, last)) return false;
+      replace(traffic_->departures, first, last, times_);
+    }
+    replace(path_.steps, first, last, shortcut_);
+    return true;
+  }
+
+  template <class Item>
+  static void replace(std::vector<Item>& items, int first, int last,
+                      const std::vector<Item>& with) {
+    items.insert(items.erase(items.begin() + first, items.begin() + last), with.begin(),
+                 with.end());
+  }
+
+  // The robot sets off as soon as it did before and arrives as late, with one wait on the way.
+  bool find_times(int first, int last) {
+    const int count = static_cast<int>(shortcut_.size());
+    poses_.assign(1, points_[first].pose);
+    times_.assign(1, traffic_->departures[first]);
+    for (const Step& step : shortcut_) {
+      poses_.push_back(advance(poses_.back(), step.primitive));
+      times_.push_back(times_.back() + model_.duration(step.primitive));
+    }
+    const bool to_goal = last == static_cast<int>(path_.steps.size());
+    const double arrival = to_goal
+                               ? traffic_->departures.back() + model_.duration(primitive(last - 1))
+                               : traffic_->departures[last];
+    const double wait = arrival - times_.back();
+    times_.pop_back();
+    int stop = 0;
+    while (stop < count && is_free(stop, 0)) ++stop;
+    if (wait < kTuning.least_wait * model_.step_time()) return stop == count;
+    for (int step = count - 1; step >= stop; --step) {
+      if (!is_free(step, wait)) return false;
+    }
+    for (; !can_wait(stop, stop < count ? times_[stop] : arrival - wait, wait); --stop) {
+      if (stop == 0 || !is_free(stop - 1, wait)) return false;
+    }
+    for (int step = stop; step < count; ++step) times_[step] += wait;
+    return true;
+  }
+
+  bool is_free(int step, double later) const {
+    const auto& [arc, margin, ramp] = shortcut_[step];
+    const double begin = times_[step] + later;
+    return traffic_->intervals.is_free(
+        Sweep::of(model_.vehicle.footprint, poses_[step], arc), margin.robots,
+        begin - lead_time(model_.vehicle, arc.direction(), kInfinity),
+        begin + model_.duration(arc));
+  }
+
+  bool can_wait(int step, double from, double seconds) const {
+    return traffic_->intervals.is_free(Sweep::standing(model_.vehicle.footprint, poses_[step]),
+                                       shortcut_[0].margin.robots, from, from + seconds);
+  }
+
+  Path& path_;
+  const MotionModel& model_;
+  const EndpointClearance& at_start_;
+  ShortcutTraffic* traffic_;
+  std::vector<Bend> bends_;
+  std::vector<Waypoint> points_;  // before each step
+  std::vector<Step> shortcut_;
+  std::vector<Pose> poses_;  // along the shortcut
+  Departures times_;
 };
 
-std::vector<Waypoint> waypoints_of(const Path& path, const MotionModel& model) {
-  std::vector<Waypoint> points{{path.start, 0, 0}};
-  points.reserve(path.steps.size() + 1);
-  Arc last = path.steps.front().primitive;
-  for (const Step& step : path.steps) {
-    const Waypoint& from = points.back();
-    const bool cusp = step.primitive.direction() != last.direction();
-    const bool bend = cusp || std::abs(step.primitive.turn * last.length -
-                                       last.turn * step.primitive.length) > 1e-9;
-    const double cost = model.cost(step.primitive) + (cusp ? model.cusp_cost() : 0);
-    points.push_back({advance(from.pose, step.primitive), from.cost + cost, from.bends + bend});
-    last = step.primitive;
-  }
-  return points;
-}
+}  // namespace
 
-// Empty if no curve between the two waypoints is both cheaper and open.
-std::vector<Step> shortcut(const Path& path, const std::vector<Waypoint>& points, int from, int to,
-                           int direction, const MotionModel& model,
-                           const EndpointClearance& at_start) {
-  const Curve curve = model.curve(points[from].pose, points[to].pose, direction);
-  if (curve.size == 0) return {};
-  const bool cusp =
-      curve.arcs[curve.size - 1].direction() != path.steps[to - 1].primitive.direction();
-  const double cost = model.seconds(curve.cost + (cusp ? model.costs.cusp : 0));
-  const Margin& margin = path.steps[from].margin;
-  if (cost > points[to].cost - points[from].cost - 1e-6 ||
-      !is_open(curve, points[from].pose, model, at_start, margin)) {
-    return {};
-  }
+std::vector<Step> steps_of(const Curve& curve, const MotionModel& model, const Margin& margin) {
   std::vector<Step> steps;
   for (const Arc& arc : curve) {
     const int count = model.primitives.count_in(arc);
@@ -51,8 +169,6 @@ std::vector<Step> shortcut(const Path& path, const std::vector<Waypoint>& points
   }
   return steps;
 }
-
-}  // namespace
 
 bool is_open(const Curve& curve, Pose from, const MotionModel& model,
              const EndpointClearance& at_start, const Margin& margin) {
@@ -67,33 +183,9 @@ bool is_open(const Curve& curve, Pose from, const MotionModel& model,
   return true;
 }
 
-// From each waypoint it tries the farthest one, and then ever nearer ones.
-void take_shortcuts(Path& path, const MotionModel& model, const EndpointClearance& at_start,
-                    const ShortcutAllowed& allowed) {
-  int first = 0, last = static_cast<int>(path.steps.size());
-  while (first < last && !at_start.is_full(path.margin_before(first))) ++first;
-  while (last > first && !at_start.is_full(path.margin_before(last))) --last;
-  if (last - first < kFewestBends) return;
-
-  const std::vector<Waypoint> points = waypoints_of(path, model);
-  std::vector<Step> steps(path.steps.begin(), path.steps.begin() + first);
-  for (int from = first, to; from < last; from = to) {
-    const int direction = steps.empty() ? 0 : steps.back().primitive.direction();
-    std::vector<Step> better;
-    for (to = last; to > from && points[to].bends - points[from + 1].bends >= kFewestBends;
-         to = from + (to - from) * kThirdsKept / 3) {
-      better = shortcut(path, points, from, to, direction, model, at_start);
-      if (!better.empty() && (!allowed || allowed(points[from].pose, better, from, to))) break;
-      better.clear();
-    }
-    if (better.empty()) {
-      to = std::min(from + 2, last);
-      better.assign(path.steps.begin() + from, path.steps.begin() + to);
-    }
-    steps.insert(steps.end(), better.begin(), better.end());
-  }
-  steps.insert(steps.end(), path.steps.begin() + last, path.steps.end());
-  path.steps = std::move(steps);
+bool take_shortcuts(Path& path, const MotionModel& model, const EndpointClearance& at_start,
+                    ShortcutTraffic* traffic) {
+  return Shortcutter(path, model, at_start, traffic).run();
 }
 
 }  // namespace carchase

@@ -42,7 +42,10 @@ SingleAgentPlanner::SingleAgentPlanner(SearchContext& context, int index, const 
 // If there is no way with the usual margins at a tight start or goal, it tries again with less.
 Reachability SingleAgentPlanner::plan_alone(SearchBuffers& buffers, const Deadline& deadline) {
   const Reachability first_try = search_alone(buffers, deadline);
-  if (first_try == Reachability::kReached) return first_try;
+  if (first_try == Reachability::kReached) {
+    seek_fewer_cusps(buffers, deadline);
+    return first_try;
+  }
   const bool start_squeezed = at_start_.squeeze(), goal_squeezed = at_goal_.squeeze();
   if (!start_squeezed && !goal_squeezed) return first_try;
   fields_ = FieldMaker(context_->world, robot_, at_start_.margin(), at_goal_.margin(),
@@ -51,8 +54,14 @@ Reachability SingleAgentPlanner::plan_alone(SearchBuffers& buffers, const Deadli
   return search_alone(buffers, deadline);
 }
 
-// Most robots need no distance field, so one is made only once the search without it has stalled.
+// Many robots need no search, and most no distance field. So each is tried only if it is needed.
 Reachability SingleAgentPlanner::search_alone(SearchBuffers& buffers, const Deadline& deadline) {
+  if (!at_start_.is_tight() && !at_goal_.is_tight()) {
+    const Curve curve = model_.curve(robot_.start, robot_.goal);
+    const Margin& margin = at_start_.margin();
+    if (is_open(curve, robot_.start, model_, at_start_, margin))
+      return adopt({robot_.start, margin, steps_of(curve, model_, margin)});
+  }
   LowLevelQuery query;
   query.weight = context_->settings.heuristic_weight;
   const auto [base, per_step] = kTuning.without_field;
@@ -117,10 +126,30 @@ Reachability SingleAgentPlanner::search_from_both_ends(SearchBuffers& buffers,
   return Reachability::kTooHard;
 }
 
+// A greedy search turns round wherever it is, in as many moves as that takes.
+void SingleAgentPlanner::seek_fewer_cusps(SearchBuffers& buffers, const Deadline& deadline) {
+  if (alone_->cusps() < kTuning.many_cusps) return;
+  const MotionModel model = model_.shunning_cusps();
+  const std::shared_ptr<const CostTable> table = CostTable::shared(model.costs);
+  const HybridHeuristic heuristic(model, *table, robot_.start, robot_.goal, context_->settings,
+                                  field_.get(), {});
+  SearchQuery search{model, heuristic, at_start_, at_goal_};
+  search.options.weight = context_->settings.heuristic_weight;
+  search.options.cost_limit =
+      alone_->cost + (alone_->cusps() - 1) * (model.cusp_penalty() - model_.cusp_penalty());
+  search.start = robot_.start;
+  search.goal = robot_.goal;
+  search.budget = static_cast<long>(kTuning.fewer_cusps_budget * double(budget(0)));
+  SearchResult result = buffers.search.run(search, deadline);
+  if (result.outcome == Outcome::kFound) adopt(std::move(result.path));
+}
+
 Reachability SingleAgentPlanner::adopt(Path path) {
-  take_shortcuts(path, model_, at_start_);
+  for (int pass = 0; pass < kTuning.passes_alone && take_shortcuts(path, model_, at_start_);)
+    ++pass;
   Departures departures = departures_without_waits(path, model_);
-  alone_ = timed(std::move(path), std::move(departures));
+  const TimedPathPtr found = timed(std::move(path), std::move(departures));
+  if (!alone_ || found->cost < alone_->cost) alone_ = found;
   expected_cost_ = alone_->cost;
   return Reachability::kReached;
 }
@@ -136,10 +165,45 @@ LowLevelResult SingleAgentPlanner::plan(const LowLevelQuery& query, SearchBuffer
   }
   if (!field) field = field_;
   if (!field && needs_field_) field = fields_.to_goal(false, deadline);
-  SearchResult result =
-      search_forwards(query, budget(query.effort), field.get(), buffers, deadline);
+  const auto moves = static_cast<long>(query.budget_share * double(budget(query.effort)));
+  SearchResult result = search_forwards(query, moves, field.get(), buffers, deadline);
   if (result.outcome != Outcome::kFound) return {nullptr, result.outcome == Outcome::kExhausted};
-  return {timed(std::move(result.path), std::move(result.departures)), false};
+  const TimedPathPtr path = timed(std::move(result.path), std::move(result.departures));
+  // A robot that was told to set off late would be hastened again.
+  if (result.conflicts > 0 || query.release > 0) return {path, false};
+  return {straighten(path, query.surroundings, buffers, deadline), false};
+}
+
+TimedPathPtr SingleAgentPlanner::straighten(TimedPathPtr path, const Surroundings& surroundings,
+                                            SearchBuffers& buffers,
+                                            const Deadline& deadline) const {
+  buffers.intervals.begin_search(surroundings, index_);
+  for (int pass = 0; pass < kTuning.passes_in_traffic; ++pass) {
+    const double excess = path->penalty() - alone_->penalty();
+    if (excess < kTuning.least_excess * model_.step_time()) break;
+    Path shorter = *path;
+    ShortcutTraffic traffic{buffers.intervals, path->departures};
+    if (!take_shortcuts(shorter, model_, at_start_, &traffic)) break;
+    const TimedPathPtr better = wait_along(shorter, surroundings, path->cost, buffers, deadline);
+    if (!better) break;
+    path = better;
+  }
+  return path;
+}
+
+TimedPathPtr SingleAgentPlanner::wait_along(const Path& path, const Surroundings& surroundings,
+                                            double cost_limit, SearchBuffers& buffers,
+                                            const Deadline& deadline) const {
+  LowLevelQuery query;
+  query.surroundings = surroundings;
+  query.warm_start = &path;
+  query.warm_start_only = true;
+  query.cost_limit = cost_limit;
+  query.conflict_cost = kInfinity;
+  SearchResult result = search_forwards(query, budget(0), nullptr, buffers, deadline);
+  if (result.outcome != Outcome::kFound) return nullptr;
+  const TimedPathPtr found = timed(std::move(result.path), std::move(result.departures));
+  return found->cost < cost_limit ? found : nullptr;
 }
 
 Reservations SingleAgentPlanner::evacuation_path(const std::optional<Pose>& place,

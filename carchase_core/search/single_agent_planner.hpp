@@ -15,6 +15,7 @@ namespace carchase {
 // What one thread needs for searching.
 struct SearchBuffers {
   HybridAStar search;
+  SafeIntervals intervals;
   std::unique_ptr<CurveCache> curves;  // for cache=state and cache=paper
 };
 
@@ -28,7 +29,8 @@ struct SearchContext {
 
 // A warm start must lead from start to goal. Without one, the robot's path alone is taken.
 struct LowLevelQuery : SearchOptions {
-  int effort = 0;  // each step allows four times the work, and finer moves
+  int effort = 0;           // each step allows four times the work, and finer moves
+  double budget_share = 1;  // of the work that the effort allows
   const std::vector<ConstraintSpot>* spots = nullptr;  // for cache=paper
 };
 
@@ -73,6 +75,10 @@ class SingleAgentPlanner {
   LowLevelResult plan(const LowLevelQuery& query, SearchBuffers& buffers,
                       const Deadline& deadline) const;
 
+  // The path, or a cheaper one with fewer bends that conflicts with no robot of the surroundings.
+  TimedPathPtr straighten(TimedPathPtr path, const Surroundings& surroundings,
+                          SearchBuffers& buffers, const Deadline& deadline) const;
+
   // What the robot is likely to need in order to get out of the way: the first `steps` of a drive
   // that has the map to itself and sets off at `release`. It leads towards `place` if there is one,
   // or else towards the goal. Nothing is reserved for long after it.
@@ -82,8 +88,13 @@ class SingleAgentPlanner {
  private:
   Reachability search_alone(SearchBuffers& buffers, const Deadline& deadline);
   Reachability search_from_both_ends(SearchBuffers& buffers, const Deadline& deadline);
-  // Makes it the robot's path alone.
+  void seek_fewer_cusps(SearchBuffers& buffers, const Deadline& deadline);
+  // Makes it the robot's path alone, unless that is cheaper already.
   Reachability adopt(Path path);
+
+  // Null if waits alone do not get the robot along the path without conflicts, within the cost.
+  TimedPathPtr wait_along(const Path& path, const Surroundings& surroundings, double cost_limit,
+                          SearchBuffers& buffers, const Deadline& deadline) const;
 
   long budget(int effort) const;
   SearchResult search_forwards(const LowLevelQuery& query, long budget, const DistanceField* field,

@@ -16,8 +16,10 @@ struct HybridAStarTuning {
   // that a coarser level has closed. The coarser count starts at `free_coarse_nodes`.
   long coarse_nodes_per_fine = 3, free_coarse_nodes = 24;
   // In steps: a node on an analytic expansion at first only follows that curve. Its ordinary
-  // primitives are tried once the curve has become this much dearer.
-  double stay_on_curve = 0.5;
+  // primitives are tried once the curve has become this much dearer, plus the steering time.
+  double stay_on_curve = 0.3;
+  // The share of the steering penalty that primitives pay. Shortcuts remove most of their steering.
+  double steering_share = 0.5;
   // In steps: a node that is no more than this dearer than its move promised skips the queue.
   double queue_tolerance = 0.1;
   // In steps from a tight goal: from here on, a curve may give up the full margin.
@@ -55,6 +57,15 @@ struct AnalyticExpansionTuning {
   std::size_t most_links = 1 << 20;
 };
 
+struct ShortcutTuning {
+  // Among other robots a shortcut spans at most so many bends, as a long one is rarely free.
+  std::size_t most_bends_in_traffic = 8;
+  // One that fails is tried again over this share of its bends.
+  double share_kept = 0.75;
+  // In steps: less is no gain, and a shorter wait none.
+  double least_gain = 1e-3, least_wait = 0.25;
+};
+
 struct DistanceFieldTuning {
   // A field covers the ways that are up to `stretch` times as long as the shortest, plus `detour`
   // times the sum of the robot's length and turning radius.
@@ -87,6 +98,13 @@ struct SingleAgentTuning {
   double weight_per_effort = 0.2;
   // So many visits to cells by the proof of no passage take as long as a move from each end.
   long proof_visits_per_move = 100;
+  // A path alone with so many cusps is searched for again, with this share of the budget.
+  int many_cusps = 3;
+  double fewer_cusps_budget = 0.5;
+  // In steps: a path among others is straightened if its penalties exceed those alone by this.
+  double least_excess = 1;
+  // Rounds of shortcuts, alone and among others.
+  int passes_alone = 2, passes_in_traffic = 2;
   // An evacuation path is wanted fast, not short. Its end stays reserved for so many steps.
   double evacuation_weight = 2, evacuation_rest = 4;
 };
@@ -114,6 +132,8 @@ struct RampTuning {
 
   // In footprint sizes: how much larger than the truth the sweep of a step may be.
   double sweep_padding = 0.005;
+  // In footprint sizes. Shorter steps let robots follow each other more closely.
+  double longest_step = 0.3;
   // In footprint sizes: the shifts that are tried on a blocked step.
   double least_nudge = 0.01, most_nudge = 0.17;
   // The fit is asked for this many times the shift, and heeds that more than the rough path.
@@ -124,6 +144,7 @@ struct RampTuning {
 };
 
 inline constexpr RampTuning kRampTuning;
+inline constexpr ShortcutTuning kShortcutTuning;
 inline constexpr HybridAStarTuning kSearchTuning;
 inline constexpr DynamicWeightingTuning kWeightingTuning;
 inline constexpr AnalyticExpansionTuning kExpansionTuning;

@@ -49,6 +49,12 @@ class Fleet {
   // `worker` is that of `Workers::run`, or 0 outside it.
   LowLevelResult plan(int robot, const LowLevelQuery& query, int worker, const Deadline& deadline);
 
+  // See SingleAgentPlanner::straighten.
+  TimedPathPtr straighten(int robot, TimedPathPtr path, const Surroundings& surroundings,
+                          const Deadline& deadline) {
+    return planners_[robot].straighten(std::move(path), surroundings, buffers_[0], deadline);
+  }
+
   // The time that the robot takes for one step of the search: the scale of its costs.
   double step_time(int robot) const;
   // Reserves the robot's start, long enough for it to get going plus `extra` seconds.

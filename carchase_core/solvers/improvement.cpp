@@ -23,7 +23,7 @@ class Improvement {
       const MotionModel& model = fleet.planner(robot).model();
       const Robot& own = fleet.problem.robots[robot];
       const Curve free = model.curve(own.start, own.goal);
-      ideal_.push_back(model.seconds(free.cost) +
+      ideal_.push_back(model.cost(Arc{}, free) +
                        (free.size > 0 ? stop_delay(own.vehicle, 1, 1) : 0));
       tries_.push_back(0);
     }

@@ -1,5 +1,5 @@
-// Straightens the paths of robots with acceleration limits, once the plan has no conflicts. A real
-// robot has to slow down wherever its steering changes, and a search among others changes it often.
+// Tidies a plan that has no conflicts. A path may dodge a robot that has since been planned
+// otherwise, or may have been left rough because it had conflicts when it was found.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
@@ -8,9 +8,14 @@ namespace carchase {
 
 struct SmoothingTuning {
   // Passes over the fleet. One robot's shortcut may free another's.
-  int rounds = 3;
-  // In seconds. Smaller gains are not worth a change.
-  double least_gain = 1e-3;
+  int rounds = 2;
+  // In steps: a path is looked at if it costs this much more than the robot's unhindered one.
+  double least_excess = 2;
+  // A vehicle without ramps is, if its penalties exceed those by this many times as much.
+  double shape_tolerance = 3;
+  // Vehicles that lose time on ramps are also searched for again, for a path that is so many steps
+  // cheaper. That search has a low weight, and a small share of the usual budget.
+  double least_search_gain = 1, weight = 1.2, budget_share = 0.1;
 };
 
 // `paths` is free of conflicts throughout. Stops quietly at the deadline.

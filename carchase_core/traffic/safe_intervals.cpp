@@ -14,13 +14,26 @@ void SafeIntervals::begin_search(const Surroundings& surroundings, int robot) {
 }
 
 void SafeIntervals::look_at(const Sweep& sweep, double gap, double after, int halvings) {
+  collect(sweep, gap, after, kInfinity, halvings);
+}
+
+bool SafeIntervals::is_free(const Sweep& sweep, double gap, double begin, double end) {
+  collect(sweep, gap, begin, end, 1);
+  for (std::size_t i = 0; i < near_.size(); ++i) {
+    if (blocks(i, begin, end)) return false;
+  }
+  return true;
+}
+
+void SafeIntervals::collect(const Sweep& sweep, double gap, double after, double before,
+                            int halvings) {
   near_.clear();
   const Box cover = sweep.cover();
   for (const ReservationTable* table : surroundings_.hard()) {
-    if (table) table->collect(cover, after, kInfinity, robot_, near_);
+    if (table) table->collect(cover, after, before, robot_, near_);
   }
   hard_count_ = near_.size();
-  if (surroundings_.soft) surroundings_.soft->collect(cover, after, kInfinity, robot_, near_);
+  if (surroundings_.soft) surroundings_.soft->collect(cover, after, before, robot_, near_);
   if (near_.empty()) return;
   sweep_ = sweep;
   gap_ = gap;

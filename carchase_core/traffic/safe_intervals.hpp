@@ -62,6 +62,10 @@ class SafeIntervals {
   // faster, and take more near misses with moving robots for conflicts.
   void look_at(const Sweep& sweep, double gap, double after, int halvings = kSweepHalvings);
 
+  // Whether no robot comes within `gap` of the sweep between the two times. It needs no `look_at`,
+  // and undoes the last.
+  bool is_free(const Sweep& sweep, double gap, double begin, double end);
+
   // The first free departure, waiting no longer than until `latest`; or infinity.
   double departure(const DepartureOptions& options, double latest, bool heed_soft);
   // For how long the sweep stays free after `time`, up to `enough`.
@@ -81,6 +85,7 @@ class SafeIntervals {
  private:
   enum class Floor : std::uint8_t { kUntested, kShared, kApart };
 
+  void collect(const Sweep& sweep, double gap, double after, double before, int halvings);
   bool shares_floor(const Reservation& reservation, const Sweep& sweep, double gap) const;
   // Whether near_[i] is in the way of the sweep at some time between the two.
   bool blocks(std::size_t i, double begin, double end);

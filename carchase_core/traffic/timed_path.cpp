@@ -41,7 +41,8 @@ TimedPath::TimedPath(Path path, Departures times, const MotionModel& model, int 
   for (std::size_t i = 0; i < steps.size(); ++i) {
     const auto& [primitive, margin, ramp] = steps[i];
     if (departures[i] > time) stop_until(departures[i]);
-    if (direction == -primitive.direction()) cost += model.cusp_penalty();
+    if (direction == -primitive.direction()) cost += model.cusp_penalty() + model.shunt_penalty();
+    cost += model.steering_penalty(i > 0 ? steps[i - 1].primitive : Arc{}, primitive);
     direction = primitive.direction();
     const double duration = model.duration(primitive);
     const double begin = departures[i] - lead_time(vehicle, direction, driven_since_stop);

@@ -27,6 +27,8 @@ struct TimedPath : Path {
   // For a refined path. It has neither departures nor a cost, and is of no use to the search.
   TimedPath(Path path, Reservations held);
 
+  double penalty() const { return cost - arrival; }
+
   Departures departures;
   Reservations reservations;  // in order of time, from 0 to infinity
   double arrival = 0;

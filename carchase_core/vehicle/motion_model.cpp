@@ -9,6 +9,8 @@ namespace {
 // shorter than the shortest.
 constexpr double kCurveRounding = 5e-7;
 
+constexpr ManoeuvreCosts kManoeuvres;
+
 }  // namespace
 
 MotionModel::MotionModel(const Vehicle& driven, const Settings& settings, double map_side)
@@ -16,16 +18,44 @@ MotionModel::MotionModel(const Vehicle& driven, const Settings& settings, double
   costs.reverse = allows(-1)
                       ? settings.reverse_penalty * vehicle.forward_speed / vehicle.reverse_speed
                       : kInfinity;
-  costs.turn = settings.turn_penalty;
+  costs.turn = settings.turn_penalty * vehicle.forward_speed /
+               cornering_speed(vehicle, 1, 1 / vehicle.turning_radius);
   costs.cusp = settings.direction_change_penalty + cusp_duration() / seconds(1);
   cusp_penalty_ = seconds(settings.direction_change_penalty);
   step_time_ = primitives.step * cruising_pace();
+  const auto seconds_for = [&](const ManoeuvreCosts::Price& price) {
+    return price.steps * step_time_ + price.steering_times * vehicle.steering_time;
+  };
+  shunt_penalty_ = seconds_for(kManoeuvres.shunt);
+  steering_cost_ = seconds_for(kManoeuvres.steering) * vehicle.turning_radius;
+}
+
+Curve MotionModel::curve_in_traffic(const Pose& from, const Pose& to, int direction) const {
+  CurveCosts dearer = costs;
+  dearer.cusp += shunt_penalty_ / seconds(1);
+  return cheapest_curve(from, to, vehicle.turning_radius, dearer, direction);
+}
+
+double MotionModel::cost(Arc before, const Curve& curve) const {
+  double sum = 0;
+  for (const Arc& arc : curve) {
+    sum += change_cost(before, arc) + cost(arc);
+    before = arc;
+  }
+  return sum;
 }
 
 MotionModel MotionModel::backwards() const {
   MotionModel model = *this;
   std::swap(model.vehicle.forward_speed, model.vehicle.reverse_speed);
   std::swap(model.costs.forward, model.costs.reverse);
+  return model;
+}
+
+MotionModel MotionModel::shunning_cusps() const {
+  MotionModel model = *this;
+  model.costs.cusp += kManoeuvres.shunned_cusp;
+  model.cusp_penalty_ += seconds(kManoeuvres.shunned_cusp);
   return model;
 }
 

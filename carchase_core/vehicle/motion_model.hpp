@@ -1,7 +1,8 @@
 // What a vehicle's moves cost and how long they take.
 //
-// Costs are in seconds: the duration, plus penalties for turning, reversing and changing direction.
-// The search, its heuristic and the solvers all price moves here, so their figures compare.
+// Costs are in seconds: the duration, plus penalties for turning, reversing, steering and changing
+// direction. The search, its heuristic and the solvers all price moves here, so their figures
+// compare.
 #pragma once
 
 #include "carchase_core/geometry/curves.hpp"
@@ -11,6 +12,20 @@
 
 namespace carchase {
 
+// What manoeuvres cost a real robot beyond their length. Each is so many steps of the search, plus
+// a multiple of the vehicle's `steering_time`.
+struct ManoeuvreCosts {
+  struct Price {
+    double steps, steering_times;
+  };
+  // For steering from straight to full lock.
+  Price steering{0.3, 0.4};
+  // On top of its penalty, for a cusp that is not the cheapest way on an empty floor.
+  Price shunt{0.5, 4};
+  // In turning radii: added to each cusp in the search for a path with fewer of them.
+  double shunned_cusp = 6;
+};
+
 class MotionModel {
  public:
   // `map_side` is the longer side of the map.
@@ -18,6 +33,8 @@ class MotionModel {
 
   // For searching from the goal: each move costs what it would if driven the other way.
   MotionModel backwards() const;
+  // For a second opinion on a path with many cusps.
+  MotionModel shunning_cusps() const;
 
   bool allows(int direction) const { return vehicle.speed(direction) > 0; }
   double duration(const Arc& arc) const { return cruising_time(vehicle, arc); }
@@ -27,15 +44,29 @@ class MotionModel {
            (arc.turn != 0 ? costs.turn : 1);
   }
 
-  // A cusp is a change of direction. Its cost is its duration plus its penalty.
+  // A cusp is a change of direction. Its cost is its duration plus its penalty. The heuristic knows
+  // no more, but finished paths pay the shunt penalty too.
   double cusp_duration() const { return stop_delay(vehicle, 1, -1); }
   double cusp_penalty() const { return cusp_penalty_; }
   double cusp_cost() const { return seconds(costs.cusp); }
+  double shunt_penalty() const { return shunt_penalty_; }
 
-  // Two penalties that steer the search, and are no part of the cost of the path that it finds.
-  // One is for a change of steering, which slows a real robot.
-  double steering_penalty() const { return kSteeringSteps * step_time_; }
-  // The other is for each second that is driven with less than the full margin.
+  // For turning the wheels between two arcs. An empty arc is the start, where they are straight, or
+  // the goal, where they may stay as they are.
+  double steering_penalty(const Arc& before, const Arc& after) const {
+    if (after.length == 0) return 0;
+    return std::abs(after.curvature() - before.curvature()) * steering_cost_;
+  }
+  // All that it costs to go on from one arc to the next.
+  double change_cost(const Arc& before, const Arc& after) const {
+    const bool cusp = before.length * after.length < 0;
+    return steering_penalty(before, after) + (cusp ? cusp_cost() + shunt_penalty_ : 0);
+  }
+  // With all its changes, which the curve's own cost leaves out.
+  double cost(Arc before, const Curve& curve) const;
+
+  // For each second that is driven with less than the full margin. It steers the search, and is no
+  // part of the cost of the path that it finds.
   static constexpr double kTightPenalty = 2;
 
   // The cost of a metre in the cheaper direction.
@@ -47,6 +78,8 @@ class MotionModel {
   Curve curve(const Pose& from, const Pose& to, int direction = 0) const {
     return cheapest_curve(from, to, vehicle.turning_radius, costs, direction);
   }
+  // The same for a robot that has left its way to get round another, whose cusps are all shunts.
+  Curve curve_in_traffic(const Pose& from, const Pose& to, int direction) const;
   // Converts the cost of a curve, which is in turning radii.
   double seconds(double radii) const { return radii * vehicle.turning_radius * pace; }
 
@@ -56,9 +89,8 @@ class MotionModel {
   CurveCosts costs;
 
  private:
-  static constexpr double kSteeringSteps = 0.15;
-
-  double cusp_penalty_, step_time_;
+  double cusp_penalty_, shunt_penalty_, step_time_;
+  double steering_cost_;  // for each unit of curvature
 };
 
 // No plan gets the robot to its goal sooner: the shortest curve, at its top speed.

@@ -28,6 +28,13 @@ struct Path {
     return step == 0 ? start_margin : steps[step - 1].margin;
   }
 
+  int cusps() const {
+    int count = 0;
+    for (std::size_t i = 1; i < steps.size(); ++i)
+      count += steps[i].primitive.length * steps[i - 1].primitive.length < 0;
+    return count;
+  }
+
   // The same path of arcs and lines, driven from its end.
   Path reversed() const {
     Path back{start, start_margin};
