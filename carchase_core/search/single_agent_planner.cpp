@@ -103,7 +103,7 @@ Reachability SingleAgentPlanner::search_from_both_ends(SearchBuffers& buffers,
     // 2. Search from the goal, as a tight spot is much easier to get out of than into. However far
     // that gets, it is the warm start of the next round.
     if (effort == 0 || widen) to_start = fields_.to_start(widen, deadline);
-    result = search_backwards(query, *to_start, buffers, deadline);
+    result = search_empty_map(model_, true, query, budget(effort), to_start.get(), buffers, deadline);
     const bool goal_boxed_in = result.outcome == Outcome::kExhausted;
     if (!result.path.steps.empty()) way_into_goal_ = result.path.reversed();
     if (result.outcome == Outcome::kFound && way_into_goal_.start_margin == at_start_.margin()) {
@@ -126,22 +126,25 @@ Reachability SingleAgentPlanner::search_from_both_ends(SearchBuffers& buffers,
   return Reachability::kTooHard;
 }
 
-// A greedy search turns round wherever it is, in as many moves as that takes.
+// A greedy search turns round wherever it is, in as many moves as that takes. The other end may be
+// the easier one to manoeuvre from.
 void SingleAgentPlanner::seek_fewer_cusps(SearchBuffers& buffers, const Deadline& deadline) {
-  if (alone_->cusps() < kTuning.many_cusps) return;
   const MotionModel model = model_.shunning_cusps();
-  const std::shared_ptr<const CostTable> table = CostTable::shared(model.costs);
-  const HybridHeuristic heuristic(model, *table, robot_.start, robot_.goal, context_->settings,
-                                  field_.get(), {});
-  SearchQuery search{model, heuristic, at_start_, at_goal_};
-  search.options.weight = context_->settings.heuristic_weight;
-  search.options.cost_limit =
-      alone_->cost + (alone_->cusps() - 1) * (model.cusp_penalty() - model_.cusp_penalty());
-  search.start = robot_.start;
-  search.goal = robot_.goal;
-  search.budget = static_cast<long>(kTuning.fewer_cusps_budget * double(budget(0)));
-  SearchResult result = buffers.search.run(search, deadline);
-  if (result.outcome == Outcome::kFound) adopt(std::move(result.path));
+  const double dearer = model.cusp_penalty() - model_.cusp_penalty();
+  for (const bool backwards : {true, false}) {
+    if (alone_->cusps() < kTuning.many_cusps) return;
+    const FieldPtr field = backwards && field_ ? fields_.to_start(false, deadline) : field_;
+    SearchOptions options;
+    options.weight = context_->settings.heuristic_weight;
+    options.cost_limit = alone_->cost + (alone_->cusps() - 1) * dearer;
+    const auto moves = static_cast<long>(kTuning.fewer_cusps_budget * double(budget(0)));
+    SearchResult result =
+        search_empty_map(model, backwards, options, moves, field.get(), buffers, deadline);
+    if (result.outcome != Outcome::kFound) continue;
+    Path path = backwards ? result.path.reversed() : std::move(result.path);
+    path.start = robot_.start;
+    if (path.start_margin == at_start_.margin()) adopt(std::move(path));
+  }
 }
 
 Reachability SingleAgentPlanner::adopt(Path path) {
@@ -249,19 +252,18 @@ SearchResult SingleAgentPlanner::search_forwards(const LowLevelQuery& query, lon
   return buffers.search.run(search, deadline);
 }
 
-SearchResult SingleAgentPlanner::search_backwards(const LowLevelQuery& query,
-                                                  const DistanceField& field,
-                                                  SearchBuffers& buffers,
-                                                  const Deadline& deadline) const {
-  const MotionModel model = model_.backwards();
+SearchResult SingleAgentPlanner::search_empty_map(MotionModel model, bool backwards, const SearchOptions& options,
+                                                  long budget, const DistanceField* field,
+                                                  SearchBuffers& buffers, const Deadline& deadline) const {
+  if (backwards) model = model.backwards();
+  const auto [from, to] = backwards ? std::pair(robot_.goal, robot_.start) : std::pair(robot_.start, robot_.goal);
   const std::shared_ptr<const CostTable> table = CostTable::shared(model.costs);
-  const HybridHeuristic heuristic(model, *table, robot_.goal, robot_.start, context_->settings,
-                                  &field, {});
-  SearchQuery search{model, heuristic, at_goal_, at_start_};
-  search.options.weight = query.weight;
-  search.start = robot_.goal;
-  search.goal = robot_.start;
-  search.budget = budget(query.effort);
+  const HybridHeuristic heuristic(model, *table, from, to, context_->settings, field, {});
+  SearchQuery search{model, heuristic, backwards ? at_goal_ : at_start_, backwards ? at_start_ : at_goal_};
+  search.options = options;
+  search.start = from;
+  search.goal = to;
+  search.budget = budget;
   return buffers.search.run(search, deadline);
 }
 

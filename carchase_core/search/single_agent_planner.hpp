@@ -99,8 +99,9 @@ class SingleAgentPlanner {
   long budget(int effort) const;
   SearchResult search_forwards(const LowLevelQuery& query, long budget, const DistanceField* field,
                                SearchBuffers& buffers, const Deadline& deadline) const;
-  SearchResult search_backwards(const LowLevelQuery& query, const DistanceField& field,
-                                SearchBuffers& buffers, const Deadline& deadline) const;
+  // With no warm start. A search backwards gives the way out of the goal.
+  SearchResult search_empty_map(MotionModel model, bool backwards, const SearchOptions& options, long budget,
+                                const DistanceField* field, SearchBuffers& buffers, const Deadline& deadline) const;
   SearchResult search_towards(const Pose& place, SearchBuffers& buffers,
                               const Deadline& deadline) const;
 
