@@ -109,7 +109,10 @@ class SegmentLayout {
       const double rate = vehicle_.acceleration;
       if (rate == 0) return seconds * top;
       const double from_stop = std::min(ramp.middle, length_ - ramp.middle);
-      return seconds * std::min(top, std::sqrt(2 * rate * from_stop + std::pow(rate * seconds, 2)));
+      // The speed at its end that is farther from the stop. One that begins there adds its length.
+      const double gain = rate * seconds / 2;
+      const double speed = std::max(gain + std::sqrt(gain * gain + 2 * rate * from_stop), 4 * gain);
+      return seconds * std::min(top, speed);
     };
     // Ramps that overlap and steer the same way share the wheels' rate.
     double change = ramp.change;

@@ -9,6 +9,8 @@ from ..model.options import Settings, number_option
 
 STEERING_RESERVE = 0.15
 """The fraction by which a simulated robot can curve more tightly than `turning_radius`."""
+STEERING_TIME_FACTOR = 0.85
+"""Simulated wheels are a little quicker than stated, as real ones are if the time was rounded up."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class DriveSettings(Settings):
 class ExecutorSettings(DriveSettings):
     control_rate: float = number_option(20.0, "Commands a second, to each robot", 5, 200)
     steering_time: float = number_option(
-        0.6, "Seconds that robots need to steer from straight to turning_radius", 0.01, 20
+        0.6, "Seconds from straight to turning_radius, for vehicles that state none", 0.01, 20
     )
     max_sway: float = number_option(
         0.03, "Metres that a corner may swing off the path while the steering turns", 0.001, 10
@@ -60,11 +62,16 @@ class ExecutorSettings(DriveSettings):
         0.04, "Metres from its goal within which a robot does not manoeuvre to get nearer", 0, 10
     )
 
+    def steering_time_of(self, vehicle: Vehicle) -> float:
+        return vehicle.steering_time or self.steering_time
+
 
 @dataclass(frozen=True)
 class SimulatorSettings(DriveSettings):
     simulation_seed: int = number_option(0, "Seed of the noise and the stalls", 0, 2**63 - 1)
-    steering_rate: float = number_option(1.0, "How fast the wheels steer, in rad/s", 0.01, 1000)
+    steering_rate: float = number_option(
+        1.0, "In rad/s, for vehicles that state no steering_time", 0.01, 1000
+    )
     odometry_latency: float = number_option(0.05, "Seconds by which odometry arrives late", 0, 10)
     command_timeout: float = number_option(
         0.5, "Seconds without a command after which a robot brakes", 0.01, 1e6
@@ -106,4 +113,10 @@ class SimulatorSettings(DriveSettings):
     )
     breakdown_interval: float = number_option(
         0.0, "Mean seconds until a robot breaks down for good; 0 for never", 0, 1e9
+    )
+    steering_time_factor: float = number_option(
+        STEERING_TIME_FACTOR,
+        "Times its stated steering_time that a vehicle's wheels take",
+        0.8,
+        100,
     )

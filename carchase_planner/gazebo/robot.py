@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from ..execution.settings import STEERING_RESERVE
+from ..execution.settings import STEERING_RESERVE, STEERING_TIME_FACTOR
 from ..execution.simulation.chassis import wheelbase
 from ..model import Robot, Vehicle
 from .sdf import add, add_solid, add_system, box, cylinder
@@ -31,6 +31,10 @@ class _Measures:
         self.wheel_radius = 0.2 * self.wheelbase
         self.track = min(0.75 * vehicle.width, vehicle.turning_radius)
         self.least_radius = vehicle.turning_radius / (1 + STEERING_RESERVE)
+        # The inner wheel has the farther to turn, so it sets the time.
+        inner = math.atan(self.wheelbase / (vehicle.turning_radius - self.track / 2))
+        seconds = STEERING_TIME_FACTOR * vehicle.steering_time
+        self.steering_rate = inner / seconds if seconds else _STEERING_RATE
 
 
 def _add_link(
@@ -67,7 +71,13 @@ def _add_wheel(model: Element, measures: _Measures, end: str, side: str) -> None
         _add_link(model, carrier, place, mass, size)
         lock = math.atan(measures.wheelbase / (measures.least_radius - measures.track / 2)) + 0.05
         _add_hinge(
-            model, "base_link", carrier, (0, 0, 1), lower=-lock, upper=lock, velocity=_STEERING_RATE
+            model,
+            "base_link",
+            carrier,
+            (0, 0, 1),
+            lower=-lock,
+            upper=lock,
+            velocity=measures.steering_rate,
         )
     wheel = _add_link(model, f"{end}_{side}_wheel", place, mass, size)
     tyre = cylinder(radius, measures.track / 8)

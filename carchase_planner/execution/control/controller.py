@@ -20,6 +20,8 @@ _SETTLING_TIME = 0.6
 _CATCH_UP_TIME = 1.0
 # In m/s: a creep_speed up to this is slow enough for any steering.
 _SLOW_CREEP = 0.05
+# The share of the allowed sway that setting off may take.
+_SWAY_AT_START = 0.1
 # In radians.
 _GENTLE_RETURN, _STEEPEST_RETURN = 0.03, 0.2
 
@@ -46,6 +48,7 @@ class Controller:
         """Of the declared braking: what stops are planned with."""
         self.slowing_share = 1.0
         """Of the declared braking: how fast the commands may fall."""
+        self.approach_time = APPROACH_TIME
         self._settings = settings
         self._creep_time = 0.0
         self.set_vehicle(vehicle)
@@ -71,19 +74,31 @@ class Controller:
 
     def speed_to_stop_in(self, room: float) -> float:
         braking = self.handling.braking
-        lag = braking * APPROACH_TIME
+        lag = braking * self.approach_time
         return max(math.sqrt(lag**2 + 2 * braking * max(room, 0)) - lag, self._settings.creep_speed)
 
     def braking_room(self, speed: float) -> float:
         return braking_room(speed, self.handling.braking)
 
-    @staticmethod
-    def speed_on_timetable(segment: Segment, distance: float, time: float) -> float:
+    def speed_on_timetable(self, segment: Segment, distance: float, time: float) -> float:
         """The speed that keeps a robot from running ahead of its plan."""
         if segment.timetable is None or time >= segment.timetable.times[-1]:
             return math.inf
         due, soon = segment.timetable.distance_at(time), segment.timetable.distance_at(time + 0.1)
-        return max((soon - due) / 0.1 + (due - distance) / _CATCH_UP_TIME, 0)
+        speed, behind = (soon - due) / 0.1, due - distance
+        if behind > 0:
+            # As fast as lets it brake in time, should the timetable stop.
+            return max(
+                math.sqrt(speed**2 + 2 * self.handling.braking * behind),
+                speed + behind / _CATCH_UP_TIME,
+            )
+        return max(speed + behind / _CATCH_UP_TIME, 0)
+
+    def time_to_steer(self, segment: Segment, distance: float) -> float:
+        """Seconds for which the robot has yet to creep if it is to set off from there."""
+        if self.speed:
+            return max(self._creep_time, 0.0)
+        return abs(self.plan_for(segment).curvature(distance)) / self.handling.curvature_rate
 
     def drive(
         self, segment: Segment, distance: float, pose: Pose, speeds: Speeds, period: float
@@ -113,7 +128,7 @@ class Controller:
             )
             self._creep_time -= period
             creep = self._settings.creep_speed
-            if self._creep_time > period:
+            if self._creep_time > max(period, self._rolling_start(sway)):
                 limit = push = 0.0
             # A robot that cannot go as slowly as its steering needs gets there in fits and starts.
             slow_enough = measured <= max(limit, _SLOW_CREEP)
@@ -122,6 +137,12 @@ class Controller:
             )
         step = handling.acceleration * period
         self.speed = min(max(limit, self.speed - self.slowing_share * step), self.speed + step)
+
+    def _rolling_start(self, sway: float) -> float:
+        """Seconds of steering that may be left when the robot sets off: it hardly moves in them."""
+        handling = self.handling
+        growth = handling.curvature_rate * handling.acceleration * overhang(self._vehicle) / 6
+        return float((_SWAY_AT_START * sway / growth) ** (1 / 3))
 
     def forecast(
         self, segment: Segment, start: float, pose: Pose, end: float, step: float
@@ -184,7 +205,7 @@ class Controller:
         """Off the path, slow down until steering that is slower or later than declared copes."""
         error = abs(across) + abs(turn) * overhang(self._vehicle)
         alarm = min((error / sway) ** 2, 9)
-        return self._vehicle.turning_radius / self._settings.steering_time / (alarm + 1e-9)
+        return self._vehicle.turning_radius**2 * self.handling.curvature_rate / (alarm + 1e-9)
 
     def _steerable_speed(
         self, plan: SteeringPlan, distance: float, wanted: float, sway: float, period: float

@@ -12,6 +12,7 @@ from .brakes import UNTESTED_SHARE, Brakes
 from .controller import Controller, Speeds
 from .estimator import Estimator
 from .motion_watch import MotionWatch
+from .response import Response
 from .segment import Segment
 
 # A robot brakes to rest this close to a stop, and tries again if it ends up further off than that.
@@ -24,6 +25,8 @@ _SURELY_STANDING, _BIASED_SPEED = 2.0, 0.1
 _SLIPPING_SPEED = 0.15
 # In m/s: as good as a stop, and unlike a zero it says where to steer.
 _STEERING_SPEED = 0.005
+# In seconds.
+_SHORT_RAMP = 1.0
 
 
 class Tick(NamedTuple):
@@ -36,6 +39,7 @@ class Driver:
         self.controller = Controller(vehicle, settings)
         self.brakes = Brakes(settings.brake_test)
         self.watch = MotionWatch()
+        self._response = Response()
         self.predicted = 0.0
         """Where on its segment the robot will be when the last command acts."""
         self.acts_at = -math.inf
@@ -133,7 +137,7 @@ class Driver:
             self._steer_while_rolling(odometry, now)
         elif controller.speed > _STEERING_SPEED:
             self._rolls_until = None
-        if controller.speed <= before:
+        if controller.speed <= before and not self._is_to_speed_up(segment, limit):
             self.brakes.offer_test(abs(odometry.speed) - least, acts_at)
 
         speed = segment.direction * controller.speed
@@ -144,6 +148,12 @@ class Driver:
             return Command()
         self._last_moved = acts_at + period
         return Command(speed, speed * controller.curvature)
+
+    def _is_to_speed_up(self, segment: Segment, limit: float) -> bool:
+        """Whether only a short ramp holds it back. A test now would delay all the rest."""
+        speed = self.controller.speed
+        soon = self.controller.plan_for(segment).speed_limit(self.predicted + speed * _SHORT_RAMP)
+        return min(limit, soon) > speed + _STANDING_SPEED
 
     def _steer_while_rolling(self, odometry: Odometry, now: float) -> None:
         """Weak brakes leave a robot rolling after its commands have run down."""
@@ -162,6 +172,8 @@ class Driver:
         speed, commanded = abs(odometry.speed), abs(estimator.command_at(odometry.stamp)[0])
         brakes.observe(odometry.stamp, speed, commanded, estimator.speed_noise)
         self.watch.note_response(speed, commanded, estimator.speed_noise)
+        self._response.observe(odometry.stamp, speed, commanded, brakes.declared)
+        controller.approach_time = self._response.approach_time
         if brakes.share != controller.braking_share:
             controller.count_on(brakes.share)
         controller.slowing_share = min(1.25 * brakes.share, 1.0) if brakes.is_known else 1.0
@@ -178,7 +190,9 @@ class Driver:
         braking = controller.handling.acceleration * controller.braking_share
         if room <= _STOP_WITHIN + rolling**2 / (2 * braking):
             self._stopping_for = stop
-        on_timetable = controller.speed_on_timetable(segment, self.predicted, acts_at)
+        # The wheels are to have come round by the time that it is due to leave.
+        due_by = acts_at + controller.time_to_steer(segment, self.predicted)
+        on_timetable = controller.speed_on_timetable(segment, self.predicted, due_by)
         # The timetable's last centimetres are not worth a second start.
         if self.is_stopping_for(stop) or on_timetable < self._settings.creep_speed:
             return 0.0

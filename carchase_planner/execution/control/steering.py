@@ -1,20 +1,20 @@
-"""How to get round a segment's steps in curvature with wheels that steer at a limited rate.
+"""The curvature to steer along a segment, and the speed limit that follows from it.
 
-Each step becomes a ramp centred on it. Over a ramp of length l, a step of k turns the robot off
-the path by k l / 8 at most and leaves it k l² / 24 to the side. Each ramp is as long as `max_sway`
-and the room there allow, and is driven slowly enough for the steering to follow.
+A plan for a vehicle with a `steering_time` has ramps, sampled as stairs, which are driven as they
+are. Any larger step in curvature becomes a ramp centred on it. Over a ramp of length l, a step of k
+turns the robot off the path by k l / 8 at most and leaves it k l² / 24 to the side. Each such ramp
+is as long as `max_sway` and the room there allow, and is driven slowly enough for the wheels.
 """
 
 from __future__ import annotations
 
 import bisect
-import itertools
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ...model import Vehicle
+from ...model import FloatArray, Vehicle
 from ..planar import overhang
 from ..settings import ExecutorSettings
 from .brakes import PLANNED_SHARE
@@ -24,6 +24,8 @@ from .segment import Segment
 _PLANNED_SHARE = 0.8
 # Metres of sway that are allowed however little room there is: less would mean standing still.
 _LEAST_SWAY = 0.005
+# Seconds of steering in one stair of a planned ramp, and a little for rounding.
+_STAIR_TIME = 0.105
 
 
 class Handling:
@@ -33,7 +35,7 @@ class Handling:
         self.acceleration = settings.acceleration_of(vehicle)
         self.braking = PLANNED_SHARE * braking_share * self.acceleration
         self.max_curvature = (1 + settings.steering_reserve) / vehicle.turning_radius
-        self.curvature_rate = 1 / (vehicle.turning_radius * settings.steering_time)
+        self.curvature_rate = 1 / (vehicle.turning_radius * settings.steering_time_of(vehicle))
 
 
 def allowed_sway(segment: Segment, start: float, end: float, max_sway: float) -> float:
@@ -42,15 +44,26 @@ def allowed_sway(segment: Segment, start: float, end: float, max_sway: float) ->
     return min(max_sway, max(room / 2, _LEAST_SWAY))
 
 
+def _planned_ramps(segment: Segment, vehicle: Vehicle) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The middle of each arc, the curvature of the stairs alone there, and the steps left over."""
+    starts = np.array([arc.start for arc in segment.arcs])
+    steps = np.diff([arc.curvature for arc in segment.arcs])
+    seconds = abs(steps) * vehicle.turning_radius * vehicle.steering_time
+    stairs = steps * (seconds <= _STAIR_TIME) * bool(vehicle.steering_time)
+    curvature = segment.arcs[0].curvature + np.concatenate([[0.0], np.cumsum(stairs)])
+    return (starts + np.append(starts[1:], segment.end)) / 2, curvature, steps - stairs
+
+
 def _ramps(
-    segment: Segment, vehicle: Vehicle, max_sway: float
+    segment: Segment, changes: FloatArray, vehicle: Vehicle, max_sway: float
 ) -> Iterator[tuple[float, float, float]]:
-    """The place, the change in curvature and the length of each ramp."""
-    steps, curvature = [], segment.arcs[0].curvature
-    for arc in segment.arcs[1:]:
-        if abs(arc.curvature - curvature) * vehicle.turning_radius > 0.01:
-            steps.append((arc.start, arc.curvature - curvature))
-            curvature = arc.curvature
+    """The place, the change in curvature and the length of a ramp for each change between arcs."""
+    steps, change = [], 0.0
+    for arc, more in zip(segment.arcs[1:], changes.tolist(), strict=True):
+        change += more
+        if abs(change) * vehicle.turning_radius > 0.01:
+            steps.append((arc.start, change))
+            change = 0.0
     lever = overhang(vehicle) / 8
 
     def length_for(step: float, sway: float) -> float:
@@ -77,24 +90,36 @@ class SteeringPlan:
     def __init__(
         self, segment: Segment, vehicle: Vehicle, handling: Handling, max_sway: float
     ) -> None:
-        ramps = list(_ramps(segment, vehicle, max_sway))
+        middles, stairs, changes = _planned_ramps(segment, vehicle)
+        ramps = list(_ramps(segment, changes, vehicle, max_sway))
         edges = [place + side * length / 2 for place, _, length in ramps for side in (-1, 1)]
-        knots = np.unique([segment.start, segment.end, *edges])
-        curvature = np.full(len(knots), segment.arcs[0].curvature)
+        on_stairs = middles if vehicle.steering_time else []
+        knots = np.unique([segment.start, segment.end, *edges, *on_stairs])
+        # Rounding must not make a steep slope of two knots at one place.
+        knots = knots[np.append(np.diff(knots) > 1e-9, True) | (knots == segment.start)]
+        planned, added, sway = (
+            np.interp(knots, middles, stairs),
+            np.zeros(len(knots)),
+            np.zeros(len(knots)),
+        )
         for place, step, length in ramps:
-            curvature += step * np.clip((knots - place) / length + 0.5, 0, 1)
-        slopes = np.diff(curvature) / np.diff(knots)
+            added += step * np.clip((knots - place) / length + 0.5, 0, 1)
+            sway += step * np.maximum(length / 2 - abs(knots - place), 0) ** 2 / (2 * length)
+        curvature, spans = planned + added, np.diff(knots)
+        steering = (abs(np.diff(planned)) + abs(np.diff(added)) / _PLANNED_SHARE) / spans
         top_speed = vehicle.max_speed if segment.direction > 0 else vehicle.reverse_speed
-        rate = _PLANNED_SHARE * handling.curvature_rate
+        pace = np.maximum(steering / handling.curvature_rate, 1 / top_speed)
+        if vehicle.max_lateral_acceleration:
+            sharpest = np.maximum(abs(curvature[:-1]), abs(curvature[1:]))
+            pace = np.maximum(pace, np.sqrt(sharpest / vehicle.max_lateral_acceleration))
 
         self._braking = handling.braking
         self._knots: list[float] = knots.tolist()
         self._curvature: list[float] = curvature.tolist()
-        self._slopes: list[float] = slopes.tolist()
-        self._limits = [rate / max(abs(slope), rate / top_speed) for slope in self._slopes]
-        spans = np.diff(knots)
-        turns = segment.direction * spans * (curvature[:-1] + curvature[1:]) / 2
-        self._yaws = list(itertools.accumulate(turns.tolist(), initial=segment.arcs[0].pose.yaw))
+        self._slopes: list[float] = (np.diff(curvature) / spans).tolist()
+        self._limits: list[float] = (1 / pace).tolist()
+        yaws = [segment.pose_at(knot).yaw for knot in self._knots]
+        self._yaws: list[float] = (yaws + segment.direction * sway).tolist()
         self._direction = segment.direction
         self._entry_speeds = [*self._limits, top_speed]
         for index in reversed(range(len(self._limits))):

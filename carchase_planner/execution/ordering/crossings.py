@@ -174,7 +174,7 @@ class Crossings:
             if segment.start >= end:
                 break
             plan, stop = controller.plan_for(segment), min(segment.end, end)
-            time = times[-1] + (0 if speed else 2 * self._settings.steering_time)
+            time = times[-1] + (0 if speed else 2 * self._settings.steering_time_of(path.vehicle))
             start = max(segment.start, tracker.progress)
             count = 2 + int(2 * abs(stop - start) / path.spacing)
             for here, there in itertools.pairwise(np.linspace(start, stop, count).tolist()):

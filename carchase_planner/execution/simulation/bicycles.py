@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...model import FloatArray, Robot
 from ..settings import SimulatorSettings
-from .chassis import wheelbase
+from .chassis import steering_rate, wheelbase
 
 
 class Bicycles:
@@ -22,7 +22,8 @@ class Bicycles:
         self.poses = np.array([robot.start for robot in robots], float)
         self.speed = np.zeros(count)
         self.steering = np.zeros(count)
-        self._steering_rate = settings.steering_rate
+        rates = (steering_rate(each, settings.steering_time_factor) for each in vehicles)
+        self._steering_rate = np.array([rate or settings.steering_rate for rate in rates])
         self._wheelbase = np.array([wheelbase(each) for each in vehicles])
         radii = np.array([each.turning_radius for each in vehicles])
         self._lock = np.arctan(self._wheelbase / radii * (1 + settings.steering_reserve))

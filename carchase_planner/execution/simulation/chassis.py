@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from ...model import Vehicle
 
 
@@ -9,3 +11,9 @@ def wheelbase(vehicle: Vehicle) -> float:
     """Front wheels near the front, but needing at most 31 degrees for `turning_radius`."""
     length = vehicle.front + vehicle.back
     return min(max(0.7 * vehicle.front, 0.3 * length), 0.6 * vehicle.turning_radius)
+
+
+def steering_rate(vehicle: Vehicle, time_factor: float) -> float:
+    """In rad/s, of a wheel amid the front axle. 0 if the vehicle states no `steering_time`."""
+    seconds = time_factor * vehicle.steering_time
+    return math.atan(wheelbase(vehicle) / vehicle.turning_radius) / seconds if seconds else 0.0
