@@ -9,8 +9,25 @@ import numpy as np
 from .model import GridMap, Pose, Robot, Scenario, Vehicle
 
 _RESOLUTION = 0.1
-_TUG = Vehicle(front=0.9, back=0.3, width=0.8, turning_radius=1.2, max_speed=1.5)
-_TRUCK = Vehicle(front=1.6, back=0.4, width=1.1, turning_radius=2.0, max_speed=1.0)
+_TUG = Vehicle(
+    front=0.9,
+    back=0.3,
+    width=0.8,
+    turning_radius=1.2,
+    max_speed=1.5,
+    max_acceleration=1.0,
+    steering_time=0.6,
+)
+_TRUCK = Vehicle(
+    front=1.6,
+    back=0.4,
+    width=1.1,
+    turning_radius=2.0,
+    max_speed=1.0,
+    max_acceleration=0.5,
+    steering_time=1.0,
+    max_lateral_acceleration=0.5,
+)
 
 
 def demo_scenario() -> Scenario:

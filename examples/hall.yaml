@@ -1,7 +1,14 @@
 # Six tugs in a hall with four racks. Starts and goals are bays that block no aisle.
 map: hall_map.yaml
 vehicles:
-  tug: {front: 0.9, back: 0.3, width: 0.8, turning_radius: 1.2, max_speed: 1.5}
+  tug:
+    front: 0.9
+    back: 0.3
+    width: 0.8
+    turning_radius: 1.2
+    max_speed: 1.5
+    max_acceleration: 1.0
+    steering_time: 0.6
 robots:
   - {name: tug_0, vehicle: tug, start: [2, 4, 0], goal: [26, 14, 3.1416]}
   - {name: tug_1, vehicle: tug, start: [2, 9, 0], goal: [21, 16, 0]}

@@ -15,7 +15,7 @@ UNTESTED_SHARE = 1 / 3
 PLANNED_SHARE = 0.8
 """Stops are planned with this share of the braking. The rest corrects errors."""
 APPROACH_TIME = 0.2
-"""The last centimetres before a stop are closed with at most this time constant, in seconds."""
+"""The time constant, in seconds, that is allowed for the last centimetres before a stop."""
 _WEAK_SHARE = 0.7
 _LEAST_SHARE = 0.05
 # Seconds of odometry that a deceleration is fitted to, and that a test lasts.

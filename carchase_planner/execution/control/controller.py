@@ -48,7 +48,7 @@ class Controller:
         """Of the declared braking: what stops are planned with."""
         self.slowing_share = 1.0
         """Of the declared braking: how fast the commands may fall."""
-        self.approach_time = APPROACH_TIME
+        self.approach_time, self.speed_lag = APPROACH_TIME, 0.0
         self._settings = settings
         self._creep_time = 0.0
         self.set_vehicle(vehicle)
@@ -78,7 +78,8 @@ class Controller:
         return max(math.sqrt(lag**2 + 2 * braking * max(room, 0)) - lag, self._settings.creep_speed)
 
     def braking_room(self, speed: float) -> float:
-        return braking_room(speed, self.handling.braking)
+        slower = max(self.approach_time + self.speed_lag - APPROACH_TIME, 0.0)
+        return braking_room(speed, self.handling.braking) + speed * slower
 
     def speed_on_timetable(self, segment: Segment, distance: float, time: float) -> float:
         """The speed that keeps a robot from running ahead of its plan."""

@@ -6,14 +6,16 @@ import math
 from typing import NamedTuple
 
 from ...model import Pose, Vehicle
+from ..planar import overhang
 from ..settings import ExecutorSettings
 from ..signals import Command, Odometry
 from .brakes import UNTESTED_SHARE, Brakes
 from .controller import Controller, Speeds
 from .estimator import Estimator
 from .motion_watch import MotionWatch
-from .response import Response
 from .segment import Segment
+from .speed_response import SpeedResponse
+from .steering_response import Steered, SteeringResponse
 
 # A robot brakes to rest this close to a stop, and tries again if it ends up further off than that.
 _STOP_WITHIN = 0.003
@@ -39,7 +41,7 @@ class Driver:
         self.controller = Controller(vehicle, settings)
         self.brakes = Brakes(settings.brake_test)
         self.watch = MotionWatch()
-        self._response = Response()
+        self.speed_response, self.steering_response = SpeedResponse(), SteeringResponse()
         self.predicted = 0.0
         """Where on its segment the robot will be when the last command acts."""
         self.acts_at = -math.inf
@@ -144,10 +146,26 @@ class Driver:
         if now - odometry.stamp <= self._settings.odometry_timeout:
             self.watch.note(raw, speed, period, not controller.steering_to_set_off)
         estimator.note_command(acts_at, speed, controller.curvature)
+        if not speed or controller.steering_to_set_off:
+            self.steering_response.interrupt()
         if not speed:
             return Command()
         self._last_moved = acts_at + period
-        return Command(speed, speed * controller.curvature)
+        measured = odometry._replace(pose=raw.pose)
+        return Command(speed, speed * self._steering(segment, measured, period))
+
+    def _steering(self, segment: Segment, measured: Odometry, period: float) -> float:
+        """The curvature to send, so that the robot drives the controller's."""
+        controller, response, vehicle = self.controller, self.steering_response, self._vehicle
+        noise = self._estimator.pose_noise / overhang(vehicle)
+        response.observe(measured, noise, vehicle.turning_radius)
+        plan, speed = controller.plan_for(segment), controller.speed
+        place, most = self.predicted + speed * period / 2, controller.handling.max_curvature
+        planned = plan.curvature(place)
+        lead = plan.curvature(place + speed * response.lag) - planned
+        sent = min(max((controller.curvature + lead) / response.gain, -most), most)
+        response.note_command(Steered(self.acts_at, sent, planned, speed * plan.slope(place)))
+        return sent
 
     def _is_to_speed_up(self, segment: Segment, limit: float) -> bool:
         """Whether only a short ramp holds it back. A test now would delay all the rest."""
@@ -172,8 +190,9 @@ class Driver:
         speed, commanded = abs(odometry.speed), abs(estimator.command_at(odometry.stamp)[0])
         brakes.observe(odometry.stamp, speed, commanded, estimator.speed_noise)
         self.watch.note_response(speed, commanded, estimator.speed_noise)
-        self._response.observe(odometry.stamp, speed, commanded, brakes.declared)
-        controller.approach_time = self._response.approach_time
+        self.speed_response.observe(odometry.stamp, speed, commanded, brakes.declared)
+        controller.approach_time = self.speed_response.approach_time
+        controller.speed_lag = self.speed_response.lag
         if brakes.share != controller.braking_share:
             controller.count_on(brakes.share)
         controller.slowing_share = min(1.25 * brakes.share, 1.0) if brakes.is_known else 1.0
@@ -183,6 +202,8 @@ class Driver:
     ) -> float:
         controller, measured = self.controller, abs(odometry.speed)
         room = stop - self.predicted - controller.speed * period / 2
+        # A robot that lags rolls on after its commands have run down.
+        room -= measured * controller.speed_lag * (measured > _STANDING_SPEED)
         least = max(self._settings.creep_speed, self.watch.push)
         # It cannot come up to a stop more slowly than that, so it must brake from there.
         gained = controller.handling.acceleration * (acts_at - odometry.stamp)
@@ -197,9 +218,8 @@ class Driver:
         if self.is_stopping_for(stop) or on_timetable < self._settings.creep_speed:
             return 0.0
         # A stalled robot must not be left with a command that it would leap at.
-        attainable = (
-            measured + _STANDING_SPEED + gained + 2 * controller.handling.acceleration * period
-        )
+        ahead = 2 * period + controller.speed_lag * (measured > _STANDING_SPEED)
+        attainable = measured + _STANDING_SPEED + gained + controller.handling.acceleration * ahead
         if self.watch.slipping:
             attainable = _SLIPPING_SPEED
         return min(controller.speed_to_stop_in(room), attainable, on_timetable)

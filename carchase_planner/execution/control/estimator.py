@@ -58,6 +58,11 @@ class Estimator:
         return 2 * self._pose_noise.level * math.sqrt(self._gain / (2 - self._gain))
 
     @property
+    def pose_noise(self) -> float:
+        """Metres by which it displaces the footprint in one measured pose."""
+        return self._pose_noise.level
+
+    @property
     def speed_noise(self) -> float:
         return self._speed_noise.level
 

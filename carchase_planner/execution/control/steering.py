@@ -134,6 +134,9 @@ class SteeringPlan:
         index, into = self._piece(distance)
         return self._curvature[index] + self._slopes[index] * into
 
+    def slope(self, distance: float) -> float:
+        return self._slopes[self._piece(distance)[0]]
+
     def yaw(self, distance: float) -> float:
         """Where a robot heads that has followed `curvature`."""
         index, into = self._piece(distance)
