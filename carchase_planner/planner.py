@@ -124,10 +124,9 @@ def _wrap(answer: dict[str, Any], scenario: Scenario, names: list[str], start_ti
     )
     if plan.solved:
         plan.trajectories = [
-            Trajectory(robot.name, t, x, y, yaw, velocity, curvature, robot.vehicle, start_time)
-            for robot, (t, x, y, yaw, velocity, curvature) in zip(
-                scenario.robots, answer["samples"], strict=True
-            )
+            # Unpacking an array ends in an exception, and so takes twice as long as indexing it.
+            Trajectory(robot.name, s[0], s[1], s[2], s[3], s[4], s[5], robot.vehicle, start_time)
+            for robot, s in zip(scenario.robots, answer["samples"], strict=True)
         ]
         for trajectory, room in zip(plan.trajectories, answer["room"], strict=False):
             trajectory.room_left, trajectory.room_right = room

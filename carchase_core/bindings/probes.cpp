@@ -1,6 +1,7 @@
 #include "carchase_core/bindings/probes.hpp"
 
 #include "carchase_core/bindings/inputs.hpp"
+#include "carchase_core/geometry/clothoid.hpp"
 #include "carchase_core/heuristics/cost_table.hpp"
 
 namespace carchase::bindings {
@@ -27,6 +28,10 @@ void bind_probes(py::module_& module) {
     std::vector<std::pair<double, double>> arcs;
     for (const Arc& arc : curve) arcs.emplace_back(arc.length, arc.turn);
     return std::pair(curve.cost, arcs);
+  });
+  module.def("clothoid_end", [](const PoseValues& from, double length, double first, double last) {
+    const Pose end = advance(to_pose(from), Clothoid::between(length, first, last));
+    return PoseValues{end.x, end.y, end.yaw};
   });
   module.def("table_cost", [](const PoseValues& from, const PoseValues& to, double radius,
                               const CostValues& costs) {

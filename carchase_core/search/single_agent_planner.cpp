@@ -60,14 +60,14 @@ Reachability SingleAgentPlanner::search_alone(SearchBuffers& buffers, const Dead
     const Curve curve = model_.curve(robot_.start, robot_.goal);
     const Margin& margin = at_start_.margin();
     if (is_open(curve, robot_.start, model_, at_start_, margin))
-      return adopt({robot_.start, margin, steps_of(curve, model_, margin)});
+      return adopt_as_it_is({robot_.start, margin, steps_of(curve, model_, margin)});
   }
   LowLevelQuery query;
   query.weight = context_->settings.heuristic_weight;
   const auto [base, per_step] = kTuning.without_field;
   const long quick =
       static_cast<long>(base) + static_cast<long>(per_step * expected_cost_ / model_.step_time());
-  SearchResult result = search_forwards(query, quick, nullptr, buffers, deadline);
+  SearchResult result = search_forwards(model_, query, quick, nullptr, buffers, deadline);
   if (result.outcome == Outcome::kFound) return adopt(std::move(result.path));
 
   needs_field_ = true;
@@ -96,14 +96,16 @@ Reachability SingleAgentPlanner::search_from_both_ends(SearchBuffers& buffers,
 
     // 1. Search from the start.
     if (widen) to_goal = fields_.to_goal(true, deadline);
-    SearchResult result = search_forwards(query, budget(effort), to_goal.get(), buffers, deadline);
+    SearchResult result =
+        search_forwards(model_, query, budget(effort), to_goal.get(), buffers, deadline);
     if (result.outcome == Outcome::kFound) return adopt(std::move(result.path));
     const bool start_boxed_in = result.outcome == Outcome::kExhausted;
 
     // 2. Search from the goal, as a tight spot is much easier to get out of than into. However far
     // that gets, it is the warm start of the next round.
     if (effort == 0 || widen) to_start = fields_.to_start(widen, deadline);
-    result = search_empty_map(model_, true, query, budget(effort), to_start.get(), buffers, deadline);
+    result =
+        search_empty_map(model_, true, query, budget(effort), to_start.get(), buffers, deadline);
     const bool goal_boxed_in = result.outcome == Outcome::kExhausted;
     if (!result.path.steps.empty()) way_into_goal_ = result.path.reversed();
     if (result.outcome == Outcome::kFound && way_into_goal_.start_margin == at_start_.margin()) {
@@ -150,6 +152,10 @@ void SingleAgentPlanner::seek_fewer_cusps(SearchBuffers& buffers, const Deadline
 Reachability SingleAgentPlanner::adopt(Path path) {
   for (int pass = 0; pass < kTuning.passes_alone && take_shortcuts(path, model_, at_start_);)
     ++pass;
+  return adopt_as_it_is(std::move(path));
+}
+
+Reachability SingleAgentPlanner::adopt_as_it_is(Path path) {
   Departures departures = departures_without_waits(path, model_);
   const TimedPathPtr found = timed(std::move(path), std::move(departures));
   if (!alone_ || found->cost < alone_->cost) alone_ = found;
@@ -169,12 +175,32 @@ LowLevelResult SingleAgentPlanner::plan(const LowLevelQuery& query, SearchBuffer
   if (!field) field = field_;
   if (!field && needs_field_) field = fields_.to_goal(false, deadline);
   const auto moves = static_cast<long>(query.budget_share * double(budget(query.effort)));
-  SearchResult result = search_forwards(query, moves, field.get(), buffers, deadline);
+  SearchResult result = search_forwards(model_, query, moves, field.get(), buffers, deadline);
   if (result.outcome != Outcome::kFound) return {nullptr, result.outcome == Outcome::kExhausted};
-  const TimedPathPtr path = timed(std::move(result.path), std::move(result.departures));
+  TimedPathPtr path = timed(std::move(result.path), std::move(result.departures));
   // A robot that was told to set off late would be hastened again.
-  if (result.conflicts > 0 || query.release > 0) return {path, false};
-  return {straighten(path, query.surroundings, buffers, deadline), false};
+  if (!query.straighten || result.conflicts > 0 || query.release > 0) return {path, false};
+  path = straighten(path, query.surroundings, buffers, deadline);
+  return {seek_fewer_shunts(path, query, field.get(), buffers, deadline), false};
+}
+
+TimedPathPtr SingleAgentPlanner::seek_fewer_shunts(TimedPathPtr path, LowLevelQuery query,
+                                                   const DistanceField* field,
+                                                   SearchBuffers& buffers,
+                                                   const Deadline& deadline) const {
+  if (path->cusps() < alone_->cusps() + kTuning.many_shunts) return path;
+  const auto cost = [&](const TimedPath& each) {
+    return each.cost + each.cusps() * kTuning.shuffle_cost * model_.step_time();
+  };
+  query.conflict_cost = kInfinity;
+  query.cost_limit = std::min(query.cost_limit, cost(*path));
+  const auto moves = static_cast<long>(kTuning.fewer_shunts_budget * double(budget(0)));
+  SearchResult result =
+      search_forwards(model_.shunning_shunts(), query, moves, field, buffers, deadline);
+  if (result.outcome != Outcome::kFound) return path;
+  const TimedPathPtr other = straighten(timed(std::move(result.path), std::move(result.departures)),
+                                        query.surroundings, buffers, deadline);
+  return cost(*other) < cost(*path) ? other : path;
 }
 
 TimedPathPtr SingleAgentPlanner::straighten(TimedPathPtr path, const Surroundings& surroundings,
@@ -183,7 +209,9 @@ TimedPathPtr SingleAgentPlanner::straighten(TimedPathPtr path, const Surrounding
   buffers.intervals.begin_search(surroundings, index_);
   for (int pass = 0; pass < kTuning.passes_in_traffic; ++pass) {
     const double excess = path->penalty() - alone_->penalty();
-    if (excess < kTuning.least_excess * model_.step_time()) break;
+    if (excess <
+        (pass == 0 ? kTuning.least_excess : kTuning.excess_for_more_passes) * model_.step_time())
+      break;
     Path shorter = *path;
     ShortcutTraffic traffic{buffers.intervals, path->departures};
     if (!take_shortcuts(shorter, model_, at_start_, &traffic)) break;
@@ -203,7 +231,7 @@ TimedPathPtr SingleAgentPlanner::wait_along(const Path& path, const Surroundings
   query.warm_start_only = true;
   query.cost_limit = cost_limit;
   query.conflict_cost = kInfinity;
-  SearchResult result = search_forwards(query, budget(0), nullptr, buffers, deadline);
+  SearchResult result = search_forwards(model_, query, budget(0), nullptr, buffers, deadline);
   if (result.outcome != Outcome::kFound) return nullptr;
   const TimedPathPtr found = timed(std::move(result.path), std::move(result.departures));
   return found->cost < cost_limit ? found : nullptr;
@@ -230,13 +258,14 @@ long SingleAgentPlanner::budget(int effort) const {
   return static_cast<long>(base + per_step * steps) << 2 * effort;
 }
 
-SearchResult SingleAgentPlanner::search_forwards(const LowLevelQuery& query, long budget,
+SearchResult SingleAgentPlanner::search_forwards(const MotionModel& model,
+                                                 const LowLevelQuery& query, long budget,
                                                  const DistanceField* field, SearchBuffers& buffers,
                                                  const Deadline& deadline) const {
   const HybridHeuristic heuristic(model_, *cost_table_, robot_.start, robot_.goal,
                                   context_->settings, field,
                                   {buffers.curves.get(), index_, query.spots});
-  SearchQuery search{model_, heuristic, at_start_, at_goal_};
+  SearchQuery search{model, heuristic, at_start_, at_goal_};
   search.options = query;
   search.start = robot_.start;
   search.goal = robot_.goal;
@@ -252,14 +281,18 @@ SearchResult SingleAgentPlanner::search_forwards(const LowLevelQuery& query, lon
   return buffers.search.run(search, deadline);
 }
 
-SearchResult SingleAgentPlanner::search_empty_map(MotionModel model, bool backwards, const SearchOptions& options,
-                                                  long budget, const DistanceField* field,
-                                                  SearchBuffers& buffers, const Deadline& deadline) const {
+SearchResult SingleAgentPlanner::search_empty_map(MotionModel model, bool backwards,
+                                                  const SearchOptions& options, long budget,
+                                                  const DistanceField* field,
+                                                  SearchBuffers& buffers,
+                                                  const Deadline& deadline) const {
   if (backwards) model = model.backwards();
-  const auto [from, to] = backwards ? std::pair(robot_.goal, robot_.start) : std::pair(robot_.start, robot_.goal);
+  const auto [from, to] =
+      backwards ? std::pair(robot_.goal, robot_.start) : std::pair(robot_.start, robot_.goal);
   const std::shared_ptr<const CostTable> table = CostTable::shared(model.costs);
   const HybridHeuristic heuristic(model, *table, from, to, context_->settings, field, {});
-  SearchQuery search{model, heuristic, backwards ? at_goal_ : at_start_, backwards ? at_start_ : at_goal_};
+  SearchQuery search{model, heuristic, backwards ? at_goal_ : at_start_,
+                     backwards ? at_start_ : at_goal_};
   search.options = options;
   search.start = from;
   search.goal = to;

@@ -31,6 +31,7 @@ struct SearchContext {
 struct LowLevelQuery : SearchOptions {
   int effort = 0;           // each step allows four times the work, and finer moves
   double budget_share = 1;  // of the work that the effort allows
+  bool straighten = true;   // a path that has no conflicts
   const std::vector<ConstraintSpot>* spots = nullptr;  // for cache=paper
 };
 
@@ -91,17 +92,24 @@ class SingleAgentPlanner {
   void seek_fewer_cusps(SearchBuffers& buffers, const Deadline& deadline);
   // Makes it the robot's path alone, unless that is cheaper already.
   Reachability adopt(Path path);
+  // The same, without looking for shortcuts.
+  Reachability adopt_as_it_is(Path path);
 
+  // The path, or one without conflicts that does not shuffle to and fro.
+  TimedPathPtr seek_fewer_shunts(TimedPathPtr path, LowLevelQuery query, const DistanceField* field,
+                                 SearchBuffers& buffers, const Deadline& deadline) const;
   // Null if waits alone do not get the robot along the path without conflicts, within the cost.
   TimedPathPtr wait_along(const Path& path, const Surroundings& surroundings, double cost_limit,
                           SearchBuffers& buffers, const Deadline& deadline) const;
 
   long budget(int effort) const;
-  SearchResult search_forwards(const LowLevelQuery& query, long budget, const DistanceField* field,
-                               SearchBuffers& buffers, const Deadline& deadline) const;
+  SearchResult search_forwards(const MotionModel& model, const LowLevelQuery& query, long budget,
+                               const DistanceField* field, SearchBuffers& buffers,
+                               const Deadline& deadline) const;
   // With no warm start. A search backwards gives the way out of the goal.
-  SearchResult search_empty_map(MotionModel model, bool backwards, const SearchOptions& options, long budget,
-                                const DistanceField* field, SearchBuffers& buffers, const Deadline& deadline) const;
+  SearchResult search_empty_map(MotionModel model, bool backwards, const SearchOptions& options,
+                                long budget, const DistanceField* field, SearchBuffers& buffers,
+                                const Deadline& deadline) const;
   SearchResult search_towards(const Pose& place, SearchBuffers& buffers,
                               const Deadline& deadline) const;
 

@@ -19,7 +19,7 @@ struct HybridAStarTuning {
   // primitives are tried once the curve has become this much dearer, plus the steering time.
   double stay_on_curve = 0.3;
   // The share of the steering penalty that primitives pay. Shortcuts remove most of their steering.
-  double steering_share = 0.5;
+  double steering_share = 0.4;
   // In steps: a node that is no more than this dearer than its move promised skips the queue.
   double queue_tolerance = 0.1;
   // In steps from a tight goal: from here on, a curve may give up the full margin.
@@ -101,8 +101,13 @@ struct SingleAgentTuning {
   // A path alone with so many cusps is searched for again, with this share of the budget.
   int many_cusps = 3;
   double fewer_cusps_budget = 0.5;
-  // In steps: a path among others is straightened if its penalties exceed those alone by this.
-  double least_excess = 1;
+  // Likewise a path among others that has so many more than that. The new one is taken if it is
+  // cheaper, with so many steps added to each cusp.
+  int many_shunts = 2;
+  double fewer_shunts_budget = 0.15, shuffle_cost = 2;
+  // In steps: a path among others is straightened if its penalties exceed those alone by the
+  // first value, and again if they still do by the second.
+  double least_excess = 1, excess_for_more_passes = 3;
   // Rounds of shortcuts, alone and among others.
   int passes_alone = 2, passes_in_traffic = 2;
   // An evacuation path is wanted fast, not short. Its end stays reserved for so many steps.

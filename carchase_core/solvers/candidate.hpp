@@ -8,8 +8,11 @@ namespace carchase {
 
 class Candidate {
  public:
+  // Steering is left out, since most of it is straightened away once the tree is done.
+  static double cost_of(const TimedPath& path) { return path.cost - path.steering_penalty; }
+
   Candidate(std::uint32_t number, TimedPathPtr path, bool keep_reservations)
-      : id(number), cost(path->cost) {
+      : id(number), cost(cost_of(*path)) {
     if (keep_reservations) {
       whole_ = std::move(path);
     } else {

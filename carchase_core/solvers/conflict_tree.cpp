@@ -155,7 +155,7 @@ void ConflictTree::avoid_others(ConstrainedSearch::Job& job, double bound,
   if (conflicts == 0) return;
   const double allowance = (factor_ - 1) * bound;
   const TimedPathPtr wary = search_.run_among(job, *current_table_, allowance, deadline);
-  if (wary && wary->cost <= bound + allowance &&
+  if (wary && Candidate::cost_of(*wary) <= bound + allowance &&
       conflicting_robots(*wary, *current_table_).size() < conflicts) {
     search_.adopt(job, wary);
   }

@@ -13,6 +13,8 @@ ConstrainedSearch::ConstrainedSearch(Fleet& fleet, const ReservationTable& other
       scratch_(fleet.workers.size()) {
   query_.surroundings.planned = &others;
   query_.effort = effort;
+  // A path that hugs its constraints would only move each conflict along a little.
+  query_.straighten = false;
   if (fleet.settings.cache != CacheKind::kContext) return;
   const std::size_t capacity =
       fleet.settings.cache_capacity - FieldCache::share_of(fleet.settings.cache_capacity);

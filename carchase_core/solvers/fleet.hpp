@@ -51,8 +51,8 @@ class Fleet {
 
   // See SingleAgentPlanner::straighten.
   TimedPathPtr straighten(int robot, TimedPathPtr path, const Surroundings& surroundings,
-                          const Deadline& deadline) {
-    return planners_[robot].straighten(std::move(path), surroundings, buffers_[0], deadline);
+                          int worker, const Deadline& deadline) {
+    return planners_[robot].straighten(std::move(path), surroundings, buffers_[worker], deadline);
   }
 
   // The time that the robot takes for one step of the search: the scale of its costs.

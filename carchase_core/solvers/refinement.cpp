@@ -119,19 +119,30 @@ class RobotRefinement {
 
 }  // namespace
 
+// All are refined blind to each other's changes, so that threads share the work. The few that then
+// conflict are refined again, in turn.
 void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
-  const auto steers = [](const Robot& robot) { return robot.vehicle.steering_time > 0; };
-  if (std::none_of(fleet.problem.robots.begin(), fleet.problem.robots.end(), steers)) return;
+  std::vector<int> robots;
+  for (int robot = 0; robot < fleet.size(); ++robot) {
+    if (fleet.problem.robots[robot].vehicle.steering_time > 0 && !paths[robot]->steps.empty())
+      robots.push_back(robot);
+  }
+  if (robots.empty()) return;
   ReservationTable table = fleet.empty_table();
   for (const TimedPathPtr& path : paths) table.add(path->reservations);
   const std::vector<const ReservationTable*> tables{&table, fleet.query().surroundings.reserved};
+  const auto refined = [&](int robot) {
+    return RobotRefinement(fleet, robot, *paths[robot], tables).run(deadline);
+  };
   try {
-    for (int robot = 0; robot < fleet.size(); ++robot) {
-      if (!steers(fleet.problem.robots[robot]) || paths[robot]->steps.empty()) continue;
-      const TimedPathPtr refined =
-          RobotRefinement(fleet, robot, *paths[robot], tables).run(deadline);
+    TimedPaths found(paths.size());
+    fleet.workers.run(static_cast<int>(robots.size()), deadline,
+                      [&](int turn, int) { found[robots[turn]] = refined(robots[turn]); });
+    for (const int robot : robots) {
+      deadline.check();
+      if (has_conflict(*found[robot], table)) found[robot] = refined(robot);
       table.remove(paths[robot]->reservations);
-      table.add((paths[robot] = refined)->reservations);
+      table.add((paths[robot] = found[robot])->reservations);
     }
   } catch (const Stopped&) {
     if (deadline.cancelled()) throw;

@@ -1,5 +1,9 @@
 #include "carchase_core/solvers/smoothing.hpp"
 
+#include <numeric>
+
+#include "carchase_core/traffic/conflicts.hpp"
+
 namespace carchase {
 namespace {
 
@@ -9,52 +13,95 @@ bool has_ramps(const Vehicle& vehicle) {
   return vehicle.acceleration > 0 || vehicle.slows_for_bends();
 }
 
-// Without ramps, a path's waits are as good as they get, and only its shape counts.
-bool is_worth_a_look(const Fleet& fleet, int robot, const TimedPath& path) {
-  const TimedPath& best = *fleet.unhindered(robot);
-  const double excess = has_ramps(fleet.problem.robots[robot].vehicle)
-                            ? path.cost - best.cost
-                            : (path.penalty() - best.penalty()) / kTuning.shape_tolerance;
-  return excess > kTuning.least_excess * fleet.step_time(robot);
-}
-
-TimedPathPtr smoothed(Fleet& fleet, int robot, const TimedPathPtr& path, LowLevelQuery query,
-                      const Deadline& deadline) {
-  if (has_ramps(fleet.problem.robots[robot].vehicle)) {
-    query.cost_limit = path->cost - kTuning.least_search_gain * fleet.step_time(robot);
-    const TimedPathPtr found = fleet.plan(robot, query, 0, deadline).path;
-    if (found && found->cost < path->cost) return found;
+class Smoothing {
+ public:
+  Smoothing(Fleet& fleet, TimedPaths& paths) : fleet_(fleet), paths_(paths), query_(fleet.query()) {
+    query_.weight = std::min(query_.weight, kTuning.weight);
+    query_.budget_share = kTuning.budget_share;
   }
-  return fleet.straighten(robot, path, query.surroundings, deadline);
-}
+
+  // The robots of a round look for better paths blind to each other, so that threads share the
+  // work.
+  void run(const Deadline& deadline) {
+    std::vector<int> robots(fleet_.size());
+    std::iota(robots.begin(), robots.end(), 0);
+    for (int round = 0; round < kTuning.rounds; ++round) {
+      const auto fine = [&](int robot) { return !is_worth_a_look(robot); };
+      robots.erase(std::remove_if(robots.begin(), robots.end(), fine), robots.end());
+      if (robots.empty()) return;
+      if (!table_) make_table();
+      TimedPaths found(robots.size());
+      fleet_.workers.run(static_cast<int>(robots.size()), deadline, [&](int turn, int worker) {
+        deadline.check();
+        found[turn] = smoothed(robots[turn], worker, deadline);
+      });
+      robots = adopt(robots, found, deadline);
+    }
+  }
+
+ private:
+  // Without ramps only a path's shape counts, and LNS has straightened most paths already.
+  bool is_worth_a_look(int robot) const {
+    const TimedPath &path = *paths_[robot], &best = *fleet_.unhindered(robot);
+    const SolverKind solver = fleet_.settings.solver;
+    const bool rough = solver == SolverKind::kCbs || solver == SolverKind::kEcbs;
+    const double excess =
+        has_ramps(fleet_.problem.robots[robot].vehicle)
+            ? path.cost - best.cost
+            : (path.penalty() - best.penalty()) / (rough ? 1 : kTuning.shape_tolerance);
+    return excess > kTuning.least_excess * fleet_.step_time(robot);
+  }
+
+  void make_table() {
+    query_.surroundings.planned = &table_.emplace(fleet_.empty_table());
+    for (const TimedPathPtr& path : paths_) table_->add(path->reservations);
+  }
+
+  TimedPathPtr smoothed(int robot, int worker, const Deadline& deadline) const {
+    const TimedPathPtr& path = paths_[robot];
+    if (has_ramps(fleet_.problem.robots[robot].vehicle)) {
+      LowLevelQuery query = query_;
+      query.cost_limit = path->cost - kTuning.least_search_gain * fleet_.step_time(robot);
+      const TimedPathPtr found = fleet_.plan(robot, query, worker, deadline).path;
+      if (found && found->cost < path->cost) return found;
+    }
+    return fleet_.straighten(robot, path, query_.surroundings, worker, deadline);
+  }
+
+  // Returns the robots that may gain from another round: those whose new paths turned out to be
+  // taken, and those that a changed path had been in the way of.
+  std::vector<int> adopt(const std::vector<int>& robots, const TimedPaths& found,
+                         const Deadline& deadline) {
+    std::vector<bool> again(fleet_.size());
+    ReservationTable given_up = fleet_.empty_table();
+    const TimedPaths before = paths_;
+    for (std::size_t turn = 0; turn < robots.size(); ++turn) {
+      deadline.check();
+      TimedPathPtr& path = paths_[robots[turn]];
+      if (found[turn] == path || (again[robots[turn]] = has_conflict(*found[turn], *table_)))
+        continue;
+      given_up.add(path->reservations);
+      table_->remove(path->reservations);
+      table_->add((path = found[turn])->reservations);
+    }
+    std::vector<int> next;
+    for (const int robot : robots) {
+      if (again[robot] || has_conflict(*fleet_.unhindered(robot), given_up)) next.push_back(robot);
+    }
+    return next;
+  }
+
+  Fleet& fleet_;
+  TimedPaths& paths_;
+  LowLevelQuery query_;
+  std::optional<ReservationTable> table_;
+};
 
 }  // namespace
 
 void smooth(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
-  std::vector<int> robots;
-  for (int robot = 0; robot < fleet.size(); ++robot) {
-    if (is_worth_a_look(fleet, robot, *paths[robot])) robots.push_back(robot);
-  }
-  if (robots.empty()) return;
-  ReservationTable table = fleet.empty_table();
-  for (const TimedPathPtr& path : paths) table.add(path->reservations);
-  LowLevelQuery query = fleet.query();
-  query.surroundings.planned = &table;
-  query.weight = std::min(query.weight, kTuning.weight);
-  query.budget_share = kTuning.budget_share;
   try {
-    bool changed = true;
-    for (int round = 0; round < kTuning.rounds && std::exchange(changed, false); ++round) {
-      for (const int robot : robots) {
-        deadline.check();
-        if (!is_worth_a_look(fleet, robot, *paths[robot])) continue;
-        const TimedPathPtr better = smoothed(fleet, robot, paths[robot], query, deadline);
-        if (better == paths[robot]) continue;
-        table.remove(paths[robot]->reservations);
-        table.add((paths[robot] = better)->reservations);
-        changed = true;
-      }
-    }
+    Smoothing(fleet, paths).run(deadline);
   } catch (const Stopped&) {
     if (deadline.cancelled()) throw;
   }

@@ -10,12 +10,12 @@ struct SmoothingTuning {
   // Passes over the fleet. One robot's shortcut may free another's.
   int rounds = 2;
   // In steps: a path is looked at if it costs this much more than the robot's unhindered one.
-  double least_excess = 2;
-  // A vehicle without ramps is, if its penalties exceed those by this many times as much.
-  double shape_tolerance = 3;
+  double least_excess = 4;
+  // Without ramps only penalties count, and after LNS they may be this many times as much.
+  double shape_tolerance = 1.5;
   // Vehicles that lose time on ramps are also searched for again, for a path that is so many steps
   // cheaper. That search has a low weight, and a small share of the usual budget.
-  double least_search_gain = 1, weight = 1.2, budget_share = 0.1;
+  double least_search_gain = 1.5, weight = 1.25, budget_share = 0.08;
 };
 
 // `paths` is free of conflicts throughout. Stops quietly at the deadline.

@@ -92,11 +92,12 @@ void copy_lane(const Block& from, int i, Block& to, int j) {
 ReservationTable::ReservationTable(const Obstacles& map, double footprint_size, double clearance)
     : buckets_(Buckets::over(map.width(), map.height(), footprint_size + clearance, 512)),
       padding_(clearance + 1e-6 * (map.width() + map.height() + footprint_size)),
-      first_block_(buckets_.size(), -1) {}
+      contents_(buckets_.size()) {}
 
 void ReservationTable::add(const Reservation& reservation) {
   const Box box = reservation.sweep.cover();
-  int& first = first_block_[buckets_.index(box.x, box.y)];
+  Bucket& bucket = contents_[buckets_.index(box.x, box.y)];
+  int& first = bucket.first_block;
   if (first < 0 || blocks_[first].size == kLanes) {
     int fresh = spare_block_;
     if (fresh >= 0) {
@@ -120,6 +121,12 @@ void ReservationTable::add(const Reservation& reservation) {
   block.half_width[lane] = static_cast<float>(box.half_width);
   block.robot[lane] = reservation.robot;
   block.reservations[lane] = &reservation;
+  bucket.begin = std::min(bucket.begin, block.begin[lane]);
+  bucket.end = std::max(bucket.end, block.end[lane]);
+  bucket.left = std::min(bucket.left, float(box.x - box.half_span_x()));
+  bucket.right = std::max(bucket.right, float(box.x + box.half_span_x()));
+  bucket.bottom = std::min(bucket.bottom, float(box.y - box.half_span_y()));
+  bucket.top = std::max(bucket.top, float(box.y + box.half_span_y()));
   widest_ = std::max(widest_, box.radius());
   if (reservation.end == kInfinity) parked_.push_back(&reservation);
   ++size_;
@@ -135,7 +142,8 @@ void ReservationTable::remove(const Reservations& reservations) {
 
 void ReservationTable::remove(const Reservation& reservation) {
   const Box box = reservation.sweep.cover();
-  int& first = first_block_[buckets_.index(box.x, box.y)];
+  Bucket& bucket = contents_[buckets_.index(box.x, box.y)];
+  int& first = bucket.first_block;
   int index = first, lane = 0;
   while (blocks_[index].reservations[lane] != &reservation) {
     if (++lane < blocks_[index].size) continue;
@@ -149,6 +157,7 @@ void ReservationTable::remove(const Reservation& reservation) {
     first = head.next;
     head.next = spare_block_;
     spare_block_ = emptied;
+    if (first < 0) bucket = {};
   }
   if (reservation.end == kInfinity)
     parked_.erase(std::find(parked_.begin(), parked_.end(), &reservation));
@@ -171,8 +180,14 @@ void ReservationTable::collect(const Box& box, double begin, double end, int rob
   const double beyond = widest_ + 1.5 * padding_;
   const auto range =
       buckets_.around(box.x, box.y, box.half_span_x() + beyond, box.half_span_y() + beyond);
-  buckets_.any(range, [&](int bucket) {
-    if (first_block_[bucket] >= 0) kScan(blocks_.data(), first_block_[bucket], probe, found);
+  const float span_x = float(box.half_span_x() + 1.5 * padding_),
+              span_y = float(box.half_span_y() + 1.5 * padding_);
+  buckets_.any(range, [&](int index) {
+    const Bucket& bucket = contents_[index];
+    const bool near = (bucket.end > probe.begin) & (bucket.begin < probe.end) &
+                      (bucket.right > probe.x - span_x) & (bucket.left < probe.x + span_x) &
+                      (bucket.top > probe.y - span_y) & (bucket.bottom < probe.y + span_y);
+    if (near) kScan(blocks_.data(), bucket.first_block, probe, found);
     return false;
   });
 }

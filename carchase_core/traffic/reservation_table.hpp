@@ -53,8 +53,15 @@ class ReservationTable {
   double padding_;  // the clearance, and what floats lose
   double widest_ = 0;
   long size_ = 0;
-  // Per bucket, a list of blocks. Only its first may be partly filled.
-  std::vector<int> first_block_;
+  // A list of blocks, of which only the first may be partly filled, and bounds on all that it has
+  // held since it was last empty. Most lookups pass a bucket over by those.
+  struct Bucket {
+    static constexpr float kFar = std::numeric_limits<float>::infinity();
+    int first_block = -1;
+    float begin = kFar, end = -kFar;
+    float left = kFar, right = -kFar, bottom = kFar, top = -kFar;
+  };
+  std::vector<Bucket> contents_;
   std::vector<Block> blocks_;
   int spare_block_ = -1;
   std::vector<const Reservation*> parked_;

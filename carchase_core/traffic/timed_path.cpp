@@ -42,7 +42,7 @@ TimedPath::TimedPath(Path path, Departures times, const MotionModel& model, int 
     const auto& [primitive, margin, ramp] = steps[i];
     if (departures[i] > time) stop_until(departures[i]);
     if (direction == -primitive.direction()) cost += model.cusp_penalty() + model.shunt_penalty();
-    cost += model.steering_penalty(i > 0 ? steps[i - 1].primitive : Arc{}, primitive);
+    steering_penalty += model.steering_penalty(i > 0 ? steps[i - 1].primitive : Arc{}, primitive);
     direction = primitive.direction();
     const double duration = model.duration(primitive);
     const double begin = departures[i] - lead_time(vehicle, direction, driven_since_stop);
@@ -56,7 +56,7 @@ TimedPath::TimedPath(Path path, Departures times, const MotionModel& model, int 
   }
   stop_until(kInfinity);
   arrival = time + ramp_delay(vehicle, direction);
-  cost += arrival;
+  cost += arrival + steering_penalty;
 
   for (Reservation& reservation : reservations) reservation.neighbour_gaps = &neighbour_gaps;
   find_bounds();

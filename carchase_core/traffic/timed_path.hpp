@@ -32,7 +32,8 @@ struct TimedPath : Path {
   Departures departures;
   Reservations reservations;  // in order of time, from 0 to infinity
   double arrival = 0;
-  double cost = 0;  // the arrival time plus the motion penalties
+  double steering_penalty = 0;  // a part of the cost
+  double cost = 0;              // the arrival time plus the motion penalties
 
   // The bounds of the reservations' middle poses. None, with its gap, goes `reach` beyond its own.
   double left = kInfinity, right = -kInfinity, bottom = kInfinity, top = -kInfinity;

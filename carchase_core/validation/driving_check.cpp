@@ -54,14 +54,18 @@ class Drift {
 class Faults {
  public:
   void require(bool holds, const char* what, double time) {
-    if (holds || std::find(broken_.begin(), broken_.end(), what) != broken_.end()) return;
-    broken_.push_back(what);
-    texts.push_back(what + at_time(time));
+    if (!holds) note(what, time);
   }
 
   std::vector<std::string> texts;
 
  private:
+  [[gnu::cold]] void note(const char* what, double time) {
+    if (std::find(broken_.begin(), broken_.end(), what) != broken_.end()) return;
+    broken_.push_back(what);
+    texts.push_back(what + at_time(time));
+  }
+
   std::vector<const char*> broken_;
 };
 

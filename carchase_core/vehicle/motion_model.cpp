@@ -59,6 +59,12 @@ MotionModel MotionModel::shunning_cusps() const {
   return model;
 }
 
+MotionModel MotionModel::shunning_shunts() const {
+  MotionModel model = *this;
+  model.shunt_penalty_ += seconds(kManoeuvres.shunned_cusp);
+  return model;
+}
+
 double least_trip_time(const Robot& robot) {
   const Vehicle& vehicle = robot.vehicle;
   CurveCosts by_length;

@@ -21,7 +21,7 @@ struct ManoeuvreCosts {
   // For steering from straight to full lock.
   Price steering{0.3, 0.4};
   // On top of its penalty, for a cusp that is not the cheapest way on an empty floor.
-  Price shunt{0.5, 4};
+  Price shunt{0.4, 4};
   // In turning radii: added to each cusp in the search for a path with fewer of them.
   double shunned_cusp = 6;
 };
@@ -33,8 +33,9 @@ class MotionModel {
 
   // For searching from the goal: each move costs what it would if driven the other way.
   MotionModel backwards() const;
-  // For a second opinion on a path with many cusps.
+  // For a second opinion on a path with many cusps: alone, and among other robots.
   MotionModel shunning_cusps() const;
+  MotionModel shunning_shunts() const;
 
   bool allows(int direction) const { return vehicle.speed(direction) > 0; }
   double duration(const Arc& arc) const { return cruising_time(vehicle, arc); }

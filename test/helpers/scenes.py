@@ -11,6 +11,10 @@ TUG = Vehicle(0.7, 0.2, 0.6, 0.8, 1.0)
 FORKLIFT = Vehicle(1.5, 0.4, 1.0, 1.6, 1.5, max_reverse_speed=0.75)
 TRAIN = dataclasses.replace(TUG, forward_only=True)
 LADEN = dataclasses.replace(TUG, max_acceleration=0.5)
+STEERED = dataclasses.replace(LADEN, steering_time=0.6)
+TALL = dataclasses.replace(
+    FORKLIFT, max_acceleration=0.4, steering_time=1.5, max_lateral_acceleration=0.4
+)
 FLOOR = DiscMap((20.0, 12.0))
 
 

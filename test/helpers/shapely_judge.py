@@ -67,6 +67,21 @@ def pair_gaps(first, second):
     return shapely.distance(footprints_at(first, times), footprints_at(second, times))
 
 
+def steering_of(trajectory):
+    """At each change between moves: how far the wheels turn, with 1 for straight to full lock, and
+    the seconds that they have for it. They hold a move's curvature but for 0.05 s at either end."""
+    length, turn = trajectory.steps()
+    moves, t = np.flatnonzero(abs(length) > 1e-5), trajectory.t
+    edge = np.minimum(np.diff(t)[moves], 0.1) / 2
+    lock = turn[moves] / length[moves] * trajectory.vehicle.turning_radius
+    return abs(np.diff(lock, prepend=0)), t[moves] + edge - np.append(0, t[moves + 1] - edge)[:-1]
+
+
+def cusps_of(trajectory):
+    length = trajectory.steps()[0]
+    return np.count_nonzero(np.diff(np.sign(length[abs(length) > 1e-6])))
+
+
 def assert_drivable(robot, trajectory, spacing=0.0):
     vehicle, t = robot.vehicle, trajectory.t
     assert t[0] == 0
@@ -85,6 +100,11 @@ def assert_drivable(robot, trajectory, spacing=0.0):
     assert (-backwards - 1e-9 <= velocity).all()
     assert (velocity <= vehicle.max_speed + 1e-9).all()
     assert velocity[-1] == 0
+    if vehicle.steering_time:
+        steered, seconds = steering_of(trajectory)
+        assert np.maximum(steered - 1.001 * seconds / vehicle.steering_time, 0).sum() < 2e-3
+    if vehicle.max_lateral_acceleration:
+        assert (abs(turn * speed) <= vehicle.max_lateral_acceleration * np.diff(t) + 1e-6).all()
     if not vehicle.max_acceleration:
         assert np.allclose(length, velocity[:-1] * np.diff(t), atol=HAIR)
         return

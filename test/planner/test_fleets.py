@@ -143,7 +143,12 @@ def test_the_cache_spares_searches_and_keeps_its_bound():
 def test_the_papers_fingerprint_only_splits_equal_values():
     state, paper = (
         plan_fleet(
-            shuffled_yard(12, 3), solver="cbs", cache=cache, heuristic="exact", threads=1
+            shuffled_yard(12, 3),
+            solver="cbs",
+            cache=cache,
+            heuristic="exact",
+            threads=1,
+            relevance_distance=2,
         ).statistics
         for cache in ("state", "paper")
     )

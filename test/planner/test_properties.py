@@ -62,6 +62,14 @@ def random_vehicle(random):
     )
 
 
+def slowed_for_bends(vehicle, random):
+    steering_time = random.choice([0, 0.05, 0.6, 0.6, 3]) * random.uniform(0.5, 1.5)
+    lateral = random.choice([0, 0, 0.1, 1]) * random.uniform(0.5, 1.5)
+    return dataclasses.replace(
+        vehicle, steering_time=steering_time, max_lateral_acceleration=lateral
+    )
+
+
 def random_pose(random, vehicle, obstacles, taken, overlap):
     """Free, and often as near to something as it can get; rarely anywhere at all."""
 
@@ -104,6 +112,8 @@ def random_request(seed):
     obstacles, starts, goals, robots = walls(site), [], [], []
     for index in range(random.integers(1, 9)):
         vehicle = random_vehicle(random)
+        if seed % 3:
+            vehicle = slowed_for_bends(vehicle, np.random.default_rng([seed, index]))
         start = random_pose(random, vehicle, obstacles, starts, options["start_tolerance"] / 2)
         goal = random_pose(random, vehicle, obstacles, goals, 0)
         robots.append(Robot(f"r{index}", vehicle, start, goal))

@@ -18,6 +18,8 @@ from .steering import Handling, SteeringPlan, allowed_sway
 _SETTLING_RADII = 0.4
 _SETTLING_TIME = 0.6
 _CATCH_UP_TIME = 1.0
+# Metres behind the timetable that may be only noise.
+_ON_TIME = 0.03
 # In m/s: a creep_speed up to this is slow enough for any steering.
 _SLOW_CREEP = 0.05
 # The share of the allowed sway that setting off may take.
@@ -87,10 +89,10 @@ class Controller:
             return math.inf
         due, soon = segment.timetable.distance_at(time), segment.timetable.distance_at(time + 0.1)
         speed, behind = (soon - due) / 0.1, due - distance
-        if behind > 0:
+        if behind > _ON_TIME:
             # As fast as lets it brake in time, should the timetable stop.
             return max(
-                math.sqrt(speed**2 + 2 * self.handling.braking * behind),
+                math.sqrt(speed**2 + 2 * self.handling.braking * (behind - _ON_TIME)),
                 speed + behind / _CATCH_UP_TIME,
             )
         return max(speed + behind / _CATCH_UP_TIME, 0)

@@ -122,6 +122,9 @@ class Driver:
 
         # On average, a command acts half a period after it begins to.
         self.acts_at = acts_at = now + self._settings.command_latency + period / 2
+        controller.approach_time = self.speed_response.approach_time(
+            max(acts_at - odometry.stamp, period)
+        )
         pose = estimator.predict(odometry, acts_at)
         self.predicted = _abreast_of(segment, pose, progress)
         limit = min(most, self._speed_limit(segment, stop, odometry, acts_at, period))
@@ -191,7 +194,6 @@ class Driver:
         brakes.observe(odometry.stamp, speed, commanded, estimator.speed_noise)
         self.watch.note_response(speed, commanded, estimator.speed_noise)
         self.speed_response.observe(odometry.stamp, speed, commanded, brakes.declared)
-        controller.approach_time = self.speed_response.approach_time
         controller.speed_lag = self.speed_response.lag
         if brakes.share != controller.braking_share:
             controller.count_on(brakes.share)
@@ -212,7 +214,8 @@ class Driver:
         if room <= _STOP_WITHIN + rolling**2 / (2 * braking):
             self._stopping_for = stop
         # The wheels are to have come round by the time that it is due to leave.
-        due_by = acts_at + controller.time_to_steer(segment, self.predicted)
+        begun = not segment.timetable or acts_at >= segment.timetable.times[0]
+        due_by = acts_at + begun * controller.time_to_steer(segment, self.predicted)
         on_timetable = controller.speed_on_timetable(segment, self.predicted, due_by)
         # The timetable's last centimetres are not worth a second start.
         if self.is_stopping_for(stop) or on_timetable < self._settings.creep_speed:

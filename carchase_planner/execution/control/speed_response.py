@@ -5,10 +5,11 @@ A robot that follows closely can brake right up to a stop. One that lags must ea
 
 from __future__ import annotations
 
+from .brakes import APPROACH_TIME
+
 # In seconds: the lag that is assumed at first, and the most that is allowed for.
 _FIRST_GUESS, _LONGEST_LAG = 0.08, 0.3
-# A stop is closed with a time constant of so many lags, and so many seconds more.
-_LAGS_TO_APPROACH, _LEAST_APPROACH_TIME = 0.5, 0.04
+_SHARE_OF_LAG, _SHARE_OF_UNSEEN = 0.5, 0.5
 # Seconds of changing speed that are remembered, and that the first guess counts as.
 _MEMORY, _GUESS_WEIGHT = 4.0, 0.1
 # In seconds. Samples that are further apart tell no acceleration.
@@ -26,10 +27,12 @@ class SpeedResponse:
     def lag(self) -> float:
         return min(max(self._lag, 0.0), _LONGEST_LAG)
 
-    @property
-    def approach_time(self) -> float:
-        """The time constant with which to close the last centimetres before a stop."""
-        return _LAGS_TO_APPROACH * self.lag + _LEAST_APPROACH_TIME
+    def approach_time(self, unseen: float) -> float:
+        """The time constant with which to close the last centimetres before a stop.
+
+        `unseen` is the seconds from the latest odometry until a command acts.
+        """
+        return _SHARE_OF_LAG * self.lag + min(_SHARE_OF_UNSEEN * unseen, APPROACH_TIME)
 
     def observe(self, time: float, measured: float, commanded: float, most: float) -> None:
         """Speeds are positive, and `most` is the vehicle's acceleration."""
