@@ -10,7 +10,7 @@ from ..model.options import Settings, number_option
 STEERING_RESERVE = 0.15
 """The fraction by which a simulated robot can curve more tightly than `turning_radius`."""
 STEERING_TIME_FACTOR = 0.85
-"""Simulated wheels are a little quicker than stated, as real ones are if the time was rounded up."""
+"""Simulated wheels are a little quicker than stated, since users round that time up."""
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,7 @@ class SteeringPlan:
         middles, stairs, changes = _planned_ramps(segment, vehicle)
         ramps = list(_ramps(segment, changes, vehicle, max_sway))
         edges = [place + side * length / 2 for place, _, length in ramps for side in (-1, 1)]
-        on_stairs = middles if vehicle.steering_time else []
+        on_stairs = middles if vehicle.steering_time else np.empty(0)
         knots = np.unique([segment.start, segment.end, *edges, *on_stairs])
         # Rounding must not make a steep slope of two knots at one place.
         knots = knots[np.append(np.diff(knots) > 1e-9, True) | (knots == segment.start)]
