@@ -8,7 +8,6 @@ from __future__ import annotations
 import argparse
 import sys
 from pathlib import Path
-from statistics import mean
 
 from carchase_planner import InputError, Options, load_scenario, plan_fleet
 from carchase_planner.cli.flags import add_option_flags, chosen_options
@@ -33,11 +32,11 @@ COLUMNS = (
     "worst end, rad",
     "least gap, m",
     "tracking error, m",
-    "duration / planned",
+    "flowtime / planned",
 )
 
 
-def row(name: str, reports: list[DriveReport]) -> list[object]:
+def row(name: str, planned: float, reports: list[DriveReport]) -> list[object]:
     robots = [robot for report in reports for robot in report.robots]
     return [
         name,
@@ -49,7 +48,7 @@ def row(name: str, reports: list[DriveReport]) -> list[object]:
         f"{max(robot.goal_angle for robot in robots):.3f}",
         f"{min(min(each.least_robot_gap, each.least_obstacle_gap) for each in reports):.3f}",
         f"{max(robot.tracking_error for robot in robots):.3f}",
-        f"{mean(each.duration / (each.planned_duration or 1) for each in reports):.2f}",
+        f"{1 + sum(robot.delay for robot in robots) / len(reports) / (planned or 1):.2f}",
     ]
 
 
@@ -64,7 +63,12 @@ def measure(path: Path, args: argparse.Namespace) -> bool:
         for seed in range(args.runs or int(RUNS.default))
     ]
     reports = [simulate_plan(scenario, plan, executor, each, Options(**options)) for each in robots]
-    print("|", " | ".join(map(str, row(path.stem, reports))), "|", flush=True)
+    print(
+        "|",
+        " | ".join(map(str, row(path.stem, plan.statistics.flowtime, reports))),
+        "|",
+        flush=True,
+    )
     for seed, report in enumerate(reports):
         if not report.succeeded:
             print(f"{path}, seed {seed}:\n{report.summary()}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """`carchase gazebo`. Gazebo itself is not run; libsdformat reads the world if it is installed."""
 
 import ast
+import dataclasses
 import math
 import shlex
 import shutil
@@ -130,3 +131,14 @@ def test_libsdformat_reads_the_world_without_complaint(tmp_path, sdformat, site)
     assert (read.returncode, read.stdout, read.stderr) == (0, "3 models\n", "")
     world.write_text(world.read_text().replace("<child>left_steering<", "<child>missing<"))
     assert sdformat(world).returncode == 1
+
+
+@pytest.mark.parametrize("steering_time", [0.2, 1.5])
+def test_a_models_wheels_take_most_of_their_stated_time(tmp_path, steering_time):
+    vehicle = dataclasses.replace(LADEN, steering_time=steering_time)
+    assert write_world(tmp_path, hall(), [dataclasses.replace(ROBOTS[0], vehicle=vehicle)]) == 0
+    model = ElementTree.parse(tmp_path / "out/world.sdf").find("world/model[@name='tug']")
+    base, half_track, *_ = numbers(model, "link[@name='front_left_wheel']/pose")
+    (rate,) = numbers(model, "joint[@name='left_steering_joint']/axis/limit/velocity")
+    inner_wheel = math.atan(base / (vehicle.turning_radius - half_track))
+    assert 0.8 * steering_time <= inner_wheel / rate <= steering_time

@@ -49,7 +49,9 @@ class Shift:
         self.planner = Planner(clearance=clearance, time_limit=5, threads=1)
         self.site, self.stations, middle = (yard, doorway)[seed % 2](clearance)
         self.settings = ExecutorSettings(creep_speed=self.sometimes(0.5, deadband) + 0.01)
-        self.vehicle = dataclasses.replace(LADEN, max_acceleration=self.sometimes(0.6, 0.5))
+        self.vehicle = dataclasses.replace(
+            LADEN, max_acceleration=self.sometimes(0.6, 0.5), steering_time=0.6 * (seed // 2 % 2)
+        )
 
         # The last robot stands in everyone's way, and the first plan leaves it out.
         starts = [self.stations[i] for i in random.permutation(len(self.stations))[:FLEET]]

@@ -18,6 +18,8 @@ from .steering import Handling, SteeringPlan, allowed_sway
 _SETTLING_RADII = 0.4
 _SETTLING_TIME = 0.6
 _CATCH_UP_TIME = 1.0
+# Seconds in which wheels that have fallen behind a ramp are to be back on it.
+_MAKE_UP_TIME = 0.4
 # Metres behind the timetable that may be only noise.
 _ON_TIME = 0.03
 # In m/s: a creep_speed up to this is slow enough for any steering.
@@ -217,6 +219,10 @@ class Controller:
         if lag := wanted - self.curvature:
             swing = lag**2 * overhang(self._vehicle) / (2 * self.handling.curvature_rate)
             limit = min(limit, sway / swing)
+        if lag * (slope := plan.slope(distance)) > 0:
+            # The wheels are behind on a ramp. Leave them some of their rate to make that up.
+            rate = self.handling.curvature_rate
+            limit = min(limit, max(rate - abs(lag) / _MAKE_UP_TIME, rate / 2) / abs(slope))
         return limit
 
 

@@ -1,5 +1,6 @@
 """The simulated robots, their contacts, and the geometry under both."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -11,7 +12,7 @@ from carchase_planner.execution import Command, FleetSimulator, SimulatorSetting
 from carchase_planner.execution.boxes import BoxSet, gaps
 from carchase_planner.execution.simulation.walls import walls_of
 
-from helpers.scenes import LADEN
+from helpers.scenes import FLOOR, LADEN, fleet
 
 EXACT = {"speed_error": 0, "steering_error": 0}
 YARD = DiscMap((40.0, 40.0))
@@ -176,3 +177,16 @@ def test_a_breakdown_lasts_until_it_is_repaired():
     simulator.repair("r0")
     hold(simulator, Command(0.2), 1)
     assert simulator.speeds[0] > 0
+
+
+@pytest.mark.parametrize("steering_time", [0.5, 2.0])
+def test_wheels_take_most_of_a_vehicles_stated_time(steering_time):
+    vehicle = dataclasses.replace(LADEN, steering_time=steering_time)
+    scenario = fleet(FLOOR, ((5, 5, 0), (5, 5, 0)), vehicle=vehicle)
+    simulator = FleetSimulator(scenario, SimulatorSettings(steering_error=0, command_latency=0))
+    while simulator.time < 3:
+        simulator.command("r0", Command(0.1, 0.1 / vehicle.turning_radius))
+        simulator.step()
+    (driven,) = simulator.driven()
+    locked = driven.t[np.argmax(driven.curvature > 0.999 / vehicle.turning_radius)]
+    assert 0.8 * steering_time <= locked <= steering_time
