@@ -5,7 +5,7 @@
     clearance: 0.1
     max_sway: 0.03
     # Measure these on real robots. The values suit the simulator and Gazebo.
-    steering_time: 0.6
+    steering_time: 0.6  # for vehicles that state none
     steering_reserve: 0.15
     command_latency: 0.05
     default_acceleration: 1.0

@@ -52,6 +52,9 @@ def test_the_samples_of_a_ramp_lie_on_a_clothoid():
     slopes = np.diff(trip.curvature[:-1]) / np.diff(middles)
     inside = (abs(slopes[1:]) > 1) & np.isclose(slopes[1:], slopes[:-1], rtol=1e-3)
     assert inside.sum() > 10
+    turn = trip.steps()[1]
+    heading = trip.yaw[:-1] + turn / 2
+    assert abs(np.diff(trip.y) * np.cos(heading) - np.diff(trip.x) * np.sin(heading)).max() <= 2e-5
     for i in np.flatnonzero(inside) + 1:
         length, half = along[i + 1] - along[i], slopes[i] * (along[i + 1] - along[i]) / 2
         end = fresnel_end(trip.pose(i), length, trip.curvature[i] - half, trip.curvature[i] + half)
