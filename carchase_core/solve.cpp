@@ -23,10 +23,13 @@ constexpr double kStallGrace = 1;
 constexpr double kFinishingPace = 1e-5, kFinishingPaceWithClearance = 3e-5;
 // Refinement makes up to about so many reservations of one.
 constexpr int kRefinedPerReservation = 3;
+// The share of that guess which refinement leaves when time is short. It is worth some risk, as
+// robots would otherwise stop at every bend.
+constexpr double kLikelyShare = 0.25;
 // How often a fleet is planned in all if it turns out too late for reserved robots, and the seconds
 // that it then keeps further ahead of them, for each try so far.
 constexpr int kMostTries = 8;
-constexpr double kSpareTime = 0.3;
+constexpr double kSpareTime = 0.15;
 // In metres: side room is measured up to this, or to twice the clearance if that is more.
 constexpr double kAmpleRoom = 0.5;
 
@@ -207,12 +210,14 @@ Answer plan_screened(const Request& request, Fleet& fleet, const Obstacles& map,
     // 4. Polish the paths, leaving time for the steps below. Those get extra time if there was any
     // polishing, which must never cost the plan, even if the machine stalls just then.
     const double finishing = finishing_time(paths, fleet);
-    const double grace = deadline.remaining() > finishing ? kStallGrace + finishing : kGrace;
+    const bool at_leisure = deadline.remaining() > finishing;
+    const double grace = at_leisure ? kStallGrace + finishing : kGrace;
     polish(fleet, paths, tries == 1, deadline.lasting(deadline.remaining() - finishing));
     const Deadline extended = deadline.lasting(deadline.remaining() + grace);
 
     // 5. Refine them, derive the passing order, and find the true times within it.
-    refine(fleet, paths, deadline.lasting(deadline.remaining() - finishing / 2));
+    refine(fleet, paths,
+           deadline.lasting(deadline.remaining() - (at_leisure ? 0 : kLikelyShare * finishing)));
     const FleetMoves moves = moves_of(paths, fleet.reserved());
     const std::vector<MoveRule> rules =
         derive_rules(moves, fleet.size(), fleet.empty_table(), fleet.workers, extended);

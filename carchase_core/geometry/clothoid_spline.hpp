@@ -33,6 +33,11 @@ struct ClothoidSpline {
   Pose start;
   std::vector<Knot> knots;
 
+  double length() const {
+    double sum = 0;
+    for (const Knot& knot : knots) sum += std::abs(knot.length);
+    return sum;
+  }
   Clothoid after(std::size_t knot) const {
     return Clothoid::between(knots[knot].length, knots[knot].curvature, knots[knot + 1].curvature);
   }

@@ -48,7 +48,11 @@ class Refinement {
  private:
   bool try_stretch(int first, int last) {
     RampLayout layout = lay_out_ramps(path_, first, last, vehicle_, shares_);
-    if (!fit(layout.spline, path_.poses[last], 1 / vehicle_.turning_radius, guides_for(layout))) {
+    const double radius = vehicle_.turning_radius;
+    const double longest =
+        (1 + kTuning.most_stretch) * layout.spline.length() + kTuning.most_extra * radius;
+    if (!fit(layout.spline, path_.poses[last], 1 / radius, guides_for(layout)) ||
+        layout.spline.length() > longest) {
       give_up_on_fit(first, last);
       return false;
     }

@@ -105,7 +105,7 @@ class SegmentLayout {
     const auto metres_for = [&](double change) {
       const double seconds =
           kTuning.spare_length *
-          steering_delay(vehicle_, std::max(std::abs(change), kTuning.least_change / radius));
+          ramp_time(vehicle_, std::max(std::abs(change), kTuning.least_change / radius));
       const double rate = vehicle_.acceleration;
       if (rate == 0) return seconds * top;
       const double from_stop = std::min(ramp.middle, length_ - ramp.middle);
@@ -121,7 +121,9 @@ class SegmentLayout {
           std::abs(ramps_[other].middle - ramp.middle) < metres_for(ramp.change) * ramp.share)
         change += ramps_[other].change;
     }
-    return ramp.share * std::min({metres_for(change), kTuning.longest_ramp * radius, length_});
+    const double metres =
+        ramp.share * std::min({metres_for(change), kTuning.longest_ramp * radius, length_});
+    return metres < kTuning.shortest_ramp * radius ? 0 : metres;
   }
 
   // Where ramps begin and end, and the segment itself.

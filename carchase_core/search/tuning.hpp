@@ -118,9 +118,13 @@ struct SingleAgentTuning {
 // otherwise.
 struct RampTuning {
   // A ramp is this much longer than the wheels need, so that the fit may steepen it a little.
-  double spare_length = 1.1;
+  double spare_length = 1.05;
   // It is as long as for this share of full lock at least, and never longer than the second value.
   double least_change = 0.5, longest_ramp = 2.5;
+  // For less than this, the robot stops to steer.
+  double shortest_ramp = 0.002;
+  // A fit may add this share of the length, and so many turning radii. More is a detour.
+  double most_stretch = 0.1, most_extra = 0.4;
   // Ramps beyond so many ahead are taken not to have begun.
   std::size_t most_overlapping = 32;
   // Knots are about a ramp apart, within these bounds.

@@ -134,18 +134,28 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   const auto refined = [&](int robot) {
     return RobotRefinement(fleet, robot, *paths[robot], tables).run(deadline);
   };
-  try {
-    TimedPaths found(paths.size());
+  // What has been refined by the deadline is still used, where it fits.
+  TimedPaths found(paths.size());
+  const auto in_time = [&](auto work) {
+    try {
+      work();
+    } catch (const Stopped&) {
+      if (deadline.cancelled()) throw;
+    }
+  };
+  in_time([&] {
     fleet.workers.run(static_cast<int>(robots.size()), deadline,
                       [&](int turn, int) { found[robots[turn]] = refined(robots[turn]); });
-    for (const int robot : robots) {
-      deadline.check();
-      if (has_conflict(*found[robot], table)) found[robot] = refined(robot);
-      table.remove(paths[robot]->reservations);
-      table.add((paths[robot] = found[robot])->reservations);
+  });
+  for (const int robot : robots) {
+    TimedPathPtr& path = found[robot];
+    if (path && has_conflict(*path, table)) {
+      path = nullptr;
+      in_time([&] { path = refined(robot); });
     }
-  } catch (const Stopped&) {
-    if (deadline.cancelled()) throw;
+    if (!path) continue;
+    table.remove(paths[robot]->reservations);
+    table.add((paths[robot] = path)->reservations);
   }
 }
 

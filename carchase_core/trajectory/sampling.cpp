@@ -23,8 +23,12 @@ using Row = std::array<double, Samples::kFields>;
 
 class Sampler {
  public:
-  Sampler(const Path& path, const Pose& origin, double spacing)
-      : path_(path), origin_(origin), spacing_(spacing), pose_(path.start) {}
+  Sampler(const Path& path, const Vehicle& vehicle, const Pose& origin, double spacing)
+      : path_(path),
+        steers_(vehicle.steering_time > 0),
+        origin_(origin),
+        spacing_(spacing),
+        pose_(path.start) {}
 
   std::vector<Row> rows;
 
@@ -35,8 +39,9 @@ class Sampler {
     for_steps(segment, path_, [&](int step, double begin, double end) {
       const Clothoid clothoid = path_.steps[step].clothoid();
       // A vanishing step shares the sample of the next, or at the end of a segment that of the
-      // last.
-      if (std::abs(clothoid.arc.length) > kCloseInSpace || step == segment.first) {
+      // last. But steering can make it slow, and then its time matters.
+      if (std::abs(clothoid.arc.length) > kCloseInSpace || step == segment.first ||
+          (steers_ && end - begin > kCloseInTime)) {
         if (!rows.empty() && segment.start + begin - rows.back()[0] < kInstant / 10)
           rows.pop_back();
         const auto& phases = profile.phases();
@@ -88,6 +93,7 @@ class Sampler {
   }
 
   const Path& path_;
+  bool steers_;
   Pose origin_;
   double spacing_;
   Pose pose_;
@@ -124,7 +130,7 @@ double estimate_sample_count(const Path& path, const Timetable& timetable, doubl
 
 Samples sample(const Path& path, const Timetable& timetable, const Robot& robot, const Pose& origin,
                double spacing) {
-  Sampler sampler(path, origin, spacing);
+  Sampler sampler(path, robot.vehicle, origin, spacing);
   std::vector<Row>& rows = sampler.rows;
   rows.reserve(static_cast<std::size_t>(estimate_sample_count(path, timetable, spacing)));
   for (const Segment& segment : timetable) sampler.add_segment(segment);

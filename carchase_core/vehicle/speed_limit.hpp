@@ -12,6 +12,15 @@ inline double steering_delay(const Vehicle& vehicle, double change) {
   return std::abs(change) * vehicle.turning_radius * vehicle.steering_time;
 }
 
+// Ramps are planned with this share of the wheels' rate. The rest is for correcting errors, and for
+// wheels that turn at a steady angular rate, whose curvature changes more slowly near straight.
+constexpr double kPlannedSteeringShare = 0.85;
+
+// The least seconds in which a ramp by that much curvature is driven.
+inline double ramp_time(const Vehicle& vehicle, double change) {
+  return steering_delay(vehicle, change) / kPlannedSteeringShare;
+}
+
 inline double cornering_speed(const Vehicle& vehicle, int direction, double curvature) {
   const double top = vehicle.speed(direction), most = vehicle.lateral_acceleration;
   return most > 0 && top * top * curvature > most ? std::sqrt(most / curvature) : top;
@@ -23,7 +32,7 @@ inline double speed_limit(const Vehicle& vehicle, const Clothoid& clothoid) {
   if (!vehicle.slows_for_bends()) return vehicle.speed(direction);
   const double limit = cornering_speed(vehicle, direction, clothoid.sharpest());
   const double length = std::abs(clothoid.arc.length);
-  const double delay = steering_delay(vehicle, clothoid.ramp);
+  const double delay = ramp_time(vehicle, clothoid.ramp);
   return limit * delay > length ? length / delay : limit;
 }
 

@@ -6,7 +6,16 @@ import math
 import numpy as np
 import pytest
 
-from carchase_planner import DiscMap, Scenario, Status, Trajectory, _core, check_plan, plan_fleet
+from carchase_planner import (
+    DiscMap,
+    Scenario,
+    Status,
+    Trajectory,
+    Vehicle,
+    _core,
+    check_plan,
+    plan_fleet,
+)
 
 from helpers.scenes import (
     FLOOR,
@@ -128,6 +137,22 @@ def test_where_there_is_no_room_for_ramps_the_robot_is_slower_and_still_arrives(
     assert_safe(fleet(site, trip, vehicle=slow), plan)
     assert wall_gaps(site, plan.trajectories[0]).min() > 0.0499
     assert plan.statistics.flowtime > free.statistics.flowtime + 2
+
+
+@pytest.mark.parametrize("ahead", [2e-5, 1e-4, 1e-3, 0.01])
+@pytest.mark.parametrize("aside", [1e-10, 1e-8, 1e-5])
+def test_a_vanishing_move_is_planned(ahead, aside):
+    scenario = fleet(FLOOR, ((5, 5, 0), (5 + ahead, 5 + aside, 0)), vehicle=STEERED)
+    plan = plan_fleet(scenario)
+    assert plan.solved, plan.message
+    assert check_plan(scenario, plan).faults == []
+
+
+def test_ramps_do_not_turn_a_short_trip_into_a_detour():
+    car = Vehicle(2, 0.6, 1.4, 3, 3, max_acceleration=1.5, steering_time=1)
+    assert (
+        plan_fleet(fleet(FLOOR, ((5, 5, 0), (7.47, 5.67, 0.7)), vehicle=car)).statistics.length < 4
+    )
 
 
 def test_steering_at_rest_is_in_the_times():

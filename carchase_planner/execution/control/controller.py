@@ -18,8 +18,8 @@ from .steering import Handling, SteeringPlan, allowed_sway
 _SETTLING_RADII = 0.4
 _SETTLING_TIME = 0.6
 _CATCH_UP_TIME = 1.0
-# Seconds in which wheels that have fallen behind a ramp are to be back on it.
-_MAKE_UP_TIME = 0.4
+# Wheels that have fallen this share of full lock behind a ramp would need all their rate for that.
+_FAR_BEHIND = 0.6
 # Metres behind the timetable that may be only noise.
 _ON_TIME = 0.03
 # In m/s: a creep_speed up to this is slow enough for any steering.
@@ -221,8 +221,8 @@ class Controller:
             limit = min(limit, sway / swing)
         if lag * (slope := plan.slope(distance)) > 0:
             # The wheels are behind on a ramp. Leave them some of their rate to make that up.
-            rate = self.handling.curvature_rate
-            limit = min(limit, max(rate - abs(lag) / _MAKE_UP_TIME, rate / 2) / abs(slope))
+            share = max(1 - abs(lag) * self._vehicle.turning_radius / _FAR_BEHIND, 0.5)
+            limit = min(limit, share * self.handling.curvature_rate / abs(slope))
         return limit
 
 

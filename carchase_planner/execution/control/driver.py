@@ -154,7 +154,7 @@ class Driver:
         if not speed:
             return Command()
         self._last_moved = acts_at + period
-        measured = odometry._replace(pose=raw.pose)
+        measured = odometry._replace(pose=odometry.pose._replace(yaw=raw.pose.yaw))
         return Command(speed, speed * self._steering(segment, measured, period))
 
     def _steering(self, segment: Segment, measured: Odometry, period: float) -> float:

@@ -22,6 +22,8 @@ from .segment import Segment
 
 # The rest of the steering rate is kept for correcting errors.
 _PLANNED_SHARE = 0.8
+# Likewise on planned ramps: a little more than the planner uses, so as not to fall behind.
+_STAIRS_SHARE = 0.87
 # Metres of sway that are allowed however little room there is: less would mean standing still.
 _LEAST_SWAY = 0.005
 # Seconds of steering in one stair of a planned ramp, and a little for rounding.
@@ -106,7 +108,9 @@ class SteeringPlan:
             added += step * np.clip((knots - place) / length + 0.5, 0, 1)
             sway += step * np.maximum(length / 2 - abs(knots - place), 0) ** 2 / (2 * length)
         curvature, spans = planned + added, np.diff(knots)
-        steering = (abs(np.diff(planned)) + abs(np.diff(added)) / _PLANNED_SHARE) / spans
+        steering = (
+            abs(np.diff(planned)) / _STAIRS_SHARE + abs(np.diff(added)) / _PLANNED_SHARE
+        ) / spans
         top_speed = vehicle.max_speed if segment.direction > 0 else vehicle.reverse_speed
         pace = np.maximum(steering / handling.curvature_rate, 1 / top_speed)
         if vehicle.max_lateral_acceleration:

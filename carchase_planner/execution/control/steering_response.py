@@ -12,11 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..planar import relative
 from ..signals import Odometry
 
 # The standard deviations that are assumed at first: of the gain, and of the lag in seconds.
 _DOUBT = 0.04, 0.08
-_GAIN_BOUNDS, _LAG_BOUNDS = (0.8, 1.1), (0.0, 0.3)
+# A lag is negative if the robot's clock is behind, or command_latency is set too high.
+_GAIN_BOUNDS, _LAG_BOUNDS = (0.8, 1.1), (-0.2, 0.3)
 # Radians by which yaw may wander from the model over one turning radius, as the root of that.
 _WANDER = 0.02
 # The share of the first doubt that returns over one turning radius: loads and floors change.
@@ -25,6 +27,8 @@ _FORGETTING = 0.05
 _LEAST_NOISE = 0.005
 # In standard deviations. A yaw that is further off has jumped.
 _JUMP = 5.0
+# A position has jumped if it misses the measured speed by this share, and so many metres more.
+_SLIP, _LEAST_JUMP = 0.3, 0.015
 _LONGEST_GAP, _MAX_HISTORY = 0.3, 400
 
 
@@ -56,7 +60,10 @@ class SteeringResponse:
         self._last = None
 
     def observe(self, odometry: Odometry, noise: float, radius: float) -> None:
-        """`odometry` has the measured pose and the executor's clock; `noise` is that of yaw."""
+        """`odometry` has the smoothed position, the measured yaw and the executor's clock.
+
+        `noise` is that of yaw.
+        """
         commands, last = self._commands, self._last
         while len(commands) > 1 and commands[1].acts_at <= odometry.stamp:
             commands.popleft()
@@ -68,12 +75,15 @@ class SteeringResponse:
         if last is None or not 0 <= elapsed < _LONGEST_GAP:
             self._start_from(odometry.pose.yaw, variance)
         elif elapsed:
-            length = elapsed * (odometry.speed + last[0].speed) / 2
+            # Measured speeds may be off by a tenth, which would look like a gain. But poses jump.
+            rolled = elapsed * (odometry.speed + last[0].speed) / 2
+            length = relative(last[0].pose, odometry.pose).x
+            jumped = abs(length - rolled) > _SLIP * abs(rolled) + _LEAST_JUMP
             _, sent, planned, rate = (
                 a / 2 + b / 2 for a, b in zip(last[1], commands[0], strict=True)
             )
             # A straight tells nothing, and most driving is straight.
-            if abs(planned) * radius + abs(rate) * radius < 0.05:
+            if jumped or abs(planned) * radius + abs(rate) * radius < 0.05:
                 self._last = None
                 return
             self._predict(length, sent, planned, rate, abs(length) / radius)

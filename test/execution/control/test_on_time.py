@@ -107,6 +107,23 @@ def test_wheels_that_lag_or_slip_are_allowed_for(monkeypatch, fault):
     assert error < 0.06
 
 
+@pytest.mark.parametrize("vehicle", [TALL, CAR], ids=["tall", "car"])
+@pytest.mark.parametrize("fault", [{"steering_time_factor": 1.05}, {"clock_skew": -0.08}], ids=str)
+def test_wheels_with_nothing_to_spare_and_a_slow_clock_are_tracked(vehicle, fault):
+    _, error, _ = drive(fleet(YARD, SLALOM, vehicle=vehicle), simulator=SimulatorSettings(**fault))
+    assert error < 0.05
+
+
+def test_a_wrong_scale_of_measured_speeds_is_not_taken_for_slip(monkeypatch):
+    observe = FleetExecutor.observe
+    monkeypatch.setattr(
+        FleetExecutor,
+        "observe",
+        lambda own, name, seen: observe(own, name, seen._replace(speed=1.1 * seen.speed)),
+    )
+    assert drive(fleet(YARD, SLALOM, vehicle=CAR))[1] < 0.08
+
+
 def test_a_robot_whose_speed_lags_does_not_overrun(monkeypatch):
     sluggish(monkeypatch, speed_lag=0.3)
     _, _, report = drive(fleet(YARD, SLALOM, vehicle=CAR))
