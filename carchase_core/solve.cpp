@@ -63,12 +63,6 @@ double finishing_time(const TimedPaths& paths, const Fleet& fleet) {
   return pace * static_cast<double>(reservations);
 }
 
-void polish(Fleet& fleet, TimedPaths& paths, bool may_improve, const Deadline& deadline) {
-  smooth(fleet, paths, deadline);
-  const double seconds = std::min(fleet.settings.improve_time, deadline.remaining());
-  if (seconds > 0 && may_improve) improve(fleet, paths, deadline.lasting(seconds));
-}
-
 std::vector<Samples> sample_all(const Request& request, const Settings& settings,
                                 const TimedPaths& paths, const std::vector<Timetable>& timetables,
                                 Workers& workers, const Deadline& deadline) {
@@ -96,24 +90,46 @@ std::vector<Samples> sample_all(const Request& request, const Settings& settings
   return trajectories;
 }
 
-// The search's own times are true of vehicles that do not slow for bends, but have slack.
+template <class Holds>
+bool any_vehicle(const Problem& problem, Holds holds) {
+  return std::any_of(problem.robots.begin(), problem.robots.end(),
+                     [&](const Robot& robot) { return holds(robot.vehicle); });
+}
+
+// Otherwise the search's own times are true, though they have slack.
+bool needs_scheduling(const Problem& problem) {
+  return any_vehicle(problem, [](const Vehicle& vehicle) { return vehicle.slows_for_bends(); });
+}
+
 Schedule time_fleet(const Fleet& fleet, const TimedPaths& paths, const FleetMoves& moves,
                     const std::vector<MoveRule>& rules, const Deadline& deadline) {
-  const std::vector<Robot>& robots = fleet.problem.robots;
-  const auto any = [&](auto holds) {
-    return std::any_of(robots.begin(), robots.end(),
-                       [&](const Robot& each) { return holds(each.vehicle); });
-  };
-  if (any([](const Vehicle& vehicle) { return vehicle.slows_for_bends(); }))
+  if (needs_scheduling(fleet.problem))
     return schedule(fleet.problem, paths, moves, rules, deadline);
   std::vector<Timetable> timetables;
   for (int robot = 0; robot < fleet.size(); ++robot)
     timetables.push_back(timetable_of(*paths[robot], fleet.planner(robot).model()));
-  if (any([](const Vehicle& vehicle) { return vehicle.acceleration > 0; })) {
+  if (any_vehicle(fleet.problem, [](const Vehicle& vehicle) { return vehicle.acceleration > 0; })) {
     retime(timetables, fleet.problem, paths, moves, rules,
            deadline.lasting(deadline.remaining() / 2));
   }
   return {std::move(timetables), {}};
+}
+
+// Paths as they will be driven.
+struct Draft {
+  TimedPaths paths;
+  PassingOrder order;
+  Schedule schedule;
+};
+
+// Refinement may be cut short by its deadline, but the rest may not.
+Draft draft_of(TimedPaths paths, Fleet& fleet, const Deadline& refining, const Deadline& deadline) {
+  refine(fleet, paths, refining);
+  const FleetMoves moves = moves_of(paths, fleet.reserved());
+  const std::vector<MoveRule> rules =
+      derive_rules(moves, fleet.size(), fleet.empty_table(), fleet.workers, deadline);
+  Schedule times = time_fleet(fleet, paths, moves, rules, deadline);
+  return {std::move(paths), by_distance(rules, moves), std::move(times)};
 }
 
 // Has the next try keep further ahead of the reserved robots that this one was too late for.
@@ -209,29 +225,37 @@ Answer plan_screened(const Request& request, Fleet& fleet, const Obstacles& map,
 
     // 4. Polish the paths, leaving time for the steps below. Those get extra time if there was any
     // polishing, which must never cost the plan, even if the machine stalls just then.
-    const double finishing = finishing_time(paths, fleet);
-    const bool at_leisure = deadline.remaining() > finishing;
-    const double grace = at_leisure ? kStallGrace + finishing : kGrace;
-    polish(fleet, paths, tries == 1, deadline.lasting(deadline.remaining() - finishing));
-    const Deadline extended = deadline.lasting(deadline.remaining() + grace);
+    const double finishing = finishing_time(paths, fleet), left = deadline.remaining();
+    const bool at_leisure = left > finishing;
+    const Deadline polishing = deadline.lasting(left - finishing);
+    const Deadline refining = deadline.lasting(left - (at_leisure ? 0 : kLikelyShare * finishing));
+    const Deadline extended =
+        deadline.lasting(left + (at_leisure ? kStallGrace + finishing : kGrace));
+    smooth(fleet, paths, polishing);
 
-    // 5. Refine them, derive the passing order, and find the true times within it.
-    refine(fleet, paths,
-           deadline.lasting(deadline.remaining() - (at_leisure ? 0 : kLikelyShare * finishing)));
-    const FleetMoves moves = moves_of(paths, fleet.reserved());
-    const std::vector<MoveRule> rules =
-        derive_rules(moves, fleet.size(), fleet.empty_table(), fleet.workers, extended);
-    const Schedule times = time_fleet(fleet, paths, moves, rules, extended);
-    if (!times.late.empty()) {
-      allow_for(times.late, tries, fleet, deadline);
-      continue;
+    // 5. Refine them, derive the passing order, and find the true times within it. Paths that have
+    // been improved may be too late for a reserved robot, so then the first ones are kept in hand.
+    std::optional<Draft> draft;
+    const bool may_be_late = needs_scheduling(fleet.problem) && !fleet.reserved().empty();
+    if (settings.improve_time == 0 || may_be_late) {
+      draft = draft_of(paths, fleet, refining, extended);
+      if (!draft->schedule.late.empty()) {
+        allow_for(draft->schedule.late, tries, fleet, deadline);
+        continue;
+      }
+    }
+    const double seconds = std::min(settings.improve_time, polishing.remaining());
+    if (seconds > 0) improve(fleet, paths, deadline.lasting(seconds));
+    if (!draft || seconds > 0) {
+      Draft improved = draft_of(paths, fleet, refining, extended);
+      if (improved.schedule.late.empty()) draft = std::move(improved);
     }
 
     // 6. Sample the plan, check the samples, and measure them.
     Answer answer;
-    answer.trajectories =
-        sample_all(request, settings, paths, times.timetables, fleet.workers, extended);
-    answer.passing_order = by_distance(rules, moves);
+    answer.trajectories = sample_all(request, settings, draft->paths, draft->schedule.timetables,
+                                     fleet.workers, extended);
+    answer.passing_order = std::move(draft->order);
     certify(answer, request, fleet, map, extended);
     return answer;
   }

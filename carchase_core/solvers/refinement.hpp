@@ -1,5 +1,5 @@
 // Gives the paths of vehicles with a `steering_time` their clothoids, once the plan has no
-// conflicts. It works after any solver, as in CSDO (Yang et al., arXiv:2405.20858).
+// conflicts. It works after any solver, as in CSDO (arXiv:2405.20858).
 //
 // A refined path keeps the times of the rough one. Those are no longer true: they only say who goes
 // first, and the plan has to be scheduled.

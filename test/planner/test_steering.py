@@ -184,15 +184,16 @@ def test_robots_that_cannot_wait_are_never_cut_too_fine(vehicle):
     first, *others = crossing(5, vehicle).robots
     site = crossing(5).map
     turned = [dataclasses.replace(r, start=r.start._replace(yaw=r.start.yaw + 1.5)) for r in others]
-    scenario = Scenario(DiscMap(site.dimensions), turned)
+    scenario = Scenario(site, turned)
     for start_time in np.arange(1.0, 9.0, 0.5):
         reserved = plan_fleet(Scenario(site, [first]), start_time=start_time).trajectories
-        plan = plan_fleet(scenario, reserved=reserved)
-        assert_safe(scenario, plan, reserved)
+        for improve_time in 0, 0.02:
+            plan = plan_fleet(scenario, reserved=reserved, improve_time=improve_time)
+            assert_safe(scenario, plan, reserved)
 
 
 def test_a_robot_that_cannot_steer_out_of_the_way_in_time_is_named():
-    site = rooms(12, 8, (0, 0, 12, 1.2), (0, 0, 12, 8))
+    site = DiscMap((12.0, 8.0))
     t, x, y, zeros = np.array([[0.0, 10], [11, 1], [4, 4], [0, 0]])
     reserved = [Trajectory("other", t, x, y, zeros + math.pi, zeros, zeros, TUG)]
     trip = (5, 4, 0), (6, 7, math.pi / 2)
