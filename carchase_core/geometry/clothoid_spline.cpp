@@ -12,7 +12,7 @@ constexpr int kMostPasses = 6;
 // Squared metres that a squared metre of gap at the goal counts as.
 constexpr double kGoalWeight = 1e8;
 // In turning radii, and radians.
-constexpr double kClosed = 1e-10;
+constexpr double kClosed = 1e-9;
 constexpr double kLeastLengthShare = 0.5;
 
 // A small change of a pose: of x, y and yaw.

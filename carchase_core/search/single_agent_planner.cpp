@@ -188,7 +188,9 @@ TimedPathPtr SingleAgentPlanner::seek_fewer_shunts(TimedPathPtr path, LowLevelQu
                                                    const DistanceField* field,
                                                    SearchBuffers& buffers,
                                                    const Deadline& deadline) const {
-  if (path->cusps() < alone_->cusps() + kTuning.many_shunts) return path;
+  const int many =
+      model_.vehicle.steering_time > 0 ? kTuning.many_steered_shunts : kTuning.many_shunts;
+  if (path->cusps() < alone_->cusps() + many) return path;
   const auto cost = [&](const TimedPath& each) {
     return each.cost + each.cusps() * kTuning.shuffle_cost * model_.step_time();
   };

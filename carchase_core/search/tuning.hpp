@@ -101,9 +101,9 @@ struct SingleAgentTuning {
   // A path alone with so many cusps is searched for again, with this share of the budget.
   int many_cusps = 3;
   double fewer_cusps_budget = 0.5;
-  // Likewise a path among others that has so many more than that. The new one is taken if it is
-  // cheaper, with so many steps added to each cusp.
-  int many_shunts = 2;
+  // Likewise a path among others that has so many more than that; fewer with a steering time. The
+  // new one is taken if it is cheaper, with so many steps added to each cusp.
+  int many_shunts = 2, many_steered_shunts = 1;
   double fewer_shunts_budget = 0.15, shuffle_cost = 2;
   // In steps: a path among others is straightened if its penalties exceed those alone by the
   // first value, and again if they still do by the second.
@@ -142,7 +142,7 @@ struct RampTuning {
   // In footprint sizes: how much larger than the truth the sweep of a step may be.
   double sweep_padding = 0.005;
   // In footprint sizes. Shorter steps let robots follow each other more closely.
-  double longest_step = 0.3;
+  double longest_step = 0.36;
   // In footprint sizes: the shifts that are tried on a blocked step.
   double least_nudge = 0.01, most_nudge = 0.17;
   // The fit is asked for this many times the shift, and heeds that more than the rough path.

@@ -130,7 +130,7 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   if (robots.empty()) return;
   ReservationTable table = fleet.empty_table();
   for (const TimedPathPtr& path : paths) table.add(path->reservations);
-  const std::vector<const ReservationTable*> tables{&table, fleet.query().surroundings.reserved};
+  std::vector<const ReservationTable*> tables{&table, fleet.query().surroundings.reserved};
   const auto refined = [&](int robot) {
     return RobotRefinement(fleet, robot, *paths[robot], tables).run(deadline);
   };
@@ -147,15 +147,17 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
     fleet.workers.run(static_cast<int>(robots.size()), deadline,
                       [&](int turn, int) { found[robots[turn]] = refined(robots[turn]); });
   });
+  // A path that is refined again must allow for the others both before and after their changes.
+  ReservationTable changed = fleet.empty_table();
+  tables.push_back(&changed);
+  const TimedPaths rough = paths;  // which `table` points into
   for (const int robot : robots) {
     TimedPathPtr& path = found[robot];
-    if (path && has_conflict(*path, table)) {
+    if (path && has_conflict(*path, changed)) {
       path = nullptr;
       in_time([&] { path = refined(robot); });
     }
-    if (!path) continue;
-    table.remove(paths[robot]->reservations);
-    table.add((paths[robot] = path)->reservations);
+    if (path) changed.add((paths[robot] = path)->reservations);
   }
 }
 

@@ -26,30 +26,35 @@ class Smoothing {
     std::vector<int> robots(fleet_.size());
     std::iota(robots.begin(), robots.end(), 0);
     for (int round = 0; round < kTuning.rounds; ++round) {
-      const auto fine = [&](int robot) { return !is_worth_a_look(robot); };
+      const auto fine = [&](int robot) { return excess(robot) <= kTuning.least_excess; };
       robots.erase(std::remove_if(robots.begin(), robots.end(), fine), robots.end());
       if (robots.empty()) return;
       if (!table_) make_table();
+      std::stable_sort(robots.begin(), robots.end(),
+                       [&](int a, int b) { return excess(a) > excess(b); });
+      const int searches =
+          std::max(kTuning.least_searches, fleet_.size() / kTuning.robots_per_search);
       TimedPaths found(robots.size());
       fleet_.workers.run(static_cast<int>(robots.size()), deadline, [&](int turn, int worker) {
         deadline.check();
-        found[turn] = smoothed(robots[turn], worker, deadline);
+        found[turn] = smoothed(robots[turn], turn < searches, worker, deadline);
       });
       robots = adopt(robots, found, deadline);
     }
   }
 
  private:
-  // Without ramps only a path's shape counts, and LNS has straightened most paths already.
-  bool is_worth_a_look(int robot) const {
+  // In steps. Without ramps only a path's shape counts, and LNS has straightened most paths
+  // already.
+  double excess(int robot) const {
     const TimedPath &path = *paths_[robot], &best = *fleet_.unhindered(robot);
     const SolverKind solver = fleet_.settings.solver;
     const bool rough = solver == SolverKind::kCbs || solver == SolverKind::kEcbs;
-    const double excess =
+    const double seconds =
         has_ramps(fleet_.problem.robots[robot].vehicle)
             ? path.cost - best.cost
             : (path.penalty() - best.penalty()) / (rough ? 1 : kTuning.shape_tolerance);
-    return excess > kTuning.least_excess * fleet_.step_time(robot);
+    return seconds / fleet_.step_time(robot);
   }
 
   void make_table() {
@@ -57,9 +62,9 @@ class Smoothing {
     for (const TimedPathPtr& path : paths_) table_->add(path->reservations);
   }
 
-  TimedPathPtr smoothed(int robot, int worker, const Deadline& deadline) const {
+  TimedPathPtr smoothed(int robot, bool may_search, int worker, const Deadline& deadline) const {
     const TimedPathPtr& path = paths_[robot];
-    if (has_ramps(fleet_.problem.robots[robot].vehicle)) {
+    if (may_search && has_ramps(fleet_.problem.robots[robot].vehicle)) {
       LowLevelQuery query = query_;
       query.cost_limit = path->cost - kTuning.least_search_gain * fleet_.step_time(robot);
       const TimedPathPtr found = fleet_.plan(robot, query, worker, deadline).path;

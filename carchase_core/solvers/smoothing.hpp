@@ -15,7 +15,9 @@ struct SmoothingTuning {
   double shape_tolerance = 1.5;
   // Vehicles that lose time on ramps are also searched for again, for a path that is so many steps
   // cheaper. That search has a low weight, and a small share of the usual budget.
-  double least_search_gain = 1.5, weight = 1.25, budget_share = 0.08;
+  double least_search_gain = 1.5, weight = 1.25, budget_share = 0.06;
+  // Only those with the most excess are: one in so many, but at least the second number.
+  int robots_per_search = 5, least_searches = 6;
 };
 
 // `paths` is free of conflicts throughout. Stops quietly at the deadline.
