@@ -190,13 +190,15 @@ TimedPathPtr SingleAgentPlanner::seek_fewer_shunts(TimedPathPtr path, LowLevelQu
                                                    const Deadline& deadline) const {
   const int many =
       model_.vehicle.steering_time > 0 ? kTuning.many_steered_shunts : kTuning.many_shunts;
-  if (path->cusps() < alone_->cusps() + many) return path;
+  const int shunts = path->cusps() - alone_->cusps();
+  if (shunts < many) return path;
   const auto cost = [&](const TimedPath& each) {
     return each.cost + each.cusps() * kTuning.shuffle_cost * model_.step_time();
   };
   query.conflict_cost = kInfinity;
   query.cost_limit = std::min(query.cost_limit, cost(*path));
-  const auto moves = static_cast<long>(kTuning.fewer_shunts_budget * double(budget(0)));
+  const double share = shunts > 1 ? kTuning.fewer_shunts_budget : kTuning.one_shunt_budget;
+  const auto moves = static_cast<long>(share * double(budget(0)));
   SearchResult result =
       search_forwards(model_.shunning_shunts(), query, moves, field, buffers, deadline);
   if (result.outcome != Outcome::kFound) return path;

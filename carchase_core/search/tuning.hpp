@@ -104,7 +104,7 @@ struct SingleAgentTuning {
   // Likewise a path among others that has so many more than that; fewer with a steering time. The
   // new one is taken if it is cheaper, with so many steps added to each cusp.
   int many_shunts = 2, many_steered_shunts = 1;
-  double fewer_shunts_budget = 0.15, shuffle_cost = 2;
+  double fewer_shunts_budget = 0.15, one_shunt_budget = 0.06, shuffle_cost = 2;
   // In steps: a path among others is straightened if its penalties exceed those alone by the
   // first value, and again if they still do by the second.
   double least_excess = 1, excess_for_more_passes = 3;
