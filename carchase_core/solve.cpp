@@ -90,25 +90,17 @@ std::vector<Samples> sample_all(const Request& request, const Settings& settings
   return trajectories;
 }
 
-template <class Holds>
-bool any_vehicle(const Problem& problem, Holds holds) {
-  return std::any_of(problem.robots.begin(), problem.robots.end(),
-                     [&](const Robot& robot) { return holds(robot.vehicle); });
-}
-
-// Otherwise the search's own times are true, though they have slack.
-bool needs_scheduling(const Problem& problem) {
-  return any_vehicle(problem, [](const Vehicle& vehicle) { return vehicle.slows_for_bends(); });
-}
-
+// The search's own times are true of vehicles that do not slow for bends, but have slack.
 Schedule time_fleet(const Fleet& fleet, const TimedPaths& paths, const FleetMoves& moves,
                     const std::vector<MoveRule>& rules, const Deadline& deadline) {
-  if (needs_scheduling(fleet.problem))
+  if (fleet.problem.slows_for_bends())
     return schedule(fleet.problem, paths, moves, rules, deadline);
   std::vector<Timetable> timetables;
   for (int robot = 0; robot < fleet.size(); ++robot)
     timetables.push_back(timetable_of(*paths[robot], fleet.planner(robot).model()));
-  if (any_vehicle(fleet.problem, [](const Vehicle& vehicle) { return vehicle.acceleration > 0; })) {
+  const std::vector<Robot>& robots = fleet.problem.robots;
+  const auto ramps = [](const Robot& robot) { return robot.vehicle.acceleration > 0; };
+  if (std::any_of(robots.begin(), robots.end(), ramps)) {
     retime(timetables, fleet.problem, paths, moves, rules,
            deadline.lasting(deadline.remaining() / 2));
   }
@@ -236,7 +228,7 @@ Answer plan_screened(const Request& request, Fleet& fleet, const Obstacles& map,
     // 5. Refine them, derive the passing order, and find the true times within it. Paths that have
     // been improved may be too late for a reserved robot, so then the first ones are kept in hand.
     std::optional<Draft> draft;
-    const bool may_be_late = needs_scheduling(fleet.problem) && !fleet.reserved().empty();
+    const bool may_be_late = fleet.problem.slows_for_bends() && !fleet.reserved().empty();
     if (settings.improve_time == 0 || may_be_late) {
       draft = draft_of(paths, fleet, refining, extended);
       if (!draft->schedule.late.empty()) {

@@ -28,6 +28,12 @@ struct Problem {
     return robot < planned() ? robots[robot].goal : reserved[robot - planned()].samples.back().pose;
   }
 
+  // Whether that holds for any planned vehicle. The search's times are then only estimates.
+  bool slows_for_bends() const {
+    return std::any_of(robots.begin(), robots.end(),
+                       [](const Robot& robot) { return robot.vehicle.slows_for_bends(); });
+  }
+
   double mean_footprint_size() const {
     double sum = 0;
     for (int robot = 0; robot < size(); ++robot) sum += footprint(robot).size();

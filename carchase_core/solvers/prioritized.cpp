@@ -74,8 +74,9 @@ TimedPathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot,
 void plan_prioritized(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline) {
   std::vector<int> order = by_arrival(fleet);
   for (const int robot : order) plan.hold(fleet.hold_on_start(robot));
-  const std::size_t at_once =
-      std::clamp<int>(fleet.size() / kTuning.robots_per_concurrent, 1, kTuning.most_concurrent);
+  const bool in_twos = fleet.size() >= kTuning.robots_for_two && fleet.problem.slows_for_bends();
+  const std::size_t at_once = std::clamp<int>(fleet.size() / kTuning.robots_per_concurrent,
+                                              in_twos ? 2 : 1, kTuning.most_concurrent);
   std::vector<bool> postponed(fleet.size());
   for (std::size_t done = 0; done < order.size();) {
     const std::vector<int> robots(order.begin() + done,

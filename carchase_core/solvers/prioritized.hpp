@@ -14,6 +14,8 @@ struct PrioritizedTuning {
   // One more robot is planned at the same time for every so many in the fleet, up to a limit. More
   // keep more threads busy, but they do not see each other.
   int robots_per_concurrent = 40, most_concurrent = 8;
+  // Vehicles that slow for bends take longer to plan, so from this many on, two go at once.
+  int robots_for_two = 20;
   // Revised planning is there to avoid conflicts, so they cost this many times as much.
   double revised_conflict_factor = 4;
   // A robot on another's goal is expected to leave along so many steps of its own path.
