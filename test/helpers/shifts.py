@@ -183,6 +183,16 @@ class Shift:
             self.loop.step()
             moved_at = max(moved_at, simulator.time * simulator.speeds.any())
 
+    def settled_statuses(self):
+        """A jump may just have cleared a broken robot's way. It then has 5 s to be found stuck."""
+        simulator, end = self.simulator, self.simulator.time + 5
+        while True:
+            statuses = self.loop.executor.statuses(simulator.time)
+            broken = (each for name, each in statuses.items() if simulator.is_broken(name))
+            if simulator.time > end or all(each.state is not RobotState.DRIVING for each in broken):
+                return statuses
+            self.loop.step()
+
     def run(self):
         events = [self.next_job, self.job_that_ignores_the_others] * 2
         events += [self.break_down, self.lose_odometry, self.cancel, self.restart]
@@ -192,7 +202,7 @@ class Shift:
             self.log.append(f"{self.simulator.time:.2f} s: {events[index].__name__}")
             events[index]()
         self.run_to_rest()
-        self.statuses = self.loop.executor.statuses(self.simulator.time)
+        self.statuses = self.settled_statuses()
         return self
 
     def is_true(self, name, behind=()):

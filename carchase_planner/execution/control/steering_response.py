@@ -110,5 +110,10 @@ class SteeringResponse:
             return
         self._state += column * (surprise / spread)
         self._covariance -= np.outer(column, column / spread)
-        self.gain = min(max(1 + float(self._state[1]), _GAIN_BOUNDS[0]), _GAIN_BOUNDS[1])
-        self.lag = min(max(float(self._state[2]), _LAG_BOUNDS[0]), _LAG_BOUNDS[1])
+        self.gain = min(max(1 + self._beyond_doubt(1), _GAIN_BOUNDS[0]), _GAIN_BOUNDS[1])
+        self.lag = min(max(self._beyond_doubt(2), _LAG_BOUNDS[0]), _LAG_BOUNDS[1])
+
+    def _beyond_doubt(self, index: int) -> float:
+        """The estimate, less its standard deviation: early noise must not steer a sound robot."""
+        value, doubt = float(self._state[index]), math.sqrt(self._covariance[index, index])
+        return math.copysign(max(abs(value) - doubt, 0.0), value)
