@@ -12,6 +12,7 @@ import subprocess
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -29,6 +30,38 @@ _TOLERANCE = 0.005
 def _last_line(log: BinaryIO) -> str:
     log.seek(max(0, log.seek(0, os.SEEK_END) - 300))
     return log.read().decode(errors="replace").strip().rpartition("\n")[2].strip()
+
+
+@contextlib.contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """An interrupt just after a process has started would leave nobody to kill it."""
+    caught: list[int] = []
+    in_main = threading.current_thread() is threading.main_thread()
+    handlers = {
+        each: signal.signal(each, lambda number, _: caught.append(number))
+        for each in ((signal.SIGINT, signal.SIGTERM) if in_main else ())
+    }
+    try:
+        yield
+    finally:
+        for each, handler in handlers.items():
+            signal.signal(each, handler)
+        for number in caught:
+            signal.raise_signal(number)
+
+
+def _start(words: list[str], log: BinaryIO) -> subprocess.Popen[bytes]:
+    try:
+        return subprocess.Popen(
+            words, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
+        )
+    except OSError as error:
+        raise InputError(f"--peer: cannot run {words[0]}: {error.strerror}") from error
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
 
 
 class Peer:
@@ -49,30 +82,16 @@ class Peer:
     def _execute(self, words: list[str], log: BinaryIO) -> tuple[int, float]:
         """The exit code and the seconds taken. No process of the peer's outlives the call."""
         began = time.perf_counter()
-        try:
-            process = subprocess.Popen(
-                words,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-            )
-        except OSError as error:
-            raise InputError(f"--peer: cannot run {words[0]}: {error.strerror}") from error
-
-        def kill() -> None:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-
-        # Not `wait(timeout)`, which polls and would add up to 50 ms to the peer's time.
-        timer = threading.Timer(self._limit, kill)
-        try:
+        with contextlib.ExitStack() as ending:
+            with _signals_deferred():
+                process = _start(words, log)
+                ending.callback(process.wait)
+                ending.callback(_kill, process)
+            # Not `wait(timeout)`, which polls and would add up to 50 ms to the peer's time.
+            timer = threading.Timer(self._limit, _kill, [process])
+            ending.callback(timer.cancel)
             timer.start()
             return process.wait(), time.perf_counter() - began
-        finally:
-            timer.cancel()
-            kill()
-            process.wait()
 
     def run(self, path: Path, scenario: Scenario) -> Run:
         with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as log:
