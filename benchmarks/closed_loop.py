@@ -62,7 +62,10 @@ def measure(path: Path, args: argparse.Namespace) -> bool:
         SimulatorSettings(simulation_seed=seed, **chosen_options(args, SIMULATOR))
         for seed in range(args.runs or int(RUNS.default))
     ]
-    reports = [simulate_plan(scenario, plan, executor, each, Options(**options)) for each in robots]
+    reports = [
+        simulate_plan(scenario, plan, executor, each, Options.of(scenario, **options))
+        for each in robots
+    ]
     print(
         "|",
         " | ".join(map(str, row(path.stem, plan.statistics.flowtime, reports))),

@@ -37,6 +37,9 @@ struct Settings {
   std::size_t cache_capacity;
   double relevance_window;
   double relevance_distance;
+
+  double preferred_clearance;
+  double cost_penalty;
 };
 
 }  // namespace carchase

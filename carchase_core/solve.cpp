@@ -1,6 +1,9 @@
 #include "carchase_core/solve.hpp"
 
+#include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/solvers/cbs.hpp"
+#include "carchase_core/solvers/goal_choice.hpp"
+#include "carchase_core/solvers/idle_robots.hpp"
 #include "carchase_core/solvers/improvement.hpp"
 #include "carchase_core/solvers/lns.hpp"
 #include "carchase_core/solvers/refinement.hpp"
@@ -8,6 +11,7 @@
 #include "carchase_core/trajectory/retiming.hpp"
 #include "carchase_core/trajectory/sampling.hpp"
 #include "carchase_core/trajectory/scheduling.hpp"
+#include "carchase_core/trajectory/speed_limits.hpp"
 
 namespace carchase {
 namespace {
@@ -44,6 +48,18 @@ TimedPaths run_solver(Fleet& fleet, const Deadline& deadline) {
       break;
   }
   return solve_by_lns(fleet, deadline);
+}
+
+// Idle robots that are in nobody's way alone may still be in the way of the fleet. They are free to
+// move once a plan round them has proved hard to find.
+TimedPaths resolve_conflicts(Fleet& fleet, const Deadline& deadline) {
+  try {
+    fleet.pass_reserved(deadline);
+    return run_solver(fleet, deadline);
+  } catch (const Refusal&) {
+    if (!fleet.unpin()) throw;
+  }
+  return resolve_conflicts(fleet, deadline);
 }
 
 void report_solved(const TimedPaths& paths, Control& control) {
@@ -90,10 +106,16 @@ std::vector<Samples> sample_all(const Request& request, const Settings& settings
   return trajectories;
 }
 
-// The search's own times are true of vehicles that do not slow for bends, but have slack.
+bool has_speed_limits(const Fleet& fleet) {
+  return fleet.world().rules() && fleet.world().rules()->limits_speed();
+}
+
+// The search's own times are true of vehicles that do not slow for bends or limits, but have slack.
 Schedule time_fleet(const Fleet& fleet, const TimedPaths& paths, const FleetMoves& moves,
                     const std::vector<MoveRule>& rules, const Deadline& deadline) {
-  if (fleet.problem.slows_for_bends())
+  const auto limited = [](const TimedPathPtr& path) { return path->has_speed_limits(); };
+  if (fleet.problem.slows_for_bends() ||
+      (has_speed_limits(fleet) && std::any_of(paths.begin(), paths.end(), limited)))
     return schedule(fleet.problem, paths, moves, rules, deadline);
   std::vector<Timetable> timetables;
   for (int robot = 0; robot < fleet.size(); ++robot)
@@ -116,7 +138,16 @@ struct Draft {
 
 // Refinement may be cut short by its deadline, but the rest may not.
 Draft draft_of(TimedPaths paths, Fleet& fleet, const Deadline& refining, const Deadline& deadline) {
+  stop_idle_robots_early(fleet, paths, refining);
+  sidestep_all(fleet, paths, refining.lasting(refining.remaining() / 2));
   refine(fleet, paths, refining);
+  if (has_speed_limits(fleet)) {
+    fleet.workers.run(fleet.size(), deadline, [&](int robot, int) {
+      deadline.check();
+      paths[robot] = with_speed_limits(paths[robot], fleet.planner(robot).trip().rules,
+                                       fleet.problem.footprint(robot));
+    });
+  }
   const FleetMoves moves = moves_of(paths, fleet.reserved());
   const std::vector<MoveRule> rules =
       derive_rules(moves, fleet.size(), fleet.empty_table(), fleet.workers, deadline);
@@ -125,7 +156,7 @@ Draft draft_of(TimedPaths paths, Fleet& fleet, const Deadline& refining, const D
 }
 
 // Has the next try keep further ahead of the reserved robots that this one was too late for.
-void allow_for(std::vector<Lateness> late, int tries, Fleet& fleet, const Deadline& deadline) {
+void allow_for(std::vector<Lateness> late, int tries, Fleet& fleet) {
   std::stable_sort(late.begin(), late.end(),
                    [](const Lateness& a, const Lateness& b) { return a.seconds > b.seconds; });
   if (tries == kMostTries) {
@@ -141,7 +172,6 @@ void allow_for(std::vector<Lateness> late, int tries, Fleet& fleet, const Deadli
     done[each.reserved] = true;
     fleet.expect_sooner(each.reserved, each.due, each.seconds + kSpareTime * tries);
   }
-  fleet.pass_reserved(deadline);
 }
 
 // Reads the answer back from its samples, as `check_plan` would. The result points into it.
@@ -157,7 +187,8 @@ Submission submission_of(const Request& request, const Settings& settings, const
   workers.run(robots, deadline, [&](int robot, int) {
     deadline.check();
     const Samples& own = answer.trajectories[robot];
-    plan.rates[robot] = {own[Samples::kVelocity], own[Samples::kCurvature]};
+    plan.rates[robot] = {own[Samples::kVelocity], own[Samples::kCurvature],
+                         own.speed_limit.empty() ? nullptr : own.speed_limit.data()};
     plan.trajectories[robot] =
         Trajectory(request.robots[robot].vehicle, request.origin, own.count, own[Samples::kTime],
                    own[Samples::kX], own[Samples::kY], own[Samples::kYaw]);
@@ -166,9 +197,9 @@ Submission submission_of(const Request& request, const Settings& settings, const
 }
 
 Measures require_valid(const Problem& problem, const Settings& settings, const Submission& plan,
-                       const Obstacles& map, Workers& workers, const Deadline& deadline) {
+                       const World& world, Workers& workers, const Deadline& deadline) {
   const CheckSettings strict{settings.clearance, settings.start_tolerance, kCheckTolerance};
-  const Verdict verdict = check(problem, plan, map, strict, workers, deadline);
+  const Verdict verdict = check(problem, plan, world, strict, workers, deadline);
   if (verdict.faults.empty()) return verdict.measures;
   throw Refusal{Status::kInternalError,
                 "the plan failed the final check, which is a bug in carchase: " + verdict.faults[0],
@@ -188,30 +219,53 @@ std::vector<SideRoom> measure_room(const std::vector<Trajectory>& trajectories,
 }
 
 // Checks the answer's samples and passing order, and fills in the rest of it.
-void certify(Answer& answer, const Request& request, Fleet& fleet, const Obstacles& map,
-             const Deadline& deadline) {
+void certify(Answer& answer, const Request& request, Fleet& fleet, const Deadline& deadline) {
   const Settings& settings = fleet.settings;
+  const Obstacles& map = fleet.world().obstacles();
+  const Problem asked = request.on_the_map();
   Workers& workers = fleet.workers;
   const Submission plan = submission_of(request, settings, answer, workers, deadline);
-  answer.measures = require_valid(fleet.problem, settings, plan, map, workers, deadline);
+  answer.measures = require_valid(asked, settings, plan, fleet.world(), workers, deadline);
   if (settings.clearance > 0) {
     answer.room = measure_room(plan.trajectories, map, settings.clearance, workers, deadline);
   }
-  for (const Robot& robot : fleet.problem.robots) answer.lower_bound += least_trip_time(robot);
+  for (const Robot& robot : asked.robots) answer.lower_bound += least_trip_time(robot);
   answer.message =
       "planned " + std::to_string(fleet.size()) + (fleet.size() == 1 ? " robot" : " robots");
 }
 
-// Throws a Refusal or Stopped from whichever step fails.
-Answer plan_screened(const Request& request, Fleet& fleet, const Obstacles& map,
-                     const Deadline& deadline) {
-  const Settings& settings = fleet.settings;
+// Gives every robot one goal pose and a path alone to it. The fleet is made anew if goals change.
+void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& world,
+                  const Settings& settings, const Deadline& deadline) {
+  SearchCounters so_far;
+  KnownPaths known = choose_goals(problem, world, settings, so_far, deadline);
+  const auto plan_alone = [&] {
+    fleet.emplace(problem, world, settings).earlier_searches = so_far;
+    fleet->plan_alone(known, deadline);
+  };
+  plan_alone();
+  const auto idle = [](const Robot& robot) { return robot.idle; };
+  if (std::none_of(problem.robots.begin(), problem.robots.end(), idle)) return;
+  Evictions evictions = evict(*fleet, deadline);
+  const auto moves = [](const std::optional<Path>& way) { return way.has_value(); };
+  if (std::any_of(evictions.refuges.begin(), evictions.refuges.end(), moves)) {
+    for (int robot = 0; robot < problem.planned(); ++robot) {
+      const std::optional<Path>& refuge = evictions.refuges[robot];
+      known[robot] = refuge ? *refuge : *fleet->planner(robot).alone();
+      if (refuge) problem.robots[robot].goal = refuge->end();
+    }
+    so_far = fleet->search_counters();
+    plan_alone();
+  }
+  fleet->pin(std::move(evictions.staying));
+}
 
-  // 2. Plan each robot alone.
-  fleet.plan_alone(deadline);
+// Throws a Refusal or Stopped from whichever step fails.
+Answer plan_together(const Request& request, Fleet& fleet, const Deadline& deadline) {
+  const Settings& settings = fleet.settings;
   for (int tries = 1;; ++tries) {
     // 3. Resolve the conflicts.
-    TimedPaths paths = run_solver(fleet, deadline);
+    TimedPaths paths = resolve_conflicts(fleet, deadline);
     fleet.unsettled.clear();
     report_solved(paths, deadline.control());
 
@@ -228,11 +282,12 @@ Answer plan_screened(const Request& request, Fleet& fleet, const Obstacles& map,
     // 5. Refine them, derive the passing order, and find the true times within it. Paths that have
     // been improved may be too late for a reserved robot, so then the first ones are kept in hand.
     std::optional<Draft> draft;
-    const bool may_be_late = fleet.problem.slows_for_bends() && !fleet.reserved().empty();
+    const bool may_be_late =
+        (fleet.problem.slows_for_bends() || has_speed_limits(fleet)) && !fleet.reserved().empty();
     if (settings.improve_time == 0 || may_be_late) {
       draft = draft_of(paths, fleet, refining, extended);
       if (!draft->schedule.late.empty()) {
-        allow_for(draft->schedule.late, tries, fleet, deadline);
+        allow_for(draft->schedule.late, tries, fleet);
         continue;
       }
     }
@@ -248,7 +303,7 @@ Answer plan_screened(const Request& request, Fleet& fleet, const Obstacles& map,
     answer.trajectories = sample_all(request, settings, draft->paths, draft->schedule.timetables,
                                      fleet.workers, extended);
     answer.passing_order = std::move(draft->order);
-    certify(answer, request, fleet, map, extended);
+    certify(answer, request, fleet, extended);
     return answer;
   }
 }
@@ -278,19 +333,22 @@ Problem Request::on_the_map() const {
 
 Answer solve(const Request& request, const Settings& settings, WorldStore& worlds,
              const Deadline& deadline) {
-  const Problem problem = request.on_the_map();
+  Problem problem = request.on_the_map().nose_first();
   // These outlive a failure, which reports the fleet's counters and unsettled robots.
   std::shared_ptr<const World> world;
   std::optional<Fleet> fleet;
   Answer answer;
   std::optional<Refusal> refusal;
   try {
-    // 1. Prepare the map, and screen the starts and goals.
+    // 1. Prepare the map, and see that the starts are on it.
     deadline.check();
-    world = worlds.world_for(request.map, deadline);
-    fleet.emplace(problem, *world, settings);
+    world = worlds.world_for({request.map, request.overlays}, deadline);
+    refuse_blocked_starts(problem, *world, settings);
 
-    answer = plan_screened(request, *fleet, world->obstacles(), deadline);
+    // 2. Screen and settle the goals, and plan each robot alone.
+    settle_goals(fleet, problem, *world, settings, deadline);
+
+    answer = plan_together(request, *fleet, deadline);
   } catch (const Refusal& thrown) {
     refusal = thrown;
   } catch (const Stopped&) {

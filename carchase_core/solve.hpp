@@ -17,10 +17,11 @@ namespace carchase {
 
 struct Request {
   std::shared_ptr<const MapData> map;
-  Pose origin = Pose::at(0, 0, 0);   // the map's corner, in the caller's frame
-  std::vector<std::string> names;    // of `robots`, and then of `reserved`
-  std::vector<Robot> robots;         // in the caller's frame
-  std::vector<Trajectory> reserved;  // relative to the origin
+  Pose origin = Pose::at(0, 0, 0);                     // the map's corner, in the caller's frame
+  std::vector<std::string> names;                      // of `robots`, and then of `reserved`
+  std::vector<Robot> robots;                           // in the caller's frame
+  std::vector<Trajectory> reserved;                    // relative to the origin
+  std::shared_ptr<const Overlays> overlays = nullptr;  // likewise
 
   Problem on_the_map() const;
 };

@@ -12,11 +12,13 @@ from .model import (
     Pose,
     Robot,
     Scenario,
+    Station,
     Statistics,
     Status,
     Trajectory,
     Vehicle,
     Verdict,
+    Zone,
 )
 from .planner import PlanControl, Planner, Progress, plan_fleet
 
@@ -33,11 +35,13 @@ __all__ = [
     "Progress",
     "Robot",
     "Scenario",
+    "Station",
     "Statistics",
     "Status",
     "Trajectory",
     "Vehicle",
     "Verdict",
+    "Zone",
     "check_plan",
     "load_map",
     "load_plan",

@@ -24,6 +24,14 @@ def grid_map(
 def disc_map(
     dimensions: Sequence[float], discs: Iterable[Sequence[float]], whole_body_inside: bool, /
 ) -> PlacedMap: ...
+def overlaid(
+    site: PlacedMap,
+    zones: list[tuple[Any, ...]],
+    keepout_mask: tuple[Any, ...] | None,
+    speed_mask: tuple[Any, ...] | None,
+    costs: tuple[Any, ...] | None,
+    /,
+) -> PlacedMap: ...
 def solve(
     worlds: WorldStore,
     site: PlacedMap,

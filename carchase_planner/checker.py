@@ -8,9 +8,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from . import _core
-from .core_input import core_map, core_motions, core_order, core_rates, core_robots
+from .core_input import core_motions, core_order, core_rates, core_robots, core_site
 from .model import InputError, Options, PassingOrder, Plan, Scenario, Trajectory, Verdict
-from .model.validation import order_form_fault, rates_fault, samples_fault, validate_scenario
+from .model.validation import (
+    order_form_fault,
+    rates_fault,
+    room_fault,
+    samples_fault,
+    validate_scenario,
+)
 
 
 def _unusable(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
@@ -25,7 +31,7 @@ def _unusable(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
     for each in plan.trajectories:
         if each.name not in known:
             faults.append((each.name, "is not in the scenario"))
-        elif fault := samples_fault(each) or rates_fault(each):
+        elif fault := samples_fault(each) or rates_fault(each) or room_fault(each):
             faults.append((each.name, f"has unusable samples: {fault}"))
     return faults
 
@@ -47,13 +53,13 @@ def check_plan(
     tolerance: float = 0.001,
     **options: Any,
 ) -> Verdict:
-    """Check ends, driving limits, contacts and the passing order, in continuous time.
+    """Check ends, driving limits, site rules, contacts and the passing order, in continuous time.
 
     Overlaps of up to `tolerance` metres pass. Of the options, `clearance`, `start_tolerance`,
     `allow_unknown` and `occupied_threshold` count. A malformed scenario raises `InputError`.
     The plan's own `reserved` robots count too, unless the caller gives others of their names.
     """
-    chosen = Options(**options)
+    chosen = Options.of(scenario, **options)
     reserved = tuple(reserved)
     validate_scenario(scenario, reserved)
     given = {each.name for each in scenario.robots} | {each.name for each in reserved}
@@ -73,7 +79,7 @@ def check_plan(
     clock_zero = min(each.start_time for each in driven)
     bad_order = _unusable_order(scenario, plan.passing_order)
     answer = _core.check(
-        core_map(scenario.map, chosen),
+        core_site(scenario, chosen),
         names,
         core_robots(scenario.robots),
         core_motions(reserved, clock_zero),

@@ -8,16 +8,38 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from .model import DiscMap, GridMap, Options, PassingOrder, Robot, Trajectory, Vehicle
+from .model import DiscMap, GridMap, Options, PassingOrder, Robot, Scenario, Trajectory, Vehicle
+from .model.validation import has_goal_fields
+from .model.zone_validation import corners_of
+
+
+def _grid(grid: GridMap) -> tuple[Any, ...]:
+    return np.ascontiguousarray(grid.cells, np.int8), grid.resolution, grid.origin
 
 
 def core_map(site: GridMap | DiscMap, options: Options) -> _core.PlacedMap:
     if isinstance(site, DiscMap):
         return _core.disc_map(site.dimensions, site.obstacles, bool(site.whole_body_inside))
-    cells = np.ascontiguousarray(site.cells, np.int8)
+    cells, resolution, origin = _grid(site)
     return _core.grid_map(
-        cells, site.resolution, site.origin, options.occupied_threshold, options.allow_unknown
+        cells, resolution, origin, options.occupied_threshold, options.allow_unknown
     )
+
+
+def core_site(scenario: Scenario, options: Options) -> _core.PlacedMap:
+    """The map with all that lies over it."""
+    site, costs = scenario.map, None
+    placed = core_map(site, options)
+    if options.cost_penalty and isinstance(site, GridMap):
+        costs = (*_grid(site)[:2], options.occupied_threshold)
+    if not (scenario.zones or scenario.keepout_mask or scenario.speed_mask or costs):
+        return placed
+    zones = [
+        (corners_of(zone).tolist(), bool(zone.keep_out), zone.max_speed, zone.direction)
+        for zone in scenario.zones
+    ]
+    keepout, speed = (_grid(m) if m else None for m in (scenario.keepout_mask, scenario.speed_mask))
+    return _core.overlaid(placed, zones, keepout, speed, costs)
 
 
 def core_vehicle(vehicle: Vehicle) -> tuple[float, ...]:
@@ -26,23 +48,37 @@ def core_vehicle(vehicle: Vehicle) -> tuple[float, ...]:
         vehicle.back,
         vehicle.width,
         vehicle.turning_radius,
-        vehicle.max_speed,
-        0.0 if vehicle.forward_only else vehicle.reverse_speed,
+        vehicle.speed(1),
+        vehicle.speed(-1),
         vehicle.max_acceleration,
         vehicle.steering_time,
         vehicle.max_lateral_acceleration,
+        vehicle.max_speed,
     )
 
 
 def core_robots(robots: Sequence[Robot]) -> list[tuple[Any, ...]]:
-    return [(core_vehicle(robot.vehicle), robot.start, robot.goal) for robot in robots]
+    rows: list[tuple[Any, ...]] = []
+    last = vehicle = None
+    for robot in robots:
+        if robot.vehicle is not last:
+            last, vehicle = robot.vehicle, core_vehicle(robot.vehicle)
+        ends = None
+        if has_goal_fields(robot):
+            ends = robot.goal_heading, robot.goal_tolerance, robot.approach, robot.departure
+        rows.append((vehicle, robot.start, robot.goal, ends))
+    return rows
 
 
 def core_rates(trajectory: Trajectory) -> tuple[Any, ...]:
-    """Velocity and curvature, each empty if it is not given. Nothing but zeros gives neither."""
+    """Velocity, curvature and speed limit, each empty if it is not given.
+
+    Nothing but zeros gives neither of the first two.
+    """
     given = trajectory.velocity, trajectory.curvature
     rates = tuple(np.asarray(() if each is None else each, float) for each in given)
-    return rates if any(each.any() for each in rates) else (np.empty(0), np.empty(0))
+    stated = rates if any(each.any() for each in rates) else (np.empty(0), np.empty(0))
+    return *stated, trajectory.speed_limit
 
 
 def core_order(order: PassingOrder, names: Sequence[str]) -> tuple[list[bool], tuple[Any, ...]]:

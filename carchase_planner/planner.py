@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _core
-from .core_input import core_map, core_motions, core_robots
+from .advice import advice_on
+from .core_input import core_motions, core_robots, core_site
 from .model import (
     InputError,
     Options,
@@ -60,6 +62,7 @@ class Planner:
 
     def __init__(self, **options: Any) -> None:
         self.options = Options(**options)
+        self._named = tuple(options)
         self._worlds = _core.WorldStore()
 
     def plan(
@@ -75,35 +78,69 @@ class Planner:
 
         `reserved` are robots already under way or parked, to be avoided. `start_time` is when the
         new plan begins, on the clock of their own `start_time`. A malformed request gives
-        `INVALID_REQUEST`; a bad option raises `InputError`.
+        `INVALID_REQUEST`; a bad option raises `InputError`. The scenario's own options count
+        where neither this call nor the planner names them.
         """
         began = time.perf_counter()
         reserved = tuple(reserved)
-        chosen = dataclasses.replace(self.options, **options) if options else self.options
+        chosen = self._options_for(scenario, options)
         try:
             validate_scenario(scenario, reserved)
             validate_clock(start_time, reserved)
         except InputError as error:
             plan = Plan(Status.INVALID_REQUEST, str(error), list(error.robots))
         else:
-            names = [each.name for each in scenario.robots] + [each.name for each in reserved]
-            answer = _core.solve(
-                self._worlds,
-                core_map(scenario.map, chosen),
-                names,
-                core_robots(scenario.robots),
-                core_motions(reserved, start_time),
-                vars(chosen),
-                chosen.time_limit - (time.perf_counter() - began),
-                MAX_SAMPLES,
-                (control or PlanControl())._control,
-            )
-            plan = _wrap(answer, scenario, names, start_time)
+            control, end = control or PlanControl(), began + chosen.time_limit
+            plan = _solve(self._worlds, scenario, chosen, control, end, reserved, start_time)
             if plan.solved:
                 plan.reserved = [_still_to_come(each, start_time) for each in reserved]
+            else:
+                trial = functools.partial(_try, _core.WorldStore())
+                plan.message += advice_on(plan, scenario, chosen, trial, end - time.perf_counter())
         plan.clearance = chosen.clearance
         plan.statistics.runtime = time.perf_counter() - began
         return plan
+
+    def _options_for(self, scenario: Scenario, keywords: dict[str, Any]) -> Options:
+        if isinstance(scenario.options, dict) and not scenario.options:
+            return dataclasses.replace(self.options, **keywords) if keywords else self.options
+        standing = {
+            name: value
+            for name, value in vars(self.options).items()
+            if name in self._named or value != getattr(Options, name)
+        }
+        return Options.of(scenario, **standing | keywords)
+
+
+def _solve(
+    worlds: _core.WorldStore,
+    scenario: Scenario,
+    options: Options,
+    control: PlanControl,
+    end: float,
+    reserved: Sequence[Trajectory] = (),
+    start_time: float = 0.0,
+) -> Plan:
+    """`end` is when time runs out, by `time.perf_counter`."""
+    names = [each.name for each in scenario.robots] + [each.name for each in reserved]
+    answer = _core.solve(
+        worlds,
+        core_site(scenario, options),
+        names,
+        core_robots(scenario.robots),
+        core_motions(reserved, start_time),
+        vars(options),
+        end - time.perf_counter(),
+        MAX_SAMPLES,
+        control._control,
+    )
+    return _wrap(answer, scenario, names, start_time)
+
+
+def _try(worlds: _core.WorldStore, scenario: Scenario, options: Options) -> Plan:
+    """A brief trial, which must not show in the caller's progress."""
+    end = time.perf_counter() + options.time_limit
+    return _solve(worlds, scenario, options, PlanControl(), end)
 
 
 def _still_to_come(reserved: Trajectory, start_time: float) -> Trajectory:
@@ -130,6 +167,8 @@ def _wrap(answer: dict[str, Any], scenario: Scenario, names: list[str], start_ti
         ]
         for trajectory, room in zip(plan.trajectories, answer["room"], strict=False):
             trajectory.room_left, trajectory.room_right = room
+        for index, limits in answer["speed_limits"].items():
+            plan.trajectories[index].speed_limit = limits
         plan.passing_order = PassingOrder(names, *answer["passing_order"])
     return plan
 

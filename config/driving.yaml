@@ -3,6 +3,8 @@
   ros__parameters:
     # Room for tracking error, which the planner must leave.
     clearance: 0.1
+    # More is kept from walls where that costs little.
+    preferred_clearance: 0.3
     max_sway: 0.03
     # Measure these on real robots. The values suit the simulator and Gazebo.
     steering_time: 0.6  # for vehicles that state none

@@ -16,3 +16,4 @@
       forward_only: false
       steering_time: 0.0
       max_lateral_acceleration: 0.0
+      reverse_only: false

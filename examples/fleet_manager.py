@@ -5,6 +5,7 @@ The scenario's starts and goals are the stations.
 """
 
 import argparse
+import dataclasses
 import itertools
 import random
 import sys
@@ -24,7 +25,7 @@ MOST_REFUSALS = 100
 def manage(node: Node, site: Scenario, jobs: int | None, send_map: bool) -> None:
     planner = PlannerClient(node, wait=60.0)
     choose = random.Random(0).choice
-    stations = [pose for robot in site.robots for pose in (robot.start, robot.goal)]
+    stations = [pose for robot in site.robots for pose in (robot.start, robot.goal) if pose]
     vehicles = {robot.name: robot.vehicle for robot in site.robots}
     # Where each robot is or will come to rest, how it gets there, and when.
     places = {robot.name: robot.start for robot in site.robots}
@@ -39,7 +40,7 @@ def manage(node: Node, site: Scenario, jobs: int | None, send_map: bool) -> None
             goal = choose([each for each in stations if each not in places.values()] or stations)
             # Every other robot is reserved: it drives its trajectory, and then stays parked.
             plan = planner.plan(
-                Scenario(site.map, [Robot(name, vehicles[name], places[name], goal)]),
+                dataclasses.replace(site, robots=[Robot(name, vehicles[name], places[name], goal)]),
                 reserved=[drive for other, drive in drives.items() if other != name],
                 send_map=send_map,
             )

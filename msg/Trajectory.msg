@@ -17,3 +17,6 @@ float64[] curvature  # on leaving the sample; positive when steering left
 # touching the map. Never too much. Empty if it is not known.
 float64[] room_left
 float64[] room_right
+
+# The site's speed limit from each sample to the next, in m/s; 0 for none. Empty if there is none.
+float64[] speed_limit

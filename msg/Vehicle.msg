@@ -11,3 +11,4 @@ float64 max_acceleration   # 0: speed may change at once
 bool forward_only
 float64 steering_time      # from straight to turning_radius; 0: the wheels steer at once
 float64 max_lateral_acceleration  # limit on speed^2 * curvature; 0: none
+bool reverse_only

@@ -3,6 +3,9 @@
 namespace carchase::bindings {
 namespace {
 
+// As in Nav2, only a full cell of a mask keeps robots out, and a full cell sets no speed limit.
+constexpr int kFull = 100;
+
 template <std::size_t kCount>
 std::array<double, kCount> read_numbers(const py::handle& sequence) {
   const auto numbers = sequence.cast<std::array<double, kCount>>();
@@ -18,15 +21,16 @@ Pose read_pose(const py::handle& pose) {
 }
 
 Vehicle read_vehicle(const py::handle& vehicle) {
-  const auto [front, back, width, radius, forward, reverse, acceleration, steering, lateral] =
-      read_numbers<9>(vehicle);
+  const auto [front, back, width, radius, forward, reverse, acceleration, steering, lateral,
+              rated] = read_numbers<10>(vehicle);
   return {{front, back, width / 2, width / 2},
           radius,
           forward,
           reverse,
           acceleration,
           steering,
-          lateral};
+          lateral,
+          rated};
 }
 
 // `names` are in the order of the enum.
@@ -38,16 +42,59 @@ Kind read_choice(const py::handle& value, std::initializer_list<const char*> nam
   return static_cast<Kind>(found - names.begin());
 }
 
+std::pair<int, int> shape_of(const Cells& cells) {
+  if (cells.ndim() != 2 || cells.size() == 0) throw py::value_error("cells must be a 2-D array");
+  return {static_cast<int>(cells.shape(1)), static_cast<int>(cells.shape(0))};
+}
+
+Zone read_zone(const py::handle& zone, const Pose& origin) {
+  const auto [corners, keep_out, max_speed, direction] =
+      zone.cast<std::tuple<py::list, bool, double, std::optional<double>>>();
+  if (corners.size() < 3) throw py::value_error("a zone needs three corners");
+  Zone result{{}, keep_out, max_speed};
+  if (direction) result.direction = *direction - origin.yaw;
+  for (const py::handle& corner : corners) {
+    const auto [x, y] = read_numbers<2>(corner);
+    const Pose seen = relative(origin, {x, y, 0, 1, 0});
+    result.corners.push_back({seen.x, seen.y});
+  }
+  return result;
+}
+
+// `make(cells, columns, rows, resolution)` gives the grid.
+template <class Grid, class Make>
+std::optional<Mask<Grid>> read_mask(const py::object& mask, const Pose& origin, Make make) {
+  if (mask.is_none()) return std::nullopt;
+  const auto [cells, resolution, corner] = mask.cast<std::tuple<Cells, double, py::object>>();
+  const auto [columns, rows] = shape_of(cells);
+  return Mask<Grid>{relative(origin, read_pose(corner)),
+                    make(cells.data(), columns, rows, resolution)};
+}
+
+Robot read_robot(const py::tuple& fields) {
+  Robot robot{read_vehicle(fields[0]), read_pose(fields[1]), {}};
+  robot.idle = fields[2].is_none();
+  robot.goal = robot.idle ? robot.start : read_pose(fields[2]);
+  if (fields[3].is_none()) return robot;
+  const auto [heading, tolerance, approach, departure] =
+      fields[3].cast<std::tuple<py::object, double, double, double>>();
+  robot.departure = departure;
+  if (robot.idle) return robot;
+  robot.goal_heading = read_choice<GoalHeading>(heading, {"exact", "either", "any"});
+  robot.goal_tolerance = tolerance;
+  robot.approach = approach;
+  return robot;
+}
+
 }  // namespace
 
-PlacedMap grid_map(const py::array_t<std::int8_t, py::array::c_style>& cells, double resolution,
-                   const py::handle& origin, int occupied_threshold, bool allow_unknown) {
-  if (cells.ndim() != 2 || cells.size() == 0) throw py::value_error("cells must be a 2-D array");
+PlacedMap grid_map(const Cells& cells, double resolution, const py::handle& origin,
+                   int occupied_threshold, bool allow_unknown) {
+  const auto [columns, rows] = shape_of(cells);
   const Pose corner = read_pose(origin);
   const py::gil_scoped_release unlocked;
-  return {std::make_shared<MapData>(CellMap::from_occupancy(
-              cells.data(), static_cast<int>(cells.shape(1)), static_cast<int>(cells.shape(0)),
-              resolution, occupied_threshold, allow_unknown)),
+  return {std::make_shared<MapData>(CellMap::from_occupancy(cells.data(), columns, rows, resolution,
+                                                            occupied_threshold, allow_unknown)),
           corner};
 }
 
@@ -59,6 +106,26 @@ PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& 
     map.discs.push_back({x, y, radius});
   }
   return {std::make_shared<MapData>(std::move(map)), Pose::at(0, 0, 0)};
+}
+
+PlacedMap overlaid(PlacedMap map, const py::list& zones, const py::object& keepout_mask,
+                   const py::object& speed_mask, const py::object& costs) {
+  Overlays overlays;
+  for (const py::handle& zone : zones) overlays.zones.push_back(read_zone(zone, map.origin));
+  overlays.keepout_mask = read_mask<CellMap>(keepout_mask, map.origin, [](auto... grid) {
+    return CellMap::from_occupancy(grid..., kFull, true);
+  });
+  overlays.speed_mask = read_mask<ValueGrid>(
+      speed_mask, map.origin, [](auto... grid) { return ValueGrid(grid..., kFull); });
+  if (overlays.speed_mask && overlays.speed_mask->cells.all_zero()) overlays.speed_mask.reset();
+  if (!costs.is_none()) {
+    const auto [cells, resolution, threshold] = costs.cast<std::tuple<Cells, double, int>>();
+    const auto [columns, rows] = shape_of(cells);
+    if (overlays.costs.emplace(cells.data(), columns, rows, resolution, threshold).all_zero())
+      overlays.costs.reset();
+  }
+  map.overlays = std::make_shared<Overlays>(std::move(overlays));
+  return map;
 }
 
 std::vector<Trajectory> read_trajectories(const py::list& motions, const Pose& origin) {
@@ -80,14 +147,14 @@ std::vector<Rates> read_rates(const std::vector<StatedRates>& stated,
   if (stated.size() != trajectories.size())
     throw py::value_error("each trajectory needs its rates");
   std::vector<Rates> rates;
-  for (const auto& [velocity, curvature] : stated) {
+  for (const auto& [velocity, curvature, speed_limit] : stated) {
     const auto count = static_cast<py::ssize_t>(trajectories[rates.size()].samples.size());
     const auto values = [&](const Doubles& array) -> const double* {
       if (array.size() == 0) return nullptr;
       if (array.size() != count) throw py::value_error("rates need one value for each sample");
       return array.data();
     };
-    rates.push_back({values(velocity), values(curvature)});
+    rates.push_back({values(velocity), values(curvature), values(speed_limit)});
   }
   return rates;
 }
@@ -114,13 +181,12 @@ Request read_request(const PlacedMap& map, const py::list& names, const py::list
   Request request;
   request.map = map.data;
   request.origin = map.origin;
+  request.overlays = map.overlays;
   request.names = names.cast<std::vector<std::string>>();
   request.reserved = read_trajectories(reserved, map.origin);
   request.robots.reserve(robots.size());
-  for (const py::handle& robot : robots) {
-    const auto [vehicle, start, goal] = robot.cast<std::array<py::object, 3>>();
-    request.robots.push_back({read_vehicle(vehicle), read_pose(start), read_pose(goal)});
-  }
+  for (const py::handle& robot : robots)
+    request.robots.push_back(read_robot(robot.cast<py::tuple>()));
   if (robots.empty() || names.size() != robots.size() + reserved.size()) {
     throw py::value_error("there must be a robot, and a name for each");
   }
@@ -153,6 +219,8 @@ Settings read_settings(const py::dict& options, std::size_t max_samples) {
   read("cache_capacity", settings.cache_capacity);
   read("relevance_window", settings.relevance_window);
   read("relevance_distance", settings.relevance_distance);
+  read("preferred_clearance", settings.preferred_clearance);
+  read("cost_penalty", settings.cost_penalty);
   return settings;
 }
 

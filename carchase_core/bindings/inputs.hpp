@@ -12,19 +12,25 @@ namespace carchase::bindings {
 namespace py = pybind11;
 
 using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
-// Velocity and curvature; either may be empty.
-using StatedRates = std::pair<Doubles, Doubles>;
+using Cells = py::array_t<std::int8_t, py::array::c_style>;
+// Velocity, curvature and speed limit; each may be empty.
+using StatedRates = std::tuple<Doubles, Doubles, Doubles>;
 
 // A map, and its corner in the caller's frame.
 struct PlacedMap {
   std::shared_ptr<const MapData> data;
   Pose origin;
+  std::shared_ptr<const Overlays> overlays = nullptr;
 };
 
-PlacedMap grid_map(const py::array_t<std::int8_t, py::array::c_style>& cells, double resolution,
-                   const py::handle& origin, int occupied_threshold, bool allow_unknown);
+PlacedMap grid_map(const Cells& cells, double resolution, const py::handle& origin,
+                   int occupied_threshold, bool allow_unknown);
 PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& discs,
                    bool whole_body_inside);
+// A zone is (corners, keep_out, max_speed, direction or None), and a mask (cells, resolution,
+// origin) or None. `costs` is (cells, resolution, occupied_threshold) of the map itself, or None.
+PlacedMap overlaid(PlacedMap map, const py::list& zones, const py::object& keepout_mask,
+                   const py::object& speed_mask, const py::object& costs);
 
 std::vector<Trajectory> read_trajectories(const py::list& motions, const Pose& origin);
 // The result points into `stated`.

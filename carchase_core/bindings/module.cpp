@@ -33,7 +33,10 @@ py::dict to_dict(Answer&& answer) {
       "cache_evictions"_a = cache.evictions, "cache_bytes"_a = cache.bytes,
       "constraints_seen"_a = cache.constraints_seen, "constraints_kept"_a = cache.constraints_kept);
   py::list samples;
+  py::dict speed_limits;
   for (Samples& own : answer.trajectories) {
+    if (!own.speed_limit.empty())
+      speed_limits[py::int_(samples.size())] = to_array(std::move(own.speed_limit));
     samples.append(to_array(std::move(own.values), {Samples::kFields, py::ssize_t(own.count)}));
   }
   py::list room;
@@ -43,7 +46,7 @@ py::dict to_dict(Answer&& answer) {
   PassingOrder& order = answer.passing_order;
   return py::dict("status"_a = static_cast<int>(answer.status), "message"_a = answer.message,
                   "robots_at_fault"_a = answer.robots_at_fault, "statistics"_a = statistics,
-                  "samples"_a = samples, "room"_a = room,
+                  "samples"_a = samples, "room"_a = room, "speed_limits"_a = speed_limits,
                   "passing_order"_a = py::make_tuple(to_array(std::move(order.leader)),
                                                      to_array(std::move(order.leader_distance)),
                                                      to_array(std::move(order.follower)),
@@ -98,7 +101,7 @@ py::dict check_plan(const PlacedMap& map, const py::list& names, const py::list&
   Control control;
   const Verdict verdict = interruptibly(kInfinity, control, [&](const Deadline& deadline) {
     Workers workers(1);
-    return check(problem, plan, World(map.data, deadline).obstacles(),
+    return check(problem, plan, World({map.data, map.overlays}, deadline),
                  {clearance, start_tolerance, tolerance}, workers, deadline);
   });
   return py::dict(**to_dict(verdict.measures), "faults"_a = verdict.faults,
@@ -119,6 +122,7 @@ PYBIND11_MODULE(_core, module) {
       });
   module.def("grid_map", &grid_map);
   module.def("disc_map", &disc_map);
+  module.def("overlaid", &overlaid);
   module.def("solve", &solve_request);
   module.def("check", &check_plan);
   bind_probes(module);

@@ -42,7 +42,9 @@ void bind_probes(py::module_& module) {
   });
   module.def("sweep_hits", [](const PlacedMap& map, const SweepValues& sweep, double gap) {
     Control control;
-    return World(map.data, Deadline(kInfinity, control)).obstacles().hits(to_sweep(sweep), gap);
+    return World({map.data, map.overlays}, Deadline(kInfinity, control))
+        .obstacles()
+        .hits(to_sweep(sweep), gap);
   });
 }
 

@@ -26,6 +26,9 @@ struct Curve {
   int size = 0;
   double cost = kInfinity;  // in turning radii
 
+  // It has no cost.
+  static Curve line(double length) { return {{Arc{length, 0}}, length != 0}; }
+
   const Arc* begin() const { return arcs.data(); }
   const Arc* end() const { return arcs.data() + size; }
 };

@@ -46,6 +46,10 @@ struct Pose {
 
 inline double distance(const Pose& a, const Pose& b) { return norm(a.x - b.x, a.y - b.y); }
 
+inline Pose turned_round(const Pose& pose) {
+  return {pose.x, pose.y, pose.yaw + kPi, -pose.cos, -pose.sin};
+}
+
 // `pose` as seen from `frame`.
 inline Pose relative(const Pose& frame, const Pose& pose) {
   const double dx = pose.x - frame.x, dy = pose.y - frame.y;

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "carchase_core/map/weighted_spread.hpp"
+
 namespace carchase {
 namespace {
 
@@ -15,9 +17,7 @@ int octile(int columns, int rows) {
   return kStraight * std::max(a, b) + (kDiagonal - kStraight) * std::min(a, b);
 }
 
-struct Cell {
-  std::int16_t column, row;
-};
+using Cell = Passages::Cell;
 
 // A* over cells with a ring of buckets for its queue: a step raises f by at most two diagonals.
 class Spread {
@@ -31,23 +31,24 @@ class Spread {
         low(target),
         high(target) {
     if (!costs_) throw std::bad_alloc();
-    f = octile(target.column - source.column, target.row - source.row) + 1;
+    f_ = octile(target.column - source.column, target.row - source.row) + 1;
     reach(target.column, target.row, 1);
   }
 
-  // 0 if the cell has not been seen. Otherwise its distance plus 1, negated once that is final.
-  int cost(int column, int row) const { return costs_[row * columns_ + column]; }
+  bool closed(int column, int row) const { return costs_[row * columns_ + column] < 0; }
+  int cost(int column, int row) const { return -costs_[row * columns_ + column] - 1; }
+  int frontier() const { return f_; }
   bool exhausted() const { return queued_ == 0; }
 
-  void finish_bucket() {
-    std::vector<Cell>& bucket = ring_[f % ring_.size()];
+  void advance() {
+    std::vector<Cell>& bucket = ring_[f_ % ring_.size()];
     while (!bucket.empty()) {
       const Cell cell = bucket.back();
       bucket.pop_back();
       --queued_;
       close(cell);
     }
-    ++f;
+    ++f_;
   }
 
  private:
@@ -61,65 +62,63 @@ class Spread {
   }
 
   void close(Cell cell) {
-    const int column = cell.column, row = cell.row, index = row * columns_ + column;
+    const int index = cell.row * columns_ + cell.column;
     const int cost = costs_[index];
     if (cost < 0) return;
     costs_[index] = -cost;
     low = {std::min(low.column, cell.column), std::min(low.row, cell.row)};
     high = {std::max(high.column, cell.column), std::max(high.row, cell.row)};
-    const auto sideways = [&](int from, int way) {
-      return passages_.open(way > 0 ? from : from - 1) & Passages::kEast;
-    };
-    const auto upright = [&](int from, int way) {
-      return passages_.open(way > 0 ? from : from - columns_) & Passages::kNorth;
-    };
-    for (const int way : {1, -1}) {
-      if (upright(index, way)) reach(column, row + way, cost + kStraight);
-      const bool beside = sideways(index, way);
-      if (beside) reach(column + way, row, cost + kStraight);
-      for (const int up : {1, -1}) {
-        if ((beside && upright(index + way, up)) ||
-            (upright(index, up) && sideways(index + up * columns_, way))) {
-          reach(column + way, row + up, cost + kDiagonal);
-        }
-      }
-    }
+    passages_.for_neighbours(cell, [&](int next_column, int next_row, bool diagonal) {
+      reach(next_column, next_row, cost + (diagonal ? kDiagonal : kStraight));
+    });
   }
 
   const Passages& passages_;
   Cell source_;
   int columns_;
+  // 0 if the cell has not been seen. Otherwise its distance plus 1, negated once that is final.
   std::unique_ptr<int[], decltype(&std::free)> costs_;
   std::array<std::vector<Cell>, 16> ring_;
   long queued_ = 0;
+  int f_;
 
  public:
-  int f;
   Cell low, high;  // the bounds of the final cells
 };
 
 }  // namespace
 
-DistanceField::DistanceField(const Passages& passages, Point target, Point source, double stretch,
-                             double detour, const Deadline& deadline)
+DistanceField::DistanceField(const Passages& passages, const TravelRules& rules, Point target,
+                             Point source, Extent extent, const Deadline& deadline)
     : corner_(passages.corner()), side_(passages.side()), source_(source) {
   const auto cell_of = [&](Point point) {
-    return Cell{std::int16_t(std::clamp((point.x - corner_) / side_, 1., passages.columns() - 2.)),
-                std::int16_t(std::clamp((point.y - corner_) / side_, 1., passages.rows() - 2.))};
+    return Cell{std::int16_t(passages.column_at(point.x)), std::int16_t(passages.row_at(point.y))};
   };
   const Cell from = cell_of(source);
-  const double unit = side_ * kCellsPerUnit;
-  Spread spread(passages, cell_of(target), from);
-  for (double last_f = kInfinity; !spread.exhausted() && spread.f <= last_f;) {
-    if (spread.f % 8 == 0) deadline.check();
-    spread.finish_bucket();
-    if (!connected_ && spread.cost(from.column, from.row) < 0) {
+  if (!rules.any()) {
+    Spread spread(passages, cell_of(target), from);
+    fill(spread, from, side_ * kCellsPerUnit, extent, deadline);
+    return;
+  }
+  WeightedSpread spread(passages, rules, cell_of(target), from);
+  fill(spread, from, side_ / kMeanExcess, extent, deadline);
+  if (!rules.site().one_way().empty()) steepest_ = static_cast<float>(2 * side_ * spread.heaviest);
+}
+
+template <class AnySpread>
+void DistanceField::fill(AnySpread& spread, Cell from, double unit, Extent extent,
+                         const Deadline& deadline) {
+  double last = kInfinity;
+  for (unsigned turn = 0; !spread.exhausted() && spread.frontier() <= last; ++turn) {
+    if (turn % 8 == 0) deadline.check();
+    spread.advance();
+    if (!connected_ && spread.closed(from.column, from.row)) {
       connected_ = true;
-      last_f = spread.f * stretch + detour / unit;
+      last = spread.frontier() * extent.stretch + extent.detour / unit;
     }
   }
   if (!connected_) return;
-  if (!spread.exhausted()) frontier_ = spread.f * unit;
+  if (!spread.exhausted()) frontier_ = spread.frontier() * unit;
 
   first_column_ = spread.low.column - 1;
   first_row_ = spread.low.row - 1;
@@ -127,10 +126,10 @@ DistanceField::DistanceField(const Passages& passages, Point target, Point sourc
   rows_ = spread.high.row + 2 - first_row_;
   distances_.resize(std::size_t(columns_) * rows_);
   float* distance = distances_.data();
-  for (int row = 0; row < rows_; ++row) {
-    for (int column = 0; column < columns_; ++column) {
-      const int cost = spread.cost(first_column_ + column, first_row_ + row);
-      *distance++ = cost < 0 ? static_cast<float>((-cost - 1) * unit) : kUnreached;
+  for (int row = first_row_; row < first_row_ + rows_; ++row) {
+    for (int column = first_column_; column < first_column_ + columns_; ++column) {
+      *distance++ =
+          spread.closed(column, row) ? float(spread.cost(column, row) * unit) : kUnreached;
     }
   }
 }
@@ -144,6 +143,13 @@ DistanceField::Reading DistanceField::at(Point point) const {
     const float *below = &distances_[std::size_t(row) * columns_ + column],
                 *above = below + columns_;
     if (below[0] + below[1] + above[0] + above[1] < kUnreached) {
+      float levelled[4];
+      if (steepest_ > 0) {
+        const float most = std::min({below[0], below[1], above[0], above[1]}) + steepest_;
+        for (int i = 0; i < 4; ++i) levelled[i] = std::min((i < 2 ? below : above)[i % 2], most);
+        below = levelled;
+        above = levelled + 2;
+      }
       const double low = below[0] + u * (below[1] - below[0]);
       const double high = above[0] + u * (above[1] - above[0]);
       const double slope = (1 - v) * (below[1] - below[0]) + v * (above[1] - above[0]);

@@ -8,8 +8,8 @@ int tile_cells_for(double resolution) { return resolution < 0.04 ? 32 : resoluti
 
 }  // namespace
 
-GridObstacles::GridObstacles(const CellMap& map, const Deadline& deadline)
-    : Obstacles(map.columns * map.resolution, map.rows * map.resolution, true),
+GridObstacles::GridObstacles(const CellMap& map, const Deadline& deadline, bool walled)
+    : Obstacles(map.columns * map.resolution, map.rows * map.resolution, walled),
       resolution_(map.resolution),
       tile_cells_(tile_cells_for(map.resolution)),
       tiles_{1 / (tile_cells_ * map.resolution), (map.columns - 1) / tile_cells_ + 1,

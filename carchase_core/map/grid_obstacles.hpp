@@ -11,7 +11,8 @@ namespace carchase {
 
 class GridObstacles final : public Obstacles {
  public:
-  GridObstacles(const CellMap& map, const Deadline& deadline);
+  // Without `walled`, all beyond its edges is free.
+  GridObstacles(const CellMap& map, const Deadline& deadline, bool walled = true);
 
  private:
   // In cells from the corner of its tile; the upper ends are excluded.

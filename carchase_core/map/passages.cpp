@@ -9,10 +9,10 @@ constexpr double kMostCells = 16e6, kMostAlongEdge = 30000;
 
 }  // namespace
 
-Passages::Passages(const Obstacles& obstacles, double radius, double overhang)
+Passages::Passages(const Obstacles& obstacles, double radius, double overhang, int fineness)
     : obstacles_(obstacles), radius_(radius), overhang_(overhang), borders_(nullptr, &std::free) {
   const double width = obstacles.width() + 2 * overhang, height = obstacles.height() + 2 * overhang;
-  side_ = std::max({0.9 * radius, std::sqrt(width * height / kMostCells),
+  side_ = std::max({0.9 * radius / fineness, std::sqrt(width * height / kMostCells),
                     std::max(width, height) / kMostAlongEdge});
   corner_ = -overhang - 1.5 * side_;
   columns_ = static_cast<int>(width / side_) + 4;

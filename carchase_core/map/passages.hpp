@@ -17,8 +17,13 @@ class Passages {
  public:
   static constexpr int kEast = 1, kNorth = 2;
 
-  // `overhang` is how far off the map the disc's centre may be.
-  Passages(const Obstacles& obstacles, double radius, double overhang);
+  struct Cell {
+    std::int16_t column, row;
+  };
+
+  // `overhang` is how far off the map the disc's centre may be. Cells are a little smaller than the
+  // radius, over the `fineness`.
+  Passages(const Obstacles& obstacles, double radius, double overhang, int fineness = 1);
 
   double radius() const { return radius_; }
   double overhang() const { return overhang_; }
@@ -29,10 +34,40 @@ class Passages {
   // Both coordinates of the outer corner of the first cell.
   double corner() const { return corner_; }
 
+  // The nearest that is not outermost.
+  int column_at(double x) const {
+    return int(std::clamp((x - corner_) / side_, 1., columns_ - 2.));
+  }
+  int row_at(double y) const { return int(std::clamp((y - corner_) / side_, 1., rows_ - 2.)); }
+
   // Which of the cell's east and north borders are open.
   int open(int cell) const {
     const int known = borders_[cell].load(std::memory_order_relaxed);
     return known != 0 ? known : examine(cell);
+  }
+
+  // Calls `visit(column, row, diagonal)` for each of the eight that open borders lead to.
+  template <class Visit>
+  void for_neighbours(Cell cell, Visit visit) const {
+    const int column = cell.column, row = cell.row, columns = columns_;
+    const int index = row * columns + column;
+    const auto sideways = [&](int from, int way) {
+      return open(way > 0 ? from : from - 1) & kEast;
+    };
+    const auto upright = [&](int from, int way) {
+      return open(way > 0 ? from : from - columns) & kNorth;
+    };
+    for (const int way : {1, -1}) {
+      if (upright(index, way)) visit(column, row + way, false);
+      const bool beside = sideways(index, way);
+      if (beside) visit(column + way, row, false);
+      for (const int up : {1, -1}) {
+        if ((beside && upright(index + way, up)) ||
+            (upright(index, up) && sideways(index + up * columns, way))) {
+          visit(column + way, row + up, true);
+        }
+      }
+    }
   }
 
  private:

@@ -34,6 +34,14 @@ struct Problem {
                        [](const Robot& robot) { return robot.vehicle.slows_for_bends(); });
   }
 
+  // As the search takes it.
+  Problem nose_first() && {
+    for (Robot& robot : robots) {
+      if (robot.is_planned_tail_first()) robot = robot.tail_first();
+    }
+    return std::move(*this);
+  }
+
   double mean_footprint_size() const {
     double sum = 0;
     for (int robot = 0; robot < size(); ++robot) sum += footprint(robot).size();

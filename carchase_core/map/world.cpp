@@ -9,12 +9,26 @@ constexpr std::size_t kPassagesKept = 16;
 
 }  // namespace
 
-World::World(std::shared_ptr<const MapData> map, const Deadline& deadline) : map_(std::move(map)) {
-  if (const auto* cells = std::get_if<CellMap>(map_.get())) {
-    obstacles_ = std::make_unique<GridObstacles>(*cells, deadline);
+bool Site::operator==(const Site& other) const {
+  const bool both = overlays && other.overlays;
+  return *map == *other.map && (both ? *overlays == *other.overlays : overlays == other.overlays);
+}
+
+World::World(Site site, const Deadline& deadline) : site_(std::move(site)) {
+  if (const auto* cells = std::get_if<CellMap>(site_.map.get())) {
+    map_ = std::make_unique<GridObstacles>(*cells, deadline);
   } else {
-    obstacles_ = std::make_unique<DiscObstacles>(std::get<DiscMap>(*map_));
+    map_ = std::make_unique<DiscObstacles>(std::get<DiscMap>(*site_.map));
   }
+  if (!site_.overlays) return;
+  if (keep_out_.emplace(*map_, *site_.overlays, deadline).adds_nothing()) keep_out_.reset();
+  if (rules_.emplace(*site_.overlays, map_->width(), map_->height()).empty()) rules_.reset();
+}
+
+std::string World::name_keep_out(const Box& box, double gap) const {
+  if (!keep_out_ || map_->hits(box, gap) || !keep_out_->hits(box, gap)) return "";
+  const int zone = keep_out_->zone_at(box, gap);
+  return zone < 0 ? "the keep-out mask" : "the keep-out zone zones[" + std::to_string(zone) + "]";
 }
 
 std::shared_ptr<const Passages> World::passages(double radius, double overhang) const {
@@ -23,16 +37,15 @@ std::shared_ptr<const Passages> World::passages(double radius, double overhang) 
     if (known->radius() == radius && known->overhang() == overhang) return known;
   }
   if (passages_.size() == kPassagesKept) passages_.erase(passages_.begin());
-  return passages_.emplace_back(std::make_shared<Passages>(*obstacles_, radius, overhang));
+  return passages_.emplace_back(std::make_shared<Passages>(obstacles(), radius, overhang));
 }
 
-std::shared_ptr<const World> WorldStore::world_for(std::shared_ptr<const MapData> map,
-                                                   const Deadline& deadline) {
+std::shared_ptr<const World> WorldStore::world_for(const Site& site, const Deadline& deadline) {
   std::unique_lock lock(mutex_);
   std::shared_ptr<const World> world = last_;
   lock.unlock();
-  if (world && world->map() == *map) return world;
-  world = std::make_shared<World>(std::move(map), deadline);
+  if (world && world->site() == site) return world;
+  world = std::make_shared<World>(site, deadline);
   lock.lock();
   return last_ = world;
 }

@@ -4,38 +4,58 @@
 
 #include <memory>
 #include <mutex>
+#include <string>
 #include <variant>
 #include <vector>
 
 #include "carchase_core/deadline.hpp"
 #include "carchase_core/map/cell_map.hpp"
 #include "carchase_core/map/disc_obstacles.hpp"
+#include "carchase_core/map/keep_out_obstacles.hpp"
 #include "carchase_core/map/passages.hpp"
+#include "carchase_core/map/site_rules.hpp"
 
 namespace carchase {
 
 using MapData = std::variant<CellMap, DiscMap>;
 
+// A map and what lies over it. The overlays are null if there are none.
+struct Site {
+  std::shared_ptr<const MapData> map;
+  std::shared_ptr<const Overlays> overlays = nullptr;
+
+  // By content.
+  bool operator==(const Site& other) const;
+};
+
 class World {
  public:
-  World(std::shared_ptr<const MapData> map, const Deadline& deadline);
+  World(Site site, const Deadline& deadline);
 
-  const MapData& map() const { return *map_; }
-  const Obstacles& obstacles() const { return *obstacles_; }
+  const Site& site() const { return site_; }
+  // Keep-out areas included.
+  const Obstacles& obstacles() const { return keep_out_ ? *keep_out_ : *map_; }
+  // Null if there are none.
+  const SiteRules* rules() const { return rules_ ? &*rules_ : nullptr; }
   std::shared_ptr<const Passages> passages(double radius, double overhang) const;
 
+  // For a message: the keep-out area that the box comes closer to than `gap`. Empty if there is
+  // none, or if the map itself is as close.
+  std::string name_keep_out(const Box& box, double gap) const;
+
  private:
-  std::shared_ptr<const MapData> map_;
-  std::unique_ptr<const Obstacles> obstacles_;
+  Site site_;
+  std::unique_ptr<const Obstacles> map_;
+  std::optional<KeepOutObstacles> keep_out_;
+  std::optional<SiteRules> rules_;
   mutable std::mutex mutex_;
   mutable std::vector<std::shared_ptr<const Passages>> passages_;
 };
 
-// Keeps the last world for as long as the map's content stays the same.
+// Keeps the last world for as long as the site's content stays the same.
 class WorldStore {
  public:
-  std::shared_ptr<const World> world_for(std::shared_ptr<const MapData> map,
-                                         const Deadline& deadline);
+  std::shared_ptr<const World> world_for(const Site& site, const Deadline& deadline);
 
  private:
   std::mutex mutex_;

@@ -23,6 +23,8 @@ class EndpointClearance {
                     double clearance, std::vector<Sweep> neighbours, NeighbourGaps neighbour_gaps,
                     bool may_touch);
 
+  const Obstacles& map() const { return *map_; }
+  double clearance() const { return clearance_; }
   const NeighbourGaps& neighbour_gaps() const { return neighbour_gaps_; }
   // At the pose itself.
   const Margin& margin() const { return margin_; }

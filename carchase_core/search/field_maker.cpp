@@ -6,9 +6,9 @@
 
 namespace carchase {
 
-FieldMaker::FieldMaker(const World& world, const Robot& robot, const Margin& at_start,
-                       const Margin& at_goal, double clearance)
-    : world_(&world), robot_(robot) {
+FieldMaker::FieldMaker(const World& world, const TravelRules& rules, const Robot& robot,
+                       const Margin& at_start, const Margin& at_goal, double clearance)
+    : world_(&world), rules_(rules), robot_(robot) {
   const Footprint& footprint = robot.vehicle.footprint;
   const Margin least_margin = least(at_start, at_goal);
   const double half = std::min(footprint.length(), footprint.width()) / 2;
@@ -34,11 +34,11 @@ std::shared_ptr<const Passages> FieldMaker::passages() const {
 }
 
 FieldPtr FieldMaker::to_goal(bool wide, const Deadline& deadline) const {
-  return make(*passages(), robot_.goal, robot_.start, wide, deadline);
+  return make(*passages(), false, wide, deadline);
 }
 
 FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {
-  return make(*passages(), robot_.start, robot_.goal, wide, deadline);
+  return make(*passages(), true, wide, deadline);
 }
 
 // First counts all that are likely to be parked by the time the robot comes, and if those leave no
@@ -83,8 +83,7 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
         if (each.*matters) reservations.push_back(each.reservation);
       }
       const ParkedObstacles with_parked(obstacles(), reservations, leeway_);
-      return make(Passages(with_parked, radius_, overhang_), robot_.goal, robot_.start, true,
-                  deadline);
+      return make(Passages(with_parked, radius_, overhang_), false, true, deadline);
     };
     return cache ? cache->field(robot, fingerprint, fresh) : fresh();
   };
@@ -92,15 +91,17 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
   return !field || field->connected() ? field : field_round(&Parked::sure);
 }
 
-FieldPtr FieldMaker::make(const Passages& passages, const Pose& target, const Pose& source,
-                          bool wide, const Deadline& deadline) const {
+FieldPtr FieldMaker::make(const Passages& passages, bool backwards, bool wide,
+                          const Deadline& deadline) const {
   const Vehicle& vehicle = robot_.vehicle;
-  const Box to = vehicle.footprint.at(target), from = vehicle.footprint.at(source);
-  const DistanceFieldTuning::Extent& extent = wide ? kFieldTuning.wide : kFieldTuning.narrow;
-  const double detour = extent.detour * (vehicle.turning_radius + vehicle.footprint.length());
-  return std::make_shared<DistanceField>(passages, DistanceField::Point{to.x, to.y},
-                                         DistanceField::Point{from.x, from.y}, extent.stretch,
-                                         detour, deadline);
+  Box target = vehicle.footprint.at(robot_.before_approach());
+  Box source = vehicle.footprint.at(robot_.after_departure());
+  if (backwards) std::swap(target, source);
+  DistanceField::Extent extent = wide ? kFieldTuning.wide : kFieldTuning.narrow;
+  extent.detour *= vehicle.turning_radius + vehicle.footprint.length();
+  return std::make_shared<DistanceField>(passages, backwards ? rules_.backwards() : rules_,
+                                         Point{target.x, target.y}, Point{source.x, source.y},
+                                         extent, deadline);
 }
 
 }  // namespace carchase

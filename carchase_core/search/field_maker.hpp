@@ -12,11 +12,12 @@ namespace carchase {
 
 // Fields are for the largest disc that the footprint contains, with the least margin that it keeps
 // near a tight start or goal and the clearance elsewhere.
-// A narrow field covers ways near the shortest, and a wide one long detours too.
+// A narrow field covers ways near the shortest, and a wide one long detours too. They span from
+// the end of the departure to where the approach begins.
 class FieldMaker {
  public:
-  FieldMaker(const World& world, const Robot& robot, const Margin& at_start, const Margin& at_goal,
-             double clearance);
+  FieldMaker(const World& world, const TravelRules& rules, const Robot& robot,
+             const Margin& at_start, const Margin& at_goal, double clearance);
 
   // The map for a footprint that keeps the lesser of the two margins.
   const Obstacles& obstacles() const { return waived_ ? *waived_ : world_->obstacles(); }
@@ -30,10 +31,11 @@ class FieldMaker {
 
  private:
   std::shared_ptr<const Passages> passages() const;
-  FieldPtr make(const Passages& passages, const Pose& target, const Pose& source, bool wide,
+  FieldPtr make(const Passages& passages, bool backwards, bool wide,
                 const Deadline& deadline) const;
 
   const World* world_;
+  TravelRules rules_;
   Robot robot_;
   double radius_;    // of the disc, its margin included
   double overhang_;  // how far off the map its middle may be

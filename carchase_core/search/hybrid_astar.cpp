@@ -27,7 +27,7 @@ SearchResult HybridAStar::run(const SearchQuery& query, const Deadline& deadline
     if (turn % 256 == 0) deadline.check();
 
     // 1. Get greedier if the search has stalled.
-    if (weighting_.reweigh_if_stalled(checked_)) {
+    if (!query.refuge && weighting_.reweigh_if_stalled(checked_)) {
       open_.reorder([&](int item) { return weighting_.priority(tasks_[item].costs); });
     }
 
@@ -69,19 +69,21 @@ void HybridAStar::begin_search(const SearchQuery& query) {
 void HybridAStar::add_root() {
   const SearchQuery& query = *query_;
   const Footprint& footprint = query.model.vehicle.footprint;
-  const double soonest = least_time(query.model.vehicle, distance(query.start, query.goal));
-  intervals_.look_at(Sweep::standing(footprint, query.goal), query.at_goal.margin().robots,
-                     soonest);
-  const double parking_time = intervals_.cheapest_parking(soonest, query.options.conflict_cost);
+  double parking_time = 0;
+  if (!query.refuge) {
+    const double soonest = least_time(query.model.vehicle, distance(query.start, query.goal));
+    intervals_.look_at(Sweep::standing(footprint, query.goal), query.at_goal.margin().robots,
+                       soonest);
+    parking_time = intervals_.cheapest_parking(soonest, query.options.conflict_cost);
+  }
   weighting_.begin_search(query, parking_time);
   if (parking_time == kInfinity) return;
 
   Node root;
   root.pose = query.start;
   root.step.margin = query.at_start.margin();
-  root.link = query.warm_start_is_whole ? 0 : kNoLink;
-  root.costs.estimate =
-      float(root.link == 0 ? expansion_.remaining(0) : query.heuristic(query.start, 0));
+  root.link = expansion_.first_link();
+  root.costs.estimate = static_cast<float>(expansion_.remaining(root.link));
   const Sweep standing = Sweep::standing(footprint, query.start);
   intervals_.look_at(standing, root.step.margin.robots, 0);
   root.interval = intervals_.safe_interval(standing, root.step.margin.robots, 0);
@@ -120,7 +122,7 @@ void HybridAStar::visit(int index) {
   }
   ++expanded_;
   follow(index, node.link, node.costs.head_start);
-  if (node.arriving || query_->options.warm_start_only) return;
+  if (node.arriving || query_->options.warm_start_only || expansion_.is_forced(node.link)) return;
   Task leave_chain(Action::kExpand, index, node.costs);
   leave_chain.costs.head_start = static_cast<float>(-kSearchTuning.stay_on_curve * step_time_ -
                                                     query_->model.vehicle.steering_time);
@@ -165,8 +167,10 @@ void HybridAStar::expand(int index) {
   if (full && (nearest_ < 0 || node.costs.estimate < nodes_[nearest_].costs.estimate))
     nearest_ = index;
 
-  // 2. Try an analytic expansion.
-  if (node.link == kNoLink) {
+  // 2. Try to end here, or an analytic expansion.
+  if (query_->refuge) {
+    if (full && (*query_->refuge)(node.pose)) offer_finish(index);
+  } else if (node.link == kNoLink) {
     if (const auto chain = expansion_.try_from(node.pose, node.step, node.costs.estimate)) {
       follow(index, chain->first_link, chain->head_start);
     }
@@ -187,7 +191,7 @@ void HybridAStar::expand_by(int index, const MotionPrimitive& primitive) {
   const double time = from.time + query_->model.duration(primitive);
   if (from.level <= 1 && closed_.covers(cell_of(pose, from.step.margin, 0), time, from.conflicts))
     return;
-  const double estimate = query_->heuristic(pose, time);
+  const double estimate = expansion_.estimate(pose, time);
   // No estimate means that the move ends in an obstacle, though a shorter one may not.
   const bool blocked = estimate == kInfinity;
   Task task(Action::kMove, index, {});
@@ -226,7 +230,7 @@ void HybridAStar::push(const Task& task) {
 void HybridAStar::try_move(const Task& task) {
   const SearchQuery& query = *query_;
   const Node& from = nodes_[task.node];
-  const DepartureOptions options = departure_options(task);
+  DepartureOptions options = departure_options(task);
   const Pose pose = advance(from.pose, task.primitive);
 
   // 1. Skip the move if its cell has been closed since it was queued.
@@ -236,26 +240,31 @@ void HybridAStar::try_move(const Task& task) {
     return retry_in_finer_cell(task);
   }
 
-  // 2. Check it against the map. If it is blocked, queue a finer one.
+  // 2. Check it against the map and the site's rules. If it is blocked, queue a finer one.
   ++checked_;
   const Sweep sweep = Sweep::of(query.model.vehicle.footprint, from.pose, task.primitive);
   const std::optional<Margin> margin = margin_after(task, sweep, pose);
   if (!margin) return refine(task);
+  Step step{task.primitive, *margin};
+  if (!query.judge(from.pose, step)) return refine(task);
+  options.duration = query.model.duration(step);
   const Margin during = least(from.step.margin, *margin);
   const bool tight = !query.at_start.is_full(during);
 
   // 3. Make the node that it leads to, but for its times.
   Node node;
   node.pose = pose;
-  node.step = {task.primitive, *margin};
+  node.step = step;
   node.costs = task.costs;
+  node.costs.penalty += static_cast<float>(step.toll);
   node.parent = task.node;
   node.link = following ? expansion_[task.link].next : kNoLink;
   node.conflicts = from.conflicts;
   node.level = task.level;
   node.arriving = from.arriving || during != from.step.margin ||
                   (tight && !query.at_start.waiver_covers(sweep));
-  if (task.level > 0) node.costs.estimate = static_cast<float>(query.heuristic(pose, from.time));
+  if (task.level > 0)
+    node.costs.estimate = static_cast<float>(expansion_.estimate(pose, from.time));
   if (tight && !node.arriving && !expansion_.on_warm_start(task.link)) {
     node.costs.penalty += static_cast<float>(MotionModel::kTightPenalty * options.duration);
   }
@@ -303,7 +312,10 @@ std::optional<Margin> HybridAStar::margin_after(const Task& task, const Sweep& s
     }
     return warm_start.steps[task.link].margin;
   }
-  if (task.link != kNoLink && task.costs.estimate < kSearchTuning.arrival_zone * step_time_) {
+  // Where rules or an approach in reverse raise the estimate, it does not tell how near the goal
+  // is.
+  if (task.link != kNoLink && (task.costs.estimate < kSearchTuning.arrival_zone * step_time_ ||
+                               query.rules.any() || query.approach != 0)) {
     margin = query.at_goal.narrowed(margin, sweep);
   }
   // A move that is tried again at a later time has passed this test before.

@@ -27,8 +27,7 @@ class HybridAStar {
   std::uint64_t expanded() const { return expanded_; }
 
  private:
-  // For a node or move that is not on a chain of the analytic expansion.
-  static constexpr int kNoLink = -2;
+  static constexpr int kNoLink = AnalyticExpansion::kNoLink;
 
   struct Node {
     Pose pose{};

@@ -19,14 +19,15 @@ struct Nudge {
 
 class Refinement {
  public:
-  Refinement(const RoughPath& path, int kept, const Vehicle& vehicle, const StepBlocked& blocked)
+  Refinement(const RoughPath& path, int first, int last, const Vehicle& vehicle,
+             const StepBlocked& blocked)
       : path_(path),
         vehicle_(vehicle),
         blocked_(blocked),
         shares_(path.size() + 1, 1.0),
-        kept_(path.size()),
+        kept_(path.size(), true),
         nudges_given_(path.size()) {
-    std::fill_n(kept_.begin(), kept, true);
+    for (int step = first; step < last; ++step) kept_[step] = false;
   }
 
   // Stretches between kept steps are refined one by one. Each try that fails gives something up.
@@ -220,9 +221,10 @@ class Refinement {
 
 }  // namespace
 
-std::vector<RefinedStep> refine_path(const RoughPath& path, int kept, const Vehicle& vehicle,
-                                     const StepBlocked& blocked, const Deadline& deadline) {
-  return Refinement(path, kept, vehicle, blocked).run(deadline);
+std::vector<RefinedStep> refine_path(const RoughPath& path, int first, int last,
+                                     const Vehicle& vehicle, const StepBlocked& blocked,
+                                     const Deadline& deadline) {
+  return Refinement(path, first, last, vehicle, blocked).run(deadline);
 }
 
 }  // namespace carchase

@@ -23,8 +23,9 @@ struct RefinedStep {
 // Whether the step must not be driven from the pose.
 using StepBlocked = std::function<bool(const Pose& pose, const RefinedStep& step)>;
 
-// The first `kept` steps stay as they are.
-std::vector<RefinedStep> refine_path(const RoughPath& path, int kept, const Vehicle& vehicle,
-                                     const StepBlocked& blocked, const Deadline& deadline);
+// Only the steps from `first` up to `last` may change.
+std::vector<RefinedStep> refine_path(const RoughPath& path, int first, int last,
+                                     const Vehicle& vehicle, const StepBlocked& blocked,
+                                     const Deadline& deadline);
 
 }  // namespace carchase

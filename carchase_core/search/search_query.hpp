@@ -2,8 +2,10 @@
 // `SingleAgentPlanner` does, from their `LowLevelQuery`.
 #pragma once
 
+#include <functional>
+
 #include "carchase_core/heuristics/hybrid_heuristic.hpp"
-#include "carchase_core/search/endpoint_clearance.hpp"
+#include "carchase_core/search/trip.hpp"
 #include "carchase_core/traffic/safe_intervals.hpp"
 #include "carchase_core/traffic/timed_path.hpp"
 
@@ -23,10 +25,11 @@ struct SearchOptions {
   bool warm_start_only = false;  // find waits along it, and nothing else
 };
 
-struct SearchQuery {
-  const MotionModel& model;
-  const HybridHeuristic& heuristic;
-  const EndpointClearance &at_start, &at_goal;
+using PoseTest = std::function<bool(const Pose&)>;
+
+struct SearchQuery : Trip {
+  const HybridHeuristic& heuristic;  // to where the approach begins
+  const EndpointClearance& at_goal;
 
   SearchOptions options = {};
   Pose start = {}, goal = {};
@@ -34,6 +37,8 @@ struct SearchQuery {
   long budget = 0;  // of moves checked
   int finest_level = kFinestLevel;
   bool warm_start_is_whole = false;  // it begins at the start
+  // In place of the goal: the search ends at the nearest pose with the full margin that passes.
+  const PoseTest* refuge = nullptr;
 };
 
 struct SearchResult {

@@ -9,6 +9,8 @@
 
 #include "carchase_core/search/field_maker.hpp"
 #include "carchase_core/search/hybrid_astar.hpp"
+#include "carchase_core/search/path_editor.hpp"
+#include "carchase_core/search_counters.hpp"
 
 namespace carchase {
 
@@ -18,6 +20,13 @@ struct SearchBuffers {
   SafeIntervals intervals;
   std::unique_ptr<CurveCache> curves;  // for cache=state and cache=paper
 };
+
+inline void count_searches(const std::vector<SearchBuffers>& all, SearchCounters& counters) {
+  for (const SearchBuffers& buffers : all) {
+    counters.low_level_expanded += buffers.search.expanded();
+    counters.low_level_searches += buffers.search.searches();
+  }
+}
 
 // What all robots of a call share.
 struct SearchContext {
@@ -29,9 +38,10 @@ struct SearchContext {
 
 // A warm start must lead from start to goal. Without one, the robot's path alone is taken.
 struct LowLevelQuery : SearchOptions {
-  int effort = 0;           // each step allows four times the work, and finer moves
-  double budget_share = 1;  // of the work that the effort allows
-  bool straighten = true;   // a path that has no conflicts
+  int effort = 0;            // each step allows four times the work, and finer moves
+  double budget_share = 1;   // of the work that the effort allows
+  bool straighten = true;    // a path that has no conflicts
+  bool cache_fields = true;  // only if robots are parked at their starts or goals
   const std::vector<ConstraintSpot>* spots = nullptr;  // for cache=paper
 };
 
@@ -45,12 +55,17 @@ enum class Reachability {
   kReached,
   // There is no way:
   kCutOff,        // no passage is wide enough
+  kOneWay,        // one-way zones bar them all
   kStartBoxedIn,  // a robot that cannot reverse has tried every move from its start
   kGoalBoxedIn,   // or every move into its goal
   // There may be one:
   kTooTight,  // the finest primitives do not get through
   kTooHard,   // the greatest effort was not enough
 };
+
+inline bool is_proof(Reachability outcome) {
+  return outcome != Reachability::kTooTight && outcome != Reachability::kTooHard;
+}
 
 class SingleAgentPlanner {
  public:
@@ -59,6 +74,7 @@ class SingleAgentPlanner {
                      EndpointClearance at_start, EndpointClearance at_goal);
 
   const MotionModel& model() const { return model_; }
+  Trip trip() const { return {model_, rules_, at_start_, robot_.departure, robot_.approach}; }
   const EndpointClearance& at_start() const { return at_start_; }
   const EndpointClearance& at_goal() const { return at_goal_; }
 
@@ -68,8 +84,11 @@ class SingleAgentPlanner {
                                        at_start_.neighbour_gaps());
   }
 
-  // Must have given kReached before anything below is used.
-  Reachability plan_alone(SearchBuffers& buffers, const Deadline& deadline);
+  // One of these two must have given kReached before anything below is used. A `known` path from
+  // start to goal spares the search, if it has the right margins.
+  Reachability plan_alone(const Path* known, SearchBuffers& buffers, const Deadline& deadline);
+  // Only tells whether it finds a path with that much effort, and does not polish it.
+  Reachability try_alone(int most_effort, SearchBuffers& buffers, const Deadline& deadline);
   const TimedPathPtr& alone() const { return alone_; }
 
   // The same query always gives the same result.
@@ -80,6 +99,14 @@ class SingleAgentPlanner {
   TimedPathPtr straighten(TimedPathPtr path, const Surroundings& surroundings,
                           SearchBuffers& buffers, const Deadline& deadline) const;
 
+  // The path, or one that conflicts with none either and has more room or cheaper floor.
+  TimedPathPtr sidestep(TimedPathPtr path, const Surroundings& surroundings, SearchBuffers& buffers,
+                        const Deadline& deadline) const;
+
+  // The cheapest way that it finds to any pose that passes the test, whatever its goal.
+  std::optional<Path> seek_refuge(const PoseTest& is_refuge, const LowLevelQuery& query,
+                                  SearchBuffers& buffers, const Deadline& deadline) const;
+
   // What the robot is likely to need in order to get out of the way: the first `steps` of a drive
   // that has the map to itself and sets off at `release`. It leads towards `place` if there is one,
   // or else towards the goal. Nothing is reserved for long after it.
@@ -87,8 +114,16 @@ class SingleAgentPlanner {
                                SearchBuffers& buffers, const Deadline& deadline) const;
 
  private:
-  Reachability search_alone(SearchBuffers& buffers, const Deadline& deadline);
-  Reachability search_from_both_ends(SearchBuffers& buffers, const Deadline& deadline);
+  // Adopts the cheapest curve, if it is open. Returns whether no other path could be cheaper.
+  bool try_direct_curve();
+  bool try_known(const Path& known, const Deadline& deadline);
+  void make_field(const Deadline& deadline);
+  void drop_field_if_memory_is_short();
+  Reachability search_alone(int most_effort, SearchBuffers& buffers, const Deadline& deadline);
+  Reachability search_from_both_ends(int most_effort, SearchBuffers& buffers,
+                                     const Deadline& deadline);
+  bool is_cut_off_by_one_way(int fineness, const Deadline& deadline) const;
+  bool move_aside(Path& path, EditingTraffic* traffic, const Deadline& deadline) const;
   void seek_fewer_cusps(SearchBuffers& buffers, const Deadline& deadline);
   // Makes it the robot's path alone, unless that is cheaper already.
   Reachability adopt(Path path);
@@ -117,6 +152,7 @@ class SingleAgentPlanner {
   int index_;
   Robot robot_;
   MotionModel model_;
+  TravelRules rules_;
   std::shared_ptr<const CostTable> cost_table_;
   EndpointClearance at_start_, at_goal_;
   FieldMaker fields_;

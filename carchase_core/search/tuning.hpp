@@ -7,6 +7,9 @@
 
 #include <cstddef>
 
+#include "carchase_core/map/distance_field.hpp"
+#include "carchase_core/vehicle/motion_model.hpp"
+
 namespace carchase {
 
 struct HybridAStarTuning {
@@ -57,22 +60,38 @@ struct AnalyticExpansionTuning {
   std::size_t most_links = 1 << 20;
 };
 
-struct ShortcutTuning {
+// For shortcuts and sidesteps.
+struct EditingTuning {
   // Among other robots a shortcut spans at most so many bends, as a long one is rarely free.
   std::size_t most_bends_in_traffic = 8;
   // One that fails is tried again over this share of its bends.
   double share_kept = 0.75;
   // In steps: less is no gain, and a shorter wait none.
   double least_gain = 1e-3, least_wait = 0.25;
+  // What a change adds in slow or costly floor counts so many times more, until the path is taut.
+  double wariness = 3;
+
+  // A second with less room than is preferred costs this, times the share that it lacks and more.
+  double cramping_weight = 6;
+  int room_halvings = 4;
+  // The most true cost that one change may add, or leave, for the sake of room.
+  ManoeuvreCosts::Price most_for_room{3, 1.5};
+  // In footprint sizes: the least shift that is tried. Each further one is larger by the factor.
+  double least_shift = 0.02, shift_growth = 1.35;
+  // In radians: steps that are shifted together differ no more in heading.
+  double most_turn_in_shift = 1.2;
+  // Of the worst step's burden.
+  double nearly_worst = 0.7;
+  // A shift by d takes two arcs of 2 sqrt(d r) in all. This factor is in place of the 2, and a
+  // gentler curve is longer by so many times that.
+  double lead = 2.4, longer_lead = 2;
+  int sidestep_passes = 3;
 };
 
 struct DistanceFieldTuning {
   // A field covers the ways that are up to `stretch` times as long as the shortest, plus `detour`
   // times the sum of the robot's length and turning radius.
-  struct Extent {
-    double stretch, detour;
-  };
-  Extent narrow{1.05, 3}, wide{2, 10};
+  DistanceField::Extent narrow{1.05, 3}, wide{2, 10};
   // A robot in traffic is expected to take this many times as long as alone. That decides which
   // others will have parked when it comes.
   double expected_slowdown = 1.5;
@@ -110,6 +129,13 @@ struct SingleAgentTuning {
   double least_excess = 1, excess_for_more_passes = 3;
   // Rounds of shortcuts, alone and among others.
   int passes_alone = 2, passes_in_traffic = 2;
+  // Among other robots, all sidesteps together may cost this share of the path alone, and the price
+  // of one more.
+  double most_for_room_share = 0.05;
+  // The cells of the proof that one-way zones bar the way are this much finer on its second try.
+  int one_way_fineness = 4;
+  // In the map's width plus height: no longer way is expected, whatever a field reads.
+  double longest_expected = 4;
   // An evacuation path is wanted fast, not short. Its end stays reserved for so many steps.
   double evacuation_weight = 2, evacuation_rest = 4;
 };
@@ -153,7 +179,7 @@ struct RampTuning {
 };
 
 inline constexpr RampTuning kRampTuning;
-inline constexpr ShortcutTuning kShortcutTuning;
+inline constexpr EditingTuning kEditingTuning;
 inline constexpr HybridAStarTuning kSearchTuning;
 inline constexpr DynamicWeightingTuning kWeightingTuning;
 inline constexpr AnalyticExpansionTuning kExpansionTuning;

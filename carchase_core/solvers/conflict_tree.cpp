@@ -24,7 +24,7 @@ ConflictTree::Outcome ConflictTree::solve(const Deadline& deadline) {
     // 1. Take the best node. If it has no conflict, it is the answer.
     const int index = open_.pop();
     const Node& node = nodes_[index];
-    ++fleet_.high_level_expanded;
+    fleet_.count_expansion();
     make_current(index);
     deadline.control().conflicts.store(node.conflict_count, std::memory_order_relaxed);
     if (node.conflict_count == 0) return Outcome::kSolved;

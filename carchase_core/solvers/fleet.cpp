@@ -1,5 +1,7 @@
 #include "carchase_core/solvers/fleet.hpp"
 
+#include <utility>
+
 #include "carchase_core/solvers/screening.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
 
@@ -12,6 +14,8 @@ std::string explain(Reachability reach) {
   switch (reach) {
     case Reachability::kCutOff:
       return "no passage on the map has room enough";
+    case Reachability::kOneWay:
+      return "every way leads against a one-way zone";
     case Reachability::kStartBoxedIn:
       return "no manoeuvre from its start gets there";
     case Reachability::kGoalBoxedIn:
@@ -37,7 +41,7 @@ Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
     reserved_.emplace_back(trajectory, settings.clearance,
                            size() + static_cast<int>(reserved_.size()));
   }
-  Endpoints endpoints = screen(problem, world.obstacles(), settings, reserved_);
+  Endpoints endpoints = screen(problem, world, settings, reserved_);
   for (const TrajectoryReservations& each : reserved_) reserved_table_.add(each.reservations);
   planners_.reserve(size());
   for (int robot = 0; robot < size(); ++robot) {
@@ -59,7 +63,7 @@ void Fleet::make_caches() {
     buffers_[i].curves = std::make_unique<CurveCache>(capacity / shares);
 }
 
-void Fleet::plan_alone(const Deadline& deadline) {
+void Fleet::plan_alone(const KnownPaths& known, const Deadline& deadline) {
   std::vector<std::optional<Reachability>> reach(size());
   std::vector<char> begun(size());
   const auto robots_where = [&](auto holds) {
@@ -75,7 +79,8 @@ void Fleet::plan_alone(const Deadline& deadline) {
   try {
     workers.run(size(), deadline, [&](int robot, int worker) {
       begun[robot] = true;
-      reach[robot] = planners_[robot].plan_alone(buffers_[worker], deadline);
+      const Path* path = !known.empty() && known[robot] ? &*known[robot] : nullptr;
+      reach[robot] = planners_[robot].plan_alone(path, buffers_[worker], deadline);
     });
   } catch (const Stopped&) {
     unsettled = robots_where([&](int robot) { return begun[robot] && !reach[robot]; });
@@ -84,17 +89,39 @@ void Fleet::plan_alone(const Deadline& deadline) {
   }
   if (const std::vector<int> robots = robots_where(stranded); !robots.empty()) {
     const Reachability cause = *reach[robots[0]];
-    const bool proven = cause != Reachability::kTooTight && cause != Reachability::kTooHard;
+    const bool proven = is_proof(cause);
     std::string message = problem.names[robots[0]] +
                           (proven ? " cannot reach" : " finds no way to") +
                           " its goal even alone: " + explain(cause);
-    if (settings.clearance > 0)
+    if (settings.clearance > 0 && cause != Reachability::kOneWay)
       message += " with a clearance of " + decimal(settings.clearance, 3) + " m";
     if (robots.size() > 1)
       message += "; likewise " + list_names(problem.names, {robots.begin() + 1, robots.end()});
     throw Refusal{proven ? Status::kGoalUnreachable : Status::kNoPlan, message, robots};
   }
-  pass_reserved(deadline);
+}
+
+void Fleet::pin(std::vector<int> robots) {
+  pinned_ = std::move(robots);
+  for (const int robot : pinned_) reserved_table_.add(planners_[robot].alone()->reservations);
+  pinned_until_ = search_counters().low_level_expanded + kTuning.pinned_work +
+                  kTuning.pinned_work_per_robot * (size() - pinned_.size());
+}
+
+bool Fleet::unpin() {
+  for (const int robot : pinned_) reserved_table_.remove(planners_[robot].alone()->reservations);
+  return !std::exchange(pinned_, {}).empty();
+}
+
+bool Fleet::is_pinned(int robot) const {
+  return std::binary_search(pinned_.begin(), pinned_.end(), robot);
+}
+
+void Fleet::count_expansion() {
+  ++high_level_expanded;
+  if (!pinned_.empty() && (high_level_expanded > kTuning.most_pinned_expansions ||
+                           search_counters().low_level_expanded > pinned_until_))
+    throw Refusal{Status::kNoPlan, "there is no plan in which the idle robots stay", pinned_};
 }
 
 void Fleet::expect_sooner(int reserved, double by, double seconds) {
@@ -114,14 +141,17 @@ void Fleet::pass_reserved(const Deadline& deadline) {
 
 void Fleet::pass_reserved(int robot, const Deadline& deadline) {
   unhindered_[robot] = planners_[robot].alone();
-  if (reserved_.empty()) return;
+  if (reserved_table_.empty()) return;
+  if (reserved_.empty() && !has_conflict(*unhindered_[robot], reserved_table_)) return;
   for (LowLevelQuery past = query(); past.effort <= kSingleAgentTuning.most_effort; ++past.effort) {
     const LowLevelResult result = plan(robot, past, 0, deadline);
     if (result.path) {
       unhindered_[robot] = result.path;
       return;
     }
-    if (result.exhausted && past.effort >= kSingleAgentTuning.thorough_effort) break;
+    // Pinned robots had better move than cost the greatest effort.
+    if ((result.exhausted || !pinned_.empty()) && past.effort >= kSingleAgentTuning.thorough_effort)
+      break;
     past.weight += kTuning.weight_per_effort;
   }
   std::vector<int> robots = conflicting_robots(*planners_[robot].alone(), reserved_table_);
@@ -139,12 +169,13 @@ ReservationTable Fleet::empty_table() const {
 LowLevelQuery Fleet::query() const {
   LowLevelQuery query;
   query.weight = settings.heuristic_weight;
-  if (!reserved_.empty()) query.surroundings.reserved = &reserved_table_;
+  if (!reserved_table_.empty()) query.surroundings.reserved = &reserved_table_;
   return query;
 }
 
 LowLevelResult Fleet::plan(int robot, const LowLevelQuery& query, int worker,
                            const Deadline& deadline) {
+  if (is_pinned(robot)) return {planners_[robot].alone(), false};
   return planners_[robot].plan(query, buffers_[worker], deadline);
 }
 
@@ -171,12 +202,9 @@ void Fleet::count_past_cache(const CacheCounters& past) {
 }
 
 SearchCounters Fleet::search_counters() const {
-  SearchCounters counters;
+  SearchCounters counters = earlier_searches;
   counters.high_level_expanded = high_level_expanded;
-  for (const SearchBuffers& buffers : buffers_) {
-    counters.low_level_expanded += buffers.search.expanded();
-    counters.low_level_searches += buffers.search.searches();
-  }
+  count_searches(buffers_, counters);
   return counters;
 }
 

@@ -19,16 +19,27 @@ struct FleetTuning {
   double start_hold = 4;
   // Added to the heuristic weight with each step of effort to get past the reserved robots.
   double weight_per_effort = 0.3;
+  // A solver gives up on a plan in which the pinned robots stay after so many expansions of its
+  // own, or once its searches have expanded so many nodes, plus so many for each other robot.
+  std::uint64_t most_pinned_expansions = 3000, pinned_work = 100000, pinned_work_per_robot = 4000;
 };
+
+// For each planned robot, a path from its start to its goal if one is known.
+using KnownPaths = std::vector<std::optional<Path>>;
 
 class Fleet {
  public:
-  // Throws a Refusal for unusable starts and goals. The arguments must outlive the fleet.
+  // Throws a Refusal: see `screen`. The arguments must outlive the fleet.
   Fleet(const Problem& robots, const World& world, const Settings& options);
 
-  // Throws a Refusal if a robot cannot reach its goal even alone, or past the reserved robots.
-  // It has been called by the time that a solver gets the fleet.
-  void plan_alone(const Deadline& deadline);
+  // Throws a Refusal if a robot cannot reach its goal even alone. `known` may be empty. This and
+  // `pass_reserved` have been called by the time that a solver gets the fleet.
+  void plan_alone(const KnownPaths& known, const Deadline& deadline);
+
+  // These robots are at their goals. Until `unpin`, they stay there and count as reserved.
+  void pin(std::vector<int> robots);
+  // Returns whether any was pinned.
+  bool unpin();
 
   // For planning again, when robots turn out to be slower than the search thought. From now on the
   // reserved robot, by its number, seems to come sooner: see TrajectoryReservations::bring_forward.
@@ -36,6 +47,7 @@ class Fleet {
   // Updates `unhindered`. Throws a Refusal if a robot finds no way past the reserved robots.
   void pass_reserved(const Deadline& deadline);
 
+  const World& world() const { return context_.world; }
   // Planned robots only.
   int size() const { return problem.planned(); }
   const SingleAgentPlanner& planner(int robot) const { return planners_[robot]; }
@@ -55,6 +67,17 @@ class Fleet {
     return planners_[robot].straighten(std::move(path), surroundings, buffers_[worker], deadline);
   }
 
+  // See SingleAgentPlanner::sidestep.
+  TimedPathPtr sidestep(int robot, TimedPathPtr path, const Surroundings& surroundings, int worker,
+                        const Deadline& deadline) {
+    return planners_[robot].sidestep(std::move(path), surroundings, buffers_[worker], deadline);
+  }
+  // See SingleAgentPlanner::seek_refuge.
+  std::optional<Path> seek_refuge(int robot, const PoseTest& is_refuge, const LowLevelQuery& query,
+                                  const Deadline& deadline) {
+    return planners_[robot].seek_refuge(is_refuge, query, buffers_[0], deadline);
+  }
+
   // The time that the robot takes for one step of the search: the scale of its costs.
   double step_time(int robot) const;
   // Reserves the robot's start, long enough for it to get going plus `extra` seconds.
@@ -65,6 +88,8 @@ class Fleet {
     return planners_[robot].evacuation_path(place, steps, release, buffers_[0], deadline);
   }
 
+  // For each node or repair of a solver. Throws a Refusal if pinned robots have cost too much work.
+  void count_expansion();
   // For a cache that is being dropped: its size counts only if it is the largest so far.
   void count_past_cache(const CacheCounters& past);
   SearchCounters search_counters() const;
@@ -74,12 +99,15 @@ class Fleet {
   const Settings& settings;
   Workers workers;
 
+  SearchCounters earlier_searches;  // of the same call
+
   // For solvers to keep up to date.
   std::uint64_t high_level_expanded = 0;
   std::vector<int> unsettled;  // the robots that hold things up, for the message if time runs out
 
  private:
   void make_caches();
+  bool is_pinned(int robot) const;
   void pass_reserved(int robot, const Deadline& deadline);
 
   SearchContext context_;
@@ -88,6 +116,8 @@ class Fleet {
   std::vector<SingleAgentPlanner> planners_;
   std::vector<SearchBuffers> buffers_;  // per worker
   TimedPaths unhindered_;
+  std::vector<int> pinned_;         // rising
+  std::uint64_t pinned_until_ = 0;  // so many nodes have been expanded
   CacheCounters past_caches_;
 };
 

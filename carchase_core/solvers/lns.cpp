@@ -20,7 +20,7 @@ class Repair {
     while (plan_.conflicts() > 0 && fleet_.search_counters().low_level_expanded < most) {
       deadline_.control().conflicts = plan_.conflicts();
       fleet_.unsettled = plan_.robots_in_conflict();
-      ++fleet_.high_level_expanded;
+      fleet_.count_expansion();
       repair_around(next_to_repair());
     }
   }

@@ -16,6 +16,7 @@ class RobotRefinement {
   RobotRefinement(const Fleet& fleet, int robot, const TimedPath& path,
                   std::vector<const ReservationTable*> tables)
       : planner_(fleet.planner(robot)),
+        trip_(planner_.trip()),
         vehicle_(fleet.problem.robots[robot].vehicle),
         clearance_(fleet.settings.clearance),
         robot_(robot),
@@ -29,6 +30,8 @@ class RobotRefinement {
     while (embedded < rough_.size() &&
            std::min(margin_on(embedded).wall, margin_on(embedded).robots) < 0)
       ++embedded;
+    const int first = std::max(embedded, trip_.departure_steps());
+    const int last = rough_.size() - trip_.approach_steps();
     const StepBlocked blocked = [&](const Pose& pose, const RefinedStep& step) {
       return is_blocked(pose, step);
     };
@@ -36,7 +39,7 @@ class RobotRefinement {
     Reservations reservations;
     Pose pose = path.start;
     double time = 0;
-    for (const RefinedStep& step : refine_path(rough_, embedded, vehicle_, blocked, deadline)) {
+    for (const RefinedStep& step : refine_path(rough_, first, last, vehicle_, blocked, deadline)) {
       Reservation move = reservation_for(pose, step);
       move.begin = std::max(move.begin, time);
       if (move.begin > time + kInstant) reservations.push_back(wait_before(pose, step, time));
@@ -56,7 +59,7 @@ class RobotRefinement {
   }
 
   double time_at(int step, double share) const {
-    return path_.departures[step] + share * planner_.model().duration(path_.steps[step].primitive);
+    return path_.departures[step] + share * planner_.model().duration(path_.steps[step]);
   }
 
   Reservation reservation_for(const Pose& pose, const RefinedStep& step) const {
@@ -78,10 +81,21 @@ class RobotRefinement {
     const Reservation move = reservation_for(pose, step);
     const Margin margin = margin_on(step.rough_step);
     if (planner_.at_start().blocked(move.sweep, margin) || conflicts(move)) return true;
+    if (trip_.rules.any() && !keeps_to_the_rules(pose, step)) return true;
     if (!planner_.at_start().is_full(margin) && !keeps_its_waiver(move.sweep, step)) return true;
     if (step.rough_step == 0 || step.from > kJustBegun) return false;
     const Reservation wait = wait_before(pose, step, time_at(step.rough_step - 1, 1));
     return wait.end > wait.begin + kInstant && conflicts(wait);
+  }
+
+  // Cutting the corner of a slow zone would cost far more time than it saves.
+  bool keeps_to_the_rules(const Pose& pose, const RefinedStep& step) const {
+    double limit = kInfinity;
+    for (int near = std::max(step.rough_step - 1, 0);
+         near < std::min(step.rough_step + 2, rough_.size()); ++near)
+      limit = std::min(limit, path_.steps[near].speed_limit);
+    return trip_.rules.allows(pose, step.clothoid) &&
+           trip_.rules.speed_limit(pose, step.clothoid) >= limit;
   }
 
   bool keeps_its_waiver(const Sweep& sweep, const RefinedStep& step) const {
@@ -108,6 +122,7 @@ class RobotRefinement {
   static constexpr double kJustBegun = 0.05;
 
   const SingleAgentPlanner& planner_;
+  Trip trip_;
   const Vehicle& vehicle_;
   double clearance_;
   int robot_;

@@ -1,13 +1,11 @@
 #include "carchase_core/solvers/screening.hpp"
 
 #include "carchase_core/geometry/close_pairs.hpp"
+#include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/status.hpp"
 
 namespace carchase {
 namespace {
-
-// Of half the footprint's shorter side: the deepest that any tolerance lets a start lie.
-constexpr double kDeepestShare = 0.9;
 
 // The starts or the goals.
 struct End {
@@ -16,7 +14,7 @@ struct End {
   // What a reserved neighbour has begun by this time narrows the margin at the pose.
   double time;
   double tolerance;  // metres by which the pose may lie in something
-  Status blocked, overlapping;
+  Status overlapping;
 };
 
 End starts(const Settings& settings) {
@@ -25,7 +23,6 @@ End starts(const Settings& settings) {
   end.pose = &Problem::start;
   end.time = 0;
   end.tolerance = settings.start_tolerance;
-  end.blocked = Status::kStartBlocked;
   end.overlapping = Status::kStartsOverlap;
   return end;
 }
@@ -36,42 +33,20 @@ End goals() {
   end.pose = &Problem::goal;
   end.time = -kInfinity;
   end.tolerance = 0;
-  end.blocked = Status::kGoalBlocked;
   end.overlapping = Status::kGoalsOverlap;
   return end;
-}
-
-void refuse_blocked(const Problem& problem, const Obstacles& map, const End& end) {
-  std::vector<int> faulty;
-  std::string cause;
-  for (int robot = 0; robot < problem.planned(); ++robot) {
-    const Pose pose = (problem.*end.pose)(robot);
-    const Box box = problem.footprint(robot).at(pose);
-    const double leeway = end.tolerance + kRounding;
-    const bool on_map =
-        map.whole_body_inside()
-            ? map.contains(box.x, box.y, box.half_span_x() - leeway, box.half_span_y() - leeway)
-            : map.contains(pose.x, pose.y, 0, 0);
-    // However generous the tolerance, the middle of the footprint must be in the open.
-    const double deepest = kDeepestShare * std::min(box.half_length, box.half_width);
-    if (on_map && !map.hits(box, -std::min(end.tolerance, deepest))) continue;
-    if (faulty.empty())
-      cause = on_map ? "is in an obstacle or unknown space" : "reaches off the map";
-    faulty.push_back(robot);
-  }
-  if (faulty.empty()) return;
-  std::string message =
-      "at its " + std::string(end.name) + ", " + problem.names[faulty[0]] + " " + cause;
-  if (faulty.size() > 1) {
-    message += "; also blocked: " + list_names(problem.names, {faulty.begin() + 1, faulty.end()});
-  }
-  throw Refusal{end.blocked, message, faulty};
 }
 
 // For each planned robot, the robots within the clearance.
 using Neighbours = std::vector<std::vector<int>>;
 
-Neighbours neighbours_at(const Problem& problem, const End& end, double clearance) {
+Neighbours neighbours_at(const Problem& problem, const World& world, const Settings& settings,
+                         const End& end) {
+  const double clearance = settings.clearance;
+  const bool at_goal = end.overlapping == Status::kGoalsOverlap;
+  const auto idle = [&](int robot) {
+    return robot < problem.planned() && problem.robots[robot].idle;
+  };
   std::vector<Box> boxes;
   std::vector<Circle> circles;
   for (int robot = 0; robot < problem.size(); ++robot) {
@@ -84,6 +59,8 @@ Neighbours neighbours_at(const Problem& problem, const End& end, double clearanc
   for_close_pairs(circles, [&](int a, int b) {
     if (a >= problem.planned() || !closer_than(boxes[a], boxes[b], clearance - kRounding)) return;
     if (closer_than(boxes[a], boxes[b], -end.tolerance - kRounding)) {
+      // An idle robot on a goal will be moved off it.
+      if (at_goal && (idle(a) || idle(b))) return;
       overlaps[a] = overlaps[b] = true;
       first = std::min(first, {a, b});
       return;
@@ -96,10 +73,15 @@ Neighbours neighbours_at(const Problem& problem, const End& end, double clearanc
     if (overlaps[robot]) faulty.push_back(robot);
   }
   if (faulty.empty()) return neighbours;
+  const double depth = -separation(boxes[first.first], boxes[first.second]);
   std::string message = "the " + std::string(end.name) + "s of " + problem.names[first.first] +
                         (first.second < problem.planned() ? " and " : " and the reserved ") +
-                        problem.names[first.second] + " overlap by " +
-                        decimal(-separation(boxes[first.first], boxes[first.second]), 3) + " m";
+                        problem.names[first.second] + " overlap by " + decimal(depth, 3) + " m";
+  if (at_goal) {
+    message += advice_on_goal(problem, first.first, world, settings);
+  } else if (depth < std::min(boxes[first.first].half_width, boxes[first.second].half_width)) {
+    message += advice_on_start(depth);
+  }
   if (faulty.size() > 2) message += "; all that overlap: " + list_names(problem.names, faulty);
   throw Refusal{end.overlapping, message, faulty};
 }
@@ -156,16 +138,19 @@ std::vector<EndpointClearance> clearances_at(const Problem& problem, const Obsta
 
 }  // namespace
 
-Endpoints screen(const Problem& problem, const Obstacles& map, const Settings& settings,
+Endpoints screen(const Problem& problem, const World& world, const Settings& settings,
                  std::vector<TrajectoryReservations>& reserved) {
   const End start = starts(settings), goal = goals();
-  refuse_blocked(problem, map, start);
-  refuse_blocked(problem, map, goal);
-  const auto at_start = neighbours_at(problem, start, settings.clearance);
-  const auto at_goal = neighbours_at(problem, goal, settings.clearance);
+  refuse_blocked_goals(problem, world, settings);
+  const auto at_start = neighbours_at(problem, world, settings, start);
+  const auto at_goal = neighbours_at(problem, world, settings, goal);
   const auto gaps = neighbour_gaps_of(problem, at_start, at_goal, settings.clearance);
-  return {clearances_at(problem, map, start, at_start, gaps, settings.clearance, reserved),
-          clearances_at(problem, map, goal, at_goal, gaps, settings.clearance, reserved)};
+  const Obstacles& map = world.obstacles();
+  Endpoints endpoints{
+      clearances_at(problem, map, start, at_start, gaps, settings.clearance, reserved),
+      clearances_at(problem, map, goal, at_goal, gaps, settings.clearance, reserved)};
+  refuse_blocked_straights(problem, world, settings, endpoints.starts, endpoints.goals);
+  return endpoints;
 }
 
 }  // namespace carchase

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "carchase_core/map/problem.hpp"
+#include "carchase_core/map/world.hpp"
 #include "carchase_core/search/endpoint_clearance.hpp"
 #include "carchase_core/settings.hpp"
 #include "carchase_core/traffic/trajectory_reservations.hpp"
@@ -14,9 +15,10 @@ struct Endpoints {
   std::vector<EndpointClearance> starts, goals;
 };
 
-// Throws a Refusal. Reservations of reserved robots that crowd a start or goal give up their own
-// gap, so that the planned robot's margin decides.
-Endpoints screen(const Problem& problem, const Obstacles& map, const Settings& settings,
+// The starts must have passed `refuse_blocked_starts`. Throws a Refusal. Reservations of reserved
+// robots that crowd a start or goal give up their own gap, so that the planned robot's margin
+// decides.
+Endpoints screen(const Problem& problem, const World& world, const Settings& settings,
                  std::vector<TrajectoryReservations>& reserved);
 
 }  // namespace carchase

@@ -102,7 +102,39 @@ class Smoothing {
   std::optional<ReservationTable> table_;
 };
 
+// All look blind to each other. One whose new path is then taken looks again.
+void sidestep_in_traffic(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  ReservationTable table = fleet.empty_table();
+  for (const TimedPathPtr& path : paths) table.add(path->reservations);
+  Surroundings surroundings = fleet.query().surroundings;
+  surroundings.planned = &table;
+  TimedPaths found = paths;
+  fleet.workers.run(fleet.size(), deadline, [&](int robot, int worker) {
+    if (paths[robot] != fleet.planner(robot).alone())
+      found[robot] = fleet.sidestep(robot, paths[robot], surroundings, worker, deadline);
+  });
+  for (int robot = 0; robot < fleet.size(); ++robot) {
+    if (found[robot] == paths[robot]) continue;
+    deadline.check();
+    if (has_conflict(*found[robot], table))
+      found[robot] = fleet.sidestep(robot, paths[robot], surroundings, 0, deadline);
+    table.remove(paths[robot]->reservations);
+    table.add((paths[robot] = found[robot])->reservations);
+  }
+}
+
 }  // namespace
+
+void sidestep_all(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  if (fleet.settings.preferred_clearance <= fleet.settings.clearance &&
+      !fleet.planner(0).trip().rules.any())
+    return;
+  try {
+    sidestep_in_traffic(fleet, paths, deadline);
+  } catch (const Stopped&) {
+    if (deadline.cancelled()) throw;
+  }
+}
 
 void smooth(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   try {

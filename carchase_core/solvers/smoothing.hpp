@@ -23,4 +23,8 @@ struct SmoothingTuning {
 // `paths` is free of conflicts throughout. Stops quietly at the deadline.
 void smooth(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
+// Likewise. Moves the paths that were found among other robots aside, where that gives them more
+// room or cheaper floor. A robot's path alone has had that already.
+void sidestep_all(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
+
 }  // namespace carchase

@@ -11,7 +11,7 @@ Departures departures_without_waits(const Path& path, const MotionModel& model) 
     const int direction = step.primitive.direction();
     if (direction != before) time += stop_delay(model.vehicle, before, direction);
     departures.push_back(time);
-    time += model.duration(step.primitive);
+    time += model.duration(step);
     before = direction;
   }
   return departures;
@@ -39,17 +39,18 @@ TimedPath::TimedPath(Path path, Departures times, const MotionModel& model, int 
     driven_since_stop = 0;
   };
   for (std::size_t i = 0; i < steps.size(); ++i) {
-    const auto& [primitive, margin, ramp] = steps[i];
+    const MotionPrimitive& primitive = steps[i].primitive;
+    const Margin& margin = steps[i].margin;
     if (departures[i] > time) stop_until(departures[i]);
     if (direction == -primitive.direction()) cost += model.cusp_penalty() + model.shunt_penalty();
     steering_penalty += model.steering_penalty(i > 0 ? steps[i - 1].primitive : Arc{}, primitive);
     direction = primitive.direction();
-    const double duration = model.duration(primitive);
+    const double duration = model.duration(steps[i]);
     const double begin = departures[i] - lead_time(vehicle, direction, driven_since_stop);
     time = departures[i] + duration;
     const Sweep sweep = Sweep::of(vehicle.footprint, pose, primitive);
     reservations.push_back({sweep, begin, time, std::min(gap, margin.robots), robot});
-    cost += model.cost(primitive) - duration;
+    cost += model.cost(steps[i]) - duration;
     driven_since_stop += std::abs(primitive.length);
     pose = advance(pose, primitive);
     gap = margin.robots;

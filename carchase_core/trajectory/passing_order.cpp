@@ -49,7 +49,8 @@ std::vector<MoveRule> leaders_of(int follower, int planned,
       if (!settled(each.reservation)) near.push_back(each.reservation);
     }
     std::sort(near.begin(), near.end(), [](const Reservation* a, const Reservation* b) {
-      return a->end > b->end || (a->end == b->end && a->robot < b->robot);
+      if (a->end != b->end) return a->end > b->end;
+      return a->robot != b->robot ? a->robot < b->robot : a > b;
     });
     for (const Reservation* other : near) {
       if (settled(other)) continue;

@@ -11,7 +11,8 @@ struct Samples {
   enum Field { kTime, kX, kY, kYaw, kVelocity, kCurvature, kFields };
 
   std::size_t count = 0;
-  std::vector<double> values;  // all of one field, then all of the next
+  std::vector<double> values;            // all of one field, then all of the next
+  std::vector<double> speed_limit = {};  // of the site; 0 for none, and empty if it never has one
 
   const double* operator[](Field field) const { return &values[field * count]; }
 };

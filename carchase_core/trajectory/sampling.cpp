@@ -19,7 +19,8 @@ double spacing_on(const Clothoid& clothoid, double spacing) {
                   std::cbrt(12 * kMostSlip * std::abs(clothoid.arc.length / clothoid.ramp)));
 }
 
-using Row = std::array<double, Samples::kFields>;
+// The fields, and then the speed limit.
+using Row = std::array<double, Samples::kFields + 1>;
 
 class Sampler {
  public:
@@ -38,6 +39,7 @@ class Sampler {
     double driven = 0;
     for_steps(segment, path_, [&](int step, double begin, double end) {
       const Clothoid clothoid = path_.steps[step].clothoid();
+      speed_limit_ = path_.steps[step].speed_limit < kInfinity ? path_.steps[step].speed_limit : 0;
       // A vanishing step shares the sample of the next, or at the end of a segment that of the
       // last. But steering can make it slow, and then its time matters.
       if (std::abs(clothoid.arc.length) > kCloseInSpace || step == segment.first ||
@@ -89,7 +91,7 @@ class Sampler {
   void add(double time, const Pose& pose, double velocity, double curvature) {
     rows.push_back({time, origin_.x + (origin_.cos * pose.x - origin_.sin * pose.y),
                     origin_.y + (origin_.sin * pose.x + origin_.cos * pose.y),
-                    wrap(origin_.yaw + pose.yaw), velocity, curvature});
+                    wrap(origin_.yaw + pose.yaw), velocity, curvature, speed_limit_});
   }
 
   const Path& path_;
@@ -97,13 +99,30 @@ class Sampler {
   Pose origin_;
   double spacing_;
   Pose pose_;
-  double clock_ = 0;
+  double clock_ = 0, speed_limit_ = 0;
 };
 
 void pin(Row& row, const Pose& pose) {
   row[Samples::kX] = pose.x;
   row[Samples::kY] = pose.y;
   row[Samples::kYaw] = pose.yaw;
+}
+
+// Where a free goal is met, but for rounding, it is met exactly.
+Pose end_of(const Robot& robot, const Row& last, bool moves) {
+  if (!robot.has_free_goal()) return robot.goal;
+  if (!moves) return robot.start;
+  constexpr double kSame = 1e-6;
+  Pose end = Pose::at(last[Samples::kX], last[Samples::kY], last[Samples::kYaw]);
+  if (distance(end, robot.goal) < kSame) end = Pose::at(robot.goal.x, robot.goal.y, end.yaw);
+  if (std::abs(wrap(end.yaw - robot.goal.yaw)) < kSame) end.yaw = robot.goal.yaw;
+  return end;
+}
+
+void turn_back(Row& row) {
+  row[Samples::kYaw] = wrap(row[Samples::kYaw] - kPi);
+  row[Samples::kVelocity] = 0 - row[Samples::kVelocity];
+  row[Samples::kCurvature] = 0 - row[Samples::kCurvature];
 }
 
 }  // namespace
@@ -135,7 +154,8 @@ Samples sample(const Path& path, const Timetable& timetable, const Robot& robot,
   rows.reserve(static_cast<std::size_t>(estimate_sample_count(path, timetable, spacing)));
   for (const Segment& segment : timetable) sampler.add_segment(segment);
   sampler.add_rest();
-  const Pose &start = robot.start, &goal = robot.goal;
+  if (robot.is_planned_tail_first()) std::for_each(rows.begin(), rows.end(), turn_back);
+  const Pose start = robot.start, goal = end_of(robot, rows.back(), !path.steps.empty());
   if (rows.size() == 1 && (start.x != goal.x || start.y != goal.y || start.yaw != goal.yaw)) {
     rows.push_back({kCloseInTime});
   }
@@ -148,6 +168,9 @@ Samples sample(const Path& path, const Timetable& timetable, const Robot& robot,
     for (int field = 0; field < Samples::kFields; ++field) {
       samples.values[field * rows.size() + i] = rows[i][field];
     }
+  }
+  if (path.has_speed_limits()) {
+    for (const Row& row : rows) samples.speed_limit.push_back(row.back());
   }
   return samples;
 }

@@ -2,7 +2,7 @@
 //
 // One arc, line or wait joins each sample to the next. They are at most `spacing` metres apart, and
 // at most `kRampPeriod` while speed or curvature changes. The first is exactly the start, and the
-// last the goal.
+// last the goal, unless that is free.
 #pragma once
 
 #include "carchase_core/trajectory/samples.hpp"
@@ -13,7 +13,8 @@ namespace carchase {
 // For refusing a plan before it is sampled, so never too few.
 double estimate_sample_count(const Path& path, const Timetable& timetable, double spacing);
 
-// `robot` is in the caller's frame, as are the samples; `origin` is the map's corner in that frame.
+// `robot` is as it was asked for, in the caller's frame, as are the samples; `origin` is the map's
+// corner in that frame.
 Samples sample(const Path& path, const Timetable& timetable, const Robot& robot, const Pose& origin,
                double spacing);
 

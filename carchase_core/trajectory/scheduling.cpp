@@ -77,7 +77,7 @@ class Run {
       const double jump = std::abs(clothoid.curvature_at(0) - curvature);
       const bool cusp = direction == -clothoid.arc.direction();
       Limits& own = steps_[i];
-      own.speed = speed_limit(vehicle_, clothoid);
+      own.speed = speed_limit(vehicle_, path_.steps[i]);
       if (jump * vehicle_.turning_radius > kNoStep) own.rest = steering_delay(vehicle_, jump);
       if (cusp && vehicle_.slows_for_bends()) own.rest += kGearChangeTime;
       own.stops = i == 0 || cusp || own.rest > 0;

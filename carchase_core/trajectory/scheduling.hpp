@@ -1,5 +1,5 @@
-// Gives true times to a fleet in which some vehicle slows for bends, which the search only
-// estimated. Paths and the passing order stay as they are.
+// Gives true times to a fleet in which some vehicle slows for bends or for a speed limit, which the
+// search only estimated. Paths and the passing order stay as they are.
 //
 // It drives the fleet as an executor would, in a simulation of discrete events. Each robot goes as
 // fast as the speed limit along its path allows, and can always stop short of floor that its

@@ -94,7 +94,9 @@ std::vector<CheckedRobot> checked_robots(const Problem& problem,
     checked.trajectory =
         reserved ? &problem.reserved[robot - problem.planned()] : &trajectories[robot];
     checked.start = problem.footprint(robot).at(problem.start(robot));
-    checked.goal = problem.footprint(robot).at(problem.goal(robot));
+    const bool free = !reserved && problem.robots[robot].has_free_goal();
+    checked.goal = problem.footprint(robot).at(free ? checked.trajectory->samples.back().pose
+                                                    : problem.goal(robot));
     // What is asked of a reserved robot's neighbours is up to them.
     if (reserved) checked.from_neighbours.leaving_until = kInfinity;
   }

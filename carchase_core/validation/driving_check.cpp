@@ -2,14 +2,12 @@
 
 #include <optional>
 
-#include "carchase_core/status.hpp"
+#include "carchase_core/validation/excess.hpp"
 #include "carchase_core/vehicle/speed_profile.hpp"
 
 namespace carchase {
 namespace {
 
-// Limits may be missed by this factor, for samples that were rounded on their way through a file.
-constexpr double kSlack = 1.001;
 // As shares of the distance driven: how much may be sideways, and how far stated rates may be off.
 constexpr double kSlipShare = 0.005, kRateShare = 0.01;
 
@@ -18,56 +16,6 @@ constexpr double kNoLength = 1e-6;
 // In turning radii: the least drive from which the steering is told. It is then known to so many
 // times the tolerance, as a share of full lock.
 constexpr double kLeastSteered = 0.01, kLockPerTolerance = 10;
-
-// The most by which any run of steps exceeds a limit. Amounts are signed, so the errors of rounded
-// samples cancel out while true excess adds up.
-class Excess {
- public:
-  explicit Excess(double allowed) : allowed_(allowed) {}
-
-  // Returns whether the limit holds so far.
-  bool add(double amount) {
-    sum_ = std::max(0.0, sum_ + amount);
-    return sum_ <= allowed_;
-  }
-
- private:
-  double allowed_, sum_ = 0;
-};
-
-// The same, for a quantity that must stay between a limit on either side.
-class Drift {
- public:
-  explicit Drift(double allowed) : above_(allowed), below_(allowed) {}
-
-  bool add(double amount, double low, double high) {
-    const bool not_above = above_.add(amount - high);
-    return below_.add(low - amount) && not_above;
-  }
-  bool add(double amount, double limit) { return add(amount, -limit, limit); }
-
- private:
-  Excess above_, below_;
-};
-
-// Keeps the first time at which each limit is broken.
-class Faults {
- public:
-  void require(bool holds, const char* what, double time) {
-    if (!holds) note(what, time);
-  }
-
-  std::vector<std::string> texts;
-
- private:
-  [[gnu::cold]] void note(const char* what, double time) {
-    if (std::find(broken_.begin(), broken_.end(), what) != broken_.end()) return;
-    broken_.push_back(what);
-    texts.push_back(what + at_time(time));
-  }
-
-  std::vector<const char*> broken_;
-};
 
 // Positive to the left.
 double signed_slip(const Trajectory::Sample& from, const Pose& to) {
@@ -86,7 +34,7 @@ double turn_allowance(const Vehicle& vehicle, double tolerance) {
 void check_steps(const Vehicle& vehicle, const Trajectory& trajectory, double tolerance,
                  Faults& faults) {
   const auto& samples = trajectory.samples;
-  const bool reverses = vehicle.reverse_speed > 0;
+  const bool advances = vehicle.forward_speed > 0, reverses = vehicle.reverse_speed > 0;
   Drift slip(2 * tolerance);
   Drift turn(turn_allowance(vehicle, tolerance)), spin(turn_allowance(vehicle, 2 * tolerance));
   Excess forwards(2 * tolerance), backwards(2 * tolerance);
@@ -99,12 +47,14 @@ void check_steps(const Vehicle& vehicle, const Trajectory& trajectory, double to
                    "slides sideways", time);
     // A turn needs both distance and time, or tiny moves to and fro could spin a robot on the spot.
     const double turned = joint.arc.turn * vehicle.turning_radius;
-    const bool in_space = turn.add(turned, (reverses ? std::abs(length) : length) * kSlack);
+    const double driven = !reverses ? length : !advances ? -length : std::abs(length);
+    const bool in_space = turn.add(turned, driven * kSlack);
     const bool in_time = spin.add(turned, vehicle.top_speed() * duration * kSlack * kSlack);
     const bool ahead = forwards.add(length - vehicle.forward_speed * duration * kSlack);
     const bool astern = backwards.add(-length - vehicle.reverse_speed * duration * kSlack);
-    faults.require(ahead && (astern || !reverses), "exceeds its speed limit", time);
+    faults.require((ahead || !advances) && (astern || !reverses), "exceeds its speed limit", time);
     faults.require(astern || reverses, "reverses", time);
+    faults.require(ahead || advances, "drives forwards", time);
     faults.require((in_space && in_time) || !ahead || !astern, "turns too tightly", time);
   }
 }
@@ -246,9 +196,9 @@ void check_curvature(const Vehicle& vehicle, const Trajectory& trajectory, const
 
 }  // namespace
 
-std::vector<std::string> driving_faults(const Robot& robot, const Trajectory& trajectory,
-                                        const Rates& rates, double tolerance) {
-  const Vehicle& vehicle = robot.vehicle;
+std::vector<std::string> driving_faults(const Trajectory& trajectory, const Rates& rates,
+                                        double tolerance) {
+  const Vehicle& vehicle = trajectory.vehicle;
   Faults faults;
   check_steps(vehicle, trajectory, tolerance, faults);
   if (vehicle.acceleration > 0) {
@@ -259,15 +209,6 @@ std::vector<std::string> driving_faults(const Robot& robot, const Trajectory& tr
   if (vehicle.steering_time > 0) check_steering(vehicle, trajectory, tolerance, faults);
   if (rates.velocity) check_velocity(vehicle, trajectory, rates.velocity, tolerance, faults);
   if (rates.curvature) check_curvature(vehicle, trajectory, rates.curvature, tolerance, faults);
-
-  const auto require_end = [&](const Pose& wanted, const Pose& got, const std::string& end) {
-    const double metres = distance(wanted, got), radians = std::abs(wrap(wanted.yaw - got.yaw));
-    if (metres <= tolerance && radians <= tolerance) return;
-    faults.texts.push_back("misses its " + end + " by " + decimal(metres, 3) + " m and " +
-                           decimal(radians, 3) + " rad");
-  };
-  require_end(robot.start, trajectory.samples.front().pose, "start");
-  require_end(robot.goal, trajectory.samples.back().pose, "goal");
   return faults.texts;
 }
 

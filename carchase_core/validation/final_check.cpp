@@ -3,7 +3,9 @@
 #include "carchase_core/status.hpp"
 #include "carchase_core/validation/contacts.hpp"
 #include "carchase_core/validation/driving_check.hpp"
+#include "carchase_core/validation/end_check.hpp"
 #include "carchase_core/validation/order_check.hpp"
+#include "carchase_core/validation/site_check.hpp"
 
 namespace carchase {
 namespace {
@@ -22,21 +24,32 @@ void add_measures(const Trajectory& trajectory, Measures& measures) {
 
 }  // namespace
 
-Verdict check(const Problem& problem, const Submission& plan, const Obstacles& map,
+Verdict check(const Problem& problem, const Submission& plan, const World& world,
               const CheckSettings& settings, Workers& workers, const Deadline& deadline) {
+  const Obstacles& map = world.obstacles();
   const std::vector<Trajectory>& trajectories = plan.trajectories;
   std::vector<std::vector<std::string>> own_faults(trajectories.size());
   std::vector<CheckedRobot> robots = checked_robots(problem, trajectories, settings);
 
-  // 1. Each robot by itself: how it drives, and the map.
+  // 1. Each robot by itself: how it drives, its ends, the rules and the map.
   workers.run(problem.planned(), deadline, [&](int robot, int) {
     deadline.check();
     robots[robot].find_waivers(map, settings);
-    own_faults[robot] = driving_faults(problem.robots[robot], trajectories[robot],
-                                       plan.rates[robot], settings.tolerance);
+    const Trajectory& trajectory = trajectories[robot];
+    std::vector<std::string>& faults = own_faults[robot];
+    const auto add = [&](const std::vector<std::string>& more) {
+      faults.insert(faults.end(), more.begin(), more.end());
+    };
+    add(driving_faults(trajectory, plan.rates[robot], settings.tolerance));
+    add(end_faults(problem.robots[robot], trajectory, settings.tolerance));
+    if (const SiteRules* rules = world.rules())
+      add(site_faults(trajectory, plan.rates[robot], *rules, settings.tolerance, deadline));
     if (const auto time = contact_with_map(robots[robot], map, settings, deadline)) {
-      own_faults[robot].push_back((settings.clearance > 0 ? "is too near" : "is in") +
-                                  std::string(" an obstacle or the map's edge") + at_time(*time));
+      const Box box = trajectory.vehicle.footprint.at(trajectory.at(*time).pose);
+      const std::string kept_out = world.name_keep_out(box, settings.clearance);
+      faults.push_back((settings.clearance > 0 ? "is too near " : "is in ") +
+                       (kept_out.empty() ? "an obstacle or the map's edge" : kept_out) +
+                       at_time(*time));
     }
   });
 

@@ -1,12 +1,13 @@
 // The final check, which ends every planning call and is also `check_plan`: whether each robot can
-// drive its trajectory, whether anything touches, and whether the passing order is safe.
+// drive its trajectory, whether it obeys the site's rules, whether anything touches, and whether
+// the passing order is safe.
 //
 // It judges the samples alone, in continuous time, and uses nothing of the search, its reservations
 // or the solvers. So a bug in those cannot hide here too.
 #pragma once
 
-#include "carchase_core/map/obstacles.hpp"
 #include "carchase_core/map/problem.hpp"
+#include "carchase_core/map/world.hpp"
 #include "carchase_core/rules.hpp"
 #include "carchase_core/workers.hpp"
 
@@ -17,9 +18,9 @@ struct CheckSettings {
   double tolerance;  // metres by which any limit may be missed
 };
 
-// The velocity and curvature that a plan states, one for each sample; null if it states none.
+// What a plan states, with a value for each sample; null if it states none.
 struct Rates {
-  const double *velocity = nullptr, *curvature = nullptr;
+  const double *velocity = nullptr, *curvature = nullptr, *speed_limit = nullptr;
 };
 
 // A plan to be judged, with a trajectory and rates for each of the problem's robots.
@@ -43,7 +44,7 @@ struct Verdict {
   Measures measures;
 };
 
-Verdict check(const Problem& problem, const Submission& plan, const Obstacles& map,
+Verdict check(const Problem& problem, const Submission& plan, const World& world,
               const CheckSettings& settings, Workers& workers, const Deadline& deadline);
 
 }  // namespace carchase

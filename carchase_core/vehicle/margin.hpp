@@ -31,7 +31,8 @@ constexpr double kStartLeeway = 0.001;
 // driven, or to leave a row and turn off. A vehicle that cannot back in must edge up to a wall nose
 // first, which takes longer.
 inline double waiver_radius(const Vehicle& vehicle, double clearance) {
-  const double nose_first = vehicle.reverse_speed == 0 ? 4 * vehicle.footprint.front : 0;
+  const double nose_first = 4 * (vehicle.footprint.front * (vehicle.reverse_speed == 0) +
+                                 vehicle.footprint.back * (vehicle.forward_speed == 0));
   return 3 * vehicle.footprint.size() + nose_first + vehicle.turning_radius + 2 * clearance;
 }
 

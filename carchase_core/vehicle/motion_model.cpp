@@ -23,9 +23,6 @@ MotionModel::MotionModel(const Vehicle& driven, const Settings& settings, double
   costs.cusp = settings.direction_change_penalty + cusp_duration() / seconds(1);
   cusp_penalty_ = seconds(settings.direction_change_penalty);
   step_time_ = primitives.step * cruising_pace();
-  const auto seconds_for = [&](const ManoeuvreCosts::Price& price) {
-    return price.steps * step_time_ + price.steering_times * vehicle.steering_time;
-  };
   shunt_penalty_ = seconds_for(kManoeuvres.shunt);
   steering_cost_ = seconds_for(kManoeuvres.steering) * vehicle.turning_radius;
 }
@@ -34,15 +31,6 @@ Curve MotionModel::curve_in_traffic(const Pose& from, const Pose& to, int direct
   CurveCosts dearer = costs;
   dearer.cusp += shunt_penalty_ / seconds(1);
   return cheapest_curve(from, to, vehicle.turning_radius, dearer, direction);
-}
-
-double MotionModel::cost(Arc before, const Curve& curve) const {
-  double sum = 0;
-  for (const Arc& arc : curve) {
-    sum += change_cost(before, arc) + cost(arc);
-    before = arc;
-  }
-  return sum;
 }
 
 MotionModel MotionModel::backwards() const {
@@ -67,11 +55,16 @@ MotionModel MotionModel::shunning_shunts() const {
 
 double least_trip_time(const Robot& robot) {
   const Vehicle& vehicle = robot.vehicle;
-  CurveCosts by_length;
-  if (vehicle.reverse_speed == 0) by_length.reverse = kInfinity;
-  const double radius = vehicle.turning_radius;
-  const double shortest = cheapest_curve(robot.start, robot.goal, radius, by_length).cost;
-  const double length = std::max(0.0, shortest - kCurveRounding) * radius;
+  if (robot.idle) return 0;
+  double length = std::max(0.0, distance(robot.start, robot.goal) - robot.goal_tolerance);
+  if (!robot.has_free_goal()) {
+    CurveCosts by_length;
+    if (vehicle.forward_speed == 0) by_length.forward = kInfinity;
+    if (vehicle.reverse_speed == 0) by_length.reverse = kInfinity;
+    const double radius = vehicle.turning_radius;
+    const double shortest = cheapest_curve(robot.start, robot.goal, radius, by_length).cost;
+    length = std::max(0.0, shortest - kCurveRounding) * radius;
+  }
   return SpeedProfile(length, vehicle.top_speed(), vehicle.acceleration).duration();
 }
 

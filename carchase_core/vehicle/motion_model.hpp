@@ -22,6 +22,9 @@ struct ManoeuvreCosts {
   Price steering{0.3, 0.4};
   // On top of its penalty, for a cusp that is not the cheapest way on an empty floor.
   Price shunt{0.4, 4};
+  // For braking to half the speed or less for a speed limit. It offsets the price of the steering
+  // that a way round takes, so that the faster way wins.
+  Price braking{2, 2.4};
   // In turning radii: added to each cusp in the search for a path with fewer of them.
   double shunned_cusp = 6;
 };
@@ -45,12 +48,18 @@ class MotionModel {
            (arc.turn != 0 ? costs.turn : 1);
   }
 
+  // The same under the site's rules, and what those add to the cost.
+  double duration(const Step& step) const { return duration(step.primitive) + delay(step); }
+  double cost(const Step& step) const { return cost(step.primitive) + surcharge(step); }
+  double surcharge(const Step& step) const { return delay(step) + step.toll; }
+
   // A cusp is a change of direction. Its cost is its duration plus its penalty. The heuristic knows
   // no more, but finished paths pay the shunt penalty too.
   double cusp_duration() const { return stop_delay(vehicle, 1, -1); }
   double cusp_penalty() const { return cusp_penalty_; }
   double cusp_cost() const { return seconds(costs.cusp); }
   double shunt_penalty() const { return shunt_penalty_; }
+  double braking_penalty() const { return seconds_for(ManoeuvreCosts{}.braking); }
 
   // For turning the wheels between two arcs. An empty arc is the start, where they are straight, or
   // the goal, where they may stay as they are.
@@ -64,7 +73,15 @@ class MotionModel {
     return steering_penalty(before, after) + (cusp ? cusp_cost() + shunt_penalty_ : 0);
   }
   // With all its changes, which the curve's own cost leaves out.
-  double cost(Arc before, const Curve& curve) const;
+  template <class Arcs>
+  double cost(Arc before, const Arcs& arcs) const {
+    double sum = 0;
+    for (const Arc& arc : arcs) {
+      sum += change_cost(before, arc) + cost(arc);
+      before = arc;
+    }
+    return sum;
+  }
 
   // For each second that is driven with less than the full margin. It steers the search, and is no
   // part of the cost of the path that it finds.
@@ -84,12 +101,22 @@ class MotionModel {
   // Converts the cost of a curve, which is in turning radii.
   double seconds(double radii) const { return radii * vehicle.turning_radius * pace; }
 
+  double seconds_for(const ManoeuvreCosts::Price& price) const {
+    return price.steps * step_time_ + price.steering_times * vehicle.steering_time;
+  }
+
   Vehicle vehicle;
   MotionPrimitives primitives;
   double pace;  // seconds for a metre forward
   CurveCosts costs;
 
  private:
+  double delay(const Step& step) const {
+    if (step.speed_limit == kInfinity) return 0;
+    const Arc& arc = step.primitive;
+    return std::max(0.0, std::abs(arc.length) / step.speed_limit - duration(arc));
+  }
+
   double cusp_penalty_, shunt_penalty_, step_time_;
   double steering_cost_;  // for each unit of curvature
 };

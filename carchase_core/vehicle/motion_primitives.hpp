@@ -42,6 +42,23 @@ struct MotionPrimitives {
                    std::max(std::abs(arc.length) / longest, std::abs(arc.turn) / kSharpestSweep));
   }
 
+  // A line of no length has none.
+  int count_in_line(double length) const { return length == 0 ? 0 : count_in({length, 0}); }
+
+  // Cuts the arcs into primitives, and visits those for as long as `visit` returns true. Tells
+  // whether it always did.
+  template <class Arcs, class Visit>
+  bool all_in(const Arcs& arcs, Visit visit) const {
+    for (const Arc& arc : arcs) {
+      const int count = count_in(arc);
+      const MotionPrimitive primitive = arc.part(1.0 / count);
+      for (int n = 0; n < count; ++n) {
+        if (!visit(primitive)) return false;
+      }
+    }
+    return true;
+  }
+
   double turning_radius;
   double step;     // metres of a line at level 0, and the side of a cell of the closed set
   double longest;  // metres of a primitive that is cut from a curve

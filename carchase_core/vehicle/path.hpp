@@ -15,6 +15,8 @@ struct Step {
   MotionPrimitive primitive;
   Margin margin;    // at its end
   double ramp = 0;  // of its curvature: see `Clothoid`
+  // What the site's rules make of it. The toll is a cost, in seconds.
+  double speed_limit = kInfinity, toll = 0;
 
   Clothoid clothoid() const { return {primitive, ramp}; }
 };
@@ -35,11 +37,27 @@ struct Path {
     return count;
   }
 
+  double length() const {
+    double metres = 0;
+    for (const Step& step : steps) metres += std::abs(step.primitive.length);
+    return metres;
+  }
+  Pose end() const {
+    Pose pose = start;
+    for (const Step& step : steps) pose = advance(pose, step.clothoid());
+    return pose;
+  }
+  bool has_speed_limits() const {
+    return std::any_of(steps.begin(), steps.end(),
+                       [](const Step& step) { return step.speed_limit < kInfinity; });
+  }
+
   // The same path of arcs and lines, driven from its end.
   Path reversed() const {
     Path back{start, start_margin};
     for (const Step& step : steps) {
-      back.steps.push_back({step.primitive.part(-1), back.start_margin});
+      back.steps.push_back(
+          {step.primitive.part(-1), back.start_margin, 0, step.speed_limit, step.toll});
       back.start = advance(back.start, step.primitive);
       back.start_margin = step.margin;
     }

@@ -9,7 +9,7 @@ namespace carchase {
 
 // The seconds that the arc takes at its speed limit.
 inline double cruising_time(const Vehicle& vehicle, const Arc& arc) {
-  return std::abs(arc.length) / speed_limit(vehicle, {arc});
+  return std::abs(arc.length) / speed_limit(vehicle, Clothoid{arc});
 }
 
 // No drive over that distance takes less.

@@ -1,9 +1,8 @@
 // The speed limit along a path. Every reason to slow down at some place is here: the gear,
-// cornering, and wheels that need time to steer.
+// cornering, wheels that need time to steer, and the site's own limits.
 #pragma once
 
-#include "carchase_core/geometry/clothoid.hpp"
-#include "carchase_core/vehicle/vehicle.hpp"
+#include "carchase_core/vehicle/path.hpp"
 
 namespace carchase {
 
@@ -34,6 +33,10 @@ inline double speed_limit(const Vehicle& vehicle, const Clothoid& clothoid) {
   const double length = std::abs(clothoid.arc.length);
   const double delay = ramp_time(vehicle, clothoid.ramp);
   return limit * delay > length ? length / delay : limit;
+}
+
+inline double speed_limit(const Vehicle& vehicle, const Step& step) {
+  return std::min(speed_limit(vehicle, step.clothoid()), step.speed_limit);
 }
 
 }  // namespace carchase

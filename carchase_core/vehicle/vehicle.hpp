@@ -10,11 +10,12 @@ namespace carchase {
 struct Vehicle {
   Footprint footprint;
   double turning_radius;
-  double forward_speed;
+  double forward_speed;             // 0: only reverses
   double reverse_speed;             // 0: never reverses
   double acceleration;              // 0: speed may change at once
   double steering_time = 0;         // from straight to full lock; 0: at once
   double lateral_acceleration = 0;  // 0: no limit
+  double rated_speed = 0;           // of which a speed mask allows a share
 
   double speed(int direction) const { return direction < 0 ? reverse_speed : forward_speed; }
   double top_speed() const { return std::max(forward_speed, reverse_speed); }
@@ -22,9 +23,43 @@ struct Vehicle {
   bool slows_for_bends() const { return steering_time > 0 || lateral_acceleration > 0; }
 };
 
+enum class GoalHeading { kExact, kEither, kAny };
+
 struct Robot {
   Vehicle vehicle;
   Pose start, goal;
+  GoalHeading goal_heading = GoalHeading::kExact;
+  double goal_tolerance = 0;
+  // Metres driven straight at the end and at the start; negative in reverse.
+  double approach = 0, departure = 0;
+  // It may end anywhere. Its `goal` is its start, until it turns out to be in the way.
+  bool idle = false;
+
+  bool has_free_goal() const {
+    return idle || goal_heading != GoalHeading::kExact || goal_tolerance > 0;
+  }
+  bool stays() const { return idle && distance(start, goal) == 0 && start.yaw == goal.yaw; }
+  Pose after_departure() const { return advance(start, Arc{departure, 0}); }
+  Pose before_approach() const { return advance(goal, Arc{-approach, 0}); }
+  // The same trip with time running backwards.
+  Robot homeward() const {
+    return {vehicle, goal, start, GoalHeading::kExact, 0, -departure, -approach};
+  }
+
+  // The search drives forwards where it can. So a vehicle that is faster in reverse is planned with
+  // its tail for its nose, and its samples are turned back.
+  bool is_planned_tail_first() const { return vehicle.reverse_speed > vehicle.forward_speed; }
+  Robot tail_first() const {
+    Robot turned = *this;
+    std::swap(turned.vehicle.footprint.front, turned.vehicle.footprint.back);
+    std::swap(turned.vehicle.footprint.left, turned.vehicle.footprint.right);
+    std::swap(turned.vehicle.forward_speed, turned.vehicle.reverse_speed);
+    turned.start = turned_round(start);
+    turned.goal = turned_round(goal);
+    turned.approach = -approach;
+    turned.departure = -departure;
+    return turned;
+  }
 };
 
 }  // namespace carchase

@@ -10,7 +10,6 @@ from ..benchmark.records import Setting
 from ..formats.text.field import nearest
 from ..model import InputError
 from ..model.options import OPTION_SPECS
-from .flags import parse_option
 
 
 def _changes(text: str) -> dict[str, Any]:
@@ -26,7 +25,7 @@ def _changes(text: str) -> dict[str, Any]:
             raise InputError(f"--compare: there is no option {name!r}{hint}")
         if name in changes:
             raise InputError(f"--compare: {text!r} sets {name} twice")
-        changes[name] = parse_option(specs[name], value)
+        changes[name] = specs[name].parsed(value)
     return changes
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
@@ -12,20 +11,9 @@ from ..model import InputError
 from ..model.options import OPTION_SPECS, OptionSpec, OptionValue
 
 
-def parse_option(spec: OptionSpec, text: str) -> OptionValue:
-    """The value that `text` spells, or an `InputError` that says what is allowed."""
-    value: OptionValue = text
-    if isinstance(spec.default, bool):
-        value = {"true": True, "false": False}.get(text.lower(), text)
-    else:
-        with contextlib.suppress(ValueError):
-            value = type(spec.default)(text)
-    return spec.checked(value)
-
-
 def _flag_value(spec: OptionSpec, text: str) -> OptionValue:
     try:
-        return parse_option(spec, text)
+        return spec.parsed(text)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error).removeprefix(f"{spec.name} ")) from error
 

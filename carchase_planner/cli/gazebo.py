@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     scenario, folder = load_scenario(args.scenario), Path(args.output)
-    files = gazebo_files(scenario, Options(**chosen_options(args, OBSTACLE_SPECS)))
+    files = gazebo_files(scenario, Options.of(scenario, **chosen_options(args, OBSTACLE_SPECS)))
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

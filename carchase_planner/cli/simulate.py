@@ -71,6 +71,8 @@ def run(args: argparse.Namespace) -> int:
 
     # Each node takes the parameters that it declares.
     chosen = chosen_options(args, (*OPTION_SPECS, *_EXECUTOR_SPECS, *_SIMULATOR_SPECS))
+    chosen = scenario.options | chosen
+    scenario.options = {}
     own = _ros_args({"real_time_factor": _SIMULATOR_SPECS[-1].default} | chosen)
     others = _ros_args(chosen | {"use_sim_time": True, "state_file": "none"})
     with private_domain(), running_command("node", *others), running_command("executor", *others):

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..model import FloatArray, InputError, Scenario, Trajectory
+from ..model import FloatArray, InputError, Robot, Scenario, Trajectory
 from ..model.validation import samples_fault
 from .style import distinct_colours
 
@@ -24,6 +24,12 @@ def _path(trajectory: Trajectory) -> FloatArray:
     return trajectory.poses_at(times)[:, :2]
 
 
+def _remark(robot: Robot) -> str:
+    if robot.goal is None:
+        return " (idle)"
+    return "" if robot.goal_heading == "exact" else f" ({robot.goal_heading} heading)"
+
+
 class FleetShapes:
     """The scenario's robots. One that has no trajectory stays at its start."""
 
@@ -32,7 +38,14 @@ class FleetShapes:
         self.names = [robot.name for robot in robots]
         self.colours = distinct_colours(len(robots))
         self.starts = np.array([robot.start for robot in robots], float)
-        self.goals = np.array([robot.goal for robot in robots], float)
+        self.asked = np.array([r.start if r.goal is None else r.goal for r in robots], float)
+        self.goals = self.asked.copy()
+        """Where they end, if the plan chose that."""
+        self.tolerances = np.array([r.goal_tolerance * (r.goal is not None) for r in robots], float)
+        self.remarks = [_remark(robot) for robot in robots]
+        self._straights = np.array(
+            [(r.departure, -r.approach * (r.goal is not None)) for r in robots], float
+        )
         vehicles = [robot.vehicle for robot in robots]
         self._backs = np.array([each.back for each in vehicles], float)
         self.sizes = np.array([(each.front + each.back, each.width) for each in vehicles], float)
@@ -43,6 +56,9 @@ class FleetShapes:
             if fault := samples_fault(each):
                 raise InputError(f"the trajectory of {each.name!r} cannot be drawn: {fault}")
         given = {each.name: each for each in trajectories}
+        for index, robot in enumerate(robots):
+            if robot.has_free_goal and robot.name in given:
+                self.goals[index] = given[robot.name].pose(-1)
         self._motions = [
             given.get(robot.name) or Trajectory.parked(robot.name, robot.vehicle, robot.start)
             for robot in robots
@@ -61,6 +77,13 @@ class FleetShapes:
         x, y, yaw = poses.T[..., None]
         cos, sin = np.cos(yaw), np.sin(yaw)
         return np.stack([x + cos * along - sin * across, y + sin * along + cos * across], axis=-1)
+
+    def straights(self) -> Iterator[list[FloatArray]]:
+        """The departures, then the approaches, if any robot has one: a line for each robot."""
+        for poses, metres in zip((self.starts, self.goals), self._straights.T, strict=True):
+            if metres.any():
+                way = metres[:, None] * np.column_stack([np.cos(poses[:, 2]), np.sin(poses[:, 2])])
+                yield list(np.stack([poses[:, :2], poses[:, :2] + way], axis=1))
 
     def points(self) -> FloatArray:
         """Everything that a picture must show."""

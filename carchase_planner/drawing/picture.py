@@ -33,9 +33,9 @@ def save_picture(
         title = counted(len(fleet.names), "robot")
     with house_style():
         if animated:
-            save_animation(Stage(scenario.map, fleet, title, dpi=100, rulers=False), path)
+            save_animation(Stage(scenario, fleet, title, dpi=100, rulers=False), path)
             return
-        stage = Stage(scenario.map, fleet, title, dpi=160, rulers=True)
+        stage = Stage(scenario, fleet, title, dpi=160, rulers=True)
         stage.lines(fleet.paths, alpha=0.35 if stage.crowded else 0.8, weight=1)
         stage.goals()
         stage.footprints(fleet.starts)

@@ -60,7 +60,15 @@ def _shrunk(cells: NDArray[np.int8], step: int) -> NDArray[np.int8]:
     return cells
 
 
-def _draw_grid(axes: Axes, site: GridMap, view: FloatArray, pixels: float) -> None:
+def draw_cells(
+    axes: Axes,
+    site: GridMap,
+    cells: NDArray[np.int8],
+    shades: FloatArray,
+    view: FloatArray,
+    pixels: float,
+) -> None:
+    """`cells` lie as the grid's own do, and `shades` has a colour for each value."""
     to_world = _cells_to_world(site)
     seen = _bounds(to_world.inverted().transform(_corners(view)))
     (left, bottom), (right, top) = (
@@ -69,15 +77,14 @@ def _draw_grid(axes: Axes, site: GridMap, view: FloatArray, pixels: float) -> No
     if left == right or bottom == top:
         return
     step = max(1, math.ceil(max(right - left, top - bottom) / (2 * pixels)))
-    cells = _shrunk(site.cells[bottom:top, left:right], step)
-    shades = np.full((256, 3), to_rgb(UNKNOWN))
-    shades[:128] = np.linspace(to_rgb(FLOOR), to_rgb(INK), 101)[np.arange(128).clip(0, 100)]
+    cells = _shrunk(cells[bottom:top, left:right], step)
     axes.imshow(
         np.rint(255 * shades).astype(np.uint8)[cells],
         origin="lower",
         extent=(left, left + step * cells.shape[1], bottom, bottom + step * cells.shape[0]),
         transform=to_world + axes.transData,
         interpolation="nearest" if 3 * max(cells.shape) < pixels else "hanning",
+        zorder=0.5,
     )
 
 
@@ -96,7 +103,9 @@ def draw_site(axes: Axes, site: GridMap | DiscMap, view: FloatArray, pixels: flo
     """`pixels` is the longer side of the view on screen."""
     axes.set_facecolor(UNKNOWN)
     if isinstance(site, GridMap):
-        _draw_grid(axes, site, view, pixels)
+        shades = np.full((256, 3), to_rgb(UNKNOWN))
+        shades[:128] = np.linspace(to_rgb(FLOOR), to_rgb(INK), 101)[np.arange(128).clip(0, 100)]
+        draw_cells(axes, site, site.cells, shades, view, pixels)
     else:
         _draw_discs(axes, site)
     axes.set_xlim(*view[:, 0])

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from ..model import DiscMap, FloatArray, GridMap
+from ..model import FloatArray, Scenario
 from .fleet import ARROW, FOOTPRINT, FleetShapes
+from .rules import draw_rules, legend_of, rule_points
 from .site import choose_view, draw_site
 from .style import MUTED, literal
 
@@ -27,16 +28,20 @@ class Stage:
     """The map and a title. Without `rulers`, the map fills the picture."""
 
     def __init__(
-        self, site: GridMap | DiscMap, fleet: FleetShapes, title: str, dpi: int, *, rulers: bool
+        self, scenario: Scenario, fleet: FleetShapes, title: str, dpi: int, *, rulers: bool
     ) -> None:
         self.fleet = fleet
         robot_length = float(np.median(fleet.sizes[:, 0]))
-        view = choose_view(site, fleet.points(), robot_length)
+        view = choose_view(
+            scenario.map, np.vstack([fleet.points(), rule_points(scenario)]), robot_length
+        )
         metres = np.ptp(view, axis=0)
         inches_per_metre = float((_LARGEST_INCHES / metres).min())
         width, height = metres * inches_per_metre
         digits = len(f"{np.abs(view[:, 1]).max():.0f}")
         left, bottom, right = (0.5 + 0.08 * digits, 0.5, 0.3) if rulers else (0.12, 0.12, 0.12)
+        legend = legend_of(scenario)
+        bottom += 0.2 * bool(legend)
         whole = (max(left + width + right, _NARROWEST_INCHES), bottom + height + 0.4)
         left += (whole[0] - (left + width + right)) / 2
         self.figure = Figure(whole, dpi=dpi)
@@ -44,7 +49,8 @@ class Stage:
         self.axes = self.figure.add_axes(
             (left / whole[0], bottom / whole[1], width / whole[0], height / whole[1])
         )
-        draw_site(self.axes, site, view, max(width, height) * dpi)
+        draw_site(self.axes, scenario.map, view, max(width, height) * dpi)
+        draw_rules(self.axes, scenario, view, max(width, height) * dpi)
         if rulers:
             self.axes.ticklabel_format(style="plain", useOffset=False)
             self.axes.locator_params(axis="x", nbins=max(2, min(10, int(width))))
@@ -53,6 +59,9 @@ class Stage:
             self.axes.set(xticks=[], yticks=[])
         self._heading_height = 1 - 0.26 / whole[1]
         self.figure.text(0.015, self._heading_height, literal(title), size=11, weight="bold")
+        for index, (words, colour) in enumerate(legend):
+            place = (left + 0.9 * index) / whole[0], 0.08 / whole[1]
+            self.figure.text(*place, f"■ {words}", size=8, color=colour)
         self.crowded = len(fleet.names) > _CROWD
         robot_points = robot_length * inches_per_metre * 72
         self.line_width = float(np.clip(robot_points / 14, 0.35 if self.crowded else 0.9, 1.6))
@@ -82,6 +91,25 @@ class Stage:
         fill, edge = self._colours(0.12), self._colours(1)
         self._shapes(FOOTPRINT, poses, facecolors=fill, edgecolors=edge, linewidths=width, zorder=3)
         self._shapes(ARROW, poses, facecolors=self._colours(0.7), linewidths=0, zorder=3)
+        self._goal_fields()
+
+    def _goal_fields(self) -> None:
+        """A dotted ring for a tolerance, and a broad band for an approach or a departure."""
+        fleet, axes = self.fleet, self.axes
+        across = 2 * fleet.tolerances
+        if across.any():
+            rings = EllipseCollection(
+                across,
+                across,
+                0,
+                units="xy",
+                offsets=fleet.asked[:, :2],
+                transOffset=axes.transData,
+            )
+            rings.set(facecolor="none", edgecolor=self._colours(0.9), linestyle=":", zorder=3)
+            axes.add_collection(rings, autolim=False)
+        for straights in fleet.straights():
+            self.lines(straights, alpha=0.3, weight=4).set_capstyle("butt")
 
     def footprints(self, poses: FloatArray) -> tuple[PolyCollection, PolyCollection]:
         """The solid footprints, and the arrows on them."""
@@ -104,9 +132,12 @@ class Stage:
         if len(fleet.names) > _MOST_NAMED:
             return
         footprints = fleet.shapes(FOOTPRINT, fleet.starts)
-        for name, footprint, colour in zip(fleet.names, footprints, fleet.colours, strict=True):
+        for name, remark, footprint, colour in zip(
+            fleet.names, fleet.remarks, footprints, fleet.colours, strict=True
+        ):
+            brief = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
             self.axes.annotate(
-                literal(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"),
+                literal(brief) + remark,
                 (footprint[:, 0].mean(), footprint[:, 1].max()),
                 xytext=(0, 2.5),
                 textcoords="offset points",

@@ -123,7 +123,7 @@ def gazebo_files(scenario: Scenario, options: Options | None = None) -> dict[str
             stacklevel=2,
         )
     return {
-        "world.sdf": _world(scenario, options or Options()),
+        "world.sdf": _world(scenario, options or Options.of(scenario)),
         "bridge.yaml": _bridge(scenario),
         "world.launch.py": _LAUNCH_FILE,
     }

@@ -3,7 +3,7 @@
 from .errors import InputError
 from .options import Options
 from .plan import PassingOrder, Plan, Statistics, Status, Verdict
-from .scenario import DiscMap, GridMap, Pose, Robot, Scenario, Vehicle
+from .scenario import DiscMap, GridMap, Pose, Robot, Scenario, Station, Vehicle, Zone
 from .trajectory import FloatArray, Trajectory, wrap_angle
 
 __all__ = [
@@ -17,10 +17,12 @@ __all__ = [
     "Pose",
     "Robot",
     "Scenario",
+    "Station",
     "Statistics",
     "Status",
     "Trajectory",
     "Vehicle",
     "Verdict",
+    "Zone",
     "wrap_angle",
 ]

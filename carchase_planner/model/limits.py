@@ -4,6 +4,11 @@ MAX_ROBOTS = 10_000
 MAX_NAME_LENGTH = 200
 MAX_CELLS = 400_000_000
 MAX_DISCS = 1_000_000
+MAX_ZONES = 1_000
+MAX_ZONE_CORNERS = 1_000
+MAX_CORNERS = 20_000
+"""Of all zones together."""
+MAX_STATIONS = 100_000
 MAX_SAMPLES = 20_000_000
 """In the reserved trajectories of a request, and in a plan."""
 MAX_TIME_LIMIT = 3600.0
@@ -15,4 +20,4 @@ MAX_CLOCK = 1e12
 MIN_RESOLUTION = 1e-4
 MIN_VEHICLE_MEASURE = 1e-3
 MAX_VEHICLE_MEASURE = 1e3
-"""Bounds on sizes, radii, speeds and accelerations, in their own units."""
+"""Bounds on sizes, radii, speeds and accelerations in their own units, and on goal fields."""

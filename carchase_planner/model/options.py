@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import numbers
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .errors import InputError
 from .limits import MAX_TIME_LIMIT
+from .scenario import Scenario
 
 OptionValue = bool | int | float | str
 
@@ -43,6 +46,16 @@ class OptionSpec:
                     return int(number) if whole else float(number)
             wanted = f"a {'whole ' if whole else ''}number from {low} to {high}"
         raise InputError(f"{self.name} must be {wanted}, not {value!r}")
+
+    def parsed(self, text: str) -> OptionValue:
+        """Likewise, the value that `text` spells."""
+        value: OptionValue = text
+        if isinstance(self.default, bool):
+            value = {"true": True, "false": False}.get(text.lower(), text)
+        else:
+            with contextlib.suppress(ValueError):
+                value = type(self.default)(text)
+        return self.checked(value)
 
 
 def _choice(default: str, text: str, *choices: str) -> Any:
@@ -127,5 +140,28 @@ class Options(Settings):
         10.0, "Metres from the way to the goal within which cache=paper counts one", 0, 1_000_000
     )
 
+    preferred_clearance: float = number_option(
+        0.0, "Metres kept from obstacles where that costs little", 0, 100
+    )
+    cost_penalty: float = number_option(
+        0.0, "Driving over a cell of value v costs 1 + cost_penalty * v / 100 times as much", 0, 100
+    )
+
+    @classmethod
+    def of(cls, scenario: Scenario, **keywords: Any) -> Options:
+        """The scenario's own, unless keywords override them."""
+        if not isinstance(scenario.options, Mapping):
+            raise InputError(f"options must be a mapping, not {type(scenario.options).__name__}")
+        for name in scenario.options:
+            option_named(name)
+        return cls(**{**scenario.options, **keywords})
+
 
 OPTION_SPECS: tuple[OptionSpec, ...] = Options.specs()
+
+
+def option_named(name: str) -> OptionSpec:
+    for spec in OPTION_SPECS:
+        if spec.name == name:
+            return spec
+    raise InputError(f"options: there is no option {name!r:.60}")

@@ -15,6 +15,9 @@ _Angle = TypeVar("_Angle", float, FloatArray)
 
 SAMPLE_FIELDS = ("t", "x", "y", "yaw", "velocity", "curvature")
 ROOM_FIELDS = ("room_left", "room_right")
+OPTIONAL_FIELDS = (*ROOM_FIELDS, "speed_limit")
+"""Each is empty, or has a value for each sample that is not negative."""
+_NO_VALUES = np.empty(0)
 
 
 def wrap_angle(angle: _Angle) -> _Angle:
@@ -46,6 +49,8 @@ class Trajectory:
     """Metres by which the footprint could be wider on that side, from each sample to the next,
     without touching the map. Never too much. Empty if it is not known."""
     room_right: FloatArray = field(default_factory=lambda: np.empty(0))
+    speed_limit: FloatArray = field(default_factory=lambda: _NO_VALUES)
+    """The site's, from each sample to the next; 0 for none. Empty if it never has one."""
 
     @classmethod
     def parked(cls, name: str, vehicle: Vehicle, pose: Pose) -> Trajectory:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Sized
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ import numpy as np
 from . import limits
 from .errors import InputError
 from .plan import PassingOrder
-from .scenario import DiscMap, GridMap, Scenario, Vehicle
-from .trajectory import ROOM_FIELDS, Trajectory
+from .scenario import GOAL_HEADINGS, DiscMap, GridMap, Robot, Scenario, Station, Vehicle, as_station
+from .trajectory import OPTIONAL_FIELDS, Trajectory
+from .zone_validation import validate_zones
 
 _MAY_BE_ZERO = (
     "front",
@@ -58,24 +59,47 @@ def vehicle_fault(vehicle: Vehicle | None) -> str | None:
             return f"vehicle.{name} must be {zero}positive, from {low:g} to {high:g}, not {value!r}"
     if vehicle.front + vehicle.back == 0:
         return "vehicle.front and vehicle.back are both 0, so the footprint has no length"
+    for name in ("forward_only", "reverse_only"):
+        if isinstance(value := getattr(vehicle, name), np.ndarray):
+            return f"vehicle.{name} must be true or false, not {value!r:.60}"
+    if vehicle.forward_only and vehicle.reverse_only:
+        return "vehicle.forward_only and vehicle.reverse_only are both set, so it cannot move"
     return None
 
 
-def _validate_grid(grid: GridMap) -> tuple[float, float]:
+def goal_fields_fault(end: Robot | Station) -> str | None:
+    """What is wrong with `goal_heading`, `goal_tolerance`, `approach` or `departure`."""
+    if not (isinstance(end.goal_heading, str) and end.goal_heading in GOAL_HEADINGS):
+        return f"goal_heading must be exact, either or any, not {end.goal_heading!r:.60}"
+    most = limits.MAX_VEHICLE_MEASURE
+    if not _within(end.goal_tolerance, 0, most):
+        return f"goal_tolerance must be from 0 to {most:g}, not {end.goal_tolerance!r:.60}"
+    for name in ("approach", "departure"):
+        if not _within(metres := getattr(end, name), -most, most):
+            return f"{name} must be from {-most:g} to {most:g}, not {metres!r:.60}"
+        if isinstance(end, Robot) and metres and not end.vehicle.speed(1 if metres > 0 else -1):
+            gear = "reverse_only" if metres > 0 else "forward_only"
+            return f"{name} is {metres:g}, which a vehicle that is {gear} cannot drive"
+    return None
+
+
+def _validate_grid(grid: GridMap, field: str) -> tuple[float, float]:
     cells = grid.cells
     if not isinstance(cells, np.ndarray) or cells.ndim != 2 or cells.dtype.kind not in "iu":
-        raise InputError("map.cells must be a 2-D array of integers: 0 to 100, or -1 for unknown")
+        raise InputError(
+            f"{field}.cells must be a 2-D array of integers: 0 to 100, or -1 for unknown"
+        )
     if not 0 < cells.size <= limits.MAX_CELLS:
-        raise InputError(f"map has {cells.size:,} cells; it needs 1 to {limits.MAX_CELLS:,}")
+        raise InputError(f"{field} has {cells.size:,} cells; it needs 1 to {limits.MAX_CELLS:,}")
     if cells.dtype != np.int8 and (cells.min() < -1 or cells.max() > 100):
-        raise InputError("map.cells must be 0 to 100, or -1 for unknown")
+        raise InputError(f"{field}.cells must be 0 to 100, or -1 for unknown")
     if not _within(grid.resolution, limits.MIN_RESOLUTION, limits.MAX_MAP_SIDE):
         raise InputError(
-            f"map.resolution must be positive and finite, at least {limits.MIN_RESOLUTION:g}, "
-            f"not {grid.resolution!r}"
+            f"{field}.resolution must be positive and finite, "
+            f"at least {limits.MIN_RESOLUTION:g}, not {grid.resolution!r}"
         )
     if not _is_pose(grid.origin):
-        raise InputError(_pose_fault("map.origin", grid.origin))
+        raise InputError(_pose_fault(f"{field}.origin", grid.origin))
     return cells.shape[1] * grid.resolution, cells.shape[0] * grid.resolution
 
 
@@ -89,9 +113,9 @@ def _validate_discs(discs: Sequence[tuple[float, float, float]]) -> None:
             )
 
 
-def validate_map(site: GridMap | DiscMap) -> None:
+def validate_map(site: GridMap | DiscMap, field: str = "map") -> None:
     if isinstance(site, GridMap):
-        size = _validate_grid(site)
+        size = _validate_grid(site, field)
     elif isinstance(site, DiscMap):
         _validate_discs(site.obstacles)
         size = site.dimensions
@@ -100,7 +124,33 @@ def validate_map(site: GridMap | DiscMap) -> None:
     low, high = limits.MIN_RESOLUTION, limits.MAX_MAP_SIDE
     is_pair = isinstance(size, Sized) and len(size) == 2
     if not is_pair or not all(_within(side, low, high) for side in size):
-        raise InputError(f"map dimensions must be two positive sides up to {high:g} m, not {size}")
+        raise InputError(
+            f"{field} dimensions must be two positive sides up to {high:g} m, not {size}"
+        )
+
+
+def _validate_stations(stations: Mapping[str, Station]) -> None:
+    if not isinstance(stations, Mapping) or len(stations) > limits.MAX_STATIONS:
+        raise InputError(f"stations must map up to {limits.MAX_STATIONS:,} names to stations")
+    for name, each in stations.items():
+        station = as_station(each)
+        fault = goal_fields_fault(station)
+        if not _is_name(name):
+            fault = f"its name must be text of 1 to {limits.MAX_NAME_LENGTH} characters"
+        elif not _is_pose(station.pose):
+            fault = _pose_fault("pose", station.pose)
+        if fault:
+            raise InputError(f"station {name!r:.60}: {fault}")
+
+
+def _validate_site(scenario: Scenario) -> None:
+    validate_map(scenario.map)
+    validate_zones(scenario.zones)
+    for field, mask in scenario.masks().items():
+        if not isinstance(mask, GridMap):
+            raise InputError(f"{field} must be a GridMap, not {type(mask).__name__}")
+        validate_map(mask, field)
+    _validate_stations(scenario.stations)
 
 
 def _is_name(name: Any) -> bool:
@@ -126,9 +176,18 @@ def _validate_names(names: Sequence[str]) -> None:
         seen.add(name)
 
 
+def has_goal_fields(robot: Robot) -> bool:
+    """Whether any differs from its default. Most robots have none, and must not pay for them."""
+    fields = robot.goal_heading, robot.goal_tolerance, robot.approach, robot.departure
+    try:
+        return fields != ("exact", 0.0, 0.0, 0.0)
+    except ValueError:  # One is an array.
+        return True
+
+
 def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -> None:
     """Raise `InputError` unless the request is well formed and within the limits."""
-    validate_map(scenario.map)
+    _validate_site(scenario)
     if not scenario.robots:
         raise InputError("robots is empty: there is nothing to plan")
     _validate_names([each.name for each in scenario.robots] + [each.name for each in reserved])
@@ -140,8 +199,10 @@ def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -
             fault = vehicle_fault(robot.vehicle)
         if not _is_pose(robot.start):
             fault = _pose_fault("start", robot.start)
-        elif not _is_pose(robot.goal):
+        elif robot.goal is not None and not _is_pose(robot.goal):
             fault = _pose_fault("goal", robot.goal)
+        elif not fault and has_goal_fields(robot):
+            fault = goal_fields_fault(robot)
         if fault:
             raise InputError(f"robot {robot.name!r}: {fault}", [robot.name])
     _validate_reserved(reserved)
@@ -215,9 +276,9 @@ def order_form_fault(order: PassingOrder) -> str | None:
 
 
 def room_fault(trajectory: Trajectory) -> str | None:
-    """What is wrong with `room_left` or `room_right`, if anything."""
+    """What is wrong with `room_left`, `room_right` or `speed_limit`, if anything."""
     count = np.size(trajectory.t)
-    for name in ROOM_FIELDS:
+    for name in OPTIONAL_FIELDS:
         room = getattr(trajectory, name)
         if not _is_series(room):
             return f"{name} must be a 1-D array of numbers"

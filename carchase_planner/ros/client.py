@@ -23,6 +23,7 @@ from .conversion import (
     robot_to_message,
     time_to_message,
     trajectory_to_message,
+    zone_to_message,
 )
 from .disc_grid import as_grid
 from .topics import CALLS, PLAN_SERVICE, PLAN_TOPIC
@@ -49,6 +50,7 @@ def make_request(
     """A service request, or with `kind=ComputeFleetPlan.Goal` an action goal.
 
     With `send_map=False`, `min_map_stamp` is the `header.stamp` of the map that must have arrived.
+    The scenario's zones, masks and options are always sent.
     """
     if not isinstance(min_map_stamp, Time):
         if not 0 <= min_map_stamp < 2**31:
@@ -61,6 +63,9 @@ def make_request(
         time_limit=float(time_limit),
         improve_time=float(improve_time),
         min_map_stamp=min_map_stamp,
+        zones=[zone_to_message(each) for each in scenario.zones],
+        options=[f"{name}={value}" for name, value in scenario.options.items()],
+        **{field: grid_to_message(mask, frame_id) for field, mask in scenario.masks().items()},
     )
     if send_map:
         request.map = grid_to_message(as_grid(scenario.map), frame_id or DEFAULT_FRAME)

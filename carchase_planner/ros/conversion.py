@@ -30,13 +30,14 @@ from ..model import (
     Status,
     Trajectory,
     Vehicle,
+    Zone,
 )
-from ..model.trajectory import ROOM_FIELDS, SAMPLE_FIELDS
+from ..model.trajectory import OPTIONAL_FIELDS, SAMPLE_FIELDS
 from ..model.validation import room_fault
 
 DEFAULT_FRAME = "map"
 _MAX_TILT_DEGREES = 45
-_ARRAY_FIELDS = (*SAMPLE_FIELDS, *ROOM_FIELDS)
+_ARRAY_FIELDS = (*SAMPLE_FIELDS, *OPTIONAL_FIELDS)
 _RULE_TYPECODES = {"leader": "I", "leader_distance": "d", "follower": "I", "follower_distance": "d"}
 
 
@@ -111,16 +112,41 @@ def robot_to_message(robot: Robot) -> msg.Robot:
         name=robot.name,
         vehicle=vehicle_to_message(robot.vehicle),
         start=pose_to_message(robot.start),
-        goal=pose_to_message(robot.goal),
+        goal=PoseMessage() if robot.goal is None else pose_to_message(robot.goal),
+        idle=robot.goal is None,
+        goal_heading=robot.goal_heading,
+        goal_tolerance=float(robot.goal_tolerance),
+        approach=float(robot.approach),
+        departure=float(robot.departure),
     )
 
 
 def robot_from_message(robot: msg.Robot, default_vehicle: Vehicle) -> Robot:
     try:
-        start, goal = pose_from_message(robot.start, "start"), pose_from_message(robot.goal, "goal")
+        start = pose_from_message(robot.start, "start")
+        goal = None if robot.idle else pose_from_message(robot.goal, "goal")
     except InputError as error:
         raise InputError(f"robot {robot.name!r:.200}: {error}", [robot.name]) from None
-    return Robot(robot.name, vehicle_from_message(robot.vehicle) or default_vehicle, start, goal)
+    vehicle = vehicle_from_message(robot.vehicle) or default_vehicle
+    fields = robot.goal_heading or "exact", robot.goal_tolerance, robot.approach, robot.departure
+    return Robot(robot.name, vehicle, start, goal, *fields)
+
+
+def zone_to_message(zone: Zone) -> msg.Zone:
+    return msg.Zone(
+        polygon=[Point(x=float(x), y=float(y)) for x, y in zone.polygon],
+        keep_out=bool(zone.keep_out),
+        max_speed=float(zone.max_speed),
+        one_way=zone.direction is not None,
+        direction=float(zone.direction or 0),
+    )
+
+
+def zone_from_message(zone: msg.Zone) -> Zone:
+    direction = zone.direction if zone.one_way or zone.direction else None
+    return Zone(
+        [(each.x, each.y) for each in zone.polygon], zone.keep_out, zone.max_speed, direction
+    )
 
 
 def grid_to_message(grid: GridMap, frame_id: str = DEFAULT_FRAME) -> OccupancyGrid:
@@ -132,17 +158,18 @@ def grid_to_message(grid: GridMap, frame_id: str = DEFAULT_FRAME) -> OccupancyGr
     return message
 
 
-def grid_from_message(grid: OccupancyGrid) -> GridMap:
+def grid_from_message(grid: OccupancyGrid, field: str = "map") -> GridMap:
     """The cells share the message's memory."""
     info = grid.info
     if len(grid.data) != info.width * info.height:
         raise InputError(
-            f"map.data has {len(grid.data):,} cells, but map.info has {info.width} x {info.height}"
+            f"{field}.data has {len(grid.data):,} cells, "
+            f"but {field}.info has {info.width} x {info.height}"
         )
     cells = np.asarray(grid.data, np.int8).reshape(info.height, info.width)
     # The message holds a float32. Its shortest decimal is the number in the map's file.
     resolution = float(str(np.float32(info.resolution)))
-    return GridMap(cells, resolution, pose_from_message(info.origin, "map.info.origin"))
+    return GridMap(cells, resolution, pose_from_message(info.origin, f"{field}.info.origin"))
 
 
 def trajectory_to_message(trajectory: Trajectory, frame_id: str = DEFAULT_FRAME) -> msg.Trajectory:

@@ -14,6 +14,8 @@ PLAN_ACTION = "compute_fleet_plan"
 PLAN_TOPIC = "fleet_plan"
 STATUS_TOPIC = "fleet_status"
 MAP_TOPIC = "map"
+UPDATES_SUFFIX = "_updates"
+MASK_TOPICS = {"keepout_mask": "keepout_filter_mask", "speed_mask": "speed_filter_mask"}
 PATH_TOPIC = "path"
 MARKER_TOPIC = "fleet_markers"
 PREVIEW_TOPIC = "fleet_preview"
@@ -21,6 +23,8 @@ PREVIEW_TOPIC = "fleet_preview"
 DIAGNOSTICS_TOPIC = "/diagnostics"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# Each update holds only what has changed, so none may be dropped.
+MAP_UPDATES = QoSProfile(depth=100)
 # All clients' replies share this history, and one that has left it cannot be sent again. A client
 # that follows a crashed one on its shared-memory port can hear nothing for its first seconds.
 # Deeper than this, the node would hold too many replies for a client that has crashed.

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 
 
 def colours_at(scenario, points):
-    stage = Stage(scenario.map, FleetShapes(scenario, []), "", 100, rulers=True)
+    stage = Stage(scenario, FleetShapes(scenario, []), "", 100, rulers=True)
     stage.canvas.draw()
     pixels = np.asarray(stage.canvas.buffer_rgba())[::-1, :, :3]
     return [tuple(pixels[int(y), int(x)]) for x, y in stage.axes.transData.transform(points)]

@@ -27,6 +27,10 @@ def rooms(width, height, *free, resolution=0.05):
     return GridMap(cells, resolution)
 
 
+def box(left, bottom, right, top):
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
 def two_rooms(door=1.0):
     return rooms(14, 8, (0, 0, 6, 8), (8, 0, 14, 8), (6, 4 - door / 2, 8, 4 + door / 2))
 
@@ -40,6 +44,17 @@ def fleet(site, *trips, vehicle=TUG):
             for index, (start, goal, *own) in enumerate(trips)
         ],
     )
+
+
+def asking(scenario, **fields):
+    """The scenario with those fields set on its first robot."""
+    first, *rest = scenario.robots
+    return dataclasses.replace(scenario, robots=[dataclasses.replace(first, **fields), *rest])
+
+
+def with_idle(scenario, *poses, vehicle=TUG):
+    idle = [Robot(f"idle{index}", vehicle, Pose(*pose)) for index, pose in enumerate(poses)]
+    return dataclasses.replace(scenario, robots=[*scenario.robots, *idle])
 
 
 def crossing(count, vehicle=TUG):
@@ -92,9 +107,23 @@ def moved(scenario, frame):
         x, y, yaw = pose
         return Pose(frame.x + cos * x - sin * y, frame.y + sin * x + cos * y, frame.yaw + yaw)
 
+    def grid(site):
+        return site and dataclasses.replace(site, origin=place(site.origin))
+
+    def zone(each):
+        corners = [place((*corner, 0))[:2] for corner in each.polygon]
+        direction = None if each.direction is None else each.direction + frame.yaw
+        return dataclasses.replace(each, polygon=corners, direction=direction)
+
     return Scenario(
-        dataclasses.replace(scenario.map, origin=place(scenario.map.origin)),
-        [dataclasses.replace(r, start=place(r.start), goal=place(r.goal)) for r in scenario.robots],
+        grid(scenario.map),
+        [
+            dataclasses.replace(r, start=place(r.start), goal=r.goal and place(r.goal))
+            for r in scenario.robots
+        ],
+        [zone(each) for each in scenario.zones],
+        grid(scenario.keepout_mask),
+        grid(scenario.speed_mask),
     )
 
 

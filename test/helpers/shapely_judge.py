@@ -86,8 +86,8 @@ def assert_drivable(robot, trajectory, spacing=0.0):
     vehicle, t = robot.vehicle, trajectory.t
     assert t[0] == 0
     assert (np.diff(t) > 0).all()
-    for index, pose in (0, robot.start), (-1, robot.goal):
-        assert (trajectory.x[index], trajectory.y[index], trajectory.yaw[index]) == tuple(pose)
+    assert trajectory.pose(0) == tuple(robot.start)
+    assert robot.has_free_goal or trajectory.pose(-1) == tuple(robot.goal)
     length, turn = trajectory.steps()
     assert np.allclose(
         np.hypot(np.diff(trajectory.x), np.diff(trajectory.y)), abs(length), 0.02, HAIR
@@ -98,7 +98,7 @@ def assert_drivable(robot, trajectory, spacing=0.0):
     speed, velocity = length / np.diff(t), trajectory.velocity
     backwards = 0 if vehicle.forward_only else vehicle.reverse_speed
     assert (-backwards - 1e-9 <= velocity).all()
-    assert (velocity <= vehicle.max_speed + 1e-9).all()
+    assert (velocity <= vehicle.max_speed * (not vehicle.reverse_only) + 1e-9).all()
     assert velocity[-1] == 0
     if vehicle.steering_time:
         steered, seconds = steering_of(trajectory)

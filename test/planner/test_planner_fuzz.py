@@ -7,7 +7,7 @@ import os
 import numpy as np
 import pytest
 
-from carchase_planner import DiscMap, InputError, Scenario, Status, check_plan, plan_fleet
+from carchase_planner import DiscMap, InputError, Status, Zone, check_plan, plan_fleet
 from carchase_planner.model.options import OPTION_SPECS
 
 from helpers.scenes import LADEN, TUG, fleet, two_rooms
@@ -46,14 +46,16 @@ def fuzzed_request(seed):
     random = np.random.default_rng(seed)
     site = two_rooms() if seed % 2 else DiscMap((14, 8), [(7, 4, 1), (7, 1, 0.5)], seed % 4 == 0)
     scenario, options = fleet(site, *TRIPS), {}
+    if seed % 5 == 0:
+        corners = [(3, 1), (5, 1), (4, 2), (5, 3)]
+        scenario.zones = [Zone(corners, True), Zone([(9, 0), (12, 0), (9, 8)], False, 0.5, 1.0)]
     reserved = plan_fleet(fleet(site, ((10, 4, 0), (13, 4, 0)))).trajectories[: seed % 3]
     for _ in range(random.integers(1, 4)):
         part = random.random()
         if part < 0.65:
-            robots = spoiled(random, scenario.robots) if part < 0.5 else scenario.robots
-            scenario = Scenario(
-                scenario.map if part < 0.5 else spoiled(random, scenario.map), robots
-            )
+            field = "robots" if part < 0.5 else "zones" if scenario.zones and part < 0.6 else "map"
+            changed = {field: spoiled(random, getattr(scenario, field))}
+            scenario = dataclasses.replace(scenario, **changed)
         elif part < 0.8 and reserved:
             reserved = spoiled(random, reserved)
         else:

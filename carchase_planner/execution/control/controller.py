@@ -128,9 +128,9 @@ class Controller:
             sway = allowed_sway(segment, distance, reach, self._settings.max_sway)
             limit = min(limit, self._steerable_speed(plan, distance, wanted, sway, period))
             limit = min(limit, self._cautious_speed(across, turn, sway))
-            top_speed = (
-                self._vehicle.max_speed if segment.direction > 0 else self._vehicle.reverse_speed
-            )
+            top_speed = self._vehicle.speed(segment.direction)
+            if segment.limits:
+                top_speed = min(top_speed, self._speed_for_limits(segment, distance, period))
             self._creep_time -= period
             creep = self._settings.creep_speed
             if self._creep_time > max(period, self._rolling_start(sway)):
@@ -142,6 +142,20 @@ class Controller:
             )
         step = handling.acceleration * period
         self.speed = min(max(limit, self.speed - self.slowing_share * step), self.speed + step)
+
+    def _speed_for_limits(self, segment: Segment, distance: float, period: float) -> float:
+        """Within the site's limit here, and slow enough to brake for those ahead."""
+        speed, braking = math.inf, self.handling.braking
+        for start, end, limit in segment.limits:
+            if end < distance - limit * period:
+                continue
+            room = start - distance - self.speed * (period + self.speed_lag)
+            if room > self.braking_room(self._vehicle.top_speed):
+                break
+            # It cannot go more slowly than it creeps.
+            limit = max(limit, self._settings.creep_speed)
+            speed = min(speed, math.sqrt(limit**2 + 2 * braking * max(room, 0)))
+        return speed
 
     def _rolling_start(self, sway: float) -> float:
         """Seconds of steering that may be left when the robot sets off: it hardly moves in them."""

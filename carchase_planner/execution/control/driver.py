@@ -118,7 +118,11 @@ class Driver:
 
         if most and self.watch.may_be_blind:
             self.halt()
-            return Command(segment.direction * self.watch.probe(self._vehicle, period))
+            nudge, limit = (
+                self.watch.probe(self._vehicle, period),
+                segment.arc_at(progress).speed_limit,
+            )
+            return Command(segment.direction * min(max(nudge, -limit), limit))
 
         # On average, a command acts half a period after it begins to.
         self.acts_at = acts_at = now + self._settings.command_latency + period / 2

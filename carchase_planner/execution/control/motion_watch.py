@@ -60,7 +60,7 @@ class MotionWatch:
         """The speed of brief nudges to and fro, which get a robot that does move nowhere."""
         self._probing_for += period
         turn = self._probing_for / _PROBE_PERIOD
-        if vehicle.forward_only:
+        if vehicle.forward_only or vehicle.reverse_only:
             # It cannot come back, so the nudges grow ever rarer.
             turn = 4 * math.log1p(turn / 4)
             since = self._probing_for - 4 * _PROBE_PERIOD * math.expm1(int(turn) / 4)

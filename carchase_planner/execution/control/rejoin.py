@@ -90,7 +90,7 @@ class _Corridor:
         count = math.ceil((query.latest - query.earliest) / spacing) + 2
         self._places = np.linspace(query.earliest, query.latest, count)
         self._poses = np.array([segment.pose_at(each) for each in self._places.tolist()])
-        room = np.array([segment.arc_at(each)[3:] for each in self._places.tolist()])
+        room = np.array([segment.arc_at(each).room for each in self._places.tolist()])
         self._usable = usable(room, query.map_margin)
         self._query, self._neighbours = query, BoxSet(query.neighbours)
         # Beyond its ends, only the clearance is known to be free.
@@ -158,7 +158,7 @@ class _Search:
 
     def _children(self, batch: NDArray[np.intp]) -> _Nodes:
         query, step = self._query, self._step
-        gears = [1.0] if query.vehicle.forward_only else [1.0, -1.0]
+        gears = [float(gear) for gear in (1, -1) if query.vehicle.speed(gear)]
         gear, steering = np.tile(
             np.array([*itertools.product(gears, _STEERING)]), (len(batch), 1)
         ).T
@@ -239,12 +239,14 @@ class _Search:
         while chain[0]["parent"] >= 0:
             chain.insert(0, self.nodes[chain[0]["parent"]])
         segments, distance = [], 0.0
+        limit = self._query.segment.lowest_limit(self._query.earliest, self._query.latest)
         for forward, steps in itertools.groupby(
             itertools.pairwise(chain), lambda step: step[1]["length"] > 0
         ):
             arcs = []
             for before, node in steps:
-                arcs.append(Arc(distance, Pose(*before["pose"].tolist()), float(node["curvature"])))
+                pose = Pose(*before["pose"].tolist())
+                arcs.append(Arc(distance, pose, float(node["curvature"]), speed_limit=limit))
                 distance += abs(float(node["length"]))
             segments.append(Segment(1 if forward else -1, tuple(arcs), distance, None, _CLEARANCE))
         end, stop = float(chain[-1]["place"]), self._query.stop

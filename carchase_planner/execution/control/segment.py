@@ -39,6 +39,12 @@ class Arc(NamedTuple):
     room_left: float = math.inf
     """Metres from that side of the footprint to the map's obstacles; infinite if not known."""
     room_right: float = math.inf
+    speed_limit: float = math.inf
+    """The site's."""
+
+    @property
+    def room(self) -> tuple[float, float]:
+        return self.room_left, self.room_right
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +76,29 @@ class Segment:
     def least_room(self, start: float, end: float) -> float:
         return min(self._rooms[self._index(start) : self._index(max(start, end)) + 1])
 
+    @cached_property
+    def limits(self) -> list[tuple[float, float, float]]:
+        """The start, end and speed of each stretch on which the site limits it."""
+        stretches = [
+            (next(arcs).start, limit)
+            for limit, arcs in itertools.groupby(self.arcs, lambda arc: arc.speed_limit)
+        ]
+        ends = [*(start for start, _ in stretches[1:]), self.end]
+        return [
+            (start, end, limit)
+            for (start, limit), end in zip(stretches, ends, strict=True)
+            if limit < math.inf
+        ]
+
+    def lowest_limit(self, start: float, end: float) -> float:
+        within = (limit for low, high, limit in self.limits if low <= end and high >= start)
+        return min(within, default=math.inf)
+
     def arc_at(self, distance: float) -> Arc:
         return self.arcs[self._index(distance)]
 
     def pose_at(self, distance: float) -> Pose:
-        start, pose, curvature, _, _ = self.arcs[self._index(distance)]
+        start, pose, curvature, _, _, _ = self.arcs[self._index(distance)]
         return advance(pose, self.direction * (distance - start), curvature)
 
     def project(self, pose: Pose, guess: float, reach: float) -> tuple[float, Pose]:
@@ -115,12 +139,13 @@ def segments_of(trajectory: Trajectory, timetable: Timetable, clearance: float) 
         room.tolist() if len(room) else [clearance or math.inf] * len(poses)
         for room in (trajectory.room_left, trajectory.room_right)
     )
+    limits = [each or math.inf for each in trajectory.speed_limit.tolist() or [0] * len(poses)]
     moves = (index for index, length in enumerate(lengths) if abs(length) > _LEAST_STEP)
     segments = []
     for forward, group in itertools.groupby(moves, lambda index: lengths[index] > 0):
         steps = list(group)
         arcs = tuple(
-            Arc(distances[i], Pose(*poses[i]), turns[i] / lengths[i], left[i], right[i])
+            Arc(distances[i], Pose(*poses[i]), turns[i] / lengths[i], left[i], right[i], limits[i])
             for i in steps
         )
         segments.append(

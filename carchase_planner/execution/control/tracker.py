@@ -23,6 +23,8 @@ LOST = 1.5
 _BACK_WITHIN, _BACK_FOR = 0.8, 0.5
 # Metres that a robot stays short of an obstruction, which leaves it room to steer round.
 _STANDOFF = 0.1
+# Tries at a manoeuvre onto the goal. A robot that is still askew after them gets as many again:
+# a pose that jumps has it chase its goal, and break off the last try in mid-turn.
 _MOST_ALIGNMENTS = 5
 # In turning radii: too short for a manoeuvre.
 _SHORT_SEGMENT = 0.4
@@ -157,7 +159,7 @@ class Tracker:
             self.driver.brakes.doubt()
 
     def note_search(self, found: bool) -> None:
-        """A search for a manoeuvre has ended. A second that finds none ends the tries at a goal."""
+        """A search for a manoeuvre has ended. Two that find none use up a round of tries."""
         self._alignments += self.beside_goal * (1 if found else (_MOST_ALIGNMENTS + 1) // 2)
         self.beside_goal = False
 
@@ -199,8 +201,7 @@ class Tracker:
         path = self.path
         if path.segments:
             # A pose that leaps along the path is a fault, and must not release other robots.
-            speed = max(path.vehicle.max_speed, path.vehicle.reverse_speed)
-            reach = 1.5 * speed * elapsed + self._settings.max_path_error
+            reach = 1.5 * path.vehicle.top_speed * elapsed + self._settings.max_path_error
             self.progress, offset = path.segments[0].project(self.pose, self.progress, reach)
         else:
             self.progress, offset = path.end, relative(path.goal, self.pose)
@@ -342,12 +343,13 @@ class Tracker:
         """At the end of the last segment that is long enough to manoeuvre along."""
         segment, tolerance = self.path.segments[0], self._settings.arrival_tolerance
         last = self.path.end - segment.end < _SHORT_SEGMENT * self.path.vehicle.turning_radius
-        if not last or not segment.clearance or self._alignments >= _MOST_ALIGNMENTS:
+        if not last or not segment.clearance or self._alignments >= 2 * _MOST_ALIGNMENTS:
             return False
         along, across, turn = relative(segment.pose_at(segment.end), self.pose)
         # A centimetre over the tolerance is not worth the seconds.
         slack = max(tolerance / 4, self.estimator.uncertainty / 2)
-        return math.hypot(along, across) > tolerance + slack or abs(turn) > 2 * tolerance
+        aside = math.hypot(along, across) > tolerance + slack
+        return abs(turn) > 2 * tolerance or (aside and self._alignments < _MOST_ALIGNMENTS)
 
     def _park(self, pose: Pose) -> None:
         self.path = self.path.parked_at(pose)

@@ -105,7 +105,7 @@ class Crossings:
             return math.inf, ""
         begin, end = float(deadlines.places[0]), _end_of_stretch(deadlines.places, spacing)
         notice = (
-            tracker.driver.controller.braking_room(tracker.path.vehicle.max_speed) + 2 * spacing
+            tracker.driver.controller.braking_room(tracker.path.vehicle.top_speed) + 2 * spacing
         )
         unheld = end < tracker.path.end and rule >= min(end + spacing, tracker.path.end)
         if (

@@ -157,7 +157,7 @@ class Guard:
             return CLEAR
         places, across, turn, _, _ = self._floor.forecast(name)
         sides = side_errors(vehicle, across, turn)
-        room = np.array([segment.arc_at(place)[3:] for place in places.tolist()])
+        room = np.array([segment.arc_at(place).room for place in places.tolist()])
         rows = np.flatnonzero((sides > usable(room, margin)).any(axis=1))
         return Obstruction(float(places[max(rows[0] - 1, 0)])) if len(rows) else CLEAR
 

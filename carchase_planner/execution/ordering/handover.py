@@ -72,9 +72,9 @@ def hand_over(
         segments = (*on_the_way, *whole.between(stop, whole.end))
         return Handover(dataclasses.replace(whole, segments=segments, splice=stop), stop, stop)
 
-    can_back_up = old.segments and (old.segments[0].direction < 0 or not old.vehicle.forward_only)
+    can_back_up = old.segments and old.vehicle.speed(-old.segments[0].direction)
     # Further back than a robot brakes, the plan is more likely old than meant for this robot.
-    speed = max(old.vehicle.max_speed, old.vehicle.reverse_speed)
+    speed = old.vehicle.top_speed
     earliest = stop - tracker.driver.controller.braking_room(speed) - speed
     if can_back_up and (behind := [place for place in places if earliest <= place < stop]):
         back = old.segments[0].part(behind[-1], stop).retraced()

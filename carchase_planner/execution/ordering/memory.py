@@ -75,7 +75,7 @@ def restore(memory: Memory, roster: Roster, settings: ExecutorSettings, now: flo
         tracker.assumed_pose, tracker.cancelled = pose, cancelled
         if off_path:
             # It was being stopped, so a pose that is far ahead is no more believed than it was.
-            speed = path.vehicle.max_speed
+            speed = path.vehicle.top_speed
             tracker.found_before = reached + speed**2 / (2 * tracker.driver.brakes.declared)
         if expired and path.segments and not cancelled:
             tracker.cancelled, tracker.remark = True, f"no executor ran for {age:.0f} s"

@@ -26,8 +26,9 @@ def _is_needless(path: Path, pose: Pose, tolerance: float) -> bool:
     if not is_within(miss, tolerance) or displacement(vehicle, miss) > 2.5 * tolerance:
         return False
     gain = displacement(vehicle, relative(path.goal, path.pose_at(path.start)))
-    # A robot that cannot reverse needs a whole circle.
-    longest = (3 * math.pi if vehicle.forward_only else math.pi) * vehicle.turning_radius
+    # A robot with one gear needs a whole circle.
+    one_gear = vehicle.forward_only or vehicle.reverse_only
+    longest = (3 * math.pi if one_gear else math.pi) * vehicle.turning_radius
     return gain > _SAME_POSE and 2 * gain < length < longest
 
 

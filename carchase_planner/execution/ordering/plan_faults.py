@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...model import InputError, PassingOrder, Plan, Trajectory, Vehicle
-from ...model.trajectory import ROOM_FIELDS
+from ...model.trajectory import OPTIONAL_FIELDS
 from ...model.validation import samples_fault, vehicle_fault
 
 # Metres and radians by which rounded samples may miss a drivable arc.
@@ -23,6 +23,8 @@ def _motion_fault(trajectory: Trajectory, vehicle: Vehicle) -> str | None:
         return "its trajectory turns more tightly than turning_radius"
     if vehicle.forward_only and (length < -_SLACK).any():
         return "its trajectory reverses, but the vehicle is forward_only"
+    if vehicle.reverse_only and (length > _SLACK).any():
+        return "its trajectory drives forwards, but the vehicle is reverse_only"
     return None
 
 
@@ -39,10 +41,10 @@ def _order_fault(order: PassingOrder) -> str | None:
 
 
 def _room_fault(trajectory: Trajectory) -> str | None:
-    for name in ROOM_FIELDS:
+    for name in OPTIONAL_FIELDS:
         room = getattr(trajectory, name)
         if len(room) not in (0, len(trajectory.t)) or not (np.asarray(room) >= 0).all():
-            return f"{name} must be empty, or hold a distance for each sample"
+            return f"{name} must be empty, or hold a value of 0 or more for each sample"
     return None
 
 

@@ -27,8 +27,8 @@ class Bicycles:
         self._wheelbase = np.array([wheelbase(each) for each in vehicles])
         radii = np.array([each.turning_radius for each in vehicles])
         self._lock = np.arctan(self._wheelbase / radii * (1 + settings.steering_reserve))
-        self._top_speed = np.array([each.max_speed for each in vehicles])
-        self._least_speed = np.array([-v.reverse_speed * (not v.forward_only) for v in vehicles])
+        self._top_speed = np.array([each.speed(1) for each in vehicles])
+        self._least_speed = np.array([-each.speed(-1) for each in vehicles])
         self._acceleration = np.array([settings.acceleration_of(each) for each in vehicles])
         self.brake_strength = np.full(count, settings.brake_strength)
         self._deadband = settings.motor_deadband

@@ -115,7 +115,10 @@ def report_on(simulator: FleetSimulator, plan: Plan) -> DriveReport:
     robots = []
     reach = GOAL_DISTANCE + simulator.settings.position_drift + simulator.settings.position_jump
     for robot, own, pose in zip(simulator.scenario.robots, driven, simulator.poses, strict=True):
-        along, across, angle = relative(Pose(*robot.goal), Pose(*pose.tolist()))
+        goal = planned[robot.name].pose(-1)
+        if robot.goal is not None and not robot.has_free_goal:
+            goal = Pose(*robot.goal)
+        along, across, angle = relative(goal, Pose(*pose.tolist()))
         distance, angle = math.hypot(along, across), abs(angle)
         arrived = distance <= reach and angle <= GOAL_ANGLE and abs(own.velocity[-1]) < 1e-6
         error = _tracking_error(robot, planned[robot.name], own)

@@ -50,7 +50,7 @@ class FleetSimulator:
             self._breakdowns = mishaps.exponential(self.settings.breakdown_interval, count)
         self._localisation = Localisation(count, self.settings, mishaps)
         self._bicycles = Bicycles(scenario.robots, self.settings, self._noise)
-        self._monitor = ContactMonitor(scenario, options or Options())
+        self._monitor = ContactMonitor(scenario, options or Options.of(scenario))
         fastest = max(max(r.vehicle.max_speed, r.vehicle.reverse_speed) for r in scenario.robots)
         narrowest = min(robot.vehicle.width for robot in scenario.robots)
         self._substeps = min(max(math.ceil(fastest * TICK / (_CONTACT_STEP * narrowest)), 2), 50)

@@ -13,7 +13,7 @@ OBSTACLE_SPECS = [s for s in OPTION_SPECS if s.name in ("allow_unknown", "occupi
 _FENCE_THICKNESS = 0.2
 
 
-def _merged(blocked: NDArray[np.bool_]) -> list[tuple[int, int, int, int]]:
+def merged_cells(blocked: NDArray[np.bool_]) -> list[tuple[int, int, int, int]]:
     """Left, bottom, right and top of rectangles that cover the blocked cells once each."""
     rectangles = []
     growing: dict[tuple[int, int], int] = {}
@@ -44,7 +44,7 @@ def walls_of(site: GridMap | DiscMap, options: Options) -> FloatArray:
         if not options.allow_unknown:
             blocked |= site.cells < 0
         rows, columns = site.cells.shape
-        cells = np.array(_merged(blocked), float).reshape(-1, 4) * site.resolution
+        cells = np.array(merged_cells(blocked), float).reshape(-1, 4) * site.resolution
         sides = np.vstack([cells, _fence(columns * site.resolution, rows * site.resolution)])
         origin = Pose(*site.origin)
     else:

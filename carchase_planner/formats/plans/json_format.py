@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...model import InputError, PassingOrder, Plan, Trajectory
 from ...model.limits import MAX_ROBOTS
-from ...model.trajectory import ROOM_FIELDS, SAMPLE_FIELDS
+from ...model.trajectory import OPTIONAL_FIELDS, SAMPLE_FIELDS
 from ...model.validation import room_fault
 from ..text.field import Field
 from ..vehicles import read_vehicle, vehicle_fields
@@ -27,7 +27,7 @@ from .parts import (
 FORMAT = 1
 _POSE_FIELDS, _RATE_FIELDS = SAMPLE_FIELDS[:4], SAMPLE_FIELDS[4:]
 _RULE_FIELDS = ("leader", "leader_distance", "follower", "follower_distance")
-_NUMBER_LISTS = (*SAMPLE_FIELDS, *ROOM_FIELDS, *_RULE_FIELDS)
+_NUMBER_LISTS = (*SAMPLE_FIELDS, *OPTIONAL_FIELDS, *_RULE_FIELDS)
 _NUMBERS = ("clearance", "map_stamp")
 
 
@@ -41,7 +41,7 @@ def _columns(given: dict[str, Field], names: tuple[str, ...]) -> dict[str, NDArr
 
 
 def _read_trajectory(field: Field) -> Trajectory:
-    optional = (*_RATE_FIELDS, *ROOM_FIELDS, "vehicle", "start_time")
+    optional = (*_RATE_FIELDS, *OPTIONAL_FIELDS, "vehicle", "start_time")
     given = field.record(("name", *_POSE_FIELDS), optional, extensible=True)
     name, columns = given["name"].text(), _columns(given, SAMPLE_FIELDS)
     trajectory = trajectory_through(name, *(columns[key] for key in _POSE_FIELDS))
@@ -51,7 +51,7 @@ def _read_trajectory(field: Field) -> Trajectory:
         trajectory.vehicle = read_vehicle(given["vehicle"], extensible=True)
     if "start_time" in given:
         trajectory.start_time = given["start_time"].number()
-    for key in given.keys() & ROOM_FIELDS:
+    for key in given.keys() & OPTIONAL_FIELDS:
         setattr(trajectory, key, given[key].array())
     if fault := room_fault(trajectory):
         raise field.fault(fault)
@@ -120,7 +120,7 @@ def _trajectory_fields(trajectory: Trajectory) -> dict[str, Any]:
     (fields["start_time"],) = finite_list([trajectory.start_time], f"start_time of {name!r}")
     if fault := room_fault(trajectory):
         raise InputError(f"the plan cannot be saved: trajectory {name!r}: {fault}")
-    for key in (*SAMPLE_FIELDS, *ROOM_FIELDS):
+    for key in (*SAMPLE_FIELDS, *OPTIONAL_FIELDS):
         values = getattr(trajectory, key)
         # Room may be unknown, and a reserved trajectory needs nothing but its poses.
         if key in _POSE_FIELDS or (values is not None and len(values)):

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import warnings
 from pathlib import Path
+from typing import Any, TypeVar
 
-from ...model import DiscMap, GridMap, InputError, Pose, Robot, Scenario, Vehicle
-from ...model.limits import MAX_COORDINATE, MAX_DISCS, MAX_NAME_LENGTH, MAX_ROBOTS
-from ...model.validation import validate_map
+from ...model import DiscMap, GridMap, InputError, Robot, Scenario, Station, Vehicle
+from ...model.limits import MAX_DISCS, MAX_NAME_LENGTH, MAX_ROBOTS
+from ...model.scenario import GOAL_FIELDS, MASKS, goal_fields
+from ...model.validation import goal_fields_fault, validate_map
 from ..atomic import PathLike
 from ..limits import SCENARIO_FILE
 from ..maps.map_server import load_map
@@ -15,8 +17,10 @@ from ..text.document import open_document
 from ..text.field import Field, nearest
 from ..text.paths import named_file
 from ..vehicles import read_vehicle
+from .site_keys import read_goal_fields, read_options, read_pose, read_stations, read_zones
 
 _CLCBS_RADIUS = 0.8
+_Value = TypeVar("_Value")
 
 
 class NotAScenarioError(InputError):
@@ -46,11 +50,13 @@ def _disc_map(field: Field, *, clcbs: bool) -> DiscMap:
     return site
 
 
-def _pose(field: Field, *, clockwise: bool) -> Pose:
-    x, y, yaw = field.numbers("x", "y", "yaw")
-    if max(abs(x), abs(y), abs(yaw)) > MAX_COORDINATE:
-        raise field.fault(f"x, y and yaw must be within ±{MAX_COORDINATE:g}")
-    return Pose(x, y, 0.0 - yaw if clockwise else yaw)
+def _look_up(field: Field, named: dict[str, _Value], key: str) -> _Value:
+    name = field.text()
+    if name not in named:
+        guess = nearest(name, list(named))
+        hint = f"; did you mean {guess!r}?" if guess else ""
+        raise field.fault(f"{name!r:.60} is not among `{key}`{hint}")
+    return named[name]
 
 
 def _vehicle(robot: Field, field: Field | None, vehicles: dict[str, Vehicle]) -> Vehicle:
@@ -60,31 +66,54 @@ def _vehicle(robot: Field, field: Field | None, vehicles: dict[str, Vehicle]) ->
         return next(iter(vehicles.values()))
     if isinstance(field.value, dict):
         return read_vehicle(field)
-    name = field.text()
-    if name not in vehicles:
-        guess = nearest(name, list(vehicles))
-        hint = f"; did you mean {guess!r}?" if guess else ""
-        raise field.fault(f"{name!r:.60} is not among `vehicles`{hint}")
-    return vehicles[name]
+    return _look_up(field, vehicles, "vehicles")
 
 
-def _robots(field: Field, vehicles: dict[str, Vehicle], *, clcbs: bool) -> list[Robot]:
+def _end(field: Field, stations: dict[str, Station], *, clcbs: bool) -> Station:
+    if not isinstance(field.value, str) or not stations:
+        return Station(read_pose(field, clockwise=clcbs))
+    return _look_up(field, stations, "stations")
+
+
+def _robot(
+    field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Station], *, clcbs: bool
+) -> Robot:
+    if clcbs:
+        given = field.record(["name", "start", "goal"])
+    else:
+        given = field.record(["name", "start"], ["goal", "vehicle", *GOAL_FIELDS])
+    name = given["name"].text()
+    if not 0 < len(name) <= MAX_NAME_LENGTH:
+        raise given["name"].wrong(f"text of 1 to {MAX_NAME_LENGTH} characters")
+    # Not from `given`, which would take a vehicle or a station called `null` for none.
+    vehicle = _vehicle(field, field.find("vehicle"), vehicles)
+    if "goal" not in given and (named := field.find("goal")) and named.value in stations:
+        given["goal"] = named
+    start = _end(given["start"], stations, clcbs=clcbs)
+    goal = _end(given["goal"], stations, clcbs=clcbs) if "goal" in given else None
+    fields: dict[str, Any] = (goal_fields(goal) if goal else {}) | {"departure": start.departure}
+    robot = Robot(
+        name, vehicle, start.pose, goal.pose if goal else None, **fields | read_goal_fields(given)
+    )
+    if fault := goal_fields_fault(robot):
+        raise field.fault(fault)
+    return robot
+
+
+def _robots(
+    field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Station], *, clcbs: bool
+) -> list[Robot]:
     robots: dict[str, Robot] = {}
     suspect = None
     for each in field.items(MAX_ROBOTS):
-        given = each.record(["name", "start", "goal"], [] if clcbs else ["vehicle"])
-        name = given["name"].text()
-        if not 0 < len(name) <= MAX_NAME_LENGTH:
-            raise given["name"].wrong(f"text of 1 to {MAX_NAME_LENGTH} characters")
-        if name in robots:
-            raise given["name"].fault(f"the name {name!r} is given to more than one robot")
-        # Not from `given`, which would take a vehicle called `null` for none.
-        vehicle = _vehicle(each, each.find("vehicle"), vehicles)
-        start, goal = (_pose(given[end], clockwise=clcbs) for end in ("start", "goal"))
-        robots[name] = Robot(name, vehicle, start, goal)
-        for end, pose in ("start", start), ("goal", goal):
-            if suspect is None and pose.yaw.is_integer() and 10 <= abs(pose.yaw) <= 360:
-                suspect = given[end]
+        robot = _robot(each, vehicles, stations, clcbs=clcbs)
+        if robot.name in robots:
+            at_fault = each.find("name") or each
+            raise at_fault.fault(f"the name {robot.name!r} is given to more than one robot")
+        robots[robot.name] = robot
+        for end, pose in ("start", robot.start), ("goal", robot.goal):
+            if suspect is None and pose and pose.yaw.is_integer() and 10 <= abs(pose.yaw) <= 360:
+                suspect = each.find(end)
     if not robots:
         raise field.fault("the list is empty, so there is nothing to plan")
     if suspect is not None:
@@ -101,17 +130,26 @@ def load_scenario(path: PathLike) -> Scenario:
             raise NotAScenarioError(f"{path}: this is a {kind}, where a scenario is needed")
         if root.find("agents"):
             given = root.record(["agents", "map"])
-            robots = _robots(given["agents"], {"": Vehicle()}, clcbs=True)
+            robots = _robots(given["agents"], {"": Vehicle()}, {}, clcbs=True)
             return Scenario(_disc_map(given["map"], clcbs=True), robots)
-        given = root.record(["map"], ["robots", "vehicles", "agents"])
+        optional = ["robots", "vehicles", "agents", "zones", *MASKS, "stations", "options"]
+        given = root.record(["map"], optional)
         if "robots" not in given:
             raise root.fault("the list 'robots' is missing or empty")
         named = given["vehicles"].entries() if "vehicles" in given else {}
         vehicles = {name: read_vehicle(each) for name, each in named.items()}
-        robots = _robots(given["robots"], vehicles, clcbs=False)
+        stations = read_stations(given["stations"]) if "stations" in given else {}
+        robots = _robots(given["robots"], vehicles, stations, clcbs=False)
         site: GridMap | DiscMap
         if isinstance(given["map"].value, dict):
             site = _disc_map(given["map"], clcbs=False)
         else:
             site = load_map(named_file(given["map"], Path(path)))
-        return Scenario(site, robots)
+        return Scenario(
+            site,
+            robots,
+            zones=read_zones(given["zones"]) if "zones" in given else [],
+            stations=stations,
+            options=read_options(given["options"]) if "options" in given else {},
+            **{key: load_map(named_file(given[key], Path(path))) for key in MASKS if key in given},
+        )

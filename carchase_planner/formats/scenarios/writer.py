@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
-from ...model import DiscMap, GridMap, Pose, Scenario, Vehicle
+from ...model import DiscMap, GridMap, Options, Pose, Scenario, Station, Vehicle, Zone
+from ...model.scenario import as_station, goal_fields
 from ...model.validation import validate_scenario
 from ..atomic import PathLike, atomic_write
 from ..maps.map_server import save_map
@@ -21,6 +23,20 @@ def _disc_lines(site: DiscMap) -> list[str]:
     ]
 
 
+def _value(value: Any) -> str:
+    if isinstance(value, bool | int):
+        return str(value).lower()
+    return quoted(value) if isinstance(value, str) else number(value)
+
+
+def _pairs(values: dict[str, Any]) -> list[str]:
+    return [f"{key}: {_value(value)}" for key, value in values.items()]
+
+
+def _mapping(*pairs: str) -> str:
+    return f"{{{', '.join(pairs)}}}"
+
+
 def _clcbs_lines(scenario: Scenario, site: DiscMap) -> list[str]:
     def clockwise(pose: Pose) -> str:
         x, y, yaw = pose
@@ -30,47 +46,88 @@ def _clcbs_lines(scenario: Scenario, site: DiscMap) -> list[str]:
         f"  - {{name: {quoted(each.name)}, "
         f"start: {clockwise(each.start)}, goal: {clockwise(each.goal)}}}"
         for each in scenario.robots
+        if each.goal is not None
     ]
     return ["agents:", *agents, *_disc_lines(site)]
+
+
+def _is_clcbs_instance(scenario: Scenario) -> bool:
+    return not (
+        scenario.zones or scenario.masks() or scenario.stations or scenario.options
+    ) and all(
+        robot.vehicle == Vehicle() and robot.goal is not None and not goal_fields(robot)
+        for robot in scenario.robots
+    )
+
+
+def _zone_line(zone: Zone) -> str:
+    rules: dict[str, Any] = {"keep_out": True} if zone.keep_out else {}
+    if zone.max_speed:
+        rules["max_speed"] = zone.max_speed
+    if zone.direction is not None:
+        rules["direction"] = zone.direction
+    return "  - " + _mapping(f"polygon: [{', '.join(map(numbers, zone.polygon))}]", *_pairs(rules))
+
+
+def _station_line(name: str, station: Station) -> str:
+    pose, fields = numbers(station.pose), _pairs(goal_fields(station))
+    return f"  {quoted(name)}: {_mapping(f'pose: {pose}', *fields) if fields else pose}"
+
+
+def _site_lines(scenario: Scenario) -> list[str]:
+    lines = []
+    if scenario.zones:
+        lines += ["zones:", *map(_zone_line, scenario.zones)]
+    if scenario.stations:
+        stations = scenario.stations.items()
+        lines += ["stations:", *(_station_line(name, as_station(each)) for name, each in stations)]
+    if scenario.options:
+        checked = Options.of(scenario)
+        values = {name: getattr(checked, name) for name in scenario.options}
+        lines.append(f"options: {_mapping(*_pairs(values))}")
+    return lines
 
 
 def _fleet_lines(scenario: Scenario) -> list[str]:
     kinds = dict.fromkeys(robot.vehicle for robot in scenario.robots)
     names = {vehicle: f"vehicle{index}" for index, vehicle in enumerate(kinds)}
     lines = ["vehicles:"]
-    for vehicle, name in names.items():
-        pairs = (
-            f"{key}: {'true' if value is True else number(value)}"
-            for key, value in vehicle_fields(vehicle).items()
-        )
-        lines.append(f"  {name}: {{{', '.join(pairs)}}}")
+    lines += (f"  {name}: {_mapping(*_pairs(vehicle_fields(v)))}" for v, name in names.items())
     lines.append("robots:")
-    lines += (
-        f"  - {{name: {quoted(each.name)}, vehicle: {names[each.vehicle]}, "
-        f"start: {numbers(each.start)}, goal: {numbers(each.goal)}}}"
-        for each in scenario.robots
-    )
+    for robot in scenario.robots:
+        pairs = [f"name: {quoted(robot.name)}", f"vehicle: {names[robot.vehicle]}"]
+        pairs.append(f"start: {numbers(robot.start)}")
+        if robot.goal is not None:
+            pairs.append(f"goal: {numbers(robot.goal)}")
+        lines.append("  - " + _mapping(*pairs, *_pairs(goal_fields(robot))))
     return lines
 
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:
     """Write `NAME.yaml`. A grid map goes beside it, as `NAME.map.yaml` and `NAME.map.png`.
 
-    CL-CBS's cars on CL-CBS's kind of map are written as a CL-CBS instance.
+    So do masks, under the names of their keys. CL-CBS's cars on CL-CBS's kind of map, with nothing
+    else, are written as a CL-CBS instance.
     """
     validate_scenario(scenario)
     check_yaml_name(path)
     site = scenario.map
+    grids = ({"map": site} if isinstance(site, GridMap) else {}) | scenario.masks()
     with atomic_write(path) as stream:
-        map_path = Path(path).with_suffix(".map.yaml")
-        if isinstance(site, GridMap):
-            lines = [f"map: {quoted(map_path.name)}", *_fleet_lines(scenario)]
-        elif site.whole_body_inside:
-            lines = [*_disc_lines(site), *_fleet_lines(scenario)]
-        elif all(robot.vehicle == Vehicle() for robot in scenario.robots):
+        paths = {key: Path(path).with_suffix(f".{key}.yaml") for key in grids}
+        lines = [f"{key}: {quoted(each.name)}" for key, each in paths.items()]
+        if isinstance(site, DiscMap):
+            lines += _disc_lines(site) + ["  whole_body_inside: false"] * (
+                not site.whole_body_inside
+            )
+        if (
+            isinstance(site, DiscMap)
+            and not site.whole_body_inside
+            and _is_clcbs_instance(scenario)
+        ):
             lines = _clcbs_lines(scenario, site)
         else:
-            lines = [*_disc_lines(site), "  whole_body_inside: false", *_fleet_lines(scenario)]
+            lines += _site_lines(scenario) + _fleet_lines(scenario)
         stream.write("".join(f"{line}\n" for line in lines).encode())
-        if isinstance(site, GridMap):
-            save_map(site, map_path)
+        for key, grid in grids.items():
+            save_map(grid, paths[key])

@@ -10,10 +10,12 @@ from collections.abc import Callable, Sequence
 from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
-from ...model import Trajectory
+from ...model import Scenario, Trajectory
 from ..topics import LATCHED, MARKER_TOPIC, PREVIEW_TOPIC
 from .markers import plan_markers, preview_markers
 from .paths import PathTopics
+from .request import Request
+from .rule_markers import rule_markers
 
 _PERIOD = 0.1
 # Building markers holds Python's lock, so more of them, or more often, would delay replies.
@@ -33,20 +35,15 @@ class Display:
         self._lock = threading.Lock()
         self._unsent_paths: dict[str, tuple[Trajectory, str]] = {}
         self._max_paths = 0
-        self._fleet: tuple[Sequence[Trajectory], str] | None = None
+        self._fleet: tuple[Sequence[Trajectory], str, Scenario] | None = None
         self._drawn: object = None
         self._next_drawing = 0.0
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._run, name="display", daemon=True)
         self._thread.start()
 
-    def show(
-        self,
-        planned: Sequence[Trajectory],
-        reserved: Sequence[Trajectory],
-        frame_id: str,
-        max_paths: int,
-    ) -> None:
+    def show(self, request: Request, planned: Sequence[Trajectory], max_paths: int) -> None:
+        frame_id = request.frame_id
         if 0 < max_paths < len(planned):
             self._node.get_logger().warning(
                 f"Only {max_paths} of {len(planned)} robots get a path topic: see max_path_topics"
@@ -59,7 +56,11 @@ class Display:
             while len(unsent) > max_paths:
                 del unsent[next(iter(unsent))]
             self._max_paths = max_paths
-            self._fleet = [*planned, *reserved][:MAX_DRAWN_ROBOTS], frame_id
+            self._fleet = (
+                [*planned, *request.reserved][:MAX_DRAWN_ROBOTS],
+                frame_id,
+                request.scenario,
+            )
 
     def close(self) -> None:
         self._closed.set()
@@ -87,8 +88,12 @@ class Display:
         fleet = self._fleet
         if fleet is None or self._closed.is_set():
             return
+        trajectories, frame_id, scenario = fleet
         if fleet is not self._drawn and time.monotonic() >= self._next_drawing:
             self._drawn, self._next_drawing = fleet, time.monotonic() + _MARKER_PERIOD
-            self._markers.publish(plan_markers(*fleet))
+            drawing = plan_markers(trajectories, frame_id)
+            ends = {each.name: each.pose(-1) for each in trajectories}
+            drawing.markers += rule_markers(scenario, ends, frame_id)
+            self._markers.publish(drawing)
         if self._preview.get_subscription_count():
-            self._preview.publish(preview_markers(*fleet, self._now()))
+            self._preview.publish(preview_markers(trajectories, frame_id, self._now()))

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import dataclasses
+import importlib.util
+from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 from builtin_interfaces.msg import Time
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
@@ -12,7 +16,14 @@ from rclpy.node import Node
 from ...model import GridMap, InputError
 from ...model.validation import validate_map
 from ..conversion import DEFAULT_FRAME, grid_from_message, time_from_message
-from ..topics import LATCHED, MAP_TOPIC
+from ..topics import LATCHED, MAP_TOPIC, MAP_UPDATES, UPDATES_SUFFIX
+
+# Updates are small, and so can overtake the map that they change.
+_UPDATES_KEPT = 10
+
+
+def has_cells(message: OccupancyGrid) -> bool:
+    return bool(len(message.data) or message.info.width or message.info.height)
 
 
 class FramedMap(NamedTuple):
@@ -21,34 +32,99 @@ class FramedMap(NamedTuple):
     stamp: Time
 
     @classmethod
-    def from_message(cls, message: OccupancyGrid) -> FramedMap:
-        grid = grid_from_message(message)
-        validate_map(grid)
-        return cls(grid, message.header.frame_id or DEFAULT_FRAME, message.header.stamp)
+    def from_message(
+        cls, message: OccupancyGrid, field: str = "map", default_frame: str = DEFAULT_FRAME
+    ) -> FramedMap:
+        grid = grid_from_message(message, field)
+        validate_map(grid, field)
+        return cls(grid, message.header.frame_id or default_frame, message.header.stamp)
+
+    def updated(self, update: Any) -> FramedMap:
+        """A copy with a `map_msgs/OccupancyGridUpdate` applied, since requests may hold this."""
+        x, y, width, height = update.x, update.y, update.width, update.height
+        rows, columns = self.grid.cells.shape
+        if update.header.frame_id not in ("", self.frame_id):
+            raise InputError(f"its frame is {update.header.frame_id!r:.200}, not {self.frame_id!r}")
+        if len(update.data) != width * height:
+            raise InputError(f"it has {len(update.data):,} cells for {width} x {height}")
+        if not (0 <= x <= columns - width and 0 <= y <= rows - height):
+            raise InputError(f"{width} x {height} cells at ({x}, {y}) reach beyond the map")
+        cells = self.grid.cells.copy()
+        cells[y : y + height, x : x + width] = np.asarray(update.data, np.int8).reshape(
+            height, width
+        )
+        stamp = max(self.stamp, update.header.stamp, key=time_from_message)
+        return FramedMap(dataclasses.replace(self.grid, cells=cells), self.frame_id, stamp)
+
+    def describe(self) -> str:
+        rows, columns = self.grid.cells.shape
+        return f"{columns} x {rows} cells of {self.grid.resolution:g} m in frame {self.frame_id!r}"
 
 
 class LatestMap:
-    """An unusable map replaces a good one too: the old one no longer describes the site."""
+    """An unusable map or update replaces a good map too: that no longer describes the site."""
 
     def __init__(self, node: Node, on_arrival: Callable[[], None]) -> None:
         self._node = node
         self._on_arrival = on_arrival
         self._stamp: float | None = None
+        self._whole_stamp: float | None = None
+        self._updates: deque[Any] = deque(maxlen=_UPDATES_KEPT)
         self._topic = node.create_subscription(
             OccupancyGrid, MAP_TOPIC, self.receive, LATCHED
         ).topic_name
         self.current: FramedMap | None = None
         self.fault = ""
         """Why the last map that arrived is unusable, if it is."""
+        # It follows the map's name, as in Nav2, unless it is remapped itself.
+        name = MAP_TOPIC + UPDATES_SUFFIX
+        self._updates_topic = node.resolve_topic_name(name)
+        if self._updates_topic == node.resolve_topic_name(name, only_expand=True):
+            self._updates_topic = self._topic + UPDATES_SUFFIX
+        if importlib.util.find_spec("map_msgs"):
+            from map_msgs.msg import OccupancyGridUpdate
+
+            node.create_subscription(
+                OccupancyGridUpdate, self._updates_topic, self._receive_update, MAP_UPDATES
+            )
+        else:
+            node.get_logger().warning(
+                f"map_msgs is not installed: {self._updates_topic} is ignored"
+            )
 
     def receive(self, message: OccupancyGrid) -> None:
         try:
             self.current, self.fault = FramedMap.from_message(message), ""
         except InputError as error:
-            self.current, self.fault = None, f"the map on {self._topic} is unusable: {error}"
-            self._node.get_logger().error(self.fault)
-        self._stamp = time_from_message(message.header.stamp)
+            self._give_up(f"the map on {self._topic} is unusable: {error}")
+        before, stamp = self._whole_stamp, time_from_message(message.header.stamp)
+        self._whole_stamp = self._stamp = stamp
+        # Unless its stamp has risen, nothing tells that an update was meant for this map.
+        if before is not None and stamp <= before:
+            self._updates.clear()
+        for update in self._updates:
+            if time_from_message(update.header.stamp) > stamp:
+                self._apply(update)
         self._on_arrival()
+
+    def _receive_update(self, update: Any) -> None:
+        self._updates.append(update)
+        if not 0 < time_from_message(update.header.stamp) < (self._whole_stamp or 0):
+            self._apply(update)
+            self._on_arrival()
+
+    def _apply(self, update: Any) -> None:
+        if self.current is None:
+            return
+        try:
+            self.current = self.current.updated(update)
+            self._stamp = time_from_message(self.current.stamp)
+        except InputError as error:
+            self._give_up(f"an update on {self._updates_topic} is unusable: {error}")
+
+    def _give_up(self, fault: str) -> None:
+        self.current, self.fault = None, fault
+        self._node.get_logger().error(fault)
 
     def is_awaited(self, min_stamp: float) -> bool:
         """Whether a request should wait. Without a map or a publisher there is no hope of one."""
@@ -72,8 +148,4 @@ class LatestMap:
         return self.current
 
     def describe(self) -> str:
-        if self.current is None:
-            return "none"
-        grid, frame_id, _ = self.current
-        rows, columns = grid.cells.shape
-        return f"{columns} x {rows} cells of {grid.resolution:g} m in frame {frame_id!r}"
+        return self.current.describe() if self.current else "none"

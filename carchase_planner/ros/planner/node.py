@@ -28,6 +28,7 @@ from ..running import GracefulNode, create_steady_timer, seconds_now
 from .display import Display
 from .job_queue import Job, JobQueue
 from .latest_map import FramedMap, LatestMap
+from .latest_masks import LatestMasks
 from .request import MAP_TO_COME, Request, min_map_stamp, own_map, read_request
 from .request_log import RequestLog
 from .settings import PLANNER_NODE_SPECS, PlannerSettings
@@ -53,6 +54,7 @@ class PlannerNode(GracefulNode):
         self._stopping = False
         self._last_answer = 0.0
         self._map = LatestMap(self, self._queue.wake_held)
+        self._masks = LatestMasks(self, self._queue.wake_held)
         if served_map is not None:
             message = grid_to_message(served_map)
             self._map.receive(message)
@@ -163,27 +165,34 @@ class PlannerNode(GracefulNode):
         return answer
 
     async def _read(self, message: Any, job: Job, settings: PlannerSettings) -> Request | Plan:
-        """The request once its map is there, or the answer to one whose wait has failed."""
+        """The request once its map and masks are there, or the answer if its wait has failed."""
         wall_clock = not self.get_parameter("use_sim_time").value
 
         def read(site: FramedMap) -> Request:
-            return read_request(message, settings, site, self.get_namespace(), wall_clock)
+            masks = self._masks.for_request(message)
+            return read_request(message, settings, site, masks, self.get_namespace(), wall_clock)
 
         site, min_stamp = own_map(message), min_map_stamp(message)
-        must_wait = partial(self._map.is_awaited, min_stamp)
-        if site or not must_wait():
+
+        def missing() -> str:
+            if not site and self._map.is_awaited(min_stamp):
+                return self._map.lateness(min_stamp)
+            topic = self._masks.awaited_topic(message)
+            return topic and f"{topic} has a publisher, but no mask arrived on it (transient local)"
+
+        if not missing():
             return read(site or self._map.require())
 
-        options = read(MAP_TO_COME).options
+        options = read(site or MAP_TO_COME).options
         if refusal := self._turn_away(settings):
             return refusal
         deadline = job.arrived + options.time_limit
-        await self._queue.hold(job, must_wait, deadline - SHORTEST_ATTEMPT)
+        await self._queue.hold(job, lambda: bool(missing()), deadline - SHORTEST_ATTEMPT)
         if job.cancel_reason:
             return Plan(Status.CANCELLED, job.cancel_reason)
-        if must_wait():
-            return Plan(Status.TIMEOUT, f"time_limit ran out: {self._map.lateness(min_stamp)}")
-        request = read(self._map.require())
+        if cause := missing():
+            return Plan(Status.TIMEOUT, f"time_limit ran out: {cause}")
+        request = read(site or self._map.require())
         left = max(deadline - time.perf_counter(), SHORTEST_ATTEMPT)
         return dataclasses.replace(request, options=dataclasses.replace(options, time_limit=left))
 
@@ -209,7 +218,7 @@ class PlannerNode(GracefulNode):
 
         def publish() -> None:
             self._plans.publish(answer)
-            self._display.show(plan.trajectories, request.reserved, request.frame_id, max_paths)
+            self._display.show(request, plan.trajectories, max_paths)
 
         # Robots drive what `fleet_plan` holds, so a failure must not replace it.
         # The task runs once the reply has gone.
@@ -220,14 +229,15 @@ class PlannerNode(GracefulNode):
     def _health(self) -> Health:
         if self._log.seen_lately(Status.INTERNAL_ERROR):
             level, summary = DiagnosticStatus.ERROR, "A request met an internal error"
-        elif self._map.fault:
-            level, summary = DiagnosticStatus.ERROR, self._map.fault
+        elif fault := self._map.fault or self._masks.fault:
+            level, summary = DiagnosticStatus.ERROR, fault
         elif self._log.seen_lately(Status.BUSY):
             level, summary = DiagnosticStatus.WARN, "The queue was full"
         else:
             level, summary = DiagnosticStatus.OK, "Planning" if self._queue else "Idle"
         values = {
             "map": self._map.describe(),
+            **self._masks.describe(),
             "requests in hand": len(self._queue),
             "path topics": len(self._display.paths),
         }

@@ -11,10 +11,16 @@ from builtin_interfaces.msg import Time
 from carchase import msg
 
 from ...model import GridMap, InputError, Options, Scenario, Trajectory, Vehicle
+from ...model.options import option_named
 from ...model.validation import validate_scenario
-from ..conversion import robot_from_message, time_from_message, trajectory_from_message
+from ..conversion import (
+    robot_from_message,
+    time_from_message,
+    trajectory_from_message,
+    zone_from_message,
+)
 from ..topics import PATH_TOPIC, robot_topic
-from .latest_map import FramedMap
+from .latest_map import FramedMap, has_cells
 from .settings import PlannerSettings
 
 MAP_TO_COME = FramedMap(GridMap(np.zeros((1, 1), np.int8), 1.0), "", Time())
@@ -73,8 +79,27 @@ def _refuse_unstamped(reserved: list[Trajectory]) -> None:
 
 
 def own_map(message: Any) -> FramedMap | None:
-    given = len(message.map.data) or message.map.info.width or message.map.info.height
-    return FramedMap.from_message(message.map) if given else None
+    return FramedMap.from_message(message.map) if has_cells(message.map) else None
+
+
+def _own_options(message: Any) -> dict[str, Any]:
+    options = {}
+    for entry in message.options:
+        name, equals, text = entry.partition("=")
+        if not equals:
+            raise InputError(f"options: {entry!r:.60} must have the form NAME=VALUE")
+        options[name.strip()] = option_named(name.strip()).parsed(text.strip()[:200])
+    times = {name: getattr(message, name) for name in ("time_limit", "improve_time")}
+    return options | {name: value for name, value in times.items() if value != 0}
+
+
+def _grids_in(frame_id: str, masks: dict[str, FramedMap]) -> dict[str, Any]:
+    for field, mask in masks.items():
+        if frame_id and mask.frame_id not in ("", frame_id):
+            raise InputError(
+                f"{field} is in frame {mask.frame_id!r:.200}, not in the map's {frame_id!r:.200}"
+            )
+    return {field: mask.grid for field, mask in masks.items()}
 
 
 def min_map_stamp(message: Any) -> float:
@@ -83,21 +108,24 @@ def min_map_stamp(message: Any) -> float:
 
 
 def read_request(
-    message: Any, settings: PlannerSettings, site: FramedMap, namespace: str, wall_clock: bool
+    message: Any,
+    settings: PlannerSettings,
+    site: FramedMap,
+    masks: dict[str, FramedMap],
+    namespace: str,
+    wall_clock: bool,
 ) -> Request:
     """Raises `InputError` for all that is refused without a search."""
     grid, frame_id, stamp = site
     robots = [robot_from_message(each, settings.vehicle) for each in message.robots]
     reserved = [_reserved(each, frame_id, settings.vehicle) for each in message.reserved]
-    scenario = Scenario(grid, robots)
+    zones = [zone_from_message(each) for each in message.zones]
+    scenario = Scenario(grid, robots, zones, **_grids_in(frame_id, masks))
     validate_scenario(scenario, reserved)
     for robot in robots:
         robot_topic(namespace, robot.name, PATH_TOPIC)
     start_time = _optional_time(message.start_time, "start_time")
     if wall_clock and start_time is None:
         _refuse_unstamped(reserved)
-    times = {name: getattr(message, name) for name in ("time_limit", "improve_time")}
-    options = dataclasses.replace(
-        settings.options, **{name: value for name, value in times.items() if value != 0}
-    )
+    options = dataclasses.replace(settings.options, **_own_options(message))
     return Request(scenario, frame_id, reserved, start_time, options, settings.start_lead, stamp)

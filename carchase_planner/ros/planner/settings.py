@@ -20,6 +20,7 @@ _VEHICLE_HELP = {
     "forward_only": "Never reverse",
     "steering_time": "Seconds from straight to turning_radius; 0 lets the wheels steer at once",
     "max_lateral_acceleration": "Limit in m/s^2 on speed^2 * curvature; 0 for none",
+    "reverse_only": "Never drive forwards",
 }
 _VEHICLE_SPECS = tuple(
     OptionSpec(

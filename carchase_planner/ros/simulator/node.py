@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import importlib.util
 from functools import partial
 from typing import Any
@@ -51,9 +52,13 @@ class SimulatorNode(GracefulNode):
 
     def __init__(self, scenario: Scenario, stepped: bool = False) -> None:
         super().__init__("simulator")
+        obstacle_specs = [
+            dataclasses.replace(spec, default=scenario.options.get(spec.name, spec.default))
+            for spec in OBSTACLE_SPECS
+        ]
         settings, options, self._own = (
             SpecParameters(self, specs, read_only=True).values()
-            for specs in (SimulatorSettings.specs(), OBSTACLE_SPECS, _NODE_SPECS)
+            for specs in (SimulatorSettings.specs(), obstacle_specs, _NODE_SPECS)
         )
         self.fleet = FleetSimulator(
             scenario, SimulatorSettings(**settings), Options(**options), record=stepped

@@ -74,13 +74,15 @@ Tally compare(const Trial& trial) {
     const Problem problem = request.on_the_map();
     Control control;
     const Deadline deadline(600, control);
-    const World world(request.map, deadline);
+    const World world({request.map}, deadline);
     Settings with = plain_settings(), without = with;
     with.cache_capacity = trial.capacity;
     without.cache = CacheKind::kOff;
     Fleet cached_fleet(problem, world, with), fresh_fleet(problem, world, without);
-    cached_fleet.plan_alone(deadline);
-    fresh_fleet.plan_alone(deadline);
+    cached_fleet.plan_alone({}, deadline);
+    cached_fleet.pass_reserved(deadline);
+    fresh_fleet.plan_alone({}, deadline);
+    fresh_fleet.pass_reserved(deadline);
     const ReservationTable nobody = cached_fleet.empty_table();
     ConstraintPool pool;
     Random random(seed);

@@ -162,6 +162,21 @@ def test_a_robot_that_ends_beside_its_goal_manoeuvres_onto_it():
     assert true_pose(loop, "a") == pytest.approx((8, 4.9, 0), abs=0.04)
 
 
+def test_a_robot_that_has_chased_a_jumping_pose_in_vain_still_straightens_up():
+    loop = driving(plan_of(with_room(line("a", (5, 5, 0), 3), 0.5), clearance=0.1))
+    simulator, side = loop.simulator, 1
+    # Each time that it has all but made its goal, the pose jumps. The sixth turns it too.
+    for jump in range(6):
+        loop.run_until(simulator.time + 2)
+        while true_pose(loop, "a").x < 7.97 or simulator.speeds[0] <= 0.01:
+            loop.step()
+            assert simulator.time < 200
+        simulator.shift_odometry("a", 0, (side := -side) * 0.1, 0.14 * (jump == 5))
+    loop.run()
+    assert status(loop, "a").state is RobotState.ARRIVED
+    assert true_pose(loop, "a").yaw + 0.14 == pytest.approx(0, abs=0.06)
+
+
 def test_a_robot_lines_up_before_a_last_move_that_is_too_short_to_do_it_in():
     path = with_room(trajectory("a", (5, 5, 0), (3, STRAIGHT), (-0.06, LEFT)), 0.5)
     loop = driving(plan_of(path, clearance=0.1))

@@ -1,0 +1,59 @@
+// The map together with keep-out zones and Nav2's keep-out mask, which are obstacles like any
+// other.
+#pragma once
+
+#include "carchase_core/map/grid_obstacles.hpp"
+#include "carchase_core/map/zone_index.hpp"
+
+namespace carchase {
+
+class KeepOutObstacles final : public Obstacles {
+ public:
+  // The map and the overlays must outlive it.
+  KeepOutObstacles(const Obstacles& map, const Overlays& overlays, const Deadline& deadline)
+      : Obstacles(map.width(), map.height(), map.whole_body_inside()),
+        map_(map),
+        zones_(overlays.zones, width(), height(), [](const Zone& zone) { return zone.keep_out; }),
+        mask_(overlays.keepout_mask) {
+    if (mask_) masked_.emplace(mask_->cells, deadline, false);
+  }
+
+  bool adds_nothing() const { return zones_.empty() && !mask_; }
+
+  // The number of a zone that the box comes closer to than `gap`, or -1.
+  int zone_at(const Box& box, double gap) const {
+    int number = -1;
+    zones_.any_near(box, gap, [&](const ZoneIndex::Entry& zone) {
+      if (zone.polygon.hits(box, gap)) number = zone.number;
+      return number >= 0;
+    });
+    return number;
+  }
+
+ private:
+  bool hits_inside(const Box& box, double, double, double gap) const override {
+    return map_.hits(box, gap + kRounding) || zone_at(box, gap) >= 0 ||
+           (mask_ && masked_->hits(mask_->local(box), gap + kRounding));
+  }
+
+  double room_inside(double x, double y, double limit) const override {
+    const Box point = Box::upright(x, y, 0, 0);
+    double room = map_.room_at(x, y, limit);
+    if (mask_) {
+      const Box local = mask_->local(point);
+      room = masked_->room_at(local.x, local.y, room);
+    }
+    zones_.any_near(point, limit, [&](const ZoneIndex::Entry& zone) {
+      room = std::min(room, zone.polygon.signed_distance(x, y, limit));
+      return room <= 0;
+    });
+    return room;
+  }
+
+  const Obstacles& map_;
+  ZoneIndex zones_;
+  const std::optional<Mask<CellMap>>& mask_;
+  std::optional<GridObstacles> masked_;
+};
+
+}  // namespace carchase

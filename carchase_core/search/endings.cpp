@@ -1,0 +1,166 @@
+#include "carchase_core/search/endings.hpp"
+
+namespace carchase {
+namespace {
+
+// A new ending branches off at the start, or at one of the path's last so many bends.
+constexpr std::size_t kLastBends = 8;
+constexpr int kRings = 6, kMostTried = 40;
+// A manoeuvre is out of proportion if it multiplies the length by this, or the cost and adds a
+// cusp; or if it adds so many cusps.
+constexpr double kOutOfProportion = 2;
+constexpr int kManyCusps = 3;
+// A metre off the goal counts as so many driven.
+constexpr double kOffsetPrice = 10;
+
+// The headings with which one bend and then a line lead from the pose to the point.
+std::vector<double> tangent_headings(const Pose& from, const Pose& to, double radius) {
+  std::vector<double> headings;
+  for (const int side : {1, -1}) {
+    const double dx = to.x - (from.x - side * radius * from.sin);
+    const double dy = to.y - (from.y + side * radius * from.cos);
+    if (norm(dx, dy) < radius * (1 - 1e-9)) continue;
+    const double bearing = std::atan2(dy, dx),
+                 angle = std::asin(std::min(1.0, radius / norm(dx, dy)));
+    headings.push_back(bearing + side * angle);
+    headings.push_back(bearing + side * (kPi - angle));
+  }
+  return headings;
+}
+
+class Endings {
+ public:
+  Endings(Path& path, Pose& end, const Trip& trip, const GoalRegion& region)
+      : path_(path), end_(end), trip_(trip), model_(trip.model), region_(region) {}
+
+  void turn() {
+    for (const Branch& branch : branches()) {
+      if (branch.step == 0 && distance(branch.pose, end_) < kRounding) offer(branch, branch.pose);
+      for (const double heading :
+           tangent_headings(branch.pose, end_, model_.vehicle.turning_radius))
+        offer(branch, Pose::at(end_.x, end_.y, heading));
+    }
+    take_best([&](const Path& other, const Pose&) { return cost(other) < cost(path_); });
+  }
+
+  void move() {
+    if (path_.cusps() == 0 && model_.allows(-1)) return;
+    const Robot& robot = region_.robot();
+    for (const Branch& branch : branches()) {
+      const bool any = robot.goal_heading == GoalHeading::kAny;
+      for (const double heading :
+           any ? std::vector{branch.pose.yaw, end_.yaw} : region_.headings()) {
+        for (const Pose& pose : region_.on_rings(heading, kRings)) offer(branch, pose);
+        offer_turn_and_line(branch, heading);
+      }
+    }
+    take_best([&](const Path& other, const Pose& pose) {
+      const double extra = std::max(0.0, region_.offset(pose) - region_.offset(end_));
+      const int spared = path_.cusps() - other.cusps();
+      return spared >= kManyCusps || path_.length() > kOutOfProportion * (other.length() + extra) ||
+             (spared > 0 && cost(path_) > kOutOfProportion * (cost(other) + extra * model_.pace));
+    });
+  }
+
+ private:
+  // Before a step of the path.
+  struct Branch {
+    int step;
+    Pose pose;
+    double cost;
+  };
+  struct Offer {
+    Branch branch;
+    Pose pose;
+    Curve curve;
+    double score;
+  };
+
+  double cost(const Path& path) const {
+    return TimedPath(path, departures_without_waits(path, model_), model_, 0,
+                     trip_.at_start.neighbour_gaps())
+        .cost;
+  }
+
+  std::vector<Branch> branches() const {
+    PathEditor editor(path_, trip_, 0);
+    const int first = trip_.departure_steps();
+    std::vector<Branch> found{{first, advance(path_.start, Arc{trip_.departure, 0}), 0}};
+    const std::vector<PathEditor::Bend>& bends = editor.bends();
+    for (std::size_t i = bends.size() - std::min(bends.size(), kLastBends); i < bends.size(); ++i) {
+      const int step = bends[i].first;
+      if (step > first)
+        found.push_back(
+            {step, editor.pose(step), editor.cost_before(step) - editor.cost_before(first)});
+    }
+    return found;
+  }
+
+  Arc before(const Branch& branch) const {
+    return branch.step > 0 ? path_.steps[branch.step - 1].primitive : Arc{};
+  }
+
+  // The robot turns to the heading, and then stops, or drives on until it is abreast of the goal.
+  void offer_turn_and_line(const Branch& branch, double heading) {
+    const double turn = wrap(heading - branch.pose.yaw);
+    for (const int direction : {1, -1}) {
+      const double length = direction * std::abs(turn) * model_.vehicle.turning_radius;
+      const Pose turned =
+          std::abs(turn) < 1e-9 ? branch.pose : advance(branch.pose, Arc{length, turn});
+      offer(branch, turned);
+      offer(branch, advance(turned, Arc{relative(turned, region_.robot().goal).x, 0}));
+    }
+  }
+
+  void offer(const Branch& branch, const Pose& pose) {
+    const double offset = region_.offset(pose);
+    if (offset > region_.radius() + kRounding) return;
+    const Curve curve = model_.curve(branch.pose, advance(pose, Arc{-trip_.approach, 0}),
+                                     before(branch).direction());
+    const double score = branch.cost + model_.cost(before(branch), curve) +
+                         kOffsetPrice * offset * model_.cruising_pace();
+    offers_.push_back({branch, pose, curve, score});
+  }
+
+  template <class Worthwhile>
+  void take_best(Worthwhile worthwhile) {
+    std::stable_sort(offers_.begin(), offers_.end(),
+                     [](const Offer& a, const Offer& b) { return a.score < b.score; });
+    int tried = 0;
+    for (const auto& [branch, pose, curve, score] : offers_) {
+      const Margin margin = path_.margin_before(branch.step);
+      const bool stays = branch.step == 0 && curve.size == 0;
+      if (!region_.fits(pose, stays ? 0 : std::max(0.0, margin.wall))) continue;
+      Path other{path_.start,
+                 path_.start_margin,
+                 {path_.steps.begin(), path_.steps.begin() + branch.step}};
+      if (!trip_.lay(curve, branch.pose, margin, other.steps) ||
+          !trip_.lay(Curve::line(trip_.approach), advance(pose, Arc{-trip_.approach, 0}), margin,
+                     other.steps))
+        continue;
+      if (worthwhile(other, pose)) {
+        path_ = std::move(other);
+        end_ = pose;
+        return;
+      }
+      if (++tried == kMostTried) return;
+    }
+  }
+
+  Path& path_;
+  Pose& end_;
+  const Trip& trip_;
+  const MotionModel& model_;
+  const GoalRegion& region_;
+  std::vector<Offer> offers_;
+};
+
+}  // namespace
+
+void improve_ending(Path& path, Pose& end, const Trip& trip, const GoalRegion& region) {
+  const Robot& robot = region.robot();
+  if (robot.goal_heading == GoalHeading::kAny) Endings(path, end, trip, region).turn();
+  if (robot.goal_tolerance > 0) Endings(path, end, trip, region).move();
+}
+
+}  // namespace carchase

@@ -1,0 +1,179 @@
+#include "carchase_core/solvers/blocked_ends.hpp"
+
+#include "carchase_core/map/travel_rules.hpp"
+#include "carchase_core/search/goal_region.hpp"
+#include "carchase_core/status.hpp"
+
+namespace carchase {
+namespace {
+
+// Of half the footprint's shorter side: the deepest that any tolerance lets a start lie.
+constexpr double kDeepestShare = 0.9;
+constexpr double kMostStartTolerance = 1;
+// In footprint sizes: how far from a blocked goal a free pose is looked for.
+constexpr double kFarthestAdvised = 3;
+
+// So that what is advised is enough.
+std::string rounded_up(double metres) { return decimal(std::ceil(metres * 100 + 0.01) / 100, 2); }
+
+// The value between the two at which `holds` begins to hold. It does at `high`.
+template <class Holds>
+double threshold(double low, double high, Holds holds) {
+  while (std::abs(high - low) > 1e-4) {
+    const double middle = (low + high) / 2;
+    (holds(middle) ? high : low) = middle;
+  }
+  return high;
+}
+
+bool is_on_map(const Obstacles& map, const Pose& pose, const Box& box, double tolerance) {
+  const double leeway = tolerance + kRounding;
+  return map.whole_body_inside()
+             ? map.contains(box.x, box.y, box.half_span_x() - leeway, box.half_span_y() - leeway)
+             : map.contains(pose.x, pose.y, 0, 0);
+}
+
+// However generous the tolerance, the middle of the footprint must be in the open.
+double allowed_depth(const Box& box, double tolerance) {
+  return std::min(tolerance, kDeepestShare * std::min(box.half_length, box.half_width));
+}
+
+bool is_usable(const Obstacles& map, const Footprint& footprint, const Pose& pose,
+               double tolerance) {
+  const Box box = footprint.at(pose);
+  return is_on_map(map, pose, box, tolerance) && !map.hits(box, -allowed_depth(box, tolerance));
+}
+
+std::string name_obstacle(const World& world, const Box& box, double gap) {
+  const std::string kept_out = world.name_keep_out(box, gap);
+  return kept_out.empty() ? "an obstacle or unknown space" : kept_out;
+}
+
+// `advise(robot)` gives the end of the message.
+template <class Advise>
+void refuse_blocked(const Problem& problem, const World& world, bool at_start, double tolerance,
+                    Advise advise) {
+  const Obstacles& map = world.obstacles();
+  const auto pose_of = [&](int robot) {
+    return at_start ? problem.start(robot) : problem.goal(robot);
+  };
+  std::vector<int> faulty;
+  for (int robot = 0; robot < problem.planned(); ++robot) {
+    if (!at_start && problem.robots[robot].stays()) continue;
+    if (!is_usable(map, problem.footprint(robot), pose_of(robot), tolerance))
+      faulty.push_back(robot);
+  }
+  if (faulty.empty()) return;
+  const Pose pose = pose_of(faulty[0]);
+  const Box box = problem.footprint(faulty[0]).at(pose);
+  std::string message = (at_start ? "at its start, " : "at its goal, ") + problem.names[faulty[0]];
+  message += is_on_map(map, pose, box, tolerance)
+                 ? " is in " + name_obstacle(world, box, -allowed_depth(box, tolerance))
+                 : " reaches off the map";
+  message += advise(faulty[0]);
+  if (faulty.size() > 1) {
+    message += "; also blocked: " + list_names(problem.names, {faulty.begin() + 1, faulty.end()});
+  }
+  throw Refusal{at_start ? Status::kStartBlocked : Status::kGoalBlocked, message, faulty};
+}
+
+// Looks outwards from the start or the goal.
+void refuse_blocked_straight(const Problem& problem, int index, const World& world,
+                             const Settings& settings, EndpointClearance end, bool at_start) {
+  const Robot& robot = problem.robots[index];
+  const double length = at_start ? robot.departure : -robot.approach;
+  if (length == 0 || robot.idle) return;
+  const Pose& pose = at_start ? robot.start : robot.goal;
+  const TravelRules forwards(world.rules(), robot.vehicle, settings);
+  const TravelRules rules = at_start ? forwards : forwards.backwards();
+  end.squeeze();
+  const double gap = end.margin().wall;
+  const auto sweep = [&](double metres) {
+    return Sweep::of(robot.vehicle.footprint, pose, {std::copysign(metres, length), 0});
+  };
+  const auto blocked = [&](double metres) { return world.obstacles().hits(sweep(metres), gap); };
+  const std::string field = at_start ? "departure" : "approach";
+  const std::string subject = "the " + field + " of " + problem.names[index];
+  if (blocked(std::abs(length))) {
+    const double most = threshold(0, std::abs(length), blocked);
+    const Box box = sweep(most).cover();
+    const Obstacles& map = world.obstacles();
+    const bool on_map = is_on_map(map, advance(pose, sweep(most).arc), box, -gap);
+    throw Refusal{
+        at_start ? Status::kStartBlocked : Status::kGoalBlocked,
+        subject + (gap > 0 ? " comes too near " : " runs into ") +
+            (on_map ? name_obstacle(world, box, gap) : "the map's edge") + "; there is room for " +
+            decimal(std::floor(std::max(0.0, most * 100 - 0.01)) / 100, 2) + " m of " + field,
+        {index}};
+  }
+  if (rules.any() && !rules.allows(pose, {{length, 0}}))
+    throw Refusal{Status::kGoalUnreachable, subject + " leads against a one-way zone", {index}};
+}
+
+}  // namespace
+
+void refuse_blocked_starts(const Problem& problem, const World& world, const Settings& settings) {
+  refuse_blocked(problem, world, true, settings.start_tolerance, [&](int robot) {
+    const auto usable = [&](double tolerance) {
+      return is_usable(world.obstacles(), problem.footprint(robot), problem.start(robot),
+                       tolerance);
+    };
+    return usable(kMostStartTolerance) ? advice_on_start(threshold(0, kMostStartTolerance, usable))
+                                       : "";
+  });
+}
+
+void refuse_blocked_goals(const Problem& problem, const World& world, const Settings& settings) {
+  refuse_blocked(problem, world, false, 0,
+                 [&](int robot) { return advice_on_goal(problem, robot, world, settings); });
+}
+
+void refuse_blocked_straights(const Problem& problem, const World& world, const Settings& settings,
+                              const std::vector<EndpointClearance>& starts,
+                              const std::vector<EndpointClearance>& goals) {
+  for (int robot = 0; robot < problem.planned(); ++robot) {
+    if (problem.robots[robot].departure == 0 && problem.robots[robot].approach == 0) continue;
+    refuse_blocked_straight(problem, robot, world, settings, starts[robot], true);
+    refuse_blocked_straight(problem, robot, world, settings, goals[robot], false);
+  }
+}
+
+std::string advice_on_start(double depth) {
+  if (depth > kMostStartTolerance - 0.01) return "";
+  return "; start_tolerance=" + rounded_up(depth) + " would allow that";
+}
+
+std::string advice_on_goal(const Problem& problem, int index, const World& world,
+                           const Settings& settings) {
+  std::vector<Box> taken;
+  for (int other = 0; other < problem.size(); ++other) {
+    if (other != index && (other >= problem.planned() || !problem.robots[other].idle))
+      taken.push_back(problem.footprint(other).at(problem.goal(other)));
+  }
+  Robot robot = problem.robots[index];
+  const GoalHeading asked = robot.goal_heading;
+  robot.goal_tolerance =
+      2 * robot.goal_tolerance + kFarthestAdvised * robot.vehicle.footprint.size();
+  std::string advice;
+  double least = kInfinity;
+  const GoalRegion region(robot, world.obstacles(), settings.clearance, taken);
+  for (const double heading : region.headings()) {
+    for (const Pose& pose : region.nearest(heading)) least = std::min(least, region.offset(pose));
+  }
+  if (least < kInfinity) advice = "goal_tolerance=" + rounded_up(least);
+  for (const auto& [rule, name] :
+       {std::pair(GoalHeading::kEither, "either"), {GoalHeading::kAny, "any"}}) {
+    robot.goal_heading = rule;
+    const GoalRegion turned(robot, world.obstacles(), settings.clearance, taken);
+    const auto fits = [&](double heading) {
+      return turned.fits(Pose::at(robot.goal.x, robot.goal.y, heading), 0);
+    };
+    if (rule <= asked || std::none_of(turned.headings().begin(), turned.headings().end(), fits))
+      continue;
+    advice += (advice.empty() ? "" : " or ") + std::string("goal_heading=") + name;
+    break;
+  }
+  return advice.empty() ? "" : "; " + problem.names[index] + " would have room with " + advice;
+}
+
+}  // namespace carchase

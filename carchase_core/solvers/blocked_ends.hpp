@@ -1,0 +1,26 @@
+// Refuses starts and goals that the map or the site's rules make unusable, and says what would
+// help.
+#pragma once
+
+#include "carchase_core/map/problem.hpp"
+#include "carchase_core/map/world.hpp"
+#include "carchase_core/search/endpoint_clearance.hpp"
+#include "carchase_core/settings.hpp"
+
+namespace carchase {
+
+// Each throws a Refusal.
+void refuse_blocked_starts(const Problem& problem, const World& world, const Settings& settings);
+void refuse_blocked_goals(const Problem& problem, const World& world, const Settings& settings);
+// The margins are those of each planned robot.
+void refuse_blocked_straights(const Problem& problem, const World& world, const Settings& settings,
+                              const std::vector<EndpointClearance>& starts,
+                              const std::vector<EndpointClearance>& goals);
+
+// These are the end of a message, or empty if nothing would help. The start lies so deep in
+// something, and the goal is blocked or overlaps another.
+std::string advice_on_start(double depth);
+std::string advice_on_goal(const Problem& problem, int robot, const World& world,
+                           const Settings& settings);
+
+}  // namespace carchase

@@ -1,0 +1,196 @@
+#include "carchase_core/solvers/goal_choice.hpp"
+
+#include <tuple>
+
+#include "carchase_core/search/endings.hpp"
+
+namespace carchase {
+namespace {
+
+// Searches that end with neither a path nor a proof, before it stops trying further poses: at the
+// goal itself, and away from it. Of those, so many are tried again with all effort.
+constexpr int kMostMissesAtGoal = 4, kMostMissesNearby = 8, kMostThorough = 3;
+constexpr int kRings = 8;
+// Poses that are tried are this share of the tolerance or of the footprint's size apart.
+constexpr double kLeastApart = 0.2;
+
+struct Choice {
+  Pose goal;
+  std::optional<Path> path = {};
+  double cost = kInfinity;
+};
+
+class Chooser {
+ public:
+  // The robot's goal must keep off what is `taken`, and had better keep off what others `wish` for.
+  Chooser(SearchContext& context, const Robot& robot, const std::vector<Box>& taken,
+          const std::vector<Box>& wished, SearchBuffers& buffers, const Deadline& deadline)
+      : context_(context),
+        robot_(robot),
+        region_(robot, context.world.obstacles(), context.settings.clearance, taken),
+        polite_(robot, context.world.obstacles(), context.settings.clearance, wished),
+        buffers_(buffers),
+        deadline_(deadline) {}
+
+  Choice choose() {
+    // 1. At the goal itself. The opposite of a heading may be far cheaper to get to.
+    std::vector<Pose> poses;
+    for (const double heading : region_.headings())
+      poses.push_back(Pose::at(robot_.goal.x, robot_.goal.y, heading));
+    try_in_turn(poses, kMostMissesAtGoal);
+    if (best_.path && robot_.goal_heading != GoalHeading::kExact) try_opposite();
+
+    // 2. Nearby, if it is blocked or hard to get to.
+    if (!best_.path && robot_.goal_tolerance > 0) try_in_turn(nearby(), kMostMissesNearby);
+
+    // 3. With all effort, where there may be a way.
+    for (int i = 0; i < std::min<int>(kMostThorough, int(missed_.size())) && !best_.path; ++i) {
+      if (missed_.size() > 1) attempt(missed_[i], kSingleAgentTuning.most_effort);
+    }
+    if (!best_.path)
+      best_.goal = !missed_.empty() ? missed_[0] : !tried_.empty() ? tried_[0] : robot_.goal;
+    return std::move(best_);
+  }
+
+ private:
+  std::vector<Pose> nearby() const {
+    std::vector<Pose> poses;
+    for (const double heading : region_.headings()) {
+      deadline_.check();
+      if (!region_.fits(Pose::at(robot_.goal.x, robot_.goal.y, heading), 0)) {
+        for (const Pose& pose : region_.nearest(heading)) poses.push_back(pose);
+      }
+      for (const Pose& pose : region_.on_rings(heading, kRings)) {
+        if (region_.fits(pose, region_.clearance())) poses.push_back(pose);
+      }
+    }
+    return poses;
+  }
+
+  // The nearest first. Of those as near: what nobody else wants, what has room, and what is cheap.
+  void try_in_turn(const std::vector<Pose>& poses, int most_misses) {
+    const double size = robot_.vehicle.footprint.size();
+    CurveCosts costs;
+    costs.reverse =
+        robot_.vehicle.reverse_speed > 0 ? context_.settings.reverse_penalty : kInfinity;
+    std::vector<std::tuple<long, bool, bool, double, std::size_t>> ranks;
+    for (std::size_t i = 0; i < poses.size(); ++i) {
+      const Pose& pose = poses[i];
+      if (!region_.fits(pose, 0)) continue;
+      const Pose aim = advance(pose, Arc{-robot_.approach, 0});
+      ranks.emplace_back(
+          floor_to_long(200 * region_.offset(pose) / size), !polite_.fits(pose, 0),
+          !region_.fits(pose, region_.clearance()),
+          cheapest_curve(robot_.after_departure(), aim, robot_.vehicle.turning_radius, costs).cost,
+          i);
+    }
+    std::sort(ranks.begin(), ranks.end());
+    const std::size_t most = missed_.size() + most_misses;
+    for (const auto& rank : ranks) {
+      if (best_.path || missed_.size() == most) return;
+      const Pose& pose = poses[std::get<std::size_t>(rank)];
+      if (!is_like_one_tried(pose) && !is_proof(attempt(pose, 0))) missed_.push_back(pose);
+    }
+  }
+
+  void try_opposite() {
+    const Pose pose = turned_round(tried_.back());
+    const auto as_good = [&](const GoalRegion& region, double gap) {
+      return region.fits(pose, gap) || !region.fits(tried_.back(), gap);
+    };
+    if (!is_like_one_tried(pose) && region_.fits(pose, 0) && as_good(polite_, 0) &&
+        as_good(region_, region_.clearance()))
+      attempt(pose, 0);
+  }
+
+  bool is_like_one_tried(const Pose& pose) const {
+    const double apart =
+        kLeastApart * std::min(robot_.goal_tolerance, robot_.vehicle.footprint.size());
+    return std::any_of(tried_.begin(), tried_.end(), [&](const Pose& other) {
+      return distance(pose, other) <= apart && std::abs(wrap(pose.yaw - other.yaw)) < 1e-6;
+    });
+  }
+
+  // Other robots are left out of the margins. The fleet plans again where they matter.
+  Reachability attempt(Pose goal, int effort) {
+    tried_.push_back(goal);
+    Robot robot = robot_;
+    robot.goal = goal;
+    const Settings& settings = context_.settings;
+    const auto clearance_at = [&](const Pose& pose, bool may_touch) {
+      return EndpointClearance(context_.world.obstacles(), robot.vehicle, pose, settings.clearance,
+                               {}, {settings.clearance, {}}, may_touch);
+    };
+    SingleAgentPlanner planner(context_, 0, robot,
+                               clearance_at(robot.start, settings.start_tolerance > 0),
+                               clearance_at(goal, false));
+    const Reachability outcome = planner.try_alone(effort, buffers_, deadline_);
+    if (outcome != Reachability::kReached) return outcome;
+    Path path = *planner.alone();
+    improve_ending(path, goal, planner.trip(), polite_);
+    const double cost = planner.timed(path, departures_without_waits(path, planner.model()))->cost;
+    if (cost < best_.cost) best_ = {goal, std::move(path), cost};
+    return outcome;
+  }
+
+  SearchContext& context_;
+  const Robot& robot_;
+  GoalRegion region_, polite_;
+  SearchBuffers& buffers_;
+  const Deadline& deadline_;
+  std::vector<Pose> tried_, missed_;
+  Choice best_{};
+};
+
+bool needs_a_choice(const Robot& robot) { return robot.has_free_goal() && !robot.idle; }
+
+}  // namespace
+
+// All choose blind to each other, so that threads share the work. One whose choice is then taken
+// chooses again.
+KnownPaths choose_goals(Problem& problem, const World& world, const Settings& settings,
+                        SearchCounters& counters, const Deadline& deadline) {
+  KnownPaths known(problem.planned());
+  std::vector<int> robots;
+  for (int robot = 0; robot < problem.planned(); ++robot) {
+    if (needs_a_choice(problem.robots[robot])) robots.push_back(robot);
+  }
+  if (robots.empty()) return known;
+  std::vector<Box> taken, places;
+  for (int robot = 0; robot < problem.size(); ++robot) {
+    places.push_back(problem.footprint(robot).at(problem.goal(robot)));
+    if (robot >= problem.planned() || !problem.robots[robot].has_free_goal())
+      taken.push_back(places.back());
+  }
+
+  Workers workers(settings.threads);
+  std::vector<SearchBuffers> buffers(workers.size());
+  const auto choose = [&](int robot, int worker) {
+    SearchContext context{world, settings};
+    std::vector<Box> wished = places;
+    wished.erase(wished.begin() + robot);
+    return Chooser(context, problem.robots[robot], taken, wished, buffers[worker], deadline)
+        .choose();
+  };
+  std::vector<Choice> choices(robots.size());
+  workers.run(static_cast<int>(robots.size()), deadline,
+              [&](int turn, int worker) { choices[turn] = choose(robots[turn], worker); });
+
+  const std::size_t fixed = taken.size();
+  for (std::size_t turn = 0; turn < robots.size(); ++turn) {
+    const int robot = robots[turn];
+    const auto place = [&] { return problem.footprint(robot).at(choices[turn].goal); };
+    const auto too_near = [&](const Box& other) {
+      return closer_than(place(), other, settings.clearance);
+    };
+    if (std::any_of(taken.begin() + fixed, taken.end(), too_near)) choices[turn] = choose(robot, 0);
+    taken.push_back(places[robot] = place());
+    known[robot] = std::move(choices[turn].path);
+  }
+  for (std::size_t turn = 0; turn < robots.size(); ++turn)
+    problem.robots[robots[turn]].goal = choices[turn].goal;
+  count_searches(buffers, counters);
+  return known;
+}
+
+}  // namespace carchase

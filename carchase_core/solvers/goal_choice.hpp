@@ -1,0 +1,14 @@
+// Settles where each robot with a free heading or a goal tolerance is to end, before any solver
+// runs. It plans the robot alone to a few poses that have room, and keeps the best.
+#pragma once
+
+#include "carchase_core/solvers/fleet.hpp"
+
+namespace carchase {
+
+// Changes the goals of `problem`, and returns the paths that it found to them. A goal for which
+// there is no good choice is left for screening or the search to refuse. The starts must be usable.
+KnownPaths choose_goals(Problem& problem, const World& world, const Settings& settings,
+                        SearchCounters& counters, const Deadline& deadline);
+
+}  // namespace carchase

@@ -1,0 +1,240 @@
+#include "carchase_core/solvers/idle_robots.hpp"
+
+#include "carchase_core/traffic/conflicts.hpp"
+
+namespace carchase {
+namespace {
+
+constexpr IdleTuning kTuning;
+// In seconds: longer than any plan. It is not infinite, which tables take for parking.
+constexpr double kAlways = 1e12;
+
+Reservations at_all_times(Reservations reservations, double end = kAlways) {
+  for (Reservation& each : reservations) {
+    each.begin = 0;
+    each.end = end;
+  }
+  return reservations;
+}
+
+// One set of reservations for each robot, and the table of them all.
+class Claims {
+ public:
+  explicit Claims(const Fleet& fleet) : table(fleet.empty_table()), held_(fleet.problem.size()) {}
+
+  const Reservations& of(int robot) const { return held_[robot]; }
+  void set(int robot, Reservations reservations) {
+    table.remove(held_[robot]);
+    table.add(held_[robot] = std::move(reservations));
+  }
+
+  ReservationTable table;
+
+ private:
+  std::vector<Reservations> held_;
+};
+
+// Times play no part here, but for those of reserved robots: the solver finds them later.
+class Eviction {
+ public:
+  Eviction(Fleet& fleet, const Deadline& deadline)
+      : fleet_(fleet),
+        deadline_(deadline),
+        places_(fleet),
+        starts_(fleet),
+        goals_(fleet),
+        ways_(fleet),
+        result_{KnownPaths(fleet.size()), {}},
+        stuck_(fleet.size()) {
+    for (int robot = 0; robot < fleet.size(); ++robot) {
+      const Reservation& end = fleet.planner(robot).alone()->reservations.back();
+      if (fleet.problem.robots[robot].idle) {
+        idle_.push_back(robot);
+        places_.set(robot, {end});
+      } else {
+        untroubled_.push_back(robot);
+        starts_.set(robot, at_all_times({fleet.hold_on_start(robot)}));
+        goals_.set(robot, at_all_times({end}));
+      }
+    }
+    for (int robot = fleet.size(); robot < fleet.problem.size(); ++robot) {
+      const Reservations& theirs = fleet.reserved()[robot - fleet.size()].reservations;
+      goals_.set(robot, at_all_times(theirs));
+    }
+  }
+
+  Evictions run() {
+    bool changed = true;
+    for (int round = 0; changed && round < kTuning.most_rounds; ++round) {
+      clear_ways();
+      changed = false;
+      for (const int robot : idle_) {
+        if (stuck_[robot] || !is_in_the_way(places_.of(robot)[0])) continue;
+        find_refuge(robot);
+        changed = true;
+      }
+    }
+    for (const int robot : idle_) {
+      if (!result_.refuges[robot] && !is_in_the_way(places_.of(robot)[0]))
+        result_.staying.push_back(robot);
+    }
+    return std::move(result_);
+  }
+
+ private:
+  bool is_in_the_way(const Reservation& place) {
+    return has_conflict(place, goals_.table, near_) || has_conflict(place, ways_.table, near_);
+  }
+
+  // Robots that cannot get round the idle ones claim a way through as few of them as will do.
+  void clear_ways() {
+    TimedPaths barred(untroubled_.size());
+    fleet_.workers.run(static_cast<int>(barred.size()), deadline_, [&](int turn, int worker) {
+      barred[turn] = way_if_barred(untroubled_[turn], worker);
+    });
+    std::vector<int> still;
+    for (std::size_t turn = 0; turn < barred.size(); ++turn) {
+      if (barred[turn]) {
+        ways_.set(untroubled_[turn], at_all_times(barred[turn]->reservations));
+      } else {
+        still.push_back(untroubled_[turn]);
+      }
+    }
+    untroubled_ = still;
+  }
+
+  TimedPathPtr way_if_barred(int robot, int worker) const {
+    const TimedPathPtr& alone = fleet_.planner(robot).alone();
+    if (!has_conflict(*alone, places_.table)) return nullptr;
+    LowLevelQuery query;
+    query.weight = fleet_.settings.heuristic_weight;
+    query.surroundings.planned = &places_.table;
+    const double step = fleet_.step_time(robot);
+    const double limit = (1 + kTuning.detour_share) * alone->cost + kTuning.detour_steps * step;
+    query.cache_fields = false;
+    query.cost_limit = limit;
+    for (; query.effort <= 1; ++query.effort) {
+      query.budget_share = 1.0 / (4 << query.effort);
+      if (fleet_.plan(robot, query, worker, deadline_).path) return nullptr;
+    }
+    query.surroundings = {};
+    query.surroundings.soft = &places_.table;
+    query.conflict_cost = kTuning.idle_conflict * step;
+    query.cost_limit = kInfinity;
+    query.effort = 0;
+    const TimedPathPtr way = fleet_.plan(robot, query, worker, deadline_).path;
+    return way && way->cost < limit ? way : alone;
+  }
+
+  // If there is no floor off the others' ways, any off their goals has to do.
+  void find_refuge(int robot) {
+    Reservation place = places_.of(robot)[0];
+    const bool on_a_goal = has_conflict(place, goals_.table, near_);
+    std::optional<Path> way = seek(robot, true);
+    stuck_[robot] = !way;
+    if (!way && on_a_goal) way = seek(robot, false);
+    if (!way && on_a_goal) throw refusal(robot);
+    if (!way) return;
+    const SingleAgentPlanner& planner = fleet_.planner(robot);
+    const TimedPathPtr timed = planner.timed(*way, departures_without_waits(*way, planner.model()));
+    places_.set(robot, at_all_times({timed->reservations.back()}, kInfinity));
+    ways_.set(robot, at_all_times(timed->reservations));
+    result_.refuges[robot] = std::move(way);
+  }
+
+  // First round the other idle robots, and then through them.
+  std::optional<Path> seek(int robot, bool off_the_ways) {
+    Reservation place = fleet_.hold_on_start(robot, kInfinity);
+    place.gap = fleet_.settings.clearance;
+    const PoseTest is_refuge = [&](const Pose& pose) {
+      place.sweep.middle = pose;
+      return !has_conflict(place, places_.table, near_) &&
+             !(off_the_ways ? is_in_the_way(place) : has_conflict(place, goals_.table, near_));
+    };
+    for (int effort = 0; effort <= kTuning.most_effort; ++effort) {
+      for (const bool through : {false, true}) {
+        LowLevelQuery query = fleet_.query();
+        query.effort = effort;
+        query.surroundings.planned = through ? nullptr : &places_.table;
+        query.surroundings.soft = through ? &places_.table : &starts_.table;
+        query.conflict_cost =
+            (through ? kTuning.idle_conflict : kTuning.start_conflict) * fleet_.step_time(robot);
+        query.weight = 1;
+        if (auto way = fleet_.seek_refuge(robot, is_refuge, query, deadline_)) return way;
+      }
+    }
+    return std::nullopt;
+  }
+
+  Refusal refusal(int robot) const {
+    std::vector<int> robots = conflicting_robots(*fleet_.planner(robot).alone(), goals_.table);
+    const std::vector<std::string>& names = fleet_.problem.names;
+    const std::string message = "the idle " + names[robot] + " is in the way of " +
+                                list_names(names, robots) + ", and finds no other place";
+    robots.insert(robots.begin(), robot);
+    return {Status::kNoPlan, message, robots};
+  }
+
+  Fleet& fleet_;
+  const Deadline& deadline_;
+  Claims places_;  // where the idle robots are to end
+  Claims starts_;  // of the others
+  Claims goals_;   // of the others, and all that reserved robots drive over
+  Claims ways_;    // that idle robots must keep off
+  Evictions result_;
+  std::vector<int> idle_, untroubled_;
+  std::vector<bool> stuck_;
+  std::vector<Nearby> near_;
+};
+
+// Null if it has to drive all of the path.
+TimedPathPtr cut_short(const SingleAgentPlanner& planner, const TimedPath& path,
+                       const std::vector<const ReservationTable*>& tables) {
+  std::vector<Nearby> near;
+  const auto free = [&](const auto& held, auto&... scratch) {
+    return std::none_of(tables.begin(), tables.end(), [&](const ReservationTable* table) {
+      return table && has_conflict(held, *table, scratch...);
+    });
+  };
+  // Neighbours at its goal may come nearer than the clearance only if it does end there.
+  const bool may_end_elsewhere = planner.at_goal().margin().robots == planner.at_goal().clearance();
+  Reservation parked = path.reservations.back();
+  Pose pose = path.start;
+  for (int count = 0; count < static_cast<int>(path.steps.size()); ++count) {
+    parked.sweep.middle = pose;
+    parked.begin = path.departures[count];
+    pose = advance(pose, path.steps[count].primitive);
+    if (count > 0 &&
+        (!may_end_elsewhere || count < planner.trip().departure_steps() ||
+         !planner.at_start().is_full(path.margin_before(count)) || !free(parked, near)))
+      continue;
+    const TimedPathPtr shorter = planner.timed(
+        {path.start, path.start_margin, {path.steps.begin(), path.steps.begin() + count}},
+        {path.departures.begin(), path.departures.begin() + count});
+    if (free(*shorter)) return shorter;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+Evictions evict(Fleet& fleet, const Deadline& deadline) { return Eviction(fleet, deadline).run(); }
+
+void stop_idle_robots_early(const Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  std::optional<ReservationTable> table;
+  for (int robot = 0; robot < fleet.size(); ++robot) {
+    if (!fleet.problem.robots[robot].idle || paths[robot]->steps.empty()) continue;
+    if (deadline.over()) return;
+    if (!table) {
+      table = fleet.empty_table();
+      for (const TimedPathPtr& path : paths) table->add(path->reservations);
+    }
+    const TimedPathPtr shorter = cut_short(fleet.planner(robot), *paths[robot],
+                                           {&*table, fleet.query().surroundings.reserved});
+    if (!shorter) continue;
+    table->remove(paths[robot]->reservations);
+    table->add((paths[robot] = shorter)->reservations);
+  }
+}
+
+}  // namespace carchase

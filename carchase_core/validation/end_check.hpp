@@ -1,0 +1,14 @@
+// Whether one robot begins and ends as it was asked to.
+#pragma once
+
+#include <string>
+
+#include "carchase_core/vehicle/trajectory.hpp"
+
+namespace carchase {
+
+// Each fault is the rest of a sentence that begins with the robot's name.
+std::vector<std::string> end_faults(const Robot& robot, const Trajectory& trajectory,
+                                    double tolerance);
+
+}  // namespace carchase

@@ -1,0 +1,88 @@
+"""Finds out which option would get a refused robot through, by planning it alone with others."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from .model import GridMap, Options, Plan, Robot, Scenario, Status
+
+_MOST_SECONDS, _MOST_SECONDS_A_TRIAL = 0.25, 0.08
+_AT_AN_END = {Status.START_BLOCKED: "start", Status.GOAL_BLOCKED: "goal"}
+_LETHAL = 100
+
+PlanFunction = Callable[[Scenario, Options], Plan]
+
+
+class _Trials:
+    def __init__(
+        self, scenario: Scenario, options: Options, plan: PlanFunction, seconds: float
+    ) -> None:
+        self._scenario, self._options, self._plan = scenario, options, plan
+        self._end = time.perf_counter() + seconds
+
+    def solves(self, site: dict[str, Any] | None = None, **options: Any) -> bool:
+        left = min(self._end - time.perf_counter(), _MOST_SECONDS_A_TRIAL)
+        if left < 0.005:
+            return False
+        options |= {"time_limit": left, "improve_time": 0, "preferred_clearance": 0}
+        scenario = dataclasses.replace(self._scenario, **site or {})
+        return self._plan(scenario, dataclasses.replace(self._options, **options)).solved
+
+    def about_cells(self) -> Iterator[str]:
+        site, options = self._scenario.map, self._options
+        if not isinstance(site, GridMap):
+            return
+        inflated = (site.cells >= options.occupied_threshold) & (site.cells < _LETHAL)
+        if inflated.any() and self.solves(occupied_threshold=_LETHAL):
+            yield (
+                f"cells below {_LETHAL}, such as a costmap's inflation, are in the way: "
+                f"occupied_threshold={_LETHAL} would help"
+            )
+        if not options.allow_unknown and site.cells.min() < 0 and self.solves(allow_unknown=True):
+            yield "unknown cells are in the way: allow_unknown would help"
+
+    def about_the_way(self) -> Iterator[str]:
+        scenario, (robot,) = self._scenario, self._scenario.robots
+        zones = [dataclasses.replace(zone, keep_out=False) for zone in scenario.zones]
+        kept_out = scenario.keepout_mask or any(zone.keep_out for zone in scenario.zones)
+        if kept_out and self.solves({"zones": zones, "keepout_mask": None}):
+            yield "keep-out areas are in the way"
+        if self._options.clearance and self.solves(clearance=0):
+            yield f"clearance={self._most_clearance():g} would help"
+        for heading in ("either", "any")[("exact", "either", "any").index(robot.goal_heading) :]:
+            if self.solves({"robots": [dataclasses.replace(robot, goal_heading=heading)]}):
+                yield f"goal_heading={heading} would help"
+
+    def _most_clearance(self) -> float:
+        """In whole centimetres. No clearance at all is known to do."""
+        enough, too_much = 0, math.ceil(100 * self._options.clearance)
+        while too_much - enough > 1:
+            middle = (enough + too_much) // 2
+            if self.solves(clearance=middle / 100):
+                enough = middle
+            else:
+                too_much = middle
+        return enough / 100
+
+
+def advice_on(
+    refusal: Plan, scenario: Scenario, options: Options, plan: PlanFunction, seconds: float
+) -> str:
+    """The end of the refusal's message, or nothing. It takes no more than about `seconds`."""
+    end = _AT_AN_END.get(refusal.status)
+    alone = refusal.status in (Status.GOAL_UNREACHABLE, Status.NO_PLAN)
+    if not (end or (alone and "even alone" in refusal.message)):
+        return ""
+    robot: Robot = next(r for r in scenario.robots if r.name == refusal.robots_at_fault[0])
+    if end and not (robot.approach or robot.departure):
+        pose = getattr(robot, end)
+        robot = Robot(robot.name, robot.vehicle, pose, None if end == "start" else pose)
+    trials = _Trials(
+        dataclasses.replace(scenario, robots=[robot]), options, plan, min(seconds, _MOST_SECONDS)
+    )
+    found = next(trials.about_cells(), "") or ("" if end else next(trials.about_the_way(), ""))
+    return found and f"; {found}"
