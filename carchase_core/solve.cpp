@@ -236,9 +236,9 @@ void certify(Answer& answer, const Request& request, Fleet& fleet, const Deadlin
 
 // Gives every robot one goal pose and a path alone to it. The fleet is made anew if goals change.
 void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& world,
-                  const Settings& settings, const Deadline& deadline) {
+                  const Settings& settings, std::vector<int>& unsettled, const Deadline& deadline) {
   SearchCounters so_far;
-  KnownPaths known = choose_goals(problem, world, settings, so_far, deadline);
+  KnownPaths known = choose_goals(problem, world, settings, so_far, unsettled, deadline);
   const auto plan_alone = [&] {
     fleet.emplace(problem, world, settings).earlier_searches = so_far;
     fleet->plan_alone(known, deadline);
@@ -337,6 +337,7 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
   // These outlive a failure, which reports the fleet's counters and unsettled robots.
   std::shared_ptr<const World> world;
   std::optional<Fleet> fleet;
+  std::vector<int> unsettled;  // until there is a fleet
   Answer answer;
   std::optional<Refusal> refusal;
   try {
@@ -346,13 +347,13 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
     refuse_blocked_starts(problem, *world, settings);
 
     // 2. Screen and settle the goals, and plan each robot alone.
-    settle_goals(fleet, problem, *world, settings, deadline);
+    settle_goals(fleet, problem, *world, settings, unsettled, deadline);
 
     answer = plan_together(request, *fleet, deadline);
   } catch (const Refusal& thrown) {
     refusal = thrown;
   } catch (const Stopped&) {
-    refusal = stopped(request, fleet ? fleet->unsettled : std::vector<int>{}, deadline);
+    refusal = stopped(request, fleet ? fleet->unsettled : unsettled, deadline);
   } catch (const std::bad_alloc&) {
     refusal = {Status::kNoPlan, "the planner ran out of memory", {}};
   }

@@ -45,12 +45,17 @@ class _Trials:
         if not options.allow_unknown and site.cells.min() < 0 and self.solves(allow_unknown=True):
             yield "unknown cells are in the way: allow_unknown would help"
 
-    def about_the_way(self) -> Iterator[str]:
+    def about_the_way(self, named: bool) -> Iterator[str]:
+        """`named` says that the message blames one-way zones already."""
         scenario, (robot,) = self._scenario, self._scenario.robots
         zones = [dataclasses.replace(zone, keep_out=False) for zone in scenario.zones]
         kept_out = scenario.keepout_mask or any(zone.keep_out for zone in scenario.zones)
         if kept_out and self.solves({"zones": zones, "keepout_mask": None}):
             yield "keep-out areas are in the way"
+        zones = [dataclasses.replace(zone, direction=None) for zone in scenario.zones]
+        one_way = any(zone.direction is not None for zone in scenario.zones)
+        if one_way and not named and self.solves({"zones": zones}):
+            yield "one-way zones are in the way, and robots cannot back up in them"
         if self._options.clearance and self.solves(clearance=0):
             yield f"clearance={self._most_clearance():g} would help"
         for heading in ("either", "any")[("exact", "either", "any").index(robot.goal_heading) :]:
@@ -84,5 +89,7 @@ def advice_on(
     trials = _Trials(
         dataclasses.replace(scenario, robots=[robot]), options, plan, min(seconds, _MOST_SECONDS)
     )
-    found = next(trials.about_cells(), "") or ("" if end else next(trials.about_the_way(), ""))
+    found = next(trials.about_cells(), "")
+    if not (found or end):
+        found = next(trials.about_the_way("one-way" in refusal.message), "")
     return found and f"; {found}"

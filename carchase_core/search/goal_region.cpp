@@ -40,6 +40,10 @@ GoalRegion::GoalRegion(const Robot& robot, const Obstacles& map, double clearanc
   }
 }
 
+double GoalRegion::ample_gap() const {
+  return clearance_ + kSpare * robot_.vehicle.footprint.size();
+}
+
 bool GoalRegion::fits(const Pose& pose, double gap) const {
   const Footprint& footprint = robot_.vehicle.footprint;
   const Box box = footprint.at(pose);
@@ -70,7 +74,7 @@ std::optional<Pose> GoalRegion::nearest_along(double heading, double bearing, do
 
 // Half of the bearings follow the map's axes, and half the robot's.
 std::vector<Pose> GoalRegion::nearest(double heading) const {
-  const double ample = clearance_ + kSpare * robot_.vehicle.footprint.size();
+  const double ample = ample_gap();
   std::vector<Pose> poses;
   for (const double gap : {ample, clearance_, ample / 2, ample / 4, ample / 16, 0.0}) {
     for (int i = 0; i < kBearings; ++i) {

@@ -18,6 +18,8 @@ class GoalRegion {
 
   const Robot& robot() const { return robot_; }
   double clearance() const { return clearance_; }
+  // The gap that a goal which has to move should get.
+  double ample_gap() const;
   // The asked one first. For a heading that is free, these are samples.
   const std::vector<double>& headings() const { return headings_; }
   double offset(const Pose& pose) const { return distance(pose, robot_.goal); }

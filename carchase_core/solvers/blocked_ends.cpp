@@ -77,37 +77,47 @@ void refuse_blocked(const Problem& problem, const World& world, bool at_start, d
   throw Refusal{at_start ? Status::kStartBlocked : Status::kGoalBlocked, message, faulty};
 }
 
-// Looks outwards from the start or the goal.
-void refuse_blocked_straight(const Problem& problem, int index, const World& world,
-                             const Settings& settings, EndpointClearance end, bool at_start) {
-  const Robot& robot = problem.robots[index];
+// Looks outwards from the start or the goal. Next to one that is tight, the search decides.
+std::optional<Refusal> straight_fault(const Robot& robot, const std::string& name, int index,
+                                      const World& world, const Settings& settings, bool at_start) {
   const double length = at_start ? robot.departure : -robot.approach;
-  if (length == 0 || robot.idle) return;
+  if (length == 0 || robot.idle) return std::nullopt;
+  const Obstacles& map = world.obstacles();
   const Pose& pose = at_start ? robot.start : robot.goal;
-  const TravelRules forwards(world.rules(), robot.vehicle, settings);
-  const TravelRules rules = at_start ? forwards : forwards.backwards();
-  end.squeeze();
-  const double gap = end.margin().wall;
+  const Box box = robot.vehicle.footprint.at(pose);
+  double gap = settings.clearance;
+  if (map.hits(box, gap))
+    gap = map.hits(box, 0) ? -allowed_depth(box, settings.start_tolerance) : 0;
   const auto sweep = [&](double metres) {
     return Sweep::of(robot.vehicle.footprint, pose, {std::copysign(metres, length), 0});
   };
-  const auto blocked = [&](double metres) { return world.obstacles().hits(sweep(metres), gap); };
+  const auto blocked = [&](double metres) { return map.hits(sweep(metres), gap); };
   const std::string field = at_start ? "departure" : "approach";
-  const std::string subject = "the " + field + " of " + problem.names[index];
+  const std::string subject = "the " + field + " of " + name;
   if (blocked(std::abs(length))) {
     const double most = threshold(0, std::abs(length), blocked);
-    const Box box = sweep(most).cover();
-    const Obstacles& map = world.obstacles();
-    const bool on_map = is_on_map(map, advance(pose, sweep(most).arc), box, -gap);
-    throw Refusal{
-        at_start ? Status::kStartBlocked : Status::kGoalBlocked,
-        subject + (gap > 0 ? " comes too near " : " runs into ") +
-            (on_map ? name_obstacle(world, box, gap) : "the map's edge") + "; there is room for " +
-            decimal(std::floor(std::max(0.0, most * 100 - 0.01)) / 100, 2) + " m of " + field,
-        {index}};
+    const Box cover = sweep(most).cover();
+    const bool on_map = is_on_map(map, advance(pose, sweep(most).arc), cover, -gap);
+    const double room = std::floor(std::max(0.0, most * 100 - 0.01)) / 100;
+    return Refusal{at_start ? Status::kStartBlocked : Status::kGoalBlocked,
+                   subject + (gap > 0 ? " comes too near " : " runs into ") +
+                       (on_map ? name_obstacle(world, cover, gap) : "the map's edge") +
+                       "; there is room for " + decimal(room, 2) + " m of " + field,
+                   {index}};
   }
-  if (rules.any() && !rules.allows(pose, {{length, 0}}))
-    throw Refusal{Status::kGoalUnreachable, subject + " leads against a one-way zone", {index}};
+  const TravelRules rules(world.rules(), robot.vehicle, settings);
+  if (!rules.any() || (at_start ? rules : rules.backwards()).allows(pose, {{length, 0}}))
+    return std::nullopt;
+  return Refusal{Status::kGoalUnreachable, subject + " leads against a one-way zone", {index}};
+}
+
+void refuse_blocked_straights(const Problem& problem, const World& world, const Settings& settings,
+                              bool at_start) {
+  for (int robot = 0; robot < problem.planned(); ++robot) {
+    if (const auto fault = straight_fault(problem.robots[robot], problem.names[robot], robot, world,
+                                          settings, at_start))
+      throw *fault;
+  }
 }
 
 }  // namespace
@@ -121,21 +131,17 @@ void refuse_blocked_starts(const Problem& problem, const World& world, const Set
     return usable(kMostStartTolerance) ? advice_on_start(threshold(0, kMostStartTolerance, usable))
                                        : "";
   });
+  refuse_blocked_straights(problem, world, settings, true);
 }
 
 void refuse_blocked_goals(const Problem& problem, const World& world, const Settings& settings) {
   refuse_blocked(problem, world, false, 0,
                  [&](int robot) { return advice_on_goal(problem, robot, world, settings); });
+  refuse_blocked_straights(problem, world, settings, false);
 }
 
-void refuse_blocked_straights(const Problem& problem, const World& world, const Settings& settings,
-                              const std::vector<EndpointClearance>& starts,
-                              const std::vector<EndpointClearance>& goals) {
-  for (int robot = 0; robot < problem.planned(); ++robot) {
-    if (problem.robots[robot].departure == 0 && problem.robots[robot].approach == 0) continue;
-    refuse_blocked_straight(problem, robot, world, settings, starts[robot], true);
-    refuse_blocked_straight(problem, robot, world, settings, goals[robot], false);
-  }
+bool has_open_approach(const Robot& robot, const World& world, const Settings& settings) {
+  return !straight_fault(robot, "", 0, world, settings, false);
 }
 
 std::string advice_on_start(double depth) {

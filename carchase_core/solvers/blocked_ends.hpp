@@ -4,18 +4,15 @@
 
 #include "carchase_core/map/problem.hpp"
 #include "carchase_core/map/world.hpp"
-#include "carchase_core/search/endpoint_clearance.hpp"
 #include "carchase_core/settings.hpp"
 
 namespace carchase {
 
-// Each throws a Refusal.
+// Each throws a Refusal. A departure belongs to the start, and an approach to the goal.
 void refuse_blocked_starts(const Problem& problem, const World& world, const Settings& settings);
 void refuse_blocked_goals(const Problem& problem, const World& world, const Settings& settings);
-// The margins are those of each planned robot.
-void refuse_blocked_straights(const Problem& problem, const World& world, const Settings& settings,
-                              const std::vector<EndpointClearance>& starts,
-                              const std::vector<EndpointClearance>& goals);
+
+bool has_open_approach(const Robot& robot, const World& world, const Settings& settings);
 
 // These are the end of a message, or empty if nothing would help. The start lies so deep in
 // something, and the goal is blocked or overlaps another.

@@ -3,13 +3,17 @@
 #include <tuple>
 
 #include "carchase_core/search/endings.hpp"
+#include "carchase_core/solvers/blocked_ends.hpp"
 
 namespace carchase {
 namespace {
 
-// Searches that end with neither a path nor a proof, before it stops trying further poses: at the
-// goal itself, and away from it. Of those, so many are tried again with all effort.
-constexpr int kMostMissesAtGoal = 4, kMostMissesNearby = 8, kMostThorough = 3;
+// Failed searches, before it stops trying further poses: at the goal itself, and away from it. Of
+// those that proved nothing, so many are tried again with more effort.
+constexpr double kMostMissesAtGoal = 4, kMostMissesNearby = 8;
+constexpr int kMostThorough = 3;
+// A goal that is boxed in counts as this much of a miss, since the next may well be open.
+constexpr double kBoxedInShare = 0.25;
 constexpr int kRings = 8;
 // Poses that are tried are this share of the tolerance or of the footprint's size apart.
 constexpr double kLeastApart = 0.2;
@@ -43,9 +47,9 @@ class Chooser {
     // 2. Nearby, if it is blocked or hard to get to.
     if (!best_.path && robot_.goal_tolerance > 0) try_in_turn(nearby(), kMostMissesNearby);
 
-    // 3. With all effort, where there may be a way.
+    // 3. With more effort, where there may be a way.
     for (int i = 0; i < std::min<int>(kMostThorough, int(missed_.size())) && !best_.path; ++i) {
-      if (missed_.size() > 1) attempt(missed_[i], kSingleAgentTuning.most_effort);
+      if (missed_.size() > 1) attempt(missed_[i], kSingleAgentTuning.thorough_effort - 1);
     }
     if (!best_.path)
       best_.goal = !missed_.empty() ? missed_[0] : !tried_.empty() ? tried_[0] : robot_.goal;
@@ -61,14 +65,14 @@ class Chooser {
         for (const Pose& pose : region_.nearest(heading)) poses.push_back(pose);
       }
       for (const Pose& pose : region_.on_rings(heading, kRings)) {
-        if (region_.fits(pose, region_.clearance())) poses.push_back(pose);
+        if (region_.fits(pose, region_.ample_gap())) poses.push_back(pose);
       }
     }
     return poses;
   }
 
   // The nearest first. Of those as near: what nobody else wants, what has room, and what is cheap.
-  void try_in_turn(const std::vector<Pose>& poses, int most_misses) {
+  void try_in_turn(const std::vector<Pose>& poses, double most_misses) {
     const double size = robot_.vehicle.footprint.size();
     CurveCosts costs;
     costs.reverse =
@@ -85,11 +89,16 @@ class Chooser {
           i);
     }
     std::sort(ranks.begin(), ranks.end());
-    const std::size_t most = missed_.size() + most_misses;
+    double misses = 0;
     for (const auto& rank : ranks) {
-      if (best_.path || missed_.size() == most) return;
+      if (best_.path || misses >= most_misses) return;
       const Pose& pose = poses[std::get<std::size_t>(rank)];
-      if (!is_like_one_tried(pose) && !is_proof(attempt(pose, 0))) missed_.push_back(pose);
+      if (!is_worth_a_try(pose)) continue;
+      const Reachability outcome = attempt(pose, 0);
+      if (!is_proof(outcome)) missed_.push_back(pose);
+      misses += outcome == Reachability::kGoalBoxedIn
+                    ? kBoxedInShare
+                    : !is_proof(outcome) || outcome == Reachability::kStartBoxedIn;
     }
   }
 
@@ -98,15 +107,18 @@ class Chooser {
     const auto as_good = [&](const GoalRegion& region, double gap) {
       return region.fits(pose, gap) || !region.fits(tried_.back(), gap);
     };
-    if (!is_like_one_tried(pose) && region_.fits(pose, 0) && as_good(polite_, 0) &&
+    if (is_worth_a_try(pose) && region_.fits(pose, 0) && as_good(polite_, 0) &&
         as_good(region_, region_.clearance()))
       attempt(pose, 0);
   }
 
-  bool is_like_one_tried(const Pose& pose) const {
+  bool is_worth_a_try(const Pose& pose) const {
+    Robot robot = robot_;
+    robot.goal = pose;
+    if (!has_open_approach(robot, context_.world, context_.settings)) return false;
     const double apart =
         kLeastApart * std::min(robot_.goal_tolerance, robot_.vehicle.footprint.size());
-    return std::any_of(tried_.begin(), tried_.end(), [&](const Pose& other) {
+    return std::none_of(tried_.begin(), tried_.end(), [&](const Pose& other) {
       return distance(pose, other) <= apart && std::abs(wrap(pose.yaw - other.yaw)) < 1e-6;
     });
   }
@@ -149,7 +161,8 @@ bool needs_a_choice(const Robot& robot) { return robot.has_free_goal() && !robot
 // All choose blind to each other, so that threads share the work. One whose choice is then taken
 // chooses again.
 KnownPaths choose_goals(Problem& problem, const World& world, const Settings& settings,
-                        SearchCounters& counters, const Deadline& deadline) {
+                        SearchCounters& counters, std::vector<int>& unsettled,
+                        const Deadline& deadline) {
   KnownPaths known(problem.planned());
   std::vector<int> robots;
   for (int robot = 0; robot < problem.planned(); ++robot) {
@@ -173,8 +186,20 @@ KnownPaths choose_goals(Problem& problem, const World& world, const Settings& se
         .choose();
   };
   std::vector<Choice> choices(robots.size());
-  workers.run(static_cast<int>(robots.size()), deadline,
-              [&](int turn, int worker) { choices[turn] = choose(robots[turn], worker); });
+  std::vector<char> busy(robots.size());
+  try {
+    workers.run(static_cast<int>(robots.size()), deadline, [&](int turn, int worker) {
+      deadline.check();
+      busy[turn] = true;
+      choices[turn] = choose(robots[turn], worker);
+      busy[turn] = false;
+    });
+  } catch (const Stopped&) {
+    for (std::size_t turn = 0; turn < robots.size(); ++turn) {
+      if (busy[turn]) unsettled.push_back(robots[turn]);
+    }
+    throw;
+  }
 
   const std::size_t fixed = taken.size();
   for (std::size_t turn = 0; turn < robots.size(); ++turn) {

@@ -8,7 +8,9 @@ namespace carchase {
 
 // Changes the goals of `problem`, and returns the paths that it found to them. A goal for which
 // there is no good choice is left for screening or the search to refuse. The starts must be usable.
+// If time runs out, `unsettled` are the robots that took it.
 KnownPaths choose_goals(Problem& problem, const World& world, const Settings& settings,
-                        SearchCounters& counters, const Deadline& deadline);
+                        SearchCounters& counters, std::vector<int>& unsettled,
+                        const Deadline& deadline);
 
 }  // namespace carchase

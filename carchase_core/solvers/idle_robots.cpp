@@ -45,7 +45,8 @@ class Eviction {
         goals_(fleet),
         ways_(fleet),
         result_{KnownPaths(fleet.size()), {}},
-        stuck_(fleet.size()) {
+        stuck_(fleet.size()),
+        evicts_(fleet.size()) {
     for (int robot = 0; robot < fleet.size(); ++robot) {
       const Reservation& end = fleet.planner(robot).alone()->reservations.back();
       if (fleet.problem.robots[robot].idle) {
@@ -61,6 +62,12 @@ class Eviction {
       const Reservations& theirs = fleet.reserved()[robot - fleet.size()].reservations;
       goals_.set(robot, at_all_times(theirs));
     }
+    // Those on goals will go, and must then keep off the ways to those goals.
+    for (const int robot : untroubled_)
+      evicts_[robot] = has_conflict(goals_.of(robot)[0], places_.table, near_);
+    for (const int robot : idle_) {
+      if (has_conflict(places_.of(robot)[0], goals_.table, near_)) places_.set(robot, {});
+    }
   }
 
   Evictions run() {
@@ -69,7 +76,8 @@ class Eviction {
       clear_ways();
       changed = false;
       for (const int robot : idle_) {
-        if (stuck_[robot] || !is_in_the_way(places_.of(robot)[0])) continue;
+        const Reservations& place = places_.of(robot);
+        if (stuck_[robot] || (!place.empty() && !is_in_the_way(place[0]))) continue;
         find_refuge(robot);
         changed = true;
       }
@@ -78,6 +86,7 @@ class Eviction {
       if (!result_.refuges[robot] && !is_in_the_way(places_.of(robot)[0]))
         result_.staying.push_back(robot);
     }
+    fleet_.unsettled.clear();
     return std::move(result_);
   }
 
@@ -103,9 +112,10 @@ class Eviction {
     untroubled_ = still;
   }
 
+  // Null if it need claim none.
   TimedPathPtr way_if_barred(int robot, int worker) const {
     const TimedPathPtr& alone = fleet_.planner(robot).alone();
-    if (!has_conflict(*alone, places_.table)) return nullptr;
+    if (!has_conflict(*alone, places_.table)) return evicts_[robot] ? alone : nullptr;
     LowLevelQuery query;
     query.weight = fleet_.settings.heuristic_weight;
     query.surroundings.planned = &places_.table;
@@ -114,22 +124,24 @@ class Eviction {
     query.cache_fields = false;
     query.cost_limit = limit;
     for (; query.effort <= 1; ++query.effort) {
-      query.budget_share = 1.0 / (4 << query.effort);
-      if (fleet_.plan(robot, query, worker, deadline_).path) return nullptr;
+      query.budget_share = 0.25;
+      if (const TimedPathPtr round = fleet_.plan(robot, query, worker, deadline_).path)
+        return evicts_[robot] ? round : nullptr;
     }
     query.surroundings = {};
     query.surroundings.soft = &places_.table;
     query.conflict_cost = kTuning.idle_conflict * step;
     query.cost_limit = kInfinity;
     query.effort = 0;
+    query.budget_share = 1;
     const TimedPathPtr way = fleet_.plan(robot, query, worker, deadline_).path;
     return way && way->cost < limit ? way : alone;
   }
 
   // If there is no floor off the others' ways, any off their goals has to do.
   void find_refuge(int robot) {
-    Reservation place = places_.of(robot)[0];
-    const bool on_a_goal = has_conflict(place, goals_.table, near_);
+    fleet_.unsettled = {robot};
+    const bool on_a_goal = places_.of(robot).empty();
     std::optional<Path> way = seek(robot, true);
     stuck_[robot] = !way;
     if (!way && on_a_goal) way = seek(robot, false);
@@ -183,7 +195,8 @@ class Eviction {
   Claims ways_;    // that idle robots must keep off
   Evictions result_;
   std::vector<int> idle_, untroubled_;
-  std::vector<bool> stuck_;
+  std::vector<bool> stuck_;   // it has found no refuge
+  std::vector<bool> evicts_;  // an idle robot starts on its goal
   std::vector<Nearby> near_;
 };
 

@@ -146,11 +146,8 @@ Endpoints screen(const Problem& problem, const World& world, const Settings& set
   const auto at_goal = neighbours_at(problem, world, settings, goal);
   const auto gaps = neighbour_gaps_of(problem, at_start, at_goal, settings.clearance);
   const Obstacles& map = world.obstacles();
-  Endpoints endpoints{
-      clearances_at(problem, map, start, at_start, gaps, settings.clearance, reserved),
-      clearances_at(problem, map, goal, at_goal, gaps, settings.clearance, reserved)};
-  refuse_blocked_straights(problem, world, settings, endpoints.starts, endpoints.goals);
-  return endpoints;
+  return {clearances_at(problem, map, start, at_start, gaps, settings.clearance, reserved),
+          clearances_at(problem, map, goal, at_goal, gaps, settings.clearance, reserved)};
 }
 
 }  // namespace carchase

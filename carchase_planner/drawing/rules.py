@@ -68,7 +68,7 @@ def _draw_zone(axes: Axes, zone: Zone, view: FloatArray, named: bool) -> None:
     points = _inner_points(patch, view, np.full(2, _PROBES))
     if named and zone.max_speed and not zone.keep_out and len(points):
         x, y = points[np.hypot(*(points - points.mean(axis=0)).T).argmin()]
-        axes.text(x, y, f"{zone.max_speed:g} m/s", ha="center", va="center", size=7, color=SLOW)
+        axes.text(x, y, f"{zone.max_speed:.3g} m/s", ha="center", va="center", size=7, color=SLOW)
 
 
 def _draw_stations(axes: Axes, scenario: Scenario) -> None:

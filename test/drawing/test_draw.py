@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from PIL import Image, ImageColor
 
-from carchase_planner import GridMap, InputError, Pose, Robot, Scenario, Trajectory
+from carchase_planner import GridMap, InputError, Pose, Robot, Scenario, Station, Trajectory, Zone
 from carchase_planner.drawing import save_picture
 from carchase_planner.drawing.fleet import FleetShapes
 from carchase_planner.drawing.stage import Stage
 from carchase_planner.drawing.style import FLOOR, INK, UNKNOWN, distinct_colours
 
 from helpers.file_samples import FORMAT_1, SCENARIO, carchase, lanes, straight_plan, written
-from helpers.scenes import TUG
+from helpers.scenes import TUG, asking, box, with_idle
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -97,3 +97,23 @@ def test_the_command_refuses_the_plan_of_another_scenario(capsys, tmp_path):
     scenario, old = written(tmp_path / "s.yaml", SCENARIO), written(tmp_path / "a.png", "old")
     code, _, err = carchase(capsys, "draw", scenario, "-o", old, FORMAT_1 / "solved.json")
     assert (code, "'010' is not in the scenario" in err, old.read_text()) == (2, True, "old")
+
+
+def test_zones_and_masks_are_tinted_and_the_rest_is_named(tmp_path):
+    def square(x, value):
+        return GridMap(np.full((2, 2), value, np.int8), 1.0, Pose(x, 1, 0))
+
+    scenario = with_idle(asking(lanes(3), goal_heading="any", goal_tolerance=0.5), (11, 5, 0))
+    scenario.zones = [
+        Zone(box(2, 3.5, 4, 5.5), max_speed=0.4),
+        Zone(box(9, 9, 10, 10), direction=1),
+    ]
+    scenario.keepout_mask, scenario.speed_mask = square(3, 100), square(6, 50)
+    scenario.stations = {"<dock>": Station(Pose(6, 5, 0))}
+    floor, zone, kept_out, slow = colours_at(scenario, [(5.5, 4), (2.3, 4), (4, 2), (7, 2)])
+    assert floor == ImageColor.getrgb(FLOOR)
+    assert len({floor, zone, kept_out, slow}) == 4
+    assert kept_out[1] < slow[1] < floor[1]
+    save_picture(scenario, [], tmp_path / "site.svg")
+    words = set(ElementTree.parse(tmp_path / "site.svg").getroot().itertext())
+    assert words >= {"0.4 m/s", "<dock>", "idle0 (idle)", "r0 (any heading)", "■ one-way"}

@@ -50,7 +50,7 @@ def _zone_markers(zone: Zone) -> Iterator[Marker]:
     colour = _KEEP_OUT if zone.keep_out else _SLOW if zone.max_speed else _ONE_WAY
     yield _line("zones", colour, [*corners, corners[0]])
     if zone.keep_out or zone.max_speed:
-        words = "keep_out" if zone.keep_out else f"{zone.max_speed:g}m/s"
+        words = "keep_out" if zone.keep_out else f"{zone.max_speed:.3g}m/s"
         yield _text("zones", colour, middle, words)
     if zone.direction is not None:
         arrow = _marker("zones", Marker.ARROW, _ONE_WAY)
