@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _core
 from .model import DiscMap, GridMap, Options, PassingOrder, Robot, Scenario, Trajectory, Vehicle
-from .model.validation import has_goal_fields
+from .model.scenario import PLAIN_ENDS
 from .model.zone_validation import corners_of
 
 
@@ -63,10 +63,8 @@ def core_robots(robots: Sequence[Robot]) -> list[tuple[Any, ...]]:
     for robot in robots:
         if robot.vehicle is not last:
             last, vehicle = robot.vehicle, core_vehicle(robot.vehicle)
-        ends = None
-        if has_goal_fields(robot):
-            ends = robot.goal_heading, robot.goal_tolerance, robot.approach, robot.departure
-        rows.append((vehicle, robot.start, robot.goal, ends))
+        ends = robot.goal_heading, robot.goal_tolerance, robot.approach, robot.departure
+        rows.append((vehicle, robot.start, robot.goal, None if ends == PLAIN_ENDS else ends))
     return rows
 
 

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 GOAL_HEADINGS = ("exact", "either", "any")
 GOAL_FIELDS = ("goal_heading", "goal_tolerance", "approach", "departure")
+PLAIN_ENDS = ("exact", 0.0, 0.0, 0.0)
+"""Their defaults."""
 MASKS = ("keepout_mask", "speed_mask")
 
 

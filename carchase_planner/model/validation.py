@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,17 @@ import numpy as np
 from . import limits
 from .errors import InputError
 from .plan import PassingOrder
-from .scenario import GOAL_HEADINGS, DiscMap, GridMap, Robot, Scenario, Station, Vehicle, as_station
+from .scenario import (
+    GOAL_HEADINGS,
+    PLAIN_ENDS,
+    DiscMap,
+    GridMap,
+    Robot,
+    Scenario,
+    Station,
+    Vehicle,
+    as_station,
+)
 from .trajectory import OPTIONAL_FIELDS, Trajectory
 from .zone_validation import validate_zones
 
@@ -129,8 +139,8 @@ def validate_map(site: GridMap | DiscMap, field: str = "map") -> None:
         )
 
 
-def _validate_stations(stations: Mapping[str, Station]) -> None:
-    if not isinstance(stations, Mapping) or len(stations) > limits.MAX_STATIONS:
+def _validate_stations(stations: dict[str, Station]) -> None:
+    if not isinstance(stations, dict) or len(stations) > limits.MAX_STATIONS:
         raise InputError(f"stations must map up to {limits.MAX_STATIONS:,} names to stations")
     for name, each in stations.items():
         station = as_station(each)
@@ -176,11 +186,11 @@ def _validate_names(names: Sequence[str]) -> None:
         seen.add(name)
 
 
-def has_goal_fields(robot: Robot) -> bool:
+def _has_goal_fields(robot: Robot) -> bool:
     """Whether any differs from its default. Most robots have none, and must not pay for them."""
     fields = robot.goal_heading, robot.goal_tolerance, robot.approach, robot.departure
     try:
-        return fields != ("exact", 0.0, 0.0, 0.0)
+        return fields != PLAIN_ENDS
     except ValueError:  # One is an array.
         return True
 
@@ -201,7 +211,7 @@ def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -
             fault = _pose_fault("start", robot.start)
         elif robot.goal is not None and not _is_pose(robot.goal):
             fault = _pose_fault("goal", robot.goal)
-        elif not fault and has_goal_fields(robot):
+        elif not fault and _has_goal_fields(robot):
             fault = goal_fields_fault(robot)
         if fault:
             raise InputError(f"robot {robot.name!r}: {fault}", [robot.name])

@@ -90,7 +90,7 @@ def zone_fault(zone: Zone) -> str | None:
 
 
 def validate_zones(zones: Sequence[Zone]) -> None:
-    if not isinstance(zones, Sequence):
+    if not isinstance(zones, list | tuple):
         raise InputError(f"zones must be a list, not {type(zones).__name__}")
     if len(zones) > limits.MAX_ZONES:
         raise InputError(f"there are {len(zones):,} zones; the limit is {limits.MAX_ZONES:,}")
