@@ -1,5 +1,7 @@
 #include "carchase_core/solve.hpp"
 
+#include <array>
+
 #include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/solvers/cbs.hpp"
 #include "carchase_core/solvers/goal_choice.hpp"
@@ -8,10 +10,10 @@
 #include "carchase_core/solvers/lns.hpp"
 #include "carchase_core/solvers/refinement.hpp"
 #include "carchase_core/solvers/smoothing.hpp"
+#include "carchase_core/solvers/speed_limits.hpp"
 #include "carchase_core/trajectory/retiming.hpp"
 #include "carchase_core/trajectory/sampling.hpp"
 #include "carchase_core/trajectory/scheduling.hpp"
-#include "carchase_core/trajectory/speed_limits.hpp"
 
 namespace carchase {
 namespace {
@@ -34,6 +36,10 @@ constexpr double kLikelyShare = 0.25;
 // that it then keeps further ahead of them, for each try so far.
 constexpr int kMostTries = 8;
 constexpr double kSpareTime = 0.15;
+// An idle robot that loses time to steering may not make the nearest refuge before a reserved one
+// comes. It then seeks one as if that came so many seconds sooner, from that time on.
+constexpr std::array<double, 5> kHeadStarts{0, 0.2, 0.4, 0.7, 1.2};
+constexpr double kHeadStartBy = 3;
 // In metres: side room is measured up to this, or to twice the clearance if that is more.
 constexpr double kAmpleRoom = 0.5;
 
@@ -236,7 +242,8 @@ void certify(Answer& answer, const Request& request, Fleet& fleet, const Deadlin
 
 // Gives every robot one goal pose and a path alone to it. The fleet is made anew if goals change.
 void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& world,
-                  const Settings& settings, std::vector<int>& unsettled, const Deadline& deadline) {
+                  const Settings& settings, double head_start, std::vector<int>& unsettled,
+                  const Deadline& deadline) {
   SearchCounters so_far;
   KnownPaths known = choose_goals(problem, world, settings, so_far, unsettled, deadline);
   const auto plan_alone = [&] {
@@ -246,6 +253,8 @@ void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& wo
   plan_alone();
   const auto idle = [](const Robot& robot) { return robot.idle; };
   if (std::none_of(problem.robots.begin(), problem.robots.end(), idle)) return;
+  for (int robot = problem.planned(); head_start > 0 && robot < problem.size(); ++robot)
+    fleet->expect_sooner(robot, kHeadStartBy, head_start);
   Evictions evictions = evict(*fleet, deadline);
   const auto moves = [](const std::optional<Path>& way) { return way.has_value(); };
   if (std::any_of(evictions.refuges.begin(), evictions.refuges.end(), moves)) {
@@ -308,6 +317,12 @@ Answer plan_together(const Request& request, Fleet& fleet, const Deadline& deadl
   }
 }
 
+bool is_of_idle_and_reserved(const Refusal& refusal, const Problem& problem) {
+  const std::vector<int>& robots = refusal.robots;
+  return refusal.status == Status::kNoPlan && robots.size() > 1 && robots[0] < problem.planned() &&
+         problem.robots[robots[0]].idle && robots.back() >= problem.planned();
+}
+
 Refusal stopped(const Request& request, const std::vector<int>& unsettled,
                 const Deadline& deadline) {
   if (deadline.cancelled()) return {Status::kCancelled, "planning was cancelled", {}};
@@ -346,10 +361,18 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
     world = worlds.world_for({request.map, request.overlays}, deadline);
     refuse_blocked_starts(problem, *world, settings);
 
-    // 2. Screen and settle the goals, and plan each robot alone.
-    settle_goals(fleet, problem, *world, settings, unsettled, deadline);
-
-    answer = plan_together(request, *fleet, deadline);
+    for (const double head_start : kHeadStarts) {
+      // 2. Screen and settle the goals, and plan each robot alone.
+      settle_goals(fleet, problem, *world, settings, head_start, unsettled, deadline);
+      try {
+        answer = plan_together(request, *fleet, deadline);
+        break;
+      } catch (const Refusal& thrown) {
+        if (head_start == kHeadStarts.back() || !is_of_idle_and_reserved(thrown, problem)) throw;
+      }
+      fleet.reset();
+      problem = request.on_the_map().nose_first();
+    }
   } catch (const Refusal& thrown) {
     refusal = thrown;
   } catch (const Stopped&) {

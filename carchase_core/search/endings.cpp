@@ -44,14 +44,15 @@ class Endings {
   }
 
   void move() {
-    if (path_.cusps() == 0 && model_.allows(-1)) return;
+    const double shortest = region_.offset(path_.start) - region_.radius();
+    if (path_.cusps() == 0 && path_.length() <= kOutOfProportion * shortest) return;
     const Robot& robot = region_.robot();
     for (const Branch& branch : branches()) {
       const bool any = robot.goal_heading == GoalHeading::kAny;
       for (const double heading :
            any ? std::vector{branch.pose.yaw, end_.yaw} : region_.headings()) {
         for (const Pose& pose : region_.on_rings(heading, kRings)) offer(branch, pose);
-        offer_turn_and_line(branch, heading);
+        for (const Pose& pose : region_.one_bend_from(branch.pose, heading)) offer(branch, pose);
       }
     }
     take_best([&](const Path& other, const Pose& pose) {
@@ -100,18 +101,6 @@ class Endings {
     return branch.step > 0 ? path_.steps[branch.step - 1].primitive : Arc{};
   }
 
-  // The robot turns to the heading, and then stops, or drives on until it is abreast of the goal.
-  void offer_turn_and_line(const Branch& branch, double heading) {
-    const double turn = wrap(heading - branch.pose.yaw);
-    for (const int direction : {1, -1}) {
-      const double length = direction * std::abs(turn) * model_.vehicle.turning_radius;
-      const Pose turned =
-          std::abs(turn) < 1e-9 ? branch.pose : advance(branch.pose, Arc{length, turn});
-      offer(branch, turned);
-      offer(branch, advance(turned, Arc{relative(turned, region_.robot().goal).x, 0}));
-    }
-  }
-
   void offer(const Branch& branch, const Pose& pose) {
     const double offset = region_.offset(pose);
     if (offset > region_.radius() + kRounding) return;
@@ -131,6 +120,7 @@ class Endings {
       const Margin margin = path_.margin_before(branch.step);
       const bool stays = branch.step == 0 && curve.size == 0;
       if (!region_.fits(pose, stays ? 0 : std::max(0.0, margin.wall))) continue;
+      if (region_.is_in_sight(end_) && !region_.is_in_sight(pose)) continue;
       Path other{path_.start,
                  path_.start_margin,
                  {path_.steps.begin(), path_.steps.begin() + branch.step}};

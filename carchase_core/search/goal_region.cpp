@@ -52,6 +52,13 @@ bool GoalRegion::fits(const Pose& pose, double gap) const {
          std::none_of(taken_.begin(), taken_.end(), near);
 }
 
+bool GoalRegion::is_in_sight(const Pose& pose) const {
+  constexpr double kThin = 1e-3;
+  const double bearing = std::atan2(pose.y - robot_.goal.y, pose.x - robot_.goal.x);
+  const Footprint ray{offset(pose) + kThin, kThin, kThin, kThin};
+  return !map_.hits(Sweep::standing(ray, towards(bearing, 0, 0)), 0);
+}
+
 Pose GoalRegion::towards(double heading, double bearing, double metres) const {
   return Pose::at(robot_.goal.x + metres * std::cos(bearing),
                   robot_.goal.y + metres * std::sin(bearing), heading);
@@ -92,6 +99,19 @@ std::vector<Pose> GoalRegion::on_rings(double heading, int rings) const {
     for (int i = 0; i < kRingBearings; ++i)
       poses.push_back(
           towards(heading, heading + 2 * kPi * i / kRingBearings, radius() * ring / rings));
+  }
+  return poses;
+}
+
+std::vector<Pose> GoalRegion::one_bend_from(const Pose& from, double heading) const {
+  const double turn = wrap(heading - from.yaw);
+  std::vector<Pose> poses;
+  for (const int direction : {1, -1}) {
+    const double length = direction * std::abs(turn) * robot_.vehicle.turning_radius;
+    const Pose turned = std::abs(turn) < 1e-9 ? from : advance(from, Arc{length, turn});
+    for (const Pose& pose : {turned, advance(turned, Arc{relative(turned, robot_.goal).x, 0})}) {
+      if (offset(pose) <= radius() + kRounding) poses.push_back(pose);
+    }
   }
   return poses;
 }

@@ -29,11 +29,17 @@ class GoalRegion {
   // Whether the robot keeps that gap there, and the map leaves room for its approach.
   bool fits(const Pose& pose, double gap) const;
 
+  // Whether no obstacle lies between the pose and the goal. If one does, it may be another room.
+  bool is_in_sight(const Pose& pose) const;
+
   // The nearest poses with that heading that fit, one in each of many directions. They have the
   // clearance if any has.
   std::vector<Pose> nearest(double heading) const;
   // Poses with that heading on so many rings round the goal, whether they fit or not.
   std::vector<Pose> on_rings(double heading, int rings) const;
+  // Where the robot gets from that pose by turning to the heading, and by then driving on until it
+  // is abreast of the goal. Only those within the tolerance.
+  std::vector<Pose> one_bend_from(const Pose& from, double heading) const;
 
  private:
   Pose towards(double heading, double bearing, double metres) const;

@@ -47,7 +47,14 @@ class Chooser {
     // 2. Nearby, if it is blocked or hard to get to.
     if (!best_.path && robot_.goal_tolerance > 0) try_in_turn(nearby(), kMostMissesNearby);
 
-    // 3. With more effort, where there may be a way.
+    // 3. Where it is, or just ahead, as a robot in a one-way lane cannot back up.
+    for (const double heading : region_.headings()) {
+      for (const Pose& pose : region_.one_bend_from(robot_.after_departure(), heading)) {
+        if (!best_.path && robot_.goal_tolerance > 0 && region_.fits(pose, 0)) attempt(pose, 0);
+      }
+    }
+
+    // 4. With more effort, where there may be a way.
     for (int i = 0; i < std::min<int>(kMostThorough, int(missed_.size())) && !best_.path; ++i) {
       if (missed_.size() > 1) attempt(missed_[i], kSingleAgentTuning.thorough_effort - 1);
     }
@@ -71,20 +78,21 @@ class Chooser {
     return poses;
   }
 
-  // The nearest first. Of those as near: what nobody else wants, what has room, and what is cheap.
+  // On the goal's side of any wall, the nearest first. Of those as near: what nobody else wants,
+  // what has room, and what is cheap.
   void try_in_turn(const std::vector<Pose>& poses, double most_misses) {
     const double size = robot_.vehicle.footprint.size();
     CurveCosts costs;
     costs.reverse =
         robot_.vehicle.reverse_speed > 0 ? context_.settings.reverse_penalty : kInfinity;
-    std::vector<std::tuple<long, bool, bool, double, std::size_t>> ranks;
+    std::vector<std::tuple<bool, long, bool, bool, double, std::size_t>> ranks;
     for (std::size_t i = 0; i < poses.size(); ++i) {
       const Pose& pose = poses[i];
       if (!region_.fits(pose, 0)) continue;
       const Pose aim = advance(pose, Arc{-robot_.approach, 0});
       ranks.emplace_back(
-          floor_to_long(200 * region_.offset(pose) / size), !polite_.fits(pose, 0),
-          !region_.fits(pose, region_.clearance()),
+          !region_.is_in_sight(pose), floor_to_long(200 * region_.offset(pose) / size),
+          !polite_.fits(pose, 0), !region_.fits(pose, region_.clearance()),
           cheapest_curve(robot_.after_departure(), aim, robot_.vehicle.turning_radius, costs).cost,
           i);
     }

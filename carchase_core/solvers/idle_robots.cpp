@@ -181,8 +181,10 @@ class Eviction {
   Refusal refusal(int robot) const {
     std::vector<int> robots = conflicting_robots(*fleet_.planner(robot).alone(), goals_.table);
     const std::vector<std::string>& names = fleet_.problem.names;
-    const std::string message = "the idle " + names[robot] + " is in the way of " +
-                                list_names(names, robots) + ", and finds no other place";
+    std::string message = "the idle " + names[robot] + " is in the way of " +
+                          list_names(names, robots) + ", and finds no other place";
+    if (const double departure = fleet_.problem.robots[robot].departure; departure != 0)
+      message += " that it can reach by its departure of " + decimal(std::abs(departure), 3) + " m";
     robots.insert(robots.begin(), robot);
     return {Status::kNoPlan, message, robots};
   }

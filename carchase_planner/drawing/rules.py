@@ -83,8 +83,10 @@ def _draw_stations(axes: Axes, scenario: Scenario) -> None:
                 "ha": "center",
                 "va": "top",
                 "size": 6.5,
+                "zorder": 20,
+                "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
             }
-            axes.annotate(literal(name[:24]), (x, y), xytext=(0, -5), style="italic", **looks)
+            axes.annotate(literal(name[:24]), (x, y), xytext=(0, -9), style="italic", **looks)
 
 
 def draw_rules(axes: Axes, scenario: Scenario, view: FloatArray, pixels: float) -> None:

@@ -121,3 +121,15 @@ def test_commands_take_the_files_options_unless_a_flag_overrides_them(tmp_path, 
     assert 0.4 in planned
     assert load_plan(saved).trajectories[0].speed_limit.tolist() == planned.tolist()
     assert carchase(capsys, "check", site, saved, "--clearance", 0)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("direction: 0", "direction: 180", "direction: the yaw looks like degrees"),
+        ("goal: rack", "goal: null, approach: 1", "it is idle and its .* is ignored"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(tmp_path, old, new, message):
+    with pytest.warns(UserWarning, match=message):
+        load_scenario(written(tmp_path / "s.yaml", edited(SITE, old, new)))

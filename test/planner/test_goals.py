@@ -195,3 +195,21 @@ def test_a_vehicle_that_is_faster_in_reverse_travels_that_way():
 def test_a_vehicle_with_no_gear_is_refused():
     vehicle = dataclasses.replace(TRAIN, reverse_only=True)
     assert "cannot move" in plan_fleet(fleet(FLOOR, ((2, 2, 0), (5, 5, 0), vehicle))).message
+
+
+RING = rooms(24, 14, (0, 0, 24, 3), (0, 11, 24, 14), (0, 0, 4, 14), (20, 0, 24, 14))
+
+
+@pytest.mark.parametrize("site", [RING, rooms(24, 3, (0, 0, 24, 3))], ids=["ring", "corridor"])
+@pytest.mark.parametrize("start", [(10.001, 1.5, 0), (10.06, 1.53, 0), (10, 1.55, 0)])
+def test_a_robot_within_its_tolerance_stays_put_in_a_one_way_lane(site, start):
+    scenario = asking(fleet(site, (start, (10, 1.5, 0)), vehicle=STEERED), goal_tolerance=0.2)
+    scenario = dataclasses.replace(scenario, zones=[Zone(box(4, 0, 20, 3), direction=0.0)])
+    plan = plan_fleet(scenario, clearance=0.1)
+    assert_lawful(scenario, plan)
+    assert plan.trajectories[0].distances()[-1] == 0
+
+
+def test_a_blocked_goal_moves_to_its_own_side_of_a_thin_wall():
+    site = rooms(24, 14, (0, 0, 12, 14), (12.1, 0, 24, 14), (0, 0, 24, 3))
+    assert drive(site, (3, 1.5, 0), (11.9, 12, 0), goal_tolerance=1).x[-1] < 12

@@ -1,5 +1,6 @@
 """Robots without a goal stay put, or move as little as will do."""
 
+import dataclasses
 import math
 
 import pytest
@@ -7,7 +8,18 @@ import pytest
 from carchase_planner import Scenario, Status, Zone, check_plan, plan_fleet
 
 from helpers.rules_judge import assert_lawful
-from helpers.scenes import FLOOR, STEERED, TUG, box, fleet, rooms, same_plans, two_rooms, with_idle
+from helpers.scenes import (
+    FLOOR,
+    FORKLIFT,
+    STEERED,
+    TUG,
+    box,
+    fleet,
+    rooms,
+    same_plans,
+    two_rooms,
+    with_idle,
+)
 
 SOLVERS = ["auto", "cbs", "ecbs"]
 
@@ -111,3 +123,17 @@ def test_the_plan_is_the_same_on_any_number_of_threads_and_passes_the_check():
     one, three = (plan_fleet(scenario, clearance=0.1, threads=n) for n in (1, 3))
     assert same_plans(one, three)
     assert check_plan(scenario, one, clearance=0.1).valid
+
+
+@pytest.mark.parametrize("pose", [(6, 6, 0), (8, 6, math.pi)])
+def test_an_idle_robot_gets_away_from_a_reserved_one_that_is_close(pose):
+    truck = dataclasses.replace(FORKLIFT, max_acceleration=0.4, steering_time=0.6)
+    coming = plan_fleet(fleet(FLOOR, ((3, 6, 0), (18, 6, 0)), vehicle=truck), clearance=0.1)
+    scenario = with_idle(Scenario(FLOOR, []), pose, vehicle=STEERED)
+    assert 0 < max(metres_driven(scenario, coming.trajectories).values()) < 8
+
+
+def test_a_departure_that_keeps_an_idle_robot_from_leaving_is_named():
+    scenario = with_idle(fleet(FLOOR, ((13, 7, 0), (1, 2, 0))), (1, 2, 0))
+    robots = [scenario.robots[0], dataclasses.replace(scenario.robots[1], departure=-2)]
+    assert "departure of 2.000 m" in plan_fleet(Scenario(FLOOR, robots)).message

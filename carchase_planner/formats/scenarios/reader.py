@@ -17,7 +17,15 @@ from ..text.document import open_document
 from ..text.field import Field, nearest
 from ..text.paths import named_file
 from ..vehicles import read_vehicle
-from .site_keys import read_goal_fields, read_options, read_pose, read_stations, read_zones
+from .site_keys import (
+    looks_like_degrees,
+    read_goal_fields,
+    read_options,
+    read_pose,
+    read_stations,
+    read_zones,
+    warn_of_degrees,
+)
 
 _CLCBS_RADIUS = 0.8
 _Value = TypeVar("_Value")
@@ -97,6 +105,11 @@ def _robot(
     )
     if fault := goal_fields_fault(robot):
         raise field.fault(fault)
+    if goal is None and (
+        unused := [key for key in GOAL_FIELDS if key in given and key != "departure"]
+    ):
+        text = f"{field.place()}: {name} has no goal, so it is idle and its {unused[0]} is ignored"
+        warnings.warn(text, stacklevel=4)
     return robot
 
 
@@ -112,13 +125,12 @@ def _robots(
             raise at_fault.fault(f"the name {robot.name!r} is given to more than one robot")
         robots[robot.name] = robot
         for end, pose in ("start", robot.start), ("goal", robot.goal):
-            if suspect is None and pose and pose.yaw.is_integer() and 10 <= abs(pose.yaw) <= 360:
+            if suspect is None and pose and looks_like_degrees(pose.yaw):
                 suspect = each.find(end)
     if not robots:
         raise field.fault("the list is empty, so there is nothing to plan")
     if suspect is not None:
-        text = f"{suspect.place()}: the yaw looks like degrees, but is read as radians"
-        warnings.warn(text, stacklevel=3)
+        warn_of_degrees(suspect)
     return list(robots.values())
 
 

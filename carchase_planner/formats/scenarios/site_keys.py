@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 from ...model import InputError, Pose, Station, Zone
@@ -26,6 +27,16 @@ def read_pose(field: Field, *, clockwise: bool = False) -> Pose:
     return Pose(x, y, 0.0 - yaw if clockwise else yaw)
 
 
+def looks_like_degrees(yaw: float) -> bool:
+    return yaw.is_integer() and 10 <= abs(yaw) <= 360
+
+
+def warn_of_degrees(field: Field) -> None:
+    warnings.warn(
+        f"{field.place()}: the yaw looks like degrees, but is read as radians", stacklevel=4
+    )
+
+
 def read_goal_fields(given: dict[str, Field]) -> dict[str, Any]:
     return {
         name: given[name].choice(GOAL_HEADINGS) if name == "goal_heading" else given[name].number()
@@ -45,6 +56,8 @@ def _zone(field: Field) -> Zone:
     )
     if fault := zone_fault(zone):
         raise field.fault(fault)
+    if zone.direction and looks_like_degrees(zone.direction):
+        warn_of_degrees(given["direction"])
     return zone
 
 

@@ -1,4 +1,4 @@
-#include "carchase_core/trajectory/speed_limits.hpp"
+#include "carchase_core/solvers/speed_limits.hpp"
 
 namespace carchase {
 namespace {
