@@ -31,6 +31,7 @@ PYTHON_LAYERS = [
     ["execution.ordering"],
     ["execution.simulation"],
     ["execution"],
+    ["coordination"],
     ["gazebo", "drawing"],
     ["benchmark"],
     ["ros"],
@@ -44,7 +45,7 @@ PYTHON_RANKS = {part: rank for rank, parts in enumerate(PYTHON_LAYERS) for part 
 
 def core_part(path):
     first, *rest = path.relative_to(CORE).parts
-    return first if rest else "solve" if path.stem == "solve" else "shared"
+    return first if rest else "solve" if path.stem in ("solve", "live_schedule") else "shared"
 
 
 def includes(path):

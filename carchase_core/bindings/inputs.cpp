@@ -15,24 +15,6 @@ std::array<double, kCount> read_numbers(const py::handle& sequence) {
   return numbers;
 }
 
-Pose read_pose(const py::handle& pose) {
-  const auto [x, y, yaw] = read_numbers<3>(pose);
-  return Pose::at(x, y, yaw);
-}
-
-Vehicle read_vehicle(const py::handle& vehicle) {
-  const auto [front, back, width, radius, forward, reverse, acceleration, steering, lateral,
-              rated] = read_numbers<10>(vehicle);
-  return {{front, back, width / 2, width / 2},
-          radius,
-          forward,
-          reverse,
-          acceleration,
-          steering,
-          lateral,
-          rated};
-}
-
 // `names` are in the order of the enum.
 template <class Kind>
 Kind read_choice(const py::handle& value, std::initializer_list<const char*> names) {
@@ -71,6 +53,26 @@ std::optional<Mask<Grid>> read_mask(const py::object& mask, const Pose& origin, 
                     make(cells.data(), columns, rows, resolution)};
 }
 
+}  // namespace
+
+Pose read_pose(const py::handle& pose) {
+  const auto [x, y, yaw] = read_numbers<3>(pose);
+  return Pose::at(x, y, yaw);
+}
+
+Vehicle read_vehicle(const py::handle& vehicle) {
+  const auto [front, back, width, radius, forward, reverse, acceleration, steering, lateral,
+              rated] = read_numbers<10>(vehicle);
+  return {{front, back, width / 2, width / 2},
+          radius,
+          forward,
+          reverse,
+          acceleration,
+          steering,
+          lateral,
+          rated};
+}
+
 Robot read_robot(const py::tuple& fields) {
   Robot robot{read_vehicle(fields[0]), read_pose(fields[1]), {}};
   robot.idle = fields[2].is_none();
@@ -85,8 +87,6 @@ Robot read_robot(const py::tuple& fields) {
   robot.approach = approach;
   return robot;
 }
-
-}  // namespace
 
 PlacedMap grid_map(const Cells& cells, double resolution, const py::handle& origin,
                    int occupied_threshold, bool allow_unknown) {

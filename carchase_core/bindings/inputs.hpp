@@ -23,6 +23,11 @@ struct PlacedMap {
   std::shared_ptr<const Overlays> overlays = nullptr;
 };
 
+Pose read_pose(const py::handle& pose);
+Vehicle read_vehicle(const py::handle& vehicle);
+// (vehicle, start, goal or None, goal fields or None)
+Robot read_robot(const py::tuple& fields);
+
 PlacedMap grid_map(const Cells& cells, double resolution, const py::handle& origin,
                    int occupied_threshold, bool allow_unknown);
 PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& discs,

@@ -1,20 +1,13 @@
 // The module `carchase_planner._core`. It is private; `_core.pyi` describes it.
 #include "carchase_core/bindings/inputs.hpp"
+#include "carchase_core/bindings/outputs.hpp"
 #include "carchase_core/bindings/probes.hpp"
+#include "carchase_core/bindings/schedule.hpp"
 
 namespace carchase::bindings {
 namespace {
 
 using namespace py::literals;
-
-// The array takes the vector over without copying it.
-template <class Value>
-py::array_t<Value> to_array(std::vector<Value>&& values, std::vector<py::ssize_t> shape = {}) {
-  if (shape.empty()) shape = {static_cast<py::ssize_t>(values.size())};
-  auto* owned = new std::vector<Value>(std::move(values));
-  const py::capsule owner(owned, [](void* each) { delete static_cast<std::vector<Value>*>(each); });
-  return py::array_t<Value>(std::move(shape), owned->data(), owner);
-}
 
 py::dict to_dict(const Measures& measures) {
   return py::dict("flowtime"_a = measures.flowtime, "makespan"_a = measures.makespan,
@@ -125,6 +118,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("overlaid", &overlaid);
   module.def("solve", &solve_request);
   module.def("check", &check_plan);
+  bind_schedule(module);
   bind_probes(module);
 }
 

@@ -69,9 +69,10 @@ void HybridAStar::begin_search(const SearchQuery& query) {
 void HybridAStar::add_root() {
   const SearchQuery& query = *query_;
   const Footprint& footprint = query.model.vehicle.footprint;
-  double parking_time = 0;
-  if (!query.refuge) {
-    const double soonest = least_time(query.model.vehicle, distance(query.start, query.goal));
+  double parking_time = query.slot;
+  if (!query.refuge && query.stay == kInfinity) {
+    const double soonest =
+        query.start_time + least_time(query.model.vehicle, distance(query.start, query.goal));
     intervals_.look_at(Sweep::standing(footprint, query.goal), query.at_goal.margin().robots,
                        soonest);
     parking_time = intervals_.cheapest_parking(soonest, query.options.conflict_cost);
@@ -81,12 +82,14 @@ void HybridAStar::add_root() {
 
   Node root;
   root.pose = query.start;
-  root.step.margin = query.at_start.margin();
+  root.step = {query.entry, query.at_start.margin()};
+  root.time = query.start_time;
+  root.costs.time = static_cast<float>(root.time);
   root.link = expansion_.first_link();
   root.costs.estimate = static_cast<float>(expansion_.remaining(root.link));
   const Sweep standing = Sweep::standing(footprint, query.start);
-  intervals_.look_at(standing, root.step.margin.robots, 0);
-  root.interval = intervals_.safe_interval(standing, root.step.margin.robots, 0);
+  intervals_.look_at(standing, root.step.margin.robots, root.time);
+  root.interval = intervals_.safe_interval(standing, root.step.margin.robots, root.time);
   add_node(root, kInfinity);
 }
 
@@ -139,13 +142,14 @@ void HybridAStar::follow(int index, int link, double head_start) {
   push_move(task);
 }
 
-// The robot stays at its goal for ever, so it conflicts with all that come there later.
+// A robot that stays at its goal for ever conflicts with all that come there later.
 void HybridAStar::offer_finish(int index) {
   const Node& node = nodes_[index];
-  if ((may_conflict() ? node.interval.hard_end : node.interval.end) < kInfinity) return;
+  if ((may_conflict() ? node.interval.hard_end : node.interval.end) < node.time + query_->stay)
+    return;
   Task finish(Action::kFinish, index, node.costs);
   finish.costs.estimate = 0;
-  if (node.interval.end < kInfinity) {
+  if (node.interval.end < node.time + query_->stay) {
     intervals_.look_at(Sweep::standing(query_->model.vehicle.footprint, node.pose),
                        node.step.margin.robots, node.time);
     const int conflicts = intervals_.soft_conflicts(node.time, {0, kInfinity}).count;

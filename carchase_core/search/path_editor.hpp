@@ -34,9 +34,10 @@ class PathEditor {
   int last() const { return last_; }
   const std::vector<Bend>& bends() const { return bends_; }
   const Step& step(int index) const { return path_.steps[index]; }
-  // Empty beyond the ends of the path.
+  // Before the path it is the trip's entry, and after it empty.
   Arc primitive(int step) const {
-    return step >= 0 && step < int(path_.steps.size()) ? path_.steps[step].primitive : Arc{};
+    if (step < 0) return trip_.entry;
+    return step < int(path_.steps.size()) ? path_.steps[step].primitive : Arc{};
   }
   // Before a step that may change, or after the last of those.
   const Pose& pose(int step) { return point(step).pose; }

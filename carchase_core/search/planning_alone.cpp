@@ -52,7 +52,8 @@ Reachability SingleAgentPlanner::try_alone(int most_effort, SearchBuffers& buffe
 bool SingleAgentPlanner::try_direct_curve() {
   if (at_start_.is_tight() || at_goal_.is_tight()) return false;
   const Pose from = robot_.after_departure(), to = robot_.before_approach();
-  const Curve curve = model_.curve(from, to, Arc{robot_.departure, 0}.direction());
+  const Curve curve = model_.curve(
+      from, to, (robot_.departure != 0 ? Arc{robot_.departure, 0} : entry_).direction());
   Path path{robot_.start, at_start_.margin()};
   const auto lay = [&](const Curve& part, const Pose& pose) {
     return trip().lay(part, pose, path.start_margin, path.steps);

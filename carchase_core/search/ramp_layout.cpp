@@ -40,10 +40,10 @@ class SegmentLayout {
                             kTuning.least_knot_spacing * vehicle.turning_radius,
                             kTuning.most_knot_spacing * vehicle.turning_radius)),
         ends_at_goal_(last == path.size()) {
-    // Beyond a cusp, or the start, the wheels count as straight.
+    // Beyond a cusp, or a start from rest, the wheels count as straight.
     const auto curvature = [&](int step) {
-      const bool rolls = step >= 0 && path.steps[step].primitive.direction() == direction_;
-      return rolls ? path.steps[step].primitive.curvature() : 0;
+      const Arc& arc = step >= 0 ? path.steps[step].primitive : path.entry;
+      return arc.direction() == direction_ ? arc.curvature() : 0;
     };
     entry_ = curvature(first - 1);
     for (int step = first; step < last + !ends_at_goal_; ++step) {
@@ -207,7 +207,8 @@ class SegmentLayout {
 
 }  // namespace
 
-RoughPath::RoughPath(const Path& path) : steps(path.steps), poses{path.start}, places{0} {
+RoughPath::RoughPath(const Path& path, const Arc& before)
+    : steps(path.steps), entry(before), poses{path.start}, places{0} {
   for (const Step& step : steps) {
     poses.push_back(advance(poses.back(), step.primitive));
     places.push_back(places.back() + std::abs(step.primitive.length));
@@ -227,7 +228,7 @@ Pose RoughPath::pose_at(double place) const {
 
 bool steers_before(const RoughPath& path, int step) {
   if (step == path.size()) return false;
-  const Arc before = step > 0 ? path.steps[step - 1].primitive : Arc{};
+  const Arc before = step > 0 ? path.steps[step - 1].primitive : path.entry;
   const Arc& arc = path.steps[step].primitive;
   return before.direction() == -arc.direction() ||
          std::abs(arc.curvature() - before.curvature()) > 1e-12;

@@ -12,13 +12,14 @@ namespace carchase {
 
 // A path of arcs and lines, with where each step begins. A place is metres along it.
 struct RoughPath {
-  explicit RoughPath(const Path& path);
+  RoughPath(const Path& path, const Arc& before);
 
   int size() const { return static_cast<int>(steps.size()); }
   int step_at(double place) const;
   Pose pose_at(double place) const;
 
   const std::vector<Step>& steps;
+  Arc entry;                // as in `Trip`
   std::vector<Pose> poses;  // one more than there are steps
   std::vector<double> places;
 };

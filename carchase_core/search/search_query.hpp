@@ -33,6 +33,10 @@ struct SearchQuery : Trip {
 
   SearchOptions options = {};
   Pose start = {}, goal = {};
+  double start_time = 0;
+  // The robot must be able to stay at its goal for so long. If that is finite, it is no use to come
+  // before `slot`.
+  double stay = kInfinity, slot = 0;
   int robot = -1;   // whose reservations in the surroundings do not count
   long budget = 0;  // of moves checked
   int finest_level = kFinestLevel;

@@ -45,7 +45,7 @@ LowLevelResult SingleAgentPlanner::plan(const LowLevelQuery& query, SearchBuffer
   FieldPtr field;
   if (query.effort > 0) {
     field = fields_.round_parked(query.surroundings, index_,
-                                 kFieldTuning.expected_slowdown * alone_->arrival,
+                                 start_time_ + kFieldTuning.expected_slowdown * alone_->arrival,
                                  query.cache_fields ? context_->fields.get() : nullptr, deadline);
     if (field && !field->connected()) return {nullptr, true};
   }
@@ -153,6 +153,7 @@ std::optional<Path> SingleAgentPlanner::seek_refuge(const PoseTest& is_refuge,
   search.options = query;
   search.start = search.goal = robot_.start;
   search.robot = index_;
+  search.start_time = start_time_;
   search.budget = budget(query.effort);
   if (!at_start_.is_tight()) search.finest_level = std::min(1 + 2 * query.effort, kFinestLevel);
   search.refuge = &is_refuge;
@@ -190,11 +191,16 @@ SearchResult SingleAgentPlanner::search_forwards(const MotionModel& model,
                                   context_->settings, field,
                                   {buffers.curves.get(), index_, query.spots});
   SearchQuery search{
-      {model, rules_, at_start_, robot_.departure, robot_.approach}, heuristic, at_goal_};
+      {model, rules_, at_start_, robot_.departure, robot_.approach, entry_}, heuristic, at_goal_};
   search.options = query;
   search.start = robot_.start;
   search.goal = robot_.goal;
   search.robot = index_;
+  if (query.surroundings.planned) {
+    search.start_time = start_time_;
+    search.stay = stay_;
+    search.slot = slot_;
+  }
   search.budget = budget;
   // Once a whole way is known, fine moves are needed only to dodge robots or leave a tight start.
   const Path* whole_way = query.warm_start ? query.warm_start : alone_.get();

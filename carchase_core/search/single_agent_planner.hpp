@@ -74,9 +74,16 @@ class SingleAgentPlanner {
                      EndpointClearance at_start, EndpointClearance at_goal);
 
   const MotionModel& model() const { return model_; }
-  Trip trip() const { return {model_, rules_, at_start_, robot_.departure, robot_.approach}; }
+  Trip trip() const {
+    return {model_, rules_, at_start_, robot_.departure, robot_.approach, entry_};
+  }
   const EndpointClearance& at_start() const { return at_start_; }
   const EndpointClearance& at_goal() const { return at_goal_; }
+
+  // For a live schedule. The robot comes to its start at that time, on that arc unless it is empty.
+  void enter(const Arc& entry, double time) { entry_ = entry, start_time_ = time; }
+  // Likewise: see `SearchQuery::stay`.
+  void end_for(double stay, double slot) { stay_ = stay, slot_ = slot; }
 
   // The path with this robot's reservations. They point into the planner, which must stay in place.
   TimedPathPtr timed(Path path, Departures departures) const {
@@ -156,6 +163,9 @@ class SingleAgentPlanner {
   std::shared_ptr<const CostTable> cost_table_;
   EndpointClearance at_start_, at_goal_;
   FieldMaker fields_;
+
+  Arc entry_;
+  double start_time_ = 0, stay_ = kInfinity, slot_ = 0;
 
   TimedPathPtr alone_;
   Path way_into_goal_;  // found by searching out of the goal

@@ -13,6 +13,7 @@ struct Trip {
   const TravelRules& rules;
   const EndpointClearance& at_start;
   double departure = 0, approach = 0;  // as in `Robot`
+  Arc entry = {};  // on which the robot rolls in at the start; empty if it rests there
 
   // How many steps of a path are those straights.
   int departure_steps() const { return model.primitives.count_in_line(departure); }

@@ -29,6 +29,18 @@ std::string explain(Reachability reach) {
 
 }  // namespace
 
+Refusal refusal_alone(const std::vector<std::string>& names, const std::vector<int>& robots,
+                      Reachability cause, const Settings& settings) {
+  const bool proven = is_proof(cause);
+  std::string message = names[robots[0]] + (proven ? " cannot reach" : " finds no way to") +
+                        " its goal even alone: " + explain(cause);
+  if (settings.clearance > 0 && cause != Reachability::kOneWay)
+    message += " with a clearance of " + decimal(settings.clearance, 3) + " m";
+  if (robots.size() > 1)
+    message += "; likewise " + list_names(names, {robots.begin() + 1, robots.end()});
+  return Refusal{proven ? Status::kGoalUnreachable : Status::kNoPlan, message, robots};
+}
+
 Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
     : problem(robots),
       settings(options),
@@ -88,16 +100,7 @@ void Fleet::plan_alone(const KnownPaths& known, const Deadline& deadline) {
     if (deadline.cancelled() || robots_where(stranded).empty()) throw;
   }
   if (const std::vector<int> robots = robots_where(stranded); !robots.empty()) {
-    const Reachability cause = *reach[robots[0]];
-    const bool proven = is_proof(cause);
-    std::string message = problem.names[robots[0]] +
-                          (proven ? " cannot reach" : " finds no way to") +
-                          " its goal even alone: " + explain(cause);
-    if (settings.clearance > 0 && cause != Reachability::kOneWay)
-      message += " with a clearance of " + decimal(settings.clearance, 3) + " m";
-    if (robots.size() > 1)
-      message += "; likewise " + list_names(problem.names, {robots.begin() + 1, robots.end()});
-    throw Refusal{proven ? Status::kGoalUnreachable : Status::kNoPlan, message, robots};
+    throw refusal_alone(problem.names, robots, *reach[robots[0]], settings);
   }
 }
 

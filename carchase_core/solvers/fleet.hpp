@@ -27,6 +27,10 @@ struct FleetTuning {
 // For each planned robot, a path from its start to its goal if one is known.
 using KnownPaths = std::vector<std::optional<Path>>;
 
+// For robots that cannot reach their goals even alone. The cause is that of the first.
+Refusal refusal_alone(const std::vector<std::string>& names, const std::vector<int>& robots,
+                      Reachability cause, const Settings& settings);
+
 class Fleet {
  public:
   // Throws a Refusal: see `screen`. The arguments must outlive the fleet.

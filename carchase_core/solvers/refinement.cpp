@@ -13,15 +13,15 @@ constexpr double kStillTight = 0.04;
 // Refines one robot's path, among the others' as they now are.
 class RobotRefinement {
  public:
-  RobotRefinement(const Fleet& fleet, int robot, const TimedPath& path,
-                  std::vector<const ReservationTable*> tables)
-      : planner_(fleet.planner(robot)),
-        trip_(planner_.trip()),
-        vehicle_(fleet.problem.robots[robot].vehicle),
-        clearance_(fleet.settings.clearance),
+  RobotRefinement(const SingleAgentPlanner& planner, const Vehicle& vehicle, int robot,
+                  const TimedPath& path, std::vector<const ReservationTable*> tables)
+      : planner_(planner),
+        trip_(planner.trip()),
+        vehicle_(vehicle),
+        clearance_(planner.at_start().clearance()),
         robot_(robot),
         path_(path),
-        rough_(path),
+        rough_(path, trip_.entry),
         tables_(std::move(tables)) {}
 
   TimedPathPtr run(const Deadline& deadline) {
@@ -134,6 +134,12 @@ class RobotRefinement {
 
 }  // namespace
 
+TimedPathPtr refined(const SingleAgentPlanner& planner, const Vehicle& vehicle, int robot,
+                     const TimedPath& path, std::vector<const ReservationTable*> tables,
+                     const Deadline& deadline) {
+  return RobotRefinement(planner, vehicle, robot, path, std::move(tables)).run(deadline);
+}
+
 // All are refined blind to each other's changes, so that threads share the work. The few that then
 // conflict are refined again, in turn.
 void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
@@ -147,7 +153,8 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   for (const TimedPathPtr& path : paths) table.add(path->reservations);
   std::vector<const ReservationTable*> tables{&table, fleet.query().surroundings.reserved};
   const auto refined = [&](int robot) {
-    return RobotRefinement(fleet, robot, *paths[robot], tables).run(deadline);
+    return carchase::refined(fleet.planner(robot), fleet.problem.robots[robot].vehicle, robot,
+                             *paths[robot], tables, deadline);
   };
   // What has been refined by the deadline is still used, where it fits.
   TimedPaths found(paths.size());

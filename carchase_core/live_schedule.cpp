@@ -1,0 +1,434 @@
+#include "carchase_core/live_schedule.hpp"
+
+#include <map>
+
+#include "carchase_core/solvers/dispatcher.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
+#include "carchase_core/trajectory/leg.hpp"
+#include "carchase_core/trajectory/live_order.hpp"
+#include "carchase_core/trajectory/sampling.hpp"
+#include "carchase_core/validation/final_check.hpp"
+
+namespace carchase {
+namespace {
+
+// In metres, as for a plan: what the final check lets pass, and how much side room is measured.
+constexpr double kCheckTolerance = 2e-4, kAmpleRoom = 0.5;
+constexpr std::size_t kMostRoutesKept = 20000, kMostRoutesSurveyed = 150;
+
+Pose placed(const Pose& frame, const Pose& pose) {
+  return Pose::at(frame.x + frame.cos * pose.x - frame.sin * pose.y,
+                  frame.y + frame.sin * pose.x + frame.cos * pose.y, wrap(frame.yaw + pose.yaw));
+}
+
+bool is_tail_first(const Vehicle& vehicle) {
+  return Robot{vehicle, {}, {}}.is_planned_tail_first();
+}
+
+Robot nose_first(const Robot& robot) {
+  return robot.is_planned_tail_first() ? robot.tail_first() : robot;
+}
+
+}  // namespace
+
+class LiveSchedule::State final : public DispatchBoard {
+ public:
+  explicit State(const Settings& options) : settings(options) {}
+
+  const std::vector<Itinerary>& fleet() const override { return robots; }
+
+  Forecast& forecast() override {
+    if (!forecast_) forecast_.emplace(robots, world->obstacles(), settings.clearance);
+    return *forecast_;
+  }
+
+  // For any change.
+  LiveOrder order() {
+    forecast_.reset();
+    cut.resize(robots.size(), kInfinity);
+    waits_changed.resize(robots.size());
+    return LiveOrder(robots, cut, waits_changed, settings.clearance);
+  }
+
+  void adopt(int robot, const std::vector<DraftLeg>& drafts,
+             const std::vector<int>& neighbours) override {
+    std::vector<Stage> stages;
+    std::vector<NewLeg> made;
+    std::vector<NewWait> waits;
+    double distance = drafts[0].from.distance;
+    for (const DraftLeg& draft : drafts) {
+      if (draft.path->steps.empty()) continue;
+      const Vehicle& vehicle = robots[robot].vehicle;
+      const Timetable timetable = timetable_alone(draft.path, vehicle, *deadline);
+      const bool rolls_in = draft.from.entry.length * draft.path->steps[0].primitive.length > 0;
+      const auto leg = std::make_shared<Leg>(
+          make_leg(*draft.path, timetable, vehicle, distance, rolls_in, draft.from.departure));
+      const bool from_a_queue = !stages.empty() && stages.back().end == Stage::End::kQueue;
+      find_waits(robot, *leg, *draft.path, from_a_queue, settings.clearance, forecast(), waits);
+      stages.push_back(
+          {leg, static_cast<int>(leg->moves.size()), draft.end, draft.dwell, draft.departure});
+      made.push_back(checked(robots[robot], stages.back(), timetable));
+      distance = leg->moves.back().end;
+    }
+    LiveOrder changing = order();
+    changing.cut(robot, drafts[0].from.distance);
+    changing.add(waits);
+    Itinerary& own = robots[robot];
+    own.stages.insert(own.stages.end(), stages.begin(), stages.end());
+    RobotChange& change = new_legs[robot];
+    // Within a round, a robot's legs are only ever replaced from a joint between them or in them.
+    while (!change.legs.empty() && change.legs.back().begin >= drafts[0].from.distance)
+      change.legs.pop_back();
+    if (!change.legs.empty())
+      change.legs.back().end = std::min(change.legs.back().end, drafts[0].from.distance);
+    for (NewLeg& leg : made) change.legs.push_back(std::move(leg));
+    change.neighbours.insert(change.neighbours.end(), neighbours.begin(), neighbours.end());
+  }
+
+  const Path* recall(const Robot& robot) override {
+    const auto found = routes.find(key_of(robot));
+    if (found == routes.end()) return nullptr;
+    found->second.start = robot.start;
+    return &found->second;
+  }
+
+  void remember(const Robot& robot, const Path& path) override {
+    if (settings.cache == CacheKind::kOff) return;
+    if (routes.size() >= std::min(kMostRoutesKept, settings.cache_capacity)) routes.clear();
+    routes.emplace(key_of(robot), path);
+  }
+
+  void stop_short_of_the_site() {
+    for (int robot = 0; robot < static_cast<int>(robots.size()); ++robot) {
+      const Itinerary& own = robots[robot];
+      const TravelRules rules(world->rules(), own.vehicle, settings);
+      double joint = own.end();
+      own.any_move_ahead([&](const Stage& stage, int index) {
+        const Leg::Move& move = stage.leg->moves[index];
+        const Step& step = stage.leg->path.steps[index];
+        const double gap = std::min(step.margin.wall, stage.leg->path.margin_before(index).wall);
+        // Parts of a step have looser sweeps than the whole had.
+        const bool forbidden =
+            world->obstacles().hits(move.sweep, gap - own.vehicle.footprint.size() / 100) ||
+            (rules.any() && (!rules.allows(move.from, step.clothoid()) ||
+                             rules.speed_limit(move.from, step.clothoid()) < step.speed_limit));
+        if (forbidden) joint = std::max(move.begin, own.joint_from(own.progress.stopping));
+        return forbidden;
+      });
+      if (joint >= own.end()) continue;
+      order().cut(robot, joint);
+      order().stop_followers_of(robot);
+    }
+  }
+
+  // For a map whose corner has moved.
+  void reframe(const Pose& new_origin) {
+    const auto moved = [&](const Pose& pose) { return relative(new_origin, placed(origin, pose)); };
+    for (Itinerary& own : robots) {
+      own.rest = moved(own.rest);
+      for (Stage& stage : own.stages) {
+        Leg leg = *stage.leg;
+        leg.path.start = moved(leg.path.start);
+        for (Leg::Move& move : leg.moves) {
+          move.from = moved(move.from);
+          move.sweep.middle = moved(move.sweep.middle);
+        }
+        stage.leg = std::make_shared<Leg>(std::move(leg));
+      }
+    }
+    origin = new_origin;
+  }
+
+  Bays& bays_for(const Vehicle& vehicle) {
+    if (!bays) bays.emplace(*world, stations, settings.clearance, vehicle.footprint.size());
+    return *bays;
+  }
+
+  LegContext context(const Deadline& until) {
+    deadline = &until;
+    return {*world, settings, buffers, until};
+  }
+
+  Settings settings;
+  std::shared_ptr<const World> world;
+  Pose origin = Pose::at(0, 0, 0);
+  std::vector<Pose> stations;
+  std::optional<Bays> bays;
+  std::map<std::array<long, 13>, Path> routes;
+  std::vector<Itinerary> robots;
+  SearchBuffers buffers;
+
+  // Of this round.
+  std::vector<Itinerary> before;
+  std::vector<double> cut;
+  std::vector<bool> waits_changed;
+  std::map<int, RobotChange> new_legs;
+  const Deadline* deadline = nullptr;
+
+ private:
+  static std::array<long, 13> key_of(const Robot& robot) {
+    const Vehicle& vehicle = robot.vehicle;
+    const double values[] = {
+        robot.start.x,          robot.start.y,          wrap(robot.start.yaw),
+        robot.goal.x,           robot.goal.y,           wrap(robot.goal.yaw),
+        robot.approach,         robot.departure,        vehicle.footprint.front,
+        vehicle.footprint.back, vehicle.footprint.left, vehicle.turning_radius,
+        vehicle.reverse_speed};
+    std::array<long, 13> key;
+    for (std::size_t i = 0; i < key.size(); ++i) key[i] = floor_to_long(values[i] * 1e7 + 0.5);
+    return key;
+  }
+
+  NewLeg checked(const Itinerary& own, const Stage& stage, const Timetable& timetable) {
+    const Leg& leg = *stage.leg;
+    const auto as_asked = [&](const Pose& pose) {
+      return is_tail_first(own.asked) ? turned_round(pose) : pose;
+    };
+    const Robot on_map{own.asked, as_asked(leg.path.start), as_asked(stage.end_pose())};
+    const Robot in_frame{own.asked, placed(origin, on_map.start), placed(origin, on_map.goal)};
+    const double spacing =
+        settings.sample_spacing > 0 ? settings.sample_spacing : own.asked.turning_radius / 10;
+    NewLeg made{sample(leg.path, timetable, in_frame, origin, spacing),
+                {},
+                leg.moves[0].begin,
+                leg.moves.back().end,
+                leg.rolls_in,
+                stage.end};
+    const Samples& samples = made.samples;
+    Submission plan;
+    plan.trajectories.emplace_back(own.asked, origin, samples.count, samples[Samples::kTime],
+                                   samples[Samples::kX], samples[Samples::kY],
+                                   samples[Samples::kYaw]);
+    plan.rates.push_back({samples[Samples::kVelocity], samples[Samples::kCurvature],
+                          samples.speed_limit.empty() ? nullptr : samples.speed_limit.data()});
+    Workers workers(1);
+    const Verdict verdict =
+        check({{own.name}, {on_map}, {}}, plan, *world,
+              {settings.clearance, settings.start_tolerance, kCheckTolerance}, workers, *deadline);
+    if (!verdict.faults.empty()) {
+      throw Refusal{
+          Status::kInternalError,
+          "a leg failed the final check, which is a bug in carchase: " + verdict.faults[0],
+          {}};
+    }
+    if (settings.clearance > 0)
+      made.room = side_room(plan.trajectories[0], world->obstacles(),
+                            std::max(kAmpleRoom, 2 * settings.clearance));
+    return made;
+  }
+
+  std::optional<Forecast> forecast_;
+};
+
+LiveSchedule::LiveSchedule(const Settings& settings) : state_(std::make_unique<State>(settings)) {}
+
+LiveSchedule::~LiveSchedule() = default;
+
+void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
+  State& state = *state_;
+  state.cut.clear();
+  state.waits_changed.clear();
+  state.new_legs.clear();
+  state.order();
+  for (std::size_t robot = 0; robot < std::min(progress.size(), state.robots.size()); ++robot) {
+    if (!state.robots[robot].present) continue;
+    state.robots[robot].progress = progress[robot];
+    state.robots[robot].forget_the_past();
+  }
+  const auto is_over = [&](const Wait& wait) {
+    const Itinerary& leader = state.robots[wait.leader];
+    return !leader.present || wait.release <= leader.progress.reached + kSamePlace;
+  };
+  for (Itinerary& own : state.robots)
+    own.waits.erase(std::remove_if(own.waits.begin(), own.waits.end(), is_over), own.waits.end());
+  state.before = state.robots;
+}
+
+ScheduleChanges LiveSchedule::changes() {
+  State& state = *state_;
+  ScheduleChanges changes;
+  Forecast& forecast = state.forecast();
+  for (int robot = 0; robot < static_cast<int>(state.robots.size()); ++robot) {
+    const Itinerary& own = state.robots[robot];
+    const auto stop = std::find_if(own.stages.begin(), own.stages.end(), [](const Stage& stage) {
+      return stage.end == Stage::End::kStop;
+    });
+    changes.arrivals.push_back(
+        stop == own.stages.end() ? -1 : forecast.time_at(robot, stop->last().end));
+    if (!own.present) continue;
+    if (state.waits_changed[robot]) changes.waits.emplace_back(robot, own.waits);
+    if (state.cut[robot] == kInfinity) continue;
+    RobotChange& change = changes.robots.emplace_back(std::move(state.new_legs[robot]));
+    change.robot = robot;
+    change.splice = state.cut[robot];
+  }
+  return changes;
+}
+
+void LiveSchedule::undo() {
+  state_->robots = state_->before;
+  state_->order();
+}
+
+void LiveSchedule::set_site(const Site& site, const Pose& origin, const std::vector<Pose>& stations,
+                            const Deadline& deadline) {
+  State& state = *state_;
+  auto world = std::make_shared<const World>(site, deadline);
+  state.order();
+  // What has been learnt of the lanes holds for as long as the map lies where it did.
+  const bool same_frame = state.world && distance(origin, state.origin) == 0 &&
+                          origin.yaw == state.origin.yaw &&
+                          world->obstacles().width() == state.world->obstacles().width() &&
+                          world->obstacles().height() == state.world->obstacles().height();
+  if (!same_frame) state.reframe(origin);
+  state.stations.clear();
+  for (const Pose& station : stations) state.stations.push_back(relative(origin, station));
+  std::optional<Lanes> lanes;
+  if (same_frame && state.bays) lanes = std::move(state.bays->lanes);
+  state.bays.reset();
+  state.world = std::move(world);
+  if (lanes) {
+    state.bays.emplace(*state.world, state.stations, state.settings.clearance, 1e9);
+    state.bays->lanes = std::move(*lanes);
+  }
+  state.routes.clear();
+  state.stop_short_of_the_site();
+}
+
+void LiveSchedule::place(int robot, const std::string& name, const Vehicle& vehicle,
+                         const Pose& pose, double distance) {
+  State& state = *state_;
+  state.order();
+  if (robot >= static_cast<int>(state.robots.size())) state.robots.resize(robot + 1);
+  Itinerary& own = state.robots[robot];
+  const bool stalled = own.stalled;
+  remove(robot);
+  const Robot planned = nose_first({vehicle, relative(state.origin, pose), pose});
+  own = {true,
+         name,
+         vehicle,
+         planned.vehicle,
+         {distance, distance, distance, 0},
+         stalled,
+         planned.start,
+         distance,
+         0,
+         {},
+         {}};
+  state.cut[robot] = distance;
+  state.order().stop_followers_of(robot);
+}
+
+void LiveSchedule::remove(int robot) {
+  State& state = *state_;
+  state.order().cut(robot, -kInfinity);
+  state.robots[robot] = {};
+  for (Itinerary& own : state.robots) {
+    const auto for_it = [&](const Wait& wait) { return wait.leader == robot; };
+    own.waits.erase(std::remove_if(own.waits.begin(), own.waits.end(), for_it), own.waits.end());
+  }
+}
+
+void LiveSchedule::stop(int robot, double distance) {
+  const Itinerary& own = state_->robots.at(robot);
+  const double joint = own.joint_from(std::max(distance, own.progress.stopping));
+  if (joint >= own.end()) return;
+  state_->order().cut(robot, joint);
+  state_->order().stop_followers_of(robot);
+}
+
+void LiveSchedule::set_stalled(int robot, bool stalled) {
+  state_->order();
+  state_->robots.at(robot).stalled = stalled;
+  if (stalled) state_->order().stop_followers_of(robot);
+}
+
+bool LiveSchedule::settle(int robot) {
+  State& state = *state_;
+  const Itinerary& own = state.robots.at(robot);
+  if (own.stages.empty()) return true;
+  if (own.progress.committed > own.rest_distance + kSamePlace) return false;
+  const Reservation staying{Sweep::standing(own.vehicle.footprint, own.rest), 0, kInfinity,
+                            state.settings.clearance, robot};
+  std::vector<Nearby> near;
+  if (has_conflict(staying, state.forecast().table(), near)) return false;
+  state.order().cut(robot, own.rest_distance);
+  return true;
+}
+
+SendResult LiveSchedule::send(int robot, Robot stop, double dwell, double start_in, int effort,
+                              const Deadline& deadline) {
+  State& state = *state_;
+  stop.vehicle = state.robots.at(robot).asked;
+  stop.goal = relative(state.origin, stop.goal);
+  stop.goal.yaw = std::atan2(stop.goal.sin, stop.goal.cos);
+  stop = nose_first(stop);
+  Dispatcher dispatcher(state, state.bays_for(stop.vehicle), state.context(deadline));
+  try {
+    if (dispatcher.send({robot, stop, dwell, start_in, effort})) return {Status::kSolved, ""};
+    return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers(), true};
+  } catch (const Refusal& refusal) {
+    return {refusal.status, refusal.message};
+  } catch (const Stopped&) {
+    return {Status::kTimeout, "time_limit ran out before a way was found"};
+  }
+}
+
+void LiveSchedule::survey(int robot, const Deadline& deadline) {
+  State& state = *state_;
+  const Vehicle& vehicle = state.robots.at(robot).vehicle;
+  Bays& bays = state.bays_for(vehicle);
+  const std::size_t count = state.stations.size();
+  const auto station = [&](std::size_t number) {
+    const Pose& pose = state.stations[number % count];
+    return is_tail_first(state.robots[robot].asked) ? turned_round(pose) : pose;
+  };
+  const Obstacles& map = state.world->obstacles();
+  const std::size_t routes = std::min(kMostRoutesSurveyed, count * (count - 1));
+  try {
+    for (std::size_t n = 0; n < routes; ++n) {
+      // Primes spread the pairs over all stations.
+      const std::size_t first = n * 7919 % count;
+      const Pose from = station(first),
+                 to = station(first + 1 + (n * 104729 + n / count) % (count - 1));
+      if (map.hits(vehicle.footprint.at(from), 0) || map.hits(vehicle.footprint.at(to), 0))
+        continue;
+      LegSearch search(state.context(deadline), state.forecast(), robot, {vehicle, from, to},
+                       {from, 0, -1});
+      if (search.try_alone() == Reachability::kReached)
+        bays.lanes.add(search.alone(), vehicle.footprint);
+    }
+  } catch (const Stopped&) {
+    // The lanes are learnt from the jobs too.
+  }
+}
+
+std::vector<double> LiveSchedule::travel_times(const std::vector<int>& robots, const Pose& goal,
+                                               const Deadline& deadline) {
+  State& state = *state_;
+  const Pose target = relative(state.origin, goal);
+  std::vector<double> seconds;
+  // One field serves all of a size, since it reaches everywhere.
+  std::map<double, std::optional<DistanceField>> fields;
+  for (const int robot : robots) {
+    const Itinerary& own = state.robots.at(robot);
+    const Footprint& footprint = own.vehicle.footprint;
+    const double radius = std::min(footprint.length(), footprint.width()) / 2;
+    std::optional<DistanceField>& field = fields[radius];
+    if (!field) {
+      const Point there{target.x, target.y};
+      field.emplace(*state.world->passages(radius, footprint.reach()),
+                    TravelRules(state.world->rules(), own.vehicle, state.settings), there, there,
+                    DistanceField::Extent{1, kInfinity}, deadline);
+    }
+    Pose from = own.rest;
+    for (const Stage& stage : own.stages) {
+      if (stage.end == Stage::End::kStop) from = stage.end_pose();
+    }
+    const Box box = footprint.at(from);
+    seconds.push_back(field->at({box.x, box.y}).distance / own.vehicle.top_speed());
+  }
+  return seconds;
+}
+
+}  // namespace carchase

@@ -1,0 +1,91 @@
+// The core's second entry point: one schedule for a fleet that is under way. It holds each robot's
+// itinerary and the passing order, and changes them a robot at a time.
+//
+// Work comes in rounds. A round begins with `observe`, makes any changes, and ends with `changes`.
+// The caller then has the robots drive those, or calls `undo` if they have moved on too far. One
+// thread at a time may use it.
+#pragma once
+
+#include <memory>
+
+#include "carchase_core/map/world.hpp"
+#include "carchase_core/settings.hpp"
+#include "carchase_core/status.hpp"
+#include "carchase_core/traffic/itinerary.hpp"
+#include "carchase_core/trajectory/samples.hpp"
+#include "carchase_core/trajectory/side_room.hpp"
+
+namespace carchase {
+
+// A leg as the caller gets it, in the caller's frame. It has passed the final check by itself.
+struct NewLeg {
+  Samples samples;
+  SideRoom room;
+  double begin, end;  // distances
+  bool rolls_in;
+  Stage::End leads_to;
+};
+
+struct RobotChange {
+  int robot;
+  double splice;  // all that it had beyond this distance is replaced by `legs`
+  std::vector<NewLeg> legs;
+  std::vector<int> neighbours;  // that it may start nearer to than the clearance
+};
+
+struct ScheduleChanges {
+  std::vector<RobotChange> robots;
+  // All that those robots wait for whose waits have changed.
+  std::vector<std::pair<int, std::vector<Wait>>> waits;
+  // For each robot: the seconds until it is at its next stop, or -1 if it is bound for none.
+  std::vector<double> arrivals;
+};
+
+struct SendResult {
+  Status status;  // kNoPlan and kTimeout are worth another try
+  std::string message;
+  std::vector<int> blockers = {};
+  bool only_by_robots = false;  // the way is barred by those
+};
+
+class LiveSchedule {
+ public:
+  LiveSchedule(const Settings& settings);
+  ~LiveSchedule();
+
+  // One for each number that has been placed.
+  void observe(const std::vector<RobotProgress>& progress);
+  ScheduleChanges changes();
+  void undo();
+
+  // Must come first. Robots stop short of what the new site forbids. Poses are in the caller's
+  // frame, in which `origin` is the map's corner.
+  void set_site(const Site& site, const Pose& origin, const std::vector<Pose>& stations,
+                const Deadline& deadline);
+
+  // The robot stands there, whatever it was to drive. Those whose way that bars stop short of it.
+  void place(int robot, const std::string& name, const Vehicle& vehicle, const Pose& pose,
+             double distance);
+  void remove(int robot);
+  // Ends its itinerary at that distance or soon after, with the same effect on others.
+  void stop(int robot, double distance);
+  void set_stalled(int robot, bool stalled);
+  // Lets it stay where it is, if nobody needs the floor. Returns whether it may.
+  bool settle(int robot);
+
+  // `stop` has the goal and its fields, and the departure from there.
+  SendResult send(int robot, Robot stop, double dwell, double start_in, int effort,
+                  const Deadline& deadline);
+  // Learns where the lanes are, from some routes between the stations.
+  void survey(int robot, const Deadline& deadline);
+  // Rough seconds from the end of each robot's itinerary, or its stop, to the pose. Infinite if cut
+  // off.
+  std::vector<double> travel_times(const std::vector<int>& robots, const Pose& goal,
+                                   const Deadline& deadline);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace carchase

@@ -1,0 +1,256 @@
+#include "carchase_core/solvers/dispatcher.hpp"
+
+#include "carchase_core/solvers/blocked_ends.hpp"
+#include "carchase_core/solvers/goal_choice.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
+
+namespace carchase {
+namespace {
+
+constexpr DispatchTuning kTuning;
+
+std::vector<Sweep> sweeps_of(const TimedPath& path) {
+  std::vector<Sweep> sweeps;
+  for (const Reservation& reservation : path.reservations) sweeps.push_back(reservation.sweep);
+  return sweeps;
+}
+
+// From rest, until the footprint is off where it stood.
+double time_to_get_clear(const Vehicle& vehicle) {
+  return stop_delay(vehicle, 1, 1) + vehicle.footprint.size() / vehicle.top_speed() +
+         vehicle.steering_time;
+}
+
+}  // namespace
+
+Splice Dispatcher::splice_at(int robot, double distance, double start_in) {
+  const Itinerary& own = board_.fleet()[robot];
+  Splice splice{own.rest, own.rest_distance, start_in, {}, own.rest_departure};
+  for (const Stage& stage : own.stages) {
+    if (stage.leg->moves[0].begin >= distance) break;
+    int index = 0;
+    const double wanted = std::max(distance, stage.leg->departure_end);
+    while (index + 1 < stage.count && stage.leg->moves[index].end < wanted) ++index;
+    const Leg::Move& move = stage.leg->moves[index];
+    const Clothoid clothoid = stage.leg->path.steps[index].clothoid();
+    splice = {advance(move.from, clothoid), move.end, board_.forecast().time_at(robot, move.end)};
+    if (index + 1 == stage.count && stage.end == Stage::End::kStop) {
+      splice.time += stage.dwell;
+      splice.departure = stage.departure;
+    } else if (index + 1 < static_cast<int>(stage.leg->moves.size())) {
+      const double direction = clothoid.arc.direction();
+      splice.entry = {direction, direction * clothoid.curvature_at(1)};
+    }
+  }
+  return splice;
+}
+
+Dispatcher::Search Dispatcher::search_to_stop(const Errand& errand, const Splice& from) {
+  const std::string& name = board_.fleet()[errand.robot].name;
+  Problem problem{{name}, {errand.ends}, {}};
+  Robot& robot = problem.robots[0];
+  robot.start = from.pose;
+  robot.departure = from.departure;
+  refuse_blocked_starts(problem, context_.world, context_.settings);
+  SearchCounters counters;
+  std::vector<int> unsettled;
+  const KnownPaths chosen = choose_goals(problem, context_.world, context_.settings, counters,
+                                         unsettled, context_.deadline);
+  refuse_blocked_goals(problem, context_.world, context_.settings);
+
+  Search search =
+      std::make_unique<LegSearch>(context_, board_.forecast(), errand.robot, robot, from);
+  const bool from_rest = from.entry.length == 0;
+  const Path* known = chosen[0] ? &*chosen[0] : from_rest ? board_.recall(robot) : nullptr;
+  const Reachability outcome = search->plan_alone(known);
+  if (outcome != Reachability::kReached)
+    throw refusal_alone(problem.names, {0}, outcome, context_.settings);
+  if (from_rest && !known && search->neighbours().empty()) board_.remember(robot, search->alone());
+  return search;
+}
+
+// A robot that is hemmed in by those behind it drives on along its old way first.
+bool Dispatcher::send(const Errand& errand) {
+  const Itinerary& own = board_.fleet()[errand.robot];
+  bays_.fleet_size =
+      static_cast<int>(std::count_if(board_.fleet().begin(), board_.fleet().end(),
+                                     [](const Itinerary& each) { return each.present; }));
+  const double first = own.joint_from(own.progress.committed);
+  if (send_from(errand, first)) return true;
+  const double last = board_.fleet()[errand.robot].end();
+  const bool ends_at_a_stop =
+      std::any_of(own.stages.begin(), own.stages.end(),
+                  [](const Stage& stage) { return stage.end == Stage::End::kStop; });
+  return last > first && !ends_at_a_stop && send_from(errand, last);
+}
+
+bool Dispatcher::send_from(const Errand& errand, double distance) {
+  for (int tries = 0;; ++tries) {
+    const Splice from = splice_at(errand.robot, distance, errand.start_in);
+    const Search search = search_to_stop(errand, from);
+    const std::vector<Sweep> way = sweeps_of(search->alone());
+
+    // 1. Those that rest on the goal must go in any case.
+    blockers_ = resting_on({way.back()}, errand.robot);
+    if (!blockers_.empty()) {
+      if (tries < 2 && evict(blockers_, way, 0)) continue;
+      return false;
+    }
+
+    // 2. Drive round the others if that is easy, and else ask them to go too.
+    Legs legs = legs_to_stop(errand, *search, from, 0);
+    if (legs.empty()) {
+      blockers_ = resting_on(way, errand.robot);
+      if (tries < 2 && evict(blockers_, way, 0)) continue;
+      if (errand.effort > 0 || !blockers_.empty())
+        legs = legs_to_stop(errand, *search, from, std::max(1, errand.effort));
+      if (legs.empty()) return false;
+    }
+    bays_.lanes.add(search->alone(), errand.ends.vehicle.footprint);
+    board_.adopt(errand.robot, legs, search->neighbours());
+    return true;
+  }
+}
+
+std::optional<DraftLeg> Dispatcher::leg_to_stop(const Errand& errand, LegSearch& search,
+                                                double stay, int effort, double release) {
+  std::optional<DraftLeg> leg =
+      search.among(stay, effort, effort == 0 ? kTuning.first_share : 1, release);
+  if (leg) {
+    leg->end = Stage::End::kStop;
+    leg->dwell = errand.dwell + kTuning.grace;
+    leg->departure = errand.ends.departure;
+  }
+  return leg;
+}
+
+// If there is no way out of a short slot, it takes one after all others, which it need never leave.
+Dispatcher::Legs Dispatcher::legs_to_stop(const Errand& errand, LegSearch& search,
+                                          const Splice& from, int effort) {
+  const double stay = errand.dwell + kTuning.grace + time_to_get_clear(errand.ends.vehicle);
+  const double slot = search.first_slot(stay);
+  if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_a_lane) {
+    Legs legs = legs_through_a_queue(errand, search, from, slot);
+    if (!legs.empty() && add_way_out(errand, legs)) return legs;
+  }
+  for (const double seconds : {stay, kInfinity}) {
+    const std::optional<DraftLeg> leg = leg_to_stop(errand, search, seconds, effort);
+    if (!leg) break;
+    Legs legs{*leg};
+    if (add_way_out(errand, legs) || seconds == kInfinity) return legs;
+  }
+  return {};
+}
+
+Dispatcher::Legs Dispatcher::legs_through_a_queue(const Errand& errand, LegSearch& search,
+                                                  const Splice& from, double slot) {
+  const Vehicle& vehicle = errand.ends.vehicle;
+  const double stay = errand.dwell + kTuning.grace + time_to_get_clear(vehicle);
+  const std::vector<Sweep> goal{
+      Sweep::standing(vehicle.footprint.grown(vehicle.footprint.size() / 2), search.robot().goal)};
+  const BayQuery query{errand.robot,
+                       vehicle,
+                       search.robot().before_approach(),
+                       from.time + search.alone().arrival,
+                       from.pose,
+                       slot,
+                       &goal};
+  for (const Pose& bay : bays_.find(query, board_.forecast().table(), 2)) {
+    LegSearch there(context_, board_.forecast(), errand.robot, {vehicle, from.pose, bay}, from);
+    if (there.try_alone() != Reachability::kReached) continue;
+    const double wait =
+        std::max(time_to_get_clear(vehicle), slot - from.time - there.alone().arrival);
+    std::optional<DraftLeg> queue = there.among(wait, 0, kTuning.first_share);
+    if (!queue || queue->path->steps.empty()) continue;
+    queue->end = Stage::End::kQueue;
+    LegSearch onwards(context_, board_.forecast(), errand.robot, search.robot(), queue->after());
+    if (onwards.try_alone() != Reachability::kReached) continue;
+    const double release =
+        onwards.first_slot(stay) - onwards.alone().arrival - time_to_get_clear(vehicle) / 2;
+    if (const auto leg = leg_to_stop(errand, onwards, stay, 0, std::max(0.0, release)))
+      return {*queue, *leg};
+  }
+  return {};
+}
+
+bool Dispatcher::add_way_out(const Errand& errand, Legs& legs) {
+  const Splice from = legs.back().after();
+  const std::vector<Sweep> stop{Sweep::standing(errand.ends.vehicle.footprint, from.pose)};
+  const std::optional<DraftLeg> out = leg_to_a_bay(errand.robot, from, stop, nullptr, nullptr);
+  if (out) legs.push_back(*out);
+  return out.has_value();
+}
+
+// Bays are found without regard to turning, so a search for any clear pose is the last resort.
+std::optional<DraftLeg> Dispatcher::leg_to_a_bay(int robot, const Splice& from,
+                                                 const std::vector<Sweep>& keep_off,
+                                                 std::vector<Sweep>* barred,
+                                                 std::vector<int>* neighbours) {
+  const Vehicle& vehicle = board_.fleet()[robot].vehicle;
+  BayQuery query{robot, vehicle, advance(from.pose, Arc{from.departure, 0}), from.time};
+  query.keep_off = &keep_off;
+  const auto leg_to = [&](const Pose& bay, const Path* known) -> std::optional<DraftLeg> {
+    LegSearch search(context_, board_.forecast(), robot, {vehicle, from.pose, bay}, from);
+    if (neighbours) *neighbours = search.neighbours();
+    if ((known ? search.plan_alone(known) : search.try_alone()) != Reachability::kReached)
+      return std::nullopt;
+    if (barred && barred->empty()) *barred = sweeps_of(search.alone());
+    return search.among(kInfinity, 0, kTuning.bay_share);
+  };
+  for (const Pose& bay :
+       bays_.find(query, board_.forecast().table(), barred ? kTuning.bays_tried : 2)) {
+    if (const std::optional<DraftLeg> leg = leg_to(bay, nullptr)) return leg;
+  }
+  LegSearch search(context_, board_.forecast(), robot, {vehicle, from.pose, from.pose}, from);
+  const PoseTest is_clear = [&](const Pose& pose) { return bays_.is_clear(query, pose); };
+  const std::optional<Path> way = search.seek_refuge(is_clear, 0);
+  return way && !way->steps.empty() ? leg_to(way->end(), &*way) : std::nullopt;
+}
+
+std::vector<int> Dispatcher::resting_on(const std::vector<Sweep>& way, int robot) {
+  std::vector<int> robots;
+  std::vector<Nearby> near;
+  for (const Sweep& sweep : way) {
+    near.clear();
+    board_.forecast().table().collect(sweep.cover(), 1e30, kInfinity, robot, near);
+    for (const Nearby& each : near) {
+      const Reservation& other = *each.reservation;
+      if (std::find(robots.begin(), robots.end(), other.robot) == robots.end() &&
+          sweeps_meet(sweep, other.sweep, context_.settings.clearance))
+        robots.push_back(other.robot);
+    }
+  }
+  return robots;
+}
+
+// Those that are met first go first, as out of a dead end.
+bool Dispatcher::evict(std::vector<int> robots, const std::vector<Sweep>& way, int depth) {
+  bool any = false;
+  for (const int robot : robots) {
+    if (board_.fleet()[robot].stalled ||
+        std::count(being_evicted_.begin(), being_evicted_.end(), robot))
+      continue;
+    being_evicted_.push_back(robot);
+    for (int tries = 0; tries < 2; ++tries) {
+      const Itinerary& own = board_.fleet()[robot];
+      const Splice from = splice_at(robot, own.end(), own.progress.ready_in);
+      std::vector<Sweep> barred;
+      std::vector<int> neighbours;
+      if (const std::optional<DraftLeg> leg =
+              leg_to_a_bay(robot, from, way, &barred, &neighbours)) {
+        board_.adopt(robot, {*leg}, neighbours);
+        any = true;
+        break;
+      }
+      const std::vector<int> others = resting_on(barred, robot);
+      barred.insert(barred.end(), way.begin(), way.end());
+      if (tries > 0 || depth == kTuning.deepest_eviction || !evict(others, barred, depth + 1))
+        break;
+      any = true;
+    }
+    being_evicted_.pop_back();
+  }
+  return any;
+}
+
+}  // namespace carchase

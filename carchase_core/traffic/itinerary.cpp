@@ -1,0 +1,52 @@
+#include "carchase_core/traffic/itinerary.hpp"
+
+#include <tuple>
+
+namespace carchase {
+
+double Itinerary::joint_from(double distance) const {
+  if (distance <= rest_distance + kSamePlace) return rest_distance;
+  for (const Stage& stage : stages) {
+    for (int i = 0; i < stage.count; ++i) {
+      if (stage.leg->moves[i].end >= distance - kSamePlace) return stage.leg->moves[i].end;
+    }
+  }
+  return end();
+}
+
+void Itinerary::cut_at(double joint) {
+  while (!stages.empty() && stages.back().leg->moves[0].begin >= joint) stages.pop_back();
+  if (!stages.empty() && stages.back().last().end > joint) {
+    Stage& stage = stages.back();
+    while (stage.last().end > joint) --stage.count;
+    stage = {stage.leg, stage.count};
+  }
+  while (!waits.empty() && waits.back().hold >= joint) waits.pop_back();
+}
+
+void Itinerary::forget_the_past() {
+  while (!stages.empty() && stages.front().last().end <= progress.reached + kSamePlace) {
+    const Stage& done = stages.front();
+    rest = done.end_pose();
+    rest_distance = done.last().end;
+    rest_departure = done.departure;
+    stages.erase(stages.begin());
+  }
+}
+
+void Itinerary::tidy_waits() {
+  std::sort(waits.begin(), waits.end(), [](const Wait& a, const Wait& b) {
+    return std::tie(a.leader, a.hold, b.release) < std::tie(b.leader, b.hold, a.release);
+  });
+  std::size_t kept = 0;
+  for (const Wait& wait : waits) {
+    if (kept == 0 || waits[kept - 1].leader != wait.leader ||
+        waits[kept - 1].release < wait.release)
+      waits[kept++] = wait;
+  }
+  waits.resize(kept);
+  std::stable_sort(waits.begin(), waits.end(),
+                   [](const Wait& a, const Wait& b) { return a.hold < b.hold; });
+}
+
+}  // namespace carchase

@@ -1,0 +1,113 @@
+#include "carchase_core/trajectory/live_order.hpp"
+
+namespace carchase {
+namespace {
+
+// What a robot holds for ever.
+std::vector<Sweep> resting_floor(const Itinerary& own) {
+  std::vector<Sweep> floor{Sweep::standing(own.vehicle.footprint, own.end_pose())};
+  if (own.stalled) {
+    own.any_move_ahead([&](const Stage& stage, int index) {
+      floor.push_back(stage.leg->moves[index].sweep);
+      return false;
+    });
+  }
+  return floor;
+}
+
+bool meets(const Sweep& sweep, const std::vector<Sweep>& floor, double gap) {
+  return std::any_of(floor.begin(), floor.end(), [&](const Sweep& other) {
+    const double reach = sweep.footprint.reach() + other.footprint.reach() + gap +
+                         std::abs(sweep.arc.length) + std::abs(other.arc.length);
+    return std::abs(sweep.middle.x - other.middle.x) < reach &&
+           std::abs(sweep.middle.y - other.middle.y) < reach && sweeps_meet(sweep, other, gap);
+  });
+}
+
+}  // namespace
+
+void find_waits(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
+                double clearance, Forecast& forecast, std::vector<NewWait>& waits) {
+  std::vector<Nearby> near;
+  auto move = leg.moves.begin();
+  double setting_off = kInfinity, latest = 0;
+  int last_leader = -1;
+  for (const Reservation& own : path.reservations) {
+    if (own.sweep.arc.length == 0 && own.sweep.arc.turn == 0) continue;
+    setting_off = std::min(setting_off, own.begin);
+    near.clear();
+    forecast.table().collect(own.sweep.cover(), -kInfinity, kInfinity, robot, near);
+    for (const Nearby& each : near) {
+      const Reservation& other = *each.reservation;
+      // Those that overlap in time have been found to be apart, perhaps by a closer test.
+      if (other.sweep.arc.length == 0 || other.overlaps_in_time(own) ||
+          !sweeps_meet(other.sweep, own.sweep, clearance))
+        continue;
+      const Forecast::Span span = forecast.span_of(other);
+      if (other.end >= own.end) {
+        waits.push_back({other.robot, {span.begin, robot, move->end}});
+        continue;
+      }
+      waits.push_back({robot, {move->begin, other.robot, span.end}});
+      if (other.end > latest) latest = other.end, last_leader = other.robot;
+    }
+    ++move;
+  }
+  if (from_a_queue && last_leader >= 0)
+    waits.push_back(
+        {robot, {leg.moves[0].begin, last_leader, forecast.distance_at(last_leader, setting_off)}});
+}
+
+void LiveOrder::cut(int robot, double joint) {
+  Itinerary& own = fleet_[robot];
+  cut_[robot] = std::min(cut_[robot], joint);
+  own.cut_at(joint);
+  waits_changed_[robot] = true;
+  for (std::size_t follower = 0; follower < fleet_.size(); ++follower) {
+    for (Wait& wait : fleet_[follower].waits) {
+      if (wait.leader != robot || wait.release <= joint) continue;
+      wait.release = joint;
+      waits_changed_[follower] = true;
+    }
+  }
+}
+
+void LiveOrder::add(const std::vector<NewWait>& waits) {
+  std::vector<bool> added(fleet_.size());
+  for (const auto& [follower, wait] : waits) {
+    fleet_[follower].waits.push_back(wait);
+    waits_changed_[follower] = added[follower] = true;
+  }
+  for (std::size_t robot = 0; robot < fleet_.size(); ++robot) {
+    if (added[robot]) fleet_[robot].tidy_waits();
+  }
+}
+
+// A robot passes first if the resting one waits for it to. One that cannot stop in time is left to
+// the executor's guard.
+void LiveOrder::stop_followers_of(int first) {
+  for (std::vector<int> resting{first}; !resting.empty();) {
+    const int robot = resting.back();
+    resting.pop_back();
+    const std::vector<Sweep> floor = resting_floor(fleet_[robot]);
+    std::vector<double> awaited(fleet_.size(), -kInfinity);
+    for (const Wait& wait : fleet_[robot].waits)
+      awaited[wait.leader] = std::max(awaited[wait.leader], wait.release);
+    for (int other = 0; other < static_cast<int>(fleet_.size()); ++other) {
+      const Itinerary& its = fleet_[other];
+      double joint = its.end();
+      its.any_move_ahead([&](const Stage& stage, int index) {
+        const Leg::Move& move = stage.leg->moves[index];
+        const bool bars =
+            other != robot && move.end > awaited[other] && meets(move.sweep, floor, clearance_);
+        if (bars) joint = std::max(move.begin, its.joint_from(its.progress.stopping));
+        return bars;
+      });
+      if (joint >= its.end()) continue;
+      cut(other, joint);
+      resting.push_back(other);
+    }
+  }
+}
+
+}  // namespace carchase
