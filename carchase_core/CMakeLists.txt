@@ -12,7 +12,7 @@ endif()
 
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp */*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp */*.cpp */*/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/bindings/[^/]*$")
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
 

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/solvers/dispatcher.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
 #include "carchase_core/trajectory/leg.hpp"
@@ -29,7 +30,27 @@ Robot nose_first(const Robot& robot) {
   return robot.is_planned_tail_first() ? robot.tail_first() : robot;
 }
 
+Robot on_the_map(Robot stop, const Pose& origin) {
+  stop.goal = relative(origin, stop.goal);
+  stop.goal.yaw = std::atan2(stop.goal.sin, stop.goal.cos);
+  return nose_first(stop);
+}
+
 }  // namespace
+
+std::string LiveSite::fault_of(const std::string& name, const Robot& stop,
+                               const Settings& settings) const {
+  Robot robot = on_the_map(stop, origin);
+  if (robot.has_free_goal()) return "";
+  try {
+    refuse_blocked_goals({{name}, {robot}, {}}, *world, settings);
+    robot.start = robot.goal;
+    refuse_blocked_starts({{name}, {robot}, {}}, *world, settings);
+  } catch (const Refusal& refusal) {
+    return refusal.message;
+  }
+  return "";
+}
 
 class LiveSchedule::State final : public DispatchBoard {
  public:
@@ -50,6 +71,13 @@ class LiveSchedule::State final : public DispatchBoard {
     return LiveOrder(robots, cut, waits_changed, settings.clearance);
   }
 
+  void begin_round() {
+    cut.clear();
+    waits_changed.clear();
+    new_legs.clear();
+    order();
+  }
+
   void adopt(int robot, const std::vector<DraftLeg>& drafts,
              const std::vector<int>& neighbours) override {
     std::vector<Stage> stages;
@@ -57,7 +85,10 @@ class LiveSchedule::State final : public DispatchBoard {
     std::vector<NewWait> waits;
     double distance = drafts[0].from.distance;
     for (const DraftLeg& draft : drafts) {
-      if (draft.path->steps.empty()) continue;
+      if (draft.path->steps.empty()) {
+        if (draft.end == Stage::End::kStop) stop_at = distance;
+        continue;
+      }
       const Vehicle& vehicle = robots[robot].vehicle;
       const Timetable timetable = timetable_alone(draft.path, vehicle, *deadline);
       const bool rolls_in = draft.from.entry.length * draft.path->steps[0].primitive.length > 0;
@@ -69,11 +100,18 @@ class LiveSchedule::State final : public DispatchBoard {
           {leg, static_cast<int>(leg->moves.size()), draft.end, draft.dwell, draft.departure});
       made.push_back(checked(robots[robot], stages.back(), timetable));
       distance = leg->moves.back().end;
+      if (draft.end == Stage::End::kStop) stop_at = distance;
     }
     LiveOrder changing = order();
     changing.cut(robot, drafts[0].from.distance);
     changing.add(waits);
     Itinerary& own = robots[robot];
+    if (drafts[0].path->steps.empty() && drafts[0].end == Stage::End::kStop) {
+      if (own.stages.empty())
+        own.rest_departure = drafts[0].departure;
+      else
+        own.stages.back().end_with(Stage::End::kStop, drafts[0].dwell, drafts[0].departure);
+    }
     own.stages.insert(own.stages.end(), stages.begin(), stages.end());
     RobotChange& change = new_legs[robot];
     // Within a round, a robot's legs are only ever replaced from a joint between them or in them.
@@ -124,7 +162,7 @@ class LiveSchedule::State final : public DispatchBoard {
   // For a map whose corner has moved.
   void reframe(const Pose& new_origin) {
     const auto moved = [&](const Pose& pose) { return relative(new_origin, placed(origin, pose)); };
-    for (Itinerary& own : robots) {
+    const auto reframe = [&](Itinerary& own) {
       own.rest = moved(own.rest);
       for (Stage& stage : own.stages) {
         Leg leg = *stage.leg;
@@ -135,7 +173,9 @@ class LiveSchedule::State final : public DispatchBoard {
         }
         stage.leg = std::make_shared<Leg>(std::move(leg));
       }
-    }
+    };
+    std::for_each(robots.begin(), robots.end(), reframe);
+    std::for_each(before.begin(), before.end(), reframe);
     origin = new_origin;
   }
 
@@ -163,6 +203,7 @@ class LiveSchedule::State final : public DispatchBoard {
   std::vector<double> cut;
   std::vector<bool> waits_changed;
   std::map<int, RobotChange> new_legs;
+  double stop_at = 0;
   const Deadline* deadline = nullptr;
 
  private:
@@ -226,10 +267,7 @@ LiveSchedule::~LiveSchedule() = default;
 
 void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
   State& state = *state_;
-  state.cut.clear();
-  state.waits_changed.clear();
-  state.new_legs.clear();
-  state.order();
+  state.begin_round();
   for (std::size_t robot = 0; robot < std::min(progress.size(), state.robots.size()); ++robot) {
     if (!state.robots[robot].present) continue;
     state.robots[robot].progress = progress[robot];
@@ -247,14 +285,8 @@ void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
 ScheduleChanges LiveSchedule::changes() {
   State& state = *state_;
   ScheduleChanges changes;
-  Forecast& forecast = state.forecast();
   for (int robot = 0; robot < static_cast<int>(state.robots.size()); ++robot) {
     const Itinerary& own = state.robots[robot];
-    const auto stop = std::find_if(own.stages.begin(), own.stages.end(), [](const Stage& stage) {
-      return stage.end == Stage::End::kStop;
-    });
-    changes.arrivals.push_back(
-        stop == own.stages.end() ? -1 : forecast.time_at(robot, stop->last().end));
     if (!own.present) continue;
     if (state.waits_changed[robot]) changes.waits.emplace_back(robot, own.waits);
     if (state.cut[robot] == kInfinity) continue;
@@ -265,15 +297,27 @@ ScheduleChanges LiveSchedule::changes() {
   return changes;
 }
 
-void LiveSchedule::undo() {
-  state_->robots = state_->before;
-  state_->order();
+std::vector<double> LiveSchedule::arrivals() {
+  const Forecast& forecast = state_->forecast();
+  std::vector<double> seconds;
+  for (const Itinerary& own : state_->robots) {
+    const auto stop = std::find_if(own.stages.begin(), own.stages.end(), [](const Stage& stage) {
+      return stage.end == Stage::End::kStop;
+    });
+    const int robot = static_cast<int>(seconds.size());
+    seconds.push_back(stop == own.stages.end() ? -1 : forecast.time_at(robot, stop->last().end));
+  }
+  return seconds;
 }
 
-void LiveSchedule::set_site(const Site& site, const Pose& origin, const std::vector<Pose>& stations,
-                            const Deadline& deadline) {
+void LiveSchedule::undo() {
+  state_->robots = state_->before;
+  state_->begin_round();
+}
+
+void LiveSchedule::set_site(const LiveSite& site, const std::vector<Pose>& stations) {
   State& state = *state_;
-  auto world = std::make_shared<const World>(site, deadline);
+  const auto& [world, origin] = site;
   state.order();
   // What has been learnt of the lanes holds for as long as the map lies where it did.
   const bool same_frame = state.world && distance(origin, state.origin) == 0 &&
@@ -286,7 +330,7 @@ void LiveSchedule::set_site(const Site& site, const Pose& origin, const std::vec
   std::optional<Lanes> lanes;
   if (same_frame && state.bays) lanes = std::move(state.bays->lanes);
   state.bays.reset();
-  state.world = std::move(world);
+  state.world = world;
   if (lanes) {
     state.bays.emplace(*state.world, state.stations, state.settings.clearance, 1e9);
     state.bays->lanes = std::move(*lanes);
@@ -360,13 +404,16 @@ SendResult LiveSchedule::send(int robot, Robot stop, double dwell, double start_
                               const Deadline& deadline) {
   State& state = *state_;
   stop.vehicle = state.robots.at(robot).asked;
-  stop.goal = relative(state.origin, stop.goal);
-  stop.goal.yaw = std::atan2(stop.goal.sin, stop.goal.cos);
-  stop = nose_first(stop);
+  stop = on_the_map(stop, state.origin);
+  state.order();
+  for (Stage& stage : state.robots[robot].stages) {
+    if (stage.end == Stage::End::kStop) stage.end_with(Stage::End::kNowhere, 0, stage.departure);
+  }
   Dispatcher dispatcher(state, state.bays_for(stop.vehicle), state.context(deadline));
   try {
-    if (dispatcher.send({robot, stop, dwell, start_in, effort})) return {Status::kSolved, ""};
-    return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers(), true};
+    if (dispatcher.send({robot, stop, dwell, start_in, effort}))
+      return {Status::kSolved, "", {}, state.stop_at};
+    return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers()};
   } catch (const Refusal& refusal) {
     return {refusal.status, refusal.message};
   } catch (const Stopped&) {
@@ -374,14 +421,14 @@ SendResult LiveSchedule::send(int robot, Robot stop, double dwell, double start_
   }
 }
 
-void LiveSchedule::survey(int robot, const Deadline& deadline) {
+void LiveSchedule::survey(const Vehicle& asked, const Deadline& deadline) {
   State& state = *state_;
-  const Vehicle& vehicle = state.robots.at(robot).vehicle;
+  const Vehicle vehicle = nose_first({asked, {}, {}}).vehicle;
   Bays& bays = state.bays_for(vehicle);
   const std::size_t count = state.stations.size();
   const auto station = [&](std::size_t number) {
     const Pose& pose = state.stations[number % count];
-    return is_tail_first(state.robots[robot].asked) ? turned_round(pose) : pose;
+    return is_tail_first(asked) ? turned_round(pose) : pose;
   };
   const Obstacles& map = state.world->obstacles();
   const std::size_t routes = std::min(kMostRoutesSurveyed, count * (count - 1));
@@ -393,7 +440,7 @@ void LiveSchedule::survey(int robot, const Deadline& deadline) {
                  to = station(first + 1 + (n * 104729 + n / count) % (count - 1));
       if (map.hits(vehicle.footprint.at(from), 0) || map.hits(vehicle.footprint.at(to), 0))
         continue;
-      LegSearch search(state.context(deadline), state.forecast(), robot, {vehicle, from, to},
+      LegSearch search(state.context(deadline), state.forecast(), 0, {vehicle, from, to},
                        {from, 0, -1});
       if (search.try_alone() == Reachability::kReached)
         bays.lanes.add(search.alone(), vehicle.footprint);
@@ -403,29 +450,26 @@ void LiveSchedule::survey(int robot, const Deadline& deadline) {
   }
 }
 
-std::vector<double> LiveSchedule::travel_times(const std::vector<int>& robots, const Pose& goal,
-                                               const Deadline& deadline) {
+std::vector<double> LiveSchedule::travel_times(const std::vector<std::pair<int, Pose>>& robots,
+                                               const Pose& goal, const Deadline& deadline) {
   State& state = *state_;
   const Pose target = relative(state.origin, goal);
   std::vector<double> seconds;
   // One field serves all of a size, since it reaches everywhere.
   std::map<double, std::optional<DistanceField>> fields;
-  for (const int robot : robots) {
+  for (const auto& [robot, from] : robots) {
     const Itinerary& own = state.robots.at(robot);
     const Footprint& footprint = own.vehicle.footprint;
     const double radius = std::min(footprint.length(), footprint.width()) / 2;
     std::optional<DistanceField>& field = fields[radius];
     if (!field) {
-      const Point there{target.x, target.y};
+      const Box at_goal = own.asked.footprint.at(target);
+      const Point there{at_goal.x, at_goal.y};
       field.emplace(*state.world->passages(radius, footprint.reach()),
                     TravelRules(state.world->rules(), own.vehicle, state.settings), there, there,
                     DistanceField::Extent{1, kInfinity}, deadline);
     }
-    Pose from = own.rest;
-    for (const Stage& stage : own.stages) {
-      if (stage.end == Stage::End::kStop) from = stage.end_pose();
-    }
-    const Box box = footprint.at(from);
+    const Box box = own.asked.footprint.at(relative(state.origin, from));
     seconds.push_back(field->at({box.x, box.y}).distance / own.vehicle.top_speed());
   }
   return seconds;

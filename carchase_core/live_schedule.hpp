@@ -37,15 +37,26 @@ struct ScheduleChanges {
   std::vector<RobotChange> robots;
   // All that those robots wait for whose waits have changed.
   std::vector<std::pair<int, std::vector<Wait>>> waits;
-  // For each robot: the seconds until it is at its next stop, or -1 if it is bound for none.
-  std::vector<double> arrivals;
 };
 
 struct SendResult {
   Status status;  // kNoPlan and kTimeout are worth another try
   std::string message;
-  std::vector<int> blockers = {};
-  bool only_by_robots = false;  // the way is barred by those
+  std::vector<int> blockers = {};  // the robots that rest in the way
+  double stop_at = 0;              // the robot's distance there
+};
+
+// A map with its rules, made ready for planning. It never changes, so any thread may use it.
+struct LiveSite {
+  // `origin` is the map's corner in the caller's frame.
+  LiveSite(const Site& site, const Pose& corner, const Deadline& deadline)
+      : world(std::make_shared<const World>(site, deadline)), origin(corner) {}
+
+  // Why the vehicle has no room at that goal; empty if it has, or if only a search can tell.
+  std::string fault_of(const std::string& name, const Robot& stop, const Settings& settings) const;
+
+  std::shared_ptr<const World> world;
+  Pose origin;
 };
 
 class LiveSchedule {
@@ -57,11 +68,12 @@ class LiveSchedule {
   void observe(const std::vector<RobotProgress>& progress);
   ScheduleChanges changes();
   void undo();
+  // For each robot: the seconds until it is at its next stop, or -1 if it is bound for none.
+  std::vector<double> arrivals();
 
   // Must come first. Robots stop short of what the new site forbids. Poses are in the caller's
-  // frame, in which `origin` is the map's corner.
-  void set_site(const Site& site, const Pose& origin, const std::vector<Pose>& stations,
-                const Deadline& deadline);
+  // frame.
+  void set_site(const LiveSite& site, const std::vector<Pose>& stations);
 
   // The robot stands there, whatever it was to drive. Those whose way that bars stop short of it.
   void place(int robot, const std::string& name, const Vehicle& vehicle, const Pose& pose,
@@ -73,15 +85,15 @@ class LiveSchedule {
   // Lets it stay where it is, if nobody needs the floor. Returns whether it may.
   bool settle(int robot);
 
-  // `stop` has the goal and its fields, and the departure from there.
+  // `stop` has the goal and its fields, and the departure from there. Whatever the result, the
+  // robot is no longer bound for its last stop.
   SendResult send(int robot, Robot stop, double dwell, double start_in, int effort,
                   const Deadline& deadline);
   // Learns where the lanes are, from some routes between the stations.
-  void survey(int robot, const Deadline& deadline);
-  // Rough seconds from the end of each robot's itinerary, or its stop, to the pose. Infinite if cut
-  // off.
-  std::vector<double> travel_times(const std::vector<int>& robots, const Pose& goal,
-                                   const Deadline& deadline);
+  void survey(const Vehicle& asked, const Deadline& deadline);
+  // Rough seconds for each robot from a pose of its own to the goal. Infinite if it is cut off.
+  std::vector<double> travel_times(const std::vector<std::pair<int, Pose>>& robots,
+                                   const Pose& goal, const Deadline& deadline);
 
  private:
   class State;

@@ -3,6 +3,7 @@
 #include "carchase_core/bindings/outputs.hpp"
 #include "carchase_core/bindings/probes.hpp"
 #include "carchase_core/bindings/schedule.hpp"
+#include "carchase_core/bindings/tracking.hpp"
 
 namespace carchase::bindings {
 namespace {
@@ -119,6 +120,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("solve", &solve_request);
   module.def("check", &check_plan);
   bind_schedule(module);
+  bind_tracking(module);
   bind_probes(module);
 }
 

@@ -9,11 +9,11 @@ namespace {
 
 // Without the GIL, so that the control loop runs meanwhile.
 template <class Work>
-auto unlocked(double seconds, Work work) {
+auto unlocked(double seconds, Work work, Control* control = nullptr) {
   const py::gil_scoped_release released;
-  Control control;
+  Control own;
   try {
-    return work(Deadline(seconds, control));
+    return work(Deadline(seconds, control ? *control : own));
   } catch (const Refusal& refusal) {
     throw std::runtime_error(refusal.message);
   }
@@ -42,22 +42,20 @@ py::tuple changes_of(LiveSchedule& schedule) {
     for (const Wait& wait : own) rows.append(py::make_tuple(wait.hold, wait.leader, wait.release));
     waits.append(py::make_tuple(follower, rows));
   }
-  return py::make_tuple(robots, waits, changes.arrivals);
+  return py::make_tuple(robots, waits);
 }
 
-void observe(LiveSchedule& schedule, const std::vector<std::array<double, 4>>& rows) {
+void observe(LiveSchedule& schedule, const std::vector<std::array<double, 5>>& rows) {
   std::vector<RobotProgress> progress;
-  for (const auto& [reached, stopping, committed, ready_in] : rows)
-    progress.push_back({reached, stopping, committed, ready_in});
+  for (const auto& [reached, stopping, committed, ready_in, pace] : rows)
+    progress.push_back({reached, stopping, committed, ready_in, pace});
   unlocked(kInfinity, [&](const Deadline&) { schedule.observe(progress); });
 }
 
-void set_site(LiveSchedule& schedule, const PlacedMap& map, const py::list& stations) {
+void set_site(LiveSchedule& schedule, const LiveSite& site, const py::list& stations) {
   std::vector<Pose> poses;
   for (const py::handle& station : stations) poses.push_back(read_pose(station));
-  unlocked(kInfinity, [&](const Deadline& deadline) {
-    schedule.set_site({map.data, map.overlays}, map.origin, poses, deadline);
-  });
+  unlocked(kInfinity, [&](const Deadline&) { schedule.set_site(site, poses); });
 }
 
 void place(LiveSchedule& schedule, int robot, const std::string& name, const py::handle& vehicle,
@@ -68,26 +66,43 @@ void place(LiveSchedule& schedule, int robot, const std::string& name, const py:
 }
 
 py::tuple send(LiveSchedule& schedule, int robot, const py::tuple& stop, double dwell,
-               double start_in, int effort, double seconds) {
+               double start_in, int effort, double seconds, Control& control) {
   const Robot ends = read_robot(stop);
-  const SendResult result = unlocked(seconds, [&](const Deadline& deadline) {
-    return schedule.send(robot, ends, dwell, start_in, effort, deadline);
-  });
+  const SendResult result = unlocked(
+      seconds,
+      [&](const Deadline& deadline) {
+        return schedule.send(robot, ends, dwell, start_in, effort, deadline);
+      },
+      &control);
   return py::make_tuple(static_cast<int>(result.status), result.message, result.blockers,
-                        result.only_by_robots);
+                        result.stop_at);
 }
 
 }  // namespace
 
 void bind_schedule(py::module_& module) {
   const py::call_guard<py::gil_scoped_release> released;
+  py::class_<LiveSite>(module, "LiveSite")
+      .def(py::init([](const PlacedMap& map) {
+        return unlocked(kInfinity, [&](const Deadline& deadline) {
+          return LiveSite({map.data, map.overlays}, map.origin, deadline);
+        });
+      }))
+      .def("fault_of", [](const LiveSite& site, const std::string& name, const py::tuple& stop,
+                          const py::dict& options) {
+        return site.fault_of(name, read_robot(stop), read_settings(options, 0));
+      });
   py::class_<LiveSchedule>(module, "LiveSchedule")
-      .def(py::init([](const py::dict& options) {
-        return std::make_unique<LiveSchedule>(read_settings(options, 0));
+      .def(py::init([](const py::dict& options, std::size_t max_samples) {
+        return std::make_unique<LiveSchedule>(read_settings(options, max_samples));
       }))
       .def("observe", &observe)
       .def("changes", &changes_of)
-      .def("undo", &LiveSchedule::undo)
+      .def("arrivals",
+           [](LiveSchedule& schedule) {
+             return unlocked(kInfinity, [&](const Deadline&) { return schedule.arrivals(); });
+           })
+      .def("undo", &LiveSchedule::undo, released)
       .def("set_site", &set_site)
       .def("place", &place)
       .def("remove", &LiveSchedule::remove, released)
@@ -99,11 +114,15 @@ void bind_schedule(py::module_& module) {
            })
       .def("send", &send)
       .def("survey",
-           [](LiveSchedule& schedule, int robot, double seconds) {
-             unlocked(seconds, [&](const Deadline& deadline) { schedule.survey(robot, deadline); });
+           [](LiveSchedule& schedule, const py::handle& vehicle, double seconds) {
+             const Vehicle own = read_vehicle(vehicle);
+             unlocked(seconds, [&](const Deadline& deadline) { schedule.survey(own, deadline); });
            })
       .def("travel_times",
-           [](LiveSchedule& schedule, const std::vector<int>& robots, const py::handle& goal) {
+           [](LiveSchedule& schedule, const py::dict& starts, const py::handle& goal) {
+             std::vector<std::pair<int, Pose>> robots;
+             for (const auto& [robot, start] : starts)
+               robots.emplace_back(robot.cast<int>(), read_pose(start));
              const Pose pose = read_pose(goal);
              return unlocked(kInfinity, [&](const Deadline& deadline) {
                return schedule.travel_times(robots, pose, deadline);

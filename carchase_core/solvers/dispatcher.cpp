@@ -78,10 +78,7 @@ bool Dispatcher::send(const Errand& errand) {
   const double first = own.joint_from(own.progress.committed);
   if (send_from(errand, first)) return true;
   const double last = board_.fleet()[errand.robot].end();
-  const bool ends_at_a_stop =
-      std::any_of(own.stages.begin(), own.stages.end(),
-                  [](const Stage& stage) { return stage.end == Stage::End::kStop; });
-  return last > first && !ends_at_a_stop && send_from(errand, last);
+  return last > first && send_from(errand, last);
 }
 
 bool Dispatcher::send_from(const Errand& errand, double distance) {

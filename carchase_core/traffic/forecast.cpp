@@ -44,7 +44,7 @@ void Forecast::time_up_to(int robot, std::size_t last) {
   for (; run.timed <= last; ++run.timed) {
     Timed& timed = run.moves[run.timed];
     const Leg::Move& move = *timed.move;
-    double seconds = move.seconds;
+    double seconds = move.seconds * own.progress.pace;
     if (run.timed == 0) {
       timed.begin = own.progress.ready_in;
       seconds *= std::min(1.0, (move.end - own.progress.reached) / (move.end - move.begin));

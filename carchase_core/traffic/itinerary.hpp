@@ -37,6 +37,9 @@ struct Stage {
   End end = End::kNowhere;
   double dwell = 0, departure = 0;  // at a stop
 
+  void end_with(End kind, double seconds, double straight) {
+    end = kind, dwell = seconds, departure = straight;
+  }
   const Leg::Move& last() const { return leg->moves[count - 1]; }
   Pose end_pose() const { return advance(last().from, leg->path.steps[count - 1].clothoid()); }
 };
@@ -53,6 +56,7 @@ struct RobotProgress {
   double stopping = 0;   // the first place at which it can be at rest
   double committed = 0;  // nothing before this may change, even if planning takes a while
   double ready_in = 0;   // seconds for which it stands in any case
+  double pace = 1;       // times as long as planned that its moves take
 };
 
 struct Itinerary {

@@ -103,6 +103,11 @@ void LiveOrder::stop_followers_of(int first) {
         if (bars) joint = std::max(move.begin, its.joint_from(its.progress.stopping));
         return bars;
       });
+      for (const Wait& wait : its.waits) {
+        if (fleet_[robot].stalled && wait.leader == robot &&
+            wait.release > fleet_[robot].progress.reached + kSamePlace)
+          joint = std::min(joint, std::max(wait.hold, its.joint_from(its.progress.stopping)));
+      }
       if (joint >= its.end()) continue;
       cut(other, joint);
       resting.push_back(other);

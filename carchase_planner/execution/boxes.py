@@ -28,11 +28,6 @@ def footprints(vehicle: Vehicle, poses: ArrayLike) -> FloatArray:
     return boxes
 
 
-def reach_of(boxes: FloatArray, origin: FloatArray | tuple[float, float]) -> float:
-    """How far the middle of the furthest box is from an (x, y)."""
-    return float(np.hypot(*(boxes[:, :2] - origin).T).max())
-
-
 def _seen_from(own: FloatArray, other: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The separation along `own`'s axes, and its distance from `other`'s nearest corner."""
     cos, sin = np.cos(own[:, 2]), np.sin(own[:, 2])

@@ -1,10 +1,8 @@
-"""Arithmetic on single poses, in plain floats because it runs for every robot on every tick."""
+"""Arithmetic on single poses."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
 
 from ..model import Pose, Vehicle
 
@@ -48,38 +46,3 @@ def displacement(vehicle: Vehicle, offset: Pose) -> float:
     along, across, turn = offset
     sideways = max(abs(across + vehicle.front * turn), abs(across - vehicle.back * turn))
     return math.hypot(along, sideways)
-
-
-class Cover(NamedTuple):
-    """A rectangle round its middle."""
-
-    middle: Pose
-    half_length: float
-    half_width: float
-
-
-def cover_of(vehicle: Vehicle, poses: Sequence[Pose], padding: float) -> Cover:
-    """A rectangle that holds the footprint at all the poses, and that much more all round."""
-    frame, along, across = poses[len(poses) // 2], [], []
-    for pose in poses:
-        x, y, turn = relative(frame, pose)
-        cos, sin = math.cos(turn), math.sin(turn)
-        for end in vehicle.front, -vehicle.back:
-            for side in vehicle.width / 2, -vehicle.width / 2:
-                along.append(x + end * cos - side * sin)
-                across.append(y + end * sin + side * cos)
-    back, front, right, left = min(along), max(along), min(across), max(across)
-    middle = compose(frame, Pose((front + back) / 2, (left + right) / 2, 0.0))
-    return Cover(middle, (front - back) / 2 + padding, (left - right) / 2 + padding)
-
-
-def are_apart(first: Cover, second: Cover, gap: float) -> bool:
-    """Whether a side of either has the other further off than `gap`."""
-    for own, other in (first, second), (second, first):
-        x, y, turn = relative(own.middle, other.middle)
-        cos, sin = abs(math.cos(turn)), abs(math.sin(turn))
-        if abs(x) > own.half_length + cos * other.half_length + sin * other.half_width + gap:
-            return True
-        if abs(y) > own.half_width + sin * other.half_length + cos * other.half_width + gap:
-            return True
-    return False

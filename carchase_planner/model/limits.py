@@ -9,6 +9,8 @@ MAX_ZONE_CORNERS = 1_000
 MAX_CORNERS = 20_000
 """Of all zones together."""
 MAX_STATIONS = 100_000
+MAX_STOPS = 1_000
+"""Of one job."""
 MAX_SAMPLES = 20_000_000
 """In the reserved trajectories of a request, and in a plan."""
 MAX_TIME_LIMIT = 3600.0

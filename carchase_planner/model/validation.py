@@ -37,7 +37,7 @@ _VEHICLE_MEASURES = (*_MAY_BE_ZERO, "width", "turning_radius", "max_speed")
 _MAX_SLIP = 0.05
 
 
-def _within(value: Any, low: float, high: float) -> bool:
+def is_within(value: Any, low: float, high: float) -> bool:
     try:
         return bool(low <= value <= high)
     except (TypeError, ValueError):
@@ -64,7 +64,7 @@ def vehicle_fault(vehicle: Vehicle | None) -> str | None:
     low, high = limits.MIN_VEHICLE_MEASURE, limits.MAX_VEHICLE_MEASURE
     for name in _VEHICLE_MEASURES:
         value = getattr(vehicle, name)
-        if not (_within(value, low, high) or (name in _MAY_BE_ZERO and _within(value, 0, 0))):
+        if not (is_within(value, low, high) or (name in _MAY_BE_ZERO and is_within(value, 0, 0))):
             zero = "0 or " if name in _MAY_BE_ZERO else ""
             return f"vehicle.{name} must be {zero}positive, from {low:g} to {high:g}, not {value!r}"
     if vehicle.front + vehicle.back == 0:
@@ -82,10 +82,10 @@ def goal_fields_fault(end: Robot | Station) -> str | None:
     if not (isinstance(end.goal_heading, str) and end.goal_heading in GOAL_HEADINGS):
         return f"goal_heading must be exact, either or any, not {end.goal_heading!r:.60}"
     most = limits.MAX_VEHICLE_MEASURE
-    if not _within(end.goal_tolerance, 0, most):
+    if not is_within(end.goal_tolerance, 0, most):
         return f"goal_tolerance must be from 0 to {most:g}, not {end.goal_tolerance!r:.60}"
     for name in ("approach", "departure"):
-        if not _within(metres := getattr(end, name), -most, most):
+        if not is_within(metres := getattr(end, name), -most, most):
             return f"{name} must be from {-most:g} to {most:g}, not {metres!r:.60}"
         if isinstance(end, Robot) and metres and not end.vehicle.speed(1 if metres > 0 else -1):
             gear = "reverse_only" if metres > 0 else "forward_only"
@@ -103,7 +103,7 @@ def _validate_grid(grid: GridMap, field: str) -> tuple[float, float]:
         raise InputError(f"{field} has {cells.size:,} cells; it needs 1 to {limits.MAX_CELLS:,}")
     if cells.dtype != np.int8 and (cells.min() < -1 or cells.max() > 100):
         raise InputError(f"{field}.cells must be 0 to 100, or -1 for unknown")
-    if not _within(grid.resolution, limits.MIN_RESOLUTION, limits.MAX_MAP_SIDE):
+    if not is_within(grid.resolution, limits.MIN_RESOLUTION, limits.MAX_MAP_SIDE):
         raise InputError(
             f"{field}.resolution must be positive and finite, "
             f"at least {limits.MIN_RESOLUTION:g}, not {grid.resolution!r}"
@@ -133,27 +133,30 @@ def validate_map(site: GridMap | DiscMap, field: str = "map") -> None:
         raise InputError(f"map must be a GridMap or a DiscMap, not {type(site).__name__}")
     low, high = limits.MIN_RESOLUTION, limits.MAX_MAP_SIDE
     is_pair = isinstance(size, Sized) and len(size) == 2
-    if not is_pair or not all(_within(side, low, high) for side in size):
+    if not is_pair or not all(is_within(side, low, high) for side in size):
         raise InputError(
             f"{field} dimensions must be two positive sides up to {high:g} m, not {size}"
         )
+
+
+def station_fault(station: Station) -> str | None:
+    if not _is_pose(station.pose):
+        return _pose_fault("pose", station.pose)
+    return goal_fields_fault(station)
 
 
 def _validate_stations(stations: dict[str, Station]) -> None:
     if not isinstance(stations, dict) or len(stations) > limits.MAX_STATIONS:
         raise InputError(f"stations must map up to {limits.MAX_STATIONS:,} names to stations")
     for name, each in stations.items():
-        station = as_station(each)
-        fault = goal_fields_fault(station)
+        fault = station_fault(as_station(each))
         if not _is_name(name):
             fault = f"its name must be text of 1 to {limits.MAX_NAME_LENGTH} characters"
-        elif not _is_pose(station.pose):
-            fault = _pose_fault("pose", station.pose)
         if fault:
             raise InputError(f"station {name!r:.60}: {fault}")
 
 
-def _validate_site(scenario: Scenario) -> None:
+def validate_site(scenario: Scenario) -> None:
     validate_map(scenario.map)
     validate_zones(scenario.zones)
     for field, mask in scenario.masks().items():
@@ -169,7 +172,7 @@ def _is_name(name: Any) -> bool:
     return name.isascii() or name.encode(errors="replace").decode() == name
 
 
-def _validate_names(names: Sequence[str]) -> None:
+def validate_names(names: Sequence[str]) -> None:
     if len(names) > limits.MAX_ROBOTS:
         raise InputError(
             f"the request has {len(names):,} robots; the limit is {limits.MAX_ROBOTS:,}"
@@ -197,10 +200,10 @@ def _has_goal_fields(robot: Robot) -> bool:
 
 def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -> None:
     """Raise `InputError` unless the request is well formed and within the limits."""
-    _validate_site(scenario)
+    validate_site(scenario)
     if not scenario.robots:
         raise InputError("robots is empty: there is nothing to plan")
-    _validate_names([each.name for each in scenario.robots] + [each.name for each in reserved])
+    validate_names([each.name for each in scenario.robots] + [each.name for each in reserved])
     last_vehicle = None
     for robot in scenario.robots:
         fault = None
@@ -220,7 +223,7 @@ def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -
 
 def validate_clock(start_time: float, reserved: Sequence[Trajectory]) -> None:
     """Raise `InputError` unless the plan's start and the reserved robots can share a clock."""
-    if not _within(start_time, 0, limits.MAX_CLOCK):
+    if not is_within(start_time, 0, limits.MAX_CLOCK):
         raise InputError(f"start_time must be finite and not negative, not {start_time!r}")
     for each in reserved:
         if len(each.t) > 1 and each.start_time - start_time > limits.MAX_DURATION:
@@ -316,7 +319,7 @@ def _validate_reserved(reserved: Sequence[Trajectory]) -> None:
     for each in reserved:
         fault = vehicle_fault(each.vehicle) or samples_fault(each) or _slip_fault(each)
         fault = fault or room_fault(each)
-        if not fault and not _within(each.start_time, 0, limits.MAX_CLOCK):
+        if not fault and not is_within(each.start_time, 0, limits.MAX_CLOCK):
             fault = f"start_time must be finite and not negative, not {each.start_time!r}"
         if fault:
             raise InputError(f"reserved trajectory {each.name!r}: {fault}", [each.name])

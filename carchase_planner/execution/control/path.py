@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from dataclasses import dataclass
+from functools import cached_property
 
-import numpy as np
-
+from ... import _core
+from ...core_input import core_vehicle
 from ...model import FloatArray, Pose, Vehicle
-from ..boxes import footprints
-from ..planar import displacement, overhang, relative
+from ..planar import overhang
 from .segment import Segment, Timetable
-
-_MAX_SAMPLES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +29,11 @@ class Path:
     timetable: Timetable
     """Of the latest trajectory."""
 
+    @cached_property
+    def core(self) -> _core.Path:
+        vehicle = core_vehicle(self.vehicle)
+        return _core.Path(vehicle, self.segments, self.goal, self.end, self.splice, self.timetable)
+
     @property
     def start(self) -> float:
         return self.segments[0].start if self.segments else self.end
@@ -44,8 +46,7 @@ class Path:
     @property
     def spacing(self) -> float:
         """A step so short that successive footprints overlap by far."""
-        vehicle = self.vehicle
-        return min(vehicle.front + vehicle.back, vehicle.width, vehicle.turning_radius) / 4
+        return self.core.spacing()
 
     @property
     def sweep(self) -> float:
@@ -53,39 +54,21 @@ class Path:
         return self.spacing * (1 + overhang(self.vehicle) / self.vehicle.turning_radius)
 
     def pose_at(self, distance: float) -> Pose:
-        for segment in self.segments:
-            if distance <= segment.end:
-                return segment.pose_at(max(distance, segment.start))
-        return self.goal
+        return self.core.pose_at(distance)
 
     def between(self, start: float, end: float) -> tuple[Segment, ...]:
-        spans = (
-            (segment, max(segment.start, start), min(segment.end, end)) for segment in self.segments
-        )
-        return tuple(segment.part(low, high) for segment, low, high in spans if low < high)
+        return tuple(self.core.between(start, end))
 
     def parked_at(self, pose: Pose) -> Path:
         return dataclasses.replace(self, segments=(), goal=pose)
 
-    def steps(self, start: float, end: float, fineness: int = 1) -> FloatArray:
-        count = math.ceil(max(end - start, 0) * fineness / self.spacing) + 1
-        return np.linspace(start, end, min(count, _MAX_SAMPLES))
-
     def sample(self, start: float, end: float, fineness: int = 1) -> tuple[FloatArray, FloatArray]:
         """Places from `start` to `end`, `fineness` to a `spacing`, and the footprint at each."""
-        distances = self.steps(start, end, fineness)
-        return distances, footprints(self.vehicle, [self.pose_at(d) for d in distances.tolist()])
+        return self.core.sample(start, end, fineness)
+
+    def steps(self, start: float, end: float) -> FloatArray:
+        return self.sample(start, end)[0]
 
     def places_of(self, pose: Pose, tolerance: float) -> list[float]:
         """The distances, rising, at which the path passes through `pose`."""
-        places = []
-        for segment in self.segments:
-            for guess in self.steps(segment.start, segment.end).tolist():
-                if math.dist(segment.pose_at(guess)[:2], pose[:2]) > tolerance + self.spacing:
-                    continue
-                place, offset = segment.project(pose, guess, tolerance + 2 * self.spacing)
-                if displacement(self.vehicle, offset) <= tolerance:
-                    places.append(place)
-        if displacement(self.vehicle, relative(self.goal, pose)) <= tolerance and not self.segments:
-            places.append(self.end)
-        return sorted(places)
+        return self.core.places_of(pose, tolerance)

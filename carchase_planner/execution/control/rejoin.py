@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _core
 from ...model import FloatArray, Pose, Vehicle, wrap_angle
 from ..boxes import BoxSet, footprints
-from .margins import side_errors, usable
 from .segment import Arc, Segment
 
 _BATCH, _MOST_BATCHES = 48, 80
@@ -82,6 +82,12 @@ class Rejoin(NamedTuple):
     furthest: float
 
 
+def _side_errors(vehicle: Vehicle, across: FloatArray, turn: FloatArray) -> FloatArray:
+    """Rows of how far the footprint juts out to the left and right of the one on the path."""
+    front, back = across + vehicle.front * np.sin(turn), across - vehicle.back * np.sin(turn)
+    return np.column_stack([np.maximum(front, back), -np.minimum(front, back)])
+
+
 class _Corridor:
     """The segment as closely spaced samples."""
 
@@ -90,8 +96,11 @@ class _Corridor:
         count = math.ceil((query.latest - query.earliest) / spacing) + 2
         self._places = np.linspace(query.earliest, query.latest, count)
         self._poses = np.array([segment.pose_at(each) for each in self._places.tolist()])
-        room = np.array([segment.arc_at(each).room for each in self._places.tolist()])
-        self._usable = usable(room, query.map_margin)
+        arcs = map(segment.arc_at, self._places.tolist())
+        rooms = ((arc.room_left, arc.room_right) for arc in arcs)
+        self._usable = np.array(
+            [[_core.usable_room(r, query.map_margin) for r in both] for both in rooms]
+        )
         self._query, self._neighbours = query, BoxSet(query.neighbours)
         # Beyond its ends, only the clearance is known to be free.
         self._end_room = max(segment.clearance - query.map_margin, 0.03)
@@ -111,7 +120,7 @@ class _Corridor:
         vehicle, segment = self._query.vehicle, self._query.segment
         places = self._offsets(nodes["pose"], nodes["place"])[0]
         places, across, turn = self._offsets(nodes["pose"], places)
-        sides = side_errors(vehicle, across, turn)
+        sides = _side_errors(vehicle, across, turn)
         nodes["place"], nodes["error"] = places, sides.max(axis=1)
         # A footprint that is turned has corners ahead of and behind the one on the path.
         jut = vehicle.width / 2 * abs(np.sin(turn))

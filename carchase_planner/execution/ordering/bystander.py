@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import _core
+from ...core_input import core_vehicle
 from ...model import FloatArray, Pose
-from ..control.estimator import Estimator
 from ..control.path import Path
-from ..control.tracker import REJOIN_RANGE
+from ..control.tracker import REJOIN_RANGE, core_settings
 from ..planar import displacement, relative
 from ..settings import ExecutorSettings
 from ..signals import Odometry
@@ -43,7 +44,7 @@ class Bystander:
         """None for a reserved robot."""
         self.placed = placed
         """Whether the path says where it is."""
-        self.estimator = Estimator(settings)
+        self.estimator = _core.Estimator(core_settings(settings))
         self._settings = settings
         self._seen_at = path.start
 
@@ -52,7 +53,7 @@ class Bystander:
         return self.estimator.odometry
 
     def observe(self, odometry: Odometry) -> None:
-        self.estimator.observe(odometry, self.path.vehicle)
+        self.estimator.observe(odometry, core_vehicle(self.path.vehicle))
 
     def is_stale(self, now: float) -> bool:
         odometry = self.odometry

@@ -46,6 +46,10 @@ class Crossings:
         # Where a robot's stretch of shared floor begins and ends, once it is too late to wait.
         self._entered: dict[str, tuple[float, float]] = {}
 
+    def watched(self) -> list[str]:
+        """The robots for which `hold` has anything to say."""
+        return list(self._near_passes)
+
     def involve(self, bystander: str) -> bool:
         return any(bystander in each for each in self._near_passes.values())
 
@@ -86,8 +90,6 @@ class Crossings:
     def hold(self, name: str, tracker: Tracker, rule: float, now: float) -> tuple[float, str]:
         """Where the robot must wait, and for whom. Its passing order holds it at `rule`."""
         self.overtaken_by.pop(name, None)
-        if name not in self._near_passes:
-            return math.inf, ""
         if not tracker.path.segments:
             del self._near_passes[name]
             return math.inf, ""
@@ -104,9 +106,7 @@ class Crossings:
         if not len(deadlines.places):
             return math.inf, ""
         begin, end = float(deadlines.places[0]), _end_of_stretch(deadlines.places, spacing)
-        notice = (
-            tracker.driver.controller.braking_room(tracker.path.vehicle.top_speed) + 2 * spacing
-        )
+        notice = tracker.controller.braking_room(tracker.path.vehicle.top_speed) + 2 * spacing
         unheld = end < tracker.path.end and rule >= min(end + spacing, tracker.path.end)
         if (
             begin > stopping + notice
@@ -166,21 +166,22 @@ class Crossings:
         self, tracker: Tracker, end: float, now: float
     ) -> tuple[list[float], list[float]]:
         """The latest that the robot should be at each place, if it had to stop at `end`."""
-        controller, path = tracker.driver.controller, tracker.path
-        acceleration = controller.handling.acceleration * controller.braking_share
+        controller, path = tracker.controller, tracker.path
+        acceleration = self._settings.acceleration_of(path.vehicle) * controller.braking_share
         speed = min(controller.speed, abs(tracker.odometry.speed)) if tracker.odometry else 0.0
         places, times = [tracker.progress], [now + _TIME_MARGIN]
         for segment in path.segments:
             if segment.start >= end:
                 break
-            plan, stop = controller.plan_for(segment), min(segment.end, end)
+            stop = min(segment.end, end)
             time = times[-1] + (0 if speed else 2 * self._settings.steering_time_of(path.vehicle))
             start = max(segment.start, tracker.progress)
             count = 2 + int(2 * abs(stop - start) / path.spacing)
             for here, there in itertools.pairwise(np.linspace(start, stop, count).tolist()):
                 length = max(there - here, 0.0)
                 limit = min(
-                    plan.speed_limit((here + there) / 2), controller.speed_to_stop_in(stop - here)
+                    controller.speed_limit(segment, (here + there) / 2),
+                    controller.speed_to_stop_in(stop - here),
                 )
                 faster = min(math.sqrt(speed**2 + 2 * acceleration * length), limit)
                 time += _TIME_FACTOR * length / max((min(speed, faster) + faster) / 2, 1e-3)

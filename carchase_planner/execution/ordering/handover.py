@@ -75,7 +75,7 @@ def hand_over(
     can_back_up = old.segments and old.vehicle.speed(-old.segments[0].direction)
     # Further back than a robot brakes, the plan is more likely old than meant for this robot.
     speed = old.vehicle.top_speed
-    earliest = stop - tracker.driver.controller.braking_room(speed) - speed
+    earliest = stop - tracker.controller.braking_room(speed) - speed
     if can_back_up and (behind := [place for place in places if earliest <= place < stop]):
         back = old.segments[0].part(behind[-1], stop).retraced()
         path = path_of(trajectory, vehicle, clearance, back.end, (*on_the_way, back))

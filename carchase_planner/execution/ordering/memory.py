@@ -71,12 +71,12 @@ def restore(memory: Memory, roster: Roster, settings: ExecutorSettings, now: flo
     expired = not 0 <= age <= settings.max_plan_age
     for name, (path, reached, pose, cancelled, _, off_path, _) in memory.robots.items():
         path = dataclasses.replace(path, segments=path.between(reached, path.end))
-        roster.trackers[name] = tracker = Tracker(path, settings)
+        roster.add(name, tracker := Tracker(path, settings))
         tracker.assumed_pose, tracker.cancelled = pose, cancelled
         if off_path:
             # It was being stopped, so a pose that is far ahead is no more believed than it was.
             speed = path.vehicle.top_speed
-            tracker.found_before = reached + speed**2 / (2 * tracker.driver.brakes.declared)
+            tracker.found_before = reached + speed**2 / (2 * tracker.brakes.declared)
         if expired and path.segments and not cancelled:
             tracker.cancelled, tracker.remark = True, f"no executor ran for {age:.0f} s"
     for name, (path, refusal, placed) in memory.bystanders.items():

@@ -10,8 +10,6 @@ import sqlite3
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from ...model import InputError, Pose, Vehicle
 from ..control.path import Path
 from ..control.segment import Arc, Segment, Timetable
@@ -52,7 +50,7 @@ def _path_fields(path: Path) -> dict[str, Any]:
 
 
 def _read_path(fields: dict[str, Any]) -> Path:
-    timetables = [Timetable(*map(np.array, each)) for each in fields["timetables"]]
+    timetables = [Timetable(*each) for each in fields["timetables"]]
     segments = tuple(
         Segment(
             direction,

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from ...model import FloatArray
-from .rules import ROUNDING, Rule, RuleBook
+from .rules import ROUNDING, Rule, by_follower
 
 
 class Precedence:
@@ -25,7 +25,7 @@ class Precedence:
         self._holds = {name: [-np.inf] for name in reached}
         self._knows = {name: [self._reached] for name in reached}
 
-        queues = RuleBook(rule for rule in rules if not rule.is_met(reached[rule.leader])).pending
+        queues = by_follower(rule for rule in rules if not rule.is_met(reached[rule.leader]))
         moved = True
         while moved:
             moved = False

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from ... import _core
+from ...core_input import core_vehicle
 from ..boxes import all_gaps
-from ..control.manoeuvre import Manoeuvre
-from ..control.margins import localisation_margin
 from ..control.rejoin import Rejoin, RejoinQuery, search_rejoin
-from ..control.tracker import REJOIN_RANGE, Tracker
+from ..control.tracker import REJOIN_RANGE, core_settings
 from ..planar import displacement, relative
 from ..settings import ExecutorSettings
-from .guard import Guard, Obstruction
+from .roster import Roster
 
 # Seconds that a robot stands before the first search, so that its pose settles, and at most
 # between later ones.
@@ -29,11 +30,22 @@ _MOST_SHIFT = 0.015
 _PROGRESS = 0.15
 
 
+class Held(NamedTuple):
+    """A robot that stands and should not."""
+
+    stop: float
+    """How far it may go."""
+    obstruction: float
+    """The first place at which it would be too near to something; infinite if there is none."""
+    by: str
+    """Empty for the map."""
+
+
 class Recovery:
     """Searches for one robot at a time, and a little on each tick."""
 
-    def __init__(self, trackers: Mapping[str, Tracker], settings: ExecutorSettings) -> None:
-        self._trackers, self._settings = trackers, settings
+    def __init__(self, roster: Roster, settings: ExecutorSettings) -> None:
+        self._trackers, self._guard, self._settings = roster.trackers, roster.control, settings
         self._since: dict[str, tuple[float, float]] = {}
         self._due: dict[str, float] = {}
         self._search: tuple[str, RejoinQuery, Generator[None, None, Rejoin | None]] | None = None
@@ -41,16 +53,13 @@ class Recovery:
     def held_for(self, name: str, now: float) -> float:
         return now - self._since[name][0] if name in self._since else 0.0
 
-    def step(self, guard: Guard, held: Mapping[str, tuple[float, Obstruction]], now: float) -> str:
-        """`held` has the stop and the obstruction of each robot that stands and should not.
-
-        Returns the robot that has been given a manoeuvre, if one has.
-        """
+    def step(self, held: Mapping[str, Held], now: float) -> str:
+        """Returns the robot that has been given a manoeuvre, if one has."""
         # Noise may clear a narrow obstruction for a moment, and that is no progress.
         self._since = {
             name: (since, place)
             for name, (since, place) in self._since.items()
-            if (tracker := self._trackers.get(name)) and tracker.path.segments
+            if (tracker := self._trackers.get(name)) and tracker.busy
             if abs(tracker.progress - place) < _PROGRESS
             and (name in held or tracker.commanded_to_move or tracker.under_way)
         }
@@ -66,10 +75,10 @@ class Recovery:
         )
         if not self._search and (name := min(ready, key=self._due.__getitem__, default="")):
             self._due[name] = now + min(max(self.held_for(name, now), _FIRST_WAIT), _LONGEST_WAIT)
-            if query := self._query(name, guard, *held[name]):
+            if query := self._query(name, held[name]):
                 self._search = name, query, search_rejoin(query)
             else:
-                self._trackers[name].note_search(found=False)
+                self._trackers[name].note_search(False)
         if self._search:
             name, query, search = self._search
             try:
@@ -77,21 +86,20 @@ class Recovery:
                     next(search)
             except StopIteration as end:
                 self._search = None
-                self._trackers[name].note_search(found=end.value is not None)
+                self._trackers[name].note_search(end.value is not None)
                 if end.value:
-                    self._begin(name, query, end.value, guard)
-                return name if self._trackers[name].manoeuvre else ""
+                    self._begin(name, query, end.value)
+                return name if self._trackers[name].manoeuvring else ""
         return ""
 
-    def _query(
-        self, name: str, guard: Guard, stop: float, obstruction: Obstruction
-    ) -> RejoinQuery | None:
+    def _query(self, name: str, held: Held) -> RejoinQuery | None:
+        stop = held.stop
         tracker, settings = self._trackers[name], self._settings
         path, segment = tracker.path, tracker.path.segments[0]
         radius, max_error = path.vehicle.turning_radius, settings.max_path_error
         if tracker.failed_manoeuvres >= _MOST_FAILURES or tracker.leapt:
             return None
-        if (other := self._trackers.get(obstruction.robot)) and other.manoeuvre:
+        if (other := self._trackers.get(held.by)) and other.manoeuvring:
             return None
         if not segment.clearance:
             # Nothing is known of the map, so it goes no further from its path than it does anyway.
@@ -102,15 +110,15 @@ class Recovery:
             return None
 
         target = math.inf if tracker.beside_goal else min(tracker.reached, stop)
-        if obstruction.place < math.inf:
-            target = max(target, obstruction.place + path.spacing)
+        if held.obstruction < math.inf:
+            target = max(target, held.obstruction + path.spacing)
         length = path.vehicle.front + path.vehicle.back
         earliest = max(segment.start, min(tracker.progress, stop) - _BEHIND * radius)
         latest = max(min(target + _AHEAD * radius + 3 * length, stop), earliest)
         places, planned = path.sample(earliest, latest)
-        around = dict(guard.surroundings(name, planned))
-        if obstruction.robot in around:
-            gaps = all_gaps(planned, around[obstruction.robot]).min(axis=1)
+        around = self._guard.surroundings(name, planned)
+        if held.by in around:
+            gaps = all_gaps(planned, around[held.by]).min(axis=1)
             if gaps[places >= tracker.progress].min(initial=0.0) < -max_error:
                 return None
             target = max(target, float(places[gaps < 0].max(initial=-math.inf)))
@@ -127,11 +135,11 @@ class Recovery:
             max_error=max_error,
             stop_error=settings.arrival_tolerance / 2 if tracker.beside_goal else 0.75 * max_error,
             max_depth=settings.max_path_error / 3,
-            map_margin=localisation_margin(segment.clearance, settings),
+            map_margin=core_settings(settings).localisation_margin(segment.clearance),
             neighbours=np.vstack([np.empty((0, 6)), *around.values()]),
         )
 
-    def _begin(self, name: str, query: RejoinQuery, rejoin: Rejoin, guard: Guard) -> None:
+    def _begin(self, name: str, query: RejoinQuery, rejoin: Rejoin) -> None:
         """Unless the robot or its neighbours have moved since the search began."""
         tracker, vehicle = self._trackers[name], query.vehicle
         shift = displacement(vehicle, relative(query.pose, tracker.pose))
@@ -140,14 +148,18 @@ class Recovery:
             or shift > _MOST_SHIFT + tracker.estimator.uncertainty
         ):
             return
-        manoeuvre = Manoeuvre(
-            rejoin.segments, vehicle, rejoin.ends_at, rejoin.furthest, tracker.estimator.jumps
+        manoeuvre = _core.Manoeuvre(
+            rejoin.segments,
+            core_vehicle(vehicle),
+            rejoin.ends_at,
+            rejoin.furthest,
+            tracker.estimator.jumps,
         )
-        envelope = manoeuvre.envelope
+        envelope = manoeuvre.envelope()
         _, planned = tracker.path.sample(query.earliest, query.latest)
-        for _, grown in guard.surroundings(name, planned):
+        for grown in self._guard.surroundings(name, planned).values():
             gaps = all_gaps(envelope, grown).min(axis=1)
             if gaps.min() < min(gaps[0], 0.0) - _MOST_SHIFT:
                 return
-        manoeuvre.planned_gaps = guard.gaps(name, envelope)
+        manoeuvre.planned_gaps = self._guard.gaps(name, envelope)
         tracker.begin(manoeuvre)

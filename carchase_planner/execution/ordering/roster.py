@@ -5,28 +5,21 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
-from ..control.tracker import Tracker
+from ... import _core
+from ..control.tracker import Tracker, core_settings
+from ..settings import ExecutorSettings
 from .bystander import Bystander
-
-
-class _Source(NamedTuple):
-    """The plan that a part of a robot's path comes from."""
-
-    serial: int
-    considered: frozenset[str]
-    close: frozenset[str]
-    """Those of them from which it may keep less than the clearance."""
-    end: float = math.inf
+from .rules import Rule
 
 
 class Roster:
-    def __init__(self) -> None:
+    def __init__(self, settings: ExecutorSettings) -> None:
         self.trackers: dict[str, Tracker] = {}
+        """In the order of the core's."""
         self.bystanders: dict[str, Bystander] = {}
+        self.control = _core.FleetControl(core_settings(settings))
         self._serials = itertools.count()
-        self._sources: dict[str, list[_Source]] = {}
 
     def __getitem__(self, name: str) -> Tracker | Bystander:
         return self.trackers.get(name) or self.bystanders[name]
@@ -34,56 +27,41 @@ class Roster:
     def __contains__(self, name: str) -> bool:
         return name in self.trackers or name in self.bystanders
 
-    def everyone(self) -> list[Tracker | Bystander]:
-        return [*self.trackers.values(), *self.bystanders.values()]
+    def add(self, name: str, tracker: Tracker) -> None:
+        self.remove(name)
+        self.trackers[name] = tracker
+        self.control.add(name, tracker)
 
     def remove(self, name: str) -> None:
-        for table in self.trackers, self.bystanders, self._sources:
-            table.pop(name, None)
+        self.trackers.pop(name, None)
+        self.bystanders.pop(name, None)
+        self.control.remove(name)
+
+    def set_rules(self, follower: str, rules: list[Rule]) -> None:
+        """All that it waits for, with the nearest last."""
+        self.control.set_rules(follower, rules)
 
     def note_plan(
         self,
         moved: Iterable[str],
         considered: Iterable[str] = (),
         close: Iterable[tuple[str, str]] = (),
+        splice: float | None = None,
     ) -> None:
         """The robots `moved` have new paths, which keep clear of those `considered`.
 
-        Between the `close` pairs they keep less than the clearance.
+        Between the `close` pairs they keep less than the clearance. The new paths begin at
+        `splice`, or else at their own.
         """
-        serial, known = next(self._serials), frozenset(considered)
-        neighbours: dict[str, set[str]] = {}
-        for name, other in close:
-            neighbours.setdefault(name, set()).add(other)
-        for name in moved:
-            earlier = []
-            if name in self.trackers and name in self._sources:
-                splice = self.trackers[name].path.splice
-                earlier = [each._replace(end=min(each.end, splice)) for each in self._ahead(name)]
-            near = frozenset(neighbours.get(name, ()))
-            self._sources[name] = [*earlier, _Source(serial, known, near)]
-
-    def _ahead(self, name: str) -> list[_Source]:
-        sources = self._sources[name]
-        while len(sources) > 1 and sources[0].end <= self.trackers[name].reached:
-            del sources[0]
-        return sources
-
-    def planned_together(self, name: str, other: str) -> bool:
-        """Whether, for all that the two have yet to drive, the later plan knew of the earlier."""
-        return all(
-            (own.serial >= its.serial and other in own.considered)
-            or (its.serial >= own.serial and name in its.considered)
-            for own in self._ahead(name)
-            for its in self._ahead(other)
-        )
-
-    def are_close(self, name: str, other: str) -> bool:
-        pairs = (name, other), (other, name)
-        return any(second in each.close for first, second in pairs for each in self._sources[first])
+        splices = dict.fromkeys(moved, -math.inf if splice is None else splice)
+        if splice is None:
+            splices |= {
+                name: self.trackers[name].path.splice for name in splices.keys() & self.trackers
+            }
+        self.control.note_plan(next(self._serials), splices, list(considered), list(close))
 
     def close_to(self, name: str) -> list[str]:
-        return [other for each in self._sources[name] for other in each.close]
+        return [other for _, close in self.control.sources_of(name) for other in sorted(close)]
 
     def has_order(self, name: str) -> bool:
-        return all(each.considered for each in self._ahead(name))
+        return all(ordered for ordered, _ in self.control.sources_of(name))

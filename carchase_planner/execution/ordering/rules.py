@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 # Distances that were summed in different ways differ by rounding.
@@ -23,20 +22,12 @@ class Rule(NamedTuple):
         return leader_reached >= self.release - ROUNDING
 
 
-class RuleBook:
-    def __init__(self, rules: Iterable[Rule] = ()) -> None:
-        self.rules = sorted(rules, key=lambda rule: -rule.hold)
-        self.pending: dict[str, list[Rule]] = defaultdict(list)
-        """Each follower's rules, the nearest last."""
-        for rule in self.rules:
-            self.pending[rule.follower].append(rule)
-
-    def next_rule(self, follower: str, reached: Mapping[str, float]) -> Rule | None:
-        """The nearest rule that still holds `follower` back."""
-        pending = self.pending[follower]
-        while pending and pending[-1].is_met(reached[pending[-1].leader]):
-            pending.pop()
-        return pending[-1] if pending else None
+def by_follower(rules: Iterable[Rule]) -> dict[str, list[Rule]]:
+    """Each follower's rules, the nearest last."""
+    queues: dict[str, list[Rule]] = {}
+    for rule in sorted(rules, key=lambda rule: -rule.hold):
+        queues.setdefault(rule.follower, []).append(rule)
+    return queues
 
 
 def without_redundant(rules: Iterable[Rule]) -> list[Rule]:

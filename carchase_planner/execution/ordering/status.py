@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ..control.tracker import Tracker
@@ -14,6 +14,8 @@ from .roster import Roster
 
 # Seconds for which a robot stands obstructed before that counts as a fault.
 _BLOCKED_AFTER = 3.0
+# Stamps that are this many seconds early, or late, are worth a warning.
+_EARLY, _LATE = 0.1, 0.25
 
 
 class Hindrance(NamedTuple):
@@ -27,7 +29,7 @@ class Hindrance(NamedTuple):
 
 class StatusReport(NamedTuple):
     roster: Roster
-    hindrances: Mapping[str, Hindrance]
+    hindrance_of: Callable[[str], Hindrance | None]
     overtaken_by: Mapping[str, str]
     """For robots on the floor of a reserved one that may come before they have left it."""
     paused: bool
@@ -51,19 +53,17 @@ class StatusReport(NamedTuple):
     def _warning(self, name: str) -> str:
         tracker, other = self.roster.trackers[name], self.overtaken_by.get(name)
         late = other and f"it may not be out of the way of {other} in time, so hold that back"
-        return "; ".join(
-            filter(None, [late, tracker.driver.brakes.warning, tracker.estimator.clock.warning])
-        )
+        return "; ".join(filter(None, [late, _brake_warning(tracker), _clock_warning(tracker)]))
 
     def _status(self, name: str) -> RobotStatus:
-        tracker, hindrance = self.roster.trackers[name], self.hindrances.get(name)
+        tracker, hindrance = self.roster.trackers[name], self.hindrance_of(name)
         path, delay = tracker.path, 0.0
         if path.segments:
             # Of the trajectory that it is on, which need not be its latest.
             timetable = path.segments[0].timetable or path.timetable
             delay = max(self.now - timetable.time_at(tracker.reached), 0.0)
         lasting = bool(hindrance and hindrance.obstructed_for > _BLOCKED_AFTER)
-        lasting = lasting and not self._is_explained(name)
+        lasting = lasting and not self._is_explained(name, hindrance.robot if hindrance else "")
         if hindrance and (bystander := self.roster.bystanders.get(hindrance.robot)):
             lasting |= bystander.is_stranded(self.now)
         state, detail = _fault(tracker, self.settings, self.now) or _activity(
@@ -72,20 +72,39 @@ class StatusReport(NamedTuple):
         detail = "; ".join(filter(None, [detail, self._warning(name)]))
         return RobotStatus(state, detail, path.end - tracker.progress, delay, tracker.path_error)
 
-    def _is_explained(self, name: str) -> bool:
+    def _is_explained(self, name: str, other: str) -> bool:
         """Whether the robot in its way will move on, or has a fault that says why it does not."""
-        seen, other = {name}, self.hindrances[name].robot
+        seen = {name}
         while (tracker := self.roster.trackers.get(other)) and other not in seen:
             seen.add(other)
-            if _fault(tracker, self.settings, self.now) or tracker.driver.watch.stuck:
+            if _fault(tracker, self.settings, self.now) or tracker.stuck:
                 return True
             if not tracker.path.segments:
                 return False
-            if other not in self.hindrances or not (other := self.hindrances[other].robot):
+            if not (further := self.hindrance_of(other)) or not (other := further.robot):
                 return True
         if bystander := self.roster.bystanders.get(other):
             return bool(bystander.refusal) or bystander.is_due_to_move(self.now)
         return False
+
+
+def _brake_warning(tracker: Tracker) -> str:
+    brakes = tracker.brakes
+    if not brakes.weak:
+        return ""
+    return f"it brakes at {brakes.found:.2f} m/s², not the declared {brakes.declared:g}"
+
+
+def _clock_warning(tracker: Tracker) -> str:
+    estimator = tracker.estimator
+    lead, correction = estimator.clock_lead, estimator.clock_correction
+    if lead > _EARLY:
+        return f"its clock is {lead:.2f} s ahead of the executor's"
+    if correction < 0:
+        return f"its clock is {-correction:.2f} s behind the executor's"
+    if lead < -_LATE:
+        return f"its odometry comes {-lead:.2f} s late, or its clock is behind"
+    return ""
 
 
 def _fault(
@@ -99,14 +118,14 @@ def _fault(
         return RobotState.OFF_PATH, f"stopped, {where} its path. {advice}"
     if odometry is None:
         return RobotState.STALE_ODOMETRY, "no odometry yet"
-    if tracker.unseen is not None:
+    if tracker.unseen:
         return RobotState.STALE_ODOMETRY, (
             "it braked without odometry, so its way on from where it was last seen is kept free "
             "until it is seen again, or ~/forget is called"
         )
     if not tracker.path.segments or not tracker.is_stale(now):
         return None
-    if tracker.driver.watch.frozen:
+    if tracker.watch.frozen:
         cause = "its wheels turn and its pose is frozen"
     elif odometry.stamp > now:
         cause = f"its odometry is stamped beyond max_clock_skew ({settings.max_clock_skew:g} s)"
@@ -118,16 +137,16 @@ def _fault(
 def _activity(
     tracker: Tracker, hindrance: Hindrance | None, lasting: bool, paused: bool, now: float
 ) -> tuple[RobotState, str]:
-    path, driver = tracker.path, tracker.driver
+    path = tracker.path
     if not path.segments:
         return RobotState.CANCELLED if tracker.cancelled else RobotState.ARRIVED, tracker.remark
     if paused:
         return RobotState.PAUSED, ""
-    if driver.watch.slipping:
+    if tracker.watch.slipping:
         return RobotState.STUCK, "its wheels turn, and it stays where it is"
-    if driver.watch.stuck:
+    if tracker.stuck:
         return RobotState.STUCK, "it is told to move, and does not"
-    if not tracker.commanded_to_move and not tracker.manoeuvre:
+    if not tracker.commanded_to_move and not tracker.manoeuvring:
         timetable = path.segments[0].timetable or path.timetable
         if (wait := timetable.time_at(tracker.reached) - now) > 0:
             return RobotState.SCHEDULED, f"due to set off in {wait:.1f} s"
@@ -143,9 +162,9 @@ def _activity(
                 f"stopped, {tracker.path_error:.2f} m off its path with too little room to get "
                 "back. Plan again, or put it back and resume"
             )
-    if driver.brakes.weak:
+    if tracker.brakes.weak:
         return RobotState.WEAK_BRAKES, "driving more slowly"
-    return RobotState.DRIVING, "rejoining its path" if tracker.manoeuvre else ""
+    return RobotState.DRIVING, "rejoining its path" if tracker.manoeuvring else ""
 
 
 def _bystander_status(bystander: Bystander, now: float) -> RobotStatus:

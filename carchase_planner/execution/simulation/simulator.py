@@ -78,6 +78,10 @@ class FleetSimulator:
         return self._bicycles.speed
 
     @property
+    def is_recording(self) -> bool:
+        return bool(self._history)
+
+    @property
     def monitor(self) -> ContactMonitor:
         """Contacts and gaps up to now."""
         self._check_contacts()

@@ -1,0 +1,118 @@
+#include "carchase_core/trajectory/tracking/estimator.hpp"
+
+#include <utility>
+
+namespace carchase::tracking {
+namespace {
+
+// Noise is averaged out over this many seconds for each metre of it, within these bounds.
+constexpr double kSmoothingPerNoise = 15, kLeastSmoothing = 0.2, kMostSmoothing = 1;
+// A pose that misses the expected one by this many metres, and three times the noise, has jumped.
+constexpr double kLeastJump = 0.02;
+// After a longer silence, in seconds, the last pose says nothing of the next.
+constexpr double kLongestGap = 1;
+constexpr int kNoiseMemory = 40;
+constexpr std::size_t kMostCommands = 4000;
+
+}  // namespace
+
+void Estimator::NoiseLevel::add(double error) {
+  count = std::min(count + 1, kNoiseMemory);
+  level += (std::min(error, 4 * level + floor) - level) / count;
+}
+
+void Estimator::observe(const Odometry& seen, const Vehicle& vehicle) {
+  const double elapsed = raw ? seen.stamp - raw->stamp : kInfinity;
+  if (elapsed < 0) {
+    // One old stamp is a message out of order. Two that rise are a clock that was set back.
+    const double overtaken = std::exchange(overtaken_, seen.stamp);
+    if (elapsed > -kLongestGap && seen.stamp <= overtaken) return;
+    clock = {};
+  }
+  overtaken_ = kInfinity;
+  Pose pose = seen.pose;
+  if (0 <= elapsed && elapsed < kLongestGap) {
+    const double length = elapsed * (raw->speed + seen.speed) / 2;
+    const double turn = elapsed * (raw->yaw_rate + seen.yaw_rate) / 2;
+    const Offset motion{length, length * turn / 2, turn};
+    pose = smoothed(shifted(odometry->pose, motion), pose, elapsed, vehicle);
+    // The difference between two samples holds the noise of both.
+    const Offset scatter = offset_of(shifted(raw->pose, motion), seen.pose);
+    pose_noise_.add(displacement(vehicle, scatter) / std::sqrt(2.0));
+    // The second difference leaves a steady acceleration out, and doubles the noise.
+    const double change = seen.speed - raw->speed;
+    speed_noise_.add(std::abs(change - std::exchange(speed_change_, change)) / 2);
+  } else {
+    start_afresh();
+  }
+  raw = seen;
+  clock.note_speed(seen.stamp, seen.speed);
+  odometry = Odometry{seen.stamp - clock.correction, pose, seen.speed, seen.yaw_rate};
+}
+
+void Estimator::start_afresh() {
+  averaged_ = gain_ = 1;
+  doubted_ = false;
+}
+
+Pose Estimator::smoothed(const Pose& expected, const Pose& measured, double elapsed,
+                         const Vehicle& vehicle) {
+  const Offset surprise = offset_of(expected, measured);
+  const double beyond_noise = displacement(vehicle, surprise) - 3 * pose_noise();
+  if (beyond_noise > kLeastJump) {
+    // A small jump may be one bad sample. A large one must stop the robot without delay.
+    if (!doubted_ && beyond_noise < settings_.max_path_error) {
+      doubted_ = true;
+      return expected;
+    }
+    ++jumps;
+    start_afresh();
+    return measured;
+  }
+  doubted_ = false;
+  const double smoothing =
+      std::clamp(kSmoothingPerNoise * pose_noise(), kLeastSmoothing, kMostSmoothing);
+  gain_ = std::min(std::max(elapsed / smoothing, 1 / ++averaged_), 1.0);
+  return shifted(expected,
+                 {gain_ * surprise.along, gain_ * surprise.across, gain_ * surprise.turn});
+}
+
+void Estimator::synchronise(double now) {
+  if (!raw) return;
+  clock.compare(raw->stamp, now, settings_);
+  odometry->stamp = raw->stamp - clock.correction;
+}
+
+void Estimator::note_command(double acts_at, double speed, double curvature) {
+  clock.note_command(acts_at, speed);
+  if (speed != 0 || sent_.empty() || sent_.back().speed != 0)
+    sent_.push_back({acts_at, speed, curvature});
+  if (sent_.size() > kMostCommands) sent_.pop_front();
+}
+
+Estimator::Sent Estimator::command_at(double moment) {
+  while (sent_.size() > 1 && sent_[1].acts_at <= moment) sent_.pop_front();
+  return !sent_.empty() && sent_[0].acts_at <= moment ? sent_[0] : Sent{moment, 0, 0};
+}
+
+Pose Estimator::predict(double time) {
+  double moment = odometry->stamp;
+  Pose pose = odometry->pose;
+  Sent obeyed = command_at(moment);
+  const double shortfall =
+      obeyed.speed != 0 ? std::abs(obeyed.speed) - std::abs(odometry->speed) : 0;
+  const auto drive_until = [&](const Sent& next) {
+    if (obeyed.speed != 0 && next.acts_at > moment) {
+      const double speed = std::max(std::abs(obeyed.speed) - shortfall, 0.0);
+      pose = driven(pose, std::copysign(speed * (next.acts_at - moment), obeyed.speed),
+                    obeyed.curvature);
+    }
+    moment = std::max(moment, next.acts_at);
+    obeyed = next;
+  };
+  std::for_each(sent_.begin(), sent_.end(), drive_until);
+  drive_until({time, 0, 0});
+  return pose;
+}
+
+}  // namespace carchase::tracking

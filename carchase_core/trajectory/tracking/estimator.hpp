@@ -1,0 +1,61 @@
+// Where one robot is, from odometry that is noisy and late and the commands sent since. It follows
+// the measured speed, and lets the measured pose correct that slowly or by a jump.
+#pragma once
+
+#include <deque>
+
+#include "carchase_core/trajectory/tracking/robot_clock.hpp"
+
+namespace carchase::tracking {
+
+class Estimator {
+ public:
+  struct Sent {
+    double acts_at, speed, curvature;
+  };
+
+  explicit Estimator(const Settings& settings) : settings_(settings) {}
+
+  // The latest, with its pose smoothed and its stamp on the executor's clock; and as it came.
+  std::optional<Odometry> odometry, raw;
+  RobotClock clock;
+  int jumps = 0;
+
+  // Metres by which noise may still displace the smoothed pose.
+  double uncertainty() const { return 2 * pose_noise_.level * std::sqrt(gain_ / (2 - gain_)); }
+  // Metres by which it displaces the footprint in one measured pose.
+  double pose_noise() const { return pose_noise_.level; }
+  double speed_noise() const { return speed_noise_.level; }
+
+  void observe(const Odometry& seen, const Vehicle& vehicle);
+  // Compares the robot's clock with the executor's.
+  void synchronise(double now);
+
+  void note_command(double acts_at, double speed, double curvature);
+  void forget_commands() { sent_.clear(); }
+  // What the robot was obeying then. Earlier commands are dropped.
+  Sent command_at(double moment);
+  // The pose at that time, if the robot stays as much slower than commanded as it was.
+  Pose predict(double time);
+
+ private:
+  // The mean size of recent errors. One that stands out hardly counts.
+  struct NoiseLevel {
+    explicit NoiseLevel(double guess) : level(guess), floor(guess / 10) {}
+    void add(double error);
+
+    double level, floor;
+    int count = 1;
+  };
+
+  void start_afresh();
+  Pose smoothed(const Pose& expected, const Pose& measured, double elapsed, const Vehicle& vehicle);
+
+  Settings settings_;
+  NoiseLevel pose_noise_{0.02}, speed_noise_{0.01};
+  double speed_change_ = 0, overtaken_ = kInfinity, averaged_ = 0, gain_ = 1;
+  bool doubted_ = false;
+  std::deque<Sent> sent_;
+};
+
+}  // namespace carchase::tracking

@@ -1,0 +1,95 @@
+#include "carchase_core/trajectory/tracking/fleet_control.hpp"
+
+namespace carchase::tracking {
+namespace {
+
+// Metres from its hold within which a robot counts as waiting there.
+constexpr double kAtHold = 0.05;
+
+}  // namespace
+
+void FleetControl::add(const std::string& name, std::shared_ptr<Tracker> tracker) {
+  remove(name);
+  numbers_[name] = static_cast<int>(robots_.size());
+  robots_.push_back({name, std::move(tracker)});
+  rules_.emplace_back();
+}
+
+void FleetControl::remove(const std::string& name) {
+  guard_.reset();
+  sources.remove(name);
+  if (!numbers_.count(name)) return;
+  const int gone = number(name);
+  numbers_.erase(name);
+  robots_.erase(robots_.begin() + gone);
+  rules_.erase(rules_.begin() + gone);
+  for (auto& entry : numbers_) entry.second -= entry.second > gone;
+}
+
+void FleetControl::set_rules(const std::string& follower, const std::vector<Rule>& rules) {
+  std::vector<Pending> pending;
+  for (const Rule& rule : rules) pending.push_back({rule, robot(rule.leader).tracker});
+  rules_[number(follower)] = std::move(pending);
+}
+
+Hold FleetControl::hold(int follower) {
+  for (std::vector<Pending>& pending = rules_[follower]; !pending.empty(); pending.pop_back()) {
+    const auto& [rule, leader] = pending.back();
+    if (leader->reached < rule.release - kSamePlace) return {rule.hold, rule.leader};
+  }
+  return {kInfinity, ""};
+}
+
+void FleetControl::synchronise(double now) {
+  for (Robot& robot : robots_) {
+    robot.tracker->driver.estimator.synchronise(now);
+    sources.note_progress(robot.name, robot.tracker->reached);
+  }
+}
+
+std::vector<int> FleetControl::survey(double now, const std::map<std::string, Hold>& holds,
+                                      std::vector<Bystander> bystanders, bool paused) {
+  // 1. How far the passing order and the reserved robots let each robot go.
+  const int count = static_cast<int>(robots_.size());
+  for (int n = 0; n < count; ++n) robots_[n].hold = hold(n);
+  for (const auto& [name, other] : holds) robot(name).hold = std::min(robot(name).hold, other);
+  std::vector<Presence> everyone;
+  everyone.reserve(robots_.size() + bystanders.size());
+  for (Robot& robot : robots_) {
+    Tracker& tracker = *robot.tracker;
+    const double limit = robot.hold.first;
+    robot.stop = tracker.is_busy() ? std::min(limit, tracker.segment().end) : tracker.progress;
+    robot.waits =
+        tracker.is_busy() && limit < std::max(tracker.progress, tracker.reached) + kAtHold;
+    everyone.emplace_back(robot.name, tracker, robot.stop, settings_, now);
+  }
+  bystanders_ = std::move(bystanders);
+  for (const Bystander& each : bystanders_) everyone.emplace_back(each, settings_);
+
+  // 2. Where it would come too near to something before that.
+  guard_.emplace(std::move(everyone), sources, settings_);
+  std::vector<int> held;
+  for (int n = 0; n < count; ++n) {
+    Robot& robot = robots_[n];
+    const Tracker& tracker = *robot.tracker;
+    robot.obstruction = {};
+    if (!tracker.is_busy()) continue;
+    if (tracker.wants_to_move(robot.stop)) robot.obstruction = guard_->obstruction(n);
+    const bool hindered =
+        robot.obstruction.place < kInfinity || tracker.off_path || tracker.beside_goal;
+    if (hindered && !paused && !robot.braked && tracker.may_manoeuvre(now)) held.push_back(n);
+  }
+  return held;
+}
+
+std::vector<Command> FleetControl::commands(Tick tick, bool paused) {
+  guard_.reset();
+  std::vector<Command> all;
+  for (Robot& robot : robots_) {
+    all.push_back(robot.tracker->command(tick, robot.hold.first, robot.obstruction.place,
+                                         paused || robot.braked));
+  }
+  return all;
+}
+
+}  // namespace carchase::tracking

@@ -1,0 +1,264 @@
+"""Owns a fleet's state: jobs and odometry go in, commands and progress come out."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Callable, ItemsView, Iterable, Sequence
+from typing import Any
+
+from ..execution import Command, ExecutorSettings, Odometry
+from ..model import InputError, Options, Pose, Scenario, Station, Vehicle
+from ..model.limits import MAX_ROBOTS
+from ..model.validation import validate_names, validate_scenario, validate_site, vehicle_fault
+from .dispatch import Dispatch, DispatchCounters
+from .fleet_state import RobotView, view_of
+from .job_book import JobBook
+from .jobs import Job, JobState, Stop, stations_of
+from .live_fleet import LiveFleet
+from .member import Member, Presence
+from .scheduler import Scheduler
+from .settings import CoordinatorSettings
+from .site import Site, gear_fault
+from .supervision import Supervision
+
+# Metres. A robot that is planned from its measured pose may seem to be this far in something.
+_LEAST_START_TOLERANCE = 0.05
+_SITE_FIELDS = ("map", "zones", "keepout_mask", "speed_mask")
+
+
+class Coordinator:
+    """Call `step` at `control_rate`. All times are seconds on one clock, and one thread calls all.
+
+    The scenario gives the site, the stations, and the robots' names and vehicles. With `wake`,
+    planning runs on a thread, which calls that when `work` has something to do. Without it,
+    planning runs within `step`, as suits a simulation.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        options: Options | None = None,
+        executor: ExecutorSettings | None = None,
+        settings: CoordinatorSettings | None = None,
+        wake: Callable[[], None] | None = None,
+    ) -> None:
+        validate_scenario(scenario)
+        self.settings = settings or CoordinatorSettings()
+        options = options or Options.of(scenario)
+        tolerance = max(options.start_tolerance, _LEAST_START_TOLERANCE)
+        self._options = dataclasses.replace(options, start_tolerance=tolerance, threads=1)
+        self._site = Site(scenario, self._options)
+        self._members: dict[str, Member] = {}
+        self._fleet = LiveFleet(executor or ExecutorSettings())
+        self._book = JobBook(self._members)
+        self._scheduler = Scheduler(self._site, scenario.robots[0].vehicle, self._options, wake)
+        self._dispatch = Dispatch(
+            self._members, self._fleet, self._book, self._scheduler, self._options
+        )
+        self._supervision = Supervision(
+            self._members, self._fleet, self._book, self._dispatch, self.settings
+        )
+        self._ids = itertools.count(1)
+        self._is_threaded = wake is not None
+        for number, robot in enumerate(scenario.robots):
+            self._members[robot.name] = Member(robot.name, number, robot.vehicle)
+
+    @property
+    def scenario(self) -> Scenario:
+        """With the latest site."""
+        return self._site.scenario
+
+    @property
+    def executor_settings(self) -> ExecutorSettings:
+        return self._fleet.settings
+
+    @property
+    def robots(self) -> dict[str, Vehicle]:
+        return {name: each.vehicle for name, each in self._members.items()}
+
+    @property
+    def jobs(self) -> list[Job]:
+        """The open ones, the oldest first."""
+        return list(self._book.open.values())
+
+    @property
+    def counters(self) -> DispatchCounters:
+        return self._dispatch.counters
+
+    @property
+    def moving(self) -> bool:
+        """Whether any robot's last command was to move."""
+        return self._fleet.moving
+
+    @property
+    def paused(self) -> bool:
+        return self._fleet.paused
+
+    def is_busy(self, name: str) -> bool:
+        """Whether the robot has anything to drive. Others are best left to other controllers."""
+        return self._fleet.is_busy(name)
+
+    def can_drive(self, name: str) -> bool:
+        """Whether the robot is in service, and neither stuck nor silent."""
+        return name in self._members and not self._members[name].fault
+
+    def check(self, stops: Sequence[Stop], robot: str = "") -> tuple[Station, ...]:
+        """Raises the `InputError` with which `submit` would refuse the job."""
+        stations = stations_of(stops, self.scenario.stations)
+        if robot and not self._member(robot).in_service:
+            raise InputError(f"{robot} is out of service", [robot])
+        if len(self._book.open) >= self.settings.max_jobs:
+            raise InputError(f"there are {len(self._book.open):,} open jobs, which is max_jobs")
+        members = [self._members[robot]] if robot else self._members.values()
+        faults = [self._fault_of(stations, *each) for each in _kinds(members)]
+        if not faults or all(faults):
+            raise InputError(faults[0] if faults else "the fleet has no robots")
+        return stations
+
+    def _fault_of(self, stations: Sequence[Station], vehicle: Vehicle, name: str) -> str:
+        for index, station in enumerate(stations):
+            fault = gear_fault(station, vehicle)
+            # A site that is still being prepared is not waited for.
+            if not fault and not self._dispatch.new_site:
+                fault = self._site.fault_of(station, name, vehicle)
+            if fault:
+                return f"stop {index}: {fault}"
+        return ""
+
+    def submit(
+        self,
+        stops: Sequence[Stop],
+        now: float,
+        robot: str = "",
+        replace: bool = False,
+        on_end: Callable[[Job], None] | None = None,
+    ) -> Job:
+        """A job for that robot, or for whichever can be there soonest. May raise `InputError`.
+
+        It follows the robot's other jobs, or with `replace` cancels them.
+        """
+        stops = tuple(stops)
+        stations = self.check(stops, robot)
+        if replace and not robot:
+            raise InputError("replace needs a robot's name")
+        for job in list(self._members[robot].jobs) if replace else ():
+            self._book.end(job, JobState.CANCELLED, "replaced by another job", now)
+        job = Job(next(self._ids), stops, stations, not robot, now, robot, on_end=on_end)
+        kinds = {each.vehicle for each in self._members.values()} if not robot else set()
+        unfit = {kind for kind in kinds if any(gear_fault(each, kind) for each in stations)}
+        job.unfit = {
+            name for name, each in self._members.items() if unfit and each.vehicle in unfit
+        }
+        self._book.add(job)
+        self._dispatch.has_news = True
+        return job
+
+    def send_to(self, robot: str, pose: Pose, now: float) -> Job:
+        """One stop, in place of the robot's jobs. The same goal again changes nothing."""
+        jobs = self._member(robot).jobs
+        if len(jobs) == 1 and jobs[0].stops == (Stop(pose),):
+            return jobs[0]
+        return self.submit([Stop(pose)], now, robot, replace=True)
+
+    def cancel(self, job: Job, now: float) -> None:
+        """Its robot stops, or goes on to its next job."""
+        if job.id in self._book.open:
+            self._book.end(job, JobState.CANCELLED, "", now)
+            self._dispatch.has_news = True
+
+    def add_robot(self, name: str, vehicle: Vehicle) -> None:
+        """It joins the fleet with its first odometry."""
+        validate_names([name])
+        if fault := vehicle_fault(vehicle):
+            raise InputError(f"robot {name!r}: {fault}", [name])
+        if name in self._members:
+            raise InputError(f"there is a robot {name!r} already", [name])
+        if len(self._members) >= MAX_ROBOTS:
+            raise InputError(f"the fleet has {MAX_ROBOTS:,} robots, which is the limit")
+        taken = {each.number for each in self._members.values()}
+        number = next(each for each in itertools.count() if each not in taken)
+        self._members[name] = Member(name, number, vehicle)
+
+    def remove_robot(self, name: str, now: float) -> None:
+        """It has left the floor. One that is under way is braked first."""
+        self.set_in_service(name, False, now)
+        self._members[name].is_leaving = True
+
+    def set_in_service(self, name: str, in_service: bool, now: float) -> None:
+        """Out of service, a robot stops, loses its jobs, and is driven round wherever it stands."""
+        member = self._member(name)
+        member.in_service = in_service
+        for job in [] if in_service else list(member.jobs):
+            self._book.give_up(job, f"{name} was taken out of service", now)
+        if member.seen:
+            self._dispatch.set_brake(member)
+        self._dispatch.has_news = self._book.has_news = True
+
+    def _member(self, name: str) -> Member:
+        if name not in self._members or self._members[name].is_leaving:
+            raise InputError(f"there is no robot {name!r:.200}", [name])
+        return self._members[name]
+
+    def set_site(self, **fields: Any) -> None:
+        """Replace any of `map`, `zones`, `keepout_mask` and `speed_mask`."""
+        if odd := sorted(fields.keys() - _SITE_FIELDS):
+            raise InputError(f"a site has {', '.join(_SITE_FIELDS)}, and no {odd[0]}")
+        scenario = dataclasses.replace(self.scenario, **fields)
+        validate_site(scenario)
+        self._site = self._dispatch.new_site = Site(scenario, self._options)
+        self._dispatch.has_news = True
+        self._dispatch.interrupt()
+
+    def pause(self) -> None:
+        """Brake every robot along its path."""
+        self._fleet.pause()
+
+    def resume(self) -> None:
+        self._fleet.resume()
+
+    def observe(self, name: str, odometry: Odometry) -> None:
+        """Odometry that is not finite, or is of an unknown robot, is passed over."""
+        member = self._members.get(name)
+        if member and not (member.seen or member.is_leaving):
+            if not math.isfinite(odometry.stamp + sum(odometry.pose)):
+                return
+            itinerary = self._fleet.add(name, member.vehicle, odometry)
+            member.seen = Presence(itinerary, self.settings.reroute_after)
+            self._dispatch.has_news = True
+        self._fleet.observe(name, odometry)
+
+    def work(self, now: float) -> None:
+        """Take in what has been planned, and plan on. `step` does so too."""
+        self._book.tell_ends()
+        while self._dispatch.work(now) and not self._is_threaded:
+            self._book.tell_ends()
+        self._book.tell_ends()
+
+    def step(self, now: float) -> dict[str, Command]:
+        """The next command for every robot that has been seen."""
+        self._supervision.step(now)
+        self.work(now)
+        return self._fleet.step(now)
+
+    def fleet_state(self, now: float) -> dict[str, RobotView]:
+        statuses, fleet = self._fleet.statuses(now), self._fleet
+        return {
+            name: view_of(member, statuses.get(name), fleet.hindrance(name), fleet.paused)
+            for name, member in self._members.items()
+        }
+
+    def warnings(self, now: float) -> dict[str, str]:
+        """What someone should see to, though it stops no robot: weak brakes or a clock, say."""
+        return self._fleet.warnings(now)
+
+    def close(self) -> None:
+        """End the planning thread."""
+        self._dispatch.interrupt()
+        self._scheduler.close()
+
+
+def _kinds(members: Iterable[Member]) -> ItemsView[Vehicle, str]:
+    """Each vehicle, with the name of a robot that is one."""
+    return {each.vehicle: each.name for each in members}.items()

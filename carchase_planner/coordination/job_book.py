@@ -1,0 +1,103 @@
+"""The open jobs: which robot has each, and how they end."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+from ..model import Pose
+from .jobs import Job, JobState
+from .member import Member
+from .tasks import Candidate, Choosing
+
+# A trip takes about this many times as long as a straight line at full speed.
+_DETOUR = 1.4
+
+
+def _candidate(member: Member, now: float) -> Candidate:
+    assert member.seen
+    pose, seconds = member.seen.tracker.pose, member.dwell_left(now)
+    for job in member.jobs:
+        done = job.stops_done + (job is member.job and member.dwells_until is not None)
+        for index in range(done, len(job.stops)):
+            goal = Pose(*job.stations[index].pose)
+            if member.bound_for == (job, index):
+                seconds = max(seconds, member.arrival - now)
+            else:
+                seconds += _DETOUR * math.dist(pose[:2], goal[:2]) / member.vehicle.top_speed
+            pose, seconds = goal, seconds + job.stops[index].dwell
+    return Candidate(pose, seconds, not member.jobs)
+
+
+class JobBook:
+    def __init__(self, members: Mapping[str, Member]) -> None:
+        self.open: dict[int, Job] = {}
+        self.unassigned: list[Job] = []
+        """The oldest first."""
+        self.has_news = False
+        """A job has come or a robot is free, since robots were last chosen."""
+        self._members = members
+        self._ended: list[Job] = []
+
+    def add(self, job: Job) -> None:
+        self.open[job.id] = job
+        if job.robot:
+            self._members[job.robot].jobs.append(job)
+        else:
+            self.unassigned.append(job)
+            self.has_news = True
+
+    def assign(self, job: Job, member: Member) -> None:
+        self.unassigned.remove(job)
+        job.robot = member.name
+        member.jobs.append(job)
+
+    def end(self, job: Job, state: JobState, detail: str, now: float) -> None:
+        self._detach(job, now)
+        del self.open[job.id]
+        job.state, job.detail, job.expected_arrival = state, detail, None
+        self._ended.append(job)
+
+    def can_pass_on(self, job: Job) -> bool:
+        """A robot that has made the first stop may well carry a load."""
+        return job.for_any_robot and not job.stops_done and job.state is not JobState.DWELLING
+
+    def give_up(self, job: Job, cause: str, now: float) -> None:
+        """Its robot cannot do the job. Another gets it if one may, and otherwise it is aborted."""
+        others = any(each.name not in job.unfit for each in self._members.values())
+        if not (self.can_pass_on(job) and others):
+            self.end(job, JobState.ABORTED, cause, now)
+            return
+        self._detach(job, now)
+        job.robot, job.state, job.detail, job.expected_arrival = "", JobState.QUEUED, cause, None
+        self.unassigned.append(job)
+        self.unassigned.sort(key=lambda each: each.id)
+
+    def _detach(self, job: Job, now: float) -> None:
+        if job.robot:
+            self._members[job.robot].drop(job, now)
+        else:
+            self.unassigned.remove(job)
+        self.has_news = True
+
+    def tell_ends(self) -> None:
+        """Late, so that a callback finds the fleet in order and may submit the next job."""
+        while self._ended:
+            job = self._ended.pop(0)
+            if job.on_end:
+                job.on_end(job)
+
+    def choosing(self, now: float) -> tuple[Choosing, list[Job]] | None:
+        """The task that finds robots for open jobs, if there are both."""
+        self.has_news = False
+        able = [each for each in self._members.values() if each.can_be_sent]
+        if not self.unassigned or all(each.jobs for each in able):
+            return None
+        jobs = [job for job in self.unassigned if any(each.name not in job.unfit for each in able)][
+            : len(able)
+        ]
+        goals = [
+            (Pose(*job.stations[0].pose), {each.number for each in able if each.name in job.unfit})
+            for job in jobs
+        ]
+        return Choosing({each.number: _candidate(each, now) for each in able}, goals), jobs

@@ -1,0 +1,84 @@
+"""What the fleet is asked to do, and how far it has got."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ..model import InputError, Pose, Station
+from ..model.limits import MAX_DURATION, MAX_STOPS
+from ..model.scenario import as_station
+from ..model.validation import is_within, station_fault
+
+
+@dataclass(frozen=True)
+class Stop:
+    place: str | Station | Pose
+    """A station's name, or a pose with or without goal fields."""
+    dwell: float = 0.0
+    """Seconds to stand there."""
+
+
+class JobState(enum.Enum):
+    QUEUED = "queued"
+    PLANNING = "planning"
+    DRIVING = "driving"
+    DWELLING = "dwelling"
+    SUCCEEDED = "succeeded"
+    ABORTED = "aborted"
+    CANCELLED = "cancelled"
+
+    @property
+    def is_over(self) -> bool:
+        return self in (JobState.SUCCEEDED, JobState.ABORTED, JobState.CANCELLED)
+
+
+@dataclass(eq=False)
+class Job:
+    """The coordinator keeps it up to date. Times are on its clock."""
+
+    id: int
+    stops: tuple[Stop, ...]
+    stations: tuple[Station, ...]
+    """Where the stops are."""
+    for_any_robot: bool
+    submitted_at: float
+    robot: str = ""
+    """Empty while it has none."""
+    state: JobState = JobState.QUEUED
+    stops_done: int = 0
+    detail: str = ""
+    """Why it does not get on, or why it was aborted."""
+    expected_arrival: float | None = None
+    """At the next stop."""
+    planned_at: float | None = None
+    """When its robot first had a way to the first stop."""
+    on_end: Callable[[Job], None] | None = field(default=None, repr=False)
+    unfit: set[str] = field(default_factory=set, repr=False)
+    """The robots that cannot do it."""
+
+    def name_of(self, index: int) -> str:
+        place = self.stops[index].place
+        return f"stop {index} ({place})" if isinstance(place, str) else f"stop {index}"
+
+
+def stations_of(stops: Sequence[Stop], known: Mapping[str, Station]) -> tuple[Station, ...]:
+    """Where the stops are, or an `InputError` that names the first bad one."""
+    if not 0 < len(stops) <= MAX_STOPS:
+        raise InputError(f"a job must have 1 to {MAX_STOPS:,} stops, not {len(stops):,}")
+    stations = []
+    for index, stop in enumerate(stops):
+        if not isinstance(stop, Stop):
+            raise InputError(f"stop {index} must be a Stop, not {type(stop).__name__}")
+        if isinstance(stop.place, str) and stop.place not in known:
+            raise InputError(f"stop {index}: there is no station {stop.place!r:.200}")
+        station = as_station(known[stop.place] if isinstance(stop.place, str) else stop.place)
+        if fault := station_fault(station):
+            raise InputError(f"stop {index}: {fault}")
+        if not is_within(stop.dwell, 0, MAX_DURATION):
+            raise InputError(
+                f"stop {index}: dwell must be from 0 to {MAX_DURATION:g} s, not {stop.dwell!r:.60}"
+            )
+        stations.append(station)
+    return tuple(stations)

@@ -1,0 +1,108 @@
+"""The robots as the live schedule drives them: it tells their progress, and takes its changes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ..execution.control.tracker import Tracker
+from ..execution.ordering.fleet_driver import FleetDriver
+from ..execution.ordering.handover import OVERRUN
+from ..execution.ordering.rules import ROUNDING, Rule
+from ..execution.settings import ExecutorSettings
+from ..execution.signals import Odometry
+from ..model import Pose, Vehicle
+from .itinerary import Itinerary, parked_path
+from .revisions import Changes
+
+# Seconds for which a robot drives on before a quick change takes effect, and before a new leg does.
+_STOPPING_LEAD, _COMMITTED_LEAD = 0.1, 0.4
+# While a robot gains speed, the place where it can stop moves this many times as fast as it does.
+_GAIN = 2.5
+
+
+class Progress(NamedTuple):
+    reached: float
+    stopping: float
+    """The first place at which it can be at rest."""
+    committed: float
+    """Nothing before this may change, even if planning takes a while."""
+
+
+class LiveFleet(FleetDriver):
+    def __init__(self, settings: ExecutorSettings) -> None:
+        super().__init__(settings)
+        self.itineraries: dict[str, Itinerary] = {}
+
+    def add(self, name: str, vehicle: Vehicle, odometry: Odometry) -> Itinerary:
+        tracker = Tracker(parked_path(vehicle, odometry.pose, 0.0), self.settings)
+        self._roster.add(name, tracker)
+        self._roster.note_plan([name])
+        return self.itineraries.setdefault(name, Itinerary(tracker))
+
+    def remove(self, name: str) -> None:
+        self._roster.remove(name)
+        del self.itineraries[name]
+
+    def place(self, name: str, pose: Pose, distance: float) -> None:
+        """No plan so far knew of it there, so the guard watches all who come near."""
+        self.itineraries[name].restart(pose, distance)
+        self._roster.note_plan([name], splice=-math.inf)
+
+    def brake(self, name: str, on: bool) -> None:
+        self._control.brake(name, on)
+
+    def hold(self, name: str) -> float:
+        return self._control.hold(name)
+
+    def _first_hold(self, rules: list[Rule]) -> float:
+        for rule in reversed(rules):
+            if not rule.is_met(self._trackers[rule.leader].reached):
+                return rule.hold
+        return math.inf
+
+    def progress(self, name: str) -> Progress:
+        tracker = self._trackers[name]
+        reached = tracker.reached
+        if not tracker.busy:
+            return Progress(reached, reached, reached)
+        stop = min(self.hold(name), tracker.path.segments[0].end)
+        if stop < reached < stop + OVERRUN:
+            reached = stop
+        place = max(tracker.stopping_place, reached)
+        speed = _GAIN * tracker.controller.speed
+        stopping, committed = (
+            max(min(place + lead * speed, stop), reached)
+            for lead in (_STOPPING_LEAD, _COMMITTED_LEAD)
+        )
+        return Progress(reached, stopping, committed)
+
+    def too_late_for(self, changes: Changes, observed: Mapping[str, Progress]) -> Iterator[str]:
+        """The robots that have moved on too far since they were observed to take the changes."""
+        for name in changes.revisions.keys() | changes.rules.keys():
+            tracker = self._trackers[name]
+            if name not in observed or not tracker.busy:
+                continue
+            limit = math.inf
+            if name in changes.revisions:
+                limit = changes.revisions[name].splice
+            if name in changes.rules:
+                # A hold behind it is one that it had overrun when it was observed.
+                hold = self._first_hold(changes.rules[name])
+                limit = min(limit, max(hold, observed[name].stopping))
+            slack = ROUNDING if tracker.under_way else OVERRUN
+            if (
+                max(min(tracker.stopping_place, self.hold(name)), tracker.reached - OVERRUN)
+                > limit + slack
+            ):
+                yield name
+
+    def take(self, changes: Changes) -> None:
+        for name, revision in changes.revisions.items():
+            self.itineraries[name].revise(revision)
+            if revision.legs:
+                close = ((name, other) for other in revision.neighbours)
+                self._roster.note_plan([name], self._trackers, close, revision.splice)
+        for name, rules in changes.rules.items():
+            self._roster.set_rules(name, rules)

@@ -1,0 +1,165 @@
+"""One robot of the fleet: its jobs, and how far it has got with the first."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+from ..execution.planar import is_within, relative
+from ..model import Station, Vehicle
+from .condition import Condition
+from .itinerary import Itinerary
+from .jobs import Job, JobState
+
+# Seconds for which a robot stays at its last stop in case another job follows.
+_LINGER = 1.0
+# Seconds for which the schedule expects it to stand beyond that dwell. See DispatchTuning::grace.
+_GRACE = 1.5
+# Times arrival_tolerance: a robot that has come to rest further off its stop is sent there again.
+_MISSED = 2.5
+
+
+class Errand(NamedTuple):
+    """One stop of a job."""
+
+    job: Job
+    stop: int
+
+    @property
+    def station(self) -> Station:
+        return self.job.stations[self.stop]
+
+    @property
+    def dwell(self) -> float:
+        return self.job.stops[self.stop].dwell
+
+
+class Tries:
+    """Of finding a way for one errand."""
+
+    def __init__(self, errand: Errand, now: float) -> None:
+        self.errand = errand
+        self.wanted_at = now
+        self.failures = 0
+        self.due = now
+        self.cause = ""
+        self.blocker = ""
+        self.placings = 0
+
+
+class Presence:
+    """What is known of a robot once it has been seen."""
+
+    def __init__(self, itinerary: Itinerary, reroute_after: float) -> None:
+        self.itinerary, self.tracker = itinerary, itinerary.tracker
+        self.condition = Condition(itinerary, reroute_after)
+        self.is_placed = False
+        self.is_stalled = False
+        """As the schedule has it."""
+
+
+class Member:
+    def __init__(self, name: str, number: int, vehicle: Vehicle) -> None:
+        self.name, self.number, self.vehicle = name, number, vehicle
+        self.seen: Presence | None = None
+        self.in_service = True
+        self.is_leaving = False
+        self.jobs: deque[Job] = deque()
+        self.bound_for: Errand | None = None
+        """What its itinerary leads to, even if that is no longer wanted."""
+        self.tries: Tries | None = None
+        self.dwells_until: float | None = None
+        self.lingers_until = -math.inf
+        self.arrival = math.inf
+        """At the stop that it is bound for."""
+        self.promised = math.inf
+        """That arrival, when a better way was last looked for."""
+
+    @property
+    def job(self) -> Job | None:
+        return self.jobs[0] if self.jobs else None
+
+    @property
+    def errand(self) -> Errand | None:
+        """The next stop that it has yet to get to."""
+        if not self.jobs:
+            return None
+        job, dwelling = self.jobs[0], self.dwells_until is not None
+        if job.stops_done + dwelling < len(job.stops):
+            return Errand(job, job.stops_done + dwelling)
+        return Errand(self.jobs[1], 0) if len(self.jobs) > 1 else None
+
+    @property
+    def fault(self) -> str:
+        """Why it cannot be given anything to drive."""
+        if not self.in_service:
+            return "is out of service"
+        return self.seen.condition.fault if self.seen else "has sent no odometry"
+
+    @property
+    def can_be_sent(self) -> bool:
+        seen = self.seen
+        if seen is None or not seen.is_placed or seen.is_stalled:
+            return False
+        return not (self.fault or seen.condition.is_astray)
+
+    def needs_a_way(self, now: float) -> Tries | None:
+        errand = self.errand
+        if errand is None or errand == self.bound_for:
+            return None
+        if self.tries is None or self.tries.errand != errand:
+            self.tries = Tries(errand, now)
+        return self.tries
+
+    def dwell_left(self, now: float) -> float:
+        return 0.0 if self.dwells_until is None else max(self.dwells_until - now, 0.0)
+
+    def ready_in(self, reached: float, now: float) -> float:
+        """Seconds for which it stands in any case."""
+        assert self.seen
+        itinerary = self.seen.itinerary
+        if reached < itinerary.gate - 1e-3:
+            return 0.0
+        if self.bound_for and itinerary.gate == itinerary.stop_at:
+            return self.bound_for.dwell + _GRACE
+        if self.bound_for:
+            return self.dwell_left(now)
+        return max(self.lingers_until - _LINGER + _GRACE - now, 0.0)
+
+    def is_at(self, station: Station, tolerance: float) -> bool:
+        assert self.seen
+        return is_within(relative(station.pose, self.seen.tracker.pose), tolerance)
+
+    def advance(self, tolerance: float, now: float) -> Job | None:
+        """Go on with the job as far as the robot has. Returns it if it is done."""
+        assert self.seen
+        itinerary, job, done = self.seen.itinerary, self.job, None
+        if job and self.dwells_until is None and itinerary.has_arrived:
+            self._arrive(job, tolerance, now)
+        if job and self.dwells_until is not None and now >= self.dwells_until:
+            self.dwells_until = None
+            job.stops_done += 1
+            done = job if job.stops_done == len(job.stops) else None
+        if self.bound_for and self.dwells_until is None and not itinerary.has_arrived:
+            itinerary.open()
+        return done
+
+    def _arrive(self, job: Job, tolerance: float, now: float) -> None:
+        assert self.seen
+        tracker = self.seen.tracker
+        if self.bound_for != self.errand or not tracker.stands(now):
+            return
+        slack = _MISSED * tolerance + tracker.estimator.uncertainty
+        if not is_within(relative(tracker.path.goal, tracker.pose), slack):
+            self.seen.condition.is_astray = True
+            return
+        self.dwells_until = now + job.stops[job.stops_done].dwell
+        self.lingers_until = self.dwells_until + _LINGER
+        self.bound_for = self.seen.itinerary.stop_at = self.tries = None
+        job.state, job.detail, job.expected_arrival = JobState.DWELLING, "", None
+
+    def drop(self, job: Job, now: float) -> None:
+        if job is self.job and self.dwells_until is not None:
+            self.dwells_until, self.lingers_until = None, now + _LINGER
+        self.jobs.remove(job)

@@ -1,0 +1,1 @@
+"""A shift of random jobs, driven in the simulator."""

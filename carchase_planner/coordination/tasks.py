@@ -1,0 +1,123 @@
+"""The work that is done on the live schedule, off the control loop. Robots go by their numbers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .. import _core
+from ..core_input import core_vehicle
+from ..model import Pose, Station, Status, Vehicle
+from ..model.scenario import as_station
+from .site import Site, core_stop
+
+
+class Placing(NamedTuple):
+    name: str
+    vehicle: Vehicle
+    pose: Pose
+    distance: float
+
+
+@dataclass
+class Upkeep:
+    """Tells the schedule what has happened. With nothing in it, it only renews the forecast."""
+
+    site: Site | None = None
+    removed: list[int] = field(default_factory=list)
+    placed: dict[int, Placing] = field(default_factory=dict)
+    stopped: dict[int, float] = field(default_factory=dict)
+    stalled: dict[int, bool] = field(default_factory=dict)
+    settling: list[int] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+    def run(self, schedule: _core.LiveSchedule) -> None:
+        if self.site:
+            stations = [as_station(each).pose for each in self.site.scenario.stations.values()]
+            schedule.set_site(self.site.prepared, stations)
+        for robot in self.removed:
+            schedule.remove(robot)
+        for robot, (name, vehicle, pose, distance) in self.placed.items():
+            schedule.place(robot, name, core_vehicle(vehicle), pose, distance)
+        for robot, distance in self.stopped.items():
+            schedule.stop(robot, distance)
+        for robot, stalled in self.stalled.items():
+            schedule.set_stalled(robot, stalled)
+        for robot in self.settling:
+            schedule.settle(robot)
+
+
+@dataclass
+class Sending:
+    """Finds one robot a way to a stop."""
+
+    robot: int
+    vehicle: Vehicle
+    station: Station
+    dwell: float
+    start_in: float
+    effort: int
+    seconds: float
+    least_gain: float = 0.0
+    """If set, the robot has a way, and keeps it unless the new one saves so many seconds."""
+    control: _core.Control = field(default_factory=_core.Control)
+
+    status: Status = Status.NO_PLAN
+    message: str = ""
+    blockers: list[int] = field(default_factory=list)
+    stop_at: float = math.inf
+
+    def run(self, schedule: _core.LiveSchedule) -> None:
+        before = schedule.arrivals()[self.robot] if self.least_gain else 0.0
+        stop = core_stop(self.station, self.vehicle)
+        status, self.message, self.blockers, self.stop_at = schedule.send(
+            self.robot, stop, self.dwell, self.start_in, self.effort, self.seconds, self.control
+        )
+        self.status = Status(status)
+        if self.least_gain and not 0 <= schedule.arrivals()[self.robot] <= before - self.least_gain:
+            self.status = Status.NO_PLAN
+            schedule.undo()
+
+
+class Candidate(NamedTuple):
+    pose: Pose
+    """Where it will be once it is free."""
+    free_in: float
+    is_idle: bool
+
+
+class Choice(NamedTuple):
+    robot: int
+    is_cut_off: bool
+    """As all others are, as far as can be told without a search."""
+
+
+@dataclass
+class Choosing:
+    """Gives jobs, the oldest first, to the robots that can be at their first stops soonest.
+
+    A job for which that is a busy robot stays open, and no later job counts on that robot.
+    """
+
+    candidates: dict[int, Candidate]
+    goals: list[tuple[Pose, set[int]]]
+    """Each with the robots that are unfit for it."""
+    chosen: dict[int, Choice] = field(default_factory=dict)
+    """By the index of the goal."""
+
+    def run(self, schedule: _core.LiveSchedule) -> None:
+        left = dict(self.candidates)
+        for index, (goal, unfit) in enumerate(self.goals):
+            if not any(each.is_idle for each in left.values()):
+                return
+            starts = {robot: each.pose for robot, each in left.items() if robot not in unfit}
+            times = zip(starts, schedule.travel_times(starts, goal), strict=True)
+            ranks = [(left[n].free_in + seconds, not left[n].is_idle, n) for n, seconds in times]
+            if ranks and left.pop((best := min(ranks))[2]).is_idle:
+                self.chosen[index] = Choice(best[2], best[0] == math.inf)
+
+
+Task = Upkeep | Sending | Choosing
