@@ -34,7 +34,7 @@ from carchase_planner.ros.processes import private_domain
 from carchase_planner.ros.running import ros_context
 from carchase_planner.ros.topics import PLAN_TOPIC
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "fleet_manager.py"
+EXAMPLE = Path(__file__).parents[1] / "examples" / "service_client.py"
 
 
 def run_example(scenario: str, jobs: int, speed: float) -> list[Trajectory]:

@@ -186,7 +186,7 @@ class LiveSchedule::State final : public DispatchBoard {
 
   LegContext context(const Deadline& until) {
     deadline = &until;
-    return {*world, settings, buffers, until};
+    return {*world, settings, buffers, until, goal_fields ? &*goal_fields : nullptr};
   }
 
   Settings settings;
@@ -195,6 +195,7 @@ class LiveSchedule::State final : public DispatchBoard {
   std::vector<Pose> stations;
   std::optional<Bays> bays;
   std::map<std::array<long, 13>, Path> routes;
+  std::optional<GoalFields> goal_fields;
   std::vector<Itinerary> robots;
   SearchBuffers buffers;
 
@@ -288,7 +289,11 @@ ScheduleChanges LiveSchedule::changes() {
   for (int robot = 0; robot < static_cast<int>(state.robots.size()); ++robot) {
     const Itinerary& own = state.robots[robot];
     if (!own.present) continue;
-    if (state.waits_changed[robot]) changes.waits.emplace_back(robot, own.waits);
+    if (state.waits_changed[robot]) {
+      std::vector<tracking::Rule>& rules = changes.rules[own.name];
+      for (auto wait = own.waits.rbegin(); wait != own.waits.rend(); ++wait)
+        rules.push_back({wait->hold, state.robots[wait->leader].name, wait->release});
+    }
     if (state.cut[robot] == kInfinity) continue;
     RobotChange& change = changes.robots.emplace_back(std::move(state.new_legs[robot]));
     change.robot = robot;
@@ -336,6 +341,8 @@ void LiveSchedule::set_site(const LiveSite& site, const std::vector<Pose>& stati
     state.bays->lanes = std::move(*lanes);
   }
   state.routes.clear();
+  if (state.settings.cache == CacheKind::kContext)
+    state.goal_fields.emplace(state.settings.cache_capacity);
   state.stop_short_of_the_site();
 }
 
@@ -406,6 +413,7 @@ SendResult LiveSchedule::send(int robot, Robot stop, double dwell, double start_
   stop.vehicle = state.robots.at(robot).asked;
   stop = on_the_map(stop, state.origin);
   state.order();
+  state.robots[robot].progress.ready_in = start_in;
   for (Stage& stage : state.robots[robot].stages) {
     if (stage.end == Stage::End::kStop) stage.end_with(Stage::End::kNowhere, 0, stage.departure);
   }

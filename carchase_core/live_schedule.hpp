@@ -14,6 +14,7 @@
 #include "carchase_core/traffic/itinerary.hpp"
 #include "carchase_core/trajectory/samples.hpp"
 #include "carchase_core/trajectory/side_room.hpp"
+#include "carchase_core/trajectory/tracking/rule.hpp"
 
 namespace carchase {
 
@@ -35,8 +36,7 @@ struct RobotChange {
 
 struct ScheduleChanges {
   std::vector<RobotChange> robots;
-  // All that those robots wait for whose waits have changed.
-  std::vector<std::pair<int, std::vector<Wait>>> waits;
+  tracking::Rules rules;  // all of each robot for which any has changed
 };
 
 struct SendResult {

@@ -1,72 +1,58 @@
-"""Sends each robot to a free station as soon as it has finished its last job.
+"""Keeps a fleet busy: each job takes a load from one random station to another.
 
-With `carchase node` running:  python fleet_manager.py hall.yaml --jobs 20
-The scenario's starts and goals are the stations.
+With `carchase coordinator site.yaml` running:  python fleet_manager.py site.yaml --jobs 20
+Without stations, the scenario's starts and goals stand in. It exits with 1 unless every job succeeds.
 """
 
 import argparse
-import dataclasses
-import itertools
 import random
 import sys
+from typing import Any
 
 import rclpy
 from rclpy.node import Node
 from rclpy.utilities import remove_ros_args
 
-from carchase_planner import InputError, Robot, Scenario, Trajectory, load_scenario
-from carchase_planner.ros.client import PlannerClient
-from carchase_planner.ros.running import ros_context, seconds_now
-
-RETRY_SECONDS = 1.0
-MOST_REFUSALS = 100
+from carchase_planner import InputError, Pose, Scenario, load_scenario
+from carchase_planner.coordination import Stop
+from carchase_planner.ros.job_client import JobClient
+from carchase_planner.ros.running import ros_context
 
 
-def manage(node: Node, site: Scenario, jobs: int | None, send_map: bool) -> None:
-    planner = PlannerClient(node, wait=60.0)
-    choose = random.Random(0).choice
-    stations = [pose for robot in site.robots for pose in (robot.start, robot.goal) if pose]
-    vehicles = {robot.name: robot.vehicle for robot in site.robots}
-    # Where each robot is or will come to rest, how it gets there, and when.
-    places = {robot.name: robot.start for robot in site.robots}
-    drives = {name: Trajectory.parked(name, vehicles[name], places[name]) for name in places}
-    free_at = dict.fromkeys(places, 0.0)
+def manage(node: Node, site: Scenario, jobs: int, dwell: float) -> bool:
+    ends = [pose for robot in site.robots for pose in (robot.start, robot.goal) if pose]
+    places: list[str | Pose] = [*(site.stations or ends)]
+    if len(places) < 2:
+        raise InputError("the scenario needs two stations, or else two starts and goals")
+    coordinator, chance = JobClient(node, wait=60.0), random.Random(0)
+    results: list[Any] = []
 
-    for job in itertools.islice(itertools.count(1), jobs):
-        for _ in range(MOST_REFUSALS):
-            name = min(free_at, key=free_at.__getitem__)
-            while seconds_now(node) <= free_at[name]:
-                rclpy.spin_once(node, timeout_sec=0.01)
-            goal = choose([each for each in stations if each not in places.values()] or stations)
-            # Every other robot is reserved: it drives its trajectory, and then stays parked.
-            plan = planner.plan(
-                dataclasses.replace(site, robots=[Robot(name, vehicles[name], places[name], goal)]),
-                reserved=[drive for other, drive in drives.items() if other != name],
-                send_map=send_map,
-            )
-            if plan.solved:
-                break
-            node.get_logger().warning(f"{name} waits: {plan.status.name}: {plan.message}")
-            free_at[name] = seconds_now(node) + RETRY_SECONDS
-        else:
-            sys.exit(f"Giving up after {MOST_REFUSALS} refusals in a row")
-        drive = plan.trajectories[0]
-        places[name], drives[name], free_at[name] = goal, drive, drive.start_time + drive.t[-1]
-        node.get_logger().info(
-            f"Job {job}: {name} to {goal.x:g}, {goal.y:g} in {drive.t[-1]:.1f} s"
-        )
+    def report(result: Any) -> None:
+        results.append(result)
+        print(f"Job {len(results)}: {result.robot} {result.state} {result.message}", flush=True)
+
+    sent = 0
+    while len(results) < jobs:
+        if sent < min(jobs, len(results) + len(site.robots)):
+            coordinator.send([Stop(each, dwell) for each in chance.sample(places, 2)], report)
+            sent += 1
+        elif not coordinator.is_connected:
+            raise InputError("the coordinator has gone")
+        rclpy.spin_once(node, timeout_sec=0.1)
+    return all(each.state == "succeeded" for each in results)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Hand out jobs as robots come free.")
+    parser = argparse.ArgumentParser(description="Send random jobs to the coordinator.")
     parser.add_argument("scenario")
-    parser.add_argument("--jobs", type=int, help="stop after handing out this many")
-    parser.add_argument("--map-from-topic", action="store_true", help="send no map")
+    parser.add_argument("--jobs", type=int, default=sys.maxsize, help="stop after so many")
+    parser.add_argument("--dwell", type=float, default=5.0, help="seconds at each station")
+    parser.add_argument("--map-from-topic", action="store_true", help=argparse.SUPPRESS)
     try:
         with ros_context(sys.argv[1:]):
             args = parser.parse_args(remove_ros_args(sys.argv)[1:])
             site = load_scenario(args.scenario)
-            manage(Node("fleet_manager"), site, args.jobs, not args.map_from_topic)
+            sys.exit(not manage(Node("fleet_manager"), site, args.jobs, args.dwell))
     except InputError as error:
         sys.exit(str(error))
     except KeyboardInterrupt:

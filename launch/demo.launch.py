@@ -34,9 +34,9 @@ def generate_launch_description() -> LaunchDescription:
             IncludeLaunchDescription(planner),
             Node(
                 executable=sys.executable,
-                exec_name="fleet_manager",
+                exec_name="service_client",
                 arguments=[
-                    str(EXAMPLES / "fleet_manager.py"),
+                    str(EXAMPLES / "service_client.py"),
                     LaunchConfiguration("scenario"),
                     "--map-from-topic",
                 ],

@@ -22,3 +22,4 @@ PlanStatistics statistics
 float64 clearance                  # metres, as it was planned with; 0 also if that is not known
 Trajectory[] reserved              # as in the request; one that had stopped for good has one sample
 builtin_interfaces/Time map_stamp  # header.stamp of the map that it was planned on
+string plan_id                     # names it in the executor's PlanVerdict; empty unless SOLVED

@@ -35,7 +35,7 @@ PYTHON_LAYERS = [
     ["gazebo", "drawing"],
     ["benchmark"],
     ["ros"],
-    ["ros.planner", "ros.executor", "ros.simulator"],
+    ["ros.planner", "ros.executor", "ros.coordinator", "ros.simulator"],
     ["cli"],
     ["__main__", "__init__"],
 ]

@@ -31,18 +31,13 @@ py::tuple to_tuple(NewLeg&& leg) {
 py::tuple changes_of(LiveSchedule& schedule) {
   ScheduleChanges changes =
       unlocked(kInfinity, [&](const Deadline&) { return schedule.changes(); });
-  py::list robots, waits;
+  py::list robots;
   for (RobotChange& change : changes.robots) {
     py::list legs;
     for (NewLeg& leg : change.legs) legs.append(to_tuple(std::move(leg)));
     robots.append(py::make_tuple(change.robot, change.splice, legs, change.neighbours));
   }
-  for (const auto& [follower, own] : changes.waits) {
-    py::list rows;
-    for (const Wait& wait : own) rows.append(py::make_tuple(wait.hold, wait.leader, wait.release));
-    waits.append(py::make_tuple(follower, rows));
-  }
-  return py::make_tuple(robots, waits);
+  return py::make_tuple(robots, std::move(changes.rules));
 }
 
 void observe(LiveSchedule& schedule, const std::vector<std::array<double, 5>>& rows) {

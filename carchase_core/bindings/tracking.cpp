@@ -190,6 +190,20 @@ void bind_tracker(py::module_& module) {
       });
 }
 
+// Rows of follower, hold, leader and release. Each of the robots gets an entry.
+own::Rules read_rules(
+    const std::vector<std::string>& robots,
+    const std::vector<std::tuple<std::string, double, std::string, double>>& rows) {
+  own::Rules rules;
+  for (const std::string& name : robots) rules[name];
+  for (const auto& [follower, hold, leader, release] : rows)
+    rules[follower].push_back({hold, leader, release});
+  for (auto& [_, queue] : rules)
+    std::stable_sort(queue.begin(), queue.end(),
+                     [](const auto& a, const auto& b) { return a.hold > b.hold; });
+  return rules;
+}
+
 using BystanderRow =
     std::tuple<std::string, Vehicle, Pose, Pose, std::optional<own::Odometry>, bool, bool>;
 
@@ -247,21 +261,24 @@ py::list sources_of(const FleetControl& fleet, const std::string& name) {
 
 void bind_fleet(py::module_& module) {
   using Name = const std::string&;
+  py::class_<own::Rules>(module, "Rules").def(py::init(&read_rules));
   py::class_<FleetControl>(module, "FleetControl")
       .def(py::init<own::Settings>())
       .def("add", &FleetControl::add)
       .def("remove", &FleetControl::remove)
       .def("brake", [](FleetControl& fleet, Name name, bool on) { fleet.robot(name).braked = on; })
-      .def("set_rules",
-           [](FleetControl& fleet, Name name,
-              const std::vector<std::tuple<py::object, double, std::string, double>>& rows) {
-             std::vector<own::Rule> rules;
-             for (const auto& [_, hold, leader, release] : rows)
-               rules.push_back({hold, leader, release});
-             fleet.set_rules(name, rules);
-           })
       .def("hold",
            [](FleetControl& fleet, Name name) { return fleet.hold(fleet.number(name)).first; })
+      .def("take_rules",
+           [](FleetControl& fleet, const own::Rules& all) {
+             for (const auto& [name, rules] : all) fleet.set_rules(name, rules);
+           })
+      .def("holds_by",
+           [](FleetControl& fleet, const own::Rules& all) {
+             py::dict holds;
+             for (const auto& [name, rules] : all) holds[py::str(name)] = fleet.hold_by(rules);
+             return holds;
+           })
       .def("note_plan", &note_plan)
       .def("sources_of", &sources_of)
       .def("synchronise", &FleetControl::synchronise)

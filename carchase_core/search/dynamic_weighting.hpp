@@ -27,6 +27,7 @@ class DynamicWeighting {
     parking_time_ = parking_time;
     step_time_ = query.model.step_time();
     half_budget_ = query.budget / 2;
+    stalled_at_ = patience_ = std::lround(kWeightingTuning.patience * query.options.patience);
   }
 
   // Lower goes first. `idle` is the time that the robot would still have to kill before the goal is
@@ -50,7 +51,7 @@ class DynamicWeighting {
   void note_progress(const NodeCosts& costs, long checked) {
     if (costs.estimate > nearest_ - step_time_) return;
     nearest_ = costs.estimate;
-    stalled_at_ = std::max(stalled_at_, checked + kWeightingTuning.patience);
+    stalled_at_ = std::max(stalled_at_, checked + patience_);
   }
 
   // If the search has stalled, makes the cost so far count for less; in the second half of the
@@ -67,7 +68,7 @@ class DynamicWeighting {
     }
     cost_share_ = std::max(tuning.cost_decay * cost_share_, tuning.least_cost_share);
     penalty_share_ = std::sqrt(cost_share_);
-    stalled_at_ = checked + std::max(tuning.patience, checked / tuning.patience_divisor);
+    stalled_at_ = checked + std::max(patience_, checked / tuning.patience_divisor);
     return true;
   }
 
@@ -75,7 +76,7 @@ class DynamicWeighting {
   double weight_ = 1, parking_time_ = 0, step_time_ = 0;
   double cost_share_ = 1, penalty_share_ = 1, conflict_share_ = 1;
   double nearest_ = kInfinity;  // the lowest estimate that counted as progress
-  long half_budget_ = 0, stalled_at_ = kWeightingTuning.patience;
+  long half_budget_ = 0, patience_ = 0, stalled_at_ = 0;
 };
 
 }  // namespace carchase

@@ -37,6 +37,22 @@ FieldPtr FieldMaker::to_goal(bool wide, const Deadline& deadline) const {
   return make(*passages(), false, wide, deadline);
 }
 
+FieldPtr FieldMaker::to_goal(GoalFields& kept, const Deadline& deadline) const {
+  if (waived_) return nullptr;
+  const std::shared_ptr<const Passages> cells = passages();
+  if (long{cells->columns()} * cells->rows() > GoalFields::kMostCells) return nullptr;
+  const Vehicle& vehicle = robot_.vehicle;
+  const Box goal = vehicle.footprint.at(robot_.before_approach());
+  const Box start = vehicle.footprint.at(robot_.after_departure());
+  const Point target{goal.x, goal.y};
+  const FieldPtr field = kept.field(
+      {goal.x, goal.y, radius_, overhang_, vehicle.forward_speed, vehicle.reverse_speed}, [&] {
+        return std::make_shared<DistanceField>(*cells, rules_, target, target,
+                                               DistanceField::Extent{1, kInfinity}, deadline);
+      });
+  return field->connected() && field->at({start.x, start.y}).distance < kInfinity ? field : nullptr;
+}
+
 FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {
   return make(*passages(), true, wide, deadline);
 }

@@ -4,7 +4,7 @@
 
 #include "carchase_core/map/waived_obstacles.hpp"
 #include "carchase_core/map/world.hpp"
-#include "carchase_core/search/field_cache.hpp"
+#include "carchase_core/search/goal_fields.hpp"
 #include "carchase_core/traffic/safe_intervals.hpp"
 #include "carchase_core/vehicle/margin.hpp"
 
@@ -23,6 +23,8 @@ class FieldMaker {
   const Obstacles& obstacles() const { return waived_ ? *waived_ : world_->obstacles(); }
 
   FieldPtr to_goal(bool wide, const Deadline& deadline) const;
+  // One that covers the whole map; null if none is worth keeping, or if it is not connected.
+  FieldPtr to_goal(GoalFields& kept, const Deadline& deadline) const;
   FieldPtr to_start(bool wide, const Deadline& deadline) const;
   // A wide field that leads round parked robots; null if none is parked in time to matter. If it
   // is not connected, then the hard ones are sure to bar the way.

@@ -70,6 +70,7 @@ bool SingleAgentPlanner::try_known(const Path& known, const Deadline& deadline) 
   if (known.start_margin != at_start_.margin() || at_goal_.is_tight() ||
       !at_start_.is_full(known.margin_before(static_cast<int>(known.steps.size()))))
     return false;
+  recall_field(deadline);
   if (try_direct_curve()) return true;
   make_field(deadline);
   drop_field_if_memory_is_short();
@@ -77,9 +78,14 @@ bool SingleAgentPlanner::try_known(const Path& known, const Deadline& deadline) 
   return true;
 }
 
+bool SingleAgentPlanner::recall_field(const Deadline& deadline) {
+  if (context_->goal_fields) field_ = fields_.to_goal(*context_->goal_fields, deadline);
+  return context_->goal_fields && field_;
+}
+
 void SingleAgentPlanner::make_field(const Deadline& deadline) {
   needs_field_ = true;
-  field_ = fields_.to_goal(false, deadline);
+  if (!recall_field(deadline)) field_ = fields_.to_goal(false, deadline);
 }
 
 void SingleAgentPlanner::drop_field_if_memory_is_short() {
@@ -90,8 +96,9 @@ void SingleAgentPlanner::drop_field_if_memory_is_short() {
 // But only a field knows the site's rules.
 Reachability SingleAgentPlanner::search_alone(int most_effort, SearchBuffers& buffers,
                                               const Deadline& deadline) {
+  const bool has_field = recall_field(deadline);
   if (try_direct_curve()) return Reachability::kReached;
-  if (!rules_.any()) {
+  if (!rules_.any() && !has_field) {
     LowLevelQuery query;
     query.weight = context_->settings.heuristic_weight;
     const auto [base, per_step] = kTuning.without_field;

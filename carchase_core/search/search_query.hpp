@@ -18,7 +18,9 @@ struct SearchOptions {
   double conflict_cost =
       0;  // seconds for each soft robot that the path conflicts with; may be infinite
   double cost_limit = kInfinity;  // paths that look dearer are given up
-  double release = 0;             // the robot sets off no sooner, if it can stay that long
+  // Times as long as usual before the search gets greedy; see `DynamicWeighting`.
+  double patience = 1;
+  double release = 0;  // the robot sets off no sooner, if it can stay that long
 
   // A path that is free of obstacles and ends at the goal. The search follows it where it can.
   const Path* warm_start = nullptr;

@@ -32,6 +32,7 @@ inline void count_searches(const std::vector<SearchBuffers>& all, SearchCounters
 struct SearchContext {
   const World& world;
   const Settings& settings;
+  GoalFields* goal_fields = nullptr;
   std::unique_ptr<FieldCache> fields = nullptr;
   std::atomic<std::size_t> field_bytes{0};
 };
@@ -124,6 +125,8 @@ class SingleAgentPlanner {
   // Adopts the cheapest curve, if it is open. Returns whether no other path could be cheaper.
   bool try_direct_curve();
   bool try_known(const Path& known, const Deadline& deadline);
+  // Returns whether there is one.
+  bool recall_field(const Deadline& deadline);
   void make_field(const Deadline& deadline);
   void drop_field_if_memory_is_short();
   Reachability search_alone(int most_effort, SearchBuffers& buffers, const Deadline& deadline);

@@ -1,5 +1,6 @@
 #include "carchase_core/solvers/leg_search.hpp"
 
+#include "carchase_core/knob.hpp"
 #include "carchase_core/solvers/refinement.hpp"
 #include "carchase_core/solvers/speed_limits.hpp"
 
@@ -17,8 +18,8 @@ Robot starting_at(Robot robot, const Splice& from) {
 }
 
 Robot slowed(Robot robot) {
-  robot.vehicle.forward_speed *= kSearchedSpeed;
-  robot.vehicle.reverse_speed *= kSearchedSpeed;
+  robot.vehicle.forward_speed *= KNOB(SPEED, kSearchedSpeed);
+  robot.vehicle.reverse_speed *= KNOB(SPEED, kSearchedSpeed);
   return robot;
 }
 
@@ -27,7 +28,7 @@ Robot slowed(Robot robot) {
 LegSearch::LegSearch(const LegContext& context, Forecast& forecast, int index, Robot robot,
                      const Splice& from)
     : context_(context),
-      search_context_{context.world, context.settings},
+      search_context_{context.world, context.settings, context.goal_fields},
       forecast_(forecast),
       index_(index),
       robot_(starting_at(robot, from)),
@@ -74,7 +75,8 @@ Reachability LegSearch::try_alone() {
 
 LowLevelQuery LegSearch::query() const {
   LowLevelQuery query;
-  query.weight = context_.settings.heuristic_weight;
+  query.weight = KNOB(W, context_.settings.heuristic_weight);
+  query.patience = KNOB(PAT, 1);
   query.surroundings.planned = &forecast_.table();
   query.conflict_cost = kInfinity;
   return query;

@@ -34,6 +34,10 @@ struct LegContext {
   const Settings& settings;
   SearchBuffers& buffers;
   const Deadline& deadline;
+  GoalFields* goal_fields = nullptr;
+
+  // For a goal that is unlikely to come again.
+  LegContext once() const { return {world, settings, buffers, deadline}; }
 };
 
 class LegSearch {

@@ -1,5 +1,6 @@
 #include "carchase_core/traffic/forecast.hpp"
 
+#include "carchase_core/knob.hpp"
 #include "carchase_core/status.hpp"
 
 namespace carchase {
@@ -60,8 +61,8 @@ void Forecast::time_up_to(int robot, std::size_t last) {
         continue;
       const std::size_t index = index_at(wait.leader, wait.release);
       time_up_to(wait.leader, index);
-      timed.begin =
-          std::max(timed.begin, runs_[wait.leader].moves[index].end + kReactionTime + move.lead);
+      timed.begin = std::max(timed.begin, runs_[wait.leader].moves[index].end +
+                                              KNOB(REACT, kReactionTime) + move.lead);
       run.has_waited = true;
     }
     timed.end = timed.begin + seconds;

@@ -7,9 +7,9 @@
 namespace carchase {
 namespace {
 
-// A robot under an executor takes this much longer than its limits allow, and so many seconds more
-// for each stop, which it creeps up to and must be seen to have made.
-constexpr double kDrivenShare = 1.015, kSecondsToStop = 0.7;
+// What a stop costs a robot under an executor, which creeps up to it and must be seen to have made
+// it.
+constexpr double kSecondsToStop = 0.6;
 
 }  // namespace
 
@@ -38,7 +38,7 @@ Leg make_leg(const Path& path, const Timetable& timetable, const Vehicle& vehicl
         seconds = std::min(seconds, length / speed_limit(vehicle, step));
       const double lead =
           vehicle.acceleration > 0 ? length / seconds / (2 * vehicle.acceleration) : 0;
-      seconds = kDrivenShare * seconds + (index + 1 == segment.last) * kSecondsToStop;
+      seconds += (index + 1 == segment.last) * kSecondsToStop;
       leg.moves.push_back({pose, sweep_along(vehicle.footprint, pose, step.clothoid()), distance,
                            distance + length, seconds, seconds > 0 && length > 0 ? lead : 0});
       pose = advance(pose, step.clothoid());

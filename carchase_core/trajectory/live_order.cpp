@@ -1,7 +1,16 @@
 #include "carchase_core/trajectory/live_order.hpp"
 
+#include <tuple>
+
 namespace carchase {
 namespace {
+
+// A move of a new leg with its reservation, and a move of another robot nearby.
+struct Encounter {
+  const Reservation* own;
+  const Leg::Move* move;
+  const Reservation* other;
+};
 
 // What a robot holds for ever.
 std::vector<Sweep> resting_floor(const Itinerary& own) {
@@ -28,10 +37,11 @@ bool meets(const Sweep& sweep, const std::vector<Sweep>& floor, double gap) {
 
 void find_waits(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
                 double clearance, Forecast& forecast, std::vector<NewWait>& waits) {
+  // 1. List the other robots' moves that lie near each of the leg's, before it or after.
+  std::vector<Encounter> before, after;
   std::vector<Nearby> near;
   auto move = leg.moves.begin();
-  double setting_off = kInfinity, latest = 0;
-  int last_leader = -1;
+  double setting_off = kInfinity;
   for (const Reservation& own : path.reservations) {
     if (own.sweep.arc.length == 0 && own.sweep.arc.turn == 0) continue;
     setting_off = std::min(setting_off, own.begin);
@@ -40,22 +50,42 @@ void find_waits(int robot, const Leg& leg, const TimedPath& path, bool from_a_qu
     for (const Nearby& each : near) {
       const Reservation& other = *each.reservation;
       // Those that overlap in time have been found to be apart, perhaps by a closer test.
-      if (other.sweep.arc.length == 0 || other.overlaps_in_time(own) ||
-          !sweeps_meet(other.sweep, own.sweep, clearance))
-        continue;
-      const Forecast::Span span = forecast.span_of(other);
-      if (other.end >= own.end) {
-        waits.push_back({other.robot, {span.begin, robot, move->end}});
-        continue;
-      }
-      waits.push_back({robot, {move->begin, other.robot, span.end}});
-      if (other.end > latest) latest = other.end, last_leader = other.robot;
+      if (other.sweep.arc.length == 0 || other.overlaps_in_time(own)) continue;
+      (other.end >= own.end ? after : before).push_back({&own, &*move, &other});
     }
     ++move;
   }
-  if (from_a_queue && last_leader >= 0)
+
+  // 2. The robot waits for the last move of each that goes first. A later hold need only await
+  // more. A robot's reservations lie in the order in which it drives them.
+  std::sort(before.begin(), before.end(), [](const Encounter& a, const Encounter& b) {
+    return std::tie(a.other->robot, a.move, b.other) < std::tie(b.other->robot, b.move, a.other);
+  });
+  const Reservation *awaited = nullptr, *latest = nullptr;
+  for (const auto& [own, own_move, other] : before) {
+    if (awaited && awaited->robot == other->robot && awaited >= other) continue;
+    if (!sweeps_meet(other->sweep, own->sweep, clearance)) continue;
+    waits.push_back({robot, {own_move->begin, other->robot, forecast.span_of(*other).end}});
+    awaited = other;
+    if (!latest || other->end > latest->end) latest = other;
+  }
+  if (from_a_queue && latest) {
     waits.push_back(
-        {robot, {leg.moves[0].begin, last_leader, forecast.distance_at(last_leader, setting_off)}});
+        {robot,
+         {leg.moves[0].begin, latest->robot, forecast.distance_at(latest->robot, setting_off)}});
+  }
+
+  // 3. Likewise each that comes later waits for the robot, seen from the leg's end.
+  std::sort(after.begin(), after.end(), [](const Encounter& a, const Encounter& b) {
+    return std::tie(a.other->robot, b.move, a.other) < std::tie(b.other->robot, a.move, b.other);
+  });
+  const Reservation* held = nullptr;
+  for (const auto& [own, own_move, other] : after) {
+    if (held && held->robot == other->robot && held <= other) continue;
+    if (!sweeps_meet(other->sweep, own->sweep, clearance)) continue;
+    waits.push_back({other->robot, {forecast.span_of(*other).begin, robot, own_move->end}});
+    held = other;
+  }
 }
 
 void LiveOrder::cut(int robot, double joint) {

@@ -10,7 +10,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..ros.executor.node import BRAKING_GRACE, ExecutorNode
+    from ..ros.executor.node import ExecutorNode
+    from ..ros.robot_topics import BRAKING_GRACE
     from ..ros.running import run_node
 
     return run_node(ExecutorNode, args.ros_args, BRAKING_GRACE)

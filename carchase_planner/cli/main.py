@@ -37,7 +37,8 @@ COMMANDS = {
     "node": Command("Run the planner node", takes_ros_args=True),
     "call": Command("Send a scenario to a running node", takes_ros_args=True),
     "demo": Command("Start a node, call it and save a picture"),
-    "simulate": Command("Plan and drive a scenario over ROS"),
+    "simulate": Command("Drive a scenario, or a shift of jobs, over ROS"),
+    "coordinator": Command("Run the node that takes jobs and drives a fleet", takes_ros_args=True),
     "executor": Command("Run the node that drives robots along a plan", takes_ros_args=True),
     "simulator": Command("Run the kinematic simulator node", takes_ros_args=True),
     "gazebo": Command("Write a Gazebo world for a scenario"),
@@ -61,7 +62,7 @@ def _choose(argv: Sequence[str]) -> str:
         prog="carchase",
         usage="carchase COMMAND [arguments]",
         description="Plans timed, collision-free trajectories for fleets of car-like robots.\n\n"
-        + "\n".join(f"  {name:<11}{command.summary}" for name, command in COMMANDS.items()),
+        + "\n".join(f"  {name:<13}{command.summary}" for name, command in COMMANDS.items()),
         epilog="`carchase COMMAND --help` lists a command's arguments.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

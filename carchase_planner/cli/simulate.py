@@ -10,20 +10,26 @@ from typing import Any
 
 import yaml
 
+from ..coordination import CoordinatorSettings, ShiftReport
+from ..coordination.simulation.stream import throughput_limit
 from ..execution import DriveReport, ExecutorSettings, SimulatorSettings
 from ..formats import load_scenario
 from ..formats.pictures import picture_suffix
-from ..model import Plan, Status
+from ..model import Options, Plan, Status
 from ..model.options import OPTION_SPECS, OptionSpec
 from ..ros.processes import private_domain, running_command
 from .console import say
 from .flags import add_option_flags, chosen_options
 from .outputs import check_outputs
-from .simulator import drive
+from .simulator import drive, work_a_shift
 
 # Should a real fleet ever come to share the domain, it still shares no topic for commands.
 _NAMESPACE = f"/simulation_{os.getpid()}"
 _EXECUTOR_SPECS = ExecutorSettings.specs()
+_COORDINATOR_SPECS = CoordinatorSettings.specs()
+_JOBS = OptionSpec(
+    "jobs", 0, "Run so many random jobs between the stations, not the goals", bounds=(1, 10**9)
+)
 _SIMULATOR_SPECS = (
     *(each for each in SimulatorSettings.specs() if each not in _EXECUTOR_SPECS),
     OptionSpec(
@@ -38,7 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="FILE", help="save the driven trajectories, as a plan file"
     )
     parser.add_argument("--picture", metavar="FILE", help="draw the drive: .gif, .png or .svg")
+    add_option_flags(parser, [_JOBS], "a shift")
     add_option_flags(parser)
+    add_option_flags(parser, _COORDINATOR_SPECS, "coordinator settings")
     add_option_flags(parser, _EXECUTOR_SPECS, "executor settings")
     add_option_flags(parser, _SIMULATOR_SPECS, "simulator settings")
 
@@ -50,7 +58,7 @@ def _ros_args(parameters: dict[str, Any]) -> list[str]:
     return arguments
 
 
-def _may_write(path: str | None, report: DriveReport) -> bool:
+def _may_write(path: str | None, report: DriveReport | ShiftReport) -> bool:
     """A drive that went wrong is worth looking at, but not worth an earlier result."""
     if path and not report.succeeded and Path(path).is_file():
         warnings.warn(f"{path} is left as it was, since the drive failed", stacklevel=1)
@@ -70,13 +78,25 @@ def run(args: argparse.Namespace) -> int:
         robot_topic(_NAMESPACE, robot.name, "cmd_vel")
 
     # Each node takes the parameters that it declares.
-    chosen = chosen_options(args, (*OPTION_SPECS, *_EXECUTOR_SPECS, *_SIMULATOR_SPECS))
-    chosen = scenario.options | chosen
+    specs = (*OPTION_SPECS, *_EXECUTOR_SPECS, *_SIMULATOR_SPECS, *_COORDINATOR_SPECS)
+    chosen = scenario.options | chosen_options(args, specs)
     scenario.options = {}
     own = _ros_args({"real_time_factor": _SIMULATOR_SPECS[-1].default} | chosen)
     others = _ros_args(chosen | {"use_sim_time": True, "state_file": "none"})
-    with private_domain(), running_command("node", *others), running_command("executor", *others):
-        report = drive(scenario, own)
+    report: DriveReport | ShiftReport | None
+    if args.jobs:
+        options = Options(**{k: v for k, v in chosen.items() if hasattr(Options, k)})
+        limit, record = throughput_limit(scenario, options), bool(args.output or args.picture)
+        path = str(Path(args.scenario).resolve())
+        with private_domain(), running_command("coordinator", path, "--quiet", *others):
+            report = work_a_shift(scenario, args.jobs, limit, record, own)
+    else:
+        with (
+            private_domain(),
+            running_command("node", *others),
+            running_command("executor", *others),
+        ):
+            report = drive(scenario, own)
     if report is None:
         return 1
 

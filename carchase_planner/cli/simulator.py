@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Sequence
 
+from ..coordination import ShiftReport
 from ..execution import DriveReport
 from ..formats import load_scenario
 from ..model import InputError, Scenario, Status
@@ -27,7 +29,7 @@ def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | None:
     from ..ros.simulator.node import SimulatorNode
 
     with ros_context(ros_args):
-        node = SimulatorNode(scenario, stepped=True)
+        node = SimulatorNode(scenario, stepped=True, record=True)
         try:
             simulation = Simulation(node)
             plan = simulation.plan()
@@ -35,6 +37,26 @@ def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | None:
                 raise InputError(f"INVALID_REQUEST: {plan.message}")
             say(describe_plan(plan))
             return simulation.drive(plan) if plan.solved else None
+        finally:
+            node.destroy_node()
+
+
+def work_a_shift(
+    scenario: Scenario, jobs: int, limit: float, record: bool, ros_args: Sequence[str]
+) -> ShiftReport:
+    """Be the robots of a coordinator node, and its client. `limit` is that of throughput."""
+    from tqdm import tqdm
+
+    from ..ros.running import ros_context
+    from ..ros.simulator.node import SimulatorNode
+    from ..ros.simulator.shift import ShiftSimulation
+
+    bar = tqdm(total=jobs, unit="job", file=sys.stderr, disable=None, leave=False)
+    with ros_context(ros_args), bar:
+        node = SimulatorNode(scenario, stepped=True, record=record)
+        try:
+            log = ShiftSimulation(node, jobs).run(lambda ended: bar.update(ended - bar.n))
+            return log.report(node.fleet, limit)
         finally:
             node.destroy_node()
 

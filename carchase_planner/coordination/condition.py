@@ -38,6 +38,10 @@ class Condition:
         self._last: tuple[float, float] | None = None
         self._taken = self._planned = _PACE_MEMORY
 
+    @property
+    def is_stuck(self) -> bool:
+        return self._stuck_at is not None
+
     def note_placed(self) -> None:
         self.is_astray, self._astray, self._last = False, None, None
 
@@ -53,7 +57,7 @@ class Condition:
             self._stuck_at = None
         if self._stuck_at is None and tracker.stuck and tracker.busy:
             self._stuck_at = tracker.reached
-        fault = "is stuck" if self._stuck_at is not None else ""
+        fault = "is stuck" if self.is_stuck else ""
         if tracker.is_stale(now):
             fault = "has no odometry"
         self.faulty_since = min(self.faulty_since, now) if fault else math.inf

@@ -100,10 +100,6 @@ class Coordinator:
         """Whether the robot has anything to drive. Others are best left to other controllers."""
         return self._fleet.is_busy(name)
 
-    def can_drive(self, name: str) -> bool:
-        """Whether the robot is in service, and neither stuck nor silent."""
-        return name in self._members and not self._members[name].fault
-
     def check(self, stops: Sequence[Stop], robot: str = "") -> tuple[Station, ...]:
         """Raises the `InputError` with which `submit` would refuse the job."""
         stations = stations_of(stops, self.scenario.stations)
@@ -168,6 +164,11 @@ class Coordinator:
             self._book.end(job, JobState.CANCELLED, "", now)
             self._dispatch.has_news = True
 
+    def abort_all(self, cause: str, now: float) -> None:
+        for job in self.jobs:
+            self._book.end(job, JobState.ABORTED, cause, now)
+        self._book.tell_ends()
+
     def add_robot(self, name: str, vehicle: Vehicle) -> None:
         """It joins the fleet with its first odometry."""
         validate_names([name])
@@ -220,14 +221,16 @@ class Coordinator:
 
     def observe(self, name: str, odometry: Odometry) -> None:
         """Odometry that is not finite, or is of an unknown robot, is passed over."""
-        member = self._members.get(name)
-        if member and not (member.seen or member.is_leaving):
-            if not math.isfinite(odometry.stamp + sum(odometry.pose)):
+        if (member := self._members.get(name)) is None:
+            return
+        if not member.seen:
+            stamp, pose, speed, yaw_rate = odometry
+            if member.is_leaving or not math.isfinite(stamp + sum(pose) + speed + yaw_rate):
                 return
             itinerary = self._fleet.add(name, member.vehicle, odometry)
             member.seen = Presence(itinerary, self.settings.reroute_after)
             self._dispatch.has_news = True
-        self._fleet.observe(name, odometry)
+        member.seen.tracker.observe(odometry)
 
     def work(self, now: float) -> None:
         """Take in what has been planned, and plan on. `step` does so too."""
@@ -243,11 +246,7 @@ class Coordinator:
         return self._fleet.step(now)
 
     def fleet_state(self, now: float) -> dict[str, RobotView]:
-        statuses, fleet = self._fleet.statuses(now), self._fleet
-        return {
-            name: view_of(member, statuses.get(name), fleet.hindrance(name), fleet.paused)
-            for name, member in self._members.items()
-        }
+        return {name: view_of(each, self._fleet, now) for name, each in self._members.items()}
 
     def warnings(self, now: float) -> dict[str, str]:
         """What someone should see to, though it stops no robot: weak brakes or a clock, say."""

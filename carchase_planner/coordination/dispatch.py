@@ -315,11 +315,12 @@ class Dispatch:
             (member.arrival - member.promised, member.number, member)
             for member in self._members.values()
             if member.bound_for and member.arrival > member.promised + _LATE and member.can_be_sent
+            if abs(now - member.bettered_at) > _LATE
         )
         _, _, member = max(late, default=(0, 0, None))
         if member is None or (errand := member.bound_for) is None or errand != member.errand:
             return False
-        member.promised = member.arrival
+        member.promised, member.bettered_at = member.arrival, now
         task = self._sending(member, errand, 0, now)
         task.least_gain = _WORTH_A_CHANGE
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import enum
 from typing import NamedTuple
 
-from ..execution import RobotState, RobotStatus
+from ..execution import RobotState
 from ..execution.ordering.status import Hindrance
 from ..model import Pose
 from .jobs import Job
+from .live_fleet import LiveFleet
 from .member import Member
 
 
@@ -42,20 +43,22 @@ class RobotView(NamedTuple):
     waiting_for: str = ""
 
 
-def _trouble(member: Member, status: RobotStatus, paused: bool) -> tuple[Activity, str] | None:
+def _trouble(member: Member, fleet: LiveFleet, now: float) -> tuple[Activity, str] | None:
     assert member.seen
+    tracker = member.seen.tracker
     if not member.in_service:
         return Activity.OUT_OF_SERVICE, ""
-    if status.state is RobotState.STALE_ODOMETRY or member.fault == "has no odometry":
-        detail = status.detail if status.state is RobotState.STALE_ODOMETRY else ""
-        return Activity.STALE_ODOMETRY, detail or "its odometry has stopped"
-    if paused:
+    if tracker.is_stale(now):
+        status = fleet.status(member.name, now)
+        known = status.state is RobotState.STALE_ODOMETRY
+        return Activity.STALE_ODOMETRY, status.detail if known else "its odometry has stopped"
+    if fleet.paused:
         return Activity.PAUSED, ""
-    if status.state is RobotState.STUCK or member.fault:
-        detail = status.detail if status.state is RobotState.STUCK else ""
-        return Activity.STUCK, detail or "it is told to move, and does not"
-    if status.state is RobotState.OFF_PATH or member.seen.condition.is_astray:
-        return Activity.OFF_PATH, "it will be planned again from where it comes to rest"
+    if member.seen.condition.is_stuck:
+        slips = tracker.watch.slipping
+        return Activity.STUCK, "its wheels slip" if slips else "it is told to move, and does not"
+    if tracker.off_path or member.seen.condition.is_astray:
+        return Activity.OFF_PATH, "it will rejoin its path, or be planned from where it stands"
     return None
 
 
@@ -76,15 +79,13 @@ def _activity(member: Member, hindrance: Hindrance | None) -> tuple[Activity, st
     return Activity.DRIVING if member.bound_for else Activity.MAKING_WAY, ""
 
 
-def view_of(
-    member: Member, status: RobotStatus | None, hindrance: Hindrance | None, paused: bool
-) -> RobotView:
-    if not (member.seen and status):
+def view_of(member: Member, fleet: LiveFleet, now: float) -> RobotView:
+    if not member.seen:
         state = Activity.ABSENT if member.in_service else Activity.OUT_OF_SERVICE
         return RobotView(member.name, state, "no odometry yet", None, member.job)
     pose = member.seen.tracker.pose
-    if trouble := _trouble(member, status, paused):
+    if trouble := _trouble(member, fleet, now):
         return RobotView(member.name, *trouble, pose, member.job)
-    state, other = _activity(member, hindrance)
+    state, other = _activity(member, fleet.hindrance(member.name))
     detail = member.job.detail if member.job else ""
     return RobotView(member.name, state, detail, pose, member.job, other)

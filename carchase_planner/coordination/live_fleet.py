@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..execution.control.tracker import Tracker
 from ..execution.ordering.fleet_driver import FleetDriver
 from ..execution.ordering.handover import OVERRUN
-from ..execution.ordering.rules import ROUNDING, Rule
+from ..execution.ordering.rules import ROUNDING
 from ..execution.settings import ExecutorSettings
 from ..execution.signals import Odometry
 from ..model import Pose, Vehicle
@@ -56,12 +56,6 @@ class LiveFleet(FleetDriver):
     def hold(self, name: str) -> float:
         return self._control.hold(name)
 
-    def _first_hold(self, rules: list[Rule]) -> float:
-        for rule in reversed(rules):
-            if not rule.is_met(self._trackers[rule.leader].reached):
-                return rule.hold
-        return math.inf
-
     def progress(self, name: str) -> Progress:
         tracker = self._trackers[name]
         reached = tracker.reached
@@ -80,17 +74,17 @@ class LiveFleet(FleetDriver):
 
     def too_late_for(self, changes: Changes, observed: Mapping[str, Progress]) -> Iterator[str]:
         """The robots that have moved on too far since they were observed to take the changes."""
-        for name in changes.revisions.keys() | changes.rules.keys():
+        holds = self._control.holds_by(changes.rules)
+        for name in changes.revisions.keys() | holds.keys():
             tracker = self._trackers[name]
             if name not in observed or not tracker.busy:
                 continue
             limit = math.inf
             if name in changes.revisions:
                 limit = changes.revisions[name].splice
-            if name in changes.rules:
+            if name in holds:
                 # A hold behind it is one that it had overrun when it was observed.
-                hold = self._first_hold(changes.rules[name])
-                limit = min(limit, max(hold, observed[name].stopping))
+                limit = min(limit, max(holds[name], observed[name].stopping))
             slack = ROUNDING if tracker.under_way else OVERRUN
             if (
                 max(min(tracker.stopping_place, self.hold(name)), tracker.reached - OVERRUN)
@@ -104,5 +98,4 @@ class LiveFleet(FleetDriver):
             if revision.legs:
                 close = ((name, other) for other in revision.neighbours)
                 self._roster.note_plan([name], self._trackers, close, revision.splice)
-        for name, rules in changes.rules.items():
-            self._roster.set_rules(name, rules)
+        self._control.take_rules(changes.rules)

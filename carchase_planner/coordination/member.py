@@ -15,7 +15,7 @@ from .jobs import Job, JobState
 # Seconds for which a robot stays at its last stop in case another job follows.
 _LINGER = 1.0
 # Seconds for which the schedule expects it to stand beyond that dwell. See DispatchTuning::grace.
-_GRACE = 1.5
+_GRACE = float(__import__("os").environ.get("GRACE", 1.5))
 # Times arrival_tolerance: a robot that has come to rest further off its stop is sent there again.
 _MISSED = 2.5
 
@@ -73,6 +73,7 @@ class Member:
         self.lingers_until = -math.inf
         self.arrival = math.inf
         """At the stop that it is bound for."""
+        self.bettered_at = -math.inf
         self.promised = math.inf
         """That arrival, when a better way was last looked for."""
 
@@ -141,7 +142,7 @@ class Member:
             self.dwells_until = None
             job.stops_done += 1
             done = job if job.stops_done == len(job.stops) else None
-        if self.bound_for and self.dwells_until is None and not itinerary.has_arrived:
+        if self.bound_for and self.dwells_until is None and itinerary.gate != itinerary.stop_at:
             itinerary.open()
         return done
 

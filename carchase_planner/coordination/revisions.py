@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import _core
 from ..execution.control.segment import Segment, Timetable, segments_of
-from ..execution.ordering.rules import Rule
 from ..model import Trajectory
 
 _TO_A_QUEUE = 1
@@ -36,8 +36,8 @@ class Revision(NamedTuple):
 
 class Changes(NamedTuple):
     revisions: dict[str, Revision]
-    rules: dict[str, list[Rule]]
-    """All rules of each follower whose rules have changed, the nearest last."""
+    rules: _core.Rules
+    """All rules of each follower whose rules have changed."""
 
 
 def _leg(row: Sequence[Any], clearance: float) -> Leg:
@@ -53,19 +53,12 @@ def _leg(row: Sequence[Any], clearance: float) -> Leg:
 
 
 def changes_from(
-    robots: Sequence[Any], waits: Sequence[Any], names: Mapping[int, str], clearance: float
+    robots: Sequence[Any], rules: _core.Rules, names: Mapping[int, str], clearance: float
 ) -> Changes:
     revisions = {
         names[robot]: Revision(
             splice, [_leg(row, clearance) for row in legs], [names[each] for each in neighbours]
         )
         for robot, splice, legs, neighbours in robots
-    }
-    rules = {
-        names[robot]: [
-            Rule(names[robot], hold, names[leader], release)
-            for hold, leader, release in reversed(rows)
-        ]
-        for robot, rows in waits
     }
     return Changes(revisions, rules)

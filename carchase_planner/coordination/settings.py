@@ -21,4 +21,4 @@ class CoordinatorSettings(Settings):
         0,
         1e9,
     )
-    max_jobs: int = number_option(10_000, "Open jobs beyond which new ones are refused", 1, 10**6)
+    max_jobs: int = number_option(1000, "Open jobs beyond which new ones are refused", 1, 10**6)

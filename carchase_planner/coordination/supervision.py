@@ -35,7 +35,7 @@ class Supervision:
     def step(self, now: float) -> None:
         tolerance = self._fleet.settings.arrival_tolerance
         for member in self._members.values():
-            if (seen := member.seen) and member.jobs and seen.itinerary.is_at_the_gate:
+            if (seen := member.seen) and not seen.tracker.busy and member.jobs:
                 errand = member.errand
                 if done := member.advance(tolerance, now):
                     self._book.end(done, JobState.SUCCEEDED, "", now)

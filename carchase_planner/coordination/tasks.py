@@ -62,7 +62,7 @@ class Sending:
     effort: int
     seconds: float
     least_gain: float = 0.0
-    """If set, the robot has a way, and keeps it unless the new one saves so many seconds."""
+    """If set, the robot has a way already. It and the fleet must save so many seconds."""
     control: _core.Control = field(default_factory=_core.Control)
 
     status: Status = Status.NO_PLAN
@@ -71,13 +71,17 @@ class Sending:
     stop_at: float = math.inf
 
     def run(self, schedule: _core.LiveSchedule) -> None:
-        before = schedule.arrivals()[self.robot] if self.least_gain else 0.0
+        before = schedule.arrivals() if self.least_gain else []
         stop = core_stop(self.station, self.vehicle)
         status, self.message, self.blockers, self.stop_at = schedule.send(
             self.robot, stop, self.dwell, self.start_in, self.effort, self.seconds, self.control
         )
         self.status = Status(status)
-        if self.least_gain and not 0 <= schedule.arrivals()[self.robot] <= before - self.least_gain:
+        if not self.least_gain:
+            return
+        after = schedule.arrivals()
+        gain = min(before[self.robot] - after[self.robot], sum(before) - sum(after))
+        if self.status is not Status.SOLVED or gain < self.least_gain:
             self.status = Status.NO_PLAN
             schedule.undo()
 

@@ -98,6 +98,8 @@ class Plan:
     """The robots that it was planned round. One that had stopped for good has a single sample."""
     map_stamp: float = 0.0
     """From the planner node: the stamp of the map that it was planned on, in seconds."""
+    plan_id: str = ""
+    """From the planner node: its name in the executor's verdict. It is not saved."""
 
     @property
     def solved(self) -> bool:

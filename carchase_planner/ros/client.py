@@ -13,6 +13,7 @@ from builtin_interfaces.msg import Time
 from rclpy.node import Node
 from rclpy.task import Future
 
+from carchase.msg import PlanVerdict
 from carchase.srv import PlanFleet
 
 from ..model import InputError, Plan, Scenario, Trajectory
@@ -26,7 +27,7 @@ from .conversion import (
     zone_to_message,
 )
 from .disc_grid import as_grid
-from .topics import CALLS, PLAN_SERVICE, PLAN_TOPIC
+from .topics import CALLS, KEPT, PLAN_SERVICE, PLAN_TOPIC, VERDICT_TOPIC
 
 _PING_PERIOD = 0.5
 
@@ -89,6 +90,20 @@ class PlannerClient:
     def plan(self, scenario: Scenario, **fields: Any) -> Plan:
         """See `make_request` for the keywords."""
         return plan_from_message(self.call(make_request(scenario, **fields)).plan)
+
+    def verdict(self, plan: Plan, wait: float = 10.0) -> PlanVerdict | None:
+        """Whether the executor drives a plan of the node's. None if none says so within `wait`."""
+        found: Future[Any] = Future()
+
+        def note(verdict: PlanVerdict) -> None:
+            if plan.plan_id and verdict.plan_id == plan.plan_id and not found.done():
+                found.set_result(verdict)
+
+        subscription = self._node.create_subscription(PlanVerdict, VERDICT_TOPIC, note, KEPT)
+        try:
+            return found.result() if self._spin(found, wait) else None
+        finally:
+            self._node.destroy_subscription(subscription)
 
     def call(self, request: PlanFleet.Request) -> PlanFleet.Response:
         """Waits for as long as the node holds the request, which is never sent twice."""

@@ -212,6 +212,7 @@ def plan_to_message(plan: Plan, frame_id: str = DEFAULT_FRAME) -> msg.FleetPlan:
         clearance=float(plan.clearance),
         reserved=[trajectory_to_message(each, frame_id) for each in plan.reserved],
         map_stamp=time_to_message(plan.map_stamp),
+        plan_id=plan.plan_id,
     )
 
 
@@ -236,4 +237,5 @@ def plan_from_message(plan: msg.FleetPlan) -> Plan:
         plan.clearance,
         [trajectory_from_message(each) for each in plan.reserved],
         time_from_message(plan.map_stamp),
+        plan.plan_id,
     )

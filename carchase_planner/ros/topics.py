@@ -12,6 +12,10 @@ from ..model.options import OptionSpec
 PLAN_SERVICE = "plan_fleet"
 PLAN_ACTION = "compute_fleet_plan"
 PLAN_TOPIC = "fleet_plan"
+VERDICT_TOPIC = "plan_verdicts"
+JOB_ACTION = "move_robot"
+FLEET_STATE_TOPIC = "fleet_state"
+GOAL_TOPIC = "goal_pose"
 STATUS_TOPIC = "fleet_status"
 MAP_TOPIC = "map"
 UPDATES_SUFFIX = "_updates"
@@ -23,6 +27,7 @@ PREVIEW_TOPIC = "fleet_preview"
 DIAGNOSTICS_TOPIC = "/diagnostics"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Each update holds only what has changed, so none may be dropped.
 MAP_UPDATES = QoSProfile(depth=100)
 # All clients' replies share this history, and one that has left it cannot be sent again. A client

@@ -86,7 +86,7 @@ def test_the_example_keeps_a_fleet_apart(start_node, probe, namespace):
     clock = probe.create_publisher(Clock, "/clock", 1)
     seconds = iter(range(1, 10**6))
     ticker = probe.create_timer(0.05, lambda: clock.publish(Clock(clock=Time(sec=next(seconds)))))
-    example = ROOT / "examples/fleet_manager.py"
+    example = ROOT / "examples/service_client.py"
     ros_args = ["--ros-args", "-r", f"__ns:={namespace}", "-p", "use_sim_time:=true"]
     with subprocess.Popen([sys.executable, example, HALL, f"--jobs={jobs}", *ros_args]) as manager:
         try:

@@ -39,5 +39,5 @@ class Running(unittest.TestCase):
 @launch_testing.post_shutdown_test()
 class Ended(unittest.TestCase):
     def test_both_processes_exit_with_0(self, proc_info):
-        for process in "planner", "fleet_manager":
+        for process in "planner", "service_client":
             launch_testing.asserts.assertExitCodes(proc_info, process=process)

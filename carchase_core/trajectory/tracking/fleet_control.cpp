@@ -40,6 +40,13 @@ Hold FleetControl::hold(int follower) {
   return {kInfinity, ""};
 }
 
+double FleetControl::hold_by(const std::vector<Rule>& rules) {
+  for (auto rule = rules.rbegin(); rule != rules.rend(); ++rule) {
+    if (robot(rule->leader).tracker->reached < rule->release - kSamePlace) return rule->hold;
+  }
+  return kInfinity;
+}
+
 void FleetControl::synchronise(double now) {
   for (Robot& robot : robots_) {
     robot.tracker->driver.estimator.synchronise(now);

@@ -5,15 +5,9 @@
 #pragma once
 
 #include "carchase_core/trajectory/tracking/guard.hpp"
+#include "carchase_core/trajectory/tracking/rule.hpp"
 
 namespace carchase::tracking {
-
-// The follower stays at or before `hold` until the leader has reached `release`.
-struct Rule {
-  double hold;
-  std::string leader;
-  double release;
-};
 
 // A place at which a robot must wait, and for whom.
 using Hold = std::pair<double, std::string>;
@@ -50,6 +44,8 @@ class FleetControl {
   void set_rules(const std::string& follower, const std::vector<Rule>& rules);
   // By the nearest rule that is not met.
   Hold hold(int follower);
+  // The same place, if those were its rules.
+  double hold_by(const std::vector<Rule>& rules);
 
   void synchronise(double now);
   // `holds` come on top of the rules. Returns the robots that stand, and need a manoeuvre to go on.

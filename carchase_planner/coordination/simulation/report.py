@@ -80,7 +80,8 @@ class ShiftLog:
     def ended(self) -> int:
         return self.done + len(self.failures)
 
-    def note_end(self, failure: str, now: float) -> None:
+    def note_end(self, robot: str, failure: str, now: float) -> None:
+        self._trips.pop(robot, None)
         if failure:
             self.failures.append(failure)
         else:
@@ -97,9 +98,6 @@ class ShiftLog:
         set_off, expected = self._trips.pop(robot, (now, now))
         if expected > set_off:
             self._errors.append((now - expected) / (expected - set_off))
-
-    def forget_trip(self, robot: str) -> None:
-        self._trips.pop(robot, None)
 
     def note_states(self, states: Mapping[str, Activity], now: float) -> None:
         """Of the robots that have a job."""

@@ -2,59 +2,99 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from ...execution import ExecutorSettings, FleetSimulator, SimulatorSettings
 from ...model import InputError, Options, Scenario
 from ..coordinator import Coordinator
-from ..jobs import Job, JobState
+from ..fleet_state import Activity
+from ..jobs import Job, JobState, Stop
 from ..settings import CoordinatorSettings
 from .report import ShiftLog, ShiftReport
 from .stream import JobStream, throughput_limit
 
 # Seconds between looks at the fleet's state.
 _LOOK_PERIOD = 0.5
-STANDSTILL = 600.0
-"""Seconds without the end of a job after which a shift is given up."""
+# Seconds without the end of a job after which a shift is given up.
+_STANDSTILL = 900.0
+
+
+class Foreman:
+    """Has `send` give each robot its next job when it ends the last, and logs what it is told."""
+
+    def __init__(
+        self, simulator: FleetSimulator, jobs: int, send: Callable[[str, list[Stop]], None]
+    ) -> None:
+        self.log = ShiftLog(jobs, len(simulator.names), simulator.time)
+        self._simulator, self._send, self._left = simulator, send, jobs
+        self._stream = JobStream(simulator.scenario, simulator.settings.simulation_seed)
+        self._states: dict[str, JobState] = {}
+        self._last_end = simulator.time
+
+    @property
+    def is_over(self) -> bool:
+        """Whether all jobs have ended, or none has for too long."""
+        log = self.log
+        return log.ended >= log.jobs or self._simulator.time > self._last_end + _STANDSTILL
+
+    def note_states(self, states: Mapping[str, Activity]) -> None:
+        working = {name: state for name, state in states.items() if name in self._states}
+        self.log.note_states(working, self._simulator.time)
+        for name, state in states.items():
+            # A robot that cannot drive would only use up the jobs.
+            if name not in self._states and state in (Activity.IDLE, Activity.MAKING_WAY):
+                self._give_job(name)
+
+    def note_job(self, robot: str, state: JobState, expected_arrival: float | None) -> None:
+        if self._states.get(robot, state) is state:
+            return
+        self._states[robot] = state
+        if state is JobState.DWELLING:
+            self.log.note_arrival(robot, self._simulator.time)
+        elif expected_arrival is not None:
+            self.log.note_driving(robot, expected_arrival, self._simulator.time)
+
+    def note_end(self, robot: str, failure: str) -> None:
+        del self._states[robot]
+        self._last_end = self._simulator.time
+        self.log.note_end(robot, failure, self._last_end)
+        if not failure:
+            self._give_job(robot)
+
+    def _give_job(self, robot: str) -> None:
+        if self._left:
+            self._left -= 1
+            self._states[robot] = JobState.QUEUED
+            self._send(robot, self._stream.next_job(robot))
 
 
 class Shift:
-    """Each robot gets its next job when it ends the last, until `jobs` have been given out."""
+    """With `jobs`, it hands out so many random ones. Others can be submitted to the coordinator."""
 
     def __init__(self, coordinator: Coordinator, simulator: FleetSimulator, jobs: int = 0) -> None:
         self.coordinator, self.simulator = coordinator, simulator
         self.silenced: set[str] = set()
         """Robots whose odometry is lost on the way."""
-        self.log = ShiftLog(jobs, len(simulator.names), simulator.time)
-        self._left = jobs
-        self._next_command = self._next_look = self._last_end = simulator.time
+        self.foreman = Foreman(simulator, jobs, self._submit) if jobs else None
+        self._next_command = self._next_look = simulator.time
         self._jobs: dict[Job, JobState] = {}
-        if jobs:
-            self._stream = JobStream(coordinator.scenario, simulator.settings.simulation_seed)
-            for name in simulator.names:
-                self.give_job(name)
 
-    def give_job(self, robot: str) -> None:
-        while self._left and not any(job.robot == robot for job in self._jobs):
-            self._left -= 1
-            stops, now = self._stream.next_job(robot), self.simulator.time
-            try:
-                job = self.coordinator.submit(stops, now, robot, on_end=self._note_end)
-                self._jobs[job] = job.state
-            except InputError as error:
-                self.log.note_end(str(error), now)
+    def _submit(self, robot: str, stops: list[Stop]) -> None:
+        assert self.foreman
+        try:
+            job = self.coordinator.submit(stops, self.simulator.time, robot, on_end=self._note_end)
+            self._jobs[job] = job.state
+        except InputError as error:
+            self.foreman.note_end(robot, str(error))
 
     def _note_end(self, job: Job) -> None:
+        assert self.foreman
         del self._jobs[job]
-        self._last_end = now = self.simulator.time
-        self.log.forget_trip(job.robot)
-        self.log.note_end("" if job.state is JobState.SUCCEEDED else job.detail or "cancelled", now)
-        # A robot that cannot drive would only use up the jobs.
-        if self.coordinator.can_drive(job.robot):
-            self.give_job(job.robot)
+        succeeded = job.state is JobState.SUCCEEDED
+        self.foreman.note_end(job.robot, "" if succeeded else job.detail or job.state.value)
 
     def step(self) -> None:
-        coordinator, simulator = self.coordinator, self.simulator
+        coordinator, simulator, foreman = self.coordinator, self.simulator, self.foreman
         for name, odometry in simulator.step().items():
             if name not in self.silenced:
                 coordinator.observe(name, odometry)
@@ -63,34 +103,17 @@ class Shift:
             self._next_command += 1 / coordinator.executor_settings.control_rate
             for name, command in coordinator.step(now).items():
                 simulator.command(name, command)
-            self._note_trips(now)
-        if now >= self._next_look:
-            self._next_look += _LOOK_PERIOD
-            views = coordinator.fleet_state(now)
-            self.log.note_states({name: v.state for name, v in views.items() if v.job}, now)
-            for name, view in views.items():
-                if self._left and not view.job and coordinator.can_drive(name):
-                    self.give_job(name)
-
-    def _note_trips(self, now: float) -> None:
         for job, before in self._jobs.items():
-            if job.state is before:
-                continue
-            self._jobs[job] = job.state
-            if job.state is JobState.DWELLING:
-                self.log.note_arrival(job.robot, now)
-            elif job.expected_arrival is not None:
-                self.log.note_driving(job.robot, job.expected_arrival, now)
+            if foreman and job.state is not before:
+                self._jobs[job] = job.state
+                foreman.note_job(job.robot, job.state, job.expected_arrival)
+        if foreman and now >= self._next_look:
+            self._next_look += _LOOK_PERIOD
+            foreman.note_states({n: view.state for n, view in coordinator.fleet_state(now).items()})
 
     def run_until(self, time: float) -> None:
         while self.simulator.time < time - 1e-6:
             self.step()
-
-    @property
-    def is_over(self) -> bool:
-        """Whether all jobs have ended, or none has for too long."""
-        patience = STANDSTILL + self.coordinator.settings.patience
-        return self.log.ended >= self.log.jobs or self.simulator.time > self._last_end + patience
 
 
 def simulate_shift(
@@ -107,8 +130,10 @@ def simulate_shift(
     options = options or Options.of(scenario)
     robots = FleetSimulator(scenario, simulator, options, record)
     shift = Shift(Coordinator(scenario, options, executor, settings), robots, jobs)
-    while not shift.is_over:
+    if not shift.foreman:
+        raise InputError(f"jobs must be at least 1, not {jobs!r}")
+    while not shift.foreman.is_over:
         shift.run_until(robots.time + 1)
         if progress:
-            progress(shift.log.ended)
-    return shift.log.report(robots, throughput_limit(scenario, options))
+            progress(shift.foreman.log.ended)
+    return shift.foreman.log.report(robots, throughput_limit(scenario, options))

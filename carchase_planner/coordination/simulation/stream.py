@@ -18,12 +18,16 @@ STOPS_PER_JOB = 2
 _MOST_TRIPS = 300
 
 
+def _require_stations(scenario: Scenario) -> None:
+    if len(scenario.stations) < 2:
+        raise InputError("random jobs need a scenario with at least two stations")
+
+
 class JobStream:
     """Each stop is at a random station other than the robot's last, whether it is free or not."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        if len(scenario.stations) < 2:
-            raise InputError("random jobs need a scenario with at least two stations")
+        _require_stations(scenario)
         self._stations = list(scenario.stations)
         # One for each robot, so that its jobs do not depend on when the others end theirs.
         self._random: dict[str, random.Random] = {}
@@ -44,6 +48,7 @@ class JobStream:
 
 def throughput_limit(scenario: Scenario, options: Options) -> float:
     """Jobs an hour if no robot were ever in another's way. Trips that have no plan are left out."""
+    _require_stations(scenario)
     stations = [as_station(each) for each in scenario.stations.values()]
     count, chance = len(stations), random.Random(0)
     pairs = count * (count - 1)

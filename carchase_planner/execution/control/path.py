@@ -59,6 +59,11 @@ class Path:
     def between(self, start: float, end: float) -> tuple[Segment, ...]:
         return tuple(self.core.between(start, end))
 
+    def from_segment_at(self, distance: float) -> Path:
+        """Without the segments that end before that place or at it."""
+        rest = tuple(each for each in self.segments if each.end > distance)
+        return self if rest == self.segments else dataclasses.replace(self, segments=rest)
+
     def parked_at(self, pose: Pose) -> Path:
         return dataclasses.replace(self, segments=(), goal=pose)
 

@@ -8,12 +8,13 @@ give way to all backlogs, which lie earlier in planned time and so do not wait f
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ...model import InputError, Plan, Trajectory, Vehicle
 from ..boxes import BoxSet, footprints
+from ..control.tracker import Tracker
 from ..settings import ExecutorSettings
 from .handover import OVERRUN, Handover, hand_over, path_of
 from .near_passes import Stretch, StretchIndex, give_way
@@ -54,6 +55,7 @@ class Admission:
         trackers = roster.trackers
         self._plan, self._trackers, self._margin = plan, trackers, settings.max_path_error
         self._start_time = now - age_of(plan, now)
+        self._holds_checked: list[Rule] = []
         self._check_size_and_age(age_of(plan, now), settings.max_plan_age)
 
         self.handovers = {
@@ -82,6 +84,14 @@ class Admission:
         self.close_pairs = refuse_standing_robots(plan, self._new, roster, settings, now)
         self.close_pairs += [*self._close_ends(), *self._starts_near_backlogs(index)]
         refuse_unordered_robots(plan, self._new, dict(self._timetabled()), precedence)
+
+    def check_again(self, trackers: Mapping[str, Tracker]) -> None:
+        """The robots that are not in the plan may have driven on since it was worked out."""
+        for rule in self._holds_checked:
+            leader = trackers.get(rule.leader)
+            if rule.follower in self._new or (leader and rule.is_met(leader.reached)):
+                continue
+            self._refuse_if_overrun(rule, trackers[rule.follower].stopping_place)
 
     def _hand_over(self, trajectory: Trajectory, vehicle: Vehicle) -> Handover:
         if tracker := self._trackers.get(trajectory.name):
@@ -164,6 +174,10 @@ class Admission:
             self._check_hold(rule, new.start if new else self._trackers[name].stopping_place)
 
     def _check_hold(self, rule: Rule, stop: float) -> None:
+        self._holds_checked.append(rule)
+        self._refuse_if_overrun(rule, stop)
+
+    def _refuse_if_overrun(self, rule: Rule, stop: float) -> None:
         if stop > rule.hold + OVERRUN and not rule.is_met(self._reached[rule.leader]):
             raise InputError(
                 f"{rule.follower} can no longer stop to let {rule.leader} pass. "

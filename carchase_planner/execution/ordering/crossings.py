@@ -63,6 +63,8 @@ class Crossings:
     def find(self, trackers: Mapping[str, Tracker], others: Iterable[str], now: float) -> None:
         """Compare the paths of those robots with those of the named bystanders."""
         paths = {name: self._bystanders[name].path for name in others}
+        if not any(path.segments for path in paths.values()):
+            return
         stretch_index = StretchIndex(
             {
                 name: Stretch(path, self._bystanders[name].progress(now)[0], path.end)

@@ -50,9 +50,9 @@ def enrol_reserved(
 ) -> list[str]:
     """Take in the plan's reserved robots that the executor does not drive. Returns the changed."""
     changed = []
-    for each in filter(is_usable, plan.reserved):
+    for each in plan.reserved:
         known = roster.bystanders.get(each.name)
-        if each.name in roster.trackers or each.vehicle is None:
+        if each.name in roster.trackers or each.vehicle is None or not is_usable(each):
             continue
         if known and not _is_news(each, known, now):
             continue

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ...model import InputError, Plan
 from ..control.tracker import Tracker
-from .admission import Admission
 from .enrolment import considered, drop_unreserved, enrol_refused, enrol_reserved
 from .fleet_driver import FleetDriver
+from .intake import Intake
 from .memory import Memory, remembered, restore
 from .plan_faults import age_of
 
@@ -30,19 +30,42 @@ class FleetExecutor(FleetDriver):
 
     def accept(self, plan: Plan, now: float) -> None:
         """Add a plan to those being driven, or `refuse` it and raise `InputError`."""
-        roster, crossings = self._roster, self._crossings
+        intake = Intake(plan, self._roster, self._rules, self.settings, now)
+        intake.work()
+        self.end_intake(intake, now)
+
+    def begin_intake(self, plan: Plan, now: float) -> Intake:
+        """`accept` in three parts, of which any thread may do the second: `Intake.work`.
+
+        Until `end_intake`, the plan's robots go no further than they must.
+        """
+        names = (each.name for each in plan.trajectories)
+        trackers = ((name, self._trackers[name]) for name in names if self.is_busy(name))
+        self._extra_holds = {name: (each.stopping_place, "") for name, each in trackers}
+        return Intake(plan, self._roster.snapshot(), self._rules, self.settings, now)
+
+    def end_intake(self, intake: Intake, now: float) -> bool:
+        """Raises as `accept` does. False if it must begin again, as after `cancel` or `forget`."""
+        roster, crossings, plan = self._roster, self._crossings, intake.plan
+        self._extra_holds = {}
+        if intake.old_rules is not self._rules or intake.outcome is None:
+            return False
         try:
-            admission = Admission(plan, roster, self._rules, self.settings, now)
+            if isinstance(intake.outcome, InputError):
+                raise intake.outcome
+            admission, rules = intake.outcome
+            admission.check_again(self._trackers)
         except InputError as error:
             self.refuse(plan, str(error), now)
             raise
         for name, handover in admission.handovers.items():
-            if name in self._trackers:
-                self._trackers[name].follow(handover.path, handover.cleared)
+            if tracker := self._trackers.get(name):
+                tracker.follow(handover.path.from_segment_at(tracker.path.start), handover.cleared)
             else:
                 roster.add(name, Tracker(handover.path, self.settings))
             crossings.forget_robot(name)
-        self._set_rules(admission.rules)
+        self._rules = admission.rules
+        self._control.take_rules(rules)
         drop_unreserved(plan, roster, crossings, now)
         self._enrol_reserved(plan, now)
         others = considered(plan, roster, self.settings.max_path_error, now)
@@ -50,6 +73,7 @@ class FleetExecutor(FleetDriver):
         crossings.find(
             {name: self._trackers[name] for name in admission.handovers}, roster.bystanders, now
         )
+        return True
 
     def refuse(self, plan: Plan, cause: str, now: float, placed: bool = True) -> None:
         """Drive on as before, but keep clear of the robots that this plan leaves standing.

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ... import _core
 from ...core_input import core_vehicle
 from ..settings import ExecutorSettings
 from ..signals import Command, Odometry, RobotStatus
 from .crossings import Crossings
 from .recovery import Held, Recovery
 from .roster import Roster
-from .rules import Rule, by_follower
+from .rules import Rule
 from .status import Hindrance, StatusReport
 
 
@@ -61,9 +62,7 @@ class FleetDriver:
 
     def _set_rules(self, rules: Iterable[Rule]) -> None:
         self._rules = list(rules)
-        queues = by_follower(self._rules)
-        for name in self._trackers:
-            self._roster.set_rules(name, queues.get(name, []))
+        self._control.take_rules(_core.Rules(list(self._trackers), self._rules))
 
     def step(self, now: float) -> dict[str, Command]:
         """The next command for every robot that has had a plan."""
@@ -118,6 +117,9 @@ class FleetDriver:
             return None
         robot, obstructed = found
         return Hindrance(robot, obstructed * self._recovery.held_for(name, self._last_step or 0.0))
+
+    def status(self, name: str, now: float) -> RobotStatus:
+        return self._report(now).status(name)
 
     def statuses(self, now: float) -> dict[str, RobotStatus]:
         """Of robots with a plan, accepted or not, and of reserved ones with odometry."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
 from collections.abc import Iterable
@@ -10,7 +11,6 @@ from ... import _core
 from ..control.tracker import Tracker, core_settings
 from ..settings import ExecutorSettings
 from .bystander import Bystander
-from .rules import Rule
 
 
 class Roster:
@@ -37,9 +37,12 @@ class Roster:
         self.bystanders.pop(name, None)
         self.control.remove(name)
 
-    def set_rules(self, follower: str, rules: list[Rule]) -> None:
-        """All that it waits for, with the nearest last."""
-        self.control.set_rules(follower, rules)
+    def snapshot(self) -> Roster:
+        """Its robots as they are now, for another thread to read."""
+        frozen = copy.copy(self)
+        frozen.trackers = {name: each.snapshot() for name, each in self.trackers.items()}
+        frozen.bystanders = {name: copy.copy(each) for name, each in self.bystanders.items()}
+        return frozen
 
     def note_plan(
         self,

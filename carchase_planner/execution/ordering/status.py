@@ -37,7 +37,7 @@ class StatusReport(NamedTuple):
     now: float
 
     def statuses(self) -> dict[str, RobotStatus]:
-        statuses = {name: self._status(name) for name in self.roster.trackers}
+        statuses = {name: self.status(name) for name in self.roster.trackers}
         for name, each in self.roster.bystanders.items():
             if each.refusal or each.odometry:
                 statuses[name] = _bystander_status(each, self.now)
@@ -55,7 +55,7 @@ class StatusReport(NamedTuple):
         late = other and f"it may not be out of the way of {other} in time, so hold that back"
         return "; ".join(filter(None, [late, _brake_warning(tracker), _clock_warning(tracker)]))
 
-    def _status(self, name: str) -> RobotStatus:
+    def status(self, name: str) -> RobotStatus:
         tracker, hindrance = self.roster.trackers[name], self.hindrance_of(name)
         path, delay = tracker.path, 0.0
         if path.segments:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import deque
 
@@ -56,8 +57,8 @@ class FleetSimulator:
         self._substeps = min(max(math.ceil(fastest * TICK / (_CONTACT_STEP * narrowest)), 2), 50)
 
         self._ticks = 0
-        self._twists = np.zeros((2, count))
-        self._commanded_at = np.full(count, -np.inf)
+        self._commands = [(0.0, 0.0, -math.inf)] * count
+        """Speed, yaw rate, and when they came."""
         self._stall_ends = np.zeros(count)
         self._twists_under_way: deque[tuple[float, FloatArray]] = deque()
         self._odometry_under_way: deque[tuple[float, list[Odometry]]] = deque()
@@ -89,9 +90,10 @@ class FleetSimulator:
 
     def command(self, name: str, command: Command) -> None:
         """A command that is not finite stops the robot."""
-        index = self._indices[name]
-        self._twists[:, index] = command if math.isfinite(sum(command)) else Command()
-        self._commanded_at[index] = self.time
+        speed, yaw_rate = command
+        if not math.isfinite(speed + yaw_rate):
+            speed = yaw_rate = 0.0
+        self._commands[self._indices[name]] = speed, yaw_rate, self._ticks * TICK
 
     def stall(self, name: str, duration: float) -> None:
         """Brake a robot from now, whatever it is told."""
@@ -120,8 +122,9 @@ class FleetSimulator:
     def step(self) -> dict[str, Odometry]:
         """Advance by `TICK`, and give the odometry that arrives then."""
         now, settings = self.time, self.settings
-        heard = now - self._commanded_at <= settings.command_timeout
-        self._twists_under_way.append((now + settings.command_latency, self._twists * heard))
+        commands = np.fromiter(itertools.chain(*self._commands), float).reshape(-1, 3).T
+        heard = now - commands[2] <= settings.command_timeout
+        self._twists_under_way.append((now + settings.command_latency, commands[:2] * heard))
         stalled = self._draw_stalls()
         if self._twists_under_way[0][0] <= now + _EPSILON:
             speed, yaw_rate = self._twists_under_way.popleft()[1]
@@ -166,12 +169,12 @@ class FleetSimulator:
         state[:, :3] += self._localisation.step(TICK)
         position, speed = settings.position_noise, settings.speed_noise
         spread = [position, position, settings.yaw_noise, speed, speed]
-        rows = (state + spread * self._noise.standard_normal(state.shape)).tolist()
+        x, y, yaw, speeds, rates = (
+            state + spread * self._noise.standard_normal(state.shape)
+        ).T.tolist()
         stamps = (self.time + self._localisation.clock_skew).tolist()
-        return [
-            Odometry(stamp, Pose(x, y, yaw), speed, rate)
-            for stamp, (x, y, yaw, speed, rate) in zip(stamps, rows, strict=True)
-        ]
+        poses = map(Pose._make, zip(x, y, yaw, strict=True))
+        return list(map(Odometry._make, zip(stamps, poses, speeds, rates, strict=True)))
 
     def _check_contacts(self) -> None:
         if self._unchecked:

@@ -58,6 +58,7 @@ class NodeMemory:
         self._writer = futures.ThreadPoolExecutor(1, "state_file")
         self._writing: futures.Future[None] | None = None
         self._plans: deque[str] = deque(maxlen=_PLANS_KEPT)
+        self._met = ""
         self._publishers: list[str] = []
         self._saved: Memory | None = None
         self._handled: set[str] = set()
@@ -81,8 +82,14 @@ class NodeMemory:
             saved, self._handled = None, set()
         self._handled.discard(digest)
         self._publishers = publishers or self._publishers
-        self._plans.append(digest)
+        self._met = digest
         return saved, handled
+
+    def note_handled(self) -> None:
+        """The plan that was last met has been accepted or refused."""
+        if self._met:
+            self._plans.append(self._met)
+        self._met = ""
 
     def amend(self, service: str) -> None:
         """A service that is called before the first plan holds for what that may recall."""

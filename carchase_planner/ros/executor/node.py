@@ -2,37 +2,36 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Trigger
 
-from carchase.msg import FleetPlan
+from carchase.msg import FleetPlan, PlanVerdict
 
 from ...execution import ExecutorSettings, FleetExecutor, Odometry
 from ...model import InputError, Plan
 from ..conversion import DEFAULT_FRAME, plan_from_message
 from ..parameters import SpecParameters
+from ..robot_topics import RobotTopics
 from ..running import GracefulNode, create_steady_timer, seconds_now
-from ..topics import PLAN_TOPIC, STAMPED, robot_topic
+from ..topics import KEPT, PLAN_TOPIC, STAMPED, VERDICT_TOPIC, robot_topic
+from ..worker import Steps, Worker, run_here
 from .memory import NodeMemory
-from .robots import RobotTopics
 from .status import StatusBoard
 
-BRAKING_GRACE = 4.0
-"""Seconds to brake in at shutdown; a launch file waits 5."""
-_EVERY_PLAN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _STATUS_PERIOD = 0.1
 _SAVE_PERIOD = 1.0
 # Seconds for which a service waits for the state file, so that what it answers outlives a crash.
 _SAVE_WAIT = 0.05
-# A robot with nothing to drive is told so for this long, and then left to other controllers.
-_PARTING_SECONDS = 1.0
-_FINAL_STOPS = 5
+
+
+def _read(message: FleetPlan) -> Plan | InputError:
+    try:
+        return plan_from_message(message)
+    except InputError as error:
+        return error
 
 
 class ExecutorNode(GracefulNode):
@@ -44,10 +43,11 @@ class ExecutorNode(GracefulNode):
         self._fleet = FleetExecutor(ExecutorSettings(**values))
         self._board = StatusBoard(self)
         self._stopping = False
-        self._busy_at: dict[str, float] = {}
+        self._worker, self._cancels = Worker(self), 0
+        self._verdicts = self.create_publisher(PlanVerdict, VERDICT_TOPIC, KEPT)
         self._before_the_clock: list[Callable[[float], object]] = []
 
-        plans = self.create_subscription(FleetPlan, PLAN_TOPIC, self._receive_plan, _EVERY_PLAN)
+        plans = self.create_subscription(FleetPlan, PLAN_TOPIC, self._receive_plan, KEPT)
         self._memory = NodeMemory(self, plans.topic_name)
         for name in "pause", "resume", "cancel", "forget":
             self.create_service(Trigger, f"~/{name}", partial(self._serve, name))
@@ -63,10 +63,8 @@ class ExecutorNode(GracefulNode):
         return not self._fleet.moving
 
     def close(self) -> None:
-        # More than once, and with time to leave: nothing follows to make up for a lost one.
-        for _ in range(_FINAL_STOPS):
-            self._robots.stop_all(seconds_now(self))
-            time.sleep(0.02)
+        self._robots.stop_for_good()
+        self._worker.close()
         self._memory.close()
 
     def _now(self) -> float:
@@ -87,13 +85,23 @@ class ExecutorNode(GracefulNode):
         return action(now)
 
     def _receive_plan(self, message: FleetPlan) -> None:
-        self._do(partial(self._take_plan, message))
-        self._save()
-        self._report()
+        if self._now():
+            self._worker.add(self._take_plan(message, self._cancels))
+        else:
+            self._do(partial(self._take_plan_at_once, message))
 
-    def _take_plan(self, message: FleetPlan, now: float) -> str:
+    def _take_plan_at_once(self, message: FleetPlan, _: float) -> str:
+        run_here(self._take_plan(message, self._cancels))
+        return ""
+
+    def _take_plan(self, message: FleetPlan, cancels: int) -> Steps:
+        """`cancels` are those that came before the plan. A later one holds for it too."""
+        verdict = PlanVerdict(plan_id=message.plan_id)
         try:
-            plan = plan_from_message(message)
+            plan = yield partial(_read, message)
+            if isinstance(plan, InputError):
+                raise plan
+            now = seconds_now(self)
             memory, handled = self._memory.meet(plan) if now else (None, False)
             if memory:
                 paused = self._fleet.paused
@@ -104,14 +112,22 @@ class ExecutorNode(GracefulNode):
                 self._robots.frame = self._robots.frame or min(frames, default="")
                 self._board.plan_recalled(len(self._fleet.driven))
             else:
-                self._admit(plan, frames, now)
+                yield from self._admit(plan, frames, now)
                 self._board.plan_accepted(len(plan.trajectories))
+                verdict.accepted = True
         except InputError as error:
             self._board.plan_refused(str(error))
+            verdict.message, verdict.robots_at_fault = str(error), list(error.robots)
+        if cancels != self._cancels:
+            self._fleet.cancel()
+        self._memory.note_handled()
         self._robots.connect(self._fleet.driven, self._fleet.bystanders)
-        return ""
+        if seconds_now(self) and (verdict.accepted or verdict.message):
+            self._verdicts.publish(verdict)
+        self._save()
+        self._report()
 
-    def _admit(self, plan: Plan, frames: set[str], now: float) -> None:
+    def _admit(self, plan: Plan, frames: set[str], now: float) -> Steps:
         for trajectory in plan.trajectories:
             trajectory.start_time = trajectory.start_time or now
         # Until a plan has been accepted, the frame is only that of the last refused one.
@@ -126,7 +142,11 @@ class ExecutorNode(GracefulNode):
         except InputError as error:
             self._fleet.refuse(plan, str(error), now, placed=len(frames) == 1)
             raise
-        self._fleet.accept(plan, now)
+        while True:
+            intake = self._fleet.begin_intake(plan, seconds_now(self))
+            yield intake.work
+            if self._fleet.end_intake(intake, seconds_now(self)):
+                return
 
     def _observe(self, name: str, odometry: Odometry) -> None:
         self._fleet.observe(name, odometry)
@@ -141,6 +161,7 @@ class ExecutorNode(GracefulNode):
 
     def _obey(self, service: str, now: float) -> str:
         self._memory.amend(service)
+        self._cancels += service == "cancel"
         if service != "forget":
             getattr(self._fleet, service)()
             return ""
@@ -154,17 +175,7 @@ class ExecutorNode(GracefulNode):
 
     def _control(self) -> None:
         now = self._now()
-        try:
-            commands = self._fleet.step(now) if now else {}
-        except Exception:
-            # Some robots keep to their last command for ever.
-            self._robots.stop_all(now)
-            raise
-        for name, command in commands.items():
-            if self._fleet.is_busy(name):
-                self._busy_at[name] = now
-            if now - self._busy_at.get(name, -math.inf) <= _PARTING_SECONDS:
-                self._robots.send(name, command, now)
+        self._robots.drive(self._fleet, now)
 
     def _report(self) -> None:
         now = self._now()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import time
 import traceback
+import uuid
 from functools import partial
 from typing import Any
 
@@ -23,12 +24,12 @@ from .. import topics
 from ..conversion import grid_to_message, plan_to_message
 from ..diagnostics import Health, publish_diagnostics
 from ..heap import release_free_memory
+from ..latest_map import FramedMap, LatestMap
+from ..latest_masks import LatestMasks
 from ..parameters import SpecParameters
 from ..running import GracefulNode, create_steady_timer, seconds_now
 from .display import Display
 from .job_queue import Job, JobQueue
-from .latest_map import FramedMap, LatestMap
-from .latest_masks import LatestMasks
 from .request import MAP_TO_COME, Request, min_map_stamp, own_map, read_request
 from .request_log import RequestLog
 from .settings import PLANNER_NODE_SPECS, PlannerSettings
@@ -209,6 +210,7 @@ class PlannerNode(GracefulNode):
         return await self._queue.run(job, work)
 
     def _deliver(self, request: Request, plan: Plan, max_paths: int) -> FleetPlan:
+        plan.plan_id = uuid.uuid4().hex if plan.solved else ""
         answer = plan_to_message(plan, request.frame_id)
         # Stamps are exact to the nanosecond, which seconds in a float are not.
         answer.map_stamp = request.map_stamp

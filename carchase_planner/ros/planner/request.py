@@ -19,8 +19,8 @@ from ..conversion import (
     trajectory_from_message,
     zone_from_message,
 )
+from ..latest_map import FramedMap, has_cells
 from ..topics import PATH_TOPIC, robot_topic
-from .latest_map import FramedMap, has_cells
 from .settings import PlannerSettings
 
 MAP_TO_COME = FramedMap(GridMap(np.zeros((1, 1), np.int8), 1.0), "", Time())

@@ -21,25 +21,36 @@ from ..parameters import SpecParameters
 from ..topics import LATCHED, STATUS_TOPIC
 from .node import SimulatorNode
 
-_PATIENCE = 60.0
+PATIENCE = 60.0
 # A message may be lost, and only another tick brings more.
-_TICK_PATIENCE = 2.0
+TICK_PATIENCE = 2.0
 # Simulated seconds for odometry to get flowing before the plan starts.
 _START_TIME = 1.0
 _AT_AN_END = (RobotState.ARRIVED.value, RobotState.CANCELLED.value)
 _RATE_SPECS = [each for each in ExecutorSettings.specs() if each.name == "control_rate"]
 
 
+def control_rate(node: SimulatorNode) -> float:
+    return float(SpecParameters(node, _RATE_SPECS, read_only=True).values()["control_rate"])
+
+
+def spin_until(spinner: SingleThreadedExecutor, done: Callable[[], bool], limit: float) -> bool:
+    deadline = time.monotonic() + limit
+    while not done() and time.monotonic() < deadline:
+        spinner.spin_once(timeout_sec=0.05)
+    return done()
+
+
 class Simulation:
     def __init__(self, node: SimulatorNode) -> None:
         self._node = node
-        self._rate = SpecParameters(node, _RATE_SPECS, read_only=True).values()["control_rate"]
+        self._rate = control_rate(node)
         self._statuses: list[DiagnosticStatus] = []
         self._busy: list[str] = []
         node.create_subscription(DiagnosticArray, STATUS_TOPIC, self._note_status, LATCHED)
 
     def plan(self) -> Plan:
-        client = PlannerClient(self._node, _PATIENCE)
+        client = PlannerClient(self._node, PATIENCE)
         return client.plan(self._node.fleet.scenario, start_time=_START_TIME)
 
     def drive(self, plan: Plan) -> DriveReport:
@@ -47,18 +58,18 @@ class Simulation:
         node, spinner = self._node, SingleThreadedExecutor()
         spinner.add_node(node)
         try:
-            if not self._wait(spinner, self._has_executor, _PATIENCE):
-                raise InputError(f"no executor took the plan within {_PATIENCE:g} s")
+            if not self._wait(spinner, self._has_executor, PATIENCE):
+                raise InputError(f"no executor took the plan within {PATIENCE:g} s")
             last_in_step = time.monotonic()
             watch = StandstillWatch(node.fleet, end_of(plan))
             while not watch.is_stuck() and (self._busy or node.fleet.speeds.any()):
                 next_tick = time.monotonic() + node.tick_seconds
                 node.tick()
-                if self._wait(spinner, self._is_in_step, _TICK_PATIENCE):
+                if self._wait(spinner, self._is_in_step, TICK_PATIENCE):
                     last_in_step = time.monotonic()
-                elif time.monotonic() > last_in_step + _PATIENCE:
+                elif time.monotonic() > last_in_step + PATIENCE:
                     raise InputError(
-                        f"the executor has sent no commands for {_PATIENCE:g} s. It needs "
+                        f"the executor has sent no commands for {PATIENCE:g} s. It needs "
                         "use_sim_time, and the simulator's enable_stamped_cmd_vel"
                     )
                 while (left := next_tick - time.monotonic()) > 0:
@@ -83,9 +94,9 @@ class Simulation:
     def _wait(
         self, spinner: SingleThreadedExecutor, done: Callable[[], bool], limit: float
     ) -> bool:
-        deadline = time.monotonic() + limit
-        while not done() and time.monotonic() < deadline:
+        def is_done() -> bool:
             if self._statuses and self._statuses[0].level != DiagnosticStatus.OK:
                 raise InputError(f"the executor's verdict on the plan: {self._statuses[0].message}")
-            spinner.spin_once(timeout_sec=0.05)
-        return done()
+            return done()
+
+        return spin_until(spinner, is_done, limit)

@@ -48,9 +48,9 @@ def _transform(header: Any, child: str, pose: Any) -> TransformStamped:
 
 
 class SimulatorNode(GracefulNode):
-    """With `stepped`, the caller calls `tick`, and the motion is recorded."""
+    """With `stepped`, the caller calls `tick`. With `record`, the motion is kept."""
 
-    def __init__(self, scenario: Scenario, stepped: bool = False) -> None:
+    def __init__(self, scenario: Scenario, stepped: bool = False, record: bool = False) -> None:
         super().__init__("simulator")
         obstacle_specs = [
             dataclasses.replace(spec, default=scenario.options.get(spec.name, spec.default))
@@ -61,10 +61,12 @@ class SimulatorNode(GracefulNode):
             for specs in (SimulatorSettings.specs(), obstacle_specs, _NODE_SPECS)
         )
         self.fleet = FleetSimulator(
-            scenario, SimulatorSettings(**settings), Options(**options), record=stepped
+            scenario, SimulatorSettings(**settings), Options(**options), record=record
         )
         self.tick_seconds: float = TICK / self._own["real_time_factor"]
         self.commanded_at: dict[str, float] = {}
+        self.moving: set[str] = set()
+        """The robots whose last command was to move."""
         self._starts = {robot.name: Pose(*robot.start) for robot in scenario.robots}
         self._contacts_logged = 0
         self._clock_output = self.create_publisher(Clock, "/clock", 1)
@@ -115,6 +117,7 @@ class SimulatorNode(GracefulNode):
         twist = getattr(message, "twist", message)
         self.fleet.command(name, Command(twist.linear.x, twist.angular.z))
         self.commanded_at[name] = self.fleet.time
+        (self.moving.add if twist.linear.x else self.moving.discard)(name)
 
     def _to_message(self, name: str, odometry: Odometry) -> OdometryMessage:
         local, offset = self._own["local_odometry"], self._own["axle_offset"]

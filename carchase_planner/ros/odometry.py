@@ -13,14 +13,14 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from transforms3d.quaternions import quat2mat
 
-from ...execution import Odometry
-from ...execution.frames import FrameTree
-from ...execution.planar import compose
-from ...model import InputError, Pose
-from ...model.options import OptionSpec
-from ..conversion import pose_from_message, time_from_message
-from ..parameters import SpecParameters, text_parameter
-from ..topics import TF_STATIC_QOS, TF_TOPIC
+from ..execution import Odometry
+from ..execution.frames import FrameTree
+from ..execution.planar import compose
+from ..model import InputError, Pose
+from ..model.options import OptionSpec
+from .conversion import pose_from_message, time_from_message
+from .parameters import SpecParameters, text_parameter
+from .topics import TF_STATIC_QOS, TF_TOPIC
 
 _TF_QOS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _SPECS = (

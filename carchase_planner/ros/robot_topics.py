@@ -1,28 +1,40 @@
-"""The executor's topics for each robot: odometry in, and commands out."""
+"""A driving node's topics for each robot: odometry in, and commands out."""
 
 from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import time
 from collections.abc import Callable, Collection
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 
-from ...execution import Command, Odometry, RobotState, RobotStatus
-from ...execution.ordering.admission import MAX_ROBOTS
-from ...model import InputError
-from ..conversion import time_to_message
-from ..topics import NEWEST, STAMPED, robot_topic
+from ..execution import Command, Odometry, RobotState, RobotStatus
+from ..execution.ordering.admission import MAX_ROBOTS
+from ..model import InputError
+from .conversion import time_to_message
 from .odometry import OdometryReader
+from .running import seconds_now
+from .topics import NEWEST, STAMPED, robot_topic
 
+BRAKING_GRACE = 4.0
+"""Seconds to brake in at shutdown; a launch file waits 5."""
+# A robot with nothing to drive is told so for this long, and then left to other controllers.
+_PARTING_SECONDS = 1.0
+_FINAL_STOPS = 5
 # Seconds that a robot's driver has to discover its topic.
 _DISCOVERY_TIME = 3.0
 _NOT_DRIVABLE = (RobotState.STALE_ODOMETRY, RobotState.OFF_PATH)
+
+
+class Fleet(Protocol):
+    def step(self, now: float) -> dict[str, Command]: ...
+    def is_busy(self, name: str) -> bool: ...
 
 
 class RobotTopics:
@@ -34,6 +46,7 @@ class RobotTopics:
         self._reader = OdometryReader(node)
         self._outputs: dict[str, Any] = {}
         self._inputs: dict[str, Any] = {}
+        self._busy_at: dict[str, float] = {}
         self._heard_at: dict[str, float] = {}
         self._child_frames: dict[str, str] = {}
         self._odometry_faults: dict[str, str] = {}
@@ -45,6 +58,7 @@ class RobotTopics:
         for name in self._outputs.keys() - {*driven}:
             node.destroy_publisher(self._outputs.pop(name))
             del self._heard_at[name]
+            self._busy_at.pop(name, None)
         for name in self._inputs.keys() - heard:
             node.destroy_subscription(self._inputs.pop(name))
             self._child_frames.pop(name, None)
@@ -59,7 +73,27 @@ class RobotTopics:
                 see = partial(self._see, name)
                 self._inputs[name] = node.create_subscription(OdometryMessage, topic, see, NEWEST)
 
-    def send(self, name: str, command: Command, now: float) -> None:
+    def drive(self, fleet: Fleet, now: float) -> None:
+        """One tick. Simulated time is 0 until the first /clock, and nothing moves until then."""
+        try:
+            commands = fleet.step(now) if now else {}
+        except Exception:
+            # Some robots keep to their last command for ever.
+            self._stop_all(now)
+            raise
+        for name, command in commands.items():
+            if fleet.is_busy(name):
+                self._busy_at[name] = now
+            if abs(now - self._busy_at.get(name, -math.inf)) <= _PARTING_SECONDS:
+                self._send(name, command, now)
+
+    def stop_for_good(self) -> None:
+        """More than once, and with time to leave: nothing follows to make up for a lost one."""
+        for _ in range(_FINAL_STOPS):
+            self._stop_all(seconds_now(self._node))
+            time.sleep(0.02)
+
+    def _send(self, name: str, command: Command, now: float) -> None:
         message = twist = Twist()
         twist.linear.x, twist.angular.z = map(float, command)
         if self._kind is TwistStamped:
@@ -68,9 +102,9 @@ class RobotTopics:
             message.header.frame_id = self._child_frames.get(name, "")
         self._outputs[name].publish(message)
 
-    def stop_all(self, now: float) -> None:
+    def _stop_all(self, now: float) -> None:
         for name in self._outputs:
-            self.send(name, Command(), now)
+            self._send(name, Command(), now)
 
     def explain(self, name: str, status: RobotStatus, busy: bool) -> RobotStatus:
         """The status, with the cause if that lies in the robot's topics."""

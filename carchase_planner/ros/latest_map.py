@@ -13,10 +13,10 @@ from builtin_interfaces.msg import Time
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
-from ...model import GridMap, InputError
-from ...model.validation import validate_map
-from ..conversion import DEFAULT_FRAME, grid_from_message, time_from_message
-from ..topics import LATCHED, MAP_TOPIC, MAP_UPDATES, UPDATES_SUFFIX
+from ..model import GridMap, InputError
+from ..model.validation import validate_map
+from .conversion import DEFAULT_FRAME, grid_from_message, time_from_message
+from .topics import LATCHED, MAP_TOPIC, MAP_UPDATES, UPDATES_SUFFIX
 
 # Updates are small, and so can overtake the map that they change.
 _UPDATES_KEPT = 10

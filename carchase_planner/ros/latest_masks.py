@@ -8,10 +8,10 @@ from typing import Any
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
-from ...model import InputError
-from ...model.scenario import MASKS
-from ..topics import LATCHED, MASK_TOPICS
+from ..model import InputError
+from ..model.scenario import MASKS
 from .latest_map import FramedMap, has_cells
+from .topics import LATCHED, MASK_TOPICS
 
 
 class _LatestMask:
@@ -22,10 +22,10 @@ class _LatestMask:
         ).topic_name
         self.current: FramedMap | None = None
         self.fault = ""
-        self._arrived = False
+        self.arrived = False
 
     def _receive(self, message: OccupancyGrid) -> None:
-        self.current, self.fault, self._arrived = None, "", True
+        self.current, self.fault, self.arrived = None, "", True
         try:
             if has_cells(message):
                 self.current = FramedMap.from_message(message, self._field, "")
@@ -35,7 +35,7 @@ class _LatestMask:
         self._on_arrival()
 
     def is_awaited(self) -> bool:
-        return not self._arrived and self._node.count_publishers(self.topic) > 0
+        return not self.arrived and self._node.count_publishers(self.topic) > 0
 
 
 class LatestMasks:
@@ -47,6 +47,10 @@ class LatestMasks:
     @property
     def fault(self) -> str:
         return next((mask.fault for mask in self._masks.values() if mask.fault), "")
+
+    def arrived(self) -> dict[str, FramedMap | None]:
+        """By field, the usable masks that have come. None for one that has been lifted."""
+        return {f: m.current for f, m in self._masks.items() if m.arrived and not m.fault}
 
     def awaited_topic(self, request: Any) -> str:
         """One that has a publisher but no mask yet. A plan made now might break its rules."""

@@ -1,0 +1,32 @@
+"""The admission of one plan, worked out on another thread while the fleet drives on."""
+
+from __future__ import annotations
+
+from ... import _core
+from ...model import InputError, Plan
+from ..settings import ExecutorSettings
+from .admission import Admission
+from .roster import Roster
+from .rules import Rule
+
+
+class Intake:
+    """It reads nothing that the control loop changes, if `roster` is a snapshot."""
+
+    def __init__(
+        self, plan: Plan, roster: Roster, rules: list[Rule], settings: ExecutorSettings, now: float
+    ) -> None:
+        self.plan, self.old_rules = plan, rules
+        self.outcome: tuple[Admission, _core.Rules] | InputError | None = None
+        self._roster, self._settings, self._now = roster, settings, now
+
+    def work(self) -> None:
+        try:
+            admission = Admission(
+                self.plan, self._roster, self.old_rules, self._settings, self._now
+            )
+        except InputError as error:
+            self.outcome = error
+        else:
+            names = [*self._roster.trackers, *admission.handovers]
+            self.outcome = admission, _core.Rules(names, admission.rules)

@@ -1,0 +1,185 @@
+"""The coordinator node: `move_robot` and `NAME/odom` in, `NAME/cmd_vel` and `fleet_state` out."""
+
+from __future__ import annotations
+
+import dataclasses
+from functools import partial
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from std_srvs.srv import Trigger
+
+from carchase.srv import SetRobot
+
+from ...coordination import Activity, Coordinator, CoordinatorSettings, Job, JobState, RobotView
+from ...execution import ExecutorSettings, RobotState, RobotStatus
+from ...model import InputError, Options, Scenario
+from ...model.options import OPTION_SPECS
+from ..conversion import DEFAULT_FRAME, pose_from_message, vehicle_from_message
+from ..parameters import SpecParameters, text_parameter
+from ..robot_topics import RobotTopics
+from ..running import GracefulNode, seconds_now
+from ..topics import GOAL_TOPIC, STAMPED, robot_topic
+from ..worker import favour_the_control_loop
+from .goals import JobGoals
+from .site import SiteTopics
+from .status import FleetBoard
+
+STATE_PERIOD = 0.2
+_SHUTTING_DOWN = "the coordinator is shutting down"
+_AS_THE_EXECUTOR_SAYS = {
+    Activity.ABSENT: RobotState.STALE_ODOMETRY,
+    Activity.STALE_ODOMETRY: RobotState.STALE_ODOMETRY,
+    Activity.OFF_PATH: RobotState.OFF_PATH,
+    Activity.STUCK: RobotState.STUCK,
+}
+
+
+class CoordinatorNode(GracefulNode):
+    """Needs a single-threaded executor. Planning runs on a thread of its own."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__("coordinator")
+        favour_the_control_loop()
+        self._vehicles = {each.name: each.vehicle for each in scenario.robots}
+        for name in self._vehicles:
+            robot_topic(self.get_namespace(), name, GOAL_TOPIC)
+        own = vars(Options.of(scenario))
+        planning = [dataclasses.replace(each, default=own[each.name]) for each in OPTION_SPECS]
+        options, executor, settings, stamped = (
+            SpecParameters(self, specs, read_only=True).values()
+            for specs in (
+                planning,
+                ExecutorSettings.specs(),
+                CoordinatorSettings.specs(),
+                [STAMPED],
+            )
+        )
+        self._frame = text_parameter(self, "frame_id", DEFAULT_FRAME, "TF frame of the site")
+        self._fleet = Coordinator(
+            scenario,
+            Options(**options),
+            ExecutorSettings(**executor),
+            CoordinatorSettings(**settings),
+            self.create_guard_condition(self._work).trigger,
+        )
+        if not options["clearance"]:
+            self.get_logger().warning("clearance is 0, which leaves no room for tracking error")
+        self._paused = self._stopping = False
+        self._robots = RobotTopics(self, stamped[STAMPED.name], self._fleet.observe)
+        self._robots.frame = self._frame
+        self._goal_inputs: dict[str, Any] = {}
+        self._connect()
+        self._board = FleetBoard(self, self._fleet, self._frame)
+        self._site = SiteTopics(self, self._fleet, self._frame, self._note_site)
+        self._goals = JobGoals(self, self._fleet, self._work)
+        self.create_service(Trigger, "~/pause", partial(self._set_paused, True))
+        self.create_service(Trigger, "~/resume", partial(self._set_paused, False))
+        self.create_service(SetRobot, "~/set_robot", self._set_robot)
+        self.create_timer(1 / executor["control_rate"], self._control)
+        self.create_timer(STATE_PERIOD, self._report)
+        self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
+
+    def wind_down(self) -> bool:
+        self._stopping, self._goals.refusal = True, _SHUTTING_DOWN
+        self._fleet.pause()
+        self._fleet.abort_all(_SHUTTING_DOWN, seconds_now(self))
+        return not (self._fleet.moving or self._goals)
+
+    def close(self) -> None:
+        self._robots.stop_for_good()
+        self._fleet.close()
+        self._goals.close()
+
+    def _connect(self) -> None:
+        names = self._fleet.robots.keys()
+        self._robots.connect(names, ())
+        for name in self._goal_inputs.keys() - names:
+            self.destroy_subscription(self._goal_inputs.pop(name))
+        for name in names - self._goal_inputs.keys():
+            topic, take = f"{name}/{GOAL_TOPIC}", partial(self._take_goal_pose, name)
+            self._goal_inputs[name] = self.create_subscription(PoseStamped, topic, take, 1)
+
+    def _work(self) -> None:
+        self._fleet.work(seconds_now(self))
+
+    def _control(self) -> None:
+        now = seconds_now(self)
+        self._robots.drive(self._fleet, now)
+
+    def _report(self) -> None:
+        now = seconds_now(self)
+        views = {name: self._explained(view) for name, view in self._fleet.fleet_state(now).items()}
+        if views.keys() != self._goal_inputs.keys():
+            self._connect()
+        self._goals.send_feedback(views, now)
+        self._board.show(views, now)
+
+    def _explained(self, view: RobotView) -> RobotView:
+        """With the cause, if that lies in the robot's topics."""
+        state = _AS_THE_EXECUTOR_SAYS.get(view.state, RobotState.DRIVING)
+        status = RobotStatus(state, view.detail, 0.0, 0.0, 0.0)
+        status = self._robots.explain(view.name, status, self._fleet.is_busy(view.name))
+        if status.state is RobotState.DISCONNECTED:
+            view = view._replace(state=Activity.DISCONNECTED)
+        return view._replace(detail=status.detail)
+
+    def _take_goal_pose(self, name: str, message: PoseStamped) -> None:
+        try:
+            if (frame := message.header.frame_id.lstrip("/")) not in ("", self._frame):
+                raise InputError(f"its frame is {frame!r:.200}, not {self._frame!r}")
+            if self._stopping:
+                raise InputError(_SHUTTING_DOWN)
+            job = self._fleet.send_to(name, pose_from_message(message.pose), seconds_now(self))
+        except InputError as error:
+            self.get_logger().error(f"{name}/{GOAL_TOPIC} is refused: {error}")
+            return
+        job.on_end = job.on_end or self._log_failure
+        self._work()
+
+    def _log_failure(self, job: Job) -> None:
+        if job.state is JobState.ABORTED:
+            self.get_logger().error(f"{job.robot}/{GOAL_TOPIC} is aborted: {job.detail}")
+
+    def _note_site(self) -> None:
+        self._board.site_fault = self._site.fault
+        self._pause_if_need_be()
+        self._work()
+
+    def _pause_if_need_be(self) -> None:
+        """Without a usable map nobody knows where it is safe to drive."""
+        if self._paused or self._stopping or self._site.fault:
+            self._fleet.pause()
+        elif self._fleet.paused:
+            self._fleet.resume()
+
+    def _set_paused(self, paused: bool, _: Any, response: Any) -> Any:
+        self._paused = paused
+        self._pause_if_need_be()
+        response.success = self._fleet.paused == paused
+        response.message = "" if response.success else self._site.fault or _SHUTTING_DOWN
+        return response
+
+    def _set_robot(self, request: Any, response: Any) -> Any:
+        name, fleet, now = request.name, self._fleet, seconds_now(self)
+        vehicle = vehicle_from_message(request.vehicle)
+        try:
+            if request.state not in ("in_service", "out_of_service", "gone"):
+                raise InputError(
+                    f"state must be in_service, out_of_service or gone, not {request.state!r:.60}"
+                )
+            if vehicle and vehicle != fleet.robots.get(name, vehicle):
+                raise InputError(f"{name} is another vehicle. Tell first that it is gone")
+            if request.state == "gone":
+                fleet.remove_robot(name, now)
+            else:
+                if name not in fleet.robots and (vehicle := vehicle or self._vehicles.get(name)):
+                    robot_topic(self.get_namespace(), name, GOAL_TOPIC)
+                    fleet.add_robot(name, vehicle)
+                    self._connect()
+                fleet.set_in_service(name, request.state == "in_service", now)
+            response.success = True
+        except InputError as error:
+            response.message = str(error)
+        self._work()
+        return response

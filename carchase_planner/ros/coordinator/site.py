@@ -1,0 +1,64 @@
+"""Hands the coordinator the maps, masks and zones that come while it runs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from rclpy.node import Node
+
+from carchase.srv import SetZones
+
+from ...coordination import Coordinator
+from ...model import GridMap, InputError
+from ..conversion import zone_from_message
+from ..latest_map import FramedMap, LatestMap
+from ..latest_masks import LatestMasks
+
+
+def _are_same(first: Any, second: GridMap | None) -> bool:
+    if not (isinstance(first, GridMap) and second):
+        return first is second
+    same_place = (first.resolution, first.origin) == (second.resolution, second.origin)
+    return same_place and np.array_equal(first.cells, second.cells)
+
+
+class SiteTopics:
+    """The scenario's own hold until a topic brings another. `changed` is called after each."""
+
+    def __init__(
+        self, node: Node, fleet: Coordinator, frame: str, changed: Callable[[], None]
+    ) -> None:
+        self.fault = ""
+        """Why the site is not known, if the latest map or mask is unusable."""
+        self._node, self._fleet, self._frame, self._changed = node, fleet, frame, changed
+        self._map = LatestMap(node, self._take)
+        self._masks = LatestMasks(node, self._take)
+        node.create_service(SetZones, "~/set_zones", self._set_zones)
+
+    def _take(self) -> None:
+        arrived: dict[str, FramedMap | None] = self._masks.arrived()
+        if self._map.current:
+            arrived["map"] = self._map.current
+        self.fault = self._map.fault or self._masks.fault
+        fields = {}
+        for field, each in arrived.items():
+            grid = each.grid if each else None
+            if each and each.frame_id.lstrip("/") not in ("", self._frame):
+                self.fault = f"the {field} is in frame {each.frame_id!r:.200}, not {self._frame!r}"
+                self._node.get_logger().error(self.fault)
+            elif not _are_same(getattr(self._fleet.scenario, field), grid):
+                fields[field] = grid
+        if fields:
+            self._fleet.set_site(**fields)
+        self._changed()
+
+    def _set_zones(self, request: Any, response: Any) -> Any:
+        try:
+            self._fleet.set_site(zones=[zone_from_message(each) for each in request.zones])
+            response.success = True
+        except InputError as error:
+            response.message = str(error)
+        self._changed()
+        return response

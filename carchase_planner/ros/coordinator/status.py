@@ -1,0 +1,57 @@
+"""Tells the world what the fleet is doing: on `fleet_state`, in diagnostics and in the log."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.node import Node
+
+from carchase.msg import FleetState
+
+from ...coordination import Coordinator, RobotView
+from ..conversion import time_to_message
+from ..diagnostics import Health, publish_diagnostics
+from ..job_conversion import view_to_message
+from ..running import seconds_now
+from ..topics import FLEET_STATE_TOPIC, LATCHED
+
+
+class FleetBoard:
+    def __init__(self, node: Node, fleet: Coordinator, frame: str) -> None:
+        self.site_fault = ""
+        self._node, self._fleet, self._frame = node, fleet, frame
+        self._publisher = node.create_publisher(FleetState, FLEET_STATE_TOPIC, LATCHED)
+        self._views: Mapping[str, RobotView] = {}
+        self._faults: dict[str, str] = {}
+        publish_diagnostics(node, self._health)
+
+    def show(self, views: Mapping[str, RobotView], now: float) -> None:
+        faults = {
+            name: f"{view.state.value}: {view.detail}"
+            for name, view in views.items()
+            if view.state.needs_a_person
+        }
+        for name in faults.keys() - self._faults.keys():
+            self._node.get_logger().warning(f"{name} is {faults[name]}")
+        self._views, self._faults = views, faults
+        message = FleetState(
+            robots=[view_to_message(each) for each in views.values()],
+            open_jobs=len(self._fleet.jobs),
+            paused=self._fleet.paused,
+        )
+        message.header.stamp, message.header.frame_id = time_to_message(now), self._frame
+        self._publisher.publish(message)
+
+    def _health(self) -> Health:
+        warnings = self._fleet.warnings(seconds_now(self._node))
+        counts = Counter(view.state.value for view in self._views.values())
+        values = {"open jobs": len(self._fleet.jobs), **counts, **warnings, **self._faults}
+        if self.site_fault:
+            return Health(DiagnosticStatus.ERROR, f"paused: {self.site_fault}", values)
+        if self._faults:
+            return Health(DiagnosticStatus.ERROR, f"stopped: {', '.join(self._faults)}", values)
+        for name, warning in warnings.items():
+            return Health(DiagnosticStatus.WARN, f"{name}: {warning}", values)
+        return Health(DiagnosticStatus.OK, "ok", values)

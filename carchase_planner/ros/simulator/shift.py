@@ -1,0 +1,82 @@
+"""A simulated shift over ROS: sends the coordinator jobs, and keeps the clock in step with it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor
+
+from carchase.msg import FleetState
+
+from ...coordination import Activity, JobState
+from ...coordination.simulation.report import ShiftLog
+from ...coordination.simulation.shift import Foreman
+from ...model import InputError
+from ..conversion import time_from_message
+from ..job_client import JobClient
+from ..topics import FLEET_STATE_TOPIC, LATCHED
+from .lockstep import PATIENCE, TICK_PATIENCE, control_rate, spin_until
+from .node import SimulatorNode
+
+# Simulated seconds by which the clock may be ahead of the coordinator's latest state.
+_MOST_LEAD = 0.45
+
+
+class ShiftSimulation:
+    def __init__(self, node: SimulatorNode, jobs: int) -> None:
+        self._node, self._rate = node, control_rate(node)
+        self._client = JobClient(node, PATIENCE)
+        self._foreman = Foreman(node.fleet, jobs, self._send)
+        self._state_stamp = 0.0
+        node.create_subscription(FleetState, FLEET_STATE_TOPIC, self._note_state, LATCHED)
+
+    def run(self, progress: Callable[[int], object]) -> ShiftLog:
+        node, spinner = self._node, SingleThreadedExecutor()
+        spinner.add_node(node)
+        try:
+            if not spin_until(spinner, lambda: node.connected, PATIENCE):
+                raise InputError(f"no coordinator listened to the robots within {PATIENCE:g} s")
+            last_in_step = time.monotonic()
+            while not self._foreman.is_over:
+                next_tick = time.monotonic() + node.tick_seconds
+                node.tick()
+                if spin_until(spinner, self._is_in_step, TICK_PATIENCE):
+                    last_in_step = time.monotonic()
+                elif time.monotonic() > last_in_step + PATIENCE:
+                    raise InputError(f"the coordinator has sent nothing for {PATIENCE:g} s")
+                spinner.spin_once(timeout_sec=0)
+                while (left := next_tick - time.monotonic()) > 0:
+                    spinner.spin_once(timeout_sec=left)
+                progress(self._foreman.log.ended)
+        finally:
+            spinner.remove_node(node)
+            self._client.close()
+        return self._foreman.log
+
+    def _is_in_step(self) -> bool:
+        """Whether every robot that is told to move has the command that is due."""
+        node = self._node
+        due = math.floor(node.fleet.time * self._rate + 1e-6) / self._rate - 1e-6
+        commanded = all(node.commanded_at[name] >= due for name in node.moving)
+        return commanded and node.fleet.time < self._state_stamp + _MOST_LEAD
+
+    def _send(self, robot: str, stops: list[Any]) -> None:
+        self._client.send(
+            stops, partial(self._note_result, robot), robot, on_feedback=self._note_feedback
+        )
+
+    def _note_feedback(self, feedback: Any) -> None:
+        arrival = time_from_message(feedback.expected_arrival) or None
+        self._foreman.note_job(feedback.robot, JobState(feedback.state), arrival)
+
+    def _note_result(self, robot: str, result: Any) -> None:
+        failure = "" if result.state == JobState.SUCCEEDED.value else result.message or result.state
+        self._foreman.note_end(robot, failure)
+
+    def _note_state(self, message: FleetState) -> None:
+        self._state_stamp = time_from_message(message.header.stamp)
+        self._foreman.note_states({each.name: Activity(each.state) for each in message.robots})

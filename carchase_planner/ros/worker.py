@@ -1,0 +1,62 @@
+"""Runs a node's slow work on a thread, so that its control loop need not wait."""
+
+from __future__ import annotations
+
+import sys
+from collections import deque
+from collections.abc import Callable, Generator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from rclpy.node import Node
+
+# Seconds that the node's thread may have to wait for Python's lock, each time that it wakes.
+_SWITCH_INTERVAL = 0.0005
+
+Steps = Generator[Callable[[], Any], Any, None]
+"""It runs on the node's thread, but for the calls that it yields, whose results it gets."""
+
+
+def favour_the_control_loop() -> None:
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+
+
+def run_here(steps: Steps) -> None:
+    try:
+        call = next(steps)
+        while True:
+            call = steps.send(call())
+    except StopIteration:
+        pass
+
+
+class Worker:
+    """One piece of work ends before the next begins."""
+
+    def __init__(self, node: Node) -> None:
+        favour_the_control_loop()
+        self._wake = node.create_guard_condition(self._advance)
+        self._thread = ThreadPoolExecutor(1, "worker")
+        self._queue: deque[Steps] = deque()
+        self._call: Future[Any] | None = None
+
+    def add(self, steps: Steps) -> None:
+        self._queue.append(steps)
+        self._advance()
+
+    def close(self) -> None:
+        self._thread.shutdown()
+
+    def _advance(self) -> None:
+        while self._queue and (self._call is None or self._call.done()):
+            done, self._call, steps = self._call, None, self._queue.popleft()
+            try:
+                call = steps.send(done and done.result())
+            except StopIteration:
+                continue
+            except Exception:
+                self._wake.trigger()
+                raise
+            self._queue.appendleft(steps)
+            self._call = self._thread.submit(call)
+            self._call.add_done_callback(lambda _: self._wake.trigger())

@@ -1,0 +1,40 @@
+"""The coordinator, for real or simulated robots."""
+
+from pathlib import Path
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+SHARE = Path(__file__).parents[1]
+
+
+def generate_launch_description() -> LaunchDescription:
+    simulated = ParameterValue(LaunchConfiguration("use_sim_time"), value_type=bool)
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument(
+                "scenario", description="The site, the stations, and the robots and their vehicles"
+            ),
+            DeclareLaunchArgument("namespace", default_value="", description="Of the whole fleet"),
+            DeclareLaunchArgument(
+                "params_file",
+                default_value=str(SHARE / "config" / "driving.yaml"),
+                description="Parameter file of the node",
+            ),
+            DeclareLaunchArgument(
+                "use_sim_time", default_value="false", description="Follow /clock"
+            ),
+            Node(
+                package="carchase",
+                executable="carchase",
+                exec_name="coordinator",
+                arguments=["coordinator", LaunchConfiguration("scenario")],
+                namespace=LaunchConfiguration("namespace"),
+                parameters=[LaunchConfiguration("params_file"), {"use_sim_time": simulated}],
+                output="screen",
+            ),
+        ]
+    )
