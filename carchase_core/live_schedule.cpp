@@ -381,8 +381,13 @@ void LiveSchedule::remove(int robot) {
 }
 
 void LiveSchedule::stop(int robot, double distance) {
-  const Itinerary& own = state_->robots.at(robot);
-  const double joint = own.joint_from(std::max(distance, own.progress.stopping));
+  state_->order();
+  Itinerary& own = state_->robots.at(robot);
+  // A robot that stays there for long should hold no more floor than it has yet to drive.
+  distance = std::max(distance, own.progress.stopping);
+  own.split_at(own.progress.reached);
+  own.split_at(distance);
+  const double joint = own.joint_from(distance);
   if (joint >= own.end()) return;
   state_->order().cut(robot, joint);
   state_->order().stop_followers_of(robot);
@@ -425,6 +430,7 @@ SendResult LiveSchedule::send(int robot, Robot stop, double dwell, double start_
   } catch (const Refusal& refusal) {
     return {refusal.status, refusal.message};
   } catch (const Stopped&) {
+    if (deadline.cancelled()) return {Status::kCancelled, "planning was cancelled"};
     return {Status::kTimeout, "time_limit ran out before a way was found"};
   }
 }

@@ -79,7 +79,8 @@ class LiveSchedule {
   void place(int robot, const std::string& name, const Vehicle& vehicle, const Pose& pose,
              double distance);
   void remove(int robot);
-  // Ends its itinerary at that distance or soon after, with the same effect on others.
+  // Ends its itinerary at that distance, or as soon after as it can stop, with the same effect on
+  // others.
   void stop(int robot, double distance);
   void set_stalled(int robot, bool stalled);
   // Lets it stay where it is, if nobody needs the floor. Returns whether it may.

@@ -3,8 +3,6 @@
 #include <queue>
 #include <unordered_map>
 
-#include "carchase_core/knob.hpp"
-
 namespace carchase {
 namespace {
 
@@ -41,7 +39,7 @@ Bays::Bays(const World& world, std::vector<Pose> stations, double clearance, dou
 bool Bays::is_clear(const BayQuery& query, const Pose& pose) const {
   const Footprint& footprint = query.vehicle.footprint;
   const Box box = footprint.at(pose);
-  const double room = clearance_ + KNOB(ROOM, kTuning.station_room) * footprint.size();
+  const double room = clearance_ + kTuning.station_room * footprint.size();
   const double reach = 2 * footprint.reach() + room;
   const auto left = [&](const Pose& station) { return station.x < pose.x - reach; };
   for (auto station = std::partition_point(stations_.begin(), stations_.end(), left);
@@ -67,8 +65,7 @@ double Bays::nuisance(const Vehicle& vehicle, const Pose& pose) const {
   };
   const bool narrow = !can_pass(&Footprint::left) && !can_pass(&Footprint::right);
   const double robots = lanes.share(footprint.grown(clearance_).at(pose)) * fleet_size;
-  return (KNOB(LANE, kTuning.lane_price) * robots + kTuning.narrow_price * narrow) *
-         footprint.size() / 2;
+  return (kTuning.lane_price * robots + kTuning.narrow_price * narrow) * footprint.size() / 2;
 }
 
 double Bays::price(const BayQuery& query, const Pose& pose, double way, double most,

@@ -11,7 +11,7 @@ namespace carchase {
 // Prices are in steps of half the footprint's size.
 struct BayTuning {
   // For each robot whose route is expected to lead over the bay.
-  double lane_price = 12;
+  double lane_price = 28;
   // For a bay beside which no other robot can pass.
   double narrow_price = 60;
   // In footprint sizes: the room that is left round a station, and between the bays that are found.

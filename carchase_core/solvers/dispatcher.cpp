@@ -1,6 +1,5 @@
 #include "carchase_core/solvers/dispatcher.hpp"
 
-#include "carchase_core/knob.hpp"
 #include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/solvers/goal_choice.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
@@ -105,20 +104,6 @@ bool Dispatcher::send_from(const Errand& errand, double distance) {
       if (legs.empty()) return false;
     }
     bays_.lanes.add(search->alone(), errand.ends.vehicle.footprint);
-    if (getenv("DBG")) {
-      double len = 0, cusps = 0, arr = 0, waits = 0;
-      for (auto& l : legs) {
-        len += l.path->length();
-        cusps += l.path->cusps();
-        arr = l.arrival;
-        if (l.end == Stage::End::kStop) break;
-      }
-      (void)waits;
-      printf("LEG %d %d %.1f %.1f %.1f %.1f %d %.0f %.1f %d\n", errand.robot,
-             legs[0].end == Stage::End::kQueue, search->alone().arrival, arr - from.time,
-             search->alone().length(), len, search->alone().cusps(), cusps,
-             search->first_slot(errand.dwell + 3) - from.time, from.time > errand.start_in + .1);
-    }  // DBG
     board_.adopt(errand.robot, legs, search->neighbours());
     return true;
   }
@@ -127,10 +112,10 @@ bool Dispatcher::send_from(const Errand& errand, double distance) {
 std::optional<DraftLeg> Dispatcher::leg_to_stop(const Errand& errand, LegSearch& search,
                                                 double stay, int effort, double release) {
   std::optional<DraftLeg> leg =
-      search.among(stay, effort, effort == 0 ? KNOB(SHARE, kTuning.first_share) : 1, release);
+      search.among(stay, effort, effort == 0 ? kTuning.first_share : 1, release);
   if (leg) {
     leg->end = Stage::End::kStop;
-    leg->dwell = errand.dwell + KNOB(GRACE, kTuning.grace);
+    leg->dwell = errand.dwell;
     leg->departure = errand.ends.departure;
   }
   return leg;
@@ -139,10 +124,9 @@ std::optional<DraftLeg> Dispatcher::leg_to_stop(const Errand& errand, LegSearch&
 // If there is no way out of a short slot, it takes one after all others, which it need never leave.
 Dispatcher::Legs Dispatcher::legs_to_stop(const Errand& errand, LegSearch& search,
                                           const Splice& from, int effort) {
-  const double stay =
-      errand.dwell + KNOB(GRACE, kTuning.grace) + time_to_get_clear(errand.ends.vehicle);
+  const double stay = errand.dwell + time_to_get_clear(errand.ends.vehicle);
   const double slot = search.first_slot(stay);
-  if (slot > from.time + search.alone().arrival + KNOB(QW, kTuning.longest_wait_in_a_lane)) {
+  if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_a_lane) {
     Legs legs = legs_through_a_queue(errand, search, from, slot);
     if (!legs.empty() && add_way_out(errand, legs)) return legs;
   }
@@ -158,7 +142,7 @@ Dispatcher::Legs Dispatcher::legs_to_stop(const Errand& errand, LegSearch& searc
 Dispatcher::Legs Dispatcher::legs_through_a_queue(const Errand& errand, LegSearch& search,
                                                   const Splice& from, double slot) {
   const Vehicle& vehicle = errand.ends.vehicle;
-  const double stay = errand.dwell + KNOB(GRACE, kTuning.grace) + time_to_get_clear(vehicle);
+  const double stay = errand.dwell + time_to_get_clear(vehicle);
   const std::vector<Sweep> goal{
       Sweep::standing(vehicle.footprint.grown(vehicle.footprint.size() / 2), search.robot().goal)};
   const BayQuery query{errand.robot,
@@ -174,7 +158,7 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(const Errand& errand, LegSearc
     if (there.try_alone() != Reachability::kReached) continue;
     const double wait =
         std::max(time_to_get_clear(vehicle), slot - from.time - there.alone().arrival);
-    std::optional<DraftLeg> queue = there.among(wait, 0, KNOB(SHARE, kTuning.first_share));
+    std::optional<DraftLeg> queue = there.among(wait, 0, kTuning.first_share);
     if (!queue || queue->path->steps.empty()) continue;
     queue->end = Stage::End::kQueue;
     LegSearch onwards(context_, board_.forecast(), errand.robot, search.robot(), queue->after());

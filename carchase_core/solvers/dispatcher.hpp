@@ -13,13 +13,8 @@
 namespace carchase {
 
 struct DispatchTuning {
-  // Seconds for which a stop is held beyond the dwell. They let the next leg take longer to get
-  // clear of it than the one to the bay.
-  double grace = 1.5;
   // Seconds of waiting for a stop, beyond which the robot waits in a bay.
-  double longest_wait_in_a_lane = 8;
-  // In footprint sizes: a robot that is a nuisance of no more than this queues where it is.
-  double slight_nuisance = 3;
+  double longest_wait_in_a_lane = 20;
   std::size_t bays_tried = 3;
   // Robots that make way for those that make way, and so on.
   int deepest_eviction = 3;

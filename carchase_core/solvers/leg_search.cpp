@@ -1,6 +1,5 @@
 #include "carchase_core/solvers/leg_search.hpp"
 
-#include "carchase_core/knob.hpp"
 #include "carchase_core/solvers/refinement.hpp"
 #include "carchase_core/solvers/speed_limits.hpp"
 
@@ -9,7 +8,16 @@ namespace {
 
 // Robots lose time to steering and to their controllers, which the search does not know of. At this
 // share of its speed, a robot that goes first seldom holds up the one that it slipped in before.
-constexpr double kSearchedSpeed = 0.92;
+constexpr double kSearchedSpeed = 0.9;
+// The search keeps as far from others as a robot needs to brake. The passing order makes a closer
+// one wait anyway, and a fleet gets more done if robots take smaller gaps and now and then slow.
+constexpr double kSearchedAcceleration = 2.2;
+// A leg is one robot's only search, so it is worth more patience than one of a solver's many.
+constexpr double kPatience = 3;
+// In steps: for a robot that loses no more by waiting, no other path is looked for.
+constexpr double kSlightDelay = 3;
+// Of the work that a search may do otherwise.
+constexpr double kShareWithAPath = 0.3;
 
 Robot starting_at(Robot robot, const Splice& from) {
   robot.start = from.pose;
@@ -17,9 +25,10 @@ Robot starting_at(Robot robot, const Splice& from) {
   return robot;
 }
 
-Robot slowed(Robot robot) {
-  robot.vehicle.forward_speed *= KNOB(SPEED, kSearchedSpeed);
-  robot.vehicle.reverse_speed *= KNOB(SPEED, kSearchedSpeed);
+Robot as_searched(Robot robot) {
+  robot.vehicle.forward_speed *= kSearchedSpeed;
+  robot.vehicle.reverse_speed *= kSearchedSpeed;
+  robot.vehicle.acceleration *= kSearchedAcceleration;
   return robot;
 }
 
@@ -33,7 +42,7 @@ LegSearch::LegSearch(const LegContext& context, Forecast& forecast, int index, R
       index_(index),
       robot_(starting_at(robot, from)),
       from_(from),
-      planner_(search_context_, index, slowed(robot_), clearance_at_start(),
+      planner_(search_context_, index, as_searched(robot_), clearance_at_start(),
                EndpointClearance(context.world.obstacles(), robot.vehicle, robot.goal,
                                  context.settings.clearance, {}, {context.settings.clearance, {}},
                                  false)) {
@@ -75,8 +84,8 @@ Reachability LegSearch::try_alone() {
 
 LowLevelQuery LegSearch::query() const {
   LowLevelQuery query;
-  query.weight = KNOB(W, context_.settings.heuristic_weight);
-  query.patience = KNOB(PAT, 1);
+  query.weight = context_.settings.heuristic_weight;
+  query.patience = kPatience;
   query.surroundings.planned = &forecast_.table();
   query.conflict_cost = kInfinity;
   return query;
@@ -99,10 +108,21 @@ std::optional<DraftLeg> LegSearch::among(double stay, int effort, double budget_
   const double slot = first_slot(stay);
   if (slot == kInfinity) return std::nullopt;
   planner_.end_for(stay, slot > from_.time + alone().arrival ? slot : 0);
-  asked.effort = effort;
-  asked.budget_share = budget_share;
   asked.release = release;
-  TimedPathPtr path = planner_.plan(asked, context_.buffers, context_.deadline).path;
+
+  // Waits along the path alone are quickly found. Any other path must beat them.
+  LowLevelQuery waiting = asked;
+  waiting.warm_start_only = true;
+  waiting.straighten = false;
+  TimedPathPtr path = planner_.plan(waiting, context_.buffers, context_.deadline).path;
+  const double step = planner_.model().step_time();
+  if (!path || path->arrival > slot + kSlightDelay * step) {
+    if (path) asked.cost_limit = path->cost - step;
+    asked.effort = effort;
+    asked.budget_share = budget_share * (path ? kShareWithAPath : 1);
+    const TimedPathPtr found = planner_.plan(asked, context_.buffers, context_.deadline).path;
+    if (found) path = found;
+  }
   if (!path) return std::nullopt;
   const double arrival = std::max(path->arrival, from_.time);
   if (robot_.vehicle.steering_time > 0 && !path->steps.empty())

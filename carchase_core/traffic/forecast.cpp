@@ -1,15 +1,8 @@
 #include "carchase_core/traffic/forecast.hpp"
 
-#include "carchase_core/knob.hpp"
 #include "carchase_core/status.hpp"
 
 namespace carchase {
-namespace {
-
-// Seconds from a leader clearing the floor until its follower acts on that.
-constexpr double kReactionTime = 0.3;
-
-}  // namespace
 
 Forecast::Forecast(const std::vector<Itinerary>& fleet, const Obstacles& map, double clearance)
     : fleet_(fleet), map_(map), clearance_(clearance), runs_(fleet.size()) {
@@ -61,8 +54,7 @@ void Forecast::time_up_to(int robot, std::size_t last) {
         continue;
       const std::size_t index = index_at(wait.leader, wait.release);
       time_up_to(wait.leader, index);
-      timed.begin = std::max(timed.begin, runs_[wait.leader].moves[index].end +
-                                              KNOB(REACT, kReactionTime) + move.lead);
+      timed.begin = std::max(timed.begin, runs_[wait.leader].moves[index].end + move.lead);
       run.has_waited = true;
     }
     timed.end = timed.begin + seconds;
@@ -101,7 +93,7 @@ void Forecast::reserve(int robot) {
   double time = 0;
   for (const Timed& timed : run.moves) {
     const Leg::Move& move = *timed.move;
-    const double begin = timed.certain ? 0 : std::max(0.0, timed.begin - move.lead);
+    const double begin = timed.certain ? 0 : timed.begin;
     if (begin > time) stand(move.from, time, begin, move.begin);
     add(move.sweep, begin, time = timed.end, {move.begin, move.end});
   }

@@ -14,6 +14,33 @@ double Itinerary::joint_from(double distance) const {
   return end();
 }
 
+void Itinerary::split_at(double distance) {
+  constexpr double kShortest = 0.005;
+  for (Stage& stage : stages) {
+    for (int i = 0; i < stage.count; ++i) {
+      const Leg::Move whole = stage.leg->moves[i];
+      if (distance < whole.begin + kShortest || distance > whole.end - kShortest) continue;
+      Leg leg = *stage.leg;
+      const Step step = leg.path.steps[i];
+      leg.path.steps.insert(leg.path.steps.begin() + i, step);
+      leg.moves.insert(leg.moves.begin() + i, whole);
+      const double share = (distance - whole.begin) / (whole.end - whole.begin);
+      leg.moves[i].end = leg.moves[i + 1].begin = distance;
+      leg.moves[i + 1].from = advance(whole.from, step.clothoid().part(0, share));
+      for (const auto& [index, from, to] : {std::tuple(i, 0.0, share), {i + 1, share, 1.0}}) {
+        const Clothoid part = step.clothoid().part(from, to);
+        leg.path.steps[index].primitive = part.arc;
+        leg.path.steps[index].ramp = part.ramp;
+        leg.moves[index].sweep = sweep_along(vehicle.footprint, leg.moves[index].from, part);
+        leg.moves[index].seconds *= to - from;
+      }
+      stage.leg = std::make_shared<Leg>(std::move(leg));
+      ++stage.count;
+      return;
+    }
+  }
+}
+
 void Itinerary::cut_at(double joint) {
   while (!stages.empty() && stages.back().leg->moves[0].begin >= joint) stages.pop_back();
   if (!stages.empty() && stages.back().last().end > joint) {

@@ -90,6 +90,8 @@ struct Itinerary {
 
   // The first place between two moves that is not before the distance.
   double joint_from(double distance) const;
+  // Makes that place a joint.
+  void split_at(double distance);
   // Drops all beyond that joint, and the waits there.
   void cut_at(double joint);
   // Drops the stages that are done.

@@ -10,8 +10,8 @@ from ..execution.planar import displacement, relative
 from ..model import Pose
 from .itinerary import Itinerary
 
-PROOF_OF_MOTION = 0.1
-"""Metres that a stuck robot must drive to count as sound again."""
+PROOF_OF_MOTION = 0.08
+"""Metres that a stuck robot is left to drive, to show that it is sound again."""
 # Seconds for which a robot stands astray before it is planned from there: if it has no way back
 # onto its path, if it may find one, and if it is something else that is in its way.
 _LOST_FOR, _OFF_PATH_FOR, _OBSTRUCTED_FOR = 0.5, 2.0, 4.0
@@ -53,7 +53,7 @@ class Condition:
         self._judge_pace(tracker.reached, unhindered and tracker.under_way, now)
 
     def _judge_faults(self, tracker: Tracker, now: float) -> None:
-        if not tracker.busy or tracker.reached > (self._stuck_at or 0) + PROOF_OF_MOTION:
+        if not tracker.busy or tracker.reached > (self._stuck_at or 0) + 2 * PROOF_OF_MOTION:
             self._stuck_at = None
         if self._stuck_at is None and tracker.stuck and tracker.busy:
             self._stuck_at = tracker.reached

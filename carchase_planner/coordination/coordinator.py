@@ -148,6 +148,7 @@ class Coordinator:
             name for name, each in self._members.items() if unfit and each.vehicle in unfit
         }
         self._book.add(job)
+        self._dispatch.interrupt(only_if_unhurried=True)
         self._dispatch.has_news = True
         return job
 

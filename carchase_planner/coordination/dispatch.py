@@ -29,7 +29,7 @@ _FAILURES_PER_EFFORT, _MOST_EFFORT = 3, 2
 # Seconds of planning for a first try. They double likewise, up to time_limit.
 _FIRST_SECONDS = 0.5
 # A robot that is so many seconds later than it was looks for a way that saves the second value.
-_LATE, _WORTH_A_CHANGE = 6.0, 3.0
+_LATE, _WORTH_A_CHANGE = 8.0, 4.0
 # Times that a robot is too late for a change before it is braked for it.
 _MOST_DISCARDS = 2
 _IMPOSSIBLE = (Status.START_BLOCKED, Status.GOAL_BLOCKED, Status.GOAL_UNREACHABLE)
@@ -76,10 +76,11 @@ class Dispatch:
         self._braked: set[str] = set()
         self._cut_off: set[int] = set()
 
-    def interrupt(self) -> None:
-        """End a search that holds up something urgent."""
-        if self._round and isinstance(self._round.task, Sending):
-            self._round.task.control.cancel()
+    def interrupt(self, only_if_unhurried: bool = False) -> None:
+        """End a search that holds up something more urgent. It is begun again later."""
+        task = self._round and self._round.task
+        if isinstance(task, Sending) and (task.is_unhurried or not only_if_unhurried):
+            task.control.cancel()
 
     def work(self, now: float) -> bool:
         """Commit a task that is done, and begin the next. Returns whether that is done too."""
@@ -118,7 +119,9 @@ class Dispatch:
             self.counters.sendings += 1
             self.counters.sending_seconds += seconds
         too_late = set(self._fleet.too_late_for(changes, done.observed))
-        if too_late or not done.is_wanted():
+        if isinstance(done.task, Sending) and done.task.status is Status.CANCELLED:
+            self._scheduler.discard()
+        elif too_late or not done.is_wanted():
             self._scheduler.discard()
             self.counters.discards += 1
             self._discards += 1
@@ -176,7 +179,7 @@ class Dispatch:
         elif stalled and not seen.is_stalled:
             # It is left a little to drive, or nobody would see it recover.
             stuck = tracker.path.segments and member.in_service and not tracker.is_stale(now)
-            ahead = min(tracker.reached + 2 * PROOF_OF_MOTION, self._fleet.hold(member.name))
+            ahead = min(tracker.reached + PROOF_OF_MOTION, self._fleet.hold(member.name))
             upkeep.stopped[number] = ahead if stuck else -math.inf
         elif member.bound_for and not member.errand:
             upkeep.stopped[number] = -math.inf
@@ -239,9 +242,15 @@ class Dispatch:
     # Sending
 
     def _begin_sending(self, now: float) -> bool:
-        """First tries go first, since they are quick, and then those that have waited longest."""
+        """First tries go first, as they are quick, and of those the robots that could set off."""
         due = [
-            (tries.failures > 0, tries.wanted_at, member.number, member, tries)
+            (
+                tries.failures > 0,
+                tries.wanted_at + member.dwell_left(now),
+                member.number,
+                member,
+                tries,
+            )
             for member in self._members.values()
             if (tries := member.needs_a_way(now)) and tries.due <= now and member.can_be_sent
         ]

@@ -14,8 +14,6 @@ from .jobs import Job, JobState
 
 # Seconds for which a robot stays at its last stop in case another job follows.
 _LINGER = 1.0
-# Seconds for which the schedule expects it to stand beyond that dwell. See DispatchTuning::grace.
-_GRACE = float(__import__("os").environ.get("GRACE", 1.5))
 # Times arrival_tolerance: a robot that has come to rest further off its stop is sent there again.
 _MISSED = 2.5
 
@@ -123,10 +121,8 @@ class Member:
         if reached < itinerary.gate - 1e-3:
             return 0.0
         if self.bound_for and itinerary.gate == itinerary.stop_at:
-            return self.bound_for.dwell + _GRACE
-        if self.bound_for:
-            return self.dwell_left(now)
-        return max(self.lingers_until - _LINGER + _GRACE - now, 0.0)
+            return self.bound_for.dwell
+        return self.dwell_left(now)
 
     def is_at(self, station: Station, tolerance: float) -> bool:
         assert self.seen

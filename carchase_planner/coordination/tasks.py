@@ -12,6 +12,9 @@ from ..model import Pose, Station, Status, Vehicle
 from ..model.scenario import as_station
 from .site import Site, core_stop
 
+# Seconds of dwell that leave time to plan again.
+_UNHURRIED = 2.0
+
 
 class Placing(NamedTuple):
     name: str
@@ -70,6 +73,11 @@ class Sending:
     blockers: list[int] = field(default_factory=list)
     stop_at: float = math.inf
 
+    @property
+    def is_unhurried(self) -> bool:
+        """Whether the robot has something to do meanwhile."""
+        return bool(self.least_gain) or self.start_in > _UNHURRIED
+
     def run(self, schedule: _core.LiveSchedule) -> None:
         before = schedule.arrivals() if self.least_gain else []
         stop = core_stop(self.station, self.vehicle)
@@ -77,7 +85,7 @@ class Sending:
             self.robot, stop, self.dwell, self.start_in, self.effort, self.seconds, self.control
         )
         self.status = Status(status)
-        if not self.least_gain:
+        if not self.least_gain or self.status is Status.CANCELLED:
             return
         after = schedule.arrivals()
         gain = min(before[self.robot] - after[self.robot], sum(before) - sum(after))

@@ -109,6 +109,12 @@ class FleetSimulator:
     def is_broken(self, name: str) -> bool:
         return bool(self._breakdowns[self._indices[name]] <= self.time)
 
+    def move_by_hand(self, name: str, pose: Pose) -> None:
+        """Put a robot there at once, and at rest."""
+        bicycles, index = self._bicycles, self._indices[name]
+        bicycles.poses = bicycles.poses.copy()
+        bicycles.poses[index], bicycles.speed[index] = pose, 0.0
+
     def set_brake_strength(self, name: str, strength: float) -> None:
         self._bicycles.brake_strength[self._indices[name]] = strength
 
