@@ -30,6 +30,16 @@ Robot nose_first(const Robot& robot) {
   return robot.is_planned_tail_first() ? robot.tail_first() : robot;
 }
 
+Zone zone_round(const Box& box) {
+  Zone zone{{}, true};
+  for (const auto& [ahead, aside] : {std::pair(1, 1), {-1, 1}, {-1, -1}, {1, -1}}) {
+    const double along = ahead * box.half_length, across = aside * box.half_width;
+    zone.corners.push_back(
+        {box.x + along * box.cos - across * box.sin, box.y + along * box.sin + across * box.cos});
+  }
+  return zone;
+}
+
 Robot on_the_map(Robot stop, const Pose& origin) {
   stop.goal = relative(origin, stop.goal);
   stop.goal.yaw = std::atan2(stop.goal.sin, stop.goal.cos);
@@ -131,7 +141,6 @@ class LiveSchedule::State final : public DispatchBoard {
   }
 
   void remember(const Robot& robot, const Path& path) override {
-    if (settings.cache == CacheKind::kOff) return;
     if (routes.size() >= std::min(kMostRoutesKept, settings.cache_capacity)) routes.clear();
     routes.emplace(key_of(robot), path);
   }
@@ -182,6 +191,23 @@ class LiveSchedule::State final : public DispatchBoard {
   Bays& bays_for(const Vehicle& vehicle) {
     if (!bays) bays.emplace(*world, stations, settings.clearance, vehicle.footprint.size());
     return *bays;
+  }
+
+  // In which those robots are keep-out zones; null if there are none.
+  std::shared_ptr<const World> world_with_the_stalled(const Deadline& until) {
+    const auto is_stalled = [](const Itinerary& own) { return own.stalled; };
+    if (std::none_of(robots.begin(), robots.end(), is_stalled)) return nullptr;
+    const Site& site = world->site();
+    Overlays overlays = site.overlays ? *site.overlays : Overlays{};
+    for (const Itinerary& own : robots) {
+      if (!own.stalled) continue;
+      overlays.zones.push_back(zone_round(own.vehicle.footprint.at(own.end_pose())));
+      own.any_move_ahead([&](const Stage& stage, int index) {
+        overlays.zones.push_back(zone_round(stage.leg->moves[index].sweep.cover()));
+        return false;
+      });
+    }
+    return worlds_.world_for({site.map, std::make_shared<Overlays>(std::move(overlays))}, until);
   }
 
   LegContext context(const Deadline& until) {
@@ -260,6 +286,7 @@ class LiveSchedule::State final : public DispatchBoard {
   }
 
   std::optional<Forecast> forecast_;
+  WorldStore worlds_;
 };
 
 LiveSchedule::LiveSchedule(const Settings& settings) : state_(std::make_unique<State>(settings)) {}
@@ -422,8 +449,20 @@ SendResult LiveSchedule::send(int robot, Robot stop, double dwell, double start_
   for (Stage& stage : state.robots[robot].stages) {
     if (stage.end == Stage::End::kStop) stage.end_with(Stage::End::kNowhere, 0, stage.departure);
   }
-  Dispatcher dispatcher(state, state.bays_for(stop.vehicle), state.context(deadline));
+  Bays& bays = state.bays_for(stop.vehicle);
+  Dispatcher dispatcher(state, bays, state.context(deadline));
   try {
+    // Tight spots are found more surely between obstacles than between robots.
+    if (const auto world = effort > 0 ? state.world_with_the_stalled(deadline) : nullptr) {
+      try {
+        Dispatcher round(state, bays, {*world, state.settings, state.buffers, deadline});
+        if (round.send({robot, stop, dwell, start_in, effort}))
+          return {Status::kSolved, "", {}, state.stop_at};
+      } catch (const Refusal&) {
+        // They bar the way. The try below tells which of them.
+      }
+      effort = 0;
+    }
     if (dispatcher.send({robot, stop, dwell, start_in, effort}))
       return {Status::kSolved, "", {}, state.stop_at};
     return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers()};

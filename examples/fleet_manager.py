@@ -1,7 +1,7 @@
 """Keeps a fleet busy: each job takes a load from one random station to another.
 
 With `carchase coordinator site.yaml` running:  python fleet_manager.py site.yaml --jobs 20
-Without stations, the scenario's starts and goals stand in. It exits with 1 unless every job succeeds.
+Without stations, the scenario's starts and goals stand in. It exits with 1 if a job fails.
 """
 
 import argparse

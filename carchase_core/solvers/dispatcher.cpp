@@ -60,18 +60,19 @@ Dispatcher::Search Dispatcher::search_to_stop(const Errand& errand, const Splice
 
   Search search =
       std::make_unique<LegSearch>(context_, board_.forecast(), errand.robot, robot, from);
-  const bool from_rest = from.entry.length == 0;
-  const Path* known = chosen[0] ? &*chosen[0] : from_rest ? board_.recall(robot) : nullptr;
+  const bool repeats = from.entry.length == 0 && context_.goal_fields;
+  const Path* known = chosen[0] ? &*chosen[0] : repeats ? board_.recall(robot) : nullptr;
   const Reachability outcome = search->plan_alone(known);
   if (outcome != Reachability::kReached)
     throw refusal_alone(problem.names, {0}, outcome, context_.settings);
-  if (from_rest && !known && search->neighbours().empty()) board_.remember(robot, search->alone());
+  if (repeats && !known && search->neighbours().empty()) board_.remember(robot, search->alone());
   return search;
 }
 
 // A robot that is hemmed in by those behind it drives on along its old way first.
 bool Dispatcher::send(const Errand& errand) {
   const Itinerary& own = board_.fleet()[errand.robot];
+  effort_ = errand.effort;
   bays_.fleet_size =
       static_cast<int>(std::count_if(board_.fleet().begin(), board_.fleet().end(),
                                      [](const Itinerary& each) { return each.present; }));
@@ -95,12 +96,12 @@ bool Dispatcher::send_from(const Errand& errand, double distance) {
     }
 
     // 2. Drive round the others if that is easy, and else ask them to go too.
-    Legs legs = legs_to_stop(errand, *search, from, 0);
+    Legs legs = legs_to_stop(errand, *search, from, std::min(errand.effort, 1));
     if (legs.empty()) {
       blockers_ = resting_on(way, errand.robot);
       if (tries < 2 && evict(blockers_, way, 0)) continue;
-      if (errand.effort > 0 || !blockers_.empty())
-        legs = legs_to_stop(errand, *search, from, std::max(1, errand.effort));
+      if (errand.effort > 1 || (errand.effort == 0 && !blockers_.empty()))
+        legs = legs_to_stop(errand, *search, from, errand.effort == 0 ? 1 : errand.effort);
       if (legs.empty()) return false;
     }
     bays_.lanes.add(search->alone(), errand.ends.vehicle.footprint);
@@ -187,13 +188,14 @@ std::optional<DraftLeg> Dispatcher::leg_to_a_bay(int robot, const Splice& from,
   const Vehicle& vehicle = board_.fleet()[robot].vehicle;
   BayQuery query{robot, vehicle, advance(from.pose, Arc{from.departure, 0}), from.time};
   query.keep_off = &keep_off;
+  const int effort = barred ? effort_ : 0;
   const auto leg_to = [&](const Pose& bay, const Path* known) -> std::optional<DraftLeg> {
     LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, bay}, from);
     if (neighbours) *neighbours = search.neighbours();
     if ((known ? search.plan_alone(known) : search.try_alone()) != Reachability::kReached)
       return std::nullopt;
     if (barred && barred->empty()) *barred = sweeps_of(search.alone());
-    return search.among(kInfinity, 0, kTuning.bay_share);
+    return search.among(kInfinity, effort, kTuning.bay_share);
   };
   for (const Pose& bay :
        bays_.find(query, board_.forecast().table(), barred ? kTuning.bays_tried : 2)) {
@@ -202,7 +204,7 @@ std::optional<DraftLeg> Dispatcher::leg_to_a_bay(int robot, const Splice& from,
   LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, from.pose},
                    from);
   const PoseTest is_clear = [&](const Pose& pose) { return bays_.is_clear(query, pose); };
-  const std::optional<Path> way = search.seek_refuge(is_clear, 0);
+  const std::optional<Path> way = search.seek_refuge(is_clear, effort);
   return way && !way->steps.empty() ? leg_to(way->end(), &*way) : std::nullopt;
 }
 

@@ -82,6 +82,7 @@ class Dispatcher {
   DispatchBoard& board_;
   Bays& bays_;
   LegContext context_;
+  int effort_ = 0;
   std::vector<int> blockers_;
   std::vector<int> being_evicted_;
 };

@@ -18,7 +18,7 @@ _LOST_FOR, _OFF_PATH_FOR, _OBSTRUCTED_FOR = 0.5, 2.0, 4.0
 # Metres by which a robot that stands may seem to move.
 _STILL = 0.05
 # Seconds of driving that a pace is the mean of, and the factors between which it is believed.
-_PACE_MEMORY, _LEAST_PACE, _MOST_PACE = 15.0, 1.3, 20.0
+_PACE_MEMORY, _LEAST_PACE, _MOST_PACE = 6.0, 1.4, 20.0
 # Metres before its hold within which a robot may be slowing for it.
 _NEAR_A_HOLD = 1.0
 

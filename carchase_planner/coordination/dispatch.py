@@ -24,10 +24,11 @@ from .tasks import Placing, Sending, Task, Upkeep
 # Seconds between forecasts, and between looks at jobs that wait for a busy robot.
 _REFRESH_PERIOD = 1.0
 # Seconds until the next try after a failure. They double with each, up to the second value.
-_FIRST_RETRY, _LONGEST_RETRY = 0.5, 4.0
-_FAILURES_PER_EFFORT, _MOST_EFFORT = 3, 2
-# Seconds of planning for a first try. They double likewise, up to time_limit.
-_FIRST_SECONDS = 0.5
+_FIRST_RETRY, _LONGEST_RETRY = 0.5, 8.0
+# The effort of each try, over and over. A great one takes long, and traffic may clear by itself.
+_EFFORTS = (0, 0, 1, 0, 2, 0, 1, 0)
+# Seconds of planning for a first try, and the most for a later one. `time_limit` caps both.
+_FIRST_SECONDS, _MOST_SECONDS = 0.5, 2.0
 # A robot that is so many seconds later than it was looks for a way that saves the second value.
 _LATE, _WORTH_A_CHANGE = 8.0, 4.0
 # Times that a robot is too late for a change before it is braked for it.
@@ -279,8 +280,8 @@ class Dispatch:
             station,
             errand.dwell,
             member.dwell_left(now),
-            min(failures // _FAILURES_PER_EFFORT, _MOST_EFFORT),
-            min(_FIRST_SECONDS * 2 ** min(failures, 10), self._options.time_limit),
+            _EFFORTS[failures % len(_EFFORTS)],
+            min(_MOST_SECONDS if failures else _FIRST_SECONDS, self._options.time_limit),
         )
 
     def _bind(self, member: Member, errand: Errand, task: Sending) -> None:
@@ -331,7 +332,7 @@ class Dispatch:
             return False
         member.promised, member.bettered_at = member.arrival, now
         task = self._sending(member, errand, 0, now)
-        task.least_gain = _WORTH_A_CHANGE
+        task.least_gain, task.effort = _WORTH_A_CHANGE, 1
 
         def finish(_: float) -> None:
             if task.status is Status.SOLVED:

@@ -89,6 +89,6 @@ class Itinerary:
         self._beyond = segments[len(driven) :]
         if driven == path.segments:
             return
-        end = driven[-1].end if driven else min(splice, path.end)
+        end = driven[-1].end if driven else min(splice, self.gate, path.end)
         goal = driven[-1].pose_at(end) if driven else path.pose_at(end)
         tracker.follow(Path(path.vehicle, driven, goal, end, end, path.timetable), math.inf)

@@ -134,7 +134,13 @@ class Member:
         itinerary, job, done = self.seen.itinerary, self.job, None
         if job and self.dwells_until is None and itinerary.has_arrived:
             self._arrive(job, tolerance, now)
-        if job and self.dwells_until is not None and now >= self.dwells_until:
+        # One that has been moved off its stop is sent there again.
+        if (
+            job
+            and self.dwells_until is not None
+            and now >= self.dwells_until
+            and not self.seen.tracker.off_path
+        ):
             self.dwells_until = None
             job.stops_done += 1
             done = job if job.stops_done == len(job.stops) else None
