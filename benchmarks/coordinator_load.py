@@ -126,9 +126,7 @@ def run(scenario: Scenario, options: Options, seconds: float, ramp: float) -> bo
     print(f"{len(simulator.names)} robots, {seconds:g} s, a tick every {1000 * TICK:.0f} ms")
     print(f"commands late by   {spread(lateness)}; {sum(each > 0.1 for each in lateness)} over 100")
     print(f"from job to plan   {spread(waits)}, of {len(waits)}; {len(unplanned)} have none yet")
-    print(
-        f"one leg's search   {1000 * counters.sending_seconds / counters.sendings:.1f} ms on average"
-    )
+    print(f"one leg takes      {1000 * counters.sending_seconds / counters.sendings:.1f} ms")
     print(f"jobs               {ends.count(JobState.SUCCEEDED)} done of {len(ends)} that ended")
     print(f"contacts           {len(monitor.contacts)}; {counters}")
     return not monitor.contacts

@@ -15,6 +15,9 @@ namespace {
 
 // In metres, as for a plan: what the final check lets pass, and how much side room is measured.
 constexpr double kCheckTolerance = 2e-4, kAmpleRoom = 0.5;
+// The share of a robot's forecast waits that it is spared, in the mean over shifts. Many are for
+// legs to bays, which their robots' next jobs replace.
+constexpr double kWaitsSpared = 0.1;
 constexpr std::size_t kMostRoutesKept = 20000, kMostRoutesSurveyed = 150;
 
 Pose placed(const Pose& frame, const Pose& pose) {
@@ -336,8 +339,19 @@ std::vector<double> LiveSchedule::arrivals() {
     const auto stop = std::find_if(own.stages.begin(), own.stages.end(), [](const Stage& stage) {
       return stage.end == Stage::End::kStop;
     });
-    const int robot = static_cast<int>(seconds.size());
-    seconds.push_back(stop == own.stages.end() ? -1 : forecast.time_at(robot, stop->last().end));
+    if (stop == own.stages.end()) {
+      seconds.push_back(-1);
+      continue;
+    }
+    const double there = stop->last().end;
+    double unhindered = own.progress.ready_in;
+    own.any_move_ahead([&](const Stage& stage, int index) {
+      const Leg::Move& move = stage.leg->moves[index];
+      unhindered += move.seconds * own.progress.pace;
+      return move.end >= there;
+    });
+    const double time = forecast.time_at(static_cast<int>(seconds.size()), there);
+    seconds.push_back(time - kWaitsSpared * std::max(0.0, time - unhindered));
   }
   return seconds;
 }

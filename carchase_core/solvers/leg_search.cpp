@@ -11,7 +11,7 @@ namespace {
 constexpr double kSearchedSpeed = 0.9;
 // The search keeps as far from others as a robot needs to brake. The passing order makes a closer
 // one wait anyway, and a fleet gets more done if robots take smaller gaps and now and then slow.
-constexpr double kSearchedAcceleration = 2.2;
+constexpr double kSearchedAcceleration = 2;
 // A leg is one robot's only search, so it is worth more patience than one of a solver's many.
 constexpr double kPatience = 3;
 // In steps: for a robot that loses no more by waiting, no other path is looked for.

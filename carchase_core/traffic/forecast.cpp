@@ -93,7 +93,7 @@ void Forecast::reserve(int robot) {
   double time = 0;
   for (const Timed& timed : run.moves) {
     const Leg::Move& move = *timed.move;
-    const double begin = timed.certain ? 0 : timed.begin;
+    const double begin = timed.certain ? 0 : std::max(0.0, timed.begin - move.lead);
     if (begin > time) stand(move.from, time, begin, move.begin);
     add(move.sweep, begin, time = timed.end, {move.begin, move.end});
   }

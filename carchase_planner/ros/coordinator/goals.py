@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,8 @@ from ..job_conversion import arrival_to_message, stop_from_message
 from ..running import seconds_now
 
 _RESULT_SECONDS = 60
+# For a result to leave.
+_FAREWELL_SECONDS = 0.2
 # Seconds by which the expected arrival must change to be news, and after which all is told again.
 _LEAST_SHIFT, _REPEAT_SECONDS = 0.5, 5.0
 
@@ -42,6 +45,7 @@ class JobGoals:
         """If set, why no goal is taken."""
         self._node, self._fleet, self._work = node, fleet, work
         self._goals: dict[bytes, _Goal] = {}
+        self._ended_at = -math.inf
         self._server = ActionServer(
             node,
             MoveRobot,
@@ -56,8 +60,9 @@ class JobGoals:
             result_timeout=_RESULT_SECONDS,
         )
 
-    def __len__(self) -> int:
-        return len(self._goals)
+    @property
+    def are_all_answered(self) -> bool:
+        return not self._goals and time.monotonic() > self._ended_at + _FAREWELL_SECONDS
 
     def close(self) -> None:
         self._server.destroy()
@@ -85,6 +90,7 @@ class JobGoals:
         self._work()
         await ended
         del self._goals[key]
+        self._ended_at = time.monotonic()
         if job.state is JobState.SUCCEEDED:
             handle.succeed()
         elif handle.is_cancel_requested:

@@ -84,7 +84,7 @@ class CoordinatorNode(GracefulNode):
         self._stopping, self._goals.refusal = True, _SHUTTING_DOWN
         self._fleet.pause()
         self._fleet.abort_all(_SHUTTING_DOWN, seconds_now(self))
-        return not (self._fleet.moving or self._goals)
+        return not self._fleet.moving and self._goals.are_all_answered
 
     def close(self) -> None:
         self._robots.stop_for_good()
