@@ -1,6 +1,6 @@
 """Keeps a fleet busy: each job takes a load from one random station to another.
 
-With `carchase coordinator site.yaml` running:  python fleet_manager.py site.yaml --jobs 20
+With `carchase coordinator shift.yaml` running:  python fleet_manager.py shift.yaml --jobs 20
 Without stations, the scenario's starts and goals stand in. It exits with 1 if a job fails.
 """
 

@@ -75,8 +75,9 @@ def test_the_core_has_no_other_parts_and_only_its_bindings_know_the_outside():
     assert knowing == {"bindings"}
 
 
-def test_the_entry_point_does_not_expose_the_search():
-    exposed = {core_part(each) for each in all_includes(CORE / "solve.hpp")}
+@pytest.mark.parametrize("header", ["solve.hpp", "live_schedule.hpp"])
+def test_an_entry_point_does_not_expose_the_search(header):
+    exposed = {core_part(each) for each in all_includes(CORE / header)}
     assert exposed
     assert not exposed & {"heuristics", "search", "solvers"}
 

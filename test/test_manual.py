@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from carchase_planner import Status
+from carchase_planner.coordination import Activity, CoordinatorSettings, JobState
 from carchase_planner.model.options import OPTION_SPECS
 
 from helpers import ROOT
@@ -33,6 +34,17 @@ def test_the_python_examples_run(page, beside_the_examples):
     exec("\n".join(blocks(page, "python")), names)
     assert names["plan"].status in (Status.SOLVED, Status.CANCELLED)
     assert Path("plan.json").exists()
+
+
+def test_the_coordinators_example_runs_and_its_parameters_are_listed(beside_the_examples):
+    names = {}
+    exec("\n".join(blocks("docs/coordinator.md", "python")), names)
+    assert names["job"].state.value == "succeeded"
+    text = (ROOT / "docs/coordinator.md").read_text(encoding="utf-8")
+    for spec in CoordinatorSettings.specs():
+        assert f"| `{spec.name}` | {spec.default:g} | {spec.help} |" in text
+    for state in (*Activity, *JobState):
+        assert f"`{state.value}`" in text
 
 
 def test_the_readmes_commands_run(beside_the_examples, capsys):

@@ -15,17 +15,19 @@ pytest.importorskip("rclpy")
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import TransformStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
+from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
 from carchase_planner import DiscMap, Plan, Pose, Robot, Scenario, Status, save_scenario
+from carchase_planner.ros.client import PlannerClient
 from carchase_planner.ros.conversion import pose_to_message, yaw_to_message
 from carchase_planner.ros.topics import LATCHED
 
 from helpers import ROOT
 from helpers.executor_rig import Rig
 from helpers.handmade_plans import LEFT, STRAIGHT, line, plan_of, scenario_of, trajectory
-from helpers.scenes import LADEN
+from helpers.scenes import FLOOR, LADEN, fleet
 
 
 @pytest.mark.parametrize(("kind", "stop"), [(Twist, signal.SIGINT), (TwistStamped, signal.SIGTERM)])
@@ -210,3 +212,20 @@ def test_the_simulation_launch_file_ends_as_the_drive_does(ros, tmp_path, obstac
     run = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=240)
     assert (run.returncode, text in run.stdout) == (code, True), run.stdout + run.stderr
     assert re.search(r"ROS_DOMAIN_ID=(\d+)", run.stdout)[1] != os.environ["ROS_DOMAIN_ID"]
+
+
+def test_a_caller_of_the_service_learns_whether_the_executor_took_its_plan(start_node, namespace):
+    start_node("node")
+    start_node("executor")
+    node = Node("caller", namespace=namespace)
+    try:
+        client = PlannerClient(node, wait=30)
+        first = client.plan(fleet(FLOOR, ((5, 5, 0), (9, 5, 0))), start_time=1.0)
+        refusal = client.verdict(first, 30)
+        assert (refusal.accepted, "max_plan_age" in refusal.message) == (False, True)
+        second = client.plan(fleet(FLOOR, ((5, 5, 0), (9, 5, 0))))
+        assert client.verdict(second, 30).accepted
+        assert client.verdict(first, 30) == refusal
+        assert client.verdict(Plan(Status.SOLVED, plan_id="unheard of"), 0.3) is None
+    finally:
+        node.destroy_node()
