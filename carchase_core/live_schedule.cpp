@@ -18,7 +18,7 @@ constexpr double kCheckTolerance = 2e-4, kAmpleRoom = 0.5;
 // The share of a robot's forecast waits that it is spared, in the mean over shifts. Many are for
 // legs to bays, which their robots' next jobs replace.
 constexpr double kWaitsSpared = 0.1;
-constexpr std::size_t kMostRoutesKept = 20000, kMostRoutesSurveyed = 150;
+constexpr std::size_t kMostRoutesSurveyed = 150;
 
 Pose placed(const Pose& frame, const Pose& pose) {
   return Pose::at(frame.x + frame.cos * pose.x - frame.sin * pose.y,
@@ -136,58 +136,12 @@ class LiveSchedule::State final : public DispatchBoard {
     change.neighbours.insert(change.neighbours.end(), neighbours.begin(), neighbours.end());
   }
 
-  const Path* recall(const Robot& robot) override {
-    const auto found = routes.find(key_of(robot));
-    if (found == routes.end()) return nullptr;
-    found->second.start = robot.start;
-    return &found->second;
-  }
-
-  void remember(const Robot& robot, const Path& path) override {
-    if (routes.size() >= std::min(kMostRoutesKept, settings.cache_capacity)) routes.clear();
-    routes.emplace(key_of(robot), path);
-  }
-
-  void stop_short_of_the_site() {
-    for (int robot = 0; robot < static_cast<int>(robots.size()); ++robot) {
-      const Itinerary& own = robots[robot];
-      const TravelRules rules(world->rules(), own.vehicle, settings);
-      double joint = own.end();
-      own.any_move_ahead([&](const Stage& stage, int index) {
-        const Leg::Move& move = stage.leg->moves[index];
-        const Step& step = stage.leg->path.steps[index];
-        const double gap = std::min(step.margin.wall, stage.leg->path.margin_before(index).wall);
-        // Parts of a step have looser sweeps than the whole had.
-        const bool forbidden =
-            world->obstacles().hits(move.sweep, gap - own.vehicle.footprint.size() / 100) ||
-            (rules.any() && (!rules.allows(move.from, step.clothoid()) ||
-                             rules.speed_limit(move.from, step.clothoid()) < step.speed_limit));
-        if (forbidden) joint = std::max(move.begin, own.joint_from(own.progress.stopping));
-        return forbidden;
-      });
-      if (joint >= own.end()) continue;
-      order().cut(robot, joint);
-      order().stop_followers_of(robot);
-    }
-  }
-
   // For a map whose corner has moved.
   void reframe(const Pose& new_origin) {
     const auto moved = [&](const Pose& pose) { return relative(new_origin, placed(origin, pose)); };
-    const auto reframe = [&](Itinerary& own) {
-      own.rest = moved(own.rest);
-      for (Stage& stage : own.stages) {
-        Leg leg = *stage.leg;
-        leg.path.start = moved(leg.path.start);
-        for (Leg::Move& move : leg.moves) {
-          move.from = moved(move.from);
-          move.sweep.middle = moved(move.sweep.middle);
-        }
-        stage.leg = std::make_shared<Leg>(std::move(leg));
-      }
-    };
-    std::for_each(robots.begin(), robots.end(), reframe);
-    std::for_each(before.begin(), before.end(), reframe);
+    for (std::vector<Itinerary>* fleet : {&robots, &before}) {
+      for (Itinerary& own : *fleet) own.move_by(moved);
+    }
     origin = new_origin;
   }
 
@@ -215,7 +169,12 @@ class LiveSchedule::State final : public DispatchBoard {
 
   LegContext context(const Deadline& until) {
     deadline = &until;
-    return {*world, settings, buffers, until, goal_fields ? &*goal_fields : nullptr};
+    return {*world,
+            settings,
+            buffers,
+            until,
+            goal_fields ? &*goal_fields : nullptr,
+            routes ? &*routes : nullptr};
   }
 
   Settings settings;
@@ -223,7 +182,7 @@ class LiveSchedule::State final : public DispatchBoard {
   Pose origin = Pose::at(0, 0, 0);
   std::vector<Pose> stations;
   std::optional<Bays> bays;
-  std::map<std::array<long, 13>, Path> routes;
+  std::optional<RouteCache> routes;
   std::optional<GoalFields> goal_fields;
   std::vector<Itinerary> robots;
   SearchBuffers buffers;
@@ -237,19 +196,6 @@ class LiveSchedule::State final : public DispatchBoard {
   const Deadline* deadline = nullptr;
 
  private:
-  static std::array<long, 13> key_of(const Robot& robot) {
-    const Vehicle& vehicle = robot.vehicle;
-    const double values[] = {
-        robot.start.x,          robot.start.y,          wrap(robot.start.yaw),
-        robot.goal.x,           robot.goal.y,           wrap(robot.goal.yaw),
-        robot.approach,         robot.departure,        vehicle.footprint.front,
-        vehicle.footprint.back, vehicle.footprint.left, vehicle.turning_radius,
-        vehicle.reverse_speed};
-    std::array<long, 13> key;
-    for (std::size_t i = 0; i < key.size(); ++i) key[i] = floor_to_long(values[i] * 1e7 + 0.5);
-    return key;
-  }
-
   NewLeg checked(const Itinerary& own, const Stage& stage, const Timetable& timetable) {
     const Leg& leg = *stage.leg;
     const auto as_asked = [&](const Pose& pose) {
@@ -381,10 +327,11 @@ void LiveSchedule::set_site(const LiveSite& site, const std::vector<Pose>& stati
     state.bays.emplace(*state.world, state.stations, state.settings.clearance, 1e9);
     state.bays->lanes = std::move(*lanes);
   }
-  state.routes.clear();
-  if (state.settings.cache == CacheKind::kContext)
+  if (state.settings.cache == CacheKind::kContext) {
     state.goal_fields.emplace(state.settings.cache_capacity);
-  state.stop_short_of_the_site();
+    state.routes.emplace(state.settings.cache_capacity);
+  }
+  state.order().stop_short_of(*world, state.settings);
 }
 
 void LiveSchedule::place(int robot, const std::string& name, const Vehicle& vehicle,
@@ -413,6 +360,7 @@ void LiveSchedule::place(int robot, const std::string& name, const Vehicle& vehi
 
 void LiveSchedule::remove(int robot) {
   State& state = *state_;
+  if (robot >= static_cast<int>(state.robots.size())) return;
   state.order().cut(robot, -kInfinity);
   state.robots[robot] = {};
   for (Itinerary& own : state.robots) {
@@ -425,13 +373,8 @@ void LiveSchedule::stop(int robot, double distance) {
   state_->order();
   Itinerary& own = state_->robots.at(robot);
   // A robot that stays there for long should hold no more floor than it has yet to drive.
-  distance = std::max(distance, own.progress.stopping);
   own.split_at(own.progress.reached);
-  own.split_at(distance);
-  const double joint = own.joint_from(distance);
-  if (joint >= own.end()) return;
-  state_->order().cut(robot, joint);
-  state_->order().stop_followers_of(robot);
+  if (state_->order().cut_as_soon_as(robot, distance)) state_->order().stop_followers_of(robot);
 }
 
 void LiveSchedule::set_stalled(int robot, bool stalled) {
@@ -484,7 +427,7 @@ SendResult LiveSchedule::send(int robot, Robot stop, double dwell, double start_
     return {refusal.status, refusal.message};
   } catch (const Stopped&) {
     if (deadline.cancelled()) return {Status::kCancelled, "planning was cancelled"};
-    return {Status::kTimeout, "time_limit ran out before a way was found"};
+    return {Status::kTimeout, "no way was found in time"};
   }
 }
 

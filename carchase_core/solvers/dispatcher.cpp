@@ -60,12 +60,12 @@ Dispatcher::Search Dispatcher::search_to_stop(const Errand& errand, const Splice
 
   Search search =
       std::make_unique<LegSearch>(context_, board_.forecast(), errand.robot, robot, from);
-  const bool repeats = from.entry.length == 0 && context_.goal_fields;
-  const Path* known = chosen[0] ? &*chosen[0] : repeats ? board_.recall(robot) : nullptr;
-  const Reachability outcome = search->plan_alone(known);
+  RouteCache* routes = from.entry.length == 0 ? context_.routes : nullptr;
+  const std::optional<Path> known = !chosen[0] && routes ? routes->recall(robot) : chosen[0];
+  const Reachability outcome = search->plan_alone(known ? &*known : nullptr);
   if (outcome != Reachability::kReached)
     throw refusal_alone(problem.names, {0}, outcome, context_.settings);
-  if (repeats && !known && search->neighbours().empty()) board_.remember(robot, search->alone());
+  if (routes && !known && search->neighbours().empty()) routes->remember(robot, search->alone());
   return search;
 }
 

@@ -33,9 +33,6 @@ class DispatchBoard {
   // The legs, which were found in the present forecast, replace all beyond the first one's splice.
   virtual void adopt(int robot, const std::vector<DraftLeg>& legs,
                      const std::vector<int>& neighbours) = 0;
-  // A path alone that was found before, or null.
-  virtual const Path* recall(const Robot& robot) = 0;
-  virtual void remember(const Robot& robot, const Path& path) = 0;
 };
 
 struct Errand {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "carchase_core/search/single_agent_planner.hpp"
+#include "carchase_core/solvers/route_cache.hpp"
 #include "carchase_core/traffic/forecast.hpp"
 
 namespace carchase {
@@ -35,6 +36,7 @@ struct LegContext {
   SearchBuffers& buffers;
   const Deadline& deadline;
   GoalFields* goal_fields = nullptr;
+  RouteCache* routes = nullptr;
 
   // For a goal that is unlikely to come again.
   LegContext once() const { return {world, settings, buffers, deadline}; }

@@ -88,6 +88,21 @@ struct Itinerary {
     return false;
   }
 
+  // `moved` gives each pose in another frame.
+  template <class Moved>
+  void move_by(Moved moved) {
+    rest = moved(rest);
+    for (Stage& stage : stages) {
+      Leg leg = *stage.leg;
+      leg.path.start = moved(leg.path.start);
+      for (Leg::Move& move : leg.moves) {
+        move.from = moved(move.from);
+        move.sweep.middle = moved(move.sweep.middle);
+      }
+      stage.leg = std::make_shared<Leg>(std::move(leg));
+    }
+  }
+
   // The first place between two moves that is not before the distance.
   double joint_from(double distance) const;
   // Makes that place a joint.

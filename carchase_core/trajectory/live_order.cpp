@@ -2,6 +2,8 @@
 
 #include <tuple>
 
+#include "carchase_core/map/travel_rules.hpp"
+
 namespace carchase {
 namespace {
 
@@ -113,6 +115,38 @@ void LiveOrder::add(const std::vector<NewWait>& waits) {
   }
 }
 
+void LiveOrder::stop_short_of(const World& world, const Settings& settings) {
+  for (int robot = 0; robot < static_cast<int>(fleet_.size()); ++robot) {
+    Itinerary& own = fleet_[robot];
+    const TravelRules rules(world.rules(), own.vehicle, settings);
+    double place = kInfinity;
+    own.any_move_ahead([&](const Stage& stage, int index) {
+      const Leg::Move& move = stage.leg->moves[index];
+      const Step& step = stage.leg->path.steps[index];
+      const double gap = std::min(step.margin.wall, stage.leg->path.margin_before(index).wall);
+      // Parts of a step have looser sweeps than the whole had.
+      const bool forbidden =
+          world.obstacles().hits(move.sweep, gap - own.vehicle.footprint.size() / 100) ||
+          (rules.any() && (!rules.allows(move.from, step.clothoid()) ||
+                           rules.speed_limit(move.from, step.clothoid()) < step.speed_limit));
+      if (forbidden) place = move.begin;
+      return forbidden;
+    });
+    if (cut_as_soon_as(robot, place)) stop_followers_of(robot);
+  }
+}
+
+bool LiveOrder::cut_as_soon_as(int robot, double place) {
+  Itinerary& own = fleet_[robot];
+  place = std::max(place, own.progress.stopping);
+  if (place >= own.end()) return false;
+  own.split_at(place);
+  const double joint = own.joint_from(place);
+  if (joint >= own.end()) return false;
+  cut(robot, joint);
+  return true;
+}
+
 // A robot passes first if the resting one waits for it to. One that cannot stop in time is left to
 // the executor's guard.
 void LiveOrder::stop_followers_of(int first) {
@@ -125,22 +159,20 @@ void LiveOrder::stop_followers_of(int first) {
       awaited[wait.leader] = std::max(awaited[wait.leader], wait.release);
     for (int other = 0; other < static_cast<int>(fleet_.size()); ++other) {
       const Itinerary& its = fleet_[other];
-      double joint = its.end();
+      double place = kInfinity;
       its.any_move_ahead([&](const Stage& stage, int index) {
         const Leg::Move& move = stage.leg->moves[index];
         const bool bars =
             other != robot && move.end > awaited[other] && meets(move.sweep, floor, clearance_);
-        if (bars) joint = std::max(move.begin, its.joint_from(its.progress.stopping));
+        if (bars) place = move.begin;
         return bars;
       });
       for (const Wait& wait : its.waits) {
         if (fleet_[robot].stalled && wait.leader == robot &&
             wait.release > fleet_[robot].progress.reached + kSamePlace)
-          joint = std::min(joint, std::max(wait.hold, its.joint_from(its.progress.stopping)));
+          place = std::min(place, wait.hold);
       }
-      if (joint >= its.end()) continue;
-      cut(other, joint);
-      resting.push_back(other);
+      if (cut_as_soon_as(other, place)) resting.push_back(other);
     }
   }
 }

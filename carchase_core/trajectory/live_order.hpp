@@ -4,6 +4,8 @@
 // itinerary can be cut without opening a gap between two others.
 #pragma once
 
+#include "carchase_core/map/world.hpp"
+#include "carchase_core/settings.hpp"
 #include "carchase_core/traffic/forecast.hpp"
 #include "carchase_core/traffic/timed_path.hpp"
 
@@ -30,10 +32,14 @@ class LiveOrder {
 
   // Those that waited for it to get farther now wait only until it is there.
   void cut(int robot, double joint);
+  // At that place, or where it can stop if that is later. Returns whether that cuts anything.
+  bool cut_as_soon_as(int robot, double place);
   void add(const std::vector<NewWait>& waits);
   // For a robot that will now stay at its end: stops those that were to pass there later, and so
   // on.
   void stop_followers_of(int robot);
+  // Stops each robot before the first move that the site forbids, and then its followers.
+  void stop_short_of(const World& world, const Settings& settings);
 
  private:
   std::vector<Itinerary>& fleet_;

@@ -12,12 +12,13 @@ from ..execution import Command, ExecutorSettings, Odometry
 from ..model import InputError, Options, Pose, Scenario, Station, Vehicle
 from ..model.limits import MAX_ROBOTS
 from ..model.validation import validate_names, validate_scenario, validate_site, vehicle_fault
-from .dispatch import Dispatch, DispatchCounters
+from .dispatch import Dispatch
 from .fleet_state import RobotView, view_of
 from .job_book import JobBook
 from .jobs import Job, JobState, Stop, stations_of
 from .live_fleet import LiveFleet
 from .member import Member, Presence
+from .rounds import Counters
 from .scheduler import Scheduler
 from .settings import CoordinatorSettings
 from .site import Site, gear_fault
@@ -54,9 +55,7 @@ class Coordinator:
         self._fleet = LiveFleet(executor or ExecutorSettings())
         self._book = JobBook(self._members)
         self._scheduler = Scheduler(self._site, scenario.robots[0].vehicle, self._options, wake)
-        self._dispatch = Dispatch(
-            self._members, self._fleet, self._book, self._scheduler, self._options
-        )
+        self._dispatch = Dispatch(self._members, self._fleet, self._book, self._scheduler)
         self._supervision = Supervision(
             self._members, self._fleet, self._book, self._dispatch, self.settings
         )
@@ -84,8 +83,8 @@ class Coordinator:
         return list(self._book.open.values())
 
     @property
-    def counters(self) -> DispatchCounters:
-        return self._dispatch.counters
+    def counters(self) -> Counters:
+        return self._dispatch.rounds.counters
 
     @property
     def moving(self) -> bool:
@@ -117,7 +116,7 @@ class Coordinator:
         for index, station in enumerate(stations):
             fault = gear_fault(station, vehicle)
             # A site that is still being prepared is not waited for.
-            if not fault and not self._dispatch.new_site:
+            if not fault and not self._dispatch.housekeeping.new_site:
                 fault = self._site.fault_of(station, name, vehicle)
             if fault:
                 return f"stop {index}: {fault}"
@@ -148,7 +147,7 @@ class Coordinator:
             name for name, each in self._members.items() if unfit and each.vehicle in unfit
         }
         self._book.add(job)
-        self._dispatch.interrupt(only_if_unhurried=True)
+        self._dispatch.rounds.interrupt(only_if_unhurried=True)
         self._dispatch.has_news = True
         return job
 
@@ -195,7 +194,7 @@ class Coordinator:
         for job in [] if in_service else list(member.jobs):
             self._book.give_up(job, f"{name} was taken out of service", now)
         if member.seen:
-            self._dispatch.set_brake(member)
+            self._fleet.brake(name, member.must_stand)
         self._dispatch.has_news = self._book.has_news = True
 
     def _member(self, name: str) -> Member:
@@ -209,9 +208,9 @@ class Coordinator:
             raise InputError(f"a site has {', '.join(_SITE_FIELDS)}, and no {odd[0]}")
         scenario = dataclasses.replace(self.scenario, **fields)
         validate_site(scenario)
-        self._site = self._dispatch.new_site = Site(scenario, self._options)
+        self._site = self._dispatch.housekeeping.new_site = Site(scenario, self._options)
         self._dispatch.has_news = True
-        self._dispatch.interrupt()
+        self._dispatch.rounds.interrupt()
 
     def pause(self) -> None:
         """Brake every robot along its path."""
@@ -255,7 +254,7 @@ class Coordinator:
 
     def close(self) -> None:
         """End the planning thread."""
-        self._dispatch.interrupt()
+        self._dispatch.rounds.interrupt()
         self._scheduler.close()
 
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import partial
 
 from ..model import Pose
 from .jobs import Job, JobState
 from .member import Member
+from .rounds import Round
 from .tasks import Candidate, Choosing
 
 # A trip takes about this many times as long as a straight line at full speed.
@@ -47,11 +49,6 @@ class JobBook:
             self.unassigned.append(job)
             self.has_news = True
 
-    def assign(self, job: Job, member: Member) -> None:
-        self.unassigned.remove(job)
-        job.robot = member.name
-        member.jobs.append(job)
-
     def end(self, job: Job, state: JobState, detail: str, now: float) -> None:
         self._detach(job, now)
         del self.open[job.id]
@@ -87,11 +84,11 @@ class JobBook:
             if job.on_end:
                 job.on_end(job)
 
-    def choosing(self, now: float) -> tuple[Choosing, list[Job]] | None:
-        """The task that finds robots for open jobs, if there are both."""
+    def choosing(self, now: float) -> Round | None:
+        """Finds robots for open jobs, if there are both."""
         self.has_news = False
-        able = [each for each in self._members.values() if each.can_be_sent]
-        if not self.unassigned or all(each.jobs for each in able):
+        able = [each for each in self._members.values() if self.unassigned and each.can_be_sent]
+        if all(each.jobs for each in able):
             return None
         jobs = [job for job in self.unassigned if any(each.name not in job.unfit for each in able)][
             : len(able)
@@ -100,4 +97,17 @@ class JobBook:
             (Pose(*job.stations[0].pose), {each.number for each in able if each.name in job.unfit})
             for job in jobs
         ]
-        return Choosing({each.number: _candidate(each, now) for each in able}, goals), jobs
+        task = Choosing({each.number: _candidate(each, now) for each in able}, goals)
+        return Round(task, partial(self._assign, task, jobs, {each.number: each for each in able}))
+
+    def _assign(
+        self, task: Choosing, jobs: list[Job], members: dict[int, Member], _: float
+    ) -> None:
+        for index, (robot, is_cut_off) in task.chosen.items():
+            job, member = jobs[index], members[robot]
+            if job.state.is_over or member.jobs or not member.can_be_sent:
+                self.has_news = True
+                continue
+            self.unassigned.remove(job)
+            job.robot, job.seems_cut_off = member.name, is_cut_off
+            member.jobs.append(job)

@@ -57,6 +57,8 @@ class Job:
     on_end: Callable[[Job], None] | None = field(default=None, repr=False)
     unfit: set[str] = field(default_factory=set, repr=False)
     """The robots that cannot do it."""
+    seems_cut_off: bool = field(default=False, repr=False)
+    """From all robots, as far as could be told when it was given to one."""
 
     def name_of(self, index: int) -> str:
         place = self.stops[index].place

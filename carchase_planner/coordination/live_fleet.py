@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from ..execution.control.tracker import Tracker
@@ -53,8 +53,16 @@ class LiveFleet(FleetDriver):
     def brake(self, name: str, on: bool) -> None:
         self._control.brake(name, on)
 
+    def hold_where_they_stop(self, names: Iterable[str]) -> None:
+        """Until `release_all`, so that they cannot outrun the next change too."""
+        for name in names:
+            self._extra_holds.setdefault(name, (self._trackers[name].stopping_place, ""))
+
+    def release_all(self) -> None:
+        self._extra_holds = {}
+
     def hold(self, name: str) -> float:
-        return self._control.hold(name)
+        return min(self._control.hold(name), self._extra_holds.get(name, (math.inf,))[0])
 
     def progress(self, name: str) -> Progress:
         tracker = self._trackers[name]

@@ -103,6 +103,39 @@ class Member:
             return False
         return not (self.fault or seen.condition.is_astray)
 
+    @property
+    def must_stand(self) -> bool:
+        return not self.in_service or bool(self.seen and self.seen.condition.is_astray)
+
+    def may_take(self, errand: Errand) -> bool:
+        return self.errand == errand and self.can_be_sent
+
+    def bind(self, errand: Errand, stop_at: float) -> None:
+        """Its itinerary now leads to that stop, at that distance."""
+        assert self.seen
+        self.bound_for, self.seen.itinerary.stop_at, self.promised = errand, stop_at, math.inf
+        if self.dwells_until is None:
+            self.seen.itinerary.open()
+            errand.job.state, errand.job.detail = JobState.DRIVING, ""
+
+    def unbind(self) -> None:
+        """It drives on to wherever its itinerary ends."""
+        assert self.seen
+        self.bound_for = self.seen.itinerary.stop_at = None
+        if self.dwells_until is None:
+            self.seen.itinerary.open()
+
+    def note_placed(self) -> None:
+        assert self.seen
+        self.seen.is_placed = True
+        self.seen.condition.note_placed()
+        # A robot that has been moved off a stop has not dwelt there.
+        self.bound_for = self.dwells_until = None
+        self.lingers_until = -math.inf
+        if self.tries:
+            self.tries.placings += 1
+            self.tries.due = -math.inf
+
     def needs_a_way(self, now: float) -> Tries | None:
         errand = self.errand
         if errand is None or errand == self.bound_for:

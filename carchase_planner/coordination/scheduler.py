@@ -38,7 +38,7 @@ class Scheduler:
         self._thread = ThreadPoolExecutor(1, "schedule") if wake else None
         self._discarded = False
         Upkeep(site).run(self._schedule)
-        self._schedule.survey(core_vehicle(vehicle), min(_SURVEY_TIME, options.time_limit))
+        self._schedule.survey(core_vehicle(vehicle), _SURVEY_TIME)
 
     def begin(
         self, task: Task, progress: Sequence[Sequence[float]], names: Mapping[int, str]

@@ -29,10 +29,13 @@ class Supervision:
     ) -> None:
         self._members, self._fleet, self._book = members, fleet, book
         self._dispatch, self._settings = dispatch, settings
-        self._looked_at = -math.inf
+        self._looked_at = self._stepped_at = -math.inf
         self._hopeless_for: dict[int, float] = {}
 
     def step(self, now: float) -> None:
+        if now < self._stepped_at:
+            self._start_afresh()
+        self._stepped_at = now
         tolerance = self._fleet.settings.arrival_tolerance
         for member in self._members.values():
             if (seen := member.seen) and not seen.tracker.busy and member.jobs:
@@ -45,6 +48,13 @@ class Supervision:
             elapsed, self._looked_at = min(abs(now - self._looked_at), 2 * _PERIOD), now
             self._look(elapsed, now)
 
+    def _start_afresh(self) -> None:
+        """The clock was set back, as when a simulation is reset: no itinerary fits any more."""
+        for name, member in self._members.items():
+            if member.seen:
+                member.seen.condition.is_astray = True
+                self._fleet.brake(name, True)
+
     def _look(self, elapsed: float, now: float) -> None:
         self._dispatch.has_news = True
         for name, member in self._members.items():
@@ -52,7 +62,7 @@ class Supervision:
                 member.seen.condition.update(
                     self._fleet.hindrance(name), self._fleet.hold(name), now
                 )
-                self._dispatch.set_brake(member)
+                self._fleet.brake(name, member.must_stand)
             self._note_state(member)
         if self._fleet.paused:
             return

@@ -1,0 +1,56 @@
+// With cache=context, in a live schedule: each robot's path alone between two stops.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "carchase_core/cache/conflict_cache.hpp"
+#include "carchase_core/vehicle/path.hpp"
+
+namespace carchase {
+
+class RouteCache {
+ public:
+  explicit RouteCache(std::size_t capacity) : cache_(std::min(capacity, kMostRoutes)) {}
+
+  // The path's start is exactly the robot's.
+  std::optional<Path> recall(const Robot& robot) {
+    const Path* known = cache_.find(key_of(robot), {});
+    if (!known) return std::nullopt;
+    return Path{robot.start, known->start_margin, known->steps};
+  }
+
+  void remember(const Robot& robot, const Path& path) { cache_.store(key_of(robot), {}, path); }
+
+ private:
+  using Key = std::array<long, 13>;
+
+  // A route takes a few kilobytes.
+  static constexpr std::size_t kMostRoutes = 4000;
+
+  struct Hash {
+    std::uint64_t operator()(const Key& key, const Fingerprint&) const {
+      std::uint64_t hash = 0;
+      for (const long part : key) hash = mix_hash(hash, static_cast<std::uint64_t>(part));
+      return hash;
+    }
+  };
+
+  // To a tenth of a micrometre, as a leg ends at its stop only to within rounding.
+  static Key key_of(const Robot& robot) {
+    const Vehicle& vehicle = robot.vehicle;
+    const double values[] = {
+        robot.start.x,          robot.start.y,          wrap(robot.start.yaw),
+        robot.goal.x,           robot.goal.y,           wrap(robot.goal.yaw),
+        robot.approach,         robot.departure,        vehicle.footprint.front,
+        vehicle.footprint.back, vehicle.footprint.left, vehicle.turning_radius,
+        vehicle.reverse_speed};
+    Key key;
+    for (std::size_t i = 0; i < key.size(); ++i) key[i] = floor_to_long(values[i] * 1e7 + 0.5);
+    return key;
+  }
+
+  ConflictCache<Key, Path, Hash> cache_;
+};
+
+}  // namespace carchase
