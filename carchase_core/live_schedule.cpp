@@ -1,5 +1,6 @@
 #include "carchase_core/live_schedule.hpp"
 
+#include <deque>
 #include <map>
 
 #include "carchase_core/solvers/blocked_ends.hpp"
@@ -41,6 +42,16 @@ Zone zone_round(const Box& box) {
         {box.x + along * box.cos - across * box.sin, box.y + along * box.sin + across * box.cos});
   }
   return zone;
+}
+
+// What is left of the dock's departure for a robot at that pose; 0 unless it is on that straight.
+double departure_left(const Station& dock, const Pose& pose) {
+  constexpr double kNear = 0.15, kAligned = 0.15, kNothing = 0.05;
+  const Pose seen = relative(dock.pose, pose);
+  const double done = dock.departure > 0 ? seen.x : -seen.x, left = std::abs(dock.departure) - done;
+  const bool on_it =
+      std::abs(seen.y) < kNear && std::abs(wrap(seen.yaw)) < kAligned && done > -kNear;
+  return on_it && left > kNothing ? std::copysign(left, dock.departure) : 0;
 }
 
 Robot on_the_map(Robot stop, const Pose& origin) {
@@ -136,6 +147,19 @@ class LiveSchedule::State final : public DispatchBoard {
     change.neighbours.insert(change.neighbours.end(), neighbours.begin(), neighbours.end());
   }
 
+  double departure_from(int robot, const Pose& pose) override {
+    const Itinerary& own = robots[robot];
+    const bool turned = is_tail_first(own.asked);
+    const Pose there = placed(origin, turned ? turned_round(pose) : pose);
+    double left = 0;
+    const auto look_at = [&](const Station& dock) {
+      if (left == 0) left = departure_left(dock, there);
+    };
+    std::for_each(docks.begin(), docks.end(), look_at);
+    std::for_each(last_docks[robot].begin(), last_docks[robot].end(), look_at);
+    return own.asked.speed(left > 0 ? 1 : -1) == 0 ? 0 : turned ? -left : left;
+  }
+
   // For a map whose corner has moved.
   void reframe(const Pose& new_origin) {
     const auto moved = [&](const Pose& pose) { return relative(new_origin, placed(origin, pose)); };
@@ -181,6 +205,10 @@ class LiveSchedule::State final : public DispatchBoard {
   std::shared_ptr<const World> world;
   Pose origin = Pose::at(0, 0, 0);
   std::vector<Pose> stations;
+  // In the caller's frame: the stations that have a departure, and each robot's last stops that
+  // had.
+  std::vector<Station> docks;
+  std::map<int, std::deque<Station>> last_docks;
   std::optional<Bays> bays;
   std::optional<RouteCache> routes;
   std::optional<GoalFields> goal_fields;
@@ -252,7 +280,7 @@ void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
   }
   const auto is_over = [&](const Wait& wait) {
     const Itinerary& leader = state.robots[wait.leader];
-    return !leader.present || wait.release <= leader.progress.reached + kSamePlace;
+    return !leader.present || wait.is_over(leader.progress.reached, leader.progress.ready_in);
   };
   for (Itinerary& own : state.robots)
     own.waits.erase(std::remove_if(own.waits.begin(), own.waits.end(), is_over), own.waits.end());
@@ -268,7 +296,7 @@ ScheduleChanges LiveSchedule::changes() {
     if (state.waits_changed[robot]) {
       std::vector<tracking::Rule>& rules = changes.rules[own.name];
       for (auto wait = own.waits.rbegin(); wait != own.waits.rend(); ++wait)
-        rules.push_back({wait->hold, state.robots[wait->leader].name, wait->release});
+        rules.push_back({wait->hold, state.robots[wait->leader].name, wait->release, wait->notice});
     }
     if (state.cut[robot] == kInfinity) continue;
     RobotChange& change = changes.robots.emplace_back(std::move(state.new_legs[robot]));
@@ -307,7 +335,7 @@ void LiveSchedule::undo() {
   state_->begin_round();
 }
 
-void LiveSchedule::set_site(const LiveSite& site, const std::vector<Pose>& stations) {
+void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& stations) {
   State& state = *state_;
   const auto& [world, origin] = site;
   state.order();
@@ -318,7 +346,11 @@ void LiveSchedule::set_site(const LiveSite& site, const std::vector<Pose>& stati
                           world->obstacles().height() == state.world->obstacles().height();
   if (!same_frame) state.reframe(origin);
   state.stations.clear();
-  for (const Pose& station : stations) state.stations.push_back(relative(origin, station));
+  state.docks.clear();
+  for (const auto& [pose, departure] : stations) {
+    state.stations.push_back(relative(origin, pose));
+    if (departure != 0) state.docks.push_back({pose, departure});
+  }
   std::optional<Lanes> lanes;
   if (same_frame && state.bays) lanes = std::move(state.bays->lanes);
   state.bays.reset();
@@ -400,6 +432,11 @@ SendResult LiveSchedule::send(int robot, Robot stop, double dwell, double start_
                               const Deadline& deadline) {
   State& state = *state_;
   stop.vehicle = state.robots.at(robot).asked;
+  if (std::deque<Station>& last = state.last_docks[robot];
+      stop.departure != 0 && (last.empty() || distance(last.back().pose, stop.goal) > 0)) {
+    last.push_back({stop.goal, stop.departure});
+    if (last.size() > 2) last.pop_front();
+  }
   stop = on_the_map(stop, state.origin);
   state.order();
   state.robots[robot].progress.ready_in = start_in;

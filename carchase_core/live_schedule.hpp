@@ -59,6 +59,11 @@ struct LiveSite {
   Pose origin;
 };
 
+struct Station {
+  Pose pose;
+  double departure;  // as in `Robot`
+};
+
 class LiveSchedule {
  public:
   LiveSchedule(const Settings& settings);
@@ -73,7 +78,7 @@ class LiveSchedule {
 
   // Must come first. Robots stop short of what the new site forbids. Poses are in the caller's
   // frame.
-  void set_site(const LiveSite& site, const std::vector<Pose>& stations);
+  void set_site(const LiveSite& site, const std::vector<Station>& stations);
 
   // The robot stands there, whatever it was to drive. Those whose way that bars stop short of it.
   void place(int robot, const std::string& name, const Vehicle& vehicle, const Pose& pose,

@@ -225,6 +225,7 @@ class Tracker:
     beside_goal: bool
     assumed_pose: Pose
     found_before: float
+    dwell_left: float
     manoeuvring: bool
     unseen: bool
     stuck: bool

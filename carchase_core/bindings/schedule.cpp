@@ -48,8 +48,9 @@ void observe(LiveSchedule& schedule, const std::vector<std::array<double, 5>>& r
 }
 
 void set_site(LiveSchedule& schedule, const LiveSite& site, const py::list& stations) {
-  std::vector<Pose> poses;
-  for (const py::handle& station : stations) poses.push_back(read_pose(station));
+  std::vector<Station> poses;
+  for (const auto& [pose, departure] : stations.cast<std::vector<std::pair<py::object, double>>>())
+    poses.push_back({read_pose(pose), departure});
   unlocked(kInfinity, [&](const Deadline&) { schedule.set_site(site, poses); });
 }
 

@@ -56,6 +56,27 @@ bool Bays::is_clear(const BayQuery& query, const Pose& pose) const {
   return !query.keep_off || std::none_of(query.keep_off->begin(), query.keep_off->end(), meets);
 }
 
+bool Bays::can_turn_round(const Vehicle& vehicle, const Pose& pose) const {
+  if (vehicle.reverse_speed > 0) return true;
+  constexpr int kArcs = 16, kStarts = 3;
+  const Footprint& footprint = vehicle.footprint;
+  const auto drive = [&](Pose& from, const Arc& arc) {
+    const bool open = !world_.obstacles().hits(Sweep::of(footprint, from, arc), clearance_);
+    from = advance(from, arc);
+    return open;
+  };
+  Pose start = pose;
+  for (int n = 0; n < kStarts && (n == 0 || drive(start, {footprint.length(), 0})); ++n) {
+    for (const int side : {1, -1}) {
+      const Arc arc{2 * kPi * vehicle.turning_radius / kArcs, side * 2 * kPi / kArcs};
+      int done = 0;
+      for (Pose at = start; done < kArcs && drive(at, arc);) ++done;
+      if (done == kArcs) return true;
+    }
+  }
+  return false;
+}
+
 double Bays::nuisance(const Vehicle& vehicle, const Pose& pose) const {
   const Footprint& footprint = vehicle.footprint;
   const auto can_pass = [&](double Footprint::* side) {
@@ -83,6 +104,7 @@ double Bays::price(const BayQuery& query, const Pose& pose, double way, double m
     arrival = query.time - way / vehicle.top_speed();
   }
   if (metres >= most || !is_clear(query, pose)) return kInfinity;
+  if (!can_turn_round(vehicle, pose)) metres += kTuning.trap_price * vehicle.footprint.size() / 2;
   // Others may need the floor for a while yet.
   intervals.look_at(Sweep::standing(vehicle.footprint, pose), clearance_, arrival);
   DepartureOptions stay;

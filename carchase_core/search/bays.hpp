@@ -18,6 +18,8 @@ struct BayTuning {
   double station_room = 0.35, least_apart = 1.2;
   // Of the distance from where the robot comes, if that is given.
   double detour_share = 0.6;
+  // For a bay that a robot with one gear may not get out of.
+  double trap_price = 60;
   std::size_t most_cells = 20000;
 };
 
@@ -46,6 +48,8 @@ class Bays {
 
   // Whether a robot that stands there leaves the stations and `keep_off` alone.
   bool is_clear(const BayQuery& query, const Pose& pose) const;
+  // Whether it can reverse, or has room for a circle there or a little way ahead.
+  bool can_turn_round(const Vehicle& vehicle, const Pose& pose) const;
   // In metres: what it costs the others that it stands there.
   double nuisance(const Vehicle& vehicle, const Pose& pose) const;
 

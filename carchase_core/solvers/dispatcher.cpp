@@ -42,6 +42,7 @@ Splice Dispatcher::splice_at(int robot, double distance, double start_in) {
       splice.entry = {direction, direction * clothoid.curvature_at(1)};
     }
   }
+  if (splice.departure == 0) splice.departure = board_.departure_from(robot, splice.pose);
   return splice;
 }
 
@@ -190,6 +191,7 @@ std::optional<DraftLeg> Dispatcher::leg_to_a_bay(int robot, const Splice& from,
   query.keep_off = &keep_off;
   const int effort = barred ? effort_ : 0;
   const auto leg_to = [&](const Pose& bay, const Path* known) -> std::optional<DraftLeg> {
+    if (!can_leave(robot, bay, from.pose)) return std::nullopt;
     LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, bay}, from);
     if (neighbours) *neighbours = search.neighbours();
     if ((known ? search.plan_alone(known) : search.try_alone()) != Reachability::kReached)
@@ -203,9 +205,19 @@ std::optional<DraftLeg> Dispatcher::leg_to_a_bay(int robot, const Splice& from,
   }
   LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, from.pose},
                    from);
-  const PoseTest is_clear = [&](const Pose& pose) { return bays_.is_clear(query, pose); };
+  const PoseTest is_clear = [&](const Pose& pose) {
+    return bays_.is_clear(query, pose) && (bays_.can_turn_round(vehicle, pose) || effort > 0);
+  };
   const std::optional<Path> way = search.seek_refuge(is_clear, effort);
   return way && !way->steps.empty() ? leg_to(way->end(), &*way) : std::nullopt;
+}
+
+// A robot with one gear may drive into a place that it never gets out of.
+bool Dispatcher::can_leave(int robot, const Pose& bay, const Pose& from) {
+  const Vehicle& vehicle = board_.fleet()[robot].vehicle;
+  return bays_.can_turn_round(vehicle, bay) ||
+         LegSearch(context_.once(), board_.forecast(), robot, {vehicle, bay, from}, {bay, 0, -1})
+                 .try_alone() == Reachability::kReached;
 }
 
 std::vector<int> Dispatcher::resting_on(const std::vector<Sweep>& way, int robot) {

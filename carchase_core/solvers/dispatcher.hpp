@@ -30,6 +30,8 @@ class DispatchBoard {
   virtual const std::vector<Itinerary>& fleet() const = 0;
   // Of the itineraries as they are now. Any change ends it.
   virtual Forecast& forecast() = 0;
+  // What a robot at that pose has yet to drive of a station's departure, however it came there.
+  virtual double departure_from(int robot, const Pose& pose) = 0;
   // The legs, which were found in the present forecast, replace all beyond the first one's splice.
   virtual void adopt(int robot, const std::vector<DraftLeg>& legs,
                      const std::vector<int>& neighbours) = 0;
@@ -72,6 +74,7 @@ class Dispatcher {
   std::optional<DraftLeg> leg_to_a_bay(int robot, const Splice& from,
                                        const std::vector<Sweep>& keep_off,
                                        std::vector<Sweep>* barred, std::vector<int>* neighbours);
+  bool can_leave(int robot, const Pose& bay, const Pose& from);
   std::vector<int> resting_on(const std::vector<Sweep>& way, int robot);
   // Returns whether any has been sent aside.
   bool evict(std::vector<int> robots, const std::vector<Sweep>& way, int depth);

@@ -49,12 +49,15 @@ void Forecast::time_up_to(int robot, std::size_t last) {
     for (; run.next_wait < own.waits.size() && own.waits[run.next_wait].hold < move.end;
          ++run.next_wait) {
       const Wait& wait = own.waits[run.next_wait];
-      if (wait.release <= fleet_[wait.leader].progress.reached + kSamePlace ||
-          runs_[wait.leader].moves.empty())
-        continue;
-      const std::size_t index = index_at(wait.leader, wait.release);
-      time_up_to(wait.leader, index);
-      timed.begin = std::max(timed.begin, runs_[wait.leader].moves[index].end + move.lead);
+      const RobotProgress& leader = fleet_[wait.leader].progress;
+      if (wait.is_over(leader.reached, leader.ready_in)) continue;
+      if (wait.release > leader.reached + kSamePlace && !runs_[wait.leader].moves.empty()) {
+        const std::size_t index = index_at(wait.leader, wait.release);
+        time_up_to(wait.leader, index);
+        timed.begin = std::max(timed.begin, runs_[wait.leader].moves[index].end + move.lead);
+      }
+      if (wait.notice < kInfinity)
+        timed.begin = std::max(timed.begin, leaves_at(wait.leader, wait.release) - wait.notice);
       run.has_waited = true;
     }
     timed.end = timed.begin + seconds;
@@ -67,6 +70,14 @@ double Forecast::time_at(int robot, double distance) const {
   if (runs_[robot].moves.empty() || distance <= fleet_[robot].progress.reached + kSamePlace)
     return 0;
   return runs_[robot].moves[index_at(robot, distance)].end;
+}
+
+double Forecast::leaves_at(int robot, double distance) const {
+  const RobotProgress& progress = fleet_[robot].progress;
+  if (runs_[robot].moves.empty() || distance <= progress.reached + kSamePlace)
+    return progress.ready_in;
+  const Timed& timed = runs_[robot].moves[index_at(robot, distance)];
+  return timed.move == &timed.stage->last() ? timed.end + timed.stage->dwell : 0;
 }
 
 double Forecast::distance_at(int robot, double time) const {

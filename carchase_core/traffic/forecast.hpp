@@ -29,6 +29,9 @@ class Forecast {
   // The farthest joint that it has got to by then.
   double distance_at(int robot, double time) const;
 
+  // When its dwell at that place ends; 0 if it has none there.
+  double leaves_at(int robot, double distance) const;
+
   // It is made when first asked for.
   const ReservationTable& table();
   // These two are for reservations in that table.

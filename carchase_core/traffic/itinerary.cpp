@@ -63,7 +63,8 @@ void Itinerary::forget_the_past() {
 
 void Itinerary::tidy_waits() {
   std::sort(waits.begin(), waits.end(), [](const Wait& a, const Wait& b) {
-    return std::tie(a.leader, a.hold, b.release) < std::tie(b.leader, b.hold, a.release);
+    return std::tie(a.leader, a.hold, b.release, a.notice) <
+           std::tie(b.leader, b.hold, a.release, b.notice);
   });
   std::size_t kept = 0;
   for (const Wait& wait : waits) {

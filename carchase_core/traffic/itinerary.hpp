@@ -11,6 +11,8 @@ namespace carchase {
 
 // In metres. Distances that were summed in different ways differ by less.
 constexpr double kSamePlace = 1e-4;
+// A robot that is so many metres past a stop has left it.
+constexpr double kLeft = 0.05;
 
 // A finished path that ends at rest. It never changes once made.
 struct Leg {
@@ -49,6 +51,12 @@ struct Wait {
   double hold;
   int leader;
   double release;
+  // If the leader dwells there: until it is to leave within so many seconds, too.
+  double notice = kInfinity;
+
+  bool is_over(double reached, double ready_in) const {
+    return reached >= release - kSamePlace && (ready_in <= notice || reached > release + kLeft);
+  }
 };
 
 struct RobotProgress {

@@ -72,9 +72,10 @@ void find_waits(int robot, const Leg& leg, const TimedPath& path, bool from_a_qu
     if (!latest || other->end > latest->end) latest = other;
   }
   if (from_a_queue && latest) {
+    const double release = forecast.distance_at(latest->robot, setting_off);
+    const double left = forecast.leaves_at(latest->robot, release) - setting_off;
     waits.push_back(
-        {robot,
-         {leg.moves[0].begin, latest->robot, forecast.distance_at(latest->robot, setting_off)}});
+        {robot, {leg.moves[0].begin, latest->robot, release, left > 0 ? left : kInfinity}});
   }
 
   // 3. Likewise each that comes later waits for the robot, seen from the leg's end.
@@ -99,6 +100,7 @@ void LiveOrder::cut(int robot, double joint) {
     for (Wait& wait : fleet_[follower].waits) {
       if (wait.leader != robot || wait.release <= joint) continue;
       wait.release = joint;
+      wait.notice = kInfinity;
       waits_changed_[follower] = true;
     }
   }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import math
-from collections.abc import Callable, ItemsView, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ..execution import Command, ExecutorSettings, Odometry
@@ -99,18 +99,13 @@ class Coordinator:
         """Whether the robot has anything to drive. Others are best left to other controllers."""
         return self._fleet.is_busy(name)
 
-    def check(self, stops: Sequence[Stop], robot: str = "") -> tuple[Station, ...]:
-        """Raises the `InputError` with which `submit` would refuse the job."""
-        stations = stations_of(stops, self.scenario.stations)
-        if robot and not self._member(robot).in_service:
-            raise InputError(f"{robot} is out of service", [robot])
-        if len(self._book.open) >= self.settings.max_jobs:
-            raise InputError(f"there are {len(self._book.open):,} open jobs, which is max_jobs")
-        members = [self._members[robot]] if robot else self._members.values()
-        faults = [self._fault_of(stations, *each) for each in _kinds(members)]
-        if not faults or all(faults):
-            raise InputError(faults[0] if faults else "the fleet has no robots")
-        return stations
+    def _unfit_for(self, stations: Sequence[Station], members: Iterable[Member]) -> dict[str, str]:
+        """The robots that plainly cannot make those stops, each with the cause."""
+        faults: dict[Vehicle, str] = {}
+        for each in (members := list(members)):
+            if each.vehicle not in faults:
+                faults[each.vehicle] = self._fault_of(stations, each.vehicle, each.name)
+        return {each.name: fault for each in members if (fault := faults[each.vehicle])}
 
     def _fault_of(self, stations: Sequence[Station], vehicle: Vehicle, name: str) -> str:
         for index, station in enumerate(stations):
@@ -135,17 +130,22 @@ class Coordinator:
         It follows the robot's other jobs, or with `replace` cancels them.
         """
         stops = tuple(stops)
-        stations = self.check(stops, robot)
+        stations = stations_of(stops, self.scenario.stations)
         if replace and not robot:
             raise InputError("replace needs a robot's name")
-        for job in list(self._members[robot].jobs) if replace else ():
+        members = [self._member(robot)] if robot else list(self._members.values())
+        if robot and not members[0].in_service:
+            raise InputError(f"{robot} is out of service", [robot])
+        replaced = list(members[0].jobs) if replace else []
+        if (count := len(self._book.open)) - len(replaced) >= self.settings.max_jobs:
+            raise InputError(f"there are {count:,} open jobs, which is max_jobs")
+        unfit = self._unfit_for(stations, members)
+        if len(unfit) == len(members):
+            raise InputError(next(iter(unfit.values()), "the fleet has no robots"))
+        for job in replaced:
             self._book.end(job, JobState.CANCELLED, "replaced by another job", now)
         job = Job(next(self._ids), stops, stations, not robot, now, robot, on_end=on_end)
-        kinds = {each.vehicle for each in self._members.values()} if not robot else set()
-        unfit = {kind for kind in kinds if any(gear_fault(each, kind) for each in stations)}
-        job.unfit = {
-            name for name, each in self._members.items() if unfit and each.vehicle in unfit
-        }
+        job.unfit.update(unfit)
         self._book.add(job)
         self._dispatch.rounds.interrupt(only_if_unhurried=True)
         self._dispatch.has_news = True
@@ -175,12 +175,17 @@ class Coordinator:
         if fault := vehicle_fault(vehicle):
             raise InputError(f"robot {name!r}: {fault}", [name])
         if name in self._members:
-            raise InputError(f"there is a robot {name!r} already", [name])
+            state = "is still leaving" if self._members[name].is_leaving else "is there already"
+            raise InputError(f"a robot {name!r} {state}", [name])
         if len(self._members) >= MAX_ROBOTS:
             raise InputError(f"the fleet has {MAX_ROBOTS:,} robots, which is the limit")
         taken = {each.number for each in self._members.values()}
         number = next(each for each in itertools.count() if each not in taken)
-        self._members[name] = Member(name, number, vehicle)
+        self._members[name] = member = Member(name, number, vehicle)
+        for job in self._book.open.values():
+            if job.for_any_robot:
+                job.unfit.discard(name)
+                job.unfit.update(self._unfit_for(job.stations, [member]))
 
     def remove_robot(self, name: str, now: float) -> None:
         """It has left the floor. One that is under way is braked first."""
@@ -198,8 +203,10 @@ class Coordinator:
         self._dispatch.has_news = self._book.has_news = True
 
     def _member(self, name: str) -> Member:
-        if name not in self._members or self._members[name].is_leaving:
+        if name not in self._members:
             raise InputError(f"there is no robot {name!r:.200}", [name])
+        if self._members[name].is_leaving:
+            raise InputError(f"{name} is leaving the fleet", [name])
         return self._members[name]
 
     def set_site(self, **fields: Any) -> None:
@@ -256,8 +263,3 @@ class Coordinator:
         """End the planning thread."""
         self._dispatch.rounds.interrupt()
         self._scheduler.close()
-
-
-def _kinds(members: Iterable[Member]) -> ItemsView[Vehicle, str]:
-    """Each vehicle, with the name of a robot that is one."""
-    return {each.vehicle: each.name for each in members}.items()

@@ -29,7 +29,7 @@ class Dispatch:
             book,
             self.rounds.counters,
             fleet.settings.arrival_tolerance,
-            lambda: self.housekeeping.new_site is not None,
+            self.housekeeping.is_site_changing,
         )
         self._book, self._chosen_at = book, -math.inf
 

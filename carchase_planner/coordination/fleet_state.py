@@ -6,6 +6,7 @@ import enum
 from typing import NamedTuple
 
 from ..execution import RobotState
+from ..execution.ordering.handover import OVERRUN
 from ..execution.ordering.status import Hindrance
 from ..model import Pose
 from .jobs import Job
@@ -73,8 +74,8 @@ def _activity(member: Member, hindrance: Hindrance | None) -> tuple[Activity, st
             return Activity.WAITING, member.tries.blocker if member.tries else ""
         return Activity.DRIVING if member.job else Activity.IDLE, ""
     if hindrance and not tracker.commanded_to_move:
-        leg = itinerary.leg_at(tracker.reached)
-        in_a_bay = leg and leg.to_a_queue and tracker.reached >= leg.end
+        leg = itinerary.leg_at(tracker.reached - OVERRUN)
+        in_a_bay = leg and leg.to_a_queue and tracker.reached >= leg.end - OVERRUN
         return Activity.QUEUEING if in_a_bay else Activity.WAITING, hindrance.robot
     return Activity.DRIVING if member.bound_for else Activity.MAKING_WAY, ""
 

@@ -15,6 +15,8 @@ from .tasks import Placing, Upkeep
 
 # Metres by which a robot's distance leaps when it is placed, so that no old rule applies to it.
 _LEAP = 1.0
+# In seconds.
+_SETTLING_TIME = 3.0
 
 
 class Housekeeping:
@@ -22,7 +24,12 @@ class Housekeeping:
         self, members: dict[str, Member], fleet: LiveFleet, book: JobBook, counters: Counters
     ) -> None:
         self.new_site: Site | None = None
+        self._site_changed_at = -math.inf
         self._members, self._fleet, self._book, self._counters = members, fleet, book, counters
+
+    def is_site_changing(self, now: float) -> bool:
+        """What it forbids may then be allowed again in a moment, as with a costmap."""
+        return self.new_site is not None or abs(now - self._site_changed_at) < _SETTLING_TIME
 
     def round(self, now: float) -> Round:
         """Its task is false if there is nothing to tell."""
@@ -73,8 +80,10 @@ class Housekeeping:
             self._fleet.brake(name, member.must_stand)
             self._book.has_news = True
 
-    def _finish(self, upkeep: Upkeep, _: float) -> None:
+    def _finish(self, upkeep: Upkeep, now: float) -> None:
         numbered = {each.number: each for each in self._members.values()}
+        if upkeep.site:
+            self._site_changed_at = now
         if upkeep.site is self.new_site:
             self.new_site = None
         for number in (*upkeep.stopped, *upkeep.settling):

@@ -94,7 +94,11 @@ class JobBook:
             : len(able)
         ]
         goals = [
-            (Pose(*job.stations[0].pose), {each.number for each in able if each.name in job.unfit})
+            (
+                Pose(*job.stations[0].pose),
+                {each.number for each in able if each.name in job.unfit},
+                abs(now - job.submitted_at),
+            )
             for job in jobs
         ]
         task = Choosing({each.number: _candidate(each, now) for each in able}, goals)

@@ -57,6 +57,7 @@ class Job:
     on_end: Callable[[Job], None] | None = field(default=None, repr=False)
     unfit: set[str] = field(default_factory=set, repr=False)
     """The robots that cannot do it."""
+    handovers: int = field(default=0, repr=False)
     seems_cut_off: bool = field(default=False, repr=False)
     """From all robots, as far as could be told when it was given to one."""
 

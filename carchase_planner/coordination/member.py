@@ -115,6 +115,7 @@ class Member:
         assert self.seen
         self.bound_for, self.seen.itinerary.stop_at, self.promised = errand, stop_at, math.inf
         if self.dwells_until is None:
+            self.seen.tracker.dwell_left = errand.dwell
             self.seen.itinerary.open()
             errand.job.state, errand.job.detail = JobState.DRIVING, ""
 
@@ -167,12 +168,11 @@ class Member:
         itinerary, job, done = self.seen.itinerary, self.job, None
         if job and self.dwells_until is None and itinerary.has_arrived:
             self._arrive(job, tolerance, now)
-        # One that has been moved off its stop is sent there again.
         if (
             job
             and self.dwells_until is not None
             and now >= self.dwells_until
-            and not self.seen.tracker.off_path
+            and self._is_there(tolerance, now)
         ):
             self.dwells_until = None
             job.stops_done += 1
@@ -181,19 +181,35 @@ class Member:
             itinerary.open()
         return done
 
-    def _arrive(self, job: Job, tolerance: float, now: float) -> None:
+    def _is_there(self, tolerance: float, now: float) -> bool:
+        """Whether it is seen to stand at its stop. One that is beside it is sent there again."""
         assert self.seen
         tracker = self.seen.tracker
-        if self.bound_for != self.errand or not tracker.stands(now):
-            return
+        if not tracker.stands(now):
+            return False
         slack = _MISSED * tolerance + tracker.estimator.uncertainty
-        if not is_within(relative(tracker.path.goal, tracker.pose), slack):
-            self.seen.condition.is_astray = True
+        self.seen.condition.is_astray |= not is_within(
+            relative(tracker.path.goal, tracker.pose), slack
+        )
+        return not self.seen.condition.is_astray
+
+    def _arrive(self, job: Job, tolerance: float, now: float) -> None:
+        assert self.seen
+        if self.bound_for != self.errand or not self._is_there(tolerance, now):
             return
         self.dwells_until = now + job.stops[job.stops_done].dwell
         self.lingers_until = self.dwells_until + _LINGER
         self.bound_for = self.seen.itinerary.stop_at = self.tries = None
         job.state, job.detail, job.expected_arrival = JobState.DWELLING, "", None
+
+    def shift_clock(self, seconds: float) -> None:
+        self.lingers_until += seconds
+        if self.dwells_until is not None:
+            self.dwells_until += seconds
+        if self.tries:
+            self.tries.due += seconds
+        if self.seen:
+            self.seen.condition.faulty_since += seconds
 
     def drop(self, job: Job, now: float) -> None:
         if job is self.job and self.dwells_until is not None:

@@ -31,7 +31,7 @@ class Routing:
         book: JobBook,
         counters: Counters,
         arrival_tolerance: float,
-        site_is_changing: Callable[[], bool],
+        site_is_changing: Callable[[float], bool],
     ) -> None:
         self._members, self._book, self._counters = members, book, counters
         self._tolerance, self._site_is_changing = arrival_tolerance, site_is_changing
@@ -106,7 +106,7 @@ class Routing:
         if member.dwells_until is not None:
             # The dwell is not cut short for what comes after it.
             tries.due = min(tries.due, member.dwells_until)
-        elif task.status in _IMPOSSIBLE and not self._site_is_changing():
+        elif task.status in _IMPOSSIBLE and not self._site_is_changing(now):
             alike = task.status is Status.GOAL_BLOCKED or job.seems_cut_off
             for each in self._members.values():
                 if each is member or (alike and each.vehicle == member.vehicle):

@@ -16,6 +16,8 @@ from .settings import CoordinatorSettings
 _PERIOD = 0.25
 # Times that a robot is planned anew on its way to one stop before that is given up.
 _MOST_PLACINGS = 12
+# Robots that a job for any robot is taken from because they find no way.
+_MOST_HANDOVERS = 3
 
 
 class Supervision:
@@ -34,7 +36,7 @@ class Supervision:
 
     def step(self, now: float) -> None:
         if now < self._stepped_at:
-            self._start_afresh()
+            self._start_afresh(now - self._stepped_at)
         self._stepped_at = now
         tolerance = self._fleet.settings.arrival_tolerance
         for member in self._members.values():
@@ -48,9 +50,10 @@ class Supervision:
             elapsed, self._looked_at = min(abs(now - self._looked_at), 2 * _PERIOD), now
             self._look(elapsed, now)
 
-    def _start_afresh(self) -> None:
+    def _start_afresh(self, leap: float) -> None:
         """The clock was set back, as when a simulation is reset: no itinerary fits any more."""
         for name, member in self._members.items():
+            member.shift_clock(leap)
             if member.seen:
                 member.seen.condition.is_astray = True
                 self._fleet.brake(name, True)
@@ -63,6 +66,10 @@ class Supervision:
                     self._fleet.hindrance(name), self._fleet.hold(name), now
                 )
                 self._fleet.brake(name, member.must_stand)
+                is_bound = member.bound_for if member.dwells_until is None else None
+                member.seen.tracker.dwell_left = (
+                    is_bound.dwell if is_bound else member.dwell_left(now)
+                )
             self._note_state(member)
         if self._fleet.paused:
             return
@@ -79,12 +86,27 @@ class Supervision:
 
     def _judge(self, job: Job, cause: str, now: float) -> None:
         member, job.detail = self._members.get(job.robot), cause
-        if member and member.fault and self._book.can_pass_on(job):
+        may_pass = member is not None and self._book.can_pass_on(job)
+        if member and may_pass and member.fault:
+            self._book.give_up(job, cause, now)
+        elif may_pass and self._is_worth_another_robot(job):
+            job.unfit.add(job.robot)
+            job.handovers += 1
             self._book.give_up(job, cause, now)
         elif self._hopeless_for[job.id] > self._settings.patience or (
             member and member.tries and member.tries.placings > _MOST_PLACINGS
         ):
             self._book.end(job, JobState.ABORTED, cause, now)
+
+    def _is_worth_another_robot(self, job: Job) -> bool:
+        """It may be only its robot that is shut in."""
+        if (
+            job.handovers >= _MOST_HANDOVERS
+            or self._hopeless_for[job.id] < self._settings.patience / 4
+        ):
+            return False
+        others = (each for each in self._members.values() if each.name != job.robot)
+        return any(each.can_be_sent and each.name not in job.unfit for each in others)
 
     def _note_state(self, member: Member) -> None:
         if (job := member.job) is None or member.dwells_until is not None:

@@ -39,8 +39,8 @@ class Upkeep:
 
     def run(self, schedule: _core.LiveSchedule) -> None:
         if self.site:
-            stations = [as_station(each).pose for each in self.site.scenario.stations.values()]
-            schedule.set_site(self.site.prepared, stations)
+            stations = map(as_station, self.site.scenario.stations.values())
+            schedule.set_site(self.site.prepared, [(s.pose, s.departure) for s in stations])
         for robot in self.removed:
             schedule.remove(robot)
         for robot, (name, vehicle, pose, distance) in self.placed.items():
@@ -123,19 +123,23 @@ class Choosing:
     """
 
     candidates: dict[int, Candidate]
-    goals: list[tuple[Pose, set[int]]]
-    """Each with the robots that are unfit for it."""
+    goals: list[tuple[Pose, set[int], float]]
+    """Each with the robots that are unfit for it, and the seconds for which it has waited."""
     chosen: dict[int, Choice] = field(default_factory=dict)
     """By the index of the goal."""
 
     def run(self, schedule: _core.LiveSchedule) -> None:
         left = dict(self.candidates)
-        for index, (goal, unfit) in enumerate(self.goals):
+        for index, (goal, unfit, waited) in enumerate(self.goals):
             if not any(each.is_idle for each in left.values()):
                 return
             starts = {robot: each.pose for robot, each in left.items() if robot not in unfit}
             times = zip(starts, schedule.travel_times(starts, goal), strict=True)
-            ranks = [(left[n].free_in + seconds, not left[n].is_idle, n) for n, seconds in times]
+            # A robot that keeps getting jobs of its own must not be waited for for ever.
+            ranks = [
+                (left[n].free_in + seconds + waited * (not left[n].is_idle), not left[n].is_idle, n)
+                for n, seconds in times
+            ]
             if ranks and left.pop((best := min(ranks))[2]).is_idle:
                 self.chosen[index] = Choice(best[2], best[0] == math.inf)
 

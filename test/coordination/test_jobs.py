@@ -202,3 +202,48 @@ def test_jobs_beyond_the_limit_are_refused():
         run.send("", "a")
     run.finish(*jobs)
     run.finish(run.send("", "a"))
+
+
+def test_at_the_limit_a_job_can_still_be_replaced():
+    run = Run(hall(1), settings=CoordinatorSettings(max_jobs=1))
+    run.send("r0", "b")
+    run.finish(run.send("r0", "a", replace=True))
+
+
+@pytest.mark.parametrize("break_in", ["restart", "service", "cancel"])
+def test_a_docked_robot_always_leaves_by_the_stations_departure(break_in):
+    pallet = Station(Pose(10, 9, math.pi / 2), approach=1.5, departure=-1.5)
+    run = Run(site(FLOOR, [(10, 9, math.pi / 2)], pallet=pallet, away=(17, 11, 0)))
+    if break_in == "service":
+        run.coordinator.set_in_service("r0", False, run.now)
+        run.run_for(2)
+        run.coordinator.set_in_service("r0", True, run.now)
+    if break_in == "cancel":
+        job = run.send("r0", "away")
+        run.run_for(0.8)
+        run.coordinator.cancel(job, run.now)
+        run.run_for(3)
+    job = run.send("r0", "away")
+    while run.pose("r0").y > 7.6:
+        run.step()
+        assert (abs(run.pose("r0").x - 10) < 0.05, run.speed("r0") <= 0) == (True, True)
+    run.finish(job)
+
+
+def test_a_job_for_any_robot_goes_to_one_that_fits_all_its_stops():
+    scenario = site(two_rooms(0.9), [(3, 4, 0), (1, 1, 0)], near=(4, 6, 0), door=(7, 4, 0))
+    scenario.robots[0] = dataclasses.replace(scenario.robots[0], vehicle=TALL)
+    run = Run(scenario)
+    job = run.send("", "near", "door")
+    run.finish(job)
+    assert job.robot == "r1"
+
+
+def test_it_does_not_wait_for_ever_for_a_robot_that_is_kept_busy():
+    run = Run(site(FLOOR, [(16, 10, 0), (1, 1, 0)], here=(16, 10, 0), next=(18, 10, 0)))
+
+    def keep_busy(_=None):
+        run.send("r0", "here", dwell=2, on_end=keep_busy)
+
+    keep_busy()
+    run.finish(run.send("", "next"), seconds=60)

@@ -1,11 +1,12 @@
 """The fleet gets its jobs done, without an operator, when things go wrong."""
 
+import dataclasses
 import math
 import threading
 
 import pytest
 
-from carchase_planner import InputError, Pose, Zone
+from carchase_planner import InputError, Pose, Scenario, Zone
 from carchase_planner.coordination import (
     Activity,
     Coordinator,
@@ -17,7 +18,17 @@ from carchase_planner.coordination import (
 )
 from carchase_planner.execution import FleetSimulator
 
-from helpers.job_shifts import OPTIONS, RING, RoughShift, Run, dead_ends, hall, outline, site
+from helpers.job_shifts import (
+    DEAD_ENDS,
+    OPTIONS,
+    RING,
+    RoughShift,
+    Run,
+    dead_ends,
+    hall,
+    outline,
+    site,
+)
 from helpers.scenes import FLOOR, STEERED, box, rooms, two_rooms
 
 IMPATIENT = CoordinatorSettings(patience=20)
@@ -258,3 +269,59 @@ def test_every_job_that_is_still_possible_is_done(scenario, seed):
     assert shift.work() == []
     assert shift.done
     assert len(shift.events) > 2
+
+
+def test_a_robot_that_was_never_seen_can_leave():
+    run = Run(hall(1))
+    run.coordinator.add_robot("new", STEERED)
+    run.coordinator.remove_robot("new", run.now)
+    run.finish(run.send("", "a"))
+    assert list(run.coordinator.robots) == ["r0"]
+
+
+def test_a_dwell_does_not_end_while_nobody_knows_where_the_robot_is():
+    run = Run(hall(1))
+    job = run.send("r0", "a", dwell=5)
+    run.wait(lambda: job.state is JobState.DWELLING)
+    run.silenced.add("r0")
+    run.simulator.move_by_hand("r0", Pose(6, 4, 0))
+    run.run_for(10)
+    run.silenced.clear()
+    assert not job.state.is_over
+    run.finish(job)
+
+
+def test_a_job_for_any_robot_is_taken_from_one_that_is_shut_in():
+    up = math.pi / 2
+    run = Run(
+        site(DEAD_ENDS, [(7, 7, up), (7, 5, up), (13, 1, 3)], out=(6, 2, 0)), settings=IMPATIENT
+    )
+    run.coordinator.set_in_service("r1", False, run.now)
+    job = run.send("", "out")
+    run.run_for(1)
+    assert job.robot == "r0"
+    run.finish(job)
+
+
+def test_a_door_that_closes_for_a_moment_ends_no_job():
+    run = Run(site(two_rooms(), [(1, 4, 0)], beyond=(12, 4, 0)))
+    job = run.send("r0", "beyond")
+    for zones in [Zone(box(6, 3, 8, 5), keep_out=True)], []:
+        run.run_for(1)
+        run.coordinator.set_site(zones=zones)
+    run.finish(job)
+
+
+def test_jobs_go_on_after_the_clock_is_set_back():
+    run, first, second = convoy()
+    run.run_for(4)
+    starts = [
+        dataclasses.replace(r, start=run.pose(r.name)) for r in run.coordinator.scenario.robots
+    ]
+    Shift.__init__(run, run.coordinator, FleetSimulator(Scenario(FLOOR, starts), options=OPTIONS))
+    run.run_for(3)
+    assert (first.state, second.state, run.simulator.speeds.any()) == (
+        *[JobState.DRIVING] * 2,
+        True,
+    )
+    run.finish(first, second)

@@ -11,7 +11,7 @@ from carchase_planner.coordination import Activity, JobState, simulate_shift
 from carchase_planner.execution import SimulatorSettings
 
 from helpers.job_shifts import DEAD_ENDS, OPTIONS, RING, Run, dead_ends, hall, site
-from helpers.scenes import FLOOR, box
+from helpers.scenes import FLOOR, TRAIN, box, rooms
 
 
 def test_robots_queue_for_a_busy_station_and_each_gets_its_turn():
@@ -94,3 +94,27 @@ def test_a_shift_with_stalls_and_noise_gets_all_jobs_done(scenario, share):
     assert share * report.limit < report.jobs_per_hour < 1.2 * report.limit
     assert 0 < report.waiting_share < 0.4
     assert len(report.arrival_errors) == 32
+
+
+def test_a_robot_waits_out_a_long_dwell_in_a_bay_and_leaves_the_aisle_free():
+    floor = rooms(30, 10, (0, 0, 8, 10), (8, 4.4, 24, 5.6), (24, 0, 30, 10), (15, 5, 17.5, 9.5))
+    run = Run(
+        site(
+            floor, [(6, 5, 0), (4, 5, 0), (2, 5, 0)], spur=(16.2, 8.3, math.pi / 2), far=(28, 5, 0)
+        )
+    )
+    first, second = run.send("r0", "spur", dwell=100), run.send("r1", "spur")
+    run.run_for(40)
+    assert (run.view("r1").state, run.view("r1").waiting_for) == (Activity.QUEUEING, "r0")
+    run.finish(run.send("r2", "far"), seconds=45)
+    run.finish(first, second, seconds=75)
+
+
+def test_robots_with_one_gear_are_not_sent_where_they_cannot_leave():
+    starts = [(3 + 2.5 * n, 5, math.pi / 2) for n in range(4)]
+    floor = rooms(14, 10, (0, 0, 14, 10))
+    scenario = site(floor, starts, TRAIN, a=(4, 7.5, 0), b=(9, 7.5, 0), c=(7, 2.5, math.pi))
+    run = Run(scenario)
+    for stations in "abca", "bbaa", "ccbb", "abca":
+        run.finish(*(run.send(f"r{n}", each, dwell=3) for n, each in enumerate(stations)))
+        run.run_for(8)

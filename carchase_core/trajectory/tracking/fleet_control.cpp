@@ -5,6 +5,14 @@ namespace {
 
 // Metres from its hold within which a robot counts as waiting there.
 constexpr double kAtHold = 0.05;
+// Distances that were summed in different ways differ by less, and a robot that is further past a
+// stop has left it.
+constexpr double kSamePlace = 1e-4, kLeft = 0.05;
+
+bool is_met(const Rule& rule, const Tracker& leader) {
+  return leader.reached >= rule.release - kSamePlace &&
+         (leader.dwell_left <= rule.notice || leader.reached > rule.release + kLeft);
+}
 
 }  // namespace
 
@@ -35,14 +43,14 @@ void FleetControl::set_rules(const std::string& follower, const std::vector<Rule
 Hold FleetControl::hold(int follower) {
   for (std::vector<Pending>& pending = rules_[follower]; !pending.empty(); pending.pop_back()) {
     const auto& [rule, leader] = pending.back();
-    if (leader->reached < rule.release - kSamePlace) return {rule.hold, rule.leader};
+    if (!is_met(rule, *leader)) return {rule.hold, rule.leader};
   }
   return {kInfinity, ""};
 }
 
 double FleetControl::hold_by(const std::vector<Rule>& rules) {
   for (auto rule = rules.rbegin(); rule != rules.rend(); ++rule) {
-    if (robot(rule->leader).tracker->reached < rule->release - kSamePlace) return rule->hold;
+    if (!is_met(*rule, *robot(rule->leader).tracker)) return rule->hold;
   }
   return kInfinity;
 }

@@ -14,9 +14,6 @@ using Hold = std::pair<double, std::string>;
 
 class FleetControl {
  public:
-  // In metres. Distances that were summed in different ways differ by less.
-  static constexpr double kSamePlace = 1e-4;
-
   struct Robot {
     std::string name;
     std::shared_ptr<Tracker> tracker;

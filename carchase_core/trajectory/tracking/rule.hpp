@@ -1,6 +1,7 @@
 // The passing order as the executor obeys it.
 #pragma once
 
+#include <limits>
 #include <map>
 #include <string>
 #include <vector>
@@ -12,6 +13,8 @@ struct Rule {
   double hold;
   std::string leader;
   double release;
+  // If the leader dwells there: until it is to leave within so many seconds, too.
+  double notice = std::numeric_limits<double>::infinity();
 };
 
 // By follower, with the nearest last.

@@ -29,6 +29,7 @@ class Tracker {
   // The footprints that it may fill, if it was cancelled while it braked without odometry.
   std::vector<Box> unseen;
   double found_before = kInfinity;  // when it is first seen, it can have got no further than this
+  double dwell_left = 0;            // seconds, at the stop where it stands or that it is bound for
 
   const Path& path() const { return path_; }
   // Rises with every change of the path.
