@@ -51,7 +51,7 @@ class FleetExecutor(FleetDriver):
         if intake.old_rules is not self._rules or intake.outcome is None:
             return False
         try:
-            if isinstance(intake.outcome, InputError):
+            if isinstance(intake.outcome, Exception):
                 raise intake.outcome
             admission, rules = intake.outcome
             admission.check_again(self._trackers)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ... import _core
-from ...model import InputError, Plan
+from ...model import Plan
 from ..settings import ExecutorSettings
 from .admission import Admission
 from .roster import Roster
@@ -17,7 +17,7 @@ class Intake:
         self, plan: Plan, roster: Roster, rules: list[Rule], settings: ExecutorSettings, now: float
     ) -> None:
         self.plan, self.old_rules = plan, rules
-        self.outcome: tuple[Admission, _core.Rules] | InputError | None = None
+        self.outcome: tuple[Admission, _core.Rules] | Exception | None = None
         self._roster, self._settings, self._now = roster, settings, now
 
     def work(self) -> None:
@@ -25,7 +25,8 @@ class Intake:
             admission = Admission(
                 self.plan, self._roster, self.old_rules, self._settings, self._now
             )
-        except InputError as error:
+        except Exception as error:
+            # It is raised on the control loop, once the robots that were held are free again.
             self.outcome = error
         else:
             names = [*self._roster.trackers, *admission.handovers]
