@@ -46,8 +46,13 @@ bool Bays::is_clear(const BayQuery& query, const Pose& pose) const {
        station != stations_.end() && station->x < pose.x + reach; ++station) {
     if (closer_than(box, footprint.at(*station), room)) return false;
   }
+  return is_out_of_the_way(query, pose);
+}
+
+bool Bays::is_out_of_the_way(const BayQuery& query, const Pose& pose) const {
+  const Footprint& footprint = query.vehicle.footprint;
   const Sweep standing = Sweep::standing(footprint, pose);
-  const double gap = clearance_ + footprint.size() / 10;
+  const double gap = clearance_ + footprint.size() / 10, reach = footprint.reach() + gap;
   const auto meets = [&](const Sweep& sweep) {
     const double apart = reach + sweep.footprint.reach() + std::abs(sweep.arc.length);
     return std::abs(sweep.middle.x - pose.x) < apart && std::abs(sweep.middle.y - pose.y) < apart &&

@@ -48,6 +48,8 @@ class Bays {
 
   // Whether a robot that stands there leaves the stations and `keep_off` alone.
   bool is_clear(const BayQuery& query, const Pose& pose) const;
+  // The second alone.
+  bool is_out_of_the_way(const BayQuery& query, const Pose& pose) const;
   // Whether it can reverse, or has room for a circle there or a little way ahead.
   bool can_turn_round(const Vehicle& vehicle, const Pose& pose) const;
   // In metres: what it costs the others that it stands there.

@@ -205,8 +205,10 @@ std::optional<DraftLeg> Dispatcher::leg_to_a_bay(int robot, const Splice& from,
   }
   LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, from.pose},
                    from);
+  // Once easier tries have failed, a robot may have to stand on another station.
   const PoseTest is_clear = [&](const Pose& pose) {
-    return bays_.is_clear(query, pose) && (bays_.can_turn_round(vehicle, pose) || effort > 0);
+    return effort > 0 ? bays_.is_out_of_the_way(query, pose)
+                      : bays_.is_clear(query, pose) && bays_.can_turn_round(vehicle, pose);
   };
   const std::optional<Path> way = search.seek_refuge(is_clear, effort);
   return way && !way->steps.empty() ? leg_to(way->end(), &*way) : std::nullopt;

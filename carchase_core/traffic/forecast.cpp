@@ -8,7 +8,7 @@ Forecast::Forecast(const std::vector<Itinerary>& fleet, const Obstacles& map, do
     : fleet_(fleet), map_(map), clearance_(clearance), runs_(fleet.size()) {
   for (std::size_t robot = 0; robot < fleet.size(); ++robot) {
     fleet[robot].any_move_ahead([&](const Stage& stage, int index) {
-      runs_[robot].moves.push_back({&stage, &stage.leg->moves[index]});
+      runs_[robot].moves.push_back({&stage, &stage.leg->moves[index], stage.leg->moves[index].end});
       return false;
     });
   }
@@ -19,7 +19,7 @@ Forecast::Forecast(const std::vector<Itinerary>& fleet, const Obstacles& map, do
 
 std::size_t Forecast::index_at(int robot, double distance) const {
   const std::vector<Timed>& moves = runs_[robot].moves;
-  const auto before = [&](const Timed& each) { return each.move->end < distance - kRounding; };
+  const auto before = [&](const Timed& each) { return each.reaches < distance - kRounding; };
   const std::size_t index =
       std::partition_point(moves.begin(), moves.end(), before) - moves.begin();
   return std::min(index, moves.size() - 1);

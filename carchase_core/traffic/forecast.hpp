@@ -43,6 +43,7 @@ class Forecast {
   struct Timed {
     const Stage* stage;
     const Leg::Move* move;
+    double reaches;  // the move's end, at hand for searching
     double begin = 0, end = 0;
     bool certain = false;  // it is committed, and waits for nobody
   };

@@ -118,3 +118,9 @@ def test_robots_with_one_gear_are_not_sent_where_they_cannot_leave():
     for stations in "abca", "bbaa", "ccbb", "abca":
         run.finish(*(run.send(f"r{n}", each, dwell=3) for n, each in enumerate(stations)))
         run.run_for(8)
+
+
+def test_an_idle_robot_stands_on_another_station_if_there_is_no_other_room():
+    aisle = rooms(7, 2, (0, 0.5, 7, 1.5))
+    run = Run(site(aisle, [(1, 1, 0), (4.3, 1, 0)], there=(4.3, 1, 0), end=(5.9, 1, 0)))
+    run.finish(run.send("r0", "there"))
