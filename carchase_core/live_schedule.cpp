@@ -241,9 +241,9 @@ class LiveSchedule::State final : public DispatchBoard {
                 stage.end};
     const Samples& samples = made.samples;
     Submission plan;
-    plan.trajectories.emplace_back(own.asked, origin, samples.count, samples[Samples::kTime],
-                                   samples[Samples::kX], samples[Samples::kY],
-                                   samples[Samples::kYaw]);
+    const Trajectory trajectory(own.asked, origin, samples.count, samples[Samples::kTime],
+                                samples[Samples::kX], samples[Samples::kY], samples[Samples::kYaw]);
+    plan.trajectory = [&](int) { return trajectory; };
     plan.rates.push_back({samples[Samples::kVelocity], samples[Samples::kCurvature],
                           samples.speed_limit.empty() ? nullptr : samples.speed_limit.data()});
     Workers workers(1);
@@ -257,8 +257,8 @@ class LiveSchedule::State final : public DispatchBoard {
           {}};
     }
     if (settings.clearance > 0)
-      made.room = side_room(plan.trajectories[0], world->obstacles(),
-                            std::max(kAmpleRoom, 2 * settings.clearance));
+      made.room =
+          side_room(trajectory, world->obstacles(), std::max(kAmpleRoom, 2 * settings.clearance));
     return made;
   }
 

@@ -8,6 +8,7 @@
 #include "carchase_core/solvers/idle_robots.hpp"
 #include "carchase_core/solvers/improvement.hpp"
 #include "carchase_core/solvers/lns.hpp"
+#include "carchase_core/solvers/lower_bound.hpp"
 #include "carchase_core/solvers/refinement.hpp"
 #include "carchase_core/solvers/smoothing.hpp"
 #include "carchase_core/solvers/speed_limits.hpp"
@@ -85,9 +86,10 @@ double finishing_time(const TimedPaths& paths, const Fleet& fleet) {
   return pace * static_cast<double>(reservations);
 }
 
-std::vector<Samples> sample_all(const Request& request, const Settings& settings,
-                                const TimedPaths& paths, const std::vector<Timetable>& timetables,
-                                Workers& workers, const Deadline& deadline) {
+// Lets go of each path as it goes, to save memory.
+std::vector<Samples> sample_all(const Request& request, const Settings& settings, TimedPaths paths,
+                                const std::vector<Timetable>& timetables, Workers& workers,
+                                const Deadline& deadline) {
   const int robots = static_cast<int>(paths.size());
   const auto spacing = [&](int robot) {
     const double wanted = settings.sample_spacing;
@@ -108,6 +110,7 @@ std::vector<Samples> sample_all(const Request& request, const Settings& settings
     deadline.check();
     trajectories[robot] = sample(*paths[robot], timetables[robot], request.robots[robot],
                                  request.origin, spacing(robot));
+    paths[robot] = nullptr;
   });
   return trajectories;
 }
@@ -181,24 +184,20 @@ void allow_for(std::vector<Lateness> late, int tries, Fleet& fleet) {
 }
 
 // Reads the answer back from its samples, as `check_plan` would. The result points into it.
-Submission submission_of(const Request& request, const Settings& settings, const Answer& answer,
-                         Workers& workers, const Deadline& deadline) {
-  const int robots = static_cast<int>(request.robots.size());
+Submission submission_of(const Request& request, const Settings& settings, const Answer& answer) {
   Submission plan;
-  plan.trajectories.resize(robots);
-  plan.rates.resize(robots);
-  // Judging the order is dear in large fleets, so it is kept for plans that real robots can drive.
-  if (settings.clearance > 0) plan.order = &answer.passing_order;
-  plan.ordered.assign(robots + request.reserved.size(), true);
-  workers.run(robots, deadline, [&](int robot, int) {
-    deadline.check();
+  plan.trajectory = [&](int robot) {
     const Samples& own = answer.trajectories[robot];
-    plan.rates[robot] = {own[Samples::kVelocity], own[Samples::kCurvature],
-                         own.speed_limit.empty() ? nullptr : own.speed_limit.data()};
-    plan.trajectories[robot] =
-        Trajectory(request.robots[robot].vehicle, request.origin, own.count, own[Samples::kTime],
-                   own[Samples::kX], own[Samples::kY], own[Samples::kYaw]);
-  });
+    return Trajectory(request.robots[robot].vehicle, request.origin, own.count, own[Samples::kTime],
+                      own[Samples::kX], own[Samples::kY], own[Samples::kYaw]);
+  };
+  for (const Samples& own : answer.trajectories) {
+    plan.rates.push_back({own[Samples::kVelocity], own[Samples::kCurvature],
+                          own.speed_limit.empty() ? nullptr : own.speed_limit.data()});
+  }
+  // Judging the order is dear, so it is kept for plans that real robots can drive.
+  if (settings.clearance > 0) plan.order = &answer.passing_order;
+  plan.ordered.assign(request.robots.size() + request.reserved.size(), true);
   return plan;
 }
 
@@ -212,30 +211,31 @@ Measures require_valid(const Problem& problem, const Settings& settings, const S
                 verdict.robots_at_fault};
 }
 
-std::vector<SideRoom> measure_room(const std::vector<Trajectory>& trajectories,
-                                   const Obstacles& map, double clearance, Workers& workers,
-                                   const Deadline& deadline) {
+std::vector<SideRoom> measure_room(const Submission& plan, const Obstacles& map, double clearance,
+                                   Workers& workers, const Deadline& deadline) {
   const double most = std::max(kAmpleRoom, 2 * clearance);
-  std::vector<SideRoom> room(trajectories.size());
+  std::vector<SideRoom> room(plan.rates.size());
   workers.run(static_cast<int>(room.size()), deadline, [&](int robot, int) {
     deadline.check();
-    room[robot] = side_room(trajectories[robot], map, most);
+    room[robot] = side_room(plan.trajectory(robot), map, most);
   });
   return room;
 }
 
 // Checks the answer's samples and passing order, and fills in the rest of it.
-void certify(Answer& answer, const Request& request, Fleet& fleet, const Deadline& deadline) {
+void certify(Answer& answer, const Request& request, const std::vector<double>& lengths,
+             Fleet& fleet, const Deadline& deadline) {
   const Settings& settings = fleet.settings;
   const Obstacles& map = fleet.world().obstacles();
   const Problem asked = request.on_the_map();
   Workers& workers = fleet.workers;
-  const Submission plan = submission_of(request, settings, answer, workers, deadline);
+  const Submission plan = submission_of(request, settings, answer);
   answer.measures = require_valid(asked, settings, plan, fleet.world(), workers, deadline);
   if (settings.clearance > 0) {
-    answer.room = measure_room(plan.trajectories, map, settings.clearance, workers, deadline);
+    answer.room = measure_room(plan, map, settings.clearance, workers, deadline);
   }
-  for (const Robot& robot : asked.robots) answer.lower_bound += least_trip_time(robot);
+  answer.lower_bound =
+      lower_bound(asked, lengths, fleet.world(), settings.clearance, workers, deadline);
   answer.message =
       "planned " + std::to_string(fleet.size()) + (fleet.size() == 1 ? " robot" : " robots");
 }
@@ -308,11 +308,16 @@ Answer plan_together(const Request& request, Fleet& fleet, const Deadline& deadl
     }
 
     // 6. Sample the plan, check the samples, and measure them.
+    std::vector<double> lengths;
+    for (int robot = 0; robot < fleet.size(); ++robot)
+      lengths.push_back(fleet.planner(robot).alone()->length());
+    paths.clear();
+    fleet.forget_paths();
     Answer answer;
-    answer.trajectories = sample_all(request, settings, draft->paths, draft->schedule.timetables,
-                                     fleet.workers, extended);
+    answer.trajectories = sample_all(request, settings, std::move(draft->paths),
+                                     draft->schedule.timetables, fleet.workers, extended);
     answer.passing_order = std::move(draft->order);
-    certify(answer, request, fleet, extended);
+    certify(answer, request, lengths, fleet, extended);
     return answer;
   }
 }

@@ -85,11 +85,12 @@ py::dict check_plan(const PlacedMap& map, const py::list& names, const py::list&
   const Problem problem = read_request(map, names, robots, reserved).on_the_map();
   const PassingOrder order = read_order(rules, ordered.size());
   Submission plan;
-  plan.trajectories = read_trajectories(driven, map.origin);
+  std::vector<Trajectory> trajectories = read_trajectories(driven, map.origin);
+  plan.trajectory = [&](int robot) { return std::move(trajectories[robot]); };
   plan.order = ordered.empty() ? nullptr : &order;
   plan.ordered = ordered;
-  plan.rates = read_rates(rates, plan.trajectories);
-  if (plan.trajectories.size() != problem.robots.size())
+  plan.rates = read_rates(rates, trajectories);
+  if (trajectories.size() != problem.robots.size())
     throw py::value_error("each robot needs a trajectory");
   if (plan.order && ordered.size() < names.size()) throw py::value_error("`ordered` is too short");
   Control control;

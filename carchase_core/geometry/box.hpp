@@ -33,6 +33,11 @@ struct Footprint {
   double size() const { return std::max(length(), width()); }
   // The distance to the farthest corner.
   double reach() const { return norm(std::max(front, back), std::max(left, right)); }
+  // How far ahead of the rear axle the largest disc within it lies, if it is as near as it can be.
+  double nearest_disc() const {
+    const double half = std::min(length(), width()) / 2;
+    return std::min(std::max(0.0, half - back), front - half);
+  }
   Footprint grown(double by) const { return {front + by, back + by, left + by, right + by}; }
 
   Box at(const Pose& pose) const {

@@ -4,12 +4,13 @@ namespace carchase {
 
 HybridHeuristic::HybridHeuristic(const MotionModel& model, const CostTable& table,
                                  const Pose& start, const Pose& goal, const Settings& settings,
-                                 const DistanceField* field, Caching caching)
+                                 Fields fields, Caching caching)
     : model_(model),
       table_(table),
       goal_(goal),
       goal_box_(model.vehicle.footprint.at(goal)),
-      field_(field),
+      field_(fields.distances),
+      headings_(fields.headings),
       caching_(caching),
       filter_{settings.relevance_window * model.primitives.step * model.pace,
               settings.relevance_distance},
@@ -20,6 +21,14 @@ HybridHeuristic::HybridHeuristic(const MotionModel& model, const CostTable& tabl
 }
 
 double HybridHeuristic::operator()(const Pose& pose, double time) const {
+  const double estimate = without_headings(pose, time);
+  if (!headings_) return estimate;
+  const Box box = model_.vehicle.footprint.at(pose);
+  const double metres = headings_->at(box.x, box.y, pose.yaw) - model_.primitives.step;
+  return std::max(estimate, metres * model_.cruising_pace());
+}
+
+double HybridHeuristic::without_headings(const Pose& pose, double time) const {
   const double free = in_free_space(pose, time);
   if (!field_) return free;
   const Box box = model_.vehicle.footprint.at(pose);

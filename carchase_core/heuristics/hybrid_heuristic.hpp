@@ -9,6 +9,7 @@
 #include "carchase_core/heuristics/cost_table.hpp"
 #include "carchase_core/heuristics/curve_cache.hpp"
 #include "carchase_core/map/distance_field.hpp"
+#include "carchase_core/map/heading_field.hpp"
 #include "carchase_core/vehicle/motion_model.hpp"
 
 namespace carchase {
@@ -22,11 +23,18 @@ class HybridHeuristic {
     const std::vector<ConstraintSpot>* constraints = nullptr;
   };
 
-  // `table` is that of the model's costs. `field`, if any, holds distances to the middle of the
-  // footprint at the goal.
+  // To the middle of the footprint at the goal. Either may be null.
+  struct Fields {
+    Fields(const DistanceField* plain, const HeadingField* by_heading = nullptr)
+        : distances(plain), headings(by_heading) {}
+
+    const DistanceField* distances;
+    const HeadingField* headings;
+  };
+
+  // `table` is that of the model's costs.
   HybridHeuristic(const MotionModel& model, const CostTable& table, const Pose& start,
-                  const Pose& goal, const Settings& settings, const DistanceField* field,
-                  Caching caching);
+                  const Pose& goal, const Settings& settings, Fields fields, Caching caching);
 
   // The estimated cost to the goal from `pose`, reached at `time`.
   double operator()(const Pose& pose, double time) const;
@@ -35,6 +43,7 @@ class HybridHeuristic {
   bool rules_out_curve(const Pose& pose) const;
 
  private:
+  double without_headings(const Pose& pose, double time) const;
   double in_free_space(const Pose& pose, double time) const;
   double exact(const Pose& pose, double time) const;
   double detour(const Box& box, double way_round) const;
@@ -44,6 +53,7 @@ class HybridHeuristic {
   Pose goal_;
   Box goal_box_;
   const DistanceField* field_;
+  const HeadingField* headings_;
   Caching caching_;
   RelevanceFilter filter_;
   double threshold_start_, threshold_end_, expected_time_;

@@ -1,15 +1,15 @@
 #include "carchase_core/map/distance_field.hpp"
 
-#include <array>
-
 #include "carchase_core/map/weighted_spread.hpp"
 
 namespace carchase {
 namespace {
 
 // The costs of steps between cells: whole numbers, near the ratio of 1 to the root of 2.
-constexpr int kStraight = 5, kDiagonal = 7;
+constexpr int kStraight = CellTolls::kPlain, kDiagonal = 7;
 constexpr double kCellsPerUnit = 1 / (kStraight * DistanceField::kMeanExcess);
+// Among tolls, readings take the next cell for no more than so many cells farther.
+constexpr double kSteepestToll = 3;
 constexpr float kUnreached = std::numeric_limits<float>::infinity();
 
 int octile(int columns, int rows) {
@@ -19,11 +19,14 @@ int octile(int columns, int rows) {
 
 using Cell = Passages::Cell;
 
-// A* over cells with a ring of buckets for its queue: a step raises f by at most two diagonals.
+// A* over cells with a ring of buckets for its queue: a step raises f by at most two diagonals
+// and a toll.
 class Spread {
  public:
-  Spread(const Passages& passages, Cell target, Cell source)
+  Spread(const Passages& passages, Cell target, Cell source, const CellTolls* tolls)
       : passages_(passages),
+        tolls_(tolls),
+        ring_(tolls ? 512 : 16),
         source_(source),
         columns_(passages.columns()),
         costs_(static_cast<int*>(std::calloc(std::size_t(columns_) * passages.rows(), sizeof(int))),
@@ -41,7 +44,7 @@ class Spread {
   bool exhausted() const { return queued_ == 0; }
 
   void advance() {
-    std::vector<Cell>& bucket = ring_[f_ % ring_.size()];
+    std::vector<Cell>& bucket = ring_[f_ & (ring_.size() - 1)];
     while (!bucket.empty()) {
       const Cell cell = bucket.back();
       bucket.pop_back();
@@ -57,7 +60,7 @@ class Spread {
     if (known != 0 && known <= cost) return;
     known = cost;
     const int priority = cost + octile(column - source_.column, row - source_.row);
-    ring_[priority % ring_.size()].push_back({std::int16_t(column), std::int16_t(row)});
+    ring_[priority & (ring_.size() - 1)].push_back({std::int16_t(column), std::int16_t(row)});
     ++queued_;
   }
 
@@ -69,16 +72,20 @@ class Spread {
     low = {std::min(low.column, cell.column), std::min(low.row, cell.row)};
     high = {std::max(high.column, cell.column), std::max(high.row, cell.row)};
     passages_.for_neighbours(cell, [&](int next_column, int next_row, bool diagonal) {
-      reach(next_column, next_row, cost + (diagonal ? kDiagonal : kStraight));
+      const int toll = tolls_ ? (*tolls_)[next_row * columns_ + next_column] : 0;
+      if (toll == CellTolls::kClosed) return;
+      reach(next_column, next_row,
+            cost + (diagonal ? kDiagonal + toll * kDiagonal / kStraight : kStraight + toll));
     });
   }
 
   const Passages& passages_;
+  const CellTolls* tolls_;
+  std::vector<std::vector<Cell>> ring_;
   Cell source_;
   int columns_;
   // 0 if the cell has not been seen. Otherwise its distance plus 1, negated once that is final.
   std::unique_ptr<int[], decltype(&std::free)> costs_;
-  std::array<std::vector<Cell>, 16> ring_;
   long queued_ = 0;
   int f_;
 
@@ -89,18 +96,24 @@ class Spread {
 }  // namespace
 
 DistanceField::DistanceField(const Passages& passages, const TravelRules& rules, Point target,
-                             Point source, Extent extent, const Deadline& deadline)
-    : corner_(passages.corner()), side_(passages.side()), source_(source) {
+                             Point source, Extent extent, const Deadline& deadline,
+                             const CellTolls* tolls)
+    : corner_(passages.corner()),
+      side_(passages.side()),
+      source_(source),
+      low_{passages.least(), passages.least()},
+      high_{passages.most_x(), passages.most_y()} {
   const auto cell_of = [&](Point point) {
     return Cell{std::int16_t(passages.column_at(point.x)), std::int16_t(passages.row_at(point.y))};
   };
   const Cell from = cell_of(source);
   if (!rules.any()) {
-    Spread spread(passages, cell_of(target), from);
+    Spread spread(passages, cell_of(target), from, tolls);
     fill(spread, from, side_ * kCellsPerUnit, extent, deadline);
+    if (tolls) steepest_ = static_cast<float>(kSteepestToll * side_);
     return;
   }
-  WeightedSpread spread(passages, rules, cell_of(target), from);
+  WeightedSpread spread(passages, rules, cell_of(target), from, tolls);
   fill(spread, from, side_ / kMeanExcess, extent, deadline);
   if (!rules.site().one_way().empty()) steepest_ = static_cast<float>(2 * side_ * spread.heaviest);
 }
@@ -110,7 +123,7 @@ void DistanceField::fill(AnySpread& spread, Cell from, double unit, Extent exten
                          const Deadline& deadline) {
   double last = kInfinity;
   for (unsigned turn = 0; !spread.exhausted() && spread.frontier() <= last; ++turn) {
-    if (turn % 8 == 0) deadline.check();
+    if (turn % 32 == 0) deadline.check();
     spread.advance();
     if (!connected_ && spread.closed(from.column, from.row)) {
       connected_ = true;
@@ -135,8 +148,8 @@ void DistanceField::fill(AnySpread& spread, Cell from, double unit, Extent exten
 }
 
 DistanceField::Reading DistanceField::at(Point point) const {
-  const double x = (point.x - corner_) / side_ - 0.5 - first_column_;
-  const double y = (point.y - corner_) / side_ - 0.5 - first_row_;
+  const double x = (std::clamp(point.x, low_.x, high_.x) - corner_) / side_ - 0.5 - first_column_;
+  const double y = (std::clamp(point.y, low_.y, high_.y) - corner_) / side_ - 0.5 - first_row_;
   if (x >= 0 && y >= 0 && x < columns_ - 1 && y < rows_ - 1) {
     const int column = static_cast<int>(x), row = static_cast<int>(y);
     const double u = x - column, v = y - row;

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "carchase_core/deadline.hpp"
-#include "carchase_core/map/passages.hpp"
+#include "carchase_core/map/cell_tolls.hpp"
 #include "carchase_core/map/travel_rules.hpp"
 
 namespace carchase {
@@ -27,7 +27,7 @@ class DistanceField {
 
   // Spreads from `target` towards `source`. Beyond the extent, readings are lower bounds.
   DistanceField(const Passages& passages, const TravelRules& rules, Point target, Point source,
-                Extent extent, const Deadline& deadline);
+                Extent extent, const Deadline& deadline, const CellTolls* tolls = nullptr);
 
   // False proves that no footprint containing the disc can get from the source to the target.
   bool connected() const { return connected_; }
@@ -50,6 +50,7 @@ class DistanceField {
 
   double corner_, side_;  // of the cells
   Point source_;
+  Point low_, high_;  // the disc's middle stays between these
   bool connected_ = false;
   double frontier_ = kInfinity;  // a way through any cell that was not reached is this long
   // Just past a turn-off, a one-way zone makes the distance leap. Readings take the next cell for

@@ -30,8 +30,17 @@ int Passages::examine(int cell) const {
     if (column < columns_ - 2 && fits_on(x + half, y, 0, half, 5)) open |= kEast;
     if (row < rows_ - 2 && fits_on(x, y + half, half, 0, 5)) open |= kNorth;
   }
-  borders_[cell].store(static_cast<std::uint8_t>(open), std::memory_order_relaxed);
+  borders_[cell].fetch_or(static_cast<std::uint8_t>(open), std::memory_order_relaxed);
   return open;
+}
+
+int Passages::measure(int cell) const {
+  const double unit = kRoomUnit * std::max(radius_, kRounding);
+  const double room = obstacles_.room_at(middle(cell).x, middle(cell).y, kMostRoom * unit);
+  const int known = 1 + static_cast<int>(std::max(0.0, room) / unit + 0.5);
+  borders_[cell].fetch_or(static_cast<std::uint8_t>(known << kRoomShift),
+                          std::memory_order_relaxed);
+  return known;
 }
 
 // Whether the disc's centre may fit anywhere on a stretch of border. Room changes no faster than

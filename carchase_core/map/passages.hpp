@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <memory>
 
+#include "carchase_core/geometry/polygon.hpp"
 #include "carchase_core/map/obstacles.hpp"
 
 namespace carchase {
@@ -40,10 +41,40 @@ class Passages {
   }
   int row_at(double y) const { return int(std::clamp((y - corner_) / side_, 1., rows_ - 2.)); }
 
+  int size() const { return columns_ * rows_; }
+  Point middle(int cell) const {
+    return {corner_ + (cell % columns_ + 0.5) * side_, corner_ + (cell / columns_ + 0.5) * side_};
+  }
+  int cell_at(double x, double y) const { return row_at(y) * columns_ + column_at(x); }
+  // The corners of where the disc's centre may be.
+  double least() const { return -overhang_; }
+  double most_x() const { return obstacles_.width() + overhang_; }
+  double most_y() const { return obstacles_.height() + overhang_; }
+
+  // Calls `visit(cell, distance)` for each whose middle is nearer to the box than `reach`.
+  template <class Visit>
+  void for_cells_near(const Box& box, double reach, Visit visit) const {
+    const double span_x = box.half_span_x() + reach, span_y = box.half_span_y() + reach;
+    const int first = column_at(box.x - span_x), last = column_at(box.x + span_x);
+    for (int row = row_at(box.y - span_y), top = row_at(box.y + span_y); row <= top; ++row) {
+      for (int column = first; column <= last; ++column) {
+        const double distance =
+            distance_to_point(box, corner_ + (column + 0.5) * side_, corner_ + (row + 0.5) * side_);
+        if (distance < reach) visit(row * columns_ + column, distance);
+      }
+    }
+  }
+
   // Which of the cell's east and north borders are open.
   int open(int cell) const {
     const int known = borders_[cell].load(std::memory_order_relaxed);
-    return known != 0 ? known : examine(cell);
+    return known & kKnown ? known : examine(cell);
+  }
+
+  // From the cell's middle to the nearest obstacle, roughly, and no more than five radii.
+  double room(int cell) const {
+    const int known = borders_[cell].load(std::memory_order_relaxed) >> kRoomShift;
+    return ((known != 0 ? known : measure(cell)) - 1) * kRoomUnit * radius_;
   }
 
   // Calls `visit(column, row, diagonal)` for each of the eight that open borders lead to.
@@ -71,9 +102,12 @@ class Passages {
   }
 
  private:
-  static constexpr int kKnown = 4;
+  // A cell's byte holds its borders, whether those are known, and its room in radii.
+  static constexpr int kKnown = 4, kRoomShift = 3, kMostRoom = 30;
+  static constexpr double kRoomUnit = 0.17;
 
   int examine(int cell) const;
+  int measure(int cell) const;
   bool fits_on(double x, double y, double half_x, double half_y, int halvings) const;
 
   const Obstacles& obstacles_;

@@ -11,11 +11,12 @@ constexpr int kCellsAtOnce = 16;
 }  // namespace
 
 WeightedSpread::WeightedSpread(const Passages& passages, const TravelRules& rules, Cell target,
-                               Cell source)
+                               Cell source, const CellTolls* tolls)
     : low(target),
       high(target),
       passages_(passages),
       rules_(rules),
+      tolls_(tolls),
       source_(source),
       states_(static_cast<State*>(
                   std::calloc(std::size_t(passages.columns()) * passages.rows(), sizeof(State))),
@@ -32,8 +33,9 @@ Point WeightedSpread::middle(int column, int row) const {
 WeightedSpread::State& WeightedSpread::seen(int column, int row) {
   State& state = at(column, row);
   if (state.weight == 0) {
+    const double toll = tolls_ ? (*tolls_)[row * passages_.columns() + column] : 0;
     state = {std::numeric_limits<float>::infinity(),
-             static_cast<float>(rules_.weight_at(middle(column, row)))};
+             static_cast<float>(rules_.weight_at(middle(column, row)) + toll / CellTolls::kPlain)};
   }
   return state;
 }

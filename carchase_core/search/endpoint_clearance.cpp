@@ -61,6 +61,17 @@ void EndpointClearance::agree_with(EndpointClearance& other) {
   }
 }
 
+bool EndpointClearance::squeeze() {
+  if (margin_.wall <= 0 || !hits_wall(pose_, clearance_ + kStartLeeway)) return false;
+  if (margin_.wall < clearance_) {
+    margin_.wall /= 8;
+  } else {
+    margin_.wall /= 2;
+    spare_ = kStartLeeway;
+  }
+  return true;
+}
+
 bool EndpointClearance::waiver_covers(const Sweep& sweep) const {
   const double length = std::abs(sweep.arc.length);
   return distance(sweep.middle, pose_) + length / 2 <= radius_ &&
@@ -68,7 +79,7 @@ bool EndpointClearance::waiver_covers(const Sweep& sweep) const {
 }
 
 Margin EndpointClearance::widened(Margin margin, const Pose& pose) const {
-  return {widen(margin.wall, clearance_, [&](double gap) { return hits_wall(pose, gap); }),
+  return {widen(margin.wall, clearance_, [&](double gap) { return hits_wall(pose, gap + spare_); }),
           widen(margin.robots, clearance_, [&](double gap) {
             return hits_neighbour(Sweep::standing(footprint_, pose), gap);
           })};
@@ -120,7 +131,7 @@ std::optional<Margin> EndpointClearance::arriving(Margin margin, const Sweep& sw
       // The goal is not tight in this part of the margin, so only the start's waiver can excuse it.
       if (!start.waiver_covers(sweep)) return std::nullopt;
       margin.*part = start.widened(margin, end).*part;
-    } else if (part == &Margin::wall && !map_->hits(sweep, clearance_)) {
+    } else if (part == &Margin::wall && !map_->hits(sweep, clearance_ + spare_)) {
       // It is clear of the walls again, so what it squeezed past was not the way into the goal.
       return std::nullopt;
     }

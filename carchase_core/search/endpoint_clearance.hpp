@@ -35,12 +35,9 @@ class EndpointClearance {
   // be joined to a way into the other.
   void agree_with(EndpointClearance& other);
   void settle_for(const Margin& margin) { margin_ = least(margin_, margin); }
-  // Gives up most of a margin from the walls that is already short. Returns whether there was any.
-  bool squeeze() {
-    if (margin_.wall <= 0 || margin_.wall >= clearance_) return false;
-    margin_.wall /= 8;
-    return true;
-  }
+  // Gives up most of a margin from the walls that is already short, or half of a full one that
+  // leaves no room to steer. Returns whether there was either.
+  bool squeeze();
 
   // Whether a sweep is near enough to the pose to be driven with less than the full margin.
   bool waiver_covers(const Sweep& sweep) const;
@@ -67,6 +64,7 @@ class EndpointClearance {
   Footprint footprint_;
   Pose pose_;
   double clearance_, radius_;
+  double spare_ = 0;  // beyond the clearance: with less, the robot is not clear of the walls
   std::vector<Sweep> neighbours_;
   NeighbourGaps neighbour_gaps_;
   Margin margin_;

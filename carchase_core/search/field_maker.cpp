@@ -8,14 +8,20 @@ namespace carchase {
 
 FieldMaker::FieldMaker(const World& world, const TravelRules& rules, const Robot& robot,
                        const Margin& at_start, const Margin& at_goal, double clearance)
-    : world_(&world), rules_(rules), robot_(robot) {
+    : world_(&world), rules_(rules), robot_(robot), clearance_(clearance) {
   const Footprint& footprint = robot.vehicle.footprint;
   const Margin least_margin = least(at_start, at_goal);
   const double half = std::min(footprint.length(), footprint.width()) / 2;
   radius_ = half + least_margin.wall;
   // Rounded down, so that robots with slightly different margins share their passages.
   if (least_margin.wall != clearance) radius_ = half / 8 * std::floor(8 * radius_ / half);
-  overhang_ = world.obstacles().whole_body_inside() && radius_ > 0 ? 0 : footprint.reach();
+  // Where only the rear axle must stay on the map, a disc that could leave it any farther than
+  // this one would get round the ends of walls.
+  offset_ = footprint.nearest_disc();
+  const double beyond_axle = norm(offset_, (footprint.left - footprint.right) / 2);
+  overhang_ = radius_ <= 0                            ? footprint.reach()
+              : world.obstacles().whole_body_inside() ? 0
+                                                      : beyond_axle;
   leeway_ = radius_ - (half + least_margin.robots);
   if (clearance == 0 || least_margin.wall == clearance) return;
 
@@ -26,6 +32,14 @@ FieldMaker::FieldMaker(const World& world, const TravelRules& rules, const Robot
   if (at_goal.wall < clearance) zones.push_back({robot.goal.x, robot.goal.y, reach});
   waived_ = std::make_shared<WaivedObstacles>(world.obstacles(), std::move(zones),
                                               least_margin.wall, clearance, radius_, half);
+}
+
+Point FieldMaker::middle_at(const Pose& pose) const {
+  const Footprint& footprint = robot_.vehicle.footprint;
+  const Box box = footprint.at(pose);
+  if (world_->obstacles().contains(box.x, box.y, -overhang_, -overhang_)) return {box.x, box.y};
+  const double back = (footprint.front - footprint.back) / 2 - offset_;
+  return {box.x - back * pose.cos, box.y - back * pose.sin};
 }
 
 std::shared_ptr<const Passages> FieldMaker::passages() const {
@@ -42,15 +56,39 @@ FieldPtr FieldMaker::to_goal(GoalFields& kept, const Deadline& deadline) const {
   const std::shared_ptr<const Passages> cells = passages();
   if (long{cells->columns()} * cells->rows() > GoalFields::kMostCells) return nullptr;
   const Vehicle& vehicle = robot_.vehicle;
-  const Box goal = vehicle.footprint.at(robot_.before_approach());
-  const Box start = vehicle.footprint.at(robot_.after_departure());
-  const Point target{goal.x, goal.y};
+  const Point goal = middle_at(robot_.before_approach());
+  const Point start = middle_at(robot_.after_departure());
   const FieldPtr field = kept.field(
       {goal.x, goal.y, radius_, overhang_, vehicle.forward_speed, vehicle.reverse_speed}, [&] {
-        return std::make_shared<DistanceField>(*cells, rules_, target, target,
+        return std::make_shared<DistanceField>(*cells, rules_, goal, goal,
                                                DistanceField::Extent{1, kInfinity}, deadline);
       });
-  return field->connected() && field->at({start.x, start.y}).distance < kInfinity ? field : nullptr;
+  return field->connected() && field->at(start).distance < kInfinity ? field : nullptr;
+}
+
+FieldPtr FieldMaker::to_goal(const Pose& from, const CellTolls& tolls,
+                             const Deadline& deadline) const {
+  DistanceField::Extent extent = kCrowdTuning.extent;
+  extent.detour *= robot_.vehicle.turning_radius + robot_.vehicle.footprint.length();
+  return std::make_shared<DistanceField>(tolls.passages(), rules_,
+                                         middle_at(robot_.before_approach()), middle_at(from),
+                                         extent, deadline, &tolls);
+}
+
+HeadingField FieldMaker::with_headings(const MotionModel& model, const Pose& from,
+                                       const CellTolls* tolls, const Deadline& deadline) const {
+  const Footprint& footprint = model.vehicle.footprint;
+  const double cheaper = std::min(model.costs.forward, model.costs.reverse);
+  const HeadingField::Costs costs{
+      model.costs.forward / cheaper, model.costs.reverse / cheaper,
+      (model.cusp_cost() + model.shunt_penalty()) / model.cruising_pace(),
+      model.vehicle.turning_radius, norm(footprint.length(), footprint.width()) + 2 * clearance_};
+  const auto disc_at = [&](const Pose& pose) {
+    const Point middle = middle_at(pose);
+    return Pose{middle.x, middle.y, pose.yaw, pose.cos, pose.sin};
+  };
+  return HeadingField(tolls ? tolls->passages() : *passages(), tolls, costs, disc_at(from),
+                      disc_at(robot_.before_approach()), kCrowdTuning.heading_stretch, deadline);
 }
 
 FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {
@@ -110,14 +148,12 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
 FieldPtr FieldMaker::make(const Passages& passages, bool backwards, bool wide,
                           const Deadline& deadline) const {
   const Vehicle& vehicle = robot_.vehicle;
-  Box target = vehicle.footprint.at(robot_.before_approach());
-  Box source = vehicle.footprint.at(robot_.after_departure());
+  Point target = middle_at(robot_.before_approach()), source = middle_at(robot_.after_departure());
   if (backwards) std::swap(target, source);
   DistanceField::Extent extent = wide ? kFieldTuning.wide : kFieldTuning.narrow;
   extent.detour *= vehicle.turning_radius + vehicle.footprint.length();
-  return std::make_shared<DistanceField>(passages, backwards ? rules_.backwards() : rules_,
-                                         Point{target.x, target.y}, Point{source.x, source.y},
-                                         extent, deadline);
+  return std::make_shared<DistanceField>(passages, backwards ? rules_.backwards() : rules_, target,
+                                         source, extent, deadline);
 }
 
 }  // namespace carchase

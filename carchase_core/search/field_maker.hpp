@@ -2,11 +2,12 @@
 // that the robot has no way.
 #pragma once
 
+#include "carchase_core/map/heading_field.hpp"
 #include "carchase_core/map/waived_obstacles.hpp"
 #include "carchase_core/map/world.hpp"
 #include "carchase_core/search/goal_fields.hpp"
 #include "carchase_core/traffic/safe_intervals.hpp"
-#include "carchase_core/vehicle/margin.hpp"
+#include "carchase_core/vehicle/motion_model.hpp"
 
 namespace carchase {
 
@@ -22,7 +23,13 @@ class FieldMaker {
   // The map for a footprint that keeps the lesser of the two margins.
   const Obstacles& obstacles() const { return waived_ ? *waived_ : world_->obstacles(); }
 
+  std::shared_ptr<const Passages> passages() const;
+
   FieldPtr to_goal(bool wide, const Deadline& deadline) const;
+  // From another pose than the start, over the passages that the tolls are for.
+  FieldPtr to_goal(const Pose& from, const CellTolls& tolls, const Deadline& deadline) const;
+  HeadingField with_headings(const MotionModel& model, const Pose& from, const CellTolls* tolls,
+                             const Deadline& deadline) const;
   // One that covers the whole map; null if none is worth keeping, or if it is not connected.
   FieldPtr to_goal(GoalFields& kept, const Deadline& deadline) const;
   FieldPtr to_start(bool wide, const Deadline& deadline) const;
@@ -32,14 +39,17 @@ class FieldMaker {
                         FieldCache* cache, const Deadline& deadline) const;
 
  private:
-  std::shared_ptr<const Passages> passages() const;
+  // Of the disc: the footprint's own, unless that is too far off the map.
+  Point middle_at(const Pose& pose) const;
   FieldPtr make(const Passages& passages, bool backwards, bool wide,
                 const Deadline& deadline) const;
 
   const World* world_;
   TravelRules rules_;
   Robot robot_;
+  double clearance_;
   double radius_;    // of the disc, its margin included
+  double offset_;    // of its middle from the rear axle, when it lies as near to that as it can
   double overhang_;  // how far off the map its middle may be
   double leeway_;    // by which parked robots count as smaller, as the margin from them may be less
   std::shared_ptr<const Obstacles> waived_;  // null if neither end is near a wall

@@ -38,6 +38,8 @@ SearchResult HybridAStar::run(const SearchQuery& query, const Deadline& deadline
 
     // 3. Stop at the goal, or when the budget is spent.
     if (task.action == Action::kFinish) return result(Outcome::kFound, task.node);
+    if (refuge_.node >= 0 && (checked_ > refuge_.due || over_budget()))
+      return result(Outcome::kFound, refuge_.node);
     if (over_budget()) return result(Outcome::kOverBudget, nearest_);
 
     // 4. Do the task. Nodes queue unchecked moves, and moves that pass their checks make nodes.
@@ -62,6 +64,7 @@ void HybridAStar::begin_search(const SearchQuery& query) {
   intervals_.begin_search(query.options.surroundings, query.robot);
   checked_ = 0;
   nearest_ = -1;
+  refuge_ = {-1, kInfinity, query.budget};
   ++searches_;
 }
 
@@ -83,6 +86,8 @@ void HybridAStar::add_root() {
   Node root;
   root.pose = query.start;
   root.step = {query.entry, query.at_start.margin()};
+  if (query.starts_in_the_clear)
+    root.step.margin.wall = root.step.margin.robots = query.at_start.clearance();
   root.time = query.start_time;
   root.costs.time = static_cast<float>(root.time);
   root.link = expansion_.first_link();
@@ -158,6 +163,23 @@ void HybridAStar::offer_finish(int index) {
   push(finish);
 }
 
+// Proving that no other is cheaper would take a search of all that lies within its price.
+void HybridAStar::offer_refuge(int index) {
+  const Node& node = nodes_[index];
+  if (node.interval.end < kInfinity) return;
+  const double price = (*query_->refuge)(node.pose);
+  if (price == kInfinity) return;
+  Task finish(Action::kFinish, index, node.costs);
+  finish.costs.penalty += static_cast<float>(price);
+  push(finish);
+  if (refuge_.node < 0) {
+    refuge_.due = std::lround(kSearchTuning.refuge_work_factor * double(checked_)) +
+                  kSearchTuning.refuge_extra_work;
+  }
+  const double cost = weighting_.priority(finish.costs);
+  if (cost < refuge_.cost) refuge_.node = index, refuge_.cost = cost;
+}
+
 void HybridAStar::expand(int index) {
   const MotionModel& model = query_->model;
   const Node& node = nodes_[index];
@@ -173,7 +195,7 @@ void HybridAStar::expand(int index) {
 
   // 2. Try to end here, or an analytic expansion.
   if (query_->refuge) {
-    if (full && (*query_->refuge)(node.pose)) offer_finish(index);
+    if (full) offer_refuge(index);
   } else if (node.link == kNoLink) {
     if (const auto chain = expansion_.try_from(node.pose, node.step, node.costs.estimate)) {
       follow(index, chain->first_link, chain->head_start);
@@ -215,6 +237,7 @@ void HybridAStar::push_move(Task task) {
     penalty += model.cusp_penalty();
     if (task.link == kNoLink || expansion_.is_detour(task.link)) penalty += model.shunt_penalty();
   }
+  penalty += query_->options.driving_surcharge * duration;
   if (task.link == kNoLink) {
     penalty +=
         model.steering_penalty(from.step.primitive, task.primitive) * kSearchTuning.steering_share;
@@ -239,9 +262,10 @@ void HybridAStar::try_move(const Task& task) {
 
   // 1. Skip the move if its cell has been closed since it was queued.
   const bool following = task.link != kNoLink;
+  const int conflicts = from.conflicts + (task.forced && from.last_conflict < 0);
   if (!following && closed_.covers(cell_of(pose, from.step.margin, task.level),
-                                   options.earliest() + options.duration, from.conflicts)) {
-    return retry_in_finer_cell(task);
+                                   options.earliest() + options.duration, conflicts)) {
+    return task.forced ? void() : retry_in_finer_cell(task);
   }
 
   // 2. Check it against the map and the site's rules. If it is blocked, queue a finer one.
@@ -272,12 +296,29 @@ void HybridAStar::try_move(const Task& task) {
   if (tight && !node.arriving && !expansion_.on_warm_start(task.link)) {
     node.costs.penalty += static_cast<float>(MotionModel::kTightPenalty * options.duration);
   }
+  if (query.options.movable.rests) {
+    node.costs.penalty += float(options.duration * toll_for(sweep, during.robots, from.time));
+  }
 
   // 4. Check it against the other robots, and add the node for the times at which it can be made.
   // Only a search that tries hard looks closely at them, or squeezes past them with finer moves.
   intervals_.look_at(sweep, during.robots, options.earliest() - options.rest_lead,
                      query.finest_level);
+  if (task.forced) return add_in_conflict(task, node, options);
   if (!add_arrivals(task, node, options) && query.finest_level > 1) refine(task);
+}
+
+double HybridAStar::toll_for(const Sweep& sweep, double gap, double time) {
+  const MovableRobots& movable = query_->options.movable;
+  near_.clear();
+  movable.rests->collect(sweep.cover(), time, kInfinity, query_->robot, near_);
+  double toll = 0;
+  for (const Nearby& each : near_) {
+    const Reservation& rest = *each.reservation;
+    if (sweeps_meet(rest.sweep, sweep, rest.gap_to(query_->robot, gap)))
+      toll += movable.tolls[rest.robot];
+  }
+  return toll;
 }
 
 DepartureOptions HybridAStar::departure_options(const Task& task) const {
@@ -323,7 +364,8 @@ std::optional<Margin> HybridAStar::margin_after(const Task& task, const Sweep& s
     margin = query.at_goal.narrowed(margin, sweep);
   }
   // A move that is tried again at a later time has passed this test before.
-  if (task.not_before == 0 && query.at_start.blocked(sweep, margin)) return std::nullopt;
+  if (task.not_before == 0 && !task.forced && query.at_start.blocked(sweep, margin))
+    return std::nullopt;
   if (query.at_start.is_full(margin)) return margin;
   if (from.arriving || margin != from.step.margin)
     return query.at_goal.arriving(margin, sweep, end, query.at_start);
@@ -331,60 +373,67 @@ std::optional<Margin> HybridAStar::margin_after(const Task& task, const Sweep& s
   return query.at_start.widened(margin, end);
 }
 
-// Adds the node up to twice: after waiting until the move is free, and sooner, in conflict with
-// soft robots. Returns whether the move is free at any time.
-bool HybridAStar::add_arrivals(const Task& task, Node node, const DepartureOptions& options) {
+void HybridAStar::set_times(Node& node, const DepartureOptions& options, double departure,
+                            bool heed_soft) {
   const Vehicle& vehicle = query_->model.vehicle;
-  const Node& from = nodes_[task.node];
-  const auto set_times = [&](Node& moved, double departure, bool heed_soft) {
-    moved.departure = departure;
-    moved.time = departure + options.duration;
-    moved.costs.time = static_cast<float>(moved.time);
-    if (vehicle.acceleration > 0) {
-      moved.driven_since_stop =
-          (departure == from.time ? from.driven_since_stop : 0) + std::abs(task.primitive.length);
-      moved.spare_time = intervals_.free_after(moved.time, options.rest_lead, heed_soft);
-    }
-    moved.interval = can_stop(moved)
-                         ? intervals_.safe_interval(Sweep::standing(vehicle.footprint, moved.pose),
-                                                    moved.step.margin.robots, moved.time)
-                         : SafeInterval{moved.time, moved.time};
-  };
-
-  // 1. Find the first departure that is free of all robots, and the first that is free of hard
-  // ones.
-  const double free = intervals_.departure(options, from.interval.end, true);
-  const double forced = free > options.earliest() && may_conflict()
-                            ? intervals_.departure(options, from.interval.hard_end, false)
-                            : free;
-
-  // 2. Time a node for each. A conflict that goes on from the step before costs little more.
-  std::optional<Node> in_conflict;
-  if (forced < free) {
-    const SoftConflicts found = intervals_.soft_conflicts(forced, options.window(forced));
-    const bool goes_on = found.count > 0 && found.robot == from.last_conflict;
-    const int fresh = std::max(found.count, 1) - goes_on;
-    set_times(in_conflict.emplace(node), forced, false);
-    in_conflict->conflicts =
-        static_cast<std::int16_t>(std::min(from.conflicts + fresh, kMostConflicts));
-    const double charged = fresh + goes_on * kSearchTuning.lasting_conflict_share;
-    in_conflict->costs.conflict_penalty += float(query_->options.conflict_cost * charged);
-    in_conflict->last_conflict = found.robot;
+  const Node& from = nodes_[node.parent];
+  node.departure = departure;
+  node.time = departure + options.duration;
+  node.costs.time = static_cast<float>(node.time);
+  if (vehicle.acceleration > 0) {
+    node.driven_since_stop = (departure == from.time ? from.driven_since_stop : 0) +
+                             std::abs(node.step.primitive.length);
+    node.spare_time = intervals_.free_after(node.time, options.rest_lead, heed_soft);
   }
-  if (free < kInfinity) set_times(node, free, true);
+  node.interval = can_stop(node)
+                      ? intervals_.safe_interval(Sweep::standing(vehicle.footprint, node.pose),
+                                                 node.step.margin.robots, node.time)
+                      : SafeInterval{node.time, node.time};
+}
 
-  // 3. Queue the same move again for its next safe interval, if the robot can wait that long.
+// Adds the node for the first time at which its move is free. Returns whether there is one.
+bool HybridAStar::add_arrivals(const Task& task, Node node, const DepartureOptions& options) {
+  const Node& from = nodes_[task.node];
+  const double free = intervals_.departure(options, from.interval.end, true);
+
+  // 1. Queue the move again, to be made sooner in conflict with soft robots.
+  if (free > options.earliest() && may_conflict()) {
+    Task forced = task;
+    forced.forced = true;
+    const double share = from.last_conflict < 0 ? 1 : kSearchTuning.lasting_conflict_share;
+    forced.costs.conflict_penalty += static_cast<float>(share * query_->options.conflict_cost);
+    push(forced);
+  }
+  if (free == kInfinity) return false;
+  set_times(node, options, free, true);
+
+  // 2. Queue it for its next safe interval, if the robot can wait that long.
   Task later = task;
-  later.not_before = intervals_.next_opening(free < kInfinity ? free : forced,
-                                             {options.rest_lead, options.duration});
+  later.not_before =
+      intervals_.next_opening(free, {options.rest_lead, options.duration}, from.interval.end);
   if (later.not_before < kInfinity && later.not_before <= from.interval.end) push_move(later);
 
-  // 4. Add the nodes. This comes last, as visiting one looks at other sweeps.
-  const double expected =
-      weighting_.priority(task.costs) + kSearchTuning.queue_tolerance * step_time_;
-  if (in_conflict) add_node(*in_conflict, expected);
-  if (free < kInfinity) add_node(node, expected);
-  return free < kInfinity;
+  // 3. Add the node. This comes last, as visiting it looks at other sweeps.
+  add_node(node, weighting_.priority(task.costs) + kSearchTuning.queue_tolerance * step_time_);
+  return true;
+}
+
+// A conflict that goes on from the step before costs little more.
+void HybridAStar::add_in_conflict(const Task& task, Node node, const DepartureOptions& options) {
+  const Node& from = nodes_[task.node];
+  const double departure = intervals_.departure(options, from.interval.hard_end, false);
+  if (departure == kInfinity) return;
+  const SoftConflicts found = intervals_.soft_conflicts(departure, options.window(departure));
+  if (found.count == 0 && departure <= from.interval.end) return;
+  const bool goes_on = found.count > 0 && found.robot == from.last_conflict;
+  const int fresh = std::max(found.count, 1) - goes_on;
+  set_times(node, options, departure, false);
+  node.conflicts = static_cast<std::int16_t>(std::min(from.conflicts + fresh, kMostConflicts));
+  node.last_conflict = found.robot;
+  const double charged = fresh + goes_on * kSearchTuning.lasting_conflict_share;
+  node.costs.conflict_penalty =
+      from.costs.conflict_penalty + float(query_->options.conflict_cost * charged);
+  add_node(node, weighting_.priority(task.costs) + kSearchTuning.queue_tolerance * step_time_);
 }
 
 // Braking makes the robot late on the moves before, which must stay free for that long.

@@ -56,6 +56,7 @@ class HybridAStar {
   struct Task {
     Action action;
     std::int8_t level = 0;
+    bool forced = false;  // a move that is tried again, in conflict with soft robots
     int node;
     NodeCosts costs;
     // For kMove:
@@ -76,6 +77,7 @@ class HybridAStar {
   void visit(int index);
   void follow(int index, int link, double head_start);
   void offer_finish(int index);
+  void offer_refuge(int index);
   void expand(int index);
   void expand_by(int index, const MotionPrimitive& primitive);
   void push_move(Task task);
@@ -85,7 +87,10 @@ class HybridAStar {
   void try_move(const Task& task);
   DepartureOptions departure_options(const Task& task) const;
   std::optional<Margin> margin_after(const Task& task, const Sweep& sweep, const Pose& end) const;
+  double toll_for(const Sweep& sweep, double gap, double time);
   bool add_arrivals(const Task& task, Node node, const DepartureOptions& options);
+  void add_in_conflict(const Task& task, Node node, const DepartureOptions& options);
+  void set_times(Node& node, const DepartureOptions& options, double departure, bool heed_soft);
   bool can_stop(const Node& node) const;
   void add_node(const Node& node, double expected_priority);
   void refine(const Task& task);
@@ -106,10 +111,17 @@ class HybridAStar {
   DynamicWeighting weighting_;
   AnalyticExpansion expansion_;
   SafeIntervals intervals_;
+  std::vector<Nearby> near_;
 
   double step_time_ = 0;
   long checked_ = 0;  // moves, in this run
   int nearest_ = -1;  // to the goal, of the expanded nodes with the full margin
+  // The best refuge so far. It is taken once so many moves have been checked.
+  struct {
+    int node;
+    double cost;
+    long due;
+  } refuge_{};
   std::uint64_t searches_ = 0, expanded_ = 0;
 };
 

@@ -165,7 +165,7 @@ bool PathEditor::find_times(int first, int last) {
   int stop = 0;
   while (stop < count && is_free(stop, 0)) ++stop;
   if (wait < kTuning.least_wait * model_.step_time()) return stop == count;
-  for (int i = count - 1; i >= stop; --i) {
+  for (int i = stop; i < count; ++i) {
     if (!is_free(i, wait)) return false;
   }
   for (; !can_wait(stop, stop < count ? times_[stop] : arrival - wait, wait); --stop) {
@@ -178,15 +178,15 @@ bool PathEditor::find_times(int first, int last) {
 bool PathEditor::is_free(int index, double later) const {
   const Step& own = steps_[index];
   const double begin = times_[index] + later;
-  return traffic_->intervals.is_free(
+  return !traffic_->others.blocker(
       Sweep::of(model_.vehicle.footprint, poses_[index], own.primitive), own.margin.robots,
       begin - lead_time(model_.vehicle, own.primitive.direction(), kInfinity),
       begin + model_.duration(own));
 }
 
 bool PathEditor::can_wait(int index, double from, double seconds) const {
-  return traffic_->intervals.is_free(Sweep::standing(model_.vehicle.footprint, poses_[index]),
-                                     steps_[0].margin.robots, from, from + seconds);
+  return !traffic_->others.blocker(Sweep::standing(model_.vehicle.footprint, poses_[index]),
+                                   steps_[0].margin.robots, from, from + seconds);
 }
 
 }  // namespace carchase

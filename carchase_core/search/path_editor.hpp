@@ -3,7 +3,7 @@
 #pragma once
 
 #include "carchase_core/search/trip.hpp"
-#include "carchase_core/traffic/safe_intervals.hpp"
+#include "carchase_core/traffic/look_ahead.hpp"
 #include "carchase_core/traffic/timed_path.hpp"
 
 namespace carchase {
@@ -11,7 +11,7 @@ namespace carchase {
 // The other robots, and when this one drives each step among them. A new stretch must be free at
 // about the time at which the robot would come; the waits along it have yet to be found.
 struct EditingTraffic {
-  SafeIntervals& intervals;
+  LookAhead& others;
   Departures departures;
 };
 

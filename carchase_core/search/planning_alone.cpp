@@ -6,6 +6,7 @@
 #include "carchase_core/map/one_way_proof.hpp"
 #include "carchase_core/search/shortcuts.hpp"
 #include "carchase_core/search/single_agent_planner.hpp"
+#include "carchase_core/search/wriggling.hpp"
 
 namespace carchase {
 namespace {
@@ -42,11 +43,65 @@ Reachability SingleAgentPlanner::try_alone(int most_effort, SearchBuffers& buffe
   const Reachability first_try = search_alone(most_effort, buffers, deadline);
   if (first_try == Reachability::kReached) return first_try;
   const bool start_squeezed = at_start_.squeeze(), goal_squeezed = at_goal_.squeeze();
-  if (!start_squeezed && !goal_squeezed) return first_try;
-  fields_ = FieldMaker(context_->world, rules_, robot_, at_start_.margin(), at_goal_.margin(),
-                       context_->settings.clearance);
-  way_into_goal_.steps.clear();
-  return search_alone(most_effort, buffers, deadline);
+  Reachability outcome = first_try;
+  if (start_squeezed || goal_squeezed) {
+    fields_ = FieldMaker(context_->world, rules_, robot_, at_start_.margin(), at_goal_.margin(),
+                         context_->settings.clearance);
+    way_into_goal_.steps.clear();
+    outcome = search_alone(most_effort, buffers, deadline);
+  }
+  const bool may_wriggle = !is_proof(outcome) && most_effort >= kTuning.most_effort;
+  return may_wriggle && wriggle(buffers, deadline) ? Reachability::kReached : outcome;
+}
+
+// A straight at an end is no place for it. The way between the two spots is a trip of its own.
+bool SingleAgentPlanner::wriggle(SearchBuffers& buffers, const Deadline& deadline) {
+  if (!model_.allows(1) || !model_.allows(-1)) return false;
+  const MotionModel model = model_.backwards();
+  const TravelRules rules = rules_.backwards();
+  const std::optional<Path> out =
+      robot_.departure == 0 ? wriggle_out(trip(), robot_.start, deadline) : Path{robot_.start};
+  const std::optional<Path> in = !out ? out
+                                 : robot_.approach == 0
+                                     ? wriggle_out({model, rules, at_goal_}, robot_.goal, deadline)
+                                     : Path{robot_.goal};
+  if (!in || (out->steps.empty() && in->steps.empty())) return false;
+
+  Robot between = robot_;
+  between.start = out->end();
+  between.goal = in->end();
+  const auto end_at = [&](const Pose& pose, const Path& way, const EndpointClearance& own) {
+    if (way.steps.empty()) return own;
+    return EndpointClearance(own.map(), robot_.vehicle, pose, own.clearance(), {}, {}, false);
+  };
+  SingleAgentPlanner planner(*context_, index_, between, end_at(between.start, *out, at_start_),
+                             end_at(between.goal, *in, at_goal_));
+  if (planner.search_alone(kTuning.thorough_effort, buffers, deadline) != Reachability::kReached)
+    return false;
+  Path path{robot_.start, at_start_.margin(), out->steps};
+  for (const Path& part : {Path(*planner.alone()), in->reversed()})
+    path.steps.insert(path.steps.end(), part.steps.begin(), part.steps.end());
+  adopt(std::move(path));
+  return true;
+}
+
+bool SingleAgentPlanner::try_swerving(SearchBuffers& buffers, const Deadline& deadline) {
+  if (at_start_.is_tight() || at_goal_.is_tight() || robot_.departure != 0 ||
+      robot_.approach != 0 || entry_.length != 0 ||
+      distance(robot_.start, robot_.goal) <
+          kTuning.fewest_steps_for_swerves * model_.primitives.step)
+    return false;
+  Path curve{robot_.start, at_start_.margin()};
+  model_.primitives.all_in(model_.curve(robot_.start, robot_.goal),
+                           [&](const MotionPrimitive& primitive) {
+                             curve.steps.push_back({primitive, curve.start_margin});
+                             return true;
+                           });
+  std::optional<LocalRepair::Result> found =
+      buffers.repair.run(trip(), curve, false, {}, index_, deadline);
+  if (!found || found->path.cusps() > curve.cusps()) return false;
+  adopt(std::move(found->path));
+  return true;
 }
 
 bool SingleAgentPlanner::try_direct_curve() {
@@ -99,6 +154,7 @@ Reachability SingleAgentPlanner::search_alone(int most_effort, SearchBuffers& bu
   const bool has_field = recall_field(deadline);
   if (try_direct_curve()) return Reachability::kReached;
   if (!rules_.any() && !has_field) {
+    if (try_swerving(buffers, deadline)) return Reachability::kReached;
     LowLevelQuery query;
     query.weight = context_->settings.heuristic_weight;
     const auto [base, per_step] = kTuning.without_field;

@@ -11,6 +11,12 @@
 
 namespace carchase {
 
+// Robots that stand, and could be made to go. A path may lead through them whenever it likes.
+struct MovableRobots {
+  const ReservationTable* rests = nullptr;
+  const double* tolls = nullptr;  // by robot: what a second of driving through it adds
+};
+
 // What a solver may vary from one search to the next.
 struct SearchOptions {
   Surroundings surroundings = {};
@@ -21,6 +27,8 @@ struct SearchOptions {
   // Times as long as usual before the search gets greedy; see `DynamicWeighting`.
   double patience = 1;
   double release = 0;  // the robot sets off no sooner, if it can stay that long
+  MovableRobots movable = {};
+  double driving_surcharge = 0;  // on each second that is not spent waiting
 
   // A path that is free of obstacles and ends at the goal. The search follows it where it can.
   const Path* warm_start = nullptr;
@@ -28,6 +36,8 @@ struct SearchOptions {
 };
 
 using PoseTest = std::function<bool(const Pose&)>;
+// In seconds; infinite where a path may not end.
+using PosePrice = std::function<double(const Pose&)>;
 
 struct SearchQuery : Trip {
   const HybridHeuristic& heuristic;  // to where the approach begins
@@ -43,8 +53,9 @@ struct SearchQuery : Trip {
   long budget = 0;  // of moves checked
   int finest_level = kFinestLevel;
   bool warm_start_is_whole = false;  // it begins at the start
-  // In place of the goal: the search ends at the nearest pose with the full margin that passes.
-  const PoseTest* refuge = nullptr;
+  bool starts_in_the_clear = false;  // with the full margin, whatever the robot's own start has
+  // In place of the goal: the search ends at a near pose with the full margin and a low price.
+  const PosePrice* refuge = nullptr;
 };
 
 struct SearchResult {

@@ -61,6 +61,14 @@ LowLevelResult SingleAgentPlanner::plan(const LowLevelQuery& query, SearchBuffer
   return {seek_fewer_shunts(path, query, field.get(), buffers, deadline), false};
 }
 
+TimedPathPtr SingleAgentPlanner::repair(const Path& known, const Surroundings& surroundings,
+                                        SearchBuffers& buffers, const Deadline& deadline) const {
+  if (rules_.any()) return nullptr;
+  std::optional<LocalRepair::Result> found =
+      buffers.repair.run(trip(), known, true, surroundings, index_, deadline);
+  return found ? timed(std::move(found->path), std::move(found->departures)) : nullptr;
+}
+
 TimedPathPtr SingleAgentPlanner::seek_fewer_shunts(TimedPathPtr path, LowLevelQuery query,
                                                    const DistanceField* field,
                                                    SearchBuffers& buffers,
@@ -68,7 +76,8 @@ TimedPathPtr SingleAgentPlanner::seek_fewer_shunts(TimedPathPtr path, LowLevelQu
   const int many =
       model_.vehicle.steering_time > 0 ? kTuning.many_steered_shunts : kTuning.many_shunts;
   const int shunts = path->cusps() - alone_->cusps();
-  if (shunts < many) return path;
+  if (shunts < many + std::floor(kTuning.shunts_per_step * double(alone_->steps.size())))
+    return path;
   const auto cost = [&](const TimedPath& each) {
     return each.cost + each.cusps() * kTuning.shuffle_cost * model_.step_time();
   };
@@ -87,14 +96,14 @@ TimedPathPtr SingleAgentPlanner::seek_fewer_shunts(TimedPathPtr path, LowLevelQu
 TimedPathPtr SingleAgentPlanner::straighten(TimedPathPtr path, const Surroundings& surroundings,
                                             SearchBuffers& buffers,
                                             const Deadline& deadline) const {
-  buffers.intervals.begin_search(surroundings, index_);
+  buffers.look_ahead.begin_search(surroundings, index_);
   for (int pass = 0; pass < kTuning.passes_in_traffic; ++pass) {
     const double excess = path->penalty() - alone_->penalty();
     if (excess <
         (pass == 0 ? kTuning.least_excess : kTuning.excess_for_more_passes) * model_.step_time())
       break;
     Path shorter = *path;
-    EditingTraffic traffic{buffers.intervals, path->departures};
+    EditingTraffic traffic{buffers.look_ahead, path->departures};
     const Trip own = trip();
     PathEditor editor(shorter, own, context_->settings.preferred_clearance, &traffic);
     if (!take_shortcuts(editor, kEditingTuning.most_bends_in_traffic)) break;
@@ -118,9 +127,9 @@ bool SingleAgentPlanner::move_aside(Path& path, EditingTraffic* traffic,
 
 TimedPathPtr SingleAgentPlanner::sidestep(TimedPathPtr path, const Surroundings& surroundings,
                                           SearchBuffers& buffers, const Deadline& deadline) const {
-  buffers.intervals.begin_search(surroundings, index_);
+  buffers.look_ahead.begin_search(surroundings, index_);
   Path moved = *path;
-  EditingTraffic traffic{buffers.intervals, path->departures};
+  EditingTraffic traffic{buffers.look_ahead, path->departures};
   if (!move_aside(moved, &traffic, deadline)) return path;
   const double limit = path->cost + kTuning.most_for_room_share * alone_->cost +
                        model_.seconds_for(kEditingTuning.most_for_room);
@@ -156,7 +165,8 @@ std::optional<Path> SingleAgentPlanner::seek_refuge(const PoseTest& is_refuge,
   search.start_time = start_time_;
   search.budget = budget(query.effort);
   if (!at_start_.is_tight()) search.finest_level = std::min(1 + 2 * query.effort, kFinestLevel);
-  search.refuge = &is_refuge;
+  const PosePrice price = [&](const Pose& pose) { return is_refuge(pose) ? 0 : kInfinity; };
+  search.refuge = &price;
   SearchResult result = buffers.search.run(search, deadline);
   if (result.outcome != Outcome::kFound) return std::nullopt;
   return std::move(result.path);

@@ -9,6 +9,7 @@
 
 #include "carchase_core/search/field_maker.hpp"
 #include "carchase_core/search/hybrid_astar.hpp"
+#include "carchase_core/search/local_repair.hpp"
 #include "carchase_core/search/path_editor.hpp"
 #include "carchase_core/search_counters.hpp"
 
@@ -17,14 +18,16 @@ namespace carchase {
 // What one thread needs for searching.
 struct SearchBuffers {
   HybridAStar search;
+  LocalRepair repair;
   SafeIntervals intervals;
+  LookAhead look_ahead;
   std::unique_ptr<CurveCache> curves;  // for cache=state and cache=paper
 };
 
 inline void count_searches(const std::vector<SearchBuffers>& all, SearchCounters& counters) {
   for (const SearchBuffers& buffers : all) {
-    counters.low_level_expanded += buffers.search.expanded();
-    counters.low_level_searches += buffers.search.searches();
+    counters.low_level_expanded += buffers.search.expanded() + buffers.repair.branches();
+    counters.low_level_searches += buffers.search.searches() + buffers.repair.runs();
   }
 }
 
@@ -44,6 +47,12 @@ struct LowLevelQuery : SearchOptions {
   bool straighten = true;    // a path that has no conflicts
   bool cache_fields = true;  // only if robots are parked at their starts or goals
   const std::vector<ConstraintSpot>* spots = nullptr;  // for cache=paper
+};
+
+// For a robot among many that stand. A warm start begins at the robot's start, like any path.
+struct CrowdQuery : LowLevelQuery {
+  const TimedPath* after = nullptr;   // the new path goes on from where this one ends
+  const PosePrice* refuge = nullptr;  // in place of the goal; with a warm start, its end
 };
 
 struct LowLevelResult {
@@ -98,10 +107,18 @@ class SingleAgentPlanner {
   // Only tells whether it finds a path with that much effort, and does not polish it.
   Reachability try_alone(int most_effort, SearchBuffers& buffers, const Deadline& deadline);
   const TimedPathPtr& alone() const { return alone_; }
+  void forget_path() { alone_ = nullptr, field_ = nullptr; }
 
   // The same query always gives the same result.
   LowLevelResult plan(const LowLevelQuery& query, SearchBuffers& buffers,
                       const Deadline& deadline) const;
+
+  // The known path, with waits and swerves that avoid all others; null if that is not easy.
+  TimedPathPtr repair(const Path& known, const Surroundings& surroundings, SearchBuffers& buffers,
+                      const Deadline& deadline) const;
+  // Null if it finds none.
+  TimedPathPtr plan_in_crowd(const CrowdQuery& query, SearchBuffers& buffers,
+                             const Deadline& deadline) const;
 
   // The path, or a cheaper one with fewer bends that conflicts with no robot of the surroundings.
   TimedPathPtr straighten(TimedPathPtr path, const Surroundings& surroundings,
@@ -124,6 +141,8 @@ class SingleAgentPlanner {
  private:
   // Adopts the cheapest curve, if it is open. Returns whether no other path could be cheaper.
   bool try_direct_curve();
+  // Returns whether swerves get that curve past what blocks it, and adopts it if so.
+  bool try_swerving(SearchBuffers& buffers, const Deadline& deadline);
   bool try_known(const Path& known, const Deadline& deadline);
   // Returns whether there is one.
   bool recall_field(const Deadline& deadline);
@@ -132,6 +151,8 @@ class SingleAgentPlanner {
   Reachability search_alone(int most_effort, SearchBuffers& buffers, const Deadline& deadline);
   Reachability search_from_both_ends(int most_effort, SearchBuffers& buffers,
                                      const Deadline& deadline);
+  // Returns whether it has adopted a path.
+  bool wriggle(SearchBuffers& buffers, const Deadline& deadline);
   bool is_cut_off_by_one_way(int fineness, const Deadline& deadline) const;
   bool move_aside(Path& path, EditingTraffic* traffic, const Deadline& deadline) const;
   void seek_fewer_cusps(SearchBuffers& buffers, const Deadline& deadline);
@@ -146,6 +167,9 @@ class SingleAgentPlanner {
   // Null if waits alone do not get the robot along the path without conflicts, within the cost.
   TimedPathPtr wait_along(const Path& path, const Surroundings& surroundings, double cost_limit,
                           SearchBuffers& buffers, const Deadline& deadline) const;
+
+  CellTolls tolls_for(const CrowdQuery& query, const Passages& passages, const Pose& from,
+                      double parking, double hard_toll) const;
 
   long budget(int effort) const;
   SearchResult search_forwards(const MotionModel& model, const LowLevelQuery& query, long budget,

@@ -32,6 +32,10 @@ struct HybridAStarTuning {
   // A node that reaches a closed cell sooner than its visitor did is still dropped, unless the
   // visitor's time exceeds its own by this factor plus so many steps.
   double late_visit_factor = 1.15, late_visit_steps = 2;
+  // After its first refuge, a search looks for a cheaper one until it has checked this many times
+  // the moves, plus so many.
+  double refuge_work_factor = 1.3;
+  long refuge_extra_work = 120;
   // With these, one search holds at most about 200 MB.
   std::size_t most_nodes = 1 << 19, most_tasks = 1 << 20;
 };
@@ -58,6 +62,49 @@ struct AnalyticExpansionTuning {
   double rejoin_detour = 1.3;
   // No more curves are made once they hold this many primitives.
   std::size_t most_links = 1 << 20;
+};
+
+// All in steps.
+struct LocalRepairTuning {
+  // It gives up once it has tried so many, and so many for each that it has got nearer the goal.
+  double base_work = 100, work_per_step = 4;
+  // A trial is not repeated at about the same pose within this time.
+  double same_time = 2;
+  // On the cost still to go where the robot was blocked.
+  double weight = 1.2;
+  // Each time that it is blocked within one stretch, the branches there cost more.
+  double stretch = 8, setback_cost = 0.5;
+  // A robot that crosses is awaited if it comes onto the next so many steps within that time.
+  int crossing_steps = 3;
+  double crossing_time = 5;
+  // A wait is sought so far back, and a stop that could be made longer so far.
+  int steps_back = 12, steps_back_to_a_stop = 6;
+  double stop_cost = 0.5, cost_per_step_back = 0.02;
+  // A robot gets to its goal so long after the last other has crossed it.
+  double parking_lead = 2;
+  // A swerve begins so far before the block, and leads to no bend nearer than the third.
+  int short_lead = 3, long_lead = 10;
+  double nearest_anchor = 6;
+  // In the robot's widths: the room that a swerve leaves.
+  double spare_room = 0.3;
+  // What a swerve is expected to cost beyond its length, and the most that it may.
+  double swerve_cost = 1.5, dearest_swerve = 14;
+  // One that turns out no more than this dearer than the next best skips the queue.
+  double queue_tolerance = 0.3;
+};
+
+// Lengths are in footprint sizes.
+struct WrigglingTuning {
+  int most_poses = 6000;
+  // Short steps have tight covers. The last of a move may be cut down to the second share.
+  int steps_per_size = 48;
+  double least_part = 0.1;
+  // Of positions across the spot. Along it, and for headings in radians, cells are longer.
+  double resolution = 0.001, cell_length = 8;
+  // What one more move has to gain to the side. One that needs no cusp counts for less.
+  double gain_per_move = 0.001, rolling_move = 0.3;
+  // If a turn is blocked at once, a gentler one is tried, down to that share of full lock.
+  double gentler = 4, gentlest = 1. / 16;
 };
 
 // For shortcuts and sidesteps.
@@ -99,6 +146,25 @@ struct DistanceFieldTuning {
   std::size_t most_bytes = 256 << 20;
 };
 
+struct CrowdTuning {
+  // A robot is expected to take this many times as long as alone, and over the last of its way to a
+  // goal that is in use, the second number. That decides which others will stand when it comes.
+  double slowdown = 3.5, late_slowdown = 2;
+  // A gap that is less than this share of the robot's width too wide has a toll, of up to the
+  // second.
+  double spare_width = 0.7, tight_toll = 4;
+  // A field's disc is shorter than the footprint, so it pays this many times the toll.
+  double field_toll_share = 1.3;
+  // If robots that cannot be pushed seem to bar the way, they get a toll, and the search this share
+  // of its budget.
+  double hard_toll = 10, hopeless_share = 0.3;
+  // As in `DistanceFieldTuning`.
+  DistanceField::Extent extent{1.2, 3};
+  double heading_stretch = 1.3;
+  // Of the passages. On a larger map, making fields for each search would cost more than it saves.
+  int most_cells = 1 << 18;
+};
+
 struct SingleAgentTuning {
   // Moves that a search may check: a base, and so many for each step of the expected cost.
   struct Budget {
@@ -106,6 +172,9 @@ struct SingleAgentTuning {
   };
   Budget without_field{150, 4};  // the first try, which most robots need no more than
   Budget at_no_effort{4000, 80};
+  // Swerves make a path alone a little longer than a search does, so only trips of so many steps
+  // try them.
+  double fewest_steps_for_swerves = 100;
   long evacuation_budget = 1000;
   // Of the map's side: the shortest trip that is assumed when judging what speed a robot attains.
   double least_trip_share = 0.25;
@@ -123,6 +192,7 @@ struct SingleAgentTuning {
   // Likewise a path among others that has so many more than that; fewer with a steering time. The
   // new one is taken if it is cheaper, with so many steps added to each cusp.
   int many_shunts = 2, many_steered_shunts = 1;
+  double shunts_per_step = 0.015;  // of its path alone: a long one may have so many more
   double fewer_shunts_budget = 0.15, one_shunt_budget = 0.06, shuffle_cost = 2;
   // In steps: a path among others is straightened if its penalties exceed those alone by the
   // first value, and again if they still do by the second.
@@ -184,6 +254,9 @@ inline constexpr HybridAStarTuning kSearchTuning;
 inline constexpr DynamicWeightingTuning kWeightingTuning;
 inline constexpr AnalyticExpansionTuning kExpansionTuning;
 inline constexpr DistanceFieldTuning kFieldTuning;
+inline constexpr LocalRepairTuning kLocalRepairTuning;
+inline constexpr WrigglingTuning kWrigglingTuning;
+inline constexpr CrowdTuning kCrowdTuning;
 inline constexpr SingleAgentTuning kSingleAgentTuning;
 
 }  // namespace carchase

@@ -164,6 +164,14 @@ void Fleet::pass_reserved(int robot, const Deadline& deadline) {
   throw Refusal{Status::kNoPlan, message, robots};
 }
 
+void Fleet::forget_paths() {
+  unpin();
+  for (int robot = 0; robot < size(); ++robot) {
+    planners_[robot].forget_path();
+    unhindered_[robot] = nullptr;
+  }
+}
+
 ReservationTable Fleet::empty_table() const {
   return ReservationTable(context_.world.obstacles(), problem.mean_footprint_size(),
                           settings.clearance);

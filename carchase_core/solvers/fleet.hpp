@@ -42,6 +42,7 @@ class Fleet {
 
   // These robots are at their goals. Until `unpin`, they stay there and count as reserved.
   void pin(std::vector<int> robots);
+  bool is_pinned(int robot) const;
   // Returns whether any was pinned.
   bool unpin();
 
@@ -50,6 +51,9 @@ class Fleet {
   void expect_sooner(int reserved, double by, double seconds);
   // Updates `unhindered`. Throws a Refusal if a robot finds no way past the reserved robots.
   void pass_reserved(const Deadline& deadline);
+
+  // Frees the memory of the robots' paths alone. There can be no planning after that.
+  void forget_paths();
 
   const World& world() const { return context_.world; }
   // Planned robots only.
@@ -64,6 +68,16 @@ class Fleet {
   LowLevelQuery query() const;
   // `worker` is that of `Workers::run`, or 0 outside it.
   LowLevelResult plan(int robot, const LowLevelQuery& query, int worker, const Deadline& deadline);
+
+  // See SingleAgentPlanner::repair.
+  TimedPathPtr repair(int robot, const Path& known, const Surroundings& surroundings, int worker,
+                      const Deadline& deadline) {
+    return planners_[robot].repair(known, surroundings, buffers_[worker], deadline);
+  }
+  TimedPathPtr plan_in_crowd(int robot, const CrowdQuery& query, int worker,
+                             const Deadline& deadline) {
+    return planners_[robot].plan_in_crowd(query, buffers_[worker], deadline);
+  }
 
   // See SingleAgentPlanner::straighten.
   TimedPathPtr straighten(int robot, TimedPathPtr path, const Surroundings& surroundings,
@@ -111,7 +125,6 @@ class Fleet {
 
  private:
   void make_caches();
-  bool is_pinned(int robot) const;
   void pass_reserved(int robot, const Deadline& deadline);
 
   SearchContext context_;

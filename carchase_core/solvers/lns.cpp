@@ -1,7 +1,7 @@
 #include "carchase_core/solvers/lns.hpp"
 
 #include "carchase_core/solvers/prioritized.hpp"
-#include "carchase_core/solvers/random.hpp"
+#include "carchase_core/solvers/pushing.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
@@ -150,22 +150,24 @@ class Repair {
 
 }  // namespace
 
-// Repair takes turns between the first plan and a fresh one by revised prioritized planning, with
-// ever more work. Work is counted in nodes, so that the result does not depend on the clock.
+// Pushing takes turns with ever more repair. Work is counted in nodes, so that the
+// result does not depend on the clock.
 TimedPaths solve_by_lns(Fleet& fleet, const Deadline& deadline) {
   Random random(fleet.settings.seed);
   const auto work = [&] { return fleet.search_counters().low_level_expanded; };
-  WorkingPlan plan(fleet);
-  plan_prioritized(fleet, plan, deadline);
-  Repair repair(fleet, plan, random, deadline);
+  std::optional<WorkingPlan> plan(std::in_place, fleet);
+  if (!plan_prioritized(fleet, *plan, true, deadline)) {
+    for (int tries = 0; tries < kTuning.first_pushings; ++tries) {
+      if (auto paths = solve_by_pushing(fleet, random, deadline)) return *paths;
+    }
+    plan_prioritized(fleet, plan.emplace(fleet), false, deadline);
+  }
+  Repair repair(fleet, *plan, random, deadline);
   for (std::uint64_t share = std::max(work(), kTuning.least_work);;
        share += share / kTuning.work_growth_divisor) {
     repair.run(work() + share);
-    if (plan.conflicts() == 0) return plan.paths();
-    WorkingPlan revised(fleet);
-    plan_revised_prioritized(fleet, revised, random, deadline);
-    Repair(fleet, revised, random, deadline).run(work() + share);
-    if (revised.conflicts() == 0) return revised.paths();
+    if (plan->conflicts() == 0) return plan->paths();
+    if (auto paths = solve_by_pushing(fleet, random, deadline)) return *paths;
   }
 }
 

@@ -1,6 +1,7 @@
 // The solver `lns`, which is also `auto`: prioritized planning, then repair by large neighbourhood
 // search, as in MAPF-LNS2 (Li, Chen, Harabor, Stuckey and Koenig, 2022). Small groups round each
-// conflict are planned again until no conflict is left.
+// conflict are planned again until no conflict is left. That gives the better plans where it
+// gets there; crowds are left to `solve_by_pushing`.
 //
 // It cannot prove that there is no plan, so it runs until it has one or the deadline comes. The
 // plan depends on the seed, but not on the clock or the threads.
@@ -16,6 +17,8 @@ struct LnsTuning {
   // Expanded nodes that the first turn of repair gets at least. Each later turn gets more, by
   // that work over the divisor.
   std::uint64_t least_work = 40000, work_growth_divisor = 2;
+  // Tries at pushing, before a crowd is repaired at all.
+  int first_pushings = 2;
 
   // A group may grow by one robot for every so many failures, up to a limit.
   int failures_per_member = 2, largest_group = 8;

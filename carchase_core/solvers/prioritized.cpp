@@ -65,24 +65,44 @@ TimedPathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot,
   deadline.check();
   const TimedPathPtr& unhindered = fleet.unhindered(robot);
   if (query.release == 0 && !has_conflict(*unhindered, plan.table())) return unhindered;
+  TimedPathPtr repaired;
+  if (query.release == 0 && query.effort == 0 && !fleet.is_pinned(robot)) {
+    const Path& known = query.warm_start ? *query.warm_start : *unhindered;
+    repaired = fleet.repair(robot, known, query.surroundings, worker, deadline);
+    const double fair = (1 + kTuning.repair_share) * unhindered->cost +
+                        kTuning.repair_steps * fleet.step_time(robot);
+    if (repaired && repaired->cost <= fair && repaired->cusps() <= unhindered->cusps())
+      return repaired;
+  }
   const TimedPathPtr path = fleet.plan(robot, query, worker, deadline).path;
+  if (repaired && (!path || repaired->cost <= path->cost || has_conflict(*path, plan.table())))
+    return repaired;
   return path ? path : unhindered;
 }
 
 // How many plan at once does not depend on the threads, so neither does the plan. A robot that
 // turns out to be parked in the way goes to the end of the line, once.
-void plan_prioritized(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline) {
+bool plan_prioritized(Fleet& fleet, WorkingPlan& plan, bool gives_up_on_crowds,
+                      const Deadline& deadline) {
   std::vector<int> order = by_arrival(fleet);
   for (const int robot : order) plan.hold(fleet.hold_on_start(robot));
   const bool in_twos = fleet.size() >= kTuning.robots_for_two && fleet.problem.slows_for_bends();
   const std::size_t at_once = std::clamp<int>(fleet.size() / kTuning.robots_per_concurrent,
                                               in_twos ? 2 : 1, kTuning.most_concurrent);
   std::vector<bool> postponed(fleet.size());
+  const auto work = [&] { return fleet.search_counters().low_level_expanded; };
+  double troubles_left = kTuning.troubles;
+  std::uint64_t most_work = work() + kTuning.work;
   for (std::size_t done = 0; done < order.size();) {
     const std::vector<int> robots(order.begin() + done,
                                   order.begin() + std::min(done + at_once, order.size()));
     plan_at_once(fleet, plan, robots, deadline);
     done += robots.size();
+    for (const int robot : robots) {
+      troubles_left += kTuning.troubles_per_robot - plan.met_any(robot);
+      most_work += kTuning.work_per_step * fleet.unhindered(robot)->steps.size();
+    }
+    if (gives_up_on_crowds && (troubles_left < 0 || work() > most_work)) return false;
     for (const int robot : robots) {
       for (const int other : parked_in_the_way(plan, robot)) {
         if (postponed[other]) continue;
@@ -93,57 +113,7 @@ void plan_prioritized(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline)
     }
     deadline.control().robots_planned = fleet.size() - static_cast<int>(order.size() - done);
   }
-}
-
-// The next robot is one on whose goal no waiting robot stands. If there is none, one goes anyway;
-// those on its goal then get evacuation paths, and are planned right after it.
-void plan_revised_prioritized(Fleet& fleet, WorkingPlan& plan, Random& random,
-                              const Deadline& deadline) {
-  std::vector<int> waiting = by_arrival(fleet), evicted;
-  random.shuffle(waiting);
-  for (const int robot : waiting) plan.hold(fleet.hold_on_start(robot, kInfinity));
-  const auto occupants = [&](int robot) {
-    std::vector<int> found;
-    for (const int other : waiting) {
-      if (other != robot &&
-          fleet.hold_on_start(other).shares_floor(fleet.unhindered(robot)->reservations.back()))
-        found.push_back(other);
-    }
-    return found;
-  };
-  double latest = 0;
-  while (!waiting.empty() || !evicted.empty()) {
-    // 1. Choose the next robot.
-    if (evicted.empty()) {
-      auto next = std::find_if(waiting.begin(), waiting.end(), [&](int each) {
-        deadline.check();
-        return occupants(each).empty();
-      });
-      if (next == waiting.end()) next = waiting.begin();
-      evicted.push_back(*next);
-      waiting.erase(next);
-    }
-    const int robot = evicted.front();
-    evicted.erase(evicted.begin());
-
-    // 2. Evict those that stand on its goal.
-    for (const int other : occupants(robot)) {
-      plan.hold(
-          fleet.evacuation_path(other, std::nullopt, kTuning.evacuation_steps, latest, deadline));
-      evicted.push_back(other);
-      waiting.erase(std::find(waiting.begin(), waiting.end(), other));
-    }
-
-    // 3. Plan it. A conflict costs more than waiting until all before it have arrived.
-    LowLevelQuery query = query_among(fleet, plan, robot);
-    query.conflict_cost = kTuning.revised_conflict_factor * query.conflict_cost + latest;
-    TimedPathPtr path = path_among(fleet, plan, robot, query, 0, deadline);
-    query.effort = 1;
-    if (has_conflict(*path, plan.table()))
-      path = path_among(fleet, plan, robot, query, 0, deadline);
-    plan.place(robot, path);
-    latest = std::max(latest, path->arrival);
-  }
+  return true;
 }
 
 }  // namespace carchase

@@ -3,7 +3,6 @@
 // gets a path, but conflicts may remain.
 #pragma once
 
-#include "carchase_core/solvers/random.hpp"
 #include "carchase_core/solvers/working_plan.hpp"
 
 namespace carchase {
@@ -16,10 +15,13 @@ struct PrioritizedTuning {
   int robots_per_concurrent = 40, most_concurrent = 8;
   // Vehicles that slow for bends take longer to plan, so from this many on, two go at once.
   int robots_for_two = 20;
-  // Revised planning is there to avoid conflicts, so they cost this many times as much.
-  double revised_conflict_factor = 4;
-  // A robot on another's goal is expected to leave along so many steps of its own path.
-  std::size_t evacuation_steps = 12;
+  // A local repair spares the search if it adds no cusp, and costs no more than this share of the
+  // unhindered path plus so many steps.
+  double repair_share = 0.15, repair_steps = 5;
+  // It is a crowd once more than so many robots have found no path without a conflict, or so many
+  // nodes have been expanded. Both limits rise with each robot that is planned.
+  double troubles = 3, troubles_per_robot = 0.1;
+  std::uint64_t work = 30000, work_per_step = 20;
 };
 
 // A query for which the robots of `plan` are soft.
@@ -29,13 +31,9 @@ LowLevelQuery query_among(const Fleet& fleet, const WorkingPlan& plan, int robot
 TimedPathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot,
                         const LowLevelQuery& query, int worker, const Deadline& deadline);
 
-// Short trips go first.
-void plan_prioritized(Fleet& fleet, WorkingPlan& plan, const Deadline& deadline);
-
-// Revised prioritized planning (Cap, Novak, Kleiner and Selecky, 2015), in a random order, for
-// crowded sites. Robots keep off the starts of those that have no path yet, and one whose goal is
-// taken waits its turn. The plans are slower, but have far fewer conflicts.
-void plan_revised_prioritized(Fleet& fleet, WorkingPlan& plan, Random& random,
-                              const Deadline& deadline);
+// Short trips go first. Returns false, and leaves robots without paths, if it `gives_up_on_crowds`
+// and finds itself in one.
+bool plan_prioritized(Fleet& fleet, WorkingPlan& plan, bool gives_up_on_crowds,
+                      const Deadline& deadline);
 
 }  // namespace carchase

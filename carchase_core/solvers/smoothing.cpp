@@ -26,7 +26,10 @@ class Smoothing {
     std::vector<int> robots(fleet_.size());
     std::iota(robots.begin(), robots.end(), 0);
     for (int round = 0; round < kTuning.rounds; ++round) {
-      const auto fine = [&](int robot) { return excess(robot) <= kTuning.least_excess; };
+      const auto fine = [&](int robot) {
+        return excess(robot) <=
+               kTuning.least_excess + kTuning.excess_per_step * double(paths_[robot]->steps.size());
+      };
       robots.erase(std::remove_if(robots.begin(), robots.end(), fine), robots.end());
       if (robots.empty()) return;
       if (!table_) make_table();

@@ -8,7 +8,8 @@ WorkingPlan::WorkingPlan(const Fleet& fleet)
     : paths_(fleet.size()),
       holds_(fleet.size()),
       table_(fleet.empty_table()),
-      partners_(fleet.size()) {}
+      partners_(fleet.size()),
+      met_any_(fleet.size()) {}
 
 std::vector<int> WorkingPlan::robots_in_conflict() const {
   std::vector<int> robots;
@@ -20,7 +21,9 @@ std::vector<int> WorkingPlan::robots_in_conflict() const {
 
 void WorkingPlan::place(int robot, TimedPathPtr path) {
   clear(robot);
-  for (const int other : conflicting_robots(*path, table_)) {
+  const std::vector<int> met = conflicting_robots(*path, table_);
+  met_any_[robot] = !met.empty();
+  for (const int other : met) {
     if (!paths_[other]) continue;
     partners_[robot].push_back(other);
     partners_[other].push_back(robot);

@@ -15,6 +15,8 @@ class WorkingPlan {
   const ReservationTable& table() const { return table_; }
   // The robots whose paths conflict with this one's.
   const std::vector<int>& partners(int robot) const { return partners_[robot]; }
+  // Whether the path had a conflict when it was placed, if only with a hold.
+  bool met_any(int robot) const { return met_any_[robot]; }
   // Pairs of robots.
   int conflicts() const { return conflicts_; }
   std::vector<int> robots_in_conflict() const;
@@ -30,6 +32,7 @@ class WorkingPlan {
   std::vector<Reservations> holds_;
   ReservationTable table_;
   std::vector<std::vector<int>> partners_;
+  std::vector<bool> met_any_;
   int conflicts_ = 0;
 };
 

@@ -1,24 +1,23 @@
 #include "carchase_core/traffic/conflicts.hpp"
 
+#include "carchase_core/traffic/look_ahead.hpp"
+
 namespace carchase {
 namespace {
 
 std::vector<int> find_robots(const TimedPath& path, const ReservationTable& table,
                              std::size_t enough) {
   std::vector<int> robots;
-  std::vector<Nearby> near;
-  for (const Reservation& reservation : path.reservations) {
-    near.clear();
-    table.collect(reservation.sweep.cover(), reservation.begin, reservation.end, reservation.robot,
-                  near);
-    for (const Nearby& each : near) {
-      const Reservation& other = *each.reservation;
-      if (reservation.overlaps_in_time(other) &&
+  LookAhead others;
+  others.begin_search({&table}, path.reservations[0].robot);
+  for (const Reservation& own : path.reservations) {
+    others.for_near(own.sweep, own.begin, own.end, [&](const Reservation& other, int) {
+      if (own.overlaps_in_time(other) &&
           std::find(robots.begin(), robots.end(), other.robot) == robots.end() &&
-          other.shares_floor(reservation)) {
+          other.shares_floor(own)) {
         robots.push_back(other.robot);
       }
-    }
+    });
     if (robots.size() >= enough) break;
   }
   return robots;

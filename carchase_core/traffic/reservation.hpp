@@ -48,6 +48,10 @@ struct Reservation {
   bool overlaps_in_time(const Reservation& other) const {
     return begin < other.end - kInstant && other.begin < end - kInstant;
   }
+  // For searches. It is stricter, so that rounding never makes a conflict.
+  bool is_during(double from, double until) const {
+    return begin < until - kInstant / 10 && end > from + kInstant / 10;
+  }
 };
 
 using Reservations = std::vector<Reservation>;

@@ -6,64 +6,72 @@ namespace {
 using Block = ReservationTable::Block;
 constexpr int kLanes = Block::kLanes;
 
-// What a lookup asks for, in the precision of the blocks.
-struct Probe {
-  float x, y, begin, end, cos, sin, half_length, half_width;
+// In footprint sizes.
+constexpr double kBucketSide = 3;
+
+struct Disc {
+  float x, y, radius, begin, end;
   int robot;
 };
 
-float round_down(double time) {
-  return static_cast<float>(time * (time > 0 ? 1 - 2e-7 : 1 + 2e-7));
-}
-float round_up(double time) { return -round_down(-time); }
-
-// The separating-axis test on every lane, without branches so that the compiler vectorises it.
-[[gnu::always_inline]] inline unsigned touching_lanes(const Block& block, const Probe& probe) {
+// A bit for each run whose bounds meet the disc. It has no branches, so that it is vectorised.
+[[gnu::always_inline]] inline unsigned touching_lanes(const Block& block, const Disc& disc) {
   static constexpr unsigned kBits[kLanes] = {1, 2, 4, 8, 16, 32, 64, 128};
   unsigned lanes = 0;
 #pragma GCC unroll 1
   for (int i = 0; i < kLanes; ++i) {
-    const float dx = block.x[i] - probe.x, dy = block.y[i] - probe.y;
-    const float cos = block.cos[i], sin = block.sin[i];
-    const float length = block.half_length[i], width = block.half_width[i];
-    const float along = std::abs(probe.cos * cos + probe.sin * sin);
-    const float across = std::abs(probe.cos * sin - probe.sin * cos);
-    const bool touches = (block.end[i] > probe.begin) & (block.begin[i] < probe.end) &
-                         (block.robot[i] != probe.robot) &
-                         (std::abs(probe.cos * dx + probe.sin * dy) <
-                          probe.half_length + along * length + across * width) &
-                         (std::abs(probe.cos * dy - probe.sin * dx) <
-                          probe.half_width + across * length + along * width) &
-                         (std::abs(cos * dx + sin * dy) <
-                          length + along * probe.half_length + across * probe.half_width) &
-                         (std::abs(cos * dy - sin * dx) <
-                          width + across * probe.half_length + along * probe.half_width);
+    const float dx = block.x[i] - disc.x, dy = block.y[i] - disc.y;
+    const float along = std::abs(block.cos[i] * dx + block.sin[i] * dy) - block.half_length[i];
+    const float across = std::abs(block.cos[i] * dy - block.sin[i] * dx) - block.half_width[i];
+    // Twice the positive part of each.
+    const float ahead = along + std::abs(along), aside = across + std::abs(across);
+    const bool touches = (block.end[i] > disc.begin) & (block.begin[i] < disc.end) &
+                         (block.robot[i] != disc.robot) &
+                         (ahead * ahead + aside * aside <= 4 * disc.radius * disc.radius);
     lanes |= kBits[i] & -static_cast<unsigned>(touches);
   }
   return lanes & ((1u << block.size) - 1);
 }
 
-[[gnu::always_inline]] inline void scan(const Block* blocks, int first, const Probe probe,
-                                        std::vector<Nearby>& found) {
-  for (int index = first; index >= 0; index = blocks[index].next) {
-    for (unsigned lanes = touching_lanes(blocks[index], probe); lanes != 0; lanes &= lanes - 1) {
-      const Block& block = blocks[index];
-      const int lane = __builtin_ctz(lanes);
-      found.push_back({block.begin[lane], block.end[lane], block.reservations[lane]});
+// What a lookup reads of a table.
+struct Index {
+  const Buckets& buckets;
+  const ReservationTable::Bucket* contents;
+  const Block* blocks;
+  const ReservationRun* runs;
+};
+
+[[gnu::always_inline]] inline void scan(const Index index, const Buckets::Range range,
+                                        const Disc disc, std::vector<NearbyRun>& found) {
+  for (int row = range.first_row; row <= range.last_row; ++row) {
+    for (int column = range.first_column; column <= range.last_column; ++column) {
+      const ReservationTable::Bucket& bucket = index.contents[row * index.buckets.columns + column];
+      const bool near = (bucket.end > disc.begin) & (bucket.begin < disc.end) &
+                        (bucket.right > disc.x - disc.radius) &
+                        (bucket.left < disc.x + disc.radius) & (bucket.top > disc.y - disc.radius) &
+                        (bucket.bottom < disc.y + disc.radius);
+      for (int next = near ? bucket.first_block : -1; next >= 0; next = index.blocks[next].next) {
+        const Block& block = index.blocks[next];
+        for (unsigned lanes = touching_lanes(block, disc); lanes != 0; lanes &= lanes - 1) {
+          const int lane = __builtin_ctz(lanes);
+          found.push_back({block.begin[lane], block.end[lane], index.runs + block.run[lane]});
+        }
+      }
     }
   }
 }
 
-using Scan = void (*)(const Block*, int, const Probe&, std::vector<Nearby>&);
+using Scan = void (*)(const Index&, const Buckets::Range&, const Disc&, std::vector<NearbyRun>&);
 
-void scan_anywhere(const Block* blocks, int first, const Probe& probe, std::vector<Nearby>& found) {
-  scan(blocks, first, probe, found);
+void scan_anywhere(const Index& index, const Buckets::Range& range, const Disc& disc,
+                   std::vector<NearbyRun>& found) {
+  scan(index, range, disc, found);
 }
 
 #ifdef __x86_64__
-[[gnu::target("avx2")]] void scan_avx2(const Block* blocks, int first, const Probe& probe,
-                                       std::vector<Nearby>& found) {
-  scan(blocks, first, probe, found);
+[[gnu::target("avx2")]] void scan_avx2(const Index& index, const Buckets::Range& range,
+                                       const Disc& disc, std::vector<NearbyRun>& found) {
+  scan(index, range, disc, found);
 }
 #endif
 
@@ -84,112 +92,119 @@ void copy_lane(const Block& from, int i, Block& to, int j) {
     (to.*field)[j] = (from.*field)[i];
   }
   to.robot[j] = from.robot[i];
-  to.reservations[j] = from.reservations[i];
+  to.run[j] = from.run[i];
 }
 
 }  // namespace
 
 ReservationTable::ReservationTable(const Obstacles& map, double footprint_size, double clearance)
-    : buckets_(Buckets::over(map.width(), map.height(), footprint_size + clearance, 512)),
-      padding_(clearance + 1e-6 * (map.width() + map.height() + footprint_size)),
-      contents_(buckets_.size()) {}
+    : buckets_(
+          Buckets::over(map.width(), map.height(), kBucketSide * footprint_size + clearance, 512)),
+      padding_(clearance + 1e-6 * (map.width() + map.height() + footprint_size)) {}
 
-void ReservationTable::add(const Reservation& reservation) {
-  const Box box = reservation.sweep.cover();
-  Bucket& bucket = contents_[buckets_.index(box.x, box.y)];
+Block& ReservationTable::block_with_room(Bucket& bucket) {
   int& first = bucket.first_block;
-  if (first < 0 || blocks_[first].size == kLanes) {
-    int fresh = spare_block_;
-    if (fresh >= 0) {
-      spare_block_ = blocks_[fresh].next;
+  if (first >= 0 && blocks_[first].size < kLanes) return blocks_[first];
+  int fresh = spare_block_;
+  if (fresh >= 0) {
+    spare_block_ = blocks_[fresh].next;
+  } else {
+    fresh = static_cast<int>(blocks_.size());
+    blocks_.emplace_back();
+  }
+  blocks_[fresh].next = first;
+  return blocks_[first = fresh];
+}
+
+void ReservationTable::add(const Reservation* first, const Reservation* last) {
+  contents_.resize(buckets_.size());
+  while (first < last) {
+    Box box;
+    const ReservationRun run(first, last, padding_, box);
+    Bucket& bucket = contents_[buckets_.index(box.x, box.y)];
+    Block& block = block_with_room(bucket);
+    const int lane = block.size++;
+    if (spare_runs_.empty()) {
+      block.run[lane] = static_cast<int>(runs_.size());
+      runs_.push_back(run);
     } else {
-      fresh = static_cast<int>(blocks_.size());
-      blocks_.emplace_back();
+      runs_[block.run[lane] = spare_runs_.back()] = run;
+      spare_runs_.pop_back();
     }
-    blocks_[fresh].next = first;
-    first = fresh;
+    block.x[lane] = float(box.x);
+    block.y[lane] = float(box.y);
+    block.cos[lane] = float(box.cos);
+    block.sin[lane] = float(box.sin);
+    block.half_length[lane] = float(box.half_length);
+    block.half_width[lane] = float(box.half_width);
+    block.robot[lane] = first->robot;
+    block.begin[lane] = run.begin[0];
+    block.end[lane] = run.end[0];
+    for (int i = 1; i < run.size; ++i) {
+      block.begin[lane] = std::min(block.begin[lane], run.begin[i]);
+      block.end[lane] = std::max(block.end[lane], run.end[i]);
+    }
+    bucket.begin = std::min(bucket.begin, block.begin[lane]);
+    bucket.end = std::max(bucket.end, block.end[lane]);
+    bucket.left = std::min(bucket.left, float(box.x - box.half_span_x()));
+    bucket.right = std::max(bucket.right, float(box.x + box.half_span_x()));
+    bucket.bottom = std::min(bucket.bottom, float(box.y - box.half_span_y()));
+    bucket.top = std::max(bucket.top, float(box.y + box.half_span_y()));
+    widest_ = std::max({widest_, box.half_span_x(), box.half_span_y()});
+    if (first->end == kInfinity) parked_.push_back(first);
+    ++size_;
+    first += run.size;
   }
-  Block& block = blocks_[first];
-  const int lane = block.size++;
-  block.x[lane] = static_cast<float>(box.x);
-  block.y[lane] = static_cast<float>(box.y);
-  block.begin[lane] = round_down(reservation.begin);
-  block.end[lane] = round_up(reservation.end);
-  block.cos[lane] = static_cast<float>(box.cos);
-  block.sin[lane] = static_cast<float>(box.sin);
-  block.half_length[lane] = static_cast<float>(box.half_length);
-  block.half_width[lane] = static_cast<float>(box.half_width);
-  block.robot[lane] = reservation.robot;
-  block.reservations[lane] = &reservation;
-  bucket.begin = std::min(bucket.begin, block.begin[lane]);
-  bucket.end = std::max(bucket.end, block.end[lane]);
-  bucket.left = std::min(bucket.left, float(box.x - box.half_span_x()));
-  bucket.right = std::max(bucket.right, float(box.x + box.half_span_x()));
-  bucket.bottom = std::min(bucket.bottom, float(box.y - box.half_span_y()));
-  bucket.top = std::max(bucket.top, float(box.y + box.half_span_y()));
-  widest_ = std::max(widest_, box.radius());
-  if (reservation.end == kInfinity) parked_.push_back(&reservation);
-  ++size_;
 }
 
-void ReservationTable::add(const Reservations& reservations) {
-  for (const Reservation& reservation : reservations) add(reservation);
-}
-
-void ReservationTable::remove(const Reservations& reservations) {
-  for (const Reservation& reservation : reservations) remove(reservation);
-}
-
-void ReservationTable::remove(const Reservation& reservation) {
-  const Box box = reservation.sweep.cover();
-  Bucket& bucket = contents_[buckets_.index(box.x, box.y)];
-  int& first = bucket.first_block;
-  int index = first, lane = 0;
-  while (blocks_[index].reservations[lane] != &reservation) {
-    if (++lane < blocks_[index].size) continue;
-    index = blocks_[index].next;
-    lane = 0;
+void ReservationTable::remove(const Reservation* first, const Reservation* last) {
+  while (first < last) {
+    Box box;
+    const ReservationRun run(first, last, padding_, box);
+    Bucket& bucket = contents_[buckets_.index(box.x, box.y)];
+    int index = bucket.first_block, lane = 0;
+    while (runs_[blocks_[index].run[lane]].first != first) {
+      if (++lane < blocks_[index].size) continue;
+      index = blocks_[index].next;
+      lane = 0;
+    }
+    spare_runs_.push_back(blocks_[index].run[lane]);
+    Block& head = blocks_[bucket.first_block];
+    copy_lane(head, --head.size, blocks_[index], lane);
+    if (head.size == 0) {
+      const int emptied = bucket.first_block;
+      bucket.first_block = head.next;
+      head.next = spare_block_;
+      spare_block_ = emptied;
+      if (bucket.first_block < 0) bucket = {};
+    }
+    if (first->end == kInfinity) parked_.erase(std::find(parked_.begin(), parked_.end(), first));
+    --size_;
+    first += run.size;
   }
-  Block& head = blocks_[first];
-  copy_lane(head, --head.size, blocks_[index], lane);
-  if (head.size == 0) {
-    const int emptied = first;
-    first = head.next;
-    head.next = spare_block_;
-    spare_block_ = emptied;
-    if (first < 0) bucket = {};
-  }
-  if (reservation.end == kInfinity)
-    parked_.erase(std::find(parked_.begin(), parked_.end(), &reservation));
-  --size_;
 }
 
 void ReservationTable::collect(const Box& box, double begin, double end, int robot,
                                std::vector<Nearby>& found) const {
+  thread_local std::vector<NearbyRun> near;
+  near.clear();
+  collect_runs(box.x, box.y, box.radius(), begin, end, robot, near);
+  const Probe probe(box, begin, end);
+  for (const NearbyRun& each : near) {
+    const ReservationRun& run = *each.run;
+    for (unsigned lanes = run.touching(probe); lanes != 0; lanes &= lanes - 1) {
+      const int i = __builtin_ctz(lanes);
+      found.push_back({run.begin[i], run.end[i], run.first + i});
+    }
+  }
+}
+
+void ReservationTable::collect_runs(double x, double y, double radius, double begin, double end,
+                                    int robot, std::vector<NearbyRun>& found) const {
   if (empty()) return;
-  Probe probe;
-  probe.x = float(box.x);
-  probe.y = float(box.y);
-  probe.begin = round_down(begin);
-  probe.end = round_up(end);
-  probe.cos = float(box.cos);
-  probe.sin = float(box.sin);
-  probe.half_length = float(box.half_length + padding_);
-  probe.half_width = float(box.half_width + padding_);
-  probe.robot = robot;
-  const double beyond = widest_ + 1.5 * padding_;
-  const auto range =
-      buckets_.around(box.x, box.y, box.half_span_x() + beyond, box.half_span_y() + beyond);
-  const float span_x = float(box.half_span_x() + 1.5 * padding_),
-              span_y = float(box.half_span_y() + 1.5 * padding_);
-  buckets_.any(range, [&](int index) {
-    const Bucket& bucket = contents_[index];
-    const bool near = (bucket.end > probe.begin) & (bucket.begin < probe.end) &
-                      (bucket.right > probe.x - span_x) & (bucket.left < probe.x + span_x) &
-                      (bucket.top > probe.y - span_y) & (bucket.bottom < probe.y + span_y);
-    if (near) kScan(blocks_.data(), bucket.first_block, probe, found);
-    return false;
-  });
+  kScan({buckets_, contents_.data(), blocks_.data(), runs_.data()},
+        buckets_.around(x, y, radius + widest_, radius + widest_),
+        {float(x), float(y), float(radius), round_down(begin), round_up(end), robot}, found);
 }
 
 }  // namespace carchase

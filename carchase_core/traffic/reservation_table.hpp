@@ -7,7 +7,7 @@
 
 #include "carchase_core/geometry/buckets.hpp"
 #include "carchase_core/map/obstacles.hpp"
-#include "carchase_core/traffic/reservation.hpp"
+#include "carchase_core/traffic/reservation_run.hpp"
 
 namespace carchase {
 
@@ -17,17 +17,31 @@ struct Nearby {
   const Reservation* reservation;
 };
 
+// Likewise for a run. It points into the table, so it lasts until that changes.
+struct NearbyRun {
+  float begin, end;
+  const ReservationRun* run;
+};
+
 // Holds pointers: reservations must stay in place until they are removed.
 class ReservationTable {
  public:
-  // Eight reservations, laid out for vector instructions.
+  // The bounds of eight runs, laid out for vector instructions.
   struct alignas(32) Block {
     static constexpr int kLanes = 8;
     float x[kLanes], y[kLanes], begin[kLanes], end[kLanes];
     float cos[kLanes], sin[kLanes], half_length[kLanes], half_width[kLanes];
-    int robot[kLanes];
-    const Reservation* reservations[kLanes];
+    int robot[kLanes], run[kLanes];
     int size, next;
+  };
+
+  // A list of blocks, of which only the first may be partly filled, and bounds on all that it has
+  // held since it was last empty. Most lookups pass a bucket over by those.
+  struct Bucket {
+    static constexpr float kFar = std::numeric_limits<float>::infinity();
+    int first_block = -1;
+    float begin = kFar, end = -kFar;
+    float left = kFar, right = -kFar, bottom = kFar, top = -kFar;
   };
 
   // `footprint_size` is that of a typical robot, and `clearance` the largest gap of any
@@ -37,33 +51,34 @@ class ReservationTable {
   bool empty() const { return size_ == 0; }
   // The reservations that last for ever.
   const std::vector<const Reservation*>& parked() const { return parked_; }
-  void add(const Reservation& reservation);
-  void add(const Reservations& reservations);
-  // Only what has been added may be removed.
-  void remove(const Reservation& reservation);
-  void remove(const Reservations& reservations);
+  void add(const Reservation* first, const Reservation* last);
+  void add(const Reservation& reservation) { add(&reservation, &reservation + 1); }
+  void add(const Reservations& all) { add(all.data(), all.data() + all.size()); }
+  // Reservations must be removed as they were added: singly, or together.
+  void remove(const Reservation* first, const Reservation* last);
+  void remove(const Reservation& reservation) { remove(&reservation, &reservation + 1); }
+  void remove(const Reservations& all) { remove(all.data(), all.data() + all.size()); }
 
   // Appends the reservations that may come within the clearance of `box` between the two times,
   // except those of `robot`. They come in no particular order.
   void collect(const Box& box, double begin, double end, int robot,
                std::vector<Nearby>& found) const;
+  // The same for whole runs, and a disc.
+  void collect_runs(double x, double y, double radius, double begin, double end, int robot,
+                    std::vector<NearbyRun>& found) const;
 
  private:
+  Block& block_with_room(Bucket& bucket);
+
   Buckets buckets_;
   double padding_;  // the clearance, and what floats lose
   double widest_ = 0;
   long size_ = 0;
-  // A list of blocks, of which only the first may be partly filled, and bounds on all that it has
-  // held since it was last empty. Most lookups pass a bucket over by those.
-  struct Bucket {
-    static constexpr float kFar = std::numeric_limits<float>::infinity();
-    int first_block = -1;
-    float begin = kFar, end = -kFar;
-    float left = kFar, right = -kFar, bottom = kFar, top = -kFar;
-  };
-  std::vector<Bucket> contents_;
+  std::vector<Bucket> contents_;  // empty until something is added
   std::vector<Block> blocks_;
   int spare_block_ = -1;
+  std::vector<ReservationRun> runs_;
+  std::vector<int> spare_runs_;
   std::vector<const Reservation*> parked_;
 };
 

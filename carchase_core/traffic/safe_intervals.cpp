@@ -1,62 +1,61 @@
 #include "carchase_core/traffic/safe_intervals.hpp"
 
 namespace carchase {
-namespace {
-
-// Stricter than the test between two finished paths, so that rounding never makes a conflict.
-constexpr double kTimeSlack = kInstant / 10;
-
-}  // namespace
-
-void SafeIntervals::begin_search(const Surroundings& surroundings, int robot) {
-  surroundings_ = surroundings;
-  robot_ = robot;
-}
 
 void SafeIntervals::look_at(const Sweep& sweep, double gap, double after, int halvings) {
-  collect(sweep, gap, after, kInfinity, halvings);
-}
-
-bool SafeIntervals::is_free(const Sweep& sweep, double gap, double begin, double end) {
-  collect(sweep, gap, begin, end, 1);
-  for (std::size_t i = 0; i < near_.size(); ++i) {
-    if (blocks(i, begin, end)) return false;
-  }
-  return true;
-}
-
-void SafeIntervals::collect(const Sweep& sweep, double gap, double after, double before,
-                            int halvings) {
-  near_.clear();
+  encounters_.clear();
   const Box cover = sweep.cover();
-  for (const ReservationTable* table : surroundings_.hard()) {
-    if (table) table->collect(cover, after, before, robot_, near_);
-  }
-  hard_count_ = near_.size();
-  if (surroundings_.soft) surroundings_.soft->collect(cover, after, before, robot_, near_);
-  if (near_.empty()) return;
+  unopened_ = neighbourhoods_.around(cover, sweep.footprint.size(), after);
+  if (unopened_.first == unopened_.last) return;
   sweep_ = sweep;
+  probe_ = Probe(cover, after, kInfinity);
   gap_ = gap;
   halvings_ = halvings;
-  floor_.assign(near_.size(), Floor::kUntested);
+}
+
+bool SafeIntervals::open_runs(double time) {
+  for (auto& [next, last, any_hard] = unopened_; next != last && next->begin < time;) {
+    const Neighbourhoods::Neighbour& neighbour = *next++;
+    if (neighbour.end <= probe_.begin) continue;
+    const ReservationRun& run = *neighbour.run;
+    unsigned lanes = run.touching(probe_);
+    if (lanes == 0) continue;
+    for (; lanes != 0; lanes &= lanes - 1) {
+      const int i = __builtin_ctz(lanes);
+      encounters_.push_back(
+          {{run.begin[i], run.end[i], run.first + i}, neighbour.hard, Floor::kUntested});
+    }
+    return true;
+  }
+  return false;
 }
 
 // A parked robot is always tested closely. A false hit on a moving one costs a short wait, but on a
 // parked one it can close the only way.
 bool SafeIntervals::shares_floor(const Reservation& reservation, const Sweep& sweep,
                                  double gap) const {
-  return sweeps_meet(reservation.sweep, sweep, reservation.gap_to(robot_, gap),
+  return sweeps_meet(reservation.sweep, sweep, reservation.gap_to(neighbourhoods_.robot(), gap),
                      reservation.sweep.arc.length == 0 ? kSweepHalvings : halvings_);
 }
 
-bool SafeIntervals::blocks(std::size_t i, double begin, double end) {
-  const Nearby& near = near_[i];
-  if (near.begin >= end || near.end <= begin) return false;
-  if (near.reservation->begin >= end - kTimeSlack || near.reservation->end <= begin + kTimeSlack)
+inline bool SafeIntervals::blocks(Encounter& encounter, double begin, double end) {
+  if (encounter.begin >= end || encounter.end <= begin || encounter.floor == Floor::kApart ||
+      !encounter.reservation->is_during(begin, end))
     return false;
-  if (floor_[i] == Floor::kUntested)
-    floor_[i] = shares_floor(*near.reservation, sweep_, gap_) ? Floor::kShared : Floor::kApart;
-  return floor_[i] == Floor::kShared;
+  if (encounter.floor == Floor::kUntested) {
+    encounter.floor =
+        shares_floor(*encounter.reservation, sweep_, gap_) ? Floor::kShared : Floor::kApart;
+  }
+  return encounter.floor == Floor::kShared;
+}
+
+const SafeIntervals::Encounter* SafeIntervals::blocker(double begin, double end, bool heed_soft) {
+  if (!heed_soft && !unopened_.any_hard) return nullptr;
+  for (std::size_t i = 0; has_encounter(i, end); ++i) {
+    Encounter& each = encounters_[i];
+    if ((heed_soft || each.hard) && blocks(each, begin, end)) return &each;
+  }
+  return nullptr;
 }
 
 bool SafeIntervals::note_robot(int robot) {
@@ -66,96 +65,85 @@ bool SafeIntervals::note_robot(int robot) {
 }
 
 double SafeIntervals::departure(const DepartureOptions& options, double latest, bool heed_soft) {
-  const std::size_t count = heed_soft ? near_.size() : hard_count_;
-  bool blocked = options.rolling == kInfinity;
-  for (std::size_t i = 0; i < count && !blocked; ++i) {
-    blocked = blocks(i, options.rolling - options.rolling_lead, options.rolling + options.duration);
+  if (options.rolling < kInfinity && !blocker(options.rolling - options.rolling_lead,
+                                              options.rolling + options.duration, heed_soft))
+    return options.rolling;
+  for (double time = options.from_rest; time <= latest && time < kInfinity;) {
+    const Encounter* found = blocker(time - options.rest_lead, time + options.duration, heed_soft);
+    if (!found) return time;
+    time = found->reservation->end + options.rest_lead;
   }
-  if (!blocked) return options.rolling;
-  double time = options.from_rest;
-  while (blocked && time <= latest && time < kInfinity) {
-    blocked = false;
-    for (std::size_t i = 0; i < count; ++i) {
-      if (!blocks(i, time - options.rest_lead, time + options.duration)) continue;
-      time = near_[i].reservation->end + options.rest_lead;
-      blocked = true;
-    }
-  }
-  return time <= latest ? time : kInfinity;
+  return kInfinity;
 }
 
 double SafeIntervals::free_after(double time, double enough, bool heed_soft) {
-  for (std::size_t i = 0; i < (heed_soft ? near_.size() : hard_count_); ++i) {
-    if (blocks(i, time, time + enough)) enough = std::max(0.0, near_[i].reservation->begin - time);
+  for (std::size_t i = 0; has_encounter(i, time + enough); ++i) {
+    Encounter& each = encounters_[i];
+    if ((heed_soft || each.hard) && blocks(each, time, time + enough))
+      enough = std::max(0.0, each.reservation->begin - time);
   }
   return enough;
 }
 
 SoftConflicts SafeIntervals::soft_conflicts(double departure, const MoveWindow& window) {
   robots_.clear();
-  for (std::size_t i = hard_count_; i < near_.size(); ++i) {
-    if (blocks(i, departure - window.lead, departure + window.tail)) {
-      note_robot(near_[i].reservation->robot);
-    }
+  const double begin = departure - window.lead, end = departure + window.tail;
+  for (std::size_t i = 0; has_encounter(i, end); ++i) {
+    Encounter& each = encounters_[i];
+    if (!each.hard && blocks(each, begin, end)) note_robot(each.reservation->robot);
   }
   if (robots_.empty()) return {};
   return {static_cast<int>(robots_.size()), *std::min_element(robots_.begin(), robots_.end())};
 }
 
-double SafeIntervals::next_opening(double departure, const MoveWindow& window) const {
-  float soonest = std::numeric_limits<float>::infinity();
-  const auto passed = static_cast<float>(departure + window.tail);
-  for (const Nearby& near : near_) {
-    if (near.begin >= passed) soonest = std::min(soonest, near.end);
+double SafeIntervals::next_opening(double departure, const MoveWindow& window, double latest) {
+  const double passed = departure + window.tail;
+  double soonest = kInfinity;
+  for (std::size_t i = 0; has_encounter(i, std::min(soonest, latest)); ++i) {
+    Encounter& each = encounters_[i];
+    if (each.begin >= latest || each.end <= passed || each.reservation->end >= soonest) continue;
+    if (blocks(each, passed, kInfinity)) soonest = each.reservation->end;
   }
   return soonest + window.lead;
 }
 
-// Tests the reservations in the order in which they come, since the first that reaches the pose
-// settles it.
-double SafeIntervals::first_coming(std::size_t first, std::size_t last, const Sweep& standing,
-                                   double gap, double arrival) {
-  coming_.clear();
-  for (std::size_t i = first; i < last; ++i) {
-    if (near_[i].end > arrival) coming_.push_back(near_[i]);
-  }
+double SafeIntervals::first_coming(const Sweep& standing, double gap, double arrival,
+                                   bool heed_soft) {
   double time = kInfinity;
-  while (!coming_.empty()) {
-    const auto next =
-        std::min_element(coming_.begin(), coming_.end(),
-                         [](const Nearby& a, const Nearby& b) { return a.begin < b.begin; });
-    if (next->begin > time) break;
-    const Reservation& reservation = *next->reservation;
-    if (reservation.end > arrival + kTimeSlack && shares_floor(reservation, standing, gap))
+  for (std::size_t i = 0; has_encounter(i, time); ++i) {
+    const Encounter& each = encounters_[i];
+    if (each.begin >= time || each.end <= arrival || !(heed_soft || each.hard)) continue;
+    const Reservation& reservation = *each.reservation;
+    if (reservation.is_during(arrival, kInfinity) && shares_floor(reservation, standing, gap))
       time = std::min(time, reservation.begin);
-    *next = coming_.back();
-    coming_.pop_back();
   }
   return time;
 }
 
 SafeInterval SafeIntervals::safe_interval(const Sweep& standing, double gap, double arrival) {
-  if (near_.empty()) return {kInfinity, kInfinity};
-  const double hard = first_coming(0, hard_count_, standing, gap, arrival);
-  return {std::min(hard, first_coming(hard_count_, near_.size(), standing, gap, arrival)), hard};
+  const double end = first_coming(standing, gap, arrival, true);
+  if (!unopened_.any_hard) return {end, kInfinity};
+  return {end,
+          neighbourhoods_.surroundings().soft ? first_coming(standing, gap, arrival, false) : end};
 }
 
 double SafeIntervals::cheapest_parking(double arrival, double conflict_cost) {
-  coming_.clear();
-  for (std::size_t i = 0; i < near_.size(); ++i) {
-    if (!blocks(i, arrival, kInfinity)) continue;
-    if (i < hard_count_) {
-      arrival = near_[i].reservation->end;
+  near_.clear();
+  for (std::size_t i = 0; has_encounter(i, kInfinity); ++i) {
+    Encounter& each = encounters_[i];
+    if (!blocks(each, arrival, kInfinity)) continue;
+    if (each.hard) {
+      arrival = each.reservation->end;
     } else {
-      coming_.push_back(near_[i]);
+      near_.push_back(each);
     }
   }
-  std::sort(coming_.begin(), coming_.end(), [](const Nearby& a, const Nearby& b) {
+  std::sort(near_.begin(), near_.end(), [](const Nearby& a, const Nearby& b) {
     return a.reservation->end > b.reservation->end;
   });
   robots_.clear();
   double cheapest = kInfinity, penalty = 0;
-  for (const Nearby& near : coming_) {
+  for (const Nearby& near : near_) {
     if (near.reservation->end <= arrival) break;
     cheapest = std::min(cheapest, near.reservation->end + penalty);
     if (note_robot(near.reservation->robot)) penalty += conflict_cost;

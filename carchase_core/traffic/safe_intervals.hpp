@@ -5,24 +5,11 @@
 // the order of the reservations in the tables, so neither does a search.
 #pragma once
 
-#include <array>
 #include <cstdint>
 
-#include "carchase_core/traffic/reservation_table.hpp"
+#include "carchase_core/traffic/neighbourhoods.hpp"
 
 namespace carchase {
-
-// The other robots, as one search sees them. Any of the tables may be null.
-struct Surroundings {
-  // These three are hard: a path never conflicts with them.
-  const ReservationTable* reserved = nullptr;     // the caller's robots, under way or parked
-  const ReservationTable* planned = nullptr;      // paths that the solver holds fixed
-  const ReservationTable* constraints = nullptr;  // of a node of the conflict tree
-  // A path may conflict with these, at a price.
-  const ReservationTable* soft = nullptr;
-
-  std::array<const ReservationTable*, 3> hard() const { return {reserved, planned, constraints}; }
-};
 
 // How long a robot may stand at a pose, from its arrival on.
 struct SafeInterval {
@@ -56,15 +43,13 @@ struct SoftConflicts {
 // Each thread needs its own.
 class SafeIntervals {
  public:
-  // The reservations of `robot` itself are ignored.
-  void begin_search(const Surroundings& surroundings, int robot);
+  // See `Neighbourhoods::begin_search`.
+  void begin_search(const Surroundings& surroundings, int robot) {
+    neighbourhoods_.begin_search(surroundings, robot);
+  }
   // Looks up what may come within `gap` of the sweep after the given time. Fewer halvings are
   // faster, and take more near misses with moving robots for conflicts.
   void look_at(const Sweep& sweep, double gap, double after, int halvings = kSweepHalvings);
-
-  // Whether no robot comes within `gap` of the sweep between the two times. It needs no `look_at`,
-  // and undoes the last.
-  bool is_free(const Sweep& sweep, double gap, double begin, double end);
 
   // The first free departure, waiting no longer than until `latest`; or infinity.
   double departure(const DepartureOptions& options, double latest, bool heed_soft);
@@ -73,8 +58,8 @@ class SafeIntervals {
   // The soft robots that a departure at this time would conflict with.
   SoftConflicts soft_conflicts(double departure, const MoveWindow& window);
   // The first departure that would follow, not precede, the next reservation; infinite if none
-  // comes. It may not be free.
-  double next_opening(double departure, const MoveWindow& window) const;
+  // comes before `latest`. It may not be free.
+  double next_opening(double departure, const MoveWindow& window, double latest);
   // For a pose within the sweep.
   SafeInterval safe_interval(const Sweep& standing, double gap, double arrival);
 
@@ -85,25 +70,36 @@ class SafeIntervals {
  private:
   enum class Floor : std::uint8_t { kUntested, kShared, kApart };
 
-  void collect(const Sweep& sweep, double gap, double after, double before, int halvings);
+  // A reservation whose cover meets the sweep's. It is tested closely only when its time matters.
+  struct Encounter : Nearby {
+    bool hard;
+    Floor floor;
+  };
+
+  // Whether there is an encounter of that number. Further runs are opened to find one, if they
+  // begin before `time`.
+  bool has_encounter(std::size_t index, double time) {
+    return index < encounters_.size() || open_runs(time);
+  }
+  bool open_runs(double time);
   bool shares_floor(const Reservation& reservation, const Sweep& sweep, double gap) const;
-  // Whether near_[i] is in the way of the sweep at some time between the two.
-  bool blocks(std::size_t i, double begin, double end);
-  // When the first of near_[first] up to near_[last] comes to the pose.
-  double first_coming(std::size_t first, std::size_t last, const Sweep& standing, double gap,
-                      double arrival);
+  // Whether it is in the way of the sweep at some time between the two.
+  bool blocks(Encounter& encounter, double begin, double end);
+  // The first encounter to be found that does so; null if there is none.
+  const Encounter* blocker(double begin, double end, bool heed_soft);
+  // When the first robot comes to the pose.
+  double first_coming(const Sweep& standing, double gap, double arrival, bool heed_soft);
   // Adds to robots_, and returns whether the robot is new there.
   bool note_robot(int robot);
 
-  Surroundings surroundings_;
-  int robot_ = -1;
+  Neighbourhoods neighbourhoods_;
   Sweep sweep_{};
+  Probe probe_{};
   double gap_ = 0;
   int halvings_ = 0;
-  std::vector<Nearby> near_;  // the hard ones first
-  std::size_t hard_count_ = 0;
-  std::vector<Floor> floor_;  // for each of near_; tested only when its time matters
-  std::vector<Nearby> coming_;
+  Neighbourhoods::Range unopened_{};
+  std::vector<Encounter> encounters_;
+  std::vector<Nearby> near_;
   std::vector<int> robots_;
 };
 

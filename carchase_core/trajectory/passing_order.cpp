@@ -1,5 +1,7 @@
 #include "carchase_core/trajectory/passing_order.hpp"
 
+#include "carchase_core/traffic/look_ahead.hpp"
+
 namespace carchase {
 namespace {
 
@@ -25,35 +27,32 @@ bool surely_precedes(const Reservation& first, const Reservation& second) {
 
 // For each move of the follower, goes through the earlier moves of others on its floor, latest
 // first.
-std::vector<MoveRule> leaders_of(int follower, int planned,
-                                 const std::vector<const ReservationTable*>& tables,
+std::vector<MoveRule> leaders_of(int follower, int planned, const Surroundings& tables,
                                  const FleetMoves& moves, const Deadline& deadline) {
   std::vector<MoveRule> rules;
   // Of each robot, the last reservation that the follower has already waited for.
   std::vector<const Reservation*> passed(moves.size());
-  std::vector<Nearby> found;
+  LookAhead others;
+  others.begin_search(tables, follower);
   std::vector<const Reservation*> near, direct;
   for (std::size_t index = 0; index < moves[follower].size(); ++index) {
     if (index % 64 == 0) deadline.check();
     const Reservation& own = *moves[follower][index].reservation;
-    const auto settled = [&](const Reservation* other) {
-      return other->end > own.begin + kInstant ||
-             (passed[other->robot] && other <= passed[other->robot]);
+    const auto is_passed = [&](const Reservation* other, int robot) {
+      return passed[robot] && other <= passed[robot];
     };
     near.clear();
     direct.clear();
-    found.clear();
-    for (const ReservationTable* table : tables)
-      table->collect(own.sweep.cover(), -kInfinity, own.begin, follower, found);
-    for (const Nearby& each : found) {
-      if (!settled(each.reservation)) near.push_back(each.reservation);
-    }
+    others.for_near(own.sweep, -kInfinity, own.begin, [&](const Reservation& other, int robot) {
+      if (!is_passed(&other, robot) && other.end <= own.begin + kInstant && is_move(other))
+        near.push_back(&other);
+    });
     std::sort(near.begin(), near.end(), [](const Reservation* a, const Reservation* b) {
       if (a->end != b->end) return a->end > b->end;
       return a->robot != b->robot ? a->robot < b->robot : a > b;
     });
     for (const Reservation* other : near) {
-      if (settled(other)) continue;
+      if (is_passed(other, other->robot)) continue;
       const auto after_it = [&](const Reservation* leader) {
         return surely_precedes(*other, *leader);
       };
@@ -100,11 +99,11 @@ std::vector<MoveRule> derive_rules(const FleetMoves& moves, int planned,
   ReservationTable of_planned = empty, of_reserved = empty;
   for (const std::vector<PathMove>& own : moves) {
     deadline.check();
-    for (const PathMove& move : own)
-      (move.reservation->robot < planned ? of_planned : of_reserved).add(*move.reservation);
+    if (own.empty()) continue;
+    (own[0].reservation->robot < planned ? of_planned : of_reserved)
+        .add(own.front().reservation, own.back().reservation + 1);
   }
-  const std::vector<const ReservationTable*> only_planned{&of_planned},
-      all{&of_planned, &of_reserved};
+  const Surroundings only_planned{nullptr, &of_planned}, all{&of_reserved, &of_planned};
   std::vector<std::vector<MoveRule>> by_follower(moves.size());
   workers.run(static_cast<int>(moves.size()), deadline, [&](int follower, int) {
     by_follower[follower] =

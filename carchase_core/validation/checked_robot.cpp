@@ -79,8 +79,9 @@ void CheckedRobot::find_waivers(const Obstacles& map, const CheckSettings& setti
   };
   const bool flush = settings.start_tolerance > 0 && map.hits(start, kStartLeeway);
   if (flush) depth_in_map = depth_of(start, map, settings.start_tolerance) + kStartLeeway;
-  from_map = waiver(flush || map.hits(start, settings.clearance),
-                    map.hits(goal, settings.clearance), &map);
+  // With no more than the clearance, a robot cannot steer without swinging its tail nearer.
+  const double enough = settings.clearance + (settings.clearance > 0 ? kStartLeeway : 0);
+  from_map = waiver(flush || map.hits(start, enough), map.hits(goal, enough), &map);
   from_neighbours = waiver(start_crowded, goal_crowded, nullptr);
 }
 

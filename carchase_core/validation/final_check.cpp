@@ -27,15 +27,14 @@ void add_measures(const Trajectory& trajectory, Measures& measures) {
 Verdict check(const Problem& problem, const Submission& plan, const World& world,
               const CheckSettings& settings, Workers& workers, const Deadline& deadline) {
   const Obstacles& map = world.obstacles();
-  const std::vector<Trajectory>& trajectories = plan.trajectories;
+  std::vector<Trajectory> trajectories(problem.planned());
   std::vector<std::vector<std::string>> own_faults(trajectories.size());
-  std::vector<CheckedRobot> robots = checked_robots(problem, trajectories, settings);
 
-  // 1. Each robot by itself: how it drives, its ends, the rules and the map.
+  // 1. Each robot by itself: how it drives, its ends and the rules. What follows needs only its
+  // motion, and not each sample.
   workers.run(problem.planned(), deadline, [&](int robot, int) {
     deadline.check();
-    robots[robot].find_waivers(map, settings);
-    const Trajectory& trajectory = trajectories[robot];
+    const Trajectory trajectory = plan.trajectory(robot);
     std::vector<std::string>& faults = own_faults[robot];
     const auto add = [&](const std::vector<std::string>& more) {
       faults.insert(faults.end(), more.begin(), more.end());
@@ -44,6 +43,16 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
     add(end_faults(problem.robots[robot], trajectory, settings.tolerance));
     if (const SiteRules* rules = world.rules())
       add(site_faults(trajectory, plan.rates[robot], *rules, settings.tolerance, deadline));
+    trajectories[robot] = trajectory.thinned();
+  });
+
+  // 2. Each against the map.
+  std::vector<CheckedRobot> robots = checked_robots(problem, trajectories, settings);
+  workers.run(problem.planned(), deadline, [&](int robot, int) {
+    deadline.check();
+    robots[robot].find_waivers(map, settings);
+    const Trajectory& trajectory = trajectories[robot];
+    std::vector<std::string>& faults = own_faults[robot];
     if (const auto time = contact_with_map(robots[robot], map, settings, deadline)) {
       const Box box = trajectory.vehicle.footprint.at(trajectory.at(*time).pose);
       const std::string kept_out = world.name_keep_out(box, settings.clearance);
@@ -63,7 +72,7 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
     }
   }
 
-  // 2. The robots against each other.
+  // 3. The robots against each other.
   for (const Contact& contact :
        contacts_between(robots, problem.planned(), settings, workers, deadline)) {
     verdict.faults.push_back(list_names(problem.names, {contact.first, contact.second}) +
@@ -72,7 +81,7 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
     at_fault[contact.first] = at_fault[contact.second] = true;
   }
 
-  // 3. The passing order. It cannot be judged on trajectories that are at fault themselves.
+  // 4. The passing order. It cannot be judged on trajectories that are at fault themselves.
   if (plan.order && verdict.faults.empty()) {
     for (const OrderFault& fault :
          order_faults(problem, robots, *plan.order, plan.ordered, settings, workers, deadline)) {

@@ -25,7 +25,8 @@ struct Rates {
 
 // A plan to be judged, with a trajectory and rates for each of the problem's robots.
 struct Submission {
-  std::vector<Trajectory> trajectories;
+  // The check asks once for each, from any thread, and keeps only what it needs.
+  std::function<Trajectory(int robot)> trajectory;
   std::vector<Rates> rates;
   const PassingOrder* order = nullptr;  // not judged if null
   // Whether the order answers for each robot. Beyond the problem's come those known by name only.

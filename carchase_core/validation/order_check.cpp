@@ -3,125 +3,19 @@
 #include <map>
 #include <numeric>
 
-#include "carchase_core/geometry/buckets.hpp"
 #include "carchase_core/status.hpp"
-#include "carchase_core/validation/order_graph.hpp"
-#include "carchase_core/validation/swept_trajectory.hpp"
+#include "carchase_core/validation/implications.hpp"
+#include "carchase_core/validation/sections.hpp"
 
 namespace carchase {
 namespace {
 
-// In footprint sizes: the travel of one section, unless that would make too many of them.
-constexpr double kSection = 2, kMostSections = 20000;
+// In mean footprint sizes: the side of a tile, and how far beyond it a robot counts as there.
+constexpr double kTile = 16, kHalo = 6;
+// With fewer robots, tiles would save nothing.
+constexpr int kFewestForTiles = 100;
 // The lengths of a rounded trajectory may be off by this share.
 constexpr double kLengthSlack = 1e-4;
-
-// A stretch of a trajectory on which the robot comes to no new rule.
-struct Section {
-  SweptTrajectory::Stretch stretch;
-  int robot;
-  int slot;  // of the last of those rules
-};
-
-std::vector<Section> sections_of(int robot, const SweptTrajectory& trajectory,
-                                 double footprint_size, const OrderGraph& graph, double tolerance) {
-  std::vector<Section> sections;
-  const SweptTrajectory::Mark back = trajectory.back();
-  const double longest = std::max(kSection * footprint_size, back.travel / kMostSections);
-  // What a reserved robot drove before the plan began is over.
-  SweptTrajectory::Mark from = trajectory.at_time(0);
-  for (int rule = graph.first_of(robot); rule <= graph.end_of(robot); ++rule) {
-    const SweptTrajectory::Mark held =
-        rule == graph.end_of(robot)
-            ? back
-            : trajectory.at_distance(graph[rule].follower_distance - tolerance / 4, from, back);
-    const int slot = graph.slot_of(rule > graph.first_of(robot) ? rule - 1 : OrderGraph::kNone);
-    // Standing still needs no rule: the robot is then where its next move begins.
-    const double travel = held.travel - from.travel;
-    for (int left = static_cast<int>(std::ceil(travel / longest)); left > 0; --left) {
-      const double next = from.travel + (held.travel - from.travel) / left;
-      const SweptTrajectory::Mark to = left == 1 ? held : trajectory.at_travel(next, from, held);
-      sections.push_back({trajectory.between(from, to), robot, slot});
-      from = to;
-    }
-  }
-  return sections;
-}
-
-// Finds sections by place. Each is listed in the bucket of its middle.
-class SectionIndex {
- public:
-  // Enough of a section to discard most without reading them.
-  struct Entry {
-    double x, y, radius, end_time;
-    int robot, slot;
-    const Section* section;
-  };
-
-  explicit SectionIndex(const std::vector<std::vector<Section>>& by_robot) {
-    double right = -kInfinity, top = -kInfinity;
-    for_all(by_robot, [&](const Section&, const Box& cover) {
-      left_ = std::min(left_, cover.x);
-      bottom_ = std::min(bottom_, cover.y);
-      right = std::max(right, cover.x);
-      top = std::max(top, cover.y);
-      widest_ = std::max(widest_, cover.radius());
-    });
-    if (widest_ == 0) return;
-    buckets_ = Buckets::over(right - left_, top - bottom_, widest_ / 2, 512);
-    first_.resize(buckets_.size() + 1);
-    const auto bucket = [&](const Box& box) {
-      return buckets_.index(box.x - left_, box.y - bottom_);
-    };
-    for_all(by_robot, [&](const Section&, const Box& cover) { ++first_[bucket(cover)]; });
-    std::partial_sum(first_.begin(), first_.end(), first_.begin());
-    entries_.resize(first_.back());
-    for_all(by_robot, [&](const Section& each, const Box& cover) {
-      Entry& entry = entries_[--first_[bucket(cover)]];
-      entry.x = cover.x;
-      entry.y = cover.y;
-      entry.radius = cover.radius();
-      entry.end_time = each.stretch.end.time;
-      entry.robot = each.robot;
-      entry.slot = each.slot;
-      entry.section = &each;
-    });
-  }
-
-  // Visits those that may be within `gap` of the stretch, and are not over before it begins.
-  template <class Visit>
-  void for_later(const SweptTrajectory::Stretch& stretch, double gap, Visit visit) const {
-    const Box& box = stretch.cover;
-    const Buckets::Range range =
-        buckets_.around(box.x - left_, box.y - bottom_, box.half_span_x() + gap + widest_,
-                        box.half_span_y() + gap + widest_);
-    for (int row = range.first_row; row <= range.last_row; ++row) {
-      const int* first = &first_[row * buckets_.columns];
-      for (int i = first[range.first_column]; i < first[range.last_column + 1]; ++i) {
-        const Entry& entry = entries_[i];
-        const double dx = entry.x - box.x, dy = entry.y - box.y, reach = entry.radius + gap;
-        if ((entry.end_time >= stretch.begin.time) &
-            (std::abs(box.cos * dx + box.sin * dy) < box.half_length + reach) &
-            (std::abs(box.cos * dy - box.sin * dx) < box.half_width + reach)) {
-          visit(entry);
-        }
-      }
-    }
-  }
-
- private:
-  template <class Visit>
-  static void for_all(const std::vector<std::vector<Section>>& by_robot, Visit visit) {
-    for (const auto& sections : by_robot) {
-      for (const Section& section : sections) visit(section, section.stretch.cover);
-    }
-  }
-
-  double left_ = kInfinity, bottom_ = kInfinity, widest_ = 0;
-  Buckets buckets_{};
-  std::vector<int> first_;  // per bucket, into entries_
-  std::vector<Entry> entries_;
-};
 
 // Reserved robots keep to their own times, whatever the rules say.
 std::vector<bool> obedient(const Problem& problem, std::size_t robots) {
@@ -129,6 +23,38 @@ std::vector<bool> obedient(const Problem& problem, std::size_t robots) {
   std::fill(obeys.begin() + problem.planned(), obeys.begin() + problem.size(), false);
   return obeys;
 }
+
+constexpr int kGroup = Implications::kGroup;
+
+Implications::Leaders group_of(const std::vector<int>& leaders, std::size_t first) {
+  Implications::Leaders group;
+  for (std::size_t i = 0; i < group.size(); ++i)
+    group[i] = first + i < leaders.size() ? leaders[first + i] : -1;
+  return group;
+}
+
+// About one leader of a group.
+struct Knowledge {
+  const Implications& implications;
+  const std::vector<Implications::Progress>& known;
+  int place_in_group;
+
+  double driven_before(const SectionIndex::Entry& entry) const {
+    return known[implications.slot_of(entry.robot, entry.rule)][place_in_group];
+  }
+};
+
+// A square of the floor.
+struct Tile {
+  std::vector<const Section*> sections;  // by robot
+  // The robots that come near it, each with how far it has driven before, and its last rule there.
+  struct Visit {
+    int robot;
+    double driven;
+    int last_rule;
+  };
+  std::vector<Visit> visits;  // by robot
+};
 
 class OrderCheck {
  public:
@@ -159,15 +85,23 @@ class OrderCheck {
 
     // 3. Look for sections that share floor, and that no chain of rules keeps apart.
     const SectionIndex index(sections_);
-    constexpr int kGroup = OrderGraph::kGroup;
-    std::vector<std::vector<OrderGraph::Progress>> known(workers.size());
+    const std::vector<int> leaders = doubtful_leaders(index, workers);
     std::vector<std::map<int, SharedFloor>> unruled(problem_.size());
-    workers.run((problem_.size() - 1) / kGroup + 1, deadline_, [&](int group, int worker) {
-      const int first = group * kGroup;
-      graph_.imply(first, known[worker]);
-      for (int leader = first; leader < std::min(first + kGroup, problem_.size()); ++leader)
-        unruled[leader] = unruled_followers(leader, index, known[worker]);
-    });
+    if (!leaders.empty()) {
+      std::vector<int> all(graph_.size());
+      std::iota(all.begin(), all.end(), 0);
+      const Implications implications(graph_, std::move(all));
+      std::vector<std::vector<Implications::Progress>> known(workers.size());
+      const int groups = (static_cast<int>(leaders.size()) - 1) / kGroup + 1;
+      workers.run(groups, deadline_, [&](int number, int worker) {
+        const Implications::Leaders group = group_of(leaders, number * kGroup);
+        implications.imply(group, known[worker]);
+        for (int i = 0; i < kGroup && group[i] >= 0; ++i) {
+          for (const Section& section : sections_[group[i]])
+            find_unruled(section, index, {implications, known[worker], i}, unruled[group[i]]);
+        }
+      });
+    }
 
     std::vector<OrderFault> faults;
     for (int leader = 0; leader < problem_.size(); ++leader) {
@@ -204,36 +138,112 @@ class OrderCheck {
     return OrderFault{"has a cycle" + who, named};
   }
 
-  // The robots that may come to floor which the leader has yet to clear, with one such place each.
-  std::map<int, SharedFloor> unruled_followers(
-      int leader, const SectionIndex& index, const std::vector<OrderGraph::Progress>& known) const {
-    std::map<int, SharedFloor> found;
-    const SweptTrajectory& trajectory = trajectories_[leader];
-    for (const Section& section : sections_[leader]) {
-      deadline_.check();
-      const SweptTrajectory::Stretch& own = section.stretch;
-      index.for_later(own, settings_.clearance, [&](const SectionIndex::Entry& other) {
-        const double passed = known[other.slot][leader % OrderGraph::kGroup];
-        const double cleared = passed + settings_.tolerance / 4;
-        if (cleared >= own.end.driven || other.robot == leader ||
-            std::min(leader, other.robot) >= problem_.planned()) {
-          return;
-        }
-        const SweptTrajectory::Stretch& later = other.section->stretch;
-        if (separation(own.cover, later.cover) >= settings_.clearance || found.count(other.robot))
-          return;
-        const auto place = shared_floor(
-            trajectory,
-            cleared <= own.begin.driven
-                ? own
-                : trajectory.between(trajectory.at_distance(cleared, own.begin, own.end), own.end),
-            trajectories_[other.robot], later,
-            PairGap(robots_[leader], robots_[other.robot], settings_), settings_.tolerance,
-            deadline_);
-        if (place) found.emplace(other.robot, *place);
-      });
+  // Following every chain of rules for every leader takes time that grows with the square of the
+  // fleet. But the chains that matter are among robots that pass one place. So each tile is first
+  // judged by the rules between those alone, and only leaders that those leave in doubt are judged
+  // by all.
+  std::vector<int> doubtful_leaders(const SectionIndex& index, Workers& workers) const {
+    std::vector<char> doubtful(problem_.size(), problem_.size() < kFewestForTiles);
+    if (problem_.size() >= kFewestForTiles) {
+      const std::vector<Tile> tiles = make_tiles();
+      std::vector<std::vector<int>> by_tile(tiles.size());
+      workers.run(static_cast<int>(tiles.size()), deadline_,
+                  [&](int tile, int) { by_tile[tile] = doubtful_in(tiles[tile], index); });
+      for (const std::vector<int>& some : by_tile) {
+        for (const int leader : some) doubtful[leader] = true;
+      }
     }
-    return found;
+    std::vector<int> leaders;
+    for (int leader = 0; leader < problem_.size(); ++leader) {
+      if (doubtful[leader]) leaders.push_back(leader);
+    }
+    return leaders;
+  }
+
+  std::vector<Tile> make_tiles() const {
+    const double size = problem_.mean_footprint_size(), side = kTile * size, halo = kHalo * size;
+    std::map<std::pair<long, long>, Tile> by_place;
+    for (const std::vector<Section>& sections : sections_) {
+      deadline_.check();
+      for (const Section& section : sections) {
+        const Box& box = section.stretch.cover;
+        const auto tile_at = [&](double metres) { return floor_to_long(metres / side); };
+        by_place[{tile_at(box.x), tile_at(box.y)}].sections.push_back(&section);
+        for (long x = tile_at(box.x - halo); x <= tile_at(box.x + halo); ++x) {
+          for (long y = tile_at(box.y - halo); y <= tile_at(box.y + halo); ++y) {
+            std::vector<Tile::Visit>& visits = by_place[{x, y}].visits;
+            if (visits.empty() || visits.back().robot != section.robot)
+              visits.push_back({section.robot, section.stretch.begin.driven, section.rule});
+            visits.back().last_rule = section.rule;
+          }
+        }
+      }
+    }
+    std::vector<Tile> tiles;
+    for (auto& [place, tile] : by_place) tiles.push_back(std::move(tile));
+    return tiles;
+  }
+
+  // Those that hold a robot before it has left the tile, until another has come to it. Robots that
+  // share a long stretch have one rule for all of it, so some lie far away.
+  std::vector<int> rules_for(const Tile& tile) const {
+    std::vector<double> comes_at(ordered_.size(), kInfinity);
+    for (const Tile::Visit& visit : tile.visits) comes_at[visit.robot] = visit.driven;
+    std::vector<int> rules;
+    for (const Tile::Visit& visit : tile.visits) {
+      for (int rule = graph_.first_of(visit.robot); rule <= visit.last_rule; ++rule) {
+        if (graph_[rule].leader_distance > comes_at[graph_[rule].leader]) rules.push_back(rule);
+      }
+    }
+    return rules;
+  }
+
+  std::vector<int> doubtful_in(const Tile& tile, const SectionIndex& index) const {
+    const Implications implications(graph_, rules_for(tile));
+    std::vector<int> leaders, doubtful;
+    for (const Section* section : tile.sections) {
+      if (leaders.empty() || leaders.back() != section->robot) leaders.push_back(section->robot);
+    }
+    std::vector<Implications::Progress> known;
+    auto section = tile.sections.begin();
+    for (std::size_t first = 0; first < leaders.size(); first += kGroup) {
+      const Implications::Leaders group = group_of(leaders, first);
+      implications.imply(group, known);
+      for (int i = 0; i < kGroup; ++i) {
+        std::map<int, SharedFloor> found;
+        for (; section != tile.sections.end() && (*section)->robot == group[i]; ++section)
+          if (found.empty()) find_unruled(**section, index, {implications, known, i}, found);
+        if (!found.empty()) doubtful.push_back(group[i]);
+      }
+    }
+    return doubtful;
+  }
+
+  // Adds the robots that may come to the section's floor before it is cleared, with one such place
+  // each.
+  void find_unruled(const Section& section, const SectionIndex& index, const Knowledge& knowledge,
+                    std::map<int, SharedFloor>& found) const {
+    const int leader = section.robot;
+    const SweptTrajectory& trajectory = trajectories_[leader];
+    deadline_.check();
+    const SweptTrajectory::Stretch& own = section.stretch;
+    index.for_later(own, settings_.clearance, [&](const SectionIndex::Entry& other) {
+      const double cleared = knowledge.driven_before(other) + settings_.tolerance / 4;
+      if (cleared >= own.end.driven || other.robot == leader ||
+          std::min(leader, other.robot) >= problem_.planned() ||
+          separation(own.cover, other.section->stretch.cover) >= settings_.clearance ||
+          found.count(other.robot))
+        return;
+      const auto place = shared_floor(
+          trajectory,
+          cleared <= own.begin.driven
+              ? own
+              : trajectory.between(trajectory.at_distance(cleared, own.begin, own.end), own.end),
+          trajectories_[other.robot], other.section->stretch,
+          PairGap(robots_[leader], robots_[other.robot], settings_), settings_.tolerance,
+          deadline_);
+      if (place) found.emplace(other.robot, *place);
+    });
   }
 
   const Problem& problem_;

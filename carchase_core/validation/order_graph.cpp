@@ -13,7 +13,7 @@ constexpr double kSamePlace = 1e-6;
 }  // namespace
 
 OrderGraph::OrderGraph(const PassingOrder& order, const std::vector<bool>& obeys)
-    : first_(obeys.size() + 1), slots_(order.size()) {
+    : obeys_(obeys), first_(obeys.size() + 1), ranks_(order.size()) {
   rules_.reserve(order.size());
   for (std::size_t i = 0; i < order.size(); ++i) {
     rules_.push_back(order[i]);
@@ -33,12 +33,13 @@ OrderGraph::OrderGraph(const PassingOrder& order, const std::vector<bool>& obeys
         [&](const Rule& own) { return own.follower_distance < rule.leader_distance - kSamePlace; });
     awaited_.push_back(beyond == first ? kNone : int(beyond - rules_.begin()) - 1);
   }
-  sort_topologically(obeys);
+  sort_topologically();
 }
 
 // Lets each robot drive as far as it may, after first sending on whoever it waits for.
-void OrderGraph::sort_topologically(const std::vector<bool>& obeys) {
-  const int robots = static_cast<int>(obeys.size());
+void OrderGraph::sort_topologically() {
+  const int robots = static_cast<int>(obeys_.size());
+  int ranked = 0;
   struct Drive {
     int robot, last_rule;
   };
@@ -54,10 +55,7 @@ void OrderGraph::sort_topologically(const std::vector<bool>& obeys) {
       if (!waiting[own]) {
         chain.pop_back();
       } else if (const int leader = rules_[rule].leader; awaited_[rule] < next[leader]) {
-        sequence_.push_back({slot_of(rule > first_of(own) ? rule - 1 : kNone),
-                             slot_of(obeys[leader] ? awaited_[rule] : kNone), leader,
-                             rules_[rule].leader_distance});
-        slots_[next[own]++] = static_cast<int>(sequence_.size());
+        ranks_[next[own]++] = ranked++;
       } else if (!waiting[leader]) {
         chain.push_back({leader, awaited_[rule]});
       } else {
@@ -67,22 +65,6 @@ void OrderGraph::sort_topologically(const std::vector<bool>& obeys) {
         return;
       }
     }
-  }
-}
-
-void OrderGraph::imply(int first_leader, std::vector<Progress>& known) const {
-  constexpr std::size_t kAhead = 8;  // rules by which memory is fetched in advance
-  known.resize(sequence_.size() + 1);
-  for (std::size_t n = 0; n < sequence_.size(); ++n) {
-    const Inference &rule = sequence_[n],
-                    &soon = sequence_[std::min(n + kAhead, sequence_.size() - 1)];
-    __builtin_prefetch(&known[soon.before]);
-    __builtin_prefetch(&known[soon.awaited]);
-    const Progress before = known[rule.before], inherited = known[rule.awaited];
-    Progress& progress = known[n + 1];
-    for (int i = 0; i < kGroup; ++i) progress[i] = std::max(before[i], inherited[i]);
-    if (const int i = rule.leader - first_leader; i >= 0 && i < kGroup)
-      progress[i] = std::max(progress[i], rule.leader_distance);
   }
 }
 

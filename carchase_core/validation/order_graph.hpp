@@ -1,9 +1,5 @@
-// The rules of a passing order as a graph. Sorting it topologically finds any deadlock, and then
-// gives what follows from chains of rules: how far one robot has surely driven once another is past
-// a given rule.
+// The rules of a passing order as a graph. Sorting it topologically finds any deadlock.
 #pragma once
-
-#include <array>
 
 #include "carchase_core/rules.hpp"
 
@@ -12,9 +8,6 @@ namespace carchase {
 // Rules are numbered by follower, and then by the distance at which they hold it.
 class OrderGraph {
  public:
-  // Leaders are asked about in groups, which share one pass over the rules.
-  static constexpr int kGroup = 8;
-  struct alignas(64) Progress : std::array<double, kGroup> {};
   static constexpr int kNone = -1;
 
   // `obeys` has an entry for each robot. Nothing follows from the rules of one that does not.
@@ -27,25 +20,20 @@ class OrderGraph {
   // Robots that would wait for each other for ever, each for the next; empty if there are none.
   const std::vector<int>& cycle() const { return cycle_; }
 
-  // Fills `known`, so that known[slot_of(rule)][i] is how far robot `first_leader` + i has surely
-  // driven once the rule's follower is past it. For kNone that is 0. There must be no cycle.
-  void imply(int first_leader, std::vector<Progress>& known) const;
-  int slot_of(int rule) const { return rule == kNone ? 0 : slots_[rule]; }
+  int size() const { return static_cast<int>(rules_.size()); }
+  // If there is no cycle, each rule ranks after those that it depends on.
+  int rank_of(int rule) const { return ranks_[rule]; }
+  // The last of the leader's own rules that it is past once this one is met, or kNone.
+  int inherited_by(int rule) const { return obeys_[rules_[rule].leader] ? awaited_[rule] : kNone; }
 
  private:
-  // A rule, with the slots of those that it inherits from.
-  struct Inference {
-    int before, awaited, leader;
-    double leader_distance;
-  };
+  void sort_topologically();
 
-  void sort_topologically(const std::vector<bool>& obeys);
-
+  std::vector<bool> obeys_;
   std::vector<Rule> rules_;
-  std::vector<int> first_;           // per robot, into rules_
-  std::vector<int> awaited_;         // per rule: the last that its leader must get past, or kNone
-  std::vector<int> slots_;           // per rule
-  std::vector<Inference> sequence_;  // each rule comes after those that it depends on
+  std::vector<int> first_;    // per robot, into rules_
+  std::vector<int> awaited_;  // per rule: the last that its leader must get past, or kNone
+  std::vector<int> ranks_;    // per rule
   std::vector<int> cycle_;
 };
 

@@ -1,13 +1,7 @@
 #include "carchase_core/vehicle/motion_model.hpp"
 
-#include "carchase_core/vehicle/speed_profile.hpp"
-
 namespace carchase {
 namespace {
-
-// In turning radii. A plan leaves out the vanishing arcs of its curves, and so may be this much
-// shorter than the shortest.
-constexpr double kCurveRounding = 5e-7;
 
 constexpr ManoeuvreCosts kManoeuvres;
 
@@ -21,6 +15,7 @@ MotionModel::MotionModel(const Vehicle& driven, const Settings& settings, double
   costs.turn = settings.turn_penalty * vehicle.forward_speed /
                cornering_speed(vehicle, 1, 1 / vehicle.turning_radius);
   costs.cusp = settings.direction_change_penalty + cusp_duration() / seconds(1);
+  reverse_penalty_ = settings.reverse_penalty;
   cusp_penalty_ = seconds(settings.direction_change_penalty);
   step_time_ = primitives.step * cruising_pace();
   shunt_penalty_ = seconds_for(kManoeuvres.shunt);
@@ -53,19 +48,10 @@ MotionModel MotionModel::shunning_shunts() const {
   return model;
 }
 
-double least_trip_time(const Robot& robot) {
-  const Vehicle& vehicle = robot.vehicle;
-  if (robot.idle) return 0;
-  double length = std::max(0.0, distance(robot.start, robot.goal) - robot.goal_tolerance);
-  if (!robot.has_free_goal()) {
-    CurveCosts by_length;
-    if (vehicle.forward_speed == 0) by_length.forward = kInfinity;
-    if (vehicle.reverse_speed == 0) by_length.reverse = kInfinity;
-    const double radius = vehicle.turning_radius;
-    const double shortest = cheapest_curve(robot.start, robot.goal, radius, by_length).cost;
-    length = std::max(0.0, shortest - kCurveRounding) * radius;
-  }
-  return SpeedProfile(length, vehicle.top_speed(), vehicle.acceleration).duration();
+MotionModel MotionModel::in_a_crowd() const {
+  MotionModel model = *this;
+  model.costs.reverse /= std::sqrt(reverse_penalty_);
+  return model;
 }
 
 }  // namespace carchase

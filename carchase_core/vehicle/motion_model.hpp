@@ -39,6 +39,8 @@ class MotionModel {
   // For a second opinion on a path with many cusps: alone, and among other robots.
   MotionModel shunning_cusps() const;
   MotionModel shunning_shunts() const;
+  // In a crowd a long way round costs others their floor too, so reversing is shunned less.
+  MotionModel in_a_crowd() const;
 
   bool allows(int direction) const { return vehicle.speed(direction) > 0; }
   double duration(const Arc& arc) const { return cruising_time(vehicle, arc); }
@@ -117,11 +119,8 @@ class MotionModel {
     return std::max(0.0, std::abs(arc.length) / step.speed_limit - duration(arc));
   }
 
-  double cusp_penalty_, shunt_penalty_, step_time_;
+  double reverse_penalty_, cusp_penalty_, shunt_penalty_, step_time_;
   double steering_cost_;  // for each unit of curvature
 };
-
-// No plan gets the robot to its goal sooner: the shortest curve, at its top speed.
-double least_trip_time(const Robot& robot);
 
 }  // namespace carchase

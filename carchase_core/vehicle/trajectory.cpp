@@ -20,6 +20,29 @@ Trajectory::Trajectory(const Vehicle& driven, const Pose& origin, std::size_t co
   }
 }
 
+Trajectory Trajectory::thinned() const {
+  // In metres: the most by which the samples that are left out may stray, all together.
+  constexpr double kMostStraying = 1e-8;
+  Trajectory thin;
+  thin.vehicle = vehicle;
+  for (std::size_t first = 0, last; first < samples.size(); first = last) {
+    Sample& kept = thin.samples.emplace_back(samples[first]);
+    last = first + 1;
+    if (last == samples.size() || kept.onward.arc.turn != 0) continue;
+    const double speed = kept.onward.arc.length / (samples[last].time - kept.time);
+    for (double strayed = kept.onward.slip; last + 1 < samples.size(); ++last) {
+      const auto& [arc, slip] = samples[last].onward;
+      strayed +=
+          slip + std::abs(arc.length - speed * (samples[last + 1].time - samples[last].time));
+      if (arc.turn != 0 || !(strayed <= kMostStraying)) break;
+      kept.onward.arc.length += arc.length;
+      kept.onward.slip += slip;
+    }
+  }
+  thin.samples.shrink_to_fit();
+  return thin;
+}
+
 Trajectory::State Trajectory::between(std::size_t sample, double share) const {
   const Sample &from = samples[sample], &to = samples[sample + 1];
   return {advance(from.pose, from.onward.arc.part(share)),

@@ -28,6 +28,9 @@ struct Trajectory {
   Trajectory(const Vehicle& driven, const Pose& origin, std::size_t count, const double* t,
              const double* x, const double* y, const double* yaw);
 
+  // The same motion, without the samples within a line that is driven at one speed.
+  Trajectory thinned() const;
+
   State at(double time) const;
   // `share` of the way from a sample to the next.
   State between(std::size_t sample, double share) const;

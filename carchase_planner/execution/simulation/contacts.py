@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import DiscMap, FloatArray, Options, Scenario
-from ..boxes import BoxSet, bounds, footprints, gaps
-from .walls import walls_of
+from ...model import FloatArray, Options, Scenario
+from ..boxes import bounds, footprints, gaps
+from .walls import obstacles_of
 
 GAP_RANGE = 0.5
 """Gaps wider than this many metres are reported as this."""
@@ -26,20 +26,12 @@ class Contact(NamedTuple):
         return f"{self.robot} touched {self.other or 'an obstacle'} at {self.time:.2f} s"
 
 
-def _obstacles(scenario: Scenario, options: Options) -> BoxSet:
-    walls = walls_of(scenario.map, options)
-    boxes = [np.column_stack([walls[:, :3], walls[:, 3:] / 2, np.zeros(len(walls))])]
-    if isinstance(scenario.map, DiscMap):
-        boxes += [np.array([[x, y, 0, 0, 0, radius]]) for x, y, radius in scenario.map.obstacles]
-    return BoxSet(np.vstack(boxes))
-
-
 class ContactMonitor:
     def __init__(self, scenario: Scenario, options: Options) -> None:
         self.least_robot_gap = GAP_RANGE
         self.least_obstacle_gap = GAP_RANGE
         self._robots = scenario.robots
-        self._obstacles = _obstacles(scenario, options)
+        self._obstacles = obstacles_of(scenario.map, options)
         self._contacts: dict[tuple[str, str | None], Contact] = {}
         self._checked_still = np.zeros(len(scenario.robots), bool)
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ...model import DiscMap, FloatArray, GridMap, Options, Pose
 from ...model.options import OPTION_SPECS
+from ..boxes import BoxSet
 
 OBSTACLE_SPECS = [s for s in OPTION_SPECS if s.name in ("allow_unknown", "occupied_threshold")]
 """The options that say which cells are obstacles."""
@@ -58,3 +59,12 @@ def walls_of(site: GridMap | DiscMap, options: Options) -> FloatArray:
         np.full_like(x, origin.yaw),
     ]
     return np.column_stack([*poses, sides[:, 2:] - sides[:, :2]])
+
+
+def obstacles_of(site: GridMap | DiscMap, options: Options) -> BoxSet:
+    """The walls, and a yard's discs."""
+    walls = walls_of(site, options)
+    boxes = [np.column_stack([walls[:, :3], walls[:, 3:] / 2, np.zeros(len(walls))])]
+    if isinstance(site, DiscMap):
+        boxes += [np.array([[x, y, 0, 0, 0, radius]]) for x, y, radius in site.obstacles]
+    return BoxSet(np.vstack(boxes))

@@ -95,8 +95,9 @@ void an_interval_ends_when_the_next_robot_comes() {
   EXPECT(last.end == kInfinity && last.hard_end == kInfinity);
   EXPECT(crossing.free_after(2, 10, true) == 3 && crossing.free_after(2, 10, false) == 7);
   EXPECT(crossing.free_after(2, 1, true) == 1);
-  EXPECT(std::abs(crossing.next_opening(2, {0.5, 2}) - 6.5) < 1e-4);
-  EXPECT(crossing.next_opening(21, {0, 2}) == kInfinity);
+  EXPECT(std::abs(crossing.next_opening(2, {0.5, 2}, kInfinity) - 6.5) < 1e-4);
+  EXPECT(crossing.next_opening(2, {0.5, 2}, 4) == kInfinity);
+  EXPECT(crossing.next_opening(21, {0, 2}, kInfinity) == kInfinity);
 }
 
 void parking_waits_for_a_soft_robot_only_if_that_is_cheaper() {

@@ -1,0 +1,76 @@
+// The disc's middle keeps to the cells that have an open border. A* finds the shortest way from
+// corner to corner along the sides and diagonals of those. That is at most 8.3% longer than the
+// shortest of all ways through them (Bailey, Tovey, Uras, Koenig and Nash, 2015).
+#include "carchase_core/map/least_length.hpp"
+
+#include <array>
+#include <vector>
+
+namespace carchase {
+namespace {
+
+// Their ratio is less than the root of 2, which errs on the safe side.
+constexpr int kSide = 5, kDiagonal = 7;
+constexpr double kMostExcess = 1.0824;
+
+}  // namespace
+
+double least_length(const Passages& passages, Point from, Point to, const Deadline& deadline) {
+  // A corner has the number of the cell to its north-east.
+  const int columns = passages.columns();
+  const int first = passages.cell_at(from.x, from.y), last = passages.cell_at(to.x, to.y);
+  const auto is_free = [&](int cell) {
+    constexpr int kEither = Passages::kEast | Passages::kNorth;
+    return cell == first || cell == last || passages.open(cell) & kEither ||
+           (cell >= columns && (passages.open(cell - 1) & Passages::kEast ||
+                                passages.open(cell - columns) & Passages::kNorth));
+  };
+  const auto estimate = [&](int corner) {
+    const int a = std::abs(corner % columns - last % columns);
+    const int b = std::abs(corner / columns - last / columns);
+    return kSide * std::max(a, b) + (kDiagonal - kSide) * std::min(a, b);
+  };
+
+  // Each cost is kept plus 1, so that pages which are never touched can stay zero.
+  const std::unique_ptr<int[], decltype(&std::free)> costs(
+      static_cast<int*>(std::calloc(passages.size(), sizeof(int))), &std::free);
+  if (!costs) throw std::bad_alloc();
+  std::array<std::vector<int>, 16> ring;
+  long queued = 0;
+  const auto reach = [&](int corner, int cost) {
+    if (costs[corner] != 0 && costs[corner] <= cost) return;
+    costs[corner] = cost;
+    ring[(cost + estimate(corner)) % ring.size()].push_back(corner);
+    ++queued;
+  };
+  reach(first, 1);
+  for (int priority = 1 + estimate(first); queued > 0; ++priority) {
+    if (priority % 32 == 0) deadline.check();
+    for (std::vector<int>& bucket = ring[priority % ring.size()]; !bucket.empty();) {
+      const int corner = bucket.back(), cost = costs[corner];
+      bucket.pop_back();
+      --queued;
+      if (cost + estimate(corner) != priority) continue;
+      if (corner == last) {
+        const auto off_its_corner = [&](Point point, int cell) {
+          const Point middle = passages.middle(cell);
+          const double half = passages.side() / 2;
+          return norm(point.x - middle.x + half, point.y - middle.y + half);
+        };
+        return std::max(0.0, (cost - 1) * passages.side() / (kSide * kMostExcess) -
+                                 off_its_corner(from, first) - off_its_corner(to, last));
+      }
+      for (const int east : {1, -1}) {
+        for (const int north : {columns, -columns}) {
+          if (!is_free(corner + std::min(east, 0) + std::min(north, 0))) continue;
+          reach(corner + east, cost + kSide);
+          reach(corner + north, cost + kSide);
+          reach(corner + east + north, cost + kDiagonal);
+        }
+      }
+    }
+  }
+  return 0;
+}
+
+}  // namespace carchase

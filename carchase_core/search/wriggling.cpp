@@ -1,0 +1,154 @@
+#include "carchase_core/search/wriggling.hpp"
+
+#include <array>
+#include <queue>
+#include <set>
+
+#include "carchase_core/search/tuning.hpp"
+
+namespace carchase {
+namespace {
+
+constexpr const WrigglingTuning& kTuning = kWrigglingTuning;
+
+class Wriggling {
+ public:
+  Wriggling(const Trip& trip, const Pose& start)
+      : trip_(trip), footprint_(trip.model.vehicle.footprint), start_(start) {}
+
+  std::optional<Path> run(const Deadline& deadline) {
+    add({start_, trip_.at_start.margin(), {}, -1, 0});
+    for (int turn = 0; turn < kTuning.most_poses; ++turn) {
+      deadline.check();
+      Queue& open = open_[turn % 2];
+      while (!open.empty() && nodes_[open.top().second].expanded) open.pop();
+      if (open.empty()) break;
+      const int index = open.top().second;
+      nodes_[index].expanded = true;
+      if (const std::optional<Node> out = expand(index)) return path_to(*out);
+    }
+    return std::nullopt;
+  }
+
+ private:
+  // Equal steps, and then perhaps a part of one.
+  struct Move {
+    Arc step;
+    int count;
+    double part;
+  };
+  struct Node {
+    Pose pose;
+    Margin margin;
+    Move move;  // that led here
+    int parent;
+    double moves;
+    bool expanded = false;
+  };
+  using Queue = std::priority_queue<std::pair<double, int>>;
+
+  // Moves the node on by a step, if that is free.
+  bool take(Node& node, const Arc& arc, std::vector<Step>* steps = nullptr) const {
+    const EndpointClearance& end = trip_.at_start;
+    const Sweep sweep = Sweep::of(footprint_, node.pose, arc);
+    const bool tight = !end.is_full(node.margin);
+    Step step{arc, node.margin};
+    if (end.blocked(sweep, node.margin) || !trip_.judge(node.pose, step) ||
+        (tight && !end.waiver_covers(sweep)))
+      return false;
+    node.pose = advance(node.pose, arc);
+    if (tight) node.margin = step.margin = end.widened(node.margin, node.pose);
+    if (steps) steps->push_back(step);
+    return true;
+  }
+
+  // Drives until it is blocked, or for the robot's own size. Queues where it ends, and half way.
+  Node drive(int index, const Arc& step) {
+    Node node = nodes_[index];
+    node.moves += step.direction() == node.move.step.direction() ? kTuning.rolling_move : 1;
+    node.move = {step, 0, 0};
+    node.parent = index;
+    node.expanded = false;
+    way_.clear();
+    while (node.move.count < kTuning.steps_per_size && take(node, step)) {
+      ++node.move.count;
+      way_.push_back(node);
+    }
+    for (double part = 0.75; part > kTuning.least_part && node.move.count < kTuning.steps_per_size;
+         part /= 2) {
+      if (!take(node, step.part(part))) continue;
+      node.move.part = part;
+      break;
+    }
+    add(node);
+    if (way_.size() > 1) add(way_[(way_.size() - 1) / 2]);
+    return node;
+  }
+
+  // Returns the end of a move that gets clear, if there is one. A gentler turn is tried only where
+  // a sharper one would at once swing the tail into something.
+  std::optional<Node> expand(int index) {
+    const double length = footprint_.size() / kTuning.steps_per_size;
+    for (const double ahead : {length, -length}) {
+      for (const int side : {1, -1, 0}) {
+        for (double lock = side;; lock /= kTuning.gentler) {
+          const Node end = drive(index, {ahead, ahead * lock / trip_.model.vehicle.turning_radius});
+          if (end.move.count == kTuning.steps_per_size && trip_.at_start.is_full(end.margin))
+            return end;
+          if (end.move.count > 0 || std::abs(lock) <= kTuning.gentlest) break;
+        }
+      }
+    }
+    return std::nullopt;
+  }
+
+  // One queue favours poses at which the axle has got far to one side, and the other those at which
+  // an end has. The first makes the room in which the second turns the robot out.
+  void add(const Node& node) {
+    const Pose seen = relative(start_, node.pose);
+    const double cell = kTuning.resolution * footprint_.size();
+    if (!seen_
+             .insert({floor_to_long(seen.x / (kTuning.cell_length * cell)),
+                      floor_to_long(seen.y / cell + 0.5),
+                      floor_to_long(seen.yaw / (kTuning.cell_length * kTuning.resolution) + 0.5)})
+             .second)
+      return;
+    const double end = std::max(std::abs(seen.y + footprint_.front * seen.sin),
+                                std::abs(seen.y - footprint_.back * seen.sin));
+    const double gain = kTuning.gain_per_move * footprint_.size();
+    open_[0].emplace(std::abs(seen.y) / gain - node.moves, int(nodes_.size()));
+    open_[1].emplace(end / gain - node.moves, int(nodes_.size()));
+    nodes_.push_back(node);
+  }
+
+  Path path_to(const Node& last) const {
+    Path path{start_, nodes_[0].margin};
+    if (last.parent == 0 && trip_.at_start.is_full(path.start_margin)) return path;
+    std::vector<const Node*> way;
+    for (const Node* node = &last; node->parent >= 0; node = &nodes_[node->parent])
+      way.push_back(node);
+    Node at = nodes_[0];
+    for (auto node = way.rbegin(); node != way.rend(); ++node) {
+      const auto& [step, count, part] = (*node)->move;
+      for (int n = 0; n < count; ++n) take(at, step, &path.steps);
+      if (part > 0) take(at, step.part(part), &path.steps);
+    }
+    return path;
+  }
+
+  const Trip& trip_;
+  const Footprint& footprint_;
+  Pose start_;
+  std::vector<Node> nodes_;
+  std::vector<Node> way_;  // scratch space
+  std::array<Queue, 2> open_;
+  std::set<std::array<long, 3>> seen_;
+};
+
+}  // namespace
+
+std::optional<Path> wriggle_out(const Trip& trip, const Pose& start, const Deadline& deadline) {
+  return Wriggling(trip, start).run(deadline);
+}
+
+}  // namespace carchase

@@ -1,0 +1,87 @@
+#include "carchase_core/traffic/neighbourhoods.hpp"
+
+namespace carchase {
+namespace {
+
+// The slots tile the map, so many to a side.
+constexpr int kSlotsAcross = 32;
+// In footprint sizes: the side of a slot's cell, and the largest radius of a move's cover.
+constexpr double kCellSide = 0.6, kUsualRadius = 0.95;
+// A slot also serves times from this share of the one that it was filled for.
+constexpr double kEarlierShare = 0.7;
+// Beyond so many, the search starts afresh.
+constexpr std::size_t kMostNeighbours = 1 << 17;
+// Up to so many, counting the earlier ones is faster than sorting, as it has no branches.
+constexpr std::size_t kMostRanked = 96;
+
+}  // namespace
+
+void Neighbourhoods::begin_search(const Surroundings& surroundings, int robot) {
+  surroundings_ = surroundings;
+  robot_ = robot;
+  empty_ = !surroundings.soft || surroundings.soft->empty();
+  for (const ReservationTable* table : surroundings.hard()) empty_ &= !table || table->empty();
+  neighbours_.clear();
+  ++generation_;
+}
+
+Neighbourhoods::Range Neighbourhoods::around(const Box& box, double size, double after) {
+  if (empty_) return {nullptr, nullptr, false};
+  if (slots_.empty()) slots_.resize(kSlotsAcross * kSlotsAcross);
+  const double side = kCellSide * size, per_metre = 1 / side;
+  const long column = floor_to_long(box.x * per_metre), row = floor_to_long(box.y * per_metre);
+  Slot& slot = slots_[(row & (kSlotsAcross - 1)) * kSlotsAcross + (column & (kSlotsAcross - 1))];
+  const double x = (double(column) + 0.5) * side, y = (double(row) + 0.5) * side;
+  const double radius = box.radius();
+  if (slot.generation != generation_ || slot.x != x || slot.y != y || after < slot.after ||
+      radius + norm(box.x - x, box.y - y) > slot.radius) {
+    slot.x = x;
+    slot.y = y;
+    slot.radius = std::max(radius, kUsualRadius * size) + 0.71 * side;
+    slot.after = after > 0 ? kEarlierShare * after : after;
+    fill(slot);
+  }
+  return {neighbours_.data() + slot.first, neighbours_.data() + slot.last, slot.any_hard};
+}
+
+void Neighbourhoods::fill(Slot& slot) {
+  if (neighbours_.size() > kMostNeighbours) begin_search(surroundings_, robot_);
+  found_.clear();
+  const auto collect = [&](const ReservationTable* table) {
+    if (table)
+      table->collect_runs(slot.x, slot.y, slot.radius, slot.after, kInfinity, robot_, found_);
+  };
+  for (const ReservationTable* table : surroundings_.hard()) collect(table);
+  const std::size_t hard = found_.size();
+  collect(surroundings_.soft);
+
+  const std::size_t count = found_.size();
+  slot.generation = generation_;
+  slot.any_hard = hard > 0;
+  slot.first = static_cast<unsigned>(neighbours_.size());
+  slot.last = slot.first + static_cast<unsigned>(count);
+  neighbours_.resize(slot.last, {{0, 0, nullptr}, false});
+  Neighbour* sorted = neighbours_.data() + slot.first;
+  if (count > kMostRanked) {
+    for (std::size_t i = 0; i < count; ++i) sorted[i] = {found_[i], i < hard};
+    std::sort(sorted, sorted + count,
+              [](const auto& a, const auto& b) { return a.begin < b.begin; });
+    return;
+  }
+  const std::size_t padded = (count + 3) & ~std::size_t{3};
+  begins_.assign(padded, std::numeric_limits<float>::infinity());
+  for (std::size_t i = 0; i < count; ++i) begins_[i] = found_[i].begin;
+  for (std::size_t i = 0; i < count; ++i) {
+    ReservationRun::Ints earlier{};
+    for (std::size_t j = 0; j < padded; j += 4) {
+      ReservationRun::Floats four;
+      __builtin_memcpy(&four, &begins_[j], sizeof four);
+      earlier -= four < begins_[i];
+    }
+    Neighbour* place = sorted + earlier[0] + earlier[1] + earlier[2] + earlier[3];
+    while (place->run) ++place;
+    *place = {found_[i], i < hard};
+  }
+}
+
+}  // namespace carchase

@@ -1,0 +1,96 @@
+"""Random fleets for benchmarks."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..execution.boxes import footprints, gaps
+from ..execution.simulation.walls import obstacles_of
+from ..model import DiscMap, GridMap, InputError, Options, Pose, Robot, Scenario, Status, Vehicle
+from ..planner import plan_fleet
+from .sites import Site
+
+SPACING = 0.25
+"""In footprint lengths: the least gap round a random start or goal."""
+DRAWS = 1000
+"""For one pose, before the site counts as full."""
+HUBS_TRIED = 5
+
+
+def _scenario(
+    site: GridMap | DiscMap, vehicle: Vehicle, starts: Sequence[Pose], goals: Sequence[Pose]
+) -> Scenario:
+    trips = enumerate(zip(starts, goals, strict=True))
+    return Scenario(site, [Robot(f"r{index}", vehicle, *trip) for index, trip in trips])
+
+
+def between_slots(site: Site, vehicle: Vehicle, count: int, chance: random.Random) -> Scenario:
+    """A robot's goal may be any robot's start, even its own."""
+    if count > len(site.slots):
+        raise InputError(f"the site has room for {len(site.slots)} robots, not {count}")
+    starts, goals = (chance.sample(site.slots, count) for _ in range(2))
+    return _scenario(site.map, vehicle, starts, goals)
+
+
+class _Placer:
+    def __init__(self, site: GridMap | DiscMap, vehicle: Vehicle, chance: random.Random) -> None:
+        self._site, self._vehicle, self._chance = site, vehicle, chance
+        self._obstacles = obstacles_of(site, Options())
+        self._gap = SPACING * (vehicle.front + vehicle.back)
+        if isinstance(site, DiscMap):
+            self._size, self._origin = site.dimensions, Pose(0, 0, 0)
+        else:
+            rows, columns = site.cells.shape
+            self._size = columns * site.resolution, rows * site.resolution
+            self._origin = site.origin
+
+    def _draw(self) -> Pose:
+        x, y = (side * self._chance.random() for side in self._size)
+        left, bottom, yaw = self._origin
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        heading = math.pi * (2 * self._chance.random() - 1)
+        pose = left + cos * x - sin * y, bottom + sin * x + cos * y, heading
+        return Pose(*(round(value, 3) for value in pose))
+
+    def _is_joined(self, pose: Pose, hub: Pose) -> bool:
+        trip = _scenario(self._site, self._vehicle, [pose], [hub])
+        return plan_fleet(trip, clearance=self._gap / 2, time_limit=60).status == Status.SOLVED
+
+    def hub(self) -> Pose | None:
+        """A grid may have closed rooms. Of a few poses, this is the one joined to most others."""
+        if isinstance(self._site, DiscMap):
+            return None
+        some = [self.poses(1, None)[0] for _ in range(HUBS_TRIED)]
+        return max(some, key=lambda hub: sum(self._is_joined(pose, hub) for pose in some))
+
+    def poses(self, count: int, hub: Pose | None) -> list[Pose]:
+        poses: list[Pose] = []
+        taken = np.empty((0, 6))
+        while len(poses) < count:
+            for _ in range(DRAWS):
+                pose = self._draw()
+                box = footprints(self._vehicle, np.array([pose]))
+                near = taken[np.hypot(*(taken[:, :2] - box[0, :2]).T) < 3 * box[0, 3:5].sum()]
+                if (
+                    (self._obstacles.near(box, self._gap)[2] >= self._gap).all()
+                    and (gaps(near, np.repeat(box, len(near), axis=0)) >= self._gap).all()
+                    and (hub is None or self._is_joined(pose, hub))
+                ):
+                    break
+            else:
+                raise InputError(f"the site has room for about {len(poses)} robots, not {count}")
+            poses.append(pose)
+            taken = np.vstack([taken, box])
+        return poses
+
+
+def anywhere(
+    site: GridMap | DiscMap, vehicle: Vehicle, count: int, chance: random.Random
+) -> Scenario:
+    placer = _Placer(site, vehicle, chance)
+    hub = placer.hub()
+    return _scenario(site, vehicle, placer.poses(count, hub), placer.poses(count, hub))

@@ -1,0 +1,76 @@
+"""Sites for benchmarks. Those with fixed places for robots give these too."""
+
+from __future__ import annotations
+
+import math
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import DiscMap, GridMap, Pose, Vehicle
+
+RESOLUTION = 0.05
+WALL = 0.2
+"""Metres: the thickness of an outer wall, and of that between two rows of bays."""
+
+
+class Site(NamedTuple):
+    map: GridMap
+    slots: list[Pose]
+
+
+class _Floor:
+    def __init__(self, width: float, height: float) -> None:
+        self.cells = np.zeros((round(height / RESOLUTION), round(width / RESOLUTION)), np.int8)
+
+    def block(self, left: float, bottom: float, right: float, top: float) -> None:
+        x0, y0, x1, y1 = (round(edge / RESOLUTION) for edge in (left, bottom, right, top))
+        self.cells[y0:y1, x0:x1] = 100
+
+    def walled(self) -> GridMap:
+        thickness = round(WALL / RESOLUTION)
+        inner = self.cells[thickness:-thickness, thickness:-thickness]
+        return GridMap(np.pad(inner, thickness, constant_values=100), RESOLUTION)
+
+
+def yard(side: float, posts: int, chance: random.Random) -> DiscMap:
+    places = [(side * chance.random(), side * chance.random()) for _ in range(posts)]
+    return DiscMap((side, side), [(round(x, 2), round(y, 2), 0.8) for x, y in places])
+
+
+def aisles(width: float, *, dead_ends: bool = False, count: int = 10, slots: int = 5) -> Site:
+    """Racks between a cross aisle at either end, or at one. Slots are 4 m apart in each aisle."""
+    rack, cross = 2.2, 5.0
+    length = 4.0 * (slots + 1)
+    across, along = count * (width + rack) + rack, length + 2 * cross
+    floor = _Floor(across, along)
+    for index in range(count + 1):
+        left = index * (width + rack)
+        floor.block(left, cross, left + rack, cross + length)
+    if dead_ends:
+        floor.block(0, cross + length, across, along)
+    middles = [rack + width / 2 + index * (width + rack) for index in range(count)]
+    places = [Pose(x, cross + 2 + 4 * slot, math.pi / 2) for x in middles for slot in range(slots)]
+    return Site(floor.walled(), places)
+
+
+def car_park(car: Vehicle, parked: int, chance: random.Random, bays: int = 20) -> Site:
+    """Three double rows of bays, entered nose first. `parked` cars are part of the map."""
+    pitch, depth, lane, margin = 2.6, 5.1, 6.5, 8.0
+    rows = 3
+    floor = _Floor(bays * pitch + 2 * margin, rows * (2 * depth + WALL + lane) + lane)
+    places = []
+    for row in range(rows):
+        wall = lane + depth + WALL / 2 + row * (2 * depth + WALL + lane)
+        floor.block(margin, wall - WALL / 2, margin + bays * pitch, wall + WALL / 2)
+        places += [
+            Pose(margin + (bay + 0.5) * pitch, wall - way * (car.front + 0.4), way * math.pi / 2)
+            for bay in range(bays)
+            for way in (1, -1)
+        ]
+    chance.shuffle(places)
+    for x, y, yaw in places[:parked]:
+        low, high = (car.back, car.front) if yaw > 0 else (car.front, car.back)
+        floor.block(x - car.width / 2, y - low, x + car.width / 2, y + high)
+    return Site(floor.walled(), places[parked:])
