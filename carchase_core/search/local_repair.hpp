@@ -2,7 +2,7 @@
 //
 // It drives ahead until a step is blocked, and branches only there: best first, and deep rather
 // than wide. Each step is looked up for its own few seconds alone, so on open floor this is many
-// times as fast as Hybrid A*, and its paths need no straightening. It gives up in tight places.
+// times as fast as Hybrid A*. It gives up in tight places.
 #pragma once
 
 #include <optional>

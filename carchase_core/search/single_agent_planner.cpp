@@ -66,7 +66,11 @@ TimedPathPtr SingleAgentPlanner::repair(const Path& known, const Surroundings& s
   if (rules_.any()) return nullptr;
   std::optional<LocalRepair::Result> found =
       buffers.repair.run(trip(), known, true, surroundings, index_, deadline);
-  return found ? timed(std::move(found->path), std::move(found->departures)) : nullptr;
+  if (!found) return nullptr;
+  const TimedPathPtr path = timed(std::move(found->path), std::move(found->departures));
+  const double steps = kTuning.swerving_excess_per_step * double(path->steps.size());
+  if (path->penalty() - alone_->penalty() < steps * model_.step_time()) return path;
+  return straighten(path, surroundings, buffers, deadline);
 }
 
 TimedPathPtr SingleAgentPlanner::seek_fewer_shunts(TimedPathPtr path, LowLevelQuery query,

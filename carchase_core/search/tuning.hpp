@@ -197,6 +197,8 @@ struct SingleAgentTuning {
   // In steps: a path among others is straightened if its penalties exceed those alone by the
   // first value, and again if they still do by the second.
   double least_excess = 1, excess_for_more_passes = 3;
+  // One from a local repair is cleaner, and may have this much excess for each of its steps.
+  double swerving_excess_per_step = 0.02;
   // Rounds of shortcuts, alone and among others.
   int passes_alone = 2, passes_in_traffic = 2;
   // Among other robots, all sidesteps together may cost this share of the path alone, and the price

@@ -11,7 +11,7 @@ struct SmoothingTuning {
   int rounds = 2;
   // In steps: a path is looked at if it costs this much more than the robot's unhindered one,
   // plus the second for each of its steps.
-  double least_excess = 4, excess_per_step = 0.04;
+  double least_excess = 4, excess_per_step = 0.03;
   // Without ramps only penalties count, and after LNS they may be this many times as much.
   double shape_tolerance = 1.5;
   // Vehicles that lose time on ramps are also searched for again, for a path that is so many steps

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 
-from carchase_planner import PassingOrder, Plan, Status, check_plan, plan_fleet
+from carchase_planner import DiscMap, PassingOrder, Plan, Scenario, Status, check_plan, plan_fleet
 from carchase_planner.formats.plans.parts import trajectory_through
 
 from helpers.scenes import FLOOR, FORKLIFT, LADEN, TUG, crossing, fleet, shuffled_yard
@@ -151,4 +151,30 @@ def test_dropping_a_rule_is_a_fault_whenever_late_robots_could_touch(scenario):
             unsafe += 1
             plan.passing_order = order_of(order.robots, *rest)
             assert "lacks a rule" in " ".join(check_plan(scenario, plan).faults)
+    assert unsafe >= 5
+
+
+def test_a_large_fleet_is_judged_as_strictly_as_a_small_one():
+    """From 100 robots on, the floor is judged tile by tile."""
+    small = shuffled_yard(14, 1)
+    parked = [((60 + 2 * (i % 10), 2 + 2 * (i // 10), 0),) * 2 for i in range(100)]
+    large = fleet(DiscMap((90, 40)), *((each.start, each.goal) for each in small.robots), *parked)
+    small = Scenario(large.map, large.robots[:14])
+    plan = plan_fleet(large)
+    order = plan.passing_order
+    columns = order.leader, order.leader_distance, order.follower, order.follower_distance
+    rules = list(zip(*(each.tolist() for each in columns), strict=True))
+    assert check_plan(large, plan).valid
+    unsafe = 0
+    for index in range(0, len(rules), 3):
+        rest = rules[:index] + rules[index + 1 :]
+        plan.passing_order = order_of(order.robots, *rest)
+        few = dataclasses.replace(
+            plan,
+            trajectories=plan.trajectories[:14],
+            passing_order=order_of(order.robots[:14], *rest),
+        )
+        expected = check_plan(small, few).faults
+        assert check_plan(large, plan).faults == expected
+        unsafe += bool(expected)
     assert unsafe >= 5

@@ -87,7 +87,7 @@ def test_an_idle_robot_makes_another_make_way():
 
 
 def test_it_gives_up_a_passing_place_that_two_others_need():
-    site = rooms(20, 8, (0, 1, 20, 2), (9, 2, 11.5, 3.2), (9.7, 3.2, 10.8, 8))
+    site = rooms(20, 8, (0, 1, 20, 2), (9.3, 2, 11.2, 3.2), (9.7, 3.2, 10.8, 8))
     scenario = fleet(site, ((2, 1.5, 0), (18, 1.5, 0)), ((19, 1.5, math.pi), (1, 1.5, math.pi)))
     assert metres_driven(with_idle(scenario, (10.25, 2.4, math.pi / 2)))["idle0"] > 0
 

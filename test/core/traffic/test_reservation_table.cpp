@@ -1,7 +1,8 @@
 // The reservation table, by hand and against testing every reservation.
 #include <set>
 
-#include "carchase_core/traffic/reservation_table.hpp"
+#include "carchase_core/traffic/look_ahead.hpp"
+#include "carchase_core/traffic/safe_intervals.hpp"
 #include "test/core/helpers/expect.hpp"
 #include "test/core/helpers/scenes.hpp"
 
@@ -81,10 +82,56 @@ void no_conflict_is_missed_as_reservations_come_and_go() {
   EXPECT(conflicts > 3000 && returned < 1.5 * conflicts);
 }
 
+// Whole paths make runs of several reservations, which the other lookups start from.
+void no_conflict_with_a_path_is_missed() {
+  Random random(2);
+  std::vector<Reservations> paths(30);
+  ReservationTable table = empty_table(0.1);
+  for (std::size_t robot = 0; robot < paths.size(); ++robot) {
+    Pose pose = Pose::at(8 * random.share(), 8 * random.share(), 7 * random.share());
+    for (double time = 0; time < 20; time = paths[robot].back().end) {
+      const Arc arc =
+          random.chance(0.1) ? Arc{} : Arc{random.share() - 0.2, 0.8 * random.share() - 0.4};
+      paths[robot].push_back(
+          {Sweep::of(kTug.footprint, pose, arc), time, time + random.share(), 0.1, int(robot)});
+      pose = advance(pose, arc);
+    }
+    table.add(paths[robot]);
+  }
+  for (; paths.size() > 20; paths.pop_back()) table.remove(paths.back());
+
+  LookAhead ahead;
+  SafeIntervals intervals;
+  ahead.begin_search({&table}, 0);
+  intervals.begin_search({&table}, 0);
+  int conflicts = 0;
+  for (int turn = 0; turn < 3000; ++turn) {
+    const Reservation probe = random_reservation(random);
+    const Found found = lookup(table, probe.sweep, probe.begin, probe.end, 0);
+    bool any = false;
+    for (std::size_t robot = 1; robot < paths.size(); ++robot) {
+      for (const Reservation& each : paths[robot]) {
+        const bool conflict = each.overlaps_in_time(probe) && each.shares_floor(probe);
+        EXPECT(found.count(&each) >= conflict);
+        any |= conflict;
+      }
+    }
+    conflicts += any;
+    EXPECT(!any || ahead.blocker(probe.sweep, probe.gap, probe.begin, probe.end));
+    intervals.look_at(probe.sweep, probe.gap, probe.begin);
+    DepartureOptions options;
+    options.from_rest = probe.begin;
+    options.duration = probe.end - probe.begin;
+    EXPECT(any == (intervals.departure(options, kInfinity, true) > probe.begin));
+  }
+  EXPECT(conflicts > 500 && conflicts < 2500);
+}
+
 }  // namespace
 
 int main() {
   a_lookup_goes_by_place_time_and_robot();
   only_what_lasts_for_ever_is_parked();
   no_conflict_is_missed_as_reservations_come_and_go();
+  no_conflict_with_a_path_is_missed();
 }
