@@ -29,9 +29,13 @@ def test_robots_wait_for_a_door_and_do_not_shuffle(vehicle):
 
 
 def test_traffic_adds_little_steering():
-    scenario = shuffled_yard(60, 1)
-    alone = sum(manoeuvres(plan_fleet(Scenario(scenario.map, [each]))) for each in scenario.robots)
-    cusps, steering = manoeuvres(plan_fleet(scenario))
+    scenarios = [shuffled_yard(60, seed) for seed in range(4)]
+    alone = sum(
+        manoeuvres(plan_fleet(Scenario(each.map, [robot])))
+        for each in scenarios
+        for robot in each.robots
+    )
+    cusps, steering = sum(manoeuvres(plan_fleet(each)) for each in scenarios)
     assert cusps <= alone[0] + 20
     assert steering < 2 * alone[1]
 
