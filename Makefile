@@ -26,7 +26,7 @@ demo: core
 test: core
 	$(call build_core,build/core,-DCARCHASE_CORE_TESTS=ON)
 	$(call run_ctest,build/core)
-	.venv/bin/pytest --numprocesses 2 --dist loadfile
+	.venv/bin/pytest --numprocesses 3 --dist loadfile
 
 lint: $(INSTALLED)
 	.venv/bin/ruff check .

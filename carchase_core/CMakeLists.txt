@@ -33,6 +33,10 @@ add_library(carchase_core STATIC ${sources})
 target_link_libraries(carchase_core PUBLIC carchase_options)
 set_target_properties(carchase_core PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+# Reading the standard headers anew for each file would take a quarter of the build.
+target_precompile_headers(carchase_core PRIVATE <algorithm> <array> <atomic> <chrono> <cmath>
+  <condition_variable> <functional> <map> <memory> <mutex> <numeric> <optional> <queue> <string>
+  <thread> <unordered_map> <variant> <vector>)
 
 # A sanitized module could not be loaded by an ordinary Python.
 if(NOT CARCHASE_SANITIZE)
@@ -40,6 +44,8 @@ if(NOT CARCHASE_SANITIZE)
   find_package(pybind11 CONFIG REQUIRED)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE carchase_core)
+  # Each file would instantiate much the same templates of pybind11.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON)
 endif()
 
 if(CARCHASE_CORE_TESTS)
