@@ -95,14 +95,19 @@ struct LocalRepairTuning {
 
 // Lengths are in footprint sizes.
 struct WrigglingTuning {
-  int most_poses = 6000;
+  // The first attempt asks more of each move, so it finds a way with fewer, or none.
+  struct Attempt {
+    double gain_per_move;  // to the side
+    int most_poses;
+  };
+  Attempt attempts[2] = {{0.002, 5000}, {0.001, 20000}};
   // Short steps have tight covers. The last of a move may be cut down to the second share.
   int steps_per_size = 48;
   double least_part = 0.1;
   // Of positions across the spot. Along it, and for headings in radians, cells are longer.
   double resolution = 0.001, cell_length = 8;
-  // What one more move has to gain to the side. One that needs no cusp counts for less.
-  double gain_per_move = 0.001, rolling_move = 0.3;
+  // A move that needs no cusp counts for this much of one.
+  double rolling_move = 0.3;
   // If a turn is blocked at once, a gentler one is tried, down to that share of full lock.
   double gentler = 4, gentlest = 1. / 16;
 };

@@ -13,14 +13,14 @@ constexpr const WrigglingTuning& kTuning = kWrigglingTuning;
 
 class Wriggling {
  public:
-  Wriggling(const Trip& trip, const Pose& start)
-      : trip_(trip), footprint_(trip.model.vehicle.footprint), start_(start) {}
+  Wriggling(const Trip& trip, const Pose& start, const WrigglingTuning::Attempt& attempt)
+      : trip_(trip), attempt_(attempt), footprint_(trip.model.vehicle.footprint), start_(start) {}
 
   std::optional<Path> run(const Deadline& deadline) {
     add({start_, trip_.at_start.margin(), {}, -1, 0});
-    for (int turn = 0; turn < kTuning.most_poses; ++turn) {
+    for (int turn = 0; turn < attempt_.most_poses; ++turn) {
       deadline.check();
-      Queue& open = open_[turn % 2];
+      Queue& open = open_[turn % open_.size()];
       while (!open.empty() && nodes_[open.top().second].expanded) open.pop();
       if (open.empty()) break;
       const int index = open.top().second;
@@ -103,7 +103,8 @@ class Wriggling {
   }
 
   // One queue favours poses at which the axle has got far to one side, and the other those at which
-  // an end has. The first makes the room in which the second turns the robot out.
+  // an end has. The first makes the room in which the second turns the robot out. Each side has
+  // its own two, or the poses along a kerb would crowd out the first steps away from it.
   void add(const Node& node) {
     const Pose seen = relative(start_, node.pose);
     const double cell = kTuning.resolution * footprint_.size();
@@ -113,11 +114,14 @@ class Wriggling {
                       floor_to_long(seen.yaw / (kTuning.cell_length * kTuning.resolution) + 0.5)})
              .second)
       return;
-    const double end = std::max(std::abs(seen.y + footprint_.front * seen.sin),
-                                std::abs(seen.y - footprint_.back * seen.sin));
-    const double gain = kTuning.gain_per_move * footprint_.size();
-    open_[0].emplace(std::abs(seen.y) / gain - node.moves, int(nodes_.size()));
-    open_[1].emplace(end / gain - node.moves, int(nodes_.size()));
+    const double gain = attempt_.gain_per_move * footprint_.size();
+    auto queue = open_.begin();
+    for (const int side : {1, -1}) {
+      const double axle = side * seen.y, heading = side * seen.sin;
+      const double end = axle + std::max(footprint_.front * heading, -footprint_.back * heading);
+      for (const double aside : {axle, end})
+        (queue++)->emplace(aside / gain - node.moves, int(nodes_.size()));
+    }
     nodes_.push_back(node);
   }
 
@@ -137,18 +141,22 @@ class Wriggling {
   }
 
   const Trip& trip_;
+  WrigglingTuning::Attempt attempt_;
   const Footprint& footprint_;
   Pose start_;
   std::vector<Node> nodes_;
   std::vector<Node> way_;  // scratch space
-  std::array<Queue, 2> open_;
+  std::array<Queue, 4> open_;
   std::set<std::array<long, 3>> seen_;
 };
 
 }  // namespace
 
 std::optional<Path> wriggle_out(const Trip& trip, const Pose& start, const Deadline& deadline) {
-  return Wriggling(trip, start).run(deadline);
+  for (const WrigglingTuning::Attempt& attempt : kTuning.attempts) {
+    if (std::optional<Path> path = Wriggling(trip, start, attempt).run(deadline)) return path;
+  }
+  return std::nullopt;
 }
 
 }  // namespace carchase

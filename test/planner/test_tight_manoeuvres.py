@@ -32,3 +32,11 @@ def test_a_bay_with_just_the_clearance_is_no_harder_than_one_with_less(way, clea
     site = rooms(10, 4, (0, 1.8, 10, 3.6), (4, 1, 5.6, 1.8))
     scenario = fleet(site, trip if way == "in" else trip[::-1])
     assert_safe(scenario, plan_fleet(scenario, clearance=clearance, time_limit=120))
+
+
+@pytest.mark.parametrize(("bay", "kerb"), [(1.02, 0.05), (1.07, 0.05), (1.04, 0.2)])
+def test_room_towards_the_kerb_does_not_lure_a_robot_from_the_way_out(bay, kerb):
+    road = 1.1 + kerb
+    site = rooms(4.8, 3.2, (0, road, 4.8, 3.2), (1.8, 0.5, 1.8 + bay, road), resolution=0.01)
+    scenario = fleet(site, [(1.55 + bay / 2, 0.8 + kerb, 0), (0.9, road + 0.9, 0)])
+    assert_safe(scenario, plan_fleet(scenario, time_limit=120))
