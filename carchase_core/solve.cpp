@@ -286,6 +286,7 @@ Answer plan_together(const Request& request, Fleet& fleet, const Deadline& deadl
     const Deadline refining = deadline.lasting(left - (at_leisure ? 0 : kLikelyShare * finishing));
     const Deadline extended =
         deadline.lasting(left + (at_leisure ? kStallGrace + finishing : kGrace));
+    if (fleet.is_crowd) tidy(fleet, paths, polishing.lasting(polishing.remaining() / 2));
     smooth(fleet, paths, polishing);
 
     // 5. Refine them, derive the passing order, and find the true times within it. Paths that have

@@ -11,6 +11,7 @@ namespace {
 
 // Shorter arcs are rounding. Near a tangent, rounding of 1e-16 in a length is 1e-8 in an angle.
 constexpr double kNothing = 1e-7;
+constexpr double kNothingCost = 1e-10;
 constexpr double kQuarter = kPi / 2;
 
 // An arc up to the heading `value`, or with side 0 a line of the signed length `value`.
@@ -91,11 +92,17 @@ class CurveFinder {
     if (line < -kNothing) return;
     for (const int way : {1, -1}) {
       const double price = line > kNothing ? line * costs_.of(way) : 0;
-      if (price + quarters * kQuarter * cheapest_ >= cost_) continue;
+      const double middle = price + quarters * kQuarter * cheapest_ * costs_.turn;
+      if (middle >= cost_) continue;
       const double heading = pair.bearing - way * crossing * pair.cross_angle + (way < 0 ? kPi : 0);
       const Link straight{0, way * line}, end{pair.last, yaw_};
       const Link before{pair.first, heading - enter * way * kQuarter};
       const Link after{leave, heading + leave * way * kQuarter};
+      // Most chains can be ruled out by the least that their end arcs cost.
+      const double first = wrap(quarter_before ? before.value : heading);
+      const double last = wrap(yaw_ - (quarter_after ? after.value : heading));
+      const double ends = least_for(pair.first * first) + least_for(pair.last * last);
+      if (middle + ends - kNothingCost >= cost_) continue;
       if (quarters == 0) {
         consider({{enter, heading}, straight, end});
       } else if (quarters == 2) {
@@ -106,6 +113,13 @@ class CurveFinder {
         consider({{enter, heading}, straight, after, end});
       }
     }
+  }
+
+  // For an arc of that length, or the rest of its circle driven the other way.
+  double least_for(double length) const {
+    if (std::abs(length) < kNothing) return 0;
+    const double forward = length > 0 ? length : length + 2 * kPi;
+    return costs_.turn * std::min(forward * costs_.forward, (2 * kPi - forward) * costs_.reverse);
   }
 
   void try_three_arcs(const Pair& pair) {

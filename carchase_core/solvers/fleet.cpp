@@ -124,6 +124,11 @@ void Fleet::count_expansion() {
   ++high_level_expanded;
   if (!pinned_.empty() && (high_level_expanded > kTuning.most_pinned_expansions ||
                            search_counters().low_level_expanded > pinned_until_))
+    give_up_on_pins();
+}
+
+void Fleet::give_up_on_pins() const {
+  if (!pinned_.empty())
     throw Refusal{Status::kNoPlan, "there is no plan in which the idle robots stay", pinned_};
 }
 

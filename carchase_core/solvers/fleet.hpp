@@ -108,10 +108,14 @@ class Fleet {
 
   // For each node or repair of a solver. Throws a Refusal if pinned robots have cost too much work.
   void count_expansion();
+  // Throws that Refusal at once, if any robot is pinned.
+  void give_up_on_pins() const;
   // For a cache that is being dropped: its size counts only if it is the largest so far.
   void count_past_cache(const CacheCounters& past);
   SearchCounters search_counters() const;
   CacheCounters cache_counters() const;
+  // The nodes of one worker, which it may read while others are searching.
+  std::uint64_t expanded_by(int worker) const { return buffers_[worker].search.expanded(); }
 
   const Problem& problem;
   const Settings& settings;
@@ -121,6 +125,7 @@ class Fleet {
 
   // For solvers to keep up to date.
   std::uint64_t high_level_expanded = 0;
+  bool is_crowd = false;       // pushing has been tried
   std::vector<int> unsettled;  // the robots that hold things up, for the message if time runs out
 
  private:

@@ -1,125 +1,85 @@
 #include "carchase_core/solvers/improvement.hpp"
 
-#include "carchase_core/solvers/random.hpp"
-#include "carchase_core/solvers/working_plan.hpp"
-#include "carchase_core/traffic/conflicts.hpp"
+#include "carchase_core/solvers/improver.hpp"
 
 namespace carchase {
 namespace {
 
 constexpr ImprovementTuning kTuning;
 
-class Improvement {
+double cost_of(const TimedPaths& paths) {
+  double cost = 0;
+  for (const TimedPathPtr& path : paths) cost += path->cost;
+  return cost;
+}
+
+class Rounds {
  public:
-  Improvement(Fleet& fleet, TimedPaths& paths, const Deadline& deadline)
-      : fleet_(fleet),
-        best_(paths),
-        deadline_(deadline),
-        plan_(fleet),
-        random_(~fleet.settings.seed) {
-    for (int robot = 0; robot < fleet.size(); ++robot) {
-      deadline.check();
-      plan_.place(robot, paths[robot]);
-      const MotionModel& model = fleet.planner(robot).model();
-      const Robot& own = fleet.problem.robots[robot];
-      const Curve free = model.curve(own.start, own.goal);
-      ideal_.push_back(model.cost(Arc{}, free) +
-                       (free.size > 0 ? stop_delay(own.vehicle, 1, 1) : 0));
-      tries_.push_back(0);
-    }
+  Rounds(Fleet& fleet, TimedPaths& paths, int improvers, Improver::Aim aim)
+      : fleet_(fleet), paths_(paths), tries_(fleet.size()) {
+    improvers_.reserve(improvers);
+    for (int index = 0; index < improvers; ++index)
+      improvers_.emplace_back(fleet, aim, ~fleet.settings.seed + index, tries_);
   }
 
-  void run() {
-    for (int robot; (robot = pick_delayed()) >= 0;) {
-      deadline_.check();
-      ++fleet_.high_level_expanded;
-      ++tries_[robot];
-      replan(group_around(robot));
+  // Returns whether any robot had something to gain. What is found by the deadline still counts.
+  bool run(const Deadline& deadline) {
+    const int count = static_cast<int>(improvers_.size());
+    std::vector<char> busy(count);
+    ++round_;
+    try {
+      fleet_.workers.run(count, deadline, [&](int turn, int worker) {
+        std::vector<int> robots;
+        for (int robot = (turn + round_) % count; robot < fleet_.size(); robot += count)
+          robots.push_back(robot);
+        busy[turn] =
+            improvers_[turn].work(paths_, robots, kTuning.work_per_round, worker, deadline);
+      });
+    } catch (const Stopped&) {
+      if (deadline.cancelled()) throw;
     }
+    merge(deadline.control());
+    return !deadline.over() && std::count(busy.begin(), busy.end(), true) > 0;
   }
 
  private:
-  double delay(int robot) const { return std::max(0.0, best_[robot]->cost - ideal_[robot]); }
-
-  // Draws a robot, with a chance that grows with its delay and falls with its tries; -1 if no robot
-  // is delayed.
-  int pick_delayed() {
-    double total = 0;
-    int chosen = -1;
-    for (int robot = 0; robot < fleet_.size(); ++robot) {
-      if (delay(robot) < kTuning.least_gain) continue;
-      const double weight = delay(robot) / (1 + tries_[robot]);
-      total += weight;
-      if (random_.share() * total <= weight) chosen = robot;
+  void merge(Control& control) {
+    Improver& first = improvers_.front();
+    if (!first.is_ready()) return;
+    for (Improver& other : improvers_) {
+      if (&other != &first) first.adopt(other.changes());
     }
-    return chosen;
-  }
-
-  // The robot first, then some of those that stand in its way or in theirs.
-  std::vector<int> group_around(int robot) {
-    const std::size_t size = tries_[robot] == 1 ? 1 : 1 + random_.below(kTuning.largest_group);
-    std::vector<int> group{robot};
-    for (std::size_t member = 0; member < group.size() && group.size() < size; ++member) {
-      std::vector<int> blockers =
-          conflicting_robots(*fleet_.unhindered(group[member]), plan_.table());
-      random_.shuffle(blockers);
-      for (const int other : blockers) {
-        if (group.size() < size && std::find(group.begin(), group.end(), other) == group.end()) {
-          group.push_back(other);
-        }
-      }
-    }
-    if (random_.chance(kTuning.shuffle_chance)) random_.shuffle(group);
-    return group;
-  }
-
-  // `slack` is what the group may still cost beyond its ideal without being dearer than before.
-  void replan(const std::vector<int>& group) {
-    double slack = 0, sooner = 0;
-    for (const int robot : group) {
-      slack += best_[robot]->cost - ideal_[robot];
-      Reservation start = fleet_.hold_on_start(robot);
-      start.end = std::min(start.end, best_[robot]->reservations.front().end);
-      plan_.hold(start);
-    }
-    LowLevelQuery query = fleet_.query();
-    query.surroundings.planned = &plan_.table();
-    // Mostly near 1, which is slow but finds cheap paths.
-    query.weight = 1 + (query.weight - 1) * random_.share() * random_.share();
-    bool better = true;
-    for (const int robot : group) {
-      query.cost_limit = ideal_[robot] + slack + kTuning.cost_limit_slack * fleet_.step_time(robot);
-      const TimedPathPtr path = fleet_.plan(robot, query, 0, deadline_).path;
-      if (!(better = path != nullptr)) break;
-      slack -= path->cost - ideal_[robot];
-      sooner += best_[robot]->arrival - path->arrival;
-      plan_.place(robot, path);
-    }
-    if (better && slack > kTuning.least_gain && sooner >= 0 && plan_.conflicts() == 0) {
-      for (const int robot : group) best_[robot] = plan_.paths()[robot];
-      deadline_.control().best_flowtime = deadline_.control().best_flowtime - sooner;
-    } else {
-      for (const int robot : group) plan_.place(robot, best_[robot]);
-    }
+    paths_ = first.paths();
+    double flowtime = 0;
+    for (const TimedPathPtr& path : paths_) flowtime += path->arrival;
+    control.best_flowtime = flowtime;
   }
 
   Fleet& fleet_;
-  TimedPaths& best_;
-  const Deadline& deadline_;
-  WorkingPlan plan_;
-  Random random_;
-  std::vector<double> ideal_;  // each robot's cost on an empty floor
+  TimedPaths& paths_;
   std::vector<int> tries_;
+  std::vector<Improver> improvers_;
+  int round_ = 0;
 };
 
 }  // namespace
 
 void improve(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
-  try {
-    Improvement(fleet, paths, deadline).run();
-  } catch (const Stopped&) {
-    if (deadline.cancelled()) throw;
-  }
+  const int improvers = std::min({fleet.workers.size(), fleet.size(), kTuning.most_improvers});
+  Rounds rounds(fleet, paths, improvers, Improver::Aim::kBestPaths);
+  while (rounds.run(deadline)) ++fleet.high_level_expanded;
+}
+
+void tidy(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  const auto work = [&] { return double(fleet.search_counters().low_level_expanded); };
+  const double solving = work(), cost = cost_of(paths);
+  const auto earned = [&] {
+    const double hundredths = 100 * (1 - cost_of(paths) / cost);
+    return solving * std::min(kTuning.least_share + kTuning.share_per_hundredth * hundredths,
+                              kTuning.largest_share);
+  };
+  Rounds rounds(fleet, paths, kTuning.tidying_improvers, Improver::Aim::kLessDelay);
+  while (work() - solving < earned() && rounds.run(deadline)) ++fleet.high_level_expanded;
 }
 
 }  // namespace carchase

@@ -1,5 +1,9 @@
-// Spends `improve_time` on a plan that has no conflicts, as in MAPF-LNS (Li, Chen, Harabor, Stuckey
-// and Koenig, 2021). It plans small groups round delayed robots again, and keeps what is cheaper.
+// Makes a plan that has no conflicts cheaper, as in MAPF-LNS (Li, Chen, Harabor, Stuckey and
+// Koenig, 2021). Several `Improver`s work on copies of it, and after each round their changes are
+// merged.
+//
+// `paths` is valid throughout, and neither its flowtime nor its cost ever rises. Both functions
+// stop quietly at the deadline.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
@@ -7,18 +11,22 @@
 namespace carchase {
 
 struct ImprovementTuning {
-  // A robot is first tried alone, and after that in groups of up to this many.
-  int largest_group = 6;
-  // The chance that a group is planned in a random order, and not with the delayed robot first.
-  double shuffle_chance = 0.3;
-  // In steps: added to a search's cost limit, as it counts penalties that a path's cost does not.
-  double cost_limit_slack = 0.2;
-  // In seconds. Smaller gains are not worth a change.
-  double least_gain = 1e-3;
+  // Nodes that each improver expands in a round.
+  std::uint64_t work_per_round = 6000;
+  // Each needs a reservation table of its own.
+  int most_improvers = 8;
+  // Their number does not depend on the threads here, so neither does the plan.
+  int tidying_improvers = 2;
+  // Tidying gets this share of the work that finding the plan took. Each hundredth of the cost that
+  // it saves earns it the second, up to the third.
+  double least_share = 0.2, share_per_hundredth = 0.08, largest_share = 1;
 };
 
-// Runs until the deadline, or until no robot has anything left to gain. `paths` is valid
-// throughout, and neither its flowtime nor its cost ever rises.
+// Runs until the deadline, or until no robot has anything left to gain.
 void improve(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
+
+// For a crowd, whose robots have made way more than they turn out to need. It runs for as long as
+// that pays, counted in nodes.
+void tidy(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
 }  // namespace carchase

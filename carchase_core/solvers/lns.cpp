@@ -156,7 +156,7 @@ TimedPaths solve_by_lns(Fleet& fleet, const Deadline& deadline) {
   Random random(fleet.settings.seed);
   const auto work = [&] { return fleet.search_counters().low_level_expanded; };
   std::optional<WorkingPlan> plan(std::in_place, fleet);
-  if (!plan_prioritized(fleet, *plan, true, deadline)) {
+  if (fleet.is_crowd || !plan_prioritized(fleet, *plan, true, deadline)) {
     for (int tries = 0; tries < kTuning.first_pushings; ++tries) {
       if (auto paths = solve_by_pushing(fleet, random, deadline)) return *paths;
     }

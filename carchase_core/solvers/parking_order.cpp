@@ -48,12 +48,23 @@ ParkingOrder::ParkingOrder(const Fleet& fleet, const RestingPlan& plan, Random& 
   for (int robot = 0; robot < fleet.size(); ++robot) parked_[robot] = fleet.is_pinned(robot);
 }
 
+bool ParkingOrder::is_to_park(int robot) const {
+  return !parked_[robot] && !fleet_.problem.robots[robot].idle;
+}
+
 std::vector<int> ParkingOrder::unparked() const {
   std::vector<int> robots;
   for (int robot = 0; robot < fleet_.size(); ++robot) {
-    if (!parked_[robot]) robots.push_back(robot);
+    if (is_to_park(robot)) robots.push_back(robot);
   }
   return robots;
+}
+
+bool ParkingOrder::is_trap(int robot, const Box& box) const {
+  if (!pockets_ || fleet_.problem.robots[robot].idle) return false;
+  return shuts_in(box) ||
+         (pockets_->shut_in(box, true) && !pockets_->shut_in(goal_of(robot), true) &&
+          !pockets_->shut_in(plan_.rest(robot).sweep.cover(), true));
 }
 
 void ParkingOrder::park(int robot) {
@@ -74,7 +85,7 @@ void ParkingOrder::lanes_over(const Box& box, int robot, std::vector<int>& lanes
   lanes_.collect(box, 0, kInfinity, robot, near_);
   for (const Nearby& each : near_) {
     const int other = each.reservation->robot;
-    if (parked_[other]) continue;
+    if (!is_to_park(other)) continue;
     if (each.end == kInfinity) goals.push_back(other);
     if (std::find(lanes.begin(), lanes.end(), other) == lanes.end()) lanes.push_back(other);
   }
@@ -106,7 +117,7 @@ std::vector<std::pair<double, int>> ParkingOrder::by_score() {
   std::vector<double> blocked(fleet_.size());
   for (const int robot : robots) {
     for (const auto& [goal, weight] : crossings_[robot]) {
-      if (!parked_[goal]) crossed[goal] += weight, crossing[robot] += weight;
+      if (is_to_park(goal)) crossed[goal] += weight, crossing[robot] += weight;
     }
     Blocking& own = blocking_[robot];
     if (own.path != plan_.paths()[robot]) {
@@ -133,7 +144,7 @@ int ParkingOrder::next() {
   for (const auto& candidate : scores) {
     pockets_->find(goal_of(candidate.second));
     if (std::none_of(scores.begin(), scores.end(), [&](const auto& other) {
-          return other != candidate && pockets_->shut_in(goal_of(other.second));
+          return other != candidate && pockets_->shut_in(goal_of(other.second), false);
         }))
       return candidate.second;
   }

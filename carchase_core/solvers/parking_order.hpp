@@ -34,7 +34,10 @@ class ParkingOrder {
   // If it can, one whose goal shuts in no other goal.
   int next();
   // Whether the goal of that last one would shut in a robot there.
-  bool shuts_in(const Box& box) const { return pockets_ && pockets_->shut_in(box); }
+  bool shuts_in(const Box& box) const { return pockets_ && pockets_->shut_in(box, false); }
+  // Whether this robot could not get from there to its goal. A path planned afresh may lead back to
+  // where others have since shut it in.
+  bool is_trap(int robot, const Box& box) const;
 
   void park(int robot);
   void unpark(int robot);
@@ -44,6 +47,7 @@ class ParkingOrder {
   double refuge_price(int robot, const Pose& pose) const;
 
  private:
+  bool is_to_park(int robot) const;
   struct Crossing {
     int goal;
     double weight;

@@ -19,26 +19,43 @@ std::vector<int> by_arrival(const Fleet& fleet) {
   return order;
 }
 
-// The robots plan blind to each other, so that threads can share the work. One that then conflicts
-// with another mends its path.
-void plan_at_once(Fleet& fleet, WorkingPlan& plan, const std::vector<int>& robots,
-                  const Deadline& deadline) {
-  TimedPaths found(robots.size());
-  fleet.workers.run(static_cast<int>(robots.size()), deadline, [&](int turn, int worker) {
-    found[turn] = path_among(fleet, plan, robots[turn], query_among(fleet, plan, robots[turn]),
-                             worker, deadline);
+// A robot's place in the line, and the path that it found if another got there first.
+struct Turn {
+  int robot;
+  TimedPathPtr found = nullptr;
+};
+
+// The robots plan blind to each other, so that threads can share the work. Returns those that then
+// conflict with one before them, and so have to mend their paths.
+std::vector<Turn> plan_at_once(Fleet& fleet, WorkingPlan& plan, std::vector<Turn> turns,
+                               std::vector<int>& placed, const Deadline& deadline) {
+  std::vector<std::vector<int>> met(turns.size());
+  fleet.workers.run(static_cast<int>(turns.size()), deadline, [&](int index, int worker) {
+    auto& [robot, found] = turns[index];
+    LowLevelQuery query = query_among(fleet, plan, robot);
+    query.warm_start = found.get();
+    found = path_among(fleet, plan, robot, query, worker, deadline);
+    met[index] = conflicting_robots(*found, plan.table());
   });
-  for (std::size_t turn = 0; turn < robots.size(); ++turn) {
-    const auto conflicts = [&](const TimedPathPtr& other) {
-      return first_conflict(*found[turn], *other);
+  std::vector<Turn> again;
+  placed.clear();
+  for (std::size_t index = 0; index < turns.size(); ++index) {
+    const Turn& turn = turns[index];
+    const auto conflicts = [&](int other) {
+      return first_conflict(*turn.found, *plan.paths()[other]);
     };
-    if (std::any_of(found.begin(), found.begin() + turn, conflicts)) {
-      LowLevelQuery query = query_among(fleet, plan, robots[turn]);
-      query.warm_start = found[turn].get();
-      found[turn] = path_among(fleet, plan, robots[turn], query, 0, deadline);
+    if (std::any_of(placed.begin(), placed.end(), conflicts)) {
+      again.push_back(turn);
+      continue;
     }
-    plan.place(robots[turn], found[turn]);
+    // These no longer hold their starts.
+    std::vector<int>& others = met[index];
+    for (const int other : placed)
+      others.erase(std::remove(others.begin(), others.end(), other), others.end());
+    plan.place(turn.robot, turn.found, others);
+    placed.push_back(turn.robot);
   }
+  return again;
 }
 
 std::vector<int> parked_in_the_way(const WorkingPlan& plan, int robot) {
@@ -93,11 +110,11 @@ bool plan_prioritized(Fleet& fleet, WorkingPlan& plan, bool gives_up_on_crowds,
   const auto work = [&] { return fleet.search_counters().low_level_expanded; };
   double troubles_left = kTuning.troubles;
   std::uint64_t most_work = work() + kTuning.work;
-  for (std::size_t done = 0; done < order.size();) {
-    const std::vector<int> robots(order.begin() + done,
-                                  order.begin() + std::min(done + at_once, order.size()));
-    plan_at_once(fleet, plan, robots, deadline);
-    done += robots.size();
+  std::vector<Turn> turns;
+  std::vector<int> robots;
+  for (std::size_t next = 0; next < order.size() || !turns.empty();) {
+    while (turns.size() < at_once && next < order.size()) turns.push_back({order[next++]});
+    turns = plan_at_once(fleet, plan, std::move(turns), robots, deadline);
     for (const int robot : robots) {
       troubles_left += kTuning.troubles_per_robot - plan.met_any(robot);
       most_work += kTuning.work_per_step * fleet.unhindered(robot)->steps.size();
@@ -111,7 +128,8 @@ bool plan_prioritized(Fleet& fleet, WorkingPlan& plan, bool gives_up_on_crowds,
         order.push_back(other);
       }
     }
-    deadline.control().robots_planned = fleet.size() - static_cast<int>(order.size() - done);
+    deadline.control().robots_planned =
+        fleet.size() - static_cast<int>(order.size() - next + turns.size());
   }
   return true;
 }

@@ -21,7 +21,12 @@ class Pushing {
         plan_(fleet, kTuning.toll),
         order_(fleet, plan_, random),
         has_just_failed_(fleet.size()),
-        parkings_(fleet.size()) {}
+        parkings_(fleet.size()) {
+    for (int robot = 0; robot < fleet.size(); ++robot) {
+      if (fleet.problem.robots[robot].stays() && fleet.problem.robots[robot].idle)
+        plan_.set_toll(robot, kTuning.parked_toll);
+    }
+  }
 
   std::optional<TimedPaths> run() {
     if (!make_way_for_reserved()) return std::nullopt;
@@ -37,6 +42,7 @@ class Pushing {
         plan_.set_toll(leader_, kTuning.parked_toll * ++parkings_[leader_]);
         continue;
       }
+      fleet_.give_up_on_pins();
       order_.note_failure(leader_);
       has_just_failed_[leader_] = true;
       if (order_.failures(leader_) > kTuning.most_failures || --failures_left < 0)
@@ -51,8 +57,9 @@ class Pushing {
   bool make_way_for_reserved() {
     const ReservationTable* reserved = fleet_.query().surroundings.reserved;
     if (!reserved) return true;
-    for (const int robot : order_.unparked()) {
+    for (int robot = 0; robot < fleet_.size(); ++robot) {
       leader_ = robot;
+      if (fleet_.is_pinned(robot)) continue;
       if (has_conflict(*plan_.paths()[robot], *reserved) && !move(robot, Aim::kRefuge))
         return false;
     }
@@ -101,7 +108,7 @@ class Pushing {
       if (way->reservations[0].robot != robot && is_on(*way, standing)) return kInfinity;
     }
     if (robot != leader_ &&
-        (order_.shuts_in(standing.cover()) ||
+        (order_.is_trap(robot, standing.cover()) ||
          sweeps_meet(standing, goal_of(leader_).sweep, fleet_.settings.clearance)))
       return kInfinity;
     return order_.refuge_price(robot, pose);
@@ -260,6 +267,7 @@ class Pushing {
 }  // namespace
 
 std::optional<TimedPaths> solve_by_pushing(Fleet& fleet, Random& random, const Deadline& deadline) {
+  fleet.is_crowd = true;
   return Pushing(fleet, random, deadline).run();
 }
 

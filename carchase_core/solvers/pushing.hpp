@@ -3,6 +3,8 @@
 // pushes those aside that rest on it, as in Push and Rotate (de Wilde, ter Mors and Witteveen,
 // 2014). They push others in turn, as in PIBT (Okumura, Machida, Defago and Tamura, 2022).
 //
+// An idle robot ends wherever it has last been pushed.
+//
 // A robot whose goal would shut others in goes after them, or pushes them out first. So a dead end
 // is emptied, and then filled from its far end. It may fail where there is a plan.
 #pragma once

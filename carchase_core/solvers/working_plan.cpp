@@ -20,8 +20,12 @@ std::vector<int> WorkingPlan::robots_in_conflict() const {
 }
 
 void WorkingPlan::place(int robot, TimedPathPtr path) {
-  clear(robot);
   const std::vector<int> met = conflicting_robots(*path, table_);
+  place(robot, std::move(path), met);
+}
+
+void WorkingPlan::place(int robot, TimedPathPtr path, const std::vector<int>& met) {
+  clear(robot);
   met_any_[robot] = !met.empty();
   for (const int other : met) {
     if (!paths_[other]) continue;

@@ -23,6 +23,8 @@ class WorkingPlan {
 
   // Each replaces whatever the robot reserved before.
   void place(int robot, TimedPathPtr path);
+  // The same, if the robots that it conflicts with are known.
+  void place(int robot, TimedPathPtr path, const std::vector<int>& met);
   void hold(Reservations held);
   void hold(const Reservation& start) { hold(Reservations{start}); }
   void clear(int robot);

@@ -11,6 +11,16 @@ inline float round_down(double time) {
 }
 inline float round_up(double time) { return -round_down(-time); }
 
+// The table of a large fleet does not fit the processor's caches. What is asked for early comes in
+// parallel.
+template <class Item>
+[[gnu::always_inline]] inline void prefetch(const Item& item) {
+  constexpr std::size_t kCacheLine = 64;
+  const char* const bytes = reinterpret_cast<const char*>(&item);
+  for (std::size_t at = 0; at < sizeof item; at += kCacheLine) __builtin_prefetch(bytes + at);
+  __builtin_prefetch(bytes + sizeof item - 1);
+}
+
 // A box and a span of time, in the precision of a run.
 struct Probe {
   float x, y, cos, sin, half_length, half_width, begin, end;

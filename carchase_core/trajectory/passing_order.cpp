@@ -9,12 +9,17 @@ bool is_move(const Reservation& reservation) {
   return reservation.sweep.arc.length != 0 || reservation.sweep.arc.turn != 0;
 }
 
+// But for the robot's waits so far, it is the reservation's own number. So the search goes back
+// from there, in growing strides.
 int move_number(const std::vector<PathMove>& moves, const Reservation* reservation) {
+  auto last = moves.begin() + std::min(reservation - moves[0].reservation, long(moves.size()) - 1);
+  auto first = last;
+  for (long stride = 1; first->reservation > reservation; stride *= 2)
+    first -= std::min(stride, first - moves.begin());
   const auto before = [](const PathMove& move, const Reservation* wanted) {
     return move.reservation < wanted;
   };
-  return static_cast<int>(std::lower_bound(moves.begin(), moves.end(), reservation, before) -
-                          moves.begin());
+  return static_cast<int>(std::lower_bound(first, last, reservation, before) - moves.begin());
 }
 
 // Whether `first` certainly has a rule that holds `second`. Then whoever waits for `second` need
@@ -44,9 +49,14 @@ std::vector<MoveRule> leaders_of(int follower, int planned, const Surroundings& 
     near.clear();
     direct.clear();
     others.for_near(own.sweep, -kInfinity, own.begin, [&](const Reservation& other, int robot) {
-      if (!is_passed(&other, robot) && other.end <= own.begin + kInstant && is_move(other))
-        near.push_back(&other);
+      if (is_passed(&other, robot)) return;
+      prefetch(other);
+      near.push_back(&other);
     });
+    const auto needs_no_rule = [&](const Reservation* other) {
+      return other->end > own.begin + kInstant || !is_move(*other);
+    };
+    near.erase(std::remove_if(near.begin(), near.end(), needs_no_rule), near.end());
     std::sort(near.begin(), near.end(), [](const Reservation* a, const Reservation* b) {
       if (a->end != b->end) return a->end > b->end;
       return a->robot != b->robot ? a->robot < b->robot : a > b;

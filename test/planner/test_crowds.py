@@ -77,6 +77,13 @@ def test_an_idle_robot_stays_where_a_crowd_can_do_without_its_place():
     assert np.ptp(solve(scenario).trajectories[-1].x) == 0
 
 
+@pytest.mark.parametrize("idle", [(8.6, 4, 0), (6.9, 4, 1.5)], ids=["in it", "at its mouth"])
+def test_an_idle_robot_does_not_hold_up_a_dead_end(idle):
+    places = [(10.2 + 1.5 * index, 4, math.pi) for index in range(4)]
+    scenario = with_idle(fleet(STACK, *zip(places, places[::-1], strict=True), vehicle=LADEN), idle)
+    assert solve(scenario).statistics.low_level_expanded < 100_000
+
+
 def test_a_crowd_keeps_clear_of_a_reserved_robot():
     scenario = reversed_stack(LADEN)
     crossing = plan_fleet(fleet(STACK, ((7, 0.5, math.pi / 2), (7, 7, math.pi / 2))))
