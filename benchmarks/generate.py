@@ -12,7 +12,7 @@ from random import Random
 
 from carchase_planner import InputError, Scenario, Vehicle, load_map, save_scenario
 from carchase_planner.benchmark import sites
-from carchase_planner.benchmark.fleets import anywhere, between_slots
+from carchase_planner.benchmark.fleets import across, anywhere, between_slots
 
 CAR = Vehicle()
 STEERED_CAR = replace(CAR, steering_time=0.6, max_acceleration=1.0)
@@ -33,12 +33,22 @@ def in_aisles(width: float, forklifts: int, dead_ends: bool = False) -> Recipe:
     return lambda chance: between_slots(site, FORKLIFT, forklifts, chance)
 
 
-def on_a_map(path: Path, tug: Vehicle, tugs: int) -> Recipe:
-    return lambda chance: anywhere(load_map(path), tug, tugs, chance)
+def on_a_map(maps: Path, file: str, tug: Vehicle, tugs: int) -> Recipe:
+    site = load_map(maps / file)
+    return lambda chance: anywhere(site, tug, tugs, chance)
 
 
-def recipes(maps: Path | None) -> dict[str, Recipe]:
-    known = {
+NAV2_FLEETS = {
+    **{f"depot_{tugs}": ("depot.yaml", LADEN_TUG, tugs) for tugs in (20, 100)},
+    **{f"warehouse_{tugs}": ("warehouse.yaml", TUG, tugs) for tugs in (30, 100, 200, 400)},
+}
+
+
+def own_recipes() -> dict[str, Recipe]:
+    rooms = sites.two_rooms(door=1.2)
+    return {
+        "crossing_16": lambda chance: across(sites.yard(60, 0, chance), CAR, sites.ring(25, 16)),
+        "doorway_8": lambda _: across(rooms.map, TUG, rooms.slots),
         "aisles_30": in_aisles(1.6, 30),
         "wide_aisles_40": in_aisles(2.8, 40),
         "dead_ends_20": in_aisles(1.6, 20, dead_ends=True),
@@ -55,30 +65,39 @@ def recipes(maps: Path | None) -> dict[str, Recipe]:
         "yard_550m_300": in_a_yard(550, 300, 300),
         "yard_1740m_3000": in_a_yard(1740, 3000, 3000),
     }
-    if maps:
-        for tugs in (20, 100):
-            known[f"depot_{tugs}"] = on_a_map(maps / "depot.yaml", LADEN_TUG, tugs)
-        for tugs in (100, 200, 400):
-            known[f"warehouse_{tugs}"] = on_a_map(maps / "warehouse.yaml", TUG, tugs)
-    return known
+
+
+def choose(names: list[str], maps: Path | None) -> dict[str, Recipe]:
+    own, chosen = own_recipes(), {}
+    for name in names or [*own, *(NAV2_FLEETS if maps else ())]:
+        if name in own:
+            chosen[name] = own[name]
+        elif name not in NAV2_FLEETS:
+            raise InputError(f"there is no {name}, but {', '.join([*own, *NAV2_FLEETS])}")
+        elif maps:
+            chosen[name] = on_a_map(maps, *NAV2_FLEETS[name])
+        else:
+            raise InputError(f"{name} needs --maps")
+    return chosen
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = argparse.ArgumentParser(
+        description=__doc__.splitlines()[0],
+        epilog=f"Names: {', '.join(own_recipes())}. With --maps: {', '.join(NAV2_FLEETS)}.",
+    )
     parser.add_argument("folder", type=Path)
-    parser.add_argument("names", nargs="*", help="default: all")
+    parser.add_argument("names", nargs="*", default=[], help="default: all that have a map")
     parser.add_argument("--seeds", type=int, default=3, help="instances of each")
     parser.add_argument("--maps", type=Path, help="the folder of Nav2's depot and warehouse maps")
-    args = parser.parse_args()
-    known = recipes(args.maps)
+    args = parser.parse_intermixed_args()
+    if args.seeds < 1:
+        parser.error(f"--seeds must be at least 1, not {args.seeds}")
     try:
-        for name in args.names or known:
-            if name not in known:
-                raise InputError(f"there is no {name}, but {', '.join(known)}; see also --maps")
+        for name, recipe in choose(args.names, args.maps).items():
             (args.folder / name).mkdir(parents=True, exist_ok=True)
             for seed in range(args.seeds):
-                scenario = known[name](Random(seed))
-                save_scenario(scenario, args.folder / name / f"{name}_{seed}.yaml")
+                save_scenario(recipe(Random(seed)), args.folder / name / f"{name}_{seed}.yaml")
     except (InputError, OSError) as error:
         parser.error(str(error))
     return 0

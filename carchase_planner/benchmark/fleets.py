@@ -36,6 +36,13 @@ def between_slots(site: Site, vehicle: Vehicle, count: int, chance: random.Rando
     return _scenario(site.map, vehicle, starts, goals)
 
 
+def across(site: GridMap | DiscMap, vehicle: Vehicle, slots: Sequence[Pose]) -> Scenario:
+    """Each robot drives to the slot that is halfway on in the list, and keeps its heading."""
+    opposite = [*slots[len(slots) // 2 :], *slots[: len(slots) // 2]]
+    goals = [there._replace(yaw=here.yaw) for here, there in zip(slots, opposite, strict=True)]
+    return _scenario(site, vehicle, slots, goals)
+
+
 class _Placer:
     def __init__(self, site: GridMap | DiscMap, vehicle: Vehicle, chance: random.Random) -> None:
         self._site, self._vehicle, self._chance = site, vehicle, chance

@@ -74,3 +74,19 @@ def car_park(car: Vehicle, parked: int, chance: random.Random, bays: int = 20) -
         low, high = (car.back, car.front) if yaw > 0 else (car.front, car.back)
         floor.block(x - car.width / 2, y - low, x + car.width / 2, y + high)
     return Site(floor.walled(), places[parked:])
+
+
+def two_rooms(door: float) -> Site:
+    """With one door between them, and four slots at the far side of each."""
+    floor = _Floor(16, 10)
+    for bottom, top in (0, 5 - door / 2), (5 + door / 2, 10):
+        floor.block(8 - WALL / 2, bottom, 8 + WALL / 2, top)
+    rows = 1.5, 3.8, 6.2, 8.5
+    slots = [Pose(x, y, yaw) for x, yaw in ((1.5, 0.0), (14.5, math.pi)) for y in rows]
+    return Site(floor.walled(), slots)
+
+
+def ring(radius: float, count: int) -> list[Pose]:
+    """Slots that face the middle of a yard whose side is 2.4 times the radius."""
+    angles = [2 * math.pi * index / count for index in range(count)]
+    return [Pose(radius * (1.2 - math.cos(a)), radius * (1.2 - math.sin(a)), a) for a in angles]

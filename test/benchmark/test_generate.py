@@ -32,10 +32,20 @@ def test_a_seed_always_gives_the_same_scenario_and_it_can_be_planned(tmp_path):
     assert len(plan_fleet(load_scenario(first), clearance=0.1).trajectories) == 25
 
 
-def test_an_unknown_name_is_refused_with_the_known_ones(tmp_path):
-    result = generate(tmp_path, "depot_20")
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["yard_50m_25", "typo"], "there is no typo, but aisles_30"),
+        (["depot_20"], "needs --maps"),
+        (["depot_20", "--maps", "nowhere"], "nowhere/depot.yaml"),
+        (["--seeds", "0", "yard_50m_25"], "at least 1"),
+    ],
+)
+def test_a_bad_argument_is_refused_before_anything_is_written(tmp_path, arguments, cause):
+    result = generate(tmp_path, *arguments)
     assert result.returncode == 2
-    assert "aisles_30" in result.stderr and "--maps" in result.stderr
+    assert cause in result.stderr
+    assert not list(tmp_path.iterdir())
 
 
 def test_no_robot_is_put_into_a_closed_room():
