@@ -14,28 +14,10 @@ Pockets::Pockets(std::shared_ptr<const Passages> passages, double berth)
     : passages_(std::move(passages)),
       berth_(berth),
       parked_(passages_->size()),
-      sealed_(passages_->size()),
       marks_(passages_->size(), kUnseen) {}
 
-void Pockets::park(const Box& box) {
-  find(box);
-  for (const int cell : seen_) {
-    if (marks_[cell] == kTaken || whole(marks_[cell]) != whole(largest_)) sealed_[cell] = true;
-  }
-  forget();
-  passages_->for_cells_near(box, berth_, [&](int cell, double) { ++parked_[cell]; });
-  parkings_.push_back(box);
-}
-
-// Each pocket depends on those before it, so all are found again.
-void Pockets::unpark(const Box& box) {
-  const std::optional<Box> found_for = found_for_;
-  std::fill(parked_.begin(), parked_.end(), 0);
-  std::fill(sealed_.begin(), sealed_.end(), false);
-  for (const Box& each : std::exchange(parkings_, {})) {
-    if (each.x != box.x || each.y != box.y) park(each);
-  }
-  found_for ? find(*found_for) : forget();
+void Pockets::block(const Box& box, int change) {
+  passages_->for_cells_near(box, berth_, [&](int cell, double) { parked_[cell] += change; });
 }
 
 template <class Visit>
@@ -62,13 +44,11 @@ void Pockets::forget() {
   for (const int cell : seen_) marks_[cell] = kUnseen;
   seen_.clear();
   parts_.clear();
-  found_for_.reset();
 }
 
 void Pockets::find(const Box& box) {
   // 1. Mark the cells that the robot would take. Those behind a wall are not among them.
   forget();
-  found_for_ = box;
   passages_->for_cells_near(box, 0, [&](int cell, double) {
     if (parked_[cell] == 0) see(cell, kTaken);
   });
@@ -115,14 +95,21 @@ void Pockets::spread(std::size_t first_seen) {
       parts_.begin());
 }
 
-bool Pockets::shut_in(const Box& box, bool also_by_parked) const {
+std::vector<int> Pockets::cells() const {
+  std::vector<int> cut_off;
+  for (const int cell : seen_) {
+    if (marks_[cell] != kTaken && whole(marks_[cell]) != whole(largest_)) cut_off.push_back(cell);
+  }
+  return cut_off;
+}
+
+bool Pockets::shut_in(const Box& box) const {
+  if (parts_.empty()) return false;
   bool cut_off = false, free = false;
   passages_->for_cells_near(box, kUsable * passages_->side(), [&](int cell, double) {
     if (parked_[cell] > 0) return;
     const int mark = marks_[cell];
-    if (also_by_parked && sealed_[cell]) {
-      cut_off = true;
-    } else if (mark == kUnseen || parts_.empty()) {
+    if (mark == kUnseen) {
       for_free_neighbours(cell, [&](int) { free = true; });
     } else {
       (mark != kTaken && whole(mark) == whole(largest_) ? free : cut_off) = true;

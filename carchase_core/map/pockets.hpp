@@ -3,7 +3,6 @@
 // are pockets.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "carchase_core/map/passages.hpp"
@@ -15,15 +14,16 @@ class Pockets {
   // The disc's middle keeps `berth` from a parked robot.
   Pockets(std::shared_ptr<const Passages> passages, double berth);
 
-  // The pockets that it makes last until it unparks.
-  void park(const Box& box);
-  void unpark(const Box& box);
+  void park(const Box& box) { block(box, 1); }
+  void unpark(const Box& box) { block(box, -1); }
 
   // Finds the pockets that parking there would make, in place of the last ones.
   void find(const Box& box);
   void forget();
-  // Whether a robot there would be shut in by that, or `also_by_parked` robots.
-  bool shut_in(const Box& box, bool also_by_parked) const;
+  // Whether a robot there would be shut in by that.
+  bool shut_in(const Box& box) const;
+  // Of all those pockets.
+  std::vector<int> cells() const;
 
  private:
   // What `find` makes of a cell. A part's number is 0 or more.
@@ -34,6 +34,7 @@ class Pockets {
     int cells = 0, queued = 0;
   };
 
+  void block(const Box& box, int change);
   template <class Visit>
   void for_free_neighbours(int cell, Visit visit) const;
   void see(int cell, int mark);
@@ -43,9 +44,6 @@ class Pockets {
   std::shared_ptr<const Passages> passages_;
   double berth_;
   std::vector<std::uint16_t> parked_;  // for each cell: the robots that block it
-  std::vector<Box> parkings_;          // in their order
-  std::vector<bool> sealed_;           // for each cell: it is in a pocket of one of those
-  std::optional<Box> found_for_;
   std::vector<int> marks_;
   std::vector<int> seen_;  // cells, in the order in which they were marked
   std::vector<Part> parts_;

@@ -19,7 +19,7 @@ struct ImprovementTuning {
   int tidying_improvers = 2;
   // Tidying gets this share of the work that finding the plan took. Each hundredth of the cost that
   // it saves earns it the second, up to the third.
-  double least_share = 0.2, share_per_hundredth = 0.08, largest_share = 1;
+  double least_share = 0.15, share_per_hundredth = 0.06, largest_share = 1;
 };
 
 // Runs until the deadline, or until no robot has anything left to gain.

@@ -41,6 +41,7 @@ ParkingOrder::ParkingOrder(const Fleet& fleet, const RestingPlan& plan, Random& 
   const std::shared_ptr<const Passages> passages = fleet.world().passages(radius, 0);
   if (passages->size() <= kCrowdTuning.most_cells) {
     pockets_.emplace(passages, kTuning.berth * radius);
+    traps_.emplace(passages, radius);
     if (const ReservationTable* reserved = fleet.query().surroundings.reserved) {
       for (const Reservation* rest : reserved->parked()) pockets_->park(rest->sweep.cover());
     }
@@ -61,20 +62,23 @@ std::vector<int> ParkingOrder::unparked() const {
 }
 
 bool ParkingOrder::is_trap(int robot, const Box& box) const {
-  if (!pockets_ || fleet_.problem.robots[robot].idle) return false;
-  return shuts_in(box) ||
-         (pockets_->shut_in(box, true) && !pockets_->shut_in(goal_of(robot), true) &&
-          !pockets_->shut_in(plan_.rest(robot).sweep.cover(), true));
+  if (!traps_ || fleet_.problem.robots[robot].idle) return false;
+  return shuts_in(box) || (traps_->hold(box) && !traps_->hold(goal_of(robot)) &&
+                           !traps_->hold(plan_.rest(robot).sweep.cover()));
 }
 
 void ParkingOrder::park(int robot) {
   parked_[robot] = true;
-  if (pockets_) pockets_->park(goal_of(robot));
+  if (!pockets_) return;
+  pockets_->park(goal_of(robot));
+  traps_->park(goal_of(robot));
 }
 
 void ParkingOrder::unpark(int robot) {
   parked_[robot] = false;
-  if (pockets_) pockets_->unpark(goal_of(robot));
+  if (!pockets_) return;
+  pockets_->unpark(goal_of(robot));
+  traps_->unpark(goal_of(robot));
 }
 
 void ParkingOrder::lanes_over(const Box& box, int robot, std::vector<int>& lanes,
@@ -144,7 +148,7 @@ int ParkingOrder::next() {
   for (const auto& candidate : scores) {
     pockets_->find(goal_of(candidate.second));
     if (std::none_of(scores.begin(), scores.end(), [&](const auto& other) {
-          return other != candidate && pockets_->shut_in(goal_of(other.second), false);
+          return other != candidate && pockets_->shut_in(goal_of(other.second));
         }))
       return candidate.second;
   }

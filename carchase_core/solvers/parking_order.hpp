@@ -2,7 +2,7 @@
 // meanwhile. It judges by the robots' unhindered paths, which it calls their lanes.
 #pragma once
 
-#include "carchase_core/map/pockets.hpp"
+#include "carchase_core/map/traps.hpp"
 #include "carchase_core/solvers/random.hpp"
 #include "carchase_core/solvers/resting_plan.hpp"
 
@@ -34,7 +34,7 @@ class ParkingOrder {
   // If it can, one whose goal shuts in no other goal.
   int next();
   // Whether the goal of that last one would shut in a robot there.
-  bool shuts_in(const Box& box) const { return pockets_ && pockets_->shut_in(box, false); }
+  bool shuts_in(const Box& box) const { return pockets_ && pockets_->shut_in(box); }
   // Whether this robot could not get from there to its goal. A path planned afresh may lead back to
   // where others have since shut it in.
   bool is_trap(int robot, const Box& box) const;
@@ -69,7 +69,9 @@ class ParkingOrder {
   const Fleet& fleet_;
   const RestingPlan& plan_;
   ReservationTable lanes_;
-  std::optional<Pockets> pockets_;  // none on a vast map
+  // Neither is there on a vast map. Pockets allow for manoeuvring, and traps do not.
+  std::optional<Pockets> pockets_;
+  std::optional<Traps> traps_;
   std::vector<std::vector<Crossing>> crossings_;
   std::vector<Blocking> blocking_;
   std::vector<double> luck_;
