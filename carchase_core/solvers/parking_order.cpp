@@ -10,7 +10,8 @@ constexpr double kLeastCrossing = 0.1;
 
 }  // namespace
 
-ParkingOrder::ParkingOrder(const Fleet& fleet, const RestingPlan& plan, Random& random)
+ParkingOrder::ParkingOrder(const Fleet& fleet, const RestingPlan& plan, Random& random,
+                           bool heeds_traps)
     : fleet_(fleet),
       plan_(plan),
       lanes_(fleet.empty_table()),
@@ -41,7 +42,7 @@ ParkingOrder::ParkingOrder(const Fleet& fleet, const RestingPlan& plan, Random& 
   const std::shared_ptr<const Passages> passages = fleet.world().passages(radius, 0);
   if (passages->size() <= kCrowdTuning.most_cells) {
     pockets_.emplace(passages, kTuning.berth * radius);
-    traps_.emplace(passages, radius);
+    if (heeds_traps) traps_.emplace(passages, radius);
     if (const ReservationTable* reserved = fleet.query().surroundings.reserved) {
       for (const Reservation* rest : reserved->parked()) pockets_->park(rest->sweep.cover());
     }
@@ -62,23 +63,21 @@ std::vector<int> ParkingOrder::unparked() const {
 }
 
 bool ParkingOrder::is_trap(int robot, const Box& box) const {
-  if (!traps_ || fleet_.problem.robots[robot].idle) return false;
-  return shuts_in(box) || (traps_->hold(box) && !traps_->hold(goal_of(robot)) &&
+  if (fleet_.problem.robots[robot].idle) return false;
+  return shuts_in(box) || (traps_ && traps_->hold(box) && !traps_->hold(goal_of(robot)) &&
                            !traps_->hold(plan_.rest(robot).sweep.cover()));
 }
 
 void ParkingOrder::park(int robot) {
   parked_[robot] = true;
-  if (!pockets_) return;
-  pockets_->park(goal_of(robot));
-  traps_->park(goal_of(robot));
+  if (pockets_) pockets_->park(goal_of(robot));
+  if (traps_) traps_->park(goal_of(robot));
 }
 
 void ParkingOrder::unpark(int robot) {
   parked_[robot] = false;
-  if (!pockets_) return;
-  pockets_->unpark(goal_of(robot));
-  traps_->unpark(goal_of(robot));
+  if (pockets_) pockets_->unpark(goal_of(robot));
+  if (traps_) traps_->unpark(goal_of(robot));
 }
 
 void ParkingOrder::lanes_over(const Box& box, int robot, std::vector<int>& lanes,

@@ -25,7 +25,7 @@ struct ParkingOrderTuning {
 
 class ParkingOrder {
  public:
-  ParkingOrder(const Fleet& fleet, const RestingPlan& plan, Random& random);
+  ParkingOrder(const Fleet& fleet, const RestingPlan& plan, Random& random, bool heeds_traps);
 
   bool is_parked(int robot) const { return parked_[robot]; }
   int failures(int robot) const { return failures_[robot]; }
@@ -36,7 +36,8 @@ class ParkingOrder {
   // Whether the goal of that last one would shut in a robot there.
   bool shuts_in(const Box& box) const { return pockets_ && pockets_->shut_in(box); }
   // Whether this robot could not get from there to its goal. A path planned afresh may lead back to
-  // where others have since shut it in.
+  // where others have since shut it in. Another may well get it out in time, so that counts only
+  // if it `heeds_traps`.
   bool is_trap(int robot, const Box& box) const;
 
   void park(int robot);

@@ -15,11 +15,11 @@ constexpr double kSpareShare = 1.01, kSpareMetres = 1e-3;
 
 class Pushing {
  public:
-  Pushing(Fleet& fleet, Random& random, const Deadline& deadline)
+  Pushing(Fleet& fleet, Random& random, bool is_retry, const Deadline& deadline)
       : fleet_(fleet),
         deadline_(deadline),
         plan_(fleet, kTuning.toll),
-        order_(fleet, plan_, random),
+        order_(fleet, plan_, random, is_retry),
         has_just_failed_(fleet.size()),
         parkings_(fleet.size()) {
     for (int robot = 0; robot < fleet.size(); ++robot) {
@@ -267,8 +267,8 @@ class Pushing {
 }  // namespace
 
 std::optional<TimedPaths> solve_by_pushing(Fleet& fleet, Random& random, const Deadline& deadline) {
-  fleet.is_crowd = true;
-  return Pushing(fleet, random, deadline).run();
+  const bool is_retry = std::exchange(fleet.is_crowd, true);
+  return Pushing(fleet, random, is_retry, deadline).run();
 }
 
 }  // namespace carchase
