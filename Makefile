@@ -3,6 +3,7 @@
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 INSTALLED := .venv/.installed
+BUILD_TOOLS := .venv/.build-tools
 CORE_FILES = $(shell find carchase_core examples test -name '*.cpp' -o -name '*.hpp')
 
 # A sourced ROS installation must not mix with the ROS wheels in .venv.
@@ -18,13 +19,12 @@ define build_core
 endef
 run_ctest = "$(VENV)/bin/ctest" --test-dir $(1) --output-on-failure --no-tests=error
 
-.PHONY: demo test lint format sanitize core
+.PHONY: demo test lint format sanitize core core-build core-tests
 
 demo: core
 	.venv/bin/carchase demo
 
-test: core
-	$(call build_core,build/core,-DCARCHASE_CORE_TESTS=ON)
+test: core core-tests
 	$(call run_ctest,build/core)
 	.venv/bin/pytest --numprocesses 3 --dist loadfile
 
@@ -47,12 +47,23 @@ sanitize: $(INSTALLED)
 comma := ,
 
 # Warnings are errors only in CI: a newer compiler's must not stop a user.
-core: $(INSTALLED)
+core-build: $(BUILD_TOOLS)
 	$(call build_core,build/core,-DCARCHASE_WERROR=$(if $(CI),ON,OFF))
+
+core-tests: core-build
+	$(call build_core,build/core,-DCARCHASE_CORE_TESTS=ON)
+
+core: core-build $(INSTALLED)
 	install build/core/_core*.so carchase_planner/
 
-# Installs the dependencies and generates the ROS interfaces: the slow step, and a rare one.
-$(INSTALLED): pyproject.toml setup.py CMakeLists.txt $(shell find cmake msg srv action -type f)
+# Apart from the rest, so that `make --jobs` can build the core while that is installed.
+$(BUILD_TOOLS):
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	.venv/bin/pip install 'cmake>=3.22,<4' ninja 'pybind11>=2.9'
+	touch $@
+
+# Installs the dependencies and generates the ROS interfaces: the slow step, and a rare one.
+$(INSTALLED): pyproject.toml setup.py CMakeLists.txt $(shell find cmake msg srv action -type f) \
+  | $(BUILD_TOOLS)
 	CARCHASE_CORE=OFF .venv/bin/pip install --editable '.[dev]'
 	touch $@

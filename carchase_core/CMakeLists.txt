@@ -46,6 +46,8 @@ if(NOT CARCHASE_SANITIZE)
   target_link_libraries(_core PRIVATE carchase_core)
   # Each file would instantiate much the same templates of pybind11.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON)
+  # They only pass values on, and would take twice as long to optimise fully.
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
 endif()
 
 if(CARCHASE_CORE_TESTS)

@@ -17,3 +17,12 @@ if(TARGET ${PROJECT_NAME}__rosidl_generator_py)
   set_target_properties(${PROJECT_NAME}__rosidl_generator_py PROPERTIES
     INTERFACE_INCLUDE_DIRECTORIES "")
 endif()
+
+# The generated C++ files are many and small, and all read the same headers. Whether they can be
+# joined is known only of the generators that a wheel is built with.
+if(CARCHASE_WHEEL)
+  foreach(kind c cpp fastrtps_c fastrtps_cpp)
+    set_target_properties(${PROJECT_NAME}__rosidl_typesupport_${kind} PROPERTIES
+      UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endforeach()
+endif()
