@@ -49,12 +49,14 @@ def _has_obstacles(site: GridMap | DiscMap) -> bool:
     )
 
 
-def find_groups(paths: Sequence[str], grouping: str) -> dict[str, list[Instance]]:
+def find_groups(
+    paths: Sequence[str], grouping: str, counter_clockwise: bool = False
+) -> dict[str, list[Instance]]:
     """Every scenario is read once here, so that a bad file stops the run before it begins."""
     facts: dict[Path, tuple[int, bool]] = {}
     for path, named in _files(paths).items():
         try:
-            scenario = load_scenario(path)
+            scenario = load_scenario(path, counter_clockwise=counter_clockwise)
         except NotAScenarioError:
             if named:
                 raise
@@ -71,7 +73,9 @@ def find_groups(paths: Sequence[str], grouping: str) -> dict[str, list[Instance]
             "robots": str(facts[path][0]),
             "instance": str(name),
         }[grouping]
-        groups.setdefault(group, []).append(Instance(path, str(name), group, *facts[path]))
+        groups.setdefault(group, []).append(
+            Instance(path, str(name), group, *facts[path], counter_clockwise)
+        )
     return {group: groups[group] for group in sorted(groups, key=_natural)}
 
 

@@ -93,7 +93,7 @@ class Peer:
             timer.start()
             return process.wait(), time.perf_counter() - began
 
-    def run(self, path: Path, scenario: Scenario) -> Run:
+    def run(self, path: Path, scenario: Scenario, counter_clockwise: bool = False) -> Run:
         with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as log:
             output = Path(scratch, "plan.yaml")
             values = {"instance": str(path), "output": str(output)}
@@ -109,12 +109,14 @@ class Peer:
             if not output.exists():
                 message = f"it wrote no plan: {_last_line(log)}"
                 return Run(Status.NO_PLAN.name, runtime, self._limit, message)
-            return self._judge(output, scenario, runtime)
+            return self._judge(output, scenario, runtime, counter_clockwise)
 
-    def _judge(self, output: Path, scenario: Scenario, runtime: float) -> Run:
+    def _judge(
+        self, output: Path, scenario: Scenario, runtime: float, counter_clockwise: bool
+    ) -> Run:
         """A plan for every robot counts as solved even if it has faults, which favours the peer."""
         try:
-            plan = load_plan(output)
+            plan = load_plan(output, counter_clockwise=counter_clockwise)
         except InputError as error:
             return Run(Status.NO_PLAN.name, runtime, self._limit, str(error))
         planned = sorted(each.name for each in plan.trajectories if not samples_fault(each))

@@ -30,6 +30,7 @@ class Instance:
     group: str
     robots: int
     has_obstacles: bool
+    counter_clockwise: bool = False
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ class Runner:
     def _measure(self, instance: Instance, planner: OwnPlanner, turn: int) -> Result:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Given once already, when it was found.
-            scenario = load_scenario(instance.path)
+            scenario = load_scenario(instance.path, counter_clockwise=instance.counter_clockwise)
         first, *others = self.settings
         run = planner.run(scenario, first)
         runs = {first.label: run}
@@ -49,7 +49,7 @@ class Runner:
         fresh = {each.label: planner.run(scenario, each) for each in due}
         runs = {each.label: fresh.get(each.label, run) for each in self.settings}
         if self.peer:
-            runs[PEER] = self.peer.run(instance.path, scenario)
+            runs[PEER] = self.peer.run(instance.path, scenario, instance.counter_clockwise)
         return Result(instance, runs)
 
     def results(self, groups: Mapping[str, Sequence[Instance]]) -> Iterator[Result]:

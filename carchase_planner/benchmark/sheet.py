@@ -9,17 +9,12 @@ from collections.abc import Sequence
 
 from ..formats import write_text
 from ..formats.atomic import PathLike
+from ..formats.text.csv_text import inert
 from ..model import Statistics
 from .records import Result
 
 _STATISTICS = [each.name for each in dataclasses.fields(Statistics) if each.name != "runtime"]
 _FACTS = ("instance", "group", "setting", "robots", "left_out", "status", "valid")
-
-
-def _inert(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula."""
-    risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
-    return ("'" if risky else "") + text.replace("\0", r"\x00")
 
 
 def save_sheet(results: Sequence[Result], path: PathLike) -> None:
@@ -33,5 +28,5 @@ def save_sheet(results: Sequence[Result], path: PathLike) -> None:
             row = [instance.name, instance.group, label, instance.robots, result.left_out]
             row += [run.status, valid, run.runtime, run.limit, run.peak_bytes]
             row += [*(getattr(run.statistics, name) for name in _STATISTICS), run.message]
-            writer.writerow(_inert(cell) if isinstance(cell, str) else cell for cell in row)
+            writer.writerow(inert(cell) if isinstance(cell, str) else cell for cell in row)
     write_text(path, text.getvalue())

@@ -9,16 +9,26 @@ from ..model import Vehicle
 from ..model.validation import vehicle_fault
 from .text.field import Field
 
-_REQUIRED = ("front", "back", "width", "turning_radius", "max_speed")
+REQUIRED = ("front", "back", "width", "turning_radius", "max_speed")
 _FLAGS = ("forward_only", "reverse_only")
-_OPTIONAL = tuple(each.name for each in dataclasses.fields(Vehicle) if each.name not in _REQUIRED)
+OPTIONAL = tuple(each.name for each in dataclasses.fields(Vehicle) if each.name not in REQUIRED)
 
 
 def read_vehicle(field: Field, *, extensible: bool = False) -> Vehicle:
-    given = field.record(_REQUIRED, _OPTIONAL, extensible=extensible)
+    return vehicle_of(field, field.record(REQUIRED, OPTIONAL, extensible=extensible), {})
+
+
+def vehicle_of(field: Field, given: dict[str, Field], derived: dict[str, float]) -> Vehicle:
+    """From the keys `given` in that field, and the measures that were `derived` from others."""
     values: dict[str, Any] = {
-        name: each.flag() if name in _FLAGS else each.number() for name, each in given.items()
+        name: each.flag() if name in _FLAGS else each.number()
+        for name, each in given.items()
+        if name in REQUIRED or name in OPTIONAL
     }
+    values |= derived
+    for name in REQUIRED:
+        if name not in values:
+            raise field.fault(f"the key {name!r} is missing")
     vehicle = Vehicle(**values)
     if fault := vehicle_fault(vehicle):
         raise field.fault(fault.replace("vehicle.", ""))
@@ -29,6 +39,6 @@ def vehicle_fields(vehicle: Vehicle) -> dict[str, float | bool]:
     """The fields as plain Python values, less the optional ones that are unset."""
     return {
         name: bool(value) if name in _FLAGS else float(value)
-        for name in (*_REQUIRED, *_OPTIONAL)
-        if (value := getattr(vehicle, name)) or name in _REQUIRED
+        for name in (*REQUIRED, *OPTIONAL)
+        if (value := getattr(vehicle, name)) or name in REQUIRED
     }

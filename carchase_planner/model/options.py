@@ -32,6 +32,10 @@ class OptionSpec:
             if isinstance(value, str) and value in self.choices:
                 return value
             wanted = "one of " + ", ".join(self.choices)
+        elif isinstance(self.default, str):
+            if isinstance(value, str):
+                return value
+            wanted = "text"
         elif self.bounds is None:
             if isinstance(value, bool):
                 return value

@@ -43,6 +43,8 @@ class Vehicle:
     max_lateral_acceleration: float = 0.0
     """Limit on speed² times curvature. 0: none."""
     reverse_only: bool = False
+    wheelbase: float = 0.0
+    """Only for commands that give a steering angle. 0: not known."""
 
     @property
     def reverse_speed(self) -> float:

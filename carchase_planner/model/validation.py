@@ -31,6 +31,7 @@ _MAY_BE_ZERO = (
     "max_acceleration",
     "steering_time",
     "max_lateral_acceleration",
+    "wheelbase",
 )
 _VEHICLE_MEASURES = (*_MAY_BE_ZERO, "width", "turning_radius", "max_speed")
 # Neighbouring samples that miss one arc by more than this many metres do not describe a motion.

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -126,8 +128,27 @@ def test_faults_of_the_image(load, image, message):
         load(image)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::PIL.Image.DecompressionBombWarning")
 def test_pillows_own_limit_does_not_apply(load, monkeypatch):
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 4)
     monkeypatch.setattr(pixels, "_STRIP_PIXELS", 1)
     assert load(IMAGES["png L"]).cells.tolist() == CELLS
+
+
+@pytest.mark.parametrize(
+    ("free", "yaw", "greys", "warned"),
+    [
+        (0.196, 0, [0, 205, 254], []),
+        (0.25, 0, [0, 254, 254], []),
+        (0.25, 0, [0, 205, 254], ["free_thresh: the grey 205 of unmapped space, 33.3%"]),
+        (0.196, 0.5, [0, 205, 254], ["origin: the yaw turns the map by 0.5 rad. AMCL"]),
+        (0.196, 90, [0, 205, 254], ["looks like degrees"]),
+    ],
+)
+def test_what_other_tools_read_otherwise_draws_a_warning(load, free, yaw, greys, warned):
+    text = f"image: site.pgm\nresolution: 1\norigin: [0, 0, {yaw}]\n"
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        load(b"P5 3 1 255 " + bytes(greys), text + f"occupied_thresh: 0.65\nfree_thresh: {free}")
+    assert len(caught) == len(warned)
+    assert all(words in str(each.message) for each, words in zip(caught, warned, strict=True))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...model import GridMap, InputError, Pose
 from ...model.validation import validate_map
 from ..atomic import PathLike, atomic_write
 from ..limits import MAP_FILE
+from ..text.angles import looks_like_degrees
 from ..text.document import open_document
 from ..text.field import Field
 from ..text.paths import named_file
@@ -19,6 +21,9 @@ from .netpbm import MAGIC_NUMBERS, read_netpbm
 
 _REQUIRED = ("image", "resolution", "origin", "occupied_thresh", "free_thresh")
 _UNKNOWN = -1
+_UNMAPPED_GREY = 205
+# Less is likely to be the soft edges of walls.
+_LEAST_UNMAPPED_SHARE = 0.001
 
 
 def _negates(field: Field) -> bool:
@@ -56,7 +61,10 @@ def _occupancy_by_grey(given: dict[str, Field], mode: str) -> NDArray[np.int8]:
     return table
 
 
-def _read_cells(path: Path, table: NDArray[np.int8], heed_alpha: bool) -> NDArray[np.int8]:
+def _read_cells(
+    path: Path, table: NDArray[np.int8], heed_alpha: bool
+) -> tuple[NDArray[np.int8], int]:
+    """And how many are free although they have the grey of unmapped space."""
     with path.open("rb") as stream:
         if stream.peek(2)[:2] in MAGIC_NUMBERS:
             shape, strips = read_netpbm(stream)
@@ -64,18 +72,36 @@ def _read_cells(path: Path, table: NDArray[np.int8], heed_alpha: bool) -> NDArra
             from .raster import read_raster  # Pillow is slow to import.
 
             shape, strips = read_raster(stream)
-        cells = np.empty(shape, np.int8)
+        cells, unmapped = np.empty(shape, np.int8), 0
         unfilled = cells[::-1]
         for grey, see_through in strips:
             rows, unfilled = unfilled[: len(grey)], unfilled[len(grey) :]
             rows[:] = table.take(grey)
             if heed_alpha and see_through is not None:
                 rows[see_through] = _UNKNOWN
-    return cells
+            if table[_UNMAPPED_GREY] == 0:
+                unmapped += int(np.count_nonzero((grey == _UNMAPPED_GREY) & (rows == 0)))
+    return cells, unmapped
 
 
-def load_map(path: PathLike) -> GridMap:
-    """Read a map_server YAML file and its image."""
+def _warn_of_pitfalls(site: GridMap, given: dict[str, Field], unmapped: int) -> None:
+    if (share := unmapped / site.cells.size) >= _LEAST_UNMAPPED_SHARE:
+        warnings.warn(
+            f"{given['free_thresh'].place()}: the grey {_UNMAPPED_GREY} of unmapped space, "
+            f"{share:.1%} of the image, loads as free. To keep robots out of it, "
+            "use free_thresh 0.196 and mode trinary",
+            stacklevel=4,
+        )
+    if site.origin.yaw:
+        degrees = ", and looks like degrees" if looks_like_degrees(site.origin.yaw) else ""
+        warnings.warn(
+            f"{given['origin'].place()}: the yaw turns the map by {site.origin.yaw:g} rad"
+            f"{degrees}. AMCL and Nav2's costmaps ignore it, so their poses will not fit the plan",
+            stacklevel=4,
+        )
+
+
+def _load(path: PathLike, is_mask: bool) -> GridMap:
     with open_document(Path(path), MAP_FILE) as root:
         given = root.record(_REQUIRED, ("negate", "mode"), extensible=True)
         mode = given["mode"].choice(("trinary", "scale", "raw")) if "mode" in given else "trinary"
@@ -86,16 +112,28 @@ def load_map(path: PathLike) -> GridMap:
         table = _occupancy_by_grey(given, mode)
         image = named_file(given["image"], Path(path))
         try:
-            site = GridMap(_read_cells(image, table, mode != "raw"), resolution, origin)
+            cells, unmapped = _read_cells(image, table, mode != "raw")
         except MemoryError:
             raise
         except Exception as error:  # Pillow reports a damaged image with many types.
             raise InputError(f"{image}: cannot read the image: {error}") from error
+        site = GridMap(cells, resolution, origin)
         try:
             validate_map(site)
         except InputError as error:
             raise root.fault(str(error)) from error
+        _warn_of_pitfalls(site, given, 0 if is_mask else unmapped)
         return site
+
+
+def load_map(path: PathLike) -> GridMap:
+    """Read a map_server YAML file and its image."""
+    return _load(path, is_mask=False)
+
+
+def load_mask(path: PathLike) -> GridMap:
+    """The same, where unmapped space means no rule."""
+    return _load(path, is_mask=True)
 
 
 def save_map(site: GridMap, path: PathLike) -> None:
@@ -109,7 +147,7 @@ def save_map(site: GridMap, path: PathLike) -> None:
     trinary = not ((grey != 0) & (grey != 100) & (grey != 255)).any()
     if trinary:
         shades = np.zeros(256, np.uint8)
-        shades[[0, _UNKNOWN]] = 254, 205
+        shades[[0, _UNKNOWN]] = 254, _UNMAPPED_GREY
         grey = shades[grey]
     text = (
         f"image: {quoted(image_path.name)}\nmode: {'trinary' if trinary else 'raw'}\n"

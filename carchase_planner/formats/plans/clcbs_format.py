@@ -1,4 +1,4 @@
-"""CL-CBS's YAML plan: timed poses with clockwise yaw."""
+"""CL-CBS's YAML plan: timed poses with clockwise yaw, unless it is said to be otherwise."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ...model import FloatArray, Plan, Trajectory
 from ...model.limits import MAX_ROBOTS
+from ..text.angles import SENSE_KEY, is_clockwise
 from ..text.field import Field
 from ..text.yaml_text import number, quoted
 from .parts import (
@@ -42,26 +43,30 @@ def _states(field: Field) -> FloatArray:
     return np.array([] if field.is_empty else [_state(each) for each in field.items()])
 
 
-def _read_trajectory(name: str, field: Field) -> Trajectory:
+def _read_trajectory(name: str, field: Field, clockwise: bool) -> Trajectory:
     x, y, yaw, t = _states(field).reshape(-1, 4).T.copy()
-    return trajectory_through(name, t, x, y, 0.0 - yaw)
+    return trajectory_through(name, t, x, y, 0.0 - yaw if clockwise else yaw)
 
 
-def read_clcbs_plan(root: Field) -> Plan:
-    given = root.record(["schedule"], OUTCOME_KEYS, extensible=True)
+def read_clcbs_plan(root: Field, counter_clockwise: bool) -> Plan:
+    given = root.record(["schedule"], (*OUTCOME_KEYS, SENSE_KEY), extensible=True)
+    clockwise = is_clockwise(given, counter_clockwise)
     schedule = {} if given["schedule"].is_empty else given["schedule"].entries()
     if len(schedule) > MAX_ROBOTS:
         raise given["schedule"].fault(f"has {len(schedule):,} robots; the limit is {MAX_ROBOTS:,}")
-    return read_outcome(root, given, [_read_trajectory(*entry) for entry in schedule.items()])
+    return read_outcome(
+        root, given, [_read_trajectory(*entry, clockwise) for entry in schedule.items()]
+    )
 
 
-def _schedule_entry(trajectory: Trajectory) -> str:
+def _schedule_entry(trajectory: Trajectory, counter_clockwise: bool) -> str:
+    yaws = trajectory.yaw if counter_clockwise else 0.0 - trajectory.yaw
     key = quoted(trajectory.name)
     head = f"  {key}:\n" if len(key.encode()) < _LONGEST_PLAIN_KEY else f"  ? {key}\n  :\n"
     # Never rounded: close samples would get equal times, or seem to slide.
     columns = (
         map(number, finite_list(values, f"a sample of {trajectory.name!r}"))
-        for values in (trajectory.x, trajectory.y, 0.0 - trajectory.yaw, trajectory.t)
+        for values in (trajectory.x, trajectory.y, yaws, trajectory.t)
     )
     return head + "".join(
         f"    - {{x: {x}, y: {y}, yaw: {yaw}, t: {t}}}\n"
@@ -69,11 +74,13 @@ def _schedule_entry(trajectory: Trajectory) -> str:
     )
 
 
-def clcbs_chunks(plan: Plan) -> Iterator[str]:
+def clcbs_chunks(plan: Plan, counter_clockwise: bool) -> Iterator[str]:
+    if counter_clockwise:
+        yield f"{SENSE_KEY}: true\n"
     yield f"status: {plan.status.name}\nmessage: {quoted(plan.message)}\n"
     yield f"robots_at_fault: [{', '.join(map(quoted, plan.robots_at_fault))}]\n"
     yield "statistics:\n"
     for name, value in statistics_fields(plan.statistics).items():
         yield f"  {name}: {value if isinstance(value, int) else number(value)}\n"
     yield "schedule:\n" if plan.trajectories else "schedule: {}\n"
-    yield from map(_schedule_entry, plan.trajectories)
+    yield from (_schedule_entry(each, counter_clockwise) for each in plan.trajectories)

@@ -1,4 +1,4 @@
-"""Chooses between the two plan formats."""
+"""Chooses between the plan formats."""
 
 from __future__ import annotations
 
@@ -8,23 +8,37 @@ from ...model import Plan
 from ..atomic import PathLike, atomic_write
 from ..limits import PLAN_FILE
 from ..text.document import open_document
+from ..text.encodings import read_text
 from .clcbs_format import clcbs_chunks, read_clcbs_plan
+from .csv_format import csv_chunks, read_csv_plan
 from .json_format import json_chunks, read_json_plan
 
 
-def load_plan(path: PathLike) -> Plan:
-    """Read a plan of either format, which is told by its content."""
+def _is_csv(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".csv"
+
+
+def load_plan(path: PathLike, *, counter_clockwise: bool = False) -> Plan:
+    """Read a plan of any format. `counter_clockwise` is for CL-CBS's, as in `load_scenario`."""
+    if _is_csv(path):
+        text = read_text(Path(path), PLAN_FILE.size)
+        # Release 0.1 wrote JSON under this name too.
+        if not text.lstrip().startswith("{"):
+            return read_csv_plan(text, Path(path))
     with open_document(Path(path), PLAN_FILE) as root:
         if root.find("robots") or root.find("agents"):
             raise root.fault("this is a scenario, where a plan is needed")
         if root.find("format") or root.find("trajectories"):
             return read_json_plan(root)
-        return read_clcbs_plan(root)
+        return read_clcbs_plan(root, counter_clockwise)
 
 
-def save_plan(plan: Plan, path: PathLike) -> None:
-    """Write JSON, or CL-CBS's format if the name ends in `.yaml` or `.yml`."""
-    clcbs = Path(path).suffix.lower() in (".yaml", ".yml")
+def save_plan(plan: Plan, path: PathLike, *, counter_clockwise: bool = False) -> None:
+    """Write CSV if the name ends in `.csv`, CL-CBS's format for `.yaml` or `.yml`, or else JSON."""
+    if Path(path).suffix.lower() in (".yaml", ".yml"):
+        chunks = clcbs_chunks(plan, counter_clockwise)
+    else:
+        chunks = csv_chunks(plan) if _is_csv(path) else json_chunks(plan)
     with atomic_write(path) as stream:
-        for chunk in clcbs_chunks(plan) if clcbs else json_chunks(plan):
+        for chunk in chunks:
             stream.write(chunk.encode())

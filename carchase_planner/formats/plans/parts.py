@@ -1,4 +1,4 @@
-"""What the two plan formats share: the outcome, the statistics and the samples."""
+"""What the plan formats share: the outcome, the statistics and the samples."""
 
 from __future__ import annotations
 

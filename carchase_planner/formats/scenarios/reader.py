@@ -12,20 +12,14 @@ from ...model.scenario import GOAL_FIELDS, MASKS, goal_fields
 from ...model.validation import goal_fields_fault, validate_map
 from ..atomic import PathLike
 from ..limits import SCENARIO_FILE
-from ..maps.map_server import load_map
+from ..maps.map_server import load_map, load_mask
+from ..text.angles import SENSE_KEY, is_clockwise
 from ..text.document import open_document
 from ..text.field import Field, nearest
 from ..text.paths import named_file
-from ..vehicles import read_vehicle
-from .site_keys import (
-    looks_like_degrees,
-    read_goal_fields,
-    read_options,
-    read_pose,
-    read_stations,
-    read_zones,
-    warn_of_degrees,
-)
+from .poses import read_pose, warn_of_first_in_degrees
+from .site_keys import read_goal_fields, read_options, read_stations, read_zones
+from .vehicles import read_described_vehicle
 
 _CLCBS_RADIUS = 0.8
 _Value = TypeVar("_Value")
@@ -33,6 +27,10 @@ _Value = TypeVar("_Value")
 
 class NotAScenarioError(InputError):
     """The file is a map or a plan."""
+
+    def __init__(self, message: str, kind: str = "") -> None:
+        super().__init__(message)
+        self.kind = kind
 
 
 def _disc(field: Field, default_radius: float | None) -> tuple[float, float, float]:
@@ -73,18 +71,23 @@ def _vehicle(robot: Field, field: Field | None, vehicles: dict[str, Vehicle]) ->
             raise robot.fault("the key 'vehicle' is missing")
         return next(iter(vehicles.values()))
     if isinstance(field.value, dict):
-        return read_vehicle(field)
+        return read_described_vehicle(field)
     return _look_up(field, vehicles, "vehicles")
 
 
-def _end(field: Field, stations: dict[str, Station], *, clcbs: bool) -> Station:
+def _end(field: Field, stations: dict[str, Station], clockwise: bool) -> Station:
     if not isinstance(field.value, str) or not stations:
-        return Station(read_pose(field, clockwise=clcbs))
+        return Station(read_pose(field, clockwise=clockwise))
     return _look_up(field, stations, "stations")
 
 
 def _robot(
-    field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Station], *, clcbs: bool
+    field: Field,
+    vehicles: dict[str, Vehicle],
+    stations: dict[str, Station],
+    *,
+    clcbs: bool,
+    clockwise: bool,
 ) -> Robot:
     if clcbs:
         given = field.record(["name", "start", "goal"])
@@ -97,8 +100,8 @@ def _robot(
     vehicle = _vehicle(field, field.find("vehicle"), vehicles)
     if "goal" not in given and (named := field.find("goal")) and named.value in stations:
         given["goal"] = named
-    start = _end(given["start"], stations, clcbs=clcbs)
-    goal = _end(given["goal"], stations, clcbs=clcbs) if "goal" in given else None
+    start = _end(given["start"], stations, clockwise)
+    goal = _end(given["goal"], stations, clockwise) if "goal" in given else None
     fields: dict[str, Any] = (goal_fields(goal) if goal else {}) | {"departure": start.departure}
     robot = Robot(
         name, vehicle, start.pose, goal.pose if goal else None, **fields | read_goal_fields(given)
@@ -114,44 +117,56 @@ def _robot(
 
 
 def _robots(
-    field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Station], *, clcbs: bool
+    field: Field,
+    vehicles: dict[str, Vehicle],
+    stations: dict[str, Station],
+    *,
+    clcbs: bool = False,
+    clockwise: bool = False,
 ) -> list[Robot]:
     robots: dict[str, Robot] = {}
-    suspect = None
     for each in field.items(MAX_ROBOTS):
-        robot = _robot(each, vehicles, stations, clcbs=clcbs)
+        robot = _robot(each, vehicles, stations, clcbs=clcbs, clockwise=clockwise)
         if robot.name in robots:
             at_fault = each.find("name") or each
             raise at_fault.fault(f"the name {robot.name!r} is given to more than one robot")
         robots[robot.name] = robot
-        for end, pose in ("start", robot.start), ("goal", robot.goal):
-            if suspect is None and pose and looks_like_degrees(pose.yaw):
-                suspect = each.find(end)
     if not robots:
         raise field.fault("the list is empty, so there is nothing to plan")
-    if suspect is not None:
-        warn_of_degrees(suspect)
+    warn_of_first_in_degrees(
+        (each.find(end), pose)
+        for each, robot in zip(field.items(), robots.values(), strict=True)
+        for end, pose in (("start", robot.start), ("goal", robot.goal))
+    )
     return list(robots.values())
 
 
-def load_scenario(path: PathLike) -> Scenario:
-    """Read a scenario, or a CL-CBS instance, whose clockwise yaw is turned counter-clockwise."""
+def _clcbs_instance(root: Field, counter_clockwise: bool) -> Scenario:
+    given = root.record(["agents", "map"], [SENSE_KEY])
+    clockwise = is_clockwise(given, counter_clockwise)
+    robots = _robots(given["agents"], {"": Vehicle()}, {}, clcbs=True, clockwise=clockwise)
+    return Scenario(_disc_map(given["map"], clcbs=True), robots)
+
+
+def load_scenario(path: PathLike, *, counter_clockwise: bool = False) -> Scenario:
+    """Read a scenario, or a CL-CBS instance, whose clockwise yaw is turned counter-clockwise.
+
+    With `counter_clockwise`, such an instance is taken to have that yaw, unless it says otherwise.
+    """
     with open_document(Path(path), SCENARIO_FILE) as root:
         if root.find("image") or root.find("trajectories") or root.find("schedule"):
             kind = "map" if root.find("image") else "plan"
-            raise NotAScenarioError(f"{path}: this is a {kind}, where a scenario is needed")
+            raise NotAScenarioError(f"{path}: this is a {kind}, where a scenario is needed", kind)
         if root.find("agents"):
-            given = root.record(["agents", "map"])
-            robots = _robots(given["agents"], {"": Vehicle()}, {}, clcbs=True)
-            return Scenario(_disc_map(given["map"], clcbs=True), robots)
+            return _clcbs_instance(root, counter_clockwise)
         optional = ["robots", "vehicles", "agents", "zones", *MASKS, "stations", "options"]
         given = root.record(["map"], optional)
         if "robots" not in given:
             raise root.fault("the list 'robots' is missing or empty")
         named = given["vehicles"].entries() if "vehicles" in given else {}
-        vehicles = {name: read_vehicle(each) for name, each in named.items()}
+        vehicles = {name: read_described_vehicle(each) for name, each in named.items()}
         stations = read_stations(given["stations"]) if "stations" in given else {}
-        robots = _robots(given["robots"], vehicles, stations, clcbs=False)
+        robots = _robots(given["robots"], vehicles, stations)
         site: GridMap | DiscMap
         if isinstance(given["map"].value, dict):
             site = _disc_map(given["map"], clcbs=False)
@@ -163,5 +178,5 @@ def load_scenario(path: PathLike) -> Scenario:
             zones=read_zones(given["zones"]) if "zones" in given else [],
             stations=stations,
             options=read_options(given["options"]) if "options" in given else {},
-            **{key: load_map(named_file(given[key], Path(path))) for key in MASKS if key in given},
+            **{key: load_mask(named_file(given[key], Path(path))) for key in MASKS if key in given},
         )

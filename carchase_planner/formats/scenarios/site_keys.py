@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
-from ...model import InputError, Pose, Station, Zone
+from ...model import InputError, Station, Zone
 from ...model.limits import (
-    MAX_COORDINATE,
     MAX_NAME_LENGTH,
     MAX_STATIONS,
     MAX_ZONE_CORNERS,
@@ -17,24 +15,9 @@ from ...model.options import OPTION_SPECS, OptionSpec, OptionValue
 from ...model.scenario import GOAL_FIELDS, GOAL_HEADINGS
 from ...model.validation import goal_fields_fault
 from ...model.zone_validation import validate_zones, zone_fault
+from ..text.angles import looks_like_degrees, read_angle, warn_of_degrees
 from ..text.field import Field
-
-
-def read_pose(field: Field, *, clockwise: bool = False) -> Pose:
-    x, y, yaw = field.numbers("x", "y", "yaw")
-    if max(abs(x), abs(y), abs(yaw)) > MAX_COORDINATE:
-        raise field.fault(f"x, y and yaw must be within ±{MAX_COORDINATE:g}")
-    return Pose(x, y, 0.0 - yaw if clockwise else yaw)
-
-
-def looks_like_degrees(yaw: float) -> bool:
-    return yaw.is_integer() and 10 <= abs(yaw) <= 360
-
-
-def warn_of_degrees(field: Field) -> None:
-    warnings.warn(
-        f"{field.place()}: the yaw looks like degrees, but is read as radians", stacklevel=4
-    )
+from .poses import POSE_KEYS, pose_in, read_pose, warn_of_first_in_degrees
 
 
 def read_goal_fields(given: dict[str, Field]) -> dict[str, Any]:
@@ -46,18 +29,21 @@ def read_goal_fields(given: dict[str, Field]) -> dict[str, Any]:
 
 
 def _zone(field: Field) -> Zone:
-    given = field.record(["polygon"], ["keep_out", "max_speed", "direction"])
+    given = field.record(["polygon"], ["keep_out", "max_speed", "direction", "direction_deg"])
+    if "direction" in given and "direction_deg" in given:
+        raise field.fault("has both 'direction' and 'direction_deg'; give it once")
+    direction = given.get("direction") or given.get("direction_deg")
     corners = (each.numbers("x", "y") for each in given["polygon"].items(MAX_ZONE_CORNERS))
     zone = Zone(
         [(x, y) for x, y in corners],
         "keep_out" in given and given["keep_out"].flag(),
         given["max_speed"].number() if "max_speed" in given else 0.0,
-        given["direction"].number() if "direction" in given else None,
+        read_angle(direction, degrees="direction_deg" in given) if direction else None,
     )
     if fault := zone_fault(zone):
         raise field.fault(fault)
     if zone.direction and looks_like_degrees(zone.direction):
-        warn_of_degrees(given["direction"])
+        warn_of_degrees(given["direction"], "direction_deg takes degrees")
     return zone
 
 
@@ -73,10 +59,15 @@ def read_zones(field: Field) -> list[Zone]:
 def _station(field: Field) -> Station:
     if not 0 < len(str(field.key)) <= MAX_NAME_LENGTH:
         raise field.fault(f"a station's name must have 1 to {MAX_NAME_LENGTH} characters")
-    if not isinstance(field.value, dict) or field.find("x"):
+    if not isinstance(field.value, dict):
         return Station(read_pose(field))
-    given = field.record(["pose"], GOAL_FIELDS)
-    station = Station(read_pose(given["pose"]), **read_goal_fields(given))
+    if any(map(field.find, POSE_KEYS)) and not field.find("pose"):
+        given = field.record((), (*POSE_KEYS, *GOAL_FIELDS))
+        pose = pose_in(field, given)
+    else:
+        given = field.record(["pose"], GOAL_FIELDS)
+        pose = read_pose(given["pose"])
+    station = Station(pose, **read_goal_fields(given))
     if fault := goal_fields_fault(station):
         raise field.fault(fault)
     return station
@@ -86,7 +77,9 @@ def read_stations(field: Field) -> dict[str, Station]:
     entries = field.entries()
     if len(entries) > MAX_STATIONS:
         raise field.fault(f"has {len(entries):,} entries; the limit is {MAX_STATIONS:,}")
-    return {name: _station(each) for name, each in entries.items()}
+    stations = {name: _station(each) for name, each in entries.items()}
+    warn_of_first_in_degrees((entries[name], each.pose) for name, each in stations.items())
+    return stations
 
 
 def _option(spec: OptionSpec, field: Field) -> OptionValue:

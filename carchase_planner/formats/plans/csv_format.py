@@ -1,0 +1,78 @@
+"""A plan as a table: one row for each sample."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...model import FloatArray, InputError, Plan, Status, Trajectory
+from ...model.limits import MAX_ROBOTS
+from ...model.trajectory import SAMPLE_FIELDS
+from ..text.csv_text import as_it_was, inert
+from ..text.field import plain_key
+from .parts import finite_list, trajectory_through
+
+_NUMBERS = (*SAMPLE_FIELDS, "start_time")
+_REQUIRED = ("name", "t", "x", "y", "yaw")
+
+
+def csv_chunks(plan: Plan) -> Iterator[str]:
+    yield ",".join(("name", *_NUMBERS)) + "\n"
+    for each in plan.trajectories:
+        name, what = inert(each.name).replace('"', '""'), f"a sample of {each.name!r}"
+        columns = [finite_list(getattr(each, field), what) for field in SAMPLE_FIELDS]
+        if len({*map(len, columns)}) > 1:
+            raise InputError(f"the plan cannot be saved: {each.name!r} has unequal arrays")
+        (start_time,) = finite_list([each.start_time], what)
+        yield "".join(
+            f'"{name}",{",".join(map(repr, row))},{start_time!r}\n'
+            for row in zip(*columns, strict=True)
+        )
+
+
+def _numbers(cells: list[str], decimal_comma: bool) -> list[float]:
+    numbers = [float(cell.replace(",", ".") if decimal_comma else cell) for cell in cells]
+    if not np.isfinite(numbers).all():
+        raise ValueError("a number is not finite")
+    return numbers
+
+
+def _trajectory(name: str, columns: dict[str, FloatArray]) -> Trajectory:
+    trajectory = trajectory_through(name, *(columns[key] for key in _REQUIRED[1:]))
+    for key in {"velocity", "curvature"} & columns.keys():
+        setattr(trajectory, key, columns[key])
+    if "start_time" in columns:
+        trajectory.start_time = float(columns["start_time"][0])
+    return trajectory
+
+
+def read_csv_plan(text: str, path: Path) -> Plan:
+    """A spreadsheet may have saved it with semicolons or tabs, and then with decimal commas."""
+    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows = (row for row in reader if any(map(str.strip, row)))
+    samples: dict[str, list[list[float]]] = {}
+    try:
+        header = [plain_key(each) for each in next(rows, [])]
+        for key in ("name", *_NUMBERS):
+            if (count := header.count(plain_key(key))) > 1 or (key in _REQUIRED and not count):
+                raise ValueError(f"the column {key!r} is {'repeated' if count else 'missing'}")
+        places = {key: header.index(plain_key(key)) for key in _NUMBERS if plain_key(key) in header}
+        for row in rows:
+            if len(row) != len(header):
+                raise ValueError(f"it has {len(row)} cells, and the header {len(header)}")
+            numbers = _numbers([row[place] for place in places.values()], delimiter != ",")
+            samples.setdefault(as_it_was(row[header.index("name")]), []).append(numbers)
+            if len(samples) > MAX_ROBOTS:
+                raise ValueError(f"there are more robots than the limit of {MAX_ROBOTS:,}")
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error!s:.200}") from error
+    trajectories = [
+        _trajectory(name, dict(zip(places, np.array(own).T.copy(), strict=True)))
+        for name, own in samples.items()
+    ]
+    return Plan(Status.SOLVED if trajectories else Status.NO_PLAN, trajectories=trajectories)

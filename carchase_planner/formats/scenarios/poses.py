@@ -1,0 +1,78 @@
+"""Reads a pose, in the spellings of our own files, of ROS and of other tools."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from ...model import Pose
+from ...model.limits import MAX_COORDINATE
+from ..text.angles import looks_like_degrees, read_angle, warn_of_degrees
+from ..text.field import Field
+from ..text.points import read_point
+
+_HEADINGS = ("yaw", "theta", "yaw_deg", "theta_deg", "orientation")
+POSE_KEYS = ("x", "y", "z", "position", *_HEADINGS)
+# A pose that was measured on a floor is a little tilted. A list may be in the wrong order instead.
+_MOST_TILT, _MOST_TILT_OF_A_LIST = math.radians(10), 1e-6
+
+
+def _quaternion_yaw(field: Field) -> float:
+    if is_list := not isinstance(field.value, dict):
+        x, y, z, w = field.numbers("x", "y", "z", "w")
+    else:
+        given = field.record(["w"], ["x", "y", "z"])
+        x, y, z, w = (given[part].number() if part in given else 0.0 for part in "xyzw")
+    if not 1e-6 < (size := math.hypot(x, y, z, w)) < 1e6:
+        raise field.fault("must be a quaternion that is not zero")
+    x, y, z, w = x / size, y / size, z / size, w / size
+    tilt = 2 * math.atan2(math.hypot(x, y), math.hypot(z, w))
+    if tilt > (_MOST_TILT_OF_A_LIST if is_list else _MOST_TILT):
+        hint = "; a list is [x, y, z, w], with x and y 0" if is_list else ""
+        raise field.fault(
+            f"must be a turn about z alone, but tilts by {math.degrees(tilt):.3g}°{hint}"
+        )
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+
+
+def _heading(field: Field, given: dict[str, Field]) -> tuple[float, bool]:
+    """The yaw, and whether its sense is that of the file. A quaternion has its own."""
+    keys = [key for key in _HEADINGS if key in given]
+    if not keys:
+        raise field.fault("the key 'yaw' is missing")
+    if len(keys) > 1:
+        raise field.fault(f"has both {keys[0]!r} and {keys[1]!r}; give the heading once")
+    if keys[0] == "orientation":
+        return _quaternion_yaw(given["orientation"]), False
+    return read_angle(given[keys[0]], degrees=keys[0].endswith("_deg")), True
+
+
+def pose_in(field: Field, given: dict[str, Field], *, clockwise: bool = False) -> Pose:
+    """From the `POSE_KEYS` among those `given` in a mapping."""
+    place = {key: given[key].value for key in "xyz" if key in given}
+    if "position" in given and place:
+        raise field.fault(f"has both 'position' and {min(place)!r}; give the place once")
+    x, y = read_point(given.get("position") or Field(place, field.parent, field.key))
+    yaw, in_the_files_sense = _heading(field, given)
+    return _checked(field, x, y, 0.0 - yaw if clockwise and in_the_files_sense else yaw)
+
+
+def _checked(field: Field, x: float, y: float, yaw: float) -> Pose:
+    if max(abs(x), abs(y), abs(yaw)) > MAX_COORDINATE:
+        raise field.fault(f"x, y and yaw must be within ±{MAX_COORDINATE:g}")
+    return Pose(x, y, yaw)
+
+
+def read_pose(field: Field, *, clockwise: bool = False) -> Pose:
+    if isinstance(field.value, dict):
+        return pose_in(field, field.record((), POSE_KEYS), clockwise=clockwise)
+    x, y, yaw = field.numbers("x", "y", "yaw")
+    return _checked(field, x, y, 0.0 - yaw if clockwise else yaw)
+
+
+def warn_of_first_in_degrees(poses: Iterable[tuple[Field | None, Pose | None]]) -> None:
+    """Once is enough. A station's name is passed over: its pose has had its own warning."""
+    for field, pose in poses:
+        if field and pose and not isinstance(field.value, str) and looks_like_degrees(pose.yaw):
+            warn_of_degrees(field, "yaw_deg takes degrees")
+            return

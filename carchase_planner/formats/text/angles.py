@@ -1,0 +1,34 @@
+"""Angles, which people write in degrees, or the other way round."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Mapping
+
+from .field import Field
+
+SENSE_KEY = "counter_clockwise"
+# A full turn may have been rounded up.
+_FULL_TURN = 2 * math.pi + 0.01
+
+
+def read_angle(field: Field, *, degrees: bool) -> float:
+    """In radians."""
+    if not degrees:
+        return field.number()
+    return math.radians(field.number() if abs(field.number()) <= 360 else field.number() % 360)
+
+
+def is_clockwise(given: Mapping[str, Field], counter_clockwise: bool) -> bool:
+    """Of the yaw in one of CL-CBS's formats. The file's key counts before the caller's word."""
+    return not (given[SENSE_KEY].flag() if SENSE_KEY in given else counter_clockwise)
+
+
+def looks_like_degrees(radians: float) -> bool:
+    return abs(radians) > _FULL_TURN
+
+
+def warn_of_degrees(field: Field, advice: str = "") -> None:
+    text = f"{field.place()}: the yaw looks like degrees, but is read as radians"
+    warnings.warn(f"{text}; {advice}" if advice else text, stacklevel=4)
