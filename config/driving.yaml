@@ -11,4 +11,4 @@
     steering_reserve: 0.15
     command_latency: 0.05
     default_acceleration: 1.0
-    enable_stamped_cmd_vel: false
+    command_type: twist  # or twist_stamped, or ackermann

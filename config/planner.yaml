@@ -17,3 +17,4 @@
       steering_time: 0.0
       max_lateral_acceleration: 0.0
       reverse_only: false
+      wheelbase: 0.0

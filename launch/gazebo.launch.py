@@ -1,5 +1,6 @@
 """Drives a world that `carchase gazebo` wrote, in Gazebo Harmonic."""
 
+import uuid
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
@@ -7,7 +8,9 @@ from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
     IncludeLaunchDescription,
+    LogInfo,
     OpaqueFunction,
+    SetEnvironmentVariable,
     Shutdown,
 )
 from launch.conditions import IfCondition
@@ -22,7 +25,11 @@ def simulation(context: LaunchContext) -> list[Action]:
         raise FileNotFoundError(f"{folder} has no world.sdf: write it with `carchase gazebo`")
     namespace = LaunchConfiguration("namespace")
     server_only = [] if IfCondition(LaunchConfiguration("gui")).evaluate(context) else ["-s"]
+    # Otherwise a server that is left over from another run would answer on the same topics.
+    partition = LaunchConfiguration("partition").perform(context) or uuid.uuid4().hex[:12]
     return [
+        SetEnvironmentVariable("GZ_PARTITION", partition),
+        LogInfo(msg=f"Gazebo runs with GZ_PARTITION={partition}"),
         IncludeLaunchDescription(str(Path(__file__).with_name("simulated_driving.launch.py"))),
         ExecuteProcess(
             cmd=["gz", "sim", "-r", *server_only, str(folder / "world.sdf")],
@@ -55,6 +62,9 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("gui", default_value="true", description="Show Gazebo's window"),
             DeclareLaunchArgument(
                 "drive", default_value="true", description="Send the scenario to the planner"
+            ),
+            DeclareLaunchArgument(
+                "partition", default_value="", description="GZ_PARTITION; empty for a new one"
             ),
             OpaqueFunction(function=simulation),
         ]

@@ -29,6 +29,7 @@ own::Settings read_tracking_settings(const py::dict& values) {
   settings.max_clock_skew = number("max_clock_skew");
   settings.arrival_tolerance = number("arrival_tolerance");
   settings.brake_test = values["brake_test"].cast<bool>();
+  settings.steer_at_rest = values["steer_at_rest"].cast<bool>();
   return settings;
 }
 
@@ -224,9 +225,12 @@ py::dict survey(FleetControl& fleet, double now, const std::map<std::string, own
 
 py::list commands(FleetControl& fleet, double now, double period, bool paused) {
   py::list all;
-  for (const own::Command& each : fleet.commands({now, period}, paused))
+  for (const own::Command& each : fleet.commands({now, period}, paused)) {
     all.append(py::reinterpret_steal<py::object>(
-        named_tuple(tuple_types().command, each.speed, each.yaw_rate)));
+        fleet.settings().steer_at_rest
+            ? named_tuple(tuple_types().steering_command, each.speed, each.curvature)
+            : named_tuple(tuple_types().command, each.speed, each.speed * each.curvature)));
+  }
   return all;
 }
 
@@ -302,10 +306,11 @@ void bind_fleet(py::module_& module) {
 }  // namespace
 
 void bind_tracking(py::module_& module) {
-  module.def(
-      "use_tuple_types", [](py::type pose, py::type odometry, py::type command, py::type arc) {
-        tuple_types() = {pose.release(), odometry.release(), command.release(), arc.release()};
-      });
+  module.def("use_tuple_types", [](py::type pose, py::type odometry, py::type command,
+                                   py::type steering_command, py::type arc) {
+    tuple_types() = {pose.release(), odometry.release(), command.release(),
+                     steering_command.release(), arc.release()};
+  });
   py::class_<own::Settings>(module, "TrackingSettings")
       .def(py::init(&read_tracking_settings))
       .def("localisation_margin", [](const own::Settings& settings, double clearance) {

@@ -8,7 +8,7 @@ namespace carchase::bindings {
 
 // The classes that Python has registered. They are kept for as long as the process runs.
 struct TupleTypes {
-  pybind11::handle pose, odometry, command, arc;
+  pybind11::handle pose, odometry, command, steering_command, arc;
 };
 
 inline TupleTypes& tuple_types() {

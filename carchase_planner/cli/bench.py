@@ -19,11 +19,13 @@ from ..model import InputError, Options
 from .comparisons import compared_settings
 from .console import say
 from .flags import add_option_flags, chosen_options
+from .inputs import add_sense_flag
 from .outputs import check_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", metavar="PATH", nargs="+", help="scenarios, or folders of them")
+    add_sense_flag(parser)
     add = parser.add_argument_group("instances").add_argument
     add("--group-by", choices=GROUPINGS, default="folder", help="a table's rows (default: folder)")
     add("--sample", type=int, metavar="N", help="take N legal instances of each group, at random")
@@ -102,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
     runner = _runner(args)
     if args.plot:
         picture_suffix(args.plot, (".png", ".svg"))
-    groups = find_groups(args.paths, args.group_by)
+    groups = find_groups(args.paths, args.group_by, args.counter_clockwise)
     check_outputs([args.csv, args.plot], (i.path for group in groups.values() for i in group))
     results: list[Result] = []
     try:

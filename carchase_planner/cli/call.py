@@ -6,29 +6,38 @@ import argparse
 import os
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
-from ..formats import load_scenario
-from ..model import DiscMap, InputError, Plan, Scenario, Status
+from ..formats import save_plan
+from ..model import DiscMap, InputError, Plan, Scenario, Status, Trajectory
 from ..model.options import OPTION_SPECS, OptionSpec
 from .console import describe_plan, say
 from .flags import add_option_flags, chosen_options
+from .inputs import add_scenario, plan_of, scenario_of
 from .outputs import check_outputs
 
-_REQUEST_SPECS = [each for each in OPTION_SPECS if each.name in ("time_limit", "improve_time")]
 _WAIT = OptionSpec("wait", 10.0, "Seconds to look for the node", bounds=(0, 3600))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or a CL-CBS instance")
+    add_scenario(parser)
     parser.add_argument(
-        "-o", "--output", metavar="PLAN", help="save the plan: JSON, or CL-CBS's format for .yaml"
+        "-o", "--output", metavar="PLAN", help="save the plan: .json, .csv, or CL-CBS's .yaml"
     )
     parser.add_argument(
         "--map-from-topic", action="store_true", help="send no map: the node uses its latest"
     )
+    parser.add_argument(
+        "--reserve",
+        action="append",
+        default=[],
+        metavar="NAME|PLAN",
+        help="keep clear of this robot of the scenario, which stays at its start, or of the other "
+        "robots in a plan that an earlier call saved; may be repeated",
+    )
     add_option_flags(parser, [_WAIT], "finding the node")
-    add_option_flags(parser, _REQUEST_SPECS, "in place of the node's parameters")
+    add_option_flags(parser, OPTION_SPECS, "in place of the node's parameters")
 
 
 def call_node(scenario: Scenario, ros_args: Sequence[str], wait: float, **fields: Any) -> Plan:
@@ -45,17 +54,36 @@ def call_node(scenario: Scenario, ros_args: Sequence[str], wait: float, **fields
             node.destroy_node()
 
 
+def _reserve(scenario: Scenario, args: argparse.Namespace) -> list[Trajectory]:
+    """Takes the robots that are named out of the scenario. Of two plans, the later one counts."""
+    robots = {robot.name: robot for robot in scenario.robots}
+    reserved: dict[str, Trajectory] = {}
+    for given in args.reserve:
+        if robot := robots.get(given):
+            reserved[given] = Trajectory.parked(given, robot.vehicle, robot.start)
+        elif not Path(given).exists():
+            raise InputError(f"--reserve {given}: there is no such robot in the scenario, nor file")
+        elif not (plan := plan_of(args, given)).solved:
+            raise InputError(f"--reserve {given}: it holds no plan, but is {plan.status.name}")
+        else:
+            others = (*plan.reserved, *plan.trajectories)
+            reserved |= {each.name: each for each in others if each.name not in robots}
+    scenario.robots = [robot for robot in scenario.robots if robot.name not in reserved]
+    return list(reserved.values())
+
+
 def run(args: argparse.Namespace) -> int:
     check_outputs([args.output], [args.scenario])
-    scenario = load_scenario(args.scenario)
+    scenario = scenario_of(args)
     send_map = not args.map_from_topic
     wait = _WAIT.default if args.wait is None else args.wait
-    fields = chosen_options(args, _REQUEST_SPECS)
-    plan = call_node(scenario, args.ros_args, float(wait), send_map=send_map, **fields)
+    scenario.options |= chosen_options(args)
+    reserved = _reserve(scenario, args)
+    plan = call_node(scenario, args.ros_args, float(wait), send_map=send_map, reserved=reserved)
     if plan.status is Status.INVALID_REQUEST:
         raise InputError(f"{args.scenario}: INVALID_REQUEST: {plan.message}")
     if plan.solved and args.output:
-        plan.save(args.output)
+        save_plan(plan, args.output, counter_clockwise=args.counter_clockwise)
     if not plan.solved and send_map and isinstance(scenario.map, DiscMap):
         warnings.warn(
             "the map was sent as a grid, on which discs are a little larger and the whole "

@@ -5,18 +5,18 @@ from __future__ import annotations
 import argparse
 
 from ..checker import check_plan
-from ..formats import load_plan, load_scenario
 from ..formats.text.display import counted
 from ..model.options import OPTION_SPECS
 from .console import say
 from .flags import add_option_flags, chosen_options
+from .inputs import add_scenario, plan_of, scenario_of
 
 CHECK_OPTIONS = ("clearance", "start_tolerance", "allow_unknown", "occupied_threshold")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or a CL-CBS instance")
-    parser.add_argument("plan", metavar="PLAN", help="a plan in either format")
+    add_scenario(parser)
+    parser.add_argument("plan", metavar="PLAN", help="a plan in any format")
     parser.add_argument(
         "--tolerance",
         type=float,
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario, plan = load_scenario(args.scenario), load_plan(args.plan)
+    scenario, plan = scenario_of(args), plan_of(args, args.plan)
     if not plan.solved:
         say(f"INVALID: the file holds no plan; its status is {plan.status.name}")
         return 1

@@ -5,7 +5,12 @@ from __future__ import annotations
 import argparse
 import warnings
 
+from ..coordination import CoordinatorSettings
+from ..execution.settings import EXECUTOR_PARAMETERS
 from ..formats import load_scenario
+from ..model.options import OPTION_SPECS
+from ..ros.specs import FRAME, ODOMETRY_SPECS, ROBOT_SPECS
+from .flags import list_parameters
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,6 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     # `simulate` has told its user of the file's flaws already.
     parser.add_argument("--quiet", action="store_true", help=argparse.SUPPRESS)
+    own = (FRAME, *CoordinatorSettings.specs())
+    list_parameters(
+        parser, (*own, *ROBOT_SPECS, *ODOMETRY_SPECS, *EXECUTOR_PARAMETERS, *OPTION_SPECS)
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -27,12 +27,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     check_outputs([args.output], [])
     picture_suffix(args.output)
-    # Without ROS, say so once and before a node is started.
-    importlib.import_module("..ros.planner.node", __package__)
     scenario = demo_scenario()
-    with private_domain() as domain, running_command("node") as node:
-        say(f"Calling a planner node (process {node.pid}) on DDS domain {domain} of this machine")
-        plan = call_node(scenario, (), wait=60.0)
+    with private_domain() as domain:
+        # Without ROS, say so once and before a node is started.
+        importlib.import_module("..ros.planner.node", __package__)
+        with running_command("node") as node:
+            say(
+                f"Calling a planner node (process {node.pid}) "
+                f"on DDS domain {domain} of this machine"
+            )
+            plan = call_node(scenario, (), wait=60.0)
     say(describe_plan(plan))
     if not plan.solved:
         return 1

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import argparse
 
+from ..execution.settings import EXECUTOR_PARAMETERS
+from ..ros.specs import ODOMETRY_SPECS, ROBOT_SPECS, STATE_FILE
+from .flags import list_parameters
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """All its settings are ROS parameters."""
+    list_parameters(parser, (*ROBOT_SPECS, *ODOMETRY_SPECS, *EXECUTOR_PARAMETERS, STATE_FILE))
 
 
 def run(args: argparse.Namespace) -> int:

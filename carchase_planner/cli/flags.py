@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import argparse
+import textwrap
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
 from ..model import InputError
 from ..model.options import OPTION_SPECS, OptionSpec, OptionValue
+
+_NAME_WIDTH = 25
 
 
 def _flag_value(spec: OptionSpec, text: str) -> OptionValue:
@@ -30,7 +33,7 @@ def add_option_flags(
         if isinstance(spec.default, bool):
             group.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
         else:
-            shape = "|".join(spec.choices) or ("N" if isinstance(spec.default, int) else "X")
+            shape = "|".join(spec.choices) or {int: "N", str: "TEXT"}.get(type(spec.default), "X")
             group.add_argument(flag, type=partial(_flag_value, spec), metavar=shape, help=text)
 
 
@@ -40,3 +43,20 @@ def chosen_options(
     """The options whose flags were given, as keywords."""
     values = {spec.name: getattr(args, spec.name, None) for spec in specs}
     return {name: value for name, value in values.items() if value is not None}
+
+
+def list_parameters(parser: argparse.ArgumentParser, specs: Iterable[OptionSpec]) -> None:
+    """Ends a node's help with its ROS parameters."""
+    lines = ["ROS parameters, set by --ros-args -p NAME:=VALUE or --params-file FILE:"]
+    for spec in specs:
+        choices = f": {', '.join(spec.choices)}" if spec.choices else ""
+        default = str(spec.default).lower() if isinstance(spec.default, bool) else spec.default
+        text = f"{spec.help}{choices} (default: {'empty' if default == '' else default})"
+        first = f"  {spec.name:<{_NAME_WIDTH}} "
+        lines.append(
+            textwrap.fill(
+                text, 100, initial_indent=first, subsequent_indent=" " * (_NAME_WIDTH + 3)
+            )
+        )
+    parser.epilog = "\n".join(lines)
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter

@@ -7,11 +7,12 @@ import shlex
 from pathlib import Path
 
 from ..execution.simulation.walls import OBSTACLE_SPECS
-from ..formats import load_scenario, save_scenario, write_text
+from ..formats import save_scenario, write_text
 from ..gazebo.world import gazebo_files
 from ..model import InputError, Options
 from .console import say
 from .flags import add_option_flags, chosen_options
+from .inputs import add_scenario, scenario_of
 from .outputs import check_outputs
 
 # Not a name that a user's own scenario or map is likely to have.
@@ -19,7 +20,7 @@ _SCENARIO = "world.scenario.yaml"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or a CL-CBS instance")
+    add_scenario(parser)
     parser.add_argument(
         "-o", "--output", metavar="FOLDER", required=True, help="made if it does not exist"
     )
@@ -27,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario, folder = load_scenario(args.scenario), Path(args.output)
+    scenario, folder = scenario_of(args), Path(args.output)
     files = gazebo_files(scenario, Options.of(scenario, **chosen_options(args, OBSTACLE_SPECS)))
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -7,12 +7,15 @@ import sys
 
 from ..formats import load_map
 from ..ros.fastdds import use_planner_profile
+from ..ros.planner.settings import PLANNER_NODE_SPECS
+from .flags import list_parameters
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--map", metavar="FILE", help="publish this map_server YAML file on the topic `map`"
     )
+    list_parameters(parser, PLANNER_NODE_SPECS)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,13 +1,15 @@
-"""Checks a command's output paths before it does its work."""
+"""Checks a command's output paths before it does its work, and spares them if it fails."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from pathlib import Path
 
 from ..formats import check_writable
 from ..formats.atomic import PathLike
-from ..model import InputError
+from ..model import InputError, Plan, Scenario
+from .console import say_error
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
@@ -20,3 +22,14 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike 
         if role := taken.get(os.path.realpath(path)):
             raise InputError(f"cannot write {path}: it is also {role}")
         taken[os.path.realpath(path)] = "another output"
+
+
+def draw_refusal(scenario: Scenario, plan: Plan, picture: str) -> None:
+    """A picture that is there already may be of a plan in use, so this one then goes beside it."""
+    from ..drawing import save_refusal
+
+    path = Path(picture)
+    if path.is_file():
+        path = path.with_suffix(f".refused{path.suffix}")
+        say_error(f"{picture} is left as it was, and the refusal is drawn in {path}")
+    save_refusal(scenario, plan, path)

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import argparse
 
-from ..formats import load_scenario
+from ..formats import save_plan
 from ..formats.pictures import picture_suffix
 from ..model import InputError, Status
 from ..planner import plan_fleet
 from .console import describe_plan, say
 from .flags import add_option_flags, chosen_options
-from .outputs import check_outputs
+from .inputs import add_scenario, scenario_of
+from .outputs import check_outputs, draw_refusal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or a CL-CBS instance")
+    add_scenario(parser)
     parser.add_argument(
-        "-o", "--output", metavar="PLAN", help="save the plan: JSON, or CL-CBS's format for .yaml"
+        "-o", "--output", metavar="PLAN", help="save the plan: .json, .csv, or CL-CBS's .yaml"
     )
-    parser.add_argument("--picture", metavar="FILE", help="draw the plan: .png, .svg or .gif")
+    parser.add_argument(
+        "--picture", metavar="FILE", help="draw the plan or its refusal: .png, .svg or .gif"
+    )
     add_option_flags(parser)
 
 
@@ -26,16 +29,18 @@ def run(args: argparse.Namespace) -> int:
     check_outputs([args.output, args.picture], [args.scenario])
     if args.picture:
         picture_suffix(args.picture)
-    scenario = load_scenario(args.scenario)
+    scenario = scenario_of(args)
     plan = plan_fleet(scenario, **chosen_options(args))
     if plan.status is Status.INVALID_REQUEST:
         raise InputError(f"{args.scenario}: INVALID_REQUEST: {plan.message}")
     # Files first: a closed pipe must not cost the plan.
     if plan.solved and args.output:
-        plan.save(args.output)
+        save_plan(plan, args.output, counter_clockwise=args.counter_clockwise)
     if plan.solved and args.picture:
         from ..drawing import save_picture
 
         save_picture(scenario, plan.trajectories, args.picture)
+    elif args.picture:
+        draw_refusal(scenario, plan, args.picture)
     say(describe_plan(plan))
     return 0 if plan.solved else 1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 import os
 import warnings
 from pathlib import Path
@@ -12,20 +13,23 @@ import yaml
 
 from ..coordination import CoordinatorSettings, ShiftReport
 from ..coordination.simulation.stream import throughput_limit
-from ..execution import DriveReport, ExecutorSettings, SimulatorSettings
-from ..formats import load_scenario
+from ..execution import DriveReport, SimulatorSettings
+from ..execution.settings import EXECUTOR_PARAMETERS
+from ..formats import save_plan
 from ..formats.pictures import picture_suffix
-from ..model import Options, Plan, Status
+from ..model import Options, Plan, Scenario, Status
 from ..model.options import OPTION_SPECS, OptionSpec
 from ..ros.processes import private_domain, running_command
+from ..ros.specs import ROBOT_SPECS
 from .console import say
 from .flags import add_option_flags, chosen_options
-from .outputs import check_outputs
+from .inputs import add_scenario, scenario_of
+from .outputs import check_outputs, draw_refusal
 from .simulator import drive, work_a_shift
 
 # Should a real fleet ever come to share the domain, it still shares no topic for commands.
 _NAMESPACE = f"/simulation_{os.getpid()}"
-_EXECUTOR_SPECS = ExecutorSettings.specs()
+_EXECUTOR_SPECS = EXECUTOR_PARAMETERS
 _COORDINATOR_SPECS = CoordinatorSettings.specs()
 _JOBS = OptionSpec(
     "jobs", 0, "Run so many random jobs between the stations, not the goals", bounds=(1, 10**9)
@@ -39,7 +43,7 @@ _SIMULATOR_SPECS = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or a CL-CBS instance")
+    add_scenario(parser)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="save the driven trajectories, as a plan file"
     )
@@ -47,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_option_flags(parser, [_JOBS], "a shift")
     add_option_flags(parser)
     add_option_flags(parser, _COORDINATOR_SPECS, "coordinator settings")
+    add_option_flags(parser, ROBOT_SPECS, "the robots' topics")
     add_option_flags(parser, _EXECUTOR_SPECS, "executor settings")
     add_option_flags(parser, _SIMULATOR_SPECS, "simulator settings")
 
@@ -54,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _ros_args(parameters: dict[str, Any]) -> list[str]:
     arguments = ["--ros-args", "-r", f"__ns:={_NAMESPACE}", "--log-level", "warn"]
     for name, value in parameters.items():
-        arguments += ["-p", f"{name}:={yaml.safe_dump(value).splitlines()[0]}"]
+        arguments += ["-p", f"{name}:={yaml.safe_dump(value, width=math.inf).splitlines()[0]}"]
     return arguments
 
 
@@ -66,42 +71,43 @@ def _may_write(path: str | None, report: DriveReport | ShiftReport) -> bool:
     return bool(path)
 
 
-def run(args: argparse.Namespace) -> int:
-    from ..ros.topics import robot_topic
+def _simulate(
+    scenario: Scenario, chosen: dict[str, Any], args: argparse.Namespace
+) -> DriveReport | ShiftReport | Plan:
+    """Within a private domain. Each node takes the parameters that it declares."""
+    from ..ros.robot_interface import RobotInterface
 
+    # Refuse before a node is started, and so only once.
+    RobotInterface(_NAMESPACE, chosen).check({each.name: each.vehicle for each in scenario.robots})
+    own = _ros_args({"real_time_factor": _SIMULATOR_SPECS[-1].default} | chosen)
+    others = _ros_args(chosen | {"use_sim_time": True, "state_file": "none"})
+    if not args.jobs:
+        with running_command("node", *others), running_command("executor", *others):
+            return drive(scenario, own)
+    options = Options(**{k: v for k, v in chosen.items() if hasattr(Options, k)})
+    limit, record = throughput_limit(scenario, options), bool(args.output or args.picture)
+    with running_command("coordinator", str(Path(args.scenario).resolve()), "--quiet", *others):
+        return work_a_shift(scenario, args.jobs, limit, record, own)
+
+
+def run(args: argparse.Namespace) -> int:
     check_outputs([args.output, args.picture], [args.scenario])
     if args.picture:
         picture_suffix(args.picture)
-    scenario = load_scenario(args.scenario)
-    # Refuse before a node is started, and so only once.
-    for robot in scenario.robots:
-        robot_topic(_NAMESPACE, robot.name, "cmd_vel")
-
-    # Each node takes the parameters that it declares.
-    specs = (*OPTION_SPECS, *_EXECUTOR_SPECS, *_SIMULATOR_SPECS, *_COORDINATOR_SPECS)
+    scenario = scenario_of(args)
+    specs = (*OPTION_SPECS, *_EXECUTOR_SPECS, *_SIMULATOR_SPECS, *_COORDINATOR_SPECS, *ROBOT_SPECS)
     chosen = scenario.options | chosen_options(args, specs)
     scenario.options = {}
-    own = _ros_args({"real_time_factor": _SIMULATOR_SPECS[-1].default} | chosen)
-    others = _ros_args(chosen | {"use_sim_time": True, "state_file": "none"})
-    report: DriveReport | ShiftReport | None
-    if args.jobs:
-        options = Options(**{k: v for k, v in chosen.items() if hasattr(Options, k)})
-        limit, record = throughput_limit(scenario, options), bool(args.output or args.picture)
-        path = str(Path(args.scenario).resolve())
-        with private_domain(), running_command("coordinator", path, "--quiet", *others):
-            report = work_a_shift(scenario, args.jobs, limit, record, own)
-    else:
-        with (
-            private_domain(),
-            running_command("node", *others),
-            running_command("executor", *others),
-        ):
-            report = drive(scenario, own)
-    if report is None:
+    with private_domain():
+        report = _simulate(scenario, chosen, args)
+    if isinstance(report, Plan):
+        if args.picture:
+            draw_refusal(scenario, report, args.picture)
         return 1
 
     if _may_write(args.output, report):
-        Plan(Status.SOLVED, "driven in simulation", trajectories=report.driven).save(args.output)
+        driven = Plan(Status.SOLVED, "driven in simulation", trajectories=report.driven)
+        save_plan(driven, args.output, counter_clockwise=args.counter_clockwise)
     if _may_write(args.picture, report):
         from ..drawing import save_picture
 

@@ -7,23 +7,29 @@ import sys
 from collections.abc import Sequence
 
 from ..coordination import ShiftReport
-from ..execution import DriveReport
-from ..formats import load_scenario
-from ..model import InputError, Scenario, Status
+from ..execution import DriveReport, SimulatorSettings
+from ..execution.simulation.walls import OBSTACLE_SPECS
+from ..model import InputError, Plan, Scenario, Status
+from ..ros.specs import ROBOT_SPECS, SIMULATOR_NODE_SPECS
 from .console import describe_plan, say
+from .flags import list_parameters
+from .inputs import add_scenario, scenario_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="the map, the robots and their starts")
+    add_scenario(parser, "the map, the robots and their starts")
     parser.add_argument(
         "--drive",
         action="store_true",
         help="ask the planner node for a plan, report how the executor node drove it, and exit",
     )
+    list_parameters(
+        parser, (*ROBOT_SPECS, *SIMULATOR_NODE_SPECS, *SimulatorSettings.specs(), *OBSTACLE_SPECS)
+    )
 
 
-def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | None:
-    """Be the robots of a planner node and an executor node. None if there is no plan."""
+def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | Plan:
+    """Be the robots of a planner node and an executor node. Returns the refusal, if it is one."""
     from ..ros.running import ros_context
     from ..ros.simulator.lockstep import Simulation
     from ..ros.simulator.node import SimulatorNode
@@ -36,7 +42,7 @@ def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | None:
             if plan.status is Status.INVALID_REQUEST:
                 raise InputError(f"INVALID_REQUEST: {plan.message}")
             say(describe_plan(plan))
-            return simulation.drive(plan) if plan.solved else None
+            return simulation.drive(plan) if plan.solved else plan
         finally:
             node.destroy_node()
 
@@ -65,9 +71,11 @@ def run(args: argparse.Namespace) -> int:
     from ..ros.running import run_node
     from ..ros.simulator.node import SimulatorNode
 
-    scenario = load_scenario(args.scenario)
+    scenario = scenario_of(args)
     if not args.drive:
         return run_node(lambda: SimulatorNode(scenario), args.ros_args)
-    if report := drive(scenario, args.ros_args):
-        say(report.summary())
-    return 0 if report and report.succeeded else 1
+    report = drive(scenario, args.ros_args)
+    if isinstance(report, Plan):
+        return 1
+    say(report.summary())
+    return 0 if report.succeeded else 1

@@ -8,7 +8,8 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from ..execution import Command, ExecutorSettings, Odometry
+from ..execution import ExecutorSettings, Odometry
+from ..execution.signals import AnyCommand
 from ..model import InputError, Options, Pose, Scenario, Station, Vehicle
 from ..model.limits import MAX_ROBOTS
 from ..model.validation import validate_names, validate_scenario, validate_site, vehicle_fault
@@ -246,7 +247,7 @@ class Coordinator:
             self._book.tell_ends()
         self._book.tell_ends()
 
-    def step(self, now: float) -> dict[str, Command]:
+    def step(self, now: float) -> dict[str, AnyCommand]:
         """The next command for every robot that has been seen."""
         self._supervision.step(now)
         self.work(now)

@@ -62,3 +62,11 @@ def save_animation(stage: Stage, path: PathLike) -> None:
             first.save(stream, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
         else:
             first.save(stream, "GIF")
+
+
+def save_still(stage: Stage, path: PathLike) -> None:
+    """A GIF of one frame, where nothing drives."""
+    canvas: Any = stage.canvas
+    canvas.draw()
+    with atomic_write(path) as stream:
+        Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(stream, "GIF")

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from matplotlib.colors import to_rgb
 
 from ..model import FloatArray, InputError, Robot, Scenario, Trajectory
 from ..model.validation import samples_fault
-from .style import distinct_colours
+from .style import FAULT, MUTED, distinct_colours
 
 # Fractions of the length from the tail, and of the width from the middle.
 FOOTPRINT = np.array([[0, -0.5], [1, -0.5], [1, 0.5], [0, 0.5]])
@@ -37,18 +38,22 @@ class FleetShapes:
         robots = scenario.robots
         self.names = [robot.name for robot in robots]
         self.colours = distinct_colours(len(robots))
-        self.starts = np.array([robot.start for robot in robots], float)
-        self.asked = np.array([r.start if r.goal is None else r.goal for r in robots], float)
+        self.starts = np.array([robot.start for robot in robots], float).reshape(-1, 3)
+        self.asked = np.array(
+            [r.start if r.goal is None else r.goal for r in robots], float
+        ).reshape(-1, 3)
         self.goals = self.asked.copy()
         """Where they end, if the plan chose that."""
         self.tolerances = np.array([r.goal_tolerance * (r.goal is not None) for r in robots], float)
         self.remarks = [_remark(robot) for robot in robots]
         self._straights = np.array(
             [(r.departure, -r.approach * (r.goal is not None)) for r in robots], float
-        )
+        ).reshape(-1, 2)
         vehicles = [robot.vehicle for robot in robots]
         self._backs = np.array([each.back for each in vehicles], float)
-        self.sizes = np.array([(each.front + each.back, each.width) for each in vehicles], float)
+        self.sizes = np.array(
+            [(each.front + each.back, each.width) for each in vehicles], float
+        ).reshape(-1, 2)
         known = set(self.names)
         for each in trajectories:
             if each.name not in known:
@@ -69,6 +74,15 @@ class FleetShapes:
             default=0.0,
         )
         self.paths = [_path(each) for each in self._motions]
+
+    def single_out(self, names: Sequence[str]) -> list[int]:
+        """Colours these robots as at fault, and the rest grey. Returns their indices."""
+        wanted = set(names)
+        chosen = [index for index, name in enumerate(self.names) if name in wanted]
+        if chosen:
+            self.colours[:] = to_rgb(MUTED)
+            self.colours[chosen] = to_rgb(FAULT)
+        return chosen
 
     def shapes(self, outline: FloatArray, poses: FloatArray) -> FloatArray:
         """`outline` scaled to each robot and put at its pose, as (robot, corner, xy)."""

@@ -7,12 +7,19 @@ from collections.abc import Sequence
 from ..formats.atomic import PathLike
 from ..formats.pictures import picture_suffix
 from ..formats.text.display import counted
-from ..model import Scenario, Trajectory
-from ..model.validation import validate_scenario
-from .animation import save_animation
+from ..model import Plan, Scenario, Trajectory
+from ..model.validation import validate_scenario, validate_site
+from .animation import save_animation, save_still
 from .fleet import FleetShapes
 from .stage import Stage
 from .style import house_style, save_figure
+
+
+def _save(stage: Stage, path: PathLike) -> None:
+    if picture_suffix(path) == ".gif":
+        save_still(stage, path)
+    else:
+        save_figure(stage.figure, path)
 
 
 def save_picture(
@@ -24,15 +31,16 @@ def save_picture(
 ) -> None:
     """Draw the map, starts, goals and paths as `.png` or `.svg`, or the driving as `.gif`.
 
-    Trajectories are matched to the scenario's robots by name; there may be none.
+    Trajectories are matched to the scenario's robots by name; there may be none. With no robots
+    either, it is a picture of the site.
     """
     animated = picture_suffix(path) == ".gif"
-    validate_scenario(scenario)
+    (validate_scenario if scenario.robots else validate_site)(scenario)
     fleet = FleetShapes(scenario, trajectories)
     if title is None:
-        title = counted(len(fleet.names), "robot")
+        title = counted(len(fleet.names), "robot") if fleet.names else "Map"
     with house_style():
-        if animated:
+        if animated and fleet.names:
             save_animation(Stage(scenario, fleet, title, dpi=100, rulers=False), path)
             return
         stage = Stage(scenario, fleet, title, dpi=160, rulers=True)
@@ -41,5 +49,24 @@ def save_picture(
         stage.footprints(fleet.starts)
         stage.names()
         took = f"  ·  makespan {fleet.duration:,.1f} s" if trajectories else ""
-        stage.note(f"■ start  ·  □ goal{took}")
-        save_figure(stage.figure, path)
+        stage.note(f"■ start  ·  □ goal{took}" if fleet.names else "")
+        _save(stage, path)
+
+
+def save_refusal(
+    scenario: Scenario, plan: Plan, path: PathLike, *, title: str | None = None
+) -> None:
+    """Draw a request that was not solved, with the cause, and its robots at fault marked."""
+    picture_suffix(path)
+    validate_scenario(scenario)
+    fleet = FleetShapes(scenario, [])
+    with house_style():
+        title = plan.status.name if title is None else title
+        stage = Stage(scenario, fleet, title, dpi=160, rulers=True, caption=plan.message)
+        at_fault = fleet.single_out(plan.robots_at_fault)
+        stage.goals()
+        stage.footprints(fleet.starts)
+        stage.mark(at_fault)
+        stage.names(first=at_fault)
+        stage.note("■ start  ·  □ goal" + "  ·  ○ at fault" * bool(at_fault))
+        _save(stage, path)

@@ -39,7 +39,7 @@ def _known_area(site: GridMap | DiscMap) -> FloatArray:
 
 def choose_view(site: GridMap | DiscMap, points: FloatArray, robot_length: float) -> FloatArray:
     """Lower left and upper right corners: the known map, unless the fleet would be lost in it."""
-    fleet = _bounds(points)
+    fleet = _bounds(points if len(points) else _known_area(site))
     reach = max(float(np.ptp(fleet, axis=0).max()), 20 * robot_length)
     nearby = _known_area(site).clip(fleet[0] - reach, fleet[1] + reach)
     view = _bounds(np.concatenate([fleet, nearby]))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,23 +17,33 @@ from ..model import FloatArray, Scenario
 from .fleet import ARROW, FOOTPRINT, FleetShapes
 from .rules import draw_rules, legend_of, rule_points
 from .site import choose_view, draw_site
-from .style import MUTED, literal
+from .style import FAULT, MUTED, literal
 
 _LARGEST_INCHES = (9.0, 7.5)
 _NARROWEST_INCHES = 5.5
 _MOST_NAMED = 40
 _CROWD = 200
 _LONGEST_NAME = 24
+_LEAST_RING = 14
+"""In points."""
+_LETTERS_PER_INCH, _LINE_INCHES = 13, 0.19
 
 
 class Stage:
     """The map and a title. Without `rulers`, the map fills the picture."""
 
     def __init__(
-        self, scenario: Scenario, fleet: FleetShapes, title: str, dpi: int, *, rulers: bool
+        self,
+        scenario: Scenario,
+        fleet: FleetShapes,
+        title: str,
+        dpi: int,
+        *,
+        rulers: bool,
+        caption: str = "",
     ) -> None:
         self.fleet = fleet
-        robot_length = float(np.median(fleet.sizes[:, 0]))
+        robot_length = float(np.median(fleet.sizes[:, 0])) if fleet.names else math.inf
         view = choose_view(
             scenario.map, np.vstack([fleet.points(), rule_points(scenario)]), robot_length
         )
@@ -42,7 +54,11 @@ class Stage:
         left, bottom, right = (0.5 + 0.08 * digits, 0.5, 0.3) if rulers else (0.12, 0.12, 0.12)
         legend = legend_of(scenario)
         bottom += 0.2 * bool(legend)
-        whole = (max(left + width + right, _NARROWEST_INCHES), bottom + height + 0.4)
+        across = max(left + width + right, _NARROWEST_INCHES)
+        lines = textwrap.wrap(
+            caption, int(across * _LETTERS_PER_INCH), max_lines=4, placeholder=" …"
+        )
+        whole = (across, bottom + height + 0.4 + _LINE_INCHES * len(lines))
         left += (whole[0] - (left + width + right)) / 2
         self.figure = Figure(whole, dpi=dpi)
         self.canvas = FigureCanvasAgg(self.figure)
@@ -59,11 +75,16 @@ class Stage:
             self.axes.set(xticks=[], yticks=[])
         self._heading_height = 1 - 0.26 / whole[1]
         self.figure.text(0.015, self._heading_height, literal(title), size=11, weight="bold")
+        for index, line in enumerate(lines, 1):
+            self.figure.text(
+                0.015, self._heading_height - index * _LINE_INCHES / whole[1], literal(line)
+            )
         for index, (words, colour) in enumerate(legend):
             place = (left + 0.9 * index) / whole[0], 0.08 / whole[1]
             self.figure.text(*place, f"■ {words}", size=8, color=colour)
         self.crowded = len(fleet.names) > _CROWD
-        robot_points = robot_length * inches_per_metre * 72
+        self._points_per_metre = inches_per_metre * 72
+        robot_points = robot_length * self._points_per_metre
         self.line_width = float(np.clip(robot_points / 14, 0.35 if self.crowded else 0.9, 1.6))
 
     def note(self, text: str) -> Text:
@@ -126,15 +147,31 @@ class Stage:
             self._shapes(ARROW, poses, facecolors="white", linewidths=0, zorder=5),
         )
 
-    def names(self) -> None:
-        """Label the starts, unless there are too many to read."""
+    def mark(self, robots: list[int]) -> None:
+        """A ring round the start and the goal of each, and a dashed line between them."""
         fleet = self.fleet
-        if len(fleet.names) > _MOST_NAMED:
-            return
+        ends = [
+            fleet.shapes(FOOTPRINT, poses)[robots].mean(axis=1)
+            for poses in (fleet.starts, fleet.goals)
+        ]
+        across = np.maximum(
+            1.3 * np.hypot(*fleet.sizes[robots].T) * self._points_per_metre, _LEAST_RING
+        )
+        for x, y in (middles.T for middles in ends):
+            self.axes.scatter(x, y, across**2, facecolors="none", edgecolors=FAULT, zorder=5)
+        ways = LineCollection(
+            list(np.stack(ends, axis=1)), colors=FAULT, linestyles="--", linewidths=0.8, zorder=2
+        )
+        self.axes.add_collection(ways, autolim=False)
+
+    def names(self, first: Sequence[int] = ()) -> None:
+        """Label the starts. If there are too many to read, only some of those that come `first`."""
+        fleet = self.fleet
         footprints = fleet.shapes(FOOTPRINT, fleet.starts)
-        for name, remark, footprint, colour in zip(
-            fleet.names, fleet.remarks, footprints, fleet.colours, strict=True
-        ):
+        count = len(fleet.names)
+        for index in range(count) if count <= _MOST_NAMED else first[:_MOST_NAMED]:
+            name, remark = fleet.names[index], fleet.remarks[index]
+            footprint, colour = footprints[index], fleet.colours[index]
             brief = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
             self.axes.annotate(
                 literal(brief) + remark,

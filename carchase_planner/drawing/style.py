@@ -21,6 +21,7 @@ INK = "#334155"
 MUTED = "#7b8798"
 FLOOR = "#f8fafc"
 UNKNOWN = "#d9dfe7"
+FAULT = "#dc2626"
 
 _SETTINGS = {
     "font.size": 9,
@@ -55,7 +56,7 @@ def distinct_colours(count: int) -> FloatArray:
             colorsys.hls_to_rgb((0.59 + 0.381966 * index) % 1, (0.47, 0.39, 0.55)[index % 3], 0.68)
             for index in range(count)
         ]
-    )
+    ).reshape(-1, 3)
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

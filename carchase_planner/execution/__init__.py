@@ -3,7 +3,7 @@
 from .ordering.executor import FleetExecutor
 from .ordering.memory import Memory
 from .settings import ExecutorSettings, SimulatorSettings
-from .signals import Command, Odometry, RobotState, RobotStatus
+from .signals import Command, Odometry, RobotState, RobotStatus, SteeringCommand
 from .simulation.closed_loop import ClosedLoop, simulate_plan
 from .simulation.report import DriveReport, RobotReport
 from .simulation.simulator import FleetSimulator
@@ -21,5 +21,6 @@ __all__ = [
     "RobotState",
     "RobotStatus",
     "SimulatorSettings",
+    "SteeringCommand",
     "simulate_plan",
 ]

@@ -61,9 +61,18 @@ class ExecutorSettings(DriveSettings):
     arrival_tolerance: float = number_option(
         0.04, "Metres from its goal within which a robot does not manoeuvre to get nearer", 0, 10
     )
+    steer_at_rest: bool = field(
+        default=False, metadata={"help": "Robots can steer at rest, and get a SteeringCommand"}
+    )
 
     def steering_time_of(self, vehicle: Vehicle) -> float:
         return vehicle.steering_time or self.steering_time
+
+
+EXECUTOR_PARAMETERS = tuple(
+    each for each in ExecutorSettings.specs() if each.name != "steer_at_rest"
+)
+"""On a node, that follows from the type of the commands."""
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,20 @@ class Command(NamedTuple):
     yaw_rate: float = 0.0
 
 
+class SteeringCommand(NamedTuple):
+    """For a robot that can steer at rest. Curvature is positive to the left, in either gear."""
+
+    speed: float = 0.0
+    curvature: float = 0.0
+
+    @property
+    def yaw_rate(self) -> float:
+        return self.speed * self.curvature
+
+
+AnyCommand = Command | SteeringCommand
+
+
 class RobotState(enum.Enum):
     SCHEDULED = "scheduled"
     DRIVING = "driving"

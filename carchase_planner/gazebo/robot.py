@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import colorsys
 import math
+import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from ..execution.settings import STEERING_RESERVE, STEERING_TIME_FACTOR
 from ..execution.simulation.chassis import wheelbase
 from ..model import Robot, Vehicle
+from ..model.names import ros_name
 from .sdf import add, add_solid, add_system, box, cylinder
 
 _KILOGRAMS_PER_SQUARE_METRE = 150.0
@@ -123,7 +125,10 @@ def _add_systems(model: Element, name: str, measures: _Measures) -> None:
 def add_robot(world: Element, robot: Robot, index: int) -> None:
     vehicle, measures = robot.vehicle, _Measures(robot.vehicle)
     x, y, yaw = robot.start
-    model = add(world, "model", robot.name, pose=(x, y, 0, 0, 0, yaw))
+    name = ros_name(robot.name)
+    # SDFormat reserves these.
+    label = f"{name}-robot" if re.fullmatch("world|__.*__", name) else name
+    model = add(world, "model", label, pose=(x, y, 0, 0, 0, yaw))
     model.set("canonical_link", "base_link")
     radius = measures.wheel_radius
     size = (measures.length, vehicle.width, 2 * radius)
@@ -135,4 +140,4 @@ def add_robot(world: Element, robot: Robot, index: int) -> None:
     for end in "rear", "front":
         for side in "left", "right":
             _add_wheel(model, measures, end, side)
-    _add_systems(model, robot.name, measures)
+    _add_systems(model, name, measures)

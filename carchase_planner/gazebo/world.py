@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import warnings
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -13,6 +12,7 @@ import yaml
 from ..execution.simulation.chassis import wheelbase
 from ..execution.simulation.walls import walls_of
 from ..model import DiscMap, InputError, Options, Scenario
+from ..model.names import refuse_clashes, ros_name
 from ..model.validation import validate_scenario
 from .robot import add_robot, gazebo_topic
 from .sdf import Shape, add, add_solid, add_system, box, cylinder
@@ -20,8 +20,7 @@ from .sdf import Shape, add, add_solid, add_system, box, cylinder
 MAX_OBSTACLES = 100_000
 _WALL_COLOUR = (0.45, 0.47, 0.5)
 _FAR_FROM_ORIGIN = 10_000.0
-# One part of a ROS topic, less the names that SDFormat reserves.
-_MODEL_NAME = re.compile(r"(?!world$|__.*__$)[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+_WORLD = "carchase"
 
 _LAUNCH_FILE = '''\
 """Runs this folder's world in Gazebo, with carchase's planner and executor."""
@@ -50,7 +49,7 @@ def _add_site(world: Element, scenario: Scenario, options: Options) -> None:
             f"the map needs {len(walls) + len(discs):,} solids, and the limit is "
             f"{MAX_OBSTACLES:,}: use a coarser or cleaner map"
         )
-    # No robot's name has a hyphen.
+    # No robot's model can have this name.
     model = add(world, "model", "the-site", static="true")
     x, y, _ = scenario.robots[0].start
     side = 2 * max((math.hypot(wall[0] - x, wall[1] - y) for wall in walls), default=0) + 200
@@ -69,7 +68,7 @@ def _add_site(world: Element, scenario: Scenario, options: Options) -> None:
 
 def _world(scenario: Scenario, options: Options) -> str:
     root = Element("sdf", version="1.9")
-    world = add(root, "world", "carchase")
+    world = add(root, "world", _WORLD)
     add(world, "physics", "steps", max_step_size=0.004, real_time_factor=1).set("type", "ignored")
     add_system(world, "physics", "Physics")
     add_system(world, "user-commands", "UserCommands")
@@ -84,9 +83,10 @@ def _world(scenario: Scenario, options: Options) -> str:
 
 
 def _bridge(scenario: Scenario) -> str:
-    rows = [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
+    # Gazebo's own /clock belongs to whichever server was first.
+    rows = [("/clock", f"/world/{_WORLD}/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
     for robot in scenario.robots:
-        name = robot.name
+        name = ros_name(robot.name)
         odometry, commands = gazebo_topic(name, "odometry"), gazebo_topic(name, "cmd_vel")
         rows += [
             (f"{name}/cmd_vel", commands, "geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"),
@@ -109,13 +109,7 @@ def _bridge(scenario: Scenario) -> str:
 def gazebo_files(scenario: Scenario, options: Options | None = None) -> dict[str, str]:
     """The text of each file, by its name. `options` say which cells are obstacles."""
     validate_scenario(scenario)
-    for robot in scenario.robots:
-        if not _MODEL_NAME.fullmatch(robot.name):
-            raise InputError(
-                f"robot {robot.name!r}: a name in Gazebo and ROS has ASCII letters, digits and "
-                "underscores, does not begin with a digit, and is not `world` or `__any__`",
-                [robot.name],
-            )
+    refuse_clashes(robot.name for robot in scenario.robots)
     if math.hypot(*scenario.robots[0].start[:2]) > _FAR_FROM_ORIGIN:
         warnings.warn(
             "the site is far from (0, 0), where Gazebo's single-precision graphics blur; "

@@ -14,8 +14,6 @@ from geometry_msgs.msg import Point, Quaternion
 from geometry_msgs.msg import Pose as PoseMessage
 from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Header
-from transforms3d.euler import euler2quat
-from transforms3d.quaternions import quat2mat
 
 from carchase import msg
 
@@ -34,8 +32,9 @@ from ..model import (
 )
 from ..model.trajectory import OPTIONAL_FIELDS, SAMPLE_FIELDS
 from ..model.validation import room_fault
+from .rotations import euler2quat, quat2mat
+from .specs import DEFAULT_FRAME as DEFAULT_FRAME
 
-DEFAULT_FRAME = "map"
 _MAX_TILT_DEGREES = 45
 _ARRAY_FIELDS = (*SAMPLE_FIELDS, *OPTIONAL_FIELDS)
 _RULE_TYPECODES = {"leader": "I", "leader_distance": "d", "follower": "I", "follower_distance": "d"}

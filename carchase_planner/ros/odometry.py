@@ -11,32 +11,19 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from transforms3d.quaternions import quat2mat
 
 from ..execution import Odometry
 from ..execution.frames import FrameTree
 from ..execution.planar import compose
 from ..model import InputError, Pose
-from ..model.options import OptionSpec
+from ..model.names import ros_name
 from .conversion import pose_from_message, time_from_message
-from .parameters import SpecParameters, text_parameter
-from .topics import TF_STATIC_QOS, TF_TOPIC
+from .parameters import fixed_values
+from .rotations import quat2mat
+from .specs import ODOMETRY_SPECS
+from .topics import TF_STATIC_QOS
 
 _TF_QOS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
-_SPECS = (
-    OptionSpec(
-        "axle_offset",
-        0.0,
-        "Metres that the rear axle lies behind axle_frame, or else odometry's child frame",
-        bounds=(-100, 100),
-    ),
-    OptionSpec(
-        "transform_timeout",
-        2.0,
-        "Seconds by which a transform on /tf may be older than the odometry",
-        bounds=(0, 1e6),
-    ),
-)
 
 
 def _store(tree: FrameTree, static: bool, message: Any) -> None:
@@ -56,19 +43,11 @@ class OdometryReader:
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        values = SpecParameters(node, _SPECS, read_only=True).values()
+        values = fixed_values(node, ODOMETRY_SPECS)
         self._offset = Pose(-values["axle_offset"], 0.0, 0.0)
         self._timeout = values["transform_timeout"]
-        self._axle_frame = text_parameter(
-            node,
-            "axle_frame",
-            "",
-            "TF frame of the rear axle's middle, with {name} for the robot's name; "
-            "empty for odometry's child frame",
-        )
-        self._tf_topic = text_parameter(
-            node, "tf_topic", TF_TOPIC, "Topic of the transforms, with {name} for the robot's name"
-        )
+        self._axle_frame: str = values["axle_frame"]
+        self._tf_topic: str = values["tf_topic"]
         self._trees: dict[str, FrameTree] = {}
 
     def read(self, name: str, message: OdometryMessage, plan_frame: str) -> Odometry:
@@ -78,7 +57,7 @@ class OdometryReader:
         if not math.isfinite(twist.linear.x + twist.linear.y + twist.angular.z):
             raise InputError("twist must be finite")
         frame = self._pose_of(name, message.header.frame_id, plan_frame, stamp)
-        axle_frame = self._axle_frame.replace("{name}", name)
+        axle_frame = self._axle_frame.replace("{name}", ros_name(name))
         axle = compose(self._pose_of(name, axle_frame, message.child_frame_id, stamp), self._offset)
         # The twist is that of the child frame, and in its axes.
         ahead = twist.linear.x - twist.angular.z * axle.y
@@ -90,7 +69,7 @@ class OdometryReader:
         frame, within = frame.lstrip("/"), within.lstrip("/")
         if frame in ("", within):
             return Pose(0.0, 0.0, 0.0)
-        topic = self._tf_topic.replace("{name}", name)
+        topic = self._tf_topic.replace("{name}", ros_name(name))
         if topic not in self._trees:
             self._trees[topic] = self._listen(topic)
         return self._trees[topic].pose_of(frame, within, stamp - self._timeout)

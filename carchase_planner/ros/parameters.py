@@ -12,7 +12,6 @@ from rcl_interfaces.msg import (
     ParameterDescriptor,
     SetParametersResult,
 )
-from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
@@ -41,13 +40,9 @@ def _checked(spec: OptionSpec, value: Any) -> OptionValue:
     return spec.checked("off" if value is False and "off" in spec.choices else value)
 
 
-def text_parameter(node: Node, name: str, default: str, description: str) -> str:
-    """Declare a parameter that holds any text, and is read once."""
-    descriptor = ParameterDescriptor(description=description, read_only=True)
-    try:
-        return str(node.declare_parameter(name, default, descriptor).value)
-    except ParameterException as error:
-        raise InputError(str(error.args[0])) from error
+def fixed_values(node: Node, specs: Iterable[OptionSpec]) -> dict[str, Any]:
+    """Declare parameters that are read once, and read them."""
+    return SpecParameters(node, specs, read_only=True).values()
 
 
 def warn_of_misspellings(node: Node) -> None:

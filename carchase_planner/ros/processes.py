@@ -10,6 +10,7 @@ import socket
 import subprocess
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import IO, Any
 
 from ..model import InputError
@@ -18,6 +19,17 @@ from ..model import InputError
 _DOMAINS = range(1, 102)
 # The port by which ROS's own test tools claim domain 0.
 _FIRST_CLAIM_PORT = 22119
+# Each can name other machines. On Humble, Cyclone also refuses an interface beside loopback.
+_WAYS_OFF_THE_MACHINE = (
+    "ROS_STATIC_PEERS",
+    "ROS_DISCOVERY_SERVER",
+    "ROS_SUPER_CLIENT",
+    "ROS2_EASY_MODE",
+    "CYCLONEDDS_URI",
+    "FASTDDS_DEFAULT_PROFILES_FILE",
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
+)
+_CONFINABLE = ("rmw_fastrtps_cpp", "rmw_cyclonedds_cpp", "rmw_fastrtps_dynamic_cpp")
 
 # The child interrupts itself when its input closes, so that it never outlives its parent.
 _CHILD = """
@@ -42,15 +54,36 @@ def _claim_domain(claim: socket.socket) -> int:
     raise InputError("no DDS domain is free on this machine")
 
 
+def _confinable_middleware() -> dict[str, str]:
+    """Zenoh needs a router, which listens to the network, and heeds no discovery range."""
+    chosen = os.environ.get("RMW_IMPLEMENTATION", "")
+    if not chosen or chosen in _CONFINABLE:
+        return {}
+    index = Path("share", "ament_index", "resource_index", "rmw_typesupport")
+    # The ROS wheels lie in Python's own prefix.
+    prefixes = [*os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep), sys.prefix]
+    for name in _CONFINABLE:
+        if any(Path(prefix, index, name).exists() for prefix in prefixes if prefix):
+            return {"RMW_IMPLEMENTATION": name}
+    raise InputError(
+        f"RMW_IMPLEMENTATION is {chosen}, which cannot be kept to this machine. "
+        f"Install {_CONFINABLE[0]} or {_CONFINABLE[1]}, and this command will use it"
+    )
+
+
 @contextlib.contextmanager
 def private_domain() -> Iterator[int]:
-    """Confine ROS, in this process and its children, to an unused domain on this machine."""
-    before = dict(os.environ)
+    """Confine ROS, in this process and its children, to an unused domain on this machine.
+
+    In this process that holds only if rclpy is imported afterwards, as it may load the middleware.
+    """
+    before, middleware = dict(os.environ), _confinable_middleware()
     with socket.socket() as claim:
         domain = _claim_domain(claim)
         os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-        for name in "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER":
+        for name in _WAYS_OFF_THE_MACHINE:
             os.environ.pop(name, None)
+        os.environ.update(middleware, SKIP_DEFAULT_XML="1")
         if os.environ.get("ROS_DISTRO") == "humble":
             os.environ["ROS_LOCALHOST_ONLY"] = "1"
         try:

@@ -6,21 +6,26 @@ import contextlib
 import itertools
 import math
 import time
-from collections.abc import Callable, Collection
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any, Protocol
 
-from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 
-from ..execution import Command, Odometry, RobotState, RobotStatus
+from ..execution import Command, Odometry, RobotState, RobotStatus, SteeringCommand
 from ..execution.ordering.admission import MAX_ROBOTS
-from ..model import InputError
-from .conversion import time_to_message
+from ..execution.settings import EXECUTOR_PARAMETERS, ExecutorSettings
+from ..execution.signals import AnyCommand
+from ..model import InputError, Vehicle
+from ..model.names import ros_name
 from .odometry import OdometryReader
+from .parameters import fixed_values
+from .robot_interface import RobotInterface
 from .running import seconds_now
-from .topics import NEWEST, STAMPED, robot_topic
+from .specs import ROBOT_SPECS
+from .topics import NEWEST
 
 BRAKING_GRACE = 4.0
 """Seconds to brake in at shutdown; a launch file waits 5."""
@@ -33,45 +38,69 @@ _NOT_DRIVABLE = (RobotState.STALE_ODOMETRY, RobotState.OFF_PATH)
 
 
 class Fleet(Protocol):
-    def step(self, now: float) -> dict[str, Command]: ...
+    def step(self, now: float) -> dict[str, AnyCommand]: ...
     def is_busy(self, name: str) -> bool: ...
 
 
 class RobotTopics:
-    def __init__(self, node: Node, stamped: bool, observe: Callable[[str, Odometry], None]) -> None:
+    def __init__(self, node: Node, observe: Callable[[str, Odometry], None]) -> None:
         self.frame = ""
         """That odometry is wanted in."""
+        self.interface = RobotInterface(node.get_namespace(), fixed_values(node, ROBOT_SPECS))
         self._node, self._observe = node, observe
-        self._kind: Any = TwistStamped if stamped else Twist
         self._reader = OdometryReader(node)
+        self._vehicles: dict[str, Vehicle] = {}
         self._outputs: dict[str, Any] = {}
         self._inputs: dict[str, Any] = {}
+        self._sent: dict[str, AnyCommand] = {}
         self._busy_at: dict[str, float] = {}
         self._heard_at: dict[str, float] = {}
         self._child_frames: dict[str, str] = {}
         self._odometry_faults: dict[str, str] = {}
 
-    def connect(self, driven: Collection[str], watched: Collection[str]) -> None:
+    def executor_settings(self) -> ExecutorSettings:
+        """Declares their parameters."""
+        values = fixed_values(self._node, EXECUTOR_PARAMETERS)
+        return ExecutorSettings(**values, steer_at_rest=self.interface.steers_at_rest)
+
+    def check(self, joining: Mapping[str, Vehicle]) -> None:
+        """Raises `InputError` unless these robots can be driven beside those that are."""
+        self.interface.check({**self._vehicles, **joining})
+
+    def connect(self, driven: Mapping[str, Vehicle], watched: Collection[str]) -> None:
         """Have the topics of these robots and no others. Watched ones get no commands."""
-        node = self._node
-        heard = {*driven, *itertools.islice(watched, MAX_ROBOTS)}
-        for name in self._outputs.keys() - {*driven}:
+        node, interface = self._node, self.interface
+        self._vehicles = dict(driven)
+        heard = self._odometry_topics(driven, watched)
+        for name in self._outputs.keys() - driven.keys():
             node.destroy_publisher(self._outputs.pop(name))
             del self._heard_at[name]
             self._busy_at.pop(name, None)
-        for name in self._inputs.keys() - heard:
+            self._sent.pop(name, None)
+        for name in self._inputs.keys() - heard.keys():
             node.destroy_subscription(self._inputs.pop(name))
             self._child_frames.pop(name, None)
             self._odometry_faults.pop(name, None)
-        for name in {*driven} - self._outputs.keys():
-            self._outputs[name] = node.create_publisher(self._kind, f"{name}/cmd_vel", 1)
+        for name in driven.keys() - self._outputs.keys():
+            topic = interface.command_topic(name)
+            self._outputs[name] = node.create_publisher(interface.kind, topic, 1)
             self._heard_at[name] = time.monotonic()
-        for name in heard - self._inputs.keys():
-            # A reserved robot may have any name.
+        for name in heard.keys() - self._inputs.keys():
+            see = partial(self._see, name)
+            self._inputs[name] = node.create_subscription(OdometryMessage, heard[name], see, NEWEST)
+
+    def _odometry_topics(self, driven: Collection[str], watched: Collection[str]) -> dict[str, str]:
+        """A watched robot may have any name. It gets no odometry that could be another's."""
+        topics = {name: self.interface.odometry_topic(name) for name in driven}
+        for name in itertools.islice(watched, MAX_ROBOTS):
             with contextlib.suppress(InputError):
-                topic = robot_topic(node.get_namespace(), name, "odom")
-                see = partial(self._see, name)
-                self._inputs[name] = node.create_subscription(OdometryMessage, topic, see, NEWEST)
+                topics[name] = self.interface.odometry_topic(name)
+        readers = Counter(topics.values())
+        return {
+            name: topic
+            for name, topic in topics.items()
+            if name in driven or (readers[topic] == 1 and ros_name(name) in topic)
+        }
 
     def drive(self, fleet: Fleet, now: float) -> None:
         """One tick. Simulated time is 0 until the first /clock, and nothing moves until then."""
@@ -93,18 +122,19 @@ class RobotTopics:
             self._stop_all(seconds_now(self._node))
             time.sleep(0.02)
 
-    def _send(self, name: str, command: Command, now: float) -> None:
-        message = twist = Twist()
-        twist.linear.x, twist.angular.z = map(float, command)
-        if self._kind is TwistStamped:
-            message = TwistStamped(twist=twist)
-            message.header.stamp = time_to_message(now)
-            message.header.frame_id = self._child_frames.get(name, "")
+    def _send(self, name: str, command: AnyCommand, now: float) -> None:
+        self._sent[name], frame = command, self._child_frames.get(name, "")
+        message = self.interface.message(command, self._vehicles[name], now, frame)
         self._outputs[name].publish(message)
 
     def _stop_all(self, now: float) -> None:
+        """Where it can, with the wheels left as they are: a robot may still be rolling."""
+        still = SteeringCommand() if self.interface.steers_at_rest else Command()
         for name in self._outputs:
-            self._send(name, Command(), now)
+            last = self._sent.get(name)
+            self._send(
+                name, last._replace(speed=0.0) if isinstance(last, SteeringCommand) else still, now
+            )
 
     def explain(self, name: str, status: RobotStatus, busy: bool) -> RobotStatus:
         """The status, with the cause if that lies in the robot's topics."""
@@ -119,14 +149,14 @@ class RobotTopics:
         if status.state in _NOT_DRIVABLE or not (unheard or status.state is RobotState.STUCK):
             return status
         # Something such as a recorder may listen with the right type, and the driver with another.
-        own = f"geometry_msgs/msg/{self._kind.__name__}"
+        own = self.interface.type_name
         types = {
             each.topic_type
             for each in self._node.get_subscriptions_info_by_topic(output.topic_name)
         }
         if wrong := sorted(types - {own}):
             cause = f"{output.topic_name} is {own}, and is subscribed to as {wrong[0]}"
-            cause += f". See {STAMPED.name}"
+            cause += ". See command_type"
         elif unheard:
             cause = f"nobody subscribes to {output.topic_name}"
         else:

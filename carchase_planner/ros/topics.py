@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import re
+import math
+import os
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ..model import InputError
-from ..model.options import OptionSpec
+from ..model.names import ros_name
 
 PLAN_SERVICE = "plan_fleet"
 PLAN_ACTION = "compute_fleet_plan"
@@ -38,24 +39,35 @@ SERVING = QoSProfile(depth=200)
 SERVING_RESULTS = QoSProfile(depth=50)
 # DDS hands every reply to every client, and those for others can push out a client's own.
 CALLS = QoSProfile(depth=400)
-STAMPED = OptionSpec("enable_stamped_cmd_vel", False, "Commands are TwistStamped, not Twist")
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Hears reliable and best-effort publishers alike."""
-TF_TOPIC = "/tf"
 TF_STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-_RELATIVE_NAME = re.compile(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 # The middleware's 255 characters, less its own prefixes.
 _MAX_TOPIC_LENGTH = 247
 
 
 def robot_topic(namespace: str, robot: str, topic: str) -> str:
-    """The relative name `robot/topic`, or an `InputError` if ROS would not take it."""
-    name = f"{robot}/{topic}"
-    if not _RELATIVE_NAME.fullmatch(robot):
-        fault = "use ASCII letters, digits and underscores, and do not begin with a digit"
-    elif len(f"{namespace.rstrip('/')}/{name}") > _MAX_TOPIC_LENGTH:
-        fault = f"with the namespace it has more than {_MAX_TOPIC_LENGTH} characters"
-    else:
-        return name
-    raise InputError(f"robot {robot!r:.200}: name is not legal in a topic name: {fault}", [robot])
+    """The relative name of a robot's topic, or an `InputError` if ROS would not take it."""
+    return from_template(namespace, robot, f"{{name}}/{topic}")
+
+
+def from_template(namespace: str, robot: str, template: str) -> str:
+    """Likewise, with the robot's name in place of `{name}`."""
+    name = template.replace("{name}", ros_name(robot))
+    if len(name if name[0] == "/" else f"{namespace.rstrip('/')}/{name}") > _MAX_TOPIC_LENGTH:
+        raise InputError(
+            f"robot {robot!r:.200}: name is not legal in a topic name: with the namespace it has "
+            f"more than {_MAX_TOPIC_LENGTH} characters",
+            [robot],
+        )
+    return name
+
+
+def result_seconds(wanted: int, longest_goal: float) -> int:
+    """The `result_timeout` that keeps a result for so long after its goal has ended.
+
+    Before Kilted, it may be counted from when the goal was accepted.
+    """
+    from_acceptance = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy")
+    return wanted + math.ceil(longest_goal) * from_acceptance

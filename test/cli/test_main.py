@@ -7,8 +7,8 @@ import types
 import pytest
 
 from carchase_planner import InputError, Options
+from carchase_planner.cli.commands import COMMANDS
 from carchase_planner.cli.flags import add_option_flags, chosen_options
-from carchase_planner.cli.main import COMMANDS
 from carchase_planner.model.options import OPTION_SPECS
 
 from helpers import ROOT

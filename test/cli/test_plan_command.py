@@ -31,9 +31,12 @@ def test_options_reach_the_planner(capsys):
 def test_a_failure_names_the_robot_and_leaves_the_outputs(capsys, tmp_path):
     written(tmp_path / "s.yaml", edited(SCENARIO, "[20, 9, 1.57]", "[10, 6, 0]"))
     old = written(tmp_path / "p.json", "old")
-    code, out, _ = carchase(capsys, "plan", "s.yaml", "-o", old, "--picture", "p.png")
+    picture = written(tmp_path / "p.png", "old")
+    code, out, err = carchase(capsys, "plan", "s.yaml", "-o", old, "--picture", picture)
     assert (code, out.startswith("GOAL_BLOCKED"), out.endswith("at fault: r0\n")) == (1, True, True)
-    assert (old.read_text(), (tmp_path / "p.png").exists()) == ("old", False)
+    assert (old.read_text(), picture.read_text()) == ("old", "old")
+    assert "p.refused.png" in err
+    assert (tmp_path / "p.refused.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The commands and the example that speak to the planner node, run as a user would."""
 
+import dataclasses
 import subprocess
 import sys
 
@@ -7,12 +8,14 @@ import pytest
 
 pytest.importorskip("rclpy")
 
+import numpy as np
 import yaml
 from builtin_interfaces.msg import Time
 from PIL import Image
 from rosgraph_msgs.msg import Clock
 
 from carchase.msg import FleetPlan
+from carchase.srv import PlanFleet
 from carchase_planner import (
     DiscMap,
     Pose,
@@ -28,7 +31,7 @@ from carchase_planner.ros.conversion import plan_from_message
 from carchase_planner.ros.processes import running_command
 
 from helpers import ROOT
-from helpers.node_requests import EAST, WALLED
+from helpers.node_requests import EAST, FLOOR, NORTH, WALLED, ask
 
 HALL = ROOT / "examples/hall.yaml"
 HALL_MAP = ROOT / "examples/hall_map.yaml"
@@ -59,6 +62,41 @@ def test_call_saves_a_valid_plan_and_a_failure_leaves_it(start_node, call, tmp_p
     code, said = call(tmp_path / "walled.yaml")
     assert (code, said[:13]) == (1, "START_BLOCKED")
     assert (tmp_path / "plan.json").read_bytes() == saved
+
+
+def test_call_sets_options_and_reserves_robots(start_node, call, tmp_path):
+    start_node("node")
+    in_the_way = dataclasses.replace(NORTH, start=Pose(6, 5, 0))
+    save_scenario(Scenario(FLOOR, [EAST, in_the_way]), path := tmp_path / "s.yaml")
+    assert call(path, "--clearance", "0.25", "--reserve", "north")[0] == 0
+    first = load_plan((tmp_path / "plan.json").rename(tmp_path / "first.json"))
+    assert (first.clearance, [each.name for each in first.trajectories]) == (0.25, ["east"])
+    assert np.ptp(first.trajectories[0].y) > 0.8
+
+    save_scenario(Scenario(FLOOR, [dataclasses.replace(NORTH, goal=EAST.goal)]), path)
+    code, said = call(path, "--reserve", str(tmp_path / "first.json"))
+    assert (code, "east" in said) == (1, True)
+    code, said = call(path, "--reserve", "nobody")
+    assert (code, "no such robot" in said) == (2, True)
+
+
+def test_a_served_map_gives_rviz_its_frame(start_node, probe, namespace):
+    kind = pytest.importorskip("tf2_msgs.msg").TFMessage
+    start_node("node", "--map", str(HALL_MAP))
+    heard = probe.listen(kind, "/tf_static", topics.TF_STATIC_QOS)
+    link = "map", f"{namespace[1:]}/planner"
+    probe.wait_until(
+        lambda: link in [(t.header.frame_id, t.child_frame_id) for m in heard for t in m.transforms]
+    )
+
+
+def test_a_killed_clients_search_goes_on_and_its_plan_is_published(start_node, probe):
+    start_node("node")
+    plans = probe.listen(FleetPlan, "fleet_plan")
+    client = start_node("call", str(HALL), "--improve-time", "2")
+    probe.wait_until(lambda: ask(probe, PlanFleet.Request()).statistics.runtime)
+    client.kill()
+    assert probe.wait_until(lambda: plans)[0].statistics.runtime >= 2
 
 
 def test_call_says_when_there_is_no_node(call, namespace):

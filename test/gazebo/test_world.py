@@ -91,11 +91,30 @@ def test_the_bridge_joins_the_plugins_topics_to_the_executors(out):
     assert ast.parse((out / "world.launch.py").read_text()).body
 
 
-@pytest.mark.parametrize("name", ["a<b>&", "010", "world", "__model__"])
-def test_a_name_that_gazebo_or_ros_would_refuse_writes_nothing(tmp_path, capsys, name):
+@pytest.mark.parametrize(
+    ("name", "model", "topic"),
+    [
+        ("a<b>&", "a_b__", "a_b__"),
+        ("010", "robot_010", "robot_010"),
+        ("world", "world-robot", "world"),
+        ("__model__", "__model__-robot", "__model__"),
+    ],
+)
+def test_any_name_becomes_one_that_gazebo_and_ros_take(tmp_path, name, model, topic):
     robot = Robot(name, LADEN, Pose(2, 3, 0), Pose(8, 3, 0))
-    assert write_world(tmp_path, DiscMap((10, 10)), [robot]) == 2
-    assert repr(name) in capsys.readouterr().err
+    assert write_world(tmp_path, DiscMap((10, 10)), [robot]) == 0
+    world = ElementTree.parse(tmp_path / "out" / "world.sdf").find("world")
+    assert [each.get("name") for each in world.findall("model")] == ["the-site", model]
+    rows = yaml.safe_load((tmp_path / "out" / "bridge.yaml").read_text())
+    bridged = {row["ros_topic_name"]: row["gz_topic_name"] for row in rows}
+    assert bridged[f"{topic}/cmd_vel"] in {each.text for each in world.iter("topic")}
+    assert bridged["/clock"] == f"/world/{world.get('name')}/clock"
+
+
+def test_names_that_clash_write_nothing(tmp_path, capsys):
+    robots = [dataclasses.replace(r, name=n) for r, n in zip(ROBOTS, ["a-1", "a 1"], strict=True)]
+    assert write_world(tmp_path, DiscMap((10, 10)), robots) == 2
+    assert "would both be 'a_1'" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
 
 

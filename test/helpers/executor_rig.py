@@ -14,9 +14,10 @@ from carchase_planner.ros.topics import LATCHED
 class Rig:
     """Plays the planner, and one robot that reports whatever `odometry` says."""
 
-    def __init__(self, probe, kind=Twist, name="a", start=(5, 5, 0)):
+    def __init__(self, probe, kind=Twist, name="a", start=(5, 5, 0), topics=()):
+        commands, odometry = topics or (f"{name}/cmd_vel", f"{name}/odom")
         self.probe = probe
-        self.commands = probe.listen(kind, f"{name}/cmd_vel", 100) if kind else []
+        self.commands = probe.listen(kind, commands, 100) if kind else []
         self.now = lambda: seconds_now(probe)
         self.odometry = Odometry(child_frame_id="base_link")
         self.odometry.header.frame_id = "map"
@@ -24,7 +25,7 @@ class Rig:
         self.reporting = probe.create_timer(0.05, self._report)
         self._statuses = probe.listen(DiagnosticArray, "fleet_status")
         self._plans = probe.create_publisher(FleetPlan, "fleet_plan", LATCHED)
-        self._output = probe.create_publisher(Odometry, f"{name}/odom", 1)
+        self._output = probe.create_publisher(Odometry, odometry, 1)
 
     def _report(self):
         self.odometry.header.stamp = time_to_message(self.now())

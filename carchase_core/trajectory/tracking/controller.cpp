@@ -66,7 +66,12 @@ double Controller::speed_on_timetable(const Segment& segment, double place, doub
 
 double Controller::time_to_steer(const Segment& segment, double place) {
   if (speed > 0) return std::max(creep_time_, 0.0);
-  return std::abs(plan_for(segment).curvature(place)) / handling.curvature_rate;
+  const double held = settings_.steer_at_rest ? curvature : 0;
+  return std::abs(plan_for(segment).curvature(place) - held) / handling.curvature_rate;
+}
+
+void Controller::steer_towards(double wanted, double period) {
+  curvature += within(wanted - curvature, handling.curvature_rate * period);
 }
 
 void Controller::drive(const Segment& segment, double place, const Pose& pose, Speeds speeds,
@@ -76,7 +81,12 @@ void Controller::drive(const Segment& segment, double place, const Pose& pose, S
   const Errors error = errors(segment, place, pose);
   const double wanted =
       wanted_curvature(segment, place, plan.curvature(place + speed * period / 2), error, speed);
-  if (speed == 0) {
+  if (speed == 0 && settings_.steer_at_rest) {
+    creep_time_ = std::abs(wanted - curvature) / handling.curvature_rate;
+    const double sway = allowed_sway(segment, place, place, settings_.max_sway);
+    if (limit == 0 || creep_time_ > period + std::max(period, rolling_start(sway)))
+      return steer_towards(limit == 0 ? plan.curvature(place) : wanted, period);
+  } else if (speed == 0) {
     if (limit == 0) return;
     // A Twist cannot steer at rest, where some robots centre their wheels and others leave them.
     // So creep until the wheels have come round from either.
@@ -84,7 +94,7 @@ void Controller::drive(const Segment& segment, double place, const Pose& pose, S
         std::max(std::abs(wanted), std::abs(wanted - curvature)) / handling.curvature_rate;
     curvature = wanted;
   }
-  curvature += within(wanted - curvature, handling.curvature_rate * period);
+  steer_towards(wanted, period);
 
   if (limit > 0) {
     const double sway =

@@ -41,9 +41,10 @@ class Controller {
   double braking_room(double from_speed) const;
   // The speed that keeps a robot from running ahead of its plan.
   double speed_on_timetable(const Segment& segment, double place, double time) const;
-  // Seconds for which the robot has yet to creep if it is to set off from there.
+  // Seconds for which the wheels have yet to turn if the robot is to set off from there.
   double time_to_steer(const Segment& segment, double place);
 
+  void steer_towards(double wanted, double period);
   // Chooses the next command. The robot will then be at `pose`, abreast of `place`.
   void drive(const Segment& segment, double place, const Pose& pose, Speeds speeds, double period);
   // How the robot will pass places up to `end`, `step` apart.

@@ -69,6 +69,8 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   // 1. Stay at rest. If it is held for another reason, it may well be able to move when that ends.
   if (controller.speed == 0 && most == 0 && !watch.frozen) watch.reset();
   if (controller.speed == 0 && (most == 0 || is_stopping_for(stop))) {
+    if (settings_.steer_at_rest && most > 0)
+      controller.steer_towards(controller.plan_for(segment).curvature(progress), period);
     predicted = odometry().stamp < last_moved_ ? std::max(predicted, progress) : progress;
     return {};
   }
@@ -76,6 +78,7 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   // 2. Only nudge a robot that may be driving blind.
   if (most > 0 && watch.may_be_blind()) {
     halt();
+    if (settings_.steer_at_rest) controller.curvature = 0;
     const double limit = segment.arc_at(progress).speed_limit;
     return {segment.direction * std::clamp(watch.probe(vehicle_, period), -limit, limit)};
   }
@@ -110,7 +113,14 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   if (speed == 0 || controller.is_steering_to_set_off()) steering_response_.interrupt();
   if (speed == 0) return {};
   last_moved_ = acts_at + period;
-  return {speed, speed * steering(segment, period)};
+  return {speed, steering(segment, period)};
+}
+
+// Plans begin with straight wheels.
+Command Driver::stand(bool has_arrived, double period) {
+  if (has_arrived) controller.steer_towards(0, period);
+  const double most = controller.handling.max_curvature;
+  return {0, std::clamp(controller.curvature / steering_response_.gain, -most, most)};
 }
 
 // The curvature to send, so that the robot drives the controller's.

@@ -39,6 +39,8 @@ class Driver {
 
   // Drives on from `progress` towards `stop`, slowing to the speed `most`.
   Command command(const Segment& segment, double progress, double stop, double most, Tick tick);
+  // In place of a command with no speed, for a robot that steers at rest.
+  Command stand(bool has_arrived, double period);
 
  private:
   const Odometry& odometry() const { return *estimator.odometry; }

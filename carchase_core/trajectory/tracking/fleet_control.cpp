@@ -101,8 +101,11 @@ std::vector<Command> FleetControl::commands(Tick tick, bool paused) {
   guard_.reset();
   std::vector<Command> all;
   for (Robot& robot : robots_) {
-    all.push_back(robot.tracker->command(tick, robot.hold.first, robot.obstruction.place,
-                                         paused || robot.braked));
+    Tracker& tracker = *robot.tracker;
+    Command& command = all.emplace_back(
+        tracker.command(tick, robot.hold.first, robot.obstruction.place, paused || robot.braked));
+    if (command.speed == 0 && settings_.steer_at_rest)
+      command = tracker.driver.stand(!tracker.is_busy() && !paused, tick.period);
   }
   return all;
 }

@@ -51,6 +51,7 @@ class FleetControl {
   // Of the last survey, unless robots have been added or removed since.
   Guard& guard() { return guard_.value(); }
   std::vector<Command> commands(Tick tick, bool paused);
+  const Settings& settings() const { return settings_; }
 
  private:
   struct Pending {

@@ -10,7 +10,7 @@ namespace carchase::tracking {
 struct Settings {
   double default_acceleration, steering_reserve, command_latency, steering_time;
   double max_sway, creep_speed, max_path_error, odometry_timeout, max_clock_skew, arrival_tolerance;
-  bool brake_test;
+  bool brake_test, steer_at_rest;
 
   double acceleration_of(const Vehicle& vehicle) const {
     return vehicle.acceleration > 0 ? vehicle.acceleration : default_acceleration;
@@ -27,7 +27,7 @@ struct Odometry {
 };
 
 struct Command {
-  double speed = 0, yaw_rate = 0;
+  double speed = 0, curvature = 0;
 };
 
 struct Tick {

@@ -10,7 +10,7 @@ import numpy as np
 from ... import _core
 from ..._core import Segment, Timetable
 from ...model import Pose, Trajectory
-from ..signals import Command, Odometry
+from ..signals import Command, Odometry, SteeringCommand
 
 __all__ = ["Arc", "Segment", "Timetable", "segments_of"]
 
@@ -26,7 +26,7 @@ class Arc(NamedTuple):
     """The site's."""
 
 
-_core.use_tuple_types(Pose, Odometry, Command, Arc)
+_core.use_tuple_types(Pose, Odometry, Command, SteeringCommand, Arc)
 
 
 def segments_of(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...model import InputError, Plan
+from ...model import InputError, Plan, Vehicle
 from ..control.tracker import Tracker
 from .enrolment import considered, drop_unreserved, enrol_refused, enrol_reserved
 from .fleet_driver import FleetDriver
@@ -22,6 +22,11 @@ class FleetExecutor(FleetDriver):
     def driven(self) -> list[str]:
         """The robots that have had a plan accepted."""
         return list(self._trackers)
+
+    @property
+    def vehicles(self) -> dict[str, Vehicle]:
+        """Of those robots."""
+        return {name: each.path.vehicle for name, each in self._trackers.items()}
 
     @property
     def bystanders(self) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 from ... import _core
 from ...core_input import core_vehicle
 from ..settings import ExecutorSettings
-from ..signals import Command, Odometry, RobotStatus
+from ..signals import AnyCommand, Odometry, RobotStatus
 from .crossings import Crossings
 from .recovery import Held, Recovery
 from .roster import Roster
@@ -64,7 +64,7 @@ class FleetDriver:
         self._rules = list(rules)
         self._control.take_rules(_core.Rules(list(self._trackers), self._rules))
 
-    def step(self, now: float) -> dict[str, Command]:
+    def step(self, now: float) -> dict[str, AnyCommand]:
         """The next command for every robot that has had a plan."""
         period, control = self._next_period(now), self._control
         control.synchronise(now)

@@ -40,9 +40,9 @@ class Bicycles:
     def curvature(self) -> FloatArray:
         return np.asarray(np.tan(self.steering) / self._wheelbase)
 
-    def command(self, speed: FloatArray, yaw_rate: FloatArray, stalled: NDArray[np.bool_]) -> None:
-        """As on most drivers of a Twist, speed 0 centres the wheels. A stall only brakes."""
-        angle = np.arctan2(self._wheelbase * yaw_rate * np.sign(speed), abs(speed))
+    def command(self, speed: FloatArray, curvature: FloatArray, stalled: NDArray[np.bool_]) -> None:
+        """A stall only brakes."""
+        angle = np.arctan(self._wheelbase * curvature)
         self._wanted_steering = np.clip(angle + self._steering_bias, -self._lock, self._lock)
         ignored = stalled | (abs(speed) < self._deadband)
         speed = np.clip(speed * self._speed_gain, self._least_speed, self._top_speed)

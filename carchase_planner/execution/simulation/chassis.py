@@ -8,9 +8,10 @@ from ...model import Vehicle
 
 
 def wheelbase(vehicle: Vehicle) -> float:
-    """Front wheels near the front, but needing at most 31 degrees for `turning_radius`."""
+    """As stated, or with wheels near the front, but needing at most 31° for `turning_radius`."""
     length = vehicle.front + vehicle.back
-    return min(max(0.7 * vehicle.front, 0.3 * length), 0.6 * vehicle.turning_radius)
+    stated = vehicle.wheelbase or max(0.7 * vehicle.front, 0.3 * length)
+    return min(stated, 0.6 * vehicle.turning_radius)
 
 
 def steering_rate(vehicle: Vehicle, time_factor: float) -> float:

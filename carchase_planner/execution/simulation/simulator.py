@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...model import FloatArray, Options, Pose, Scenario, Trajectory, wrap_angle
 from ...model.validation import validate_scenario
 from ..settings import SimulatorSettings
-from ..signals import Command, Odometry
+from ..signals import AnyCommand, Odometry, SteeringCommand
 from .bicycles import Bicycles
 from .contacts import ContactMonitor
 from .localisation import Localisation
@@ -58,9 +58,9 @@ class FleetSimulator:
 
         self._ticks = 0
         self._commands = [(0.0, 0.0, -math.inf)] * count
-        """Speed, yaw rate, and when they came."""
+        """Speed, curvature, and when they came."""
         self._stall_ends = np.zeros(count)
-        self._twists_under_way: deque[tuple[float, FloatArray]] = deque()
+        self._commands_under_way: deque[tuple[float, FloatArray]] = deque()
         self._odometry_under_way: deque[tuple[float, list[Odometry]]] = deque()
         self._unchecked = [(0.0, self._bicycles.poses)]
         self._history = [self._state()] if record else []
@@ -88,12 +88,17 @@ class FleetSimulator:
         self._check_contacts()
         return self._monitor
 
-    def command(self, name: str, command: Command) -> None:
-        """A command that is not finite stops the robot."""
-        speed, yaw_rate = command
-        if not math.isfinite(speed + yaw_rate):
-            speed = yaw_rate = 0.0
-        self._commands[self._indices[name]] = speed, yaw_rate, self._ticks * TICK
+    def command(self, name: str, command: AnyCommand) -> None:
+        """As on most drivers, a `Command` of speed 0 centres the wheels. One that is not finite
+        stops the robot."""
+        speed, turning = command
+        if isinstance(command, SteeringCommand):
+            curvature = turning
+        else:
+            curvature = turning / speed if speed else 0.0
+        if not math.isfinite(speed + turning):
+            speed = curvature = 0.0
+        self._commands[self._indices[name]] = speed, curvature, self._ticks * TICK
 
     def stall(self, name: str, duration: float) -> None:
         """Brake a robot from now, whatever it is told."""
@@ -130,11 +135,12 @@ class FleetSimulator:
         now, settings = self.time, self.settings
         commands = np.fromiter(itertools.chain(*self._commands), float).reshape(-1, 3).T
         heard = now - commands[2] <= settings.command_timeout
-        self._twists_under_way.append((now + settings.command_latency, commands[:2] * heard))
+        obeyed = np.where(heard, commands[:2], 0.0)
+        self._commands_under_way.append((now + settings.command_latency, obeyed))
         stalled = self._draw_stalls()
-        if self._twists_under_way[0][0] <= now + _EPSILON:
-            speed, yaw_rate = self._twists_under_way.popleft()[1]
-            self._bicycles.command(speed, yaw_rate, stalled)
+        if self._commands_under_way[0][0] <= now + _EPSILON:
+            speed, curvature = self._commands_under_way.popleft()[1]
+            self._bicycles.command(speed, curvature, stalled)
         for substep in range(1, self._substeps + 1):
             self._bicycles.step(TICK / self._substeps)
             self._unchecked.append((now + TICK * substep / self._substeps, self.poses))

@@ -22,6 +22,7 @@ from ..job_conversion import arrival_to_message, stop_from_message
 from ..running import seconds_now
 
 _RESULT_SECONDS = 60
+_LONG_JOB_SECONDS = 3600
 # For a result to leave.
 _FAREWELL_SECONDS = 0.2
 # Seconds by which the expected arrival must change to be news, and after which all is told again.
@@ -57,7 +58,7 @@ class JobGoals:
             result_service_qos_profile=topics.SERVING,
             cancel_service_qos_profile=topics.SERVING,
             feedback_pub_qos_profile=topics.CALLS,
-            result_timeout=_RESULT_SECONDS,
+            result_timeout=topics.result_seconds(_RESULT_SECONDS, _LONG_JOB_SECONDS),
         )
 
     @property

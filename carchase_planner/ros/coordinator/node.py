@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -12,14 +13,15 @@ from std_srvs.srv import Trigger
 from carchase.srv import SetRobot
 
 from ...coordination import Activity, Coordinator, CoordinatorSettings, Job, JobState, RobotView
-from ...execution import ExecutorSettings, RobotState, RobotStatus
-from ...model import InputError, Options, Scenario
+from ...execution import Odometry, RobotState, RobotStatus
+from ...model import InputError, Options, Scenario, Vehicle
 from ...model.options import OPTION_SPECS
-from ..conversion import DEFAULT_FRAME, pose_from_message, vehicle_from_message
-from ..parameters import SpecParameters, text_parameter
+from ..conversion import pose_from_message, vehicle_from_message
+from ..parameters import fixed_values
 from ..robot_topics import RobotTopics
 from ..running import GracefulNode, seconds_now
-from ..topics import GOAL_TOPIC, STAMPED, robot_topic
+from ..specs import FRAME
+from ..topics import GOAL_TOPIC, robot_topic
 from ..worker import favour_the_control_loop
 from .goals import JobGoals
 from .site import SiteTopics
@@ -42,31 +44,24 @@ class CoordinatorNode(GracefulNode):
         super().__init__("coordinator")
         favour_the_control_loop()
         self._vehicles = {each.name: each.vehicle for each in scenario.robots}
-        for name in self._vehicles:
-            robot_topic(self.get_namespace(), name, GOAL_TOPIC)
+        self._robots = RobotTopics(self, self._observe)
+        self._check(self._vehicles)
         own = vars(Options.of(scenario))
         planning = [dataclasses.replace(each, default=own[each.name]) for each in OPTION_SPECS]
-        options, executor, settings, stamped = (
-            SpecParameters(self, specs, read_only=True).values()
-            for specs in (
-                planning,
-                ExecutorSettings.specs(),
-                CoordinatorSettings.specs(),
-                [STAMPED],
-            )
-        )
-        self._frame = text_parameter(self, "frame_id", DEFAULT_FRAME, "TF frame of the site")
+        options = fixed_values(self, planning)
+        settings = fixed_values(self, CoordinatorSettings.specs())
+        executor = self._robots.executor_settings()
+        self._frame: str = fixed_values(self, [FRAME])[FRAME.name]
         self._fleet = Coordinator(
             scenario,
             Options(**options),
-            ExecutorSettings(**executor),
+            executor,
             CoordinatorSettings(**settings),
             self.create_guard_condition(self._work).trigger,
         )
         if not options["clearance"]:
             self.get_logger().warning("clearance is 0, which leaves no room for tracking error")
         self._paused = self._stopping = False
-        self._robots = RobotTopics(self, stamped[STAMPED.name], self._fleet.observe)
         self._robots.frame = self._frame
         self._goal_inputs: dict[str, Any] = {}
         self._connect()
@@ -76,7 +71,7 @@ class CoordinatorNode(GracefulNode):
         self.create_service(Trigger, "~/pause", partial(self._set_paused, True))
         self.create_service(Trigger, "~/resume", partial(self._set_paused, False))
         self.create_service(SetRobot, "~/set_robot", self._set_robot)
-        self.create_timer(1 / executor["control_rate"], self._control)
+        self.create_timer(1 / executor.control_rate, self._control)
         self.create_timer(STATE_PERIOD, self._report)
         self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
 
@@ -91,13 +86,22 @@ class CoordinatorNode(GracefulNode):
         self._fleet.close()
         self._goals.close()
 
+    def _check(self, joining: Mapping[str, Vehicle]) -> None:
+        self._robots.check(joining)
+        for name in joining:
+            robot_topic(self.get_namespace(), name, GOAL_TOPIC)
+
+    def _observe(self, name: str, odometry: Odometry) -> None:
+        self._fleet.observe(name, odometry)
+
     def _connect(self) -> None:
         names = self._fleet.robots.keys()
-        self._robots.connect(names, ())
+        self._robots.connect(self._fleet.robots, ())
         for name in self._goal_inputs.keys() - names:
             self.destroy_subscription(self._goal_inputs.pop(name))
         for name in names - self._goal_inputs.keys():
-            topic, take = f"{name}/{GOAL_TOPIC}", partial(self._take_goal_pose, name)
+            topic = robot_topic(self.get_namespace(), name, GOAL_TOPIC)
+            take = partial(self._take_goal_pose, name)
             self._goal_inputs[name] = self.create_subscription(PoseStamped, topic, take, 1)
 
     def _work(self) -> None:
@@ -172,9 +176,10 @@ class CoordinatorNode(GracefulNode):
                 raise InputError(f"{name} is another vehicle. Tell first that it is gone")
             if request.state == "gone":
                 fleet.remove_robot(name, now)
+                self._connect()
             else:
                 if name not in fleet.robots and (vehicle := vehicle or self._vehicles.get(name)):
-                    robot_topic(self.get_namespace(), name, GOAL_TOPIC)
+                    self._check({name: vehicle})
                     fleet.add_robot(name, vehicle)
                     self._connect()
                 fleet.set_in_service(name, request.state == "in_service", now)

@@ -19,7 +19,8 @@ from ...execution.ordering.memory import after_cancel
 from ...execution.ordering.memory_file import MemoryFile
 from ...execution.ordering.plan_faults import is_usable
 from ...model import InputError, Plan
-from ..parameters import text_parameter
+from ..parameters import fixed_values
+from ..specs import STATE_FILE
 
 _PLANS_KEPT = 100
 # Stamps beyond this are of a wall clock, and so are never used twice.
@@ -46,13 +47,7 @@ class NodeMemory:
     def __init__(self, node: Node, plan_topic: str) -> None:
         self.fault = ""
         self._node, self._topic = node, plan_topic
-        place = text_parameter(
-            node,
-            "state_file",
-            "auto",
-            "File that lets a restarted executor carry on: a path, auto for one under ROS_HOME, "
-            "or none",
-        )
+        place = fixed_values(node, [STATE_FILE])[STATE_FILE.name]
         path = _default_path(node) if place == "auto" else Path(place).expanduser()
         self._file = None if place in ("none", "") else MemoryFile(path)
         self._writer = futures.ThreadPoolExecutor(1, "state_file")

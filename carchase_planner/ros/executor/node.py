@@ -10,13 +10,12 @@ from std_srvs.srv import Trigger
 
 from carchase.msg import FleetPlan, PlanVerdict
 
-from ...execution import ExecutorSettings, FleetExecutor, Odometry
+from ...execution import FleetExecutor, Odometry
 from ...model import InputError, Plan
 from ..conversion import DEFAULT_FRAME, plan_from_message
-from ..parameters import SpecParameters
 from ..robot_topics import RobotTopics
 from ..running import GracefulNode, create_steady_timer, seconds_now
-from ..topics import KEPT, PLAN_TOPIC, STAMPED, VERDICT_TOPIC, robot_topic
+from ..topics import KEPT, PLAN_TOPIC, VERDICT_TOPIC
 from ..worker import Steps, Worker, run_here
 from .memory import NodeMemory
 from .status import StatusBoard
@@ -37,10 +36,8 @@ def _read(message: FleetPlan) -> Plan | InputError:
 class ExecutorNode(GracefulNode):
     def __init__(self) -> None:
         super().__init__("executor")
-        specs = (*ExecutorSettings.specs(), STAMPED)
-        values = SpecParameters(self, specs, read_only=True).values()
-        self._robots = RobotTopics(self, values.pop(STAMPED.name), self._observe)
-        self._fleet = FleetExecutor(ExecutorSettings(**values))
+        self._robots = RobotTopics(self, self._observe)
+        self._fleet = FleetExecutor(self._robots.executor_settings())
         self._board = StatusBoard(self)
         self._stopping = False
         self._worker, self._cancels = Worker(self), 0
@@ -121,7 +118,7 @@ class ExecutorNode(GracefulNode):
         if cancels != self._cancels:
             self._fleet.cancel()
         self._memory.note_handled()
-        self._robots.connect(self._fleet.driven, self._fleet.bystanders)
+        self._robots.connect(self._fleet.vehicles, self._fleet.bystanders)
         if seconds_now(self) and (verdict.accepted or verdict.message):
             self._verdicts.publish(verdict)
         self._save()
@@ -137,8 +134,9 @@ class ExecutorNode(GracefulNode):
         try:
             if len(frames) > 1:
                 raise InputError(f"one executor drives in one frame, not in {sorted(frames)}")
-            for trajectory in plan.trajectories:
-                robot_topic(self.get_namespace(), trajectory.name, "cmd_vel")
+            self._robots.check(
+                {each.name: each.vehicle for each in plan.trajectories if each.vehicle}
+            )
         except InputError as error:
             self._fleet.refuse(plan, str(error), now, placed=len(frames) == 1)
             raise
@@ -166,7 +164,7 @@ class ExecutorNode(GracefulNode):
             getattr(self._fleet, service)()
             return ""
         gone = self._fleet.forget(now)
-        self._robots.connect(self._fleet.driven, self._fleet.bystanders)
+        self._robots.connect(self._fleet.vehicles, self._fleet.bystanders)
         return f"forgot {', '.join(gone) or 'nobody'}"
 
     def _save(self, wait: float = 0.0) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -18,6 +19,7 @@ from ..topics import LATCHED, STATUS_TOPIC
 PLAN_ENTRY = "latest plan"
 """The name of the first status. The space keeps it apart from every robot's."""
 _REPEAT_SECONDS = 1.0
+_CONNECTING_SECONDS = 5.0
 
 
 def _entry(name: str, level: bytes, message: str, **values: object) -> DiagnosticStatus:
@@ -36,6 +38,7 @@ class StatusBoard:
         self._node = node
         self._publisher = node.create_publisher(DiagnosticArray, STATUS_TOPIC, LATCHED)
         self._states: dict[str, RobotState] = {}
+        self._connecting_until: dict[str, float] = {}
         self._faults: dict[str, str] = {}
         self._warnings: dict[str, str] = {}
         self.forget_plans()
@@ -73,6 +76,12 @@ class StatusBoard:
     ) -> None:
         """Publish if a state has changed, and otherwise once a second."""
         now, states = seconds_now(self._node), {name: s.state for name, s in statuses.items()}
+        self._connecting_until = {
+            name: self._connecting_until.get(name, time.monotonic() + _CONNECTING_SECONDS)
+            if state is RobotState.STALE_ODOMETRY
+            else 0.0
+            for name, state in states.items()
+        }
         for name in warnings.keys() - self._warnings.keys():
             self._node.get_logger().warning(f"{name}: {warnings[name]}")
             self._published_at = -math.inf
@@ -87,15 +96,18 @@ class StatusBoard:
             values = {key: f"{value:.3f}" for key, value in figures.items()}
             level = _level(state.is_fault, name in warnings)
             entries.append(_entry(name, level, message, state=state.value, **values))
-            # A robot that has only just been subscribed to is not worth a line.
-            if state.is_fault and name in self._states:
+            if state.is_fault and not self._is_connecting(name):
                 faults[name] = message
-                if name not in self._faults or state is not self._states[name]:
+                if name not in self._faults or state is not self._states.get(name):
                     self._node.get_logger().warning(f"{name} is {message}")
         self._states, self._faults, self._published_at = states, faults, now
         report = DiagnosticArray(status=entries)
         report.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(report)
+
+    def _is_connecting(self, name: str) -> bool:
+        """A new robot's first odometry, and the clock, take a while to come. That is no fault."""
+        return time.monotonic() < self._connecting_until[name]
 
     def _health(self) -> Health:
         counts = Counter(state.value for state in self._states.values())

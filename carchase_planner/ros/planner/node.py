@@ -28,6 +28,7 @@ from ..latest_map import FramedMap, LatestMap
 from ..latest_masks import LatestMasks
 from ..parameters import SpecParameters
 from ..running import GracefulNode, create_steady_timer, seconds_now
+from ..transforms import announce_frame
 from .display import Display
 from .job_queue import Job, JobQueue
 from .request import MAP_TO_COME, Request, min_map_stamp, own_map, read_request
@@ -60,6 +61,7 @@ class PlannerNode(GracefulNode):
             message = grid_to_message(served_map)
             self._map.receive(message)
             self.create_publisher(OccupancyGrid, topics.MAP_TOPIC, topics.LATCHED).publish(message)
+            announce_frame(self, message.header.frame_id)
         self._plans = self.create_publisher(FleetPlan, topics.PLAN_TOPIC, topics.LATCHED)
         self._display = Display(self, partial(seconds_now, self))
         publish_diagnostics(self, self._health)
@@ -82,9 +84,13 @@ class PlannerNode(GracefulNode):
             goal_service_qos_profile=topics.SERVING,
             result_service_qos_profile=topics.SERVING_RESULTS,
             cancel_service_qos_profile=topics.SERVING,
-            result_timeout=_RESULT_SECONDS,
+            result_timeout=topics.result_seconds(_RESULT_SECONDS, self._longest_wait()),
         )
         self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
+
+    def _longest_wait(self) -> float:
+        values = self._values.values()
+        return float((values["max_queue"] + 1) * values["time_limit"])
 
     def wind_down(self) -> bool:
         self._stopping = True

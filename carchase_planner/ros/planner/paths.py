@@ -11,6 +11,7 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 
 from ...model import Trajectory
+from ...model.names import ros_name
 from ..conversion import time_to_message
 from ..topics import LATCHED, PATH_TOPIC
 
@@ -52,7 +53,7 @@ class PathTopics:
         return len(self._publishers)
 
     def publish(self, trajectory: Trajectory, frame_id: str) -> None:
-        name = trajectory.name
+        name = ros_name(trajectory.name)
         publisher = self._publishers.pop(name, None) or self._node.create_publisher(
             Path,
             f"{name}/{PATH_TOPIC}",
@@ -68,6 +69,7 @@ class PathTopics:
 
     def make_room(self, names: Collection[str], limit: int) -> None:
         """Drop the least recently used other topics, until these names fit within the limit."""
+        names = {*map(ros_name, names)}
         others = [name for name in self._publishers if name not in names]
         for name in others[: max(0, len(others) + len(names) - limit)]:
             self._node.destroy_publisher(self._publishers.pop(name))

@@ -11,6 +11,7 @@ from builtin_interfaces.msg import Time
 from carchase import msg
 
 from ...model import GridMap, InputError, Options, Scenario, Trajectory, Vehicle
+from ...model.names import refuse_clashes, ros_name
 from ...model.options import option_named
 from ...model.validation import validate_scenario
 from ..conversion import (
@@ -124,6 +125,11 @@ def read_request(
     validate_scenario(scenario, reserved)
     for robot in robots:
         robot_topic(namespace, robot.name, PATH_TOPIC)
+    # A reserved robot needs no topic, so it matters only if it has a planned one's for its name.
+    planned = [robot.name for robot in robots]
+    refuse_clashes(
+        [*planned, *(each.name for each in reserved if ros_name(each.name) == each.name)]
+    )
     start_time = _optional_time(message.start_time, "start_time")
     if wall_clock and start_time is None:
         _refuse_unstamped(reserved)

@@ -21,6 +21,7 @@ _VEHICLE_HELP = {
     "steering_time": "Seconds from straight to turning_radius; 0 lets the wheels steer at once",
     "max_lateral_acceleration": "Limit in m/s^2 on speed^2 * curvature; 0 for none",
     "reverse_only": "Never drive forwards",
+    "wheelbase": "Metres between the axles, for commands that give a steering angle; 0 if unknown",
 }
 _VEHICLE_SPECS = tuple(
     OptionSpec(

@@ -17,7 +17,7 @@ from ...execution.simulation.closed_loop import StandstillWatch, end_of
 from ...execution.simulation.report import report_on
 from ...model import InputError, Plan
 from ..client import PlannerClient
-from ..parameters import SpecParameters
+from ..parameters import fixed_values
 from ..topics import LATCHED, STATUS_TOPIC
 from .node import SimulatorNode
 
@@ -31,7 +31,7 @@ _RATE_SPECS = [each for each in ExecutorSettings.specs() if each.name == "contro
 
 
 def control_rate(node: SimulatorNode) -> float:
-    return float(SpecParameters(node, _RATE_SPECS, read_only=True).values()["control_rate"])
+    return float(fixed_values(node, _RATE_SPECS)["control_rate"])
 
 
 def spin_until(spinner: SingleThreadedExecutor, done: Callable[[], bool], limit: float) -> bool:
@@ -70,7 +70,7 @@ class Simulation:
                 elif time.monotonic() > last_in_step + PATIENCE:
                     raise InputError(
                         f"the executor has sent no commands for {PATIENCE:g} s. It needs "
-                        "use_sim_time, and the simulator's enable_stamped_cmd_vel"
+                        "use_sim_time, and the simulator's command_type and command_topic"
                     )
                 while (left := next_tick - time.monotonic()) > 0:
                     spinner.spin_once(timeout_sec=left)

@@ -3,48 +3,27 @@
 from __future__ import annotations
 
 import dataclasses
-import importlib.util
 from functools import partial
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import TransformStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry as OdometryMessage
 from rosgraph_msgs.msg import Clock
 
-from ...execution import Command, FleetSimulator, Odometry, SimulatorSettings
+from ...execution import FleetSimulator, Odometry, SimulatorSettings
 from ...execution.planar import advance, relative
 from ...execution.simulation.simulator import TICK
 from ...execution.simulation.walls import OBSTACLE_SPECS
-from ...model import Options, Pose, Scenario
-from ...model.options import OptionSpec
+from ...model import Options, Pose, Robot, Scenario
+from ...model.names import ros_name
 from ..conversion import DEFAULT_FRAME, pose_to_message, time_to_message
 from ..diagnostics import Health, publish_diagnostics
-from ..parameters import SpecParameters
+from ..parameters import fixed_values
+from ..robot_interface import RobotInterface
 from ..running import GracefulNode, create_steady_timer
-from ..topics import NEWEST, STAMPED, TF_STATIC_QOS, TF_TOPIC, robot_topic
-
-_NODE_SPECS = (
-    STAMPED,
-    OptionSpec(
-        "real_time_factor", 1.0, "Most simulated seconds in a real one", bounds=(0.01, 1000)
-    ),
-    OptionSpec("local_odometry", False, "Odometry starts from zero, in the frame NAME/odom"),
-    OptionSpec(
-        "axle_offset",
-        0.0,
-        "Metres that the rear axle lies behind NAME/base_link",
-        bounds=(-100, 100),
-    ),
-)
-
-
-def _transform(header: Any, child: str, pose: Any) -> TransformStamped:
-    message = TransformStamped(header=header, child_frame_id=child)
-    shift = message.transform.translation
-    shift.x, shift.y = pose.position.x, pose.position.y
-    message.transform.rotation = pose.orientation
-    return message
+from ..specs import ROBOT_SPECS, SIMULATOR_NODE_SPECS, TF_TOPIC
+from ..topics import NEWEST
+from ..transforms import has_tf, publish_static, transform
 
 
 class SimulatorNode(GracefulNode):
@@ -57,9 +36,10 @@ class SimulatorNode(GracefulNode):
             for spec in OBSTACLE_SPECS
         ]
         settings, options, self._own = (
-            SpecParameters(self, specs, read_only=True).values()
-            for specs in (SimulatorSettings.specs(), obstacle_specs, _NODE_SPECS)
+            fixed_values(self, specs)
+            for specs in (SimulatorSettings.specs(), obstacle_specs, SIMULATOR_NODE_SPECS)
         )
+        self._interface = RobotInterface(self.get_namespace(), fixed_values(self, ROBOT_SPECS))
         self.fleet = FleetSimulator(
             scenario, SimulatorSettings(**settings), Options(**options), record=record
         )
@@ -71,16 +51,18 @@ class SimulatorNode(GracefulNode):
         self._contacts_logged = 0
         self._clock_output = self.create_publisher(Clock, "/clock", 1)
         self._outputs = {}
-        kind = TwistStamped if self._own[STAMPED.name] else Twist
-        for name in self._starts:
-            topic = robot_topic(self.get_namespace(), name, "cmd_vel")
-            self.create_subscription(kind, topic, partial(self._obey, name), NEWEST)
-            self._outputs[name] = self.create_publisher(OdometryMessage, f"{name}/odom", 1)
+        interface = self._interface
+        interface.check({robot.name: robot.vehicle for robot in scenario.robots})
+        for robot in scenario.robots:
+            commands, odometry = (
+                interface.command_topic(robot.name),
+                interface.odometry_topic(robot.name),
+            )
+            self.create_subscription(interface.kind, commands, partial(self._obey, robot), NEWEST)
+            self._outputs[robot.name] = self.create_publisher(OdometryMessage, odometry, 1)
         self._tf_output: Any = None
-        if importlib.util.find_spec("tf2_msgs"):
+        if has_tf(self):
             self._start_tf()
-        else:
-            self.get_logger().warning("tf2_msgs is not installed, so no TF is published")
         publish_diagnostics(self, self._health)
         if not stepped:
             create_steady_timer(self, self.tick_seconds, self.tick)
@@ -93,7 +75,7 @@ class SimulatorNode(GracefulNode):
     def tick(self) -> None:
         messages = [self._to_message(*each) for each in self.fleet.step().items()]
         if self._tf_output and self._tf_output.get_subscription_count():
-            links = [_transform(m.header, m.child_frame_id, m.pose.pose) for m in messages]
+            links = [transform(m.header, m.child_frame_id, m.pose.pose) for m in messages]
             self._tf_output.publish(self._tf_output.msg_type(transforms=links))
         for output, message in zip(self._outputs.values(), messages, strict=False):
             output.publish(message)
@@ -104,27 +86,21 @@ class SimulatorNode(GracefulNode):
 
         self._tf_output = self.create_publisher(TFMessage, TF_TOPIC, 10)
         if self._own["local_odometry"]:
-            header = TransformStamped().header
-            header.frame_id = DEFAULT_FRAME
-            links = [
-                _transform(header, f"{name}/odom", pose_to_message(start))
-                for name, start in self._starts.items()
-            ]
-            output = self.create_publisher(TFMessage, f"{TF_TOPIC}_static", TF_STATIC_QOS)
-            output.publish(TFMessage(transforms=links))
+            frames = {f"{ros_name(name)}/odom": start for name, start in self._starts.items()}
+            publish_static(self, DEFAULT_FRAME, frames)
 
-    def _obey(self, name: str, message: Any) -> None:
-        twist = getattr(message, "twist", message)
-        self.fleet.command(name, Command(twist.linear.x, twist.angular.z))
+    def _obey(self, robot: Robot, message: Any) -> None:
+        name, command = robot.name, self._interface.command(message, robot.vehicle)
+        self.fleet.command(name, command)
         self.commanded_at[name] = self.fleet.time
-        (self.moving.add if twist.linear.x else self.moving.discard)(name)
+        (self.moving.add if command.speed else self.moving.discard)(name)
 
     def _to_message(self, name: str, odometry: Odometry) -> OdometryMessage:
         local, offset = self._own["local_odometry"], self._own["axle_offset"]
         pose = advance(odometry.pose, offset, 0.0)
-        message = OdometryMessage(child_frame_id=f"{name}/base_link")
+        message = OdometryMessage(child_frame_id=f"{ros_name(name)}/base_link")
         message.header.stamp = time_to_message(max(odometry.stamp, 0.0))
-        message.header.frame_id = f"{name}/odom" if local else DEFAULT_FRAME
+        message.header.frame_id = f"{ros_name(name)}/odom" if local else DEFAULT_FRAME
         message.pose.pose = pose_to_message(relative(self._starts[name], pose) if local else pose)
         twist = message.twist.twist
         twist.linear.x, twist.linear.y = odometry.speed, odometry.yaw_rate * offset

@@ -5,7 +5,8 @@ import math
 
 import numpy as np
 import pytest
-from shapely import affinity, box
+from shapely import affinity
+from shapely.geometry import box
 
 from carchase_planner import DiscMap, GridMap, InputError, Options, Pose, Robot, Scenario
 from carchase_planner.execution import Command, FleetSimulator, SimulatorSettings

@@ -151,7 +151,9 @@ def test_goal_poses_the_site_and_the_roster_can_be_changed(fleet):
     assert fleet.call(SetRobot, "set_robot", name="r0", state="gone").success
     probe.wait_until(lambda: len(fleet.states[-1].robots) == 1)
     fields = {"state": "in_service", "vehicle": vehicle_to_message(QUICK)}
-    assert "not legal" in fleet.call(SetRobot, "set_robot", name="2 x", **fields).message
+    assert fleet.call(SetRobot, "set_robot", name="2 x", **fields).success
+    assert "would both be" in fleet.call(SetRobot, "set_robot", name="2-x", **fields).message
+    assert fleet.call(SetRobot, "set_robot", name="2 x", state="gone").success
     assert fleet.call(SetRobot, "set_robot", name="r0", **fields).success
     assert fleet.result(fleet.send("r0", Stop("near"))[2]).state == "succeeded"
 

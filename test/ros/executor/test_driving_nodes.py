@@ -56,7 +56,7 @@ def test_faults_and_refusals_are_reported_and_services_obeyed(start_node, probe,
 
     for plan, frame, cause in [
         (Plan(Status.TIMEOUT, "too slow"), "map", "TIMEOUT"),
-        (plan_of(line("no good", (9, 9, 0), 1)), "map", "not legal in a topic name"),
+        (plan_of(line("b-", (9, 9, 0), 1), line("b+", (9, 19, 0), 1)), "map", "would both be"),
         (plan_of(path), "elsewhere", "one frame"),
     ]:
         rig.send(plan, frame)
@@ -71,7 +71,7 @@ def test_faults_and_refusals_are_reported_and_services_obeyed(start_node, probe,
     rig.reporting.cancel()
     assert rig.await_status("a", "stale_odometry").level == DiagnosticStatus.ERROR
     rig.await_speed(lambda speed: speed == 0)
-    expected = (f"{namespace}/executor", "stopped: a, no good")
+    expected = (f"{namespace}/executor", "stopped: a, b-, b+")
     probe.wait_until(
         lambda: expected in [(s.name, s.message) for d in diagnostics for s in d.status]
     )

@@ -146,9 +146,9 @@ def test_a_parked_robot_is_let_go_after_a_second_and_forgotten_on_request(start_
     assert (rig.commands, rig.call("forget")) == ([], "forgot a")
 
 
-def test_the_robots_of_a_plan_with_an_illegal_name_are_listed_as_refused(start_node, probe):
+def test_the_robots_of_a_plan_with_names_that_clash_are_listed_as_refused(start_node, probe):
     start_node("executor")
     rig = Rig(probe)
-    rig.send(plan_of(far(rig), far(rig, "no good", (5, 9, 0))))
-    assert "not legal" in rig.await_status("a", "refused").message
+    rig.send(plan_of(far(rig), far(rig, "b-", (5, 9, 0)), far(rig, "b+", (5, 13, 0))))
+    assert "would both be" in rig.await_status("a", "refused").message
     assert rig.commands == []

@@ -23,7 +23,6 @@ from helpers.node_requests import EAST, FLOOR, ask, north_under_way
 from helpers.ros_probe import Probe
 
 CROWD = [Robot()] * (limits.MAX_ROBOTS + 1)
-BAD_NAMES = ["9lives", "a b", "a-b", "/root", "~", "{node}", "a//b", "wózek", "a\n"]
 # The field to spoil, its value, what the message must say, and the robots at fault.
 FAULTS = [
     ("robots", [], "robots is empty", []),
@@ -31,7 +30,6 @@ FAULTS = [
     ("robots", CROWD, "the limit is", []),
     ("robots.0.name", "", "name must be", []),
     ("robots.0.name", "x" * 300, "name must be", []),
-    *[("robots.0.name", name, "not legal in a topic name", [name]) for name in BAD_NAMES],
     ("robots.0.start.position.x", math.nan, "start.position", ["east"]),
     ("robots.0.goal.position.y", math.inf, "goal.position", ["east"]),
     ("robots.0.goal.position.y", 1e300, "goal must be", ["east"]),

@@ -1,0 +1,64 @@
+"""The driving nodes' parameters that concern ROS. Imports none of it, so that `--help` works."""
+
+from __future__ import annotations
+
+from ..model.limits import MAX_VEHICLE_MEASURE
+from ..model.options import OptionSpec
+
+DEFAULT_FRAME = "map"
+TF_TOPIC = "/tf"
+COMMAND_TYPES = ("twist", "twist_stamped", "ackermann")
+
+ROBOT_SPECS = (
+    OptionSpec(
+        "command_type",
+        "twist",
+        "Commands are Twist, TwistStamped or AckermannDriveStamped",
+        COMMAND_TYPES,
+    ),
+    OptionSpec("command_topic", "{name}/cmd_vel", "Topic of a robot's commands"),
+    OptionSpec("odometry_topic", "{name}/odom", "Topic of a robot's odometry"),
+    OptionSpec(
+        "wheelbase",
+        0.0,
+        "Metres between the axles of vehicles that state none, for ackermann commands",
+        bounds=(0, MAX_VEHICLE_MEASURE),
+    ),
+    OptionSpec("enable_stamped_cmd_vel", False, "Makes command_type twist mean twist_stamped"),
+)
+ODOMETRY_SPECS = (
+    OptionSpec(
+        "axle_offset",
+        0.0,
+        "Metres that the rear axle lies behind axle_frame, or else odometry's child frame",
+        bounds=(-100, 100),
+    ),
+    OptionSpec(
+        "transform_timeout",
+        2.0,
+        "Seconds by which a transform on /tf may be older than the odometry",
+        bounds=(0, 1e6),
+    ),
+    OptionSpec(
+        "axle_frame", "", "TF frame of the rear axle's middle; empty for odometry's child frame"
+    ),
+    OptionSpec("tf_topic", TF_TOPIC, "Topic of the transforms"),
+)
+STATE_FILE = OptionSpec(
+    "state_file",
+    "auto",
+    "File that lets a restarted executor carry on: a path, auto for one under ROS_HOME, or none",
+)
+FRAME = OptionSpec("frame_id", DEFAULT_FRAME, "TF frame of the site")
+SIMULATOR_NODE_SPECS = (
+    OptionSpec(
+        "real_time_factor", 1.0, "Most simulated seconds in a real one", bounds=(0.01, 1000)
+    ),
+    OptionSpec("local_odometry", False, "Odometry starts from zero, in the frame NAME/odom"),
+    OptionSpec(
+        "axle_offset",
+        0.0,
+        "Metres that the rear axle lies behind NAME/base_link",
+        bounds=(-100, 100),
+    ),
+)

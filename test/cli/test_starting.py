@@ -1,0 +1,49 @@
+"""What a command does before its work."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+from helpers import ROOT
+from helpers.file_samples import carchase
+
+# Interrupts itself as a module is about to be imported.
+INTERRUPTED = """
+import os, signal, sys
+def interrupt(event, arguments):
+    if event == "import" and arguments[0] == sys.argv[1]:
+        os.kill(os.getpid(), signal.SIGINT)
+sys.addaudithook(interrupt)
+from carchase_planner.cli.main import main
+sys.exit(main(sys.argv[2:]))
+"""
+
+
+@pytest.mark.parametrize(
+    "module", ["argparse", "numpy", "datetime", "yaml", "carchase_planner._core"]
+)
+def test_ctrl_c_while_modules_load_gives_no_traceback(module):
+    command = [sys.executable, "-c", INTERRUPTED, module, "plan", ROOT / "examples/hall.yaml"]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (run.returncode, run.stderr) == (130, "carchase: interrupted\n")
+
+
+def parameters_in(page, heading):
+    section = (ROOT / "docs" / page).read_text().split(heading)[1].split("\n## ")[0]
+    return set(re.findall(r"^\| `(\w+)` \|", section.split("| Parameter |")[1], re.MULTILINE))
+
+
+@pytest.mark.parametrize(
+    ("command", "page", "heading"),
+    [
+        ("executor", "driving.md", "### Parameters"),
+        ("simulator", "driving.md", "## The simulator"),
+        ("coordinator", "coordinator.md", "## The node"),
+        ("node", "ros.md", "## Parameters"),
+    ],
+)
+def test_a_nodes_help_lists_the_parameters_of_the_manual(capsys, command, page, heading):
+    listed = re.findall(r"^  (\w+) ", carchase(capsys, command, "--help")[1], re.MULTILINE)
+    assert set() < parameters_in(page, heading) <= set(listed)
