@@ -306,8 +306,8 @@ void bind_fleet(py::module_& module) {
 }  // namespace
 
 void bind_tracking(py::module_& module) {
-  module.def("use_tuple_types", [](py::type pose, py::type odometry, py::type command,
-                                   py::type steering_command, py::type arc) {
+  module.def("use_tuple_types", [](py::object pose, py::object odometry, py::object command,
+                                   py::object steering_command, py::object arc) {
     tuple_types() = {pose.release(), odometry.release(), command.release(),
                      steering_command.release(), arc.release()};
   });
