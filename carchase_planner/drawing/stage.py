@@ -22,6 +22,7 @@ from .style import FAULT, MUTED, literal
 _LARGEST_INCHES = (9.0, 7.5)
 _NARROWEST_INCHES = 5.5
 _MOST_NAMED = 40
+_MOST_MARKED = 20
 _CROWD = 200
 _LONGEST_NAME = 24
 _LEAST_RING = 14
@@ -148,7 +149,9 @@ class Stage:
         )
 
     def mark(self, robots: list[int]) -> None:
-        """A ring round the start and the goal of each, and a dashed line between them."""
+        """A ring round the start and the goal of each, and a line between, unless they are many."""
+        if len(robots) > _MOST_MARKED:
+            return
         fleet = self.fleet
         ends = [
             fleet.shapes(FOOTPRINT, poses)[robots].mean(axis=1)
@@ -169,7 +172,7 @@ class Stage:
         fleet = self.fleet
         footprints = fleet.shapes(FOOTPRINT, fleet.starts)
         count = len(fleet.names)
-        for index in range(count) if count <= _MOST_NAMED else first[:_MOST_NAMED]:
+        for index in range(count) if count <= _MOST_NAMED else first[:_MOST_MARKED]:
             name, remark = fleet.names[index], fleet.remarks[index]
             footprint, colour = footprints[index], fleet.colours[index]
             brief = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
