@@ -27,11 +27,18 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "use_sim_time", default_value="false", description="Follow /clock"
             ),
+            DeclareLaunchArgument(
+                "web", default_value="", description="[HOST:]PORT of the page; empty for none"
+            ),
             Node(
                 package="carchase",
                 executable="carchase",
                 exec_name="coordinator",
-                arguments=["coordinator", LaunchConfiguration("scenario")],
+                arguments=[
+                    "coordinator",
+                    LaunchConfiguration("scenario"),
+                    ["--web=", LaunchConfiguration("web")],
+                ],
                 namespace=LaunchConfiguration("namespace"),
                 parameters=[LaunchConfiguration("params_file"), {"use_sim_time": simulated}],
                 output="screen",

@@ -33,7 +33,7 @@ PYTHON_LAYERS = [
     ["execution"],
     ["coordination"],
     ["gazebo", "drawing"],
-    ["benchmark"],
+    ["benchmark", "web"],
     ["ros"],
     ["ros.planner", "ros.executor", "ros.coordinator", "ros.simulator"],
     ["cli"],

@@ -25,17 +25,18 @@ from .console import say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, scenario_of
 from .outputs import check_outputs, draw_refusal
+from .page import add_web_flag
 from .simulator import drive, work_a_shift
+from .watched_shift import settings_from, watch_a_shift
 
 # Should a real fleet ever come to share the domain, it still shares no topic for commands.
 _NAMESPACE = f"/simulation_{os.getpid()}"
-_EXECUTOR_SPECS = EXECUTOR_PARAMETERS
 _COORDINATOR_SPECS = CoordinatorSettings.specs()
 _JOBS = OptionSpec(
     "jobs", 0, "Run so many random jobs between the stations, not the goals", bounds=(1, 10**9)
 )
 _SIMULATOR_SPECS = (
-    *(each for each in SimulatorSettings.specs() if each not in _EXECUTOR_SPECS),
+    *(each for each in SimulatorSettings.specs() if each not in EXECUTOR_PARAMETERS),
     OptionSpec(
         "real_time_factor", 1000.0, "Most simulated seconds in a real one", bounds=(0.01, 1000)
     ),
@@ -48,11 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="FILE", help="save the driven trajectories, as a plan file"
     )
     parser.add_argument("--picture", metavar="FILE", help="draw the drive: .gif, .png or .svg")
+    add_web_flag(parser, "serve the page, and run in real time; without --jobs, wait for goals")
     add_option_flags(parser, [_JOBS], "a shift")
     add_option_flags(parser)
     add_option_flags(parser, _COORDINATOR_SPECS, "coordinator settings")
     add_option_flags(parser, ROBOT_SPECS, "the robots' topics")
-    add_option_flags(parser, _EXECUTOR_SPECS, "executor settings")
+    add_option_flags(parser, EXECUTOR_PARAMETERS, "executor settings")
     add_option_flags(parser, _SIMULATOR_SPECS, "simulator settings")
 
 
@@ -84,10 +86,19 @@ def _simulate(
     if not args.jobs:
         with running_command("node", *others), running_command("executor", *others):
             return drive(scenario, own)
-    options = Options(**{k: v for k, v in chosen.items() if hasattr(Options, k)})
+    options = settings_from(Options, chosen)
     limit, record = throughput_limit(scenario, options), bool(args.output or args.picture)
     with running_command("coordinator", str(Path(args.scenario).resolve()), "--quiet", *others):
         return work_a_shift(scenario, args.jobs, limit, record, own)
+
+
+def _watch(scenario: Scenario, chosen: dict[str, Any], args: argparse.Namespace) -> ShiftReport:
+    options, record = settings_from(Options, chosen), bool(args.output or args.picture)
+    if not options.clearance:
+        warnings.warn("clearance is 0, which leaves no room for tracking error", stacklevel=1)
+    limit = throughput_limit(scenario, options) if args.jobs else 0.0
+    shift = watch_a_shift(scenario, chosen, args.web, args.jobs or 0, record)
+    return shift.report(limit)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -95,11 +106,21 @@ def run(args: argparse.Namespace) -> int:
     if args.picture:
         picture_suffix(args.picture)
     scenario = scenario_of(args)
-    specs = (*OPTION_SPECS, *_EXECUTOR_SPECS, *_SIMULATOR_SPECS, *_COORDINATOR_SPECS, *ROBOT_SPECS)
+    specs = (
+        *OPTION_SPECS,
+        *EXECUTOR_PARAMETERS,
+        *_SIMULATOR_SPECS,
+        *_COORDINATOR_SPECS,
+        *ROBOT_SPECS,
+    )
     chosen = scenario.options | chosen_options(args, specs)
     scenario.options = {}
-    with private_domain():
-        report = _simulate(scenario, chosen, args)
+    report: DriveReport | ShiftReport | Plan
+    if args.web is not None:
+        report = _watch(scenario, chosen, args)
+    else:
+        with private_domain():
+            report = _simulate(scenario, chosen, args)
     if isinstance(report, Plan):
         if args.picture:
             draw_refusal(scenario, report, args.picture)

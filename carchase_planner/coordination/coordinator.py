@@ -9,10 +9,12 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ..execution import ExecutorSettings, Odometry
+from ..execution.control.path import Path
 from ..execution.signals import AnyCommand
-from ..model import InputError, Options, Pose, Scenario, Station, Vehicle
+from ..model import InputError, Options, Pose, Scenario, Station, Vehicle, Zone
 from ..model.limits import MAX_ROBOTS
 from ..model.validation import validate_names, validate_scenario, validate_site, vehicle_fault
+from ..model.zone_validation import validate_zones
 from .dispatch import Dispatch
 from .fleet_state import RobotView, view_of
 from .job_book import JobBook
@@ -60,7 +62,9 @@ class Coordinator:
         self._supervision = Supervision(
             self._members, self._fleet, self._book, self._dispatch, self.settings
         )
-        self._ids = itertools.count(1)
+        self._ids, self._area_numbers = itertools.count(1), itertools.count(1)
+        self._zones = list(scenario.zones)
+        self._closed: dict[int, Zone] = {}
         self._is_threaded = wake is not None
         for number, robot in enumerate(scenario.robots):
             self._members[robot.name] = Member(robot.name, number, robot.vehicle)
@@ -82,6 +86,20 @@ class Coordinator:
     def jobs(self) -> list[Job]:
         """The open ones, the oldest first."""
         return list(self._book.open.values())
+
+    @property
+    def jobs_done(self) -> int:
+        return self._book.succeeded
+
+    @property
+    def lately_aborted(self) -> list[Job]:
+        """The last few, the oldest first."""
+        return list(self._book.lately_aborted)
+
+    @property
+    def closed_areas(self) -> dict[int, Zone]:
+        """By their numbers. They are the last of the scenario's zones."""
+        return dict(self._closed)
 
     @property
     def counters(self) -> Counters:
@@ -214,8 +232,25 @@ class Coordinator:
         """Replace any of `map`, `zones`, `keepout_mask` and `speed_mask`."""
         if odd := sorted(fields.keys() - _SITE_FIELDS):
             raise InputError(f"a site has {', '.join(_SITE_FIELDS)}, and no {odd[0]}")
-        scenario = dataclasses.replace(self.scenario, **fields)
+        zones = fields.pop("zones", self._zones)
+        validate_zones(zones)
+        self._change_site(list(zones), self._closed, **fields)
+
+    def close_area(self, polygon: Sequence[tuple[float, float]]) -> int:
+        """Keep robots out of it, whatever zones are set, until its number is opened."""
+        number = next(self._area_numbers)
+        self._change_site(self._zones, self._closed | {number: Zone(polygon, keep_out=True)})
+        return number
+
+    def open_area(self, number: int) -> None:
+        if number not in self._closed:
+            raise InputError(f"there is no closed area {number!r:.60}")
+        self._change_site(self._zones, {n: each for n, each in self._closed.items() if n != number})
+
+    def _change_site(self, zones: list[Zone], closed: dict[int, Zone], **fields: Any) -> None:
+        scenario = dataclasses.replace(self.scenario, zones=[*zones, *closed.values()], **fields)
         validate_site(scenario)
+        self._zones, self._closed = zones, closed
         self._site = self._dispatch.housekeeping.new_site = Site(scenario, self._options)
         self._dispatch.has_news = True
         self._dispatch.rounds.interrupt()
@@ -255,6 +290,11 @@ class Coordinator:
 
     def fleet_state(self, now: float) -> dict[str, RobotView]:
         return {name: view_of(each, self._fleet, now) for name, each in self._members.items()}
+
+    def routes(self) -> dict[str, tuple[Path, float]]:
+        """Of each robot that has a way to drive: its path, and how far along that it is."""
+        trackers = ((name, each.seen.tracker) for name, each in self._members.items() if each.seen)
+        return {name: (each.path, each.progress) for name, each in trackers if each.busy}
 
     def warnings(self, now: float) -> dict[str, str]:
         """What someone should see to, though it stops no robot: weak brakes or a clock, say."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from functools import partial
 
@@ -14,6 +15,7 @@ from .tasks import Candidate, Choosing
 
 # A trip takes about this many times as long as a straight line at full speed.
 _DETOUR = 1.4
+_ABORTS_KEPT = 5
 
 
 def _candidate(member: Member, now: float) -> Candidate:
@@ -38,6 +40,8 @@ class JobBook:
         """The oldest first."""
         self.has_news = False
         """A job has come or a robot is free, since robots were last chosen."""
+        self.succeeded = 0
+        self.lately_aborted: deque[Job] = deque(maxlen=_ABORTS_KEPT)
         self._members = members
         self._ended: list[Job] = []
 
@@ -54,6 +58,9 @@ class JobBook:
         del self.open[job.id]
         job.state, job.detail, job.expected_arrival = state, detail, None
         self._ended.append(job)
+        self.succeeded += state is JobState.SUCCEEDED
+        if state is JobState.ABORTED:
+            self.lately_aborted.append(job)
 
     def can_pass_on(self, job: Job) -> bool:
         """A robot that has made the first stop may well carry a load."""

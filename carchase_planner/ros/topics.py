@@ -24,6 +24,7 @@ MASK_TOPICS = {"keepout_mask": "keepout_filter_mask", "speed_mask": "speed_filte
 PATH_TOPIC = "path"
 MARKER_TOPIC = "fleet_markers"
 PREVIEW_TOPIC = "fleet_preview"
+BODIES_TOPIC = "fleet_bodies"
 # Absolute, because the diagnostic aggregator listens nowhere else (REP 107).
 DIAGNOSTICS_TOPIC = "/diagnostics"
 

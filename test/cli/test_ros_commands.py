@@ -156,4 +156,5 @@ def test_the_rviz_file_listens_where_and_how_the_node_publishes():
         topics.MAP_TOPIC: "Transient Local",
         topics.MARKER_TOPIC: "Transient Local",
         topics.PREVIEW_TOPIC: "Volatile",
+        topics.BODIES_TOPIC: "Volatile",
     }

@@ -28,7 +28,7 @@ class ShiftReport:
     jobs_per_hour: float
     """While every robot had work."""
     limit: float
-    """Jobs an hour if no robot were ever in another's way."""
+    """Jobs an hour if no robot were ever in another's way. 0 if people gave the jobs."""
     waiting_share: float
     """Of the time that robots had a job."""
     longest_wait: float
@@ -42,16 +42,21 @@ class ShiftReport:
     def succeeded(self) -> bool:
         return self.done == self.jobs and not self.contacts
 
-    def summary(self) -> str:
+    def _figures(self) -> list[str]:
         errors = np.abs(self.arrival_errors) if len(self.arrival_errors) else np.zeros(1)
-        lines = [
-            f"jobs done       {self.done} of {self.jobs}, in {self.duration:.0f} s",
+        return [
             f"throughput      {self.jobs_per_hour:.0f} jobs an hour, "
             f"{self.jobs_per_hour / self.limit:.0%} of the limit of {self.limit:.0f}",
             f"waiting         {self.waiting_share:.0%} of the time, "
             f"{self.longest_wait:.0f} s at most",
             f"arrivals        {np.mean(errors <= 0.1):.0%} within 10% of the expected trip; "
             f"median error {np.median(errors):.1%}, largest {errors.max():.0%}",
+        ]
+
+    def summary(self) -> str:
+        lines = [
+            f"jobs done       {self.done} of {self.jobs}, in {self.duration:.0f} s",
+            *(self._figures() if self.limit else ()),
             f"contacts        {len(self.contacts)}",
         ]
         lines += map(str, self.contacts[:_MOST_LISTED])

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from ...model import InputError, Plan, Vehicle
+from collections.abc import Iterator
+
+from ...model import InputError, Plan, Pose, Vehicle
 from ..control.tracker import Tracker
 from .enrolment import considered, drop_unreserved, enrol_refused, enrol_reserved
 from .fleet_driver import FleetDriver
@@ -32,6 +34,12 @@ class FleetExecutor(FleetDriver):
     def bystanders(self) -> list[str]:
         """The robots that were reserved or refused. Their odometry is of use, if there is any."""
         return list(self._roster.bystanders)
+
+    def measured_poses(self) -> Iterator[tuple[str, Vehicle, Pose]]:
+        """Of the driven robots that have sent odometry."""
+        for name, tracker in self._trackers.items():
+            if tracker.odometry:
+                yield name, tracker.path.vehicle, tracker.pose
 
     def accept(self, plan: Plan, now: float) -> None:
         """Add a plan to those being driven, or `refuse` it and raise `InputError`."""

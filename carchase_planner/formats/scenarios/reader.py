@@ -22,6 +22,7 @@ from .site_keys import read_goal_fields, read_options, read_stations, read_zones
 from .vehicles import read_described_vehicle
 
 _CLCBS_RADIUS = 0.8
+_NO_ROBOTS = "the list is empty, so there is nothing to plan"
 _Value = TypeVar("_Value")
 
 
@@ -131,8 +132,6 @@ def _robots(
             at_fault = each.find("name") or each
             raise at_fault.fault(f"the name {robot.name!r} is given to more than one robot")
         robots[robot.name] = robot
-    if not robots:
-        raise field.fault("the list is empty, so there is nothing to plan")
     warn_of_first_in_degrees(
         (each.find(end), pose)
         for each, robot in zip(field.items(), robots.values(), strict=True)
@@ -145,7 +144,25 @@ def _clcbs_instance(root: Field, counter_clockwise: bool) -> Scenario:
     given = root.record(["agents", "map"], [SENSE_KEY])
     clockwise = is_clockwise(given, counter_clockwise)
     robots = _robots(given["agents"], {"": Vehicle()}, {}, clcbs=True, clockwise=clockwise)
+    if not robots:
+        raise given["agents"].fault(_NO_ROBOTS)
     return Scenario(_disc_map(given["map"], clcbs=True), robots)
+
+
+def read_vehicles(given: dict[str, Field]) -> dict[str, Vehicle]:
+    named = given["vehicles"].entries() if "vehicles" in given else {}
+    return {name: read_described_vehicle(each) for name, each in named.items()}
+
+
+def read_parts(given: dict[str, Field]) -> dict[str, Any]:
+    """The fields of a scenario that name no other file."""
+    stations = read_stations(given["stations"]) if "stations" in given else {}
+    return {
+        "robots": _robots(given["robots"], read_vehicles(given), stations),
+        "zones": read_zones(given["zones"]) if "zones" in given else [],
+        "stations": stations,
+        "options": read_options(given["options"]) if "options" in given else {},
+    }
 
 
 def load_scenario(path: PathLike, *, counter_clockwise: bool = False) -> Scenario:
@@ -163,20 +180,15 @@ def load_scenario(path: PathLike, *, counter_clockwise: bool = False) -> Scenari
         given = root.record(["map"], optional)
         if "robots" not in given:
             raise root.fault("the list 'robots' is missing or empty")
-        named = given["vehicles"].entries() if "vehicles" in given else {}
-        vehicles = {name: read_described_vehicle(each) for name, each in named.items()}
-        stations = read_stations(given["stations"]) if "stations" in given else {}
-        robots = _robots(given["robots"], vehicles, stations)
+        parts = read_parts(given)
+        if not parts["robots"]:
+            raise given["robots"].fault(_NO_ROBOTS)
         site: GridMap | DiscMap
         if isinstance(given["map"].value, dict):
             site = _disc_map(given["map"], clcbs=False)
         else:
             site = load_map(named_file(given["map"], Path(path)))
-        return Scenario(
-            site,
-            robots,
-            zones=read_zones(given["zones"]) if "zones" in given else [],
-            stations=stations,
-            options=read_options(given["options"]) if "options" in given else {},
-            **{key: load_mask(named_file(given[key], Path(path))) for key in MASKS if key in given},
-        )
+        parts |= {
+            key: load_mask(named_file(given[key], Path(path))) for key in MASKS if key in given
+        }
+        return Scenario(site, **parts)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -88,11 +91,23 @@ def _site_lines(scenario: Scenario) -> list[str]:
     return lines
 
 
-def _fleet_lines(scenario: Scenario) -> list[str]:
-    kinds = dict.fromkeys(robot.vehicle for robot in scenario.robots)
-    names = {vehicle: f"vehicle{index}" for index, vehicle in enumerate(kinds)}
+def vehicle_names(scenario: Scenario, known: Mapping[str, Vehicle]) -> dict[str, Vehicle]:
+    """Those that are `known`, and a name for each other vehicle of the scenario."""
+    kinds = dict.fromkeys(r.vehicle for r in scenario.robots if r.vehicle not in known.values())
+    free = (name for index in itertools.count() if (name := f"vehicle{index}") not in known)
+    return {**known, **dict(zip(free, kinds, strict=False))}
+
+
+def _fleet_lines(scenario: Scenario, known: Mapping[str, Vehicle]) -> list[str]:
+    vehicles = vehicle_names(scenario, known)
+    keys = {
+        name: name if re.fullmatch(r"vehicle[0-9]+", name) else quoted(name) for name in vehicles
+    }
+    names = {vehicle: keys[name] for name, vehicle in reversed(vehicles.items())}
     lines = ["vehicles:"]
-    lines += (f"  {name}: {_mapping(*_pairs(vehicle_fields(v)))}" for v, name in names.items())
+    lines += (
+        f"  {keys[name]}: {_mapping(*_pairs(vehicle_fields(v)))}" for name, v in vehicles.items()
+    )
     lines.append("robots:")
     for robot in scenario.robots:
         pairs = [f"name: {quoted(robot.name)}", f"vehicle: {names[robot.vehicle]}"]
@@ -101,6 +116,21 @@ def _fleet_lines(scenario: Scenario) -> list[str]:
             pairs.append(f"goal: {numbers(robot.goal)}")
         lines.append("  - " + _mapping(*pairs, *_pairs(goal_fields(robot))))
     return lines
+
+
+def scenario_text(
+    scenario: Scenario, files: Mapping[str, str], vehicles: Mapping[str, Vehicle]
+) -> str:
+    """`files` are the paths of its grid map and masks, by key. `vehicles` keep their names."""
+    site = scenario.map
+    lines = [f"{key}: {quoted(path)}" for key, path in files.items()]
+    if isinstance(site, DiscMap):
+        lines += _disc_lines(site) + ["  whole_body_inside: false"] * (not site.whole_body_inside)
+    if isinstance(site, DiscMap) and not site.whole_body_inside and _is_clcbs_instance(scenario):
+        lines = _clcbs_lines(scenario, site)
+    else:
+        lines += _site_lines(scenario) + _fleet_lines(scenario, vehicles)
+    return "".join(f"{line}\n" for line in lines)
 
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:
@@ -115,19 +145,7 @@ def save_scenario(scenario: Scenario, path: PathLike) -> None:
     grids = ({"map": site} if isinstance(site, GridMap) else {}) | scenario.masks()
     with atomic_write(path) as stream:
         paths = {key: Path(path).with_suffix(f".{key}.yaml") for key in grids}
-        lines = [f"{key}: {quoted(each.name)}" for key, each in paths.items()]
-        if isinstance(site, DiscMap):
-            lines += _disc_lines(site) + ["  whole_body_inside: false"] * (
-                not site.whole_body_inside
-            )
-        if (
-            isinstance(site, DiscMap)
-            and not site.whole_body_inside
-            and _is_clcbs_instance(scenario)
-        ):
-            lines = _clcbs_lines(scenario, site)
-        else:
-            lines += _site_lines(scenario) + _fleet_lines(scenario)
-        stream.write("".join(f"{line}\n" for line in lines).encode())
+        files = {key: each.name for key, each in paths.items()}
+        stream.write(scenario_text(scenario, files, {}).encode())
         for key, grid in grids.items():
             save_map(grid, paths[key])

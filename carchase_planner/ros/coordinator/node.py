@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geometry_msgs.msg import PoseStamped
 from std_srvs.srv import Trigger
@@ -17,15 +17,20 @@ from ...execution import Odometry, RobotState, RobotStatus
 from ...model import InputError, Options, Scenario, Vehicle
 from ...model.options import OPTION_SPECS
 from ..conversion import pose_from_message, vehicle_from_message
+from ..fleet_markers import Body, FleetMarkers
 from ..parameters import fixed_values
 from ..robot_topics import RobotTopics
-from ..running import GracefulNode, seconds_now
+from ..running import GracefulNode, create_steady_timer, seconds_now
 from ..specs import FRAME
 from ..topics import GOAL_TOPIC, robot_topic
 from ..worker import favour_the_control_loop
 from .goals import JobGoals
 from .site import SiteTopics
 from .status import FleetBoard
+
+if TYPE_CHECKING:
+    from ...web.fleet_page import FleetPage
+    from ...web.server import PageServer
 
 STATE_PERIOD = 0.2
 _SHUTTING_DOWN = "the coordinator is shutting down"
@@ -40,7 +45,7 @@ _AS_THE_EXECUTOR_SAYS = {
 class CoordinatorNode(GracefulNode):
     """Needs a single-threaded executor. Planning runs on a thread of its own."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, server: PageServer | None = None) -> None:
         super().__init__("coordinator")
         favour_the_control_loop()
         self._vehicles = {each.name: each.vehicle for each in scenario.robots}
@@ -73,6 +78,12 @@ class CoordinatorNode(GracefulNode):
         self.create_service(SetRobot, "~/set_robot", self._set_robot)
         self.create_timer(1 / executor.control_rate, self._control)
         self.create_timer(STATE_PERIOD, self._report)
+        self._markers = FleetMarkers(self)
+        if server:
+            from ...web.fleet_page import PERIOD, FleetPage
+
+            page = FleetPage(server, self._fleet, self._pause_for_the_page)
+            create_steady_timer(self, PERIOD, partial(self._refresh, page))
         self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
 
     def wind_down(self) -> bool:
@@ -111,13 +122,28 @@ class CoordinatorNode(GracefulNode):
         now = seconds_now(self)
         self._robots.drive(self._fleet, now)
 
+    def _views(self) -> dict[str, RobotView]:
+        views = self._fleet.fleet_state(seconds_now(self))
+        return {name: self._explained(view) for name, view in views.items()}
+
+    def _refresh(self, page: FleetPage) -> None:
+        if not self._stopping:
+            page.refresh(seconds_now(self), self._views, site_fault=self._site.fault)
+
     def _report(self) -> None:
-        now = seconds_now(self)
-        views = {name: self._explained(view) for name, view in self._fleet.fleet_state(now).items()}
+        now, views = seconds_now(self), self._views()
         if views.keys() != self._goal_inputs.keys():
             self._connect()
         self._goals.send_feedback(views, now)
         self._board.show(views, now)
+        self._markers.show_site(self._fleet.scenario, self._frame)
+        vehicles = self._fleet.robots
+        bodies = (
+            Body(name, vehicles[name], view.pose, view.state.value, view.state.needs_a_person)
+            for name, view in views.items()
+            if view.pose
+        )
+        self._markers.show_bodies(bodies, self._frame)
 
     def _explained(self, view: RobotView) -> RobotView:
         """With the cause, if that lies in the robot's topics."""
@@ -156,6 +182,10 @@ class CoordinatorNode(GracefulNode):
             self._fleet.pause()
         elif self._fleet.paused:
             self._fleet.resume()
+
+    def _pause_for_the_page(self, paused: bool) -> None:
+        if fault := self._set_paused(paused, None, Trigger.Response()).message:
+            raise InputError(fault)
 
     def _set_paused(self, paused: bool, _: Any, response: Any) -> Any:
         self._paused = paused

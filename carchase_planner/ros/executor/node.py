@@ -13,6 +13,7 @@ from carchase.msg import FleetPlan, PlanVerdict
 from ...execution import FleetExecutor, Odometry
 from ...model import InputError, Plan
 from ..conversion import DEFAULT_FRAME, plan_from_message
+from ..fleet_markers import Body, FleetMarkers
 from ..robot_topics import RobotTopics
 from ..running import GracefulNode, create_steady_timer, seconds_now
 from ..topics import KEPT, PLAN_TOPIC, VERDICT_TOPIC
@@ -39,6 +40,7 @@ class ExecutorNode(GracefulNode):
         self._robots = RobotTopics(self, self._observe)
         self._fleet = FleetExecutor(self._robots.executor_settings())
         self._board = StatusBoard(self)
+        self._markers = FleetMarkers(self)
         self._stopping = False
         self._worker, self._cancels = Worker(self), 0
         self._verdicts = self.create_publisher(PlanVerdict, VERDICT_TOPIC, KEPT)
@@ -182,3 +184,8 @@ class ExecutorNode(GracefulNode):
             for name, status in self._fleet.statuses(now).items()
         }
         self._board.show(statuses, self._fleet.warnings(now), self._memory.fault)
+        bodies = (
+            Body(name, vehicle, pose, statuses[name].state.value, statuses[name].state.is_fault)
+            for name, vehicle, pose in self._fleet.measured_poses()
+        )
+        self._markers.show_bodies(bodies, self._robots.frame)

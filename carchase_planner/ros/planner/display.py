@@ -11,11 +11,11 @@ from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from ...model import Scenario, Trajectory
+from ..rule_markers import rule_markers
 from ..topics import LATCHED, MARKER_TOPIC, PREVIEW_TOPIC
 from .markers import plan_markers, preview_markers
 from .paths import PathTopics
 from .request import Request
-from .rule_markers import rule_markers
 
 _PERIOD = 0.1
 # Building markers holds Python's lock, so more of them, or more often, would delay replies.

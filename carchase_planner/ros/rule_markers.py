@@ -1,4 +1,4 @@
-"""A request's zones and masks as RViz markers, and what its robots may do at their ends."""
+"""A site's zones, masks and stations as RViz markers, and what its robots may do at their ends."""
 
 from __future__ import annotations
 
@@ -11,14 +11,15 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from ...execution.planar import advance
-from ...execution.simulation.walls import merged_cells
-from ...model import GridMap, Pose, Robot, Scenario, Zone
-from ...model.scenario import masked_cells
-from ...model.zone_validation import corners_of
-from ..conversion import pose_to_message
+from ..execution.planar import advance
+from ..execution.simulation.walls import merged_cells
+from ..model import GridMap, Pose, Robot, Scenario, Zone
+from ..model.scenario import as_station, masked_cells
+from ..model.zone_validation import corners_of
+from .conversion import pose_to_message
 
 _KEEP_OUT, _SLOW, _ONE_WAY, _ENDS = (0.86, 0.15, 0.15), (0.85, 0.55, 0), (0.1, 0.4, 0.9), (0.3,) * 3
+_STATION = (0.05, 0.5, 0.45)
 _LINE_WIDTH, _TEXT_HEIGHT = 0.05, 0.35
 _MOST_RECTANGLES = 2000
 
@@ -99,11 +100,20 @@ def _end_markers(robot: Robot, end: Pose) -> Iterator[Marker]:
         yield _line("ends", _ENDS, ring)
 
 
+def _station_markers(name: str, pose: Pose) -> Iterator[Marker]:
+    arrow = _marker("stations", Marker.ARROW, _STATION)
+    arrow.pose, arrow.scale = pose_to_message(pose), Vector3(x=0.6, y=0.12, z=0.12)
+    yield arrow
+    yield _text("stations", _STATION, complex(*pose[:2]), name)
+
+
 def rule_markers(scenario: Scenario, ends: dict[str, Pose], frame_id: str) -> list[Marker]:
     """`ends` are the planned last poses of the robots that are drawn."""
     markers = [marker for zone in scenario.zones for marker in _zone_markers(zone)]
     for field, mask in scenario.masks().items():
         markers += _mask_markers(field, mask)
+    for name, station in scenario.stations.items():
+        markers += _station_markers(name, as_station(station).pose)
     for robot in scenario.robots:
         if robot.name in ends:
             markers += _end_markers(robot, ends[robot.name])

@@ -1,0 +1,44 @@
+"""`carchase edit`."""
+
+from __future__ import annotations
+
+import argparse
+import signal
+from pathlib import Path
+
+from ..formats.scenarios.draft import Draft
+from .console import say, say_error
+from .inputs import add_sense_flag
+from .page import add_web_flag, noting_signals, serving
+
+_POLL = 0.1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="MAP_OR_SCENARIO", type=Path)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="SCENARIO",
+        type=Path,
+        help="a new file to save to; a scenario is otherwise saved in place",
+    )
+    add_web_flag(parser, "where the page is served (default: any free port)", "0")
+    add_sense_flag(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..web.editor_page import LARGEST_REQUEST, EditorPage
+
+    draft = Draft(args.file, args.output, args.counter_clockwise)
+    with noting_signals() as signals, serving(args.web, largest_request=LARGEST_REQUEST) as server:
+        page = EditorPage(server, draft)
+        if not draft.output:
+            say("Saving will download the scenario, since no -o FILE is given")
+        while not signals:
+            page.serve(_POLL)
+        if signals == [signal.SIGINT] and not page.is_saved:
+            say_error("there are unsaved changes. Save them on the page, or interrupt again")
+            while len(signals) == 1 and not page.is_saved:
+                page.serve(_POLL)
+    return 0

@@ -1,0 +1,48 @@
+"""What the commands that serve the page share."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import signal
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from .console import say
+
+if TYPE_CHECKING:
+    from ..web.server import PageServer
+
+
+def add_web_flag(parser: argparse.ArgumentParser, text: str, default: str | None = None) -> None:
+    parser.add_argument(
+        "--web",
+        metavar="[HOST:]PORT",
+        default=default,
+        help=f"{text}. Without a host only this machine can open it; any other needs a token",
+    )
+
+
+@contextlib.contextmanager
+def serving(address: str, **settings: Any) -> Iterator[PageServer]:
+    from ..web.access import Access
+    from ..web.server import PageServer
+
+    with contextlib.closing(PageServer(Access.of(address), **settings)) as server:
+        say(f"The page is at {server.url}")
+        sys.stdout.flush()
+        yield server
+
+
+@contextlib.contextmanager
+def noting_signals() -> Iterator[list[int]]:
+    """The list gets each SIGINT and SIGTERM, for a loop that should end in good order."""
+    noted: list[int] = []
+    numbers = signal.SIGINT, signal.SIGTERM
+    before = [signal.signal(each, lambda number, _: noted.append(number)) for each in numbers]
+    try:
+        yield noted
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)

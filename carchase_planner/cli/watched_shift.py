@@ -1,0 +1,54 @@
+"""`carchase simulate --web`. It runs in one process, without ROS, and so takes large fleets."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import sys
+from typing import Any, TypeVar
+
+from ..coordination import CoordinatorSettings
+from ..coordination.simulation.live_shift import LiveShift
+from ..execution import ExecutorSettings, FleetSimulator, SimulatorSettings
+from ..model import Options, Scenario
+from ..model.options import Settings
+from .page import noting_signals, serving
+
+_Settings = TypeVar("_Settings", bound=Settings)
+# Seconds for which the planner's thread or the server's may keep the robots waiting.
+_SWITCH_INTERVAL = 0.0005
+
+
+def settings_from(kind: type[_Settings], chosen: dict[str, Any]) -> _Settings:
+    return kind(**{each.name: chosen[each.name] for each in kind.specs() if each.name in chosen})
+
+
+def watch_a_shift(
+    scenario: Scenario, chosen: dict[str, Any], address: str, jobs: int, record: bool
+) -> LiveShift:
+    """Until it is interrupted, or its jobs have ended."""
+    from ..web.fleet_page import PERIOD
+    from ..web.simulation_page import SimulationPage
+
+    chosen = chosen | {"steer_at_rest": chosen.get("command_type") == "ackermann"}
+    options = settings_from(Options, chosen)
+    simulator = FleetSimulator(scenario, settings_from(SimulatorSettings, chosen), options, record)
+    settings = settings_from(ExecutorSettings, chosen), settings_from(CoordinatorSettings, chosen)
+    shift = LiveShift(simulator, options, *settings, jobs)
+    shift.set_speed(chosen.get("real_time_factor", 1.0))
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    with (
+        contextlib.closing(shift.coordinator),
+        noting_signals() as signals,
+        serving(address) as server,
+    ):
+        page = SimulationPage(server, shift)
+
+        def look() -> bool:
+            page.refresh()
+            return not signals
+
+        # Or each full collection would go through all that has been loaded.
+        gc.freeze()
+        shift.run(look, PERIOD)
+    return shift

@@ -1,0 +1,132 @@
+"""A scenario that is being edited. Saving it writes one file, which names the map where it is."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from ...model import InputError, Scenario, Vehicle
+from ...model.scenario import MASKS, as_station, goal_fields
+from ...model.validation import validate_scenario
+from ..atomic import check_writable, write_text
+from ..limits import SCENARIO_FILE
+from ..maps.map_server import load_map
+from ..text.document import open_document
+from ..text.encodings import read_text
+from ..text.field import Field, Source
+from ..text.paths import named_file
+from ..text.yaml_text import check_yaml_name
+from ..vehicles import vehicle_fields
+from .reader import NotAScenarioError, load_scenario, read_parts, read_vehicles
+from .writer import scenario_text, vehicle_names
+
+_FIRST_VEHICLE = {"tug": Vehicle(0.7, 0.2, 0.6, 0.8, 1.0, max_acceleration=0.5, steering_time=0.6)}
+_FIRST_OPTIONS = {"clearance": 0.1}
+_HEADING = re.compile(r"([ \t]*(#.*)?\n)*")
+
+
+def _version_of(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None
+
+
+class Draft:
+    """Of a scenario, or a new one on a map. It is saved to `output`, or where it came from."""
+
+    def __init__(
+        self, path: Path, output: Path | None = None, counter_clockwise: bool = False
+    ) -> None:
+        self.output = output
+        self.loses_notes = False
+        """Whether saving would drop comments or `x-` keys from the file."""
+        self._heading = ""
+        self._files: dict[str, Path] = {"map": path}
+        try:
+            self.scenario = load_scenario(path, counter_clockwise=counter_clockwise)
+            self._recall(path)
+        except NotAScenarioError as error:
+            if error.kind != "map":
+                raise
+            self.scenario = Scenario(load_map(path), [], options=dict(_FIRST_OPTIONS))
+            self._vehicles = dict(_FIRST_VEHICLE)
+        if output:
+            check_yaml_name(output)
+            if output.exists() and not (self.scenario.robots and output.samefile(path)):
+                raise InputError(f"cannot write {output}: it exists. Edit it, or name a new file")
+            check_writable(output)
+        self._version = self.output and _version_of(self.output)
+
+    def _recall(self, path: Path) -> None:
+        """What a `Scenario` does not keep of its file."""
+        with warnings.catch_warnings(), open_document(path, SCENARIO_FILE) as root:
+            warnings.simplefilter("ignore")
+            keys = ("map", *MASKS, "vehicles")
+            given = {key: each for key in keys if (each := root.find(key)) and not each.is_empty}
+            self._vehicles = vehicle_names(self.scenario, read_vehicles(given))
+            self._files = {
+                key: named_file(each, path)
+                for key, each in given.items()
+                if isinstance(each.value, str)
+            }
+            text = read_text(path, SCENARIO_FILE.size)
+        self._heading = found[0] if (found := _HEADING.match(text)) else ""
+        if self.output is None and path.suffix.lower() in (".yaml", ".yml"):
+            self.output = path
+        in_place = self.output is not None and self.output.exists() and self.output.samefile(path)
+        self.loses_notes = in_place and bool(re.search(r"(^|\s)(#|x-)", text[len(self._heading) :]))
+
+    @property
+    def vehicles(self) -> dict[str, Vehicle]:
+        return self._vehicles
+
+    def parts(self) -> dict[str, Any]:
+        """All that can be edited, with the keys of a scenario file."""
+        scenario = self.scenario
+        names = {vehicle: name for name, vehicle in reversed(self._vehicles.items())}
+        stations = {name: as_station(each) for name, each in scenario.stations.items()}
+        return {
+            "vehicles": {name: vehicle_fields(each) for name, each in self._vehicles.items()},
+            "robots": [
+                {"name": r.name, "vehicle": names[r.vehicle], "start": r.start, "goal": r.goal}
+                | goal_fields(r)
+                for r in scenario.robots
+            ],
+            "stations": {name: {"pose": s.pose} | goal_fields(s) for name, s in stations.items()},
+            "zones": [dataclasses.asdict(each) for each in scenario.zones],
+            "options": scenario.options,
+        }
+
+    def change(self, parts: Any) -> None:
+        """Raises `InputError`, and then changes nothing."""
+        root = Field(parts, Source(Path("the scenario"), None))
+        given = root.record(["robots", "vehicles"], ["stations", "zones", "options"])
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            self.scenario = dataclasses.replace(self.scenario, **read_parts(given))
+            self._vehicles = read_vehicles(given)
+
+    def text(self) -> str:
+        """With no output, paths are absolute, so that the file may be put anywhere."""
+        if not self.scenario.robots:
+            raise InputError("a scenario needs a robot")
+        validate_scenario(self.scenario)
+        folder = self.output and os.path.realpath(self.output.parent)
+        places = {
+            key: Path(os.path.realpath(each.parent), each.name) for key, each in self._files.items()
+        }
+        files = {
+            key: os.path.relpath(each, folder) if folder else str(each)
+            for key, each in places.items()
+        }
+        return self._heading + scenario_text(self.scenario, files, self._vehicles)
+
+    def save(self) -> None:
+        if self.output is None:
+            raise InputError("no file was named to save to: start again with -o FILE")
+        if _version_of(self.output) != self._version:
+            raise InputError(f"{self.output} has been changed by something else, and is left so")
+        write_text(self.output, self.text())
+        self._version, self.loses_notes = _version_of(self.output), False

@@ -1,0 +1,83 @@
+"""A driven fleet as RViz markers: the robots where their odometry has them, and the site."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from geometry_msgs.msg import Point, Vector3
+from rclpy.node import Node
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ..execution.planar import advance
+from ..model import Pose, Scenario, Vehicle
+from .conversion import pose_to_message
+from .rule_markers import rule_markers
+from .topics import BODIES_TOPIC, LATCHED, MARKER_TOPIC
+
+_FAULT, _OTHER = (0.86, 0.15, 0.15), (0.48, 0.53, 0.6)
+_COLOURS = {
+    "driving": (0.15, 0.39, 0.92),
+    "making_way": (0.38, 0.65, 0.98),
+    "waiting": (0.85, 0.55, 0.0),
+    "queueing": (0.85, 0.55, 0.0),
+    "dwelling": (0.09, 0.6, 0.33),
+    "arrived": (0.09, 0.6, 0.33),
+}
+# Building markers delays commands, so it gets no more than this share of the time.
+_TIME_SHARE, _LEAST_PERIOD = 0.05, 0.15
+
+
+class Body(NamedTuple):
+    name: str
+    vehicle: Vehicle
+    pose: Pose
+    state: str
+    needs_a_person: bool
+
+
+def _markers(index: int, body: Body) -> Iterator[Marker]:
+    vehicle, height = body.vehicle, body.vehicle.width / 2
+    r, g, b = _FAULT if body.needs_a_person else _COLOURS.get(body.state, _OTHER)
+    box = Marker(ns="bodies", id=index, type=Marker.CUBE, color=ColorRGBA(r=r, g=g, b=b, a=1.0))
+    box.pose = pose_to_message(advance(body.pose, (vehicle.front - vehicle.back) / 2, 0.0))
+    box.pose.position.z = height / 2
+    box.scale = Vector3(x=float(vehicle.front + vehicle.back), y=float(vehicle.width), z=height)
+    yield box
+    label = Marker(ns="states", id=index, type=Marker.TEXT_VIEW_FACING, color=ColorRGBA(a=1.0))
+    label.text, label.scale.z = f"{body.name}\n{body.state}", height
+    label.pose.position = Point(x=float(body.pose.x), y=float(body.pose.y), z=3 * height)
+    yield label
+
+
+def _replacing(markers: Iterable[Marker], frame: str) -> MarkerArray:
+    message = MarkerArray(markers=[Marker(action=Marker.DELETEALL), *markers])
+    for marker in message.markers:
+        marker.header.frame_id = frame
+    return message
+
+
+class FleetMarkers:
+    """It builds nothing while nobody listens."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._bodies = node.create_publisher(MarkerArray, BODIES_TOPIC, 1)
+        self._site: Any = None
+        self._shown: Scenario | None = None
+        self._due = 0.0
+
+    def show_bodies(self, bodies: Iterable[Body], frame: str) -> None:
+        if (began := time.monotonic()) < self._due or not self._bodies.get_subscription_count():
+            return
+        markers = (each for index, body in enumerate(bodies) for each in _markers(index, body))
+        self._bodies.publish(_replacing(markers, frame))
+        self._due = began + max((time.monotonic() - began) / _TIME_SHARE, _LEAST_PERIOD)
+
+    def show_site(self, scenario: Scenario, frame: str) -> None:
+        self._site = self._site or self._node.create_publisher(MarkerArray, MARKER_TOPIC, LATCHED)
+        if scenario is not self._shown and self._site.get_subscription_count():
+            self._shown = scenario
+            self._site.publish(_replacing(rule_markers(scenario, {}, frame), frame))

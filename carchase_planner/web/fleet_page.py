@@ -1,0 +1,87 @@
+"""The page of a coordinator: shows its fleet, and carries out what people ask there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from ..coordination import Coordinator, RobotView, Stop
+from ..model import InputError, Pose, Station
+from ..model.limits import MAX_ZONE_CORNERS
+from .fleet_view import FleetView
+from .requests import Request, dispatch
+from .server import PageServer
+from .site_view import SiteView
+
+PERIOD = 0.1
+"""Seconds between two calls of `refresh`."""
+_REQUESTS_AT_ONCE = 4
+
+
+class FleetPage:
+    """`set_paused` is for an owner that has other reasons to keep the fleet paused."""
+
+    def __init__(
+        self,
+        server: PageServer,
+        fleet: Coordinator,
+        set_paused: Callable[[bool], None] | None = None,
+    ) -> None:
+        self._server, self._fleet = server, fleet
+        self._set_paused = set_paused or (
+            lambda paused: fleet.pause() if paused else fleet.resume()
+        )
+        self._view, self._site = FleetView(fleet), SiteView(fleet.scenario)
+        self._now = 0.0
+        self.actions: dict[str, Callable[[Request], Any]] = {
+            "send": self._send,
+            "cancel": self._cancel,
+            "pause": lambda request: self._set_paused(request["paused"].flag()),
+            "close_area": self._close_area,
+            "open_area": lambda request: fleet.open_area(request["area"].integer()),
+            "set_in_service": self._set_in_service,
+        }
+        server.pictures = self._site.pictures
+        server.show({"mode": "watch", "site": self._site.message})
+
+    def refresh(
+        self, now: float, views: Callable[[], Mapping[str, RobotView]], **more: Any
+    ) -> None:
+        """`views` is called only while someone watches. `more` are further messages."""
+        self._now = now
+        self._server.serve(partial(dispatch, self.actions), _REQUESTS_AT_ONCE)
+        self._view.count_jobs(now)
+        if not self._server.is_watched:
+            # Whoever comes next must not be shown the past.
+            self._server.show({"fleet": None})
+            return
+        if not self._site.is_of(self._fleet.scenario):
+            self._site = SiteView(self._fleet.scenario)
+            self._server.pictures, more["site"] = self._site.pictures, self._site.message
+        self._server.show(more | self._view.messages(views(), now))
+
+    def _send(self, request: Request) -> int:
+        """With no yaw, the robot ends in any heading."""
+        place: str | Station
+        if station := request.find("station"):
+            place = station.text()
+        else:
+            x, y, yaw = request["pose"].numbers("x", "y", "yaw", last=0.0)
+            place = Station(Pose(x, y, yaw), "exact" if len(request["pose"].value) > 2 else "any")
+        robot = request["robot"].text()
+        return self._fleet.submit([Stop(place)], self._now, robot, replace=bool(robot)).id
+
+    def _cancel(self, request: Request) -> None:
+        number = request["job"].integer()
+        for job in self._fleet.jobs:
+            if job.id == number:
+                return self._fleet.cancel(job, self._now)
+        raise InputError(f"job {number} is not open")
+
+    def _close_area(self, request: Request) -> int:
+        corners = (each.numbers("x", "y") for each in request["polygon"].items(MAX_ZONE_CORNERS))
+        return self._fleet.close_area([(x, y) for x, y in corners])
+
+    def _set_in_service(self, request: Request) -> None:
+        self._fleet.set_in_service(request["robot"].text(), request["in_service"].flag(), self._now)

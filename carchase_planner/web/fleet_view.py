@@ -1,0 +1,146 @@
+"""A running fleet as the page shows it."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import deque
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..coordination import Coordinator, Job, RobotView
+from ..execution.control.path import Path
+from ..model import Pose, Scenario, Vehicle
+from ..model.scenario import as_station
+
+_MOST_JOBS = 100
+# Routes that are worked out at one look, so that many new ones do not delay the robots' commands.
+_ROUTES_AT_ONCE = 10
+# Radians that a route may turn between two of its points.
+_ROUTE_TURN = 0.15
+# Seconds over which throughput is counted, and that it takes before it means anything.
+_WINDOW, _LEAST_WINDOW = 900.0, 30.0
+
+
+def _rounded(pose: Pose) -> list[float]:
+    return [round(each, 3) for each in pose]
+
+
+def _route(path: Path) -> dict[str, Any]:
+    """Points of the footprint's middle, each with the distance along the path."""
+    places, boxes = path.sample(path.start, path.end)
+    heading = np.unwrap(np.arctan2(*np.diff(boxes[:, 1::-1], axis=0).T))
+    bend = np.diff(heading)
+    marks = np.diff(np.cumsum(np.abs(bend)) // _ROUTE_TURN, prepend=0) != 0
+    marks |= np.diff(np.abs(bend) > 1e-6, append=False)
+    kept = np.r_[0, np.flatnonzero(marks) + 1, -1]
+    points = np.column_stack([boxes[kept, :2], places[kept]]).round(2)
+    return {"points": points.tolist(), "goal": _rounded(path.goal)}
+
+
+def _job(job: Job, now: float) -> dict[str, Any]:
+    index = min(job.stops_done, len(job.stops) - 1)
+    place, (x, y, _) = job.stops[index].place, job.stations[index].pose
+    return {
+        "id": job.id,
+        "robot": job.robot,
+        "state": job.state.value,
+        "stop": place if isinstance(place, str) else f"({x:.1f}, {y:.1f})",
+        "stops": [index + 1, len(job.stops)],
+        "detail": job.detail,
+        "due": job.expected_arrival and round(job.expected_arrival - now),
+    }
+
+
+class FleetView:
+    def __init__(self, fleet: Coordinator) -> None:
+        self._fleet = fleet
+        self._scenario: Scenario | None = None
+        self._robots: dict[str, Vehicle] = {}
+        self._paths: dict[str, Path] = {}
+        self._done: deque[tuple[float, int]] = deque()
+
+    def count_jobs(self, now: float) -> None:
+        """To be called often, watched or not."""
+        done = self._done
+        if done and now < done[-1][0]:
+            done.clear()
+        if now and (not done or now >= done[-1][0] + 1):
+            done.append((now, self._fleet.jobs_done))
+        while done and done[0][0] < now - _WINDOW:
+            done.popleft()
+
+    def messages(self, views: Mapping[str, RobotView], now: float) -> dict[str, Any]:
+        """The fleet's state, and what else has changed since the last call."""
+        fleet, routes = self._fleet, self._fleet.routes()
+        warnings, jobs = fleet.warnings(now), fleet.jobs
+        state = {
+            "paused": fleet.paused,
+            "robots": [
+                [
+                    view.pose and _rounded(view.pose),
+                    view.state.value,
+                    view.detail or warnings.get(name, ""),
+                    view.waiting_for,
+                    view.job.id if view.job else 0,
+                    round(routes[name][1], 2) if name in routes else 0,
+                    int(view.state.needs_a_person),
+                ]
+                for name, view in views.items()
+            ],
+            "jobs": [_job(each, now) for each in jobs[:_MOST_JOBS]],
+            "aborted": [_job(each, now) for each in fleet.lately_aborted],
+            "open": len(jobs),
+            "done": fleet.jobs_done,
+            "throughput": self._throughput(),
+        }
+        return self._rules() | self._roster() | self._routes(routes) | {"fleet": state}
+
+    def _throughput(self) -> int | None:
+        if not self._done or (seconds := self._done[-1][0] - self._done[0][0]) < _LEAST_WINDOW:
+            return None
+        return round(3600 * (self._done[-1][1] - self._done[0][1]) / seconds)
+
+    def _rules(self) -> dict[str, Any]:
+        scenario, closed = self._fleet.scenario, self._fleet.closed_areas
+        if scenario is self._scenario:
+            return {}
+        self._scenario = scenario
+        numbers = [0] * (len(scenario.zones) - len(closed)) + list(closed)
+        zones = [
+            dataclasses.asdict(zone)
+            | {"polygon": np.asarray(zone.polygon, float).tolist(), "area": n}
+            for zone, n in zip(scenario.zones, numbers, strict=True)
+        ]
+        stations = [
+            {"name": name, "pose": _rounded(as_station(each).pose)}
+            for name, each in scenario.stations.items()
+        ]
+        return {"rules": {"zones": zones, "stations": stations}}
+
+    def _roster(self) -> dict[str, Any]:
+        """In the order of the state's robots."""
+        robots = self._fleet.robots
+        if list(robots.items()) == list(self._robots.items()):
+            return {}
+        self._robots = robots
+        return {
+            "roster": [
+                {"name": name, "front": each.front, "back": each.back, "width": each.width}
+                for name, each in robots.items()
+            ]
+        }
+
+    def _routes(self, routes: Mapping[str, tuple[Path, float]]) -> dict[str, Any]:
+        """An outdated route is taken away at once, even if the new one has to wait."""
+        paths = {name: path for name, (path, _) in routes.items() if path.segments}
+        outdated = [name for name, path in self._paths.items() if paths.get(name) is not path]
+        messages: dict[str, Any] = {}
+        for name in outdated:
+            del self._paths[name]
+            messages[f"route/{name}"] = None
+        for name in [name for name in paths if name not in self._paths][:_ROUTES_AT_ONCE]:
+            self._paths[name] = paths[name]
+            messages[f"route/{name}"] = _route(paths[name])
+        return messages

@@ -1,0 +1,56 @@
+"""Finds all poses of a scenario that do not fit, where the planner would name only the first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..coordination.site import Site
+from ..execution.boxes import BoxSet, footprints
+from ..model import Pose, Robot, Scenario, Station, Vehicle
+from ..model.scenario import as_station, goal_fields
+
+# Metres of overlap that are rounding.
+_ROUNDING = 1e-6
+_NO_ROOM = "has no room: it is in an obstacle or a keep-out area, or off the map"
+
+
+class Misfit(NamedTuple):
+    kind: str
+    """`start`, `goal` or `station`."""
+    name: str
+    cause: str
+
+
+def _overlaps(kind: str, ends: Sequence[tuple[Robot, Pose]]) -> Iterator[Misfit]:
+    if not ends:
+        return
+    boxes = np.vstack([footprints(robot.vehicle, pose) for robot, pose in ends])
+    own, others, _ = BoxSet(boxes).near(boxes, -_ROUNDING)
+    for one, other in {
+        a: b for a, b in zip(own.tolist(), others.tolist(), strict=True) if a != b
+    }.items():
+        yield Misfit(kind, ends[one][0].name, f"overlaps that of {ends[other][0].name}")
+
+
+def misfits(scenario: Scenario, site: Site, vehicles: Sequence[Vehicle]) -> Iterator[Misfit]:
+    """A station fits if it has room for any of the `vehicles`."""
+    for robot in scenario.robots:
+        if site.fault_of(Station(robot.start), robot.name, robot.vehicle):
+            yield Misfit("start", robot.name, _NO_ROOM)
+        elif robot.departure and site.fault_of(
+            Station(robot.start, departure=robot.departure), robot.name, robot.vehicle
+        ):
+            yield Misfit("start", robot.name, "has no room for its departure")
+        fields: dict[str, Any] = goal_fields(robot) | {"departure": 0.0}
+        if robot.goal and site.fault_of(Station(robot.goal, **fields), robot.name, robot.vehicle):
+            yield Misfit("goal", robot.name, _NO_ROOM)
+    yield from _overlaps("start", [(each, each.start) for each in scenario.robots])
+    yield from _overlaps(
+        "goal", [(r, r.goal) for r in scenario.robots if r.goal and not r.has_free_goal]
+    )
+    for name, station in scenario.stations.items():
+        if vehicles and all(site.fault_of(as_station(station), name, each) for each in vehicles):
+            yield Misfit("station", name, _NO_ROOM)

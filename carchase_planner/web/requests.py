@@ -1,0 +1,29 @@
+"""What a browser asks: an action's name, and its fields."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..formats.text.field import Field, Source
+
+
+class Request:
+    """Its fields are read as a file's are, so that a bad one gets an `InputError`."""
+
+    def __init__(self, value: Any) -> None:
+        self._root = Field(value, Source(Path("the request"), None))
+
+    def find(self, key: str) -> Field | None:
+        return self._root.entries().get(key)
+
+    def __getitem__(self, key: str) -> Field:
+        if (field := self.find(key)) is None:
+            raise self._root.fault(f"the key {key!r} is missing")
+        return field
+
+
+def dispatch(actions: Mapping[str, Callable[[Request], Any]], value: Any) -> Any:
+    request = Request(value)
+    return actions[request["action"].choice(list(actions))](request)

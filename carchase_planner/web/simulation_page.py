@@ -1,0 +1,38 @@
+"""The page of a simulated shift, on which robots can also be broken, and the clock changed."""
+
+from __future__ import annotations
+
+from ..coordination import RobotView
+from ..coordination.simulation.live_shift import LiveShift
+from ..model import InputError, Pose
+from .fleet_page import FleetPage
+from .requests import Request
+from .server import PageServer
+
+
+class SimulationPage:
+    def __init__(self, server: PageServer, shift: LiveShift) -> None:
+        self._shift, self._simulator = shift, shift.simulator
+        self._page = FleetPage(server, shift.coordinator)
+        self._page.actions |= {
+            "break_down": self._break_down,
+            "set_speed": lambda request: shift.set_speed(request["speed"].number()),
+        }
+
+    def refresh(self) -> None:
+        simulator = self._simulator
+        broken = [name for name in simulator.names if simulator.is_broken(name)]
+        own = {"speed": self._shift.speed, "time": round(simulator.time), "broken": broken}
+        self._page.refresh(simulator.time, self._true_views, simulation=own)
+
+    def _true_views(self) -> dict[str, RobotView]:
+        """With the robots where they are, and not where their odometry has them."""
+        simulator = self._simulator
+        poses = dict(zip(simulator.names, map(Pose._make, simulator.poses.tolist()), strict=True))
+        views = self._shift.coordinator.fleet_state(simulator.time)
+        return {name: view._replace(pose=poses[name]) for name, view in views.items()}
+
+    def _break_down(self, request: Request) -> None:
+        if (name := request["robot"].text()) not in self._simulator.names:
+            raise InputError(f"there is no robot {name!r:.200}")
+        (self._simulator.break_down if request["broken"].flag() else self._simulator.repair)(name)

@@ -1,0 +1,94 @@
+// The scenario that is being edited. Changes show at once, and go to the server, which has the
+// last word.
+import { showError } from "./dom.js";
+
+const MOST_UNDOS = 100;
+
+// Lists in place of mappings by name, so that a thing keeps its place when it is renamed.
+function listed({ vehicles, stations, ...rest }) {
+  const named = (mapping) => Object.entries(mapping).map(([name, fields]) => ({ name, ...fields }));
+  return structuredClone({ ...rest, vehicles: named(vehicles), stations: named(stations) });
+}
+
+function mapped({ vehicles, stations, ...rest }) {
+  const byName = (list) => Object.fromEntries(list.map(({ name, ...fields }) => [name, fields]));
+  return { ...rest, vehicles: byName(vehicles), stations: byName(stations) };
+}
+
+export class Draft {
+  parts = null;
+  #past = [];
+  #sending = Promise.resolve();
+  #unanswered = 0;
+  #revision = null;
+
+  constructor(link, onChange) {
+    Object.assign(this, { link, onChange });
+  }
+
+  get canUndo() {
+    return this.#past.length > 0;
+  }
+
+  // Takes the server's version, if another window or a restart has changed that.
+  hear() {
+    const { revision, parts } = this.link.get("draft");
+    if (this.#unanswered || revision === this.#revision) return;
+    [this.#revision, this.parts, this.#past] = [revision, listed(parts), []];
+    this.onChange();
+  }
+
+  snapshot() {
+    return structuredClone(this.parts);
+  }
+
+  change(edit) {
+    const before = this.snapshot();
+    edit(this.parts);
+    this.commit(before);
+  }
+
+  // The parts have been changed since that snapshot.
+  commit(before) {
+    this.#past = [...this.#past.slice(-MOST_UNDOS), before];
+    this.#send(before);
+  }
+
+  undo() {
+    const before = this.parts;
+    this.parts = this.#past.pop() ?? before;
+    this.#send(before, true);
+  }
+
+  // Asks once all changes so far have been answered.
+  ask(action) {
+    return this.#sending.then(() => this.link.ask(action));
+  }
+
+  unusedName(list, stem) {
+    const taken = new Set(list.map(({ name }) => name));
+    let number = list.length + 1;
+    while (taken.has(`${stem}_${number}`)) number++;
+    return `${stem}_${number}`;
+  }
+
+  #send(before, isUndo = false) {
+    const parts = mapped(this.snapshot());
+    this.#unanswered++;
+    this.onChange();
+    this.#sending = this.#sending.then(async () => {
+      try {
+        await this.link.ask("change", { revision: this.#revision, parts });
+        this.#revision++;
+      } catch (error) {
+        showError(error);
+        // A later change holds this one too, and will be judged with it.
+        if (this.#unanswered === 1) this.parts = listed(this.link.get("draft").parts);
+        if (!isUndo) this.#past = this.#past.filter((each) => each !== before);
+        this.onChange();
+      }
+      this.#unanswered--;
+      this.hear();
+    });
+  }
+}

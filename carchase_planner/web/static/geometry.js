@@ -1,0 +1,60 @@
+// Points are [x, y] and poses [x, y, yaw], in metres and radians. A pose is that of the rear axle.
+
+export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+export const bearing = (from, to) => Math.atan2(to[1] - from[1], to[0] - from[0]);
+export const wrap = (angle) => Math.atan2(Math.sin(angle), Math.cos(angle));
+export const degrees = (radians) => Math.round((wrap(radians) * 1800) / Math.PI) / 10;
+export const radians = (angle) => wrap((angle * Math.PI) / 180);
+export const toCentimetres = (point) => point.map((metres) => Math.round(metres * 100) / 100);
+
+export function shifted([x, y, yaw], ahead, left = 0) {
+  const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
+  return [x + ahead * cos - left * sin, y + ahead * sin + left * cos];
+}
+
+export const middleOf = (pose, { front, back }) => shifted(pose, (front - back) / 2);
+
+export const outlineOf = (pose, { front, back, width }) =>
+  [
+    [front, 1],
+    [-back, 1],
+    [-back, -1],
+    [front, -1],
+  ].map(([ahead, side]) => shifted(pose, ahead, (side * width) / 2));
+
+export const rectangle = ([left, low], [right, top]) =>
+  [
+    [left, low],
+    [right, low],
+    [right, top],
+    [left, top],
+  ].map(toCentimetres);
+
+export const centreOf = (points) =>
+  [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+
+export function isInside([x, y], polygon) {
+  let inside = false;
+  polygon.forEach(([ax, ay], index) => {
+    const [bx, by] = polygon.at(index - 1);
+    if (ay > y !== by > y && x < ax + ((y - ay) * (bx - ax)) / (by - ay)) inside = !inside;
+  });
+  return inside;
+}
+
+// A hand hardly ever means 88°, where aisles run at 90°.
+export function snapped(yaw) {
+  const eighth = Math.PI / 4;
+  const nearest = Math.round(yaw / eighth) * eighth;
+  return Math.abs(yaw - nearest) < 0.08 ? nearest : radians(Math.round(degrees(yaw)));
+}
+
+// Of the items whose bodies hold the point, or lie within `slack` of it, the nearest.
+export function pick(items, point, slack) {
+  const away = ({ pose, body }) =>
+    isInside(point, outlineOf(pose, body)) ? 0 : distance(point, middleOf(pose, body));
+  return items.reduce(
+    (best, item) => (away(item) <= (best ? away(best) : slack) ? item : best),
+    null,
+  );
+}

@@ -1,0 +1,120 @@
+// The connection: keeps the latest message of each key, reconnects, and says when it is stale.
+import { byId, setText, showError } from "./dom.js";
+
+const RETRY_MS = 1000;
+const STALE_MS = 1500;
+// A connection that has been silent this long may be dead without the browser's knowing.
+const DEAD_MS = 8000;
+
+export class Link {
+  // The key whose messages must keep coming, if there is one.
+  pulse = null;
+  #latest = new Map();
+  #waiting = new Map();
+  #asked = 0;
+  #socket = null;
+  #heardAt = -Infinity;
+  #triedAt = 0;
+  #isRefused = false;
+  #onNews;
+
+  constructor(onNews) {
+    this.#onNews = onNews;
+    this.#connect();
+    setInterval(() => this.#look(), 250);
+  }
+
+  get(key) {
+    return this.#latest.get(key) ?? null;
+  }
+
+  get isOpen() {
+    return this.#socket?.readyState === WebSocket.OPEN;
+  }
+
+  get isStale() {
+    return !this.isOpen || (this.pulse !== null && performance.now() - this.#heardAt > STALE_MS);
+  }
+
+  // Resolves to the result. Nothing is kept for later: by then it might no longer be wanted.
+  ask(action, fields = {}) {
+    if (!this.isOpen)
+      return Promise.reject(new Error("There is no connection, so nothing was done."));
+    return new Promise((resolve, reject) => {
+      this.#waiting.set(++this.#asked, { resolve, reject });
+      this.#socket.send(JSON.stringify([this.#asked, { action, ...fields }]));
+    });
+  }
+
+  // The same, where a refusal only needs showing.
+  tell(action, fields) {
+    this.ask(action, fields).catch(showError);
+  }
+
+  #connect() {
+    const socket = new WebSocket(new URL("socket", location.href).href.replace(/^http/, "ws"));
+    let isFirst = true;
+    this.#socket = socket;
+    this.#triedAt = performance.now();
+    socket.onclose = () => this.#drop();
+    socket.onmessage = (event) => {
+      const changed = new Set(isFirst ? this.#latest.keys() : []);
+      if (isFirst) this.#latest.clear();
+      isFirst = this.#isRefused = false;
+      this.#take(JSON.parse(event.data), changed);
+    };
+  }
+
+  #take(messages, changed) {
+    const replies = messages.filter(([key]) => key === "reply");
+    for (const [key, value] of messages.filter(([key]) => key !== "reply")) {
+      if (value === null) this.#latest.delete(key);
+      else this.#latest.set(key, value);
+      changed.add(key);
+    }
+    if (this.pulse === null || (changed.has(this.pulse) && this.get(this.pulse))) {
+      this.#heardAt = performance.now();
+    }
+    this.#onNews(changed);
+    for (const [, { number, result, error }] of replies) {
+      if (error) this.#waiting.get(number)?.reject(new Error(error));
+      else this.#waiting.get(number)?.resolve(result);
+      this.#waiting.delete(number);
+    }
+    this.#look();
+  }
+
+  #drop() {
+    this.#socket.onclose = this.#socket.onmessage = null;
+    this.#socket.close();
+    this.#socket = null;
+    for (const { reject } of this.#waiting.values()) {
+      reject(new Error("The connection was lost, so that may or may not have been done."));
+    }
+    this.#waiting.clear();
+    // A socket does not say why it was refused.
+    fetch("icon.svg").then(
+      (answer) => (this.#isRefused = answer.status === 403),
+      () => {},
+    );
+    setTimeout(() => this.#connect(), RETRY_MS);
+  }
+
+  #look() {
+    const now = performance.now();
+    const isStale = this.isStale;
+    if (this.#socket && isStale && now - Math.max(this.#heardAt, this.#triedAt) > DEAD_MS)
+      this.#drop();
+    document.body.classList.toggle("stale", isStale);
+    byId("stale").hidden = !isStale;
+    if (isStale) setText(byId("stale"), this.#whyStale(Math.round((now - this.#heardAt) / 1000)));
+  }
+
+  #whyStale(seconds) {
+    if (this.#isRefused)
+      return "Stale: the token has changed. Open the address that carchase printed.";
+    if (seconds === Infinity) return "Connecting…";
+    if (this.pulse === null) return "No connection to carchase. Reconnecting…";
+    return `Stale: this is ${seconds} s old, and robots may have moved. ${this.isOpen ? "" : "Reconnecting…"}`;
+  }
+}

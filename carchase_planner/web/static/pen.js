@@ -1,0 +1,181 @@
+// Draws things of the site on a canvas. It works in pixels, as the canvas's own transform would
+// lose centimetres far from the origin.
+import { centreOf, middleOf, outlineOf, shifted } from "./geometry.js";
+
+export const COLOURS = {
+  ink: "#334155",
+  floor: "#f8fafc",
+  accent: "#2563eb",
+  fault: "#dc2626",
+  slow: "#b97400",
+  station: "#0d8073",
+};
+// Robots that are shorter than so many pixels get no label, and no arrow.
+const LEAST_LABELLED = 22;
+const LEAST_WITH_ARROW = 10;
+const LONGEST_LABEL = 24;
+
+export class Pen {
+  constructor(context, toPixel, scale) {
+    Object.assign(this, { context, toPixel, scale });
+    context.lineJoin = context.lineCap = "round";
+    context.font = "12px system-ui, sans-serif";
+    context.textAlign = "center";
+  }
+
+  hasRoomForLabels({ front, back }) {
+    return (front + back) * this.scale >= LEAST_LABELLED;
+  }
+
+  #paint({ fill, stroke, width = 1, opacity = 1, fillOpacity = opacity, dash = [] }) {
+    const context = this.context;
+    if (fill) {
+      Object.assign(context, { fillStyle: fill, globalAlpha: fillOpacity });
+      context.fill();
+    }
+    if (stroke) {
+      Object.assign(context, { strokeStyle: stroke, lineWidth: width, globalAlpha: opacity });
+      context.setLineDash(dash);
+      context.stroke();
+    }
+    context.globalAlpha = 1;
+  }
+
+  line(points, style, isClosed = false) {
+    this.context.beginPath();
+    for (const point of points) this.context.lineTo(...this.toPixel(point));
+    if (isClosed) this.context.closePath();
+    this.#paint(style);
+  }
+
+  polygon(points, style) {
+    this.line(points, style, true);
+  }
+
+  circle(point, pixels, style) {
+    this.context.beginPath();
+    this.context.arc(...this.toPixel(point), pixels, 0, 2 * Math.PI);
+    this.#paint(style);
+  }
+
+  // `above` is in pixels.
+  label(text, point, colour, above = 0) {
+    const [context, [x, y]] = [this.context, this.toPixel(point)];
+    const brief = text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text;
+    Object.assign(context, { strokeStyle: "white", lineWidth: 3, fillStyle: colour });
+    context.setLineDash([]);
+    context.strokeText(brief, x, y - above + 4);
+    context.fillText(brief, x, y - above + 4);
+  }
+
+  arrowhead(pose, pixels, colour) {
+    const size = pixels / this.scale;
+    const corners = [
+      [-0.5, 0.4],
+      [0.5, 0],
+      [-0.5, -0.4],
+      [-0.25, 0],
+    ];
+    this.polygon(
+      corners.map(([a, b]) => shifted(pose, a * size, b * size)),
+      { fill: colour },
+    );
+  }
+
+  site({ floor, layers, discs }, pictures) {
+    const [context, [long, wide]] = [this.context, floor.size];
+    const corners = [
+      [0, 0],
+      [long, 0],
+      [long, wide],
+      [0, wide],
+    ];
+    this.polygon(
+      corners.map((corner) => shifted(floor.origin, ...corner)),
+      { fill: COLOURS.floor },
+    );
+    for (const { origin, size, picture } of layers) {
+      const image = pictures.get(picture);
+      if (!image.naturalWidth) continue;
+      context.save();
+      context.translate(...this.toPixel(origin));
+      context.rotate(-origin[2]);
+      context.scale(this.scale, -this.scale);
+      context.imageSmoothingEnabled = size[0] * this.scale < image.naturalWidth;
+      context.imageSmoothingQuality = "medium";
+      context.drawImage(image, 0, 0, ...size);
+      context.restore();
+    }
+    for (const disc of discs) this.circle(disc, disc[2] * this.scale, { fill: COLOURS.ink });
+  }
+
+  zone({ polygon, keep_out, max_speed, direction, area }, isSelected = false) {
+    const colour = keep_out ? COLOURS.fault : max_speed ? COLOURS.slow : COLOURS.accent;
+    const width = isSelected ? 3 : 1;
+    this.polygon(polygon, {
+      fill: colour,
+      fillOpacity: keep_out ? 0.22 : 0.1,
+      stroke: colour,
+      width,
+    });
+    const [middle, isOneWay] = [centreOf(polygon), typeof direction === "number"];
+    if (isOneWay) this.arrowhead([...middle, direction], 18, colour);
+    const text = area
+      ? `closed area ${area}`
+      : keep_out
+        ? "keep out"
+        : max_speed
+          ? `${max_speed} m/s`
+          : "";
+    if (text) this.label(text, middle, colour, isOneWay ? 20 : 0);
+  }
+
+  station(name, pose, body, colour = COLOURS.station) {
+    this.polygon(outlineOf(pose, body), { stroke: colour, dash: [3, 3], opacity: 0.8 });
+    if (!this.hasRoomForLabels(body)) return;
+    this.arrowhead([...middleOf(pose, body), pose[2]], 10, colour);
+    this.label(name, middleOf(pose, body), colour, -this.#halfHeight(pose, body) - 9);
+  }
+
+  robot(pose, body, colour) {
+    this.polygon(outlineOf(pose, body), { fill: colour, stroke: colour });
+    this.#heading(pose, body, "white");
+  }
+
+  // Where a robot is to be.
+  goal(pose, body, colour, hasHeading = true) {
+    this.polygon(outlineOf(pose, body), {
+      fill: colour,
+      fillOpacity: 0.12,
+      stroke: colour,
+      width: 1.5,
+    });
+    if (hasHeading) this.#heading(pose, body, colour);
+  }
+
+  name(text, pose, body, colour = COLOURS.ink) {
+    this.label(text, middleOf(pose, body), colour, this.#halfHeight(pose, body) + 9);
+  }
+
+  ring(pose, body, colour) {
+    const radius = (Math.hypot(body.front + body.back, body.width) / 2) * this.scale;
+    this.circle(middleOf(pose, body), Math.max(radius + 4, 12), { stroke: colour, width: 2.5 });
+  }
+
+  handle(point) {
+    this.circle(point, 6, { fill: "white", stroke: COLOURS.ink, width: 2 });
+  }
+
+  #heading(pose, body, colour) {
+    if ((body.front + body.back) * this.scale < LEAST_WITH_ARROW) return;
+    const pixels = 0.65 * Math.min(body.width, body.front + body.back) * this.scale;
+    this.arrowhead([...middleOf(pose, body), pose[2]], pixels, colour);
+  }
+
+  #halfHeight([, , yaw], { front, back, width }) {
+    return (
+      ((Math.abs(Math.sin(yaw)) * (front + back) + Math.abs(Math.cos(yaw)) * width) / 2) *
+      this.scale
+    );
+  }
+}

@@ -1,0 +1,150 @@
+// The view of a running fleet, and what can be done to it on the map.
+import { button, byId } from "./dom.js";
+import { dragPose, dragRectangle } from "./drags.js";
+import { bearing, middleOf, pick } from "./geometry.js";
+import { COLOURS } from "./pen.js";
+import { WatchPanel } from "./watch_panel.js";
+
+const STATE_COLOURS = {
+  driving: "#2563eb",
+  making_way: "#60a5fa",
+  waiting: "#d98c00",
+  queueing: "#d98c00",
+  dwelling: "#169954",
+  off_path: "#9333ea",
+  out_of_service: "#1e293b",
+};
+const HINTS = {
+  goal: "Press where the rear axle is to stop, and drag for the heading. A click leaves the heading free.",
+  area: "Drag a rectangle over the floor to close.",
+};
+
+// The part of a route that lies beyond that distance along it.
+const ahead = (points, driven) => points.filter((point) => point[2] > driven);
+
+export class Watcher {
+  robots = [];
+  tool = null;
+  #selected = null;
+  #sketch = null;
+  #areaButton = button("Close an area", () => this.takeTool("area"));
+
+  constructor(link, stage) {
+    Object.assign(this, { link, stage });
+    link.pulse = "fleet";
+    this.panel = new WatchPanel(this);
+    stage.draw = (pen) => this.#draw(pen);
+    stage.press = (point) => this.#press(point);
+    stage.click = (point) => this.select(pick(this.#placed, point, stage.reach)?.name ?? null);
+    byId("tools").append(this.#areaButton);
+    addEventListener("keydown", (event) => event.key === "Escape" && this.takeTool(null));
+  }
+
+  get selected() {
+    return this.robots.find((robot) => robot.name === this.#selected) ?? null;
+  }
+
+  get #placed() {
+    return this.robots.filter((robot) => robot.pose);
+  }
+
+  update() {
+    const [fleet, roster] = [this.link.get("fleet"), this.link.get("roster")];
+    if (!fleet) return;
+    this.robots = fleet.robots.map(
+      ([pose, state, detail, waitsFor, job, driven, needsHelp], index) => ({
+        ...{
+          name: roster[index].name,
+          body: roster[index],
+          pose,
+          state,
+          detail,
+          waitsFor,
+          job,
+          driven,
+        },
+        needsHelp: Boolean(needsHelp),
+        colour: needsHelp ? COLOURS.fault : (STATE_COLOURS[state] ?? "#7b8798"),
+      }),
+    );
+    this.panel.update();
+    this.stage.redraw();
+  }
+
+  select(name) {
+    this.#selected = name;
+    if (this.selected?.pose) this.stage.reveal(this.selected.pose);
+    if (this.selected) byId("panel").scrollTop = 0;
+    this.takeTool(null);
+  }
+
+  // Taking the one in hand puts it down.
+  takeTool(tool) {
+    this.tool = tool === this.tool ? null : tool;
+    this.#areaButton.ariaPressed = this.tool === "area";
+    this.stage.setHint(HINTS[this.tool] ?? "");
+    this.stage.cancelDrag();
+    this.update();
+  }
+
+  #press(point) {
+    const show = (sketch) => (this.#sketch = sketch);
+    const finish = (action, fields) => {
+      this.link.tell(action, fields);
+      this.takeTool(null);
+    };
+    if (this.tool === "area") {
+      return dragRectangle(point, show, (polygon) => finish("close_area", { polygon }));
+    }
+    const robot = this.selected?.name;
+    if (this.tool !== "goal" || !robot) return null;
+    return dragPose(point, show, (pose, hasHeading) =>
+      finish("send", { robot, pose: hasHeading ? pose : pose.slice(0, 2) }),
+    );
+  }
+
+  #draw(pen) {
+    const [rules, selected, placed] = [this.link.get("rules"), this.selected, this.#placed];
+    for (const zone of rules?.zones ?? []) pen.zone(zone);
+    const body = (selected ?? this.robots[0])?.body;
+    for (const { name, pose } of (body && rules?.stations) ?? []) pen.station(name, pose, body);
+    for (const robot of placed) this.#drawRoute(pen, robot, robot === selected);
+    for (const { pose, body, colour } of placed) pen.robot(pose, body, colour);
+    this.#drawWaits(pen, placed);
+    for (const robot of placed) {
+      const { name, pose, body, needsHelp } = robot;
+      const colour = needsHelp ? COLOURS.fault : COLOURS.ink;
+      const standsOut = needsHelp || robot === selected;
+      if (standsOut) pen.ring(pose, body, colour);
+      if (standsOut || pen.hasRoomForLabels(body)) pen.name(name, pose, body, colour);
+    }
+    if (this.#sketch && this.tool === "area") pen.zone({ polygon: this.#sketch, keep_out: true });
+    else if (this.#sketch && selected) pen.goal(this.#sketch, selected.body, COLOURS.accent);
+  }
+
+  #drawRoute(pen, { name, pose, body, driven, colour }, isSelected) {
+    const route = this.link.get(`route/${name}`);
+    if (!route) return;
+    const faint = this.robots.length > 50 ? 0.2 : 0.5;
+    const style = {
+      stroke: colour,
+      width: isSelected ? 3 : 1.5,
+      opacity: isSelected ? 0.9 : faint,
+    };
+    pen.line([middleOf(pose, body), ...ahead(route.points, driven)], style);
+    if (isSelected) pen.goal(route.goal, body, colour);
+  }
+
+  // An arrow from each robot to the one that it waits for.
+  #drawWaits(pen, placed) {
+    const byName = new Map(placed.map((robot) => [robot.name, robot]));
+    for (const robot of placed) {
+      const other = byName.get(robot.waitsFor);
+      if (!other) continue;
+      const [from, to] = [robot, other].map(({ pose, body }) => middleOf(pose, body));
+      pen.line([from, to], { stroke: COLOURS.slow, width: 1.5, dash: [2, 4] });
+      const halfway = from.map((value, axis) => (value + to[axis]) / 2);
+      pen.arrowhead([...halfway, bearing(from, to)], 11, COLOURS.slow);
+    }
+  }
+}

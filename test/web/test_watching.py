@@ -1,0 +1,67 @@
+"""What the commands tell the page of a fleet, and how they answer it."""
+
+import pytest
+
+from helpers.pages import Client, served
+
+
+def test_bad_requests_get_their_cause_and_the_shift_goes_on(examples):
+    command = "simulate", examples / "shift.yaml", "--web", 0, "--real-time-factor", 20
+    with served(*command) as process, Client(process.url) as client:
+        for action, fields, cause in [
+            ("fly", {}, "fly"),
+            ("send", {"robot": "nobody", "station": "dock"}, "nobody"),
+            ("send", {"robot": "tug_0", "station": "moon"}, "moon"),
+            ("send", {"robot": "tug_0", "pose": [float("nan"), 1]}, "pose"),
+            ("send", {"pose": [1, 1]}, "robot"),
+            ("cancel", {"job": 99}, "99"),
+            ("close_area", {"polygon": [[1, 1], [2, 2]]}, "corners"),
+            ("open_area", {"area": 3}, "3"),
+            ("set_speed", {"speed": 0}, "speed"),
+            ("break_down", {"robot": "nobody", "broken": True}, "nobody"),
+        ]:
+            assert cause in client.ask(action, **fields)["error"]
+        assert "result" in client.ask("send", robot="tug_0", station="charger")
+        assert client.get("route/tug_0")["goal"] == pytest.approx([26, 9, 0], abs=0.01)
+        client.until(lambda: client.rests_at("tug_0", 26, 9))
+
+
+def test_a_watched_shift_ends_with_its_jobs_and_reports(examples):
+    command = "simulate", examples / "shift.yaml", "--web", 0, "--real-time-factor", 100
+    with served(*command, "--jobs", 12) as process, Client(process.url) as client:
+        assert client.until(lambda: client.get("fleet")["throughput"]) > 0
+        assert process.wait(60) == 0
+        assert b"12 of 12" in process.stdout.read()
+
+
+def test_the_coordinators_page_drives_robots_over_dds_and_rviz_gets_them(
+    examples, namespace, start_node, probe
+):
+    from visualization_msgs.msg import MarkerArray
+
+    from carchase_planner.ros.topics import BODIES_TOPIC, LATCHED, MARKER_TOPIC
+
+    heard = {}
+    probe.create_subscription(MarkerArray, BODIES_TOPIC, lambda m: heard.update(bodies=m), 1)
+    probe.create_subscription(MarkerArray, MARKER_TOPIC, lambda m: heard.update(site=m), LATCHED)
+    scenario = examples / "shift.yaml"
+    clock = "--ros-args", "-r", f"/clock:={namespace}/clock"
+    start_node("simulator", str(scenario), *clock, real_time_factor=2.0)
+    own = "-r", f"__ns:={namespace}", "-p", "use_sim_time:=true", "-p", "odometry_timeout:=2.0"
+    command = "coordinator", scenario, "--web", 0, *clock, *own
+    with served(*command) as process, Client(process.url) as client:
+        client.until(lambda: client.rests_at("tug_0", 2, 4))
+        assert "break_down" in client.ask("break_down", robot="tug_0", broken=True)["error"]
+        client.ask("close_area", polygon=[[13, 8], [15, 8], [15, 10]])
+        client.ask("send", robot="tug_0", pose=[4, 4, 0])
+        client.until(lambda: client.rests_at("tug_0", 4, 4))
+
+        def shown(key, kind):
+            return [each for each in heard.get(key, MarkerArray()).markers if each.ns == kind]
+
+        # The middle of the body is 0.3 m ahead of the rear axle.
+        probe.wait_until(
+            lambda: any(abs(m.pose.position.x - 4.3) < 0.2 for m in shown("bodies", "bodies"))
+        )
+        probe.wait_until(lambda: "tug_0\nidle" in [each.text for each in shown("bodies", "states")])
+        probe.wait_until(lambda: shown("site", "zones") and shown("site", "stations"))
