@@ -15,6 +15,7 @@ from ..benchmark.records import PEER, Result
 from ..benchmark.runner import Runner
 from ..benchmark.sheet import save_sheet
 from ..formats.pictures import picture_suffix
+from ..formats.text.paths import noting_named_files
 from ..model import InputError, Options
 from .comparisons import compared_settings
 from .console import say
@@ -104,8 +105,10 @@ def run(args: argparse.Namespace) -> int:
     runner = _runner(args)
     if args.plot:
         picture_suffix(args.plot, (".png", ".svg"))
-    groups = find_groups(args.paths, args.group_by, args.counter_clockwise)
-    check_outputs([args.csv, args.plot], (i.path for group in groups.values() for i in group))
+    with noting_named_files() as inputs:
+        groups = find_groups(args.paths, args.group_by, args.counter_clockwise)
+    inputs += (each.path for group in groups.values() for each in group)
+    check_outputs([args.csv, args.plot], inputs)
     results: list[Result] = []
     try:
         with _ending_as_interrupt():

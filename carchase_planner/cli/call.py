@@ -15,7 +15,7 @@ from ..model.options import OPTION_SPECS, OptionSpec
 from .console import describe_plan, say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, plan_of, scenario_of
-from .outputs import check_outputs
+from .outputs import reading_for
 
 _WAIT = OptionSpec("wait", 10.0, "Seconds to look for the node", bounds=(0, 3600))
 
@@ -54,6 +54,16 @@ def call_node(scenario: Scenario, ros_args: Sequence[str], wait: float, **fields
             node.destroy_node()
 
 
+def _reservable(trajectory: Trajectory, path: str) -> Trajectory:
+    if not trajectory.vehicle:
+        lacks = f"what size {trajectory.name!r} is"
+    elif not trajectory.start_time and trajectory.steps()[0].any():
+        lacks = f"when {trajectory.name!r} sets off"
+    else:
+        return trajectory
+    raise InputError(f"--reserve {path}: it does not say {lacks}. Use the JSON that `call` saves")
+
+
 def _reserve(scenario: Scenario, args: argparse.Namespace) -> list[Trajectory]:
     """Takes the robots that are named out of the scenario. Of two plans, the later one counts."""
     robots = {robot.name: robot for robot in scenario.robots}
@@ -66,15 +76,16 @@ def _reserve(scenario: Scenario, args: argparse.Namespace) -> list[Trajectory]:
         elif not (plan := plan_of(args, given)).solved:
             raise InputError(f"--reserve {given}: it holds no plan, but is {plan.status.name}")
         else:
-            others = (*plan.reserved, *plan.trajectories)
-            reserved |= {each.name: each for each in others if each.name not in robots}
+            others = [e for e in (*plan.reserved, *plan.trajectories) if e.name not in robots]
+            reserved |= {each.name: _reservable(each, given) for each in others}
     scenario.robots = [robot for robot in scenario.robots if robot.name not in reserved]
     return list(reserved.values())
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs([args.output], [args.scenario])
-    scenario = scenario_of(args)
+    plans = [each for each in args.reserve if Path(each).is_file()]
+    with reading_for([args.output], [args.scenario, *plans]):
+        scenario = scenario_of(args)
     send_map = not args.map_from_topic
     wait = _WAIT.default if args.wait is None else args.wait
     scenario.options |= chosen_options(args)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterator
 
 from ..formats import load_map
 from ..formats.pictures import picture_suffix
 from ..formats.scenarios.reader import NotAScenarioError
-from ..model import Scenario
+from ..model import InputError, Plan, Pose, Robot, Scenario
 from .inputs import add_scenario, plan_of, scenario_of
-from .outputs import check_outputs
+from .outputs import reading_for
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,16 +26,26 @@ def _scenario_or_map(args: argparse.Namespace) -> Scenario:
     try:
         return scenario_of(args)
     except NotAScenarioError as error:
-        if error.kind != "map" or args.plan:
+        if error.kind != "map":
             raise
     return Scenario(load_map(args.scenario), [])
 
 
+def _robots_of(plan: Plan, path: str) -> Iterator[Robot]:
+    for each in plan.trajectories:
+        if not each.vehicle:
+            raise InputError(f"{path} holds no vehicles, so it needs its scenario, not a map")
+        start, goal = each.poses_at(each.t[[0, -1]]).tolist()
+        yield Robot(each.name, each.vehicle, Pose(*start), Pose(*goal))
+
+
 def run(args: argparse.Namespace) -> int:
-    check_outputs([args.output], [args.scenario, args.plan])
-    picture_suffix(args.output)
-    scenario = _scenario_or_map(args)
+    with reading_for([args.output], [args.scenario, args.plan]):
+        picture_suffix(args.output)
+        scenario = _scenario_or_map(args)
     plan = plan_of(args, args.plan) if args.plan else None
+    if plan and not scenario.robots:
+        scenario.robots = list(_robots_of(plan, args.plan))
     from ..drawing import save_picture, save_refusal
 
     if plan and not plan.solved:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 
-from ..formats import load_plan, load_scenario
+from ..formats import load_plan
+from ..formats.scenarios.reader import read_scenario
 from ..model import Plan, Scenario
 
 
@@ -24,7 +25,9 @@ def add_scenario(
 
 
 def scenario_of(args: argparse.Namespace) -> Scenario:
-    return load_scenario(args.scenario, counter_clockwise=args.counter_clockwise)
+    """An instance's own `counter_clockwise` then holds for the command's plans too."""
+    scenario, args.counter_clockwise = read_scenario(args.scenario, args.counter_clockwise)
+    return scenario
 
 
 def plan_of(args: argparse.Namespace, path: str) -> Plan:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ..formats import check_writable
 from ..formats.atomic import PathLike
+from ..formats.text.paths import noting_named_files
 from ..model import InputError, Plan, Scenario
 from .console import say_error
 
@@ -22,6 +24,17 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike 
         if role := taken.get(os.path.realpath(path)):
             raise InputError(f"cannot write {path}: it is also {role}")
         taken[os.path.realpath(path)] = "another output"
+
+
+@contextlib.contextmanager
+def reading_for(
+    outputs: Sequence[PathLike | None], inputs: Iterable[PathLike | None]
+) -> Iterator[None]:
+    """Checks the outputs against the inputs, and then against the files that those named."""
+    check_outputs(outputs, inputs)
+    with noting_named_files() as named:
+        yield
+    check_outputs(outputs, named)
 
 
 def draw_refusal(scenario: Scenario, plan: Plan, picture: str) -> None:

@@ -11,7 +11,7 @@ from ..planner import plan_fleet
 from .console import describe_plan, say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, scenario_of
-from .outputs import check_outputs, draw_refusal
+from .outputs import draw_refusal, reading_for
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,10 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs([args.output, args.picture], [args.scenario])
-    if args.picture:
-        picture_suffix(args.picture)
-    scenario = scenario_of(args)
+    with reading_for([args.output, args.picture], [args.scenario]):
+        if args.picture:
+            picture_suffix(args.picture)
+        scenario = scenario_of(args)
     plan = plan_fleet(scenario, **chosen_options(args))
     if plan.status is Status.INVALID_REQUEST:
         raise InputError(f"{args.scenario}: INVALID_REQUEST: {plan.message}")

@@ -24,7 +24,7 @@ from ..ros.specs import ROBOT_SPECS
 from .console import say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, scenario_of
-from .outputs import check_outputs, draw_refusal
+from .outputs import draw_refusal, reading_for
 from .page import add_web_flag
 from .simulator import drive, work_a_shift
 from .watched_shift import settings_from, watch_a_shift
@@ -102,10 +102,10 @@ def _watch(scenario: Scenario, chosen: dict[str, Any], args: argparse.Namespace)
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs([args.output, args.picture], [args.scenario])
-    if args.picture:
-        picture_suffix(args.picture)
-    scenario = scenario_of(args)
+    with reading_for([args.output, args.picture], [args.scenario]):
+        if args.picture:
+            picture_suffix(args.picture)
+        scenario = scenario_of(args)
     specs = (
         *OPTION_SPECS,
         *EXECUTOR_PARAMETERS,

@@ -19,6 +19,7 @@ from ..model import InputError, Pose
 from ..model.names import ros_name
 from .conversion import pose_from_message, time_from_message
 from .parameters import fixed_values
+from .robot_interface import check_template
 from .rotations import quat2mat
 from .specs import ODOMETRY_SPECS
 from .topics import TF_STATIC_QOS
@@ -48,6 +49,7 @@ class OdometryReader:
         self._timeout = values["transform_timeout"]
         self._axle_frame: str = values["axle_frame"]
         self._tf_topic: str = values["tf_topic"]
+        check_template("tf_topic", self._tf_topic, node.get_namespace())
         self._trees: dict[str, FrameTree] = {}
 
     def read(self, name: str, message: OdometryMessage, plan_frame: str) -> Odometry:

@@ -19,13 +19,17 @@ from .specs import ROBOT_SPECS
 from .topics import from_template
 
 
-def _check_template(parameter: str, template: str) -> None:
+def check_template(parameter: str, template: str, namespace: str) -> str:
+    """Returns the full name that it gives for some robot."""
     try:
-        validate_full_topic_name(expand_topic_name(template.replace("{name}", "a"), "node", "/"))
+        name = template.replace("{name}", "a_robot")
+        topic: str = expand_topic_name(name, "node", namespace or "/")
+        validate_full_topic_name(topic)
     except (InvalidTopicNameException, ValueError) as error:
         raise InputError(
             f"{parameter} must be a topic name, which may hold {{name}}, not {template!r:.200}"
         ) from error
+    return topic
 
 
 class RobotInterface:
@@ -35,9 +39,8 @@ class RobotInterface:
         values = {each.name: parameters.get(each.name, each.default) for each in ROBOT_SPECS}
         self._namespace, self._wheelbase = namespace, values["wheelbase"]
         self._commands, self._odometry = values["command_topic"], values["odometry_topic"]
-        _check_template("command_topic", self._commands)
-        _check_template("odometry_topic", self._odometry)
-        if self._commands == self._odometry:
+        commands = check_template("command_topic", self._commands, namespace)
+        if commands == check_template("odometry_topic", self._odometry, namespace):
             raise InputError(f"command_topic and odometry_topic are both {self._commands!r}")
         self.steers_at_rest: bool = values["command_type"] == "ackermann"
         stamped = values["command_type"] == "twist_stamped" or values["enable_stamped_cmd_vel"]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from carchase_planner import DiscMap, GridMap, Scenario, load_plan, save_scenario
 
@@ -98,3 +99,58 @@ def test_check_heeds_the_map_options(capsys, value, flags):
 def test_check_refuses_what_is_no_plan_for_the_scenario(capsys, name, message):
     code, out, _ = carchase(capsys, "check", "s.yaml", FORMAT_1 / name)
     assert (code, message in out) == (1, True)
+
+
+@pytest.fixture
+def map_image(tmp_path):
+    """Of `m.yaml`, which `on_map.yaml` names."""
+    Image.new("L", (20, 12), 254).save(tmp_path / "m.png")
+    keys = "resolution: 1, origin: [0, 0, 0], negate: 0, occupied_thresh: 0.65, free_thresh: 0.19"
+    written(tmp_path / "m.yaml", f"{{image: m.png, {keys}}}")
+    cart = "{front: 1, back: 0, width: 1, turning_radius: 2, max_speed: 1}"
+    robots = f"robots: [{{name: a, vehicle: {cart}, start: [4, 6, 0], goal: [14, 6, 0]}}]"
+    written(tmp_path / "on_map.yaml", f"map: m.yaml\n{robots}\n")
+    return tmp_path / "m.png"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "draw m.yaml -o m.png",
+        "plan on_map.yaml --picture m.png",
+        "plan on_map.yaml -o m.yaml",
+        "call on_map.yaml -o m.yaml",
+        "call s.yaml --reserve m.yaml -o m.yaml",
+        "simulate on_map.yaml --picture m.png",
+        "bench on_map.yaml --plot m.png",
+    ],
+)
+def test_no_output_replaces_a_file_that_an_input_names(capsys, map_image, command):
+    before = map_image.read_bytes()
+    code, _, error = carchase(capsys, *command.split())
+    assert (code, "is also an input" in error, map_image.read_bytes()) == (2, True, before)
+
+
+@pytest.mark.parametrize(("plan", "cause"), [("p.csv", "what size"), ("p.json", "when 'a' sets")])
+def test_a_plan_without_vehicles_or_times_is_not_reserved(capsys, map_image, plan, cause):
+    carchase(capsys, "plan", "on_map.yaml", "-o", plan)
+    code, _, error = carchase(capsys, "call", "s.yaml", "--reserve", plan)
+    assert (code, f"--reserve {plan}: it does not say {cause}" in error) == (2, True)
+
+
+@pytest.mark.parametrize(("plan", "code"), [("p.json", 0), ("p.csv", 2)])
+def test_a_plan_with_vehicles_is_drawn_on_a_bare_map(capsys, map_image, plan, code):
+    carchase(capsys, "plan", "on_map.yaml", "-o", plan)
+    assert carchase(capsys, "draw", "m.yaml", plan, "-o", "p.svg")[0] == code
+
+
+def test_an_instances_sense_of_yaw_holds_for_its_plans(capsys, tmp_path):
+    agents = "agents: [{name: a, start: [5, 5, 1], goal: [20, 20, 1]}]"
+    written(
+        tmp_path / "i.yaml", f"counter_clockwise: true\nmap: {{dimensions: [30, 30]}}\n{agents}"
+    )
+    carchase(capsys, "plan", "i.yaml", "-o", "p.yaml")
+    marked = (tmp_path / "p.yaml").read_text()
+    assert "counter_clockwise: true\n" in marked
+    written(tmp_path / "p.yaml", marked.replace("counter_clockwise: true\n", ""))
+    assert carchase(capsys, "check", "i.yaml", "p.yaml")[0] == 0

@@ -9,11 +9,12 @@ CAPPED = """
 import re, resource, sys
 import carchase_planner
 
+read = getattr(carchase_planner, sys.argv[1])
 in_use = int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1]) << 10
 resource.setrlimit(resource.RLIMIT_AS, (in_use + (200 << 20),) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
 try:
-    getattr(carchase_planner, sys.argv[1])(sys.argv[2])
+    read(sys.argv[2])
 except carchase_planner.InputError as error:
     print(error)
 """

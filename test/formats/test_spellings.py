@@ -42,7 +42,10 @@ robots:
         "{X: 2, Y: 3, Z: 0.0, YawDeg: '450'}",
         "{position: [2, 3], theta_deg: 90}",
         f"{{position: {{x: 2, y: 3, z: 0.01}}, orientation: {{x: 0, y: 0, z: {HALF}, w: {HALF}}}}}",
-        "{position: {x: 2, y: 3}, orientation: {z: -3, w: -3}}",
+        "{position: {x: 2, y: 3}, orientation: {z: -0.7, w: -0.7}}",
+        "{x: 2, y: 3, z: 0, roll: 0, pitch: 0.001, yaw_deg: 90}",
+        "{header: {stamp: {sec: 1}, frame_id: map}, pose: {position: [2, 3], yaw_deg: 90}}",
+        "{header: {frame_id: map}, pose: {pose: {x: 2, y: 3, yaw_deg: 90}, covariance: [0]}}",
         "{position: [2, 3, 0], orientation: [0, 0, 0.707, 0.707]}",
     ],
 )
@@ -58,6 +61,8 @@ def test_every_spelling_of_a_pose_is_the_same_pose(load, pose):
     ("pose", "cause"),
     [
         ("{x: 2, y: 3, z: 0}", "'yaw' is missing"),
+        ("{x: 2, y: 3, yaw: 0, roll: 1}", "roll: must be about 0"),
+        ("{x: 2, y: 3, heading: 1}", "the keys here are"),
         ("{x: 2, yaw: 0}", "start: the key 'y' is missing"),
         ("{x: 2, y: 3, z: 1.5, yaw: 0}", "z must be 0"),
         ("{position: [2, 3, 1.57], yaw: 0}", "z must be 0"),
@@ -179,3 +184,15 @@ def test_the_flag_holds_for_plans_in_that_format_too(tmp_path, capsys):
     assert carchase(capsys, "check", instance, plan, "--counter-clockwise")[0] == 0
     code, out, _ = carchase(capsys, "bench", instance, "--counter-clockwise")
     assert (code, "0.0%" in out) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("pose", "doubt"),
+    [
+        ("{position: [2, 3], orientation: {z: 1.57, w: 1}}", "length is 1.86"),
+        ("{header: {frame_id: odom}, pose: [2, 3, 0]}", "not in 'odom'"),
+    ],
+)
+def test_a_doubtful_message_draws_a_warning(load, pose, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        load(pose)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from pathlib import Path
 
@@ -92,7 +93,7 @@ def _warn_of_pitfalls(site: GridMap, given: dict[str, Field], unmapped: int) -> 
             "use free_thresh 0.196 and mode trinary",
             stacklevel=4,
         )
-    if site.origin.yaw:
+    if abs(math.remainder(site.origin.yaw, math.tau)) > 1e-4:
         degrees = ", and looks like degrees" if looks_like_degrees(site.origin.yaw) else ""
         warnings.warn(
             f"{given['origin'].place()}: the yaw turns the map by {site.origin.yaw:g} rad"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable
 
 from ...model import Pose
@@ -12,9 +13,10 @@ from ..text.field import Field
 from ..text.points import read_point
 
 _HEADINGS = ("yaw", "theta", "yaw_deg", "theta_deg", "orientation")
-POSE_KEYS = ("x", "y", "z", "position", *_HEADINGS)
+POSE_KEYS = ("x", "y", "z", "position", "roll", "pitch", *_HEADINGS)
 # A pose that was measured on a floor is a little tilted. A list may be in the wrong order instead.
 _MOST_TILT, _MOST_TILT_OF_A_LIST = math.radians(10), 1e-6
+_MOST_ROUNDING = 0.02
 
 
 def _quaternion_yaw(field: Field) -> float:
@@ -25,6 +27,9 @@ def _quaternion_yaw(field: Field) -> float:
         x, y, z, w = (given[part].number() if part in given else 0.0 for part in "xyzw")
     if not 1e-6 < (size := math.hypot(x, y, z, w)) < 1e6:
         raise field.fault("must be a quaternion that is not zero")
+    if abs(size - 1) > _MOST_ROUNDING:
+        text = f"the quaternion's length is {size:.3g}, not 1. If a part is an angle, use yaw"
+        warnings.warn(f"{field.place()}: {text}", stacklevel=2)
     x, y, z, w = x / size, y / size, z / size, w / size
     tilt = 2 * math.atan2(math.hypot(x, y), math.hypot(z, w))
     if tilt > (_MOST_TILT_OF_A_LIST if is_list else _MOST_TILT):
@@ -53,6 +58,9 @@ def pose_in(field: Field, given: dict[str, Field], *, clockwise: bool = False) -
     if "position" in given and place:
         raise field.fault(f"has both 'position' and {min(place)!r}; give the place once")
     x, y = read_point(given.get("position") or Field(place, field.parent, field.key))
+    for key in ("roll", "pitch"):
+        if key in given and abs(given[key].number()) > _MOST_TILT:
+            raise given[key].wrong("about 0")
     yaw, in_the_files_sense = _heading(field, given)
     return _checked(field, x, y, 0.0 - yaw if clockwise and in_the_files_sense else yaw)
 
@@ -63,7 +71,18 @@ def _checked(field: Field, x: float, y: float, yaw: float) -> Pose:
     return Pose(x, y, yaw)
 
 
+def inner_pose(given: dict[str, Field], *, clockwise: bool = False) -> Pose:
+    """Of a mapping with a `pose`, and perhaps the `header` of a stamped message."""
+    frame = given["header"].find("frame_id") if "header" in given else None
+    if frame and not frame.is_empty and frame.text().lstrip("/") != "map":
+        text = f"the pose is read in the map's frame, not in {frame.text()!r:.60}"
+        warnings.warn(f"{frame.place()}: {text}", stacklevel=2)
+    return read_pose(given["pose"], clockwise=clockwise)
+
+
 def read_pose(field: Field, *, clockwise: bool = False) -> Pose:
+    if isinstance(field.value, dict) and field.find("pose"):
+        return inner_pose(field.record(["pose"], ["header", "covariance"]), clockwise=clockwise)
     if isinstance(field.value, dict):
         return pose_in(field, field.record((), POSE_KEYS), clockwise=clockwise)
     x, y, yaw = field.numbers("x", "y", "yaw")

@@ -140,13 +140,13 @@ def _robots(
     return list(robots.values())
 
 
-def _clcbs_instance(root: Field, counter_clockwise: bool) -> Scenario:
+def _clcbs_instance(root: Field, counter_clockwise: bool) -> tuple[Scenario, bool]:
     given = root.record(["agents", "map"], [SENSE_KEY])
     clockwise = is_clockwise(given, counter_clockwise)
     robots = _robots(given["agents"], {"": Vehicle()}, {}, clcbs=True, clockwise=clockwise)
     if not robots:
         raise given["agents"].fault(_NO_ROBOTS)
-    return Scenario(_disc_map(given["map"], clcbs=True), robots)
+    return Scenario(_disc_map(given["map"], clcbs=True), robots), not clockwise
 
 
 def read_vehicles(given: dict[str, Field]) -> dict[str, Vehicle]:
@@ -170,6 +170,11 @@ def load_scenario(path: PathLike, *, counter_clockwise: bool = False) -> Scenari
 
     With `counter_clockwise`, such an instance is taken to have that yaw, unless it says otherwise.
     """
+    return read_scenario(path, counter_clockwise)[0]
+
+
+def read_scenario(path: PathLike, counter_clockwise: bool) -> tuple[Scenario, bool]:
+    """With the sense of yaw that holds for its plans in CL-CBS's format."""
     with open_document(Path(path), SCENARIO_FILE) as root:
         if root.find("image") or root.find("trajectories") or root.find("schedule"):
             kind = "map" if root.find("image") else "plan"
@@ -191,4 +196,4 @@ def load_scenario(path: PathLike, *, counter_clockwise: bool = False) -> Scenari
         parts |= {
             key: load_mask(named_file(given[key], Path(path))) for key in MASKS if key in given
         }
-        return Scenario(site, **parts)
+        return Scenario(site, **parts), counter_clockwise

@@ -17,7 +17,7 @@ from ...model.validation import goal_fields_fault
 from ...model.zone_validation import validate_zones, zone_fault
 from ..text.angles import looks_like_degrees, read_angle, warn_of_degrees
 from ..text.field import Field
-from .poses import POSE_KEYS, pose_in, read_pose, warn_of_first_in_degrees
+from .poses import POSE_KEYS, inner_pose, pose_in, read_pose, warn_of_first_in_degrees
 
 
 def read_goal_fields(given: dict[str, Field]) -> dict[str, Any]:
@@ -65,8 +65,8 @@ def _station(field: Field) -> Station:
         given = field.record((), (*POSE_KEYS, *GOAL_FIELDS))
         pose = pose_in(field, given)
     else:
-        given = field.record(["pose"], GOAL_FIELDS)
-        pose = read_pose(given["pose"])
+        given = field.record(["pose"], (*GOAL_FIELDS, "header"))
+        pose = inner_pose(given)
     station = Station(pose, **read_goal_fields(given))
     if fault := goal_fields_fault(station):
         raise field.fault(fault)

@@ -200,6 +200,8 @@ class Field:
             return self.fault("unknown key; if it is part of a number, write a decimal point")
         if ":" in key:
             return self.fault("unknown key; a colon needs a space after it")
-        if guess := nearest(key, absent) or nearest(key, known):
+        # A far guess misleads: `heading` is not `theta_deg`.
+        longer = (each for each in absent if len(key) > 3 and plain_key(key) in plain_key(each))
+        if guess := nearest(key, absent, 0.7) or nearest(key, known, 0.7) or next(longer, None):
             return self.fault(f"unknown key; did you mean {guess!r}?")
         return self.fault(f"unknown key; the keys here are {', '.join(known)}")

@@ -4,9 +4,23 @@ from __future__ import annotations
 
 import contextlib
 import os
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from .field import Field
+
+_noted: ContextVar[list[Path]] = ContextVar("named_files")
+
+
+@contextlib.contextmanager
+def noting_named_files() -> Iterator[list[Path]]:
+    """The list gets each file that is found meanwhile, such as a map's image."""
+    token = _noted.set([])
+    try:
+        yield _noted.get()
+    finally:
+        _noted.reset(token)
 
 
 def named_file(field: Field, naming_file: Path) -> Path:
@@ -19,5 +33,6 @@ def named_file(field: Field, naming_file: Path) -> Path:
         for spelling in (name, name.replace("\\", "/")):
             with contextlib.suppress(OSError, RuntimeError):
                 if (found := folder / Path(spelling).expanduser()).is_file():
+                    _noted.get([]).append(found)
                     return found
     raise field.fault(f"there is no file {naming_file.parent / name!s:.300}")

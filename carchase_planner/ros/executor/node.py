@@ -12,6 +12,7 @@ from carchase.msg import FleetPlan, PlanVerdict
 
 from ...execution import FleetExecutor, Odometry
 from ...model import InputError, Plan
+from ...model.names import refuse_clashes
 from ..conversion import DEFAULT_FRAME, plan_from_message
 from ..fleet_markers import Body, FleetMarkers
 from ..robot_topics import RobotTopics
@@ -136,6 +137,9 @@ class ExecutorNode(GracefulNode):
         try:
             if len(frames) > 1:
                 raise InputError(f"one executor drives in one frame, not in {sorted(frames)}")
+            # A reserved robot is followed by its odometry, so it needs a name of its own too.
+            names = (each.name for each in (*plan.trajectories, *plan.reserved))
+            refuse_clashes([*names, *plan.passing_order.robots])
             self._robots.check(
                 {each.name: each.vehicle for each in plan.trajectories if each.vehicle}
             )

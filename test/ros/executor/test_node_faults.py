@@ -152,3 +152,5 @@ def test_the_robots_of_a_plan_with_names_that_clash_are_listed_as_refused(start_
     rig.send(plan_of(far(rig), far(rig, "b-", (5, 9, 0)), far(rig, "b+", (5, 13, 0))))
     assert "would both be" in rig.await_status("a", "refused").message
     assert rig.commands == []
+    rig.send(plan_of(far(rig, "c_", (5, 17, 0)), reserved=["c-"]))
+    assert "would both be" in rig.await_status("c_", "refused").message
