@@ -92,6 +92,10 @@ class Coordinator:
         return self._book.succeeded
 
     @property
+    def jobs_aborted(self) -> int:
+        return self._book.aborted
+
+    @property
     def lately_aborted(self) -> list[Job]:
         """The last few, the oldest first."""
         return list(self._book.lately_aborted)
@@ -251,7 +255,8 @@ class Coordinator:
         scenario = dataclasses.replace(self.scenario, zones=[*zones, *closed.values()], **fields)
         validate_site(scenario)
         self._zones, self._closed = zones, closed
-        self._site = self._dispatch.housekeeping.new_site = Site(scenario, self._options)
+        self._site = Site(scenario, self._options, list(closed))
+        self._dispatch.housekeeping.new_site = self._site
         self._dispatch.has_news = True
         self._dispatch.rounds.interrupt()
 
@@ -284,7 +289,7 @@ class Coordinator:
 
     def step(self, now: float) -> dict[str, AnyCommand]:
         """The next command for every robot that has been seen."""
-        self._supervision.step(now)
+        self._supervision.step(self._site, now)
         self.work(now)
         return self._fleet.step(now)
 

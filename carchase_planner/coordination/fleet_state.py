@@ -28,10 +28,14 @@ class Activity(enum.Enum):
     STALE_ODOMETRY = "stale_odometry"
     DISCONNECTED = "disconnected"
     OUT_OF_SERVICE = "out_of_service"
+    TRAPPED = "trapped"
 
     @property
     def needs_a_person(self) -> bool:
-        return self in (Activity.STUCK, Activity.STALE_ODOMETRY, Activity.DISCONNECTED)
+        return self in _NEED_A_PERSON
+
+
+_NEED_A_PERSON = Activity.STUCK, Activity.STALE_ODOMETRY, Activity.DISCONNECTED, Activity.TRAPPED
 
 
 class RobotView(NamedTuple):
@@ -53,6 +57,8 @@ def _trouble(member: Member, fleet: LiveFleet, now: float) -> tuple[Activity, st
         status = fleet.status(member.name, now)
         known = status.state is RobotState.STALE_ODOMETRY
         return Activity.STALE_ODOMETRY, status.detail if known else "its odometry has stopped"
+    if member.seen.trap:
+        return Activity.TRAPPED, member.seen.trap
     if fleet.paused:
         return Activity.PAUSED, ""
     if member.seen.condition.is_stuck:

@@ -40,7 +40,7 @@ class JobBook:
         """The oldest first."""
         self.has_news = False
         """A job has come or a robot is free, since robots were last chosen."""
-        self.succeeded = 0
+        self.succeeded = self.aborted = 0
         self.lately_aborted: deque[Job] = deque(maxlen=_ABORTS_KEPT)
         self._members = members
         self._ended: list[Job] = []
@@ -60,6 +60,7 @@ class JobBook:
         self._ended.append(job)
         self.succeeded += state is JobState.SUCCEEDED
         if state is JobState.ABORTED:
+            self.aborted += 1
             self.lately_aborted.append(job)
 
     def can_pass_on(self, job: Job) -> bool:

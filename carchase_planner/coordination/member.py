@@ -55,6 +55,8 @@ class Presence:
         self.is_placed = False
         self.is_stalled = False
         """As the schedule has it."""
+        self.trap = ""
+        """What it stands in, and cannot be driven out of."""
 
 
 class Member:

@@ -13,7 +13,7 @@ from ..model import Options, Vehicle
 from ..model.limits import MAX_SAMPLES
 from .revisions import Changes, changes_from
 from .site import Site
-from .tasks import Task, Upkeep
+from .tasks import Sending, Task, Upkeep
 
 # Seconds spent at the start on learning where the lanes are.
 _SURVEY_TIME = 1.0
@@ -36,7 +36,7 @@ class Scheduler:
         self._schedule = _core.LiveSchedule(vars(options), MAX_SAMPLES)
         self._clearance, self._wake = options.clearance, wake
         self._thread = ThreadPoolExecutor(1, "schedule") if wake else None
-        self._discarded = False
+        self._discarded, self._site = False, site
         Upkeep(site).run(self._schedule)
         self._schedule.survey(core_vehicle(vehicle), _SURVEY_TIME)
 
@@ -68,5 +68,9 @@ class Scheduler:
             schedule.undo()
         schedule.observe(progress)
         task.run(schedule)
+        if isinstance(task, Upkeep):
+            self._site = task.site or self._site
+        elif isinstance(task, Sending):
+            task.message = self._site.reworded(task.message)
         changes = changes_from(*schedule.changes(), names, self._clearance)
         return Outcome(changes, schedule.arrivals(), time.perf_counter() - began)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import dataclasses
+import re
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from .. import _core
 from ..core_input import core_robots, core_site
-from ..model import Options, Robot, Scenario, Station, Vehicle
+from ..model import Options, Pose, Robot, Scenario, Station, Vehicle
 from ..model.scenario import goal_fields
 from ..model.validation import goal_fields_fault
 
@@ -26,8 +29,11 @@ def gear_fault(station: Station, vehicle: Vehicle) -> str:
 
 
 class Site:
-    def __init__(self, scenario: Scenario, options: Options) -> None:
+    """`closed` are the numbers of the closed areas, which are the scenario's last zones."""
+
+    def __init__(self, scenario: Scenario, options: Options, closed: Sequence[int] = ()) -> None:
         self.scenario, self._options = scenario, options
+        self._closed = dict(enumerate(closed, len(scenario.zones) - len(closed)))
 
     @cached_property
     def prepared(self) -> _core.LiveSite:
@@ -36,4 +42,28 @@ class Site:
 
     def fault_of(self, station: Station, name: str, vehicle: Vehicle) -> str:
         """Why the robot has no room there, as far as that is plain without a search."""
-        return self.prepared.fault_of(name, core_stop(station, vehicle), vars(self._options))
+        stop = core_stop(station, vehicle)
+        return self.reworded(self.prepared.fault_of(name, stop, vars(self._options)))
+
+    def trap_at(self, pose: Pose, vehicle: Vehicle) -> str:
+        """What a robot lies too deep in to be planned from there, if anything."""
+        inset = min(self._options.start_tolerance, vehicle.width / 4, vehicle.front / 2)
+        inner = dataclasses.replace(
+            vehicle,
+            front=vehicle.front - inset,
+            back=max(vehicle.back - inset, 0.0),
+            width=vehicle.width - 2 * inset,
+        )
+        if not (fault := self.fault_of(Station(pose), "", inner)):
+            return ""
+        found = re.search(r"closed area \d+|the keep-out (mask|zone \S+\])", fault)
+        return f"it stands in {found[0] if found else 'an obstacle, or off the map'}"
+
+    def reworded(self, message: str) -> str:
+        """The core knows a closed area only by its place among the zones."""
+
+        def name(zone: re.Match[str]) -> str:
+            number = self._closed.get(int(zone[1]))
+            return f"closed area {number}" if number else zone[0]
+
+        return re.sub(r"the keep-out zone zones\[(\d+)\]", name, message)

@@ -11,6 +11,8 @@ from .jobs import Job, JobState
 from .live_fleet import LiveFleet
 from .member import Member
 from .settings import CoordinatorSettings
+from .site import Site
+from .traps import Traps
 
 # Seconds between looks at each robot's condition.
 _PERIOD = 0.25
@@ -33,8 +35,9 @@ class Supervision:
         self._dispatch, self._settings = dispatch, settings
         self._looked_at = self._stepped_at = -math.inf
         self._hopeless_for: dict[int, float] = {}
+        self._traps = Traps(members)
 
-    def step(self, now: float) -> None:
+    def step(self, site: Site, now: float) -> None:
         if now < self._stepped_at:
             self._start_afresh(now - self._stepped_at)
         self._stepped_at = now
@@ -49,6 +52,8 @@ class Supervision:
         if abs(now - self._looked_at) >= _PERIOD:
             elapsed, self._looked_at = min(abs(now - self._looked_at), 2 * _PERIOD), now
             self._look(elapsed, now)
+            if not self._dispatch.housekeeping.new_site:
+                self._traps.look(site)
 
     def _start_afresh(self, leap: float) -> None:
         """The clock was set back, as when a simulation is reset: no itinerary fits any more."""

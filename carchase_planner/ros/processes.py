@@ -95,7 +95,7 @@ def private_domain() -> Iterator[int]:
 
 @contextlib.contextmanager
 def running_command(
-    *arguments: str, output: IO[Any] | None = None, patience: float = 10.0
+    *arguments: str, output: IO[Any] | int | None = None, patience: float = 10.0
 ) -> Iterator[subprocess.Popen[bytes]]:
     """Run `carchase ARGUMENTS`. On leaving it gets SIGINT, and is killed `patience` s later."""
     command = [sys.executable, "-c", _CHILD, *arguments]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -49,13 +50,14 @@ class EditorPage:
     def __init__(self, server: PageServer, draft: Draft) -> None:
         self.is_saved = True
         self._server, self._draft, self._planner = server, draft, Planner()
-        self._revision = 0
+        # Not from 0, or a page that outlives a restart would take its own draft for this one.
+        self._revision = secrets.randbelow(1 << 48)
         self._site: Site | None = None
         self._actions: dict[str, Callable[[Request], Any]] = {
             "change": self._change,
             "plan": lambda _: _outcome(self._planner.plan(draft.scenario)),
             "save": self._save,
-            "text": lambda _: draft.text(),
+            "download": self._download,
         }
         view = SiteView(draft.scenario)
         server.pictures = view.pictures
@@ -80,7 +82,7 @@ class EditorPage:
             "misfits": [each._asdict() for each in misfits(scenario, self._site, vehicles)],
             "file": draft.output and str(draft.output),
             "saved": self.is_saved,
-            "loses_notes": draft.loses_notes,
+            "losses": draft.losses,
         }
 
     def _change(self, request: Request) -> None:
@@ -94,3 +96,9 @@ class EditorPage:
         self._draft.save()
         self.is_saved = True
         self._server.show({"draft": self._message()})
+
+    def _download(self, _: Request) -> str:
+        text = self._draft.text(portable=True)
+        self.is_saved |= self._draft.output is None
+        self._server.show({"draft": self._message()})
+        return text

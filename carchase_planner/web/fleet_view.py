@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections import deque
 from collections.abc import Mapping
 from typing import Any
@@ -21,6 +22,8 @@ _ROUTES_AT_ONCE = 10
 _ROUTE_TURN = 0.15
 # Seconds over which throughput is counted, and that it takes before it means anything.
 _WINDOW, _LEAST_WINDOW = 900.0, 30.0
+# Seconds. Warnings change slowly, and are dear to work out for a large fleet.
+_WARNING_PERIOD = 1.0
 
 
 def _rounded(pose: Pose) -> list[float]:
@@ -59,6 +62,8 @@ class FleetView:
         self._scenario: Scenario | None = None
         self._robots: dict[str, Vehicle] = {}
         self._paths: dict[str, Path] = {}
+        self._warnings: dict[str, str] = {}
+        self._warned_at = -math.inf
         self._done: deque[tuple[float, int]] = deque()
 
     def count_jobs(self, now: float) -> None:
@@ -74,7 +79,9 @@ class FleetView:
     def messages(self, views: Mapping[str, RobotView], now: float) -> dict[str, Any]:
         """The fleet's state, and what else has changed since the last call."""
         fleet, routes = self._fleet, self._fleet.routes()
-        warnings, jobs = fleet.warnings(now), fleet.jobs
+        if abs(now - self._warned_at) >= _WARNING_PERIOD:
+            self._warnings, self._warned_at = fleet.warnings(now), now
+        warnings, jobs = self._warnings, fleet.jobs
         state = {
             "paused": fleet.paused,
             "robots": [

@@ -325,3 +325,17 @@ def test_jobs_go_on_after_the_clock_is_set_back():
         True,
     )
     run.finish(first, second)
+
+
+def test_a_robot_in_a_closed_area_needs_a_person_and_uses_up_no_jobs():
+    run = Run(hall(2), jobs=4)
+    run.run_for(0.5)
+    run.coordinator.open_area(run.coordinator.close_area(box(15, 5, 16, 6)))
+    area = run.coordinator.close_area(box(1.5, 5.5, 2.5, 6.5))
+    run.wait(lambda: run.foreman.is_over, 600)
+    view, log = run.view("r0"), run.foreman.log
+    assert (view.state.needs_a_person, view.detail) == (True, "it stands in closed area 2")
+    assert log.done == 3 and "closed area 2" in log.failures[0]
+    run.coordinator.open_area(area)
+    run.run_for(1)
+    run.finish(run.send("r0", "a"))

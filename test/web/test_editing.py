@@ -50,24 +50,44 @@ def test_no_other_file_is_written_over(examples):
 
 def test_the_page_cannot_name_a_file_and_bad_changes_change_nothing(examples):
     with served("edit", examples / "hall.yaml") as process, Client(process.url) as client:
-        parts = client.get("draft")["parts"]
+        parts, revision = (client.get("draft")[key] for key in ("parts", "revision"))
         for change, cause in [
             ({"map": "other.yaml"}, "map"),
             ({"robots": [{"name": "a", "start": [1, "x", 0]}]}, "start"),
             ({"options": {"clearance": -1}}, "clearance"),
         ]:
-            assert cause in client.ask("change", revision=0, parts=parts | change)["error"]
-        assert "another window" in client.ask("change", revision=7, parts=parts)["error"]
+            assert cause in client.ask("change", revision=revision, parts=parts | change)["error"]
+        assert "another window" in client.ask("change", revision=revision + 1, parts=parts)["error"]
         assert client.get("draft")["saved"]
         assert client.ask("plan")["result"]["status"] == "SOLVED"
 
 
 def test_unsaved_changes_outlast_the_first_interrupt(examples):
     with served("edit", examples / "hall.yaml") as process, Client(process.url) as client:
-        parts = client.get("draft")["parts"]
-        client.ask("change", revision=0, parts=parts | {"robots": parts["robots"][:1]})
+        parts, revision = (client.get("draft")[key] for key in ("parts", "revision"))
+        client.ask("change", revision=revision, parts=parts | {"robots": parts["robots"][:1]})
         process.send_signal(signal.SIGINT)
         assert b"unsaved changes" in process.stderr.readline()
         client.send(json.dumps([1, {"action": "save"}]))
         assert process.wait(30) == 0
     assert len(load_scenario(examples / "hall.yaml").robots) == 1
+
+
+def test_an_instance_keeps_its_sense_of_yaw(tmp_path):
+    path = tmp_path / "i.yaml"
+    path.write_text(
+        "map: {dimensions: [30, 30]}\nagents: [{name: a, start: [5, 5, 1], goal: [9, 9, 2]}]"
+    )
+    Draft(path, counter_clockwise=True).save()
+    assert [load_scenario(path, counter_clockwise=flag).robots[0].start.yaw for flag in (0, 1)] == [
+        1,
+        1,
+    ]
+
+
+def test_what_saving_would_lose_is_known_beforehand(examples):
+    assert Draft(examples / "shift.yaml").losses == []
+    assert "name a station" in Draft(examples / "site.yaml").losses[-1]
+    path = examples / "shift.yaml"
+    path.write_text(path.read_text() + "# a note\n")
+    assert "comments" in Draft(path).losses[0]

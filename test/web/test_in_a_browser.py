@@ -138,3 +138,24 @@ def test_a_scenario_is_built_on_a_map_saved_and_planned(page, examples):
     assert poses == pytest.approx(placed, abs=0.05)
     assert list(scenario.stations) == ["station_1"] and scenario.zones[0].keep_out
     assert plan_fleet(scenario).solved
+
+
+def test_typed_values_go_to_their_own_robot_and_an_old_page_takes_a_new_draft(page, examples):
+    path = examples / "shift.yaml"
+    with served("edit", path) as process:
+        page.goto(process.url)
+        page.mouse.click(*pixel(page, 2, 4))
+        process.kill()
+    path.write_text(path.read_text() + "  - {name: added, start: [14, 9, 0]}\n")
+    page.locator("#stale").wait_for()
+    with served("edit", path, "--web", process.url.strip("/").split(":")[-1]) as process:
+        page.locator("#stale").wait_for(state="hidden")
+        page.mouse.click(*pixel(page, 2, 4))
+        page.get_by_label("x, m").fill("5")
+        page.mouse.click(*pixel(page, 26, 12))
+        page.get_by_label("y, m", exact=True).fill("11")
+        with Client(process.url) as client:
+            press(page, "Save")
+            client.until(lambda: "26.0, 11.0" in path.read_text())
+    starts = {each.name: each.start[:2] for each in load_scenario(path).robots}
+    assert (starts["tug_0"], starts["tug_4"], starts["added"]) == ((5, 4), (26, 11), (14, 9))

@@ -2,6 +2,12 @@
 
 import pytest
 
+from carchase_planner.coordination import CoordinatorSettings
+from carchase_planner.coordination.simulation import shift
+from carchase_planner.coordination.simulation.live_shift import LiveShift
+from carchase_planner.execution import ExecutorSettings, FleetSimulator
+
+from helpers.job_shifts import OPTIONS, hall
 from helpers.pages import Client, served
 
 
@@ -65,3 +71,14 @@ def test_the_coordinators_page_drives_robots_over_dds_and_rviz_gets_them(
         )
         probe.wait_until(lambda: "tug_0\nidle" in [each.text for each in shown("bodies", "states")])
         probe.wait_until(lambda: shown("site", "zones") and shown("site", "stations"))
+
+
+def test_a_long_pause_does_not_end_a_watched_shift(monkeypatch):
+    monkeypatch.setattr(shift, "_STANDSTILL", 1.0)
+    simulator = FleetSimulator(hall(1))
+    watched = LiveShift(simulator, OPTIONS, ExecutorSettings(), CoordinatorSettings(), jobs=1)
+    watched.set_speed(1000)
+    watched.coordinator.pause()
+    watched.run(lambda: simulator.time < 10, 0.01)
+    watched.coordinator.close()
+    assert simulator.time >= 10

@@ -40,8 +40,9 @@ class LiveShift(Shift):
         """Of the jobs that it handed out, or else of how many were done for others."""
         if self.foreman:
             return self.foreman.log.report(self.simulator, limit)
-        log = ShiftLog(self.coordinator.jobs_done, len(self.simulator.names), 0.0)
-        log.done = log.jobs
+        fleet = self.coordinator
+        log = ShiftLog(fleet.jobs_done + fleet.jobs_aborted, len(self.simulator.names), 0.0)
+        log.done, log.failures = fleet.jobs_done, [job.detail for job in fleet.lately_aborted]
         return log.report(self.simulator, 0.0)
 
     def set_speed(self, speed: float) -> None:
@@ -52,7 +53,9 @@ class LiveShift(Shift):
     def run(self, look: Callable[[], bool], period: float) -> None:
         """Calls `look` every `period` real seconds, until that is false or the jobs have ended."""
         ticked = next_look = time.monotonic()
-        while not (self.foreman and self.foreman.is_over):
+        # A fleet that stands still is not given up: whoever watches may have paused it.
+        log = self.foreman and self.foreman.log
+        while not (log and log.ended >= log.jobs):
             now, next_tick = time.monotonic(), ticked + TICK / self.speed
             if now >= next_look:
                 if not look():

@@ -21,7 +21,8 @@ TICK = 0.05
 """Seconds that one `step` lasts. Latencies are rounded up to whole ticks."""
 # Contact is looked for after each such part of the least width that a robot can drive.
 _CONTACT_STEP = 0.04
-_MOMENTS_PER_CHECK = 64
+# A check of more poses than this would hold up a simulation in real time.
+_MOMENTS_PER_CHECK, _POSES_PER_CHECK = 64, 8000
 _EPSILON = 1e-9
 
 
@@ -145,7 +146,8 @@ class FleetSimulator:
             self._bicycles.step(TICK / self._substeps)
             self._unchecked.append((now + TICK * substep / self._substeps, self.poses))
         self._ticks += 1
-        if len(self._unchecked) + self._substeps > _MOMENTS_PER_CHECK:
+        moments = len(self._unchecked) + self._substeps
+        if moments > min(_MOMENTS_PER_CHECK, _POSES_PER_CHECK / len(self.names)):
             self._check_contacts()
         if self._history:
             self._history.append(self._state())

@@ -21,7 +21,7 @@ from ..text.field import Field, Source
 from ..text.paths import named_file
 from ..text.yaml_text import check_yaml_name
 from ..vehicles import vehicle_fields
-from .reader import NotAScenarioError, load_scenario, read_parts, read_vehicles
+from .reader import NotAScenarioError, read_parts, read_scenario, read_vehicles
 from .writer import scenario_text, vehicle_names
 
 _FIRST_VEHICLE = {"tug": Vehicle(0.7, 0.2, 0.6, 0.8, 1.0, max_acceleration=0.5, steering_time=0.6)}
@@ -40,12 +40,13 @@ class Draft:
         self, path: Path, output: Path | None = None, counter_clockwise: bool = False
     ) -> None:
         self.output = output
-        self.loses_notes = False
-        """Whether saving would drop comments or `x-` keys from the file."""
+        self.losses: list[str] = []
+        """What saving would drop from the file."""
+        self._counter_clockwise = False
         self._heading = ""
         self._files: dict[str, Path] = {"map": path}
         try:
-            self.scenario = load_scenario(path, counter_clockwise=counter_clockwise)
+            self.scenario, self._counter_clockwise = read_scenario(path, counter_clockwise)
             self._recall(path)
         except NotAScenarioError as error:
             if error.kind != "map":
@@ -71,12 +72,19 @@ class Draft:
                 for key, each in given.items()
                 if isinstance(each.value, str)
             }
+            robots = listed.items() if (listed := root.find("robots")) else ()
+            ends = (robot.find(key) for robot in robots for key in ("start", "goal"))
+            names_stations = any(e and isinstance(e.value, str) and not e.is_empty for e in ends)
             text = read_text(path, SCENARIO_FILE.size)
         self._heading = found[0] if (found := _HEADING.match(text)) else ""
         if self.output is None and path.suffix.lower() in (".yaml", ".yml"):
             self.output = path
-        in_place = self.output is not None and self.output.exists() and self.output.samefile(path)
-        self.loses_notes = in_place and bool(re.search(r"(^|\s)(#|x-)", text[len(self._heading) :]))
+        if not (self.output and self.output.exists() and self.output.samefile(path)):
+            return
+        if re.search(r"(^|\s)(#|x-)", text[len(self._heading) :]):
+            self.losses.append("Only the comments at its top are kept.")
+        if names_stations:
+            self.losses.append("Starts and goals that name a station become poses.")
 
     @property
     def vehicles(self) -> dict[str, Vehicle]:
@@ -108,12 +116,12 @@ class Draft:
             self.scenario = dataclasses.replace(self.scenario, **read_parts(given))
             self._vehicles = read_vehicles(given)
 
-    def text(self) -> str:
-        """With no output, paths are absolute, so that the file may be put anywhere."""
+    def text(self, portable: bool = False) -> str:
+        """If `portable`, its paths are absolute, so that the file may be put anywhere."""
         if not self.scenario.robots:
             raise InputError("a scenario needs a robot")
         validate_scenario(self.scenario)
-        folder = self.output and os.path.realpath(self.output.parent)
+        folder = os.path.realpath(self.output.parent) if self.output and not portable else None
         places = {
             key: Path(os.path.realpath(each.parent), each.name) for key, each in self._files.items()
         }
@@ -121,12 +129,13 @@ class Draft:
             key: os.path.relpath(each, folder) if folder else str(each)
             for key, each in places.items()
         }
-        return self._heading + scenario_text(self.scenario, files, self._vehicles)
+        text = scenario_text(self.scenario, files, self._vehicles, self._counter_clockwise)
+        return self._heading + text
 
     def save(self) -> None:
         if self.output is None:
             raise InputError("no file was named to save to: start again with -o FILE")
         if _version_of(self.output) != self._version:
-            raise InputError(f"{self.output} has been changed by something else, and is left so")
+            raise InputError(f"{self.output} has been changed by something else: download instead")
         write_text(self.output, self.text())
-        self._version, self.loses_notes = _version_of(self.output), False
+        self._version, self.losses = _version_of(self.output), []

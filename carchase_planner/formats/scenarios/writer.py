@@ -13,6 +13,7 @@ from ...model.scenario import as_station, goal_fields
 from ...model.validation import validate_scenario
 from ..atomic import PathLike, atomic_write
 from ..maps.map_server import save_map
+from ..text.angles import SENSE_KEY
 from ..text.yaml_text import check_yaml_name, number, numbers, quoted
 from ..vehicles import vehicle_fields
 
@@ -40,18 +41,18 @@ def _mapping(*pairs: str) -> str:
     return f"{{{', '.join(pairs)}}}"
 
 
-def _clcbs_lines(scenario: Scenario, site: DiscMap) -> list[str]:
-    def clockwise(pose: Pose) -> str:
+def _clcbs_lines(scenario: Scenario, site: DiscMap, counter_clockwise: bool) -> list[str]:
+    def written(pose: Pose) -> str:
         x, y, yaw = pose
-        return numbers((x, y, 0.0 - yaw))
+        return numbers((x, y, yaw if counter_clockwise else 0.0 - yaw))
 
     agents = [
         f"  - {{name: {quoted(each.name)}, "
-        f"start: {clockwise(each.start)}, goal: {clockwise(each.goal)}}}"
+        f"start: {written(each.start)}, goal: {written(each.goal)}}}"
         for each in scenario.robots
         if each.goal is not None
     ]
-    return ["agents:", *agents, *_disc_lines(site)]
+    return [f"{SENSE_KEY}: true"] * counter_clockwise + ["agents:", *agents, *_disc_lines(site)]
 
 
 def _is_clcbs_instance(scenario: Scenario) -> bool:
@@ -119,7 +120,10 @@ def _fleet_lines(scenario: Scenario, known: Mapping[str, Vehicle]) -> list[str]:
 
 
 def scenario_text(
-    scenario: Scenario, files: Mapping[str, str], vehicles: Mapping[str, Vehicle]
+    scenario: Scenario,
+    files: Mapping[str, str],
+    vehicles: Mapping[str, Vehicle],
+    counter_clockwise: bool = False,
 ) -> str:
     """`files` are the paths of its grid map and masks, by key. `vehicles` keep their names."""
     site = scenario.map
@@ -127,7 +131,7 @@ def scenario_text(
     if isinstance(site, DiscMap):
         lines += _disc_lines(site) + ["  whole_body_inside: false"] * (not site.whole_body_inside)
     if isinstance(site, DiscMap) and not site.whole_body_inside and _is_clcbs_instance(scenario):
-        lines = _clcbs_lines(scenario, site)
+        lines = _clcbs_lines(scenario, site, counter_clockwise)
     else:
         lines += _site_lines(scenario) + _fleet_lines(scenario, vehicles)
     return "".join(f"{line}\n" for line in lines)

@@ -30,12 +30,13 @@ export class Draft {
     return this.#past.length > 0;
   }
 
-  // Takes the server's version, if another window or a restart has changed that.
+  // Takes the server's version, if another window or a restart has changed that, and says so.
   hear() {
     const { revision, parts } = this.link.get("draft");
-    if (this.#unanswered || revision === this.#revision) return;
+    if (this.#unanswered || revision === this.#revision) return false;
     [this.#revision, this.parts, this.#past] = [revision, listed(parts), []];
     this.onChange();
+    return true;
   }
 
   snapshot() {
@@ -60,9 +61,15 @@ export class Draft {
     this.#send(before, true);
   }
 
-  // Asks once all changes so far have been answered.
-  ask(action) {
-    return this.#sending.then(() => this.link.ask(action));
+  // Once all changes have been answered, that of a field which has only just been left included.
+  async settled() {
+    await new Promise((resolve) => setTimeout(resolve));
+    await this.#sending;
+  }
+
+  async ask(action) {
+    await this.settled();
+    return this.link.ask(action);
   }
 
   unusedName(list, stem) {

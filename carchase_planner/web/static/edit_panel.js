@@ -46,7 +46,8 @@ export class EditPanel {
     this.undo = button("Undo", () => this.draft.undo());
     this.plan = button("Plan", () => this.#plan().catch(showError));
     this.save = button("Save", () => this.#save().catch(showError), "main");
-    byId("controls").append(this.undo, this.plan, this.save);
+    this.download = button("Download", () => this.draft.ask("download").then(download, showError));
+    byId("controls").append(this.undo, this.plan, this.download, this.save);
     byId("panel").append(...Object.values(this.#sections));
     this.#sections.misfits.className = "alarm";
   }
@@ -74,8 +75,8 @@ export class EditPanel {
     ]);
     this.undo.disabled = !draft.canUndo;
     this.plan.disabled = this.#isPlanning || !draft.parts.robots.length;
-    this.save.disabled = !draft.parts.robots.length;
-    this.save.textContent = file ? "Save" : "Download";
+    this.save.disabled = this.download.disabled = !draft.parts.robots.length;
+    this.save.hidden = !file;
     const outcome = this.#outcome;
     const vehicle = editor.vehicleOf(editor.selected);
     this.#fill("plan", [outcome?.runtime, this.#isPlanning], () => this.#planParts(outcome));
@@ -168,14 +169,18 @@ export class EditPanel {
       return [element("span", { className: "muted" }, hint)];
     }
     const kind = editor.selection.kind;
-    const set = (key) => (value) => (editor.selected[key] = value);
+    // A field may be left by pressing on something else, which is then the selection.
+    const selection = editor.selection;
+    const own = () => editor.thingOf(selection);
+    const set = (key) => (value) => (own()[key] = value);
+    const poseKey = editor.poseKey;
     const pick = (text, options, key, value) =>
       labelled(
         text,
         choice(text, options, value, (chosen) => this.#later(() => set(key)(chosen))),
       );
     const inputs =
-      kind === "zone" ? this.#zoneFields(thing, set) : this.#poseFields(thing[editor.poseKey]);
+      kind === "zone" ? this.#zoneFields(thing, set) : this.#poseFields(() => own()[poseKey]);
     if (kind === "start")
       inputs.push(
         pick(
@@ -198,11 +203,12 @@ export class EditPanel {
     return [element("h2", {}, title), fields(...inputs), button("Delete", () => editor.remove())];
   }
 
-  #poseFields([x, y, yaw]) {
+  #poseFields(pose) {
+    const [x, y, yaw] = pose();
     const set =
       (axis, read = Number) =>
       (value) =>
-        (this.editor.selected[this.editor.poseKey][axis] = read(value));
+        (pose()[axis] = read(value));
     return [
       this.#number("x, m", x, set(0)),
       this.#number("y, m", y, set(1)),
@@ -242,6 +248,7 @@ export class EditPanel {
   }
 
   async #plan() {
+    await this.draft.settled();
     const changes = this.#changes;
     this.#isPlanning = true;
     this.update();
@@ -257,9 +264,8 @@ export class EditPanel {
   }
 
   async #save() {
-    const { file, loses_notes } = this.link.get("draft");
-    if (!file) return download(await this.draft.ask("text"));
-    const question = `Saving writes ${file} anew. Only the comments at its top are kept. Go on?`;
-    if (!loses_notes || confirm(question)) await this.draft.ask("save");
+    const { file, losses } = this.link.get("draft");
+    const question = `Saving writes ${file} anew. ${losses.join(" ")} Go on?`;
+    if (!losses.length || confirm(question)) await this.draft.ask("save");
   }
 }

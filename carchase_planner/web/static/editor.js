@@ -65,9 +65,12 @@ export class Editor {
 
   // The robot, station or zone.
   get selected() {
-    const thing =
-      this.selection && this.draft.parts[PLACES[this.selection.kind][0]][this.selection.index];
+    const thing = this.selection && this.thingOf(this.selection);
     return thing && (this.selection.kind !== "goal" || thing.goal) ? thing : null;
+  }
+
+  thingOf({ kind, index }) {
+    return this.draft.parts[PLACES[kind][0]][index];
   }
 
   get poseKey() {
@@ -76,7 +79,8 @@ export class Editor {
 
   update(changed) {
     if (!changed.has("draft") || !this.link.get("draft")) return;
-    this.draft.hear();
+    // After a change from elsewhere, the same index may be another thing.
+    if (this.draft.hear()) this.selection = null;
     this.#refresh();
   }
 
