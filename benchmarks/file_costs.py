@@ -1,4 +1,4 @@
-"""Measures what large files cost to read, for docs/formats.md. Each is read by a new process."""
+"""Measures what large files cost to read. Each is read by a new process."""
 
 from __future__ import annotations
 

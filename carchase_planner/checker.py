@@ -58,6 +58,22 @@ def check_plan(
     Overlaps of up to `tolerance` metres pass. Of the options, `clearance`, `start_tolerance`,
     `allow_unknown` and `occupied_threshold` count. A malformed scenario raises `InputError`.
     The plan's own `reserved` robots count too, unless the caller gives others of their names.
+
+    - Ends: the first sample is the start, and the last meets the goal. Departure and approach are
+      straight.
+    - Site: no keep-out area is touched, and speed limits and directions are kept. A stated
+      `speed_limit` is no higher than the site's.
+    - Driving: no sliding, tighter turn or higher speed than the vehicle allows. Excess is summed
+      over runs of samples, so dense ones hide nothing and rounding cancels out.
+    - Ramps: speed is constant between samples, so `max_acceleration` needs one every 0.1 s.
+    - Steering: the wheels start straight, and hold each step's curvature but for 0.05 s at either
+      end. Steps under a hundredth of `turning_radius` are averaged.
+    - `velocity` and `curvature`, unless empty or all zero, agree with the poses to 1%, and the last
+      velocity is 0.
+    - Contacts: the clearance is kept. Within a waiver's reach, footprints may touch.
+    - Passing order, if it lists any robot: it lists all that were planned, has no cycle, and holds
+      the later of two robots that share floor until the earlier has passed. It is judged once the
+      trajectories have no fault.
     """
     chosen = Options.of(scenario, **options)
     reserved = tuple(reserved)

@@ -1,6 +1,6 @@
 # One robot to plan for. A pose is the middle of the rear axle, in the map's frame.
 
-string name  # unique, and legal as the start of the topic NAME/path
+string name  # unique; any text, which in topics is changed to what ROS takes
 Vehicle vehicle
 geometry_msgs/Pose start
 geometry_msgs/Pose goal

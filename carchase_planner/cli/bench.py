@@ -23,8 +23,29 @@ from .flags import add_option_flags, chosen_options
 from .inputs import add_sense_flag
 from .outputs import check_outputs
 
+_METHOD = """\
+A time is the whole plan_fleet call, after an untimed one that builds the vehicle's tables. A
+failure counts at the time limit. Instances with blocked or overlapping ends are left out. The exit
+code is 1 only for an invalid plan or an INTERNAL_ERROR.
+
+columns:
+  solved, valid    plans found, and those of them that pass the check
+  geomean, p50...  the geometric mean of the times, and percentiles by nearest rank
+  /bound           total flowtime over the total of the lower bounds
+  reverse          the share of the distance that is driven in reverse
+  peak MB          the most resident memory of the process during a call
+  speed-up         the baseline's geometric mean over the setting's; "there" is where both solve
+
+A run is faster for following another, so compared settings take turns at going first.
+
+A peer is run without a shell, timed as a whole process, and is the baseline. It has solved an
+instance if it exits with 0 and writes a trajectory for each robot; that is checked to 5 mm.
+
+--paper uses batches of 20 and one thread, and makes 14 runs of each instance."""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog, parser.formatter_class = _METHOD, argparse.RawDescriptionHelpFormatter
     parser.add_argument("paths", metavar="PATH", nargs="+", help="scenarios, or folders of them")
     add_sense_flag(parser)
     add = parser.add_argument_group("instances").add_argument

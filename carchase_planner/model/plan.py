@@ -106,7 +106,7 @@ class Plan:
         return self.status is Status.SOLVED
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write JSON, or CL-CBS's format if the name ends in `.yaml`."""
+        """Write JSON; or CSV or CL-CBS's format, if the name ends in `.csv` or `.yaml`."""
         # Imported late: the formats are built on this module.
         from ..formats import save_plan
 

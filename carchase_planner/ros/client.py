@@ -1,4 +1,9 @@
-"""Calls the planner node with the model's own types."""
+"""Calls the planner node with the model's own types.
+
+A client waits only while the node holds its request, and never sends one twice, since the first
+plan may be driving. It knows this from pings: a wholly empty request is answered at once, with the
+age of the node's oldest request as `statistics.runtime`.
+"""
 
 from __future__ import annotations
 

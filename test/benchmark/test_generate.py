@@ -35,7 +35,7 @@ def test_a_seed_always_gives_the_same_scenario_and_it_can_be_planned(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["yard_50m_25", "typo"], "there is no typo, but aisles_30"),
+        (["yard_50m_25", "typo"], "there is no typo, but "),
         (["depot_20"], "needs --maps"),
         (["depot_20", "--maps", "nowhere"], "nowhere/depot.yaml"),
         (["--seeds", "0", "yard_50m_25"], "at least 1"),

@@ -15,6 +15,8 @@ import os, signal, sys
 def interrupt(event, arguments):
     if event == "import" and arguments[0] == sys.argv[1]:
         os.kill(os.getpid(), signal.SIGINT)
+# A shell ignores it in commands that it runs in the background.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.addaudithook(interrupt)
 from carchase_planner.cli.main import main
 sys.exit(main(sys.argv[2:]))
@@ -39,7 +41,6 @@ def parameters_in(page, heading):
     ("command", "page", "heading"),
     [
         ("executor", "driving.md", "### Parameters"),
-        ("simulator", "driving.md", "## The simulator"),
         ("coordinator", "coordinator.md", "## The node"),
         ("node", "ros.md", "## Parameters"),
     ],

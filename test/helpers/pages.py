@@ -5,8 +5,8 @@ import contextlib
 import json
 import math
 import subprocess
+import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import aiohttp
 
@@ -29,31 +29,43 @@ class Client:
     """What a browser does on the socket. `latest` has the last message of each key."""
 
     def __init__(self, url, **headers):
-        self.latest, self.updates = {}, 0
+        self.latest, self.updates, self._life = {}, 0, None
         self._loop = asyncio.new_event_loop()
         # Playwright has a loop on this thread.
-        self._thread = ThreadPoolExecutor(1)
+        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._target = url.replace("/?", "/socket?") if "?" in url else f"{url}socket", headers
 
     def _run(self, coroutine):
-        return self._thread.submit(self._loop.run_until_complete, coroutine).result()
+        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result()
 
     def __enter__(self):
         async def connect(url, headers):
             self._session = aiohttp.ClientSession()
             return await self._session.ws_connect(url, headers=headers, max_msg_size=0)
 
+        async def show_life():
+            """A browser answers pings even while its page reads nothing."""
+            with contextlib.suppress(ConnectionError):
+                while True:
+                    await self._socket.pong()
+                    await asyncio.sleep(2)
+
+        self._thread.start()
         try:
             self._socket = self._run(connect(*self._target))
+            self._life = asyncio.run_coroutine_threadsafe(show_life(), self._loop)
         except aiohttp.ClientError:
             self.__exit__()
             raise
         return self
 
     def __exit__(self, *_):
+        if self._life:
+            self._life.cancel()
         self._run(self._session.close())
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join()
         self._loop.close()
-        self._thread.shutdown()
 
     def send(self, text):
         self._run(self._socket.send_str(text))

@@ -1,4 +1,15 @@
-"""Reads and writes maps as Nav2's map_server does: a YAML file and the image that it names."""
+"""Reads and writes maps as Nav2's map_server does: a YAML file and the image that it names.
+
+The rules are those of Jazzy and Kilted, with colours read by their Rec. 601 luma. The differences:
+
+- Humble averages the colour channels, and alpha too in `trinary`, and leaves a level that is
+  exactly on a threshold undecided.
+- `negate` may be left out. Thresholds outside 0 to 1, or in the wrong order, are refused.
+- A PGM or PPM is scaled by its largest value, as the format prescribes. map_server leaves a binary
+  PGM unscaled if that is neither 255 nor 65535.
+- Of 16-bit PNG with colour or alpha, the upper 8 bits count. The fourth byte of a 32-bit BMP is
+  alpha only if the header says so. A PNG's transparent colour is unknown in an RGB image too.
+"""
 
 from __future__ import annotations
 

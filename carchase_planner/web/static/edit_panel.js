@@ -140,7 +140,7 @@ export class EditPanel {
     if (!outcome) return [];
     if (!outcome.replay)
       return [element("h2", { className: "fault" }, outcome.status), paragraph(outcome.message)];
-    const figures = `Planned in ${Math.ceil(outcome.runtime * 1000)} ms. All have arrived after ${outcome.replay.duration.toFixed(1)} s.`;
+    const figures = `Planned in ${Math.ceil(outcome.runtime * 1000)} ms. All have arrived after ${outcome.replay.duration.toFixed(1)}\u00a0s.`;
     return [element("h2", {}, "Solved"), paragraph(figures), this.editor.replay.controls];
   }
 

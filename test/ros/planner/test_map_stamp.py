@@ -93,7 +93,7 @@ def test_a_waiting_request_holds_up_nobody_and_takes_no_older_map(start_node, pr
     plan = ask(probe, own)
     assert (plan.map_stamp, [len(each.t) for each in plan.reserved]) == (3, [1])
     malformed = needing(9, 3000)
-    malformed.robots[0].name = "a b"
+    malformed.robots[0].name = ""
     assert ask(probe, malformed).status is Status.INVALID_REQUEST
     second = send(probe, needing(10))
     assert ask(probe, needing(9)).status is Status.BUSY

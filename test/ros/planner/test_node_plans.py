@@ -178,7 +178,7 @@ def test_each_request_is_logged_in_one_line(start_node, probe, tmp_path):
     with (tmp_path / "log").open("wb") as log:
         start_node("node", output=log)
         ask(probe, make_request(CROSSING))
-        ask(probe, make_request(Scenario(FLOOR, [dataclasses.replace(EAST, name="a\nb")])))
+        ask(probe, make_request(Scenario(FLOOR, [dataclasses.replace(EAST, name="a\nb")] * 2)))
     _, solved, refused = (tmp_path / "log").read_text().splitlines()
     assert "Request 1: SOLVED for 2 robots" in solved
     assert "Request 2: INVALID_REQUEST" in refused
