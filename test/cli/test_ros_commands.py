@@ -93,10 +93,12 @@ def test_a_served_map_gives_rviz_its_frame(start_node, probe, namespace):
 def test_a_killed_clients_search_goes_on_and_its_plan_is_published(start_node, probe):
     start_node("node")
     plans = probe.listen(FleetPlan, "fleet_plan")
-    client = start_node("call", str(HALL), "--improve-time", "2")
+    # A client's first call can take seconds, in which the search would be over.
+    ask(probe, PlanFleet.Request())
+    client = start_node("call", str(HALL), "--improve-time", "4")
     probe.wait_until(lambda: ask(probe, PlanFleet.Request()).statistics.runtime)
     client.kill()
-    assert probe.wait_until(lambda: plans)[0].statistics.runtime >= 2
+    assert probe.wait_until(lambda: plans)[0].statistics.runtime >= 4
 
 
 def test_call_says_when_there_is_no_node(call, namespace):

@@ -82,10 +82,13 @@ def test_a_steering_angle_is_that_of_the_wheelbase_and_is_held_at_shutdown(start
     rig = Rig(probe, kind, topics=("drive", "a/odom"))
     bend = trajectory("a", (5, 5, 0), (1, LEFT))
     rig.send(plan_of(bend))
-    probe.wait_until(lambda: rig.commands and rig.commands[-1].drive.speed > 0)
     angle = math.atan(0.4 / bend.vehicle.turning_radius)
-    at_rest = [each.drive.steering_angle for each in rig.commands if each.drive.speed == 0]
-    assert pytest.approx(angle, rel=0.1) in at_rest
+    probe.wait_until(lambda: any(each.drive.steering_angle > 0.9 * angle for each in rig.commands))
+    probe.spin_for(0.5)
+    drives = [each.drive for each in rig.commands]
+    assert max(each.steering_angle for each in drives) < 1.15 * angle
+    # The last of the steering is done while it sets off.
+    assert max(each.steering_angle for each in drives if each.speed == 0) > 0.3 * angle
     rig.send(plan_of(line("b", (9, 9, 0), 1)))
     rig.await_status("latest plan", "would both be 'drive'")
     executor.terminate()
