@@ -44,8 +44,9 @@ def test_json_under_that_name_still_opens(tmp_path):
     [
         ("name,t,x,y\n", "line 1: the column 'yaw' is missing"),
         ("name,t,x,y,yaw\na,0,1,1,0\na,1,2,1\n", "line 3: it has 4 cells"),
-        ("name,t,x,y,yaw\na,0,1,one,0\n", "line 2: .*'one'"),
-        ("name,t,x,y,yaw\na,0,1,nan,0\n", "line 2: a number is not finite"),
+        ("name,t,x,y,yaw\na,0,1,one,0\n", "line 2: y must be a finite number, not 'one'"),
+        ("name,t,x,y,yaw\na,0,1,nan,0\n", "line 2: y must be a finite number, not 'nan'"),
+        ("name,t,x,y,yaw\n,0,1,1,0\n", "line 2: the name is empty"),
     ],
 )
 def test_a_fault_is_named_with_its_line(tmp_path, text, cause):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -34,11 +36,11 @@ def csv_chunks(plan: Plan) -> Iterator[str]:
         )
 
 
-def _numbers(cells: list[str], decimal_comma: bool) -> list[float]:
-    numbers = [float(cell.replace(",", ".") if decimal_comma else cell) for cell in cells]
-    if not np.isfinite(numbers).all():
-        raise ValueError("a number is not finite")
-    return numbers
+def _number(key: str, cell: str, decimal_comma: bool) -> float:
+    with contextlib.suppress(ValueError):
+        if math.isfinite(number := float(cell.replace(",", ".") if decimal_comma else cell)):
+            return number
+    raise ValueError(f"{key} must be a finite number, not {cell!r}")
 
 
 def _trajectory(name: str, columns: dict[str, FloatArray]) -> Trajectory:
@@ -65,12 +67,14 @@ def read_csv_plan(text: str, path: Path) -> Plan:
         for row in rows:
             if len(row) != len(header):
                 raise ValueError(f"it has {len(row)} cells, and the header {len(header)}")
-            numbers = _numbers([row[place] for place in places.values()], delimiter != ",")
-            samples.setdefault(as_it_was(row[header.index("name")]), []).append(numbers)
+            if not (name := as_it_was(row[header.index("name")])):
+                raise ValueError("the name is empty")
+            numbers = [_number(key, row[place], delimiter != ",") for key, place in places.items()]
+            samples.setdefault(name, []).append(numbers)
             if len(samples) > MAX_ROBOTS:
                 raise ValueError(f"there are more robots than the limit of {MAX_ROBOTS:,}")
     except (ValueError, csv.Error) as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error!s:.200}") from error
+        raise InputError(f"{path}, line {max(reader.line_num, 1)}: {error!s:.200}") from error
     trajectories = [
         _trajectory(name, dict(zip(places, np.array(own).T.copy(), strict=True)))
         for name, own in samples.items()
