@@ -123,7 +123,9 @@ class PageServer:
     async def _serve_until_closed(self) -> None:
         @web.middleware
         async def guard(request: web.Request, handler: _Handler) -> web.StreamResponse:
-            return self._turn_away(request) or await handler(request)
+            # A response is a mapping, and so false in the aiohttp of Ubuntu 22.04.
+            refusal = self._turn_away(request)
+            return await handler(request) if refusal is None else refusal
 
         async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
             response.headers.update(_HEADERS)

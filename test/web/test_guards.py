@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 import aiohttp
 import pytest
+from aiohttp import web
 
 from carchase_planner.model import InputError
 from carchase_planner.web.access import TOKEN_VARIABLE, Access
@@ -71,6 +72,11 @@ def test_a_foreign_host_or_origin_is_refused(server, headers):
     assert (get(server).status, get(server, **headers).status) == (200, 403)
     with pytest.raises(aiohttp.WSServerHandshakeError, match="403"), Client(server.url, **headers):
         pass
+
+
+def test_that_holds_where_responses_are_false_as_in_ubuntu_22_04(server, monkeypatch):
+    monkeypatch.setattr(web.StreamResponse, "__bool__", lambda _: False, raising=False)
+    assert get(server, Host="other.example").status == 403
 
 
 def test_beyond_loopback_only_addresses_and_the_machines_own_names_are_its_own():
