@@ -51,7 +51,9 @@ def manage(node: Node, site: Scenario, jobs: int | None, send_map: bool) -> None
         else:
             sys.exit(f"Giving up after {MOST_REFUSALS} refusals in a row")
         drive = plan.trajectories[0]
-        places[name], drives[name], free_at[name] = goal, drive, drive.start_time + drive.t[-1]
+        places[name], drives[name] = goal, drive
+        # A trip may end with the wheels turned, and the next starts with them straight.
+        free_at[name] = drive.start_time + drive.t[-1] + drive.vehicle.steering_time
         node.get_logger().info(
             f"Job {job}: {name} to {goal.x:g}, {goal.y:g} in {drive.t[-1]:.1f} s"
         )

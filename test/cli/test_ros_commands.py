@@ -142,7 +142,8 @@ def test_the_example_keeps_a_fleet_apart(start_node, probe, namespace):
     for plan in map(plan_from_message, plans):
         (drive,) = plan.trajectories
         last = drives.pop(drive.name, None)
-        assert last is None or last.start_time + last.t[-1] <= drive.start_time
+        centred = drive.start_time - drive.vehicle.steering_time
+        assert last is None or last.start_time + last.t[-1] <= centred
         goal = Pose(drive.x[-1], drive.y[-1], drive.yaw[-1])
         job = Scenario(site.map, [Robot(drive.name, drive.vehicle, places[drive.name], goal)])
         assert check_plan(job, plan, reserved=list(drives.values())).faults == []
