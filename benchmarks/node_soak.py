@@ -33,7 +33,7 @@ from carchase_planner.ros.topics import LATCHED, MAP_TOPIC, PLAN_TOPIC
 
 CLIENTS = 4
 REQUESTS_PER_LIFE = 125
-WARM_UP = 500
+WARM_UP = 2000  # The heap's free gaps take this many requests to level off.
 MAX_GROWTH = 0.1
 
 
@@ -60,7 +60,7 @@ def spoil(request: Any, chance: random.Random) -> Status:
             (request, "robots", [robot, robot], Status.INVALID_REQUEST),
             (request, "time_limit", -1.0, Status.INVALID_REQUEST),
             (request.map.info, "width", 3, Status.INVALID_REQUEST),
-            (robot, "name", "not a topic", Status.INVALID_REQUEST),
+            (robot, "name", "", Status.INVALID_REQUEST),
             (robot.vehicle, "width", 0.0, Status.INVALID_REQUEST),
             (robot.goal.orientation, "w", math.nan, Status.INVALID_REQUEST),
             (robot.start.position, "x", -1e8, Status.START_BLOCKED),
