@@ -9,7 +9,6 @@ import pytest
 pytest.importorskip("rclpy")
 
 from builtin_interfaces.msg import Time
-from map_msgs.msg import OccupancyGridUpdate
 from nav_msgs.msg import OccupancyGrid
 from rclpy.action import ActionClient
 from visualization_msgs.msg import MarkerArray
@@ -99,9 +98,10 @@ def test_masks_come_from_their_topics_and_are_waited_for(start_node, probe):
 
 
 def test_a_costmaps_updates_change_the_map(start_node, probe):
+    kind = pytest.importorskip("map_msgs.msg").OccupancyGridUpdate
     start_node("node", "--ros-args", "-r", "map:=costmap", "--")
     maps = probe.create_publisher(OccupancyGrid, "costmap", LATCHED)
-    updates = probe.create_publisher(OccupancyGridUpdate, "costmap_updates", 10)
+    updates = probe.create_publisher(kind, "costmap_updates", 10)
     probe.wait_until(lambda: maps.get_subscription_count() and updates.get_subscription_count())
 
     def publish_map(second):
@@ -110,7 +110,7 @@ def test_a_costmaps_updates_change_the_map(start_node, probe):
         maps.publish(message)
 
     def wall(second, x=60):
-        update = OccupancyGridUpdate(x=x, y=20, width=2, height=80, data=[100] * 160)
+        update = kind(x=x, y=20, width=2, height=80, data=[100] * 160)
         update.header.stamp = Time(sec=second)
         updates.publish(update)
 
