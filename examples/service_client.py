@@ -53,7 +53,7 @@ def manage(node: Node, site: Scenario, jobs: int | None, send_map: bool) -> None
         drive = plan.trajectories[0]
         places[name], drives[name] = goal, drive
         # A trip may end with the wheels turned, and the next starts with them straight.
-        free_at[name] = drive.start_time + drive.t[-1] + drive.vehicle.steering_time
+        free_at[name] = drive.start_time + drive.t[-1] + vehicles[name].steering_time
         node.get_logger().info(
             f"Job {job}: {name} to {goal.x:g}, {goal.y:g} in {drive.t[-1]:.1f} s"
         )
