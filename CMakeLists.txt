@@ -37,6 +37,7 @@ if(CARCHASE_ROS)
   if(NOT CARCHASE_WHEEL)
     install(DIRECTORY carchase_planner DESTINATION ${PYTHON_INSTALL_DIR}
       PATTERN __pycache__ EXCLUDE PATTERN *.so EXCLUDE)
+    install(FILES carchase_command.py DESTINATION ${PYTHON_INSTALL_DIR})
     configure_file(cmake/command.py.in bin/carchase @ONLY)
     install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/bin/carchase DESTINATION bin)
 

@@ -1,1 +1,1 @@
-"""The `carchase` command. See `main` for how a command is added."""
+"""The `carchase` command. See `commands` for how a command is added."""

@@ -1,23 +1,20 @@
-"""Where the command begins. It imports next to nothing before it can handle Ctrl-C."""
-
-from __future__ import annotations
+"""Runs a command line, and gives its exit status."""
 
 import sys
+from collections.abc import Sequence
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Sequence
+from .commands import run_command
 
 _INTERRUPTED = 130
 
 
+def report_interrupt() -> int:
+    print("carchase: interrupted", file=sys.stderr)
+    return _INTERRUPTED
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        from .interrupts import interrupts_deferred
-
-        with interrupts_deferred():
-            from .commands import run_command
         return run_command(sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt:
-        print("carchase: interrupted", file=sys.stderr)
-        return _INTERRUPTED
+        return report_interrupt()

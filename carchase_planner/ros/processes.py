@@ -39,7 +39,7 @@ def watch():
     os.read(0, 1)
     os.kill(os.getpid(), signal.SIGINT)
 threading.Thread(target=watch, daemon=True).start()
-from carchase_planner.cli.main import main
+from carchase_command import main
 sys.exit(main())
 """
 

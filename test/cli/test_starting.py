@@ -12,14 +12,15 @@ from helpers.file_samples import carchase
 # Interrupts itself as a module is about to be imported.
 INTERRUPTED = """
 import os, signal, sys
+module = sys.argv.pop(1)
 def interrupt(event, arguments):
-    if event == "import" and arguments[0] == sys.argv[1]:
+    if event == "import" and arguments[0] == module:
         os.kill(os.getpid(), signal.SIGINT)
 # A shell ignores it in commands that it runs in the background.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.addaudithook(interrupt)
-from carchase_planner.cli.main import main
-sys.exit(main(sys.argv[2:]))
+from carchase_command import main
+sys.exit(main())
 """
 
 
@@ -30,6 +31,12 @@ def test_ctrl_c_while_modules_load_gives_no_traceback(module):
     command = [sys.executable, "-c", INTERRUPTED, module, "plan", ROOT / "examples/hall.yaml"]
     run = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert (run.returncode, run.stderr) == (130, "carchase: interrupted\n")
+
+
+def test_a_plain_import_binds_every_public_name():
+    program = "import carchase_planner as p; print(*set(p.__all__) - set(vars(p)))"
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (run.returncode, run.stdout) == (0, "\n")
 
 
 def parameters_in(page, heading):

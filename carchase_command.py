@@ -1,0 +1,18 @@
+"""Where the `carchase` command begins.
+
+It is outside the package, whose import takes long enough for a Ctrl-C to fall into it.
+"""
+
+import signal
+
+
+def main() -> int:
+    # An interrupt in the import of a compiled module would look like a broken installation.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    from carchase_planner.cli import main as command
+
+    try:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        return command.main()
+    except KeyboardInterrupt:
+        return command.report_interrupt()
