@@ -1,4 +1,4 @@
-"""`python -m carchase_planner` is the `carchase` command."""
+"""`python -m carchase_planner` runs the commands too, but cannot catch a Ctrl-C during imports."""
 
 import sys
 

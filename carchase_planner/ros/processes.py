@@ -38,7 +38,10 @@ sys.path = [folder for folder in sys.path if folder]
 def watch():
     os.read(0, 1)
     os.kill(os.getpid(), signal.SIGINT)
+# Else the thread would take an interrupt that the command holds back while it imports.
+before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 threading.Thread(target=watch, daemon=True).start()
+signal.pthread_sigmask(signal.SIG_SETMASK, before)
 from carchase_command import main
 sys.exit(main())
 """

@@ -9,28 +9,46 @@ import pytest
 from helpers import ROOT
 from helpers.file_samples import carchase
 
+HALL = ROOT / "examples/hall.yaml"
 # Interrupts itself as a module is about to be imported.
 INTERRUPTED = """
-import os, signal, sys
+import os, signal, sys, time
 module = sys.argv.pop(1)
 def interrupt(event, arguments):
     if event == "import" and arguments[0] == module:
         os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(0.05)
 # A shell ignores it in commands that it runs in the background.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.addaudithook(interrupt)
-from carchase_command import main
-sys.exit(main())
 """
+COMMAND = "import sys; from carchase_command import main; sys.exit(main())"
 
 
 @pytest.mark.parametrize(
     "module", ["argparse", "numpy", "datetime", "yaml", "carchase_planner._core"]
 )
 def test_ctrl_c_while_modules_load_gives_no_traceback(module):
-    command = [sys.executable, "-c", INTERRUPTED, module, "plan", ROOT / "examples/hall.yaml"]
+    command = [sys.executable, "-c", INTERRUPTED + COMMAND, module, "plan", HALL]
     run = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert (run.returncode, run.stderr) == (130, "carchase: interrupted\n")
+
+
+def test_nor_does_it_in_a_command_that_another_has_started():
+    pytest.importorskip("rclpy")
+    from carchase_planner.ros.processes import _CHILD
+
+    command = [sys.executable, "-c", INTERRUPTED + _CHILD, "yaml", "plan", HALL]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        assert (child.stderr.read(), child.wait()) == (b"carchase: interrupted\n", 130)
+
+
+@pytest.mark.parametrize("module", ["numpy", "carchase_planner._core"])
+def test_a_broken_installation_is_named_and_is_no_refusal(module):
+    program = f"import sys; sys.modules[{module!r}] = None; {COMMAND}"
+    run = subprocess.run([sys.executable, "-c", program, "plan", HALL], capture_output=True)
+    (line,) = run.stderr.decode().splitlines()
+    assert run.returncode == 2 and module in line
 
 
 def test_a_plain_import_binds_every_public_name():
