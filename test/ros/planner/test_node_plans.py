@@ -179,6 +179,7 @@ def test_each_request_is_logged_in_one_line(start_node, probe, tmp_path):
         start_node("node", output=log)
         ask(probe, make_request(CROSSING))
         ask(probe, make_request(Scenario(FLOOR, [dataclasses.replace(EAST, name="a\nb")] * 2)))
-    _, solved, refused = (tmp_path / "log").read_text().splitlines()
+    lines = (tmp_path / "log").read_text().splitlines()
+    _, solved, refused = (line for line in lines if "map_msgs is not installed" not in line)
     assert "Request 1: SOLVED for 2 robots" in solved
     assert "Request 2: INVALID_REQUEST" in refused
