@@ -329,6 +329,24 @@ bool is_of_idle_and_reserved(const Refusal& refusal, const Problem& problem) {
          problem.robots[robots[0]].idle && robots.back() >= problem.planned();
 }
 
+// The unsettled robots, and the idle ones that start on their goals.
+std::vector<int> holding_up(const Fleet& fleet) {
+  const Problem& problem = fleet.problem;
+  std::vector<int> robots = fleet.unsettled;
+  for (int idle = 0; idle < fleet.size(); ++idle) {
+    if (!problem.robots[idle].idle || std::count(robots.begin(), robots.end(), idle) > 0) continue;
+    const Sweep start = Sweep::standing(problem.footprint(idle), problem.robots[idle].start);
+    const auto is_blocked = [&](int robot) {
+      if (robot >= problem.planned() || problem.robots[robot].idle) return false;
+      const Sweep goal = Sweep::standing(problem.footprint(robot), problem.robots[robot].goal);
+      return sweeps_meet(start, goal, fleet.settings.clearance);
+    };
+    if (std::any_of(fleet.unsettled.begin(), fleet.unsettled.end(), is_blocked))
+      robots.push_back(idle);
+  }
+  return robots;
+}
+
 Refusal stopped(const Request& request, const std::vector<int>& unsettled,
                 const Deadline& deadline) {
   if (deadline.cancelled()) return {Status::kCancelled, "planning was cancelled", {}};
@@ -382,7 +400,7 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
   } catch (const Refusal& thrown) {
     refusal = thrown;
   } catch (const Stopped&) {
-    refusal = stopped(request, fleet ? fleet->unsettled : unsettled, deadline);
+    refusal = stopped(request, fleet ? holding_up(*fleet) : unsettled, deadline);
   } catch (const std::bad_alloc&) {
     refusal = {Status::kNoPlan, "the planner ran out of memory", {}};
   }

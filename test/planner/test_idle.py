@@ -108,11 +108,13 @@ def test_its_refuge_is_in_no_keep_out_zone_and_against_no_lane():
     assert metres_driven(scenario)["idle0"] > 0
 
 
-def test_one_that_cannot_leave_a_goal_is_named():
+# Time may run out in any of the solver's stages.
+@pytest.mark.parametrize("time_limit", [0.2, 0.3, 0.4, 0.5, 0.6, 0.8])
+def test_one_that_cannot_leave_a_goal_is_named(time_limit):
     scenario = with_idle(
         fleet(rooms(5, 2, (0.5, 0.5, 3, 1.3)), ((1, 0.9, 0), (2.1, 0.9, 0))), (2.1, 0.9, 0)
     )
-    plan = plan_fleet(scenario, time_limit=0.5)
+    plan = plan_fleet(scenario, time_limit=time_limit)
     assert plan.status in (Status.NO_PLAN, Status.TIMEOUT)
     assert "idle0" in plan.robots_at_fault
 
