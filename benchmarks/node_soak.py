@@ -33,7 +33,7 @@ from carchase_planner.ros.topics import LATCHED, MAP_TOPIC, PLAN_TOPIC
 
 CLIENTS = 4
 REQUESTS_PER_LIFE = 125
-WARM_UP = 2000  # Until then, the heap grows mostly by its free gaps.
+WARM_UP = 500
 MAX_GROWTH = 0.1
 
 
