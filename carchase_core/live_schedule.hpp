@@ -8,6 +8,7 @@
 
 #include <memory>
 
+#include "carchase_core/map/docks.hpp"
 #include "carchase_core/map/world.hpp"
 #include "carchase_core/settings.hpp"
 #include "carchase_core/status.hpp"
@@ -59,10 +60,7 @@ struct LiveSite {
   Pose origin;
 };
 
-struct Station {
-  Pose pose;
-  double departure;  // as in `Robot`
-};
+class LiveBoard;
 
 class LiveSchedule {
  public:
@@ -102,8 +100,7 @@ class LiveSchedule {
                                    const Pose& goal, const Deadline& deadline);
 
  private:
-  class State;
-  std::unique_ptr<State> state_;
+  std::unique_ptr<LiveBoard> board_;
 };
 
 }  // namespace carchase

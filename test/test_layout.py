@@ -10,6 +10,8 @@ from helpers import ROOT
 CORE, PACKAGE = ROOT / "carchase_core", ROOT / "carchase_planner"
 CORE_LAYERS = ["shared", "geometry", "vehicle", "map", "traffic", "cache", "heuristics", "search"]
 CORE_LAYERS += ["solvers", "trajectory", "validation", "solve", "bindings"]
+# The part "solve": the entry points, and the steps of theirs that join several other parts.
+ENTRY_FILES = {"solve", "draft", "certification", "live_schedule", "live_board"}
 # Parts that must stay independent of more than their place in the list asks.
 CORE_LIMITS = {
     "cache": {"shared"},
@@ -45,7 +47,7 @@ PYTHON_RANKS = {part: rank for rank, parts in enumerate(PYTHON_LAYERS) for part 
 
 def core_part(path):
     first, *rest = path.relative_to(CORE).parts
-    return first if rest else "solve" if path.stem in ("solve", "live_schedule") else "shared"
+    return first if rest else "solve" if path.stem in ENTRY_FILES else "shared"
 
 
 def includes(path):

@@ -57,6 +57,12 @@ inline Pose relative(const Pose& frame, const Pose& pose) {
           frame.cos * pose.cos + frame.sin * pose.sin, frame.cos * pose.sin - frame.sin * pose.cos};
 }
 
+// The reverse: `pose`, which is seen from `frame`, with its yaw wrapped.
+inline Pose placed(const Pose& frame, const Pose& pose) {
+  return Pose::at(frame.x + frame.cos * pose.x - frame.sin * pose.y,
+                  frame.y + frame.sin * pose.x + frame.cos * pose.y, wrap(frame.yaw + pose.yaw));
+}
+
 // Metres driven (negative in reverse) and the change of yaw. A line is an arc that does not turn.
 struct Arc {
   double length = 0, turn = 0;

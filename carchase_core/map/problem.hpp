@@ -36,9 +36,7 @@ struct Problem {
 
   // As the search takes it.
   Problem nose_first() && {
-    for (Robot& robot : robots) {
-      if (robot.is_planned_tail_first()) robot = robot.tail_first();
-    }
+    for (Robot& robot : robots) robot = robot.nose_first();
     return std::move(*this);
   }
 

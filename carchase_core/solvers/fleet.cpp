@@ -210,6 +210,17 @@ Reservation Fleet::hold_on_start(int robot, double extra) const {
   return hold;
 }
 
+std::vector<int> Fleet::holding_up() const {
+  std::vector<int> robots = unsettled;
+  for (const int robot : unsettled) {
+    if (robot >= static_cast<int>(idle_on_goal.size())) continue;
+    for (const int idle : idle_on_goal[robot]) {
+      if (std::count(robots.begin(), robots.end(), idle) == 0) robots.push_back(idle);
+    }
+  }
+  return robots;
+}
+
 void Fleet::count_past_cache(const CacheCounters& past) {
   const CacheCounters largest = past.bytes > past_caches_.bytes ? past : past_caches_;
   past_caches_ += past;

@@ -44,9 +44,8 @@ class Eviction {
         starts_(fleet),
         goals_(fleet),
         ways_(fleet),
-        result_{KnownPaths(fleet.size()), {}},
-        stuck_(fleet.size()),
-        evicts_(fleet.size()) {
+        result_{KnownPaths(fleet.size()), {}, std::vector<std::vector<int>>(fleet.size())},
+        stuck_(fleet.size()) {
     for (int robot = 0; robot < fleet.size(); ++robot) {
       const Reservation& end = fleet.planner(robot).alone()->reservations.back();
       if (fleet.problem.robots[robot].idle) {
@@ -63,10 +62,11 @@ class Eviction {
       goals_.set(robot, at_all_times(theirs));
     }
     // Those on goals will go, and must then keep off the ways to those goals.
-    for (const int robot : untroubled_)
-      evicts_[robot] = has_conflict(goals_.of(robot)[0], places_.table, near_);
     for (const int robot : idle_) {
-      if (has_conflict(places_.of(robot)[0], goals_.table, near_)) places_.set(robot, {});
+      for (const int other : kept_from_their_goals_by(robot)) {
+        places_.set(robot, {});
+        if (other < fleet.size()) result_.on_goal[other].push_back(robot);
+      }
     }
   }
 
@@ -91,6 +91,10 @@ class Eviction {
   }
 
  private:
+  std::vector<int> kept_from_their_goals_by(int idle) const {
+    return conflicting_robots(*fleet_.planner(idle).alone(), goals_.table);
+  }
+
   bool is_in_the_way(const Reservation& place) {
     return has_conflict(place, goals_.table, near_) || has_conflict(place, ways_.table, near_);
   }
@@ -115,7 +119,8 @@ class Eviction {
   // Null if it need claim none.
   TimedPathPtr way_if_barred(int robot, int worker) const {
     const TimedPathPtr& alone = fleet_.planner(robot).alone();
-    if (!has_conflict(*alone, places_.table)) return evicts_[robot] ? alone : nullptr;
+    const bool evicts = !result_.on_goal[robot].empty();
+    if (!has_conflict(*alone, places_.table)) return evicts ? alone : nullptr;
     LowLevelQuery query;
     query.weight = fleet_.settings.heuristic_weight;
     query.surroundings.planned = &places_.table;
@@ -126,7 +131,7 @@ class Eviction {
     for (; query.effort <= 1; ++query.effort) {
       query.budget_share = 0.25;
       if (const TimedPathPtr round = fleet_.plan(robot, query, worker, deadline_).path)
-        return evicts_[robot] ? round : nullptr;
+        return evicts ? round : nullptr;
     }
     query.surroundings = {};
     query.surroundings.soft = &places_.table;
@@ -179,7 +184,7 @@ class Eviction {
   }
 
   Refusal refusal(int robot) const {
-    std::vector<int> robots = conflicting_robots(*fleet_.planner(robot).alone(), goals_.table);
+    std::vector<int> robots = kept_from_their_goals_by(robot);
     const std::vector<std::string>& names = fleet_.problem.names;
     std::string message = "the idle " + names[robot] + " is in the way of " +
                           list_names(names, robots) + ", and finds no other place";
@@ -197,8 +202,7 @@ class Eviction {
   Claims ways_;    // that idle robots must keep off
   Evictions result_;
   std::vector<int> idle_, untroubled_;
-  std::vector<bool> stuck_;   // it has found no refuge
-  std::vector<bool> evicts_;  // an idle robot starts on its goal
+  std::vector<bool> stuck_;  // it has found no refuge
   std::vector<Nearby> near_;
 };
 

@@ -22,6 +22,8 @@ struct Evictions {
   KnownPaths refuges;
   // The idle robots that are in nobody's way.
   std::vector<int> staying;
+  // For each planned robot: the idle ones that start on its goal.
+  std::vector<std::vector<int>> on_goal;
 };
 
 // The fleet has been planned alone, with each idle robot staying. Throws a Refusal if one that is

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "carchase_core/status.hpp"
+
 namespace carchase {
 namespace {
 
@@ -127,6 +129,10 @@ void turn_back(Row& row) {
 
 }  // namespace
 
+double sample_spacing(const Settings& settings, const Vehicle& vehicle) {
+  return settings.sample_spacing > 0 ? settings.sample_spacing : vehicle.turning_radius / 10;
+}
+
 double estimate_sample_count(const Path& path, const Timetable& timetable, double spacing) {
   double count = 2, on_ramps = 0;
   for (const Step& step : path.steps) {
@@ -154,7 +160,7 @@ Samples sample(const Path& path, const Timetable& timetable, const Robot& robot,
   rows.reserve(static_cast<std::size_t>(estimate_sample_count(path, timetable, spacing)));
   for (const Segment& segment : timetable) sampler.add_segment(segment);
   sampler.add_rest();
-  if (robot.is_planned_tail_first()) std::for_each(rows.begin(), rows.end(), turn_back);
+  if (robot.vehicle.is_planned_tail_first()) std::for_each(rows.begin(), rows.end(), turn_back);
   const Pose start = robot.start, goal = end_of(robot, rows.back(), !path.steps.empty());
   if (rows.size() == 1 && (start.x != goal.x || start.y != goal.y || start.yaw != goal.yaw)) {
     rows.push_back({kCloseInTime});
@@ -173,6 +179,32 @@ Samples sample(const Path& path, const Timetable& timetable, const Robot& robot,
     for (const Row& row : rows) samples.speed_limit.push_back(row.back());
   }
   return samples;
+}
+
+std::vector<Samples> sample_all(TimedPaths paths, const std::vector<Timetable>& timetables,
+                                const std::vector<Robot>& robots, const Pose& origin,
+                                const Settings& settings, Workers& workers,
+                                const Deadline& deadline) {
+  const int size = static_cast<int>(paths.size());
+  const auto spacing = [&](int robot) { return sample_spacing(settings, robots[robot].vehicle); };
+  double count = 0;
+  for (int robot = 0; robot < size; ++robot) {
+    count += estimate_sample_count(*paths[robot], timetables[robot], spacing(robot));
+  }
+  if (count > static_cast<double>(settings.max_samples)) {
+    throw Refusal{Status::kInvalidRequest,
+                  "the plan would have about " + decimal(count, 0) + " samples and the limit is " +
+                      std::to_string(settings.max_samples) + "; raise sample_spacing",
+                  {}};
+  }
+  std::vector<Samples> trajectories(size);
+  workers.run(size, deadline, [&](int robot, int) {
+    deadline.check();
+    trajectories[robot] =
+        sample(*paths[robot], timetables[robot], robots[robot], origin, spacing(robot));
+    paths[robot] = nullptr;
+  });
+  return trajectories;
 }
 
 }  // namespace carchase

@@ -5,10 +5,15 @@
 // last the goal, unless that is free.
 #pragma once
 
+#include "carchase_core/settings.hpp"
 #include "carchase_core/trajectory/samples.hpp"
 #include "carchase_core/trajectory/timetable.hpp"
+#include "carchase_core/workers.hpp"
 
 namespace carchase {
+
+// In metres: the setting, or what suits the vehicle if that is 0.
+double sample_spacing(const Settings& settings, const Vehicle& vehicle);
 
 // For refusing a plan before it is sampled, so never too few.
 double estimate_sample_count(const Path& path, const Timetable& timetable, double spacing);
@@ -17,5 +22,12 @@ double estimate_sample_count(const Path& path, const Timetable& timetable, doubl
 // corner in that frame.
 Samples sample(const Path& path, const Timetable& timetable, const Robot& robot, const Pose& origin,
                double spacing);
+
+// Likewise for a fleet. It lets go of each path as it goes, to save memory. Throws a Refusal if
+// there would be more than `max_samples`.
+std::vector<Samples> sample_all(TimedPaths paths, const std::vector<Timetable>& timetables,
+                                const std::vector<Robot>& robots, const Pose& origin,
+                                const Settings& settings, Workers& workers,
+                                const Deadline& deadline);
 
 }  // namespace carchase

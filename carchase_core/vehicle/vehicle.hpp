@@ -21,6 +21,13 @@ struct Vehicle {
   double top_speed() const { return std::max(forward_speed, reverse_speed); }
   // Whether its speed limit depends on the shape of its path.
   bool slows_for_bends() const { return steering_time > 0 || lateral_acceleration > 0; }
+  // The search drives forwards where it can. So a vehicle that is faster in reverse is planned with
+  // its tail for its nose, and its samples are turned back.
+  bool is_planned_tail_first() const { return reverse_speed > forward_speed; }
+  // From a pose as asked to the pose as planned, or back.
+  Pose turned_if_tail_first(const Pose& pose) const {
+    return is_planned_tail_first() ? turned_round(pose) : pose;
+  }
 };
 
 enum class GoalHeading { kExact, kEither, kAny };
@@ -46,10 +53,9 @@ struct Robot {
     return {vehicle, goal, start, GoalHeading::kExact, 0, -departure, -approach};
   }
 
-  // The search drives forwards where it can. So a vehicle that is faster in reverse is planned with
-  // its tail for its nose, and its samples are turned back.
-  bool is_planned_tail_first() const { return vehicle.reverse_speed > vehicle.forward_speed; }
-  Robot tail_first() const {
+  // As the search takes it.
+  Robot nose_first() const {
+    if (!vehicle.is_planned_tail_first()) return *this;
     Robot turned = *this;
     std::swap(turned.vehicle.footprint.front, turned.vehicle.footprint.back);
     std::swap(turned.vehicle.footprint.left, turned.vehicle.footprint.right);

@@ -1,0 +1,63 @@
+#include "carchase_core/certification.hpp"
+
+#include "carchase_core/status.hpp"
+
+namespace carchase {
+namespace {
+
+// In metres: what the final check lets pass as rounding.
+constexpr double kCheckTolerance = 2e-4;
+// In metres: side room is measured up to this, or to twice the clearance if that is more.
+constexpr double kAmpleRoom = 0.5;
+
+// The result points into the arguments.
+Submission submission_of(const Problem& asked, const Pose& origin,
+                         const std::vector<Samples>& trajectories) {
+  Submission plan;
+  plan.trajectory = [&](int robot) {
+    const Samples& own = trajectories[robot];
+    return Trajectory(asked.robots[robot].vehicle, origin, own.count, own[Samples::kTime],
+                      own[Samples::kX], own[Samples::kY], own[Samples::kYaw]);
+  };
+  for (const Samples& own : trajectories) {
+    plan.rates.push_back({own[Samples::kVelocity], own[Samples::kCurvature],
+                          own.speed_limit.empty() ? nullptr : own.speed_limit.data()});
+  }
+  plan.ordered.assign(asked.size(), true);
+  return plan;
+}
+
+std::vector<SideRoom> measure_room(const Submission& plan, const Obstacles& map, double clearance,
+                                   Workers& workers, const Deadline& deadline) {
+  const double most = std::max(kAmpleRoom, 2 * clearance);
+  std::vector<SideRoom> room(plan.rates.size());
+  workers.run(static_cast<int>(room.size()), deadline, [&](int robot, int) {
+    deadline.check();
+    room[robot] = side_room(plan.trajectory(robot), map, most);
+  });
+  return room;
+}
+
+}  // namespace
+
+Certificate certify(const Problem& asked, const Pose& origin,
+                    const std::vector<Samples>& trajectories, const PassingOrder* order,
+                    const World& world, const Settings& settings, Workers& workers,
+                    const Deadline& deadline) {
+  Submission plan = submission_of(asked, origin, trajectories);
+  // Judging the order is dear, so it is kept for plans that real robots can drive.
+  if (settings.clearance > 0) plan.order = order;
+  const CheckSettings strict{settings.clearance, settings.start_tolerance, kCheckTolerance};
+  const Verdict verdict = check(asked, plan, world, strict, workers, deadline);
+  if (!verdict.faults.empty()) {
+    throw Refusal{
+        Status::kInternalError,
+        "the plan failed the final check, which is a bug in carchase: " + verdict.faults[0],
+        verdict.robots_at_fault};
+  }
+  if (settings.clearance == 0) return {verdict.measures, {}};
+  return {verdict.measures,
+          measure_room(plan, world.obstacles(), settings.clearance, workers, deadline)};
+}
+
+}  // namespace carchase

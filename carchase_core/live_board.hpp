@@ -1,0 +1,60 @@
+// What a live schedule holds: the site, each robot's itinerary, and the changes of this round. The
+// dispatcher's legs come in here, and are timed, ordered and checked.
+#pragma once
+
+#include "carchase_core/live_schedule.hpp"
+#include "carchase_core/solvers/dispatcher.hpp"
+#include "carchase_core/trajectory/live_order.hpp"
+#include "carchase_core/trajectory/timetable.hpp"
+
+namespace carchase {
+
+class LiveBoard final : public DispatchBoard {
+ public:
+  explicit LiveBoard(const Settings& options) : settings(options) {}
+
+  const std::vector<Itinerary>& fleet() const override { return robots; }
+  Forecast& forecast() override;
+  double departure_from(int robot, const Pose& pose) override;
+  void adopt(int robot, const std::vector<DraftLeg>& drafts,
+             const std::vector<int>& neighbours) override;
+
+  // For any change.
+  LiveOrder order();
+  void begin_round();
+  // For a map whose corner has moved.
+  void reframe(const Pose& new_origin);
+
+  Bays& bays_for(const Vehicle& vehicle);
+  // In which those robots are keep-out zones; null if there are none.
+  std::shared_ptr<const World> world_with_the_stalled(const Deadline& until);
+  // The deadline also holds for `adopt`, and must last as long.
+  LegContext context(const Deadline& until);
+
+  Settings settings;
+  std::shared_ptr<const World> world;
+  Pose origin = Pose::at(0, 0, 0);
+  std::vector<Pose> stations;
+  Docks docks;
+  std::optional<Bays> bays;
+  std::optional<RouteCache> routes;
+  std::optional<GoalFields> goal_fields;
+  std::vector<Itinerary> robots;
+  SearchBuffers buffers;
+
+  // Of this round.
+  std::vector<Itinerary> before;
+  std::vector<double> cut;
+  std::vector<bool> waits_changed;
+  std::map<int, RobotChange> new_legs;
+  double stop_at = 0;
+
+ private:
+  NewLeg checked(const Itinerary& own, const Stage& stage, const Timetable& timetable);
+
+  const Deadline* deadline_ = nullptr;
+  std::optional<Forecast> forecast_;
+  WorldStore worlds_;
+};
+
+}  // namespace carchase
