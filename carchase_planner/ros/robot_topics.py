@@ -25,6 +25,7 @@ from .parameters import fixed_values
 from .robot_interface import RobotInterface
 from .running import seconds_now
 from .specs import ROBOT_SPECS
+from .tick_watch import TickWatch
 from .topics import NEWEST
 
 BRAKING_GRACE = 4.0
@@ -47,6 +48,9 @@ class RobotTopics:
         self.frame = ""
         """That odometry is wanted in."""
         self.interface = RobotInterface(node.get_namespace(), fixed_values(node, ROBOT_SPECS))
+        values = fixed_values(node, EXECUTOR_PARAMETERS)
+        self.settings = ExecutorSettings(**values, steer_at_rest=self.interface.steers_at_rest)
+        self._ticks = TickWatch(node, self.settings.control_rate)
         self._node, self._observe = node, observe
         self._reader = OdometryReader(node)
         self._vehicles: dict[str, Vehicle] = {}
@@ -57,11 +61,6 @@ class RobotTopics:
         self._heard_at: dict[str, float] = {}
         self._child_frames: dict[str, str] = {}
         self._odometry_faults: dict[str, str] = {}
-
-    def executor_settings(self) -> ExecutorSettings:
-        """Declares their parameters."""
-        values = fixed_values(self._node, EXECUTOR_PARAMETERS)
-        return ExecutorSettings(**values, steer_at_rest=self.interface.steers_at_rest)
 
     def check(self, joining: Mapping[str, Vehicle]) -> None:
         """Raises `InputError` unless these robots can be driven beside those that are."""
@@ -115,6 +114,7 @@ class RobotTopics:
                 self._busy_at[name] = now
             if abs(now - self._busy_at.get(name, -math.inf)) <= _PARTING_SECONDS:
                 self._send(name, command, now)
+        self._ticks.note_tick(now, any(command.speed for command in commands.values()))
 
     def stop_for_good(self) -> None:
         """More than once, and with time to leave: nothing follows to make up for a lost one."""

@@ -55,7 +55,7 @@ class CoordinatorNode(GracefulNode):
         planning = [dataclasses.replace(each, default=own[each.name]) for each in OPTION_SPECS]
         options = fixed_values(self, planning)
         settings = fixed_values(self, CoordinatorSettings.specs())
-        executor = self._robots.executor_settings()
+        executor = self._robots.settings
         self._frame: str = fixed_values(self, [FRAME])[FRAME.name]
         self._fleet = Coordinator(
             scenario,

@@ -39,7 +39,7 @@ class ExecutorNode(GracefulNode):
     def __init__(self) -> None:
         super().__init__("executor")
         self._robots = RobotTopics(self, self._observe)
-        self._fleet = FleetExecutor(self._robots.executor_settings())
+        self._fleet = FleetExecutor(self._robots.settings)
         self._board = StatusBoard(self)
         self._markers = FleetMarkers(self)
         self._stopping = False

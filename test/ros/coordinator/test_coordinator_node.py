@@ -49,12 +49,17 @@ def scenario(tmp_path):
 class Fleet:
     """Both nodes, at twice real time and with a clock of their own."""
 
-    def __init__(self, probe, start_node, namespace, scenario):
+    def __init__(self, probe, start_node, namespace, scenario, output=None):
         self.probe = probe
         self.clock = ["--ros-args", "-r", f"/clock:=/clock_{uuid.uuid4().hex}"]
         start_node("simulator", scenario, *self.clock, real_time_factor=2.0)
         self.node = start_node(
-            "coordinator", scenario, *self.clock, use_sim_time=True, odometry_timeout=2.0
+            "coordinator",
+            scenario,
+            *self.clock,
+            output=output,
+            use_sim_time=True,
+            odometry_timeout=2.0,
         )
         self.states = probe.listen(FleetState, "fleet_state")
         self.client = JobClient(probe, 30)
@@ -119,6 +124,27 @@ def test_jobs_are_done_refused_cancelled_and_ended_at_shutdown(fleet):
     assert fleet.result(queued).message == "the coordinator is shutting down"
     assert fleet.probe.wait_until(commands.copy)[-1] == Twist()
     assert fleet.node.wait(10) == 0
+
+
+def test_a_node_that_is_held_up_warns_if_robots_move(
+    probe, start_node, namespace, scenario, tmp_path
+):
+    with (tmp_path / "log").open("wb") as log:
+        fleet = Fleet(probe, start_node, namespace, scenario, log)
+
+    def log_after_a_hold_up():
+        fleet.node.send_signal(signal.SIGSTOP)
+        probe.spin_for(0.6)
+        fleet.node.send_signal(signal.SIGCONT)
+        seen = len(fleet.states)
+        probe.wait_until(lambda: len(fleet.states) > seen + 3)
+        return (tmp_path / "log").read_text()
+
+    assert "late" not in log_after_a_hold_up()
+    fleet.send("r0", Stop("far"))
+    fleet.await_robot("r0", lambda robot: robot.pose.position.x > 1.5)
+    assert "s late while robots moved" in log_after_a_hold_up()
+    fleet.client.close()
 
 
 def test_goal_poses_the_site_and_the_roster_can_be_changed(fleet):
