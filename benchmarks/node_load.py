@@ -2,8 +2,8 @@
 
     python benchmarks/node_load.py [--robots 30] [--seconds 60]
 
-The robots are simulated in this process, on a clock that does not wait for the node. They get their
-first jobs one by one, and are measured once all have one.
+The robots are simulated in this process, and their clock slows only if this process falls behind.
+They get their first jobs one by one, and are measured once all have one.
 """
 
 import argparse
@@ -26,7 +26,7 @@ from carchase_planner.ros.simulator.lockstep import PATIENCE, spin_until
 from carchase_planner.ros.simulator.node import SimulatorNode
 
 SECONDS_BETWEEN_FIRST_JOBS = 0.25
-PARAMETERS = "-p", "use_sim_time:=true", "-p", "clearance:=0.1", "--log-level", "error"
+PARAMETERS = "-p", "use_sim_time:=true", "-p", "clearance:=0.1", "--log-level", "warn"
 
 
 def processor_seconds(pid: int) -> float:
@@ -72,7 +72,6 @@ def measure(robots: SimulatorNode, pid: int, seconds: float) -> bool:
     print(f"{len(names)} robots, {len(shift.ages) / ticks:.0f} moving; {seconds:g} s in {real:.1f}")
     print(f"commands late by   {spread(shift.ages)}, in whole ticks")
     print(f"the node uses      {used / real:.0%} of a core")
-    print(f"a robot and tick   {1000 * used / ticks / len(names):.2f} ms")
     print(f"contacts           {contacts}")
     return not contacts
 
@@ -85,10 +84,17 @@ def main() -> int:
     scenario = warehouse(args.robots)
     with tempfile.TemporaryDirectory() as folder, private_domain(), ros_context():
         save_scenario(scenario, path := Path(folder, "site.yaml"))
-        with running_command(
-            "coordinator", str(path), "--quiet", "--ros-args", *PARAMETERS
-        ) as node:
-            return not measure(SimulatorNode(scenario, stepped=True), node.pid, args.seconds)
+        command = "coordinator", str(path), "--quiet", "--ros-args", *PARAMETERS
+        with (
+            (log := Path(folder, "log")).open("wb") as output,
+            running_command(*command, output=output) as node,
+        ):
+            safe = measure(SimulatorNode(scenario, stepped=True), node.pid, args.seconds)
+            # Before the node reports the jobs that its shutdown aborts.
+            print(log.read_text(), end="")
+            if node.poll() is not None:
+                sys.exit("the node ended early")
+    return not safe
 
 
 if __name__ == "__main__":

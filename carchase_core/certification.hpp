@@ -14,8 +14,8 @@ struct Certificate {
   std::vector<SideRoom> room;  // for each trajectory; none without a clearance
 };
 
-// `asked` is on the map, whose corner is at `origin` in the frame of the samples. The order may be
-// null. Throws a Refusal if the check finds a fault.
+// `asked` is on the map, whose corner is at `origin` in the frame of the samples. The order is
+// judged unless it is null or there is no clearance. Throws a Refusal if the check finds a fault.
 Certificate certify(const Problem& asked, const Pose& origin,
                     const std::vector<Samples>& trajectories, const PassingOrder* order,
                     const World& world, const Settings& settings, Workers& workers,

@@ -19,7 +19,7 @@ class LiveBoard final : public DispatchBoard {
   void adopt(int robot, const std::vector<DraftLeg>& drafts,
              const std::vector<int>& neighbours) override;
 
-  // For any change.
+  // To be called before any change, since it drops the forecast.
   LiveOrder order();
   void begin_round();
   // For a map whose corner has moved.

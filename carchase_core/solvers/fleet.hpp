@@ -110,7 +110,7 @@ class Fleet {
   void count_expansion();
   // Throws that Refusal at once, if any robot is pinned.
   void give_up_on_pins() const;
-  // The unsettled robots, and the idle ones that start on their goals.
+  // The unsettled robots, and the idle ones known to start on their goals.
   std::vector<int> holding_up() const;
   // For a cache that is being dropped: its size counts only if it is the largest so far.
   void count_past_cache(const CacheCounters& past);
@@ -124,7 +124,7 @@ class Fleet {
   Workers workers;
 
   SearchCounters earlier_searches;             // of the same call
-  std::vector<std::vector<int>> idle_on_goal;  // for each robot; empty if none is idle
+  std::vector<std::vector<int>> idle_on_goal;  // for each robot, once `evict` has found them
 
   // For solvers to keep up to date.
   std::uint64_t high_level_expanded = 0;
