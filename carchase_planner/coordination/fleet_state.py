@@ -59,8 +59,8 @@ def _trouble(member: Member, fleet: LiveFleet, now: float) -> tuple[Activity, st
         return Activity.STALE_ODOMETRY, status.detail if known else "its odometry has stopped"
     if member.seen.trap:
         return Activity.TRAPPED, member.seen.trap
-    if fleet.paused:
-        return Activity.PAUSED, ""
+    if fleet.is_halted:
+        return Activity.PAUSED, fleet.pace.remark
     if member.seen.condition.is_stuck:
         slips = tracker.watch.slipping
         return Activity.STUCK, "its wheels slip" if slips else "it is told to move, and does not"
@@ -95,4 +95,6 @@ def view_of(member: Member, fleet: LiveFleet, now: float) -> RobotView:
         return RobotView(member.name, *trouble, pose, member.job)
     state, other = _activity(member, fleet.hindrance(member.name))
     detail = member.job.detail if member.job else ""
+    if state in (Activity.DRIVING, Activity.MAKING_WAY):
+        detail = detail or fleet.pace.remark
     return RobotView(member.name, state, detail, pose, member.job, other)

@@ -76,7 +76,7 @@ class Supervision:
                     is_bound.dwell if is_bound else member.dwell_left(now)
                 )
             self._note_state(member)
-        if self._fleet.paused:
+        if self._fleet.is_halted:
             return
         troubles = {job: cause for each in self._members.values() for job, cause in _troubles(each)}
         able = [name for name, each in self._members.items() if not each.fault]

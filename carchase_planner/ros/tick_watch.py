@@ -8,8 +8,8 @@ from itertools import pairwise
 
 from rclpy.node import Node
 
-# Seconds. Beyond this, steering errors begin to use up a usual clearance.
-_MOST_LATENESS = 0.15
+from ..execution.ordering.pace import MOST_LATENESS
+
 _WARNING_PERIOD = 5.0
 # A hold-up within a tick shows in ROS time only at the next.
 _TICKS_KEPT = 3
@@ -31,10 +31,10 @@ class TickWatch:
         self._real_times.append(time.monotonic())
         # By both clocks, as ROS time may jump, and a simulation may be slow or paused.
         late = min(_longest_gap(self._ros_times), _longest_gap(self._real_times)) - self._period
-        if late > _MOST_LATENESS and any(self._moved):
+        if late > MOST_LATENESS and any(self._moved):
             self._logger.warning(
                 f"Commands were {late:.2f} s late while robots moved, which can use up the "
-                "clearance. Give this node more processor time, or fewer robots",
+                "clearance, so they slow down. Give this node more processor time, or fewer robots",
                 throttle_duration_sec=_WARNING_PERIOD,
             )
         self._moved.append(any_moves)

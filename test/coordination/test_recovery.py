@@ -18,6 +18,7 @@ from carchase_planner.coordination import (
 )
 from carchase_planner.execution import FleetSimulator
 
+from helpers.handmade_plans import step_after
 from helpers.job_shifts import (
     DEAD_ENDS,
     OPTIONS,
@@ -339,3 +340,14 @@ def test_a_robot_in_a_closed_area_needs_a_person_and_uses_up_no_jobs():
     run.coordinator.open_area(area)
     run.run_for(1)
     run.finish(run.send("r0", "a"))
+
+
+def test_jobs_outlast_a_control_loop_that_keeps_being_held_up():
+    run, *jobs = convoy(settings=IMPATIENT)
+    step_after(run, 0.4, run.coordinator)
+    assert (run.view("r0").state, run.view("r0").detail[:7]) == (Activity.DRIVING, "slowed,")
+    for _ in range(40):
+        step_after(run, 0.8, run.coordinator)
+    assert (run.view("r0").state, run.view("r0").detail[:8]) == (Activity.PAUSED, "stopped,")
+    assert run.speed("r0") == 0
+    run.finish(*jobs)

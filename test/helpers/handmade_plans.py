@@ -23,6 +23,7 @@ from carchase_planner.execution import (
     SimulatorSettings,
 )
 from carchase_planner.execution.planar import advance
+from carchase_planner.execution.simulation.simulator import TICK
 
 from helpers.scenes import LADEN
 
@@ -83,6 +84,17 @@ def driving(plan, *others, **settings):
     loop = loop_of(*plan.trajectories, *others, **settings)
     loop.accept(plan)
     return loop
+
+
+def step_after(loop, gap, driver=None):
+    """The control loop is held up for so long, and then gets only the newest odometry."""
+    driver, simulator, newest = driver or loop.executor, loop.simulator, {}
+    for _ in range(round(gap / TICK)):
+        newest |= simulator.step()
+    for name, odometry in newest.items():
+        driver.observe(name, odometry)
+    for name, command in driver.step(simulator.time).items():
+        simulator.command(name, command)
 
 
 def status(loop, name):

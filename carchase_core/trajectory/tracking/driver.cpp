@@ -62,7 +62,8 @@ bool Driver::has_made(double stop, double reached) {
 
 Command Driver::command(const Segment& segment, double progress, double stop, double most,
                         Tick tick) {
-  const auto [now, period] = tick;
+  const auto [now, period, pace] = tick;
+  if (pace < 1) most = std::min(most, pace * vehicle_.top_speed());
   const double measured = std::abs(odometry().speed);
   check_response();
 

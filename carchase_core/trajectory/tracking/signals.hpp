@@ -32,6 +32,7 @@ struct Command {
 
 struct Tick {
   double now, period;
+  double pace = 1;  // The share of its top speed that a robot may drive at.
 };
 
 // How far one pose is ahead of another, to its left, and turned from it.

@@ -64,7 +64,7 @@ void Tracker::follow(Path path, double cleared) {
     driver.watch.reset();
   }
   edit_path() = std::move(path);
-  off_path = cancelled = beside_goal = false;
+  off_path = cancelled = beside_goal = backed_up_ = false;
   progress = reckoned_ = furthest_ = std::max(progress, path_.start());
   reached = std::max(std::min(reached, cleared), path_.start());
   failed_manoeuvres = alignments_ = 0;
@@ -77,6 +77,7 @@ void Tracker::follow(Path path, double cleared) {
 
 void Tracker::cancel() {
   if (!is_busy()) return;
+  backed_up_ = false;
   const double end = stopping_place();
   drop_manoeuvre();
   Path& path = edit_path();
@@ -97,11 +98,12 @@ void Tracker::resume() {
 void Tracker::note_search(bool found) {
   if (beside_goal) alignments_ += found ? 1 : (kMostAlignments + 1) / 2;
   beside_goal = false;
+  if (!found && off_path && backed_up_) leave_run_up();
 }
 
 void Tracker::begin(Manoeuvre next) {
   manoeuvre = std::move(next);
-  off_path = false;
+  off_path = backed_up_ = false;
   driver.stop_for(-kInfinity);
 }
 
@@ -134,6 +136,7 @@ void Tracker::observe(const Odometry& seen) {
     judge_path_error(seen, elapsed);
   }
   if (off_path) return;
+  jumps_on_path_ = estimator.jumps;
   reached = std::max(reached, progress);
   reckoned_ = progress;
   furthest_ = std::max(furthest_, progress);
@@ -187,7 +190,9 @@ void Tracker::pick_up(const Odometry& seen) {
 }
 
 Command Tracker::command(Tick tick, double hold, double obstruction, bool paused) {
-  const bool lost = off_path && offside > kLost * settings_.max_path_error;
+  // Late commands explain an error without a jump, and zeros would centre the wheels at speed.
+  const bool explained = tick.pace < 1 && driver.estimator.jumps == jumps_on_path_;
+  const bool lost = off_path && offside > kLost * settings_.max_path_error && !explained;
   if (!odometry() || !is_busy() || lost) driver.halt();
   if (!odometry() || !is_busy()) return {};
   if (cancelled && is_stale(tick.now) && !is_commanded_to_move()) {
@@ -204,6 +209,7 @@ Command Tracker::command(Tick tick, double hold, double obstruction, bool paused
   // Even blind, a robot brakes along its path: a bare zero may centre its wheels at speed.
   const bool must_brake = paused || cancelled || off_path || is_stale(tick.now);
   if (manoeuvre) return manoeuvre_on(tick, hold, must_brake || obstruction < kInfinity);
+  if (is_commanded_to_move()) backed_up_ = false;
   const double stop = std::min(hold, segment().end);
   // Off its path at a cusp, the way back lies along the next segment.
   if ((!must_brake && driver.has_made(stop, reached)) ||
@@ -247,6 +253,7 @@ void Tracker::rest_at(double stop) {
   // That was the goal of an earlier job.
   if (path_.segments[1]->timetable != segment().timetable) driver.brakes.doubt();
   run_up_ = path_.segments[0];
+  backed_up_ = false;
   edit_path().segments.erase(path_.segments.begin());
   progress = reached = reckoned_ = driver.predicted = path_.start();
   driver.stop_for(-kInfinity);
@@ -274,6 +281,18 @@ void Tracker::return_to_run_up() {
   progress = run_up_->project(pose(), run_up_->end, kRejoinRange).place;
   furthest_ = reckoned_ = driver.predicted = progress;
   driver.stop_for(run_up_->end);
+  backed_up_ = true;
+}
+
+// Where the two curve apart, a robot beside its goal is off the run-up, and may find no way onto
+// it.
+void Tracker::leave_run_up() {
+  edit_path().segments.erase(path_.segments.begin());
+  progress = furthest_ = reckoned_ = driver.predicted = segment().end;
+  driver.stop_for(progress);
+  locate(0);
+  alignments_ = 2 * kMostAlignments;
+  off_path = backed_up_ = false;
 }
 
 void Tracker::park(const Pose& pose) {

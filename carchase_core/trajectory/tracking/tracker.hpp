@@ -77,14 +77,16 @@ class Tracker {
   void rest_at(double stop);
   bool needs_aligning() const;
   void return_to_run_up();
+  void leave_run_up();
   void park(const Pose& pose);
 
   Path path_;
   Settings settings_;
-  int revision_ = 0, alignments_ = 0;
+  int revision_ = 0, alignments_ = 0, jumps_on_path_ = 0;
   double reckoned_, furthest_;
   double parking_error_ = 0, strayed_at_ = -kInfinity;
   SegmentPtr run_up_;
+  bool backed_up_ = false;  // The run-up is its segment again, and it has not moved since.
 };
 
 }  // namespace carchase::tracking

@@ -18,6 +18,7 @@ from ..control.tracker import Tracker
 from ..settings import ExecutorSettings
 from .bystander import Bystander
 from .near_passes import NearPass, Stretch, StretchIndex
+from .pace import Pace
 
 # Paths are compared at this many places in each `Path.spacing`.
 _FINENESS = 3
@@ -38,10 +39,12 @@ class _Deadlines(NamedTuple):
 
 
 class Crossings:
-    def __init__(self, bystanders: Mapping[str, Bystander], settings: ExecutorSettings) -> None:
+    def __init__(
+        self, bystanders: Mapping[str, Bystander], settings: ExecutorSettings, pace: Pace
+    ) -> None:
         self.overtaken_by: dict[str, str] = {}
         """For each robot that is on shared floor and too slow, the robot that may come first."""
-        self._bystanders, self._settings = bystanders, settings
+        self._bystanders, self._settings, self._pace = bystanders, settings, pace
         self._near_passes: dict[str, dict[str, NearPass]] = {}
         # Where a robot's stretch of shared floor begins and ends, once it is too late to wait.
         self._entered: dict[str, tuple[float, float]] = {}
@@ -184,6 +187,7 @@ class Crossings:
                 limit = min(
                     controller.speed_limit(segment, (here + there) / 2),
                     controller.speed_to_stop_in(stop - here),
+                    self._pace.share * path.vehicle.top_speed,
                 )
                 faster = min(math.sqrt(speed**2 + 2 * acceleration * length), limit)
                 time += _TIME_FACTOR * length / max((min(speed, faster) + faster) / 2, 1e-3)

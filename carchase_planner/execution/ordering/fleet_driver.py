@@ -10,6 +10,7 @@ from ...core_input import core_vehicle
 from ..settings import ExecutorSettings
 from ..signals import AnyCommand, Odometry, RobotStatus
 from .crossings import Crossings
+from .pace import Pace
 from .recovery import Held, Recovery
 from .roster import Roster
 from .rules import Rule
@@ -24,7 +25,8 @@ class FleetDriver:
         self.paused = False
         self._roster = Roster(self.settings)
         self._trackers, self._control = self._roster.trackers, self._roster.control
-        self._crossings = Crossings(self._roster.bystanders, self.settings)
+        self.pace = Pace(self.settings)
+        self._crossings = Crossings(self._roster.bystanders, self.settings, self.pace)
         self._recovery = Recovery(self._roster, self.settings)
         self._rules: list[Rule] = []
         self._extra_holds: dict[str, tuple[float, str]] = {}
@@ -34,6 +36,11 @@ class FleetDriver:
     def moving(self) -> bool:
         """Whether any robot's last command was to move."""
         return any(tracker.commanded_to_move for tracker in self._trackers.values())
+
+    @property
+    def is_halted(self) -> bool:
+        """Whether it is paused, or commands come too seldom to drive by."""
+        return self.paused or self.pace.halts
 
     def is_busy(self, name: str) -> bool:
         """Whether the robot has anything left to drive."""
@@ -66,7 +73,8 @@ class FleetDriver:
 
     def step(self, now: float) -> dict[str, AnyCommand]:
         """The next command for every robot that has had a plan."""
-        period, control = self._next_period(now), self._control
+        self._note_time(now)
+        pace, control, stands = self.pace, self._control, self.is_halted
         control.synchronise(now)
         for bystander in self._roster.bystanders.values():
             bystander.estimator.synchronise(now)
@@ -76,14 +84,15 @@ class FleetDriver:
         for name in self._crossings.watched():
             hold = self._crossings.hold(name, self._trackers[name], control.hold(name), now)
             holds[name] = min(hold, holds.get(name, hold))
-        held = control.survey(now, holds, list(self._sightings(now)), self.paused)
+        held = control.survey(now, holds, list(self._sightings(now)), stands)
 
         # 2. A way on for those that have stopped for that, or for being off their paths.
         if freed := self._recovery.step({name: Held(*row) for name, row in held.items()}, now):
             control.clear(freed)
 
         # 3. The commands.
-        return dict(zip(self._trackers, control.commands(now, period, self.paused), strict=True))
+        commands = control.commands(now, pace.period, pace.share, stands)
+        return dict(zip(self._trackers, commands, strict=True))
 
     def _sightings(self, now: float) -> Iterator[tuple[Any, ...]]:
         for name, each in self._roster.bystanders.items():
@@ -99,17 +108,16 @@ class FleetDriver:
                     moves,
                 )
 
-    def _next_period(self, now: float) -> float:
-        period = 1 / self.settings.control_rate
+    def _note_time(self, now: float) -> None:
         if self._last_step is not None and now < self._last_step:
             # The clock was set back, as when a simulation is reset: no plan fits any more.
             for tracker in self._trackers.values():
                 tracker.forget_commands()
             self.cancel()
+            self.pace.reset()
         elif self._last_step is not None:
-            period = min(max(now - self._last_step, period / 4), 3 * period)
+            self.pace.note_step(now, now - self._last_step, self.moving)
         self._last_step = now
-        return period
 
     def hindrance(self, name: str) -> Hindrance | None:
         """What kept the robot from driving on at the last step."""
@@ -130,5 +138,7 @@ class FleetDriver:
         return self._report(now).warnings()
 
     def _report(self, now: float) -> StatusReport:
-        late = self._crossings.overtaken_by
-        return StatusReport(self._roster, self.hindrance, late, self.paused, self.settings, now)
+        late, remark = self._crossings.overtaken_by, self.pace.remark
+        return StatusReport(
+            self._roster, self.hindrance, late, self.is_halted, remark, self.settings, now
+        )

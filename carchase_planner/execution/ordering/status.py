@@ -33,6 +33,7 @@ class StatusReport(NamedTuple):
     overtaken_by: Mapping[str, str]
     """For robots on the floor of a reserved one that may come before they have left it."""
     paused: bool
+    pace_remark: str
     settings: ExecutorSettings
     now: float
 
@@ -69,7 +70,8 @@ class StatusReport(NamedTuple):
         state, detail = _fault(tracker, self.settings, self.now) or _activity(
             tracker, hindrance, lasting, self.paused, self.now
         )
-        detail = "; ".join(filter(None, [detail, self._warning(name)]))
+        remark = self.pace_remark if state in (RobotState.DRIVING, RobotState.PAUSED) else ""
+        detail = "; ".join(filter(None, [detail, remark, self._warning(name)]))
         return RobotStatus(state, detail, path.end - tracker.progress, delay, tracker.path_error)
 
     def _is_explained(self, name: str, other: str) -> bool:

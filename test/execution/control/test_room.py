@@ -205,3 +205,16 @@ def test_a_robot_that_ends_a_short_last_move_askew_lines_up_along_the_one_before
     loop.run()
     assert status(loop, "a").state is RobotState.ARRIVED
     assert true_pose(loop, "a").yaw + 0.14 == pytest.approx(path.yaw[-1], abs=0.06)
+
+
+@pytest.mark.parametrize("length", [0.2, 0.3, 0.39])
+def test_a_robot_that_cannot_get_onto_the_move_before_the_last_arrives_as_it_is(length):
+    moves = (2, STRAIGHT), (1, LEFT), (-length * LADEN.turning_radius, RIGHT)
+    path = with_room(trajectory("a", (5, 5, 0), *moves), 0.1)
+    loop = driving(plan_of(path, clearance=0.1))
+    while loop.simulator.speeds[0] >= 0 or status(loop, "a").remaining > 0.02:
+        loop.step()
+    loop.simulator.shift_odometry("a", 0, 0.09)
+    loop.run()
+    assert status(loop, "a").state is RobotState.ARRIVED
+    assert status(loop, "a").path_error < 0.12

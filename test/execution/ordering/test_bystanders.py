@@ -15,6 +15,7 @@ from helpers.handmade_plans import (
     loop_of,
     plan_of,
     status,
+    step_after,
     trajectory,
     true_pose,
 )
@@ -257,3 +258,13 @@ def test_a_robot_that_was_once_refused_can_be_reserved_like_any_other():
     loop.accept(plan_fleet(scenario, reserved=[foreign], clearance=0.1))
     loop.run()
     assert least_gap(loop, foreign) > 0.08
+
+
+def test_a_robot_that_late_commands_have_slowed_does_not_count_on_crossing_at_full_speed():
+    foreign = line("foreign", (2, 6, 0), 16, start_time=10.0)
+    loop = crossing_ahead_of(foreign, 0)
+    while loop.simulator.time < 40:
+        step_after(loop, 0.5)
+        assert not loop.executor.warnings(loop.simulator.time)
+    assert least_gap(loop, foreign) > 0.08
+    assert loop.simulator.poses[0, 1] > 7
