@@ -22,6 +22,7 @@ from ..model import InputError, Vehicle
 from ..model.names import ros_name
 from .odometry import OdometryReader
 from .parameters import fixed_values
+from .polled_topics import PolledTopics
 from .robot_interface import RobotInterface
 from .running import seconds_now
 from .specs import ROBOT_SPECS
@@ -50,6 +51,8 @@ class RobotTopics:
         self.interface = RobotInterface(node.get_namespace(), fixed_values(node, ROBOT_SPECS))
         values = fixed_values(node, EXECUTOR_PARAMETERS)
         self.settings = ExecutorSettings(**values, steer_at_rest=self.interface.steers_at_rest)
+        self.polled = PolledTopics(node)
+        """To be polled before each tick."""
         self._ticks = TickWatch(node, self.settings.control_rate)
         self._node, self._observe = node, observe
         self._reader = OdometryReader(node)
@@ -77,16 +80,16 @@ class RobotTopics:
             self._busy_at.pop(name, None)
             self._sent.pop(name, None)
         for name in self._inputs.keys() - heard.keys():
-            node.destroy_subscription(self._inputs.pop(name))
+            self.polled.unsubscribe(self._inputs.pop(name))
             self._child_frames.pop(name, None)
             self._odometry_faults.pop(name, None)
         for name in driven.keys() - self._outputs.keys():
             topic = interface.command_topic(name)
-            self._outputs[name] = node.create_publisher(interface.kind, topic, 1)
+            self._outputs[name] = self.polled.create_publisher(interface.kind, topic)
             self._heard_at[name] = time.monotonic()
         for name in heard.keys() - self._inputs.keys():
             see = partial(self._see, name)
-            self._inputs[name] = node.create_subscription(OdometryMessage, heard[name], see, NEWEST)
+            self._inputs[name] = self.polled.subscribe(OdometryMessage, heard[name], see, NEWEST)
 
     def _odometry_topics(self, driven: Collection[str], watched: Collection[str]) -> dict[str, str]:
         """A watched robot may have any name. It gets no odometry that could be another's."""
@@ -157,6 +160,9 @@ class RobotTopics:
         if wrong := sorted(types - {own}):
             cause = f"{output.topic_name} is {own}, and is subscribed to as {wrong[0]}"
             cause += ". See command_type"
+        elif unheard and types:
+            cause = f"{output.topic_name} is subscribed to with a QoS that reliable and volatile "
+            cause += "commands do not meet"
         elif unheard:
             cause = f"nobody subscribes to {output.topic_name}"
         else:

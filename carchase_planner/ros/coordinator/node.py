@@ -106,21 +106,21 @@ class CoordinatorNode(GracefulNode):
         self._fleet.observe(name, odometry)
 
     def _connect(self) -> None:
-        names = self._fleet.robots.keys()
+        names, polled = self._fleet.robots.keys(), self._robots.polled
         self._robots.connect(self._fleet.robots, ())
         for name in self._goal_inputs.keys() - names:
-            self.destroy_subscription(self._goal_inputs.pop(name))
+            polled.unsubscribe(self._goal_inputs.pop(name))
         for name in names - self._goal_inputs.keys():
             topic = robot_topic(self.get_namespace(), name, GOAL_TOPIC)
             take = partial(self._take_goal_pose, name)
-            self._goal_inputs[name] = self.create_subscription(PoseStamped, topic, take, 1)
+            self._goal_inputs[name] = polled.subscribe(PoseStamped, topic, take, 1)
 
     def _work(self) -> None:
         self._fleet.work(seconds_now(self))
 
     def _control(self) -> None:
-        now = seconds_now(self)
-        self._robots.drive(self._fleet, now)
+        self._robots.polled.poll()
+        self._robots.drive(self._fleet, seconds_now(self))
 
     def _views(self) -> dict[str, RobotView]:
         views = self._fleet.fleet_state(seconds_now(self))

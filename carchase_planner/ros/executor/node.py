@@ -178,6 +178,7 @@ class ExecutorNode(GracefulNode):
             self._memory.save(self._fleet.memory(now), wait)
 
     def _control(self) -> None:
+        self._robots.polled.poll()
         now = self._now()
         self._robots.drive(self._fleet, now)
 

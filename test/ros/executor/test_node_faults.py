@@ -7,10 +7,11 @@ import pytest
 pytest.importorskip("rclpy")
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import TwistStamped
+from geometry_msgs.msg import Twist, TwistStamped
 from rosgraph_msgs.msg import Clock
 
 from carchase_planner.ros.conversion import time_to_message
+from carchase_planner.ros.topics import LATCHED
 
 from helpers.executor_rig import Rig
 from helpers.handmade_plans import line, plan_of, trajectory
@@ -112,6 +113,14 @@ def test_commands_that_nobody_can_hear_are_a_fault(start_node, probe, namespace,
     rig.send(plan_of(far(rig)))
     assert rig.await_status("a", words).level == DiagnosticStatus.ERROR
     await_health(probe, namespace, DiagnosticStatus.ERROR, "stopped: a")
+
+
+def test_a_driver_whose_qos_keeps_it_from_hearing_commands_is_a_fault(start_node, probe):
+    start_node("executor")
+    rig = Rig(probe, None)
+    probe.listen(Twist, "a/cmd_vel", LATCHED)
+    rig.send(plan_of(far(rig)))
+    assert rig.await_status("a", "subscribed to with a QoS").level == DiagnosticStatus.ERROR
 
 
 def test_a_clock_that_is_ahead_is_a_warning_and_a_robot_that_stands_an_error(

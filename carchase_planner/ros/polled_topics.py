@@ -1,0 +1,68 @@
+"""Topics of which there is one for each robot, read on demand and not by the executor.
+
+rclpy builds its wait set anew each time that anything arrives. With every robot's topics in it,
+that costs the square of the fleet's size.
+"""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+from .running import create_steady_timer
+
+# Seconds between polls while nobody asks for one, as when simulated time stands still.
+_IDLE_PERIOD = 0.1
+
+
+class _NeverReady(MutuallyExclusiveCallbackGroup):
+    def can_execute(self, entity: Any) -> bool:
+        return False
+
+
+class PolledTopics:
+    def __init__(self, node: Node) -> None:
+        self._node, self._group = node, _NeverReady()
+        self._callbacks: dict[Any, Callable[[Any], None]] = {}
+        self._was_polled = False
+        create_steady_timer(node, _IDLE_PERIOD, self._poll_if_idle)
+
+    def subscribe(
+        self, kind: Any, topic: str, callback: Callable[[Any], None], qos: QoSProfile | int
+    ) -> Any:
+        """Each poll hands on one message, so `qos` should keep only the newest."""
+        each = self._node.create_subscription(
+            kind, topic, callback, qos, callback_group=self._group
+        )
+        self._callbacks[each] = callback
+        return each
+
+    def unsubscribe(self, subscription: Any) -> None:
+        del self._callbacks[subscription]
+        self._node.destroy_subscription(subscription)
+
+    def create_publisher(self, kind: Any, topic: str) -> Any:
+        """One whose events stay out of the wait set too."""
+        return self._node.create_publisher(kind, topic, 1, callback_group=self._group)
+
+    def poll(self) -> None:
+        self._was_polled = True
+        for subscription, callback in list(self._callbacks.items()):
+            try:
+                with subscription.handle:
+                    taken = subscription.handle.take_message(subscription.msg_type, False)
+                if taken:
+                    callback(taken[0])
+            except Exception:
+                # One robot's bad message must not cost the others their commands.
+                self._node.get_logger().error(traceback.format_exc())
+
+    def _poll_if_idle(self) -> None:
+        if not self._was_polled:
+            self.poll()
+        self._was_polled = False

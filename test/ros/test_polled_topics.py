@@ -1,0 +1,51 @@
+"""The robots' topics are read on demand, and do not wake the node."""
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from std_msgs.msg import String
+
+from carchase_planner.ros import polled_topics
+from carchase_planner.ros.polled_topics import PolledTopics
+
+
+def connect(probe, polled, topic):
+    heard, output = [], probe.create_publisher(String, topic, 1)
+    polled.subscribe(String, topic, lambda message: heard.append(message.data), 1)
+    probe.wait_until(output.get_subscription_count)
+    return output, heard
+
+
+@pytest.fixture
+def polled(probe, monkeypatch):
+    monkeypatch.setattr(polled_topics, "_IDLE_PERIOD", 1000.0)
+    return PolledTopics(probe)
+
+
+def test_only_a_poll_hands_on_a_message_and_only_the_newest(probe, polled):
+    output, heard = connect(probe, polled, "a")
+    for text in "old", "new":
+        output.publish(String(data=text))
+    probe.spin_for(0.5)
+    assert heard == []
+    polled.poll()
+    polled.poll()
+    assert heard == ["new"]
+
+
+def test_messages_are_heard_while_nobody_polls(probe):
+    output, heard = connect(probe, PolledTopics(probe), "a")
+    output.publish(String(data="hello"))
+    assert probe.wait_until(heard.copy) == ["hello"]
+
+
+def test_a_message_that_raises_is_logged_and_costs_no_other_topic_its_own(probe, polled, capfd):
+    polled.subscribe(String, "a", lambda message: int(message.data), 1)
+    output, heard = connect(probe, polled, "a")
+    probe.wait_until(lambda: output.get_subscription_count() == 2)
+    output.publish(String(data="hello"))
+    probe.spin_for(0.5)
+    polled.poll()
+    assert heard == ["hello"]
+    assert "ValueError" in capfd.readouterr().err
