@@ -223,9 +223,10 @@ py::dict survey(FleetControl& fleet, double now, const std::map<std::string, own
   return held;
 }
 
-py::list commands(FleetControl& fleet, double now, double period, double pace, bool paused) {
+py::list commands(FleetControl& fleet, double now, double period, double pace, bool paused,
+                  const std::vector<std::string>& hurried) {
   py::list all;
-  for (const own::Command& each : fleet.commands({now, period, pace}, paused)) {
+  for (const own::Command& each : fleet.commands({now, period, pace, pace < 1}, paused, hurried)) {
     all.append(py::reinterpret_steal<py::object>(
         fleet.settings().steer_at_rest
             ? named_tuple(tuple_types().steering_command, each.speed, each.curvature)

@@ -7,7 +7,7 @@ that costs the square of the fleet's size.
 from __future__ import annotations
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
@@ -16,21 +16,28 @@ from rclpy.qos import QoSProfile
 
 from .running import create_steady_timer
 
-# Seconds between polls while nobody asks for one, as when simulated time stands still.
-_IDLE_PERIOD = 0.1
+# Seconds between polls while nobody asks, as at a low control rate or in a paused simulation.
+_IDLE_PERIOD = 0.05
+# Subscriptions whose events, such as the warning of an incompatible QoS, get a turn in each period.
+_EVENT_TURNS = 5
 
 
-class _NeverReady(MutuallyExclusiveCallbackGroup):
+class _Gate(MutuallyExclusiveCallbackGroup):
+    """The executor waits only for entities that can execute."""
+
+    admitted: Collection[Any] = ()
+
     def can_execute(self, entity: Any) -> bool:
-        return False
+        return entity in self.admitted
 
 
 class PolledTopics:
     def __init__(self, node: Node) -> None:
-        self._node, self._group = node, _NeverReady()
+        self._node, self._group = node, _Gate()
         self._callbacks: dict[Any, Callable[[Any], None]] = {}
         self._was_polled = False
-        create_steady_timer(node, _IDLE_PERIOD, self._poll_if_idle)
+        self._awaiting_a_turn: list[Any] = []
+        create_steady_timer(node, _IDLE_PERIOD, self._keep_up)
 
     def subscribe(
         self, kind: Any, topic: str, callback: Callable[[Any], None], qos: QoSProfile | int
@@ -62,7 +69,10 @@ class PolledTopics:
                 # One robot's bad message must not cost the others their commands.
                 self._node.get_logger().error(traceback.format_exc())
 
-    def _poll_if_idle(self) -> None:
+    def _keep_up(self) -> None:
+        waiting = self._awaiting_a_turn or list(self._callbacks)
+        turn, self._awaiting_a_turn = waiting[:_EVENT_TURNS], waiting[_EVENT_TURNS:]
+        self._group.admitted = {event for each in turn for event in each.event_handlers}
         if not self._was_polled:
             self.poll()
         self._was_polled = False

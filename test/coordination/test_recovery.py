@@ -346,8 +346,9 @@ def test_jobs_outlast_a_control_loop_that_keeps_being_held_up():
     run, *jobs = convoy(settings=IMPATIENT)
     step_after(run, 0.4, run.coordinator)
     assert (run.view("r0").state, run.view("r0").detail[:7]) == (Activity.DRIVING, "slowed,")
-    for _ in range(40):
-        step_after(run, 0.8, run.coordinator)
+    # A node that is this busy may miss a robot's odometry too.
+    for _ in range(60):
+        step_after(run, 0.8, run.coordinator, unheard={"r1"})
     assert (run.view("r0").state, run.view("r0").detail[:8]) == (Activity.PAUSED, "stopped,")
     assert run.speed("r0") == 0
     run.finish(*jobs)

@@ -86,13 +86,14 @@ def driving(plan, *others, **settings):
     return loop
 
 
-def step_after(loop, gap, driver=None):
+def step_after(loop, gap, driver=None, unheard=()):
     """The control loop is held up for so long, and then gets only the newest odometry."""
     driver, simulator, newest = driver or loop.executor, loop.simulator, {}
     for _ in range(round(gap / TICK)):
         newest |= simulator.step()
     for name, odometry in newest.items():
-        driver.observe(name, odometry)
+        if name not in unheard:
+            driver.observe(name, odometry)
     for name, command in driver.step(simulator.time).items():
         simulator.command(name, command)
 

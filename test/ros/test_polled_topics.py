@@ -8,6 +8,7 @@ from std_msgs.msg import String
 
 from carchase_planner.ros import polled_topics
 from carchase_planner.ros.polled_topics import PolledTopics
+from carchase_planner.ros.topics import NEWEST
 
 
 def connect(probe, polled, topic):
@@ -49,3 +50,11 @@ def test_a_message_that_raises_is_logged_and_costs_no_other_topic_its_own(probe,
     polled.poll()
     assert heard == ["hello"]
     assert "ValueError" in capfd.readouterr().err
+
+
+def test_a_publisher_with_an_incompatible_qos_is_warned_of(probe, capfd):
+    polled, log = PolledTopics(probe), []
+    for number in range(12):
+        polled.subscribe(String, f"topic_{number}", print, 1)
+    probe.create_publisher(String, "topic_11", NEWEST)
+    probe.wait_until(lambda: log.append(capfd.readouterr().err) or "New publisher" in "".join(log))

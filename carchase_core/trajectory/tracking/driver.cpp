@@ -62,8 +62,8 @@ bool Driver::has_made(double stop, double reached) {
 
 Command Driver::command(const Segment& segment, double progress, double stop, double most,
                         Tick tick) {
-  const auto [now, period, pace] = tick;
-  if (pace < 1) most = std::min(most, pace * vehicle_.top_speed());
+  const double now = tick.now, period = tick.period;
+  if (tick.pace < 1) most = std::min(most, std::max(tick.pace * vehicle_.top_speed(), watch.push));
   const double measured = std::abs(odometry().speed);
   check_response();
 

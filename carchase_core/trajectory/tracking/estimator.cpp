@@ -11,6 +11,8 @@ constexpr double kSmoothingPerNoise = 15, kLeastSmoothing = 0.2, kMostSmoothing 
 constexpr double kLeastJump = 0.02;
 // After a longer silence, in seconds, the last pose says nothing of the next.
 constexpr double kLongestGap = 1;
+// Nor does it say how a robot steered in a gap of more than this.
+constexpr double kShortGap = 0.25;
 constexpr int kNoiseMemory = 40;
 constexpr std::size_t kMostCommands = 4000;
 
@@ -35,7 +37,12 @@ void Estimator::observe(const Odometry& seen, const Vehicle& vehicle) {
     const double length = elapsed * (raw->speed + seen.speed) / 2;
     const double turn = elapsed * (raw->yaw_rate + seen.yaw_rate) / 2;
     const Offset motion{length, length * turn / 2, turn};
-    pose = smoothed(shifted(odometry->pose, motion), pose, elapsed, vehicle);
+    const Pose expected = shifted(odometry->pose, motion);
+    if (elapsed > kShortGap && may_have_steered_to(expected, pose, length, vehicle)) {
+      start_afresh();
+    } else {
+      pose = smoothed(expected, pose, elapsed, vehicle);
+    }
     // The difference between two samples holds the noise of both.
     const Offset scatter = offset_of(shifted(raw->pose, motion), seen.pose);
     pose_noise_.add(displacement(vehicle, scatter) / std::sqrt(2.0));
@@ -43,11 +50,23 @@ void Estimator::observe(const Odometry& seen, const Vehicle& vehicle) {
     const double change = seen.speed - raw->speed;
     speed_noise_.add(std::abs(change - std::exchange(speed_change_, change)) / 2);
   } else {
+    if (raw && elapsed > 0)
+      jumps += distance(raw->pose, pose) > vehicle.top_speed() * elapsed + settings_.max_path_error;
     start_afresh();
   }
   raw = seen;
   clock.note_speed(seen.stamp, seen.speed);
   odometry = Odometry{seen.stamp - clock.correction, pose, seen.speed, seen.yaw_rate};
+}
+
+// Whether the pose misses the expected one by more than noise, but by no more than steering
+// explains.
+bool Estimator::may_have_steered_to(const Pose& expected, const Pose& measured, double length,
+                                    const Vehicle& vehicle) const {
+  const double miss = displacement(vehicle, offset_of(expected, measured)) - 3 * pose_noise();
+  const double turn = std::abs(length) / vehicle.turning_radius;
+  return miss > kLeastJump &&
+         miss <= kLeastJump + turn * (overhang(vehicle) + std::abs(length) / 2);
 }
 
 void Estimator::start_afresh() {

@@ -48,6 +48,8 @@ class Estimator {
     int count = 1;
   };
 
+  bool may_have_steered_to(const Pose& expected, const Pose& measured, double length,
+                           const Vehicle& vehicle) const;
   void start_afresh();
   Pose smoothed(const Pose& expected, const Pose& measured, double elapsed, const Vehicle& vehicle);
 

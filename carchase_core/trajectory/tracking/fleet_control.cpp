@@ -97,13 +97,17 @@ std::vector<int> FleetControl::survey(double now, const std::map<std::string, Ho
   return held;
 }
 
-std::vector<Command> FleetControl::commands(Tick tick, bool paused) {
+std::vector<Command> FleetControl::commands(Tick tick, bool paused,
+                                            const std::vector<std::string>& hurried) {
   guard_.reset();
   std::vector<Command> all;
   for (Robot& robot : robots_) {
     Tracker& tracker = *robot.tracker;
-    Command& command = all.emplace_back(
-        tracker.command(tick, robot.hold.first, robot.obstruction.place, paused || robot.braked));
+    Tick own = tick;
+    if (std::count(hurried.begin(), hurried.end(), robot.name)) own.pace = 1;
+    const bool stands = paused || robot.braked || own.pace == 0;
+    Command& command =
+        all.emplace_back(tracker.command(own, robot.hold.first, robot.obstruction.place, stands));
     if (command.speed == 0 && settings_.steer_at_rest)
       command = tracker.driver.stand(!tracker.is_busy() && !paused, tick.period);
   }

@@ -50,7 +50,8 @@ class FleetControl {
                           std::vector<Bystander> bystanders, bool paused);
   // Of the last survey, unless robots have been added or removed since.
   Guard& guard() { return guard_.value(); }
-  std::vector<Command> commands(Tick tick, bool paused);
+  // A pace of 0 stops the robots. It does not hold for the `hurried`.
+  std::vector<Command> commands(Tick tick, bool paused, const std::vector<std::string>& hurried);
   const Settings& settings() const { return settings_; }
 
  private:

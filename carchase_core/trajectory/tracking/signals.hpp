@@ -32,7 +32,8 @@ struct Command {
 
 struct Tick {
   double now, period;
-  double pace = 1;  // The share of its top speed that a robot may drive at.
+  double pace = 1;       // The share of its top speed that a robot may drive at.
+  bool held_up = false;  // Whether commands have lately come too late.
 };
 
 // How far one pose is ahead of another, to its left, and turned from it.

@@ -191,7 +191,7 @@ void Tracker::pick_up(const Odometry& seen) {
 
 Command Tracker::command(Tick tick, double hold, double obstruction, bool paused) {
   // Late commands explain an error without a jump, and zeros would centre the wheels at speed.
-  const bool explained = tick.pace < 1 && driver.estimator.jumps == jumps_on_path_;
+  const bool explained = tick.held_up && driver.estimator.jumps == jumps_on_path_;
   const bool lost = off_path && offside > kLost * settings_.max_path_error && !explained;
   if (!odometry() || !is_busy() || lost) driver.halt();
   if (!odometry() || !is_busy()) return {};
@@ -292,7 +292,8 @@ void Tracker::leave_run_up() {
   driver.stop_for(progress);
   locate(0);
   alignments_ = 2 * kMostAlignments;
-  off_path = backed_up_ = false;
+  off_path = offside > settings_.max_path_error;
+  backed_up_ = false;
 }
 
 void Tracker::park(const Pose& pose) {

@@ -44,6 +44,8 @@ class Crossings:
     ) -> None:
         self.overtaken_by: dict[str, str] = {}
         """For each robot that is on shared floor and too slow, the robot that may come first."""
+        self.hurried: set[str] = set()
+        """Robots on shared floor that would not clear it in time at the fleet's pace."""
         self._bystanders, self._settings, self._pace = bystanders, settings, pace
         self._near_passes: dict[str, dict[str, NearPass]] = {}
         # Where a robot's stretch of shared floor begins and ends, once it is too late to wait.
@@ -60,6 +62,7 @@ class Crossings:
         """For a robot that has a new path, or none."""
         self._entered.pop(name, None)
         self.overtaken_by.pop(name, None)
+        self.hurried.discard(name)
         for near_passes in (self._near_passes.pop(name, {}), *self._near_passes.values()):
             near_passes.pop(name, None)
 
@@ -95,6 +98,7 @@ class Crossings:
     def hold(self, name: str, tracker: Tracker, rule: float, now: float) -> tuple[float, str]:
         """Where the robot must wait, and for whom. Its passing order holds it at `rule`."""
         self.overtaken_by.pop(name, None)
+        self.hurried.discard(name)
         if not tracker.path.segments:
             del self._near_passes[name]
             return math.inf, ""
@@ -102,24 +106,28 @@ class Crossings:
         if name in self._entered and stopping < self._entered[name][0] - spacing / 2:
             # It has slowed, as in a stall, and could wait after all.
             del self._entered[name]
-        deadlines = self._deadlines(name, tracker, now)
+        deadlines, share = self._deadlines(name, tracker, now), self._pace.share
         if name in self._entered:
             end = self._entered[name][1]
             if other := self._first_to_come(tracker, deadlines, end, now):
                 self.overtaken_by[name] = other
+            if share < 1 and self._first_to_come(tracker, deadlines, end, now, share):
+                self.hurried.add(name)
             deadlines = deadlines.beyond(end)
         if not len(deadlines.places):
             return math.inf, ""
         begin, end = float(deadlines.places[0]), _end_of_stretch(deadlines.places, spacing)
         notice = tracker.controller.braking_room(tracker.path.vehicle.top_speed) + 2 * spacing
         unheld = end < tracker.path.end and rule >= min(end + spacing, tracker.path.end)
+        # One that a hold-up has carried too far to wait is hurried from the next tick on.
+        enters = stopping >= begin - spacing / 2
         if (
             begin > stopping + notice
             or not unheld
-            or self._first_to_come(tracker, deadlines, end, now)
+            or self._first_to_come(tracker, deadlines, end, now, 1.0 if enters else share)
         ):
             return begin - spacing, deadlines.owners[0]
-        if stopping >= begin - spacing / 2:
+        if enters:
             self._entered[name] = begin, end
         later = deadlines.beyond(end)
         return (
@@ -127,13 +135,13 @@ class Crossings:
         )
 
     def _first_to_come(
-        self, tracker: Tracker, deadlines: _Deadlines, end: float, now: float
+        self, tracker: Tracker, deadlines: _Deadlines, end: float, now: float, share: float = 1.0
     ) -> str:
         """A robot that may need some place up to `end` before this one has cleared it."""
         spacing, inside = tracker.path.spacing, deadlines.places <= end
         if not inside.any():
             return ""
-        places, times = self._latest_times(tracker, end + spacing, now)
+        places, times = self._latest_times(tracker, end + spacing, now, share)
         cleared = np.interp(deadlines.places[inside] + spacing, places, times)
         late = np.flatnonzero(cleared >= deadlines.times[inside])
         return deadlines.owners[late[0]] if len(late) else ""
@@ -168,7 +176,7 @@ class Crossings:
         )
 
     def _latest_times(
-        self, tracker: Tracker, end: float, now: float
+        self, tracker: Tracker, end: float, now: float, share: float
     ) -> tuple[list[float], list[float]]:
         """The latest that the robot should be at each place, if it had to stop at `end`."""
         controller, path = tracker.controller, tracker.path
@@ -187,7 +195,7 @@ class Crossings:
                 limit = min(
                     controller.speed_limit(segment, (here + there) / 2),
                     controller.speed_to_stop_in(stop - here),
-                    self._pace.share * path.vehicle.top_speed,
+                    share * path.vehicle.top_speed,
                 )
                 faster = min(math.sqrt(speed**2 + 2 * acceleration * length), limit)
                 time += _TIME_FACTOR * length / max((min(speed, faster) + faster) / 2, 1e-3)

@@ -74,7 +74,7 @@ class FleetDriver:
     def step(self, now: float) -> dict[str, AnyCommand]:
         """The next command for every robot that has had a plan."""
         self._note_time(now)
-        pace, control, stands = self.pace, self._control, self.is_halted
+        pace, control = self.pace, self._control
         control.synchronise(now)
         for bystander in self._roster.bystanders.values():
             bystander.estimator.synchronise(now)
@@ -84,14 +84,15 @@ class FleetDriver:
         for name in self._crossings.watched():
             hold = self._crossings.hold(name, self._trackers[name], control.hold(name), now)
             holds[name] = min(hold, holds.get(name, hold))
-        held = control.survey(now, holds, list(self._sightings(now)), stands)
+        held = control.survey(now, holds, list(self._sightings(now)), self.is_halted)
 
         # 2. A way on for those that have stopped for that, or for being off their paths.
         if freed := self._recovery.step({name: Held(*row) for name, row in held.items()}, now):
             control.clear(freed)
 
         # 3. The commands.
-        commands = control.commands(now, pace.period, pace.share, stands)
+        hurried = list(self._crossings.hurried)
+        commands = control.commands(now, pace.period, pace.share, self.paused, hurried)
         return dict(zip(self._trackers, commands, strict=True))
 
     def _sightings(self, now: float) -> Iterator[tuple[Any, ...]]:
@@ -138,7 +139,7 @@ class FleetDriver:
         return self._report(now).warnings()
 
     def _report(self, now: float) -> StatusReport:
-        late, remark = self._crossings.overtaken_by, self.pace.remark
+        late = self._crossings.overtaken_by
         return StatusReport(
-            self._roster, self.hindrance, late, self.is_halted, remark, self.settings, now
+            self._roster, self.hindrance, late, self.is_halted, self.pace, self.settings, now
         )

@@ -27,11 +27,14 @@ class Pace:
         self.period = self._nominal
         """Seconds for which the next commands are expected to hold."""
         self.share = 1.0
-        """Of their top speed, so that robots get no further in a hold-up than is harmless."""
-        self.halts = False
-        """Whether commands keep coming too seldom to steer by at any speed."""
+        """Of their top speed, so that robots get no further in a hold-up than is harmless. It is
+        0 while commands keep coming too seldom to steer by."""
         self._hold_ups: deque[tuple[float, float]] = deque()
         self._blind_at = self._halt_until = -math.inf
+
+    @property
+    def halts(self) -> bool:
+        return self.share == 0
 
     @property
     def remark(self) -> str:
@@ -49,7 +52,7 @@ class Pace:
         recent = [length for time, length in hold_ups if now - time <= _ONCE_MEMORY]
         second_longest = sorted(length for _, length in hold_ups)[-2:-1]
         expected = max([self._harmless, *recent, *second_longest])
-        self.share, self.halts = self._harmless / expected, now < self._halt_until
+        self.share = 0.0 if now < self._halt_until else self._harmless / expected
         # A controller that counts on a shorter period than it gets oversteers.
         self.period = min(max(gap, self._nominal / 4), max(expected, 3 * self._nominal))
 

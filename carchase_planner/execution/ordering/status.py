@@ -10,6 +10,7 @@ from ..planar import displacement, relative
 from ..settings import ExecutorSettings
 from ..signals import RobotState, RobotStatus
 from .bystander import Bystander
+from .pace import Pace
 from .roster import Roster
 
 # Seconds for which a robot stands obstructed before that counts as a fault.
@@ -33,7 +34,7 @@ class StatusReport(NamedTuple):
     overtaken_by: Mapping[str, str]
     """For robots on the floor of a reserved one that may come before they have left it."""
     paused: bool
-    pace_remark: str
+    pace: Pace
     settings: ExecutorSettings
     now: float
 
@@ -54,7 +55,9 @@ class StatusReport(NamedTuple):
     def _warning(self, name: str) -> str:
         tracker, other = self.roster.trackers[name], self.overtaken_by.get(name)
         late = other and f"it may not be out of the way of {other} in time, so hold that back"
-        return "; ".join(filter(None, [late, _brake_warning(tracker), _clock_warning(tracker)]))
+        halt = self.pace.remark if self.pace.halts and tracker.busy else ""
+        warnings = late, halt, _brake_warning(tracker), _clock_warning(tracker)
+        return "; ".join(filter(None, warnings))
 
     def status(self, name: str) -> RobotStatus:
         tracker, hindrance = self.roster.trackers[name], self.hindrance_of(name)
@@ -70,7 +73,7 @@ class StatusReport(NamedTuple):
         state, detail = _fault(tracker, self.settings, self.now) or _activity(
             tracker, hindrance, lasting, self.paused, self.now
         )
-        remark = self.pace_remark if state in (RobotState.DRIVING, RobotState.PAUSED) else ""
+        remark = self.pace.remark if state is RobotState.DRIVING else ""
         detail = "; ".join(filter(None, [detail, remark, self._warning(name)]))
         return RobotStatus(state, detail, path.end - tracker.progress, delay, tracker.path_error)
 

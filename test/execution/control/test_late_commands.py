@@ -1,11 +1,12 @@
 """A control loop that is held up, as on a machine with too much to do."""
 
+import dataclasses
 import itertools
 
 import pytest
 
 from carchase_planner import Vehicle
-from carchase_planner.execution import RobotState
+from carchase_planner.execution import Command, RobotState
 from carchase_planner.execution.simulation.report import report_on
 
 from helpers.handmade_plans import (
@@ -19,6 +20,7 @@ from helpers.handmade_plans import (
     step_after,
     trajectory,
 )
+from helpers.scenes import LADEN
 
 FORKLIFT = Vehicle(
     front=1.5, back=0.4, width=1.0, turning_radius=1.6, max_speed=1.5, max_acceleration=0.4
@@ -92,6 +94,7 @@ def test_the_fleet_stands_for_as_long_as_commands_are_too_far_apart_to_steer_by(
     assert loop.simulator.poses[0, 0] == stood
     assert status(loop, "a").state is RobotState.PAUSED
     assert "keeps being held up" in status(loop, "a").detail
+    assert "keeps being held up" in loop.executor.warnings(loop.simulator.time)["a"]
     assert not loop.executor.paused
     loop.run_until(loop.simulator.time + 8)
     assert share_of_speed(loop) > 0.15
@@ -108,9 +111,49 @@ def test_a_robot_that_a_hold_up_threw_off_its_path_is_steered_while_it_brakes():
     assert 0.3 < report_on(loop.simulator, plan).robots[0].tracking_error < 0.6
 
 
-def test_a_pose_that_leaps_after_a_hold_up_still_gets_zeros_at_once():
-    loop = cruising()
-    step_after(loop, 0.4)
-    loop.simulator.shift_odometry("a", 0, 0.5)
-    loop.run_until(loop.simulator.time + 0.1)
+@pytest.mark.parametrize(("leap", "gap"), [(0.5, 0.05), (1.0, 0.4), (3.0, 1.2)])
+def test_a_pose_that_leaps_in_or_after_a_hold_up_still_gets_zeros_at_once(leap, gap):
+    loop = driving(plan_of(line("a", (2, 5, 0), 95)), command_timeout=2.0)
+    loop.run_until(5)
+    if gap < 0.4:
+        step_after(loop, 0.4)
+    loop.simulator.shift_odometry("a", 0, leap)
+    step_after(loop, gap)
+    loop.step()
     assert not loop.executor.moving
+
+
+def test_steering_in_a_gap_of_the_odometry_is_not_taken_for_a_jump():
+    moves = (4, STRAIGHT), (0.5, LEFT), (0.5, RIGHT), (4, STRAIGHT)
+    loop = driving(plan_of(trajectory("a", (5, 5, 0), *moves)), position_noise=0, yaw_noise=0)
+    loop.run_until(3)
+    simulator = loop.simulator
+    for turning in 1.0, 1.0, 0.0:
+        simulator.command("a", Command(1.0, turning))
+        for _ in range(5):
+            simulator.step()
+    loop.step()
+    loop.step()
+    assert loop.executor._trackers["a"].estimator.jumps == 0
+
+
+def test_a_slowed_robot_is_still_pushed_through_a_deadband():
+    slow = dataclasses.replace(LADEN, max_speed=0.5)
+    loop = driving(plan_of(line("a", (2, 5, 0), 90, vehicle=slow)), motor_deadband=0.12)
+    for time in 8, 16:
+        loop.run_until(time)
+        step_after(loop, 1.0)
+    loop.run_until(25)
+    before = loop.simulator.poses[0, 0]
+    loop.run_until(55)
+    assert loop.simulator.poses[0, 0] > before + 0.5
+
+
+def test_a_clock_that_is_set_back_ends_a_halt():
+    loop = cruising()
+    for _ in range(3):
+        step_after(loop, 0.8)
+    assert loop.executor.is_halted
+    for now in 1.0, 1.05:
+        loop.executor.step(now)
+    assert not loop.executor.is_halted

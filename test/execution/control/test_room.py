@@ -218,3 +218,14 @@ def test_a_robot_that_cannot_get_onto_the_move_before_the_last_arrives_as_it_is(
     loop.run()
     assert status(loop, "a").state is RobotState.ARRIVED
     assert status(loop, "a").path_error < 0.12
+
+
+def test_a_robot_that_is_pushed_away_as_it_lines_up_has_not_arrived():
+    moves = (2, STRAIGHT), (1, LEFT), (-0.3 * LADEN.turning_radius, RIGHT)
+    loop = driving(plan_of(with_room(trajectory("a", (5, 5, 0), *moves), 0.1), clearance=0.1))
+    while loop.simulator.speeds[0] >= 0 or status(loop, "a").remaining > 0.02:
+        loop.step()
+    loop.simulator.shift_odometry("a", 0, 0.09)
+    loop.run_until(loop.simulator.time + 0.4)
+    loop.simulator.shift_odometry("a", 0, 0.4)
+    assert RobotState.ARRIVED not in states_until_rest(loop, "a")

@@ -268,3 +268,15 @@ def test_a_robot_that_late_commands_have_slowed_does_not_count_on_crossing_at_fu
         assert not loop.executor.warnings(loop.simulator.time)
     assert least_gap(loop, foreign) > 0.08
     assert loop.simulator.poses[0, 1] > 7
+
+
+@pytest.mark.parametrize("gaps", [[0.5], [0.8], [0.55, 0.55]], ids=str)
+@pytest.mark.parametrize("time", [3, 4])
+def test_a_hold_up_does_not_leave_a_robot_in_a_foreign_ones_way(time, gaps):
+    foreign = line("foreign", (2, 6, 0), 16, start_time=4.0)
+    loop = crossing_ahead_of(foreign, 0)
+    loop.run_until(time)
+    for gap in gaps:
+        step_after(loop, gap)
+    loop.run_until(20)
+    assert least_gap(loop, foreign) > 0.08
