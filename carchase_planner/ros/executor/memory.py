@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import hashlib
 import os
+import time
 from collections import deque
 from concurrent import futures
 from pathlib import Path
 
 from rclpy.node import Node
+from rclpy.task import Future
 
 from ...execution import Memory
 from ...execution.ordering.memory import after_cancel
@@ -20,11 +22,14 @@ from ...execution.ordering.memory_file import MemoryFile
 from ...execution.ordering.plan_faults import is_usable
 from ...model import InputError, Plan
 from ..parameters import fixed_values
+from ..running import create_steady_timer
 from ..specs import STATE_FILE
 
 _PLANS_KEPT = 100
 # Stamps beyond this are of a wall clock, and so are never used twice.
 _WALL_CLOCK = 1e9
+# Seconds that an answer waits for the disk, and between two looks at that time.
+_PATIENCE, _LOOK_PERIOD = 3.0, 0.5
 
 
 def _default_path(node: Node) -> Path:
@@ -52,6 +57,9 @@ class NodeMemory:
         self._file = None if place in ("none", "") else MemoryFile(path)
         self._writer = futures.ThreadPoolExecutor(1, "state_file")
         self._writing: futures.Future[None] | None = None
+        self._awaited: list[tuple[futures.Future[None], float, Future[None]]] = []
+        self._wake = node.create_guard_condition(self._end_waits)
+        create_steady_timer(node, _LOOK_PERIOD, self._end_waits)
         self._plans: deque[str] = deque(maxlen=_PLANS_KEPT)
         self._met = ""
         self._publishers: list[str] = []
@@ -93,15 +101,32 @@ class NodeMemory:
         elif self._saved and service in ("pause", "resume"):
             self._saved = self._saved._replace(paused=service == "pause")
 
-    def save(self, memory: Memory, wait: float = 0.0) -> None:
+    def save(self, memory: Memory, amended: bool = False) -> None:
         """Until the first plan, which may need it, the file keeps the last executor's memory."""
-        if self._file and (self._plans or (self._saved and wait)):
+        if self._file and (self._plans or (self._saved and amended)):
             memory = self._saved or memory
             if self._writing:
                 self._writing.cancel()
             note = [*self._handled, *self._plans][-_PLANS_KEPT:], self._publishers
             self._writing = self._writer.submit(self._write, self._file, memory, note)
-            futures.wait([self._writing], wait)
+
+    async def written(self) -> str:
+        """Waits until the last save would outlive a crash. Returns why not, if it would not."""
+        # No later save may cancel this one.
+        writing, self._writing = self._writing, None
+        if not writing:
+            return ""
+        over: Future[None] = Future()
+        self._awaited.append((writing, time.monotonic() + _PATIENCE, over))
+        writing.add_done_callback(lambda _: self._wake.trigger())
+        await over
+        return self.fault if writing.done() else "the state_file is still being written"
+
+    def _end_waits(self) -> None:
+        for writing, deadline, over in self._awaited:
+            if writing.done() or time.monotonic() > deadline:
+                over.set_result(None)
+        self._awaited = [each for each in self._awaited if not each[2].done()]
 
     def close(self) -> None:
         self._writer.shutdown()

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from rclpy.callback_groups import ReentrantCallbackGroup
 from std_srvs.srv import Trigger
 
 from carchase.msg import FleetPlan, PlanVerdict
@@ -24,8 +25,6 @@ from .status import StatusBoard
 
 _STATUS_PERIOD = 0.1
 _SAVE_PERIOD = 1.0
-# Seconds for which a service waits for the state file, so that what it answers outlives a crash.
-_SAVE_WAIT = 0.05
 
 
 def _read(message: FleetPlan) -> Plan | InputError:
@@ -42,15 +41,17 @@ class ExecutorNode(GracefulNode):
         self._fleet = FleetExecutor(self._robots.settings)
         self._board = StatusBoard(self)
         self._markers = FleetMarkers(self)
-        self._stopping = False
+        self._stopping, self._unanswered = False, 0
         self._worker, self._cancels = Worker(self), 0
         self._verdicts = self.create_publisher(PlanVerdict, VERDICT_TOPIC, KEPT)
         self._before_the_clock: list[Callable[[float], object]] = []
 
         plans = self.create_subscription(FleetPlan, PLAN_TOPIC, self._receive_plan, KEPT)
         self._memory = NodeMemory(self, plans.topic_name)
+        # In the default group, a call that waits for the disk would hold up the control loop.
+        group = ReentrantCallbackGroup()
         for name in "pause", "resume", "cancel", "forget":
-            self.create_service(Trigger, f"~/{name}", partial(self._serve, name))
+            self.create_service(Trigger, f"~/{name}", self._server(name), callback_group=group)
         self.create_timer(1 / self._fleet.settings.control_rate, self._control)
         create_steady_timer(self, _STATUS_PERIOD, self._report)
         create_steady_timer(self, _SAVE_PERIOD, self._save)
@@ -60,7 +61,7 @@ class ExecutorNode(GracefulNode):
         # This pause is not saved: the next executor is to carry on.
         self._stopping = True
         self._fleet.pause()
-        return not self._fleet.moving
+        return not (self._fleet.moving or self._unanswered)
 
     def close(self) -> None:
         self._robots.stop_for_good()
@@ -155,13 +156,23 @@ class ExecutorNode(GracefulNode):
     def _observe(self, name: str, odometry: Odometry) -> None:
         self._fleet.observe(name, odometry)
 
-    def _serve(self, service: str, _: Any, response: Any) -> Any:
-        if self._stopping:
-            response.message = "the executor is shutting down"
-        else:
-            response.success, response.message = True, self._do(partial(self._obey, service))
-            self._save(_SAVE_WAIT)
-        return response
+    def _server(self, service: str) -> Any:
+        """It obeys at once, and answers when a crash would no longer undo that."""
+
+        async def serve(_: Any, response: Any) -> Any:
+            if self._stopping:
+                response.message = "the executor is shutting down"
+                return response
+            outcome = self._do(partial(self._obey, service))
+            self._save(amended=True)
+            self._unanswered += 1
+            fault = await self._memory.written()
+            self._unanswered -= 1
+            doubt = fault and f"a restart may undo this: {fault}"
+            response.success, response.message = True, "; ".join(filter(None, [outcome, doubt]))
+            return response
+
+        return serve
 
     def _obey(self, service: str, now: float) -> str:
         self._memory.amend(service)
@@ -173,9 +184,9 @@ class ExecutorNode(GracefulNode):
         self._robots.connect(self._fleet.vehicles, self._fleet.bystanders)
         return f"forgot {', '.join(gone) or 'nobody'}"
 
-    def _save(self, wait: float = 0.0) -> None:
+    def _save(self, amended: bool = False) -> None:
         if not self._stopping and (now := self._now()):
-            self._memory.save(self._fleet.memory(now), wait)
+            self._memory.save(self._fleet.memory(now), amended)
 
     def _control(self) -> None:
         self._robots.polled.poll()

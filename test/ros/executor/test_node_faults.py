@@ -1,6 +1,10 @@
 """The executor node when it is restarted, or when topics and clocks are not as they should be."""
 
+import contextlib
+import sqlite3
+import threading
 import time
+from functools import partial
 
 import pytest
 
@@ -9,6 +13,7 @@ pytest.importorskip("rclpy")
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import Twist, TwistStamped
 from rosgraph_msgs.msg import Clock
+from std_srvs.srv import Trigger
 
 from carchase_planner.ros.conversion import time_to_message
 from carchase_planner.ros.topics import LATCHED
@@ -40,6 +45,43 @@ def test_a_restarted_executor_keeps_to_a_cancel_or_a_pause(start_node, probe, se
     assert not any(each.linear.x for each in rig.commands)
 
 
+@contextlib.contextmanager
+def locked(state_file):
+    with contextlib.closing(sqlite3.connect(state_file, check_same_thread=False)) as file:
+        file.execute("BEGIN EXCLUSIVE")
+        yield file
+
+
+def test_a_cancel_that_was_answered_outlives_a_crash_on_a_slow_disk(start_node, probe, tmp_path):
+    start = partial(start_node, state_file=tmp_path / "state")
+    executor, rig = start("executor"), Rig(probe)
+    rig.send(plan_of(far(rig)))
+    rig.await_speed(bool)
+    rig.call("resume")
+    with locked(tmp_path / "state") as file:
+        (release := threading.Timer(0.5, file.rollback)).start()
+        assert rig.call("cancel") == ""
+        executor.kill()
+        release.join()
+    rig.restart(executor, start)
+    rig.await_status("a", "cancelled")
+
+
+def test_a_pause_waits_for_no_disk_and_says_if_it_was_not_saved(start_node, probe, tmp_path):
+    start_node("executor", state_file=tmp_path / "state")
+    rig = Rig(probe)
+    rig.send(plan_of(far(rig)))
+    rig.await_speed(bool)
+    rig.call("resume")
+    with locked(tmp_path / "state"):
+        answer = probe.send(Trigger, "executor/pause", Trigger.Request())
+        rig.commands.clear()
+        assert probe.result(answer).success
+        assert len(rig.commands) > 4
+    rig.await_status("a", "paused")
+    assert "a restart may undo this: " in answer.result().message
+
+
 def test_a_restarted_executor_drives_the_robots_of_earlier_plans_too(start_node, probe):
     executor, rig = start_node("executor"), Rig(probe)
     rig.send(plan_of(far(rig)))
@@ -47,6 +89,8 @@ def test_a_restarted_executor_drives_the_robots_of_earlier_plans_too(start_node,
     other = Rig(probe, name="b", start=(5, 9, 0))
     rig.send(plan_of(far(rig, "b", (5, 9, 0)), reserved=["a"]))
     other.await_speed(bool)
+    # Its answer shows that the state file has both plans.
+    rig.call("resume")
     rig.restart(executor, start_node)
     rig.await_speed(bool)
     other.await_speed(bool)
@@ -56,6 +100,7 @@ def test_a_cancel_before_the_first_plan_holds_for_the_robots_that_it_recalls(sta
     executor, rig = start_node("executor"), Rig(probe)
     rig.send(plan_of(under_way := far(rig)))
     rig.await_speed(bool)
+    rig.call("resume")
     probe.destroy_publisher(rig._plans)
     rig.restart(executor, start_node)
     rig.await_status("latest plan", "none yet")
