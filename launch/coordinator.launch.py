@@ -4,6 +4,7 @@ from pathlib import Path
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
+from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -30,6 +31,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "web", default_value="", description="[HOST:]PORT of the page; empty for none"
             ),
+            DeclareLaunchArgument("rviz", default_value="false", description="Start RViz"),
             Node(
                 package="carchase",
                 executable="carchase",
@@ -42,6 +44,14 @@ def generate_launch_description() -> LaunchDescription:
                 namespace=LaunchConfiguration("namespace"),
                 parameters=[LaunchConfiguration("params_file"), {"use_sim_time": simulated}],
                 output="screen",
+            ),
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                arguments=["--display-config", str(SHARE / "config" / "fleet.rviz")],
+                namespace=LaunchConfiguration("namespace"),
+                parameters=[{"use_sim_time": simulated}],
+                condition=IfCondition(LaunchConfiguration("rviz")),
             ),
         ]
     )

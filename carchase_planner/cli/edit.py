@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     with noting_signals() as signals, serving(args.web, largest_request=LARGEST_REQUEST) as server:
         page = EditorPage(server, draft)
         if not draft.output:
-            say("Saving will download the scenario, since no -o FILE is given")
+            say("No -o FILE is given, so keep the scenario with Download")
         while not signals:
             page.serve(_POLL)
         if signals == [signal.SIGINT] and not page.is_saved:

@@ -59,11 +59,12 @@ def _trouble(member: Member, fleet: LiveFleet, now: float) -> tuple[Activity, st
         return Activity.STALE_ODOMETRY, status.detail if known else "its odometry has stopped"
     if member.seen.trap:
         return Activity.TRAPPED, member.seen.trap
-    if fleet.is_halted:
-        return Activity.PAUSED, fleet.pace.remark
     if member.seen.condition.is_stuck:
         slips = tracker.watch.slipping
         return Activity.STUCK, "its wheels slip" if slips else "it is told to move, and does not"
+    # After the faults: a fleet is paused just so that someone can walk out to them.
+    if fleet.is_halted:
+        return Activity.PAUSED, fleet.pace.remark
     if tracker.off_path or member.seen.condition.is_astray:
         return Activity.OFF_PATH, "it will rejoin its path, or be planned from where it stands"
     return None

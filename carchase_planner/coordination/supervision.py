@@ -53,7 +53,7 @@ class Supervision:
             elapsed, self._looked_at = min(abs(now - self._looked_at), 2 * _PERIOD), now
             self._look(elapsed, now)
             if not self._dispatch.housekeeping.new_site:
-                self._traps.look(site)
+                self._traps.look(site, self._fleet.is_halted)
 
     def _start_afresh(self, leap: float) -> None:
         """The clock was set back, as when a simulation is reset: no itinerary fits any more."""

@@ -21,15 +21,15 @@ class Traps:
         self._site: Site | None = None
         self._judged: dict[int, Pose] = {}
 
-    def look(self, site: Site) -> None:
-        """The site must have been prepared."""
+    def look(self, site: Site, halted: bool) -> None:
+        """The site must have been prepared. A `halted` fleet stands, whatever is left to drive."""
         if site is not self._site:
             self._site, self._judged = site, {}
         left = _AT_ONCE
         for member in self._members.values():
             if not (seen := member.seen):
                 continue
-            if seen.tracker.busy:
+            if seen.tracker.busy and (seen.tracker.commanded_to_move or not halted):
                 seen.trap = ""
                 self._judged.pop(member.number, None)
                 continue

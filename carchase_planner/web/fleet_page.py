@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -17,6 +18,13 @@ from .site_view import SiteView
 PERIOD = 0.1
 """Seconds between two calls of `refresh`."""
 _REQUESTS_AT_ONCE = 4
+_MOST_AGE = 3.0
+
+
+def _refuse_if_late(request: Request) -> None:
+    """For what lets robots move: whoever asked may since have walked out to them."""
+    if (as_of := request.find("as_of")) and time.monotonic() - as_of.number() > _MOST_AGE:
+        raise InputError(f"the page was over {_MOST_AGE:g} s behind, so nothing was done")
 
 
 class FleetPage:
@@ -37,9 +45,9 @@ class FleetPage:
         self.actions: dict[str, Callable[[Request], Any]] = {
             "send": self._send,
             "cancel": self._cancel,
-            "pause": lambda request: self._set_paused(request["paused"].flag()),
+            "pause": self._pause,
             "close_area": self._close_area,
-            "open_area": lambda request: fleet.open_area(request["area"].integer()),
+            "open_area": self._open_area,
             "set_in_service": self._set_in_service,
         }
         server.pictures = self._site.pictures
@@ -63,6 +71,7 @@ class FleetPage:
 
     def _send(self, request: Request) -> int:
         """With no yaw, the robot ends in any heading."""
+        _refuse_if_late(request)
         place: str | Station
         if station := request.find("station"):
             place = station.text()
@@ -79,9 +88,20 @@ class FleetPage:
                 return self._fleet.cancel(job, self._now)
         raise InputError(f"job {number} is not open")
 
+    def _pause(self, request: Request) -> None:
+        if not (paused := request["paused"].flag()):
+            _refuse_if_late(request)
+        self._set_paused(paused)
+
+    def _open_area(self, request: Request) -> None:
+        _refuse_if_late(request)
+        self._fleet.open_area(request["area"].integer())
+
     def _close_area(self, request: Request) -> int:
         corners = (each.numbers("x", "y") for each in request["polygon"].items(MAX_ZONE_CORNERS))
         return self._fleet.close_area([(x, y) for x, y in corners])
 
     def _set_in_service(self, request: Request) -> None:
-        self._fleet.set_in_service(request["robot"].text(), request["in_service"].flag(), self._now)
+        if in_service := request["in_service"].flag():
+            _refuse_if_late(request)
+        self._fleet.set_in_service(request["robot"].text(), in_service, self._now)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import time
 from collections import deque
 from collections.abc import Mapping
 from typing import Any
@@ -83,6 +84,8 @@ class FleetView:
             self._warnings, self._warned_at = fleet.warnings(now), now
         warnings, jobs = self._warnings, fleet.jobs
         state = {
+            "as_of": time.monotonic(),
+            "clock": now,
             "paused": fleet.paused,
             "robots": [
                 [

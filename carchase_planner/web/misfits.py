@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +16,8 @@ from ..model.scenario import as_station, goal_fields
 
 # Metres of overlap that are rounding.
 _ROUNDING = 1e-6
+# The headings that are tried, evenly spread.
+_HEADINGS = {"exact": 1, "either": 2, "any": 72}
 _NO_ROOM = "has no room: it is in an obstacle or a keep-out area, or off the map"
 
 
@@ -35,6 +39,13 @@ def _overlaps(kind: str, ends: Sequence[tuple[Robot, Pose]]) -> Iterator[Misfit]
         yield Misfit(kind, ends[one][0].name, f"overlaps that of {ends[other][0].name}")
 
 
+def _has_room(site: Site, station: Station, vehicle: Vehicle) -> bool:
+    (x, y, yaw), count = station.pose, _HEADINGS[station.goal_heading]
+    poses = (Pose(x, y, yaw + math.tau * turn / count) for turn in range(count))
+    turned = (dataclasses.replace(station, pose=pose, goal_heading="exact") for pose in poses)
+    return not all(site.fault_of(each, "", vehicle) for each in turned)
+
+
 def misfits(scenario: Scenario, site: Site, vehicles: Sequence[Vehicle]) -> Iterator[Misfit]:
     """A station fits if it has room for any of the `vehicles`."""
     for robot in scenario.robots:
@@ -45,12 +56,12 @@ def misfits(scenario: Scenario, site: Site, vehicles: Sequence[Vehicle]) -> Iter
         ):
             yield Misfit("start", robot.name, "has no room for its departure")
         fields: dict[str, Any] = goal_fields(robot) | {"departure": 0.0}
-        if robot.goal and site.fault_of(Station(robot.goal, **fields), robot.name, robot.vehicle):
+        if robot.goal and not _has_room(site, Station(robot.goal, **fields), robot.vehicle):
             yield Misfit("goal", robot.name, _NO_ROOM)
     yield from _overlaps("start", [(each, each.start) for each in scenario.robots])
     yield from _overlaps(
         "goal", [(r, r.goal) for r in scenario.robots if r.goal and not r.has_free_goal]
     )
     for name, station in scenario.stations.items():
-        if vehicles and all(site.fault_of(as_station(station), name, each) for each in vehicles):
+        if vehicles and not any(_has_room(site, as_station(station), each) for each in vehicles):
             yield Misfit("station", name, _NO_ROOM)

@@ -10,6 +10,7 @@ import asyncio
 import contextlib
 import json
 import queue
+import secrets
 import socket
 import threading
 import time
@@ -68,7 +69,8 @@ class PageServer:
         self.pictures: Mapping[str, Callable[[], bytes]] = {}
         """What makes each PNG, by its name. They are called on another thread."""
         self._files = {each.name: each.read_bytes() for each in _STATIC.iterdir()}
-        self._shown: dict[str, str] = {}
+        # By this a page tells a restart from a lost connection.
+        self._shown = {"run": ujson.dumps(["run", secrets.token_hex(8)])}
         self._browsers: dict[web.WebSocketResponse, asyncio.Event] = {}
         self._requests: queue.Queue[tuple[Any, asyncio.Future[Any]]] = queue.Queue(_MAX_WAITING)
         self._loop = asyncio.new_event_loop()
@@ -198,6 +200,9 @@ class PageServer:
             # What a browser that has stopped reading was sent would be kept for ever.
             if request.transport:
                 request.transport.abort()
+        except ConnectionError:
+            # It gave up while this process was held up.
+            return web.Response(status=408)
         finally:
             del self._browsers[browser]
         return browser

@@ -53,6 +53,18 @@ def test_others_are_routed_round_a_stuck_robot_which_goes_on_once_it_is_mended()
     run.finish(first)
 
 
+def test_a_pause_hides_no_robot_that_needs_a_person():
+    run, _, _ = convoy()
+    run.simulator.break_down("r0")
+    run.wait(lambda: run.view("r0").state is Activity.STUCK)
+    run.coordinator.pause()
+    run.run_for(3)
+    assert [run.view(name).state for name in ("r0", "r1")] == [Activity.STUCK, Activity.PAUSED]
+    x, y, _ = run.pose("r1")
+    run.coordinator.close_area(box(x - 0.1, y - 0.1, x + 0.1, y + 0.1))
+    run.wait(lambda: run.view("r1").state is Activity.TRAPPED, seconds=5)
+
+
 def test_likewise_round_a_silent_one():
     run, first, second = convoy()
     run.silenced.add("r0")

@@ -1,14 +1,17 @@
 """`carchase edit` loses nothing of a scenario, and writes only the file that was named."""
 
+import dataclasses
 import json
 import shutil
 import signal
 
 import pytest
 
-from carchase_planner import load_scenario
+from carchase_planner import Options, Pose, Station, load_scenario
+from carchase_planner.coordination.site import Site
 from carchase_planner.formats.scenarios.draft import Draft
 from carchase_planner.model import InputError
+from carchase_planner.web.misfits import misfits
 
 from helpers.pages import Client, served
 
@@ -54,6 +57,7 @@ def test_the_page_cannot_name_a_file_and_bad_changes_change_nothing(examples):
         for change, cause in [
             ({"map": "other.yaml"}, "map"),
             ({"robots": [{"name": "a", "start": [1, "x", 0]}]}, "start"),
+            ({"stations": [{"name": "s", "pose": [5, 5, 0]}] * 2}, "a name of its own"),
             ({"options": {"clearance": -1}}, "clearance"),
         ]:
             assert cause in client.ask("change", revision=revision, parts=parts | change)["error"]
@@ -91,3 +95,55 @@ def test_what_saving_would_lose_is_known_beforehand(examples):
     path = examples / "shift.yaml"
     path.write_text(path.read_text() + "# a note\n")
     assert "comments" in Draft(path).losses[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "loss"),
+    [
+        ("{name: tug_0,", "{x-serial: 12, name: tug_0,", "x-serial"),
+        ("options:", '"x-owner": me\noptions:', "x-owner"),
+        ("turning_radius: 1.2", "wheelbase: 0.7\n    max_steering_angle_deg: 30", "steering angle"),
+        (
+            "front: 0.9\n    back: 0.3\n    width: 0.8",
+            "footprint: [[1, 1], [1, -1], [-1, -1], [-1, 1]]",
+            "footprint",
+        ),
+        ("rack_1:", '"bay #2":', None),
+        ("rack_1:", "x-ray:", None),
+    ],
+)
+def test_keys_that_saving_would_drop_are_named(examples, old, new, loss):
+    path = examples / "shift.yaml"
+    path.write_text(path.read_text().replace(old, new))
+    assert [loss in each for each in Draft(path).losses] == ([True] if loss else [])
+
+
+def test_a_robot_keeps_its_vehicle_where_another_has_the_same_measures(examples):
+    path = examples / "shift.yaml"
+    text = (
+        path.read_text()
+        .replace("  tug:", "  tug: &tug")
+        .replace("robots:", "  spare: *tug\nrobots:")
+    )
+    text = text.replace("{name:", "{vehicle: tug, name:")
+    path.write_text(text.replace("tug, name: tug_1", "spare, name: tug_1"))
+    Draft(path).save()
+    assert [each["vehicle"] for each in Draft(path).parts()["robots"][:3]] == [
+        "tug",
+        "spare",
+        "tug",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("pose", "heading", "fits"),
+    [([8, 6, 0], "any", False), ([8, 6, 0], "either", False)]
+    + [([1.5, 9, 3.14], each, each != "exact") for each in ("exact", "either", "any")]
+    + [([1.35, 9, 1.57], each, each == "any") for each in ("either", "any")],
+)
+def test_a_free_heading_fits_only_if_some_heading_does(examples, pose, heading, fits):
+    scenario = load_scenario(examples / "shift.yaml")
+    robot = dataclasses.replace(scenario.robots[0], goal=Pose(*pose), goal_heading=heading)
+    scenario.robots, scenario.stations = [robot], {"s": Station(Pose(*pose), heading)}
+    found = misfits(scenario, Site(scenario, Options.of(scenario)), [robot.vehicle])
+    assert [each.kind for each in found] == ([] if fits else ["goal", "station"])

@@ -2,6 +2,7 @@
 
 import math
 import signal
+import time
 
 import pytest
 from shapely.geometry import Point, box
@@ -87,6 +88,48 @@ def test_pause_cancel_service_breakdown_and_clock(page, shift):
     shift.until(lambda: shift.get("simulation")["speed"] == 0.5)
 
 
+def test_a_second_click_neither_resumes_nor_cancels_the_next_job(page, shift):
+    def click_twice(name):
+        area = page.get_by_role("button", name=name, exact=True).first.bounding_box()
+        page.mouse.move(area["x"] + area["width"] / 2, area["y"] + area["height"] / 2)
+        for count in 1, 2:
+            page.mouse.down(click_count=count)
+            page.mouse.up(click_count=count)
+            page.wait_for_timeout(500)
+
+    click_twice("Pause fleet")
+    for robot, station in ("tug_0", "dock"), ("tug_1", "charger"):
+        shift.ask("send", robot=robot, station=station)
+    page.get_by_text("Open jobs (2)").wait_for()
+    click_twice("Cancel")
+    page.get_by_text("Open jobs (1)").wait_for()
+    assert "tug_1 paused" in page.locator("#robots").inner_text()
+
+
+def test_a_resume_that_was_held_up_is_refused(page, shift):
+    press(page, "Pause fleet")
+    page.locator("#robots", has_text="tug_0 paused").wait_for()
+    shift.process.send_signal(signal.SIGSTOP)
+    try:
+        press(page, "Resume fleet")
+        time.sleep(3.2)
+    finally:
+        shift.process.send_signal(signal.SIGCONT)
+    page.locator("#error").wait_for()
+    with Client(shift.process.url) as later:
+        later.ask("set_speed", speed=1)
+        assert later.get("fleet")["paused"]
+
+
+def test_unseen_robots_and_a_missing_clock_stand_out(page, examples, namespace):
+    own = "--ros-args", "-r", f"/clock:={namespace}/clock", "-p", "use_sim_time:=true"
+    command = "coordinator", examples / "shift.yaml", "--web", 0, *own, "-r", f"__ns:={namespace}"
+    with served(*command) as process:
+        page.goto(process.url)
+        page.locator("#unseen", has_text="tug_5 absent").wait_for()
+        page.locator("#help", has_text="The clock stands still").wait_for()
+
+
 def test_it_says_when_it_is_stale_and_reconnects(page, shift, examples):
     stale = page.locator("#stale", has_text="Stale")
     shift.process.send_signal(signal.SIGSTOP)
@@ -95,6 +138,10 @@ def test_it_says_when_it_is_stale_and_reconnects(page, shift, examples):
     finally:
         shift.process.send_signal(signal.SIGCONT)
     stale.wait_for(state="hidden")
+    shift.ask("set_in_service", robot="tug_1", in_service=False)
+    press(page, "Pause fleet")
+    page.locator("#robots", has_text="tug_0 paused").wait_for()
+    assert page.locator("#notice").is_hidden()
     shift.process.send_signal(signal.SIGINT)
     assert shift.process.wait(30) == 0
     stale.wait_for()
@@ -102,6 +149,7 @@ def test_it_says_when_it_is_stale_and_reconnects(page, shift, examples):
     scenario.write_text(scenario.read_text().replace("tug_5", f"'{MARKUP}'"))
     with served("simulate", scenario, "--web", shift.process.url.strip("/").split(":")[-1]):
         stale.wait_for(state="hidden")
+        assert "no longer paused. Back in service: tug_1." in page.locator("#notice").inner_text()
         page.locator("#robots").get_by_text(MARKUP, exact=True).click()
         assert page.locator("#selected h2").inner_text() == MARKUP
         assert page.locator("img").count() == 0
@@ -159,3 +207,42 @@ def test_typed_values_go_to_their_own_robot_and_an_old_page_takes_a_new_draft(pa
             client.until(lambda: "26.0, 11.0" in path.read_text())
     starts = {each.name: each.start[:2] for each in load_scenario(path).robots}
     assert (starts["tug_0"], starts["tug_4"], starts["added"]) == ((5, 4), (26, 11), (14, 9))
+
+
+def test_unsaved_work_outlasts_a_restart_and_a_click_ends_the_typing(page, examples):
+    path = examples / "shift.yaml"
+    path.write_text(path.read_text().replace("rack_1", "'20'").replace("rack_2", "'3'"))
+    stations = list(load_scenario(path).stations)
+    with served("edit", path) as process:
+        page.goto(process.url)
+        page.mouse.click(*pixel(page, 2, 4))
+        page.get_by_label("x, m").fill("5")
+        page.get_by_role("button", name="Copy as a new vehicle").click(delay=150)
+        with Client(process.url) as client:
+            client.until(lambda: len(client.get("draft")["parts"]["vehicles"]) == 2)
+        page.get_by_text("not saved").wait_for()
+        process.kill()
+    with served("edit", path, "--web", process.url.strip("/").split(":")[-1]) as process:
+        page.get_by_text("Undo brings back").wait_for()
+        press(page, "Undo")
+        with Client(process.url) as client:
+            press(page, "Save")
+            client.until(lambda: "vehicle_2" in path.read_text())
+    assert 'name: "tug_0", vehicle: "vehicle_2", start: [5.0, 4.0' in path.read_text()
+    assert list(load_scenario(path).stations) == stations
+
+
+def test_a_goal_is_grabbed_during_a_replay_and_deleted_with_its_fields(page, examples):
+    path = examples / "shift.yaml"
+    path.write_text(
+        path.read_text().replace("[2, 4, 0]", "[2, 4, 0], goal: [22, 9, 0], approach: 1")
+    )
+    with served("edit", path) as process, Client(process.url) as client:
+        page.goto(process.url)
+        press(page, "Plan")
+        page.get_by_label("Time", exact=True).fill("1")
+        page.mouse.click(*pixel(page, 22, 9))
+        page.get_by_text("Goal of tug_0").wait_for()
+        press(page, "Delete")
+        client.until(lambda: not client.get("draft")["parts"]["robots"][0]["goal"])
+        assert "approach" not in client.get("draft")["parts"]["robots"][0]

@@ -1,5 +1,7 @@
 """What the commands tell the page of a fleet, and how they answer it."""
 
+from functools import partial
+
 import pytest
 
 from carchase_planner.coordination import CoordinatorSettings
@@ -7,7 +9,7 @@ from carchase_planner.coordination.simulation import shift
 from carchase_planner.coordination.simulation.live_shift import LiveShift
 from carchase_planner.execution import ExecutorSettings, FleetSimulator
 
-from helpers.job_shifts import OPTIONS, hall
+from helpers.job_shifts import OPTIONS, Run, hall
 from helpers.pages import Client, served
 
 
@@ -30,6 +32,28 @@ def test_bad_requests_get_their_cause_and_the_shift_goes_on(examples):
         assert "result" in client.ask("send", robot="tug_0", station="charger")
         assert client.get("route/tug_0")["goal"] == pytest.approx([26, 9, 0], abs=0.01)
         client.until(lambda: client.rests_at("tug_0", 26, 9))
+
+
+def test_of_requests_that_come_late_only_those_that_hold_robots_back_are_done(examples):
+    command = "simulate", examples / "shift.yaml", "--web", 0
+    with served(*command) as process, Client(process.url) as client:
+        late = partial(client.ask, as_of=client.get("fleet")["as_of"] - 4)
+        assert "result" in late("pause", paused=True)
+        assert "result" in late("set_in_service", robot="tug_1", in_service=False)
+        area = late("close_area", polygon=[[13, 8], [15, 8], [15, 10]])["result"]
+        assert "behind" in late("pause", paused=False)["error"]
+        assert "behind" in late("set_in_service", robot="tug_1", in_service=True)["error"]
+        assert "behind" in late("open_area", area=area)["error"]
+        assert "behind" in late("send", robot="tug_0", station="dock")["error"]
+
+
+def test_a_job_that_someone_cancels_is_no_failure_of_the_shift():
+    run = Run(hall(1), jobs=2)
+    run.wait(lambda: run.coordinator.jobs)
+    assert "arrivals" not in run.foreman.log.report(run.simulator, 1.0).summary()
+    run.coordinator.cancel(run.coordinator.jobs[0], run.now)
+    run.wait(lambda: run.foreman.is_over)
+    assert run.foreman.log.report(run.simulator, 1.0).succeeded
 
 
 def test_a_watched_shift_ends_with_its_jobs_and_reports(examples):

@@ -43,15 +43,18 @@ class ShiftReport:
         return self.done == self.jobs and not self.contacts
 
     def _figures(self) -> list[str]:
-        errors = np.abs(self.arrival_errors) if len(self.arrival_errors) else np.zeros(1)
-        return [
+        lines = [
             f"throughput      {self.jobs_per_hour:.0f} jobs an hour, "
             f"{self.jobs_per_hour / self.limit:.0%} of the limit of {self.limit:.0f}",
             f"waiting         {self.waiting_share:.0%} of the time, "
             f"{self.longest_wait:.0f} s at most",
-            f"arrivals        {np.mean(errors <= 0.1):.0%} within 10% of the expected trip; "
-            f"median error {np.median(errors):.1%}, largest {errors.max():.0%}",
         ]
+        if len(errors := np.abs(self.arrival_errors)):
+            lines.append(
+                f"arrivals        {np.mean(errors <= 0.1):.0%} within 10% of the expected trip; "
+                f"median error {np.median(errors):.1%}, largest {errors.max():.0%}"
+            )
+        return lines
 
     def summary(self) -> str:
         lines = [
@@ -94,6 +97,9 @@ class ShiftLog:
         # From the job after which a robot gets no other, the fleet is no longer at full work.
         if self.ended <= max(self.jobs - self._robots + 1, 1):
             self._busy_until, self._stops_while_busy = now, self._stops
+
+    def note_cancel(self, robot: str) -> None:
+        self._trips.pop(robot, None)
 
     def note_driving(self, robot: str, expected_arrival: float, now: float) -> None:
         self._trips.setdefault(robot, (now, expected_arrival))

@@ -61,6 +61,12 @@ class Foreman:
         if not failure:
             self._give_job(robot)
 
+    def note_cancel(self, robot: str) -> None:
+        """That is no failure of the fleet's, so another job takes its place."""
+        del self._states[robot]
+        self._left += 1
+        self.log.note_cancel(robot)
+
     def _give_job(self, robot: str) -> None:
         if self._left:
             self._left -= 1
@@ -90,6 +96,9 @@ class Shift:
     def _note_end(self, job: Job) -> None:
         assert self.foreman
         del self._jobs[job]
+        if job.state is JobState.CANCELLED:
+            self.foreman.note_cancel(job.robot)
+            return
         succeeded = job.state is JobState.SUCCEEDED
         self.foreman.note_end(job.robot, "" if succeeded else job.detail or job.state.value)
 

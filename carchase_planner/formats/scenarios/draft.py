@@ -21,8 +21,9 @@ from ..text.field import Field, Source
 from ..text.paths import named_file
 from ..text.yaml_text import check_yaml_name
 from ..vehicles import vehicle_fields
+from .losses import losses
 from .reader import NotAScenarioError, read_parts, read_scenario, read_vehicles
-from .writer import scenario_text, vehicle_names
+from .writer import scenario_text, vehicle_name_of_each, vehicle_names
 
 _FIRST_VEHICLE = {"tug": Vehicle(0.7, 0.2, 0.6, 0.8, 1.0, max_acceleration=0.5, steering_time=0.6)}
 _FIRST_OPTIONS = {"clearance": 0.1}
@@ -31,6 +32,26 @@ _HEADING = re.compile(r"([ \t]*(#.*)?\n)*")
 
 def _version_of(path: Path) -> tuple[int, int] | None:
     return (path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None
+
+
+def _chosen_vehicles(robots: Field | None) -> dict[str, str]:
+    """Of robots that have been read without a fault."""
+    pairs = ((each.find("name"), each.find("vehicle")) for each in robots.items()) if robots else ()
+    return {
+        name.text(): vehicle.text()
+        for name, vehicle in pairs
+        if name and vehicle and not isinstance(vehicle.value, dict)
+    }
+
+
+def _by_name(field: Field) -> Field:
+    """The mapping that a file has, of a list whose items have their `name`."""
+    named: dict[str, Any] = {}
+    for each in field.items():
+        if not (name := each.entries().get("name")) or name.text() in named:
+            raise each.fault("needs a name of its own")
+        named[name.text()] = {key: value for key, value in each.value.items() if key != "name"}
+    return Field(named, field.parent, field.key)
 
 
 class Draft:
@@ -44,6 +65,7 @@ class Draft:
         """What saving would drop from the file."""
         self._counter_clockwise = False
         self._heading = ""
+        self._chosen: dict[str, str] = {}
         self._files: dict[str, Path] = {"map": path}
         try:
             self.scenario, self._counter_clockwise = read_scenario(path, counter_clockwise)
@@ -72,37 +94,36 @@ class Draft:
                 for key, each in given.items()
                 if isinstance(each.value, str)
             }
-            robots = listed.items() if (listed := root.find("robots")) else ()
-            ends = (robot.find(key) for robot in robots for key in ("start", "goal"))
-            names_stations = any(e and isinstance(e.value, str) and not e.is_empty for e in ends)
+            self._chosen = _chosen_vehicles(root.find("robots"))
             text = read_text(path, SCENARIO_FILE.size)
         self._heading = found[0] if (found := _HEADING.match(text)) else ""
         if self.output is None and path.suffix.lower() in (".yaml", ".yml"):
             self.output = path
-        if not (self.output and self.output.exists() and self.output.samefile(path)):
-            return
-        if re.search(r"(^|\s)(#|x-)", text[len(self._heading) :]):
-            self.losses.append("Only the comments at its top are kept.")
-        if names_stations:
-            self.losses.append("Starts and goals that name a station become poses.")
+        if self.output and self.output.exists() and self.output.samefile(path):
+            self.losses = list(losses(root, text[len(self._heading) :]))
 
     @property
     def vehicles(self) -> dict[str, Vehicle]:
         return self._vehicles
 
     def parts(self) -> dict[str, Any]:
-        """All that can be edited, with the keys of a scenario file."""
+        """All that can be edited, with the keys of a scenario file.
+
+        Vehicles and stations are lists, since a browser would sort names that are numbers.
+        """
         scenario = self.scenario
-        names = {vehicle: name for name, vehicle in reversed(self._vehicles.items())}
+        names = vehicle_name_of_each(scenario, self._vehicles, self._chosen)
         stations = {name: as_station(each) for name, each in scenario.stations.items()}
         return {
-            "vehicles": {name: vehicle_fields(each) for name, each in self._vehicles.items()},
+            "vehicles": [{"name": name, **vehicle_fields(v)} for name, v in self._vehicles.items()],
             "robots": [
-                {"name": r.name, "vehicle": names[r.vehicle], "start": r.start, "goal": r.goal}
+                {"name": r.name, "vehicle": names[r.name], "start": r.start, "goal": r.goal}
                 | goal_fields(r)
                 for r in scenario.robots
             ],
-            "stations": {name: {"pose": s.pose} | goal_fields(s) for name, s in stations.items()},
+            "stations": [
+                {"name": name, "pose": s.pose, **goal_fields(s)} for name, s in stations.items()
+            ],
             "zones": [dataclasses.asdict(each) for each in scenario.zones],
             "options": scenario.options,
         }
@@ -111,10 +132,12 @@ class Draft:
         """Raises `InputError`, and then changes nothing."""
         root = Field(parts, Source(Path("the scenario"), None))
         given = root.record(["robots", "vehicles"], ["stations", "zones", "options"])
+        given |= {key: _by_name(given[key]) for key in ("vehicles", "stations") if key in given}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             self.scenario = dataclasses.replace(self.scenario, **read_parts(given))
-            self._vehicles = read_vehicles(given)
+            self._vehicles = vehicle_names(self.scenario, read_vehicles(given))
+            self._chosen = _chosen_vehicles(given["robots"])
 
     def text(self, portable: bool = False) -> str:
         """If `portable`, its paths are absolute, so that the file may be put anywhere."""
@@ -129,7 +152,9 @@ class Draft:
             key: os.path.relpath(each, folder) if folder else str(each)
             for key, each in places.items()
         }
-        text = scenario_text(self.scenario, files, self._vehicles, self._counter_clockwise)
+        text = scenario_text(
+            self.scenario, files, self._vehicles, self._chosen, self._counter_clockwise
+        )
         return self._heading + text
 
     def save(self) -> None:

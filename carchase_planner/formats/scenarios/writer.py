@@ -99,19 +99,29 @@ def vehicle_names(scenario: Scenario, known: Mapping[str, Vehicle]) -> dict[str,
     return {**known, **dict(zip(free, kinds, strict=False))}
 
 
-def _fleet_lines(scenario: Scenario, known: Mapping[str, Vehicle]) -> list[str]:
+def vehicle_name_of_each(
+    scenario: Scenario, vehicles: Mapping[str, Vehicle], chosen: Mapping[str, str]
+) -> dict[str, str]:
+    """By robot. Vehicles can be equal, so a name that was `chosen` for a robot comes first."""
+    first = {vehicle: name for name, vehicle in reversed(list(vehicles.items()))}
+    return {r.name: chosen.get(r.name, first[r.vehicle]) for r in scenario.robots}
+
+
+def _fleet_lines(
+    scenario: Scenario, known: Mapping[str, Vehicle], chosen: Mapping[str, str]
+) -> list[str]:
     vehicles = vehicle_names(scenario, known)
     keys = {
         name: name if re.fullmatch(r"vehicle[0-9]+", name) else quoted(name) for name in vehicles
     }
-    names = {vehicle: keys[name] for name, vehicle in reversed(vehicles.items())}
+    names = vehicle_name_of_each(scenario, vehicles, chosen)
     lines = ["vehicles:"]
     lines += (
         f"  {keys[name]}: {_mapping(*_pairs(vehicle_fields(v)))}" for name, v in vehicles.items()
     )
     lines.append("robots:")
     for robot in scenario.robots:
-        pairs = [f"name: {quoted(robot.name)}", f"vehicle: {names[robot.vehicle]}"]
+        pairs = [f"name: {quoted(robot.name)}", f"vehicle: {keys[names[robot.name]]}"]
         pairs.append(f"start: {numbers(robot.start)}")
         if robot.goal is not None:
             pairs.append(f"goal: {numbers(robot.goal)}")
@@ -123,6 +133,7 @@ def scenario_text(
     scenario: Scenario,
     files: Mapping[str, str],
     vehicles: Mapping[str, Vehicle],
+    chosen: Mapping[str, str],
     counter_clockwise: bool = False,
 ) -> str:
     """`files` are the paths of its grid map and masks, by key. `vehicles` keep their names."""
@@ -133,7 +144,7 @@ def scenario_text(
     if isinstance(site, DiscMap) and not site.whole_body_inside and _is_clcbs_instance(scenario):
         lines = _clcbs_lines(scenario, site, counter_clockwise)
     else:
-        lines += _site_lines(scenario) + _fleet_lines(scenario, vehicles)
+        lines += _site_lines(scenario) + _fleet_lines(scenario, vehicles, chosen)
     return "".join(f"{line}\n" for line in lines)
 
 
@@ -150,6 +161,6 @@ def save_scenario(scenario: Scenario, path: PathLike) -> None:
     with atomic_write(path) as stream:
         paths = {key: Path(path).with_suffix(f".{key}.yaml") for key in grids}
         files = {key: each.name for key, each in paths.items()}
-        stream.write(scenario_text(scenario, files, {}).encode())
+        stream.write(scenario_text(scenario, files, {}, {}).encode())
         for key, grid in grids.items():
             save_map(grid, paths[key])

@@ -14,6 +14,9 @@ export function element(tag, properties = {}, ...children) {
 export const button = (text, onclick, className = "") =>
   element("button", { type: "button", onclick, className }, text);
 
+// For one whose click changes what lies under the pointer, which a second click would then hit.
+export const singleButton = (text, onclick) => button(text, (e) => e.detail > 1 || onclick());
+
 export function choice(label, options, value, onchange) {
   const made = element("select", {}, ...options.map(([key, text]) => new Option(text, key)));
   made.setAttribute("aria-label", label);
@@ -31,6 +34,13 @@ export function showError(error) {
   byId("error").hidden = false;
   clearTimeout(errorTimer);
   errorTimer = setTimeout(() => (byId("error").hidden = true), ERROR_MS);
+}
+
+// It stays until it is dismissed.
+export function showNotice(text) {
+  const notice = byId("notice");
+  notice.replaceChildren(text, " ", button("Dismiss", () => (notice.hidden = true)));
+  notice.hidden = false;
 }
 
 // Fills `target` anew only if `key` has changed, since that would break off a click or a choice.

@@ -1,19 +1,8 @@
 // The scenario that is being edited. Changes show at once, and go to the server, which has the
 // last word.
-import { showError } from "./dom.js";
+import { showError, showNotice } from "./dom.js";
 
 const MOST_UNDOS = 100;
-
-// Lists in place of mappings by name, so that a thing keeps its place when it is renamed.
-function listed({ vehicles, stations, ...rest }) {
-  const named = (mapping) => Object.entries(mapping).map(([name, fields]) => ({ name, ...fields }));
-  return structuredClone({ ...rest, vehicles: named(vehicles), stations: named(stations) });
-}
-
-function mapped({ vehicles, stations, ...rest }) {
-  const byName = (list) => Object.fromEntries(list.map(({ name, ...fields }) => [name, fields]));
-  return { ...rest, vehicles: byName(vehicles), stations: byName(stations) };
-}
 
 export class Draft {
   parts = null;
@@ -21,9 +10,15 @@ export class Draft {
   #sending = Promise.resolve();
   #unanswered = 0;
   #revision = null;
+  // The file and the parts, if a restart has cost the server unsaved changes.
+  #lost = null;
 
   constructor(link, onChange) {
     Object.assign(this, { link, onChange });
+    link.onRestart = () => {
+      const { file, saved } = link.get("draft") ?? { saved: true };
+      this.#lost = saved ? null : { file, parts: this.parts };
+    };
   }
 
   get canUndo() {
@@ -32,9 +27,14 @@ export class Draft {
 
   // Takes the server's version, if another window or a restart has changed that, and says so.
   hear() {
-    const { revision, parts } = this.link.get("draft");
+    const { revision, parts, file } = this.link.get("draft");
     if (this.#unanswered || revision === this.#revision) return false;
-    [this.#revision, this.parts, this.#past] = [revision, listed(parts), []];
+    [this.#revision, this.parts, this.#past] = [revision, structuredClone(parts), []];
+    if (this.#lost && this.#lost.file === file) {
+      this.#past.push(this.#lost.parts);
+      showNotice("carchase has restarted. Undo brings back the changes that were not saved.");
+    }
+    this.#lost = null;
     this.onChange();
     return true;
   }
@@ -80,7 +80,7 @@ export class Draft {
   }
 
   #send(before, isUndo = false) {
-    const parts = mapped(this.snapshot());
+    const parts = this.snapshot();
     this.#unanswered++;
     this.onChange();
     this.#sending = this.#sending.then(async () => {
@@ -90,7 +90,7 @@ export class Draft {
       } catch (error) {
         showError(error);
         // A later change holds this one too, and will be judged with it.
-        if (this.#unanswered === 1) this.parts = listed(this.link.get("draft").parts);
+        if (this.#unanswered === 1) this.parts = structuredClone(this.link.get("draft").parts);
         if (!isUndo) this.#past = this.#past.filter((each) => each !== before);
         this.onChange();
       }

@@ -37,9 +37,12 @@ export class EditPanel {
   #sections = Object.fromEntries(
     ["plan", "misfits", "selected", "vehicle", "options"].map((id) => [
       id,
-      element("section", { id }),
+      element("section", { id }, element("div")),
     ]),
   );
+  // These stay while their fields are replaced, as a press on one first ends the typing in those.
+  #delete = button("Delete", () => setTimeout(() => this.editor.remove()));
+  #copy = button("Copy as a new vehicle", () => setTimeout(() => this.#copyVehicle()));
 
   constructor(editor) {
     Object.assign(this, { editor, draft: editor.draft, link: editor.link });
@@ -50,6 +53,8 @@ export class EditPanel {
     byId("controls").append(this.undo, this.plan, this.download, this.save);
     byId("panel").append(...Object.values(this.#sections));
     this.#sections.misfits.className = "alarm";
+    this.#sections.selected.append(this.#delete);
+    this.#sections.vehicle.append(this.#copy);
   }
 
   // The poses to mark: those that do not fit, or else those of the robots that the planner blames.
@@ -77,6 +82,7 @@ export class EditPanel {
     this.plan.disabled = this.#isPlanning || !draft.parts.robots.length;
     this.save.disabled = this.download.disabled = !draft.parts.robots.length;
     this.save.hidden = !file;
+    this.#delete.hidden = !editor.selected;
     const outcome = this.#outcome;
     const vehicle = editor.vehicleOf(editor.selected);
     this.#fill("plan", [outcome?.runtime, this.#isPlanning], () => this.#planParts(outcome));
@@ -102,9 +108,9 @@ export class EditPanel {
     const section = this.#sections[id];
     const inputs = () => [...section.querySelectorAll("input, select")];
     const focused = inputs().indexOf(document.activeElement);
-    refill(section, key, make);
+    refill(section.firstChild, key, make);
     inputs()[focused]?.focus();
-    section.hidden = !section.hasChildNodes();
+    section.hidden = !section.firstChild.hasChildNodes();
   }
 
   // After the focus has moved on, which it would not if its field were replaced first.
@@ -200,7 +206,7 @@ export class EditPanel {
       );
     }
     const title = kind === "goal" ? `Goal of ${thing.name}` : TITLES[kind];
-    return [element("h2", {}, title), fields(...inputs), button("Delete", () => editor.remove())];
+    return [element("h2", {}, title), fields(...inputs)];
   }
 
   #poseFields(pose) {
@@ -231,20 +237,22 @@ export class EditPanel {
     const own = () => vehicles().find(({ name }) => name === vehicle.name);
     const rename = ({ robots }, old, name) =>
       robots.filter((robot) => robot.vehicle === old).forEach((robot) => (robot.vehicle = name));
-    const copy = () =>
-      this.draft.change(() => {
-        const name = this.draft.unusedName(vehicles(), "vehicle");
-        vehicles().push({ ...vehicle, name });
-        if (this.editor.selected?.start) this.editor.selected.vehicle = name;
-      });
     const measures = Object.entries(VEHICLE_FIELDS).map(([key, text]) =>
       this.#number(text, vehicle[key], (value) => (own()[key] = value)),
     );
     return [
       element("h2", {}, "Vehicle"),
       fields(this.#name(vehicle, vehicles, rename), ...measures),
-      button("Copy as a new vehicle", copy),
     ];
+  }
+
+  #copyVehicle() {
+    const { editor, draft } = this;
+    draft.change(({ vehicles }) => {
+      const name = draft.unusedName(vehicles, "vehicle");
+      vehicles.push({ ...editor.vehicleOf(editor.selected), name });
+      if (editor.selected?.start) editor.selected.vehicle = name;
+    });
   }
 
   async #plan() {

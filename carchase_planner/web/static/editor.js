@@ -98,9 +98,11 @@ export class Editor {
     if (!this.selected) return;
     const [{ kind, index }, robot] = [this.selection, this.selected];
     this.selection = kind === "goal" ? { kind: "start", index } : null;
-    this.draft.change((parts) =>
-      kind === "goal" ? (robot.goal = null) : parts[PLACES[kind][0]].splice(index, 1),
-    );
+    this.draft.change((parts) => {
+      if (kind !== "goal") return parts[PLACES[kind][0]].splice(index, 1);
+      robot.goal = null;
+      for (const key of ["goal_heading", "goal_tolerance", "approach"]) delete robot[key];
+    });
   }
 
   #refresh() {
@@ -188,7 +190,12 @@ export class Editor {
 
   // A zone moves only once it is selected, so that the map can be panned by it.
   #grab(point) {
-    if (this.replay.isShown) return null;
+    if (this.replay.isShown) {
+      // Only goals and stations are drawn where they are.
+      const fixed = this.#poses.filter(({ kind }) => kind !== "start");
+      if (!pick(fixed, point, this.stage.reach)) return null;
+      this.replay.rewind();
+    }
     let move = this.#handles.find(([handle]) => distance(handle, point) < this.stage.reach)?.[1];
     const hit = !move && pick(this.#poses, point, this.stage.reach);
     if (hit) this.select({ kind: hit.kind, index: hit.index });
@@ -211,7 +218,8 @@ export class Editor {
   }
 
   #draw(pen) {
-    const { zones, robots } = this.draft.parts;
+    const { zones, robots, stations } = this.draft.parts;
+    pen.expectLabels(robots.length + stations.length);
     const misfits = new Set(this.panel.faults.map(({ kind, name }) => `${kind} ${name}`));
     for (const zone of zones) pen.zone(zone, zone === this.selected);
     robots.forEach((robot, index) => {

@@ -9,6 +9,8 @@ const DEAD_MS = 8000;
 export class Link {
   // The key whose messages must keep coming, if there is one.
   pulse = null;
+  // Called before the first news from a carchase that has been restarted.
+  onRestart = () => {};
   #latest = new Map();
   #waiting = new Map();
   #asked = 0;
@@ -36,13 +38,15 @@ export class Link {
     return !this.isOpen || (this.pulse !== null && performance.now() - this.#heardAt > STALE_MS);
   }
 
-  // Resolves to the result. Nothing is kept for later: by then it might no longer be wanted.
+  // Resolves to the result. Nothing is kept for later: by then it might no longer be wanted. For
+  // the same reason, the server is told how old the news is that the request rests on.
   ask(action, fields = {}) {
     if (!this.isOpen)
       return Promise.reject(new Error("There is no connection, so nothing was done."));
     return new Promise((resolve, reject) => {
       this.#waiting.set(++this.#asked, { resolve, reject });
-      this.#socket.send(JSON.stringify([this.#asked, { action, ...fields }]));
+      const as_of = this.get(this.pulse)?.as_of;
+      this.#socket.send(JSON.stringify([this.#asked, { action, as_of, ...fields }]));
     });
   }
 
@@ -58,10 +62,13 @@ export class Link {
     this.#triedAt = performance.now();
     socket.onclose = () => this.#drop();
     socket.onmessage = (event) => {
+      const messages = JSON.parse(event.data);
+      const run = messages.find(([key]) => key === "run")?.[1];
+      if (run && this.get("run") && run !== this.get("run")) this.onRestart();
       const changed = new Set(isFirst ? this.#latest.keys() : []);
       if (isFirst) this.#latest.clear();
       isFirst = this.#isRefused = false;
-      this.#take(JSON.parse(event.data), changed);
+      this.#take(messages, changed);
     };
   }
 

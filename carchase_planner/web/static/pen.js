@@ -10,12 +10,15 @@ export const COLOURS = {
   slow: "#b97400",
   station: "#0d8073",
 };
-// Robots that are shorter than so many pixels get no label, and no arrow.
+// Robots that are shorter than so many pixels get no label, unless they are few, and no arrow.
 const LEAST_LABELLED = 22;
 const LEAST_WITH_ARROW = 10;
 const LONGEST_LABEL = 24;
+const FEW = 20;
 
 export class Pen {
+  #hasFewLabels = false;
+
   constructor(context, toPixel, scale) {
     Object.assign(this, { context, toPixel, scale });
     context.lineJoin = context.lineCap = "round";
@@ -23,8 +26,12 @@ export class Pen {
     context.textAlign = "center";
   }
 
+  expectLabels(count) {
+    this.#hasFewLabels = count <= FEW;
+  }
+
   hasRoomForLabels({ front, back }) {
-    return (front + back) * this.scale >= LEAST_LABELLED;
+    return this.#hasFewLabels || (front + back) * this.scale >= LEAST_LABELLED;
   }
 
   #paint({ fill, stroke, width = 1, opacity = 1, fillOpacity = opacity, dash = [] }) {
@@ -133,7 +140,8 @@ export class Pen {
   station(name, pose, body, colour = COLOURS.station) {
     this.polygon(outlineOf(pose, body), { stroke: colour, dash: [3, 3], opacity: 0.8 });
     if (!this.hasRoomForLabels(body)) return;
-    this.arrowhead([...middleOf(pose, body), pose[2]], 10, colour);
+    if ((body.front + body.back) * this.scale >= LEAST_WITH_ARROW)
+      this.arrowhead([...middleOf(pose, body), pose[2]], 10, colour);
     this.label(name, middleOf(pose, body), colour, -this.#halfHeight(pose, body) - 9);
   }
 

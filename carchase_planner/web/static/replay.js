@@ -29,11 +29,15 @@ export class Replay {
 
   // Null forgets it.
   load(plan) {
-    this.#stop();
     this.#plan = plan;
     this.#slider.max = plan?.duration ?? 0;
-    this.#seek(0);
+    this.rewind();
     if (plan) this.#play();
+  }
+
+  rewind() {
+    this.#stop();
+    this.#seek(0);
   }
 
   pathOf(robot) {

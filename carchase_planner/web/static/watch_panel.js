@@ -1,8 +1,9 @@
 // The header and the side panel of a running fleet.
-import { Rows, button, byId, choice, element, refill, setText } from "./dom.js";
+import { Rows, button, byId, choice, element, refill, setText, singleButton } from "./dom.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 5, 10, 20];
 const MOST_LISTED = 100;
+const STOPPED_CLOCK_MS = 2000;
 
 const words = (state) => state.replaceAll("_", " ");
 const row = (...children) => element("div", { className: "row" }, ...children);
@@ -35,16 +36,20 @@ export class WatchPanel {
     placeholder: "Find a robot",
     ariaLabel: "Find a robot",
   });
-  #pause = button("Pause fleet", () => this.link.tell("pause", { paused: !this.#isShownPaused }));
-  #isShownPaused = false;
+  // Two buttons, so that pressing Pause again, here or in another window, can never resume.
+  #pause = button("Pause fleet", () => this.link.tell("pause", { paused: true }), "stop");
+  #resume = button("Resume fleet", () => this.link.tell("pause", { paused: false }));
+  #clock = { time: null, since: 0 };
   #speed = element("span");
 
   constructor(watcher) {
     Object.assign(this, { watcher, link: watcher.link });
-    byId("controls").append(this.#speed, this.#pause);
+    byId("controls").append(this.#speed, this.#resume, this.#pause);
     const robots = [(robot) => robot.name, (robot) => this.#robotRow(robot)];
     this.help = this.#list("help", ...robots);
     this.help.section.className = "alarm";
+    this.unseen = this.#list("unseen", ...robots);
+    this.unseen.section.className = "alarm";
     byId("panel").append(this.#chosen);
     this.areas = this.#list(
       "areas",
@@ -67,15 +72,12 @@ export class WatchPanel {
   update() {
     const [fleet, robots] = [this.link.get("fleet"), this.watcher.robots];
     const wanted = this.#search.value.toLowerCase();
-    const [troubled, siteFault] = [
-      robots.filter((robot) => robot.needsHelp),
-      this.link.get("site_fault"),
-    ];
+    const [troubled, fault] = [robots.filter((robot) => robot.needsHelp), this.#fault(fleet)];
     const closed = this.link.get("rules").zones.filter((zone) => zone.area);
-    this.help.show(
-      siteFault ? `Paused: ${siteFault}` : "Needs a person",
-      troubled,
-      Boolean(siteFault),
+    this.help.show(fault || "Needs a person", troubled, Boolean(fault));
+    this.unseen.show(
+      "Not seen, and so not avoided",
+      robots.filter(({ state }) => state === "absent"),
     );
     this.areas.show("Closed areas", closed);
     this.jobs.show(fleet.open ? `Open jobs (${fleet.open})` : "No open jobs", fleet.jobs, true);
@@ -89,6 +91,14 @@ export class WatchPanel {
     this.#showHeader(fleet, this.link.get("simulation"));
     this.#showSelected(this.watcher.selected, this.link.get("simulation"));
     document.title = troubled.length ? `(${troubled.length}) carchase` : "carchase";
+  }
+
+  // Of the whole fleet. The clock of a simulation on this page may be as slow as it likes.
+  #fault({ clock: time }) {
+    if (time !== this.#clock.time) this.#clock = { time, since: performance.now() };
+    if (performance.now() - this.#clock.since > STOPPED_CLOCK_MS && !this.link.get("simulation"))
+      return "The clock stands still: nothing comes on /clock";
+    return this.link.get("site_fault") && `Paused: ${this.link.get("site_fault")}`;
   }
 
   #list(id, keyOf, make, ...extras) {
@@ -123,7 +133,7 @@ export class WatchPanel {
       setText(state, isOpen ? describeJob(job) : job.detail);
     };
     return [
-      row(text, isOpen && button("Cancel", () => this.link.tell("cancel", { job: id }))),
+      row(text, isOpen && singleButton("Cancel", () => this.link.tell("cancel", { job: id }))),
       update,
     ];
   }
@@ -133,7 +143,7 @@ export class WatchPanel {
     return [
       row(
         text,
-        button("Open", () => this.link.tell("open_area", { area })),
+        singleButton("Open", () => this.link.tell("open_area", { area })),
       ),
       () => {},
     ];
@@ -141,16 +151,16 @@ export class WatchPanel {
 
   #showHeader(fleet, simulation) {
     const figures = [
-      [fleet.done, "jobs done"],
+      [fleet.done, fleet.done === 1 ? "job done" : "jobs done"],
       [fleet.throughput ?? "–", "an hour"],
       ...(simulation ? [[clock(simulation.time), "simulated"]] : []),
     ];
     refill(byId("figures"), figures, () =>
       figures.map(([value, text]) => element("span", {}, element("b", {}, value), ` ${text}`)),
     );
-    this.#isShownPaused = fleet.paused;
-    setText(this.#pause, fleet.paused ? "Resume fleet" : "Pause fleet");
-    this.#pause.className = fleet.paused ? "main" : "stop";
+    this.#resume.disabled = !fleet.paused;
+    this.#resume.className = fleet.paused ? "main" : "";
+    this.#pause.className = fleet.paused ? "" : "stop";
     refill(this.#speed, simulation?.speed ?? 0, () => {
       if (!simulation) return [];
       const speeds = [...new Set([...SPEEDS, simulation.speed])].sort((a, b) => a - b);
@@ -188,11 +198,11 @@ export class WatchPanel {
           },
         ),
         stations.length > 0 && !isOut && this.#stationMenu(stations, send),
-        button(isOut ? "Put in service" : "Take out of service", () =>
+        singleButton(isOut ? "Put in service" : "Take out of service", () =>
           link.tell("set_in_service", { robot: name, in_service: isOut }),
         ),
         simulation &&
-          button(isBroken ? "Repair" : "Break down", () =>
+          singleButton(isBroken ? "Repair" : "Break down", () =>
             link.tell("break_down", { robot: name, broken: !isBroken }),
           ),
       ),

@@ -1,5 +1,5 @@
 // The view of a running fleet, and what can be done to it on the map.
-import { button, byId } from "./dom.js";
+import { button, byId, showNotice } from "./dom.js";
 import { dragPose, dragRectangle } from "./drags.js";
 import { bearing, middleOf, pick } from "./geometry.js";
 import { COLOURS } from "./pen.js";
@@ -32,6 +32,7 @@ export class Watcher {
   constructor(link, stage) {
     Object.assign(this, { link, stage });
     link.pulse = "fleet";
+    link.onRestart = () => this.#tellOfRestart();
     this.panel = new WatchPanel(this);
     stage.draw = (pen) => this.#draw(pen);
     stage.press = (point) => this.#press(point);
@@ -87,6 +88,21 @@ export class Watcher {
     this.update();
   }
 
+  #tellOfRestart() {
+    const [fleet, zones] = [this.link.get("fleet"), this.link.get("rules")?.zones ?? []];
+    const out = this.robots.filter(({ state }) => state === "out_of_service");
+    showNotice(
+      [
+        "carchase has restarted, and knows no earlier job.",
+        fleet?.paused && "The fleet is no longer paused.",
+        zones.some(({ area }) => area) && "Closed areas are open again.",
+        out.length && `Back in service: ${out.map(({ name }) => name).join(", ")}.`,
+      ]
+        .filter(Boolean)
+        .join(" "),
+    );
+  }
+
   #press(point) {
     const show = (sketch) => (this.#sketch = sketch);
     const finish = (action, fields) => {
@@ -105,6 +121,7 @@ export class Watcher {
 
   #draw(pen) {
     const [rules, selected, placed] = [this.link.get("rules"), this.selected, this.#placed];
+    pen.expectLabels(placed.length + (rules?.stations.length ?? 0));
     for (const zone of rules?.zones ?? []) pen.zone(zone);
     const body = (selected ?? this.robots[0])?.body;
     for (const { name, pose } of (body && rules?.stations) ?? []) pen.station(name, pose, body);

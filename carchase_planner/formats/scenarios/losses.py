@@ -1,0 +1,42 @@
+"""What a scenario file says that is not there any more once it has been read and written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from ..text.field import Field, plain_key
+
+_QUOTED_OR_COMMENT = re.compile(r"""(?<![^\s\[{,:])(?:"(?:\\.|[^"\\])*"|'[^']*')|(?<!\S)(#)""")
+# Mappings whose keys are the user's own names.
+_BY_NAME = ("vehicles", "stations")
+
+
+def _keys(field: Field) -> Iterator[str]:
+    if isinstance(field.value, list):
+        for each in field.items():
+            yield from _keys(each)
+    elif isinstance(field.value, dict):
+        for key, each in field.entries().items():
+            if plain_key(str(field.key)) not in _BY_NAME:
+                yield key
+            if not key.startswith("x-") or plain_key(str(field.key)) in _BY_NAME:
+                yield from _keys(each)
+
+
+def losses(root: Field, text: str) -> Iterator[str]:
+    """`text` is the file's, less the comments at its top."""
+    keys = dict.fromkeys(_keys(root))
+    plain = {plain_key(key) for key in keys}
+    if any(found[1] for found in _QUOTED_OR_COMMENT.finditer(text)):
+        yield "Only the comments at its top are kept."
+    if own := [key for key in keys if key.startswith("x-")]:
+        yield f"These keys are dropped: {', '.join(own):.200}."
+    if "footprint" in plain:
+        yield "A footprint becomes front, back and width."
+    if any(key.startswith("maxsteeringangle") for key in plain):
+        yield "A steering angle becomes a turning radius."
+    robots = listed.items() if (listed := root.find("robots")) else ()
+    ends = (robot.find(key) for robot in robots for key in ("start", "goal"))
+    if any(end and isinstance(end.value, str) and not end.is_empty for end in ends):
+        yield "Starts and goals that name a station become poses."
