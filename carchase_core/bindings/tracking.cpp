@@ -223,10 +223,9 @@ py::dict survey(FleetControl& fleet, double now, const std::map<std::string, own
   return held;
 }
 
-py::list commands(FleetControl& fleet, double now, double period, double pace, bool paused,
-                  const std::vector<std::string>& hurried) {
+py::list commands(FleetControl& fleet, double now, double period, bool paused) {
   py::list all;
-  for (const own::Command& each : fleet.commands({now, period, pace, pace < 1}, paused, hurried)) {
+  for (const own::Command& each : fleet.commands(now, period, paused)) {
     all.append(py::reinterpret_steal<py::object>(
         fleet.settings().steer_at_rest
             ? named_tuple(tuple_types().steering_command, each.speed, each.curvature)
@@ -288,6 +287,7 @@ void bind_fleet(py::module_& module) {
       .def("note_plan", &note_plan)
       .def("sources_of", &sources_of)
       .def("synchronise", &FleetControl::synchronise)
+      .def("set_paces", &FleetControl::set_paces)
       .def("survey", &survey)
       .def("clear", [](FleetControl& fleet, Name name) { fleet.robot(name).obstruction = {}; })
       .def("commands", &commands)

@@ -13,6 +13,7 @@ from typing import Any
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rosgraph_msgs.msg import Clock
 
 from .running import create_steady_timer
 
@@ -59,7 +60,13 @@ class PolledTopics:
 
     def poll(self) -> None:
         self._was_polled = True
-        for subscription, callback in list(self._callbacks.items()):
+        # The simulated clock comes last, or what arrived during a hold-up would be from the future.
+        clocks = [
+            (each, each.callback) for each in self._node.subscriptions if each.msg_type is Clock
+        ]
+        subscription: Any
+        callback: Any
+        for subscription, callback in [*self._callbacks.items(), *clocks]:
             try:
                 with subscription.handle:
                     taken = subscription.handle.take_message(subscription.msg_type, False)

@@ -54,7 +54,7 @@ class RobotTopics:
         self.polled = PolledTopics(node)
         """To be polled before each tick."""
         self._ticks = TickWatch(node, self.settings.control_rate)
-        self._node, self._observe = node, observe
+        self._node, self._observe, self._driven_at = node, observe, 0.0
         self._reader = OdometryReader(node)
         self._vehicles: dict[str, Vehicle] = {}
         self._outputs: dict[str, Any] = {}
@@ -106,6 +106,10 @@ class RobotTopics:
 
     def drive(self, fleet: Fleet, now: float) -> None:
         """One tick. Simulated time is 0 until the first /clock, and nothing moves until then."""
+        if now and now == self._driven_at:
+            # A poll has put the simulated clock on, and so made the timer due again.
+            return
+        self._driven_at = now
         try:
             commands = fleet.step(now) if now else {}
         except Exception:

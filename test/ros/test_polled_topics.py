@@ -4,10 +4,14 @@ import pytest
 
 pytest.importorskip("rclpy")
 
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
 from carchase_planner.ros import polled_topics
+from carchase_planner.ros.conversion import time_to_message
 from carchase_planner.ros.polled_topics import PolledTopics
+from carchase_planner.ros.running import seconds_now
 from carchase_planner.ros.topics import NEWEST
 
 
@@ -58,3 +62,16 @@ def test_a_publisher_with_an_incompatible_qos_is_warned_of(probe, capfd):
         polled.subscribe(String, f"topic_{number}", print, 1)
     probe.create_publisher(String, "topic_11", NEWEST)
     probe.wait_until(lambda: log.append(capfd.readouterr().err) or "New publisher" in "".join(log))
+
+
+def test_the_simulated_clock_is_as_new_as_what_a_poll_hands_on(probe, namespace):
+    own = ["--ros-args", "-r", f"/clock:={namespace}/clock", "-p", "use_sim_time:=true"]
+    node = Node("simulated", namespace=namespace, cli_args=own)
+    try:
+        polled, clock = PolledTopics(node), probe.create_publisher(Clock, "clock", 1)
+        probe.wait_until(clock.get_subscription_count)
+        message = Clock(clock=time_to_message(7.0))
+        # Nothing spins that node, as in a hold-up.
+        probe.wait_until(lambda: clock.publish(message) or polled.poll() or seconds_now(node) == 7)
+    finally:
+        node.destroy_node()

@@ -110,6 +110,8 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   const double speed = segment.direction * controller.speed;
   if (now - odometry().stamp <= settings_.odometry_timeout)
     watch.note(*estimator.raw, speed, period, !controller.is_steering_to_set_off());
+  // In the middle of a long period, the robot would seem to set off before it was told to.
+  if (tick.held_up) estimator.clock.note_command(now + settings_.command_latency, speed);
   estimator.note_command(acts_at, speed, controller.curvature);
   if (speed == 0 || controller.is_steering_to_set_off()) steering_response_.interrupt();
   if (speed == 0) return {};

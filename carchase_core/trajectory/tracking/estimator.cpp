@@ -38,7 +38,8 @@ void Estimator::observe(const Odometry& seen, const Vehicle& vehicle) {
     const double turn = elapsed * (raw->yaw_rate + seen.yaw_rate) / 2;
     const Offset motion{length, length * turn / 2, turn};
     const Pose expected = shifted(odometry->pose, motion);
-    if (elapsed > kShortGap && may_have_steered_to(expected, pose, length, vehicle)) {
+    if (elapsed > kShortGap &&
+        may_have_steered_by(offset_of(expected, pose), length, elapsed, vehicle)) {
       start_afresh();
     } else {
       pose = smoothed(expected, pose, elapsed, vehicle);
@@ -59,14 +60,19 @@ void Estimator::observe(const Odometry& seen, const Vehicle& vehicle) {
   odometry = Odometry{seen.stamp - clock.correction, pose, seen.speed, seen.yaw_rate};
 }
 
-// Whether the pose misses the expected one by more than noise, but by no more than steering
-// explains.
-bool Estimator::may_have_steered_to(const Pose& expected, const Pose& measured, double length,
+// Whether the pose misses the expected one by more than noise, but only in ways that driving
+// explains. A car gets aside by turning: with its heading as expected, only by an S-bend.
+bool Estimator::may_have_steered_by(const Offset& miss, double length, double elapsed,
                                     const Vehicle& vehicle) const {
-  const double miss = displacement(vehicle, offset_of(expected, measured)) - 3 * pose_noise();
-  const double turn = std::abs(length) / vehicle.turning_radius;
-  return miss > kLeastJump &&
-         miss <= kLeastJump + turn * (overhang(vehicle) + std::abs(length) / 2);
+  const double slack = kLeastJump + 3 * pose_noise(), way = std::abs(length);
+  const double turn = way / vehicle.turning_radius;
+  const double sweep = elapsed / settings_.steering_time_of(vehicle);
+  const double s_bend = turn * way * std::min(sweep / 12, 0.25);
+  const double along = settings_.acceleration_of(vehicle) * square(elapsed) / 4;
+  return displacement(vehicle, miss) > slack &&
+         std::abs(miss.turn) <= turn + slack / overhang(vehicle) &&
+         std::abs(miss.across - length * miss.turn / 2) <= s_bend + slack &&
+         std::abs(miss.along) <= along + way * square(turn) / 3 + slack;
 }
 
 void Estimator::start_afresh() {

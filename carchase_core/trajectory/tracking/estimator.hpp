@@ -48,7 +48,7 @@ class Estimator {
     int count = 1;
   };
 
-  bool may_have_steered_to(const Pose& expected, const Pose& measured, double length,
+  bool may_have_steered_by(const Offset& miss, double length, double elapsed,
                            const Vehicle& vehicle) const;
   void start_afresh();
   Pose smoothed(const Pose& expected, const Pose& measured, double elapsed, const Vehicle& vehicle);

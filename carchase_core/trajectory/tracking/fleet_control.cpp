@@ -62,6 +62,12 @@ void FleetControl::synchronise(double now) {
   }
 }
 
+void FleetControl::set_paces(double fleet, const std::map<std::string, double>& own) {
+  held_up_ = fleet < 1;
+  for (Robot& robot : robots_) robot.pace = fleet;
+  for (const auto& [name, pace] : own) robot(name).pace = pace;
+}
+
 std::vector<int> FleetControl::survey(double now, const std::map<std::string, Hold>& holds,
                                       std::vector<Bystander> bystanders, bool paused) {
   // 1. How far the passing order and the reserved robots let each robot go.
@@ -92,24 +98,23 @@ std::vector<int> FleetControl::survey(double now, const std::map<std::string, Ho
     if (tracker.wants_to_move(robot.stop)) robot.obstruction = guard_->obstruction(n);
     const bool hindered =
         robot.obstruction.place < kInfinity || tracker.off_path || tracker.beside_goal;
-    if (hindered && !paused && !robot.braked && tracker.may_manoeuvre(now)) held.push_back(n);
+    const bool stands = paused || robot.braked || robot.pace == 0;
+    if (hindered && !stands && tracker.may_manoeuvre(now)) held.push_back(n);
   }
   return held;
 }
 
-std::vector<Command> FleetControl::commands(Tick tick, bool paused,
-                                            const std::vector<std::string>& hurried) {
+std::vector<Command> FleetControl::commands(double now, double period, bool paused) {
   guard_.reset();
   std::vector<Command> all;
   for (Robot& robot : robots_) {
     Tracker& tracker = *robot.tracker;
-    Tick own = tick;
-    if (std::count(hurried.begin(), hurried.end(), robot.name)) own.pace = 1;
-    const bool stands = paused || robot.braked || own.pace == 0;
+    const Tick tick{now, period, robot.pace, held_up_};
+    const bool stands = paused || robot.braked || robot.pace == 0;
     Command& command =
-        all.emplace_back(tracker.command(own, robot.hold.first, robot.obstruction.place, stands));
+        all.emplace_back(tracker.command(tick, robot.hold.first, robot.obstruction.place, stands));
     if (command.speed == 0 && settings_.steer_at_rest)
-      command = tracker.driver.stand(!tracker.is_busy() && !paused, tick.period);
+      command = tracker.driver.stand(!tracker.is_busy() && !paused, period);
   }
   return all;
 }

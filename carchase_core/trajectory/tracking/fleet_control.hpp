@@ -24,6 +24,7 @@ class FleetControl {
     double stop = 0;
     bool waits = false;
     Obstruction obstruction = {};
+    double pace = 1;  // At 0 it stands.
   };
 
   explicit FleetControl(const Settings& settings) : settings_(settings) {}
@@ -45,13 +46,14 @@ class FleetControl {
   double hold_by(const std::vector<Rule>& rules);
 
   void synchronise(double now);
+  // Shares of their top speed, while commands are late: of the fleet, and of those with their own.
+  void set_paces(double fleet, const std::map<std::string, double>& own);
   // `holds` come on top of the rules. Returns the robots that stand, and need a manoeuvre to go on.
   std::vector<int> survey(double now, const std::map<std::string, Hold>& holds,
                           std::vector<Bystander> bystanders, bool paused);
   // Of the last survey, unless robots have been added or removed since.
   Guard& guard() { return guard_.value(); }
-  // A pace of 0 stops the robots. It does not hold for the `hurried`.
-  std::vector<Command> commands(Tick tick, bool paused, const std::vector<std::string>& hurried);
+  std::vector<Command> commands(double now, double period, bool paused);
   const Settings& settings() const { return settings_; }
 
  private:
@@ -61,6 +63,7 @@ class FleetControl {
   };
 
   Settings settings_;
+  bool held_up_ = false;
   std::vector<Robot> robots_;
   std::vector<std::vector<Pending>> rules_;
   std::unordered_map<std::string, int> numbers_;

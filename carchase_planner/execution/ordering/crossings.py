@@ -24,6 +24,8 @@ from .pace import Pace
 _FINENESS = 3
 # A drive is allowed this many times its expected seconds, and this many more.
 _TIME_FACTOR, _TIME_MARGIN = 1.25, 1.0
+# A robot sits out a halt on shared floor for as long as it has so many seconds to spare.
+_TIME_TO_SPARE = 10.0
 
 
 class _Deadlines(NamedTuple):
@@ -44,8 +46,8 @@ class Crossings:
     ) -> None:
         self.overtaken_by: dict[str, str] = {}
         """For each robot that is on shared floor and too slow, the robot that may come first."""
-        self.hurried: set[str] = set()
-        """Robots on shared floor that would not clear it in time at the fleet's pace."""
+        self.hurried: dict[str, float] = {}
+        """The paces of robots that would not clear shared floor in time at the fleet's."""
         self._bystanders, self._settings, self._pace = bystanders, settings, pace
         self._near_passes: dict[str, dict[str, NearPass]] = {}
         # Where a robot's stretch of shared floor begins and ends, once it is too late to wait.
@@ -62,7 +64,7 @@ class Crossings:
         """For a robot that has a new path, or none."""
         self._entered.pop(name, None)
         self.overtaken_by.pop(name, None)
-        self.hurried.discard(name)
+        self.hurried.pop(name, None)
         for near_passes in (self._near_passes.pop(name, {}), *self._near_passes.values()):
             near_passes.pop(name, None)
 
@@ -98,7 +100,7 @@ class Crossings:
     def hold(self, name: str, tracker: Tracker, rule: float, now: float) -> tuple[float, str]:
         """Where the robot must wait, and for whom. Its passing order holds it at `rule`."""
         self.overtaken_by.pop(name, None)
-        self.hurried.discard(name)
+        was_hurried = self.hurried.pop(name, None) is not None
         if not tracker.path.segments:
             del self._near_passes[name]
             return math.inf, ""
@@ -111,8 +113,8 @@ class Crossings:
             end = self._entered[name][1]
             if other := self._first_to_come(tracker, deadlines, end, now):
                 self.overtaken_by[name] = other
-            if share < 1 and self._first_to_come(tracker, deadlines, end, now, share):
-                self.hurried.add(name)
+            if share < 1 and (pace := self._least_pace(tracker, deadlines, end, now, was_hurried)):
+                self.hurried[name] = pace
             deadlines = deadlines.beyond(end)
         if not len(deadlines.places):
             return math.inf, ""
@@ -133,6 +135,19 @@ class Crossings:
         return (
             (float(later.places[0]) - spacing, later.owners[0]) if later.owners else (math.inf, "")
         )
+
+    def _least_pace(
+        self, tracker: Tracker, deadlines: _Deadlines, end: float, now: float, was_hurried: bool
+    ) -> float:
+        """That takes the robot past `end` in time; 0 if the fleet's will do."""
+        slowed = self._pace.slowed
+        if self._first_to_come(tracker, deadlines, end, now, slowed):
+            return 1.0
+        is_due = self._pace.halts and (
+            was_hurried
+            or self._first_to_come(tracker, deadlines, end, now + _TIME_TO_SPARE, slowed)
+        )
+        return slowed if is_due else 0.0
 
     def _first_to_come(
         self, tracker: Tracker, deadlines: _Deadlines, end: float, now: float, share: float = 1.0

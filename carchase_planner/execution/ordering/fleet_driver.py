@@ -84,15 +84,15 @@ class FleetDriver:
         for name in self._crossings.watched():
             hold = self._crossings.hold(name, self._trackers[name], control.hold(name), now)
             holds[name] = min(hold, holds.get(name, hold))
-        held = control.survey(now, holds, list(self._sightings(now)), self.is_halted)
+        control.set_paces(pace.share, self._crossings.hurried)
+        held = control.survey(now, holds, list(self._sightings(now)), self.paused)
 
         # 2. A way on for those that have stopped for that, or for being off their paths.
         if freed := self._recovery.step({name: Held(*row) for name, row in held.items()}, now):
             control.clear(freed)
 
         # 3. The commands.
-        hurried = list(self._crossings.hurried)
-        commands = control.commands(now, pace.period, pace.share, self.paused, hurried)
+        commands = control.commands(now, pace.period, self.paused)
         return dict(zip(self._trackers, commands, strict=True))
 
     def _sightings(self, now: float) -> Iterator[tuple[Any, ...]]:
@@ -139,7 +139,7 @@ class FleetDriver:
         return self._report(now).warnings()
 
     def _report(self, now: float) -> StatusReport:
-        late = self._crossings.overtaken_by
+        late, hurried = self._crossings.overtaken_by, self._crossings.hurried
         return StatusReport(
-            self._roster, self.hindrance, late, self.is_halted, self.pace, self.settings, now
+            self._roster, self.hindrance, late, hurried, self.paused, self.pace, self.settings, now
         )

@@ -26,15 +26,17 @@ class Pace:
     def reset(self) -> None:
         self.period = self._nominal
         """Seconds for which the next commands are expected to hold."""
-        self.share = 1.0
-        """Of their top speed, so that robots get no further in a hold-up than is harmless. It is
-        0 while commands keep coming too seldom to steer by."""
+        self.slowed = 1.0
+        """The share of their top speed at which a hold-up takes robots only harmlessly far."""
+        self.halts = False
+        """Whether commands keep coming too seldom to steer by."""
         self._hold_ups: deque[tuple[float, float]] = deque()
         self._blind_at = self._halt_until = -math.inf
 
     @property
-    def halts(self) -> bool:
-        return self.share == 0
+    def share(self) -> float:
+        """Of their top speed, that robots may drive at."""
+        return 0.0 if self.halts else self.slowed
 
     @property
     def remark(self) -> str:
@@ -52,12 +54,13 @@ class Pace:
         recent = [length for time, length in hold_ups if now - time <= _ONCE_MEMORY]
         second_longest = sorted(length for _, length in hold_ups)[-2:-1]
         expected = max([self._harmless, *recent, *second_longest])
-        self.share = 0.0 if now < self._halt_until else self._harmless / expected
+        self.slowed, self.halts = self._harmless / expected, now < self._halt_until
         # A controller that counts on a shorter period than it gets oversteers.
         self.period = min(max(gap, self._nominal / 4), max(expected, 3 * self._nominal))
 
     def _note_hold_up(self, now: float, gap: float) -> None:
         self._hold_ups.append((now, min(gap, _LONGEST_GAP)))
+        # Driving on through such gaps, even slowed, takes robots beyond a usual clearance.
         if gap > self._blinding + _EPSILON:
             if now - gap - self._blind_at <= _ONCE_MEMORY:
                 self._halt_until = now + _ONCE_MEMORY

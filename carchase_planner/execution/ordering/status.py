@@ -33,6 +33,8 @@ class StatusReport(NamedTuple):
     hindrance_of: Callable[[str], Hindrance | None]
     overtaken_by: Mapping[str, str]
     """For robots on the floor of a reserved one that may come before they have left it."""
+    hurried: Mapping[str, float]
+    """Robots that must get off such floor faster than the fleet's pace allows."""
     paused: bool
     pace: Pace
     settings: ExecutorSettings
@@ -55,9 +57,14 @@ class StatusReport(NamedTuple):
     def _warning(self, name: str) -> str:
         tracker, other = self.roster.trackers[name], self.overtaken_by.get(name)
         late = other and f"it may not be out of the way of {other} in time, so hold that back"
-        halt = self.pace.remark if self.pace.halts and tracker.busy else ""
+        halt = self._remark(name) if self.pace.halts and tracker.busy else ""
         warnings = late, halt, _brake_warning(tracker), _clock_warning(tracker)
         return "; ".join(filter(None, warnings))
+
+    def _remark(self, name: str) -> str:
+        if name in self.hurried and not self.paused:
+            return "getting out of a reserved robot's way, though the control loop was held up"
+        return self.pace.remark
 
     def status(self, name: str) -> RobotStatus:
         tracker, hindrance = self.roster.trackers[name], self.hindrance_of(name)
@@ -70,10 +77,11 @@ class StatusReport(NamedTuple):
         lasting = lasting and not self._is_explained(name, hindrance.robot if hindrance else "")
         if hindrance and (bystander := self.roster.bystanders.get(hindrance.robot)):
             lasting |= bystander.is_stranded(self.now)
+        paused = self.paused or (self.pace.halts and name not in self.hurried)
         state, detail = _fault(tracker, self.settings, self.now) or _activity(
-            tracker, hindrance, lasting, self.paused, self.now
+            tracker, hindrance, lasting, paused, self.now
         )
-        remark = self.pace.remark if state is RobotState.DRIVING else ""
+        remark = self._remark(name) if state is RobotState.DRIVING and not self.pace.halts else ""
         detail = "; ".join(filter(None, [detail, remark, self._warning(name)]))
         return RobotStatus(state, detail, path.end - tracker.progress, delay, tracker.path_error)
 

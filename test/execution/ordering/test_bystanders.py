@@ -280,3 +280,19 @@ def test_a_hold_up_does_not_leave_a_robot_in_a_foreign_ones_way(time, gaps):
         step_after(loop, gap)
     loop.run_until(20)
     assert least_gap(loop, foreign) > 0.08
+
+
+def test_a_halted_robot_in_a_foreign_ones_way_stands_while_it_can_and_then_leaves_slowly():
+    foreign = line("foreign", (2, 6, 0), 16, start_time=60.0)
+    loop = crossing_ahead_of(foreign, 0)
+    while loop.simulator.poses[0, 1] < 4.6:
+        loop.step()
+    moves = []
+    while loop.simulator.time < 80:
+        step_after(loop, 0.6)
+        if loop.executor.moving and loop.simulator.time > 10:
+            moves.append((loop.simulator.time, loop.simulator.speeds[0], status(loop, "r0")))
+    times, speeds, statuses = zip(*moves, strict=True)
+    assert times[0] > 30 and max(speeds) < 0.4 * LADEN.max_speed
+    assert statuses[1].state is RobotState.DRIVING and "getting out of" in statuses[1].detail
+    assert least_gap(loop, foreign) > 0.08
