@@ -10,7 +10,18 @@ import numpy as np
 
 from ..execution.boxes import footprints, gaps
 from ..execution.simulation.walls import obstacles_of
-from ..model import DiscMap, GridMap, InputError, Options, Pose, Robot, Scenario, Status, Vehicle
+from ..model import (
+    DiscMap,
+    GridMap,
+    InputError,
+    Options,
+    Pose,
+    Robot,
+    Scenario,
+    Station,
+    Status,
+    Vehicle,
+)
 from ..planner import plan_fleet
 from .sites import Site
 
@@ -41,6 +52,13 @@ def across(site: GridMap | DiscMap, vehicle: Vehicle, slots: Sequence[Pose]) -> 
     opposite = [*slots[len(slots) // 2 :], *slots[: len(slots) // 2]]
     goals = [there._replace(yaw=here.yaw) for here, there in zip(slots, opposite, strict=True)]
     return _scenario(site, vehicle, slots, goals)
+
+
+def for_a_shift(trips: Scenario, robots: int, stations: int) -> Scenario:
+    """The first starts get idle robots, and the first goals become stations."""
+    idle = [Robot(each.name, each.vehicle, each.start) for each in trips.robots[:robots]]
+    places = (each.goal for each in trips.robots[:stations] if each.goal)
+    return Scenario(trips.map, idle, stations={f"s{n}": Station(at) for n, at in enumerate(places)})
 
 
 class _Placer:

@@ -48,6 +48,16 @@ def test_a_bad_argument_is_refused_before_anything_is_written(tmp_path, argument
     assert not list(tmp_path.iterdir())
 
 
+def test_shifts_have_stations_and_idle_robots_and_any_fleet_can_be_steered(tmp_path):
+    generate(tmp_path, "dead_ends_shift_8", "--seeds", "1")
+    generate(tmp_path, "doorway_8", "--seeds", "1", "--steered")
+    shift, doorway = (load_scenario(each) for each in sorted(tmp_path.glob("*/*_0.yaml")))
+    assert [each.goal for each in shift.robots] == [None] * 8
+    assert len({each.pose for each in shift.stations.values()}) == 50
+    for robot in shift.robots + doorway.robots:
+        assert robot.vehicle.steering_time and robot.vehicle.max_acceleration
+
+
 def test_no_robot_is_put_into_a_closed_room():
     scenario = anywhere(rooms(14, 8, (0, 0, 10, 8), (10.5, 0, 14, 8)), TUG, 10, Random(0))
     assert max(pose.x for each in scenario.robots for pose in (each.start, each.goal)) < 10
