@@ -9,6 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from rclpy.node import Node
+from rclpy.task import Future as Awaitable
 
 # Seconds that the node's thread may have to wait for Python's lock, each time that it wakes.
 _SWITCH_INTERVAL = 0.0005
@@ -43,6 +44,17 @@ class Worker:
     def add(self, steps: Steps) -> None:
         self._queue.append(steps)
         self._advance()
+
+    async def caught_up(self) -> None:
+        """Waits for the end of all that has been added so far."""
+        over: Awaitable[None] = Awaitable()
+
+        def tell() -> Steps:
+            over.set_result(None)
+            yield from ()
+
+        self.add(tell())
+        await over
 
     def close(self) -> None:
         self._thread.shutdown()

@@ -77,6 +77,17 @@ def test_unsaved_changes_outlast_the_first_interrupt(examples):
     assert len(load_scenario(examples / "hall.yaml").robots) == 1
 
 
+def test_a_named_vehicle_is_kept_though_it_is_the_car_of_an_instance(tmp_path):
+    path = tmp_path / "s.yaml"
+    path.write_text(
+        "map: {dimensions: [30, 30], whole_body_inside: false}\n"
+        "vehicles: {van: {front: 2, back: 1, width: 2, turning_radius: 3, max_speed: 2.118}}\n"
+        "robots: [{name: a, start: [5, 5, 1], goal: [9, 9, 2]}]"
+    )
+    Draft(path).save()
+    assert list(Draft(path).vehicles) == ["van"]
+
+
 def test_an_instance_keeps_its_sense_of_yaw(tmp_path):
     path = tmp_path / "i.yaml"
     path.write_text(
@@ -108,6 +119,8 @@ def test_what_saving_would_lose_is_known_beforehand(examples):
             "footprint: [[1, 1], [1, -1], [-1, -1], [-1, 1]]",
             "footprint",
         ),
+        ("  tug:", "  stations:\n    x-make: own", "x-make"),
+        ("tug_0, start: [2, 4, 0]}", "the 'big one, start: [2, 4, 0]}  # it's new", "comments"),
         ("rack_1:", '"bay #2":', None),
         ("rack_1:", "x-ray:", None),
     ],

@@ -243,6 +243,7 @@ def test_a_goal_is_grabbed_during_a_replay_and_deleted_with_its_fields(page, exa
         page.get_by_label("Time", exact=True).fill("1")
         page.mouse.click(*pixel(page, 22, 9))
         page.get_by_text("Goal of tug_0").wait_for()
-        press(page, "Delete")
+        page.get_by_role("button", name="Delete").dblclick()
         client.until(lambda: not client.get("draft")["parts"]["robots"][0]["goal"])
         assert "approach" not in client.get("draft")["parts"]["robots"][0]
+        assert page.get_by_label("Name").first.input_value() == "tug_0"

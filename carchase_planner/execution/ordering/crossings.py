@@ -141,11 +141,13 @@ class Crossings:
     ) -> float:
         """That takes the robot past `end` in time; 0 if the fleet's will do."""
         slowed = self._pace.slowed
-        if self._first_to_come(tracker, deadlines, end, now, slowed):
+        # In a halt, its driver's command timeout may stop it for most of each gap.
+        gained = slowed**2 if self._pace.halts else slowed
+        if self._first_to_come(tracker, deadlines, end, now, gained):
             return 1.0
         is_due = self._pace.halts and (
             was_hurried
-            or self._first_to_come(tracker, deadlines, end, now + _TIME_TO_SPARE, slowed)
+            or self._first_to_come(tracker, deadlines, end, now + _TIME_TO_SPARE, gained)
         )
         return slowed if is_due else 0.0
 

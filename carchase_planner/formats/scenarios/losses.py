@@ -7,21 +7,22 @@ from collections.abc import Iterator
 
 from ..text.field import Field, plain_key
 
-_QUOTED_OR_COMMENT = re.compile(r"""(?<![^\s\[{,:])(?:"(?:\\.|[^"\\])*"|'[^']*')|(?<!\S)(#)""")
-# Mappings whose keys are the user's own names.
+_QUOTED_OR_COMMENT = re.compile(r"""[\[{,:\n] *(?:"(?:\\.|[^"\\\n])*"|'[^'\n]*')|(?<!\S)(#)""")
+# Top-level mappings whose keys are the user's own names.
 _BY_NAME = ("vehicles", "stations")
 
 
-def _keys(field: Field) -> Iterator[str]:
+def _keys(field: Field, depth: int = 0) -> Iterator[str]:
     if isinstance(field.value, list):
         for each in field.items():
-            yield from _keys(each)
+            yield from _keys(each, depth + 1)
     elif isinstance(field.value, dict):
+        are_names = depth == 1 and plain_key(str(field.key)) in _BY_NAME
         for key, each in field.entries().items():
-            if plain_key(str(field.key)) not in _BY_NAME:
+            if not are_names:
                 yield key
-            if not key.startswith("x-") or plain_key(str(field.key)) in _BY_NAME:
-                yield from _keys(each)
+            if are_names or not key.startswith("x-"):
+                yield from _keys(each, depth + 1)
 
 
 def losses(root: Field, text: str) -> Iterator[str]:

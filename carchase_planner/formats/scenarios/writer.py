@@ -17,6 +17,8 @@ from ..text.angles import SENSE_KEY
 from ..text.yaml_text import check_yaml_name, number, numbers, quoted
 from ..vehicles import vehicle_fields
 
+_GIVEN_NAME = re.compile(r"vehicle[0-9]+")
+
 
 def _disc_lines(site: DiscMap) -> list[str]:
     return [
@@ -111,9 +113,7 @@ def _fleet_lines(
     scenario: Scenario, known: Mapping[str, Vehicle], chosen: Mapping[str, str]
 ) -> list[str]:
     vehicles = vehicle_names(scenario, known)
-    keys = {
-        name: name if re.fullmatch(r"vehicle[0-9]+", name) else quoted(name) for name in vehicles
-    }
+    keys = {name: name if _GIVEN_NAME.fullmatch(name) else quoted(name) for name in vehicles}
     names = vehicle_name_of_each(scenario, vehicles, chosen)
     lines = ["vehicles:"]
     lines += (
@@ -141,7 +141,9 @@ def scenario_text(
     lines = [f"{key}: {quoted(path)}" for key, path in files.items()]
     if isinstance(site, DiscMap):
         lines += _disc_lines(site) + ["  whole_body_inside: false"] * (not site.whole_body_inside)
-    if isinstance(site, DiscMap) and not site.whole_body_inside and _is_clcbs_instance(scenario):
+    # That format has no place for the user's own vehicles.
+    is_clcbs = _is_clcbs_instance(scenario) and all(map(_GIVEN_NAME.fullmatch, vehicles))
+    if isinstance(site, DiscMap) and not site.whole_body_inside and is_clcbs:
         lines = _clcbs_lines(scenario, site, counter_clockwise)
     else:
         lines += _site_lines(scenario) + _fleet_lines(scenario, vehicles, chosen)

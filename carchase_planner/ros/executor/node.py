@@ -164,8 +164,10 @@ class ExecutorNode(GracefulNode):
                 response.message = "the executor is shutting down"
                 return response
             outcome = self._do(partial(self._obey, service))
-            self._save(amended=True)
             self._unanswered += 1
+            # A plan that the file does not know would be taken for a newer one after a restart.
+            await self._worker.caught_up()
+            self._save(amended=True)
             fault = await self._memory.written()
             self._unanswered -= 1
             doubt = fault and f"a restart may undo this: {fault}"
@@ -185,7 +187,8 @@ class ExecutorNode(GracefulNode):
         return f"forgot {', '.join(gone) or 'nobody'}"
 
     def _save(self, amended: bool = False) -> None:
-        if not self._stopping and (now := self._now()):
+        now = self._now()
+        if not self._stopping and (now or amended):
             self._memory.save(self._fleet.memory(now), amended)
 
     def _control(self) -> None:

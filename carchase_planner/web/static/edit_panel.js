@@ -1,5 +1,5 @@
 // The header and the side panel of the editor.
-import { button, byId, choice, element, refill, showError } from "./dom.js";
+import { button, byId, choice, element, refill, showError, singleButton } from "./dom.js";
 import { degrees, radians } from "./geometry.js";
 
 const VEHICLE_FIELDS = {
@@ -41,7 +41,7 @@ export class EditPanel {
     ]),
   );
   // These stay while their fields are replaced, as a press on one first ends the typing in those.
-  #delete = button("Delete", () => setTimeout(() => this.editor.remove()));
+  #delete = singleButton("Delete", () => setTimeout(() => this.editor.remove()));
   #copy = button("Copy as a new vehicle", () => setTimeout(() => this.#copyVehicle()));
 
   constructor(editor) {

@@ -6,7 +6,13 @@ import numpy as np
 import pytest
 
 from carchase_planner import InputError, Vehicle, plan_fleet
-from carchase_planner.execution import ClosedLoop, FleetExecutor, FleetSimulator, RobotState
+from carchase_planner.execution import (
+    ClosedLoop,
+    FleetExecutor,
+    FleetSimulator,
+    RobotState,
+    SimulatorSettings,
+)
 
 from helpers.handmade_plans import (
     assert_ends_at,
@@ -128,12 +134,12 @@ def test_a_reservation_that_never_had_odometry_goes_when_plans_leave_it_out():
     assert_ends_at(loop, *plan.trajectories)
 
 
-def crossing_ahead_of(foreign, stall):
+def crossing_ahead_of(foreign, stall, **faults):
     """Ours is planned to cross y = 6 first, and sets off `stall` seconds late."""
     scenario = fleet(FLOOR, ((10, 2, NORTH), (10, 10, NORTH)), vehicle=LADEN)
     plan = plan_fleet(scenario, reserved=[foreign], clearance=0.1)
     assert set(plan.passing_order.follower) == {1}
-    loop = ClosedLoop(FleetExecutor(), FleetSimulator(scenario))
+    loop = ClosedLoop(FleetExecutor(), FleetSimulator(scenario, SimulatorSettings(**faults)))
     loop.simulator.stall("r0", stall)
     loop.accept(plan)
     return loop
@@ -295,4 +301,16 @@ def test_a_halted_robot_in_a_foreign_ones_way_stands_while_it_can_and_then_leave
     times, speeds, statuses = zip(*moves, strict=True)
     assert times[0] > 30 and max(speeds) < 0.4 * LADEN.max_speed
     assert statuses[1].state is RobotState.DRIVING and "getting out of" in statuses[1].detail
+    assert least_gap(loop, foreign) > 0.08
+
+
+@pytest.mark.parametrize(("timeout", "gap"), [(0.25, 0.8), (0.25, 2.0), (0.5, 4.0)])
+@pytest.mark.parametrize("y", [4.0, 4.2])
+def test_it_leaves_in_time_though_its_driver_stops_it_in_each_gap(timeout, gap, y):
+    foreign = line("foreign", (2, 6, 0), 16, start_time=60.0)
+    loop = crossing_ahead_of(foreign, 0, command_timeout=timeout)
+    while loop.simulator.poses[0, 1] < y:
+        loop.step()
+    while loop.simulator.time < 80:
+        step_after(loop, gap)
     assert least_gap(loop, foreign) > 0.08

@@ -208,3 +208,28 @@ def test_the_robots_of_a_plan_with_names_that_clash_are_listed_as_refused(start_
     assert rig.commands == []
     rig.send(plan_of(far(rig, "c_", (5, 17, 0)), reserved=["c-"]))
     assert "would both be" in rig.await_status("c_", "refused").message
+
+
+def test_a_cancel_that_comes_while_a_plan_is_taken_in_outlives_a_crash(start_node, probe):
+    executor, rig = start_node("executor"), Rig(probe)
+    rig.send(plan_of(far(rig, "b", (5, 9, 0))))
+    rig.await_status("b", "")
+    rig.call("resume")
+    others = (far(rig, f"r{n}", (5, 13 + 4 * n, 0)) for n in range(100))
+    rig.send(plan_of(far(rig), *others, reserved=["b"]))
+    probe.spin_for(0.05)
+    rig.call("cancel")
+    rig.restart(executor, start_node)
+    rig.await_status("a", "cancelled")
+
+
+def test_a_cancel_before_the_clock_outlives_a_crash(start_node, probe):
+    executor, rig = start_node("executor"), Rig(probe)
+    rig.send(plan_of(far(rig)))
+    rig.await_speed(bool)
+    rig.call("resume")
+    executor = rig.restart(executor, partial(start_node, use_sim_time=True))
+    rig.await_status("a", "")
+    rig.call("cancel")
+    rig.restart(executor, start_node)
+    rig.await_status("a", "cancelled")
