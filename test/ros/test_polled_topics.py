@@ -59,7 +59,7 @@ def test_a_message_that_raises_is_logged_and_costs_no_other_topic_its_own(probe,
 def test_a_publisher_with_an_incompatible_qos_is_warned_of(probe, capfd):
     polled, log = PolledTopics(probe), []
     for number in range(12):
-        polled.subscribe(String, f"topic_{number}", print, 1)
+        polled.subscribe(String, f"topic_{number}", lambda _: None, 1)
     probe.create_publisher(String, "topic_11", NEWEST)
     probe.wait_until(lambda: log.append(capfd.readouterr().err) or "New publisher" in "".join(log))
 
