@@ -6,12 +6,14 @@
 #include "carchase_core/solvers/dispatcher.hpp"
 #include "carchase_core/trajectory/live_order.hpp"
 #include "carchase_core/trajectory/timetable.hpp"
+#include "carchase_core/validation/live_check.hpp"
 
 namespace carchase {
 
 class LiveBoard final : public DispatchBoard {
  public:
-  explicit LiveBoard(const Settings& options) : settings(options) {}
+  explicit LiveBoard(const Settings& options)
+      : settings(options), check(options.clearance), check_before(check) {}
 
   const std::vector<Itinerary>& fleet() const override { return robots; }
   Forecast& forecast() override;
@@ -41,9 +43,11 @@ class LiveBoard final : public DispatchBoard {
   std::optional<GoalFields> goal_fields;
   std::vector<Itinerary> robots;
   SearchBuffers buffers;
+  LiveCheck check;
 
   // Of this round.
   std::vector<Itinerary> before;
+  LiveCheck check_before;
   std::vector<double> cut;
   std::vector<bool> waits_changed;
   std::map<int, RobotChange> new_legs;

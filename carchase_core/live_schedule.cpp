@@ -20,6 +20,52 @@ Robot on_the_map(Robot stop, const Pose& origin) {
   return stop.nose_first();
 }
 
+// The distances are spread over the leg as the robot's tracker spreads them.
+std::vector<LiveCheck::Waypoint> waypoints_of(const NewLeg& leg) {
+  const Samples& samples = leg.samples;
+  std::vector<LiveCheck::Waypoint> waypoints;
+  double driven = 0;
+  for (std::size_t i = 0; i < samples.count; ++i) {
+    const Pose pose =
+        Pose::at(samples[Samples::kX][i], samples[Samples::kY][i], samples[Samples::kYaw][i]);
+    if (i > 0) driven += std::abs(join(waypoints.back().pose, pose).arc.length);
+    waypoints.push_back({driven, pose});
+  }
+  const double scale = driven > 0 ? (leg.end - leg.begin) / driven : 0;
+  for (LiveCheck::Waypoint& each : waypoints) each.distance = leg.begin + each.distance * scale;
+  return waypoints;
+}
+
+std::vector<LiveCheck::Rule> rules_of(const Itinerary& own) {
+  std::vector<LiveCheck::Rule> rules;
+  for (const Wait& wait : own.waits) rules.push_back({wait.hold, wait.leader, wait.release});
+  return rules;
+}
+
+void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
+  for (const RobotChange& change : changes.robots) {
+    board.check.cut(change.robot, change.splice, board.robots[change.robot].progress.reached);
+    for (const NewLeg& leg : change.legs)
+      board.check.extend(change.robot, waypoints_of(leg), change.neighbours);
+  }
+  std::vector<LiveCheck::Robot> robots;
+  for (const Itinerary& own : board.robots) {
+    const std::size_t number = robots.size();
+    robots.push_back({own.progress.reached, own.progress.stopping, {}, rules_of(own)});
+    if (number < board.before.size()) robots.back().before = rules_of(board.before[number]);
+  }
+  if (const std::optional<LiveCheck::Fault> fault = board.check.fault(robots)) {
+    const auto where = [&](int robot, double distance) {
+      const Itinerary& own = board.robots[robot];
+      return own.name + " in " + decimal(distance - own.progress.reached, 2) + " m";
+    };
+    throw Refusal{Status::kInternalError,
+                  "no rule keeps " + where(fault->first, fault->first_at) + " clear of " +
+                      where(fault->second, fault->second_at),
+                  {fault->first, fault->second}};
+  }
+}
+
 }  // namespace
 
 std::string LiveSite::fault_of(const std::string& name, const Robot& stop,
@@ -56,6 +102,7 @@ void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
   for (Itinerary& own : board.robots)
     own.waits.erase(std::remove_if(own.waits.begin(), own.waits.end(), is_over), own.waits.end());
   board.before = board.robots;
+  board.check_before = board.check;
 }
 
 ScheduleChanges LiveSchedule::changes() {
@@ -74,6 +121,7 @@ ScheduleChanges LiveSchedule::changes() {
     change.robot = robot;
     change.splice = board.cut[robot];
   }
+  if (!changes.robots.empty() || !changes.rules.empty()) refuse_unsafe(changes, board);
   return changes;
 }
 
@@ -103,6 +151,7 @@ std::vector<double> LiveSchedule::arrivals() {
 
 void LiveSchedule::undo() {
   board_->robots = board_->before;
+  board_->check = board_->check_before;
   board_->begin_round();
 }
 
@@ -155,6 +204,7 @@ void LiveSchedule::place(int robot, const std::string& name, const Vehicle& vehi
          {},
          {}};
   board.cut[robot] = distance;
+  board.check.place(robot, vehicle.footprint, {distance, pose});
   board.order().stop_followers_of(robot);
 }
 
@@ -163,6 +213,7 @@ void LiveSchedule::remove(int robot) {
   if (robot >= static_cast<int>(board.robots.size())) return;
   board.order().cut(robot, -kInfinity);
   board.robots[robot] = {};
+  board.check.remove(robot);
   for (Itinerary& own : board.robots) {
     const auto for_it = [&](const Wait& wait) { return wait.leader == robot; };
     own.waits.erase(std::remove_if(own.waits.begin(), own.waits.end(), for_it), own.waits.end());

@@ -69,6 +69,7 @@ class LiveSchedule {
 
   // One for each number that has been placed.
   void observe(const std::vector<RobotProgress>& progress);
+  // Throws a Refusal if the changes would let two robots meet, which is a bug. `undo` must follow.
   ScheduleChanges changes();
   void undo();
   // For each robot: the seconds until it is at its next stop, or -1 if it is bound for none.

@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from . import _core
 from .core_input import core_motions, core_order, core_rates, core_robots, core_site
 from .model import InputError, Options, PassingOrder, Plan, Scenario, Trajectory, Verdict
@@ -15,6 +17,7 @@ from .model.validation import (
     rates_fault,
     room_fault,
     samples_fault,
+    validate_sample_count,
     validate_scenario,
 )
 
@@ -76,6 +79,7 @@ def check_plan(
       trajectories have no fault.
     """
     chosen = Options.of(scenario, **options)
+    validate_sample_count(sum(np.size(each.t) for each in plan.trajectories), "the plan")
     reserved = tuple(reserved)
     validate_scenario(scenario, reserved)
     given = {each.name for each in scenario.robots} | {each.name for each in reserved}

@@ -3,6 +3,7 @@
 #include "carchase_core/bindings/inputs.hpp"
 #include "carchase_core/bindings/outputs.hpp"
 #include "carchase_core/live_schedule.hpp"
+#include "carchase_core/trajectory/site_change.hpp"
 
 namespace carchase::bindings {
 namespace {
@@ -61,6 +62,21 @@ void place(LiveSchedule& schedule, int robot, const std::string& name, const py:
   unlocked(kInfinity, [&](const Deadline&) { schedule.place(robot, name, own, where, distance); });
 }
 
+// Each row is a robot's vehicle, its segments and how far it has got.
+std::vector<double> forbidden_places(const LiveSite& site, const LiveSite& before,
+                                     const py::list& rows, const py::dict& options) {
+  const Settings settings = read_settings(options, 0);
+  std::vector<double> places;
+  for (const py::handle& row : rows) {
+    const auto [vehicle, segments, from] =
+        row.cast<std::tuple<py::object, tracking::Segments, double>>();
+    places.push_back(first_newly_forbidden(segments, from, read_vehicle(vehicle),
+                                           {*site.world, site.origin},
+                                           {*before.world, before.origin}, settings));
+  }
+  return places;
+}
+
 py::tuple send(LiveSchedule& schedule, int robot, const py::tuple& stop, double dwell,
                double start_in, int effort, double seconds, Control& control) {
   const Robot ends = read_robot(stop);
@@ -84,10 +100,12 @@ void bind_schedule(py::module_& module) {
           return LiveSite({map.data, map.overlays}, map.origin, deadline);
         });
       }))
-      .def("fault_of", [](const LiveSite& site, const std::string& name, const py::tuple& stop,
-                          const py::dict& options) {
-        return site.fault_of(name, read_robot(stop), read_settings(options, 0));
-      });
+      .def("fault_of",
+           [](const LiveSite& site, const std::string& name, const py::tuple& stop,
+              const py::dict& options) {
+             return site.fault_of(name, read_robot(stop), read_settings(options, 0));
+           })
+      .def("first_newly_forbidden", &forbidden_places);
   py::class_<LiveSchedule>(module, "LiveSchedule")
       .def(py::init([](const py::dict& options, std::size_t max_samples) {
         return std::make_unique<LiveSchedule>(read_settings(options, max_samples));

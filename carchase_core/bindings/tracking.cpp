@@ -33,11 +33,6 @@ own::Settings read_tracking_settings(const py::dict& values) {
   return settings;
 }
 
-bool is_finite(const own::Odometry& seen) {
-  return std::isfinite(seen.stamp + seen.pose.x + seen.pose.y + seen.pose.yaw + seen.speed +
-                       seen.yaw_rate);
-}
-
 // The rows are distance, x, y, yaw, room to the left and right, and speed limit.
 own::Segments segments_of(const Doubles& rows, const own::TimetablePtr& timetable,
                           double clearance) {
@@ -104,7 +99,14 @@ void bind_paths(py::module_& module) {
 }
 
 void bind_driver(py::module_& module) {
-  using own::Brakes, own::Controller, own::Estimator, own::Manoeuvre, own::MotionWatch;
+  using own::Brakes, own::Controller, own::Estimator, own::Manoeuvre;
+  using Fault = own::OdometryCheck::Fault;
+  py::enum_<Fault>(module, "OdometryFault")
+      .value("NONE", Fault::kNone)
+      .value("IMPOSSIBLE_TWIST", Fault::kImpossibleTwist)
+      .value("FROZEN_TWIST", Fault::kFrozenTwist)
+      .value("FROZEN_POSE", Fault::kFrozenPose)
+      .value("POSE_STAYS", Fault::kPoseStays);
   py::class_<Estimator>(module, "Estimator")
       .def(py::init<own::Settings>())
       .def_readonly("odometry", &Estimator::odometry)
@@ -113,18 +115,15 @@ void bind_driver(py::module_& module) {
       .def_property_readonly("clock_lead", [](const Estimator& self) { return self.clock.lead; })
       .def_property_readonly("clock_correction",
                              [](const Estimator& self) { return self.clock.correction; })
-      .def("observe",
-           [](Estimator& self, const own::Odometry& seen, const Vehicle& vehicle) {
-             if (is_finite(seen)) self.observe(seen, vehicle);
-           })
+      .def_property_readonly("fault", [](const Estimator& self) { return self.check.fault; })
+      .def("is_stale", &Estimator::is_stale)
+      .def("observe", &Estimator::observe)
+      .def("shift_clock", &Estimator::shift_clock)
       .def("synchronise", &Estimator::synchronise);
   py::class_<Brakes>(module, "Brakes")
       .def_readonly("declared", &Brakes::declared)
       .def_readonly("found", &Brakes::found)
       .def_readonly("weak", &Brakes::weak);
-  py::class_<MotionWatch>(module, "MotionWatch")
-      .def_readonly("frozen", &MotionWatch::frozen)
-      .def_property_readonly("slipping", &MotionWatch::is_slipping);
   py::class_<Controller>(module, "Controller")
       .def_readonly("speed", &Controller::speed)
       .def_readonly("braking_share", &Controller::braking_share)
@@ -149,7 +148,6 @@ void bind_tracker(py::module_& module) {
       .def_property_readonly("estimator", part(&own::Driver::estimator))
       .def_property_readonly("controller", part(&own::Driver::controller))
       .def_property_readonly("brakes", part(&own::Driver::brakes))
-      .def_property_readonly("watch", part(&own::Driver::watch))
       .def_readonly("progress", &Tracker::progress)
       .def_readonly("reached", &Tracker::reached)
       .def_readwrite("path_error", &Tracker::path_error)
@@ -173,6 +171,7 @@ void bind_tracker(py::module_& module) {
       .def_property_readonly("commanded_to_move", &Tracker::is_commanded_to_move)
       .def_property_readonly("under_way", &Tracker::is_under_way)
       .def_property_readonly("stopping_place", &Tracker::stopping_place)
+      .def_property_readonly("blind_distance", &Tracker::blind_distance)
       .def_property_readonly("leapt", &Tracker::has_leapt)
       .def("copy_of_path", [](const Tracker& self) { return self.path(); })
       .def("is_stale", &Tracker::is_stale)
@@ -182,14 +181,7 @@ void bind_tracker(py::module_& module) {
       .def("resume", &Tracker::resume)
       .def("note_search", &Tracker::note_search)
       .def("begin", &Tracker::begin)
-      .def("forget_commands",
-           [](Tracker& self) {
-             self.driver.halt();
-             self.driver.estimator.forget_commands();
-           })
-      .def("observe", [](Tracker& self, const own::Odometry& seen) {
-        if (is_finite(seen)) self.observe(seen);
-      });
+      .def("observe", &Tracker::observe);
 }
 
 // Rows of follower, hold, leader and release. Each of the robots gets an entry.
@@ -287,6 +279,9 @@ void bind_fleet(py::module_& module) {
       .def("note_plan", &note_plan)
       .def("sources_of", &sources_of)
       .def("synchronise", &FleetControl::synchronise)
+      .def("shift_clock", &FleetControl::shift_clock)
+      .def("corrections",
+           [](FleetControl& fleet, Name name) { return fleet.robot(name).gate.corrections; })
       .def("set_paces", &FleetControl::set_paces)
       .def("survey", &survey)
       .def("clear", [](FleetControl& fleet, Name name) { fleet.robot(name).obstruction = {}; })

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from .._core import OdometryFault
 from ..execution.control.tracker import REJOIN_RANGE, Tracker
 from ..execution.ordering.status import Hindrance
 from ..execution.planar import displacement, relative
@@ -42,6 +43,10 @@ class Condition:
     def is_stuck(self) -> bool:
         return self._stuck_at is not None
 
+    def shift_clock(self, seconds: float) -> None:
+        self.faulty_since += seconds
+        self._astray = self._last = None
+
     def note_placed(self) -> None:
         self.is_astray, self._astray, self._last = False, None, None
 
@@ -59,7 +64,8 @@ class Condition:
             self._stuck_at = tracker.reached
         fault = "is stuck" if self.is_stuck else ""
         if tracker.is_stale(now):
-            fault = "has no odometry"
+            is_silent = tracker.estimator.fault == OdometryFault.NONE
+            fault = "has no odometry" if is_silent else "has faulty odometry"
         self.faulty_since = min(self.faulty_since, now) if fault else math.inf
         self.fault = fault if now - self.faulty_since >= self._reroute_after else ""
 

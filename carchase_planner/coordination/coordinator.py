@@ -2,29 +2,40 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import itertools
+import logging
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from ..execution import ExecutorSettings, Odometry
 from ..execution.control.path import Path
 from ..execution.signals import AnyCommand
 from ..model import InputError, Options, Pose, Scenario, Station, Vehicle, Zone
-from ..model.limits import MAX_ROBOTS
-from ..model.validation import validate_names, validate_scenario, validate_site, vehicle_fault
-from ..model.zone_validation import validate_zones
+from ..model.limits import MAX_CLOSED_AREAS, MAX_COORDINATE, MAX_ROBOTS
+from ..model.validation import (
+    is_within,
+    validate_map,
+    validate_mask,
+    validate_names,
+    validate_scenario,
+    validate_time,
+    vehicle_fault,
+)
+from ..model.zone_validation import validate_zones, zone_fault
 from .dispatch import Dispatch
 from .fleet_state import RobotView, view_of
 from .job_book import JobBook
 from .jobs import Job, JobState, Stop, stations_of
-from .live_fleet import LiveFleet
+from .live_fleet import LiveFleet, Reason
 from .member import Member, Presence
 from .rounds import Counters
-from .scheduler import Scheduler
+from .scheduler import Scheduler, describe_bug
 from .settings import CoordinatorSettings
 from .site import Site, gear_fault
+from .site_updates import SiteUpdates
 from .supervision import Supervision
 
 # Metres. A robot that is planned from its measured pose may seem to be this far in something.
@@ -53,12 +64,15 @@ class Coordinator:
         options = options or Options.of(scenario)
         tolerance = max(options.start_tolerance, _LEAST_START_TOLERANCE)
         self._options = dataclasses.replace(options, start_tolerance=tolerance, threads=1)
-        self._site = Site(scenario, self._options)
+        site = Site(scenario, self._options)
         self._members: dict[str, Member] = {}
         self._fleet = LiveFleet(executor or ExecutorSettings())
         self._book = JobBook(self._members)
-        self._scheduler = Scheduler(self._site, scenario.robots[0].vehicle, self._options, wake)
-        self._dispatch = Dispatch(self._members, self._fleet, self._book, self._scheduler)
+        self._scheduler = Scheduler(site, scenario.robots[0].vehicle, self._options, wake)
+        self._sites = SiteUpdates(site, self._fleet, wake)
+        self._dispatch = Dispatch(
+            self._members, self._fleet, self._book, self._scheduler, self._sites
+        )
         self._supervision = Supervision(
             self._members, self._fleet, self._book, self._dispatch, self.settings
         )
@@ -72,7 +86,7 @@ class Coordinator:
     @property
     def scenario(self) -> Scenario:
         """With the latest site."""
-        return self._site.scenario
+        return self._sites.latest.scenario
 
     @property
     def executor_settings(self) -> ExecutorSettings:
@@ -118,6 +132,10 @@ class Coordinator:
     def paused(self) -> bool:
         return self._fleet.paused
 
+    def clock_offset(self, name: str) -> float:
+        """Seconds by which the robot's clock is ahead. Add them to the stamps of its commands."""
+        return self._fleet.clock_offset(name)
+
     def is_busy(self, name: str) -> bool:
         """Whether the robot has anything to drive. Others are best left to other controllers."""
         return self._fleet.is_busy(name)
@@ -134,8 +152,8 @@ class Coordinator:
         for index, station in enumerate(stations):
             fault = gear_fault(station, vehicle)
             # A site that is still being prepared is not waited for.
-            if not fault and not self._dispatch.housekeeping.new_site:
-                fault = self._site.fault_of(station, name, vehicle)
+            if not fault and self._sites.latest is self._sites.ready:
+                fault = self._sites.ready.fault_of(station, name, vehicle)
             if fault:
                 return f"stop {index}: {fault}"
         return ""
@@ -150,8 +168,12 @@ class Coordinator:
     ) -> Job:
         """A job for that robot, or for whichever can be there soonest. May raise `InputError`.
 
-        It follows the robot's other jobs, or with `replace` cancels them.
+        It follows the robot's other jobs, or with `replace` cancels them. What `on_end` raises is
+        logged, and stops nothing.
         """
+        validate_time(now)
+        if on_end is not None and not callable(on_end):
+            raise InputError(f"on_end must be a function, not {on_end!r:.60}")
         stops = tuple(stops)
         stations = stations_of(stops, self.scenario.stations)
         if replace and not robot:
@@ -183,11 +205,13 @@ class Coordinator:
 
     def cancel(self, job: Job, now: float) -> None:
         """Its robot stops, or goes on to its next job."""
+        validate_time(now)
         if job.id in self._book.open:
             self._book.end(job, JobState.CANCELLED, "", now)
             self._dispatch.has_news = True
 
     def abort_all(self, cause: str, now: float) -> None:
+        validate_time(now)
         for job in self.jobs:
             self._book.end(job, JobState.ABORTED, cause, now)
         self._book.tell_ends()
@@ -217,6 +241,7 @@ class Coordinator:
 
     def set_in_service(self, name: str, in_service: bool, now: float) -> None:
         """Out of service, a robot stops, loses its jobs, and is driven round wherever it stands."""
+        validate_time(now)
         member = self._member(name)
         member.in_service = in_service
         for job in [] if in_service else list(member.jobs):
@@ -236,14 +261,25 @@ class Coordinator:
         """Replace any of `map`, `zones`, `keepout_mask` and `speed_mask`."""
         if odd := sorted(fields.keys() - _SITE_FIELDS):
             raise InputError(f"a site has {', '.join(_SITE_FIELDS)}, and no {odd[0]}")
+        for field, value in fields.items():
+            if field == "zones":
+                validate_zones(value)
+            elif field == "map":
+                validate_map(value)
+            elif value is not None:
+                validate_mask(value, field)
         zones = fields.pop("zones", self._zones)
-        validate_zones(zones)
         self._change_site(list(zones), self._closed, **fields)
 
     def close_area(self, polygon: Sequence[tuple[float, float]]) -> int:
         """Keep robots out of it, whatever zones are set, until its number is opened."""
+        area = Zone(polygon, keep_out=True)
+        if fault := zone_fault(area):
+            raise InputError(f"the area's {fault}")
+        if len(self._closed) >= MAX_CLOSED_AREAS:
+            raise InputError(f"{MAX_CLOSED_AREAS:,} areas are closed, which is the limit")
         number = next(self._area_numbers)
-        self._change_site(self._zones, self._closed | {number: Zone(polygon, keep_out=True)})
+        self._change_site(self._zones, self._closed | {number: area})
         return number
 
     def open_area(self, number: int) -> None:
@@ -253,12 +289,8 @@ class Coordinator:
 
     def _change_site(self, zones: list[Zone], closed: dict[int, Zone], **fields: Any) -> None:
         scenario = dataclasses.replace(self.scenario, zones=[*zones, *closed.values()], **fields)
-        validate_site(scenario)
         self._zones, self._closed = zones, closed
-        self._site = Site(scenario, self._options, list(closed))
-        self._dispatch.housekeeping.new_site = self._site
-        self._dispatch.has_news = True
-        self._dispatch.rounds.interrupt()
+        self._sites.change_to(Site(scenario, self._options, list(closed)))
 
     def pause(self) -> None:
         """Brake every robot along its path."""
@@ -268,30 +300,52 @@ class Coordinator:
         self._fleet.resume()
 
     def observe(self, name: str, odometry: Odometry) -> None:
-        """Odometry that is not finite, or is of an unknown robot, is passed over."""
+        """Odometry that cannot be true, or is of an unknown robot, is passed over."""
         if (member := self._members.get(name)) is None:
             return
         if not member.seen:
             stamp, pose, speed, yaw_rate = odometry
-            if member.is_leaving or not math.isfinite(stamp + sum(pose) + speed + yaw_rate):
+            is_a_pose = all(is_within(each, -MAX_COORDINATE, MAX_COORDINATE) for each in pose)
+            if member.is_leaving or not (is_a_pose and math.isfinite(stamp + speed + yaw_rate)):
                 return
-            itinerary = self._fleet.add(name, member.vehicle, odometry)
+            itinerary = self._fleet.add(name, member.vehicle, Pose(*pose))
             member.seen = Presence(itinerary, self.settings.reroute_after)
             self._dispatch.has_news = True
         member.seen.tracker.observe(odometry)
 
     def work(self, now: float) -> None:
         """Take in what has been planned, and plan on. `step` does so too."""
+        validate_time(now)
         self._book.tell_ends()
-        while self._dispatch.work(now) and not self._is_threaded:
-            self._book.tell_ends()
+        with self._containing_bugs(now):
+            while self._dispatch.work(now) and not self._is_threaded:
+                self._book.tell_ends()
         self._book.tell_ends()
 
     def step(self, now: float) -> dict[str, AnyCommand]:
         """The next command for every robot that has been seen."""
-        self._supervision.step(self._site, now)
+        if leap := self._fleet.follow_clock(now):
+            self._dispatch.rounds.shift_clock(leap)
+            for member in self._members.values():
+                member.shift_clock(leap)
+        with self._containing_bugs(now):
+            self._supervision.step(self._sites.ready, now)
         self.work(now)
+        # The schedule stops these robots too, but it may be in the middle of a search.
+        unwanted = (name for name, m in self._members.items() if m.bound_for and not m.errand)
+        self._fleet.set_stops(Reason.JOB_ENDED, dict.fromkeys(unwanted, -math.inf))
         return self._fleet.step(now)
+
+    @contextlib.contextmanager
+    def _containing_bugs(self, now: float) -> Iterator[None]:
+        """Whatever goes wrong within, the robots still get commands, which brake them."""
+        try:
+            yield
+        except Exception as error:
+            cause, housekeeping = describe_bug("coordination", error), self._dispatch.housekeeping
+            if cause != housekeeping.fault:
+                logging.getLogger(__name__).exception("all robots stop, and are planned anew")
+            housekeeping.start_afresh(cause, now)
 
     def fleet_state(self, now: float) -> dict[str, RobotView]:
         return {name: view_of(each, self._fleet, now) for name, each in self._members.items()}
@@ -309,3 +363,4 @@ class Coordinator:
         """End the planning thread."""
         self._dispatch.rounds.interrupt()
         self._scheduler.close()
+        self._sites.close()

@@ -11,30 +11,39 @@ from .member import Member
 from .rounds import Round, Rounds
 from .routing import Routing
 from .scheduler import Scheduler
+from .site_updates import SiteUpdates
 
-# Seconds between forecasts, and between looks at jobs that wait for a busy robot.
+# Seconds between forecasts, between looks at jobs that wait for a busy robot, between new sites
+# while jobs wait to be planned, and between tries after a failure.
 _REFRESH_PERIOD = 1.0
 
 
 class Dispatch:
     def __init__(
-        self, members: dict[str, Member], fleet: LiveFleet, book: JobBook, scheduler: Scheduler
+        self,
+        members: dict[str, Member],
+        fleet: LiveFleet,
+        book: JobBook,
+        scheduler: Scheduler,
+        sites: SiteUpdates,
     ) -> None:
         self.has_news = True
         """Something has happened that may call for a task."""
-        self.rounds = Rounds(members, fleet, scheduler)
-        self.housekeeping = Housekeeping(members, fleet, book, self.rounds.counters)
+        self.rounds = Rounds(members, fleet, scheduler, sites)
+        self.housekeeping = Housekeeping(members, fleet, book, self.rounds.counters, sites)
         self._routing = Routing(
-            members,
-            book,
-            self.rounds.counters,
-            fleet.settings.arrival_tolerance,
-            self.housekeeping.is_site_changing,
+            members, book, self.rounds.counters, fleet.settings.arrival_tolerance, sites.is_changing
         )
-        self._book, self._chosen_at = book, -math.inf
+        self._book, self._sites, self._chosen_at = book, sites, -math.inf
+
+    @property
+    def fault(self) -> str:
+        """Why no job can be planned, if that is a bug's doing."""
+        return self._sites.fault or self.housekeeping.fault
 
     def work(self, now: float) -> bool:
         """Commit a task that is done, and begin the next. Returns whether that is done too."""
+        self.has_news |= self._sites.work(now)
         if self.rounds.is_ready_to_commit:
             self.has_news = True
             self.rounds.commit(now)
@@ -45,13 +54,20 @@ class Dispatch:
         return self.rounds.is_ready_to_commit
 
     def _next(self, now: float) -> Round | None:
-        upkeep = self.housekeeping.round(now)
+        sites = self._sites
+        if abs(now - self.housekeeping.failed_at) < _REFRESH_PERIOD:
+            return None
+        # Sites that follow each other closely wait for the jobs, or no job would ever be planned.
+        new_site = sites.ready if sites.ready is not sites.scheduled else None
+        is_due = abs(now - sites.scheduled_at) >= _REFRESH_PERIOD
+        upkeep = self.housekeeping.round(new_site if is_due else None, now)
         if upkeep.task:
             return upkeep
         stale = abs(now - self.rounds.forecast_at) >= _REFRESH_PERIOD
         return (
             self._choosing(now)
             or self._routing.first_way(now)
+            or (self.housekeeping.round(new_site, now) if new_site else None)
             or self._routing.better_way(now)
             or (upkeep if stale else None)
         )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..execution import RobotState
 from ..execution.ordering.handover import OVERRUN
-from ..execution.ordering.status import Hindrance
+from ..execution.ordering.status import Hindrance, why_stale, why_stuck
 from ..model import Pose
 from .jobs import Job
 from .live_fleet import LiveFleet
@@ -54,14 +54,12 @@ def _trouble(member: Member, fleet: LiveFleet, now: float) -> tuple[Activity, st
     if not member.in_service:
         return Activity.OUT_OF_SERVICE, ""
     if tracker.is_stale(now):
-        status = fleet.status(member.name, now)
-        known = status.state is RobotState.STALE_ODOMETRY
-        return Activity.STALE_ODOMETRY, status.detail if known else "its odometry has stopped"
+        state, cause = why_stale(tracker, fleet.settings, now)
+        return Activity.STUCK if state is RobotState.STUCK else Activity.STALE_ODOMETRY, cause
     if member.seen.trap:
         return Activity.TRAPPED, member.seen.trap
     if member.seen.condition.is_stuck:
-        slips = tracker.watch.slipping
-        return Activity.STUCK, "its wheels slip" if slips else "it is told to move, and does not"
+        return Activity.STUCK, why_stuck(tracker)
     # After the faults: a fleet is paused just so that someone can walk out to them.
     if fleet.is_halted:
         return Activity.PAUSED, fleet.pace.remark

@@ -11,29 +11,32 @@ from .live_fleet import LiveFleet
 from .member import Member
 from .rounds import Counters, Round
 from .site import Site
+from .site_updates import SiteUpdates
 from .tasks import Placing, Upkeep
 
 # Metres by which a robot's distance leaps when it is placed, so that no old rule applies to it.
 _LEAP = 1.0
-# In seconds.
-_SETTLING_TIME = 3.0
+# Metres left to a stuck robot that may be driving blind, for the nudges that show its repair.
+_ROOM_FOR_NUDGES = 0.3
 
 
 class Housekeeping:
     def __init__(
-        self, members: dict[str, Member], fleet: LiveFleet, book: JobBook, counters: Counters
+        self,
+        members: dict[str, Member],
+        fleet: LiveFleet,
+        book: JobBook,
+        counters: Counters,
+        sites: SiteUpdates,
     ) -> None:
-        self.new_site: Site | None = None
-        self._site_changed_at = -math.inf
+        self.fault, self.failed_at = "", -math.inf
+        """Why the schedule could not be brought up to date at the last try, and when that was."""
         self._members, self._fleet, self._book, self._counters = members, fleet, book, counters
+        self._sites = sites
 
-    def is_site_changing(self, now: float) -> bool:
-        """What it forbids may then be allowed again in a moment, as with a costmap."""
-        return self.new_site is not None or abs(now - self._site_changed_at) < _SETTLING_TIME
-
-    def round(self, now: float) -> Round:
+    def round(self, new_site: Site | None, now: float) -> Round:
         """Its task is false if there is nothing to tell."""
-        upkeep = Upkeep(self.new_site)
+        upkeep = Upkeep(new_site)
         for member in self._members.values():
             if member.is_leaving and not (member.seen and member.seen.tracker.commanded_to_move):
                 upkeep.removed.append(member.number)
@@ -44,7 +47,16 @@ class Housekeeping:
             partial(self._finish, upkeep),
             partial(self._all_still_stand, upkeep),
             partial(self._place, upkeep),
+            self.start_afresh,
         )
+
+    def start_afresh(self, cause: str, now: float) -> None:
+        """The schedule is in doubt, so all robots stop, and are planned from where they rest."""
+        self.fault, self.failed_at = cause, now
+        for name, member in self._members.items():
+            if member.seen:
+                member.seen.condition.is_astray = True
+                self._fleet.brake(name, True)
 
     def _add(self, upkeep: Upkeep, member: Member, now: float) -> None:
         seen, number = member.seen, member.number
@@ -57,7 +69,8 @@ class Housekeeping:
         elif stalled and not seen.is_stalled:
             # It is left a little to drive, or nobody would see it recover.
             stuck = tracker.busy and member.in_service and not tracker.is_stale(now)
-            ahead = min(tracker.reached + PROOF_OF_MOTION, self._fleet.hold(member.name))
+            room = tracker.blind_distance + _ROOM_FOR_NUDGES if tracker.blind_distance else 0.0
+            ahead = min(tracker.reached + max(room, PROOF_OF_MOTION), self._fleet.hold(member.name))
             upkeep.stopped[number] = ahead if stuck else -math.inf
         elif member.bound_for and not member.errand:
             upkeep.stopped[number] = -math.inf
@@ -82,10 +95,9 @@ class Housekeeping:
 
     def _finish(self, upkeep: Upkeep, now: float) -> None:
         numbered = {each.number: each for each in self._members.values()}
+        self.fault = ""
         if upkeep.site:
-            self._site_changed_at = now
-        if upkeep.site is self.new_site:
-            self.new_site = None
+            self._sites.note_scheduled(upkeep.site, now)
         for number in (*upkeep.stopped, *upkeep.settling):
             numbered[number].unbind()
         for number, stalled in upkeep.stalled.items():

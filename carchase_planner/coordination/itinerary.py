@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
+from ..core_input import core_vehicle
 from ..execution.control.path import Path
 from ..execution.control.segment import Segment, Timetable
 from ..execution.control.tracker import Tracker
@@ -34,6 +36,12 @@ class Itinerary:
     @property
     def end(self) -> float:
         return self._beyond[-1].end if self._beyond else self.tracker.path.end
+
+    @property
+    def route(self) -> tuple[Any, ...]:
+        """For the core: the vehicle, all its segments, and how far it has got."""
+        path = self.tracker.path
+        return core_vehicle(path.vehicle), [*path.segments, *self._beyond], self.tracker.progress
 
     @property
     def is_at_the_gate(self) -> bool:

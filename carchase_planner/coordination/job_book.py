@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections import deque
 from collections.abc import Mapping
@@ -29,7 +30,7 @@ def _candidate(member: Member, now: float) -> Candidate:
                 seconds = max(seconds, member.arrival - now)
             else:
                 seconds += _DETOUR * math.dist(pose[:2], goal[:2]) / member.vehicle.top_speed
-            pose, seconds = goal, seconds + job.stops[index].dwell
+            pose, seconds = goal, seconds + float(job.stops[index].dwell)
     return Candidate(pose, seconds, not member.jobs)
 
 
@@ -40,6 +41,8 @@ class JobBook:
         """The oldest first."""
         self.has_news = False
         """A job has come or a robot is free, since robots were last chosen."""
+        self.fault = ""
+        """Why robots could not be chosen for the open jobs, at the last try."""
         self.succeeded = self.aborted = 0
         self.lately_aborted: deque[Job] = deque(maxlen=_ABORTS_KEPT)
         self._members = members
@@ -89,14 +92,19 @@ class JobBook:
         """Late, so that a callback finds the fleet in order and may submit the next job."""
         while self._ended:
             job = self._ended.pop(0)
-            if job.on_end:
-                job.on_end(job)
+            try:
+                if job.on_end:
+                    job.on_end(job)
+            except Exception:
+                # The caller's fault must not cost the robots their commands.
+                logging.getLogger(__name__).exception("on_end of job %d has raised", job.id)
 
     def choosing(self, now: float) -> Round | None:
         """Finds robots for open jobs, if there are both."""
         self.has_news = False
         able = [each for each in self._members.values() if self.unassigned and each.can_be_sent]
         if all(each.jobs for each in able):
+            self.fault = ""
             return None
         jobs = [job for job in self.unassigned if any(each.name not in job.unfit for each in able)][
             : len(able)
@@ -110,11 +118,16 @@ class JobBook:
             for job in jobs
         ]
         task = Choosing({each.number: _candidate(each, now) for each in able}, goals)
-        return Round(task, partial(self._assign, task, jobs, {each.number: each for each in able}))
+        assign = partial(self._assign, task, jobs, {each.number: each for each in able})
+        return Round(task, assign, fail=self._note_fault)
+
+    def _note_fault(self, cause: str, _: float) -> None:
+        self.fault = cause
 
     def _assign(
         self, task: Choosing, jobs: list[Job], members: dict[int, Member], _: float
     ) -> None:
+        self.fault = ""
         for index, (robot, is_cut_off) in task.chosen.items():
             job, member = jobs[index], members[robot]
             if job.state.is_over or member.jobs or not member.can_be_sent:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import enum
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -83,5 +84,6 @@ def stations_of(stops: Sequence[Stop], known: Mapping[str, Station]) -> tuple[St
             raise InputError(
                 f"stop {index}: dwell must be from 0 to {MAX_DURATION:g} s, not {stop.dwell!r:.60}"
             )
-        stations.append(station)
+        # The pose may be any three numbers, such as a list that the caller goes on to change.
+        stations.append(dataclasses.replace(station, pose=Pose(*map(float, station.pose))))
     return tuple(stations)

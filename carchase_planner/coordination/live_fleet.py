@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import enum
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ..execution.control.tracker import Tracker
@@ -11,7 +12,6 @@ from ..execution.ordering.fleet_driver import FleetDriver
 from ..execution.ordering.handover import OVERRUN
 from ..execution.ordering.rules import ROUNDING
 from ..execution.settings import ExecutorSettings
-from ..execution.signals import Odometry
 from ..model import Pose, Vehicle
 from .itinerary import Itinerary, parked_path
 from .revisions import Changes
@@ -20,6 +20,14 @@ from .revisions import Changes
 _STOPPING_LEAD, _COMMITTED_LEAD = 0.1, 0.4
 # While a robot gains speed, the place where it can stop moves this many times as fast as it does.
 _GAIN = 2.5
+
+
+class Reason(enum.Enum):
+    """Why robots are stopped before the schedule has them stop."""
+
+    OUTRAN_A_CHANGE = enum.auto()
+    JOB_ENDED = enum.auto()
+    SITE = enum.auto()
 
 
 class Progress(NamedTuple):
@@ -34,9 +42,10 @@ class LiveFleet(FleetDriver):
     def __init__(self, settings: ExecutorSettings) -> None:
         super().__init__(settings)
         self.itineraries: dict[str, Itinerary] = {}
+        self._stops: dict[Reason, dict[str, float]] = {reason: {} for reason in Reason}
 
-    def add(self, name: str, vehicle: Vehicle, odometry: Odometry) -> Itinerary:
-        tracker = Tracker(parked_path(vehicle, odometry.pose, 0.0), self.settings)
+    def add(self, name: str, vehicle: Vehicle, pose: Pose) -> Itinerary:
+        tracker = Tracker(parked_path(vehicle, pose, 0.0), self.settings)
         self._roster.add(name, tracker)
         self._roster.note_plan([name])
         return self.itineraries.setdefault(name, Itinerary(tracker))
@@ -44,22 +53,40 @@ class LiveFleet(FleetDriver):
     def remove(self, name: str) -> None:
         self._roster.remove(name)
         del self.itineraries[name]
+        self._drop_stops_of(name)
 
     def place(self, name: str, pose: Pose, distance: float) -> None:
         """No plan so far knew of it there, so the guard watches all who come near."""
         self.itineraries[name].restart(pose, distance)
+        self._drop_stops_of(name)
         self._roster.note_plan([name], splice=-math.inf)
 
     def brake(self, name: str, on: bool) -> None:
         self._control.brake(name, on)
 
-    def hold_where_they_stop(self, names: Iterable[str]) -> None:
-        """Until `release_all`, so that they cannot outrun the next change too."""
-        for name in names:
-            self._extra_holds.setdefault(name, (self._trackers[name].stopping_place, ""))
+    def set_stops(self, reason: Reason, places: Mapping[str, float]) -> None:
+        """Stop those robots by those places, or as soon as they can, and no others for that reason.
 
-    def release_all(self) -> None:
+        Stopping is safe anywhere, since whoever follows waits for the robot to pass.
+        """
+        before = self._stops[reason]
+        if not (before or places):
+            return
+        self._stops[reason] = {
+            name: max(place, min(tracker.stopping_place, before.get(name, math.inf)))
+            for name, place in places.items()
+            if place < math.inf and (tracker := self._trackers.get(name))
+        }
         self._extra_holds = {}
+        for stops in self._stops.values():
+            for name, place in stops.items():
+                self._extra_holds[name] = min((place, ""), self._extra_holds.get(name, (place, "")))
+
+    def _drop_stops_of(self, name: str) -> None:
+        """They were places on a route that it no longer has."""
+        self._extra_holds.pop(name, None)
+        for stops in self._stops.values():
+            stops.pop(name, None)
 
     def hold(self, name: str) -> float:
         return min(self._control.hold(name), self._extra_holds.get(name, (math.inf,))[0])
@@ -103,6 +130,7 @@ class LiveFleet(FleetDriver):
     def take(self, changes: Changes) -> None:
         for name, revision in changes.revisions.items():
             self.itineraries[name].revise(revision)
+            self._drop_stops_of(name)
             if revision.legs:
                 close = ((name, other) for other in revision.neighbours)
                 self._roster.note_plan([name], self._trackers, close, revision.splice)

@@ -30,7 +30,7 @@ class Errand(NamedTuple):
 
     @property
     def dwell(self) -> float:
-        return self.job.stops[self.stop].dwell
+        return float(self.job.stops[self.stop].dwell)
 
 
 class Tries:
@@ -199,19 +199,22 @@ class Member:
         assert self.seen
         if self.bound_for != self.errand or not self._is_there(tolerance, now):
             return
-        self.dwells_until = now + job.stops[job.stops_done].dwell
+        self.dwells_until = now + Errand(job, job.stops_done).dwell
         self.lingers_until = self.dwells_until + _LINGER
         self.bound_for = self.seen.itinerary.stop_at = self.tries = None
         job.state, job.detail, job.expected_arrival = JobState.DWELLING, "", None
 
     def shift_clock(self, seconds: float) -> None:
         self.lingers_until += seconds
+        self.arrival += seconds
+        self.promised += seconds
         if self.dwells_until is not None:
             self.dwells_until += seconds
         if self.tries:
             self.tries.due += seconds
+            self.tries.wanted_at += seconds
         if self.seen:
-            self.seen.condition.faulty_since += seconds
+            self.seen.condition.shift_clock(seconds)
 
     def drop(self, job: Job, now: float) -> None:
         if job is self.job and self.dwells_until is not None:

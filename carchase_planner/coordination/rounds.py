@@ -5,6 +5,7 @@ The robots then take its changes in one step, or not at all if one has moved on 
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
@@ -12,9 +13,10 @@ from dataclasses import dataclass
 
 from ..model import Status
 from .jobs import JobState
-from .live_fleet import LiveFleet, Progress
+from .live_fleet import LiveFleet, Progress, Reason
 from .member import Member
-from .scheduler import Outcome, Scheduler
+from .scheduler import Outcome, Scheduler, describe_bug
+from .site_updates import SiteUpdates
 from .tasks import Sending, Task, Upkeep
 
 # Times that a robot is too late for a change before it is braked for it.
@@ -42,15 +44,23 @@ class Round:
     is_wanted: Callable[[], bool] = lambda: True
     prepare: Callable[[], None] = lambda: None
     """Called just before they do."""
+    fail: Callable[[str, float], None] = lambda cause, now: None
+    """Called instead if the task has raised. Whatever it had changed is undone."""
 
 
 class Rounds:
     def __init__(
-        self, members: Mapping[str, Member], fleet: LiveFleet, scheduler: Scheduler
+        self,
+        members: Mapping[str, Member],
+        fleet: LiveFleet,
+        scheduler: Scheduler,
+        sites: SiteUpdates,
     ) -> None:
         self.counters = Counters()
         self.forecast_at = -math.inf
         self._members, self._fleet, self._scheduler = members, fleet, scheduler
+        self._sites = sites
+        self._outrunning: set[str] = set()
         self._running: tuple[Round, Future[Outcome]] | None = None
         self._observed: dict[str, Progress] = {}
         self._began, self._discards = 0.0, 0
@@ -62,6 +72,9 @@ class Rounds:
     @property
     def is_ready_to_commit(self) -> bool:
         return self._running is not None and self._running[1].done()
+
+    def shift_clock(self, seconds: float) -> None:
+        self._began += seconds
 
     def interrupt(self, only_if_unhurried: bool = False) -> None:
         """End a search that holds up something more urgent. It is begun again later."""
@@ -83,6 +96,12 @@ class Rounds:
     def commit(self, now: float) -> None:
         assert self._running
         (work, future), self._running = self._running, None
+        if error := future.exception():
+            logging.getLogger(__name__).error("a planning task has failed", exc_info=error)
+            self._scheduler.discard()
+            self.forecast_at = now
+            work.fail(describe_bug("planning", error), now)
+            return
         changes, arrivals, seconds = future.result()
         if isinstance(work.task, Sending):
             self.counters.sendings += 1
@@ -94,10 +113,11 @@ class Rounds:
         if too_late or not work.is_wanted():
             self._discard(work, too_late)
             return
-        self._discards = 0
-        self._fleet.release_all()
+        self._discards, self._outrunning = 0, set()
+        self._fleet.set_stops(Reason.OUTRAN_A_CHANGE, {})
         work.prepare()
         self._fleet.take(changes)
+        self._sites.hold_robots(only=changes.revisions)
         for name in changes.revisions:
             if self._fleet.itineraries[name].stop_at is None:
                 self._members[name].bound_for = None
@@ -109,7 +129,11 @@ class Rounds:
         self.counters.discards += 1
         self._discards += 1
         if self._discards >= _MOST_DISCARDS or isinstance(work.task, Upkeep):
-            self._fleet.hold_where_they_stop(too_late)
+            # Until the next commit, so that they cannot outrun the next change too.
+            self._outrunning.update(too_late)
+            self._fleet.set_stops(
+                Reason.OUTRAN_A_CHANGE, dict.fromkeys(self._outrunning, -math.inf)
+            )
 
     def _note_arrivals(self, arrivals: list[float]) -> None:
         self.forecast_at = self._began

@@ -51,7 +51,12 @@ class Routing:
         )
         task = self._task(member, tries.errand, tries.failures, now)
         finish = partial(self._finish, member, tries, task)
-        return Round(task, finish, partial(member.may_take, tries.errand))
+
+        def fail(cause: str, now: float) -> None:
+            task.status, task.message, task.blockers = Status.INTERNAL_ERROR, cause, []
+            self._note_failure(member, tries, task, now)
+
+        return Round(task, finish, partial(member.may_take, tries.errand), fail=fail)
 
     def better_way(self, now: float) -> Round | None:
         """For the robot that has fallen furthest behind."""
@@ -99,6 +104,10 @@ class Routing:
             job.seems_cut_off = False
             return
         member.unbind()
+        self._note_failure(member, tries, task, now)
+
+    def _note_failure(self, member: Member, tries: Tries, task: Sending, now: float) -> None:
+        job = tries.errand.job
         self._counters.failures += 1
         tries.due = now + min(_FIRST_RETRY * 2 ** min(tries.failures, 10), _LONGEST_RETRY)
         tries.failures += 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from .. import _core
 from ..core_input import core_vehicle
@@ -17,6 +17,34 @@ from .tasks import Sending, Task, Upkeep
 
 # Seconds spent at the start on learning where the lanes are.
 _SURVEY_TIME = 1.0
+_Result = TypeVar("_Result")
+
+
+def describe_bug(work: str, error: BaseException) -> str:
+    return f"{work} failed with {error!r:.300}, which is a bug in carchase"
+
+
+class TaskThread:
+    """Runs calls in turn, and then calls `wake`. Without `wake` it runs them at once instead."""
+
+    def __init__(self, name: str, wake: Callable[[], None] | None) -> None:
+        self._thread, self._wake = ThreadPoolExecutor(1, name) if wake else None, wake
+
+    def submit(self, call: Callable[[], _Result]) -> Future[_Result]:
+        if self._thread and (wake := self._wake):
+            future = self._thread.submit(call)
+            future.add_done_callback(lambda _: wake())
+            return future
+        future = Future()
+        try:
+            future.set_result(call())
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+    def close(self) -> None:
+        if self._thread:
+            self._thread.shutdown()
 
 
 class Outcome(NamedTuple):
@@ -34,8 +62,7 @@ class Scheduler:
         self, site: Site, vehicle: Vehicle, options: Options, wake: Callable[[], None] | None
     ) -> None:
         self._schedule = _core.LiveSchedule(vars(options), MAX_SAMPLES)
-        self._clearance, self._wake = options.clearance, wake
-        self._thread = ThreadPoolExecutor(1, "schedule") if wake else None
+        self._clearance, self._thread = options.clearance, TaskThread("schedule", wake)
         self._discarded, self._site = False, site
         Upkeep(site).run(self._schedule)
         self._schedule.survey(core_vehicle(vehicle), _SURVEY_TIME)
@@ -44,21 +71,14 @@ class Scheduler:
         self, task: Task, progress: Sequence[Sequence[float]], names: Mapping[int, str]
     ) -> Future[Outcome]:
         undo, self._discarded = self._discarded, False
-        if self._thread and (wake := self._wake):
-            future = self._thread.submit(self._run, task, undo, progress, names)
-            future.add_done_callback(lambda _: wake())
-            return future
-        future = Future()
-        future.set_result(self._run(task, undo, progress, names))
-        return future
+        return self._thread.submit(lambda: self._run(task, undo, progress, names))
 
     def discard(self) -> None:
         """The robots do not take the changes of the last task."""
         self._discarded = True
 
     def close(self) -> None:
-        if self._thread:
-            self._thread.shutdown()
+        self._thread.close()
 
     def _run(
         self, task: Task, undo: bool, progress: Sequence[Sequence[float]], names: Mapping[int, str]

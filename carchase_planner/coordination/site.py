@@ -5,12 +5,13 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from .. import _core
 from ..core_input import core_robots, core_site
-from ..model import Options, Pose, Robot, Scenario, Station, Vehicle
+from ..model import DiscMap, GridMap, Options, Pose, Robot, Scenario, Station, Vehicle
 from ..model.scenario import goal_fields
 from ..model.validation import goal_fields_fault
 
@@ -34,11 +35,31 @@ class Site:
     def __init__(self, scenario: Scenario, options: Options, closed: Sequence[int] = ()) -> None:
         self.scenario, self._options = scenario, options
         self._closed = dict(enumerate(closed, len(scenario.zones) - len(closed)))
+        self._prepared: _core.LiveSite | None = None
 
-    @cached_property
+    @property
     def prepared(self) -> _core.LiveSite:
-        """This takes a while on a large map."""
-        return _core.LiveSite(core_site(self.scenario, self._options))
+        """The first use takes a while on a large map."""
+        # Not a cached_property: before Python 3.12 that has one lock for all sites.
+        if self._prepared is None:
+            self._prepared = _core.LiveSite(core_site(self.scenario, self._options))
+        return self._prepared
+
+    def with_only_zones_not_in(self, other: Site) -> Site:
+        """On an empty floor of the same size, so that it is prepared in no time."""
+        floor = self.scenario.map
+        if isinstance(floor, DiscMap):
+            floor = dataclasses.replace(floor, obstacles=())
+        else:
+            side = max(floor.cells.shape) * floor.resolution
+            floor = GridMap(np.zeros((1, 1), np.int8), side, floor.origin)
+        known = {id(zone) for zone in other.scenario.zones}
+        zones = [zone for zone in self.scenario.zones if id(zone) not in known]
+        return Site(Scenario(floor, [], zones), self._options)
+
+    def first_newly_forbidden(self, before: Site, routes: list[tuple[Any, ...]]) -> list[float]:
+        """For each `Itinerary.route`: the first place on it that only `before` allows."""
+        return self.prepared.first_newly_forbidden(before.prepared, routes, vars(self._options))
 
     def fault_of(self, station: Station, name: str, vehicle: Vehicle) -> str:
         """Why the robot has no room there, as far as that is plain without a search."""

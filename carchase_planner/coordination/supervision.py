@@ -33,14 +33,12 @@ class Supervision:
     ) -> None:
         self._members, self._fleet, self._book = members, fleet, book
         self._dispatch, self._settings = dispatch, settings
-        self._looked_at = self._stepped_at = -math.inf
+        self._looked_at = -math.inf
         self._hopeless_for: dict[int, float] = {}
         self._traps = Traps(members)
 
     def step(self, site: Site, now: float) -> None:
-        if now < self._stepped_at:
-            self._start_afresh(now - self._stepped_at)
-        self._stepped_at = now
+        """The site must have been prepared."""
         tolerance = self._fleet.settings.arrival_tolerance
         for member in self._members.values():
             if (seen := member.seen) and not seen.tracker.busy and member.jobs:
@@ -52,16 +50,7 @@ class Supervision:
         if abs(now - self._looked_at) >= _PERIOD:
             elapsed, self._looked_at = min(abs(now - self._looked_at), 2 * _PERIOD), now
             self._look(elapsed, now)
-            if not self._dispatch.housekeeping.new_site:
-                self._traps.look(site, self._fleet.is_halted)
-
-    def _start_afresh(self, leap: float) -> None:
-        """The clock was set back, as when a simulation is reset: no itinerary fits any more."""
-        for name, member in self._members.items():
-            member.shift_clock(leap)
-            if member.seen:
-                member.seen.condition.is_astray = True
-                self._fleet.brake(name, True)
+            self._traps.look(site, self._fleet.is_halted)
 
     def _look(self, elapsed: float, now: float) -> None:
         self._dispatch.has_news = True
@@ -83,6 +72,10 @@ class Supervision:
         for job in self._book.unassigned:
             if job.unfit.issuperset(able):
                 troubles[job] = job.detail or "no robot is in service that could do it"
+        if fault := self._book.fault:
+            troubles |= dict.fromkeys(self._book.unassigned, fault)
+        if fault := self._dispatch.fault:
+            troubles |= dict.fromkeys(self._book.open.values(), fault)
         self._hopeless_for = {
             job.id: self._hopeless_for.get(job.id, 0.0) + elapsed for job in troubles
         }

@@ -85,17 +85,9 @@ class Sending:
             self.robot, stop, self.dwell, self.start_in, self.effort, self.seconds, self.control
         )
         self.status = Status(status)
-        try:
-            after = schedule.arrivals()
-        except RuntimeError as error:
-            self.status, self.message = (
-                Status.INTERNAL_ERROR,
-                f"{error}, which is a bug in carchase",
-            )
-            schedule.undo()
-            return
         if not self.least_gain or self.status is Status.CANCELLED:
             return
+        after = schedule.arrivals()
         gain = min(before[self.robot] - after[self.robot], sum(before) - sum(after))
         if self.status is not Status.SOLVED or gain < self.least_gain:
             self.status = Status.NO_PLAN

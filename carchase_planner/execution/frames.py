@@ -25,11 +25,20 @@ class FrameTree:
 
     def __init__(self) -> None:
         self._links: dict[str, _Link] = {}
+        self._from_the_future: set[str] = set()
 
     def set(self, parent: str, child: str, matrix: FloatArray, stamp: float = math.inf) -> None:
-        """`matrix` is the child's 4 by 4 pose in its parent. A static one needs no stamp."""
-        if child in self._links or len(self._links) < _MAX_FRAMES:
+        """`matrix` is the child's 4 by 4 pose in its parent. A static one needs no stamp.
+
+        A transform that is older than the one that is kept has been overtaken, and is dropped.
+        But one that `pose_of` has found to be from the future gives way: its clock was set back.
+        """
+        kept = self._links.get(child)
+        if kept and stamp < kept.stamp < math.inf and child not in self._from_the_future:
+            return
+        if kept or len(self._links) < _MAX_FRAMES:
             self._links[child] = _Link(parent, matrix, stamp)
+            self._from_the_future.discard(child)
 
     def _ancestors(self, frame: str) -> dict[str, tuple[FloatArray, float]]:
         """The frame's pose in each frame above it, and the oldest stamp on the way there."""
@@ -42,9 +51,15 @@ class FrameTree:
             found[frame] = matrix, stamp
         return found
 
-    def pose_of(self, frame: str, within: str, not_before: float) -> Pose:
-        """Raises `InputError` unless transforms of that time or later join the two frames."""
+    def pose_of(
+        self, frame: str, within: str, not_before: float, not_after: float = math.inf
+    ) -> Pose:
+        """Raises `InputError` unless transforms of `not_before` or later join the two frames."""
         own, other = self._ancestors(frame), self._ancestors(within)
+        links = ((name, self._links.get(name)) for name in (*own, *other))
+        self._from_the_future.update(
+            name for name, link in links if link and link.stamp > not_after
+        )
         common = next((name for name in own if name in other), None)
         if common is None:
             raise InputError(f"no transform joins {frame!r} to {within!r}")

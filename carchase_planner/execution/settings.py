@@ -129,3 +129,18 @@ class SimulatorSettings(DriveSettings):
         0.8,
         100,
     )
+    first_speed: float = number_option(
+        0.0, "A wrong speed, in m/s, for each robot's first odometry; 0 for none", -1e6, 1e6
+    )
+    spike_interval: float = number_option(
+        0.0, "Mean seconds between the wild speeds in one robot's odometry; 0 for none", 0, 1e6
+    )
+    hang_interval: float = number_option(
+        0.0, "Mean seconds until a robot's odometry hangs, for up to max_stall; 0 for never", 0, 1e6
+    )
+    clock_step: float = number_option(
+        0.0, "Seconds by which all clocks are set back now and then; 0 for never", 0, 3600
+    )
+    clock_step_interval: float = number_option(
+        20.0, "Mean seconds between those steps of the clocks", 0.1, 1e6
+    )

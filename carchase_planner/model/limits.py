@@ -5,6 +5,8 @@ MAX_NAME_LENGTH = 200
 MAX_CELLS = 400_000_000
 MAX_DISCS = 1_000_000
 MAX_ZONES = 1_000
+MAX_CLOSED_AREAS = 1_000
+"""That a coordinator has at one time, beside the zones."""
 MAX_ZONE_CORNERS = 1_000
 MAX_CORNERS = 20_000
 """Of all zones together."""

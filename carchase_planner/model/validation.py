@@ -157,13 +157,17 @@ def _validate_stations(stations: dict[str, Station]) -> None:
             raise InputError(f"station {name!r:.60}: {fault}")
 
 
+def validate_mask(mask: GridMap, field: str) -> None:
+    if not isinstance(mask, GridMap):
+        raise InputError(f"{field} must be a GridMap, not {type(mask).__name__}")
+    validate_map(mask, field)
+
+
 def validate_site(scenario: Scenario) -> None:
     validate_map(scenario.map)
     validate_zones(scenario.zones)
     for field, mask in scenario.masks().items():
-        if not isinstance(mask, GridMap):
-            raise InputError(f"{field} must be a GridMap, not {type(mask).__name__}")
-        validate_map(mask, field)
+        validate_mask(mask, field)
     _validate_stations(scenario.stations)
 
 
@@ -220,6 +224,16 @@ def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -
         if fault:
             raise InputError(f"robot {robot.name!r}: {fault}", [robot.name])
     _validate_reserved(reserved)
+
+
+def validate_time(now: float) -> None:
+    if not is_within(now, -limits.MAX_CLOCK, limits.MAX_CLOCK):
+        raise InputError(f"now must be a finite number of seconds, not {now!r:.60}")
+
+
+def validate_sample_count(samples: int, what: str) -> None:
+    if samples > limits.MAX_SAMPLES:
+        raise InputError(f"{what} has {samples:,} samples; the limit is {limits.MAX_SAMPLES:,}")
 
 
 def validate_clock(start_time: float, reserved: Sequence[Trajectory]) -> None:
@@ -314,9 +328,7 @@ def _slip_fault(trajectory: Trajectory) -> str | None:
 
 
 def _validate_reserved(reserved: Sequence[Trajectory]) -> None:
-    samples = sum(np.size(each.t) for each in reserved)
-    if samples > limits.MAX_SAMPLES:
-        raise InputError(f"reserved has {samples:,} samples; the limit is {limits.MAX_SAMPLES:,}")
+    validate_sample_count(sum(np.size(each.t) for each in reserved), "reserved")
     for each in reserved:
         fault = vehicle_fault(each.vehicle) or samples_fault(each) or _slip_fault(each)
         fault = fault or room_fault(each)

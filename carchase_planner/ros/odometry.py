@@ -74,7 +74,9 @@ class OdometryReader:
         topic = self._tf_topic.replace("{name}", ros_name(name))
         if topic not in self._trees:
             self._trees[topic] = self._listen(topic)
-        return self._trees[topic].pose_of(frame, within, stamp - self._timeout)
+        return self._trees[topic].pose_of(
+            frame, within, stamp - self._timeout, stamp + self._timeout
+        )
 
     def _listen(self, topic: str) -> FrameTree:
         tree = FrameTree()

@@ -36,12 +36,15 @@ _PARTING_SECONDS = 1.0
 _FINAL_STOPS = 5
 # Seconds that a robot's driver has to discover its topic.
 _DISCOVERY_TIME = 3.0
+# Seconds. A ROS stamp can hold no more.
+_LATEST_STAMP = 2.0**31 - 1
 _NOT_DRIVABLE = (RobotState.STALE_ODOMETRY, RobotState.OFF_PATH)
 
 
 class Fleet(Protocol):
     def step(self, now: float) -> dict[str, AnyCommand]: ...
     def is_busy(self, name: str) -> bool: ...
+    def clock_offset(self, name: str) -> float: ...
 
 
 class RobotTopics:
@@ -60,6 +63,7 @@ class RobotTopics:
         self._outputs: dict[str, Any] = {}
         self._inputs: dict[str, Any] = {}
         self._sent: dict[str, AnyCommand] = {}
+        self._clock_offsets: dict[str, float] = {}
         self._busy_at: dict[str, float] = {}
         self._heard_at: dict[str, float] = {}
         self._child_frames: dict[str, str] = {}
@@ -79,6 +83,7 @@ class RobotTopics:
             del self._heard_at[name]
             self._busy_at.pop(name, None)
             self._sent.pop(name, None)
+            self._clock_offsets.pop(name, None)
         for name in self._inputs.keys() - heard.keys():
             self.polled.unsubscribe(self._inputs.pop(name))
             self._child_frames.pop(name, None)
@@ -120,6 +125,7 @@ class RobotTopics:
             if fleet.is_busy(name):
                 self._busy_at[name] = now
             if abs(now - self._busy_at.get(name, -math.inf)) <= _PARTING_SECONDS:
+                self._clock_offsets[name] = fleet.clock_offset(name)
                 self._send(name, command, now)
         self._ticks.note_tick(now, any(command.speed for command in commands.values()))
 
@@ -130,8 +136,10 @@ class RobotTopics:
             time.sleep(0.02)
 
     def _send(self, name: str, command: AnyCommand, now: float) -> None:
+        """The stamp is by the robot's clock: ros2_control drops a command that seems old to it."""
         self._sent[name], frame = command, self._child_frames.get(name, "")
-        message = self.interface.message(command, self._vehicles[name], now, frame)
+        stamp = min(max(now + self._clock_offsets.get(name, 0.0), 0.0), _LATEST_STAMP)
+        message = self.interface.message(command, self._vehicles[name], stamp, frame)
         self._outputs[name].publish(message)
 
     def _stop_all(self, now: float) -> None:

@@ -39,6 +39,17 @@ def create_steady_timer(node: Node, period: float, callback: Callable[[], None])
     node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
+def create_control_timer(node: Node, period: float, callback: Callable[[], None]) -> None:
+    """A timer that follows simulated time, but not the system clock.
+
+    If the system clock were set back, a timer on it would stand still until it had caught up.
+    """
+    if node.get_parameter("use_sim_time").value:
+        node.create_timer(period, callback)
+    else:
+        create_steady_timer(node, period, callback)
+
+
 def seconds_now(node: Node) -> float:
     """The node's clock, which follows `use_sim_time`."""
     return node.get_clock().now().nanoseconds / 1e9

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 from collections import deque
 from collections.abc import Callable, Generator
@@ -15,20 +16,29 @@ from rclpy.task import Future as Awaitable
 _SWITCH_INTERVAL = 0.0005
 
 Steps = Generator[Callable[[], Any], Any, None]
-"""It runs on the node's thread, but for the calls that it yields, whose results it gets."""
+"""It runs on the node's thread, but for the calls that it yields, whose results it gets.
+What such a call raises is raised at the `yield`."""
 
 
 def favour_the_control_loop() -> None:
     sys.setswitchinterval(_SWITCH_INTERVAL)
 
 
+def _resume(steps: Steps, done: Future[Any] | None) -> Callable[[], Any]:
+    error = done and done.exception()
+    return steps.throw(error) if error else steps.send(done and done.result())
+
+
 def run_here(steps: Steps) -> None:
-    try:
+    with contextlib.suppress(StopIteration):
         call = next(steps)
         while True:
-            call = steps.send(call())
-    except StopIteration:
-        pass
+            try:
+                result = call()
+            except Exception as error:
+                call = steps.throw(error)
+            else:
+                call = steps.send(result)
 
 
 class Worker:
@@ -63,7 +73,7 @@ class Worker:
         while self._queue and (self._call is None or self._call.done()):
             done, self._call, steps = self._call, None, self._queue.popleft()
             try:
-                call = steps.send(done and done.result())
+                call = _resume(steps, done)
             except StopIteration:
                 continue
             except Exception:

@@ -23,13 +23,13 @@ class SimulationPage:
         simulator = self._simulator
         broken = [name for name in simulator.names if simulator.is_broken(name)]
         own = {"speed": self._shift.speed, "time": round(simulator.time), "broken": broken}
-        self._page.refresh(simulator.time, self._true_views, simulation=own)
+        self._page.refresh(simulator.clock, self._true_views, simulation=own)
 
     def _true_views(self) -> dict[str, RobotView]:
         """With the robots where they are, and not where their odometry has them."""
         simulator = self._simulator
         poses = dict(zip(simulator.names, map(Pose._make, simulator.poses.tolist()), strict=True))
-        views = self._shift.coordinator.fleet_state(simulator.time)
+        views = self._shift.coordinator.fleet_state(simulator.clock)
         return {name: view._replace(pose=poses[name]) for name, view in views.items()}
 
     def _break_down(self, request: Request) -> None:

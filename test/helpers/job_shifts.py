@@ -65,13 +65,13 @@ class Run(Shift):
         return self.simulator.speeds[self.simulator.names.index(name)]
 
     def view(self, name):
-        return self.coordinator.fleet_state(self.now)[name]
+        return self.coordinator.fleet_state(self.simulator.clock)[name]
 
     def send(self, robot, *places, dwell=0.0, **keywords):
         stops = [
             Stop(each if isinstance(each, str | Station) else Pose(*each), dwell) for each in places
         ]
-        return self.coordinator.submit(stops, self.now, robot, **keywords)
+        return self.coordinator.submit(stops, self.simulator.clock, robot, **keywords)
 
     def run_for(self, seconds):
         self.run_until(self.now + seconds)

@@ -8,8 +8,6 @@ constexpr double kWeakShare = 0.7, kLeastShare = 0.05;
 constexpr double kWindow = 0.5, kShortestTest = 0.25, kLongestTest = 1.2;
 // Seconds that sound brakes may need to take hold, and by which their speed may trail a command.
 constexpr double kResponseTime = 0.15, kLongestLag = 0.7;
-// In m/s over the command: less may be a bias in the measurement.
-constexpr double kLeastExcess = 0.1;
 // In m/s: slower than this, a robot stops before anything is learnt.
 constexpr double kLeastTestSpeed = 0.15;
 constexpr double kSameTime = 1e-6;
@@ -29,6 +27,11 @@ void Brakes::offer_test(double speed, double acts_at) {
   test_start_ = acts_at;
   // Should it stop before the test has told anything, the next one is from higher up.
   test_speed_ = 1.5 * speed;
+}
+
+void Brakes::shift_clock(double seconds) {
+  samples_.clear();
+  if (test_start_) *test_start_ += seconds;
 }
 
 void Brakes::observe(double time, double measured, double commanded, double noise) {
@@ -79,7 +82,7 @@ void Brakes::judge_test(double noise) {
 // By more than noise, or a speed loop that is merely slow to respond, could explain.
 bool Brakes::falls_short(const Fit& fit, double asked) const {
   const double excess = samples_.back().measured - samples_.back().commanded;
-  return excess >= std::max(kLongestLag * fit.deceleration, kLeastExcess) &&
+  return excess >= std::max(kLongestLag * fit.deceleration, kBiasedSpeed) &&
          fit.deceleration + 3 * fit.error < kWeakShare * std::min(asked, declared);
 }
 

@@ -19,6 +19,8 @@ constexpr double kPlannedBraking = 0.8;
 constexpr double kApproachTime = 0.2;
 // In m/s: less is only noise.
 constexpr double kStandingSpeed = 0.03;
+// In m/s: less may be a bias in the measurement.
+constexpr double kBiasedSpeed = 0.1;
 
 // The metres that a robot needs to stop in.
 inline double braking_room(double speed, double braking) {
@@ -43,6 +45,7 @@ class Brakes {
   // The robot has stopped gaining speed, and has `speed` to spare: a test costs little.
   void offer_test(double speed, double acts_at);
   void end_test() { test_start_.reset(); }
+  void shift_clock(double seconds);
   // Takes in a measured speed and the command in force at that time. Both are positive.
   void observe(double time, double measured, double commanded, double noise);
 

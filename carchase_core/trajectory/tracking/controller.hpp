@@ -44,6 +44,10 @@ class Controller {
   // Seconds for which the wheels have yet to turn if the robot is to set off from there.
   double time_to_steer(const Segment& segment, double place);
 
+  // Goes on from a robot that is already rolling, and so need not wait for its wheels.
+  void take_over(double at_speed, double at_curvature) {
+    speed = at_speed, curvature = at_curvature, creep_time_ = 0;
+  }
   void steer_towards(double wanted, double period);
   // Chooses the next command. The robot will then be at `pose`, abreast of `place`.
   void drive(const Segment& segment, double place, const Pose& pose, Speeds speeds, double period);

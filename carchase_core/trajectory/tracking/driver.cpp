@@ -5,10 +5,10 @@ namespace {
 
 // A robot brakes to rest this close to a stop, and tries again if it ends up further off than that.
 constexpr double kStopWithin = 0.003, kRetryBeyond = 0.02;
-// So many seconds after its last command, a robot that reports less than this, in m/s, stands.
-constexpr double kSurelyStanding = 2, kBiasedSpeed = 0.1;
-// In m/s, for a robot whose wheels turn without moving it.
-constexpr double kSlippingSpeed = 0.15;
+// So many seconds after its last command, a robot that reports only a small speed stands.
+constexpr double kSurelyStanding = 2;
+// Metres short of a stop within which a robot that may be driving blind is not sent on again.
+constexpr double kBlindShortfall = 0.05;
 // In m/s: as good as a stop, and unlike a zero it says where to steer.
 constexpr double kSteeringSpeed = 0.005;
 // In seconds.
@@ -38,18 +38,25 @@ bool Driver::stands() const {
 }
 
 void Driver::halt() {
-  if (controller.speed > 0) estimator.note_command(last_moved_, 0, 0);
+  estimator.note_command(std::max(last_moved_, acts_at), 0, 0);
   controller.speed = 0;
   last_moved_ = -kInfinity;
   brakes.end_test();
 }
 
-void Driver::take_over(const Odometry& first, const Segment& segment, double place) {
-  if (segment.direction * first.speed <= 3 * kStandingSpeed) return;
-  controller.speed = std::abs(first.speed);
-  controller.curvature = segment.arc_at(place).curvature;
+void Driver::take_over(double speed, const Segment& segment, double place) {
+  controller.take_over(speed, segment.arc_at(place).curvature);
   predicted = place;
-  acts_at = first.stamp;
+  acts_at = odometry().stamp;
+}
+
+void Driver::shift_clock(double seconds) {
+  estimator.shift_clock(seconds);
+  brakes.shift_clock(seconds);
+  steering_response_.interrupt();
+  acts_at += seconds;
+  last_moved_ += seconds;
+  if (rolls_until_) *rolls_until_ += seconds;
 }
 
 bool Driver::has_made(double stop, double reached) {
@@ -68,29 +75,34 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   check_response();
 
   // 1. Stay at rest. If it is held for another reason, it may well be able to move when that ends.
-  if (controller.speed == 0 && most == 0 && !watch.frozen) watch.reset();
+  if (controller.speed == 0 && most == 0) watch.reset();
   if (controller.speed == 0 && (most == 0 || is_stopping_for(stop))) {
     if (settings_.steer_at_rest && most > 0)
       controller.steer_towards(controller.plan_for(segment).curvature(progress), period);
     predicted = odometry().stamp < last_moved_ ? std::max(predicted, progress) : progress;
+    estimator.note_command(now + settings_.command_latency, 0, 0);
     return {};
   }
 
-  // 2. Only nudge a robot that may be driving blind.
-  if (most > 0 && watch.may_be_blind()) {
-    halt();
-    if (settings_.steer_at_rest) controller.curvature = 0;
-    const double limit = segment.arc_at(progress).speed_limit;
-    return {segment.direction * std::clamp(watch.probe(vehicle_, period), -limit, limit)};
-  }
+  // 2. Only nudge a robot that may be driving blind, once it is stuck or may have reached its stop.
+  const double blind = watch.blind_distance(segment.direction);
+  const bool may_be_there = controller.speed == 0 && progress + blind > stop - kBlindShortfall;
+  if (most > 0 && blind > 0 && (watch.is_stuck() || may_be_there))
+    return nudge(segment, progress + blind, stop, tick);
 
   // 3. Predict where it will be when the command acts: on average, half a period after it begins
   // to.
   acts_at = now + settings_.command_latency + period / 2;
   controller.approach_time =
       speed_response_.approach_time(std::max(acts_at - odometry().stamp, period));
-  const Pose pose = estimator.predict(acts_at);
-  const auto [abreast, offset] = segment.project(pose, progress, kInfinity);
+  Pose pose = estimator.predict(acts_at);
+  if (blind > 0) {
+    // It is steered and stopped as if it had obeyed, which does no harm if it has stalled.
+    const double reckoned = progress + blind + controller.speed * (acts_at - odometry().stamp);
+    pose = shifted(segment.pose_at(std::min(reckoned, segment.end)),
+                   offset_of(segment.pose_at(progress), odometry().pose));
+  }
+  const auto [abreast, offset] = segment.project(pose, progress + blind, kInfinity);
   predicted = abreast + segment.direction * offset.along;
 
   // 4. Choose the speed and the curvature.
@@ -108,8 +120,8 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
 
   // 5. Note what is sent, to compare the robot's motion with.
   const double speed = segment.direction * controller.speed;
-  if (now - odometry().stamp <= settings_.odometry_timeout)
-    watch.note(*estimator.raw, speed, period, !controller.is_steering_to_set_off());
+  if (!estimator.is_stale(now))
+    watch.note(odometry().speed, speed, period, !controller.is_steering_to_set_off());
   // In the middle of a long period, the robot would seem to set off before it was told to.
   if (tick.held_up) estimator.clock.note_command(now + settings_.command_latency, speed);
   estimator.note_command(acts_at, speed, controller.curvature);
@@ -117,6 +129,21 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   if (speed == 0) return {};
   last_moved_ = acts_at + period;
   return {speed, steering(segment, period)};
+}
+
+// Nudges to and fro are straight, or they would shunt the robot sideways.
+Command Driver::nudge(const Segment& segment, double place, double stop, Tick tick) {
+  const SegmentArc& arc = segment.arc_at(place);
+  const double wanted =
+      watch.nudge(segment.direction, stop - place, vehicle_, settings_, tick.period);
+  const double speed = std::clamp(wanted, -arc.speed_limit, arc.speed_limit);
+  const bool one_gear = vehicle_.speed(-segment.direction) == 0;
+  controller.speed = 0;
+  controller.curvature = one_gear ? controller.plan_for(segment).curvature(place) : 0;
+  brakes.end_test();
+  acts_at = tick.now + settings_.command_latency + tick.period / 2;
+  estimator.note_command(acts_at, speed, controller.curvature);
+  return {speed, controller.curvature};
 }
 
 // Plans begin with straight wheels.
@@ -160,7 +187,9 @@ void Driver::steer_while_rolling(double now) {
 void Driver::check_response() {
   const double stamp = odometry().stamp, speed = std::abs(odometry().speed);
   const double commanded = std::abs(estimator.command_at(stamp).speed);
-  brakes.observe(stamp, speed, commanded, estimator.speed_noise());
+  // A speed that repeats to the last digit may have hung, and must not pass for weak brakes.
+  if (speed != std::exchange(last_measured_, speed) || speed < kStandingSpeed)
+    brakes.observe(stamp, speed, commanded, estimator.speed_noise());
   watch.note_response(speed, commanded, estimator.speed_noise());
   speed_response_.observe(stamp, speed, commanded, brakes.declared);
   controller.speed_lag = speed_response_.lag();
@@ -189,9 +218,7 @@ double Driver::speed_limit(const Segment& segment, double stop, double period) {
   // The timetable's last centimetres are not worth a second start.
   if (is_stopping_for(stop) || on_timetable < settings_.creep_speed) return 0;
   // A stalled robot must not be left with a command that it would leap at.
-  const double attainable =
-      watch.is_slipping() ? kSlippingSpeed
-                          : measured + kStandingSpeed + gained + acceleration * (2 * period + lag);
+  const double attainable = measured + kStandingSpeed + gained + acceleration * (2 * period + lag);
   return std::min({controller.speed_to_stop_in(room), attainable, on_timetable});
 }
 

@@ -9,7 +9,7 @@
 
 namespace carchase::tracking {
 
-// All but `set_vehicle`, `halt` and `stop_for` need the estimator to have odometry.
+// All but `set_vehicle`, `halt`, `shift_clock` and `stop_for` need the estimator to have odometry.
 class Driver {
  public:
   Driver(const Vehicle& vehicle, const Settings& settings);
@@ -28,8 +28,10 @@ class Driver {
   bool stands() const;
   // Commands rest from now on, without a ramp.
   void halt();
-  // Goes on from the motion of a robot that was already rolling.
-  void take_over(const Odometry& first, const Segment& segment, double place);
+  // Goes on from the speed, which is positive, of a robot that was already rolling.
+  void take_over(double speed, const Segment& segment, double place);
+  // The executor's clock has leapt by so many seconds.
+  void shift_clock(double seconds);
 
   // Counts the robot as having braked for that place. Minus infinity lets it go on.
   void stop_for(double stop) { stopping_for_ = stop; }
@@ -44,6 +46,7 @@ class Driver {
 
  private:
   const Odometry& odometry() const { return *estimator.odometry; }
+  Command nudge(const Segment& segment, double place, double stop, Tick tick);
   void check_response();
   double speed_limit(const Segment& segment, double stop, double period);
   bool is_to_speed_up(const Segment& segment, double limit);
@@ -54,7 +57,7 @@ class Driver {
   Settings settings_;
   SpeedResponse speed_response_;
   SteeringResponse steering_response_;
-  double stopping_for_ = -kInfinity, last_moved_ = -kInfinity;
+  double stopping_for_ = -kInfinity, last_moved_ = -kInfinity, last_measured_ = 0;
   std::optional<double> rolls_until_;
 };
 

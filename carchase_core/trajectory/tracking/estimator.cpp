@@ -13,6 +13,8 @@ constexpr double kLeastJump = 0.02;
 constexpr double kLongestGap = 1;
 // Nor does it say how a robot steered in a gap of more than this.
 constexpr double kShortGap = 0.25;
+// In metres and radians. No map reaches this far, and larger numbers could overflow.
+constexpr double kFarthest = 1e10;
 constexpr int kNoiseMemory = 40;
 constexpr std::size_t kMostCommands = 4000;
 
@@ -23,15 +25,39 @@ void Estimator::NoiseLevel::add(double error) {
   level += (std::min(error, 4 * level + floor) - level) / count;
 }
 
-void Estimator::observe(const Odometry& seen, const Vehicle& vehicle) {
-  const double elapsed = raw ? seen.stamp - raw->stamp : kInfinity;
-  if (elapsed < 0) {
+bool Estimator::is_stale(double now) const {
+  return !odometry || std::abs(now - odometry->stamp) > settings_.odometry_timeout ||
+         clock.lead > settings_.max_clock_skew || check.impossible_for > settings_.odometry_timeout;
+}
+
+bool Estimator::observe(const Odometry& message, const Vehicle& vehicle) {
+  const Pose& pose = message.pose;
+  if (!std::isfinite(message.stamp + message.speed + message.yaw_rate) ||
+      !(std::abs(pose.x) + std::abs(pose.y) + std::abs(pose.yaw) < kFarthest))
+    return false;
+  // A very old stamp may be the fault of the robot's clock, so the pose could be of any moment.
+  // While the robot brakes for that, its commands say better where it is.
+  const double age = now_ - (message.stamp - std::min(clock.correction, 0.0));
+  if (age > settings_.odometry_timeout && !sent_.empty() && sent_.back().speed != 0) return false;
+
+  double elapsed = raw ? message.stamp - raw->stamp : kInfinity;
+  if (elapsed < 0 || (elapsed == 0 && overtaken_ < kInfinity)) {
     // One old stamp is a message out of order. Two that rise are a clock that was set back.
-    const double overtaken = std::exchange(overtaken_, seen.stamp);
-    if (elapsed > -kLongestGap && seen.stamp <= overtaken) return;
-    clock = {};
+    const double overtaken = std::exchange(overtaken_, message.stamp);
+    if (elapsed > -kLongestGap && message.stamp <= overtaken) return false;
+    clock.restart();
+    elapsed = -kInfinity;
   }
+  const double commanded = command_at(elapsed < 0 ? now_ : message.stamp - clock.correction).speed;
+  const std::optional<Odometry> seen =
+      check.filter(message, commanded, vehicle, settings_, {pose_noise(), speed_noise()});
+  if (!seen) return false;
   overtaken_ = kInfinity;
+  take_in(*seen, elapsed, vehicle);
+  return true;
+}
+
+void Estimator::take_in(const Odometry& seen, double elapsed, const Vehicle& vehicle) {
   Pose pose = seen.pose;
   if (0 <= elapsed && elapsed < kLongestGap) {
     const double length = elapsed * (raw->speed + seen.speed) / 2;
@@ -55,6 +81,7 @@ void Estimator::observe(const Odometry& seen, const Vehicle& vehicle) {
       jumps += distance(raw->pose, pose) > vehicle.top_speed() * elapsed + settings_.max_path_error;
     start_afresh();
   }
+  is_synchronised_ = is_synchronised_ && elapsed == 0;
   raw = seen;
   clock.note_speed(seen.stamp, seen.speed);
   odometry = Odometry{seen.stamp - clock.correction, pose, seen.speed, seen.yaw_rate};
@@ -103,9 +130,19 @@ Pose Estimator::smoothed(const Pose& expected, const Pose& measured, double elap
 }
 
 void Estimator::synchronise(double now) {
+  now_ = now;
   if (!raw) return;
-  clock.compare(raw->stamp, now, settings_);
+  if (!std::exchange(is_synchronised_, true)) clock.compare(raw->stamp, now, settings_);
   odometry->stamp = raw->stamp - clock.correction;
+  while (sent_.size() > 1 && sent_[1].acts_at <= odometry->stamp) sent_.pop_front();
+}
+
+void Estimator::shift_clock(double seconds) {
+  now_ += seconds;
+  for (Sent& each : sent_) each.acts_at += seconds;
+  if (!raw) return;
+  clock.shift(seconds);
+  odometry->stamp += seconds;
 }
 
 void Estimator::note_command(double acts_at, double speed, double curvature) {
@@ -115,12 +152,13 @@ void Estimator::note_command(double acts_at, double speed, double curvature) {
   if (sent_.size() > kMostCommands) sent_.pop_front();
 }
 
-Estimator::Sent Estimator::command_at(double moment) {
-  while (sent_.size() > 1 && sent_[1].acts_at <= moment) sent_.pop_front();
-  return !sent_.empty() && sent_[0].acts_at <= moment ? sent_[0] : Sent{moment, 0, 0};
+Estimator::Sent Estimator::command_at(double moment) const {
+  const auto in_force = std::find_if(sent_.rbegin(), sent_.rend(),
+                                     [&](const Sent& each) { return each.acts_at <= moment; });
+  return in_force != sent_.rend() ? *in_force : Sent{moment, 0, 0};
 }
 
-Pose Estimator::predict(double time) {
+Pose Estimator::predict(double time) const {
   double moment = odometry->stamp;
   Pose pose = odometry->pose;
   Sent obeyed = command_at(moment);

@@ -4,6 +4,7 @@
 
 #include <deque>
 
+#include "carchase_core/trajectory/tracking/odometry_check.hpp"
 #include "carchase_core/trajectory/tracking/robot_clock.hpp"
 
 namespace carchase::tracking {
@@ -16,9 +17,11 @@ class Estimator {
 
   explicit Estimator(const Settings& settings) : settings_(settings) {}
 
-  // The latest, with its pose smoothed and its stamp on the executor's clock; and as it came.
+  // The latest, with its pose smoothed and its stamp on the executor's clock; and as it was
+  // measured.
   std::optional<Odometry> odometry, raw;
   RobotClock clock;
+  OdometryCheck check;
   int jumps = 0;
 
   // Metres by which noise may still displace the smoothed pose.
@@ -27,16 +30,21 @@ class Estimator {
   double pose_noise() const { return pose_noise_.level; }
   double speed_noise() const { return speed_noise_.level; }
 
-  void observe(const Odometry& seen, const Vehicle& vehicle);
+  // Whether there is no odometry that is recent and sound enough to drive by.
+  bool is_stale(double now) const;
+
+  // Returns false if the message is passed over.
+  bool observe(const Odometry& message, const Vehicle& vehicle);
   // Compares the robot's clock with the executor's.
   void synchronise(double now);
+  // The executor's clock has leapt by so many seconds.
+  void shift_clock(double seconds);
 
   void note_command(double acts_at, double speed, double curvature);
-  void forget_commands() { sent_.clear(); }
-  // What the robot was obeying then. Earlier commands are dropped.
-  Sent command_at(double moment);
+  // What the robot was obeying then. That is known back to the latest odometry.
+  Sent command_at(double moment) const;
   // The pose at that time, if the robot stays as much slower than commanded as it was.
-  Pose predict(double time);
+  Pose predict(double time) const;
 
  private:
   // The mean size of recent errors. One that stands out hardly counts.
@@ -48,6 +56,7 @@ class Estimator {
     int count = 1;
   };
 
+  void take_in(const Odometry& seen, double elapsed, const Vehicle& vehicle);
   bool may_have_steered_by(const Offset& miss, double length, double elapsed,
                            const Vehicle& vehicle) const;
   void start_afresh();
@@ -56,7 +65,8 @@ class Estimator {
   Settings settings_;
   NoiseLevel pose_noise_{0.02}, speed_noise_{0.01};
   double speed_change_ = 0, overtaken_ = kInfinity, averaged_ = 0, gain_ = 1;
-  bool doubted_ = false;
+  double now_ = -kInfinity;
+  bool doubted_ = false, is_synchronised_ = true;
   std::deque<Sent> sent_;
 };
 

@@ -62,6 +62,10 @@ void FleetControl::synchronise(double now) {
   }
 }
 
+void FleetControl::shift_clock(double seconds) {
+  for (Robot& robot : robots_) robot.tracker->driver.shift_clock(seconds);
+}
+
 void FleetControl::set_paces(double fleet, const std::map<std::string, double>& own) {
   held_up_ = fleet < 1;
   for (Robot& robot : robots_) robot.pace = fleet;
@@ -111,10 +115,12 @@ std::vector<Command> FleetControl::commands(double now, double period, bool paus
     Tracker& tracker = *robot.tracker;
     const Tick tick{now, period, robot.pace, held_up_};
     const bool stands = paused || robot.braked || robot.pace == 0;
-    Command& command =
-        all.emplace_back(tracker.command(tick, robot.hold.first, robot.obstruction.place, stands));
+    Command command = tracker.command(tick, robot.hold.first, robot.obstruction.place, stands);
     if (command.speed == 0 && settings_.steer_at_rest)
       command = tracker.driver.stand(!tracker.is_busy() && !paused, period);
+    if (const auto speed = std::exchange(tracker.found_rolling, std::nullopt))
+      robot.gate.start_from(*speed);
+    all.push_back(robot.gate.pass(command, tracker.path().vehicle, settings_, tick));
   }
   return all;
 }

@@ -4,6 +4,7 @@
 // manoeuvres to the robots that are held up, with the guard's help.
 #pragma once
 
+#include "carchase_core/trajectory/tracking/command_gate.hpp"
 #include "carchase_core/trajectory/tracking/guard.hpp"
 #include "carchase_core/trajectory/tracking/rule.hpp"
 
@@ -18,6 +19,7 @@ class FleetControl {
     std::string name;
     std::shared_ptr<Tracker> tracker;
     bool braked = false;
+    CommandGate gate = {};
 
     // Of the last tick.
     Hold hold{kInfinity, ""};
@@ -46,6 +48,8 @@ class FleetControl {
   double hold_by(const std::vector<Rule>& rules);
 
   void synchronise(double now);
+  // The executor's clock has leapt by so many seconds. Timetables keep their times.
+  void shift_clock(double seconds);
   // Shares of their top speed, while commands are late: of the fleet, and of those with their own.
   void set_paces(double fleet, const std::map<std::string, double>& own);
   // `holds` come on top of the rules. Returns the robots that stand, and need a manoeuvre to go on.

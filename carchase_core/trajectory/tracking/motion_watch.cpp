@@ -16,42 +16,54 @@ constexpr double kSurelyMoving = 0.025, kSparePush = 0.02;
 // Samples in a row that rule noise out, and seconds after which that push is no longer believed.
 constexpr int kSamplesOfMotion = 4;
 constexpr double kPushHarderAfter = 10;
-// The metres and seconds over which the pose is held against the wheels.
-constexpr double kLapLength = 0.3, kLapTime = 0.5;
-// Seconds that a probe lasts, and from one to the next.
-constexpr double kProbeTime = 0.25, kProbePeriod = 1;
+// Metres: a robot that is only slow to respond is told to drive less before its pose changes.
+constexpr double kLeastBlindDistance = 0.03;
+// A nudge's ramps cover at most so many metres, and it holds its top speed for so many seconds.
+constexpr double kNudgeLength = 0.06, kNudgeHold = 0.1;
+// With one gear, each pause between nudges is this many times as long as the last.
+constexpr double kPauseGrowth = 1.5;
 
 }  // namespace
 
-bool MotionWatch::is_stuck() const { return standing_time_ > kStuckAfter || is_slipping(); }
+bool MotionWatch::is_stuck() const { return standing_time_ > kStuckAfter; }
 
-bool MotionWatch::may_be_blind() const { return is_stuck() && unchanged_for_ > kStuckAfter / 2; }
+double MotionWatch::blind_distance(int direction) const {
+  return direction * blind_ > kLeastBlindDistance ? direction * blind_ : 0;
+}
 
-double MotionWatch::probe(const Vehicle& vehicle, double period) {
-  probing_for_ += period;
-  const double turns = probing_for_ / kProbePeriod;
-  if (vehicle.forward_speed == 0 || vehicle.reverse_speed == 0) {
-    // It cannot come back, so the nudges grow ever rarer.
-    const double turn = std::floor(4 * std::log1p(turns / 4));
-    return probing_for_ - 4 * kProbePeriod * std::expm1(turn / 4) < kProbeTime ? kMostPush : 0;
+double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
+                          const Settings& settings, double period) {
+  standing_time_ += period;
+  const bool one_gear = vehicle.speed(-direction) == 0;
+  const double acceleration = settings.acceleration_of(vehicle);
+  const double gentle = std::min(enough_, std::sqrt(kNudgeLength * acceleration));
+  const double peak = std::min({std::max(gentle, settings.creep_speed), vehicle.speed(direction),
+                                one_gear ? kInfinity : vehicle.speed(-direction)});
+  const double duration = 2 * peak / acceleration + kNudgeHold;
+
+  if (!nudges_) nudges_.emplace().direction = direction;
+  Nudges& nudges = *nudges_;
+  if (nudges.clock > duration + nudges.pause && (!one_gear || room > 0)) {
+    nudges.clock = 0;
+    if (one_gear) nudges.pause *= kPauseGrowth;
+    nudges.direction = one_gear || direction * nudges.net_distance <= 0 ? direction : -direction;
   }
-  if (std::fmod(turns, 1) >= kProbeTime / kProbePeriod) return 0;
-  const double speed = std::min({kMostPush, vehicle.forward_speed, vehicle.reverse_speed});
-  return std::fmod(turns, 2) < 1 ? speed : -speed;
+  nudges.clock += period;
+  const double ramp = acceleration * std::min(nudges.clock, duration - nudges.clock);
+  const double speed = nudges.direction * std::clamp(ramp, 0.0, peak);
+  nudges.net_distance += speed * period;
+  return speed;
 }
 
 void MotionWatch::reset() {
   push = standing_time_ = 0;
-  slipped_laps_ = 0;
-  lap_pose_.reset();
-  frozen = false;
+  nudges_.reset();
 }
 
-void MotionWatch::note(const Odometry& odometry, double commanded, double period, bool in_earnest) {
-  unchanged_for_ += period;
+void MotionWatch::note(double measured, double commanded, double period, bool in_earnest) {
   const double gain = std::min(period / kSmoothing, 1.0);
   commanded_ += gain * (commanded - commanded_);
-  measured_ += gain * (odometry.speed - measured_);
+  measured_ += gain * (measured - measured_);
   if (commanded != 0 && measured_ * commanded_ > kLeastShare * square(commanded_)) {
     // If the hardest push did not start it, it was held by something else.
     if (standing_time_ >= kPushAfter + kMostPush / kPushRise + kSmoothing) push = 0;
@@ -59,9 +71,8 @@ void MotionWatch::note(const Odometry& odometry, double commanded, double period
   } else if (commanded != 0 && in_earnest) {
     standing_time_ += period;
   }
-  const bool pushing = standing_time_ > kPushAfter && std::abs(odometry.speed) < push / 2 + 0.03;
+  const bool pushing = standing_time_ > kPushAfter && std::abs(measured) < push / 2 + 0.03;
   push = std::min(std::max(push + (pushing ? kPushRise : -kPushFall) * period, 0.0), enough_);
-  compare_pose(odometry, commanded, period);
 }
 
 void MotionWatch::note_response(double measured, double commanded, double noise) {
@@ -76,33 +87,14 @@ void MotionWatch::note_response(double measured, double commanded, double noise)
   if (standing_time_ > kPushHarderAfter) enough_ = kMostPush;
 }
 
-void MotionWatch::note_pose(const Pose& pose) {
-  if (last_pose_ && is_same(pose, *last_pose_)) return;
-  if (frozen || may_be_blind()) reset();
-  last_pose_ = pose;
-  unchanged_for_ = probing_for_ = 0;
-}
-
-void MotionWatch::begin_lap(const Pose& pose) {
-  lap_pose_ = pose;
-  lap_time_ = 0;
-  reckoned_ = Pose::at(0, 0, 0);
-}
-
-void MotionWatch::compare_pose(const Odometry& odometry, double commanded, double period) {
-  const double speed = std::abs(commanded) < std::abs(odometry.speed) ? commanded : odometry.speed;
-  if (!lap_pose_) begin_lap(odometry.pose);
-  if (speed == 0) return;
-  reckoned_ = driven(reckoned_, speed * period, odometry.yaw_rate / odometry.speed);
-  lap_time_ += period;
-  if (distance(odometry.pose, *lap_pose_) > kLapLength / 2) {
-    slipped_laps_ = 0;
-    lap_pose_.reset();
-  } else if (norm(reckoned_.x, reckoned_.y) > kLapLength && lap_time_ > kLapTime) {
-    ++slipped_laps_;
-    frozen = is_slipping() && is_same(odometry.pose, *lap_pose_);
-    begin_lap(odometry.pose);
+void MotionWatch::note_pose(const Pose& pose, double commanded) {
+  if (last_pose_ && is_same(pose, *last_pose_)) {
+    blind_ += commanded;
+    return;
   }
+  if (nudges_) reset();
+  last_pose_ = pose;
+  blind_ = 0;
 }
 
 }  // namespace carchase::tracking

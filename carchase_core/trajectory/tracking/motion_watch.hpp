@@ -1,4 +1,8 @@
-// Tells whether a robot moves when it is told to.
+// Tells whether a robot moves when it is told to, and how to get one going that does not.
+//
+// A robot whose pose stays the same to the last digit, and which reports no speed, has either
+// stalled or lost its odometry at rest. Nothing tells the two apart, so both must be safe: the
+// distance that it was told to drive counts as perhaps driven, and soon it gets only nudges.
 #pragma once
 
 #include <optional>
@@ -13,36 +17,37 @@ class MotionWatch {
   static constexpr double kMostPush = 0.25;
 
   double push = 0;  // the least speed to command, in case the motor ignores less
-  // The wheels turn and the pose is the same to the last digit: localisation has hung.
-  bool frozen = false;
 
-  // One lap may be spoilt by a jump of the pose.
-  bool is_slipping() const { return slipped_laps_ >= 2; }
   bool is_stuck() const;
-  // With a pose that is the same to the last digit, it may be odometry that has hung.
-  bool may_be_blind() const;
+  // Metres that the robot may have driven in that gear without its odometry showing it.
+  double blind_distance(int direction) const;
 
-  // The speed of brief nudges to and fro, which get a robot that does move nowhere.
-  double probe(const Vehicle& vehicle, double period);
+  // The signed speed of brief nudges, which show when the robot can move again. They go to and fro
+  // if the vehicle has both gears. One with a single gear gets them for `room` metres at most.
+  double nudge(int direction, double room, const Vehicle& vehicle, const Settings& settings,
+               double period);
+  // Gives the robot a fresh chance to move. The blind distance stays until its pose changes.
   void reset();
-  // `odometry` is as measured. Creeping while the wheels come round is not `in_earnest`.
-  void note(const Odometry& odometry, double commanded, double period, bool in_earnest);
+  // Creeping while the wheels come round is not `in_earnest`.
+  void note(double measured, double commanded, double period, bool in_earnest);
   // A command that once set the robot off will again, so a stall needs no harder push.
   void note_response(double measured, double commanded, double noise);
-  void note_pose(const Pose& pose);
+  // `commanded` is the signed distance that the robot was told to drive since the last pose.
+  void note_pose(const Pose& pose, double commanded);
 
  private:
-  void begin_lap(const Pose& pose);
-  void compare_pose(const Odometry& odometry, double commanded, double period);
+  struct Nudges {
+    double clock = 0;  // seconds since the latest began
+    double pause = 0.5, net_distance = 0;
+    int direction = 0;
+  };
 
   double commanded_ = 0, measured_ = 0, standing_time_ = 0;
-  std::optional<Pose> lap_pose_, last_pose_;
-  double lap_time_ = 0;
-  Pose reckoned_{};
-  int slipped_laps_ = 0;
+  std::optional<Pose> last_pose_;
+  double blind_ = 0;
+  std::optional<Nudges> nudges_;
   long moving_samples_ = 0;
   double enough_ = kMostPush, set_off_by_ = kMostPush, first_speed_ = 0;
-  double unchanged_for_ = 0, probing_for_ = 0;
 };
 
 }  // namespace carchase::tracking

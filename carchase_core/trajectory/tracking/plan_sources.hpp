@@ -26,7 +26,9 @@ class PlanSources {
   // From `splice` on, the robot's path comes from that plan.
   void note(const std::string& name, double splice, Source source) {
     std::vector<Source>& own = sources_[name];
-    for (Source& each : own) each.end = std::min(each.end, splice);
+    // A part that begins at the splice or beyond is replaced whole.
+    while (own.size() > 1 && own[own.size() - 2].end >= splice) own.pop_back();
+    if (!own.empty()) own.back().end = splice;
     own.push_back(std::move(source));
   }
 

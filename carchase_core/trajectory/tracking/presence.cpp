@@ -131,6 +131,10 @@ Envelope Presence::work_out_envelope() {
       found.footprints.push_back(footprint.at(ahead[i].pose()));
       found.planned.push_back(footprint.at(ahead[i].planned));
     }
+  } else if (tracker && tracker->blind_distance() > 0) {
+    const Path& path = tracker->path();
+    for (const Box& box : path.footprints(path.steps(tracker->progress, tracker->stopping_place())))
+      found.footprints.push_back(box);
   } else if (odometry && !(tracker ? tracker->is_stale(now_) : bystander->is_stale)) {
     found.footprints = rolling(vehicle, *odometry, settings_.acceleration_of(vehicle));
   }

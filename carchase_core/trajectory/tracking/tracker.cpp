@@ -14,6 +14,8 @@ constexpr int kMostAlignments = 5;
 constexpr double kShortSegment = 0.4;
 // Metres short of a cusp within which a robot that is off its path may turn round.
 constexpr double kAtCusp = 0.03;
+// A robot was rolling when it was first seen if it moves so many metres within so many seconds.
+constexpr double kProofOfRolling = 0.05, kLongestProof = 0.5;
 
 }  // namespace
 
@@ -32,20 +34,22 @@ bool Tracker::is_under_way() const {
 }
 
 double Tracker::stopping_place() const {
-  if (!is_under_way() || !is_busy()) return progress;
+  const double perhaps_at = progress + blind_distance();
+  if (!is_under_way() || !is_busy()) return perhaps_at;
   const double commanded = driver.controller.speed;
   const double speed = commanded > 0 ? std::max(commanded, std::abs(odometry()->speed)) : 0;
   const double place = driver.predicted + driver.controller.braking_room(speed);
-  return std::min(std::max(place, progress), segment().end);
+  return std::min(std::max(place, perhaps_at), segment().end);
+}
+
+double Tracker::blind_distance() const {
+  if (!is_busy()) return 0;
+  const double left = std::max(segment().end - progress, 0.0);
+  return std::min(driver.watch.blind_distance(segment().direction), left);
 }
 
 bool Tracker::has_leapt() const {
   return progress < furthest_ - kRejoinRange || progress > reckoned_ + kRejoinRange;
-}
-
-bool Tracker::is_stale(double now) const {
-  return !odometry() || driver.watch.frozen ||
-         std::abs(now - odometry()->stamp) > settings_.odometry_timeout;
 }
 
 bool Tracker::wants_to_move(double stop) const {
@@ -78,7 +82,8 @@ void Tracker::follow(Path path, double cleared) {
 void Tracker::cancel() {
   if (!is_busy()) return;
   backed_up_ = false;
-  const double end = stopping_place();
+  if (!is_under_way() && blind_distance() > 0) note_unseen(stopping_place());
+  const double end = is_under_way() ? stopping_place() : progress;
   drop_manoeuvre();
   Path& path = edit_path();
   path.goal = path.pose_at(end);
@@ -92,6 +97,7 @@ void Tracker::resume() {
   reckoned_ = furthest_ = progress;
   failed_manoeuvres = 0;
   driver.watch.reset();
+  driver.estimator.check.forgive_slip();
   if (!is_under_way()) driver.brakes.doubt();
 }
 
@@ -115,19 +121,23 @@ void Tracker::drop_manoeuvre() {
   driver.stop_for(-kInfinity);
 }
 
-void Tracker::observe(const Odometry& seen) {
+void Tracker::observe(const Odometry& message) {
   Estimator& estimator = driver.estimator;
   const bool is_first = !estimator.raw;
-  const double elapsed = is_first ? 0 : std::abs(seen.stamp - estimator.raw->stamp);
+  const double elapsed = is_first ? 0 : std::abs(message.stamp - estimator.raw->stamp);
   const int jumps = estimator.jumps;
-  estimator.observe(seen, path_.vehicle);
-  driver.watch.note_pose(seen.pose);
+  if (!estimator.observe(message, path_.vehicle)) return;
+  const Odometry& seen = *estimator.raw;
+  const double commanded = estimator.command_at(odometry()->stamp).speed;
+  driver.watch.note_pose(seen.pose, commanded * std::min(elapsed, settings_.odometry_timeout));
   if (is_first) pick_up(seen);
-  if (!unseen.empty() && !driver.watch.frozen) {
+  const bool may_be_blind = driver.watch.blind_distance(1) + driver.watch.blind_distance(-1) > 0;
+  if (!unseen.empty() && !may_be_blind) {
     unseen.clear();
     if (!is_busy()) edit_path().goal = pose();
   }
   locate(elapsed);
+  if (first_) take_over_if_rolling(seen);
   if (estimator.jumps > jumps) failed_manoeuvres = 0;
   if (manoeuvre) {
     manoeuvre->observe(estimator);
@@ -186,7 +196,22 @@ void Tracker::pick_up(const Odometry& seen) {
       progress = reached = reckoned_ = places[0];
     }
   }
-  if (is_busy()) driver.take_over(seen, segment(), progress);
+  first_ = seen;
+}
+
+// A first speed may be nonsense, so the pose must bear it out before commands go on from it.
+void Tracker::take_over_if_rolling(const Odometry& seen) {
+  const double elapsed = seen.stamp - first_->stamp;
+  if (elapsed < 0 || elapsed > kLongestProof || !is_busy() || manoeuvre) return first_.reset();
+  const int direction = segment().direction;
+  const double moved = direction * offset_of(first_->pose, seen.pose).along;
+  if (elapsed == 0 || moved < kProofOfRolling) return;
+  first_.reset();
+  const double speed =
+      std::min({direction * seen.speed, moved / elapsed, path_.vehicle.speed(direction)});
+  if (speed <= driver.controller.speed + 3 * kStandingSpeed) return;
+  driver.take_over(speed, segment(), progress);
+  found_rolling = direction * speed;
 }
 
 Command Tracker::command(Tick tick, double hold, double obstruction, bool paused) {
@@ -196,12 +221,13 @@ Command Tracker::command(Tick tick, double hold, double obstruction, bool paused
   if (!odometry() || !is_busy() || lost) driver.halt();
   if (!odometry() || !is_busy()) return {};
   if (cancelled && is_stale(tick.now) && !is_commanded_to_move()) {
-    unseen = path_.footprints(path_.steps(progress, stopping_place()));
+    note_unseen(stopping_place());
     park(pose());
     return {};
   }
   if (cancelled && stands(tick.now)) {
     // Wherever that is: a robot that has broken down would never make its planned stop.
+    if (blind_distance() > 0) note_unseen(stopping_place());
     park(path_.pose_at(progress));
     return {};
   }
@@ -296,6 +322,8 @@ void Tracker::leave_run_up() {
   backed_up_ = false;
 }
 
+void Tracker::note_unseen(double end) { unseen = path_.footprints(path_.steps(progress, end)); }
+
 void Tracker::park(const Pose& pose) {
   edit_path().goal = pose;
   path_.segments.clear();
@@ -303,7 +331,7 @@ void Tracker::park(const Pose& pose) {
   // Only a further displacement is news.
   parking_error_ = std::min(std::max(path_error, settings_.max_sway), settings_.max_path_error / 2);
   driver.brakes.doubt();
-  if (!driver.watch.frozen) driver.watch.reset();
+  driver.watch.reset();
 }
 
 }  // namespace carchase::tracking

@@ -26,6 +26,8 @@ class Tracker {
   // It has come to the end too far off, and gets a few tries at a manoeuvre onto its goal.
   bool beside_goal = false;
   Pose assumed_pose;  // until it is seen
+  // The signed speed at which the robot has just been found to be rolling already.
+  std::optional<double> found_rolling;
   // The footprints that it may fill, if it was cancelled while it braked without odometry.
   std::vector<Box> unseen;
   double found_before = kInfinity;  // when it is first seen, it can have got no further than this
@@ -44,9 +46,11 @@ class Tracker {
   bool is_under_way() const;
   // The first place on the path at which the robot can be at rest.
   double stopping_place() const;
+  // Metres beyond `progress` that the robot may have driven without its odometry showing it.
+  double blind_distance() const;
   // Whether its pose has moved far along the path, and its wheels have not.
   bool has_leapt() const;
-  bool is_stale(double now) const;
+  bool is_stale(double now) const { return driver.estimator.is_stale(now); }
   bool stands(double now) const { return !is_stale(now) && driver.stands(); }
   // Whether it has a way to go before that stop.
   bool wants_to_move(double stop) const;
@@ -62,7 +66,7 @@ class Tracker {
   void note_search(bool found);
   void begin(Manoeuvre next);
 
-  void observe(const Odometry& seen);
+  void observe(const Odometry& message);
   // The next command, such that the robot can stop by `hold` and short of `obstruction`.
   Command command(Tick tick, double hold, double obstruction, bool paused);
 
@@ -70,6 +74,7 @@ class Tracker {
   Path& edit_path() { return ++revision_, path_; }
   void drop_manoeuvre();
   void pick_up(const Odometry& seen);
+  void take_over_if_rolling(const Odometry& seen);
   void locate(double elapsed);
   void judge_path_error(const Odometry& seen, double elapsed);
   bool is_at_a_cusp(double hold) const;
@@ -78,6 +83,7 @@ class Tracker {
   bool needs_aligning() const;
   void return_to_run_up();
   void leave_run_up();
+  void note_unseen(double end);
   void park(const Pose& pose);
 
   Path path_;
@@ -85,6 +91,8 @@ class Tracker {
   int revision_ = 0, alignments_ = 0, jumps_on_path_ = 0;
   double reckoned_, furthest_;
   double parking_error_ = 0, strayed_at_ = -kInfinity;
+  // The first odometry, for as long as the robot may turn out to have been rolling then.
+  std::optional<Odometry> first_;
   SegmentPtr run_up_;
   bool backed_up_ = false;  // The run-up is its segment again, and it has not moved since.
 };

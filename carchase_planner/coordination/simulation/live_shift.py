@@ -66,4 +66,4 @@ class LiveShift(Shift):
                 ticked = max(next_tick, now - _MOST_BEHIND)
             elif self._woken.wait(min(next_tick, next_look) - time.monotonic()):
                 self._woken.clear()
-                self.coordinator.work(self.simulator.time)
+                self.coordinator.work(self.simulator.clock)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...execution.simulation.command_judge import ImpossibleCommands
 from ...execution.simulation.contacts import Contact
 from ...execution.simulation.simulator import FleetSimulator
 from ...model import Trajectory
@@ -37,10 +38,11 @@ class ShiftReport:
     contacts: list[Contact]
     driven: list[Trajectory]
     """Empty unless the simulator recorded it."""
+    impossible_commands: list[ImpossibleCommands] = field(default_factory=list)
 
     @property
     def succeeded(self) -> bool:
-        return self.done == self.jobs and not self.contacts
+        return self.done == self.jobs and not (self.contacts or self.impossible_commands)
 
     def _figures(self) -> list[str]:
         lines = [
@@ -63,6 +65,7 @@ class ShiftReport:
             f"contacts        {len(self.contacts)}",
         ]
         lines += map(str, self.contacts[:_MOST_LISTED])
+        lines += map(str, self.impossible_commands[:_MOST_LISTED])
         lines += (f"aborted: {cause}" for cause in self.failures[:_MOST_LISTED])
         return "\n".join(lines)
 
@@ -136,4 +139,5 @@ class ShiftLog:
             self._errors,
             simulator.monitor.contacts,
             simulator.driven() if simulator.is_recording else [],
+            simulator.impossible_commands,
         )

@@ -52,7 +52,8 @@ class Foreman:
         if state is JobState.DWELLING:
             self.log.note_arrival(robot, self._simulator.time)
         elif expected_arrival is not None:
-            self.log.note_driving(robot, expected_arrival, self._simulator.time)
+            now = self._simulator.time
+            self.log.note_driving(robot, now + (expected_arrival - self._simulator.clock), now)
 
     def note_end(self, robot: str, failure: str) -> None:
         del self._states[robot]
@@ -88,7 +89,7 @@ class Shift:
     def _submit(self, robot: str, stops: list[Stop]) -> None:
         assert self.foreman
         try:
-            job = self.coordinator.submit(stops, self.simulator.time, robot, on_end=self._note_end)
+            job = self.coordinator.submit(stops, self.simulator.clock, robot, on_end=self._note_end)
             self._jobs[job] = job.state
         except InputError as error:
             self.foreman.note_end(robot, str(error))
@@ -110,7 +111,7 @@ class Shift:
         now = simulator.time
         if now >= self._next_command - 1e-6:
             self._next_command += 1 / coordinator.executor_settings.control_rate
-            for name, command in coordinator.step(now).items():
+            for name, command in coordinator.step(simulator.clock).items():
                 simulator.command(name, command)
         for job, before in self._jobs.items():
             if foreman and job.state is not before:
@@ -118,7 +119,8 @@ class Shift:
                 foreman.note_job(job.robot, job.state, job.expected_arrival)
         if foreman and now >= self._next_look:
             self._next_look += _LOOK_PERIOD
-            foreman.note_states({n: view.state for n, view in coordinator.fleet_state(now).items()})
+            views = coordinator.fleet_state(simulator.clock)
+            foreman.note_states({name: view.state for name, view in views.items()})
 
     def run_until(self, time: float) -> None:
         while self.simulator.time < time - 1e-6:

@@ -45,7 +45,6 @@ class Bystander:
         self.placed = placed
         """Whether the path says where it is."""
         self.estimator = _core.Estimator(core_settings(settings))
-        self._settings = settings
         self._seen_at = path.start
 
     @property
@@ -56,8 +55,7 @@ class Bystander:
         self.estimator.observe(odometry, core_vehicle(self.path.vehicle))
 
     def is_stale(self, now: float) -> bool:
-        odometry = self.odometry
-        return odometry is None or abs(now - odometry.stamp) > self._settings.odometry_timeout
+        return self.estimator.is_stale(now)
 
     def is_due_to_move(self, now: float) -> bool:
         return bool(self.path.segments) and now < self.path.timetable.times[-1] + _UNSEEN_DELAY

@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...model import InputError, Plan, Pose, Vehicle
+from ...model.validation import validate_time
 from ..control.tracker import Tracker
 from .enrolment import considered, drop_unreserved, enrol_refused, enrol_reserved
 from .fleet_driver import FleetDriver
 from .intake import Intake
 from .memory import Memory, remembered, restore
 from .plan_faults import age_of
+
+# Seconds. Robots wait out a smaller step back of the clock, and then drive on by their timetables.
+_MOST_SET_BACK = 2.0
 
 
 class FleetExecutor(FleetDriver):
@@ -41,8 +45,17 @@ class FleetExecutor(FleetDriver):
             if tracker.odometry:
                 yield name, tracker.path.vehicle, tracker.pose
 
+    def follow_clock(self, now: float) -> float:
+        """After a long leap, as when a simulation is reset, no plan's times fit any more."""
+        leap = super().follow_clock(now)
+        if leap < -_MOST_SET_BACK:
+            self.cancel()
+            self.pace.forget_hold_ups()
+        return leap
+
     def accept(self, plan: Plan, now: float) -> None:
         """Add a plan to those being driven, or `refuse` it and raise `InputError`."""
+        validate_time(now)
         intake = Intake(plan, self._roster, self._rules, self.settings, now)
         intake.work()
         self.end_intake(intake, now)
@@ -52,6 +65,7 @@ class FleetExecutor(FleetDriver):
 
         Until `end_intake`, the plan's robots go no further than they must.
         """
+        validate_time(now)
         names = (each.name for each in plan.trajectories)
         trackers = ((name, self._trackers[name]) for name in names if self.is_busy(name))
         self._extra_holds = {name: (each.stopping_place, "") for name, each in trackers}
@@ -109,6 +123,7 @@ class FleetExecutor(FleetDriver):
 
     def forget(self, now: float) -> list[str]:
         """Take it that robots with no odometry and nothing to drive have left. Returns them."""
+        validate_time(now)
         roster = self._roster
         gone = [
             name

@@ -7,6 +7,7 @@ from typing import Any
 
 from ... import _core
 from ...core_input import core_vehicle
+from ...model.validation import validate_time
 from ..settings import ExecutorSettings
 from ..signals import AnyCommand, Odometry, RobotStatus
 from .crossings import Crossings
@@ -46,8 +47,13 @@ class FleetDriver:
         """Whether the robot has anything left to drive."""
         return name in self._trackers and self._trackers[name].busy
 
+    def clock_offset(self, name: str) -> float:
+        """Seconds by which the robot's clock is ahead, as far as its odometry shows."""
+        tracker = self._trackers.get(name)
+        return tracker.estimator.clock_correction if tracker else 0.0
+
     def observe(self, name: str, odometry: Odometry) -> None:
-        """Odometry that is not finite, or is of a robot that no plan named, is passed over."""
+        """Odometry that cannot be true, or is of a robot that no plan named, is passed over."""
         if robot := self._trackers.get(name) or self._roster.bystanders.get(name):
             robot.observe(odometry)
 
@@ -73,8 +79,11 @@ class FleetDriver:
 
     def step(self, now: float) -> dict[str, AnyCommand]:
         """The next command for every robot that has had a plan."""
-        self._note_time(now)
+        self.follow_clock(now)
         pace, control = self.pace, self._control
+        if self._last_step is not None:
+            pace.note_step(now, now - self._last_step, self.moving)
+        self._last_step = now
         control.synchronise(now)
         for bystander in self._roster.bystanders.values():
             bystander.estimator.synchronise(now)
@@ -109,16 +118,21 @@ class FleetDriver:
                     moves,
                 )
 
-    def _note_time(self, now: float) -> None:
-        if self._last_step is not None and now < self._last_step:
-            # The clock was set back, as when a simulation is reset: no plan fits any more.
-            for tracker in self._trackers.values():
-                tracker.forget_commands()
-            self.cancel()
-            self.pace.reset()
-        elif self._last_step is not None:
-            self.pace.note_step(now, now - self._last_step, self.moving)
-        self._last_step = now
+    def follow_clock(self, now: float) -> float:
+        """Carry on smoothly if the clock has been set back. Returns its leap: 0, or negative.
+
+        One control period is taken to have passed. Raises `InputError` if `now` is no time.
+        """
+        validate_time(now)
+        if self._last_step is None or now >= self._last_step:
+            return 0.0
+        leap = now - self._last_step - 1 / self.settings.control_rate
+        self._last_step += leap
+        for part in self._control, self.pace, self._recovery:
+            part.shift_clock(leap)
+        for bystander in self._roster.bystanders.values():
+            bystander.estimator.shift_clock(leap)
+        return leap
 
     def hindrance(self, name: str) -> Hindrance | None:
         """What kept the robot from driving on at the last step."""

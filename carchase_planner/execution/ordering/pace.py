@@ -21,9 +21,9 @@ class Pace:
         self._nominal = 1 / settings.control_rate
         self._harmless = self._nominal + MOST_LATENESS
         self._blinding = max(settings.odometry_timeout, self._harmless)
-        self.reset()
+        self.forget_hold_ups()
 
-    def reset(self) -> None:
+    def forget_hold_ups(self) -> None:
         self.period = self._nominal
         """Seconds for which the next commands are expected to hold."""
         self.slowed = 1.0
@@ -43,6 +43,11 @@ class Pace:
         if self.halts:
             return "stopped, as the control loop keeps being held up for over odometry_timeout"
         return "slowed, as the control loop was held up" if self.share < 1 else ""
+
+    def shift_clock(self, seconds: float) -> None:
+        self._hold_ups = deque((time + seconds, length) for time, length in self._hold_ups)
+        self._blind_at += seconds
+        self._halt_until += seconds
 
     def note_step(self, now: float, gap: float, moving: bool) -> None:
         """A hold-up while the fleet is at rest, as at start-up, says little about driving."""

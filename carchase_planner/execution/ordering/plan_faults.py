@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model import InputError, PassingOrder, Plan, Trajectory, Vehicle
 from ...model.trajectory import OPTIONAL_FIELDS
-from ...model.validation import samples_fault, vehicle_fault
+from ...model.validation import samples_fault, validate_sample_count, vehicle_fault
 
 # Metres and radians by which rounded samples may miss a drivable arc.
 _SLACK = 0.01
@@ -69,6 +69,8 @@ def checked_vehicles(plan: Plan) -> dict[str, Vehicle]:
     """Each planned robot's vehicle, or an `InputError` if the plan cannot be driven."""
     if not plan.solved:
         raise InputError(f"the plan's status is {plan.status.name}: {plan.message}")
+    for what, trajectories in ("the plan", plan.trajectories), ("reserved", plan.reserved):
+        validate_sample_count(sum(np.size(each.t) for each in trajectories), what)
     vehicles = {}
     for trajectory in plan.trajectories:
         name, vehicle = trajectory.name, trajectory.vehicle

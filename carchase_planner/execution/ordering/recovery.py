@@ -53,6 +53,10 @@ class Recovery:
     def held_for(self, name: str, now: float) -> float:
         return now - self._since[name][0] if name in self._since else 0.0
 
+    def shift_clock(self, seconds: float) -> None:
+        self._since = {name: (since + seconds, at) for name, (since, at) in self._since.items()}
+        self._due = {name: due + seconds for name, due in self._due.items()}
+
     def step(self, held: Mapping[str, Held], now: float) -> str:
         """Returns the robot that has been given a manoeuvre, if one has."""
         # Noise may clear a narrow obstruction for a moment, and that is no progress.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from ..._core import OdometryFault
 from ..control.tracker import Tracker
 from ..planar import displacement, relative
 from ..settings import ExecutorSettings
@@ -17,6 +18,13 @@ from .roster import Roster
 _BLOCKED_AFTER = 3.0
 # Stamps that are this many seconds early, or late, are worth a warning.
 _EARLY, _LATE = 0.1, 0.25
+_ODOMETRY_FAULTS = {
+    OdometryFault.IMPOSSIBLE_TWIST: "its odometry has a speed or yaw rate that it cannot have",
+    OdometryFault.FROZEN_TWIST: "its odometry has hung: its speed is frozen, though it is braked",
+    OdometryFault.FROZEN_POSE: "its odometry has hung: its pose is frozen, though its wheels turn",
+    OdometryFault.POSE_STAYS: "its wheels turn and its pose stays: they slip, or its odometry has "
+    "hung. See to it, and then resume",
+}
 
 
 class Hindrance(NamedTuple):
@@ -58,7 +66,9 @@ class StatusReport(NamedTuple):
         tracker, other = self.roster.trackers[name], self.overtaken_by.get(name)
         late = other and f"it may not be out of the way of {other} in time, so hold that back"
         halt = self._remark(name) if self.pace.halts and tracker.busy else ""
-        warnings = late, halt, _brake_warning(tracker), _clock_warning(tracker)
+        cut = self.roster.control.corrections(name)
+        gate = f"{cut} of its commands were beyond its limits, and were cut back" if cut else ""
+        warnings = late, halt, gate, _brake_warning(tracker), _clock_warning(tracker)
         return "; ".join(filter(None, warnings))
 
     def _remark(self, name: str) -> str:
@@ -120,6 +130,26 @@ def _clock_warning(tracker: Tracker) -> str:
     return ""
 
 
+def why_stuck(tracker: Tracker) -> str:
+    doubt = ", or else its odometry has hung" if tracker.blind_distance else ""
+    return f"it is told to move, and does not{doubt}"
+
+
+def why_stale(tracker: Tracker, settings: ExecutorSettings, now: float) -> tuple[RobotState, str]:
+    """For a robot that has had odometry, and now has none to drive by."""
+    assert tracker.odometry
+    fault = tracker.estimator.fault
+    if fault in _ODOMETRY_FAULTS:
+        cause = _ODOMETRY_FAULTS[fault]
+    elif tracker.estimator.clock_lead > settings.max_clock_skew or tracker.odometry.stamp > now:
+        cause = f"its odometry is stamped beyond max_clock_skew ({settings.max_clock_skew:g} s)"
+    else:
+        cause = f"its odometry is {now - tracker.odometry.stamp:.1f} s old"
+    slips = fault == OdometryFault.POSE_STAYS
+    action = "braking" if tracker.commanded_to_move else "stopped"
+    return RobotState.STUCK if slips else RobotState.STALE_ODOMETRY, f"{action}, as {cause}"
+
+
 def _fault(
     tracker: Tracker, settings: ExecutorSettings, now: float
 ) -> tuple[RobotState, str] | None:
@@ -131,20 +161,14 @@ def _fault(
         return RobotState.OFF_PATH, f"stopped, {where} its path. {advice}"
     if odometry is None:
         return RobotState.STALE_ODOMETRY, "no odometry yet"
-    if tracker.unseen:
+    if tracker.unseen and tracker.is_stale(now):
         return RobotState.STALE_ODOMETRY, (
             "it braked without odometry, so its way on from where it was last seen is kept free "
             "until it is seen again, or ~/forget is called"
         )
     if not tracker.path.segments or not tracker.is_stale(now):
         return None
-    if tracker.watch.frozen:
-        cause = "its wheels turn and its pose is frozen"
-    elif odometry.stamp > now:
-        cause = f"its odometry is stamped beyond max_clock_skew ({settings.max_clock_skew:g} s)"
-    else:
-        cause = f"its odometry is {now - odometry.stamp:.1f} s old"
-    return RobotState.STALE_ODOMETRY, f"stopped, as {cause}"
+    return why_stale(tracker, settings, now)
 
 
 def _activity(
@@ -155,10 +179,8 @@ def _activity(
         return RobotState.CANCELLED if tracker.cancelled else RobotState.ARRIVED, tracker.remark
     if paused:
         return RobotState.PAUSED, ""
-    if tracker.watch.slipping:
-        return RobotState.STUCK, "its wheels turn, and it stays where it is"
     if tracker.stuck:
-        return RobotState.STUCK, "it is told to move, and does not"
+        return RobotState.STUCK, why_stuck(tracker)
     if not tracker.commanded_to_move and not tracker.manoeuvring:
         timetable = path.segments[0].timetable or path.timetable
         if (wait := timetable.time_at(tracker.reached) - now) > 0:

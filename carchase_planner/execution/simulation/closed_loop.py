@@ -39,7 +39,7 @@ class ClosedLoop:
         self._plan_end = 0.0
 
     def accept(self, plan: Plan) -> None:
-        self.executor.accept(plan, self.simulator.time)
+        self.executor.accept(plan, self.simulator.clock)
         self._plan_end = max(self._plan_end, end_of(plan))
 
     def step(self) -> None:
@@ -49,7 +49,7 @@ class ClosedLoop:
                 executor.observe(name, odometry)
         if simulator.time >= self._next_command - 1e-6:
             self._next_command += 1 / executor.settings.control_rate
-            for name, command in executor.step(simulator.time).items():
+            for name, command in executor.step(simulator.clock).items():
                 simulator.command(name, command)
 
     def run_until(self, time: float) -> None:

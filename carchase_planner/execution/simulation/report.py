@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...model import Plan, Pose, Robot, Trajectory, wrap_angle
 from ..ordering.handover import path_of
 from ..planar import displacement, overhang, relative
+from .command_judge import ImpossibleCommands
 from .contacts import GAP_RANGE, Contact
 from .simulator import FleetSimulator
 
@@ -42,10 +43,12 @@ class DriveReport:
     duration: float
     planned_duration: float
     driven: list[Trajectory]
+    impossible_commands: list[ImpossibleCommands] = field(default_factory=list)
 
     @property
     def succeeded(self) -> bool:
-        return not self.contacts and all(robot.arrived for robot in self.robots)
+        safe = not (self.contacts or self.impossible_commands)
+        return safe and all(robot.arrived for robot in self.robots)
 
     def summary(self) -> str:
         robots = self.robots
@@ -62,6 +65,7 @@ class DriveReport:
             f"duration        {self.duration:.1f} s, planned {self.planned_duration:.1f} s",
         ]
         lines += map(str, self.contacts)
+        lines += map(str, self.impossible_commands)
         lines += [
             f"{robot.name} did not arrive: it ended {robot.goal_distance:.3f} m and "
             f"{robot.goal_angle:.3f} rad from its goal"
@@ -133,4 +137,5 @@ def report_on(simulator: FleetSimulator, plan: Plan) -> DriveReport:
         max(max(map(_last_motion, driven)) - start, 0.0),
         max(float(each.t[-1]) for each in plan.trajectories),
         driven,
+        simulator.impossible_commands,
     )

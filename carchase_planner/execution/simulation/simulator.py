@@ -14,8 +14,10 @@ from ...model.validation import validate_scenario
 from ..settings import SimulatorSettings
 from ..signals import AnyCommand, Odometry, SteeringCommand
 from .bicycles import Bicycles
+from .command_judge import CommandJudge, ImpossibleCommands
 from .contacts import ContactMonitor
 from .localisation import Localisation
+from .odometry_faults import HungPart, OdometryFaults
 
 TICK = 0.05
 """Seconds that one `step` lasts. Latencies are rounded up to whole ticks."""
@@ -45,19 +47,23 @@ class FleetSimulator:
         self._indices = {name: index for index, name in enumerate(self.names)}
         count = len(self.names)
         # Apart, so that the same seed gives the same stalls however the robots drive.
-        streams = np.random.SeedSequence(self.settings.simulation_seed).spawn(3)
-        self._noise, self._chance, mishaps = (np.random.default_rng(each) for each in streams)
+        streams = np.random.SeedSequence(self.settings.simulation_seed).spawn(5)
+        self._noise, self._chance, mishaps, spoiling, self._stepping = map(
+            np.random.default_rng, streams
+        )
         self._breakdowns = np.full(count, np.inf)
         if self.settings.breakdown_interval:
             self._breakdowns = mishaps.exponential(self.settings.breakdown_interval, count)
         self._localisation = Localisation(count, self.settings, mishaps)
+        self._odometry_faults = OdometryFaults(self.settings, spoiling)
+        self._judge = CommandJudge(scenario.robots, self.settings)
         self._bicycles = Bicycles(scenario.robots, self.settings, self._noise)
         self._monitor = ContactMonitor(scenario, options or Options.of(scenario))
         fastest = max(max(r.vehicle.max_speed, r.vehicle.reverse_speed) for r in scenario.robots)
         narrowest = min(robot.vehicle.width for robot in scenario.robots)
         self._substeps = min(max(math.ceil(fastest * TICK / (_CONTACT_STEP * narrowest)), 2), 50)
 
-        self._ticks = 0
+        self._ticks, self._clock_offset = 0, 0.0
         self._commands = [(0.0, 0.0, -math.inf)] * count
         """Speed, curvature, and when they came."""
         self._stall_ends = np.zeros(count)
@@ -69,6 +75,16 @@ class FleetSimulator:
     @property
     def time(self) -> float:
         return self._ticks * TICK
+
+    @property
+    def clock(self) -> float:
+        """What the controlling computer's clock shows. Unlike `time`, it can be set back."""
+        return self.time + self._clock_offset
+
+    @property
+    def impossible_commands(self) -> list[ImpossibleCommands]:
+        """For each robot that has had commands beyond its vehicle's limits."""
+        return list(self._judge.found.values())
 
     @property
     def poses(self) -> FloatArray:
@@ -91,7 +107,9 @@ class FleetSimulator:
 
     def command(self, name: str, command: AnyCommand) -> None:
         """As on most drivers, a `Command` of speed 0 centres the wheels. One that is not finite
-        stops the robot."""
+        stops the robot. One beyond the vehicle's limits is clipped, and counted."""
+        index = self._indices[name]
+        self._judge.judge(index, command, self._bicycles.speed.item(index), self.time)
         speed, turning = command
         if isinstance(command, SteeringCommand):
             curvature = turning
@@ -99,7 +117,7 @@ class FleetSimulator:
             curvature = turning / speed if speed else 0.0
         if not math.isfinite(speed + turning):
             speed = curvature = 0.0
-        self._commands[self._indices[name]] = speed, curvature, self._ticks * TICK
+        self._commands[index] = speed, curvature, self._ticks * TICK
 
     def stall(self, name: str, duration: float) -> None:
         """Brake a robot from now, whatever it is told."""
@@ -127,6 +145,28 @@ class FleetSimulator:
     def set_clock_skew(self, name: str, seconds: float) -> None:
         self._localisation.clock_skew[self._indices[name]] = seconds
 
+    def clock_of(self, name: str) -> float:
+        """What the robot's own clock shows."""
+        return self.clock + float(self._localisation.clock_skew[self._indices[name]])
+
+    def step_clock(self, seconds: float, robots_too: bool = True) -> None:
+        """Set the controlling computer's clock on by so much, or back if negative."""
+        self._clock_offset += seconds
+        if not robots_too:
+            self._localisation.clock_skew -= seconds
+
+    def hang_odometry(self, name: str, duration: float, part: HungPart = "all") -> None:
+        """Repeat that part of a robot's latest odometry for so long, with fresh stamps."""
+        index = self._indices[name]
+        self._odometry_faults.hang(index, part, self.time + duration, self._true_odometry()[index])
+
+    def is_hung(self, name: str) -> bool:
+        return self._odometry_faults.is_hung(self._indices[name])
+
+    def spike_odometry(self, name: str, speed: float, yaw_rate: float = 0.0) -> None:
+        """Make a robot's next odometry have that twist."""
+        self._odometry_faults.spike(self._indices[name], speed, yaw_rate)
+
     def shift_odometry(self, name: str, x: float, y: float, yaw: float = 0.0) -> None:
         """Make a robot's odometry jump by this much, for good."""
         self._localisation.shift[self._indices[name]] += x, y, yaw
@@ -146,6 +186,7 @@ class FleetSimulator:
             self._bicycles.step(TICK / self._substeps)
             self._unchecked.append((now + TICK * substep / self._substeps, self.poses))
         self._ticks += 1
+        self._draw_clock_step()
         moments = len(self._unchecked) + self._substeps
         if moments > min(_MOMENTS_PER_CHECK, _POSES_PER_CHECK / len(self.names)):
             self._check_contacts()
@@ -177,16 +218,27 @@ class FleetSimulator:
             self._stall_ends[begins] = self.time + length[begins] * self.settings.max_stall
         return (self._stall_ends > self.time) | (self._breakdowns <= self.time)
 
-    def _measure(self) -> list[Odometry]:
-        settings, state = self.settings, self._state()
+    def _draw_clock_step(self) -> None:
+        """A ROS clock cannot go back to 0, which means that it has not started."""
+        step, interval = self.settings.clock_step, self.settings.clock_step_interval
+        if 0 < step < self.clock - TICK and self._stepping.random() < TICK / interval:
+            self.step_clock(-step)
+
+    def _true_odometry(self) -> FloatArray:
+        """Rows of x, y, yaw, speed and yaw rate."""
+        state = self._state()
         state[:, 4] *= state[:, 3]
+        return state
+
+    def _measure(self) -> list[Odometry]:
+        settings, state = self.settings, self._true_odometry()
         state[:, :3] += self._localisation.step(TICK)
         position, speed = settings.position_noise, settings.speed_noise
         spread = [position, position, settings.yaw_noise, speed, speed]
-        x, y, yaw, speeds, rates = (
-            state + spread * self._noise.standard_normal(state.shape)
-        ).T.tolist()
-        stamps = (self.time + self._localisation.clock_skew).tolist()
+        state += spread * self._noise.standard_normal(state.shape)
+        self._odometry_faults.spoil(state, self.time, TICK)
+        x, y, yaw, speeds, rates = state.T.tolist()
+        stamps = (self.clock + self._localisation.clock_skew).tolist()
         poses = map(Pose._make, zip(x, y, yaw, strict=True))
         return list(map(Odometry._make, zip(stamps, poses, speeds, rates, strict=True)))
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from ...model import Plan
+from ...model.validation import validate_sample_count
 from ..atomic import PathLike, atomic_write
 from ..limits import PLAN_FILE
 from ..text.document import open_document
@@ -12,6 +14,14 @@ from ..text.encodings import read_text
 from .clcbs_format import clcbs_chunks, read_clcbs_plan
 from .csv_format import csv_chunks, read_csv_plan
 from .json_format import json_chunks, read_json_plan
+
+_JSON_TIMES = re.compile(r'"t"\s*:\s*\[[^][]*')
+
+
+def _sample_count(text: str) -> int:
+    """Of a JSON or CL-CBS plan, from its text: parsing millions of samples takes minutes."""
+    in_json = sum(text.count(",", *each.span()) + 1 for each in _JSON_TIMES.finditer(text))
+    return in_json or text.count("yaw")
 
 
 def _is_csv(path: PathLike) -> bool:
@@ -24,8 +34,13 @@ def load_plan(path: PathLike, *, counter_clockwise: bool = False) -> Plan:
         text = read_text(Path(path), PLAN_FILE.size)
         # Release 0.1 wrote JSON under this name too.
         if not text.lstrip().startswith("{"):
+            validate_sample_count(text.strip().count("\n"), f"{path}: the plan")
             return read_csv_plan(text, Path(path))
-    with open_document(Path(path), PLAN_FILE) as root:
+
+    def screen(text: str) -> None:
+        validate_sample_count(_sample_count(text), f"{path}: the plan")
+
+    with open_document(Path(path), PLAN_FILE, screen) as root:
         if root.find("robots") or root.find("agents"):
             raise root.fault("this is a scenario, where a plan is needed")
         if root.find("format") or root.find("trajectories"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,8 +18,10 @@ from .yaml_tree import parse_yaml
 _HARD_SPACES = re.compile(r"^[- \xa0]*(\w+:\xa0+)?", re.MULTILINE)
 
 
-def _parse(path: Path, limits: FileLimits) -> Field:
+def _parse(path: Path, limits: FileLimits, screen: Callable[[str], None] | None) -> Field:
     text = read_text(path, limits.size)
+    if screen:
+        screen(text)
     for marks, what, most in (
         (",\n", "values and lines", limits.entries),
         ("[{", "lists and mappings", MAX_CONTAINERS),
@@ -42,9 +44,14 @@ def _parse(path: Path, limits: FileLimits) -> Field:
 
 
 @contextmanager
-def open_document(path: Path, limits: FileLimits) -> Iterator[Field]:
-    """The file's top level. Running out of memory within the block is reported as its fault."""
+def open_document(
+    path: Path, limits: FileLimits, screen: Callable[[str], None] | None = None
+) -> Iterator[Field]:
+    """The file's top level. Running out of memory within the block is reported as its fault.
+
+    `screen` gets the text first, and may refuse it before the slow work of parsing begins.
+    """
     try:
-        yield _parse(path, limits)
+        yield _parse(path, limits, screen)
     except MemoryError:
         raise InputError(f"{path}: there is not enough memory to read it") from None

@@ -20,7 +20,7 @@ from ..conversion import pose_from_message, vehicle_from_message
 from ..fleet_markers import Body, FleetMarkers
 from ..parameters import fixed_values
 from ..robot_topics import RobotTopics
-from ..running import GracefulNode, create_steady_timer, seconds_now
+from ..running import GracefulNode, create_control_timer, create_steady_timer, seconds_now
 from ..specs import FRAME
 from ..topics import GOAL_TOPIC, robot_topic
 from ..worker import favour_the_control_loop
@@ -76,8 +76,8 @@ class CoordinatorNode(GracefulNode):
         self.create_service(Trigger, "~/pause", partial(self._set_paused, True))
         self.create_service(Trigger, "~/resume", partial(self._set_paused, False))
         self.create_service(SetRobot, "~/set_robot", self._set_robot)
-        self.create_timer(1 / executor.control_rate, self._control)
-        self.create_timer(STATE_PERIOD, self._report)
+        create_control_timer(self, 1 / executor.control_rate, self._control)
+        create_control_timer(self, STATE_PERIOD, self._report)
         self._markers = FleetMarkers(self)
         if server:
             from ...web.fleet_page import PERIOD, FleetPage

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -17,7 +18,7 @@ from ...model.names import refuse_clashes
 from ..conversion import DEFAULT_FRAME, plan_from_message
 from ..fleet_markers import Body, FleetMarkers
 from ..robot_topics import RobotTopics
-from ..running import GracefulNode, create_steady_timer, seconds_now
+from ..running import GracefulNode, create_control_timer, create_steady_timer, seconds_now
 from ..topics import KEPT, PLAN_TOPIC, VERDICT_TOPIC
 from ..worker import Steps, Worker, run_here
 from .memory import NodeMemory
@@ -52,7 +53,7 @@ class ExecutorNode(GracefulNode):
         group = ReentrantCallbackGroup()
         for name in "pause", "resume", "cancel", "forget":
             self.create_service(Trigger, f"~/{name}", self._server(name), callback_group=group)
-        self.create_timer(1 / self._fleet.settings.control_rate, self._control)
+        create_control_timer(self, 1 / self._fleet.settings.control_rate, self._control)
         create_steady_timer(self, _STATUS_PERIOD, self._report)
         create_steady_timer(self, _SAVE_PERIOD, self._save)
 
@@ -119,6 +120,11 @@ class ExecutorNode(GracefulNode):
         except InputError as error:
             self._board.plan_refused(str(error))
             verdict.message, verdict.robots_at_fault = str(error), list(error.robots)
+        except Exception as error:
+            # Whoever sent the plan waits for a verdict.
+            self.get_logger().error(traceback.format_exc())
+            verdict.message = f"taking it in failed with {error!r:.200}, which is a bug in carchase"
+            self._board.plan_refused(verdict.message)
         if cancels != self._cancels:
             self._fleet.cancel()
         self._memory.note_handled()

@@ -50,7 +50,8 @@ class StatusBoard:
 
     def plan_accepted(self, robots: int) -> None:
         self._note_plan("accepted", f"accepted, for {robots} robot{'s' * (robots != 1)}")
-        self._node.get_logger().info(f"plan {self._verdict}")
+        if self._has_clock():
+            self._node.get_logger().info(f"plan {self._verdict}")
 
     def plan_recalled(self, robots: int) -> None:
         self._verdict = (
@@ -61,7 +62,14 @@ class StatusBoard:
 
     def plan_refused(self, cause: str) -> None:
         self._note_plan("refused", f"refused: {cause}")
-        self._node.get_logger().error(f"plan {self._verdict}")
+        if self._has_clock():
+            self._node.get_logger().error(f"plan {self._verdict}")
+
+    def _has_clock(self) -> bool:
+        """A plan that comes before the simulated clock is judged again once that has started."""
+        if not (now := seconds_now(self._node)):
+            self._node.get_logger().info("a plan has come, and waits for /clock")
+        return bool(now)
 
     def _note_plan(self, outcome: str, verdict: str) -> None:
         self._plans[outcome] += 1

@@ -16,7 +16,7 @@ from ...execution.simulation.simulator import TICK
 from ...execution.simulation.walls import OBSTACLE_SPECS
 from ...model import Options, Pose, Robot, Scenario
 from ...model.names import ros_name
-from ..conversion import DEFAULT_FRAME, pose_to_message, time_to_message
+from ..conversion import DEFAULT_FRAME, pose_to_message, time_from_message, time_to_message
 from ..diagnostics import Health, publish_diagnostics
 from ..parameters import fixed_values
 from ..robot_interface import RobotInterface
@@ -48,7 +48,7 @@ class SimulatorNode(GracefulNode):
         self.moving: set[str] = set()
         """The robots whose last command was to move."""
         self._starts = {robot.name: Pose(*robot.start) for robot in scenario.robots}
-        self._contacts_logged = 0
+        self._contacts_logged = self._impossible_logged = 0
         self._clock_output = self.create_publisher(Clock, "/clock", 1)
         self._outputs = {}
         interface = self._interface
@@ -79,7 +79,7 @@ class SimulatorNode(GracefulNode):
             self._tf_output.publish(self._tf_output.msg_type(transforms=links))
         for output, message in zip(self._outputs.values(), messages, strict=False):
             output.publish(message)
-        self._clock_output.publish(Clock(clock=time_to_message(self.fleet.time)))
+        self._clock_output.publish(Clock(clock=time_to_message(self.fleet.clock)))
 
     def _start_tf(self) -> None:
         from tf2_msgs.msg import TFMessage
@@ -91,9 +91,15 @@ class SimulatorNode(GracefulNode):
 
     def _obey(self, robot: Robot, message: Any) -> None:
         name, command = robot.name, self._interface.command(message, robot.vehicle)
-        self.fleet.command(name, command)
+        if not self._is_too_old(name, message):
+            self.fleet.command(name, command)
         self.commanded_at[name] = self.fleet.time
         (self.moving.add if command.speed else self.moving.discard)(name)
+
+    def _is_too_old(self, name: str, message: Any) -> bool:
+        """By the robot's own clock, as ros2_control judges a stamped command."""
+        stamp = time_from_message(message.header.stamp) if hasattr(message, "header") else 0.0
+        return 0 < stamp < self.fleet.clock_of(name) - self.fleet.settings.command_timeout
 
     def _to_message(self, name: str, odometry: Odometry) -> OdometryMessage:
         local, offset = self._own["local_odometry"], self._own["axle_offset"]
@@ -113,11 +119,16 @@ class SimulatorNode(GracefulNode):
         for contact in contacts[self._contacts_logged :]:
             self.get_logger().error(str(contact))
         self._contacts_logged = len(contacts)
+        impossible = self.fleet.impossible_commands
+        for each in impossible[self._impossible_logged :]:
+            self.get_logger().error(str(each))
+        self._impossible_logged = len(impossible)
         values = {
             "contacts": len(contacts),
+            "impossible_commands": sum(each.number for each in impossible),
             "least_robot_gap": f"{monitor.least_robot_gap:.3f}",
             "least_obstacle_gap": f"{monitor.least_obstacle_gap:.3f}",
         }
-        if contacts:
-            return Health(DiagnosticStatus.ERROR, str(contacts[-1]), values)
+        if contacts or impossible:
+            return Health(DiagnosticStatus.ERROR, str((contacts or impossible)[-1]), values)
         return Health(DiagnosticStatus.OK, "no contact", values)

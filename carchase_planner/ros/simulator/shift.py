@@ -62,7 +62,7 @@ class ShiftSimulation:
         node = self._node
         due = math.floor(node.fleet.time * self._rate + 1e-6) / self._rate - 1e-6
         commanded = all(node.commanded_at[name] >= due for name in node.moving)
-        return commanded and node.fleet.time < self._state_stamp + _MOST_LEAD
+        return commanded and node.fleet.clock < self._state_stamp + _MOST_LEAD
 
     def _send(self, robot: str, stops: list[Any]) -> None:
         self._client.send(

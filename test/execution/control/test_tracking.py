@@ -246,13 +246,6 @@ def test_pause_brakes_along_the_path():
     assert report.robots[0].tracking_error < 0.05
 
 
-def test_a_clock_set_back_drops_the_plan():
-    loop = driving(crossing())
-    loop.run_until(3)
-    assert set(loop.executor.step(0.0).values()) == {Command()}
-    assert status(loop, "east").state is RobotState.CANCELLED
-
-
 def test_a_restarted_executor_picks_the_robots_up_where_they_are():
     plan = crossing()
     loop = driving(plan)
