@@ -114,7 +114,8 @@ class Routing:
         self._note_cause(tries, task)
         if member.dwells_until is not None:
             # The dwell is not cut short for what comes after it.
-            tries.due = min(tries.due, member.dwells_until)
+            if member.dwells_until > now:
+                tries.due = min(tries.due, member.dwells_until)
         elif task.status in _IMPOSSIBLE and not self._site_is_changing(now):
             alike = task.status is Status.GOAL_BLOCKED or job.seems_cut_off
             for each in self._members.values():

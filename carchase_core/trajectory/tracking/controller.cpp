@@ -111,7 +111,8 @@ void Controller::drive(const Segment& segment, double place, const Pose& pose, S
     limit = std::min(std::max({limit, push, creep}), top_speed);
   }
   const double step = handling.acceleration * period;
-  speed = std::min(std::max(limit, speed - slowing_share * step), speed + step);
+  const double rise = handling.acceleration * std::min(period, kLongestRise);
+  speed = std::min(std::max(limit, speed - slowing_share * step), speed + rise);
 }
 
 // Within the site's limit here, and slow enough to brake for those ahead.

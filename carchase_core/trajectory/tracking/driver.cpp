@@ -81,6 +81,7 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
       controller.steer_towards(controller.plan_for(segment).curvature(progress), period);
     predicted = odometry().stamp < last_moved_ ? std::max(predicted, progress) : progress;
     estimator.note_command(now + settings_.command_latency, 0, 0);
+    watch.interrupt_nudge();
     return {};
   }
 
@@ -89,6 +90,7 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   const bool may_be_there = controller.speed == 0 && progress + blind > stop - kBlindShortfall;
   if (most > 0 && blind > 0 && (watch.is_stuck() || may_be_there))
     return nudge(segment, progress + blind, stop, tick);
+  watch.interrupt_nudge();
 
   // 3. Predict where it will be when the command acts: on average, half a period after it begins
   // to.
@@ -98,7 +100,8 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   Pose pose = estimator.predict(acts_at);
   if (blind > 0) {
     // It is steered and stopped as if it had obeyed, which does no harm if it has stalled.
-    const double reckoned = progress + blind + controller.speed * (acts_at - odometry().stamp);
+    const double reckoned =
+        progress + blind + std::abs(estimator.commanded_between(odometry().stamp, acts_at));
     pose = shifted(segment.pose_at(std::min(reckoned, segment.end)),
                    offset_of(segment.pose_at(progress), odometry().pose));
   }
@@ -177,6 +180,7 @@ bool Driver::is_to_speed_up(const Segment& segment, double limit) {
 
 // Weak brakes leave a robot rolling after its commands have run down.
 void Driver::steer_while_rolling(double now) {
+  if (estimator.check.fault != OdometryCheck::Fault::kNone) return;
   const double speed = std::abs(odometry().speed);
   if (!rolls_until_)
     rolls_until_ = now + speed / (kUntestedShare * controller.handling.acceleration);

@@ -158,12 +158,28 @@ Estimator::Sent Estimator::command_at(double moment) const {
   return in_force != sent_.rend() ? *in_force : Sent{moment, 0, 0};
 }
 
+double Estimator::commanded_between(double from, double to) const {
+  double distance = 0;
+  for (auto each = sent_.rbegin(); each != sent_.rend() && to > from; ++each) {
+    const double since = std::max(each->acts_at, from);
+    distance += each->speed * std::max(to - since, 0.0);
+    to = std::min(to, since);
+  }
+  return distance;
+}
+
+double Estimator::commanded_unseen() const {
+  if (!odometry || !is_stale(now_)) return 0;
+  return commanded_between(odometry->stamp, now_ + settings_.command_latency);
+}
+
 Pose Estimator::predict(double time) const {
   double moment = odometry->stamp;
   Pose pose = odometry->pose;
   Sent obeyed = command_at(moment);
-  const double shortfall =
-      obeyed.speed != 0 ? std::abs(obeyed.speed) - std::abs(odometry->speed) : 0;
+  // The last speed from a source that has since gone wrong may have been wrong too.
+  const bool is_telling = obeyed.speed != 0 && check.fault == OdometryCheck::Fault::kNone;
+  const double shortfall = is_telling ? std::abs(obeyed.speed) - std::abs(odometry->speed) : 0;
   const auto drive_until = [&](const Sent& next) {
     if (obeyed.speed != 0 && next.acts_at > moment) {
       const double speed = std::max(std::abs(obeyed.speed) - shortfall, 0.0);

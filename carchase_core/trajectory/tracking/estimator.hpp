@@ -43,6 +43,10 @@ class Estimator {
   void note_command(double acts_at, double speed, double curvature);
   // What the robot was obeying then. That is known back to the latest odometry.
   Sent command_at(double moment) const;
+  // The signed distance that the robot was told to drive between those times.
+  double commanded_between(double from, double to) const;
+  // Likewise since its latest odometry, if that is stale, and otherwise 0.
+  double commanded_unseen() const;
   // The pose at that time, if the robot stays as much slower than commanded as it was.
   Pose predict(double time) const;
 

@@ -20,6 +20,8 @@ constexpr double kPushHarderAfter = 10;
 constexpr double kLeastBlindDistance = 0.03;
 // A nudge's ramps cover at most so many metres, and it holds its top speed for so many seconds.
 constexpr double kNudgeLength = 0.06, kNudgeHold = 0.1;
+// In m/s, and the metres beyond its stop after which a robot with one gear gets no more nudges.
+constexpr double kGentlestNudge = 0.02, kMostOverrun = 0.06;
 // With one gear, each pause between nudges is this many times as long as the last.
 constexpr double kPauseGrowth = 1.5;
 
@@ -36,23 +38,33 @@ double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
   standing_time_ += period;
   const bool one_gear = vehicle.speed(-direction) == 0;
   const double acceleration = settings.acceleration_of(vehicle);
-  const double gentle = std::min(enough_, std::sqrt(kNudgeLength * acceleration));
-  const double peak = std::min({std::max(gentle, settings.creep_speed), vehicle.speed(direction),
-                                one_gear ? kInfinity : vehicle.speed(-direction)});
-  const double duration = 2 * peak / acceleration + kNudgeHold;
-
-  if (!nudges_) nudges_.emplace().direction = direction;
+  if (!nudges_) nudges_.emplace();
   Nudges& nudges = *nudges_;
-  if (nudges.clock > duration + nudges.pause && (!one_gear || room > 0)) {
+  const bool is_due = nudges.duration == 0 || nudges.clock > nudges.duration + nudges.pause;
+  if (is_due && (!one_gear || room > -kMostOverrun)) {
+    // Near its stop, a robot is nudged away from it first, or very gently if it has only one gear.
+    const bool is_near = room < 2 * kNudgeLength;
+    const double wanted = one_gear && is_near
+                              ? kGentlestNudge
+                              : std::min(enough_, std::sqrt(kNudgeLength * acceleration));
+    nudges.peak = std::min({std::max(wanted, settings.creep_speed), vehicle.speed(direction),
+                            one_gear ? kInfinity : vehicle.speed(-direction)});
+    nudges.duration = 2 * nudges.peak / acceleration + kNudgeHold;
+    const double middle = is_near ? -kNudgeLength / 10 : 0;
+    const bool onwards = one_gear || direction * nudges.net_distance <= middle;
+    nudges.direction = onwards ? direction : -direction;
     nudges.clock = 0;
     if (one_gear) nudges.pause *= kPauseGrowth;
-    nudges.direction = one_gear || direction * nudges.net_distance <= 0 ? direction : -direction;
   }
-  nudges.clock += period;
-  const double ramp = acceleration * std::min(nudges.clock, duration - nudges.clock);
-  const double speed = nudges.direction * std::clamp(ramp, 0.0, peak);
+  nudges.clock += std::min(period, kLongestRise);
+  const double ramp = acceleration * std::min(nudges.clock, nudges.duration - nudges.clock);
+  const double speed = nudges.direction * std::clamp(ramp, 0.0, nudges.peak);
   nudges.net_distance += speed * period;
   return speed;
+}
+
+void MotionWatch::interrupt_nudge() {
+  if (nudges_) nudges_->clock = std::max(nudges_->clock, nudges_->duration);
 }
 
 void MotionWatch::reset() {

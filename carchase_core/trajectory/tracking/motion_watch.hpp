@@ -23,9 +23,11 @@ class MotionWatch {
   double blind_distance(int direction) const;
 
   // The signed speed of brief nudges, which show when the robot can move again. They go to and fro
-  // if the vehicle has both gears. One with a single gear gets them for `room` metres at most.
+  // if the vehicle has both gears. `room` is the metres left to its stop.
   double nudge(int direction, double room, const Vehicle& vehicle, const Settings& settings,
                double period);
+  // The robot gets another command, so a nudge that is under way ends.
+  void interrupt_nudge();
   // Gives the robot a fresh chance to move. The blind distance stays until its pose changes.
   void reset();
   // Creeping while the wheels come round is not `in_earnest`.
@@ -37,8 +39,8 @@ class MotionWatch {
 
  private:
   struct Nudges {
-    double clock = 0;  // seconds since the latest began
-    double pause = 0.5, net_distance = 0;
+    double clock = 0, duration = 0;  // seconds since the latest began, and that it lasts
+    double peak = 0, pause = 0.5, net_distance = 0;
     int direction = 0;
   };
 

@@ -34,7 +34,11 @@ std::optional<Odometry> OdometryCheck::filter(Odometry seen, double commanded,
 
   const bool twist_frozen = is_twist_frozen(twist, commanded);
   Fault hang = pose_fault(seen, commanded, std::min(elapsed, kLongestGap), noise);
-  if (hang == Fault::kNone && twist_frozen) hang = Fault::kFrozenTwist;
+  if (twist_frozen && hang != Fault::kFrozenPose) {
+    // Such a twist is no sign of wheels that slip.
+    hang = Fault::kFrozenTwist;
+    forgive_slip();
+  }
   if (fault == Fault::kNone) fault = hang;
   previous_ = as_it_came;
   believed_ = twist;

@@ -14,6 +14,8 @@ constexpr int kMostAlignments = 5;
 constexpr double kShortSegment = 0.4;
 // Metres short of a cusp within which a robot that is off its path may turn round.
 constexpr double kAtCusp = 0.03;
+// A robot may drive this many times as far as it is told to.
+constexpr double kMostSpeedError = 1.05;
 // A robot was rolling when it was first seen if it moves so many metres within so many seconds.
 constexpr double kProofOfRolling = 0.05, kLongestProof = 0.5;
 
@@ -38,14 +40,17 @@ double Tracker::stopping_place() const {
   if (!is_under_way() || !is_busy()) return perhaps_at;
   const double commanded = driver.controller.speed;
   const double speed = commanded > 0 ? std::max(commanded, std::abs(odometry()->speed)) : 0;
-  const double place = driver.predicted + driver.controller.braking_room(speed);
-  return std::min(std::max(place, perhaps_at), segment().end);
+  const double from =
+      blind_distance() > 0 ? std::max(driver.predicted, perhaps_at) : driver.predicted;
+  return std::min(std::max(from + driver.controller.braking_room(speed), progress), segment().end);
 }
 
 double Tracker::blind_distance() const {
   if (!is_busy()) return 0;
   const double left = std::max(segment().end - progress, 0.0);
-  return std::min(driver.watch.blind_distance(segment().direction), left);
+  const int direction = segment().direction;
+  const double unseen_way = std::max(direction * driver.estimator.commanded_unseen(), 0.0);
+  return std::min(kMostSpeedError * (driver.watch.blind_distance(direction) + unseen_way), left);
 }
 
 bool Tracker::has_leapt() const {
@@ -128,8 +133,8 @@ void Tracker::observe(const Odometry& message) {
   const int jumps = estimator.jumps;
   if (!estimator.observe(message, path_.vehicle)) return;
   const Odometry& seen = *estimator.raw;
-  const double commanded = estimator.command_at(odometry()->stamp).speed;
-  driver.watch.note_pose(seen.pose, commanded * std::min(elapsed, settings_.odometry_timeout));
+  const double stamp = odometry()->stamp;
+  driver.watch.note_pose(seen.pose, estimator.commanded_between(stamp - elapsed, stamp));
   if (is_first) pick_up(seen);
   const bool may_be_blind = driver.watch.blind_distance(1) + driver.watch.blind_distance(-1) > 0;
   if (!unseen.empty() && !may_be_blind) {
