@@ -54,3 +54,11 @@ def probe(namespace):
 
     with Probe(namespace) as node:
         yield node
+
+
+@pytest.fixture(autouse=True)
+def no_hidden_bug(request, caplog):
+    """The coordinator logs a bug and carries on, which must not let a test pass by chance."""
+    yield
+    logged = [each for each in caplog.get_records("call") if each.name.startswith("carchase")]
+    assert not logged or request.node.get_closest_marker("provokes_a_bug")

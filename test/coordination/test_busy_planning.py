@@ -156,6 +156,7 @@ def test_an_area_can_be_closed_beside_the_most_zones():
 
 
 @pytest.mark.parametrize("kind", [tasks.Sending, tasks.Choosing, tasks.Upkeep])
+@pytest.mark.provokes_a_bug
 def test_a_task_that_raises_is_undone_and_tried_again(monkeypatch, caplog, kind):
     run = Run(hall(3))
     first = run.send("r0", "c", "a")
@@ -178,6 +179,7 @@ def test_a_task_that_raises_is_undone_and_tried_again(monkeypatch, caplog, kind)
 @pytest.mark.parametrize(
     ("owner", "name"), [(supervision.Supervision, "step"), (Site, "prepared")], ids=["step", "site"]
 )
+@pytest.mark.provokes_a_bug
 def test_after_any_other_bug_robots_are_braked_and_then_go_on(monkeypatch, owner, name):
     run = Run(hall(1))
     job = run.send("r0", "c")
@@ -197,6 +199,7 @@ def test_after_any_other_bug_robots_are_braked_and_then_go_on(monkeypatch, owner
     run.finish(job)
 
 
+@pytest.mark.provokes_a_bug
 def test_a_job_that_a_bug_keeps_from_being_planned_ends_with_the_cause(monkeypatch):
     run = Run(hall(1), settings=CoordinatorSettings(patience=10))
     monkeypatch.setattr(tasks.Sending, "run", lambda *_: 1 / 0)
@@ -213,6 +216,7 @@ def test_a_stop_may_be_any_three_numbers(place):
     run.finish(run.coordinator.submit([Stop(place, np.float32(1))], run.now))
 
 
+@pytest.mark.provokes_a_bug
 def test_what_on_end_raises_is_logged_and_stops_nothing(caplog):
     run = Run(hall(1))
     first, second = run.send("r0", "a", on_end=lambda job: 1 / 0), run.send("r0", "d")

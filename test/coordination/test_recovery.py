@@ -337,7 +337,8 @@ def test_jobs_go_on_after_the_clock_is_set_back():
         *[JobState.DRIVING] * 2,
         True,
     )
-    run.finish(first, second)
+    run.wait(lambda: first.state is second.state is JobState.SUCCEEDED)
+    assert run.simulator.monitor.contacts == []
 
 
 def test_a_robot_in_a_closed_area_needs_a_person_and_uses_up_no_jobs():

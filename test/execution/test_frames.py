@@ -40,3 +40,15 @@ def test_an_unusable_chain_is_refused_with_its_cause(tree, frame, within, cause)
     tree.set("b", "a", matrix(0, 0))
     with pytest.raises(InputError, match=cause):
         tree.pose_of(frame, within, 10)
+
+
+def test_a_transform_that_was_overtaken_is_dropped(tree):
+    tree.set("map", "odom", matrix(50, 50), stamp=9.9)
+    assert tree.pose_of("odom", "map", 8, 12) == pytest.approx((1, 2, math.pi / 2))
+
+
+def test_after_a_clock_is_set_back_older_transforms_count_again(tree):
+    tree.pose_of("odom", "map", 1, 5)
+    tree.set("map", "odom", matrix(50, 50), stamp=3)
+    tree.set("map", "odom", matrix(60, 60), stamp=2.9)
+    assert tree.pose_of("odom", "map", 1, 5) == pytest.approx((50, 50, 0))

@@ -3,7 +3,12 @@ import sys
 
 import pytest
 
+from carchase_planner import InputError, check_plan, load_plan
+from carchase_planner.execution import FleetExecutor
+from carchase_planner.model import limits
+
 from helpers.file_samples import MAP, SCENARIO, written
+from helpers.handmade_plans import line, plan_of, scenario_of
 
 CAPPED = """
 import re, resource, sys
@@ -66,3 +71,20 @@ def test_a_map_takes_little_more_than_a_byte_a_cell(tmp_path, side, message):
         stream.truncate(stream.write(b"P5 %d %d 255\n" % (side, side)) + side * side)
     said = refusal("load_map", written(tmp_path / "map.yaml", MAP))
     assert message in said if message else said == ""
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.csv", "p.yaml"])
+def test_a_plan_with_one_sample_too_many_is_refused(tmp_path, monkeypatch, name):
+    plan = plan_of(path := line("a", (5, 5, 0), 3))
+    plan.save(tmp_path / name)
+    uses = [
+        lambda: load_plan(tmp_path / name),
+        lambda: check_plan(scenario_of(path), plan),
+        lambda: FleetExecutor().accept(plan, 0.0),
+    ]
+    for use in uses:
+        monkeypatch.setattr(limits, "MAX_SAMPLES", len(path.t))
+        use()
+        monkeypatch.setattr(limits, "MAX_SAMPLES", len(path.t) - 1)
+        with pytest.raises(InputError, match=f"the plan has {len(path.t)} samples; the limit is"):
+            use()

@@ -99,7 +99,7 @@ def step_after(loop, gap, driver=None, unheard=()):
 
 
 def status(loop, name):
-    return loop.executor.statuses(loop.simulator.time)[name]
+    return loop.executor.statuses(loop.simulator.clock)[name]
 
 
 def true_pose(loop, name):
@@ -123,7 +123,7 @@ def states_until_rest(loop, name):
 def assert_ends_at(loop, *trajectories):
     loop.run()
     assert loop.executor.finished
-    assert loop.simulator.monitor.contacts == []
+    assert loop.simulator.monitor.contacts == loop.simulator.impossible_commands == []
     for each in trajectories:
         assert true_pose(loop, each.name) == pytest.approx(pose_of(each, -1), abs=0.05)
 

@@ -97,7 +97,7 @@ class Run(Shift):
         assert [
             job.detail or job.state for job in jobs if job.state is not JobState.SUCCEEDED
         ] == []
-        assert self.simulator.monitor.contacts == []
+        assert self.simulator.monitor.contacts == self.simulator.impossible_commands == []
 
     def assert_is_at(self, robot, station):
         pose = self.pose(robot)
@@ -140,7 +140,8 @@ class RoughShift:
                 views = run.coordinator.fleet_state(run.now)
                 self.wrongs += [f"never ends: {views[name]}" for name in self.jobs]
                 break
-        return self.wrongs + list(map(str, run.simulator.monitor.contacts))
+        unsafe = *run.simulator.monitor.contacts, *run.simulator.impossible_commands
+        return self.wrongs + list(map(str, unsafe))
 
     def look_for_trespass(self):
         for zone in self.zones:

@@ -66,6 +66,8 @@ class Shift:
             motor_deadband=deadband,
             stall_interval=self.sometimes(0.5, 20),
             max_stall=6,
+            first_speed=(0, 0.9, 806)[seed % 3],
+            spike_interval=(0, 5)[seed // 3 % 2],
         )
         self.simulator = FleetSimulator(Scenario(self.site, robots), faults)
         self.loop = ClosedLoop(FleetExecutor(self.settings), self.simulator)
@@ -109,7 +111,7 @@ class Shift:
             self.latest.get(name) or Trajectory.parked(name, self.vehicle, self.pose(name))
             for name in others * reserve
         ]
-        now = self.simulator.time
+        now = self.simulator.clock
         plan = self.planner.plan(Scenario(self.site, robots), reserved=reserved, start_time=now)
         if plan.solved:
             self.last_plan = plan
@@ -142,6 +144,14 @@ class Shift:
             self.loop.run_until(self.simulator.time + self.random.uniform(0.2, 5))
             self.loop.silenced.discard(name)
 
+    def hang_odometry(self):
+        part, seconds = self.random.choice(["all", "pose", "twist"]), self.random.uniform(0.2, 8)
+        self.simulator.hang_odometry(self.anyone(), seconds, part)
+        self.loop.run_until(self.simulator.time + seconds + 0.2)
+
+    def set_the_clocks_back(self):
+        self.simulator.step_clock(-self.random.uniform(0.05, 0.5))
+
     def wait_for_rest(self):
         self.loop.run_until(self.simulator.time + 0.2)
         while self.loop.executor.moving or self.simulator.speeds.any():
@@ -160,10 +170,10 @@ class Shift:
 
     def restart(self):
         """After a crash, with the memory of up to a second before."""
-        memory = self.loop.executor.memory(self.simulator.time)
+        memory = self.loop.executor.memory(self.simulator.clock)
         self.loop.run_until(self.simulator.time + self.random.uniform(0, 1))
         self.loop.executor = FleetExecutor(self.settings)
-        self.loop.executor.recall(memory, self.simulator.time)
+        self.loop.executor.recall(memory, self.simulator.clock)
 
     def restart_with_only_the_last_plan(self):
         """Nothing could then tell of a cancel, or of where a silent robot is."""
@@ -187,7 +197,7 @@ class Shift:
         """A jump may just have cleared a broken robot's way. It then has 5 s to be found stuck."""
         simulator, end = self.simulator, self.simulator.time + 5
         while True:
-            statuses = self.loop.executor.statuses(simulator.time)
+            statuses = self.loop.executor.statuses(simulator.clock)
             broken = (each for name, each in statuses.items() if simulator.is_broken(name))
             if simulator.time > end or all(each.state is not RobotState.DRIVING for each in broken):
                 return statuses
@@ -197,6 +207,7 @@ class Shift:
         events = [self.next_job, self.job_that_ignores_the_others] * 2
         events += [self.break_down, self.lose_odometry, self.cancel, self.restart]
         events += [self.cancel, self.restart, self.restart_with_only_the_last_plan]
+        events += [self.hang_odometry, self.set_the_clocks_back] * 2
         for index in self.random.integers(len(events), size=4):
             self.loop.run_until(self.simulator.time + self.random.uniform(1, 7))
             self.log.append(f"{self.simulator.time:.2f} s: {events[index].__name__}")
@@ -247,4 +258,5 @@ class Shift:
 
     def faults(self):
         wrong = [f"{n}: {self.statuses.get(n)}" for n in self.names if not self.is_true(n)]
-        return [*map(str, self.simulator.monitor.contacts), *wrong]
+        unsafe = *self.simulator.monitor.contacts, *self.simulator.impossible_commands
+        return [*map(str, unsafe), *wrong]

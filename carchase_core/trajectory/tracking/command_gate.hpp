@@ -18,7 +18,7 @@ class CommandGate {
   void start_from(double speed) { speed_ = speed; }
 
   Command pass(Command wanted, const Vehicle& vehicle, const Settings& settings, Tick tick) {
-    const double elapsed = std::min({std::abs(tick.now - passed_at_), tick.period, kLongestRise});
+    const double elapsed = std::min(std::abs(tick.now - passed_at_), tick.period);
     passed_at_ = tick.now;
     if (!std::isfinite(wanted.speed + wanted.curvature)) {
       ++corrections;

@@ -1,5 +1,7 @@
 #include "carchase_core/trajectory/tracking/controller.hpp"
 
+#include <utility>
+
 namespace carchase::tracking {
 namespace {
 
@@ -14,6 +16,8 @@ constexpr double kOnTime = 0.03;
 constexpr double kSlowCreep = 0.05;
 // The share of the allowed sway that setting off may take.
 constexpr double kSwayAtStart = 0.1;
+// Seconds of acceleration that one command may add after a period of the usual length.
+constexpr double kLongestFirstRise = 0.2;
 // In radians.
 constexpr double kGentleReturn = 0.03, kSteepestReturn = 0.2;
 
@@ -111,7 +115,9 @@ void Controller::drive(const Segment& segment, double place, const Pose& pose, S
     limit = std::min(std::max({limit, push, creep}), top_speed);
   }
   const double step = handling.acceleration * period;
-  const double rise = handling.acceleration * std::min(period, kLongestRise);
+  // One long period may be only a leap of the clock, in which the robot had no time to speed up.
+  const double longest = std::max(std::exchange(last_period_, period), kLongestFirstRise);
+  const double rise = handling.acceleration * std::min(period, longest);
   speed = std::min(std::max(limit, speed - slowing_share * step), speed + rise);
 }
 

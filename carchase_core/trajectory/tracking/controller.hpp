@@ -72,7 +72,7 @@ class Controller {
 
   Vehicle vehicle_;
   Settings settings_;
-  double creep_time_ = 0;
+  double creep_time_ = 0, last_period_ = 0;
   std::vector<std::pair<std::weak_ptr<const Segment>, std::shared_ptr<const SteeringPlan>>> plans_;
 };
 

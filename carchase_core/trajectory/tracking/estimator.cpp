@@ -147,8 +147,11 @@ void Estimator::shift_clock(double seconds) {
 
 void Estimator::note_command(double acts_at, double speed, double curvature) {
   clock.note_command(acts_at, speed);
-  if (speed != 0 || sent_.empty() || sent_.back().speed != 0)
-    sent_.push_back({acts_at, speed, curvature});
+  if (speed == 0 && !sent_.empty() && sent_.back().speed == 0) return;
+  // A command that was meant for a long period is overtaken if the next comes sooner.
+  for (auto each = sent_.rbegin(); each != sent_.rend() && each->acts_at > acts_at; ++each)
+    each->acts_at = acts_at;
+  sent_.push_back({acts_at, speed, curvature});
   if (sent_.size() > kMostCommands) sent_.pop_front();
 }
 

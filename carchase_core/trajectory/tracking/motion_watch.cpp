@@ -56,7 +56,7 @@ double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
     nudges.clock = 0;
     if (one_gear) nudges.pause *= kPauseGrowth;
   }
-  nudges.clock += std::min(period, kLongestRise);
+  nudges.clock += period;
   const double ramp = acceleration * std::min(nudges.clock, nudges.duration - nudges.clock);
   const double speed = nudges.direction * std::clamp(ramp, 0.0, nudges.peak);
   nudges.net_distance += speed * period;

@@ -36,10 +36,6 @@ struct Tick {
   bool held_up = false;  // Whether commands have lately come too late.
 };
 
-// One command raises the speed by at most so many seconds of acceleration. A longer period may be
-// only a leap of the clock, in which the robot had no time to speed up.
-constexpr double kLongestRise = 0.2;
-
 // How far one pose is ahead of another, to its left, and turned from it.
 struct Offset {
   double along, across, turn;

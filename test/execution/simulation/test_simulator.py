@@ -1,6 +1,7 @@
 """The simulated robots, their contacts, and the geometry under both."""
 
 import dataclasses
+import itertools
 import math
 
 import numpy as np
@@ -8,12 +9,30 @@ import pytest
 from shapely import affinity
 from shapely.geometry import box
 
-from carchase_planner import DiscMap, GridMap, InputError, Options, Pose, Robot, Scenario
-from carchase_planner.execution import Command, FleetSimulator, SimulatorSettings
+from carchase_planner import (
+    DiscMap,
+    GridMap,
+    InputError,
+    Options,
+    Pose,
+    Robot,
+    Scenario,
+    Station,
+    plan_fleet,
+)
+from carchase_planner.coordination import simulate_shift
+from carchase_planner.execution import (
+    Command,
+    ExecutorSettings,
+    FleetSimulator,
+    SimulatorSettings,
+    SteeringCommand,
+    simulate_plan,
+)
 from carchase_planner.execution.boxes import BoxSet, gaps
 from carchase_planner.execution.simulation.walls import walls_of
 
-from helpers.scenes import FLOOR, LADEN, fleet
+from helpers.scenes import FLOOR, LADEN, TUG, fleet
 
 EXACT = {"speed_error": 0, "steering_error": 0}
 YARD = DiscMap((40.0, 40.0))
@@ -191,3 +210,56 @@ def test_wheels_take_most_of_a_vehicles_stated_time(steering_time):
     (driven,) = simulator.driven()
     locked = driven.t[np.argmax(driven.curvature > 0.999 / vehicle.turning_radius)]
     assert 0.8 * steering_time <= locked <= steering_time
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        (Command(806, 0), "806 m/s, where its limit is 1 m/s"),
+        (Command(-0.6, 0), "-0.6 m/s, where it could have reached only 0.025 m/s"),
+        (Command(0.02, 0.05), "tighter than it can turn"),
+        (Command(0, 0.1), "tighter than it can turn"),
+        (SteeringCommand(0, 1.5), "a curvature of 1.5/m"),
+        (Command(math.nan, 0), "not finite"),
+    ],
+)
+def test_an_impossible_command_is_counted_and_named(command, cause):
+    simulator = simulator_of((20, 20, 0))
+    hold(simulator, Command(), 1)
+    hold(simulator, command, 0.1)
+    (found,) = simulator.impossible_commands
+    assert str(found).startswith("r0 got 2 impossible commands, first at 1.00 s: ")
+    assert cause in found.cause
+
+
+def test_a_ramp_at_the_limits_and_a_sudden_stop_are_possible():
+    simulator = simulator_of((20, 20, 0))
+    for tick in range(1, 41):
+        hold(simulator, Command(tick / 40, tick / 40 * 1.15 / 0.8), 0.05)
+    hold(simulator, Command(), 1)
+    assert simulator.impossible_commands == []
+
+
+def test_an_impossible_command_fails_a_drive_and_a_shift():
+    scenario = fleet(FLOOR, ((2, 6, 0), (8, 6, 0)), vehicle=TUG)
+    eager = ExecutorSettings(default_acceleration=2)
+    sluggish = SimulatorSettings(default_acceleration=0.2, brake_strength=10)
+    report = simulate_plan(scenario, plan_fleet(scenario, clearance=0.1), eager, sluggish)
+    assert (report.robots[0].arrived, report.contacts, report.succeeded) == (True, [], False)
+    assert "impossible command" in report.summary()
+    scenario.stations = {"a": Station(Pose(8, 6, 0)), "b": Station(Pose(14, 6, 0))}
+    shift = simulate_shift(scenario, 1, Options(clearance=0.1), eager, sluggish)
+    assert (shift.done, shift.contacts, shift.succeeded) == (1, [], False)
+    assert "impossible command" in shift.summary()
+
+
+def test_seeded_odometry_faults_and_clock_steps_happen():
+    faults = {"first_speed": 806, "spike_interval": 5, "hang_interval": 10, "max_stall": 2}
+    simulator = simulator_of((20, 20, 0), clock_step=0.2, clock_step_interval=10, **faults)
+    seen = hold(simulator, Command(), 100)
+    assert seen[0].speed == 806
+    assert sum(abs(each.speed) > 0.25 for each in seen) > 5
+    assert sum(a.pose == b.pose for a, b in itertools.pairwise(seen)) > 20
+    steps = sum(b.stamp < a.stamp for a, b in itertools.pairwise(seen))
+    assert steps > 2
+    assert simulator.clock == pytest.approx(100 - 0.2 * steps)

@@ -35,6 +35,11 @@ def test_shutdown_ramps_the_commands_down_to_zero(start_node, probe, kind, stop)
     executor = start_node("executor", enable_stamped_cmd_vel=kind is TwistStamped)
     rig = Rig(probe, kind)
     rig.odometry.twist.twist.linear.x = 0.5
+    position = rig.odometry.pose.pose.position
+    # It rolls on from when the executor first commands it.
+    probe.create_timer(
+        0.05, lambda: setattr(position, "x", position.x + 0.025 * bool(rig.commands))
+    )
     rig.send(plan_of(line("a", (5, 5, 0), 50)))
     rig.await_speed(lambda speed: speed > 0.4)
     if kind is TwistStamped:
@@ -176,6 +181,13 @@ def test_simulate_drives_a_fleet_and_saves_what_it_drove(tmp_path):
     east = json.loads(driven.read_text())["trajectories"][0]
     assert (east["x"][0], east["x"][-1]) == pytest.approx((3, 7), abs=0.05)
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_simulate_drives_through_skew_wild_speeds_and_steps_of_the_clock(tmp_path):
+    faults = "--clock-skew=1.5", "--first-speed=806", "--spike-interval=2", "--clock-step=0.1"
+    flags = "--clearance=0.1", "--command-type=twist_stamped", "--clock-step-interval=4"
+    run = simulate(tmp_path, CROSSING, *faults, *flags)
+    assert run.returncode == 0, run.stdout + run.stderr
 
 
 def test_simulate_fails_if_a_robot_does_not_arrive_and_keeps_earlier_output(tmp_path):

@@ -2,9 +2,10 @@
 
 import contextlib
 import sqlite3
+import statistics
 import threading
 import time
-from functools import partial
+from functools import partial, partialmethod
 
 import pytest
 
@@ -12,10 +13,15 @@ pytest.importorskip("rclpy")
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
-from carchase_planner.ros.conversion import time_to_message
+from carchase.msg import PlanVerdict
+from carchase_planner.ros.conversion import time_from_message, time_to_message
+from carchase_planner.ros.executor import node as executor_node
+from carchase_planner.ros.running import GracefulNode
 from carchase_planner.ros.topics import LATCHED
 
 from helpers.executor_rig import Rig
@@ -132,8 +138,11 @@ def test_a_state_file_that_cannot_be_written_is_warned_of(start_node, probe, nam
 
 
 @pytest.mark.parametrize(("now", "verdict"), [(500.0, "max_plan_age"), (5.0, "accepted")])
-def test_a_plan_that_comes_before_the_clock_is_judged_by_it(start_node, probe, now, verdict):
-    start_node("executor", use_sim_time=True)
+def test_a_plan_that_comes_before_the_clock_is_judged_by_it(
+    start_node, probe, tmp_path, now, verdict
+):
+    with (tmp_path / "log").open("w") as log:
+        start_node("executor", output=log, use_sim_time=True)
     rig, began = Rig(probe), time.monotonic()
     rig.send(plan_of(line("a", (5, 5, 0), 50, start_time=1.0)))
     rig.await_status("a", "")
@@ -145,6 +154,8 @@ def test_a_plan_that_comes_before_the_clock_is_judged_by_it(start_node, probe, n
     counts = [int(each.value) for each in rig.await_status("latest plan", verdict).values]
     probe.spin_for(0.5)
     assert sum(counts) == 1
+    said = (tmp_path / "log").read_text()
+    assert said.count("plan accepted") + said.count("plan refused") == 1
     assert any(each.linear.x for each in rig.commands) == (verdict == "accepted")
 
 
@@ -182,6 +193,36 @@ def test_a_clock_that_is_ahead_is_a_warning_and_a_robot_that_stands_an_error(
     rig.call("pause")
     assert rig.await_status("a", "paused: its clock is 0.").level == DiagnosticStatus.WARN
     await_health(probe, namespace, DiagnosticStatus.WARN, "ahead")
+
+
+@pytest.mark.parametrize("skew", [0.0, 1.5])
+def test_stamped_commands_are_recent_by_the_robots_own_clock(start_node, probe, skew):
+    start_node("executor", command_type="twist_stamped")
+    rig = Rig(probe, TwistStamped)
+    plan, now, ages = plan_of(far(rig)), rig.now, []
+    rig.now = lambda: now() + skew
+    rig.send(plan)
+    rig.await_speed(bool)
+    note = lambda command: ages.append(rig.now() - time_from_message(command.header.stamp))  # noqa: E731
+    probe.create_subscription(TwistStamped, "a/cmd_vel", note, 1)
+    probe.wait_until(lambda: len(ages) >= 20)
+    assert abs(statistics.median(ages)) < 0.15
+
+
+def test_a_plan_gets_a_verdict_though_reading_it_raises(probe, namespace, monkeypatch):
+    monkeypatch.setattr(executor_node, "plan_from_message", lambda _: 1 / 0)
+    own = {"namespace": namespace, "parameter_overrides": [Parameter("state_file", value="none")]}
+    monkeypatch.setattr(GracefulNode, "__init__", partialmethod(Node.__init__, **own))
+    probe.spinner.add_node(node := executor_node.ExecutorNode())
+    try:
+        verdicts, rig = probe.listen(PlanVerdict, "plan_verdicts"), Rig(probe)
+        rig.send(plan_of(far(rig)))
+        probe.wait_until(lambda: verdicts)
+    finally:
+        probe.spinner.remove_node(node)
+        node.close()
+        node.destroy_node()
+    assert (verdicts[0].accepted, "ZeroDivisionError" in verdicts[0].message) == (False, True)
 
 
 def test_a_parked_robot_is_let_go_after_a_second_and_forgotten_on_request(start_node, probe):
