@@ -34,12 +34,7 @@ from helpers.scenes import FLOOR, LADEN, fleet
 def test_shutdown_ramps_the_commands_down_to_zero(start_node, probe, kind, stop):
     executor = start_node("executor", enable_stamped_cmd_vel=kind is TwistStamped)
     rig = Rig(probe, kind)
-    rig.odometry.twist.twist.linear.x = 0.5
-    position = rig.odometry.pose.pose.position
-    # It rolls on from when the executor first commands it.
-    probe.create_timer(
-        0.05, lambda: setattr(position, "x", position.x + 0.025 * bool(rig.commands))
-    )
+    probe.create_timer(0.05, partial(rig.obey, 0.05))
     rig.send(plan_of(line("a", (5, 5, 0), 50)))
     rig.await_speed(lambda speed: speed > 0.4)
     if kind is TwistStamped:
