@@ -8,10 +8,13 @@ from ...model import Vehicle
 
 
 def wheelbase(vehicle: Vehicle) -> float:
-    """As stated, or with wheels near the front, but needing at most 31° for `turning_radius`."""
-    length = vehicle.front + vehicle.back
-    stated = vehicle.wheelbase or max(0.7 * vehicle.front, 0.3 * length)
-    return min(stated, 0.6 * vehicle.turning_radius)
+    """The vehicle's own wheelbase, or a guess if it states none.
+
+    The guess puts the front axle near the front of the body, but no farther forward than lets a
+    steering angle of 31° reach `turning_radius`.
+    """
+    near_the_front = max(0.7 * vehicle.front, 0.3 * (vehicle.front + vehicle.back))
+    return vehicle.wheelbase or min(near_the_front, 0.6 * vehicle.turning_radius)
 
 
 def steering_rate(vehicle: Vehicle, time_factor: float) -> float:
