@@ -12,6 +12,7 @@ Value = str | float | Sequence[float]
 class Shape(NamedTuple):
     kind: str
     measures: dict[str, Value]
+    points: Sequence[Sequence[float]] = ()
 
 
 def box(length: float, width: float, height: float) -> Shape:
@@ -20,6 +21,15 @@ def box(length: float, width: float, height: float) -> Shape:
 
 def cylinder(radius: float, length: float) -> Shape:
     return Shape("cylinder", {"radius": radius, "length": length})
+
+
+def sphere(radius: float) -> Shape:
+    return Shape("sphere", {"radius": radius})
+
+
+def prism(corners: Sequence[Sequence[float]], height: float) -> Shape:
+    """A polygon, which may be concave, raised from z = 0 to `height`."""
+    return Shape("polyline", {"height": height}, [*corners, corners[0]])
 
 
 def _text(value: Value) -> str:
@@ -41,12 +51,30 @@ def add_system(parent: Element, library: str, system: str, **settings: Value) ->
     plugin.set("filename", f"gz-sim-{library}-system")
 
 
+def _add_part(link: Element, tag: str, name: str, shape: Shape, pose: Sequence[float]) -> Element:
+    part = add(link, tag, f"{name}_{tag}", pose=pose)
+    geometry = add(add(part, "geometry"), shape.kind, **shape.measures)
+    for point in shape.points:
+        SubElement(geometry, "point").text = _text(point)
+    return part
+
+
+def add_collision(link: Element, name: str, shape: Shape, pose: Sequence[float]) -> None:
+    """Give a link a part that collides, and is not drawn."""
+    _add_part(link, "collision", name, shape, pose)
+
+
+def add_visual(
+    link: Element, name: str, shape: Shape, pose: Sequence[float], colour: Sequence[float]
+) -> None:
+    """Give a link a part that is drawn, and does not collide."""
+    visual = _add_part(link, "visual", name, shape, pose)
+    add(visual, "material", ambient=(*colour, 1), diffuse=(*colour, 1))
+
+
 def add_solid(
     link: Element, name: str, shape: Shape, pose: Sequence[float], colour: Sequence[float]
 ) -> None:
-    """Give a link a part that is both seen and felt."""
-    collision = add(link, "collision", f"{name}_collision", pose=pose)
-    visual = add(link, "visual", f"{name}_visual", pose=pose)
-    for part in collision, visual:
-        add(add(part, "geometry"), shape.kind, **shape.measures)
-    add(visual, "material", ambient=(*colour, 1), diffuse=(*colour, 1))
+    """Give a link a part that is drawn and collides."""
+    add_collision(link, name, shape, pose)
+    add_visual(link, name, shape, pose, colour)

@@ -14,7 +14,8 @@ from ..execution.simulation.walls import walls_of
 from ..model import DiscMap, InputError, Options, Scenario
 from ..model.names import refuse_clashes, ros_name
 from ..model.validation import validate_scenario
-from .robot import add_robot, gazebo_topic
+from .markings import add_markings
+from .robot import add_robot, gazebo_topic, warn_of_long_wheelbases
 from .sdf import Shape, add, add_solid, add_system, box, cylinder
 
 MAX_OBSTACLES = 100_000
@@ -64,6 +65,7 @@ def _add_site(world: Element, scenario: Scenario, options: Options) -> None:
     for index, (x, y, radius) in enumerate(discs):
         pose = (x, y, height / 2, 0, 0, 0)
         add_solid(link, f"post_{index}", cylinder(radius, height), pose, _WALL_COLOUR)
+    add_markings(model, scenario)
 
 
 def _world(scenario: Scenario, options: Options) -> str:
@@ -110,6 +112,7 @@ def gazebo_files(scenario: Scenario, options: Options | None = None) -> dict[str
     """The text of each file, by its name. `options` say which cells are obstacles."""
     validate_scenario(scenario)
     refuse_clashes(robot.name for robot in scenario.robots)
+    warn_of_long_wheelbases(scenario.robots)
     if math.hypot(*scenario.robots[0].start[:2]) > _FAR_FROM_ORIGIN:
         warnings.warn(
             "the site is far from (0, 0), where Gazebo's single-precision graphics blur; "

@@ -1,22 +1,22 @@
-"""`carchase gazebo`. Gazebo itself is not run; libsdformat reads the world if it is installed."""
+"""`carchase gazebo`. These tests read its files; test_in_gazebo.py runs them."""
 
 import ast
 import dataclasses
 import math
-import shlex
-import shutil
-import subprocess
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import yaml
 
-from carchase_planner import DiscMap, GridMap, Pose, Robot, Scenario, Vehicle, load_scenario
+from carchase_planner import DiscMap, GridMap, Pose, Robot, Scenario, Vehicle, Zone, load_scenario
 from carchase_planner import save_scenario as save
 from carchase_planner.cli.main import main
+from carchase_planner.execution import Command, FleetSimulator, SimulatorSettings
+from carchase_planner.gazebo import gazebo_files
+from carchase_planner.gazebo.markings import MAX_MASK_BOXES
 
+from helpers import ROOT
 from helpers.scenes import LADEN
 
 ROBOTS = [
@@ -72,7 +72,7 @@ def test_a_model_has_its_robots_body_start_and_turning_radius(out, robot):
     assert radius == pytest.approx(vehicle.turning_radius / 1.15)
     assert numbers(model, "link[@name='front_left_wheel']/pose")[:2] == [base, track / 2]
     named = {each.text for each in drive if each.tag.endswith("_joint")}
-    assert len(named & {joint.get("name") for joint in model.findall("joint")}) == 4
+    assert len(named & {joint.get("name") for joint in model.findall("joint")}) == len(named) == 3
     lock = numbers(model, "joint[@name='left_steering_joint']/axis/limit/upper")[0]
     assert lock > math.atan(base / (radius - track / 2)) > 0
 
@@ -125,33 +125,6 @@ def test_a_file_in_place_of_the_folder_is_kept(tmp_path, capsys):
     assert (tmp_path / "out").read_text() == "mine"
 
 
-@pytest.fixture(scope="module")
-def sdformat(tmp_path_factory):
-    if not (shutil.which("pkg-config") and shutil.which("c++")):
-        pytest.skip("needs pkg-config and a C++ compiler")
-    listed = subprocess.check_output(["pkg-config", "--list-all"], text=True).splitlines()
-    packages = [line.split()[0] for line in listed if line.startswith("sdformat")]
-    if not packages:
-        pytest.skip("libsdformat-dev is not installed")
-    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", packages[0]], text=True)
-    program, source = (
-        tmp_path_factory.mktemp("sdf") / "read",
-        Path(__file__).with_name("read_sdf.cpp"),
-    )
-    subprocess.run(["c++", "-std=c++17", source, "-o", program, *shlex.split(flags)], check=True)
-    return lambda path: subprocess.run([program, path], capture_output=True, text=True, check=False)
-
-
-@pytest.mark.parametrize("site", [hall(), DiscMap((12, 10), [(6, 5, 0.5)])], ids=["grid", "discs"])
-def test_libsdformat_reads_the_world_without_complaint(tmp_path, sdformat, site):
-    assert write_world(tmp_path, site) == 0
-    world = tmp_path / "out" / "world.sdf"
-    read = sdformat(world)
-    assert (read.returncode, read.stdout, read.stderr) == (0, "3 models\n", "")
-    world.write_text(world.read_text().replace("<child>left_steering<", "<child>missing<"))
-    assert sdformat(world).returncode == 1
-
-
 @pytest.mark.parametrize("steering_time", [0.2, 1.5])
 def test_a_models_wheels_take_most_of_their_stated_time(tmp_path, steering_time):
     vehicle = dataclasses.replace(LADEN, steering_time=steering_time)
@@ -161,3 +134,117 @@ def test_a_models_wheels_take_most_of_their_stated_time(tmp_path, steering_time)
     (rate,) = numbers(model, "joint[@name='left_steering_joint']/axis/limit/velocity")
     inner_wheel = math.atan(base / (vehicle.turning_radius - half_track))
     assert 0.8 * steering_time <= inner_wheel / rate <= steering_time
+
+
+def world_of(site=None, robots=ROBOTS, **fields):
+    text = gazebo_files(Scenario(site or hall(), robots, **fields))["world.sdf"]
+    return ElementTree.fromstring(text.encode()).find("world")
+
+
+def with_vehicle(**fields):
+    return [dataclasses.replace(ROBOTS[0], vehicle=dataclasses.replace(LADEN, **fields))]
+
+
+def outline(visual):
+    """The corners of a box or a polyline, in its link's frame, as complex numbers."""
+    x, y, *_, yaw = numbers(visual, "pose")
+    corners = [complex(*map(float, each.text.split())) for each in visual.iter("point")][:-1]
+    if not corners:
+        length, width, _ = numbers(visual, "geometry/box/size")
+        corners = [complex(a * length, b * width) / 2 for a in (-1, 1) for b in (-1, 1)]
+    return np.array(corners) * np.exp(1j * yaw) + complex(x, y)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_model_has_its_stated_wheelbase():
+    model = world_of(robots=with_vehicle(wheelbase=0.68)).find("model[@name='tug']")
+    assert numbers(model, "link[@name='front_left_wheel']/pose")[0] == 0.68
+    assert numbers(model, "plugin/wheel_base") == [0.68]
+
+
+def test_a_wheelbase_that_gazebo_cannot_steer_is_shortened_with_a_warning():
+    with pytest.warns(UserWarning, match=r"'tug' gets a wheelbase of 0.696 m .* stated 0.9 m"):
+        model = world_of(robots=with_vehicle(wheelbase=0.9)).find("model[@name='tug']")
+    (base,), (limit,) = (
+        numbers(model, f"plugin/{key}") for key in ("wheel_base", "steering_limit")
+    )
+    assert base / math.sin(limit) == pytest.approx(LADEN.turning_radius / 1.15)
+
+
+def test_our_own_simulator_has_the_stated_wheelbase_too():
+    settings = SimulatorSettings(steering_error=0, command_latency=0, steering_rate=0.5)
+    simulator = FleetSimulator(Scenario(hall(), with_vehicle(wheelbase=0.9)), settings)
+    while simulator.time < 3:
+        simulator.command("tug", Command(0.02, 0.02 / LADEN.turning_radius))
+        simulator.step()
+    (driven,) = simulator.driven()
+    locked = driven.t[np.argmax(driven.curvature > 0.999 / LADEN.turning_radius)]
+    assert locked == pytest.approx(math.atan(0.9 / LADEN.turning_radius) / 0.5, abs=0.15)
+
+
+@pytest.mark.parametrize("robot", ROBOTS, ids=lambda robot: robot.name)
+def test_an_arrowhead_on_the_roof_points_to_the_front(robot):
+    base = world_of().find(f"model[@name='{robot.name}']/link[@name='base_link']")
+    body, arrow = base.findall("visual")
+    tip, left, right = outline(arrow)
+    assert tip.imag == 0
+    assert -robot.vehicle.back < left.real == right.real < tip.real < robot.vehicle.front
+    roof = numbers(body, "pose")[2] + numbers(body, "geometry/box/size")[2] / 2
+    assert numbers(arrow, "pose")[2] == pytest.approx(roof)
+    assert arrow.findtext("material/diffuse") != body.findtext("material/diffuse")
+
+
+def markings(**fields):
+    link = world_of(**fields).find("model/link[@name='markings']")
+    assert link.find("collision") is None
+    return link.findall("visual")
+
+
+def test_keep_out_zones_are_drawn_and_other_zones_are_not():
+    corners = [(9, 1), (11, 1), (11, 3), (10, 2), (9, 3)]
+    (drawn,) = markings(zones=[Zone(corners, max_speed=0.3), Zone(corners, keep_out=True)])
+    assert outline(drawn) == pytest.approx([complex(*each) for each in corners])
+
+
+def test_the_keep_out_mask_is_drawn_from_its_own_origin():
+    cells = np.full((10, 10), 50, np.int8)
+    cells[2:4, 1:5] = 100
+    (drawn,) = markings(keepout_mask=GridMap(cells, 0.5, Pose(11, 1, math.pi / 2)))
+    assert outline(drawn) == pytest.approx([10 + 1.5j, 9 + 1.5j, 10 + 3.5j, 9 + 3.5j])
+
+
+def test_a_ragged_mask_is_covered_by_few_boxes():
+    cells = (np.random.default_rng(0).random((301, 301)) < 0.05).astype(np.int8) * 100
+    drawn = markings(keepout_mask=GridMap(cells, 1.0))
+    assert len(drawn) <= MAX_MASK_BOXES < np.count_nonzero(cells)
+    for low, *_, high in map(outline, drawn):
+        cells[round(low.imag) : round(high.imag), round(low.real) : round(high.real)] = 0
+    assert not cells.any()
+
+
+def test_stations_are_arrowheads_under_names_that_are_not_markup():
+    names = ["dock", "</visual><include>", "a::b", "a--b"]
+    drawn = markings(stations={name: Pose(2 + i, 8, math.pi / 2) for i, name in enumerate(names)})
+    assert [each.get("name") for each in drawn] == [
+        "station_0_dock_visual",
+        "station_1_robot__/visual__include__visual",
+        "station_2_a__b_visual",
+        "station_3_a__b_visual",
+    ]
+    tip, _, notch, _ = outline(drawn[0])
+    assert (notch, tip.real) == pytest.approx((2 + 8j, 2))
+    assert tip.imag > 8
+
+
+def test_a_world_names_nothing_that_gazebo_would_download():
+    scenario = load_scenario(ROOT / "examples/site.yaml")
+    text = gazebo_files(scenario)["world.sdf"]
+    assert [word for word in ("<include", "<uri", "://") if word in text] == []
+
+
+def test_the_manifest_names_the_packages_that_the_launch_file_starts():
+    declared = {each.text for each in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
+    tree = ast.parse((ROOT / "launch/gazebo.launch.py").read_text())
+    keywords = (each for each in ast.walk(tree) if isinstance(each, ast.keyword))
+    started = {each.value.value for each in keywords if each.arg == "package"}
+    assert started - declared == {"carchase"}
