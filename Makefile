@@ -19,7 +19,7 @@ define build_core
 endef
 run_ctest = "$(VENV)/bin/ctest" --test-dir $(1) --output-on-failure --no-tests=error
 
-.PHONY: demo test lint format sanitize core core-build core-tests
+.PHONY: demo test gazebo gazebo-install lint format sanitize core core-build core-tests
 
 demo: core
 	.venv/bin/carchase demo
@@ -27,6 +27,13 @@ demo: core
 test: core core-tests
 	$(call run_ctest,build/core)
 	.venv/bin/pytest --numprocesses 3 --dist loadfile
+
+# With CARCHASE_GAZEBO set, the tests that need Gazebo run, and cannot skip.
+gazebo: core gazebo-install
+	CARCHASE_GAZEBO=build/gazebo .venv/bin/pytest test/gazebo/test_in_gazebo.py
+
+gazebo-install:
+	test/helpers/gazebo/install build/gazebo
 
 lint: $(INSTALLED)
 	.venv/bin/ruff check .
