@@ -47,15 +47,18 @@ def gazebo_topic(robot: str, topic: str) -> str:
 
 
 class _Measures:
-    """The dimensions, masses and joint limits of a vehicle's model."""
+    """The dimensions, masses and joint limits of a vehicle's model. `index` is the robot's."""
 
-    def __init__(self, vehicle: Vehicle) -> None:
+    def __init__(self, vehicle: Vehicle, index: int = 0) -> None:
         self.length = vehicle.front + vehicle.back
         self.least_radius = vehicle.turning_radius / (1 + STEERING_RESERVE)
         # AckermannSteering never steers to a radius below the wheelbase.
         self.wheelbase = min(wheelbase(vehicle), self.least_radius)
         self.wheel_radius = 0.2 * self.wheelbase
         self.track = min(0.75 * vehicle.width, vehicle.turning_radius)
+        # Wheels may jut out of the footprint, so they pass through walls and bodies. The ground's
+        # seven other bits go round the robots, so that their wheels seldom meet each other either.
+        self.wheel_mask = 2 << index % 7
 
         self.mass = _KILOGRAMS_PER_SQUARE_METRE * self.length * vehicle.width
         self.wheel_mass = self.mass / 100
@@ -117,7 +120,7 @@ def _add_wheel(
     """A link that touches the ground at one point. Tyres are drawn `tyres` to the left of it."""
     radius = measures.wheel_radius
     wheel = _add_link(model, name, (x, y, radius), measures.wheel_mass, 2 * radius)
-    add_collision(wheel, "tread", sphere(radius), (0, 0, 0, 0, 0, 0))
+    add_collision(wheel, "tread", sphere(radius), (0, 0, 0, 0, 0, 0), measures.wheel_mask)
     tyre = cylinder(radius, measures.track / 8)
     for index, left in enumerate(tyres):
         add_visual(wheel, f"tyre_{index}", tyre, (0, left, 0, math.pi / 2, 0, 0), _TYRE_COLOUR)
@@ -214,7 +217,7 @@ def warn_of_long_wheelbases(robots: Sequence[Robot]) -> None:
 
 
 def add_robot(world: Element, robot: Robot, index: int) -> None:
-    measures = _Measures(robot.vehicle)
+    measures = _Measures(robot.vehicle, index)
     x, y, yaw = robot.start
     name = ros_name(robot.name)
     # SDFormat reserves these.

@@ -8,6 +8,10 @@ from xml.etree.ElementTree import Element, SubElement
 
 Value = str | float | Sequence[float]
 
+# Two parts collide only if their masks share a bit.
+SOLID_MASK = 0x01
+GROUND_MASK = 0xFF
+
 
 class Shape(NamedTuple):
     kind: str
@@ -59,9 +63,10 @@ def _add_part(link: Element, tag: str, name: str, shape: Shape, pose: Sequence[f
     return part
 
 
-def add_collision(link: Element, name: str, shape: Shape, pose: Sequence[float]) -> None:
+def add_collision(link: Element, name: str, shape: Shape, pose: Sequence[float], mask: int) -> None:
     """Give a link a part that collides, and is not drawn."""
-    _add_part(link, "collision", name, shape, pose)
+    collision = _add_part(link, "collision", name, shape, pose)
+    add(add(collision, "surface"), "contact", collide_bitmask=mask)
 
 
 def add_visual(
@@ -73,8 +78,13 @@ def add_visual(
 
 
 def add_solid(
-    link: Element, name: str, shape: Shape, pose: Sequence[float], colour: Sequence[float]
+    link: Element,
+    name: str,
+    shape: Shape,
+    pose: Sequence[float],
+    colour: Sequence[float],
+    mask: int = SOLID_MASK,
 ) -> None:
     """Give a link a part that is drawn and collides."""
-    add_collision(link, name, shape, pose)
+    add_collision(link, name, shape, pose, mask)
     add_visual(link, name, shape, pose, colour)

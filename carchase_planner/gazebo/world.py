@@ -16,7 +16,7 @@ from ..model.names import refuse_clashes, ros_name
 from ..model.validation import validate_scenario
 from .markings import add_markings
 from .robot import add_robot, gazebo_topic, warn_of_long_wheelbases
-from .sdf import Shape, add, add_solid, add_system, box, cylinder
+from .sdf import GROUND_MASK, Shape, add, add_solid, add_system, box, cylinder
 
 MAX_OBSTACLES = 100_000
 _WALL_COLOUR = (0.45, 0.47, 0.5)
@@ -55,7 +55,8 @@ def _add_site(world: Element, scenario: Scenario, options: Options) -> None:
     x, y, _ = scenario.robots[0].start
     side = 2 * max((math.hypot(wall[0] - x, wall[1] - y) for wall in walls), default=0) + 200
     ground = Shape("plane", {"normal": (0, 0, 1), "size": (side, side)})
-    add_solid(add(model, "link", "ground"), "ground", ground, (x, y, 0, 0, 0, 0), (0.85,) * 3)
+    floor = add(model, "link", "ground")
+    add_solid(floor, "ground", ground, (x, y, 0, 0, 0, 0), (0.85,) * 3, GROUND_MASK)
 
     link = add(model, "link", "obstacles")
     height = max(wheelbase(robot.vehicle) for robot in scenario.robots)
