@@ -1,8 +1,10 @@
 """Real Gazebo runs the worlds, and the nodes drive in them. `make gazebo` runs these tests."""
 
+import dataclasses
 import math
 import re
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -105,7 +107,17 @@ def motion(track, begin, end, period=0.25):
 
 
 def test_absurd_commands_keep_to_the_limits_and_to_their_curvature(simulate, probe):
-    long = Vehicle(1.5, 0.4, 1.0, 1.6, 1.0, max_acceleration=0.6, steering_time=0.6, wheelbase=1.35)
+    long = Vehicle(
+        1.5,
+        0.4,
+        1.0,
+        1.6,
+        1.0,
+        max_reverse_speed=0.5,
+        max_acceleration=0.6,
+        steering_time=0.6,
+        wheelbase=1.35,
+    )
     # Its yaw rate in rad/s is above its speed in m/s, which AckermannSteering's limits would cut.
     small = Vehicle(0.3, 0.1, 0.25, 0.4, max_speed=1.0, max_acceleration=2.0)
     cases = {
@@ -176,9 +188,23 @@ def test_a_robot_drives_over_markings_and_reports_its_true_pose(simulate, probe)
         assert (place.x, place.y) == pytest.approx((x, y), abs=0.001)
 
 
+def test_gazebo_connects_and_listens_only_on_the_loopback_interface(simulate):
+    with simulate("site.yaml") as simulation:
+        simulation.start()
+        process = Path("/proc", str(simulation.server.pid))
+        files = {each.resolve().name for each in (process / "fd").iterdir()}
+        tables = (each.read_text().splitlines()[1:] for each in process.glob("net/tcp*"))
+        rows = [line.split() for table in tables for line in table]
+    # Column 1 is the local address in hexadecimal, and column 9 is the socket's inode.
+    addresses = {row[1].partition(":")[0] for row in rows if f"socket:[{row[9]}]" in files}
+    assert addresses == {"0100007F"}
+
+
 def test_the_judge_finds_contacts_misses_wild_commands_and_gazebos_errors(simulate, probe):
     starts = {"a": Pose(2, 2, 0), "b": Pose(5, 2, 0), "c": Pose(2, 5, math.pi)}
-    robots = [Robot(name, TUG, start) for name, start in starts.items()]
+    # Its front wheels jut out. They must not keep its body from reaching a wall or another robot.
+    vehicle = dataclasses.replace(TUG, wheelbase=0.85)
+    robots = [Robot(name, vehicle, start) for name, start in starts.items()]
     with simulate(Scenario(DiscMap((12, 8)), robots)) as simulation:
         text = simulation.world_file.read_text()
         simulation.world_file.write_text(re.sub("<effort>.*</effort>", "", text, count=2))

@@ -63,7 +63,7 @@ class Simulation:
         self.bridge = Bridge(
             folder / "bridge.yaml", world.get("name"), models, namespace, self.environment
         )
-        self._server, self._pacer, self._closing = None, None, False
+        self.server, self._pacer, self._closing = None, None, False
 
     def __enter__(self):
         return self
@@ -73,9 +73,9 @@ class Simulation:
         if self._pacer:
             self._pacer.join()
         self.bridge.close()
-        if self._server:
-            self._server.kill()
-            self._server.wait()
+        if self.server:
+            self.server.kill()
+            self.server.wait()
 
     @property
     def now(self):
@@ -86,7 +86,7 @@ class Simulation:
         command = [INSTALLATION / "prefix/bin/gz", "sim", "-s", "-v", "2", self.world_file]
         command += ["-z", str(_MOST_STEPS_A_SECOND)] if self._lockstep else []
         with self._log.open("w") as log:
-            self._server = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
+            self.server = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
         self.wait_until(lambda: self.bridge.is_ready)
         if self._lockstep:
             self._pacer = self.bridge.start_thread(self._keep_in_step)
@@ -102,7 +102,7 @@ class Simulation:
         while not condition():
             if self.bridge.failure:
                 raise self.bridge.failure
-            if self._server and self._server.poll() is not None:
+            if self.server and self.server.poll() is not None:
                 raise RuntimeError(f"Gazebo has ended:\n{self._log.read_text()}")
             if self.now != seen:
                 seen, seen_at = self.now, time.monotonic()
