@@ -12,4 +12,4 @@ bool forward_only
 float64 steering_time      # from straight to turning_radius; 0: the wheels steer at once
 float64 max_lateral_acceleration  # limit on speed^2 * curvature; 0: none
 bool reverse_only
-float64 wheelbase          # only for commands that give a steering angle; 0: not known
+float64 wheelbase          # for steering-angle commands and simulations; 0: not known

@@ -44,7 +44,7 @@ class Vehicle:
     """Limit on speed² times curvature. 0: none."""
     reverse_only: bool = False
     wheelbase: float = 0.0
-    """Only for commands that give a steering angle. 0: not known."""
+    """For commands that give a steering angle, and for simulated robots. 0: not known."""
 
     @property
     def reverse_speed(self) -> float:

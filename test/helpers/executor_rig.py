@@ -31,6 +31,11 @@ class Rig:
         self.odometry.header.stamp = time_to_message(self.now())
         self._output.publish(self.odometry)
 
+    def obey(self, seconds):
+        """Drive along x for so long, at the speed of the last command."""
+        self.odometry.twist.twist.linear.x = speed = self.speed if self.commands else 0.0
+        self.odometry.pose.pose.position.x += speed * seconds
+
     def send(self, plan, frame="map"):
         self._plans.publish(plan_to_message(plan, frame))
 
