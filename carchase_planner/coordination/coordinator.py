@@ -248,6 +248,8 @@ class Coordinator:
             self._book.give_up(job, f"{name} was taken out of service", now)
         if member.seen:
             self._fleet.brake(name, member.must_stand)
+            if in_service:
+                member.seen.tracker.resume()
         self._dispatch.has_news = self._book.has_news = True
 
     def _member(self, name: str) -> Member:
@@ -332,7 +334,7 @@ class Coordinator:
             self._supervision.step(self._sites.ready, now)
         self.work(now)
         # The schedule stops these robots too, but it may be in the middle of a search.
-        unwanted = (name for name, m in self._members.items() if m.bound_for and not m.errand)
+        unwanted = (name for name, each in self._members.items() if each.is_bound_in_vain)
         self._fleet.set_stops(Reason.JOB_ENDED, dict.fromkeys(unwanted, -math.inf))
         return self._fleet.step(now)
 

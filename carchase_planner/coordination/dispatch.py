@@ -35,6 +35,7 @@ class Dispatch:
             members, book, self.rounds.counters, fleet.settings.arrival_tolerance, sites.is_changing
         )
         self._book, self._sites, self._chosen_at = book, sites, -math.inf
+        self._was_choosing = False
 
     @property
     def fault(self) -> str:
@@ -63,10 +64,15 @@ class Dispatch:
         upkeep = self.housekeeping.round(new_site if is_due else None, now)
         if upkeep.task:
             return upkeep
+        if self._was_choosing:
+            self._was_choosing, self._chosen_at = False, now
+        # Choosing robots can take seconds, so those that have jobs get their turn after it.
+        has_just_chosen = abs(now - self._chosen_at) < _REFRESH_PERIOD
         stale = abs(now - self.rounds.forecast_at) >= _REFRESH_PERIOD
         return (
-            self._choosing(now)
+            (None if has_just_chosen else self._choosing(now))
             or self._routing.first_way(now)
+            or self._choosing(now)
             or (self.housekeeping.round(new_site, now) if new_site else None)
             or self._routing.better_way(now)
             or (upkeep if stale else None)
@@ -75,5 +81,6 @@ class Dispatch:
     def _choosing(self, now: float) -> Round | None:
         if not (self._book.has_news or abs(now - self._chosen_at) >= _REFRESH_PERIOD):
             return None
-        self._chosen_at = now
-        return self._book.choosing(now)
+        work = self._book.choosing(now)
+        self._was_choosing = work is not None
+        return work

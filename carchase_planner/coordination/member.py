@@ -92,6 +92,11 @@ class Member:
         return Errand(self.jobs[1], 0) if len(self.jobs) > 1 else None
 
     @property
+    def is_bound_in_vain(self) -> bool:
+        """Whether it drives to a stop of a job that has ended, or has passed to another robot."""
+        return self.bound_for is not None and self.bound_for.job not in self.jobs
+
+    @property
     def fault(self) -> str:
         """Why it cannot be given anything to drive."""
         if not self.in_service:

@@ -102,8 +102,9 @@ def test_a_closed_area_does_not_wait_for_the_map_to_be_prepared(threaded, monkey
     threaded.finish(job)
 
 
-def test_a_cancelled_job_stops_its_robot_while_planning_is_held_up(threaded):
-    job = threaded.send("r0", "far")
+@pytest.mark.parametrize("further_jobs", [0, 1])
+def test_a_cancelled_job_stops_its_robot_while_planning_is_held_up(threaded, further_jobs):
+    job, *_ = [threaded.send("r0", "far") for _ in range(1 + further_jobs)]
     threaded.run_for(6)
     threaded.hold_planning_up()
     threaded.coordinator.cancel(job, threaded.now)
@@ -142,6 +143,21 @@ def test_a_map_that_changes_more_often_than_a_search_ends_starves_no_job(threade
         threaded.is_held_up = False
     threaded.finish(job)
     assert threaded.now < 25
+
+
+def test_slow_assignment_does_not_starve_the_robots_that_have_jobs(threaded, monkeypatch):
+    tasks_run = []
+    for kind in tasks.Sending, tasks.Choosing:
+        noted = lambda *both, run=kind.run: (tasks_run.append(type(both[0])), run(*both))  # noqa: E731
+        monkeypatch.setattr(kind, "run", noted)
+    threaded.hold_planning_up()
+    threaded.send("r0", "far")
+    threaded.send("", (5, 10, 0))
+    threaded.run_for(2)
+    threaded.may_plan.set()
+    threaded.is_held_up = False
+    threaded.wait(lambda: len(tasks_run) > 1, 5)
+    assert tasks_run[:2] == [tasks.Choosing, tasks.Sending]
 
 
 def test_an_area_can_be_closed_beside_the_most_zones():

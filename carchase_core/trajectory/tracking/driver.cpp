@@ -87,8 +87,9 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
 
   // 2. Only nudge a robot that may be driving blind, once it is stuck or may have reached its stop.
   const double blind = watch.blind_distance(segment.direction);
-  const bool may_be_there = controller.speed == 0 && progress + blind > stop - kBlindShortfall;
-  if (most > 0 && blind > 0 && (watch.is_stuck() || may_be_there))
+  const bool may_be_there =
+      blind > 0 && controller.speed == 0 && progress + blind > stop - kBlindShortfall;
+  if (most > 0 && (may_be_there || (watch.is_stuck() && watch.is_unmoved())))
     return nudge(segment, progress + blind, stop, tick);
   watch.interrupt_nudge();
 

@@ -41,12 +41,13 @@ class Driver {
 
   // Drives on from `progress` towards `stop`, slowing to the speed `most`.
   Command command(const Segment& segment, double progress, double stop, double most, Tick tick);
+  // A brief move from `place`, to see whether the pose follows.
+  Command nudge(const Segment& segment, double place, double stop, Tick tick);
   // In place of a command with no speed, for a robot that steers at rest.
   Command stand(bool has_arrived, double period);
 
  private:
   const Odometry& odometry() const { return *estimator.odometry; }
-  Command nudge(const Segment& segment, double place, double stop, Tick tick);
   void check_response();
   double speed_limit(const Segment& segment, double stop, double period);
   bool is_to_speed_up(const Segment& segment, double limit);

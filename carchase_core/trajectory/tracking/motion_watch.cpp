@@ -1,5 +1,7 @@
 #include "carchase_core/trajectory/tracking/motion_watch.hpp"
 
+#include <utility>
+
 namespace carchase::tracking {
 namespace {
 
@@ -18,7 +20,12 @@ constexpr int kSamplesOfMotion = 4;
 constexpr double kPushHarderAfter = 10;
 // Metres: a robot that is only slow to respond is told to drive less before its pose changes.
 constexpr double kLeastBlindDistance = 0.03;
-// A nudge's ramps cover at most so many metres, and it holds its top speed for so many seconds.
+// In m/s: a robot that ignores less is only slow to respond.
+constexpr double kLeastDeadband = 0.04;
+// In m/s. Each nudge is this much harder than the last, up to the speed that is known to be enough.
+constexpr double kNudgeRise = 0.02;
+// The first nudge's ramps cover at most so many metres, and it holds its top speed for so many
+// seconds.
 constexpr double kNudgeLength = 0.06, kNudgeHold = 0.1;
 // In m/s, and the metres beyond its stop after which a robot with one gear gets no more nudges.
 constexpr double kGentlestNudge = 0.02, kMostOverrun = 0.06;
@@ -44,13 +51,14 @@ double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
   if (is_due && (!one_gear || room > -kMostOverrun)) {
     // Near its stop, a robot is nudged away from it first, or very gently if it has only one gear.
     const bool is_near = room < 2 * kNudgeLength;
-    const double wanted = one_gear && is_near
-                              ? kGentlestNudge
-                              : std::min(enough_, std::sqrt(kNudgeLength * acceleration));
-    nudges.peak = std::min({std::max(wanted, settings.creep_speed), vehicle.speed(direction),
+    const double usual =
+        std::sqrt(kNudgeLength * acceleration) + (one_gear ? 0 : kNudgeRise * nudges.count++);
+    const double wanted = one_gear && is_near ? kGentlestNudge : std::min(enough_, usual);
+    const double least = std::max(settings.creep_speed, deadband_ < kLeastDeadband ? 0 : enough_);
+    nudges.peak = std::min({std::max(wanted, least), vehicle.speed(direction),
                             one_gear ? kInfinity : vehicle.speed(-direction)});
     nudges.duration = 2 * nudges.peak / acceleration + kNudgeHold;
-    const double middle = is_near ? -kNudgeLength / 10 : 0;
+    const double middle = is_near ? -square(nudges.peak) / acceleration / 2 : 0;
     const bool onwards = one_gear || direction * nudges.net_distance <= middle;
     nudges.direction = onwards ? direction : -direction;
     nudges.clock = 0;
@@ -99,11 +107,16 @@ void MotionWatch::note_response(double measured, double commanded, double noise)
   if (standing_time_ > kPushHarderAfter) enough_ = kMostPush;
 }
 
-void MotionWatch::note_pose(const Pose& pose, double commanded) {
+void MotionWatch::note_pose(const Pose& pose, double distance, double speed) {
   if (last_pose_ && is_same(pose, *last_pose_)) {
-    blind_ += commanded;
+    if (speed != 0) ignored_ = std::abs(speed);
+    // A speed that the motor is known to ignore cannot have moved the robot.
+    if (deadband_ < kLeastDeadband || std::abs(speed) > deadband_ + kLeastDeadband)
+      blind_ += distance;
     return;
   }
+  if (const std::optional<double> ignored = std::exchange(ignored_, std::nullopt))
+    deadband_ = std::min(*ignored, std::exchange(ignored_before_, ignored).value_or(*ignored));
   if (nudges_) reset();
   last_pose_ = pose;
   blind_ = 0;

@@ -19,6 +19,8 @@ class MotionWatch {
   double push = 0;  // the least speed to command, in case the motor ignores less
 
   bool is_stuck() const;
+  // Whether its pose has stayed the same to the last digit since it was told to move.
+  bool is_unmoved() const { return ignored_.has_value(); }
   // Metres that the robot may have driven in that gear without its odometry showing it.
   double blind_distance(int direction) const;
 
@@ -34,19 +36,23 @@ class MotionWatch {
   void note(double measured, double commanded, double period, bool in_earnest);
   // A command that once set the robot off will again, so a stall needs no harder push.
   void note_response(double measured, double commanded, double noise);
-  // `commanded` is the signed distance that the robot was told to drive since the last pose.
-  void note_pose(const Pose& pose, double commanded);
+  // Since the last pose, the robot was told to drive that signed distance, lately at that speed.
+  void note_pose(const Pose& pose, double distance, double speed);
 
  private:
   struct Nudges {
     double clock = 0, duration = 0;  // seconds since the latest began, and that it lasts
     double peak = 0, pause = 0.5, net_distance = 0;
-    int direction = 0;
+    int direction = 0, count = 0;
   };
 
   double commanded_ = 0, measured_ = 0, standing_time_ = 0;
   std::optional<Pose> last_pose_;
   double blind_ = 0;
+  // In m/s: the last command under which the pose did not change, and what that was when the robot
+  // last set off. A motor's deadband is the lower of two such speeds, as one may be from a stall.
+  std::optional<double> ignored_, ignored_before_;
+  double deadband_ = 0;
   std::optional<Nudges> nudges_;
   long moving_samples_ = 0;
   double enough_ = kMostPush, set_off_by_ = kMostPush, first_speed_ = 0;

@@ -13,6 +13,10 @@ constexpr double kSpeedFactor = 1.5, kCurvatureFactor = 2, kAccelerationFactor =
 constexpr double kSpeedSlack = 0.3, kYawRateSlack = 0.5, kSpeedStepSlack = 0.15;
 // Metres that the wheels may drive before a pose that is merely rounded has to change.
 constexpr double kCoarsestPose = 0.06;
+// A pose that is renewed in steps may be late by this factor, and steps are at most so many metres.
+constexpr double kPoseStepFactor = 2, kLongestPoseStep = 0.25;
+// In m/s², which is about what rubber can do on concrete.
+constexpr double kHardestBraking = 8;
 // Metres that a noisy pose may wander while it stays in place, beyond four times its noise.
 constexpr double kWander = 0.05;
 // Metres by which the wheels must outrun such a pose before a jump backwards is ruled out.
@@ -32,12 +36,27 @@ std::optional<Odometry> OdometryCheck::filter(Odometry seen, double commanded,
   seen.speed = twist.speed;
   seen.yaw_rate = twist.yaw_rate;
 
-  const bool twist_frozen = is_twist_frozen(twist, commanded);
-  Fault hang = pose_fault(seen, commanded, std::min(elapsed, kLongestGap), noise);
-  if (twist_frozen && hang != Fault::kFrozenPose) {
-    // Such a twist is no sign of wheels that slip.
-    hang = Fault::kFrozenTwist;
-    forgive_slip();
+  // The wheels count as driving only as far as the twist and the command agree on it.
+  const double speed = std::abs(twist.speed);
+  Arc driven;
+  if (commanded * twist.speed > 0 && speed > kStandingSpeed + 3 * noise.speed) {
+    const double seconds = std::min(elapsed, kLongestGap) * std::min(commanded / twist.speed, 1.0);
+    driven = {twist.speed * seconds, twist.yaw_rate * seconds};
+  }
+  const double fall = std::min(std::abs(believed_.speed), std::abs(commanded)) - speed;
+  const bool has_stopped_dead =
+      elapsed > 0 && twist_repeats_ < 2 &&
+      fall > kHardestBraking * elapsed + kSpeedStepSlack + 5 * noise.speed;
+
+  // A twist that has hung is no sign of wheels that slip, so what it showed is forgotten.
+  const bool had_hung = twist_repeats_ >= 2, twist_frozen = is_twist_frozen(twist, commanded);
+  if (twist_frozen || (had_hung && twist_repeats_ == 0)) forgive_slip();
+  Fault hang = twist_frozen ? Fault::kFrozenTwist : Fault::kNone;
+  if (is_pose_frozen(seen, driven, noise)) {
+    // A pose that is at rest repeats too.
+    if (!twist_frozen || driven_while_frozen_ > kCoarsestPose) hang = Fault::kFrozenPose;
+  } else if (does_pose_stay(as_it_came.pose, driven, has_stopped_dead, noise)) {
+    hang = Fault::kPoseStays;
   }
   if (fault == Fault::kNone) fault = hang;
   previous_ = as_it_came;
@@ -69,40 +88,51 @@ OdometryCheck::Twist OdometryCheck::believable_twist(const Odometry& seen, doubl
 // A robot that somebody else drives may well keep an exact speed, so it must have been commanded.
 bool OdometryCheck::is_twist_frozen(Twist twist, double commanded) {
   const bool repeats = twist.speed == believed_.speed && twist.yaw_rate == believed_.yaw_rate;
+  twist_repeats_ = repeats ? std::min(twist_repeats_ + 1, 2) : 0;
   commanded_since_twist_changed_ = commanded != 0 || (repeats && commanded_since_twist_changed_);
   return repeats && commanded_since_twist_changed_ &&
          std::abs(twist.speed) > 1.1 * std::abs(commanded) + kBiasedSpeed;
 }
 
-// Once the wheels have clearly left the pose behind, the fault lasts until the pose moves, even
-// after the robot has stopped: it no longer stands where its odometry says.
-OdometryCheck::Fault OdometryCheck::pose_fault(const Odometry& seen, double commanded,
-                                               double elapsed, Noise noise) {
-  // The wheels count as driving only as far as the twist and the command agree on it.
-  const double speed = std::abs(seen.speed), scatter = 3 * noise.speed;
-  const bool drives = commanded * seen.speed > 0 && speed > kStandingSpeed + scatter;
-  const double length = drives ? std::min(speed, std::abs(commanded)) * elapsed : 0;
-
-  if (previous_ && is_same(seen.pose, previous_->pose)) {
-    driven_while_frozen_ += length;
-    if (drives || speed > kBiasedSpeed + scatter || driven_while_frozen_ > kCoarsestPose)
-      return Fault::kFrozenPose;
-  } else {
+// A pose that repeats is moved on by the wheels, for as far as this robot's poses usually lie
+// apart. Beyond that it is frozen until it changes, even once the robot has stopped, because the
+// robot no longer stands where its odometry says.
+bool OdometryCheck::is_pose_frozen(Odometry& seen, const Arc& driven, Noise noise) {
+  if (!previous_ || !is_same(seen.pose, previous_->pose)) {
+    if (driven_while_frozen_ > 0 || driven.length != 0)
+      steps_[1] = std::exchange(steps_[0], std::min(driven_while_frozen_, kLongestPoseStep));
     driven_while_frozen_ = 0;
+    advanced_ = seen.pose;
+    return false;
   }
+  driven_while_frozen_ += std::abs(driven.length);
+  seen.pose = advanced_ = advance(advanced_, driven);
+  // One long step may have been a brief hang.
+  const double usual_step = std::min(steps_[0], steps_[1]);
+  const double late_by = std::isfinite(usual_step) ? kPoseStepFactor * usual_step : 0;
+  if (driven_while_frozen_ > kCoarsestPose + late_by) return true;
+  // No allowance is made for a pose that used to change with every message.
+  if (driven.length != 0) return usual_step == 0;
+  return std::abs(seen.speed) > kBiasedSpeed + 3 * noise.speed;
+}
 
-  if (!anchor_ || distance(seen.pose, *anchor_) > anchor_radius_) {
-    anchor_ = seen.pose;
+// Likewise, once the wheels have clearly left a jittering pose behind, it must move to be believed.
+// So must the pose of a robot that claims to have stopped faster than any brakes could make it.
+bool OdometryCheck::does_pose_stay(const Pose& pose, const Arc& driven, bool has_stopped_dead,
+                                   Noise noise) {
+  if (!anchor_ || distance(pose, *anchor_) > anchor_radius_ || has_stopped_dead) {
+    const bool was_moved = previous_ && distance(pose, previous_->pose) > kLongestJump;
+    anchor_ = pose;
     anchor_radius_ = kWander + 4 * noise.pose;
     reckoned_ = Pose::at(0, 0, 0);
-    return Fault::kNone;
+    return stopped_dead_ = has_stopped_dead && !was_moved;
   }
-  if (drives)
-    reckoned_ = driven(reckoned_, std::copysign(length, commanded), seen.yaw_rate / seen.speed);
+  if (driven_while_frozen_ > 0) return stopped_dead_;
+  reckoned_ = advance(reckoned_, driven);
   const double by_wheels = norm(reckoned_.x, reckoned_.y);
-  const bool falls_behind = drives && by_wheels > distance(seen.pose, *anchor_) + anchor_radius_;
-  return falls_behind || by_wheels > anchor_radius_ + kLongestJump ? Fault::kPoseStays
-                                                                   : Fault::kNone;
+  const bool falls_behind =
+      driven.length != 0 && by_wheels > distance(pose, *anchor_) + anchor_radius_;
+  return stopped_dead_ || falls_behind || by_wheels > anchor_radius_ + kLongestJump;
 }
 
 }  // namespace carchase::tracking

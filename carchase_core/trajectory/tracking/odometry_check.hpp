@@ -23,7 +23,7 @@ class OdometryCheck {
     kImpossibleTwist,  // The speed or yaw rate is far beyond the vehicle's.
     kFrozenTwist,      // The robot is braked, and its twist stays the same to the last digit.
     kFrozenPose,       // The wheels turn, and the pose stays the same to the last digit.
-    kPoseStays,        // The wheels turn, and the pose only jitters. They may be slipping.
+    kPoseStays,        // The pose only jitters, though the wheels turn or turned a moment ago.
   };
 
   // What was wrong with the latest message.
@@ -45,19 +45,25 @@ class OdometryCheck {
   Twist believable_twist(const Odometry& seen, double elapsed, const Vehicle& vehicle,
                          const Settings& settings, Noise noise);
   bool is_twist_frozen(Twist twist, double commanded);
-  Fault pose_fault(const Odometry& seen, double commanded, double elapsed, Noise noise);
+  bool is_pose_frozen(Odometry& seen, const Arc& driven, Noise noise);
+  bool does_pose_stay(const Pose& pose, const Arc& driven, bool has_stopped_dead, Noise noise);
 
   std::optional<Odometry> previous_;  // as it came
   Twist believed_;
   double possible_speed_ = 0;  // the latest speed that was within the vehicle's range
   bool commanded_since_twist_changed_ = false;
-  // Metres that the wheels have driven since the pose last changed at all.
+  int twist_repeats_ = 0;
+  // Metres that the wheels have driven since the pose last changed at all, and where that has led.
   double driven_while_frozen_ = 0;
+  Pose advanced_{};
+  // Some localisers renew the pose only every so many metres. These are the last two such steps.
+  double steps_[2] = {kInfinity, kInfinity};
   // The pose has stayed within `anchor_radius_` of `anchor_`, while the wheels drove to
   // `reckoned_`.
   std::optional<Pose> anchor_;
   double anchor_radius_ = 0;
   Pose reckoned_{};
+  bool stopped_dead_ = false;
 };
 
 }  // namespace carchase::tracking

@@ -16,8 +16,9 @@ constexpr double kShortSegment = 0.4;
 constexpr double kAtCusp = 0.03;
 // A robot may drive this many times as far as it is told to.
 constexpr double kMostSpeedError = 1.05;
-// A robot was rolling when it was first seen if it moves so many metres within so many seconds.
-constexpr double kProofOfRolling = 0.05, kLongestProof = 0.5;
+// A robot was rolling when it was first seen if it moves so many metres more than noise explains,
+// and still reports a speed, between so many seconds afterwards.
+constexpr double kProofOfRolling = 0.05, kShortestProof = 0.12, kLongestProof = 0.5;
 
 }  // namespace
 
@@ -103,6 +104,7 @@ void Tracker::resume() {
   failed_manoeuvres = 0;
   driver.watch.reset();
   driver.estimator.check.forgive_slip();
+  tests_pose_ = driver.estimator.check.fault == OdometryCheck::Fault::kFrozenPose;
   if (!is_under_way()) driver.brakes.doubt();
 }
 
@@ -134,7 +136,8 @@ void Tracker::observe(const Odometry& message) {
   if (!estimator.observe(message, path_.vehicle)) return;
   const Odometry& seen = *estimator.raw;
   const double stamp = odometry()->stamp;
-  driver.watch.note_pose(seen.pose, estimator.commanded_between(stamp - elapsed, stamp));
+  driver.watch.note_pose(seen.pose, estimator.commanded_between(stamp - elapsed, stamp),
+                         estimator.command_at(stamp).speed);
   if (is_first) pick_up(seen);
   const bool may_be_blind = driver.watch.blind_distance(1) + driver.watch.blind_distance(-1) > 0;
   if (!unseen.empty() && !may_be_blind) {
@@ -210,7 +213,8 @@ void Tracker::take_over_if_rolling(const Odometry& seen) {
   if (elapsed < 0 || elapsed > kLongestProof || !is_busy() || manoeuvre) return first_.reset();
   const int direction = segment().direction;
   const double moved = direction * offset_of(first_->pose, seen.pose).along;
-  if (elapsed == 0 || moved < kProofOfRolling) return;
+  if (elapsed < kShortestProof || moved < kProofOfRolling + 3 * driver.estimator.pose_noise())
+    return;
   first_.reset();
   const double speed =
       std::min({direction * seen.speed, moved / elapsed, path_.vehicle.speed(direction)});
@@ -235,6 +239,15 @@ Command Tracker::command(Tick tick, double hold, double obstruction, bool paused
     if (blind_distance() > 0) note_unseen(stopping_place());
     park(path_.pose_at(progress));
     return {};
+  }
+
+  // Wheels that spun on the spot also leave a pose frozen. Only a move tells that from a hang.
+  tests_pose_ = tests_pose_ && is_stale(tick.now) && !paused && !is_commanded_to_move();
+  if (tests_pose_) {
+    const Command nudge =
+        driver.nudge(segment(), stopping_place(), std::min(hold, segment().end), tick);
+    tests_pose_ = nudge.speed != 0;
+    return nudge;
   }
 
   // Even blind, a robot brakes along its path: a bare zero may centre its wheels at speed.

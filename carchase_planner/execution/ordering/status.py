@@ -20,10 +20,12 @@ _BLOCKED_AFTER = 3.0
 _EARLY, _LATE = 0.1, 0.25
 _ODOMETRY_FAULTS = {
     OdometryFault.IMPOSSIBLE_TWIST: "its odometry has a speed or yaw rate that it cannot have",
-    OdometryFault.FROZEN_TWIST: "its odometry has hung: its speed is frozen, though it is braked",
-    OdometryFault.FROZEN_POSE: "its odometry has hung: its pose is frozen, though its wheels turn",
-    OdometryFault.POSE_STAYS: "its wheels turn and its pose stays: they slip, or its odometry has "
-    "hung. See to it, and then resume",
+    OdometryFault.FROZEN_TWIST: "its odometry has hung: it keeps reporting the same speed, "
+    "although it was told to brake",
+    OdometryFault.FROZEN_POSE: "its odometry has hung: its pose stays the same, although its "
+    "wheels turned. If they only spun, resume",
+    OdometryFault.POSE_STAYS: "its pose stays, although its wheels turned: they slip, it has hit "
+    "something, or its odometry has hung. See to it, and then resume",
 }
 
 

@@ -188,8 +188,11 @@ class CoordinatorNode(GracefulNode):
             raise InputError(fault)
 
     def _set_paused(self, paused: bool, _: Any, response: Any) -> Any:
-        self._paused = paused
+        self._paused, was_paused = paused, self._fleet.paused
         self._pause_if_need_be()
+        if not (self._fleet.paused or was_paused):
+            # That also gives robots another try whose wheels have slipped.
+            self._fleet.resume()
         response.success = self._fleet.paused == paused
         response.message = "" if response.success else self._site.fault or _SHUTTING_DOWN
         return response

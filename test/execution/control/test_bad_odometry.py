@@ -35,7 +35,7 @@ def tracking_error(loop, plan):
 
 @pytest.mark.parametrize("speed", [0.6, 1.0, 806, -55, 1e300])
 @pytest.mark.parametrize("messages", [1, 2, 6])
-@pytest.mark.parametrize("noise", [0, 0.01])
+@pytest.mark.parametrize("noise", [0, 0.01, 0.03])
 def test_a_wrong_first_speed_is_never_commanded(speed, messages, noise):
     executor, random = driving(plan_of(line("a", (5, 5, 0), 9))).executor, np.random.default_rng(0)
     for tick in range(1, 11):
@@ -116,7 +116,7 @@ def test_a_speed_that_hangs_is_not_taken_for_weak_brakes(moment):
     loop.run_until(moment)
     loop.simulator.hang_odometry("a", 25, "twist")
     loop.run_until(moment + 24)
-    assert "speed is frozen" in status(loop, "a").detail
+    assert "keeps reporting the same speed" in status(loop, "a").detail
     assert loop.executor.warnings(loop.simulator.time) == {}
     assert tracking_error(loop, plan) < 0.1
     assert_ends_at(loop, BENDS)
@@ -130,7 +130,7 @@ def test_a_pose_that_hangs_and_still_jitters_stops_the_robot_until_it_moves_agai
     loop.executor.observe = lambda name, seen: observe(name, seen._replace(pose=jitter()))
     loop.run_until(30)
     assert true_pose(loop, "a").x < there.x + 1.8
-    assert "they slip, or its odometry has hung" in status(loop, "a").detail
+    assert "or its odometry has hung" in status(loop, "a").detail
     loop.executor.observe = observe
     assert_ends_at(loop, path)
 
@@ -192,4 +192,69 @@ def test_a_stall_with_exact_odometry_ends_by_itself_even_near_the_stop(forward_o
     loop.run_until(moment)
     loop.simulator.stall("a", 30)
     loop.run_until(80)
+    assert_ends_at(loop, path)
+
+
+@pytest.mark.parametrize(("acceleration", "deadband"), [(0.3, 0.1), (0.5, 0.2), (1.0, 0.24)])
+@pytest.mark.parametrize("length", [0.15, 2, 5.3])
+def test_a_deadband_is_pushed_through_with_exact_odometry(acceleration, deadband, length):
+    vehicle = dataclasses.replace(LADEN, max_acceleration=acceleration)
+    path = trajectory("a", (5, 5, 0), (length, STRAIGHT), (-1, STRAIGHT), vehicle=vehicle)
+    loop = driving(plan_of(path), motor_deadband=deadband, **EXACT)
+    loop.run_until(90)
+    assert loop.executor.finished
+
+
+@pytest.mark.parametrize("step", [0.05, 0.1, 0.2])
+def test_a_pose_that_is_renewed_only_every_so_many_metres_is_no_fault(step):
+    loop, kept = driving(plan := plan_of(BENDS)), [Pose(5, 5, 0)]
+    observe = loop.executor.observe
+
+    def coarse(name, seen):
+        if math.dist(seen.pose[:2], kept[0][:2]) > step:
+            kept[0] = seen.pose
+        observe(name, seen._replace(pose=kept[0]))
+
+    loop.executor.observe = coarse
+    loop.run_until(40)
+    assert loop.executor.finished
+    assert report_on(loop.simulator, plan).robots[0].goal_distance < 0.1
+
+
+def test_wheels_that_spun_under_an_exact_pose_get_another_try_on_resume():
+    loop = driving(plan_of(path := line("a", (5, 5, 0), 5)), **EXACT)
+    loop.simulator.stall("a", 3)
+    while loop.simulator.time < 3:
+        loop.simulator.spike_odometry("a", loop.executor._trackers["a"].controller.speed)
+        loop.step()
+    loop.run_until(10)
+    assert "If they only spun, resume" in status(loop, "a").detail
+    loop.executor.resume()
+    assert_ends_at(loop, path)
+
+
+def test_a_source_that_dies_at_speed_and_then_reports_rest_stops_the_robot():
+    _, silent = way_after(lambda loop: loop.silenced.add("a"), 4.5)
+
+    def die(loop):
+        there, observe, random = (
+            true_pose(loop, "a"),
+            loop.executor.observe,
+            np.random.default_rng(0),
+        )
+        at_rest = lambda stamp: Odometry(stamp, Pose(*random.normal(there, 0.005)), 0.0)  # noqa: E731
+        loop.executor.observe = lambda name, seen: observe(name, at_rest(seen.stamp))
+
+    loop, blind = way_after(die, 4.5)
+    assert blind <= silent + 0.1
+    assert "or its odometry has hung" in status(loop, "a").detail
+
+
+@pytest.mark.parametrize("delay", [0.0, 0.2, 0.4, 0.6])
+def test_a_twist_that_hangs_briefly_during_a_stall_strands_nobody(delay):
+    loop = driving(plan_of(path := line("a", (5, 5, 0), 8)))
+    loop.run_until(1)
+    loop.simulator.stall("a", 3)
+    loop.run_until(1 + delay)
+    loop.simulator.hang_odometry("a", 1.6, "twist")
     assert_ends_at(loop, path)
