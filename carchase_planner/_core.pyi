@@ -248,6 +248,7 @@ class Tracker:
     under_way: bool
     stopping_place: float
     blind_distance: float
+    unmoved: bool
     leapt: bool
     @overload
     def __init__(self, path: Path, settings: TrackingSettings, /) -> None: ...

@@ -172,6 +172,8 @@ void bind_tracker(py::module_& module) {
       .def_property_readonly("under_way", &Tracker::is_under_way)
       .def_property_readonly("stopping_place", &Tracker::stopping_place)
       .def_property_readonly("blind_distance", &Tracker::blind_distance)
+      .def_property_readonly("unmoved",
+                             [](const Tracker& self) { return self.driver.watch.is_unmoved(); })
       .def_property_readonly("leapt", &Tracker::has_leapt)
       .def("copy_of_path", [](const Tracker& self) { return self.path(); })
       .def("is_stale", &Tracker::is_stale)

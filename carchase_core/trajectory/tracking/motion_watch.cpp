@@ -22,11 +22,15 @@ constexpr double kPushHarderAfter = 10;
 constexpr double kLeastBlindDistance = 0.03;
 // In m/s: a robot that ignores less is only slow to respond.
 constexpr double kLeastDeadband = 0.04;
+// Metres that a robot drives, at most, before its pose first changes.
+constexpr double kLongestFirstStep = 0.03;
 // In m/s. Each nudge is this much harder than the last, up to the speed that is known to be enough.
 constexpr double kNudgeRise = 0.02;
 // The first nudge's ramps cover at most so many metres, and it holds its top speed for so many
 // seconds.
 constexpr double kNudgeLength = 0.06, kNudgeHold = 0.1;
+// The share of a nudge that must fit before the stop.
+constexpr double kLeastFit = 0.8;
 // In m/s, and the metres beyond its stop after which a robot with one gear gets no more nudges.
 constexpr double kGentlestNudge = 0.02, kMostOverrun = 0.06;
 // With one gear, each pause between nudges is this many times as long as the last.
@@ -58,8 +62,10 @@ double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
     nudges.peak = std::min({std::max(wanted, least), vehicle.speed(direction),
                             one_gear ? kInfinity : vehicle.speed(-direction)});
     nudges.duration = 2 * nudges.peak / acceleration + kNudgeHold;
-    const double middle = is_near ? -square(nudges.peak) / acceleration / 2 : 0;
-    const bool onwards = one_gear || direction * nudges.net_distance <= middle;
+    const double length = nudges.peak * (nudges.duration + kNudgeHold) / 2;
+    const double backed_up = std::max(-direction * blind_, 0.0);
+    const bool fits = room + backed_up >= kLeastFit * length;
+    const bool onwards = one_gear || (fits && direction * nudges.net_distance <= 0);
     nudges.direction = onwards ? direction : -direction;
     nudges.clock = 0;
     if (one_gear) nudges.pause *= kPauseGrowth;
@@ -108,6 +114,7 @@ void MotionWatch::note_response(double measured, double commanded, double noise)
 }
 
 void MotionWatch::note_pose(const Pose& pose, double distance, double speed) {
+  const bool sets_off = std::exchange(last_speed_, speed) == 0 && speed != 0;
   if (last_pose_ && is_same(pose, *last_pose_)) {
     if (speed != 0) ignored_ = std::abs(speed);
     // A speed that the motor is known to ignore cannot have moved the robot.
@@ -115,8 +122,13 @@ void MotionWatch::note_pose(const Pose& pose, double distance, double speed) {
       blind_ += distance;
     return;
   }
-  if (const std::optional<double> ignored = std::exchange(ignored_, std::nullopt))
-    deadband_ = std::min(*ignored, std::exchange(ignored_before_, ignored).value_or(*ignored));
+  if (ignored_ || sets_off) {
+    // A pose that leaps shows that the robot was driving all along.
+    const bool has_leapt = last_pose_ && carchase::distance(pose, *last_pose_) > kLongestFirstStep;
+    const double ignored = has_leapt ? 0 : ignored_.value_or(0);
+    deadband_ = std::min(ignored, std::exchange(ignored_before_, ignored));
+    ignored_.reset();
+  }
   if (nudges_) reset();
   last_pose_ = pose;
   blind_ = 0;

@@ -38,6 +38,8 @@ class MotionWatch {
   void note_response(double measured, double commanded, double noise);
   // Since the last pose, the robot was told to drive that signed distance, lately at that speed.
   void note_pose(const Pose& pose, double distance, double speed);
+  // A pose that the wheels have moved on says nothing about what was driven unseen before.
+  void note_bridged(const Pose& pose) { last_pose_ = pose; }
 
  private:
   struct Nudges {
@@ -51,8 +53,8 @@ class MotionWatch {
   double blind_ = 0;
   // In m/s: the last command under which the pose did not change, and what that was when the robot
   // last set off. A motor's deadband is the lower of two such speeds, as one may be from a stall.
-  std::optional<double> ignored_, ignored_before_;
-  double deadband_ = 0;
+  std::optional<double> ignored_;
+  double ignored_before_ = 0, deadband_ = 0, last_speed_ = 0;
   std::optional<Nudges> nudges_;
   long moving_samples_ = 0;
   double enough_ = kMostPush, set_off_by_ = kMostPush, first_speed_ = 0;

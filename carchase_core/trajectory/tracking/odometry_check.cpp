@@ -58,6 +58,8 @@ std::optional<Odometry> OdometryCheck::filter(Odometry seen, double commanded,
   } else if (does_pose_stay(as_it_came.pose, driven, has_stopped_dead, noise)) {
     hang = Fault::kPoseStays;
   }
+  const bool has_thawed = std::exchange(was_twist_frozen_, twist_frozen) && twist_repeats_ == 0;
+  is_pose_in_doubt = has_thawed && hang == Fault::kFrozenPose;
   if (fault == Fault::kNone) fault = hang;
   previous_ = as_it_came;
   believed_ = twist;
@@ -98,7 +100,9 @@ bool OdometryCheck::is_twist_frozen(Twist twist, double commanded) {
 // apart. Beyond that it is frozen until it changes, even once the robot has stopped, because the
 // robot no longer stands where its odometry says.
 bool OdometryCheck::is_pose_frozen(Odometry& seen, const Arc& driven, Noise noise) {
-  if (!previous_ || !is_same(seen.pose, previous_->pose)) {
+  const bool has_changed = !previous_ || !is_same(seen.pose, previous_->pose);
+  is_bridged_ = !has_changed && driven.length != 0;
+  if (has_changed) {
     if (driven_while_frozen_ > 0 || driven.length != 0)
       steps_[1] = std::exchange(steps_[0], std::min(driven_while_frozen_, kLongestPoseStep));
     driven_while_frozen_ = 0;

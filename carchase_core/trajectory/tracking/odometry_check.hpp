@@ -31,9 +31,14 @@ class OdometryCheck {
   // Seconds for which every twist has been impossible.
   double impossible_for = 0;
 
+  // The latest message ended a frozen twist, which alone may have made the pose seem frozen.
+  bool is_pose_in_doubt = false;
+
   // The odometry to use, if any. `commanded` is the speed that the robot was told to have then.
   std::optional<Odometry> filter(Odometry seen, double commanded, const Vehicle& vehicle,
                                  const Settings& settings, Noise noise);
+  // Whether that pose was an old one, which the wheels have moved on.
+  bool is_bridged() const { return is_bridged_; }
   // After an operator has seen to the robot, wheels that slipped get another try.
   void forgive_slip() { anchor_.reset(); }
 
@@ -51,11 +56,12 @@ class OdometryCheck {
   std::optional<Odometry> previous_;  // as it came
   Twist believed_;
   double possible_speed_ = 0;  // the latest speed that was within the vehicle's range
-  bool commanded_since_twist_changed_ = false;
+  bool commanded_since_twist_changed_ = false, was_twist_frozen_ = false;
   int twist_repeats_ = 0;
   // Metres that the wheels have driven since the pose last changed at all, and where that has led.
   double driven_while_frozen_ = 0;
   Pose advanced_{};
+  bool is_bridged_ = false;
   // Some localisers renew the pose only every so many metres. These are the last two such steps.
   double steps_[2] = {kInfinity, kInfinity};
   // The pose has stayed within `anchor_radius_` of `anchor_`, while the wheels drove to

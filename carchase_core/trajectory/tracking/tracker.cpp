@@ -133,11 +133,20 @@ void Tracker::observe(const Odometry& message) {
   const bool is_first = !estimator.raw;
   const double elapsed = is_first ? 0 : std::abs(message.stamp - estimator.raw->stamp);
   const int jumps = estimator.jumps;
-  if (!estimator.observe(message, path_.vehicle)) return;
+  // By the executor's clock, as a step of the robot's would have commands counted twice.
+  const double before = is_first ? kInfinity : odometry()->stamp;
+  if (!estimator.observe(message, path_.vehicle)) {
+    tests_pose_ = tests_pose_ || estimator.check.is_pose_in_doubt;
+    return;
+  }
   const Odometry& seen = *estimator.raw;
   const double stamp = odometry()->stamp;
-  driver.watch.note_pose(seen.pose, estimator.commanded_between(stamp - elapsed, stamp),
-                         estimator.command_at(stamp).speed);
+  if (estimator.check.is_bridged()) {
+    driver.watch.note_bridged(seen.pose);
+  } else {
+    driver.watch.note_pose(seen.pose, estimator.commanded_between(before, stamp),
+                           estimator.command_at(stamp).speed);
+  }
   if (is_first) pick_up(seen);
   const bool may_be_blind = driver.watch.blind_distance(1) + driver.watch.blind_distance(-1) > 0;
   if (!unseen.empty() && !may_be_blind) {

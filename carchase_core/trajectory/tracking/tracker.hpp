@@ -93,7 +93,7 @@ class Tracker {
   double parking_error_ = 0, strayed_at_ = -kInfinity;
   // The first odometry, for as long as the robot may turn out to have been rolling then.
   std::optional<Odometry> first_;
-  bool tests_pose_ = false;  // It gets one nudge, as an operator has resumed it with a frozen pose.
+  bool tests_pose_ = false;  // It gets one nudge, to see whether its pose is really frozen.
   SegmentPtr run_up_;
   bool backed_up_ = false;  // The run-up is its segment again, and it has not moved since.
 };

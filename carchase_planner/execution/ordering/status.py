@@ -133,7 +133,7 @@ def _clock_warning(tracker: Tracker) -> str:
 
 
 def why_stuck(tracker: Tracker) -> str:
-    doubt = ", or else its odometry has hung" if tracker.blind_distance else ""
+    doubt = ", or else its odometry has hung" if tracker.unmoved else ""
     return f"it is told to move, and does not{doubt}"
 
 

@@ -258,3 +258,54 @@ def test_a_twist_that_hangs_briefly_during_a_stall_strands_nobody(delay):
     loop.run_until(1 + delay)
     loop.simulator.hang_odometry("a", 1.6, "twist")
     assert_ends_at(loop, path)
+
+
+def furthest_x(loop, until):
+    furthest = -math.inf
+    while loop.simulator.time < until:
+        loop.step()
+        furthest = max(furthest, true_pose(loop, "a").x)
+    return furthest
+
+
+def test_a_twist_that_comes_back_first_does_not_hide_the_way_driven_unseen():
+    loop = driving(plan_of(line("a", (5, 5, 0), 5)))
+    loop.run_until(0.1)
+    loop.simulator.hang_odometry("a", 60, "all")
+    loop.run_until(2.5)
+    loop.simulator.hang_odometry("a", 60, "pose")
+    furthest, tracker = furthest_x(loop, 10), loop.executor._trackers["a"]
+    assert tracker.pose.x + tracker.blind_distance > furthest - 0.05
+
+
+@pytest.mark.parametrize("delay", [0.0, 0.1, 0.2, 0.3])
+def test_a_twist_that_hung_as_the_robot_stalled_does_not_leave_its_exact_pose_frozen(delay):
+    loop = driving(plan_of(path := line("a", (5, 5, 0), 8)), **EXACT)
+    loop.run_until(1)
+    loop.simulator.stall("a", 5)
+    loop.run_until(1 + delay)
+    loop.simulator.hang_odometry("a", 6, "twist")
+    assert_ends_at(loop, path)
+
+
+@pytest.mark.parametrize("moment", np.arange(10, 13, 0.3).round(1))
+def test_clock_steps_do_not_let_a_blind_robot_past_its_stop(moment):
+    loop = driving(plan_of(line("a", (5, 5, 0), 0.6)))
+    loop.run_until(0.1)
+    loop.simulator.hang_odometry("a", 60, "all")
+    loop.run_until(moment)
+    loop.simulator.step_clock(-1.5, robots_too=True)
+    assert furthest_x(loop, 30) < 5.65
+
+
+def test_a_hang_at_rest_is_not_taken_for_a_deadband_that_hides_the_next():
+    loop = driving(plan_of(line("a", (5, 5, 0), 1.2)))
+    loop.run_until(0.1)
+    loop.simulator.hang_odometry("a", 2.5, "all")
+    loop.run_until(2.5)
+    loop.executor.pause()
+    loop.run_until(5)
+    loop.simulator.hang_odometry("a", 60, "all")
+    loop.run_until(6)
+    loop.executor.resume()
+    assert furthest_x(loop, 30) < 6.25
