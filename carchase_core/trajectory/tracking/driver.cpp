@@ -87,10 +87,12 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
 
   // 2. Only nudge a robot that may be driving blind, once it is stuck or may have reached its stop.
   const double blind = watch.blind_distance(segment.direction);
-  const bool may_be_there =
-      blind > 0 && controller.speed == 0 && progress + blind > stop - kBlindShortfall;
-  if (most > 0 && (may_be_there || (watch.is_stuck() && watch.is_unmoved())))
+  const bool may_be_there = blind > 0 && progress + blind > stop - kBlindShortfall;
+  const bool is_in_doubt = watch.is_stuck() && watch.is_unmoved();
+  if (most > 0 && controller.speed == 0 && (may_be_there || is_in_doubt))
     return nudge(segment, progress + blind, stop, tick);
+  // It is braked as if it were moving, or the way that it then rolls would not be counted.
+  if (is_in_doubt) most = 0;
   watch.interrupt_nudge();
 
   // 3. Predict where it will be when the command acts: on average, half a period after it begins
@@ -101,10 +103,8 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   Pose pose = estimator.predict(acts_at);
   if (blind > 0) {
     // It is steered and stopped as if it had obeyed, which does no harm if it has stalled.
-    const double reckoned =
-        progress + blind + std::abs(estimator.commanded_between(odometry().stamp, acts_at));
-    pose = shifted(segment.pose_at(std::min(reckoned, segment.end)),
-                   offset_of(segment.pose_at(progress), odometry().pose));
+    const double unseen = estimator.commanded_between(odometry().stamp, acts_at);
+    pose = driven(watch.blind_pose(odometry().pose), unseen, controller.curvature);
   }
   const auto [abreast, offset] = segment.project(pose, progress + blind, kInfinity);
   predicted = abreast + segment.direction * offset.along;
@@ -113,7 +113,9 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   double limit = std::min(most, speed_limit(segment, stop, period));
   const double before = controller.speed, least = std::max(settings_.creep_speed, watch.push);
   if (brakes.is_testing()) limit = 0;
-  controller.drive(segment, predicted, pose, {limit, std::min(watch.push, most), measured}, period);
+  // A push ignores the way that is left for braking, which a robot that may be moving needs.
+  const double push = std::min(watch.push, blind > 0 ? limit : most);
+  controller.drive(segment, predicted, pose, {limit, push, measured}, period);
   if (before > 0 && controller.speed == 0) {
     steer_while_rolling(now);
   } else if (controller.speed > kSteeringSpeed) {

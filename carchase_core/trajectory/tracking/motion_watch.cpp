@@ -29,8 +29,6 @@ constexpr double kNudgeRise = 0.02;
 // The first nudge's ramps cover at most so many metres, and it holds its top speed for so many
 // seconds.
 constexpr double kNudgeLength = 0.06, kNudgeHold = 0.1;
-// The share of a nudge that must fit before the stop.
-constexpr double kLeastFit = 0.8;
 // In m/s, and the metres beyond its stop after which a robot with one gear gets no more nudges.
 constexpr double kGentlestNudge = 0.02, kMostOverrun = 0.06;
 // With one gear, each pause between nudges is this many times as long as the last.
@@ -44,6 +42,10 @@ double MotionWatch::blind_distance(int direction) const {
   return direction * blind_ > kLeastBlindDistance ? direction * blind_ : 0;
 }
 
+Pose MotionWatch::blind_pose(const Pose& seen) const {
+  return shifted(seen, offset_of(Pose::at(0, 0, 0), blind_move_));
+}
+
 double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
                           const Settings& settings, double period) {
   standing_time_ += period;
@@ -55,8 +57,10 @@ double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
   if (is_due && (!one_gear || room > -kMostOverrun)) {
     // Near its stop, a robot is nudged away from it first, or very gently if it has only one gear.
     const bool is_near = room < 2 * kNudgeLength;
-    const double usual =
-        std::sqrt(kNudgeLength * acceleration) + (one_gear ? 0 : kNudgeRise * nudges.count++);
+    // To and fro, the first is half as long, so that the rest are centred on where it stood.
+    const double share = one_gear || nudges.count > 0 ? 1 : 0.5;
+    const double usual = std::sqrt(share * kNudgeLength * acceleration) +
+                         (one_gear ? 0 : kNudgeRise * nudges.count++);
     const double wanted = one_gear && is_near ? kGentlestNudge : std::min(enough_, usual);
     const double least = std::max(settings.creep_speed, deadband_ < kLeastDeadband ? 0 : enough_);
     nudges.peak = std::min({std::max(wanted, least), vehicle.speed(direction),
@@ -64,7 +68,7 @@ double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
     nudges.duration = 2 * nudges.peak / acceleration + kNudgeHold;
     const double length = nudges.peak * (nudges.duration + kNudgeHold) / 2;
     const double backed_up = std::max(-direction * blind_, 0.0);
-    const bool fits = room + backed_up >= kLeastFit * length;
+    const bool fits = room + backed_up >= length;
     const bool onwards = one_gear || (fits && direction * nudges.net_distance <= 0);
     nudges.direction = onwards ? direction : -direction;
     nudges.clock = 0;
@@ -113,13 +117,15 @@ void MotionWatch::note_response(double measured, double commanded, double noise)
   if (standing_time_ > kPushHarderAfter) enough_ = kMostPush;
 }
 
-void MotionWatch::note_pose(const Pose& pose, double distance, double speed) {
+void MotionWatch::note_pose(const Pose& pose, double distance, double speed, double curvature) {
   const bool sets_off = std::exchange(last_speed_, speed) == 0 && speed != 0;
   if (last_pose_ && is_same(pose, *last_pose_)) {
     if (speed != 0) ignored_ = std::abs(speed);
     // A speed that the motor is known to ignore cannot have moved the robot.
-    if (deadband_ < kLeastDeadband || std::abs(speed) > deadband_ + kLeastDeadband)
+    if (deadband_ < kLeastDeadband || std::abs(speed) > deadband_ + kLeastDeadband) {
       blind_ += distance;
+      blind_move_ = driven(blind_move_, distance, curvature);
+    }
     return;
   }
   if (ignored_ || sets_off) {
@@ -132,6 +138,7 @@ void MotionWatch::note_pose(const Pose& pose, double distance, double speed) {
   if (nudges_) reset();
   last_pose_ = pose;
   blind_ = 0;
+  blind_move_ = Pose::at(0, 0, 0);
 }
 
 }  // namespace carchase::tracking

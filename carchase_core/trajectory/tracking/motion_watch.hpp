@@ -23,6 +23,8 @@ class MotionWatch {
   bool is_unmoved() const { return ignored_.has_value(); }
   // Metres that the robot may have driven in that gear without its odometry showing it.
   double blind_distance(int direction) const;
+  // Where that would have taken it, from where it seems to be.
+  Pose blind_pose(const Pose& seen) const;
 
   // The signed speed of brief nudges, which show when the robot can move again. They go to and fro
   // if the vehicle has both gears. `room` is the metres left to its stop.
@@ -36,10 +38,8 @@ class MotionWatch {
   void note(double measured, double commanded, double period, bool in_earnest);
   // A command that once set the robot off will again, so a stall needs no harder push.
   void note_response(double measured, double commanded, double noise);
-  // Since the last pose, the robot was told to drive that signed distance, lately at that speed.
-  void note_pose(const Pose& pose, double distance, double speed);
-  // A pose that the wheels have moved on says nothing about what was driven unseen before.
-  void note_bridged(const Pose& pose) { last_pose_ = pose; }
+  // Since the last pose, the robot was told to drive that signed distance, lately as given.
+  void note_pose(const Pose& pose, double distance, double speed, double curvature);
 
  private:
   struct Nudges {
@@ -51,6 +51,7 @@ class MotionWatch {
   double commanded_ = 0, measured_ = 0, standing_time_ = 0;
   std::optional<Pose> last_pose_;
   double blind_ = 0;
+  Pose blind_move_ = Pose::at(0, 0, 0);
   // In m/s: the last command under which the pose did not change, and what that was when the robot
   // last set off. A motor's deadband is the lower of two such speeds, as one may be from a stall.
   std::optional<double> ignored_;

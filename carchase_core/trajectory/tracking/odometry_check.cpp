@@ -110,9 +110,9 @@ bool OdometryCheck::is_pose_frozen(Odometry& seen, const Arc& driven, Noise nois
     return false;
   }
   driven_while_frozen_ += std::abs(driven.length);
-  seen.pose = advanced_ = advance(advanced_, driven);
   // One long step may have been a brief hang.
   const double usual_step = std::min(steps_[0], steps_[1]);
+  if (usual_step > 0) seen.pose = advanced_ = advance(advanced_, driven);
   const double late_by = std::isfinite(usual_step) ? kPoseStepFactor * usual_step : 0;
   if (driven_while_frozen_ > kCoarsestPose + late_by) return true;
   // No allowance is made for a pose that used to change with every message.

@@ -141,11 +141,11 @@ void Tracker::observe(const Odometry& message) {
   }
   const Odometry& seen = *estimator.raw;
   const double stamp = odometry()->stamp;
-  if (estimator.check.is_bridged()) {
-    driver.watch.note_bridged(seen.pose);
-  } else {
-    driver.watch.note_pose(seen.pose, estimator.commanded_between(before, stamp),
-                           estimator.command_at(stamp).speed);
+  // A pose that the wheels have moved on says nothing about what was driven unseen before.
+  if (!estimator.check.is_bridged()) {
+    const auto told = estimator.command_at(stamp);
+    driver.watch.note_pose(message.pose, estimator.commanded_between(before, stamp), told.speed,
+                           told.curvature);
   }
   if (is_first) pick_up(seen);
   const bool may_be_blind = driver.watch.blind_distance(1) + driver.watch.blind_distance(-1) > 0;

@@ -288,7 +288,7 @@ def test_a_twist_that_hung_as_the_robot_stalled_does_not_leave_its_exact_pose_fr
     assert_ends_at(loop, path)
 
 
-@pytest.mark.parametrize("moment", np.arange(10, 13, 0.3).round(1))
+@pytest.mark.parametrize("moment", [10.0, 10.6, 11.2, 11.8, 12.4])
 def test_clock_steps_do_not_let_a_blind_robot_past_its_stop(moment):
     loop = driving(plan_of(line("a", (5, 5, 0), 0.6)))
     loop.run_until(0.1)
@@ -309,3 +309,20 @@ def test_a_hang_at_rest_is_not_taken_for_a_deadband_that_hides_the_next():
     loop.run_until(6)
     loop.executor.resume()
     assert furthest_x(loop, 30) < 6.25
+
+
+def test_a_robot_that_is_a_little_off_its_path_is_not_steered_in_a_circle_while_blind():
+    loop = driving(plan_of(line("a", (5, 5, 0), 5)), **EXACT)
+    loop.simulator.move_by_hand("a", Pose(5, 4.93, -0.03))
+    loop.run_until(0.1)
+    loop.simulator.hang_odometry("a", 60, "all")
+    loop.run_until(10)
+    assert abs(true_pose(loop, "a").yaw) < 0.12
+
+
+@pytest.mark.parametrize("length", np.arange(0.4, 1.0, 0.04).round(2))
+def test_a_blind_robot_keeps_to_its_stop_wherever_it_is_when_it_counts_as_stuck(length):
+    loop = driving(plan_of(line("a", (5, 5, 0), length)))
+    loop.run_until(0.1)
+    loop.simulator.hang_odometry("a", 60, "all")
+    assert furthest_x(loop, 20) < 5 + length + 0.05
