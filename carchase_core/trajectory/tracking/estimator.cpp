@@ -54,6 +54,8 @@ bool Estimator::observe(const Odometry& message, const Vehicle& vehicle) {
   if (!seen) return false;
   overtaken_ = kInfinity;
   take_in(*seen, elapsed, vehicle);
+  const double moment = age > settings_.odometry_timeout ? now_ : odometry->stamp;
+  commanded_meanwhile = commanded_between(std::exchange(seen_at_, moment), moment);
   return true;
 }
 
@@ -139,6 +141,7 @@ void Estimator::synchronise(double now) {
 
 void Estimator::shift_clock(double seconds) {
   now_ += seconds;
+  seen_at_ += seconds;
   for (Sent& each : sent_) each.acts_at += seconds;
   if (!raw) return;
   clock.shift(seconds);

@@ -47,6 +47,8 @@ class Estimator {
   double commanded_between(double from, double to) const;
   // Likewise since its latest odometry, if that is stale, and otherwise 0.
   double commanded_unseen() const;
+  // The signed distance that it was told to drive between its last two poses.
+  double commanded_meanwhile = 0;
   // The pose at that time, if the robot stays as much slower than commanded as it was.
   Pose predict(double time) const;
 
@@ -70,6 +72,8 @@ class Estimator {
   NoiseLevel pose_noise_{0.02}, speed_noise_{0.01};
   double speed_change_ = 0, overtaken_ = kInfinity, averaged_ = 0, gain_ = 1;
   double now_ = -kInfinity;
+  // By the executor's clock, when the latest pose was seen. A very old stamp is not believed.
+  double seen_at_ = kInfinity;
   bool doubted_ = false, is_synchronised_ = true;
   std::deque<Sent> sent_;
 };

@@ -133,19 +133,15 @@ void Tracker::observe(const Odometry& message) {
   const bool is_first = !estimator.raw;
   const double elapsed = is_first ? 0 : std::abs(message.stamp - estimator.raw->stamp);
   const int jumps = estimator.jumps;
-  // By the executor's clock, as a step of the robot's would have commands counted twice.
-  const double before = is_first ? kInfinity : odometry()->stamp;
   if (!estimator.observe(message, path_.vehicle)) {
     tests_pose_ = tests_pose_ || estimator.check.is_pose_in_doubt;
     return;
   }
   const Odometry& seen = *estimator.raw;
-  const double stamp = odometry()->stamp;
   // A pose that the wheels have moved on says nothing about what was driven unseen before.
   if (!estimator.check.is_bridged()) {
-    const auto told = estimator.command_at(stamp);
-    driver.watch.note_pose(message.pose, estimator.commanded_between(before, stamp), told.speed,
-                           told.curvature);
+    const auto told = estimator.command_at(odometry()->stamp);
+    driver.watch.note_pose(message.pose, estimator.commanded_meanwhile, told.speed, told.curvature);
   }
   if (is_first) pick_up(seen);
   const bool may_be_blind = driver.watch.blind_distance(1) + driver.watch.blind_distance(-1) > 0;

@@ -326,3 +326,17 @@ def test_a_blind_robot_keeps_to_its_stop_wherever_it_is_when_it_counts_as_stuck(
     loop.run_until(0.1)
     loop.simulator.hang_odometry("a", 60, "all")
     assert furthest_x(loop, 20) < 5 + length + 0.05
+
+
+def test_a_robot_that_stands_with_its_clock_far_behind_is_not_thought_to_drive_blind():
+    loop = driving(plan_of(line("a", (5, 5, 0), 9)), **EXACT)
+    loop.run_until(4)
+    loop.simulator.set_clock_skew("a", -5)
+    loop.run_until(15)
+    loop.simulator.hang_odometry("a", 60, "all")
+    loop.simulator.set_clock_skew("a", 0)
+    loop.run_until(25)
+    tracker = loop.executor._trackers["a"]
+    assert tracker.pose.x + tracker.blind_distance == pytest.approx(
+        true_pose(loop, "a").x, abs=0.15
+    )
