@@ -82,6 +82,20 @@ std::string LiveSite::fault_of(const std::string& name, const Robot& stop,
   return "";
 }
 
+Region::Region(const LiveSite& site, const Vehicle& vehicle, const Pose& pose,
+               const Settings& settings, const Deadline& deadline)
+    : footprint_(vehicle.footprint),
+      origin_(site.origin),
+      field_(*site.world->passages(std::min(footprint_.length(), footprint_.width()) / 2,
+                                   footprint_.reach()),
+             TravelRules(nullptr, vehicle, settings), middle_at(pose), middle_at(pose),
+             DistanceField::Extent{1, kInfinity}, deadline) {}
+
+Point Region::middle_at(const Pose& pose) const {
+  const Box box = footprint_.at(relative(origin_, pose));
+  return {box.x, box.y};
+}
+
 LiveSchedule::LiveSchedule(const Settings& settings)
     : board_(std::make_unique<LiveBoard>(settings)) {}
 

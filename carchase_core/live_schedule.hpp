@@ -8,6 +8,7 @@
 
 #include <memory>
 
+#include "carchase_core/map/distance_field.hpp"
 #include "carchase_core/map/docks.hpp"
 #include "carchase_core/map/world.hpp"
 #include "carchase_core/settings.hpp"
@@ -58,6 +59,24 @@ struct LiveSite {
 
   std::shared_ptr<const World> world;
   Pose origin;
+};
+
+// Rough distances to one pose for a vehicle, from all the floor that is joined to that pose.
+class Region {
+ public:
+  // Poses are in the caller's frame. The region does not need the site afterwards.
+  Region(const LiveSite& site, const Vehicle& vehicle, const Pose& pose, const Settings& settings,
+         const Deadline& deadline);
+
+  // Infinite proves that the vehicle cannot get from there to the region's pose.
+  double distance_from(const Pose& pose) const { return field_.at(middle_at(pose)).distance; }
+
+ private:
+  Point middle_at(const Pose& pose) const;
+
+  Footprint footprint_;
+  Pose origin_;
+  DistanceField field_;
 };
 
 class LiveBoard;

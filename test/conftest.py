@@ -57,6 +57,12 @@ def probe(namespace):
 
 
 @pytest.fixture(autouse=True)
+def own_state_folder(tmp_path_factory, monkeypatch):
+    """The editor keeps unsaved work there."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))
+
+
+@pytest.fixture(autouse=True)
 def no_hidden_bug(request, caplog):
     """The coordinator logs a bug and carries on, which must not let a test pass by chance."""
     yield

@@ -106,6 +106,19 @@ void bind_schedule(py::module_& module) {
              return site.fault_of(name, read_robot(stop), read_settings(options, 0));
            })
       .def("first_newly_forbidden", &forbidden_places);
+  py::class_<Region>(module, "Region")
+      .def(py::init([](const LiveSite& site, const py::handle& vehicle, const py::handle& pose,
+                       const py::dict& options) {
+        const Vehicle own = read_vehicle(vehicle);
+        const Pose where = read_pose(pose);
+        const Settings settings = read_settings(options, 0);
+        return unlocked(kInfinity, [&](const Deadline& deadline) {
+          return Region(site, own, where, settings, deadline);
+        });
+      }))
+      .def("contains", [](const Region& region, const py::handle& pose) {
+        return region.distance_from(read_pose(pose)) < kInfinity;
+      });
   py::class_<LiveSchedule>(module, "LiveSchedule")
       .def(py::init([](const py::dict& options, std::size_t max_samples) {
         return std::make_unique<LiveSchedule>(read_settings(options, max_samples));

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import signal
 from pathlib import Path
 
@@ -31,8 +32,11 @@ def run(args: argparse.Namespace) -> int:
     from ..web.editor_page import LARGEST_REQUEST, EditorPage
 
     draft = Draft(args.file, args.output, args.counter_clockwise)
-    with noting_signals() as signals, serving(args.web, largest_request=LARGEST_REQUEST) as server:
-        page = EditorPage(server, draft)
+    with (
+        noting_signals() as signals,
+        serving(args.web, largest_request=LARGEST_REQUEST) as server,
+        contextlib.closing(EditorPage(server, draft)) as page,
+    ):
         if not draft.output:
             say("No -o FILE is given, so keep the scenario with Download")
         while not signals:
@@ -41,4 +45,8 @@ def run(args: argparse.Namespace) -> int:
             say_error("there are unsaved changes. Save them on the page, or interrupt again")
             while len(signals) == 1 and not page.is_saved:
                 page.serve(_POLL)
+    if page.copy.fault:
+        say_error(f"the unsaved changes are lost, as no copy could be kept: {page.copy.fault}")
+    elif not page.is_saved:
+        say_error("the unsaved changes are kept, and are offered when you next edit this scenario")
     return 0

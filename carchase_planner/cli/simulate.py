@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import math
 import os
 import warnings
@@ -132,6 +133,9 @@ def run(args: argparse.Namespace) -> int:
     if _may_write(args.picture, report):
         from ..drawing import save_picture
 
+        if isinstance(report, ShiftReport):
+            # A shift drives to the stations, whatever goals the scenario has.
+            scenario.robots = [dataclasses.replace(each, goal=None) for each in scenario.robots]
         save_picture(scenario, report.driven, args.picture)
     say(report.summary())
     if report.contacts and not chosen.get("clearance"):

@@ -51,4 +51,6 @@ def watch_a_shift(
         # Or each full collection would go through all that has been loaded.
         gc.freeze()
         shift.run(look, PERIOD)
+        if not signals:
+            page.show_end(shift.report(0.0))
     return shift

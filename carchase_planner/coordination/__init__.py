@@ -2,7 +2,7 @@
 
 from .coordinator import Coordinator
 from .fleet_state import Activity, RobotView
-from .jobs import Job, JobState, Stop
+from .jobs import Failure, Job, JobState, Stop
 from .settings import CoordinatorSettings
 from .simulation.report import ShiftReport
 from .simulation.shift import Shift, simulate_shift
@@ -11,6 +11,7 @@ __all__ = [
     "Activity",
     "Coordinator",
     "CoordinatorSettings",
+    "Failure",
     "Job",
     "JobState",
     "RobotView",

@@ -55,6 +55,10 @@ class Condition:
         self._judge_faults(tracker, now)
         self._judge_place(tracker, hindrance, now)
         unhindered = not hindrance and hold > tracker.stopping_place + _NEAR_A_HOLD
+        if self.faulty_since < math.inf:
+            # How slowly a robot came to a standstill says nothing of how it will drive on.
+            self.pace, self._taken, self._planned = 1.0, _PACE_MEMORY, _PACE_MEMORY
+            unhindered = False
         self._judge_pace(tracker.reached, unhindered and tracker.under_way, now)
 
     def _judge_faults(self, tracker: Tracker, now: float) -> None:

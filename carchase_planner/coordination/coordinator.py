@@ -7,13 +7,13 @@ import dataclasses
 import itertools
 import logging
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..execution import ExecutorSettings, Odometry
 from ..execution.control.path import Path
 from ..execution.signals import AnyCommand
-from ..model import InputError, Options, Pose, Scenario, Station, Vehicle, Zone
+from ..model import InputError, Options, Pose, Scenario, Vehicle, Zone
 from ..model.limits import MAX_CLOSED_AREAS, MAX_COORDINATE, MAX_ROBOTS
 from ..model.validation import (
     is_within,
@@ -25,16 +25,18 @@ from ..model.validation import (
     vehicle_fault,
 )
 from ..model.zone_validation import validate_zones, zone_fault
+from .admission import stop_fault, unfit_for
 from .dispatch import Dispatch
 from .fleet_state import RobotView, view_of
 from .job_book import JobBook
-from .jobs import Job, JobState, Stop, stations_of
+from .jobs import Failure, Job, JobState, Stop, name_of_place, stations_of
 from .live_fleet import LiveFleet, Reason
 from .member import Member, Presence
+from .regions import Regions
 from .rounds import Counters
 from .scheduler import Scheduler, describe_bug
 from .settings import CoordinatorSettings
-from .site import Site, gear_fault
+from .site import Site
 from .site_updates import SiteUpdates
 from .supervision import Supervision
 
@@ -70,8 +72,9 @@ class Coordinator:
         self._book = JobBook(self._members)
         self._scheduler = Scheduler(site, scenario.robots[0].vehicle, self._options, wake)
         self._sites = SiteUpdates(site, self._fleet, wake)
+        self._regions = Regions(self._members, site, wake)
         self._dispatch = Dispatch(
-            self._members, self._fleet, self._book, self._scheduler, self._sites
+            self._members, self._fleet, self._book, self._scheduler, self._sites, self._regions
         )
         self._supervision = Supervision(
             self._members, self._fleet, self._book, self._dispatch, self.settings
@@ -115,6 +118,16 @@ class Coordinator:
         return list(self._book.lately_aborted)
 
     @property
+    def jobs_failed(self) -> int:
+        """Those that were aborted, and those that `submit` refused."""
+        return self._book.failed
+
+    @property
+    def failures(self) -> Sequence[Failure]:
+        """Of those jobs, the latest 10,000, the oldest first."""
+        return self._book.failures
+
+    @property
     def closed_areas(self) -> dict[int, Zone]:
         """By their numbers. They are the last of the scenario's zones."""
         return dict(self._closed)
@@ -140,24 +153,6 @@ class Coordinator:
         """Whether the robot has anything to drive. Others are best left to other controllers."""
         return self._fleet.is_busy(name)
 
-    def _unfit_for(self, stations: Sequence[Station], members: Iterable[Member]) -> dict[str, str]:
-        """The robots that plainly cannot make those stops, each with the cause."""
-        faults: dict[Vehicle, str] = {}
-        for each in (members := list(members)):
-            if each.vehicle not in faults:
-                faults[each.vehicle] = self._fault_of(stations, each.vehicle, each.name)
-        return {each.name: fault for each in members if (fault := faults[each.vehicle])}
-
-    def _fault_of(self, stations: Sequence[Station], vehicle: Vehicle, name: str) -> str:
-        for index, station in enumerate(stations):
-            fault = gear_fault(station, vehicle)
-            # A site that is still being prepared is not waited for.
-            if not fault and self._sites.latest is self._sites.ready:
-                fault = self._sites.ready.fault_of(station, name, vehicle)
-            if fault:
-                return f"stop {index}: {fault}"
-        return ""
-
     def submit(
         self,
         stops: Sequence[Stop],
@@ -175,6 +170,22 @@ class Coordinator:
         if on_end is not None and not callable(on_end):
             raise InputError(f"on_end must be a function, not {on_end!r:.60}")
         stops = tuple(stops)
+        try:
+            return self._add_job(stops, now, robot, replace, on_end)
+        except InputError as error:
+            places = (name_of_place(each.place) for each in stops[:5] if isinstance(each, Stop))
+            route = ", then ".join(places)
+            self._book.note_failure(Failure(now, 0, f"{robot!s:.200}", f"{route:.400}", str(error)))
+            raise
+
+    def _add_job(
+        self,
+        stops: tuple[Stop, ...],
+        now: float,
+        robot: str,
+        replace: bool,
+        on_end: Callable[[Job], None] | None,
+    ) -> Job:
         stations = stations_of(stops, self.scenario.stations)
         if replace and not robot:
             raise InputError("replace needs a robot's name")
@@ -184,7 +195,7 @@ class Coordinator:
         replaced = list(members[0].jobs) if replace else []
         if (count := len(self._book.open)) - len(replaced) >= self.settings.max_jobs:
             raise InputError(f"there are {count:,} open jobs, which is max_jobs")
-        unfit = self._unfit_for(stations, members)
+        unfit = unfit_for(self._sites, stations, members)
         if len(unfit) == len(members):
             raise InputError(next(iter(unfit.values()), "the fleet has no robots"))
         for job in replaced:
@@ -195,6 +206,16 @@ class Coordinator:
         self._dispatch.rounds.interrupt(only_if_unhurried=True)
         self._dispatch.has_news = True
         return job
+
+    def check_stop(self, robot: str, stop: Stop) -> None:
+        """Raise `InputError` if the robot has no room at that stop, or no passage leads there.
+
+        `submit` finds some of that out only later, when a job with `replace` has already cancelled
+        the robot's others. Nothing is refused while a new site is being prepared.
+        """
+        (station,), member = stations_of([stop], self.scenario.stations), self._member(robot)
+        if fault := stop_fault(self._sites, self._regions, station, member):
+            raise InputError(fault, [robot])
 
     def send_to(self, robot: str, pose: Pose, now: float) -> Job:
         """One stop, in place of the robot's jobs. The same goal again changes nothing."""
@@ -232,7 +253,7 @@ class Coordinator:
         for job in self._book.open.values():
             if job.for_any_robot:
                 job.unfit.discard(name)
-                job.unfit.update(self._unfit_for(job.stations, [member]))
+                job.unfit.update(unfit_for(self._sites, job.stations, [member]))
 
     def remove_robot(self, name: str, now: float) -> None:
         """It has left the floor. One that is under way is braked first."""
@@ -291,8 +312,11 @@ class Coordinator:
 
     def _change_site(self, zones: list[Zone], closed: dict[int, Zone], **fields: Any) -> None:
         scenario = dataclasses.replace(self.scenario, zones=[*zones, *closed.values()], **fields)
+        reopened = self._sites.latest.reopened
+        if fields or zones is not self._zones:
+            reopened = Site(dataclasses.replace(scenario, zones=zones), self._options)
         self._zones, self._closed = zones, closed
-        self._sites.change_to(Site(scenario, self._options, list(closed)))
+        self._sites.change_to(Site(scenario, self._options, list(closed), reopened))
 
     def pause(self) -> None:
         """Brake every robot along its path."""
@@ -366,3 +390,4 @@ class Coordinator:
         self._dispatch.rounds.interrupt()
         self._scheduler.close()
         self._sites.close()
+        self._regions.close()

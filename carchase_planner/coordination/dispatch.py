@@ -8,6 +8,7 @@ from .housekeeping import Housekeeping
 from .job_book import JobBook
 from .live_fleet import LiveFleet
 from .member import Member
+from .regions import Regions
 from .rounds import Round, Rounds
 from .routing import Routing
 from .scheduler import Scheduler
@@ -26,13 +27,15 @@ class Dispatch:
         book: JobBook,
         scheduler: Scheduler,
         sites: SiteUpdates,
+        regions: Regions,
     ) -> None:
         self.has_news = True
         """Something has happened that may call for a task."""
+        self.regions = regions
         self.rounds = Rounds(members, fleet, scheduler, sites)
         self.housekeeping = Housekeeping(members, fleet, book, self.rounds.counters, sites)
         self._routing = Routing(
-            members, book, self.rounds.counters, fleet.settings.arrival_tolerance, sites.is_changing
+            members, book, self.rounds.counters, fleet.settings.arrival_tolerance, sites, regions
         )
         self._book, self._sites, self._chosen_at = book, sites, -math.inf
         self._was_choosing = False

@@ -58,6 +58,8 @@ def _trouble(member: Member, fleet: LiveFleet, now: float) -> tuple[Activity, st
         return Activity.STUCK if state is RobotState.STUCK else Activity.STALE_ODOMETRY, cause
     if member.seen.trap:
         return Activity.TRAPPED, member.seen.trap
+    if member.seen.shut_in:
+        return Activity.TRAPPED, f"it is shut in by {member.seen.shut_in}"
     if member.seen.condition.is_stuck:
         return Activity.STUCK, why_stuck(tracker)
     # After the faults: a fleet is paused just so that someone can walk out to them.

@@ -9,14 +9,14 @@ from collections.abc import Mapping
 from functools import partial
 
 from ..model import Pose
-from .jobs import Job, JobState
+from .jobs import Failure, Job, JobState, name_of_place
 from .member import Member
 from .rounds import Round
 from .tasks import Candidate, Choosing
 
 # A trip takes about this many times as long as a straight line at full speed.
 _DETOUR = 1.4
-_ABORTS_KEPT = 5
+_ABORTS_KEPT, _FAILURES_KEPT = 5, 10_000
 
 
 def _candidate(member: Member, now: float) -> Candidate:
@@ -45,6 +45,8 @@ class JobBook:
         """Why robots could not be chosen for the open jobs, at the last try."""
         self.succeeded = self.aborted = 0
         self.lately_aborted: deque[Job] = deque(maxlen=_ABORTS_KEPT)
+        self.failed = 0
+        self.failures: deque[Failure] = deque(maxlen=_FAILURES_KEPT)
         self._members = members
         self._ended: list[Job] = []
 
@@ -65,6 +67,12 @@ class JobBook:
         if state is JobState.ABORTED:
             self.aborted += 1
             self.lately_aborted.append(job)
+            place = name_of_place(job.stops[min(job.stops_done, len(job.stops) - 1)].place)
+            self.note_failure(Failure(now, job.id, job.robot, place, detail))
+
+    def note_failure(self, failure: Failure) -> None:
+        self.failed += 1
+        self.failures.append(failure)
 
     def can_pass_on(self, job: Job) -> bool:
         """A robot that has made the first stop may well carry a load."""
@@ -106,13 +114,13 @@ class JobBook:
         if all(each.jobs for each in able):
             self.fault = ""
             return None
-        jobs = [job for job in self.unassigned if any(each.name not in job.unfit for each in able)][
-            : len(able)
-        ]
+        jobs = [
+            job for job in self.unassigned if any(each.may_be_chosen_for(job) for each in able)
+        ][: len(able)]
         goals = [
             (
                 Pose(*job.stations[0].pose),
-                {each.number for each in able if each.name in job.unfit},
+                {each.number for each in able if not each.may_be_chosen_for(job)},
                 abs(now - job.submitted_at),
             )
             for job in jobs

@@ -6,6 +6,7 @@ import dataclasses
 import enum
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..model import InputError, Pose, Station
 from ..model.limits import MAX_DURATION, MAX_STOPS
@@ -65,6 +66,25 @@ class Job:
     def name_of(self, index: int) -> str:
         place = self.stops[index].place
         return f"stop {index} ({place})" if isinstance(place, str) else f"stop {index}"
+
+
+class Failure(NamedTuple):
+    """A job that was aborted, or refused when it was submitted."""
+
+    time: float
+    job: int
+    """Its id; 0 for one that was refused."""
+    robot: str
+    place: str
+    """The stop that it did not get to, or all stops of one that was refused."""
+    cause: str
+
+
+def name_of_place(place: str | Station | Pose) -> str:
+    if isinstance(place, str):
+        return place
+    pose = as_station(place).pose
+    return "an invalid pose" if station_fault(Station(pose)) else f"({pose[0]:.1f}, {pose[1]:.1f})"
 
 
 def stations_of(stops: Sequence[Stop], known: Mapping[str, Station]) -> tuple[Station, ...]:

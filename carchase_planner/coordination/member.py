@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ..execution.planar import is_within, relative
@@ -57,6 +58,10 @@ class Presence:
         """As the schedule has it."""
         self.trap = ""
         """What it stands in, and cannot be driven out of."""
+        self.shut_in = ""
+        """The closed areas that keep it from most of the site."""
+        self.is_beyond_reach: Callable[[Station], object] = lambda _: False
+        """True of the stops that they keep it from."""
 
 
 class Member:
@@ -102,6 +107,13 @@ class Member:
         if not self.in_service:
             return "is out of service"
         return self.seen.condition.fault if self.seen else "has sent no odometry"
+
+    def may_be_chosen_for(self, job: Job) -> bool:
+        """Of a job that is for any robot."""
+        seen = self.seen
+        if self.name in job.unfit or not seen or seen.trap:
+            return False
+        return not (seen.shut_in and any(map(seen.is_beyond_reach, job.stations)))
 
     @property
     def can_be_sent(self) -> bool:

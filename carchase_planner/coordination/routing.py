@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 from ..model import Station, Status
 from .job_book import JobBook
 from .member import Errand, Member, Tries
+from .regions import Regions
 from .rounds import Counters, Round
+from .site_updates import SiteUpdates
 from .tasks import Sending
 
 # Seconds until the next try after a failure. They double with each, up to the second value.
@@ -23,18 +25,17 @@ _IMPOSSIBLE = (Status.START_BLOCKED, Status.GOAL_BLOCKED, Status.GOAL_UNREACHABL
 
 
 class Routing:
-    """`site_is_changing` tells whether a refusal may already be out of date."""
-
     def __init__(
         self,
         members: Mapping[str, Member],
         book: JobBook,
         counters: Counters,
         arrival_tolerance: float,
-        site_is_changing: Callable[[float], bool],
+        sites: SiteUpdates,
+        regions: Regions,
     ) -> None:
         self._members, self._book, self._counters = members, book, counters
-        self._tolerance, self._site_is_changing = arrival_tolerance, site_is_changing
+        self._tolerance, self._sites, self._regions = arrival_tolerance, sites, regions
 
     def first_way(self, now: float) -> Round | None:
         """First tries go first, as they are quick, and of those the robots that could set off."""
@@ -111,12 +112,19 @@ class Routing:
         self._counters.failures += 1
         tries.due = now + min(_FIRST_RETRY * 2 ** min(tries.failures, 10), _LONGEST_RETRY)
         tries.failures += 1
+        region = self._regions.region_of(member, self._sites.scheduled)
+        if (
+            task.status is Status.GOAL_UNREACHABLE
+            and region
+            and region.is_barred_from(task.station)
+        ):
+            task.message = f"{member.name} cannot get there: {region.fault_of(task.station)}"
         self._note_cause(tries, task)
         if member.dwells_until is not None:
             # The dwell is not cut short for what comes after it.
             if member.dwells_until > now:
                 tries.due = min(tries.due, member.dwells_until)
-        elif task.status in _IMPOSSIBLE and not self._site_is_changing(now):
+        elif task.status in _IMPOSSIBLE and not self._sites.is_changing(now):
             alike = task.status is Status.GOAL_BLOCKED or job.seems_cut_off
             for each in self._members.values():
                 if each is member or (alike and each.vehicle == member.vehicle):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -10,10 +11,13 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from ..core_input import core_robots, core_site
-from ..model import DiscMap, GridMap, Options, Pose, Robot, Scenario, Station, Vehicle
+from ..core_input import core_robots, core_site, core_vehicle
+from ..model import DiscMap, GridMap, Options, Pose, Robot, Scenario, Station, Vehicle, Zone
 from ..model.scenario import goal_fields
 from ..model.validation import goal_fields_fault
+
+# The headings that are tried at a stop, evenly spread.
+_HEADINGS = {"exact": 1, "either": 2, "any": 72}
 
 
 def _robot_at(station: Station, vehicle: Vehicle) -> Robot:
@@ -30,12 +34,30 @@ def gear_fault(station: Station, vehicle: Vehicle) -> str:
 
 
 class Site:
-    """`closed` are the numbers of the closed areas, which are the scenario's last zones."""
+    """`closed` are the numbers of the closed areas, which are the scenario's last zones.
 
-    def __init__(self, scenario: Scenario, options: Options, closed: Sequence[int] = ()) -> None:
+    `reopened` is the same site without those areas.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        options: Options,
+        closed: Sequence[int] = (),
+        reopened: Site | None = None,
+    ) -> None:
+        self._reopened = reopened
         self.scenario, self._options = scenario, options
         self._closed = dict(enumerate(closed, len(scenario.zones) - len(closed)))
         self._prepared: _core.LiveSite | None = None
+
+    @property
+    def reopened(self) -> Site:
+        return self._reopened or self
+
+    @property
+    def closed_areas(self) -> dict[int, Zone]:
+        return {number: self.scenario.zones[index] for index, number in self._closed.items()}
 
     @property
     def prepared(self) -> _core.LiveSite:
@@ -65,6 +87,16 @@ class Site:
         """Why the robot has no room there, as far as that is plain without a search."""
         stop = core_stop(station, vehicle)
         return self.reworded(self.prepared.fault_of(name, stop, vars(self._options)))
+
+    def has_room(self, station: Station, vehicle: Vehicle) -> bool:
+        """Unlike `fault_of`, this tries the headings of a stop whose heading is free."""
+        (x, y, yaw), count = station.pose, _HEADINGS[station.goal_heading]
+        poses = (Pose(x, y, yaw + math.tau * turn / count) for turn in range(count))
+        turned = (dataclasses.replace(station, pose=pose, goal_heading="exact") for pose in poses)
+        return not all(self.fault_of(each, "", vehicle) for each in turned)
+
+    def region_at(self, pose: Pose, vehicle: Vehicle) -> _core.Region:
+        return _core.Region(self.prepared, core_vehicle(vehicle), pose, vars(self._options))
 
     def trap_at(self, pose: Pose, vehicle: Vehicle) -> str:
         """What a robot lies too deep in to be planned from there, if anything."""

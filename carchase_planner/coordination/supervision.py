@@ -35,7 +35,7 @@ class Supervision:
         self._dispatch, self._settings = dispatch, settings
         self._looked_at = -math.inf
         self._hopeless_for: dict[int, float] = {}
-        self._traps = Traps(members)
+        self._traps = Traps(members, dispatch.regions)
 
     def step(self, site: Site, now: float) -> None:
         """The site must have been prepared."""
@@ -50,7 +50,7 @@ class Supervision:
         if abs(now - self._looked_at) >= _PERIOD:
             elapsed, self._looked_at = min(abs(now - self._looked_at), 2 * _PERIOD), now
             self._look(elapsed, now)
-            self._traps.look(site, self._fleet.is_halted)
+            self._traps.look(site, self._fleet.is_halted, now)
 
     def _look(self, elapsed: float, now: float) -> None:
         self._dispatch.has_news = True
@@ -68,9 +68,9 @@ class Supervision:
         if self._fleet.is_halted:
             return
         troubles = {job: cause for each in self._members.values() for job, cause in _troubles(each)}
-        able = [name for name, each in self._members.items() if not each.fault]
+        able = [each for each in self._members.values() if not each.fault]
         for job in self._book.unassigned:
-            if job.unfit.issuperset(able):
+            if not any(each.may_be_chosen_for(job) for each in able):
                 troubles[job] = job.detail or "no robot is in service that could do it"
         if fault := self._book.fault:
             troubles |= dict.fromkeys(self._book.unassigned, fault)
@@ -104,7 +104,7 @@ class Supervision:
         ):
             return False
         others = (each for each in self._members.values() if each.name != job.robot)
-        return any(each.can_be_sent and each.name not in job.unfit for each in others)
+        return any(each.can_be_sent and each.may_be_chosen_for(job) for each in others)
 
     def _note_state(self, member: Member) -> None:
         if (job := member.job) is None or member.dwells_until is not None:

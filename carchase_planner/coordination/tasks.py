@@ -125,12 +125,15 @@ class Choosing:
         for index, (goal, unfit, waited) in enumerate(self.goals):
             if not any(each.is_idle for each in left.values()):
                 return
-            starts = {robot: each.pose for robot, each in left.items() if robot not in unfit}
-            times = zip(starts, schedule.travel_times(starts, goal), strict=True)
+            starts = {n: each.pose for n, each in self.candidates.items() if n not in unfit}
+            times = dict(zip(starts, schedule.travel_times(starts, goal), strict=True))
+            # A robot that cannot get there is given the job only to find out why nobody can.
+            times = {n: each for n, each in times.items() if each < math.inf} or times
             # A robot that keeps getting jobs of its own must not be waited for for ever.
             ranks = [
                 (left[n].free_in + seconds + waited * (not left[n].is_idle), not left[n].is_idle, n)
-                for n, seconds in times
+                for n, seconds in times.items()
+                if n in left
             ]
             if ranks and left.pop((best := min(ranks))[2]).is_idle:
                 self.chosen[index] = Choice(best[2], best[0] == math.inf)

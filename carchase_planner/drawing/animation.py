@@ -10,6 +10,7 @@ from PIL import Image, ImageColor
 from ..formats import atomic_write
 from ..formats.atomic import PathLike
 from .fleet import ARROW, FOOTPRINT
+from .labels import spread_labels
 from .stage import Stage
 from .style import FLOOR, INK, UNKNOWN
 
@@ -36,6 +37,7 @@ def save_animation(stage: Stage, path: PathLike) -> None:
     poses = fleet.poses_at(times)
     stage.lines(fleet.paths, alpha=0.22, weight=0.8)
     stage.goals()
+    spread_labels(stage.axes)
     canvas: Any = stage.canvas  # Matplotlib does not annotate it.
     canvas.draw()
     backdrop = canvas.copy_from_bbox(stage.figure.bbox)

@@ -25,9 +25,10 @@ def _path(trajectory: Trajectory) -> FloatArray:
     return trajectory.poses_at(times)[:, :2]
 
 
-def _remark(robot: Robot) -> str:
+def _remark(robot: Robot, any_has_a_goal: bool) -> str:
+    """In a scenario for jobs no robot has a goal, and yet none is idle."""
     if robot.goal is None:
-        return " (idle)"
+        return " (idle)" if any_has_a_goal else ""
     return "" if robot.goal_heading == "exact" else f" ({robot.goal_heading} heading)"
 
 
@@ -45,7 +46,8 @@ class FleetShapes:
         self.goals = self.asked.copy()
         """Where they end, if the plan chose that."""
         self.tolerances = np.array([r.goal_tolerance * (r.goal is not None) for r in robots], float)
-        self.remarks = [_remark(robot) for robot in robots]
+        any_has_a_goal = any(robot.goal is not None for robot in robots)
+        self.remarks = [_remark(robot, any_has_a_goal) for robot in robots]
         self._straights = np.array(
             [(r.departure, -r.approach * (r.goal is not None)) for r in robots], float
         ).reshape(-1, 2)

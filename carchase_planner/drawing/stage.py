@@ -15,6 +15,7 @@ from matplotlib.text import Text
 
 from ..model import FloatArray, Scenario
 from .fleet import ARROW, FOOTPRINT, FleetShapes
+from .labels import spread_labels
 from .rules import draw_rules, legend_of, rule_points
 from .site import choose_view, draw_site
 from .style import FAULT, MUTED, literal
@@ -187,3 +188,4 @@ class Stage:
                 bbox={"boxstyle": "round,pad=0.12", "fc": "white", "lw": 0, "alpha": 0.75},
                 zorder=6,
             )
+        spread_labels(self.axes)

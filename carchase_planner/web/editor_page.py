@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -12,11 +15,14 @@ import numpy as np
 from ..coordination.site import Site
 from ..formats.scenarios.draft import Draft
 from ..model import InputError, Options, Plan, Trajectory
-from ..planner import Planner
+from ..planner import PlanControl, Planner
+from .edits import LISTS, Parts, applied, with_ids, without_ids
 from .misfits import misfits
 from .requests import Request, dispatch
 from .server import PageServer
 from .site_view import SiteView
+from .unsaved_copy import UnsavedCopy
+from .wording import STATUS_TITLES, about_a_field, plain
 
 LARGEST_REQUEST = 1 << 23
 """Bytes: a scenario with as many robots as there may be."""
@@ -37,7 +43,8 @@ def _replay(trajectories: list[Trajectory]) -> dict[str, Any]:
 def _outcome(plan: Plan) -> dict[str, Any]:
     return {
         "status": plan.status.name,
-        "message": plan.message,
+        "title": STATUS_TITLES[plan.status],
+        "message": plain(plan.message),
         "at_fault": plan.robots_at_fault,
         "runtime": plan.statistics.runtime,
         "replay": _replay(plan.trajectories) if plan.solved else None,
@@ -45,60 +52,189 @@ def _outcome(plan: Plan) -> dict[str, Any]:
 
 
 class EditorPage:
-    """It keeps the draft, so a page that is loaded again loses nothing."""
+    """It keeps the draft, so a page that is loaded again loses nothing.
+
+    The messages are `draft`, `files` for what has happened on disk, and `plan`, which is taken away
+    by any change to what was planned.
+    """
 
     def __init__(self, server: PageServer, draft: Draft) -> None:
-        self.is_saved = True
         self._server, self._draft, self._planner = server, draft, Planner()
+        self._parts = with_ids(self._plain_parts())
+        self._saved: Parts | None = draft.parts()
+        self.copy = UnsavedCopy(draft.output or draft.source)
         # Not from 0, or a page that outlives a restart would take its own draft for this one.
         self._revision = secrets.randbelow(1 << 48)
         self._site: Site | None = None
+        self._view: SiteView | None = None
+        self._files: dict[str, Any] = {}
+        self._mask_files = draft.mask_files()
+        self._thread = ThreadPoolExecutor(1, "plan")
+        self._planning: tuple[PlanControl, Future[dict[str, Any]]] | None = None
         self._actions: dict[str, Callable[[Request], Any]] = {
+            "edit": self._edit,
             "change": self._change,
-            "plan": lambda _: _outcome(self._planner.plan(draft.scenario)),
+            "start_plan": lambda _: self._start_plan(),
+            "cancel_plan": lambda _: self._forget_plan(),
+            "plan": self._plan,
             "save": self._save,
             "download": self._download,
+            "load_scenario": self._load_scenario,
+            "keep_scenario": self._keep_scenario,
+            "load_map": self._load_map,
+            "restore": self._restore,
+            "discard": lambda _: self.copy.drop_earlier(),
         }
-        view = SiteView(draft.scenario)
-        server.pictures = view.pictures
-        server.show({"mode": "edit", "site": view.message, "draft": self._message()})
+        self._show_draft()
+        self._show_files()
+        server.show({"mode": "edit"})
+
+    @property
+    def is_saved(self) -> bool:
+        return self._draft.parts() == self._saved
 
     def serve(self, wait: float) -> None:
         self._server.serve(partial(dispatch, self._actions), 1, wait)
+        self._show_files()
+        if self._planning and self._planning[1].done():
+            (_, outcome), self._planning = self._planning, None
+            self._server.show({"plan": outcome.result()})
 
-    def _message(self) -> dict[str, Any]:
+    def close(self) -> None:
+        self._forget_plan()
+        self._thread.shutdown()
+
+    def _plain_parts(self) -> Parts:
+        """With lists in place of poses and tuples, as the draft reads them."""
+        parts: Parts = json.loads(json.dumps(self._draft.parts()))
+        return parts
+
+    def _show_draft(self) -> None:
         draft, scenario = self._draft, self._draft.scenario
+        if not (self._view and self._view.is_of(scenario)):
+            self._view, self._site = SiteView(scenario), None
+            self._server.pictures = self._view.pictures
+            self._server.show({"site": self._view.message})
         known = self._site and self._site.scenario
-        if not (
-            self._site
-            and known
-            and (known.zones, known.options) == (scenario.zones, scenario.options)
-        ):
+        is_known = known and (known.zones, known.options) == (scenario.zones, scenario.options)
+        if not (self._site and is_known):
             self._site = Site(scenario, Options.of(scenario))
         vehicles = list({each.vehicle for each in scenario.robots} or draft.vehicles.values())
-        return {
+        message = {
             "revision": self._revision,
-            "parts": draft.parts(),
+            "parts": self._parts,
             "misfits": [each._asdict() for each in misfits(scenario, self._site, vehicles)],
             "file": draft.output and str(draft.output),
             "saved": self.is_saved,
             "losses": draft.losses,
+            "warnings": draft.warnings,
+            "mask_files": self._mask_files,
         }
+        self._server.show({"draft": message})
+
+    def _show_files(self) -> None:
+        scenario = self._draft.changed_scenario()
+        files = {
+            "changed_scenario": scenario and scenario.name,
+            "changed_map": [each.name for each in self._draft.changed_grids()],
+            "unsaved_since": self.copy.earlier_time,
+            "copy_fault": self.copy.fault,
+        }
+        if files != self._files:
+            self._files = files
+            self._server.show({"files": files})
+            if scenario or files["changed_map"]:
+                self._forget_plan()
+
+    def _take(self, parts: Parts) -> None:
+        """Raises `InputError`, and then changes nothing."""
+        self._draft.change(without_ids(parts))
+        ids = {key: [item.get("id") for item in parts.get(key) or ()] for key in LISTS}
+        self._note_change(ids)
+
+    def _note_change(self, ids: Mapping[str, Sequence[str | None]]) -> None:
+        """`ids` are those of the draft's things, in their order, as far as they are known."""
+        parts = self._plain_parts()
+        for key, own in ids.items():
+            parts[key] = [
+                {"id": each, **item} if isinstance(each, str) else item
+                for item, each in zip(parts[key], chain(own, repeat(None)), strict=False)
+            ]
+        self._parts, self._revision = with_ids(parts, self._parts), self._revision + 1
+        self._forget_plan()
+        self._note_saving()
+
+    def _note_saving(self) -> None:
+        if self.is_saved:
+            self.copy.drop()
+        else:
+            self.copy.keep(self._parts)
+        self._show_draft()
+
+    def _edit(self, request: Request) -> None:
+        parts = applied(self._parts, request["changes"])
+        try:
+            self._take(parts)
+        except InputError as error:
+            raise InputError(about_a_field(str(error))) from error
 
     def _change(self, request: Request) -> None:
+        """Replaces all parts at once."""
         if request["revision"].integer() != self._revision:
             raise InputError("the scenario was changed in another window first")
-        self._draft.change(request["parts"].value)
-        self._revision, self.is_saved = self._revision + 1, False
-        self._server.show({"draft": self._message()})
+        self._take(request["parts"].value)
+
+    def _start_plan(self) -> None:
+        if changed := self._draft.changed_scenario() or next(
+            iter(self._draft.changed_grids()), None
+        ):
+            raise InputError(f"{changed.name} has changed on disk. Decide about that first")
+        self._forget_plan()
+        control, scenario = PlanControl(), self._draft.scenario
+        plan = partial(self._planner.plan, scenario, control=control)
+        self._planning = control, self._thread.submit(lambda: _outcome(plan()))
+        self._server.show({"plan": {"is_running": True}})
+
+    def _plan(self, _: Request) -> dict[str, Any]:
+        """Answers only once it has the outcome."""
+        self._start_plan()
+        assert self._planning
+        return self._planning[1].result()
+
+    def _forget_plan(self) -> None:
+        if self._planning:
+            self._planning[0].cancel()
+        self._planning = None
+        self._server.show({"plan": None})
 
     def _save(self, _: Request) -> None:
         self._draft.save()
-        self.is_saved = True
-        self._server.show({"draft": self._message()})
+        self._saved = self._draft.parts()
+        self._note_saving()
 
     def _download(self, _: Request) -> str:
         text = self._draft.text(portable=True)
-        self.is_saved |= self._draft.output is None
-        self._server.show({"draft": self._message()})
+        if self._draft.output is None:
+            self._saved = self._draft.parts()
+            self._note_saving()
         return text
+
+    def _load_scenario(self, _: Request) -> None:
+        self._draft.reload_scenario()
+        self._saved, self._mask_files = self._draft.parts(), self._draft.mask_files()
+        self._note_change({})
+
+    def _keep_scenario(self, _: Request) -> None:
+        self._draft.watch_anew()
+        self._saved = None
+        self._note_saving()
+
+    def _load_map(self, _: Request) -> None:
+        self._draft.reload_grids()
+        self._forget_plan()
+        self._show_draft()
+
+    def _restore(self, _: Request) -> None:
+        self._take(self.copy.read_earlier())
+        if not self.copy.fault:
+            self.copy.drop_earlier()

@@ -79,6 +79,9 @@ class FleetPage:
             x, y, yaw = request["pose"].numbers("x", "y", "yaw", last=0.0)
             place = Station(Pose(x, y, yaw), "exact" if len(request["pose"].value) > 2 else "any")
         robot = request["robot"].text()
+        if robot:
+            # Before the robot's jobs are replaced, so that a slip of the mouse costs none.
+            self._fleet.check_stop(robot, Stop(place))
         return self._fleet.submit([Stop(place)], self._now, robot, replace=bool(robot)).id
 
     def _cancel(self, request: Request) -> None:
@@ -86,7 +89,7 @@ class FleetPage:
         for job in self._fleet.jobs:
             if job.id == number:
                 return self._fleet.cancel(job, self._now)
-        raise InputError(f"job {number} is not open")
+        raise InputError(f"job {number} has ended already, so nothing was cancelled")
 
     def _pause(self, request: Request) -> None:
         if not (paused := request["paused"].flag()):

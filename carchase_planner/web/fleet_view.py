@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
 import time
 from collections import deque
@@ -12,11 +13,16 @@ from typing import Any
 import numpy as np
 
 from ..coordination import Coordinator, Job, RobotView
+from ..coordination.jobs import name_of_place
 from ..execution.control.path import Path
 from ..model import Pose, Scenario, Vehicle
 from ..model.scenario import as_station
+from .wording import plain
 
-_MOST_JOBS = 100
+# Open jobs that are listed beside those that robots are on, and the real seconds between two lists.
+_MOST_WAITING_JOBS, _WAITING_PERIOD = 2000, 0.5
+# Failures are sent in pages, so that a new one does not send all the others again.
+_FAILURES_A_PAGE = 100
 # Routes that are worked out at one look, so that many new ones do not delay the robots' commands.
 _ROUTES_AT_ONCE = 10
 # Radians that a route may turn between two of its points.
@@ -45,15 +51,15 @@ def _route(path: Path) -> dict[str, Any]:
 
 def _job(job: Job, now: float) -> dict[str, Any]:
     index = min(job.stops_done, len(job.stops) - 1)
-    place, (x, y, _) = job.stops[index].place, job.stations[index].pose
+    arrival = math.inf if job.expected_arrival is None else job.expected_arrival
     return {
         "id": job.id,
         "robot": job.robot,
         "state": job.state.value,
-        "stop": place if isinstance(place, str) else f"({x:.1f}, {y:.1f})",
+        "stop": name_of_place(job.stops[index].place),
         "stops": [index + 1, len(job.stops)],
-        "detail": job.detail,
-        "due": job.expected_arrival and round(job.expected_arrival - now),
+        "detail": plain(job.detail),
+        "due": round(max(arrival - now, 0)) if arrival < math.inf else None,
     }
 
 
@@ -64,7 +70,8 @@ class FleetView:
         self._robots: dict[str, Vehicle] = {}
         self._paths: dict[str, Path] = {}
         self._warnings: dict[str, str] = {}
-        self._warned_at = -math.inf
+        self._warned_at = self._listed_at = -math.inf
+        self._failed = 0
         self._done: deque[tuple[float, int]] = deque()
 
     def count_jobs(self, now: float) -> None:
@@ -83,6 +90,7 @@ class FleetView:
         if abs(now - self._warned_at) >= _WARNING_PERIOD:
             self._warnings, self._warned_at = fleet.warnings(now), now
         warnings, jobs = self._warnings, fleet.jobs
+        current = dict.fromkeys(view.job for view in views.values() if view.job)
         state = {
             "as_of": time.monotonic(),
             "clock": now,
@@ -91,7 +99,7 @@ class FleetView:
                 [
                     view.pose and _rounded(view.pose),
                     view.state.value,
-                    view.detail or warnings.get(name, ""),
+                    plain(view.detail or warnings.get(name, "")),
                     view.waiting_for,
                     view.job.id if view.job else 0,
                     round(routes[name][1], 2) if name in routes else 0,
@@ -99,13 +107,32 @@ class FleetView:
                 ]
                 for name, view in views.items()
             ],
-            "jobs": [_job(each, now) for each in jobs[:_MOST_JOBS]],
-            "aborted": [_job(each, now) for each in fleet.lately_aborted],
+            "jobs": [_job(each, now) for each in current],
             "open": len(jobs),
             "done": fleet.jobs_done,
+            "failed": fleet.jobs_failed,
             "throughput": self._throughput(),
         }
-        return self._rules() | self._roster() | self._routes(routes) | {"fleet": state}
+        news = self._rules() | self._roster() | self._routes(routes) | self._failures()
+        if time.monotonic() >= self._listed_at + _WAITING_PERIOD:
+            self._listed_at = time.monotonic()
+            waiting = itertools.islice((j for j in jobs if j not in current), _MOST_WAITING_JOBS)
+            news["waiting"] = [_job(each, now) for each in waiting]
+        return news | {"fleet": state}
+
+    def _failures(self) -> dict[str, Any]:
+        """The pages that have changed. Those that the coordinator has forgotten are taken away."""
+        kept, count, size = self._fleet.failures, self._fleet.jobs_failed, _FAILURES_A_PAGE
+        if count == self._failed:
+            return {}
+        first = count - len(kept)
+        forgotten = range(max(self._failed - len(kept), 0) // size, first // size)
+        pages: dict[str, Any] = {f"failed/{page}": None for page in forgotten}
+        start, self._failed = max(self._failed // size * size, first), count
+        for number, each in enumerate(itertools.islice(kept, start - first, None), start):
+            row = each._asdict() | {"number": number, "cause": plain(each.cause)}
+            pages.setdefault(f"failed/{number // size}", []).append(row)
+        return pages
 
     def _throughput(self) -> int | None:
         if not self._done or (seconds := self._done[-1][0] - self._done[0][0]) < _LEAST_WINDOW:

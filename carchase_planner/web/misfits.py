@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -12,18 +10,17 @@ import numpy as np
 from ..coordination.site import Site
 from ..execution.boxes import BoxSet, footprints
 from ..model import Pose, Robot, Scenario, Station, Vehicle
+from ..model.names import ros_name
 from ..model.scenario import as_station, goal_fields
 
 # Metres of overlap that are rounding.
 _ROUNDING = 1e-6
-# The headings that are tried, evenly spread.
-_HEADINGS = {"exact": 1, "either": 2, "any": 72}
 _NO_ROOM = "has no room: it is in an obstacle or a keep-out area, or off the map"
 
 
 class Misfit(NamedTuple):
     kind: str
-    """`start`, `goal` or `station`."""
+    """`start`, `goal`, `station`, or `name` for that of a robot."""
     name: str
     cause: str
 
@@ -39,15 +36,17 @@ def _overlaps(kind: str, ends: Sequence[tuple[Robot, Pose]]) -> Iterator[Misfit]
         yield Misfit(kind, ends[one][0].name, f"overlaps that of {ends[other][0].name}")
 
 
-def _has_room(site: Site, station: Station, vehicle: Vehicle) -> bool:
-    (x, y, yaw), count = station.pose, _HEADINGS[station.goal_heading]
-    poses = (Pose(x, y, yaw + math.tau * turn / count) for turn in range(count))
-    turned = (dataclasses.replace(station, pose=pose, goal_heading="exact") for pose in poses)
-    return not all(site.fault_of(each, "", vehicle) for each in turned)
+def _name_clashes(robots: Sequence[Robot]) -> Iterator[Misfit]:
+    owners: dict[str, str] = {}
+    for robot in robots:
+        if (owner := owners.setdefault(topic := ros_name(robot.name), robot.name)) != robot.name:
+            cause = f"clashes with that of {owner}: both would use the topics {topic}/…"
+            yield Misfit("name", robot.name, cause)
 
 
 def misfits(scenario: Scenario, site: Site, vehicles: Sequence[Vehicle]) -> Iterator[Misfit]:
     """A station fits if it has room for any of the `vehicles`."""
+    yield from _name_clashes(scenario.robots)
     for robot in scenario.robots:
         if site.fault_of(Station(robot.start), robot.name, robot.vehicle):
             yield Misfit("start", robot.name, _NO_ROOM)
@@ -56,12 +55,12 @@ def misfits(scenario: Scenario, site: Site, vehicles: Sequence[Vehicle]) -> Iter
         ):
             yield Misfit("start", robot.name, "has no room for its departure")
         fields: dict[str, Any] = goal_fields(robot) | {"departure": 0.0}
-        if robot.goal and not _has_room(site, Station(robot.goal, **fields), robot.vehicle):
+        if robot.goal and not site.has_room(Station(robot.goal, **fields), robot.vehicle):
             yield Misfit("goal", robot.name, _NO_ROOM)
     yield from _overlaps("start", [(each, each.start) for each in scenario.robots])
     yield from _overlaps(
         "goal", [(r, r.goal) for r in scenario.robots if r.goal and not r.has_free_goal]
     )
     for name, station in scenario.stations.items():
-        if vehicles and not any(_has_room(site, as_station(station), each) for each in vehicles):
+        if vehicles and not any(site.has_room(as_station(station), each) for each in vehicles):
             yield Misfit("station", name, _NO_ROOM)

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.text.field import Field, Source
+from ..model import InputError
+from .wording import plain
 
 
 class Request:
@@ -26,4 +28,7 @@ class Request:
 
 def dispatch(actions: Mapping[str, Callable[[Request], Any]], value: Any) -> Any:
     request = Request(value)
-    return actions[request["action"].choice(list(actions))](request)
+    try:
+        return actions[request["action"].choice(list(actions))](request)
+    except InputError as error:
+        raise InputError(plain(str(error))) from error

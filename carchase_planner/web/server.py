@@ -29,6 +29,8 @@ MAX_REQUESTS_A_SECOND = 20
 _MAX_WAITING = 64
 # Seconds that a browser may take over one message, and that it has to answer a ping.
 _PATIENCE = 10.0
+# Seconds that browsers get to take their last messages.
+_FAREWELL = 1.0
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {
     ".html": "text/html",
@@ -107,8 +109,10 @@ class PageServer:
                 self._loop.call_soon_threadsafe(self._answer, answer, reply)
 
     def close(self) -> None:
+        """Browsers first get the last replies and messages, and are told that this is the end."""
+        self.show({"ended": True})
         self._loop.call_soon_threadsafe(self._closing.set_result, None)
-        self._thread.join(1.0)
+        self._thread.join(_FAREWELL + 1.0)
 
     @staticmethod
     def _answer(answer: asyncio.Future[Any], reply: dict[str, Any]) -> None:
@@ -141,6 +145,9 @@ class PageServer:
         await runner.setup()
         await web.SockSite(runner, self._socket).start()
         await self._closing
+        end = time.monotonic() + _FAREWELL
+        while self._browsers and time.monotonic() < end:
+            await asyncio.sleep(0.01)
         await asyncio.gather(*(each.close() for each in self._browsers), return_exceptions=True)
         await runner.cleanup()
 
@@ -220,6 +227,9 @@ class PageServer:
                 texts, replies[:], sent = texts + replies, [], shown
                 if texts:
                     await asyncio.wait_for(browser.send_str(f"[{','.join(texts)}]"), _PATIENCE)
+                if "ended" in sent and not replies:
+                    await browser.close()
+                    return
                 await news.wait()
 
     async def _receive(

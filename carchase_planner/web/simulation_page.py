@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..coordination import RobotView
+from ..coordination import RobotView, ShiftReport
 from ..coordination.simulation.live_shift import LiveShift
 from ..model import InputError, Pose
 from .fleet_page import FleetPage
@@ -12,7 +12,7 @@ from .server import PageServer
 
 class SimulationPage:
     def __init__(self, server: PageServer, shift: LiveShift) -> None:
-        self._shift, self._simulator = shift, shift.simulator
+        self._server, self._shift, self._simulator = server, shift, shift.simulator
         self._page = FleetPage(server, shift.coordinator)
         self._page.actions |= {
             "break_down": self._break_down,
@@ -24,6 +24,20 @@ class SimulationPage:
         broken = [name for name in simulator.names if simulator.is_broken(name)]
         own = {"speed": self._shift.speed, "time": round(simulator.time), "broken": broken}
         self._page.refresh(simulator.clock, self._true_views, simulation=own)
+
+    def show_end(self, report: ShiftReport) -> None:
+        """The page keeps this once carchase has ended."""
+        self.refresh()
+        figures = {
+            "jobs": report.jobs,
+            "done": report.done,
+            "failed": len(report.failures),
+            "seconds": round(report.duration),
+            "throughput": round(report.jobs_per_hour),
+            "contacts": len(report.contacts),
+            "impossible_commands": sum(each.number for each in report.impossible_commands),
+        }
+        self._server.show({"finished": figures})
 
     def _true_views(self) -> dict[str, RobotView]:
         """With the robots where they are, and not where their odometry has them."""

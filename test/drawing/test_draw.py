@@ -1,3 +1,4 @@
+import itertools
 import math
 from xml.etree import ElementTree
 
@@ -117,3 +118,18 @@ def test_zones_and_masks_are_tinted_and_the_rest_is_named(tmp_path):
     save_picture(scenario, [], tmp_path / "site.svg")
     words = set(ElementTree.parse(tmp_path / "site.svg").getroot().itertext())
     assert words >= {"0.4 m/s", "<dock>", "idle0 (idle)", "r0 (any heading)", "■ one-way"}
+
+
+def labels_of(scenario):
+    stage = Stage(scenario, FleetShapes(scenario, []), "", 100, rulers=True)
+    stage.names()
+    stage.canvas.draw()
+    return {each.get_text(): each.get_window_extent() for each in stage.axes.texts}
+
+
+def test_labels_do_not_overprint_and_robots_that_work_jobs_are_not_called_idle():
+    robots = [Robot(f"robot_{n}", TUG, Pose(3 + 0.3 * n, 3, 0)) for n in range(3)]
+    floor = GridMap(np.zeros((200, 300), np.int8), 0.1)
+    labels = labels_of(Scenario(floor, robots, stations={"dock": Station(Pose(3, 3, 0))}))
+    assert set(labels) == {"robot_0", "robot_1", "robot_2", "dock"}
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(labels.values(), 2))

@@ -126,3 +126,7 @@ def drag(page, start, end):
 
 def press(page, text):
     page.get_by_role("button", name=text, exact=True).click()
+
+
+def text_of(page, selector):
+    return " ".join(page.locator(selector).inner_text().split())

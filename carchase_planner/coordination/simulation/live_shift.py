@@ -41,8 +41,8 @@ class LiveShift(Shift):
         if self.foreman:
             return self.foreman.log.report(self.simulator, limit)
         fleet = self.coordinator
-        log = ShiftLog(fleet.jobs_done + fleet.jobs_aborted, len(self.simulator.names), 0.0)
-        log.done, log.failures = fleet.jobs_done, [job.detail for job in fleet.lately_aborted]
+        log = ShiftLog(fleet.jobs_done + fleet.jobs_failed, len(self.simulator.names), 0.0)
+        log.done, log.failures = fleet.jobs_done, [each.cause for each in fleet.failures]
         return log.report(self.simulator, 0.0)
 
     def set_speed(self, speed: float) -> None:

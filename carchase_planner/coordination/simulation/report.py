@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -48,6 +49,8 @@ class ShiftReport:
         lines = [
             f"throughput      {self.jobs_per_hour:.0f} jobs an hour, "
             f"{self.jobs_per_hour / self.limit:.0%} of the limit of {self.limit:.0f}",
+            f"{'':16}Counted while every robot had work. The limit assumes trips of average",
+            f"{'':16}length with nobody in the way, so a short shift can beat it.",
             f"waiting         {self.waiting_share:.0%} of the time, "
             f"{self.longest_wait:.0f} s at most",
         ]
@@ -61,12 +64,16 @@ class ShiftReport:
     def summary(self) -> str:
         lines = [
             f"jobs done       {self.done} of {self.jobs}, in {self.duration:.0f} s",
+            *([f"jobs failed     {len(self.failures)}"] if self.failures else ()),
             *(self._figures() if self.limit else ()),
             f"contacts        {len(self.contacts)}",
         ]
         lines += map(str, self.contacts[:_MOST_LISTED])
         lines += map(str, self.impossible_commands[:_MOST_LISTED])
-        lines += (f"aborted: {cause}" for cause in self.failures[:_MOST_LISTED])
+        causes = Counter(self.failures).most_common()
+        lines += (f"aborted: {text}{f' ({n} jobs)' * (n > 1)}" for text, n in causes[:_MOST_LISTED])
+        if unlisted := sum(n for _, n in causes[_MOST_LISTED:]):
+            lines.append(f"aborted for other causes: {unlisted}")
         return "\n".join(lines)
 
 

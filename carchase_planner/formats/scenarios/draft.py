@@ -2,46 +2,45 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import os
 import re
 import warnings
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ...model import InputError, Scenario, Vehicle
+from ...model import GridMap, InputError, Scenario, Vehicle
 from ...model.scenario import MASKS, as_station, goal_fields
 from ...model.validation import validate_scenario
 from ..atomic import check_writable, write_text
-from ..limits import SCENARIO_FILE
-from ..maps.map_server import load_map
+from ..limits import MAP_FILE, SCENARIO_FILE
+from ..maps.map_server import load_map, load_mask
 from ..text.document import open_document
 from ..text.encodings import read_text
 from ..text.field import Field, Source
-from ..text.paths import named_file
+from ..text.paths import named_file, noting_named_files
 from ..text.yaml_text import check_yaml_name
 from ..vehicles import vehicle_fields
 from .losses import losses
 from .reader import NotAScenarioError, read_parts, read_scenario, read_vehicles
-from .writer import scenario_text, vehicle_name_of_each, vehicle_names
+from .watched_files import WatchedFiles
+from .writer import named_vehicles, scenario_text
 
 _FIRST_VEHICLE = {"tug": Vehicle(0.7, 0.2, 0.6, 0.8, 1.0, max_acceleration=0.5, steering_time=0.6)}
 _FIRST_OPTIONS = {"clearance": 0.1}
 _HEADING = re.compile(r"([ \t]*(#.*)?\n)*")
 
 
-def _version_of(path: Path) -> tuple[int, int] | None:
-    return (path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None
-
-
-def _chosen_vehicles(robots: Field | None) -> dict[str, str]:
-    """Of robots that have been read without a fault."""
-    pairs = ((each.find("name"), each.find("vehicle")) for each in robots.items()) if robots else ()
-    return {
-        name.text(): vehicle.text()
-        for name, vehicle in pairs
-        if name and vehicle and not isinstance(vehicle.value, dict)
-    }
+def _chosen_vehicles(robots: Field | None, named: Collection[str]) -> dict[str, str]:
+    """Of robots that have been read without a fault. One that names none has the only one."""
+    chosen = {}
+    for robot in robots.items() if robots else ():
+        name, vehicle = robot.find("name"), robot.find("vehicle")
+        if name and not (vehicle and isinstance(vehicle.value, dict)):
+            chosen[name.text()] = vehicle.text() if vehicle else next(iter(named))
+    return chosen
 
 
 def _by_name(field: Field) -> Field:
@@ -54,53 +53,137 @@ def _by_name(field: Field) -> Field:
     return Field(named, field.parent, field.key)
 
 
+def _is_a_grid_file(path: Path) -> bool:
+    with contextlib.suppress(InputError), open_document(path, MAP_FILE) as root:
+        return bool(isinstance(root.value, dict) and root.find("image"))
+    return False
+
+
+@contextlib.contextmanager
+def _noting_warnings(said: list[str]) -> Iterator[None]:
+    """They go into the list, and are shown as usual too."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    for each in caught:
+        said.append(str(each.message))
+        warnings.warn(each.message, stacklevel=1)
+
+
+class _Grid(NamedTuple):
+    """A map or mask that lies in files of its own."""
+
+    path: Path
+    grid: GridMap
+    files: WatchedFiles
+    warnings: list[str]
+
+
+def _load_grid(key: str, path: Path) -> _Grid:
+    said: list[str] = []
+    with noting_named_files() as images, _noting_warnings(said):
+        grid = (load_map if key == "map" else load_mask)(path)
+    return _Grid(path.absolute(), grid, WatchedFiles([path, *images]), said)
+
+
 class Draft:
     """Of a scenario, or a new one on a map. It is saved to `output`, or where it came from."""
 
     def __init__(
         self, path: Path, output: Path | None = None, counter_clockwise: bool = False
     ) -> None:
-        self.output = output
+        self.output, self.source = output, path
+        """`source` is the file that `reload` reads: `output`, once that has been saved."""
         self.losses: list[str] = []
         """What saving would drop from the file."""
-        self._counter_clockwise = False
+        self._counter_clockwise = counter_clockwise
         self._heading = ""
         self._chosen: dict[str, str] = {}
-        self._files: dict[str, Path] = {"map": path}
+        self._warnings: list[str] = []
+        self._grids: dict[str, _Grid] = {}
+        self._offered_masks: set[str] = set()
         try:
-            self.scenario, self._counter_clockwise = read_scenario(path, counter_clockwise)
-            self._recall(path)
+            self._read(path)
         except NotAScenarioError as error:
             if error.kind != "map":
                 raise
-            self.scenario = Scenario(load_map(path), [], options=dict(_FIRST_OPTIONS))
+            self._grids = {"map": _load_grid("map", path)}
+            self.scenario = Scenario(self._grids["map"].grid, [], options=dict(_FIRST_OPTIONS))
             self._vehicles = dict(_FIRST_VEHICLE)
         if output:
             check_yaml_name(output)
             if output.exists() and not (self.scenario.robots and output.samefile(path)):
                 raise InputError(f"cannot write {output}: it exists. Edit it, or name a new file")
             check_writable(output)
-        self._version = self.output and _version_of(self.output)
+        self.watch_anew()
 
-    def _recall(self, path: Path) -> None:
-        """What a `Scenario` does not keep of its file."""
+    def _read(self, path: Path) -> None:
+        """Raises `InputError`, and then changes nothing."""
+        said: list[str] = []
+        with _noting_warnings(said):
+            scenario, counter_clockwise = read_scenario(path, self._counter_clockwise)
+        # Then what a `Scenario` does not keep of its file.
         with warnings.catch_warnings(), open_document(path, SCENARIO_FILE) as root:
             warnings.simplefilter("ignore")
             keys = ("map", *MASKS, "vehicles")
             given = {key: each for key in keys if (each := root.find(key)) and not each.is_empty}
-            self._vehicles = vehicle_names(self.scenario, read_vehicles(given))
-            self._files = {
-                key: named_file(each, path)
-                for key, each in given.items()
-                if isinstance(each.value, str)
-            }
-            self._chosen = _chosen_vehicles(root.find("robots"))
+            named = read_vehicles(given)
+            files = {k: named_file(f, path) for k, f in given.items() if isinstance(f.value, str)}
+            grids = {key: _load_grid(key, each) for key, each in files.items()}
+            chosen = _chosen_vehicles(root.find("robots"), named)
             text = read_text(path, SCENARIO_FILE.size)
+        self.scenario, self._counter_clockwise = scenario, counter_clockwise
+        self._take_grids(grids)
+        self._vehicles, self._chosen = named_vehicles(scenario, named, chosen)
+        of_grids = {each for grid in grids.values() for each in grid.warnings}
+        self._warnings = [each for each in said if each not in of_grids]
         self._heading = found[0] if (found := _HEADING.match(text)) else ""
         if self.output is None and path.suffix.lower() in (".yaml", ".yml"):
             self.output = path
         if self.output and self.output.exists() and self.output.samefile(path):
             self.losses = list(losses(root, text[len(self._heading) :]))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What its files gave cause for when they were read."""
+        return [*self._warnings, *(w for each in self._grids.values() for w in each.warnings)]
+
+    def watch_anew(self) -> None:
+        """Take the scenario's file as it is now for known, so that `save` may write over it."""
+        is_a_map = "map" in self._grids and self.source.absolute() == self._grids["map"].path
+        paths = {self.output, None if is_a_map else self.source}
+        self._own_files = WatchedFiles(each for each in paths if each)
+
+    def changed_scenario(self) -> Path | None:
+        """The scenario's file, if something else has changed it."""
+        return next(iter(self._own_files.changed()), None)
+
+    def changed_grids(self) -> list[Path]:
+        """Likewise, the files of the map and the masks."""
+        return [path for each in self._grids.values() for path in each.files.changed()]
+
+    def reload_scenario(self) -> None:
+        """Drop all changes. Raises `InputError` if the file is unusable, and then keeps them."""
+        path = self.changed_scenario() or self.source
+        self._read(path)
+        self.source = path
+        self.watch_anew()
+
+    def reload_grids(self) -> None:
+        self._take_grids({key: _load_grid(key, each.path) for key, each in self._grids.items()})
+
+    def _take_grids(self, grids: dict[str, _Grid]) -> None:
+        loaded: dict[str, Any] = dict.fromkeys(MASKS) | {k: each.grid for k, each in grids.items()}
+        self._grids, self.scenario = grids, dataclasses.replace(self.scenario, **loaded)
+
+    def mask_files(self) -> list[str]:
+        """The files to choose masks from: the maps beside the map, and any that was in use."""
+        masks = (each for key, each in self._grids.items() if key != "map")
+        self._offered_masks |= {str(each.path) for each in masks}
+        if site := self._grids.get("map"):
+            beside = (each for each in site.path.parent.glob("*.y*ml") if each != site.path)
+            self._offered_masks |= {str(each) for each in beside if _is_a_grid_file(each)}
+        return sorted(self._offered_masks)
 
     @property
     def vehicles(self) -> dict[str, Vehicle]:
@@ -112,7 +195,7 @@ class Draft:
         Vehicles and stations are lists, since a browser would sort names that are numbers.
         """
         scenario = self.scenario
-        names = vehicle_name_of_each(scenario, self._vehicles, self._chosen)
+        names = self._chosen
         stations = {name: as_station(each) for name, each in scenario.stations.items()}
         return {
             "vehicles": [{"name": name, **vehicle_fields(v)} for name, v in self._vehicles.items()],
@@ -126,18 +209,36 @@ class Draft:
             ],
             "zones": [dataclasses.asdict(each) for each in scenario.zones],
             "options": scenario.options,
+            "masks": {key: str(each.path) for key, each in self._grids.items() if key != "map"},
         }
 
     def change(self, parts: Any) -> None:
         """Raises `InputError`, and then changes nothing."""
         root = Field(parts, Source(Path("the scenario"), None))
-        given = root.record(["robots", "vehicles"], ["stations", "zones", "options"])
+        given = root.record(["robots", "vehicles"], ["stations", "zones", "options", "masks"])
         given |= {key: _by_name(given[key]) for key in ("vehicles", "stations") if key in given}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            self.scenario = dataclasses.replace(self.scenario, **read_parts(given))
-            self._vehicles = vehicle_names(self.scenario, read_vehicles(given))
-            self._chosen = _chosen_vehicles(given["robots"])
+            scenario = dataclasses.replace(self.scenario, **read_parts(given))
+            named = read_vehicles(given)
+        chosen = _chosen_vehicles(given["robots"], named)
+        grids = self._grids_with(parts["masks"]) if "masks" in parts else self._grids
+        self.scenario = scenario
+        self._vehicles, self._chosen = named_vehicles(scenario, named, chosen)
+        self._take_grids(grids)
+
+    def _grids_with(self, masks: Any) -> dict[str, _Grid]:
+        """Whoever has the page open must not get to read any file that they like."""
+        grids = {key: each for key, each in self._grids.items() if key == "map"}
+        for key, field in Field(masks, Source(Path("the masks"), None)).record((), MASKS).items():
+            path, known = Path(field.text()), self._grids.get(key)
+            if known and path == known.path:
+                grids[key] = known
+            elif str(path) in self._offered_masks:
+                grids[key] = _load_grid(key, path)
+            else:
+                raise field.wrong("one of the maps that lie beside the map")
+        return grids
 
     def text(self, portable: bool = False) -> str:
         """If `portable`, its paths are absolute, so that the file may be put anywhere."""
@@ -146,7 +247,8 @@ class Draft:
         validate_scenario(self.scenario)
         folder = os.path.realpath(self.output.parent) if self.output and not portable else None
         places = {
-            key: Path(os.path.realpath(each.parent), each.name) for key, each in self._files.items()
+            key: Path(os.path.realpath(each.path.parent), each.path.name)
+            for key, each in self._grids.items()
         }
         files = {
             key: os.path.relpath(each, folder) if folder else str(each)
@@ -160,7 +262,8 @@ class Draft:
     def save(self) -> None:
         if self.output is None:
             raise InputError("no file was named to save to: start again with -o FILE")
-        if _version_of(self.output) != self._version:
-            raise InputError(f"{self.output} has been changed by something else: download instead")
+        if self.output in self._own_files.changed():
+            raise InputError(f"{self.output} has been changed by something else")
         write_text(self.output, self.text())
-        self._version, self.losses = _version_of(self.output), []
+        self.source, self.losses, self._warnings = self.output, [], []
+        self.watch_anew()

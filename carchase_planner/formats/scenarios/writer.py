@@ -94,27 +94,28 @@ def _site_lines(scenario: Scenario) -> list[str]:
     return lines
 
 
-def vehicle_names(scenario: Scenario, known: Mapping[str, Vehicle]) -> dict[str, Vehicle]:
-    """Those that are `known`, and a name for each other vehicle of the scenario."""
-    kinds = dict.fromkeys(r.vehicle for r in scenario.robots if r.vehicle not in known.values())
+def named_vehicles(
+    scenario: Scenario, known: Mapping[str, Vehicle], chosen: Mapping[str, str]
+) -> tuple[dict[str, Vehicle], dict[str, str]]:
+    """All vehicles by name, and the name of each robot's.
+
+    Two vehicles with equal measures stay two, so a robot has a `known` one only if that was
+    `chosen` for it. The other robots share a new name for each set of measures.
+    """
+    others = dict.fromkeys(r.vehicle for r in scenario.robots if r.name not in chosen)
     free = (name for index in itertools.count() if (name := f"vehicle{index}") not in known)
-    return {**known, **dict(zip(free, kinds, strict=False))}
-
-
-def vehicle_name_of_each(
-    scenario: Scenario, vehicles: Mapping[str, Vehicle], chosen: Mapping[str, str]
-) -> dict[str, str]:
-    """By robot. Vehicles can be equal, so a name that was `chosen` for a robot comes first."""
-    first = {vehicle: name for name, vehicle in reversed(list(vehicles.items()))}
-    return {r.name: chosen.get(r.name, first[r.vehicle]) for r in scenario.robots}
+    new = dict(zip(others, free, strict=False))
+    names = {
+        r.name: chosen[r.name] if r.name in chosen else new[r.vehicle] for r in scenario.robots
+    }
+    return {**known, **{name: vehicle for vehicle, name in new.items()}}, names
 
 
 def _fleet_lines(
     scenario: Scenario, known: Mapping[str, Vehicle], chosen: Mapping[str, str]
 ) -> list[str]:
-    vehicles = vehicle_names(scenario, known)
+    vehicles, names = named_vehicles(scenario, known, chosen)
     keys = {name: name if _GIVEN_NAME.fullmatch(name) else quoted(name) for name in vehicles}
-    names = vehicle_name_of_each(scenario, vehicles, chosen)
     lines = ["vehicles:"]
     lines += (
         f"  {keys[name]}: {_mapping(*_pairs(vehicle_fields(v)))}" for name, v in vehicles.items()

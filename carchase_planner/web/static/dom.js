@@ -1,7 +1,9 @@
 // Builds the page's elements. Strings only ever become text, never markup.
+//
+// Elements are made once and then updated in place. Making them anew would break off whatever
+// somebody is typing, choosing or about to click.
 
-const ERROR_MS = 8000;
-let errorTimer = null;
+const LISTED_AT_FIRST = 100;
 
 export const byId = (id) => document.getElementById(id);
 
@@ -11,44 +13,29 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
+export const row = (...children) => element("div", { className: "row" }, ...children);
+export const buttons = (...children) => element("div", { className: "buttons" }, ...children);
+export const span = (className = "", ...children) => element("span", { className }, ...children);
+
 export const button = (text, onclick, className = "") =>
   element("button", { type: "button", onclick, className }, text);
 
 // For one whose click changes what lies under the pointer, which a second click would then hit.
 export const singleButton = (text, onclick) => button(text, (e) => e.detail > 1 || onclick());
 
-export function choice(label, options, value, onchange) {
-  const made = element("select", {}, ...options.map(([key, text]) => new Option(text, key)));
-  made.setAttribute("aria-label", label);
-  made.value = value;
-  made.onchange = () => onchange(made.value, made);
-  return made;
-}
+export const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 
 export function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
-export function showError(error) {
-  setText(byId("error"), error.message);
-  byId("error").hidden = false;
-  clearTimeout(errorTimer);
-  errorTimer = setTimeout(() => (byId("error").hidden = true), ERROR_MS);
-}
-
-// It stays until it is dismissed.
-export function showNotice(text) {
-  const notice = byId("notice");
-  notice.replaceChildren(text, " ", button("Dismiss", () => (notice.hidden = true)));
-  notice.hidden = false;
-}
-
-// Fills `target` anew only if `key` has changed, since that would break off a click or a choice.
-export function refill(target, key, makeChildren) {
-  const text = JSON.stringify(key);
-  if (target.dataset.key === text) return;
-  target.dataset.key = text;
-  target.replaceChildren(...makeChildren().filter(Boolean));
+// The options are pairs of a value and its text.
+export function setOptions(select, options) {
+  const [key, value] = [JSON.stringify(options), select.value];
+  if (select.dataset.key === key) return;
+  select.dataset.key = key;
+  select.replaceChildren(...options.map(([each, text]) => new Option(text, each)));
+  if (options.some(([each]) => String(each) === value)) select.value = value;
 }
 
 // Keeps one child of `target` for each item, in their order. `make` returns it and its updater.
@@ -75,5 +62,51 @@ export class Rows {
       else this.target.insertBefore(node, next);
       update(item);
     }
+  }
+}
+
+// A section with a heading and rows. A long one can be searched, and says how many it leaves out.
+export class Listing {
+  #heading = element("h2");
+  #search = element("input", { type: "search", hidden: true });
+  #more = button("", () => this.#showMore(), "link");
+  #most = LISTED_AT_FIRST;
+  #items = [];
+  #rows;
+
+  // `textOf` gives the text in which an item is searched for, and `find` labels the search field.
+  constructor(id, { keyOf, make, textOf = null, find = "", className = "" }) {
+    const body = element("div");
+    this.textOf = textOf;
+    this.#rows = new Rows(body, keyOf, make);
+    Object.assign(this.#search, {
+      placeholder: find,
+      ariaLabel: find,
+      oninput: () => this.#list(),
+    });
+    const parts = [this.#heading, this.#search, body, this.#more];
+    this.section = element("section", { id, className, hidden: true }, ...parts);
+  }
+
+  show(title, items, evenIfEmpty = false) {
+    setText(this.#heading, title);
+    this.section.hidden = !items.length && !evenIfEmpty;
+    this.#search.hidden &&= !this.textOf || items.length <= 12;
+    this.#items = items;
+    this.#list();
+  }
+
+  #showMore() {
+    this.#most *= 5;
+    this.#list();
+  }
+
+  #list() {
+    const wanted = this.#search.value.toLowerCase();
+    const isWanted = (item) => this.textOf(item).toLowerCase().includes(wanted);
+    const found = wanted ? this.#items.filter(isWanted) : this.#items;
+    this.#rows.show(found.slice(0, this.#most));
+    this.#more.hidden = found.length <= this.#most;
+    setText(this.#more, `These are ${this.#most} of ${found.length}. Show more`);
   }
 }

@@ -1,101 +1,88 @@
-// The scenario that is being edited. Changes show at once, and go to the server, which has the
-// last word.
-import { showError, showNotice } from "./dom.js";
+// The scenario that is being edited: the server's, with the changes that it has yet to answer.
+import { applied, inverse } from "./edits.js";
 
-const MOST_UNDOS = 100;
+const MOST_UNDOS = 200;
 
 export class Draft {
   parts = null;
-  #past = [];
-  #sending = Promise.resolve();
-  #unanswered = 0;
-  #revision = null;
-  // The file and the parts, if a restart has cost the server unsaved changes.
-  #lost = null;
+  #unanswered = [];
+  // Of a drag that is under way.
+  #preview = [];
+  // Each entry is a list of changes. They are this window's own, so Undo leaves other windows' alone.
+  #undos = [];
+  #redos = [];
 
   constructor(link, onChange) {
     Object.assign(this, { link, onChange });
-    link.onRestart = () => {
-      const { file, saved } = link.get("draft") ?? { saved: true };
-      this.#lost = saved ? null : { file, parts: this.parts };
-    };
+    link.onRestart = () => ([this.#undos, this.#redos] = [[], []]);
   }
 
   get canUndo() {
-    return this.#past.length > 0;
+    return this.#undos.length > 0;
   }
 
-  // Takes the server's version, if another window or a restart has changed that, and says so.
-  hear() {
-    const { revision, parts, file } = this.link.get("draft");
-    if (this.#unanswered || revision === this.#revision) return false;
-    [this.#revision, this.parts, this.#past] = [revision, structuredClone(parts), []];
-    if (this.#lost && this.#lost.file === file) {
-      this.#past.push(this.#lost.parts);
-      showNotice("carchase has restarted. Undo brings back the changes that were not saved.");
-    }
-    this.#lost = null;
+  get canRedo() {
+    return this.#redos.length > 0;
+  }
+
+  // Whether the server has all that is shown.
+  get isSettled() {
+    return !this.#unanswered.length && !this.#preview.length;
+  }
+
+  refresh() {
+    const known = this.link.get("draft")?.parts;
+    if (!known) return;
+    this.parts = applied(known, [...this.#unanswered.flat(), ...this.#preview]);
     this.onChange();
-    return true;
   }
 
-  snapshot() {
-    return structuredClone(this.parts);
+  // Shows the changes without making them. An empty list ends that.
+  preview(changes) {
+    this.#preview = changes;
+    this.refresh();
   }
 
-  change(edit) {
-    const before = this.snapshot();
-    edit(this.parts);
-    this.commit(before);
+  // One step for Undo. The promise fails if the server refuses it, which then changes nothing.
+  async edit(...changes) {
+    this.preview([]);
+    if (JSON.stringify(applied(this.parts, changes)) === JSON.stringify(this.parts)) return;
+    this.#redos = [];
+    await this.#send(changes, this.#undos);
   }
 
-  // The parts have been changed since that snapshot.
-  commit(before) {
-    this.#past = [...this.#past.slice(-MOST_UNDOS), before];
-    this.#send(before);
+  async undo() {
+    if (this.canUndo) await this.#send(this.#undos.pop(), this.#redos);
   }
 
-  undo() {
+  async redo() {
+    if (this.canRedo) await this.#send(this.#redos.pop(), this.#undos);
+  }
+
+  // For an action by which the server replaces all parts. That can be undone too.
+  async replaceBy(action) {
     const before = this.parts;
-    this.parts = this.#past.pop() ?? before;
-    this.#send(before, true);
+    await this.link.ask(action);
+    this.#undos.push([{ all: before }]);
+    this.#redos = [];
+    this.refresh();
   }
 
-  // Once all changes have been answered, that of a field which has only just been left included.
-  async settled() {
-    await new Promise((resolve) => setTimeout(resolve));
-    await this.#sending;
-  }
-
-  async ask(action) {
-    await this.settled();
-    return this.link.ask(action);
-  }
-
-  unusedName(list, stem) {
-    const taken = new Set(list.map(({ name }) => name));
-    let number = list.length + 1;
-    while (taken.has(`${stem}_${number}`)) number++;
-    return `${stem}_${number}`;
-  }
-
-  #send(before, isUndo = false) {
-    const parts = this.snapshot();
-    this.#unanswered++;
-    this.onChange();
-    this.#sending = this.#sending.then(async () => {
-      try {
-        await this.link.ask("change", { revision: this.#revision, parts });
-        this.#revision++;
-      } catch (error) {
-        showError(error);
-        // A later change holds this one too, and will be judged with it.
-        if (this.#unanswered === 1) this.parts = structuredClone(this.link.get("draft").parts);
-        if (!isUndo) this.#past = this.#past.filter((each) => each !== before);
-        this.onChange();
-      }
-      this.#unanswered--;
-      this.hear();
-    });
+  async #send(changes, stack) {
+    const undoing = inverse(this.parts, changes);
+    stack.push(undoing);
+    if (stack.length > MOST_UNDOS) stack.shift();
+    this.#unanswered.push(changes);
+    const answer = this.link.ask("edit", { changes });
+    this.refresh();
+    try {
+      await answer;
+    } catch (error) {
+      if (stack.includes(undoing)) stack.splice(stack.indexOf(undoing), 1);
+      throw error;
+    } finally {
+      this.#unanswered.splice(this.#unanswered.indexOf(changes), 1);
+      this.refresh();
+    }
   }
 }

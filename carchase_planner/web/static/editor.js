@@ -3,11 +3,16 @@ import { button, byId } from "./dom.js";
 import { Draft } from "./draft.js";
 import { dragPose, dragRectangle } from "./drags.js";
 import { EditPanel } from "./edit_panel.js";
+import { add, newId, remove, setFields } from "./edits.js";
 import * as geometry from "./geometry.js";
+import { showDone, showError } from "./notices.js";
+import { oneWayZone } from "./one_way.js";
 import { COLOURS } from "./pen.js";
 import { Replay } from "./replay.js";
+import { KINDS, isSame, nameOfZone, thingOf, titleOf, unusedName } from "./things.js";
 
-const { bearing, distance, isInside, middleOf, pick, shifted, snapped, toCentimetres } = geometry;
+const { bearing, centreOf, compass, distance, isInside, middleOf, shifted, snapped } = geometry;
+const { toCentimetres, under } = geometry;
 const POSE_HINT = "Press where the rear axle is, and drag for the heading.";
 const TOOLS = {
   start: ["Robot", POSE_HINT],
@@ -15,78 +20,69 @@ const TOOLS = {
   station: ["Station", POSE_HINT],
   keep_out: ["Keep-out zone", "Drag a rectangle."],
   max_speed: ["Slow zone", "Drag a rectangle."],
-  direction: ["One-way zone", "Drag a rectangle, from where robots enter to where they leave."],
+  direction: [
+    "One-way zone",
+    "Drag a line or a rectangle, from where robots enter to where they leave.",
+  ],
 };
-// The list that each kind of thing is in, and the key of its pose.
-const PLACES = {
-  start: ["robots", "start"],
-  goal: ["robots", "goal"],
-  station: ["stations", "pose"],
-  zone: ["zones"],
-};
+const IDLE_HINT =
+  "Drag a thing to move it, or its handle to turn it. Click again to select what lies under it.";
 
 // No hue is near the red of faults.
 const colourOf = (index) => `hsl(${40 + ((181 + index * 107) % 280)} 65% 40%)`;
 
-function newZone(tool, polygon) {
-  const [dx, dy] = polygon[2].map((value, axis) => value - polygon[0][axis]);
-  const along = Math.abs(dx) > Math.abs(dy) ? Math.atan2(0, dx) : Math.atan2(dy, 0);
-  return { polygon, [tool]: { keep_out: true, max_speed: 0.5, direction: along }[tool] };
-}
-
 export class Editor {
-  // { kind, index }, as in PLACES.
+  // As in things.js. It is kept while its thing is gone, so that Undo brings both back.
   selection = null;
+  #vehicleId = null;
   #tool = null;
   #sketch = null;
   #buttons = new Map();
-  #vehicle = null;
+  #plan = null;
+  #lastClick = null;
 
   constructor(link, stage) {
     Object.assign(this, { link, stage, replay: new Replay(stage) });
-    this.draft = new Draft(link, () => {
-      this.panel.forgetPlan();
-      this.#refresh();
-    });
+    this.draft = new Draft(link, () => this.#refresh());
     this.panel = new EditPanel(this);
+    stage.idleHint = IDLE_HINT;
     stage.draw = (pen) => this.draft.parts && this.#draw(pen);
     stage.press = (point) =>
       this.draft.parts && (this.#tool ? this.#place(point) : this.#grab(point));
-    stage.click = (point) => this.select(this.#zoneAt(point));
-    for (const [tool, [text]] of Object.entries(TOOLS)) {
+    stage.click = (point) => this.draft.parts && this.#selectNextAt(point);
+    for (const [tool, [text]] of Object.entries(TOOLS))
       this.#buttons.set(
         tool,
         button(text, () => this.#takeTool(tool === this.#tool ? null : tool)),
       );
-    }
     byId("tools").append(...this.#buttons.values());
     addEventListener("keydown", (event) => this.#key(event));
+    this.#takeTool(null);
   }
 
   // The robot, station or zone.
   get selected() {
-    const thing = this.selection && this.thingOf(this.selection);
-    return thing && (this.selection.kind !== "goal" || thing.goal) ? thing : null;
+    return thingOf(this.draft.parts, this.selection);
   }
 
-  thingOf({ kind, index }) {
-    return this.draft.parts[PLACES[kind][0]][index];
+  // That of the selected robot, or else the one that was last chosen. New robots get it.
+  get vehicle() {
+    const { vehicles } = this.draft.parts;
+    const chosen = vehicles.find(({ id }) => id === this.#vehicleId) ?? vehicles[0];
+    return vehicles.find(({ name }) => name === this.selected?.vehicle) ?? chosen;
   }
 
-  get poseKey() {
-    return PLACES[this.selection.kind][1];
+  // The outcome of planning what is shown, or { is_running }, or null.
+  get plan() {
+    return this.draft.isSettled ? this.link.get("plan") : null;
   }
 
-  update(changed) {
-    if (!changed.has("draft") || !this.link.get("draft")) return;
-    // After a change from elsewhere, the same index may be another thing.
-    if (this.draft.hear()) this.selection = null;
-    this.#refresh();
+  update() {
+    this.draft.refresh();
   }
 
-  vehicleOf(robot) {
-    const vehicles = this.draft.parts.vehicles;
-    return vehicles.find(({ name }) => name === (robot?.vehicle ?? this.#vehicle)) ?? vehicles[0];
+  bodyOf(thing) {
+    return this.draft.parts.vehicles.find(({ name }) => name === thing.vehicle) ?? this.vehicle;
   }
 
   select(selection) {
@@ -94,27 +90,56 @@ export class Editor {
     this.#refresh();
   }
 
-  remove() {
+  // For a thing that is picked from a list.
+  reveal(selection) {
+    this.select(selection);
+    const thing = this.selected;
+    if (thing)
+      this.stage.reveal(
+        thing.polygon ? centreOf(thing.polygon) : thing[KINDS[selection.kind].pose],
+      );
+    byId("panel").scrollTop = 0;
+  }
+
+  chooseVehicle(id) {
+    this.#vehicleId = id;
+    this.select(this.selected?.vehicle ? null : this.selection);
+  }
+
+  edit(...changes) {
+    this.draft.edit(...changes).catch((error) => showError(error, "Not changed"));
+  }
+
+  undo() {
+    this.draft.undo().catch((error) => showError(error, "That cannot be undone"));
+  }
+
+  redo() {
+    this.draft.redo().catch((error) => showError(error, "That cannot be redone"));
+  }
+
+  removeSelected() {
     if (!this.selected) return;
-    const [{ kind, index }, robot] = [this.selection, this.selected];
-    this.selection = kind === "goal" ? { kind: "start", index } : null;
-    this.draft.change((parts) => {
-      if (kind !== "goal") return parts[PLACES[kind][0]].splice(index, 1);
-      robot.goal = null;
-      for (const key of ["goal_heading", "goal_tolerance", "approach"]) delete robot[key];
-    });
+    const { kind, id } = this.selection;
+    showDone(`${titleOf(this.draft.parts, this.selection)} is deleted`);
+    if (kind !== "goal") return this.edit(remove(KINDS[kind].list, id));
+    this.selection = { kind: "start", id };
+    const fields = { goal: null, goal_heading: null, goal_tolerance: null, approach: null };
+    this.edit(setFields("robots", id, fields));
   }
 
   #refresh() {
-    const hasRobot = Boolean(this.selected?.start);
-    if (hasRobot) this.#vehicle = this.selected.vehicle;
-    this.#buttons.get("goal").disabled = !hasRobot;
-    if (this.#tool === "goal" && !hasRobot) this.#takeTool(null);
+    if (!this.draft.parts) return;
+    this.#vehicleId = this.vehicle.id;
+    if (this.#tool === "goal" && !this.selected?.start) this.#takeTool(null);
+    if (this.plan !== this.#plan) this.replay.load((this.#plan = this.plan)?.replay ?? null);
     this.panel.update();
     this.stage.redraw();
   }
 
   #takeTool(tool) {
+    if (tool === "goal" && !this.selected?.start)
+      return showError(new Error("Select a robot first, and then give it a goal"));
     this.#tool = tool;
     for (const [own, each] of this.#buttons) each.ariaPressed = own === tool;
     this.stage.setHint(TOOLS[tool]?.[1] ?? "");
@@ -122,98 +147,131 @@ export class Editor {
   }
 
   #key(event) {
-    if (event.key === "Escape") return this.#takeTool(null);
-    if (event.target.matches("input, select")) return;
-    if (event.key === "Delete" || event.key === "Backspace") this.remove();
-    if (event.key === "z" && (event.ctrlKey || event.metaKey) && this.draft.canUndo)
-      this.draft.undo();
+    const key = event.key.toLowerCase();
+    if (key === "escape") return this.#takeTool(null);
+    if ((event.ctrlKey || event.metaKey) && (key === "z" || key === "y")) {
+      event.preventDefault();
+      return key === "y" || event.shiftKey ? this.redo() : this.undo();
+    }
+    const isInAField = event.target.matches("input, select");
+    if (!isInAField && (key === "delete" || key === "backspace")) this.removeSelected();
   }
 
   // Every pose, in the order in which they are drawn.
   get #poses() {
-    const { robots, stations } = this.draft.parts;
-    const of = (kind, list) =>
-      list.map((thing, index) => {
-        const [pose, body] = [thing[PLACES[kind][1]], this.vehicleOf(thing)];
-        return { kind, index, name: thing.name, pose, body };
+    const of = (kind) =>
+      this.draft.parts[KINDS[kind].list].map((thing, index) => {
+        const [pose, body] = [thing[KINDS[kind].pose], this.bodyOf(thing)];
+        return { kind, index, id: thing.id, name: thing.name, pose, body };
       });
-    return [...of("station", stations), ...of("goal", robots), ...of("start", robots)].filter(
-      ({ pose }) => pose,
-    );
+    return ["station", "goal", "start"].flatMap(of).filter(({ pose }) => pose);
   }
 
-  #zoneAt(point) {
-    const index = this.draft.parts.zones.findLastIndex(({ polygon }) => isInside(point, polygon));
-    return index < 0 ? null : { kind: "zone", index };
+  // All that lies at a point, the topmost first. During a replay, robots are drawn elsewhere.
+  #thingsAt(point) {
+    const poses = this.#poses.filter(({ kind }) => kind !== "start" || !this.replay.isShown);
+    const zones = this.draft.parts.zones.filter(({ polygon }) => isInside(point, polygon));
+    const things = under(poses, point, this.stage.reach).map(({ kind, id }) => ({ kind, id }));
+    return [...things, ...zones.reverse().map(({ id }) => ({ kind: "zone", id }))];
+  }
+
+  // The topmost thing, but each further click on the same place goes one deeper.
+  #selectNextAt(point) {
+    const [things, last] = [this.#thingsAt(point), this.#lastClick];
+    const index = things.findIndex((each) => isSame(each, this.selection));
+    const isAgain =
+      last && last.selection === this.selection && distance(point, last.point) < this.stage.reach;
+    this.select(things[isAgain ? (index + 1) % things.length : 0] ?? null);
+    this.#lastClick = { selection: this.selection, point };
+  }
+
+  #newZone(tool, [from, , to]) {
+    if (tool === "direction") return oneWayZone(this.stage.walls, from, to, this.vehicle.width);
+    return {
+      polygon: geometry.rectangle(from, to),
+      [tool]: { keep_out: true, max_speed: 0.5 }[tool],
+    };
   }
 
   #place(point) {
     const [tool, show] = [this.#tool, (sketch) => (this.#sketch = sketch)];
-    const add = (kind, make) => {
+    const create = (kind, fields) => {
       this.#takeTool(null);
-      this.draft.change((parts) => {
-        const list = parts[PLACES[kind][0]];
-        this.selection = { kind, index: kind === "goal" ? this.selection.index : list.length };
-        list[this.selection.index] = make(list);
+      this.selection = { kind, id: kind === "goal" ? this.selection.id : newId() };
+      this.edit((kind === "goal" ? setFields : add)(KINDS[kind].list, this.selection.id, fields));
+    };
+    if (!(tool in KINDS)) {
+      return dragRectangle(point, show, (corners) => {
+        const zone = this.#newZone(tool, corners);
+        create("zone", zone);
+        if (tool === "direction")
+          showDone(
+            `Robots drive ${compass(zone.direction)} in this zone. Drag its arrow to turn it`,
+          );
       });
+    }
+    const { robots, stations } = this.draft.parts;
+    const fields = {
+      start: { name: unusedName(robots, "robot"), vehicle: this.vehicle.name },
+      station: { name: unusedName(stations, "station") },
     };
-    if (!(tool in PLACES))
-      return dragRectangle(point, show, (corners) => add("zone", () => newZone(tool, corners)));
-    const name = (list, stem) => this.draft.unusedName(list, stem);
-    const makers = {
-      start: (start) => (list) => ({
-        name: name(list, "robot"),
-        vehicle: this.vehicleOf().name,
-        start,
-        goal: null,
-      }),
-      goal: (goal) => (list) => ({ ...list[this.selection.index], goal }),
-      station: (pose) => (list) => ({ name: name(list, "station"), pose }),
-    };
-    return dragPose(point, show, (pose) => add(tool, makers[tool](pose)));
+    return dragPose(point, show, (pose) =>
+      create(tool, { ...fields[tool], [KINDS[tool].pose]: pose }),
+    );
   }
 
-  // The points by which the selection is reshaped, each with what dragging it does.
+  // The points by which the selection is reshaped. Each has the fields that dragging it gives, and
+  // one that turns the selection has the point that it turns about.
   get #handles() {
-    const thing = this.selected;
+    const [thing, reach] = [this.selected, this.stage.reach];
     if (!thing) return [];
-    if (thing.polygon) {
-      return thing.polygon.map((corner, index) => [
-        corner,
-        (to) => (thing.polygon[index] = toCentimetres(to)),
-      ]);
+    if (!thing.polygon) {
+      const key = KINDS[this.selection.kind].pose;
+      const pivot = thing[key];
+      const at = shifted(pivot, this.bodyOf(thing).front + 1.5 * reach);
+      return [
+        { at, pivot, fields: (to) => ({ [key]: pivot.with(2, snapped(bearing(pivot, to))) }) },
+      ];
     }
-    const pose = thing[this.poseKey];
-    const nose = shifted(pose, this.vehicleOf(thing).front + 1.5 * this.stage.reach);
-    return [[nose, (to) => (pose[2] = snapped(bearing(pose, to)))]];
+    const corners = thing.polygon.map((at, index) => ({
+      at,
+      fields: (to) => ({ polygon: thing.polygon.with(index, toCentimetres(to)) }),
+    }));
+    if (typeof thing.direction !== "number") return corners;
+    const pivot = centreOf(thing.polygon);
+    const at = shifted([...pivot, thing.direction], 2.5 * reach);
+    return [
+      { at, pivot, fields: (to) => ({ direction: snapped(bearing(pivot, to)) }) },
+      ...corners,
+    ];
   }
 
   // A zone moves only once it is selected, so that the map can be panned by it.
   #grab(point) {
-    if (this.replay.isShown) {
-      // Only goals and stations are drawn where they are.
-      const fixed = this.#poses.filter(({ kind }) => kind !== "start");
-      if (!pick(fixed, point, this.stage.reach)) return null;
-      this.replay.rewind();
-    }
-    let move = this.#handles.find(([handle]) => distance(handle, point) < this.stage.reach)?.[1];
-    const hit = !move && pick(this.#poses, point, this.stage.reach);
-    if (hit) this.select({ kind: hit.kind, index: hit.index });
-    const polygon = this.selected?.polygon;
-    const points = hit ? [hit.pose] : polygon && isInside(point, polygon) ? polygon : [];
-    if (!move && !points.length) return null;
-    const origins = structuredClone(points);
-    move ??= (to) =>
-      points.forEach((each, index) => {
-        [each[0], each[1]] = toCentimetres(
-          [0, 1].map((axis) => origins[index][axis] + to[axis] - point[axis]),
-        );
-      });
-    const before = this.draft.snapshot();
+    const things = this.#thingsAt(point);
+    const handles = this.replay.isShown ? [] : this.#handles;
+    const handle = handles.find(({ at }) => distance(at, point) < this.stage.reach);
+    const selected = things.find((each) => isSame(each, this.selection));
+    const posed = [selected, ...things].find((each) => each && each.kind !== "zone");
+    const grabbed = handle ? this.selection : (posed ?? selected);
+    if (!grabbed) return null;
+    if (this.replay.isShown) this.replay.rewind();
+    const [thing, { list, pose }] = [thingOf(this.draft.parts, grabbed), KINDS[grabbed.kind]];
+    const moved = (to) => {
+      const shift = ([x, y, ...yaw]) => [
+        ...toCentimetres([x + to[0] - point[0], y + to[1] - point[1]]),
+        ...yaw,
+      ];
+      return pose ? { [pose]: shift(thing[pose]) } : { polygon: thing.polygon.map(shift) };
+    };
+    let change = null;
     return {
-      move,
-      end: (hasMoved) => hasMoved && this.draft.commit(before),
-      cancel: () => (this.draft.parts = before),
+      move: (to) => {
+        this.selection = grabbed;
+        this.draft.preview([(change = setFields(list, thing.id, (handle?.fields ?? moved)(to)))]);
+      },
+      end: () => (change ? this.edit(change) : this.#selectNextAt(point)),
+      cancel: () => this.draft.preview([]),
     };
   }
 
@@ -221,39 +279,33 @@ export class Editor {
     const { zones, robots, stations } = this.draft.parts;
     pen.expectLabels(robots.length + stations.length);
     const misfits = new Set(this.panel.faults.map(({ kind, name }) => `${kind} ${name}`));
-    for (const zone of zones) pen.zone(zone, zone === this.selected);
+    zones.forEach((zone, index) => pen.zone(zone, zone === this.selected, nameOfZone(zone, index)));
     robots.forEach((robot, index) => {
-      const [body, path] = [this.vehicleOf(robot), this.replay.pathOf(index)];
+      const [body, path] = [this.bodyOf(robot), this.replay.pathOf(index)];
       if (path) pen.line(path, { stroke: colourOf(index), width: 1.5, opacity: 0.6 });
       else if (robot.goal) {
         const ends = [robot.start, robot.goal].map((pose) => middleOf(pose, body));
         pen.line(ends, { stroke: colourOf(index), dash: [2, 5], opacity: 0.6 });
       }
     });
-    for (const { kind, index, name, body, pose: placed } of this.#poses) {
+    for (const each of this.#poses) {
+      const { kind, index, name, body } = each;
       const isMisfit = misfits.has(`${kind} ${name}`);
-      const colour = isMisfit
-        ? COLOURS.fault
-        : kind === "station"
-          ? COLOURS.station
-          : colourOf(index);
-      const pose = (kind === "start" && this.replay.poseOf(index)) || placed;
+      const own = kind === "station" ? COLOURS.station : colourOf(index);
+      const [colour, isSelected] = [isMisfit ? COLOURS.fault : own, isSame(each, this.selection)];
+      const pose = (kind === "start" && this.replay.poseOf(index)) || each.pose;
       if (kind === "station") pen.station(name, pose, body, colour);
       else pen[kind === "goal" ? "goal" : "robot"](pose, body, colour);
-      if (kind === "start" && pen.hasRoomForLabels(body)) pen.name(name, pose, body);
+      if (kind === "start" && (isSelected || pen.hasRoomForLabels(body)))
+        pen.name(name, pose, body, COLOURS.ink, isSelected);
       if (isMisfit) pen.ring(pose, body, colour);
     }
-    if (!this.replay.isShown) this.#drawHandles(pen);
-    if (!this.#sketch) return;
-    if (this.#tool in PLACES) pen.goal(this.#sketch, this.vehicleOf(), COLOURS.accent);
-    else pen.zone(newZone(this.#tool, this.#sketch));
-  }
-
-  #drawHandles(pen) {
-    const pose = this.selected && !this.selected.polygon && this.selected[this.poseKey];
-    for (const [handle] of this.#handles) {
-      if (pose) pen.line([pose, handle], { stroke: COLOURS.ink });
-      pen.handle(handle);
+    for (const { at, pivot } of this.replay.isShown ? [] : this.#handles) {
+      if (pivot) pen.line([pivot, at], { stroke: COLOURS.ink });
+      pen.handle(at);
     }
+    if (!this.#sketch) return;
+    if (this.#tool in KINDS) pen.goal(this.#sketch, this.vehicle, COLOURS.accent);
+    else pen.zone(this.#newZone(this.#tool, this.#sketch));
   }
 }

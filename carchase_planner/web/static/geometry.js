@@ -12,6 +12,9 @@ export function shifted([x, y, yaw], ahead, left = 0) {
   return [x + ahead * cos - left * sin, y + ahead * sin + left * cos];
 }
 
+// The point as seen from the pose.
+export const relativeTo = ([x, y, yaw], point) => shifted([0, 0, -yaw], point[0] - x, point[1] - y);
+
 export const middleOf = (pose, { front, back }) => shifted(pose, (front - back) / 2);
 
 export const outlineOf = (pose, { front, back, width }) =>
@@ -49,12 +52,17 @@ export function snapped(yaw) {
   return Math.abs(yaw - nearest) < 0.08 ? nearest : radians(Math.round(degrees(yaw)));
 }
 
-// Of the items whose bodies hold the point, or lie within `slack` of it, the nearest.
-export function pick(items, point, slack) {
+// The items whose bodies hold the point, the last drawn first. Then those within `slack` of it.
+export function under(items, point, slack) {
   const away = ({ pose, body }) =>
     isInside(point, outlineOf(pose, body)) ? 0 : distance(point, middleOf(pose, body));
-  return items.reduce(
-    (best, item) => (away(item) <= (best ? away(best) : slack) ? item : best),
-    null,
-  );
+  const near = items.map((item) => [away(item), item]).filter(([metres]) => metres <= slack);
+  return near
+    .reverse()
+    .sort(([a], [b]) => a - b)
+    .map(([, item]) => item);
 }
+
+// As the map is drawn, with north at the top.
+export const compass = (yaw) =>
+  ["east", "north", "west", "south"].at(Math.round(yaw / (Math.PI / 2)));

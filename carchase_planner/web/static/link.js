@@ -1,5 +1,6 @@
 // The connection: keeps the latest message of each key, reconnects, and says when it is stale.
-import { byId, setText, showError } from "./dom.js";
+import { byId, setText } from "./dom.js";
+import { showDone, showError } from "./notices.js";
 
 const RETRY_MS = 1000;
 const STALE_MS = 1500;
@@ -30,19 +31,26 @@ export class Link {
     return this.#latest.get(key) ?? null;
   }
 
+  // The messages whose keys begin so.
+  all(prefix) {
+    return [...this.#latest].filter(([key]) => key.startsWith(prefix)).map(([, value]) => value);
+  }
+
   get isOpen() {
     return this.#socket?.readyState === WebSocket.OPEN;
   }
 
+  // A shift that has finished does not change any more.
   get isStale() {
+    if (this.get("finished")) return false;
     return !this.isOpen || (this.pulse !== null && performance.now() - this.#heardAt > STALE_MS);
   }
 
   // Resolves to the result. Nothing is kept for later: by then it might no longer be wanted. For
   // the same reason, the server is told how old the news is that the request rests on.
   ask(action, fields = {}) {
-    if (!this.isOpen)
-      return Promise.reject(new Error("There is no connection, so nothing was done."));
+    const why = this.get("ended") ? "carchase has ended" : "there is no connection";
+    if (!this.isOpen) return Promise.reject(new Error(`${why}, so nothing was done`));
     return new Promise((resolve, reject) => {
       this.#waiting.set(++this.#asked, { resolve, reject });
       const as_of = this.get(this.pulse)?.as_of;
@@ -50,9 +58,15 @@ export class Link {
     });
   }
 
-  // The same, where a refusal only needs showing.
-  tell(action, fields) {
-    this.ask(action, fields).catch(showError);
+  // The same, where the outcome only needs showing: `done`, or else the cause after `refusal`.
+  async tell(action, fields, done = "", refusal = "") {
+    try {
+      const result = await this.ask(action, fields);
+      if (done) showDone(done);
+      return result;
+    } catch (error) {
+      showError(error, refusal);
+    }
   }
 
   #connect() {
@@ -96,7 +110,7 @@ export class Link {
     this.#socket.close();
     this.#socket = null;
     for (const { reject } of this.#waiting.values()) {
-      reject(new Error("The connection was lost, so that may or may not have been done."));
+      reject(new Error("the connection was lost, so that may or may not have been done"));
     }
     this.#waiting.clear();
     // A socket does not say why it was refused.
@@ -121,6 +135,10 @@ export class Link {
     if (this.#isRefused)
       return "Stale: the token has changed. Open the address that carchase printed.";
     if (seconds === Infinity) return "Connecting…";
+    if (this.pulse === null && this.get("ended"))
+      return `carchase has ended. ${this.get("draft")?.saved ? "Nothing is unsaved." : "Start it again to go on."}`;
+    if (this.get("ended"))
+      return `Stale: carchase ended ${seconds} s ago, and robots may have moved.`;
     if (this.pulse === null) return "No connection to carchase. Reconnecting…";
     return `Stale: this is ${seconds} s old, and robots may have moved. ${this.isOpen ? "" : "Reconnecting…"}`;
   }

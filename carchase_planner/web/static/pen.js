@@ -15,9 +15,24 @@ const LEAST_LABELLED = 22;
 const LEAST_WITH_ARROW = 10;
 const LONGEST_LABEL = 24;
 const FEW = 20;
+const LABEL_HEIGHT = 14;
+// The sides of a thing on which its label may lie, in pixels' directions, the best first.
+const AROUND = [
+  [0, -1],
+  [0, 1],
+  [1, 0],
+  [-1, 0],
+];
+const BELOW_FIRST = [
+  [0, 1],
+  [0, -1],
+  [1, 0],
+  [-1, 0],
+];
 
 export class Pen {
   #hasFewLabels = false;
+  #labels = [];
 
   constructor(context, toPixel, scale) {
     Object.assign(this, { context, toPixel, scale });
@@ -65,14 +80,43 @@ export class Pen {
     this.#paint(style);
   }
 
-  // `above` is in pixels.
-  label(text, point, colour, above = 0) {
-    const [context, [x, y]] = [this.context, this.toPixel(point)];
+  // It is drawn by `drawLabels`, beside a thing that is `half` pixels wide and high round the point.
+  // The lower its rank, the sooner it gets its place.
+  label(text, point, colour, rank, half = [0, 0], sides = AROUND) {
     const brief = text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text;
-    Object.assign(context, { strokeStyle: "white", lineWidth: 3, fillStyle: colour });
+    this.#labels.push({ text: brief, middle: this.toPixel(point), colour, rank, half, sides });
+  }
+
+  // Each goes to the first of its sides at which it covers no other, or else is left out. Returns
+  // those that were drawn, as { text, box }.
+  drawLabels(size) {
+    const [context, drawn] = [this.context, []];
+    const isFree = ([left, top, right, bottom]) =>
+      left >= 0 &&
+      top >= 0 &&
+      right <= size[0] &&
+      bottom <= size[1] &&
+      drawn.every(({ box }) => right < box[0] || box[2] < left || bottom < box[1] || box[3] < top);
+    Object.assign(context, { strokeStyle: "white", lineWidth: 3, textBaseline: "middle" });
     context.setLineDash([]);
-    context.strokeText(brief, x, y - above + 4);
-    context.fillText(brief, x, y - above + 4);
+    for (const { text, middle, colour, half, sides } of this.#labels.sort(
+      (a, b) => a.rank - b.rank,
+    )) {
+      const own = [context.measureText(text).width / 2 + 2, LABEL_HEIGHT / 2];
+      const boxes = sides.map((side) => {
+        const [x, y] = [0, 1].map(
+          (axis) => middle[axis] + side[axis] * (half[axis] + own[axis] + 1),
+        );
+        return [x - own[0], y - own[1], x + own[0], y + own[1]];
+      });
+      const box = boxes.find(isFree);
+      if (!box) continue;
+      drawn.push({ text, box });
+      context.fillStyle = colour;
+      for (const paint of ["strokeText", "fillText"])
+        context[paint](text, box[0] + own[0], box[1] + own[1]);
+    }
+    return drawn;
   }
 
   arrowhead(pose, pixels, colour) {
@@ -116,7 +160,7 @@ export class Pen {
     for (const disc of discs) this.circle(disc, disc[2] * this.scale, { fill: COLOURS.ink });
   }
 
-  zone({ polygon, keep_out, max_speed, direction, area }, isSelected = false) {
+  zone({ polygon, keep_out, max_speed, direction, area }, isSelected = false, name = "") {
     const colour = keep_out ? COLOURS.fault : max_speed ? COLOURS.slow : COLOURS.accent;
     const width = isSelected ? 3 : 1;
     this.polygon(polygon, {
@@ -127,14 +171,11 @@ export class Pen {
     });
     const [middle, isOneWay] = [centreOf(polygon), typeof direction === "number"];
     if (isOneWay) this.arrowhead([...middle, direction], 18, colour);
-    const text = area
-      ? `closed area ${area}`
-      : keep_out
-        ? "keep out"
-        : max_speed
-          ? `${max_speed} m/s`
-          : "";
-    if (text) this.label(text, middle, colour, isOneWay ? 20 : 0);
+    const rule = keep_out ? "keep out" : max_speed ? `${max_speed} m/s` : "";
+    const numbered = name && (max_speed && !keep_out ? `${name}, ${rule}` : name);
+    const text = area ? `closed area ${area}` : numbered || rule;
+    const sides = isOneWay ? AROUND : [[0, 0], ...AROUND];
+    if (text) this.label(text, middle, colour, area || isSelected ? 1 : 4, [10, 10], sides);
   }
 
   station(name, pose, body, colour = COLOURS.station) {
@@ -142,7 +183,7 @@ export class Pen {
     if (!this.hasRoomForLabels(body)) return;
     if ((body.front + body.back) * this.scale >= LEAST_WITH_ARROW)
       this.arrowhead([...middleOf(pose, body), pose[2]], 10, colour);
-    this.label(name, middleOf(pose, body), colour, -this.#halfHeight(pose, body) - 9);
+    this.label(name, middleOf(pose, body), colour, 3, this.#halfSize(pose, body), BELOW_FIRST);
   }
 
   robot(pose, body, colour) {
@@ -161,8 +202,8 @@ export class Pen {
     if (hasHeading) this.#heading(pose, body, colour);
   }
 
-  name(text, pose, body, colour = COLOURS.ink) {
-    this.label(text, middleOf(pose, body), colour, this.#halfHeight(pose, body) + 9);
+  name(text, pose, body, colour = COLOURS.ink, standsOut = false) {
+    this.label(text, middleOf(pose, body), colour, standsOut ? 0 : 2, this.#halfSize(pose, body));
   }
 
   ring(pose, body, colour) {
@@ -180,10 +221,10 @@ export class Pen {
     this.arrowhead([...middleOf(pose, body), pose[2]], pixels, colour);
   }
 
-  #halfHeight([, , yaw], { front, back, width }) {
-    return (
-      ((Math.abs(Math.sin(yaw)) * (front + back) + Math.abs(Math.cos(yaw)) * width) / 2) *
-      this.scale
-    );
+  // In pixels, across and up.
+  #halfSize([, , yaw], { front, back, width }) {
+    const [cos, sin] = [Math.abs(Math.cos(yaw)), Math.abs(Math.sin(yaw))];
+    const spans = [cos * (front + back) + sin * width, sin * (front + back) + cos * width];
+    return spans.map((metres) => (metres / 2) * this.scale);
   }
 }

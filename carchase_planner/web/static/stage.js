@@ -1,6 +1,8 @@
 // The canvas: pans, zooms, draws the site, and hands presses to the page's tool.
-import { button, byId, setText } from "./dom.js";
+import { button, byId } from "./dom.js";
 import { distance, shifted } from "./geometry.js";
+import { showHint } from "./notices.js";
+import { Walls } from "./one_way.js";
 import { Pen } from "./pen.js";
 
 // Pixels within which a press has not been dragged, and within which it hits something.
@@ -13,10 +15,13 @@ export class Stage {
   // Returns the drag that a press at that point begins, or nothing to pan: { move, end, cancel }.
   press = (point) => null;
   click = (point) => {};
+  // Shown while no tool is in hand.
+  idleHint = "";
 
   #canvas = byId("map");
   #site = null;
   #pictures = new Map();
+  #walls = null;
   #centre = [0, 0];
   #scale = 1;
   #isFitted = true;
@@ -53,6 +58,10 @@ export class Stage {
     return REACH / this.#scale;
   }
 
+  get walls() {
+    return (this.#walls ??= new Walls(this.#site, this.#pictures));
+  }
+
   get #size() {
     return [this.#canvas.clientWidth, this.#canvas.clientHeight];
   }
@@ -60,17 +69,22 @@ export class Stage {
   setSite(site) {
     const load = ({ picture }) =>
       this.#pictures.get(picture) ??
-      Object.assign(new Image(), { onload: () => this.redraw(), src: picture });
+      Object.assign(new Image(), { onload: () => this.#noteSite(), src: picture });
     this.#pictures = new Map(site.layers.map((layer) => [layer.picture, load(layer)]));
     this.#site = site;
     if (this.#isFitted) this.fit();
+    this.#noteSite();
+  }
+
+  #noteSite() {
+    this.#walls = null;
     this.redraw();
   }
 
   // An empty hint means that no tool is in hand.
   setHint(hint) {
-    setText(byId("hint"), hint);
-    byId("hint").hidden = !hint;
+    showHint(hint || this.idleHint, Boolean(hint));
+    byId("hint").className = hint ? "" : "muted";
     this.#canvas.classList.toggle("drawing", Boolean(hint));
   }
 
@@ -89,8 +103,7 @@ export class Stage {
     const ranges = [0, 1].map((axis) =>
       [Math.min, Math.max].map((f) => f(...corners.map((c) => c[axis]))),
     );
-    // With room for the tools above, and the notices below.
-    const room = this.#size.map((side, axis) => Math.max(side - [24, 110][axis], 50));
+    const room = this.#size.map((side) => Math.max(side - 16, 50));
     this.#centre = ranges.map(([low, high]) => (low + high) / 2);
     this.#scale = Math.min(...ranges.map(([low, high], axis) => room[axis] / (high - low)));
     this.#isFitted = true;
@@ -197,12 +210,13 @@ export class Stage {
   #paint() {
     const [canvas, size] = [this.#canvas, this.#size];
     [canvas.width, canvas.height] = size.map((side) => Math.round(side * devicePixelRatio));
-    // Where the view is, for whatever drives the page from outside.
+    // Where the view is, and below where its labels are, for whatever drives the page from outside.
     canvas.dataset.view = JSON.stringify({ centre: this.#centre, scale: this.#scale });
     const context = canvas.getContext("2d");
     context.scale(devicePixelRatio, devicePixelRatio);
     const pen = new Pen(context, (point) => this.#toPixel(point, size), this.#scale);
     pen.site(this.#site, this.#pictures);
     this.draw(pen);
+    canvas.labels = pen.drawLabels(size);
   }
 }

@@ -1,222 +1,272 @@
-// The header and the side panel of a running fleet.
-import { Rows, button, byId, choice, element, refill, setText, singleButton } from "./dom.js";
+// The side panel of a running fleet.
+//
+// Jobs come and go all the time, and a Cancel button must not slip away from under a pointer. So a
+// robot's job is shown in that robot's row, which has a fixed place and height, and alarms lie below
+// the lists. A button that has moved all the same is disabled for a moment.
+import {
+  Listing,
+  button,
+  buttons,
+  byId,
+  element,
+  row,
+  setOptions,
+  setText,
+  singleButton,
+  span,
+} from "./dom.js";
+import { showError } from "./notices.js";
+import { WatchHeader } from "./watch_header.js";
+import { describeRobot, moment, progressOf, titleOfFailure, whereTo } from "./watch_text.js";
 
-const SPEEDS = [0.25, 0.5, 1, 2, 5, 10, 20];
-const MOST_LISTED = 100;
-const STOPPED_CLOCK_MS = 2000;
+const SETTLING_MS = 1000;
 
-const words = (state) => state.replaceAll("_", " ");
-const row = (...children) => element("div", { className: "row" }, ...children);
-const note = (className = "muted") => element("span", { className });
+// A button that acts on a subject, such as a job. It takes no click that was meant for another.
+class SteadyButton {
+  #subject = null;
+  #top = null;
+  #changedAt = -Infinity;
 
-function clock(seconds) {
-  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
-  return `${hours}:${String(minutes).padStart(2, "0")}:${String(seconds % 60).padStart(2, "0")}`;
-}
+  constructor(text, act) {
+    this.node = singleButton(text, () => this.#subject && act(this.#subject));
+  }
 
-function describeRobot({ state, waitsFor, detail }) {
-  return words(state) + (waitsFor ? ` for ${waitsFor}` : "") + (detail ? `: ${detail}` : "");
-}
-
-function describeJob({ state, stops: [stop, stops], due, detail }) {
-  const parts = [
-    state,
-    stops > 1 && `stop ${stop} of ${stops}`,
-    due > 0 && `${due} s to go`,
-    detail,
-  ];
-  return parts.filter(Boolean).join(", ");
+  // The subject has an `id`. With none, the button is not shown but keeps its room.
+  show(subject) {
+    const [top, now] = [this.node.offsetTop, performance.now()];
+    const isAnother = this.#subject && subject?.id !== this.#subject.id;
+    if (isAnother || (this.#top && top !== this.#top)) this.#changedAt = now;
+    [this.#subject, this.#top] = [subject, top];
+    this.node.style.visibility = subject ? "" : "hidden";
+    this.node.disabled = now < this.#changedAt + SETTLING_MS;
+  }
 }
 
 export class WatchPanel {
-  #chosen = element("section", { id: "selected" });
-  #chosenState = element("p");
-  #search = element("input", {
-    type: "search",
-    placeholder: "Find a robot",
-    ariaLabel: "Find a robot",
-  });
-  // Two buttons, so that pressing Pause again, here or in another window, can never resume.
-  #pause = button("Pause fleet", () => this.link.tell("pause", { paused: true }), "stop");
-  #resume = button("Resume fleet", () => this.link.tell("pause", { paused: false }));
-  #clock = { time: null, since: 0 };
-  #speed = element("span");
+  #failures = [];
+  #waiting = [];
+  // The jobs that this page has sent, of whose failure it must tell.
+  #own = new Set();
 
   constructor(watcher) {
-    Object.assign(this, { watcher, link: watcher.link });
-    byId("controls").append(this.#speed, this.#resume, this.#pause);
-    const robots = [(robot) => robot.name, (robot) => this.#robotRow(robot)];
-    this.help = this.#list("help", ...robots);
-    this.help.section.className = "alarm";
-    this.unseen = this.#list("unseen", ...robots);
-    this.unseen.section.className = "alarm";
-    byId("panel").append(this.#chosen);
-    this.areas = this.#list(
-      "areas",
-      (zone) => zone.area,
-      (zone) => this.#areaRow(zone),
-    );
-    this.jobs = this.#list(
-      "jobs",
-      (job) => job.id,
-      (job) => this.#jobRow(job, true),
-    );
-    this.aborted = this.#list(
-      "aborted",
-      (job) => job.id,
-      (job) => this.#jobRow(job, false),
-    );
-    this.robots = this.#list("robots", ...robots, this.#search);
+    const link = watcher.link;
+    Object.assign(this, { watcher, link });
+    this.header = new WatchHeader(link, () => this.failed.section.scrollIntoView());
+    const byName = ({ name }) => name;
+    const alarm = { keyOf: byName, make: (each) => this.#alarmRow(each), className: "alarm" };
+    this.help = new Listing("help", alarm);
+    this.unseen = new Listing("unseen", alarm);
+    this.areas = new Listing("areas", {
+      keyOf: ({ area }) => area,
+      make: (each) => this.#areaRow(each),
+    });
+    this.robots = new Listing("robots", {
+      keyOf: byName,
+      make: (each) => this.#robotRow(each),
+      textOf: byName,
+      find: "Find a robot",
+    });
+    this.jobs = new Listing("jobs", {
+      keyOf: ({ id }) => id,
+      make: () => this.#waitingRow(),
+      textOf: (job) => `${job.id} ${job.robot} ${job.stop}`,
+      find: "Find a waiting job",
+    });
+    this.failed = new Listing("failed", {
+      keyOf: ({ number, cause }) => `${number} ${cause}`,
+      make: (each) => this.#failureRow(each),
+      textOf: (each) => `${titleOfFailure(each)} ${each.cause}`,
+      find: "Find a failed job",
+    });
+    const lists = [this.areas, this.robots, this.jobs, this.failed];
+    byId("panel").append(this.#makeCard(), ...lists.map((each) => each.section));
+    byId("alarms").append(this.help.section, this.unseen.section);
   }
 
-  update() {
+  update(changed = new Set()) {
     const [fleet, robots] = [this.link.get("fleet"), this.watcher.robots];
-    const wanted = this.#search.value.toLowerCase();
-    const [troubled, fault] = [robots.filter((robot) => robot.needsHelp), this.#fault(fleet)];
-    const closed = this.link.get("rules").zones.filter((zone) => zone.area);
-    this.help.show(fault || "Needs a person", troubled, Boolean(fault));
+    this.header.update(fleet, robots);
+    const fault = this.header.fault(fleet);
+    this.help.show(
+      fault || "Needs a person",
+      robots.filter((each) => each.needsHelp),
+      Boolean(fault),
+    );
     this.unseen.show(
       "Not seen, and so not avoided",
-      robots.filter(({ state }) => state === "absent"),
+      robots.filter((each) => each.isAbsent),
     );
-    this.areas.show("Closed areas", closed);
-    this.jobs.show(fleet.open ? `Open jobs (${fleet.open})` : "No open jobs", fleet.jobs, true);
-    this.aborted.show("Lately aborted", fleet.aborted.slice().reverse());
-    this.robots.show(
-      `Robots (${robots.length})`,
-      robots.filter(({ name }) => name.toLowerCase().includes(wanted)),
-      true,
+    this.#showCard(this.watcher.selected);
+    this.areas.show(
+      "Closed areas",
+      this.link.get("rules").zones.filter((zone) => zone.area),
     );
-    this.#search.hidden = robots.length <= 12;
-    this.#showHeader(fleet, this.link.get("simulation"));
-    this.#showSelected(this.watcher.selected, this.link.get("simulation"));
-    document.title = troubled.length ? `(${troubled.length}) carchase` : "carchase";
+    this.robots.show(`Robots (${robots.length})`, robots, true);
+    this.#showWaiting(fleet);
+    if ([...changed].some((key) => key.startsWith("failed/"))) this.#takeFailures();
+    const kept = this.#failures.length;
+    const title = `Failed jobs (${fleet.failed})${kept < fleet.failed ? `, the latest ${kept}` : ""}`;
+    this.failed.show(title, this.#failures, true);
   }
 
-  // Of the whole fleet. The clock of a simulation on this page may be as slow as it likes.
-  #fault({ clock: time }) {
-    if (time !== this.#clock.time) this.#clock = { time, since: performance.now() };
-    if (performance.now() - this.#clock.since > STOPPED_CLOCK_MS && !this.link.get("simulation"))
-      return "The clock stands still: nothing comes on /clock";
-    return this.link.get("site_fault") && `Paused: ${this.link.get("site_fault")}`;
+  async send(robot, fields, where) {
+    const job = await this.link.tell(
+      "send",
+      { robot, ...fields },
+      `${robot} is sent to ${where}`,
+      "Not sent",
+    );
+    this.#own.add(job);
   }
 
-  #list(id, keyOf, make, ...extras) {
-    const [heading, body] = [element("h2"), element("div")];
-    const section = element("section", { id, hidden: true }, heading, ...extras, body);
-    const rows = new Rows(body, keyOf, make);
-    byId("panel").append(section);
-    const show = (title, items, evenIfEmpty = false) => {
-      setText(heading, title + (items.length > MOST_LISTED ? `, the first ${MOST_LISTED}` : ""));
-      section.hidden = !items.length && !evenIfEmpty;
-      rows.show(items.slice(0, MOST_LISTED));
-    };
-    return { section, show };
+  #takeFailures() {
+    this.#failures = this.link
+      .all("failed/")
+      .flat()
+      .sort((a, b) => b.number - a.number);
+    for (const each of this.#failures) {
+      if (this.#own.delete(each.job))
+        showError(new Error(each.cause), `${titleOfFailure(each)} has failed`);
+    }
+  }
+
+  // While the pointer is on the panel, a job that no longer waits keeps its row.
+  #showWaiting(fleet) {
+    const started = new Set(fleet.jobs.map(({ id }) => id));
+    const jobs = (this.link.get("waiting") ?? []).filter(({ id }) => !started.has(id));
+    const ids = new Set(jobs.map(({ id }) => id));
+    const isAimedAt = this.jobs.section.matches(":hover") && matchMedia("(hover: hover)").matches;
+    const gone = isAimedAt ? this.#waiting.filter(({ id }) => !ids.has(id)) : [];
+    this.#waiting = [...jobs, ...gone.map((job) => ({ ...job, isGone: true }))].sort(
+      (a, b) => a.id - b.id,
+    );
+    const count = fleet.open - started.size;
+    this.jobs.show(
+      `Waiting jobs (${count})${jobs.length < count && count > 2000 ? ", the oldest 2000" : ""}`,
+      this.#waiting,
+    );
+  }
+
+  #progressOf(robot) {
+    const isPaused = this.link.get("fleet").paused || robot.state === "paused";
+    return progressOf(robot.job, isPaused ? "paused" : robot.needsHelp ? "held up" : "");
+  }
+
+  #cancelButton() {
+    return new SteadyButton("Cancel", ({ id, robot, stop }) =>
+      this.link.tell(
+        "cancel",
+        { job: id },
+        `Job ${id}, ${robot || "any robot"} to ${stop}, is cancelled`,
+      ),
+    );
   }
 
   #robotRow({ name }) {
-    const [dot, state] = [note("dot"), note()];
+    const [dot, state, job, cancel] = [
+      span("dot"),
+      span("muted"),
+      span("line muted"),
+      this.#cancelButton(),
+    ];
     const text = button("", () => this.watcher.select(name), "plain grow");
-    text.append(element("b", {}, name), " ", state);
+    text.append(span("line", element("b", {}, name), " ", state), job);
     const update = (robot) => {
       dot.style.background = robot.colour;
       setText(state, describeRobot(robot));
+      setText(job, robot.job ? `${whereTo(robot.job)}, ${this.#progressOf(robot)}` : "no job");
+      cancel.show(robot.job);
     };
-    return [row(dot, text), update];
+    return [row(dot, text, cancel.node), update];
   }
 
-  #jobRow({ id }, isOpen) {
-    const [title, state] = [element("b"), note(isOpen ? "muted" : "fault")];
-    const text = element("span", { className: "grow" }, title, element("br"), state);
+  #waitingRow() {
+    const [title, state, cancel] = [span("line"), span("line muted"), this.#cancelButton()];
     const update = (job) => {
-      setText(title, `${job.robot || "Any robot"} to ${job.stop}`);
-      setText(state, isOpen ? describeJob(job) : job.detail);
+      setText(title, `Job ${job.id}: ${job.robot || "any robot"} ${whereTo(job)}`);
+      setText(state, (state.title = job.isGone ? "no longer waiting" : progressOf(job)));
+      cancel.show(job.isGone ? null : job);
     };
-    return [
-      row(text, isOpen && singleButton("Cancel", () => this.link.tell("cancel", { job: id }))),
-      update,
+    return [row(span("grow", title, state), cancel.node), update];
+  }
+
+  #alarmRow({ name }) {
+    const [text, state] = [button("", () => this.watcher.select(name), "plain"), span()];
+    text.append(element("b", {}, name), " ", state);
+    return [element("div", {}, text), (robot) => setText(state, describeRobot(robot))];
+  }
+
+  #failureRow(failure) {
+    const title = [
+      element("b", {}, titleOfFailure(failure)),
+      " ",
+      span("muted", moment(failure.time)),
     ];
+    return [element("p", {}, ...title, element("br"), span("fault", failure.cause)), () => {}];
   }
 
   #areaRow({ area }) {
-    const text = element("span", { className: "grow" }, `Closed area ${area}`);
-    return [
-      row(
-        text,
-        singleButton("Open", () => this.link.tell("open_area", { area })),
-      ),
-      () => {},
-    ];
-  }
-
-  #showHeader(fleet, simulation) {
-    const figures = [
-      [fleet.done, fleet.done === 1 ? "job done" : "jobs done"],
-      [fleet.throughput ?? "–", "an hour"],
-      ...(simulation ? [[clock(simulation.time), "simulated"]] : []),
-    ];
-    refill(byId("figures"), figures, () =>
-      figures.map(([value, text]) => element("span", {}, element("b", {}, value), ` ${text}`)),
+    const open = new SteadyButton("Open", () =>
+      this.link.tell("open_area", { area }, `Area ${area} is open again`),
     );
-    this.#resume.disabled = !fleet.paused;
-    this.#resume.className = fleet.paused ? "main" : "";
-    this.#pause.className = fleet.paused ? "" : "stop";
-    refill(this.#speed, simulation?.speed ?? 0, () => {
-      if (!simulation) return [];
-      const speeds = [...new Set([...SPEEDS, simulation.speed])].sort((a, b) => a - b);
-      const options = speeds.map((speed) => [speed, `Clock × ${speed}`]);
-      const set = (speed) => this.link.tell("set_speed", { speed: Number(speed) });
-      return [choice("Speed of the clock", options, simulation.speed, set)];
-    });
+    return [row(span("grow", `Closed area ${area}`), open.node), () => open.show({ id: area })];
   }
 
-  #showSelected(robot, simulation) {
+  #makeCard() {
     const { link, watcher } = this;
-    if (!robot) {
-      const hint = "Select a robot, on the map or in the list, to give it a goal.";
-      return refill(this.#chosen, null, () => [element("span", { className: "muted" }, hint)]);
-    }
-    const name = robot.name;
-    const [isOut, isBroken] = [robot.state === "out_of_service", simulation?.broken.includes(name)];
-    const stations = link.get("rules").stations.map((station) => station.name);
-    const send = (index, menu) => {
-      link.tell("send", { robot: name, station: stations[index] });
-      menu.value = "";
+    const robot = () => watcher.selected;
+    const station = element("select", { ariaLabel: "Station" });
+    // A button of its own, as the arrow keys choose each station in turn.
+    const send = button("Send", () => {
+      this.send(robot().name, { station: station.value }, station.value);
+      station.value = "";
+    });
+    const setService = () =>
+      link.tell("set_in_service", { robot: robot().name, in_service: robot().isOut });
+    const setBroken = () =>
+      link.tell("break_down", { robot: robot().name, broken: !robot().isBroken });
+    this.card = {
+      title: element("h2"),
+      state: element("p"),
+      job: element("p"),
+      goal: button("Drag a goal", () => watcher.takeTool("goal")),
+      station,
+      send,
+      service: singleButton("", setService),
+      broken: singleButton("", setBroken),
     };
-    setText(this.#chosenState, describeRobot(robot));
-    refill(this.#chosen, [name, isOut, isBroken, watcher.tool, stations], () => [
-      element("h2", {}, name),
-      this.#chosenState,
-      element(
-        "div",
-        { className: "buttons" },
-        Object.assign(
-          button("Drag a goal", () => watcher.takeTool("goal")),
-          {
-            ariaPressed: watcher.tool === "goal",
-            disabled: isOut,
-          },
-        ),
-        stations.length > 0 && !isOut && this.#stationMenu(stations, send),
-        singleButton(isOut ? "Put in service" : "Take out of service", () =>
-          link.tell("set_in_service", { robot: name, in_service: isOut }),
-        ),
-        simulation &&
-          singleButton(isBroken ? "Repair" : "Break down", () =>
-            link.tell("break_down", { robot: name, broken: !isBroken }),
-          ),
-      ),
-    ]);
+    const { title, state, job, goal, service, broken } = this.card;
+    station.onchange = () => this.#showCard(robot());
+    this.card.text = element("div", { className: "card" }, state, job);
+    this.card.actions = buttons(goal, buttons(station, send), service, broken);
+    return element("section", { id: "selected" }, title, this.card.text, this.card.actions);
   }
 
-  // A button of its own, as the arrow keys choose each station in turn.
-  #stationMenu(stations, send) {
-    const options = [["", "Pick a station…"], ...stations.entries()];
-    const go = Object.assign(
-      button("Send", () => send(menu.value, menu) ?? (go.disabled = true)),
-      { disabled: true },
+  #showCard(robot) {
+    const { title, text, state, job, actions, goal, station, send, service, broken } = this.card;
+    setText(title, robot?.name ?? "Select a robot, on the map or in the list, to give it a goal.");
+    title.className = robot ? "" : "muted light";
+    text.hidden = !robot;
+    actions.hidden = !robot || Boolean(this.link.get("finished"));
+    if (!robot) return;
+    setText(state, describeRobot(robot));
+    state.className = robot.needsHelp ? "fault" : "";
+    setText(
+      job,
+      robot.job
+        ? `Job ${robot.job.id} ${whereTo(robot.job)}, ${this.#progressOf(robot)}`
+        : "No job",
     );
-    const menu = choice("Station", options, "", (index) => (go.disabled = index === ""));
-    return element("span", { className: "buttons" }, menu, go);
+    const stations = this.link.get("rules").stations;
+    if (stations !== this.card.stations)
+      setOptions(station, [["", "Pick a station…"], ...stations.map(({ name }) => [name, name])]);
+    this.card.stations = stations;
+    station.hidden = send.hidden = !stations.length;
+    goal.disabled = station.disabled = robot.isOut;
+    send.disabled = robot.isOut || !station.value;
+    goal.ariaPressed = this.watcher.tool === "goal";
+    setText(service, robot.isOut ? "Put in service" : "Take out of service");
+    setText(broken, robot.isBroken ? "Repair" : "Break down");
+    broken.hidden = !this.link.get("simulation");
   }
 }

@@ -1,7 +1,8 @@
 // The view of a running fleet, and what can be done to it on the map.
-import { button, byId, showNotice } from "./dom.js";
+import { button, byId } from "./dom.js";
 import { dragPose, dragRectangle } from "./drags.js";
-import { bearing, middleOf, pick } from "./geometry.js";
+import { bearing, middleOf, under } from "./geometry.js";
+import { showNotice } from "./notices.js";
 import { COLOURS } from "./pen.js";
 import { WatchPanel } from "./watch_panel.js";
 
@@ -27,6 +28,8 @@ export class Watcher {
   tool = null;
   #selected = null;
   #sketch = null;
+  // The keys of the messages that have come since the panel was last updated.
+  #unshown = new Set();
   #areaButton = button("Close an area", () => this.takeTool("area"));
 
   constructor(link, stage) {
@@ -36,7 +39,9 @@ export class Watcher {
     this.panel = new WatchPanel(this);
     stage.draw = (pen) => this.#draw(pen);
     stage.press = (point) => this.#press(point);
-    stage.click = (point) => this.select(pick(this.#placed, point, stage.reach)?.name ?? null);
+    stage.click = (point) => this.select(under(this.#placed, point, stage.reach)[0]?.name ?? null);
+    stage.idleHint = "Drag to pan, and scroll or pinch to zoom. Click a robot to select it.";
+    stage.setHint("");
     byId("tools").append(this.#areaButton);
     addEventListener("keydown", (event) => event.key === "Escape" && this.takeTool(null));
   }
@@ -49,26 +54,27 @@ export class Watcher {
     return this.robots.filter((robot) => robot.pose);
   }
 
-  update() {
+  update(changed = new Set()) {
     const [fleet, roster] = [this.link.get("fleet"), this.link.get("roster")];
+    for (const key of changed) this.#unshown.add(key);
     if (!fleet) return;
+    const jobs = new Map(fleet.jobs.map((job) => [job.id, job]));
+    const broken = new Set(this.link.get("simulation")?.broken);
     this.robots = fleet.robots.map(
-      ([pose, state, detail, waitsFor, job, driven, needsHelp], index) => ({
-        ...{
-          name: roster[index].name,
-          body: roster[index],
-          pose,
-          state,
-          detail,
-          waitsFor,
-          job,
-          driven,
-        },
-        needsHelp: Boolean(needsHelp),
-        colour: needsHelp ? COLOURS.fault : (STATE_COLOURS[state] ?? "#7b8798"),
-      }),
+      ([pose, state, detail, waitsFor, job, driven, needsHelp], index) => {
+        const [body, isAbsent] = [roster[index], state === "absent"];
+        return {
+          ...{ name: body.name, body, pose, state, detail, waitsFor, driven, isAbsent },
+          job: jobs.get(job) ?? null,
+          needsHelp: Boolean(needsHelp),
+          isOut: state === "out_of_service",
+          isBroken: broken.has(body.name),
+          colour: needsHelp || isAbsent ? COLOURS.fault : (STATE_COLOURS[state] ?? "#7b8798"),
+        };
+      },
     );
-    this.panel.update();
+    this.panel.update(this.#unshown);
+    this.#unshown.clear();
     this.stage.redraw();
   }
 
@@ -105,18 +111,19 @@ export class Watcher {
 
   #press(point) {
     const show = (sketch) => (this.#sketch = sketch);
-    const finish = (action, fields) => {
-      this.link.tell(action, fields);
-      this.takeTool(null);
-    };
     if (this.tool === "area") {
-      return dragRectangle(point, show, (polygon) => finish("close_area", { polygon }));
+      return dragRectangle(point, show, (polygon) => {
+        this.link.tell("close_area", { polygon }, "The area is closed", "Not closed");
+        this.takeTool(null);
+      });
     }
     const robot = this.selected?.name;
     if (this.tool !== "goal" || !robot) return null;
-    return dragPose(point, show, (pose, hasHeading) =>
-      finish("send", { robot, pose: hasHeading ? pose : pose.slice(0, 2) }),
-    );
+    return dragPose(point, show, (pose, hasHeading) => {
+      const where = `(${pose[0].toFixed(1)}, ${pose[1].toFixed(1)})`;
+      this.panel.send(robot, { pose: hasHeading ? pose : pose.slice(0, 2) }, where);
+      this.takeTool(null);
+    });
   }
 
   #draw(pen) {
@@ -133,7 +140,7 @@ export class Watcher {
       const colour = needsHelp ? COLOURS.fault : COLOURS.ink;
       const standsOut = needsHelp || robot === selected;
       if (standsOut) pen.ring(pose, body, colour);
-      if (standsOut || pen.hasRoomForLabels(body)) pen.name(name, pose, body, colour);
+      if (standsOut || pen.hasRoomForLabels(body)) pen.name(name, pose, body, colour, standsOut);
     }
     if (this.#sketch && this.tool === "area") pen.zone({ polygon: this.#sketch, keep_out: true });
     else if (this.#sketch && selected) pen.goal(this.#sketch, selected.body, COLOURS.accent);

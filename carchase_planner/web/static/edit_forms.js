@@ -1,0 +1,134 @@
+// The forms of the editor's things. Each is made for one id, and changes no other thing.
+import { setFields } from "./edits.js";
+import { ChoiceField, Form, NumberField, TextField } from "./fields.js";
+import { degrees, radians } from "./geometry.js";
+import { KINDS, thingOf } from "./things.js";
+
+// The label of each measure, and what leaving it empty means if it may be left empty.
+const MEASURES = {
+  front: ["Ahead of rear axle, m"],
+  back: ["Behind it, m"],
+  width: ["Width, m"],
+  turning_radius: ["Turning radius, m"],
+  max_speed: ["Top speed, m/s"],
+  max_reverse_speed: ["Reverse speed, m/s", "as forwards"],
+  max_acceleration: ["Acceleration, m/s²", "no limit"],
+  max_lateral_acceleration: ["Lateral acceleration, m/s²", "no limit"],
+  steering_time: ["Steering time, s", "at once"],
+  wheelbase: ["Wheelbase, m", "not known"],
+};
+const GEARS = [
+  ["both", "Both"],
+  ["forward_only", "Forwards only"],
+  ["reverse_only", "Reverse only"],
+];
+const HEADINGS = [
+  ["exact", "As drawn"],
+  ["either", "Or its opposite"],
+  ["any", "Any"],
+];
+const MASKS = { keepout_mask: "Keep-out mask", speed_mask: "Speed mask" };
+
+// Makes the fields of the thing with that id in that list.
+class Fields {
+  constructor(draft, list, id) {
+    Object.assign(this, { draft, list, id });
+  }
+
+  set(fields, ...more) {
+    return this.draft.edit(setFields(this.list, this.id, fields), ...more);
+  }
+
+  number(key, label, ifZero) {
+    const field = new NumberField(label, (value) => this.set({ [key]: value }), ifZero);
+    return [field, (thing) => thing[key] ?? 0];
+  }
+
+  // `following` gives the other changes that a new name calls for.
+  name(following = () => []) {
+    const rename = (name) => {
+      if (!name) throw new Error("a name cannot be empty");
+      if (this.draft.parts[this.list].some((other) => other.name === name && other.id !== this.id))
+        throw new Error(`the name ${name} is taken`);
+      return this.set({ name }, ...following(name));
+    };
+    return [new TextField("Name", rename), (thing) => thing.name];
+  }
+
+  choice(key, label, optionsOf, usual = "") {
+    const field = new ChoiceField(label, (value) => this.set({ [key]: value || null }));
+    return [field, (thing) => [optionsOf(), thing[key] ?? usual]];
+  }
+}
+
+function poseFields(fields, selection) {
+  const key = KINDS[selection.kind].pose;
+  const part = (label, axis, fromTyped = Number, toShown = Number) => {
+    const commit = (value) => {
+      const thing = thingOf(fields.draft.parts, selection);
+      if (!thing) throw new Error("that has been deleted in another window");
+      return fields.set({ [key]: thing[key].with(axis, fromTyped(value)) });
+    };
+    return [new NumberField(label, commit), (thing) => toShown(thing[key][axis])];
+  };
+  return [part("x, m", 0), part("y, m", 1), part("Yaw, °", 2, radians, degrees)];
+}
+
+function zoneForm(fields, zone) {
+  const turn = (angle) => fields.set({ direction: radians(angle) });
+  return new Form(
+    zone.max_speed > 0 && fields.number("max_speed", "Speed limit, m/s"),
+    typeof zone.direction === "number" && [
+      new NumberField("Direction, °", turn),
+      (thing) => degrees(thing.direction ?? 0),
+    ],
+  );
+}
+
+export function selectionForm(draft, selection) {
+  const { kind, id } = selection;
+  const fields = new Fields(draft, KINDS[kind].list, id);
+  if (kind === "zone") return zoneForm(fields, thingOf(draft.parts, selection));
+  const vehicles = () => draft.parts.vehicles.map(({ name }) => [name, name]);
+  const arrival = () => [
+    fields.choice("goal_heading", "Heading", () => HEADINGS, "exact"),
+    fields.number("goal_tolerance", "Goal tolerance, m", "none"),
+    fields.number("approach", "Straight approach, m", "none"),
+  ];
+  return new Form(
+    kind !== "goal" && fields.name(),
+    ...poseFields(fields, selection),
+    ...(kind === "start" ? [fields.choice("vehicle", "Vehicle", vehicles)] : arrival()),
+    kind !== "goal" && fields.number("departure", "Straight departure, m", "none"),
+  );
+}
+
+export function vehicleForm(draft, id) {
+  const fields = new Fields(draft, "vehicles", id);
+  const ofItsRobots = (name) => {
+    const old = draft.parts.vehicles.find((each) => each.id === id)?.name;
+    const robots = draft.parts.robots.filter(({ vehicle }) => vehicle === old);
+    return robots.map((robot) => setFields("robots", robot.id, { vehicle: name }));
+  };
+  const setGears = (gears) =>
+    fields.set({ forward_only: gears === "forward_only", reverse_only: gears === "reverse_only" });
+  const gearsOf = (vehicle) => [GEARS, GEARS.find(([key]) => vehicle[key])?.[0] ?? "both"];
+  return new Form(
+    fields.name(ofItsRobots),
+    ...Object.entries(MEASURES).map(([key, words]) => fields.number(key, ...words)),
+    [new ChoiceField("Gears", setGears), gearsOf],
+  );
+}
+
+// It is shown all the parts. `maskFiles` gives the paths that the server offers as masks.
+export function siteForm(draft, maskFiles) {
+  const within = (key, [field, valueOf]) => [field, (parts) => valueOf(parts[key])];
+  const files = () => [["", "None"], ...maskFiles().map((path) => [path, path.split("/").at(-1)])];
+  const masks = new Fields(draft, "masks");
+  return new Form(
+    within("options", new Fields(draft, "options").number("clearance", "Clearance, m")),
+    ...Object.entries(MASKS).map(([key, label]) =>
+      within("masks", masks.choice(key, label, files)),
+    ),
+  );
+}

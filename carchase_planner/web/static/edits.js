@@ -1,0 +1,42 @@
+// Changes to a scenario's parts, as `web/edits.py` describes them. Parts are never changed in place.
+
+export const setFields = (list, id, fields) => ({ in: list, id, set: fields });
+export const remove = (list, id) => ({ in: list, id, remove: true });
+export const add = (list, id, fields) => ({ in: list, id, add: fields });
+export const newId = () => crypto.getRandomValues(new Uint32Array(2)).join("-");
+
+// A change that has been made already, or whose thing is gone, does nothing.
+function withChange(parts, change) {
+  if (change.all) return change.all;
+  const items = parts[change.in];
+  if (!Array.isArray(items)) return { ...parts, [change.in]: { ...items, ...change.set } };
+  const [index, next] = [items.findIndex(({ id }) => id === change.id), [...items]];
+  if (change.add && index < 0)
+    next.splice(change.at ?? next.length, 0, { ...change.add, id: change.id });
+  if (change.set && index >= 0) next[index] = { ...items[index], ...change.set };
+  if (change.remove && index >= 0) next.splice(index, 1);
+  return { ...parts, [change.in]: next };
+}
+
+export const applied = (parts, changes) => changes.reduce(withChange, parts);
+
+function opposite(parts, change) {
+  if (change.all) return { all: parts };
+  if (change.add) return remove(change.in, change.id);
+  const items = parts[change.in];
+  const at = Array.isArray(items) ? items.findIndex(({ id }) => id === change.id) : null;
+  const old = (at === null ? items : items[at]) ?? {};
+  if (change.remove) return { ...add(change.in, change.id, old), at };
+  const fields = Object.keys(change.set).map((key) => [key, old[key] ?? null]);
+  return { ...change, set: Object.fromEntries(fields) };
+}
+
+// The changes that undo these, which are about to be applied to the parts.
+export function inverse(parts, changes) {
+  const undoing = [];
+  for (const change of changes) {
+    undoing.unshift(opposite(parts, change));
+    parts = withChange(parts, change);
+  }
+  return undoing;
+}

@@ -1,0 +1,38 @@
+// The kinds of thing that can be selected in the editor. A selection is { kind, id }.
+
+// For each kind: the list that it is in, and the key of its pose.
+export const KINDS = {
+  start: { list: "robots", pose: "start" },
+  goal: { list: "robots", pose: "goal" },
+  station: { list: "stations", pose: "pose" },
+  zone: { list: "zones" },
+};
+
+export const isSame = (a, b) => Boolean(a && b) && a.kind === b.kind && a.id === b.id;
+
+// The robot, station or zone, if it is still there.
+export function thingOf(parts, selection) {
+  if (!selection) return null;
+  const { list, pose } = KINDS[selection.kind];
+  const thing = parts[list].find(({ id }) => id === selection.id);
+  return thing && (!pose || thing[pose]) ? thing : null;
+}
+
+// Messages give a zone by this number too.
+export function nameOfZone(zone, index) {
+  const kind = zone.keep_out ? "Keep-out" : zone.max_speed ? "Slow" : "One-way";
+  return `${kind} zone ${index + 1}`;
+}
+
+export function titleOf(parts, selection) {
+  const thing = thingOf(parts, selection);
+  if (selection.kind === "zone") return nameOfZone(thing, parts.zones.indexOf(thing));
+  return `${{ start: "Robot", goal: "Goal of", station: "Station" }[selection.kind]} ${thing.name}`;
+}
+
+export function unusedName(list, stem) {
+  const taken = new Set(list.map(({ name }) => name));
+  let number = list.length + 1;
+  while (taken.has(`${stem}_${number}`)) number++;
+  return `${stem}_${number}`;
+}

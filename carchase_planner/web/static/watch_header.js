@@ -1,0 +1,103 @@
+// The header of a running fleet, and the line under it that says how the fleet is doing.
+import { button, byId, counted, element, setOptions, setText, span } from "./dom.js";
+import { duration } from "./watch_text.js";
+
+const SPEEDS = [0.25, 0.5, 1, 2, 5, 10, 20];
+const STOPPED_CLOCK_MS = 2000;
+
+function figure(made = span()) {
+  const [value, words] = [element("b"), span()];
+  made.append(value, " ", words);
+  byId("figures").append(made);
+  return (number, text) => {
+    made.hidden = number === null;
+    setText(value, String(number));
+    setText(words, text);
+  };
+}
+
+function describeEnd({ jobs, done, failed, seconds, throughput, contacts, impossible_commands }) {
+  const parts = [
+    `${done} of ${counted(jobs, "job")} done in ${duration(seconds)}`,
+    `${failed} failed`,
+    `${throughput} an hour at full work`,
+    counted(contacts, "contact"),
+    impossible_commands && counted(impossible_commands, "impossible command"),
+  ];
+  return `Finished: ${parts.filter(Boolean).join(", ")}`;
+}
+
+export class WatchHeader {
+  #clock = { time: null, since: 0 };
+
+  constructor(link, showFailures) {
+    this.link = link;
+    // Two buttons, so that pressing Pause again, here or in another window, can never resume.
+    this.pause = button("Pause fleet", () => link.tell("pause", { paused: true }));
+    this.resume = button("Resume fleet", () => link.tell("pause", { paused: false }));
+    this.speed = element("select", { ariaLabel: "Speed of the clock" });
+    this.speed.onchange = () => link.tell("set_speed", { speed: Number(this.speed.value) });
+    this.failures = button("", showFailures, "plain");
+    this.figures = {
+      done: figure(),
+      failed: figure(this.failures),
+      rate: figure(),
+      time: figure(),
+    };
+    byId("controls").append(this.speed, this.resume, this.pause);
+    byId("status").hidden = false;
+  }
+
+  update(fleet, robots) {
+    const [simulation, isOver] = [this.link.get("simulation"), Boolean(this.link.get("finished"))];
+    this.figures.done(fleet.done, fleet.done === 1 ? "job done" : "jobs done");
+    this.figures.failed(fleet.failed, "failed");
+    this.failures.classList.toggle("fault", fleet.failed > 0);
+    this.figures.rate(isOver ? null : (fleet.throughput ?? "–"), "an hour");
+    this.figures.time(simulation && duration(simulation.time), "simulated");
+
+    byId("controls").hidden = byId("tools").hidden = isOver;
+    this.resume.disabled = !fleet.paused;
+    this.resume.className = fleet.paused ? "main" : "";
+    this.pause.className = fleet.paused ? "" : "stop";
+    this.speed.hidden = !simulation;
+    if (simulation && simulation.speed !== this.shownSpeed) {
+      const speeds = [...new Set([...SPEEDS, simulation.speed])].sort((a, b) => a - b);
+      setOptions(
+        this.speed,
+        speeds.map((speed) => [speed, `Clock × ${speed}`]),
+      );
+      this.speed.value = this.shownSpeed = simulation.speed;
+    }
+
+    const alarms = robots.filter((robot) => robot.needsHelp || robot.isAbsent).length;
+    document.title = alarms ? `(${alarms}) carchase` : "carchase";
+    const [text, mood] = this.#status(fleet, robots);
+    setText(byId("status"), text);
+    byId("status").className = mood;
+  }
+
+  // Of the whole fleet. The clock of a simulation on this page may be as slow as it likes.
+  fault({ clock: time }) {
+    if (time !== this.#clock.time) this.#clock = { time, since: performance.now() };
+    if (performance.now() - this.#clock.since > STOPPED_CLOCK_MS && !this.link.get("simulation"))
+      return "The clock stands still: nothing comes on /clock";
+    return this.link.get("site_fault") && `Paused: ${this.link.get("site_fault")}`;
+  }
+
+  #status(fleet, robots) {
+    const end = this.link.get("finished");
+    if (end) return [describeEnd(end), end.failed || end.contacts ? "held whole" : "good whole"];
+    const troubled = robots.filter((robot) => robot.needsHelp).length;
+    const absent = robots.filter((robot) => robot.isAbsent).length;
+    const alarms = [
+      this.fault(fleet),
+      troubled && `${counted(troubled, "robot")} ${troubled === 1 ? "needs" : "need"} a person`,
+      absent && `${counted(absent, "robot")} not seen`,
+    ].filter(Boolean);
+    if (fleet.paused)
+      return [["Fleet paused", ...alarms].join(" · "), alarms.length ? "bad" : "held"];
+    if (alarms.length) return [alarms.join(" · "), "bad"];
+    return [`Running, with ${counted(fleet.open, "open job")}`, ""];
+  }
+}
