@@ -174,7 +174,10 @@ export class WatchPanel {
     const update = (robot) => {
       dot.style.background = robot.colour;
       setText(state, describeRobot(robot));
-      setText(job, robot.job ? `${whereTo(robot.job)}, ${this.#progressOf(robot)}` : "no job");
+      setText(
+        job,
+        robot.job ? `${whereTo(robot.job, true)}, ${this.#progressOf(robot)}` : "no job",
+      );
       cancel.show(robot.job);
     };
     return [row(dot, text, cancel.node), update];

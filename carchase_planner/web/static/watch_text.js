@@ -19,8 +19,10 @@ export function describeRobot({ state, waitsFor, detail }) {
   );
 }
 
-export const whereTo = ({ stop, stops: [index, count] }) =>
-  `to ${stop}${count > 1 ? ` (stop ${index} of ${count})` : ""}`;
+export function whereTo({ stop, stops: [index, count] }, isBrief = false) {
+  if (count === 1) return `to ${stop}`;
+  return `to ${stop} (${isBrief ? `${index}/${count}` : `stop ${index} of ${count}`})`;
+}
 
 // `held` says why its robot stands, if no arrival can be expected until that has ended.
 export function progressOf({ state, due, detail }, held = "") {
