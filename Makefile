@@ -30,7 +30,7 @@ test: core core-tests
 
 # With CARCHASE_GAZEBO set, the tests that need Gazebo run, and cannot skip.
 gazebo: core gazebo-install
-	CARCHASE_GAZEBO=build/gazebo .venv/bin/pytest test/gazebo/test_in_gazebo.py
+	CARCHASE_GAZEBO=build/gazebo .venv/bin/pytest test/simulation/gazebo/test_in_gazebo.py
 
 gazebo-install:
 	test/helpers/gazebo/install build/gazebo

@@ -29,11 +29,11 @@ from carchase_planner import (
     load_scenario,
 )
 from carchase_planner.coordination import Coordinator, Job, JobState
-from carchase_planner.coordination.simulation.stream import JobStream
+from carchase_planner.coordination.shifts.stream import JobStream
 from carchase_planner.execution import FleetSimulator
-from carchase_planner.execution.simulation.contacts import ContactMonitor
-from carchase_planner.execution.simulation.simulator import TICK
 from carchase_planner.model import FloatArray
+from carchase_planner.simulation.contacts import ContactMonitor
+from carchase_planner.simulation.simulator import TICK
 
 TUG = Vehicle(0.7, 0.2, 0.6, 0.8, 1.0, max_acceleration=0.5, steering_time=0.6)
 RESOLUTION, BLOCK = 0.1, (14.0, 6.0)

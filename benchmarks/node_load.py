@@ -17,13 +17,13 @@ from coordinator_load import spread, warehouse
 from rclpy.executors import SingleThreadedExecutor
 
 from carchase_planner import save_scenario
-from carchase_planner.coordination.simulation.stream import JobStream
-from carchase_planner.execution.simulation.simulator import TICK
+from carchase_planner.coordination.shifts.stream import JobStream
 from carchase_planner.ros.job_client import JobClient
 from carchase_planner.ros.processes import private_domain, running_command
 from carchase_planner.ros.running import ros_context
 from carchase_planner.ros.simulator.lockstep import PATIENCE, spin_until
 from carchase_planner.ros.simulator.node import SimulatorNode
+from carchase_planner.simulation.simulator import TICK
 
 SECONDS_BETWEEN_FIRST_JOBS = 0.25
 PARAMETERS = "-p", "use_sim_time:=true", "-p", "clearance:=0.1", "--log-level", "warn"

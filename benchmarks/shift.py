@@ -10,7 +10,7 @@ from pathlib import Path
 
 from carchase_planner import Options, load_scenario
 from carchase_planner.coordination import Coordinator, Shift
-from carchase_planner.coordination.simulation.stream import throughput_limit
+from carchase_planner.coordination.shifts.stream import throughput_limit
 from carchase_planner.execution import FleetSimulator, SimulatorSettings
 
 ROUGH = {"stall_interval": 300.0, "position_noise": 0.02, "position_drift": 0.02}
@@ -33,9 +33,9 @@ def main() -> int:
     faults = SimulatorSettings(simulation_seed=args.seed, **(ROUGH if args.stalls else {}))
     simulator = FleetSimulator(scenario, faults, options, record=False)
     shift, began = Shift(Coordinator(scenario, options), simulator, args.jobs), time.process_time()
-    assert shift.foreman
-    log, told = shift.foreman.log, 0
-    while not shift.foreman.is_over:
+    assert shift.job_generator
+    log, told = shift.job_generator.log, 0
+    while not shift.job_generator.is_over:
         shift.run_until(simulator.time + 1)
         if 5 * log.ended // args.jobs > told:
             told += 1

@@ -50,7 +50,7 @@ Certificate certify(const Problem& asked, const Pose& origin,
   const CheckSettings strict{settings.clearance, settings.start_tolerance, kCheckTolerance};
   const Verdict verdict = check(asked, plan, world, strict, workers, deadline);
   if (!verdict.faults.empty()) {
-    throw Refusal{
+    throw PlanningError{
         Status::kInternalError,
         "the plan failed the final check, which is a bug in carchase: " + verdict.faults[0],
         verdict.robots_at_fault};

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "carchase_core/settings.hpp"
-#include "carchase_core/trajectory/samples.hpp"
-#include "carchase_core/trajectory/side_room.hpp"
+#include "carchase_core/timing/samples.hpp"
+#include "carchase_core/timing/side_room.hpp"
 #include "carchase_core/validation/final_check.hpp"
 
 namespace carchase {
@@ -15,7 +15,8 @@ struct Certificate {
 };
 
 // `asked` is on the map, whose corner is at `origin` in the frame of the samples. The order is
-// judged unless it is null or there is no clearance. Throws a Refusal if the check finds a fault.
+// judged unless it is null or there is no clearance. Throws a PlanningError if the check finds a
+// fault.
 Certificate certify(const Problem& asked, const Pose& origin,
                     const std::vector<Samples>& trajectories, const PassingOrder* order,
                     const World& world, const Settings& settings, Workers& workers,

@@ -1,17 +1,30 @@
-// The passing order, as a plan states it: who must have passed which point before whom. The
-// trajectory stage derives it, and the final check judges it.
+// The passing order: which robot must have passed which point before another robot may go on.
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 namespace carchase {
 
-// The follower waits at its distance until the leader has driven its own. Distances are metres
-// along each robot's path, reversing included.
+// Metres. Two distances along a path that were summed in different ways differ by less than this.
+constexpr double kSamePlace = 1e-4;
+// Metres past a stop at which a robot counts as having left that stop.
+constexpr double kLeft = 0.05;
+
+// The follower waits at `follower_distance` until the leader has driven `leader_distance`.
+// Distances are metres along each robot's path, reversing included.
 struct Rule {
   int leader, follower;
   double leader_distance, follower_distance;
+  // For a leader that dwells at `leader_distance`: the follower also waits until no more than this
+  // many seconds of the dwell are left. Only the live schedule sets it.
+  double notice = std::numeric_limits<double>::infinity();
+
+  bool is_met(double leader_reached, double leader_dwell_left = 0) const {
+    return leader_reached >= leader_distance - kSamePlace &&
+           (leader_dwell_left <= notice || leader_reached > leader_distance + kLeft);
+  }
 };
 
 // Rules by column, which is how callers get them. All columns have one length.

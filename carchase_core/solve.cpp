@@ -3,16 +3,16 @@
 #include <array>
 
 #include "carchase_core/certification.hpp"
-#include "carchase_core/draft.hpp"
+#include "carchase_core/postprocess/improvement.hpp"
+#include "carchase_core/postprocess/smoothing.hpp"
 #include "carchase_core/solvers/blocked_ends.hpp"
-#include "carchase_core/solvers/cbs.hpp"
+#include "carchase_core/solvers/cbs/cbs.hpp"
 #include "carchase_core/solvers/goal_choice.hpp"
 #include "carchase_core/solvers/idle_robots.hpp"
-#include "carchase_core/solvers/improvement.hpp"
-#include "carchase_core/solvers/lns.hpp"
+#include "carchase_core/solvers/lns/lns.hpp"
 #include "carchase_core/solvers/lower_bound.hpp"
-#include "carchase_core/solvers/smoothing.hpp"
-#include "carchase_core/trajectory/sampling.hpp"
+#include "carchase_core/timing/sampling.hpp"
+#include "carchase_core/timing/timed_plan.hpp"
 
 namespace carchase {
 namespace {
@@ -53,7 +53,7 @@ TimedPaths resolve_conflicts(Fleet& fleet, const Deadline& deadline) {
   try {
     fleet.pass_reserved(deadline);
     return run_solver(fleet, deadline);
-  } catch (const Refusal&) {
+  } catch (const PlanningError&) {
     if (!fleet.unpin()) throw;
   }
   return resolve_conflicts(fleet, deadline);
@@ -93,11 +93,11 @@ void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& wo
     fleet->expect_sooner(robot, kHeadStartBy, head_start);
   Evictions evictions = evict(*fleet, deadline);
   const auto moves = [](const std::optional<Path>& way) { return way.has_value(); };
-  if (std::any_of(evictions.refuges.begin(), evictions.refuges.end(), moves)) {
+  if (std::any_of(evictions.parking_spots.begin(), evictions.parking_spots.end(), moves)) {
     for (int robot = 0; robot < problem.planned(); ++robot) {
-      const std::optional<Path>& refuge = evictions.refuges[robot];
-      known[robot] = refuge ? *refuge : *fleet->planner(robot).alone();
-      if (refuge) problem.robots[robot].goal = refuge->end();
+      const std::optional<Path>& parking_spot = evictions.parking_spots[robot];
+      known[robot] = parking_spot ? *parking_spot : *fleet->planner(robot).alone();
+      if (parking_spot) problem.robots[robot].goal = parking_spot->end();
     }
     so_far = fleet->search_counters();
     plan_alone();
@@ -107,17 +107,16 @@ void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& wo
 }
 
 // There can be no planning after this.
-Answer answer_from(Draft draft, const Request& request, Fleet& fleet, const Deadline& deadline) {
+Answer answer_from(TimedPlan plan, const Request& request, Fleet& fleet, const Deadline& deadline) {
   const Settings& settings = fleet.settings;
   std::vector<double> lengths;
   for (int robot = 0; robot < fleet.size(); ++robot)
     lengths.push_back(fleet.planner(robot).alone()->length());
   fleet.forget_paths();
   Answer answer;
-  answer.trajectories =
-      sample_all(std::move(draft.paths), draft.schedule.timetables, request.robots, request.origin,
-                 settings, fleet.workers, deadline);
-  answer.passing_order = std::move(draft.order);
+  answer.trajectories = sample_all(std::move(plan.paths), plan.schedule.timetables, request.robots,
+                                   request.origin, settings, fleet.workers, deadline);
+  answer.passing_order = std::move(plan.order);
   const Problem asked = request.on_the_map();
   Certificate certificate =
       certify(asked, request.origin, answer.trajectories, &answer.passing_order, fleet.world(),
@@ -131,7 +130,7 @@ Answer answer_from(Draft draft, const Request& request, Fleet& fleet, const Dead
   return answer;
 }
 
-// Throws a Refusal or Stopped from whichever step fails.
+// Throws a PlanningError or Stopped from whichever step fails.
 Answer plan_together(const Request& request, Fleet& fleet, const Deadline& deadline) {
   const Settings& settings = fleet.settings;
   for (int tries = 1;; ++tries) {
@@ -153,35 +152,35 @@ Answer plan_together(const Request& request, Fleet& fleet, const Deadline& deadl
 
     // 5. Refine them, derive the passing order, and find the true times within it. Paths that have
     // been improved may be too late for a reserved robot, so then the first ones are kept in hand.
-    std::optional<Draft> draft;
+    std::optional<TimedPlan> plan;
     if (settings.improve_time == 0 || may_be_late(fleet)) {
-      draft = draft_of(paths, fleet, refining, extended);
-      if (!draft->schedule.late.empty()) {
-        allow_for(draft->schedule.late, tries, fleet);
+      plan = timed_plan_of(paths, fleet, refining, extended);
+      if (!plan->schedule.late.empty()) {
+        allow_for(plan->schedule.late, tries, fleet);
         continue;
       }
     }
     const double seconds = std::min(settings.improve_time, polishing.remaining());
     if (seconds > 0) improve(fleet, paths, deadline.lasting(seconds));
-    if (!draft || seconds > 0) {
-      Draft improved = draft_of(paths, fleet, refining, extended);
-      if (improved.schedule.late.empty()) draft = std::move(improved);
+    if (!plan || seconds > 0) {
+      TimedPlan improved = timed_plan_of(paths, fleet, refining, extended);
+      if (improved.schedule.late.empty()) plan = std::move(improved);
     }
 
     // 6. Sample the plan, check the samples, and measure them.
     paths.clear();
-    return answer_from(std::move(*draft), request, fleet, extended);
+    return answer_from(std::move(*plan), request, fleet, extended);
   }
 }
 
-bool is_of_idle_and_reserved(const Refusal& refusal, const Problem& problem) {
-  const std::vector<int>& robots = refusal.robots;
-  return refusal.status == Status::kNoPlan && robots.size() > 1 && robots[0] < problem.planned() &&
+bool is_of_idle_and_reserved(const PlanningError& error, const Problem& problem) {
+  const std::vector<int>& robots = error.robots;
+  return error.status == Status::kNoPlan && robots.size() > 1 && robots[0] < problem.planned() &&
          problem.robots[robots[0]].idle && robots.back() >= problem.planned();
 }
 
-Refusal stopped(const Request& request, const std::vector<int>& unsettled,
-                const Deadline& deadline) {
+PlanningError stopped(const Request& request, const std::vector<int>& unsettled,
+                      const Deadline& deadline) {
   if (deadline.cancelled()) return {Status::kCancelled, "planning was cancelled", {}};
   std::string message = "time_limit ran out";
   if (!unsettled.empty())
@@ -211,7 +210,7 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
   std::optional<Fleet> fleet;
   std::vector<int> unsettled;  // until there is a fleet
   Answer answer;
-  std::optional<Refusal> refusal;
+  std::optional<PlanningError> error;
   try {
     // 1. Prepare the map, and see that the starts are on it.
     deadline.check();
@@ -224,23 +223,23 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
       try {
         answer = plan_together(request, *fleet, deadline);
         break;
-      } catch (const Refusal& thrown) {
+      } catch (const PlanningError& thrown) {
         if (head_start == kHeadStarts.back() || !is_of_idle_and_reserved(thrown, problem)) throw;
       }
       fleet.reset();
       problem = request.on_the_map().nose_first();
     }
-  } catch (const Refusal& thrown) {
-    refusal = thrown;
+  } catch (const PlanningError& thrown) {
+    error = thrown;
   } catch (const Stopped&) {
-    refusal = stopped(request, fleet ? fleet->holding_up() : unsettled, deadline);
+    error = stopped(request, fleet ? fleet->holding_up() : unsettled, deadline);
   } catch (const std::bad_alloc&) {
-    refusal = {Status::kNoPlan, "the planner ran out of memory", {}};
+    error = {Status::kNoPlan, "the planner ran out of memory", {}};
   }
-  if (refusal) {
-    answer.status = refusal->status;
-    answer.message = refusal->message;
-    answer.robots_at_fault = refusal->robots;
+  if (error) {
+    answer.status = error->status;
+    answer.message = error->message;
+    answer.robots_at_fault = error->robots;
   }
   if (fleet) {
     answer.searches = fleet->search_counters();

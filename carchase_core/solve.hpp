@@ -9,8 +9,8 @@
 #include "carchase_core/search_counters.hpp"
 #include "carchase_core/settings.hpp"
 #include "carchase_core/status.hpp"
-#include "carchase_core/trajectory/samples.hpp"
-#include "carchase_core/trajectory/side_room.hpp"
+#include "carchase_core/timing/samples.hpp"
+#include "carchase_core/timing/side_room.hpp"
 #include "carchase_core/validation/final_check.hpp"
 
 namespace carchase {

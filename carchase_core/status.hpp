@@ -2,6 +2,7 @@
 // Python `Status`.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,11 +23,19 @@ enum class Status {
   kInternalError,
 };
 
+// The keep-out area that a footprint lies in: a zone, by its index, or the keep-out mask, or
+// neither.
+struct KeepOutArea {
+  std::optional<int> zone = {};
+  bool is_mask = false;
+};
+
 // Thrown by whichever stage finds that there will be no plan.
-struct Refusal {
+struct PlanningError {
   Status status;
   std::string message;
   std::vector<int> robots;
+  KeepOutArea keep_out = {};  // for a start or goal that is blocked
 };
 
 // Up to five of the robots' names, and how many more there are.

@@ -26,8 +26,10 @@ def core_map(site: GridMap | DiscMap, options: Options) -> _core.PlacedMap:
     )
 
 
-def core_site(scenario: Scenario, options: Options) -> _core.PlacedMap:
-    """The map with all that lies over it."""
+def core_site(
+    scenario: Scenario, options: Options, zone_names: Sequence[str] = ()
+) -> _core.PlacedMap:
+    """The map with its zones, masks and costs. Messages use `zone_names`, if they are given."""
     site, costs = scenario.map, None
     placed = core_map(site, options)
     if options.cost_penalty and isinstance(site, GridMap):
@@ -35,8 +37,8 @@ def core_site(scenario: Scenario, options: Options) -> _core.PlacedMap:
     if not (scenario.zones or scenario.keepout_mask or scenario.speed_mask or costs):
         return placed
     zones = [
-        (corners_of(zone).tolist(), bool(zone.keep_out), zone.max_speed, zone.direction)
-        for zone in scenario.zones
+        (corners_of(zone).tolist(), bool(zone.keep_out), zone.max_speed, zone.direction, name)
+        for zone, name in zip(scenario.zones, zone_names or [""] * len(scenario.zones), strict=True)
     ]
     keepout, speed = (_grid(m) if m else None for m in (scenario.keepout_mask, scenario.speed_mask))
     return _core.overlaid(placed, zones, keepout, speed, costs)

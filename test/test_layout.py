@@ -9,14 +9,13 @@ from helpers import ROOT
 
 CORE, PACKAGE = ROOT / "carchase_core", ROOT / "carchase_planner"
 CORE_LAYERS = ["shared", "geometry", "vehicle", "map", "traffic", "cache", "heuristics", "search"]
-CORE_LAYERS += ["solvers", "trajectory", "validation", "solve", "bindings"]
-# The part "solve": the entry points, and the steps of theirs that join several other parts.
-ENTRY_FILES = {"solve", "draft", "certification", "live_schedule", "live_board"}
+CORE_LAYERS += ["solvers", "postprocess", "timing", "validation", "certification", "lifelong"]
+CORE_LAYERS += ["control", "solve", "bindings"]
 # Parts that must stay independent of more than their place in the list asks.
 CORE_LIMITS = {
     "cache": {"shared"},
-    "trajectory": {"shared", "geometry", "vehicle", "map", "traffic"},
     "validation": {"shared", "geometry", "vehicle", "map"},
+    "control": {"shared", "geometry", "vehicle", "map"},
 }
 # Parts on one line use nothing of each other. A module belongs to the longest name that begins it.
 PYTHON_LAYERS = [
@@ -28,13 +27,12 @@ PYTHON_LAYERS = [
     ["formats.maps", "formats.vehicles"],
     ["formats.scenarios", "formats.plans"],
     ["formats"],
-    ["execution.settings", "execution.signals", "execution.planar", "execution.boxes"],
-    ["execution.control", "execution.frames"],
-    ["execution.ordering"],
-    ["execution.simulation"],
-    ["execution"],
-    ["coordination"],
-    ["gazebo", "drawing"],
+    ["robots"],
+    ["robots.control"],
+    ["robots.central"],
+    ["simulation"],
+    ["execution", "coordination", "gazebo"],
+    ["drawing"],
     ["benchmark", "web"],
     ["ros"],
     ["ros.planner", "ros.executor", "ros.coordinator", "ros.simulator"],
@@ -47,7 +45,7 @@ PYTHON_RANKS = {part: rank for rank, parts in enumerate(PYTHON_LAYERS) for part 
 
 def core_part(path):
     first, *rest = path.relative_to(CORE).parts
-    return first if rest else "solve" if path.stem in ENTRY_FILES else "shared"
+    return first if rest else path.stem if path.stem in CORE_LAYERS else "shared"
 
 
 def includes(path):
@@ -77,7 +75,7 @@ def test_the_core_has_no_other_parts_and_only_its_bindings_know_the_outside():
     assert knowing == {"bindings"}
 
 
-@pytest.mark.parametrize("header", ["solve.hpp", "live_schedule.hpp"])
+@pytest.mark.parametrize("header", ["solve.hpp", "lifelong/live_schedule.hpp"])
 def test_an_entry_point_does_not_expose_the_search(header):
     exposed = {core_part(each) for each in all_includes(CORE / header)}
     assert exposed
@@ -117,6 +115,23 @@ def test_a_part_of_the_package_imports_only_parts_above_it():
 
 def test_driving_needs_no_file_formats_and_only_the_nodes_and_commands_know_ros():
     pairs = list(imports())
-    assert not [pair for pair in pairs if pair[0].startswith("execution") and "formats" in pair[1]]
+    driving = (used for user, used in pairs if user.startswith(("robots", "execution")))
+    assert not [used for used in driving if "formats" in used]
     ros = (user for user, used in pairs if re.match(ROS_MODULES, used))
     assert {user.partition(".")[0] for user in ros} <= {"ros", "cli"}
+
+
+def test_the_coordinator_knows_robots_only_through_their_adapters():
+    used = {pair for pair in imports() if pair[0].startswith("coordination")}
+    inner = {pair for pair in used if pair[1].startswith(("robots.control", "robots.central"))}
+    assert inner == {("coordination.coordinator", "robots.central.CentralControl")}
+    texts = (path.read_text("utf-8") for path in (PACKAGE / "coordination").rglob("*.py"))
+    assert not any("tracker" in text.lower() for text in texts)
+
+
+def test_front_ends_know_the_coordinator_only_through_its_service_and_events():
+    allowed = r"coordination\.([A-Z]\w+$|simulate_shift|events|log|jobs|shifts|site\.Site$)"
+    used = (used for user, used in imports() if user.startswith(("web", "ros", "cli")))
+    inner = [each for each in used if each.startswith("coordination")]
+    assert inner
+    assert [each for each in inner if not re.match(allowed, each)] == []

@@ -30,10 +30,10 @@ std::pair<int, int> shape_of(const Cells& cells) {
 }
 
 Zone read_zone(const py::handle& zone, const Pose& origin) {
-  const auto [corners, keep_out, max_speed, direction] =
-      zone.cast<std::tuple<py::list, bool, double, std::optional<double>>>();
+  const auto [corners, keep_out, max_speed, direction, name] =
+      zone.cast<std::tuple<py::list, bool, double, std::optional<double>, std::string>>();
   if (corners.size() < 3) throw py::value_error("a zone needs three corners");
-  Zone result{{}, keep_out, max_speed};
+  Zone result{{}, keep_out, max_speed, {}, name};
   if (direction) result.direction = *direction - origin.yaw;
   for (const py::handle& corner : corners) {
     const auto [x, y] = read_numbers<2>(corner);

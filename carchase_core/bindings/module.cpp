@@ -1,9 +1,9 @@
 // The module `carchase_planner._core`. It is private; `_core.pyi` describes it.
+#include "carchase_core/bindings/control.hpp"
 #include "carchase_core/bindings/inputs.hpp"
 #include "carchase_core/bindings/outputs.hpp"
 #include "carchase_core/bindings/probes.hpp"
 #include "carchase_core/bindings/schedule.hpp"
-#include "carchase_core/bindings/tracking.hpp"
 
 namespace carchase::bindings {
 namespace {
@@ -121,7 +121,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("solve", &solve_request);
   module.def("check", &check_plan);
   bind_schedule(module);
-  bind_tracking(module);
+  bind_control(module);
   bind_probes(module);
 }
 

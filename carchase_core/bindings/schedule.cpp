@@ -2,8 +2,8 @@
 
 #include "carchase_core/bindings/inputs.hpp"
 #include "carchase_core/bindings/outputs.hpp"
-#include "carchase_core/live_schedule.hpp"
-#include "carchase_core/trajectory/site_change.hpp"
+#include "carchase_core/control/site_change.hpp"
+#include "carchase_core/lifelong/live_schedule.hpp"
 
 namespace carchase::bindings {
 namespace {
@@ -15,8 +15,8 @@ auto unlocked(double seconds, Work work, Control* control = nullptr) {
   Control own;
   try {
     return work(Deadline(seconds, control ? *control : own));
-  } catch (const Refusal& refusal) {
-    throw std::runtime_error(refusal.message);
+  } catch (const PlanningError& error) {
+    throw std::runtime_error(error.message);
   }
 }
 
@@ -38,7 +38,15 @@ py::tuple changes_of(LiveSchedule& schedule) {
     for (NewLeg& leg : change.legs) legs.append(to_tuple(std::move(leg)));
     robots.append(py::make_tuple(change.robot, change.splice, legs, change.neighbours));
   }
-  return py::make_tuple(robots, std::move(changes.rules));
+  py::dict rules;
+  for (const auto& [follower, own] : changes.rules) {
+    py::list rows;
+    for (const Rule& rule : own)
+      rows.append(
+          py::make_tuple(rule.follower_distance, rule.leader, rule.leader_distance, rule.notice));
+    rules[py::int_(follower)] = rows;
+  }
+  return py::make_tuple(robots, rules);
 }
 
 void observe(LiveSchedule& schedule, const std::vector<std::array<double, 5>>& rows) {
@@ -69,7 +77,7 @@ std::vector<double> forbidden_places(const LiveSite& site, const LiveSite& befor
   std::vector<double> places;
   for (const py::handle& row : rows) {
     const auto [vehicle, segments, from] =
-        row.cast<std::tuple<py::object, tracking::Segments, double>>();
+        row.cast<std::tuple<py::object, control::Segments, double>>();
     places.push_back(first_newly_forbidden(segments, from, read_vehicle(vehicle),
                                            {*site.world, site.origin},
                                            {*before.world, before.origin}, settings));
@@ -77,13 +85,13 @@ std::vector<double> forbidden_places(const LiveSite& site, const LiveSite& befor
   return places;
 }
 
-py::tuple send(LiveSchedule& schedule, int robot, const py::tuple& stop, double dwell,
-               double start_in, int effort, double seconds, Control& control) {
+py::tuple plan_route(LiveSchedule& schedule, int robot, const py::tuple& stop, double dwell,
+                     double start_in, int effort, double seconds, Control& control) {
   const Robot ends = read_robot(stop);
-  const SendResult result = unlocked(
+  const RouteResult result = unlocked(
       seconds,
       [&](const Deadline& deadline) {
-        return schedule.send(robot, ends, dwell, start_in, effort, deadline);
+        return schedule.plan_route(robot, ends, dwell, start_in, effort, deadline);
       },
       &control);
   return py::make_tuple(static_cast<int>(result.status), result.message, result.blockers,
@@ -94,6 +102,19 @@ py::tuple send(LiveSchedule& schedule, int robot, const py::tuple& stop, double 
 
 void bind_schedule(py::module_& module) {
   const py::call_guard<py::gil_scoped_release> released;
+  module.def("is_rule_met",
+             [](double leader_distance, double notice, double reached, double dwell_left) {
+               return Rule{0, 0, leader_distance, 0, notice}.is_met(reached, dwell_left);
+             });
+  module.attr("SAME_PLACE") = kSamePlace;
+  py::class_<PlanningError>(module, "PlanningError")
+      .def_property_readonly(
+          "status", [](const PlanningError& error) { return static_cast<int>(error.status); })
+      .def_readonly("message", &PlanningError::message)
+      .def_property_readonly("keep_out_zone",
+                             [](const PlanningError& error) { return error.keep_out.zone; })
+      .def_property_readonly("in_keep_out_mask",
+                             [](const PlanningError& error) { return error.keep_out.is_mask; });
   py::class_<LiveSite>(module, "LiveSite")
       .def(py::init([](const PlacedMap& map) {
         return unlocked(kInfinity, [&](const Deadline& deadline) {
@@ -139,11 +160,12 @@ void bind_schedule(py::module_& module) {
            [](LiveSchedule& schedule, int robot) {
              return unlocked(kInfinity, [&](const Deadline&) { return schedule.settle(robot); });
            })
-      .def("send", &send)
-      .def("survey",
+      .def("plan_route", &plan_route)
+      .def("learn_lanes",
            [](LiveSchedule& schedule, const py::handle& vehicle, double seconds) {
              const Vehicle own = read_vehicle(vehicle);
-             unlocked(seconds, [&](const Deadline& deadline) { schedule.survey(own, deadline); });
+             unlocked(seconds,
+                      [&](const Deadline& deadline) { schedule.learn_lanes(own, deadline); });
            })
       .def("travel_times",
            [](LiveSchedule& schedule, const py::dict& starts, const py::handle& goal) {

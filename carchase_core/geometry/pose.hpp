@@ -108,12 +108,12 @@ inline Pose advance(const Pose& from, const Arc& arc) {
 }
 
 // The arc that comes closest to joining two poses, and by how much it misses sideways.
-struct Joint {
+struct Connection {
   Arc arc;
   double slip;
 };
 
-inline Joint join(const Pose& from, const Pose& to) {
+inline Connection join(const Pose& from, const Pose& to) {
   const double turn = wrap(to.yaw - from.yaw);
   const SmallAngle half(turn / 2);
   const Pose seen = relative(from, to);

@@ -6,10 +6,10 @@ namespace carchase {
 namespace {
 
 // The costs of steps between cells: whole numbers, near the ratio of 1 to the root of 2.
-constexpr int kStraight = CellTolls::kPlain, kDiagonal = 7;
+constexpr int kStraight = CellCosts::kPlain, kDiagonal = 7;
 constexpr double kCellsPerUnit = 1 / (kStraight * DistanceField::kMeanExcess);
 // Among tolls, readings take the next cell for no more than so many cells farther.
-constexpr double kSteepestToll = 3;
+constexpr double kSteepestCost = 3;
 constexpr float kUnreached = std::numeric_limits<float>::infinity();
 
 int octile(int columns, int rows) {
@@ -23,10 +23,10 @@ using Cell = Passages::Cell;
 // and a toll.
 class Spread {
  public:
-  Spread(const Passages& passages, Cell target, Cell source, const CellTolls* tolls)
+  Spread(const Passages& passages, Cell target, Cell source, const CellCosts* cell_costs)
       : passages_(passages),
-        tolls_(tolls),
-        ring_(tolls ? 512 : 16),
+        cell_costs_(cell_costs),
+        ring_(cell_costs ? 512 : 16),
         source_(source),
         columns_(passages.columns()),
         costs_(static_cast<int*>(std::calloc(std::size_t(columns_) * passages.rows(), sizeof(int))),
@@ -72,15 +72,16 @@ class Spread {
     low = {std::min(low.column, cell.column), std::min(low.row, cell.row)};
     high = {std::max(high.column, cell.column), std::max(high.row, cell.row)};
     passages_.for_neighbours(cell, [&](int next_column, int next_row, bool diagonal) {
-      const int toll = tolls_ ? (*tolls_)[next_row * columns_ + next_column] : 0;
-      if (toll == CellTolls::kClosed) return;
+      const int extra_cost = cell_costs_ ? (*cell_costs_)[next_row * columns_ + next_column] : 0;
+      if (extra_cost == CellCosts::kClosed) return;
       reach(next_column, next_row,
-            cost + (diagonal ? kDiagonal + toll * kDiagonal / kStraight : kStraight + toll));
+            cost + (diagonal ? kDiagonal + extra_cost * kDiagonal / kStraight
+                             : kStraight + extra_cost));
     });
   }
 
   const Passages& passages_;
-  const CellTolls* tolls_;
+  const CellCosts* cell_costs_;
   std::vector<std::vector<Cell>> ring_;
   Cell source_;
   int columns_;
@@ -97,7 +98,7 @@ class Spread {
 
 DistanceField::DistanceField(const Passages& passages, const TravelRules& rules, Point target,
                              Point source, Extent extent, const Deadline& deadline,
-                             const CellTolls* tolls)
+                             const CellCosts* cell_costs)
     : corner_(passages.corner()),
       side_(passages.side()),
       source_(source),
@@ -108,12 +109,12 @@ DistanceField::DistanceField(const Passages& passages, const TravelRules& rules,
   };
   const Cell from = cell_of(source);
   if (!rules.any()) {
-    Spread spread(passages, cell_of(target), from, tolls);
+    Spread spread(passages, cell_of(target), from, cell_costs);
     fill(spread, from, side_ * kCellsPerUnit, extent, deadline);
-    if (tolls) steepest_ = static_cast<float>(kSteepestToll * side_);
+    if (cell_costs) steepest_ = static_cast<float>(kSteepestCost * side_);
     return;
   }
-  WeightedSpread spread(passages, rules, cell_of(target), from, tolls);
+  WeightedSpread spread(passages, rules, cell_of(target), from, cell_costs);
   fill(spread, from, side_ / kMeanExcess, extent, deadline);
   if (!rules.site().one_way().empty()) steepest_ = static_cast<float>(2 * side_ * spread.heaviest);
 }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "carchase_core/deadline.hpp"
-#include "carchase_core/map/cell_tolls.hpp"
+#include "carchase_core/map/cell_costs.hpp"
 #include "carchase_core/map/travel_rules.hpp"
 
 namespace carchase {
@@ -27,7 +27,7 @@ class DistanceField {
 
   // Spreads from `target` towards `source`. Beyond the extent, readings are lower bounds.
   DistanceField(const Passages& passages, const TravelRules& rules, Point target, Point source,
-                Extent extent, const Deadline& deadline, const CellTolls* tolls = nullptr);
+                Extent extent, const Deadline& deadline, const CellCosts* cell_costs = nullptr);
 
   // False proves that no footprint containing the disc can get from the source to the target.
   bool connected() const { return connected_; }

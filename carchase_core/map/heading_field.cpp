@@ -6,7 +6,7 @@ namespace carchase {
 namespace {
 
 constexpr int kUnknown = std::numeric_limits<int>::max();
-constexpr int kPlain = CellTolls::kPlain;
+constexpr int kPlain = CellCosts::kPlain;
 // The queue is a ring of buckets, so no step may cost more than this.
 constexpr int kDearest = 1023;
 // Eight directions overstate a distance by about this factor.
@@ -30,8 +30,8 @@ int units(double cells) {
 
 }  // namespace
 
-HeadingField::HeadingField(const Passages& passages, const CellTolls* tolls, const Costs& costs,
-                           const Pose& start, const Pose& goal, double stretch,
+HeadingField::HeadingField(const Passages& passages, const CellCosts* cell_costs,
+                           const Costs& costs, const Pose& start, const Pose& goal, double stretch,
                            const Deadline& deadline)
     : corner_(passages.corner()),
       side_(passages.side()),
@@ -83,10 +83,10 @@ HeadingField::HeadingField(const Passages& passages, const CellTolls* tolls, con
       passages.for_neighbours(
           {std::int16_t(column), std::int16_t(row)}, [&](int x, int y, bool diagonal) {
             const int along = (column - x) * ahead_x + (row - y) * ahead_y, from = y * columns_ + x;
-            const int toll = tolls ? (*tolls)[from] : 0;
-            if (along == 0 || toll == CellTolls::kClosed) return;
+            const int extra_cost = cell_costs ? (*cell_costs)[from] : 0;
+            if (along == 0 || extra_cost == CellCosts::kClosed) return;
             reach(from * kHeadings + heading,
-                  frontier_ + std::min(moves[along < 0][diagonal] + toll, kDearest));
+                  frontier_ + std::min(moves[along < 0][diagonal] + extra_cost, kDearest));
           });
     }
   }

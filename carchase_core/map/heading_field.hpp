@@ -6,7 +6,7 @@
 #pragma once
 
 #include "carchase_core/deadline.hpp"
-#include "carchase_core/map/cell_tolls.hpp"
+#include "carchase_core/map/cell_costs.hpp"
 
 namespace carchase {
 
@@ -22,7 +22,7 @@ class HeadingField {
 
   // The poses are those of the disc's middle. It spreads from the goal until it has covered the
   // ways from `start` that cost up to `stretch` times the least.
-  HeadingField(const Passages& passages, const CellTolls* tolls, const Costs& costs,
+  HeadingField(const Passages& passages, const CellCosts* cell_costs, const Costs& costs,
                const Pose& start, const Pose& goal, double stretch, const Deadline& deadline);
 
   // Metres; 0 where it is not known.

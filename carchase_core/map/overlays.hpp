@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <tuple>
 
 #include "carchase_core/geometry/polygon.hpp"
@@ -16,10 +17,11 @@ struct Zone {
   bool keep_out = false;
   double max_speed = 0;  // 0: no limit
   std::optional<double> direction = {};
+  std::string name = {};  // for messages; without one, a zone is named by its index
 
   bool operator==(const Zone& other) const {
-    return std::tie(corners, keep_out, max_speed, direction) ==
-           std::tie(other.corners, other.keep_out, other.max_speed, other.direction);
+    return std::tie(corners, keep_out, max_speed, direction, name) ==
+           std::tie(other.corners, other.keep_out, other.max_speed, other.direction, other.name);
   }
 };
 

@@ -63,11 +63,12 @@ bool TravelRules::judge(const Pose& from, Step& step, const MotionModel& model) 
   if (step.speed_limit < kInfinity) {
     const double before =
         std::min(speed_limit(from, {}), model.vehicle.speed(step.primitive.direction()));
-    step.toll = model.braking_penalty() * std::clamp(2 * (1 - step.speed_limit / before), 0.0, 1.0);
+    step.extra_cost =
+        model.braking_penalty() * std::clamp(2 * (1 - step.speed_limit / before), 0.0, 1.0);
   }
   if (cost_penalty_ > 0) {
     const Box cover = Sweep::of(vehicle_.footprint, from, step.primitive).cover();
-    step.toll += model.cost(step.primitive) * cost_penalty_ * site_->cost(cover);
+    step.extra_cost += model.cost(step.primitive) * cost_penalty_ * site_->cost(cover);
   }
   return true;
 }

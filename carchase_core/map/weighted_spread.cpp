@@ -11,12 +11,12 @@ constexpr int kCellsAtOnce = 16;
 }  // namespace
 
 WeightedSpread::WeightedSpread(const Passages& passages, const TravelRules& rules, Cell target,
-                               Cell source, const CellTolls* tolls)
+                               Cell source, const CellCosts* cell_costs)
     : low(target),
       high(target),
       passages_(passages),
       rules_(rules),
-      tolls_(tolls),
+      cell_costs_(cell_costs),
       source_(source),
       states_(static_cast<State*>(
                   std::calloc(std::size_t(passages.columns()) * passages.rows(), sizeof(State))),
@@ -33,9 +33,10 @@ Point WeightedSpread::middle(int column, int row) const {
 WeightedSpread::State& WeightedSpread::seen(int column, int row) {
   State& state = at(column, row);
   if (state.weight == 0) {
-    const double toll = tolls_ ? (*tolls_)[row * passages_.columns() + column] : 0;
-    state = {std::numeric_limits<float>::infinity(),
-             static_cast<float>(rules_.weight_at(middle(column, row)) + toll / CellTolls::kPlain)};
+    const double extra_cost = cell_costs_ ? (*cell_costs_)[row * passages_.columns() + column] : 0;
+    state = {
+        std::numeric_limits<float>::infinity(),
+        static_cast<float>(rules_.weight_at(middle(column, row)) + extra_cost / CellCosts::kPlain)};
   }
   return state;
 }

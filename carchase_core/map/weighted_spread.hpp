@@ -5,7 +5,7 @@
 
 #include <queue>
 
-#include "carchase_core/map/cell_tolls.hpp"
+#include "carchase_core/map/cell_costs.hpp"
 #include "carchase_core/map/travel_rules.hpp"
 
 namespace carchase {
@@ -16,7 +16,7 @@ class WeightedSpread {
   using Cell = Passages::Cell;
 
   WeightedSpread(const Passages& passages, const TravelRules& rules, Cell target, Cell source,
-                 const CellTolls* tolls);
+                 const CellCosts* cell_costs);
 
   // Whether the cell's cost is final.
   bool closed(int column, int row) const { return at(column, row).weight < 0; }
@@ -49,7 +49,7 @@ class WeightedSpread {
 
   const Passages& passages_;
   const TravelRules& rules_;
-  const CellTolls* tolls_;
+  const CellCosts* cell_costs_;
   Cell source_;
   std::unique_ptr<State[], decltype(&std::free)> states_;
   std::priority_queue<Entry> open_;

@@ -14,6 +14,7 @@
 #include "carchase_core/map/keep_out_obstacles.hpp"
 #include "carchase_core/map/passages.hpp"
 #include "carchase_core/map/site_rules.hpp"
+#include "carchase_core/status.hpp"
 
 namespace carchase {
 
@@ -39,9 +40,11 @@ class World {
   const SiteRules* rules() const { return rules_ ? &*rules_ : nullptr; }
   std::shared_ptr<const Passages> passages(double radius, double overhang) const;
 
-  // For a message: the keep-out area that the box comes closer to than `gap`. Empty if there is
-  // none, or if the map itself is as close.
-  std::string name_keep_out(const Box& box, double gap) const;
+  // The keep-out area that the box comes closer to than `gap`. An area does not count if the map
+  // itself is as close.
+  KeepOutArea keep_out_at(const Box& box, double gap) const;
+  // For a message. Empty if `area` is neither a zone nor the mask.
+  std::string name_of(const KeepOutArea& area) const;
 
  private:
   Site site_;

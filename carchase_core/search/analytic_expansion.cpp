@@ -145,7 +145,7 @@ double AnalyticExpansion::cost_onwards(int link, const MotionPrimitive& primitiv
                                        int next) const {
   const MotionModel& model = query_->model;
   const bool cusp = next >= 0 && links_[next].primitive.direction() != primitive.direction();
-  return cost + (cusp ? model.cusp_cost() + is_detour(link) * model.shunt_penalty() : 0) +
+  return cost + (cusp ? model.cusp_cost() + is_detour(link) * model.extra_cusp_penalty() : 0) +
          remaining(next);
 }
 

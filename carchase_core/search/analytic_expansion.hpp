@@ -43,7 +43,7 @@ class AnalyticExpansion {
   }
   // The heuristic, and the approach.
   double estimate(const Pose& pose, double time) const {
-    return query_->refuge ? 0 : query_->heuristic(pose, time) + approach_cost_;
+    return query_->parking_spot ? 0 : query_->heuristic(pose, time) + approach_cost_;
   }
   bool on_warm_start(int link) const {
     return link >= 0 && link < static_cast<int>(warm_start_poses_.size());

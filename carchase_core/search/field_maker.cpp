@@ -66,29 +66,31 @@ FieldPtr FieldMaker::to_goal(GoalFields& kept, const Deadline& deadline) const {
   return field->connected() && field->at(start).distance < kInfinity ? field : nullptr;
 }
 
-FieldPtr FieldMaker::to_goal(const Pose& from, const CellTolls& tolls,
+FieldPtr FieldMaker::to_goal(const Pose& from, const CellCosts& cell_costs,
                              const Deadline& deadline) const {
   DistanceField::Extent extent = kCrowdTuning.extent;
   extent.detour *= robot_.vehicle.turning_radius + robot_.vehicle.footprint.length();
-  return std::make_shared<DistanceField>(tolls.passages(), rules_,
+  return std::make_shared<DistanceField>(cell_costs.passages(), rules_,
                                          middle_at(robot_.before_approach()), middle_at(from),
-                                         extent, deadline, &tolls);
+                                         extent, deadline, &cell_costs);
 }
 
 HeadingField FieldMaker::with_headings(const MotionModel& model, const Pose& from,
-                                       const CellTolls* tolls, const Deadline& deadline) const {
+                                       const CellCosts* cell_costs,
+                                       const Deadline& deadline) const {
   const Footprint& footprint = model.vehicle.footprint;
   const double cheaper = std::min(model.costs.forward, model.costs.reverse);
   const HeadingField::Costs costs{
       model.costs.forward / cheaper, model.costs.reverse / cheaper,
-      (model.cusp_cost() + model.shunt_penalty()) / model.cruising_pace(),
+      (model.cusp_cost() + model.extra_cusp_penalty()) / model.cruising_pace(),
       model.vehicle.turning_radius, norm(footprint.length(), footprint.width()) + 2 * clearance_};
   const auto disc_at = [&](const Pose& pose) {
     const Point middle = middle_at(pose);
     return Pose{middle.x, middle.y, pose.yaw, pose.cos, pose.sin};
   };
-  return HeadingField(tolls ? tolls->passages() : *passages(), tolls, costs, disc_at(from),
-                      disc_at(robot_.before_approach()), kCrowdTuning.heading_stretch, deadline);
+  return HeadingField(cell_costs ? cell_costs->passages() : *passages(), cell_costs, costs,
+                      disc_at(from), disc_at(robot_.before_approach()),
+                      kCrowdTuning.heading_stretch, deadline);
 }
 
 FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {

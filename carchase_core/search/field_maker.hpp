@@ -27,9 +27,9 @@ class FieldMaker {
 
   FieldPtr to_goal(bool wide, const Deadline& deadline) const;
   // From another pose than the start, over the passages that the tolls are for.
-  FieldPtr to_goal(const Pose& from, const CellTolls& tolls, const Deadline& deadline) const;
-  HeadingField with_headings(const MotionModel& model, const Pose& from, const CellTolls* tolls,
-                             const Deadline& deadline) const;
+  FieldPtr to_goal(const Pose& from, const CellCosts& cell_costs, const Deadline& deadline) const;
+  HeadingField with_headings(const MotionModel& model, const Pose& from,
+                             const CellCosts* cell_costs, const Deadline& deadline) const;
   // One that covers the whole map; null if none is worth keeping, or if it is not connected.
   FieldPtr to_goal(GoalFields& kept, const Deadline& deadline) const;
   FieldPtr to_start(bool wide, const Deadline& deadline) const;

@@ -27,7 +27,7 @@ SearchResult HybridAStar::run(const SearchQuery& query, const Deadline& deadline
     if (turn % 256 == 0) deadline.check();
 
     // 1. Get greedier if the search has stalled.
-    if (!query.refuge && weighting_.reweigh_if_stalled(checked_)) {
+    if (!query.parking_spot && weighting_.reweigh_if_stalled(checked_)) {
       open_.reorder([&](int item) { return weighting_.priority(tasks_[item].costs); });
     }
 
@@ -38,8 +38,8 @@ SearchResult HybridAStar::run(const SearchQuery& query, const Deadline& deadline
 
     // 3. Stop at the goal, or when the budget is spent.
     if (task.action == Action::kFinish) return result(Outcome::kFound, task.node);
-    if (refuge_.node >= 0 && (checked_ > refuge_.due || over_budget()))
-      return result(Outcome::kFound, refuge_.node);
+    if (parking_spot_.node >= 0 && (checked_ > parking_spot_.due || over_budget()))
+      return result(Outcome::kFound, parking_spot_.node);
     if (over_budget()) return result(Outcome::kOverBudget, nearest_);
 
     // 4. Do the task. Nodes queue unchecked moves, and moves that pass their checks make nodes.
@@ -64,7 +64,7 @@ void HybridAStar::begin_search(const SearchQuery& query) {
   intervals_.begin_search(query.options.surroundings, query.robot);
   checked_ = 0;
   nearest_ = -1;
-  refuge_ = {-1, kInfinity, query.budget};
+  parking_spot_ = {-1, kInfinity, query.budget};
   ++searches_;
 }
 
@@ -73,7 +73,7 @@ void HybridAStar::add_root() {
   const SearchQuery& query = *query_;
   const Footprint& footprint = query.model.vehicle.footprint;
   double parking_time = query.slot;
-  if (!query.refuge && query.stay == kInfinity) {
+  if (!query.parking_spot && query.stay == kInfinity) {
     const double soonest =
         query.start_time + least_time(query.model.vehicle, distance(query.start, query.goal));
     intervals_.look_at(Sweep::standing(footprint, query.goal), query.at_goal.margin().robots,
@@ -164,20 +164,20 @@ void HybridAStar::offer_finish(int index) {
 }
 
 // Proving that no other is cheaper would take a search of all that lies within its price.
-void HybridAStar::offer_refuge(int index) {
+void HybridAStar::offer_parking_spot(int index) {
   const Node& node = nodes_[index];
   if (node.interval.end < kInfinity) return;
-  const double price = (*query_->refuge)(node.pose);
+  const double price = (*query_->parking_spot)(node.pose);
   if (price == kInfinity) return;
   Task finish(Action::kFinish, index, node.costs);
   finish.costs.penalty += static_cast<float>(price);
   push(finish);
-  if (refuge_.node < 0) {
-    refuge_.due = std::lround(kSearchTuning.refuge_work_factor * double(checked_)) +
-                  kSearchTuning.refuge_extra_work;
+  if (parking_spot_.node < 0) {
+    parking_spot_.due = std::lround(kSearchTuning.parking_work_factor * double(checked_)) +
+                        kSearchTuning.parking_extra_work;
   }
   const double cost = weighting_.priority(finish.costs);
-  if (cost < refuge_.cost) refuge_.node = index, refuge_.cost = cost;
+  if (cost < parking_spot_.cost) parking_spot_.node = index, parking_spot_.cost = cost;
 }
 
 void HybridAStar::expand(int index) {
@@ -194,8 +194,8 @@ void HybridAStar::expand(int index) {
     nearest_ = index;
 
   // 2. Try to end here, or an analytic expansion.
-  if (query_->refuge) {
-    if (full) offer_refuge(index);
+  if (query_->parking_spot) {
+    if (full) offer_parking_spot(index);
   } else if (node.link == kNoLink) {
     if (const auto chain = expansion_.try_from(node.pose, node.step, node.costs.estimate)) {
       follow(index, chain->first_link, chain->head_start);
@@ -235,7 +235,8 @@ void HybridAStar::push_move(Task task) {
   if (task.primitive.direction() == -from.step.primitive.direction()) {
     time += model.cusp_duration();
     penalty += model.cusp_penalty();
-    if (task.link == kNoLink || expansion_.is_detour(task.link)) penalty += model.shunt_penalty();
+    if (task.link == kNoLink || expansion_.is_detour(task.link))
+      penalty += model.extra_cusp_penalty();
   }
   penalty += query_->options.driving_surcharge * duration;
   if (task.link == kNoLink) {
@@ -284,7 +285,7 @@ void HybridAStar::try_move(const Task& task) {
   node.pose = pose;
   node.step = step;
   node.costs = task.costs;
-  node.costs.penalty += static_cast<float>(step.toll);
+  node.costs.penalty += static_cast<float>(step.extra_cost);
   node.parent = task.node;
   node.link = following ? expansion_[task.link].next : kNoLink;
   node.conflicts = from.conflicts;
@@ -297,7 +298,7 @@ void HybridAStar::try_move(const Task& task) {
     node.costs.penalty += static_cast<float>(MotionModel::kTightPenalty * options.duration);
   }
   if (query.options.movable.rests) {
-    node.costs.penalty += float(options.duration * toll_for(sweep, during.robots, from.time));
+    node.costs.penalty += float(options.duration * extra_cost_of(sweep, during.robots, from.time));
   }
 
   // 4. Check it against the other robots, and add the node for the times at which it can be made.
@@ -308,17 +309,17 @@ void HybridAStar::try_move(const Task& task) {
   if (!add_arrivals(task, node, options) && query.finest_level > 1) refine(task);
 }
 
-double HybridAStar::toll_for(const Sweep& sweep, double gap, double time) {
+double HybridAStar::extra_cost_of(const Sweep& sweep, double gap, double time) {
   const MovableRobots& movable = query_->options.movable;
   near_.clear();
   movable.rests->collect(sweep.cover(), time, kInfinity, query_->robot, near_);
-  double toll = 0;
+  double extra_cost = 0;
   for (const Nearby& each : near_) {
     const Reservation& rest = *each.reservation;
     if (sweeps_meet(rest.sweep, sweep, rest.gap_to(query_->robot, gap)))
-      toll += movable.tolls[rest.robot];
+      extra_cost += movable.cell_costs[rest.robot];
   }
-  return toll;
+  return extra_cost;
 }
 
 DepartureOptions HybridAStar::departure_options(const Task& task) const {

@@ -77,7 +77,7 @@ class HybridAStar {
   void visit(int index);
   void follow(int index, int link, double head_start);
   void offer_finish(int index);
-  void offer_refuge(int index);
+  void offer_parking_spot(int index);
   void expand(int index);
   void expand_by(int index, const MotionPrimitive& primitive);
   void push_move(Task task);
@@ -87,7 +87,7 @@ class HybridAStar {
   void try_move(const Task& task);
   DepartureOptions departure_options(const Task& task) const;
   std::optional<Margin> margin_after(const Task& task, const Sweep& sweep, const Pose& end) const;
-  double toll_for(const Sweep& sweep, double gap, double time);
+  double extra_cost_of(const Sweep& sweep, double gap, double time);
   bool add_arrivals(const Task& task, Node node, const DepartureOptions& options);
   void add_in_conflict(const Task& task, Node node, const DepartureOptions& options);
   void set_times(Node& node, const DepartureOptions& options, double departure, bool heed_soft);
@@ -121,7 +121,7 @@ class HybridAStar {
     int node;
     double cost;
     long due;
-  } refuge_{};
+  } parking_spot_{};
   std::uint64_t searches_ = 0, expanded_ = 0;
 };
 

@@ -21,30 +21,32 @@ void prepend(std::vector<Item>& items, const std::vector<Item>& head) {
 }  // namespace
 
 // A robot counts if it is likely to stand by the time that this one comes by. Hard ones close
-// their cells, unless `hard_toll` is finite.
-CellTolls SingleAgentPlanner::tolls_for(const CrowdQuery& query, const Passages& passages,
-                                        const Pose& from, double parking, double hard_toll) const {
+// their cells, unless `hard_cost` is finite.
+CellCosts SingleAgentPlanner::cell_costs_for(const CrowdQuery& query, const Passages& passages,
+                                             const Pose& from, double parking,
+                                             double hard_cost) const {
   const double setting_off = query.after ? query.after->arrival : 0;
   const double trip = std::min(kTuning.slowdown * alone_->arrival, query.cost_limit);
-  CellTolls tolls(passages);
-  const auto add = [&](const Reservation& rest, double toll) {
+  CellCosts cell_costs(passages);
+  const auto add = [&](const Reservation& rest, double extra_cost) {
     const double come = distance(from, rest.sweep.middle);
     const double to_go = distance(rest.sweep.middle, robot_.goal);
     const double on_the_way = setting_off + trip * come / (come + to_go + kRounding);
     const double just_in_time = parking - kTuning.late_slowdown * least_time(model_.vehicle, to_go);
     if (rest.robot == index_ || rest.begin > std::max(on_the_way, just_in_time)) return;
-    tolls.add(rest.sweep.cover(), toll, kTuning.spare_width * model_.vehicle.footprint.width(),
-              std::min(toll, kTuning.tight_toll));
+    cell_costs.add(rest.sweep.cover(), extra_cost,
+                   kTuning.spare_width * model_.vehicle.footprint.width(),
+                   std::min(extra_cost, kTuning.tight_cost));
   };
   for (const ReservationTable* table : query.surroundings.hard()) {
     if (!table) continue;
-    for (const Reservation* rest : table->parked()) add(*rest, hard_toll);
+    for (const Reservation* rest : table->parked()) add(*rest, hard_cost);
   }
   if (query.movable.rests) {
     for (const Reservation* rest : query.movable.rests->parked())
-      add(*rest, kTuning.field_toll_share * query.movable.tolls[rest->robot]);
+      add(*rest, kTuning.field_cost_share * query.movable.cell_costs[rest->robot]);
   }
-  return tolls;
+  return cell_costs;
 }
 
 TimedPathPtr SingleAgentPlanner::plan_in_crowd(const CrowdQuery& query, SearchBuffers& buffers,
@@ -58,17 +60,18 @@ TimedPathPtr SingleAgentPlanner::plan_in_crowd(const CrowdQuery& query, SearchBu
   FieldPtr field = field_;
   std::optional<HeadingField> headings;
   const std::shared_ptr<const Passages> passages = fields_.passages();
-  if (!query.refuge && passages->size() <= kTuning.most_cells) {
+  if (!query.parking_spot && passages->size() <= kTuning.most_cells) {
     buffers.intervals.begin_search(query.surroundings, index_);
     buffers.intervals.look_at(Sweep::standing(model.vehicle.footprint, robot_.goal),
                               at_goal_.margin().robots, 0);
     const double parking = buffers.intervals.cheapest_parking(0, kInfinity);
     if (parking == kInfinity || parking > query.cost_limit) return nullptr;
-    for (const double hard_toll : {kInfinity, kTuning.hard_toll}) {
-      const CellTolls tolls = tolls_for(query, *passages, from, parking, hard_toll);
-      if (FieldPtr tolled = fields_.to_goal(from, tolls, deadline); tolled->connected()) {
-        field = std::move(tolled);
-        headings = fields_.with_headings(model, from, &tolls, deadline);
+    for (const double hard_cost : {kInfinity, kTuning.hard_cost}) {
+      const CellCosts cell_costs = cell_costs_for(query, *passages, from, parking, hard_cost);
+      if (FieldPtr with_costs = fields_.to_goal(from, cell_costs, deadline);
+          with_costs->connected()) {
+        field = std::move(with_costs);
+        headings = fields_.with_headings(model, from, &cell_costs, deadline);
         break;
       }
       share *= kTuning.hopeless_share;
@@ -81,7 +84,7 @@ TimedPathPtr SingleAgentPlanner::plan_in_crowd(const CrowdQuery& query, SearchBu
                                   {field.get(), headings ? &*headings : nullptr}, {});
   SearchQuery search{{model, rules_, at_start_, after ? 0 : robot_.departure, robot_.approach},
                      heuristic,
-                     query.refuge ? at_start_ : at_goal_};
+                     query.parking_spot ? at_start_ : at_goal_};
   search.options = query;
   search.start = after ? from : robot_.start;
   search.start_time = after ? after->arrival : 0;
@@ -92,16 +95,16 @@ TimedPathPtr SingleAgentPlanner::plan_in_crowd(const CrowdQuery& query, SearchBu
   if (!at_start_.is_tight()) search.finest_level = std::min(1 + 2 * query.effort, kFinestLevel);
   Path tail;
   if (!query.warm_start) {
-    search.refuge = query.refuge;
-    search.options.warm_start = query.refuge ? nullptr : alone_.get();
+    search.parking_spot = query.parking_spot;
+    search.options.warm_start = query.parking_spot ? nullptr : alone_.get();
   } else if (after) {
     search.options.warm_start = &(tail = tail_of(*query.warm_start, *after));
   }
   const Path* warm_start = search.options.warm_start;
   search.warm_start_is_whole =
       warm_start && !warm_start->steps.empty() && (query.warm_start || !after);
-  if (query.refuge) search.approach = 0;
-  if (query.refuge && query.warm_start) search.goal = query.warm_start->end();
+  if (query.parking_spot) search.approach = 0;
+  if (query.parking_spot && query.warm_start) search.goal = query.warm_start->end();
 
   // 3. Search.
   SearchResult result = buffers.search.run(search, deadline);

@@ -14,7 +14,7 @@ namespace carchase {
 // Robots that stand, and could be made to go. A path may lead through them whenever it likes.
 struct MovableRobots {
   const ReservationTable* rests = nullptr;
-  const double* tolls = nullptr;  // by robot: what a second of driving through it adds
+  const double* cell_costs = nullptr;  // by robot: what a second of driving through it adds
 };
 
 // What a solver may vary from one search to the next.
@@ -55,7 +55,7 @@ struct SearchQuery : Trip {
   bool warm_start_is_whole = false;  // it begins at the start
   bool starts_in_the_clear = false;  // with the full margin, whatever the robot's own start has
   // In place of the goal: the search ends at a near pose with the full margin and a low price.
-  const PosePrice* refuge = nullptr;
+  const PosePrice* parking_spot = nullptr;
 };
 
 struct SearchResult {

@@ -58,7 +58,7 @@ LowLevelResult SingleAgentPlanner::plan(const LowLevelQuery& query, SearchBuffer
   // A robot that was told to set off late would be hastened again.
   if (!query.straighten || result.conflicts > 0 || query.release > 0) return {path, false};
   path = straighten(path, query.surroundings, buffers, deadline);
-  return {seek_fewer_shunts(path, query, field.get(), buffers, deadline), false};
+  return {seek_fewer_cusps(path, query, field.get(), buffers, deadline), false};
 }
 
 TimedPathPtr SingleAgentPlanner::repair(const Path& known, const Surroundings& surroundings,
@@ -73,24 +73,24 @@ TimedPathPtr SingleAgentPlanner::repair(const Path& known, const Surroundings& s
   return straighten(path, surroundings, buffers, deadline);
 }
 
-TimedPathPtr SingleAgentPlanner::seek_fewer_shunts(TimedPathPtr path, LowLevelQuery query,
-                                                   const DistanceField* field,
-                                                   SearchBuffers& buffers,
-                                                   const Deadline& deadline) const {
-  const int many =
-      model_.vehicle.steering_time > 0 ? kTuning.many_steered_shunts : kTuning.many_shunts;
-  const int shunts = path->cusps() - alone_->cusps();
-  if (shunts < many + std::floor(kTuning.shunts_per_step * double(alone_->steps.size())))
+TimedPathPtr SingleAgentPlanner::seek_fewer_cusps(TimedPathPtr path, LowLevelQuery query,
+                                                  const DistanceField* field,
+                                                  SearchBuffers& buffers,
+                                                  const Deadline& deadline) const {
+  const int many = model_.vehicle.steering_time > 0 ? kTuning.many_steered_extra_cusps
+                                                    : kTuning.many_extra_cusps;
+  const int extra_cusps = path->cusps() - alone_->cusps();
+  if (extra_cusps < many + std::floor(kTuning.extra_cusps_per_step * double(alone_->steps.size())))
     return path;
   const auto cost = [&](const TimedPath& each) {
     return each.cost + each.cusps() * kTuning.shuffle_cost * model_.step_time();
   };
   query.conflict_cost = kInfinity;
   query.cost_limit = std::min(query.cost_limit, cost(*path));
-  const double share = shunts > 1 ? kTuning.fewer_shunts_budget : kTuning.one_shunt_budget;
+  const double share = extra_cusps > 1 ? kTuning.extra_cusps_budget : kTuning.one_extra_cusp_budget;
   const auto moves = static_cast<long>(share * double(budget(0)));
   SearchResult result =
-      search_forwards(model_.shunning_shunts(), query, moves, field, buffers, deadline);
+      search_forwards(model_.avoiding_extra_cusps(), query, moves, field, buffers, deadline);
   if (result.outcome != Outcome::kFound) return path;
   const TimedPathPtr other = straighten(timed(std::move(result.path), std::move(result.departures)),
                                         query.surroundings, buffers, deadline);
@@ -156,10 +156,10 @@ TimedPathPtr SingleAgentPlanner::wait_along(const Path& path, const Surroundings
   return found->cost < cost_limit ? found : nullptr;
 }
 
-std::optional<Path> SingleAgentPlanner::seek_refuge(const PoseTest& is_refuge,
-                                                    const LowLevelQuery& query,
-                                                    SearchBuffers& buffers,
-                                                    const Deadline& deadline) const {
+std::optional<Path> SingleAgentPlanner::seek_parking_spot(const PoseTest& is_parking_spot,
+                                                          const LowLevelQuery& query,
+                                                          SearchBuffers& buffers,
+                                                          const Deadline& deadline) const {
   const HybridHeuristic unused(model_, *cost_table_, robot_.start, robot_.start, context_->settings,
                                nullptr, {});
   SearchQuery search{trip(), unused, at_start_};
@@ -169,8 +169,8 @@ std::optional<Path> SingleAgentPlanner::seek_refuge(const PoseTest& is_refuge,
   search.start_time = start_time_;
   search.budget = budget(query.effort);
   if (!at_start_.is_tight()) search.finest_level = std::min(1 + 2 * query.effort, kFinestLevel);
-  const PosePrice price = [&](const Pose& pose) { return is_refuge(pose) ? 0 : kInfinity; };
-  search.refuge = &price;
+  const PosePrice price = [&](const Pose& pose) { return is_parking_spot(pose) ? 0 : kInfinity; };
+  search.parking_spot = &price;
   SearchResult result = buffers.search.run(search, deadline);
   if (result.outcome != Outcome::kFound) return std::nullopt;
   return std::move(result.path);

@@ -51,8 +51,8 @@ struct LowLevelQuery : SearchOptions {
 
 // For a robot among many that stand. A warm start begins at the robot's start, like any path.
 struct CrowdQuery : LowLevelQuery {
-  const TimedPath* after = nullptr;   // the new path goes on from where this one ends
-  const PosePrice* refuge = nullptr;  // in place of the goal; with a warm start, its end
+  const TimedPath* after = nullptr;         // the new path goes on from where this one ends
+  const PosePrice* parking_spot = nullptr;  // in place of the goal; with a warm start, its end
 };
 
 struct LowLevelResult {
@@ -129,8 +129,8 @@ class SingleAgentPlanner {
                         const Deadline& deadline) const;
 
   // The cheapest way that it finds to any pose that passes the test, whatever its goal.
-  std::optional<Path> seek_refuge(const PoseTest& is_refuge, const LowLevelQuery& query,
-                                  SearchBuffers& buffers, const Deadline& deadline) const;
+  std::optional<Path> seek_parking_spot(const PoseTest& is_parking_spot, const LowLevelQuery& query,
+                                        SearchBuffers& buffers, const Deadline& deadline) const;
 
   // What the robot is likely to need in order to get out of the way: the first `steps` of a drive
   // that has the map to itself and sets off at `release`. It leads towards `place` if there is one,
@@ -162,14 +162,14 @@ class SingleAgentPlanner {
   Reachability adopt_as_it_is(Path path);
 
   // The path, or one without conflicts that does not shuffle to and fro.
-  TimedPathPtr seek_fewer_shunts(TimedPathPtr path, LowLevelQuery query, const DistanceField* field,
-                                 SearchBuffers& buffers, const Deadline& deadline) const;
+  TimedPathPtr seek_fewer_cusps(TimedPathPtr path, LowLevelQuery query, const DistanceField* field,
+                                SearchBuffers& buffers, const Deadline& deadline) const;
   // Null if waits alone do not get the robot along the path without conflicts, within the cost.
   TimedPathPtr wait_along(const Path& path, const Surroundings& surroundings, double cost_limit,
                           SearchBuffers& buffers, const Deadline& deadline) const;
 
-  CellTolls tolls_for(const CrowdQuery& query, const Passages& passages, const Pose& from,
-                      double parking, double hard_toll) const;
+  CellCosts cell_costs_for(const CrowdQuery& query, const Passages& passages, const Pose& from,
+                           double parking, double hard_cost) const;
 
   long budget(int effort) const;
   SearchResult search_forwards(const MotionModel& model, const LowLevelQuery& query, long budget,

@@ -34,8 +34,8 @@ struct HybridAStarTuning {
   double late_visit_factor = 1.15, late_visit_steps = 2;
   // After its first refuge, a search looks for a cheaper one until it has checked this many times
   // the moves, plus so many.
-  double refuge_work_factor = 1.3;
-  long refuge_extra_work = 120;
+  double parking_work_factor = 1.3;
+  long parking_extra_work = 120;
   // With these, one search holds at most about 200 MB.
   std::size_t most_nodes = 1 << 19, most_tasks = 1 << 20;
 };
@@ -157,12 +157,12 @@ struct CrowdTuning {
   double slowdown = 3.5, late_slowdown = 2;
   // A gap that is less than this share of the robot's width too wide has a toll, of up to the
   // second.
-  double spare_width = 0.7, tight_toll = 4;
+  double spare_width = 0.7, tight_cost = 4;
   // A field's disc is shorter than the footprint, so it pays this many times the toll.
-  double field_toll_share = 1.3;
+  double field_cost_share = 1.3;
   // If robots that cannot be pushed seem to bar the way, they get a toll, and the search this share
   // of its budget.
-  double hard_toll = 10, hopeless_share = 0.3;
+  double hard_cost = 10, hopeless_share = 0.3;
   // As in `DistanceFieldTuning`.
   DistanceField::Extent extent{1.2, 3};
   double heading_stretch = 1.3;
@@ -196,9 +196,9 @@ struct SingleAgentTuning {
   double fewer_cusps_budget = 0.5;
   // Likewise a path among others that has so many more than that; fewer with a steering time. The
   // new one is taken if it is cheaper, with so many steps added to each cusp.
-  int many_shunts = 2, many_steered_shunts = 1;
-  double shunts_per_step = 0.015;  // of its path alone: a long one may have so many more
-  double fewer_shunts_budget = 0.15, one_shunt_budget = 0.06, shuffle_cost = 2;
+  int many_extra_cusps = 2, many_steered_extra_cusps = 1;
+  double extra_cusps_per_step = 0.015;  // of its path alone: a long one may have so many more
+  double extra_cusps_budget = 0.15, one_extra_cusp_budget = 0.06, shuffle_cost = 2;
   // In steps: a path among others is straightened if its penalties exceed those alone by the
   // first value, and again if they still do by the second.
   double least_excess = 1, excess_for_more_passes = 3;

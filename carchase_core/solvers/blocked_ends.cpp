@@ -44,8 +44,8 @@ bool is_usable(const Obstacles& map, const Footprint& footprint, const Pose& pos
   return is_on_map(map, pose, box, tolerance) && !map.hits(box, -allowed_depth(box, tolerance));
 }
 
-std::string name_obstacle(const World& world, const Box& box, double gap) {
-  const std::string kept_out = world.name_keep_out(box, gap);
+std::string name_obstacle(const World& world, const KeepOutArea& area) {
+  const std::string kept_out = world.name_of(area);
   return kept_out.empty() ? "an obstacle or unknown space" : kept_out;
 }
 
@@ -67,19 +67,22 @@ void refuse_blocked(const Problem& problem, const World& world, bool at_start, d
   const Pose pose = pose_of(faulty[0]);
   const Box box = problem.footprint(faulty[0]).at(pose);
   std::string message = (at_start ? "at its start, " : "at its goal, ") + problem.names[faulty[0]];
-  message += is_on_map(map, pose, box, tolerance)
-                 ? " is in " + name_obstacle(world, box, -allowed_depth(box, tolerance))
-                 : " reaches off the map";
+  const bool on_map = is_on_map(map, pose, box, tolerance);
+  const KeepOutArea area =
+      on_map ? world.keep_out_at(box, -allowed_depth(box, tolerance)) : KeepOutArea{};
+  message += on_map ? " is in " + name_obstacle(world, area) : " reaches off the map";
   message += advise(faulty[0]);
   if (faulty.size() > 1) {
     message += "; also blocked: " + list_names(problem.names, {faulty.begin() + 1, faulty.end()});
   }
-  throw Refusal{at_start ? Status::kStartBlocked : Status::kGoalBlocked, message, faulty};
+  throw PlanningError{at_start ? Status::kStartBlocked : Status::kGoalBlocked, message, faulty,
+                      area};
 }
 
 // Looks outwards from the start or the goal. Next to one that is tight, the search decides.
-std::optional<Refusal> straight_fault(const Robot& robot, const std::string& name, int index,
-                                      const World& world, const Settings& settings, bool at_start) {
+std::optional<PlanningError> straight_fault(const Robot& robot, const std::string& name, int index,
+                                            const World& world, const Settings& settings,
+                                            bool at_start) {
   const double length = at_start ? robot.departure : -robot.approach;
   if (length == 0 || robot.idle) return std::nullopt;
   const Obstacles& map = world.obstacles();
@@ -99,16 +102,18 @@ std::optional<Refusal> straight_fault(const Robot& robot, const std::string& nam
     const Box cover = sweep(most).cover();
     const bool on_map = is_on_map(map, advance(pose, sweep(most).arc), cover, -gap);
     const double room = std::floor(std::max(0.0, most * 100 - 0.01)) / 100;
-    return Refusal{at_start ? Status::kStartBlocked : Status::kGoalBlocked,
-                   subject + (gap > 0 ? " comes too near " : " runs into ") +
-                       (on_map ? name_obstacle(world, cover, gap) : "the map's edge") +
-                       "; there is room for " + decimal(room, 2) + " m of " + field,
-                   {index}};
+    return PlanningError{
+        at_start ? Status::kStartBlocked : Status::kGoalBlocked,
+        subject + (gap > 0 ? " comes too near " : " runs into ") +
+            (on_map ? name_obstacle(world, world.keep_out_at(cover, gap)) : "the map's edge") +
+            "; there is room for " + decimal(room, 2) + " m of " + field,
+        {index}};
   }
   const TravelRules rules(world.rules(), robot.vehicle, settings);
   if (!rules.any() || (at_start ? rules : rules.backwards()).allows(pose, {{length, 0}}))
     return std::nullopt;
-  return Refusal{Status::kGoalUnreachable, subject + " leads against a one-way zone", {index}};
+  return PlanningError{
+      Status::kGoalUnreachable, subject + " leads against a one-way zone", {index}};
 }
 
 void refuse_blocked_straights(const Problem& problem, const World& world, const Settings& settings,

@@ -8,7 +8,7 @@
 
 namespace carchase {
 
-// Each throws a Refusal. A departure belongs to the start, and an approach to the goal.
+// Each throws a PlanningError. A departure belongs to the start, and an approach to the goal.
 void refuse_blocked_starts(const Problem& problem, const World& world, const Settings& settings);
 void refuse_blocked_goals(const Problem& problem, const World& world, const Settings& settings);
 

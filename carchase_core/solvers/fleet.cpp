@@ -29,8 +29,8 @@ std::string explain(Reachability reach) {
 
 }  // namespace
 
-Refusal refusal_alone(const std::vector<std::string>& names, const std::vector<int>& robots,
-                      Reachability cause, const Settings& settings) {
+PlanningError error_alone(const std::vector<std::string>& names, const std::vector<int>& robots,
+                          Reachability cause, const Settings& settings) {
   const bool proven = is_proof(cause);
   std::string message = names[robots[0]] + (proven ? " cannot reach" : " finds no way to") +
                         " its goal even alone: " + explain(cause);
@@ -38,7 +38,7 @@ Refusal refusal_alone(const std::vector<std::string>& names, const std::vector<i
     message += " with a clearance of " + decimal(settings.clearance, 3) + " m";
   if (robots.size() > 1)
     message += "; likewise " + list_names(names, {robots.begin() + 1, robots.end()});
-  return Refusal{proven ? Status::kGoalUnreachable : Status::kNoPlan, message, robots};
+  return PlanningError{proven ? Status::kGoalUnreachable : Status::kNoPlan, message, robots};
 }
 
 Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
@@ -100,7 +100,7 @@ void Fleet::plan_alone(const KnownPaths& known, const Deadline& deadline) {
     if (deadline.cancelled() || robots_where(stranded).empty()) throw;
   }
   if (const std::vector<int> robots = robots_where(stranded); !robots.empty()) {
-    throw refusal_alone(problem.names, robots, *reach[robots[0]], settings);
+    throw error_alone(problem.names, robots, *reach[robots[0]], settings);
   }
 }
 
@@ -129,7 +129,7 @@ void Fleet::count_expansion() {
 
 void Fleet::give_up_on_pins() const {
   if (!pinned_.empty())
-    throw Refusal{Status::kNoPlan, "there is no plan in which the idle robots stay", pinned_};
+    throw PlanningError{Status::kNoPlan, "there is no plan in which the idle robots stay", pinned_};
 }
 
 void Fleet::expect_sooner(int reserved, double by, double seconds) {
@@ -166,7 +166,7 @@ void Fleet::pass_reserved(int robot, const Deadline& deadline) {
   const std::string message =
       problem.names[robot] + " finds no way past the reserved " + list_names(problem.names, robots);
   robots.insert(robots.begin(), robot);
-  throw Refusal{Status::kNoPlan, message, robots};
+  throw PlanningError{Status::kNoPlan, message, robots};
 }
 
 void Fleet::forget_paths() {

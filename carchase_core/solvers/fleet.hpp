@@ -2,7 +2,7 @@
 // other planned robot about, and the threads.
 //
 // A solver is a function from a `Fleet` and a `Deadline` to `TimedPaths` that have no conflict with
-// each other or with the reserved robots. It throws a `Refusal` if it finds none.
+// each other or with the reserved robots. It throws a `PlanningError` if it finds none.
 #pragma once
 
 #include "carchase_core/map/problem.hpp"
@@ -28,16 +28,16 @@ struct FleetTuning {
 using KnownPaths = std::vector<std::optional<Path>>;
 
 // For robots that cannot reach their goals even alone. The cause is that of the first.
-Refusal refusal_alone(const std::vector<std::string>& names, const std::vector<int>& robots,
-                      Reachability cause, const Settings& settings);
+PlanningError error_alone(const std::vector<std::string>& names, const std::vector<int>& robots,
+                          Reachability cause, const Settings& settings);
 
 class Fleet {
  public:
-  // Throws a Refusal: see `screen`. The arguments must outlive the fleet.
+  // Throws a PlanningError: see `screen`. The arguments must outlive the fleet.
   Fleet(const Problem& robots, const World& world, const Settings& options);
 
-  // Throws a Refusal if a robot cannot reach its goal even alone. `known` may be empty. This and
-  // `pass_reserved` have been called by the time that a solver gets the fleet.
+  // Throws a PlanningError if a robot cannot reach its goal even alone. `known` may be empty. This
+  // and `pass_reserved` have been called by the time that a solver gets the fleet.
   void plan_alone(const KnownPaths& known, const Deadline& deadline);
 
   // These robots are at their goals. Until `unpin`, they stay there and count as reserved.
@@ -49,7 +49,7 @@ class Fleet {
   // For planning again, when robots turn out to be slower than the search thought. From now on the
   // reserved robot, by its number, seems to come sooner: see TrajectoryReservations::bring_forward.
   void expect_sooner(int reserved, double by, double seconds);
-  // Updates `unhindered`. Throws a Refusal if a robot finds no way past the reserved robots.
+  // Updates `unhindered`. Throws a PlanningError if a robot finds no way past the reserved robots.
   void pass_reserved(const Deadline& deadline);
 
   // Frees the memory of the robots' paths alone. There can be no planning after that.
@@ -90,10 +90,10 @@ class Fleet {
                         const Deadline& deadline) {
     return planners_[robot].sidestep(std::move(path), surroundings, buffers_[worker], deadline);
   }
-  // See SingleAgentPlanner::seek_refuge.
-  std::optional<Path> seek_refuge(int robot, const PoseTest& is_refuge, const LowLevelQuery& query,
-                                  const Deadline& deadline) {
-    return planners_[robot].seek_refuge(is_refuge, query, buffers_[0], deadline);
+  // See SingleAgentPlanner::seek_parking_spot.
+  std::optional<Path> seek_parking_spot(int robot, const PoseTest& is_parking_spot,
+                                        const LowLevelQuery& query, const Deadline& deadline) {
+    return planners_[robot].seek_parking_spot(is_parking_spot, query, buffers_[0], deadline);
   }
 
   // The time that the robot takes for one step of the search: the scale of its costs.
@@ -106,9 +106,10 @@ class Fleet {
     return planners_[robot].evacuation_path(place, steps, release, buffers_[0], deadline);
   }
 
-  // For each node or repair of a solver. Throws a Refusal if pinned robots have cost too much work.
+  // For each node or repair of a solver. Throws a PlanningError if pinned robots have cost too much
+  // work.
   void count_expansion();
-  // Throws that Refusal at once, if any robot is pinned.
+  // Throws that PlanningError at once, if any robot is pinned.
   void give_up_on_pins() const;
   // The unsettled robots, and the idle ones known to start on their goals.
   std::vector<int> holding_up() const;

@@ -78,12 +78,12 @@ class Eviction {
       for (const int robot : idle_) {
         const Reservations& place = places_.of(robot);
         if (stuck_[robot] || (!place.empty() && !is_in_the_way(place[0]))) continue;
-        find_refuge(robot);
+        find_parking_spot(robot);
         changed = true;
       }
     }
     for (const int robot : idle_) {
-      if (!result_.refuges[robot] && !is_in_the_way(places_.of(robot)[0]))
+      if (!result_.parking_spots[robot] && !is_in_the_way(places_.of(robot)[0]))
         result_.staying.push_back(robot);
     }
     fleet_.unsettled.clear();
@@ -144,26 +144,26 @@ class Eviction {
   }
 
   // If there is no floor off the others' ways, any off their goals has to do.
-  void find_refuge(int robot) {
+  void find_parking_spot(int robot) {
     fleet_.unsettled = {robot};
     const bool on_a_goal = places_.of(robot).empty();
     std::optional<Path> way = seek(robot, true);
     stuck_[robot] = !way;
     if (!way && on_a_goal) way = seek(robot, false);
-    if (!way && on_a_goal) throw refusal(robot);
+    if (!way && on_a_goal) throw error(robot);
     if (!way) return;
     const SingleAgentPlanner& planner = fleet_.planner(robot);
     const TimedPathPtr timed = planner.timed(*way, departures_without_waits(*way, planner.model()));
     places_.set(robot, at_all_times({timed->reservations.back()}, kInfinity));
     ways_.set(robot, at_all_times(timed->reservations));
-    result_.refuges[robot] = std::move(way);
+    result_.parking_spots[robot] = std::move(way);
   }
 
   // First round the other idle robots, and then through them.
   std::optional<Path> seek(int robot, bool off_the_ways) {
     Reservation place = fleet_.hold_on_start(robot, kInfinity);
     place.gap = fleet_.settings.clearance;
-    const PoseTest is_refuge = [&](const Pose& pose) {
+    const PoseTest is_parking_spot = [&](const Pose& pose) {
       place.sweep.middle = pose;
       return !has_conflict(place, places_.table, near_) &&
              !(off_the_ways ? is_in_the_way(place) : has_conflict(place, goals_.table, near_));
@@ -177,13 +177,14 @@ class Eviction {
         query.conflict_cost =
             (through ? kTuning.idle_conflict : kTuning.start_conflict) * fleet_.step_time(robot);
         query.weight = 1;
-        if (auto way = fleet_.seek_refuge(robot, is_refuge, query, deadline_)) return way;
+        if (auto way = fleet_.seek_parking_spot(robot, is_parking_spot, query, deadline_))
+          return way;
       }
     }
     return std::nullopt;
   }
 
-  Refusal refusal(int robot) const {
+  PlanningError error(int robot) const {
     std::vector<int> robots = kept_from_their_goals_by(robot);
     const std::vector<std::string>& names = fleet_.problem.names;
     std::string message = "the idle " + names[robot] + " is in the way of " +

@@ -19,15 +19,15 @@ struct IdleTuning {
 
 struct Evictions {
   // For each planned robot: the way to its refuge, if it has to leave its start.
-  KnownPaths refuges;
+  KnownPaths parking_spots;
   // The idle robots that are in nobody's way.
   std::vector<int> staying;
   // For each planned robot: the idle ones that start on its goal.
   std::vector<std::vector<int>> on_goal;
 };
 
-// The fleet has been planned alone, with each idle robot staying. Throws a Refusal if one that is
-// on a goal finds no refuge.
+// The fleet has been planned alone, with each idle robot staying. Throws a PlanningError if one
+// that is on a goal finds no refuge.
 Evictions evict(Fleet& fleet, const Deadline& deadline);
 
 // Ends the path of each idle robot as soon as it is in nobody's way. `paths` has no conflicts.

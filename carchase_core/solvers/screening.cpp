@@ -83,7 +83,7 @@ Neighbours neighbours_at(const Problem& problem, const World& world, const Setti
     message += advice_on_start(depth);
   }
   if (faulty.size() > 2) message += "; all that overlap: " + list_names(problem.names, faulty);
-  throw Refusal{end.overlapping, message, faulty};
+  throw PlanningError{end.overlapping, message, faulty};
 }
 
 // For every robot, planned or reserved. A neighbour at both ends is listed first for the start.

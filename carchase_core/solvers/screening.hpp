@@ -15,9 +15,9 @@ struct Endpoints {
   std::vector<EndpointClearance> starts, goals;
 };
 
-// The starts must have passed `refuse_blocked_starts`. Throws a Refusal. Reservations of reserved
-// robots that crowd a start or goal give up their own gap, so that the planned robot's margin
-// decides.
+// The starts must have passed `refuse_blocked_starts`. Throws a PlanningError. Reservations of
+// reserved robots that crowd a start or goal give up their own gap, so that the planned robot's
+// margin decides.
 Endpoints screen(const Problem& problem, const World& world, const Settings& settings,
                  std::vector<TrajectoryReservations>& reserved);
 

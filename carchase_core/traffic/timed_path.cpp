@@ -42,7 +42,8 @@ TimedPath::TimedPath(Path path, Departures times, const MotionModel& model, int 
     const MotionPrimitive& primitive = steps[i].primitive;
     const Margin& margin = steps[i].margin;
     if (departures[i] > time) stop_until(departures[i]);
-    if (direction == -primitive.direction()) cost += model.cusp_penalty() + model.shunt_penalty();
+    if (direction == -primitive.direction())
+      cost += model.cusp_penalty() + model.extra_cusp_penalty();
     steering_penalty += model.steering_penalty(i > 0 ? steps[i - 1].primitive : Arc{}, primitive);
     direction = primitive.direction();
     const double duration = model.duration(steps[i]);

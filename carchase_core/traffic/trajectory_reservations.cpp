@@ -10,12 +10,12 @@ constexpr double kNoise = 1e-7;
 // A reservation may be longer than usual rather than have a long step cut into more than this.
 constexpr double kMostCuts = 1000;
 
-bool is_wait(const Joint& joint) {
-  return std::abs(joint.arc.length) + std::abs(joint.arc.turn) + joint.slip < kNoise;
+bool is_wait(const Connection& connection) {
+  return std::abs(connection.arc.length) + std::abs(connection.arc.turn) + connection.slip < kNoise;
 }
 
 // Whether the two could be one arc, or one wait.
-bool continues(const Joint& first, const Joint& next) {
+bool continues(const Connection& first, const Connection& next) {
   if (is_wait(first) || is_wait(next)) return is_wait(first) && is_wait(next);
   const Arc &a = first.arc, &b = next.arc;
   return first.slip + next.slip < kNoise && a.length * b.length > 0 &&
@@ -46,7 +46,7 @@ TrajectoryReservations::TrajectoryReservations(const Trajectory& trajectory, dou
     // Dense samples of one arc are merged, and then a long arc is cut.
     Arc arc = from.onward.arc;
     for (last = first + 1; last + 1 < samples.size() && samples[last].time > 0; ++last) {
-      const Joint& next = samples[last].onward;
+      const Connection& next = samples[last].onward;
       const Arc longer{arc.length + next.arc.length, arc.turn + next.arc.turn};
       if (!continues(from.onward, next) || reservations_in(longer) > 1) break;
       arc = longer;

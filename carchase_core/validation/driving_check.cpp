@@ -39,14 +39,15 @@ void check_steps(const Vehicle& vehicle, const Trajectory& trajectory, double to
   Drift turn(turn_allowance(vehicle, tolerance)), spin(turn_allowance(vehicle, 2 * tolerance));
   Excess forwards(2 * tolerance), backwards(2 * tolerance);
   for (std::size_t i = 0; i + 1 < samples.size(); ++i) {
-    const auto& [time, pose, joint, travel] = samples[i];
-    const double duration = samples[i + 1].time - time, length = joint.arc.length;
+    const auto& [time, pose, connection, travel] = samples[i];
+    const double duration = samples[i + 1].time - time, length = connection.arc.length;
     faults.require(duration > 0, "goes back in time", time);
     const double aside = signed_slip(samples[i], samples[i + 1].pose);
-    faults.require(slip.add(aside, kSlipShare * std::abs(length)) && joint.slip <= 2 * tolerance,
-                   "slides sideways", time);
+    faults.require(
+        slip.add(aside, kSlipShare * std::abs(length)) && connection.slip <= 2 * tolerance,
+        "slides sideways", time);
     // A turn needs both distance and time, or tiny moves to and fro could spin a robot on the spot.
-    const double turned = joint.arc.turn * vehicle.turning_radius;
+    const double turned = connection.arc.turn * vehicle.turning_radius;
     const double driven = !reverses ? length : !advances ? -length : std::abs(length);
     const bool in_space = turn.add(turned, driven * kSlack);
     const bool in_time = spin.add(turned, vehicle.top_speed() * duration * kSlack * kSlack);

@@ -55,7 +55,7 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
     std::vector<std::string>& faults = own_faults[robot];
     if (const auto time = contact_with_map(robots[robot], map, settings, deadline)) {
       const Box box = trajectory.vehicle.footprint.at(trajectory.at(*time).pose);
-      const std::string kept_out = world.name_keep_out(box, settings.clearance);
+      const std::string kept_out = world.name_of(world.keep_out_at(box, settings.clearance));
       faults.push_back((settings.clearance > 0 ? "is too near " : "is in ") +
                        (kept_out.empty() ? "an obstacle or the map's edge" : kept_out) +
                        at_time(*time));

@@ -8,7 +8,7 @@ namespace carchase {
 namespace {
 
 // In metres: a robot that is held this near to a distance has driven it.
-constexpr double kSamePlace = 1e-6;
+constexpr double kSameDistance = 1e-6;
 
 }  // namespace
 
@@ -28,9 +28,10 @@ OrderGraph::OrderGraph(const PassingOrder& order, const std::vector<bool>& obeys
   awaited_.reserve(rules_.size());
   for (const Rule& rule : rules_) {
     const auto first = rules_.begin() + first_of(rule.leader);
-    const auto beyond = std::partition_point(
-        first, rules_.begin() + end_of(rule.leader),
-        [&](const Rule& own) { return own.follower_distance < rule.leader_distance - kSamePlace; });
+    const auto beyond =
+        std::partition_point(first, rules_.begin() + end_of(rule.leader), [&](const Rule& own) {
+          return own.follower_distance < rule.leader_distance - kSameDistance;
+        });
     awaited_.push_back(beyond == first ? kNone : int(beyond - rules_.begin()) - 1);
   }
   sort_topologically();

@@ -18,13 +18,13 @@ MotionModel::MotionModel(const Vehicle& driven, const Settings& settings, double
   reverse_penalty_ = settings.reverse_penalty;
   cusp_penalty_ = seconds(settings.direction_change_penalty);
   step_time_ = primitives.step * cruising_pace();
-  shunt_penalty_ = seconds_for(kManoeuvres.shunt);
+  extra_cusp_penalty_ = seconds_for(kManoeuvres.extra_cusp);
   steering_cost_ = seconds_for(kManoeuvres.steering) * vehicle.turning_radius;
 }
 
 Curve MotionModel::curve_in_traffic(const Pose& from, const Pose& to, int direction) const {
   CurveCosts dearer = costs;
-  dearer.cusp += shunt_penalty_ / seconds(1);
+  dearer.cusp += extra_cusp_penalty_ / seconds(1);
   return cheapest_curve(from, to, vehicle.turning_radius, dearer, direction);
 }
 
@@ -42,9 +42,9 @@ MotionModel MotionModel::shunning_cusps() const {
   return model;
 }
 
-MotionModel MotionModel::shunning_shunts() const {
+MotionModel MotionModel::avoiding_extra_cusps() const {
   MotionModel model = *this;
-  model.shunt_penalty_ += seconds(kManoeuvres.shunned_cusp);
+  model.extra_cusp_penalty_ += seconds(kManoeuvres.shunned_cusp);
   return model;
 }
 

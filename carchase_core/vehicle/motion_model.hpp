@@ -21,7 +21,7 @@ struct ManoeuvreCosts {
   // For steering from straight to full lock.
   Price steering{0.3, 0.4};
   // On top of its penalty, for a cusp that is not the cheapest way on an empty floor.
-  Price shunt{0.4, 4};
+  Price extra_cusp{0.4, 4};
   // For braking to half the speed or less for a speed limit. It offsets the price of the steering
   // that a way round takes, so that the faster way wins.
   Price braking{2, 2.4};
@@ -38,7 +38,7 @@ class MotionModel {
   MotionModel backwards() const;
   // For a second opinion on a path with many cusps: alone, and among other robots.
   MotionModel shunning_cusps() const;
-  MotionModel shunning_shunts() const;
+  MotionModel avoiding_extra_cusps() const;
   // In a crowd a long way round costs others their floor too, so reversing is shunned less.
   MotionModel in_a_crowd() const;
 
@@ -53,14 +53,14 @@ class MotionModel {
   // The same under the site's rules, and what those add to the cost.
   double duration(const Step& step) const { return duration(step.primitive) + delay(step); }
   double cost(const Step& step) const { return cost(step.primitive) + surcharge(step); }
-  double surcharge(const Step& step) const { return delay(step) + step.toll; }
+  double surcharge(const Step& step) const { return delay(step) + step.extra_cost; }
 
   // A cusp is a change of direction. Its cost is its duration plus its penalty. The heuristic knows
   // no more, but finished paths pay the shunt penalty too.
   double cusp_duration() const { return stop_delay(vehicle, 1, -1); }
   double cusp_penalty() const { return cusp_penalty_; }
   double cusp_cost() const { return seconds(costs.cusp); }
-  double shunt_penalty() const { return shunt_penalty_; }
+  double extra_cusp_penalty() const { return extra_cusp_penalty_; }
   double braking_penalty() const { return seconds_for(ManoeuvreCosts{}.braking); }
 
   // For turning the wheels between two arcs. An empty arc is the start, where they are straight, or
@@ -72,7 +72,7 @@ class MotionModel {
   // All that it costs to go on from one arc to the next.
   double change_cost(const Arc& before, const Arc& after) const {
     const bool cusp = before.length * after.length < 0;
-    return steering_penalty(before, after) + (cusp ? cusp_cost() + shunt_penalty_ : 0);
+    return steering_penalty(before, after) + (cusp ? cusp_cost() + extra_cusp_penalty_ : 0);
   }
   // With all its changes, which the curve's own cost leaves out.
   template <class Arcs>
@@ -119,7 +119,7 @@ class MotionModel {
     return std::max(0.0, std::abs(arc.length) / step.speed_limit - duration(arc));
   }
 
-  double reverse_penalty_, cusp_penalty_, shunt_penalty_, step_time_;
+  double reverse_penalty_, cusp_penalty_, extra_cusp_penalty_, step_time_;
   double steering_cost_;  // for each unit of curvature
 };
 

@@ -16,7 +16,7 @@ struct Step {
   Margin margin;    // at its end
   double ramp = 0;  // of its curvature: see `Clothoid`
   // What the site's rules make of it. The toll is a cost, in seconds.
-  double speed_limit = kInfinity, toll = 0;
+  double speed_limit = kInfinity, extra_cost = 0;
 
   Clothoid clothoid() const { return {primitive, ramp}; }
 };
@@ -57,7 +57,7 @@ struct Path {
     Path back{start, start_margin};
     for (const Step& step : steps) {
       back.steps.push_back(
-          {step.primitive.part(-1), back.start_margin, 0, step.speed_limit, step.toll});
+          {step.primitive.part(-1), back.start_margin, 0, step.speed_limit, step.extra_cost});
       back.start = advance(back.start, step.primitive);
       back.start_margin = step.margin;
     }

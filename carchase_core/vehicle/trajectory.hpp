@@ -15,8 +15,8 @@ struct Trajectory {
   struct Sample {
     double time;
     Pose pose;
-    Joint onward;   // to the next sample
-    double travel;  // up to here: no point of the footprint has moved farther
+    Connection onward;  // to the next sample
+    double travel;      // up to here: no point of the footprint has moved farther
   };
   struct State {
     Pose pose;

@@ -8,8 +8,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..execution.boxes import footprints, gaps
-from ..execution.simulation.walls import obstacles_of
 from ..model import (
     DiscMap,
     GridMap,
@@ -23,6 +21,8 @@ from ..model import (
     Vehicle,
 )
 from ..planner import plan_fleet
+from ..robots.boxes import footprints, gaps
+from ..simulation.walls import obstacles_of
 from .sites import Site
 
 SPACING = 0.25

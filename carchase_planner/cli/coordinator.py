@@ -7,9 +7,9 @@ import contextlib
 import warnings
 
 from ..coordination import CoordinatorSettings
-from ..execution.settings import EXECUTOR_PARAMETERS
 from ..formats import load_scenario
 from ..model.options import OPTION_SPECS
+from ..robots.settings import EXECUTOR_PARAMETERS
 from ..ros.specs import FRAME, ODOMETRY_SPECS, ROBOT_SPECS
 from .flags import list_parameters
 from .page import add_web_flag, serving

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from ..execution.settings import EXECUTOR_PARAMETERS
+from ..robots.settings import EXECUTOR_PARAMETERS
 from ..ros.specs import ODOMETRY_SPECS, ROBOT_SPECS, STATE_FILE
 from .flags import list_parameters
 

@@ -6,10 +6,10 @@ import argparse
 import shlex
 from pathlib import Path
 
-from ..execution.simulation.walls import OBSTACLE_SPECS
 from ..formats import save_scenario, write_text
-from ..gazebo.world import gazebo_files
 from ..model import InputError, Options
+from ..simulation.gazebo.world import gazebo_files
+from ..simulation.walls import OBSTACLE_SPECS
 from .console import say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, scenario_of

@@ -13,13 +13,13 @@ from typing import Any
 import yaml
 
 from ..coordination import CoordinatorSettings, ShiftReport
-from ..coordination.simulation.stream import throughput_limit
+from ..coordination.shifts.stream import throughput_limit
 from ..execution import DriveReport, SimulatorSettings
-from ..execution.settings import EXECUTOR_PARAMETERS
 from ..formats import save_plan
 from ..formats.pictures import picture_suffix
 from ..model import Options, Plan, Scenario, Status
 from ..model.options import OPTION_SPECS, OptionSpec
+from ..robots.settings import EXECUTOR_PARAMETERS
 from ..ros.processes import private_domain, running_command
 from ..ros.specs import ROBOT_SPECS
 from .console import say

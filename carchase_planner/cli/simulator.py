@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from ..coordination import ShiftReport
 from ..execution import DriveReport, SimulatorSettings
-from ..execution.simulation.walls import OBSTACLE_SPECS
 from ..model import InputError, Plan, Scenario, Status
 from ..ros.specs import ROBOT_SPECS, SIMULATOR_NODE_SPECS
+from ..simulation.walls import OBSTACLE_SPECS
 from .console import describe_plan, say
 from .flags import list_parameters
 from .inputs import add_scenario, scenario_of

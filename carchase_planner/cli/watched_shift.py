@@ -5,10 +5,12 @@ from __future__ import annotations
 import contextlib
 import gc
 import sys
+from functools import partial
 from typing import Any, TypeVar
 
 from ..coordination import CoordinatorSettings
-from ..coordination.simulation.live_shift import LiveShift
+from ..coordination.log import log_listener
+from ..coordination.shifts.live_shift import LiveShift
 from ..execution import ExecutorSettings, FleetSimulator, SimulatorSettings
 from ..model import Options, Scenario
 from ..model.options import Settings
@@ -35,6 +37,7 @@ def watch_a_shift(
     simulator = FleetSimulator(scenario, settings_from(SimulatorSettings, chosen), options, record)
     settings = settings_from(ExecutorSettings, chosen), settings_from(CoordinatorSettings, chosen)
     shift = LiveShift(simulator, options, *settings, jobs)
+    shift.coordinator.subscribe(log_listener(lambda _: None, partial(print, file=sys.stderr)))
     shift.set_speed(chosen.get("real_time_factor", 1.0))
     sys.setswitchinterval(_SWITCH_INTERVAL)
     with (

@@ -1,17 +1,20 @@
 """Runs a fleet on jobs, by one live schedule. Imports no ROS."""
 
 from .coordinator import Coordinator
-from .fleet_state import Activity, RobotView
+from .fleet_state import RobotView
 from .jobs import Failure, Job, JobState, Stop
+from .service import FleetService
 from .settings import CoordinatorSettings
-from .simulation.report import ShiftReport
-from .simulation.shift import Shift, simulate_shift
+from .shifts.report import ShiftReport
+from .shifts.shift import Shift, simulate_shift
+from .states import Activity
 
 __all__ = [
     "Activity",
     "Coordinator",
     "CoordinatorSettings",
     "Failure",
+    "FleetService",
     "Job",
     "JobState",
     "RobotView",

@@ -2,40 +2,14 @@
 
 from __future__ import annotations
 
-import enum
 from typing import NamedTuple
 
-from ..execution import RobotState
-from ..execution.ordering.handover import OVERRUN
-from ..execution.ordering.status import Hindrance, why_stale, why_stuck
 from ..model import Pose
+from ..robots import FaultKind
+from ..robots.rules import OVERRUN
 from .jobs import Job
-from .live_fleet import LiveFleet
-from .member import Member
-
-
-class Activity(enum.Enum):
-    ABSENT = "absent"
-    IDLE = "idle"
-    DRIVING = "driving"
-    WAITING = "waiting"
-    QUEUEING = "queueing"
-    DWELLING = "dwelling"
-    MAKING_WAY = "making_way"
-    PAUSED = "paused"
-    OFF_PATH = "off_path"
-    STUCK = "stuck"
-    STALE_ODOMETRY = "stale_odometry"
-    DISCONNECTED = "disconnected"
-    OUT_OF_SERVICE = "out_of_service"
-    TRAPPED = "trapped"
-
-    @property
-    def needs_a_person(self) -> bool:
-        return self in _NEED_A_PERSON
-
-
-_NEED_A_PERSON = Activity.STUCK, Activity.STALE_ODOMETRY, Activity.DISCONNECTED, Activity.TRAPPED
+from .robot import FleetRobot
+from .states import Activity, Tracking
 
 
 class RobotView(NamedTuple):
@@ -43,59 +17,56 @@ class RobotView(NamedTuple):
     state: Activity
     detail: str = ""
     pose: Pose | None = None
-    """None until it has been seen."""
+    """None until the robot has been seen."""
     job: Job | None = None
     waiting_for: str = ""
 
 
-def _trouble(member: Member, fleet: LiveFleet, now: float) -> tuple[Activity, str] | None:
-    assert member.seen
-    tracker = member.seen.tracker
-    if not member.in_service:
+def _trouble(robot: FleetRobot, paused: bool, now: float) -> tuple[Activity, str] | None:
+    """Why the robot is not at work, with the most serious cause first."""
+    adapter, confinement = robot.adapter, robot.confinement
+    if not robot.in_service:
         return Activity.OUT_OF_SERVICE, ""
-    if tracker.is_stale(now):
-        state, cause = why_stale(tracker, fleet.settings, now)
-        return Activity.STUCK if state is RobotState.STUCK else Activity.STALE_ODOMETRY, cause
-    if member.seen.trap:
-        return Activity.TRAPPED, member.seen.trap
-    if member.seen.shut_in:
-        return Activity.TRAPPED, f"it is shut in by {member.seen.shut_in}"
-    if member.seen.condition.is_stuck:
-        return Activity.STUCK, why_stuck(tracker)
-    # After the faults: a fleet is paused just so that someone can walk out to them.
-    if fleet.is_halted:
-        return Activity.PAUSED, fleet.pace.remark
-    if tracker.off_path or member.seen.condition.is_astray:
+    fault = adapter.fault(now)
+    if fault and fault.kind is not FaultKind.STUCK:
+        slips = fault.kind is FaultKind.WHEEL_SLIP
+        return Activity.STUCK if slips else Activity.STALE_ODOMETRY, fault.message
+    if confinement.trap or confinement.barrier:
+        return Activity.TRAPPED, confinement.trap or f"it is shut in by {confinement.barrier}"
+    if fault:
+        return Activity.STUCK, fault.message
+    # A pause must not hide a fault: people pause the fleet in order to walk out to that robot.
+    if paused or adapter.is_halted:
+        return Activity.PAUSED, adapter.remark
+    if adapter.is_off_path or robot.tracking is Tracking.AWAITING_POSE_RESET:
         return Activity.OFF_PATH, "it will rejoin its path, or be planned from where it stands"
     return None
 
 
-def _activity(member: Member, hindrance: Hindrance | None) -> tuple[Activity, str]:
-    """With the robot that it waits for."""
-    assert member.seen
-    itinerary, tracker = member.seen.itinerary, member.seen.tracker
-    if member.dwells_until is not None:
+def _activity(robot: FleetRobot) -> tuple[Activity, str]:
+    """What the robot is doing, and the name of the robot that it waits for."""
+    adapter = robot.adapter
+    if robot.is_dwelling:
         return Activity.DWELLING, ""
-    if not tracker.busy:
-        if member.job and not member.bound_for:
-            return Activity.WAITING, member.tries.blocker if member.tries else ""
-        return Activity.DRIVING if member.job else Activity.IDLE, ""
-    if hindrance and not tracker.commanded_to_move:
-        leg = itinerary.leg_at(tracker.reached - OVERRUN)
-        in_a_bay = leg and leg.to_a_queue and tracker.reached >= leg.end - OVERRUN
-        return Activity.QUEUEING if in_a_bay else Activity.WAITING, hindrance.robot
-    return Activity.DRIVING if member.bound_for else Activity.MAKING_WAY, ""
+    if not adapter.has_route:
+        if robot.job and not robot.destination:
+            return Activity.WAITING, robot.attempts.blocker if robot.attempts else ""
+        return Activity.DRIVING if robot.job else Activity.IDLE, ""
+    if not adapter.speed and (hindrance := adapter.hindrance):
+        leg = robot.itinerary.leg_at(adapter.reached - OVERRUN)
+        is_parked = leg and leg.to_a_queue and adapter.reached >= leg.end - OVERRUN
+        return Activity.QUEUEING if is_parked else Activity.WAITING, hindrance.robot
+    return Activity.DRIVING if robot.destination else Activity.MAKING_WAY, ""
 
 
-def view_of(member: Member, fleet: LiveFleet, now: float) -> RobotView:
-    if not member.seen:
-        state = Activity.ABSENT if member.in_service else Activity.OUT_OF_SERVICE
-        return RobotView(member.name, state, "no odometry yet", None, member.job)
-    pose = member.seen.tracker.pose
-    if trouble := _trouble(member, fleet, now):
-        return RobotView(member.name, *trouble, pose, member.job)
-    state, other = _activity(member, fleet.hindrance(member.name))
-    detail = member.job.detail if member.job else ""
+def view_of(robot: FleetRobot, paused: bool, now: float) -> RobotView:
+    if not robot.is_seen:
+        state = Activity.ABSENT if robot.in_service else Activity.OUT_OF_SERVICE
+        return RobotView(robot.name, state, "no odometry yet", None, robot.job)
+    if trouble := _trouble(robot, paused, now):
+        return RobotView(robot.name, *trouble, robot.adapter.pose, robot.job)
+    state, other = _activity(robot)
+    detail = robot.job.detail if robot.job else ""
     if state in (Activity.DRIVING, Activity.MAKING_WAY):
-        detail = detail or fleet.pace.remark
-    return RobotView(member.name, state, detail, pose, member.job, other)
+        detail = detail or robot.adapter.remark
+    return RobotView(robot.name, state, detail, robot.adapter.pose, robot.job, other)

@@ -1,4 +1,4 @@
-"""All that the live schedule has one robot drive, and how much of it the robot may drive yet."""
+"""All that the live schedule has one robot drive, and how much of that its adapter has got."""
 
 from __future__ import annotations
 
@@ -6,97 +6,105 @@ import math
 from typing import Any
 
 from ..core_input import core_vehicle
-from ..execution.control.path import Path
-from ..execution.control.segment import Segment, Timetable
-from ..execution.control.tracker import Tracker
-from ..execution.ordering.rules import ROUNDING
 from ..model import Pose, Vehicle
-from .revisions import Leg, Revision
+from ..robots import Path, RobotAdapter
+from ..robots.path import parked_path
+from ..robots.rules import ROUNDING
+from ..robots.segment import Segment
+from .schedule_changes import Leg, RobotChange
 
-# Metres of a segment that are kept behind the robot when it is joined to the next, for manoeuvres.
+# When two segments are joined, this many metres are kept behind the robot, as room to manoeuvre in.
 _KEPT_BEHIND = 10.0
 
 
-def parked_path(vehicle: Vehicle, pose: Pose, distance: float) -> Path:
-    """The passing order alone says when robots drive, so its timetable lies in the past."""
-    return Path(vehicle, (), pose, distance, distance, Timetable([0.0], [distance]))
-
-
 class Itinerary:
-    """The tracker has the segments up to the gate. Those beyond it wait here."""
+    """An itinerary goes on beyond the next stop: to a parking spot, or to the stop after it.
 
-    def __init__(self, tracker: Tracker) -> None:
-        self.tracker = tracker
+    The adapter's route ends at the next stop, so that the robot stays there for its dwell. The
+    segments beyond wait here until `hand_over` is called.
+    """
+
+    def __init__(self, adapter: RobotAdapter) -> None:
+        self.adapter = adapter
         self.stop_at: float | None = None
-        """The robot's distance at the stop that it is bound for."""
-        self.gate = math.inf
-        self.legs: list[Leg] = []
+        """The distance of the robot's destination, if it has one."""
+        self.handed_up_to = math.inf
+        """The distance at which the adapter's route is cut off."""
+        self._legs: list[Leg] = []
         self._beyond: list[Segment] = []
 
     @property
     def end(self) -> float:
-        return self._beyond[-1].end if self._beyond else self.tracker.path.end
+        return self._beyond[-1].end if self._beyond else self.adapter.route.end
 
     @property
-    def route(self) -> tuple[Any, ...]:
-        """For the core: the vehicle, all its segments, and how far it has got."""
-        path = self.tracker.path
-        return core_vehicle(path.vehicle), [*path.segments, *self._beyond], self.tracker.progress
+    def for_the_core(self) -> tuple[Any, ...]:
+        """The vehicle, all segments, and how far the robot has got."""
+        return core_vehicle(self.adapter.route.vehicle), self._segments, self.adapter.progress
 
     @property
-    def is_at_the_gate(self) -> bool:
-        return self.gate < math.inf and not self.tracker.busy
+    def is_handed_up_to_the_stop(self) -> bool:
+        return self.handed_up_to == self.stop_at
+
+    @property
+    def stands_at_a_stop(self) -> bool:
+        """True if the robot has driven up to a stop, and has not been handed the way on."""
+        return self.handed_up_to < math.inf and not self.adapter.has_route
 
     @property
     def has_arrived(self) -> bool:
-        return self.gate == self.stop_at and not self.tracker.busy
+        return self.is_handed_up_to_the_stop and not self.adapter.has_route
+
+    @property
+    def _segments(self) -> list[Segment]:
+        return [*self.adapter.route.segments, *self._beyond]
 
     def leg_at(self, distance: float) -> Leg | None:
-        """The one that leads up to that place."""
-        begun = (leg for leg in reversed(self.legs) if leg.begin < distance)
-        return next(begun, None)
+        """The leg that leads up to that distance."""
+        return next((leg for leg in reversed(self._legs) if leg.begin < distance), None)
 
-    def restart(self, pose: Pose, distance: float) -> None:
-        self.stop_at, self.gate, self.legs, self._beyond = None, math.inf, [], []
-        self.tracker.follow(parked_path(self.tracker.path.vehicle, pose, distance), distance)
-        self.tracker.path_error = self.tracker.offside = 0.0
+    def restart(self, vehicle: Vehicle, pose: Pose, distance: float) -> None:
+        self.stop_at, self.handed_up_to, self._legs, self._beyond = None, math.inf, [], []
+        self.adapter.reset(parked_path(vehicle, pose, distance))
 
-    def open(self) -> None:
-        """Let the robot drive on, up to its next stop."""
-        self.gate = math.inf if self.stop_at is None else self.stop_at
-        self._share([*self.tracker.path.segments, *self._beyond], math.inf)
+    def hand_over(self) -> None:
+        """Give the adapter the route up to the next stop, or all of it if there is no stop."""
+        self.handed_up_to = math.inf if self.stop_at is None else self.stop_at
+        self._set_segments(self._segments, math.inf)
 
-    def revise(self, revision: Revision) -> None:
-        splice = revision.splice
+    def revise(self, change: RobotChange) -> None:
+        splice = change.splice
         if self.stop_at is not None and splice < self.stop_at - ROUNDING:
             self.stop_at = None
-        if splice < self.gate - ROUNDING:
-            self.gate = math.inf if self.stop_at is None else self.stop_at
+        if splice < self.handed_up_to - ROUNDING:
+            self.handed_up_to = math.inf if self.stop_at is None else self.stop_at
         segments = [
             each if each.end <= splice + ROUNDING else each.part(each.start, splice)
-            for each in (*self.tracker.path.segments, *self._beyond)
+            for each in self._segments
             if each.start < splice - ROUNDING
         ]
-        for leg in revision.legs:
+        for leg in change.legs:
             new = list(leg.segments)
             if new and segments and leg.rolls_in and segments[-1].direction == new[0].direction:
                 new[0] = self._joined(segments.pop(), new[0])
             segments += new
-        reached = self.tracker.reached
-        current = (leg for leg in self.legs if leg.end >= reached)
-        self.legs = [*(leg for leg in current if leg.begin < splice), *revision.legs]
-        self._share(segments, splice)
+        reached = self.adapter.reached
+        kept = (leg for leg in self._legs if leg.end >= reached and leg.begin < splice)
+        self._legs = [*kept, *change.legs]
+        self._set_segments(segments, splice)
+        if change.legs:
+            self.adapter.note_neighbours(splice, change.neighbours)
 
     def _joined(self, before: Segment, after: Segment) -> Segment:
-        start = max(before.start, min(self.tracker.progress, before.end) - _KEPT_BEHIND)
+        start = max(before.start, min(self.adapter.progress, before.end) - _KEPT_BEHIND)
         return before.part(start, before.end).joined(after)
 
-    def _share(self, segments: list[Segment], splice: float) -> None:
-        tracker, path = self.tracker, self.tracker.path
-        driven = tuple(each for each in segments if each.start < self.gate - ROUNDING)
-        self._beyond = segments[len(driven) :]
-        if driven == path.segments:
+    def _set_segments(self, segments: list[Segment], splice: float) -> None:
+        old = self.adapter.route
+        handed = tuple(each for each in segments if each.start < self.handed_up_to - ROUNDING)
+        self._beyond = segments[len(handed) :]
+        if handed == old.segments:
             return
-        end = driven[-1].end if driven else min(splice, self.gate, path.end)
-        goal = driven[-1].pose_at(end) if driven else path.pose_at(end)
-        tracker.follow(Path(path.vehicle, driven, goal, end, end, path.timetable), math.inf)
+        end = handed[-1].end if handed else min(splice, self.handed_up_to, old.end)
+        goal = handed[-1].pose_at(end) if handed else old.pose_at(end)
+        self.adapter.follow(Path(old.vehicle, handed, goal, end, end, old.timetable))

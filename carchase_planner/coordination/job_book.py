@@ -1,146 +1,104 @@
-"""The open jobs: which robot has each, and how they end."""
+"""The open jobs, and the count of those that have ended. Every change of a job's state is here."""
 
 from __future__ import annotations
 
-import logging
-import math
 from collections import deque
 from collections.abc import Mapping
-from functools import partial
 
-from ..model import Pose
-from .jobs import Failure, Job, JobState, name_of_place
-from .member import Member
-from .rounds import Round
-from .tasks import Candidate, Choosing
+from .events import EventQueue, JobChanged, JobEnded, JobRefused, JobSubmitted
+from .jobs import TRANSITIONS, Failure, Job, JobState, name_of_place
+from .robot import FleetRobot
 
-# A trip takes about this many times as long as a straight line at full speed.
-_DETOUR = 1.4
 _ABORTS_KEPT, _FAILURES_KEPT = 5, 10_000
 
 
-def _candidate(member: Member, now: float) -> Candidate:
-    assert member.seen
-    pose, seconds = member.seen.tracker.pose, member.dwell_left(now)
-    for job in member.jobs:
-        done = job.stops_done + (job is member.job and member.dwells_until is not None)
-        for index in range(done, len(job.stops)):
-            goal = Pose(*job.stations[index].pose)
-            if member.bound_for == (job, index):
-                seconds = max(seconds, member.arrival - now)
-            else:
-                seconds += _DETOUR * math.dist(pose[:2], goal[:2]) / member.vehicle.top_speed
-            pose, seconds = goal, seconds + float(job.stops[index].dwell)
-    return Candidate(pose, seconds, not member.jobs)
-
-
 class JobBook:
-    def __init__(self, members: Mapping[str, Member]) -> None:
+    def __init__(self, robots: Mapping[str, FleetRobot], events: EventQueue) -> None:
         self.open: dict[int, Job] = {}
         self.unassigned: list[Job] = []
         """The oldest first."""
-        self.has_news = False
-        """A job has come or a robot is free, since robots were last chosen."""
-        self.fault = ""
-        """Why robots could not be chosen for the open jobs, at the last try."""
-        self.succeeded = self.aborted = 0
+        self.needs_assignment = False
+        """True if a job has come or a robot has got free since jobs were last assigned."""
+        self.succeeded = self.aborted = self.failed = 0
         self.lately_aborted: deque[Job] = deque(maxlen=_ABORTS_KEPT)
-        self.failed = 0
         self.failures: deque[Failure] = deque(maxlen=_FAILURES_KEPT)
-        self._members = members
-        self._ended: list[Job] = []
+        self._robots, self._events = robots, events
 
     def add(self, job: Job) -> None:
         self.open[job.id] = job
         if job.robot:
-            self._members[job.robot].jobs.append(job)
+            self._robots[job.robot].jobs.append(job)
         else:
             self.unassigned.append(job)
-            self.has_news = True
+            self.needs_assignment = True
+        self._events.add(JobSubmitted(job.submitted_at, job))
+
+    def refuse(self, failure: Failure) -> None:
+        self._note_failure(failure)
+        self._events.add(JobRefused(failure.time, failure))
+
+    def assign(self, job: Job, robot: FleetRobot) -> None:
+        self.unassigned.remove(job)
+        job.robot = robot.name
+        robot.jobs.append(job)
+
+    def follow(self, robot: FleetRobot, now: float) -> None:
+        """Bring the state of the robot's current job into line with what the robot is doing."""
+        if (job := robot.job) is None:
+            return
+        if robot.is_dwelling:
+            if job.state is not JobState.DWELLING:
+                self._set_state(job, JobState.DWELLING, "", now)
+        elif robot.destination and robot.destination.job is job:
+            self._set_state(job, JobState.DRIVING, "", now)
+            job.expected_arrival = robot.arrival
+        else:
+            self._set_state(job, JobState.PLANNING, job.detail, now)
+
+    def complete_stop(self, job: Job, now: float) -> None:
+        job.stops_done += 1
+        if job.stops_done == len(job.stops):
+            self.end(job, JobState.SUCCEEDED, "", now)
+
+    def can_pass_on(self, job: Job) -> bool:
+        """A job stays with its robot from the first stop on, since the robot may carry a load."""
+        return job.for_any_robot and not job.stops_done and job.state is not JobState.DWELLING
+
+    def give_up(self, job: Job, cause: str, now: float) -> None:
+        """The job's robot cannot do it. Queue it for another robot if possible, or abort it."""
+        if not self.can_pass_on(job) or job.unfit.issuperset(self._robots):
+            self.end(job, JobState.ABORTED, cause, now)
+            return
+        self._detach(job, now)
+        job.robot = ""
+        self._set_state(job, JobState.QUEUED, cause, now)
+        self.unassigned.append(job)
+        self.unassigned.sort(key=lambda each: each.id)
 
     def end(self, job: Job, state: JobState, detail: str, now: float) -> None:
         self._detach(job, now)
         del self.open[job.id]
-        job.state, job.detail, job.expected_arrival = state, detail, None
-        self._ended.append(job)
+        self._set_state(job, state, detail, now)
         self.succeeded += state is JobState.SUCCEEDED
         if state is JobState.ABORTED:
             self.aborted += 1
             self.lately_aborted.append(job)
             place = name_of_place(job.stops[min(job.stops_done, len(job.stops) - 1)].place)
-            self.note_failure(Failure(now, job.id, job.robot, place, detail))
+            self._note_failure(Failure(now, job.id, job.robot, place, detail))
 
-    def note_failure(self, failure: Failure) -> None:
-        self.failed += 1
-        self.failures.append(failure)
-
-    def can_pass_on(self, job: Job) -> bool:
-        """A robot that has made the first stop may well carry a load."""
-        return job.for_any_robot and not job.stops_done and job.state is not JobState.DWELLING
-
-    def give_up(self, job: Job, cause: str, now: float) -> None:
-        """Its robot cannot do the job. Another gets it if one may, and otherwise it is aborted."""
-        others = any(each.name not in job.unfit for each in self._members.values())
-        if not (self.can_pass_on(job) and others):
-            self.end(job, JobState.ABORTED, cause, now)
-            return
-        self._detach(job, now)
-        job.robot, job.state, job.detail, job.expected_arrival = "", JobState.QUEUED, cause, None
-        self.unassigned.append(job)
-        self.unassigned.sort(key=lambda each: each.id)
+    def _set_state(self, job: Job, state: JobState, detail: str, now: float) -> None:
+        if state is not job.state:
+            assert state in TRANSITIONS[job.state], (job.state, state)
+            self._events.add(JobEnded(now, job) if state.is_over else JobChanged(now, job, state))
+        job.state, job.detail, job.expected_arrival = state, detail, None
 
     def _detach(self, job: Job, now: float) -> None:
         if job.robot:
-            self._members[job.robot].drop(job, now)
+            self._robots[job.robot].drop_job(job, now)
         else:
             self.unassigned.remove(job)
-        self.has_news = True
+        self.needs_assignment = True
 
-    def tell_ends(self) -> None:
-        """Late, so that a callback finds the fleet in order and may submit the next job."""
-        while self._ended:
-            job = self._ended.pop(0)
-            try:
-                if job.on_end:
-                    job.on_end(job)
-            except Exception:
-                # The caller's fault must not cost the robots their commands.
-                logging.getLogger(__name__).exception("on_end of job %d has raised", job.id)
-
-    def choosing(self, now: float) -> Round | None:
-        """Finds robots for open jobs, if there are both."""
-        self.has_news = False
-        able = [each for each in self._members.values() if self.unassigned and each.can_be_sent]
-        if all(each.jobs for each in able):
-            self.fault = ""
-            return None
-        jobs = [
-            job for job in self.unassigned if any(each.may_be_chosen_for(job) for each in able)
-        ][: len(able)]
-        goals = [
-            (
-                Pose(*job.stations[0].pose),
-                {each.number for each in able if not each.may_be_chosen_for(job)},
-                abs(now - job.submitted_at),
-            )
-            for job in jobs
-        ]
-        task = Choosing({each.number: _candidate(each, now) for each in able}, goals)
-        assign = partial(self._assign, task, jobs, {each.number: each for each in able})
-        return Round(task, assign, fail=self._note_fault)
-
-    def _note_fault(self, cause: str, _: float) -> None:
-        self.fault = cause
-
-    def _assign(
-        self, task: Choosing, jobs: list[Job], members: dict[int, Member], _: float
-    ) -> None:
-        self.fault = ""
-        for index, (robot, is_cut_off) in task.chosen.items():
-            job, member = jobs[index], members[robot]
-            if job.state.is_over or member.jobs or not member.can_be_sent:
-                self.has_news = True
-                continue
-            self.unassigned.remove(job)
-            job.robot, job.seems_cut_off = member.name, is_cut_off
-            member.jobs.append(job)
+    def _note_failure(self, failure: Failure) -> None:
+        self.failed += 1
+        self.failures.append(failure)

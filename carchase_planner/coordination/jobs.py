@@ -24,7 +24,9 @@ class Stop:
 
 class JobState(enum.Enum):
     QUEUED = "queued"
+    """The job has no robot yet, or its robot has other jobs to do first."""
     PLANNING = "planning"
+    """Its robot waits for a route to the next stop."""
     DRIVING = "driving"
     DWELLING = "dwelling"
     SUCCEEDED = "succeeded"
@@ -33,12 +35,24 @@ class JobState(enum.Enum):
 
     @property
     def is_over(self) -> bool:
-        return self in (JobState.SUCCEEDED, JobState.ABORTED, JobState.CANCELLED)
+        return self not in TRANSITIONS
+
+
+_UNDER_WAY = {JobState.PLANNING, JobState.DRIVING, JobState.DWELLING}
+_ENDED_EARLY = {JobState.ABORTED, JobState.CANCELLED}
+TRANSITIONS = {
+    JobState.QUEUED: _UNDER_WAY | _ENDED_EARLY,
+    # A job goes back to the queue if its robot fails before the first stop.
+    JobState.PLANNING: _UNDER_WAY | _ENDED_EARLY | {JobState.QUEUED},
+    JobState.DRIVING: _UNDER_WAY | _ENDED_EARLY | {JobState.QUEUED},
+    JobState.DWELLING: _UNDER_WAY | _ENDED_EARLY | {JobState.SUCCEEDED},
+}
+"""The states that may follow each open state. `JobBook` makes all transitions."""
 
 
 @dataclass(eq=False)
 class Job:
-    """The coordinator keeps it up to date. Times are on its clock."""
+    """The coordinator keeps a job's fields up to date. Times are on the coordinator's clock."""
 
     id: int
     stops: tuple[Stop, ...]
@@ -47,21 +61,21 @@ class Job:
     for_any_robot: bool
     submitted_at: float
     robot: str = ""
-    """Empty while it has none."""
+    """Empty until a robot has been assigned."""
     state: JobState = JobState.QUEUED
     stops_done: int = 0
     detail: str = ""
-    """Why it does not get on, or why it was aborted."""
+    """What holds the job up, or why it was aborted."""
     expected_arrival: float | None = None
     """At the next stop."""
     planned_at: float | None = None
-    """When its robot first had a way to the first stop."""
+    """When a route to the first stop was first found."""
     on_end: Callable[[Job], None] | None = field(default=None, repr=False)
     unfit: set[str] = field(default_factory=set, repr=False)
-    """The robots that cannot do it."""
+    """The robots that cannot do the job."""
     handovers: int = field(default=0, repr=False)
     seems_cut_off: bool = field(default=False, repr=False)
-    """From all robots, as far as could be told when it was given to one."""
+    """True if the distance field showed that no candidate robot can reach the first stop."""
 
     def name_of(self, index: int) -> str:
         place = self.stops[index].place
@@ -73,10 +87,10 @@ class Failure(NamedTuple):
 
     time: float
     job: int
-    """Its id; 0 for one that was refused."""
+    """The job's id, or 0 if it was refused."""
     robot: str
     place: str
-    """The stop that it did not get to, or all stops of one that was refused."""
+    """The stop that the robot did not get to. For a refused job, its first five stops."""
     cause: str
 
 

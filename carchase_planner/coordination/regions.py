@@ -18,13 +18,13 @@ from .. import _core
 from ..model import Pose, Station, Vehicle, Zone
 from ..model.scenario import as_station
 from ..model.zone_validation import corners_of
-from .member import Member
-from .scheduler import TaskThread
+from .background import BackgroundThread
+from .robot import FleetRobot
 from .site import Site
 
 # Seconds between two searches for regions, so that a busy map topic does not take a whole core.
 _PERIOD = 0.5
-# Metres that a robot with no region, as one inside an obstacle, must move to be tried again.
+# A robot inside an obstacle has no region. It is tried again once it has moved this many metres.
 _MOVED = 0.5
 _MOST_PROBES_AN_EDGE = 200
 
@@ -34,9 +34,9 @@ class Region(NamedTuple):
     open_floor: _core.Region
     """The region of the same place if no area were closed."""
     areas: list[int]
-    """The numbers of the closed areas that lie between it and other floor."""
+    """The numbers of the closed areas that lie between this region and other floor."""
     is_a_pocket: bool
-    """Whether those areas keep it from most of the stations that are open."""
+    """True if those areas cut this region off from most of the stations that are open."""
 
     @property
     def barrier(self) -> str:
@@ -44,25 +44,25 @@ class Region(NamedTuple):
         return f"closed areas {', '.join(others)} and {last}" if others else f"closed area {last}"
 
     def is_barred_from(self, station: Station) -> bool:
-        """Whether it is only closed areas that lie between this region and that stop."""
-        is_outside = not (station.goal_tolerance or _holds(self.floor, station))
-        return is_outside and bool(self.areas) and _holds(self.open_floor, station)
+        """True if only closed areas lie between this region and that stop."""
+        is_outside = not (station.goal_tolerance or _contains(self.floor, station))
+        return is_outside and bool(self.areas) and _contains(self.open_floor, station)
 
     def fault_of(self, station: Station) -> str:
         """Why a robot in this region cannot get there, if that is certain."""
         if self.is_barred_from(station):
             return f"the way is barred by {self.barrier}"
-        is_inside = station.goal_tolerance or _holds(self.floor, station)
+        is_inside = station.goal_tolerance or _contains(self.floor, station)
         return "" if is_inside else "no passage that is wide enough leads there"
 
 
-def _holds(floor: _core.Region, station: Station) -> bool:
+def _contains(floor: _core.Region, station: Station) -> bool:
     (x, y, yaw), turns = station.pose, 1 if station.goal_heading == "exact" else 8
     return any(floor.contains(Pose(x, y, yaw + math.tau * n / turns)) for n in range(turns))
 
 
 def _poses_round(area: Zone, vehicle: Vehicle) -> Iterator[Pose]:
-    """Poses alongside each edge, on both sides of it, that are just clear of it."""
+    """Poses along both sides of each of the area's edges, just clear of that edge."""
     corners = corners_of(area) @ np.array([1, 1j])
     for start, edge in zip(corners, np.roll(corners, -1) - corners, strict=True):
         count = min(math.ceil(2 * abs(edge) / vehicle.width), _MOST_PROBES_AN_EDGE)
@@ -88,8 +88,8 @@ def _region_at(site: Site, pose: Pose, vehicle: Vehicle) -> Region:
     # If areas lie one behind another, none has both this floor and other floor beside it.
     areas = [number for number in touching if any(map(is_cut_off, probes[number]))] or touching
     stations = [as_station(each) for each in site.scenario.stations.values()]
-    inside = sum(_holds(floor, each) for each in stations)
-    lost = (each for each in stations if _holds(open_floor, each) and not _holds(floor, each))
+    inside = sum(_contains(floor, each) for each in stations)
+    lost = (each for each in stations if _contains(open_floor, each) and not _contains(floor, each))
     outside = sum(not site.fault_of(Station(each.pose), "", vehicle) for each in lost)
     return Region(floor, open_floor, areas, bool(areas) and inside < outside)
 
@@ -116,36 +116,36 @@ def _extended(found: _Found, robots: Mapping[str, tuple[Vehicle, Pose]]) -> _Fou
 
 
 class Regions:
-    """With `wake`, they are searched for on a thread, and so lag a new site by a moment."""
+    """With `wake`, regions are searched for on a thread, and so lag a new site by a moment."""
 
     def __init__(
-        self, members: Mapping[str, Member], site: Site, wake: Callable[[], None] | None
+        self, robots: Mapping[str, FleetRobot], site: Site, wake: Callable[[], None] | None
     ) -> None:
-        self._members, self._thread = members, TaskThread("regions", wake)
+        self._robots, self._thread = robots, BackgroundThread("regions", wake)
         self._found = _Found(site, {}, {})
         self._search: Future[_Found] | None = None
         self._searched_at = -math.inf
 
-    def region_of(self, member: Member, site: Site | None = None) -> Region | None:
-        """None if it is not known, or is known only for another site than the one given."""
-        if not member.seen or site not in (None, self._found.site):
+    def region_of(self, robot: FleetRobot, site: Site | None = None) -> Region | None:
+        """None if the robot's region is not known. With `site`, it must be known for that site."""
+        if not robot.is_seen or site not in (None, self._found.site):
             return None
-        return self._found.region_of(member.vehicle, member.seen.tracker.pose)
+        return self._found.region_of(robot.vehicle, robot.adapter.pose)
 
-    def look(self, site: Site, now: float) -> None:
-        """The site must have been prepared."""
+    def update(self, site: Site, now: float) -> None:
+        """Search for the regions of robots that have none. The site must have been prepared."""
         if not self._search and abs(now - self._searched_at) >= _PERIOD:
             self._searched_at = now
             found = self._found if self._found.site is site else _Found(site, {}, {})
-            robots = {
-                name: (member.vehicle, pose)
-                for name, member in self._members.items()
-                if member.seen and (pose := member.seen.tracker.pose)
+            without_region = {
+                name: (robot.vehicle, pose)
+                for name, robot in self._robots.items()
+                if robot.is_seen and (pose := robot.adapter.pose)
                 if name not in found.tried or math.dist(pose[:2], found.tried[name][:2]) > _MOVED
-                if found.region_of(member.vehicle, pose) is None
+                if found.region_of(robot.vehicle, pose) is None
             }
-            if robots:
-                self._search = self._thread.submit(lambda: _extended(found, robots))
+            if without_region:
+                self._search = self._thread.submit(lambda: _extended(found, without_region))
         if self._search and self._search.done():
             search, self._search = self._search, None
             if error := search.exception():

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,41 +32,49 @@ def gear_fault(station: Station, vehicle: Vehicle) -> str:
 
 
 class Site:
-    """`closed` are the numbers of the closed areas, which are the scenario's last zones.
+    """A site never changes, so any thread may use it. A change makes a new one."""
 
-    `reopened` is the same site without those areas.
-    """
-
-    def __init__(
-        self,
-        scenario: Scenario,
-        options: Options,
-        closed: Sequence[int] = (),
-        reopened: Site | None = None,
-    ) -> None:
-        self._reopened = reopened
+    def __init__(self, scenario: Scenario, options: Options) -> None:
         self.scenario, self._options = scenario, options
-        self._closed = dict(enumerate(closed, len(scenario.zones) - len(closed)))
+        self.closed_areas: dict[int, Zone] = {}
+        """By their numbers. They are also the last of the scenario's zones."""
+        self._reopened: Site | None = None
         self._prepared: _core.LiveSite | None = None
 
     @property
     def reopened(self) -> Site:
+        """The same site without its closed areas."""
         return self._reopened or self
 
+    def with_closed_areas(self, areas: dict[int, Zone]) -> Site:
+        scenario = self.reopened.scenario
+        zones = [*scenario.zones, *areas.values()]
+        site = Site(dataclasses.replace(scenario, zones=zones), self._options)
+        site.closed_areas, site._reopened = areas, self.reopened
+        return site
+
+    def with_fields(self, **fields: Any) -> Site:
+        """With other fields of the scenario, and the same closed areas."""
+        site = Site(dataclasses.replace(self.reopened.scenario, **fields), self._options)
+        return site.with_closed_areas(self.closed_areas)
+
     @property
-    def closed_areas(self) -> dict[int, Zone]:
-        return {number: self.scenario.zones[index] for index, number in self._closed.items()}
+    def _zone_names(self) -> list[str]:
+        own = (f"the keep-out zone zones[{n}]" for n in range(len(self.reopened.scenario.zones)))
+        return [*own, *(f"closed area {number}" for number in self.closed_areas)]
 
     @property
     def prepared(self) -> _core.LiveSite:
-        """The first use takes a while on a large map."""
+        """The site in the core's form. The first use takes a while on a large map."""
         # Not a cached_property: before Python 3.12 that has one lock for all sites.
         if self._prepared is None:
-            self._prepared = _core.LiveSite(core_site(self.scenario, self._options))
+            self._prepared = _core.LiveSite(
+                core_site(self.scenario, self._options, self._zone_names)
+            )
         return self._prepared
 
     def with_only_zones_not_in(self, other: Site) -> Site:
-        """On an empty floor of the same size, so that it is prepared in no time."""
+        """Just the new zones, on an empty floor of the same size. That is prepared in no time."""
         floor = self.scenario.map
         if isinstance(floor, DiscMap):
             floor = dataclasses.replace(floor, obstacles=())
@@ -80,13 +86,18 @@ class Site:
         return Site(Scenario(floor, [], zones), self._options)
 
     def first_newly_forbidden(self, before: Site, routes: list[tuple[Any, ...]]) -> list[float]:
-        """For each `Itinerary.route`: the first place on it that only `before` allows."""
+        """For each route: the first distance that `before` allows and this site forbids."""
         return self.prepared.first_newly_forbidden(before.prepared, routes, vars(self._options))
 
     def fault_of(self, station: Station, name: str, vehicle: Vehicle) -> str:
         """Why the robot has no room there, as far as that is plain without a search."""
-        stop = core_stop(station, vehicle)
-        return self.reworded(self.prepared.fault_of(name, stop, vars(self._options)))
+        error = self._error_at(station, name, vehicle)
+        return error.message if error else ""
+
+    def _error_at(
+        self, station: Station, name: str, vehicle: Vehicle
+    ) -> _core.PlanningError | None:
+        return self.prepared.fault_of(name, core_stop(station, vehicle), vars(self._options))
 
     def has_room(self, station: Station, vehicle: Vehicle) -> bool:
         """Unlike `fault_of`, this tries the headings of a stop whose heading is free."""
@@ -99,7 +110,7 @@ class Site:
         return _core.Region(self.prepared, core_vehicle(vehicle), pose, vars(self._options))
 
     def trap_at(self, pose: Pose, vehicle: Vehicle) -> str:
-        """What a robot lies too deep in to be planned from there, if anything."""
+        """Says what the robot stands in, if it is too deep in that to be planned from there."""
         inset = min(self._options.start_tolerance, vehicle.width / 4, vehicle.front / 2)
         inner = dataclasses.replace(
             vehicle,
@@ -107,16 +118,9 @@ class Site:
             back=max(vehicle.back - inset, 0.0),
             width=vehicle.width - 2 * inset,
         )
-        if not (fault := self.fault_of(Station(pose), "", inner)):
+        if not (error := self._error_at(Station(pose), "", inner)):
             return ""
-        found = re.search(r"closed area \d+|the keep-out (mask|zone \S+\])", fault)
-        return f"it stands in {found[0] if found else 'an obstacle, or off the map'}"
-
-    def reworded(self, message: str) -> str:
-        """The core knows a closed area only by its place among the zones."""
-
-        def name(zone: re.Match[str]) -> str:
-            number = self._closed.get(int(zone[1]))
-            return f"closed area {number}" if number else zone[0]
-
-        return re.sub(r"the keep-out zone zones\[(\d+)\]", name, message)
+        if error.keep_out_zone is not None:
+            return f"it stands in {self._zone_names[error.keep_out_zone]}"
+        what = "the keep-out mask" if error.in_keep_out_mask else "an obstacle, or off the map"
+        return f"it stands in {what}"

@@ -3,126 +3,113 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable
 
-from .dispatch import Dispatch
-from .job_book import JobBook
+from .fleet import Fleet
 from .jobs import Job, JobState
-from .live_fleet import LiveFleet
-from .member import Member
-from .settings import CoordinatorSettings
-from .site import Site
+from .robot import FleetRobot
 from .traps import Traps
 
-# Seconds between looks at each robot's condition.
+# Seconds between two checks of the robots' faults and of the jobs that are held up.
 _PERIOD = 0.25
-# Times that a robot is planned anew on its way to one stop before that is given up.
-_MOST_PLACINGS = 12
-# Robots that a job for any robot is taken from because they find no way.
+# A job is aborted once its robot has needed more pose resets than this on the way to one stop.
+_MOST_POSE_RESETS = 12
+# A job that names no robot passes to another at most this often because no route is found.
 _MOST_HANDOVERS = 3
 
 
 class Supervision:
-    def __init__(
-        self,
-        members: Mapping[str, Member],
-        fleet: LiveFleet,
-        book: JobBook,
-        dispatch: Dispatch,
-        settings: CoordinatorSettings,
-    ) -> None:
-        self._members, self._fleet, self._book = members, fleet, book
-        self._dispatch, self._settings = dispatch, settings
-        self._looked_at = -math.inf
-        self._hopeless_for: dict[int, float] = {}
-        self._traps = Traps(members, dispatch.regions)
+    """Calls `replan` whenever the planning loop may have something new to do."""
 
-    def step(self, site: Site, now: float) -> None:
-        """The site must have been prepared."""
-        tolerance = self._fleet.settings.arrival_tolerance
-        for member in self._members.values():
-            if (seen := member.seen) and not seen.tracker.busy and member.jobs:
-                errand = member.errand
-                if done := member.advance(tolerance, now):
-                    self._book.end(done, JobState.SUCCEEDED, "", now)
-                self._dispatch.has_news |= member.errand != errand
-                self._note_state(member)
-        if abs(now - self._looked_at) >= _PERIOD:
-            elapsed, self._looked_at = min(abs(now - self._looked_at), 2 * _PERIOD), now
-            self._look(elapsed, now)
-            self._traps.look(site, self._fleet.is_halted, now)
+    def __init__(self, fleet: Fleet, replan: Callable[[], None]) -> None:
+        self._fleet, self._replan, self._traps = fleet, replan, Traps(fleet)
+        self._checked_at = -math.inf
+        # By job id: the seconds for which it has been held up without a break.
+        self._held_up_for: dict[int, float] = {}
 
-    def _look(self, elapsed: float, now: float) -> None:
-        self._dispatch.has_news = True
-        for name, member in self._members.items():
-            if member.seen:
-                member.seen.condition.update(
-                    self._fleet.hindrance(name), self._fleet.hold(name), now
-                )
-                self._fleet.brake(name, member.must_stand)
-                is_bound = member.bound_for if member.dwells_until is None else None
-                member.seen.tracker.dwell_left = (
-                    is_bound.dwell if is_bound else member.dwell_left(now)
-                )
-            self._note_state(member)
-        if self._fleet.is_halted:
-            return
-        troubles = {job: cause for each in self._members.values() for job, cause in _troubles(each)}
-        able = [each for each in self._members.values() if not each.fault]
-        for job in self._book.unassigned:
-            if not any(each.may_be_chosen_for(job) for each in able):
-                troubles[job] = job.detail or "no robot is in service that could do it"
-        if fault := self._book.fault:
-            troubles |= dict.fromkeys(self._book.unassigned, fault)
-        if fault := self._dispatch.fault:
-            troubles |= dict.fromkeys(self._book.open.values(), fault)
-        self._hopeless_for = {
-            job.id: self._hopeless_for.get(job.id, 0.0) + elapsed for job in troubles
-        }
-        for job, cause in troubles.items():
+    def step(self, now: float) -> None:
+        for robot in self._fleet.robots.values():
+            if robot.jobs and robot.is_seen and not robot.adapter.has_route:
+                self._go_on_at_stop(robot, now)
+        if abs(now - self._checked_at) >= _PERIOD:
+            elapsed, self._checked_at = min(abs(now - self._checked_at), 2 * _PERIOD), now
+            self._replan()
+            self._monitor_robots(now)
+            if not self._fleet.traffic.is_halted:
+                self._judge_jobs(elapsed, now)
+            self._traps.update(now)
+
+    def _go_on_at_stop(self, robot: FleetRobot, now: float) -> None:
+        book, tolerance = self._fleet.jobs, self._fleet.driving.arrival_tolerance
+        stop = robot.next_stop
+        if robot.try_arrival(tolerance, now):
+            book.follow(robot, now)
+        if robot.try_departure(tolerance, now):
+            book.complete_stop(robot.jobs[0], now)
+        book.follow(robot, now)
+        if robot.next_stop != stop:
+            self._replan()
+
+    def _monitor_robots(self, now: float) -> None:
+        fleet = self._fleet
+        for name, robot in fleet.robots.items():
+            if robot.is_seen:
+                authority = fleet.traffic.authority(name).distance
+                robot.monitor(authority, fleet.settings.reroute_after, now)
+                fleet.traffic.update_brake(robot)
+            fleet.jobs.follow(robot, now)
+
+    def _judge_jobs(self, elapsed: float, now: float) -> None:
+        causes = self._held_up_jobs()
+        self._held_up_for = {job.id: self._held_up_for.get(job.id, 0.0) + elapsed for job in causes}
+        for job, cause in causes.items():
+            job.detail = cause
             self._judge(job, cause, now)
 
+    def _held_up_jobs(self) -> dict[Job, str]:
+        """Each with the cause."""
+        fleet, book = self._fleet, self._fleet.jobs
+        causes = {job: cause for robot in fleet.robots.values() for job, cause in _held_up(robot)}
+        able = [robot for robot in fleet.robots.values() if not robot.fault]
+        for job in book.unassigned:
+            if not any(robot.can_be_assigned(job) for robot in able):
+                causes[job] = job.detail or "no robot is in service that could do it"
+        if fleet.assignment_bug:
+            causes |= dict.fromkeys(book.unassigned, fleet.assignment_bug)
+        if bug := fleet.sites.fault or fleet.schedule_bug:
+            causes |= dict.fromkeys(book.open.values(), bug)
+        return causes
+
     def _judge(self, job: Job, cause: str, now: float) -> None:
-        member, job.detail = self._members.get(job.robot), cause
-        may_pass = member is not None and self._book.can_pass_on(job)
-        if member and may_pass and member.fault:
-            self._book.give_up(job, cause, now)
-        elif may_pass and self._is_worth_another_robot(job):
+        book, robot = self._fleet.jobs, self._fleet.robots.get(job.robot)
+        may_pass_on = robot is not None and book.can_pass_on(job)
+        keeps_straying = robot and robot.attempts and robot.attempts.pose_resets > _MOST_POSE_RESETS
+        if robot and may_pass_on and robot.fault:
+            book.give_up(job, cause, now)
+        elif may_pass_on and self._is_worth_another_robot(job):
             job.unfit.add(job.robot)
             job.handovers += 1
-            self._book.give_up(job, cause, now)
-        elif self._hopeless_for[job.id] > self._settings.patience or (
-            member and member.tries and member.tries.placings > _MOST_PLACINGS
-        ):
-            self._book.end(job, JobState.ABORTED, cause, now)
+            book.give_up(job, cause, now)
+        elif keeps_straying or self._held_up_for[job.id] > self._fleet.settings.patience:
+            book.end(job, JobState.ABORTED, cause, now)
 
     def _is_worth_another_robot(self, job: Job) -> bool:
-        """It may be only its robot that is shut in."""
-        if (
-            job.handovers >= _MOST_HANDOVERS
-            or self._hopeless_for[job.id] < self._settings.patience / 4
-        ):
+        """A robot that finds no route may be shut in, while another could get through."""
+        has_waited = self._held_up_for[job.id] >= self._fleet.settings.patience / 4
+        if job.handovers >= _MOST_HANDOVERS or not has_waited:
             return False
-        others = (each for each in self._members.values() if each.name != job.robot)
-        return any(each.can_be_sent and each.may_be_chosen_for(job) for each in others)
-
-    def _note_state(self, member: Member) -> None:
-        if (job := member.job) is None or member.dwells_until is not None:
-            return
-        if member.bound_for and member.bound_for.job is job:
-            job.state, job.detail, job.expected_arrival = JobState.DRIVING, "", member.arrival
-        else:
-            job.state, job.expected_arrival = JobState.PLANNING, None
+        others = (robot for name, robot in self._fleet.robots.items() if name != job.robot)
+        return any(robot.can_take_a_route and robot.can_be_assigned(job) for robot in others)
 
 
-def _troubles(member: Member) -> list[tuple[Job, str]]:
-    """The jobs that do not get on, each with the cause."""
-    tries, job = member.tries, member.job
-    if member.fault:
-        return [(each, f"{member.name} {member.fault}") for each in member.jobs]
-    if not (tries and job is tries.errand.job):
+def _held_up(robot: FleetRobot) -> list[tuple[Job, str]]:
+    """Those of the robot's jobs that are held up, each with the cause."""
+    attempts, job = robot.attempts, robot.job
+    if robot.fault:
+        return [(each, f"{robot.name} {robot.fault}") for each in robot.jobs]
+    if not (attempts and job is attempts.stop.job):
         return []
-    stop = job.name_of(tries.errand.stop)
-    if tries.placings > _MOST_PLACINGS:
-        return [(job, f"{stop}: {member.name} keeps straying from its path or missing the stop")]
-    return [(job, f"{stop}: {tries.cause}")] if tries.cause else []
+    stop = job.name_of(attempts.stop.number)
+    if attempts.pose_resets > _MOST_POSE_RESETS:
+        return [(job, f"{stop}: {robot.name} keeps straying from its path or missing the stop")]
+    return [(job, f"{stop}: {attempts.cause}")] if attempts.cause else []

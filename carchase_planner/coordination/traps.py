@@ -3,43 +3,41 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 
 from ..model import Pose
-from .member import Member
-from .regions import Regions
+from .fleet import Fleet
 from .site import Site
 
-# Metres that a robot must seem to have moved to be judged again.
+# Metres that a robot must have moved before it is checked again.
 _MOVED = 0.05
-# Robots that are judged at one look, so that a new site does not delay a large fleet's commands.
+# Robots that are checked in one tick, so that a new site does not delay a large fleet's commands.
 _AT_ONCE = 20
 
 
 class Traps:
-    def __init__(self, members: Mapping[str, Member], regions: Regions) -> None:
-        self._members, self._regions = members, regions
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
         self._site: Site | None = None
-        self._judged: dict[int, Pose] = {}
+        self._checked_at: dict[int, Pose] = {}
 
-    def look(self, site: Site, halted: bool, now: float) -> None:
-        """The site must have been prepared. A `halted` fleet stands, whatever is left to drive."""
+    def update(self, now: float) -> None:
+        fleet, site = self._fleet, self._fleet.sites.ready
         if site is not self._site:
-            self._site, self._judged = site, {}
-        self._regions.look(site, now)
-        left = _AT_ONCE
-        for member in self._members.values():
-            if not (seen := member.seen):
+            self._site, self._checked_at = site, {}
+        fleet.regions.update(site, now)
+        left, is_halted = _AT_ONCE, fleet.traffic.is_halted
+        for robot in fleet.traffic.connected.values():
+            adapter, confinement = robot.adapter, robot.confinement
+            # A robot that has a route can get out, unless it stands because the fleet is halted.
+            if adapter.has_route and (adapter.speed or not is_halted):
+                confinement.trap = confinement.barrier = ""
+                self._checked_at.pop(robot.number, None)
                 continue
-            if seen.tracker.busy and (seen.tracker.commanded_to_move or not halted):
-                seen.trap = seen.shut_in = ""
-                self._judged.pop(member.number, None)
-                continue
-            region = self._regions.region_of(member) if site.closed_areas else None
-            seen.shut_in = region.barrier if region and region.is_a_pocket else ""
+            region = fleet.regions.region_of(robot) if site.closed_areas else None
+            confinement.barrier = region.barrier if region and region.is_a_pocket else ""
             if region:
-                seen.is_beyond_reach = region.fault_of
-            pose, before = seen.tracker.pose, self._judged.get(member.number)
+                confinement.is_beyond_barrier = region.fault_of
+            pose, before = adapter.pose, self._checked_at.get(robot.number)
             if left and not (before and math.dist(pose, before) < _MOVED):
-                left, self._judged[member.number] = left - 1, pose
-                seen.trap = site.trap_at(pose, member.vehicle)
+                left, self._checked_at[robot.number] = left - 1, pose
+                confinement.trap = site.trap_at(pose, robot.vehicle)

@@ -9,9 +9,9 @@ from PIL import Image, ImageColor
 
 from ..formats import atomic_write
 from ..formats.atomic import PathLike
+from .canvas import Canvas
 from .fleet import ARROW, FOOTPRINT
 from .labels import spread_labels
-from .stage import Stage
 from .style import FLOOR, INK, UNKNOWN
 
 _FRAME_MS = 60
@@ -29,31 +29,31 @@ def _palette(typical: Image.Image) -> Image.Image:
     return palette
 
 
-def save_animation(stage: Stage, path: PathLike) -> None:
+def save_animation(canvas: Canvas, path: PathLike) -> None:
     """Plays in real time, or faster where that would take more than ten seconds."""
-    fleet = stage.fleet
+    fleet = canvas.fleet
     count = min(_MOST_FRAMES, int(np.ceil(fleet.duration * 1000 / _FRAME_MS)) + 1)
     times = np.linspace(0, fleet.duration, count)
     poses = fleet.poses_at(times)
-    stage.lines(fleet.paths, alpha=0.22, weight=0.8)
-    stage.goals()
-    spread_labels(stage.axes)
-    canvas: Any = stage.canvas  # Matplotlib does not annotate it.
-    canvas.draw()
-    backdrop = canvas.copy_from_bbox(stage.figure.bbox)
-    trails = stage.lines([], alpha=0.85, weight=1.5)
-    footprints, arrows = stage.footprints(poses[:, 0])
-    clock = stage.note("")
+    canvas.lines(fleet.paths, alpha=0.22, weight=0.8)
+    canvas.goals()
+    spread_labels(canvas.axes)
+    backend: Any = canvas.canvas  # Matplotlib does not annotate it.
+    backend.draw()
+    backdrop = backend.copy_from_bbox(canvas.figure.bbox)
+    trails = canvas.lines([], alpha=0.85, weight=1.5)
+    footprints, arrows = canvas.footprints(poses[:, 0])
+    clock = canvas.note("")
 
     def frame(index: int) -> Image.Image:
-        canvas.restore_region(backdrop)
+        backend.restore_region(backdrop)
         trails.set_segments(list(poses[:, max(0, index - _TRAIL_FRAMES) : index + 1, :2]))
         footprints.set_verts(list(fleet.shapes(FOOTPRINT, poses[:, index])))
         arrows.set_verts(list(fleet.shapes(ARROW, poses[:, index])))
         clock.set_text(f"{times[index]:.1f} s")
         for artist in (trails, footprints, arrows, clock):
-            stage.figure.draw_artist(artist)
-        pixels = np.asarray(canvas.buffer_rgba())
+            canvas.figure.draw_artist(artist)
+        pixels = np.asarray(backend.buffer_rgba())
         return Image.fromarray(pixels).convert("RGB")
 
     palette = _palette(frame(count // 3))
@@ -66,9 +66,9 @@ def save_animation(stage: Stage, path: PathLike) -> None:
             first.save(stream, "GIF")
 
 
-def save_still(stage: Stage, path: PathLike) -> None:
+def save_still(canvas: Canvas, path: PathLike) -> None:
     """A GIF of one frame, where nothing drives."""
-    canvas: Any = stage.canvas
-    canvas.draw()
+    backend: Any = canvas.canvas
+    backend.draw()
     with atomic_write(path) as stream:
-        Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(stream, "GIF")
+        Image.fromarray(np.asarray(backend.buffer_rgba())).convert("RGB").save(stream, "GIF")

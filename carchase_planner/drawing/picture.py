@@ -10,16 +10,16 @@ from ..formats.text.display import counted
 from ..model import Plan, Scenario, Trajectory
 from ..model.validation import validate_scenario, validate_site
 from .animation import save_animation, save_still
+from .canvas import Canvas
 from .fleet import FleetShapes
-from .stage import Stage
 from .style import house_style, save_figure
 
 
-def _save(stage: Stage, path: PathLike) -> None:
+def _save(canvas: Canvas, path: PathLike) -> None:
     if picture_suffix(path) == ".gif":
-        save_still(stage, path)
+        save_still(canvas, path)
     else:
-        save_figure(stage.figure, path)
+        save_figure(canvas.figure, path)
 
 
 def save_picture(
@@ -41,16 +41,16 @@ def save_picture(
         title = counted(len(fleet.names), "robot") if fleet.names else "Map"
     with house_style():
         if animated and fleet.names:
-            save_animation(Stage(scenario, fleet, title, dpi=100, rulers=False), path)
+            save_animation(Canvas(scenario, fleet, title, dpi=100, rulers=False), path)
             return
-        stage = Stage(scenario, fleet, title, dpi=160, rulers=True)
-        stage.lines(fleet.paths, alpha=0.35 if stage.crowded else 0.8, weight=1)
-        stage.goals()
-        stage.footprints(fleet.starts)
-        stage.names()
+        canvas = Canvas(scenario, fleet, title, dpi=160, rulers=True)
+        canvas.lines(fleet.paths, alpha=0.35 if canvas.crowded else 0.8, weight=1)
+        canvas.goals()
+        canvas.footprints(fleet.starts)
+        canvas.names()
         took = f"  ·  makespan {fleet.duration:,.1f} s" if trajectories else ""
-        stage.note(f"■ start  ·  □ goal{took}" if fleet.names else "")
-        _save(stage, path)
+        canvas.note(f"■ start  ·  □ goal{took}" if fleet.names else "")
+        _save(canvas, path)
 
 
 def save_refusal(
@@ -62,11 +62,11 @@ def save_refusal(
     fleet = FleetShapes(scenario, [])
     with house_style():
         title = plan.status.name if title is None else title
-        stage = Stage(scenario, fleet, title, dpi=160, rulers=True, caption=plan.message)
+        canvas = Canvas(scenario, fleet, title, dpi=160, rulers=True, caption=plan.message)
         at_fault = fleet.single_out(plan.robots_at_fault)
-        stage.goals()
-        stage.footprints(fleet.starts)
-        stage.mark(at_fault)
-        stage.names(first=at_fault)
-        stage.note("■ start  ·  □ goal" + "  ·  ○ at fault" * bool(at_fault))
-        _save(stage, path)
+        canvas.goals()
+        canvas.footprints(fleet.starts)
+        canvas.mark(at_fault)
+        canvas.names(first=at_fault)
+        canvas.note("■ start  ·  □ goal" + "  ·  ○ at fault" * bool(at_fault))
+        _save(canvas, path)

@@ -1,14 +1,18 @@
 """Drives robots along a plan, and simulates robots to drive. Imports no ROS."""
 
-from .ordering.executor import FleetExecutor
-from .ordering.memory import Memory
-from .settings import ExecutorSettings, SimulatorSettings
-from .signals import Command, Odometry, RobotState, RobotStatus, SteeringCommand
-from .simulation.closed_loop import ClosedLoop, simulate_plan
-from .simulation.report import DriveReport, RobotReport
-from .simulation.simulator import FleetSimulator
+from ..robots.settings import ExecutorSettings
+from ..robots.signals import Command, Odometry, RobotState, RobotStatus, SteeringCommand
+from ..simulation.settings import SimulatorSettings
+from ..simulation.simulator import FleetSimulator
+from .checkpoint import Checkpoint
+from .closed_loop import ClosedLoop, simulate_plan
+from .executor import FleetExecutor
+from .report import DriveReport, RobotReport
+
+Memory = Checkpoint
 
 __all__ = [
+    "Checkpoint",
     "ClosedLoop",
     "Command",
     "DriveReport",

@@ -11,8 +11,8 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ..execution.planar import advance
 from ..model import Pose, Scenario, Vehicle
+from ..robots.planar import advance
 from .conversion import pose_to_message
 from .rule_markers import rule_markers
 from .topics import BODIES_TOPIC, LATCHED, MARKER_TOPIC

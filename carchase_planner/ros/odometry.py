@@ -13,10 +13,10 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from ..execution import Odometry
-from ..execution.frames import FrameTree
-from ..execution.planar import compose
 from ..model import InputError, Pose
 from ..model.names import ros_name
+from ..robots.frames import FrameTree
+from ..robots.planar import compose
 from .conversion import pose_from_message, time_from_message
 from .parameters import fixed_values
 from .robot_interface import check_template

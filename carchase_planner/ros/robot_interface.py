@@ -11,9 +11,9 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.expand_topic_name import expand_topic_name
 from rclpy.validate_full_topic_name import validate_full_topic_name
 
-from ..execution.signals import AnyCommand, Command, SteeringCommand
 from ..model import InputError, Vehicle
 from ..model.names import refuse_clashes
+from ..robots.signals import AnyCommand, Command, SteeringCommand
 from .conversion import time_to_message
 from .specs import ROBOT_SPECS
 from .topics import from_template

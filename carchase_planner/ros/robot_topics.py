@@ -15,11 +15,11 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 
 from ..execution import Command, Odometry, RobotState, RobotStatus, SteeringCommand
-from ..execution.ordering.admission import MAX_ROBOTS
-from ..execution.settings import EXECUTOR_PARAMETERS, ExecutorSettings
-from ..execution.signals import AnyCommand
+from ..execution.admission import MAX_ROBOTS
 from ..model import InputError, Vehicle
 from ..model.names import ros_name
+from ..robots.settings import EXECUTOR_PARAMETERS, ExecutorSettings
+from ..robots.signals import AnyCommand
 from .odometry import OdometryReader
 from .parameters import fixed_values
 from .polled_topics import PolledTopics

@@ -11,11 +11,11 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from ..execution.planar import advance
-from ..execution.simulation.walls import merged_cells
 from ..model import GridMap, Pose, Robot, Scenario, Zone
 from ..model.scenario import as_station, masked_cells
 from ..model.zone_validation import corners_of
+from ..robots.planar import advance
+from ..simulation.walls import merged_cells
 from .conversion import pose_to_message
 
 _KEEP_OUT, _SLOW, _ONE_WAY, _ENDS = (0.86, 0.15, 0.15), (0.85, 0.55, 0), (0.1, 0.4, 0.9), (0.3,) * 3

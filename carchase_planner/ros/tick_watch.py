@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from rclpy.node import Node
 
-from ..execution.ordering.pace import MOST_LATENESS
+from ..robots.control.pace import MOST_LATENESS
 
 _WARNING_PERIOD = 5.0
 # A hold-up within a tick shows in ROS time only at the next.

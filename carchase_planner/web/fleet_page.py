@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from ..coordination import Coordinator, RobotView, Stop
+from ..coordination import FleetService, RobotView, Stop
 from ..model import InputError, Pose, Station
 from ..model.limits import MAX_ZONE_CORNERS
 from .fleet_view import FleetView
@@ -33,7 +33,7 @@ class FleetPage:
     def __init__(
         self,
         server: PageServer,
-        fleet: Coordinator,
+        fleet: FleetService,
         set_paused: Callable[[bool], None] | None = None,
     ) -> None:
         self._server, self._fleet = server, fleet

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ..coordination import Coordinator, Job, RobotView
+from ..coordination import FleetService, Job, RobotView
 from ..coordination.jobs import name_of_place
-from ..execution.control.path import Path
 from ..model import Pose, Scenario, Vehicle
 from ..model.scenario import as_station
+from ..robots.path import Path
 from .wording import plain
 
 # Open jobs that are listed beside those that robots are on, and the real seconds between two lists.
@@ -64,7 +64,7 @@ def _job(job: Job, now: float) -> dict[str, Any]:
 
 
 class FleetView:
-    def __init__(self, fleet: Coordinator) -> None:
+    def __init__(self, fleet: FleetService) -> None:
         self._fleet = fleet
         self._scenario: Scenario | None = None
         self._robots: dict[str, Vehicle] = {}

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..coordination.site import Site
-from ..execution.boxes import BoxSet, footprints
 from ..model import Pose, Robot, Scenario, Station, Vehicle
 from ..model.names import ros_name
 from ..model.scenario import as_station, goal_fields
+from ..robots.boxes import BoxSet, footprints
 
 # Metres of overlap that are rounding.
 _ROUNDING = 1e-6

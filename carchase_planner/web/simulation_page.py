@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..coordination import RobotView, ShiftReport
-from ..coordination.simulation.live_shift import LiveShift
+from ..coordination.shifts.live_shift import LiveShift
 from ..model import InputError, Pose
 from .fleet_page import FleetPage
 from .requests import Request

@@ -15,8 +15,10 @@ from carchase_planner.coordination import (
     Stop,
     site_updates,
     supervision,
-    tasks,
 )
+from carchase_planner.coordination.assignment import Assignment
+from carchase_planner.coordination.plan_request import FirstRoute
+from carchase_planner.coordination.schedule_update import ScheduleUpdate
 from carchase_planner.coordination.site import Site
 
 from helpers.job_shifts import OPTIONS, Run, hall, outline, site
@@ -34,7 +36,7 @@ class ThreadedRun(Run):
         self.coordinator = Coordinator(scenario, OPTIONS, wake=lambda: None)
         self.may_plan, self.is_held_up = threading.Event(), False
         self.may_plan.set()
-        for kind in tasks.Sending, tasks.Choosing:
+        for kind in FirstRoute, Assignment:
             monkeypatch.setattr(kind, "run", self.held_up(kind.run))
         self.run_for(0.3)
 
@@ -49,8 +51,8 @@ class ThreadedRun(Run):
 
     def step(self):
         super().step()
-        rounds, sites = self.coordinator._dispatch.rounds, self.coordinator._sites
-        while rounds.is_busy and not (rounds.is_ready_to_commit or self.is_held_up):
+        running, sites = self.coordinator._planning._running, self.coordinator._fleet.sites
+        while running and not (running.outcome.done() or self.is_held_up):
             threading.Event().wait(0.0005)
         if sites._preparing:
             sites._preparing[1].exception()
@@ -147,7 +149,7 @@ def test_a_map_that_changes_more_often_than_a_search_ends_starves_no_job(threade
 
 def test_slow_assignment_does_not_starve_the_robots_that_have_jobs(threaded, monkeypatch):
     tasks_run = []
-    for kind in tasks.Sending, tasks.Choosing:
+    for kind in FirstRoute, Assignment:
         noted = lambda *both, run=kind.run: (tasks_run.append(type(both[0])), run(*both))  # noqa: E731
         monkeypatch.setattr(kind, "run", noted)
     threaded.hold_planning_up()
@@ -157,7 +159,7 @@ def test_slow_assignment_does_not_starve_the_robots_that_have_jobs(threaded, mon
     threaded.may_plan.set()
     threaded.is_held_up = False
     threaded.wait(lambda: len(tasks_run) > 1, 5)
-    assert tasks_run[:2] == [tasks.Choosing, tasks.Sending]
+    assert tasks_run[:2] == [Assignment, FirstRoute]
 
 
 def test_an_area_can_be_closed_beside_the_most_zones():
@@ -171,7 +173,7 @@ def test_an_area_can_be_closed_beside_the_most_zones():
         run.coordinator.close_area([(0, 0), (1, 1)])
 
 
-@pytest.mark.parametrize("kind", [tasks.Sending, tasks.Choosing, tasks.Upkeep])
+@pytest.mark.parametrize("kind", [FirstRoute, Assignment, ScheduleUpdate])
 @pytest.mark.provokes_a_bug
 def test_a_task_that_raises_is_undone_and_tried_again(monkeypatch, caplog, kind):
     run = Run(hall(3))
@@ -218,7 +220,7 @@ def test_after_any_other_bug_robots_are_braked_and_then_go_on(monkeypatch, owner
 @pytest.mark.provokes_a_bug
 def test_a_job_that_a_bug_keeps_from_being_planned_ends_with_the_cause(monkeypatch):
     run = Run(hall(1), settings=CoordinatorSettings(patience=10))
-    monkeypatch.setattr(tasks.Sending, "run", lambda *_: 1 / 0)
+    monkeypatch.setattr(FirstRoute, "run", lambda *_: 1 / 0)
     job = run.send("r0", "a")
     run.wait(lambda: job.state.is_over, 12)
     assert (job.state, "ZeroDivisionError" in job.detail) == (JobState.ABORTED, True)

@@ -14,8 +14,9 @@ from carchase_planner.coordination import (
     JobState,
     Shift,
     Stop,
-    tasks,
 )
+from carchase_planner.coordination.assignment import Assignment
+from carchase_planner.coordination.plan_request import PlanRequest
 from carchase_planner.execution import FleetSimulator
 
 from helpers.handmade_plans import step_after
@@ -248,7 +249,7 @@ def test_after_a_restart_robots_stand_until_they_get_new_jobs():
 def test_the_fleet_drives_on_safely_while_planning_takes_long(monkeypatch, seconds):
     """Every task takes so many simulated seconds, so robots outrun the changes meant for them."""
     scenario, gate, done = hall(), threading.Semaphore(0), threading.Event()
-    for kind in tasks.Sending, tasks.Choosing:
+    for kind in PlanRequest, Assignment:
         slow = lambda self, schedule, run=kind.run: (run(self, schedule), gate.acquire())  # noqa: E731
         monkeypatch.setattr(kind, "run", slow)
     coordinator = Coordinator(scenario, OPTIONS, wake=done.set)
@@ -346,8 +347,8 @@ def test_a_robot_in_a_closed_area_needs_a_person_and_uses_up_no_jobs():
     run.run_for(0.5)
     run.coordinator.open_area(run.coordinator.close_area(box(15, 5, 16, 6)))
     area = run.coordinator.close_area(box(1.5, 5.5, 2.5, 6.5))
-    run.wait(lambda: run.foreman.is_over, 600)
-    view, log = run.view("r0"), run.foreman.log
+    run.wait(lambda: run.job_generator.is_over, 600)
+    view, log = run.view("r0"), run.job_generator.log
     assert (view.state.needs_a_person, view.detail) == (True, "it stands in closed area 2")
     assert log.done == 3 and "closed area 2" in log.failures[0]
     run.coordinator.open_area(area)

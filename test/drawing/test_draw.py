@@ -8,8 +8,8 @@ from PIL import Image, ImageColor
 
 from carchase_planner import GridMap, InputError, Pose, Robot, Scenario, Station, Trajectory, Zone
 from carchase_planner.drawing import save_picture
+from carchase_planner.drawing.canvas import Canvas
 from carchase_planner.drawing.fleet import FleetShapes
-from carchase_planner.drawing.stage import Stage
 from carchase_planner.drawing.style import FLOOR, INK, UNKNOWN, distinct_colours
 
 from helpers.file_samples import FORMAT_1, SCENARIO, carchase, lanes, straight_plan, written
@@ -19,10 +19,10 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 
 
 def colours_at(scenario, points):
-    stage = Stage(scenario, FleetShapes(scenario, []), "", 100, rulers=True)
-    stage.canvas.draw()
-    pixels = np.asarray(stage.canvas.buffer_rgba())[::-1, :, :3]
-    return [tuple(pixels[int(y), int(x)]) for x, y in stage.axes.transData.transform(points)]
+    canvas = Canvas(scenario, FleetShapes(scenario, []), "", 100, rulers=True)
+    canvas.canvas.draw()
+    pixels = np.asarray(canvas.canvas.buffer_rgba())[::-1, :, :3]
+    return [tuple(pixels[int(y), int(x)]) for x, y in canvas.axes.transData.transform(points)]
 
 
 def test_a_rotated_map_far_from_the_origin_lies_where_it_belongs():
@@ -121,10 +121,10 @@ def test_zones_and_masks_are_tinted_and_the_rest_is_named(tmp_path):
 
 
 def labels_of(scenario):
-    stage = Stage(scenario, FleetShapes(scenario, []), "", 100, rulers=True)
-    stage.names()
-    stage.canvas.draw()
-    return {each.get_text(): each.get_window_extent() for each in stage.axes.texts}
+    canvas = Canvas(scenario, FleetShapes(scenario, []), "", 100, rulers=True)
+    canvas.names()
+    canvas.canvas.draw()
+    return {each.get_text(): each.get_window_extent() for each in canvas.axes.texts}
 
 
 def test_labels_do_not_overprint_and_robots_that_work_jobs_are_not_called_idle():

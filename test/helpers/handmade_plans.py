@@ -22,8 +22,8 @@ from carchase_planner.execution import (
     FleetSimulator,
     SimulatorSettings,
 )
-from carchase_planner.execution.planar import advance
-from carchase_planner.execution.simulation.simulator import TICK
+from carchase_planner.robots.planar import advance
+from carchase_planner.simulation.simulator import TICK
 
 from helpers.scenes import LADEN
 

@@ -21,7 +21,7 @@ from carchase_planner import (
 )
 from carchase_planner.coordination import Coordinator, CoordinatorSettings, JobState, Shift, Stop
 from carchase_planner.execution import FleetSimulator, SimulatorSettings
-from carchase_planner.execution.planar import advance
+from carchase_planner.robots.planar import advance
 
 from .scenes import FLOOR, STEERED, box, rooms
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from carchase_planner import GridMap, Pose, Status, Zone, check_plan, plan_fleet
-from carchase_planner.execution.planar import advance
+from carchase_planner.robots.planar import advance
 
 from helpers.random_requests import SEEDS, SIDE, random_request
 from helpers.rules_judge import assert_lawful, kept_out

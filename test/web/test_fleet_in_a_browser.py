@@ -291,15 +291,16 @@ def test_nothing_covers_the_map_and_no_label_covers_another(page, shift, size):
     shift.until(lambda: shift.rests_at("tug_0", 2, 9))
     press(page, "Close an area")
 
-    def area_of(locator):
-        place = locator.bounding_box()
-        return box(
-            place["x"], place["y"], place["x"] + place["width"], place["y"] + place["height"]
-        )
-
-    floor = area_of(page.locator("canvas"))
-    for each in page.locator("button:visible, #notices p:visible, #status").all():
-        assert area_of(each).intersection(floor).area < 1
+    # In one call, since a banner that appears meanwhile would move them all.
+    floor, *controls = (
+        box(*each)
+        for each in page.evaluate("""() => [
+            ...document.querySelectorAll("canvas"),
+            ...document.querySelectorAll("button, #notices p, #status"),
+        ].map(each => each.getBoundingClientRect()).map(r => [r.left, r.top, r.right, r.bottom])""")
+    )
+    assert sum(each.area > 0 for each in controls) > 5
+    assert all(each.intersection(floor).area < 1 for each in controls if each.area)
     assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
     labels = {each["text"]: box(*each["box"]) for each in page.evaluate("map.labels")}
     assert {"tug_0", "dock", "closed area 1"} <= set(labels)

@@ -5,8 +5,8 @@ from functools import partial
 import pytest
 
 from carchase_planner.coordination import CoordinatorSettings
-from carchase_planner.coordination.simulation import shift
-from carchase_planner.coordination.simulation.live_shift import LiveShift
+from carchase_planner.coordination.shifts import shift
+from carchase_planner.coordination.shifts.live_shift import LiveShift
 from carchase_planner.execution import ExecutorSettings, FleetSimulator
 
 from helpers.job_shifts import OPTIONS, Run, hall
@@ -50,10 +50,10 @@ def test_of_requests_that_come_late_only_those_that_hold_robots_back_are_done(ex
 def test_a_job_that_someone_cancels_is_no_failure_of_the_shift():
     run = Run(hall(1), jobs=2)
     run.wait(lambda: run.coordinator.jobs)
-    assert "arrivals" not in run.foreman.log.report(run.simulator, 1.0).summary()
+    assert "arrivals" not in run.job_generator.log.report(run.simulator, 1.0).summary()
     run.coordinator.cancel(run.coordinator.jobs[0], run.now)
-    run.wait(lambda: run.foreman.is_over)
-    assert run.foreman.log.report(run.simulator, 1.0).succeeded
+    run.wait(lambda: run.job_generator.is_over)
+    assert run.job_generator.log.report(run.simulator, 1.0).succeeded
 
 
 def test_a_watched_shift_ends_with_its_jobs_and_reports(examples):

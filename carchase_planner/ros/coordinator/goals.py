@@ -15,7 +15,7 @@ from rclpy.task import Future
 
 from carchase.action import MoveRobot
 
-from ...coordination import Coordinator, Job, JobState, RobotView
+from ...coordination import FleetService, Job, JobState, RobotView
 from ...model import InputError
 from .. import topics
 from ..job_conversion import arrival_to_message, stop_from_message
@@ -41,7 +41,7 @@ class _Goal:
 class JobGoals:
     """`work` is called when the coordinator has something new to plan."""
 
-    def __init__(self, node: Node, fleet: Coordinator, work: Callable[[], None]) -> None:
+    def __init__(self, node: Node, fleet: FleetService, work: Callable[[], None]) -> None:
         self.refusal = ""
         """If set, why no goal is taken."""
         self._node, self._fleet, self._work = node, fleet, work
@@ -69,9 +69,14 @@ class JobGoals:
         self._server.destroy()
 
     def _submit(self, request: Any, ended: Future[Any]) -> Job:
-        if self.refusal:
-            raise InputError(self.refusal)
-        stops = [stop_from_message(each, index) for index, each in enumerate(request.stops)]
+        try:
+            if self.refusal:
+                raise InputError(self.refusal)
+            stops = [stop_from_message(each, index) for index, each in enumerate(request.stops)]
+        except InputError as error:
+            # The coordinator logs only the refusals of jobs that reach it.
+            self._node.get_logger().warning(f"job refused: {error}")
+            raise
         now = seconds_now(self._node)
         return self._fleet.submit(stops, now, request.robot, request.replace, ended.set_result)
 
@@ -81,7 +86,6 @@ class JobGoals:
             job = self._submit(handle.request, ended)
         except InputError as error:
             # A goal that is rejected could not be told why.
-            self._node.get_logger().warning(f"job refused: {error}")
             handle.abort()
             return MoveRobot.Result(state="refused", message=str(error))
         key = bytes(handle.goal_id.uuid)
@@ -98,8 +102,6 @@ class JobGoals:
             handle.canceled()
         else:
             handle.abort()
-        if job.state is JobState.ABORTED:
-            self._node.get_logger().warning(f"job {job.id} aborted: {job.detail}")
         return MoveRobot.Result(
             state=job.state.value, message=job.detail, robot=job.robot, stops_done=job.stops_done
         )

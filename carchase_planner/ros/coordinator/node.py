@@ -12,7 +12,8 @@ from std_srvs.srv import Trigger
 
 from carchase.srv import SetRobot
 
-from ...coordination import Activity, Coordinator, CoordinatorSettings, Job, JobState, RobotView
+from ...coordination import Activity, Coordinator, CoordinatorSettings, RobotView
+from ...coordination.log import log_listener
 from ...execution import Odometry, RobotState, RobotStatus
 from ...model import InputError, Options, Scenario, Vehicle
 from ...model.options import OPTION_SPECS
@@ -63,6 +64,14 @@ class CoordinatorNode(GracefulNode):
             executor,
             CoordinatorSettings(**settings),
             self.create_guard_condition(self._work).trigger,
+        )
+        self._fleet.diagnose = self._explained
+        # rclpy ties a severity to the line that logs, so each severity needs a line of its own.
+        self._fleet.subscribe(
+            log_listener(
+                lambda line: self.get_logger().info(line),
+                lambda line: self.get_logger().warning(line),
+            )
         )
         if not options["clearance"]:
             self.get_logger().warning("clearance is 0, which leaves no room for tracking error")
@@ -123,8 +132,7 @@ class CoordinatorNode(GracefulNode):
         self._robots.drive(self._fleet, seconds_now(self))
 
     def _views(self) -> dict[str, RobotView]:
-        views = self._fleet.fleet_state(seconds_now(self))
-        return {name: self._explained(view) for name, view in views.items()}
+        return self._fleet.fleet_state(seconds_now(self))
 
     def _refresh(self, page: FleetPage) -> None:
         if not self._stopping:
@@ -160,16 +168,11 @@ class CoordinatorNode(GracefulNode):
                 raise InputError(f"its frame is {frame!r:.200}, not {self._frame!r}")
             if self._stopping:
                 raise InputError(_SHUTTING_DOWN)
-            job = self._fleet.send_to(name, pose_from_message(message.pose), seconds_now(self))
+            self._fleet.send_to(name, pose_from_message(message.pose), seconds_now(self))
         except InputError as error:
             self.get_logger().error(f"{name}/{GOAL_TOPIC} is refused: {error}")
             return
-        job.on_end = job.on_end or self._log_failure
         self._work()
-
-    def _log_failure(self, job: Job) -> None:
-        if job.state is JobState.ABORTED:
-            self.get_logger().error(f"{job.robot}/{GOAL_TOPIC} is aborted: {job.detail}")
 
     def _note_site(self) -> None:
         self._board.site_fault = self._site.fault
@@ -206,7 +209,10 @@ class CoordinatorNode(GracefulNode):
                     f"state must be in_service, out_of_service or gone, not {request.state!r:.60}"
                 )
             if vehicle and vehicle != fleet.robots.get(name, vehicle):
-                raise InputError(f"{name} is another vehicle. Tell first that it is gone")
+                raise InputError(
+                    f"{name} is already in the fleet with a different vehicle. "
+                    "Remove it before adding it again"
+                )
             if request.state == "gone":
                 fleet.remove_robot(name, now)
                 self._connect()

@@ -10,7 +10,7 @@ from rclpy.node import Node
 
 from carchase.srv import SetZones
 
-from ...coordination import Coordinator
+from ...coordination import FleetService
 from ...model import GridMap, InputError
 from ..conversion import zone_from_message
 from ..latest_map import FramedMap, LatestMap
@@ -28,7 +28,7 @@ class SiteTopics:
     """The scenario's own hold until a topic brings another. `changed` is called after each."""
 
     def __init__(
-        self, node: Node, fleet: Coordinator, frame: str, changed: Callable[[], None]
+        self, node: Node, fleet: FleetService, frame: str, changed: Callable[[], None]
     ) -> None:
         self.fault = ""
         """Why the site is not known, if the latest map or mask is unusable."""

@@ -1,4 +1,4 @@
-"""Tells the world what the fleet is doing: on `fleet_state`, in diagnostics and in the log."""
+"""Tells the world what the fleet is doing: on `fleet_state`, and in diagnostics."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from rclpy.node import Node
 
 from carchase.msg import FleetState
 
-from ...coordination import Coordinator, RobotView
+from ...coordination import FleetService, RobotView
 from ..conversion import time_to_message
 from ..diagnostics import Health, publish_diagnostics
 from ..job_conversion import view_to_message
@@ -19,7 +19,7 @@ from ..topics import FLEET_STATE_TOPIC, LATCHED
 
 
 class FleetBoard:
-    def __init__(self, node: Node, fleet: Coordinator, frame: str) -> None:
+    def __init__(self, node: Node, fleet: FleetService, frame: str) -> None:
         self.site_fault = ""
         self._node, self._fleet, self._frame = node, fleet, frame
         self._publisher = node.create_publisher(FleetState, FLEET_STATE_TOPIC, LATCHED)
@@ -33,8 +33,6 @@ class FleetBoard:
             for name, view in views.items()
             if view.state.needs_a_person
         }
-        for name in faults.keys() - self._faults.keys():
-            self._node.get_logger().warning(f"{name} is {faults[name]}")
         self._views, self._faults = views, faults
         message = FleetState(
             robots=[view_to_message(each) for each in views.values()],

@@ -21,7 +21,7 @@ from ..robot_topics import RobotTopics
 from ..running import GracefulNode, create_control_timer, create_steady_timer, seconds_now
 from ..topics import KEPT, PLAN_TOPIC, VERDICT_TOPIC
 from ..worker import Steps, Worker, run_here
-from .memory import NodeMemory
+from .checkpoints import NodeCheckpoints
 from .status import StatusBoard
 
 _STATUS_PERIOD = 0.1
@@ -48,7 +48,7 @@ class ExecutorNode(GracefulNode):
         self._before_the_clock: list[Callable[[float], object]] = []
 
         plans = self.create_subscription(FleetPlan, PLAN_TOPIC, self._receive_plan, KEPT)
-        self._memory = NodeMemory(self, plans.topic_name)
+        self._memory = NodeCheckpoints(self, plans.topic_name)
         # In the default group, a call that waits for the disk would hold up the control loop.
         group = ReentrantCallbackGroup()
         for name in "pause", "resume", "cancel", "forget":

@@ -13,8 +13,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.executors import SingleThreadedExecutor
 
 from ...execution import DriveReport, ExecutorSettings, RobotState
-from ...execution.simulation.closed_loop import StandstillWatch, end_of
-from ...execution.simulation.report import report_on
+from ...execution.closed_loop import StandstillWatch, end_of
+from ...execution.report import report_on
 from ...model import InputError, Plan
 from ..client import PlannerClient
 from ..parameters import fixed_values

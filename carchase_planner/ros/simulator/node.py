@@ -11,11 +11,11 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rosgraph_msgs.msg import Clock
 
 from ...execution import FleetSimulator, Odometry, SimulatorSettings
-from ...execution.planar import advance, relative
-from ...execution.simulation.simulator import TICK
-from ...execution.simulation.walls import OBSTACLE_SPECS
 from ...model import Options, Pose, Robot, Scenario
 from ...model.names import ros_name
+from ...robots.planar import advance, relative
+from ...simulation.simulator import TICK
+from ...simulation.walls import OBSTACLE_SPECS
 from ..conversion import DEFAULT_FRAME, pose_to_message, time_from_message, time_to_message
 from ..diagnostics import Health, publish_diagnostics
 from ..parameters import fixed_values

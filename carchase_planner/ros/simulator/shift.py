@@ -13,8 +13,8 @@ from rclpy.executors import SingleThreadedExecutor
 from carchase.msg import FleetState
 
 from ...coordination import Activity, JobState
-from ...coordination.simulation.report import ShiftLog
-from ...coordination.simulation.shift import Foreman
+from ...coordination.shifts.report import ShiftLog
+from ...coordination.shifts.shift import JobGenerator
 from ...model import InputError
 from ..conversion import time_from_message
 from ..job_client import JobClient
@@ -30,7 +30,7 @@ class ShiftSimulation:
     def __init__(self, node: SimulatorNode, jobs: int) -> None:
         self._node, self._rate = node, control_rate(node)
         self._client = JobClient(node, PATIENCE)
-        self._foreman = Foreman(node.fleet, jobs, self._send)
+        self._job_generator = JobGenerator(node.fleet, jobs, self._send)
         self._state_stamp = 0.0
         node.create_subscription(FleetState, FLEET_STATE_TOPIC, self._note_state, LATCHED)
 
@@ -41,7 +41,7 @@ class ShiftSimulation:
             if not spin_until(spinner, lambda: node.connected, PATIENCE):
                 raise InputError(f"no coordinator listened to the robots within {PATIENCE:g} s")
             last_in_step = time.monotonic()
-            while not self._foreman.is_over:
+            while not self._job_generator.is_over:
                 next_tick = time.monotonic() + node.tick_seconds
                 node.tick()
                 if spin_until(spinner, self._is_in_step, TICK_PATIENCE):
@@ -51,11 +51,11 @@ class ShiftSimulation:
                 spinner.spin_once(timeout_sec=0)
                 while (left := next_tick - time.monotonic()) > 0:
                     spinner.spin_once(timeout_sec=left)
-                progress(self._foreman.log.ended)
+                progress(self._job_generator.log.ended)
         finally:
             spinner.remove_node(node)
             self._client.close()
-        return self._foreman.log
+        return self._job_generator.log
 
     def _is_in_step(self) -> bool:
         """Whether every robot that is told to move has the command that is due."""
@@ -71,12 +71,14 @@ class ShiftSimulation:
 
     def _note_feedback(self, feedback: Any) -> None:
         arrival = time_from_message(feedback.expected_arrival) or None
-        self._foreman.note_job(feedback.robot, JobState(feedback.state), arrival)
+        self._job_generator.note_job(feedback.robot, JobState(feedback.state), arrival)
 
     def _note_result(self, robot: str, result: Any) -> None:
         failure = "" if result.state == JobState.SUCCEEDED.value else result.message or result.state
-        self._foreman.note_end(robot, failure)
+        self._job_generator.note_end(robot, failure)
 
     def _note_state(self, message: FleetState) -> None:
         self._state_stamp = time_from_message(message.header.stamp)
-        self._foreman.note_states({each.name: Activity(each.state) for each in message.robots})
+        self._job_generator.note_states(
+            {each.name: Activity(each.state) for each in message.robots}
+        )

@@ -1,0 +1,111 @@
+// Converts the small values of trajectory tracking to and from Python's named tuples and arrays.
+#pragma once
+
+#include "carchase_core/bindings/outputs.hpp"
+#include "carchase_core/control/segment.hpp"
+
+namespace carchase::bindings {
+
+// The classes that Python has registered. They are kept for as long as the process runs.
+struct TupleTypes {
+  pybind11::handle pose, odometry, command, steering_command, arc;
+};
+
+inline TupleTypes& tuple_types() {
+  static TupleTypes types;
+  return types;
+}
+
+// As `tuple.__new__` would: a named tuple's own constructor takes five times as long.
+template <class... Fields>
+pybind11::handle named_tuple(pybind11::handle type, const Fields&... fields) {
+  if (!type) throw std::logic_error("use_tuple_types has not been called");
+  const py::tuple arguments = py::make_tuple(py::make_tuple(fields...));
+  PyObject* made =
+      PyTuple_Type.tp_new(reinterpret_cast<PyTypeObject*>(type.ptr()), arguments.ptr(), nullptr);
+  if (!made) throw py::error_already_set();
+  return made;
+}
+
+// Rows of centre x and y, yaw, half length, half width and a radius by which they are grown.
+inline py::array_t<double> to_rows(const std::vector<Box>& boxes, double radius = 0) {
+  std::vector<double> values;
+  for (const Box& box : boxes) {
+    values.insert(values.end(), {box.x, box.y, std::atan2(box.sin, box.cos), box.half_length,
+                                 box.half_width, radius});
+  }
+  return to_array(std::move(values), {py::ssize_t(boxes.size()), 6});
+}
+
+inline std::vector<Box> read_boxes(const Doubles& rows) {
+  if (rows.ndim() != 2 || rows.shape(1) != 6) throw py::value_error("boxes need six columns");
+  std::vector<Box> boxes;
+  for (const double* row = rows.data(); row != rows.data() + rows.size(); row += 6)
+    boxes.push_back({row[0], row[1], std::cos(row[2]), std::sin(row[2]), row[3], row[4]});
+  return boxes;
+}
+
+}  // namespace carchase::bindings
+
+namespace pybind11::detail {
+
+template <>
+struct type_caster<carchase::Pose> {
+  PYBIND11_TYPE_CASTER(carchase::Pose, const_name("Pose"));
+
+  bool load(handle source, bool) {
+    // Odometry may hold anything, and is then passed over.
+    const auto [x, y, yaw] = source.cast<std::tuple<double, double, double>>();
+    value = carchase::Pose::at(x, y, yaw);
+    return true;
+  }
+  static handle cast(const carchase::Pose& pose, return_value_policy, handle) {
+    using namespace carchase::bindings;
+    return named_tuple(tuple_types().pose, pose.x, pose.y, pose.yaw);
+  }
+};
+
+template <>
+struct type_caster<carchase::Vehicle> {
+  PYBIND11_TYPE_CASTER(carchase::Vehicle, const_name("Vehicle"));
+
+  bool load(handle source, bool) {
+    value = carchase::bindings::read_vehicle(source);
+    return true;
+  }
+};
+
+template <>
+struct type_caster<carchase::control::Odometry> {
+  PYBIND11_TYPE_CASTER(carchase::control::Odometry, const_name("Odometry"));
+
+  bool load(handle source, bool) {
+    const auto [stamp, pose, speed, yaw_rate] =
+        source.cast<std::tuple<double, carchase::Pose, double, double>>();
+    value = {stamp, pose, speed, yaw_rate};
+    return true;
+  }
+  static handle cast(const carchase::control::Odometry& seen, return_value_policy, handle) {
+    using namespace carchase::bindings;
+    return named_tuple(tuple_types().odometry, seen.stamp, seen.pose, seen.speed, seen.yaw_rate);
+  }
+};
+
+template <>
+struct type_caster<carchase::control::SegmentArc> {
+  PYBIND11_TYPE_CASTER(carchase::control::SegmentArc, const_name("Arc"));
+
+  bool load(handle source, bool) {
+    const auto [start, pose, curvature, left, right, limit] =
+        source.cast<std::tuple<double, carchase::Pose, double, double, double, double>>();
+    value = {start, pose, curvature, left, right, limit};
+    return true;
+  }
+  static handle cast(const carchase::control::SegmentArc& arc, return_value_policy, handle) {
+    using namespace carchase::bindings;
+    return named_tuple(tuple_types().arc, arc.start, arc.pose, arc.curvature, arc.room_left,
+                       arc.room_right, arc.speed_limit);
+  }
+};
+
+}  // namespace pybind11::detail

@@ -1,0 +1,106 @@
+#include "carchase_core/control/brakes.hpp"
+
+namespace carchase::control {
+namespace {
+
+constexpr double kWeakShare = 0.7, kLeastShare = 0.05;
+// Seconds of odometry that a deceleration is fitted to, and that a test lasts.
+constexpr double kWindow = 0.5, kShortestTest = 0.25, kLongestTest = 1.2;
+// Seconds that sound brakes may need to take hold, and by which their speed may trail a command.
+constexpr double kResponseTime = 0.15, kLongestLag = 0.7;
+// In m/s: slower than this, a robot stops before anything is learnt.
+constexpr double kLeastTestSpeed = 0.15;
+constexpr double kSameTime = 1e-6;
+
+}  // namespace
+
+void Brakes::doubt() {
+  if (!tests_) return;
+  proven_ = false;
+  test_start_.reset();
+  test_speed_ = kLeastTestSpeed;
+  share = std::min(share, kUntestedShare);
+}
+
+void Brakes::offer_test(double speed, double acts_at) {
+  if (proven_ || is_testing() || speed < std::max(test_speed_, kShortestTest * declared)) return;
+  test_start_ = acts_at;
+  // Should it stop before the test has told anything, the next one is from higher up.
+  test_speed_ = 1.5 * speed;
+}
+
+void Brakes::shift_clock(double seconds) {
+  samples_.clear();
+  if (test_start_) *test_start_ += seconds;
+}
+
+void Brakes::observe(double time, double measured, double commanded, double noise) {
+  if (!samples_.empty() && std::abs(time - samples_.back().time) > kWindow) samples_.clear();
+  if (!samples_.empty() && time <= samples_.back().time) return;
+  if (samples_.empty() || measured < 1.05 * commanded + kStandingSpeed + 2 * noise)
+    kept_up_at_ = time;
+  if (measured < kStandingSpeed || (samples_.empty() && commanded == 0)) {
+    samples_.clear();
+    return end_test();
+  }
+  samples_.push_back({time, measured, commanded});
+  while (samples_.size() > 3 && samples_[1].time <= time - kWindow + kSameTime)
+    samples_.pop_front();
+  if (test_start_) judge_test(noise);
+  if (samples_[0].time > kept_up_at_ + kResponseTime) watch(noise);
+}
+
+// By least squares, with the standard error that the noise in speed gives it.
+std::optional<Brakes::Fit> Brakes::fit_since(double time, double noise) const {
+  const auto first = std::find_if(samples_.begin(), samples_.end(), [&](const Sample& each) {
+    return each.time >= time - kSameTime;
+  });
+  const auto count = static_cast<double>(samples_.end() - first);
+  if (count < 3) return std::nullopt;
+  double middle = 0, spread = 0, measured = 0, commanded = 0;
+  for (auto each = first; each != samples_.end(); ++each)
+    middle += (each->time - first->time) / count;
+  for (auto each = first; each != samples_.end(); ++each) {
+    const double before = middle - (each->time - first->time);
+    spread += square(before);
+    measured += before * each->measured;
+    commanded += before * each->commanded;
+  }
+  return Fit{measured / spread, noise / std::sqrt(spread), commanded / spread};
+}
+
+void Brakes::judge_test(double noise) {
+  const std::optional<Fit> fit = fit_since(*test_start_, noise);
+  if (!fit) return;
+  if (fit->deceleration - 2 * fit->error >= kPlannedBraking * declared) {
+    settle(declared, false);
+  } else if (samples_.back().time > *test_start_ + kLongestTest) {
+    settle(fit->deceleration, falls_short(*fit, declared));
+  }
+}
+
+// By more than noise, or a speed loop that is merely slow to respond, could explain.
+bool Brakes::falls_short(const Fit& fit, double asked) const {
+  const double excess = samples_.back().measured - samples_.back().commanded;
+  return excess >= std::max(kLongestLag * fit.deceleration, kBiasedSpeed) &&
+         fit.deceleration + 3 * fit.error < kWeakShare * std::min(asked, declared);
+}
+
+// Brakes are weak if the robot is faster than commanded, and falls further behind.
+void Brakes::watch(double noise) {
+  const std::optional<Fit> fit = fit_since(-kInfinity, noise);
+  if (!fit) return;
+  const double asked = samples_.back().commanded != 0 ? fit->commanded : declared;
+  const bool firm = asked >= share * declared / 2;
+  if (firm && falls_short(*fit, asked)) settle(fit->deceleration - fit->error, true);
+}
+
+void Brakes::settle(double deceleration, bool is_weak) {
+  share = std::clamp(deceleration / declared, kLeastShare, 1.0);
+  found = std::max(deceleration, 0.0);
+  weak = is_weak;
+  proven_ = true;
+  test_start_.reset();
+}
+
+}  // namespace carchase::control

@@ -1,0 +1,75 @@
+// Decides which of a robot's odometry to believe, before the estimator sees it.
+//
+// A twist that the vehicle cannot have is replaced by the last believable one. A message from a
+// source that has hung is dropped, although its stamp is fresh. The robot's odometry then grows
+// old, and the robot is stopped just as if it had fallen silent.
+#pragma once
+
+#include <optional>
+
+#include "carchase_core/control/signals.hpp"
+
+namespace carchase::control {
+
+// The mean size of recent measurement errors, in metres and m/s.
+struct Noise {
+  double pose, speed;
+};
+
+class OdometryCheck {
+ public:
+  enum class Fault {
+    kNone,
+    kImpossibleTwist,  // The speed or yaw rate is far beyond the vehicle's.
+    kFrozenTwist,      // The robot is braked, and its twist stays the same to the last digit.
+    kFrozenPose,       // The wheels turn, and the pose stays the same to the last digit.
+    kPoseStays,        // The pose only jitters, though the wheels turn or turned a moment ago.
+  };
+
+  // What was wrong with the latest message.
+  Fault fault = Fault::kNone;
+  // Seconds for which every twist has been impossible.
+  double impossible_for = 0;
+
+  // The latest message ended a frozen twist, which alone may have made the pose seem frozen.
+  bool is_pose_in_doubt = false;
+
+  // The odometry to use, if any. `commanded` is the speed that the robot was told to have then.
+  std::optional<Odometry> filter(Odometry seen, double commanded, const Vehicle& vehicle,
+                                 const Settings& settings, Noise noise);
+  // Whether that pose was an old one, which the wheels have moved on.
+  bool is_bridged() const { return is_bridged_; }
+  // After an operator has seen to the robot, wheels that slipped get another try.
+  void forgive_slip() { anchor_.reset(); }
+
+ private:
+  struct Twist {
+    double speed = 0, yaw_rate = 0;
+  };
+
+  Twist believable_twist(const Odometry& seen, double elapsed, const Vehicle& vehicle,
+                         const Settings& settings, Noise noise);
+  bool is_twist_frozen(Twist twist, double commanded);
+  bool is_pose_frozen(Odometry& seen, const Arc& driven, Noise noise);
+  bool does_pose_stay(const Pose& pose, const Arc& driven, bool has_stopped_dead, Noise noise);
+
+  std::optional<Odometry> previous_;  // as it came
+  Twist believed_;
+  double possible_speed_ = 0;  // the latest speed that was within the vehicle's range
+  bool commanded_since_twist_changed_ = false, was_twist_frozen_ = false;
+  int twist_repeats_ = 0;
+  // Metres that the wheels have driven since the pose last changed at all, and where that has led.
+  double driven_while_frozen_ = 0;
+  Pose advanced_{};
+  bool is_bridged_ = false;
+  // Some localisers renew the pose only every so many metres. These are the last two such steps.
+  double steps_[2] = {kInfinity, kInfinity};
+  // The pose has stayed within `anchor_radius_` of `anchor_`, while the wheels drove to
+  // `reckoned_`.
+  std::optional<Pose> anchor_;
+  double anchor_radius_ = 0;
+  Pose reckoned_{};
+  bool stopped_dead_ = false;
+};
+
+}  // namespace carchase::control

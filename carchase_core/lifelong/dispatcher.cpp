@@ -1,0 +1,274 @@
+#include "carchase_core/lifelong/dispatcher.hpp"
+
+#include "carchase_core/solvers/blocked_ends.hpp"
+#include "carchase_core/solvers/goal_choice.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
+
+namespace carchase {
+namespace {
+
+constexpr DispatchTuning kTuning;
+
+std::vector<Sweep> sweeps_of(const TimedPath& path) {
+  std::vector<Sweep> sweeps;
+  for (const Reservation& reservation : path.reservations) sweeps.push_back(reservation.sweep);
+  return sweeps;
+}
+
+// From rest, until the footprint is off where it stood.
+double time_to_get_clear(const Vehicle& vehicle) {
+  return stop_delay(vehicle, 1, 1) + vehicle.footprint.size() / vehicle.top_speed() +
+         vehicle.steering_time;
+}
+
+}  // namespace
+
+Splice Dispatcher::splice_at(int robot, double distance, double start_in) {
+  const Itinerary& own = board_.fleet()[robot];
+  Splice splice{own.rest, own.rest_distance, start_in, {}, own.rest_departure};
+  for (const Stage& stage : own.stages) {
+    if (stage.leg->moves[0].begin >= distance) break;
+    int index = 0;
+    const double wanted = std::max(distance, stage.leg->departure_end);
+    while (index + 1 < stage.count && stage.leg->moves[index].end < wanted) ++index;
+    const Leg::Move& move = stage.leg->moves[index];
+    const Clothoid clothoid = stage.leg->path.steps[index].clothoid();
+    splice = {advance(move.from, clothoid), move.end, board_.forecast().time_at(robot, move.end)};
+    if (index + 1 == stage.count && stage.end == Stage::End::kStop) {
+      splice.time += stage.dwell;
+      splice.departure = stage.departure;
+    } else if (index + 1 < static_cast<int>(stage.leg->moves.size())) {
+      const double direction = clothoid.arc.direction();
+      splice.entry = {direction, direction * clothoid.curvature_at(1)};
+    }
+  }
+  if (splice.departure == 0) splice.departure = board_.departure_from(robot, splice.pose);
+  return splice;
+}
+
+Dispatcher::Search Dispatcher::search_to_stop(const Errand& errand, const Splice& from) {
+  const std::string& name = board_.fleet()[errand.robot].name;
+  Problem problem{{name}, {errand.ends}, {}};
+  Robot& robot = problem.robots[0];
+  robot.start = from.pose;
+  robot.departure = from.departure;
+  refuse_blocked_starts(problem, context_.world, context_.settings);
+  SearchCounters counters;
+  std::vector<int> unsettled;
+  const KnownPaths chosen = choose_goals(problem, context_.world, context_.settings, counters,
+                                         unsettled, context_.deadline);
+  refuse_blocked_goals(problem, context_.world, context_.settings);
+
+  Search search =
+      std::make_unique<LegSearch>(context_, board_.forecast(), errand.robot, robot, from);
+  RouteCache* routes = from.entry.length == 0 ? context_.routes : nullptr;
+  const std::optional<Path> known = !chosen[0] && routes ? routes->recall(robot) : chosen[0];
+  const Reachability outcome = search->plan_alone(known ? &*known : nullptr);
+  if (outcome != Reachability::kReached)
+    throw error_alone(problem.names, {0}, outcome, context_.settings);
+  if (routes && !known && search->neighbours().empty()) routes->remember(robot, search->alone());
+  return search;
+}
+
+// A robot that is hemmed in by those behind it drives on along its old way first.
+bool Dispatcher::send(const Errand& errand) {
+  const Itinerary& own = board_.fleet()[errand.robot];
+  effort_ = errand.effort;
+  parking_spots_.fleet_size =
+      static_cast<int>(std::count_if(board_.fleet().begin(), board_.fleet().end(),
+                                     [](const Itinerary& each) { return each.present; }));
+  const double first = own.waypoint_from(own.progress.committed);
+  if (send_from(errand, first)) return true;
+  const double last = board_.fleet()[errand.robot].end();
+  return last > first && send_from(errand, last);
+}
+
+bool Dispatcher::send_from(const Errand& errand, double distance) {
+  for (int tries = 0;; ++tries) {
+    const Splice from = splice_at(errand.robot, distance, errand.start_in);
+    const Search search = search_to_stop(errand, from);
+    const std::vector<Sweep> way = sweeps_of(search->alone());
+
+    // 1. Those that rest on the goal must go in any case.
+    blockers_ = resting_on({way.back()}, errand.robot);
+    if (!blockers_.empty()) {
+      if (tries < 2 && evict(blockers_, way, 0)) continue;
+      return false;
+    }
+
+    // 2. Drive round the others if that is easy, and else ask them to go too.
+    Legs legs = legs_to_stop(errand, *search, from, std::min(errand.effort, 1));
+    if (legs.empty()) {
+      blockers_ = resting_on(way, errand.robot);
+      if (tries < 2 && evict(blockers_, way, 0)) continue;
+      if (errand.effort > 1 || (errand.effort == 0 && !blockers_.empty()))
+        legs = legs_to_stop(errand, *search, from, errand.effort == 0 ? 1 : errand.effort);
+      if (legs.empty()) return false;
+    }
+    parking_spots_.lanes.add(search->alone(), errand.ends.vehicle.footprint);
+    board_.adopt(errand.robot, legs, search->neighbours());
+    return true;
+  }
+}
+
+std::optional<ProposedLeg> Dispatcher::leg_to_stop(const Errand& errand, LegSearch& search,
+                                                   double stay, int effort, double release) {
+  std::optional<ProposedLeg> leg =
+      search.among(stay, effort, effort == 0 ? kTuning.first_share : 1, release);
+  if (leg) {
+    leg->end = Stage::End::kStop;
+    leg->dwell = errand.dwell;
+    leg->departure = errand.ends.departure;
+  }
+  return leg;
+}
+
+// If there is no way out of a short slot, it takes one after all others, which it need never leave.
+Dispatcher::Legs Dispatcher::legs_to_stop(const Errand& errand, LegSearch& search,
+                                          const Splice& from, int effort) {
+  const double stay = errand.dwell + time_to_get_clear(errand.ends.vehicle);
+  const double slot = search.first_slot(stay);
+  if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_a_lane) {
+    Legs legs = legs_through_a_queue(errand, search, from, slot);
+    if (!legs.empty() && add_way_out(errand, legs)) return legs;
+  }
+  for (const double seconds : {stay, kInfinity}) {
+    const std::optional<ProposedLeg> leg = leg_to_stop(errand, search, seconds, effort);
+    if (!leg) break;
+    Legs legs{*leg};
+    if (add_way_out(errand, legs) || seconds == kInfinity) return legs;
+  }
+  return {};
+}
+
+Dispatcher::Legs Dispatcher::legs_through_a_queue(const Errand& errand, LegSearch& search,
+                                                  const Splice& from, double slot) {
+  const Vehicle& vehicle = errand.ends.vehicle;
+  const double stay = errand.dwell + time_to_get_clear(vehicle);
+  const std::vector<Sweep> goal{
+      Sweep::standing(vehicle.footprint.grown(vehicle.footprint.size() / 2), search.robot().goal)};
+  const ParkingQuery query{errand.robot,
+                           vehicle,
+                           search.robot().before_approach(),
+                           from.time + search.alone().arrival,
+                           from.pose,
+                           slot,
+                           &goal};
+  for (const Pose& spot : parking_spots_.find(query, board_.forecast().table(), 2)) {
+    LegSearch there(context_.once(), board_.forecast(), errand.robot, {vehicle, from.pose, spot},
+                    from);
+    if (there.try_alone() != Reachability::kReached) continue;
+    const double wait =
+        std::max(time_to_get_clear(vehicle), slot - from.time - there.alone().arrival);
+    std::optional<ProposedLeg> queue = there.among(wait, 0, kTuning.first_share);
+    if (!queue || queue->path->steps.empty()) continue;
+    queue->end = Stage::End::kQueue;
+    LegSearch onwards(context_, board_.forecast(), errand.robot, search.robot(), queue->after());
+    if (onwards.try_alone() != Reachability::kReached) continue;
+    const double release =
+        onwards.first_slot(stay) - onwards.alone().arrival - time_to_get_clear(vehicle) / 2;
+    if (const auto leg = leg_to_stop(errand, onwards, stay, 0, std::max(0.0, release)))
+      return {*queue, *leg};
+  }
+  return {};
+}
+
+bool Dispatcher::add_way_out(const Errand& errand, Legs& legs) {
+  const Splice from = legs.back().after();
+  const std::vector<Sweep> stop{Sweep::standing(errand.ends.vehicle.footprint, from.pose)};
+  const std::optional<ProposedLeg> out =
+      leg_to_a_parking_spot(errand.robot, from, stop, nullptr, nullptr);
+  if (out) legs.push_back(*out);
+  return out.has_value();
+}
+
+// ParkingSpots are found without regard to turning, so a search for any clear pose is the last
+// resort.
+std::optional<ProposedLeg> Dispatcher::leg_to_a_parking_spot(int robot, const Splice& from,
+                                                             const std::vector<Sweep>& keep_off,
+                                                             std::vector<Sweep>* barred,
+                                                             std::vector<int>* neighbours) {
+  const Vehicle& vehicle = board_.fleet()[robot].vehicle;
+  ParkingQuery query{robot, vehicle, advance(from.pose, Arc{from.departure, 0}), from.time};
+  query.keep_off = &keep_off;
+  const int effort = barred ? effort_ : 0;
+  const auto leg_to = [&](const Pose& spot, const Path* known) -> std::optional<ProposedLeg> {
+    if (!can_leave(robot, spot, from.pose)) return std::nullopt;
+    LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, spot}, from);
+    if (neighbours) *neighbours = search.neighbours();
+    if ((known ? search.plan_alone(known) : search.try_alone()) != Reachability::kReached)
+      return std::nullopt;
+    if (barred && barred->empty()) *barred = sweeps_of(search.alone());
+    return search.among(kInfinity, effort, kTuning.parking_share);
+  };
+  for (const Pose& spot :
+       parking_spots_.find(query, board_.forecast().table(), barred ? kTuning.spots_tried : 2)) {
+    if (const std::optional<ProposedLeg> leg = leg_to(spot, nullptr)) return leg;
+  }
+  LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, from.pose},
+                   from);
+  // Once easier tries have failed, a robot may have to stand on another station.
+  const PoseTest is_clear = [&](const Pose& pose) {
+    return effort > 0 ? parking_spots_.is_out_of_the_way(query, pose)
+                      : parking_spots_.is_clear(query, pose) &&
+                            parking_spots_.can_turn_round(vehicle, pose);
+  };
+  const std::optional<Path> way = search.seek_parking_spot(is_clear, effort);
+  return way && !way->steps.empty() ? leg_to(way->end(), &*way) : std::nullopt;
+}
+
+// A robot with one gear may drive into a place that it never gets out of.
+bool Dispatcher::can_leave(int robot, const Pose& spot, const Pose& from) {
+  const Vehicle& vehicle = board_.fleet()[robot].vehicle;
+  return parking_spots_.can_turn_round(vehicle, spot) ||
+         LegSearch(context_.once(), board_.forecast(), robot, {vehicle, spot, from}, {spot, 0, -1})
+                 .try_alone() == Reachability::kReached;
+}
+
+std::vector<int> Dispatcher::resting_on(const std::vector<Sweep>& way, int robot) {
+  std::vector<int> robots;
+  std::vector<Nearby> near;
+  for (const Sweep& sweep : way) {
+    near.clear();
+    board_.forecast().table().collect(sweep.cover(), 1e30, kInfinity, robot, near);
+    for (const Nearby& each : near) {
+      const Reservation& other = *each.reservation;
+      if (std::find(robots.begin(), robots.end(), other.robot) == robots.end() &&
+          sweeps_meet(sweep, other.sweep, context_.settings.clearance))
+        robots.push_back(other.robot);
+    }
+  }
+  return robots;
+}
+
+// Those that are met first go first, as out of a dead end.
+bool Dispatcher::evict(std::vector<int> robots, const std::vector<Sweep>& way, int depth) {
+  bool any = false;
+  for (const int robot : robots) {
+    if (board_.fleet()[robot].stalled ||
+        std::count(being_evicted_.begin(), being_evicted_.end(), robot))
+      continue;
+    being_evicted_.push_back(robot);
+    for (int tries = 0; tries < 2; ++tries) {
+      const Itinerary& own = board_.fleet()[robot];
+      const Splice from = splice_at(robot, own.end(), own.progress.ready_in);
+      std::vector<Sweep> barred;
+      std::vector<int> neighbours;
+      if (const std::optional<ProposedLeg> leg =
+              leg_to_a_parking_spot(robot, from, way, &barred, &neighbours)) {
+        board_.adopt(robot, {*leg}, neighbours);
+        any = true;
+        break;
+      }
+      const std::vector<int> others = resting_on(barred, robot);
+      barred.insert(barred.end(), way.begin(), way.end());
+      if (tries > 0 || depth == kTuning.deepest_eviction || !evict(others, barred, depth + 1))
+        break;
+      any = true;
+    }
+    being_evicted_.pop_back();
+  }
+  return any;
+}
+
+}  // namespace carchase

@@ -1,0 +1,91 @@
+// Gets one robot of a live schedule to a stop, by prioritized planning against all the others, as
+// in token passing (Ma, Li, Kumar and Koenig, 2017).
+//
+// Every itinerary ends where its robot can stay for ever. So that a station is held only for the
+// dwell, the leg to it is followed by one to a bay, which the robot's next stop mostly replaces.
+// That leg also keeps others from shutting the robot into a dead end. Robots that rest in the way
+// are sent to bays first.
+#pragma once
+
+#include "carchase_core/lifelong/leg_search.hpp"
+#include "carchase_core/lifelong/parking_spots.hpp"
+
+namespace carchase {
+
+struct DispatchTuning {
+  // Seconds of waiting for a stop, beyond which the robot waits in a bay.
+  double longest_wait_in_a_lane = 20;
+  std::size_t spots_tried = 3;
+  // Robots that make way for those that make way, and so on.
+  int deepest_eviction = 3;
+  // Of a search's usual work: for a first try, and for the way to a bay.
+  double first_share = 0.5, parking_share = 0.25;
+};
+
+// What the dispatcher reads of a schedule, and how it changes it.
+class DispatchBoard {
+ public:
+  virtual ~DispatchBoard() = default;
+
+  virtual const std::vector<Itinerary>& fleet() const = 0;
+  // Of the itineraries as they are now. Any change ends it.
+  virtual Forecast& forecast() = 0;
+  // What a robot at that pose has yet to drive of a station's departure, however it came there.
+  virtual double departure_from(int robot, const Pose& pose) = 0;
+  // The legs, which were found in the present forecast, replace all beyond the first one's splice.
+  virtual void adopt(int robot, const std::vector<ProposedLeg>& legs,
+                     const std::vector<int>& neighbours) = 0;
+};
+
+struct Errand {
+  int robot;
+  Robot ends;  // its vehicle and goal, and the departure from that goal
+  double dwell;
+  double start_in;  // seconds for which the robot stands in any case
+  int effort;       // rises with the tries that have failed
+};
+
+class Dispatcher {
+ public:
+  Dispatcher(DispatchBoard& board, ParkingSpots& parking_spots, const LegContext& context)
+      : board_(board), parking_spots_(parking_spots), context_(context) {}
+
+  // Throws a PlanningError if the robot cannot get there even alone. Returns false if others bar
+  // the way for now; some may have been sent aside.
+  bool send(const Errand& errand);
+  // After `send` has failed: the robots that rest in the way.
+  const std::vector<int>& blockers() const { return blockers_; }
+
+ private:
+  using Legs = std::vector<ProposedLeg>;
+  using Search = std::unique_ptr<LegSearch>;
+
+  Splice splice_at(int robot, double distance, double start_in);
+  Search search_to_stop(const Errand& errand, const Splice& from);
+  bool send_from(const Errand& errand, double distance);
+  Legs legs_to_stop(const Errand& errand, LegSearch& search, const Splice& from, int effort);
+  Legs legs_through_a_queue(const Errand& errand, LegSearch& search, const Splice& from,
+                            double slot);
+  std::optional<ProposedLeg> leg_to_stop(const Errand& errand, LegSearch& search, double stay,
+                                         int effort, double release = 0);
+  bool add_way_out(const Errand& errand, Legs& legs);
+
+  // `barred` gets the way to the best bay, if none can be reached.
+  std::optional<ProposedLeg> leg_to_a_parking_spot(int robot, const Splice& from,
+                                                   const std::vector<Sweep>& keep_off,
+                                                   std::vector<Sweep>* barred,
+                                                   std::vector<int>* neighbours);
+  bool can_leave(int robot, const Pose& spot, const Pose& from);
+  std::vector<int> resting_on(const std::vector<Sweep>& way, int robot);
+  // Returns whether any has been sent aside.
+  bool evict(std::vector<int> robots, const std::vector<Sweep>& way, int depth);
+
+  DispatchBoard& board_;
+  ParkingSpots& parking_spots_;
+  LegContext context_;
+  int effort_ = 0;
+  std::vector<int> blockers_;
+  std::vector<int> being_evicted_;
+};
+
+}  // namespace carchase

@@ -1,0 +1,80 @@
+#include "carchase_core/lifelong/itinerary.hpp"
+
+#include <tuple>
+
+namespace carchase {
+
+double Itinerary::waypoint_from(double distance) const {
+  if (distance <= rest_distance + kSamePlace) return rest_distance;
+  for (const Stage& stage : stages) {
+    for (int i = 0; i < stage.count; ++i) {
+      if (stage.leg->moves[i].end >= distance - kSamePlace) return stage.leg->moves[i].end;
+    }
+  }
+  return end();
+}
+
+void Itinerary::split_at(double distance) {
+  constexpr double kShortest = 0.005;
+  for (Stage& stage : stages) {
+    for (int i = 0; i < stage.count; ++i) {
+      const Leg::Move whole = stage.leg->moves[i];
+      if (distance < whole.begin + kShortest || distance > whole.end - kShortest) continue;
+      Leg leg = *stage.leg;
+      const Step step = leg.path.steps[i];
+      leg.path.steps.insert(leg.path.steps.begin() + i, step);
+      leg.moves.insert(leg.moves.begin() + i, whole);
+      const double share = (distance - whole.begin) / (whole.end - whole.begin);
+      leg.moves[i].end = leg.moves[i + 1].begin = distance;
+      leg.moves[i + 1].from = advance(whole.from, step.clothoid().part(0, share));
+      for (const auto& [index, from, to] : {std::tuple(i, 0.0, share), {i + 1, share, 1.0}}) {
+        const Clothoid part = step.clothoid().part(from, to);
+        leg.path.steps[index].primitive = part.arc;
+        leg.path.steps[index].ramp = part.ramp;
+        leg.moves[index].sweep = sweep_along(vehicle.footprint, leg.moves[index].from, part);
+        leg.moves[index].seconds *= to - from;
+      }
+      stage.leg = std::make_shared<Leg>(std::move(leg));
+      ++stage.count;
+      return;
+    }
+  }
+}
+
+void Itinerary::cut_at(double waypoint) {
+  while (!stages.empty() && stages.back().leg->moves[0].begin >= waypoint) stages.pop_back();
+  if (!stages.empty() && stages.back().last().end > waypoint) {
+    Stage& stage = stages.back();
+    while (stage.last().end > waypoint) --stage.count;
+    stage = {stage.leg, stage.count};
+  }
+  while (!waits.empty() && waits.back().hold >= waypoint) waits.pop_back();
+}
+
+void Itinerary::forget_the_past() {
+  while (!stages.empty() && stages.front().last().end <= progress.reached + kSamePlace) {
+    const Stage& done = stages.front();
+    rest = done.end_pose();
+    rest_distance = done.last().end;
+    rest_departure = done.departure;
+    stages.erase(stages.begin());
+  }
+}
+
+void Itinerary::tidy_waits() {
+  std::sort(waits.begin(), waits.end(), [](const Wait& a, const Wait& b) {
+    return std::tie(a.leader, a.hold, b.release, a.notice) <
+           std::tie(b.leader, b.hold, a.release, b.notice);
+  });
+  std::size_t kept = 0;
+  for (const Wait& wait : waits) {
+    if (kept == 0 || waits[kept - 1].leader != wait.leader ||
+        waits[kept - 1].release < wait.release)
+      waits[kept++] = wait;
+  }
+  waits.resize(kept);
+  std::stable_sort(waits.begin(), waits.end(),
+                   [](const Wait& a, const Wait& b) { return a.hold < b.hold; });
+}
+
+}  // namespace carchase

@@ -1,0 +1,145 @@
+#include "carchase_core/lifelong/leg_search.hpp"
+
+#include "carchase_core/postprocess/refinement.hpp"
+#include "carchase_core/postprocess/speed_limits.hpp"
+
+namespace carchase {
+namespace {
+
+// Robots lose time to steering and to their controllers, which the search does not know of. At this
+// share of its speed, a robot that goes first seldom holds up the one that it slipped in before.
+constexpr double kSearchedSpeed = 0.9;
+// The search keeps as far from others as a robot needs to brake. The passing order makes a closer
+// one wait anyway, and a fleet gets more done if robots take smaller gaps and now and then slow.
+constexpr double kSearchedAcceleration = 2;
+// A leg is one robot's only search, so it is worth more patience than one of a solver's many.
+constexpr double kPatience = 3;
+// In steps: for a robot that loses no more by waiting, no other path is looked for.
+constexpr double kSlightDelay = 3;
+// Of the work that a search may do otherwise.
+constexpr double kShareWithAPath = 0.3;
+
+Robot starting_at(Robot robot, const Splice& from) {
+  robot.start = from.pose;
+  robot.departure = from.departure;
+  return robot;
+}
+
+Robot as_searched(Robot robot) {
+  robot.vehicle.forward_speed *= kSearchedSpeed;
+  robot.vehicle.reverse_speed *= kSearchedSpeed;
+  robot.vehicle.acceleration *= kSearchedAcceleration;
+  return robot;
+}
+
+}  // namespace
+
+LegSearch::LegSearch(const LegContext& context, Forecast& forecast, int index, Robot robot,
+                     const Splice& from)
+    : context_(context),
+      search_context_{context.world, context.settings, context.goal_fields},
+      forecast_(forecast),
+      index_(index),
+      robot_(starting_at(robot, from)),
+      from_(from),
+      planner_(search_context_, index, as_searched(robot_), clearance_at_start(),
+               EndpointClearance(context.world.obstacles(), robot.vehicle, robot.goal,
+                                 context.settings.clearance, {}, {context.settings.clearance, {}},
+                                 false)) {
+  planner_.enter(from.entry, from.time);
+}
+
+EndpointClearance LegSearch::clearance_at_start() {
+  const double clearance = context_.settings.clearance;
+  const Sweep own = Sweep::standing(robot_.vehicle.footprint, from_.pose);
+  std::vector<Nearby> near;
+  forecast_.table().collect(own.cover(), from_.time, from_.time + kInstant, index_, near);
+  std::vector<Sweep> around;
+  NeighbourGaps gaps{clearance, {}};
+  for (const Nearby& each : near) {
+    const Reservation& other = *each.reservation;
+    const bool stands = other.sweep.arc.length == 0 || other.end == kInfinity;
+    if (!stands || other.begin > from_.time || other.end <= from_.time ||
+        !sweeps_meet(own, other.sweep, clearance))
+      continue;
+    const double apart = separation(own.cover(), other.sweep.cover());
+    const double gap = apart < -kRounding ? apart - kStartLeeway : 0;
+    forecast_.allow_nearer(other, index_, gap);
+    gaps.neighbours.emplace_back(other.robot, gap);
+    around.push_back(other.sweep);
+    neighbours_.push_back(other.robot);
+  }
+  const Obstacles& map = context_.world.obstacles();
+  return EndpointClearance(map, robot_.vehicle, from_.pose, clearance, std::move(around),
+                           std::move(gaps), context_.settings.start_tolerance > 0);
+}
+
+Reachability LegSearch::plan_alone(const Path* known) {
+  return planner_.plan_alone(known, context_.buffers, context_.deadline);
+}
+
+Reachability LegSearch::try_alone() {
+  return planner_.try_alone(0, context_.buffers, context_.deadline);
+}
+
+LowLevelQuery LegSearch::query() const {
+  LowLevelQuery query;
+  query.weight = context_.settings.heuristic_weight;
+  query.patience = kPatience;
+  query.surroundings.planned = &forecast_.table();
+  query.conflict_cost = kInfinity;
+  return query;
+}
+
+double LegSearch::first_slot(double stay) {
+  SafeIntervals& intervals = context_.buffers.intervals;
+  intervals.begin_search(query().surroundings, index_);
+  DepartureOptions slot;
+  slot.from_rest = from_.time + alone().arrival;
+  slot.duration = stay;
+  intervals.look_at(Sweep::standing(robot_.vehicle.footprint, robot_.goal),
+                    context_.settings.clearance, slot.from_rest);
+  return intervals.departure(slot, kInfinity, true);
+}
+
+std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budget_share,
+                                            double release) {
+  LowLevelQuery asked = query();
+  const double slot = first_slot(stay);
+  if (slot == kInfinity) return std::nullopt;
+  planner_.end_for(stay, slot > from_.time + alone().arrival ? slot : 0);
+  asked.release = release;
+
+  // Waits along the path alone are quickly found. Any other path must beat them.
+  LowLevelQuery waiting = asked;
+  waiting.warm_start_only = true;
+  waiting.straighten = false;
+  TimedPathPtr path = planner_.plan(waiting, context_.buffers, context_.deadline).path;
+  const double step = planner_.model().step_time();
+  if (!path || path->arrival > slot + kSlightDelay * step) {
+    if (path) asked.cost_limit = path->cost - step;
+    asked.effort = effort;
+    asked.budget_share = budget_share * (path ? kShareWithAPath : 1);
+    const TimedPathPtr found = planner_.plan(asked, context_.buffers, context_.deadline).path;
+    if (found) path = found;
+  }
+  if (!path) return std::nullopt;
+  const double arrival = std::max(path->arrival, from_.time);
+  if (robot_.vehicle.steering_time > 0 && !path->steps.empty())
+    path =
+        refined(planner_, robot_.vehicle, index_, *path, {&forecast_.table()}, context_.deadline);
+  const TravelRules rules(context_.world.rules(), robot_.vehicle, context_.settings);
+  if (rules.any() && rules.site().limits_speed())
+    path = with_speed_limits(path, rules, robot_.vehicle.footprint);
+  return ProposedLeg{path, from_, arrival};
+}
+
+std::optional<Path> LegSearch::seek_parking_spot(const PoseTest& is_parking_spot, int effort) {
+  LowLevelQuery asked = query();
+  asked.effort = effort;
+  asked.weight = 1;
+  planner_.end_for(kInfinity, 0);
+  return planner_.seek_parking_spot(is_parking_spot, asked, context_.buffers, context_.deadline);
+}
+
+}  // namespace carchase

@@ -1,0 +1,150 @@
+#include "carchase_core/lifelong/live_board.hpp"
+
+#include "carchase_core/certification.hpp"
+#include "carchase_core/lifelong/leg.hpp"
+#include "carchase_core/timing/sampling.hpp"
+
+namespace carchase {
+namespace {
+
+Zone zone_round(const Box& box) {
+  Zone zone{{}, true};
+  for (const auto& [ahead, aside] : {std::pair(1, 1), {-1, 1}, {-1, -1}, {1, -1}}) {
+    const double along = ahead * box.half_length, across = aside * box.half_width;
+    zone.corners.push_back(
+        {box.x + along * box.cos - across * box.sin, box.y + along * box.sin + across * box.cos});
+  }
+  return zone;
+}
+
+}  // namespace
+
+Forecast& LiveBoard::forecast() {
+  if (!forecast_) forecast_.emplace(robots, world->obstacles(), settings.clearance);
+  return *forecast_;
+}
+
+LiveOrder LiveBoard::order() {
+  forecast_.reset();
+  cut.resize(robots.size(), kInfinity);
+  waits_changed.resize(robots.size());
+  return LiveOrder(robots, cut, waits_changed, settings.clearance);
+}
+
+void LiveBoard::begin_round() {
+  cut.clear();
+  waits_changed.clear();
+  new_legs.clear();
+  order();
+}
+
+void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
+                      const std::vector<int>& neighbours) {
+  std::vector<Stage> stages;
+  std::vector<NewLeg> made;
+  std::vector<NewWait> waits;
+  double distance = proposals[0].from.distance;
+  for (const ProposedLeg& proposal : proposals) {
+    if (proposal.path->steps.empty()) {
+      if (proposal.end == Stage::End::kStop) stop_at = distance;
+      continue;
+    }
+    const Vehicle& vehicle = robots[robot].vehicle;
+    const Timetable timetable = timetable_alone(proposal.path, vehicle, *deadline_);
+    const bool rolls_in = proposal.from.entry.length * proposal.path->steps[0].primitive.length > 0;
+    const auto leg = std::make_shared<Leg>(
+        make_leg(*proposal.path, timetable, vehicle, distance, rolls_in, proposal.from.departure));
+    const bool from_a_queue = !stages.empty() && stages.back().end == Stage::End::kQueue;
+    find_waits(robot, *leg, *proposal.path, from_a_queue, settings.clearance, forecast(), waits);
+    stages.push_back({leg, static_cast<int>(leg->moves.size()), proposal.end, proposal.dwell,
+                      proposal.departure});
+    made.push_back(checked(robots[robot], stages.back(), timetable));
+    distance = leg->moves.back().end;
+    if (proposal.end == Stage::End::kStop) stop_at = distance;
+  }
+  LiveOrder changing = order();
+  changing.cut(robot, proposals[0].from.distance);
+  changing.add(waits);
+  Itinerary& own = robots[robot];
+  if (proposals[0].path->steps.empty() && proposals[0].end == Stage::End::kStop) {
+    if (own.stages.empty())
+      own.rest_departure = proposals[0].departure;
+    else
+      own.stages.back().end_with(Stage::End::kStop, proposals[0].dwell, proposals[0].departure);
+  }
+  own.stages.insert(own.stages.end(), stages.begin(), stages.end());
+  RobotChange& change = new_legs[robot];
+  // Within a round, a robot's legs are only ever replaced from a joint between them or in them.
+  while (!change.legs.empty() && change.legs.back().begin >= proposals[0].from.distance)
+    change.legs.pop_back();
+  if (!change.legs.empty())
+    change.legs.back().end = std::min(change.legs.back().end, proposals[0].from.distance);
+  for (NewLeg& leg : made) change.legs.push_back(std::move(leg));
+  change.neighbours.insert(change.neighbours.end(), neighbours.begin(), neighbours.end());
+}
+
+double LiveBoard::departure_from(int robot, const Pose& pose) {
+  const Vehicle& asked = robots[robot].asked;
+  const double left = docks.departure_left(robot, placed(origin, asked.turned_if_tail_first(pose)));
+  if (asked.speed(left > 0 ? 1 : -1) == 0) return 0;
+  return asked.is_planned_tail_first() ? -left : left;
+}
+
+void LiveBoard::reframe(const Pose& new_origin) {
+  const auto moved = [&](const Pose& pose) { return relative(new_origin, placed(origin, pose)); };
+  for (std::vector<Itinerary>* fleet : {&robots, &before}) {
+    for (Itinerary& own : *fleet) own.move_by(moved);
+  }
+  origin = new_origin;
+}
+
+ParkingSpots& LiveBoard::parking_spots_for(const Vehicle& vehicle) {
+  if (!parking_spots)
+    parking_spots.emplace(*world, stations, settings.clearance, vehicle.footprint.size());
+  return *parking_spots;
+}
+
+std::shared_ptr<const World> LiveBoard::world_with_the_stalled(const Deadline& until) {
+  const auto is_stalled = [](const Itinerary& own) { return own.stalled; };
+  if (std::none_of(robots.begin(), robots.end(), is_stalled)) return nullptr;
+  const Site& site = world->site();
+  Overlays overlays = site.overlays ? *site.overlays : Overlays{};
+  for (const Itinerary& own : robots) {
+    if (!own.stalled) continue;
+    overlays.zones.push_back(zone_round(own.vehicle.footprint.at(own.end_pose())));
+    own.any_move_ahead([&](const Stage& stage, int index) {
+      overlays.zones.push_back(zone_round(stage.leg->moves[index].sweep.cover()));
+      return false;
+    });
+  }
+  return worlds_.world_for({site.map, std::make_shared<Overlays>(std::move(overlays))}, until);
+}
+
+LegContext LiveBoard::context(const Deadline& until) {
+  deadline_ = &until;
+  return {*world,
+          settings,
+          buffers,
+          until,
+          goal_fields ? &*goal_fields : nullptr,
+          routes ? &*routes : nullptr};
+}
+
+NewLeg LiveBoard::checked(const Itinerary& own, const Stage& stage, const Timetable& timetable) {
+  const Leg& leg = *stage.leg;
+  const Vehicle& asked = own.asked;
+  const Robot on_map{asked, asked.turned_if_tail_first(leg.path.start),
+                     asked.turned_if_tail_first(stage.end_pose())};
+  const Robot in_frame{asked, placed(origin, on_map.start), placed(origin, on_map.goal)};
+  std::vector<Samples> samples;
+  samples.push_back(sample(leg.path, timetable, in_frame, origin, sample_spacing(settings, asked)));
+  Workers workers(1);
+  Certificate certificate = certify({{own.name}, {on_map}, {}}, origin, samples, nullptr, *world,
+                                    settings, workers, *deadline_);
+  NewLeg made{std::move(samples[0]), {},           leg.moves[0].begin,
+              leg.moves.back().end,  leg.rolls_in, stage.end};
+  if (!certificate.room.empty()) made.room = std::move(certificate.room[0]);
+  return made;
+}
+
+}  // namespace carchase

@@ -1,0 +1,353 @@
+#include "carchase_core/lifelong/live_schedule.hpp"
+
+#include <map>
+
+#include "carchase_core/lifelong/live_board.hpp"
+#include "carchase_core/solvers/blocked_ends.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
+
+namespace carchase {
+namespace {
+
+// The share of a robot's forecast waits that it is spared, in the mean over shifts. Many are for
+// legs to bays, which their robots' next jobs replace.
+constexpr double kWaitsSpared = 0.1;
+constexpr std::size_t kMostRoutesForLanes = 150;
+
+Robot on_the_map(Robot stop, const Pose& origin) {
+  stop.goal = relative(origin, stop.goal);
+  stop.goal.yaw = std::atan2(stop.goal.sin, stop.goal.cos);
+  return stop.nose_first();
+}
+
+// The distances are spread over the leg as the robot's tracker spreads them.
+std::vector<LiveCheck::Waypoint> waypoints_of(const NewLeg& leg) {
+  const Samples& samples = leg.samples;
+  std::vector<LiveCheck::Waypoint> waypoints;
+  double driven = 0;
+  for (std::size_t i = 0; i < samples.count; ++i) {
+    const Pose pose =
+        Pose::at(samples[Samples::kX][i], samples[Samples::kY][i], samples[Samples::kYaw][i]);
+    if (i > 0) driven += std::abs(join(waypoints.back().pose, pose).arc.length);
+    waypoints.push_back({driven, pose});
+  }
+  const double scale = driven > 0 ? (leg.end - leg.begin) / driven : 0;
+  for (LiveCheck::Waypoint& each : waypoints) each.distance = leg.begin + each.distance * scale;
+  return waypoints;
+}
+
+std::vector<LiveCheck::Rule> rules_of(const Itinerary& own) {
+  std::vector<LiveCheck::Rule> rules;
+  for (const Wait& wait : own.waits) rules.push_back({wait.hold, wait.leader, wait.release});
+  return rules;
+}
+
+void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
+  for (const RobotChange& change : changes.robots) {
+    board.check.cut(change.robot, change.splice, board.robots[change.robot].progress.reached);
+    for (const NewLeg& leg : change.legs)
+      board.check.extend(change.robot, waypoints_of(leg), change.neighbours);
+  }
+  std::vector<LiveCheck::Robot> robots;
+  for (const Itinerary& own : board.robots) {
+    const std::size_t number = robots.size();
+    robots.push_back({own.progress.reached, own.progress.stopping, {}, rules_of(own)});
+    if (number < board.before.size()) robots.back().before = rules_of(board.before[number]);
+  }
+  if (const std::optional<LiveCheck::Fault> fault = board.check.fault(robots)) {
+    const auto where = [&](int robot, double distance) {
+      const Itinerary& own = board.robots[robot];
+      return own.name + " in " + decimal(distance - own.progress.reached, 2) + " m";
+    };
+    throw PlanningError{Status::kInternalError,
+                        "no rule keeps " + where(fault->first, fault->first_at) + " clear of " +
+                            where(fault->second, fault->second_at),
+                        {fault->first, fault->second}};
+  }
+}
+
+}  // namespace
+
+std::optional<PlanningError> LiveSite::fault_of(const std::string& name, const Robot& stop,
+                                                const Settings& settings) const {
+  Robot robot = on_the_map(stop, origin);
+  if (robot.has_free_goal()) return std::nullopt;
+  try {
+    refuse_blocked_goals({{name}, {robot}, {}}, *world, settings);
+    robot.start = robot.goal;
+    refuse_blocked_starts({{name}, {robot}, {}}, *world, settings);
+  } catch (const PlanningError& error) {
+    return error;
+  }
+  return std::nullopt;
+}
+
+Region::Region(const LiveSite& site, const Vehicle& vehicle, const Pose& pose,
+               const Settings& settings, const Deadline& deadline)
+    : footprint_(vehicle.footprint),
+      origin_(site.origin),
+      field_(*site.world->passages(std::min(footprint_.length(), footprint_.width()) / 2,
+                                   footprint_.reach()),
+             TravelRules(nullptr, vehicle, settings), middle_at(pose), middle_at(pose),
+             DistanceField::Extent{1, kInfinity}, deadline) {}
+
+Point Region::middle_at(const Pose& pose) const {
+  const Box box = footprint_.at(relative(origin_, pose));
+  return {box.x, box.y};
+}
+
+LiveSchedule::LiveSchedule(const Settings& settings)
+    : board_(std::make_unique<LiveBoard>(settings)) {}
+
+LiveSchedule::~LiveSchedule() = default;
+
+void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
+  LiveBoard& board = *board_;
+  board.begin_round();
+  for (std::size_t robot = 0; robot < std::min(progress.size(), board.robots.size()); ++robot) {
+    if (!board.robots[robot].present) continue;
+    board.robots[robot].progress = progress[robot];
+    board.robots[robot].forget_the_past();
+  }
+  const auto is_over = [&](const Wait& wait) {
+    const Itinerary& leader = board.robots[wait.leader];
+    return !leader.present || wait.is_over(leader.progress.reached, leader.progress.ready_in);
+  };
+  for (Itinerary& own : board.robots)
+    own.waits.erase(std::remove_if(own.waits.begin(), own.waits.end(), is_over), own.waits.end());
+  board.before = board.robots;
+  board.check_before = board.check;
+}
+
+ScheduleChanges LiveSchedule::changes() {
+  LiveBoard& board = *board_;
+  ScheduleChanges changes;
+  for (int robot = 0; robot < static_cast<int>(board.robots.size()); ++robot) {
+    const Itinerary& own = board.robots[robot];
+    if (!own.present) continue;
+    if (board.waits_changed[robot]) {
+      std::vector<Rule>& rules = changes.rules[robot];
+      for (auto wait = own.waits.rbegin(); wait != own.waits.rend(); ++wait)
+        rules.push_back({wait->leader, robot, wait->release, wait->hold, wait->notice});
+    }
+    if (board.cut[robot] == kInfinity) continue;
+    RobotChange& change = changes.robots.emplace_back(std::move(board.new_legs[robot]));
+    change.robot = robot;
+    change.splice = board.cut[robot];
+  }
+  if (!changes.robots.empty() || !changes.rules.empty()) refuse_unsafe(changes, board);
+  return changes;
+}
+
+std::vector<double> LiveSchedule::arrivals() {
+  const Forecast& forecast = board_->forecast();
+  std::vector<double> seconds;
+  for (const Itinerary& own : board_->robots) {
+    const auto stop = std::find_if(own.stages.begin(), own.stages.end(), [](const Stage& stage) {
+      return stage.end == Stage::End::kStop;
+    });
+    if (stop == own.stages.end()) {
+      seconds.push_back(-1);
+      continue;
+    }
+    const double there = stop->last().end;
+    double unhindered = own.progress.ready_in;
+    own.any_move_ahead([&](const Stage& stage, int index) {
+      const Leg::Move& move = stage.leg->moves[index];
+      unhindered += move.seconds * own.progress.pace;
+      return move.end >= there;
+    });
+    const double time = forecast.time_at(static_cast<int>(seconds.size()), there);
+    seconds.push_back(time - kWaitsSpared * std::max(0.0, time - unhindered));
+  }
+  return seconds;
+}
+
+void LiveSchedule::undo() {
+  board_->robots = board_->before;
+  board_->check = board_->check_before;
+  board_->begin_round();
+}
+
+void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& stations) {
+  LiveBoard& board = *board_;
+  const auto& [world, origin] = site;
+  board.order();
+  // What has been learnt of the lanes holds for as long as the map lies where it did.
+  const bool same_frame = board.world && distance(origin, board.origin) == 0 &&
+                          origin.yaw == board.origin.yaw &&
+                          world->obstacles().width() == board.world->obstacles().width() &&
+                          world->obstacles().height() == board.world->obstacles().height();
+  if (!same_frame) board.reframe(origin);
+  board.stations.clear();
+  for (const Station& station : stations) board.stations.push_back(relative(origin, station.pose));
+  board.docks.set_stations(stations);
+  std::optional<Lanes> lanes;
+  if (same_frame && board.parking_spots) lanes = std::move(board.parking_spots->lanes);
+  board.parking_spots.reset();
+  board.world = world;
+  if (lanes) {
+    board.parking_spots.emplace(*board.world, board.stations, board.settings.clearance, 1e9);
+    board.parking_spots->lanes = std::move(*lanes);
+  }
+  if (board.settings.cache == CacheKind::kContext) {
+    board.goal_fields.emplace(board.settings.cache_capacity);
+    board.routes.emplace(board.settings.cache_capacity);
+  }
+  board.order().stop_short_of(*world, board.settings);
+}
+
+void LiveSchedule::place(int robot, const std::string& name, const Vehicle& vehicle,
+                         const Pose& pose, double distance) {
+  LiveBoard& board = *board_;
+  board.order();
+  if (robot >= static_cast<int>(board.robots.size())) board.robots.resize(robot + 1);
+  Itinerary& own = board.robots[robot];
+  const bool stalled = own.stalled;
+  remove(robot);
+  const Robot planned = Robot{vehicle, relative(board.origin, pose), pose}.nose_first();
+  own = {true,
+         name,
+         vehicle,
+         planned.vehicle,
+         {distance, distance, distance, 0},
+         stalled,
+         planned.start,
+         distance,
+         0,
+         {},
+         {}};
+  board.cut[robot] = distance;
+  board.check.place(robot, vehicle.footprint, {distance, pose});
+  board.order().stop_followers_of(robot);
+}
+
+void LiveSchedule::remove(int robot) {
+  LiveBoard& board = *board_;
+  if (robot >= static_cast<int>(board.robots.size())) return;
+  board.order().cut(robot, -kInfinity);
+  board.robots[robot] = {};
+  board.check.remove(robot);
+  for (Itinerary& own : board.robots) {
+    const auto for_it = [&](const Wait& wait) { return wait.leader == robot; };
+    own.waits.erase(std::remove_if(own.waits.begin(), own.waits.end(), for_it), own.waits.end());
+  }
+}
+
+void LiveSchedule::stop(int robot, double distance) {
+  board_->order();
+  Itinerary& own = board_->robots.at(robot);
+  // A robot that stays there for long should hold no more floor than it has yet to drive.
+  own.split_at(own.progress.reached);
+  if (board_->order().cut_as_soon_as(robot, distance)) board_->order().stop_followers_of(robot);
+}
+
+void LiveSchedule::set_stalled(int robot, bool stalled) {
+  board_->order();
+  board_->robots.at(robot).stalled = stalled;
+  if (stalled) board_->order().stop_followers_of(robot);
+}
+
+bool LiveSchedule::settle(int robot) {
+  LiveBoard& board = *board_;
+  const Itinerary& own = board.robots.at(robot);
+  if (own.stages.empty()) return true;
+  if (own.progress.committed > own.rest_distance + kSamePlace) return false;
+  const Reservation staying{Sweep::standing(own.vehicle.footprint, own.rest), 0, kInfinity,
+                            board.settings.clearance, robot};
+  std::vector<Nearby> near;
+  if (has_conflict(staying, board.forecast().table(), near)) return false;
+  board.order().cut(robot, own.rest_distance);
+  return true;
+}
+
+RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, double start_in,
+                                     int effort, const Deadline& deadline) {
+  LiveBoard& board = *board_;
+  stop.vehicle = board.robots.at(robot).asked;
+  board.docks.add_stop(robot, {stop.goal, stop.departure});
+  stop = on_the_map(stop, board.origin);
+  board.order();
+  board.robots[robot].progress.ready_in = start_in;
+  for (Stage& stage : board.robots[robot].stages) {
+    if (stage.end == Stage::End::kStop) stage.end_with(Stage::End::kNowhere, 0, stage.departure);
+  }
+  ParkingSpots& parking_spots = board.parking_spots_for(stop.vehicle);
+  Dispatcher dispatcher(board, parking_spots, board.context(deadline));
+  try {
+    // Tight spots are found more surely between obstacles than between robots.
+    if (const auto world = effort > 0 ? board.world_with_the_stalled(deadline) : nullptr) {
+      try {
+        Dispatcher round(board, parking_spots, {*world, board.settings, board.buffers, deadline});
+        if (round.send({robot, stop, dwell, start_in, effort}))
+          return {Status::kSolved, "", {}, board.stop_at};
+      } catch (const PlanningError&) {
+        // They bar the way. The try below tells which of them.
+      }
+      effort = 0;
+    }
+    if (dispatcher.send({robot, stop, dwell, start_in, effort}))
+      return {Status::kSolved, "", {}, board.stop_at};
+    return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers()};
+  } catch (const PlanningError& error) {
+    return {error.status, error.message};
+  } catch (const Stopped&) {
+    if (deadline.cancelled()) return {Status::kCancelled, "planning was cancelled"};
+    return {Status::kTimeout, "no way was found in time"};
+  }
+}
+
+void LiveSchedule::learn_lanes(const Vehicle& asked, const Deadline& deadline) {
+  LiveBoard& board = *board_;
+  const Vehicle vehicle = Robot{asked, {}, {}}.nose_first().vehicle;
+  ParkingSpots& parking_spots = board.parking_spots_for(vehicle);
+  const std::size_t count = board.stations.size();
+  const auto station = [&](std::size_t number) {
+    return asked.turned_if_tail_first(board.stations[number % count]);
+  };
+  const Obstacles& map = board.world->obstacles();
+  const std::size_t routes = std::min(kMostRoutesForLanes, count * (count - 1));
+  try {
+    for (std::size_t n = 0; n < routes; ++n) {
+      // Primes spread the pairs over all stations.
+      const std::size_t first = n * 7919 % count;
+      const Pose from = station(first),
+                 to = station(first + 1 + (n * 104729 + n / count) % (count - 1));
+      if (map.hits(vehicle.footprint.at(from), 0) || map.hits(vehicle.footprint.at(to), 0))
+        continue;
+      LegSearch search(board.context(deadline), board.forecast(), 0, {vehicle, from, to},
+                       {from, 0, -1});
+      if (search.try_alone() == Reachability::kReached)
+        parking_spots.lanes.add(search.alone(), vehicle.footprint);
+    }
+  } catch (const Stopped&) {
+    // The lanes are learnt from the jobs too.
+  }
+}
+
+std::vector<double> LiveSchedule::travel_times(const std::vector<std::pair<int, Pose>>& robots,
+                                               const Pose& goal, const Deadline& deadline) {
+  LiveBoard& board = *board_;
+  const Pose target = relative(board.origin, goal);
+  std::vector<double> seconds;
+  // One field serves all of a size, since it reaches everywhere.
+  std::map<double, std::optional<DistanceField>> fields;
+  for (const auto& [robot, from] : robots) {
+    const Itinerary& own = board.robots.at(robot);
+    const Footprint& footprint = own.vehicle.footprint;
+    const double radius = std::min(footprint.length(), footprint.width()) / 2;
+    std::optional<DistanceField>& field = fields[radius];
+    if (!field) {
+      const Box at_goal = own.asked.footprint.at(target);
+      const Point there{at_goal.x, at_goal.y};
+      field.emplace(*board.world->passages(radius, footprint.reach()),
+                    TravelRules(board.world->rules(), own.vehicle, board.settings), there, there,
+                    DistanceField::Extent{1, kInfinity}, deadline);
+    }
+    const Box box = own.asked.footprint.at(relative(board.origin, from));
+    seconds.push_back(field->at({box.x, box.y}).distance / own.vehicle.top_speed());
+  }
+  return seconds;
+}
+
+}  // namespace carchase

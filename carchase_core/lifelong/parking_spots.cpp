@@ -1,0 +1,181 @@
+#include "carchase_core/lifelong/parking_spots.hpp"
+
+#include <queue>
+#include <unordered_map>
+
+namespace carchase {
+namespace {
+
+constexpr ParkingTuning kTuning;
+
+struct Found {
+  double price;
+  Pose pose;
+};
+
+// Keeps the cheapest of those that lie close together.
+void keep(std::vector<Found>& best, const Found& found, double apart, std::size_t count) {
+  const auto close = [&](const Found& other) { return distance(other.pose, found.pose) < apart; };
+  for (const Found& other : best) {
+    if (close(other) && other.price <= found.price) return;
+  }
+  best.erase(std::remove_if(best.begin(), best.end(), close), best.end());
+  const auto dearer = [&](const Found& other) { return other.price > found.price; };
+  best.insert(std::find_if(best.begin(), best.end(), dearer), found);
+  if (best.size() > count) best.pop_back();
+}
+
+}  // namespace
+
+ParkingSpots::ParkingSpots(const World& world, std::vector<Pose> stations, double clearance,
+                           double size)
+    : lanes(world.obstacles(), size),
+      world_(world),
+      stations_(std::move(stations)),
+      clearance_(clearance) {
+  std::sort(stations_.begin(), stations_.end(),
+            [](const Pose& a, const Pose& b) { return a.x < b.x; });
+}
+
+bool ParkingSpots::is_clear(const ParkingQuery& query, const Pose& pose) const {
+  const Footprint& footprint = query.vehicle.footprint;
+  const Box box = footprint.at(pose);
+  const double room = clearance_ + kTuning.station_room * footprint.size();
+  const double reach = 2 * footprint.reach() + room;
+  const auto left = [&](const Pose& station) { return station.x < pose.x - reach; };
+  for (auto station = std::partition_point(stations_.begin(), stations_.end(), left);
+       station != stations_.end() && station->x < pose.x + reach; ++station) {
+    if (closer_than(box, footprint.at(*station), room)) return false;
+  }
+  return is_out_of_the_way(query, pose);
+}
+
+bool ParkingSpots::is_out_of_the_way(const ParkingQuery& query, const Pose& pose) const {
+  const Footprint& footprint = query.vehicle.footprint;
+  const Sweep standing = Sweep::standing(footprint, pose);
+  const double gap = clearance_ + footprint.size() / 10, reach = footprint.reach() + gap;
+  const auto meets = [&](const Sweep& sweep) {
+    const double apart = reach + sweep.footprint.reach() + std::abs(sweep.arc.length);
+    return std::abs(sweep.middle.x - pose.x) < apart && std::abs(sweep.middle.y - pose.y) < apart &&
+           sweeps_meet(sweep, standing, gap);
+  };
+  return !query.keep_off || std::none_of(query.keep_off->begin(), query.keep_off->end(), meets);
+}
+
+bool ParkingSpots::can_turn_round(const Vehicle& vehicle, const Pose& pose) const {
+  if (vehicle.reverse_speed > 0) return true;
+  constexpr int kArcs = 16, kStarts = 3;
+  const Footprint& footprint = vehicle.footprint;
+  const auto drive = [&](Pose& from, const Arc& arc) {
+    const bool open = !world_.obstacles().hits(Sweep::of(footprint, from, arc), clearance_);
+    from = advance(from, arc);
+    return open;
+  };
+  Pose start = pose;
+  for (int n = 0; n < kStarts && (n == 0 || drive(start, {footprint.length(), 0})); ++n) {
+    for (const int side : {1, -1}) {
+      const Arc arc{2 * kPi * vehicle.turning_radius / kArcs, side * 2 * kPi / kArcs};
+      int done = 0;
+      for (Pose at = start; done < kArcs && drive(at, arc);) ++done;
+      if (done == kArcs) return true;
+    }
+  }
+  return false;
+}
+
+double ParkingSpots::nuisance(const Vehicle& vehicle, const Pose& pose) const {
+  const Footprint& footprint = vehicle.footprint;
+  const auto can_pass = [&](double Footprint::* side) {
+    Footprint lane = footprint;
+    lane.*side += footprint.width() + 3 * clearance_;
+    return !world_.obstacles().hits(lane.at(pose), 0);
+  };
+  const bool narrow = !can_pass(&Footprint::left) && !can_pass(&Footprint::right);
+  const double robots = lanes.share(footprint.grown(clearance_).at(pose)) * fleet_size;
+  return (kTuning.lane_price * robots + kTuning.narrow_price * narrow) * footprint.size() / 2;
+}
+
+double ParkingSpots::price(const ParkingQuery& query, const Pose& pose, double way, double most,
+                           SafeIntervals& intervals) const {
+  const Vehicle& vehicle = query.vehicle;
+  // With more than the clearance, so that it is easy to get into.
+  if (world_.obstacles().hits(vehicle.footprint.at(pose),
+                              clearance_ + vehicle.footprint.size() / 8))
+    return kInfinity;
+  double metres = way + nuisance(vehicle, pose), arrival = query.time + way / vehicle.top_speed();
+  if (query.from) {
+    const double coming = distance(*query.from, pose);
+    metres +=
+        kTuning.detour_share * std::max(0.0, coming + way - distance(*query.from, query.near));
+    arrival = query.time - way / vehicle.top_speed();
+  }
+  if (metres >= most || !is_clear(query, pose)) return kInfinity;
+  if (!can_turn_round(vehicle, pose)) metres += kTuning.trap_price * vehicle.footprint.size() / 2;
+  // Others may need the floor for a while yet.
+  intervals.look_at(Sweep::standing(vehicle.footprint, pose), clearance_, arrival);
+  DepartureOptions stay;
+  stay.from_rest = arrival;
+  stay.duration = query.until - arrival;
+  return metres + (intervals.departure(stay, kInfinity, true) - arrival) * vehicle.top_speed();
+}
+
+// Floods the cells round the place, nearest first. The robot faces along the flood or an axis.
+std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const ReservationTable& table,
+                                     std::size_t count) const {
+  const Footprint& footprint = query.vehicle.footprint;
+  const double radius = std::min(footprint.length(), footprint.width()) / 2 + clearance_;
+  const auto passages =
+      world_.passages(radius, world_.obstacles().whole_body_inside() ? 0 : footprint.reach());
+  const double side = passages->side();
+  SafeIntervals intervals;
+  Surroundings surroundings;
+  surroundings.planned = &table;
+  intervals.begin_search(surroundings, query.robot);
+
+  struct Entry {
+    double way;
+    int column, row;
+    Point heading;  // in which the flood has lately come
+    bool operator<(const Entry& other) const { return way > other.way; }
+  };
+  std::priority_queue<Entry> open;
+  std::unordered_map<int, double> ways;
+  const Box middle = footprint.at(query.near);
+  open.push({0, passages->column_at(middle.x), passages->row_at(middle.y), {0, 0}});
+  std::vector<Found> best;
+  for (std::size_t cells = 0; !open.empty() && cells < kTuning.most_cells; ++cells) {
+    const Entry at = open.top();
+    open.pop();
+    const double most = best.size() == count ? best.back().price : kInfinity;
+    if (at.way >= most || (!best.empty() && at.way > best[0].price + 4 * footprint.size())) break;
+    const auto known = ways.find(at.row * passages->columns() + at.column);
+    if (known != ways.end() && known->second < at.way) continue;
+    passages->for_neighbours(
+        {std::int16_t(at.column), std::int16_t(at.row)}, [&](int column, int row, bool diagonal) {
+          const double way = at.way + side * (diagonal ? 1.4 : 1);
+          const auto [slot, fresh] = ways.try_emplace(row * passages->columns() + column, way);
+          if (!fresh && slot->second <= way) return;
+          slot->second = way;
+          open.push({way,
+                     column,
+                     row,
+                     {0.7 * at.heading.x + column - at.column, 0.7 * at.heading.y + row - at.row}});
+        });
+    const double onwards = std::atan2(at.heading.y, at.heading.x) + (query.from ? kPi : 0);
+    const double axis = kPi / 2 * std::round(onwards / (kPi / 2));
+    for (const double yaw : {onwards, axis, axis + (onwards > axis ? 1 : -1) * kPi / 2}) {
+      const Pose centre = Pose::at(passages->corner() + (at.column + 0.5) * side,
+                                   passages->corner() + (at.row + 0.5) * side, yaw);
+      const Pose pose = advance(centre, Arc{(footprint.back - footprint.front) / 2, 0});
+      // Turning to another heading takes room and time.
+      const double way = at.way + std::abs(wrap(yaw - onwards)) * query.vehicle.turning_radius;
+      if (const double metres = price(query, pose, way, most, intervals); metres < most)
+        keep(best, {metres, pose}, kTuning.least_apart * footprint.size(), count);
+    }
+  }
+  std::vector<Pose> poses;
+  for (const Found& found : best) poses.push_back(found.pose);
+  return poses;
+}
+
+}  // namespace carchase

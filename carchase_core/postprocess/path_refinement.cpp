@@ -1,0 +1,230 @@
+#include "carchase_core/postprocess/path_refinement.hpp"
+
+#include <optional>
+
+#include "carchase_core/search/tuning.hpp"
+
+namespace carchase {
+namespace {
+
+constexpr const RampTuning& kTuning = kRampTuning;
+// In metres. A knot this near to the end of a rough step counts as being there.
+constexpr double kSliver = 1e-4;
+
+// Where the refined path has to be in order to get past something.
+struct Nudge {
+  double place;
+  Pose pose;
+};
+
+class Refinement {
+ public:
+  Refinement(const RoughPath& path, int first, int last, const Vehicle& vehicle,
+             const StepBlocked& blocked)
+      : path_(path),
+        vehicle_(vehicle),
+        blocked_(blocked),
+        shares_(path.size() + 1, 1.0),
+        kept_(path.size(), true),
+        nudges_given_(path.size()) {
+    for (int step = first; step < last; ++step) kept_[step] = false;
+  }
+
+  // Stretches between kept steps are refined one by one. Each try that fails gives something up.
+  std::vector<RefinedStep> run(const Deadline& deadline) {
+    for (int first = 0; first < path_.size();) {
+      deadline.check();
+      int last = first;
+      while (last < path_.size() && !kept_[last]) ++last;
+      if (last == first) {
+        steps_.push_back({{path_.steps[first].primitive}, first, 0, 1});
+        ++first;
+      } else if (try_stretch(first, last)) {
+        first = last;
+      }
+    }
+    return std::move(steps_);
+  }
+
+ private:
+  bool try_stretch(int first, int last) {
+    RampLayout layout = lay_out_ramps(path_, first, last, vehicle_, shares_);
+    const double radius = vehicle_.turning_radius;
+    const double longest =
+        (1 + kTuning.most_stretch) * layout.spline.length() + kTuning.most_extra * radius;
+    if (!fit(layout.spline, path_.poses[last], 1 / radius, guides_for(layout)) ||
+        layout.spline.length() > longest) {
+      give_up_on_fit(first, last);
+      return false;
+    }
+    const std::size_t begin = steps_.size();
+    cut_into_steps(layout);
+    if (mend_blocked(begin, first, last)) {
+      steps_.resize(begin);
+      return false;
+    }
+    return true;
+  }
+
+  std::vector<Guide> guides_for(const RampLayout& layout) const {
+    std::vector<Guide> guides;
+    const std::vector<double>& places = layout.places;
+    const double reach = vehicle_.footprint.reach();
+    auto nudge = nudges_.begin();
+    for (int k = 0; k + 1 < static_cast<int>(places.size()); ++k) {
+      guides.push_back(
+          {k, 0, path_.pose_at(places[k]), kTuning.pull_along, 1, kTuning.pull_turn * reach});
+      for (; nudge != nudges_.end() && nudge->place < places[k + 1]; ++nudge) {
+        if (nudge->place < places[k]) continue;
+        const double share = (nudge->place - places[k]) / (places[k + 1] - places[k]);
+        const double pull = kTuning.nudge_pull;
+        guides.push_back({k, share, nudge->pose, pull / 2, pull, pull * reach / 2});
+      }
+    }
+    return guides;
+  }
+
+  // Cuts at the ends of rough steps too, so that each part has the times of only one.
+  void cut_into_steps(const RampLayout& layout) {
+    const std::vector<double>& places = layout.places;
+    for (std::size_t k = 0; k + 1 < places.size(); ++k) {
+      const Clothoid clothoid = layout.spline.after(k);
+      const double begin = places[k], span = places[k + 1] - begin;
+      if (clothoid.arc.length == 0) continue;
+      const double sliver = std::min(kSliver, span / 2);
+      double done = 0;
+      for (int rough = path_.step_at(begin + sliver); done < 1; ++rough) {
+        const double end = path_.places[rough + 1];
+        const double upto = end < places[k + 1] - sliver ? (end - begin) / span : 1;
+        const auto share_of_step = [&](double share) {
+          const double from = path_.places[rough];
+          return std::clamp((begin + share * span - from) / (end - from), 0.0, 1.0);
+        };
+        add_parts({clothoid.part(done, upto), rough, share_of_step(done), share_of_step(upto)});
+        done = upto;
+      }
+    }
+  }
+
+  // In parts that are short enough for their sweeps to be tight.
+  void add_parts(const RefinedStep& whole) {
+    const Footprint& footprint = vehicle_.footprint;
+    const double looseness = whole.clothoid.departure_from_arc(footprint.reach()) /
+                             (kTuning.sweep_padding * footprint.size());
+    const int count =
+        1 + static_cast<int>(std::max(
+                std::max(std::sqrt(looseness), std::abs(whole.clothoid.arc.length) /
+                                                   footprint.size() / kTuning.longest_step),
+                std::abs(whole.clothoid.arc.turn) / kSharpestSweep));
+    for (int n = 0; n < count; ++n) {
+      const double from = double(n) / count, to = double(n + 1) / count;
+      steps_.push_back({whole.clothoid.part(from, to), whole.rough_step,
+                        whole.from + from * (whole.to - whole.from),
+                        whole.from + to * (whole.to - whole.from)});
+    }
+  }
+
+  // Responds to the middle one of each run of blocked steps. Returns whether there was any.
+  bool mend_blocked(std::size_t begin, int first, int last) {
+    std::vector<std::pair<Pose, const RefinedStep*>> run;
+    bool any = false;
+    Pose pose = path_.poses[first];
+    for (std::size_t i = begin; i <= steps_.size(); ++i) {
+      if (i < steps_.size() && blocked_(pose, steps_[i])) {
+        run.emplace_back(pose, &steps_[i]);
+      } else if (!run.empty()) {
+        const auto& [from, step] = run[run.size() / 2];
+        if (!nudge(from, *step)) shorten_ramps_near(*step, first, last);
+        run.clear();
+        any = true;
+      }
+      if (i < steps_.size()) pose = advance(pose, steps_[i].clothoid);
+    }
+    return any;
+  }
+
+  double place_of(const RefinedStep& step) const {
+    const double begin = path_.places[step.rough_step], end = path_.places[step.rough_step + 1];
+    return begin + (end - begin) * (step.from + step.to) / 2;
+  }
+
+  // Looks for the least shift that frees the step, and asks the fit for somewhat more.
+  bool nudge(const Pose& from, const RefinedStep& step) {
+    if (nudges_given_[step.rough_step]++ >= kTuning.nudges_per_step) return false;
+    const auto shifted = [](Pose pose, const Pose& frame, double along, double across) {
+      pose.x += along * frame.cos - across * frame.sin;
+      pose.y += along * frame.sin + across * frame.cos;
+      return pose;
+    };
+    const double size = vehicle_.footprint.size(), place = place_of(step);
+    for (double by = kTuning.least_nudge * size; by <= kTuning.most_nudge * size; by *= 2) {
+      for (const auto& [along, across] : {std::pair(0.0, by), {0.0, -by}, {by, 0.0}, {-by, 0.0}}) {
+        if (blocked_(shifted(from, from, along, across), step)) continue;
+        forget_nudges_near(place, size / 4);
+        const Pose middle = advance(from, step.clothoid.part(0, 0.5));
+        const double more = kTuning.nudge_excess;
+        const auto later = [&](const Nudge& other) { return other.place > place; };
+        nudges_.insert(std::find_if(nudges_.begin(), nudges_.end(), later),
+                       {place, shifted(middle, from, more * along, more * across)});
+        return true;
+      }
+    }
+    return false;
+  }
+
+  void forget_nudges_near(double place, double metres) {
+    const auto near = [&](const Nudge& nudge) { return std::abs(nudge.place - place) <= metres; };
+    nudges_.erase(std::remove_if(nudges_.begin(), nudges_.end(), near), nudges_.end());
+  }
+
+  // Where no ramp is left to shorten, the rough step is kept.
+  void shorten_ramps_near(const RefinedStep& step, int first, int last) {
+    const double place = place_of(step);
+    const double reach =
+        std::max(vehicle_.top_speed() * vehicle_.steering_time, vehicle_.footprint.size() / 2);
+    bool shortened = false;
+    for (int before = first; before <= last; ++before) {
+      if (std::abs(path_.places[before] - place) <= reach * (0.5 + shares_[before] / 2))
+        shortened |= shorten(before);
+    }
+    forget_nudges_near(place, reach);
+    nudges_given_[step.rough_step] = kTuning.nudges_per_step - shortened;
+    if (!shortened) kept_[step.rough_step] = true;
+  }
+
+  void give_up_on_fit(int first, int last) {
+    const std::size_t nudges = nudges_.size();
+    const double begin = path_.places[first], end = path_.places[last];
+    forget_nudges_near((begin + end) / 2, (end - begin) / 2);
+    if (nudges_.size() < nudges) return;
+    bool shortened = false;
+    for (int before = first; before <= last; ++before) shortened |= shorten(before);
+    if (!shortened) std::fill(kept_.begin() + first, kept_.begin() + last, true);
+  }
+
+  bool shorten(int before) {
+    double& share = shares_[before];
+    if (share == 0 || !steers_before(path_, before)) return false;
+    share = share > kTuning.least_ramp_share ? share * kTuning.shortening : 0;
+    return true;
+  }
+
+  const RoughPath& path_;
+  const Vehicle& vehicle_;
+  const StepBlocked& blocked_;
+  std::vector<double> shares_;  // of the full length of the ramp before each step
+  std::vector<bool> kept_;
+  std::vector<int> nudges_given_;
+  std::vector<Nudge> nudges_;  // in order of place
+  std::vector<RefinedStep> steps_;
+};
+
+}  // namespace
+
+std::vector<RefinedStep> refine_path(const RoughPath& path, int first, int last,
+                                     const Vehicle& vehicle, const StepBlocked& blocked,
+                                     const Deadline& deadline) {
+  return Refinement(path, first, last, vehicle, blocked).run(deadline);
+}
+
+}  // namespace carchase

@@ -1,0 +1,186 @@
+#include "carchase_core/postprocess/refinement.hpp"
+
+#include "carchase_core/postprocess/path_refinement.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
+
+namespace carchase {
+namespace {
+
+// In footprint sizes. A robot that gets farther than this beyond the clearance has ended its
+// waiver.
+constexpr double kStillTight = 0.04;
+
+// Refines one robot's path, among the others' as they now are.
+class RobotRefinement {
+ public:
+  RobotRefinement(const SingleAgentPlanner& planner, const Vehicle& vehicle, int robot,
+                  const TimedPath& path, std::vector<const ReservationTable*> tables)
+      : planner_(planner),
+        trip_(planner.trip()),
+        vehicle_(vehicle),
+        clearance_(planner.at_start().clearance()),
+        robot_(robot),
+        path_(path),
+        rough_(path, trip_.entry),
+        tables_(std::move(tables)) {}
+
+  TimedPathPtr run(const Deadline& deadline) {
+    // A robot that starts in something has no room to spare.
+    int embedded = 0;
+    while (embedded < rough_.size() &&
+           std::min(margin_on(embedded).wall, margin_on(embedded).robots) < 0)
+      ++embedded;
+    const int first = std::max(embedded, trip_.departure_steps());
+    const int last = rough_.size() - trip_.approach_steps();
+    const StepBlocked blocked = [&](const Pose& pose, const RefinedStep& step) {
+      return is_blocked(pose, step);
+    };
+    Path path{path_.start, path_.start_margin};
+    Reservations reservations;
+    Pose pose = path.start;
+    double time = 0;
+    for (const RefinedStep& step : refine_path(rough_, first, last, vehicle_, blocked, deadline)) {
+      Reservation move = reservation_for(pose, step);
+      move.begin = std::max(move.begin, time);
+      if (move.begin > time + kInstant) reservations.push_back(wait_before(pose, step, time));
+      reservations.push_back(move);
+      path.steps.push_back({step.clothoid.arc, margin_on(step.rough_step), step.clothoid.ramp});
+      pose = advance(pose, step.clothoid);
+      time = move.end;
+    }
+    reservations.push_back(path_.reservations.back());
+    reservations.back().begin = time;
+    return std::make_shared<TimedPath>(std::move(path), std::move(reservations));
+  }
+
+ private:
+  Margin margin_on(int step) const {
+    return least(path_.margin_before(step), path_.steps[step].margin);
+  }
+
+  double time_at(int step, double share) const {
+    return path_.departures[step] + share * planner_.model().duration(path_.steps[step]);
+  }
+
+  Reservation reservation_for(const Pose& pose, const RefinedStep& step) const {
+    return {sweep_along(vehicle_.footprint, pose, step.clothoid),
+            time_at(step.rough_step, step.from),
+            time_at(step.rough_step, step.to),
+            margin_on(step.rough_step).robots,
+            robot_,
+            &planner_.at_start().neighbour_gaps()};
+  }
+
+  Reservation wait_before(const Pose& pose, const RefinedStep& step, double since) const {
+    return {
+        Sweep::standing(vehicle_.footprint, pose),   since,  time_at(step.rough_step, step.from),
+        path_.margin_before(step.rough_step).robots, robot_, &planner_.at_start().neighbour_gaps()};
+  }
+
+  bool is_blocked(const Pose& pose, const RefinedStep& step) {
+    const Reservation move = reservation_for(pose, step);
+    const Margin margin = margin_on(step.rough_step);
+    if (planner_.at_start().blocked(move.sweep, margin) || conflicts(move)) return true;
+    if (trip_.rules.any() && !keeps_to_the_rules(pose, step)) return true;
+    if (!planner_.at_start().is_full(margin) && !keeps_its_waiver(move.sweep, step)) return true;
+    if (step.rough_step == 0 || step.from > kJustBegun) return false;
+    const Reservation wait = wait_before(pose, step, time_at(step.rough_step - 1, 1));
+    return wait.end > wait.begin + kInstant && conflicts(wait);
+  }
+
+  // Cutting the corner of a slow zone would cost far more time than it saves.
+  bool keeps_to_the_rules(const Pose& pose, const RefinedStep& step) const {
+    double limit = kInfinity;
+    for (int near = std::max(step.rough_step - 1, 0);
+         near < std::min(step.rough_step + 2, rough_.size()); ++near)
+      limit = std::min(limit, path_.steps[near].speed_limit);
+    return trip_.rules.allows(pose, step.clothoid) &&
+           trip_.rules.speed_limit(pose, step.clothoid) >= limit;
+  }
+
+  bool keeps_its_waiver(const Sweep& sweep, const RefinedStep& step) const {
+    const Arc& arc = path_.steps[step.rough_step].primitive;
+    const Sweep before =
+        Sweep::of(vehicle_.footprint, advance(rough_.poses[step.rough_step], arc.part(step.from)),
+                  arc.part(step.to - step.from));
+    for (const EndpointClearance* end : {&planner_.at_start(), &planner_.at_goal()}) {
+      if (end->waiver_covers(before) && !end->waiver_covers(sweep)) return false;
+    }
+    const auto near_a_wall = [&](const Sweep& each, double beyond) {
+      return planner_.at_start().blocked(each, {clearance_ + beyond, 0});
+    };
+    return !near_a_wall(before, 0) || near_a_wall(sweep, kStillTight * vehicle_.footprint.size());
+  }
+
+  bool conflicts(const Reservation& reservation) {
+    return std::any_of(tables_.begin(), tables_.end(), [&](const ReservationTable* table) {
+      return table && has_conflict(reservation, *table, near_);
+    });
+  }
+
+  // As a share of a rough step: a part that begins this early may be its first.
+  static constexpr double kJustBegun = 0.05;
+
+  const SingleAgentPlanner& planner_;
+  Trip trip_;
+  const Vehicle& vehicle_;
+  double clearance_;
+  int robot_;
+  const TimedPath& path_;
+  RoughPath rough_;
+  std::vector<const ReservationTable*> tables_;
+  std::vector<Nearby> near_;
+};
+
+}  // namespace
+
+TimedPathPtr refined(const SingleAgentPlanner& planner, const Vehicle& vehicle, int robot,
+                     const TimedPath& path, std::vector<const ReservationTable*> tables,
+                     const Deadline& deadline) {
+  return RobotRefinement(planner, vehicle, robot, path, std::move(tables)).run(deadline);
+}
+
+// All are refined blind to each other's changes, so that threads share the work. The few that then
+// conflict are refined again, in turn.
+void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  std::vector<int> robots;
+  for (int robot = 0; robot < fleet.size(); ++robot) {
+    if (fleet.problem.robots[robot].vehicle.steering_time > 0 && !paths[robot]->steps.empty())
+      robots.push_back(robot);
+  }
+  if (robots.empty()) return;
+  ReservationTable table = fleet.empty_table();
+  for (const TimedPathPtr& path : paths) table.add(path->reservations);
+  std::vector<const ReservationTable*> tables{&table, fleet.query().surroundings.reserved};
+  const auto refined = [&](int robot) {
+    return carchase::refined(fleet.planner(robot), fleet.problem.robots[robot].vehicle, robot,
+                             *paths[robot], tables, deadline);
+  };
+  // What has been refined by the deadline is still used, where it fits.
+  TimedPaths found(paths.size());
+  const auto in_time = [&](auto work) {
+    try {
+      work();
+    } catch (const Stopped&) {
+      if (deadline.cancelled()) throw;
+    }
+  };
+  in_time([&] {
+    fleet.workers.run(static_cast<int>(robots.size()), deadline,
+                      [&](int turn, int) { found[robots[turn]] = refined(robots[turn]); });
+  });
+  // A path that is refined again must allow for the others both before and after their changes.
+  ReservationTable changed = fleet.empty_table();
+  tables.push_back(&changed);
+  const TimedPaths rough = paths;  // which `table` points into
+  for (const int robot : robots) {
+    TimedPathPtr& path = found[robot];
+    if (path && has_conflict(*path, changed)) {
+      path = nullptr;
+      in_time([&] { path = refined(robot); });
+    }
+    if (path) changed.add((paths[robot] = path)->reservations);
+  }
+}
+
+}  // namespace carchase

@@ -1,0 +1,150 @@
+#include "carchase_core/postprocess/smoothing.hpp"
+
+#include <numeric>
+
+#include "carchase_core/traffic/conflicts.hpp"
+
+namespace carchase {
+namespace {
+
+constexpr SmoothingTuning kTuning;
+
+bool has_ramps(const Vehicle& vehicle) {
+  return vehicle.acceleration > 0 || vehicle.slows_for_bends();
+}
+
+class Smoothing {
+ public:
+  Smoothing(Fleet& fleet, TimedPaths& paths) : fleet_(fleet), paths_(paths), query_(fleet.query()) {
+    query_.weight = std::min(query_.weight, kTuning.weight);
+    query_.budget_share = kTuning.budget_share;
+  }
+
+  // The robots of a round look for better paths blind to each other, so that threads share the
+  // work.
+  void run(const Deadline& deadline) {
+    std::vector<int> robots(fleet_.size());
+    std::iota(robots.begin(), robots.end(), 0);
+    for (int round = 0; round < kTuning.rounds; ++round) {
+      const auto fine = [&](int robot) {
+        return excess(robot) <=
+               kTuning.least_excess + kTuning.excess_per_step * double(paths_[robot]->steps.size());
+      };
+      robots.erase(std::remove_if(robots.begin(), robots.end(), fine), robots.end());
+      if (robots.empty()) return;
+      if (!table_) make_table();
+      std::stable_sort(robots.begin(), robots.end(),
+                       [&](int a, int b) { return excess(a) > excess(b); });
+      const int searches =
+          std::max(kTuning.least_searches, fleet_.size() / kTuning.robots_per_search);
+      TimedPaths found(robots.size());
+      fleet_.workers.run(static_cast<int>(robots.size()), deadline, [&](int turn, int worker) {
+        deadline.check();
+        found[turn] = smoothed(robots[turn], turn < searches, worker, deadline);
+      });
+      robots = adopt(robots, found, deadline);
+    }
+  }
+
+ private:
+  // In steps. Without ramps only a path's shape counts, and LNS has straightened most paths
+  // already.
+  double excess(int robot) const {
+    const TimedPath &path = *paths_[robot], &best = *fleet_.unhindered(robot);
+    const SolverKind solver = fleet_.settings.solver;
+    const bool rough = solver == SolverKind::kCbs || solver == SolverKind::kEcbs;
+    const double seconds =
+        has_ramps(fleet_.problem.robots[robot].vehicle)
+            ? path.cost - best.cost
+            : (path.penalty() - best.penalty()) / (rough ? 1 : kTuning.shape_tolerance);
+    return seconds / fleet_.step_time(robot);
+  }
+
+  void make_table() {
+    query_.surroundings.planned = &table_.emplace(fleet_.empty_table());
+    for (const TimedPathPtr& path : paths_) table_->add(path->reservations);
+  }
+
+  TimedPathPtr smoothed(int robot, bool may_search, int worker, const Deadline& deadline) const {
+    const TimedPathPtr& path = paths_[robot];
+    if (may_search && has_ramps(fleet_.problem.robots[robot].vehicle)) {
+      LowLevelQuery query = query_;
+      query.cost_limit = path->cost - kTuning.least_search_gain * fleet_.step_time(robot);
+      const TimedPathPtr found = fleet_.plan(robot, query, worker, deadline).path;
+      if (found && found->cost < path->cost) return found;
+    }
+    return fleet_.straighten(robot, path, query_.surroundings, worker, deadline);
+  }
+
+  // Returns the robots that may gain from another round: those whose new paths turned out to be
+  // taken, and those that a changed path had been in the way of.
+  std::vector<int> adopt(const std::vector<int>& robots, const TimedPaths& found,
+                         const Deadline& deadline) {
+    std::vector<bool> again(fleet_.size());
+    ReservationTable given_up = fleet_.empty_table();
+    const TimedPaths before = paths_;
+    for (std::size_t turn = 0; turn < robots.size(); ++turn) {
+      deadline.check();
+      TimedPathPtr& path = paths_[robots[turn]];
+      if (found[turn] == path || (again[robots[turn]] = has_conflict(*found[turn], *table_)))
+        continue;
+      given_up.add(path->reservations);
+      table_->remove(path->reservations);
+      table_->add((path = found[turn])->reservations);
+    }
+    std::vector<int> next;
+    for (const int robot : robots) {
+      if (again[robot] || has_conflict(*fleet_.unhindered(robot), given_up)) next.push_back(robot);
+    }
+    return next;
+  }
+
+  Fleet& fleet_;
+  TimedPaths& paths_;
+  LowLevelQuery query_;
+  std::optional<ReservationTable> table_;
+};
+
+// All look blind to each other. One whose new path is then taken looks again.
+void sidestep_in_traffic(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  ReservationTable table = fleet.empty_table();
+  for (const TimedPathPtr& path : paths) table.add(path->reservations);
+  Surroundings surroundings = fleet.query().surroundings;
+  surroundings.planned = &table;
+  TimedPaths found = paths;
+  fleet.workers.run(fleet.size(), deadline, [&](int robot, int worker) {
+    if (paths[robot] != fleet.planner(robot).alone())
+      found[robot] = fleet.sidestep(robot, paths[robot], surroundings, worker, deadline);
+  });
+  for (int robot = 0; robot < fleet.size(); ++robot) {
+    if (found[robot] == paths[robot]) continue;
+    deadline.check();
+    if (has_conflict(*found[robot], table))
+      found[robot] = fleet.sidestep(robot, paths[robot], surroundings, 0, deadline);
+    table.remove(paths[robot]->reservations);
+    table.add((paths[robot] = found[robot])->reservations);
+  }
+}
+
+}  // namespace
+
+void sidestep_all(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  if (fleet.settings.preferred_clearance <= fleet.settings.clearance &&
+      !fleet.planner(0).trip().rules.any())
+    return;
+  try {
+    sidestep_in_traffic(fleet, paths, deadline);
+  } catch (const Stopped&) {
+    if (deadline.cancelled()) throw;
+  }
+}
+
+void smooth(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  try {
+    Smoothing(fleet, paths).run(deadline);
+  } catch (const Stopped&) {
+    if (deadline.cancelled()) throw;
+  }
+}
+
+}  // namespace carchase

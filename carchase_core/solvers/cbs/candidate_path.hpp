@@ -1,0 +1,51 @@
+// A timed path that the conflict tree holds on to. Once memory runs short it keeps only the steps
+// and their times: the reservations take four times as much, and are soon made again.
+#pragma once
+
+#include "carchase_core/search/single_agent_planner.hpp"
+
+namespace carchase {
+
+class CandidatePath {
+ public:
+  // Steering is left out, since most of it is straightened away once the tree is done.
+  static double cost_of(const TimedPath& path) { return path.cost - path.steering_penalty; }
+
+  CandidatePath(std::uint32_t number, TimedPathPtr path, bool keep_reservations)
+      : id(number), cost(cost_of(*path)) {
+    if (keep_reservations) {
+      whole_ = std::move(path);
+    } else {
+      lean_ = std::make_unique<const Lean>(Lean{*path, path->departures});
+    }
+  }
+
+  // `planner` is that of the path's robot.
+  TimedPathPtr path(const SingleAgentPlanner& planner) const {
+    return whole_ ? whole_ : planner.timed(lean_->path, lean_->departures);
+  }
+
+  std::size_t bytes() const {
+    constexpr std::size_t kPerStep = sizeof(Step) + sizeof(double);
+    if (!whole_) return sizeof(CandidatePath) + sizeof(Lean) + lean_->path.steps.size() * kPerStep;
+    return sizeof(CandidatePath) + sizeof(TimedPath) + whole_->steps.size() * kPerStep +
+           whole_->reservations.capacity() * sizeof(Reservation);
+  }
+
+  const std::uint32_t id;  // unique within one tree
+  const double cost;
+
+ private:
+  struct Lean {
+    Path path;
+    Departures departures;
+  };
+
+  // One of the two is null.
+  TimedPathPtr whole_;
+  std::unique_ptr<const Lean> lean_;
+};
+
+using CandidatePathPtr = std::shared_ptr<const CandidatePath>;
+
+}  // namespace carchase

@@ -1,0 +1,274 @@
+#include "carchase_core/solvers/pushing/pushing.hpp"
+
+#include <utility>
+
+#include "carchase_core/solvers/pushing/parking_order.hpp"
+#include "carchase_core/traffic/conflicts.hpp"
+
+namespace carchase {
+namespace {
+
+constexpr PushingTuning kTuning;
+
+// A refuge is this much farther from a way than the clearance, so that coarser tests agree.
+constexpr double kSpareShare = 1.01, kSpareMetres = 1e-3;
+
+class Pushing {
+ public:
+  Pushing(Fleet& fleet, Random& random, bool is_retry, const Deadline& deadline)
+      : fleet_(fleet),
+        deadline_(deadline),
+        plan_(fleet, kTuning.extra_cost),
+        order_(fleet, plan_, random, is_retry),
+        has_just_failed_(fleet.size()),
+        parkings_(fleet.size()) {
+    for (int robot = 0; robot < fleet.size(); ++robot) {
+      if (fleet.problem.robots[robot].stays() && fleet.problem.robots[robot].idle)
+        plan_.set_cell_cost(robot, kTuning.parked_cost);
+    }
+  }
+
+  std::optional<TimedPaths> run() {
+    if (!make_way_for_reserved()) return std::nullopt;
+    double failures_left = kTuning.most_failures + kTuning.most_failures_per_robot * fleet_.size();
+    while (!(fleet_.unsettled = order_.unparked()).empty()) {
+      deadline_.control().robots_planned =
+          fleet_.size() - static_cast<int>(fleet_.unsettled.size());
+      fleet_.count_expansion();
+      leader_ = order_.next();
+      if (send_leader()) {
+        order_.park(leader_);
+        plan_.hold(leader_, true);
+        plan_.set_cell_cost(leader_, kTuning.parked_cost * ++parkings_[leader_]);
+        continue;
+      }
+      fleet_.give_up_on_pins();
+      order_.note_failure(leader_);
+      has_just_failed_[leader_] = true;
+      if (order_.failures(leader_) > kTuning.most_failures || --failures_left < 0)
+        return std::nullopt;
+    }
+    return plan_.paths();
+  }
+
+ private:
+  enum class Aim { kGoal, kParkingSpot };
+
+  bool make_way_for_reserved() {
+    const ReservationTable* reserved = fleet_.query().surroundings.reserved;
+    if (!reserved) return true;
+    for (int robot = 0; robot < fleet_.size(); ++robot) {
+      leader_ = robot;
+      if (fleet_.is_pinned(robot)) continue;
+      if (has_conflict(*plan_.paths()[robot], *reserved) && !move(robot, Aim::kParkingSpot))
+        return false;
+    }
+    return true;
+  }
+
+  void hold_parked(bool held) {
+    for (int robot = 0; robot < fleet_.size(); ++robot) {
+      if (order_.is_parked(robot) && !fleet_.is_pinned(robot)) plan_.hold(robot, held);
+    }
+  }
+
+  bool send_leader() {
+    const bool has_failed = std::exchange(has_just_failed_[leader_], false);
+    if (has_failed) hold_parked(false);
+    const auto gets_out = [&](int robot) {
+      const Reservation& rest = plan_.rest(robot);
+      return robot == leader_ || !order_.shuts_in(rest.sweep.cover()) ||
+             rest.shares_floor(goal_of(leader_)) || move(robot, Aim::kParkingSpot);
+    };
+    const std::vector<int> others = order_.unparked();
+    const bool sent =
+        std::all_of(others.begin(), others.end(), gets_out) && move(leader_, Aim::kGoal);
+    if (has_failed) hold_parked(true);
+    return sent;
+  }
+
+  const Reservation& goal_of(int robot) const {
+    return fleet_.unhindered(robot)->reservations.back();
+  }
+
+  bool is_on(const TimedPath& way, const Sweep& standing) const {
+    const Box box = standing.cover();
+    const double reach = way.reach + box.radius();
+    const double gap = kSpareShare * fleet_.settings.clearance + kSpareMetres;
+    return std::any_of(
+        way.reservations.begin(), way.reservations.end(), [&](const Reservation& each) {
+          const double dx = each.sweep.middle.x - box.x, dy = each.sweep.middle.y - box.y;
+          return dx * dx + dy * dy < reach * reach && sweeps_meet(each.sweep, standing, gap, 2);
+        });
+  }
+
+  double parking_price(int robot, const Pose& pose) const {
+    const Sweep standing = Sweep::standing(fleet_.problem.footprint(robot), pose);
+    for (const TimedPath* way : ways_) {
+      if (way->reservations[0].robot != robot && is_on(*way, standing)) return kInfinity;
+    }
+    if (robot != leader_ &&
+        (order_.is_trap(robot, standing.cover()) ||
+         sweeps_meet(standing, goal_of(leader_).sweep, fleet_.settings.clearance)))
+      return kInfinity;
+    return order_.parking_price(robot, pose);
+  }
+
+  // One at a tight goal has given up its margin, which it could not do again.
+  bool can_go_on(int robot) const {
+    const std::vector<Step>& steps = plan_.paths()[robot]->steps;
+    return !steps.empty() && fleet_.planner(robot).at_start().is_full(steps.back().margin);
+  }
+
+  // From its start, or else `onward` from its rest.
+  TimedPathPtr search(int robot, Aim aim, CrowdQuery query, bool onward) {
+    deadline_.check();
+    const PosePrice price = [&](const Pose& pose) { return parking_price(robot, pose); };
+    if (aim == Aim::kParkingSpot) query.parking_spot = &price;
+    if (onward) query.after = plan_.paths()[robot].get();
+    return fleet_.plan_in_crowd(robot, query, 0, deadline_);
+  }
+
+  CrowdQuery query_for(Aim aim, bool may_push) const {
+    CrowdQuery query = plan_.query(may_push);
+    query.patience = kTuning.patience;
+    query.effort = std::max(0, order_.failures(leader_) - 1);
+    query.budget_share = aim == Aim::kGoal ? kTuning.goal_budget : kTuning.parking_budget;
+    if (aim == Aim::kGoal) query.weight *= kTuning.weight;
+    return query;
+  }
+
+  // Gives the robot a path to its goal, or to a refuge that is off the ways of those that push it.
+  bool move(int robot, Aim aim) {
+    for (int tries = 0; tries < kTuning.tries_per_move; ++tries) {
+      // 1. Find a way. It leads through other robots' rests where that pays.
+      const TimedPathPtr before = plan_.paths()[robot];
+      bool onward = can_go_on(robot) && tries > 0;
+      TimedPathPtr way;
+      if (can_go_on(robot) && !onward) {
+        CrowdQuery afresh = query_for(aim, true);
+        afresh.budget_share *= kTuning.fresh_start_share;
+        way = search(robot, aim, afresh, false);
+        onward = !way;
+      }
+      if (!way) way = search(robot, aim, query_for(aim, true), onward);
+      if (!way) return false;
+
+      // 2. Keep its times, if those robots can dodge it.
+      if (!has_conflict(*way, plan_.movable()) ||
+          (aim == Aim::kGoal && tries == 0 && have_all_dodge(robot, way)))
+        return adopt(robot, aim, way);
+
+      // 3. Or else push them off it, and find new times for it.
+      if (static_cast<int>(ways_.size()) == kTuning.deepest_push) return false;
+      const bool cleared = clear(robot, aim, *way);
+      CrowdQuery query = query_for(aim, false);
+      if (cleared) {
+        query.warm_start = way.get();
+        query.warm_start_only = aim == Aim::kParkingSpot;
+      }
+      onward = cleared ? onward && plan_.paths()[robot] == before : can_go_on(robot);
+      if (const TimedPathPtr path = search(robot, aim, query, onward))
+        return adopt(robot, aim, path);
+      if (!cleared) return false;
+    }
+    return false;
+  }
+
+  bool adopt(int robot, Aim aim, TimedPathPtr path) {
+    if (aim == Aim::kGoal)
+      path = fleet_.straighten(robot, path, plan_.query(false).surroundings, 0, deadline_);
+    plan_.place(robot, std::move(path));
+    if (order_.is_parked(robot)) {
+      order_.unpark(robot);
+      plan_.set_cell_cost(robot, kTuning.extra_cost);
+    }
+    return true;
+  }
+
+  // The farthest go first, and push the nearer ones. Only the leader may itself be pushed by them,
+  // which it must be if it stands in the mouth of a dead end.
+  bool clear(int robot, Aim aim, const TimedPath& way) {
+    std::vector<int> blockers;
+    std::vector<Nearby> near;
+    for (const Reservation& own : way.reservations) {
+      near.clear();
+      plan_.movable().collect(own.sweep.cover(), 0, kInfinity, robot, near);
+      const std::size_t known = blockers.size();
+      for (const Nearby& each : near) {
+        const Reservation& rest = *each.reservation;
+        if (std::find(blockers.begin(), blockers.end(), rest.robot) == blockers.end() &&
+            (!order_.is_parked(rest.robot) || rest.overlaps_in_time(own)) && rest.shares_floor(own))
+          blockers.push_back(rest.robot);
+      }
+      std::sort(blockers.begin() + known, blockers.end());
+    }
+    plan_.hold(robot, aim == Aim::kParkingSpot);
+    ways_.push_back(&way);
+    const bool cleared = std::all_of(blockers.rbegin(), blockers.rend(), [&](int other) {
+      return !is_on(way, plan_.rest(other).sweep) || move(other, Aim::kParkingSpot);
+    });
+    ways_.pop_back();
+    plan_.hold(robot, false);
+    return cleared;
+  }
+
+  // Changes nothing unless all can.
+  bool have_all_dodge(int robot, const TimedPathPtr& way) {
+    std::vector<std::pair<int, TimedPathPtr>> replaced;
+    const bool dodged = impose(robot, way, 0, replaced);
+    for (auto each = replaced.rbegin(); each != replaced.rend(); ++each) {
+      plan_.hold(each->first, false);
+      if (!dodged) plan_.place(each->first, each->second);
+    }
+    return dodged;
+  }
+
+  // A robot that dodges may come back onto the path once it is free. A parked one has to.
+  bool impose(int robot, const TimedPathPtr& path, int depth,
+              std::vector<std::pair<int, TimedPathPtr>>& replaced) {
+    replaced.emplace_back(robot, plan_.paths()[robot]);
+    plan_.place(robot, path);
+    plan_.hold(robot, true);
+    for (const int other : conflicting_robots(*path, plan_.movable())) {
+      if (plan_.is_held(other)) continue;
+      const Aim aim = order_.is_parked(other) ? Aim::kGoal : Aim::kParkingSpot;
+      CrowdQuery query = plan_.query(depth < kTuning.deepest_dodge);
+      query.budget_share = kTuning.dodge_budget;
+      if (aim == Aim::kParkingSpot) query.driving_surcharge = kTuning.dodge_surcharge;
+      TimedPathPtr dodge;
+      for (const bool onward : {aim == Aim::kParkingSpot, aim != Aim::kParkingSpot}) {
+        if (!dodge && (!onward || (can_go_on(other) && reaches_rest(other))))
+          dodge = search(other, aim, query, onward);
+      }
+      if (!dodge || !impose(other, dodge, depth + 1, replaced)) return false;
+    }
+    return true;
+  }
+
+  // An imposed path may come while the robot is still braking for its rest.
+  bool reaches_rest(int robot) const {
+    Reservation arriving = plan_.rest(robot);
+    arriving.end = plan_.paths()[robot]->arrival + 2 * kInstant;
+    std::vector<Nearby> near;
+    return !has_conflict(arriving, plan_.fixed(), near);
+  }
+
+  Fleet& fleet_;
+  const Deadline& deadline_;
+  ParkedPlan plan_;
+  ParkingOrder order_;
+  std::vector<char> has_just_failed_;
+  std::vector<int> parkings_;
+  int leader_ = -1;                     // the robot that is being sent to its goal
+  std::vector<const TimedPath*> ways_;  // that are being cleared
+};
+
+}  // namespace
+
+std::optional<TimedPaths> solve_by_pushing(Fleet& fleet, Random& random, const Deadline& deadline) {
+  const bool is_retry = std::exchange(fleet.is_crowd, true);
+  return Pushing(fleet, random, is_retry, deadline).run();
+}
+
+}  // namespace carchase

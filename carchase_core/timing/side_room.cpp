@@ -1,0 +1,78 @@
+#include "carchase_core/timing/side_room.hpp"
+
+namespace carchase {
+namespace {
+
+// In metres. Room is counted in whole notches.
+constexpr double kNotch = 0.008;
+// Enough that the cover of a long turning step adds less than a millimetre.
+constexpr int kHalvings = 9;
+
+// The highest number up to `most` that fits, or 0. It is usually at or next to `guess`.
+template <class Fits>
+int highest_fitting(int guess, int most, Fits fits) {
+  int low = 0, high = most + 1;
+  for (int stride = 1, next = std::max(guess, 1); high - low > 1; stride *= 2) {
+    if (fits(next)) {
+      low = next;
+      next += stride;
+    } else {
+      high = next;
+      next -= stride;
+    }
+    if (next <= low || next >= high) {
+      stride = 0;
+      next = (low + high) / 2;
+    }
+  }
+  return low;
+}
+
+std::vector<double> room_on(double Footprint::* side, const Trajectory& trajectory,
+                            const Obstacles& map, double most) {
+  const auto& samples = trajectory.samples;
+  const int notches = static_cast<int>(std::ceil(most / kNotch));
+  const auto metres = [&](int count) { return std::min(count * kNotch, most); };
+  const auto widened = [&](int count) {
+    Footprint footprint = trajectory.vehicle.footprint;
+    footprint.*side += metres(count);
+    return footprint;
+  };
+  const Footprint widest = widened(notches);
+  const double reach = widest.reach();
+
+  std::vector<double> room(samples.size(), most);
+  int count = notches;
+  double leap = widest.size();
+  for (std::size_t i = 0; i < samples.size();) {
+    // On open floor one test clears many steps. The leap adapts to how open it is.
+    if (count == notches && !map.hits(widest.at(samples[i].pose), leap)) {
+      const std::size_t first = i;
+      for (double moved = 0; i < samples.size(); ++i) {
+        const auto& [arc, slip] = samples[i].onward;
+        moved += std::abs(arc.length) + std::abs(arc.turn) * reach + slip;
+        if (moved > leap) break;
+      }
+      leap = std::min(2 * leap, 4 * widest.size());
+      if (i > first) continue;
+    } else {
+      leap = std::max(leap / 2, widest.size() / 4);
+    }
+    Sweep sweep = Sweep::of(widest, samples[i].pose, samples[i].onward.arc);
+    count = highest_fitting(count, notches, [&](int tried) {
+      sweep.footprint = widened(tried);
+      return !sweep_hits(sweep, [&](const Box& box) { return map.hits(box, 0); }, kHalvings);
+    });
+    room[i++] = metres(count);
+  }
+  return room;
+}
+
+}  // namespace
+
+SideRoom side_room(const Trajectory& trajectory, const Obstacles& map, double most) {
+  return {room_on(&Footprint::left, trajectory, map, most),
+          room_on(&Footprint::right, trajectory, map, most)};
+}
+
+}  // namespace carchase

@@ -1,0 +1,84 @@
+#include "carchase_core/timing/timed_plan.hpp"
+
+#include "carchase_core/postprocess/refinement.hpp"
+#include "carchase_core/postprocess/smoothing.hpp"
+#include "carchase_core/postprocess/speed_limits.hpp"
+#include "carchase_core/solvers/idle_robots.hpp"
+#include "carchase_core/timing/retiming.hpp"
+
+namespace carchase {
+namespace {
+
+// How often a fleet is planned in all if it turns out too late for reserved robots, and the seconds
+// that it then keeps further ahead of them, for each try so far.
+constexpr int kMostTries = 8;
+constexpr double kSpareTime = 0.15;
+
+bool has_speed_limits(const Fleet& fleet) {
+  return fleet.world().rules() && fleet.world().rules()->limits_speed();
+}
+
+// The search's own times are true of vehicles that do not slow for bends or limits, but have slack.
+Schedule time_fleet(const Fleet& fleet, const TimedPaths& paths, const FleetMoves& moves,
+                    const std::vector<MoveRule>& rules, const Deadline& deadline) {
+  const auto limited = [](const TimedPathPtr& path) { return path->has_speed_limits(); };
+  if (fleet.problem.slows_for_bends() ||
+      (has_speed_limits(fleet) && std::any_of(paths.begin(), paths.end(), limited)))
+    return schedule(fleet.problem, paths, moves, rules, deadline);
+  std::vector<Timetable> timetables;
+  for (int robot = 0; robot < fleet.size(); ++robot)
+    timetables.push_back(timetable_of(*paths[robot], fleet.planner(robot).model()));
+  const std::vector<Robot>& robots = fleet.problem.robots;
+  const auto ramps = [](const Robot& robot) { return robot.vehicle.acceleration > 0; };
+  if (std::any_of(robots.begin(), robots.end(), ramps)) {
+    retime(timetables, fleet.problem, paths, moves, rules,
+           deadline.lasting(deadline.remaining() / 2));
+  }
+  return {std::move(timetables), {}};
+}
+
+}  // namespace
+
+TimedPlan timed_plan_of(TimedPaths paths, Fleet& fleet, const Deadline& refining,
+                        const Deadline& deadline) {
+  stop_idle_robots_early(fleet, paths, refining);
+  sidestep_all(fleet, paths, refining.lasting(refining.remaining() / 2));
+  refine(fleet, paths, refining);
+  if (has_speed_limits(fleet)) {
+    fleet.workers.run(fleet.size(), deadline, [&](int robot, int) {
+      deadline.check();
+      paths[robot] = with_speed_limits(paths[robot], fleet.planner(robot).trip().rules,
+                                       fleet.problem.footprint(robot));
+    });
+  }
+  const FleetMoves moves = moves_of(paths, fleet.reserved());
+  const std::vector<MoveRule> rules =
+      derive_rules(moves, fleet.size(), fleet.empty_table(), fleet.workers, deadline);
+  Schedule times = time_fleet(fleet, paths, moves, rules, deadline);
+  return {std::move(paths), by_distance(rules, moves), std::move(times)};
+}
+
+bool may_be_late(const Fleet& fleet) {
+  return (fleet.problem.slows_for_bends() || has_speed_limits(fleet)) && !fleet.reserved().empty();
+}
+
+void allow_for(std::vector<Lateness> late, int tries, Fleet& fleet) {
+  std::stable_sort(late.begin(), late.end(),
+                   [](const Lateness& a, const Lateness& b) { return a.seconds > b.seconds; });
+  if (tries == kMostTries) {
+    const auto& [robot, reserved, due, seconds] = late.front();
+    throw PlanningError{Status::kNoPlan,
+                        fleet.problem.names[robot] +
+                            " cannot steer out of the way of the reserved " +
+                            fleet.problem.names[reserved] + ", which comes" + at_time(due),
+                        {robot, reserved}};
+  }
+  std::vector<bool> done(fleet.problem.size());
+  for (const Lateness& each : late) {
+    if (done[each.reserved]) continue;
+    done[each.reserved] = true;
+    fleet.expect_sooner(each.reserved, each.due, each.seconds + kSpareTime * tries);
+  }
+}
+
+}  // namespace carchase

@@ -1,0 +1,26 @@
+// Turns a solver's paths into what robots will drive: refined, with a passing order and true times.
+#pragma once
+
+#include "carchase_core/solvers/fleet.hpp"
+#include "carchase_core/timing/scheduling.hpp"
+
+namespace carchase {
+
+struct TimedPlan {
+  TimedPaths paths;
+  PassingOrder order;
+  Schedule schedule;
+};
+
+// Refinement may be cut short by its deadline, but the rest may not.
+TimedPlan timed_plan_of(TimedPaths paths, Fleet& fleet, const Deadline& refining,
+                        const Deadline& deadline);
+
+// Whether a draft of this fleet can be too late for a reserved robot.
+bool may_be_late(const Fleet& fleet);
+
+// Has the next try keep further ahead of the reserved robots that this one was too late for. Throws
+// a PlanningError if there have been too many tries.
+void allow_for(std::vector<Lateness> late, int tries, Fleet& fleet);
+
+}  // namespace carchase

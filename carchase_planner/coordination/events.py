@@ -1,0 +1,105 @@
+"""What the coordinator tells its listeners. See `FleetService.subscribe`."""
+
+from __future__ import annotations
+
+import logging
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .jobs import Failure, Job, JobState
+from .states import Activity, Service
+
+
+@dataclass(frozen=True)
+class Event:
+    time: float
+    """On the coordinator's clock. For a command that takes no time, that of the last tick."""
+
+
+@dataclass(frozen=True)
+class JobSubmitted(Event):
+    job: Job
+
+
+@dataclass(frozen=True)
+class JobRefused(Event):
+    failure: Failure
+
+
+@dataclass(frozen=True)
+class JobChanged(Event):
+    """An open job has a new state. `job` itself may have moved on by the time this is heard."""
+
+    job: Job
+    state: JobState
+
+
+@dataclass(frozen=True)
+class JobEnded(Event):
+    """The job has succeeded, or was aborted or cancelled: see its `state` and `detail`."""
+
+    job: Job
+
+
+@dataclass(frozen=True)
+class AlarmRaised(Event):
+    """A robot needs a person."""
+
+    robot: str
+    state: Activity
+    detail: str
+
+
+@dataclass(frozen=True)
+class AlarmCleared(Event):
+    robot: str
+
+
+@dataclass(frozen=True)
+class ServiceChanged(Event):
+    """A robot was added, put into service, taken out of service, or removed."""
+
+    robot: str
+    service: Service
+
+
+@dataclass(frozen=True)
+class PauseChanged(Event):
+    paused: bool
+
+
+@dataclass(frozen=True)
+class AreaChanged(Event):
+    number: int
+    is_closed: bool
+
+
+Listener = Callable[[Event], object]
+
+
+class EventQueue:
+    """Keeps events until the fleet's state is consistent, so that a listener may give commands."""
+
+    def __init__(self) -> None:
+        self.listeners: list[Listener] = []
+        self._pending: deque[Event] = deque()
+
+    def add(self, event: Event) -> None:
+        self._pending.append(event)
+
+    def deliver(self) -> None:
+        """What a listener raises is only logged, or the robots would miss their commands."""
+        log = logging.getLogger(__name__)
+        while self._pending:
+            event = self._pending.popleft()
+            for listener in self.listeners:
+                try:
+                    listener(event)
+                except Exception:
+                    log.exception("a listener has raised on %s", type(event).__name__)
+            if isinstance(event, JobEnded) and event.job.on_end:
+                try:
+                    event.job.on_end(event.job)
+                except Exception:
+                    log.exception("on_end of job %d has raised", event.job.id)

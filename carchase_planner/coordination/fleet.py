@@ -1,0 +1,58 @@
+"""The state that all parts of the coordinator share. Only the control loop's thread touches it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..robots.settings import ExecutorSettings
+from .events import EventQueue
+from .job_book import JobBook
+from .regions import Regions
+from .robot import FleetRobot
+from .settings import CoordinatorSettings
+from .site import Site
+from .site_updates import SiteUpdates
+from .traffic import Traffic
+
+
+@dataclass
+class Counters:
+    sendings: int = 0
+    """Searches for a route to a stop."""
+    failures: int = 0
+    """Searches that found no route for a robot that had none."""
+    discards: int = 0
+    """Planning tasks whose changes came too late."""
+    placings: int = 0
+    """Pose resets: times that a robot was planned anew from where it really was."""
+    sending_seconds: float = 0.0
+    """Spent on the searches."""
+
+
+class Fleet:
+    def __init__(
+        self,
+        site: Site,
+        settings: CoordinatorSettings,
+        driving: ExecutorSettings,
+        wake: Callable[[], None] | None,
+    ) -> None:
+        self.settings, self.driving = settings, driving
+        self.robots: dict[str, FleetRobot] = {}
+        self.events, self.counters, self.traffic = EventQueue(), Counters(), Traffic()
+        self.jobs = JobBook(self.robots, self.events)
+        self.sites = SiteUpdates(site, self.traffic, wake)
+        self.regions = Regions(self.robots, site, wake)
+        self.assignment_bug = ""
+        """Why the last try at assigning jobs failed, if it did."""
+        self.schedule_bug, self.schedule_bug_at = "", -math.inf
+        """Why the schedule is in doubt, if it is, and when that was last noticed."""
+
+    def distrust_schedule(self, cause: str, now: float) -> None:
+        """After a bug: stop all robots, and have each planned anew from where it comes to rest."""
+        self.schedule_bug, self.schedule_bug_at = cause, now
+        for robot in self.traffic.connected.values():
+            robot.ask_for_pose_reset()
+            self.traffic.update_brake(robot)

@@ -1,0 +1,35 @@
+"""Turns the coordinator's events into lines of a log."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from . import events
+from .jobs import JobState
+
+
+def log_listener(
+    info: Callable[[str], object], warning: Callable[[str], object]
+) -> events.Listener:
+    """A listener that logs each job's end, each alarm, and what operators do to the fleet."""
+
+    def listen(event: events.Event) -> None:
+        match event:
+            case events.JobEnded(job=job):
+                line = f"job {job.id}{job.robot and f' of {job.robot}'} {job.state.value}"
+                write = warning if job.state is JobState.ABORTED else info
+                write(f"{line}: {job.detail}" if job.detail else line)
+            case events.JobRefused(failure=failure):
+                warning(f"job refused: {failure.cause}")
+            case events.AlarmRaised(robot=robot, state=state, detail=detail):
+                warning(f"{robot} is {state.value}: {detail}")
+            case events.AlarmCleared(robot=robot):
+                info(f"{robot} no longer needs a person")
+            case events.ServiceChanged(robot=robot, service=service):
+                info(f"{robot} is {service.value}")
+            case events.PauseChanged(paused=paused):
+                info("the fleet is paused" if paused else "the fleet resumes")
+            case events.AreaChanged(number=number, is_closed=is_closed):
+                info(f"area {number} is {'closed' if is_closed else 'open again'}")
+
+    return listen

@@ -1,0 +1,326 @@
+"""One robot of the fleet: its state, its jobs, and how far it has got with the first job."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..model import Pose, Station, Vehicle
+from ..robots import AdapterFactory, FaultKind, RobotAdapter
+from ..robots.planar import is_within, relative
+from .itinerary import Itinerary
+from .jobs import Job
+from .pace_estimate import PaceEstimate
+from .schedule_changes import RobotChange
+from .states import Service, Tracking
+
+# Seconds for which a robot stays at its last stop, in case another job follows.
+_LINGER = 1.0
+# A robot that rests more than this many times arrival_tolerance from its stop is sent there again.
+_MISSED = 2.5
+_FAULT_WORDS = {
+    FaultKind.NO_ODOMETRY: "has no odometry",
+    FaultKind.FAULTY_ODOMETRY: "has faulty odometry",
+    FaultKind.WHEEL_SLIP: "has faulty odometry",
+    FaultKind.STUCK: "is stuck",
+}
+
+
+class JobStop(NamedTuple):
+    """One stop of a job."""
+
+    job: Job
+    number: int
+
+    @property
+    def station(self) -> Station:
+        return self.job.stations[self.number]
+
+    @property
+    def dwell(self) -> float:
+        return float(self.job.stops[self.number].dwell)
+
+
+@dataclass
+class Attempts:
+    """How the search for a route to one stop has gone so far."""
+
+    stop: JobStop
+    wanted_since: float
+    next_at: float
+    failures: int = 0
+    cause: str = ""
+    """Why the last attempt failed."""
+    blocker: str = ""
+    """The robot that was in the way then."""
+    pose_resets: int = 0
+
+
+@dataclass
+class Confinement:
+    """What keeps a robot from most of the site. `Traps` keeps this up to date."""
+
+    trap: str = ""
+    """The obstacle or keep-out area that the robot stands in, and cannot be driven out of."""
+    barrier: str = ""
+    """The closed areas that shut the robot in."""
+    is_beyond_barrier: Callable[[Station], object] = lambda _: False
+
+
+class FleetRobot:
+    """Only its own methods change a robot's states, so all transitions are in this class.
+
+    On the way to a stop a robot goes through these steps:
+
+        needs a route --note_route--> has a destination --try_arrival--> dwells --try_departure-->
+
+    The route to the next stop is usually found during the dwell, so that the robot leaves at once.
+    """
+
+    adapter: RobotAdapter
+    itinerary: Itinerary
+    """This and the adapter exist once the robot has been seen."""
+
+    def __init__(
+        self, name: str, number: int, vehicle: Vehicle, make_adapter: AdapterFactory
+    ) -> None:
+        self.name, self.vehicle, self._make_adapter = name, vehicle, make_adapter
+        self.number = number
+        """The core knows robots by number."""
+        self.service, self.tracking = Service.IN_SERVICE, Tracking.ABSENT
+        self.is_stalled = False
+        """True while the schedule routes other robots round this one."""
+        self.confinement, self.pace = Confinement(), PaceEstimate()
+        self._lasting_fault, self._faulty_since = "has sent no odometry", math.inf
+
+        self.jobs: deque[Job] = deque()
+        self.destination: JobStop | None = None
+        """The stop that the itinerary leads to, even if that stop's job has ended since."""
+        self.attempts: Attempts | None = None
+        self.dwells_until: float | None = None
+        self.lingers_until = -math.inf
+        self.expected_dwell = 0.0
+        """Seconds of dwell that are left, or that await the robot at its destination."""
+        self.arrival = math.inf
+        """When the robot is expected at its destination."""
+        self._best_arrival, self._replanned_at = math.inf, -math.inf
+
+    # Queries.
+
+    @property
+    def is_seen(self) -> bool:
+        return self.tracking is not Tracking.ABSENT
+
+    @property
+    def is_scheduled(self) -> bool:
+        """True if the live schedule has this robot."""
+        return self.tracking in (Tracking.TRACKED, Tracking.AWAITING_POSE_RESET)
+
+    @property
+    def in_service(self) -> bool:
+        return self.service is Service.IN_SERVICE
+
+    @property
+    def is_dwelling(self) -> bool:
+        return self.dwells_until is not None
+
+    @property
+    def fault(self) -> str:
+        """Why the robot cannot be given a route, in words that follow its name."""
+        return self._lasting_fault if self.in_service else "is out of service"
+
+    @property
+    def can_take_a_route(self) -> bool:
+        return self.tracking is Tracking.TRACKED and not (self.is_stalled or self.fault)
+
+    @property
+    def must_stand(self) -> bool:
+        return not self.in_service or self.tracking is Tracking.AWAITING_POSE_RESET
+
+    @property
+    def job(self) -> Job | None:
+        return self.jobs[0] if self.jobs else None
+
+    @property
+    def next_stop(self) -> JobStop | None:
+        """The first stop that the robot has yet to get to."""
+        if not self.jobs:
+            return None
+        job = self.jobs[0]
+        if (number := job.stops_done + self.is_dwelling) < len(job.stops):
+            return JobStop(job, number)
+        return JobStop(self.jobs[1], 0) if len(self.jobs) > 1 else None
+
+    @property
+    def drives_in_vain(self) -> bool:
+        """True if its destination belongs to a job that has ended, or has gone to another robot."""
+        return self.destination is not None and self.destination.job not in self.jobs
+
+    @property
+    def delay(self) -> float:
+        """Seconds by which its expected arrival has slipped since its route was last looked at."""
+        return self.arrival - self._best_arrival
+
+    def seconds_since_replanning(self, now: float) -> float:
+        return abs(now - self._replanned_at)
+
+    def can_be_assigned(self, job: Job) -> bool:
+        """For a job that names no robot."""
+        confinement = self.confinement
+        if self.name in job.unfit or not self.is_seen or confinement.trap:
+            return False
+        return not (confinement.barrier and any(map(confinement.is_beyond_barrier, job.stations)))
+
+    def dwell_left(self, now: float) -> float:
+        return 0.0 if self.dwells_until is None else max(self.dwells_until - now, 0.0)
+
+    def ready_in(self, reached: float, now: float) -> float:
+        """Seconds for which the robot will stand at the distance `reached`, traffic aside."""
+        if reached < self.itinerary.handed_up_to - 1e-3:
+            return 0.0
+        if self.destination and self.itinerary.is_handed_up_to_the_stop:
+            return self.destination.dwell
+        return self.dwell_left(now)
+
+    # Service and tracking.
+
+    def set_service(self, service: Service) -> None:
+        assert self.service is not Service.LEAVING
+        self.service = service
+
+    def connect(self, pose: Pose) -> None:
+        """ABSENT to JOINING: the first odometry has come."""
+        self.adapter = self._make_adapter(self.name, self.vehicle, pose)
+        self.itinerary = Itinerary(self.adapter)
+        self.tracking, self._lasting_fault = Tracking.JOINING, ""
+
+    def ask_for_pose_reset(self) -> None:
+        """TRACKED to AWAITING_POSE_RESET."""
+        if self.tracking is Tracking.TRACKED:
+            self.tracking = Tracking.AWAITING_POSE_RESET
+
+    def reset_pose(self, pose: Pose, distance: float) -> None:
+        """To TRACKED: the schedule now has the robot standing at `pose`, with no route."""
+        self.tracking = Tracking.TRACKED
+        self.itinerary.restart(self.vehicle, pose, distance)
+        self.pace.skip()
+        # A robot that has been moved off its stop must go there again, and dwell anew.
+        self.destination = self.dwells_until = None
+        self.lingers_until = -math.inf
+        if self.attempts:
+            self.attempts.pose_resets += 1
+        self.retry_at_once()
+
+    def set_stalled(self, is_stalled: bool) -> None:
+        self.is_stalled = is_stalled
+
+    def monitor(self, authority: float, reroute_after: float, now: float) -> None:
+        """Take in the adapter's faults. One counts once it has lasted for `reroute_after`."""
+        self.adapter.monitor(now)
+        fault = self.adapter.fault(now)
+        self._faulty_since = min(self._faulty_since, now) if fault else math.inf
+        has_lasted = now - self._faulty_since >= reroute_after
+        self._lasting_fault = _FAULT_WORDS[fault.kind] if fault and has_lasted else ""
+        if self.adapter.needs_pose_reset:
+            self.ask_for_pose_reset()
+        if fault:
+            # How slowly a robot came to a standstill says nothing of how it will drive on.
+            self.pace = PaceEstimate()
+        else:
+            self.pace.update(self.itinerary, authority, now)
+        ahead = None if self.is_dwelling else self.destination
+        self.expected_dwell = ahead.dwell if ahead else self.dwell_left(now)
+
+    # The way to a stop.
+
+    def begin_attempts(self, now: float) -> Attempts | None:
+        """The attempts at a route to the next stop, or None if the robot needs no route."""
+        stop = self.next_stop
+        if stop is None or stop == self.destination:
+            return None
+        if self.attempts is None or self.attempts.stop != stop:
+            self.attempts = Attempts(stop, now, now)
+        return self.attempts
+
+    def retry_at_once(self) -> None:
+        if self.attempts:
+            self.attempts.next_at = -math.inf
+
+    def take_change(self, change: RobotChange) -> None:
+        """The schedule has cut or extended the itinerary."""
+        self.itinerary.revise(change)
+        if self.itinerary.stop_at is None:
+            self.destination = None
+
+    def note_route(self, stop: JobStop, distance: float) -> None:
+        """The itinerary now leads to that stop, which lies at that distance."""
+        self.destination, self.itinerary.stop_at, self._best_arrival = stop, distance, math.inf
+        if not self.is_dwelling:
+            self.expected_dwell = stop.dwell
+            self.itinerary.hand_over()
+
+    def drop_destination(self) -> None:
+        """The robot drives on to wherever its itinerary ends."""
+        self.destination = self.itinerary.stop_at = None
+        if not self.is_dwelling:
+            self.itinerary.hand_over()
+
+    def note_forecast(self, arrival: float) -> None:
+        self.arrival, self._best_arrival = arrival, min(self._best_arrival, arrival)
+
+    def note_replanning(self, now: float) -> None:
+        """A better route is being looked for, so the delay so far is dealt with."""
+        self._best_arrival, self._replanned_at = self.arrival, now
+
+    def try_arrival(self, tolerance: float, now: float) -> bool:
+        """Begin the dwell, if the robot has come to rest at its next stop."""
+        stop = self.destination
+        if self.is_dwelling or not (stop and stop == self.next_stop and self.itinerary.has_arrived):
+            return False
+        if not self._confirm_at_stop(tolerance, now):
+            return False
+        self.dwells_until = now + stop.dwell
+        self.lingers_until = self.dwells_until + _LINGER
+        self.destination = self.itinerary.stop_at = self.attempts = None
+        return True
+
+    def try_departure(self, tolerance: float, now: float) -> bool:
+        """End the dwell, if its time is up. Returns whether a stop has been completed."""
+        is_due = self.dwells_until is not None and now >= self.dwells_until
+        if is_done := is_due and self._confirm_at_stop(tolerance, now):
+            self.dwells_until = None
+        if self.destination and not (self.is_dwelling or self.itinerary.is_handed_up_to_the_stop):
+            self.itinerary.hand_over()
+        return is_done
+
+    def _confirm_at_stop(self, tolerance: float, now: float) -> bool:
+        """True if the robot stands at its stop. One that stands beside it gets a pose reset."""
+        adapter = self.adapter
+        if not adapter.stands(now):
+            return False
+        miss = relative(adapter.route.goal, adapter.pose)
+        if not is_within(miss, _MISSED * tolerance + adapter.pose_uncertainty):
+            self.ask_for_pose_reset()
+        return self.tracking is Tracking.TRACKED
+
+    def drop_job(self, job: Job, now: float) -> None:
+        if job is self.job and self.is_dwelling:
+            self.dwells_until, self.lingers_until = None, now + _LINGER
+        self.jobs.remove(job)
+
+    def shift_clock(self, seconds: float) -> None:
+        self.lingers_until += seconds
+        self.arrival += seconds
+        self._best_arrival += seconds
+        self._faulty_since += seconds
+        self.pace.skip()
+        if self.dwells_until is not None:
+            self.dwells_until += seconds
+        if self.attempts:
+            self.attempts.next_at += seconds
+            self.attempts.wanted_since += seconds
+        if self.is_seen:
+            self.adapter.shift_clock(seconds)

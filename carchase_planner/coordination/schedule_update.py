@@ -1,0 +1,113 @@
+"""Tells the schedule of a new site, and of robots that have come, gone, failed or been moved."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from .. import _core
+from ..core_input import core_vehicle
+from ..model import Pose
+from ..model.scenario import as_station
+from .fleet import Fleet
+from .robot import FleetRobot
+from .site import Site
+from .states import Service, Tracking
+from .tasks import Task
+
+# A pose reset moves a robot's distance on by this many metres, so that no old rule applies to it.
+_LEAP = 1.0
+
+
+class _PoseReset(NamedTuple):
+    pose: Pose
+    distance: float
+
+
+class ScheduleUpdate(Task):
+    """An empty update is of use too: like every task, it renews the forecast of arrivals."""
+
+    def __init__(self, fleet: Fleet, new_site: Site | None, now: float) -> None:
+        self._fleet, self._site = fleet, new_site
+        self._removed: list[FleetRobot] = []
+        self._resets: dict[FleetRobot, _PoseReset] = {}
+        # The distance at which each robot's itinerary is to end. At -inf it ends as soon as it can.
+        self._stopped: dict[FleetRobot, float] = {}
+        self._stalled: dict[FleetRobot, bool] = {}
+        # Robots with nothing to do, which may stay at their last stop if nobody needs it.
+        self._settling: list[FleetRobot] = []
+        for robot in fleet.robots.values():
+            if robot.service is Service.LEAVING and not (robot.is_seen and robot.adapter.speed):
+                self._removed.append(robot)
+            elif robot.is_seen:
+                self._look_at(robot, now)
+
+    @property
+    def is_empty(self) -> bool:
+        robots = self._removed, self._resets, self._stopped, self._stalled, self._settling
+        return not (self._site or any(robots))
+
+    def _look_at(self, robot: FleetRobot, now: float) -> None:
+        adapter, itinerary, is_faulty = robot.adapter, robot.itinerary, bool(robot.fault)
+        is_retired_on_its_way = not robot.in_service and itinerary.end > adapter.reached
+        needs_reset = robot.tracking is Tracking.AWAITING_POSE_RESET or is_retired_on_its_way
+        if robot.tracking is Tracking.JOINING or (needs_reset and adapter.stands(now)):
+            self._resets[robot] = _PoseReset(adapter.pose, itinerary.end + _LEAP)
+        elif is_faulty and not robot.is_stalled:
+            # A stuck robot keeps a little of its route, or nobody would see it recover.
+            room = adapter.room_to_recover(now) if robot.in_service else 0.0
+            authority = self._fleet.traffic.authority(robot.name).distance
+            self._stopped[robot] = min(adapter.reached + room, authority) if room else -math.inf
+        elif robot.destination and not robot.next_stop:
+            self._stopped[robot] = -math.inf
+        elif not (robot.jobs or now < robot.lingers_until) and itinerary.stands_at_a_stop:
+            self._settling.append(robot)
+        if is_faulty != robot.is_stalled:
+            self._stalled[robot] = is_faulty
+
+    def run(self, schedule: _core.LiveSchedule) -> None:
+        if self._site:
+            stations = map(as_station, self._site.scenario.stations.values())
+            schedule.set_site(self._site.prepared, [(s.pose, s.departure) for s in stations])
+        for robot in self._removed:
+            schedule.remove(robot.number)
+        for robot, (pose, distance) in self._resets.items():
+            schedule.place(robot.number, robot.name, core_vehicle(robot.vehicle), pose, distance)
+        for robot, distance in self._stopped.items():
+            schedule.stop(robot.number, distance)
+        for robot, is_stalled in self._stalled.items():
+            schedule.set_stalled(robot.number, is_stalled)
+        for robot in self._settling:
+            schedule.settle(robot.number)
+
+    def is_wanted(self) -> bool:
+        """A pose is out of date if its robot has set off again."""
+        return not any(robot.adapter.speed for robot in self._resets)
+
+    def prepare(self) -> None:
+        fleet = self._fleet
+        for robot, (pose, distance) in self._resets.items():
+            fleet.counters.placings += robot.is_scheduled
+            robot.reset_pose(pose, distance)
+            fleet.traffic.drop_stops_of(robot.name)
+            fleet.traffic.update_brake(robot)
+            fleet.jobs.needs_assignment = True
+
+    def finish(self, now: float) -> None:
+        fleet = self._fleet
+        fleet.schedule_bug = ""
+        if self._site:
+            fleet.sites.note_scheduled(self._site, now)
+        for robot in (*self._stopped, *self._settling):
+            robot.drop_destination()
+        for robot, is_stalled in self._stalled.items():
+            robot.set_stalled(is_stalled)
+        for robot in self._removed:
+            del fleet.robots[robot.name]
+            fleet.traffic.remove(robot.name)
+        may_have_opened_a_way = self._site or self._removed or not all(self._stalled.values())
+        for robot in fleet.robots.values() if may_have_opened_a_way else ():
+            robot.retry_at_once()
+
+    def fail(self, cause: str, now: float) -> None:
+        self._fleet.distrust_schedule(cause, now)

@@ -1,0 +1,142 @@
+"""Grants each robot its movement authority, from the passing rules and the others' progress."""
+
+from __future__ import annotations
+
+import enum
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ..robots.rules import OVERRUN, ROUNDING, Authority, Rule, RulesInForce
+from .robot import FleetRobot
+from .schedule_changes import ScheduleChanges
+
+# Seconds for which a robot drives on before a stop takes effect, and before a new leg does.
+_STOPPING_LEAD, _COMMITTED_LEAD = 0.1, 0.4
+# While a robot gains speed, its stopping point moves up to this many times as fast as the robot.
+_GAIN = 2.5
+
+
+class StopReason(enum.Enum):
+    """Why a robot's authority ends sooner than the passing rules ask."""
+
+    OUTRAN_A_CHANGE = enum.auto()
+    """Its new route keeps coming too late for it."""
+    JOB_ENDED = enum.auto()
+    SITE = enum.auto()
+    """A new map or zone forbids the way on, and the schedule does not know that yet."""
+
+
+class RobotProgress(NamedTuple):
+    """Distances along a robot's route, as the live schedule needs them."""
+
+    reached: float
+    stopping: float
+    """The first distance at which the robot can be made to stop."""
+    committed: float
+    """A new leg must not begin before this distance, since planning takes a while."""
+
+
+class Traffic:
+    def __init__(self) -> None:
+        self.paused = False
+        self.connected: dict[str, FleetRobot] = {}
+        """The robots that have an adapter."""
+        self._rules = RulesInForce(self._is_met)
+        self._stops: dict[StopReason, dict[str, float]] = {reason: {} for reason in StopReason}
+
+    @property
+    def is_halted(self) -> bool:
+        """True if the fleet is paused, or cannot drive for a reason that is no robot's fault."""
+        return self.paused or any(each.adapter.is_halted for each in self.connected.values())
+
+    def add(self, robot: FleetRobot) -> None:
+        self.connected[robot.name] = robot
+        self.update_brake(robot)
+
+    def remove(self, name: str) -> None:
+        if robot := self.connected.pop(name, None):
+            self._rules.forget(name)
+            self.drop_stops_of(name)
+            robot.adapter.close()
+
+    def set_paused(self, paused: bool) -> None:
+        self.paused = paused
+        for robot in self.connected.values():
+            self.update_brake(robot)
+
+    def update_brake(self, robot: FleetRobot) -> None:
+        robot.adapter.brake(self.paused or robot.must_stand)
+
+    def set_stops(self, reason: StopReason, distances: Mapping[str, float]) -> None:
+        """Stop each of those robots at its distance, or as soon after it as the robot can.
+
+        This replaces the earlier stops for the same reason. A robot can safely stop anywhere,
+        since every robot that follows it waits until it has passed.
+        """
+        before = self._stops[reason]
+        self._stops[reason] = {
+            name: max(distance, min(robot.adapter.stopping_point, before.get(name, math.inf)))
+            for name, distance in distances.items()
+            if distance < math.inf and (robot := self.connected.get(name))
+        }
+
+    def drop_stops_of(self, name: str) -> None:
+        """For a robot with a new route, on which the old distances mean nothing."""
+        for stops in self._stops.values():
+            stops.pop(name, None)
+
+    def _is_met(self, rule: Rule) -> bool:
+        leader = self.connected[rule.leader]
+        return rule.is_met(leader.adapter.reached, leader.expected_dwell)
+
+    def authority(self, name: str) -> Authority:
+        authority = self._rules.advance(name)
+        for stops in self._stops.values():
+            if name in stops:
+                authority = min(authority, Authority(stops[name]))
+        return authority
+
+    def grant(self) -> None:
+        """Tell every robot its authority."""
+        for name, robot in self.connected.items():
+            robot.adapter.authorise(self.authority(name))
+
+    def progress(self, name: str) -> RobotProgress:
+        adapter = self.connected[name].adapter
+        reached = adapter.reached
+        if not adapter.has_route:
+            return RobotProgress(reached, reached, reached)
+        stop = min(self.authority(name).distance, adapter.route.segments[0].end)
+        if stop < reached < stop + OVERRUN:
+            reached = stop
+        point, speed = max(adapter.stopping_point, reached), _GAIN * adapter.speed
+        stopping, committed = (
+            max(min(point + lead * speed, stop), reached)
+            for lead in (_STOPPING_LEAD, _COMMITTED_LEAD)
+        )
+        return RobotProgress(reached, stopping, committed)
+
+    def too_late_for(
+        self, changes: ScheduleChanges, planned_from: Mapping[str, RobotProgress]
+    ) -> Iterator[str]:
+        """The robots that have driven too far to obey the changes, while those were worked out."""
+        for name in changes.robots.keys() | changes.rules.keys():
+            adapter = self.connected[name].adapter
+            if name not in planned_from or not adapter.has_route:
+                continue
+            limit = changes.robots[name].splice if name in changes.robots else math.inf
+            if name in changes.rules:
+                # If the robot could not stop for a rule even then, the schedule allowed for that.
+                by_rules = self._rules.authority_under(changes.rules[name])
+                limit = min(limit, max(by_rules, planned_from[name].stopping))
+            stops_at = min(adapter.stopping_point, self.authority(name).distance)
+            slack = ROUNDING if adapter.is_under_way else OVERRUN
+            if max(stops_at, adapter.reached - OVERRUN) > limit + slack:
+                yield name
+
+    def take(self, changes: ScheduleChanges) -> None:
+        for name, change in changes.robots.items():
+            self.connected[name].take_change(change)
+            self.drop_stops_of(name)
+        self._rules.replace(changes.rules)

@@ -1,1 +1,0 @@
-"""Keeps a fleet apart: admits plans, holds the passing order and guards true footprints."""

@@ -1,0 +1,103 @@
+"""Passing rules, and the movement authority that follows from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from .. import _core
+
+ROUNDING = _core.SAME_PLACE
+"""Metres by which two distances along a path may differ because they were summed differently."""
+OVERRUN = 0.03
+"""Metres by which a robot may overshoot the point where it stops, and still count as there."""
+
+
+class Rule(NamedTuple):
+    """`follower` waits at `follower_distance` until `leader` has reached `leader_distance`."""
+
+    follower: str
+    follower_distance: float
+    leader: str
+    leader_distance: float
+    notice: float = math.inf
+    """For a leader that dwells there: the follower also waits until no more than this many
+    seconds of the dwell are left. Only the coordinator sets it."""
+
+    @property
+    def hold(self) -> float:
+        """Another name for `follower_distance`."""
+        return self.follower_distance
+
+    @property
+    def release(self) -> float:
+        """Another name for `leader_distance`."""
+        return self.leader_distance
+
+    def is_met(self, leader_reached: float, leader_dwell_left: float = 0.0) -> bool:
+        return _core.is_rule_met(
+            self.leader_distance, self.notice, leader_reached, leader_dwell_left
+        )
+
+
+class Authority(NamedTuple):
+    """Movement authority: a robot may drive along its route up to `distance`, and no further."""
+
+    distance: float = math.inf
+    leader: str = ""
+    """The robot that it waits for there, if it waits for one."""
+
+
+UNLIMITED = Authority()
+RuleQueues = dict[str, list[Rule]]
+"""Each follower's rules, with the nearest last."""
+
+
+def by_follower(rules: Iterable[Rule]) -> RuleQueues:
+    queues: RuleQueues = {}
+    for rule in sorted(rules, key=lambda rule: -rule.follower_distance):
+        queues.setdefault(rule.follower, []).append(rule)
+    return queues
+
+
+def without_redundant(rules: Iterable[Rule]) -> list[Rule]:
+    """Drops a rule if its follower has already waited for the same leader to get as far."""
+    kept = []
+    awaited: dict[tuple[str, str], float] = {}
+    for rule in sorted(rules, key=lambda rule: (rule.follower_distance, -rule.leader_distance)):
+        if rule.leader_distance > awaited.get((rule.follower, rule.leader), -math.inf):
+            awaited[rule.follower, rule.leader] = rule.leader_distance
+            kept.append(rule)
+    return kept
+
+
+class RulesInForce:
+    """The rules that robots have yet to obey. `is_met` judges one by its leader's progress."""
+
+    def __init__(self, is_met: Callable[[Rule], bool], queues: RuleQueues | None = None) -> None:
+        self._is_met, self._queues = is_met, queues or {}
+
+    def replace(self, queues: Mapping[str, list[Rule]]) -> None:
+        """Replace all rules of the followers that are named."""
+        self._queues |= queues
+
+    def forget(self, robot: str) -> None:
+        """Drop all rules in which that robot is the follower or the leader."""
+        self._queues.pop(robot, None)
+        for queue in self._queues.values():
+            queue[:] = (rule for rule in queue if rule.leader != robot)
+
+    def advance(self, follower: str) -> Authority:
+        """Drop the nearest rules if they are met, and return the authority up to the next one."""
+        queue = self._queues.get(follower)
+        while queue:
+            if not self._is_met(rule := queue[-1]):
+                return Authority(rule.follower_distance, rule.leader)
+            queue.pop()
+        return UNLIMITED
+
+    def authority_under(self, queue: Sequence[Rule]) -> float:
+        """The distance up to which a robot could drive now, if it had those rules."""
+        unmet = (rule for rule in reversed(queue) if not self._is_met(rule))
+        return next((rule.follower_distance for rule in unmet), math.inf)

@@ -1,0 +1,150 @@
+"""Lets a restarted executor node take up where the last one stopped.
+
+`fleet_plan` keeps only the latest plan, and nothing of earlier ones, pauses or cancels. So the node
+keeps a state file, and believes it if the first plan that it gets shows the same fleet at work.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import time
+from collections import deque
+from concurrent import futures
+from pathlib import Path
+
+from rclpy.node import Node
+from rclpy.task import Future
+
+from ...execution import Checkpoint
+from ...execution.checkpoint import after_cancel
+from ...execution.checkpoint_file import CheckpointFile
+from ...execution.plan_faults import is_usable
+from ...model import InputError, Plan
+from ..parameters import fixed_values
+from ..running import create_steady_timer
+from ..specs import STATE_FILE
+
+_PLANS_KEPT = 100
+# Stamps beyond this are of a wall clock, and so are never used twice.
+_WALL_CLOCK = 1e9
+# Seconds that an answer waits for the disk, and between two looks at that time.
+_PATIENCE, _LOOK_PERIOD = 3.0, 0.5
+
+
+def _default_path(node: Node) -> Path:
+    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
+    name = node.get_fully_qualified_name().replace("/", ".")
+    return home / "carchase" / f"domain{node.context.get_domain_id()}{name}.sqlite"
+
+
+def _digest(plan: Plan) -> str:
+    digest = hashlib.sha256(repr((plan.status, plan.statistics.runtime)).encode())
+    for each in plan.trajectories:
+        digest.update(repr((each.name, each.start_time)).encode())
+        digest.update(b"".join(values.tobytes() for values in (each.t, each.x, each.y, each.yaw)))
+    return digest.hexdigest()[:16]
+
+
+class NodeCheckpoints:
+    """Writes on a thread of its own, so that the control loop does not wait for the disk."""
+
+    def __init__(self, node: Node, plan_topic: str) -> None:
+        self.fault = ""
+        self._node, self._topic = node, plan_topic
+        place = fixed_values(node, [STATE_FILE])[STATE_FILE.name]
+        path = _default_path(node) if place == "auto" else Path(place).expanduser()
+        self._file = None if place in ("none", "") else CheckpointFile(path)
+        self._writer = futures.ThreadPoolExecutor(1, "state_file")
+        self._writing: futures.Future[None] | None = None
+        self._awaited: list[tuple[futures.Future[None], float, Future[None]]] = []
+        self._wake = node.create_guard_condition(self._end_waits)
+        create_steady_timer(node, _LOOK_PERIOD, self._end_waits)
+        self._plans: deque[str] = deque(maxlen=_PLANS_KEPT)
+        self._met = ""
+        self._publishers: list[str] = []
+        self._saved: Checkpoint | None = None
+        self._handled: set[str] = set()
+        try:
+            if self._file and (found := self._file.load()):
+                self._saved, (handled, self._publishers) = found
+                self._handled = set(handled)
+        except InputError as error:
+            self._report(str(error))
+
+    def meet(self, plan: Plan) -> tuple[Checkpoint | None, bool]:
+        """What to recall before this plan, and whether the last executor has dealt with it."""
+        found = self._node.get_publishers_info_by_topic(self._topic)
+        publishers = [bytes(each.endpoint_gid).hex() for each in found]
+        saved, digest, self._saved = self._saved, _digest(plan), None
+        # A simulation that is run again may send the very same plan, but from a new publisher.
+        same_run = not publishers or bool(set(publishers) & set(self._publishers))
+        same_run |= any(each.start_time > _WALL_CLOCK for each in plan.trajectories)
+        handled = same_run and digest in self._handled
+        if saved and not handled and not (same_run and _reserves_any(plan, saved)):
+            saved, self._handled = None, set()
+        self._handled.discard(digest)
+        self._publishers = publishers or self._publishers
+        self._met = digest
+        return saved, handled
+
+    def note_handled(self) -> None:
+        """The plan that was last met has been accepted or refused."""
+        if self._met:
+            self._plans.append(self._met)
+        self._met = ""
+
+    def amend(self, service: str) -> None:
+        """A service that is called before the first plan holds for what that may recall."""
+        if self._saved and service == "cancel":
+            self._saved = after_cancel(self._saved)
+        elif self._saved and service in ("pause", "resume"):
+            self._saved = self._saved._replace(paused=service == "pause")
+
+    def save(self, memory: Checkpoint, amended: bool = False) -> None:
+        """Until the first plan, which may need it, the file keeps the last executor's memory."""
+        if self._file and (self._plans or (self._saved and amended)):
+            memory = self._saved or memory
+            if self._writing:
+                self._writing.cancel()
+            note = [*self._handled, *self._plans][-_PLANS_KEPT:], self._publishers
+            self._writing = self._writer.submit(self._write, self._file, memory, note)
+
+    async def written(self) -> str:
+        """Waits until the last save would outlive a crash. Returns why not, if it would not."""
+        # No later save may cancel this one.
+        writing, self._writing = self._writing, None
+        if not writing:
+            return ""
+        over: Future[None] = Future()
+        self._awaited.append((writing, time.monotonic() + _PATIENCE, over))
+        writing.add_done_callback(lambda _: self._wake.trigger())
+        await over
+        return self.fault if writing.done() else "the state_file is still being written"
+
+    def _end_waits(self) -> None:
+        for writing, deadline, over in self._awaited:
+            if writing.done() or time.monotonic() > deadline:
+                over.set_result(None)
+        self._awaited = [each for each in self._awaited if not each[2].done()]
+
+    def close(self) -> None:
+        self._writer.shutdown()
+
+    def _write(self, file: CheckpointFile, memory: Checkpoint, note: object) -> None:
+        try:
+            file.save(memory, note)
+            self.fault = ""
+        except InputError as error:
+            self._report(str(error))
+
+    def _report(self, fault: str) -> None:
+        if fault != self.fault:
+            self._node.get_logger().error(fault)
+        self.fault = fault
+
+
+def _reserves_any(plan: Plan, memory: Checkpoint) -> bool:
+    """Whether the plan has some robot ending where the memory has."""
+    ends = {each.name: each.pose(-1) for each in filter(is_usable, plan.reserved)}
+    return any(ends.get(name) == robot.path.goal for name, robot in memory.robots.items())
