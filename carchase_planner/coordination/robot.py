@@ -195,6 +195,7 @@ class FleetRobot:
         """ABSENT to JOINING: the first odometry has come."""
         self.adapter = self._make_adapter(self.name, self.vehicle, pose)
         self.itinerary = Itinerary(self.adapter)
+        self.itinerary.restart(self.vehicle, pose, 0.0)
         self.tracking, self._lasting_fault = Tracking.JOINING, ""
 
     def ask_for_pose_reset(self) -> None:

@@ -61,7 +61,8 @@ class RobotAdapter(ABC):
     def reset(self, route: Path) -> None:
         """Drop the old route. The new `route` is empty: its `goal` is where the robot stands.
 
-        The robot's distance becomes `route.end`. This is called only while the robot is at rest.
+        The robot's distance becomes `route.end`. This is the first call that a new adapter gets.
+        Later calls come only while the robot is at rest.
         """
 
     @abstractmethod

@@ -46,7 +46,6 @@ class CentralControl(FleetDriver):
     def connect(self, name: str, vehicle: Vehicle, pose: Pose) -> RobotAdapter:
         """The `AdapterFactory` of central control."""
         self.robots.add(name, Tracker(parked_path(vehicle, pose, 0.0), self.settings))
-        self.robots.note_plan([name])
         return CentralAdapter(name, self)
 
     def step(self, now: float) -> dict[str, AnyCommand]:

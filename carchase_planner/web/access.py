@@ -32,12 +32,12 @@ def _is_loopback(host: str) -> bool:
 class Access:
     host: str
     port: int
-    """0 for any that is free."""
+    """0 means any free port."""
     token: str = ""
 
     @classmethod
     def of(cls, text: str) -> Access:
-        """From `PORT` or `HOST:PORT`. Beyond loopback there always is a token."""
+        """Parses `PORT` or `HOST:PORT`. A host other than loopback always gets a token."""
         found = _AUTHORITY.fullmatch(f"127.0.0.1:{text}" if text.isdecimal() else text)
         if not (found and found[3] and int(found[3]) < 65536):
             raise InputError(f"--web must be PORT or HOST:PORT, not {text!r:.200}")
@@ -55,7 +55,7 @@ class Access:
         return f"http://{f'[{host}]' if ':' in host else host}:{port}/{query}"
 
     def is_own(self, authority: str) -> bool:
-        """Of a `Host` header. Any other name could be a stranger's, pointed at this machine."""
+        """True if a `Host` header names this server. Refusing other names stops DNS rebinding."""
         if not (found := _AUTHORITY.fullmatch(authority)):
             return False
         host = (found[1] or found[2]).lower()

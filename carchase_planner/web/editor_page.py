@@ -25,8 +25,8 @@ from .unsaved_copy import UnsavedCopy
 from .wording import STATUS_TITLES, about_a_field, plain
 
 LARGEST_REQUEST = 1 << 23
-"""Bytes: a scenario with as many robots as there may be."""
-# A replay has a pose for each robot so many seconds apart, unless that makes too many in all.
+"""Bytes. That is enough for a scenario with the most robots that are allowed."""
+# Seconds between the poses of a replay, and the most poses in all. A long plan gets fewer a second.
 _REPLAY_PERIOD, _MOST_POSES = 0.1, 300_000
 
 
@@ -52,10 +52,10 @@ def _outcome(plan: Plan) -> dict[str, Any]:
 
 
 class EditorPage:
-    """It keeps the draft, so a page that is loaded again loses nothing.
+    """The server keeps the draft, so reloading the page in the browser loses nothing.
 
-    The messages are `draft`, `files` for what has happened on disk, and `plan`, which is taken away
-    by any change to what was planned.
+    The browser gets three messages: `draft`, `files` (what has changed on disk) and `plan`. The
+    plan is withdrawn whenever the draft changes.
     """
 
     def __init__(self, server: PageServer, draft: Draft) -> None:
@@ -63,7 +63,8 @@ class EditorPage:
         self._parts = with_ids(self._plain_parts())
         self._saved: Parts | None = draft.parts()
         self.copy = UnsavedCopy(draft.output or draft.source)
-        # Not from 0, or a page that outlives a restart would take its own draft for this one.
+        # Revisions start at random. Otherwise a page left open across a restart could mistake its
+        # old draft for the current one.
         self._revision = secrets.randbelow(1 << 48)
         self._site: Site | None = None
         self._view: SiteView | None = None
@@ -105,7 +106,7 @@ class EditorPage:
         self._thread.shutdown()
 
     def _plain_parts(self) -> Parts:
-        """With lists in place of poses and tuples, as the draft reads them."""
+        """The draft's parts as plain JSON values, with lists in place of poses and tuples."""
         parts: Parts = json.loads(json.dumps(self._draft.parts()))
         return parts
 
@@ -147,13 +148,13 @@ class EditorPage:
                 self._forget_plan()
 
     def _take(self, parts: Parts) -> None:
-        """Raises `InputError`, and then changes nothing."""
+        """Make those parts the draft. If that raises `InputError`, the draft is unchanged."""
         self._draft.change(without_ids(parts))
         ids = {key: [item.get("id") for item in parts.get(key) or ()] for key in LISTS}
         self._note_change(ids)
 
     def _note_change(self, ids: Mapping[str, Sequence[str | None]]) -> None:
-        """`ids` are those of the draft's things, in their order, as far as they are known."""
+        """`ids` has, for each list of the draft, the ids of its items in order, where known."""
         parts = self._plain_parts()
         for key, own in ids.items():
             parts[key] = [
@@ -196,7 +197,7 @@ class EditorPage:
         self._server.show({"plan": {"is_running": True}})
 
     def _plan(self, _: Request) -> dict[str, Any]:
-        """Answers only once it has the outcome."""
+        """Like `_start_plan`, but waits for the outcome and returns it."""
         self._start_plan()
         assert self._planning
         return self._planning[1].result()

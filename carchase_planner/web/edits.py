@@ -1,4 +1,4 @@
-"""The editor's changes to a scenario. Each names its thing by an id that stays with that thing.
+"""The editor's changes to a scenario. A change names its item by a lasting id, not by an index.
 
 So a change that was made in one window, or is undone much later, still finds its robot after others
 have been deleted or renamed. `applied` has a twin in `static/edits.js`.
@@ -13,14 +13,14 @@ from ..formats.text.field import Field
 from ..model import InputError
 
 Parts = dict[str, Any]
-"""As `Draft.parts` gives them, where each item of the `LISTS` also has an `id`."""
+"""The result of `Draft.parts`, with an `id` added to each item of the `LISTS`."""
 
 LISTS = ("vehicles", "robots", "stations", "zones")
 _MAPPINGS = ("options", "masks")
 
 
 def with_ids(parts: Parts, known: Parts | None = None) -> Parts:
-    """An item that has no id gets that of the `known` one with its name, or else a new one."""
+    """Gives every item an id: that of the `known` item with the same name, or else a new id."""
     result = dict(parts)
     for key in LISTS:
         items = parts.get(key, [])
@@ -34,7 +34,7 @@ def with_ids(parts: Parts, known: Parts | None = None) -> Parts:
 
 
 def without_ids(parts: Any) -> Any:
-    """What is malformed is left as it is, for the scenario's reader to name."""
+    """Removes the ids. Malformed parts are left alone, and the scenario's reader reports them."""
 
     def bare(item: Any) -> Any:
         return {k: v for k, v in item.items() if k != "id"} if isinstance(item, dict) else item
@@ -46,7 +46,7 @@ def without_ids(parts: Any) -> Any:
 
 
 def _merged(old: dict[str, Any], fields: Field) -> dict[str, Any]:
-    """A field that is null is taken away."""
+    """Returns `old` with the new fields. A field that is null is removed."""
     new = old | {key: each.value for key, each in fields.entries().items() if key != "id"}
     return {key: value for key, value in new.items() if value is not None}
 

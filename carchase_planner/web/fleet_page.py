@@ -22,13 +22,13 @@ _MOST_AGE = 3.0
 
 
 def _refuse_if_late(request: Request) -> None:
-    """For what lets robots move: whoever asked may since have walked out to them."""
+    """Guards requests that let robots move. After a delay, the sender may be among the robots."""
     if (as_of := request.find("as_of")) and time.monotonic() - as_of.number() > _MOST_AGE:
         raise InputError(f"the page was over {_MOST_AGE:g} s behind, so nothing was done")
 
 
 class FleetPage:
-    """`set_paused` is for an owner that has other reasons to keep the fleet paused."""
+    """Pass `set_paused` if the fleet may have to stay paused for reasons other than this page."""
 
     def __init__(
         self,
@@ -61,7 +61,7 @@ class FleetPage:
         self._server.serve(partial(dispatch, self.actions), _REQUESTS_AT_ONCE)
         self._view.count_jobs(now)
         if not self._server.is_watched:
-            # Whoever comes next must not be shown the past.
+            # Or the next browser to connect would first see an outdated state.
             self._server.show({"fleet": None})
             return
         if not self._site.is_of(self._fleet.scenario):
@@ -70,7 +70,7 @@ class FleetPage:
         self._server.show(more | self._view.messages(views(), now))
 
     def _send(self, request: Request) -> int:
-        """With no yaw, the robot ends in any heading."""
+        """Sends a robot to a station or a pose. A pose without a yaw allows any heading."""
         _refuse_if_late(request)
         place: str | Station
         if station := request.find("station"):
@@ -80,7 +80,7 @@ class FleetPage:
             place = Station(Pose(x, y, yaw), "exact" if len(request["pose"].value) > 2 else "any")
         robot = request["robot"].text()
         if robot:
-            # Before the robot's jobs are replaced, so that a slip of the mouse costs none.
+            # Check before the robot's jobs are replaced, so that a slip of the mouse loses no job.
             self._fleet.check_stop(robot, Stop(place))
         return self._fleet.submit([Stop(place)], self._now, robot, replace=bool(robot)).id
 

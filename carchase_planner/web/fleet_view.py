@@ -19,17 +19,18 @@ from ..model.scenario import as_station
 from ..robots.path import Path
 from .wording import plain
 
-# Open jobs that are listed beside those that robots are on, and the real seconds between two lists.
+# The most waiting jobs that the page lists, and the real seconds between updates of that list.
 _MOST_WAITING_JOBS, _WAITING_PERIOD = 2000, 0.5
 # Failures are sent in pages, so that a new one does not send all the others again.
 _FAILURES_A_PAGE = 100
-# Routes that are worked out at one look, so that many new ones do not delay the robots' commands.
+# The most routes that one refresh converts, so that many new ones do not delay the robots'
+# commands.
 _ROUTES_AT_ONCE = 10
 # Radians that a route may turn between two of its points.
 _ROUTE_TURN = 0.15
-# Seconds over which throughput is counted, and that it takes before it means anything.
+# Seconds over which throughput is averaged, and the least seconds of data before it is shown.
 _WINDOW, _LEAST_WINDOW = 900.0, 30.0
-# Seconds. Warnings change slowly, and are dear to work out for a large fleet.
+# Seconds. Warnings change slowly, and take long to work out for a large fleet.
 _WARNING_PERIOD = 1.0
 
 
@@ -75,7 +76,7 @@ class FleetView:
         self._done: deque[tuple[float, int]] = deque()
 
     def count_jobs(self, now: float) -> None:
-        """To be called often, watched or not."""
+        """Samples the count of finished jobs. Call it often, even while no browser is connected."""
         done = self._done
         if done and now < done[-1][0]:
             done.clear()
@@ -121,7 +122,10 @@ class FleetView:
         return news | {"fleet": state}
 
     def _failures(self) -> dict[str, Any]:
-        """The pages that have changed. Those that the coordinator has forgotten are taken away."""
+        """The pages of failures that have changed.
+
+        Pages that are too old to be kept are removed.
+        """
         kept, count, size = self._fleet.failures, self._fleet.jobs_failed, _FAILURES_A_PAGE
         if count == self._failed:
             return {}
@@ -157,7 +161,7 @@ class FleetView:
         return {"rules": {"zones": zones, "stations": stations}}
 
     def _roster(self) -> dict[str, Any]:
-        """In the order of the state's robots."""
+        """The robots' names and sizes if they have changed, in the order of the fleet's state."""
         robots = self._fleet.robots
         if list(robots.items()) == list(self._robots.items()):
             return {}
@@ -170,7 +174,10 @@ class FleetView:
         }
 
     def _routes(self, routes: Mapping[str, tuple[Path, float]]) -> dict[str, Any]:
-        """An outdated route is taken away at once, even if the new one has to wait."""
+        """The routes that have changed.
+
+        An old route is removed at once, even if the new one waits.
+        """
         paths = {name: path for name, (path, _) in routes.items() if path.segments}
         outdated = [name for name, path in self._paths.items() if paths.get(name) is not path]
         messages: dict[str, Any] = {}

@@ -20,7 +20,7 @@ _NO_ROOM = "has no room: it is in an obstacle or a keep-out area, or off the map
 
 class Misfit(NamedTuple):
     kind: str
-    """`start`, `goal`, `station`, or `name` for that of a robot."""
+    """What is at fault: `start`, `goal`, `station`, or a robot's `name`."""
     name: str
     cause: str
 

@@ -12,7 +12,7 @@ from .wording import plain
 
 
 class Request:
-    """Its fields are read as a file's are, so that a bad one gets an `InputError`."""
+    """A request's fields are read like those of a file, so a bad field raises `InputError`."""
 
     def __init__(self, value: Any) -> None:
         self._root = Field(value, Source(Path("the request"), None))

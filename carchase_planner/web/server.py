@@ -1,7 +1,7 @@
 """Serves the page on a thread of its own.
 
-The owner shows messages under keys, and each browser gets the latest of each key at its own pace.
-So a slow one skips messages, and holds up nobody.
+The server's owner publishes messages under keys. Each browser gets the latest message of each key
+at its own pace, so a slow browser skips messages and delays nobody.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ MAX_REQUESTS_A_SECOND = 20
 _MAX_WAITING = 64
 # Seconds that a browser may take over one message, and that it has to answer a ping.
 _PATIENCE = 10.0
-# Seconds that browsers get to take their last messages.
+# Seconds that the server waits at shutdown for browsers to receive their last messages.
 _FAREWELL = 1.0
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {
@@ -61,7 +61,7 @@ def _listen(access: Access) -> socket.socket:
 
 
 class PageServer:
-    """`largest_request` is in bytes. One thread, the owner's, calls all methods."""
+    """`largest_request` is in bytes. All methods must be called from the owner's thread."""
 
     def __init__(self, access: Access, largest_request: int = 1 << 16) -> None:
         self._access, self._largest = access, largest_request
@@ -69,9 +69,9 @@ class PageServer:
         port = self._socket.getsockname()[1]
         self.url, self._cookie = access.url(port), f"carchase_{port}"
         self.pictures: Mapping[str, Callable[[], bytes]] = {}
-        """What makes each PNG, by its name. They are called on another thread."""
+        """For each picture's name, a function that returns the PNG. It runs on another thread."""
         self._files = {each.name: each.read_bytes() for each in _STATIC.iterdir()}
-        # By this a page tells a restart from a lost connection.
+        # This random id lets a page tell a restart of the server from a lost connection.
         self._shown = {"run": ujson.dumps(["run", secrets.token_hex(8)])}
         self._browsers: dict[web.WebSocketResponse, asyncio.Event] = {}
         self._requests: queue.Queue[tuple[Any, asyncio.Future[Any]]] = queue.Queue(_MAX_WAITING)
@@ -85,7 +85,7 @@ class PageServer:
         return bool(self._browsers)
 
     def show(self, messages: Mapping[str, Any]) -> None:
-        """Each replaces the last of its key. None takes that away."""
+        """Each message replaces the last one with the same key. None removes the key."""
         texts = {
             key: ujson.dumps([key, each]) for key, each in messages.items() if each is not None
         }
@@ -94,7 +94,7 @@ class PageServer:
         self._loop.call_soon_threadsafe(self._tell_browsers)
 
     def serve(self, act: Action, most: int, wait: float = 0.0) -> None:
-        """Has `act` answer up to so many requests. Its `InputError`s go to the browser."""
+        """Answers up to `most` requests with `act`. An `InputError` is sent to the browser."""
         for index in range(most):
             try:
                 request, answer = self._requests.get(wait > 0 and index == 0, wait)
@@ -164,7 +164,7 @@ class PageServer:
                 status=403, text="Open the address with the token that carchase printed."
             )
         if self._access.token and "token" in request.query and request.path == "/":
-            # So that it does not stay in the address bar.
+            # Move the token into a cookie, so that it does not stay in the address bar.
             response = web.Response(status=303, headers={"Location": "/"})
             response.set_cookie(self._cookie, self._access.token, httponly=True, samesite="Lax")
             return response
@@ -204,11 +204,11 @@ class PageServer:
             finally:
                 for task in tasks:
                     task.cancel()
-            # What a browser that has stopped reading was sent would be kept for ever.
+            # Otherwise the data queued for a browser that has stopped reading is kept for ever.
             if request.transport:
                 request.transport.abort()
         except ConnectionError:
-            # It gave up while this process was held up.
+            # The browser gave up on the connection while this process was busy.
             return web.Response(status=408)
         finally:
             del self._browsers[browser]

@@ -26,7 +26,7 @@ class SimulationPage:
         self._page.refresh(simulator.clock, self._true_views, simulation=own)
 
     def show_end(self, report: ShiftReport) -> None:
-        """The page keeps this once carchase has ended."""
+        """Shows the shift's figures. The page keeps them after carchase has exited."""
         self.refresh()
         figures = {
             "jobs": report.jobs,
@@ -40,7 +40,7 @@ class SimulationPage:
         self._server.show({"finished": figures})
 
     def _true_views(self) -> dict[str, RobotView]:
-        """With the robots where they are, and not where their odometry has them."""
+        """The robots' views, with their true poses in place of those from odometry."""
         simulator = self._simulator
         poses = dict(zip(simulator.names, map(Pose._make, simulator.poses.tolist()), strict=True))
         views = self._shift.coordinator.fleet_state(simulator.clock)

@@ -24,7 +24,7 @@ def _step(grid: GridMap) -> int:
 
 
 def _png(key: str, grid: GridMap) -> bytes:
-    """A large grid shows the fullest cell of each block, so that thin walls stay."""
+    """A large grid shrinks to the most occupied cell of each block, so thin walls stay visible.."""
     from PIL import Image
 
     if key == "map":
@@ -42,7 +42,7 @@ def _png(key: str, grid: GridMap) -> bytes:
 
 
 class SiteView:
-    """`message` says where the `pictures` lie, whose first rows are at their origins."""
+    """`message` gives the origin and size of each of the `pictures`. Row 0 is at the origin."""
 
     def __init__(self, scenario: Scenario) -> None:
         site = scenario.map

@@ -1,7 +1,7 @@
 """Rewords carchase's messages for the page.
 
-Elsewhere they name options and count from 0, as programs need. The page names its own fields, and
-counts from 1, as people do.
+Messages name options and count from 0, which suits programmers. The page uses the labels of its own
+fields, and counts from 1. Only the wording changes here: no decision depends on a message's text.
 """
 
 from __future__ import annotations
@@ -55,7 +55,7 @@ def plain(message: str) -> str:
 
 
 def about_a_field(message: str) -> str:
-    """Without the place in the scenario, as the page shows it under the field that was edited."""
+    """Drops the location from a message, since the page shows it under the field at fault."""
     cause = re.sub(r"^the scenario(, .*?)?: ", "", message)
     if cause.startswith("it has no rule"):
         return "it must be above 0"

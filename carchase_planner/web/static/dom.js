@@ -20,7 +20,8 @@ export const span = (className = "", ...children) => element("span", { className
 export const button = (text, onclick, className = "") =>
   element("button", { type: "button", onclick, className }, text);
 
-// For one whose click changes what lies under the pointer, which a second click would then hit.
+// For a button whose click changes the layout: the second half of a double click would hit whatever
+// has moved under the pointer.
 export const singleButton = (text, onclick) => button(text, (e) => e.detail > 1 || onclick());
 
 export const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
@@ -38,7 +39,8 @@ export function setOptions(select, options) {
   if (options.some(([each]) => String(each) === value)) select.value = value;
 }
 
-// Keeps one child of `target` for each item, in their order. `make` returns it and its updater.
+// Keeps one child of `target` for each item, in their order. `make` returns a new child, and a
+// function that updates it.
 export class Rows {
   #rows = new Map();
 
@@ -65,7 +67,8 @@ export class Rows {
   }
 }
 
-// A section with a heading and rows. A long one can be searched, and says how many it leaves out.
+// A section with a heading and rows. A long list gets a search field, and says how many rows it
+// hides.
 export class Listing {
   #heading = element("h2");
   #search = element("input", { type: "search", hidden: true });

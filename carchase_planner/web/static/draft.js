@@ -1,4 +1,5 @@
-// The scenario that is being edited: the server's, with the changes that it has yet to answer.
+// The scenario that is being edited: the server's copy, plus the changes that the server has not
+// yet confirmed.
 import { applied, inverse } from "./edits.js";
 
 const MOST_UNDOS = 200;
@@ -6,9 +7,10 @@ const MOST_UNDOS = 200;
 export class Draft {
   parts = null;
   #unanswered = [];
-  // Of a drag that is under way.
+  // The changes of a drag that is under way.
   #preview = [];
-  // Each entry is a list of changes. They are this window's own, so Undo leaves other windows' alone.
+  // Each entry is a list of changes. Only this window's changes are kept, so Undo leaves those of
+  // other windows alone.
   #undos = [];
   #redos = [];
 
@@ -25,7 +27,7 @@ export class Draft {
     return this.#redos.length > 0;
   }
 
-  // Whether the server has all that is shown.
+  // True if the server has confirmed every change that is shown.
   get isSettled() {
     return !this.#unanswered.length && !this.#preview.length;
   }
@@ -37,13 +39,14 @@ export class Draft {
     this.onChange();
   }
 
-  // Shows the changes without making them. An empty list ends that.
+  // Shows the changes without making them. An empty list ends the preview.
   preview(changes) {
     this.#preview = changes;
     this.refresh();
   }
 
-  // One step for Undo. The promise fails if the server refuses it, which then changes nothing.
+  // Makes the changes, as one step for Undo. If the server refuses them, nothing changes and the
+  // promise is rejected.
   async edit(...changes) {
     this.preview([]);
     if (JSON.stringify(applied(this.parts, changes)) === JSON.stringify(this.parts)) return;
@@ -59,7 +62,7 @@ export class Draft {
     if (this.canRedo) await this.#send(this.#redos.pop(), this.#undos);
   }
 
-  // For an action by which the server replaces all parts. That can be undone too.
+  // Runs an action by which the server replaces the whole scenario. It can be undone too.
   async replaceBy(action) {
     const before = this.parts;
     await this.link.ask(action);

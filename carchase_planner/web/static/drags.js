@@ -1,4 +1,5 @@
-// The two ways in which something new is drawn. Each calls `show` as it goes, and with null at its end.
+// The two drags that draw something new. Each calls `show` with a preview while it lasts, and with
+// null when it ends.
 import { bearing, rectangle, snapped, toCentimetres } from "./geometry.js";
 
 function drag(first, shape, show, done) {

@@ -1,4 +1,5 @@
-// The forms of the editor's things. Each is made for one id, and changes no other thing.
+// The forms for robots, vehicles, stations and zones. A form is made for one item's id, and never
+// changes another item.
 import { setFields } from "./edits.js";
 import { ChoiceField, Form, NumberField, TextField } from "./fields.js";
 import { degrees, radians } from "./geometry.js";
@@ -44,7 +45,8 @@ class Fields {
     return [field, (thing) => thing[key] ?? 0];
   }
 
-  // `following` gives the other changes that a new name calls for.
+  // `following` returns the further changes that a renaming needs, such as to the robots that use a
+  // vehicle.
   name(following = () => []) {
     const rename = (name) => {
       if (!name) throw new Error("a name cannot be empty");
@@ -120,7 +122,8 @@ export function vehicleForm(draft, id) {
   );
 }
 
-// It is shown all the parts. `maskFiles` gives the paths that the server offers as masks.
+// This form gets the whole scenario, not one item. `maskFiles` gives the paths that the server
+// offers as masks.
 export function siteForm(draft, maskFiles) {
   const within = (key, [field, valueOf]) => [field, (parts) => valueOf(parts[key])];
   const files = () => [["", "None"], ...maskFiles().map((path) => [path, path.split("/").at(-1)])];

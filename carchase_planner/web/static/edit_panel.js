@@ -19,7 +19,7 @@ import { KINDS, isSame, nameOfZone, titleOf, unusedName } from "./things.js";
 
 const section = (id, ...children) => element("section", { id }, ...children);
 
-// Holds the form of one thing at a time, and makes another only for another thing.
+// Holds the form of the selected item. The form is made anew only when another item is selected.
 class FormSlot {
   node = element("div");
   #key = null;
@@ -95,7 +95,7 @@ export class EditPanel {
       make: (text) => [element("p", {}, text), () => {}],
       className: "ask",
     });
-    // Once they have been read, they move to the end of the panel, where they cover nothing.
+    // Warnings that have been read move to the end of the panel, where they cover nothing.
     const read = button("Got it", () => {
       byId("panel").append(this.warnings.section);
       read.remove();
@@ -107,7 +107,8 @@ export class EditPanel {
       ...[this.robots, this.stations, this.zones].map((each) => each.section),
       section("options", element("h2", {}, "Site"), this.site.node),
     );
-    // These come and go by themselves, so they lie below, where they move no field.
+    // These sections appear and vanish by themselves, so they lie below the fields and cannot move
+    // them.
     byId("alarms").append(
       ...this.files.sections,
       this.plan,

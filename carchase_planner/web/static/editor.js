@@ -32,7 +32,7 @@ const IDLE_HINT =
 const colourOf = (index) => `hsl(${40 + ((181 + index * 107) % 280)} 65% 40%)`;
 
 export class Editor {
-  // As in things.js. It is kept while its thing is gone, so that Undo brings both back.
+  // The selection, as in things.js. It outlives its item, so that Undo brings both back.
   selection = null;
   #vehicleId = null;
   #tool = null;
@@ -41,15 +41,15 @@ export class Editor {
   #plan = null;
   #lastClick = null;
 
-  constructor(link, stage) {
-    Object.assign(this, { link, stage, replay: new Replay(stage) });
+  constructor(link, mapCanvas) {
+    Object.assign(this, { link, mapCanvas, replay: new Replay(mapCanvas) });
     this.draft = new Draft(link, () => this.#refresh());
     this.panel = new EditPanel(this);
-    stage.idleHint = IDLE_HINT;
-    stage.draw = (pen) => this.draft.parts && this.#draw(pen);
-    stage.press = (point) =>
+    mapCanvas.idleHint = IDLE_HINT;
+    mapCanvas.draw = (pen) => this.draft.parts && this.#draw(pen);
+    mapCanvas.press = (point) =>
       this.draft.parts && (this.#tool ? this.#place(point) : this.#grab(point));
-    stage.click = (point) => this.draft.parts && this.#selectNextAt(point);
+    mapCanvas.click = (point) => this.draft.parts && this.#selectNextAt(point);
     for (const [tool, [text]] of Object.entries(TOOLS))
       this.#buttons.set(
         tool,
@@ -60,12 +60,12 @@ export class Editor {
     this.#takeTool(null);
   }
 
-  // The robot, station or zone.
+  // The selected robot, station or zone.
   get selected() {
     return thingOf(this.draft.parts, this.selection);
   }
 
-  // That of the selected robot, or else the one that was last chosen. New robots get it.
+  // The vehicle for new robots: that of the selected robot, or else the one last chosen.
   get vehicle() {
     const { vehicles } = this.draft.parts;
     const chosen = vehicles.find(({ id }) => id === this.#vehicleId) ?? vehicles[0];
@@ -90,12 +90,12 @@ export class Editor {
     this.#refresh();
   }
 
-  // For a thing that is picked from a list.
+  // Selects an item that was picked from a list, and brings it into view.
   reveal(selection) {
     this.select(selection);
     const thing = this.selected;
     if (thing)
-      this.stage.reveal(
+      this.mapCanvas.reveal(
         thing.polygon ? centreOf(thing.polygon) : thing[KINDS[selection.kind].pose],
       );
     byId("panel").scrollTop = 0;
@@ -134,7 +134,7 @@ export class Editor {
     if (this.#tool === "goal" && !this.selected?.start) this.#takeTool(null);
     if (this.plan !== this.#plan) this.replay.load((this.#plan = this.plan)?.replay ?? null);
     this.panel.update();
-    this.stage.redraw();
+    this.mapCanvas.redraw();
   }
 
   #takeTool(tool) {
@@ -142,8 +142,8 @@ export class Editor {
       return showError(new Error("Select a robot first, and then give it a goal"));
     this.#tool = tool;
     for (const [own, each] of this.#buttons) each.ariaPressed = own === tool;
-    this.stage.setHint(TOOLS[tool]?.[1] ?? "");
-    this.stage.cancelDrag();
+    this.mapCanvas.setHint(TOOLS[tool]?.[1] ?? "");
+    this.mapCanvas.cancelDrag();
   }
 
   #key(event) {
@@ -171,22 +171,24 @@ export class Editor {
   #thingsAt(point) {
     const poses = this.#poses.filter(({ kind }) => kind !== "start" || !this.replay.isShown);
     const zones = this.draft.parts.zones.filter(({ polygon }) => isInside(point, polygon));
-    const things = under(poses, point, this.stage.reach).map(({ kind, id }) => ({ kind, id }));
+    const things = under(poses, point, this.mapCanvas.reach).map(({ kind, id }) => ({ kind, id }));
     return [...things, ...zones.reverse().map(({ id }) => ({ kind: "zone", id }))];
   }
 
-  // The topmost thing, but each further click on the same place goes one deeper.
+  // Picks the topmost item. Each further click on the same place picks the next item below.
   #selectNextAt(point) {
     const [things, last] = [this.#thingsAt(point), this.#lastClick];
     const index = things.findIndex((each) => isSame(each, this.selection));
     const isAgain =
-      last && last.selection === this.selection && distance(point, last.point) < this.stage.reach;
+      last &&
+      last.selection === this.selection &&
+      distance(point, last.point) < this.mapCanvas.reach;
     this.select(things[isAgain ? (index + 1) % things.length : 0] ?? null);
     this.#lastClick = { selection: this.selection, point };
   }
 
   #newZone(tool, [from, , to]) {
-    if (tool === "direction") return oneWayZone(this.stage.walls, from, to, this.vehicle.width);
+    if (tool === "direction") return oneWayZone(this.mapCanvas.walls, from, to, this.vehicle.width);
     return {
       polygon: geometry.rectangle(from, to),
       [tool]: { keep_out: true, max_speed: 0.5 }[tool],
@@ -220,10 +222,11 @@ export class Editor {
     );
   }
 
-  // The points by which the selection is reshaped. Each has the fields that dragging it gives, and
-  // one that turns the selection has the point that it turns about.
+  // The handles for reshaping the selection. Each says which fields a drag of it sets. A handle
+  // that
+  // rotates the selection also has the centre of the rotation.
   get #handles() {
-    const [thing, reach] = [this.selected, this.stage.reach];
+    const [thing, reach] = [this.selected, this.mapCanvas.reach];
     if (!thing) return [];
     if (!thing.polygon) {
       const key = KINDS[this.selection.kind].pose;
@@ -246,11 +249,11 @@ export class Editor {
     ];
   }
 
-  // A zone moves only once it is selected, so that the map can be panned by it.
+  // Dragging a zone that is not selected pans the map, since zones may cover most of it.
   #grab(point) {
     const things = this.#thingsAt(point);
     const handles = this.replay.isShown ? [] : this.#handles;
-    const handle = handles.find(({ at }) => distance(at, point) < this.stage.reach);
+    const handle = handles.find(({ at }) => distance(at, point) < this.mapCanvas.reach);
     const selected = things.find((each) => isSame(each, this.selection));
     const posed = [selected, ...things].find((each) => each && each.kind !== "zone");
     const grabbed = handle ? this.selection : (posed ?? selected);

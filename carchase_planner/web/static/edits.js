@@ -5,7 +5,7 @@ export const remove = (list, id) => ({ in: list, id, remove: true });
 export const add = (list, id, fields) => ({ in: list, id, add: fields });
 export const newId = () => crypto.getRandomValues(new Uint32Array(2)).join("-");
 
-// A change that has been made already, or whose thing is gone, does nothing.
+// A change does nothing if it has been made already, or if its item has been deleted.
 function withChange(parts, change) {
   if (change.all) return change.all;
   const items = parts[change.in];
@@ -31,7 +31,7 @@ function opposite(parts, change) {
   return { ...change, set: Object.fromEntries(fields) };
 }
 
-// The changes that undo these, which are about to be applied to the parts.
+// Returns the changes that will undo `changes`. Call it before they are applied to `parts`.
 export function inverse(parts, changes) {
   const undoing = [];
   for (const change of changes) {

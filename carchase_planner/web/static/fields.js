@@ -28,7 +28,7 @@ class Field {
     }
   }
 
-  // Takes what has been typed but not yet entered.
+  // Commits text that has been typed but not yet confirmed with Enter or Tab.
   flush() {}
 }
 

@@ -12,7 +12,7 @@ export function shifted([x, y, yaw], ahead, left = 0) {
   return [x + ahead * cos - left * sin, y + ahead * sin + left * cos];
 }
 
-// The point as seen from the pose.
+// The point in the pose's own frame.
 export const relativeTo = ([x, y, yaw], point) => shifted([0, 0, -yaw], point[0] - x, point[1] - y);
 
 export const middleOf = (pose, { front, back }) => shifted(pose, (front - back) / 2);
@@ -45,14 +45,15 @@ export function isInside([x, y], polygon) {
   return inside;
 }
 
-// A hand hardly ever means 88°, where aisles run at 90°.
+// Snaps a dragged heading to a nearby round angle: whoever drags 88° usually means 90°.
 export function snapped(yaw) {
   const eighth = Math.PI / 4;
   const nearest = Math.round(yaw / eighth) * eighth;
   return Math.abs(yaw - nearest) < 0.08 ? nearest : radians(Math.round(degrees(yaw)));
 }
 
-// The items whose bodies hold the point, the last drawn first. Then those within `slack` of it.
+// The items whose bodies contain the point, the topmost first, and then the items within `slack` of
+// the point.
 export function under(items, point, slack) {
   const away = ({ pose, body }) =>
     isInside(point, outlineOf(pose, body)) ? 0 : distance(point, middleOf(pose, body));
@@ -63,6 +64,6 @@ export function under(items, point, slack) {
     .map(([, item]) => item);
 }
 
-// As the map is drawn, with north at the top.
+// A heading as a compass direction, where north is the top of the map.
 export const compass = (yaw) =>
   ["east", "north", "west", "south"].at(Math.round(yaw / (Math.PI / 2)));

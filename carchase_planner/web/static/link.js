@@ -10,7 +10,7 @@ const DEAD_MS = 8000;
 export class Link {
   // The key whose messages must keep coming, if there is one.
   pulse = null;
-  // Called before the first news from a carchase that has been restarted.
+  // Called when the server turns out to have been restarted, before its first messages are handled.
   onRestart = () => {};
   #latest = new Map();
   #waiting = new Map();
@@ -31,7 +31,7 @@ export class Link {
     return this.#latest.get(key) ?? null;
   }
 
-  // The messages whose keys begin so.
+  // The messages whose keys begin with that prefix.
   all(prefix) {
     return [...this.#latest].filter(([key]) => key.startsWith(prefix)).map(([, value]) => value);
   }
@@ -46,8 +46,9 @@ export class Link {
     return !this.isOpen || (this.pulse !== null && performance.now() - this.#heardAt > STALE_MS);
   }
 
-  // Resolves to the result. Nothing is kept for later: by then it might no longer be wanted. For
-  // the same reason, the server is told how old the news is that the request rests on.
+  // Sends a request, and resolves to its result. A request is never queued while the link is down,
+  // since it may be unwanted by then. For the same reason it carries the age of the state that the
+  // user saw.
   ask(action, fields = {}) {
     const why = this.get("ended") ? "carchase has ended" : "there is no connection";
     if (!this.isOpen) return Promise.reject(new Error(`${why}, so nothing was done`));
@@ -58,7 +59,7 @@ export class Link {
     });
   }
 
-  // The same, where the outcome only needs showing: `done`, or else the cause after `refusal`.
+  // Sends a request and shows the outcome: the text `done`, or `refusal` followed by the cause.
   async tell(action, fields, done = "", refusal = "") {
     try {
       const result = await this.ask(action, fields);

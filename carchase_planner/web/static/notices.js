@@ -19,7 +19,7 @@ export const showError = (error, lead = "") =>
 
 export const showDone = (text) => showForAWhile("done", text);
 
-// It stays until it is dismissed.
+// Shows a notice that stays until the user dismisses it.
 export function showNotice(text) {
   const notice = byId("notice");
   notice.replaceChildren(

@@ -55,7 +55,7 @@ export class Walls {
 }
 
 // The share of cuts across the rectangle that end in walls on both sides, if traffic runs along
-// that axis. None counts if a wall bars the middle line.
+// that axis. The share is 0 if a wall blocks the rectangle's middle line.
 function shareBetweenWalls(walls, from, to, axis) {
   const across = 1 - axis;
   const range = Math.abs(to[across] - from[across]) / 2 + WALL_RANGE;

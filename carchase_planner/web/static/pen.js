@@ -10,13 +10,13 @@ export const COLOURS = {
   slow: "#b97400",
   station: "#0d8073",
 };
-// Robots that are shorter than so many pixels get no label, unless they are few, and no arrow.
+// Lengths in pixels below which a robot gets no label (unless the fleet is small), and no arrow.
 const LEAST_LABELLED = 22;
 const LEAST_WITH_ARROW = 10;
 const LONGEST_LABEL = 24;
 const FEW = 20;
 const LABEL_HEIGHT = 14;
-// The sides of a thing on which its label may lie, in pixels' directions, the best first.
+// The sides on which a label may lie, as directions on the screen, the best first.
 const AROUND = [
   [0, -1],
   [0, 1],
@@ -80,14 +80,15 @@ export class Pen {
     this.#paint(style);
   }
 
-  // It is drawn by `drawLabels`, beside a thing that is `half` pixels wide and high round the point.
-  // The lower its rank, the sooner it gets its place.
+  // Queues a label for `drawLabels`, to go beside an item that reaches `half` pixels from the
+  // point.
+  // Labels with a lower rank choose their places first.
   label(text, point, colour, rank, half = [0, 0], sides = AROUND) {
     const brief = text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text;
     this.#labels.push({ text: brief, middle: this.toPixel(point), colour, rank, half, sides });
   }
 
-  // Each goes to the first of its sides at which it covers no other, or else is left out. Returns
+  // Draws each label on the first side where it covers no other label, or leaves it out. Returns
   // those that were drawn, as { text, box }.
   drawLabels(size) {
     const [context, drawn] = [this.context, []];
@@ -191,7 +192,7 @@ export class Pen {
     this.#heading(pose, body, "white");
   }
 
-  // Where a robot is to be.
+  // The outline of a robot's goal.
   goal(pose, body, colour, hasHeading = true) {
     this.polygon(outlineOf(pose, body), {
       fill: colour,

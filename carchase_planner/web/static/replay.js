@@ -14,20 +14,20 @@ export class Replay {
   #clock = element("span", { className: "muted" });
   controls = element("div", { className: "row" }, this.#toggle, this.#slider, this.#clock);
 
-  constructor(stage) {
-    this.stage = stage;
+  constructor(mapCanvas) {
+    this.mapCanvas = mapCanvas;
     this.#slider.oninput = () => {
       this.#stop();
       this.#seek(Number(this.#slider.value));
     };
   }
 
-  // Whether robots are drawn away from their starts.
+  // True while the robots are drawn on their way, and not at their starts.
   get isShown() {
     return this.#time > 0;
   }
 
-  // Null forgets it.
+  // Sets the plan to replay. Null removes it.
   load(plan) {
     this.#plan = plan;
     this.#slider.max = plan?.duration ?? 0;
@@ -63,7 +63,7 @@ export class Replay {
   #seek(time) {
     this.#slider.value = this.#time = time;
     setText(this.#clock, `${time.toFixed(1)} s`);
-    this.stage.redraw();
+    this.mapCanvas.redraw();
   }
 
   // At the end the robots go back to their starts, where they can be edited.

@@ -77,7 +77,8 @@ export class WatchHeader {
     byId("status").className = mood;
   }
 
-  // Of the whole fleet. The clock of a simulation on this page may be as slow as it likes.
+  // The state of the whole fleet. A slow clock is no fault in a simulation, where the user sets its
+  // speed.
   fault({ clock: time }) {
     if (time !== this.#clock.time) this.#clock = { time, since: performance.now() };
     if (performance.now() - this.#clock.since > STOPPED_CLOCK_MS && !this.link.get("simulation"))

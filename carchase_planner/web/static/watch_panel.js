@@ -21,7 +21,8 @@ import { describeRobot, moment, progressOf, titleOfFailure, whereTo } from "./wa
 
 const SETTLING_MS = 1000;
 
-// A button that acts on a subject, such as a job. It takes no click that was meant for another.
+// A button that acts on a subject, such as a job. It ignores clicks for a moment after its subject
+// or its position has changed.
 class SteadyButton {
   #subject = null;
   #top = null;
@@ -31,7 +32,7 @@ class SteadyButton {
     this.node = singleButton(text, () => this.#subject && act(this.#subject));
   }
 
-  // The subject has an `id`. With none, the button is not shown but keeps its room.
+  // The subject has an `id`. Without a subject, the button is invisible but keeps its space.
   show(subject) {
     const [top, now] = [this.node.offsetTop, performance.now()];
     const isAnother = this.#subject && subject?.id !== this.#subject.id;
@@ -45,7 +46,7 @@ class SteadyButton {
 export class WatchPanel {
   #failures = [];
   #waiting = [];
-  // The jobs that this page has sent, of whose failure it must tell.
+  // The jobs that were sent from this page. It shows a notice if one of them fails.
   #own = new Set();
 
   constructor(watcher) {
@@ -219,7 +220,7 @@ export class WatchPanel {
     const { link, watcher } = this;
     const robot = () => watcher.selected;
     const station = element("select", { ariaLabel: "Station" });
-    // A button of its own, as the arrow keys choose each station in turn.
+    // Sending needs a button, since the arrow keys select each station of the list in turn.
     const send = button("Send", () => {
       this.send(robot().name, { station: station.value }, station.value);
       station.value = "";

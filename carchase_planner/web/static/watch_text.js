@@ -24,7 +24,7 @@ export function whereTo({ stop, stops: [index, count] }, isBrief = false) {
   return `to ${stop} (${isBrief ? `${index}/${count}` : `stop ${index} of ${count}`})`;
 }
 
-// `held` says why its robot stands, if no arrival can be expected until that has ended.
+// `held` says why the job's robot stands, such as a pause. No arrival time is shown then.
 export function progressOf({ state, due, detail }, held = "") {
   if (held) return held;
   if (state === "driving") return due === null ? "driving" : `arrives in ${due} s`;

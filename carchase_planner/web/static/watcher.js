@@ -32,16 +32,17 @@ export class Watcher {
   #unshown = new Set();
   #areaButton = button("Close an area", () => this.takeTool("area"));
 
-  constructor(link, stage) {
-    Object.assign(this, { link, stage });
+  constructor(link, mapCanvas) {
+    Object.assign(this, { link, mapCanvas });
     link.pulse = "fleet";
     link.onRestart = () => this.#tellOfRestart();
     this.panel = new WatchPanel(this);
-    stage.draw = (pen) => this.#draw(pen);
-    stage.press = (point) => this.#press(point);
-    stage.click = (point) => this.select(under(this.#placed, point, stage.reach)[0]?.name ?? null);
-    stage.idleHint = "Drag to pan, and scroll or pinch to zoom. Click a robot to select it.";
-    stage.setHint("");
+    mapCanvas.draw = (pen) => this.#draw(pen);
+    mapCanvas.press = (point) => this.#press(point);
+    mapCanvas.click = (point) =>
+      this.select(under(this.#placed, point, mapCanvas.reach)[0]?.name ?? null);
+    mapCanvas.idleHint = "Drag to pan, and scroll or pinch to zoom. Click a robot to select it.";
+    mapCanvas.setHint("");
     byId("tools").append(this.#areaButton);
     addEventListener("keydown", (event) => event.key === "Escape" && this.takeTool(null));
   }
@@ -75,22 +76,22 @@ export class Watcher {
     );
     this.panel.update(this.#unshown);
     this.#unshown.clear();
-    this.stage.redraw();
+    this.mapCanvas.redraw();
   }
 
   select(name) {
     this.#selected = name;
-    if (this.selected?.pose) this.stage.reveal(this.selected.pose);
+    if (this.selected?.pose) this.mapCanvas.reveal(this.selected.pose);
     if (this.selected) byId("panel").scrollTop = 0;
     this.takeTool(null);
   }
 
-  // Taking the one in hand puts it down.
+  // Choosing the active tool again turns it off.
   takeTool(tool) {
     this.tool = tool === this.tool ? null : tool;
     this.#areaButton.ariaPressed = this.tool === "area";
-    this.stage.setHint(HINTS[this.tool] ?? "");
-    this.stage.cancelDrag();
+    this.mapCanvas.setHint(HINTS[this.tool] ?? "");
+    this.mapCanvas.cancelDrag();
     this.update();
   }
 

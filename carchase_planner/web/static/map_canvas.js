@@ -5,17 +5,17 @@ import { showHint } from "./notices.js";
 import { Walls } from "./one_way.js";
 import { Pen } from "./pen.js";
 
-// Pixels within which a press has not been dragged, and within which it hits something.
+// Pixels that a press may move and still be a click, and pixels by which it may miss an item.
 const STILL = 6;
 const REACH = 16;
 
-export class Stage {
+export class MapCanvas {
   // Draws what is on the site.
   draw = (pen) => {};
   // Returns the drag that a press at that point begins, or nothing to pan: { move, end, cancel }.
   press = (point) => null;
   click = (point) => {};
-  // Shown while no tool is in hand.
+  // The hint that is shown while no tool is active.
   idleHint = "";
 
   #canvas = byId("map");
@@ -81,7 +81,7 @@ export class Stage {
     this.redraw();
   }
 
-  // An empty hint means that no tool is in hand.
+  // An empty hint means that no tool is active.
   setHint(hint) {
     showHint(hint || this.idleHint, Boolean(hint));
     byId("hint").className = hint ? "" : "muted";
@@ -171,7 +171,7 @@ export class Stage {
     const pixel = this.#pixel(event);
     this.#canvas.setPointerCapture(event.pointerId);
     this.#pointers.set(event.pointerId, pixel);
-    // A second finger pinches, and must not finish what the first began.
+    // A second finger begins a pinch, so the first finger's drag is cancelled.
     if (this.#pointers.size > 1) return this.cancelDrag();
     this.#gesture = { from: pixel, hasMoved: false, drag: this.press(this.#toPoint(pixel)) };
     this.redraw();
@@ -210,7 +210,7 @@ export class Stage {
   #paint() {
     const [canvas, size] = [this.#canvas, this.#size];
     [canvas.width, canvas.height] = size.map((side) => Math.round(side * devicePixelRatio));
-    // Where the view is, and below where its labels are, for whatever drives the page from outside.
+    // Exposes the view, and further down its labels, to scripts and tests that drive the page.
     canvas.dataset.view = JSON.stringify({ centre: this.#centre, scale: this.#scale });
     const context = canvas.getContext("2d");
     context.scale(devicePixelRatio, devicePixelRatio);
