@@ -35,25 +35,17 @@ def load(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be"]
+    ("mark", "encoding"),
+    [("", "utf-8"), ("\ufeff", "utf-8"), ("\ufeff", "utf-16-le"), ("\ufeff", "utf-16-be")],
 )
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-def test_encodings_and_line_ends(load, encoding, line_end):
-    assert load(SCENARIO.replace("\n", line_end).encode(encoding)) == YARD
+def test_encodings_and_line_ends(load, mark, encoding, line_end):
+    assert load((mark + SCENARIO).replace("\n", line_end).encode(encoding)) == YARD
 
 
 def test_windows_1252_is_read_with_a_warning(load):
-    with pytest.warns(UserWarning, match="line 17.*Windows-1252"):
+    with pytest.warns(UserWarning, match="line 17.*Windows-1252.*Käfer"):
         assert load(SCENARIO.encode("cp1252")) == YARD
-
-
-@pytest.mark.parametrize(
-    "content",
-    [edited(SCENARIO, "Käfer", "Тягач").encode("cp1251"), SCENARIO.encode() + b"# caf\xe9\n"],
-)
-def test_other_and_mixed_encodings_are_refused(load, content):
-    with pytest.raises(InputError, match=r"line \d+: .*save it as UTF-8"):
-        load(content)
 
 
 @pytest.mark.parametrize(
