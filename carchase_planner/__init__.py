@@ -1,4 +1,8 @@
-"""Timed, collision-free trajectories for fleets of car-like robots. Imports no ROS."""
+"""Plans timed, collision-free trajectories for fleets of car-like robots.
+
+Build a `Scenario` or read one with `load_scenario`, and pass it to `plan_fleet`. Importing this
+package does not import ROS.
+"""
 
 from .checker import check_plan
 from .formats import load_map, load_plan, load_scenario, save_plan, save_scenario

@@ -1,4 +1,7 @@
-"""`python -m carchase_planner` runs the commands too, but cannot catch a Ctrl-C during imports."""
+"""Runs the `carchase` command as `python -m carchase_planner`.
+
+Unlike the installed command, this cannot catch a Ctrl-C that arrives during the imports.
+"""
 
 import sys
 

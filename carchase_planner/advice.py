@@ -1,4 +1,8 @@
-"""Finds out which option would get a refused robot through, by planning it alone with others."""
+"""Suggests a remedy when a single robot makes a plan fail.
+
+It plans that robot alone a few times, relaxing one option or rule in each trial, and reports the
+first change that succeeds.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +14,9 @@ from typing import Any
 
 from .model import GridMap, Options, Plan, Robot, Scenario, Status
 
-_MOST_SECONDS, _MOST_SECONDS_A_TRIAL = 0.25, 0.08
-_AT_AN_END = {Status.START_BLOCKED: "start", Status.GOAL_BLOCKED: "goal"}
+_MAX_SECONDS_IN_ALL = 0.25
+_MAX_SECONDS_PER_TRIAL = 0.08
+_BLOCKED_END = {Status.START_BLOCKED: "start", Status.GOAL_BLOCKED: "goal"}
 _LETHAL = 100
 
 PlanFunction = Callable[[Scenario, Options], Plan]
@@ -25,7 +30,8 @@ class _Trials:
         self._end = time.perf_counter() + seconds
 
     def solves(self, site: dict[str, Any] | None = None, **options: Any) -> bool:
-        left = min(self._end - time.perf_counter(), _MOST_SECONDS_A_TRIAL)
+        """True if the robot can be planned with these changes to the scenario and the options."""
+        left = min(self._end - time.perf_counter(), _MAX_SECONDS_PER_TRIAL)
         if left < 0.005:
             return False
         options |= {"time_limit": left, "improve_time": 0, "preferred_clearance": 0}
@@ -45,8 +51,8 @@ class _Trials:
         if not options.allow_unknown and site.cells.min() < 0 and self.solves(allow_unknown=True):
             yield "unknown cells are in the way: allow_unknown would help"
 
-    def about_the_way(self, named: bool) -> Iterator[str]:
-        """`named` says that the message blames one-way zones already."""
+    def about_the_route(self, blames_one_way: bool) -> Iterator[str]:
+        """Yields remedies. `blames_one_way` is true if the message names one-way zones already."""
         scenario, (robot,) = self._scenario, self._scenario.robots
         zones = [dataclasses.replace(zone, keep_out=False) for zone in scenario.zones]
         kept_out = scenario.keepout_mask or any(zone.keep_out for zone in scenario.zones)
@@ -54,7 +60,7 @@ class _Trials:
             yield "keep-out areas are in the way"
         zones = [dataclasses.replace(zone, direction=None) for zone in scenario.zones]
         one_way = any(zone.direction is not None for zone in scenario.zones)
-        if one_way and not named and self.solves({"zones": zones}):
+        if one_way and not blames_one_way and self.solves({"zones": zones}):
             yield "one-way zones are in the way, and robots cannot back up in them"
         if self._options.clearance and self.solves(clearance=0):
             yield f"clearance={self._most_clearance():g} would help"
@@ -63,7 +69,10 @@ class _Trials:
                 yield f"goal_heading={heading} would help"
 
     def _most_clearance(self) -> float:
-        """In whole centimetres. No clearance at all is known to do."""
+        """Returns the largest clearance that works, in metres, by bisection over centimetres.
+
+        The caller has found that a clearance of 0 works.
+        """
         enough, too_much = 0, math.ceil(100 * self._options.clearance)
         while too_much - enough > 1:
             middle = (enough + too_much) // 2
@@ -77,8 +86,11 @@ class _Trials:
 def advice_on(
     refusal: Plan, scenario: Scenario, options: Options, plan: PlanFunction, seconds: float
 ) -> str:
-    """The end of the refusal's message, or nothing. It takes no more than about `seconds`."""
-    end = _AT_AN_END.get(refusal.status)
+    """Returns advice to append to the failed plan's message, or an empty string.
+
+    The trials take no more than about `seconds`.
+    """
+    end = _BLOCKED_END.get(refusal.status)
     alone = refusal.status in (Status.GOAL_UNREACHABLE, Status.NO_PLAN)
     if not (end or (alone and "even alone" in refusal.message)):
         return ""
@@ -86,10 +98,9 @@ def advice_on(
     if end and not (robot.approach or robot.departure):
         pose = getattr(robot, end)
         robot = Robot(robot.name, robot.vehicle, pose, None if end == "start" else pose)
-    trials = _Trials(
-        dataclasses.replace(scenario, robots=[robot]), options, plan, min(seconds, _MOST_SECONDS)
-    )
+    seconds = min(seconds, _MAX_SECONDS_IN_ALL)
+    trials = _Trials(dataclasses.replace(scenario, robots=[robot]), options, plan, seconds)
     found = next(trials.about_cells(), "")
     if not (found or end):
-        found = next(trials.about_the_way("one-way" in refusal.message), "")
+        found = next(trials.about_the_route("one-way" in refusal.message), "")
     return found and f"; {found}"

@@ -1,4 +1,4 @@
-"""Judges any plan against its scenario, with the check that ends every planning call."""
+"""Checks any plan against its scenario. The planner runs the same check on each of its plans."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from .model.validation import (
 
 
 def _unusable(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
-    """(robot, fault) for whatever keeps the plan from being followed through time at all."""
+    """Returns (robot, fault) for each trajectory that is missing, surplus or malformed."""
     counts = Counter(each.name for each in plan.trajectories)
     known = {robot.name for robot in scenario.robots}
     faults = [
@@ -56,27 +56,36 @@ def check_plan(
     tolerance: float = 0.001,
     **options: Any,
 ) -> Verdict:
-    """Check ends, driving limits, site rules, contacts and the passing order, in continuous time.
+    """Checks a plan from any planner against its scenario, in continuous time.
 
-    Overlaps of up to `tolerance` metres pass. Of the options, `clearance`, `start_tolerance`,
-    `allow_unknown` and `occupied_threshold` count. A malformed scenario raises `InputError`.
-    The plan's own `reserved` robots count too, unless the caller gives others of their names.
+    Returns a `Verdict` that lists the plan's faults. A malformed scenario raises `InputError`.
 
-    - Ends: the first sample is the start, and the last meets the goal. Departure and approach are
-      straight.
-    - Site: no keep-out area is touched, and speed limits and directions are kept. A stated
-      `speed_limit` is no higher than the site's.
-    - Driving: no sliding, tighter turn or higher speed than the vehicle allows. Excess is summed
-      over runs of samples, so dense ones hide nothing and rounding cancels out.
-    - Ramps: speed is constant between samples, so `max_acceleration` needs one every 0.1 s.
-    - Steering: the wheels start straight, and hold each step's curvature but for 0.05 s at either
-      end. Steps under a hundredth of `turning_radius` are averaged.
-    - `velocity` and `curvature`, unless empty or all zero, agree with the poses to 1%, and the last
-      velocity is 0.
-    - Contacts: the clearance is kept. Within a waiver's reach, footprints may touch.
-    - Passing order, if it lists any robot: it lists all that were planned, has no cycle, and holds
-      the later of two robots that share floor until the earlier has passed. It is judged once the
-      trajectories have no fault.
+    `reserved` holds the trajectories of other robots that the plan must avoid. Those in
+    `plan.reserved` are checked too, except where `reserved` or the scenario has a robot of the same
+    name. Overlaps of up to `tolerance` metres are accepted. The only options that affect the check
+    are `clearance`, `start_tolerance`, `allow_unknown` and `occupied_threshold`.
+
+    A valid plan meets these rules:
+
+    - Start and goal: the first sample is at the start, and the last satisfies the goal. Any
+      `departure` and `approach` are driven straight.
+    - Site: no footprint touches a keep-out area, and robots obey speed limits and one-way zones. A
+      trajectory's `speed_limit`, if it has one, is no higher than the site's.
+    - Driving: no robot slides sideways, or turns tighter or drives faster than its vehicle allows.
+      The excess is summed over consecutive samples, so dense sampling cannot hide a violation, and
+      rounding errors cancel out.
+    - Acceleration: speed is taken to be constant between samples. A vehicle with a
+      `max_acceleration` therefore needs a sample every 0.1 s while its speed changes.
+    - Steering: the wheels are straight at the start. From one sample to the next they must hold
+      that step's curvature, except in its first and last 0.05 s. Steps shorter than a hundredth of
+      `turning_radius` are averaged together.
+    - `velocity` and `curvature` agree with the poses to within 1%, and the last velocity is 0. This
+      rule is skipped if they are empty or all zero.
+    - Collisions: each footprint keeps the clearance from obstacles and other robots. The clearance
+      is waived near a start or goal that has less room, and there footprints may touch.
+    - Passing order: it lists every planned robot and has no cycle. Wherever two robots use the same
+      space, it makes the later one wait until the earlier has passed. The order is checked only if
+      it lists any robot, and if the trajectories have no fault.
     """
     chosen = Options.of(scenario, **options)
     validate_sample_count(sum(np.size(each.t) for each in plan.trajectories), "the plan")

@@ -1,4 +1,4 @@
-"""Flattens validated model objects into the plain values that the core takes."""
+"""Converts validated model objects into the tuples and arrays that the C++ core takes."""
 
 from __future__ import annotations
 
@@ -29,7 +29,10 @@ def core_map(site: GridMap | DiscMap, options: Options) -> _core.PlacedMap:
 def core_site(
     scenario: Scenario, options: Options, zone_names: Sequence[str] = ()
 ) -> _core.PlacedMap:
-    """The map with its zones, masks and costs. Messages use `zone_names`, if they are given."""
+    """Returns the map with its zones, masks and cell costs.
+
+    The core's messages call the zones by `zone_names`, if those are given.
+    """
     site, costs = scenario.map, None
     placed = core_map(site, options)
     if options.cost_penalty and isinstance(site, GridMap):
@@ -71,9 +74,9 @@ def core_robots(robots: Sequence[Robot]) -> list[tuple[Any, ...]]:
 
 
 def core_rates(trajectory: Trajectory) -> tuple[Any, ...]:
-    """Velocity, curvature and speed limit, each empty if it is not given.
+    """Returns the velocity, curvature and speed limit arrays, each empty if it is not given.
 
-    Nothing but zeros gives neither of the first two.
+    If velocity and curvature are both all zero, they count as not given.
     """
     given = trajectory.velocity, trajectory.curvature
     rates = tuple(np.asarray(() if each is None else each, float) for each in given)
@@ -82,9 +85,10 @@ def core_rates(trajectory: Trajectory) -> tuple[Any, ...]:
 
 
 def core_order(order: PassingOrder, names: Sequence[str]) -> tuple[list[bool], tuple[Any, ...]]:
-    """Whether the order lists each robot, and its rules with robots numbered as in `names`.
+    """Returns a flag for each robot, true if the order lists it, and the order's rules.
 
-    Those that only the order knows come last. Without an order, the first list is empty.
+    Robots are numbered as in `names`, followed by any that only the order lists. If the order lists
+    no robot, the list of flags is empty.
     """
     numbers = {name: index for index, name in enumerate(dict.fromkeys([*names, *order.robots]))}
     number = np.array([numbers[name] for name in order.robots], np.uint32)
@@ -95,7 +99,7 @@ def core_order(order: PassingOrder, names: Sequence[str]) -> tuple[list[bool], t
 
 
 def core_motions(trajectories: Sequence[Trajectory], clock_zero: float) -> list[tuple[Any, ...]]:
-    """The trajectories, with times counted from `clock_zero`."""
+    """Returns the trajectories for the core, with times counted from `clock_zero`."""
     return [
         (
             core_vehicle(each.vehicle or Vehicle()),

@@ -31,7 +31,7 @@ _TRUCK = Vehicle(
 
 
 def demo_scenario() -> Scenario:
-    """Two rows of robots change ends of a 36 m by 20 m hall, through three aisles."""
+    """Returns a 36 m by 20 m hall in which two rows of robots swap ends through three aisles."""
     x, y = np.meshgrid(*(np.arange(0.5, side / _RESOLUTION) * _RESOLUTION for side in (36, 20)))
     across, along = np.abs(y - 10), np.abs(x - 18)
     walls = (along > 17.7) | (across > 9.7)

@@ -1,4 +1,4 @@
-"""Planning from Python: hands a request to the core and wraps its answer."""
+"""The Python planning API. It passes a request to the C++ core and returns a `Plan`."""
 
 from __future__ import annotations
 
@@ -30,22 +30,24 @@ from .model.validation import validate_clock, validate_scenario
 
 
 class Progress(NamedTuple):
+    """A snapshot of a planning call that is in progress."""
+
     robots_planned: int
-    """Robots that have a path, though perhaps not yet a conflict-free one."""
+    """The number of robots that have a path, though the paths may still conflict."""
     conflicts: int
-    """Pairs of robots whose paths still meet."""
+    """The number of pairs of robots whose paths still conflict."""
     best_flowtime: float
-    """Of the valid plan in hand; 0 until there is one."""
+    """The flowtime of the best valid plan so far, in seconds. 0 until there is a valid plan."""
 
 
 class PlanControl:
-    """Lets another thread watch or cancel one call."""
+    """Lets another thread watch or cancel one planning call. Pass it to the call as `control`."""
 
     def __init__(self) -> None:
         self._control = _core.Control()
 
     def cancel(self) -> None:
-        """End the call with `CANCELLED`. It may be called before the call begins."""
+        """Makes the call return with the status `CANCELLED`, even if it has not yet begun."""
         self._control.cancel()
 
     @property
@@ -54,10 +56,11 @@ class PlanControl:
 
 
 class Planner:
-    """Plans with standing options, and keeps what it derived from the last map.
+    """A reusable planner. The keyword arguments are `Options` that apply to all of its calls.
 
-    A map is recognised by its content, so it may be changed or replaced between calls. Several
-    threads may call `plan` at once.
+    The planner keeps the data that it derived from the last map, which speeds up further calls on
+    that map. It recognises a map by its content, so the map may be modified or replaced between
+    calls. Several threads may call `plan` at once.
     """
 
     def __init__(self, **options: Any) -> None:
@@ -74,12 +77,18 @@ class Planner:
         control: PlanControl | None = None,
         **options: Any,
     ) -> Plan:
-        """Plan for every robot of the scenario.
+        """Plans a collision-free trajectory for every robot of the scenario.
 
-        `reserved` are robots already under way or parked, to be avoided. `start_time` is when the
-        new plan begins, on the clock of their own `start_time`. A malformed request gives
-        `INVALID_REQUEST`; a bad option raises `InputError`. The scenario's own options count
-        where neither this call nor the planner names them.
+        `reserved` holds the trajectories of other robots, already driving or parked, which the plan
+        must avoid. `start_time` is the time at which the new plan begins, in seconds, on the same
+        clock as the `start_time` of those trajectories. `control` lets another thread watch or
+        cancel the call.
+
+        The other keywords are `Options`. They override the planner's options, which in turn
+        override `scenario.options`.
+
+        A bad option raises `InputError`. Any other failure is reported in the plan's `status` and
+        `message`. For example, a malformed scenario gives `INVALID_REQUEST`.
         """
         began = time.perf_counter()
         reserved = tuple(reserved)
@@ -121,7 +130,7 @@ def _solve(
     reserved: Sequence[Trajectory] = (),
     start_time: float = 0.0,
 ) -> Plan:
-    """`end` is when time runs out, by `time.perf_counter`."""
+    """Runs the core's solver. `end` is the deadline, on the clock of `time.perf_counter`."""
     names = [each.name for each in scenario.robots] + [each.name for each in reserved]
     answer = _core.solve(
         worlds,
@@ -138,13 +147,16 @@ def _solve(
 
 
 def _try(worlds: _core.WorldStore, scenario: Scenario, options: Options) -> Plan:
-    """A brief trial, which must not show in the caller's progress."""
+    """Runs a trial for `advice_on`, which must not show in the caller's progress."""
     end = time.perf_counter() + options.time_limit
     return _solve(worlds, scenario, options, PlanControl(), end)
 
 
 def _still_to_come(reserved: Trajectory, start_time: float) -> Trajectory:
-    """A drive that is over is cut down to where it ended, which keeps plans small."""
+    """Returns the trajectory, or only its last pose if the robot has arrived by `start_time`.
+
+    Dropping finished drives keeps plans small.
+    """
     poses = np.array([reserved.x, reserved.y, reserved.yaw], float)
     arrivals = reserved.t[1:][np.diff(poses).any(axis=0)]
     if len(arrivals) and arrivals[-1] + (reserved.start_time - start_time) > 0:
@@ -161,7 +173,7 @@ def _wrap(answer: dict[str, Any], scenario: Scenario, names: list[str], start_ti
     )
     if plan.solved:
         plan.trajectories = [
-            # Unpacking an array ends in an exception, and so takes twice as long as indexing it.
+            # Indexing is twice as fast as unpacking an array, which raises an exception inside.
             Trajectory(robot.name, s[0], s[1], s[2], s[3], s[4], s[5], robot.vehicle, start_time)
             for robot, s in zip(scenario.robots, answer["samples"], strict=True)
         ]
@@ -181,6 +193,13 @@ def plan_fleet(
     control: PlanControl | None = None,
     **options: Any,
 ) -> Plan:
-    """Plan once, keeping nothing. See `Planner.plan` for the arguments."""
+    """Plans a collision-free trajectory for every robot of the scenario.
+
+    `reserved` holds the trajectories of other robots to avoid, and `start_time` is when the plan
+    begins on their clock. The other keywords are `Options`, such as `clearance=0.1`. Check the
+    result's `solved` before using its trajectories. `Planner.plan` has the details.
+
+    This function keeps nothing between calls. To plan repeatedly on one map, use a `Planner`.
+    """
     planner = Planner(**options)
     return planner.plan(scenario, reserved=reserved, start_time=start_time, control=control)

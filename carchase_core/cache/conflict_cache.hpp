@@ -1,5 +1,5 @@
-// The bounded cache of CAHC (To, Nguyen and Pham, arXiv:2512.12243), from a key and a fingerprint
-// to a value. Needs `Key == Key` and a hash of the key. Not thread-safe.
+// The bounded cache of CAHC (To, Nguyen and Pham, arXiv:2512.12243). It maps a key and a conflict
+// fingerprint to a value. `Key` needs `operator==` and a hash. Not thread-safe.
 #pragma once
 
 #include <functional>
@@ -17,13 +17,14 @@ struct EntryHash {
   }
 };
 
-// When full it evicts by the clock rule: an entry that was hit since the hand last passed stays.
+// A full cache evicts by the clock (second chance) algorithm: a hand cycles over the entries, and
+// evicts the first one that has had no hit since the hand last passed it.
 template <class Key, class Value, class Hash = EntryHash<Key>>
 class ConflictCache {
  public:
   explicit ConflictCache(std::size_t capacity) : capacity_(std::max<std::size_t>(capacity, 1)) {}
 
-  // Null on a miss. The pointer is good until the next `store`.
+  // Returns the cached value, or null on a miss. The pointer is valid until the next `store`.
   const Value* find(const Key& key, const Fingerprint& fingerprint) {
     ++counters_.lookups;
     counters_.constraints_seen += fingerprint.offered();
@@ -35,7 +36,7 @@ class ConflictCache {
     return &entry->value;
   }
 
-  // `value_bytes` is what the value holds on the heap, for the counters.
+  // `value_bytes` is the heap memory that the value owns. It is used only for the counters.
   void store(const Key& key, const Fingerprint& fingerprint, Value value,
              std::size_t value_bytes = 0) {
     if (Entry* known = locate(key, fingerprint)) {

@@ -1,5 +1,4 @@
-// What a cache and its relevance filter have done, for a call's statistics. Those of several caches
-// add up.
+// Counts the work of a cache and its relevance filter, for the statistics of a planning call.
 #pragma once
 
 #include <cstdint>
@@ -8,7 +7,7 @@ namespace carchase {
 
 struct CacheCounters {
   std::uint64_t lookups = 0, hits = 0, entries = 0, evictions = 0, bytes = 0;
-  // Over all lookups: the constraints put to the filter, and those that it kept.
+  // The constraints that the relevance filter examined and kept, summed over all lookups.
   std::uint64_t constraints_seen = 0, constraints_kept = 0;
 
   CacheCounters& operator+=(const CacheCounters& other) {

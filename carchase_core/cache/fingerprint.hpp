@@ -1,5 +1,6 @@
 // The conflict fingerprint of CAHC (To, Nguyen and Pham, arXiv:2512.12243): the set of constraints
-// that matter to a cached value. Needs only a number for each constraint.
+// that are relevant to a cached value. A constraint may have any type, as long as it has a numeric
+// id.
 #pragma once
 
 #include <algorithm>
@@ -13,8 +14,8 @@ inline std::uint64_t mix_hash(std::uint64_t hash, std::uint64_t value) {
   return hash ^ hash >> 29;
 }
 
-// Holds the numbers themselves, so any count of them fits and equal hashes are never mistaken for
-// equal sets.
+// Stores the ids themselves and not just a hash. It can therefore hold any number of constraints,
+// and a hash collision never makes two different sets compare equal.
 class Fingerprint {
  public:
   using Id = std::uint32_t;
@@ -35,7 +36,7 @@ class Fingerprint {
   }
 
   std::size_t size() const { return ids_.size(); }
-  // How many constraints it was chosen from.
+  // The number of constraints that `assign` was given, before filtering.
   std::size_t offered() const { return offered_; }
   std::uint64_t hash() const { return hash_; }
   std::size_t heap_bytes() const { return ids_.size() * sizeof(Id); }

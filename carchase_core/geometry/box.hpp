@@ -6,10 +6,12 @@
 
 namespace carchase {
 
-// Overlaps this shallow are rounding: a footprint may stand flush against a wall.
+// In metres. A shallower overlap counts as a rounding error, so that a footprint may stand flush
+// against a wall.
 constexpr double kRounding = 1e-7;
 
-// `x` and `y` are its middle; `cos` and `sin` give the direction of its length.
+// A rotated rectangle. `x` and `y` are its centre, and `cos` and `sin` give the direction of its
+// length.
 struct Box {
   double x, y, cos, sin;
   double half_length, half_width;
@@ -23,17 +25,18 @@ struct Box {
   double radius() const { return norm(half_length, half_width); }
 };
 
-// How far a rectangle reaches from the middle of the rear axle.
+// A robot's rectangle, as the distance from the middle of the rear axle to each side.
 struct Footprint {
   double front, back, left, right;
 
   double length() const { return front + back; }
   double width() const { return left + right; }
-  // The longer side: the scale of lengths that depend on the robot.
+  // The longer side. Lengths that should scale with the robot are given as multiples of this.
   double size() const { return std::max(length(), width()); }
-  // The distance to the farthest corner.
+  // The distance from the middle of the rear axle to the farthest corner.
   double reach() const { return norm(std::max(front, back), std::max(left, right)); }
-  // How far ahead of the rear axle the largest disc within it lies, if it is as near as it can be.
+  // Places the largest disc that fits in the footprint as near to the rear axle as possible, and
+  // returns how far its centre is ahead of the axle.
   double nearest_disc() const {
     const double half = std::min(length(), width()) / 2;
     return std::min(std::max(0.0, half - back), front - half);
@@ -51,8 +54,8 @@ struct Footprint {
   }
 };
 
-// The widest gap along any side's normal. At most the true distance when apart, and minus the
-// depth of the overlap otherwise.
+// Returns the widest gap along the normal of any side (the separating-axis test). If the boxes are
+// apart, this is at most their true distance. If they overlap, it is minus the overlap's depth.
 inline double separation(const Box& a, const Box& b) {
   const double dx = b.x - a.x, dy = b.y - a.y;
   const double along = std::abs(a.cos * b.cos + a.sin * b.sin);
@@ -66,7 +69,7 @@ inline double separation(const Box& a, const Box& b) {
   return std::max(seen_from(a, b), seen_from(b, a));
 }
 
-// Negative inside the box.
+// Returns the distance from the box's outline to the point, which is negative inside the box.
 inline double distance_to_point(const Box& box, double x, double y) {
   const double dx = x - box.x, dy = y - box.y;
   const double along = std::abs(box.cos * dx + box.sin * dy) - box.half_length;
@@ -89,7 +92,7 @@ inline double distance_apart(const Box& a, const Box& b) {
   return std::min(from_corners(a, b), from_corners(b, a));
 }
 
-// A negative gap allows that much overlap.
+// True if the boxes are closer together than `gap`. A negative gap allows that much overlap.
 inline bool closer_than(const Box& a, const Box& b, double gap) {
   const double apart = separation(a, b);
   return apart < gap && (apart <= 0 || distance_apart(a, b) < gap);

@@ -1,12 +1,12 @@
-// Square buckets laid over a rectangle, for finding what lies near a place. This only numbers them;
-// the user keeps their contents.
+// A grid of square buckets over a rectangle, for finding what lies near a point. This class only
+// maps coordinates to bucket indices. The caller stores the buckets' contents.
 #pragma once
 
 #include "carchase_core/geometry/pose.hpp"
 
 namespace carchase {
 
-// Places off the map belong to the nearest bucket.
+// A point outside the rectangle belongs to the nearest bucket.
 struct Buckets {
   // Both ends are included.
   struct Range {
@@ -16,7 +16,7 @@ struct Buckets {
   double per_metre;
   int columns, rows;
 
-  // Buckets of `side` metres, or larger ones if that would need over `most` along an edge.
+  // Returns buckets of `side` metres, enlarged if an edge would need more than `most` of them.
   static Buckets over(double width, double height, double side, int most) {
     side = std::max(side, std::max(width, height) / most);
     return {1 / side, static_cast<int>(width / side) + 1, static_cast<int>(height / side) + 1};
@@ -33,7 +33,7 @@ struct Buckets {
     return {column(x - span_x), column(x + span_x), row(y - span_y), row(y + span_y)};
   }
 
-  // Visits bucket indices until `visit` returns true, and tells whether it did.
+  // Calls `visit` with each bucket index in the range. Stops and returns true once `visit` does.
   template <class Visit>
   bool any(const Range& range, Visit visit) const {
     for (int r = range.first_row; r <= range.last_row; ++r) {

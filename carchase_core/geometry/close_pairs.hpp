@@ -1,5 +1,6 @@
-// The broad phase of tests between many robots: finds the circles that overlap, by sorting them
-// along the axis over which they are spread more. No overlapping pair is missed.
+// The broad phase of collision tests between many robots. It finds all pairs of overlapping circles
+// by sweep and prune: the circles are sorted along x, or along y if they are spread much more
+// widely in y.
 #pragma once
 
 #include <vector>

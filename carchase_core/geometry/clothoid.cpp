@@ -8,12 +8,13 @@ constexpr double kPoints[] = {-0.453089922969332, -0.2692346550528415, 0, 0.2692
                               0.453089922969332};
 constexpr double kWeights[] = {0.1184634425280945, 0.2393143352496832, 0.2844444444444444,
                                0.2393143352496832, 0.1184634425280945};
-// In radians: over so little turning, the quadrature is good to 1e-10.
+// The largest turn that is integrated in one piece, in radians. Up to this turn, the quadrature is
+// accurate to 1e-10.
 constexpr double kMostTurn = 0.4;
 
 Pose advance_briefly(const Pose& from, const Clothoid& clothoid) {
   const auto [length, turn] = clothoid.arc;
-  // The chord, as seen from half-way between the first heading and the last.
+  // Integrate the chord in a frame whose heading is half-way between the first and last headings.
   double along = 0, across = 0;
   for (int i = 0; i < 5; ++i) {
     const double u = kPoints[i];

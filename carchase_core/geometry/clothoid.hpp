@@ -1,5 +1,6 @@
-// A clothoid: a piece of path whose curvature changes evenly along it. Wheels that steer at a
-// steady rate drive one at a steady speed. Arcs and lines are clothoids that do not ramp.
+// A clothoid is a piece of path whose curvature changes linearly with distance. A robot drives one
+// when it steers at a steady rate while its speed is constant. Arcs and lines are clothoids whose
+// `ramp` is 0.
 #pragma once
 
 #include "carchase_core/geometry/sweep.hpp"
@@ -8,15 +9,15 @@ namespace carchase {
 
 // Curvature is positive when the wheels point left, in either direction of travel.
 struct Clothoid {
-  Arc arc;          // of the same length and turn
-  double ramp = 0;  // the curvature at its end, less that at its beginning
+  Arc arc;          // the arc with the same length and change of yaw
+  double ramp = 0;  // the curvature at the end minus the curvature at the beginning
 
   static Clothoid between(double length, double first_curvature, double last_curvature) {
     return {{length, length * (first_curvature + last_curvature) / 2},
             last_curvature - first_curvature};
   }
 
-  // A `share` of 0 is its beginning, and 1 its end.
+  // `share` is 0 at the clothoid's beginning and 1 at its end.
   double curvature_at(double share) const { return arc.curvature() + ramp * (share - 0.5); }
   double sharpest() const { return std::abs(arc.curvature()) + std::abs(ramp) / 2; }
   Clothoid part(double from, double to) const {
@@ -24,16 +25,19 @@ struct Clothoid {
     return between(arc.length * (to - from), curvature_at(from), curvature_at(to));
   }
 
-  // No point within `reach` of the rear axle is farther than this from where `arc` would take it.
+  // Returns an upper bound, in metres, on how far a point of the robot deviates from where `arc`
+  // would take it. The bound holds for points within `reach` of the rear axle.
   double departure_from_arc(double reach) const {
     return std::abs(arc.length * ramp) * (reach / 8 + std::abs(arc.length) / 12);
   }
 };
 
-// Where the clothoid ends if it is driven from the pose, to within 1e-10 of its length.
+// Returns the pose after driving the clothoid from `from`. The error is at most 1e-10 of its
+// length.
 Pose advance(const Pose& from, const Clothoid& clothoid);
 
-// Contains all that the footprint covers on the clothoid. It is tight only for a short one.
+// Returns a sweep that contains the area that the footprint covers on the clothoid. The sweep is
+// tight only for a short clothoid.
 Sweep sweep_along(const Footprint& footprint, const Pose& from, const Clothoid& clothoid);
 
 }  // namespace carchase

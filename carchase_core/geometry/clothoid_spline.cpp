@@ -5,13 +5,17 @@
 namespace carchase {
 namespace {
 
-// The first steps heed the guides. The rest only close the gap at the goal, which converges fast.
-constexpr int kGuidedSteps = 2, kMostSteps = 16;
-// How often a step is worked out anew, without the variables that it took beyond their bounds.
+// The number of steps that pull the spline towards the guides. Later steps only close the gap at
+// the goal, which converges fast.
+constexpr int kGuidedSteps = 2;
+constexpr int kMostSteps = 16;
+// The most times that one step is solved. Each new pass fixes the variables that the previous pass
+// took beyond their bounds.
 constexpr int kMostPasses = 6;
-// Squared metres that a squared metre of gap at the goal counts as.
+// The weight of the squared gap at the goal, relative to the other squared errors.
 constexpr double kGoalWeight = 1e8;
-// In turning radii, and radians.
+// The fit has converged when the gap at the goal is below this. The gap is the distance in turning
+// radii plus the yaw error in radians.
 constexpr double kClosed = 1e-9;
 constexpr double kLeastLengthShare = 0.5;
 
@@ -24,17 +28,17 @@ void add(Shift& to, const Shift& shift, double factor) {
   for (int i = 0; i < 3; ++i) to[i] += factor * shift[i];
 }
 
-// What a shift of one pose does to another that is rigidly joined to it.
+// Returns the shift of `to` when `from` is shifted and the two poses are rigidly joined.
 Shift carried(const Shift& shift, const Pose& from, const Pose& to) {
   return {shift[0] - shift[2] * (to.y - from.y), shift[1] + shift[2] * (to.x - from.x), shift[2]};
 }
 
-// What a turn by `angle` about `centre` does to `pose`.
+// Returns the shift of `pose` when it is rotated by `angle` about `centre`.
 Shift turned(double angle, const Pose& centre, const Pose& pose) {
   return carried({0, 0, angle}, centre, pose);
 }
 
-// The cost of all that lies ahead, as a quadratic in the shift of the current knot.
+// The cost of the rest of the chain, as a quadratic function of the current knot's shift.
 struct CostToGo {
   std::array<Shift, 3> hessian{};
   Shift gradient{};
@@ -59,9 +63,10 @@ struct CostToGo {
 struct Variable {
   double* value;
   double first, low, high, stiffness;
-  Shift effect{};  // of a unit change, on its knot and all beyond
+  // The shift that a unit change causes at its knot, and so in the rest of the chain.
+  Shift effect{};
 
-  // The change is `change + gain . shift`. One that is at a bound has no gain.
+  // The variable changes by `change + gain . shift`. The gain is ignored if it is at a bound.
   bool at_bound = false;
   double change = 0;
   Shift gain{};
@@ -77,7 +82,7 @@ struct Variable {
     add(cost.gradient, pull, change);
   }
 
-  // Returns false if the change had to be cut short.
+  // Returns false if the change had to be clamped to the variable's bounds.
   bool settle(Shift& shift) {
     const double wanted = at_bound ? change : change + dot(gain, shift);
     add(shift, effect, wanted);
@@ -118,7 +123,8 @@ class Fit {
   }
 
  private:
-  // More curvature at a place turns the rest of the chain about it. Simpson's rule sums that up.
+  // Computes the effect of each variable. Extra curvature at a point rotates the rest of the chain
+  // about that point, and Simpson's rule integrates this along each clothoid.
   void linearise(bool guided) {
     poses_[0] = spline_.start;
     curvatures_[0].effect = {};
@@ -216,7 +222,7 @@ class Fit {
   double radius_;
   const std::vector<Guide>& guides_;
   std::vector<Pose> poses_, guided_poses_;
-  // A curvature acts at its knot, and a length at the next.
+  // The effect of a curvature applies at its own knot, and that of a length at the next knot.
   std::vector<Variable> curvatures_, lengths_;
 };
 

@@ -1,8 +1,8 @@
-// A chain of clothoids, given by its curvature at knots, and a fit that bends and stretches it a
-// little until it ends at a given pose.
+// A chain of clothoids, defined by its curvature at knots. `fit` adjusts the curvatures and lengths
+// slightly, until the chain ends at a given pose.
 //
-// The fit is Gauss-Newton. Each step is a problem of linear-quadratic control along the chain,
-// which a Riccati recursion solves in time linear in the knots.
+// The fit uses Gauss-Newton. Each step is a linear-quadratic control problem along the chain, which
+// a Riccati recursion solves in time linear in the number of knots.
 #pragma once
 
 #include <vector>
@@ -13,19 +13,23 @@ namespace carchase {
 
 struct Knot {
   double curvature;
-  // Of the clothoid to the next knot, negative in reverse. Where it is 0, curvature may jump.
+  // The length of the clothoid to the next knot, negative in reverse. A length of 0 lets the
+  // curvature jump.
   double length = 0;
 
-  // What a change of each counts as in the fit, in metres per unit. Infinity forbids it.
+  // How strongly the fit resists changing `curvature` or `length`: a change of one unit costs as
+  // much as an error of this many metres. Infinity keeps the value fixed.
   double curvature_stiffness = kInfinity, length_stiffness = kInfinity;
 };
 
-// A pose that the spline should come near, `share` of the way from a knot to the next.
+// A pose that the spline should pass close to. It applies at the fraction `share` of the distance
+// from `knot` to the next knot.
 struct Guide {
   int knot;
   double share;
   Pose pose;
-  // What a miss counts as, in metres: per metre along and across the pose, and per radian.
+  // The weights of an error: per metre along the pose, per metre across it, and per radian of yaw.
+  // Each converts its error into metres.
   double along, across, turn;
 };
 
@@ -43,9 +47,9 @@ struct ClothoidSpline {
   }
 };
 
-// Returns whether the spline now ends at `goal`, whose yaw counts whole turns. No curvature exceeds
-// `sharpest`, and no clothoid loses over half of its length. `guides` are in the order of the
-// knots.
+// Adjusts the spline, and returns true if it then ends at `goal`. The goal's yaw is not wrapped: it
+// includes any whole turns that the spline makes. No curvature exceeds `sharpest`, and no clothoid
+// loses more than half of its length. `guides` must be sorted by knot.
 bool fit(ClothoidSpline& spline, const Pose& goal, double sharpest,
          const std::vector<Guide>& guides);
 

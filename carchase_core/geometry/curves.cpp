@@ -1,7 +1,9 @@
-// Every family is a chain from a turning circle of the start to one of the goal. Geometry fixes
-// the headings at which the chain changes circle or runs straight; each arc between two such
-// headings can then be driven either way round, which is chosen by cost. Lengths are in turning
-// radii, and a side is +1 for the left circle and -1 for the right.
+// Each family of curves is a chain of arcs and lines from a turning circle of the start to a
+// turning circle of the goal. Geometry fixes the headings at which the chain changes circle or runs
+// straight. The arc between two such headings can be driven forwards or, round the rest of its
+// circle, in reverse, and the cheaper is chosen.
+//
+// Lengths are in turning radii. A side is +1 for the left circle and -1 for the right.
 #include "carchase_core/geometry/curves.hpp"
 
 #include <initializer_list>
@@ -9,12 +11,14 @@
 namespace carchase {
 namespace {
 
-// Shorter arcs are rounding. Near a tangent, rounding of 1e-16 in a length is 1e-8 in an angle.
+// An arc shorter than this is a rounding error, and is dropped. Near a tangent, an error of 1e-16
+// in a length becomes 1e-8 in an angle.
 constexpr double kNothing = 1e-7;
 constexpr double kNothingCost = 1e-10;
 constexpr double kQuarter = kPi / 2;
 
-// An arc up to the heading `value`, or with side 0 a line of the signed length `value`.
+// One piece of a chain: an arc that ends at the heading `value`, or, if `side` is 0, a line of the
+// signed length `value`.
 struct Link {
   int side;
   double value;
@@ -74,14 +78,16 @@ class CurveFinder {
   }
 
  private:
-  // Two end circles, and the tangent that crosses between them (length -1 if they overlap).
+  // A turning circle of the start and one of the goal. `cross_length` is the length of the tangent
+  // that crosses between them, or -1 if they overlap.
   struct Pair {
     int first, last;
     double span, bearing;
     double cross_length = -1, cross_angle = 0;
   };
 
-  // A line, with or without a quarter turn the other way before it and after it.
+  // Tries the curves with a line in the middle. There may be a quarter turn, against the end
+  // circle's side, before the line and after it.
   void try_line(const Pair& pair, bool quarter_before, bool quarter_after) {
     const int enter = quarter_before ? -pair.first : pair.first;
     const int leave = quarter_after ? -pair.last : pair.last;
@@ -98,7 +104,7 @@ class CurveFinder {
       const Link straight{0, way * line}, end{pair.last, yaw_};
       const Link before{pair.first, heading - enter * way * kQuarter};
       const Link after{leave, heading + leave * way * kQuarter};
-      // Most chains can be ruled out by the least that their end arcs cost.
+      // A lower bound on the cost of the two end arcs rules out most chains.
       const double first = wrap(quarter_before ? before.value : heading);
       const double last = wrap(yaw_ - (quarter_after ? after.value : heading));
       const double ends = least_for(pair.first * first) + least_for(pair.last * last);
@@ -115,7 +121,8 @@ class CurveFinder {
     }
   }
 
-  // For an arc of that length, or the rest of its circle driven the other way.
+  // Returns the cost of an arc of that length, or of the rest of its circle driven in the other
+  // direction if that is cheaper.
   double least_for(double length) const {
     if (std::abs(length) < kNothing) return 0;
     const double forward = length > 0 ? length : length + 2 * kPi;
@@ -151,10 +158,11 @@ class CurveFinder {
     }
   }
 
-  // Picks the cheapest way round each arc by dynamic programming over the direction of travel.
+  // Keeps the chain if it is the cheapest so far. Dynamic programming chooses the direction in
+  // which each arc is driven.
   void consider(std::initializer_list<Link> chain) {
     double ahead = direction_ < 0 ? costs_.cusp : 0, astern = direction_ > 0 ? costs_.cusp : 0;
-    unsigned ahead_ways = 0, astern_ways = 0;  // a set bit: that arc is in reverse
+    unsigned ahead_ways = 0, astern_ways = 0;  // bit i is set if arc i is driven in reverse
     double forward[5], backward[5], heading = 0;
     int sides[5], size = 0;
     for (const Link& link : chain) {
@@ -178,7 +186,8 @@ class CurveFinder {
       if (std::min(ahead, astern) >= cost_) return;
       sides[size++] = link.side;
     }
-    // Of two equal curves the simpler family came first, and it has no needless cusp.
+    // On a tie, keep the earlier curve. Simpler families are tried first, and have no needless
+    // cusp.
     const double cost = std::min(ahead, astern);
     if (cost >= cost_ - 1e-9) return;
     const unsigned ways = ahead <= astern ? ahead_ways : astern_ways;

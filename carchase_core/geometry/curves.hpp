@@ -1,7 +1,8 @@
-// The cheapest curve between two poses on an empty floor: a Reeds-Shepp curve (Reeds and Shepp,
+// The cheapest curve between two poses without obstacles: a Reeds-Shepp curve (Reeds and Shepp,
 // 1990), or a Dubins curve (Dubins, 1957) for a robot that cannot reverse.
 //
-// There always is one. With unequal costs it is the cheapest of those families, not of all curves.
+// Such a curve always exists. With unequal costs, the result is the cheapest curve within those
+// families, and a curve of another shape may be cheaper.
 #pragma once
 
 #include <array>
@@ -20,20 +21,21 @@ struct CurveCosts {
   double of(int direction) const { return direction < 0 ? reverse : forward; }
 };
 
-// No arc is empty, and no two neighbours could be one.
+// A sequence of arcs and lines. None has zero length, and no two consecutive ones could be merged.
 struct Curve {
   std::array<Arc, 5> arcs;
   int size = 0;
   double cost = kInfinity;  // in turning radii
 
-  // It has no cost.
+  // Returns a straight line. Its `cost` is not computed.
   static Curve line(double length) { return {{Arc{length, 0}}, length != 0}; }
 
   const Arc* begin() const { return arcs.data(); }
   const Arc* end() const { return arcs.data() + size; }
 };
 
-// `direction` is that of the arc before the curve, or 0.
+// `direction` is the direction of travel before the curve: 1 forwards, -1 in reverse, or 0 for
+// none. A curve that begins in the other direction pays for a cusp.
 Curve cheapest_curve(const Pose& from, const Pose& to, double radius, const CurveCosts& costs,
                      int direction = 0);
 

@@ -81,7 +81,7 @@ bool Polygon::hits(const Box& box, double gap) const {
       std::abs(box.y - bounds_.y) > bounds_.half_width + box.half_span_y() + gap)
     return false;
   if (meets_edge(box, gap)) return true;
-  // The overlap is at least as deep as the box's middle lies, plus half its shorter side.
+  // The overlap is at least the depth of the box's centre plus half of the box's shorter side.
   const double depth = -gap - std::min(box.half_length, box.half_width);
   return depth <= 0 ? contains(box.x, box.y) : signed_distance(box.x, box.y, depth) <= -depth;
 }

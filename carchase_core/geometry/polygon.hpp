@@ -1,4 +1,4 @@
-// A simple polygon, which may be concave, and how near points and boxes come to it.
+// A simple polygon, which may be concave, with distance and collision tests for points and boxes.
 #pragma once
 
 #include <vector>
@@ -18,13 +18,14 @@ Box line_between(const Point& from, const Point& to);
 
 class Polygon {
  public:
-  // In order, either way round. The last corner is joined to the first.
+  // The corners may run clockwise or counter-clockwise. The last is joined to the first.
   explicit Polygon(const std::vector<Point>& corners);
 
   const Box& bounds() const { return bounds_; }
 
   bool contains(double x, double y) const;
-  // Negative inside. It is cut off at `limit` either way, which must not be negative.
+  // Returns the distance to the outline, negative inside, clamped to between -`limit` and `limit`.
+  // `limit` must not be negative.
   double signed_distance(double x, double y, double limit) const;
   // Whether the box comes closer than `gap`. A negative gap allows that much overlap.
   bool hits(const Box& box, double gap) const;
@@ -38,13 +39,14 @@ class Polygon {
 
   bool meets_edge(const Box& box, double gap) const;
   int band_of(double y) const;
-  // Until `visit` returns true. An edge may come more than once.
+  // Calls `visit` with each edge near the point, perhaps more than once. Stops and returns true
+  // once `visit` does.
   template <class Visit>
   bool any_edge(double x, double y, double span_x, double span_y, Visit visit) const;
 
   Box bounds_;
   std::vector<Edge> edges_;
-  std::vector<std::vector<int>> bands_;  // the edges in each of some horizontal strips
+  std::vector<std::vector<int>> bands_;  // for each horizontal strip, the edges that reach it
 };
 
 }  // namespace carchase

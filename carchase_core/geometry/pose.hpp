@@ -1,5 +1,5 @@
 // Poses, and the arcs that join them. Units are metres and radians, and yaw is counter-clockwise. A
-// pose carries the cosine and sine of its yaw, which is not kept wrapped.
+// pose stores the cosine and sine of its yaw. The yaw itself may lie outside [-pi, pi).
 #pragma once
 
 #include <algorithm>
@@ -11,20 +11,20 @@ namespace carchase {
 constexpr double kPi = 3.14159265358979323846;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-// std::floor is a library call on baseline x86-64.
+// Faster than std::floor, which is a library call on baseline x86-64.
 inline long floor_to_long(double value) {
   const long whole = static_cast<long>(value);
   return whole - (value < static_cast<double>(whole));
 }
 
-// The same direction, in [-pi, pi).
+// Returns the equivalent angle in [-pi, pi).
 inline double wrap(double angle) {
   return angle - 2 * kPi * static_cast<double>(floor_to_long(angle * (0.5 / kPi) + 0.5));
 }
 
 inline double norm(double x, double y) { return std::sqrt(x * x + y * y); }
 
-// Within 1e-4 rad: for guiding a search, not for geometry.
+// A fast atan2, accurate to 1e-4 rad. Use it for heuristics, not for geometry.
 inline double rough_atan2(double y, double x) {
   const double ax = std::abs(x), ay = std::abs(y);
   const double z = std::min(ax, ay) / (std::max(ax, ay) + 1e-300), z2 = z * z;
@@ -50,14 +50,14 @@ inline Pose turned_round(const Pose& pose) {
   return {pose.x, pose.y, pose.yaw + kPi, -pose.cos, -pose.sin};
 }
 
-// `pose` as seen from `frame`.
+// Returns `pose` in the coordinates of `frame`.
 inline Pose relative(const Pose& frame, const Pose& pose) {
   const double dx = pose.x - frame.x, dy = pose.y - frame.y;
   return {frame.cos * dx + frame.sin * dy, frame.cos * dy - frame.sin * dx, pose.yaw - frame.yaw,
           frame.cos * pose.cos + frame.sin * pose.sin, frame.cos * pose.sin - frame.sin * pose.cos};
 }
 
-// The reverse: `pose`, which is seen from `frame`, with its yaw wrapped.
+// The inverse of `relative`: converts `pose` out of the coordinates of `frame`, and wraps its yaw.
 inline Pose placed(const Pose& frame, const Pose& pose) {
   return Pose::at(frame.x + frame.cos * pose.x - frame.sin * pose.y,
                   frame.y + frame.sin * pose.x + frame.cos * pose.y, wrap(frame.yaw + pose.yaw));
@@ -70,7 +70,7 @@ struct Arc {
   Arc part(double share) const { return {length * share, turn * share}; }
   int direction() const { return (length > 0) - (length < 0); }
   double curvature() const { return turn == 0 ? 0 : turn / length; }
-  // Which way the wheels point: 1 for left.
+  // The side to which the wheels are steered: 1 for left, -1 for right and 0 for straight.
   int side() const { return direction() * ((turn > 0) - (turn < 0)); }
 };
 
@@ -85,7 +85,7 @@ struct SmallAngle {
       sinc = sin / angle;
       return;
     }
-    // These series are good to rounding in this range, and several times as fast as the library.
+    // In this range, the Taylor series are as accurate as the library and several times as fast.
     const double q = angle * angle;
     sinc = 1 + q * (-1. / 6 + q * (1. / 120 + q * (-1. / 5040 + q * (1. / 362880 - q / 39916800))));
     cos = 1 + q * (-1. / 2 + q * (1. / 24 + q * (-1. / 720 + q * (1. / 40320 - q / 3628800))));
@@ -93,7 +93,7 @@ struct SmallAngle {
   }
 };
 
-// Where the arc ends if it is driven from the pose.
+// Returns the pose after driving the arc from `from`.
 inline Pose advance(const Pose& from, const Arc& arc) {
   if (arc.turn == 0) {
     return {from.x + arc.length * from.cos, from.y + arc.length * from.sin, from.yaw, from.cos,
@@ -107,7 +107,7 @@ inline Pose advance(const Pose& from, const Arc& arc) {
           cos * half.cos - sin * half.sin, sin * half.cos + cos * half.sin};
 }
 
-// The arc that comes closest to joining two poses, and by how much it misses sideways.
+// The arc that comes closest to joining two poses. `slip` is its sideways error, in metres.
 struct Connection {
   Arc arc;
   double slip;

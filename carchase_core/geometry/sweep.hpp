@@ -1,17 +1,18 @@
-// All that a footprint covers while it is driven along one arc, and collision tests for that.
+// A sweep is the area that a footprint covers while it drives along one arc. This file has the
+// collision tests for sweeps.
 //
-// The tests are conservative: they may take a near miss for a hit, but never the reverse.
+// The tests are conservative: they may report a near miss as a hit, but never overlook a hit.
 #pragma once
 
 #include "carchase_core/geometry/box.hpp"
 
 namespace carchase {
 
-// In radians. The cover of a turning sweep is loose, so sharper arcs are cut up before they are
-// swept.
+// The largest turn of one sweep, in radians. Callers split an arc that turns more, because
+// `Sweep::cover` becomes looser as the turn grows.
 constexpr double kSharpestSweep = 0.45;
 
-// The arc turns by less than half a circle.
+// The arc must turn by less than half a circle. `middle` is the pose half-way along it.
 struct Sweep {
   Pose middle;
   Arc arc;
@@ -24,14 +25,14 @@ struct Sweep {
     return {pose, {}, footprint};
   }
 
-  // The earlier half for -1, and the later for 1.
+  // Returns the first half of the sweep if `side` is -1, and the second half if it is 1.
   Sweep half(int side) const {
     return {advance(middle, arc.part(side / 4.)), arc.part(0.5), footprint};
   }
 
-  // Contains the sweep, and equals it unless the arc turns.
+  // Returns a box that contains the sweep. For a straight move, the box equals the sweep.
   Box cover() const {
-    // sin(a) <= a and 1 - cos(a) <= a * a / 2, for a of half the turn.
+    // Uses the bounds sin(a) <= a and 1 - cos(a) <= a * a / 2, where a is half of the turn.
     const double angle = std::abs(arc.turn) / 2, half_length = std::abs(arc.length) / 2;
     const double along = half_length + angle * std::max(footprint.left, footprint.right);
     const double across = angle * std::max(footprint.front, footprint.back);
@@ -43,14 +44,14 @@ struct Sweep {
         .at(middle);
   }
 
-  // Lies within the sweep.
+  // Returns a box that lies entirely within the sweep.
   Box core() const { return arc.turn == 0 ? cover() : footprint.at(middle); }
 };
 
-// How often a turning sweep is halved before a doubtful contact is taken for a real one.
+// How many times a turning sweep is halved before a contact that is still in doubt counts as a hit.
 constexpr int kSweepHalvings = 5;
 
-// Whether `hits(box)` holds for any part of the sweep. May err only towards true.
+// True if `hits(box)` holds for any part of the sweep. A near miss may also give true.
 template <class Hits>
 bool sweep_hits(const Sweep& sweep, const Hits& hits, int halvings = kSweepHalvings) {
   if (!hits(sweep.cover())) return false;
@@ -59,8 +60,8 @@ bool sweep_hits(const Sweep& sweep, const Hits& hits, int halvings = kSweepHalvi
          sweep_hits(sweep.half(-1), hits, halvings - 1);
 }
 
-// Whether two sweeps come closer than `gap`; a negative gap allows that much overlap. May err only
-// towards true, and gives the same answer for either order.
+// True if two sweeps come closer than `gap`. A negative gap allows that much overlap. A near miss
+// may also give true. Swapping `a` and `b` does not change the answer.
 bool sweeps_meet(const Sweep& a, const Sweep& b, double gap, int halvings = kSweepHalvings);
 
 }  // namespace carchase

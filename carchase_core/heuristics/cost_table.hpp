@@ -1,7 +1,7 @@
-// The cost of the cheapest curve on an empty floor, interpolated from a table: the fast half of the
-// CAHC paper's hybrid heuristic (To, Nguyen and Pham, arXiv:2512.12243).
+// The cost of the cheapest curve without obstacles, interpolated from a table. This is the fast
+// half of the CAHC paper's hybrid heuristic (To, Nguyen and Pham, arXiv:2512.12243).
 //
-// It may overestimate, most of all near the goal; docs/cache.md says by how much.
+// The table may overestimate, especially near the goal. docs/cache.md says by how much.
 #pragma once
 
 #include <atomic>
@@ -11,19 +11,19 @@
 
 namespace carchase {
 
-// Lengths are in turning radii, so vehicles with the same costs share a table. Its axes are the
-// nearness of the goal and the two headings relative to the line between the poses, and it holds
-// the cost beyond that of the straight line, so it serves any distance. Entries are worked out when
-// first read, by any thread.
+// The table has three axes: the distance to the goal, in rings, and the two poses' headings
+// relative to the line between them. An entry holds only the cost in excess of the straight line,
+// so the table covers any distance. Lengths are in turning radii, so vehicles with the same
+// `CurveCosts` share a table. Each entry is computed when it is first read. Thread-safe.
 class CostTable {
  public:
   static std::shared_ptr<const CostTable> shared(const CurveCosts& costs);
 
   explicit CostTable(const CurveCosts& costs);
 
-  // In turning radii, like the cost of a `Curve`.
+  // Returns the estimated cost in turning radii, like the cost of a `Curve`.
   double cost(const Pose& from, const Pose& to, double radius) const;
-  // The cost, beyond the distance, of turning through `angle` before a long straight.
+  // Returns the cost that turning through `angle` adds to a long straight drive.
   double turning_cost(double angle) const;
 
  private:
@@ -38,7 +38,7 @@ class CostTable {
 
   CurveCosts costs_;
   double straight_;
-  // One more than the extra cost, so that 0 can mean unknown.
+  // Each entry is the excess cost plus 1, so that 0 can mean "not yet computed".
   std::unique_ptr<std::atomic<float>[]> entries_;
 };
 

@@ -1,7 +1,7 @@
-// Remembers the exact costs of curves to the goal, by state and fingerprint: Algorithm 2 of the
-// CAHC paper (To, Nguyen and Pham, arXiv:2512.12243). It serves cache=state and cache=paper.
+// Caches the exact costs of curves to the goal, by state and fingerprint. This is Algorithm 2 of
+// the CAHC paper (To, Nguyen and Pham, arXiv:2512.12243), used with cache=state and cache=paper.
 //
-// A hit gives exactly what would have been computed. Each thread needs its own.
+// A hit returns exactly the value that would have been computed. Each thread needs its own cache.
 #pragma once
 
 #include <cstring>
@@ -14,7 +14,7 @@ namespace carchase {
 
 class CurveCache {
  public:
-  // `target` tells apart the goals and vehicles that share the cache.
+  // `target` distinguishes the goals and vehicles that share the cache.
   struct State {
     int target;
     double x, y, yaw;

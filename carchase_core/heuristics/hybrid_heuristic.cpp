@@ -37,7 +37,8 @@ double HybridHeuristic::without_headings(const Pose& pose, double time) const {
   if (extra <= 0) return free;
   double estimate = free + extra * model_.cruising_pace();
   if (reading.downhill.x != 0 || reading.downhill.y != 0) {
-    // The free-space cost turns the robot towards the goal, where it should turn towards the way.
+    // The free-space cost includes turning towards the goal. Replace that with the cost of turning
+    // towards the route round the obstacles.
     const auto turning_to = [&](double dx, double dy) {
       return model_.seconds(table_.turning_cost(pose.yaw - rough_atan2(dy, dx)));
     };
@@ -51,21 +52,22 @@ double HybridHeuristic::without_headings(const Pose& pose, double time) const {
 bool HybridHeuristic::rules_out_curve(const Pose& pose) const {
   if (!field_) return false;
   const Box box = model_.vehicle.footprint.at(pose);
-  const double way_round = field_->at({box.x, box.y}).distance;
+  const double route_length = field_->at({box.x, box.y}).distance;
   const double straight = norm(goal_box_.x - box.x, goal_box_.y - box.y);
   const double curve = model_.seconds(table_.cost(pose, goal_, model_.vehicle.turning_radius));
-  return (straight + detour(box, way_round) - model_.primitives.step) * model_.cruising_pace() >
+  return (straight + detour(box, route_length) - model_.primitives.step) * model_.cruising_pace() >
          curve;
 }
 
-// The metres that obstacles add. One step is taken off, as the field's cells make it that rough.
-double HybridHeuristic::detour(const Box& box, double way_round) const {
+// Returns the metres that obstacles add to the route. One search step is subtracted, because the
+// field's cells make it that inaccurate.
+double HybridHeuristic::detour(const Box& box, double route_length) const {
   const double dx = std::abs(goal_box_.x - box.x), dy = std::abs(goal_box_.y - box.y);
-  return way_round - DistanceField::in_the_open(dx, dy) - model_.primitives.step;
+  return route_length - DistanceField::in_the_open(dx, dy) - model_.primitives.step;
 }
 
 double HybridHeuristic::in_free_space(const Pose& pose, double time) const {
-  // The radius within which curves are exact changes as the trip goes on.
+  // Exact curves are used within a radius of the goal. The radius changes as the trip goes on.
   const double progress = std::min(1.0, time / expected_time_);
   const double threshold = threshold_start_ - (threshold_start_ - threshold_end_) * progress;
   const double dx = goal_.x - pose.x, dy = goal_.y - pose.y;

@@ -1,8 +1,8 @@
 // Estimates the cost from a pose to the goal: the adaptive hybrid heuristic, Algorithm 3 of the
 // CAHC paper (To, Nguyen and Pham, arXiv:2512.12243).
 //
-// Near the goal it computes the exact curve, and farther off it reads the cost table. With a
-// distance field it adds the detour round the obstacles. It ignores other robots, and is not
+// Near the goal it computes the exact curve, and farther away it reads the cost table. If it has a
+// distance field, it adds the detour round the obstacles. It ignores other robots, and is not
 // admissible.
 #pragma once
 
@@ -16,14 +16,14 @@ namespace carchase {
 
 class HybridHeuristic {
  public:
-  // For the exact curves. `target` is the robot's number.
+  // The cache for the costs of exact curves, if there is one. `target` is the robot's index.
   struct Caching {
     CurveCache* cache = nullptr;
     int target = 0;
     const std::vector<ConstraintSpot>* constraints = nullptr;
   };
 
-  // To the middle of the footprint at the goal. Either may be null.
+  // Distance fields that lead to the centre of the footprint at the goal. Either may be null.
   struct Fields {
     Fields(const DistanceField* plain, const HeadingField* by_heading = nullptr)
         : distances(plain), headings(by_heading) {}
@@ -32,21 +32,22 @@ class HybridHeuristic {
     const HeadingField* headings;
   };
 
-  // `table` is that of the model's costs.
+  // `table` must have been made for the model's curve costs.
   HybridHeuristic(const MotionModel& model, const CostTable& table, const Pose& start,
                   const Pose& goal, const Settings& settings, Fields fields, Caching caching);
 
   // The estimated cost to the goal from `pose`, reached at `time`.
   double operator()(const Pose& pose, double time) const;
 
-  // Whether the way round the obstacles is longer than the cheapest curve from `pose`.
+  // True if the route round the obstacles costs more than the cheapest curve from `pose` to the
+  // goal. That curve is then expected to hit an obstacle, and is not worth testing.
   bool rules_out_curve(const Pose& pose) const;
 
  private:
   double without_headings(const Pose& pose, double time) const;
   double in_free_space(const Pose& pose, double time) const;
   double exact(const Pose& pose, double time) const;
-  double detour(const Box& box, double way_round) const;
+  double detour(const Box& box, double route_length) const;
 
   const MotionModel& model_;
   const CostTable& table_;

@@ -1,5 +1,6 @@
-// Picks the constraints that go into the fingerprint of a state, which are those near it or ahead
-// of it: Algorithm 1 of the CAHC paper (To, Nguyen and Pham, arXiv:2512.12243).
+// Selects the constraints for a state's fingerprint: those that are close in time, and either near
+// the state or ahead of it. This is Algorithm 1 of the CAHC paper (To, Nguyen and Pham,
+// arXiv:2512.12243).
 #pragma once
 
 #include "carchase_core/cache/fingerprint.hpp"
@@ -14,8 +15,9 @@ struct ConstraintSpot {
   double begin, end;
 };
 
-// It drops constraints behind the robot, which may have to reverse or loop through them. So it is
-// sound only for values that a dropped constraint cannot falsify, such as lower bounds.
+// The filter drops distant constraints behind the robot, although the robot may have to reverse or
+// loop through them. It is therefore sound only for cached values that stay true whatever was
+// dropped, such as lower bounds.
 struct RelevanceFilter {
   double window;  // seconds
   double reach;   // metres
@@ -24,7 +26,7 @@ struct RelevanceFilter {
     if (spot.begin > time + window || spot.end < time - window) return false;
     const double dx = spot.x - state.x, dy = spot.y - state.y;
     const bool ahead = dx * (goal.x - state.x) + dy * (goal.y - state.y) > 0;
-    // For a spot that is not ahead, the nearest point of the way to the goal is the state itself.
+    // If the spot is not ahead, the nearest point on the line to the goal is the state itself.
     return ahead || norm(dx, dy) <= reach;
   }
 };

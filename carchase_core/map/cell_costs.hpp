@@ -1,4 +1,4 @@
-// What robots that stand about add to the cost of the cells of a distance field.
+// The extra cost that standing robots add to the cells of a distance field.
 #pragma once
 
 #include <vector>
@@ -9,8 +9,9 @@ namespace carchase {
 
 class CellCosts {
  public:
-  // A plain cell costs so many units, and none has a toll of more than the second number.
-  static constexpr int kPlain = 5, kMost = 200, kClosed = 255;
+  static constexpr int kPlain = 5;     // the cost of crossing an ordinary cell
+  static constexpr int kMost = 200;    // the largest extra cost of a cell that can be entered
+  static constexpr int kClosed = 255;  // marks a cell that cannot be entered
 
   explicit CellCosts(const Passages& passages)
       : passages_(passages), cell_costs_(passages.size()), nearest_(cell_costs_.size()) {}
@@ -18,9 +19,10 @@ class CellCosts {
   const Passages& passages() const { return passages_; }
   int operator[](int cell) const { return cell_costs_[cell]; }
 
-  // A cell costs `toll` plain ones more, which may be infinite, if the box leaves the disc no room
-  // there. A gap that is less than `spare` metres wider than the disc costs up to `tight_cost`,
-  // since a car needs more room than a disc does.
+  // Adds a robot that stands at `box`. A cell in which the box leaves no room for the disc gets
+  // `extra_cost`, which may be infinite. A cell in a gap that is less than `spare` metres wider
+  // than the disc gets up to `tight_cost`, because a car needs more room than a disc. Both costs
+  // are multiples of the cost of an ordinary cell.
   void add(const Box& box, double extra_cost, double spare, double tight_cost) {
     const double radius = passages_.radius(), width = 2 * radius;
     passages_.for_cells_near(
@@ -42,7 +44,8 @@ class CellCosts {
  private:
   const Passages& passages_;
   std::vector<std::uint8_t> cell_costs_;
-  std::vector<float> nearest_;  // the distance to a box or wall; 0 until a box is near
+  // For each cell, the distance to the nearest box or wall. It is 0 until a box is added nearby.
+  std::vector<float> nearest_;
 };
 
 }  // namespace carchase

@@ -8,8 +8,9 @@ namespace {
 
 constexpr std::uint64_t kEachByte = 0x0101010101010101, kTopBits = kEachByte * 0x80;
 
-// Eight cells at once: adding 128 - threshold carries an occupied cell into its top bit, where an
-// unknown one has its sign.
+// Returns a bit for each of eight cells, set if the cell is blocked. Adding 128 - threshold to a
+// cell's byte sets the top bit if the cell is occupied. An unknown cell is negative, so its top bit
+// is set from the start.
 std::uint32_t blocked_bits(std::uint64_t cells, int threshold, bool allow_unknown) {
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
   cells = __builtin_bswap64(cells);

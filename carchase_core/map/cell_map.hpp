@@ -1,5 +1,5 @@
-// An occupancy grid, reduced to one bit a cell: blocked or free. It is small, so a map that has
-// been seen before is quickly recognised by its content.
+// An occupancy grid, reduced to one bit for each cell: blocked or free. Its small size makes it
+// fast to compare with the previous call's map.
 #pragma once
 
 #include <cstdint>

@@ -6,7 +6,7 @@
 namespace carchase {
 namespace {
 
-// In footprint widths: cells within which the footprint moves less than this are not halved.
+// In footprint widths. A cell within which the footprint moves less than this is not halved.
 constexpr double kFinest = 0.004;
 constexpr int kHalvingsAtOnce = 4;
 
@@ -37,8 +37,8 @@ Pose Connectivity::pose_in(const Cell& cell) const {
                  {(footprint_.back - footprint_.front) / 2, 0});
 }
 
-// No point of the footprint moves farther than this from where it is in the middle of the cell, and
-// so neither does its depth in an obstacle change by more.
+// Returns how far any point of the footprint can move from where it is at the cell's centre. The
+// footprint's depth in an obstacle cannot change by more than this within the cell.
 double Connectivity::motion_in(const Cell& cell) const {
   const auto size = [&](int axis) { return cell.high[axis] - cell.low[axis]; };
   return (norm(size(0), size(1)) + size(2) * radius_) / 2;
@@ -57,7 +57,7 @@ Connectivity::Kind Connectivity::classify(const Cell& cell) const {
   return motion < kFinest * footprint_.width() || !hits(motion) ? Kind::kFree : Kind::kMixed;
 }
 
-// Whether they share a face. Bounds come from halving, so shared ones are equal to the bit.
+// True if the cells share a face. All bounds come from halving, so shared bounds are exactly equal.
 bool Connectivity::touch(const Cell& a, const Cell& b) {
   int overlapping = 0;
   bool abutting = false;
@@ -108,8 +108,8 @@ void Connectivity::refine(int index, int times) {
   refine(index, times - 1);
 }
 
-std::vector<int> Connectivity::find_way(long& work) const {
-  std::vector<int> came_from(cells_.size(), -1), way;
+std::vector<int> Connectivity::find_route(long& work) const {
+  std::vector<int> came_from(cells_.size(), -1), route;
   std::deque<int> queue{end_cells_[0]};
   came_from[end_cells_[0]] = end_cells_[0];
   while (!queue.empty() && came_from[end_cells_[1]] < 0) {
@@ -122,19 +122,20 @@ std::vector<int> Connectivity::find_way(long& work) const {
       cells_[next].kind == Kind::kFree ? queue.push_front(next) : queue.push_back(next);
     }
   }
-  if (came_from[end_cells_[1]] < 0) return way;
-  for (int cell = end_cells_[1]; cell != end_cells_[0]; cell = came_from[cell]) way.push_back(cell);
-  way.push_back(end_cells_[0]);
-  return way;
+  if (came_from[end_cells_[1]] < 0) return route;
+  for (int cell = end_cells_[1]; cell != end_cells_[0]; cell = came_from[cell])
+    route.push_back(cell);
+  route.push_back(end_cells_[0]);
+  return route;
 }
 
 bool Connectivity::proves_cut_off(long work, const Deadline& deadline) {
   while (!open_ && work > 0) {
     deadline.check();
-    const std::vector<int> way = find_way(work);
-    if (way.empty()) return true;
+    const std::vector<int> route = find_route(work);
+    if (route.empty()) return true;
     const std::size_t before = cells_.size();
-    for (const int cell : way) refine(cell, kHalvingsAtOnce);
+    for (const int cell : route) refine(cell, kHalvingsAtOnce);
     open_ = cells_.size() == before;
 
     work -= 30 * static_cast<long>(cells_.size() - before);

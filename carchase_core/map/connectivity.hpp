@@ -1,7 +1,8 @@
 // Proves that a footprint cannot get from one pose to another, even if it could slide sideways.
 //
-// The space of poses is cut into cells that are free, blocked or mixed. Mixed cells are halved only
-// along a way that still seems open (Zhang, Kim and Manocha, 2008), until there is none.
+// The space of poses is divided into cells that are free, blocked or mixed. The proof finds a route
+// through cells that are not blocked, and halves the mixed cells along it (Zhang, Kim and Manocha,
+// 2008). It repeats this until no route is left.
 #pragma once
 
 #include <array>
@@ -18,11 +19,12 @@ class Connectivity {
   Connectivity(const Obstacles& map, const Footprint& footprint, double gap, const Pose& start,
                const Pose& goal);
 
-  // Goes on for about `work` more visits to cells. False if there is a way, or no proof yet.
+  // Continues the proof for about `work` more cell visits. Returns true if the goal is proved
+  // unreachable, and false if there is a route or the proof is not finished.
   bool proves_cut_off(long work, const Deadline& deadline);
 
  private:
-  // The middle of the footprint and its heading.
+  // The x and y of the footprint's centre, and its yaw.
   using Point = std::array<double, 3>;
   enum class Kind { kFree, kMixed, kBlocked };
 
@@ -38,11 +40,11 @@ class Connectivity {
   Kind classify(const Cell& cell) const;
 
   static bool touch(const Cell& a, const Cell& b);
-  // Returns the number of the upper half; the lower one keeps the cell's.
+  // Halves the cell, and returns the index of the upper half. The lower half keeps `index`.
   int split(int index);
   void refine(int index, int times);
-  // The cells of a way through the fewest mixed ones; empty if there is no way.
-  std::vector<int> find_way(long& work) const;
+  // Returns the cells of a route that crosses few mixed cells, or nothing if there is no route.
+  std::vector<int> find_route(long& work) const;
 
   const Obstacles& map_;
   Footprint footprint_;

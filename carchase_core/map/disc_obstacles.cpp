@@ -5,7 +5,7 @@
 namespace carchase {
 namespace {
 
-// About four buckets to a disc, but none so small that a typical disc fills many.
+// Chooses about four buckets for each disc, but not so small that a typical disc covers many.
 Buckets buckets_for(const DiscMap& map) {
   const double count = static_cast<double>(map.discs.size()) + 1;
   const double longer_side = std::max(map.width, map.height);

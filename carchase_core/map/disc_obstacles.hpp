@@ -1,5 +1,5 @@
-// A rectangular yard with round obstacles, as in the CL-CBS benchmark. Discs are tested exactly,
-// not as cells.
+// A rectangular map with round obstacles, as in the CL-CBS benchmark. The discs are tested exactly,
+// and are not converted to grid cells.
 #pragma once
 
 #include <vector>
@@ -40,7 +40,7 @@ class DiscObstacles final : public Obstacles {
   bool any_near(double x, double y, double span_x, double span_y, Visit visit) const;
 
   Buckets buckets_;
-  std::vector<int> first_;   // per bucket, into discs_
+  std::vector<int> first_;   // for each bucket, the index of its first entry in discs_
   std::vector<Disc> discs_;  // a disc is listed in each bucket that it reaches
 };
 

@@ -5,10 +5,10 @@
 namespace carchase {
 namespace {
 
-// The costs of steps between cells: whole numbers, near the ratio of 1 to the root of 2.
+// The costs of straight and diagonal steps between cells: integers in a ratio near 1 to sqrt(2).
 constexpr int kStraight = CellCosts::kPlain, kDiagonal = 7;
 constexpr double kCellsPerUnit = 1 / (kStraight * DistanceField::kMeanExcess);
-// Among tolls, readings take the next cell for no more than so many cells farther.
+// Sets `steepest_` for a field with extra cell costs, in cell sides.
 constexpr double kSteepestCost = 3;
 constexpr float kUnreached = std::numeric_limits<float>::infinity();
 
@@ -19,8 +19,8 @@ int octile(int columns, int rows) {
 
 using Cell = Passages::Cell;
 
-// A* over cells with a ring of buckets for its queue: a step raises f by at most two diagonals
-// and a toll.
+// A* over the cells. Its queue is a ring of buckets, which works because one step raises f by at
+// most two diagonal steps plus a cell's extra cost.
 class Spread {
  public:
   Spread(const Passages& passages, Cell target, Cell source, const CellCosts* cell_costs)
@@ -91,7 +91,7 @@ class Spread {
   int f_;
 
  public:
-  Cell low, high;  // the bounds of the final cells
+  Cell low, high;  // the bounding box of the closed cells
 };
 
 }  // namespace

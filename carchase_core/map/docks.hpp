@@ -1,5 +1,6 @@
-// Knows which poses must be left by a straight, so that a robot that is replanned on one drives the
-// rest of it. Poses are in the caller's frame.
+// Records the poses that robots must leave in a straight line, such as docks. A robot that is
+// replanned part-way through such a departure must still drive the rest of it. Poses are in the
+// caller's frame.
 #pragma once
 
 #include <deque>
@@ -18,10 +19,12 @@ struct Station {
 class Docks {
  public:
   void set_stations(const std::vector<Station>& stations);
-  // A stop need not be a station. It then counts for that robot alone, and only its last two do.
+  // Records a stop of one robot, which need not be a station. The stop applies only to that robot,
+  // and only the robot's last two stops with a departure are kept.
   void add_stop(int robot, const Station& stop);
 
-  // What a robot at that pose has yet to drive of a departure; 0 unless it is on such a straight.
+  // Returns the metres of a straight departure that a robot at `pose` has yet to drive, negative in
+  // reverse. Returns 0 if the robot is not on a departure.
   double departure_left(int robot, const Pose& pose) const;
 
  private:

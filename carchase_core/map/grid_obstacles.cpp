@@ -3,7 +3,7 @@
 namespace carchase {
 namespace {
 
-// About a metre: the size of a small robot.
+// Returns the side of a tile in cells. It is about a metre, the size of a small robot.
 int tile_cells_for(double resolution) { return resolution < 0.04 ? 32 : resolution < 0.1 ? 16 : 8; }
 
 }  // namespace

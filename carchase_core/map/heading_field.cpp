@@ -8,16 +8,18 @@ namespace {
 constexpr int kUnknown = std::numeric_limits<int>::max();
 constexpr int kPlain = CellCosts::kPlain;
 // The queue is a ring of buckets, so no step may cost more than this.
-constexpr int kDearest = 1023;
-// Eight directions overstate a distance by about this factor.
+constexpr int kMostStepCost = 1023;
+// An 8-connected grid overstates distances by about this factor.
 constexpr double kMeanExcess = 1.03;
-// Readings take the next cell for no more than so many plain ones dearer.
+// The largest difference between adjacent cells that interpolation uses, in ordinary cells.
 constexpr int kSteepest = 5;
 
-// Turning round takes about a cusp for each time that the spare width goes into this many radii.
+// Turning round takes about this many cusps, times the turning radius, over the spare width.
 constexpr double kRadiiPerCusp = 1.2;
-// A quarter turn costs so many radii, and half of the cusps beyond this many.
-constexpr double kTurnRadii = 0.6, kFreeCusps = 0.7;
+// The basic cost of a quarter turn, in turning radii.
+constexpr double kTurnRadii = 0.6;
+// The cusps of turning round that cost nothing. A quarter turn pays for half of the others.
+constexpr double kFreeCusps = 0.7;
 
 double cusps_to_turn_round(const HeadingField::Costs& costs, double room) {
   const double spare = 2 * room - costs.diagonal;
@@ -25,7 +27,7 @@ double cusps_to_turn_round(const HeadingField::Costs& costs, double room) {
 }
 
 int units(double cells) {
-  return static_cast<int>(std::min<double>(kPlain * cells + 0.5, kDearest));
+  return static_cast<int>(std::min<double>(kPlain * cells + 0.5, kMostStepCost));
 }
 
 }  // namespace
@@ -38,12 +40,12 @@ HeadingField::HeadingField(const Passages& passages, const CellCosts* cell_costs
       columns_(passages.columns()),
       rows_(passages.rows()),
       costs_(std::size_t(columns_) * rows_ * kHeadings, kUnknown) {
-  // The queue holds linked lists, by cost.
+  // The queue has one linked list for each cost.
   struct Entry {
     int state, next;
   };
   std::vector<Entry> entries;
-  std::array<int, kDearest + 1> ring;
+  std::array<int, kMostStepCost + 1> ring;
   ring.fill(-1);
   int queued = 0;
   const auto reach = [&](int state, int cost) {
@@ -59,7 +61,7 @@ HeadingField::HeadingField(const Passages& passages, const CellCosts* cell_costs
     reach(passages.cell_at(goal.x, goal.y) * kHeadings + heading_of(goal.yaw + aside), 0);
   const int source = passages.cell_at(start.x, start.y) * kHeadings + heading_of(start.yaw);
 
-  // By gear, and whether it is diagonal.
+  // The cost of a move, indexed by [in reverse][diagonal].
   const int moves[2][2] = {{units(costs.forward), units(1.4 * costs.forward)},
                            {units(costs.reverse), units(1.4 * costs.reverse)}};
   double last = kInfinity;
@@ -86,7 +88,7 @@ HeadingField::HeadingField(const Passages& passages, const CellCosts* cell_costs
             const int extra_cost = cell_costs ? (*cell_costs)[from] : 0;
             if (along == 0 || extra_cost == CellCosts::kClosed) return;
             reach(from * kHeadings + heading,
-                  frontier_ + std::min(moves[along < 0][diagonal] + extra_cost, kDearest));
+                  frontier_ + std::min(moves[along < 0][diagonal] + extra_cost, kMostStepCost));
           });
     }
   }
@@ -103,7 +105,8 @@ double HeadingField::read(int cell, int heading, double u, double v) const {
          v * (corners[2] + u * (corners[3] - corners[2]));
 }
 
-// Up to half way between two headings, the robot counts as having the better one.
+// Between two of the four headings, the cost is that of the cheaper one for the first 45 degrees.
+// It then rises linearly to that of the other.
 double HeadingField::at(double x, double y, double yaw) const {
   x = (x - corner_) / side_ - 0.5, y = (y - corner_) / side_ - 0.5;
   if (!(x >= 0 && y >= 0 && x < columns_ - 1 && y < rows_ - 1)) return 0;

@@ -1,8 +1,10 @@
-// A distance field that knows which way the robot faces: east, north, west or south. It can drive
-// to within 45 degrees of that, in either gear, and turn by a quarter where there is room.
+// A distance field that also has the robot's heading: east, north, west or south. In this model a
+// robot drives forwards or in reverse within 45 degrees of its heading, and makes quarter turns
+// where there is room.
 //
-// A plain field leads a robot nose first into an aisle in which it then has to turn round, and
-// cannot tell that reversing along it is slow. Readings are estimates.
+// A `DistanceField` ignores headings. It may lead a robot nose first into an aisle in which the
+// robot must then turn round, and it does not know that reversing along the aisle is slow. The
+// readings of both fields are estimates.
 #pragma once
 
 #include "carchase_core/deadline.hpp"
@@ -12,20 +14,21 @@ namespace carchase {
 
 class HeadingField {
  public:
-  // In metres of driving in the cheaper gear. A gear that the robot lacks costs infinitely much.
+  // Costs are in metres driven in the cheaper direction. A direction in which the robot cannot
+  // drive has an infinite cost.
   struct Costs {
-    double forward, reverse;  // of a metre
+    double forward, reverse;  // the cost of driving one metre
     double cusp;
     double turning_radius;
-    double diagonal;  // of the footprint, with its clearance
+    double diagonal;  // the footprint's diagonal, including its clearance
   };
 
-  // The poses are those of the disc's middle. It spreads from the goal until it has covered the
-  // ways from `start` that cost up to `stretch` times the least.
+  // `start` and `goal` are poses of the disc's centre. The field grows from the goal until it
+  // covers all routes from `start` that cost up to `stretch` times as much as the cheapest.
   HeadingField(const Passages& passages, const CellCosts* cell_costs, const Costs& costs,
                const Pose& start, const Pose& goal, double stretch, const Deadline& deadline);
 
-  // Metres; 0 where it is not known.
+  // Returns the estimated cost to the goal in metres, or 0 outside the grid.
   double at(double x, double y, double yaw) const;
 
  private:
@@ -36,7 +39,7 @@ class HeadingField {
   double corner_, side_;
   int columns_, rows_;
   std::vector<int> costs_;  // by cell and heading
-  int frontier_ = 0;        // no cost that is not known is lower
+  int frontier_ = 0;        // a lower bound on every cost that is still unknown
 };
 
 }  // namespace carchase

@@ -1,5 +1,4 @@
-// The map together with keep-out zones and Nav2's keep-out mask, which are obstacles like any
-// other.
+// The map's obstacles, plus the keep-out zones and Nav2's keep-out mask.
 #pragma once
 
 #include "carchase_core/map/grid_obstacles.hpp"
@@ -9,7 +8,7 @@ namespace carchase {
 
 class KeepOutObstacles final : public Obstacles {
  public:
-  // The map and the overlays must outlive it.
+  // `map` and `overlays` must outlive this object.
   KeepOutObstacles(const Obstacles& map, const Overlays& overlays, const Deadline& deadline)
       : Obstacles(map.width(), map.height(), map.whole_body_inside()),
         map_(map),
@@ -20,7 +19,7 @@ class KeepOutObstacles final : public Obstacles {
 
   bool adds_nothing() const { return zones_.empty() && !mask_; }
 
-  // The number of a zone that the box comes closer to than `gap`, or -1.
+  // Returns the index of a keep-out zone that is closer to the box than `gap`, or -1.
   int zone_at(const Box& box, double gap) const {
     int number = -1;
     zones_.any_near(box, gap, [&](const ZoneIndex::Entry& zone) {

@@ -1,5 +1,5 @@
-// Where robots drive: the share of the recent routes that pass over each cell of the floor. Robots
-// that have to stand somewhere keep off the busy ones.
+// Records where robots drive: for each cell of the map, the share of recent routes that cross it. A
+// robot that needs a parking spot uses this to avoid busy cells.
 #pragma once
 
 #include <vector>
@@ -12,7 +12,7 @@ namespace carchase {
 
 class Lanes {
  public:
-  // `size` is that of a typical footprint.
+  // `size` is the size of a typical footprint, in metres.
   Lanes(const Obstacles& map, double size)
       : cells_(Buckets::over(map.width(), map.height(), size / 3, 2048)),
         counts_(cells_.size()),
@@ -33,7 +33,7 @@ class Lanes {
     total_ /= 2;
   }
 
-  // The mean under the box.
+  // Returns the share of recent routes that cross a cell, averaged over the cells under the box.
   double share(const Box& box) const {
     double sum = 0, cells = 0;
     for_cells(box, [&](int cell) {
@@ -44,7 +44,7 @@ class Lanes {
   }
 
  private:
-  // Routes, after which the older count half.
+  // When the total reaches this many routes, all counts are halved, so that old routes fade.
   static constexpr double kMemory = 1000;
 
   template <class Visit>

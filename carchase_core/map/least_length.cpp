@@ -1,6 +1,7 @@
-// The disc's middle keeps to the cells that have an open border. A* finds the shortest way from
-// corner to corner along the sides and diagonals of those. That is at most 8.3% longer than the
-// shortest of all ways through them (Bailey, Tovey, Uras, Koenig and Nash, 2015).
+// The disc's centre can only be in cells that have an open border. A* finds the shortest route
+// between cell corners, along the sides and diagonals of such cells. That route is at most 8.3%
+// longer than the shortest any-angle route through them (Bailey, Tovey, Uras, Koenig and Nash,
+// 2015), so dividing by that factor gives a lower bound.
 #include "carchase_core/map/least_length.hpp"
 
 #include <array>
@@ -9,14 +10,15 @@
 namespace carchase {
 namespace {
 
-// Their ratio is less than the root of 2, which errs on the safe side.
+// The costs of a cell's side and diagonal. Their ratio is below sqrt(2), which keeps the bound
+// safe.
 constexpr int kSide = 5, kDiagonal = 7;
 constexpr double kMostExcess = 1.0824;
 
 }  // namespace
 
 double least_length(const Passages& passages, Point from, Point to, const Deadline& deadline) {
-  // A corner has the number of the cell to its north-east.
+  // A corner has the same index as the cell to its north-east.
   const int columns = passages.columns();
   const int first = passages.cell_at(from.x, from.y), last = passages.cell_at(to.x, to.y);
   const auto is_free = [&](int cell) {
@@ -31,7 +33,7 @@ double least_length(const Passages& passages, Point from, Point to, const Deadli
     return kSide * std::max(a, b) + (kDiagonal - kSide) * std::min(a, b);
   };
 
-  // Each cost is kept plus 1, so that pages which are never touched can stay zero.
+  // Costs are stored plus 1, so that 0 means unseen and untouched memory pages are never allocated.
   const std::unique_ptr<int[], decltype(&std::free)> costs(
       static_cast<int*>(std::calloc(passages.size(), sizeof(int))), &std::free);
   if (!costs) throw std::bad_alloc();

@@ -1,4 +1,4 @@
-// A true lower bound on the length of a disc's way round the obstacles.
+// A proven lower bound on the length of a disc's route round the obstacles.
 #pragma once
 
 #include "carchase_core/deadline.hpp"
@@ -6,7 +6,7 @@
 
 namespace carchase {
 
-// In metres; 0 if there is no way.
+// Returns the bound in metres, or 0 if there is no route.
 double least_length(const Passages& passages, Point from, Point to, const Deadline& deadline);
 
 }  // namespace carchase

@@ -1,7 +1,7 @@
-// The map as collision tests see it: whatever never moves. Coordinates are relative to the map's
+// The interface for collision tests against static obstacles. Coordinates are relative to the map's
 // corner.
 //
-// Grids and yards of discs implement this interface, and are safe to ask from several threads.
+// `GridObstacles` and `DiscObstacles` implement it, and may be queried from several threads.
 #pragma once
 
 #include "carchase_core/geometry/sweep.hpp"
@@ -17,8 +17,8 @@ class Obstacles {
   // False if only the middle of the rear axle has to stay on the map.
   bool whole_body_inside() const { return whole_body_inside_; }
 
-  // Whether the box comes closer than `gap` to an obstacle, or to an edge that footprints must not
-  // cross. A negative gap allows that much overlap.
+  // True if the box comes closer than `gap` to an obstacle, or to the map's edge if the whole body
+  // must stay inside. A negative gap allows that much overlap.
   bool hits(const Box& box, double gap) const {
     gap -= kRounding;
     const double span_x = box.half_span_x(), span_y = box.half_span_y();
@@ -26,16 +26,17 @@ class Obstacles {
     return hits_inside(box, span_x, span_y, gap);
   }
 
-  // The same for a whole sweep. May err only towards true.
+  // The same test for a whole sweep. A near miss may also give true.
   bool hits(const Sweep& sweep, double gap) const;
 
-  // Whether all within the given distances of a point is on the map.
+  // True if the rectangle that extends `span_x` and `span_y` from the point lies on the map.
   bool contains(double x, double y, double span_x, double span_y) const {
     return x >= span_x && y >= span_y && x + span_x <= width_ && y + span_y <= height_;
   }
 
-  // The distance from a point to whatever a footprint must not touch, or `limit` if that is less.
-  // Negative inside an obstacle, and never lower than minus the depth.
+  // Returns the distance from a point to the nearest thing that a footprint must not touch, or
+  // `limit` if that is less. Inside an obstacle the result is negative, and never overstates the
+  // point's depth.
   double room_at(double x, double y, double limit) const {
     if (whole_body_inside_) limit = std::min({limit, x, y, width_ - x, height_ - y});
     return limit > 0 ? room_inside(x, y, limit) : limit;

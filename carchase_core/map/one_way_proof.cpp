@@ -14,7 +14,7 @@ double progress(const Point& direction, double x, double y) {
   return direction.x * x + direction.y * y;
 }
 
-// Follows the disc whose centre is `ahead` of the rear axle.
+// A flood fill for the disc whose centre is `ahead` metres in front of the rear axle.
 class Flood {
  public:
   Flood(const Obstacles& map, const SiteRules& rules, double radius, double ahead, int fineness)
@@ -24,7 +24,7 @@ class Flood {
         inset_(map.whole_body_inside() ? radius : -std::abs(ahead)),
         passages_(map, radius, std::max(0.0, -inset_), fineness) {}
 
-  // Cells near the goal go first, so that a way is soon found if there is one.
+  // Cells near the goal are expanded first, so that a route is found early if there is one.
   bool may_reach(const Pose& start, const Pose& goal, const Deadline& deadline) {
     const int first = cell_at(start), last = cell_at(goal), columns = passages_.columns();
     const auto enter = [&](int cell, const ZoneIndex::Entry* zone, double least) {
@@ -52,9 +52,9 @@ class Flood {
 
  private:
   struct Visit {
-    const ZoneIndex::Entry* zone = nullptr;  // in which the axle surely is
-    double low = 0, high = 0;                // bounds on its progress in that zone
-    double least = kInfinity;                // with which it has come here
+    const ZoneIndex::Entry* zone = nullptr;  // a zone that is certain to contain the axle
+    double low = 0, high = 0;                // bounds on the axle's progress in that zone
+    double least = kInfinity;                // the least progress on entering this cell
   };
 
   int cell_at(const Pose& pose) const {
@@ -86,7 +86,7 @@ class Flood {
     return own;
   }
 
-  // Returns whether the cell can be entered with less progress than before.
+  // Lowers the cell's least progress, and returns true, if it can be entered with less than before.
   bool lower(int cell, const ZoneIndex::Entry* from, double least) {
     Visit& own = visit(cell);
     const bool goes_on = from && own.zone && from->direction == own.zone->direction;
@@ -108,7 +108,8 @@ class Flood {
 
 }  // namespace
 
-// A disc near the axle tells best whether that is in a zone. The largest one leaks through no gap.
+// Tries up to two discs. A small disc near the axle shows best whether the axle is in a zone. The
+// largest disc cannot slip through gaps that are too narrow for the robot.
 bool one_way_cuts_off(const Obstacles& map, const SiteRules& rules, const Footprint& footprint,
                       double gap, const Pose& start, const Pose& goal, int fineness,
                       const Deadline& deadline) {

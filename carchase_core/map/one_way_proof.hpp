@@ -1,7 +1,8 @@
-// Proves that one-way zones leave a robot no way from one pose to another.
+// Proves that one-way zones leave a robot no route from one pose to another.
 //
-// A disc within the footprint spreads over cells. Within a zone it remembers how far along the
-// zone's direction the rear axle must have got, and enters no cell that lies wholly behind that.
+// The proof flood-fills the cells that a disc inside the footprint can reach. Within a one-way
+// zone, it tracks the least progress that the rear axle must have made in the zone's direction. It
+// enters no cell that lies entirely behind that progress.
 #pragma once
 
 #include "carchase_core/deadline.hpp"
@@ -10,8 +11,9 @@
 
 namespace carchase {
 
-// The footprint keeps `gap` from the obstacles. A `fineness` of n makes the cells n times as small,
-// which shows thinner zones. False if there is a way, or no proof.
+// Returns true if the goal is proved unreachable, and false if there is a route or no proof. The
+// footprint keeps `gap` from the obstacles. A `fineness` of n divides the cells' side by n, so that
+// the proof can use narrower zones.
 bool one_way_cuts_off(const Obstacles& map, const SiteRules& rules, const Footprint& footprint,
                       double gap, const Pose& start, const Pose& goal, int fineness,
                       const Deadline& deadline);

@@ -1,5 +1,5 @@
-// What a site lays over its map: zones, Nav2's filter masks, and the costs of cells that are no
-// obstacles. This is the data alone, in the map's coordinates.
+// The data that a site adds to its map: zones, Nav2's filter masks, and the costs of cells that are
+// not obstacles. Coordinates are relative to the map's corner.
 #pragma once
 
 #include <optional>
@@ -25,7 +25,7 @@ struct Zone {
   }
 };
 
-// A grid with its own corner on the map.
+// A grid whose corner lies at `origin` on the map.
 template <class Cells>
 struct Mask {
   Pose origin;
@@ -44,7 +44,7 @@ struct Mask {
 struct Overlays {
   std::vector<Zone> zones;
   std::optional<Mask<CellMap>> keepout_mask;
-  std::optional<Mask<ValueGrid>> speed_mask;  // the per cent that it takes off a robot's speed
+  std::optional<Mask<ValueGrid>> speed_mask;  // the percentage by which speed is reduced
   std::optional<ValueGrid> costs;             // from 0 to 100
 
   bool operator==(const Overlays& other) const {

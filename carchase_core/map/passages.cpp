@@ -43,8 +43,9 @@ int Passages::measure(int cell) const {
   return known;
 }
 
-// Whether the disc's centre may fit anywhere on a stretch of border. Room changes no faster than
-// position, so far too little of it in the middle rules out the whole stretch.
+// True if the disc's centre may fit somewhere on a segment of a border. The distance to obstacles
+// changes no faster than the position does. So if the room at the segment's midpoint falls short by
+// more than half of the segment's length, the disc fits nowhere on it.
 bool Passages::fits_on(double x, double y, double half_x, double half_y, int halvings) const {
   const double room = obstacles_.room_at(x, y, radius_) + kRounding;
   if (room >= radius_) return true;

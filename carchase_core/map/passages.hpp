@@ -1,4 +1,4 @@
-// Where a disc can pass, on a grid of square cells. Distance fields spread over this grid.
+// A grid of square cells that records where a disc can pass. Distance fields search this grid.
 #pragma once
 
 #include <atomic>
@@ -11,9 +11,9 @@
 
 namespace carchase {
 
-// A border between two cells is closed only if the disc's centre fits nowhere on it. So a footprint
-// that contains the disc cannot get anywhere that open borders do not lead. Borders are examined
-// when first asked for, by any thread.
+// A border between two cells is closed only if the disc's centre fits nowhere on it. A footprint
+// that contains the disc can therefore reach only the cells that open borders lead to. Each border
+// is tested when it is first needed. Thread-safe.
 class Passages {
  public:
   static constexpr int kEast = 1, kNorth = 2;
@@ -22,8 +22,8 @@ class Passages {
     std::int16_t column, row;
   };
 
-  // `overhang` is how far off the map the disc's centre may be. Cells are a little smaller than the
-  // radius, over the `fineness`.
+  // `overhang` is how far outside the map the disc's centre may be. A cell's side is a little less
+  // than `radius` divided by `fineness`, or larger on a very large map.
   Passages(const Obstacles& obstacles, double radius, double overhang, int fineness = 1);
 
   double radius() const { return radius_; }
@@ -32,10 +32,10 @@ class Passages {
   // The outermost cells are closed all round, so every open cell has eight neighbours.
   int columns() const { return columns_; }
   int rows() const { return rows_; }
-  // Both coordinates of the outer corner of the first cell.
+  // The x coordinate of the first cell's outer corner, which equals its y coordinate.
   double corner() const { return corner_; }
 
-  // The nearest that is not outermost.
+  // These return the column or row at a coordinate, clamped so that it is never an outermost one.
   int column_at(double x) const {
     return int(std::clamp((x - corner_) / side_, 1., columns_ - 2.));
   }
@@ -46,12 +46,12 @@ class Passages {
     return {corner_ + (cell % columns_ + 0.5) * side_, corner_ + (cell / columns_ + 0.5) * side_};
   }
   int cell_at(double x, double y) const { return row_at(y) * columns_ + column_at(x); }
-  // The corners of where the disc's centre may be.
+  // The bounds on the disc's centre. `least` applies to both x and y.
   double least() const { return -overhang_; }
   double most_x() const { return obstacles_.width() + overhang_; }
   double most_y() const { return obstacles_.height() + overhang_; }
 
-  // Calls `visit(cell, distance)` for each whose middle is nearer to the box than `reach`.
+  // Calls `visit(cell, distance)` for each cell whose centre is within `reach` of the box.
   template <class Visit>
   void for_cells_near(const Box& box, double reach, Visit visit) const {
     const double span_x = box.half_span_x() + reach, span_y = box.half_span_y() + reach;
@@ -65,19 +65,21 @@ class Passages {
     }
   }
 
-  // Which of the cell's east and north borders are open.
+  // Returns a bit mask in which kEast and kNorth are set if those borders of the cell are open.
   int open(int cell) const {
     const int known = borders_[cell].load(std::memory_order_relaxed);
     return known & kKnown ? known : examine(cell);
   }
 
-  // From the cell's middle to the nearest obstacle, roughly, and no more than five radii.
+  // Returns the approximate distance from the cell's centre to the nearest obstacle, capped at
+  // about five radii.
   double room(int cell) const {
     const int known = borders_[cell].load(std::memory_order_relaxed) >> kRoomShift;
     return ((known != 0 ? known : measure(cell)) - 1) * kRoomUnit * radius_;
   }
 
-  // Calls `visit(column, row, diagonal)` for each of the eight that open borders lead to.
+  // Calls `visit(column, row, diagonal)` for each of the eight neighbours that open borders lead
+  // to.
   template <class Visit>
   void for_neighbours(Cell cell, Visit visit) const {
     const int column = cell.column, row = cell.row, columns = columns_;
@@ -102,7 +104,8 @@ class Passages {
   }
 
  private:
-  // A cell's byte holds its borders, whether those are known, and its room in radii.
+  // Each cell has one byte. It holds kEast and kNorth, kKnown once those have been tested, and in
+  // the upper bits the cell's room, in units of kRoomUnit radii.
   static constexpr int kKnown = 4, kRoomShift = 3, kMostRoom = 30;
   static constexpr double kRoomUnit = 0.17;
 
@@ -113,7 +116,7 @@ class Passages {
   const Obstacles& obstacles_;
   double radius_, overhang_, side_, corner_;
   int columns_, rows_;
-  // From calloc, so that the unvisited parts of a large map take no memory.
+  // Allocated by calloc, so that the unvisited parts of a large map take no memory.
   std::unique_ptr<std::atomic<std::uint8_t>[], decltype(&std::free)> borders_;
 };
 

@@ -5,7 +5,7 @@
 namespace carchase {
 namespace {
 
-// In cells: a robot can use those that are this near to its footprint.
+// A robot can use the cells that are within this distance of its footprint, in cell sides.
 constexpr double kUsable = 0.3;
 
 }  // namespace
@@ -47,7 +47,7 @@ void Pockets::forget() {
 }
 
 void Pockets::find(const Box& box) {
-  // 1. Mark the cells that the robot would take. Those behind a wall are not among them.
+  // 1. Mark the cells that the robot would block. Nearby cells behind a wall are not marked.
   forget();
   passages_->for_cells_near(box, 0, [&](int cell, double) {
     if (parked_[cell] == 0) see(cell, kTaken);
@@ -61,7 +61,7 @@ void Pockets::find(const Box& box) {
     });
   }
 
-  // 2. Each cell round those begins a part.
+  // 2. Start a separate part at each free cell next to the blocked cells.
   const std::size_t taken = seen_.size();
   for (const int cell : rim) {
     if (marks_[cell] != kUnseen) continue;
@@ -71,8 +71,8 @@ void Pockets::find(const Box& box) {
   spread(taken);
 }
 
-// All parts grow at one pace, and join where they meet. The last that still grows is the largest,
-// so it need not be filled.
+// Grows all parts breadth first, and merges those that meet. The last part that is still growing
+// counts as the largest, so it need not be filled completely.
 void Pockets::spread(std::size_t first_seen) {
   std::size_t growing = parts_.size();
   for (std::size_t i = first_seen; growing > 1; ++i) {

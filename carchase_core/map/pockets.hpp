@@ -1,6 +1,6 @@
-// Which floor a robot would cut off by parking, for a disc that has to get past it and past those
-// that have parked before. Of the parts that it would divide the floor into, all but the largest
-// are pockets.
+// Finds the areas that a robot would cut off by parking. A parked robot may split the free space
+// into parts, and all parts but the largest are pockets. Space is connected if a disc can pass
+// through it, past this robot and those that parked before.
 #pragma once
 
 #include <vector>
@@ -11,26 +11,26 @@ namespace carchase {
 
 class Pockets {
  public:
-  // The disc's middle keeps `berth` from a parked robot.
+  // The disc's centre must stay `berth` metres from a parked robot.
   Pockets(std::shared_ptr<const Passages> passages, double berth);
 
   void park(const Box& box) { block(box, 1); }
   void unpark(const Box& box) { block(box, -1); }
 
-  // Finds the pockets that parking there would make, in place of the last ones.
+  // Finds the pockets that parking at `box` would create. They replace the previous result.
   void find(const Box& box);
   void forget();
-  // Whether a robot there would be shut in by that.
+  // True if a robot at `box` would be shut in by the parking that `find` last examined.
   bool shut_in(const Box& box) const;
-  // Of all those pockets.
+  // Returns the cells of all pockets that `find` last found.
   std::vector<int> cells() const;
 
  private:
-  // What `find` makes of a cell. A part's number is 0 or more.
+  // Values of `marks_`. A mark of 0 or more is the index of the cell's part.
   static constexpr int kUnseen = -1, kTaken = -2;
 
   struct Part {
-    int joined_to;  // itself, if to none
+    int joined_to;  // the part that this one was merged into, or its own index
     int cells = 0, queued = 0;
   };
 
@@ -43,7 +43,7 @@ class Pockets {
 
   std::shared_ptr<const Passages> passages_;
   double berth_;
-  std::vector<std::uint16_t> parked_;  // for each cell: the robots that block it
+  std::vector<std::uint16_t> parked_;  // for each cell, how many parked robots block it
   std::vector<int> marks_;
   std::vector<int> seen_;  // cells, in the order in which they were marked
   std::vector<Part> parts_;

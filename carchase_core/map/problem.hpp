@@ -1,5 +1,5 @@
-// The robots of one call, in the map's own coordinates: those to be planned, and the reserved ones,
-// whose trajectories are given and cannot change.
+// The robots of one planning call, in the map's coordinates. Some are to be planned. The others are
+// reserved: their trajectories are given and cannot change.
 #pragma once
 
 #include <string>
@@ -8,7 +8,7 @@
 
 namespace carchase {
 
-// Robots are numbered through `robots` and then through `reserved`.
+// Robot indices count through `robots` first, and continue through `reserved`.
 struct Problem {
   std::vector<std::string> names;
   std::vector<Robot> robots;
@@ -28,13 +28,14 @@ struct Problem {
     return robot < planned() ? robots[robot].goal : reserved[robot - planned()].samples.back().pose;
   }
 
-  // Whether that holds for any planned vehicle. The search's times are then only estimates.
+  // True if any planned vehicle must slow down for bends. The search's times are then estimates.
   bool slows_for_bends() const {
     return std::any_of(robots.begin(), robots.end(),
                        [](const Robot& robot) { return robot.vehicle.slows_for_bends(); });
   }
 
-  // As the search takes it.
+  // Returns the problem as the search needs it. The search prefers driving forwards, so each
+  // vehicle that is faster in reverse is turned round: see `Vehicle::is_planned_tail_first`.
   Problem nose_first() && {
     for (Robot& robot : robots) robot = robot.nose_first();
     return std::move(*this);

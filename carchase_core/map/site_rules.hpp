@@ -1,5 +1,5 @@
-// The rules of a site that are no obstacles: speed limits, one-way zones and the costs of cells.
-// Limits and directions bind the middle of the rear axle. Safe to ask from several threads.
+// The rules of a site other than obstacles: speed limits, one-way zones and the costs of cells.
+// Speed limits and directions apply to the middle of the rear axle. Thread-safe.
 #pragma once
 
 #include "carchase_core/map/zone_index.hpp"
@@ -8,19 +8,21 @@ namespace carchase {
 
 class SiteRules {
  public:
-  // The overlays must outlive it. The sizes are the map's.
+  // `overlays` must outlive this object. `width` and `height` are the map's, in metres.
   SiteRules(const Overlays& overlays, double width, double height);
 
   bool empty() const { return !limits_speed() && one_way_.empty() && !overlays_.costs; }
   bool limits_speed() const { return !slow_.empty() || overlays_.speed_mask; }
   const ZoneIndex& one_way() const { return one_way_; }
 
-  // The lowest limit within `gap` of the box, or infinity. The mask's are shares of `rated_speed`.
+  // Returns the lowest speed limit within `gap` of the box, or infinity if there is none. The speed
+  // mask's limits are percentages of `rated_speed`.
   double speed_limit(const Box& box, double gap, double rated_speed) const;
-  // The limit that holds all over a square of that half side round the point, or infinity.
+  // Returns a speed limit that applies everywhere in the square that extends `half_side` from the
+  // point, or infinity if there is none.
   double sure_speed_limit(double x, double y, double half_side, double rated_speed) const;
 
-  // Of the dearest cell under the box, from 0 to 1.
+  // Returns the highest cost of any cell under the box, from 0 to 1.
   double cost(const Box& box) const {
     return overlays_.costs ? overlays_.costs->highest(box) / 100.0 : 0;
   }

@@ -1,4 +1,5 @@
-// The floor that parked robots have cut off from the rest, for a disc that has to get past them.
+// Tracks the areas that parked robots have cut off from the rest of the map. `Pockets` finds the
+// areas for one robot, and this class accumulates them.
 #pragma once
 
 #include "carchase_core/map/pockets.hpp"
@@ -17,7 +18,7 @@ class Traps {
     parked_.push_back(box);
   }
 
-  // Each pocket depends on those before it, so all are found again.
+  // Each pocket depends on the robots that parked earlier, so all pockets are recomputed.
   void unpark(const Box& box) {
     std::vector<Box> before;
     before.swap(parked_);
@@ -28,6 +29,7 @@ class Traps {
     }
   }
 
+  // True if any cell under the box has been cut off.
   bool hold(const Box& box) const {
     bool any = false;
     passages_->for_cells_near(box, 0, [&](int cell, double) { any |= cut_off_[cell]; });
@@ -37,7 +39,7 @@ class Traps {
  private:
   std::shared_ptr<const Passages> passages_;
   Pockets pockets_;
-  std::vector<Box> parked_;  // in their order
+  std::vector<Box> parked_;  // in the order of parking
   std::vector<bool> cut_off_;
 };
 

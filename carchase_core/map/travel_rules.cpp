@@ -3,11 +3,12 @@
 namespace carchase {
 namespace {
 
-// In radians. A crossing at right angles must not depend on how a yaw was rounded.
+// In radians. A move may exceed 90 degrees from a zone's direction by this much, so that rounding
+// never forbids a crossing at right angles.
 constexpr double kBeyondSquare = 1e-3;
 constexpr int kHalvings = 6;
 
-// Contains all places of the middle of the rear axle.
+// Returns a box that contains the whole path of the middle of the rear axle.
 Box axle_cover(const Pose& from, const Clothoid& clothoid) {
   return sweep_along({0, 0, 0, 0}, from, clothoid).cover();
 }
@@ -26,7 +27,8 @@ TravelRules TravelRules::backwards() const {
   return rules;
 }
 
-// The headings on a short clothoid lie between those at its ends, but for a bulge.
+// True if the move goes against the zone's direction while inside the zone. The headings along a
+// short clothoid lie between those at its two ends, give or take `bulge` radians.
 bool TravelRules::leads_against(const ZoneIndex::Entry& zone, const Pose& from,
                                 const Clothoid& clothoid, int halvings) const {
   const auto along = [&](const Pose& pose) {

@@ -1,5 +1,5 @@
-// The site's rules as they bind one vehicle while it is planned: which moves it may make, how fast,
-// and what they cost beyond their time.
+// Applies the site's rules to one vehicle during planning. It says which moves are allowed, how
+// fast they may be driven, and what they cost in addition to their duration.
 #pragma once
 
 #include "carchase_core/geometry/sweep.hpp"
@@ -16,24 +16,24 @@ class TravelRules {
   // `site` may be null.
   TravelRules(const SiteRules* site, const Vehicle& vehicle, const Settings& settings);
 
-  // For searching from the goal: each move is judged as if driven the other way.
+  // Returns the rules for a search from the goal, which judge each move as if time ran backwards.
   TravelRules backwards() const;
 
-  // The rest is only for a site that has any.
+  // True if the site has any rules. The methods below may be called only if it has.
   bool any() const { return site_ != nullptr; }
   const SiteRules& site() const { return *site_; }
 
-  // Whether no one-way zone forbids it.
+  // True if no one-way zone forbids the move.
   bool allows(const Pose& from, const Clothoid& clothoid) const;
-  // The lowest limit within the clearance of it, since the robot may be that far off its path.
-  // Infinite if the vehicle could not exceed it.
+  // Returns the lowest speed limit within the clearance of the move, since the robot may be that
+  // far off its path. Returns infinity if the vehicle cannot exceed the limit anyway.
   double speed_limit(const Pose& from, const Clothoid& clothoid) const;
-  // Fills in the speed limit and toll of a step. Returns whether it is allowed.
+  // Sets the step's `speed_limit` and `extra_cost`. Returns false if the step is forbidden.
   bool judge(const Pose& from, Step& step, const MotionModel& model) const;
 
-  // For distance fields: by what factor driving is dearer at a point, and by how many metres a
-  // straight move leads against a one-way zone.
+  // For distance fields: returns the factor, 1 or more, on the cost of driving at a point.
   double weight_at(const Point& point) const;
+  // For distance fields: returns the metres that a straight move goes against a one-way zone.
   double wrong_way(const Point& from, const Point& to) const;
 
  private:
@@ -43,7 +43,7 @@ class TravelRules {
   const SiteRules* site_ = nullptr;
   Vehicle vehicle_{};
   double clearance_ = 0, cost_penalty_ = 0;
-  int sense_ = 1;  // of time
+  int sense_ = 1;  // -1 if time runs backwards
 };
 
 }  // namespace carchase

@@ -9,7 +9,8 @@ std::uint8_t highest_of(const std::uint8_t* values, int first, int last) {
   return highest;
 }
 
-// The cells whose middles lie between two coordinates, which are in cells. There may be none.
+// Returns the first and last cell whose centres lie between `low` and `high`, which are measured in
+// cells. If there is no such cell, the first is greater than the last.
 std::pair<int, int> cells_between(double low, double high, int count) {
   return {static_cast<int>(-floor_to_long(0.5 - std::clamp(low, 0.0, double(count)))),
           static_cast<int>(floor_to_long(std::clamp(high, 0.0, double(count)) - 0.5))};
@@ -52,14 +53,14 @@ int ValueGrid::highest(const Box& box) const {
   const auto [bottom, top] = cells_between(y - span_y, y + span_y, rows_);
   if (left > right || bottom > top) return 0;
 
-  // 1. The tiles tell the most that can be found.
+  // 1. Take an upper bound from the tiles, so that the scan can stop once it finds that value.
   std::uint8_t most = 0, found = 0;
   for (int row = bottom / kTile; row <= top / kTile; ++row) {
     most = std::max(
         most, highest_of(&tiles_[std::size_t(row) * tile_columns_], left / kTile, right / kTile));
   }
 
-  // 2. In each row, the cells that it touches lie between both pairs of the box's sides.
+  // 2. Scan each row. The cells that the box touches lie between both pairs of its opposite sides.
   const double cell_reach = (std::abs(box.cos) + std::abs(box.sin)) / 2;
   for (int row = bottom; row <= top && found < most; ++row) {
     const double dy = row + 0.5 - y;

@@ -1,5 +1,5 @@
-// A grid of small numbers, such as costs, and the highest of them under a box. It is 0 beyond its
-// edges.
+// A grid of small integers, such as costs, that can find the highest value under a box. The value
+// outside the grid is 0.
 #pragma once
 
 #include <cstdint>
@@ -16,7 +16,7 @@ class ValueGrid {
 
   bool all_zero() const { return all_zero_; }
   int at(double x, double y) const;
-  // Of the cells that the box touches.
+  // Returns the highest value of the cells that the box touches.
   int highest(const Box& box) const;
 
   bool operator==(const ValueGrid& other) const {

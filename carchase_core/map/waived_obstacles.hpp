@@ -1,6 +1,6 @@
-// The map as a robot with a tight start or goal must take it: the clearance is waived in a zone
-// round that pose, and holds everywhere else. Distance fields and proofs of no passage use it; the
-// search has `EndpointClearance`.
+// The obstacles for a robot whose start or goal has less room than the clearance. The clearance is
+// waived in a zone round that pose, and applies everywhere else. Distance fields and the proofs
+// that a goal is unreachable use this class. The search uses `EndpointClearance` instead.
 #pragma once
 
 #include <vector>
@@ -9,17 +9,18 @@
 
 namespace carchase {
 
-// For questions about a footprint that keeps only `gap` from the walls: away from the tight poses
-// the obstacles grow, so that the full clearance is kept there. Answers still change no faster than
-// position, which the proofs that a goal is cut off rely on.
+// Callers query this map with the reduced `gap`. Outside the zones, the obstacles are inflated so
+// that the same query enforces the full clearance. `room_at` still changes no faster than the
+// position does, which the proofs rely on.
 class WaivedObstacles final : public Obstacles {
  public:
-  // Where the middle of the footprint may be while the clearance is waived.
+  // A circle within which the footprint's centre must lie for the clearance to be waived.
   struct Zone {
     double x, y, radius;
   };
 
-  // `radius` is that of the disc for which room is asked, and `half_width` that of the footprint.
+  // `radius` is the radius of the disc that callers test with `room_at`. `half_width` is half of
+  // the footprint's width.
   WaivedObstacles(const Obstacles& map, std::vector<Zone> zones, double gap, double clearance,
                   double radius, double half_width)
       : Obstacles(map.width(), map.height(), map.whole_body_inside()),
@@ -41,7 +42,7 @@ class WaivedObstacles final : public Obstacles {
     return std::min({limit, room, std::max(room - disc_growth_, radius_ - outside(x, y))});
   }
 
-  // Negative within a zone.
+  // Returns the distance from the point to the nearest zone, which is negative inside a zone.
   double outside(double x, double y) const {
     double least = kInfinity;
     for (const Zone& zone : zones_)

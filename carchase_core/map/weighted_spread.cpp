@@ -4,7 +4,7 @@ namespace carchase {
 namespace {
 
 constexpr double kDiagonal = 1.4;
-// What a metre against a one-way zone costs, in metres of plain floor.
+// The cost of one metre against a one-way zone, in metres of ordinary driving.
 constexpr double kWrongWayWeight = 300;
 constexpr int kCellsAtOnce = 16;
 

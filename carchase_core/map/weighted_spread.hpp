@@ -1,6 +1,6 @@
-// Spreads the costs of a distance field where the site's rules make some floor dearer than other:
-// A* over the cells, with a heap. One-way zones make a move very dear but never forbid it, since
-// cells are too rough to be sure.
+// Computes the costs of a distance field on a site whose rules make some cells more costly than
+// others. It is A* over the cells, with a heap. A move against a one-way zone is very costly but
+// never forbidden, because the cells are too coarse to be sure that the move is illegal.
 #pragma once
 
 #include <queue>
@@ -10,7 +10,7 @@
 
 namespace carchase {
 
-// Its costs are in cells of plain floor.
+// The unit of cost is one straight step across an ordinary cell.
 class WeightedSpread {
  public:
   using Cell = Passages::Cell;
@@ -22,13 +22,13 @@ class WeightedSpread {
   bool closed(int column, int row) const { return at(column, row).weight < 0; }
   double cost(int column, int row) const { return at(column, row).cost; }
   bool exhausted() const { return open_.empty(); }
-  // No way through a cell that is still open costs less.
+  // A lower bound on the cost of any route through a cell that is still open.
   double frontier() const { return frontier_; }
   // Closes a few cells.
   void advance();
 
-  Cell low, high;       // the bounds of the closed cells
-  double heaviest = 1;  // of their weights
+  Cell low, high;       // the bounding box of the closed cells
+  double heaviest = 1;  // the largest weight of any closed cell
 
  private:
   struct State {

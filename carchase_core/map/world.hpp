@@ -1,5 +1,5 @@
-// A map together with what has been derived from it, so that later calls on the same map need not
-// derive it again. Safe to share between calls and threads.
+// A map together with the data derived from it, which later planning calls on the same map reuse.
+// It may be shared between calls and threads.
 #pragma once
 
 #include <memory>
@@ -20,12 +20,12 @@ namespace carchase {
 
 using MapData = std::variant<CellMap, DiscMap>;
 
-// A map and what lies over it. The overlays are null if there are none.
+// A map and its zones, masks and costs. `overlays` is null if there are none.
 struct Site {
   std::shared_ptr<const MapData> map;
   std::shared_ptr<const Overlays> overlays = nullptr;
 
-  // By content.
+  // Compares the contents, not the pointers.
   bool operator==(const Site& other) const;
 };
 
@@ -34,16 +34,16 @@ class World {
   World(Site site, const Deadline& deadline);
 
   const Site& site() const { return site_; }
-  // Keep-out areas included.
+  // The map's obstacles, including keep-out areas.
   const Obstacles& obstacles() const { return keep_out_ ? *keep_out_ : *map_; }
-  // Null if there are none.
+  // Null if the site has no speed limits, one-way zones or cell costs.
   const SiteRules* rules() const { return rules_ ? &*rules_ : nullptr; }
   std::shared_ptr<const Passages> passages(double radius, double overhang) const;
 
-  // The keep-out area that the box comes closer to than `gap`. An area does not count if the map
-  // itself is as close.
+  // Returns the keep-out area that is closer to the box than `gap`. Returns no area if one of the
+  // map's own obstacles is that close too.
   KeepOutArea keep_out_at(const Box& box, double gap) const;
-  // For a message. Empty if `area` is neither a zone nor the mask.
+  // Returns the area's name for a message, or "" if `area` is neither a zone nor the mask.
   std::string name_of(const KeepOutArea& area) const;
 
  private:
@@ -55,7 +55,7 @@ class World {
   mutable std::vector<std::shared_ptr<const Passages>> passages_;
 };
 
-// Keeps the last world for as long as the site's content stays the same.
+// Caches the last world, and reuses it for as long as the site's content stays the same.
 class WorldStore {
  public:
   std::shared_ptr<const World> world_for(const Site& site, const Deadline& deadline);

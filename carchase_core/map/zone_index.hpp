@@ -1,4 +1,4 @@
-// The zones of one kind, indexed by place.
+// A spatial index of the zones of one kind, such as all one-way zones.
 #pragma once
 
 #include "carchase_core/geometry/buckets.hpp"
@@ -10,12 +10,12 @@ class ZoneIndex {
  public:
   struct Entry {
     Polygon polygon;
-    int number;  // among all of the site's zones
+    int number;  // the zone's index among all of the site's zones
     double max_speed;
-    Point direction;  // of length 1
+    Point direction;  // a unit vector
   };
 
-  // Takes the zones for which `wanted` holds. The sizes are the map's.
+  // Indexes the zones for which `wanted` is true. `width` and `height` are the map's, in metres.
   template <class Wanted>
   ZoneIndex(const std::vector<Zone>& zones, double width, double height, Wanted wanted)
       : buckets_(Buckets::over(width, height, 0, zones.size() > kFewZones ? kMostAlongEdge : 1)),
@@ -35,8 +35,8 @@ class ZoneIndex {
 
   bool empty() const { return entries_.empty(); }
 
-  // Visits those that may be within `gap` of the box, perhaps more than once, until `visit` returns
-  // true. Tells whether it did.
+  // Calls `visit` with each zone that may be within `gap` of the box, perhaps more than once. Stops
+  // and returns true once `visit` does.
   template <class Visit>
   bool any_near(const Box& box, double gap, Visit visit) const {
     return !empty() && buckets_.any(range(box, std::max(gap, 0.0)), [&](int bucket) {

@@ -1,7 +1,8 @@
-// Finds conflicts: two reservations of different robots that share floor at the same time.
+// Finds conflicts. A conflict is two reservations of different robots that overlap in both space
+// and time.
 //
-// Paths without a conflict keep the clearance at every instant. The reverse does not hold, since a
-// move reserves its whole sweep.
+// Paths without a conflict keep the clearance at every instant. Paths with a conflict may keep it
+// too, because a move reserves its whole sweep for its whole duration.
 #pragma once
 
 #include <optional>
@@ -11,29 +12,29 @@
 
 namespace carchase {
 
-// The numbers of two reservations, one of each path, that conflict.
+// The indices of two conflicting reservations, one in each path.
 struct Conflict {
   int first, second;
 };
 
-// False if the paths keep to different parts of the map.
+// A quick test of bounding boxes. False means that the paths cannot conflict.
 inline bool may_conflict(const TimedPath& first, const TimedPath& second) {
   const double reach = first.reach + second.reach;
   return first.left <= second.right + reach && second.left <= first.right + reach &&
          first.bottom <= second.top + reach && second.bottom <= first.top + reach;
 }
 
-// The earliest along `first`.
+// Returns the conflict that comes earliest along `first`, if there is any.
 std::optional<Conflict> first_conflict(const TimedPath& first, const TimedPath& second);
 
-// The path's own robot does not count.
+// True if the path conflicts with another robot's reservation in the table.
 bool has_conflict(const TimedPath& path, const ReservationTable& table);
 
-// `near` is scratch space.
+// The same test for one reservation. `near` is scratch space.
 bool has_conflict(const Reservation& reservation, const ReservationTable& table,
                   std::vector<Nearby>& near);
 
-// The other robots in the table that the path conflicts with, in rising order.
+// Returns the other robots in the table that the path conflicts with, in ascending order.
 std::vector<int> conflicting_robots(const TimedPath& path, const ReservationTable& table);
 
 }  // namespace carchase

@@ -3,7 +3,7 @@
 namespace carchase {
 namespace {
 
-// Steps like the one at hand that a gathering is meant to serve.
+// Each fetch looks ahead by this many steps of the current step's length and duration.
 constexpr double kStepsAhead = 5;
 
 }  // namespace

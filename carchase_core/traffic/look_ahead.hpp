@@ -1,5 +1,6 @@
-// Finds what blocks a robot that drives on step by step. The other robots' runs are gathered for
-// a few steps and seconds at once, and there are seldom more than two or three.
+// Finds the reservations that block a robot as it follows a path step by step. The other robots'
+// runs (see `ReservationRun`) are fetched for several steps at once. There are seldom more than two
+// or three of them, so each step is quick to test.
 #pragma once
 
 #include "carchase_core/traffic/neighbourhoods.hpp"
@@ -15,14 +16,15 @@ class LookAhead {
     radius_ = -1;
   }
 
-  // Of the reservations within `gap` of the sweep between the two times, the one that ends last.
-  // Null if there is none. With `only`, just that robot's count. As in a search, a near miss with
-  // a moving robot may be taken for a conflict.
+  // Returns the reservation that ends last, among those within `gap` of the sweep between `begin`
+  // and `end`, or null if there is none. If `only` is a robot's index, other robots are ignored. As
+  // in a search, a near miss with a moving robot may count as a conflict.
   const Reservation* blocker(const Sweep& sweep, double gap, double begin, double end,
                              int only = -1);
 
-  // Visits those whose covers meet the sweep's at about that time, each with its robot. That
-  // often settles it without reading the reservation from memory.
+  // Calls `visit(reservation, robot)` for each reservation whose cover touches the sweep's cover at
+  // about that time. The robot's index is passed separately, because it often lets the caller skip
+  // the reservation without loading it from memory.
   template <class Visit>
   void for_near(const Sweep& sweep, double begin, double end, Visit visit) {
     const Box cover = sweep.cover();
@@ -41,7 +43,7 @@ class LookAhead {
 
   Surroundings surroundings_;
   int robot_ = -1;
-  // What the runs have been gathered for.
+  // The disc and the time span that `runs_` was fetched for.
   double x_ = 0, y_ = 0, radius_ = -1, begin_ = 0, end_ = 0;
   std::vector<NearbyRun> runs_;
 };

@@ -3,15 +3,19 @@
 namespace carchase {
 namespace {
 
-// The slots tile the map, so many to a side.
+// The slots form a square with this many on each side, which repeats across the map.
 constexpr int kSlotsAcross = 32;
-// In footprint sizes: the side of a slot's cell, and the largest radius of a move's cover.
-constexpr double kCellSide = 0.6, kUsualRadius = 0.95;
-// A slot also serves times from this share of the one that it was filled for.
+// The side of the cell that one slot serves, in footprint sizes.
+constexpr double kCellSide = 0.6;
+// The largest radius of a usual move's cover, in footprint sizes.
+constexpr double kUsualRadius = 0.95;
+// A slot that is filled for time t holds the runs from this share of t onwards, so that it also
+// serves somewhat earlier queries.
 constexpr double kEarlierShare = 0.7;
-// Beyond so many, the search starts afresh.
+// The cache is cleared when it holds more runs than this.
 constexpr std::size_t kMostNeighbours = 1 << 17;
-// Up to so many, counting the earlier ones is faster than sorting, as it has no branches.
+// Up to this many runs are sorted by counting how many begin before each. That has no branches, and
+// so is faster than std::sort.
 constexpr std::size_t kMostRanked = 96;
 
 }  // namespace

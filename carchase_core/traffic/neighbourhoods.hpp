@@ -1,5 +1,6 @@
-// For one search: the other robots' runs round each place that it has come by, in order of time.
-// A search comes by most places many times, with other headings and at other times.
+// A cache for one search. For each place that the search has visited, it holds the other robots'
+// runs (see `ReservationRun`) nearby, sorted by time. It pays off because a search visits most
+// places many times, with different headings and at different times.
 #pragma once
 
 #include <array>
@@ -10,11 +11,11 @@ namespace carchase {
 
 // The other robots, as one search sees them. Any of the tables may be null.
 struct Surroundings {
-  // These three are hard: a path never conflicts with them.
+  // These three tables are hard: a path must not conflict with them.
   const ReservationTable* reserved = nullptr;     // the caller's robots, under way or parked
   const ReservationTable* planned = nullptr;      // paths that the solver holds fixed
-  const ReservationTable* constraints = nullptr;  // of a node of the conflict tree
-  // A path may conflict with these, at a price.
+  const ReservationTable* constraints = nullptr;  // the constraints of a conflict tree node
+  // This table is soft: a path may conflict with it, at a cost.
   const ReservationTable* soft = nullptr;
 
   std::array<const ReservationTable*, 3> hard() const { return {reserved, planned, constraints}; }
@@ -28,7 +29,7 @@ class Neighbourhoods {
   struct Neighbour : NearbyRun {
     bool hard;
   };
-  // It lasts until the next call of `around`.
+  // A range is valid until the next call of `around`.
   struct Range {
     const Neighbour *first, *last;
     bool any_hard;
@@ -40,11 +41,12 @@ class Neighbourhoods {
   int robot() const { return robot_; }
   bool empty() const { return empty_; }
 
-  // All runs that may meet the box after that time, and some more. `size` is the footprint's.
+  // Returns all runs that may touch the box after the time `after`, and perhaps some others. `size`
+  // is the size of the robot's footprint.
   Range around(const Box& box, double size, double after);
 
  private:
-  // Of a direct-mapped cache.
+  // One slot of a direct-mapped cache. Its runs are those in `neighbours_` from `first` to `last`.
   struct Slot {
     double x, y, radius, after;
     unsigned generation = 0, first, last;

@@ -1,5 +1,5 @@
-// The map together with robots that are parked for good, for a distance field that leads round
-// them. Unlike other `Obstacles`, it belongs to one thread.
+// The map's obstacles plus the robots that are parked for good, for a distance field that leads
+// round those robots. Unlike other `Obstacles`, this class is not thread-safe.
 #pragma once
 
 #include "carchase_core/traffic/reservation_table.hpp"

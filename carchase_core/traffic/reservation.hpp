@@ -1,8 +1,8 @@
-// A reservation: a patch of floor that one robot holds for a span of time. It is the unit of all
-// collision tests between robots while planning.
+// A reservation is an area that one robot occupies for a span of time. During planning, all
+// collision tests between robots compare reservations.
 //
-// A move reserves its whole sweep for its whole duration. So of two reservations that share floor,
-// one comes strictly first, and the passing order has no cycle.
+// A move reserves its whole sweep for its whole duration. So if two reservations overlap in space,
+// one must end before the other begins, and the passing order has no cycle.
 #pragma once
 
 #include <utility>
@@ -12,26 +12,30 @@
 
 namespace carchase {
 
-// One reservation may begin where another ends, give or take this many seconds of rounding.
+// In seconds. A shorter overlap in time counts as a rounding error, so that one reservation may
+// begin exactly when another ends.
 constexpr double kInstant = 1e-7;
 
-// The robots that one robot may come nearer to than the clearance: its neighbours at the start or
-// at the goal.
+// The exceptions to one robot's clearance. The robot may come closer than the clearance only to its
+// neighbours: the robots that are already that close at its start or at its goal.
 struct NeighbourGaps {
   double clearance = 0;
-  // Each neighbour with its least gap, which is negative if the two overlap at the start.
+  // Each neighbour's index and smallest allowed gap. The gap is negative if the two robots overlap
+  // at the start.
   std::vector<std::pair<int, double>> neighbours;
 };
 
-// For a move or a wait.
+// The reservation for one move or one wait.
 struct Reservation {
   Sweep sweep;
-  double begin, end;  // a robot that has parked for good ends at infinity
-  double gap;         // metres that it wants kept free round the sweep
+  // `end` is infinite for a robot that has parked for good.
+  double begin, end;
+  double gap;  // the metres to keep free round the sweep
   int robot;
-  const NeighbourGaps* neighbour_gaps = nullptr;  // of its robot
+  const NeighbourGaps* neighbour_gaps = nullptr;  // the exceptions for `robot`
 
-  // The larger of the two gaps counts. It may be less than the clearance only between neighbours.
+  // Returns the gap required between this reservation and another robot's: the larger of their two
+  // gaps. The result is less than the clearance only if the robots are neighbours.
   double gap_to(int other_robot, double other_gap) const {
     const double wanted = std::max(gap, other_gap);
     if (!neighbour_gaps || wanted >= neighbour_gaps->clearance) return std::max(wanted, 0.0);
@@ -48,7 +52,8 @@ struct Reservation {
   bool overlaps_in_time(const Reservation& other) const {
     return begin < other.end - kInstant && other.begin < end - kInstant;
   }
-  // For searches. It is stricter, so that rounding never makes a conflict.
+  // The time test that searches use. It is stricter than `overlaps_in_time`, so that rounding
+  // cannot turn a move that the search accepted into a conflict.
   bool is_during(double from, double until) const {
     return begin < until - kInstant / 10 && end > from + kInstant / 10;
   }

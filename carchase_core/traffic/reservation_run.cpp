@@ -3,10 +3,11 @@
 namespace carchase {
 namespace {
 
-// In footprint sizes, between the middles of a run's first and last sweeps.
+// The largest distance between the middles of a run's first and last sweeps, in footprint sizes.
 constexpr double kLongestRun = 2;
 
-// Parking is a run of its own, or the moves before it would seem to last for ever too.
+// A final parking reservation gets a run of its own. Otherwise the moves in its run would also seem
+// to last for ever.
 bool belongs_with(const Reservation& first, const Reservation& next) {
   const Pose &from = first.sweep.middle, &to = next.sweep.middle;
   return next.robot == first.robot && first.end < kInfinity && next.end < kInfinity &&
@@ -35,7 +36,7 @@ ReservationRun::ReservationRun(const Reservation* from, const Reservation* last,
     end[size] = round_up(own.end);
   } while (++size < kLanes && from + size < last && belongs_with(*from, from[size]));
 
-  // The bounds lie along the middle cover.
+  // The bounding box is aligned with the middle cover.
   const Box& axis = covers[size / 2];
   double back = kInfinity, front = -kInfinity, right = kInfinity, left = -kInfinity;
   for (const Box* cover = covers; cover < covers + size; ++cover) {

@@ -1,5 +1,5 @@
-// A run: up to four reservations that one robot holds one after the other. The reservation table
-// indexes runs, which are a quarter as many, and one vector operation tests all of a run's covers.
+// A run is up to four consecutive reservations of one robot. The reservation table indexes runs,
+// which cuts its entries to about a quarter. One vector operation tests all covers of a run.
 #pragma once
 
 #include "carchase_core/traffic/reservation.hpp"
@@ -11,8 +11,8 @@ inline float round_down(double time) {
 }
 inline float round_up(double time) { return -round_down(-time); }
 
-// The table of a large fleet does not fit the processor's caches. What is asked for early comes in
-// parallel.
+// Starts loading an item into the processor's cache. The table of a large fleet does not fit in
+// that cache, and prefetching lets several loads proceed in parallel.
 template <class Item>
 [[gnu::always_inline]] inline void prefetch(const Item& item) {
   constexpr std::size_t kCacheLine = 64;
@@ -21,7 +21,7 @@ template <class Item>
   __builtin_prefetch(bytes + sizeof item - 1);
 }
 
-// A box and a span of time, in the precision of a run.
+// A query for a box and a span of time, in single precision like a run.
 struct Probe {
   float x, y, cos, sin, half_length, half_width, begin, end;
 
@@ -42,10 +42,12 @@ struct ReservationRun {
   using Floats = float __attribute__((vector_size(4 * kLanes)));
   using Ints = int __attribute__((vector_size(4 * kLanes)));
 
-  // Takes as many from the front as make a compact run. Their covers are grown by `padding`.
+  // Takes reservations from `from` onwards, stopping before `last`, for as long as they lie close
+  // together. Their covers are grown by `padding`. Sets `bounds` to a box round all of the covers.
   ReservationRun(const Reservation* from, const Reservation* last, double padding, Box& bounds);
 
-  // A bit for each reservation whose cover meets the probe: the separating-axis test.
+  // Returns a bit for each reservation whose cover touches the probe in space and time. It uses the
+  // separating-axis test.
   unsigned touching(const Probe& probe) const {
     const auto abs = [](Floats value) { return Floats(Ints(value) & 0x7fffffff); };
     const Floats dx = x - probe.x, dy = y - probe.y;
@@ -64,7 +66,8 @@ struct ReservationRun {
     return touches[0] | touches[1] | touches[2] | touches[3];
   }
 
-  // An unused lane ends before all time.
+  // Each reservation has one vector lane. An unused lane ends at minus infinity, so it never
+  // matches.
   Floats x{}, y{}, cos{}, sin{}, half_length{}, half_width{}, begin{}, end{};
   const Reservation* first;
   int robot, size = 0;

@@ -6,7 +6,7 @@ namespace {
 using Block = ReservationTable::Block;
 constexpr int kLanes = Block::kLanes;
 
-// In footprint sizes.
+// The side of a bucket, in footprint sizes.
 constexpr double kBucketSide = 3;
 
 struct Disc {
@@ -14,7 +14,8 @@ struct Disc {
   int robot;
 };
 
-// A bit for each run whose bounds meet the disc. It has no branches, so that it is vectorised.
+// Returns a bit for each run whose bounds touch the disc. The loop has no branches, so that the
+// compiler vectorises it.
 [[gnu::always_inline]] inline unsigned touching_lanes(const Block& block, const Disc& disc) {
   static constexpr unsigned kBits[kLanes] = {1, 2, 4, 8, 16, 32, 64, 128};
   unsigned lanes = 0;
@@ -23,7 +24,7 @@ struct Disc {
     const float dx = block.x[i] - disc.x, dy = block.y[i] - disc.y;
     const float along = std::abs(block.cos[i] * dx + block.sin[i] * dy) - block.half_length[i];
     const float across = std::abs(block.cos[i] * dy - block.sin[i] * dx) - block.half_width[i];
-    // Twice the positive part of each.
+    // x + |x| is 2 * max(x, 0), without a branch.
     const float ahead = along + std::abs(along), aside = across + std::abs(across);
     const bool touches = (block.end[i] > disc.begin) & (block.begin[i] < disc.end) &
                          (block.robot[i] != disc.robot) &
@@ -33,7 +34,7 @@ struct Disc {
   return lanes & ((1u << block.size) - 1);
 }
 
-// What a lookup reads of a table.
+// The parts of a table that a lookup reads.
 struct Index {
   const Buckets& buckets;
   const ReservationTable::Bucket* contents;
@@ -75,7 +76,7 @@ void scan_anywhere(const Index& index, const Buckets::Range& range, const Disc& 
 }
 #endif
 
-// Both do the same arithmetic, so plans do not depend on the processor.
+// Both versions of the scan do the same arithmetic, so plans do not depend on the processor.
 Scan fastest_scan() {
 #ifdef __x86_64__
   __builtin_cpu_init();

@@ -1,8 +1,8 @@
-// The reservation table: who is where when, indexed by place (after Silver, 2005, but in continuous
-// space and time).
+// The reservation table: a spatial index of which robot is where at what time. It follows Silver
+// (2005), but space and time are continuous.
 //
-// It is a broad phase. A lookup never misses a reservation that matters, and may return some that
-// do not. Several threads may look up at once while none adds or removes.
+// The table is a broad phase: a lookup returns every reservation that may conflict, and perhaps
+// some that do not. Several threads may look up at once, as long as none adds or removes.
 #pragma once
 
 #include "carchase_core/geometry/buckets.hpp"
@@ -11,19 +11,20 @@
 
 namespace carchase {
 
-// A reservation, with its times rounded outwards so that most can be ruled out without reading it.
+// A reservation that a lookup found. Its times are copied here, rounded outwards, so that most
+// reservations can be ruled out without loading them.
 struct Nearby {
   float begin, end;
   const Reservation* reservation;
 };
 
-// Likewise for a run. It points into the table, so it lasts until that changes.
+// A run that a lookup found. It points into the table, so it is valid until the table changes.
 struct NearbyRun {
   float begin, end;
   const ReservationRun* run;
 };
 
-// Holds pointers: reservations must stay in place until they are removed.
+// The table stores pointers, so a reservation must stay at its address until it is removed.
 class ReservationTable {
  public:
   // The bounds of eight runs, laid out for vector instructions.
@@ -35,8 +36,8 @@ class ReservationTable {
     int size, next;
   };
 
-  // A list of blocks, of which only the first may be partly filled, and bounds on all that it has
-  // held since it was last empty. Most lookups pass a bucket over by those.
+  // A linked list of blocks, of which only the first may be partly filled. The bounds cover every
+  // run that the bucket has held since it was last empty. They let most lookups skip the bucket.
   struct Bucket {
     static constexpr float kFar = std::numeric_limits<float>::infinity();
     int first_block = -1;
@@ -44,7 +45,7 @@ class ReservationTable {
     float left = kFar, right = -kFar, bottom = kFar, top = -kFar;
   };
 
-  // `footprint_size` is that of a typical robot, and `clearance` the largest gap of any
+  // `footprint_size` is the size of a typical robot. `clearance` is the largest gap of any
   // reservation.
   ReservationTable(const Obstacles& map, double footprint_size, double clearance);
 
@@ -54,7 +55,7 @@ class ReservationTable {
   void add(const Reservation* first, const Reservation* last);
   void add(const Reservation& reservation) { add(&reservation, &reservation + 1); }
   void add(const Reservations& all) { add(all.data(), all.data() + all.size()); }
-  // Reservations must be removed as they were added: singly, or together.
+  // Reservations must be removed in the same groups in which they were added.
   void remove(const Reservation* first, const Reservation* last);
   void remove(const Reservation& reservation) { remove(&reservation, &reservation + 1); }
   void remove(const Reservations& all) { remove(all.data(), all.data() + all.size()); }
@@ -63,7 +64,7 @@ class ReservationTable {
   // except those of `robot`. They come in no particular order.
   void collect(const Box& box, double begin, double end, int robot,
                std::vector<Nearby>& found) const;
-  // The same for whole runs, and a disc.
+  // Like `collect`, but appends whole runs, and takes a disc in place of a box.
   void collect_runs(double x, double y, double radius, double begin, double end, int robot,
                     std::vector<NearbyRun>& found) const;
 
@@ -71,7 +72,7 @@ class ReservationTable {
   Block& block_with_room(Bucket& bucket);
 
   Buckets buckets_;
-  double padding_;  // the clearance, and what floats lose
+  double padding_;  // the clearance, plus a margin for rounding to single precision
   double widest_ = 0;
   long size_ = 0;
   std::vector<Bucket> contents_;  // empty until something is added

@@ -23,15 +23,15 @@ bool SafeIntervals::open_runs(double time) {
     for (; lanes != 0; lanes &= lanes - 1) {
       const int i = __builtin_ctz(lanes);
       encounters_.push_back(
-          {{run.begin[i], run.end[i], run.first + i}, neighbour.hard, Floor::kUntested});
+          {{run.begin[i], run.end[i], run.first + i}, neighbour.hard, Overlap::kUntested});
     }
     return true;
   }
   return false;
 }
 
-// A parked robot is always tested closely. A false hit on a moving one costs a short wait, but on a
-// parked one it can close the only way.
+// A standing robot is always tested at full precision. A false hit on a moving robot costs a short
+// wait, but a false hit on a parked robot can close the only route.
 bool SafeIntervals::shares_floor(const Reservation& reservation, const Sweep& sweep,
                                  double gap) const {
   return sweeps_meet(reservation.sweep, sweep, reservation.gap_to(neighbourhoods_.robot(), gap),
@@ -39,14 +39,14 @@ bool SafeIntervals::shares_floor(const Reservation& reservation, const Sweep& sw
 }
 
 inline bool SafeIntervals::blocks(Encounter& encounter, double begin, double end) {
-  if (encounter.begin >= end || encounter.end <= begin || encounter.floor == Floor::kApart ||
+  if (encounter.begin >= end || encounter.end <= begin || encounter.overlap == Overlap::kApart ||
       !encounter.reservation->is_during(begin, end))
     return false;
-  if (encounter.floor == Floor::kUntested) {
-    encounter.floor =
-        shares_floor(*encounter.reservation, sweep_, gap_) ? Floor::kShared : Floor::kApart;
+  if (encounter.overlap == Overlap::kUntested) {
+    encounter.overlap =
+        shares_floor(*encounter.reservation, sweep_, gap_) ? Overlap::kShared : Overlap::kApart;
   }
-  return encounter.floor == Floor::kShared;
+  return encounter.overlap == Overlap::kShared;
 }
 
 const SafeIntervals::Encounter* SafeIntervals::blocker(double begin, double end, bool heed_soft) {

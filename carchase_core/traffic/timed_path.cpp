@@ -78,7 +78,7 @@ void TimedPath::find_bounds() {
     top = std::max(top, sweep.middle.y);
     reach = std::max(reach, std::abs(sweep.arc.length) / 2);
   }
-  // A tenth more, as the cover of a turning sweep is loose.
+  // Add a tenth, because the cover of a turning sweep is larger than the sweep.
   const Reservation& parked = reservations.back();
   reach += 1.1 * parked.sweep.footprint.reach() + parked.neighbour_gaps->clearance;
 }

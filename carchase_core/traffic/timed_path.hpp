@@ -1,9 +1,10 @@
-// A path with the time at which each step begins, and the reservations that follow from that. It is
-// what the search finds for one robot, and what solvers work on.
+// A path with the time at which each step begins, and the reservations that result. The search
+// returns one for each robot, and the solvers work on them.
 //
-// Times here are those of a robot that changes speed at once. One that cannot rests for its ramp
-// delay on either side of every stop. In truth it is then ahead of these times while it speeds up
-// and behind them while it brakes, so it reserves the moves near a stop earlier or for longer.
+// The times are nominal: they assume that the robot changes speed instantly. A robot with limited
+// acceleration is modelled as standing for its ramp delay before and after every stop. The real
+// robot is ahead of the nominal times while it accelerates, and behind them while it brakes. So the
+// reservations just after a stop begin earlier, and those just before a stop end later.
 #pragma once
 
 #include <memory>
@@ -14,17 +15,18 @@
 
 namespace carchase {
 
-// One time for each step of a path. A robot that is early for a step waits before it.
+// The time at which each step of a path begins. A robot that is early for a step waits before it.
 using Departures = std::vector<double>;
 
-// For a robot that has the map to itself.
+// Returns the departure times of a robot that never waits for another.
 Departures departures_without_waits(const Path& path, const MotionModel& model);
 
 struct TimedPath : Path {
   // `neighbour_gaps` must outlive the reservations.
   TimedPath(Path path, Departures times, const MotionModel& model, int robot,
             const NeighbourGaps& neighbour_gaps);
-  // For a refined path. It has neither departures nor a cost, and is of no use to the search.
+  // Wraps a refined path and its reservations. The result has no departures and no cost, so the
+  // search cannot use it.
   TimedPath(Path path, Reservations held);
 
   double penalty() const { return cost - arrival; }
@@ -32,11 +34,12 @@ struct TimedPath : Path {
   Departures departures;
   Reservations reservations;  // in order of time, from 0 to infinity
   double arrival = 0;
-  double steering_penalty = 0;  // a part of the cost
+  double steering_penalty = 0;  // included in `cost`
   double cost = 0;              // the arrival time plus the motion penalties
 
-  // The bounds of the reservations' middle poses. None, with its gap, goes `reach` beyond its own.
+  // The bounding box of the reservations' middle poses.
   double left = kInfinity, right = -kInfinity, bottom = kInfinity, top = -kInfinity;
+  // No reservation, including its gap, extends farther than this from its middle pose.
   double reach = 0;
 
  private:
@@ -44,7 +47,7 @@ struct TimedPath : Path {
 };
 
 using TimedPathPtr = std::shared_ptr<const TimedPath>;
-// One for each planned robot, by its number.
+// The path of each planned robot, by robot index.
 using TimedPaths = std::vector<TimedPathPtr>;
 
 }  // namespace carchase

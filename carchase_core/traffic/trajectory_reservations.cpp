@@ -3,18 +3,18 @@
 namespace carchase {
 namespace {
 
-// In footprint sizes: the arc of one reservation.
+// The longest arc of one reservation, in footprint sizes.
 constexpr double kLongestArc = 0.3;
 // Smaller differences, in metres or radians, come from rounding the samples.
 constexpr double kNoise = 1e-7;
-// A reservation may be longer than usual rather than have a long step cut into more than this.
+// The most reservations that one step is cut into. A very long step gets longer reservations.
 constexpr double kMostCuts = 1000;
 
 bool is_wait(const Connection& connection) {
   return std::abs(connection.arc.length) + std::abs(connection.arc.turn) + connection.slip < kNoise;
 }
 
-// Whether the two could be one arc, or one wait.
+// True if the two steps can be merged into one arc, or into one wait.
 bool continues(const Connection& first, const Connection& next) {
   if (is_wait(first) || is_wait(next)) return is_wait(first) && is_wait(next);
   const Arc &a = first.arc, &b = next.arc;
@@ -43,7 +43,7 @@ TrajectoryReservations::TrajectoryReservations(const Trajectory& trajectory, dou
   double metres = 0;
   for (std::size_t first = 0, last; first + 1 < samples.size(); first = last) {
     const Trajectory::Sample& from = samples[first];
-    // Dense samples of one arc are merged, and then a long arc is cut.
+    // Merge dense samples that lie on one arc, and then cut a long arc into several reservations.
     Arc arc = from.onward.arc;
     for (last = first + 1; last + 1 < samples.size() && samples[last].time > 0; ++last) {
       const Connection& next = samples[last].onward;

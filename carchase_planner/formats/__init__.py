@@ -1,4 +1,7 @@
-"""Reads and writes scenarios, maps and plans. Every fault is an `InputError` that says where."""
+"""Reads and writes scenarios, maps and plans.
+
+A faulty file raises an `InputError` that names the file, the place in it and the cause.
+"""
 
 from .atomic import atomic_write, check_writable, write_text
 from .maps.map_server import load_map, save_map

@@ -15,12 +15,12 @@ PathLike = str | os.PathLike[str]
 
 
 def _is_stream(path: Path) -> bool:
-    """A pipe or device, which must be written to and not replaced."""
+    """True for a pipe or a device, which must be written to directly and not replaced."""
     standard = str(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
     return standard or (path.exists() and not path.is_file())
 
 
-def _hindrance(path: Path) -> str | None:
+def _why_not_writable(path: Path) -> str | None:
     folder = Path(os.path.realpath(path)).parent
     if path.is_dir():
         return "it names a folder"
@@ -34,9 +34,10 @@ def _hindrance(path: Path) -> str | None:
 
 
 def check_writable(path: PathLike) -> None:
-    """Refuse a hopeless output path, before any long work is done for it."""
+    """Raises `InputError` if `path` cannot be written. Call it before long work, to fail early."""
     try:
-        cause = "it names a folder" if os.fspath(path).endswith("/") else _hindrance(Path(path))
+        is_folder = os.fspath(path).endswith("/")
+        cause = "it names a folder" if is_folder else _why_not_writable(Path(path))
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error)
     if cause:
@@ -60,9 +61,10 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
-    """A binary stream whose content becomes `path` only if the block ends without an exception.
+    """Yields a binary stream whose content replaces `path` if the block raises no exception.
 
-    A link is followed and permissions are kept. A failure to write raises `InputError`.
+    A symbolic link is followed, and the file keeps its permissions. A failure to write raises
+    `InputError`.
     """
     check_writable(path)
     try:
@@ -76,6 +78,6 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def write_text(path: PathLike, text: str) -> None:
-    """Replace `path` with UTF-8 text, in one step."""
+    """Replaces `path` with UTF-8 text, in one step."""
     with atomic_write(path) as stream:
         stream.write(text.encode(errors="backslashreplace"))

@@ -1,4 +1,4 @@
-"""The kinds of picture file. They are known here so that a name is checked without Matplotlib."""
+"""The supported picture formats, listed here to check a file name without importing Matplotlib."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A vehicle, as scenarios and plans both spell it."""
+"""Reads and writes the keys of a vehicle, which scenario files and plan files share."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ def read_vehicle(field: Field, *, extensible: bool = False) -> Vehicle:
 
 
 def vehicle_of(field: Field, given: dict[str, Field], derived: dict[str, float]) -> Vehicle:
-    """From the keys `given` in that field, and the measures that were `derived` from others."""
+    """Builds a vehicle from the keys `given` in `field`.
+
+    `derived` adds measures that were computed from other keys, such as `width` from a footprint.
+    """
     values: dict[str, Any] = {
         name: each.flag() if name in _FLAGS else each.number()
         for name, each in given.items()
@@ -36,7 +39,7 @@ def vehicle_of(field: Field, given: dict[str, Field], derived: dict[str, float])
 
 
 def vehicle_fields(vehicle: Vehicle) -> dict[str, float | bool]:
-    """The fields as plain Python values, less the optional ones that are unset."""
+    """Returns the vehicle's fields as plain Python values, without unset optional fields."""
     return {
         name: bool(value) if name in _FLAGS else float(value)
         for name in (*REQUIRED, *OPTIONAL)

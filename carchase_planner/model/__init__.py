@@ -1,4 +1,4 @@
-"""The typed data that every other part passes around."""
+"""The data types that all parts of carchase share: scenarios, options, plans and trajectories."""
 
 from .errors import InputError
 from .options import Options

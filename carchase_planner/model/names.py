@@ -1,4 +1,4 @@
-"""What a robot's name becomes in ROS and Gazebo, whose names have few characters to choose from."""
+"""Converts robots' names into names for ROS and Gazebo, which allow few characters."""
 
 from __future__ import annotations
 
@@ -25,7 +25,10 @@ def _legal_part(part: str) -> str:
 
 @functools.lru_cache(maxsize=4096)
 def ros_name(name: str) -> str:
-    """A legal relative name. One that is legal already stays as it is."""
+    """Returns `name` as a legal relative ROS name. A name that is already legal is unchanged.
+
+    For example, `tug-1` becomes `tug_1`, and `7` becomes `robot_7`.
+    """
     if _LEGAL.fullmatch(name):
         return name
     parts = name.split("/")
@@ -37,6 +40,7 @@ def ros_name(name: str) -> str:
 
 
 def refuse_clashes(names: Iterable[str], known_as: Callable[[str], str] = ros_name) -> None:
+    """Raises `InputError` if `known_as` converts two different names into the same one."""
     owners: dict[str, str] = {}
     for name in names:
         shared = known_as(name)

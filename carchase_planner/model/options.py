@@ -1,4 +1,7 @@
-"""Every option, declared once. Keywords, flags, ROS parameters and help text derive from here."""
+"""Declares each planner option once.
+
+The Python keywords, command-line flags, ROS parameters and help texts are all derived from here.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,7 @@ OptionValue = bool | int | float | str
 
 @dataclass(frozen=True)
 class OptionSpec:
-    """One option. Its type is that of its default; `bounds` include both ends."""
+    """Describes one option. The option has the type of its default. `bounds` include both ends."""
 
     name: str
     default: OptionValue
@@ -27,7 +30,9 @@ class OptionSpec:
     bounds: tuple[float, float] | None = None
 
     def checked(self, value: Any) -> OptionValue:
-        """The value as the option's own type, or an `InputError` that says what is allowed."""
+        """Returns `value` as the option's type, or raises an `InputError` that says what is
+        allowed.
+        """
         if self.choices:
             if isinstance(value, str) and value in self.choices:
                 return value
@@ -52,7 +57,7 @@ class OptionSpec:
         raise InputError(f"{self.name} must be {wanted}, not {value!r}")
 
     def parsed(self, text: str) -> OptionValue:
-        """Likewise, the value that `text` spells."""
+        """Returns the value written in `text`, such as a flag's argument, after checking it."""
         value: OptionValue = text
         if isinstance(self.default, bool):
             value = {"true": True, "false": False}.get(text.lower(), text)
@@ -72,7 +77,7 @@ def number_option(default: float, text: str, low: float, high: float) -> Any:
 
 @dataclass(frozen=True)
 class Settings:
-    """A base for dataclasses whose fields are options. A bad value raises `InputError`."""
+    """A base class for dataclasses whose fields are options. A bad value raises `InputError`."""
 
     @classmethod
     @functools.cache
@@ -89,6 +94,8 @@ class Settings:
 
 @dataclass(frozen=True)
 class Options(Settings):
+    """The planner's options. Each is also a keyword of `plan_fleet`, `Planner` and `check_plan`."""
+
     solver: str = _choice("auto", "How conflicts are resolved", "auto", "cbs", "ecbs", "lns")
     time_limit: float = number_option(10.0, "Seconds for the whole call", 0.001, MAX_TIME_LIMIT)
     improve_time: float = number_option(
@@ -153,7 +160,7 @@ class Options(Settings):
 
     @classmethod
     def of(cls, scenario: Scenario, **keywords: Any) -> Options:
-        """The scenario's own, unless keywords override them."""
+        """Returns the options that the scenario sets, overridden by `keywords`."""
         if not isinstance(scenario.options, Mapping):
             raise InputError(f"options must be a mapping, not {type(scenario.options).__name__}")
         for name in scenario.options:

@@ -1,4 +1,4 @@
-"""What is answered: a status and, when solved, the trajectories and their passing order."""
+"""The planner's answer: a status and, if solved, the trajectories and their passing order."""
 
 from __future__ import annotations
 
@@ -13,36 +13,52 @@ from .trajectory import FloatArray, Trajectory
 
 
 class Status(enum.IntEnum):
-    """The values are those of `carchase/msg/FleetPlan`, where 0 means that none was set."""
+    """The outcome of a planning call.
+
+    The numbers match those of the ROS message `carchase/msg/FleetPlan`, where 0 means "not set".
+    """
 
     SOLVED = 1
     INVALID_REQUEST = 2
+    """A field of the request is malformed or exceeds a limit."""
     START_BLOCKED = 3
+    """A robot has no room at its start, or on its straight departure."""
     GOAL_BLOCKED = 4
+    """A robot has no room at its goal, or on its straight approach."""
     STARTS_OVERLAP = 5
     GOALS_OVERLAP = 6
     GOAL_UNREACHABLE = 7
+    """A robot cannot reach its goal, even with no other robots on the map."""
     NO_PLAN = 8
+    """The search ended without a plan before the time limit. A plan may still exist."""
     TIMEOUT = 9
     CANCELLED = 10
     BUSY = 11
+    """The planner node's queue of requests is full."""
     INTERNAL_ERROR = 12
+    """A bug in carchase, such as a plan that fails the final check."""
 
 
 @dataclass
 class Statistics:
+    """The quality of a plan, and the work that it took to find."""
+
     runtime: float = 0.0
-    """Seconds for the whole call."""
+    """The duration of the whole planning call, in seconds."""
     flowtime: float = 0.0
-    """The sum of the arrival times."""
+    """The sum of all robots' arrival times, in seconds."""
     makespan: float = 0.0
+    """The latest arrival time, in seconds."""
     length: float = 0.0
+    """The metres that all robots drive together, forwards and in reverse."""
     reverse_length: float = 0.0
+    """The part of `length` that is driven in reverse."""
     lower_bound: float = 0.0
-    """No valid plan has a smaller flowtime."""
+    """A lower bound on the flowtime of any valid plan, in seconds."""
     high_level_expanded: int = 0
-    """Conflict tree nodes, or neighbourhoods replanned."""
+    """The conflict tree nodes that CBS expanded, or the neighbourhoods that LNS replanned."""
     low_level_expanded: int = 0
+    """The nodes that all single-robot searches expanded together."""
     low_level_searches: int = 0
     cache_lookups: int = 0
     cache_hits: int = 0
@@ -50,9 +66,9 @@ class Statistics:
     cache_evictions: int = 0
     cache_bytes: int = 0
     constraints_seen: int = 0
-    """Constraints put to the cache's relevance filter."""
+    """The number of constraints that the cache's relevance filter examined."""
     constraints_kept: int = 0
-    """Those of them that entered a fingerprint."""
+    """The number of those constraints that the filter kept for a cache fingerprint."""
 
 
 def _no_indices() -> NDArray[np.uint32]:
@@ -65,15 +81,16 @@ def _no_distances() -> FloatArray:
 
 @dataclass(eq=False)
 class PassingOrder:
-    """Who must have passed which point before whom, as one rule per array index.
+    """The order in which robots must pass the places that their paths share.
 
-    `robots[follower[i]]` may not drive beyond `follower_distance[i]` until `robots[leader[i]]` has
-    driven `leader_distance[i]`. Distances are those of `Trajectory.distances`. Robots that obey
+    Each array index `i` is one rule: `robots[follower[i]]` must not drive beyond
+    `follower_distance[i]` until `robots[leader[i]]` has driven `leader_distance[i]`. Distances are
+    metres along a robot's own trajectory, as `Trajectory.distances` gives them. Robots that obey
     every rule neither touch nor deadlock, however late any of them is.
     """
 
     robots: list[str] = field(default_factory=list)
-    """The planned robots, then the reserved ones."""
+    """The names of the planned robots, followed by those of the reserved robots."""
     leader: NDArray[np.uint32] = field(default_factory=_no_indices)
     leader_distance: FloatArray = field(default_factory=_no_distances)
     follower: NDArray[np.uint32] = field(default_factory=_no_indices)
@@ -85,29 +102,37 @@ class PassingOrder:
 
 @dataclass(eq=False)
 class Plan:
+    """The result of a planning call. If it is not `solved`, `status` and `message` say why."""
+
     status: Status
     message: str = ""
     robots_at_fault: list[str] = field(default_factory=list)
     trajectories: list[Trajectory] = field(default_factory=list)
-    """In the order of the scenario's robots; empty unless solved."""
+    """One trajectory for each robot, in the scenario's order. Empty unless solved."""
     passing_order: PassingOrder = field(default_factory=PassingOrder)
     statistics: Statistics = field(default_factory=Statistics)
     clearance: float = 0.0
-    """The option that it was planned with; 0 also if that is not known."""
+    """The `clearance` option that the plan was made with, in metres. Also 0 if it is unknown."""
     reserved: list[Trajectory] = field(default_factory=list)
-    """The robots that it was planned round. One that had stopped for good has a single sample."""
+    """The trajectories of the reserved robots, which the plan avoids.
+
+    A reserved robot that had finished driving by the plan's start has a single sample.
+    """
     map_stamp: float = 0.0
-    """From the planner node: the stamp of the map that it was planned on, in seconds."""
+    """Set by the ROS planner node: the time stamp of the map that it planned on, in seconds."""
     plan_id: str = ""
-    """From the planner node: its name in the executor's verdict. It is not saved."""
+    """Set by the ROS planner node: identifies the plan in the executor's verdict. Not saved."""
 
     @property
     def solved(self) -> bool:
         return self.status is Status.SOLVED
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write JSON; or CSV or CL-CBS's format, if the name ends in `.csv` or `.yaml`."""
-        # Imported late: the formats are built on this module.
+        """Writes the plan to a file, whose extension selects the format.
+
+        `.csv` gives CSV, `.yaml` or `.yml` gives CL-CBS's format, and any other gives JSON.
+        """
+        # Imported here to avoid a cycle: `formats` imports this module.
         from ..formats import save_plan
 
         save_plan(self, path)
@@ -115,7 +140,10 @@ class Plan:
 
 @dataclass
 class Verdict:
-    """What `check_plan` found."""
+    """The result of `check_plan`: a message for each fault, and the plan's measures.
+
+    The measures are defined as in `Statistics`.
+    """
 
     faults: list[str]
     robots_at_fault: list[str] = field(default_factory=list)

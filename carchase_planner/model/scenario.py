@@ -1,4 +1,7 @@
-"""What is asked: a site, and robots with starts and goals. Metres, seconds and radians."""
+"""A planning request: a site, and robots with starts and goals.
+
+Units are metres, seconds and radians.
+"""
 
 from __future__ import annotations
 
@@ -12,12 +15,12 @@ from numpy.typing import NDArray
 GOAL_HEADINGS = ("exact", "either", "any")
 GOAL_FIELDS = ("goal_heading", "goal_tolerance", "approach", "departure")
 PLAIN_ENDS = ("exact", 0.0, 0.0, 0.0)
-"""Their defaults."""
+"""The default value of each of `GOAL_FIELDS`, in the same order."""
 MASKS = ("keepout_mask", "speed_mask")
 
 
 class Pose(NamedTuple):
-    """The middle of the rear axle. Yaw is counter-clockwise from +x."""
+    """The position of the middle of the rear axle, and the yaw, counter-clockwise from +x."""
 
     x: float
     y: float
@@ -26,29 +29,38 @@ class Pose(NamedTuple):
 
 @dataclass(frozen=True)
 class Vehicle:
-    """A rectangle that steers like a car. The defaults are the car of the CL-CBS benchmark."""
+    """A car-like vehicle with a rectangular footprint.
+
+    Units are metres and seconds. The defaults describe the car of the CL-CBS benchmark.
+    """
 
     front: float = 2.0
+    """The distance from the rear axle to the front of the footprint."""
     back: float = 1.0
+    """The distance from the rear axle to the back of the footprint."""
     width: float = 2.0
     turning_radius: float = 3.0
+    """The radius of the tightest circle that the middle of the rear axle can drive."""
     max_speed: float = 2.118
     max_reverse_speed: float = 0.0
-    """0: the same as `max_speed`."""
+    """The speed limit in reverse. 0 means the same as `max_speed`."""
     max_acceleration: float = 0.0
-    """0: speed may change at once."""
+    """The limit on accelerating and braking, in m/s². 0 means that speed can change instantly."""
     forward_only: bool = False
     steering_time: float = 0.0
-    """Seconds that the wheels need from straight to `turning_radius`. 0: they steer at once."""
+    """The time to steer from straight ahead to `turning_radius`. 0 means instantly."""
     max_lateral_acceleration: float = 0.0
-    """Limit on speed² times curvature. 0: none."""
+    """The limit on speed² times curvature, in m/s². 0 means no limit."""
     reverse_only: bool = False
     wheelbase: float = 0.0
-    """For commands that give a steering angle, and for simulated robots. 0: not known."""
+    """The distance between the axles, or 0 if it is unknown.
+
+    It is used for commands that carry a steering angle, and for simulated robots.
+    """
 
     @property
     def reverse_speed(self) -> float:
-        """The speed limit in reverse, with the default resolved."""
+        """`max_reverse_speed`, or `max_speed` if that is not set."""
         return self.max_reverse_speed or self.max_speed
 
     @property
@@ -56,7 +68,10 @@ class Vehicle:
         return max(self.speed(1), self.speed(-1))
 
     def speed(self, direction: int) -> float:
-        """The limit forwards for 1, and in reverse for -1. It is 0 for a gear that it lacks."""
+        """Returns the speed limit forwards (`direction` 1) or in reverse (-1).
+
+        The limit is 0 if the vehicle cannot drive in that direction.
+        """
         if direction > 0:
             return 0.0 if self.reverse_only else self.max_speed
         return 0.0 if self.forward_only else self.reverse_speed
@@ -64,36 +79,41 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Robot:
+    """One robot to plan for. Its name must be unique in the request."""
+
     name: str
     vehicle: Vehicle
     start: Pose
     goal: Pose | None = None
-    """None for an idle robot, which moves only if it is in the way."""
+    """The pose to reach. None makes the robot idle: it moves only if it is in another's way."""
     goal_heading: str = "exact"
-    """Or `either`, for that yaw or its opposite, or `any`."""
+    """`exact` ends at the goal's yaw, `either` also allows the opposite yaw, and `any` any yaw."""
     goal_tolerance: float = 0.0
-    """Metres by which it may end off a goal that is blocked or hard to get to."""
+    """Metres by which the robot may miss a goal that is blocked or hard to reach."""
     approach: float = 0.0
-    """Metres driven straight at the end; negative in reverse."""
+    """Metres that the robot must drive straight into its goal. Negative means in reverse."""
     departure: float = 0.0
-    """Metres driven straight at the start; negative in reverse."""
+    """Metres that the robot must drive straight out of its start. Negative means in reverse."""
 
     @property
     def has_free_goal(self) -> bool:
-        """Whether the planner chooses where exactly it ends."""
+        """True if the planner may choose the robot's exact final pose."""
         return self.goal is None or self.goal_heading != "exact" or bool(self.goal_tolerance)
 
 
 @dataclass(frozen=True)
 class Station:
-    """A pose that robots are sent to, with the fields of a `Robot` that go with it."""
+    """A pose that robots are sent to, such as a dock.
+
+    `goal_heading`, `goal_tolerance` and `approach` apply to a robot that arrives, as in `Robot`.
+    """
 
     pose: Pose
     goal_heading: str = "exact"
     goal_tolerance: float = 0.0
     approach: float = 0.0
     departure: float = 0.0
-    """For a robot that leaves it."""
+    """Metres that a robot must drive straight when it leaves. Negative means in reverse."""
 
 
 def as_station(station: Station | Pose) -> Station:
@@ -101,30 +121,37 @@ def as_station(station: Station | Pose) -> Station:
 
 
 def goal_fields(end: Robot | Station) -> dict[str, Any]:
-    """Those that are set."""
+    """Returns those of `GOAL_FIELDS` that differ from their defaults, with their values."""
     values = {name: getattr(end, name) for name in GOAL_FIELDS}
     return {name: value for name, value in values.items() if value != getattr(Station, name)}
 
 
 @dataclass(frozen=True)
 class Zone:
-    """An area with at least one rule. Its polygon may be concave, but must not cross itself."""
+    """An area of the map with at least one traffic rule.
+
+    The polygon may be concave, but must not cross itself.
+    """
 
     polygon: Sequence[tuple[float, float]]
     keep_out: bool = False
-    """An obstacle for the whole footprint."""
+    """If true, the zone is an obstacle: no part of a footprint may enter it."""
     max_speed: float = 0.0
-    """Holds while the middle of the rear axle is inside. 0: none."""
+    """The speed limit while the middle of the rear axle is inside. 0 means no limit."""
     direction: float | None = None
-    """While inside, that point moves within 90 degrees of this yaw."""
+    """Makes the zone one-way. While the middle of the rear axle is inside, it must move within 90
+    degrees of this yaw, whether the robot drives forwards or in reverse.
+    """
 
 
 @dataclass(frozen=True, eq=False)
 class GridMap:
     """An occupancy grid, as in `nav_msgs/OccupancyGrid`.
 
-    `cells[row, column]` is 0 (free) to 100 (occupied), or -1 (unknown). `origin` is the outer
-    corner of `cells[0, 0]`; columns run along its yaw and rows to the left of that.
+    `cells[row, column]` is 0 (free) to 100 (occupied), or -1 (unknown). `resolution` is the side of
+    a cell in metres. `origin` is the outer corner of `cells[0, 0]`. With an origin yaw of 0, the
+    column index rises along +x and the row index along +y. Another yaw rotates the grid about
+    `origin`.
     """
 
     cells: NDArray[np.int8]
@@ -139,27 +166,31 @@ class DiscMap:
     dimensions: tuple[float, float]
     obstacles: Sequence[tuple[float, float, float]] = ()
     whole_body_inside: bool = True
-    """False, as in CL-CBS instances: only the middle of the rear axle must stay on the map."""
+    """If true, the whole footprint must stay on the map. If false, as in CL-CBS instances, only the
+    middle of the rear axle must.
+    """
 
 
 @dataclass
 class Scenario:
+    """A planning request: a map, the site's rules, and the robots to plan for."""
+
     map: GridMap | DiscMap
     robots: list[Robot]
     zones: Sequence[Zone] = field(default_factory=list)
     keepout_mask: GridMap | None = None
-    """Cells of 100 are obstacles."""
+    """A Nav2 keep-out mask. Its cells of value 100 are obstacles."""
     speed_mask: GridMap | None = None
-    """A cell of v, from 1 to 99, allows (100 - v)% of a robot's `max_speed`."""
+    """A Nav2 speed mask. A cell of value v, from 1 to 99, allows (100 - v)% of `max_speed`."""
     stations: dict[str, Station] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
-    """Planner options, by name. Keywords and flags override them."""
+    """Planner options by name. Keyword arguments and command-line flags override them."""
 
     def masks(self) -> dict[str, GridMap]:
-        """Those that it has, by field."""
+        """Returns the masks that are set, by field name."""
         return {name: mask for name in MASKS if (mask := getattr(self, name)) is not None}
 
 
 def masked_cells(name: str, mask: GridMap) -> NDArray[np.bool_]:
-    """Where the mask in that field of a scenario has any effect."""
+    """Returns which cells of a mask have an effect. `name` is one of `MASKS`."""
     return mask.cells >= 100 if name == "keepout_mask" else (mask.cells > 0) & (mask.cells < 100)

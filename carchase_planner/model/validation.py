@@ -1,4 +1,8 @@
-"""Refuses malformed requests with a message that names the field and the robot."""
+"""Checks that a request is well formed. Messages name the field and the robot.
+
+A `validate_*` function raises `InputError`. A `*_fault` function returns a description of the first
+fault that it finds, or None.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +38,7 @@ _MAY_BE_ZERO = (
     "wheelbase",
 )
 _VEHICLE_MEASURES = (*_MAY_BE_ZERO, "width", "turning_radius", "max_speed")
-# Neighbouring samples that miss one arc by more than this many metres do not describe a motion.
+# In metres. Consecutive samples must lie on one arc, to within this sideways distance.
 _MAX_SLIP = 0.05
 
 
@@ -59,7 +63,7 @@ def _pose_fault(field: str, pose: Any) -> str:
 
 
 def vehicle_fault(vehicle: Vehicle | None) -> str | None:
-    """What is wrong with the vehicle, if anything."""
+    """Checks that the vehicle's measures are within the limits, and that it can move."""
     if not isinstance(vehicle, Vehicle):
         return f"vehicle must be a Vehicle, not {vehicle!r}"
     low, high = limits.MIN_VEHICLE_MEASURE, limits.MAX_VEHICLE_MEASURE
@@ -79,7 +83,7 @@ def vehicle_fault(vehicle: Vehicle | None) -> str | None:
 
 
 def goal_fields_fault(end: Robot | Station) -> str | None:
-    """What is wrong with `goal_heading`, `goal_tolerance`, `approach` or `departure`."""
+    """Checks `goal_heading`, `goal_tolerance`, `approach` and `departure`."""
     if not (isinstance(end.goal_heading, str) and end.goal_heading in GOAL_HEADINGS):
         return f"goal_heading must be exact, either or any, not {end.goal_heading!r:.60}"
     most = limits.MAX_VEHICLE_MEASURE
@@ -90,11 +94,12 @@ def goal_fields_fault(end: Robot | Station) -> str | None:
             return f"{name} must be from {-most:g} to {most:g}, not {metres!r:.60}"
         if isinstance(end, Robot) and metres and not end.vehicle.speed(1 if metres > 0 else -1):
             gear = "reverse_only" if metres > 0 else "forward_only"
-            return f"{name} is {metres:g}, which a vehicle that is {gear} cannot drive"
+            return f"{name} is {metres:g}, but a {gear} vehicle cannot drive in that direction"
     return None
 
 
 def _validate_grid(grid: GridMap, field: str) -> tuple[float, float]:
+    """Returns the grid's width and height in metres."""
     cells = grid.cells
     if not isinstance(cells, np.ndarray) or cells.ndim != 2 or cells.dtype.kind not in "iu":
         raise InputError(
@@ -195,16 +200,16 @@ def validate_names(names: Sequence[str]) -> None:
 
 
 def _has_goal_fields(robot: Robot) -> bool:
-    """Whether any differs from its default. Most robots have none, and must not pay for them."""
+    """True if any goal field is set. Most robots have none, and so skip the slower full check."""
     fields = robot.goal_heading, robot.goal_tolerance, robot.approach, robot.departure
     try:
         return fields != PLAIN_ENDS
-    except ValueError:  # One is an array.
+    except ValueError:  # One of the fields is a NumPy array.
         return True
 
 
 def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -> None:
-    """Raise `InputError` unless the request is well formed and within the limits."""
+    """Raises `InputError` unless the request is well formed and within the limits."""
     validate_site(scenario)
     if not scenario.robots:
         raise InputError("robots is empty: there is nothing to plan")
@@ -237,7 +242,7 @@ def validate_sample_count(samples: int, what: str) -> None:
 
 
 def validate_clock(start_time: float, reserved: Sequence[Trajectory]) -> None:
-    """Raise `InputError` unless the plan's start and the reserved robots can share a clock."""
+    """Raises `InputError` unless all start times can plausibly be on the same clock."""
     if not is_within(start_time, 0, limits.MAX_CLOCK):
         raise InputError(f"start_time must be finite and not negative, not {start_time!r}")
     for each in reserved:
@@ -250,7 +255,7 @@ def validate_clock(start_time: float, reserved: Sequence[Trajectory]) -> None:
 
 
 def samples_fault(trajectory: Trajectory) -> str | None:
-    """What keeps `t`, `x`, `y` and `yaw` from being a series of poses, if anything."""
+    """Checks that `t`, `x`, `y` and `yaw` form a series of poses in order of time."""
     t = trajectory.t
     for name in ("t", "x", "y", "yaw"):
         values = getattr(trajectory, name)
@@ -273,7 +278,7 @@ def _is_series(values: Any) -> bool:
 
 
 def rates_fault(trajectory: Trajectory) -> str | None:
-    """What is wrong with the form of `velocity` or `curvature`, which may be left empty."""
+    """Checks that `velocity` and `curvature` are each empty, or finite at every sample."""
     for name in ("velocity", "curvature"):
         if (given := getattr(trajectory, name)) is None:
             continue
@@ -285,7 +290,7 @@ def rates_fault(trajectory: Trajectory) -> str | None:
 
 
 def order_form_fault(order: PassingOrder) -> str | None:
-    """What keeps the arrays from being rules between the listed robots, if anything."""
+    """Checks that the arrays form rules between the robots that the order lists."""
     if len(set(order.robots)) != len(order.robots):
         return "lists a robot more than once"
     names = ("leader", "leader_distance", "follower", "follower_distance")
@@ -304,7 +309,7 @@ def order_form_fault(order: PassingOrder) -> str | None:
 
 
 def room_fault(trajectory: Trajectory) -> str | None:
-    """What is wrong with `room_left`, `room_right` or `speed_limit`, if anything."""
+    """Checks `room_left`, `room_right` and `speed_limit`."""
     count = np.size(trajectory.t)
     for name in OPTIONAL_FIELDS:
         room = getattr(trajectory, name)

@@ -1,4 +1,4 @@
-"""Refuses zones that are malformed, with a message that names their index."""
+"""Checks that zones are well formed. Messages name a zone by its index."""
 
 from __future__ import annotations
 
@@ -13,22 +13,26 @@ from .errors import InputError
 from .scenario import Zone
 from .trajectory import FloatArray
 
-# In square metres.
+# A polygon with less area than this, in square metres, counts as having none.
 _LEAST_AREA = 1e-12
 
 
 def corners_of(zone: Zone) -> FloatArray:
-    """Rows of x and y, less those that repeat the one before, as the last of a closed ring does."""
+    """Returns the zone's corners as rows of (x, y), without consecutive duplicates.
+
+    A last corner that repeats the first, as in a closed ring, counts as a duplicate.
+    """
     corners = np.array(zone.polygon, float)
     fresh: FloatArray = corners[(corners != np.roll(corners, -1, axis=0)).any(axis=1)]
     return fresh
 
 
 def _meeting_point(corners: FloatArray) -> FloatArray | None:
-    """A corner of an edge that crosses or touches another, if there is any."""
+    """Returns the first corner of an edge that crosses or touches another edge, or None."""
     points = (corners - corners[0]) @ np.array([1, 1j])
     edges = np.roll(points, -1) - points
-    # Row i holds each corner as seen from edge i: along it, and to its left.
+    # Row i holds all corners in the frame of edge i, as complex numbers. The real part runs along
+    # the edge, and the imaginary part to its left.
     seen = (points - points[:, None]) * edges.conj()[:, None]
     along, side, length = seen.real, np.sign(seen.imag), (edges * edges.conj()).real[:, None]
     own = np.eye(len(points), dtype=bool)
@@ -72,7 +76,7 @@ def _is_number(value: Any, low: float, high: float) -> bool:
 
 
 def zone_fault(zone: Zone) -> str | None:
-    """What is wrong with the zone, if anything."""
+    """Returns a description of the zone's first fault, or None."""
     if not isinstance(zone, Zone):
         return f"must be a Zone, not {type(zone).__name__}"
     if fault := _polygon_fault(zone):

@@ -1,5 +1,5 @@
-// Conflict-based search on a grid (Sharon, Stern, Felner and Sturtevant, 2015), to show the cache
-// in a search that has nothing to do with cars. It uses only the two headers of
+// Conflict-based search on a grid (Sharon, Stern, Felner and Sturtevant, 2015). It shows how to use
+// the conflict cache in a search that has nothing to do with cars. It needs only the headers in
 // carchase_core/cache.
 #pragma once
 
@@ -29,7 +29,8 @@ struct Instance {
   }
 };
 
-// Do not be in `cell` at `time`; or, unless `from` is `cell`, do not get there from `from`.
+// If `from` equals `cell`, this is a vertex constraint: the agent must not be in `cell` at `time`.
+// Otherwise it is an edge constraint: the agent must not arrive in `cell` from `from` at `time`.
 struct Constraint {
   int time, from, cell;
 
@@ -80,7 +81,7 @@ class Solver {
   Solver(const Instance& grid, int horizon, bool use_cache, std::size_t capacity = 100000)
       : grid_(grid), horizon_(horizon), use_cache_(use_cache), cache_(capacity) {}
 
-  // The least sum of arrival times; nothing if there is none or it takes too many nodes to find.
+  // Returns the least sum of arrival times, or nothing if no solution is found within `most_nodes`.
   std::optional<int> solve(int most_nodes) {
     std::multimap<int, Node> open;
     const auto add = [&](Node node) {
@@ -114,8 +115,9 @@ class Solver {
     const auto id_of = [&](const Constraint& each) {
       return (each.time * grid_.cells() + each.from) * grid_.cells() + each.cell;
     };
-    // This search's relevance filter: a constraint matters only if the agent can be there then. The
-    // goal is the exception, since the agent stays on it past the horizon.
+    // The relevance filter. A constraint matters only if the agent can be in its cell at its time
+    // and still reach the goal by the horizon. Constraints on the goal always matter, because the
+    // agent stays there beyond the horizon.
     const auto matters = [&](const Constraint& each) {
       return each.cell == agent.goal ||
              (grid_.distance(agent.start, each.cell) <= each.time &&
@@ -137,7 +139,8 @@ class Solver {
     std::vector<Path> paths;
   };
 
-  // A constraint for each of the two agents; empty if there is no conflict.
+  // Finds the first conflict, and returns a constraint for each of its two agents. Returns an empty
+  // list if there is no conflict.
   std::vector<std::pair<std::size_t, Constraint>> first_conflict(
       const std::vector<Path>& paths) const {
     const auto at = [&](std::size_t agent, int time) {

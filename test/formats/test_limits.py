@@ -26,7 +26,7 @@ except carchase_planner.InputError as error:
 
 
 def refusal(reader, path):
-    """What the reader says, with 200 MiB and 10 s to spend."""
+    """Returns the reader's error message, when it is limited to 200 MiB and 10 s of CPU time."""
     command = [sys.executable, "-c", CAPPED, reader, str(path)]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 

@@ -54,7 +54,7 @@ def test_the_original_planners_output(tmp_path):
     assert trajectory.curvature == pytest.approx([1 / 3, 0, 0])
 
 
-# The files in FORMAT_1 must open for ever. Add to them, and never change one.
+# Every later version must read the files in FORMAT_1. Add new files, but never change one.
 def test_saved_solved_plan_opens_whole():
     plan = load_plan(FORMAT_1 / "solved.json")
     assert (plan.status, plan.message, plan.robots_at_fault) == (Status.SOLVED, "Two robots", [])

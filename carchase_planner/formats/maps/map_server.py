@@ -1,14 +1,17 @@
 """Reads and writes maps as Nav2's map_server does: a YAML file and the image that it names.
 
-The rules are those of Jazzy and Kilted, with colours read by their Rec. 601 luma. The differences:
+The rules are those of Jazzy and Kilted, which convert colours to grey by their Rec. 601 luma.
+Humble differs: it averages the colour channels (and alpha, in `trinary` mode), and treats a level
+that is exactly on a threshold as lying between the thresholds.
 
-- Humble averages the colour channels, and alpha too in `trinary`, and leaves a level that is
-  exactly on a threshold undecided.
+This reader differs from map_server as follows:
+
 - `negate` may be left out. Thresholds outside 0 to 1, or in the wrong order, are refused.
-- A PGM or PPM is scaled by its largest value, as the format prescribes. map_server leaves a binary
-  PGM unscaled if that is neither 255 nor 65535.
-- Of 16-bit PNG with colour or alpha, the upper 8 bits count. The fourth byte of a 32-bit BMP is
-  alpha only if the header says so. A PNG's transparent colour is unknown in an RGB image too.
+- A PGM or PPM is scaled by the maximum value in its header, as the format prescribes. map_server
+  does not scale a binary PGM whose maximum is neither 255 nor 65535.
+- In a 16-bit PNG with colour or alpha, only the upper 8 bits count.
+- The fourth byte of a 32-bit BMP is alpha only if the header says so.
+- Pixels of a PNG's transparent colour are unknown cells, even in an RGB image.
 """
 
 from __future__ import annotations
@@ -34,7 +37,8 @@ from .netpbm import MAGIC_NUMBERS, read_netpbm
 _REQUIRED = ("image", "resolution", "origin", "occupied_thresh", "free_thresh")
 _UNKNOWN = -1
 _UNMAPPED_GREY = 205
-# Less is likely to be the soft edges of walls.
+# The share of the image that must be unmapped grey to cause a warning. A smaller share is likely to
+# be the blurred edges of walls.
 _LEAST_UNMAPPED_SHARE = 0.001
 
 
@@ -76,7 +80,7 @@ def _occupancy_by_grey(given: dict[str, Field], mode: str) -> NDArray[np.int8]:
 def _read_cells(
     path: Path, table: NDArray[np.int8], heed_alpha: bool
 ) -> tuple[NDArray[np.int8], int]:
-    """And how many are free although they have the grey of unmapped space."""
+    """Returns the cells, and how many are free although they have the grey of unmapped space."""
     with path.open("rb") as stream:
         if stream.peek(2)[:2] in MAGIC_NUMBERS:
             shape, strips = read_netpbm(stream)
@@ -139,17 +143,20 @@ def _load(path: PathLike, is_mask: bool) -> GridMap:
 
 
 def load_map(path: PathLike) -> GridMap:
-    """Read a map_server YAML file and its image."""
+    """Reads a map_server YAML file and its image. Raises `InputError` if either is faulty."""
     return _load(path, is_mask=False)
 
 
 def load_mask(path: PathLike) -> GridMap:
-    """The same, where unmapped space means no rule."""
+    """Reads a mask like `load_map`, but without the warning that unmapped space loads as free."""
     return _load(path, is_mask=True)
 
 
 def save_map(site: GridMap, path: PathLike) -> None:
-    """Write `NAME.yaml` and `NAME.png`: `trinary` where that loses nothing, and else `raw`."""
+    """Writes a map_server YAML file, and its image beside it with the extension `.png`.
+
+    The mode is `trinary` if all cells are 0, 100 or unknown, and `raw` otherwise.
+    """
     from PIL import Image
 
     validate_map(site)

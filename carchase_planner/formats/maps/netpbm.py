@@ -1,6 +1,7 @@
 """Reads PGM and PPM images.
 
-Pillow reads the ASCII forms and unusual depths only in recent versions, and then pixel by pixel.
+Pillow is not used, because only its recent versions read the ASCII forms and unusual bit depths,
+and they do so slowly, pixel by pixel.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ _CUT_SHORT = "it is cut short: there are fewer pixels than its header says"
 def _ascii_chunks(stream: BinaryIO) -> Iterator[NDArray[np.int64]]:
     rest = b""
     while data := rest + (fresh := stream.read(_CHUNK_BYTES)):
-        # The last number or comment may go on in the next chunk.
+        # The last number or comment may continue in the next chunk.
         rest = b""
         if fresh:
             line = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
@@ -67,7 +68,7 @@ def _binary_samples(stream: BinaryIO, counts: list[int], white: int) -> Iterator
 
 
 def read_netpbm(stream: BinaryIO) -> tuple[tuple[int, int], Iterator[Strip]]:
-    """The height and width, and the strips from the top down."""
+    """Returns the image's (height, width), and its strips from the top down."""
     head = stream.read(_HEADER_BYTES)
     header = _HEADER.match(head)
     if header is None:
@@ -79,7 +80,8 @@ def read_netpbm(stream: BinaryIO) -> tuple[tuple[int, int], Iterator[Strip]]:
     row = width * (3 if colour else 1)
     counts = [(bottom - top) * row for top, bottom in strip_rows(width, height)]
     start = header.end()
-    # Windows ends the header with two characters where one belongs; the length gives it away.
+    # A file written on Windows may end its header with CR LF, where the format allows one
+    # character. Such a file is longer than its pixels need, and its LF is skipped.
     spare_bytes = stream.seek(0, 2) - start - sum(counts) * (2 if white > 255 else 1)
     stream.seek(start + (spare_bytes > 0 and head[start - 1 : start + 1] == b"\r\n"))
 
@@ -87,7 +89,7 @@ def read_netpbm(stream: BinaryIO) -> tuple[tuple[int, int], Iterator[Strip]]:
         parts = _binary_samples(stream, counts, white) if binary else _ascii_samples(stream, counts)
         for samples in parts:
             if samples.max() > white:
-                raise InputError(f"a pixel exceeds {white}, the largest value by its header")
+                raise InputError(f"a pixel exceeds {white}, the largest value in its header")
             yield Strip(to_grey(samples.reshape((-1, width, 3) if colour else (-1, width)), white))
 
     return (height, width), strips()

@@ -1,4 +1,4 @@
-"""A map image reduced to what decides occupancy, with map_server's arithmetic."""
+"""Reduces a map image to grey levels and transparency, with the same arithmetic as map_server."""
 
 from __future__ import annotations
 
@@ -14,14 +14,14 @@ _STRIP_PIXELS = 1 << 20
 
 
 class Strip(NamedTuple):
-    """Some rows of an image. Working by strips keeps memory near one byte a cell."""
+    """Consecutive rows of an image. Reading by strips keeps memory near one byte for each cell."""
 
     grey: NDArray[np.uint8]
     see_through: NDArray[np.bool_] | None = None
 
 
 def strip_rows(width: int, height: int) -> list[tuple[int, int]]:
-    """Where each strip begins and ends. Refuses an image past the limit."""
+    """Returns the (top, bottom) rows of each strip, or raises if the image is too large."""
     if not 0 < width * height <= MAX_CELLS:
         raise InputError(f"it has {width:,} by {height:,} pixels; a map has 1 to {MAX_CELLS:,}")
     step = max(1, _STRIP_PIXELS // width)
@@ -29,7 +29,10 @@ def strip_rows(width: int, height: int) -> list[tuple[int, int]]:
 
 
 def to_grey(samples: NDArray[Any], white: int) -> NDArray[np.uint8]:
-    """8-bit brightness of grey (rows, columns) or colour (rows, columns, 3) samples."""
+    """Returns the 8-bit brightness of grey (rows, columns) or colour (rows, columns, 3) samples.
+
+    `white` is the sample value of full brightness.
+    """
     if white == 255 and samples.ndim == 2:
         return samples.astype(np.uint8, copy=False)
     deep: NDArray[Any] = samples.astype(np.uint32) * 65535 // white

@@ -20,7 +20,8 @@ from ...model import InputError
 from .pixels import Strip, strip_rows, to_grey
 
 _PNG_DEPTH_OFFSET = 24
-# Not `Image.open`, whose limit on pixels is lower than ours and can only be raised process-wide.
+# Pillow's reader for each file signature. `Image.open` is avoided, because its limit on pixels is
+# lower than ours and can be raised only for the whole process.
 _READERS = (
     ((b"\x89PNG",), PngImagePlugin.PngImageFile),
     ((b"BM",), BmpImagePlugin.BmpImageFile),
@@ -42,7 +43,7 @@ def _strip(part: Image.Image) -> Strip:
 
 
 def read_raster(stream: BinaryIO) -> tuple[tuple[int, int], Iterator[Strip]]:
-    """The height and width, and the strips from the top down."""
+    """Returns the image's (height, width), and its strips from the top down."""
     head = stream.read(26)
     stream.seek(0)
     reader = next((kind for marks, kind in _READERS if head.startswith(marks)), None)
@@ -51,7 +52,7 @@ def read_raster(stream: BinaryIO) -> tuple[tuple[int, int], Iterator[Strip]]:
     image = reader(stream)
     if image.mode == "F" or (image.mode == "I" and image.format != "PNG"):
         raise InputError("its samples must be unsigned whole numbers of up to 16 bits")
-    # Pillow widens 2- and 4-bit greys to 8 bits, but not the grey that stands for transparent.
+    # Pillow scales 2- and 4-bit greys to 8 bits, but does not scale the transparent grey.
     if image.format == "PNG" and image.mode == "L" and "transparency" in image.info:
         white = 2 ** head[_PNG_DEPTH_OFFSET] - 1
         if image.info["transparency"] <= white:

@@ -1,1 +1,1 @@
-"""Plan files, as JSON or in CL-CBS's YAML."""
+"""Plan files: JSON, CSV, and CL-CBS's YAML."""

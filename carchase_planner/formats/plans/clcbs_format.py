@@ -1,4 +1,7 @@
-"""CL-CBS's YAML plan: timed poses with clockwise yaw, unless it is said to be otherwise."""
+"""Reads and writes CL-CBS's YAML plans, which list timed poses.
+
+Yaw is clockwise, unless the file or the caller sets `counter_clockwise`.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +26,7 @@ from .parts import (
 
 _STATE_KEYS = ("x", "y", "yaw", "t")
 _PLAIN = re.compile(r"[-+.0-9eE]*")
-# YAML allows no longer key without `?` before it.
+# In bytes. YAML limits the length of a plain key, so a longer key is written after `?`.
 _LONGEST_PLAIN_KEY = 1000
 
 
@@ -33,7 +36,11 @@ def _state(field: Field) -> list[float]:
 
 
 def _states(field: Field) -> FloatArray:
-    """A plan may hold a million states, so a clean list is read without a `Field` for each."""
+    """Returns x, y, yaw and t of each state.
+
+    A plan may hold a million states, so a fast path reads a regular list without making a `Field`
+    for each value. Any other list takes the slow path, which can say where a fault is.
+    """
     with contextlib.suppress(TypeError, LookupError, ValueError):
         cells = [each[key] for each in field.value for key in _STATE_KEYS]
         if len(cells) == sum(map(len, field.value)) and _PLAIN.fullmatch("".join(cells)):
@@ -63,7 +70,7 @@ def _schedule_entry(trajectory: Trajectory, counter_clockwise: bool) -> str:
     yaws = trajectory.yaw if counter_clockwise else 0.0 - trajectory.yaw
     key = quoted(trajectory.name)
     head = f"  {key}:\n" if len(key.encode()) < _LONGEST_PLAIN_KEY else f"  ? {key}\n  :\n"
-    # Never rounded: close samples would get equal times, or seem to slide.
+    # Values are not rounded: close samples would get equal times, or seem to slide sideways.
     columns = (
         map(number, finite_list(values, f"a sample of {trajectory.name!r}"))
         for values in (trajectory.x, trajectory.y, yaws, trajectory.t)

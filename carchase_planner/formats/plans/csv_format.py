@@ -1,4 +1,4 @@
-"""A plan as a table: one row for each sample."""
+"""Reads and writes a plan as CSV, with one row for each sample."""
 
 from __future__ import annotations
 
@@ -53,7 +53,10 @@ def _trajectory(name: str, columns: dict[str, FloatArray]) -> Trajectory:
 
 
 def read_csv_plan(text: str, path: Path) -> Plan:
-    """A spreadsheet may have saved it with semicolons or tabs, and then with decimal commas."""
+    """Reads a CSV plan whose cells are separated by commas, semicolons or tabs.
+
+    With semicolons or tabs, numbers may have decimal commas, as some spreadsheets write them.
+    """
     delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows = (row for row in reader if any(map(str.strip, row)))
@@ -66,7 +69,7 @@ def read_csv_plan(text: str, path: Path) -> Plan:
         places = {key: header.index(plain_key(key)) for key in _NUMBERS if plain_key(key) in header}
         for row in rows:
             if len(row) != len(header):
-                raise ValueError(f"it has {len(row)} cells, and the header {len(header)}")
+                raise ValueError(f"it has {len(row)} cells, but the header has {len(header)}")
             if not (name := as_it_was(row[header.index("name")])):
                 raise ValueError("the name is empty")
             numbers = [_number(key, row[place], delimiter != ",") for key, place in places.items()]

@@ -1,4 +1,4 @@
-"""Chooses between the plan formats."""
+"""Loads and saves plans, choosing the format by the file's extension and content."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _JSON_TIMES = re.compile(r'"t"\s*:\s*\[[^][]*')
 
 
 def _sample_count(text: str) -> int:
-    """Of a JSON or CL-CBS plan, from its text: parsing millions of samples takes minutes."""
+    """Counts the samples of a JSON or CL-CBS plan without parsing it, which can take minutes."""
     in_json = sum(text.count(",", *each.span()) + 1 for each in _JSON_TIMES.finditer(text))
     return in_json or text.count("yaw")
 
@@ -29,10 +29,13 @@ def _is_csv(path: PathLike) -> bool:
 
 
 def load_plan(path: PathLike, *, counter_clockwise: bool = False) -> Plan:
-    """Read a plan of any format. `counter_clockwise` is for CL-CBS's, as in `load_scenario`."""
+    """Reads a plan in JSON, CSV or CL-CBS's format. Raises `InputError` if the file is faulty.
+
+    `counter_clockwise` applies only to CL-CBS's format, as in `load_scenario`.
+    """
     if _is_csv(path):
         text = read_text(Path(path), PLAN_FILE.size)
-        # Release 0.1 wrote JSON under this name too.
+        # A `.csv` file may hold JSON, because release 0.1 wrote JSON under that extension too.
         if not text.lstrip().startswith("{"):
             validate_sample_count(text.strip().count("\n"), f"{path}: the plan")
             return read_csv_plan(text, Path(path))
@@ -49,7 +52,11 @@ def load_plan(path: PathLike, *, counter_clockwise: bool = False) -> Plan:
 
 
 def save_plan(plan: Plan, path: PathLike, *, counter_clockwise: bool = False) -> None:
-    """Write CSV if the name ends in `.csv`, CL-CBS's format for `.yaml` or `.yml`, or else JSON."""
+    """Writes a plan to a file, whose extension selects the format.
+
+    `.csv` gives CSV, `.yaml` or `.yml` gives CL-CBS's format, and any other gives JSON. CL-CBS's
+    format has clockwise yaw, unless `counter_clockwise` is set.
+    """
     if Path(path).suffix.lower() in (".yaml", ".yml"):
         chunks = clcbs_chunks(plan, counter_clockwise)
     else:

@@ -1,4 +1,4 @@
-"""The JSON plan, which holds everything that a `Plan` does."""
+"""Reads and writes JSON plans. This format holds every field of a `Plan` except `plan_id`."""
 
 from __future__ import annotations
 
@@ -78,7 +78,7 @@ def _read_passing_order(field: Field) -> PassingOrder:
 
 
 def read_json_plan(root: Field) -> Plan:
-    # Before all else: a newer format may differ in any other way.
+    # The version is checked first, because any other key may differ in a newer format.
     if (version := root.find("format")) and version.integer() != FORMAT:
         if version.integer() < FORMAT:
             raise version.wrong(str(FORMAT))
@@ -104,7 +104,10 @@ def read_json_plan(root: Field) -> Plan:
 
 
 def _compact(fields: dict[str, Any]) -> str:
-    """One line. The numbers go through ujson, which is as exact and five times as fast."""
+    """Returns the fields as one line of JSON.
+
+    Lists of numbers are written by ujson, which is as exact as `json` and five times as fast.
+    """
     pairs = (
         f'"{key}":{(ujson if key in _NUMBER_LISTS else json).dumps(value)}'
         for key, value in fields.items()
@@ -122,7 +125,8 @@ def _trajectory_fields(trajectory: Trajectory) -> dict[str, Any]:
         raise InputError(f"the plan cannot be saved: trajectory {name!r}: {fault}")
     for key in (*SAMPLE_FIELDS, *OPTIONAL_FIELDS):
         values = getattr(trajectory, key)
-        # Room may be unknown, and a reserved trajectory needs nothing but its poses.
+        # Empty arrays are left out: the free space beside a path may be unknown, and a reserved
+        # trajectory needs only its poses.
         if key in _POSE_FIELDS or (values is not None and len(values)):
             fields[key] = finite_list(values, f"{key} of {name!r}")
     return fields
@@ -136,7 +140,7 @@ def _listed(key: str, trajectories: list[Trajectory]) -> Iterator[str]:
 
 
 def json_chunks(plan: Plan) -> Iterator[str]:
-    """The file's text, with one trajectory to a line."""
+    """Yields the file's text in pieces, with one trajectory on each line."""
     head = {
         "format": FORMAT,
         "status": plan.status.name,

@@ -1,4 +1,4 @@
-"""What the plan formats share: the outcome, the statistics and the samples."""
+"""Code that the plan formats share, for the status, the statistics and the samples."""
 
 from __future__ import annotations
 
@@ -24,13 +24,16 @@ def _read_statistics(field: Field) -> Statistics:
 
 
 def read_outcome(root: Field, given: Mapping[str, Field], trajectories: list[Trajectory]) -> Plan:
-    """The plan, from the values of `OUTCOME_KEYS`, which files from elsewhere may lack."""
+    """Builds a plan from the trajectories and the values of `OUTCOME_KEYS`.
+
+    All of those keys are optional, because other planners do not write them.
+    """
     plan = Plan(Status.SOLVED if trajectories else Status.NO_PLAN, trajectories=trajectories)
     if "status" in given:
         plan.status = Status[given["status"].choice(list(Status.__members__))]
         if trajectories and not plan.solved:
             raise given["status"].fault(f"a plan that is {plan.status.name} has no trajectories")
-    # Not from `given`, which would take the text `null` for none.
+    # `given` is not used here, because it drops a message whose text is `null` as empty.
     if (message := root.find("message")) and message.value is not None:
         plan.message = message.text()
     if "robots_at_fault" in given:
@@ -57,9 +60,9 @@ def finite_list(values: Sequence[float] | FloatArray, what: str) -> list[float]:
 def trajectory_through(
     name: str, t: FloatArray, x: FloatArray, y: FloatArray, yaw: FloatArray
 ) -> Trajectory:
-    """A trajectory whose velocity and curvature are worked out from its poses."""
+    """Returns a trajectory whose velocity and curvature are computed from its poses."""
     result = Trajectory(name, t, x, y, yaw, np.zeros(len(t)), np.zeros(len(t)))
-    # Times that do not rise and absurd poses are for the checker to report.
+    # NumPy's warnings are silenced: `check_plan` reports times that do not rise, and absurd poses.
     with np.errstate(all="ignore"):
         length, turn = result.steps()
         duration = np.diff(t)

@@ -1,4 +1,7 @@
-"""A scenario that is being edited. Saving it writes one file, which names the map where it is."""
+"""A scenario that is being edited.
+
+Saving writes only the scenario's own file, which refers to the map and masks where they are.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +37,11 @@ _HEADING = re.compile(r"([ \t]*(#.*)?\n)*")
 
 
 def _chosen_vehicles(robots: Field | None, named: Collection[str]) -> dict[str, str]:
-    """Of robots that have been read without a fault. One that names none has the only one."""
+    """Returns the name of each robot's vehicle, for robots that have already been validated.
+
+    A robot that names no vehicle gets the only one in `named`. A robot whose vehicle is written
+    inline is left out.
+    """
     chosen = {}
     for robot in robots.items() if robots else ():
         name, vehicle = robot.find("name"), robot.find("vehicle")
@@ -44,7 +51,7 @@ def _chosen_vehicles(robots: Field | None, named: Collection[str]) -> dict[str, 
 
 
 def _by_name(field: Field) -> Field:
-    """The mapping that a file has, of a list whose items have their `name`."""
+    """Converts a list of items with a `name` key into a mapping by name, as files have it."""
     named: dict[str, Any] = {}
     for each in field.items():
         if not (name := each.entries().get("name")) or name.text() in named:
@@ -61,7 +68,7 @@ def _is_a_grid_file(path: Path) -> bool:
 
 @contextlib.contextmanager
 def _noting_warnings(said: list[str]) -> Iterator[None]:
-    """They go into the list, and are shown as usual too."""
+    """Appends the warnings of the block to `said`, and also issues them as usual."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
@@ -71,7 +78,7 @@ def _noting_warnings(said: list[str]) -> Iterator[None]:
 
 
 class _Grid(NamedTuple):
-    """A map or mask that lies in files of its own."""
+    """A map or mask that is stored in separate files."""
 
     path: Path
     grid: GridMap
@@ -87,15 +94,18 @@ def _load_grid(key: str, path: Path) -> _Grid:
 
 
 class Draft:
-    """Of a scenario, or a new one on a map. It is saved to `output`, or where it came from."""
+    """An editable scenario. `path` is a scenario file, or a map on which to begin a new one.
+
+    The draft is saved to `output`. By default, a YAML scenario is saved back to `path`.
+    """
 
     def __init__(
         self, path: Path, output: Path | None = None, counter_clockwise: bool = False
     ) -> None:
         self.output, self.source = output, path
-        """`source` is the file that `reload` reads: `output`, once that has been saved."""
+        """`source` is the file to reload from. It becomes `output` after the first save."""
         self.losses: list[str] = []
-        """What saving would drop from the file."""
+        """Sentences that tell the user what saving would drop from the file."""
         self._counter_clockwise = counter_clockwise
         self._heading = ""
         self._chosen: dict[str, str] = {}
@@ -118,11 +128,12 @@ class Draft:
         self.watch_anew()
 
     def _read(self, path: Path) -> None:
-        """Raises `InputError`, and then changes nothing."""
+        """Loads the scenario. If this raises `InputError`, the draft is unchanged."""
         said: list[str] = []
         with _noting_warnings(said):
             scenario, counter_clockwise = read_scenario(path, self._counter_clockwise)
-        # Then what a `Scenario` does not keep of its file.
+        # Read the file again for what a `Scenario` does not keep: vehicles' names, the paths of the
+        # map and masks, and comments.
         with warnings.catch_warnings(), open_document(path, SCENARIO_FILE) as root:
             warnings.simplefilter("ignore")
             keys = ("map", *MASKS, "vehicles")
@@ -145,25 +156,25 @@ class Draft:
 
     @property
     def warnings(self) -> list[str]:
-        """What its files gave cause for when they were read."""
+        """The warnings that were issued when the scenario, map and masks were read."""
         return [*self._warnings, *(w for each in self._grids.values() for w in each.warnings)]
 
     def watch_anew(self) -> None:
-        """Take the scenario's file as it is now for known, so that `save` may write over it."""
+        """Accepts the file's current content as known, so that `save` may overwrite it."""
         is_a_map = "map" in self._grids and self.source.absolute() == self._grids["map"].path
         paths = {self.output, None if is_a_map else self.source}
         self._own_files = WatchedFiles(each for each in paths if each)
 
     def changed_scenario(self) -> Path | None:
-        """The scenario's file, if something else has changed it."""
+        """Returns the scenario's file if another program has changed it, or else None."""
         return next(iter(self._own_files.changed()), None)
 
     def changed_grids(self) -> list[Path]:
-        """Likewise, the files of the map and the masks."""
+        """Returns the files of the map and masks that another program has changed."""
         return [path for each in self._grids.values() for path in each.files.changed()]
 
     def reload_scenario(self) -> None:
-        """Drop all changes. Raises `InputError` if the file is unusable, and then keeps them."""
+        """Drops all edits and reads the file again. If that raises `InputError`, the edits stay."""
         path = self.changed_scenario() or self.source
         self._read(path)
         self.source = path
@@ -177,7 +188,7 @@ class Draft:
         self._grids, self.scenario = grids, dataclasses.replace(self.scenario, **loaded)
 
     def mask_files(self) -> list[str]:
-        """The files to choose masks from: the maps beside the map, and any that was in use."""
+        """Returns the files offered as masks: other maps in the map's folder, and earlier masks."""
         masks = (each for key, each in self._grids.items() if key != "map")
         self._offered_masks |= {str(each.path) for each in masks}
         if site := self._grids.get("map"):
@@ -190,9 +201,10 @@ class Draft:
         return self._vehicles
 
     def parts(self) -> dict[str, Any]:
-        """All that can be edited, with the keys of a scenario file.
+        """Returns everything that can be edited, under the keys of a scenario file.
 
-        Vehicles and stations are lists, since a browser would sort names that are numbers.
+        Vehicles and stations are lists and not mappings, because a browser would reorder keys that
+        are numbers.
         """
         scenario = self.scenario
         names = self._chosen
@@ -213,7 +225,7 @@ class Draft:
         }
 
     def change(self, parts: Any) -> None:
-        """Raises `InputError`, and then changes nothing."""
+        """Applies an edited copy of `parts()`. If this raises `InputError`, nothing changes."""
         root = Field(parts, Source(Path("the scenario"), None))
         given = root.record(["robots", "vehicles"], ["stations", "zones", "options", "masks"])
         given |= {key: _by_name(given[key]) for key in ("vehicles", "stations") if key in given}
@@ -228,7 +240,11 @@ class Draft:
         self._take_grids(grids)
 
     def _grids_with(self, masks: Any) -> dict[str, _Grid]:
-        """Whoever has the page open must not get to read any file that they like."""
+        """Returns the current map together with the masks that `masks` names.
+
+        Only files that `mask_files` offered are accepted, so that a visitor to the editor's page
+        cannot make the server read any other file.
+        """
         grids = {key: each for key, each in self._grids.items() if key == "map"}
         for key, field in Field(masks, Source(Path("the masks"), None)).record((), MASKS).items():
             path, known = Path(field.text()), self._grids.get(key)
@@ -237,11 +253,11 @@ class Draft:
             elif str(path) in self._offered_masks:
                 grids[key] = _load_grid(key, path)
             else:
-                raise field.wrong("one of the maps that lie beside the map")
+                raise field.wrong("one of the other maps in the map's folder")
         return grids
 
     def text(self, portable: bool = False) -> str:
-        """If `portable`, its paths are absolute, so that the file may be put anywhere."""
+        """Returns the scenario as YAML. `portable` makes paths absolute, so it works anywhere."""
         if not self.scenario.robots:
             raise InputError("a scenario needs a robot")
         validate_scenario(self.scenario)

@@ -1,4 +1,4 @@
-"""What a scenario file says that is not there any more once it has been read and written."""
+"""Finds what a scenario file would lose if it were read and then saved again."""
 
 from __future__ import annotations
 
@@ -26,11 +26,11 @@ def _keys(field: Field, depth: int = 0) -> Iterator[str]:
 
 
 def losses(root: Field, text: str) -> Iterator[str]:
-    """`text` is the file's, less the comments at its top."""
+    """Yields a sentence for each kind of loss. `text` is the file without its opening comments."""
     keys = dict.fromkeys(_keys(root))
     plain = {plain_key(key) for key in keys}
     if any(found[1] for found in _QUOTED_OR_COMMENT.finditer(text)):
-        yield "Only the comments at its top are kept."
+        yield "Only the comments at the top of the file are kept."
     if own := [key for key in keys if key.startswith("x-")]:
         yield f"These keys are dropped: {', '.join(own):.200}."
     if "footprint" in plain:

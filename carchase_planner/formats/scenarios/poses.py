@@ -1,4 +1,4 @@
-"""Reads a pose, in the spellings of our own files, of ROS and of other tools."""
+"""Reads a pose in any of the forms that carchase, ROS and other tools write."""
 
 from __future__ import annotations
 
@@ -14,8 +14,12 @@ from ..text.points import read_point
 
 _HEADINGS = ("yaw", "theta", "yaw_deg", "theta_deg", "orientation")
 POSE_KEYS = ("x", "y", "z", "position", "roll", "pitch", *_HEADINGS)
-# A pose that was measured on a floor is a little tilted. A list may be in the wrong order instead.
-_MOST_TILT, _MOST_TILT_OF_A_LIST = math.radians(10), 1e-6
+# The largest roll or pitch that is accepted, in radians. A measured pose is slightly tilted.
+_MOST_TILT = math.radians(10)
+# The largest tilt of a quaternion that is written as a list. A tilt there may mean that the list is
+# in the order [w, x, y, z], so almost none is accepted.
+_MOST_TILT_OF_A_LIST = 1e-6
+# A quaternion whose length differs from 1 by more than this causes a warning.
 _MOST_ROUNDING = 0.02
 
 
@@ -28,7 +32,7 @@ def _quaternion_yaw(field: Field) -> float:
     if not 1e-6 < (size := math.hypot(x, y, z, w)) < 1e6:
         raise field.fault("must be a quaternion that is not zero")
     if abs(size - 1) > _MOST_ROUNDING:
-        text = f"the quaternion's length is {size:.3g}, not 1. If a part is an angle, use yaw"
+        text = f"the quaternion's length is {size:.3g}, not 1. To give an angle, use the key yaw"
         warnings.warn(f"{field.place()}: {text}", stacklevel=2)
     x, y, z, w = x / size, y / size, z / size, w / size
     tilt = 2 * math.atan2(math.hypot(x, y), math.hypot(z, w))
@@ -41,7 +45,10 @@ def _quaternion_yaw(field: Field) -> float:
 
 
 def _heading(field: Field, given: dict[str, Field]) -> tuple[float, bool]:
-    """The yaw, and whether its sense is that of the file. A quaternion has its own."""
+    """Returns the yaw, and whether it follows the file's clockwise or counter-clockwise setting.
+
+    A quaternion does not: it is always counter-clockwise.
+    """
     keys = [key for key in _HEADINGS if key in given]
     if not keys:
         raise field.fault("the key 'yaw' is missing")
@@ -53,7 +60,7 @@ def _heading(field: Field, given: dict[str, Field]) -> tuple[float, bool]:
 
 
 def pose_in(field: Field, given: dict[str, Field], *, clockwise: bool = False) -> Pose:
-    """From the `POSE_KEYS` among those `given` in a mapping."""
+    """Returns the pose that the `POSE_KEYS` among the keys `given` describe."""
     place = {key: given[key].value for key in "xyz" if key in given}
     if "position" in given and place:
         raise field.fault(f"has both 'position' and {min(place)!r}; give the place once")
@@ -72,7 +79,7 @@ def _checked(field: Field, x: float, y: float, yaw: float) -> Pose:
 
 
 def inner_pose(given: dict[str, Field], *, clockwise: bool = False) -> Pose:
-    """Of a mapping with a `pose`, and perhaps the `header` of a stamped message."""
+    """Returns the pose under the key `pose`. Warns if a `header` names a frame other than `map`."""
     frame = given["header"].find("frame_id") if "header" in given else None
     if frame and not frame.is_empty and frame.text().lstrip("/") != "map":
         text = f"the pose is read in the map's frame, not in {frame.text()!r:.60}"
@@ -90,7 +97,10 @@ def read_pose(field: Field, *, clockwise: bool = False) -> Pose:
 
 
 def warn_of_first_in_degrees(poses: Iterable[tuple[Field | None, Pose | None]]) -> None:
-    """Once is enough. A station's name is passed over: its pose has had its own warning."""
+    """Warns about the first pose whose yaw looks like degrees.
+
+    A pose that is given as a station's name is skipped, because stations are checked separately.
+    """
     for field, pose in poses:
         if field and pose and not isinstance(field.value, str) and looks_like_degrees(pose.yaw):
             warn_of_degrees(field, "yaw_deg takes degrees")

@@ -27,7 +27,7 @@ _Value = TypeVar("_Value")
 
 
 class NotAScenarioError(InputError):
-    """The file is a map or a plan."""
+    """A map or a plan was given where a scenario is needed. `kind` is "map" or "plan"."""
 
     def __init__(self, message: str, kind: str = "") -> None:
         super().__init__(message)
@@ -97,7 +97,7 @@ def _robot(
     name = given["name"].text()
     if not 0 < len(name) <= MAX_NAME_LENGTH:
         raise given["name"].wrong(f"text of 1 to {MAX_NAME_LENGTH} characters")
-    # Not from `given`, which would take a vehicle or a station called `null` for none.
+    # `given` is not used here, because it drops a vehicle or station named `null` as empty.
     vehicle = _vehicle(field, field.find("vehicle"), vehicles)
     if "goal" not in given and (named := field.find("goal")) and named.value in stations:
         given["goal"] = named
@@ -155,7 +155,7 @@ def read_vehicles(given: dict[str, Field]) -> dict[str, Vehicle]:
 
 
 def read_parts(given: dict[str, Field]) -> dict[str, Any]:
-    """The fields of a scenario that name no other file."""
+    """Returns the fields of a `Scenario` that need no other file: all but the map and masks."""
     stations = read_stations(given["stations"]) if "stations" in given else {}
     return {
         "robots": _robots(given["robots"], read_vehicles(given), stations),
@@ -166,15 +166,17 @@ def read_parts(given: dict[str, Field]) -> dict[str, Any]:
 
 
 def load_scenario(path: PathLike, *, counter_clockwise: bool = False) -> Scenario:
-    """Read a scenario, or a CL-CBS instance, whose clockwise yaw is turned counter-clockwise.
+    """Reads a scenario or a CL-CBS instance. Raises `InputError` if the file is faulty.
 
-    With `counter_clockwise`, such an instance is taken to have that yaw, unless it says otherwise.
+    A CL-CBS instance has clockwise yaw, which is converted to counter-clockwise. Set
+    `counter_clockwise` for an instance whose yaw is counter-clockwise already. A
+    `counter_clockwise` key in the file overrides the argument.
     """
     return read_scenario(path, counter_clockwise)[0]
 
 
 def read_scenario(path: PathLike, counter_clockwise: bool) -> tuple[Scenario, bool]:
-    """With the sense of yaw that holds for its plans in CL-CBS's format."""
+    """Returns the scenario, and whether its plans in CL-CBS's format have counter-clockwise yaw."""
     with open_document(Path(path), SCENARIO_FILE) as root:
         if root.find("image") or root.find("trajectories") or root.find("schedule"):
             kind = "map" if root.find("image") else "plan"

@@ -1,4 +1,4 @@
-"""Reads what a scenario says beside its map and robots: zones, stations and options."""
+"""Reads the zones, stations and options of a scenario."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def read_goal_fields(given: dict[str, Field]) -> dict[str, Any]:
 def _zone(field: Field) -> Zone:
     given = field.record(["polygon"], ["keep_out", "max_speed", "direction", "direction_deg"])
     if "direction" in given and "direction_deg" in given:
-        raise field.fault("has both 'direction' and 'direction_deg'; give it once")
+        raise field.fault("has both 'direction' and 'direction_deg'; give only one of them")
     direction = given.get("direction") or given.get("direction_deg")
     corners = (each.numbers("x", "y") for each in given["polygon"].items(MAX_ZONE_CORNERS))
     zone = Zone(

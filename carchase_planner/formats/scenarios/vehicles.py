@@ -1,4 +1,7 @@
-"""Reads a vehicle as data sheets and Nav2 describe it: by its steering, and by its footprint."""
+"""Reads a scenario's vehicle, which may give a steering angle or a Nav2 footprint.
+
+A steering angle and wheelbase give the turning radius. A footprint gives front, back and width.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ _WITH_FOOTPRINT = ("footprint_padding", "axle_offset")
 _KEYS = (*REQUIRED, *OPTIONAL, *_ANGLES, "footprint", *_WITH_FOOTPRINT)
 _MOST_CORNERS = 1000
 _CORNER = r"\[([^\[\]]*)\]"
-# As a share: what rounding may make of a radius.
+# The share by which a rounded `turning_radius` may be tighter than the steering angle allows.
 _ROUNDING = 0.005
 
 
@@ -26,7 +29,7 @@ def _steering(field: Field, given: dict[str, Field]) -> dict[str, float]:
     if not keys:
         return {}
     if len(keys) > 1:
-        raise field.fault(f"has both {keys[0]!r} and {keys[1]!r}; give it once")
+        raise field.fault(f"has both {keys[0]!r} and {keys[1]!r}; give only one of them")
     if "wheelbase" not in given:
         raise given[keys[0]].fault("needs a wheelbase, to give the turning radius")
     if (wheelbase := given["wheelbase"].number()) <= 0:
@@ -48,7 +51,7 @@ def _steering(field: Field, given: dict[str, Field]) -> dict[str, float]:
 
 
 def _corners(field: Field) -> list[tuple[float, float]]:
-    """Nav2's parameter is the text of a list."""
+    """Returns the corners of a footprint, given as a list or, as in Nav2, a string with a list."""
     if not isinstance(field.value, str):
         return [read_point(each) for each in field.items(_MOST_CORNERS)]
     corners = re.findall(_CORNER, field.value)
@@ -65,7 +68,7 @@ def _corners(field: Field) -> list[tuple[float, float]]:
 
 
 def _is_filled(corners: list[tuple[float, float]], front: float, back: float, half: float) -> bool:
-    """Whether the outline is that rectangle: it has all its corners, and none within."""
+    """True if the outline is that rectangle: it has all four corners, and no corner inside."""
     slack = 1e-6 * (front + back)
     ends = [(x, y) for x in (front, -back) for y in (half, -half)]
     return all(any(math.dist(end, each) <= slack for each in corners) for end in ends) and all(
@@ -88,7 +91,7 @@ def _rectangle(field: Field, given: dict[str, Field]) -> dict[str, float]:
         raise given["footprint_padding"].wrong("0 or positive")
     corners = [(x + offset, y) for x, y in _corners(outline)]
     if len({x for x, _ in corners}) < 2 or len({y for _, y in corners}) < 2 or len(corners) < 3:
-        raise outline.fault("needs at least three corners round an area")
+        raise outline.fault("needs at least three corners that enclose an area")
     front, back = (max(0.0, *(way * x for x, _ in corners)) for way in (1, -1))
     half = max(abs(y) for _, y in corners)
     size = {"front": front + padding, "back": back + padding, "width": 2 * (half + padding)}

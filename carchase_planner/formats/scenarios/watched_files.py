@@ -1,4 +1,4 @@
-"""Tells when the content of files has changed on disk. A mere `touch` is no change."""
+"""Detects that the content of files has changed on disk. A `touch` does not count."""
 
 from __future__ import annotations
 
@@ -23,14 +23,14 @@ def _digest(path: Path) -> bytes | None:
 
 
 class WatchedFiles:
-    """A file is read again only when its time or size has changed."""
+    """Watches some files. A file is read again only if its time, size or inode has changed."""
 
     def __init__(self, paths: Iterable[Path] = ()) -> None:
         self._latest = {path: (_stamp(path), _digest(path)) for path in paths}
         self._known = {path: digest for path, (_, digest) in self._latest.items()}
 
     def changed(self) -> list[Path]:
-        """Those whose content differs from what it was. One that is missing does not count."""
+        """Returns the files whose content has changed since watching began, except missing ones."""
         for path, (stamp, _) in self._latest.items():
             if (now := _stamp(path)) != stamp:
                 self._latest[path] = now, _digest(path)

@@ -97,10 +97,11 @@ def _site_lines(scenario: Scenario) -> list[str]:
 def named_vehicles(
     scenario: Scenario, known: Mapping[str, Vehicle], chosen: Mapping[str, str]
 ) -> tuple[dict[str, Vehicle], dict[str, str]]:
-    """All vehicles by name, and the name of each robot's.
+    """Returns all vehicles by name, and the name of each robot's vehicle.
 
-    Two vehicles with equal measures stay two, so a robot has a `known` one only if that was
-    `chosen` for it. The other robots share a new name for each set of measures.
+    `known` holds the vehicles that have names, and `chosen` maps robots to those names. A robot is
+    never matched to a known vehicle by its measures, since two vehicles may have equal measures.
+    Robots that are not in `chosen` get a new name, such as `vehicle0`, for each set of measures.
     """
     others = dict.fromkeys(r.vehicle for r in scenario.robots if r.name not in chosen)
     free = (name for index in itertools.count() if (name := f"vehicle{index}") not in known)
@@ -137,12 +138,16 @@ def scenario_text(
     chosen: Mapping[str, str],
     counter_clockwise: bool = False,
 ) -> str:
-    """`files` are the paths of its grid map and masks, by key. `vehicles` keep their names."""
+    """Returns the scenario as YAML.
+
+    `files` holds the paths of the grid map and masks by key. `vehicles` and `chosen` name the
+    vehicles, as in `named_vehicles`.
+    """
     site = scenario.map
     lines = [f"{key}: {quoted(path)}" for key, path in files.items()]
     if isinstance(site, DiscMap):
         lines += _disc_lines(site) + ["  whole_body_inside: false"] * (not site.whole_body_inside)
-    # That format has no place for the user's own vehicles.
+    # CL-CBS's format cannot store vehicles that the user has named.
     is_clcbs = _is_clcbs_instance(scenario) and all(map(_GIVEN_NAME.fullmatch, vehicles))
     if isinstance(site, DiscMap) and not site.whole_body_inside and is_clcbs:
         lines = _clcbs_lines(scenario, site, counter_clockwise)
@@ -152,10 +157,11 @@ def scenario_text(
 
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:
-    """Write `NAME.yaml`. A grid map goes beside it, as `NAME.map.yaml` and `NAME.map.png`.
+    """Writes a scenario as YAML.
 
-    So do masks, under the names of their keys. CL-CBS's cars on CL-CBS's kind of map, with nothing
-    else, are written as a CL-CBS instance.
+    If `path` is `NAME.yaml`, a grid map is saved beside it as `NAME.map.yaml` and `NAME.map.png`.
+    Masks are saved in the same way, for example as `NAME.speed_mask.yaml`. A scenario that has only
+    CL-CBS's cars on a CL-CBS map is written as a CL-CBS instance.
     """
     validate_scenario(scenario)
     check_yaml_name(path)

@@ -1,4 +1,4 @@
-"""Angles, which people write in degrees, or the other way round."""
+"""Reads angles, which may be written in degrees or measured clockwise."""
 
 from __future__ import annotations
 
@@ -9,19 +9,19 @@ from collections.abc import Mapping
 from .field import Field
 
 SENSE_KEY = "counter_clockwise"
-# A full turn may have been rounded up.
+# In radians, with a margin for a full turn that was rounded up.
 _FULL_TURN = 2 * math.pi + 0.01
 
 
 def read_angle(field: Field, *, degrees: bool) -> float:
-    """In radians."""
+    """Returns the angle in radians. `degrees` says that the field is written in degrees."""
     if not degrees:
         return field.number()
     return math.radians(field.number() if abs(field.number()) <= 360 else field.number() % 360)
 
 
 def is_clockwise(given: Mapping[str, Field], counter_clockwise: bool) -> bool:
-    """Of the yaw in one of CL-CBS's formats. The file's key counts before the caller's word."""
+    """True if yaw is clockwise in a CL-CBS file. The file's own key overrides the argument."""
     return not (given[SENSE_KEY].flag() if SENSE_KEY in given else counter_clockwise)
 
 

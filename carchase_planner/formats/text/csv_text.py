@@ -1,4 +1,4 @@
-"""Users' text in CSV files, where a spreadsheet might run it as a formula."""
+"""Escapes users' text in CSV files, so that a spreadsheet does not run it as a formula."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ def _is_risky(text: str) -> bool:
 
 
 def inert(text: str) -> str:
+    """Returns the text, with an apostrophe in front if it could be taken for a formula."""
     return ("'" if _is_risky(text) else "") + text.replace("\0", r"\x00")
 
 
 def as_it_was(text: str) -> str:
-    """Undoes `inert`."""
+    """Removes the apostrophe that `inert` added."""
     return text.removeprefix("'") if _is_risky(text) else text

@@ -1,10 +1,10 @@
-"""Text for people to read, on a terminal or in a picture."""
+"""Formats text for display on a terminal or in a picture."""
 
 from __future__ import annotations
 
 
 def printable(text: str) -> str:
-    """The text with control characters spelt out, so that a name cannot steer a terminal."""
+    """Escapes control characters, so that printing a name cannot control a terminal."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 

@@ -14,7 +14,8 @@ from .field import Field, Source
 from .json_tree import parse_json
 from .yaml_tree import parse_yaml
 
-# Web pages and word processors put these in place of spaces.
+# Matches a line's indentation and first key. Text pasted from web pages and word processors may
+# have no-break spaces there, which YAML does not count as spaces.
 _HARD_SPACES = re.compile(r"^[- \xa0]*(\w+:\xa0+)?", re.MULTILINE)
 
 
@@ -32,7 +33,7 @@ def _parse(path: Path, limits: FileLimits, screen: Callable[[str], None] | None)
     if first and path.suffix.lower() == ".json":
         return Field(parse_json(text, path), Source(path, None))
     if first and first[0] == "{":
-        # JSON under another name, unless it is YAML in flow style.
+        # The file is either JSON with another extension, or YAML in flow style.
         with suppress(InputError):
             return Field(parse_json(text, path), Source(path, None))
     if "\xa0" in text:
@@ -47,9 +48,9 @@ def _parse(path: Path, limits: FileLimits, screen: Callable[[str], None] | None)
 def open_document(
     path: Path, limits: FileLimits, screen: Callable[[str], None] | None = None
 ) -> Iterator[Field]:
-    """The file's top level. Running out of memory within the block is reported as its fault.
+    """Yields the top level of the file. A `MemoryError` in the block becomes an `InputError`.
 
-    `screen` gets the text first, and may refuse it before the slow work of parsing begins.
+    `screen` is called with the text before the slow parsing begins, and may raise to refuse it.
     """
     try:
         yield _parse(path, limits, screen)

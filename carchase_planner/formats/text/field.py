@@ -1,4 +1,4 @@
-"""A value of a parsed file that knows its place, so that every fault can say where it is."""
+"""Typed access to the values of a parsed file, with errors that say where a value is."""
 
 from __future__ import annotations
 
@@ -22,17 +22,18 @@ _FALSE = ("false", "no", "n", "off", "0")
 class Source(NamedTuple):
     path: Path
     yaml_text: str | None
-    """None for JSON, whose faults are placed by key alone."""
+    """The file's text, for finding line numbers. None for JSON, whose errors give only keys."""
 
 
 @lru_cache(maxsize=256)
 def plain_key(key: str) -> str:
-    """The same for `turning_radius`, `Turning Radius` and `turningRadius`."""
+    """Normalises a key, so that `turning_radius`, `Turning Radius` and `turningRadius` match."""
     return re.sub(r"[\s_-]", "", key).lower()
 
 
 def nearest(word: str, candidates: Sequence[str], cutoff: float = 0.5) -> str | None:
-    import difflib  # Only faults need it.
+    """Returns the candidate that is most like `word`, or None if none is similar enough."""
+    import difflib  # Imported late: it is rarely needed.
 
     by_plain = {plain_key(each): each for each in candidates}
     found = difflib.get_close_matches(plain_key(word[:200]), by_plain, 1, cutoff)
@@ -40,6 +41,8 @@ def nearest(word: str, candidates: Sequence[str], cutoff: float = 0.5) -> str | 
 
 
 class Field:
+    """One value of a parsed file, with its place. A value of the wrong type raises `InputError`."""
+
     __slots__ = ("key", "parent", "value")
 
     def __init__(self, value: Any, parent: Field | Source, key: str | int = "") -> None:
@@ -48,7 +51,7 @@ class Field:
         self.key = key
 
     def place(self) -> str:
-        """Such as `depot.yaml, line 7, robots[2].start`."""
+        """Returns the value's place, such as `depot.yaml, line 7, robots[2].start`."""
         keys: list[str | int] = []
         link: Field = self
         while isinstance(link.parent, Field):
@@ -65,6 +68,7 @@ class Field:
         return InputError(f"{self.place()}: {cause}")
 
     def wrong(self, wanted: str) -> InputError:
+        """Returns an error that says "must be `wanted`", and shows the value that was found."""
         value = self.value
         if isinstance(value, dict):
             got = "a mapping"
@@ -108,7 +112,7 @@ class Field:
         number = self.number()
         if not number.is_integer():
             raise self.wrong("a whole number")
-        # Not through the float, which rounds what is above 2**53.
+        # Digits are converted directly, because a float rounds integers above 2**53.
         return int(self.value) if re.fullmatch("[0-9]{1,30}", str(self.value)) else int(number)
 
     def flag(self) -> bool:
@@ -125,7 +129,7 @@ class Field:
         raise self.wrong("one of " + ", ".join(names))
 
     def items(self, limit: int | None = None) -> Iterator[Field]:
-        """The items of a list."""
+        """Returns the items of a list, which may have at most `limit` of them."""
         values = self.value.tolist() if isinstance(self.value, np.ndarray) else self.value
         if not isinstance(values, list):
             raise self.wrong("a list")
@@ -134,13 +138,16 @@ class Field:
         return (Field(value, self, index) for index, value in enumerate(values))
 
     def array(self) -> FloatArray:
-        """A list of numbers."""
+        """Returns a list of numbers as an array."""
         if isinstance(self.value, np.ndarray) and np.isfinite(self.value).all():
             return self.value
         return np.array([item.number() for item in self.items()], float)
 
     def numbers(self, *names: str, last: float | None = None) -> tuple[float, ...]:
-        """A list of the named numbers, or a mapping of them. `last` is the default of the last."""
+        """Returns the named numbers, which the file may give as a list or as a mapping.
+
+        If `last` is given, the last number is optional and defaults to `last`.
+        """
         needed = names if last is None else names[:-1]
         if isinstance(self.value, dict):
             given = self.record(needed, names[len(needed) :])
@@ -152,13 +159,13 @@ class Field:
         return tuple(values) if last is None or len(values) == len(names) else (*values, last)
 
     def entries(self) -> dict[str, Field]:
-        """A mapping whose keys are the user's own names."""
+        """Returns the entries of a mapping whose keys the user chooses, such as vehicles' names."""
         if not isinstance(self.value, dict):
             raise self.wrong("a mapping of keys to values")
         return {key: Field(value, self, key) for key, value in self.value.items()}
 
     def find(self, name: str) -> Field | None:
-        """The value of one key of a mapping, whatever the others are."""
+        """Returns the value of one key of a mapping, or None. The other keys are not checked."""
         wanted = plain_key(name)
         return next(
             (each for key, each in self.entries().items() if plain_key(key) == wanted), None
@@ -167,14 +174,16 @@ class Field:
     def record(
         self, required: Sequence[str], optional: Sequence[str] = (), *, extensible: bool = False
     ) -> dict[str, Field]:
-        """A mapping with known keys, by their proper spelling. Empty optional ones are left out.
+        """Returns the entries of a mapping with known keys, spelt as in the arguments.
 
-        An `extensible` record may have other keys too, unless one resembles a key that it lacks.
+        Optional keys with empty values are left out, and keys that begin with `x-` are ignored. Any
+        other unknown key raises `InputError`. If `extensible` is set, an unknown key raises only if
+        it looks like a misspelling of a key that is absent.
         """
         known = (*required, *optional)
         proper = {plain_key(name): name for name in known}
         given: dict[str, Field] = {}
-        strangers = []
+        unknown = []
         for key, each in self.entries().items():
             name = proper.get(plain_key(key))
             if name in given:
@@ -182,9 +191,9 @@ class Field:
             if name is not None:
                 given[name] = each
             elif not key.startswith("x-"):
-                strangers.append(each)
+                unknown.append(each)
         absent = [name for name in known if name not in given]
-        for each in strangers:
+        for each in unknown:
             if not extensible:
                 raise each._unknown_key(absent, known)
             if absent and nearest(str(each.key), absent, 0.75):
@@ -200,7 +209,7 @@ class Field:
             return self.fault("unknown key; if it is part of a number, write a decimal point")
         if ":" in key:
             return self.fault("unknown key; a colon needs a space after it")
-        # A far guess misleads: `heading` is not `theta_deg`.
+        # Suggest only close matches. A distant one misleads: `heading` does not mean `theta_deg`.
         longer = (each for each in absent if len(key) > 3 and plain_key(key) in plain_key(each))
         if guess := nearest(key, absent, 0.7) or nearest(key, known, 0.7) or next(longer, None):
             return self.fault(f"unknown key; did you mean {guess!r}?")

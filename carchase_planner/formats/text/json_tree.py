@@ -14,7 +14,7 @@ _LONG_LIST = 16
 
 
 def _packed(value: Any) -> Any:
-    """A long list of floats as an array, which takes a quarter of the memory."""
+    """Converts a long list of floats into an array, which takes a quarter of the memory."""
     if type(value) is list and len(value) > _LONG_LIST and set(map(type, value)) == {float}:
         return np.array(value)
     return value

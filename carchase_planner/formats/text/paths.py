@@ -15,7 +15,7 @@ _noted: ContextVar[list[Path]] = ContextVar("named_files")
 
 @contextlib.contextmanager
 def noting_named_files() -> Iterator[list[Path]]:
-    """The list gets each file that is found meanwhile, such as a map's image."""
+    """Yields a list of the files that `named_file` finds within the block, such as map images."""
     token = _noted.set([])
     try:
         yield _noted.get()
@@ -24,11 +24,12 @@ def noting_named_files() -> Iterator[list[Path]]:
 
 
 def named_file(field: Field, naming_file: Path) -> Path:
-    """The existing file that `field` names, relative to the folder of `naming_file`."""
+    """Returns the existing file that `field` names, relative to the folder of `naming_file`."""
     name = field.text()
     if not name.strip() or "\0" in name:
         raise field.wrong("the path of a file")
-    # Beside a link first, as map_server does; then beside the file that it points to.
+    # If `naming_file` is a symbolic link, look beside the link first, as map_server does, and then
+    # beside its target.
     for folder in (naming_file.parent, Path(os.path.realpath(naming_file)).parent):
         for spelling in (name, name.replace("\\", "/")):
             with contextlib.suppress(OSError, RuntimeError):

@@ -1,10 +1,10 @@
-"""Points on the floor, which ROS writes with a height."""
+"""Reads points in the plane, which may have a z coordinate as in ROS."""
 
 from __future__ import annotations
 
 from .field import Field
 
-# In metres. A simulator drops a robot from about so high.
+# The largest z that is accepted, in metres. Simulators spawn robots at about this height.
 _MOST_HEIGHT = 0.2
 
 

@@ -1,4 +1,4 @@
-"""Spells values so that YAML 1.1 and 1.2 both read them back exactly."""
+"""Writes values so that both YAML 1.1 and YAML 1.2 read them back exactly."""
 
 from __future__ import annotations
 
@@ -10,14 +10,17 @@ from ..atomic import PathLike
 
 
 def check_yaml_name(path: PathLike) -> None:
-    """Refuse a name under which YAML would not be read back, or that a map's image takes."""
+    """Raises `InputError` if the extension is unsuitable for a YAML file.
+
+    A `.json` file would be read back as JSON, and `.png` is used by the map's image.
+    """
     if Path(path).suffix.lower() in (".json", ".png"):
         raise InputError(f"cannot write {path}: the file is YAML, so end its name in .yaml")
 
 
 def number(value: float) -> str:
     text = repr(float(value))
-    # YAML 1.1 takes `1e-05` for text.
+    # YAML 1.1 reads `1e-05` as text, so write `1.0e-05`.
     return text.replace("e", ".0e") if "e" in text and "." not in text else text
 
 

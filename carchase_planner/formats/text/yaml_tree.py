@@ -1,6 +1,6 @@
-"""Parses YAML into plain lists, dicts and strings, within the limits.
+"""Parses YAML into plain lists, dicts and strings, and enforces the limits on a file.
 
-No scalar is given a type here, so `010` and `no` stay text until a reader asks for a number.
+All scalars stay strings, such as `010` and `no`, until a reader asks a `Field` for another type.
 """
 
 from __future__ import annotations
@@ -46,12 +46,13 @@ class _Builder:
         kind = type(event)
         if kind is yaml.ScalarEvent:
             value = event.value
-            self.values += len(value) >> 6  # Long text costs as much to read as many values.
+            self.values += len(value) >> 6  # Count every 64 characters as one more value.
         elif kind is yaml.AliasEvent:
             return self.alias(event)
         else:
             self.containers += 1
-            if self.containers > limits.MAX_CONTAINERS:  # Block style has no brackets to count.
+            # The count of brackets before parsing misses containers in block style.
+            if self.containers > limits.MAX_CONTAINERS:
                 most = limits.MAX_CONTAINERS
                 raise self.fault(event, f"more lists and mappings than the limit of {most:,}")
             if depth >= limits.MAX_DEPTH:
@@ -121,7 +122,7 @@ def _syntax_fault(text: str, path: Path, error: yaml.MarkedYAMLError) -> InputEr
 
 
 def parse_yaml(text: str, path: Path) -> Any:
-    """The one document in `text`, or "" if there is none."""
+    """Returns the single YAML document in `text`, or "" if there is none."""
     try:
         return _Builder(path, _events(text)).document()
     except yaml.MarkedYAMLError as error:
@@ -142,9 +143,10 @@ def _skip(event: Any, events: Iterator[Any]) -> None:
 
 
 def line_of(text: str, keys: Sequence[str | int]) -> int:
-    """The line that `keys` lead to, or that of the last alias or mapping on the way.
+    """Returns the line number of the value that `keys` lead to.
 
-    Parsing again for the one fault spares every value of every good file its line number.
+    If an alias or a missing key interrupts the keys, it returns the line of the last key found. The
+    text is parsed again for this, so that reading a good file need not store line numbers.
     """
     events = _events(text)
     event: Any = next(each for each in events if isinstance(each, _STARTS))
