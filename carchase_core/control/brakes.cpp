@@ -3,12 +3,17 @@
 namespace carchase::control {
 namespace {
 
-constexpr double kWeakShare = 0.7, kLeastShare = 0.05;
-// Seconds of odometry that a deceleration is fitted to, and that a test lasts.
+// Brakes are weak if they give less than this share of the deceleration that was asked for.
+constexpr double kWeakShare = 0.7;
+// However weak the brakes are, this share of the declared deceleration is counted on.
+constexpr double kLeastShare = 0.05;
+// In seconds. A deceleration is fitted to the last kWindow of odometry. A test starts only if the
+// robot can slow for kShortestTest, and is judged after kLongestTest at the latest.
 constexpr double kWindow = 0.5, kShortestTest = 0.25, kLongestTest = 1.2;
-// Seconds that sound brakes may need to take hold, and by which their speed may trail a command.
+// In seconds. Sound brakes may need kResponseTime to begin to act, and the speed may then trail the
+// command by up to kLongestLag.
 constexpr double kResponseTime = 0.15, kLongestLag = 0.7;
-// In m/s: slower than this, a robot stops before anything is learnt.
+// The least speed for a test, in m/s. A slower robot would stop before anything was learnt.
 constexpr double kLeastTestSpeed = 0.15;
 constexpr double kSameTime = 1e-6;
 
@@ -25,7 +30,7 @@ void Brakes::doubt() {
 void Brakes::offer_test(double speed, double acts_at) {
   if (proven_ || is_testing() || speed < std::max(test_speed_, kShortestTest * declared)) return;
   test_start_ = acts_at;
-  // Should it stop before the test has told anything, the next one is from higher up.
+  // If the robot stops before this test has a result, the next test needs a higher speed.
   test_speed_ = 1.5 * speed;
 }
 
@@ -50,7 +55,8 @@ void Brakes::observe(double time, double measured, double commanded, double nois
   if (samples_[0].time > kept_up_at_ + kResponseTime) watch(noise);
 }
 
-// By least squares, with the standard error that the noise in speed gives it.
+// Fits the measured and the commanded deceleration to the samples since `time`, by least squares.
+// `error` is the standard error that the noise in speed causes.
 std::optional<Brakes::Fit> Brakes::fit_since(double time, double noise) const {
   const auto first = std::find_if(samples_.begin(), samples_.end(), [&](const Sample& each) {
     return each.time >= time - kSameTime;
@@ -79,14 +85,15 @@ void Brakes::judge_test(double noise) {
   }
 }
 
-// By more than noise, or a speed loop that is merely slow to respond, could explain.
+// True if the robot brakes less than `asked`, by more than noise or a slow speed controller could
+// explain.
 bool Brakes::falls_short(const Fit& fit, double asked) const {
   const double excess = samples_.back().measured - samples_.back().commanded;
   return excess >= std::max(kLongestLag * fit.deceleration, kBiasedSpeed) &&
          fit.deceleration + 3 * fit.error < kWeakShare * std::min(asked, declared);
 }
 
-// Brakes are weak if the robot is faster than commanded, and falls further behind.
+// Detects weak brakes in ordinary driving: the robot is faster than commanded, and the gap grows.
 void Brakes::watch(double noise) {
   const std::optional<Fit> fit = fit_since(-kInfinity, noise);
   if (!fit) return;

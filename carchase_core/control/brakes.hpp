@@ -1,7 +1,7 @@
-// What a robot's brakes have been seen to do.
+// Estimates how hard a robot can really brake.
 //
-// A load changes them, and the first real stop is too late to find out. So on each trip they count
-// as weak until a short, firm slowing has shown otherwise.
+// A load changes the braking, and the first real stop is too late to find that out. So on each trip
+// the brakes count as weak until they pass a test, in which the robot slows briefly and firmly.
 #pragma once
 
 #include <deque>
@@ -13,16 +13,16 @@ namespace carchase::control {
 
 // The share of the declared braking that is counted on before the test.
 constexpr double kUntestedShare = 1. / 3;
-// Stops are planned with this share of the braking. The rest corrects errors.
+// Stops are planned with this share of the braking. The rest is a reserve for correcting errors.
 constexpr double kPlannedBraking = 0.8;
-// The time constant, in seconds, that is allowed for the last centimetres before a stop.
+// The time constant, in seconds, with which a robot closes the last centimetres before a stop.
 constexpr double kApproachTime = 0.2;
-// In m/s: less is only noise.
+// A measured speed below this, in m/s, is noise: the robot stands.
 constexpr double kStandingSpeed = 0.03;
-// In m/s: less may be a bias in the measurement.
+// A measured speed below this, in m/s, may be a bias of the sensor.
 constexpr double kBiasedSpeed = 0.1;
 
-// The metres that a robot needs to stop in.
+// Returns the metres that a robot needs to stop, at the deceleration `braking`.
 inline double braking_room(double speed, double braking) {
   return speed * (speed / (2 * braking) + kApproachTime);
 }
@@ -31,22 +31,23 @@ class Brakes {
  public:
   explicit Brakes(bool tested) : tests_(tested) { doubt(); }
 
-  double declared = 1;
-  double share = 1;  // of `declared`: what can be counted on
-  double found = 1;  // the deceleration that was last measured
+  double declared = 1;  // the deceleration that the vehicle is said to have, in m/s²
+  double share = 1;     // the share of `declared` that can be counted on
+  double found = 1;     // the deceleration that was last measured
   bool weak = false;
 
-  // While this holds, the robot is to be slowed at the declared rate.
+  // True during a test. The caller must then slow the robot at the declared rate.
   bool is_testing() const { return test_start_.has_value(); }
   bool is_known() const { return proven_; }
 
-  // The robot has stood at a goal, where its load may have changed.
+  // Counts the brakes as untested again. Call it after a goal, where the load may have changed.
   void doubt();
-  // The robot has stopped gaining speed, and has `speed` to spare: a test costs little.
+  // Starts a test, if one is needed and `speed` is enough for it. `speed` is how much the robot may
+  // slow. Call it when the robot has stopped accelerating, since a test then costs little time.
   void offer_test(double speed, double acts_at);
   void end_test() { test_start_.reset(); }
   void shift_clock(double seconds);
-  // Takes in a measured speed and the command in force at that time. Both are positive.
+  // Takes in a measured speed and the speed that was commanded at that time. Neither is negative.
   void observe(double time, double measured, double commanded, double noise);
 
  private:

@@ -1,7 +1,7 @@
-// The last step of every command: it lets through only what the vehicle can do.
+// The last step of every command: the gate limits it to what the vehicle can do.
 //
-// The gate shares no state with the controller, so a bug there, or odometry that has fooled it,
-// cannot reach a robot as an impossible command. It never holds back braking: a command that is
+// The gate shares no state with the controller. So neither a bug in the controller nor bad odometry
+// can make a robot receive an impossible command. The gate never limits braking: a command that is
 // slower than the last one always passes.
 #pragma once
 
@@ -11,10 +11,10 @@ namespace carchase::control {
 
 class CommandGate {
  public:
-  // How many commands it has had to change by more than timing jitter explains.
+  // The number of commands that the gate has changed by more than timing jitter explains.
   int corrections = 0;
 
-  // The robot is known to be rolling at this speed already, as when an executor has restarted.
+  // Tells the gate that the robot is already rolling, as after a restart of the control loop.
   void start_from(double speed) { speed_ = speed; }
 
   Command pass(Command wanted, const Vehicle& vehicle, const Settings& settings, Tick tick) {
@@ -38,7 +38,8 @@ class CommandGate {
   }
 
  private:
-  // A share of the top speed. A tick that comes early has less time to accelerate in.
+  // A cut in speed of up to this share of the top speed is not counted as a correction. Such cuts
+  // happen when a tick comes early, which leaves less time to accelerate.
   static constexpr double kJitter = 0.1;
 
   double speed_ = 0, passed_at_ = -kInfinity;

@@ -5,20 +5,23 @@
 namespace carchase::control {
 namespace {
 
-// An error dies away over this many turning radii, or seconds of driving if that is further.
+// A path error decays over kSettlingRadii turning radii, or over kSettlingTime seconds of driving
+// if that is further.
 constexpr double kSettlingRadii = 0.4, kSettlingTime = 0.6;
+// The time constant, in seconds, with which a small offset from the timetable is closed.
 constexpr double kCatchUpTime = 1;
-// Wheels that have fallen this share of full lock behind a ramp would need all their rate for that.
+// Wheels that trail a steering ramp by this share of full lock need their whole rate to catch up.
 constexpr double kFarBehind = 0.6;
-// Metres behind the timetable that may be only noise.
+// A robot that is at most this many metres behind its timetable is on time: that may be noise.
 constexpr double kOnTime = 0.03;
 // In m/s: a creep_speed up to this is slow enough for any steering.
 constexpr double kSlowCreep = 0.05;
 // The share of the allowed sway that setting off may take.
 constexpr double kSwayAtStart = 0.1;
-// Seconds of acceleration that one command may add after a period of the usual length.
+// After a period of the usual length, one command adds at most this many seconds of acceleration.
 constexpr double kLongestFirstRise = 0.2;
-// In radians.
+// The angle, in radians, at which a robot heads back to its path. An angle up to kGentleReturn is
+// always allowed, and one beyond kSteepestReturn never is.
 constexpr double kGentleReturn = 0.03, kSteepestReturn = 0.2;
 
 double within(double value, double limit) { return std::max(-limit, std::min(value, limit)); }
@@ -64,14 +67,15 @@ double Controller::speed_on_timetable(const Segment& segment, double place, doub
   const double planned = (segment.timetable->distance_at(time + kSoon) - due) / kSoon;
   const double gentle = std::max(planned + behind / kCatchUpTime, 0.0);
   if (behind <= kOnTime) return gentle;
-  // As fast as lets it brake in time, should the timetable stop.
+  // The robot is late. It catches up as fast as it can while still able to brake, in case the
+  // timetable comes to a stop.
   return std::max(std::sqrt(square(planned) + 2 * handling.braking * (behind - kOnTime)), gentle);
 }
 
 double Controller::time_to_steer(const Segment& segment, double place) {
   if (speed > 0) return std::max(creep_time_, 0.0);
-  const double held = settings_.steer_at_rest ? curvature : 0;
-  return std::abs(plan_for(segment).curvature(place) - held) / handling.curvature_rate;
+  const double at_rest = settings_.steer_at_rest ? curvature : 0;
+  return std::abs(plan_for(segment).curvature(place) - at_rest) / handling.curvature_rate;
 }
 
 void Controller::steer_towards(double wanted, double period) {
@@ -92,8 +96,8 @@ void Controller::drive(const Segment& segment, double place, const Pose& pose, S
       return steer_towards(limit == 0 ? plan.curvature(place) : wanted, period);
   } else if (speed == 0) {
     if (limit == 0) return;
-    // A Twist cannot steer at rest, where some robots centre their wheels and others leave them.
-    // So creep until the wheels have come round from either.
+    // A Twist cannot steer at rest. At rest some robots centre their wheels, and others leave them
+    // where they are. So creep for long enough that the wheels come round in either case.
     creep_time_ =
         std::max(std::abs(wanted), std::abs(wanted - curvature)) / handling.curvature_rate;
     curvature = wanted;
@@ -109,33 +113,34 @@ void Controller::drive(const Segment& segment, double place, const Pose& pose, S
         std::min(vehicle_.speed(segment.direction), speed_for_limits(segment, place, period));
     creep_time_ -= period;
     if (creep_time_ > std::max(period, rolling_start(sway))) limit = push = 0;
-    // A robot that cannot go as slowly as its steering needs gets there in fits and starts.
+    // If the steering needs a speed below `creep_speed`, the robot moves in short bursts.
     const bool slow_enough = measured <= std::max(limit, kSlowCreep);
     const double creep = std::min(settings_.creep_speed, slow_enough ? kInfinity : kSlowCreep);
     limit = std::min(std::max({limit, push, creep}), top_speed);
   }
   const double step = handling.acceleration * period;
-  // One long period may be only a leap of the clock, in which the robot had no time to speed up.
+  // A single long period may be only a step of the clock, in which the robot did not accelerate.
   const double longest = std::max(std::exchange(last_period_, period), kLongestFirstRise);
   const double rise = handling.acceleration * std::min(period, longest);
   speed = std::min(std::max(limit, speed - slowing_share * step), speed + rise);
 }
 
-// Within the site's limit here, and slow enough to brake for those ahead.
+// Returns a speed that obeys the site's limit at `place`, and can be braked for the limits ahead.
 double Controller::speed_for_limits(const Segment& segment, double place, double period) const {
   double most = kInfinity;
   for (const Segment::Limit& limit : segment.limits()) {
     if (limit.end < place - limit.speed * period) continue;
     const double room = limit.start - place - speed * (period + speed_lag);
     if (room > braking_room(vehicle_.top_speed())) break;
-    // It cannot go more slowly than it creeps.
+    // A robot cannot drive more slowly than `creep_speed`.
     const double there = std::max(limit.speed, settings_.creep_speed);
     most = std::min(most, std::sqrt(square(there) + 2 * handling.braking * std::max(room, 0.0)));
   }
   return most;
 }
 
-// Seconds of steering that may be left when the robot sets off: it hardly moves in them.
+// Returns the seconds of steering that may still be left when the robot sets off. The robot moves
+// so little in that time that it uses only kSwayAtStart of `sway`.
 double Controller::rolling_start(double sway) const {
   const double growth = handling.curvature_rate * handling.acceleration * overhang(vehicle_) / 6;
   return std::cbrt(kSwayAtStart * sway / growth);
@@ -174,14 +179,15 @@ Controller::Errors Controller::errors(const Segment& segment, double place, cons
           wrap(pose.yaw - plan_for(segment).yaw(place))};
 }
 
-// Critically damped, and returning to the path at an angle that can be steered out of.
+// The steering law, which is critically damped. It limits the angle at which the robot heads back
+// to the path, so that the robot can straighten out in time.
 double Controller::wanted_curvature(const Segment& segment, double place, double planned,
                                     Errors error, double at_speed) const {
   const double settling =
       std::max(kSettlingRadii * vehicle_.turning_radius, kSettlingTime * at_speed);
   double angle = std::abs(error.across) / (2 * settling);
   if (angle > kGentleReturn) {
-    // The trailing end swings the other way, further from the path than it was.
+    // As the robot turns towards the path, its trailing end swings out further from the path.
     const double trailing =
         segment.direction > 0 ? vehicle_.footprint.back : vehicle_.footprint.front;
     const double swinging = 2 * settings_.max_sway / std::max(trailing, 1e-3);
@@ -200,13 +206,15 @@ double Controller::wanted_curvature(const Segment& segment, double place, double
   return within(planned - 2 * askew / settling, handling.max_curvature);
 }
 
-// Off the path, slow down until steering that is slower or later than declared copes.
+// Returns a speed limit that falls as the path error grows. At that speed, even steering that is
+// slower or later than declared can correct the error.
 double Controller::cautious_speed(Errors error, double sway) const {
   const double metres = std::abs(error.across) + std::abs(error.turn) * overhang(vehicle_);
   const double alarm = std::min(square(metres / sway), 9.0);
   return square(vehicle_.turning_radius) * handling.curvature_rate / (alarm + 1e-9);
 }
 
+// Returns the highest speed at which the wheels can keep up with the wanted curvature.
 double Controller::steerable_speed(const SteeringPlan& plan, double place, double wanted,
                                    double sway, double period) const {
   double limit = std::min(plan.speed_limit(place), plan.speed_limit(place + speed * period));

@@ -6,15 +6,15 @@
 namespace carchase::control {
 
 struct Speeds {
-  double limit;  // the command is no faster than this, if the brakes allow
-  double push;   // it is at least this, unless the limit is 0
+  double limit;  // the command is no faster than this, as far as the brakes allow
+  double push;   // the command is at least this fast, unless `limit` is 0
   double measured;
 };
 
-// Where a robot will be as it passes one place of its segment.
+// The predicted pose of a robot as it passes one place of its segment.
 struct Passing {
   double place;
-  double across, turn;  // to the left of the path, and from its yaw
+  double across, turn;  // metres to the left of the path, and radians turned from its yaw
   Pose planned;
 
   Pose pose() const { return shifted(planned, {0, across, turn}); }
@@ -25,38 +25,44 @@ class Controller {
   Controller(const Vehicle& vehicle, const Settings& settings)
       : handling(vehicle, settings, 1), vehicle_(vehicle), settings_(settings) {}
 
-  // Of the last command. The speed is never negative.
+  // The last command. The speed is never negative: the segment gives the direction.
   double speed = 0, curvature = 0;
-  // Of the declared braking: what stops are planned with, and how fast the commands may fall.
+  // Shares of the declared braking. Stops are planned with `braking_share`, and the commanded speed
+  // falls no faster than `slowing_share` allows.
   double braking_share = 1, slowing_share = 1;
+  // In seconds. See `SpeedResponse`.
   double approach_time = kApproachTime, speed_lag = 0;
   Handling handling;
 
   bool is_steering_to_set_off() const { return creep_time_ > 0; }
   void set_vehicle(const Vehicle& vehicle);
+  // Sets `braking_share`, and drops the steering plans, which depend on it.
   void count_on(double share);
   const SteeringPlan& plan_for(const Segment& segment);
 
   double speed_to_stop_in(double room) const;
   double braking_room(double from_speed) const;
-  // The speed that keeps a robot from running ahead of its plan.
+  // Returns the highest speed at which the robot does not run ahead of its timetable.
   double speed_on_timetable(const Segment& segment, double place, double time) const;
-  // Seconds for which the wheels have yet to turn if the robot is to set off from there.
+  // Returns the seconds for which the wheels must still turn before the robot sets off from
+  // `place`.
   double time_to_steer(const Segment& segment, double place);
 
-  // Goes on from a robot that is already rolling, and so need not wait for its wheels.
+  // Takes over a robot that is already rolling, and so need not wait for its wheels to turn.
   void take_over(double at_speed, double at_curvature) {
     speed = at_speed, curvature = at_curvature, creep_time_ = 0;
   }
   void steer_towards(double wanted, double period);
-  // Chooses the next command. The robot will then be at `pose`, abreast of `place`.
+  // Chooses the next `speed` and `curvature`. `pose` is where the robot will be when the command
+  // acts, and `place` is the nearest place on the segment.
   void drive(const Segment& segment, double place, const Pose& pose, Speeds speeds, double period);
-  // How the robot will pass places up to `end`, `step` apart.
+  // Simulates the control law from `pose`. Returns the robot's pose every `step` metres up to
+  // `end`.
   std::vector<Passing> forecast(const Segment& segment, double start, const Pose& pose, double end,
                                 double step);
 
  private:
-  // How far the robot is left of the path, and turned from where the steering plan heads.
+  // Metres to the left of the path, and radians turned from the steering plan's yaw.
   struct Errors {
     double across, turn;
   };

@@ -3,15 +3,17 @@
 namespace carchase::control {
 namespace {
 
-// A robot brakes to rest this close to a stop, and tries again if it ends up further off than that.
+// In metres. A robot brakes to rest within kStopWithin of a stop. It tries again if it ends up more
+// than kRetryBeyond short.
 constexpr double kStopWithin = 0.003, kRetryBeyond = 0.02;
-// So many seconds after its last command, a robot that reports only a small speed stands.
+// This many seconds after its last command to move, a robot that still reports a small speed is
+// taken to stand.
 constexpr double kSurelyStanding = 2;
-// Metres short of a stop within which a robot that may be driving blind is not sent on again.
+// A robot that may have driven unseen to within this many metres of its stop is only nudged.
 constexpr double kBlindShortfall = 0.05;
-// In m/s: as good as a stop, and unlike a zero it says where to steer.
+// In m/s. A command this slow is as good as a stop, but unlike a zero Twist it carries a curvature.
 constexpr double kSteeringSpeed = 0.005;
-// In seconds.
+// A steering ramp is short if the robot gets through it in this many seconds.
 constexpr double kShortRamp = 1;
 
 }  // namespace
@@ -74,7 +76,8 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   const double measured = std::abs(odometry().speed);
   check_response();
 
-  // 1. Stay at rest. If it is held for another reason, it may well be able to move when that ends.
+  // 1. Stay at rest if the robot must. While `most` forbids it to move, it does not count as stuck:
+  // it may well be able to move afterwards.
   if (controller.speed == 0 && most == 0) watch.reset();
   if (controller.speed == 0 && (most == 0 || is_stopping_for(stop))) {
     if (settings_.steer_at_rest && most > 0)
@@ -85,24 +88,26 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
     return {};
   }
 
-  // 2. Only nudge a robot that may be driving blind, once it is stuck or may have reached its stop.
+  // 2. A robot whose odometry may have hung gets only nudges, once it seems stuck or may have
+  // reached its stop unseen.
   const double blind = watch.blind_distance(segment.direction);
   const bool may_be_there = blind > 0 && progress + blind > stop - kBlindShortfall;
   const bool is_in_doubt = watch.is_stuck() && watch.is_unmoved();
   if (most > 0 && controller.speed == 0 && (may_be_there || is_in_doubt))
     return nudge(segment, progress + blind, stop, tick);
-  // It is braked as if it were moving, or the way that it then rolls would not be counted.
+  // Until then it is braked as if it were moving, so that its braking distance is counted too.
   if (is_in_doubt) most = 0;
   watch.interrupt_nudge();
 
-  // 3. Predict where it will be when the command acts: on average, half a period after it begins
-  // to.
+  // 3. Predict where the robot will be when the command acts. A command lasts for a period, so take
+  // the middle of that period.
   acts_at = now + settings_.command_latency + period / 2;
   controller.approach_time =
       speed_response_.approach_time(std::max(acts_at - odometry().stamp, period));
   Pose pose = estimator.predict(acts_at);
   if (blind > 0) {
-    // It is steered and stopped as if it had obeyed, which does no harm if it has stalled.
+    // Steer and stop the robot as if it had obeyed its commands. That does no harm if it has
+    // stalled.
     const double unseen = estimator.commanded_between(odometry().stamp, acts_at);
     pose = driven(watch.blind_pose(odometry().pose), unseen, controller.curvature);
   }
@@ -113,7 +118,8 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   double limit = std::min(most, speed_limit(segment, stop, period));
   const double before = controller.speed, least = std::max(settings_.creep_speed, watch.push);
   if (brakes.is_testing()) limit = 0;
-  // A push ignores the way that is left for braking, which a robot that may be moving needs.
+  // A push overrides the braking distance. That is unsafe for a robot that may be moving unseen, so
+  // its push is capped by `limit`.
   const double push = std::min(watch.push, blind > 0 ? limit : most);
   controller.drive(segment, predicted, pose, {limit, push, measured}, period);
   if (before > 0 && controller.speed == 0) {
@@ -124,12 +130,14 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   if (controller.speed <= before && !is_to_speed_up(segment, limit))
     brakes.offer_test(measured - least, acts_at);
 
-  // 5. Note what is sent, to compare the robot's motion with.
+  // 5. Record the command, so that the robot's motion can be compared with it.
   const double speed = segment.direction * controller.speed;
   if (!estimator.is_stale(now))
     watch.note(odometry().speed, speed, period, !controller.is_steering_to_set_off());
-  // In the middle of a long period, the robot would seem to set off before it was told to.
-  if (tick.held_up) estimator.clock.note_command(now + settings_.command_latency, speed);
+  // While commands are late, tell the clock when this one begins to act. With a long period,
+  // `acts_at` is so much later that the robot would seem to set off before it was told to, as if
+  // its clock were behind.
+  if (tick.commands_are_late) estimator.clock.note_command(now + settings_.command_latency, speed);
   estimator.note_command(acts_at, speed, controller.curvature);
   if (speed == 0 || controller.is_steering_to_set_off()) steering_response_.interrupt();
   if (speed == 0) return {};
@@ -137,7 +145,7 @@ Command Driver::command(const Segment& segment, double progress, double stop, do
   return {speed, steering(segment, period)};
 }
 
-// Nudges to and fro are straight, or they would shunt the robot sideways.
+// Nudges that go to and fro are straight, because curved ones would work the robot sideways.
 Command Driver::nudge(const Segment& segment, double place, double stop, Tick tick) {
   const SegmentArc& arc = segment.arc_at(place);
   const double wanted =
@@ -152,14 +160,15 @@ Command Driver::nudge(const Segment& segment, double place, double stop, Tick ti
   return {speed, controller.curvature};
 }
 
-// Plans begin with straight wheels.
+// A robot that has arrived centres its wheels, because every plan begins with straight wheels.
 Command Driver::stand(bool has_arrived, double period) {
   if (has_arrived) controller.steer_towards(0, period);
   const double most = controller.handling.max_curvature;
   return {0, std::clamp(controller.curvature / steering_response_.gain, -most, most)};
 }
 
-// The curvature to send, so that the robot drives the controller's.
+// Returns the curvature to send, corrected for the gain and the lag of the robot's steering, so
+// that the robot drives the curvature that the controller wants.
 double Driver::steering(const Segment& segment, double period) {
   Odometry measured = odometry();
   measured.pose = Pose::at(measured.pose.x, measured.pose.y, estimator.raw->pose.yaw);
@@ -174,14 +183,15 @@ double Driver::steering(const Segment& segment, double period) {
   return sent;
 }
 
-// Whether only a short ramp holds it back. A test now would delay all the rest.
+// True if only a short steering ramp keeps the robot from accelerating. A brake test now would
+// delay all of the acceleration that follows.
 bool Driver::is_to_speed_up(const Segment& segment, double limit) {
   const double speed = controller.speed;
   const double soon = controller.plan_for(segment).speed_limit(predicted + speed * kShortRamp);
   return std::min(limit, soon) > speed + kStandingSpeed;
 }
 
-// Weak brakes leave a robot rolling after its commands have run down.
+// A robot with weak brakes rolls on after its commanded speed has reached 0. Keep steering it.
 void Driver::steer_while_rolling(double now) {
   if (estimator.check.fault != OdometryCheck::Fault::kNone) return;
   const double speed = std::abs(odometry().speed);
@@ -191,6 +201,7 @@ void Driver::steer_while_rolling(double now) {
   if (now < *rolls_until_ && speed > commanded + kStandingSpeed) controller.speed = kSteeringSpeed;
 }
 
+// Compares the measured speed with the commanded one, to learn the robot's brakes and its lag.
 void Driver::check_response() {
   const double stamp = odometry().stamp, speed = std::abs(odometry().speed);
   const double commanded = std::abs(estimator.command_at(stamp).speed);
@@ -208,23 +219,23 @@ double Driver::speed_limit(const Segment& segment, double stop, double period) {
   const double measured = std::abs(odometry().speed),
                acceleration = controller.handling.acceleration;
   const bool rolls = measured > kStandingSpeed;
-  // A robot that lags rolls on after its commands have run down.
+  // A robot whose speed lags rolls on after its commanded speed has reached 0.
   const double lag = rolls ? controller.speed_lag : 0;
   const double room = stop - predicted - controller.speed * period / 2 - measured * lag;
-  // It cannot come up to a stop more slowly than it creeps or is pushed, so it must brake from
-  // there.
+  // A robot cannot approach a stop more slowly than its creep speed or its push. So it must begin
+  // its final braking at the distance that this speed needs.
   const double gained = acceleration * (acts_at - odometry().stamp);
   const double rolling = std::min({measured + (rolls ? gained : 0), controller.speed,
                                    std::max(settings_.creep_speed, watch.push)});
   if (room <= kStopWithin + square(rolling) / (2 * acceleration * controller.braking_share))
     stopping_for_ = stop;
-  // The wheels are to have come round by the time that it is due to leave.
+  // Start to steer early, so that the wheels have come round when the robot is due to leave.
   const bool begun = !segment.timetable || acts_at >= segment.timetable->times[0];
   const double due_by = acts_at + (begun ? controller.time_to_steer(segment, predicted) : 0);
   const double on_timetable = controller.speed_on_timetable(segment, predicted, due_by);
-  // The timetable's last centimetres are not worth a second start.
+  // Do not set off again for the last centimetres that the timetable allows.
   if (is_stopping_for(stop) || on_timetable < settings_.creep_speed) return 0;
-  // A stalled robot must not be left with a command that it would leap at.
+  // Keep the command near the measured speed, or a stalled robot would leap when it came free.
   const double attainable = measured + kStandingSpeed + gained + acceleration * (2 * period + lag);
   return std::min({controller.speed_to_stop_in(room), attainable, on_timetable});
 }

@@ -1,4 +1,5 @@
-// Chooses a robot's speed along a segment: when it sets off, how it stops, what it may risk.
+// Chooses a robot's commands along one segment: when it sets off, how fast it may safely drive, and
+// how it stops. It joins the estimator, the controller and what is learnt of the robot's response.
 #pragma once
 
 #include "carchase_core/control/controller.hpp"
@@ -9,7 +10,8 @@
 
 namespace carchase::control {
 
-// All but `set_vehicle`, `halt`, `shift_clock` and `stop_for` need the estimator to have odometry.
+// The estimator must have odometry before any method is called, except for `set_vehicle`, `halt`,
+// `shift_clock` and `stop_for`.
 class Driver {
  public:
   Driver(const Vehicle& vehicle, const Settings& settings);
@@ -18,32 +20,35 @@ class Driver {
   Controller controller;
   Brakes brakes;
   MotionWatch watch;
-  // Where on its segment the robot will be when the last command acts, and when that is.
+  // The last command acts at the time `acts_at`. The robot will then be at the place `predicted`.
   double predicted = 0, acts_at = -kInfinity;
 
   void set_vehicle(const Vehicle& vehicle);
-  // Whether it has been told to move since it was last measured.
+  // True if the robot has been told to move since its latest odometry.
   bool has_moved_unseen() const { return controller.speed > 0 || odometry().stamp < last_moved_; }
-  // Whether it has been seen at rest since it was last told to move.
+  // True if odometry has shown the robot at rest since it was last told to move.
   bool stands() const;
-  // Commands rest from now on, without a ramp.
+  // Sets the commanded speed to 0 at once, without a ramp.
   void halt();
-  // Goes on from the speed, which is positive, of a robot that was already rolling.
+  // Takes over a robot that is already rolling. `speed` is positive.
   void take_over(double speed, const Segment& segment, double place);
-  // The executor's clock has leapt by so many seconds.
+  // Call this when the control loop's clock has stepped by `seconds`.
   void shift_clock(double seconds);
 
-  // Counts the robot as having braked for that place. Minus infinity lets it go on.
+  // Records that the robot has braked for the place `stop`, so that it is not driven towards that
+  // place again. Minus infinity clears the record.
   void stop_for(double stop) { stopping_for_ = stop; }
   bool is_stopping_for(double stop) const { return stop <= stopping_for_; }
-  // Whether the robot rests at the stop. If it rests too far short, it will try again.
+  // True if the robot has come to rest at `stop`. If it rests too far short, this call clears the
+  // record of `stop_for`, so that the robot tries again.
   bool has_made(double stop, double reached);
 
-  // Drives on from `progress` towards `stop`, slowing to the speed `most`.
+  // Returns the command that drives from `progress` towards `stop`, at no more than the speed
+  // `most`.
   Command command(const Segment& segment, double progress, double stop, double most, Tick tick);
-  // A brief move from `place`, to see whether the pose follows.
+  // Returns a command of a nudge: a brief move from `place`, which tests whether the pose follows.
   Command nudge(const Segment& segment, double place, double stop, Tick tick);
-  // In place of a command with no speed, for a robot that steers at rest.
+  // Returns the command for a standing robot that can steer at rest: no speed, but a curvature.
   Command stand(bool has_arrived, double period);
 
  private:

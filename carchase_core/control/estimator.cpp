@@ -5,16 +5,18 @@
 namespace carchase::control {
 namespace {
 
-// Noise is averaged out over this many seconds for each metre of it, within these bounds.
+// The pose is smoothed over kSmoothingPerNoise seconds for each metre of noise, but over no less
+// than kLeastSmoothing seconds and no more than kMostSmoothing.
 constexpr double kSmoothingPerNoise = 15, kLeastSmoothing = 0.2, kMostSmoothing = 1;
-// A pose that misses the expected one by this many metres, and three times the noise, has jumped.
+// A pose has jumped if it misses the expected one by this many metres plus three times the noise.
 constexpr double kLeastJump = 0.02;
-// After a longer silence, in seconds, the last pose says nothing of the next.
+// After a gap in odometry of more than this many seconds, the next pose is taken as it is.
 constexpr double kLongestGap = 1;
-// Nor does it say how a robot steered in a gap of more than this.
+// In a gap of more than this many seconds, a robot may have steered in ways that no message shows.
 constexpr double kShortGap = 0.25;
-// In metres and radians. No map reaches this far, and larger numbers could overflow.
+// Larger coordinates, in metres or radians, are rejected. No map has them, and they could overflow.
 constexpr double kFarthest = 1e10;
+// The number of messages over which noise is averaged.
 constexpr int kNoiseMemory = 40;
 constexpr std::size_t kMostCommands = 4000;
 
@@ -35,14 +37,15 @@ bool Estimator::observe(const Odometry& message, const Vehicle& vehicle) {
   if (!std::isfinite(message.stamp + message.speed + message.yaw_rate) ||
       !(std::abs(pose.x) + std::abs(pose.y) + std::abs(pose.yaw) < kFarthest))
     return false;
-  // A very old stamp may be the fault of the robot's clock, so the pose could be of any moment.
-  // While the robot brakes for that, its commands say better where it is.
+  // A very old stamp may come from a wrong clock, so the pose could be of any moment. The robot is
+  // braked for such stamps. Until it has stopped, its commands tell better where it is.
   const double age = now_ - (message.stamp - std::min(clock.correction, 0.0));
   if (age > settings_.odometry_timeout && !sent_.empty() && sent_.back().speed != 0) return false;
 
   double elapsed = raw ? message.stamp - raw->stamp : kInfinity;
   if (elapsed < 0 || (elapsed == 0 && overtaken_ < kInfinity)) {
-    // One old stamp is a message out of order. Two that rise are a clock that was set back.
+    // One old stamp is a message out of order, and is ignored. Two old stamps that rise, or one
+    // very old stamp, mean that the robot's clock was set back.
     const double overtaken = std::exchange(overtaken_, message.stamp);
     if (elapsed > -kLongestGap && message.stamp <= overtaken) return false;
     clock.restart();
@@ -89,19 +92,20 @@ void Estimator::take_in(const Odometry& seen, double elapsed, const Vehicle& veh
   odometry = Odometry{seen.stamp - clock.correction, pose, seen.speed, seen.yaw_rate};
 }
 
-// Whether the pose misses the expected one by more than noise, but only in ways that driving
-// explains. A car gets aside by turning: with its heading as expected, only by an S-bend.
+// True if the pose misses the expected one by more than noise, but only in a way that steering and
+// accelerating can explain. A car moves sideways only by turning. So if its heading is as expected,
+// it can have moved sideways only by an S-bend.
 bool Estimator::may_have_steered_by(const Offset& miss, double length, double elapsed,
                                     const Vehicle& vehicle) const {
-  const double slack = kLeastJump + 3 * pose_noise(), way = std::abs(length);
-  const double turn = way / vehicle.turning_radius;
+  const double slack = kLeastJump + 3 * pose_noise(), metres = std::abs(length);
+  const double turn = metres / vehicle.turning_radius;
   const double sweep = elapsed / settings_.steering_time_of(vehicle);
-  const double s_bend = turn * way * std::min(sweep / 12, 0.25);
+  const double s_bend = turn * metres * std::min(sweep / 12, 0.25);
   const double along = settings_.acceleration_of(vehicle) * square(elapsed) / 4;
   return displacement(vehicle, miss) > slack &&
          std::abs(miss.turn) <= turn + slack / overhang(vehicle) &&
          std::abs(miss.across - length * miss.turn / 2) <= s_bend + slack &&
-         std::abs(miss.along) <= along + way * square(turn) / 3 + slack;
+         std::abs(miss.along) <= along + metres * square(turn) / 3 + slack;
 }
 
 void Estimator::start_afresh() {
@@ -151,7 +155,7 @@ void Estimator::shift_clock(double seconds) {
 void Estimator::note_command(double acts_at, double speed, double curvature) {
   clock.note_command(acts_at, speed);
   if (speed == 0 && !sent_.empty() && sent_.back().speed == 0) return;
-  // A command that was meant for a long period is overtaken if the next comes sooner.
+  // An earlier command that expected a long period may be timed after this one. Keep them in order.
   for (auto each = sent_.rbegin(); each != sent_.rend() && each->acts_at > acts_at; ++each)
     each->acts_at = acts_at;
   sent_.push_back({acts_at, speed, curvature});

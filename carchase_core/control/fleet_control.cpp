@@ -3,7 +3,7 @@
 namespace carchase::control {
 namespace {
 
-// Metres from its hold within which a robot counts as waiting there.
+// A robot within this many metres of the end of its authority counts as waiting there.
 constexpr double kAtEndOfAuthority = 0.05;
 
 }  // namespace
@@ -36,7 +36,7 @@ void FleetControl::shift_clock(double seconds) {
 }
 
 void FleetControl::set_paces(double fleet, const std::map<std::string, double>& own) {
-  held_up_ = fleet < 1;
+  commands_are_late_ = fleet < 1;
   for (Robot& robot : robots_) robot.pace = fleet;
   for (const auto& [name, pace] : own) robot(name).pace = pace;
 }
@@ -45,7 +45,7 @@ std::vector<int> FleetControl::check_ahead(double now,
                                            const std::map<std::string, Authority>& authorities,
                                            std::vector<UncontrolledRobot> uncontrolled_robots,
                                            bool paused) {
-  // 1. How far each robot may go.
+  // 1. Find how far each robot may drive.
   const int count = static_cast<int>(robots_.size());
   for (Robot& robot : robots_) robot.authority = {kInfinity, ""};
   for (const auto& [name, authority] : authorities) robot(name).authority = authority;
@@ -62,9 +62,9 @@ std::vector<int> FleetControl::check_ahead(double now,
   uncontrolled_ = std::move(uncontrolled_robots);
   for (const UncontrolledRobot& each : uncontrolled_) everyone.emplace_back(each, settings_);
 
-  // 2. Where it would come too near to something before that.
+  // 2. Find where each robot would come too near to something before that.
   guard_.emplace(std::move(everyone), sources, settings_);
-  std::vector<int> held;
+  std::vector<int> need_a_manoeuvre;
   for (int n = 0; n < count; ++n) {
     Robot& robot = robots_[n];
     const Tracker& tracker = *robot.tracker;
@@ -73,10 +73,10 @@ std::vector<int> FleetControl::check_ahead(double now,
     if (tracker.wants_to_move(robot.stop)) robot.obstruction = guard_->obstruction(n);
     const bool hindered =
         robot.obstruction.place < kInfinity || tracker.off_path || tracker.beside_goal;
-    const bool stands = paused || robot.braked || robot.pace == 0;
-    if (hindered && !stands && tracker.may_manoeuvre(now)) held.push_back(n);
+    if (hindered && !robot.must_stand(paused) && tracker.may_manoeuvre(now))
+      need_a_manoeuvre.push_back(n);
   }
-  return held;
+  return need_a_manoeuvre;
 }
 
 std::vector<Command> FleetControl::commands(double now, double period, bool paused) {
@@ -84,9 +84,9 @@ std::vector<Command> FleetControl::commands(double now, double period, bool paus
   std::vector<Command> all;
   for (Robot& robot : robots_) {
     Tracker& tracker = *robot.tracker;
-    const Tick tick{now, period, robot.pace, held_up_};
-    const bool stands = paused || robot.braked || robot.pace == 0;
-    Command command = tracker.command(tick, robot.authority.first, robot.obstruction.place, stands);
+    const Tick tick{now, period, robot.pace, commands_are_late_};
+    Command command = tracker.command(tick, robot.authority.first, robot.obstruction.place,
+                                      robot.must_stand(paused));
     if (command.speed == 0 && settings_.steer_at_rest)
       command = tracker.driver.stand(!tracker.is_busy() && !paused && !robot.braked, period);
     if (const auto speed = std::exchange(tracker.found_rolling, std::nullopt))

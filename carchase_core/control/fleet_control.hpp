@@ -21,15 +21,17 @@ class FleetControl {
   struct Robot {
     std::string name;
     std::shared_ptr<Tracker> tracker;
-    bool braked = false;
+    bool braked = false;  // the caller wants the robot to brake and stand
     CommandGate gate = {};
 
-    // Of the last tick.
+    // The fields below describe the last tick.
     Authority authority{kInfinity, ""};
-    double stop = 0;
-    bool waits = false;
+    double stop = 0;     // the end of its authority or of its segment, whichever comes first
+    bool waits = false;  // it is at the end of its authority
     Obstruction obstruction = {};
-    double pace = 1;  // At 0 it stands.
+    double pace = 1;  // the share of its top speed that it may drive at
+
+    bool must_stand(bool paused) const { return paused || braked || pace == 0; }
   };
 
   explicit FleetControl(const Settings& settings) : settings_(settings) {}
@@ -37,29 +39,32 @@ class FleetControl {
   PlanSources sources;
 
   const std::vector<Robot>& robots() const { return robots_; }
-  // These throw std::out_of_range for a name that has not been added.
+  // `robot` and `number` throw std::out_of_range for a name that has not been added.
   Robot& robot(const std::string& name) { return robots_[number(name)]; }
   int number(const std::string& name) const { return numbers_.at(name); }
   void add(const std::string& name, std::shared_ptr<Tracker> tracker);
   void remove(const std::string& name);
 
   void synchronise(double now);
-  // The executor's clock has leapt by so many seconds. Timetables keep their times.
+  // Call this when the control loop's clock has stepped by `seconds`. Timetables are not shifted.
   void shift_clock(double seconds);
-  // Shares of their top speed, while commands are late: of the fleet, and of those with their own.
+  // Slows robots to a share of their top speed while commands are late. `own` gives the share for
+  // particular robots, and `fleet` for all others.
   void set_paces(double fleet, const std::map<std::string, double>& own);
   // Finds where each robot would come too near to something. A robot that is not in `authorities`
-  // may drive its whole path. Returns the robots that stand, and need a manoeuvre to go on.
+  // may drive its whole path. Returns the numbers of the robots that have stopped and need a
+  // manoeuvre to go on.
   std::vector<int> check_ahead(double now, const std::map<std::string, Authority>& authorities,
                                std::vector<UncontrolledRobot> uncontrolled_robots, bool paused);
-  // Of the last survey, unless robots have been added or removed since.
+  // The guard of this tick. It exists from `check_ahead` until `commands`, `add` or `remove`.
   Guard& guard() { return guard_.value(); }
+  // Returns a command for each robot, in the order of `robots()`.
   std::vector<Command> commands(double now, double period, bool paused);
   const Settings& settings() const { return settings_; }
 
  private:
   Settings settings_;
-  bool held_up_ = false;
+  bool commands_are_late_ = false;
   std::vector<Robot> robots_;
   std::unordered_map<std::string, int> numbers_;
   std::vector<UncontrolledRobot> uncontrolled_;

@@ -5,14 +5,14 @@
 namespace carchase::control {
 namespace {
 
-// Metres nearer than now that count as closing in.
+// A robot is closing in on another if their gap will shrink by more than this many metres.
 constexpr double kClosing = 0.005;
 // The factor by which a path error may grow before it is steered out.
 constexpr double kGrowth = 1.5;
-// Metres by which a manoeuvre may find a neighbour nearer than it planned for.
+// During a manoeuvre, a neighbour may be this many metres nearer than was planned for.
 constexpr double kManoeuvreSlack = 0.015;
 
-// The distance, or minus the depth of the overlap.
+// Returns the distance between the boxes, or minus the depth of their overlap.
 double gap_between(const Box& a, const Box& b) {
   const double apart = separation(a, b);
   return apart > 0 ? distance_apart(a, b) : apart;
@@ -28,7 +28,8 @@ double least_gap(const std::vector<Box>& first, const std::vector<Box>& second) 
   return least;
 }
 
-// Where a plan brings two robots closer than the margin, as at a tight start.
+// Returns the least gap to allow where the plan itself brings two robots closer than the margin, as
+// at a tight start.
 double tolerated(double planned_gap) { return std::max(planned_gap, 0.0) - kUnavoidableError; }
 
 double clearance_of(const GuardedRobot& robot) { return robot.tracker->segment().clearance; }
@@ -94,10 +95,10 @@ std::vector<GuardedRobot*> Guard::neighbours(const GuardedRobot& own, double fur
 }
 
 bool Guard::is_planned_for(const GuardedRobot& own, const GuardedRobot& other) const {
-  return !own.stray && !other.stray && sources_.planned_together(own.name, other.name);
+  return !own.is_lost && !other.is_lost && sources_.planned_together(own.name, other.name);
 }
 
-// Whether their plans, and not an error of either, may be what brings them together.
+// True if the two robots may be close because they were planned so, and not because of an error.
 bool Guard::may_be_close(const GuardedRobot& own, const GuardedRobot& other) const {
   const auto has_fallen_back = [&](const Tracker* tracker) {
     return tracker && tracker->reached - tracker->progress > settings_.max_path_error / 2;
@@ -108,17 +109,19 @@ bool Guard::may_be_close(const GuardedRobot& own, const GuardedRobot& other) con
 }
 
 double Guard::margin(const GuardedRobot& own, const GuardedRobot& other) const {
-  if (clearance_of(own) == 0) return other.stray ? settings_.max_path_error / 2 : 0;
+  if (clearance_of(own) == 0) return other.is_lost ? settings_.max_path_error / 2 : 0;
   // Where plans keep two robots apart, their localisation errors are allowed for already.
   return localisation_margin(clearance_of(own), settings_) * (is_planned_for(own, other) ? 1 : 2);
 }
 
+// True if the passing order alone may not keep the two robots apart.
 bool Guard::is_in_doubt(const GuardedRobot& own, const GuardedRobot& other) const {
   if (!is_planned_for(own, other)) return true;
-  // No rule holds a reserved robot, and it may come to rest on a late robot's path.
+  // An uncontrolled robot obeys no rules, and may come to rest on the path of a robot that is late.
   if (other.uncontrolled && other.uncontrolled->has_a_trajectory) return true;
   double clearance = clearance_of(own);
-  // The plan left no room, so there is nothing to tell an error from.
+  // Without a clearance, a path error cannot be told from a planned near miss. So check only a
+  // robot whose error is unknown.
   if (clearance == 0) return other.error == kInfinity;
   if (other.uncontrolled || other.tracker->cancelled || sources_.are_close(own.name, other.name))
     return true;

@@ -1,7 +1,8 @@
-// Holds the footprints that robots really have against the map and each other, for one tick.
+// Checks the robots' measured footprints against the map and against each other, for one tick.
 //
 // The passing order keeps robots apart as long as each is on its path and every plan knew of every
-// robot. The guard looks wherever that is in doubt, and tells a robot where it would come too near.
+// robot. Wherever either is in doubt, the guard finds the place at which a robot would come too
+// near.
 #pragma once
 
 #include "carchase_core/control/guarded_robot.hpp"
@@ -21,17 +22,17 @@ struct Surrounding {
   double margin;
 };
 
-// Robots go by their places in the list. Those that are asked about have a segment to drive.
+// A robot's number is its index in `everyone`. Ask only about robots that have a segment to drive.
 class Guard {
  public:
   Guard(std::vector<GuardedRobot> everyone, const PlanSources& sources, const Settings& settings)
       : everyone_(std::move(everyone)), sources_(sources), settings_(settings) {}
 
-  // The first place at which the robot would be too near to something.
+  // Returns the first place at which the robot would be too near to something.
   Obstruction obstruction(int robot);
-  // The least gap from those footprints to each other robot nearby.
+  // Returns the least gap between the footprints in `envelope` and each other robot nearby.
   std::map<std::string, double> gaps(int robot, const std::vector<Box>& envelope);
-  // The robots near the `planned` footprints.
+  // Returns the other robots that are near the `planned` footprints.
   std::vector<Surrounding> surroundings(int robot, const std::vector<Box>& planned);
 
  private:

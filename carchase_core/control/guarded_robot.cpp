@@ -3,13 +3,16 @@
 namespace carchase::control {
 namespace {
 
-// Metres looked at beyond the braking distance, so that a robot can stop well short.
+// The guard looks this many metres beyond the braking distance, so that a robot can stop well
+// short.
 constexpr double kBeyond = 0.35;
+// A forecast has steps of at most kLongestStep metres, unless it would need more than kMostSteps.
 constexpr double kLongestStep = 0.08, kMostSteps = 80;
-// In m/s, and the metres between the footprints of a robot that rolls.
+// A robot that is faster than kRollingSpeed, in m/s, is rolling. Its footprints are then sampled
+// every kRollingStep metres.
 constexpr double kRollingSpeed = 0.08, kRollingStep = 0.3;
 
-// The footprints of a robot that nobody steers, until it has rolled to rest.
+// Returns the footprints of a robot that nobody steers, as it rolls straight on to rest.
 std::vector<Box> rolling(const Vehicle& vehicle, const Odometry& odometry, double braking) {
   std::vector<Box> boxes{vehicle.footprint.at(odometry.pose)};
   if (std::abs(odometry.speed) <= kRollingSpeed) return boxes;
@@ -21,7 +24,7 @@ std::vector<Box> rolling(const Vehicle& vehicle, const Odometry& odometry, doubl
   return boxes;
 }
 
-// A rectangle that holds the footprint at all the poses, and that much more all round.
+// Returns a rectangle that contains the footprint at all the poses, with `padding` all round.
 Box cover_of(const Footprint& footprint, const std::vector<Pose>& poses, double padding) {
   const Pose& frame = poses[poses.size() / 2];
   Footprint around{-kInfinity, -kInfinity, -kInfinity, -kInfinity};
@@ -63,7 +66,7 @@ GuardedRobot::GuardedRobot(const std::string& robot, Tracker& own, double limit,
   } else if (own.odometry() && !own.is_commanded_to_move()) {
     reach = std::max(reach, own.driver.controller.braking_room(std::abs(own.odometry()->speed)));
   }
-  stray = own.off_path && own.path_error > kLost * settings.max_path_error;
+  is_lost = own.off_path && own.path_error > kLost * settings.max_path_error;
   find_circle();
 }
 
@@ -76,11 +79,12 @@ GuardedRobot::GuardedRobot(const UncontrolledRobot& other, const Settings& setti
   error = displacement(vehicle, offset_of(other.planned, pose));
   if (other.odometry)
     reach = braking_room(std::abs(other.odometry->speed), settings.acceleration_of(vehicle));
-  stray = error > kLost * settings.max_path_error;
+  is_lost = error > kLost * settings.max_path_error;
   find_circle();
 }
 
-// The footprint swings out as the robot turns.
+// In a turn, the footprint's centre moves further than the rear axle does. The radius allows for
+// it.
 void GuardedRobot::find_circle() {
   const Box box = vehicle.footprint.at(pose);
   const double shift = (vehicle.footprint.front - vehicle.footprint.back) / 2;
@@ -97,7 +101,7 @@ const std::vector<Passing>& GuardedRobot::forecast() {
   double start = tracker->progress;
   Pose from = tracker->pose();
   if (tracker->is_under_way()) {
-    // The last command's prediction lacks the latest odometry, which may have jumped.
+    // Predict afresh: the driver's prediction lacks the latest odometry, which may have jumped.
     from = driver.estimator.predict(driver.acts_at);
     start = tracker->segment().project(from, start, kInfinity).place;
   }
@@ -126,7 +130,7 @@ Envelope GuardedRobot::work_out_envelope() {
     const double rest = tracker->stopping_place();
     int last = 0;
     while (last + 1 < static_cast<int>(ahead.size()) && ahead[last].place < rest) ++last;
-    // Footprints overlap by far, so every other one will do.
+    // Successive footprints overlap widely, so every second one is enough.
     for (int i = last; i >= 0; i -= 2) {
       found.footprints.push_back(footprint.at(ahead[i].pose()));
       found.planned.push_back(footprint.at(ahead[i].planned));

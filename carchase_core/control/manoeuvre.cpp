@@ -3,10 +3,11 @@
 namespace carchase::control {
 namespace {
 
-constexpr double kSpeed = 0.25;
-// Metres off the manoeuvre at which it is given up: it was only known to be safe where it lies.
+constexpr double kSpeed = 0.25;  // m/s
+// A robot that is this many metres off its manoeuvre gives up: only the manoeuvre itself was
+// checked.
 constexpr double kMostError = 0.025;
-constexpr double kEnvelopeSpacing = 0.05;
+constexpr double kEnvelopeSpacing = 0.05;  // metres between footprints
 
 }  // namespace
 

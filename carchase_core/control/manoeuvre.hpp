@@ -10,15 +10,20 @@ namespace carchase::control {
 
 class Manoeuvre {
  public:
-  // The segments have distances of their own, and there must be one. `jumps` is the estimator's.
+  // There must be at least one segment. The segments' places count from 0, and are not places on
+  // the robot's path. `jumps` is the estimator's count of jumps so far.
   Manoeuvre(Segments segments, const Vehicle& vehicle, double end, double most, int jumps);
 
-  double ends_at, furthest;  // places on the path
+  // Places on the robot's path: the manoeuvre rejoins it at `ends_at`, and gets as far as
+  // `furthest`.
+  double ends_at, furthest;
   bool abandoned = false, over = false;
-  bool failed = false;                         // the robot left it, and not because its pose jumped
-  std::map<std::string, double> planned_gaps;  // the least to each neighbour when it began
+  // True if the robot drifted off the manoeuvre, and not because its pose jumped.
+  bool failed = false;
+  // The least gap to each neighbour, as it was when the manoeuvre began.
+  std::map<std::string, double> planned_gaps;
 
-  // The footprints of what is left of it.
+  // Returns the footprints along the rest of the manoeuvre.
   std::vector<Box> envelope() const;
   void observe(const Estimator& estimator);
   Command command(Driver& driver, Tick tick);

@@ -5,16 +5,17 @@
 
 namespace carchase::control {
 
-// Metres off its path that a robot may always be, or it could not leave a tight start.
+// A robot may always be this many metres off its path, or it could not leave a tight start.
 constexpr double kUnavoidableError = 0.02;
 
-// A robot's half of the clearance, less what tracking uses up, is for localisation error.
+// Returns the metres that are kept for localisation error: the robot's half of the clearance, less
+// what tracking uses up.
 inline double localisation_margin(double clearance, const Settings& settings) {
   constexpr double kLeastMargin = 0.015;
   return std::max(clearance / 2 - settings.max_sway - 0.01, kLeastMargin);
 }
 
-// How much of the room between its path and the map a robot may stray into.
+// Returns how much of the room between its path and the map's obstacles a robot may use.
 inline double usable_room(double room, double margin) {
   return std::max({room - margin, room / 3, kUnavoidableError});
 }

@@ -9,28 +9,33 @@ namespace {
 constexpr double kSmoothing = 0.5;
 // A robot that makes less than this share of the commanded speed does not count as moving.
 constexpr double kLeastShare = 0.3;
-// Seconds of that after which the command is raised, and after which the robot is called stuck.
+// A robot that is not moving is pushed after kPushAfter seconds, and is stuck after kStuckAfter.
 constexpr double kPushAfter = 0.6, kStuckAfter = 3;
-// In m/s each second.
+// The rates at which a push rises and falls, in m/s².
 constexpr double kPushRise = 0.15, kPushFall = 0.1;
-// In m/s: a measured speed that is motion, and what is added to a push that has worked.
-constexpr double kSurelyMoving = 0.025, kSparePush = 0.02;
-// Samples in a row that rule noise out, and seconds after which that push is no longer believed.
+// A measured speed above this, in m/s, is motion.
+constexpr double kSurelyMoving = 0.025;
+// Pushes may exceed a command that once set the robot off by this many m/s.
+constexpr double kSparePush = 0.02;
+// This many samples of motion in a row cannot be noise.
 constexpr int kSamplesOfMotion = 4;
+// After this many seconds without motion, the learnt limit on pushes is dropped.
 constexpr double kPushHarderAfter = 10;
-// Metres: a robot that is only slow to respond is told to drive less before its pose changes.
+// A blind distance of up to this many metres is ignored: the robot may just be slow to respond.
 constexpr double kLeastBlindDistance = 0.03;
-// In m/s: a robot that ignores less is only slow to respond.
+// A deadband below this, in m/s, is ignored: the robot may just be slow to respond.
 constexpr double kLeastDeadband = 0.04;
 // Metres that a robot drives, at most, before its pose first changes.
 constexpr double kLongestFirstStep = 0.03;
-// In m/s. Each nudge is this much harder than the last, up to the speed that is known to be enough.
+// Each nudge is this many m/s faster than the last, up to the speed that is known to be enough.
 constexpr double kNudgeRise = 0.02;
-// The first nudge's ramps cover at most so many metres, and it holds its top speed for so many
-// seconds.
-constexpr double kNudgeLength = 0.06, kNudgeHold = 0.1;
-// In m/s, and the metres beyond its stop after which a robot with one gear gets no more nudges.
-constexpr double kGentlestNudge = 0.02, kMostOverrun = 0.06;
+// The first nudge's ramps cover at most kNudgeLength metres. Every nudge keeps its top speed for
+// kNudgeCruise seconds.
+constexpr double kNudgeLength = 0.06, kNudgeCruise = 0.1;
+// The speed, in m/s, of nudges for a robot with one gear that is near its stop.
+constexpr double kGentlestNudge = 0.02;
+// A robot with one gear gets no more nudges once it may be this many metres beyond its stop.
+constexpr double kMostOverrun = 0.06;
 // With one gear, each pause between nudges is this many times as long as the last.
 constexpr double kPauseGrowth = 1.5;
 
@@ -57,7 +62,7 @@ double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
   if (is_due && (!one_gear || room > -kMostOverrun)) {
     // Near its stop, a robot is nudged away from it first, or very gently if it has only one gear.
     const bool is_near = room < 2 * kNudgeLength;
-    // To and fro, the first is half as long, so that the rest are centred on where it stood.
+    // With both gears, the first nudge is half as long, so that the others centre on the start.
     const double share = one_gear || nudges.count > 0 ? 1 : 0.5;
     const double usual = std::sqrt(share * kNudgeLength * acceleration) +
                          (one_gear ? 0 : kNudgeRise * nudges.count++);
@@ -65,8 +70,8 @@ double MotionWatch::nudge(int direction, double room, const Vehicle& vehicle,
     const double least = std::max(settings.creep_speed, deadband_ < kLeastDeadband ? 0 : enough_);
     nudges.peak = std::min({std::max(wanted, least), vehicle.speed(direction),
                             one_gear ? kInfinity : vehicle.speed(-direction)});
-    nudges.duration = 2 * nudges.peak / acceleration + kNudgeHold;
-    const double length = nudges.peak * (nudges.duration + kNudgeHold) / 2;
+    nudges.duration = 2 * nudges.peak / acceleration + kNudgeCruise;
+    const double length = nudges.peak * (nudges.duration + kNudgeCruise) / 2;
     const double backed_up = std::max(-direction * blind_, 0.0);
     const bool fits = room + backed_up >= length;
     const bool onwards = one_gear || (fits && direction * nudges.net_distance <= 0);
@@ -95,7 +100,8 @@ void MotionWatch::note(double measured, double commanded, double period, bool in
   commanded_ += gain * (commanded - commanded_);
   measured_ += gain * (measured - measured_);
   if (commanded != 0 && measured_ * commanded_ > kLeastShare * square(commanded_)) {
-    // If the hardest push did not start it, it was held by something else.
+    // If even the hardest push did not start the robot, the cause was not a deadband. Drop the
+    // push.
     if (standing_time_ >= kPushAfter + kMostPush / kPushRise + kSmoothing) push = 0;
     standing_time_ = 0;
   } else if (commanded != 0 && in_earnest) {
@@ -109,9 +115,9 @@ void MotionWatch::note_response(double measured, double commanded, double noise)
   const bool moving = commanded > 0 && measured > std::max(kSurelyMoving, 3 * noise);
   moving_samples_ = moving ? moving_samples_ + 1 : 0;
   if (moving_samples_ == 1) first_speed_ = measured;
-  // By now the command that did it is surely in force.
+  // By the second sample, the command that set the robot off is surely in force.
   if (moving_samples_ == 2) set_off_by_ = commanded;
-  // A robot that loses speed is only rolling on from before.
+  // The speed must have risen. A robot that loses speed is only rolling on from an earlier command.
   if (moving_samples_ == kSamplesOfMotion && measured > first_speed_ + 2 * noise)
     enough_ = std::min(enough_, set_off_by_ + kSparePush);
   if (standing_time_ > kPushHarderAfter) enough_ = kMostPush;

@@ -7,21 +7,25 @@
 namespace carchase::control {
 namespace {
 
-// Real robots overshoot their stated limits, so only these multiples of them count as impossible.
+// Real robots overshoot their stated limits. So a speed, curvature or acceleration is impossible
+// only beyond this multiple of its limit.
 constexpr double kSpeedFactor = 1.5, kCurvatureFactor = 2, kAccelerationFactor = 3;
-// Allowed on top of those: in m/s, in rad/s, and in m/s from one message to the next.
+// Allowed on top of those multiples: kSpeedSlack in m/s, kYawRateSlack in rad/s, and
+// kSpeedStepSlack in m/s between two messages.
 constexpr double kSpeedSlack = 0.3, kYawRateSlack = 0.5, kSpeedStepSlack = 0.15;
 // Metres that the wheels may drive before a pose that is merely rounded has to change.
 constexpr double kCoarsestPose = 0.06;
-// A pose that is renewed in steps may be late by this factor, and steps are at most so many metres.
+// A pose that is renewed in steps may be late by kPoseStepFactor times its usual step. A step
+// counts as at most kLongestPoseStep metres.
 constexpr double kPoseStepFactor = 2, kLongestPoseStep = 0.25;
-// In m/s², which is about what rubber can do on concrete.
+// The hardest possible braking, in m/s²: about what rubber can do on concrete.
 constexpr double kHardestBraking = 8;
 // Metres that a noisy pose may wander while it stays in place, beyond four times its noise.
 constexpr double kWander = 0.05;
-// Metres by which the wheels must outrun such a pose before a jump backwards is ruled out.
+// The wheels must outrun a wandering pose by this many metres before a backward jump of the pose is
+// ruled out as the cause.
 constexpr double kLongestJump = 0.3;
-// In seconds. After a longer gap, the latest speed does not tell how far the wheels have driven.
+// After a gap of more than this many seconds, the latest speed does not tell the distance driven.
 constexpr double kLongestGap = 0.5;
 
 }  // namespace
@@ -48,12 +52,13 @@ std::optional<Odometry> OdometryCheck::filter(Odometry seen, double commanded,
       elapsed > 0 && twist_repeats_ < 2 &&
       fall > kHardestBraking * elapsed + kSpeedStepSlack + 5 * noise.speed;
 
-  // A twist that has hung is no sign of wheels that slip, so what it showed is forgotten.
+  // A twist that has hung looks like wheels that slip. Forget any slip that it seemed to show.
   const bool had_hung = twist_repeats_ >= 2, twist_frozen = is_twist_frozen(twist, commanded);
   if (twist_frozen || (had_hung && twist_repeats_ == 0)) forgive_slip();
   Fault hang = twist_frozen ? Fault::kFrozenTwist : Fault::kNone;
   if (is_pose_frozen(seen, driven, noise)) {
-    // A pose that is at rest repeats too.
+    // The pose of a standing robot repeats too. So if the twist is frozen, blame the pose only
+    // after the wheels have driven some distance.
     if (!twist_frozen || driven_while_frozen_ > kCoarsestPose) hang = Fault::kFrozenPose;
   } else if (does_pose_stay(as_it_came.pose, driven, has_stopped_dead, noise)) {
     hang = Fault::kPoseStays;
@@ -87,7 +92,9 @@ OdometryCheck::Twist OdometryCheck::believable_twist(const Odometry& seen, doubl
   return rise > most + kSpeedStepSlack + scatter ? believed_ : Twist{seen.speed, seen.yaw_rate};
 }
 
-// A robot that somebody else drives may well keep an exact speed, so it must have been commanded.
+// True if the twist repeats exactly, and is well above the commanded speed. The robot must have
+// been commanded to move since the twist changed, because one that somebody else drives may well
+// keep an exact speed.
 bool OdometryCheck::is_twist_frozen(Twist twist, double commanded) {
   const bool repeats = twist.speed == believed_.speed && twist.yaw_rate == believed_.yaw_rate;
   twist_repeats_ = repeats ? std::min(twist_repeats_ + 1, 2) : 0;
@@ -96,9 +103,9 @@ bool OdometryCheck::is_twist_frozen(Twist twist, double commanded) {
          std::abs(twist.speed) > 1.1 * std::abs(commanded) + kBiasedSpeed;
 }
 
-// A pose that repeats is moved on by the wheels, for as far as this robot's poses usually lie
-// apart. Beyond that it is frozen until it changes, even once the robot has stopped, because the
-// robot no longer stands where its odometry says.
+// Moves a repeated pose on by the twist, for as far as this robot's poses usually lie apart. Beyond
+// that, returns true until the pose changes. That holds even once the robot has stopped, because it
+// does not stand where its odometry says.
 bool OdometryCheck::is_pose_frozen(Odometry& seen, const Arc& driven, Noise noise) {
   const bool has_changed = !previous_ || !is_same(seen.pose, previous_->pose);
   is_bridged_ = !has_changed && driven.length != 0;
@@ -110,18 +117,19 @@ bool OdometryCheck::is_pose_frozen(Odometry& seen, const Arc& driven, Noise nois
     return false;
   }
   driven_while_frozen_ += std::abs(driven.length);
-  // One long step may have been a brief hang.
+  // Take the shorter of two steps, because a single long one may have been a brief hang.
   const double usual_step = std::min(steps_[0], steps_[1]);
   if (usual_step > 0) seen.pose = advanced_ = advance(advanced_, driven);
   const double late_by = std::isfinite(usual_step) ? kPoseStepFactor * usual_step : 0;
   if (driven_while_frozen_ > kCoarsestPose + late_by) return true;
-  // No allowance is made for a pose that used to change with every message.
+  // A pose that usually changes with every message is frozen as soon as it repeats.
   if (driven.length != 0) return usual_step == 0;
   return std::abs(seen.speed) > kBiasedSpeed + 3 * noise.speed;
 }
 
-// Likewise, once the wheels have clearly left a jittering pose behind, it must move to be believed.
-// So must the pose of a robot that claims to have stopped faster than any brakes could make it.
+// True if the pose only jitters in place, although the wheels have clearly driven on, or although
+// the robot claims to have stopped faster than any brakes allow. The pose must then move before it
+// is believed again.
 bool OdometryCheck::does_pose_stay(const Pose& pose, const Arc& driven, bool has_stopped_dead,
                                    Noise noise) {
   if (!anchor_ || distance(pose, *anchor_) > anchor_radius_ || has_stopped_dead) {

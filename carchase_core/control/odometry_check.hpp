@@ -1,7 +1,7 @@
-// Decides which of a robot's odometry to believe, before the estimator sees it.
+// Decides which of a robot's odometry messages to believe, before the estimator sees them.
 //
-// A twist that the vehicle cannot have is replaced by the last believable one. A message from a
-// source that has hung is dropped, although its stamp is fresh. The robot's odometry then grows
+// A twist that is impossible for the vehicle is replaced by the last believable one. A message from
+// a source that has hung is dropped, although its stamp is fresh. The robot's odometry then grows
 // old, and the robot is stopped just as if it had fallen silent.
 #pragma once
 
@@ -31,15 +31,18 @@ class OdometryCheck {
   // Seconds for which every twist has been impossible.
   double impossible_for = 0;
 
-  // The latest message ended a frozen twist, which alone may have made the pose seem frozen.
+  // True if the latest message ended a frozen twist, while the pose still seems frozen. The pose
+  // may be sound: the frozen twist alone can have made the wheels seem to turn.
   bool is_pose_in_doubt = false;
 
-  // The odometry to use, if any. `commanded` is the speed that the robot was told to have then.
+  // Returns the odometry to use, or nothing if the message is to be dropped. `commanded` is the
+  // speed that was commanded at the message's stamp.
   std::optional<Odometry> filter(Odometry seen, double commanded, const Vehicle& vehicle,
                                  const Settings& settings, Noise noise);
-  // Whether that pose was an old one, which the wheels have moved on.
+  // True if the latest message repeated the pose while the wheels turned. `filter` may then have
+  // moved the pose on by the twist.
   bool is_bridged() const { return is_bridged_; }
-  // After an operator has seen to the robot, wheels that slipped get another try.
+  // Forgets that the wheels have slipped. Call it after an operator has attended to the robot.
   void forgive_slip() { anchor_.reset(); }
 
  private:
@@ -53,19 +56,21 @@ class OdometryCheck {
   bool is_pose_frozen(Odometry& seen, const Arc& driven, Noise noise);
   bool does_pose_stay(const Pose& pose, const Arc& driven, bool has_stopped_dead, Noise noise);
 
-  std::optional<Odometry> previous_;  // as it came
+  std::optional<Odometry> previous_;  // the last message, unfiltered
   Twist believed_;
   double possible_speed_ = 0;  // the latest speed that was within the vehicle's range
   bool commanded_since_twist_changed_ = false, was_twist_frozen_ = false;
   int twist_repeats_ = 0;
-  // Metres that the wheels have driven since the pose last changed at all, and where that has led.
+  // The wheels have driven `driven_while_frozen_` metres since the pose last changed at all.
+  // `advanced_` is the pose, moved on by that drive.
   double driven_while_frozen_ = 0;
   Pose advanced_{};
   bool is_bridged_ = false;
-  // Some localisers renew the pose only every so many metres. These are the last two such steps.
+  // Some localisers renew the pose only after a certain distance. These are the last two such
+  // distances, in metres.
   double steps_[2] = {kInfinity, kInfinity};
-  // The pose has stayed within `anchor_radius_` of `anchor_`, while the wheels drove to
-  // `reckoned_`.
+  // The pose has stayed within `anchor_radius_` of `anchor_`. Meanwhile the wheels have driven to
+  // `reckoned_`, which is relative to the anchor.
   std::optional<Pose> anchor_;
   double anchor_radius_ = 0;
   Pose reckoned_{};

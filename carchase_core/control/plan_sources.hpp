@@ -1,4 +1,5 @@
-// Which robots were planned with which in mind, for each part of their paths.
+// Records which plan each part of a robot's path comes from, and which other robots that plan
+// allowed for. The guard trusts the passing order only between robots that were planned together.
 #pragma once
 
 #include <memory>
@@ -17,13 +18,13 @@ class PlanSources {
 
   // The plan that a part of a robot's path comes from.
   struct Source {
-    long serial;
-    std::shared_ptr<const Names> considered;
-    Names close;  // those of them from which it may keep less than the clearance
-    double end = kInfinity;
+    long serial;                              // later plans have higher numbers
+    std::shared_ptr<const Names> considered;  // the robots that the plan allowed for
+    Names close;             // the robots from which the plan may keep less than the clearance
+    double end = kInfinity;  // the place at which this part ends
   };
 
-  // From `splice` on, the robot's path comes from that plan.
+  // Records that the robot's path comes from `source`, from the place `splice` on.
   void note(const std::string& name, double splice, Source source) {
     std::vector<Source>& own = sources_[name];
     // A part that begins at the splice or beyond is replaced whole.
@@ -46,7 +47,8 @@ class PlanSources {
     return found == sources_.end() ? none : found->second;
   }
 
-  // Whether, for all that the two have yet to drive, the later plan knew of the earlier.
+  // True if, for every pair of parts that the two robots have yet to drive, the later plan allowed
+  // for the other robot.
   bool planned_together(const std::string& name, const std::string& other) const {
     for (const Source& own : of(name)) {
       for (const Source& its : of(other)) {

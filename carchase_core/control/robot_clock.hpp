@@ -1,7 +1,8 @@
-// How a robot's clock differs from the executor's, as far as its stamps show.
+// Estimates from a robot's stamps how its clock differs from the control loop's.
 //
-// A stamp from the future proves a clock that is ahead. One that is behind looks like delay, until
-// the robot seems to set off before it was told to, or until its stamps are seen to step back.
+// A stamp from the future proves that the robot's clock is ahead. A clock that is behind looks just
+// like a delay in the network. It is recognised only when the robot seems to set off before it was
+// told to, or when its stamps are seen to step back.
 #pragma once
 
 #include <optional>
@@ -13,20 +14,21 @@ namespace carchase::control {
 
 class RobotClock {
  public:
-  // Stamps that are this many seconds early tell of a clock, and not of jitter.
+  // Stamps that are off by more than this many seconds show a wrong clock, and not just jitter.
   static constexpr double kEarly = 0.1;
 
-  double lead = 0;        // the most that a recent stamp was ahead of the executor's clock
-  double correction = 0;  // seconds to take off the robot's stamps
+  double lead = 0;        // the most seconds by which a recent stamp was ahead of the loop's clock
+  double correction = 0;  // seconds to subtract from the robot's stamps
 
-  // The executor's clock has leapt by so many seconds. The robot's may have done so too, or not.
+  // Call this when the control loop's clock has stepped by `seconds`. The robot's clock may or may
+  // not have stepped with it.
   void shift(double seconds) {
     lead -= seconds;
     correction -= seconds;
     restart();
   }
 
-  // One of the two clocks has been set, so they are compared afresh from the next stamp on.
+  // Compares the clocks afresh from the next stamp on. Call it when either of them has been set.
   void restart() {
     if (latest_ > -kInfinity) usual_delay_ = correction - lead;
     earlier_ = latest_ = window_start_ = -kInfinity;
@@ -46,7 +48,7 @@ class RobotClock {
       stood_ = true;
     } else if (std::abs(speed) > kSettingOff && stood_) {
       stood_ = false;
-      // A robot that is slow to obey only makes this too small.
+      // A robot that is slow to obey makes this an underestimate, never an overestimate.
       if (told_at_) behind_ = std::max(*told_at_ - stamp, 0.9 * behind_);
     }
   }
@@ -54,7 +56,8 @@ class RobotClock {
   // Takes in the stamp of a message that has just arrived.
   void compare(double stamp, double now, const Settings& settings) {
     if (usual_delay_) {
-      // Stamps that have fallen further behind could just as well be a backlog of old messages.
+      // If the stamps have fallen behind by more than the timeout, they may be a backlog of old
+      // messages. So such a step is not put down to the clock.
       const double lost = now - stamp - *std::exchange(usual_delay_, std::nullopt);
       behind_ = lost <= settings.odometry_timeout ? lost : 0;
     }
@@ -67,7 +70,8 @@ class RobotClock {
     lead = std::max(earlier_, latest_);
     correction = 0;
     if (lead > 0) {
-      // The lead hides the delay on the way, which is taken to be that of commands.
+      // The clock is ahead by `lead` plus the message's delay. That delay cannot be measured, so it
+      // is taken to equal the latency of commands.
       correction = lead + std::min(lead, settings.command_latency);
     } else if (behind_ > kEarly && lead < -kEarly) {
       correction = std::min(std::max(-behind_, lead + settings.command_latency), 0.0);
@@ -75,9 +79,10 @@ class RobotClock {
   }
 
  private:
-  // Seconds over which the message that was quickest on its way is looked for.
+  // `lead` comes from the least delayed message in the last two windows of this many seconds.
   static constexpr double kWindow = 2;
-  // The speed, in m/s, whose first command and first measurement are compared.
+  // A robot sets off when it passes this speed, in m/s. The time at which the speed is first
+  // commanded is compared with the stamp at which it is first measured.
   static constexpr double kSettingOff = 0.1;
 
   double window_start_ = -kInfinity;

@@ -5,8 +5,9 @@
 namespace carchase::control {
 namespace {
 
-// In metres. A shorter step is a wait, blurred by rounding.
+// A step of at most this many metres is a wait: the pose differs only by rounding.
 constexpr double kLeastStep = 1e-6;
+// A projection ends when it improves by less than this many metres.
 constexpr double kCloseEnough = 1e-3;
 constexpr int kMostProjections = 8;
 

@@ -1,5 +1,8 @@
-// A trajectory cut into segments, each driven in one direction from rest to rest. Places on them
-// are named by the robot's distance, which runs on from plan to plan. They never change once made.
+// A segment is a part of a trajectory that is driven in one direction, from rest to rest. It never
+// changes once it is made.
+//
+// A "place" is a point on a robot's path, given as the metres that the robot has driven when it
+// gets there. Reversing counts too, and the count runs on from one plan to the next.
 #pragma once
 
 #include <memory>
@@ -9,7 +12,7 @@
 
 namespace carchase::control {
 
-// Linear between the points, and level beyond them. `xs` never falls.
+// Interpolates linearly between the points, and is constant beyond them. `xs` must never fall.
 double interpolate(double x, const std::vector<double>& xs, const std::vector<double>& ys);
 
 // The distance that a robot should have driven at each time.
@@ -17,7 +20,7 @@ struct Timetable {
   std::vector<double> times, distances;
 
   double distance_at(double time) const { return interpolate(time, times, distances); }
-  // When the robot should leave that place.
+  // Returns the time at which the robot should leave the place `distance`.
   double time_at(double distance) const;
 };
 
@@ -29,7 +32,7 @@ struct SegmentArc {
   double curvature;
   // Metres from that side of the footprint to the map's obstacles; infinite if not known.
   double room_left, room_right;
-  double speed_limit;  // the site's
+  double speed_limit;  // set by the site; infinite if there is none
 };
 
 class Segment;
@@ -46,14 +49,15 @@ class Segment : public std::enable_shared_from_this<Segment> {
     Offset offset;
   };
 
-  // There must be an arc. The timetable may be null.
+  // There must be at least one arc. The timetable may be null.
   Segment(int gear, std::vector<SegmentArc> parts, double last, TimetablePtr times, double gap);
 
   const int direction;
   const std::vector<SegmentArc> arcs;
   const double start, end;
   const TimetablePtr timetable;
-  const double clearance;  // that it was planned with; 0 if none, or if that is not known
+  // The clearance that the segment was planned with; 0 if it had none, or if it is not known.
+  const double clearance;
 
   // The stretches on which the site limits the speed.
   const std::vector<Limit>& limits() const { return limits_; }
@@ -62,13 +66,14 @@ class Segment : public std::enable_shared_from_this<Segment> {
 
   const SegmentArc& arc_at(double place) const { return arcs[index_at(place)]; }
   Pose pose_at(double place) const;
-  // The nearest place within `reach` of `guess`, and the pose's offset from it.
+  // Returns the place nearest to the pose, within `reach` of `guess`, and the pose's offset from
+  // it.
   Projection project(const Pose& pose, double guess, double reach) const;
 
   SegmentPtr part(double from, double to) const;
-  // The way back from the end to the start.
+  // Returns the segment that drives this one back, from its end to its start.
   SegmentPtr retraced() const;
-  // This one and then the other, without a stop or a timetable.
+  // Returns this segment followed by `next`, with no stop between them and no timetable.
   SegmentPtr joined(const Segment& next) const;
 
  private:
@@ -77,7 +82,8 @@ class Segment : public std::enable_shared_from_this<Segment> {
   std::vector<Limit> limits_;
 };
 
-// `samples` are those of a trajectory, each with the distance there. Their curvatures are unused.
+// Cuts a trajectory into segments at its cusps. Each sample's `start` is its place. The samples'
+// curvatures are ignored, and are worked out from the poses.
 Segments segments_of(std::vector<SegmentArc> samples, const TimetablePtr& timetable,
                      double clearance);
 

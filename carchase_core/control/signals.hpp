@@ -1,12 +1,14 @@
-// What trajectory tracking is told and what it answers. It runs for every robot on every tick of
-// the executor, and works in the caller's frame and with the vehicle as the caller knows it.
+// The inputs and outputs of path tracking, and the geometry that its parts share.
+//
+// Tracking runs for every robot on every tick of the control loop. Unlike the planner, it works in
+// the caller's frame, and never turns a vehicle round to drive it nose first.
 #pragma once
 
 #include "carchase_core/vehicle/vehicle.hpp"
 
 namespace carchase::control {
 
-// See `ExecutorSettings` in Python.
+// `ExecutorSettings` in Python documents these fields.
 struct Settings {
   double default_acceleration, steering_reserve, command_latency, steering_time;
   double max_sway, creep_speed, max_path_error, odometry_timeout, max_clock_skew, arrival_tolerance;
@@ -30,13 +32,16 @@ struct Command {
   double speed = 0, curvature = 0;
 };
 
+// One tick of the control loop. Its commands are expected to last for `period` seconds.
 struct Tick {
   double now, period;
-  double pace = 1;       // The share of its top speed that a robot may drive at.
-  bool held_up = false;  // Whether commands have lately come too late.
+  // The share of its top speed that the robot may drive at.
+  double pace = 1;
+  // True if the control loop has lately been slow, so that its commands came late.
+  bool commands_are_late = false;
 };
 
-// How far one pose is ahead of another, to its left, and turned from it.
+// A pose relative to another: metres ahead, metres to the left, and radians turned.
 struct Offset {
   double along, across, turn;
 };
@@ -59,12 +64,13 @@ inline bool is_same(const Pose& a, const Pose& b) {
   return a.x == b.x && a.y == b.y && a.yaw == b.yaw;
 }
 
-// The lever by which an error in yaw moves the footprint.
+// Returns how far the footprint reaches from the rear axle's middle. This is the lever by which an
+// error in yaw moves the footprint.
 inline double overhang(const Vehicle& vehicle) {
   return std::max({vehicle.footprint.front, vehicle.footprint.back, vehicle.footprint.left});
 }
 
-// How far the offset moves the footprint's front or back, whichever is worse.
+// Returns how far the offset moves the footprint's front or its back, whichever moves further.
 inline double displacement(const Vehicle& vehicle, const Offset& offset) {
   const double sideways = std::max(std::abs(offset.across + vehicle.footprint.front * offset.turn),
                                    std::abs(offset.across - vehicle.footprint.back * offset.turn));

@@ -5,12 +5,13 @@
 namespace carchase {
 namespace {
 
-// A path may keep exactly the clearance, and the test of a sweep errs towards a hit.
+// Only this share of the clearance is tested. A path may keep exactly the clearance, and the test
+// of a sweep errs towards reporting a hit.
 constexpr double kShareOfClearance = 0.8;
 
 enum Breach { kTooNear = 1, kOverlap = 2, kWrongWay = 4, kTooFast = 8 };
 
-// The breaches of one arc, as bits.
+// Returns the `Breach` bits of one arc.
 int breaches(const control::SegmentArc& start, const Arc& arc, const Vehicle& vehicle,
              const PlacedWorld& site, const Settings& settings) {
   const Pose from = relative(site.origin, start.pose);

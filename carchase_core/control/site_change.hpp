@@ -15,8 +15,9 @@ struct PlacedWorld {
   Pose origin;
 };
 
-// The first place from `from` on at which `now` forbids something that `before` allowed; infinite
-// if there is none. What both forbid was accepted when it was planned, as at a tight start.
+// Returns the first place, from `from` on, at which the site `now` forbids something that the site
+// `before` allowed. Returns infinity if there is none. Whatever both sites forbid was accepted when
+// the path was planned, as at a tight start.
 double first_newly_forbidden(const control::Segments& segments, double from, const Vehicle& vehicle,
                              const PlacedWorld& now, const PlacedWorld& before,
                              const Settings& settings);

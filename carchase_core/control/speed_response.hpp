@@ -1,7 +1,7 @@
-// How far a robot's speed trails its commands, beyond `command_latency`: a least-squares fit of the
-// gap in speed to the commanded acceleration.
+// Learns by how many seconds a robot's speed trails its commands, beyond `command_latency`. This
+// lag is a least-squares fit of the gap in speed to the commanded acceleration.
 //
-// A robot that follows closely can brake right up to a stop. One that lags must ease into it.
+// A robot that follows closely can brake right up to a stop. A robot that lags must ease into it.
 #pragma once
 
 #include <utility>
@@ -14,19 +14,19 @@ class SpeedResponse {
  public:
   double lag() const { return std::clamp(lag_, 0.0, kLongestLag); }
 
-  // The time constant with which to close the last centimetres before a stop. `unseen` is the
-  // seconds from the latest odometry until a command acts.
+  // Returns the time constant with which to close the last centimetres before a stop. `unseen` is
+  // the seconds from the latest odometry until a command acts.
   double approach_time(double unseen) const {
     return kShareOfLag * lag() + std::min(kShareOfUnseen * unseen, kApproachTime);
   }
 
-  // Speeds are positive, and `most` is the vehicle's acceleration.
+  // Neither speed is negative. `most` is the vehicle's acceleration.
   void observe(double time, double measured, double commanded, double most) {
     const double elapsed = time - std::exchange(last_time_, time);
     const double change = commanded - std::exchange(last_command_, commanded);
     if (elapsed <= 0 || elapsed >= kLongestGap || change == 0) return;
     const double slope = change / elapsed, seen = (commanded - measured) / slope;
-    // Anything else is a stall, or noise on a speed that hardly changes.
+    // A lag outside this range is a stall, or noise on a speed that hardly changes.
     if (seen <= -kLongestLag / 2 || seen >= 2 * kLongestLag) return;
     const double weight = square(std::min(std::abs(slope) / most, 1.0)) * elapsed;
     weight_ = std::min(weight_ + weight, kMemory);
@@ -34,12 +34,14 @@ class SpeedResponse {
   }
 
  private:
-  // In seconds: the lag that is assumed at first, and the most that is allowed for.
+  // In seconds. The lag starts at kFirstGuess, and counts as at most kLongestLag.
   static constexpr double kFirstGuess = 0.08, kLongestLag = 0.3;
+  // The weights of the two terms of `approach_time`.
   static constexpr double kShareOfLag = 0.5, kShareOfUnseen = 0.5;
-  // Seconds of changing speed that are remembered, and that the first guess counts as.
+  // The fit remembers kMemory seconds of full acceleration. The first guess counts as kGuessWeight
+  // such seconds.
   static constexpr double kMemory = 4, kGuessWeight = 0.1;
-  // In seconds. Samples that are further apart tell no acceleration.
+  // Samples that are more than this many seconds apart do not tell the acceleration.
   static constexpr double kLongestGap = 0.4;
 
   double lag_ = kFirstGuess, weight_ = kGuessWeight;

@@ -3,22 +3,25 @@
 namespace carchase::control {
 namespace {
 
-// The rest of the steering rate is kept for correcting errors.
+// The share of the steering rate that ramps made here use. The rest is for correcting errors.
 constexpr double kPlannedShare = 0.8;
-// Likewise on planned ramps: a little more than the planner uses, so as not to fall behind.
+// The share of the steering rate that planned ramps may use. It is a little more than the planner's
+// kPlannedSteeringShare, so that robots do not fall behind their timetables.
 constexpr double kStairsShare = 0.87;
-// Metres of sway that are allowed however little room there is: less would mean standing still.
+// This many metres of sway are allowed however little room there is, or a robot could not move.
 constexpr double kLeastSway = 0.005;
-// Seconds of steering in one stair of a planned ramp, and a little for rounding.
+// A step in curvature is a stair of a planned ramp if steering it takes at most this many seconds.
+// That is kRampPeriod, plus a little for rounding.
 constexpr double kStairTime = 0.105;
-// Of full lock: smaller steps are summed up until they matter.
+// Steps in curvature below this share of full lock get no ramp until their sum exceeds it.
 constexpr double kLeastStep = 0.01;
 
 struct Ramp {
   double place, step, length = 0;
 };
 
-// The middle of each arc and the curvature of the stairs alone there, and the steps left over.
+// A segment's curvature, split into two parts. `stairs` has the planned ramps' part at the middle
+// of each arc, whose place is in `middles`. `ramps` has the larger steps that are left over.
 struct Steering {
   std::vector<double> middles, stairs;
   std::vector<Ramp> ramps;
@@ -52,14 +55,15 @@ void choose_lengths(std::vector<Ramp>& ramps, const Segment& segment, const Vehi
       return std::min(12 * (std::sqrt(square(lever) + sway / std::abs(step) / 6) - lever),
                       vehicle.turning_radius);
     };
-    // Close steps the same way, as around a short line between opposite arcs, swing as one.
-    double connection = 0;
+    // Steps that are close and steer the same way sway the robot as one larger step does. An
+    // example is a short line between a left arc and a right arc.
+    double combined = 0;
     for (std::size_t j = i - (i > 0); j < std::min(i + 2, ramps.size()); ++j) {
       const double apart = std::abs(ramps[j].place - ramp.place) / length_for(ramp.step);
-      if (ramps[j].step * ramp.step > 0) connection += ramps[j].step * std::max(1 - apart, 0.0);
+      if (ramps[j].step * ramp.step > 0) combined += ramps[j].step * std::max(1 - apart, 0.0);
     }
     const double room = 2 * std::min(ramp.place - segment.start, segment.end - ramp.place);
-    ramp.length = std::max(std::min(length_for(connection), room), 1e-6);
+    ramp.length = std::max(std::min(length_for(combined), room), 1e-6);
   }
 }
 
@@ -70,7 +74,7 @@ std::vector<double> knot_places(const Segment& segment, const Steering& steering
     all.insert(all.end(), {ramp.place - ramp.length / 2, ramp.place + ramp.length / 2});
   std::sort(all.begin(), all.end());
   all.erase(std::unique(all.begin(), all.end()), all.end());
-  // Rounding must not make a steep slope of two knots at one place.
+  // Merge knots that differ only by rounding, or the slope between them would be very steep.
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (i + 1 == all.size() || all[i + 1] - all[i] > 1e-9 || all[i] == segment.start)
       places.push_back(all[i]);

@@ -1,10 +1,13 @@
 // The curvature to steer along a segment, and the speed limit that follows from it.
 //
-// A plan for a vehicle with a `steering_time` has ramps, sampled as stairs, which are driven as
-// they are. Any larger step in curvature becomes a ramp centred on it. Over a ramp of length l, a
-// step of k turns the robot off the path by k l / 8 at most and leaves it k l² / 24 to the side.
-// Each such ramp is as long as `max_sway` and the room there allow, and is driven slowly enough for
-// the wheels.
+// Wheels cannot change their angle at once, so the curvature must change in ramps. The trajectory
+// of a vehicle with a `steering_time` already has ramps. Sampling has turned them into stairs of
+// small steps, and they are driven as planned.
+//
+// Any larger step in curvature is replaced here by a ramp that is centred on the step. This makes
+// the robot sway: with a step of k and a ramp of length l, its yaw is off by at most k l / 8, and
+// it ends k l² / 24 beside the path. Each such ramp is as long as `max_sway` and the room there
+// allow, and is driven slowly enough for the wheels.
 #pragma once
 
 #include "carchase_core/control/brakes.hpp"
@@ -12,7 +15,7 @@
 
 namespace carchase::control {
 
-// What one vehicle can do.
+// The limits within which one vehicle is controlled.
 struct Handling {
   Handling(const Vehicle& vehicle, const Settings& settings, double braking_share)
       : acceleration(settings.acceleration_of(vehicle)),
@@ -23,7 +26,8 @@ struct Handling {
   double acceleration, braking, max_curvature, curvature_rate;
 };
 
-// Half of the room between two places, since another robot may take the other half.
+// Returns the metres by which a robot may sway between two places. That is at most half of the room
+// there, because another robot may take the other half.
 double allowed_sway(const Segment& segment, double from, double to, double max_sway);
 
 // Curvature is linear between knots.
@@ -34,13 +38,13 @@ class SteeringPlan {
 
   double curvature(double place) const;
   double slope(double place) const { return knots_[index_at(place)].slope; }
-  // Where a robot heads that has followed `curvature`.
+  // Returns the yaw that a robot has at `place` if it has steered exactly by `curvature`.
   double yaw(double place) const;
-  // Slow enough for the ramp here, and to brake for those ahead.
+  // Returns a speed that is slow enough for the ramp at `place`, and to brake for the ramps ahead.
   double speed_limit(double place) const;
 
  private:
-  // `slope` and `limit` hold up to the next.
+  // `slope` and `limit` apply from this knot up to the next.
   struct Knot {
     double place, curvature, yaw;
     double slope = 0, limit = 0, entry_speed = 0;

@@ -5,22 +5,26 @@
 namespace carchase::control {
 namespace {
 
-// The standard deviations that are assumed at first: of the gain, and of the lag in seconds.
+// The initial standard deviations of the gain, and of the lag in seconds.
 constexpr double kGainDoubt = 0.04, kLagDoubt = 0.08;
-// A lag is negative if the robot's clock is behind, or command_latency is set too high.
+// The bounds of the estimates. The lag can be negative: if the robot's clock is behind, or if
+// `command_latency` is set too high.
 constexpr double kLeastGain = 0.8, kMostGain = 1.1, kLeastLag = -0.2, kMostLag = 0.3;
-// Radians by which yaw may wander from the model over one turning radius, as the root of that.
+// Process noise: the standard deviation, in radians, that the yaw gains over one turning radius.
 constexpr double kWander = 0.02;
-// The share of the first doubt that returns over one turning radius: loads and floors change.
+// Process noise of the gain and the lag over one turning radius, as a share of their initial
+// standard deviations. It lets the filter follow changes of the load and of the floor.
 constexpr double kForgetting = 0.05;
 // In radians: the least noise that yaw is taken to have.
 constexpr double kLeastNoise = 0.005;
-// In standard deviations. A yaw that is further off has jumped.
+// A yaw that misses the prediction by more than this many standard deviations has jumped.
 constexpr double kJump = 5;
-// A position has jumped if it misses the measured speed by this share, and so many metres more.
+// A position has jumped if its change differs from the distance that the wheels drove, by more than
+// the share kSlip of that distance plus kLeastJump metres.
 constexpr double kSlip = 0.3, kLeastJump = 0.015;
-// Of full lock: less is a straight, which tells nothing.
+// With less than this share of full lock the robot drives straight, and nothing can be learnt.
 constexpr double kLeastSteering = 0.05;
+// After a gap in odometry of this many seconds, the yaw is taken afresh.
 constexpr double kLongestGap = 0.3;
 constexpr std::size_t kMostCommands = 400;
 
@@ -50,7 +54,8 @@ void SteeringResponse::observe(const Odometry& odometry, double noise, double ra
   const double variance = square(std::max(noise, kLeastNoise));
   if (elapsed < 0 || elapsed >= kLongestGap) return start_from(odometry.pose.yaw, variance);
   if (elapsed == 0) return;
-  // Measured speeds may be off by a tenth, which would look like a gain. But poses jump.
+  // Take the distance from the poses, because a measured speed may be off by a tenth, which would
+  // look like a gain. Use the speed only to detect a pose that has jumped.
   const double rolled = elapsed * (odometry.speed + last->odometry.speed) / 2;
   const double length = offset_of(last->odometry.pose, odometry.pose).along;
   const bool jumped = std::abs(length - rolled) > kSlip * std::abs(rolled) + kLeastJump;
@@ -97,7 +102,8 @@ void SteeringResponse::correct(double yaw, double variance) {
   lag = std::clamp(beyond_doubt(kLag), kLeastLag, kMostLag);
 }
 
-// The estimate, less its standard deviation: early noise must not steer a sound robot.
+// Returns the estimate, shrunk towards 0 by its standard deviation, so that early noise does not
+// change the steering of a sound robot.
 double SteeringResponse::beyond_doubt(int index) const {
   const double doubt = std::sqrt(std::max(covariance_[index][index], 0.0));
   return std::copysign(std::max(std::abs(state_[index]) - doubt, 0.0), state_[index]);

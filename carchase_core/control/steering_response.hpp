@@ -1,8 +1,7 @@
-// How late and how sharply a robot really turns, learnt by a Kalman filter of yaw, gain and lag.
+// Learns how late and how sharply a robot really turns, with a Kalman filter of yaw, gain and lag.
 //
-// At full speed, wheels that trail their commands by a tenth of a second swing a car's nose out by
-// a hand's breadth, and tyres that slip make every bend too wide. Feedback alone is too slow for
-// that.
+// At full speed, wheels that trail their commands by 0.1 s swing a car's nose out by about 10 cm,
+// and tyres that slip make every bend too wide. Feedback alone is too slow to correct either.
 #pragma once
 
 #include <array>
@@ -15,20 +14,22 @@ namespace carchase::control {
 
 class SteeringResponse {
  public:
-  // One command: its curvature, and the plan's with how fast that changes each second.
+  // One command. `sent` is its curvature, `planned` is the steering plan's curvature, and `rate` is
+  // the change of the planned curvature per second.
   struct Steered {
     double acts_at, sent, planned, rate;
   };
 
   SteeringResponse();
 
+  // The robot drives `gain` times the commanded curvature, `lag` seconds late.
   double gain = 1, lag = 0;
 
   void note_command(const Steered& command);
-  // The wheels are not being steered, as at rest.
+  // Call this while the wheels are not being steered, as at rest.
   void interrupt();
-  // `odometry` has the smoothed position, the measured yaw and the executor's clock. `noise` is
-  // that of yaw.
+  // `odometry` must have the smoothed position, the measured yaw, and a stamp on the control loop's
+  // clock. `noise` is the noise of the yaw, and `radius` is the turning radius.
   void observe(const Odometry& odometry, double noise, double radius);
 
  private:

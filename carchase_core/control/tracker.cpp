@@ -3,21 +3,24 @@
 namespace carchase::control {
 namespace {
 
-// Times max_path_error, and seconds: within this for so long, a robot is on its path again.
+// A robot is on its path again once it has stayed within kBackWithin times `max_path_error` for
+// kBackFor seconds.
 constexpr double kBackWithin = 0.8, kBackFor = 0.5;
 // Metres that a robot stays short of an obstruction, which leaves it room to steer round.
 constexpr double kStandoff = 0.1;
-// Tries at a manoeuvre onto the goal. A robot that is still askew after them gets as many again: a
-// pose that jumps has it chase its goal, and break off the last try in mid-turn.
+// The tries at a manoeuvre onto the goal in one round. A robot whose yaw is still wrong gets a
+// second round, because a pose that jumps can make it chase its goal and end its last try in
+// mid-turn.
 constexpr int kMostAlignments = 5;
-// In turning radii: too short for a manoeuvre.
+// A segment of less than this many turning radii is too short for a manoeuvre.
 constexpr double kShortSegment = 0.4;
-// Metres short of a cusp within which a robot that is off its path may turn round.
+// A robot that is off its path may change direction within this many metres of a cusp.
 constexpr double kAtCusp = 0.03;
 // A robot may drive this many times as far as it is told to.
 constexpr double kMostSpeedError = 1.05;
-// A robot was rolling when it was first seen if it moves so many metres more than noise explains,
-// and still reports a speed, between so many seconds afterwards.
+// A robot was already rolling when it was first seen if it then moves kProofOfRolling metres more
+// than noise explains, and still reports a speed. That is tested from kShortestProof until
+// kLongestProof seconds after its first odometry.
 constexpr double kProofOfRolling = 0.05, kShortestProof = 0.12, kLongestProof = 0.5;
 
 }  // namespace
@@ -50,8 +53,8 @@ double Tracker::blind_distance() const {
   if (!is_busy()) return 0;
   const double left = std::max(segment().end - progress, 0.0);
   const int direction = segment().direction;
-  const double unseen_way = std::max(direction * driver.estimator.commanded_unseen(), 0.0);
-  return std::min(kMostSpeedError * (driver.watch.blind_distance(direction) + unseen_way), left);
+  const double commanded = std::max(direction * driver.estimator.commanded_unseen(), 0.0);
+  return std::min(kMostSpeedError * (driver.watch.blind_distance(direction) + commanded), left);
 }
 
 bool Tracker::has_leapt() const {
@@ -138,7 +141,7 @@ void Tracker::observe(const Odometry& message) {
     return;
   }
   const Odometry& seen = *estimator.raw;
-  // A pose that the wheels have moved on says nothing about what was driven unseen before.
+  // A pose that was only moved on by the twist does not show how far the robot has driven unseen.
   if (!estimator.check.is_bridged()) {
     const auto told = estimator.command_at(odometry()->stamp);
     driver.watch.note_pose(message.pose, estimator.commanded_meanwhile, told.speed, told.curvature);
@@ -166,20 +169,21 @@ void Tracker::observe(const Odometry& message) {
 }
 
 void Tracker::locate(double elapsed) {
-  // A pose that leaps along the path is a fault, and must not release other robots.
+  // Limit the progress to what the robot can have driven. A pose that leaps along the path is a
+  // fault, and must not extend the authority of other robots.
   const double reach = 1.5 * path_.vehicle.top_speed() * elapsed + settings_.max_path_error;
   const Segment::Projection found =
       is_busy() ? segment().project(pose(), progress, reach)
                 : Segment::Projection{path_.end, offset_of(path_.goal, pose())};
   progress = found.place;
   offside = displacement(path_.vehicle, found.offset);
-  // Behind the furthest that it has been, it is where others may have been let in.
+  // Falling back is an error too: other robots may have been let into the space behind `reached`.
   path_error = std::max(offside, reached - progress);
 }
 
 void Tracker::judge_path_error(const Odometry& seen, double elapsed) {
   const double limit = settings_.max_path_error;
-  // One that has jumped back along its path need only drive on, unless it is far.
+  // A robot whose pose has jumped back along its path can simply drive on, unless the jump was far.
   const double fallen_back = furthest_ - progress;
   const double error =
       std::max(offside, fallen_back > kRejoinRange ? fallen_back : 0) - parking_error_;
@@ -191,13 +195,13 @@ void Tracker::judge_path_error(const Odometry& seen, double elapsed) {
     reckoned_ += std::abs(seen.speed) * elapsed;
   }
   if (error > limit * (is_busy() ? kBackWithin : 1) || has_leapt()) {
-    strayed_at_ = seen.stamp;
-  } else if (std::abs(seen.stamp - strayed_at_) > kBackFor) {
+    last_off_path_at_ = seen.stamp;
+  } else if (std::abs(seen.stamp - last_off_path_at_) > kBackFor) {
     off_path = false;
   }
 }
 
-// Finds a robot that set off before this executor saw it, as after a restart.
+// Finds the place of a robot that set off before the control loop saw it, as after a restart.
 void Tracker::pick_up(const Odometry& seen) {
   const double tolerance = settings_.max_path_error;
   if (displacement(path_.vehicle, offset_of(path_.pose_at(path_.start()), seen.pose)) > tolerance) {
@@ -212,7 +216,8 @@ void Tracker::pick_up(const Odometry& seen) {
   first_ = seen;
 }
 
-// A first speed may be nonsense, so the pose must bear it out before commands go on from it.
+// Continues from the speed of a robot that was already rolling. The first reported speed may be
+// nonsense, so the poses must confirm it.
 void Tracker::take_over_if_rolling(const Odometry& seen) {
   const double elapsed = seen.stamp - first_->stamp;
   if (elapsed < 0 || elapsed > kLongestProof || !is_busy() || manoeuvre) return first_.reset();
@@ -229,8 +234,9 @@ void Tracker::take_over_if_rolling(const Odometry& seen) {
 }
 
 Command Tracker::command(Tick tick, double authority, double obstruction, bool paused) {
-  // Late commands explain an error without a jump, and zeros would centre the wheels at speed.
-  const bool explained = tick.held_up && driver.estimator.jumps == jumps_on_path_;
+  // A lost robot is halted without a ramp. But if commands were late and the pose has not jumped,
+  // the pose can be trusted. Then keep steering: a zero command would centre the wheels at speed.
+  const bool explained = tick.commands_are_late && driver.estimator.jumps == jumps_on_path_;
   const bool lost = off_path && offside > kLost * settings_.max_path_error && !explained;
   if (!odometry() || !is_busy() || lost) driver.halt();
   if (!odometry() || !is_busy()) return {};
@@ -240,13 +246,14 @@ Command Tracker::command(Tick tick, double authority, double obstruction, bool p
     return {};
   }
   if (cancelled && stands(tick.now)) {
-    // Wherever that is: a robot that has broken down would never make its planned stop.
+    // End the path wherever the robot stands. If it has broken down, it will never reach its stop.
     if (blind_distance() > 0) note_unseen(stopping_place());
     park(path_.pose_at(progress));
     return {};
   }
 
-  // Wheels that spun on the spot also leave a pose frozen. Only a move tells that from a hang.
+  // Wheels that spun on the spot also leave the pose unchanged. Only a nudge can tell that from a
+  // pose that has hung.
   tests_pose_ = tests_pose_ && is_stale(tick.now) && !paused && !is_commanded_to_move();
   if (tests_pose_) {
     const Command nudge =
@@ -255,12 +262,13 @@ Command Tracker::command(Tick tick, double authority, double obstruction, bool p
     return nudge;
   }
 
-  // Even blind, a robot brakes along its path: a bare zero may centre its wheels at speed.
+  // Even without odometry, brake along the path: a zero command may centre the wheels at speed.
   const bool must_brake = paused || cancelled || off_path || is_stale(tick.now);
   if (manoeuvre) return manoeuvre_on(tick, authority, must_brake || obstruction < kInfinity);
   if (is_commanded_to_move()) backed_up_ = false;
   const double stop = std::min(authority, segment().end);
-  // Off its path at a cusp, the way back lies along the next segment.
+  // A robot that is off its path at a cusp moves on to the next segment, and rejoins the path
+  // there.
   if ((!must_brake && driver.has_made(stop, reached)) ||
       (off_path && is_at_a_cusp(authority) && stands(tick.now))) {
     rest_at(stop);
@@ -291,7 +299,7 @@ Command Tracker::manoeuvre_on(Tick tick, double authority, bool must_stop) {
 }
 
 void Tracker::rest_at(double stop) {
-  // Others may wait for this very point, which a robot only ever comes close to.
+  // Count the stop as reached. Others may wait for exactly this place, and a robot only gets close.
   reached = std::max(reached, stop);
   driver.stop_for(stop);
   driver.watch.reset();
@@ -299,7 +307,7 @@ void Tracker::rest_at(double stop) {
   beside_goal = needs_aligning();
   if (beside_goal) return return_to_run_up();
   if (path_.segments.size() == 1) return park(path_.goal);
-  // That was the goal of an earlier job.
+  // A new timetable means that this stop was the goal of an earlier plan, so the load may differ.
   if (path_.segments[1]->timetable != segment().timetable) driver.brakes.doubt();
   run_up_ = path_.segments[0];
   backed_up_ = false;
@@ -308,19 +316,22 @@ void Tracker::rest_at(double stop) {
   driver.stop_for(-kInfinity);
 }
 
-// At the end of the last segment that is long enough to manoeuvre along.
+// True if the robot should manoeuvre to get nearer to the end of its segment. That is done only if
+// the rest of the path is too short to manoeuvre along.
 bool Tracker::needs_aligning() const {
   const double tolerance = settings_.arrival_tolerance;
   const bool last = path_.end - segment().end < kShortSegment * path_.vehicle.turning_radius;
   if (!last || segment().clearance == 0 || alignments_ >= 2 * kMostAlignments) return false;
   const Offset miss = offset_of(segment().pose_at(segment().end), pose());
-  // A centimetre over the tolerance is not worth the seconds.
+  // Allow some slack: a centimetre beyond the tolerance is not worth the time that a manoeuvre
+  // takes.
   const double slack = std::max(tolerance / 4, driver.estimator.uncertainty() / 2);
   const bool aside = norm(miss.along, miss.across) > tolerance + slack;
   return std::abs(miss.turn) > 2 * tolerance || (aside && alignments_ < kMostAlignments);
 }
 
-// A short segment has no room to line up in, so it uses the one that led to its cusp.
+// A short segment has no room to line up in. So put the robot back on the run-up, and line up
+// there.
 void Tracker::return_to_run_up() {
   const Segment& last = segment();
   if (last.end - last.start >= kShortSegment * path_.vehicle.turning_radius || !run_up_ ||
@@ -333,8 +344,8 @@ void Tracker::return_to_run_up() {
   backed_up_ = true;
 }
 
-// Where the two curve apart, a robot beside its goal is off the run-up, and may find no way onto
-// it.
+// Gives up lining up on the run-up. If the run-up and the short segment curve apart, a robot beside
+// its goal is off the run-up too, and there may be no manoeuvre that reaches it.
 void Tracker::leave_run_up() {
   edit_path().segments.erase(path_.segments.begin());
   progress = furthest_ = reckoned_ = driver.predicted = segment().end;
@@ -351,7 +362,7 @@ void Tracker::park(const Pose& pose) {
   edit_path().goal = pose;
   path_.segments.clear();
   progress = reached = reckoned_ = path_.end;
-  // Only a further displacement is news.
+  // Accept the error with which the robot has parked. Only a further displacement is a fault.
   parking_error_ = std::min(std::max(path_error, settings_.max_sway), settings_.max_path_error / 2);
   driver.brakes.doubt();
   driver.watch.reset();

@@ -6,7 +6,8 @@
 namespace carchase {
 namespace {
 
-// In footprint sizes: the length of a stretch in the clear, and how often it is probed.
+// In footprint sizes. A waiver towards the map ends after a clear stretch of kStretch. The
+// trajectory is probed every kProbe.
 constexpr double kStretch = 2, kProbe = 0.05;
 constexpr double kMostProbesInAStep = 1e6;
 
@@ -14,6 +15,7 @@ bool too_near(const Box& a, const Box& b, const CheckSettings& settings) {
   return closer_than(a, b, settings.clearance - kRounding);
 }
 
+// Returns how deep the box lies in the map's obstacles, but no more than `most`.
 double depth_of(const Box& box, const Obstacles& map, double most) {
   if (!map.hits(box, 0)) return 0;
   for (double least = 0; most - least > 1e-5;) {
@@ -23,8 +25,8 @@ double depth_of(const Box& box, const Obstacles& map, double most) {
   return most;
 }
 
-// Walks the trajectory from one end. Returns the time at which it leaves the waiver's radius, or
-// completes a stretch that is clear of `map`, if that is given.
+// Walks along the trajectory from its start, or from its end. Returns the time at which it leaves
+// the waiver's radius or, if `map` is given, completes a stretch that is clear of the map.
 double end_of_waiver(const Trajectory& trajectory, const Obstacles* map,
                      const CheckSettings& settings, bool forwards) {
   const Footprint& footprint = trajectory.vehicle.footprint;
@@ -67,7 +69,7 @@ void mark_crowded(std::vector<CheckedRobot>& robots, Box CheckedRobot::* end,
 
 void CheckedRobot::find_waivers(const Obstacles& map, const CheckSettings& settings) {
   if (settings.clearance == 0 && settings.start_tolerance == 0) return;
-  // A trip that ends where it began leaves from its goal, too.
+  // A trip that ends where it began also leaves its goal, so a tight goal counts as a tight start.
   const bool round_trip =
       distance(trajectory->samples.front().pose, trajectory->samples.back().pose) < 1e-5;
   const auto waiver = [&](bool tight_start, bool tight_goal, const Obstacles* clear_of) {
@@ -79,7 +81,8 @@ void CheckedRobot::find_waivers(const Obstacles& map, const CheckSettings& setti
   };
   const bool flush = settings.start_tolerance > 0 && map.hits(start, kStartLeeway);
   if (flush) depth_in_map = depth_of(start, map, settings.start_tolerance) + kStartLeeway;
-  // With no more than the clearance, a robot cannot steer without swinging its tail nearer.
+  // A pose with exactly the clearance is tight too: the robot cannot steer away without swinging
+  // its tail nearer.
   const double enough = settings.clearance + (settings.clearance > 0 ? kStartLeeway : 0);
   from_map = waiver(flush || map.hits(start, enough), map.hits(goal, enough), &map);
   from_neighbours = waiver(start_crowded, goal_crowded, nullptr);
@@ -98,7 +101,7 @@ std::vector<CheckedRobot> checked_robots(const Problem& problem,
     const bool free = !reserved && problem.robots[robot].has_free_goal();
     checked.goal = problem.footprint(robot).at(free ? checked.trajectory->samples.back().pose
                                                     : problem.goal(robot));
-    // What is asked of a reserved robot's neighbours is up to them.
+    // A reserved robot always has a waiver, so that the gap depends only on its neighbour's waiver.
     if (reserved) checked.from_neighbours.leaving_until = kInfinity;
   }
   if (settings.clearance > 0 || settings.start_tolerance > 0) {

@@ -9,7 +9,7 @@ namespace carchase {
 namespace {
 
 constexpr int kMostSlices = 2000, kSlicesPerTurn = 16;
-// Past this many halvings a span is shorter than a double can tell.
+// After this many halvings, a span is too short for a double to resolve.
 constexpr int kMostHalvings = 60;
 
 // A moment, and how far each of up to two footprints has travelled by then.
@@ -17,12 +17,12 @@ struct Moment {
   double time, travel[2];
 };
 
-// Searches a span of time for a contact. Half of the tolerance goes to the contact test, and half
-// to what lies between two tests.
+// Searches a span of time for a contact, by bisection. A contact counts if it is deeper than the
+// tolerance. Halving stops once the footprints move by less than half the tolerance.
 //
-// `probe(moment)` fills in the moment's travel, and returns a test `nearer(from, to, extra)`:
-// whether the footprints at that moment are nearer than `extra` plus the gap asked between those
-// times.
+// `probe(moment)` fills in the moment's travel, and returns a test `nearer(from, to, extra)`. That
+// test is true if the footprints at the moment are nearer than `extra` plus the gap that is
+// required between the times `from` and `to`.
 template <class Probe>
 class Bisection {
  public:
@@ -121,8 +121,8 @@ std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, i
       before = after;
       for (std::size_t i = 0; i < robots.size(); ++i) {
         after[i] = robots[i].trajectory->at((n + 1) * slice);
-        // A point that travels some distance stays within half of that from the middle of its two
-        // ends. So this circle holds the footprint throughout the slice.
+        // A point that travels a distance d stays within d / 2 of the midpoint between its two
+        // ends. So this circle contains the footprint throughout the slice.
         const Footprint& footprint = robots[i].trajectory->vehicle.footprint;
         const Box from = footprint.at(before[i].pose), to = footprint.at(after[i].pose);
         circles[i] = {(from.x + to.x) / 2, (from.y + to.y) / 2,

@@ -1,8 +1,9 @@
 // Finds contacts in continuous time: moments at which a robot is nearer to the map or to another
 // robot than it may be.
 //
-// A span of time is cleared at once if the footprints at its middle are farther apart than they can
-// move within it, and is halved otherwise. No contact deeper than the tolerance is missed.
+// A span of time has no contact if the footprints at its middle are farther apart than they can
+// move within the span. Otherwise the span is halved. No contact deeper than the tolerance is
+// missed.
 #pragma once
 
 #include <optional>
@@ -11,7 +12,7 @@
 
 namespace carchase {
 
-// The time of one contact, if there is any.
+// Returns the time of one contact with the map, if there is any.
 std::optional<double> contact_with_map(const CheckedRobot& robot, const Obstacles& map,
                                        const CheckSettings& settings, const Deadline& deadline);
 
@@ -20,7 +21,8 @@ struct Contact {
   double time;
 };
 
-// One for each pair that has any, from time 0 on. Only the first `planned` can be at fault.
+// Returns one contact for each pair of robots that has any, from time 0 on. The robots from index
+// `planned` on are reserved, and are not checked against each other.
 std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, int planned,
                                       const CheckSettings& settings, Workers& workers,
                                       const Deadline& deadline);

@@ -8,16 +8,18 @@
 namespace carchase {
 namespace {
 
-// As shares of the distance driven: how much may be sideways, and how far stated rates may be off.
+// A robot may slip sideways by kSlipShare of the distance driven. The stated velocity and curvature
+// may be off by the share kRateShare.
 constexpr double kSlipShare = 0.005, kRateShare = 0.01;
 
-// Metres. A step this short has no curvature.
+// A step of at most this many metres has no curvature.
 constexpr double kNoLength = 1e-6;
-// In turning radii: the least drive from which the steering is told. It is then known to so many
-// times the tolerance, as a share of full lock.
-constexpr double kLeastSteered = 0.01, kLockPerTolerance = 10;
+// The steering angle is measured over at least this many turning radii.
+constexpr double kLeastSteered = 0.01;
+// The error allowed in that angle, as a share of full lock, is this many times the tolerance.
+constexpr double kLockPerTolerance = 10;
 
-// Positive to the left.
+// Returns how far the step slips sideways, which is positive to the left.
 double signed_slip(const Trajectory::Sample& from, const Pose& to) {
   if (from.onward.slip < 1e-12) return 0;
   const Pose reached = advance(from.pose, from.onward.arc);
@@ -26,7 +28,8 @@ double signed_slip(const Trajectory::Sample& from, const Pose& to) {
   return std::copysign(from.onward.slip, miss.y * half.cos + miss.x * half.sin);
 }
 
-// The tolerance counts as metres for positions and as radians for headings.
+// Returns the error allowed in a turn, in metres of arc at full lock. The tolerance counts as
+// metres for positions and as radians for headings.
 double turn_allowance(const Vehicle& vehicle, double tolerance) {
   return tolerance * (2 + vehicle.turning_radius);
 }
@@ -60,7 +63,7 @@ void check_steps(const Vehicle& vehicle, const Trajectory& trajectory, double to
   }
 }
 
-// The signed distance driven, read at times that never fall.
+// Gives the signed distance driven up to a time. The times that are asked for must never fall.
 class Odometer {
  public:
   Odometer(const Trajectory& trajectory, const std::vector<double>& driven)
@@ -81,8 +84,9 @@ class Odometer {
   std::size_t next_ = 0;
 };
 
-// Compares the distances driven in equal times before and after each change of speed. Short times
-// find a jump, whatever comes before it, and long ones a ramp that is a little too steep.
+// Returns a time at which the robot accelerates too hard, if there is one. It compares the
+// distances driven in equal spans before and after each change of speed. Short spans find a jump in
+// speed, whatever comes before it. Long spans find a ramp that is a little too steep.
 std::optional<double> too_sudden(const Vehicle& vehicle, const Trajectory& trajectory,
                                  double tolerance) {
   const auto& samples = trajectory.samples;
@@ -116,7 +120,7 @@ std::optional<double> too_sudden(const Vehicle& vehicle, const Trajectory& traje
 void check_cornering(const Vehicle& vehicle, const Trajectory& trajectory, double tolerance,
                      Faults& faults) {
   const auto& samples = trajectory.samples;
-  // In m/s: the change of velocity that is sideways.
+  // Sums the sideways change of velocity, in m/s.
   Drift sideways(2 * tolerance * vehicle.top_speed());
   for (std::size_t i = 0; i + 1 < samples.size(); ++i) {
     const Arc& arc = samples[i].onward.arc;
@@ -127,14 +131,15 @@ void check_cornering(const Vehicle& vehicle, const Trajectory& trajectory, doubl
   }
 }
 
-// The wheels start straight. They hold each step's curvature but for half a ramp period at either
-// end. Very short steps are averaged, since rounding would swamp their curvature.
+// The wheels start straight. They must be at each step's curvature throughout the step, except for
+// half a kRampPeriod at either end. Very short steps are averaged, because rounding would swamp
+// their curvature.
 void check_steering(const Vehicle& vehicle, const Trajectory& trajectory, double tolerance,
                     Faults& faults) {
   const auto& samples = trajectory.samples;
   Drift change(kLockPerTolerance * tolerance);
   double last_lock = 0, free_since = std::min(0.0, samples.front().time);
-  // Sums over the steps so far that are too short, each weighed by its length.
+  // Sums over the short steps that are being averaged. Each step is weighted by its length.
   double length = 0, lock = 0, held_from = 0, held_until = 0;
   for (std::size_t i = 0; i + 1 < samples.size(); ++i) {
     const Arc& arc = samples[i].onward.arc;
@@ -154,7 +159,7 @@ void check_steering(const Vehicle& vehicle, const Trajectory& trajectory, double
   }
 }
 
-// On a ramp, the velocity may be that of the moment or the mean of the step.
+// While the speed changes, the stated velocity may be either that at the sample or the step's mean.
 void check_velocity(const Vehicle& vehicle, const Trajectory& trajectory, const double* velocity,
                     double tolerance, Faults& faults) {
   const auto& samples = trajectory.samples;

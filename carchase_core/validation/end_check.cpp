@@ -5,7 +5,7 @@
 namespace carchase {
 namespace {
 
-// Whether the first or last metres are driven straight, and in the gear that their sign asks for.
+// True if the first or last `metres` are driven straight: forwards, or in reverse if negative.
 bool drives_straight(const Trajectory& trajectory, double metres, bool at_start, double tolerance) {
   const auto& samples = trajectory.samples;
   const double gear = std::copysign(1.0, metres), enough = std::abs(metres) - 2 * tolerance;

@@ -1,4 +1,4 @@
-// Whether one robot begins and ends as it was asked to.
+// Checks that one robot begins and ends as it was asked to.
 #pragma once
 
 #include <string>
@@ -7,7 +7,7 @@
 
 namespace carchase {
 
-// Each fault is the rest of a sentence that begins with the robot's name.
+// Returns the faults. Each is the rest of a sentence that begins with the robot's name.
 std::vector<std::string> end_faults(const Robot& robot, const Trajectory& trajectory,
                                     double tolerance);
 

@@ -1,5 +1,5 @@
-// Sums by which the checks tell a broken limit from rounding, however dense the samples are, and
-// the list of what was broken.
+// Running sums with which the checks tell a broken limit from rounding, however dense the samples
+// are. Also the list of the limits that were broken.
 #pragma once
 
 #include <algorithm>
@@ -11,13 +11,14 @@ namespace carchase {
 // Limits may be missed by this factor, for samples that were rounded on their way through a file.
 constexpr double kSlack = 1.001;
 
-// The most by which any run of steps exceeds a limit. Amounts are signed, so the errors of rounded
-// samples cancel out while true excess adds up.
+// Tests whether any run of consecutive steps exceeds a limit by more than `allowed` in all. Amounts
+// are signed, so the errors of rounded samples cancel out, while a true excess adds up.
 class Excess {
  public:
   explicit Excess(double allowed) : allowed_(allowed) {}
 
-  // Returns whether the limit holds so far.
+  // `amount` is by how much one step exceeds the limit. Returns false while the excess is too
+  // large.
   bool add(double amount) {
     sum_ = std::max(0.0, sum_ + amount);
     return sum_ <= allowed_;
@@ -27,7 +28,7 @@ class Excess {
   double allowed_, sum_ = 0;
 };
 
-// The same, for a quantity that must stay between a limit on either side.
+// Like `Excess`, for a quantity that has both a lower and an upper limit.
 class Drift {
  public:
   explicit Drift(double allowed) : above_(allowed), below_(allowed) {}

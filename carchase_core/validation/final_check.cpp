@@ -30,8 +30,8 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
   std::vector<Trajectory> trajectories(problem.planned());
   std::vector<std::vector<std::string>> own_faults(trajectories.size());
 
-  // 1. Each robot by itself: how it drives, its ends and the rules. What follows needs only its
-  // motion, and not each sample.
+  // 1. Check each robot by itself: its driving, its two ends and the site's rules. The later steps
+  // need only its motion, so its samples are thinned.
   workers.run(problem.planned(), deadline, [&](int robot, int) {
     deadline.check();
     const Trajectory trajectory = plan.trajectory(robot);
@@ -46,7 +46,7 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
     trajectories[robot] = trajectory.thinned();
   });
 
-  // 2. Each against the map.
+  // 2. Check each robot against the map.
   std::vector<CheckedRobot> robots = checked_robots(problem, trajectories, settings);
   workers.run(problem.planned(), deadline, [&](int robot, int) {
     deadline.check();
@@ -72,7 +72,7 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
     }
   }
 
-  // 3. The robots against each other.
+  // 3. Check the robots against each other.
   for (const Contact& contact :
        contacts_between(robots, problem.planned(), settings, workers, deadline)) {
     verdict.faults.push_back(list_names(problem.names, {contact.first, contact.second}) +
@@ -81,7 +81,8 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
     at_fault[contact.first] = at_fault[contact.second] = true;
   }
 
-  // 4. The passing order. It cannot be judged on trajectories that are at fault themselves.
+  // 4. Check the passing order. That is possible only if the trajectories themselves have no
+  // faults.
   if (plan.order && verdict.faults.empty()) {
     for (const OrderFault& fault :
          order_faults(problem, robots, *plan.order, plan.ordered, settings, workers, deadline)) {

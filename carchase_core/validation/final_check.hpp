@@ -1,9 +1,9 @@
-// The final check, which ends every planning call and is also `check_plan`: whether each robot can
-// drive its trajectory, whether it obeys the site's rules, whether anything touches, and whether
+// The final check, which ends every planning call and also implements `check_plan`. It checks that
+// each robot can drive its trajectory and obeys the site's rules, that nothing touches, and that
 // the passing order is safe.
 //
-// It judges the samples alone, in continuous time, and uses nothing of the search, its reservations
-// or the solvers. So a bug in those cannot hide here too.
+// It judges the samples alone, in continuous time. It does not use the search, the reservation
+// table or the solvers, so a bug in those cannot make it miss a fault.
 #pragma once
 
 #include "carchase_core/map/problem.hpp"
@@ -18,22 +18,24 @@ struct CheckSettings {
   double tolerance;  // metres by which any limit may be missed
 };
 
-// What a plan states, with a value for each sample; null if it states none.
+// The columns that a plan states, with one value for each sample. A column that it omits is null.
 struct Rates {
   const double *velocity = nullptr, *curvature = nullptr, *speed_limit = nullptr;
 };
 
 // A plan to be judged, with a trajectory and rates for each of the problem's robots.
 struct Submission {
-  // The check asks once for each, from any thread, and keeps only what it needs.
+  // The check calls this once for each robot, from any thread, and keeps only what it needs.
   std::function<Trajectory(int robot)> trajectory;
   std::vector<Rates> rates;
   const PassingOrder* order = nullptr;  // not judged if null
-  // Whether the order answers for each robot. Beyond the problem's come those known by name only.
+  // For each robot, whether the passing order covers it. After the problem's robots come those that
+  // the order names but that have no trajectory.
   std::vector<bool> ordered;
 };
 
-// Over the planned robots, in seconds and metres. Flowtime is the sum of their arrival times.
+// Totals over the planned robots, in seconds and metres. Flowtime is the sum of their arrival
+// times.
 struct Measures {
   double flowtime = 0, makespan = 0, length = 0, reverse_length = 0;
 };

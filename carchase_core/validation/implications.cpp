@@ -28,15 +28,15 @@ int Implications::slot_of(int robot, int rule) const {
   return any ? slots_[beyond - rules_.begin() - 1] : 0;
 }
 
-void Implications::imply(const Leaders& leaders, std::vector<Progress>& known) const {
+void Implications::imply(const Leaders& leaders, std::vector<LeaderDistances>& known) const {
   known.resize(sequence_.size() + 1);
   for (std::size_t n = 0; n < sequence_.size(); ++n) {
     const Inference& rule = sequence_[n];
-    const Progress before = known[rule.before], inherited = known[rule.awaited];
-    Progress& progress = known[n + 1];
+    const LeaderDistances before = known[rule.before], inherited = known[rule.awaited];
+    LeaderDistances& distances = known[n + 1];
     for (int i = 0; i < kGroup; ++i) {
-      progress[i] = std::max(std::max(before[i], inherited[i]),
-                             leaders[i] == rule.leader ? rule.leader_distance : 0);
+      distances[i] = std::max(std::max(before[i], inherited[i]),
+                              leaders[i] == rule.leader ? rule.leader_distance : 0);
     }
   }
 }

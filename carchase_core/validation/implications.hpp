@@ -1,5 +1,9 @@
-// What follows from chains of some of a passing order's rules: how far one robot has surely driven
-// once another is past a given rule. Whatever follows from some of the rules follows from all.
+// Works out what chains of rules imply: how far one robot has surely driven once another robot is
+// past a given rule. For example, if C waits for B to pass a place at which B waits for A, then C
+// also waits for A.
+//
+// It may be given only some of the passing order's rules. Whatever those imply, all rules imply
+// too.
 #pragma once
 
 #include <array>
@@ -10,22 +14,25 @@ namespace carchase {
 
 class Implications {
  public:
-  // Leaders are asked about in groups, which share one pass over the rules.
+  // Leaders are handled in groups of this size, which share one pass over the rules.
   static constexpr int kGroup = 8;
-  struct alignas(64) Progress : std::array<double, kGroup> {};
-  // Unused places hold -1.
+  // For each leader of a group, the distance that it has surely driven.
+  struct alignas(64) LeaderDistances : std::array<double, kGroup> {};
+  // The robots of a group. Unused entries are -1.
   using Leaders = std::array<int, kGroup>;
 
-  // The graph must have no cycle. `rules` are numbers in it, and rise.
+  // The graph must have no cycle. `rules` are numbers of the graph's rules, in rising order.
   Implications(const OrderGraph& graph, std::vector<int> rules);
 
-  // Fills `known`, so that known[slot_of(robot, rule)][i] is how far leaders[i] has surely driven
-  // once the robot is past that rule of its own, which may be `OrderGraph::kNone`.
-  void imply(const Leaders& leaders, std::vector<Progress>& known) const;
+  // Fills `known`. Afterwards known[slot_of(robot, rule)][i] is how far leaders[i] has surely
+  // driven once `robot` is past `rule`. That is one of the robot's own rules, or
+  // `OrderGraph::kNone`.
+  void imply(const Leaders& leaders, std::vector<LeaderDistances>& known) const;
   int slot_of(int robot, int rule) const;
 
  private:
-  // A rule, with the slots of those that it inherits from.
+  // A rule, and the slots of the two rules whose knowledge it inherits. `before` is the follower's
+  // previous rule. `awaited` is the last rule that the leader must pass before this one is met.
   struct Inference {
     int before, awaited, leader;
     double leader_distance;

@@ -10,14 +10,14 @@
 namespace carchase {
 namespace {
 
-// In mean footprint sizes: the side of a tile, and how far beyond it a robot counts as there.
+// In mean footprint sizes. A tile's side is kTile, and a robot within kHalo of a tile visits it.
 constexpr double kTile = 16, kHalo = 6;
 // With fewer robots, tiles would save nothing.
 constexpr int kFewestForTiles = 100;
 // The lengths of a rounded trajectory may be off by this share.
 constexpr double kLengthSlack = 1e-4;
 
-// Reserved robots keep to their own times, whatever the rules say.
+// Returns whether each robot obeys the rules. Reserved robots do not: they keep to their own times.
 std::vector<bool> obedient(const Problem& problem, std::size_t robots) {
   std::vector<bool> obeys(robots, true);
   std::fill(obeys.begin() + problem.planned(), obeys.begin() + problem.size(), false);
@@ -33,10 +33,10 @@ Implications::Leaders group_of(const std::vector<int>& leaders, std::size_t firs
   return group;
 }
 
-// About one leader of a group.
+// Tells how far one leader of a group has surely driven before another robot enters a section.
 struct Knowledge {
   const Implications& implications;
-  const std::vector<Implications::Progress>& known;
+  const std::vector<Implications::LeaderDistances>& known;
   int place_in_group;
 
   double driven_before(const SectionIndex::Entry& entry) const {
@@ -44,10 +44,11 @@ struct Knowledge {
   }
 };
 
-// A square of the floor.
+// A square of the map, with the sections whose middles lie in it.
 struct Tile {
   std::vector<const Section*> sections;  // by robot
-  // The robots that come near it, each with how far it has driven before, and its last rule there.
+  // A robot that comes near the tile. `driven` is its distance when it first does, and `last_rule`
+  // is the last rule that it passes before it finally leaves.
   struct Visit {
     int robot;
     double driven;
@@ -83,32 +84,33 @@ class OrderCheck {
     // 2. Look for a robot that would wait for ever.
     if (const auto fault = endless_wait()) return {*fault};
 
-    // 3. Look for sections that share floor, and that no chain of rules keeps apart.
+    // 3. Look for sections that use the same space, and that no chain of rules keeps apart.
     const SectionIndex index(sections_);
     const std::vector<int> leaders = doubtful_leaders(index, workers);
-    std::vector<std::map<int, SharedFloor>> unruled(problem_.size());
+    std::vector<std::map<int, SharedSpace>> missing_rules(problem_.size());
     if (!leaders.empty()) {
       std::vector<int> all(graph_.size());
       std::iota(all.begin(), all.end(), 0);
       const Implications implications(graph_, std::move(all));
-      std::vector<std::vector<Implications::Progress>> known(workers.size());
+      std::vector<std::vector<Implications::LeaderDistances>> known(workers.size());
       const int groups = (static_cast<int>(leaders.size()) - 1) / kGroup + 1;
       workers.run(groups, deadline_, [&](int number, int worker) {
         const Implications::Leaders group = group_of(leaders, number * kGroup);
         implications.imply(group, known[worker]);
         for (int i = 0; i < kGroup && group[i] >= 0; ++i) {
           for (const Section& section : sections_[group[i]])
-            find_unruled(section, index, {implications, known[worker], i}, unruled[group[i]]);
+            find_missing_rules(section, index, {implications, known[worker], i},
+                               missing_rules[group[i]]);
         }
       });
     }
 
     std::vector<OrderFault> faults;
     for (int leader = 0; leader < problem_.size(); ++leader) {
-      for (const auto& [follower, place] : unruled[leader]) {
-        faults.push_back({"lacks a rule that keeps " + problem_.names[follower] + " from " +
+      for (const auto& [follower, place] : missing_rules[leader]) {
+        faults.push_back({"lacks a rule that keeps " + problem_.names[follower] + " from passing " +
                               decimal(place.second_driven, 2) + " m until " +
-                              problem_.names[leader] + " is past " +
+                              problem_.names[leader] + " has passed " +
                               decimal(place.first_driven, 2) + " m",
                           {leader, follower}});
       }
@@ -123,25 +125,27 @@ class OrderCheck {
       if (rule.leader >= problem_.size()) continue;
       const double length = trajectories_[rule.leader].back().driven;
       if (rule.leader_distance <= length * (1 + kLengthSlack) + 2 * settings_.tolerance) continue;
-      return OrderFault{"has " + problem_.names[rule.follower] + " wait until " +
-                            problem_.names[rule.leader] + " has driven " +
-                            decimal(rule.leader_distance, 3) + " m, but that drives only " +
-                            decimal(length, 3) + " m",
-                        {rule.leader, rule.follower}};
+      return OrderFault{
+          "has " + problem_.names[rule.follower] + " wait until " + problem_.names[rule.leader] +
+              " has driven " + decimal(rule.leader_distance, 3) + " m, but " +
+              problem_.names[rule.leader] + " drives only " + decimal(length, 3) + " m",
+          {rule.leader, rule.follower}};
     }
     if (graph_.cycle().empty()) return std::nullopt;
     std::vector<int> named;
     for (const int robot : graph_.cycle()) {
       if (robot < problem_.size()) named.push_back(robot);
     }
-    const std::string who = named.empty() ? "" : " that holds " + list_names(problem_.names, named);
-    return OrderFault{"has a cycle" + who, named};
+    const std::string who = named.empty() ? "robots" : list_names(problem_.names, named);
+    return OrderFault{"has a cycle, in which " + who + " would wait for ever", named};
   }
 
+  // Returns the leaders that must be checked against all rules.
+  //
   // Following every chain of rules for every leader takes time that grows with the square of the
-  // fleet. But the chains that matter are among robots that pass one place. So each tile is first
-  // judged by the rules between those alone, and only leaders that those leave in doubt are judged
-  // by all.
+  // fleet. But the chains that matter are mostly among robots that pass the same place. So each
+  // tile is first checked with only the rules between its visitors. A leader with no fault in any
+  // tile needs no further check.
   std::vector<int> doubtful_leaders(const SectionIndex& index, Workers& workers) const {
     std::vector<char> doubtful(problem_.size(), problem_.size() < kFewestForTiles);
     if (problem_.size() >= kFewestForTiles) {
@@ -184,8 +188,9 @@ class OrderCheck {
     return tiles;
   }
 
-  // Those that hold a robot before it has left the tile, until another has come to it. Robots that
-  // share a long stretch have one rule for all of it, so some lie far away.
+  // Returns the rules that matter in a tile. Their follower has yet to leave the tile, and their
+  // leader must have come to it. Robots that share a long stretch have one rule for all of it, so
+  // some of these rules lie far from the tile.
   std::vector<int> rules_for(const Tile& tile) const {
     std::vector<double> comes_at(ordered_.size(), kInfinity);
     for (const Tile::Visit& visit : tile.visits) comes_at[visit.robot] = visit.driven;
@@ -204,25 +209,25 @@ class OrderCheck {
     for (const Section* section : tile.sections) {
       if (leaders.empty() || leaders.back() != section->robot) leaders.push_back(section->robot);
     }
-    std::vector<Implications::Progress> known;
+    std::vector<Implications::LeaderDistances> known;
     auto section = tile.sections.begin();
     for (std::size_t first = 0; first < leaders.size(); first += kGroup) {
       const Implications::Leaders group = group_of(leaders, first);
       implications.imply(group, known);
       for (int i = 0; i < kGroup; ++i) {
-        std::map<int, SharedFloor> found;
+        std::map<int, SharedSpace> found;
         for (; section != tile.sections.end() && (*section)->robot == group[i]; ++section)
-          if (found.empty()) find_unruled(**section, index, {implications, known, i}, found);
+          if (found.empty()) find_missing_rules(**section, index, {implications, known, i}, found);
         if (!found.empty()) doubtful.push_back(group[i]);
       }
     }
     return doubtful;
   }
 
-  // Adds the robots that may come to the section's floor before it is cleared, with one such place
-  // each.
-  void find_unruled(const Section& section, const SectionIndex& index, const Knowledge& knowledge,
-                    std::map<int, SharedFloor>& found) const {
+  // Adds to `found` each robot that the rules let into the section's space before the section's own
+  // robot has left it, with one place at which that can happen.
+  void find_missing_rules(const Section& section, const SectionIndex& index,
+                          const Knowledge& knowledge, std::map<int, SharedSpace>& found) const {
     const int leader = section.robot;
     const SweptTrajectory& trajectory = trajectories_[leader];
     deadline_.check();
@@ -234,7 +239,7 @@ class OrderCheck {
           separation(own.cover, other.section->stretch.cover) >= settings_.clearance ||
           found.count(other.robot))
         return;
-      const auto place = shared_floor(
+      const auto place = find_shared_space(
           trajectory,
           cleared <= own.begin.driven
               ? own

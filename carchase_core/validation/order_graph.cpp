@@ -7,7 +7,7 @@
 namespace carchase {
 namespace {
 
-// In metres: a robot that is held this near to a distance has driven it.
+// A robot that waits within this many metres of a distance counts as having driven that distance.
 constexpr double kSameDistance = 1e-6;
 
 }  // namespace
@@ -37,7 +37,8 @@ OrderGraph::OrderGraph(const PassingOrder& order, const std::vector<bool>& obeys
   sort_topologically();
 }
 
-// Lets each robot drive as far as it may, after first sending on whoever it waits for.
+// Lets each robot in turn drive to its end. When a robot must wait, its leader drives first, as far
+// as is needed. `chain` is the stack of waiting robots. A leader that is already on it is a cycle.
 void OrderGraph::sort_topologically() {
   const int robots = static_cast<int>(obeys_.size());
   int ranked = 0;

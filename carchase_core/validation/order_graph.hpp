@@ -5,25 +5,27 @@
 
 namespace carchase {
 
-// Rules are numbered by follower, and then by the distance at which they hold it.
+// Rules are numbered in order of their follower, and then of the distance at which it waits.
 class OrderGraph {
  public:
   static constexpr int kNone = -1;
 
-  // `obeys` has an entry for each robot. Nothing follows from the rules of one that does not.
+  // `obeys` has an entry for each robot. The rules of a robot that does not obey them imply
+  // nothing.
   OrderGraph(const PassingOrder& order, const std::vector<bool>& obeys);
 
   const Rule& operator[](int rule) const { return rules_[rule]; }
   int first_of(int follower) const { return first_[follower]; }
   int end_of(int follower) const { return first_[follower + 1]; }
 
-  // Robots that would wait for each other for ever, each for the next; empty if there are none.
+  // Returns robots that would deadlock, each waiting for the next. It is empty if there are none.
   const std::vector<int>& cycle() const { return cycle_; }
 
   int size() const { return static_cast<int>(rules_.size()); }
   // If there is no cycle, each rule ranks after those that it depends on.
   int rank_of(int rule) const { return ranks_[rule]; }
-  // The last of the leader's own rules that it is past once this one is met, or kNone.
+  // Returns the last of the leader's own rules that the leader has passed once `rule` is met, or
+  // kNone.
   int inherited_by(int rule) const { return obeys_[rules_[rule].leader] ? awaited_[rule] : kNone; }
 
  private:
@@ -31,8 +33,8 @@ class OrderGraph {
 
   std::vector<bool> obeys_;
   std::vector<Rule> rules_;
-  std::vector<int> first_;    // per robot, into rules_
-  std::vector<int> awaited_;  // per rule: the last that its leader must get past, or kNone
+  std::vector<int> first_;    // per robot: the index of its first rule
+  std::vector<int> awaited_;  // per rule: the last rule that its leader must pass, or kNone
   std::vector<int> ranks_;    // per rule
   std::vector<int> cycle_;
 };

@@ -3,7 +3,8 @@
 namespace carchase {
 namespace {
 
-// In footprint sizes: the travel of one section, unless that would make too many of them.
+// A section is at most kSection footprint sizes long, unless a trajectory would then have more than
+// kMostSections.
 constexpr double kSection = 2, kMostSections = 20000;
 
 }  // namespace
@@ -13,19 +14,20 @@ std::vector<Section> sections_of(int robot, const SweptTrajectory& trajectory,
   std::vector<Section> sections;
   const SweptTrajectory::Mark back = trajectory.back();
   const double longest = std::max(kSection * footprint_size, back.travel / kMostSections);
-  // What a reserved robot drove before the plan began is over.
+  // Skip whatever a reserved robot drove before the plan began.
   SweptTrajectory::Mark from = trajectory.at_time(0);
   for (int rule = graph.first_of(robot); rule <= graph.end_of(robot); ++rule) {
-    const SweptTrajectory::Mark held =
+    const SweptTrajectory::Mark at_rule =
         rule == graph.end_of(robot)
             ? back
             : trajectory.at_distance(graph[rule].follower_distance - tolerance / 4, from, back);
     const int last = rule > graph.first_of(robot) ? rule - 1 : OrderGraph::kNone;
-    // Standing still needs no rule: the robot is then where its next move begins.
-    const double travel = held.travel - from.travel;
+    // Standing still needs no section of its own: the robot stands where its next move begins.
+    const double travel = at_rule.travel - from.travel;
     for (int left = static_cast<int>(std::ceil(travel / longest)); left > 0; --left) {
-      const double next = from.travel + (held.travel - from.travel) / left;
-      const SweptTrajectory::Mark to = left == 1 ? held : trajectory.at_travel(next, from, held);
+      const double next = from.travel + (at_rule.travel - from.travel) / left;
+      const SweptTrajectory::Mark to =
+          left == 1 ? at_rule : trajectory.at_travel(next, from, at_rule);
       sections.push_back({trajectory.between(from, to), robot, last});
       from = to;
     }

@@ -1,4 +1,4 @@
-// Trajectories cut into sections at their rules, and an index of those by place.
+// Cuts trajectories into sections at their rules, and indexes the sections by position.
 #pragma once
 
 #include <numeric>
@@ -13,16 +13,16 @@ namespace carchase {
 struct Section {
   SweptTrajectory::Stretch stretch;
   int robot;
-  int rule;  // the last of those, or kNone
+  int rule;  // the last rule that the robot passes before this section, or OrderGraph::kNone
 };
 
 std::vector<Section> sections_of(int robot, const SweptTrajectory& trajectory,
                                  double footprint_size, const OrderGraph& graph, double tolerance);
 
-// Finds sections by place. Each is listed in the bucket of its middle.
+// Finds sections by position. Each section is listed in the bucket that contains its middle.
 class SectionIndex {
  public:
-  // Enough of a section to discard most without reading them.
+  // A summary of a section. It lets a query discard most sections without reading them.
   struct Entry {
     double x, y, radius, end_time;
     int robot, rule;
@@ -59,7 +59,8 @@ class SectionIndex {
     });
   }
 
-  // Visits those that may be within `gap` of the stretch, and are not over before it begins.
+  // Visits the sections that may be within `gap` of the stretch, except those that end before the
+  // stretch begins.
   template <class Visit>
   void for_later(const SweptTrajectory::Stretch& stretch, double gap, Visit visit) const {
     const Box& box = stretch.cover;

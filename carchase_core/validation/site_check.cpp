@@ -8,7 +8,7 @@ namespace {
 
 // Metres between the points at which a step near a zone is probed.
 constexpr double kProbe = 0.01, kMostProbesInAStep = 1e5;
-// In radians: by how much a robot may head beyond 90 degrees of a zone's direction.
+// In a one-way zone, a robot may move at up to 90 degrees plus this many radians to its direction.
 constexpr double kBeyondSquare = 2e-3;
 
 class SiteCheck {
@@ -20,7 +20,8 @@ class SiteCheck {
         too_far_(2 * tolerance),
         wrong_way_(2 * tolerance) {}
 
-  // `stated` is the plan's own limit for the step: infinite for none, and 0 if it states nothing.
+  // `stated` is the speed limit that the plan gives for this step. It is infinite if the plan says
+  // that there is no limit, and 0 if the plan has no column of limits.
   void add(const Trajectory::Sample& sample, double duration, double stated) {
     const Arc& arc = sample.onward.arc;
     const double length = std::abs(arc.length);

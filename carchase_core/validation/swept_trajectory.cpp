@@ -5,20 +5,20 @@ namespace {
 
 using Stretch = SweptTrajectory::Stretch;
 
-// Past this many halvings of two stretches, they are shorter than a double can tell.
+// After this many halvings, two stretches are too short for a double to resolve.
 constexpr int kMostHalvingsOfTwo = 120;
 
 double travel_of(const Stretch& stretch) { return stretch.end.travel - stretch.begin.travel; }
 
 // Halves the stretches until their covers are apart, or their middles are too near.
-struct FloorSearch {
+struct SharedSpaceSearch {
   const SweptTrajectory &first, &second;
   const PairGap& gap;
   double tolerance;
   const Deadline& deadline;
   unsigned probes = 0;
 
-  std::optional<SharedFloor> within(const Stretch& a, const Stretch& b, int halvings) {
+  std::optional<SharedSpace> within(const Stretch& a, const Stretch& b, int halvings) {
     if (++probes % 1024 == 0) deadline.check();
     if (a.begin.time > b.end.time) return std::nullopt;
     const double most = gap({a.begin.time, a.end.time}, {b.begin.time, b.end.time});
@@ -27,11 +27,11 @@ struct FloorSearch {
     if (when_a <= when_b &&
         closer_than(a.footprint, b.footprint,
                     gap({when_a, when_a}, {when_b, when_b}) - tolerance * 0.75)) {
-      return SharedFloor{a.middle.driven, b.middle.driven};
+      return SharedSpace{a.middle.driven, b.middle.driven};
     }
     if (travel_of(a) + travel_of(b) < tolerance / 2 || halvings == 0) return std::nullopt;
 
-    // Halving a line makes its cover no tighter, so arcs go first.
+    // Halve the stretch that curves more, because halving a line makes its cover no tighter.
     const auto need = [](const Stretch& each) { return each.looseness + travel_of(each) / 64; };
     const bool halve_first = need(a) >= need(b);
     const SweptTrajectory& trajectory = halve_first ? first : second;
@@ -127,12 +127,12 @@ SweptTrajectory::Stretch SweptTrajectory::between(const Mark& begin, const Mark&
   return {begin, middle, end, footprint, cover, swing + aside};
 }
 
-std::optional<SharedFloor> shared_floor(const SweptTrajectory& first, const Stretch& of_first,
-                                        const SweptTrajectory& second, const Stretch& of_second,
-                                        const PairGap& gap, double tolerance,
-                                        const Deadline& deadline) {
-  return FloorSearch{first, second, gap, tolerance, deadline}.within(of_first, of_second,
-                                                                     kMostHalvingsOfTwo);
+std::optional<SharedSpace> find_shared_space(const SweptTrajectory& first, const Stretch& of_first,
+                                             const SweptTrajectory& second,
+                                             const Stretch& of_second, const PairGap& gap,
+                                             double tolerance, const Deadline& deadline) {
+  return SharedSpaceSearch{first, second, gap, tolerance, deadline}.within(of_first, of_second,
+                                                                           kMostHalvingsOfTwo);
 }
 
 }  // namespace carchase

@@ -1,6 +1,6 @@
-// The floor that any stretch of a trajectory covers, whenever it is driven, and where two stretches
-// share floor. The check of the passing order needs this, because late robots keep to their paths
-// but not to their times.
+// The space that a stretch of a trajectory covers, regardless of time, and where two stretches use
+// the same space. The check of the passing order needs this, because late robots keep to their
+// paths but not to their times.
 #pragma once
 
 #include <optional>
@@ -14,7 +14,7 @@ class SweptTrajectory {
   // A place on the trajectory. The values are sums from its beginning, and never fall.
   struct Mark {
     double travel, driven, turned, slipped, time;
-    std::size_t sample;  // the last one before it
+    std::size_t sample;  // the last sample at or before this place
   };
   struct Stretch {
     Mark begin, middle, end;
@@ -29,7 +29,8 @@ class SweptTrajectory {
   Mark front() const { return mark(0, 0); }
   Mark back() const { return mark(sums_.size() - 1, 0); }
   Mark at_time(double time) const;
-  // These look only from one mark to the other. Of places with equal values they give the last.
+  // These two search only between the marks `from` and `to`. If several places have the value, as
+  // during a wait, they return the last.
   Mark at_distance(double driven, const Mark& from, const Mark& to) const;
   Mark at_travel(double travel, const Mark& from, const Mark& to) const;
 
@@ -47,18 +48,18 @@ class SweptTrajectory {
   std::vector<Sums> sums_;  // up to each sample
 };
 
-// A place on each of two trajectories.
-struct SharedFloor {
+// A place on each of two trajectories, at which the footprints are too near each other.
+struct SharedSpace {
   double first_driven, second_driven;
 };
 
-// Finds places on the two stretches at which the footprints are too near each other, and which the
-// first robot reaches no later than the second.
-std::optional<SharedFloor> shared_floor(const SweptTrajectory& first,
-                                        const SweptTrajectory::Stretch& of_first,
-                                        const SweptTrajectory& second,
-                                        const SweptTrajectory::Stretch& of_second,
-                                        const PairGap& gap, double tolerance,
-                                        const Deadline& deadline);
+// Returns a place on each stretch at which the footprints are too near each other, if there is one.
+// Only places that the first robot reaches no later than the second count.
+std::optional<SharedSpace> find_shared_space(const SweptTrajectory& first,
+                                             const SweptTrajectory::Stretch& of_first,
+                                             const SweptTrajectory& second,
+                                             const SweptTrajectory::Stretch& of_second,
+                                             const PairGap& gap, double tolerance,
+                                             const Deadline& deadline);
 
 }  // namespace carchase

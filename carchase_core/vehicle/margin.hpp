@@ -1,14 +1,15 @@
 // The room that a robot keeps round its footprint.
 //
-// That is the clearance, except near a start or goal which has less. There the clearance is waived,
-// within the limits given here. The search and the final check both go by them.
+// A robot keeps the clearance, except near a start or goal that itself has less room. There the
+// clearance is waived, within the limits given here. The search and the final check both use them.
 #pragma once
 
 #include "carchase_core/vehicle/vehicle.hpp"
 
 namespace carchase {
 
-// In metres, from the map and from other robots. A negative margin allows that much overlap.
+// The metres to keep from the map's obstacles and from other robots. A negative margin allows that
+// much overlap.
 struct Margin {
   double wall, robots;
 
@@ -22,14 +23,16 @@ inline Margin least(const Margin& a, const Margin& b) {
   return {std::min(a.wall, b.wall), std::min(a.robots, b.robots)};
 }
 
-// In metres: how much deeper a robot may get into what its start lies in. No turn is possible
-// without any.
+// If a start overlaps something, the robot may get this many metres deeper into it. Without some
+// leeway it could not turn at all.
 constexpr double kStartLeeway = 0.001;
 
-// How far from a tight start or goal the middle of the rear axle may be while the clearance is
-// waived. It is enough to edge away from a wall, whose gap grows only by a factor with each length
-// driven, or to leave a row and turn off. A vehicle that cannot back in must edge up to a wall nose
-// first, which takes longer.
+// Returns the radius round a tight start or goal in which the clearance is waived. It applies to
+// the middle of the rear axle.
+//
+// The radius is enough to leave a row and turn off, or to edge away from a wall. Edging away is
+// slow: the gap grows only by a fixed factor with each vehicle length driven. A vehicle that cannot
+// reverse must edge up to a wall nose first, which takes longer, so its radius is larger.
 inline double waiver_radius(const Vehicle& vehicle, double clearance) {
   const double nose_first = 4 * (vehicle.footprint.front * (vehicle.reverse_speed == 0) +
                                  vehicle.footprint.back * (vehicle.forward_speed == 0));

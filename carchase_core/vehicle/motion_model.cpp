@@ -23,9 +23,9 @@ MotionModel::MotionModel(const Vehicle& driven, const Settings& settings, double
 }
 
 Curve MotionModel::curve_in_traffic(const Pose& from, const Pose& to, int direction) const {
-  CurveCosts dearer = costs;
-  dearer.cusp += extra_cusp_penalty_ / seconds(1);
-  return cheapest_curve(from, to, vehicle.turning_radius, dearer, direction);
+  CurveCosts in_traffic = costs;
+  in_traffic.cusp += extra_cusp_penalty_ / seconds(1);
+  return cheapest_curve(from, to, vehicle.turning_radius, in_traffic, direction);
 }
 
 MotionModel MotionModel::backwards() const {

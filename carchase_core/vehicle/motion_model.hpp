@@ -12,20 +12,22 @@
 
 namespace carchase {
 
-// What manoeuvres cost a real robot beyond their length. Each is so many steps of the search, plus
-// a multiple of the vehicle's `steering_time`.
+// What manoeuvres cost a real robot, beyond their length.
 struct ManoeuvreCosts {
+  // A cost of `steps` steps of the search, plus `steering_times` times the vehicle's
+  // `steering_time`.
   struct Price {
     double steps, steering_times;
   };
-  // For steering from straight to full lock.
+  // The price of steering from straight to full lock.
   Price steering{0.3, 0.4};
-  // On top of its penalty, for a cusp that is not the cheapest way on an empty floor.
+  // The price of an extra cusp, on top of the usual penalty. A cusp is extra if the cheapest path
+  // without obstacles does not have it.
   Price extra_cusp{0.4, 4};
-  // For braking to half the speed or less for a speed limit. It offsets the price of the steering
-  // that a way round takes, so that the faster way wins.
+  // The price of braking to half the speed or less for a speed limit. It offsets the price of the
+  // steering that a detour needs, so that the faster of the two routes wins.
   Price braking{2, 2.4};
-  // In turning radii: added to each cusp in the search for a path with fewer of them.
+  // The turning radii that are added to each cusp's cost in a search for a path with fewer cusps.
   double shunned_cusp = 6;
 };
 
@@ -34,47 +36,54 @@ class MotionModel {
   // `map_side` is the longer side of the map.
   MotionModel(const Vehicle& driven, const Settings& settings, double map_side);
 
-  // For searching from the goal: each move costs what it would if driven the other way.
+  // Returns the model for a search from the goal. Each move costs what it would if driven the other
+  // way.
   MotionModel backwards() const;
-  // For a second opinion on a path with many cusps: alone, and among other robots.
+  // Returns the model for searching again when a lone robot's path has many cusps. All cusps cost
+  // more.
   MotionModel shunning_cusps() const;
+  // Returns the model for searching again when other robots have added cusps. Extra cusps cost
+  // more.
   MotionModel avoiding_extra_cusps() const;
-  // In a crowd a long way round costs others their floor too, so reversing is shunned less.
+  // Returns a model in which reversing costs less. In a crowd, a long detour forwards also takes
+  // space from other robots.
   MotionModel in_a_crowd() const;
 
   bool allows(int direction) const { return vehicle.speed(direction) > 0; }
   double duration(const Arc& arc) const { return cruising_time(vehicle, arc); }
-  // The duration is included.
+  // Returns the arc's duration, times the penalties for reversing and turning.
   double cost(const Arc& arc) const {
     return std::abs(arc.length) * pace * costs.of(arc.direction()) *
            (arc.turn != 0 ? costs.turn : 1);
   }
 
-  // The same under the site's rules, and what those add to the cost.
+  // A step's duration and cost include the site's rules. `surcharge` is what those add to the cost.
   double duration(const Step& step) const { return duration(step.primitive) + delay(step); }
   double cost(const Step& step) const { return cost(step.primitive) + surcharge(step); }
   double surcharge(const Step& step) const { return delay(step) + step.extra_cost; }
 
-  // A cusp is a change of direction. Its cost is its duration plus its penalty. The heuristic knows
-  // no more, but finished paths pay the shunt penalty too.
+  // A cusp is a change of direction. Its cost is its duration plus its penalty, and the heuristic
+  // counts only that. Finished paths also pay `extra_cusp_penalty`.
   double cusp_duration() const { return stop_delay(vehicle, 1, -1); }
   double cusp_penalty() const { return cusp_penalty_; }
   double cusp_cost() const { return seconds(costs.cusp); }
   double extra_cusp_penalty() const { return extra_cusp_penalty_; }
   double braking_penalty() const { return seconds_for(ManoeuvreCosts{}.braking); }
 
-  // For turning the wheels between two arcs. An empty arc is the start, where they are straight, or
-  // the goal, where they may stay as they are.
+  // Returns the cost of turning the wheels between two arcs. An empty `before` stands for the
+  // start, where the wheels are straight. An empty `after` stands for the goal, where they need not
+  // turn.
   double steering_penalty(const Arc& before, const Arc& after) const {
     if (after.length == 0) return 0;
     return std::abs(after.curvature() - before.curvature()) * steering_cost_;
   }
-  // All that it costs to go on from one arc to the next.
+  // Returns the whole cost of going on from one arc to the next: the steering, and any cusp.
   double change_cost(const Arc& before, const Arc& after) const {
     const bool cusp = before.length * after.length < 0;
     return steering_penalty(before, after) + (cusp ? cusp_cost() + extra_cusp_penalty_ : 0);
   }
-  // With all its changes, which the curve's own cost leaves out.
+  // Returns the cost of the arcs and of the changes between them. A `Curve`'s own cost leaves out
+  // the steering and the extra cusps.
   template <class Arcs>
   double cost(Arc before, const Arcs& arcs) const {
     double sum = 0;
@@ -85,8 +94,8 @@ class MotionModel {
     return sum;
   }
 
-  // For each second that is driven with less than the full margin. It steers the search, and is no
-  // part of the cost of the path that it finds.
+  // The penalty for each second that is driven with less than the full margin. It only guides the
+  // search, and is not part of the cost of the path found.
   static constexpr double kTightPenalty = 2;
 
   // The cost of a metre in the cheaper direction.
@@ -94,13 +103,14 @@ class MotionModel {
   // The cost of one step at that pace: the unit of most tuning values.
   double step_time() const { return step_time_; }
 
-  // The cheapest curve on an empty floor. `direction` is that of the move before it, or 0.
+  // Returns the cheapest curve without obstacles. `direction` is that of the move before it, or 0.
   Curve curve(const Pose& from, const Pose& to, int direction = 0) const {
     return cheapest_curve(from, to, vehicle.turning_radius, costs, direction);
   }
-  // The same for a robot that has left its way to get round another, whose cusps are all shunts.
+  // Like `curve`, for a robot that has left its path to get round another. Every cusp counts as
+  // extra.
   Curve curve_in_traffic(const Pose& from, const Pose& to, int direction) const;
-  // Converts the cost of a curve, which is in turning radii.
+  // Converts the cost of a curve from turning radii to seconds.
   double seconds(double radii) const { return radii * vehicle.turning_radius * pace; }
 
   double seconds_for(const ManoeuvreCosts::Price& price) const {

@@ -3,9 +3,10 @@
 namespace carchase {
 namespace {
 
-// Bounds the length of a path in steps, for a tiny robot on a vast map.
+// The map is at most this many steps across. That bounds the work for a tiny robot on a vast map.
 constexpr double kMostStepsAcross = 20000;
-// In steps: the longest part of a curve, and the longest turn from one heading to the next.
+// In steps. A primitive cut from a curve is at most kLongestCut long. Headings are doubled until
+// the turn from one to the next is at most kLongestTurn long.
 constexpr double kLongestCut = 1.3, kLongestTurn = 1.5;
 constexpr int kFewestHeadings = 16, kMostHeadings = 128;
 

@@ -29,24 +29,24 @@ struct MotionPrimitives {
     return {direction * std::abs(angle) * turning_radius, angle};
   }
 
-  // A whole step that hardly turns, for the two finest levels. Steering away from a wall any harder
-  // would swing the tail into it.
+  // A whole step that hardly turns, for the two finest levels. A robot beside a wall needs it:
+  // steering away any harder would swing the tail into the wall.
   MotionPrimitive gentle_turn(int direction, int side, int level) const {
     const double angle = std::min(step / turning_radius, 0.5) / (level < kFinestLevel ? 16 : 128);
     return {direction * step, direction * side * angle};
   }
 
-  // Into how many equal primitives an arc of a curve is cut.
+  // Returns the number of equal primitives into which an arc of a curve is cut.
   int count_in(const Arc& arc) const {
     return 1 + static_cast<int>(
                    std::max(std::abs(arc.length) / longest, std::abs(arc.turn) / kSharpestSweep));
   }
 
-  // A line of no length has none.
+  // Like `count_in` for a line, but 0 if the line has no length.
   int count_in_line(double length) const { return length == 0 ? 0 : count_in({length, 0}); }
 
-  // Cuts the arcs into primitives, and visits those for as long as `visit` returns true. Tells
-  // whether it always did.
+  // Cuts the arcs into primitives, and visits them until `visit` returns false. Returns true if it
+  // never did.
   template <class Arcs, class Visit>
   bool all_in(const Arcs& arcs, Visit visit) const {
     for (const Arc& arc : arcs) {
@@ -60,9 +60,9 @@ struct MotionPrimitives {
   }
 
   double turning_radius;
-  double step;     // metres of a line at level 0, and the side of a cell of the closed set
-  double longest;  // metres of a primitive that is cut from a curve
-  int headings;    // at level 0; a power of two
+  double step;     // the metres of a line at level 0; also the side of a cell of the closed set
+  double longest;  // the most metres of a primitive that is cut from a curve
+  int headings;    // the number of headings at level 0; a power of two
 };
 
 }  // namespace carchase

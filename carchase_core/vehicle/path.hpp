@@ -1,6 +1,6 @@
 // A path: where a robot drives, with no times. It is a chain of motion primitives from a start
-// pose, and records the margin that is kept along it. Its steps are arcs and lines until a solver
-// is done; only refinement makes clothoids of them.
+// pose, and records the margin that is kept along it. The solvers produce only arcs and lines.
+// Steps become clothoids in postprocessing.
 #pragma once
 
 #include <vector>
@@ -13,9 +13,9 @@ namespace carchase {
 
 struct Step {
   MotionPrimitive primitive;
-  Margin margin;    // at its end
-  double ramp = 0;  // of its curvature: see `Clothoid`
-  // What the site's rules make of it. The toll is a cost, in seconds.
+  Margin margin;    // at the step's end
+  double ramp = 0;  // the change of curvature along the step: see `Clothoid`
+  // Set by the site's rules: a speed limit in m/s, and a cost in seconds.
   double speed_limit = kInfinity, extra_cost = 0;
 
   Clothoid clothoid() const { return {primitive, ramp}; }
@@ -52,7 +52,7 @@ struct Path {
                        [](const Step& step) { return step.speed_limit < kInfinity; });
   }
 
-  // The same path of arcs and lines, driven from its end.
+  // Returns the same path, driven from its end to its start. It must have only arcs and lines.
   Path reversed() const {
     Path back{start, start_margin};
     for (const Step& step : steps) {

@@ -1,6 +1,7 @@
-// Time as the search sees it. The search cannot know yet where a robot will stop, so it lets the
-// robot cruise at the speed limit, and rest for a ramp delay on either side of each stop. That
-// agrees with a `SpeedProfile` wherever the robot is at full speed.
+// The search's simple model of time. The search cannot know yet where a robot will stop. So it lets
+// the robot cruise at the speed limit throughout, and stand for a "ramp delay" on either side of
+// each stop, in place of braking and accelerating. These times agree with a `SpeedProfile` wherever
+// the robot is at full speed.
 #pragma once
 
 #include "carchase_core/vehicle/speed_limit.hpp"
@@ -12,7 +13,7 @@ inline double cruising_time(const Vehicle& vehicle, const Arc& arc) {
   return std::abs(arc.length) / speed_limit(vehicle, Clothoid{arc});
 }
 
-// No drive over that distance takes less.
+// Returns a lower bound on the seconds needed to drive `metres`.
 inline double least_time(const Vehicle& vehicle, double metres) {
   return metres / vehicle.top_speed();
 }
@@ -32,9 +33,12 @@ inline double ramp_delay_beyond(const Vehicle& vehicle, int direction, double di
   return ramp_delay(vehicle, direction) * share * share;
 }
 
-// How much sooner than it cruises onto a move the robot needs that floor, having driven so far
-// since a stop. It is ahead of those times while it speeds up. One that is to be scheduled needs
-// the floor from when it could no longer stop short of it.
+// Returns how many seconds before its cruising time a robot needs the space of a move. `driven` is
+// the metres since its last stop.
+//
+// While a real robot accelerates, it is ahead of the search's model, in which it first stands for
+// the ramp delay. A vehicle that slows for bends is timed by scheduling later. It needs the space
+// from the moment when it could not stop short of it.
 inline double lead_time(const Vehicle& vehicle, int direction, double driven) {
   return vehicle.slows_for_bends() ? ramp_delay(vehicle, direction)
                                    : ramp_delay_beyond(vehicle, direction, driven);
@@ -45,7 +49,7 @@ inline double stop_delay(const Vehicle& vehicle, int before, int after) {
   return ramp_delay(vehicle, before) + ramp_delay(vehicle, after);
 }
 
-// The vehicle, with no higher speed limits than it can make use of on a trip of this length.
+// Returns the vehicle with its speed limits lowered to what it can use on a trip of `trip` metres.
 inline Vehicle at_attainable_speed(Vehicle vehicle, double trip) {
   if (vehicle.acceleration == 0) return vehicle;
   const double attainable = std::sqrt(vehicle.acceleration * trip / 2);

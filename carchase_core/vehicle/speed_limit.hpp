@@ -6,7 +6,7 @@
 
 namespace carchase {
 
-// The seconds that the wheels need for that change of curvature.
+// Returns the seconds that the wheels need to change the curvature by `change`.
 inline double steering_delay(const Vehicle& vehicle, double change) {
   return std::abs(change) * vehicle.turning_radius * vehicle.steering_time;
 }
@@ -15,7 +15,7 @@ inline double steering_delay(const Vehicle& vehicle, double change) {
 // wheels that turn at a steady angular rate, whose curvature changes more slowly near straight.
 constexpr double kPlannedSteeringShare = 0.85;
 
-// The least seconds in which a ramp by that much curvature is driven.
+// Returns the least seconds that are planned for a ramp which changes the curvature by `change`.
 inline double ramp_time(const Vehicle& vehicle, double change) {
   return steering_delay(vehicle, change) / kPlannedSteeringShare;
 }
@@ -25,7 +25,7 @@ inline double cornering_speed(const Vehicle& vehicle, int direction, double curv
   return most > 0 && top * top * curvature > most ? std::sqrt(most / curvature) : top;
 }
 
-// Holds on the whole clothoid.
+// Returns one limit that is low enough for the whole clothoid.
 inline double speed_limit(const Vehicle& vehicle, const Clothoid& clothoid) {
   const int direction = clothoid.arc.direction();
   if (!vehicle.slows_for_bends()) return vehicle.speed(direction);

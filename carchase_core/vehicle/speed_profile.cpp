@@ -3,7 +3,7 @@
 namespace carchase {
 namespace {
 
-// In seconds. A shorter phase is rounding.
+// A phase of less than this many seconds is only a rounding error.
 constexpr double kNoTime = 1e-12;
 
 SpeedProfile::Phase after(const SpeedProfile::Phase& phase, double seconds) {
@@ -64,7 +64,7 @@ SpeedProfile::Phase SpeedProfile::at(double time) const {
 double SpeedProfile::time_at(double distance) const {
   const auto later = [](double where, const Phase& phase) { return where < phase.distance; };
   const auto next = std::upper_bound(phases_.begin() + 1, phases_.end(), distance, later);
-  // Near a stop, time is far better told from the slow end.
+  // Compute from the slow end of the phase. Near a stop, that is far more accurate.
   const Phase& from = next[-1].acceleration >= 0 ? next[-1] : next == phases_.end() ? end_ : *next;
   const double metres = distance - from.distance;
   const double squared = from.speed * from.speed + 2 * next[-1].acceleration * metres;

@@ -14,7 +14,7 @@ constexpr double kRampPeriod = 0.1;
 
 class SpeedProfile {
  public:
-  // From this moment until the next phase.
+  // The state at the beginning of a phase. The acceleration lasts until the next phase.
   struct Phase {
     double time, distance, speed, acceleration;
   };
@@ -32,7 +32,7 @@ class SpeedProfile {
 
   // Drives on to the stretch's end as fast as possible. There must be room to brake in.
   void drive(const Stretch& stretch);
-  // Forgets all that comes after that time, so that the robot can drive on otherwise.
+  // Drops everything after `time`, so that the profile can be continued differently.
   void cut_at(double time);
 
   double duration() const { return end_.time; }

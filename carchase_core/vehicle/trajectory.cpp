@@ -21,8 +21,8 @@ Trajectory::Trajectory(const Vehicle& driven, const Pose& origin, std::size_t co
 }
 
 Trajectory Trajectory::thinned() const {
-  // In metres: the most by which the samples that are left out may stray, all together.
-  constexpr double kMostStraying = 1e-8;
+  // The samples that are left out of one line deviate from it by at most this many metres in all.
+  constexpr double kMostDeviation = 1e-8;
   Trajectory thin;
   thin.vehicle = vehicle;
   for (std::size_t first = 0, last; first < samples.size(); first = last) {
@@ -30,11 +30,11 @@ Trajectory Trajectory::thinned() const {
     last = first + 1;
     if (last == samples.size() || kept.onward.arc.turn != 0) continue;
     const double speed = kept.onward.arc.length / (samples[last].time - kept.time);
-    for (double strayed = kept.onward.slip; last + 1 < samples.size(); ++last) {
+    for (double deviation = kept.onward.slip; last + 1 < samples.size(); ++last) {
       const auto& [arc, slip] = samples[last].onward;
-      strayed +=
+      deviation +=
           slip + std::abs(arc.length - speed * (samples[last + 1].time - samples[last].time));
-      if (arc.turn != 0 || !(strayed <= kMostStraying)) break;
+      if (arc.turn != 0 || !(deviation <= kMostDeviation)) break;
       kept.onward.arc.length += arc.length;
       kept.onward.slip += slip;
     }

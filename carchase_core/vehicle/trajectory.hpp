@@ -10,13 +10,14 @@
 
 namespace carchase {
 
-// The robot stands at the first sample before it, and at the last one ever after.
+// Before the first sample's time, the robot stands at that sample. After the last, it stands there.
 struct Trajectory {
   struct Sample {
     double time;
     Pose pose;
     Connection onward;  // to the next sample
-    double travel;      // up to here: no point of the footprint has moved farther
+    // An upper bound on how far any point of the footprint has moved up to this sample.
+    double travel;
   };
   struct State {
     Pose pose;
@@ -24,15 +25,16 @@ struct Trajectory {
   };
 
   Trajectory() = default;
-  // The samples are in the frame in which `origin` is the map's corner. There is at least one.
+  // `origin` is the pose of the map's corner in the frame of the given samples. They are converted
+  // to the map's frame. There must be at least one sample.
   Trajectory(const Vehicle& driven, const Pose& origin, std::size_t count, const double* t,
              const double* x, const double* y, const double* yaw);
 
-  // The same motion, without the samples within a line that is driven at one speed.
+  // Returns the same motion, without the inner samples of any line that is driven at one speed.
   Trajectory thinned() const;
 
   State at(double time) const;
-  // `share` of the way from a sample to the next.
+  // Returns the state at `share` of the way from a sample to the next.
   State between(std::size_t sample, double share) const;
 
   Vehicle vehicle{};

@@ -13,18 +13,18 @@ struct Vehicle {
   double forward_speed;             // 0: only reverses
   double reverse_speed;             // 0: never reverses
   double acceleration;              // 0: speed may change at once
-  double steering_time = 0;         // from straight to full lock; 0: at once
+  double steering_time = 0;         // seconds from straight to full lock; 0: at once
   double lateral_acceleration = 0;  // 0: no limit
-  double rated_speed = 0;           // of which a speed mask allows a share
+  double rated_speed = 0;           // a speed mask's percentages are of this speed
 
   double speed(int direction) const { return direction < 0 ? reverse_speed : forward_speed; }
   double top_speed() const { return std::max(forward_speed, reverse_speed); }
   // Whether its speed limit depends on the shape of its path.
   bool slows_for_bends() const { return steering_time > 0 || lateral_acceleration > 0; }
-  // The search drives forwards where it can. So a vehicle that is faster in reverse is planned with
-  // its tail for its nose, and its samples are turned back.
+  // The search prefers to drive forwards. So a vehicle that is faster in reverse is planned turned
+  // round, with its tail as its nose. Its samples are turned back afterwards.
   bool is_planned_tail_first() const { return reverse_speed > forward_speed; }
-  // From a pose as asked to the pose as planned, or back.
+  // Converts a pose of the request to the pose that is planned with, or the other way.
   Pose turned_if_tail_first(const Pose& pose) const {
     return is_planned_tail_first() ? turned_round(pose) : pose;
   }
@@ -39,7 +39,7 @@ struct Robot {
   double goal_tolerance = 0;
   // Metres driven straight at the end and at the start; negative in reverse.
   double approach = 0, departure = 0;
-  // It may end anywhere. Its `goal` is its start, until it turns out to be in the way.
+  // An idle robot may end anywhere. Its `goal` is its start, unless it turns out to be in the way.
   bool idle = false;
 
   bool has_free_goal() const {
@@ -53,7 +53,7 @@ struct Robot {
     return {vehicle, goal, start, GoalHeading::kExact, 0, -departure, -approach};
   }
 
-  // As the search takes it.
+  // Returns the robot as the search takes it: turned round if it is planned tail first.
   Robot nose_first() const {
     if (!vehicle.is_planned_tail_first()) return *this;
     Robot turned = *this;

@@ -43,7 +43,7 @@ CROSS = line("r0", (2, 6, 0), 10, 0), line("r1", (7, 1, NORTH), 10, 5)
 BOTH = "r0", "r1"
 
 
-def test_a_rule_must_cover_all_of_the_shared_floor():
+def test_a_rule_must_cover_all_of_the_shared_space():
     assert faults(CROSS, PassingOrder()) == ""
     assert faults(CROSS, order_of(BOTH, (0, 5.5, 1, 4))) == ""
     assert faults(CROSS, order_of(BOTH[::-1], (1, 10, 0, 0))) == ""
@@ -56,7 +56,7 @@ def test_the_order_keeps_the_clearance_too():
     assert faults(CROSS, order_of(BOTH, (0, 5.6, 1, 3.9)), clearance=0.1) == ""
 
 
-def test_starts_and_goals_are_shared_floor():
+def test_starts_and_goals_are_shared_space():
     for first, rule in ((7, 6, 0), 5), ((2, 6, 0), 10):
         drives = line("r0", first, rule, 0), line("r1", (7, 1, NORTH), 5, 5)
         assert "lacks" in faults(drives, order_of(BOTH))
@@ -73,9 +73,9 @@ def test_rules_follow_through_planned_robots_but_not_through_reserved_ones():
 
 def test_endless_waits_are_found():
     rule = 0, 5.5, 1, 4
-    assert "cycle that holds r0 and r1" in faults(CROSS, order_of(BOTH, rule, (1, 4.1, 0, 5)))
+    assert "cycle, in which r0 and r1 would" in faults(CROSS, order_of(BOTH, rule, (1, 4.1, 0, 5)))
     assert faults(CROSS, order_of(BOTH, rule, (1, 4, 0, 5))) == ""
-    assert "drives only 10.000 m" in faults(CROSS, order_of(BOTH, (0, 10.1, 1, 4)))
+    assert "r0 drives only 10.000 m" in faults(CROSS, order_of(BOTH, (0, 10.1, 1, 4)))
     three = *CROSS, line("r2", (15, 1, NORTH), 5, 6)
     assert "cycle" in faults(three, order_of((*BOTH, "r2"), rule, (1, 5, 2, 1), (2, 2, 0, 1)))
 
@@ -155,7 +155,7 @@ def test_dropping_a_rule_is_a_fault_whenever_late_robots_could_touch(scenario):
 
 
 def test_a_large_fleet_is_judged_as_strictly_as_a_small_one():
-    """From 100 robots on, the floor is judged tile by tile."""
+    """From 100 robots on, the map is judged tile by tile."""
     small = shuffled_yard(14, 1)
     parked = [((60 + 2 * (i % 10), 2 + 2 * (i // 10), 0),) * 2 for i in range(100)]
     large = fleet(DiscMap((90, 40)), *((each.start, each.goal) for each in small.robots), *parked)
