@@ -78,8 +78,7 @@ class Job:
     """True if the distance field showed that no candidate robot can reach the first stop."""
 
     def name_of(self, index: int) -> str:
-        place = self.stops[index].place
-        return f"stop {index} ({place})" if isinstance(place, str) else f"stop {index}"
+        return name_of_stop(self.stops, index)
 
 
 class Failure(NamedTuple):
@@ -92,6 +91,11 @@ class Failure(NamedTuple):
     place: str
     """The stop that the robot did not get to. For a refused job, its first five stops."""
     cause: str
+
+
+def name_of_stop(stops: Sequence[Stop], index: int) -> str:
+    place = stops[index].place
+    return f"stop {index} ({place})" if isinstance(place, str) else f"stop {index}"
 
 
 def name_of_place(place: str | Station | Pose) -> str:

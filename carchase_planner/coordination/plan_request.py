@@ -135,8 +135,13 @@ class FirstRoute(PlanRequest):
     def _cause(self) -> tuple[str, str]:
         """The name of the robot that is in the way, if one is, and the cause in words."""
         fleet, robot = self._fleet, self._robot
+        site = fleet.sites.scheduled
+        if self.status is Status.GOAL_BLOCKED:
+            return "", site.fault_of(self._station, robot.name, robot.vehicle) or self._message
+        if self.status is Status.START_BLOCKED and (trap := robot.confinement.trap):
+            return "", f"{robot.name} cannot set off, as {trap}"
         if self.status is Status.GOAL_UNREACHABLE:
-            region = fleet.regions.region_of(robot, fleet.sites.scheduled)
+            region = fleet.regions.region_of(robot, site)
             if region and region.is_barred_from(self._station):
                 return "", f"{robot.name} cannot get there: {region.fault_of(self._station)}"
         blockers = [each for each in fleet.robots.values() if each.number in self._blockers]

@@ -98,7 +98,7 @@ class FleetService:
         count, replaced = len(fleet.jobs.open), len(robots[0].jobs) if replace else 0
         if count - replaced >= fleet.settings.max_jobs:
             raise InputError(f"there are {count:,} open jobs, which is max_jobs")
-        unfit = unfit_for(fleet.sites, stations, robots)
+        unfit = unfit_for(fleet.sites, stops, stations, robots)
         if len(unfit) == len(robots):
             raise InputError(next(iter(unfit.values()), "the fleet has no robots"))
         return Job(next(self._ids), stops, stations, not name, self._now, name, unfit=set(unfit))
@@ -144,7 +144,7 @@ class FleetService:
         for job in fleet.jobs.open.values():
             if job.for_any_robot:
                 job.unfit.discard(name)
-                job.unfit.update(unfit_for(fleet.sites, job.stations, [robot]))
+                job.unfit.update(unfit_for(fleet.sites, job.stops, job.stations, [robot]))
 
     def remove_robot(self, name: str, now: float) -> None:
         """The robot has left the floor, and is no obstacle. If it still moves, it brakes first."""

@@ -91,8 +91,13 @@ class Site:
 
     def fault_of(self, station: Station, name: str, vehicle: Vehicle) -> str:
         """Why the robot has no room there, as far as that is plain without a search."""
-        error = self._error_at(station, name, vehicle)
-        return error.message if error else ""
+        if not (error := self._error_at(station, name, vehicle)):
+            return ""
+        zone = error.keep_out_zone
+        if zone is not None and zone >= len(self.reopened.scenario.zones):
+            # The core advises a goal tolerance, which is no remedy for an area closed for a while.
+            return f"the stop is in {self._zone_names[zone]}"
+        return error.message
 
     def _error_at(
         self, station: Station, name: str, vehicle: Vehicle

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ..model import Station, Vehicle
+from .jobs import Stop, name_of_stop
 from .regions import Regions
 from .robot import FleetRobot
 from .site import gear_fault
@@ -20,14 +21,18 @@ def _plain_fault(sites: SiteUpdates, station: Station, robot: FleetRobot) -> str
 
 
 def unfit_for(
-    sites: SiteUpdates, stations: Sequence[Station], robots: Iterable[FleetRobot]
+    sites: SiteUpdates,
+    stops: Sequence[Stop],
+    stations: Sequence[Station],
+    robots: Iterable[FleetRobot],
 ) -> dict[str, str]:
     """The robots that plainly cannot make those stops, each with the cause."""
     faults: dict[Vehicle, str] = {}
     for robot in (robots := list(robots)):
         if robot.vehicle not in faults:
             own = enumerate(_plain_fault(sites, each, robot) for each in stations)
-            faults[robot.vehicle] = next((f"stop {n}: {fault}" for n, fault in own if fault), "")
+            named = (f"{name_of_stop(stops, n)}: {fault}" for n, fault in own if fault)
+            faults[robot.vehicle] = next(named, "")
     return {each.name: fault for each in robots if (fault := faults[each.vehicle])}
 
 

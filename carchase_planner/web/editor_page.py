@@ -69,7 +69,7 @@ class EditorPage:
         self._site: Site | None = None
         self._view: SiteView | None = None
         self._files: dict[str, Any] = {}
-        self._mask_files = draft.mask_files()
+        self._mask_files, self._was_on_disk = draft.mask_files(), False
         self._thread = ThreadPoolExecutor(1, "plan")
         self._planning: tuple[PlanControl, Future[dict[str, Any]]] | None = None
         self._actions: dict[str, Callable[[Request], Any]] = {
@@ -134,11 +134,15 @@ class EditorPage:
         self._server.show({"draft": message})
 
     def _show_files(self) -> None:
-        scenario = self._draft.changed_scenario()
+        scenario, output = self._draft.changed_scenario(), self._draft.output
+        is_on_disk = output is not None and output.exists()
+        self._was_on_disk |= is_on_disk
         files = {
             "changed_scenario": scenario and scenario.name,
             "changed_map": [each.name for each in self._draft.changed_grids()],
             "unsaved_since": self.copy.earlier_time,
+            "unsaved_is_outdated": self.copy.is_earlier_outdated,
+            "is_deleted": self._was_on_disk and not is_on_disk,
             "copy_fault": self.copy.fault,
         }
         if files != self._files:
@@ -146,6 +150,9 @@ class EditorPage:
             self._server.show({"files": files})
             if scenario or files["changed_map"]:
                 self._forget_plan()
+            if files["is_deleted"]:
+                self._saved = None
+                self._note_saving()
 
     def _take(self, parts: Parts) -> None:
         """Make those parts the draft. If that raises `InputError`, the draft is unchanged."""
@@ -210,6 +217,7 @@ class EditorPage:
 
     def _save(self, _: Request) -> None:
         self._draft.save()
+        self.copy.rebase()
         self._saved = self._draft.parts()
         self._note_saving()
 
@@ -222,11 +230,13 @@ class EditorPage:
 
     def _load_scenario(self, _: Request) -> None:
         self._draft.reload_scenario()
+        self.copy.rebase()
         self._saved, self._mask_files = self._draft.parts(), self._draft.mask_files()
         self._note_change({})
 
     def _keep_scenario(self, _: Request) -> None:
         self._draft.watch_anew()
+        self.copy.rebase()
         self._saved = None
         self._note_saving()
 
@@ -236,6 +246,6 @@ class EditorPage:
         self._show_draft()
 
     def _restore(self, _: Request) -> None:
-        self._take(self.copy.read_earlier())
+        self._take(self.copy.earlier_parts())
         if not self.copy.fault:
             self.copy.drop_earlier()

@@ -29,11 +29,20 @@ class UnsavedCopy:
         self._earlier = sorted(self._folder.glob(f"{stem}-*.json"), key=os.path.getmtime)
         self.fault = ""
         """Why the latest copy could not be written."""
+        self._subject = subject
+        self._earlier_bases: dict[Path, str] = {}
+        self.rebase()
+
+    def rebase(self) -> None:
+        """Note that the work from now on is based on the subject file as it is at present."""
+        self._base = ""
+        with contextlib.suppress(OSError):
+            self._base = hashlib.sha256(self._subject.read_bytes()).hexdigest()
 
     def keep(self, parts: Any) -> None:
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            write_text(self._path, json.dumps(parts))
+            write_text(self._path, json.dumps({"base": self._base, "parts": parts}))
             self.fault = ""
         except (OSError, InputError) as error:
             self.fault = str(error)
@@ -49,12 +58,26 @@ class UnsavedCopy:
         self._earlier = [each for each in self._earlier if each.exists()]
         return self._earlier[-1].stat().st_mtime if self._earlier else None
 
-    def read_earlier(self) -> Any:
+    @property
+    def is_earlier_outdated(self) -> bool:
+        """True if the subject file has changed since the work of that copy was based on it."""
+        if self.earlier_time is None or not self._base:
+            return False
+        if (path := self._earlier[-1]) not in self._earlier_bases:
+            self._earlier_bases[path] = ""
+            with contextlib.suppress(InputError):
+                self._earlier_bases[path] = self._read_earlier("base")
+        return self._earlier_bases[path] != self._base
+
+    def earlier_parts(self) -> Any:
+        return self._read_earlier("parts")
+
+    def _read_earlier(self, key: str) -> Any:
         if self.earlier_time is None:
             raise InputError("there is no unsaved work from an earlier run")
         try:
-            return json.loads(self._earlier[-1].read_bytes())
-        except (OSError, ValueError) as error:
+            return json.loads(self._earlier[-1].read_bytes())[key]
+        except (OSError, ValueError, LookupError, TypeError) as error:
             raise InputError(f"cannot read {self._earlier[-1]}: {error}") from error
 
     def drop_earlier(self) -> None:

@@ -28,8 +28,8 @@ STATUS_TITLES = {
 }
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _REWORDINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
-    # Wherever the page shows such a message, it names the stop beside it.
-    (r"^stop \d+( \(.*?\))?: ", ""),
+    (r"^stop \d+ \((.*?)\): ", r"\1: "),
+    (r"^stop (\d+): ", lambda found: f"stop {int(found[1]) + 1}: "),
     (r"\bthe keep-out zone (?=zones\[)", "keep-out "),
     (r"\bzones\[(\d+)\]", lambda found: f"zone {int(found[1]) + 1}"),
     (rf"\bgoal_tolerance={_NUMBER}", r"a goal tolerance of \1 m"),

@@ -258,6 +258,64 @@ def test_a_one_way_zone_leads_through_a_wide_doorway(page, tmp_path, start, end,
     assert plan_fleet(scenario, time_limit=5).solved == (direction != 0)
 
 
+def test_on_open_floor_the_other_direction_of_a_one_way_zone_is_offered(page, tmp_path):
+    floor = write_map(tmp_path / "map.yaml", lambda x, _: x < 0)
+    with editing(page, floor, "-o", tmp_path / "site.yaml"):
+        place(page, "Robot", (16, 5), (14, 5))
+        place(page, "One-way zone", (9, 7), (10, 3))
+        press(page, "Make it east")
+        assert saved(page, tmp_path / "site.yaml").zones[0].direction == 0
+
+
+def test_undo_does_not_wipe_what_another_tab_has_done_since(page, browser, editor, path):
+    click(page, 2, 4)
+    type_into(page, "x, m", "3")
+    with contextlib.closing(browser.new_page()) as other, Client(editor.url) as client:
+        other.goto(editor.url)
+        press(other, "tug_0")
+        type_into(other, "y, m", "5")
+        client.until(lambda: client.get("draft")["parts"]["robots"][0]["start"][1] == 5)
+    page.wait_for_function("() => document.querySelector('[aria-label=\"y, m\"]').value == 5")
+    press(page, "Undo")
+    page.locator("#error", has_text="changed in another window").wait_for()
+    assert saved(page, path).robots[0].start[:2] == (3, 5)
+
+
+def test_work_with_a_mask_is_restored_and_newer_changes_in_the_file_are_not_lost(page, tmp_path):
+    floor, path = write_map(tmp_path / "map.yaml", lambda x, _: x < 0), tmp_path / "in/site.yaml"
+    write_map(tmp_path / "keep.yaml", lambda x, _: x > 15)
+    path.parent.mkdir()
+    with editing(page, floor, "-o", path) as process, Client(process.url) as client:
+        place(page, "Robot", (4, 5), (6, 5))
+        field(page, "Keep-out mask", "aside").select_option(label="keep.yaml")
+        saved(page, path)
+        place(page, "Station", (8, 5), (10, 5))
+        client.until(lambda: client.get("draft")["parts"]["stations"])
+        page.get_by_text("Saved as").wait_for(state="hidden", timeout=5000)
+        process.kill()
+    path.write_text(path.read_text().replace("robot_1", "renamed"))
+    with editing(page, path):
+        assert "The file has changed since" in text_of(page, "#unsaved")
+        page.once("dialog", lambda dialog: dialog.dismiss())
+        press(page, "Restore")
+        assert "renamed" in text_of(page, "#robots")
+        page.once("dialog", lambda dialog: dialog.accept())
+        press(page, "Restore")
+        scenario = saved(page, path)
+    assert list(scenario.stations) == ["station_1"] and scenario.keepout_mask
+
+
+def test_a_deleted_file_is_noticed_and_ctrl_s_saves_what_is_being_typed(page, editor, path):
+    path.unlink()
+    page.locator("#figures", has_text="deleted on disk, not saved").wait_for()
+    click(page, 2, 4)
+    field(page, "x, m").click()
+    page.keyboard.type("3")
+    page.keyboard.press("Control+s")
+    page.get_by_text("Saved as").wait_for()
+    assert load_scenario(path).robots[0].start.x == 3
+
+
 def test_typing_stays_with_its_robot_while_another_tab_deletes_one(page, browser, editor, path):
     click(page, 2, 14)
     field(page, "x, m").click()

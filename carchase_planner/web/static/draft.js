@@ -1,6 +1,6 @@
 // The scenario that is being edited: the server's copy, plus the changes that the server has not
 // yet confirmed.
-import { applied, inverse } from "./edits.js";
+import { applied, inverse, valuesSetBy } from "./edits.js";
 
 const MOST_UNDOS = 200;
 
@@ -9,8 +9,8 @@ export class Draft {
   #unanswered = [];
   // The changes of a drag that is under way.
   #preview = [];
-  // Each entry is a list of changes. Only this window's changes are kept, so Undo leaves those of
-  // other windows alone.
+  // The steps for Undo and Redo, of this window only. Each has the `changes` that revert an edit, and
+  // the values that the edit has `leftBehind`. If those are gone, another window has changed them.
   #undos = [];
   #redos = [];
 
@@ -54,25 +54,36 @@ export class Draft {
     await this.#send(changes, this.#undos);
   }
 
-  async undo() {
-    if (this.canUndo) await this.#send(this.#undos.pop(), this.#redos);
+  undo() {
+    return this.#revert(this.#undos, this.#redos);
   }
 
-  async redo() {
-    if (this.canRedo) await this.#send(this.#redos.pop(), this.#undos);
+  redo() {
+    return this.#revert(this.#redos, this.#undos);
+  }
+
+  async #revert(stack, opposite) {
+    const step = stack.pop();
+    if (!step) return;
+    if (!step.leftBehind.includes(valuesSetBy(this.parts, step.changes))) {
+      this.refresh();
+      throw new Error("it has been changed in another window since");
+    }
+    await this.#send(step.changes, opposite);
   }
 
   // Runs an action by which the server replaces the whole scenario. It can be undone too.
   async replaceBy(action) {
     const before = this.parts;
     await this.link.ask(action);
-    this.#undos.push([{ all: before }]);
+    this.#undos.push({ changes: [{ all: before }], leftBehind: [valuesSetBy(before, [])] });
     this.#redos = [];
     this.refresh();
   }
 
   async #send(changes, stack) {
-    const undoing = inverse(this.parts, changes);
+    const undoing = { changes: inverse(this.parts, changes) };
+    undoing.leftBehind = [valuesSetBy(applied(this.parts, changes), undoing.changes)];
     stack.push(undoing);
     if (stack.length > MOST_UNDOS) stack.shift();
     this.#unanswered.push(changes);
@@ -80,6 +91,8 @@ export class Draft {
     this.refresh();
     try {
       await answer;
+      // The server may have tidied the values, as by dropping those that are the default.
+      undoing.leftBehind.push(valuesSetBy(this.link.get("draft").parts, undoing.changes));
     } catch (error) {
       if (stack.includes(undoing)) stack.splice(stack.indexOf(undoing), 1);
       throw error;

@@ -1,6 +1,8 @@
 // The editor's header, and all that it says about files: saving, changes on disk, and unsaved work.
 import { button, buttons, byId, element, setText, span } from "./dom.js";
-import { showDone, showError } from "./notices.js";
+import { showDone, showError, withdrawDone } from "./notices.js";
+
+const OUTDATED = "The file has changed since that work was done.";
 
 function download(text) {
   const href = URL.createObjectURL(new Blob([text], { type: "application/yaml" }));
@@ -45,10 +47,15 @@ export class EditFiles {
       await draft.replaceBy("load_scenario");
       showDone("The file is loaded. Undo brings back what this page had");
     };
+    const restore = async () => {
+      const doubt = `${OUTDATED} Restoring drops those changes. Restore all the same?`;
+      if (!link.get("files").unsaved_is_outdated || confirm(doubt))
+        await draft.replaceBy("restore");
+    };
     this.questions = {
       unsaved: question(
         "unsaved",
-        ["Restore", () => draft.replaceBy("restore")],
+        ["Restore", restore],
         ["Discard", async () => confirm("Discard that work for good?") && link.ask("discard")],
       ),
       scenario: question(
@@ -77,15 +84,20 @@ export class EditFiles {
     const [{ file, saved }, files] = [this.link.get("draft"), this.link.get("files") ?? {}];
     const state = [
       file ?? "A new scenario",
+      files.is_deleted && "deleted on disk",
       (!saved || !this.draft.isSettled) && "not saved",
       !this.draft.parts.robots.length && "needs a robot before it can be saved",
     ];
     setText(this.#name, state.filter(Boolean).join(", "));
+    if (!saved) withdrawDone(`Saved as ${file}`);
     this.undo.disabled = !this.draft.canUndo;
     this.redo.disabled = !this.draft.canRedo;
     this.save.hidden = !file;
     const since = files.unsaved_since && new Date(1000 * files.unsaved_since).toLocaleString();
-    this.questions.unsaved.show(since && `There is unsaved work on this scenario from ${since}.`);
+    const outdated = files.unsaved_is_outdated ? ` ${OUTDATED}` : "";
+    this.questions.unsaved.show(
+      since && `There is unsaved work on this scenario from ${since}.${outdated}`,
+    );
     this.questions.scenario.show(
       files.changed_scenario && `${files.changed_scenario} has changed on disk.`,
     );

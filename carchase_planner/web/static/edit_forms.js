@@ -37,6 +37,8 @@ class Fields {
   }
 
   set(fields, ...more) {
+    if (this.id && !this.draft.parts[this.list].some(({ id }) => id === this.id))
+      throw new Error("that has been deleted in another window");
     return this.draft.edit(setFields(this.list, this.id, fields), ...more);
   }
 

@@ -5,7 +5,7 @@ import { dragPose, dragRectangle } from "./drags.js";
 import { EditPanel } from "./edit_panel.js";
 import { add, newId, remove, setFields } from "./edits.js";
 import * as geometry from "./geometry.js";
-import { showDone, showError } from "./notices.js";
+import { showDone, showError, showOffer } from "./notices.js";
 import { oneWayZone } from "./one_way.js";
 import { COLOURS } from "./pen.js";
 import { Replay } from "./replay.js";
@@ -153,6 +153,12 @@ export class Editor {
       event.preventDefault();
       return key === "y" || event.shiftKey ? this.redo() : this.undo();
     }
+    if ((event.ctrlKey || event.metaKey) && key === "s") {
+      event.preventDefault();
+      document.activeElement?.blur();
+      const { save, download } = this.panel.files;
+      return (save.hidden ? download : save).click();
+    }
     const isInAField = event.target.matches("input, select");
     if (!isInAField && (key === "delete" || key === "backspace")) this.removeSelected();
   }
@@ -195,6 +201,14 @@ export class Editor {
     };
   }
 
+  #announceDirection(direction, other) {
+    const [id, said] = [this.selection.id, `Robots drive ${compass(direction)} in this zone.`];
+    if (other === undefined) return showDone(`${said} Drag its arrow to turn it`);
+    showOffer(`${said} No walls show which way you meant.`, `Make it ${compass(other)}`, () =>
+      this.edit(setFields("zones", id, { direction: other })),
+    );
+  }
+
   #place(point) {
     const [tool, show] = [this.#tool, (sketch) => (this.#sketch = sketch)];
     const create = (kind, fields) => {
@@ -204,12 +218,9 @@ export class Editor {
     };
     if (!(tool in KINDS)) {
       return dragRectangle(point, show, (corners) => {
-        const zone = this.#newZone(tool, corners);
+        const { otherDirection, ...zone } = this.#newZone(tool, corners);
         create("zone", zone);
-        if (tool === "direction")
-          showDone(
-            `Robots drive ${compass(zone.direction)} in this zone. Drag its arrow to turn it`,
-          );
+        if (tool === "direction") this.#announceDirection(zone.direction, otherDirection);
       });
     }
     const { robots, stations } = this.draft.parts;
@@ -223,8 +234,7 @@ export class Editor {
   }
 
   // The handles for reshaping the selection. Each says which fields a drag of it sets. A handle
-  // that
-  // rotates the selection also has the centre of the rotation.
+  // that rotates the selection also has the centre of the rotation.
   get #handles() {
     const [thing, reach] = [this.selected, this.mapCanvas.reach];
     if (!thing) return [];

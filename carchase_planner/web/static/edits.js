@@ -31,6 +31,12 @@ function opposite(parts, change) {
   return { ...change, set: Object.fromEntries(fields) };
 }
 
+// The present values of the fields that the changes set, as text that can be compared.
+export function valuesSetBy(parts, changes) {
+  const sets = changes.filter((change) => change.set);
+  return JSON.stringify(sets.map((change) => opposite(parts, change).set));
+}
+
 // Returns the changes that will undo `changes`. Call it before they are applied to `parts`.
 export function inverse(parts, changes) {
   const undoing = [];

@@ -1,6 +1,7 @@
 // The editor's input fields. Each is made once for its thing, and shows that thing's value unless
 // somebody is typing into it. `commit` returns a promise, which fails if the value is refused.
 import { element, setOptions, setText } from "./dom.js";
+import { showError } from "./notices.js";
 
 function parseNumber(text) {
   const plain = text.trim().replace("−", "-").replace(",", ".");
@@ -25,6 +26,7 @@ class Field {
     } catch (error) {
       setText(this.#problem, `Not changed: ${error.message}.`);
       this.#problem.hidden = false;
+      if (!this.node.isConnected) showError(error, "Not changed");
     }
   }
 
@@ -54,7 +56,7 @@ export class TextField extends Field {
       if (event.key === "Escape") this.#endTyping();
       if (event.key === "Enter" || event.key === "Escape") input.select();
       // While somebody types, Ctrl-Z is for the text.
-      if (this.#isTyping) event.stopPropagation();
+      if (this.#isTyping && event.key !== "s") event.stopPropagation();
     };
   }
 

@@ -19,6 +19,20 @@ export const showError = (error, lead = "") =>
 
 export const showDone = (text) => showForAWhile("done", text);
 
+// Like `showDone`, with a button that takes another choice than the one that was made.
+export function showOffer(text, choice, act) {
+  showDone(text);
+  byId("done").append(
+    " ",
+    button(choice, () => ((byId("done").hidden = true), act())),
+  );
+}
+
+// Hides the message of `showDone` early, if it is still shown and is no longer true.
+export function withdrawDone(text) {
+  if (byId("done").textContent === asSentence(text)) byId("done").hidden = true;
+}
+
 // Shows a notice that stays until the user dismisses it.
 export function showNotice(text) {
   const notice = byId("notice");

@@ -1,7 +1,8 @@
 // Makes a one-way zone from a drag.
 //
 // A diagonal drag leads both across and down, so it does not say which of the two is meant. The
-// walls do: traffic runs between them. Only on open floor does the longer side decide.
+// walls do: traffic runs between them. On open floor the longer side is taken, and the other
+// direction is returned too, so that the editor can offer it.
 import { rectangle, relativeTo } from "./geometry.js";
 
 // In metres: how far beyond the zone a wall still bounds its passage.
@@ -74,6 +75,7 @@ function shareBetweenWalls(walls, from, to, axis) {
 export function oneWayZone(walls, from, to, width) {
   const sides = [0, 1].map((axis) => Math.abs(to[axis] - from[axis]));
   let axis = sides[0] >= sides[1] ? 0 : 1;
+  let isAGuess = false;
   if (sides[1 - axis] < width / 2) {
     const middle = from.map((value, each) => (value + to[each]) / 2);
     [from, to] = [from, to].map((corner, index) => {
@@ -87,10 +89,12 @@ export function oneWayZone(walls, from, to, width) {
   } else {
     const shares = [0, 1].map((each) => shareBetweenWalls(walls, from, to, each));
     if (shares[1 - axis] > shares[axis]) axis = 1 - axis;
+    isAGuess = shares[axis] < 2 * shares[1 - axis] || shares[axis] === 0;
   }
-  const way = to[axis] - from[axis];
+  const along = (each) => (each ? Math.atan2(to[1] - from[1], 0) : Math.atan2(0, to[0] - from[0]));
   return {
     polygon: rectangle(from, to),
-    direction: axis ? Math.atan2(way, 0) : Math.atan2(0, way),
+    direction: along(axis),
+    otherDirection: isAGuess ? along(1 - axis) : undefined,
   };
 }

@@ -31,7 +31,8 @@ export function titleOf(parts, selection) {
 }
 
 export function unusedName(list, stem) {
-  const taken = new Set(list.map(({ name }) => name));
+  // "robot 4" would share its ROS topics with "robot_4".
+  const taken = new Set(list.map(({ name }) => name.replace(/\W/g, "_")));
   let number = list.length + 1;
   while (taken.has(`${stem}_${number}`)) number++;
   return `${stem}_${number}`;

@@ -88,7 +88,11 @@ export class WatchHeader {
 
   #status(fleet, robots) {
     const end = this.link.get("finished");
-    if (end) return [describeEnd(end), end.failed || end.contacts ? "held whole" : "good whole"];
+    if (end) {
+      const hasOthers = fleet.done !== end.done || fleet.failed !== end.failed;
+      const note = hasOthers ? ". Jobs that were sent by hand count only in the totals above" : "";
+      return [describeEnd(end) + note, end.failed || end.contacts ? "held whole" : "good whole"];
+    }
     const troubled = robots.filter((robot) => robot.needsHelp).length;
     const absent = robots.filter((robot) => robot.isAbsent).length;
     const alarms = [

@@ -29,7 +29,14 @@ class SteadyButton {
   #changedAt = -Infinity;
 
   constructor(text, act) {
-    this.node = singleButton(text, () => this.#subject && act(this.#subject));
+    // A long press may outlast its subject, and must not act on the next one.
+    let pressed = null;
+    this.node = singleButton(text, () => {
+      if (this.#subject && (pressed ?? this.#subject).id === this.#subject.id) act(this.#subject);
+      pressed = null;
+    });
+    this.node.onpointerdown = () => (pressed = this.#subject);
+    this.node.onkeydown = () => (pressed = null);
   }
 
   // The subject has an `id`. Without a subject, the button is invisible but keeps its space.
@@ -150,7 +157,9 @@ export class WatchPanel {
 
   #progressOf(robot) {
     const isPaused = this.link.get("fleet").paused || robot.state === "paused";
-    return progressOf(robot.job, isPaused ? "paused" : robot.needsHelp ? "held up" : "");
+    // The robot's own line has the job's detail already.
+    const job = robot.job.detail === robot.detail ? { ...robot.job, detail: "" } : robot.job;
+    return progressOf(job, isPaused ? "paused" : robot.needsHelp ? "held up" : "");
   }
 
   #cancelButton() {
@@ -174,7 +183,7 @@ export class WatchPanel {
     text.append(span("line", element("b", {}, name), " ", state), job);
     const update = (robot) => {
       dot.style.background = robot.colour;
-      setText(state, describeRobot(robot));
+      setText(state, (text.title = describeRobot(robot)));
       setText(
         job,
         robot.job ? `${whereTo(robot.job, true)}, ${this.#progressOf(robot)}` : "no job",
@@ -225,8 +234,15 @@ export class WatchPanel {
       this.send(robot().name, { station: station.value }, station.value);
       station.value = "";
     });
-    const setService = () =>
-      link.tell("set_in_service", { robot: robot().name, in_service: robot().isOut });
+    const setService = () => {
+      const { name, isOut, job } = robot();
+      const out = `${name} is out of service${job ? `, and has given up job ${job.id}` : ""}`;
+      link.tell(
+        "set_in_service",
+        { robot: name, in_service: isOut },
+        isOut ? `${name} is in service` : out,
+      );
+    };
     const setBroken = () =>
       link.tell("break_down", { robot: robot().name, broken: !robot().isBroken });
     this.card = {
@@ -248,7 +264,8 @@ export class WatchPanel {
 
   #showCard(robot) {
     const { title, text, state, job, actions, goal, station, send, service, broken } = this.card;
-    setText(title, robot?.name ?? "Select a robot, on the map or in the list, to give it a goal.");
+    const purpose = this.link.get("finished") ? "" : ", to give it a goal";
+    setText(title, robot?.name ?? `Select a robot, on the map or in the list${purpose}.`);
     title.className = robot ? "" : "muted light";
     text.hidden = !robot;
     actions.hidden = !robot || Boolean(this.link.get("finished"));
