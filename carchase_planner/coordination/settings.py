@@ -17,7 +17,7 @@ class CoordinatorSettings(Settings):
     )
     patience: float = number_option(
         120.0,
-        "Seconds for which a job waits for a way, or for its robot, before it is aborted",
+        "Seconds for which a job waits for a route, or for its robot, before it is aborted",
         0,
         1e9,
     )
