@@ -1,7 +1,7 @@
 // The cost of the cheapest curve without obstacles, interpolated from a table. This is the fast
 // half of the CAHC paper's hybrid heuristic (To, Nguyen and Pham, arXiv:2512.12243).
 //
-// The table may overestimate, especially near the goal. docs/cache.md says by how much.
+// The table may overestimate, especially near the goal. docs/benchmarks.md says by how much.
 #pragma once
 
 #include <atomic>

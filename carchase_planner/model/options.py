@@ -106,20 +106,20 @@ class Options(Settings):
 
     clearance: float = number_option(0.0, "Metres kept free around each footprint", 0, 100)
     start_tolerance: float = number_option(
-        0.0, "Metres by which a start may lie in an obstacle or another robot", 0, 1
+        0.0, "Metres by which a start may overlap an obstacle or another robot", 0, 1
     )
     allow_unknown: bool = field(default=False, metadata={"help": "Drive over unknown cells"})
     occupied_threshold: int = number_option(
         50, "Cells of this occupancy or more are obstacles", 1, 100
     )
     sample_spacing: float = number_option(
-        0.0, "Most metres between samples; 0 for a tenth of the turning radius", 0, 1000
+        0.0, "Largest step between samples, in metres; 0 for a tenth of the turning radius", 0, 1000
     )
 
     turn_penalty: float = number_option(1.05, "Factor on the cost of driving an arc", 1, 10)
     reverse_penalty: float = number_option(2.0, "Factor on the cost of reversing", 1, 10)
     direction_change_penalty: float = number_option(
-        0.3, "Cost of a change of direction, in turning radii driven", 0, 10
+        0.3, "Cost of a cusp, as a distance in turning radii", 0, 10
     )
 
     batch_size: int = number_option(
@@ -135,24 +135,24 @@ class Options(Settings):
         1.6, "Factor on the heuristic: higher is faster, lower gives shorter paths", 1, 10
     )
     exact_threshold_start: float = number_option(
-        1.0, "Turning radii from the goal within which hybrid is exact, as a search begins", 0, 1000
+        1.0, "Turning radii from the goal within which hybrid is exact, at a trip's start", 0, 1000
     )
     exact_threshold_end: float = number_option(
-        0.5, "Turning radii from the goal within which hybrid is exact, as a search ends", 0, 1000
+        0.5, "Turning radii from the goal within which hybrid is exact, at a trip's end", 0, 1000
     )
     cache: str = _choice(
         "context", "What is reused between searches", "off", "state", "paper", "context"
     )
     cache_capacity: int = number_option(100_000, "Most entries in the cache", 1, 10_000_000)
     relevance_window: float = number_option(
-        100.0, "Steps of time within which cache=paper counts a constraint", 0, 1_000_000
+        100.0, "cache=paper ignores constraints more than this many time steps away", 0, 1_000_000
     )
     relevance_distance: float = number_option(
-        10.0, "Metres from the way to the goal within which cache=paper counts one", 0, 1_000_000
+        10.0, "cache=paper ignores constraints more than this many metres behind", 0, 1_000_000
     )
 
     preferred_clearance: float = number_option(
-        0.0, "Metres kept from obstacles where that costs little", 0, 100
+        0.0, "Metres to keep from obstacles where the detour is small", 0, 100
     )
     cost_penalty: float = number_option(
         0.0, "Driving over a cell of value v costs 1 + cost_penalty * v / 100 times as much", 0, 100

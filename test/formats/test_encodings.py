@@ -40,16 +40,8 @@ def test_the_warning_shows_what_another_or_a_mixed_encoding_became(read, content
 
 
 @pytest.mark.parametrize(
-    "content",
-    [
-        "a: Käfer".encode("utf-16-le"),
-        "a: tug".encode("utf-16-be"),
-        "a: tug".encode("utf-16")[:-1],
-        "a: tug".encode("utf-32"),
-        "\ufeffa: tug".encode("utf-32-be"),
-        "a: フォークリフト".encode("shift_jis"),
-    ],
+    "content", ["a: tug".encode("utf-16")[:-1], "a: フォークリフト".encode("shift_jis")]
 )
 def test_what_fits_no_accepted_encoding_is_refused(read, content):
-    with pytest.raises(InputError, match="save it as UTF-8"):
+    with pytest.raises(InputError, match=r"save it as UTF-8|is not text"):
         read(content)

@@ -35,12 +35,11 @@ def load(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("mark", "encoding"),
-    [("", "utf-8"), ("\ufeff", "utf-8"), ("\ufeff", "utf-16-le"), ("\ufeff", "utf-16-be")],
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be"]
 )
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-def test_encodings_and_line_ends(load, mark, encoding, line_end):
-    assert load((mark + SCENARIO).replace("\n", line_end).encode(encoding)) == YARD
+def test_encodings_and_line_ends(load, encoding, line_end):
+    assert load(SCENARIO.replace("\n", line_end).encode(encoding)) == YARD
 
 
 def test_windows_1252_is_read_with_a_warning(load):

@@ -86,11 +86,16 @@ class _Grid(NamedTuple):
     warnings: list[str]
 
 
+def _in_real_folder(path: Path) -> Path:
+    """One spelling of a file's path, however it was reached. A link to the file is not followed."""
+    return Path(os.path.realpath(path.parent), path.name)
+
+
 def _load_grid(key: str, path: Path) -> _Grid:
     said: list[str] = []
     with noting_named_files() as images, _noting_warnings(said):
         grid = (load_map if key == "map" else load_mask)(path)
-    return _Grid(path.absolute(), grid, WatchedFiles([path, *images]), said)
+    return _Grid(_in_real_folder(path), grid, WatchedFiles([path, *images]), said)
 
 
 class Draft:
@@ -161,7 +166,7 @@ class Draft:
 
     def watch_anew(self) -> None:
         """Accepts the file's current content as known, so that `save` may overwrite it."""
-        is_a_map = "map" in self._grids and self.source.absolute() == self._grids["map"].path
+        is_a_map = "map" in self._grids and _in_real_folder(self.source) == self._grids["map"].path
         paths = {self.output, None if is_a_map else self.source}
         self._own_files = WatchedFiles(each for each in paths if each)
 
@@ -262,13 +267,9 @@ class Draft:
             raise InputError("a scenario needs a robot")
         validate_scenario(self.scenario)
         folder = os.path.realpath(self.output.parent) if self.output and not portable else None
-        places = {
-            key: Path(os.path.realpath(each.path.parent), each.path.name)
-            for key, each in self._grids.items()
-        }
         files = {
-            key: os.path.relpath(each, folder) if folder else str(each)
-            for key, each in places.items()
+            key: os.path.relpath(each.path, folder) if folder else str(each.path)
+            for key, each in self._grids.items()
         }
         text = scenario_text(
             self.scenario, files, self._vehicles, self._chosen, self._counter_clockwise

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import json
 import re
 import warnings
 from pathlib import Path
 
 from ...model import InputError
 
-_ACCEPTED_ENCODINGS = ("utf-8", "utf-16le", "utf-16be", "windows-1252")
 _EMPTY_FILES = (b"", codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _IMAGE_SIGNATURE = re.compile(rb"\x89PNG|P[1-6]\s|BM.{4}\0\0\0\0|\xff\xd8\xff|GIF8", re.DOTALL)
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
@@ -51,9 +51,11 @@ def read_text(path: Path, limit: int) -> str:
         return ""
     if _IMAGE_SIGNATURE.match(data):
         raise InputError(f"{path}: this is an image, where a YAML or JSON file is needed")
-    # The library follows a byte-order mark, and otherwise tries these in order. Latin-1 decodes
-    # any bytes, which keeps the library from guessing further. It is refused below.
-    decoded = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252", "latin-1"])
+    # The library tries these in order. The first is UTF-8, 16 or 32, as JSON and YAML define it.
+    # Latin-1 decodes any bytes, which keeps the library from guessing further. It is refused below.
+    decoded = UnicodeDammit(
+        data, user_encodings=[json.detect_encoding(data), "windows-1252", "latin-1"]
+    )
     text = (decoded.unicode_markup or "").lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = re.sub(r"\r\r?\n|\r", "\n", text)
@@ -62,13 +64,10 @@ def read_text(path: Path, limit: int) -> str:
         line = text.count("\n", 0, found.start()) + 1
         return f"{path}, line {line}"
 
-    if decoded.original_encoding not in _ACCEPTED_ENCODINGS:
+    if decoded.original_encoding == "latin-1":
         raise InputError(f"{path}: this is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
     if found := _CONTROL_CHARACTER.search(text, 0, 4096):
-        cause = f"the control character {found[0]!r} is not text"
-        if found[0] == "\0":
-            cause += ". If the file is UTF-32, or UTF-16 with no byte-order mark, save it as UTF-8"
-        raise InputError(f"{place(found)}: {cause}")
+        raise InputError(f"{place(found)}: the control character {found[0]!r} is not text")
     if decoded.original_encoding == "windows-1252" and (word := _NON_ASCII.search(text)):
         warnings.warn(
             f"{place(word)}: the file is not UTF-8, so it was read as Windows-1252, which gives "
