@@ -1,8 +1,12 @@
-"""Extreme and nonsensical values, through the API. CARCHASE_FUZZ_ROUNDS sets how many."""
+"""Gives the planner requests with extreme and nonsensical values.
+
+CARCHASE_FUZZ_ROUNDS sets the number of requests.
+"""
 
 import dataclasses
 import math
 import os
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -24,7 +28,7 @@ def wild(random):
 
 
 def spoiled(random, value):
-    """The value, with one number somewhere in it replaced."""
+    """Returns the value with one number somewhere in it replaced."""
     if dataclasses.is_dataclass(value):
         name = random.choice([each.name for each in dataclasses.fields(value)])
         return dataclasses.replace(value, **{name: spoiled(random, getattr(value, name))})
@@ -50,7 +54,7 @@ def fuzzed_request(seed):
         corners = [(3, 1), (5, 1), (4, 2), (5, 3)]
         scenario.zones = [Zone(corners, True), Zone([(9, 0), (12, 0), (9, 8)], False, 0.5, 1.0)]
     reserved = plan_fleet(fleet(site, ((10, 4, 0), (13, 4, 0)))).trajectories[: seed % 3]
-    for _ in range(random.integers(1, 4)):
+    for _ in range(random.choice([1, 1, 1, 2, 3])):
         part = random.random()
         if part < 0.65:
             field = "robots" if part < 0.5 else "zones" if scenario.zones and part < 0.6 else "map"
@@ -62,22 +66,34 @@ def fuzzed_request(seed):
             spec = OPTION_SPECS[random.integers(len(OPTION_SPECS))]
             pool = spec.choices or [*(spec.bounds or ()), wild(random)]
             options[spec.name] = pool[random.integers(len(pool))]
-    return scenario, reserved, options | {"time_limit": 0.05}
+    return scenario, reserved, options
 
 
-def assert_survives(scenario, reserved, options):
+def checked_outcome(scenario, reserved, options, time_limit):
+    """Returns the status of the answer. A refused option counts as INVALID_REQUEST."""
+    options = options | {"time_limit": time_limit}
     try:
         plan = plan_fleet(scenario, reserved=reserved, **options)
     except InputError as error:
         assert any(name in str(error) for name in options)
-        return
+        return Status.INVALID_REQUEST
     assert plan.status is not Status.INTERNAL_ERROR, plan.message
-    assert plan.statistics.runtime < 5
+    assert plan.statistics.runtime < time_limit + 5
     assert bool(plan.trajectories) == plan.solved
     assert not plan.solved or check_plan(scenario, plan, reserved=reserved, **options).valid
+    return plan.status
 
 
 @pytest.mark.parametrize("first", range(0, ROUNDS, 100))
 def test_any_request_gets_a_plan_or_a_refusal(first):
+    outcomes = Counter()
     for seed in range(first, first + 100):
-        assert_survives(*fuzzed_request(seed))
+        request = fuzzed_request(seed)
+        status = checked_outcome(*request, time_limit=0.05)
+        if status is Status.TIMEOUT:
+            # The machine may have been busy. Most of these requests need only milliseconds.
+            status = checked_outcome(*request, time_limit=5.0)
+        outcomes[status] += 1
+        assert outcomes[Status.TIMEOUT] <= 3, f"seed {seed}: {outcomes}"
+    assert outcomes[Status.SOLVED] >= 3, outcomes
+    assert outcomes[Status.INVALID_REQUEST] >= 40, outcomes

@@ -6,6 +6,7 @@ import statistics
 import threading
 import time
 from functools import partial, partialmethod
+from unittest import mock
 
 import pytest
 
@@ -19,7 +20,7 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
 from carchase.msg import PlanVerdict
-from carchase_planner.ros.conversion import time_from_message, time_to_message
+from carchase_planner.ros.conversion import plan_from_message, time_from_message, time_to_message
 from carchase_planner.ros.executor import node as executor_node
 from carchase_planner.ros.running import GracefulNode
 from carchase_planner.ros.topics import LATCHED
@@ -95,7 +96,7 @@ def test_a_restarted_executor_drives_the_robots_of_earlier_plans_too(start_node,
     other = Rig(probe, name="b", start=(5, 9, 0))
     rig.send(plan_of(far(rig, "b", (5, 9, 0)), reserved=["a"]))
     other.await_speed(bool)
-    # Its answer shows that the state file has both plans.
+    # Any service answers only once the state file is up to date, here with both plans.
     rig.call("resume")
     rig.restart(executor, start_node)
     rig.await_speed(bool)
@@ -209,19 +210,27 @@ def test_stamped_commands_are_recent_by_the_robots_own_clock(start_node, probe, 
     assert abs(statistics.median(ages)) < 0.15
 
 
-def test_a_plan_gets_a_verdict_though_reading_it_raises(probe, namespace, monkeypatch):
-    monkeypatch.setattr(executor_node, "plan_from_message", lambda _: 1 / 0)
-    own = {"namespace": namespace, "parameter_overrides": [Parameter("state_file", value="none")]}
-    monkeypatch.setattr(GracefulNode, "__init__", partialmethod(Node.__init__, **own))
-    probe.spinner.add_node(node := executor_node.ExecutorNode())
+@contextlib.contextmanager
+def executor_in_this_process(probe, state_file):
+    """An executor node that the probe spins, so that a test can patch it. It ends as in a crash."""
+    parameters = [Parameter("state_file", value=str(state_file))]
+    own = {"namespace": probe.get_namespace(), "parameter_overrides": parameters}
+    with mock.patch.object(GracefulNode, "__init__", partialmethod(Node.__init__, **own)):
+        probe.spinner.add_node(node := executor_node.ExecutorNode())
     try:
-        verdicts, rig = probe.listen(PlanVerdict, "plan_verdicts"), Rig(probe)
-        rig.send(plan_of(far(rig)))
-        probe.wait_until(lambda: verdicts)
+        yield
     finally:
         probe.spinner.remove_node(node)
         node.close()
         node.destroy_node()
+
+
+def test_a_plan_gets_a_verdict_though_reading_it_raises(probe, monkeypatch):
+    monkeypatch.setattr(executor_node, "plan_from_message", lambda _: 1 / 0)
+    with executor_in_this_process(probe, "none"):
+        verdicts, rig = probe.listen(PlanVerdict, "plan_verdicts"), Rig(probe)
+        rig.send(plan_of(far(rig)))
+        probe.wait_until(lambda: verdicts)
     assert (verdicts[0].accepted, "ZeroDivisionError" in verdicts[0].message) == (False, True)
 
 
@@ -251,17 +260,36 @@ def test_the_robots_of_a_plan_with_names_that_clash_are_listed_as_refused(start_
     assert "would both be" in rig.await_status("c_", "refused").message
 
 
-def test_a_cancel_that_comes_while_a_plan_is_taken_in_outlives_a_crash(start_node, probe):
-    executor, rig = start_node("executor"), Rig(probe)
-    rig.send(plan_of(far(rig, "b", (5, 9, 0))))
-    rig.await_status("b", "")
-    rig.call("resume")
-    others = (far(rig, f"r{n}", (5, 13 + 4 * n, 0)) for n in range(100))
-    rig.send(plan_of(far(rig), *others, reserved=["b"]))
-    probe.spin_for(0.05)
-    rig.call("cancel")
-    rig.restart(executor, start_node)
-    rig.await_status("a", "cancelled")
+def test_a_cancel_that_comes_while_a_plan_is_taken_in_outlives_a_crash(
+    start_node, probe, tmp_path, monkeypatch
+):
+    intake_began, intake_may_end = threading.Event(), threading.Event()
+
+    def read_when_allowed(message):
+        intake_began.set()
+        intake_may_end.wait()
+        return plan_from_message(message)
+
+    with executor_in_this_process(probe, tmp_path / "state"):
+        rig, other = Rig(probe), Rig(probe, name="b", start=(5, 9, 0))
+        rig.send(plan_of(far(rig)))
+        rig.await_speed(bool)
+        monkeypatch.setattr(executor_node, "plan_from_message", read_when_allowed)
+        try:
+            rig.send(plan_of(far(rig, "b", (5, 9, 0)), reserved=["a"]))
+            probe.wait_until(intake_began.is_set)
+            answer = probe.send(Trigger, "executor/cancel", Trigger.Request())
+            rig.await_status("a", "cancelled")
+            probe.spin_for(1)
+            assert not answer.done(), "a crash at this moment would let b drive after the restart"
+        finally:
+            intake_may_end.set()
+        assert probe.result(answer).success
+    start_node("executor", state_file=tmp_path / "state")
+    rig.await_status("latest plan", "before the restart")
+    rig.await_status("b", "cancelled")
+    probe.spin_for(0.5)
+    assert not any(each.linear.x for each in other.commands)
 
 
 def test_a_cancel_before_the_clock_outlives_a_crash(start_node, probe):
