@@ -1,6 +1,6 @@
-"""Where the `carchase` command begins.
+"""The entry point of the `carchase` command.
 
-It is outside the package, whose import takes long enough for a Ctrl-C to fall into it.
+It is outside the package so that it can handle a Ctrl-C during the package's slow import.
 """
 
 import signal

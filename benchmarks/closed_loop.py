@@ -1,6 +1,6 @@
 """Drives each scenario's plan in seeded simulations, with the faults that the flags ask for.
 
-Exits 0 if every run brought all robots home without contact.
+The exit code is 0 if, in every run, all robots reached their goals without contact.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ COLUMNS = (
     "robots",
     "runs",
     "with contact",
-    "with a robot not home",
+    "with a missed goal",
     "worst end, m",
     "worst end, rad",
     "least gap, m",

@@ -3,8 +3,9 @@
     python benchmarks/coordinator_load.py SCENARIO [--seconds 120]
     python benchmarks/coordinator_load.py --robots 500
 
-Planning has its own thread, as in the node. The simulator shares the control loop's, and contacts
-are looked for afterwards. Robots get their first jobs one by one, over the first `--ramp` seconds.
+Planning has its own thread, as in the node. The simulator runs on the control loop's thread, so the
+check for contacts is left until the end. Robots get their first jobs one by one, over the first
+`--ramp` seconds.
 """
 
 import argparse
@@ -40,7 +41,7 @@ RESOLUTION, BLOCK = 0.1, (14.0, 6.0)
 
 
 def warehouse(robots: int) -> Scenario:
-    """Racks of 10 x 2 m with aisles of 4 m, a robot and two stations to every 42 m²."""
+    """Returns racks of 10 x 2 m with aisles of 4 m, and one robot and two stations per 42 m²."""
     rows = math.ceil(math.sqrt(robots / 2 * BLOCK[0] / BLOCK[1]))
     columns = math.ceil(robots / 2 / rows)
     block = np.zeros((60, 140), np.int8)
@@ -65,6 +66,8 @@ def warehouse(robots: int) -> Scenario:
 
 
 class LateMonitor(ContactMonitor):
+    """Records the poses, and checks them for contacts only in `catch_up`."""
+
     def __init__(self, scenario: Scenario, options: Options) -> None:
         super().__init__(scenario, options)
         self.batches: list[tuple[Sequence[float], FloatArray]] = []
@@ -135,13 +138,18 @@ def run(scenario: Scenario, options: Options, seconds: float, ramp: float) -> bo
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("scenario", nargs="?")
-    parser.add_argument("--robots", type=int, default=500, help="in a warehouse made up to suit")
+    parser.add_argument(
+        "--robots",
+        type=int,
+        default=500,
+        help="without a scenario: the fleet's size in a generated warehouse",
+    )
     parser.add_argument("--seconds", type=float, default=120.0)
     parser.add_argument("--ramp", type=float, default=60.0)
     parser.add_argument("--cache", default="context")
     args = parser.parse_args()
     scenario = load_scenario(args.scenario) if args.scenario else warehouse(args.robots)
-    # As the node does.
+    # Switch threads as often as the coordinator node does.
     sys.setswitchinterval(0.0005)
     return not run(scenario, Options(clearance=0.1, cache=args.cache), args.seconds, args.ramp)
 

@@ -1,4 +1,4 @@
-"""Measures what large files cost to read. Each is read by a new process."""
+"""Measures the time and memory needed to read large files. Each is read by a new process."""
 
 from __future__ import annotations
 

@@ -43,7 +43,7 @@ def as_a_shift(recipe: Recipe, robots: int, stations: int) -> Recipe:
 
 
 def steered(scenario: Scenario) -> Scenario:
-    """With the limits of real vehicles, where it has none."""
+    """Gives every vehicle a steering time, and an acceleration limit if it has none."""
 
     def real(car: Vehicle) -> Vehicle:
         acceleration = car.max_acceleration or car.max_speed / 2
@@ -52,7 +52,7 @@ def steered(scenario: Scenario) -> Scenario:
     return replace(scenario, robots=[replace(r, vehicle=real(r.vehicle)) for r in scenario.robots])
 
 
-# The map, the robots and the stations.
+# Each shift's map file, number of robots and number of stations.
 NAV2_SHIFTS = {
     "depot_shift_20": ("depot.yaml", 20, 12),
     "warehouse_shift_60": ("warehouse.yaml", 60, 80),
@@ -112,8 +112,13 @@ def main() -> int:
         epilog=f"Names: {', '.join(own_recipes())}. With --maps: {', '.join(ON_NAV2_MAPS)}.",
     )
     parser.add_argument("folder", type=Path)
-    parser.add_argument("names", nargs="*", default=[], help="default: all that have a map")
-    parser.add_argument("--seeds", type=int, default=3, help="instances of each")
+    parser.add_argument(
+        "names",
+        nargs="*",
+        default=[],
+        help="scenarios to write (default: all; those on Nav2's maps only with --maps)",
+    )
+    parser.add_argument("--seeds", type=int, default=3, help="instances of each scenario")
     parser.add_argument("--steered", action="store_true", help="limit steering and acceleration")
     parser.add_argument("--maps", type=Path, help="the folder of Nav2's depot and warehouse maps")
     args = parser.parse_intermixed_args()

@@ -1,4 +1,4 @@
-"""Runs the example fleet manager, and checks the joined history of what `fleet_plan` carried.
+"""Runs examples/service_client.py, joins all the plans on `fleet_plan`, and checks the result.
 
 Writes history.yaml and history.json to FOLDER, for `carchase check` or `carchase draw`.
 """
@@ -59,7 +59,7 @@ def run_example(scenario: str, jobs: int, speed: float) -> list[Trajectory]:
 
 
 def history(robot: Robot, drives: list[Trajectory], zero: float) -> Trajectory:
-    """The robot's drives in one trajectory, with a wait before each."""
+    """Returns the robot's drives joined into one trajectory, with a wait before each."""
     own = [each for each in drives if each.name == robot.name]
     parts = [Trajectory.parked(robot.name, robot.vehicle, robot.start)]
     parts += [dataclasses.replace(each, t=each.t + (each.start_time - zero)) for each in own]
@@ -72,7 +72,9 @@ def main() -> int:
     parser.add_argument("scenario", metavar="SCENARIO")
     parser.add_argument("folder", metavar="FOLDER", type=Path)
     parser.add_argument("--jobs", type=int, default=500)
-    parser.add_argument("--speed", type=float, default=10, help="of /clock; 1 for the wall clock")
+    parser.add_argument(
+        "--speed", type=float, default=10, help="speed of /clock; 1 uses the wall clock"
+    )
     args = parser.parse_args()
     site = load_scenario(args.scenario)
     drives = run_example(args.scenario, args.jobs, args.speed)

@@ -73,7 +73,7 @@ def interrupt(hard: Scenario) -> float:
     caller = Caller()
     with planner_process() as node:
         caller.connect()
-        # Answered only once the node has discovered the caller too.
+        # An empty request is answered only once the node has discovered this caller too.
         caller.result(caller.service.call_async(make_request(Scenario(hard.map, []))))
         answer = caller.service.call_async(make_request(hard, time_limit=60))
         time.sleep(1)

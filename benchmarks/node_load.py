@@ -3,7 +3,7 @@
     python benchmarks/node_load.py [--robots 30] [--seconds 60]
 
 The robots are simulated in this process, and their clock slows only if this process falls behind.
-They get their first jobs one by one, and are measured once all have one.
+They get their first jobs one by one, and measuring starts when every robot has a job.
 """
 
 import argparse
@@ -37,7 +37,7 @@ def processor_seconds(pid: int) -> float:
 class Shift:
     def __init__(self, robots: SimulatorNode) -> None:
         self.ages: list[float] = []
-        """Of the newest command, for each moving robot as each tick ends."""
+        """The age of each moving robot's newest command, at the end of each tick."""
         self._robots, self._spinner = robots, SingleThreadedExecutor()
         self._client, self._stream = JobClient(robots), JobStream(robots.fleet.scenario, 0)
         self._spinner.add_node(robots)
@@ -51,10 +51,10 @@ class Shift:
         robots, began = self._robots, time.monotonic()
         for tick in range(1, round(seconds / TICK) + 1):
             robots.tick()
-            # A tick that is behind still gives the node half its time to answer.
+            # Even a late tick gives the node half a tick to answer.
             end = max(began + tick * TICK, time.monotonic() + TICK / 2)
             while time.monotonic() < end:
-                # A timeout that varied would have rclpy begin again at the first robot each time.
+                # Keep the timeout constant. When it changes, rclpy starts again at the first robot.
                 self._spinner.spin_once(timeout_sec=0.002)
             self.ages += [robots.fleet.time - robots.commanded_at[name] for name in robots.moving]
 
@@ -90,7 +90,7 @@ def main() -> int:
             running_command(*command, output=output) as node,
         ):
             safe = measure(SimulatorNode(scenario, stepped=True), node.pid, args.seconds)
-            # Before the node reports the jobs that its shutdown aborts.
+            # Print the log now, before the shutdown fills it with aborted jobs.
             print(log.read_text(), end="")
             if node.poll() is not None:
                 sys.exit("the node ended early")

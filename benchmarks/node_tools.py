@@ -1,4 +1,4 @@
-"""What the measurements of the planner node share."""
+"""Helpers for the benchmarks of the planner node."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _ROUTINE = re.compile(r"^\[INFO\]|^\[WARN\].*: Request \d+:")
 
 @contextlib.contextmanager
 def planner_process(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
-    """A node whose log is shown except for its routine lines."""
+    """Runs a planner node, and afterwards prints its log without the routine lines."""
     with tempfile.TemporaryFile("w+", errors="replace") as log:
         with running_command("node", *arguments, output=log) as process:
             yield process

@@ -2,7 +2,7 @@
 
     python benchmarks/page_load.py [--robots 500] [--seconds 120]
 
-Updates come from the control loop, so one that is late shows a command that was late.
+The control loop sends the updates, so a late update means that commands were late too.
 """
 
 import argparse

@@ -4,7 +4,7 @@
     time_limit: 10.0
     improve_time: 0.0
     clearance: 0.0
-    # For robots whose Vehicle message is all zero.
+    # The default vehicle, for robots whose Vehicle message is all zero.
     vehicle:
       front: 2.0
       back: 1.0

@@ -1,7 +1,7 @@
 """Keeps a fleet busy: each job takes a load from one random station to another.
 
 With `carchase coordinator shift.yaml` running:  python fleet_manager.py shift.yaml --jobs 20
-Without stations, the scenario's starts and goals stand in. It exits with 1 if a job fails.
+If the scenario has no stations, its starts and goals are used. The exit code is 1 if a job fails.
 """
 
 import argparse
@@ -45,7 +45,7 @@ def manage(node: Node, site: Scenario, jobs: int, dwell: float) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Send random jobs to the coordinator.")
     parser.add_argument("scenario")
-    parser.add_argument("--jobs", type=int, default=sys.maxsize, help="stop after so many")
+    parser.add_argument("--jobs", type=int, default=sys.maxsize, help="stop after this many")
     parser.add_argument("--dwell", type=float, default=5.0, help="seconds at each station")
     parser.add_argument("--map-from-topic", action="store_true", help=argparse.SUPPRESS)
     try:

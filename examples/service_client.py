@@ -27,7 +27,8 @@ def manage(node: Node, site: Scenario, jobs: int | None, send_map: bool) -> None
     choose = random.Random(0).choice
     stations = [pose for robot in site.robots for pose in (robot.start, robot.goal) if pose]
     vehicles = {robot.name: robot.vehicle for robot in site.robots}
-    # Where each robot is or will come to rest, how it gets there, and when.
+    # For each robot: the pose at which it will stop, its trajectory there, and when it is free
+    # again.
     places = {robot.name: robot.start for robot in site.robots}
     drives = {name: Trajectory.parked(name, vehicles[name], places[name]) for name in places}
     free_at = dict.fromkeys(places, 0.0)
@@ -52,7 +53,7 @@ def manage(node: Node, site: Scenario, jobs: int | None, send_map: bool) -> None
             sys.exit(f"Giving up after {MOST_REFUSALS} refusals in a row")
         drive = plan.trajectories[0]
         places[name], drives[name] = goal, drive
-        # A trip may end with the wheels turned, and the next starts with them straight.
+        # Leave time to straighten the wheels: a trip may end with them turned, but starts straight.
         free_at[name] = drive.start_time + drive.t[-1] + vehicles[name].steering_time
         node.get_logger().info(
             f"Job {job}: {name} to {goal.x:g}, {goal.y:g} in {drive.t[-1]:.1f} s"

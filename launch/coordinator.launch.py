@@ -17,9 +17,11 @@ def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             DeclareLaunchArgument(
-                "scenario", description="The site, the stations, and the robots and their vehicles"
+                "scenario", description="Scenario file with the site, its stations and the robots"
             ),
-            DeclareLaunchArgument("namespace", default_value="", description="Of the whole fleet"),
+            DeclareLaunchArgument(
+                "namespace", default_value="", description="Namespace of the whole fleet"
+            ),
             DeclareLaunchArgument(
                 "params_file",
                 default_value=str(SHARE / "config" / "driving.yaml"),

@@ -1,4 +1,4 @@
-"""The planner, the example fleet manager and RViz: a fleet at work, to watch."""
+"""Shows a fleet at work in RViz, with the planner node and examples/service_client.py."""
 
 import sys
 from pathlib import Path
@@ -22,15 +22,15 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "scenario",
                 default_value=str(EXAMPLES / "hall.yaml"),
-                description="The robots; their starts and goals are the stations",
+                description="Scenario file; its robots' starts and goals serve as stations",
             ),
             DeclareLaunchArgument(
                 "map",
                 default_value=str(EXAMPLES / "hall_map.yaml"),
-                description="The scenario's map, to publish; empty if another node does",
+                description="Map file to publish; leave it empty if another node publishes the map",
             ),
             DeclareLaunchArgument("rviz", default_value="true", description="Start RViz"),
-            # It declares the other arguments, and reads `map` and `rviz` as declared here.
+            # planner.launch.py declares the other arguments, and uses `map` and `rviz` from here.
             IncludeLaunchDescription(planner),
             Node(
                 executable=sys.executable,

@@ -20,7 +20,7 @@ def generate_launch_description() -> LaunchDescription:
                 default_value=str(SHARE / "config" / "driving.yaml"),
                 description="Parameter file of all the nodes",
             ),
-            # It declares the other arguments.
+            # planner.launch.py declares the other arguments.
             IncludeLaunchDescription(str(SHARE / "launch" / "planner.launch.py")),
             Node(
                 package="carchase",

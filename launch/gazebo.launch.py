@@ -25,7 +25,7 @@ def simulation(context: LaunchContext) -> list[Action]:
         raise FileNotFoundError(f"{folder} has no world.sdf: write it with `carchase gazebo`")
     namespace = LaunchConfiguration("namespace")
     server_only = [] if IfCondition(LaunchConfiguration("gui")).evaluate(context) else ["-s"]
-    # Otherwise a server that is left over from another run would answer on the same topics.
+    # Use a new partition, or a server left over from another run would answer on the same topics.
     partition = LaunchConfiguration("partition").perform(context) or uuid.uuid4().hex[:12]
     return [
         SetEnvironmentVariable("GZ_PARTITION", partition),
@@ -58,7 +58,7 @@ def simulation(context: LaunchContext) -> list[Action]:
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            DeclareLaunchArgument("folder", description="What `carchase gazebo` wrote"),
+            DeclareLaunchArgument("folder", description="Folder that `carchase gazebo` wrote"),
             DeclareLaunchArgument("gui", default_value="true", description="Show Gazebo's window"),
             DeclareLaunchArgument(
                 "drive", default_value="true", description="Send the scenario to the planner"

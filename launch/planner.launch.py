@@ -11,7 +11,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 CONFIG = Path(__file__).parents[1] / "config"
 ARGUMENTS = (
-    ("namespace", "", "Namespace of the node and its topics: one per zone"),
+    ("namespace", "", "Namespace of the node and its topics; give each fleet its own"),
     ("params_file", str(CONFIG / "planner.yaml"), "Parameter file of the planner node"),
     ("map", "", "A map_server YAML file to publish; leave it empty if another node does"),
     ("use_sim_time", "false", "Follow /clock"),
@@ -23,7 +23,7 @@ def nodes(context: LaunchContext) -> list[Action]:
     namespace = LaunchConfiguration("namespace")
     map_file = LaunchConfiguration("map").perform(context)
     params_file = Path(LaunchConfiguration("params_file").perform(context))
-    # launch_ros would only warn, and the node would plan for the wrong vehicle.
+    # For a missing file launch_ros only warns, and the node would plan for the wrong vehicle.
     if not params_file.is_file():
         raise FileNotFoundError(f"params_file {params_file} is not a file")
     clock = {"use_sim_time": ParameterValue(LaunchConfiguration("use_sim_time"), value_type=bool)}

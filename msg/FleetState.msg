@@ -1,6 +1,6 @@
 # What the coordinator's fleet is doing.
 
-std_msgs/Header header  # with the frame of the poses
+std_msgs/Header header  # frame_id is the frame of the robots' poses
 RobotState[] robots
-uint32 open_jobs
+uint32 open_jobs        # the number of jobs that have not ended
 bool paused

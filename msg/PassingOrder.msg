@@ -1,4 +1,4 @@
-# Who must have passed which point before whom, as one rule per array index:
+# The order in which robots pass the places that their paths share. Each index i is one rule:
 # robots[follower[i]] may not drive beyond follower_distance[i]
 # until robots[leader[i]] has driven leader_distance[i].
 # Distances are metres driven along a trajectory, reversing included.

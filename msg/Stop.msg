@@ -1,9 +1,10 @@
-# One stop of a job: a station, or else a pose in the map's frame with its goal fields.
+# One stop of a job. Give either the name of a station, or a pose in the map's frame.
+# The fields from goal_heading to departure apply only to a pose: a station has its own.
 
 string station
 geometry_msgs/Pose pose
 string goal_heading     # "exact" (also if empty), "either" or "any"
-float64 goal_tolerance  # metres by which it may end off a pose that is blocked or hard to get to
-float64 approach        # metres driven straight into it; negative in reverse
-float64 departure       # metres driven straight out of it; negative in reverse
-float64 dwell           # seconds to stand there
+float64 goal_tolerance  # metres by which the robot may miss a pose that is blocked or hard to reach
+float64 approach        # metres driven straight into the stop; negative in reverse
+float64 departure       # metres driven straight out of the stop; negative in reverse
+float64 dwell           # seconds that the robot stands at the stop

@@ -1,7 +1,7 @@
 # An area with at least one rule, in the map's frame.
 
-geometry_msgs/Point[] polygon  # its corners in order; it may be concave, but not cross itself
-bool keep_out                  # an obstacle for the whole footprint
-float64 max_speed              # m/s while the middle of the rear axle is inside; 0: no limit
-bool one_way                   # `direction` holds even if it is 0
-float64 direction              # while inside, that point moves within 90 degrees of this yaw
+geometry_msgs/Point[] polygon  # corners in order; the outline may be concave, but not cross itself
+bool keep_out                  # no part of a footprint may enter the zone
+float64 max_speed              # m/s while the rear axle's centre is inside; 0: no limit
+bool one_way                   # apply direction even if it is 0; any other value applies anyway
+float64 direction              # the axle's centre must move within 90 degrees of this yaw

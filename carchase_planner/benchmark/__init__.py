@@ -1,1 +1,1 @@
-"""Plans sets of scenarios, beside a peer if there is one, and tabulates the results."""
+"""Plans sets of scenarios, optionally also with a peer (another planner), and tabulates results."""

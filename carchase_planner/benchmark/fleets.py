@@ -26,9 +26,9 @@ from ..simulation.walls import obstacles_of
 from .sites import Site
 
 SPACING = 0.25
-"""In footprint lengths: the least gap round a random start or goal."""
+"""The smallest gap around a random start or goal, in footprint lengths."""
 DRAWS = 1000
-"""For one pose, before the site counts as full."""
+"""How many random poses are tried for one robot before the site counts as full."""
 HUBS_TRIED = 5
 
 
@@ -40,7 +40,7 @@ def _scenario(
 
 
 def between_slots(site: Site, vehicle: Vehicle, count: int, chance: random.Random) -> Scenario:
-    """A robot's goal may be any robot's start, even its own."""
+    """Returns trips between random slots. A goal may be any robot's start, even the robot's own."""
     if count > len(site.slots):
         raise InputError(f"the site has room for {len(site.slots)} robots, not {count}")
     starts, goals = (chance.sample(site.slots, count) for _ in range(2))
@@ -55,7 +55,9 @@ def across(site: GridMap | DiscMap, vehicle: Vehicle, slots: Sequence[Pose]) -> 
 
 
 def for_a_shift(trips: Scenario, robots: int, stations: int) -> Scenario:
-    """The first starts get idle robots, and the first goals become stations."""
+    """Returns a scenario for jobs: idle robots at the first starts, and stations at the first
+    goals.
+    """
     idle = [Robot(each.name, each.vehicle, each.start) for each in trips.robots[:robots]]
     places = (each.goal for each in trips.robots[:stations] if each.goal)
     return Scenario(trips.map, idle, stations={f"s{n}": Station(at) for n, at in enumerate(places)})
@@ -81,16 +83,20 @@ class _Placer:
         pose = left + cos * x - sin * y, bottom + sin * x + cos * y, heading
         return Pose(*(round(value, 3) for value in pose))
 
-    def _is_joined(self, pose: Pose, hub: Pose) -> bool:
+    def _is_connected(self, pose: Pose, hub: Pose) -> bool:
         trip = _scenario(self._site, self._vehicle, [pose], [hub])
         return plan_fleet(trip, clearance=self._gap / 2, time_limit=60).status == Status.SOLVED
 
     def hub(self) -> Pose | None:
-        """A grid may have closed rooms. Of a few poses, this is the one joined to most others."""
+        """Returns a pose in the main part of a grid, which may also have closed rooms.
+
+        Of a few random poses, the hub is the one that most of the others can reach. Starts and
+        goals are then drawn only where they can reach the hub. A map of discs gets no hub.
+        """
         if isinstance(self._site, DiscMap):
             return None
         some = [self.poses(1, None)[0] for _ in range(HUBS_TRIED)]
-        return max(some, key=lambda hub: sum(self._is_joined(pose, hub) for pose in some))
+        return max(some, key=lambda hub: sum(self._is_connected(pose, hub) for pose in some))
 
     def poses(self, count: int, hub: Pose | None) -> list[Pose]:
         poses: list[Pose] = []
@@ -103,7 +109,7 @@ class _Placer:
                 if (
                     (self._obstacles.near(box, self._gap)[2] >= self._gap).all()
                     and (gaps(near, np.repeat(box, len(near), axis=0)) >= self._gap).all()
-                    and (hub is None or self._is_joined(pose, hub))
+                    and (hub is None or self._is_connected(pose, hub))
                 ):
                     break
             else:

@@ -18,13 +18,13 @@ GROUPINGS = ("folder", "robots", "instance")
 
 
 def _natural(text: str) -> list[str | int]:
-    """Sorts `ex9` before `ex10`."""
+    """Returns a sort key that puts `ex9` before `ex10`."""
     parts = re.split(r"([0-9]+)", text)
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _files(paths: Sequence[str]) -> dict[Path, bool]:
-    """Each candidate, and whether it was named outright."""
+    """Returns each file that may be a scenario, with False if it was only found in a folder."""
     found: dict[Path, bool] = {}
     for path in map(Path, paths):
         if not path.is_dir():
@@ -39,7 +39,10 @@ def _files(paths: Sequence[str]) -> dict[Path, bool]:
 
 
 def _has_obstacles(site: GridMap | DiscMap) -> bool:
-    """A disc off the map is none: CL-CBS's empty maps have one there."""
+    """True if the map has an obstacle.
+
+    The disc that CL-CBS's empty maps have off the map is none.
+    """
     if isinstance(site, GridMap):
         return bool(site.cells.any())
     width, height = site.dimensions
@@ -52,7 +55,10 @@ def _has_obstacles(site: GridMap | DiscMap) -> bool:
 def find_groups(
     paths: Sequence[str], grouping: str, counter_clockwise: bool = False
 ) -> dict[str, list[Instance]]:
-    """Every scenario is read once here, so that a bad file stops the run before it begins."""
+    """Returns the instances by group.
+
+    It reads every file, so that a bad one stops the run early.
+    """
     facts: dict[Path, tuple[int, bool]] = {}
     for path, named in _files(paths).items():
         try:
@@ -80,7 +86,7 @@ def find_groups(
 
 
 def shuffled(instances: Sequence[Instance], seed: int) -> list[Instance]:
-    """An order that depends on the seed and the file names alone, on any machine."""
+    """Shuffles by the seed and the file names alone, so that every machine gets the same order."""
 
     def rank(instance: Instance) -> bytes:
         return hashlib.sha256(os.fsencode(f"{seed}/{instance.path.name}")).digest()

@@ -1,4 +1,4 @@
-"""Rates, means and ratios over runs. Each is None where there is nothing to take it over."""
+"""Rates, means and ratios over runs. Each function returns None if it has no data."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def total(runs: Iterable[Run], statistic: str) -> float:
 
 
 def share(runs: Sequence[Run], part: str, whole: str) -> float | None:
-    """The ratio of two statistics' totals."""
+    """Returns the total of the statistic `part` divided by the total of the statistic `whole`."""
     return ratio(total(runs, part), total(runs, whole))
 
 
@@ -40,7 +40,7 @@ def geometric_time(runs: Sequence[Run]) -> float | None:
 
 
 def percentile_time(runs: Sequence[Run], percent: int) -> float | None:
-    """The least time within which that share of the runs ended."""
+    """Returns the shortest time within which `percent` per cent of the runs ended."""
     times = sorted(run.charged for run in runs)
     return times[math.ceil(len(times) * percent / 100) - 1] if times else None
 
@@ -55,6 +55,6 @@ def both_solved(baseline: Sequence[Run], runs: Sequence[Run]) -> tuple[list[Run]
 
 
 def flowtime_ratio(baseline: Sequence[Run], runs: Sequence[Run]) -> float | None:
-    """Over the instances that both solve."""
+    """Returns the flowtime relative to the baseline's, over the instances that both solve."""
     before, after = both_solved(baseline, runs)
     return ratio(total(after, "flowtime"), total(before, "flowtime"))

@@ -24,8 +24,9 @@ class PeakMeter:
 
     def reset(self) -> None:
         try:
-            # What a large run left in the heap would be charged to the next one. Trimming before
-            # every run would instead charge it page faults that a running planner does not pay.
+            # Free memory that a large run left in the heap would count towards the next run's peak.
+            # Trim only then: trimming before every run would slow it with page faults that a
+            # long-running planner does not have.
             if self._trim and _status_bytes("VmRSS") > self._lean_bytes + _SLACK_BYTES:
                 self._trim(0)
                 self._lean_bytes = _status_bytes("VmRSS")
@@ -34,5 +35,5 @@ class PeakMeter:
             self._works = False
 
     def peak_bytes(self) -> int | None:
-        """Since `reset`, or None where that cannot be told."""
+        """Returns the peak since `reset`, or None if the system cannot measure it."""
         return _status_bytes("VmHWM") if self._works else None

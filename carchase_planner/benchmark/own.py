@@ -18,7 +18,7 @@ class OwnPlanner:
         self._warm: set[tuple[str, Vehicle]] = set()
 
     def _warm_up(self, vehicle: Vehicle, setting: Setting) -> None:
-        """Builds the tables that depend on the vehicle alone, by an untimed plan in the open."""
+        """Builds the vehicle's tables, which depend on no map, by an untimed plan in the open."""
         if (setting.label, vehicle) in self._warm:
             return
         self._warm.add((setting.label, vehicle))

@@ -1,4 +1,4 @@
-"""The CAR-CHASE paper's main table and memory table, and the ablation that it lacks."""
+"""Reproduces the CAR-CHASE paper's main table and memory table, and adds an ablation study."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def _label(variant: _Variant) -> str:
 
 
 def paper_settings(common: Mapping[str, Any], ablation: bool) -> list[Setting]:
-    """The baseline comes first."""
+    """Returns the settings to compare, with the baseline first."""
     for name in _VARIED:
         if name in common:
             raise InputError(f"--paper varies the {name} itself, so it takes no --{name}")

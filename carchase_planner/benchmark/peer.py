@@ -23,7 +23,7 @@ from ..model.limits import MAX_TIME_LIMIT
 from ..model.validation import samples_fault
 from .records import Run
 
-# Other planners round their output.
+# The overlap in metres that a peer's plan may have, because other planners round their output.
 _TOLERANCE = 0.005
 
 
@@ -34,7 +34,7 @@ def _last_line(log: BinaryIO) -> str:
 
 @contextlib.contextmanager
 def _signals_deferred() -> Iterator[None]:
-    """An interrupt just after a process has started would leave nobody to kill it."""
+    """Defers signals while a process starts. An interrupt just then would leave it running."""
     caught: list[int] = []
     in_main = threading.current_thread() is threading.main_thread()
     handlers = {
@@ -80,7 +80,10 @@ class Peer:
         self._limit = limit
 
     def _execute(self, words: list[str], log: BinaryIO) -> tuple[int, float]:
-        """The exit code and the seconds taken. No process of the peer's outlives the call."""
+        """Returns the exit code and the seconds taken.
+
+        All of the peer's processes are then killed.
+        """
         began = time.perf_counter()
         with contextlib.ExitStack() as ending:
             with _signals_deferred():
@@ -114,7 +117,10 @@ class Peer:
     def _judge(
         self, output: Path, scenario: Scenario, runtime: float, counter_clockwise: bool
     ) -> Run:
-        """A plan for every robot counts as solved even if it has faults, which favours the peer."""
+        """Checks the peer's plan.
+
+        In the peer's favour, a complete plan with faults counts as solved.
+        """
         try:
             plan = load_plan(output, counter_clockwise=counter_clockwise)
         except InputError as error:

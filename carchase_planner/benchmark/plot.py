@@ -20,7 +20,7 @@ _Point = tuple[int, float, bool]
 
 
 def _series(axes: Axes, points: Sequence[_Point], colour: Any) -> None:
-    """Each run as (robots, value, solved), and a line through the medians."""
+    """Plots each run, given as (robots, value, solved), and a line through the medians."""
     for wanted, marker, alpha, size in (True, ".", 0.3, 5), (False, "x", 0.8, 9):
         chosen = [(robots, value) for robots, value, solved in points if solved == wanted]
         if chosen:

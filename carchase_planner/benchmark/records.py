@@ -1,4 +1,4 @@
-"""What is run, and what is kept of each run."""
+"""The data types of a benchmark: instances, settings, and the results of runs."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ ILLEGAL = tuple(
 class Instance:
     path: Path
     name: str
-    """The path below the folder that all instances share."""
+    """The file's path, relative to the folder that contains all the instances."""
     group: str
     robots: int
     has_obstacles: bool
@@ -47,7 +47,7 @@ class Run:
     limit: float
     message: str = ""
     valid: bool | None = None
-    """What the checker said, if there was a plan."""
+    """Whether the plan passed the check. None if there was no plan."""
     peak_bytes: int | None = None
     statistics: Statistics = field(default_factory=Statistics)
 
@@ -57,7 +57,7 @@ class Run:
 
     @property
     def charged(self) -> float:
-        """The seconds that count: a failure costs the limit, however early it came."""
+        """The time that statistics use: the runtime, or the full time limit for any failure."""
         return self.runtime if self.solved else self.limit
 
 
@@ -65,6 +65,6 @@ class Run:
 class Result:
     instance: Instance
     runs: Mapping[str, Run]
-    """By the label of the setting. Only the first if the instance is left out."""
+    """The runs, by their setting's label. An instance that is left out has only the first run."""
     left_out: str = ""
-    """Why it counts in no rate or mean: "illegal" or "quick"."""
+    """Why the instance is left out of all rates and means: "illegal" or "quick". Else empty."""

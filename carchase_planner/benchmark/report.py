@@ -65,7 +65,7 @@ def comparison(results: Sequence[Result], baseline: str, label: str) -> Table:
 
 
 def tables(results: Sequence[Result], labels: Sequence[str], with_peer: bool) -> Iterator[Table]:
-    """A summary of each setting, then each against the first and against the peer."""
+    """Yields a summary of each setting, then comparisons with the first setting and the peer."""
     for label in [*labels, PEER] if with_peer else labels:
         rows = [{"group": name, **_summary_row(each, label)} for name, each in _grouped(results)]
         yield Table(label, rows)
@@ -75,7 +75,7 @@ def tables(results: Sequence[Result], labels: Sequence[str], with_peer: bool) ->
 
 
 def remarks(results: Sequence[Result]) -> Iterator[str]:
-    """What was left out, and how the failures ended."""
+    """Yields lines that say which instances were left out, and how the failed runs ended."""
     for reason, what in ("illegal", "illegal instance"), ("quick", "quickly solved instance"):
         runs = [run for each in results if each.left_out == reason for run in each.runs.values()]
         if runs:

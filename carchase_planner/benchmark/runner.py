@@ -1,4 +1,4 @@
-"""Goes through the instances, with every setting and the peer in turn on each."""
+"""Runs every setting, and then the peer, on each instance in turn."""
 
 from __future__ import annotations
 
@@ -26,14 +26,14 @@ class Runner:
     settings: Sequence[Setting]
     peer: Peer | None = None
     sample: int | None = None
-    """How many instances count in each group; those left out are replaced."""
+    """How many instances to measure in each group. One that is left out is replaced by another."""
     sample_seed: int = 0
     slower_than: float = 0.0
-    """Seconds. An instance that the first setting solves within them is left out."""
+    """An instance is left out if the first setting solves it within this many seconds."""
 
     def _measure(self, instance: Instance, planner: OwnPlanner, turn: int) -> Result:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Given once already, when it was found.
+            warnings.simplefilter("ignore")  # `find_groups` has shown this file's warnings.
             scenario = load_scenario(instance.path, counter_clockwise=instance.counter_clockwise)
         first, *others = self.settings
         run = planner.run(scenario, first)
@@ -42,8 +42,9 @@ class Runner:
             return Result(instance, runs, "illegal")
         if run.solved and run.runtime <= self.slower_than:
             return Result(instance, runs, "quick")
-        # A run is about a tenth faster for following another on the same instance. So a short
-        # first run is repeated, and the order turns from one instance to the next.
+        # A run is about a tenth faster if it follows another on the same instance. To be fair, a
+        # short first run is repeated, and the settings' order rotates from one instance to the
+        # next.
         due = deque(self.settings if others and run.runtime < _SHORT_SECONDS else others)
         due.rotate(turn)
         fresh = {each.label: planner.run(scenario, each) for each in due}

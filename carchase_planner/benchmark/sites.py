@@ -1,4 +1,4 @@
-"""Sites for benchmarks. Those with fixed places for robots give these too."""
+"""Sites for benchmarks. Some come with slots: fixed poses at which robots may start or end."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..model import DiscMap, GridMap, Pose, Vehicle
 
 RESOLUTION = 0.05
 WALL = 0.2
-"""Metres: the thickness of an outer wall, and of that between two rows of bays."""
+"""The thickness in metres of the outer walls, and of the walls between rows of parking bays."""
 
 
 class Site(NamedTuple):
@@ -20,7 +20,7 @@ class Site(NamedTuple):
     slots: list[Pose]
 
 
-class _Floor:
+class _Layout:
     def __init__(self, width: float, height: float) -> None:
         self.cells = np.zeros((round(height / RESOLUTION), round(width / RESOLUTION)), np.int8)
 
@@ -40,53 +40,59 @@ def yard(side: float, posts: int, chance: random.Random) -> DiscMap:
 
 
 def aisles(width: float, *, dead_ends: bool = False, count: int = 10, slots: int = 5) -> Site:
-    """Racks between a cross aisle at either end, or at one. Slots are 4 m apart in each aisle."""
+    """Returns a warehouse with `count` aisles between racks, each with slots 4 m apart.
+
+    A cross aisle runs along both ends of the racks, or with `dead_ends` along only one.
+    """
     rack, cross = 2.2, 5.0
     length = 4.0 * (slots + 1)
     across, along = count * (width + rack) + rack, length + 2 * cross
-    floor = _Floor(across, along)
+    layout = _Layout(across, along)
     for index in range(count + 1):
         left = index * (width + rack)
-        floor.block(left, cross, left + rack, cross + length)
+        layout.block(left, cross, left + rack, cross + length)
     if dead_ends:
-        floor.block(0, cross + length, across, along)
+        layout.block(0, cross + length, across, along)
     middles = [rack + width / 2 + index * (width + rack) for index in range(count)]
     places = [Pose(x, cross + 2 + 4 * slot, math.pi / 2) for x in middles for slot in range(slots)]
-    return Site(floor.walled(), places)
+    return Site(layout.walled(), places)
 
 
 def car_park(car: Vehicle, parked: int, chance: random.Random, bays: int = 20) -> Site:
-    """Three double rows of bays, entered nose first. `parked` cars are part of the map."""
+    """Returns three double rows of parking bays, entered nose first.
+
+    `parked` of the bays hold a car that is part of the map. The others are the slots.
+    """
     pitch, depth, lane, margin = 2.6, 5.1, 6.5, 8.0
     rows = 3
-    floor = _Floor(bays * pitch + 2 * margin, rows * (2 * depth + WALL + lane) + lane)
+    layout = _Layout(bays * pitch + 2 * margin, rows * (2 * depth + WALL + lane) + lane)
     places = []
     for row in range(rows):
         wall = lane + depth + WALL / 2 + row * (2 * depth + WALL + lane)
-        floor.block(margin, wall - WALL / 2, margin + bays * pitch, wall + WALL / 2)
+        layout.block(margin, wall - WALL / 2, margin + bays * pitch, wall + WALL / 2)
         places += [
-            Pose(margin + (bay + 0.5) * pitch, wall - way * (car.front + 0.4), way * math.pi / 2)
+            Pose(margin + (bay + 0.5) * pitch, wall - side * (car.front + 0.4), side * math.pi / 2)
             for bay in range(bays)
-            for way in (1, -1)
+            for side in (1, -1)
         ]
     chance.shuffle(places)
     for x, y, yaw in places[:parked]:
         low, high = (car.back, car.front) if yaw > 0 else (car.front, car.back)
-        floor.block(x - car.width / 2, y - low, x + car.width / 2, y + high)
-    return Site(floor.walled(), places[parked:])
+        layout.block(x - car.width / 2, y - low, x + car.width / 2, y + high)
+    return Site(layout.walled(), places[parked:])
 
 
 def two_rooms(door: float) -> Site:
-    """With one door between them, and four slots at the far side of each."""
-    floor = _Floor(16, 10)
+    """Returns two rooms joined by a door of this width, with four slots at the far side of each."""
+    layout = _Layout(16, 10)
     for bottom, top in (0, 5 - door / 2), (5 + door / 2, 10):
-        floor.block(8 - WALL / 2, bottom, 8 + WALL / 2, top)
+        layout.block(8 - WALL / 2, bottom, 8 + WALL / 2, top)
     rows = 1.5, 3.8, 6.2, 8.5
     slots = [Pose(x, y, yaw) for x, yaw in ((1.5, 0.0), (14.5, math.pi)) for y in rows]
-    return Site(floor.walled(), slots)
+    return Site(layout.walled(), slots)
 
 
 def ring(radius: float, count: int) -> list[Pose]:
-    """Slots that face the middle of a yard whose side is 2.4 times the radius."""
+    """Returns slots on a circle, facing the centre of a yard whose side is 2.4 times the radius."""
     angles = [2 * math.pi * index / count for index in range(count)]
     return [Pose(radius * (1.2 - math.cos(a)), radius * (1.2 - math.sin(a)), a) for a in angles]

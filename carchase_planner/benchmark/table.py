@@ -10,7 +10,7 @@ from ..formats.text.display import printable
 
 
 def figure(value: float | None, unit: str = "", decimals: int | None = None) -> str:
-    """By default three significant digits, or all of those before the point."""
+    """Formats a number, by default to three significant digits or else to a whole number."""
     if value is None:
         return "-"
     if decimals is None:
@@ -35,7 +35,7 @@ def _cell(text: str, markdown: bool) -> str:
 class Table:
     title: str
     rows: Sequence[dict[str, str]]
-    """Cells by their column's heading."""
+    """Each row maps a column's heading to the cell's text."""
     label_columns: int = 1
     """How many columns, from the left, hold names and not figures."""
 

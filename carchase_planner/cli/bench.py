@@ -24,22 +24,24 @@ from .inputs import add_sense_flag
 from .outputs import check_outputs
 
 _METHOD = """\
-A time is the whole plan_fleet call, after an untimed one that builds the vehicle's tables. A
-failure counts at the time limit. Instances with blocked or overlapping ends are left out. The exit
-code is 1 only for an invalid plan or an INTERNAL_ERROR.
+Each time covers a whole plan_fleet call. An earlier, untimed call builds the vehicle's tables. A
+failure counts as taking the time limit. Instances with blocked or overlapping starts or goals are
+"illegal", and are left out. The exit code is 1 only for an invalid plan or an INTERNAL_ERROR.
 
 columns:
-  solved, valid    plans found, and those of them that pass the check
+  solved, valid    the number of plans found, and how many of them pass the check
   geomean, p50...  the geometric mean of the times, and percentiles by nearest rank
-  /bound           total flowtime over the total of the lower bounds
+  /bound           total flowtime divided by the total of the lower bounds
   reverse          the share of the distance that is driven in reverse
-  peak MB          the most resident memory of the process during a call
-  speed-up         the baseline's geometric mean over the setting's; "there" is where both solve
+  peak MB          the process's peak resident memory during a call
+  speed-up         the baseline's geometric mean time divided by the setting's
+  speed-up there   the same ratio, over only the instances that both solve
 
-A run is faster for following another, so compared settings take turns at going first.
+A run is faster if it follows another on the same instance, so settings take turns at going first.
 
-A peer is run without a shell, timed as a whole process, and is the baseline. It has solved an
-instance if it exits with 0 and writes a trajectory for each robot; that is checked to 5 mm.
+A peer is another planner, which serves as the baseline. It is run without a shell, and timed as a
+whole process. It has solved an instance if it exits with 0 and writes a trajectory for each robot.
+Its plan is checked with a tolerance of 5 mm.
 
 --paper uses batches of 20 and one thread, and makes 14 runs of each instance."""
 
@@ -49,9 +51,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", metavar="PATH", nargs="+", help="scenarios, or folders of them")
     add_sense_flag(parser)
     add = parser.add_argument_group("instances").add_argument
-    add("--group-by", choices=GROUPINGS, default="folder", help="a table's rows (default: folder)")
+    add(
+        "--group-by",
+        choices=GROUPINGS,
+        default="folder",
+        help="what each row of a table covers (default: folder)",
+    )
     add("--sample", type=int, metavar="N", help="take N legal instances of each group, at random")
-    add("--sample-seed", type=int, default=0, metavar="N", help="of that choice (default: 0)")
+    add("--sample-seed", type=int, default=0, metavar="N", help="seed of --sample (default: 0)")
     add(
         "--slower-than",
         type=float,
@@ -65,12 +72,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE,...",
-        help="a setting of options; repeat it, and the first is the baseline",
+        help="one setting of the options; repeat it to compare with the first, the baseline",
     )
     add("--paper", action="store_true", help="run the CAR-CHASE paper's experiments")
-    add("--no-ablation", action="store_true", help="with --paper: only its two main settings")
-    add("--peer", metavar="COMMAND", help="another planner, with {instance} and {output} in it")
-    add("--peer-limit", type=float, metavar="X", help="its seconds (default: the time limit)")
+    add("--no-ablation", action="store_true", help="with --paper, run only the two main settings")
+    add(
+        "--peer",
+        metavar="COMMAND",
+        help="another planner's command line, containing {instance} and {output}",
+    )
+    add(
+        "--peer-limit",
+        type=float,
+        metavar="X",
+        help="the peer's time limit in seconds (default: --time-limit)",
+    )
     add = parser.add_argument_group("output").add_argument
     add("--markdown", action="store_true", help="print the tables as Markdown")
     add("--csv", metavar="FILE", help="save every run as a row")
@@ -111,7 +127,10 @@ def _print_report(results: Sequence[Result], runner: Runner, args: argparse.Name
 
 @contextmanager
 def _ending_as_interrupt() -> Iterator[None]:
-    """A peer has its own session, so being told to end must unwind to where it is killed."""
+    """Treats SIGTERM and SIGHUP like Ctrl-C, so that the clean-up that kills the peer runs.
+
+    The peer has its own session, so it does not get these signals itself.
+    """
     fatal = [s for s in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(s) == signal.SIG_DFL]
     for each in fatal:
         signal.signal(each, signal.default_int_handler)
@@ -138,7 +157,7 @@ def run(args: argparse.Namespace) -> int:
         if args.csv:
             save_sheet(results, args.csv)
         if args.plot:
-            # Only now: Matplotlib would count towards the peak memory of every run.
+            # Imported this late, because Matplotlib would add to the peak memory of every run.
             from ..benchmark.plot import save_plot
 
             save_plot(results, args.plot)

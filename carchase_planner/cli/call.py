@@ -26,18 +26,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="PLAN", help="save the plan: .json, .csv, or CL-CBS's .yaml"
     )
     parser.add_argument(
-        "--map-from-topic", action="store_true", help="send no map: the node uses its latest"
+        "--map-from-topic",
+        action="store_true",
+        help="send no map, so that the node uses the latest one on its topic",
     )
     parser.add_argument(
         "--reserve",
         action="append",
         default=[],
         metavar="NAME|PLAN",
-        help="keep clear of this robot of the scenario, which stays at its start, or of the other "
-        "robots in a plan that an earlier call saved; may be repeated",
+        help="robots to avoid instead of planning for: NAME is a robot of the scenario, which "
+        "stays at its start; PLAN is a file saved by an earlier call, of which the robots that "
+        "are not in the scenario are avoided; may be repeated",
     )
     add_option_flags(parser, [_WAIT], "finding the node")
-    add_option_flags(parser, OPTION_SPECS, "in place of the node's parameters")
+    add_option_flags(parser, OPTION_SPECS, "planner options, which override the node's parameters")
 
 
 def call_node(scenario: Scenario, ros_args: Sequence[str], wait: float, **fields: Any) -> Plan:
@@ -65,7 +68,10 @@ def _reservable(trajectory: Trajectory, path: str) -> Trajectory:
 
 
 def _reserve(scenario: Scenario, args: argparse.Namespace) -> list[Trajectory]:
-    """Takes the robots that are named out of the scenario. Of two plans, the later one counts."""
+    """Returns the reserved trajectories, and removes the robots reserved by name from the scenario.
+
+    If a robot is in several plans, the plan that is given last counts.
+    """
     robots = {robot.name: robot for robot in scenario.robots}
     reserved: dict[str, Trajectory] = {}
     for given in args.reserve:

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=0.001,
         metavar="X",
-        help="Metres of overlap that still pass (default: %(default)s)",
+        help="Metres of overlap that are tolerated (default: %(default)s)",
     )
     add_option_flags(parser, [spec for spec in OPTION_SPECS if spec.name in CHECK_OPTIONS])
 

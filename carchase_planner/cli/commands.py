@@ -5,7 +5,8 @@ A command is a module of this package, named in `COMMANDS` and imported only whe
     def add_arguments(parser: argparse.ArgumentParser) -> None
     def run(args: argparse.Namespace) -> int
 
-`run` returns 0 (solved or valid) or 1 (not so), and raises `InputError` for exit code 2.
+`run` returns 0 for success, or 1 for a failure such as an unsolved scenario or an invalid plan. It
+raises `InputError` for bad input, which gives exit code 2.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ from .interrupts import interrupts_deferred
 class Command(NamedTuple):
     summary: str
     takes_ros_args: bool = False
-    """Everything from `--ros-args` on is then left unparsed, in `args.ros_args`."""
+    """If true, everything from `--ros-args` on is left unparsed, in `args.ros_args`."""
 
 
 COMMANDS = {
@@ -115,7 +116,7 @@ def _flush() -> None:
     try:
         print(end="", flush=True)
     except OSError:
-        # What standard output still holds would fail again as Python exits.
+        # Discard the buffered output, or writing it would fail again when Python exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise
 

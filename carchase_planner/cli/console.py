@@ -1,4 +1,4 @@
-"""Prints users' text safely, whatever the terminal can show."""
+"""Prints text that may come from users, and escapes what the terminal cannot safely show."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def say_error(text: str) -> None:
 
 
 def describe_plan(plan: Plan) -> str:
-    """The status and the main figures, or what went wrong and who is at fault."""
+    """Returns the plan's status with its main figures, or with the cause and robots at fault."""
     if not plan.solved:
         names = ", ".join(plan.robots_at_fault)
         return f"{plan.status.name}: {plan.message}" + (names and f"\nRobots at fault: {names}")

@@ -17,10 +17,10 @@ from .page import add_web_flag, serving
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "scenario", metavar="SCENARIO", help="the site, the stations, and the robots and vehicles"
+        "scenario", metavar="SCENARIO", help="the file with the site, its stations and the robots"
     )
-    add_web_flag(parser, "serve the page on which the fleet is watched and directed")
-    # `simulate` has told its user of the file's flaws already.
+    add_web_flag(parser, "serve the web page for watching and directing the fleet")
+    # For `simulate`, which has already shown the warnings about the scenario file.
     parser.add_argument("--quiet", action="store_true", help=argparse.SUPPRESS)
     own = (FRAME, *CoordinatorSettings.specs())
     list_parameters(

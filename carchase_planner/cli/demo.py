@@ -29,7 +29,8 @@ def run(args: argparse.Namespace) -> int:
     picture_suffix(args.output)
     scenario = demo_scenario()
     with private_domain() as domain:
-        # Without ROS, say so once and before a node is started.
+        # Import the node here first, so that a missing ROS is reported once, before any node
+        # starts.
         importlib.import_module("..ros.planner.node", __package__)
         with running_command("node") as node:
             say(

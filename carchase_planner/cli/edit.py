@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="SCENARIO",
         type=Path,
-        help="a new file to save to; a scenario is otherwise saved in place",
+        help="the file to save to; without it, a scenario is saved in place",
     )
     add_web_flag(parser, "where the page is served (default: any free port)", "0")
     add_sense_flag(parser)

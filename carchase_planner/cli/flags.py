@@ -40,13 +40,13 @@ def add_option_flags(
 def chosen_options(
     args: argparse.Namespace, specs: Iterable[OptionSpec] = OPTION_SPECS
 ) -> dict[str, Any]:
-    """The options whose flags were given, as keywords."""
+    """Returns the options whose flags were given, as keyword arguments."""
     values = {spec.name: getattr(args, spec.name, None) for spec in specs}
     return {name: value for name, value in values.items() if value is not None}
 
 
 def list_parameters(parser: argparse.ArgumentParser, specs: Iterable[OptionSpec]) -> None:
-    """Ends a node's help with its ROS parameters."""
+    """Appends the node's ROS parameters to its `--help`."""
     lines = ["ROS parameters, set by --ros-args -p NAME:=VALUE or --params-file FILE:"]
     for spec in specs:
         choices = f": {', '.join(spec.choices)}" if spec.choices else ""

@@ -15,14 +15,18 @@ from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, scenario_of
 from .outputs import check_outputs
 
-# Not a name that a user's own scenario or map is likely to have.
+# This name is unusual, so that it does not replace a user's own scenario or map.
 _SCENARIO = "world.scenario.yaml"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
     parser.add_argument(
-        "-o", "--output", metavar="FOLDER", required=True, help="made if it does not exist"
+        "-o",
+        "--output",
+        metavar="FOLDER",
+        required=True,
+        help="the folder to write to, which is made if it does not exist",
     )
     add_option_flags(parser, OBSTACLE_SPECS, "which cells become walls")
 

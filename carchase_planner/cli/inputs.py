@@ -1,4 +1,4 @@
-"""The scenario that most commands take, and the sense of its yaw."""
+"""The SCENARIO argument that most commands take, and the flag for the direction of its yaw."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def add_scenario(
 
 
 def scenario_of(args: argparse.Namespace) -> Scenario:
-    """An instance's own `counter_clockwise` then holds for the command's plans too."""
+    """Reads the scenario. If the file sets `counter_clockwise`, that applies to plan files too."""
     scenario, args.counter_clockwise = read_scenario(args.scenario, args.counter_clockwise)
     return scenario
 

@@ -1,4 +1,4 @@
-"""Ctrl-C while a compiled module is imported would look like a broken installation."""
+"""Defers Ctrl-C, which in a compiled module's import would look like a broken installation."""
 
 import contextlib
 import signal

@@ -1,4 +1,4 @@
-"""Checks a command's output paths before it does its work, and spares them if it fails."""
+"""Checks a command's output paths before it starts work, and protects old outputs if it fails."""
 
 from __future__ import annotations
 
@@ -30,7 +30,10 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike 
 def reading_for(
     outputs: Sequence[PathLike | None], inputs: Iterable[PathLike | None]
 ) -> Iterator[None]:
-    """Checks the outputs against the inputs, and then against the files that those named."""
+    """Checks the outputs against the inputs, and afterwards against the files that the inputs name.
+
+    Read the inputs inside this context. A scenario, for example, names its map's files.
+    """
     check_outputs(outputs, inputs)
     with noting_named_files() as named:
         yield
@@ -38,7 +41,10 @@ def reading_for(
 
 
 def draw_refusal(scenario: Scenario, plan: Plan, picture: str) -> None:
-    """A picture that is there already may be of a plan in use, so this one then goes beside it."""
+    """Draws why planning failed, in `NAME.refused.EXT` if the file `picture` exists.
+
+    The existing picture is kept because it may show a plan that is still in use.
+    """
     from ..drawing import save_refusal
 
     path = Path(picture)

@@ -1,4 +1,4 @@
-"""What the commands that serve the page share."""
+"""Helpers for the commands that serve a web page."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def add_web_flag(parser: argparse.ArgumentParser, text: str, default: str | None
         "--web",
         metavar="[HOST:]PORT",
         default=default,
-        help=f"{text}. Without a host only this machine can open it; any other needs a token",
+        help=f"{text}. Without HOST, only this machine can open it. Other machines need a token",
     )
 
 
@@ -37,7 +37,7 @@ def serving(address: str, **settings: Any) -> Iterator[PageServer]:
 
 @contextlib.contextmanager
 def noting_signals() -> Iterator[list[int]]:
-    """The list gets each SIGINT and SIGTERM, for a loop that should end in good order."""
+    """Yields a list that collects each SIGINT and SIGTERM, so that a loop can end cleanly."""
     noted: list[int] = []
     numbers = signal.SIGINT, signal.SIGTERM
     before = [signal.signal(each, lambda number, _: noted.append(number)) for each in numbers]

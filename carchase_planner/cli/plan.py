@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="PLAN", help="save the plan: .json, .csv, or CL-CBS's .yaml"
     )
     parser.add_argument(
-        "--picture", metavar="FILE", help="draw the plan or its refusal: .png, .svg or .gif"
+        "--picture", metavar="FILE", help="draw the plan, or why it failed: .png, .svg or .gif"
     )
     add_option_flags(parser)
 
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     plan = plan_fleet(scenario, **chosen_options(args))
     if plan.status is Status.INVALID_REQUEST:
         raise InputError(f"{args.scenario}: INVALID_REQUEST: {plan.message}")
-    # Files first: a closed pipe must not cost the plan.
+    # Write the files before printing, so that a closed pipe cannot lose the plan.
     if plan.solved and args.output:
         save_plan(plan, args.output, counter_clockwise=args.counter_clockwise)
     if plan.solved and args.picture:

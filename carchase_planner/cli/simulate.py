@@ -30,16 +30,23 @@ from .page import add_web_flag
 from .simulator import drive, work_a_shift
 from .watched_shift import settings_from, watch_a_shift
 
-# Should a real fleet ever come to share the domain, it still shares no topic for commands.
+# The simulation has its own namespace. Even if a real fleet joined its DDS domain, that fleet would
+# not receive the simulation's commands.
 _NAMESPACE = f"/simulation_{os.getpid()}"
 _COORDINATOR_SPECS = CoordinatorSettings.specs()
 _JOBS = OptionSpec(
-    "jobs", 0, "Run so many random jobs between the stations, not the goals", bounds=(1, 10**9)
+    "jobs",
+    0,
+    "Run this many random jobs between the stations, instead of driving to the goals",
+    bounds=(1, 10**9),
 )
 _SIMULATOR_SPECS = (
     *(each for each in SimulatorSettings.specs() if each not in EXECUTOR_PARAMETERS),
     OptionSpec(
-        "real_time_factor", 1000.0, "Most simulated seconds in a real one", bounds=(0.01, 1000)
+        "real_time_factor",
+        1000.0,
+        "Limit on simulated seconds per real second",
+        bounds=(0.01, 1000),
     ),
 )
 
@@ -67,7 +74,7 @@ def _ros_args(parameters: dict[str, Any]) -> list[str]:
 
 
 def _may_write(path: str | None, report: DriveReport | ShiftReport) -> bool:
-    """A drive that went wrong is worth looking at, but not worth an earlier result."""
+    """True if the output is wanted, unless a failed drive would overwrite an existing file."""
     if path and not report.succeeded and Path(path).is_file():
         warnings.warn(f"{path} is left as it was, since the drive failed", stacklevel=1)
         return False
@@ -77,10 +84,13 @@ def _may_write(path: str | None, report: DriveReport | ShiftReport) -> bool:
 def _simulate(
     scenario: Scenario, chosen: dict[str, Any], args: argparse.Namespace
 ) -> DriveReport | ShiftReport | Plan:
-    """Within a private domain. Each node takes the parameters that it declares."""
+    """Runs the simulation over ROS. Call it inside a private domain.
+
+    Every node is given all the parameters, and takes those that it declares.
+    """
     from ..ros.robot_interface import RobotInterface
 
-    # Refuse before a node is started, and so only once.
+    # Check here, before any node starts, so that a fault is reported only once.
     RobotInterface(_NAMESPACE, chosen).check({each.name: each.vehicle for each in scenario.robots})
     own = _ros_args({"real_time_factor": _SIMULATOR_SPECS[-1].default} | chosen)
     others = _ros_args(chosen | {"use_sim_time": True, "state_file": "none"})

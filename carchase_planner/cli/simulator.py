@@ -17,7 +17,7 @@ from .inputs import add_scenario, scenario_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_scenario(parser, "the map, the robots and their starts")
+    add_scenario(parser, "the file with the map, the robots and their starts")
     parser.add_argument(
         "--drive",
         action="store_true",
@@ -29,7 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | Plan:
-    """Be the robots of a planner node and an executor node. Returns the refusal, if it is one."""
+    """Simulates the robots for a running planner node and executor node.
+
+    Returns the report on the drive, or the failed plan if planning fails.
+    """
     from ..ros.running import ros_context
     from ..ros.simulator.lockstep import Simulation
     from ..ros.simulator.node import SimulatorNode
@@ -50,7 +53,10 @@ def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | Plan:
 def work_a_shift(
     scenario: Scenario, jobs: int, limit: float, record: bool, ros_args: Sequence[str]
 ) -> ShiftReport:
-    """Be the robots of a coordinator node, and its client. `limit` is that of throughput."""
+    """Simulates the robots for a running coordinator node, and sends it jobs.
+
+    `limit` is the site's throughput limit, with which the report compares the shift.
+    """
     from tqdm import tqdm
 
     from ..ros.running import ros_context

@@ -1,4 +1,4 @@
-"""`carchase simulate --web`. It runs in one process, without ROS, and so takes large fleets."""
+"""`carchase simulate --web`. It runs in one process without ROS, so it can handle large fleets."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from ..model.options import Settings
 from .page import noting_signals, serving
 
 _Settings = TypeVar("_Settings", bound=Settings)
-# Seconds for which the planner's thread or the server's may keep the robots waiting.
+# The longest time, in seconds, that the control loop waits for the planner's or the server's thread
+# to give up Python's global lock.
 _SWITCH_INTERVAL = 0.0005
 
 
@@ -28,7 +29,7 @@ def settings_from(kind: type[_Settings], chosen: dict[str, Any]) -> _Settings:
 def watch_a_shift(
     scenario: Scenario, chosen: dict[str, Any], address: str, jobs: int, record: bool
 ) -> LiveShift:
-    """Until it is interrupted, or its jobs have ended."""
+    """Runs a shift and serves its page, until the jobs have ended or a signal arrives."""
     from ..web.fleet_page import PERIOD
     from ..web.simulation_page import SimulationPage
 
@@ -51,7 +52,7 @@ def watch_a_shift(
             page.refresh()
             return not signals
 
-        # Or each full collection would go through all that has been loaded.
+        # Without this, each full garbage collection would go through everything loaded so far.
         gc.freeze()
         shift.run(look, PERIOD)
         if not signals:

@@ -16,13 +16,14 @@ from .style import FLOOR, INK, UNKNOWN
 
 _FRAME_MS = 60
 _MOST_FRAMES = 160
+# How long the first frame and the last frame are shown.
 _PAUSES_MS = (600, 1500)
 _TRAIL_FRAMES = 14
 _NO_DITHER = getattr(Image, "Dither", Image).NONE  # The constant moved in Pillow 9.1.
 
 
 def _palette(typical: Image.Image) -> Image.Image:
-    """One palette for all frames: no flicker, and what stands still costs no bytes."""
+    """Returns one palette for all frames, which avoids flicker and lets still parts compress."""
     exact = [part for name in ("white", FLOOR, UNKNOWN, INK) for part in ImageColor.getrgb(name)]
     palette = typical.quantize(250, method=1)
     palette.putpalette(exact + (palette.getpalette() or [])[: 3 * 250])
@@ -30,7 +31,7 @@ def _palette(typical: Image.Image) -> Image.Image:
 
 
 def save_animation(canvas: Canvas, path: PathLike) -> None:
-    """Plays in real time, or faster where that would take more than ten seconds."""
+    """Saves a GIF that plays in real time, or faster if it would last more than ten seconds."""
     fleet = canvas.fleet
     count = min(_MOST_FRAMES, int(np.ceil(fleet.duration * 1000 / _FRAME_MS)) + 1)
     times = np.linspace(0, fleet.duration, count)
@@ -67,7 +68,7 @@ def save_animation(canvas: Canvas, path: PathLike) -> None:
 
 
 def save_still(canvas: Canvas, path: PathLike) -> None:
-    """A GIF of one frame, where nothing drives."""
+    """Saves a GIF of one frame, for a picture in which nothing moves."""
     backend: Any = canvas.canvas
     backend.draw()
     with atomic_write(path) as stream:

@@ -22,17 +22,23 @@ from .style import FAULT, MUTED, literal
 
 _LARGEST_INCHES = (9.0, 7.5)
 _NARROWEST_INCHES = 5.5
+# In a larger fleet, only the robots at fault are labelled.
 _MOST_NAMED = 40
+# The most robots at fault that are ringed or labelled.
 _MOST_MARKED = 20
+# A larger fleet is drawn with thinner and fainter lines.
 _CROWD = 200
 _LONGEST_NAME = 24
 _LEAST_RING = 14
-"""In points."""
+"""The smallest diameter of the ring around a robot at fault, in points."""
 _LETTERS_PER_INCH, _LINE_INCHES = 13, 0.19
 
 
 class Canvas:
-    """The map and a title. Without `rulers`, the map fills the picture."""
+    """A figure with the map and a title.
+
+    Without `rulers` (axis scales), the map fills the picture.
+    """
 
     def __init__(
         self,
@@ -90,7 +96,7 @@ class Canvas:
         self.line_width = float(np.clip(robot_points / 14, 0.35 if self.crowded else 0.9, 1.6))
 
     def note(self, text: str) -> Text:
-        """Text across from the title."""
+        """Adds a text at the top right, opposite the title."""
         return self.figure.text(0.985, self._heading_height, text, ha="right", color=MUTED)
 
     def _colours(self, alpha: float) -> FloatArray:
@@ -117,7 +123,7 @@ class Canvas:
         self._goal_fields()
 
     def _goal_fields(self) -> None:
-        """A dotted ring for a tolerance, and a broad band for an approach or a departure."""
+        """Draws a dotted ring for a goal tolerance, and a band for an approach or departure."""
         fleet, axes = self.fleet, self.axes
         across = 2 * fleet.tolerances
         if across.any():
@@ -135,7 +141,7 @@ class Canvas:
             self.lines(straights, alpha=0.3, weight=4).set_capstyle("butt")
 
     def footprints(self, poses: FloatArray) -> tuple[PolyCollection, PolyCollection]:
-        """The solid footprints, and the arrows on them."""
+        """Draws solid footprints with heading arrows, and returns the footprints and the arrows."""
         colours, width = self.fleet.colours, 0.5 * self.line_width
         return (
             self._shapes(
@@ -150,7 +156,9 @@ class Canvas:
         )
 
     def mark(self, robots: list[int]) -> None:
-        """A ring round the start and the goal of each, and a line between, unless they are many."""
+        """Rings the start and goal of each of these robots and joins them, unless there are too
+        many.
+        """
         if len(robots) > _MOST_MARKED:
             return
         fleet = self.fleet
@@ -163,13 +171,16 @@ class Canvas:
         )
         for x, y in (middles.T for middles in ends):
             self.axes.scatter(x, y, across**2, facecolors="none", edgecolors=FAULT, zorder=5)
-        ways = LineCollection(
+        links = LineCollection(
             list(np.stack(ends, axis=1)), colors=FAULT, linestyles="--", linewidths=0.8, zorder=2
         )
-        self.axes.add_collection(ways, autolim=False)
+        self.axes.add_collection(links, autolim=False)
 
     def names(self, first: Sequence[int] = ()) -> None:
-        """Label the starts. If there are too many to read, only some of those that come `first`."""
+        """Labels the starts.
+
+        In a fleet too large for that, labels only some of the robots in `first`.
+        """
         fleet = self.fleet
         footprints = fleet.shapes(FOOTPRINT, fleet.starts)
         count = len(fleet.names)

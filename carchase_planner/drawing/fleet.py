@@ -11,14 +11,16 @@ from ..model import FloatArray, InputError, Robot, Scenario, Trajectory
 from ..model.validation import samples_fault
 from .style import FAULT, MUTED, distinct_colours
 
-# Fractions of the length from the tail, and of the width from the middle.
+# Outlines, with x as a fraction of the length from the tail, and y as a fraction of the width from
+# the centre line.
 FOOTPRINT = np.array([[0, -0.5], [1, -0.5], [1, 0.5], [0, 0.5]])
 ARROW = np.array([[0.5, -0.3], [0.88, 0], [0.5, 0.3], [0.6, 0]])
+# Radians that a drawn path may turn between two points.
 _SMOOTH_TURN = 0.15
 
 
 def _path(trajectory: Trajectory) -> FloatArray:
-    """Points that follow the arcs, however far apart the samples are."""
+    """Returns points that follow the trajectory's arcs, however far apart its samples are."""
     pieces = np.ceil(np.abs(trajectory.steps()[1]) / _SMOOTH_TURN).clip(1)
     first_piece = np.concatenate([[0], np.cumsum(pieces)])
     times = np.interp(np.arange(first_piece[-1] + 1), first_piece, trajectory.t)
@@ -26,14 +28,17 @@ def _path(trajectory: Trajectory) -> FloatArray:
 
 
 def _remark(robot: Robot, any_has_a_goal: bool) -> str:
-    """In a scenario for jobs no robot has a goal, and yet none is idle."""
+    """Returns the note after a robot's name.
+
+    If no robot has a goal, as for jobs, none is "idle".
+    """
     if robot.goal is None:
         return " (idle)" if any_has_a_goal else ""
     return "" if robot.goal_heading == "exact" else f" ({robot.goal_heading} heading)"
 
 
 class FleetShapes:
-    """The scenario's robots. One that has no trajectory stays at its start."""
+    """The shapes of the scenario's robots. A robot without a trajectory stays at its start."""
 
     def __init__(self, scenario: Scenario, trajectories: Sequence[Trajectory]) -> None:
         robots = scenario.robots
@@ -44,7 +49,7 @@ class FleetShapes:
             [r.start if r.goal is None else r.goal for r in robots], float
         ).reshape(-1, 3)
         self.goals = self.asked.copy()
-        """Where they end, if the plan chose that."""
+        """The requested goals, or the final poses of robots whose goal the planner may choose."""
         self.tolerances = np.array([r.goal_tolerance * (r.goal is not None) for r in robots], float)
         any_has_a_goal = any(robot.goal is not None for robot in robots)
         self.remarks = [_remark(robot, any_has_a_goal) for robot in robots]
@@ -87,7 +92,9 @@ class FleetShapes:
         return chosen
 
     def shapes(self, outline: FloatArray, poses: FloatArray) -> FloatArray:
-        """`outline` scaled to each robot and put at its pose, as (robot, corner, xy)."""
+        """Returns `outline` scaled to each robot and placed at its pose, indexed (robot, corner,
+        xy).
+        """
         along = outline[:, 0] * self.sizes[:, :1] - self._backs[:, None]
         across = outline[:, 1] * self.sizes[:, 1:]
         x, y, yaw = poses.T[..., None]
@@ -95,19 +102,27 @@ class FleetShapes:
         return np.stack([x + cos * along - sin * across, y + sin * along + cos * across], axis=-1)
 
     def straights(self) -> Iterator[list[FloatArray]]:
-        """The departures, then the approaches, if any robot has one: a line for each robot."""
+        """Yields every robot's departure line, then every robot's approach line.
+
+        Either list is skipped if no robot has such a straight.
+        """
         for poses, metres in zip((self.starts, self.goals), self._straights.T, strict=True):
             if metres.any():
-                way = metres[:, None] * np.column_stack([np.cos(poses[:, 2]), np.sin(poses[:, 2])])
-                yield list(np.stack([poses[:, :2], poses[:, :2] + way], axis=1))
+                offset = metres[:, None] * np.column_stack(
+                    [np.cos(poses[:, 2]), np.sin(poses[:, 2])]
+                )
+                yield list(np.stack([poses[:, :2], poses[:, :2] + offset], axis=1))
 
     def points(self) -> FloatArray:
-        """Everything that a picture must show."""
+        """Returns all the points that a picture of the fleet must include."""
         ends = (self.shapes(FOOTPRINT, poses).reshape(-1, 2) for poses in (self.starts, self.goals))
         return np.concatenate([*ends, *self.paths])
 
     def poses_at(self, times: FloatArray) -> FloatArray:
-        """(robot, time, pose), with time counted from the first robot's start."""
+        """Returns poses indexed (robot, time, pose).
+
+        Times count from the earliest robot's start.
+        """
         return np.array(
             [each.poses_at(times - (each.start_time - self._clock_zero)) for each in self._motions]
         )

@@ -8,17 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
-# The shifts that are tried, the smallest first, in heights and widths of the label.
+# The shifts to try, smallest first, as (label heights up, label widths across).
 _SHIFTS = sorted(
     ((up, across) for up in range(-4, 5) for across in (0, -0.6, 0.6)),
     key=lambda shift: abs(shift[0]) + 3 * abs(shift[1]),
 )
-# In pixels.
+# The space kept free around a label, in pixels.
 _GAP = 2
 
 
 def spread_labels(axes: Axes) -> None:
-    """Plain texts stay, and annotations move by their offsets. One with no room is left out."""
+    """Moves annotations until they overlap no other label. Plain texts are not moved.
+
+    A label for which there is no room is hidden.
+    """
     figure: Any = axes.figure  # Matplotlib does not annotate its canvas.
     renderer, points = figure.canvas.get_renderer(), 72 / figure.dpi
     axes.apply_aspect()

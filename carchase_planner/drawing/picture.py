@@ -56,7 +56,10 @@ def save_picture(
 def save_refusal(
     scenario: Scenario, plan: Plan, path: PathLike, *, title: str | None = None
 ) -> None:
-    """Draw a request that was not solved, with the cause, and its robots at fault marked."""
+    """Draw a request that was not solved.
+
+    The picture gives the cause and marks the robots at fault.
+    """
     picture_suffix(path)
     validate_scenario(scenario)
     fleet = FleetShapes(scenario, [])

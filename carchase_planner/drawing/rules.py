@@ -1,4 +1,4 @@
-"""Draws what a site lays over its map: zones, masks and stations."""
+"""Draws a site's zones, masks and stations over its map."""
 
 from __future__ import annotations
 
@@ -17,18 +17,23 @@ from .style import INK, literal
 
 KEEP_OUT, SLOW, ONE_WAY = "#dc2626", "#d97706", "#2563eb"
 _MOST_NAMED = 40
-# Arrows in one-way zones, and the points that are tried for a label, along the view's longer side.
-_ARROWS, _PROBES = 26, 15
+# How many one-way arrows fit along the longer side of the view.
+_ARROWS = 26
+# How many positions for a zone's label are tried along each side of the zone.
+_PROBES = 15
 
 
 def rule_points(scenario: Scenario) -> FloatArray:
-    """What a picture must show of them. Zones may reach far beyond the map."""
+    """Returns the stations, which a picture must include.
+
+    Zones may reach far off the map, so not those.
+    """
     places = [as_station(each).pose[:2] for each in scenario.stations.values()]
     return np.array(places, float).reshape(-1, 2)
 
 
 def _inner_points(patch: Polygon, view: FloatArray, counts: FloatArray) -> FloatArray:
-    """Those of a lattice over the part of the zone that is in view."""
+    """Returns the points of a lattice that lie inside the visible part of the zone."""
     corners = patch.get_xy()
     low, high = corners.min(axis=0).clip(*view), corners.max(axis=0).clip(*view)
     shares = [(np.arange(count) + 0.5) / count for count in counts.astype(int)]
@@ -103,7 +108,7 @@ def draw_rules(axes: Axes, scenario: Scenario, view: FloatArray, pixels: float) 
 
 
 def legend_of(scenario: Scenario) -> list[tuple[str, str]]:
-    """Words and their colours, for the kinds of rule that the site has."""
+    """Returns a label and a colour for each kind of rule that the site has."""
     zones = scenario.zones
     kinds = [
         ("keep out", KEEP_OUT, scenario.keepout_mask or any(z.keep_out for z in zones)),

@@ -38,19 +38,22 @@ def _known_area(site: GridMap | DiscMap) -> FloatArray:
 
 
 def choose_view(site: GridMap | DiscMap, points: FloatArray, robot_length: float) -> FloatArray:
-    """Lower left and upper right corners: the known map, unless the fleet would be lost in it."""
+    """Returns the lower left and upper right corners of the area to draw.
+
+    That is the known part of the map, cropped around the fleet if the robots would be too small.
+    """
     fleet = _bounds(points if len(points) else _known_area(site))
     reach = max(float(np.ptp(fleet, axis=0).max()), 20 * robot_length)
     nearby = _known_area(site).clip(fleet[0] - reach, fleet[1] + reach)
     view = _bounds(np.concatenate([fleet, nearby]))
     size = np.ptp(view, axis=0)
-    # A sliver of a picture would have no room for its labels.
+    # Widen a very narrow view, which would have no room for its labels.
     margin = np.maximum(0.015 * size.max(), (0.15 * size.max() - size) / 2)
     return np.array([view[0] - margin, view[1] + margin])
 
 
 def _shrunk(cells: NDArray[np.int8], step: int) -> NDArray[np.int8]:
-    """The fullest cell of each block, so that thin walls stay in the picture."""
+    """Shrinks the grid by taking each block's highest value, so that thin walls stay visible."""
     for _ in range(2):
         fullest = cells[::step].copy()
         for offset in range(1, step):
@@ -68,7 +71,7 @@ def draw_cells(
     view: FloatArray,
     pixels: float,
 ) -> None:
-    """`cells` lie as the grid's own do, and `shades` has a colour for each value."""
+    """Draws `cells`, which have the shape and place of `site`. `shades` has a colour per value."""
     to_world = _cells_to_world(site)
     seen = _bounds(to_world.inverted().transform(_corners(view)))
     (left, bottom), (right, top) = (
@@ -100,7 +103,7 @@ def _draw_discs(axes: Axes, site: DiscMap) -> None:
 
 
 def draw_site(axes: Axes, site: GridMap | DiscMap, view: FloatArray, pixels: float) -> None:
-    """`pixels` is the longer side of the view on screen."""
+    """Draws the map. `pixels` is the length on screen of the view's longer side."""
     axes.set_facecolor(UNKNOWN)
     if isinstance(site, GridMap):
         shades = np.full((256, 3), to_rgb(UNKNOWN))

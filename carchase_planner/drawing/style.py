@@ -38,19 +38,22 @@ _SETTINGS = {
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Our settings in place of the user's, which might send names through LaTeX."""
+    """Replaces the user's Matplotlib settings, which might send robots' names through LaTeX."""
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
 
 def literal(text: str) -> str:
-    """Text that Matplotlib will not take for a formula, and that XML can hold."""
+    """Escapes text so that Matplotlib does not read it as a formula, and SVG can hold it."""
     return printable(text).replace("\n", r"\n").replace("$", r"\$")
 
 
 def distinct_colours(count: int) -> FloatArray:
-    """RGB rows. Steps of the golden angle keep neighbours in the list far apart in hue."""
+    """Returns RGB rows.
+
+    Hues step by the golden angle, so that consecutive colours differ clearly.
+    """
     return np.array(
         [
             colorsys.hls_to_rgb((0.59 + 0.381966 * index) % 1, (0.47, 0.39, 0.55)[index % 3], 0.68)

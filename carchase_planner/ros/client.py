@@ -1,8 +1,9 @@
 """Calls the planner node with the model's own types.
 
-A client waits only while the node holds its request, and never sends one twice, since the first
-plan may be driving. It knows this from pings: a wholly empty request is answered at once, with the
-age of the node's oldest request as `statistics.runtime`.
+The client never sends a request twice, because robots may already be driving the first plan.
+Instead it waits for as long as the node still has the request, and checks that with pings. A ping
+is a completely empty request. The node answers a ping at once, and puts the age of its oldest
+request in `statistics.runtime`.
 """
 
 from __future__ import annotations
@@ -53,10 +54,11 @@ def make_request(
     kind: Any = PlanFleet.Request,
     min_map_stamp: float | Time = 0.0,
 ) -> Any:
-    """A service request, or with `kind=ComputeFleetPlan.Goal` an action goal.
+    """Returns a service request, or an action goal if `kind` is `ComputeFleetPlan.Goal`.
 
-    With `send_map=False`, `min_map_stamp` is the `header.stamp` of the map that must have arrived.
-    The scenario's zones, masks and options are always sent.
+    With `send_map=False`, the node plans on the map from its topic, and first waits for a map whose
+    `header.stamp` is at least `min_map_stamp`. The scenario's zones, masks and options are always
+    sent.
     """
     if not isinstance(min_map_stamp, Time):
         if not 0 <= min_map_stamp < 2**31:
@@ -79,10 +81,10 @@ def make_request(
 
 
 class PlannerClient:
-    """Blocks and spins `node` while it waits, so it is not for use within a callback.
+    """A blocking client. It spins `node` while it waits, so do not call it from a callback.
 
-    It looks for the planner for `wait` seconds, and gives up on one that is `silence` seconds
-    without a sign of life.
+    The client looks for the planner node for up to `wait` seconds. It gives up on a planner node
+    that has answered nothing for `silence` seconds.
     """
 
     def __init__(self, node: Node, wait: float = 10.0, silence: float = 30.0) -> None:
@@ -93,11 +95,14 @@ class PlannerClient:
         self._client: Any = node.create_client(PlanFleet, PLAN_SERVICE, qos_profile=CALLS)
 
     def plan(self, scenario: Scenario, **fields: Any) -> Plan:
-        """See `make_request` for the keywords."""
+        """Asks the node to plan the scenario. The keywords are those of `make_request`."""
         return plan_from_message(self.call(make_request(scenario, **fields)).plan)
 
     def verdict(self, plan: Plan, wait: float = 10.0) -> PlanVerdict | None:
-        """Whether the executor drives a plan of the node's. None if none says so within `wait`."""
+        """Returns the executor's verdict on a plan that the planner node made.
+
+        Returns None if no verdict arrives within `wait` seconds.
+        """
         found: Future[Any] = Future()
 
         def note(verdict: PlanVerdict) -> None:
@@ -111,16 +116,17 @@ class PlannerClient:
             self._node.destroy_subscription(subscription)
 
     def call(self, request: PlanFleet.Request) -> PlanFleet.Response:
-        """Waits for as long as the node holds the request, which is never sent twice."""
+        """Sends the request once, and waits for as long as the node still has it."""
         self._find_node()
-        # The first replies to a new client can be lost, so they should not be ones that matter.
+        # DDS can lose the first replies to a new client, so start with a ping.
         self._ping()
         with self._sent(request) as answer:
             arrived_by = math.inf
             while not self._spin(answer, _PING_PERIOD):
                 age = time.monotonic() - arrived_by
                 oldest = self._ping(unless=answer)
-                # Requests and replies keep their order, so a ping follows what was sent before it.
+                # Requests keep their order, so the request reached the node before this ping did.
+                # If the node's oldest request is younger than that, it does not have ours.
                 arrived_by = min(arrived_by, time.monotonic())
                 if oldest < age - _PING_PERIOD and not answer.done():
                     raise NoPlannerError(
@@ -140,12 +146,13 @@ class PlannerClient:
             time.sleep(0.02)
 
     def _ping(self, unless: Future[Any] | None = None) -> float:
-        """The age of the oldest request in the node, or infinity once `unless` is done."""
+        """Returns the age of the node's oldest request, or infinity if `unless` finishes first."""
         deadline = time.monotonic() + self._silence
         with contextlib.ExitStack() as stack:
             pings = []
             while time.monotonic() < deadline:
-                # Read first: an answer may still be on its way from a node that has just left.
+                # Check before spinning: a node that has just left may still have an answer in
+                # transit.
                 present = self._client.service_is_ready()
                 pings.append(stack.enter_context(self._sent(PlanFleet.Request())))
                 self._spin(pings[-1], _PING_PERIOD)

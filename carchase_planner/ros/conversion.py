@@ -1,4 +1,4 @@
-"""The model as ROS messages, and back. What cannot be converted raises `InputError`."""
+"""Converts the model to ROS messages and back. Input that is malformed raises `InputError`."""
 
 from __future__ import annotations
 
@@ -41,13 +41,14 @@ _RULE_TYPECODES = {"leader": "I", "leader_distance": "d", "follower": "I", "foll
 
 
 def _to_array(values: Any, typecode: str) -> array.array[Any]:
-    # Messages take an array.array whole, and anything else one number at a time.
+    # A message field accepts an array.array in one step, but checks any other sequence number by
+    # number, which is slow.
     return array.array(typecode, np.asarray(values, typecode).tobytes())
 
 
 def _fields_to_message(record: Any, message: Any) -> Any:
     for name, value in vars(record).items():
-        # A float field takes no int.
+        # Convert to the field's own type, because a float field refuses an int.
         setattr(message, name, type(getattr(message, name))(value))
     return message
 
@@ -72,7 +73,10 @@ def yaw_to_message(yaw: float) -> Quaternion:
 
 
 def yaw_from_message(orientation: Quaternion, field: str = "orientation") -> float:
-    """The heading of a quaternion of any length. A robot on a ramp may be tilted a little."""
+    """Returns the yaw of a quaternion.
+
+    It need not be normalised, and may be tilted as on a ramp.
+    """
     w, x, y, z = parts = orientation.w, orientation.x, orientation.y, orientation.z
     if not 1e-6 < math.hypot(*parts) < 1e6:
         fault = "must be a finite quaternion that is not zero"
@@ -101,7 +105,7 @@ def vehicle_to_message(vehicle: Vehicle | None) -> msg.Vehicle:
 
 
 def vehicle_from_message(vehicle: msg.Vehicle) -> Vehicle | None:
-    """None if the message is all zero, which leaves the choice to the reader."""
+    """Returns None for an all-zero message, which stands for the receiver's default vehicle."""
     values = _fields_from_message(Vehicle, vehicle)
     return Vehicle(**values) if any(values.values()) else None
 
@@ -158,7 +162,7 @@ def grid_to_message(grid: GridMap, frame_id: str = DEFAULT_FRAME) -> OccupancyGr
 
 
 def grid_from_message(grid: OccupancyGrid, field: str = "map") -> GridMap:
-    """The cells share the message's memory."""
+    """Returns a map whose cells share the message's memory."""
     info = grid.info
     if len(grid.data) != info.width * info.height:
         raise InputError(
@@ -166,7 +170,8 @@ def grid_from_message(grid: OccupancyGrid, field: str = "map") -> GridMap:
             f"but {field}.info has {info.width} x {info.height}"
         )
     cells = np.asarray(grid.data, np.int8).reshape(info.height, info.width)
-    # The message holds a float32. Its shortest decimal is the number in the map's file.
+    # The message holds a float32. Its shortest decimal form recovers the number in the map's file,
+    # such as 0.05 from 0.05000000074.
     resolution = float(str(np.float32(info.resolution)))
     return GridMap(cells, resolution, pose_from_message(info.origin, f"{field}.info.origin"))
 
@@ -185,7 +190,7 @@ def trajectory_to_message(trajectory: Trajectory, frame_id: str = DEFAULT_FRAME)
 def trajectory_from_message(
     trajectory: msg.Trajectory, default_vehicle: Vehicle | None = None
 ) -> Trajectory:
-    """The samples share the message's memory."""
+    """Returns a trajectory whose samples share the message's memory."""
     result = Trajectory(
         name=trajectory.name,
         vehicle=vehicle_from_message(trajectory.vehicle) or default_vehicle,

@@ -1,4 +1,4 @@
-"""A map of discs as an occupancy grid, the only kind of map that the ROS interfaces carry."""
+"""Converts a map of discs to an occupancy grid, the only map that the ROS interfaces carry."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _MOST_CELLS = 4_000_000
 
 
 def as_grid(site: GridMap | DiscMap) -> GridMap:
-    """A grid that frees no point that the map blocks, so that its plans suit the map too."""
+    """Returns a grid that blocks every point that `site` blocks, so its plans are safe there."""
     if isinstance(site, GridMap):
         return site
     validate_map(site)

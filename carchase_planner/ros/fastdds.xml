@@ -1,8 +1,8 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <dds xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <profiles>
-    <!-- What was sent to a client that has crashed stays in the sender's shared memory. It can
-         leave the default 512 KB with no gap for a large reply, and then none is ever sent. -->
+    <!-- Messages to a crashed client stay in the sender's shared-memory segment. The default
+         512 KB can then have no gap for a large reply, and no large reply is ever sent again. -->
     <transport_descriptors>
       <transport_descriptor>
         <transport_id>roomy_shared_memory</transport_id>
@@ -15,7 +15,8 @@
         <userTransports>
           <transport_id>roomy_shared_memory</transport_id>
         </userTransports>
-        <!-- News of each path topic is held for a crashed client. Free it afterwards. -->
+        <!-- Discovery messages about path topics pile up while a crashed client does not
+             acknowledge them. DYNAMIC frees their buffers afterwards. -->
         <builtin>
           <readerHistoryMemoryPolicy>DYNAMIC</readerHistoryMemoryPolicy>
           <writerHistoryMemoryPolicy>DYNAMIC</writerHistoryMemoryPolicy>

@@ -1,4 +1,4 @@
-"""A driven fleet as RViz markers: the robots where their odometry has them, and the site."""
+"""RViz markers for a driving fleet: the robots at their measured poses, and the site."""
 
 from __future__ import annotations
 
@@ -26,8 +26,10 @@ _COLOURS = {
     "dwelling": (0.09, 0.6, 0.33),
     "arrived": (0.09, 0.6, 0.33),
 }
-# Building markers delays commands, so it gets no more than this share of the time.
-_TIME_SHARE, _LEAST_PERIOD = 0.05, 0.15
+# Building markers delays the robots' commands, so it may take only this share of the time.
+_TIME_SHARE = 0.05
+# The shortest time between two marker messages, in seconds.
+_LEAST_PERIOD = 0.15
 
 
 class Body(NamedTuple):
@@ -60,7 +62,7 @@ def _replacing(markers: Iterable[Marker], frame: str) -> MarkerArray:
 
 
 class FleetMarkers:
-    """It builds nothing while nobody listens."""
+    """Publishes the markers. Builds none while their topic has no subscriber."""
 
     def __init__(self, node: Node) -> None:
         self._node = node

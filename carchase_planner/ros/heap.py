@@ -9,7 +9,7 @@ _M_ARENA_MAX = -8
 
 
 def share_heaps() -> None:
-    """Later threads get no heap of their own, whose gaps the others could not use."""
+    """Makes all later threads share one malloc arena, so that each can reuse what others freed."""
     if _malloc_trim:
         _libc.mallopt(_M_ARENA_MAX, 1)
 

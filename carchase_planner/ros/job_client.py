@@ -17,7 +17,7 @@ from .topics import CALLS, JOB_ACTION
 
 
 class JobClient:
-    """It never blocks once it has found the coordinator. Callbacks come as `node` is spun."""
+    """Only the constructor blocks, to find the coordinator. Callbacks run when `node` is spun."""
 
     def __init__(self, node: Node, wait: float = 10.0) -> None:
         self._client: Any = ActionClient(
@@ -36,7 +36,7 @@ class JobClient:
 
     @property
     def is_connected(self) -> bool:
-        """If not, the coordinator has gone, and open jobs get no result."""
+        """False if the coordinator has gone. Its open jobs then never get a result."""
         return bool(self._client.server_is_ready())
 
     def send(
@@ -47,7 +47,10 @@ class JobClient:
         replace: bool = False,
         on_feedback: Callable[[Any], None] | None = None,
     ) -> Any:
-        """The callbacks get `MoveRobot`'s messages. Returns the future of the goal's handle."""
+        """Sends a job, and returns the future of its goal handle.
+
+        `on_result` gets a `MoveRobot.Result`, and `on_feedback` gets each `MoveRobot.Feedback`.
+        """
         goal = MoveRobot.Goal(robot=robot, stops=list(map(stop_to_message, stops)), replace=replace)
         tell = on_feedback and (lambda message: on_feedback(message.feedback))
 

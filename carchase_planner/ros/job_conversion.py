@@ -1,4 +1,4 @@
-"""Jobs and the fleet's state as ROS messages, and back."""
+"""Converts jobs and the fleet's state to ROS messages and back."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The map that a request without one of its own is planned on."""
+"""Follows the topic `map` and its updates. Requests that bring no map are planned on this one."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ from ..model.validation import validate_map
 from .conversion import DEFAULT_FRAME, grid_from_message, time_from_message
 from .topics import LATCHED, MAP_TOPIC, MAP_UPDATES, UPDATES_SUFFIX
 
-# Updates are small, and so can overtake the map that they change.
+# How many of the latest updates are kept. An update is small, so it can arrive before the map that
+# it changes, and must then be applied again.
 _UPDATES_KEPT = 10
 
 
@@ -40,7 +41,10 @@ class FramedMap(NamedTuple):
         return cls(grid, message.header.frame_id or default_frame, message.header.stamp)
 
     def updated(self, update: Any) -> FramedMap:
-        """A copy with a `map_msgs/OccupancyGridUpdate` applied, since requests may hold this."""
+        """Returns a copy with a `map_msgs/OccupancyGridUpdate` applied.
+
+        The map is not changed in place, because waiting requests may still refer to it.
+        """
         x, y, width, height = update.x, update.y, update.width, update.height
         rows, columns = self.grid.cells.shape
         if update.header.frame_id not in ("", self.frame_id):
@@ -62,13 +66,17 @@ class FramedMap(NamedTuple):
 
 
 class LatestMap:
-    """An unusable map or update replaces a good map too: that no longer describes the site."""
+    """The latest map, with its updates applied.
+
+    After an unusable map or update there is no map at all, because the last good map may not
+    describe the site any more.
+    """
 
     def __init__(self, node: Node, on_arrival: Callable[[], None]) -> None:
         self._node = node
         self._on_arrival = on_arrival
         self._stamp: float | None = None
-        self._whole_stamp: float | None = None
+        self._full_map_stamp: float | None = None
         self._updates: deque[Any] = deque(maxlen=_UPDATES_KEPT)
         self._topic = node.create_subscription(
             OccupancyGrid, MAP_TOPIC, self.receive, LATCHED
@@ -76,7 +84,8 @@ class LatestMap:
         self.current: FramedMap | None = None
         self.fault = ""
         """Why the last map that arrived is unusable, if it is."""
-        # It follows the map's name, as in Nav2, unless it is remapped itself.
+        # As in Nav2, remapping the map's topic also moves the updates' topic, unless that has a
+        # remapping of its own.
         name = MAP_TOPIC + UPDATES_SUFFIX
         self._updates_topic = node.resolve_topic_name(name)
         if self._updates_topic == node.resolve_topic_name(name, only_expand=True):
@@ -97,9 +106,9 @@ class LatestMap:
             self.current, self.fault = FramedMap.from_message(message), ""
         except InputError as error:
             self._give_up(f"the map on {self._topic} is unusable: {error}")
-        before, stamp = self._whole_stamp, time_from_message(message.header.stamp)
-        self._whole_stamp = self._stamp = stamp
-        # Unless its stamp has risen, nothing tells that an update was meant for this map.
+        before, stamp = self._full_map_stamp, time_from_message(message.header.stamp)
+        self._full_map_stamp = self._stamp = stamp
+        # If the maps' stamps do not rise, they cannot show which map a kept update belongs to.
         if before is not None and stamp <= before:
             self._updates.clear()
         for update in self._updates:
@@ -109,7 +118,7 @@ class LatestMap:
 
     def _receive_update(self, update: Any) -> None:
         self._updates.append(update)
-        if not 0 < time_from_message(update.header.stamp) < (self._whole_stamp or 0):
+        if not 0 < time_from_message(update.header.stamp) < (self._full_map_stamp or 0):
             self._apply(update)
             self._on_arrival()
 
@@ -127,13 +136,16 @@ class LatestMap:
         self._node.get_logger().error(fault)
 
     def is_awaited(self, min_stamp: float) -> bool:
-        """Whether a request should wait. Without a map or a publisher there is no hope of one."""
+        """True if a request should wait for a map that is stamped `min_stamp` or later.
+
+        Before the first map, waiting makes sense only if the topic has a publisher.
+        """
         if self._stamp is None:
             return self._node.count_publishers(self._topic) > 0
         return min_stamp > 0 and self._stamp < min_stamp
 
-    def lateness(self, min_stamp: float) -> str:
-        """What a request that has waited in vain is told."""
+    def timeout_message(self, min_stamp: float) -> str:
+        """Returns the message for a request whose map did not arrive in time."""
         if self._stamp is None:
             return f"{self._topic} has a publisher, but no map arrived on it (transient local)"
         return (

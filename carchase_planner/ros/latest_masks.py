@@ -1,4 +1,4 @@
-"""Nav2's filter masks, for requests that bring none of their own."""
+"""Follows the topics of Nav2's filter masks. They apply to requests that bring no masks."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class _LatestMask:
 
 
 class LatestMasks:
-    """A mask holds until another replaces it. An empty one lifts it."""
+    """The latest masks. A mask applies until the next one arrives, and an empty mask removes it."""
 
     def __init__(self, node: Node, on_arrival: Callable[[], None]) -> None:
         self._masks = {field: _LatestMask(node, field, on_arrival) for field in MASKS}
@@ -49,16 +49,20 @@ class LatestMasks:
         return next((mask.fault for mask in self._masks.values() if mask.fault), "")
 
     def arrived(self) -> dict[str, FramedMap | None]:
-        """By field, the usable masks that have come. None for one that has been lifted."""
+        """Returns the usable masks that have arrived, by field. A removed mask is None."""
         return {f: m.current for f, m in self._masks.items() if m.arrived and not m.fault}
 
     def awaited_topic(self, request: Any) -> str:
-        """One that has a publisher but no mask yet. A plan made now might break its rules."""
+        """Returns a topic that the request must wait for, or "" if there is none.
+
+        Such a topic has a publisher but has brought no mask yet, so a plan made now might break the
+        mask's rules.
+        """
         needed = (m for field, m in self._masks.items() if not has_cells(getattr(request, field)))
         return next((mask.topic for mask in needed if mask.is_awaited()), "")
 
     def for_request(self, request: Any) -> dict[str, FramedMap]:
-        """By field: the request's own masks, and else those of the topics."""
+        """Returns the masks by field: the request's own if it has one, or else the topic's."""
         masks = {}
         for field, latest in self._masks.items():
             if has_cells(own := getattr(request, field)):

@@ -1,4 +1,4 @@
-"""Turns odometry messages into the motion of the rear axle's middle, in the plan's frame."""
+"""Converts odometry messages to the motion of the rear axle's centre, in the plan's frame."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ def _store(tree: FrameTree, static: bool, message: Any) -> None:
 
 
 class OdometryReader:
-    """Listens to TF only once a frame needs it: in Python, a busy /tf is costly."""
+    """Subscribes to TF only when a transform is needed, because a busy /tf is costly in Python."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
@@ -61,7 +61,7 @@ class OdometryReader:
         frame = self._pose_of(name, message.header.frame_id, plan_frame, stamp)
         axle_frame = self._axle_frame.replace("{name}", ros_name(name))
         axle = compose(self._pose_of(name, axle_frame, message.child_frame_id, stamp), self._offset)
-        # The twist is that of the child frame, and in its axes.
+        # The twist describes the child frame's origin, in that frame's axes. Move it to the axle.
         ahead = twist.linear.x - twist.angular.z * axle.y
         left = twist.linear.y + twist.angular.z * axle.x
         speed = ahead * math.cos(axle.yaw) + left * math.sin(axle.yaw)

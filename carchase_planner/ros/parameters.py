@@ -1,4 +1,4 @@
-"""ROS parameters made from `OptionSpec`s: described, bounded, and refused with a reason."""
+"""Declares ROS parameters from `OptionSpec`s, with descriptions, bounds and checks."""
 
 from __future__ import annotations
 
@@ -41,12 +41,15 @@ def _checked(spec: OptionSpec, value: Any) -> OptionValue:
 
 
 def fixed_values(node: Node, specs: Iterable[OptionSpec]) -> dict[str, Any]:
-    """Declare parameters that are read once, and read them."""
+    """Declares read-only parameters, and returns their values."""
     return SpecParameters(node, specs, read_only=True).values()
 
 
 def warn_of_misspellings(node: Node) -> None:
-    """ROS drops unknown names silently, as one file may serve many nodes."""
+    """Warns of each given parameter whose name is nearly that of a declared one.
+
+    ROS itself ignores unknown names silently, because one file may serve many nodes.
+    """
     names = list(node.get_parameters_by_prefix(""))
     for given in getattr(node, "_parameter_overrides", ()):
         nearest = difflib.get_close_matches(given, names, n=1, cutoff=0.85)
@@ -55,9 +58,10 @@ def warn_of_misspellings(node: Node) -> None:
 
 
 class SpecParameters:
-    """Declares one parameter per spec.
+    """Declares one parameter for each spec.
 
-    `check` is given all the values as they would be after a change, and may raise `InputError`.
+    Before a change is accepted, `check` is called with all the values as they would be afterwards.
+    It raises `InputError` to refuse the change.
     """
 
     def __init__(

@@ -1,7 +1,7 @@
-"""Topics of which there is one for each robot, read on demand and not by the executor.
+"""Per-robot topics, which the node polls itself instead of leaving them to rclpy's executor.
 
-rclpy builds its wait set anew each time that anything arrives. With every robot's topics in it,
-that costs the square of the fleet's size.
+rclpy rebuilds its wait set whenever a message arrives. With every robot's topics in the wait set,
+the cost would grow with the square of the fleet's size.
 """
 
 from __future__ import annotations
@@ -17,14 +17,19 @@ from rosgraph_msgs.msg import Clock
 
 from .running import create_steady_timer
 
-# Seconds between polls while nobody asks, as at a low control rate or in a paused simulation.
+# Seconds between polls when the control loop does not poll, as at a low control rate or in a paused
+# simulation.
 _IDLE_PERIOD = 0.05
-# Subscriptions whose events, such as the warning of an incompatible QoS, get a turn in each period.
+# How many subscriptions have their events in the wait set in each idle period. They take turns, so
+# that events such as the warning of an incompatible QoS are still delivered.
 _EVENT_TURNS = 5
 
 
 class _Gate(MutuallyExclusiveCallbackGroup):
-    """The executor waits only for entities that can execute."""
+    """A callback group that keeps all its entities out of the wait set, except the `admitted` ones.
+
+    This works because rclpy's executor waits only for entities that can execute.
+    """
 
     admitted: Collection[Any] = ()
 
@@ -43,7 +48,7 @@ class PolledTopics:
     def subscribe(
         self, kind: Any, topic: str, callback: Callable[[Any], None], qos: QoSProfile | int
     ) -> Any:
-        """Each poll hands on one message, so `qos` should keep only the newest."""
+        """Returns a polled subscription. A poll takes one message, so `qos` should have depth 1."""
         each = self._node.create_subscription(
             kind, topic, callback, qos, callback_group=self._group
         )
@@ -55,12 +60,13 @@ class PolledTopics:
         self._node.destroy_subscription(subscription)
 
     def create_publisher(self, kind: Any, topic: str) -> Any:
-        """One whose events stay out of the wait set too."""
+        """Returns a publisher whose events are also kept out of the wait set."""
         return self._node.create_publisher(kind, topic, 1, callback_group=self._group)
 
     def poll(self) -> None:
         self._was_polled = True
-        # The simulated clock comes last, or what arrived during a hold-up would be from the future.
+        # Read the simulated clock last. Otherwise, after a delay, the messages that had arrived
+        # meanwhile would seem to be from the future.
         clocks = [
             (each, each.callback) for each in self._node.subscriptions if each.msg_type is Clock
         ]

@@ -15,12 +15,14 @@ from typing import IO, Any
 
 from ..model import InputError
 
-# Higher domains use ports that Linux also hands out at random, and 0 is everyone's default.
+# The domains to choose from. Domain 0 is everyone's default, and domains above 101 use ports that
+# Linux also hands out at random.
 _DOMAINS = range(1, 102)
-# The port by which ROS's own test tools claim domain 0.
+# ROS's own test tools claim a domain by binding this TCP port plus the domain's number.
 _FIRST_CLAIM_PORT = 22119
-# Each can name other machines. On Humble, Cyclone also refuses an interface beside loopback.
-_WAYS_OFF_THE_MACHINE = (
+# Environment variables that can point DDS at other machines. CYCLONEDDS_URI must also go because,
+# on Humble, Cyclone refuses a configured interface in addition to loopback.
+_NETWORK_VARIABLES = (
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
     "ROS_SUPER_CLIENT",
@@ -29,6 +31,7 @@ _WAYS_OFF_THE_MACHINE = (
     "FASTDDS_DEFAULT_PROFILES_FILE",
     "FASTRTPS_DEFAULT_PROFILES_FILE",
 )
+# The middlewares that can be confined to this machine.
 _CONFINABLE = ("rmw_fastrtps_cpp", "rmw_cyclonedds_cpp", "rmw_fastrtps_dynamic_cpp")
 
 # The child interrupts itself when its input closes, so that it never outlives its parent.
@@ -38,7 +41,7 @@ sys.path = [folder for folder in sys.path if folder]
 def watch():
     os.read(0, 1)
     os.kill(os.getpid(), signal.SIGINT)
-# Else the thread would take an interrupt that the command holds back while it imports.
+# Block SIGINT in this thread, or it would receive one that the command defers while it imports.
 before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 threading.Thread(target=watch, daemon=True).start()
 signal.pthread_sigmask(signal.SIG_SETMASK, before)
@@ -58,7 +61,10 @@ def _claim_domain(claim: socket.socket) -> int:
 
 
 def _confinable_middleware() -> dict[str, str]:
-    """Zenoh needs a router, which listens to the network, and heeds no discovery range."""
+    """Returns the environment that selects a confinable middleware, if the chosen one is not.
+
+    Zenoh, for example, ignores the discovery range and needs a router that listens on the network.
+    """
     chosen = os.environ.get("RMW_IMPLEMENTATION", "")
     if not chosen or chosen in _CONFINABLE:
         return {}
@@ -76,15 +82,16 @@ def _confinable_middleware() -> dict[str, str]:
 
 @contextlib.contextmanager
 def private_domain() -> Iterator[int]:
-    """Confine ROS, in this process and its children, to an unused domain on this machine.
+    """Confines ROS, in this process and its children, to an unused domain on this machine.
 
-    In this process that holds only if rclpy is imported afterwards, as it may load the middleware.
+    Import rclpy only inside this context. The import may load the middleware, which would then
+    ignore these settings in this process.
     """
     before, middleware = dict(os.environ), _confinable_middleware()
     with socket.socket() as claim:
         domain = _claim_domain(claim)
         os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-        for name in _WAYS_OFF_THE_MACHINE:
+        for name in _NETWORK_VARIABLES:
             os.environ.pop(name, None)
         os.environ.update(middleware, SKIP_DEFAULT_XML="1")
         if os.environ.get("ROS_DISTRO") == "humble":
@@ -100,7 +107,10 @@ def private_domain() -> Iterator[int]:
 def running_command(
     *arguments: str, output: IO[Any] | int | None = None, patience: float = 10.0
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """Run `carchase ARGUMENTS`. On leaving it gets SIGINT, and is killed `patience` s later."""
+    """Runs `carchase ARGUMENTS`.
+
+    On exit, sends it SIGINT, and kills it `patience` seconds later.
+    """
     command = [sys.executable, "-c", _CHILD, *arguments]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output) as process:
         try:

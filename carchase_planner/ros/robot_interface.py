@@ -1,4 +1,4 @@
-"""How robots are spoken to: their topics, and the type of their commands."""
+"""The ROS interface to the robots: their topic names and the message type of their commands."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from .topics import from_template
 
 
 def check_template(parameter: str, template: str, namespace: str) -> str:
-    """Returns the full name that it gives for some robot."""
+    """Checks a topic template, and returns the full topic name that it gives for a sample robot."""
     try:
         name = template.replace("{name}", "a_robot")
         topic: str = expand_topic_name(name, "node", namespace or "/")
@@ -33,7 +33,7 @@ def check_template(parameter: str, template: str, namespace: str) -> str:
 
 
 class RobotInterface:
-    """`parameters` are values of `ROBOT_SPECS`; the rest have their defaults."""
+    """`parameters` holds values for `ROBOT_SPECS`. Those that it lacks take their defaults."""
 
     def __init__(self, namespace: str, parameters: Mapping[str, Any]) -> None:
         values = {each.name: parameters.get(each.name, each.default) for each in ROBOT_SPECS}

@@ -1,4 +1,4 @@
-"""A driving node's topics for each robot: odometry in, and commands out."""
+"""The per-robot topics of the executor and coordinator nodes: odometry in, and commands out."""
 
 from __future__ import annotations
 
@@ -30,13 +30,15 @@ from .tick_watch import TickWatch
 from .topics import NEWEST
 
 BRAKING_GRACE = 4.0
-"""Seconds to brake in at shutdown; a launch file waits 5."""
-# A robot with nothing to drive is told so for this long, and then left to other controllers.
-_PARTING_SECONDS = 1.0
+"""Seconds that the robots get to brake when the node shuts down. A launch file waits for 5."""
+# Seconds for which a robot with nothing left to drive still gets stop commands. The node then falls
+# silent, so that other controllers can use the robot.
+_IDLE_STOP_SECONDS = 1.0
+# How often the stop command is sent when the node exits.
 _FINAL_STOPS = 5
 # Seconds that a robot's driver has to discover its topic.
 _DISCOVERY_TIME = 3.0
-# Seconds. A ROS stamp can hold no more.
+# The latest time that a ROS stamp can hold, in seconds.
 _LATEST_STAMP = 2.0**31 - 1
 _NOT_DRIVABLE = (RobotState.STALE_ODOMETRY, RobotState.OFF_PATH)
 
@@ -50,12 +52,12 @@ class Fleet(Protocol):
 class RobotTopics:
     def __init__(self, node: Node, observe: Callable[[str, Odometry], None]) -> None:
         self.frame = ""
-        """That odometry is wanted in."""
+        """The TF frame into which odometry is transformed."""
         self.interface = RobotInterface(node.get_namespace(), fixed_values(node, ROBOT_SPECS))
         values = fixed_values(node, EXECUTOR_PARAMETERS)
         self.settings = ExecutorSettings(**values, steer_at_rest=self.interface.steers_at_rest)
         self.polled = PolledTopics(node)
-        """To be polled before each tick."""
+        """The node must poll these topics before each control tick."""
         self._ticks = TickWatch(node, self.settings.control_rate)
         self._node, self._observe, self._driven_at = node, observe, 0.0
         self._reader = OdometryReader(node)
@@ -70,11 +72,14 @@ class RobotTopics:
         self._odometry_faults: dict[str, str] = {}
 
     def check(self, joining: Mapping[str, Vehicle]) -> None:
-        """Raises `InputError` unless these robots can be driven beside those that are."""
+        """Raises `InputError` unless these robots can be driven along with the connected ones."""
         self.interface.check({**self._vehicles, **joining})
 
     def connect(self, driven: Mapping[str, Vehicle], watched: Collection[str]) -> None:
-        """Have the topics of these robots and no others. Watched ones get no commands."""
+        """Opens the topics of these robots, and closes all others.
+
+        A `driven` robot has odometry and commands. A `watched` robot has only odometry.
+        """
         node, interface = self._node, self.interface
         self._vehicles = dict(driven)
         heard = self._odometry_topics(driven, watched)
@@ -93,11 +98,15 @@ class RobotTopics:
             self._outputs[name] = self.polled.create_publisher(interface.kind, topic)
             self._heard_at[name] = time.monotonic()
         for name in heard.keys() - self._inputs.keys():
-            see = partial(self._see, name)
+            see = partial(self._receive_odometry, name)
             self._inputs[name] = self.polled.subscribe(OdometryMessage, heard[name], see, NEWEST)
 
     def _odometry_topics(self, driven: Collection[str], watched: Collection[str]) -> dict[str, str]:
-        """A watched robot may have any name. It gets no odometry that could be another's."""
+        """Returns the odometry topic of each robot.
+
+        The names of watched robots have not been checked. Such a robot is left out if its topic is
+        illegal, or could carry another robot's odometry.
+        """
         topics = {name: self.interface.odometry_topic(name) for name in driven}
         for name in itertools.islice(watched, MAX_ROBOTS):
             with contextlib.suppress(InputError):
@@ -110,40 +119,51 @@ class RobotTopics:
         }
 
     def drive(self, fleet: Fleet, now: float) -> None:
-        """One tick. Simulated time is 0 until the first /clock, and nothing moves until then."""
+        """Runs one control tick.
+
+        Simulated time is 0 until the first /clock, and no robot moves then.
+        """
         if now and now == self._driven_at:
-            # A poll has put the simulated clock on, and so made the timer due again.
+            # This instant has had its tick: polling advanced the simulated clock, which made the
+            # timer fire again.
             return
         self._driven_at = now
         try:
             commands = fleet.step(now) if now else {}
         except Exception:
-            # Some robots keep to their last command for ever.
+            # Stop the robots first, because some drivers obey their last command for ever.
             self._stop_all(now)
             raise
         for name, command in commands.items():
             if fleet.is_busy(name):
                 self._busy_at[name] = now
-            if abs(now - self._busy_at.get(name, -math.inf)) <= _PARTING_SECONDS:
+            if abs(now - self._busy_at.get(name, -math.inf)) <= _IDLE_STOP_SECONDS:
                 self._clock_offsets[name] = fleet.clock_offset(name)
                 self._send(name, command, now)
         self._ticks.note_tick(now, any(command.speed for command in commands.values()))
 
     def stop_for_good(self) -> None:
-        """More than once, and with time to leave: nothing follows to make up for a lost one."""
+        """Sends the last stop commands before the node exits.
+
+        They are repeated, with pauses for delivery, because no later command makes up for a lost
+        one.
+        """
         for _ in range(_FINAL_STOPS):
             self._stop_all(seconds_now(self._node))
             time.sleep(0.02)
 
     def _send(self, name: str, command: AnyCommand, now: float) -> None:
-        """The stamp is by the robot's clock: ros2_control drops a command that seems old to it."""
+        """Stamps the command by the robot's clock, since ros2_control drops one that looks old."""
         self._sent[name], frame = command, self._child_frames.get(name, "")
         stamp = min(max(now + self._clock_offsets.get(name, 0.0), 0.0), _LATEST_STAMP)
         message = self.interface.message(command, self._vehicles[name], stamp, frame)
         self._outputs[name].publish(message)
 
     def _stop_all(self, now: float) -> None:
-        """Where it can, with the wheels left as they are: a robot may still be rolling."""
+        """Stops every robot.
+
+        Ackermann commands keep their steering, as the robot may still roll.
+        """
         still = SteeringCommand() if self.interface.steers_at_rest else Command()
         for name in self._outputs:
             last = self._sent.get(name)
@@ -152,7 +172,7 @@ class RobotTopics:
             )
 
     def explain(self, name: str, status: RobotStatus, busy: bool) -> RobotStatus:
-        """The status, with the cause if that lies in the robot's topics."""
+        """Returns the status, with the cause added if the robot's topics are at fault."""
         if status.state is RobotState.STALE_ODOMETRY and name in self._odometry_faults:
             return status._replace(detail=self._odometry_faults[name])
         if name not in self._outputs:
@@ -163,7 +183,8 @@ class RobotTopics:
         unheard = now - self._heard_at[name] > _DISCOVERY_TIME
         if status.state in _NOT_DRIVABLE or not (unheard or status.state is RobotState.STUCK):
             return status
-        # Something such as a recorder may listen with the right type, and the driver with another.
+        # A subscriber does not prove that the driver listens: a recorder may subscribe with the
+        # right type while the driver uses a wrong one.
         own = self.interface.type_name
         types = {
             each.topic_type
@@ -181,7 +202,7 @@ class RobotTopics:
             return status
         return status._replace(state=RobotState.DISCONNECTED, detail=cause)
 
-    def _see(self, name: str, message: OdometryMessage) -> None:
+    def _receive_odometry(self, name: str, message: OdometryMessage) -> None:
         self._child_frames[name] = message.child_frame_id
         try:
             self._observe(name, self._reader.read(name, message, self.frame))

@@ -1,4 +1,4 @@
-"""transforms3d, whose old releases use names that later ones of numpy have dropped."""
+"""Imports transforms3d, and explains the failure if it is too old for the installed numpy."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A site's zones, masks and stations as RViz markers, and what its robots may do at their ends."""
+"""RViz markers for zones, masks and stations, and for the rules at each robot's start and goal."""
 
 from __future__ import annotations
 
@@ -63,7 +63,10 @@ def _zone_markers(zone: Zone) -> Iterator[Marker]:
 
 
 def _mask_markers(field: str, mask: GridMap) -> Iterator[Marker]:
-    """A ragged mask is drawn with larger cells."""
+    """Yields the mask's marker.
+
+    A mask that would need too many rectangles is drawn more coarsely.
+    """
     cells, side = masked_cells(field, mask), mask.resolution
     while np.count_nonzero(np.diff(np.diff(cells, axis=0), axis=1)) > 2 * _MOST_RECTANGLES:
         cells = np.pad(cells, [(0, count % 2) for count in cells.shape])
@@ -108,7 +111,7 @@ def _station_markers(name: str, pose: Pose) -> Iterator[Marker]:
 
 
 def rule_markers(scenario: Scenario, ends: dict[str, Pose], frame_id: str) -> list[Marker]:
-    """`ends` are the planned last poses of the robots that are drawn."""
+    """Returns the markers. `ends` holds the last planned pose of each robot that is to be drawn."""
     markers = [marker for zone in scenario.zones for marker in _zone_markers(zone)]
     for field, mask in scenario.masks().items():
         markers += _mask_markers(field, mask)

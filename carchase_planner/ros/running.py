@@ -19,30 +19,33 @@ from ..model import InputError
 from .heap import share_heaps
 from .parameters import warn_of_misspellings
 
-# Python runs a signal handler only between two waits of the executor.
+# The executor's longest wait, in seconds. Python runs signal handlers only between two waits.
 _SIGNAL_POLL = 0.1
 
 
 class GracefulNode(Node):
-    """A node with work to finish, over a live context, before it is destroyed."""
+    """A node that finishes its work after a signal, while it can still publish, before it exits."""
 
     def wind_down(self) -> bool:
-        """Called between spins after a signal, until it says that the node may be destroyed."""
+        """Called between spins after a signal. Returns True once the node may be destroyed."""
         return True
 
     def close(self) -> None:
-        """Called once, last. `destroy_node` will not do: rclpy calls it on half-built nodes too."""
+        """Releases the node's resources. Called once, just before the node is destroyed.
+
+        Overriding `destroy_node` would not do, because rclpy also calls that on half-built nodes.
+        """
 
 
 def create_steady_timer(node: Node, period: float, callback: Callable[[], None]) -> None:
-    """A timer that goes on while simulated time stands still."""
+    """Creates a timer that keeps firing while simulated time stands still."""
     node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 def create_control_timer(node: Node, period: float, callback: Callable[[], None]) -> None:
-    """A timer that follows simulated time, but not the system clock.
+    """Creates a timer on simulated time if the node uses it, and otherwise on the steady clock.
 
-    If the system clock were set back, a timer on it would stand still until it had caught up.
+    A timer on the system clock would stall if that clock were set back, until it had caught up.
     """
     if node.get_parameter("use_sim_time").value:
         node.create_timer(period, callback)
@@ -51,13 +54,16 @@ def create_control_timer(node: Node, period: float, callback: Callable[[], None]
 
 
 def seconds_now(node: Node) -> float:
-    """The node's clock, which follows `use_sim_time`."""
+    """Returns the time in seconds on the node's clock, which follows `use_sim_time`."""
     return node.get_clock().now().nanoseconds / 1e9
 
 
 @contextlib.contextmanager
 def ros_context(ros_args: Sequence[str] = ()) -> Iterator[None]:
-    """The default context, without rclpy's signal handlers, which would end it under our feet."""
+    """Starts and shuts down rclpy's default context.
+
+    rclpy's signal handlers are left out, because they would shut ROS down while it is still in use.
+    """
     try:
         rclpy.init(args=["carchase", *ros_args], signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
@@ -79,7 +85,7 @@ def _spin_once(executor: Executor, node: Node, timeout: float) -> None:
 def run_node(
     make_node: Callable[[], GracefulNode], ros_args: Sequence[str] = (), grace: float = 0.5
 ) -> int:
-    """Spin on this thread until a signal, then for up to `grace` seconds of winding down."""
+    """Spins the node until a signal arrives, then lets it wind down for up to `grace` seconds."""
     share_heaps()
     signals: list[int] = []
     for number in signal.SIGINT, signal.SIGTERM:

@@ -1,4 +1,7 @@
-"""The driving nodes' parameters that concern ROS. Imports none of it, so that `--help` works."""
+"""The ROS-specific parameters of the executor, coordinator and simulator nodes.
+
+This module does not import ROS, so that `--help` works without it.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ ROBOT_SPECS = (
     OptionSpec(
         "command_type",
         "twist",
-        "Commands are Twist, TwistStamped or AckermannDriveStamped",
+        "Message type of commands (Twist, TwistStamped or AckermannDriveStamped)",
         COMMAND_TYPES,
     ),
     OptionSpec("command_topic", "{name}/cmd_vel", "Topic of a robot's commands"),
@@ -21,16 +24,16 @@ ROBOT_SPECS = (
     OptionSpec(
         "wheelbase",
         0.0,
-        "Metres between the axles of vehicles that state none, for ackermann commands",
+        "Wheelbase in metres, for ackermann commands to vehicles that have none of their own",
         bounds=(0, MAX_VEHICLE_MEASURE),
     ),
-    OptionSpec("enable_stamped_cmd_vel", False, "Makes command_type twist mean twist_stamped"),
+    OptionSpec("enable_stamped_cmd_vel", False, "Send TwistStamped if command_type is twist"),
 )
 ODOMETRY_SPECS = (
     OptionSpec(
         "axle_offset",
         0.0,
-        "Metres that the rear axle lies behind axle_frame, or else odometry's child frame",
+        "Metres that the rear axle lies behind axle_frame (by default odometry's child frame)",
         bounds=(-100, 100),
     ),
     OptionSpec(
@@ -40,19 +43,19 @@ ODOMETRY_SPECS = (
         bounds=(0, 1e6),
     ),
     OptionSpec(
-        "axle_frame", "", "TF frame of the rear axle's middle; empty for odometry's child frame"
+        "axle_frame", "", "TF frame of the rear axle's centre; if empty, odometry's child frame"
     ),
     OptionSpec("tf_topic", TF_TOPIC, "Topic of the transforms"),
 )
 STATE_FILE = OptionSpec(
     "state_file",
     "auto",
-    "File that lets a restarted executor carry on: a path, auto for one under ROS_HOME, or none",
+    "File from which a restarted executor carries on: a path, auto (under ROS_HOME) or none",
 )
 FRAME = OptionSpec("frame_id", DEFAULT_FRAME, "TF frame of the site")
 SIMULATOR_NODE_SPECS = (
     OptionSpec(
-        "real_time_factor", 1.0, "Most simulated seconds in a real one", bounds=(0.01, 1000)
+        "real_time_factor", 1.0, "Limit on simulated seconds per real second", bounds=(0.01, 1000)
     ),
     OptionSpec("local_odometry", False, "Odometry starts from zero, in the frame NAME/odom"),
     OptionSpec(

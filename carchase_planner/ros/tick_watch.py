@@ -1,4 +1,4 @@
-"""Warns when a driving node falls behind, since its robots then drive on with old commands."""
+"""Warns when the control loop runs late, because the robots then drive on with old commands."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from rclpy.node import Node
 from ..robots.control.pace import MOST_LATENESS
 
 _WARNING_PERIOD = 5.0
-# A hold-up within a tick shows in ROS time only at the next.
+# How many ticks are compared. A delay inside one tick shows in ROS time only at the next tick.
 _TICKS_KEPT = 3
 
 
@@ -29,7 +29,8 @@ class TickWatch:
     def note_tick(self, now: float, any_moves: bool) -> None:
         self._ros_times.append(now)
         self._real_times.append(time.monotonic())
-        # By both clocks, as ROS time may jump, and a simulation may be slow or paused.
+        # A tick is late only if both clocks say so: ROS time may jump, and a simulation may be slow
+        # or paused.
         late = min(_longest_gap(self._ros_times), _longest_gap(self._real_times)) - self._period
         if late > MOST_LATENESS and any(self._moved):
             self._logger.warning(

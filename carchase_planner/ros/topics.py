@@ -1,4 +1,4 @@
-"""Names and qualities of service that the nodes and their clients share."""
+"""The topic names and QoS profiles that the nodes and their clients share."""
 
 from __future__ import annotations
 
@@ -29,32 +29,39 @@ BODIES_TOPIC = "fleet_bodies"
 DIAGNOSTICS_TOPIC = "/diagnostics"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# For plans and verdicts, of which none may be skipped.
 KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Each update holds only what has changed, so none may be dropped.
 MAP_UPDATES = QoSProfile(depth=100)
-# All clients' replies share this history, and one that has left it cannot be sent again. A client
-# that follows a crashed one on its shared-memory port can hear nothing for its first seconds.
-# Deeper than this, the node would hold too many replies for a client that has crashed.
+# For the reply side of services. The replies to all clients share one history, and a reply that has
+# dropped out of it cannot be resent. The history must be deep, because a client that inherits the
+# shared-memory port of a crashed client may receive nothing for its first seconds. It must not be
+# deeper, because it also fills with replies that a crashed client never acknowledges.
 SERVING = QoSProfile(depth=200)
-# Results are large, and go only to a client that has already heard the reply to its goal.
+# For action results. This history is shorter, because results are large and go only to clients that
+# have already received the reply to their goal.
 SERVING_RESULTS = QoSProfile(depth=50)
-# DDS hands every reply to every client, and those for others can push out a client's own.
+# For clients. DDS delivers every reply to every client, so in a short history the replies to other
+# clients could push out a client's own.
 CALLS = QoSProfile(depth=400)
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""Hears reliable and best-effort publishers alike."""
+"""Keeps only the newest message, and matches both reliable and best-effort publishers."""
 TF_STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-# The middleware's 255 characters, less its own prefixes.
+# The middleware allows 255 characters, including its own prefixes.
 _MAX_TOPIC_LENGTH = 247
 
 
 def robot_topic(namespace: str, robot: str, topic: str) -> str:
-    """The relative name of a robot's topic, or an `InputError` if ROS would not take it."""
+    """Returns the relative name of a robot's topic.
+
+    Raises `InputError` if it is too long for ROS.
+    """
     return from_template(namespace, robot, f"{{name}}/{topic}")
 
 
 def from_template(namespace: str, robot: str, template: str) -> str:
-    """Likewise, with the robot's name in place of `{name}`."""
+    """Returns the template with the robot's name for `{name}`. Raises `InputError` if too long."""
     name = template.replace("{name}", ros_name(robot))
     if len(name if name[0] == "/" else f"{namespace.rstrip('/')}/{name}") > _MAX_TOPIC_LENGTH:
         raise InputError(
@@ -66,9 +73,9 @@ def from_template(namespace: str, robot: str, template: str) -> str:
 
 
 def result_seconds(wanted: int, longest_goal: float) -> int:
-    """The `result_timeout` that keeps a result for so long after its goal has ended.
+    """Returns the `result_timeout` that keeps a result for `wanted` seconds after its goal ends.
 
-    Before Kilted, it may be counted from when the goal was accepted.
+    Before Kilted, the timeout may count from the goal's acceptance, so `longest_goal` is added.
     """
     from_acceptance = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy")
     return wanted + math.ceil(longest_goal) * from_acceptance

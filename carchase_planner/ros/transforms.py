@@ -1,4 +1,4 @@
-"""Publishes transforms, where tf2_msgs is installed."""
+"""Publishes transforms, if tf2_msgs is installed."""
 
 from __future__ import annotations
 
@@ -39,6 +39,6 @@ def publish_static(node: Node, parent: str, children: dict[str, Pose]) -> None:
 
 
 def announce_frame(node: Node, frame: str) -> None:
-    """RViz knows a frame only once a transform has named it."""
+    """Publishes a dummy transform from `frame`, because RViz knows only frames that are in TF."""
     if has_tf(node):
         publish_static(node, frame, {node.get_fully_qualified_name()[1:]: Pose(0.0, 0.0, 0.0)})

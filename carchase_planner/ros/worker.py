@@ -12,12 +12,15 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.task import Future as Awaitable
 
-# Seconds that the node's thread may have to wait for Python's lock, each time that it wakes.
+# The longest time, in seconds, that the node's thread waits for Python's global lock when it wakes.
 _SWITCH_INTERVAL = 0.0005
 
 Steps = Generator[Callable[[], Any], Any, None]
-"""It runs on the node's thread, but for the calls that it yields, whose results it gets.
-What such a call raises is raised at the `yield`."""
+"""A piece of work, written as a generator that runs on the node's thread.
+
+The generator yields each slow call as a function, which runs on the worker thread. The `yield` then
+returns that function's result, or raises its exception.
+"""
 
 
 def favour_the_control_loop() -> None:
@@ -30,6 +33,7 @@ def _resume(steps: Steps, done: Future[Any] | None) -> Callable[[], Any]:
 
 
 def run_here(steps: Steps) -> None:
+    """Runs a whole piece of work on this thread, including its slow calls."""
     with contextlib.suppress(StopIteration):
         call = next(steps)
         while True:
@@ -42,7 +46,7 @@ def run_here(steps: Steps) -> None:
 
 
 class Worker:
-    """One piece of work ends before the next begins."""
+    """Runs pieces of work in the order in which they were added, one at a time."""
 
     def __init__(self, node: Node) -> None:
         favour_the_control_loop()
@@ -56,7 +60,7 @@ class Worker:
         self._advance()
 
     async def caught_up(self) -> None:
-        """Waits for the end of all that has been added so far."""
+        """Waits until all the work that has been added so far is finished."""
         over: Awaitable[None] = Awaitable()
 
         def tell() -> Steps:

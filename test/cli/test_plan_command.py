@@ -103,7 +103,7 @@ def test_check_refuses_what_is_no_plan_for_the_scenario(capsys, name, message):
 
 @pytest.fixture
 def map_image(tmp_path):
-    """Of `m.yaml`, which `on_map.yaml` names."""
+    """Writes `m.png`, the image of the map `m.yaml`, which the scenario `on_map.yaml` names."""
     Image.new("L", (20, 12), 254).save(tmp_path / "m.png")
     keys = "resolution: 1, origin: [0, 0, 0], negate: 0, occupied_thresh: 0.65, free_thresh: 0.19"
     written(tmp_path / "m.yaml", f"{{image: m.png, {keys}}}")

@@ -93,7 +93,7 @@ def test_a_served_map_gives_rviz_its_frame(start_node, probe, namespace):
 def test_a_killed_clients_search_goes_on_and_its_plan_is_published(start_node, probe):
     start_node("node")
     plans = probe.listen(FleetPlan, "fleet_plan")
-    # A client's first call can take seconds, in which the search would be over.
+    # A client's first call can take seconds, and the search could finish in that time.
     ask(probe, PlanFleet.Request())
     client = start_node("call", str(HALL), "--improve-time", "4")
     probe.wait_until(lambda: ask(probe, PlanFleet.Request()).statistics.runtime)

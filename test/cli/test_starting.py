@@ -10,7 +10,7 @@ from helpers import ROOT
 from helpers.file_samples import carchase
 
 HALL = ROOT / "examples/hall.yaml"
-# Interrupts itself as a module is about to be imported.
+# A program that interrupts itself just before a given module is imported.
 INTERRUPTED = """
 import os, signal, sys, time
 module = sys.argv.pop(1)
@@ -18,7 +18,7 @@ def interrupt(event, arguments):
     if event == "import" and arguments[0] == module:
         os.kill(os.getpid(), signal.SIGINT)
         time.sleep(0.05)
-# A shell ignores it in commands that it runs in the background.
+# Restore the handler: a shell makes its background commands ignore SIGINT.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.addaudithook(interrupt)
 """

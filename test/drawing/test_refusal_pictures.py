@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 
 
 def places_of(colour, picture):
-    """As shares of the picture's width."""
+    """Returns where the colour appears, as fractions of the picture's width."""
     pixels = np.asarray(Image.open(picture).convert("RGB"), int)
     return np.nonzero(abs(pixels - ImageColor.getrgb(colour)).max(axis=2) < 12)[1] / pixels.shape[1]
 

@@ -1,4 +1,4 @@
-"""Replies that go astray: the node sends them again, and `PlannerClient` never hangs."""
+"""The node resends replies that get lost, and `PlannerClient` never hangs."""
 
 import signal
 

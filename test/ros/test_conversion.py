@@ -1,4 +1,4 @@
-"""Messages hold what the model holds."""
+"""Converting the model to messages and back loses nothing."""
 
 import dataclasses
 import math

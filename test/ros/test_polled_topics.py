@@ -71,7 +71,7 @@ def test_the_simulated_clock_is_as_new_as_what_a_poll_hands_on(probe, namespace)
         polled, clock = PolledTopics(node), probe.create_publisher(Clock, "clock", 1)
         probe.wait_until(clock.get_subscription_count)
         message = Clock(clock=time_to_message(7.0))
-        # Nothing spins that node, as in a hold-up.
+        # Nothing spins the node here, as if its control loop were delayed.
         probe.wait_until(lambda: clock.publish(message) or polled.poll() or seconds_now(node) == 7)
     finally:
         node.destroy_node()

@@ -87,7 +87,7 @@ def test_a_steering_angle_is_that_of_the_wheelbase_and_is_held_at_shutdown(start
     probe.spin_for(0.5)
     drives = [each.drive for each in rig.commands]
     assert max(each.steering_angle for each in drives) < 1.15 * angle
-    # The last of the steering is done while it sets off.
+    # The robot finishes steering while it sets off.
     assert max(each.steering_angle for each in drives if each.speed == 0) > 0.3 * angle
     rig.send(plan_of(line("b", (9, 9, 0), 1)))
     rig.await_status("latest plan", "would both be 'drive'")

@@ -1,4 +1,4 @@
-"""ROS installations and settings other than the plain one."""
+"""Unusual ROS installations and settings."""
 
 import os
 import subprocess

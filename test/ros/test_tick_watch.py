@@ -1,4 +1,4 @@
-"""A hold-up is reported wherever in the control loop it falls."""
+"""A delay is reported wherever in the control loop it happens."""
 
 import time
 
@@ -20,7 +20,7 @@ from carchase_planner.ros.tick_watch import TickWatch
     ],
     ids=["between_ticks", "within_a_tick", "slow_simulation", "a_little_late"],
 )
-def test_a_long_hold_up_gives_one_warning(probe, capfd, ticks, warns):
+def test_a_long_delay_gives_one_warning(probe, capfd, ticks, warns):
     watch = TickWatch(probe, 20.0)
     for pause, now in ticks:
         time.sleep(pause)

@@ -1,6 +1,7 @@
-"""A released import path of `carchase_planner.drawing.save_picture`.
+"""Keeps the released import path of `carchase_planner.drawing.save_picture` working.
 
-It stays a package, as one that an upgrade in place leaves behind would hide a module.
+This must stay a package. An upgrade in place can leave the package's folder behind, and that folder
+would hide a module of the same name.
 """
 
 from ...drawing import save_picture

@@ -1,4 +1,4 @@
-"""The action `move_robot`: each goal is a job, and ends with it."""
+"""Serves the action `move_robot`. Each goal becomes a job, and ends when that job ends."""
 
 from __future__ import annotations
 
@@ -21,29 +21,33 @@ from .. import topics
 from ..job_conversion import arrival_to_message, stop_from_message
 from ..running import seconds_now
 
+# Seconds for which a client can still fetch the result of a finished goal.
 _RESULT_SECONDS = 60
+# The longest job that is allowed for, where ROS counts a result's life from the goal's acceptance.
 _LONG_JOB_SECONDS = 3600
-# For a result to leave.
-_FAREWELL_SECONDS = 0.2
-# Seconds by which the expected arrival must change to be news, and after which all is told again.
-_LEAST_SHIFT, _REPEAT_SECONDS = 0.5, 5.0
+# Seconds that the last result gets to be delivered before the node exits.
+_DELIVERY_SECONDS = 0.2
+# Feedback is sent if the expected arrival has changed by more than this many seconds.
+_LEAST_SHIFT = 0.5
+# Seconds after which unchanged feedback is sent again.
+_REPEAT_SECONDS = 5.0
 
 
 @dataclass
 class _Goal:
     handle: ServerGoalHandle[Any, Any, Any]
     job: Job
-    told: tuple[Any, ...] = ()
-    told_arrival: float = 0.0
-    told_at: float = -math.inf
+    sent: tuple[Any, ...] = ()
+    sent_arrival: float = 0.0
+    sent_at: float = -math.inf
 
 
 class JobGoals:
-    """`work` is called when the coordinator has something new to plan."""
+    """The action server. It calls `work` when the coordinator has something new to plan."""
 
     def __init__(self, node: Node, fleet: FleetService, work: Callable[[], None]) -> None:
         self.refusal = ""
-        """If set, why no goal is taken."""
+        """If this is not empty, every new goal is refused with it as the reason."""
         self._node, self._fleet, self._work = node, fleet, work
         self._goals: dict[bytes, _Goal] = {}
         self._ended_at = -math.inf
@@ -63,7 +67,7 @@ class JobGoals:
 
     @property
     def are_all_answered(self) -> bool:
-        return not self._goals and time.monotonic() > self._ended_at + _FAREWELL_SECONDS
+        return not self._goals and time.monotonic() > self._ended_at + _DELIVERY_SECONDS
 
     def close(self) -> None:
         self._server.destroy()
@@ -85,7 +89,7 @@ class JobGoals:
         try:
             job = self._submit(handle.request, ended)
         except InputError as error:
-            # A goal that is rejected could not be told why.
+            # Abort the goal instead of rejecting it, because a rejection cannot carry a reason.
             handle.abort()
             return MoveRobot.Result(state="refused", message=str(error))
         key = bytes(handle.goal_id.uuid)
@@ -107,7 +111,8 @@ class JobGoals:
         )
 
     def _cancel(self, handle: Any) -> CancelResponse:
-        # The job's end is told at the next `work`, by when rclpy has marked the goal.
+        # The coordinator reports the job's end at the next `work`. By then rclpy has marked the
+        # goal as being cancelled.
         if goal := self._goals.get(bytes(handle.goal_id.uuid)):
             self._fleet.cancel(goal.job, seconds_now(self._node))
         return CancelResponse.ACCEPT
@@ -118,10 +123,10 @@ class JobGoals:
             waiting_for = view.waiting_for if view and view.job is job else ""
             news = job.state, job.detail, job.robot, job.stops_done, waiting_for
             arrival = job.expected_arrival or 0.0
-            is_news = news != goal.told or abs(arrival - goal.told_arrival) > _LEAST_SHIFT
-            if job.state.is_over or not (is_news or abs(now - goal.told_at) > _REPEAT_SECONDS):
+            is_news = news != goal.sent or abs(arrival - goal.sent_arrival) > _LEAST_SHIFT
+            if job.state.is_over or not (is_news or abs(now - goal.sent_at) > _REPEAT_SECONDS):
                 continue
-            goal.told, goal.told_arrival, goal.told_at = news, arrival, now
+            goal.sent, goal.sent_arrival, goal.sent_at = news, arrival, now
             goal.handle.publish_feedback(
                 MoveRobot.Feedback(
                     job=job.id,

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 STATE_PERIOD = 0.2
 _SHUTTING_DOWN = "the coordinator is shutting down"
-_AS_THE_EXECUTOR_SAYS = {
+_EXECUTOR_STATES = {
     Activity.ABSENT: RobotState.STALE_ODOMETRY,
     Activity.STALE_ODOMETRY: RobotState.STALE_ODOMETRY,
     Activity.OFF_PATH: RobotState.OFF_PATH,
@@ -44,7 +44,7 @@ _AS_THE_EXECUTOR_SAYS = {
 
 
 class CoordinatorNode(GracefulNode):
-    """Needs a single-threaded executor. Planning runs on a thread of its own."""
+    """The node needs a single-threaded executor. Planning runs on a thread of its own."""
 
     def __init__(self, scenario: Scenario, server: PageServer | None = None) -> None:
         super().__init__("coordinator")
@@ -154,8 +154,8 @@ class CoordinatorNode(GracefulNode):
         self._markers.show_bodies(bodies, self._frame)
 
     def _explained(self, view: RobotView) -> RobotView:
-        """With the cause, if that lies in the robot's topics."""
-        state = _AS_THE_EXECUTOR_SAYS.get(view.state, RobotState.DRIVING)
+        """Returns the view, with the cause added if something is wrong with the robot's topics."""
+        state = _EXECUTOR_STATES.get(view.state, RobotState.DRIVING)
         status = RobotStatus(state, view.detail, 0.0, 0.0, 0.0)
         status = self._robots.explain(view.name, status, self._fleet.is_busy(view.name))
         if status.state is RobotState.DISCONNECTED:
@@ -176,11 +176,14 @@ class CoordinatorNode(GracefulNode):
 
     def _note_site(self) -> None:
         self._board.site_fault = self._site.fault
-        self._pause_if_need_be()
+        self._update_pause()
         self._work()
 
-    def _pause_if_need_be(self) -> None:
-        """Without a usable map nobody knows where it is safe to drive."""
+    def _update_pause(self) -> None:
+        """Pauses or resumes the fleet.
+
+        An unusable map or mask pauses it, as no route is known safe.
+        """
         if self._paused or self._stopping or self._site.fault:
             self._fleet.pause()
         elif self._fleet.paused:
@@ -192,9 +195,10 @@ class CoordinatorNode(GracefulNode):
 
     def _set_paused(self, paused: bool, _: Any, response: Any) -> Any:
         self._paused, was_paused = paused, self._fleet.paused
-        self._pause_if_need_be()
+        self._update_pause()
         if not (self._fleet.paused or was_paused):
-            # That also gives robots another try whose wheels have slipped.
+            # Resume even though the fleet is not paused: it lets robots whose wheels slipped try
+            # again.
             self._fleet.resume()
         response.success = self._fleet.paused == paused
         response.message = "" if response.success else self._site.fault or _SHUTTING_DOWN

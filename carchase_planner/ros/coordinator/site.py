@@ -1,4 +1,4 @@
-"""Hands the coordinator the maps, masks and zones that come while it runs."""
+"""Passes on to the coordinator the maps, masks and zones that arrive while it runs."""
 
 from __future__ import annotations
 
@@ -25,13 +25,16 @@ def _are_same(first: Any, second: GridMap | None) -> bool:
 
 
 class SiteTopics:
-    """The scenario's own hold until a topic brings another. `changed` is called after each."""
+    """The scenario's map, masks and zones apply until new ones arrive.
+
+    Each arrival calls `changed`.
+    """
 
     def __init__(
         self, node: Node, fleet: FleetService, frame: str, changed: Callable[[], None]
     ) -> None:
         self.fault = ""
-        """Why the site is not known, if the latest map or mask is unusable."""
+        """Why the latest map or mask is unusable, or "" if all are usable."""
         self._node, self._fleet, self._frame, self._changed = node, fleet, frame, changed
         self._map = LatestMap(node, self._take)
         self._masks = LatestMasks(node, self._take)

@@ -1,4 +1,4 @@
-"""Tells the world what the fleet is doing: on `fleet_state`, and in diagnostics."""
+"""Publishes what the fleet is doing, on `fleet_state` and in diagnostics."""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
-"""Lets a restarted executor node take up where the last one stopped.
+"""Lets a restarted executor node carry on where the previous one stopped.
 
-`fleet_plan` keeps only the latest plan, and nothing of earlier ones, pauses or cancels. So the node
-keeps a state file, and believes it if the first plan that it gets shows the same fleet at work.
+`fleet_plan` keeps only the latest plan, and nothing about earlier plans, pauses or cancels. So the
+node saves a checkpoint in a state file. After a restart, it uses the checkpoint only if the first
+plan that it receives belongs to the same run of the same fleet.
 """
 
 from __future__ import annotations
@@ -25,11 +26,14 @@ from ..parameters import fixed_values
 from ..running import create_steady_timer
 from ..specs import STATE_FILE
 
+# How many of the latest plans the state file lists, by digest, as already handled.
 _PLANS_KEPT = 100
-# Stamps beyond this are of a wall clock, and so are never used twice.
+# A stamp later than this, in seconds, comes from a wall clock, so no other run can repeat it.
 _WALL_CLOCK = 1e9
-# Seconds that an answer waits for the disk, and between two looks at that time.
-_PATIENCE, _LOOK_PERIOD = 3.0, 0.5
+# The longest time, in seconds, that a service's answer waits for the disk.
+_WRITE_TIMEOUT = 3.0
+# Seconds between two checks of that timeout.
+_TIMEOUT_POLL = 0.5
 
 
 def _default_path(node: Node) -> Path:
@@ -59,9 +63,9 @@ class NodeCheckpoints:
         self._writing: futures.Future[None] | None = None
         self._awaited: list[tuple[futures.Future[None], float, Future[None]]] = []
         self._wake = node.create_guard_condition(self._end_waits)
-        create_steady_timer(node, _LOOK_PERIOD, self._end_waits)
+        create_steady_timer(node, _TIMEOUT_POLL, self._end_waits)
         self._plans: deque[str] = deque(maxlen=_PLANS_KEPT)
-        self._met = ""
+        self._current = ""
         self._publishers: list[str] = []
         self._saved: Checkpoint | None = None
         self._handled: set[str] = set()
@@ -72,8 +76,12 @@ class NodeCheckpoints:
         except InputError as error:
             self._report(str(error))
 
-    def meet(self, plan: Plan) -> tuple[Checkpoint | None, bool]:
-        """What to recall before this plan, and whether the last executor has dealt with it."""
+    def look_up(self, plan: Plan) -> tuple[Checkpoint | None, bool]:
+        """Returns the checkpoint to restore before this plan, and whether the plan is already
+        handled.
+
+        A plan is already handled if the executor accepted or refused it before the restart.
+        """
         found = self._node.get_publishers_info_by_topic(self._topic)
         publishers = [bytes(each.endpoint_gid).hex() for each in found]
         saved, digest, self._saved = self._saved, _digest(plan), None
@@ -85,39 +93,43 @@ class NodeCheckpoints:
             saved, self._handled = None, set()
         self._handled.discard(digest)
         self._publishers = publishers or self._publishers
-        self._met = digest
+        self._current = digest
         return saved, handled
 
     def note_handled(self) -> None:
-        """The plan that was last met has been accepted or refused."""
-        if self._met:
-            self._plans.append(self._met)
-        self._met = ""
+        """Records that the plan last given to `look_up` has been accepted or refused."""
+        if self._current:
+            self._plans.append(self._current)
+        self._current = ""
 
     def amend(self, service: str) -> None:
-        """A service that is called before the first plan holds for what that may recall."""
+        """Applies a service call to the loaded checkpoint, which the first plan may yet restore."""
         if self._saved and service == "cancel":
             self._saved = after_cancel(self._saved)
         elif self._saved and service in ("pause", "resume"):
             self._saved = self._saved._replace(paused=service == "pause")
 
-    def save(self, memory: Checkpoint, amended: bool = False) -> None:
-        """Until the first plan, which may need it, the file keeps the last executor's memory."""
+    def save(self, checkpoint: Checkpoint, amended: bool = False) -> None:
+        """Starts to write a checkpoint.
+
+        Until the first plan arrives, the file keeps the previous executor's checkpoint, which that
+        plan may need. It is then written only if a service call has `amended` it.
+        """
         if self._file and (self._plans or (self._saved and amended)):
-            memory = self._saved or memory
+            checkpoint = self._saved or checkpoint
             if self._writing:
                 self._writing.cancel()
             note = [*self._handled, *self._plans][-_PLANS_KEPT:], self._publishers
-            self._writing = self._writer.submit(self._write, self._file, memory, note)
+            self._writing = self._writer.submit(self._write, self._file, checkpoint, note)
 
     async def written(self) -> str:
-        """Waits until the last save would outlive a crash. Returns why not, if it would not."""
+        """Waits until the last save is on disk. Returns "" if it is, or else the reason why not."""
         # No later save may cancel this one.
         writing, self._writing = self._writing, None
         if not writing:
             return ""
         over: Future[None] = Future()
-        self._awaited.append((writing, time.monotonic() + _PATIENCE, over))
+        self._awaited.append((writing, time.monotonic() + _WRITE_TIMEOUT, over))
         writing.add_done_callback(lambda _: self._wake.trigger())
         await over
         return self.fault if writing.done() else "the state_file is still being written"
@@ -131,9 +143,9 @@ class NodeCheckpoints:
     def close(self) -> None:
         self._writer.shutdown()
 
-    def _write(self, file: CheckpointFile, memory: Checkpoint, note: object) -> None:
+    def _write(self, file: CheckpointFile, checkpoint: Checkpoint, note: object) -> None:
         try:
-            file.save(memory, note)
+            file.save(checkpoint, note)
             self.fault = ""
         except InputError as error:
             self._report(str(error))
@@ -144,7 +156,7 @@ class NodeCheckpoints:
         self.fault = fault
 
 
-def _reserves_any(plan: Plan, memory: Checkpoint) -> bool:
-    """Whether the plan has some robot ending where the memory has."""
+def _reserves_any(plan: Plan, checkpoint: Checkpoint) -> bool:
+    """True if the plan reserves some robot with the same final pose as it has in the checkpoint."""
     ends = {each.name: each.pose(-1) for each in filter(is_usable, plan.reserved)}
-    return any(ends.get(name) == robot.path.goal for name, robot in memory.robots.items())
+    return any(ends.get(name) == robot.path.goal for name, robot in checkpoint.robots.items())

@@ -48,8 +48,8 @@ class ExecutorNode(GracefulNode):
         self._before_the_clock: list[Callable[[float], object]] = []
 
         plans = self.create_subscription(FleetPlan, PLAN_TOPIC, self._receive_plan, KEPT)
-        self._memory = NodeCheckpoints(self, plans.topic_name)
-        # In the default group, a call that waits for the disk would hold up the control loop.
+        self._checkpoints = NodeCheckpoints(self, plans.topic_name)
+        # In the default group, a service call that waits for the disk would block the control loop.
         group = ReentrantCallbackGroup()
         for name in "pause", "resume", "cancel", "forget":
             self.create_service(Trigger, f"~/{name}", self._server(name), callback_group=group)
@@ -59,7 +59,7 @@ class ExecutorNode(GracefulNode):
 
     def wind_down(self) -> bool:
         self._save()
-        # This pause is not saved: the next executor is to carry on.
+        # This pause is not saved, so that a restarted executor carries on driving.
         self._stopping = True
         self._fleet.pause()
         return not (self._fleet.moving or self._unanswered)
@@ -67,10 +67,14 @@ class ExecutorNode(GracefulNode):
     def close(self) -> None:
         self._robots.stop_for_good()
         self._worker.close()
-        self._memory.close()
+        self._checkpoints.close()
 
     def _now(self) -> float:
-        """Simulated time is 0 until the first /clock, so all that came before is judged again."""
+        """Returns the node's time, which in simulation is 0 until the first /clock.
+
+        When the clock starts, the executor begins afresh and replays the plans and service calls
+        that came before, this time with the real time.
+        """
         now = seconds_now(self)
         if now and self._before_the_clock:
             actions, self._before_the_clock = self._before_the_clock, []
@@ -81,6 +85,10 @@ class ExecutorNode(GracefulNode):
         return now
 
     def _do(self, action: Callable[[float], str]) -> str:
+        """Runs the action now.
+
+        If the clock has not started, also keeps the action to be replayed.
+        """
         now = self._now()
         if not now:
             self._before_the_clock.append(action)
@@ -97,17 +105,21 @@ class ExecutorNode(GracefulNode):
         return ""
 
     def _take_plan(self, message: FleetPlan, cancels: int) -> Steps:
-        """`cancels` are those that came before the plan. A later one holds for it too."""
+        """Admits or refuses a plan, and publishes the verdict.
+
+        `cancels` is the number of cancel calls before the plan arrived. A cancel that comes while
+        the plan is being taken in cancels this plan too.
+        """
         verdict = PlanVerdict(plan_id=message.plan_id)
         try:
             plan = yield partial(_read, message)
             if isinstance(plan, InputError):
                 raise plan
             now = seconds_now(self)
-            memory, handled = self._memory.meet(plan) if now else (None, False)
-            if memory:
+            checkpoint, handled = self._checkpoints.look_up(plan) if now else (None, False)
+            if checkpoint:
                 paused = self._fleet.paused
-                self._fleet.recall(memory, now)
+                self._fleet.recall(checkpoint, now)
                 self._fleet.paused |= paused
             frames = {each.header.frame_id or DEFAULT_FRAME for each in message.trajectories}
             if handled:
@@ -121,13 +133,13 @@ class ExecutorNode(GracefulNode):
             self._board.plan_refused(str(error))
             verdict.message, verdict.robots_at_fault = str(error), list(error.robots)
         except Exception as error:
-            # Whoever sent the plan waits for a verdict.
+            # Even a bug must end in a verdict, because the plan's sender waits for one.
             self.get_logger().error(traceback.format_exc())
             verdict.message = f"taking it in failed with {error!r:.200}, which is a bug in carchase"
             self._board.plan_refused(verdict.message)
         if cancels != self._cancels:
             self._fleet.cancel()
-        self._memory.note_handled()
+        self._checkpoints.note_handled()
         self._robots.connect(self._fleet.vehicles, self._fleet.bystanders)
         if seconds_now(self) and (verdict.accepted or verdict.message):
             self._verdicts.publish(verdict)
@@ -137,14 +149,14 @@ class ExecutorNode(GracefulNode):
     def _admit(self, plan: Plan, frames: set[str], now: float) -> Steps:
         for trajectory in plan.trajectories:
             trajectory.start_time = trajectory.start_time or now
-        # Until a plan has been accepted, the frame is only that of the last refused one.
+        # The first accepted plan fixes the frame. Until then, each new plan may replace it.
         if not (self._fleet.driven and self._robots.frame):
             self._robots.frame = min(frames, default=self._robots.frame)
         frames = frames | {self._robots.frame}
         try:
             if len(frames) > 1:
                 raise InputError(f"one executor drives in one frame, not in {sorted(frames)}")
-            # A reserved robot is followed by its odometry, so it needs a name of its own too.
+            # A reserved robot is tracked by its odometry, so its topic name must be unique too.
             names = (each.name for each in (*plan.trajectories, *plan.reserved))
             refuse_clashes([*names, *plan.passing_order.robots])
             self._robots.check(
@@ -163,7 +175,10 @@ class ExecutorNode(GracefulNode):
         self._fleet.observe(name, odometry)
 
     def _server(self, service: str) -> Any:
-        """It obeys at once, and answers when a crash would no longer undo that."""
+        """Returns a service's callback.
+
+        It acts at once, but answers only when the effect is saved.
+        """
 
         async def serve(_: Any, response: Any) -> Any:
             if self._stopping:
@@ -171,10 +186,11 @@ class ExecutorNode(GracefulNode):
                 return response
             outcome = self._do(partial(self._obey, service))
             self._unanswered += 1
-            # A plan that the file does not know would be taken for a newer one after a restart.
+            # Wait for any plan that is being taken in. If the state file did not list that plan, a
+            # restarted executor would take it for a new one, and drive it despite this call.
             await self._worker.caught_up()
             self._save(amended=True)
-            fault = await self._memory.written()
+            fault = await self._checkpoints.written()
             self._unanswered -= 1
             doubt = fault and f"a restart may undo this: {fault}"
             response.success, response.message = True, "; ".join(filter(None, [outcome, doubt]))
@@ -183,7 +199,7 @@ class ExecutorNode(GracefulNode):
         return serve
 
     def _obey(self, service: str, now: float) -> str:
-        self._memory.amend(service)
+        self._checkpoints.amend(service)
         self._cancels += service == "cancel"
         if service != "forget":
             getattr(self._fleet, service)()
@@ -195,7 +211,7 @@ class ExecutorNode(GracefulNode):
     def _save(self, amended: bool = False) -> None:
         now = self._now()
         if not self._stopping and (now or amended):
-            self._memory.save(self._fleet.memory(now), amended)
+            self._checkpoints.save(self._fleet.memory(now), amended)
 
     def _control(self) -> None:
         self._robots.polled.poll()
@@ -208,7 +224,7 @@ class ExecutorNode(GracefulNode):
             name: self._robots.explain(name, status, self._fleet.is_busy(name))
             for name, status in self._fleet.statuses(now).items()
         }
-        self._board.show(statuses, self._fleet.warnings(now), self._memory.fault)
+        self._board.show(statuses, self._fleet.warnings(now), self._checkpoints.fault)
         bodies = (
             Body(name, vehicle, pose, statuses[name].state.value, statuses[name].state.is_fault)
             for name, vehicle, pose in self._fleet.measured_poses()

@@ -1,4 +1,4 @@
-"""Tells the world what the executor's robots are doing: on a topic, in diagnostics and the log."""
+"""Reports the states of the executor's robots on `fleet_status`, in diagnostics and the log."""
 
 from __future__ import annotations
 
@@ -17,8 +17,13 @@ from ..running import seconds_now
 from ..topics import LATCHED, STATUS_TOPIC
 
 PLAN_ENTRY = "latest plan"
-"""The name of the first status. The space keeps it apart from every robot's."""
+"""The name of the first status entry, which gives the verdict on the latest plan.
+
+The space keeps it apart from the robots' names in topics.
+"""
+# Seconds after which an unchanged status is published again.
 _REPEAT_SECONDS = 1.0
+# Seconds for which a new robot may lack odometry before that is logged as a fault.
 _CONNECTING_SECONDS = 5.0
 
 
@@ -66,7 +71,10 @@ class StatusBoard:
             self._node.get_logger().error(f"plan {self._verdict}")
 
     def _has_clock(self) -> bool:
-        """A plan that comes before the simulated clock is judged again once that has started."""
+        """True once the clock runs.
+
+        A plan that came earlier is judged again then, and logged then.
+        """
         if not (now := seconds_now(self._node)):
             self._node.get_logger().info("a plan has come, and waits for /clock")
         return bool(now)
@@ -80,9 +88,9 @@ class StatusBoard:
         return self._verdict.startswith("refused")
 
     def show(
-        self, statuses: Mapping[str, RobotStatus], warnings: Mapping[str, str], memory_fault: str
+        self, statuses: Mapping[str, RobotStatus], warnings: Mapping[str, str], file_fault: str
     ) -> None:
-        """Publish if a state has changed, and otherwise once a second."""
+        """Publishes the statuses if a robot's state has changed, and otherwise once a second."""
         now, states = seconds_now(self._node), {name: s.state for name, s in statuses.items()}
         self._connecting_until = {
             name: self._connecting_until.get(name, time.monotonic() + _CONNECTING_SECONDS)
@@ -93,7 +101,7 @@ class StatusBoard:
         for name in warnings.keys() - self._warnings.keys():
             self._node.get_logger().warning(f"{name}: {warnings[name]}")
             self._published_at = -math.inf
-        self._warnings = {**warnings, "state file": memory_fault} if memory_fault else {**warnings}
+        self._warnings = {**warnings, "state file": file_fault} if file_fault else {**warnings}
         if states == self._states and abs(now - self._published_at) < _REPEAT_SECONDS:
             return
         entries = [_entry(PLAN_ENTRY, _level(self._refused), self._verdict, **self._plans)]
@@ -114,7 +122,7 @@ class StatusBoard:
         self._publisher.publish(report)
 
     def _is_connecting(self, name: str) -> bool:
-        """A new robot's first odometry, and the clock, take a while to come. That is no fault."""
+        """True while a new robot may still be waiting for its first odometry or for the clock."""
         return time.monotonic() < self._connecting_until[name]
 
     def _health(self) -> Health:

@@ -18,13 +18,15 @@ from .paths import PathTopics
 from .request import Request
 
 _PERIOD = 0.1
-# Building markers holds Python's lock, so more of them, or more often, would delay replies.
+# The shortest time between two drawings, in seconds. Building markers holds Python's global lock,
+# so drawing more often would delay replies.
 _MARKER_PERIOD = 0.5
+# The most robots that are drawn, also so that drawing does not delay replies.
 MAX_DRAWN_ROBOTS = 1000
 
 
 class Display:
-    """When plans come faster than they can be shown, each topic skips to its latest."""
+    """If plans come faster than they can be shown, each topic skips to the latest plan."""
 
     def __init__(self, node: Node, now: Callable[[], float]) -> None:
         self._node = node

@@ -24,9 +24,10 @@ class Job:
 
 
 class JobQueue:
-    """Every method is for the executor's one thread. The first job is the one being planned.
+    """The queue of requests, of which the first is being planned. Use it on the executor's thread.
 
-    A job that is held waits for something else, and keeps nobody else waiting.
+    A job that waits for a map or a mask is "held" outside the queue, so that it delays no other
+    job.
     """
 
     def __init__(self, node: Node) -> None:
@@ -43,7 +44,10 @@ class JobQueue:
         return max((now - job.arrived for job in (*self._jobs, *self._held)), default=0.0)
 
     async def hold(self, job: Job, must_wait: Callable[[], bool], until: float) -> None:
-        """Wait while `must_wait`, which `wake_held` has asked again, or until cancelled or late."""
+        """Waits until `must_wait()` is false, the job is cancelled, or the time `until` has come.
+
+        `must_wait` is evaluated again after each call of `wake_held`.
+        """
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         while must_wait() and not job.cancel_reason and (left := until - time.perf_counter()) > 0:
             self._held[job] = Future()
@@ -75,7 +79,7 @@ class JobQueue:
             if self._jobs:
                 self._resume(self._jobs[0].turn)
         plan = outcome.result()
-        # A plan that beat its cancelling by a moment must not set robots driving.
+        # Drop a plan that finished just before its cancellation, or robots would drive it.
         if job.cancel_reason:
             return Plan(Status.CANCELLED, job.cancel_reason, statistics=plan.statistics)
         return plan
@@ -95,6 +99,6 @@ class JobQueue:
     def _resume(self, future: Future[None]) -> None:
         if not future.done():
             future.set_result(None)
-            # An executor looks at waiting coroutines only when something wakes it.
+            # rclpy's executor resumes a waiting coroutine only when something wakes the executor.
             if executor := self._node.executor:
                 executor.wake()

@@ -1,4 +1,7 @@
-"""A fleet's trajectories as RViz markers, with one colour per robot."""
+"""A fleet's trajectories as RViz markers, with one colour per robot.
+
+Users' RViz configurations name the namespaces "bodies" and "routes", so those must not change.
+"""
 
 from __future__ import annotations
 
@@ -14,11 +17,12 @@ from visualization_msgs.msg import Marker, MarkerArray
 from ...model import Pose, Trajectory, Vehicle
 from ..conversion import pose_to_message
 
+# The step in hue from one robot to the next. The golden ratio keeps any number of hues apart.
 _GOLDEN_TURN = 0.618034
-# The namespaces "bodies" and "routes" are released: RViz configurations name them.
+# About how many points a path's bends may use in all.
 _PATH_POINTS = 100
+# Radians that a path may turn between two of its points.
 _PATH_TURN = 0.25
-"""Radians that a path may turn between two of its points."""
 
 
 class _RobotMarkers:
@@ -63,9 +67,9 @@ class _RobotMarkers:
         # Straight stretches need no points between their ends; cusps always need one.
         turned = np.cumsum(np.abs(turn))
         bend = turned // max(_PATH_TURN, np.abs(turn).sum() / _PATH_POINTS)
-        joints = (np.diff(bend) != 0) | (np.diff(np.sign(length)) != 0)
-        joints |= np.diff(np.abs(turn) > 1e-9)
-        kept = np.r_[0, np.flatnonzero(joints) + 1, -1]
+        corners = (np.diff(bend) != 0) | (np.diff(np.sign(length)) != 0)
+        corners |= np.diff(np.abs(turn) > 1e-9)
+        kept = np.r_[0, np.flatnonzero(corners) + 1, -1]
         marker = self._marker("routes", Marker.LINE_STRIP)
         marker.scale.x = self._vehicle.width / 10
         xs, ys = self.trajectory.x[kept].tolist(), self.trajectory.y[kept].tolist()
@@ -86,7 +90,7 @@ def _wipe(frame_id: str) -> Marker:
 
 
 def plan_markers(trajectories: Sequence[Trajectory], frame_id: str) -> MarkerArray:
-    """Footprints and names at the starts, paths, and faint footprints at the goals."""
+    """Returns each robot's path, its footprint and name at the start, and a faint goal."""
     markers = [_wipe(frame_id)]
     for robot in _robots(trajectories, frame_id):
         start, goal = robot.sample(0), robot.sample(-1)
@@ -96,7 +100,7 @@ def plan_markers(trajectories: Sequence[Trajectory], frame_id: str) -> MarkerArr
 
 
 def preview_markers(trajectories: Sequence[Trajectory], frame_id: str, now: float) -> MarkerArray:
-    """Footprints and names where the trajectories have them now."""
+    """Returns each robot's footprint and name at the pose that its trajectory has at `now`."""
     markers = [_wipe(frame_id)]
     for robot in _robots(trajectories, frame_id):
         pose = Pose(*robot.trajectory.poses_at(now - robot.trajectory.start_time)[0])

@@ -1,4 +1,4 @@
-"""The planner node: the service and the action, over one queue."""
+"""The planner node. Its service and its action share one queue of requests."""
 
 from __future__ import annotations
 
@@ -31,20 +31,22 @@ from ..running import GracefulNode, create_steady_timer, seconds_now
 from ..transforms import announce_frame
 from .display import Display
 from .job_queue import Job, JobQueue
-from .request import MAP_TO_COME, Request, min_map_stamp, own_map, read_request
+from .request import PLACEHOLDER_MAP, Request, min_map_stamp, own_map, read_request
 from .request_log import RequestLog
 from .settings import PLANNER_NODE_SPECS, PlannerSettings
 from .stamping import SHORTEST_ATTEMPT, plan_request
 
 _FEEDBACK_PERIOD = 0.1
 _TRIM_PERIOD = 0.5
+# Seconds for which a client can still fetch the result of a finished goal.
 _RESULT_SECONDS = 10
-_FAREWELL_SECONDS = 0.05
+# Seconds that the last answer gets to be delivered before the node exits.
+_DELIVERY_SECONDS = 0.05
 _SHUTTING_DOWN = "the planner node is shutting down"
 
 
 class PlannerNode(GracefulNode):
-    """Needs a single-threaded executor: its callbacks share state, and never block."""
+    """The node needs a single-threaded executor: its callbacks share state, and never block."""
 
     def __init__(self, served_map: GridMap | None = None) -> None:
         super().__init__("planner")
@@ -69,7 +71,7 @@ class PlannerNode(GracefulNode):
         create_steady_timer(self, _TRIM_PERIOD, release_free_memory)
 
         group = ReentrantCallbackGroup()
-        # rclpy's annotations leave out the coroutines that it accepts.
+        # rclpy accepts a coroutine as a callback, but its type annotations do not say so.
         serve: Any = self._serve
         self.create_service(
             PlanFleet, topics.PLAN_SERVICE, serve, qos_profile=topics.SERVING, callback_group=group
@@ -95,7 +97,7 @@ class PlannerNode(GracefulNode):
     def wind_down(self) -> bool:
         self._stopping = True
         self._queue.cancel_all(_SHUTTING_DOWN)
-        return not self._queue and time.monotonic() - self._last_answer > _FAREWELL_SECONDS
+        return not self._queue and time.monotonic() - self._last_answer > _DELIVERY_SECONDS
 
     def close(self) -> None:
         self._queue.cancel_all(_SHUTTING_DOWN)
@@ -111,7 +113,7 @@ class PlannerNode(GracefulNode):
         return response
 
     def _answer_ping(self) -> FleetPlan:
-        """Tells a waiting client whether its request can still be in the queue."""
+        """Reports the oldest request's age, from which a client can tell if its own was lost."""
         plan = Plan(Status.INVALID_REQUEST, "the request is empty: it has no robots")
         plan.statistics.runtime = self._queue.oldest_age()
         return plan_to_message(plan)
@@ -125,7 +127,7 @@ class PlannerNode(GracefulNode):
             plan = await self._answer(goal.request, job)
         finally:
             del self._goals[key]
-            # rclpy keeps a goal for as long as its result.
+            # rclpy keeps the goal until its result expires, so drop the goal's large fields.
             goal.request.map, goal.request.reserved = OccupancyGrid(), []
         if plan.status == Status.SOLVED:
             goal.succeed()
@@ -151,14 +153,14 @@ class PlannerNode(GracefulNode):
             )
 
     async def _answer(self, message: Any, job: Job) -> FleetPlan:
-        """Never raises: every client gets a status."""
+        """Returns the answer to a request. It never raises, so that every client gets a status."""
         settings = PlannerSettings.from_values(self._values.values())
         try:
             request = await self._read(message, job, settings)
             if isinstance(request, Plan):
                 plan, answer = request, plan_to_message(request)
             else:
-                plan = self._turn_away(settings) or await self._plan(request, job)
+                plan = self._refusal_to_queue(settings) or await self._plan(request, job)
                 answer = self._deliver(request, plan, settings.max_path_topics)
         except InputError as error:
             plan = Plan(Status.INVALID_REQUEST, str(error), list(error.robots))
@@ -172,7 +174,11 @@ class PlannerNode(GracefulNode):
         return answer
 
     async def _read(self, message: Any, job: Job, settings: PlannerSettings) -> Request | Plan:
-        """The request once its map and masks are there, or the answer if its wait has failed."""
+        """Waits for the map and masks, and returns the checked request.
+
+        Returns a failed plan instead if the request may not wait, is cancelled, or runs out of
+        time.
+        """
         wall_clock = not self.get_parameter("use_sim_time").value
 
         def read(site: FramedMap) -> Request:
@@ -183,15 +189,15 @@ class PlannerNode(GracefulNode):
 
         def missing() -> str:
             if not site and self._map.is_awaited(min_stamp):
-                return self._map.lateness(min_stamp)
+                return self._map.timeout_message(min_stamp)
             topic = self._masks.awaited_topic(message)
             return topic and f"{topic} has a publisher, but no mask arrived on it (transient local)"
 
         if not missing():
             return read(site or self._map.require())
 
-        options = read(site or MAP_TO_COME).options
-        if refusal := self._turn_away(settings):
+        options = read(site or PLACEHOLDER_MAP).options
+        if refusal := self._refusal_to_queue(settings):
             return refusal
         deadline = job.arrived + options.time_limit
         await self._queue.hold(job, lambda: bool(missing()), deadline - SHORTEST_ATTEMPT)
@@ -203,7 +209,7 @@ class PlannerNode(GracefulNode):
         left = max(deadline - time.perf_counter(), SHORTEST_ATTEMPT)
         return dataclasses.replace(request, options=dataclasses.replace(options, time_limit=left))
 
-    def _turn_away(self, settings: PlannerSettings) -> Plan | None:
+    def _refusal_to_queue(self, settings: PlannerSettings) -> Plan | None:
         if self._stopping:
             return Plan(Status.CANCELLED, _SHUTTING_DOWN)
         if len(self._queue) > (most := settings.max_queue):
@@ -218,7 +224,7 @@ class PlannerNode(GracefulNode):
     def _deliver(self, request: Request, plan: Plan, max_paths: int) -> FleetPlan:
         plan.plan_id = uuid.uuid4().hex if plan.solved else ""
         answer = plan_to_message(plan, request.frame_id)
-        # Stamps are exact to the nanosecond, which seconds in a float are not.
+        # Copy the stamps themselves, because seconds in a float have lost their nanoseconds.
         answer.map_stamp = request.map_stamp
         if request.start_time is not None:
             for trajectory in answer.trajectories:
@@ -228,8 +234,8 @@ class PlannerNode(GracefulNode):
             self._plans.publish(answer)
             self._display.show(request, plan.trajectories, max_paths)
 
-        # Robots drive what `fleet_plan` holds, so a failure must not replace it.
-        # The task runs once the reply has gone.
+        # Robots drive whatever is on `fleet_plan`, so only solved plans go there. Publishing is a
+        # separate task, so that the reply is sent first.
         if plan.solved and self.executor:
             self.executor.create_task(publish)
         return answer

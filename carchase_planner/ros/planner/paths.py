@@ -23,7 +23,10 @@ def _padded(data: bytes, offset: int, alignment: int) -> bytes:
 
 
 def serialize_path(trajectory: Trajectory, frame_id: str) -> bytes:
-    """A `nav_msgs/Path` as CDR: rclpy would take longer to build it than the search took."""
+    """Returns a `nav_msgs/Path` serialised as CDR.
+
+    Building the message with rclpy would take longer than the search did.
+    """
     name = frame_id.encode() + b"\0"
     frame = struct.pack("<I", len(name)) + name
     start = time_to_message(trajectory.start_time)
@@ -58,8 +61,8 @@ class PathTopics:
             Path,
             f"{name}/{PATH_TOPIC}",
             LATCHED,
-            # Each default callback would slow every wait of the executor. The class's own module
-            # differs between ROS releases.
+            # Each default event callback would slow every wait of the executor. The class is taken
+            # from rclpy.publisher because its own module differs between ROS releases.
             event_callbacks=rclpy.publisher.PublisherEventCallbacks(  # type: ignore[attr-defined]
                 use_default_callbacks=False
             ),
@@ -68,7 +71,7 @@ class PathTopics:
         publisher.publish(serialize_path(trajectory, frame_id))
 
     def make_room(self, names: Collection[str], limit: int) -> None:
-        """Drop the least recently used other topics, until these names fit within the limit."""
+        """Drops other robots' topics, least recently used first, until `names` fit in `limit`."""
         names = {*map(ros_name, names)}
         others = [name for name in self._publishers if name not in names]
         for name in others[: max(0, len(others) + len(names) - limit)]:

@@ -24,19 +24,19 @@ from ..latest_map import FramedMap, has_cells
 from ..topics import PATH_TOPIC, robot_topic
 from .settings import PlannerSettings
 
-MAP_TO_COME = FramedMap(GridMap(np.zeros((1, 1), np.int8), 1.0), "", Time())
-"""Stands in for the map, of any frame, so that the rest of a request can be judged at once."""
+PLACEHOLDER_MAP = FramedMap(GridMap(np.zeros((1, 1), np.int8), 1.0), "", Time())
+"""A placeholder that matches any frame, to check the rest of a request before its map arrives."""
 
 
 @dataclasses.dataclass(frozen=True)
 class Request:
-    """Holds its own map and settings, so that nothing that arrives later can change it."""
+    """A checked request. It has its own map and settings, so later messages cannot change it."""
 
     scenario: Scenario
     frame_id: str
     reserved: list[Trajectory]
     start_time: Time | None
-    """None: as soon as the plan is ready."""
+    """When the plan starts. None means as soon as the plan is ready."""
     options: Options
     start_lead: float
     map_stamp: Time = dataclasses.field(default_factory=Time)
@@ -70,7 +70,10 @@ def _optional_time(stamp: Time, field: str) -> Time | None:
 
 
 def _refuse_unstamped(reserved: list[Trajectory]) -> None:
-    """A drive that began in 1970 would count as parked, and its robot would not be avoided."""
+    """Refuses a reserved trajectory that moves but has no stamp.
+
+    Its drive would count as having ended in 1970, so the plan would not avoid the moving robot.
+    """
     for each in reserved:
         if each.start_time == 0 and each.steps()[0].any():
             raise InputError(
@@ -104,7 +107,10 @@ def _grids_in(frame_id: str, masks: dict[str, FramedMap]) -> dict[str, Any]:
 
 
 def min_map_stamp(message: Any) -> float:
-    """Stamps are compared as seconds in a float, so one that has been a float matches itself."""
+    """Returns the stamp in seconds.
+
+    Compared as floats, stamps still match after a client's rounding.
+    """
     return time_from_message(_optional_time(message.min_map_stamp, "min_map_stamp") or Time())
 
 
@@ -116,7 +122,10 @@ def read_request(
     namespace: str,
     wall_clock: bool,
 ) -> Request:
-    """Raises `InputError` for all that is refused without a search."""
+    """Returns the checked request.
+
+    Raises `InputError` for any fault that needs no search to find.
+    """
     grid, frame_id, stamp = site
     robots = [robot_from_message(each, settings.vehicle) for each in message.robots]
     reserved = [_reserved(each, frame_id, settings.vehicle) for each in message.reserved]
@@ -125,7 +134,8 @@ def read_request(
     validate_scenario(scenario, reserved)
     for robot in robots:
         robot_topic(namespace, robot.name, PATH_TOPIC)
-    # A reserved robot needs no topic, so it matters only if it has a planned one's for its name.
+    # A reserved robot gets no topic. So its name clashes only if it equals the name that a planned
+    # robot has in topics.
     planned = [robot.name for robot in robots]
     refuse_clashes(
         [*planned, *(each.name for each in reserved if ros_name(each.name) == each.name)]

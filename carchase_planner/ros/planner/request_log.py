@@ -1,4 +1,4 @@
-"""What the planner node says of its requests: one log line each, and counts for diagnostics."""
+"""Logs one line for each request to the planner node, and counts the outcomes for diagnostics."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from rclpy.node import Node
 from ...model import Plan, Status
 from .job_queue import Job
 
+# Seconds for which an outcome affects the node's health in diagnostics.
 _RECENT = 10.0
 _MAX_LOGGED_MESSAGE = 500
 
@@ -36,7 +37,7 @@ class RequestLog:
             f"{reserved} reserved, in {figures.runtime * 1000:.1f} ms after a wait of "
             f"{waited * 1000:.1f} ms: {outcome}"
         )
-        # rclpy ties a severity to each line of code that logs.
+        # rclpy ties a severity to the line of code that logs, so each severity needs its own line.
         if plan.status is Status.INTERNAL_ERROR:
             self._logger.error(self._last_line)
         elif plan.status in (Status.SOLVED, Status.CANCELLED):

@@ -1,4 +1,4 @@
-"""The planner node's parameters: every planner option, the default vehicle, and its own."""
+"""The planner node's parameters: planner options, the default vehicle and the node's limits."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _VEHICLE_HELP = {
     "max_reverse_speed": "Reverse limit in m/s; 0 for max_speed",
     "max_acceleration": "Limit in m/s^2; 0 lets speed change at once",
     "forward_only": "Never reverse",
-    "steering_time": "Seconds from straight to turning_radius; 0 lets the wheels steer at once",
+    "steering_time": "Seconds to steer from straight to turning_radius; 0 for instant steering",
     "max_lateral_acceleration": "Limit in m/s^2 on speed^2 * curvature; 0 for none",
     "reverse_only": "Never drive forwards",
     "wheelbase": "Metres between the axles, for commands that give a steering angle; 0 if unknown",
@@ -37,13 +37,13 @@ _NODE_SPECS = (
     OptionSpec(
         "start_lead",
         0.1,
-        "Seconds from now at which a plan among moving robots first tries to start",
+        "Seconds ahead that a plan among moving robots starts; more if planning takes longer",
         bounds=(0.001, 60),
     ),
     OptionSpec(
         "max_path_topics",
         256,
-        "Most NAME/path topics; the least recently planned goes first",
+        "Most NAME/path topics; that of the least recently planned robot is dropped first",
         bounds=(0, limits.MAX_ROBOTS),
     ),
 )

@@ -1,4 +1,4 @@
-"""Plans a request so that the plan is safe from the stamp that it carries."""
+"""Chooses a plan's start time, so that it is safe among moving robots and not yet in the past."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ SHORTEST_ATTEMPT = 0.001
 def plan_request(
     planner: Planner, request: Request, control: PlanControl, now: Callable[[], float]
 ) -> Plan:
-    """`now` reads the node's clock, which may be simulated and run at any rate."""
+    """Plans the request.
+
+    `now` reads the node's clock, which may be simulated and run at any rate.
+    """
     began = time.perf_counter()
     options = request.options
 
@@ -34,19 +37,21 @@ def plan_request(
 
     start = now()
     if all(each.start_time + each.t[-1] <= start for each in request.reserved):
-        # Nothing else moves, so the plan is as safe from any later moment.
+        # No reserved robot moves any more, so the plan is equally safe at any later start time.
         plan = attempt(start)
         ready = now()
         for trajectory in plan.trajectories:
             trajectory.start_time = ready
         return plan
 
+    # Among moving robots a plan is safe only at the start time that it was made for. Choose one in
+    # the future, and try again with a longer lead if planning overruns it.
     lead = request.start_lead + min(options.improve_time, options.time_limit)
     plan = attempt(start + lead)
     while plan.solved and (taken := now() - start) > lead:
         left = options.time_limit - (time.perf_counter() - began)
         if left < SHORTEST_ATTEMPT:
-            advice = "the plan's start passed while it was made; raise start_lead or time_limit"
+            advice = "the plan's start time passed during planning; raise start_lead or time_limit"
             plan = Plan(Status.TIMEOUT, advice, statistics=plan.statistics)
         else:
             start, lead = now(), 2 * taken

@@ -1,6 +1,6 @@
 """One simulated drive over ROS: asks for a plan, and keeps the clock in step with the executor.
 
-As the clock waits for the commands, the result does not depend on how busy the machine is.
+The clock waits for each tick's commands, so the result does not depend on how busy the machine is.
 """
 
 from __future__ import annotations
@@ -21,10 +21,12 @@ from ..parameters import fixed_values
 from ..topics import LATCHED, STATUS_TOPIC
 from .node import SimulatorNode
 
+# Real seconds to wait for another node before giving up.
 PATIENCE = 60.0
-# A message may be lost, and only another tick brings more.
+# Real seconds to wait for one tick's commands. The clock then moves on, because a command may have
+# been lost, and only the next tick brings another.
 TICK_PATIENCE = 2.0
-# Simulated seconds for odometry to get flowing before the plan starts.
+# The plan's start in simulated seconds, which leaves time for odometry to start flowing.
 _START_TIME = 1.0
 _AT_AN_END = (RobotState.ARRIVED.value, RobotState.CANCELLED.value)
 _RATE_SPECS = [each for each in ExecutorSettings.specs() if each.name == "control_rate"]
@@ -54,7 +56,7 @@ class Simulation:
         return client.plan(self._node.fleet.scenario, start_time=_START_TIME)
 
     def drive(self, plan: Plan) -> DriveReport:
-        """Run until the executor has brought every robot to an end, or all stand for good."""
+        """Runs until every robot has arrived or is cancelled, or until the whole fleet is stuck."""
         node, spinner = self._node, SingleThreadedExecutor()
         spinner.add_node(node)
         try:
@@ -87,7 +89,7 @@ class Simulation:
         return self._node.connected and len(self._statuses) > 1
 
     def _is_in_step(self) -> bool:
-        """Whether every robot that has yet to arrive has the command that is due."""
+        """True if every robot that has not arrived has received the command for this tick."""
         due = math.floor(self._node.fleet.time * self._rate + 1e-6) / self._rate - 1e-6
         return all(self._node.commanded_at.get(name, -1.0) >= due for name in self._busy)
 

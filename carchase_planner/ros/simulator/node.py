@@ -27,7 +27,10 @@ from ..transforms import has_tf, publish_static, transform
 
 
 class SimulatorNode(GracefulNode):
-    """With `stepped`, the caller calls `tick`. With `record`, the motion is kept."""
+    """With `stepped`, the caller calls `tick` instead of a timer.
+
+    With `record`, motion is recorded.
+    """
 
     def __init__(self, scenario: Scenario, stepped: bool = False, record: bool = False) -> None:
         super().__init__("simulator")
@@ -69,7 +72,7 @@ class SimulatorNode(GracefulNode):
 
     @property
     def connected(self) -> bool:
-        """Whether some node listens to every robot's odometry."""
+        """True if every robot's odometry has a subscriber."""
         return all(output.get_subscription_count() for output in self._outputs.values())
 
     def tick(self) -> None:
@@ -97,7 +100,7 @@ class SimulatorNode(GracefulNode):
         (self.moving.add if command.speed else self.moving.discard)(name)
 
     def _is_too_old(self, name: str, message: Any) -> bool:
-        """By the robot's own clock, as ros2_control judges a stamped command."""
+        """True if a stamped command is too old by the robot's clock, as ros2_control judges."""
         stamp = time_from_message(message.header.stamp) if hasattr(message, "header") else 0.0
         return 0 < stamp < self.fleet.clock_of(name) - self.fleet.settings.command_timeout
 

@@ -58,7 +58,7 @@ class ShiftSimulation:
         return self._job_generator.log
 
     def _is_in_step(self) -> bool:
-        """Whether every robot that is told to move has the command that is due."""
+        """True if every moving robot has this tick's command, and the fleet's state is recent."""
         node = self._node
         due = math.floor(node.fleet.time * self._rate + 1e-6) / self._rate - 1e-6
         commanded = all(node.commanded_at[name] >= due for name in node.moving)

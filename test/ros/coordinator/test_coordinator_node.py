@@ -1,4 +1,4 @@
-"""The coordinator node drives the simulator node, for a client, over DDS."""
+"""A client sends jobs over DDS to the coordinator node, which drives the simulator node."""
 
 import dataclasses
 import math
@@ -47,7 +47,7 @@ def scenario(tmp_path):
 
 
 class Fleet:
-    """Both nodes, at twice real time and with a clock of their own."""
+    """Starts both nodes on a simulated clock of their own, at twice real time."""
 
     def __init__(self, probe, start_node, namespace, scenario, output=None):
         self.probe = probe
@@ -73,7 +73,7 @@ class Fleet:
         return self.probe.wait_until(found, 60)
 
     def send(self, robot, *stops):
-        """The goal's handle, and lists that fill with its feedback and result."""
+        """Returns the goal's handle, and lists that fill with its feedback and its result."""
         feedback, results = [], []
         handle = self.client.send(stops, results.append, robot, on_feedback=feedback.append)
         return self.probe.result(handle), feedback, results
@@ -159,7 +159,7 @@ def test_goal_poses_the_site_and_the_roster_can_be_changed(fleet):
     probe.spin_for(0.5)
     assert fleet.await_robot("r1", lambda robot: robot.pose.position.x < 1.1).job == job
 
-    # A wall from the map's topic and a zone leave only a way along the bottom.
+    # A wall from the map's topic and a zone leave only a route along the bottom.
     maps = probe.create_publisher(OccupancyGrid, "map", LATCHED)
     health = probe.listen(DiagnosticArray, "/diagnostics", 10)
     maps.publish(grid_to_message(OPEN, "elsewhere"))

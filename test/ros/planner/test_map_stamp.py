@@ -1,4 +1,4 @@
-"""A request waits for the map that it needs, and its plan says which one it got."""
+"""A request waits for the map that it needs, and its plan says which map was used."""
 
 import signal
 import time
@@ -41,7 +41,7 @@ def needing(stamp, time_limit=25, **fields):
 def map_publisher(probe):
     publisher = probe.create_publisher(OccupancyGrid, "map", LATCHED)
     probe.wait_until(publisher.get_subscription_count)
-    # The node, in turn, has found the publisher once it stops refusing at once.
+    # The node has discovered the publisher when it waits for a map instead of refusing at once.
     probe.wait_until(lambda: ask(probe, needing(0, 0.05)).status is Status.TIMEOUT)
     return publisher
 
@@ -54,7 +54,7 @@ def test_a_request_right_behind_a_large_map_is_planned_on_it(start_node, probe):
     start_node("node")
     maps, plans = map_publisher(probe), probe.listen(FleetPlan, "fleet_plan")
     for turn in range(8):
-        # Each map has its door where the one before has wall.
+        # Each map has its door where the previous map has a wall.
         cells = np.zeros((1300, 1300), np.int8)
         cells[:, 120:124] = 100
         cells[slice(20, 60) if turn % 2 else slice(140, 180), 120:124] = 0

@@ -33,7 +33,7 @@ def publish_map(probe, message):
 
 
 def wait_for_status(probe, status):
-    """Ask without a map until the one on the topic gives this status."""
+    """Sends requests without a map until the map on the topic gives this status."""
     request = make_request(CROSSING, send_map=False)
     return probe.wait_until(lambda: (plan := ask(probe, request)).status is status and plan)
 
@@ -49,7 +49,7 @@ def test_a_plan_is_valid_stamped_and_there_for_late_subscribers(start_node, prob
     assert plan.passing_order.robots == ["east", "north"]
     assert len(plan.passing_order) > 0
 
-    # A failure must leave the robots their plan.
+    # A failed request must not replace the plan that the robots are driving.
     assert ask(probe, make_request(Scenario(WALLED, [EAST]))).status is Status.START_BLOCKED
     probe.spin_for(0.3)
     plans = probe.listen(FleetPlan, "fleet_plan")

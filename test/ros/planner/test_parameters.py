@@ -51,7 +51,7 @@ def test_bad_values_are_refused_with_a_reason_and_good_ones_take_effect(start_no
         == "auto"
     )
 
-    # The last two are how ROS reads `time_limit:=5` and `cache:=off`.
+    # The last two values are what ROS makes of `time_limit:=5` and `cache:=off`.
     for name, value in ("vehicle.front", 0.5), ("time_limit", 5), ("cache", False):
         assert probe.set_remote("planner", name, value).successful
     request = make_request(Scenario(FLOOR, [EAST]))

@@ -52,7 +52,7 @@ class Goal:
 
 
 def occupy(probe):
-    """A goal that keeps the planner busy, once its feedback says that it does."""
+    """Sends a goal that keeps the planner busy, and waits until its feedback shows that."""
     goal = Goal(probe, long_request(kind=GOAL))
     probe.wait_until(lambda: goal.feedback and goal.feedback[-1].best_flowtime > 0)
     return goal

@@ -123,7 +123,7 @@ def test_a_costmaps_updates_change_the_map(start_node, probe):
     probe.wait_until(lambda: answer().solved)
     probe.wait_until(lambda: wall(11) or answer().map_stamp == 11)
     assert check_plan(Scenario(walled, [EAST]), answer()).valid
-    # One that is older than the map is dropped, and one that overtakes its map is kept.
+    # An update older than the map is dropped. An update that arrives before its map is kept.
     publish_map(20)
     assert answer(20).statistics.length == pytest.approx(8)
     wall(19, x=40)

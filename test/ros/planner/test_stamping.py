@@ -1,4 +1,4 @@
-"""A plan is safe from its stamp, however fast the clock runs while it is made."""
+"""A plan is safe at the start time that it carries, however fast the clock runs during planning."""
 
 import time
 
@@ -26,7 +26,7 @@ def test_among_parked_robots_the_stamp_is_when_the_plan_is_ready():
 
 
 def test_a_start_that_passed_during_planning_is_planned_again():
-    # From 100.1 the floor is clear; a plan merely restamped to 106 would meet the other robot.
+    # A start at 100.1 is safe. The same plan, merely restamped to 106, would hit the other robot.
     reserved = [north_under_way(106.0)]
     readings = [100.0, 102.0, 102.0, 104.0]
     plan = plan_by(iter(readings), reserved)
