@@ -23,7 +23,7 @@ from ..running import seconds_now
 
 # Seconds for which a client can still fetch the result of a finished goal.
 _RESULT_SECONDS = 60
-# The longest job that is allowed for, where ROS counts a result's life from the goal's acceptance.
+# Before Kilted, a result's lifetime counts from the goal's acceptance. Allow for a job this long.
 _LONG_JOB_SECONDS = 3600
 # Seconds that the last result gets to be delivered before the node exits.
 _DELIVERY_SECONDS = 0.2

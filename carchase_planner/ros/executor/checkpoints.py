@@ -77,10 +77,9 @@ class NodeCheckpoints:
             self._report(str(error))
 
     def look_up(self, plan: Plan) -> tuple[Checkpoint | None, bool]:
-        """Returns the checkpoint to restore before this plan, and whether the plan is already
-        handled.
+        """Returns any checkpoint to restore before this plan, and whether the plan was handled.
 
-        A plan is already handled if the executor accepted or refused it before the restart.
+        A plan was handled if the executor accepted or refused it before the restart.
         """
         found = self._node.get_publishers_info_by_topic(self._topic)
         publishers = [bytes(each.endpoint_gid).hex() for each in found]
