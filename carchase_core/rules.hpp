@@ -25,6 +25,11 @@ struct Rule {
     return leader_reached >= leader_distance - kSamePlace &&
            (leader_dwell_left <= notice || leader_reached > leader_distance + kLeft);
   }
+  // True if a follower that obeys this rule obeys its `other` rule too. `notice` is not compared.
+  bool implies(const Rule& other) const {
+    return leader == other.leader && follower_distance <= other.follower_distance &&
+           leader_distance >= other.leader_distance;
+  }
 };
 
 // Rules by column, which is how callers get them. All columns have one length.

@@ -46,18 +46,20 @@ void Forecast::time_up_to(int robot, std::size_t last) {
       const Timed& before = run.moves[run.timed - 1];
       timed.begin = before.end + (before.stage != timed.stage ? before.stage->dwell : 0);
     }
-    for (; run.next_wait < own.waits.size() && own.waits[run.next_wait].hold < move.end;
-         ++run.next_wait) {
-      const Wait& wait = own.waits[run.next_wait];
-      const RobotProgress& leader = fleet_[wait.leader].progress;
-      if (wait.is_over(leader.reached, leader.ready_in)) continue;
-      if (wait.release > leader.reached + kSamePlace && !runs_[wait.leader].moves.empty()) {
-        const std::size_t index = index_at(wait.leader, wait.release);
-        time_up_to(wait.leader, index);
-        timed.begin = std::max(timed.begin, runs_[wait.leader].moves[index].end + move.lead);
+    for (;
+         run.next_rule < own.rules.size() && own.rules[run.next_rule].follower_distance < move.end;
+         ++run.next_rule) {
+      const Rule& rule = own.rules[run.next_rule];
+      const RobotProgress& leader = fleet_[rule.leader].progress;
+      if (rule.is_met(leader.reached, leader.ready_in)) continue;
+      if (rule.leader_distance > leader.reached + kSamePlace && !runs_[rule.leader].moves.empty()) {
+        const std::size_t index = index_at(rule.leader, rule.leader_distance);
+        time_up_to(rule.leader, index);
+        timed.begin = std::max(timed.begin, runs_[rule.leader].moves[index].end + move.lead);
       }
-      if (wait.notice < kInfinity)
-        timed.begin = std::max(timed.begin, leaves_at(wait.leader, wait.release) - wait.notice);
+      if (rule.notice < kInfinity)
+        timed.begin =
+            std::max(timed.begin, leaves_at(rule.leader, rule.leader_distance) - rule.notice);
       run.has_waited = true;
     }
     timed.end = timed.begin + seconds;

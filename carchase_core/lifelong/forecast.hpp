@@ -49,7 +49,7 @@ class Forecast {
   };
   struct Run {
     std::vector<Timed> moves;
-    std::size_t timed = 0, next_wait = 0;
+    std::size_t timed = 0, next_rule = 0;
     bool busy = false, has_waited = false;
     Reservations reservations;
     std::vector<Span> spans;

@@ -48,7 +48,7 @@ void Itinerary::cut_at(double waypoint) {
     while (stage.last().end > waypoint) --stage.count;
     stage = {stage.leg, stage.count};
   }
-  while (!waits.empty() && waits.back().hold >= waypoint) waits.pop_back();
+  while (!rules.empty() && rules.back().follower_distance >= waypoint) rules.pop_back();
 }
 
 void Itinerary::forget_the_past() {
@@ -61,20 +61,19 @@ void Itinerary::forget_the_past() {
   }
 }
 
-void Itinerary::tidy_waits() {
-  std::sort(waits.begin(), waits.end(), [](const Wait& a, const Wait& b) {
-    return std::tie(a.leader, a.hold, b.release, a.notice) <
-           std::tie(b.leader, b.hold, a.release, b.notice);
+void Itinerary::prune_rules() {
+  std::sort(rules.begin(), rules.end(), [](const Rule& a, const Rule& b) {
+    return std::tie(a.leader, a.follower_distance, b.leader_distance, a.notice) <
+           std::tie(b.leader, b.follower_distance, a.leader_distance, b.notice);
   });
   std::size_t kept = 0;
-  for (const Wait& wait : waits) {
-    if (kept == 0 || waits[kept - 1].leader != wait.leader ||
-        waits[kept - 1].release < wait.release)
-      waits[kept++] = wait;
+  for (const Rule& rule : rules) {
+    if (kept == 0 || !rules[kept - 1].implies(rule)) rules[kept++] = rule;
   }
-  waits.resize(kept);
-  std::stable_sort(waits.begin(), waits.end(),
-                   [](const Wait& a, const Wait& b) { return a.hold < b.hold; });
+  rules.resize(kept);
+  std::stable_sort(rules.begin(), rules.end(), [](const Rule& a, const Rule& b) {
+    return a.follower_distance < b.follower_distance;
+  });
 }
 
 }  // namespace carchase

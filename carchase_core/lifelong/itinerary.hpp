@@ -42,19 +42,6 @@ struct Stage {
   Pose end_pose() const { return advance(last().from, leg->path.steps[count - 1].clothoid()); }
 };
 
-// The follower stays at or before `hold` until the leader has reached `release`.
-struct Wait {
-  double hold;
-  int leader;
-  double release;
-  // If the leader dwells there: until it is to leave within so many seconds, too.
-  double notice = kInfinity;
-
-  bool is_over(double reached, double ready_in) const {
-    return Rule{leader, 0, release, hold, notice}.is_met(reached, ready_in);
-  }
-};
-
 struct RobotProgress {
   double reached = 0;
   double stopping = 0;   // the first place at which it can be at rest
@@ -76,7 +63,7 @@ struct Itinerary {
   Pose rest{};
   double rest_distance = 0, rest_departure = 0;
   std::vector<Stage> stages;
-  std::vector<Wait> waits;  // by rising hold
+  std::vector<Rule> rules;  // in which this robot is the follower, by rising `follower_distance`
 
   double end() const { return stages.empty() ? rest_distance : stages.back().last().end; }
   Pose end_pose() const { return stages.empty() ? rest : stages.back().end_pose(); }
@@ -111,12 +98,12 @@ struct Itinerary {
   double waypoint_from(double distance) const;
   // Makes that place a joint.
   void split_at(double distance);
-  // Drops all beyond that joint, and the waits there.
+  // Drops the moves beyond the waypoint, and the rules that make the robot wait at or beyond it.
   void cut_at(double waypoint);
   // Drops the stages that are done.
   void forget_the_past();
-  // Drops the waits for which an earlier one already asks as much of the same leader, and sorts.
-  void tidy_waits();
+  // Sorts the rules, and drops each rule that an earlier rule with the same leader implies.
+  void prune_rules();
 };
 
 }  // namespace carchase

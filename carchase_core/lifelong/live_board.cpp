@@ -27,13 +27,13 @@ Forecast& LiveBoard::forecast() {
 LiveOrder LiveBoard::order() {
   forecast_.reset();
   cut.resize(robots.size(), kInfinity);
-  waits_changed.resize(robots.size());
-  return LiveOrder(robots, cut, waits_changed, settings.clearance);
+  rules_changed.resize(robots.size());
+  return LiveOrder(robots, cut, rules_changed, settings.clearance);
 }
 
 void LiveBoard::begin_round() {
   cut.clear();
-  waits_changed.clear();
+  rules_changed.clear();
   new_legs.clear();
   order();
 }
@@ -42,7 +42,7 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
                       const std::vector<int>& neighbours) {
   std::vector<Stage> stages;
   std::vector<NewLeg> made;
-  std::vector<NewWait> waits;
+  std::vector<Rule> rules;
   double distance = proposals[0].from.distance;
   for (const ProposedLeg& proposal : proposals) {
     if (proposal.path->steps.empty()) {
@@ -55,7 +55,7 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
     const auto leg = std::make_shared<Leg>(
         make_leg(*proposal.path, timetable, vehicle, distance, rolls_in, proposal.from.departure));
     const bool from_a_queue = !stages.empty() && stages.back().end == Stage::End::kQueue;
-    find_waits(robot, *leg, *proposal.path, from_a_queue, settings.clearance, forecast(), waits);
+    find_rules(robot, *leg, *proposal.path, from_a_queue, settings.clearance, forecast(), rules);
     stages.push_back({leg, static_cast<int>(leg->moves.size()), proposal.end, proposal.dwell,
                       proposal.departure});
     made.push_back(checked(robots[robot], stages.back(), timetable));
@@ -64,7 +64,7 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
   }
   LiveOrder changing = order();
   changing.cut(robot, proposals[0].from.distance);
-  changing.add(waits);
+  changing.add(rules);
   Itinerary& own = robots[robot];
   if (proposals[0].path->steps.empty() && proposals[0].end == Stage::End::kStop) {
     if (own.stages.empty())

@@ -49,7 +49,7 @@ class LiveBoard final : public DispatchBoard {
   std::vector<Itinerary> before;
   LiveCheck check_before;
   std::vector<double> cut;
-  std::vector<bool> waits_changed;
+  std::vector<bool> rules_changed;
   std::map<int, RobotChange> new_legs;
   double stop_at = 0;
 

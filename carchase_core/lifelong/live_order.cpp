@@ -37,8 +37,8 @@ bool meets(const Sweep& sweep, const std::vector<Sweep>& floor, double gap) {
 
 }  // namespace
 
-void find_waits(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
-                double clearance, Forecast& forecast, std::vector<NewWait>& waits) {
+void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
+                double clearance, Forecast& forecast, std::vector<Rule>& rules) {
   // 1. List the other robots' moves that lie near each of the leg's, before it or after.
   std::vector<Encounter> before, after;
   std::vector<Nearby> near;
@@ -58,8 +58,8 @@ void find_waits(int robot, const Leg& leg, const TimedPath& path, bool from_a_qu
     ++move;
   }
 
-  // 2. The robot waits for the last move of each that goes first. A later hold need only await
-  // more. A robot's reservations lie in the order in which it drives them.
+  // 2. The robot waits for the last move of each that goes first. A later rule is needed only
+  // if it awaits a later move. A robot's reservations lie in the order in which it drives them.
   std::sort(before.begin(), before.end(), [](const Encounter& a, const Encounter& b) {
     return std::tie(a.other->robot, a.move, b.other) < std::tie(b.other->robot, b.move, a.other);
   });
@@ -67,27 +67,27 @@ void find_waits(int robot, const Leg& leg, const TimedPath& path, bool from_a_qu
   for (const auto& [own, own_move, other] : before) {
     if (awaited && awaited->robot == other->robot && awaited >= other) continue;
     if (!sweeps_meet(other->sweep, own->sweep, clearance)) continue;
-    waits.push_back({robot, {own_move->begin, other->robot, forecast.span_of(*other).end}});
+    rules.push_back({other->robot, robot, forecast.span_of(*other).end, own_move->begin});
     awaited = other;
     if (!latest || other->end > latest->end) latest = other;
   }
   if (from_a_queue && latest) {
-    const double release = forecast.distance_at(latest->robot, setting_off);
-    const double left = forecast.leaves_at(latest->robot, release) - setting_off;
-    waits.push_back(
-        {robot, {leg.moves[0].begin, latest->robot, release, left > 0 ? left : kInfinity}});
+    const double leader_distance = forecast.distance_at(latest->robot, setting_off);
+    const double left = forecast.leaves_at(latest->robot, leader_distance) - setting_off;
+    rules.push_back(
+        {latest->robot, robot, leader_distance, leg.moves[0].begin, left > 0 ? left : kInfinity});
   }
 
   // 3. Likewise each that comes later waits for the robot, seen from the leg's end.
   std::sort(after.begin(), after.end(), [](const Encounter& a, const Encounter& b) {
     return std::tie(a.other->robot, b.move, a.other) < std::tie(b.other->robot, a.move, b.other);
   });
-  const Reservation* held = nullptr;
+  const Reservation* waiting = nullptr;
   for (const auto& [own, own_move, other] : after) {
-    if (held && held->robot == other->robot && held <= other) continue;
+    if (waiting && waiting->robot == other->robot && waiting <= other) continue;
     if (!sweeps_meet(other->sweep, own->sweep, clearance)) continue;
-    waits.push_back({other->robot, {forecast.span_of(*other).begin, robot, own_move->end}});
-    held = other;
+    rules.push_back({robot, other->robot, own_move->end, forecast.span_of(*other).begin});
+    waiting = other;
   }
 }
 
@@ -95,32 +95,32 @@ void LiveOrder::cut(int robot, double waypoint) {
   Itinerary& own = fleet_[robot];
   cut_[robot] = std::min(cut_[robot], waypoint);
   own.cut_at(waypoint);
-  waits_changed_[robot] = true;
+  rules_changed_[robot] = true;
   for (std::size_t follower = 0; follower < fleet_.size(); ++follower) {
-    for (Wait& wait : fleet_[follower].waits) {
-      if (wait.leader != robot || wait.release <= waypoint) continue;
-      wait.release = waypoint;
-      wait.notice = kInfinity;
-      waits_changed_[follower] = true;
+    for (Rule& rule : fleet_[follower].rules) {
+      if (rule.leader != robot || rule.leader_distance <= waypoint) continue;
+      rule.leader_distance = waypoint;
+      rule.notice = kInfinity;
+      rules_changed_[follower] = true;
     }
   }
 }
 
-void LiveOrder::add(const std::vector<NewWait>& waits) {
+void LiveOrder::add(const std::vector<Rule>& rules) {
   std::vector<bool> added(fleet_.size());
-  for (const auto& [follower, wait] : waits) {
-    fleet_[follower].waits.push_back(wait);
-    waits_changed_[follower] = added[follower] = true;
+  for (const Rule& rule : rules) {
+    fleet_[rule.follower].rules.push_back(rule);
+    rules_changed_[rule.follower] = added[rule.follower] = true;
   }
   for (std::size_t robot = 0; robot < fleet_.size(); ++robot) {
-    if (added[robot]) fleet_[robot].tidy_waits();
+    if (added[robot]) fleet_[robot].prune_rules();
   }
 }
 
 void LiveOrder::stop_short_of(const World& world, const Settings& settings) {
   for (int robot = 0; robot < static_cast<int>(fleet_.size()); ++robot) {
     Itinerary& own = fleet_[robot];
-    const TravelRules rules(world.rules(), own.vehicle, settings);
+    const TravelRules site_rules(world.rules(), own.vehicle, settings);
     double place = kInfinity;
     own.any_move_ahead([&](const Stage& stage, int index) {
       const Leg::Move& move = stage.leg->moves[index];
@@ -129,8 +129,9 @@ void LiveOrder::stop_short_of(const World& world, const Settings& settings) {
       // Parts of a step have looser sweeps than the whole had.
       const bool forbidden =
           world.obstacles().hits(move.sweep, gap - own.vehicle.footprint.size() / 100) ||
-          (rules.any() && (!rules.allows(move.from, step.clothoid()) ||
-                           rules.speed_limit(move.from, step.clothoid()) < step.speed_limit));
+          (site_rules.any() &&
+           (!site_rules.allows(move.from, step.clothoid()) ||
+            site_rules.speed_limit(move.from, step.clothoid()) < step.speed_limit));
       if (forbidden) place = move.begin;
       return forbidden;
     });
@@ -157,8 +158,8 @@ void LiveOrder::stop_followers_of(int first) {
     resting.pop_back();
     const std::vector<Sweep> floor = resting_floor(fleet_[robot]);
     std::vector<double> awaited(fleet_.size(), -kInfinity);
-    for (const Wait& wait : fleet_[robot].waits)
-      awaited[wait.leader] = std::max(awaited[wait.leader], wait.release);
+    for (const Rule& rule : fleet_[robot].rules)
+      awaited[rule.leader] = std::max(awaited[rule.leader], rule.leader_distance);
     for (int other = 0; other < static_cast<int>(fleet_.size()); ++other) {
       const Itinerary& its = fleet_[other];
       double place = kInfinity;
@@ -169,10 +170,10 @@ void LiveOrder::stop_followers_of(int first) {
         if (bars) place = move.begin;
         return bars;
       });
-      for (const Wait& wait : its.waits) {
-        if (fleet_[robot].stalled && wait.leader == robot &&
-            wait.release > fleet_[robot].progress.reached + kSamePlace)
-          place = std::min(place, wait.hold);
+      for (const Rule& rule : its.rules) {
+        if (fleet_[robot].stalled && rule.leader == robot &&
+            rule.leader_distance > fleet_[robot].progress.reached + kSamePlace)
+          place = std::min(place, rule.follower_distance);
       }
       if (cut_as_soon_as(other, place)) resting.push_back(other);
     }

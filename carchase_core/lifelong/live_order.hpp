@@ -11,30 +11,25 @@
 
 namespace carchase {
 
-struct NewWait {
-  int follower;
-  Wait wait;
-};
-
 // The waits between a new leg and the rest of the fleet. `path` has the times at which the leg was
 // found to be free in the forecast. With `from_a_queue`, the robot sets off only once the last of
 // its leaders is as far as it was then forecast to be.
-void find_waits(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
-                double clearance, Forecast& forecast, std::vector<NewWait>& waits);
+void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
+                double clearance, Forecast& forecast, std::vector<Rule>& rules);
 
 class LiveOrder {
  public:
-  // `cut` and `waits_changed` have an entry for each robot: the least distance at which it has been
+  // `cut` and `rules_changed` have an entry for each robot: the least distance at which it has been
   // cut, and whether its waits differ.
   LiveOrder(std::vector<Itinerary>& fleet, std::vector<double>& cut,
-            std::vector<bool>& waits_changed, double clearance)
-      : fleet_(fleet), cut_(cut), waits_changed_(waits_changed), clearance_(clearance) {}
+            std::vector<bool>& rules_changed, double clearance)
+      : fleet_(fleet), cut_(cut), rules_changed_(rules_changed), clearance_(clearance) {}
 
   // Those that waited for it to get farther now wait only until it is there.
   void cut(int robot, double waypoint);
   // At that place, or where it can stop if that is later. Returns whether that cuts anything.
   bool cut_as_soon_as(int robot, double place);
-  void add(const std::vector<NewWait>& waits);
+  void add(const std::vector<Rule>& rules);
   // For a robot that will now stay at its end: stops those that were to pass there later, and so
   // on.
   void stop_followers_of(int robot);
@@ -44,7 +39,7 @@ class LiveOrder {
  private:
   std::vector<Itinerary>& fleet_;
   std::vector<double>& cut_;
-  std::vector<bool>& waits_changed_;
+  std::vector<bool>& rules_changed_;
   double clearance_;
 };
 

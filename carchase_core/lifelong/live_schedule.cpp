@@ -36,12 +36,6 @@ std::vector<LiveCheck::Waypoint> waypoints_of(const NewLeg& leg) {
   return waypoints;
 }
 
-std::vector<LiveCheck::Rule> rules_of(const Itinerary& own) {
-  std::vector<LiveCheck::Rule> rules;
-  for (const Wait& wait : own.waits) rules.push_back({wait.hold, wait.leader, wait.release});
-  return rules;
-}
-
 void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
   for (const RobotChange& change : changes.robots) {
     board.check.cut(change.robot, change.splice, board.robots[change.robot].progress.reached);
@@ -51,8 +45,8 @@ void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
   std::vector<LiveCheck::Robot> robots;
   for (const Itinerary& own : board.robots) {
     const std::size_t number = robots.size();
-    robots.push_back({own.progress.reached, own.progress.stopping, {}, rules_of(own)});
-    if (number < board.before.size()) robots.back().before = rules_of(board.before[number]);
+    robots.push_back({own.progress.reached, own.progress.stopping, {}, own.rules});
+    if (number < board.before.size()) robots.back().before = board.before[number].rules;
   }
   if (const std::optional<LiveCheck::Fault> fault = board.check.fault(robots)) {
     const auto where = [&](int robot, double distance) {
@@ -109,12 +103,12 @@ void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
     board.robots[robot].progress = progress[robot];
     board.robots[robot].forget_the_past();
   }
-  const auto is_over = [&](const Wait& wait) {
-    const Itinerary& leader = board.robots[wait.leader];
-    return !leader.present || wait.is_over(leader.progress.reached, leader.progress.ready_in);
+  const auto is_met = [&](const Rule& rule) {
+    const Itinerary& leader = board.robots[rule.leader];
+    return !leader.present || rule.is_met(leader.progress.reached, leader.progress.ready_in);
   };
   for (Itinerary& own : board.robots)
-    own.waits.erase(std::remove_if(own.waits.begin(), own.waits.end(), is_over), own.waits.end());
+    own.rules.erase(std::remove_if(own.rules.begin(), own.rules.end(), is_met), own.rules.end());
   board.before = board.robots;
   board.check_before = board.check;
 }
@@ -125,11 +119,8 @@ ScheduleChanges LiveSchedule::changes() {
   for (int robot = 0; robot < static_cast<int>(board.robots.size()); ++robot) {
     const Itinerary& own = board.robots[robot];
     if (!own.present) continue;
-    if (board.waits_changed[robot]) {
-      std::vector<Rule>& rules = changes.rules[robot];
-      for (auto wait = own.waits.rbegin(); wait != own.waits.rend(); ++wait)
-        rules.push_back({wait->leader, robot, wait->release, wait->hold, wait->notice});
-    }
+    if (board.rules_changed[robot])
+      changes.rules[robot].assign(own.rules.rbegin(), own.rules.rend());
     if (board.cut[robot] == kInfinity) continue;
     RobotChange& change = changes.robots.emplace_back(std::move(board.new_legs[robot]));
     change.robot = robot;
@@ -229,8 +220,8 @@ void LiveSchedule::remove(int robot) {
   board.robots[robot] = {};
   board.check.remove(robot);
   for (Itinerary& own : board.robots) {
-    const auto for_it = [&](const Wait& wait) { return wait.leader == robot; };
-    own.waits.erase(std::remove_if(own.waits.begin(), own.waits.end(), for_it), own.waits.end());
+    const auto for_it = [&](const Rule& rule) { return rule.leader == robot; };
+    own.rules.erase(std::remove_if(own.rules.begin(), own.rules.end(), for_it), own.rules.end());
   }
 }
 

@@ -52,39 +52,39 @@ struct Bounds {
 // The rules between two robots, as the pairs of distances that they rule out.
 class PairRules {
  public:
-  PairRules(int first, const std::vector<LiveCheck::Rule>& of_first, int second,
-            const std::vector<LiveCheck::Rule>& of_second) {
-    for (const LiveCheck::Rule& rule : of_first) {
+  PairRules(int first, const std::vector<Rule>& of_first, int second,
+            const std::vector<Rule>& of_second) {
+    for (const Rule& rule : of_first) {
       if (rule.leader == second) first_waits_.push_back(rule);
     }
-    for (const LiveCheck::Rule& rule : of_second) {
+    for (const Rule& rule : of_second) {
       if (rule.leader == first) second_waits_.push_back(rule);
     }
   }
 
   // Whether the robots can never be in those two spans of distance at once.
   bool keep_apart(double first_from, double first_to, double second_from, double second_to) const {
-    return holds(first_waits_, first_from, second_to) ||
-           holds(second_waits_, second_from, first_to);
+    return forbid(first_waits_, first_from, second_to) ||
+           forbid(second_waits_, second_from, first_to);
   }
   bool keep_apart(double first, double second) const {
     return keep_apart(first, first, second, second);
   }
 
  private:
-  static bool holds(const std::vector<LiveCheck::Rule>& rules, double follower, double leader) {
-    return std::any_of(rules.begin(), rules.end(), [&](const LiveCheck::Rule& rule) {
-      return follower > rule.hold + kSameDistance && leader < rule.release - kSameDistance;
+  static bool forbid(const std::vector<Rule>& rules, double follower, double leader) {
+    return std::any_of(rules.begin(), rules.end(), [&](const Rule& rule) {
+      return follower > rule.follower_distance + kSameDistance &&
+             leader < rule.leader_distance - kSameDistance;
     });
   }
 
-  std::vector<LiveCheck::Rule> first_waits_, second_waits_;
+  std::vector<Rule> first_waits_, second_waits_;
 };
 
-bool is_implied(const LiveCheck::Rule& rule, const std::vector<LiveCheck::Rule>& rules) {
-  return std::any_of(rules.begin(), rules.end(), [&](const LiveCheck::Rule& other) {
-    return other.leader == rule.leader && other.hold <= rule.hold && other.release >= rule.release;
-  });
+bool is_implied(const Rule& rule, const std::vector<Rule>& rules) {
+  return std::any_of(rules.begin(), rules.end(),
+                     [&](const Rule& other) { return other.implies(rule); });
 }
 
 }  // namespace

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "carchase_core/geometry/box.hpp"
+#include "carchase_core/rules.hpp"
 
 namespace carchase {
 
@@ -22,12 +23,6 @@ class LiveCheck {
   struct Waypoint {
     double distance;
     Pose pose;
-  };
-  // The robot stays at or before `hold` until the leader has reached `release`.
-  struct Rule {
-    double hold;
-    int leader;
-    double release;
   };
   struct Robot {
     double reached, stopping;       // where it is, and the first place at which it can be at rest

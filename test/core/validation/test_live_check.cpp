@@ -7,7 +7,7 @@ using namespace carchase;
 namespace {
 
 constexpr Footprint kBody{0.7, 0.2, 0.3, 0.3};
-using Rules = std::vector<LiveCheck::Rule>;
+using Rules = std::vector<Rule>;
 
 // A straight of ten metres, given by its ends alone.
 std::vector<LiveCheck::Waypoint> straight(const Pose& from) {
@@ -32,10 +32,10 @@ bool may_cross(const Rules& of_first, const Rules& of_second, double first_reach
 
 void a_new_leg_needs_a_rule_that_covers_all_the_shared_floor() {
   EXPECT(!may_cross({}, {}));
-  EXPECT(may_cross({}, {{3.9, 0, 5.6}}));
-  EXPECT(may_cross({{3.9, 1, 5.6}}, {}));
-  EXPECT(!may_cross({}, {{4.0, 0, 5.6}}));
-  EXPECT(!may_cross({}, {{3.9, 0, 5.5}}));
+  EXPECT(may_cross({}, {{0, 1, 5.6, 3.9}}));
+  EXPECT(may_cross({{1, 0, 5.6, 3.9}}, {}));
+  EXPECT(!may_cross({}, {{0, 1, 5.6, 4.0}}));
+  EXPECT(!may_cross({}, {{0, 1, 5.5, 3.9}}));
   EXPECT(may_cross({}, {}, 5.61));
   EXPECT(!may_cross({}, {}, 5.5));
 }
@@ -44,10 +44,10 @@ void a_leader_that_is_cut_must_not_rest_on_its_followers_way() {
   for (const double end : {3.0, 5.0}) {
     LiveCheck check = crossing();
     check.extend(1, straight(Pose::at(5, -5, kPi / 2)), {});
-    const Rules whole{{3.9, 0, 5.6}};
+    const Rules whole{{0, 1, 5.6, 3.9}};
     EXPECT(!check.fault({{0, 0, {}, {}}, {0, 0, {}, whole}}));
     check.cut(0, end, 0);
-    const auto fault = check.fault({{0, 0, {}, {}}, {0, 0, whole, {{3.9, 0, end}}}});
+    const auto fault = check.fault({{0, 0, {}, {}}, {0, 0, whole, {{0, 1, end, 3.9}}}});
     EXPECT(fault.has_value() == (end == 5.0));
   }
 }
