@@ -48,6 +48,16 @@ class Deadline {
     if (over()) throw Stopped{};
   }
 
+  // Runs optional work, which this deadline may cut short. Only cancelling throws Stopped.
+  template <class Work>
+  void run_until_over(Work work) const {
+    try {
+      work();
+    } catch (const Stopped&) {
+      if (cancelled()) throw;
+    }
+  }
+
   static double now() {
     const auto since_epoch = std::chrono::steady_clock::now().time_since_epoch();
     return std::chrono::duration<double>(since_epoch).count();

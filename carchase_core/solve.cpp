@@ -3,8 +3,7 @@
 #include <array>
 
 #include "carchase_core/certification.hpp"
-#include "carchase_core/postprocess/improvement.hpp"
-#include "carchase_core/postprocess/smoothing.hpp"
+#include "carchase_core/postprocess/passes.hpp"
 #include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/solvers/cbs/cbs.hpp"
 #include "carchase_core/solvers/goal_choice.hpp"
@@ -17,18 +16,6 @@
 namespace carchase {
 namespace {
 
-// Seconds past the limit in which a plan that was found in time may still be finished.
-constexpr double kGrace = 0.03;
-// The same for a plan that was found with time to spare, in case the machine stalls later.
-constexpr double kStallGrace = 1;
-// A generous guess at the seconds that finishing takes for each reservation. With a clearance, that
-// includes judging the passing order and measuring room.
-constexpr double kFinishingPace = 1e-5, kFinishingPaceWithClearance = 3e-5;
-// Refinement makes up to about so many reservations of one.
-constexpr int kRefinedPerReservation = 3;
-// The share of that guess which refinement leaves when time is short. It is worth some risk, as
-// robots would otherwise stop at every bend.
-constexpr double kLikelyShare = 0.25;
 // An idle robot that loses time to steering may not make the nearest refuge before a reserved one
 // comes. It then seeks one as if that came so many seconds sooner, from that time on.
 constexpr std::array<double, 5> kHeadStarts{0, 0.2, 0.4, 0.7, 1.2};
@@ -57,23 +44,6 @@ TimedPaths resolve_conflicts(Fleet& fleet, const Deadline& deadline) {
     if (!fleet.unpin()) throw;
   }
   return resolve_conflicts(fleet, deadline);
-}
-
-void report_solved(const TimedPaths& paths, Control& control) {
-  double flowtime = 0;
-  for (const TimedPathPtr& path : paths) flowtime += path->arrival;
-  control.conflicts = 0;
-  control.best_flowtime = flowtime;
-}
-
-double finishing_time(const TimedPaths& paths, const Fleet& fleet) {
-  std::size_t reservations = 0;
-  for (int robot = 0; robot < fleet.size(); ++robot) {
-    const bool steers = fleet.problem.robots[robot].vehicle.steering_time > 0;
-    reservations += paths[robot]->reservations.size() * (steers ? kRefinedPerReservation : 1);
-  }
-  const double pace = fleet.settings.clearance > 0 ? kFinishingPaceWithClearance : kFinishingPace;
-  return pace * static_cast<double>(reservations);
 }
 
 // Gives every robot one goal pose and a path alone to it. The fleet is made anew if goals change.
@@ -130,46 +100,51 @@ Answer answer_from(TimedPlan plan, const Request& request, Fleet& fleet, const D
   return answer;
 }
 
-// Throws a PlanningError or Stopped from whichever step fails.
+TimedPlan finish(TimedPaths paths, Fleet& fleet, const TimeBudget& time) {
+  run_passes(Phase::kFinish, fleet, paths, time);
+  return timed_plan_of(std::move(paths), fleet, time.finishing);
+}
+
+// Improves, finishes and times the paths. Improved paths may turn out too late for a reserved
+// robot. Where that can happen, the paths are first finished as they are, so that there is a
+// fallback.
+TimedPlan improve_and_finish(TimedPaths paths, Fleet& fleet, const TimeBudget& time) {
+  std::optional<TimedPlan> fallback;
+  if (may_be_late(fleet)) {
+    fallback = finish(paths, fleet, time);
+    if (!fallback->schedule.late.empty() || fleet.settings.improve_time == 0 ||
+        time.polishing.remaining() <= 0)
+      return std::move(*fallback);
+  }
+  run_passes(Phase::kImprove, fleet, paths, time);
+  TimedPlan improved = finish(std::move(paths), fleet, time);
+  return std::move(fallback && !improved.schedule.late.empty() ? *fallback : improved);
+}
+
+// Steps 3 to 7 of `solve`. Throws a PlanningError or Stopped from whichever step fails.
 Answer plan_together(const Request& request, Fleet& fleet, const Deadline& deadline) {
-  const Settings& settings = fleet.settings;
   for (int tries = 1;; ++tries) {
     // 3. Resolve the conflicts.
     TimedPaths paths = resolve_conflicts(fleet, deadline);
     fleet.unsettled.clear();
-    report_solved(paths, deadline.control());
+    deadline.control().conflicts = 0;
+    deadline.control().best_flowtime = flowtime_of(paths);
 
-    // 4. Polish the paths, leaving time for the steps below. Those get extra time if there was any
-    // polishing, which must never cost the plan, even if the machine stalls just then.
-    const double finishing = finishing_time(paths, fleet), left = deadline.remaining();
-    const bool at_leisure = left > finishing;
-    const Deadline polishing = deadline.lasting(left - finishing);
-    const Deadline refining = deadline.lasting(left - (at_leisure ? 0 : kLikelyShare * finishing));
-    const Deadline extended =
-        deadline.lasting(left + (at_leisure ? kStallGrace + finishing : kGrace));
-    if (fleet.is_crowd) tidy(fleet, paths, polishing.lasting(polishing.remaining() / 2));
-    smooth(fleet, paths, polishing);
+    // 4. Remove the solver's detours.
+    const TimeBudget time = budget_for(paths, fleet, deadline);
+    run_passes(Phase::kShorten, fleet, paths, time);
 
-    // 5. Refine them, derive the passing order, and find the true times within it. Paths that have
-    // been improved may be too late for a reserved robot, so then the first ones are kept in hand.
-    std::optional<TimedPlan> plan;
-    if (settings.improve_time == 0 || may_be_late(fleet)) {
-      plan = timed_plan_of(paths, fleet, refining, extended);
-      if (!plan->schedule.late.empty()) {
-        allow_for(plan->schedule.late, tries, fleet);
-        continue;
-      }
-    }
-    const double seconds = std::min(settings.improve_time, polishing.remaining());
-    if (seconds > 0) improve(fleet, paths, deadline.lasting(seconds));
-    if (!plan || seconds > 0) {
-      TimedPlan improved = timed_plan_of(paths, fleet, refining, extended);
-      if (improved.schedule.late.empty()) plan = std::move(improved);
+    // 5. Improve and refine the paths, derive the passing order, and find the true times.
+    TimedPlan plan = improve_and_finish(std::move(paths), fleet, time);
+
+    // 6. If a robot then proves too late for a reserved robot, plan again with more time to spare.
+    if (!plan.schedule.late.empty()) {
+      allow_for(plan.schedule.late, tries, fleet);
+      continue;
     }
 
-    // 6. Sample the plan, check the samples, and measure them.
-    paths.clear();
-    return answer_from(std::move(*plan), request, fleet, extended);
+    // 7. Sample the plan, check the samples, and measure them.
+    return answer_from(std::move(plan), request, fleet, time.finishing);
   }
 }
 

@@ -27,7 +27,7 @@ class Rounds {
     const int count = static_cast<int>(improvers_.size());
     std::vector<char> busy(count);
     ++round_;
-    try {
+    deadline.run_until_over([&] {
       fleet_.workers.run(count, deadline, [&](int turn, int worker) {
         std::vector<int> robots;
         for (int robot = (turn + round_) % count; robot < fleet_.size(); robot += count)
@@ -35,9 +35,7 @@ class Rounds {
         busy[turn] =
             improvers_[turn].work(paths_, robots, kTuning.work_per_round, worker, deadline);
       });
-    } catch (const Stopped&) {
-      if (deadline.cancelled()) throw;
-    }
+    });
     merge(deadline.control());
     return !deadline.over() && std::count(busy.begin(), busy.end(), true) > 0;
   }
@@ -50,9 +48,7 @@ class Rounds {
       if (&other != &first) first.adopt(other.changes());
     }
     paths_ = first.paths();
-    double flowtime = 0;
-    for (const TimedPathPtr& path : paths_) flowtime += path->arrival;
-    control.best_flowtime = flowtime;
+    control.best_flowtime = flowtime_of(paths_);
   }
 
   Fleet& fleet_;
@@ -65,12 +61,16 @@ class Rounds {
 }  // namespace
 
 void improve(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  const double seconds = std::min(fleet.settings.improve_time, deadline.remaining());
+  if (seconds <= 0) return;
+  const Deadline until = deadline.lasting(seconds);
   const int improvers = std::min({fleet.workers.size(), fleet.size(), kTuning.most_improvers});
   Rounds rounds(fleet, paths, improvers, Improver::Aim::kBestPaths);
-  while (rounds.run(deadline)) ++fleet.high_level_expanded;
+  while (rounds.run(until)) ++fleet.high_level_expanded;
 }
 
-void tidy(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+void tidy_crowd(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  if (!fleet.is_crowd) return;
   const auto work = [&] { return double(fleet.search_counters().low_level_expanded); };
   const double solving = work(), cost = cost_of(paths);
   const auto earned = [&] {

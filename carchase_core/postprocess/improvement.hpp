@@ -22,11 +22,12 @@ struct ImprovementTuning {
   double least_share = 0.15, share_per_hundredth = 0.06, largest_share = 1;
 };
 
-// Runs until the deadline, or until no robot has anything left to gain.
+// Runs for `improve_time` seconds, or until the deadline, or until no robot has anything left to
+// gain.
 void improve(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
 // For a crowd, whose robots have made way more than they turn out to need. It runs for as long as
 // that pays, counted in nodes.
-void tidy(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
+void tidy_crowd(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
 }  // namespace carchase

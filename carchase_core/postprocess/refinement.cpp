@@ -149,8 +149,7 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
       robots.push_back(robot);
   }
   if (robots.empty()) return;
-  ReservationTable table = fleet.empty_table();
-  for (const TimedPathPtr& path : paths) table.add(path->reservations);
+  ReservationTable table = fleet.table_of(paths);
   std::vector<const ReservationTable*> tables{&table, fleet.query().surroundings.reserved};
   const auto refined = [&](int robot) {
     return carchase::refined(fleet.planner(robot), fleet.problem.robots[robot].vehicle, robot,
@@ -158,14 +157,7 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   };
   // What has been refined by the deadline is still used, where it fits.
   TimedPaths found(paths.size());
-  const auto in_time = [&](auto work) {
-    try {
-      work();
-    } catch (const Stopped&) {
-      if (deadline.cancelled()) throw;
-    }
-  };
-  in_time([&] {
+  deadline.run_until_over([&] {
     fleet.workers.run(static_cast<int>(robots.size()), deadline,
                       [&](int turn, int) { found[robots[turn]] = refined(robots[turn]); });
   });
@@ -177,7 +169,7 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
     TimedPathPtr& path = found[robot];
     if (path && has_conflict(*path, changed)) {
       path = nullptr;
-      in_time([&] { path = refined(robot); });
+      deadline.run_until_over([&] { path = refined(robot); });
     }
     if (path) changed.add((paths[robot] = path)->reservations);
   }

@@ -32,7 +32,7 @@ class Smoothing {
       };
       robots.erase(std::remove_if(robots.begin(), robots.end(), fine), robots.end());
       if (robots.empty()) return;
-      if (!table_) make_table();
+      if (!table_) query_.surroundings.planned = &table_.emplace(fleet_.table_of(paths_));
       std::stable_sort(robots.begin(), robots.end(),
                        [&](int a, int b) { return excess(a) > excess(b); });
       const int searches =
@@ -60,11 +60,6 @@ class Smoothing {
     return seconds / fleet_.step_time(robot);
   }
 
-  void make_table() {
-    query_.surroundings.planned = &table_.emplace(fleet_.empty_table());
-    for (const TimedPathPtr& path : paths_) table_->add(path->reservations);
-  }
-
   TimedPathPtr smoothed(int robot, bool may_search, int worker, const Deadline& deadline) const {
     const TimedPathPtr& path = paths_[robot];
     if (may_search && has_ramps(fleet_.problem.robots[robot].vehicle)) {
@@ -82,7 +77,7 @@ class Smoothing {
                          const Deadline& deadline) {
     std::vector<bool> again(fleet_.size());
     ReservationTable given_up = fleet_.empty_table();
-    const TimedPaths before = paths_;
+    const TimedPaths before = paths_;  // keeps alive the reservations that `given_up` points to
     for (std::size_t turn = 0; turn < robots.size(); ++turn) {
       deadline.check();
       TimedPathPtr& path = paths_[robots[turn]];
@@ -105,10 +100,14 @@ class Smoothing {
   std::optional<ReservationTable> table_;
 };
 
-// All look blind to each other. One whose new path is then taken looks again.
-void sidestep_in_traffic(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
-  ReservationTable table = fleet.empty_table();
-  for (const TimedPathPtr& path : paths) table.add(path->reservations);
+}  // namespace
+
+// All robots sidestep in parallel. A robot whose new path then has a conflict tries again.
+void sidestep_all(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  if (fleet.settings.preferred_clearance <= fleet.settings.clearance &&
+      !fleet.planner(0).trip().rules.any())
+    return;
+  ReservationTable table = fleet.table_of(paths);
   Surroundings surroundings = fleet.query().surroundings;
   surroundings.planned = &table;
   TimedPaths found = paths;
@@ -126,25 +125,8 @@ void sidestep_in_traffic(Fleet& fleet, TimedPaths& paths, const Deadline& deadli
   }
 }
 
-}  // namespace
-
-void sidestep_all(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
-  if (fleet.settings.preferred_clearance <= fleet.settings.clearance &&
-      !fleet.planner(0).trip().rules.any())
-    return;
-  try {
-    sidestep_in_traffic(fleet, paths, deadline);
-  } catch (const Stopped&) {
-    if (deadline.cancelled()) throw;
-  }
-}
-
 void smooth(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
-  try {
-    Smoothing(fleet, paths).run(deadline);
-  } catch (const Stopped&) {
-    if (deadline.cancelled()) throw;
-  }
+  Smoothing(fleet, paths).run(deadline);
 }
 
 }  // namespace carchase

@@ -21,10 +21,10 @@ struct SmoothingTuning {
   int robots_per_search = 5, least_searches = 6;
 };
 
-// `paths` is free of conflicts throughout. Stops quietly at the deadline.
+// Straightens or replans the paths that cost much more than their robots' unhindered paths.
 void smooth(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
-// Likewise. Moves the paths that were found among other robots aside, where that gives them more
+// Moves the paths that were found among other robots aside, where that gives them more
 // room or cheaper floor. A robot's path alone has had that already.
 void sidestep_all(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 

@@ -46,4 +46,13 @@ TimedPathPtr with_speed_limits(TimedPathPtr path, const TravelRules& rules,
   return std::make_shared<TimedPath>(std::move(cut), std::move(reservations));
 }
 
+void apply_speed_limits(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+  if (!fleet.has_speed_limits()) return;
+  fleet.workers.run(fleet.size(), deadline, [&](int robot, int) {
+    deadline.check();
+    paths[robot] = with_speed_limits(paths[robot], fleet.planner(robot).trip().rules,
+                                     fleet.problem.footprint(robot));
+  });
+}
+
 }  // namespace carchase

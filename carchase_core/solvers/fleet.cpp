@@ -41,6 +41,12 @@ PlanningError error_alone(const std::vector<std::string>& names, const std::vect
   return PlanningError{proven ? Status::kGoalUnreachable : Status::kNoPlan, message, robots};
 }
 
+double flowtime_of(const TimedPaths& paths) {
+  double flowtime = 0;
+  for (const TimedPathPtr& path : paths) flowtime += path->arrival;
+  return flowtime;
+}
+
 Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
     : problem(robots),
       settings(options),
@@ -180,6 +186,12 @@ void Fleet::forget_paths() {
 ReservationTable Fleet::empty_table() const {
   return ReservationTable(context_.world.obstacles(), problem.mean_footprint_size(),
                           settings.clearance);
+}
+
+ReservationTable Fleet::table_of(const TimedPaths& paths) const {
+  ReservationTable table = empty_table();
+  for (const TimedPathPtr& path : paths) table.add(path->reservations);
+  return table;
 }
 
 LowLevelQuery Fleet::query() const {

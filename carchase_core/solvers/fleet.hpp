@@ -31,6 +31,9 @@ using KnownPaths = std::vector<std::optional<Path>>;
 PlanningError error_alone(const std::vector<std::string>& names, const std::vector<int>& robots,
                           Reachability cause, const Settings& settings);
 
+// Returns the sum of the arrival times, in seconds.
+double flowtime_of(const TimedPaths& paths);
+
 class Fleet {
  public:
   // Throws a PlanningError: see `screen`. The arguments must outlive the fleet.
@@ -56,6 +59,7 @@ class Fleet {
   void forget_paths();
 
   const World& world() const { return context_.world; }
+  bool has_speed_limits() const { return world().rules() && world().rules()->limits_speed(); }
   // Planned robots only.
   int size() const { return problem.planned(); }
   const SingleAgentPlanner& planner(int robot) const { return planners_[robot]; }
@@ -64,6 +68,8 @@ class Fleet {
   const std::vector<TrajectoryReservations>& reserved() const { return reserved_; }
 
   ReservationTable empty_table() const;
+  // The table points into the paths, which must outlive it.
+  ReservationTable table_of(const TimedPaths& paths) const;
   // A query that avoids the reserved robots. The rest of its surroundings is for the solver to set.
   LowLevelQuery query() const;
   // `worker` is that of `Workers::run`, or 0 outside it.

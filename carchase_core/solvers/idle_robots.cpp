@@ -240,15 +240,12 @@ TimedPathPtr cut_short(const SingleAgentPlanner& planner, const TimedPath& path,
 
 Evictions evict(Fleet& fleet, const Deadline& deadline) { return Eviction(fleet, deadline).run(); }
 
-void stop_idle_robots_early(const Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
+void stop_idle_robots_early(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   std::optional<ReservationTable> table;
   for (int robot = 0; robot < fleet.size(); ++robot) {
     if (!fleet.problem.robots[robot].idle || paths[robot]->steps.empty()) continue;
     if (deadline.over()) return;
-    if (!table) {
-      table = fleet.empty_table();
-      for (const TimedPathPtr& path : paths) table->add(path->reservations);
-    }
+    if (!table) table = fleet.table_of(paths);
     const TimedPathPtr shorter = cut_short(fleet.planner(robot), *paths[robot],
                                            {&*table, fleet.query().surroundings.reserved});
     if (!shorter) continue;

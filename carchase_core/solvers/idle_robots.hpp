@@ -31,6 +31,6 @@ struct Evictions {
 Evictions evict(Fleet& fleet, const Deadline& deadline);
 
 // Ends the path of each idle robot as soon as it is in nobody's way. `paths` has no conflicts.
-void stop_idle_robots_early(const Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
+void stop_idle_robots_early(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
 }  // namespace carchase

@@ -63,15 +63,13 @@ double lower_bound(const Problem& asked, const std::vector<double>& lengths, con
         lengths[index] > kLeastDetour * least[index] + kLeastDetourSizes * size)
       detours.push_back(index);
   }
-  try {
+  deadline.run_until_over([&] {
     workers.run(static_cast<int>(detours.size()), deadline, [&](int turn, int) {
       const int index = detours[turn];
       least[index] =
           std::max(least[index], way_round(asked.robots[index], world, clearance, deadline));
     });
-  } catch (const Stopped&) {
-    if (deadline.cancelled()) throw;
-  }
+  });
   double sum = 0;
   for (int index = 0; index < asked.planned(); ++index) {
     const Vehicle& vehicle = asked.robots[index].vehicle;

@@ -1,9 +1,5 @@
 #include "carchase_core/timing/timed_plan.hpp"
 
-#include "carchase_core/postprocess/refinement.hpp"
-#include "carchase_core/postprocess/smoothing.hpp"
-#include "carchase_core/postprocess/speed_limits.hpp"
-#include "carchase_core/solvers/idle_robots.hpp"
 #include "carchase_core/timing/retiming.hpp"
 
 namespace carchase {
@@ -14,16 +10,12 @@ namespace {
 constexpr int kMostTries = 8;
 constexpr double kSpareTime = 0.15;
 
-bool has_speed_limits(const Fleet& fleet) {
-  return fleet.world().rules() && fleet.world().rules()->limits_speed();
-}
-
 // The search's own times are true of vehicles that do not slow for bends or limits, but have slack.
 Schedule time_fleet(const Fleet& fleet, const TimedPaths& paths, const FleetMoves& moves,
                     const std::vector<MoveRule>& rules, const Deadline& deadline) {
   const auto limited = [](const TimedPathPtr& path) { return path->has_speed_limits(); };
   if (fleet.problem.slows_for_bends() ||
-      (has_speed_limits(fleet) && std::any_of(paths.begin(), paths.end(), limited)))
+      (fleet.has_speed_limits() && std::any_of(paths.begin(), paths.end(), limited)))
     return schedule(fleet.problem, paths, moves, rules, deadline);
   std::vector<Timetable> timetables;
   for (int robot = 0; robot < fleet.size(); ++robot)
@@ -39,18 +31,7 @@ Schedule time_fleet(const Fleet& fleet, const TimedPaths& paths, const FleetMove
 
 }  // namespace
 
-TimedPlan timed_plan_of(TimedPaths paths, Fleet& fleet, const Deadline& refining,
-                        const Deadline& deadline) {
-  stop_idle_robots_early(fleet, paths, refining);
-  sidestep_all(fleet, paths, refining.lasting(refining.remaining() / 2));
-  refine(fleet, paths, refining);
-  if (has_speed_limits(fleet)) {
-    fleet.workers.run(fleet.size(), deadline, [&](int robot, int) {
-      deadline.check();
-      paths[robot] = with_speed_limits(paths[robot], fleet.planner(robot).trip().rules,
-                                       fleet.problem.footprint(robot));
-    });
-  }
+TimedPlan timed_plan_of(TimedPaths paths, Fleet& fleet, const Deadline& deadline) {
   const FleetMoves moves = moves_of(paths, fleet.reserved());
   const std::vector<MoveRule> rules =
       derive_rules(moves, fleet.size(), fleet.empty_table(), fleet.workers, deadline);
@@ -59,7 +40,7 @@ TimedPlan timed_plan_of(TimedPaths paths, Fleet& fleet, const Deadline& refining
 }
 
 bool may_be_late(const Fleet& fleet) {
-  return (fleet.problem.slows_for_bends() || has_speed_limits(fleet)) && !fleet.reserved().empty();
+  return (fleet.problem.slows_for_bends() || fleet.has_speed_limits()) && !fleet.reserved().empty();
 }
 
 void allow_for(std::vector<Lateness> late, int tries, Fleet& fleet) {

@@ -1,4 +1,4 @@
-// Turns a solver's paths into what robots will drive: refined, with a passing order and true times.
+// Derives the passing order and the true times for a fleet's finished paths.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
@@ -12,11 +12,9 @@ struct TimedPlan {
   Schedule schedule;
 };
 
-// Refinement may be cut short by its deadline, but the rest may not.
-TimedPlan timed_plan_of(TimedPaths paths, Fleet& fleet, const Deadline& refining,
-                        const Deadline& deadline);
+TimedPlan timed_plan_of(TimedPaths paths, Fleet& fleet, const Deadline& deadline);
 
-// Whether a draft of this fleet can be too late for a reserved robot.
+// True if a plan for this fleet can be too late for a reserved robot.
 bool may_be_late(const Fleet& fleet);
 
 // Has the next try keep further ahead of the reserved robots that this one was too late for. Throws
