@@ -66,7 +66,7 @@ void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& wo
   if (std::any_of(evictions.parking_spots.begin(), evictions.parking_spots.end(), moves)) {
     for (int robot = 0; robot < problem.planned(); ++robot) {
       const std::optional<Path>& parking_spot = evictions.parking_spots[robot];
-      known[robot] = parking_spot ? *parking_spot : *fleet->planner(robot).alone();
+      known[robot] = parking_spot ? *parking_spot : *fleet->agent(robot).alone;
       if (parking_spot) problem.robots[robot].goal = parking_spot->end();
     }
     so_far = fleet->search_counters();
@@ -81,7 +81,7 @@ Answer answer_from(TimedPlan plan, const Request& request, Fleet& fleet, const D
   const Settings& settings = fleet.settings;
   std::vector<double> lengths;
   for (int robot = 0; robot < fleet.size(); ++robot)
-    lengths.push_back(fleet.planner(robot).alone()->length());
+    lengths.push_back(fleet.agent(robot).alone->length());
   fleet.forget_paths();
   Answer answer;
   answer.trajectories = sample_all(std::move(plan.paths), plan.schedule.timetables, request.robots,

@@ -208,13 +208,14 @@ std::optional<ProposedLeg> Dispatcher::leg_to_a_parking_spot(int robot, const Sp
   LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, from.pose},
                    from);
   // Once easier tries have failed, a robot may have to stand on another station.
-  const PoseTest is_clear = [&](const Pose& pose) {
-    return effort > 0 ? parking_spots_.is_out_of_the_way(query, pose)
-                      : parking_spots_.is_clear(query, pose) &&
-                            parking_spots_.can_turn_round(vehicle, pose);
+  const PosePrice price = [&](const Pose& pose) {
+    const bool is_clear = effort > 0 ? parking_spots_.is_out_of_the_way(query, pose)
+                                     : parking_spots_.is_clear(query, pose) &&
+                                           parking_spots_.can_turn_round(vehicle, pose);
+    return is_clear ? 0 : kInfinity;
   };
-  const std::optional<Path> way = search.seek_parking_spot(is_clear, effort);
-  return way && !way->steps.empty() ? leg_to(way->end(), &*way) : std::nullopt;
+  const TimedPathPtr way = search.seek_parking_spot(price, effort);
+  return way && !way->steps.empty() ? leg_to(way->end(), way.get()) : std::nullopt;
 }
 
 // A robot with one gear may drive into a place that it never gets out of.

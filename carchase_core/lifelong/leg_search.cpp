@@ -2,6 +2,7 @@
 
 #include "carchase_core/postprocess/refinement.hpp"
 #include "carchase_core/postprocess/speed_limits.hpp"
+#include "carchase_core/search/making_way.hpp"
 
 namespace carchase {
 namespace {
@@ -42,11 +43,12 @@ LegSearch::LegSearch(const LegContext& context, Forecast& forecast, int index, R
       index_(index),
       robot_(starting_at(robot, from)),
       from_(from),
-      planner_(search_context_, index, as_searched(robot_), clearance_at_start(),
-               EndpointClearance(context.world.obstacles(), robot.vehicle, robot.goal,
-                                 context.settings.clearance, {}, {context.settings.clearance, {}},
-                                 false)) {
-  planner_.enter(from.entry, from.time);
+      agent_(search_context_, index, as_searched(robot_), clearance_at_start(),
+             EndpointClearance(context.world.obstacles(), robot.vehicle, robot.goal,
+                               context.settings.clearance, {}, {context.settings.clearance, {}},
+                               false)) {
+  agent_.entry = from.entry;
+  agent_.start_time = from.time;
 }
 
 EndpointClearance LegSearch::clearance_at_start() {
@@ -75,11 +77,11 @@ EndpointClearance LegSearch::clearance_at_start() {
 }
 
 Reachability LegSearch::plan_alone(const Path* known) {
-  return planner_.plan_alone(known, context_.buffers, context_.deadline);
+  return carchase::plan_alone(agent_, known, context_.buffers, context_.deadline);
 }
 
 Reachability LegSearch::try_alone() {
-  return planner_.try_alone(0, context_.buffers, context_.deadline);
+  return carchase::try_alone(agent_, 0, context_.buffers, context_.deadline);
 }
 
 LowLevelQuery LegSearch::query() const {
@@ -107,39 +109,38 @@ std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budg
   LowLevelQuery asked = query();
   const double slot = first_slot(stay);
   if (slot == kInfinity) return std::nullopt;
-  planner_.end_for(stay, slot > from_.time + alone().arrival ? slot : 0);
+  agent_.stay = stay;
+  agent_.slot = slot > from_.time + alone().arrival ? slot : 0;
   asked.release = release;
 
   // Waits along the path alone are quickly found. Any other path must beat them.
   LowLevelQuery waiting = asked;
   waiting.warm_start_only = true;
   waiting.straighten = false;
-  TimedPathPtr path = planner_.plan(waiting, context_.buffers, context_.deadline).path;
-  const double step = planner_.model().step_time();
+  TimedPathPtr path = planner().plan(waiting).path;
+  const double step = agent_.model.step_time();
   if (!path || path->arrival > slot + kSlightDelay * step) {
     if (path) asked.cost_limit = path->cost - step;
     asked.effort = effort;
     asked.budget_share = budget_share * (path ? kShareWithAPath : 1);
-    const TimedPathPtr found = planner_.plan(asked, context_.buffers, context_.deadline).path;
+    const TimedPathPtr found = planner().plan(asked).path;
     if (found) path = found;
   }
   if (!path) return std::nullopt;
   const double arrival = std::max(path->arrival, from_.time);
   if (robot_.vehicle.steering_time > 0 && !path->steps.empty())
-    path =
-        refined(planner_, robot_.vehicle, index_, *path, {&forecast_.table()}, context_.deadline);
+    path = refined(agent_, robot_.vehicle, index_, *path, {&forecast_.table()}, context_.deadline);
   const TravelRules rules(context_.world.rules(), robot_.vehicle, context_.settings);
   if (rules.any() && rules.site().limits_speed())
     path = with_speed_limits(path, rules, robot_.vehicle.footprint);
   return ProposedLeg{path, from_, arrival};
 }
 
-std::optional<Path> LegSearch::seek_parking_spot(const PoseTest& is_parking_spot, int effort) {
+TimedPathPtr LegSearch::seek_parking_spot(const PosePrice& price, int effort) {
   LowLevelQuery asked = query();
   asked.effort = effort;
   asked.weight = 1;
-  planner_.end_for(kInfinity, 0);
-  return planner_.seek_parking_spot(is_parking_spot, asked, context_.buffers, context_.deadline);
+  return carchase::seek_parking_spot(planner(), agent_.model, price, asked);
 }
 
 }  // namespace carchase

@@ -4,7 +4,7 @@
 
 #include "carchase_core/lifelong/forecast.hpp"
 #include "carchase_core/lifelong/route_cache.hpp"
-#include "carchase_core/search/single_agent_planner.hpp"
+#include "carchase_core/search/planning_alone.hpp"
 
 namespace carchase {
 
@@ -52,7 +52,7 @@ class LegSearch {
   // One of these two must have given kReached before `among` is used.
   Reachability plan_alone(const Path* known);
   Reachability try_alone();
-  const TimedPath& alone() const { return *planner_.alone(); }
+  const TimedPath& alone() const { return *agent_.alone; }
   const Robot& robot() const { return robot_; }
   // The robots that it starts too near to.
   const std::vector<int>& neighbours() const { return neighbours_; }
@@ -63,12 +63,14 @@ class LegSearch {
   // if it can stand that long.
   std::optional<ProposedLeg> among(double stay, int effort, double budget_share,
                                    double release = 0);
-  // Likewise to the nearest pose that passes the test, for ever.
-  std::optional<Path> seek_parking_spot(const PoseTest& is_parking_spot, int effort);
+  // Returns a path to a near pose with a finite price, at which the robot can stay for ever; or
+  // null.
+  TimedPathPtr seek_parking_spot(const PosePrice& price, int effort);
 
  private:
   EndpointClearance clearance_at_start();
   LowLevelQuery query() const;
+  SingleAgentPlanner planner() const { return {agent_, context_.buffers, context_.deadline}; }
 
   LegContext context_;
   SearchContext search_context_;
@@ -77,7 +79,7 @@ class LegSearch {
   Robot robot_;
   Splice from_;
   std::vector<int> neighbours_;
-  SingleAgentPlanner planner_;
+  Agent agent_;
 };
 
 }  // namespace carchase

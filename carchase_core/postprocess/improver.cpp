@@ -16,7 +16,7 @@ bool holds(const std::vector<int>& robots, int robot) {
 Improver::Improver(Fleet& fleet, Aim aim, std::uint64_t seed, std::vector<int>& tries)
     : fleet_(fleet), aim_(aim), random_(seed), tries_(tries), best_(fleet.size()), plan_(fleet) {
   for (int robot = 0; robot < fleet.size(); ++robot) {
-    const MotionModel& model = fleet.planner(robot).model();
+    const MotionModel& model = fleet.agent(robot).model;
     const Robot& own = fleet.problem.robots[robot];
     const Curve free = model.curve(own.start, own.goal);
     ideal_.push_back(model.cost(Arc{}, free) + (free.size > 0 ? stop_delay(own.vehicle, 1, 1) : 0));
@@ -96,7 +96,8 @@ LowLevelQuery Improver::query_within(double cost_limit) const {
 
 TimedPathPtr Improver::search(int robot, const LowLevelQuery& query) {
   const TimedPathPtr path = fleet_.plan(robot, query, worker_, *deadline_).path;
-  return path ? fleet_.straighten(robot, path, query.surroundings, worker_, *deadline_) : nullptr;
+  return path ? fleet_.planner(robot, worker_, *deadline_).straighten(path, query.surroundings)
+              : nullptr;
 }
 
 double Improver::eject_for(int robot) {
@@ -131,7 +132,7 @@ double Improver::eject_for(int robot) {
 
   // 3. Only now is there room to straighten the first path.
   const Surroundings all = query_within(0).surroundings;
-  plan_.place(robot, fleet_.straighten(robot, path, all, worker_, *deadline_));
+  plan_.place(robot, fleet_.planner(robot, worker_, *deadline_).straighten(path, all));
   return keep_if_better(group);
 }
 
@@ -181,7 +182,7 @@ void Improver::hasten_all() {
     const double step_time = fleet_.step_time(robot);
     if (before->steps.empty() ||
         before->departures.back() <
-            departures_without_waits(*before, fleet_.planner(robot).model()).back() + step_time)
+            departures_without_waits(*before, fleet_.agent(robot).model).back() + step_time)
       continue;
     LowLevelQuery query = query_within(before->cost - kTuning.cost_limit_slack * step_time);
     query.warm_start = before.get();

@@ -13,12 +13,12 @@ constexpr double kStillTight = 0.04;
 // Refines one robot's path, among the others' as they now are.
 class RobotRefinement {
  public:
-  RobotRefinement(const SingleAgentPlanner& planner, const Vehicle& vehicle, int robot,
-                  const TimedPath& path, std::vector<const ReservationTable*> tables)
-      : planner_(planner),
-        trip_(planner.trip()),
+  RobotRefinement(const Agent& agent, const Vehicle& vehicle, int robot, const TimedPath& path,
+                  std::vector<const ReservationTable*> tables)
+      : agent_(agent),
+        trip_(agent.trip()),
         vehicle_(vehicle),
-        clearance_(planner.at_start().clearance()),
+        clearance_(agent.at_start.clearance()),
         robot_(robot),
         path_(path),
         rough_(path, trip_.entry),
@@ -59,7 +59,7 @@ class RobotRefinement {
   }
 
   double time_at(int step, double share) const {
-    return path_.departures[step] + share * planner_.model().duration(path_.steps[step]);
+    return path_.departures[step] + share * agent_.model.duration(path_.steps[step]);
   }
 
   Reservation reservation_for(const Pose& pose, const RefinedStep& step) const {
@@ -68,21 +68,21 @@ class RobotRefinement {
             time_at(step.rough_step, step.to),
             margin_on(step.rough_step).robots,
             robot_,
-            &planner_.at_start().neighbour_gaps()};
+            &agent_.at_start.neighbour_gaps()};
   }
 
   Reservation wait_before(const Pose& pose, const RefinedStep& step, double since) const {
     return {
         Sweep::standing(vehicle_.footprint, pose),   since,  time_at(step.rough_step, step.from),
-        path_.margin_before(step.rough_step).robots, robot_, &planner_.at_start().neighbour_gaps()};
+        path_.margin_before(step.rough_step).robots, robot_, &agent_.at_start.neighbour_gaps()};
   }
 
   bool is_blocked(const Pose& pose, const RefinedStep& step) {
     const Reservation move = reservation_for(pose, step);
     const Margin margin = margin_on(step.rough_step);
-    if (planner_.at_start().blocked(move.sweep, margin) || conflicts(move)) return true;
+    if (agent_.at_start.blocked(move.sweep, margin) || conflicts(move)) return true;
     if (trip_.rules.any() && !keeps_to_the_rules(pose, step)) return true;
-    if (!planner_.at_start().is_full(margin) && !keeps_its_waiver(move.sweep, step)) return true;
+    if (!agent_.at_start.is_full(margin) && !keeps_its_waiver(move.sweep, step)) return true;
     if (step.rough_step == 0 || step.from > kJustBegun) return false;
     const Reservation wait = wait_before(pose, step, time_at(step.rough_step - 1, 1));
     return wait.end > wait.begin + kInstant && conflicts(wait);
@@ -103,11 +103,11 @@ class RobotRefinement {
     const Sweep before =
         Sweep::of(vehicle_.footprint, advance(rough_.poses[step.rough_step], arc.part(step.from)),
                   arc.part(step.to - step.from));
-    for (const EndpointClearance* end : {&planner_.at_start(), &planner_.at_goal()}) {
+    for (const EndpointClearance* end : {&agent_.at_start, &agent_.at_goal}) {
       if (end->waiver_covers(before) && !end->waiver_covers(sweep)) return false;
     }
     const auto near_a_wall = [&](const Sweep& each, double beyond) {
-      return planner_.at_start().blocked(each, {clearance_ + beyond, 0});
+      return agent_.at_start.blocked(each, {clearance_ + beyond, 0});
     };
     return !near_a_wall(before, 0) || near_a_wall(sweep, kStillTight * vehicle_.footprint.size());
   }
@@ -121,7 +121,7 @@ class RobotRefinement {
   // As a share of a rough step: a part that begins this early may be its first.
   static constexpr double kJustBegun = 0.05;
 
-  const SingleAgentPlanner& planner_;
+  const Agent& agent_;
   Trip trip_;
   const Vehicle& vehicle_;
   double clearance_;
@@ -134,10 +134,9 @@ class RobotRefinement {
 
 }  // namespace
 
-TimedPathPtr refined(const SingleAgentPlanner& planner, const Vehicle& vehicle, int robot,
-                     const TimedPath& path, std::vector<const ReservationTable*> tables,
-                     const Deadline& deadline) {
-  return RobotRefinement(planner, vehicle, robot, path, std::move(tables)).run(deadline);
+TimedPathPtr refined(const Agent& agent, const Vehicle& vehicle, int robot, const TimedPath& path,
+                     std::vector<const ReservationTable*> tables, const Deadline& deadline) {
+  return RobotRefinement(agent, vehicle, robot, path, std::move(tables)).run(deadline);
 }
 
 // All are refined blind to each other's changes, so that threads share the work. The few that then
@@ -152,7 +151,7 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   ReservationTable table = fleet.table_of(paths);
   std::vector<const ReservationTable*> tables{&table, fleet.query().surroundings.reserved};
   const auto refined = [&](int robot) {
-    return carchase::refined(fleet.planner(robot), fleet.problem.robots[robot].vehicle, robot,
+    return carchase::refined(fleet.agent(robot), fleet.problem.robots[robot].vehicle, robot,
                              *paths[robot], tables, deadline);
   };
   // What has been refined by the deadline is still used, where it fits.

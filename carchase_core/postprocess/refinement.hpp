@@ -10,9 +10,8 @@
 namespace carchase {
 
 // One robot's path, among the reservations of the tables, which may be null.
-TimedPathPtr refined(const SingleAgentPlanner& planner, const Vehicle& vehicle, int robot,
-                     const TimedPath& path, std::vector<const ReservationTable*> tables,
-                     const Deadline& deadline);
+TimedPathPtr refined(const Agent& agent, const Vehicle& vehicle, int robot, const TimedPath& path,
+                     std::vector<const ReservationTable*> tables, const Deadline& deadline);
 
 // `paths` is free of conflicts throughout. Stops quietly at the deadline; robots whose paths are
 // still rough then stop to steer.

@@ -68,7 +68,7 @@ class Smoothing {
       const TimedPathPtr found = fleet_.plan(robot, query, worker, deadline).path;
       if (found && found->cost < path->cost) return found;
     }
-    return fleet_.straighten(robot, path, query_.surroundings, worker, deadline);
+    return fleet_.planner(robot, worker, deadline).straighten(path, query_.surroundings);
   }
 
   // Returns the robots that may gain from another round: those whose new paths turned out to be
@@ -105,21 +105,21 @@ class Smoothing {
 // All robots sidestep in parallel. A robot whose new path then has a conflict tries again.
 void sidestep_all(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   if (fleet.settings.preferred_clearance <= fleet.settings.clearance &&
-      !fleet.planner(0).trip().rules.any())
+      !fleet.agent(0).trip().rules.any())
     return;
   ReservationTable table = fleet.table_of(paths);
   Surroundings surroundings = fleet.query().surroundings;
   surroundings.planned = &table;
   TimedPaths found = paths;
   fleet.workers.run(fleet.size(), deadline, [&](int robot, int worker) {
-    if (paths[robot] != fleet.planner(robot).alone())
-      found[robot] = fleet.sidestep(robot, paths[robot], surroundings, worker, deadline);
+    if (paths[robot] != fleet.agent(robot).alone)
+      found[robot] = fleet.planner(robot, worker, deadline).sidestep(paths[robot], surroundings);
   });
   for (int robot = 0; robot < fleet.size(); ++robot) {
     if (found[robot] == paths[robot]) continue;
     deadline.check();
     if (has_conflict(*found[robot], table))
-      found[robot] = fleet.sidestep(robot, paths[robot], surroundings, 0, deadline);
+      found[robot] = fleet.planner(robot, 0, deadline).sidestep(paths[robot], surroundings);
     table.remove(paths[robot]->reservations);
     table.add((paths[robot] = found[robot])->reservations);
   }

@@ -50,7 +50,7 @@ void apply_speed_limits(Fleet& fleet, TimedPaths& paths, const Deadline& deadlin
   if (!fleet.has_speed_limits()) return;
   fleet.workers.run(fleet.size(), deadline, [&](int robot, int) {
     deadline.check();
-    paths[robot] = with_speed_limits(paths[robot], fleet.planner(robot).trip().rules,
+    paths[robot] = with_speed_limits(paths[robot], fleet.agent(robot).trip().rules,
                                      fleet.problem.footprint(robot));
   });
 }

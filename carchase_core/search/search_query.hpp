@@ -35,7 +35,6 @@ struct SearchOptions {
   bool warm_start_only = false;  // find waits along it, and nothing else
 };
 
-using PoseTest = std::function<bool(const Pose&)>;
 // In seconds; infinite where a path may not end.
 using PosePrice = std::function<double(const Pose&)>;
 

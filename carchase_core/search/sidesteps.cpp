@@ -1,5 +1,6 @@
 #include "carchase_core/search/sidesteps.hpp"
 
+#include "carchase_core/search/shortcuts.hpp"
 #include "carchase_core/search/tuning.hpp"
 
 namespace carchase {
@@ -140,8 +141,14 @@ class Sidestepping {
 
 }  // namespace
 
-bool take_sidesteps(PathEditor& editor, const Deadline& deadline) {
-  return Sidestepping(editor).run(deadline);
+// The curves of a sidestep meet the path at odd places, which shortcuts then mend.
+bool take_sidesteps(Path& path, const Trip& trip, double preferred_clearance,
+                    EditingTraffic* traffic, const Deadline& deadline) {
+  PathEditor editor(path, trip, preferred_clearance, traffic);
+  int passes = 0;
+  for (; passes < kTuning.sidestep_passes && Sidestepping(editor).run(deadline); ++passes)
+    take_shortcuts(editor, kTuning.most_bends_in_traffic);
+  return passes > 0;
 }
 
 }  // namespace carchase

@@ -9,7 +9,8 @@
 
 namespace carchase {
 
-// Returns whether the path has changed.
-bool take_sidesteps(PathEditor& editor, const Deadline& deadline);
+// Returns whether the path has changed. `traffic` is null for a robot alone.
+bool take_sidesteps(Path& path, const Trip& trip, double preferred_clearance,
+                    EditingTraffic* traffic, const Deadline& deadline);
 
 }  // namespace carchase

@@ -214,7 +214,7 @@ struct SingleAgentTuning {
   // In the map's width plus height: no longer way is expected, whatever a field reads.
   double longest_expected = 4;
   // An evacuation path is wanted fast, not short. Its end stays reserved for so many steps.
-  double evacuation_weight = 2, evacuation_rest = 4;
+  double evacuation_weight = 2, evacuation_stay = 4;
 };
 
 // For turning steps in curvature into ramps. Lengths are in turning radii, unless they say

@@ -61,10 +61,10 @@ Fleet::Fleet(const Problem& robots, const World& world, const Settings& options)
   }
   Endpoints endpoints = screen(problem, world, settings, reserved_);
   for (const TrajectoryReservations& each : reserved_) reserved_table_.add(each.reservations);
-  planners_.reserve(size());
+  agents_.reserve(size());
   for (int robot = 0; robot < size(); ++robot) {
-    planners_.emplace_back(context_, robot, problem.robots[robot],
-                           std::move(endpoints.starts[robot]), std::move(endpoints.goals[robot]));
+    agents_.emplace_back(context_, robot, problem.robots[robot], std::move(endpoints.starts[robot]),
+                         std::move(endpoints.goals[robot]));
   }
   make_caches();
 }
@@ -98,7 +98,7 @@ void Fleet::plan_alone(const KnownPaths& known, const Deadline& deadline) {
     workers.run(size(), deadline, [&](int robot, int worker) {
       begun[robot] = true;
       const Path* path = !known.empty() && known[robot] ? &*known[robot] : nullptr;
-      reach[robot] = planners_[robot].plan_alone(path, buffers_[worker], deadline);
+      reach[robot] = carchase::plan_alone(agents_[robot], path, buffers_[worker], deadline);
     });
   } catch (const Stopped&) {
     unsettled = robots_where([&](int robot) { return begun[robot] && !reach[robot]; });
@@ -112,13 +112,13 @@ void Fleet::plan_alone(const KnownPaths& known, const Deadline& deadline) {
 
 void Fleet::pin(std::vector<int> robots) {
   pinned_ = std::move(robots);
-  for (const int robot : pinned_) reserved_table_.add(planners_[robot].alone()->reservations);
+  for (const int robot : pinned_) reserved_table_.add(agents_[robot].alone->reservations);
   pinned_until_ = search_counters().low_level_expanded + kTuning.pinned_work +
                   kTuning.pinned_work_per_robot * (size() - pinned_.size());
 }
 
 bool Fleet::unpin() {
-  for (const int robot : pinned_) reserved_table_.remove(planners_[robot].alone()->reservations);
+  for (const int robot : pinned_) reserved_table_.remove(agents_[robot].alone->reservations);
   return !std::exchange(pinned_, {}).empty();
 }
 
@@ -154,7 +154,7 @@ void Fleet::pass_reserved(const Deadline& deadline) {
 }
 
 void Fleet::pass_reserved(int robot, const Deadline& deadline) {
-  unhindered_[robot] = planners_[robot].alone();
+  unhindered_[robot] = agents_[robot].alone;
   if (reserved_table_.empty()) return;
   if (reserved_.empty() && !has_conflict(*unhindered_[robot], reserved_table_)) return;
   for (LowLevelQuery past = query(); past.effort <= kSingleAgentTuning.most_effort; ++past.effort) {
@@ -168,7 +168,7 @@ void Fleet::pass_reserved(int robot, const Deadline& deadline) {
       break;
     past.weight += kTuning.weight_per_effort;
   }
-  std::vector<int> robots = conflicting_robots(*planners_[robot].alone(), reserved_table_);
+  std::vector<int> robots = conflicting_robots(*agents_[robot].alone, reserved_table_);
   const std::string message =
       problem.names[robot] + " finds no way past the reserved " + list_names(problem.names, robots);
   robots.insert(robots.begin(), robot);
@@ -178,7 +178,8 @@ void Fleet::pass_reserved(int robot, const Deadline& deadline) {
 void Fleet::forget_paths() {
   unpin();
   for (int robot = 0; robot < size(); ++robot) {
-    planners_[robot].forget_path();
+    agents_[robot].alone = nullptr;
+    agents_[robot].field = nullptr;
     unhindered_[robot] = nullptr;
   }
 }
@@ -203,15 +204,15 @@ LowLevelQuery Fleet::query() const {
 
 LowLevelResult Fleet::plan(int robot, const LowLevelQuery& query, int worker,
                            const Deadline& deadline) {
-  if (is_pinned(robot)) return {planners_[robot].alone(), false};
-  return planners_[robot].plan(query, buffers_[worker], deadline);
+  if (is_pinned(robot)) return {agents_[robot].alone, false};
+  return planner(robot, worker, deadline).plan(query);
 }
 
-double Fleet::step_time(int robot) const { return planners_[robot].model().step_time(); }
+double Fleet::step_time(int robot) const { return agents_[robot].model.step_time(); }
 
 Reservation Fleet::hold_on_start(int robot, double extra) const {
   const Robot& own = problem.robots[robot];
-  const EndpointClearance& at_start = planners_[robot].at_start();
+  const EndpointClearance& at_start = agents_[robot].at_start;
   Reservation hold;
   hold.sweep = Sweep::standing(own.vehicle.footprint, own.start);
   hold.begin = 0;

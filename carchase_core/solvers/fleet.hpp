@@ -1,4 +1,4 @@
-// What every solver starts from: a single-agent planner for each robot, each robot's path with no
+// What every solver starts from: an `Agent` for each robot, each robot's path with no
 // other planned robot about, and the threads.
 //
 // A solver is a function from a `Fleet` and a `Deadline` to `TimedPaths` that have no conflict with
@@ -6,7 +6,7 @@
 #pragma once
 
 #include "carchase_core/map/problem.hpp"
-#include "carchase_core/search/single_agent_planner.hpp"
+#include "carchase_core/search/planning_alone.hpp"
 #include "carchase_core/search_counters.hpp"
 #include "carchase_core/status.hpp"
 #include "carchase_core/traffic/trajectory_reservations.hpp"
@@ -62,7 +62,7 @@ class Fleet {
   bool has_speed_limits() const { return world().rules() && world().rules()->limits_speed(); }
   // Planned robots only.
   int size() const { return problem.planned(); }
-  const SingleAgentPlanner& planner(int robot) const { return planners_[robot]; }
+  const Agent& agent(int robot) const { return agents_[robot]; }
   // Its best path if only the reserved robots are about.
   const TimedPathPtr& unhindered(int robot) const { return unhindered_[robot]; }
   const std::vector<TrajectoryReservations>& reserved() const { return reserved_; }
@@ -73,44 +73,16 @@ class Fleet {
   // A query that avoids the reserved robots. The rest of its surroundings is for the solver to set.
   LowLevelQuery query() const;
   // `worker` is that of `Workers::run`, or 0 outside it.
+  SingleAgentPlanner planner(int robot, int worker, const Deadline& deadline) {
+    return {agents_[robot], buffers_[worker], deadline};
+  }
+  // Runs the robot's planner, unless the robot is pinned.
   LowLevelResult plan(int robot, const LowLevelQuery& query, int worker, const Deadline& deadline);
-
-  // See SingleAgentPlanner::repair.
-  TimedPathPtr repair(int robot, const Path& known, const Surroundings& surroundings, int worker,
-                      const Deadline& deadline) {
-    return planners_[robot].repair(known, surroundings, buffers_[worker], deadline);
-  }
-  TimedPathPtr plan_in_crowd(int robot, const CrowdQuery& query, int worker,
-                             const Deadline& deadline) {
-    return planners_[robot].plan_in_crowd(query, buffers_[worker], deadline);
-  }
-
-  // See SingleAgentPlanner::straighten.
-  TimedPathPtr straighten(int robot, TimedPathPtr path, const Surroundings& surroundings,
-                          int worker, const Deadline& deadline) {
-    return planners_[robot].straighten(std::move(path), surroundings, buffers_[worker], deadline);
-  }
-
-  // See SingleAgentPlanner::sidestep.
-  TimedPathPtr sidestep(int robot, TimedPathPtr path, const Surroundings& surroundings, int worker,
-                        const Deadline& deadline) {
-    return planners_[robot].sidestep(std::move(path), surroundings, buffers_[worker], deadline);
-  }
-  // See SingleAgentPlanner::seek_parking_spot.
-  std::optional<Path> seek_parking_spot(int robot, const PoseTest& is_parking_spot,
-                                        const LowLevelQuery& query, const Deadline& deadline) {
-    return planners_[robot].seek_parking_spot(is_parking_spot, query, buffers_[0], deadline);
-  }
 
   // The time that the robot takes for one step of the search: the scale of its costs.
   double step_time(int robot) const;
   // Reserves the robot's start, long enough for it to get going plus `extra` seconds.
   Reservation hold_on_start(int robot, double extra = 0) const;
-  // See SingleAgentPlanner::evacuation_path.
-  Reservations evacuation_path(int robot, const std::optional<Pose>& place, std::size_t steps,
-                               double release, const Deadline& deadline) {
-    return planners_[robot].evacuation_path(place, steps, release, buffers_[0], deadline);
-  }
 
   // For each node or repair of a solver. Throws a PlanningError if pinned robots have cost too much
   // work.
@@ -145,7 +117,7 @@ class Fleet {
   SearchContext context_;
   std::vector<TrajectoryReservations> reserved_;
   ReservationTable reserved_table_;
-  std::vector<SingleAgentPlanner> planners_;
+  std::vector<Agent> agents_;
   std::vector<SearchBuffers> buffers_;  // per worker
   TimedPaths unhindered_;
   std::vector<int> pinned_;         // rising

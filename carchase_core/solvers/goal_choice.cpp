@@ -141,14 +141,13 @@ class Chooser {
       return EndpointClearance(context_.world.obstacles(), robot.vehicle, pose, settings.clearance,
                                {}, {settings.clearance, {}}, may_touch);
     };
-    SingleAgentPlanner planner(context_, 0, robot,
-                               clearance_at(robot.start, settings.start_tolerance > 0),
-                               clearance_at(goal, false));
-    const Reachability outcome = planner.try_alone(effort, buffers_, deadline_);
+    Agent agent(context_, 0, robot, clearance_at(robot.start, settings.start_tolerance > 0),
+                clearance_at(goal, false));
+    const Reachability outcome = try_alone(agent, effort, buffers_, deadline_);
     if (outcome != Reachability::kReached) return outcome;
-    Path path = *planner.alone();
-    improve_ending(path, goal, planner.trip(), polite_);
-    const double cost = planner.timed(path, departures_without_waits(path, planner.model()))->cost;
+    Path path = *agent.alone;
+    improve_ending(path, goal, agent.trip(), polite_);
+    const double cost = agent.timed_without_waits(path)->cost;
     if (cost < best_.cost) best_ = {goal, std::move(path), cost};
     return outcome;
   }

@@ -1,5 +1,6 @@
 #include "carchase_core/solvers/idle_robots.hpp"
 
+#include "carchase_core/search/making_way.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
@@ -47,7 +48,7 @@ class Eviction {
         result_{KnownPaths(fleet.size()), {}, std::vector<std::vector<int>>(fleet.size())},
         stuck_(fleet.size()) {
     for (int robot = 0; robot < fleet.size(); ++robot) {
-      const Reservation& end = fleet.planner(robot).alone()->reservations.back();
+      const Reservation& end = fleet.agent(robot).alone->reservations.back();
       if (fleet.problem.robots[robot].idle) {
         idle_.push_back(robot);
         places_.set(robot, {end});
@@ -92,7 +93,7 @@ class Eviction {
 
  private:
   std::vector<int> kept_from_their_goals_by(int idle) const {
-    return conflicting_robots(*fleet_.planner(idle).alone(), goals_.table);
+    return conflicting_robots(*fleet_.agent(idle).alone, goals_.table);
   }
 
   bool is_in_the_way(const Reservation& place) {
@@ -118,7 +119,7 @@ class Eviction {
 
   // Null if it need claim none.
   TimedPathPtr way_if_barred(int robot, int worker) const {
-    const TimedPathPtr& alone = fleet_.planner(robot).alone();
+    const TimedPathPtr& alone = fleet_.agent(robot).alone;
     const bool evicts = !result_.on_goal[robot].empty();
     if (!has_conflict(*alone, places_.table)) return evicts ? alone : nullptr;
     LowLevelQuery query;
@@ -147,27 +148,28 @@ class Eviction {
   void find_parking_spot(int robot) {
     fleet_.unsettled = {robot};
     const bool on_a_goal = places_.of(robot).empty();
-    std::optional<Path> way = seek(robot, true);
+    TimedPathPtr way = seek(robot, true);
     stuck_[robot] = !way;
     if (!way && on_a_goal) way = seek(robot, false);
     if (!way && on_a_goal) throw error(robot);
     if (!way) return;
-    const SingleAgentPlanner& planner = fleet_.planner(robot);
-    const TimedPathPtr timed = planner.timed(*way, departures_without_waits(*way, planner.model()));
-    places_.set(robot, at_all_times({timed->reservations.back()}, kInfinity));
-    ways_.set(robot, at_all_times(timed->reservations));
-    result_.parking_spots[robot] = std::move(way);
+    places_.set(robot, at_all_times({way->reservations.back()}, kInfinity));
+    ways_.set(robot, at_all_times(way->reservations));
+    result_.parking_spots[robot] = *way;
   }
 
   // First round the other idle robots, and then through them.
-  std::optional<Path> seek(int robot, bool off_the_ways) {
+  TimedPathPtr seek(int robot, bool off_the_ways) {
     Reservation place = fleet_.hold_on_start(robot, kInfinity);
     place.gap = fleet_.settings.clearance;
-    const PoseTest is_parking_spot = [&](const Pose& pose) {
+    const PosePrice price = [&](const Pose& pose) {
       place.sweep.middle = pose;
-      return !has_conflict(place, places_.table, near_) &&
-             !(off_the_ways ? is_in_the_way(place) : has_conflict(place, goals_.table, near_));
+      const bool is_taken =
+          has_conflict(place, places_.table, near_) ||
+          (off_the_ways ? is_in_the_way(place) : has_conflict(place, goals_.table, near_));
+      return is_taken ? kInfinity : 0;
     };
+    const SingleAgentPlanner planner = fleet_.planner(robot, 0, deadline_);
     for (int effort = 0; effort <= kTuning.most_effort; ++effort) {
       for (const bool through : {false, true}) {
         LowLevelQuery query = fleet_.query();
@@ -177,11 +179,10 @@ class Eviction {
         query.conflict_cost =
             (through ? kTuning.idle_conflict : kTuning.start_conflict) * fleet_.step_time(robot);
         query.weight = 1;
-        if (auto way = fleet_.seek_parking_spot(robot, is_parking_spot, query, deadline_))
-          return way;
+        if (auto way = seek_parking_spot(planner, planner.agent.model, price, query)) return way;
       }
     }
-    return std::nullopt;
+    return nullptr;
   }
 
   PlanningError error(int robot) const {
@@ -208,7 +209,7 @@ class Eviction {
 };
 
 // Null if it has to drive all of the path.
-TimedPathPtr cut_short(const SingleAgentPlanner& planner, const TimedPath& path,
+TimedPathPtr cut_short(const Agent& agent, const TimedPath& path,
                        const std::vector<const ReservationTable*>& tables) {
   std::vector<Nearby> near;
   const auto free = [&](const auto& held, auto&... scratch) {
@@ -217,18 +218,17 @@ TimedPathPtr cut_short(const SingleAgentPlanner& planner, const TimedPath& path,
     });
   };
   // Neighbours at its goal may come nearer than the clearance only if it does end there.
-  const bool may_end_elsewhere = planner.at_goal().margin().robots == planner.at_goal().clearance();
+  const bool may_end_elsewhere = agent.at_goal.margin().robots == agent.at_goal.clearance();
   Reservation parked = path.reservations.back();
   Pose pose = path.start;
   for (int count = 0; count < static_cast<int>(path.steps.size()); ++count) {
     parked.sweep.middle = pose;
     parked.begin = path.departures[count];
     pose = advance(pose, path.steps[count].primitive);
-    if (count > 0 &&
-        (!may_end_elsewhere || count < planner.trip().departure_steps() ||
-         !planner.at_start().is_full(path.margin_before(count)) || !free(parked, near)))
+    if (count > 0 && (!may_end_elsewhere || count < agent.trip().departure_steps() ||
+                      !agent.at_start.is_full(path.margin_before(count)) || !free(parked, near)))
       continue;
-    const TimedPathPtr shorter = planner.timed(
+    const TimedPathPtr shorter = agent.timed(
         {path.start, path.start_margin, {path.steps.begin(), path.steps.begin() + count}},
         {path.departures.begin(), path.departures.begin() + count});
     if (free(*shorter)) return shorter;
@@ -246,7 +246,7 @@ void stop_idle_robots_early(Fleet& fleet, TimedPaths& paths, const Deadline& dea
     if (!fleet.problem.robots[robot].idle || paths[robot]->steps.empty()) continue;
     if (deadline.over()) return;
     if (!table) table = fleet.table_of(paths);
-    const TimedPathPtr shorter = cut_short(fleet.planner(robot), *paths[robot],
+    const TimedPathPtr shorter = cut_short(fleet.agent(robot), *paths[robot],
                                            {&*table, fleet.query().surroundings.reserved});
     if (!shorter) continue;
     table->remove(paths[robot]->reservations);

@@ -19,7 +19,7 @@ Schedule time_fleet(const Fleet& fleet, const TimedPaths& paths, const FleetMove
     return schedule(fleet.problem, paths, moves, rules, deadline);
   std::vector<Timetable> timetables;
   for (int robot = 0; robot < fleet.size(); ++robot)
-    timetables.push_back(timetable_of(*paths[robot], fleet.planner(robot).model()));
+    timetables.push_back(timetable_of(*paths[robot], fleet.agent(robot).model));
   const std::vector<Robot>& robots = fleet.problem.robots;
   const auto ramps = [](const Robot& robot) { return robot.vehicle.acceleration > 0; };
   if (std::any_of(robots.begin(), robots.end(), ramps)) {

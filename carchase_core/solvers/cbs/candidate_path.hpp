@@ -2,7 +2,7 @@
 // and their times: the reservations take four times as much, and are soon made again.
 #pragma once
 
-#include "carchase_core/search/single_agent_planner.hpp"
+#include "carchase_core/search/agent.hpp"
 
 namespace carchase {
 
@@ -20,9 +20,9 @@ class CandidatePath {
     }
   }
 
-  // `planner` is that of the path's robot.
-  TimedPathPtr path(const SingleAgentPlanner& planner) const {
-    return whole_ ? whole_ : planner.timed(lean_->path, lean_->departures);
+  // `agent` is that of the path's robot.
+  TimedPathPtr path(const Agent& agent) const {
+    return whole_ ? whole_ : agent.timed(lean_->path, lean_->departures);
   }
 
   std::size_t bytes() const {

@@ -87,7 +87,7 @@ void ConflictTree::make_current(int robot, const CandidatePathPtr& candidate, do
   if (current.candidate == candidate) return;
   if (current_table_ && current.path) current_table_->remove(current.path->reservations);
   current.candidate = candidate;
-  current.path = candidate->path(fleet_.planner(robot));
+  current.path = candidate->path(fleet_.agent(robot));
   if (current_table_) current_table_->add(current.path->reservations);
 }
 

@@ -44,7 +44,7 @@ void ConstrainedSearch::run(std::vector<Job>& jobs, const Deadline& deadline) {
     if (!known) {
       misses_.push_back(&job);
     } else if ((job.candidate = *known)) {
-      job.path = job.candidate->path(fleet_.planner(job.robot));
+      job.path = job.candidate->path(fleet_.agent(job.robot));
     }
   }
   if (misses_.empty()) return;

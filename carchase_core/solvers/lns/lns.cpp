@@ -1,5 +1,6 @@
 #include "carchase_core/solvers/lns/lns.hpp"
 
+#include "carchase_core/search/making_way.hpp"
 #include "carchase_core/solvers/lns/prioritized.hpp"
 #include "carchase_core/solvers/pushing/pushing.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
@@ -100,7 +101,7 @@ class Repair {
         own.vehicle.footprint.size() * (kTuning.least_evacuation + random_.share() * farther);
     const double bearing = 2 * kPi * random_.share();
     const Pose place = advance(Pose::at(own.start.x, own.start.y, bearing), Arc{reach, 0});
-    plan_.hold(fleet_.evacuation_path(robot, place, SIZE_MAX, 2 * extra, deadline_));
+    plan_.hold(evacuation_path(fleet_.planner(robot, 0, deadline_), place, 2 * extra));
   }
 
   // Returns false as soon as there are more conflicts than `most`.

@@ -85,7 +85,7 @@ TimedPathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot,
   TimedPathPtr repaired;
   if (query.release == 0 && query.effort == 0 && !fleet.is_pinned(robot)) {
     const Path& known = query.warm_start ? *query.warm_start : *unhindered;
-    repaired = fleet.repair(robot, known, query.surroundings, worker, deadline);
+    repaired = fleet.planner(robot, worker, deadline).repair(known, query.surroundings);
     const double fair = (1 + kTuning.repair_share) * unhindered->cost +
                         kTuning.repair_steps * fleet.step_time(robot);
     if (repaired && repaired->cost <= fair && repaired->cusps() <= unhindered->cusps())

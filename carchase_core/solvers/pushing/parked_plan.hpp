@@ -18,9 +18,9 @@ class ParkedPlan {
         fixed_(fleet.empty_table()),
         movable_(fleet.empty_table()) {
     for (int robot = 0; robot < fleet.size(); ++robot) {
-      const SingleAgentPlanner& planner = fleet.planner(robot);
+      const Agent& agent = fleet.agent(robot);
       const Pose& start = fleet.problem.robots[robot].start;
-      paths_[robot] = planner.timed({start, planner.at_start().margin()}, {});
+      paths_[robot] = agent.timed({start, agent.at_start.margin()}, {});
       if (!fleet.is_pinned(robot)) movable_.add(rest(robot));
     }
   }
@@ -47,8 +47,8 @@ class ParkedPlan {
   void set_cell_cost(int robot, double extra_cost) { cell_costs_[robot] = extra_cost; }
 
   // A query for which the rests that are not held cost their tolls, or else are hard too.
-  CrowdQuery query(bool may_push) const {
-    CrowdQuery query{fleet_.query()};
+  LowLevelQuery query(bool may_push) const {
+    LowLevelQuery query = fleet_.query();
     query.conflict_cost = kInfinity;
     query.surroundings.planned = &fixed_;
     if (may_push) {

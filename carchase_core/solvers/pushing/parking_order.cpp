@@ -100,7 +100,7 @@ double ParkingOrder::parking_price(int robot, const Pose& pose) const {
                        kTuning.goal_price * double(found_.goals.size());
   return steps * fleet_.step_time(robot) + kTuning.remoteness_share *
                                                distance(pose, fleet_.problem.robots[robot].goal) *
-                                               fleet_.planner(robot).model().cruising_pace();
+                                               fleet_.agent(robot).model.cruising_pace();
 }
 
 double ParkingOrder::steps_in_use(int robot) const {

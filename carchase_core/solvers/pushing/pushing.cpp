@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "carchase_core/search/making_way.hpp"
+#include "carchase_core/search/planning_in_a_crowd.hpp"
 #include "carchase_core/solvers/pushing/parking_order.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
 
@@ -117,20 +119,21 @@ class Pushing {
   // One at a tight goal has given up its margin, which it could not do again.
   bool can_go_on(int robot) const {
     const std::vector<Step>& steps = plan_.paths()[robot]->steps;
-    return !steps.empty() && fleet_.planner(robot).at_start().is_full(steps.back().margin);
+    return !steps.empty() && fleet_.agent(robot).at_start.is_full(steps.back().margin);
   }
 
   // From its start, or else `onward` from its rest.
-  TimedPathPtr search(int robot, Aim aim, CrowdQuery query, bool onward) {
+  TimedPathPtr search(int robot, Aim aim, const LowLevelQuery& query, bool onward) {
     deadline_.check();
+    const SingleAgentPlanner planner = fleet_.planner(robot, 0, deadline_);
+    const TimedPath* after = onward ? plan_.paths()[robot].get() : nullptr;
+    if (aim == Aim::kGoal) return plan_in_crowd(planner, query, after);
     const PosePrice price = [&](const Pose& pose) { return parking_price(robot, pose); };
-    if (aim == Aim::kParkingSpot) query.parking_spot = &price;
-    if (onward) query.after = plan_.paths()[robot].get();
-    return fleet_.plan_in_crowd(robot, query, 0, deadline_);
+    return seek_parking_spot(planner, planner.agent.model.in_a_crowd(), price, query, after);
   }
 
-  CrowdQuery query_for(Aim aim, bool may_push) const {
-    CrowdQuery query = plan_.query(may_push);
+  LowLevelQuery query_for(Aim aim, bool may_push) const {
+    LowLevelQuery query = plan_.query(may_push);
     query.patience = kTuning.patience;
     query.effort = std::max(0, order_.failures(leader_) - 1);
     query.budget_share = aim == Aim::kGoal ? kTuning.goal_budget : kTuning.parking_budget;
@@ -146,7 +149,7 @@ class Pushing {
       bool onward = can_go_on(robot) && tries > 0;
       TimedPathPtr way;
       if (can_go_on(robot) && !onward) {
-        CrowdQuery afresh = query_for(aim, true);
+        LowLevelQuery afresh = query_for(aim, true);
         afresh.budget_share *= kTuning.fresh_start_share;
         way = search(robot, aim, afresh, false);
         onward = !way;
@@ -162,7 +165,7 @@ class Pushing {
       // 3. Or else push them off it, and find new times for it.
       if (static_cast<int>(ways_.size()) == kTuning.deepest_push) return false;
       const bool cleared = clear(robot, aim, *way);
-      CrowdQuery query = query_for(aim, false);
+      LowLevelQuery query = query_for(aim, false);
       if (cleared) {
         query.warm_start = way.get();
         query.warm_start_only = aim == Aim::kParkingSpot;
@@ -177,7 +180,7 @@ class Pushing {
 
   bool adopt(int robot, Aim aim, TimedPathPtr path) {
     if (aim == Aim::kGoal)
-      path = fleet_.straighten(robot, path, plan_.query(false).surroundings, 0, deadline_);
+      path = fleet_.planner(robot, 0, deadline_).straighten(path, plan_.query(false).surroundings);
     plan_.place(robot, std::move(path));
     if (order_.is_parked(robot)) {
       order_.unpark(robot);
@@ -233,7 +236,7 @@ class Pushing {
     for (const int other : conflicting_robots(*path, plan_.movable())) {
       if (plan_.is_held(other)) continue;
       const Aim aim = order_.is_parked(other) ? Aim::kGoal : Aim::kParkingSpot;
-      CrowdQuery query = plan_.query(depth < kTuning.deepest_dodge);
+      LowLevelQuery query = plan_.query(depth < kTuning.deepest_dodge);
       query.budget_share = kTuning.dodge_budget;
       if (aim == Aim::kParkingSpot) query.driving_surcharge = kTuning.dodge_surcharge;
       TimedPathPtr dodge;
