@@ -46,9 +46,9 @@ Splice Dispatcher::splice_at(int robot, double distance, double start_in) {
   return splice;
 }
 
-Dispatcher::Search Dispatcher::search_to_stop(const Errand& errand, const Splice& from) {
-  const std::string& name = board_.fleet()[errand.robot].name;
-  Problem problem{{name}, {errand.ends}, {}};
+Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
+  const std::string& name = board_.fleet()[errand_.robot].name;
+  Problem problem{{name}, {errand_.ends}, {}};
   Robot& robot = problem.robots[0];
   robot.start = from.pose;
   robot.departure = from.departure;
@@ -60,7 +60,7 @@ Dispatcher::Search Dispatcher::search_to_stop(const Errand& errand, const Splice
   refuse_blocked_goals(problem, context_.world, context_.settings);
 
   Search search =
-      std::make_unique<LegSearch>(context_, board_.forecast(), errand.robot, robot, from);
+      std::make_unique<LegSearch>(context_, board_.forecast(), errand_.robot, robot, from);
   RouteCache* routes = from.entry.length == 0 ? context_.routes : nullptr;
   const std::optional<Path> known = !chosen[0] && routes ? routes->recall(robot) : chosen[0];
   const Reachability outcome = search->plan_alone(known ? &*known : nullptr);
@@ -71,83 +71,81 @@ Dispatcher::Search Dispatcher::search_to_stop(const Errand& errand, const Splice
 }
 
 // A robot that is hemmed in by those behind it drives on along its old way first.
-bool Dispatcher::send(const Errand& errand) {
-  const Itinerary& own = board_.fleet()[errand.robot];
-  effort_ = errand.effort;
+bool Dispatcher::plan() {
+  const Itinerary& own = board_.fleet()[errand_.robot];
   parking_spots_.fleet_size =
       static_cast<int>(std::count_if(board_.fleet().begin(), board_.fleet().end(),
                                      [](const Itinerary& each) { return each.present; }));
   const double first = own.waypoint_from(own.progress.committed);
-  if (send_from(errand, first)) return true;
-  const double last = board_.fleet()[errand.robot].end();
-  return last > first && send_from(errand, last);
+  if (plan_from(first)) return true;
+  const double last = board_.fleet()[errand_.robot].end();
+  return last > first && plan_from(last);
 }
 
-bool Dispatcher::send_from(const Errand& errand, double distance) {
+bool Dispatcher::plan_from(double distance) {
   for (int tries = 0;; ++tries) {
-    const Splice from = splice_at(errand.robot, distance, errand.start_in);
-    const Search search = search_to_stop(errand, from);
+    const Splice from = splice_at(errand_.robot, distance, errand_.start_in);
+    const Search search = search_to_stop(from);
     const std::vector<Sweep> way = sweeps_of(search->alone());
 
     // 1. Those that rest on the goal must go in any case.
-    blockers_ = resting_on({way.back()}, errand.robot);
+    blockers_ = resting_on({way.back()}, errand_.robot);
     if (!blockers_.empty()) {
       if (tries < 2 && evict(blockers_, way, 0)) continue;
       return false;
     }
 
     // 2. Drive round the others if that is easy, and else ask them to go too.
-    Legs legs = legs_to_stop(errand, *search, from, std::min(errand.effort, 1));
+    Legs legs = legs_to_stop(*search, from, std::min(errand_.effort, 1));
     if (legs.empty()) {
-      blockers_ = resting_on(way, errand.robot);
+      blockers_ = resting_on(way, errand_.robot);
       if (tries < 2 && evict(blockers_, way, 0)) continue;
-      if (errand.effort > 1 || (errand.effort == 0 && !blockers_.empty()))
-        legs = legs_to_stop(errand, *search, from, errand.effort == 0 ? 1 : errand.effort);
+      if (errand_.effort > 1 || (errand_.effort == 0 && !blockers_.empty()))
+        legs = legs_to_stop(*search, from, errand_.effort == 0 ? 1 : errand_.effort);
       if (legs.empty()) return false;
     }
-    parking_spots_.lanes.add(search->alone(), errand.ends.vehicle.footprint);
-    board_.adopt(errand.robot, legs, search->neighbours());
+    parking_spots_.lanes.add(search->alone(), errand_.ends.vehicle.footprint);
+    board_.adopt(errand_.robot, legs, search->neighbours(), context_.deadline);
     return true;
   }
 }
 
-std::optional<ProposedLeg> Dispatcher::leg_to_stop(const Errand& errand, LegSearch& search,
-                                                   double stay, int effort, double release) {
+std::optional<ProposedLeg> Dispatcher::leg_to_stop(LegSearch& search, double stay, int effort,
+                                                   double release) {
   std::optional<ProposedLeg> leg =
       search.among(stay, effort, effort == 0 ? kTuning.first_share : 1, release);
   if (leg) {
     leg->end = Stage::End::kStop;
-    leg->dwell = errand.dwell;
-    leg->departure = errand.ends.departure;
+    leg->dwell = errand_.dwell;
+    leg->departure = errand_.ends.departure;
   }
   return leg;
 }
 
 // If there is no way out of a short slot, it takes one after all others, which it need never leave.
-Dispatcher::Legs Dispatcher::legs_to_stop(const Errand& errand, LegSearch& search,
-                                          const Splice& from, int effort) {
-  const double stay = errand.dwell + time_to_get_clear(errand.ends.vehicle);
+Dispatcher::Legs Dispatcher::legs_to_stop(LegSearch& search, const Splice& from, int effort) {
+  const double stay = errand_.dwell + time_to_get_clear(errand_.ends.vehicle);
   const double slot = search.first_slot(stay);
   if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_a_lane) {
-    Legs legs = legs_through_a_queue(errand, search, from, slot);
-    if (!legs.empty() && add_way_out(errand, legs)) return legs;
+    Legs legs = legs_through_a_queue(search, from, slot);
+    if (!legs.empty() && add_way_out(legs)) return legs;
   }
   for (const double seconds : {stay, kInfinity}) {
-    const std::optional<ProposedLeg> leg = leg_to_stop(errand, search, seconds, effort);
+    const std::optional<ProposedLeg> leg = leg_to_stop(search, seconds, effort);
     if (!leg) break;
     Legs legs{*leg};
-    if (add_way_out(errand, legs) || seconds == kInfinity) return legs;
+    if (add_way_out(legs) || seconds == kInfinity) return legs;
   }
   return {};
 }
 
-Dispatcher::Legs Dispatcher::legs_through_a_queue(const Errand& errand, LegSearch& search,
-                                                  const Splice& from, double slot) {
-  const Vehicle& vehicle = errand.ends.vehicle;
-  const double stay = errand.dwell + time_to_get_clear(vehicle);
+Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splice& from,
+                                                  double slot) {
+  const Vehicle& vehicle = errand_.ends.vehicle;
+  const double stay = errand_.dwell + time_to_get_clear(vehicle);
   const std::vector<Sweep> goal{
       Sweep::standing(vehicle.footprint.grown(vehicle.footprint.size() / 2), search.robot().goal)};
-  const ParkingQuery query{errand.robot,
+  const ParkingQuery query{errand_.robot,
                            vehicle,
                            search.robot().before_approach(),
                            from.time + search.alone().arrival,
@@ -155,7 +153,7 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(const Errand& errand, LegSearc
                            slot,
                            &goal};
   for (const Pose& spot : parking_spots_.find(query, board_.forecast().table(), 2)) {
-    LegSearch there(context_.once(), board_.forecast(), errand.robot, {vehicle, from.pose, spot},
+    LegSearch there(context_.once(), board_.forecast(), errand_.robot, {vehicle, from.pose, spot},
                     from);
     if (there.try_alone() != Reachability::kReached) continue;
     const double wait =
@@ -163,21 +161,21 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(const Errand& errand, LegSearc
     std::optional<ProposedLeg> queue = there.among(wait, 0, kTuning.first_share);
     if (!queue || queue->path->steps.empty()) continue;
     queue->end = Stage::End::kQueue;
-    LegSearch onwards(context_, board_.forecast(), errand.robot, search.robot(), queue->after());
+    LegSearch onwards(context_, board_.forecast(), errand_.robot, search.robot(), queue->after());
     if (onwards.try_alone() != Reachability::kReached) continue;
     const double release =
         onwards.first_slot(stay) - onwards.alone().arrival - time_to_get_clear(vehicle) / 2;
-    if (const auto leg = leg_to_stop(errand, onwards, stay, 0, std::max(0.0, release)))
+    if (const auto leg = leg_to_stop(onwards, stay, 0, std::max(0.0, release)))
       return {*queue, *leg};
   }
   return {};
 }
 
-bool Dispatcher::add_way_out(const Errand& errand, Legs& legs) {
+bool Dispatcher::add_way_out(Legs& legs) {
   const Splice from = legs.back().after();
-  const std::vector<Sweep> stop{Sweep::standing(errand.ends.vehicle.footprint, from.pose)};
+  const std::vector<Sweep> stop{Sweep::standing(errand_.ends.vehicle.footprint, from.pose)};
   const std::optional<ProposedLeg> out =
-      leg_to_a_parking_spot(errand.robot, from, stop, nullptr, nullptr);
+      leg_to_a_parking_spot(errand_.robot, from, stop, nullptr, nullptr);
   if (out) legs.push_back(*out);
   return out.has_value();
 }
@@ -191,7 +189,7 @@ std::optional<ProposedLeg> Dispatcher::leg_to_a_parking_spot(int robot, const Sp
   const Vehicle& vehicle = board_.fleet()[robot].vehicle;
   ParkingQuery query{robot, vehicle, advance(from.pose, Arc{from.departure, 0}), from.time};
   query.keep_off = &keep_off;
-  const int effort = barred ? effort_ : 0;
+  const int effort = barred ? errand_.effort : 0;
   const auto leg_to = [&](const Pose& spot, const Path* known) -> std::optional<ProposedLeg> {
     if (!can_leave(robot, spot, from.pose)) return std::nullopt;
     LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, spot}, from);
@@ -257,7 +255,7 @@ bool Dispatcher::evict(std::vector<int> robots, const std::vector<Sweep>& way, i
       std::vector<int> neighbours;
       if (const std::optional<ProposedLeg> leg =
               leg_to_a_parking_spot(robot, from, way, &barred, &neighbours)) {
-        board_.adopt(robot, {*leg}, neighbours);
+        board_.adopt(robot, {*leg}, neighbours, context_.deadline);
         any = true;
         break;
       }

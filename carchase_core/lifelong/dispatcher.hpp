@@ -7,8 +7,7 @@
 // are sent to bays first.
 #pragma once
 
-#include "carchase_core/lifelong/leg_search.hpp"
-#include "carchase_core/lifelong/parking_spots.hpp"
+#include "carchase_core/lifelong/live_board.hpp"
 
 namespace carchase {
 
@@ -22,21 +21,6 @@ struct DispatchTuning {
   double first_share = 0.5, parking_share = 0.25;
 };
 
-// What the dispatcher reads of a schedule, and how it changes it.
-class DispatchBoard {
- public:
-  virtual ~DispatchBoard() = default;
-
-  virtual const std::vector<Itinerary>& fleet() const = 0;
-  // Of the itineraries as they are now. Any change ends it.
-  virtual Forecast& forecast() = 0;
-  // What a robot at that pose has yet to drive of a station's departure, however it came there.
-  virtual double departure_from(int robot, const Pose& pose) = 0;
-  // The legs, which were found in the present forecast, replace all beyond the first one's splice.
-  virtual void adopt(int robot, const std::vector<ProposedLeg>& legs,
-                     const std::vector<int>& neighbours) = 0;
-};
-
 struct Errand {
   int robot;
   Robot ends;  // its vehicle and goal, and the departure from that goal
@@ -47,13 +31,16 @@ struct Errand {
 
 class Dispatcher {
  public:
-  Dispatcher(DispatchBoard& board, ParkingSpots& parking_spots, const LegContext& context)
-      : board_(board), parking_spots_(parking_spots), context_(context) {}
+  Dispatcher(LiveBoard& board, const Errand& errand, const LegContext& context)
+      : board_(board),
+        errand_(errand),
+        parking_spots_(board.parking_spots_for(errand.ends.vehicle)),
+        context_(context) {}
 
   // Throws a PlanningError if the robot cannot get there even alone. Returns false if others bar
   // the way for now; some may have been sent aside.
-  bool send(const Errand& errand);
-  // After `send` has failed: the robots that rest in the way.
+  bool plan();
+  // After `plan` has failed: the robots that rest in the way.
   const std::vector<int>& blockers() const { return blockers_; }
 
  private:
@@ -61,14 +48,13 @@ class Dispatcher {
   using Search = std::unique_ptr<LegSearch>;
 
   Splice splice_at(int robot, double distance, double start_in);
-  Search search_to_stop(const Errand& errand, const Splice& from);
-  bool send_from(const Errand& errand, double distance);
-  Legs legs_to_stop(const Errand& errand, LegSearch& search, const Splice& from, int effort);
-  Legs legs_through_a_queue(const Errand& errand, LegSearch& search, const Splice& from,
-                            double slot);
-  std::optional<ProposedLeg> leg_to_stop(const Errand& errand, LegSearch& search, double stay,
-                                         int effort, double release = 0);
-  bool add_way_out(const Errand& errand, Legs& legs);
+  Search search_to_stop(const Splice& from);
+  bool plan_from(double distance);
+  Legs legs_to_stop(LegSearch& search, const Splice& from, int effort);
+  Legs legs_through_a_queue(LegSearch& search, const Splice& from, double slot);
+  std::optional<ProposedLeg> leg_to_stop(LegSearch& search, double stay, int effort,
+                                         double release = 0);
+  bool add_way_out(Legs& legs);
 
   // `barred` gets the way to the best bay, if none can be reached.
   std::optional<ProposedLeg> leg_to_a_parking_spot(int robot, const Splice& from,
@@ -80,10 +66,10 @@ class Dispatcher {
   // Returns whether any has been sent aside.
   bool evict(std::vector<int> robots, const std::vector<Sweep>& way, int depth);
 
-  DispatchBoard& board_;
+  LiveBoard& board_;
+  Errand errand_;
   ParkingSpots& parking_spots_;
   LegContext context_;
-  int effort_ = 0;
   std::vector<int> blockers_;
   std::vector<int> being_evicted_;
 };

@@ -52,18 +52,19 @@ struct RobotProgress {
 
 struct Itinerary {
   bool present = false;
-  std::string name;
+  std::string name = {};
   Vehicle asked{};    // as the caller knows it
   Vehicle vehicle{};  // as it is planned: nose first
-  RobotProgress progress;
+  RobotProgress progress = {};
   // It may not drive on, and so holds all that it has yet to drive for ever.
   bool stalled = false;
 
   // Where the first stage begins, or where it rests if there is none.
   Pose rest{};
   double rest_distance = 0, rest_departure = 0;
-  std::vector<Stage> stages;
-  std::vector<Rule> rules;  // in which this robot is the follower, by rising `follower_distance`
+  std::vector<Stage> stages = {};
+  std::vector<Rule> rules =
+      {};  // in which this robot is the follower, by rising `follower_distance`
 
   double end() const { return stages.empty() ? rest_distance : stages.back().last().end; }
   Pose end_pose() const { return stages.empty() ? rest : stages.back().end_pose(); }

@@ -19,27 +19,8 @@ Zone zone_round(const Box& box) {
 
 }  // namespace
 
-Forecast& LiveBoard::forecast() {
-  if (!forecast_) forecast_.emplace(robots, world->obstacles(), settings.clearance);
-  return *forecast_;
-}
-
-LiveOrder LiveBoard::order() {
-  forecast_.reset();
-  cut.resize(robots.size(), kInfinity);
-  rules_changed.resize(robots.size());
-  return LiveOrder(robots, cut, rules_changed, settings.clearance);
-}
-
-void LiveBoard::begin_round() {
-  cut.clear();
-  rules_changed.clear();
-  new_legs.clear();
-  order();
-}
-
 void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
-                      const std::vector<int>& neighbours) {
+                      const std::vector<int>& neighbours, const Deadline& deadline) {
   std::vector<Stage> stages;
   std::vector<NewLeg> made;
   std::vector<Rule> rules;
@@ -49,8 +30,8 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
       if (proposal.end == Stage::End::kStop) stop_at = distance;
       continue;
     }
-    const Vehicle& vehicle = robots[robot].vehicle;
-    const Timetable timetable = timetable_alone(proposal.path, vehicle, *deadline_);
+    const Vehicle& vehicle = fleet()[robot].vehicle;
+    const Timetable timetable = timetable_alone(proposal.path, vehicle, deadline);
     const bool rolls_in = proposal.from.entry.length * proposal.path->steps[0].primitive.length > 0;
     const auto leg = std::make_shared<Leg>(
         make_leg(*proposal.path, timetable, vehicle, distance, rolls_in, proposal.from.departure));
@@ -58,14 +39,13 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
     find_rules(robot, *leg, *proposal.path, from_a_queue, settings.clearance, forecast(), rules);
     stages.push_back({leg, static_cast<int>(leg->moves.size()), proposal.end, proposal.dwell,
                       proposal.departure});
-    made.push_back(checked(robots[robot], stages.back(), timetable));
+    made.push_back(checked(fleet()[robot], stages.back(), timetable, deadline));
     distance = leg->moves.back().end;
     if (proposal.end == Stage::End::kStop) stop_at = distance;
   }
-  LiveOrder changing = order();
-  changing.cut(robot, proposals[0].from.distance);
-  changing.add(rules);
-  Itinerary& own = robots[robot];
+  order.cut(robot, proposals[0].from.distance);
+  order.add(rules);
+  Itinerary& own = order.edit(robot);
   if (proposals[0].path->steps.empty() && proposals[0].end == Stage::End::kStop) {
     if (own.stages.empty())
       own.rest_departure = proposals[0].departure;
@@ -84,18 +64,10 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
 }
 
 double LiveBoard::departure_from(int robot, const Pose& pose) {
-  const Vehicle& asked = robots[robot].asked;
+  const Vehicle& asked = fleet()[robot].asked;
   const double left = docks.departure_left(robot, placed(origin, asked.turned_if_tail_first(pose)));
   if (asked.speed(left > 0 ? 1 : -1) == 0) return 0;
   return asked.is_planned_tail_first() ? -left : left;
-}
-
-void LiveBoard::reframe(const Pose& new_origin) {
-  const auto moved = [&](const Pose& pose) { return relative(new_origin, placed(origin, pose)); };
-  for (std::vector<Itinerary>* fleet : {&robots, &before}) {
-    for (Itinerary& own : *fleet) own.move_by(moved);
-  }
-  origin = new_origin;
 }
 
 ParkingSpots& LiveBoard::parking_spots_for(const Vehicle& vehicle) {
@@ -106,10 +78,10 @@ ParkingSpots& LiveBoard::parking_spots_for(const Vehicle& vehicle) {
 
 std::shared_ptr<const World> LiveBoard::world_with_the_stalled(const Deadline& until) {
   const auto is_stalled = [](const Itinerary& own) { return own.stalled; };
-  if (std::none_of(robots.begin(), robots.end(), is_stalled)) return nullptr;
+  if (std::none_of(fleet().begin(), fleet().end(), is_stalled)) return nullptr;
   const Site& site = world->site();
   Overlays overlays = site.overlays ? *site.overlays : Overlays{};
-  for (const Itinerary& own : robots) {
+  for (const Itinerary& own : fleet()) {
     if (!own.stalled) continue;
     overlays.zones.push_back(zone_round(own.vehicle.footprint.at(own.end_pose())));
     own.any_move_ahead([&](const Stage& stage, int index) {
@@ -121,7 +93,6 @@ std::shared_ptr<const World> LiveBoard::world_with_the_stalled(const Deadline& u
 }
 
 LegContext LiveBoard::context(const Deadline& until) {
-  deadline_ = &until;
   return {*world,
           settings,
           buffers,
@@ -130,7 +101,8 @@ LegContext LiveBoard::context(const Deadline& until) {
           routes ? &*routes : nullptr};
 }
 
-NewLeg LiveBoard::checked(const Itinerary& own, const Stage& stage, const Timetable& timetable) {
+NewLeg LiveBoard::checked(const Itinerary& own, const Stage& stage, const Timetable& timetable,
+                          const Deadline& deadline) {
   const Leg& leg = *stage.leg;
   const Vehicle& asked = own.asked;
   const Robot on_map{asked, asked.turned_if_tail_first(leg.path.start),
@@ -140,7 +112,7 @@ NewLeg LiveBoard::checked(const Itinerary& own, const Stage& stage, const Timeta
   samples.push_back(sample(leg.path, timetable, in_frame, origin, sample_spacing(settings, asked)));
   Workers workers(1);
   Certificate certificate = certify({{own.name}, {on_map}, {}}, origin, samples, nullptr, *world,
-                                    settings, workers, *deadline_);
+                                    settings, workers, deadline);
   NewLeg made{std::move(samples[0]), {},           leg.moves[0].begin,
               leg.moves.back().end,  leg.rolls_in, stage.end};
   if (!certificate.room.empty()) made.room = std::move(certificate.room[0]);

@@ -1,7 +1,9 @@
 #include "carchase_core/lifelong/live_order.hpp"
 
+#include <set>
 #include <tuple>
 
+#include "carchase_core/lifelong/parking_spots.hpp"
 #include "carchase_core/map/travel_rules.hpp"
 
 namespace carchase {
@@ -26,13 +28,10 @@ std::vector<Sweep> resting_floor(const Itinerary& own) {
   return floor;
 }
 
-bool meets(const Sweep& sweep, const std::vector<Sweep>& floor, double gap) {
-  return std::any_of(floor.begin(), floor.end(), [&](const Sweep& other) {
-    const double reach = sweep.footprint.reach() + other.footprint.reach() + gap +
-                         std::abs(sweep.arc.length) + std::abs(other.arc.length);
-    return std::abs(sweep.middle.x - other.middle.x) < reach &&
-           std::abs(sweep.middle.y - other.middle.y) < reach && sweeps_meet(sweep, other, gap);
-  });
+template <class Test>
+void drop_rules(std::vector<Itinerary>& fleet, Test test) {
+  for (Itinerary& own : fleet)
+    own.rules.erase(std::remove_if(own.rules.begin(), own.rules.end(), test), own.rules.end());
 }
 
 }  // namespace
@@ -91,37 +90,91 @@ void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_qu
   }
 }
 
+Forecast& LiveOrder::forecast(const Obstacles& map) {
+  if (!forecast_) forecast_.emplace(fleet_, map, clearance_);
+  return *forecast_;
+}
+
+void LiveOrder::begin_round(const std::vector<RobotProgress>& progress) {
+  forecast_.reset();
+  for (std::size_t robot = 0; robot < std::min(progress.size(), fleet_.size()); ++robot) {
+    if (!fleet_[robot].present) continue;
+    fleet_[robot].progress = progress[robot];
+    fleet_[robot].forget_the_past();
+  }
+  drop_rules(fleet_, [&](const Rule& rule) {
+    const Itinerary& leader = fleet_[rule.leader];
+    return !leader.present || rule.is_met(leader.progress.reached, leader.progress.ready_in);
+  });
+  before_ = fleet_;
+  changes_.assign(fleet_.size(), {});
+}
+
+void LiveOrder::undo_round() {
+  forecast_.reset();
+  fleet_ = before_;
+  changes_.assign(fleet_.size(), {});
+}
+
+Itinerary& LiveOrder::edit(int robot) {
+  forecast_.reset();
+  return fleet_.at(robot);
+}
+
+void LiveOrder::place(int robot, Itinerary standing) {
+  fleet_.resize(std::max<std::size_t>(fleet_.size(), robot + 1));
+  changes_.resize(fleet_.size());
+  standing.stalled = fleet_[robot].stalled;
+  remove(robot);
+  changes_[robot].cut = standing.rest_distance;
+  edit(robot) = std::move(standing);
+  stop_followers_of(robot);
+}
+
+void LiveOrder::remove(int robot) {
+  if (robot >= static_cast<int>(fleet_.size())) return;
+  cut(robot, -kInfinity);
+  edit(robot) = {};
+  drop_rules(fleet_, [&](const Rule& rule) { return rule.leader == robot; });
+}
+
+void LiveOrder::reframe(const Pose& from, const Pose& to) {
+  forecast_.reset();
+  for (std::vector<Itinerary>* fleet : {&fleet_, &before_}) {
+    for (Itinerary& own : *fleet)
+      own.move_by([&](const Pose& pose) { return relative(to, placed(from, pose)); });
+  }
+}
+
 void LiveOrder::cut(int robot, double waypoint) {
-  Itinerary& own = fleet_[robot];
-  cut_[robot] = std::min(cut_[robot], waypoint);
-  own.cut_at(waypoint);
-  rules_changed_[robot] = true;
-  for (std::size_t follower = 0; follower < fleet_.size(); ++follower) {
-    for (Rule& rule : fleet_[follower].rules) {
+  edit(robot).cut_at(waypoint);
+  changes_[robot] = {std::min(changes_[robot].cut, waypoint), true};
+  for (Itinerary& follower : fleet_) {
+    for (Rule& rule : follower.rules) {
       if (rule.leader != robot || rule.leader_distance <= waypoint) continue;
       rule.leader_distance = waypoint;
       rule.notice = kInfinity;
-      rules_changed_[follower] = true;
+      changes_[rule.follower].has_new_rules = true;
     }
   }
 }
 
 void LiveOrder::add(const std::vector<Rule>& rules) {
-  std::vector<bool> added(fleet_.size());
+  std::set<int> followers;
   for (const Rule& rule : rules) {
-    fleet_[rule.follower].rules.push_back(rule);
-    rules_changed_[rule.follower] = added[rule.follower] = true;
+    edit(rule.follower).rules.push_back(rule);
+    changes_[rule.follower].has_new_rules = true;
+    followers.insert(rule.follower);
   }
-  for (std::size_t robot = 0; robot < fleet_.size(); ++robot) {
-    if (added[robot]) fleet_[robot].prune_rules();
-  }
+  for (const int follower : followers) fleet_[follower].prune_rules();
 }
 
 void LiveOrder::stop_short_of(const World& world, const Settings& settings) {
+  forecast_.reset();
   for (int robot = 0; robot < static_cast<int>(fleet_.size()); ++robot) {
-    Itinerary& own = fleet_[robot];
+    const Itinerary& own = fleet_[robot];
     const TravelRules site_rules(world.rules(), own.vehicle, settings);
-    double place = kInfinity;
+    double distance = kInfinity;
     own.any_move_ahead([&](const Stage& stage, int index) {
       const Leg::Move& move = stage.leg->moves[index];
       const Step& step = stage.leg->path.steps[index];
@@ -132,19 +185,19 @@ void LiveOrder::stop_short_of(const World& world, const Settings& settings) {
           (site_rules.any() &&
            (!site_rules.allows(move.from, step.clothoid()) ||
             site_rules.speed_limit(move.from, step.clothoid()) < step.speed_limit));
-      if (forbidden) place = move.begin;
+      if (forbidden) distance = move.begin;
       return forbidden;
     });
-    if (cut_as_soon_as(robot, place)) stop_followers_of(robot);
+    if (cut_as_soon_as(robot, distance)) stop_followers_of(robot);
   }
 }
 
-bool LiveOrder::cut_as_soon_as(int robot, double place) {
-  Itinerary& own = fleet_[robot];
-  place = std::max(place, own.progress.stopping);
-  if (place >= own.end()) return false;
-  own.split_at(place);
-  const double waypoint = own.waypoint_from(place);
+bool LiveOrder::cut_as_soon_as(int robot, double distance) {
+  Itinerary& own = edit(robot);
+  distance = std::max(distance, own.progress.stopping);
+  if (distance >= own.end()) return false;
+  own.split_at(distance);
+  const double waypoint = own.waypoint_from(distance);
   if (waypoint >= own.end()) return false;
   cut(robot, waypoint);
   return true;
@@ -162,20 +215,20 @@ void LiveOrder::stop_followers_of(int first) {
       awaited[rule.leader] = std::max(awaited[rule.leader], rule.leader_distance);
     for (int other = 0; other < static_cast<int>(fleet_.size()); ++other) {
       const Itinerary& its = fleet_[other];
-      double place = kInfinity;
+      double distance = kInfinity;
       its.any_move_ahead([&](const Stage& stage, int index) {
         const Leg::Move& move = stage.leg->moves[index];
         const bool bars =
-            other != robot && move.end > awaited[other] && meets(move.sweep, floor, clearance_);
-        if (bars) place = move.begin;
+            other != robot && move.end > awaited[other] && meets_any(move.sweep, floor, clearance_);
+        if (bars) distance = move.begin;
         return bars;
       });
       for (const Rule& rule : its.rules) {
         if (fleet_[robot].stalled && rule.leader == robot &&
             rule.leader_distance > fleet_[robot].progress.reached + kSamePlace)
-          place = std::min(place, rule.follower_distance);
+          distance = std::min(distance, rule.follower_distance);
       }
-      if (cut_as_soon_as(other, place)) resting.push_back(other);
+      if (cut_as_soon_as(other, distance)) resting.push_back(other);
     }
   }
 }

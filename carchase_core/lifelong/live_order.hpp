@@ -17,18 +17,40 @@ namespace carchase {
 void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
                 double clearance, Forecast& forecast, std::vector<Rule>& rules);
 
+// Owns the itineraries, their forecast, and the record of what has changed in this round. Every
+// change goes through it and drops the forecast, so the forecast is never stale.
 class LiveOrder {
  public:
-  // `cut` and `rules_changed` have an entry for each robot: the least distance at which it has been
-  // cut, and whether its waits differ.
-  LiveOrder(std::vector<Itinerary>& fleet, std::vector<double>& cut,
-            std::vector<bool>& rules_changed, double clearance)
-      : fleet_(fleet), cut_(cut), rules_changed_(rules_changed), clearance_(clearance) {}
+  // What has happened to one robot in this round.
+  struct Change {
+    double cut = kInfinity;  // the least distance at which its itinerary has been cut
+    bool has_new_rules = false;
+  };
+
+  explicit LiveOrder(double clearance) : clearance_(clearance) {}
+
+  const std::vector<Itinerary>& fleet() const { return fleet_; }
+  // The itineraries as they were when the round began.
+  const std::vector<Itinerary>& before() const { return before_; }
+  const Change& change(int robot) const { return changes_[robot]; }
+  // The result is valid until the next change. The map may change only with `stop_short_of`.
+  Forecast& forecast(const Obstacles& map);
+
+  // Takes each robot's progress, and drops the stages that are driven and the rules that are met.
+  void begin_round(const std::vector<RobotProgress>& progress);
+  void undo_round();
+  // Returns the itinerary, for a change that needs no new rules.
+  Itinerary& edit(int robot);
+  // Replaces the robot's itinerary by one in which it stands. The robot may be new.
+  void place(int robot, Itinerary standing);
+  void remove(int robot);
+  // Expresses all poses in the frame whose origin is `to`, instead of `from`.
+  void reframe(const Pose& from, const Pose& to);
 
   // Those that waited for it to get farther now wait only until it is there.
   void cut(int robot, double waypoint);
   // At that place, or where it can stop if that is later. Returns whether that cuts anything.
-  bool cut_as_soon_as(int robot, double place);
+  bool cut_as_soon_as(int robot, double distance);
   void add(const std::vector<Rule>& rules);
   // For a robot that will now stay at its end: stops those that were to pass there later, and so
   // on.
@@ -37,9 +59,9 @@ class LiveOrder {
   void stop_short_of(const World& world, const Settings& settings);
 
  private:
-  std::vector<Itinerary>& fleet_;
-  std::vector<double>& cut_;
-  std::vector<bool>& rules_changed_;
+  std::vector<Itinerary> fleet_, before_;
+  std::vector<Change> changes_;
+  std::optional<Forecast> forecast_;
   double clearance_;
 };
 

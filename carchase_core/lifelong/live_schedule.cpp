@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "carchase_core/lifelong/live_board.hpp"
+#include "carchase_core/lifelong/dispatcher.hpp"
 #include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
 
@@ -38,19 +38,20 @@ std::vector<LiveCheck::Waypoint> waypoints_of(const NewLeg& leg) {
 
 void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
   for (const RobotChange& change : changes.robots) {
-    board.check.cut(change.robot, change.splice, board.robots[change.robot].progress.reached);
+    board.check.cut(change.robot, change.splice, board.fleet()[change.robot].progress.reached);
     for (const NewLeg& leg : change.legs)
       board.check.extend(change.robot, waypoints_of(leg), change.neighbours);
   }
   std::vector<LiveCheck::Robot> robots;
-  for (const Itinerary& own : board.robots) {
+  for (const Itinerary& own : board.fleet()) {
     const std::size_t number = robots.size();
     robots.push_back({own.progress.reached, own.progress.stopping, {}, own.rules});
-    if (number < board.before.size()) robots.back().before = board.before[number].rules;
+    if (number < board.order.before().size())
+      robots.back().before = board.order.before()[number].rules;
   }
   if (const std::optional<LiveCheck::Fault> fault = board.check.fault(robots)) {
     const auto where = [&](int robot, double distance) {
-      const Itinerary& own = board.robots[robot];
+      const Itinerary& own = board.fleet()[robot];
       return own.name + " in " + decimal(distance - own.progress.reached, 2) + " m";
     };
     throw PlanningError{Status::kInternalError,
@@ -58,6 +59,28 @@ void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
                             where(fault->second, fault->second_at),
                         {fault->first, fault->second}};
   }
+}
+
+// Plans in a world whose stalled robots are obstacles, because the search finds tight gaps more
+// surely between obstacles than between robots. Returns true if it has adopted a route.
+bool dispatch_round_stalled(LiveBoard& board, const World& world, const Errand& errand,
+                            const Deadline& deadline) {
+  try {
+    return Dispatcher(board, errand, {world, board.settings, board.buffers, deadline}).plan();
+  } catch (const PlanningError&) {
+    return false;  // The stalled robots bar the route. The ordinary dispatch tells which of them.
+  }
+}
+
+RouteResult dispatch(LiveBoard& board, Errand errand, const Deadline& deadline) {
+  if (const auto world = errand.effort > 0 ? board.world_with_the_stalled(deadline) : nullptr) {
+    if (dispatch_round_stalled(board, *world, errand, deadline))
+      return {Status::kSolved, "", {}, board.stop_at};
+    errand.effort = 0;
+  }
+  Dispatcher dispatcher(board, errand, board.context(deadline));
+  if (dispatcher.plan()) return {Status::kSolved, "", {}, board.stop_at};
+  return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers()};
 }
 
 }  // namespace
@@ -96,35 +119,23 @@ LiveSchedule::LiveSchedule(const Settings& settings)
 LiveSchedule::~LiveSchedule() = default;
 
 void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
-  LiveBoard& board = *board_;
-  board.begin_round();
-  for (std::size_t robot = 0; robot < std::min(progress.size(), board.robots.size()); ++robot) {
-    if (!board.robots[robot].present) continue;
-    board.robots[robot].progress = progress[robot];
-    board.robots[robot].forget_the_past();
-  }
-  const auto is_met = [&](const Rule& rule) {
-    const Itinerary& leader = board.robots[rule.leader];
-    return !leader.present || rule.is_met(leader.progress.reached, leader.progress.ready_in);
-  };
-  for (Itinerary& own : board.robots)
-    own.rules.erase(std::remove_if(own.rules.begin(), own.rules.end(), is_met), own.rules.end());
-  board.before = board.robots;
-  board.check_before = board.check;
+  board_->order.begin_round(progress);
+  board_->check_before = board_->check;
+  board_->new_legs.clear();
 }
 
 ScheduleChanges LiveSchedule::changes() {
   LiveBoard& board = *board_;
   ScheduleChanges changes;
-  for (int robot = 0; robot < static_cast<int>(board.robots.size()); ++robot) {
-    const Itinerary& own = board.robots[robot];
+  for (int robot = 0; robot < static_cast<int>(board.fleet().size()); ++robot) {
+    const Itinerary& own = board.fleet()[robot];
     if (!own.present) continue;
-    if (board.rules_changed[robot])
-      changes.rules[robot].assign(own.rules.rbegin(), own.rules.rend());
-    if (board.cut[robot] == kInfinity) continue;
+    const auto [cut, has_new_rules] = board.order.change(robot);
+    if (has_new_rules) changes.rules[robot].assign(own.rules.rbegin(), own.rules.rend());
+    if (cut == kInfinity) continue;
     RobotChange& change = changes.robots.emplace_back(std::move(board.new_legs[robot]));
     change.robot = robot;
-    change.splice = board.cut[robot];
+    change.splice = cut;
   }
   if (!changes.robots.empty() || !changes.rules.empty()) refuse_unsafe(changes, board);
   return changes;
@@ -133,7 +144,7 @@ ScheduleChanges LiveSchedule::changes() {
 std::vector<double> LiveSchedule::arrivals() {
   const Forecast& forecast = board_->forecast();
   std::vector<double> seconds;
-  for (const Itinerary& own : board_->robots) {
+  for (const Itinerary& own : board_->fleet()) {
     const auto stop = std::find_if(own.stages.begin(), own.stages.end(), [](const Stage& stage) {
       return stage.end == Stage::End::kStop;
     });
@@ -155,21 +166,21 @@ std::vector<double> LiveSchedule::arrivals() {
 }
 
 void LiveSchedule::undo() {
-  board_->robots = board_->before;
+  board_->order.undo_round();
   board_->check = board_->check_before;
-  board_->begin_round();
+  board_->new_legs.clear();
 }
 
 void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& stations) {
   LiveBoard& board = *board_;
   const auto& [world, origin] = site;
-  board.order();
   // What has been learnt of the lanes holds for as long as the map lies where it did.
   const bool same_frame = board.world && distance(origin, board.origin) == 0 &&
                           origin.yaw == board.origin.yaw &&
                           world->obstacles().width() == board.world->obstacles().width() &&
                           world->obstacles().height() == board.world->obstacles().height();
-  if (!same_frame) board.reframe(origin);
+  if (!same_frame) board.order.reframe(board.origin, origin);
+  board.origin = origin;
   board.stations.clear();
   for (const Station& station : stations) board.stations.push_back(relative(origin, station.pose));
   board.docks.set_stations(stations);
@@ -185,101 +196,63 @@ void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& st
     board.goal_fields.emplace(board.settings.cache_capacity);
     board.routes.emplace(board.settings.cache_capacity);
   }
-  board.order().stop_short_of(*world, board.settings);
+  board.order.stop_short_of(*world, board.settings);
 }
 
 void LiveSchedule::place(int robot, const std::string& name, const Vehicle& vehicle,
                          const Pose& pose, double distance) {
-  LiveBoard& board = *board_;
-  board.order();
-  if (robot >= static_cast<int>(board.robots.size())) board.robots.resize(robot + 1);
-  Itinerary& own = board.robots[robot];
-  const bool stalled = own.stalled;
-  remove(robot);
-  const Robot planned = Robot{vehicle, relative(board.origin, pose), pose}.nose_first();
-  own = {true,
-         name,
-         vehicle,
-         planned.vehicle,
-         {distance, distance, distance, 0},
-         stalled,
-         planned.start,
-         distance,
-         0,
-         {},
-         {}};
-  board.cut[robot] = distance;
-  board.check.place(robot, vehicle.footprint, {distance, pose});
-  board.order().stop_followers_of(robot);
+  const Robot planned = Robot{vehicle, relative(board_->origin, pose), pose}.nose_first();
+  Itinerary standing{true, name, vehicle, planned.vehicle, {distance, distance, distance}};
+  standing.rest = planned.start;
+  standing.rest_distance = distance;
+  board_->order.place(robot, std::move(standing));
+  board_->check.place(robot, vehicle.footprint, {distance, pose});
 }
 
 void LiveSchedule::remove(int robot) {
-  LiveBoard& board = *board_;
-  if (robot >= static_cast<int>(board.robots.size())) return;
-  board.order().cut(robot, -kInfinity);
-  board.robots[robot] = {};
-  board.check.remove(robot);
-  for (Itinerary& own : board.robots) {
-    const auto for_it = [&](const Rule& rule) { return rule.leader == robot; };
-    own.rules.erase(std::remove_if(own.rules.begin(), own.rules.end(), for_it), own.rules.end());
-  }
+  board_->order.remove(robot);
+  board_->check.remove(robot);
 }
 
 void LiveSchedule::stop(int robot, double distance) {
-  board_->order();
-  Itinerary& own = board_->robots.at(robot);
-  // A robot that stays there for long should hold no more floor than it has yet to drive.
+  LiveOrder& order = board_->order;
+  Itinerary& own = order.edit(robot);
+  // A robot that stays there for long should reserve no more space than it has yet to drive.
   own.split_at(own.progress.reached);
-  if (board_->order().cut_as_soon_as(robot, distance)) board_->order().stop_followers_of(robot);
+  if (order.cut_as_soon_as(robot, distance)) order.stop_followers_of(robot);
 }
 
 void LiveSchedule::set_stalled(int robot, bool stalled) {
-  board_->order();
-  board_->robots.at(robot).stalled = stalled;
-  if (stalled) board_->order().stop_followers_of(robot);
+  board_->order.edit(robot).stalled = stalled;
+  if (stalled) board_->order.stop_followers_of(robot);
 }
 
 bool LiveSchedule::settle(int robot) {
   LiveBoard& board = *board_;
-  const Itinerary& own = board.robots.at(robot);
+  const Itinerary& own = board.fleet().at(robot);
   if (own.stages.empty()) return true;
   if (own.progress.committed > own.rest_distance + kSamePlace) return false;
   const Reservation staying{Sweep::standing(own.vehicle.footprint, own.rest), 0, kInfinity,
                             board.settings.clearance, robot};
   std::vector<Nearby> near;
   if (has_conflict(staying, board.forecast().table(), near)) return false;
-  board.order().cut(robot, own.rest_distance);
+  board.order.cut(robot, own.rest_distance);
   return true;
 }
 
 RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, double start_in,
                                      int effort, const Deadline& deadline) {
   LiveBoard& board = *board_;
-  stop.vehicle = board.robots.at(robot).asked;
+  stop.vehicle = board.fleet().at(robot).asked;
   board.docks.add_stop(robot, {stop.goal, stop.departure});
   stop = on_the_map(stop, board.origin);
-  board.order();
-  board.robots[robot].progress.ready_in = start_in;
-  for (Stage& stage : board.robots[robot].stages) {
+  Itinerary& own = board.order.edit(robot);
+  own.progress.ready_in = start_in;
+  for (Stage& stage : own.stages) {
     if (stage.end == Stage::End::kStop) stage.end_with(Stage::End::kNowhere, 0, stage.departure);
   }
-  ParkingSpots& parking_spots = board.parking_spots_for(stop.vehicle);
-  Dispatcher dispatcher(board, parking_spots, board.context(deadline));
   try {
-    // Tight spots are found more surely between obstacles than between robots.
-    if (const auto world = effort > 0 ? board.world_with_the_stalled(deadline) : nullptr) {
-      try {
-        Dispatcher round(board, parking_spots, {*world, board.settings, board.buffers, deadline});
-        if (round.send({robot, stop, dwell, start_in, effort}))
-          return {Status::kSolved, "", {}, board.stop_at};
-      } catch (const PlanningError&) {
-        // They bar the way. The try below tells which of them.
-      }
-      effort = 0;
-    }
-    if (dispatcher.send({robot, stop, dwell, start_in, effort}))
-      return {Status::kSolved, "", {}, board.stop_at};
-    return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers()};
+    return dispatch(board, {robot, stop, dwell, start_in, effort}, deadline);
   } catch (const PlanningError& error) {
     return {error.status, error.message};
   } catch (const Stopped&) {
@@ -324,7 +297,7 @@ std::vector<double> LiveSchedule::travel_times(const std::vector<std::pair<int, 
   // One field serves all of a size, since it reaches everywhere.
   std::map<double, std::optional<DistanceField>> fields;
   for (const auto& [robot, from] : robots) {
-    const Itinerary& own = board.robots.at(robot);
+    const Itinerary& own = board.fleet().at(robot);
     const Footprint& footprint = own.vehicle.footprint;
     const double radius = std::min(footprint.length(), footprint.width()) / 2;
     std::optional<DistanceField>& field = fields[radius];

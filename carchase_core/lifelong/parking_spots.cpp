@@ -27,6 +27,15 @@ void keep(std::vector<Found>& best, const Found& found, double apart, std::size_
 
 }  // namespace
 
+bool meets_any(const Sweep& sweep, const std::vector<Sweep>& others, double gap) {
+  return std::any_of(others.begin(), others.end(), [&](const Sweep& other) {
+    const double reach = sweep.footprint.reach() + other.footprint.reach() + gap +
+                         std::abs(sweep.arc.length) + std::abs(other.arc.length);
+    return std::abs(sweep.middle.x - other.middle.x) < reach &&
+           std::abs(sweep.middle.y - other.middle.y) < reach && sweeps_meet(sweep, other, gap);
+  });
+}
+
 ParkingSpots::ParkingSpots(const World& world, std::vector<Pose> stations, double clearance,
                            double size)
     : lanes(world.obstacles(), size),
@@ -52,14 +61,8 @@ bool ParkingSpots::is_clear(const ParkingQuery& query, const Pose& pose) const {
 
 bool ParkingSpots::is_out_of_the_way(const ParkingQuery& query, const Pose& pose) const {
   const Footprint& footprint = query.vehicle.footprint;
-  const Sweep standing = Sweep::standing(footprint, pose);
-  const double gap = clearance_ + footprint.size() / 10, reach = footprint.reach() + gap;
-  const auto meets = [&](const Sweep& sweep) {
-    const double apart = reach + sweep.footprint.reach() + std::abs(sweep.arc.length);
-    return std::abs(sweep.middle.x - pose.x) < apart && std::abs(sweep.middle.y - pose.y) < apart &&
-           sweeps_meet(sweep, standing, gap);
-  };
-  return !query.keep_off || std::none_of(query.keep_off->begin(), query.keep_off->end(), meets);
+  return !query.keep_off || !meets_any(Sweep::standing(footprint, pose), *query.keep_off,
+                                       clearance_ + footprint.size() / 10);
 }
 
 bool ParkingSpots::can_turn_round(const Vehicle& vehicle, const Pose& pose) const {

@@ -34,6 +34,9 @@ struct ParkingQuery {
   const std::vector<Sweep>* keep_off = nullptr;
 };
 
+// True if the sweep comes within `gap` metres of any of the others.
+bool meets_any(const Sweep& sweep, const std::vector<Sweep>& others, double gap);
+
 class ParkingSpots {
  public:
   // `stations` are poses of the rear axle. The world must outlive it.
