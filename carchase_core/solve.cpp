@@ -62,12 +62,12 @@ void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& wo
   for (int robot = problem.planned(); head_start > 0 && robot < problem.size(); ++robot)
     fleet->expect_sooner(robot, kHeadStartBy, head_start);
   Evictions evictions = evict(*fleet, deadline);
-  const auto moves = [](const std::optional<Path>& way) { return way.has_value(); };
-  if (std::any_of(evictions.parking_spots.begin(), evictions.parking_spots.end(), moves)) {
+  const auto moves = [](const std::optional<Path>& path) { return path.has_value(); };
+  if (std::any_of(evictions.paths_aside.begin(), evictions.paths_aside.end(), moves)) {
     for (int robot = 0; robot < problem.planned(); ++robot) {
-      const std::optional<Path>& parking_spot = evictions.parking_spots[robot];
-      known[robot] = parking_spot ? *parking_spot : *fleet->agent(robot).alone;
-      if (parking_spot) problem.robots[robot].goal = parking_spot->end();
+      const std::optional<Path>& aside = evictions.paths_aside[robot];
+      known[robot] = aside ? *aside : *fleet->agent(robot).alone;
+      if (aside) problem.robots[robot].goal = aside->end();
     }
     so_far = fleet->search_counters();
     plan_alone();
@@ -207,7 +207,7 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
   } catch (const PlanningError& thrown) {
     error = thrown;
   } catch (const Stopped&) {
-    error = stopped(request, fleet ? fleet->holding_up() : unsettled, deadline);
+    error = stopped(request, fleet ? fleet->robots_at_fault() : unsettled, deadline);
   } catch (const std::bad_alloc&) {
     error = {Status::kNoPlan, "the planner ran out of memory", {}};
   }

@@ -25,7 +25,7 @@ double time_to_get_clear(const Vehicle& vehicle) {
 
 Splice Dispatcher::splice_at(int robot, double distance, double start_in) {
   const Itinerary& own = board_.fleet()[robot];
-  Splice splice{own.rest, own.rest_distance, start_in, {}, own.rest_departure};
+  Splice splice{own.start, own.start_distance, start_in, {}, own.start_departure};
   for (const Stage& stage : own.stages) {
     if (stage.leg->moves[0].begin >= distance) break;
     int index = 0;
@@ -47,8 +47,8 @@ Splice Dispatcher::splice_at(int robot, double distance, double start_in) {
 }
 
 Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
-  const std::string& name = board_.fleet()[errand_.robot].name;
-  Problem problem{{name}, {errand_.ends}, {}};
+  const std::string& name = board_.fleet()[request_.robot].name;
+  Problem problem{{name}, {request_.ends}, {}};
   Robot& robot = problem.robots[0];
   robot.start = from.pose;
   robot.departure = from.departure;
@@ -60,7 +60,7 @@ Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
   refuse_blocked_goals(problem, context_.world, context_.settings);
 
   Search search =
-      std::make_unique<LegSearch>(context_, board_.forecast(), errand_.robot, robot, from);
+      std::make_unique<LegSearch>(context_, board_.forecast(), request_.robot, robot, from);
   RouteCache* routes = from.entry.length == 0 ? context_.routes : nullptr;
   const std::optional<Path> known = !chosen[0] && routes ? routes->recall(robot) : chosen[0];
   const Reachability outcome = search->plan_alone(known ? &*known : nullptr);
@@ -72,80 +72,80 @@ Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
 
 // A robot that is hemmed in by those behind it drives on along its old way first.
 bool Dispatcher::plan() {
-  const Itinerary& own = board_.fleet()[errand_.robot];
+  const Itinerary& own = board_.fleet()[request_.robot];
   parking_spots_.fleet_size =
       static_cast<int>(std::count_if(board_.fleet().begin(), board_.fleet().end(),
                                      [](const Itinerary& each) { return each.present; }));
   const double first = own.waypoint_from(own.progress.committed);
   if (plan_from(first)) return true;
-  const double last = board_.fleet()[errand_.robot].end();
+  const double last = board_.fleet()[request_.robot].end();
   return last > first && plan_from(last);
 }
 
 bool Dispatcher::plan_from(double distance) {
   for (int tries = 0;; ++tries) {
-    const Splice from = splice_at(errand_.robot, distance, errand_.start_in);
+    const Splice from = splice_at(request_.robot, distance, request_.start_in);
     const Search search = search_to_stop(from);
-    const std::vector<Sweep> way = sweeps_of(search->alone());
+    const std::vector<Sweep> path = sweeps_of(search->alone());
 
     // 1. Those that rest on the goal must go in any case.
-    blockers_ = resting_on({way.back()}, errand_.robot);
+    blockers_ = parked_on({path.back()}, request_.robot);
     if (!blockers_.empty()) {
-      if (tries < 2 && evict(blockers_, way, 0)) continue;
+      if (tries < 2 && evict(blockers_, path, 0)) continue;
       return false;
     }
 
     // 2. Drive round the others if that is easy, and else ask them to go too.
-    Legs legs = legs_to_stop(*search, from, std::min(errand_.effort, 1));
+    Legs legs = legs_to_stop(*search, from, std::min(request_.effort, 1));
     if (legs.empty()) {
-      blockers_ = resting_on(way, errand_.robot);
-      if (tries < 2 && evict(blockers_, way, 0)) continue;
-      if (errand_.effort > 1 || (errand_.effort == 0 && !blockers_.empty()))
-        legs = legs_to_stop(*search, from, errand_.effort == 0 ? 1 : errand_.effort);
+      blockers_ = parked_on(path, request_.robot);
+      if (tries < 2 && evict(blockers_, path, 0)) continue;
+      if (request_.effort > 1 || (request_.effort == 0 && !blockers_.empty()))
+        legs = legs_to_stop(*search, from, request_.effort == 0 ? 1 : request_.effort);
       if (legs.empty()) return false;
     }
-    parking_spots_.lanes.add(search->alone(), errand_.ends.vehicle.footprint);
-    board_.adopt(errand_.robot, legs, search->neighbours(), context_.deadline);
+    parking_spots_.lanes.add(search->alone(), request_.ends.vehicle.footprint);
+    board_.adopt(request_.robot, legs, search->neighbours(), context_.deadline);
     return true;
   }
 }
 
 std::optional<ProposedLeg> Dispatcher::leg_to_stop(LegSearch& search, double stay, int effort,
-                                                   double release) {
+                                                   double earliest_departure) {
   std::optional<ProposedLeg> leg =
-      search.among(stay, effort, effort == 0 ? kTuning.first_share : 1, release);
+      search.among(stay, effort, effort == 0 ? kTuning.first_share : 1, earliest_departure);
   if (leg) {
     leg->end = Stage::End::kStop;
-    leg->dwell = errand_.dwell;
-    leg->departure = errand_.ends.departure;
+    leg->dwell = request_.dwell;
+    leg->departure = request_.ends.departure;
   }
   return leg;
 }
 
 // If there is no way out of a short slot, it takes one after all others, which it need never leave.
 Dispatcher::Legs Dispatcher::legs_to_stop(LegSearch& search, const Splice& from, int effort) {
-  const double stay = errand_.dwell + time_to_get_clear(errand_.ends.vehicle);
+  const double stay = request_.dwell + time_to_get_clear(request_.ends.vehicle);
   const double slot = search.first_slot(stay);
-  if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_a_lane) {
+  if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_lane) {
     Legs legs = legs_through_a_queue(search, from, slot);
-    if (!legs.empty() && add_way_out(legs)) return legs;
+    if (!legs.empty() && add_exit(legs)) return legs;
   }
   for (const double seconds : {stay, kInfinity}) {
     const std::optional<ProposedLeg> leg = leg_to_stop(search, seconds, effort);
     if (!leg) break;
     Legs legs{*leg};
-    if (add_way_out(legs) || seconds == kInfinity) return legs;
+    if (add_exit(legs) || seconds == kInfinity) return legs;
   }
   return {};
 }
 
 Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splice& from,
                                                   double slot) {
-  const Vehicle& vehicle = errand_.ends.vehicle;
-  const double stay = errand_.dwell + time_to_get_clear(vehicle);
+  const Vehicle& vehicle = request_.ends.vehicle;
+  const double stay = request_.dwell + time_to_get_clear(vehicle);
   const std::vector<Sweep> goal{
       Sweep::standing(vehicle.footprint.grown(vehicle.footprint.size() / 2), search.robot().goal)};
-  const ParkingQuery query{errand_.robot,
+  const ParkingQuery query{request_.robot,
                            vehicle,
                            search.robot().before_approach(),
                            from.time + search.alone().arrival,
@@ -153,7 +153,7 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splic
                            slot,
                            &goal};
   for (const Pose& spot : parking_spots_.find(query, board_.forecast().table(), 2)) {
-    LegSearch there(context_.once(), board_.forecast(), errand_.robot, {vehicle, from.pose, spot},
+    LegSearch there(context_.once(), board_.forecast(), request_.robot, {vehicle, from.pose, spot},
                     from);
     if (there.try_alone() != Reachability::kReached) continue;
     const double wait =
@@ -161,46 +161,46 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splic
     std::optional<ProposedLeg> queue = there.among(wait, 0, kTuning.first_share);
     if (!queue || queue->path->steps.empty()) continue;
     queue->end = Stage::End::kQueue;
-    LegSearch onwards(context_, board_.forecast(), errand_.robot, search.robot(), queue->after());
+    LegSearch onwards(context_, board_.forecast(), request_.robot, search.robot(), queue->after());
     if (onwards.try_alone() != Reachability::kReached) continue;
-    const double release =
+    const double earliest_departure =
         onwards.first_slot(stay) - onwards.alone().arrival - time_to_get_clear(vehicle) / 2;
-    if (const auto leg = leg_to_stop(onwards, stay, 0, std::max(0.0, release)))
+    if (const auto leg = leg_to_stop(onwards, stay, 0, std::max(0.0, earliest_departure)))
       return {*queue, *leg};
   }
   return {};
 }
 
-bool Dispatcher::add_way_out(Legs& legs) {
+bool Dispatcher::add_exit(Legs& legs) {
   const Splice from = legs.back().after();
-  const std::vector<Sweep> stop{Sweep::standing(errand_.ends.vehicle.footprint, from.pose)};
+  const std::vector<Sweep> stop{Sweep::standing(request_.ends.vehicle.footprint, from.pose)};
   const std::optional<ProposedLeg> out =
-      leg_to_a_parking_spot(errand_.robot, from, stop, nullptr, nullptr);
+      leg_to_parking_spot(request_.robot, from, stop, nullptr, nullptr);
   if (out) legs.push_back(*out);
   return out.has_value();
 }
 
 // ParkingSpots are found without regard to turning, so a search for any clear pose is the last
 // resort.
-std::optional<ProposedLeg> Dispatcher::leg_to_a_parking_spot(int robot, const Splice& from,
-                                                             const std::vector<Sweep>& keep_off,
-                                                             std::vector<Sweep>* barred,
-                                                             std::vector<int>* neighbours) {
+std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Splice& from,
+                                                           const std::vector<Sweep>& keep_off,
+                                                           std::vector<Sweep>* blocked_path,
+                                                           std::vector<int>* neighbours) {
   const Vehicle& vehicle = board_.fleet()[robot].vehicle;
   ParkingQuery query{robot, vehicle, advance(from.pose, Arc{from.departure, 0}), from.time};
   query.keep_off = &keep_off;
-  const int effort = barred ? errand_.effort : 0;
+  const int effort = blocked_path ? request_.effort : 0;
   const auto leg_to = [&](const Pose& spot, const Path* known) -> std::optional<ProposedLeg> {
     if (!can_leave(robot, spot, from.pose)) return std::nullopt;
     LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, spot}, from);
     if (neighbours) *neighbours = search.neighbours();
     if ((known ? search.plan_alone(known) : search.try_alone()) != Reachability::kReached)
       return std::nullopt;
-    if (barred && barred->empty()) *barred = sweeps_of(search.alone());
+    if (blocked_path && blocked_path->empty()) *blocked_path = sweeps_of(search.alone());
     return search.among(kInfinity, effort, kTuning.parking_share);
   };
-  for (const Pose& spot :
-       parking_spots_.find(query, board_.forecast().table(), barred ? kTuning.spots_tried : 2)) {
+  for (const Pose& spot : parking_spots_.find(query, board_.forecast().table(),
+                                              blocked_path ? kTuning.spots_tried : 2)) {
     if (const std::optional<ProposedLeg> leg = leg_to(spot, nullptr)) return leg;
   }
   LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, from.pose},
@@ -212,8 +212,8 @@ std::optional<ProposedLeg> Dispatcher::leg_to_a_parking_spot(int robot, const Sp
                                            parking_spots_.can_turn_round(vehicle, pose);
     return is_clear ? 0 : kInfinity;
   };
-  const TimedPathPtr way = search.seek_parking_spot(price, effort);
-  return way && !way->steps.empty() ? leg_to(way->end(), way.get()) : std::nullopt;
+  const TimedPathPtr path = search.seek_parking_spot(price, effort);
+  return path && !path->steps.empty() ? leg_to(path->end(), path.get()) : std::nullopt;
 }
 
 // A robot with one gear may drive into a place that it never gets out of.
@@ -224,10 +224,10 @@ bool Dispatcher::can_leave(int robot, const Pose& spot, const Pose& from) {
                  .try_alone() == Reachability::kReached;
 }
 
-std::vector<int> Dispatcher::resting_on(const std::vector<Sweep>& way, int robot) {
+std::vector<int> Dispatcher::parked_on(const std::vector<Sweep>& path, int robot) {
   std::vector<int> robots;
   std::vector<Nearby> near;
-  for (const Sweep& sweep : way) {
+  for (const Sweep& sweep : path) {
     near.clear();
     board_.forecast().table().collect(sweep.cover(), 1e30, kInfinity, robot, near);
     for (const Nearby& each : near) {
@@ -241,7 +241,7 @@ std::vector<int> Dispatcher::resting_on(const std::vector<Sweep>& way, int robot
 }
 
 // Those that are met first go first, as out of a dead end.
-bool Dispatcher::evict(std::vector<int> robots, const std::vector<Sweep>& way, int depth) {
+bool Dispatcher::evict(std::vector<int> robots, const std::vector<Sweep>& path, int depth) {
   bool any = false;
   for (const int robot : robots) {
     if (board_.fleet()[robot].stalled ||
@@ -251,17 +251,17 @@ bool Dispatcher::evict(std::vector<int> robots, const std::vector<Sweep>& way, i
     for (int tries = 0; tries < 2; ++tries) {
       const Itinerary& own = board_.fleet()[robot];
       const Splice from = splice_at(robot, own.end(), own.progress.ready_in);
-      std::vector<Sweep> barred;
+      std::vector<Sweep> blocked_path;
       std::vector<int> neighbours;
       if (const std::optional<ProposedLeg> leg =
-              leg_to_a_parking_spot(robot, from, way, &barred, &neighbours)) {
+              leg_to_parking_spot(robot, from, path, &blocked_path, &neighbours)) {
         board_.adopt(robot, {*leg}, neighbours, context_.deadline);
         any = true;
         break;
       }
-      const std::vector<int> others = resting_on(barred, robot);
-      barred.insert(barred.end(), way.begin(), way.end());
-      if (tries > 0 || depth == kTuning.deepest_eviction || !evict(others, barred, depth + 1))
+      const std::vector<int> others = parked_on(blocked_path, robot);
+      blocked_path.insert(blocked_path.end(), path.begin(), path.end());
+      if (tries > 0 || depth == kTuning.deepest_eviction || !evict(others, blocked_path, depth + 1))
         break;
       any = true;
     }

@@ -13,7 +13,7 @@ namespace carchase {
 
 struct DispatchTuning {
   // Seconds of waiting for a stop, beyond which the robot waits in a bay.
-  double longest_wait_in_a_lane = 20;
+  double longest_wait_in_lane = 20;
   std::size_t spots_tried = 3;
   // Robots that make way for those that make way, and so on.
   int deepest_eviction = 3;
@@ -21,7 +21,7 @@ struct DispatchTuning {
   double first_share = 0.5, parking_share = 0.25;
 };
 
-struct Errand {
+struct PlanRequest {
   int robot;
   Robot ends;  // its vehicle and goal, and the departure from that goal
   double dwell;
@@ -31,10 +31,10 @@ struct Errand {
 
 class Dispatcher {
  public:
-  Dispatcher(LiveBoard& board, const Errand& errand, const LegContext& context)
+  Dispatcher(LiveBoard& board, const PlanRequest& request, const LegContext& context)
       : board_(board),
-        errand_(errand),
-        parking_spots_(board.parking_spots_for(errand.ends.vehicle)),
+        request_(request),
+        parking_spots_(board.parking_spots_for(request.ends.vehicle)),
         context_(context) {}
 
   // Throws a PlanningError if the robot cannot get there even alone. Returns false if others bar
@@ -53,21 +53,21 @@ class Dispatcher {
   Legs legs_to_stop(LegSearch& search, const Splice& from, int effort);
   Legs legs_through_a_queue(LegSearch& search, const Splice& from, double slot);
   std::optional<ProposedLeg> leg_to_stop(LegSearch& search, double stay, int effort,
-                                         double release = 0);
-  bool add_way_out(Legs& legs);
+                                         double earliest_departure = 0);
+  bool add_exit(Legs& legs);
 
-  // `barred` gets the way to the best bay, if none can be reached.
-  std::optional<ProposedLeg> leg_to_a_parking_spot(int robot, const Splice& from,
-                                                   const std::vector<Sweep>& keep_off,
-                                                   std::vector<Sweep>* barred,
-                                                   std::vector<int>* neighbours);
+  // `blocked_path` gets the way to the best bay, if none can be reached.
+  std::optional<ProposedLeg> leg_to_parking_spot(int robot, const Splice& from,
+                                                 const std::vector<Sweep>& keep_off,
+                                                 std::vector<Sweep>* blocked_path,
+                                                 std::vector<int>* neighbours);
   bool can_leave(int robot, const Pose& spot, const Pose& from);
-  std::vector<int> resting_on(const std::vector<Sweep>& way, int robot);
+  std::vector<int> parked_on(const std::vector<Sweep>& path, int robot);
   // Returns whether any has been sent aside.
-  bool evict(std::vector<int> robots, const std::vector<Sweep>& way, int depth);
+  bool evict(std::vector<int> robots, const std::vector<Sweep>& path, int depth);
 
   LiveBoard& board_;
-  Errand errand_;
+  PlanRequest request_;
   ParkingSpots& parking_spots_;
   LegContext context_;
   std::vector<int> blockers_;

@@ -5,7 +5,7 @@
 namespace carchase {
 
 double Itinerary::waypoint_from(double distance) const {
-  if (distance <= rest_distance + kSamePlace) return rest_distance;
+  if (distance <= start_distance + kSamePlace) return start_distance;
   for (const Stage& stage : stages) {
     for (int i = 0; i < stage.count; ++i) {
       if (stage.leg->moves[i].end >= distance - kSamePlace) return stage.leg->moves[i].end;
@@ -54,9 +54,9 @@ void Itinerary::cut_at(double waypoint) {
 void Itinerary::forget_the_past() {
   while (!stages.empty() && stages.front().last().end <= progress.reached + kSamePlace) {
     const Stage& done = stages.front();
-    rest = done.end_pose();
-    rest_distance = done.last().end;
-    rest_departure = done.departure;
+    start = done.end_pose();
+    start_distance = done.last().end;
+    start_departure = done.departure;
     stages.erase(stages.begin());
   }
 }

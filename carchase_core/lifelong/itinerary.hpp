@@ -60,14 +60,14 @@ struct Itinerary {
   bool stalled = false;
 
   // Where the first stage begins, or where it rests if there is none.
-  Pose rest{};
-  double rest_distance = 0, rest_departure = 0;
+  Pose start{};
+  double start_distance = 0, start_departure = 0;
   std::vector<Stage> stages = {};
   std::vector<Rule> rules =
       {};  // in which this robot is the follower, by rising `follower_distance`
 
-  double end() const { return stages.empty() ? rest_distance : stages.back().last().end; }
-  Pose end_pose() const { return stages.empty() ? rest : stages.back().end_pose(); }
+  double end() const { return stages.empty() ? start_distance : stages.back().last().end; }
+  Pose end_pose() const { return stages.empty() ? start : stages.back().end_pose(); }
 
   // Calls `visit(stage, index)` for each move that is not finished, until that returns true.
   template <class Visit>
@@ -83,7 +83,7 @@ struct Itinerary {
   // `moved` gives each pose in another frame.
   template <class Moved>
   void move_by(Moved moved) {
-    rest = moved(rest);
+    start = moved(start);
     for (Stage& stage : stages) {
       Leg leg = *stage.leg;
       leg.path.start = moved(leg.path.start);

@@ -105,13 +105,13 @@ double LegSearch::first_slot(double stay) {
 }
 
 std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budget_share,
-                                            double release) {
+                                            double earliest_departure) {
   LowLevelQuery asked = query();
   const double slot = first_slot(stay);
   if (slot == kInfinity) return std::nullopt;
   agent_.stay = stay;
   agent_.slot = slot > from_.time + alone().arrival ? slot : 0;
-  asked.release = release;
+  asked.earliest_departure = earliest_departure;
 
   // Waits along the path alone are quickly found. Any other path must beat them.
   LowLevelQuery waiting = asked;

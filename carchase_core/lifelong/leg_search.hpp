@@ -59,10 +59,10 @@ class LegSearch {
 
   // The first time, no sooner than it could be there, from which the goal is free for so long.
   double first_slot(double stay);
-  // It ends where the robot can then stay for so many seconds. It sets off no sooner than `release`
-  // if it can stand that long.
+  // It ends where the robot can then stay for so many seconds. It sets off no sooner than
+  // `earliest_departure` if it can stand that long.
   std::optional<ProposedLeg> among(double stay, int effort, double budget_share,
-                                   double release = 0);
+                                   double earliest_departure = 0);
   // Returns a path to a near pose with a finite price, at which the robot can stay for ever; or
   // null.
   TimedPathPtr seek_parking_spot(const PosePrice& price, int effort);

@@ -48,7 +48,7 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
   Itinerary& own = order.edit(robot);
   if (proposals[0].path->steps.empty() && proposals[0].end == Stage::End::kStop) {
     if (own.stages.empty())
-      own.rest_departure = proposals[0].departure;
+      own.start_departure = proposals[0].departure;
     else
       own.stages.back().end_with(Stage::End::kStop, proposals[0].dwell, proposals[0].departure);
   }
@@ -76,7 +76,7 @@ ParkingSpots& LiveBoard::parking_spots_for(const Vehicle& vehicle) {
   return *parking_spots;
 }
 
-std::shared_ptr<const World> LiveBoard::world_with_the_stalled(const Deadline& until) {
+std::shared_ptr<const World> LiveBoard::world_with_stalled_robots(const Deadline& until) {
   const auto is_stalled = [](const Itinerary& own) { return own.stalled; };
   if (std::none_of(fleet().begin(), fleet().end(), is_stalled)) return nullptr;
   const Site& site = world->site();

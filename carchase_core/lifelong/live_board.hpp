@@ -29,7 +29,7 @@ class LiveBoard {
 
   ParkingSpots& parking_spots_for(const Vehicle& vehicle);
   // In which those robots are keep-out zones; null if there are none.
-  std::shared_ptr<const World> world_with_the_stalled(const Deadline& until);
+  std::shared_ptr<const World> world_with_stalled_robots(const Deadline& until);
   LegContext context(const Deadline& until);
 
   Settings settings;

@@ -17,15 +17,15 @@ struct Encounter {
 };
 
 // What a robot holds for ever.
-std::vector<Sweep> resting_floor(const Itinerary& own) {
-  std::vector<Sweep> floor{Sweep::standing(own.vehicle.footprint, own.end_pose())};
+std::vector<Sweep> space_kept_for_ever(const Itinerary& own) {
+  std::vector<Sweep> space{Sweep::standing(own.vehicle.footprint, own.end_pose())};
   if (own.stalled) {
     own.any_move_ahead([&](const Stage& stage, int index) {
-      floor.push_back(stage.leg->moves[index].sweep);
+      space.push_back(stage.leg->moves[index].sweep);
       return false;
     });
   }
-  return floor;
+  return space;
 }
 
 template <class Test>
@@ -126,7 +126,7 @@ void LiveOrder::place(int robot, Itinerary standing) {
   changes_.resize(fleet_.size());
   standing.stalled = fleet_[robot].stalled;
   remove(robot);
-  changes_[robot].cut = standing.rest_distance;
+  changes_[robot].cut = standing.start_distance;
   edit(robot) = std::move(standing);
   stop_followers_of(robot);
 }
@@ -206,10 +206,10 @@ bool LiveOrder::cut_as_soon_as(int robot, double distance) {
 // A robot passes first if the resting one waits for it to. One that cannot stop in time is left to
 // the executor's guard.
 void LiveOrder::stop_followers_of(int first) {
-  for (std::vector<int> resting{first}; !resting.empty();) {
-    const int robot = resting.back();
-    resting.pop_back();
-    const std::vector<Sweep> floor = resting_floor(fleet_[robot]);
+  for (std::vector<int> stopped{first}; !stopped.empty();) {
+    const int robot = stopped.back();
+    stopped.pop_back();
+    const std::vector<Sweep> space = space_kept_for_ever(fleet_[robot]);
     std::vector<double> awaited(fleet_.size(), -kInfinity);
     for (const Rule& rule : fleet_[robot].rules)
       awaited[rule.leader] = std::max(awaited[rule.leader], rule.leader_distance);
@@ -219,7 +219,7 @@ void LiveOrder::stop_followers_of(int first) {
       its.any_move_ahead([&](const Stage& stage, int index) {
         const Leg::Move& move = stage.leg->moves[index];
         const bool bars =
-            other != robot && move.end > awaited[other] && meets_any(move.sweep, floor, clearance_);
+            other != robot && move.end > awaited[other] && meets_any(move.sweep, space, clearance_);
         if (bars) distance = move.begin;
         return bars;
       });
@@ -228,7 +228,7 @@ void LiveOrder::stop_followers_of(int first) {
             rule.leader_distance > fleet_[robot].progress.reached + kSamePlace)
           distance = std::min(distance, rule.follower_distance);
       }
-      if (cut_as_soon_as(other, distance)) resting.push_back(other);
+      if (cut_as_soon_as(other, distance)) stopped.push_back(other);
     }
   }
 }

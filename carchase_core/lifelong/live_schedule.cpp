@@ -63,22 +63,22 @@ void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
 
 // Plans in a world whose stalled robots are obstacles, because the search finds tight gaps more
 // surely between obstacles than between robots. Returns true if it has adopted a route.
-bool dispatch_round_stalled(LiveBoard& board, const World& world, const Errand& errand,
+bool dispatch_round_stalled(LiveBoard& board, const World& world, const PlanRequest& request,
                             const Deadline& deadline) {
   try {
-    return Dispatcher(board, errand, {world, board.settings, board.buffers, deadline}).plan();
+    return Dispatcher(board, request, {world, board.settings, board.buffers, deadline}).plan();
   } catch (const PlanningError&) {
     return false;  // The stalled robots bar the route. The ordinary dispatch tells which of them.
   }
 }
 
-RouteResult dispatch(LiveBoard& board, Errand errand, const Deadline& deadline) {
-  if (const auto world = errand.effort > 0 ? board.world_with_the_stalled(deadline) : nullptr) {
-    if (dispatch_round_stalled(board, *world, errand, deadline))
+RouteResult dispatch(LiveBoard& board, PlanRequest request, const Deadline& deadline) {
+  if (const auto world = request.effort > 0 ? board.world_with_stalled_robots(deadline) : nullptr) {
+    if (dispatch_round_stalled(board, *world, request, deadline))
       return {Status::kSolved, "", {}, board.stop_at};
-    errand.effort = 0;
+    request.effort = 0;
   }
-  Dispatcher dispatcher(board, errand, board.context(deadline));
+  Dispatcher dispatcher(board, request, board.context(deadline));
   if (dispatcher.plan()) return {Status::kSolved, "", {}, board.stop_at};
   return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers()};
 }
@@ -203,8 +203,8 @@ void LiveSchedule::place(int robot, const std::string& name, const Vehicle& vehi
                          const Pose& pose, double distance) {
   const Robot planned = Robot{vehicle, relative(board_->origin, pose), pose}.nose_first();
   Itinerary standing{true, name, vehicle, planned.vehicle, {distance, distance, distance}};
-  standing.rest = planned.start;
-  standing.rest_distance = distance;
+  standing.start = planned.start;
+  standing.start_distance = distance;
   board_->order.place(robot, std::move(standing));
   board_->check.place(robot, vehicle.footprint, {distance, pose});
 }
@@ -231,12 +231,12 @@ bool LiveSchedule::settle(int robot) {
   LiveBoard& board = *board_;
   const Itinerary& own = board.fleet().at(robot);
   if (own.stages.empty()) return true;
-  if (own.progress.committed > own.rest_distance + kSamePlace) return false;
-  const Reservation staying{Sweep::standing(own.vehicle.footprint, own.rest), 0, kInfinity,
+  if (own.progress.committed > own.start_distance + kSamePlace) return false;
+  const Reservation staying{Sweep::standing(own.vehicle.footprint, own.start), 0, kInfinity,
                             board.settings.clearance, robot};
   std::vector<Nearby> near;
   if (has_conflict(staying, board.forecast().table(), near)) return false;
-  board.order.cut(robot, own.rest_distance);
+  board.order.cut(robot, own.start_distance);
   return true;
 }
 

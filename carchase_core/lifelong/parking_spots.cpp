@@ -98,19 +98,20 @@ double ParkingSpots::nuisance(const Vehicle& vehicle, const Pose& pose) const {
   return (kTuning.lane_price * robots + kTuning.narrow_price * narrow) * footprint.size() / 2;
 }
 
-double ParkingSpots::price(const ParkingQuery& query, const Pose& pose, double way, double most,
+double ParkingSpots::price(const ParkingQuery& query, const Pose& pose, double travel, double most,
                            SafeIntervals& intervals) const {
   const Vehicle& vehicle = query.vehicle;
   // With more than the clearance, so that it is easy to get into.
   if (world_.obstacles().hits(vehicle.footprint.at(pose),
                               clearance_ + vehicle.footprint.size() / 8))
     return kInfinity;
-  double metres = way + nuisance(vehicle, pose), arrival = query.time + way / vehicle.top_speed();
+  double metres = travel + nuisance(vehicle, pose),
+         arrival = query.time + travel / vehicle.top_speed();
   if (query.from) {
     const double coming = distance(*query.from, pose);
     metres +=
-        kTuning.detour_share * std::max(0.0, coming + way - distance(*query.from, query.near));
-    arrival = query.time - way / vehicle.top_speed();
+        kTuning.detour_share * std::max(0.0, coming + travel - distance(*query.from, query.near));
+    arrival = query.time - travel / vehicle.top_speed();
   }
   if (metres >= most || !is_clear(query, pose)) return kInfinity;
   if (!can_turn_round(vehicle, pose)) metres += kTuning.trap_price * vehicle.footprint.size() / 2;
@@ -136,13 +137,13 @@ std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const Reservatio
   intervals.begin_search(surroundings, query.robot);
 
   struct Entry {
-    double way;
+    double travel;
     int column, row;
     Point heading;  // in which the flood has lately come
-    bool operator<(const Entry& other) const { return way > other.way; }
+    bool operator<(const Entry& other) const { return travel > other.travel; }
   };
   std::priority_queue<Entry> open;
-  std::unordered_map<int, double> ways;
+  std::unordered_map<int, double> travels;
   const Box middle = footprint.at(query.near);
   open.push({0, passages->column_at(middle.x), passages->row_at(middle.y), {0, 0}});
   std::vector<Found> best;
@@ -150,16 +151,18 @@ std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const Reservatio
     const Entry at = open.top();
     open.pop();
     const double most = best.size() == count ? best.back().price : kInfinity;
-    if (at.way >= most || (!best.empty() && at.way > best[0].price + 4 * footprint.size())) break;
-    const auto known = ways.find(at.row * passages->columns() + at.column);
-    if (known != ways.end() && known->second < at.way) continue;
+    if (at.travel >= most || (!best.empty() && at.travel > best[0].price + 4 * footprint.size()))
+      break;
+    const auto known = travels.find(at.row * passages->columns() + at.column);
+    if (known != travels.end() && known->second < at.travel) continue;
     passages->for_neighbours(
         {std::int16_t(at.column), std::int16_t(at.row)}, [&](int column, int row, bool diagonal) {
-          const double way = at.way + side * (diagonal ? 1.4 : 1);
-          const auto [slot, fresh] = ways.try_emplace(row * passages->columns() + column, way);
-          if (!fresh && slot->second <= way) return;
-          slot->second = way;
-          open.push({way,
+          const double travel = at.travel + side * (diagonal ? 1.4 : 1);
+          const auto [slot, fresh] =
+              travels.try_emplace(row * passages->columns() + column, travel);
+          if (!fresh && slot->second <= travel) return;
+          slot->second = travel;
+          open.push({travel,
                      column,
                      row,
                      {0.7 * at.heading.x + column - at.column, 0.7 * at.heading.y + row - at.row}});
@@ -171,8 +174,9 @@ std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const Reservatio
                                    passages->corner() + (at.row + 0.5) * side, yaw);
       const Pose pose = advance(centre, Arc{(footprint.back - footprint.front) / 2, 0});
       // Turning to another heading takes room and time.
-      const double way = at.way + std::abs(wrap(yaw - onwards)) * query.vehicle.turning_radius;
-      if (const double metres = price(query, pose, way, most, intervals); metres < most)
+      const double travel =
+          at.travel + std::abs(wrap(yaw - onwards)) * query.vehicle.turning_radius;
+      if (const double metres = price(query, pose, travel, most, intervals); metres < most)
         keep(best, {metres, pose}, kTuning.least_apart * footprint.size(), count);
     }
   }

@@ -60,7 +60,7 @@ class ParkingSpots {
 
  private:
   // In metres; infinite if the robot cannot stand there.
-  double price(const ParkingQuery& query, const Pose& pose, double way, double most,
+  double price(const ParkingQuery& query, const Pose& pose, double travel, double most,
                SafeIntervals& intervals) const;
 
   const World& world_;

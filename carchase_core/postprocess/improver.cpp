@@ -7,7 +7,7 @@ namespace {
 
 constexpr ImproverTuning kTuning;
 
-bool holds(const std::vector<int>& robots, int robot) {
+bool contains(const std::vector<int>& robots, int robot) {
   return std::find(robots.begin(), robots.end(), robot) != robots.end();
 }
 
@@ -124,10 +124,10 @@ double Improver::eject_for(int robot) {
     query = query_within(best_[*other]->cost + gain);
     query.warm_start = best_[*other].get();
     query.budget_share = kTuning.ejected_budget;
-    const TimedPathPtr way = search(*other, query);
-    if (!way) return restore(group);
-    gain = query.cost_limit - way->cost;
-    plan_.place(*other, way);
+    const TimedPathPtr detour = search(*other, query);
+    if (!detour) return restore(group);
+    gain = query.cost_limit - detour->cost;
+    plan_.place(*other, detour);
   }
 
   // 3. Only now is there room to straighten the first path.
@@ -145,7 +145,7 @@ std::vector<int> Improver::group_around(int robot) {
         conflicting_robots(*fleet_.unhindered(group[member]), plan_.table());
     random_.shuffle(blockers);
     for (const int other : blockers) {
-      if (group.size() < size && !holds(group, other)) group.push_back(other);
+      if (group.size() < size && !contains(group, other)) group.push_back(other);
     }
   }
   if (random_.chance(kTuning.shuffle_chance)) random_.shuffle(group);
@@ -157,9 +157,9 @@ double Improver::plan_afresh(const std::vector<int>& group) {
   double slack = 0;
   for (const int robot : group) {
     slack += best_[robot]->cost - ideal_[robot];
-    Reservation start = fleet_.hold_on_start(robot);
+    Reservation start = fleet_.start_reservation(robot);
     start.end = std::min(start.end, best_[robot]->reservations.front().end);
-    plan_.hold(start);
+    plan_.reserve(start);
   }
   // Mostly near 1, which is slow but finds cheap paths.
   const double greed = random_.share() * random_.share();

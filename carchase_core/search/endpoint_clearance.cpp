@@ -157,9 +157,9 @@ std::optional<Footprint> EndpointClearance::footprint_without_embedded_sides(
   // One bit each for front, back, left and right: first single sides, then corners.
   for (const int sides : {0b0001, 0b0010, 0b0100, 0b1000, 0b0101, 0b1001, 0b0110, 0b1010}) {
     const auto trim = [&](int side) { return sides >> side & 1 ? cut : 0; };
-    const Footprint rest{footprint_.front - trim(0), footprint_.back - trim(1),
-                         footprint_.left - trim(2), footprint_.right - trim(3)};
-    if (!map_->hits(rest.at(pose), kStartLeeway)) return rest;
+    const Footprint trimmed{footprint_.front - trim(0), footprint_.back - trim(1),
+                            footprint_.left - trim(2), footprint_.right - trim(3)};
+    if (!map_->hits(trimmed.at(pose), kStartLeeway)) return trimmed;
   }
   return std::nullopt;
 }

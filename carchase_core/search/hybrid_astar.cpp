@@ -297,8 +297,8 @@ void HybridAStar::try_move(const Task& task) {
   if (tight && !node.arriving && !expansion_.on_warm_start(task.link)) {
     node.costs.penalty += static_cast<float>(MotionModel::kTightPenalty * options.duration);
   }
-  if (query.options.movable.rests) {
-    node.costs.penalty += float(options.duration * extra_cost_of(sweep, during.robots, from.time));
+  if (query.options.movable.parked) {
+    node.costs.penalty += float(options.duration * pushing_cost(sweep, during.robots, from.time));
   }
 
   // 4. Check it against the other robots, and add the node for the times at which it can be made.
@@ -309,15 +309,15 @@ void HybridAStar::try_move(const Task& task) {
   if (!add_arrivals(task, node, options) && query.finest_level > 1) refine(task);
 }
 
-double HybridAStar::extra_cost_of(const Sweep& sweep, double gap, double time) {
+double HybridAStar::pushing_cost(const Sweep& sweep, double gap, double time) {
   const MovableRobots& movable = query_->options.movable;
   near_.clear();
-  movable.rests->collect(sweep.cover(), time, kInfinity, query_->robot, near_);
+  movable.parked->collect(sweep.cover(), time, kInfinity, query_->robot, near_);
   double extra_cost = 0;
   for (const Nearby& each : near_) {
-    const Reservation& rest = *each.reservation;
-    if (sweeps_meet(rest.sweep, sweep, rest.gap_to(query_->robot, gap)))
-      extra_cost += movable.cell_costs[rest.robot];
+    const Reservation& parked = *each.reservation;
+    if (sweeps_meet(parked.sweep, sweep, parked.gap_to(query_->robot, gap)))
+      extra_cost += movable.pushing_costs[parked.robot];
   }
   return extra_cost;
 }
@@ -332,8 +332,9 @@ DepartureOptions HybridAStar::departure_options(const Task& task) const {
   options.from_rest =
       std::max(from.time + ramp_delay(vehicle, before) + options.rest_lead, task.not_before);
   if (from.parent < 0) {
-    const double release = std::min(query_->options.release, from.interval.end);
-    options.from_rest = std::max(options.from_rest, release);
+    const double earliest_departure =
+        std::min(query_->options.earliest_departure, from.interval.end);
+    options.from_rest = std::max(options.from_rest, earliest_departure);
   }
   const bool rolls_on = vehicle.acceleration > 0 ? direction == before && task.not_before == 0
                                                  : options.from_rest == from.time;

@@ -87,7 +87,7 @@ class HybridAStar {
   void try_move(const Task& task);
   DepartureOptions departure_options(const Task& task) const;
   std::optional<Margin> margin_after(const Task& task, const Sweep& sweep, const Pose& end) const;
-  double extra_cost_of(const Sweep& sweep, double gap, double time);
+  double pushing_cost(const Sweep& sweep, double gap, double time);
   bool add_arrivals(const Task& task, Node node, const DepartureOptions& options);
   void add_in_conflict(const Task& task, Node node, const DepartureOptions& options);
   void set_times(Node& node, const DepartureOptions& options, double departure, bool heed_soft);

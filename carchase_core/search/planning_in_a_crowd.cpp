@@ -7,29 +7,29 @@ constexpr const CrowdTuning& kTuning = kCrowdTuning;
 
 // A robot counts if it is likely to stand by the time that this one comes by. Hard ones close
 // their cells, unless `hard_cost` is finite.
-CellCosts cell_costs_for(const Agent& agent, const LowLevelQuery& query, double setting_off,
-                         const Passages& passages, const Pose& from, double parking,
-                         double hard_cost) {
+CellCosts cell_costs_round_parked(const Agent& agent, const LowLevelQuery& query,
+                                  double setting_off, const Passages& passages, const Pose& from,
+                                  double parking, double hard_cost) {
   const double trip = std::min(kTuning.slowdown * agent.alone->arrival, query.cost_limit);
   CellCosts cell_costs(passages);
-  const auto add = [&](const Reservation& rest, double extra_cost) {
-    const double come = distance(from, rest.sweep.middle);
-    const double to_go = distance(rest.sweep.middle, agent.robot.goal);
+  const auto add = [&](const Reservation& parked, double extra_cost) {
+    const double come = distance(from, parked.sweep.middle);
+    const double to_go = distance(parked.sweep.middle, agent.robot.goal);
     const double on_the_way = setting_off + trip * come / (come + to_go + kRounding);
     const double just_in_time =
         parking - kTuning.late_slowdown * least_time(agent.model.vehicle, to_go);
-    if (rest.robot == agent.index || rest.begin > std::max(on_the_way, just_in_time)) return;
-    cell_costs.add(rest.sweep.cover(), extra_cost,
+    if (parked.robot == agent.index || parked.begin > std::max(on_the_way, just_in_time)) return;
+    cell_costs.add(parked.sweep.cover(), extra_cost,
                    kTuning.spare_width * agent.model.vehicle.footprint.width(),
                    std::min(extra_cost, kTuning.tight_cost));
   };
   for (const ReservationTable* table : query.surroundings.hard()) {
     if (!table) continue;
-    for (const Reservation* rest : table->parked()) add(*rest, hard_cost);
+    for (const Reservation* parked : table->parked()) add(*parked, hard_cost);
   }
-  if (query.movable.rests) {
-    for (const Reservation* rest : query.movable.rests->parked())
-      add(*rest, kTuning.field_cost_share * query.movable.cell_costs[rest->robot]);
+  if (query.movable.parked) {
+    for (const Reservation* parked : query.movable.parked->parked())
+      add(*parked, kTuning.field_cost_share * query.movable.pushing_costs[parked->robot]);
   }
   return cell_costs;
 }
@@ -54,8 +54,8 @@ TimedPathPtr plan_in_crowd(const SingleAgentPlanner& planner, const LowLevelQuer
     const double parking = planner.buffers.intervals.cheapest_parking(0, kInfinity);
     if (parking == kInfinity || parking > query.cost_limit) return nullptr;
     for (const double hard_cost : {kInfinity, kTuning.hard_cost}) {
-      const CellCosts cell_costs = cell_costs_for(agent, query, after ? after->arrival : 0,
-                                                  *passages, from, parking, hard_cost);
+      const CellCosts cell_costs = cell_costs_round_parked(agent, query, after ? after->arrival : 0,
+                                                           *passages, from, parking, hard_cost);
       if (FieldPtr with_costs = agent.fields.to_goal(from, cell_costs, planner.deadline);
           with_costs->connected()) {
         field = std::move(with_costs);

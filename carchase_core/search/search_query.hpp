@@ -13,8 +13,8 @@ namespace carchase {
 
 // Robots that stand, and could be made to go. A path may lead through them whenever it likes.
 struct MovableRobots {
-  const ReservationTable* rests = nullptr;
-  const double* cell_costs = nullptr;  // by robot: what a second of driving through it adds
+  const ReservationTable* parked = nullptr;
+  const double* pushing_costs = nullptr;  // by robot: what a second of driving through it adds
 };
 
 // What a solver may vary from one search to the next.
@@ -26,7 +26,7 @@ struct SearchOptions {
   double cost_limit = kInfinity;  // paths that look dearer are given up
   // Times as long as usual before the search gets greedy; see `DynamicWeighting`.
   double patience = 1;
-  double release = 0;  // the robot sets off no sooner, if it can stay that long
+  double earliest_departure = 0;  // the robot sets off no sooner, if it can stay that long
   MovableRobots movable = {};
   double driving_surcharge = 0;  // on each second that is not spent waiting
 

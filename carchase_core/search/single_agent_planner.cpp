@@ -33,7 +33,8 @@ LowLevelResult SingleAgentPlanner::plan(const LowLevelQuery& query) const {
   if (result.outcome != Outcome::kFound) return {nullptr, result.outcome == Outcome::kExhausted};
   TimedPathPtr path = agent.timed(std::move(result.path), std::move(result.departures));
   // A robot that was told to set off late would be hastened again.
-  if (!query.straighten || result.conflicts > 0 || query.release > 0) return {path, false};
+  if (!query.straighten || result.conflicts > 0 || query.earliest_departure > 0)
+    return {path, false};
   path = straighten(path, query.surroundings);
   return {seek_fewer_cusps(path, query, field.get()), false};
 }

@@ -69,10 +69,10 @@ class Wriggling {
     node.move = {step, 0, 0};
     node.parent = index;
     node.expanded = false;
-    way_.clear();
+    passed_.clear();
     while (node.move.count < kTuning.steps_per_size && take(node, step)) {
       ++node.move.count;
-      way_.push_back(node);
+      passed_.push_back(node);
     }
     for (double part = 0.75; part > kTuning.least_part && node.move.count < kTuning.steps_per_size;
          part /= 2) {
@@ -81,7 +81,7 @@ class Wriggling {
       break;
     }
     add(node);
-    if (way_.size() > 1) add(way_[(way_.size() - 1) / 2]);
+    if (passed_.size() > 1) add(passed_[(passed_.size() - 1) / 2]);
     return node;
   }
 
@@ -128,11 +128,11 @@ class Wriggling {
   Path path_to(const Node& last) const {
     Path path{start_, nodes_[0].margin};
     if (last.parent == 0 && trip_.at_start.is_full(path.start_margin)) return path;
-    std::vector<const Node*> way;
+    std::vector<const Node*> chain;
     for (const Node* node = &last; node->parent >= 0; node = &nodes_[node->parent])
-      way.push_back(node);
+      chain.push_back(node);
     Node at = nodes_[0];
-    for (auto node = way.rbegin(); node != way.rend(); ++node) {
+    for (auto node = chain.rbegin(); node != chain.rend(); ++node) {
       const auto& [step, count, part] = (*node)->move;
       for (int n = 0; n < count; ++n) take(at, step, &path.steps);
       if (part > 0) take(at, step.part(part), &path.steps);
@@ -145,7 +145,7 @@ class Wriggling {
   const Footprint& footprint_;
   Pose start_;
   std::vector<Node> nodes_;
-  std::vector<Node> way_;  // scratch space
+  std::vector<Node> passed_;  // scratch space
   std::array<Queue, 4> open_;
   std::set<std::array<long, 3>> seen_;
 };

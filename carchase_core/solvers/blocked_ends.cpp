@@ -16,12 +16,12 @@ constexpr double kFarthestAdvised = 3;
 // So that what is advised is enough.
 std::string rounded_up(double metres) { return decimal(std::ceil(metres * 100 + 0.01) / 100, 2); }
 
-// The value between the two at which `holds` begins to hold. It does at `high`.
-template <class Holds>
-double threshold(double low, double high, Holds holds) {
+// The value between the two at which `test` begins to hold. It does at `high`.
+template <class Test>
+double threshold(double low, double high, Test test) {
   while (std::abs(high - low) > 1e-4) {
     const double middle = (low + high) / 2;
-    (holds(middle) ? high : low) = middle;
+    (test(middle) ? high : low) = middle;
   }
   return high;
 }

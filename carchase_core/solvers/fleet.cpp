@@ -84,10 +84,10 @@ void Fleet::make_caches() {
 void Fleet::plan_alone(const KnownPaths& known, const Deadline& deadline) {
   std::vector<std::optional<Reachability>> reach(size());
   std::vector<char> begun(size());
-  const auto robots_where = [&](auto holds) {
+  const auto robots_where = [&](auto test) {
     std::vector<int> robots;
     for (int robot = 0; robot < size(); ++robot) {
-      if (holds(robot)) robots.push_back(robot);
+      if (test(robot)) robots.push_back(robot);
     }
     return robots;
   };
@@ -210,20 +210,20 @@ LowLevelResult Fleet::plan(int robot, const LowLevelQuery& query, int worker,
 
 double Fleet::step_time(int robot) const { return agents_[robot].model.step_time(); }
 
-Reservation Fleet::hold_on_start(int robot, double extra) const {
+Reservation Fleet::start_reservation(int robot, double extra) const {
   const Robot& own = problem.robots[robot];
   const EndpointClearance& at_start = agents_[robot].at_start;
-  Reservation hold;
-  hold.sweep = Sweep::standing(own.vehicle.footprint, own.start);
-  hold.begin = 0;
-  hold.end = kTuning.start_hold * step_time(robot) + stop_delay(own.vehicle, 1, 1) + extra;
-  hold.gap = at_start.margin().robots;
-  hold.robot = robot;
-  hold.neighbour_gaps = &at_start.neighbour_gaps();
-  return hold;
+  Reservation start;
+  start.sweep = Sweep::standing(own.vehicle.footprint, own.start);
+  start.begin = 0;
+  start.end = kTuning.start_steps * step_time(robot) + stop_delay(own.vehicle, 1, 1) + extra;
+  start.gap = at_start.margin().robots;
+  start.robot = robot;
+  start.neighbour_gaps = &at_start.neighbour_gaps();
+  return start;
 }
 
-std::vector<int> Fleet::holding_up() const {
+std::vector<int> Fleet::robots_at_fault() const {
   std::vector<int> robots = unsettled;
   for (const int robot : unsettled) {
     if (robot >= static_cast<int>(idle_on_goal.size())) continue;

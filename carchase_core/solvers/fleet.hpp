@@ -16,7 +16,7 @@ namespace carchase {
 
 struct FleetTuning {
   // In steps: how long a robot without a path holds its start. It is enough to drive clear of it.
-  double start_hold = 4;
+  double start_steps = 4;
   // Added to the heuristic weight with each step of effort to get past the reserved robots.
   double weight_per_effort = 0.3;
   // A solver gives up on a plan in which the pinned robots stay after so many expansions of its
@@ -82,7 +82,7 @@ class Fleet {
   // The time that the robot takes for one step of the search: the scale of its costs.
   double step_time(int robot) const;
   // Reserves the robot's start, long enough for it to get going plus `extra` seconds.
-  Reservation hold_on_start(int robot, double extra = 0) const;
+  Reservation start_reservation(int robot, double extra = 0) const;
 
   // For each node or repair of a solver. Throws a PlanningError if pinned robots have cost too much
   // work.
@@ -90,7 +90,7 @@ class Fleet {
   // Throws that PlanningError at once, if any robot is pinned.
   void give_up_on_pins() const;
   // The unsettled robots, and the idle ones known to start on their goals.
-  std::vector<int> holding_up() const;
+  std::vector<int> robots_at_fault() const;
   // For a cache that is being dropped: its size counts only if it is the largest so far.
   void count_past_cache(const CacheCounters& past);
   SearchCounters search_counters() const;

@@ -21,18 +21,19 @@ Reservations at_all_times(Reservations reservations, double end = kAlways) {
 // One set of reservations for each robot, and the table of them all.
 class Claims {
  public:
-  explicit Claims(const Fleet& fleet) : table(fleet.empty_table()), held_(fleet.problem.size()) {}
+  explicit Claims(const Fleet& fleet)
+      : table(fleet.empty_table()), reservations_(fleet.problem.size()) {}
 
-  const Reservations& of(int robot) const { return held_[robot]; }
+  const Reservations& of(int robot) const { return reservations_[robot]; }
   void set(int robot, Reservations reservations) {
-    table.remove(held_[robot]);
-    table.add(held_[robot] = std::move(reservations));
+    table.remove(reservations_[robot]);
+    table.add(reservations_[robot] = std::move(reservations));
   }
 
   ReservationTable table;
 
  private:
-  std::vector<Reservations> held_;
+  std::vector<Reservations> reservations_;
 };
 
 // Times play no part here, but for those of reserved robots: the solver finds them later.
@@ -41,20 +42,20 @@ class Eviction {
   Eviction(Fleet& fleet, const Deadline& deadline)
       : fleet_(fleet),
         deadline_(deadline),
-        places_(fleet),
+        spots_(fleet),
         starts_(fleet),
         goals_(fleet),
-        ways_(fleet),
+        routes_(fleet),
         result_{KnownPaths(fleet.size()), {}, std::vector<std::vector<int>>(fleet.size())},
         stuck_(fleet.size()) {
     for (int robot = 0; robot < fleet.size(); ++robot) {
       const Reservation& end = fleet.agent(robot).alone->reservations.back();
       if (fleet.problem.robots[robot].idle) {
         idle_.push_back(robot);
-        places_.set(robot, {end});
+        spots_.set(robot, {end});
       } else {
         untroubled_.push_back(robot);
-        starts_.set(robot, at_all_times({fleet.hold_on_start(robot)}));
+        starts_.set(robot, at_all_times({fleet.start_reservation(robot)}));
         goals_.set(robot, at_all_times({end}));
       }
     }
@@ -65,7 +66,7 @@ class Eviction {
     // Those on goals will go, and must then keep off the ways to those goals.
     for (const int robot : idle_) {
       for (const int other : kept_from_their_goals_by(robot)) {
-        places_.set(robot, {});
+        spots_.set(robot, {});
         if (other < fleet.size()) result_.on_goal[other].push_back(robot);
       }
     }
@@ -74,17 +75,17 @@ class Eviction {
   Evictions run() {
     bool changed = true;
     for (int round = 0; changed && round < kTuning.most_rounds; ++round) {
-      clear_ways();
+      claim_routes();
       changed = false;
       for (const int robot : idle_) {
-        const Reservations& place = places_.of(robot);
-        if (stuck_[robot] || (!place.empty() && !is_in_the_way(place[0]))) continue;
+        const Reservations& spot = spots_.of(robot);
+        if (stuck_[robot] || (!spot.empty() && !is_in_the_way(spot[0]))) continue;
         find_parking_spot(robot);
         changed = true;
       }
     }
     for (const int robot : idle_) {
-      if (!result_.parking_spots[robot] && !is_in_the_way(places_.of(robot)[0]))
+      if (!result_.paths_aside[robot] && !is_in_the_way(spots_.of(robot)[0]))
         result_.staying.push_back(robot);
     }
     fleet_.unsettled.clear();
@@ -96,20 +97,20 @@ class Eviction {
     return conflicting_robots(*fleet_.agent(idle).alone, goals_.table);
   }
 
-  bool is_in_the_way(const Reservation& place) {
-    return has_conflict(place, goals_.table, near_) || has_conflict(place, ways_.table, near_);
+  bool is_in_the_way(const Reservation& spot) {
+    return has_conflict(spot, goals_.table, near_) || has_conflict(spot, routes_.table, near_);
   }
 
   // Robots that cannot get round the idle ones claim a way through as few of them as will do.
-  void clear_ways() {
+  void claim_routes() {
     TimedPaths barred(untroubled_.size());
     fleet_.workers.run(static_cast<int>(barred.size()), deadline_, [&](int turn, int worker) {
-      barred[turn] = way_if_barred(untroubled_[turn], worker);
+      barred[turn] = route_to_claim(untroubled_[turn], worker);
     });
     std::vector<int> still;
     for (std::size_t turn = 0; turn < barred.size(); ++turn) {
       if (barred[turn]) {
-        ways_.set(untroubled_[turn], at_all_times(barred[turn]->reservations));
+        routes_.set(untroubled_[turn], at_all_times(barred[turn]->reservations));
       } else {
         still.push_back(untroubled_[turn]);
       }
@@ -118,13 +119,13 @@ class Eviction {
   }
 
   // Null if it need claim none.
-  TimedPathPtr way_if_barred(int robot, int worker) const {
+  TimedPathPtr route_to_claim(int robot, int worker) const {
     const TimedPathPtr& alone = fleet_.agent(robot).alone;
     const bool evicts = !result_.on_goal[robot].empty();
-    if (!has_conflict(*alone, places_.table)) return evicts ? alone : nullptr;
+    if (!has_conflict(*alone, spots_.table)) return evicts ? alone : nullptr;
     LowLevelQuery query;
     query.weight = fleet_.settings.heuristic_weight;
-    query.surroundings.planned = &places_.table;
+    query.surroundings.planned = &spots_.table;
     const double step = fleet_.step_time(robot);
     const double limit = (1 + kTuning.detour_share) * alone->cost + kTuning.detour_steps * step;
     query.cache_fields = false;
@@ -135,38 +136,38 @@ class Eviction {
         return evicts ? round : nullptr;
     }
     query.surroundings = {};
-    query.surroundings.soft = &places_.table;
+    query.surroundings.soft = &spots_.table;
     query.conflict_cost = kTuning.idle_conflict * step;
     query.cost_limit = kInfinity;
     query.effort = 0;
     query.budget_share = 1;
-    const TimedPathPtr way = fleet_.plan(robot, query, worker, deadline_).path;
-    return way && way->cost < limit ? way : alone;
+    const TimedPathPtr path = fleet_.plan(robot, query, worker, deadline_).path;
+    return path && path->cost < limit ? path : alone;
   }
 
   // If there is no floor off the others' ways, any off their goals has to do.
   void find_parking_spot(int robot) {
     fleet_.unsettled = {robot};
-    const bool on_a_goal = places_.of(robot).empty();
-    TimedPathPtr way = seek(robot, true);
-    stuck_[robot] = !way;
-    if (!way && on_a_goal) way = seek(robot, false);
-    if (!way && on_a_goal) throw error(robot);
-    if (!way) return;
-    places_.set(robot, at_all_times({way->reservations.back()}, kInfinity));
-    ways_.set(robot, at_all_times(way->reservations));
-    result_.parking_spots[robot] = *way;
+    const bool on_a_goal = spots_.of(robot).empty();
+    TimedPathPtr path = seek(robot, true);
+    stuck_[robot] = !path;
+    if (!path && on_a_goal) path = seek(robot, false);
+    if (!path && on_a_goal) throw error(robot);
+    if (!path) return;
+    spots_.set(robot, at_all_times({path->reservations.back()}, kInfinity));
+    routes_.set(robot, at_all_times(path->reservations));
+    result_.paths_aside[robot] = *path;
   }
 
   // First round the other idle robots, and then through them.
-  TimedPathPtr seek(int robot, bool off_the_ways) {
-    Reservation place = fleet_.hold_on_start(robot, kInfinity);
-    place.gap = fleet_.settings.clearance;
+  TimedPathPtr seek(int robot, bool off_the_routes) {
+    Reservation spot = fleet_.start_reservation(robot, kInfinity);
+    spot.gap = fleet_.settings.clearance;
     const PosePrice price = [&](const Pose& pose) {
-      place.sweep.middle = pose;
+      spot.sweep.middle = pose;
       const bool is_taken =
-          has_conflict(place, places_.table, near_) ||
-          (off_the_ways ? is_in_the_way(place) : has_conflict(place, goals_.table, near_));
+          has_conflict(spot, spots_.table, near_) ||
+          (off_the_routes ? is_in_the_way(spot) : has_conflict(spot, goals_.table, near_));
       return is_taken ? kInfinity : 0;
     };
     const SingleAgentPlanner planner = fleet_.planner(robot, 0, deadline_);
@@ -174,12 +175,12 @@ class Eviction {
       for (const bool through : {false, true}) {
         LowLevelQuery query = fleet_.query();
         query.effort = effort;
-        query.surroundings.planned = through ? nullptr : &places_.table;
-        query.surroundings.soft = through ? &places_.table : &starts_.table;
+        query.surroundings.planned = through ? nullptr : &spots_.table;
+        query.surroundings.soft = through ? &spots_.table : &starts_.table;
         query.conflict_cost =
             (through ? kTuning.idle_conflict : kTuning.start_conflict) * fleet_.step_time(robot);
         query.weight = 1;
-        if (auto way = seek_parking_spot(planner, planner.agent.model, price, query)) return way;
+        if (auto path = seek_parking_spot(planner, planner.agent.model, price, query)) return path;
       }
     }
     return nullptr;
@@ -198,10 +199,10 @@ class Eviction {
 
   Fleet& fleet_;
   const Deadline& deadline_;
-  Claims places_;  // where the idle robots are to end
+  Claims spots_;   // where the idle robots are to end
   Claims starts_;  // of the others
   Claims goals_;   // of the others, and all that reserved robots drive over
-  Claims ways_;    // that idle robots must keep off
+  Claims routes_;  // that idle robots must keep off
   Evictions result_;
   std::vector<int> idle_, untroubled_;
   std::vector<bool> stuck_;  // it has found no refuge
@@ -212,9 +213,9 @@ class Eviction {
 TimedPathPtr cut_short(const Agent& agent, const TimedPath& path,
                        const std::vector<const ReservationTable*>& tables) {
   std::vector<Nearby> near;
-  const auto free = [&](const auto& held, auto&... scratch) {
+  const auto free = [&](const auto& reserved, auto&... scratch) {
     return std::none_of(tables.begin(), tables.end(), [&](const ReservationTable* table) {
-      return table && has_conflict(held, *table, scratch...);
+      return table && has_conflict(reserved, *table, scratch...);
     });
   };
   // Neighbours at its goal may come nearer than the clearance only if it does end there.

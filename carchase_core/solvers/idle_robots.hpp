@@ -19,7 +19,7 @@ struct IdleTuning {
 
 struct Evictions {
   // For each planned robot: the way to its refuge, if it has to leave its start.
-  KnownPaths parking_spots;
+  KnownPaths paths_aside;
   // The idle robots that are in nobody's way.
   std::vector<int> staying;
   // For each planned robot: the idle ones that start on its goal.

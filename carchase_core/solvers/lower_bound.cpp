@@ -26,8 +26,8 @@ double shortest_curve(const Robot& robot) {
 
 // Follows the largest disc within the footprint, as near to the rear axle as it fits. If the goal's
 // heading is free, only a disc on the axle has a known end.
-double way_round(const Robot& robot, const World& world, double clearance,
-                 const Deadline& deadline) {
+double length_round_obstacles(const Robot& robot, const World& world, double clearance,
+                              const Deadline& deadline) {
   const Footprint& footprint = robot.vehicle.footprint;
   const Obstacles& map = world.obstacles();
   const double half = std::min(footprint.length(), footprint.width()) / 2;
@@ -66,8 +66,8 @@ double lower_bound(const Problem& asked, const std::vector<double>& lengths, con
   deadline.run_until_over([&] {
     workers.run(static_cast<int>(detours.size()), deadline, [&](int turn, int) {
       const int index = detours[turn];
-      least[index] =
-          std::max(least[index], way_round(asked.robots[index], world, clearance, deadline));
+      least[index] = std::max(
+          least[index], length_round_obstacles(asked.robots[index], world, clearance, deadline));
     });
   });
   double sum = 0;

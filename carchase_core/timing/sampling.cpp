@@ -36,7 +36,7 @@ class Sampler {
   std::vector<Row> rows;
 
   void add_segment(const Segment& segment) {
-    if (segment.start > clock_ + kInstant / 10) add_rest();
+    if (segment.start > clock_ + kInstant / 10) add_standstill();
     const SpeedProfile& profile = segment.profile;
     double driven = 0;
     for_steps(segment, path_, [&](int step, double begin, double end) {
@@ -63,7 +63,7 @@ class Sampler {
     clock_ = segment.end();
   }
 
-  void add_rest() { add(clock_, pose_, 0, 0); }
+  void add_standstill() { add(clock_, pose_, 0, 0); }
 
  private:
   // A part of one step over which the acceleration is constant.
@@ -159,7 +159,7 @@ Samples sample(const Path& path, const Timetable& timetable, const Robot& robot,
   std::vector<Row>& rows = sampler.rows;
   rows.reserve(static_cast<std::size_t>(estimate_sample_count(path, timetable, spacing)));
   for (const Segment& segment : timetable) sampler.add_segment(segment);
-  sampler.add_rest();
+  sampler.add_standstill();
   if (robot.vehicle.is_planned_tail_first()) std::for_each(rows.begin(), rows.end(), turn_back);
   const Pose start = robot.start, goal = end_of(robot, rows.back(), !path.steps.empty());
   if (rows.size() == 1 && (start.x != goal.x || start.y != goal.y || start.yaw != goal.yaw)) {

@@ -20,7 +20,7 @@ class Run {
   Run(const Vehicle& vehicle, const Path& path)
       : vehicle_(vehicle), path_(path), steps_(path.steps.size() + 1) {
     set_limits();
-    ready_ = steps_[0].rest;
+    ready_ = steps_[0].pause;
   }
 
   bool moving() const { return moving_; }
@@ -32,11 +32,11 @@ class Run {
   void begin() { drive_on(0); }
 
   // A leader has cleared the floor of that step. Returns whether `end_of_step` has changed.
-  bool release(int step, double now) {
+  bool clear_step(int step, double now) {
     --steps_[step].leaders;
-    if (step != hold_ || steps_[step].leaders > 0) return false;
+    if (step != authority_end_ || steps_[step].leaders > 0) return false;
     if (moving_) {
-      if (exit_speed() == steps_[step_].exit_speed) return find_hold(), false;
+      if (exit_speed() == steps_[step_].exit_speed) return extend_authority(), false;
       timetable.back().profile.cut_at(std::max(0.0, now - timetable.back().start));
     } else {
       // A Twist cannot hold the wheels at rest, so they have to come round again.
@@ -50,9 +50,9 @@ class Run {
   void finish_step() {
     const double now = end_of_step();
     timetable.back().last = ++step_;
-    if (steps_[step_].stops || step_ == hold_ || stops_here_) {
+    if (steps_[step_].stops || step_ == authority_end_ || stops_here_) {
       moving_ = false;
-      ready_ = now + steps_[step_].rest;
+      ready_ = now + steps_[step_].pause;
     }
     drive_on(now);
   }
@@ -65,7 +65,7 @@ class Run {
     double begin = 0;  // metres along the path
     double speed = 0, exit_speed = 0;
     bool stops = true;  // before it
-    double rest = 0;    // for at least this long
+    double pause = 0;   // for at least this long
     int leaders = 0;    // that have yet to clear its floor
   };
 
@@ -78,9 +78,9 @@ class Run {
       const bool cusp = direction == -clothoid.arc.direction();
       Limits& own = steps_[i];
       own.speed = speed_limit(vehicle_, path_.steps[i]);
-      if (jump * vehicle_.turning_radius > kNoStep) own.rest = steering_delay(vehicle_, jump);
-      if (cusp && vehicle_.slows_for_bends()) own.rest += kGearChangeTime;
-      own.stops = i == 0 || cusp || own.rest > 0;
+      if (jump * vehicle_.turning_radius > kNoStep) own.pause = steering_delay(vehicle_, jump);
+      if (cusp && vehicle_.slows_for_bends()) own.pause += kGearChangeTime;
+      own.stops = i == 0 || cusp || own.pause > 0;
       steps_[i + 1].begin = own.begin + std::abs(clothoid.arc.length);
       curvature = clothoid.curvature_at(1);
       direction = clothoid.arc.direction();
@@ -100,16 +100,18 @@ class Run {
 
   double exit_speed() const {
     return std::min(steps_[step_].exit_speed,
-                    speed_to_brake(0, steps_[hold_].begin - steps_[step_ + 1].begin));
+                    speed_to_brake(0, steps_[authority_end_].begin - steps_[step_ + 1].begin));
   }
 
-  void find_hold() {
-    while (hold_ + 1 < static_cast<int>(steps_.size()) && steps_[hold_].leaders == 0) ++hold_;
+  void extend_authority() {
+    while (authority_end_ + 1 < static_cast<int>(steps_.size()) &&
+           steps_[authority_end_].leaders == 0)
+      ++authority_end_;
   }
 
   void drive_on(double now) {
-    find_hold();
-    if (step_ == hold_) return;
+    extend_authority();
+    if (step_ == authority_end_) return;
     if (!moving_) {
       timetable.push_back(
           {step_, step_, std::max(now, ready_), SpeedProfile(vehicle_.acceleration)});
@@ -125,7 +127,7 @@ class Run {
   const Path& path_;
   std::vector<Limits> steps_;
   int step_ = 0;
-  int hold_ = 0;  // the first step that it may not begin
+  int authority_end_ = 0;  // the first step that it may not begin
   bool moving_ = false, stops_here_ = false;
   double ready_ = 0;  // to set off
 };
@@ -133,12 +135,13 @@ class Run {
 struct Event {
   double time;
   int robot;
-  int released;  // a step of the robot's that a leader has cleared, or kEndOfStep
-  int version;   // of an end of step: only the robot's latest counts
+  int cleared_step;  // a step of the robot's that a leader has cleared, or kEndOfStep
+  int version;       // of an end of step: only the robot's latest counts
 
   static constexpr int kEndOfStep = -1;
   bool operator<(const Event& other) const {
-    return std::tie(time, robot, released) > std::tie(other.time, other.robot, other.released);
+    return std::tie(time, robot, cleared_step) >
+           std::tie(other.time, other.robot, other.cleared_step);
   }
 };
 
@@ -174,8 +177,9 @@ class Simulation {
       if (turn % 1024 == 0) deadline.check();
       const Event event = events_.top();
       events_.pop();
-      if (event.released != Event::kEndOfStep) {
-        if (runs_[event.robot].release(event.released, event.time)) expect_end_of_step(event.robot);
+      if (event.cleared_step != Event::kEndOfStep) {
+        if (runs_[event.robot].clear_step(event.cleared_step, event.time))
+          expect_end_of_step(event.robot);
       } else if (event.version == versions_[event.robot]) {
         finish_step(event.robot, event.time);
       }

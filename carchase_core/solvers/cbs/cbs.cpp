@@ -19,15 +19,15 @@ TimedPaths solve_batch(Fleet& fleet, int first, int last, ReservationTable& othe
   for (int effort = 0; effort <= kCbsTuning.most_effort; ++effort) {
     // Two neighbours that drive over each other's starts at once leave neither a way out. So on a
     // retry each holds its start for a while.
-    Reservations holds;
+    Reservations starts;
     for (int robot = first; robot < last && effort > 0; ++robot) {
-      const double steps = kCbsTuning.start_hold_per_effort * (effort - 1);
-      holds.push_back(fleet.hold_on_start(robot, steps * fleet.step_time(robot)));
+      const double steps = kCbsTuning.start_steps_per_effort * (effort - 1);
+      starts.push_back(fleet.start_reservation(robot, steps * fleet.step_time(robot)));
     }
-    others.add(holds);
+    others.add(starts);
     ConflictTree tree(fleet, first, last, others, factor, effort);
     const ConflictTree::Outcome outcome = tree.solve(deadline);
-    others.remove(holds);
+    others.remove(starts);
     if (outcome == ConflictTree::Outcome::kOutOfMemory)
       throw error(fleet, "reached its memory limit");
     if (outcome == ConflictTree::Outcome::kExhausted) continue;
@@ -45,15 +45,16 @@ TimedPaths solve_batch(Fleet& fleet, int first, int last, ReservationTable& othe
 TimedPaths solve_by_conflict_tree(Fleet& fleet, double factor, const Deadline& deadline) {
   const int size = fleet.settings.batch_size > 0 ? fleet.settings.batch_size : fleet.size();
   TimedPaths paths(fleet.size());
-  Reservations holds;
-  for (int robot = 0; robot < fleet.size(); ++robot) holds.push_back(fleet.hold_on_start(robot));
+  Reservations starts;
+  for (int robot = 0; robot < fleet.size(); ++robot)
+    starts.push_back(fleet.start_reservation(robot));
   ReservationTable others = fleet.empty_table();
-  others.add(holds);
+  others.add(starts);
 
   for (int first = 0, last = 0; first < fleet.size();) {
     // 1. Take the next batch, unless the last one has just been enlarged.
     if (first == last) {
-      for (; last < std::min(first + size, fleet.size()); ++last) others.remove(holds[last]);
+      for (; last < std::min(first + size, fleet.size()); ++last) others.remove(starts[last]);
     }
 
     // 2. Solve it, and hold its paths fixed from now on.

@@ -9,7 +9,7 @@ struct CbsTuning {
   // A batch whose tree runs out is tried again with more effort, up to this.
   int most_effort = 3;
   // In steps: from the second retry on, each makes robots hold their starts this much longer.
-  double start_hold_per_effort = 8;
+  double start_steps_per_effort = 8;
   // A constraint covers so many reservations before and after the one in conflict. That one alone
   // would only move the conflict to the next.
   int constraint_before = 2, constraint_after = 8;

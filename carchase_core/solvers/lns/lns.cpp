@@ -90,10 +90,11 @@ class Repair {
 
   // Takes the robot's path out of the plan. Until it has a new one, it holds its start or an
   // evacuation path, which those planned before it have to make way for.
-  void hold(int robot, int failures, bool evacuate) {
+  void reserve(int robot, int failures, bool evacuate) {
     const double extra =
-        failures > 0 ? kTuning.longest_extra_hold * random_.share() * fleet_.step_time(robot) : 0;
-    if (!evacuate) return plan_.hold(fleet_.hold_on_start(robot, extra));
+        failures > 0 ? kTuning.most_extra_start_steps * random_.share() * fleet_.step_time(robot)
+                     : 0;
+    if (!evacuate) return plan_.reserve(fleet_.start_reservation(robot, extra));
     const Robot& own = fleet_.problem.robots[robot];
     const int farther =
         std::min(kTuning.evacuation_per_failure * failures, kTuning.most_extra_evacuation);
@@ -101,7 +102,7 @@ class Repair {
         own.vehicle.footprint.size() * (kTuning.least_evacuation + random_.share() * farther);
     const double bearing = 2 * kPi * random_.share();
     const Pose place = advance(Pose::at(own.start.x, own.start.y, bearing), Arc{reach, 0});
-    plan_.hold(evacuation_path(fleet_.planner(robot, 0, deadline_), place, 2 * extra));
+    plan_.reserve(evacuation_path(fleet_.planner(robot, 0, deadline_), place, 2 * extra));
   }
 
   // Returns false as soon as there are more conflicts than `most`.
@@ -113,11 +114,11 @@ class Repair {
     const double delay_share = delay ? random_.share() : 0;
     const bool evacuate =
         failures >= kTuning.failures_before_evacuation && random_.chance(kTuning.evacuation_chance);
-    for (const int robot : group) hold(robot, failures, evacuate && robot != group.front());
+    for (const int robot : group) reserve(robot, failures, evacuate && robot != group.front());
     for (const int robot : group) {
       LowLevelQuery query = query_among(fleet_, plan_, robot);
       if (robot == group.front()) {
-        query.release =
+        query.earliest_departure =
             delay_share * std::max(fleet_.unhindered(group.back())->arrival, query.conflict_cost);
       }
       query.conflict_cost *= price;

@@ -39,7 +39,7 @@ struct LnsTuning {
   int failures_per_effort = 3;
   double effort_2_share = 0.2, effort_3_share = 0.02;
   // In steps: after a failure, members hold their starts for up to this much longer.
-  double longest_extra_hold = 8;
+  double most_extra_start_steps = 8;
 
   // From so many failures on, and with this chance, the first of a group sets off late. That is for
   // where two can pass only if both give way: it leaves the others time to get out of its way.

@@ -81,9 +81,9 @@ TimedPathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot,
                         const LowLevelQuery& query, int worker, const Deadline& deadline) {
   deadline.check();
   const TimedPathPtr& unhindered = fleet.unhindered(robot);
-  if (query.release == 0 && !has_conflict(*unhindered, plan.table())) return unhindered;
+  if (query.earliest_departure == 0 && !has_conflict(*unhindered, plan.table())) return unhindered;
   TimedPathPtr repaired;
-  if (query.release == 0 && query.effort == 0 && !fleet.is_pinned(robot)) {
+  if (query.earliest_departure == 0 && query.effort == 0 && !fleet.is_pinned(robot)) {
     const Path& known = query.warm_start ? *query.warm_start : *unhindered;
     repaired = fleet.planner(robot, worker, deadline).repair(known, query.surroundings);
     const double fair = (1 + kTuning.repair_share) * unhindered->cost +
@@ -102,7 +102,7 @@ TimedPathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot,
 bool plan_prioritized(Fleet& fleet, WorkingPlan& plan, bool gives_up_on_crowds,
                       const Deadline& deadline) {
   std::vector<int> order = by_arrival(fleet);
-  for (const int robot : order) plan.hold(fleet.hold_on_start(robot));
+  for (const int robot : order) plan.reserve(fleet.start_reservation(robot));
   const bool in_twos = fleet.size() >= kTuning.robots_for_two && fleet.problem.slows_for_bends();
   const std::size_t at_once = std::clamp<int>(fleet.size() / kTuning.robots_per_concurrent,
                                               in_twos ? 2 : 1, kTuning.most_concurrent);
@@ -124,7 +124,7 @@ bool plan_prioritized(Fleet& fleet, WorkingPlan& plan, bool gives_up_on_crowds,
       for (const int other : parked_in_the_way(plan, robot)) {
         if (postponed[other]) continue;
         postponed[other] = true;
-        plan.hold(fleet.hold_on_start(other));
+        plan.reserve(fleet.start_reservation(other));
         order.push_back(other);
       }
     }

@@ -6,7 +6,7 @@ namespace carchase {
 
 WorkingPlan::WorkingPlan(const Fleet& fleet)
     : paths_(fleet.size()),
-      holds_(fleet.size()),
+      placeholders_(fleet.size()),
       table_(fleet.empty_table()),
       partners_(fleet.size()),
       met_any_(fleet.size()) {}
@@ -37,16 +37,16 @@ void WorkingPlan::place(int robot, TimedPathPtr path, const std::vector<int>& me
   paths_[robot] = std::move(path);
 }
 
-void WorkingPlan::hold(Reservations held) {
-  const int robot = held.front().robot;
+void WorkingPlan::reserve(Reservations placeholder) {
+  const int robot = placeholder.front().robot;
   clear(robot);
-  table_.add(holds_[robot] = std::move(held));
+  table_.add(placeholders_[robot] = std::move(placeholder));
 }
 
 void WorkingPlan::clear(int robot) {
-  table_.remove(holds_[robot]);
+  table_.remove(placeholders_[robot]);
   if (paths_[robot]) table_.remove(paths_[robot]->reservations);
-  holds_[robot].clear();
+  placeholders_[robot].clear();
   paths_[robot] = nullptr;
   for (const int other : partners_[robot]) {
     std::vector<int>& theirs = partners_[other];

@@ -25,13 +25,13 @@ class WorkingPlan {
   void place(int robot, TimedPathPtr path);
   // The same, if the robots that it conflicts with are known.
   void place(int robot, TimedPathPtr path, const std::vector<int>& met);
-  void hold(Reservations held);
-  void hold(const Reservation& start) { hold(Reservations{start}); }
+  void reserve(Reservations placeholder);
+  void reserve(const Reservation& start) { reserve(Reservations{start}); }
   void clear(int robot);
 
  private:
   TimedPaths paths_;
-  std::vector<Reservations> holds_;
+  std::vector<Reservations> placeholders_;
   ReservationTable table_;
   std::vector<std::vector<int>> partners_;
   std::vector<bool> met_any_;

@@ -10,41 +10,41 @@ namespace carchase {
 class ParkedPlan {
  public:
   // Pinned robots are in the fleet's own table, so they are left out of these.
-  ParkedPlan(const Fleet& fleet, double extra_cost)
+  ParkedPlan(const Fleet& fleet, double pushing_cost)
       : fleet_(fleet),
         paths_(fleet.size()),
-        held_(fleet.size()),
-        cell_costs_(fleet.size(), extra_cost),
+        is_fixed_(fleet.size()),
+        pushing_costs_(fleet.size(), pushing_cost),
         fixed_(fleet.empty_table()),
         movable_(fleet.empty_table()) {
     for (int robot = 0; robot < fleet.size(); ++robot) {
       const Agent& agent = fleet.agent(robot);
       const Pose& start = fleet.problem.robots[robot].start;
       paths_[robot] = agent.timed({start, agent.at_start.margin()}, {});
-      if (!fleet.is_pinned(robot)) movable_.add(rest(robot));
+      if (!fleet.is_pinned(robot)) movable_.add(parking_spot(robot));
     }
   }
 
   const TimedPaths& paths() const { return paths_; }
-  const Reservation& rest(int robot) const { return paths_[robot]->reservations.back(); }
-  bool is_held(int robot) const { return held_[robot]; }
+  const Reservation& parking_spot(int robot) const { return paths_[robot]->reservations.back(); }
+  bool is_fixed(int robot) const { return is_fixed_[robot]; }
   // All moves, and the rests that are held.
   const ReservationTable& fixed() const { return fixed_; }
   const ReservationTable& movable() const { return movable_; }
 
   void place(int robot, TimedPathPtr path) {
-    fixed_.remove(paths_[robot]->reservations.data(), &rest(robot));
-    table_of_rest(robot).remove(rest(robot));
+    fixed_.remove(paths_[robot]->reservations.data(), &parking_spot(robot));
+    table_for_spot_of(robot).remove(parking_spot(robot));
     paths_[robot] = std::move(path);
-    fixed_.add(paths_[robot]->reservations.data(), &rest(robot));
-    table_of_rest(robot).add(rest(robot));
+    fixed_.add(paths_[robot]->reservations.data(), &parking_spot(robot));
+    table_for_spot_of(robot).add(parking_spot(robot));
   }
-  void hold(int robot, bool held) {
-    table_of_rest(robot).remove(rest(robot));
-    held_[robot] = held;
-    table_of_rest(robot).add(rest(robot));
+  void set_fixed(int robot, bool fixed) {
+    table_for_spot_of(robot).remove(parking_spot(robot));
+    is_fixed_[robot] = fixed;
+    table_for_spot_of(robot).add(parking_spot(robot));
   }
-  void set_cell_cost(int robot, double extra_cost) { cell_costs_[robot] = extra_cost; }
+  void set_pushing_cost(int robot, double pushing_cost) { pushing_costs_[robot] = pushing_cost; }
 
   // A query for which the rests that are not held cost their tolls, or else are hard too.
   LowLevelQuery query(bool may_push) const {
@@ -52,7 +52,7 @@ class ParkedPlan {
     query.conflict_cost = kInfinity;
     query.surroundings.planned = &fixed_;
     if (may_push) {
-      query.movable = {&movable_, cell_costs_.data()};
+      query.movable = {&movable_, pushing_costs_.data()};
     } else {
       query.surroundings.constraints = &movable_;
     }
@@ -60,12 +60,12 @@ class ParkedPlan {
   }
 
  private:
-  ReservationTable& table_of_rest(int robot) { return held_[robot] ? fixed_ : movable_; }
+  ReservationTable& table_for_spot_of(int robot) { return is_fixed_[robot] ? fixed_ : movable_; }
 
   const Fleet& fleet_;
   TimedPaths paths_;
-  std::vector<bool> held_;
-  std::vector<double> cell_costs_;
+  std::vector<bool> is_fixed_;
+  std::vector<double> pushing_costs_;
   ReservationTable fixed_, movable_;
 };
 

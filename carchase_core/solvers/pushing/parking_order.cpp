@@ -44,7 +44,7 @@ ParkingOrder::ParkingOrder(const Fleet& fleet, const ParkedPlan& plan, Random& r
     pockets_.emplace(passages, kTuning.berth * radius);
     if (heeds_traps) traps_.emplace(passages, radius);
     if (const ReservationTable* reserved = fleet.query().surroundings.reserved) {
-      for (const Reservation* rest : reserved->parked()) pockets_->park(rest->sweep.cover());
+      for (const Reservation* parked : reserved->parked()) pockets_->park(parked->sweep.cover());
     }
   }
   for (int robot = 0; robot < fleet.size(); ++robot) parked_[robot] = fleet.is_pinned(robot);
@@ -65,7 +65,7 @@ std::vector<int> ParkingOrder::unparked() const {
 bool ParkingOrder::is_trap(int robot, const Box& box) const {
   if (fleet_.problem.robots[robot].idle) return false;
   return shuts_in(box) || (traps_ && traps_->hold(box) && !traps_->hold(goal_of(robot)) &&
-                           !traps_->hold(plan_.rest(robot).sweep.cover()));
+                           !traps_->hold(plan_.parking_spot(robot).sweep.cover()));
 }
 
 void ParkingOrder::park(int robot) {
@@ -125,7 +125,7 @@ std::vector<std::pair<double, int>> ParkingOrder::by_score() {
     Blocking& own = blocking_[robot];
     if (own.path != plan_.paths()[robot]) {
       own.path = plan_.paths()[robot];
-      lanes_over(plan_.rest(robot).sweep.cover(), robot, own.lanes, own.goals);
+      lanes_over(plan_.parking_spot(robot).sweep.cover(), robot, own.lanes, own.goals);
     }
     for (const int other : own.lanes) blocked[other] += kTuning.per_spot_on_lane;
     for (const int other : own.goals) blocked[other] += kTuning.per_spot_on_goal;

@@ -20,13 +20,13 @@ class Pushing {
   Pushing(Fleet& fleet, Random& random, bool is_retry, const Deadline& deadline)
       : fleet_(fleet),
         deadline_(deadline),
-        plan_(fleet, kTuning.extra_cost),
+        plan_(fleet, kTuning.pushing_cost),
         order_(fleet, plan_, random, is_retry),
         has_just_failed_(fleet.size()),
         parkings_(fleet.size()) {
     for (int robot = 0; robot < fleet.size(); ++robot) {
       if (fleet.problem.robots[robot].stays() && fleet.problem.robots[robot].idle)
-        plan_.set_cell_cost(robot, kTuning.parked_cost);
+        plan_.set_pushing_cost(robot, kTuning.parked_pushing_cost);
     }
   }
 
@@ -38,10 +38,10 @@ class Pushing {
           fleet_.size() - static_cast<int>(fleet_.unsettled.size());
       fleet_.count_expansion();
       leader_ = order_.next();
-      if (send_leader()) {
+      if (drive_leader_to_goal()) {
         order_.park(leader_);
-        plan_.hold(leader_, true);
-        plan_.set_cell_cost(leader_, kTuning.parked_cost * ++parkings_[leader_]);
+        plan_.set_fixed(leader_, true);
+        plan_.set_pushing_cost(leader_, kTuning.parked_pushing_cost * ++parkings_[leader_]);
         continue;
       }
       fleet_.give_up_on_pins();
@@ -68,37 +68,37 @@ class Pushing {
     return true;
   }
 
-  void hold_parked(bool held) {
+  void fix_parked(bool is_fixed) {
     for (int robot = 0; robot < fleet_.size(); ++robot) {
-      if (order_.is_parked(robot) && !fleet_.is_pinned(robot)) plan_.hold(robot, held);
+      if (order_.is_parked(robot) && !fleet_.is_pinned(robot)) plan_.set_fixed(robot, is_fixed);
     }
   }
 
-  bool send_leader() {
+  bool drive_leader_to_goal() {
     const bool has_failed = std::exchange(has_just_failed_[leader_], false);
-    if (has_failed) hold_parked(false);
+    if (has_failed) fix_parked(false);
     const auto gets_out = [&](int robot) {
-      const Reservation& rest = plan_.rest(robot);
-      return robot == leader_ || !order_.shuts_in(rest.sweep.cover()) ||
-             rest.shares_floor(goal_of(leader_)) || move(robot, Aim::kParkingSpot);
+      const Reservation& spot = plan_.parking_spot(robot);
+      return robot == leader_ || !order_.shuts_in(spot.sweep.cover()) ||
+             spot.shares_floor(goal_of(leader_)) || move(robot, Aim::kParkingSpot);
     };
     const std::vector<int> others = order_.unparked();
-    const bool sent =
+    const bool arrived =
         std::all_of(others.begin(), others.end(), gets_out) && move(leader_, Aim::kGoal);
-    if (has_failed) hold_parked(true);
-    return sent;
+    if (has_failed) fix_parked(true);
+    return arrived;
   }
 
   const Reservation& goal_of(int robot) const {
     return fleet_.unhindered(robot)->reservations.back();
   }
 
-  bool is_on(const TimedPath& way, const Sweep& standing) const {
+  bool is_on(const TimedPath& path, const Sweep& standing) const {
     const Box box = standing.cover();
-    const double reach = way.reach + box.radius();
+    const double reach = path.reach + box.radius();
     const double gap = kSpareShare * fleet_.settings.clearance + kSpareMetres;
     return std::any_of(
-        way.reservations.begin(), way.reservations.end(), [&](const Reservation& each) {
+        path.reservations.begin(), path.reservations.end(), [&](const Reservation& each) {
           const double dx = each.sweep.middle.x - box.x, dy = each.sweep.middle.y - box.y;
           return dx * dx + dy * dy < reach * reach && sweeps_meet(each.sweep, standing, gap, 2);
         });
@@ -106,8 +106,8 @@ class Pushing {
 
   double parking_price(int robot, const Pose& pose) const {
     const Sweep standing = Sweep::standing(fleet_.problem.footprint(robot), pose);
-    for (const TimedPath* way : ways_) {
-      if (way->reservations[0].robot != robot && is_on(*way, standing)) return kInfinity;
+    for (const TimedPath* path : clearing_) {
+      if (path->reservations[0].robot != robot && is_on(*path, standing)) return kInfinity;
     }
     if (robot != leader_ &&
         (order_.is_trap(robot, standing.cover()) ||
@@ -147,32 +147,32 @@ class Pushing {
       // 1. Find a way. It leads through other robots' rests where that pays.
       const TimedPathPtr before = plan_.paths()[robot];
       bool onward = can_go_on(robot) && tries > 0;
-      TimedPathPtr way;
+      TimedPathPtr path;
       if (can_go_on(robot) && !onward) {
         LowLevelQuery afresh = query_for(aim, true);
         afresh.budget_share *= kTuning.fresh_start_share;
-        way = search(robot, aim, afresh, false);
-        onward = !way;
+        path = search(robot, aim, afresh, false);
+        onward = !path;
       }
-      if (!way) way = search(robot, aim, query_for(aim, true), onward);
-      if (!way) return false;
+      if (!path) path = search(robot, aim, query_for(aim, true), onward);
+      if (!path) return false;
 
       // 2. Keep its times, if those robots can dodge it.
-      if (!has_conflict(*way, plan_.movable()) ||
-          (aim == Aim::kGoal && tries == 0 && have_all_dodge(robot, way)))
-        return adopt(robot, aim, way);
+      if (!has_conflict(*path, plan_.movable()) ||
+          (aim == Aim::kGoal && tries == 0 && have_all_dodge(robot, path)))
+        return adopt(robot, aim, path);
 
       // 3. Or else push them off it, and find new times for it.
-      if (static_cast<int>(ways_.size()) == kTuning.deepest_push) return false;
-      const bool cleared = clear(robot, aim, *way);
+      if (static_cast<int>(clearing_.size()) == kTuning.deepest_push) return false;
+      const bool cleared = clear(robot, aim, *path);
       LowLevelQuery query = query_for(aim, false);
       if (cleared) {
-        query.warm_start = way.get();
+        query.warm_start = path.get();
         query.warm_start_only = aim == Aim::kParkingSpot;
       }
       onward = cleared ? onward && plan_.paths()[robot] == before : can_go_on(robot);
-      if (const TimedPathPtr path = search(robot, aim, query, onward))
-        return adopt(robot, aim, path);
+      if (const TimedPathPtr retimed = search(robot, aim, query, onward))
+        return adopt(robot, aim, retimed);
       if (!cleared) return false;
     }
     return false;
@@ -184,44 +184,44 @@ class Pushing {
     plan_.place(robot, std::move(path));
     if (order_.is_parked(robot)) {
       order_.unpark(robot);
-      plan_.set_cell_cost(robot, kTuning.extra_cost);
+      plan_.set_pushing_cost(robot, kTuning.pushing_cost);
     }
     return true;
   }
 
   // The farthest go first, and push the nearer ones. Only the leader may itself be pushed by them,
   // which it must be if it stands in the mouth of a dead end.
-  bool clear(int robot, Aim aim, const TimedPath& way) {
+  bool clear(int robot, Aim aim, const TimedPath& path) {
     std::vector<int> blockers;
     std::vector<Nearby> near;
-    for (const Reservation& own : way.reservations) {
+    for (const Reservation& own : path.reservations) {
       near.clear();
       plan_.movable().collect(own.sweep.cover(), 0, kInfinity, robot, near);
       const std::size_t known = blockers.size();
       for (const Nearby& each : near) {
-        const Reservation& rest = *each.reservation;
-        if (std::find(blockers.begin(), blockers.end(), rest.robot) == blockers.end() &&
-            (!order_.is_parked(rest.robot) || rest.overlaps_in_time(own)) && rest.shares_floor(own))
-          blockers.push_back(rest.robot);
+        const Reservation& spot = *each.reservation;
+        if (std::find(blockers.begin(), blockers.end(), spot.robot) == blockers.end() &&
+            (!order_.is_parked(spot.robot) || spot.overlaps_in_time(own)) && spot.shares_floor(own))
+          blockers.push_back(spot.robot);
       }
       std::sort(blockers.begin() + known, blockers.end());
     }
-    plan_.hold(robot, aim == Aim::kParkingSpot);
-    ways_.push_back(&way);
+    plan_.set_fixed(robot, aim == Aim::kParkingSpot);
+    clearing_.push_back(&path);
     const bool cleared = std::all_of(blockers.rbegin(), blockers.rend(), [&](int other) {
-      return !is_on(way, plan_.rest(other).sweep) || move(other, Aim::kParkingSpot);
+      return !is_on(path, plan_.parking_spot(other).sweep) || move(other, Aim::kParkingSpot);
     });
-    ways_.pop_back();
-    plan_.hold(robot, false);
+    clearing_.pop_back();
+    plan_.set_fixed(robot, false);
     return cleared;
   }
 
   // Changes nothing unless all can.
-  bool have_all_dodge(int robot, const TimedPathPtr& way) {
+  bool have_all_dodge(int robot, const TimedPathPtr& path) {
     std::vector<std::pair<int, TimedPathPtr>> replaced;
-    const bool dodged = impose(robot, way, 0, replaced);
+    const bool dodged = impose(robot, path, 0, replaced);
     for (auto each = replaced.rbegin(); each != replaced.rend(); ++each) {
-      plan_.hold(each->first, false);
+      plan_.set_fixed(each->first, false);
       if (!dodged) plan_.place(each->first, each->second);
     }
     return dodged;
@@ -232,16 +232,16 @@ class Pushing {
               std::vector<std::pair<int, TimedPathPtr>>& replaced) {
     replaced.emplace_back(robot, plan_.paths()[robot]);
     plan_.place(robot, path);
-    plan_.hold(robot, true);
+    plan_.set_fixed(robot, true);
     for (const int other : conflicting_robots(*path, plan_.movable())) {
-      if (plan_.is_held(other)) continue;
+      if (plan_.is_fixed(other)) continue;
       const Aim aim = order_.is_parked(other) ? Aim::kGoal : Aim::kParkingSpot;
       LowLevelQuery query = plan_.query(depth < kTuning.deepest_dodge);
       query.budget_share = kTuning.dodge_budget;
       if (aim == Aim::kParkingSpot) query.driving_surcharge = kTuning.dodge_surcharge;
       TimedPathPtr dodge;
       for (const bool onward : {aim == Aim::kParkingSpot, aim != Aim::kParkingSpot}) {
-        if (!dodge && (!onward || (can_go_on(other) && reaches_rest(other))))
+        if (!dodge && (!onward || (can_go_on(other) && reaches_parking_spot(other))))
           dodge = search(other, aim, query, onward);
       }
       if (!dodge || !impose(other, dodge, depth + 1, replaced)) return false;
@@ -250,8 +250,8 @@ class Pushing {
   }
 
   // An imposed path may come while the robot is still braking for its rest.
-  bool reaches_rest(int robot) const {
-    Reservation arriving = plan_.rest(robot);
+  bool reaches_parking_spot(int robot) const {
+    Reservation arriving = plan_.parking_spot(robot);
     arriving.end = plan_.paths()[robot]->arrival + 2 * kInstant;
     std::vector<Nearby> near;
     return !has_conflict(arriving, plan_.fixed(), near);
@@ -263,8 +263,8 @@ class Pushing {
   ParkingOrder order_;
   std::vector<char> has_just_failed_;
   std::vector<int> parkings_;
-  int leader_ = -1;                     // the robot that is being sent to its goal
-  std::vector<const TimedPath*> ways_;  // that are being cleared
+  int leader_ = -1;                         // the robot that is being sent to its goal
+  std::vector<const TimedPath*> clearing_;  // that are being cleared
 };
 
 }  // namespace

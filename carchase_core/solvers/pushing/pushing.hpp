@@ -17,7 +17,7 @@ namespace carchase {
 struct PushingTuning {
   // For each second of driving through a robot that rests on its way, and one at its goal. The
   // second is pushed only by a robot that has just failed, and is dearer each time.
-  double extra_cost = 4.5, parked_cost = 12;
+  double pushing_cost = 4.5, parked_pushing_cost = 12;
   // Times the usual weight of the heuristic, and the usual patience.
   double weight = 1.15, patience = 10;
   // Of a search's usual budget: to a goal, to a refuge, and for a dodge. A robot that could go on
