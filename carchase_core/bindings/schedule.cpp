@@ -13,11 +13,7 @@ template <class Work>
 auto unlocked(double seconds, Work work, Control* control = nullptr) {
   const py::gil_scoped_release released;
   Control own;
-  try {
-    return work(Deadline(seconds, control ? *control : own));
-  } catch (const PlanningError& error) {
-    throw std::runtime_error(error.message);
-  }
+  return work(Deadline(seconds, control ? *control : own));
 }
 
 py::tuple to_tuple(NewLeg&& leg) {
@@ -106,6 +102,13 @@ void bind_schedule(py::module_& module) {
              [](double leader_distance, double notice, double reached, double dwell_left) {
                return Rule{0, 0, leader_distance, 0, notice}.is_met(reached, dwell_left);
              });
+  py::register_exception_translator([](std::exception_ptr thrown) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const PlanningError& error) {
+      PyErr_SetString(PyExc_RuntimeError, error.message.c_str());
+    }
+  });
   module.attr("SAME_PLACE") = kSamePlace;
   py::class_<PlanningError>(module, "PlanningError")
       .def_property_readonly(
@@ -146,20 +149,14 @@ void bind_schedule(py::module_& module) {
       }))
       .def("observe", &observe)
       .def("changes", &changes_of)
-      .def("arrivals",
-           [](LiveSchedule& schedule) {
-             return unlocked(kInfinity, [&](const Deadline&) { return schedule.arrivals(); });
-           })
+      .def("arrivals", &LiveSchedule::arrivals, released)
       .def("undo", &LiveSchedule::undo, released)
       .def("set_site", &set_site)
       .def("place", &place)
       .def("remove", &LiveSchedule::remove, released)
       .def("stop", &LiveSchedule::stop, released)
       .def("set_stalled", &LiveSchedule::set_stalled, released)
-      .def("settle",
-           [](LiveSchedule& schedule, int robot) {
-             return unlocked(kInfinity, [&](const Deadline&) { return schedule.settle(robot); });
-           })
+      .def("settle", &LiveSchedule::settle, released)
       .def("plan_route", &plan_route)
       .def("learn_lanes",
            [](LiveSchedule& schedule, const py::handle& vehicle, double seconds) {

@@ -46,6 +46,11 @@ Splice Dispatcher::splice_at(int robot, double distance, double start_in) {
   return splice;
 }
 
+LegSearch Dispatcher::search_to(const Pose& pose, int robot, const Splice& from) {
+  const Robot ends{board_.fleet()[robot].vehicle, from.pose, pose};
+  return {context_.once(), board_.forecast(), robot, ends, from};
+}
+
 Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
   const std::string& name = board_.fleet()[request_.robot].name;
   Problem problem{{name}, {request_.ends}, {}};
@@ -153,8 +158,7 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splic
                            slot,
                            &goal};
   for (const Pose& spot : parking_spots_.find(query, board_.forecast().table(), 2)) {
-    LegSearch there(context_.once(), board_.forecast(), request_.robot, {vehicle, from.pose, spot},
-                    from);
+    LegSearch there = search_to(spot, request_.robot, from);
     if (there.try_alone() != Reachability::kReached) continue;
     const double wait =
         std::max(time_to_get_clear(vehicle), slot - from.time - there.alone().arrival);
@@ -180,7 +184,7 @@ bool Dispatcher::add_exit(Legs& legs) {
   return out.has_value();
 }
 
-// ParkingSpots are found without regard to turning, so a search for any clear pose is the last
+// Parking spots are found without regard to turning, so a search for any clear pose is the last
 // resort.
 std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Splice& from,
                                                            const std::vector<Sweep>& keep_off,
@@ -192,7 +196,7 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
   const int effort = blocked_path ? request_.effort : 0;
   const auto leg_to = [&](const Pose& spot, const Path* known) -> std::optional<ProposedLeg> {
     if (!can_leave(robot, spot, from.pose)) return std::nullopt;
-    LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, spot}, from);
+    LegSearch search = search_to(spot, robot, from);
     if (neighbours) *neighbours = search.neighbours();
     if ((known ? search.plan_alone(known) : search.try_alone()) != Reachability::kReached)
       return std::nullopt;
@@ -203,8 +207,6 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
                                               blocked_path ? kTuning.spots_tried : 2)) {
     if (const std::optional<ProposedLeg> leg = leg_to(spot, nullptr)) return leg;
   }
-  LegSearch search(context_.once(), board_.forecast(), robot, {vehicle, from.pose, from.pose},
-                   from);
   // Once easier tries have failed, a robot may have to stand on another station.
   const PosePrice price = [&](const Pose& pose) {
     const bool is_clear = effort > 0 ? parking_spots_.is_out_of_the_way(query, pose)
@@ -212,6 +214,7 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
                                            parking_spots_.can_turn_round(vehicle, pose);
     return is_clear ? 0 : kInfinity;
   };
+  LegSearch search = search_to(from.pose, robot, from);
   const TimedPathPtr path = search.seek_parking_spot(price, effort);
   return path && !path->steps.empty() ? leg_to(path->end(), path.get()) : std::nullopt;
 }
@@ -220,8 +223,7 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
 bool Dispatcher::can_leave(int robot, const Pose& spot, const Pose& from) {
   const Vehicle& vehicle = board_.fleet()[robot].vehicle;
   return parking_spots_.can_turn_round(vehicle, spot) ||
-         LegSearch(context_.once(), board_.forecast(), robot, {vehicle, spot, from}, {spot, 0, -1})
-                 .try_alone() == Reachability::kReached;
+         search_to(from, robot, {spot, 0, -1}).try_alone() == Reachability::kReached;
 }
 
 std::vector<int> Dispatcher::parked_on(const std::vector<Sweep>& path, int robot) {

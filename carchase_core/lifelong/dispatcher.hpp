@@ -48,6 +48,8 @@ class Dispatcher {
   using Search = std::unique_ptr<LegSearch>;
 
   Splice splice_at(int robot, double distance, double start_in);
+  // Returns a search for a pose that is unlikely to be asked for again, so nothing is cached.
+  LegSearch search_to(const Pose& pose, int robot, const Splice& from);
   Search search_to_stop(const Splice& from);
   bool plan_from(double distance);
   Legs legs_to_stop(LegSearch& search, const Splice& from, int effort);

@@ -52,9 +52,7 @@ bool Improver::work(const TimedPaths& paths, const std::vector<int>& robots, std
 
 void Improver::adopt(const std::vector<Change>& changes) {
   // The deadline may have come in the middle of a try.
-  for (int robot = 0; robot < fleet_.size(); ++robot) {
-    if (plan_.paths()[robot] != best_[robot]) plan_.place(robot, best_[robot]);
-  }
+  for (int robot = 0; robot < fleet_.size(); ++robot) restore({robot});
   for (const Change& change : changes) {
     std::vector<int> group;
     for (const auto& [robot, path] : change) {

@@ -33,12 +33,8 @@ Reservations evacuation_path(const SingleAgentPlanner& planner, const Pose& plac
   const FieldPtr field = fields.to_goal(false, planner.deadline);
   const HybridHeuristic heuristic(agent.model, *agent.cost_table, robot.start, place, settings,
                                   field->connected() ? field.get() : nullptr, {});
-  SearchQuery search{{agent.model, agent.rules, agent.at_start, robot.departure},
-                     heuristic,
-                     agent.at_start,
-                     {},
-                     robot.start,
-                     place};
+  const Trip trip{agent.model, agent.rules, agent.at_start, robot.departure};
+  SearchQuery search{trip, heuristic, agent.at_start, {}, robot.start, place};
   search.options.weight = kTuning.evacuation_weight;
   search.budget = kTuning.evacuation_budget;
   SearchResult found = planner.buffers.search.run(search, planner.deadline);

@@ -21,19 +21,17 @@ class AloneSearch {
       : agent_(agent), buffers_(buffers), deadline_(deadline), planner_{agent, buffers, deadline} {}
 
   Reachability plan(const Path* known) {
-    if (agent_.robot.stays()) return adopt_as_it_is({agent_.robot.start, agent_.at_start.margin()});
-    const Margin at_start = agent_.at_start.margin(), at_goal = agent_.at_goal.margin();
+    if (robot_.stays()) return adopt_as_it_is({robot_.start, at_start_.margin()});
+    const Margin at_start = at_start_.margin(), at_goal = at_goal_.margin();
     if (!known || !try_known(*known)) {
       const Reachability outcome = find(kTuning.most_effort);
       if (outcome != Reachability::kReached) return outcome;
     }
-    const bool squeezed =
-        at_start != agent_.at_start.margin() || at_goal != agent_.at_goal.margin();
+    const bool squeezed = at_start != at_start_.margin() || at_goal != at_goal_.margin();
     if (!squeezed) seek_fewer_cusps();
-    if (agent_.rules.any() || agent_.context.settings.preferred_clearance > 0) {
+    if (rules_.any() || settings_.preferred_clearance > 0) {
       Path path = *agent_.alone;
-      if (take_sidesteps(path, agent_.trip(), agent_.context.settings.preferred_clearance, nullptr,
-                         deadline_)) {
+      if (take_sidesteps(path, agent_.trip(), settings_.preferred_clearance, nullptr, deadline_)) {
         agent_.alone = nullptr;
         adopt_as_it_is(path);
       }
@@ -45,12 +43,11 @@ class AloneSearch {
   Reachability find(int most_effort) {
     const Reachability first_try = search(most_effort);
     if (first_try == Reachability::kReached) return first_try;
-    const bool start_squeezed = agent_.at_start.squeeze(), goal_squeezed = agent_.at_goal.squeeze();
+    const bool start_squeezed = at_start_.squeeze(), goal_squeezed = at_goal_.squeeze();
     Reachability outcome = first_try;
     if (start_squeezed || goal_squeezed) {
-      agent_.fields =
-          FieldMaker(agent_.context.world, agent_.rules, agent_.robot, agent_.at_start.margin(),
-                     agent_.at_goal.margin(), agent_.context.settings.clearance);
+      agent_.fields = FieldMaker(agent_.context.world, rules_, robot_, at_start_.margin(),
+                                 at_goal_.margin(), settings_.clearance);
       agent_.path_into_goal.steps.clear();
       outcome = search(most_effort);
     }
@@ -63,34 +60,31 @@ class AloneSearch {
   // skips an end that needs a straight departure or approach. Returns true if it has adopted a
   // path.
   bool wriggle() {
-    if (!agent_.model.allows(1) || !agent_.model.allows(-1)) return false;
-    const MotionModel model = agent_.model.backwards();
-    const TravelRules rules = agent_.rules.backwards();
-    const std::optional<Path> out = agent_.robot.departure == 0
-                                        ? wriggle_out(agent_.trip(), agent_.robot.start, deadline_)
-                                        : Path{agent_.robot.start};
+    if (!model_.allows(1) || !model_.allows(-1)) return false;
+    const MotionModel model = model_.backwards();
+    const TravelRules rules = rules_.backwards();
+    const std::optional<Path> out = robot_.departure == 0
+                                        ? wriggle_out(agent_.trip(), robot_.start, deadline_)
+                                        : Path{robot_.start};
     const std::optional<Path> in =
-        !out ? out
-        : agent_.robot.approach == 0
-            ? wriggle_out({model, rules, agent_.at_goal}, agent_.robot.goal, deadline_)
-            : Path{agent_.robot.goal};
+        !out                   ? out
+        : robot_.approach == 0 ? wriggle_out({model, rules, at_goal_}, robot_.goal, deadline_)
+                               : Path{robot_.goal};
     if (!in || (out->steps.empty() && in->steps.empty())) return false;
 
-    Robot between = agent_.robot;
+    Robot between = robot_;
     between.start = out->end();
     between.goal = in->end();
-    const auto end_at = [&](const Pose& pose, const Path& way, const EndpointClearance& own) {
-      if (way.steps.empty()) return own;
-      return EndpointClearance(own.map(), agent_.robot.vehicle, pose, own.clearance(), {}, {},
-                               false);
+    const auto end_at = [&](const Pose& pose, const Path& part, const EndpointClearance& own) {
+      if (part.steps.empty()) return own;
+      return EndpointClearance(own.map(), robot_.vehicle, pose, own.clearance(), {}, {}, false);
     };
-    Agent middle(agent_.context, agent_.index, between,
-                 end_at(between.start, *out, agent_.at_start),
-                 end_at(between.goal, *in, agent_.at_goal));
+    Agent middle(agent_.context, agent_.index, between, end_at(between.start, *out, at_start_),
+                 end_at(between.goal, *in, at_goal_));
     if (AloneSearch(middle, buffers_, deadline_).search(kTuning.thorough_effort) !=
         Reachability::kReached)
       return false;
-    Path path{agent_.robot.start, agent_.at_start.margin(), out->steps};
+    Path path{robot_.start, at_start_.margin(), out->steps};
     for (const Path& part : {Path(*middle.alone), in->reversed()})
       path.steps.insert(path.steps.end(), part.steps.begin(), part.steps.end());
     adopt(std::move(path));
@@ -99,17 +93,17 @@ class AloneSearch {
 
   // Returns true, and adopts the path, if swerves get the cheapest curve past what blocks it.
   bool try_swerving() {
-    if (agent_.at_start.is_tight() || agent_.at_goal.is_tight() || agent_.robot.departure != 0 ||
-        agent_.robot.approach != 0 || agent_.entry.length != 0 ||
-        distance(agent_.robot.start, agent_.robot.goal) <
-            kTuning.fewest_steps_for_swerves * agent_.model.primitives.step)
+    if (at_start_.is_tight() || at_goal_.is_tight() || robot_.departure != 0 ||
+        robot_.approach != 0 || agent_.entry.length != 0 ||
+        distance(robot_.start, robot_.goal) <
+            kTuning.fewest_steps_for_swerves * model_.primitives.step)
       return false;
-    Path curve{agent_.robot.start, agent_.at_start.margin()};
-    agent_.model.primitives.all_in(agent_.model.curve(agent_.robot.start, agent_.robot.goal),
-                                   [&](const MotionPrimitive& primitive) {
-                                     curve.steps.push_back({primitive, curve.start_margin});
-                                     return true;
-                                   });
+    Path curve{robot_.start, at_start_.margin()};
+    model_.primitives.all_in(model_.curve(robot_.start, robot_.goal),
+                             [&](const MotionPrimitive& primitive) {
+                               curve.steps.push_back({primitive, curve.start_margin});
+                               return true;
+                             });
     std::optional<LocalRepair::Result> found =
         buffers_.repair.run(agent_.trip(), curve, false, {}, agent_.index, deadline_);
     if (!found || found->path.cusps() > curve.cusps()) return false;
@@ -119,17 +113,16 @@ class AloneSearch {
 
   // Adopts the cheapest curve if it is free. Returns true if no other path could be cheaper.
   bool try_direct_curve() {
-    if (agent_.at_start.is_tight() || agent_.at_goal.is_tight()) return false;
-    const Pose from = agent_.robot.after_departure(), to = agent_.robot.before_approach();
-    const Curve curve = agent_.model.curve(
-        from, to,
-        (agent_.robot.departure != 0 ? Arc{agent_.robot.departure, 0} : agent_.entry).direction());
-    Path path{agent_.robot.start, agent_.at_start.margin()};
+    if (at_start_.is_tight() || at_goal_.is_tight()) return false;
+    const Pose from = robot_.after_departure(), to = robot_.before_approach();
+    const Curve curve = model_.curve(
+        from, to, (robot_.departure != 0 ? Arc{robot_.departure, 0} : agent_.entry).direction());
+    Path path{robot_.start, at_start_.margin()};
     const auto lay = [&](const Curve& part, const Pose& pose) {
       return agent_.trip().lay(part, pose, path.start_margin, path.steps);
     };
-    if (!lay(Curve::line(agent_.robot.departure), agent_.robot.start) || !lay(curve, from) ||
-        !lay(Curve::line(agent_.robot.approach), to))
+    if (!lay(Curve::line(robot_.departure), robot_.start) || !lay(curve, from) ||
+        !lay(Curve::line(robot_.approach), to))
       return false;
     const bool plain = agent_.trip().surcharge(path.steps) == 0;
     adopt_as_it_is(path);
@@ -137,8 +130,8 @@ class AloneSearch {
   }
 
   bool try_known(const Path& known) {
-    if (known.start_margin != agent_.at_start.margin() || agent_.at_goal.is_tight() ||
-        !agent_.at_start.is_full(known.margin_before(static_cast<int>(known.steps.size()))))
+    if (known.start_margin != at_start_.margin() || at_goal_.is_tight() ||
+        !at_start_.is_full(known.margin_before(static_cast<int>(known.steps.size()))))
       return false;
     recall_field();
     if (try_direct_curve()) return true;
@@ -170,15 +163,14 @@ class AloneSearch {
   Reachability search(int most_effort) {
     const bool has_field = recall_field();
     if (try_direct_curve()) return Reachability::kReached;
-    if (!agent_.rules.any() && !has_field) {
+    if (!rules_.any() && !has_field) {
       if (try_swerving()) return Reachability::kReached;
       LowLevelQuery query;
-      query.weight = agent_.context.settings.heuristic_weight;
+      query.weight = settings_.heuristic_weight;
       const auto [base, per_step] = kTuning.without_field;
-      const long quick =
-          static_cast<long>(base) +
-          static_cast<long>(per_step * agent_.expected_cost / agent_.model.step_time());
-      SearchResult result = planner_.search_forwards(agent_.model, query, quick, nullptr);
+      const long quick = static_cast<long>(base) +
+                         static_cast<long>(per_step * agent_.expected_cost / model_.step_time());
+      SearchResult result = planner_.search_forwards(model_, query, quick, nullptr);
       if (result.outcome == Outcome::kFound) return adopt(std::move(result.path));
     }
 
@@ -194,50 +186,50 @@ class AloneSearch {
   }
 
   bool is_cut_off_by_one_way(int fineness) const {
-    return agent_.rules.any() && !agent_.rules.site().one_way().empty() &&
-           one_way_cuts_off(
-               agent_.at_start.map(), agent_.rules.site(), agent_.model.vehicle.footprint,
-               least(agent_.at_start.margin(), agent_.at_goal.margin()).wall,
-               agent_.robot.after_departure(), agent_.robot.before_approach(), fineness, deadline_);
+    return rules_.any() && !rules_.site().one_way().empty() &&
+           one_way_cuts_off(at_start_.map(), rules_.site(), model_.vehicle.footprint,
+                            least(at_start_.margin(), at_goal_.margin()).wall,
+                            robot_.after_departure(), robot_.before_approach(), fineness,
+                            deadline_);
   }
 
   // Three things take turns, with more effort in each round, until one of them has an answer.
   Reachability search_from_both_ends(int most_effort) {
-    const Footprint& footprint = agent_.model.vehicle.footprint;
-    const Box start = footprint.at(agent_.robot.after_departure());
+    const Footprint& footprint = model_.vehicle.footprint;
+    const Box start = footprint.at(robot_.after_departure());
     double metres = agent_.field->at({start.x, start.y}).distance;
-    if (agent_.rules.any()) {
-      const Obstacles& map = agent_.at_start.map();
+    if (rules_.any()) {
+      const Obstacles& map = at_start_.map();
       metres = std::min(metres, kTuning.longest_expected * (map.width() + map.height()));
     }
-    metres += std::abs(agent_.robot.departure) + std::abs(agent_.robot.approach);
-    agent_.expected_cost = metres * agent_.model.cruising_pace();
+    metres += std::abs(robot_.departure) + std::abs(robot_.approach);
+    agent_.expected_cost = metres * model_.cruising_pace();
     FieldPtr to_goal = agent_.field, to_start;
     Connectivity connectivity(agent_.fields.obstacles(), footprint,
-                              least(agent_.at_start.margin(), agent_.at_goal.margin()).wall,
-                              agent_.robot.after_departure(), agent_.robot.before_approach());
+                              least(at_start_.margin(), at_goal_.margin()).wall,
+                              robot_.after_departure(), robot_.before_approach());
     for (int effort = 0; effort <= most_effort; ++effort) {
       LowLevelQuery query;
-      query.weight = agent_.context.settings.heuristic_weight + kTuning.weight_per_effort * effort;
+      query.weight = settings_.heuristic_weight + kTuning.weight_per_effort * effort;
       query.effort = effort;
       const bool widen = effort == kTuning.thorough_effort;
 
       // 1. Search from the start.
       if (widen) to_goal = agent_.fields.to_goal(true, deadline_);
       SearchResult result =
-          planner_.search_forwards(agent_.model, query, agent_.budget(effort), to_goal.get());
+          planner_.search_forwards(model_, query, agent_.budget(effort), to_goal.get());
       if (result.outcome == Outcome::kFound) return adopt(std::move(result.path));
       const bool start_boxed_in = result.outcome == Outcome::kExhausted;
 
       // 2. Search from the goal, as a tight spot is much easier to get out of than into. However
       // far that gets, it is the warm start of the next round.
       if (effort == 0 || widen) to_start = agent_.fields.to_start(widen, deadline_);
-      result = search_empty_map(agent_.model, true, query, agent_.budget(effort), to_start.get());
+      result = search_empty_map(model_, true, query, agent_.budget(effort), to_start.get());
       const bool goal_boxed_in = result.outcome == Outcome::kExhausted;
       if (!result.path.steps.empty()) agent_.path_into_goal = result.path.reversed();
       if (result.outcome == Outcome::kFound &&
-          agent_.path_into_goal.start_margin == agent_.at_start.margin()) {
-        agent_.path_into_goal.start = agent_.robot.start;
+          agent_.path_into_goal.start_margin == at_start_.margin()) {
+        agent_.path_into_goal.start = robot_.start;
         return adopt(agent_.path_into_goal);
       }
 
@@ -245,10 +237,10 @@ class AloneSearch {
       // cannot reverse: one that can might wriggle out by finer moves than the search has.
       if (effort == 0 && is_cut_off_by_one_way(kTuning.one_way_fineness))
         return Reachability::kOneWay;
-      if (!agent_.model.allows(-1)) {
-        if (start_boxed_in && (effort > 0 || !agent_.at_goal.is_tight()))
+      if (!model_.allows(-1)) {
+        if (start_boxed_in && (effort > 0 || !at_goal_.is_tight()))
           return Reachability::kStartBoxedIn;
-        if (goal_boxed_in && !agent_.at_start.is_tight()) return Reachability::kGoalBoxedIn;
+        if (goal_boxed_in && !at_start_.is_tight()) return Reachability::kGoalBoxedIn;
       }
       if (connectivity.proves_cut_off(kTuning.proof_visits_per_move * agent_.budget(effort),
                                       deadline_))
@@ -263,18 +255,15 @@ class AloneSearch {
   SearchResult search_empty_map(MotionModel model, bool backwards, const SearchOptions& options,
                                 long budget, const DistanceField* field) const {
     if (backwards) model = model.backwards();
-    const TravelRules rules = backwards ? agent_.rules.backwards() : agent_.rules;
-    const Robot robot = backwards ? agent_.robot.homeward() : agent_.robot;
+    const TravelRules rules = backwards ? rules_.backwards() : rules_;
+    const Robot robot = backwards ? robot_.homeward() : robot_;
     const std::shared_ptr<const CostTable> table = CostTable::shared(model.costs);
-    const HybridHeuristic heuristic(model, *table, robot.start, robot.before_approach(),
-                                    agent_.context.settings, field, {});
-    SearchQuery query{{model, rules, backwards ? agent_.at_goal : agent_.at_start, robot.departure,
-                       robot.approach},
-                      heuristic,
-                      backwards ? agent_.at_start : agent_.at_goal};
-    query.options = options;
-    query.start = robot.start;
-    query.goal = robot.goal;
+    const HybridHeuristic heuristic(model, *table, robot.start, robot.before_approach(), settings_,
+                                    field, {});
+    const EndpointClearance& from = backwards ? at_goal_ : at_start_;
+    const EndpointClearance& to = backwards ? at_start_ : at_goal_;
+    const Trip trip{model, rules, from, robot.departure, robot.approach};
+    SearchQuery query{trip, heuristic, to, options, robot.start, robot.goal};
     query.budget = budget;
     return buffers_.search.run(query, deadline_);
   }
@@ -282,21 +271,21 @@ class AloneSearch {
   // A greedy search turns round wherever it is, in as many moves as that takes. The other end may
   // be the easier one to manoeuvre from.
   void seek_fewer_cusps() {
-    const MotionModel model = agent_.model.shunning_cusps();
-    const double dearer = model.cusp_penalty() - agent_.model.cusp_penalty();
+    const MotionModel model = model_.shunning_cusps();
+    const double dearer = model.cusp_penalty() - model_.cusp_penalty();
     for (const bool backwards : {true, false}) {
       if (agent_.alone->cusps() < kTuning.many_cusps) return;
       const FieldPtr field =
           backwards && agent_.field ? agent_.fields.to_start(false, deadline_) : agent_.field;
       SearchOptions options;
-      options.weight = agent_.context.settings.heuristic_weight;
+      options.weight = settings_.heuristic_weight;
       options.cost_limit = agent_.alone->cost + (agent_.alone->cusps() - 1) * dearer;
       const long moves = agent_.budget(0, kTuning.fewer_cusps_budget);
       SearchResult result = search_empty_map(model, backwards, options, moves, field.get());
       if (result.outcome != Outcome::kFound) continue;
       Path path = backwards ? result.path.reversed() : std::move(result.path);
-      path.start = agent_.robot.start;
-      if (path.start_margin == agent_.at_start.margin()) adopt(std::move(path));
+      path.start = robot_.start;
+      if (path.start_margin == at_start_.margin()) adopt(std::move(path));
     }
   }
 
@@ -305,7 +294,7 @@ class AloneSearch {
     const Trip own = agent_.trip();
     PathEditor editor(path, own, 0);
     for (int pass = 0; pass < kTuning.passes_alone && take_shortcuts(editor);) ++pass;
-    if (agent_.rules.any()) {
+    if (rules_.any()) {
       editor.stop_being_wary();
       take_shortcuts(editor);
     }
@@ -321,6 +310,11 @@ class AloneSearch {
   }
 
   Agent& agent_;
+  const Robot& robot_ = agent_.robot;
+  const MotionModel& model_ = agent_.model;
+  const TravelRules& rules_ = agent_.rules;
+  const Settings& settings_ = agent_.context.settings;
+  EndpointClearance &at_start_ = agent_.at_start, &at_goal_ = agent_.at_goal;
   SearchBuffers& buffers_;
   const Deadline& deadline_;
   SingleAgentPlanner planner_;

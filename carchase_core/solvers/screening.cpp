@@ -17,26 +17,6 @@ struct End {
   Status overlapping;
 };
 
-End starts(const Settings& settings) {
-  End end;
-  end.name = "start";
-  end.pose = &Problem::start;
-  end.time = 0;
-  end.tolerance = settings.start_tolerance;
-  end.overlapping = Status::kStartsOverlap;
-  return end;
-}
-
-End goals() {
-  End end;
-  end.name = "goal";
-  end.pose = &Problem::goal;
-  end.time = -kInfinity;
-  end.tolerance = 0;
-  end.overlapping = Status::kGoalsOverlap;
-  return end;
-}
-
 // For each planned robot, the robots within the clearance.
 using Neighbours = std::vector<std::vector<int>>;
 
@@ -140,7 +120,8 @@ std::vector<EndpointClearance> clearances_at(const Problem& problem, const Obsta
 
 Endpoints screen(const Problem& problem, const World& world, const Settings& settings,
                  std::vector<TrajectoryReservations>& reserved) {
-  const End start = starts(settings), goal = goals();
+  const End start{"start", &Problem::start, 0, settings.start_tolerance, Status::kStartsOverlap};
+  const End goal{"goal", &Problem::goal, -kInfinity, 0, Status::kGoalsOverlap};
   refuse_blocked_goals(problem, world, settings);
   const auto at_start = neighbours_at(problem, world, settings, start);
   const auto at_goal = neighbours_at(problem, world, settings, goal);
