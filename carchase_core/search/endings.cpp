@@ -13,37 +13,12 @@ constexpr int kManyCusps = 3;
 // A metre off the goal counts as so many driven.
 constexpr double kOffsetPrice = 10;
 
-// The headings with which one bend and then a line lead from the pose to the point.
-std::vector<double> tangent_headings(const Pose& from, const Pose& to, double radius) {
-  std::vector<double> headings;
-  for (const int side : {1, -1}) {
-    const double dx = to.x - (from.x - side * radius * from.sin);
-    const double dy = to.y - (from.y + side * radius * from.cos);
-    if (norm(dx, dy) < radius * (1 - 1e-9)) continue;
-    const double bearing = std::atan2(dy, dx),
-                 angle = std::asin(std::min(1.0, radius / norm(dx, dy)));
-    headings.push_back(bearing + side * angle);
-    headings.push_back(bearing + side * (kPi - angle));
-  }
-  return headings;
-}
-
 class Endings {
  public:
   Endings(Path& path, Pose& end, const Trip& trip, const GoalRegion& region)
       : path_(path), end_(end), trip_(trip), model_(trip.model), region_(region) {}
 
-  void turn() {
-    for (const Branch& branch : branches()) {
-      if (branch.step == 0 && distance(branch.pose, end_) < kRounding) offer(branch, branch.pose);
-      for (const double heading :
-           tangent_headings(branch.pose, end_, model_.vehicle.turning_radius))
-        offer(branch, Pose::at(end_.x, end_.y, heading));
-    }
-    take_best([&](const Path& other, const Pose&) { return cost(other) < cost(path_); });
-  }
-
-  void move() {
+  void run() {
     const double shortest = region_.offset(path_.start) - region_.radius();
     if (path_.cusps() == 0 && path_.length() <= kOutOfProportion * shortest) return;
     const Robot& robot = region_.robot();
@@ -55,12 +30,7 @@ class Endings {
         for (const Pose& pose : region_.one_bend_from(branch.pose, heading)) offer(branch, pose);
       }
     }
-    take_best([&](const Path& other, const Pose& pose) {
-      const double extra = std::max(0.0, region_.offset(pose) - region_.offset(end_));
-      const int spared = path_.cusps() - other.cusps();
-      return spared >= kManyCusps || path_.length() > kOutOfProportion * (other.length() + extra) ||
-             (spared > 0 && cost(path_) > kOutOfProportion * (cost(other) + extra * model_.pace));
-    });
+    take_best();
   }
 
  private:
@@ -111,8 +81,15 @@ class Endings {
     offers_.push_back({branch, pose, curve, score});
   }
 
-  template <class Worthwhile>
-  void take_best(Worthwhile worthwhile) {
+  // True if the other path, which ends at `pose`, spares a manoeuvre that is out of proportion.
+  bool is_worthwhile(const Path& other, const Pose& pose) const {
+    const double extra = std::max(0.0, region_.offset(pose) - region_.offset(end_));
+    const int spared = path_.cusps() - other.cusps();
+    return spared >= kManyCusps || path_.length() > kOutOfProportion * (other.length() + extra) ||
+           (spared > 0 && cost(path_) > kOutOfProportion * (cost(other) + extra * model_.pace));
+  }
+
+  void take_best() {
     std::stable_sort(offers_.begin(), offers_.end(),
                      [](const Offer& a, const Offer& b) { return a.score < b.score; });
     int tried = 0;
@@ -128,7 +105,7 @@ class Endings {
           !trip_.lay(Curve::line(trip_.approach), advance(pose, Arc{-trip_.approach, 0}), margin,
                      other.steps))
         continue;
-      if (worthwhile(other, pose)) {
+      if (is_worthwhile(other, pose)) {
         path_ = std::move(other);
         end_ = pose;
         return;
@@ -148,9 +125,7 @@ class Endings {
 }  // namespace
 
 void improve_ending(Path& path, Pose& end, const Trip& trip, const GoalRegion& region) {
-  const Robot& robot = region.robot();
-  if (robot.goal_heading == GoalHeading::kAny) Endings(path, end, trip, region).turn();
-  if (robot.goal_tolerance > 0) Endings(path, end, trip, region).move();
+  if (region.robot().goal_tolerance > 0) Endings(path, end, trip, region).run();
 }
 
 }  // namespace carchase

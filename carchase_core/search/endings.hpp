@@ -1,5 +1,5 @@
-// Gives a path a better end within its goal's region: the heading with which the robot comes
-// anyway, or a pose nearby that spares it a manoeuvre out of all proportion.
+// Moves the end of a path to a pose nearby, within `goal_tolerance`, if that spares the robot a
+// manoeuvre that is out of all proportion.
 #pragma once
 
 #include "carchase_core/search/goal_region.hpp"

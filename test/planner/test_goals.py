@@ -42,11 +42,11 @@ def offset(trajectory, goal):
     return math.dist(trajectory.pose(-1)[:2], goal[:2])
 
 
-def test_a_free_heading_is_the_one_with_which_the_robot_comes():
+def test_a_free_heading_is_about_the_one_with_which_the_robot_comes():
     path = drive(FLOOR, (2, 2, 0), (15, 9, -2), TUG, goal_heading="any")
-    assert path.yaw[-1] == pytest.approx(math.atan2(7, 13), abs=0.02)
+    assert path.yaw[-1] == pytest.approx(math.atan2(7, 13), abs=math.pi / 16)
     assert (path.x[-1], path.y[-1]) == (15, 9)
-    assert not path.curvature[len(path.t) // 2 :].any()
+    assert path.distances()[-1] < 1.01 * math.hypot(13, 7)
 
 
 @pytest.mark.parametrize(("rule", "yaw"), [("any", 1.57), ("either", math.pi)])
