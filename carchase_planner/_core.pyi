@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .model import FloatArray, Pose
 from .robots.segment import Arc
@@ -124,6 +124,15 @@ def check(
     tolerance: float,
     /,
 ) -> dict[str, Any]: ...
+
+# Gaps between rectangles. robots/boxes.py describes the arrays.
+
+def footprints_at(vehicle: Sequence[float], poses: ArrayLike, /) -> FloatArray: ...
+def gaps(first: FloatArray, second: FloatArray, /) -> FloatArray: ...
+
+class BoxSet:
+    def __init__(self, boxes: FloatArray, /) -> None: ...
+    def near(self, others: FloatArray, margin: float, /) -> tuple[NDArray[Any], ...]: ...
 
 # Trajectory tracking. The headers in carchase_core/control say what each does.
 

@@ -43,6 +43,70 @@ own::Segments segments_of(const Doubles& rows, const own::TimetablePtr& timetabl
   return own::segments_of(std::move(samples), timetable, clearance);
 }
 
+// An array of boxes, as `to_rows` describes it.
+struct BoxSet {
+  Doubles rows;
+  std::vector<Box> boxes = read_boxes(rows);
+
+  double grown_by(std::size_t row) const { return rows.data()[6 * row + 5]; }
+
+  // Returns the distance between two boxes, or minus the depth of their overlap.
+  double gap(std::size_t row, const BoxSet& other, std::size_t other_row) const {
+    const Box &a = boxes.at(row), &b = other.boxes.at(other_row);
+    const double apart = separation(a, b);
+    return (apart > 0 ? distance_apart(a, b) : apart) - grown_by(row) - other.grown_by(other_row);
+  }
+};
+
+// Returns the row in `queries`, the row in `set` and the gap, for each gap below `margin`.
+py::tuple near(const BoxSet& set, const Doubles& queries, double margin) {
+  const BoxSet path{queries};
+  std::vector<py::ssize_t> rows, ids;
+  std::vector<double> gaps;
+  // A large plan is checked on another thread, which must not hold up the control loop.
+  std::optional<py::gil_scoped_release> unlocked(std::in_place);
+  for (std::size_t first = 0, end = 0; first < path.boxes.size(); first = end) {
+    // Successive footprints lie close together, so one circle round a run of them rules out most
+    // of the set. A run ends before a box that is more than 8 radii from the run's first box.
+    const Box& start = path.boxes[first];
+    double reach = start.radius() + path.grown_by(first);
+    while (++end < path.boxes.size()) {
+      const double away = norm(path.boxes[end].x - start.x, path.boxes[end].y - start.y);
+      if (away > 8 * start.radius()) break;
+      reach = std::max(reach, away + path.boxes[end].radius() + path.grown_by(end));
+    }
+    for (std::size_t id = 0; id < set.boxes.size(); ++id) {
+      const double limit = margin + set.grown_by(id);
+      if (distance_to_point(set.boxes[id], start.x, start.y) >= reach + limit) continue;
+      for (std::size_t row = first; row < end; ++row) {
+        if (!closer_than(set.boxes[id], path.boxes[row], limit + path.grown_by(row))) continue;
+        rows.push_back(row);
+        ids.push_back(id);
+        gaps.push_back(path.gap(row, set, id));
+      }
+    }
+  }
+  unlocked.reset();
+  return py::make_tuple(to_array(std::move(rows)), to_array(std::move(ids)),
+                        to_array(std::move(gaps)));
+}
+
+void bind_boxes(py::module_& module) {
+  py::class_<BoxSet>(module, "BoxSet").def(py::init<Doubles>()).def("near", &near);
+  module.def("gaps", [](const Doubles& first_rows, const Doubles& second_rows) {
+    const BoxSet first{first_rows}, second{second_rows};
+    std::vector<double> gaps(std::max(first.boxes.size(), second.boxes.size()));
+    for (std::size_t row = 0; row < gaps.size(); ++row) gaps[row] = first.gap(row, second, row);
+    return to_array(std::move(gaps));
+  });
+  module.def("footprints_at", [](const Vehicle& vehicle, const Doubles& poses) {
+    std::vector<Box> boxes;
+    for (const double* at = poses.data(); poses.data() + poses.size() - at >= 3; at += 3)
+      boxes.push_back(vehicle.footprint.at(Pose::at(at[0], at[1], at[2])));
+    return to_rows(boxes);
+  });
+}
+
 void bind_paths(py::module_& module) {
   using own::Path, own::Segment, own::Timetable;
   const auto view = [](std::vector<double> Timetable::* column) {
@@ -290,6 +354,7 @@ void bind_control(py::module_& module) {
       });
   module.def("usable_room", &own::usable_room);
   module.attr("REJOIN_RANGE") = own::kRejoinRange;
+  bind_boxes(module);
   bind_paths(module);
   bind_driver(module);
   bind_tracker(module);

@@ -206,9 +206,8 @@ class Admission:
         for poses in starts, [path.goal for path in paths]:
             boxes = np.vstack([footprints(r.vehicle, p) for r, p in zip(paths, poses, strict=True)])
             rows, members, _ = BoxSet(boxes).near(boxes[new], 0.95 * self._plan.clearance)
-            for row, member in zip(rows.tolist(), members.tolist(), strict=True):
-                if new[row] != member:
-                    yield names[new[row]], names[member]
+            pairs = zip(np.take(new, rows).tolist(), members.tolist(), strict=True)
+            yield from ((names[one], names[other]) for one, other in pairs if one != other)
 
     def _loses_leader(self, rule: Rule) -> bool:
         return (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import FloatArray, Options, Scenario, Vehicle
-from ..robots.boxes import bounds, footprints, gaps
+from ..robots.boxes import BoxSet, footprints, gaps
 from .walls import obstacles_of
 
 GAP_RANGE = 0.5
@@ -36,7 +36,6 @@ class ContactMonitor:
             self._kinds.setdefault(robot.vehicle, []).append(index)
         self._obstacles = obstacles_of(scenario.map, options)
         self._contacts: dict[tuple[str, str | None], Contact] = {}
-        self._checked_still = np.zeros(len(scenario.robots), bool)
 
     @property
     def contacts(self) -> list[Contact]:
@@ -47,23 +46,18 @@ class ContactMonitor:
         boxes = np.empty((len(self._robots), len(times), 6))
         for vehicle, own in self._kinds.items():
             boxes[own] = footprints(vehicle, poses[:, own].swapaxes(0, 1)).reshape(len(own), -1, 6)
-        low, high = bounds(boxes)
-        low, high = low.min(axis=1), high.max(axis=1)
 
-        still = (poses == poses[0]).all(axis=(0, 2))
-        due, self._checked_still = np.flatnonzero(~(still & self._checked_still)), still
-        swept = np.zeros((len(due), 6))
-        swept[:, :2], swept[:, 3:5] = (high + low)[due] / 2, (high - low)[due] / 2
-        rows, walls, _ = self._obstacles.near(swept, max(self.least_obstacle_gap, 0))
-        near = due[rows]
-        gap = gaps(boxes[near].reshape(-1, 6), self._obstacles.boxes[walls.repeat(len(times))])
+        rows, _, gap = self._obstacles.near(boxes.reshape(-1, 6), max(self.least_obstacle_gap, 0))
         self.least_obstacle_gap = float(gap.min(initial=self.least_obstacle_gap))
-        for moment, pair in zip(*np.nonzero(gap.reshape(-1, len(times)).T < 0), strict=True):
-            self._note(times[moment], near[pair], None)
+        for row in np.unique(rows[gap < 0]).tolist():
+            self._note(times[row % len(times)], row // len(times), None)
 
-        low = low - max(self.least_robot_gap, 0)
-        reaches = (low[:, 0, None] <= high[:, 0]) & (low[:, 1, None] <= high[:, 1])
-        first, second = np.nonzero(np.triu(reaches & reaches.T, 1))
+        # Only robots whose swept areas are near each other can touch. To contain that area, the
+        # first footprint is grown by the travel of its centre and by half its diagonal.
+        swept = boxes[:, 0].copy()
+        swept[:, 5] = np.hypot(*np.ptp(boxes[..., :2], axis=1).T) + np.hypot(*swept[:, 3:5].T)
+        first, second, _ = BoxSet(swept).near(swept, max(self.least_robot_gap, 0))
+        first, second = first[first < second], second[first < second]
         gap = gaps(boxes[first].reshape(-1, 6), boxes[second].reshape(-1, 6))
         self.least_robot_gap = float(gap.min(initial=self.least_robot_gap))
         for pair, moment in zip(*np.nonzero(gap.reshape(-1, len(times)) < 0), strict=True):

@@ -64,7 +64,6 @@ def walls_of(site: GridMap | DiscMap, options: Options) -> FloatArray:
 def obstacles_of(site: GridMap | DiscMap, options: Options) -> BoxSet:
     """The walls, and a yard's discs."""
     walls = walls_of(site, options)
-    boxes = [np.column_stack([walls[:, :3], walls[:, 3:] / 2, np.zeros(len(walls))])]
-    if isinstance(site, DiscMap):
-        boxes += [np.array([[x, y, 0, 0, 0, radius]]) for x, y, radius in site.obstacles]
-    return BoxSet(np.vstack(boxes))
+    boxes = np.column_stack([walls[:, :3], walls[:, 3:] / 2, np.zeros(len(walls))])
+    discs = site.obstacles if isinstance(site, DiscMap) else ()
+    return BoxSet(np.vstack([boxes, *([x, y, 0, 0, 0, radius] for x, y, radius in discs)]))

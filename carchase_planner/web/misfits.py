@@ -30,9 +30,7 @@ def _overlaps(kind: str, ends: Sequence[tuple[Robot, Pose]]) -> Iterator[Misfit]
         return
     boxes = np.vstack([footprints(robot.vehicle, pose) for robot, pose in ends])
     own, others, _ = BoxSet(boxes).near(boxes, -_ROUNDING)
-    for one, other in {
-        a: b for a, b in zip(own.tolist(), others.tolist(), strict=True) if a != b
-    }.items():
+    for one, other in sorted(dict(np.column_stack([own, others])[own != others].tolist()).items()):
         yield Misfit(kind, ends[one][0].name, f"overlaps that of {ends[other][0].name}")
 
 

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 import pytest
+import shapely
 from shapely import affinity
 from shapely.geometry import box
 
@@ -18,6 +19,7 @@ from carchase_planner import (
     Robot,
     Scenario,
     Station,
+    Vehicle,
     plan_fleet,
 )
 from carchase_planner.coordination import simulate_shift
@@ -30,8 +32,10 @@ from carchase_planner.execution import (
     simulate_plan,
 )
 from carchase_planner.robots.boxes import BoxSet, gaps
+from carchase_planner.simulation.contacts import GAP_RANGE, ContactMonitor
 from carchase_planner.simulation.walls import walls_of
 
+from helpers import shapely_judge
 from helpers.scenes import FLOOR, LADEN, TUG, fleet
 
 EXACT = {"speed_error": 0, "steering_error": 0}
@@ -130,13 +134,67 @@ def polygon(x, y, yaw, half_length, half_width, *_):
     return affinity.rotate(shape, yaw, use_radians=True)
 
 
-def test_gaps_agree_with_shapely():
+@pytest.mark.parametrize("extent", [6, 60])
+def test_gaps_agree_with_shapely(extent):
     random = np.random.default_rng(0)
-    first, second = random.uniform([0, 0, -4, 0.1, 0.1, 0], [6, 6, 4, 3, 1, 0], (2, 100, 6))
-    expected = np.array([[polygon(*a).distance(polygon(*b)) for b in second] for a in first])
-    assert np.maximum(gaps(first, second), 0) == pytest.approx(expected.diagonal())
-    rows, members, _ = BoxSet(second).near(first, 0.3)
-    assert sorted(zip(rows, members, strict=True)) == list(map(tuple, np.argwhere(expected < 0.3)))
+    least, most = [0, 0, -4, 0.1, 0.1, 0], [extent, extent, 4, 3, 1, 0.5]
+    first, second = random.uniform(least, most, (2, 100, 6))
+    apart = np.array([[polygon(*a).distance(polygon(*b)) for b in second] for a in first])
+    radii = first[:, 5, None] + second[:, 5]
+    assert np.maximum(gaps(first, second) + radii.diagonal(), 0) == pytest.approx(apart.diagonal())
+    rows, members, found = BoxSet(second).near(first, 0.3)
+    expected = list(map(tuple, np.argwhere(apart - radii < 0.3)))
+    assert sorted(zip(rows, members, strict=True)) == expected != []
+    assert np.maximum(found + radii[rows, members], 0) == pytest.approx(apart[rows, members])
+
+
+def test_the_gap_of_overlapping_boxes_is_minus_the_depth():
+    wall, tilted = [0, 0, 0, 5, 1, 0], [0, 2, math.pi / 4, 1, 1, 0]
+    assert gaps([wall], [tilted]) == pytest.approx([1 - math.sqrt(2)])
+    assert [len(BoxSet([wall]).near([tilted], margin)[0]) for margin in (-0.4, -0.5)] == [1, 0]
+    with pytest.raises(IndexError):
+        gaps([wall], [tilted, tilted])
+
+
+@pytest.mark.parametrize("on_grid", [False, True])
+def test_the_contact_monitor_agrees_with_shapely(on_grid):
+    """The monitor shares the core's geometry with the planner, so shapely must vouch for it."""
+    cells = np.zeros((40, 40), np.int8)
+    cells[10:14, 5:30] = cells[25, 25] = 100
+    site = GridMap(cells, 0.5) if on_grid else DiscMap((20.0, 20.0), [(7, 7, 1), (14, 12, 0.3)])
+    walls, times = shapely_judge.walls(site), np.arange(120) / 20
+    vehicles = [LADEN, Vehicle(front=2.5, back=0.2, width=0.6), LADEN]
+    kinds_of_contact, near_misses = set(), 0
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        starts = random.uniform([3, 3, -4], [17, 17, 4], (3, 3))
+        # The last robot stands still. The others slide and spin.
+        velocities = random.uniform(-1, 1, (3, 3)) * [[1], [1], [0]]
+        poses = starts + velocities * times[:, None, None]
+        robots = [Robot(f"r{i}", vehicles[i], Pose(*starts[i])) for i in range(3)]
+        monitor = ContactMonitor(Scenario(site, robots), Options())
+        for part in np.split(np.arange(len(times)), 3):
+            monitor.check(times[part], poses[part])
+
+        shapes = [shapely_judge.footprints(vehicles[i], poses[:, i]) for i in range(3)]
+        to_walls = {(f"r{i}", None): shapely.distance(shapes[i], walls) for i in range(3)}
+        to_robots = {
+            (f"r{i}", f"r{j}"): shapely.distance(shapes[i], shapes[j])
+            for i, j in itertools.combinations(range(3), 2)
+        }
+        touches = {pair: gap == 0 for pair, gap in (to_walls | to_robots).items()}
+        expected = {pair: times[each.argmax()] for pair, each in touches.items() if each.any()}
+        assert {(each.robot, each.other): each.time for each in monitor.contacts} == expected
+        for found, true in (
+            (monitor.least_obstacle_gap, to_walls),
+            (monitor.least_robot_gap, to_robots),
+        ):
+            least = min(np.min([*true.values()]), GAP_RANGE)
+            assert max(found, 0) == pytest.approx(least, abs=1e-3)
+            near_misses += 0 < least < GAP_RANGE
+        kinds_of_contact |= {other for _, other in expected}
+    assert kinds_of_contact == {None, "r1", "r2"}
+    assert near_misses > 5
 
 
 @pytest.mark.parametrize("allow_unknown", [False, True])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import _core
 from ...core_input import core_vehicle
-from ..boxes import all_gaps
+from ..boxes import BoxSet
 from ..planar import displacement, relative
 from ..settings import ExecutorSettings
 from .controlled_robots import ControlledRobots
@@ -124,10 +124,10 @@ class Recovery:
         places, planned = path.sample(earliest, latest)
         around = self._guard.surroundings(name, planned)
         if obstructed.by in around:
-            gaps = all_gaps(planned, around[obstructed.by]).min(axis=1)
-            if gaps[places >= tracker.progress].min(initial=0.0) < -max_error:
+            rows, _, gaps = BoxSet(around[obstructed.by]).near(planned, 0.0)
+            if gaps[places[rows] >= tracker.progress].min(initial=0.0) < -max_error:
                 return None
-            target = max(target, float(places[gaps < 0].max(initial=-math.inf)))
+            target = max(target, float(places[rows].max(initial=-math.inf)))
         return RejoinQuery(
             vehicle=path.vehicle,
             max_curvature=(1 + 0.6 * settings.steering_reserve) / radius,
@@ -164,8 +164,8 @@ class Recovery:
         envelope = manoeuvre.envelope()
         _, planned = tracker.path.sample(query.earliest, query.latest)
         for grown in self._guard.surroundings(name, planned).values():
-            gaps = all_gaps(envelope, grown).min(axis=1)
-            if gaps.min() < min(gaps[0], 0.0) - _MOST_SHIFT:
+            rows, _, gaps = BoxSet(grown).near(envelope, 0.0)
+            if gaps.min(initial=0.0) < gaps[rows == 0].min(initial=0.0) - _MOST_SHIFT:
                 return
         manoeuvre.planned_gaps = self._guard.gaps(name, envelope)
         tracker.begin(manoeuvre)

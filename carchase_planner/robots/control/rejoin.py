@@ -131,9 +131,8 @@ class _Corridor:
 
     def measure_neighbours(self, nodes: _Nodes) -> None:
         rows, _, gaps = self._neighbours.near(footprints(self._query.vehicle, nodes["pose"]), 0.0)
-        depth = np.zeros(len(nodes))
-        np.maximum.at(depth, rows, -gaps)
-        nodes["depth"][:, 2] = depth
+        nodes["depth"][:, 2] = 0
+        np.maximum.at(nodes["depth"][:, 2], rows, -gaps)
 
 
 class _Search:
