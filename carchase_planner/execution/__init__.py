@@ -1,4 +1,4 @@
-"""Drives robots along a plan, and simulates robots to drive. Imports no ROS."""
+"""Drives a fleet by whole plans, with real or simulated robots. Imports no ROS."""
 
 from ..robots.settings import ExecutorSettings
 from ..robots.signals import Command, Odometry, RobotState, RobotStatus, SteeringCommand
@@ -10,6 +10,7 @@ from .executor import FleetExecutor
 from .report import DriveReport, RobotReport
 
 Memory = Checkpoint
+"""Another name for `Checkpoint`."""
 
 __all__ = [
     "Checkpoint",

@@ -1,32 +1,268 @@
-"""Fits a new plan to a fleet that may be under way, or refuses it whole.
+"""Admission: fits a new plan to a fleet that may be under way, or refuses the whole plan.
 
-The planner takes reserved robots to be on time, and replanned ones to stand at their new starts.
-Neither need be so. What they have yet to drive to make it so is their backlog. New trajectories
-give way to all backlogs, which lie earlier in planned time and so do not wait for them in turn.
+The planner assumes that reserved robots are on time, and that each replanned robot stands at its
+new start. Neither need be true. A robot's *backlog* is the stretch that it must still drive to get
+to where the planner assumed it to be. New trajectories give way to all backlogs. That adds no
+deadlock: a backlog lies earlier in planned time, so it never waits for a new trajectory.
 """
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model import InputError, Plan, Trajectory, Vehicle
+from ..model import InputError, Plan, Vehicle
 from ..robots.boxes import BoxSet, footprints
 from ..robots.control.tracker import Tracker
-from ..robots.rules import OVERRUN, ROUNDING, Rule, without_redundant
-from ..robots.settings import ExecutorSettings
+from ..robots.rules import OVERRUN, ROUNDING, Rule, RuleQueues, by_follower, without_redundant
+from .collision_checks import check_moving_robots, check_standing_robots
 from .handover import Handover, hand_over, path_of
 from .near_passes import Stretch, StretchIndex, give_way
 from .needless_manoeuvres import bypassing, needless_manoeuvres
-from .omissions import refuse_standing_robots, refuse_unordered_robots
 from .plan_faults import age_of, checked_vehicles
 from .precedence import Precedence
 from .roster import Roster
 
 MAX_ROBOTS = 1000
-"""Robots that one executor drives."""
+"""The most robots that one executor drives."""
+
+
+class Admission(NamedTuple):
+    """What the executor must take on in order to drive a plan."""
+
+    handovers: dict[str, Handover]
+    """The new path of each robot in the plan."""
+    rules: list[Rule]
+    """All passing rules of the fleet, old and new."""
+    queues: RuleQueues
+    """The same rules, sorted by follower."""
+    close_pairs: list[tuple[str, str]]
+    """The pairs of robots that may come closer to each other than the clearance."""
+    new_stops: list[Rule]
+    """The rules that add a stop for a robot that is not in the plan, and so keeps driving."""
+
+    def check_again(self, trackers: Mapping[str, Tracker]) -> None:
+        """Raises `InputError` if a robot has meanwhile driven too far to make a new stop."""
+        for rule in self.new_stops:
+            if not (rule.leader in trackers and rule.is_met(trackers[rule.leader].reached)):
+                _check_can_stop(rule, trackers[rule.follower].stopping_place)
+
+
+def admit(plan: Plan, roster: Roster, old_rules: list[Rule], now: float) -> Admission:
+    """Works out how the fleet can drive the plan, and changes nothing.
+
+    Raises `InputError` if the plan is malformed, or if robots could touch or wait for ever.
+    """
+    trackers, tolerance = roster.trackers, roster.settings.max_path_error
+
+    # 1. Check the plan by itself.
+    vehicles = checked_vehicles(plan)
+    _check_size_and_age(plan, roster, now)
+
+    # 2. Join each new trajectory to the path that its robot is on. A robot that is practically at
+    # its goal stays where it is.
+    handovers = _hand_over_all(plan, vehicles, roster)
+    staying = _staying_robots(plan, handovers, roster)
+    for name in staying:
+        path = handovers[name].path
+        path = dataclasses.replace(path, segments=(), end=path.start)
+        handovers[name] = handovers[name]._replace(path=path)
+
+    # 3. Find each robot's backlog.
+    fleet = _Fleet(trackers, handovers, start_time=now - age_of(plan, now))
+    backlogs = StretchIndex(fleet.backlogs)
+
+    # 4. Take the plan's passing order. Each follower must still be able to stop for its leader.
+    planned = list(_planned_rules(plan, fleet, staying))
+    stops = {name: each.stopping_place for name, each in trackers.items()}
+    stops |= {name: each.start for name, each in fleet.new.items()}
+    unmet = fleet.unmet(planned)
+    for rule in unmet:
+        _check_can_stop(rule, stops[rule.follower])
+
+    # 5. Keep the old rules that still apply. Some must be shortened, as their leaders turn off.
+    kept, shortened = _surviving_rules(old_rules, fleet)
+    for rule in shortened:
+        if fleet.unmet([rule]):
+            unmet.append(rule)
+            _check_can_stop(rule, trackers[rule.follower].stopping_place)
+        _check_start_is_clear(rule, fleet, tolerance / 4)
+
+    # 6. Make the new trajectories give way to the backlogs.
+    giving_way = _backlog_rules(fleet, backlogs, max(tolerance, plan.clearance))
+    rules = without_redundant([*kept, *planned, *giving_way])
+
+    # 7. Refuse a deadlock.
+    precedence = Precedence(rules, fleet.reached)
+    if stuck := precedence.deadlocked:
+        raise InputError(f"{', '.join(stuck[:10])} would wait for each other for ever", stuck)
+
+    # 8. Refuse a collision that the rules do not prevent, and note who may pass closely.
+    close_pairs = check_standing_robots(plan, fleet.new, roster, now)
+    close_pairs += _close_starts_and_goals(fleet, plan.clearance)
+    close_pairs += _starts_near_backlogs(fleet, backlogs, plan.clearance)
+    check_moving_robots(plan, fleet.new, dict(fleet.scheduled_stretches()), precedence)
+
+    new_stops = [rule for rule in unmet if rule.follower not in handovers]
+    return Admission(handovers, rules, by_follower(rules), close_pairs, new_stops)
+
+
+@dataclasses.dataclass
+class PendingAdmission:
+    """A call of `admit` that another thread can make while the fleet drives on.
+
+    For that use, `roster` must be a snapshot, so that the control loop does not change it.
+    """
+
+    plan: Plan
+    roster: Roster
+    old_rules: list[Rule]
+    now: float
+    outcome: Admission | Exception | None = None
+
+    def work(self) -> None:
+        try:
+            self.outcome = admit(self.plan, self.roster, self.old_rules, self.now)
+        except Exception as error:
+            # `FleetExecutor.end_intake` raises the error, after it has let the robots drive on.
+            self.outcome = error
+
+
+class _Fleet:
+    """All driven robots, as they would be if the plan were accepted."""
+
+    def __init__(
+        self, trackers: Mapping[str, Tracker], handovers: Mapping[str, Handover], start_time: float
+    ) -> None:
+        self.trackers, self.handovers = trackers, handovers
+        self.paths = {name: tracker.path for name, tracker in trackers.items()}
+        self.reached = {name: tracker.reached for name, tracker in trackers.items()}
+        self.new: dict[str, Stretch] = {}
+        """For each robot in the plan, the part of its path that is the new trajectory."""
+        for name, (path, _, cleared) in handovers.items():
+            self.paths[name], self.new[name] = path, Stretch(path, path.splice, path.end)
+            self.reached[name] = max(min(self.reached.get(name, 0.0), cleared), path.start)
+        self.backlogs: dict[str, Stretch] = {}
+        for name, path in self.paths.items():
+            due = path.splice
+            if name not in handovers:
+                due = min(max(due, path.timetable.distance_at(start_time)), path.end)
+            if due > self.reached[name] + ROUNDING:
+                self.backlogs[name] = Stretch(path, self.reached[name], due)
+
+    def unmet(self, rules: list[Rule]) -> list[Rule]:
+        return [rule for rule in rules if not rule.is_met(self.reached[rule.leader])]
+
+    def loses_leader(self, rule: Rule) -> bool:
+        """True if the leader leaves its old path before the place that the rule waits for."""
+        leader = self.handovers.get(rule.leader)
+        return leader is not None and rule.leader_distance > leader.cleared
+
+    def scheduled_stretches(self) -> Iterator[tuple[str, Stretch]]:
+        """Yields the path beyond its backlog of each moving robot that is not in the plan."""
+        for name, tracker in self.trackers.items():
+            if name not in self.new and tracker.path.segments:
+                start = self.backlogs[name].end if name in self.backlogs else tracker.reached
+                yield name, Stretch(tracker.path, start, tracker.path.end)
+
+
+def _check_size_and_age(plan: Plan, roster: Roster, now: float) -> None:
+    count = len({*roster.trackers, *(each.name for each in plan.trajectories)})
+    if count > MAX_ROBOTS:
+        raise InputError(f"there would be {count} robots; one executor drives {MAX_ROBOTS} at most")
+    if (age := age_of(plan, now)) > (max_age := roster.settings.max_plan_age):
+        raise InputError(
+            f"the plan started {age:.0f} s ago, and max_plan_age is {max_age:g} s. "
+            "Do the planner and the executor agree on use_sim_time?"
+        )
+
+
+def _hand_over_all(plan: Plan, vehicles: dict[str, Vehicle], roster: Roster) -> dict[str, Handover]:
+    handovers, tolerance = {}, roster.settings.max_path_error
+    for each in plan.trajectories:
+        vehicle = vehicles[each.name]
+        if tracker := roster.trackers.get(each.name):
+            handovers[each.name] = hand_over(tracker, each, vehicle, plan.clearance, tolerance)
+        else:
+            handovers[each.name] = Handover(path_of(each, vehicle, plan.clearance))
+    return handovers
+
+
+def _staying_robots(plan: Plan, handovers: Mapping[str, Handover], roster: Roster) -> list[str]:
+    """Returns the plan's robots that stand so near to their goals that they need not move."""
+    paths, poses = {name: each.path for name, each in roster.trackers.items()}, {}
+    for name, (path, _, _) in handovers.items():
+        paths[name], tracker = path, roster.trackers.get(name)
+        if path.segments and path.start == path.origin and not (tracker and tracker.under_way):
+            poses[name] = tracker.pose if tracker and tracker.odometry else path.pose_at(path.start)
+    uncontrolled = (each for each in plan.reserved if each.name not in paths)
+    return needless_manoeuvres(poses, paths, uncontrolled, roster.settings.arrival_tolerance)
+
+
+def _planned_rules(plan: Plan, fleet: _Fleet, staying: list[str]) -> Iterator[Rule]:
+    """Yields the plan's passing order, with its distances converted to those of the paths."""
+    order = plan.passing_order
+    columns = (order.follower, order.follower_distance, order.leader, order.leader_distance)
+    rules = (
+        Rule(order.robots[back], stop, order.robots[front], awaited)
+        for back, stop, front, awaited in zip(*(each.tolist() for each in columns), strict=True)
+    )
+    reserved = {each.name for each in plan.reserved}
+    for follower, stop, leader, awaited, _ in bypassing(rules, staying):
+        if follower not in fleet.paths:
+            if follower in reserved:
+                continue  # An uncontrolled robot cannot be made to wait: see crossings.py.
+            raise InputError(
+                f"{leader} must pass before {follower}, which this executor does not drive, "
+                "and the plan lacks its trajectory",
+                [leader, follower],
+            )
+        if leader not in fleet.paths:
+            raise InputError(
+                f"{follower} must wait for {leader}, which this executor does not drive",
+                [follower, leader],
+            )
+        ahead, behind = fleet.paths[leader], fleet.paths[follower]
+        if ahead.origin + awaited > ahead.end + OVERRUN:
+            raise InputError(
+                f"{follower} must wait until {leader} has driven {awaited:.2f} m, but the "
+                f"trajectory that {leader} follows has {ahead.end - ahead.origin:.2f} m",
+                [follower, leader],
+            )
+        awaited = min(max(ahead.origin + awaited, ahead.splice), ahead.end)
+        yield Rule(follower, behind.origin + max(stop, 0.0), leader, awaited)
+
+
+def _check_can_stop(rule: Rule, stopping_place: float) -> None:
+    if stopping_place > rule.follower_distance + OVERRUN:
+        raise InputError(
+            f"{rule.follower} can no longer stop to let {rule.leader} pass. "
+            "Plan again with a later start_time",
+            [rule.follower, rule.leader],
+        )
+
+
+def _surviving_rules(rules: list[Rule], fleet: _Fleet) -> tuple[list[Rule], list[Rule]]:
+    """Returns the old rules that still apply, and those among them that had to be shortened."""
+    rules = [each for each in rules if not each.is_met(fleet.trackers[each.leader].path.start)]
+    if cut := list(filter(fleet.loses_leader, rules)):
+        # If C waits for B and B for A, then C waits for A too. That must stay so when B turns off.
+        before = Precedence(rules, {name: each.reached for name, each in fleet.trackers.items()})
+        rules = without_redundant([*rules, *(r for each in cut for r in before.implied_by(each))])
+    kept, shortened = [], []
+    for rule in rules:
+        follower = fleet.handovers.get(rule.follower)
+        if follower and rule.follower_distance >= follower.kept - OVERRUN:
+            continue  # The follower turns off before it gets there.
+        if fleet.loses_leader(rule):
+            # Wait only until the leader is on its new trajectory, where the new rules apply.
+            rule = rule._replace(leader_distance=fleet.new[rule.leader].start)
+            shortened.append(rule)
+        kept.append(rule)
+    return kept, shortened
 
 
 def _start_in_the_way(late: str, starting: str) -> InputError:
@@ -37,227 +273,52 @@ def _start_in_the_way(late: str, starting: str) -> InputError:
     )
 
 
-class Admission:
-    """Works out the new `handovers` and all the `rules`, and changes nothing.
-
-    Raises `InputError` if the robots could touch or wait for ever.
-    """
-
-    def __init__(
-        self,
-        plan: Plan,
-        roster: Roster,
-        old_rules: list[Rule],
-        settings: ExecutorSettings,
-        now: float,
-    ) -> None:
-        vehicles = checked_vehicles(plan)
-        trackers = roster.trackers
-        self._plan, self._trackers, self._margin = plan, trackers, settings.max_path_error
-        self._start_time = now - age_of(plan, now)
-        self._holds_checked: list[Rule] = []
-        self._check_size_and_age(age_of(plan, now), settings.max_plan_age)
-
-        self.handovers = {
-            each.name: self._hand_over(each, vehicles[each.name]) for each in plan.trajectories
-        }
-        self._spared = self._spare_needless_manoeuvres(settings.arrival_tolerance)
-        self._paths = {name: tracker.path for name, tracker in trackers.items()}
-        self._reached = {name: tracker.reached for name, tracker in trackers.items()}
-        for name, (path, _, cleared) in self.handovers.items():
-            self._paths[name] = path
-            self._reached[name] = max(min(self._reached.get(name, 0.0), cleared), path.start)
-        self._new = {
-            name: Stretch(path, path.splice, path.end)
-            for name, (path, _, _) in self.handovers.items()
-        }
-        self._backlogs = dict(self._find_backlogs())
-
-        planned = list(self._planned_rules())
-        self._check_holds(planned)
-        index = StretchIndex(self._backlogs)
-        rules = [*self._surviving(old_rules), *planned, *self._backlog_rules(index)]
-        self.rules = without_redundant(rules)
-        precedence = Precedence(self.rules, self._reached)
-        if stuck := precedence.deadlocked:
-            raise InputError(f"{', '.join(stuck[:10])} would wait for each other for ever", stuck)
-        self.close_pairs = refuse_standing_robots(plan, self._new, roster, settings, now)
-        self.close_pairs += [*self._close_ends(), *self._starts_near_backlogs(index)]
-        refuse_unordered_robots(plan, self._new, dict(self._timetabled()), precedence)
-
-    def check_again(self, trackers: Mapping[str, Tracker]) -> None:
-        """The robots that are not in the plan may have driven on since it was worked out."""
-        for rule in self._holds_checked:
-            leader = trackers.get(rule.leader)
-            if rule.follower in self._new or (leader and rule.is_met(leader.reached)):
-                continue
-            self._refuse_if_overrun(rule, trackers[rule.follower].stopping_place)
-
-    def _hand_over(self, trajectory: Trajectory, vehicle: Vehicle) -> Handover:
-        if tracker := self._trackers.get(trajectory.name):
-            return hand_over(tracker, trajectory, vehicle, self._plan.clearance, self._margin)
-        return Handover(path_of(trajectory, vehicle, self._plan.clearance))
-
-    def _spare_needless_manoeuvres(self, tolerance: float) -> list[str]:
-        """Leave robots standing that are as good as at their goals."""
-        paths = {name: each.path for name, each in self._trackers.items()}
-        paths |= {name: each.path for name, each in self.handovers.items()}
-        poses = {}
-        for name, (path, _, _) in self.handovers.items():
-            tracker = self._trackers.get(name)
-            if path.segments and path.start == path.origin and not (tracker and tracker.under_way):
-                poses[name] = (
-                    tracker.pose if tracker and tracker.odometry else path.pose_at(path.start)
-                )
-        foreign = (each for each in self._plan.reserved if each.name not in paths)
-        spared = list(needless_manoeuvres(poses, paths, foreign, tolerance))
-        for name in spared:
-            handover, start = self.handovers[name], paths[name].start
-            path = dataclasses.replace(handover.path, segments=(), end=start)
-            self.handovers[name] = handover._replace(path=path)
-        return spared
-
-    def _check_size_and_age(self, age: float, max_age: float) -> None:
-        names = {*self._trackers, *(each.name for each in self._plan.trajectories)}
-        if len(names) > MAX_ROBOTS:
-            raise InputError(f"that makes {len(names)} robots; one executor drives {MAX_ROBOTS}")
-        if age > max_age:
-            raise InputError(
-                f"it started {age:.0f} s ago, and max_plan_age is {max_age:g} s. "
-                "Do the planner and the executor agree on use_sim_time?"
-            )
-
-    def _find_backlogs(self) -> Iterator[tuple[str, Stretch]]:
-        for name, path in self._paths.items():
-            due = path.splice
-            if name not in self._new:
-                due = min(max(due, path.timetable.distance_at(self._start_time)), path.end)
-            if due > self._reached[name] + ROUNDING:
-                yield name, Stretch(path, self._reached[name], due)
-
-    def _planned_rules(self) -> Iterator[Rule]:
-        order = self._plan.passing_order
-        columns = (order.follower, order.follower_distance, order.leader, order.leader_distance)
-        rules = (
-            Rule(order.robots[back], hold, order.robots[front], release)
-            for back, hold, front, release in zip(*(each.tolist() for each in columns), strict=True)
-        )
-        reserved = {each.name for each in self._plan.reserved}
-        for follower, hold, leader, release, _ in bypassing(rules, self._spared):
-            if follower not in self._paths:
-                if follower in reserved:
-                    continue  # It cannot be made to wait: see crossings.py.
-                raise InputError(
-                    f"{leader} must pass before {follower}, which this executor does not drive, "
-                    "and the plan lacks its trajectory",
-                    [leader, follower],
-                )
-            if leader not in self._paths:
-                raise InputError(
-                    f"{follower} must wait for {leader}, which this executor does not drive",
-                    [follower, leader],
-                )
-            ahead, behind = self._paths[leader], self._paths[follower]
-            if ahead.origin + release > ahead.end + OVERRUN:
-                raise InputError(
-                    f"{follower} must wait until {leader} has driven {release:.2f} m, but the "
-                    f"trajectory that {leader} follows has {ahead.end - ahead.origin:.2f} m",
-                    [follower, leader],
-                )
-            release = min(max(ahead.origin + release, ahead.splice), ahead.end)
-            yield Rule(follower, behind.origin + max(hold, 0.0), leader, release)
-
-    def _check_holds(self, rules: list[Rule]) -> None:
-        for rule in rules:
-            name = rule.follower
-            new = self._new.get(name)
-            self._check_hold(rule, new.start if new else self._trackers[name].stopping_place)
-
-    def _check_hold(self, rule: Rule, stop: float) -> None:
-        self._holds_checked.append(rule)
-        self._refuse_if_overrun(rule, stop)
-
-    def _refuse_if_overrun(self, rule: Rule, stop: float) -> None:
-        if stop > rule.follower_distance + OVERRUN and not rule.is_met(self._reached[rule.leader]):
-            raise InputError(
-                f"{rule.follower} can no longer stop to let {rule.leader} pass. "
-                "Plan again with a later start_time",
-                [rule.follower, rule.leader],
-            )
-
-    def _timetabled(self) -> Iterator[tuple[str, Stretch]]:
-        """What the other robots have yet to drive beyond their backlogs, and their goals."""
-        for name, tracker in self._trackers.items():
-            if name not in self._new and tracker.path.segments:
-                start = self._backlogs[name].end if name in self._backlogs else tracker.reached
-                yield name, Stretch(tracker.path, start, tracker.path.end)
-
-    def _close_ends(self) -> Iterator[tuple[str, str]]:
-        """The pairs whose starts, or goals, are nearer than the clearance that they keep."""
-        if not self._plan.clearance or not self._new:
-            return
-        names = list(self._paths)
-        paths = list(self._paths.values())
-        new = [row for row, name in enumerate(names) if name in self._new]
-        starts = [
-            path.pose_at(path.splice) if name in self._new else self._trackers[name].pose
-            for name, path in self._paths.items()
-        ]
-        for poses in starts, [path.goal for path in paths]:
-            boxes = np.vstack([footprints(r.vehicle, p) for r, p in zip(paths, poses, strict=True)])
-            rows, members, _ = BoxSet(boxes).near(boxes[new], 0.95 * self._plan.clearance)
-            pairs = zip(np.take(new, rows).tolist(), members.tolist(), strict=True)
-            yield from ((names[one], names[other]) for one, other in pairs if one != other)
-
-    def _loses_leader(self, rule: Rule) -> bool:
-        return (
-            rule.leader in self._new and rule.leader_distance > self.handovers[rule.leader].cleared
-        )
-
-    def _surviving(self, rules: list[Rule]) -> Iterator[Rule]:
-        rules = [each for each in rules if not each.is_met(self._trackers[each.leader].path.start)]
-        if cut := list(filter(self._loses_leader, rules)):
-            # A robot that turns off no longer stands between those before it and those after.
-            before = Precedence(rules, {n: each.reached for n, each in self._trackers.items()})
-            rules = without_redundant(
-                [*rules, *(r for each in cut for r in before.implied_by(each))]
-            )
-        for rule in rules:
-            follower = self.handovers.get(rule.follower)
-            if follower and rule.follower_distance >= follower.kept - OVERRUN:
-                continue
-            if self._loses_leader(rule):
-                # From the leader's splice on, the new rules apply.
-                rule = rule._replace(leader_distance=self._new[rule.leader].start)
-                self._check_hold(rule, self._trackers[rule.follower].stopping_place)
-                self._check_start_is_not_in_the_way(rule)
-            yield rule
-
-    def _check_start_is_not_in_the_way(self, rule: Rule) -> None:
-        backlog, new = self._backlogs.get(rule.follower), self._new[rule.leader]
-        if backlog is None or backlog.end <= rule.follower_distance:
-            return
-        index = StretchIndex(
-            {rule.follower: backlog._replace(start=max(backlog.start, rule.follower_distance))}
-        )
-        if any(index.near_passes(rule.leader, new._replace(end=new.start), self._margin / 4)):
+def _check_start_is_clear(rule: Rule, fleet: _Fleet, margin: float) -> None:
+    """Raises `InputError` if the leader's new start lies on its follower's backlog."""
+    backlog, new = fleet.backlogs.get(rule.follower), fleet.new[rule.leader]
+    if backlog and backlog.end > rule.follower_distance:
+        beyond_stop = backlog._replace(start=max(backlog.start, rule.follower_distance))
+        index = StretchIndex({rule.follower: beyond_stop})
+        if any(index.near_passes(rule.leader, new._replace(end=new.start), margin)):
             raise _start_in_the_way(rule.follower, rule.leader)
 
-    def _starts_near_backlogs(self, index: StretchIndex) -> Iterator[tuple[str, str]]:
-        """A robot that stands at its start cannot give way to a late one by waiting there."""
-        for name, stretch in self._new.items():
-            if name not in self._backlogs:
-                start = stretch._replace(end=stretch.start)
-                for other, _, places, gaps in index.near_passes(name, start, self._plan.clearance):
-                    ahead = places > self._backlogs[other].start
-                    if gaps[ahead].min(initial=0.0) < gaps[~ahead].min(initial=0.0) - OVERRUN:
-                        raise _start_in_the_way(other, name)
-                    yield name, other
 
-    def _backlog_rules(self, index: StretchIndex) -> Iterator[Rule]:
-        sweep = max((each.sweep for each in self._paths.values()), default=0.0)
-        for name, stretch in self._new.items():
-            for near_pass in index.near_passes(
-                name, stretch, max(self._margin, self._plan.clearance) + sweep
-            ):
-                yield from give_way(name, stretch, self._backlogs[near_pass.other], near_pass)
+def _backlog_rules(fleet: _Fleet, backlogs: StretchIndex, margin: float) -> Iterator[Rule]:
+    sweep = max((each.sweep for each in fleet.paths.values()), default=0.0)
+    for name, stretch in fleet.new.items():
+        for near_pass in backlogs.near_passes(name, stretch, margin + sweep):
+            yield from give_way(name, stretch, fleet.backlogs[near_pass.other], near_pass)
+
+
+def _close_starts_and_goals(fleet: _Fleet, clearance: float) -> Iterator[tuple[str, str]]:
+    """Yields the pairs of robots whose starts, or whose goals, are closer than the clearance."""
+    if not clearance or not fleet.new:
+        return
+    names, paths = list(fleet.paths), list(fleet.paths.values())
+    new = [row for row, name in enumerate(names) if name in fleet.new]
+    starts = [
+        path.pose_at(path.splice) if name in fleet.new else fleet.trackers[name].pose
+        for name, path in fleet.paths.items()
+    ]
+    for poses in starts, [path.goal for path in paths]:
+        boxes = np.vstack([footprints(r.vehicle, p) for r, p in zip(paths, poses, strict=True)])
+        rows, members, _ = BoxSet(boxes).near(boxes[new], 0.95 * clearance)
+        pairs = zip(np.take(new, rows).tolist(), members.tolist(), strict=True)
+        yield from ((names[one], names[other]) for one, other in pairs if one != other)
+
+
+def _starts_near_backlogs(
+    fleet: _Fleet, backlogs: StretchIndex, clearance: float
+) -> Iterator[tuple[str, str]]:
+    """Yields each robot that stands at its start, with each late robot that will pass it closely.
+
+    Raises `InputError` if the late robot would run into it, since waiting there is then no help.
+    """
+    for name, stretch in fleet.new.items():
+        if name not in fleet.backlogs:
+            start = stretch._replace(end=stretch.start)
+            for other, _, places, gaps in backlogs.near_passes(name, start, clearance):
+                ahead = places > fleet.backlogs[other].start
+                if gaps[ahead].min(initial=0.0) < gaps[~ahead].min(initial=0.0) - OVERRUN:
+                    raise _start_in_the_way(other, name)
+                yield name, other

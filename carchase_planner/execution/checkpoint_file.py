@@ -1,4 +1,4 @@
-"""Keeps an executor's memory in an SQLite file, in which only what has changed is rewritten."""
+"""Stores an executor's checkpoint in an SQLite file. Only the parts that changed are rewritten."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def _path_fields(path: Path) -> dict[str, Any]:
         id(s): s for s in (path.timetable, *(segment.timetable for segment in path.segments)) if s
     }
     numbers = {key: number for number, key in enumerate(timetables)}
-    # Of a finished trajectory, only the ends still matter.
+    # Once a trajectory has been driven, only the first and last rows of its timetable matter.
     rows = slice(None) if path.segments else [0, -1]
     return {
         "vehicle": dataclasses.asdict(path.vehicle),
@@ -65,18 +65,16 @@ def _read_path(fields: dict[str, Any]) -> Path:
     return Path(vehicle, segments, goal, fields["end"], fields["splice"], timetables[0])
 
 
-def _is_rest_of(path: Path, saved: Path | None) -> bool:
+def _is_remainder_of(path: Path, saved: Path | None) -> bool:
+    """True if `path` is only what is left of the saved path, so that it need not be saved again."""
     if saved is None or path.timetable is not saved.timetable:
         return False
-    return (path.end, path.goal, bool(path.segments)) == (
-        saved.end,
-        saved.goal,
-        bool(saved.segments),
-    )
+    same_end = path.end == saved.end and path.goal == saved.goal
+    return same_end and bool(path.segments) == bool(saved.segments)
 
 
 class CheckpointFile:
-    """Both methods raise `InputError` if the file cannot be used."""
+    """`load` and `save` raise `InputError` if the file cannot be used."""
 
     def __init__(self, location: pathlib.Path) -> None:
         self.location = location
@@ -93,7 +91,7 @@ class CheckpointFile:
             raise InputError(f"cannot use the state_file {self.location}: {error}") from error
 
     def load(self) -> tuple[Checkpoint, Any] | None:
-        """The memory and the note that was saved with it, or None if there is no file yet."""
+        """Returns the checkpoint and the note saved with it, or None if there is no file yet."""
         if not self.location.exists():
             return None
         with self._transaction() as file:
@@ -105,7 +103,7 @@ class CheckpointFile:
                 name: RobotCheckpoint(_read_path(parts[_PATH + name]), reached, Pose(*pose), *rest)
                 for name, (reached, pose, *rest) in fleet["robots"].items()
             }
-            bystanders = {
+            uncontrolled = {
                 name: UncontrolledCheckpoint(
                     _read_path(parts[_PATH + name]),
                     RefusedTrajectory(refusal[0], Pose(*refusal[1])) if refusal else None,
@@ -114,36 +112,36 @@ class CheckpointFile:
                 for name, (refusal, placed) in fleet["bystanders"].items()
             }
             rules = [Rule(*each) for each in parts[_RULES]]
-            return Checkpoint(fleet["time"], fleet["paused"], robots, bystanders, rules), fleet[
-                "note"
-            ]
+            checkpoint = Checkpoint(fleet["time"], fleet["paused"], robots, uncontrolled, rules)
+            return checkpoint, fleet["note"]
 
-    def save(self, memory: Checkpoint, note: Any) -> None:
-        """All or nothing. `note` is anything that JSON can hold."""
-        paths = {name: each.path for name, each in memory.robots.items()}
-        paths |= {name: each.path for name, each in memory.bystanders.items()}
+    def save(self, checkpoint: Checkpoint, note: Any) -> None:
+        """Save the checkpoint in one transaction. `note` is any value that JSON can hold."""
+        paths = {name: each.path for name, each in checkpoint.robots.items()}
+        paths |= {name: each.path for name, each in checkpoint.bystanders.items()}
         parts: dict[str, Any] = {
             _PATH + name: _path_fields(path)
             for name, path in paths.items()
-            if not _is_rest_of(path, self._paths.get(name))
+            if not _is_remainder_of(path, self._paths.get(name))
         }
-        if memory.rules is not self._rules:
-            parts[_RULES] = [rule[:4] for rule in memory.rules]
+        if checkpoint.rules is not self._rules:
+            parts[_RULES] = [rule[:4] for rule in checkpoint.rules]
         parts[_FLEET] = {
             "format": _FORMAT,
-            "time": memory.time,
-            "paused": memory.paused,
-            "robots": {name: each[1:] for name, each in memory.robots.items()},
-            "bystanders": {name: each[1:] for name, each in memory.bystanders.items()},
+            "time": checkpoint.time,
+            "paused": checkpoint.paused,
+            "robots": {name: each[1:] for name, each in checkpoint.robots.items()},
+            "bystanders": {name: each[1:] for name, each in checkpoint.bystanders.items()},
             "note": note,
         }
         whole, gone = self._rules is None, self._paths.keys() - paths.keys()
         if not whole and not self.location.exists():
             self._paths, self._rules = {}, None
-            self.save(memory, note)
+            self.save(checkpoint, note)
             return
         with self._transaction() as file:
-            # It must outlive the process, and not a power cut, which the planner does not either.
+            # The file must survive a crash of the process. It need not survive a power cut, because
+            # the planner does not survive one either.
             file.execute("PRAGMA synchronous = OFF")
             file.execute("CREATE TABLE IF NOT EXISTS carchase (key TEXT PRIMARY KEY, value TEXT)")
             if whole:
@@ -151,4 +149,4 @@ class CheckpointFile:
             file.executemany("DELETE FROM carchase WHERE key = ?", [(_PATH + n,) for n in gone])
             rows = [(key, json.dumps(value)) for key, value in parts.items()]
             file.executemany("REPLACE INTO carchase VALUES (?, ?)", rows)
-        self._paths, self._rules = paths, memory.rules
+        self._paths, self._rules = paths, checkpoint.rules

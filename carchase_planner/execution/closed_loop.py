@@ -1,4 +1,4 @@
-"""The executor driving the simulator, without ROS and as fast as they can."""
+"""Runs the executor against the simulator, without ROS and as fast as the processor allows."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class StandstillWatch:
         self._last_motion = max(plan_end, simulator.time)
 
     def is_stuck(self) -> bool:
-        """To be asked after every step."""
+        """Call this after every step of the simulator."""
         simulator = self._simulator
         if abs(simulator.speeds).max() > 1e-6:
             self._last_motion = max(self._last_motion, simulator.time)
@@ -28,6 +28,7 @@ class StandstillWatch:
 
 
 def end_of(plan: Plan) -> float:
+    """Returns the time at which the last robot is planned to arrive."""
     return max(each.start_time + float(each.t[-1]) for each in plan.trajectories)
 
 
@@ -35,7 +36,7 @@ class ClosedLoop:
     def __init__(self, executor: FleetExecutor, simulator: FleetSimulator) -> None:
         self.executor, self.simulator = executor, simulator
         self.silenced: set[str] = set()
-        """Robots whose odometry is lost on the way."""
+        """Robots whose odometry is not passed on to the executor, as if their link were down."""
         self._next_command = simulator.time
         self._plan_end = 0.0
 

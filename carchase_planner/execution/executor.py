@@ -1,4 +1,7 @@
-"""Drives a fleet by the plans of the stateless planner, each admitted against those before it."""
+"""`FleetExecutor`: drives a fleet by whole plans, from any planner.
+
+The planner keeps no state, so each new plan is checked against those that are being driven already.
+"""
 
 from __future__ import annotations
 
@@ -13,15 +16,16 @@ from ..robots.control.tracker import Tracker
 from ..robots.rules import UNLIMITED, Authority, Rule, RuleQueues, RulesInForce, by_follower
 from ..robots.settings import ExecutorSettings
 from ..robots.signals import AnyCommand, Odometry, RobotStatus
-from .checkpoint import Checkpoint, remembered, restore
+from .admission import PendingAdmission
+from .checkpoint import Checkpoint, checkpoint_of, restore
 from .crossings import Crossings
-from .enrolment import considered, drop_unreserved, enrol_refused, enrol_reserved
-from .intake import Intake
 from .plan_faults import age_of
+from .registration import considered, drop_unreserved, register_refused, register_reserved
 from .roster import Roster
 from .status import StatusReport
 
-# Seconds. Robots wait out a smaller step back of the clock, and then drive on by their timetables.
+# If the clock is set back by more than this many seconds, all plans are cancelled. After a smaller
+# step, robots wait for the clock to catch up, and then drive on by their timetables.
 _MOST_SET_BACK = 2.0
 
 
@@ -33,14 +37,14 @@ class FleetExecutor(FleetDriver):
         super().__init__(self._roster)
         self.paused = False
         self._trackers = self._roster.trackers
-        self._crossings = Crossings(self._roster.uncontrolled, self.settings, self.pace)
+        self._crossings = Crossings(self._roster, self.pace)
         # Where the robots of a plan must stop while that plan is being admitted.
-        self._awaiting_intake: dict[str, Authority] = {}
+        self._until_admitted: dict[str, Authority] = {}
         self._set_rules([])
 
     @property
     def is_halted(self) -> bool:
-        """True if the fleet is paused, or if commands come too seldom to drive by."""
+        """True if the fleet is paused, or if `step` is called too seldom for safe driving."""
         return self.paused or self.pace.halts
 
     @property
@@ -54,12 +58,15 @@ class FleetExecutor(FleetDriver):
 
     @property
     def vehicles(self) -> dict[str, Vehicle]:
-        """Of those robots."""
+        """The vehicle of each robot in `driven`."""
         return {name: each.path.vehicle for name, each in self._trackers.items()}
 
     @property
     def bystanders(self) -> list[str]:
-        """The robots that were reserved or refused. Their odometry is of use, if there is any."""
+        """The uncontrolled robots: those that a plan reserved, or whose plan was refused.
+
+        Pass their odometry to `observe` too, if they have any.
+        """
         return list(self._roster.uncontrolled)
 
     def is_busy(self, name: str) -> bool:
@@ -70,11 +77,11 @@ class FleetExecutor(FleetDriver):
         return self._report(now).status(name)
 
     def statuses(self, now: float) -> dict[str, RobotStatus]:
-        """Of the robots with a plan, accepted or not, and of reserved robots with odometry."""
+        """Returns the status of each driven or refused robot, and of each reserved robot seen."""
         return self._report(now).statuses()
 
     def warnings(self, now: float) -> dict[str, str]:
-        """Problems that stop no robot but that someone should see to, such as weak brakes."""
+        """Returns problems that stop no robot but need attention, such as weak brakes."""
         return self._report(now).warnings()
 
     def _report(self, now: float) -> StatusReport:
@@ -82,34 +89,31 @@ class FleetExecutor(FleetDriver):
         return StatusReport(self._roster, self, late, hurried, self.paused, now)
 
     def measured_poses(self) -> Iterator[tuple[str, Vehicle, Pose]]:
-        """Of the driven robots that have sent odometry."""
+        """Yields the name, vehicle and pose of each driven robot that has sent odometry."""
         for name, tracker in self._trackers.items():
             if tracker.odometry:
                 yield name, tracker.path.vehicle, tracker.pose
 
     def observe(self, name: str, odometry: Odometry) -> None:
-        """Odometry is ignored if it cannot be true, or if no plan has named the robot."""
+        """Take in odometry, unless it is impossible or no plan has named the robot."""
         if robot := self._trackers.get(name) or self._roster.uncontrolled.get(name):
             robot.observe(odometry)
 
     def step(self, now: float) -> dict[str, AnyCommand]:
-        """The next command for every robot that has had a plan."""
+        """Returns the next command for each robot in `driven`."""
         self.begin_tick(now)
         for robot in self._roster.uncontrolled.values():
             robot.estimator.synchronise(now)
         by_rules = {name: self._in_force.advance(name) for name in self._trackers}
-        limits = list(self._awaiting_intake.items())
-        for name in self._crossings.watched():
-            limit = self._crossings.hold(name, self._trackers[name], by_rules[name].distance, now)
-            limits.append((name, Authority(*limit)))
+        self._crossings.update(by_rules, now)
         authorities = {name: each for name, each in by_rules.items() if each is not UNLIMITED}
-        for name, limit in limits:
+        for name, limit in (*self._until_admitted.items(), *self._crossings.authorities().items()):
             authorities[name] = min(limit, authorities.get(name, UNLIMITED))
         sightings = list(self._sightings(now))
         return self.commands(now, authorities, self.paused, sightings, self._crossings.hurried)
 
     def _sightings(self, now: float) -> Iterator[tuple[Any, ...]]:
-        """The uncontrolled robots, in the form that the core's guard takes."""
+        """Yields the uncontrolled robots, in the form that the core's guard takes."""
         for name, robot in self._roster.uncontrolled.items():
             if pose := robot.pose(now):
                 vehicle, planned = core_vehicle(robot.path.vehicle), robot.planned_pose(now)
@@ -121,7 +125,7 @@ class FleetExecutor(FleetDriver):
         self.paused = True
 
     def resume(self) -> None:
-        """End a pause, and let robots drive on that have been put back on their paths."""
+        """End a pause. Robots that have been put back on their paths drive on too."""
         self.paused = False
         for tracker in self._trackers.values():
             tracker.resume()
@@ -141,43 +145,50 @@ class FleetExecutor(FleetDriver):
         return rule.is_met(self._trackers[rule.leader].reached)
 
     def follow_clock(self, now: float) -> float:
-        """After a long leap, as when a simulation is reset, no plan's times fit any more."""
+        """Carry on if the clock has been set back. Returns the step in seconds: 0, or negative.
+
+        A long step, as when a simulation is reset, cancels all plans, since their times are void.
+        """
         leap = super().follow_clock(now)
         for robot in self._roster.uncontrolled.values() if leap else ():
             robot.estimator.shift_clock(leap)
         if leap < -_MOST_SET_BACK:
             self.cancel()
-            self.pace.forget_hold_ups()
+            self.pace.reset()
         return leap
 
     def accept(self, plan: Plan, now: float) -> None:
         """Add a plan to those being driven, or `refuse` it and raise `InputError`."""
         validate_time(now)
-        intake = Intake(plan, self._roster, self._rules, self.settings, now)
+        intake = PendingAdmission(plan, self._roster, self._rules, now)
         intake.work()
         self.end_intake(intake, now)
 
-    def begin_intake(self, plan: Plan, now: float) -> Intake:
-        """`accept` in three parts, of which any thread may do the second: `Intake.work`.
+    def begin_intake(self, plan: Plan, now: float) -> PendingAdmission:
+        """Begin to `accept` a plan without holding up the control loop.
 
-        Until `end_intake`, the plan's robots go no further than they must.
+        Call the result's `work` on any thread, and then pass the result to `end_intake`. Until
+        then, the plan's robots stop as soon as they can, and all other robots drive on.
         """
         validate_time(now)
         names = (each.name for each in plan.trajectories)
         trackers = ((name, self._trackers[name]) for name in names if self.is_busy(name))
-        self._awaiting_intake = {name: Authority(each.stopping_place) for name, each in trackers}
-        return Intake(plan, self._roster.snapshot(), self._rules, self.settings, now)
+        self._until_admitted = {name: Authority(each.stopping_place) for name, each in trackers}
+        return PendingAdmission(plan, self._roster.snapshot(), self._rules, now)
 
-    def end_intake(self, intake: Intake, now: float) -> bool:
-        """Raises as `accept` does. False if it must begin again, as after `cancel` or `forget`."""
+    def end_intake(self, intake: PendingAdmission, now: float) -> bool:
+        """Finish what `begin_intake` began. Raises `InputError` as `accept` does.
+
+        Returns False if the fleet's rules have changed meanwhile, as after `cancel` or `forget`.
+        The caller must then start again with `begin_intake`.
+        """
         roster, crossings, plan = self._roster, self._crossings, intake.plan
-        self._awaiting_intake = {}
-        if intake.old_rules is not self._rules or intake.outcome is None:
+        self._until_admitted = {}
+        if intake.old_rules is not self._rules or (admission := intake.outcome) is None:
             return False
         try:
-            if isinstance(intake.outcome, Exception):
-                raise intake.outcome
-            admission, queues = intake.outcome
+            if isinstance(admission, Exception):
+                raise admission
             admission.check_again(self._trackers)
         except InputError as error:
             self.refuse(plan, str(error), now)
@@ -188,37 +199,32 @@ class FleetExecutor(FleetDriver):
             else:
                 roster.add(name, Tracker(handover.path, self.settings))
             crossings.forget_robot(name)
-        self._set_rules(admission.rules, queues)
+        self._set_rules(admission.rules, admission.queues)
         drop_unreserved(plan, roster, crossings, now)
-        self._enrol_reserved(plan, now)
-        others = considered(plan, roster, self.settings.max_path_error, now)
-        roster.note_plan(admission.handovers, others, admission.close_pairs)
-        crossings.find(
-            {name: self._trackers[name] for name in admission.handovers}, roster.uncontrolled, now
-        )
+        self._register_reserved(plan, now)
+        roster.note_plan(admission.handovers, considered(plan, roster, now), admission.close_pairs)
+        crossings.find(admission.handovers, roster.uncontrolled, now)
         return True
 
     def refuse(self, plan: Plan, cause: str, now: float, placed: bool = True) -> None:
         """Drive on as before, but keep clear of the robots that this plan leaves standing.
 
-        Unless `placed`, the plan's poses are in another frame, and only odometry tells where.
+        Pass `placed=False` if the plan's poses are in another frame. Only odometry then tells
+        where its robots are.
         """
         recent = age_of(plan, now) <= self.settings.max_plan_age
-        roster = self._roster
-        standing = enrol_refused(
-            plan, cause, placed and recent, roster, self._crossings, self.settings
-        )
-        roster.note_plan(standing)
+        standing = register_refused(plan, cause, placed and recent, self._roster, self._crossings)
+        self._roster.note_plan(standing)
         if placed:
-            self._enrol_reserved(plan, now)
+            self._register_reserved(plan, now)
 
-    def _enrol_reserved(self, plan: Plan, now: float) -> None:
-        changed = enrol_reserved(plan, self._roster, self._crossings, self.settings, now)
+    def _register_reserved(self, plan: Plan, now: float) -> None:
+        changed = register_reserved(plan, self._roster, self._crossings, now)
         self._roster.note_plan(changed)
         self._crossings.find(self._trackers, changed, now)
 
     def forget(self, now: float) -> list[str]:
-        """Take it that robots with no odometry and nothing to drive have left. Returns them."""
+        """Remove the robots that have no recent odometry and nothing to drive. Returns them."""
         validate_time(now)
         roster = self._roster
         gone = [
@@ -238,11 +244,14 @@ class FleetExecutor(FleetDriver):
         return gone
 
     def memory(self, now: float) -> Checkpoint:
-        """All that another executor needs to `recall` in order to take over. It is cheap."""
-        return Checkpoint(now, self.paused, *remembered(self._roster, now), self._rules)
+        """Returns a checkpoint, from which another executor can take over. This is cheap."""
+        return checkpoint_of(self._roster, self._rules, self.paused, now)
 
     def recall(self, memory: Checkpoint, now: float) -> None:
-        """Take over from another executor, before any plan. An old memory moves no robot."""
+        """Take over from another executor's checkpoint. Call this before accepting any plan.
+
+        If the checkpoint is older than `max_plan_age`, its plans are cancelled.
+        """
         self.paused = memory.paused
-        self._set_rules(restore(memory, self._roster, self.settings, now))
+        self._set_rules(restore(memory, self._roster, now))
         self._crossings.find(self._trackers, self._roster.uncontrolled, now)

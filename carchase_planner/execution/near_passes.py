@@ -1,4 +1,8 @@
-"""Where new trajectories come near what the planner cannot have known of other robots."""
+"""Finds where the paths of two robots come near each other.
+
+The executor needs this wherever the planner cannot have known the truth, as for a late robot. A
+*place* is a distance along a robot's path.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,8 @@ from .precedence import Precedence
 
 
 class Stretch(NamedTuple):
+    """The part of a path between two places."""
+
     path: Path
     start: float
     end: float
@@ -30,7 +36,7 @@ class NearPass(NamedTuple):
 
 
 class StretchIndex:
-    """One stretch of each of several robots' paths."""
+    """The footprints along one stretch of each of several robots, to compare paths with."""
 
     def __init__(self, stretches: Mapping[str, Stretch], fineness: int = 1) -> None:
         self._names, self._fineness = list(stretches), fineness
@@ -40,6 +46,7 @@ class StretchIndex:
         self._footprints = BoxSet(np.vstack([np.empty((0, 6)), *(boxes for _, boxes in samples)]))
 
     def near_passes(self, name: str, stretch: Stretch, margin: float) -> Iterator[NearPass]:
+        """Yields a `NearPass` for each other robot that comes within `margin` of the stretch."""
         if not self._names:
             return
         places, boxes = stretch.path.sample(stretch.start, stretch.end, self._fineness)
@@ -53,23 +60,23 @@ class StretchIndex:
 
 
 def give_way(name: str, own: Stretch, other: Stretch, near_pass: NearPass) -> Iterator[Rule]:
-    """Rules that let the other robot go first all through a near pass."""
-    release = -np.inf
+    """Yields rules by which the named robot lets the other go first, all through a near pass."""
+    awaited = -np.inf
     for index in np.lexsort((-near_pass.other_places, near_pass.own_places)).tolist():
-        if near_pass.other_places[index] > release:
-            release = near_pass.other_places[index]
-            hold = max(float(near_pass.own_places[index]) - own.path.spacing, own.start)
-            yield Rule(name, hold, near_pass.other, min(release + other.path.spacing, other.end))
+        if near_pass.other_places[index] > awaited:
+            awaited = near_pass.other_places[index]
+            stop = max(float(near_pass.own_places[index]) - own.path.spacing, own.start)
+            yield Rule(name, stop, near_pass.other, min(awaited + other.path.spacing, other.end))
 
 
 def unordered(
     name: str, near_pass: NearPass, precedence: Precedence, own_end: float, other_end: float
 ) -> bool:
-    """Whether the rules would let two robots be in one place at the same time."""
+    """True if the rules would let two robots be in one place at the same time."""
     other, own_places, other_places, _ = near_pass
     follows = precedence.least_progress(other, name, own_places) >= other_places - ROUNDING
     leads = precedence.least_progress(name, other, other_places) >= own_places - ROUNDING
-    # A robot never leaves the end of its path, however far it has got.
+    # A robot stays at the end of its path, so having reached the end does not clear it.
     follows &= other_places < other_end - ROUNDING
     leads &= own_places < own_end - ROUNDING
     return not (follows | leads).all()

@@ -57,16 +57,17 @@ def _fault(trajectory: Trajectory) -> str | None:
 
 
 def is_usable(trajectory: Trajectory) -> bool:
-    """Whether it tells where a footprint is, though it may be one that cannot be driven."""
+    """True if the trajectory says where a footprint is. It need not be drivable."""
     return _fault(trajectory) is None
 
 
 def age_of(plan: Plan, now: float) -> float:
+    """Returns the seconds since the plan's earliest start time."""
     return now - min((each.start_time for each in plan.trajectories), default=now)
 
 
 def checked_vehicles(plan: Plan) -> dict[str, Vehicle]:
-    """Each planned robot's vehicle, or an `InputError` if the plan cannot be driven."""
+    """Returns each planned robot's vehicle. Raises `InputError` if the plan cannot be driven."""
     if not plan.solved:
         raise InputError(f"the plan's status is {plan.status.name}: {plan.message}")
     for what, trajectories in ("the plan", plan.trajectories), ("reserved", plan.reserved):

@@ -1,6 +1,7 @@
-"""All that a set of rules implies.
+"""The transitive closure of a set of passing rules.
 
-A plan leaves out a rule that follows from others: if B waits for A and C for B, so does C for A.
+A plan leaves out each rule that follows from others. For example, if B waits for A and C waits for
+B, then C waits for A too.
 """
 
 from __future__ import annotations
@@ -15,15 +16,19 @@ from ..robots.rules import ROUNDING, Rule, by_follower
 
 
 class Precedence:
-    """Found by letting each robot drive on from `reached`, whenever the rules allow."""
+    """Plays the rules through: each robot drives on from `reached` whenever they allow.
+
+    `deadlocked` lists the robots that never get past all their rules.
+    """
 
     def __init__(self, rules: Iterable[Rule], reached: Mapping[str, float]) -> None:
         self._names = list(reached)
         self._columns = {name: column for column, name in enumerate(reached)}
         self._reached = np.array(list(reached.values()))
-        # For each robot, its holds, and how far every robot has got once it is past each.
-        self._holds = {name: [-np.inf] for name in reached}
-        self._knows = {name: [self._reached] for name in reached}
+        # For each robot, the places at which its rules make it wait, in rising order.
+        self._stops = {name: [-np.inf] for name in reached}
+        # For each robot and each such stop, how far every robot has got once the stop is passed.
+        self._progress = {name: [self._reached] for name in reached}
 
         queues = by_follower(rule for rule in rules if not rule.is_met(reached[rule.leader]))
         moved = True
@@ -38,26 +43,26 @@ class Precedence:
                     moved = True
         self.deadlocked = [name for name, queue in queues.items() if queue]
 
-    def _behind(self, rule: Rule) -> FloatArray:
-        """How far every robot has got once the rule is met."""
-        index = bisect.bisect_left(self._holds[rule.leader], rule.leader_distance - ROUNDING) - 1
-        known: FloatArray = self._knows[rule.leader][index].copy()
+    def _progress_once_met(self, rule: Rule) -> FloatArray:
+        """Returns how far every robot has got, at least, once the rule is met."""
+        index = bisect.bisect_left(self._stops[rule.leader], rule.leader_distance - ROUNDING) - 1
+        known: FloatArray = self._progress[rule.leader][index].copy()
         known[self._columns[rule.leader]] = rule.leader_distance
         return known
 
     def _pass(self, rule: Rule) -> None:
-        knows = self._knows[rule.follower]
-        knows.append(np.maximum(knows[-1], self._behind(rule)))
-        self._holds[rule.follower].append(rule.follower_distance)
+        progress = self._progress[rule.follower]
+        progress.append(np.maximum(progress[-1], self._progress_once_met(rule)))
+        self._stops[rule.follower].append(rule.follower_distance)
 
     def implied_by(self, rule: Rule) -> Iterator[Rule]:
-        """The rules that the follower obeys through this one, as its leader waits for others."""
-        known = self._behind(rule)
+        """Yields the rules that bind the follower indirectly, as its leader waits for others."""
+        known = self._progress_once_met(rule)
         for column in np.flatnonzero(known > self._reached).tolist():
             if (name := self._names[column]) not in (rule.follower, rule.leader):
                 yield Rule(rule.follower, rule.follower_distance, name, float(known[column]))
 
     def least_progress(self, leader: str, follower: str, places: FloatArray) -> FloatArray:
-        """How far `leader` has got, at least, when `follower` drives on from each place."""
-        progress = np.array([known[self._columns[leader]] for known in self._knows[follower]])
-        return progress[np.searchsorted(self._holds[follower], places + ROUNDING) - 1]
+        """Returns how far `leader` has got, at least, when `follower` drives on from each place."""
+        progress = np.array([known[self._columns[leader]] for known in self._progress[follower]])
+        return progress[np.searchsorted(self._stops[follower], places + ROUNDING) - 1]

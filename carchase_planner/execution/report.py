@@ -15,10 +15,10 @@ from ..simulation.simulator import FleetSimulator
 from .handover import path_of
 
 GOAL_DISTANCE = 0.05
+"""Metres from its goal within which a robot has arrived. Simulated drift and jumps add to this."""
 GOAL_ANGLE = 0.1
-"""A robot has arrived if it stands within these metres and radians of its goal, and as much
-further off as its simulated localisation may be."""
-# Places on the path that a pose is held against, since segments overlap near cusps.
+"""Radians from its goal's heading within which a robot has arrived."""
+# A pose is projected onto the path at this many places, because segments overlap near cusps.
 _CANDIDATES = 8
 
 
@@ -29,9 +29,9 @@ class RobotReport:
     goal_distance: float
     goal_angle: float
     tracking_error: float
-    """The most metres by which the footprint's front or back was off the planned path."""
+    """The largest distance, in metres, of the footprint's front or back from the planned path."""
     delay: float
-    """Seconds by which it stopped later than planned."""
+    """Seconds by which the robot stopped later than planned."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,10 @@ def _last_motion(trajectory: Trajectory) -> float:
 
 
 def _tracking_error(robot: Robot, planned: Trajectory, driven: Trajectory) -> float:
-    """To the nearest place on the path: a robot may back up, or turn round short of a cusp."""
+    """Returns the robot's largest distance from the nearest place on its path.
+
+    Any place counts, not only the next: a robot may back up, or reverse short of a cusp.
+    """
     path, vehicle = path_of(planned, robot.vehicle), robot.vehicle
     poses = np.column_stack([driven.x, driven.y, driven.yaw])[abs(driven.velocity) > 1e-6]
     marks = [

@@ -26,14 +26,14 @@ class Roster(ControlledRobots):
         self.uncontrolled.pop(name, None)
 
     def snapshot(self) -> Roster:
-        """A copy of the robots as they are now, for another thread to read."""
+        """Returns a copy of the robots as they are now, for another thread to read."""
         frozen = copy.copy(self)
         frozen.trackers = {name: each.snapshot() for name, each in self.trackers.items()}
         frozen.uncontrolled = {name: copy.copy(each) for name, each in self.uncontrolled.items()}
         return frozen
 
     def close_to(self, name: str) -> list[str]:
-        """The robots from which this robot's plan may keep less than the clearance."""
+        """Returns the robots from which this robot's plan may keep less than the clearance."""
         return [other for _, close in self.core.sources_of(name) for other in sorted(close)]
 
     def has_order(self, name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Puts into words what each robot is doing, and if it stands, the true cause."""
+"""Describes what each robot is doing and, if it stands, why."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ class StatusReport(NamedTuple):
     roster: Roster
     driver: FleetDriver
     overtaken_by: Mapping[str, str]
-    """For robots on the floor of a reserved one that may come before they have left it."""
+    """See `Crossings.overtaken_by`."""
     hurried: Mapping[str, float]
-    """Robots that must get off such floor faster than the fleet's pace allows."""
+    """See `Crossings.hurried`."""
     paused: bool
     now: float
 
@@ -33,19 +33,19 @@ class StatusReport(NamedTuple):
         statuses = {name: self.status(name) for name in self.roster.trackers}
         for name, each in self.roster.uncontrolled.items():
             if each.refusal or each.odometry:
-                statuses[name] = _bystander_status(each, self.now)
+                statuses[name] = _uncontrolled_status(each, self.now)
         return statuses
 
     def warnings(self) -> dict[str, str]:
         found = {name: self._warning(name) for name in self.roster.trackers}
         for name, each in self.roster.uncontrolled.items():
             if each.is_stranded(self.now):
-                found[name] = "it stands far behind its trajectory, and nothing here drives it"
+                found[name] = "it stands far behind its trajectory, and is not driven from here"
         return {name: text for name, text in found.items() if text}
 
     def _warning(self, name: str) -> str:
         other = self.overtaken_by.get(name)
-        late = other and f"it may not be out of the way of {other} in time, so hold that back"
+        late = other and f"it may not be out of the way of {other} in time. Stop {other}"
         return "; ".join(filter(None, [late, self.driver.warning(name, self._remark(name))]))
 
     def _remark(self, name: str) -> str:
@@ -57,25 +57,24 @@ class StatusReport(NamedTuple):
         tracker, hindrance = self.roster.trackers[name], self.driver.hindrance(name)
         path, delay = tracker.path, 0.0
         if path.segments:
-            # Of the trajectory that it is on, which need not be its latest.
+            # Measure against the trajectory that the robot is on, which need not be its latest.
             timetable = path.segments[0].timetable or path.timetable
             delay = max(self.now - timetable.time_at(tracker.reached), 0.0)
         lasting = bool(hindrance and hindrance.obstructed_for > _BLOCKED_AFTER)
         lasting = lasting and not self._is_explained(name, hindrance.robot if hindrance else "")
-        if hindrance and (bystander := self.roster.uncontrolled.get(hindrance.robot)):
-            lasting |= bystander.is_stranded(self.now)
+        if hindrance and (robot := self.roster.uncontrolled.get(hindrance.robot)):
+            lasting |= robot.is_stranded(self.now)
         paused = self.paused or (self.driver.pace.halts and name not in self.hurried)
         state, detail = _fault(tracker, self.driver.settings, self.now) or _activity(
             tracker, hindrance, lasting, paused, self.now
         )
-        remark = (
-            self._remark(name) if state is RobotState.DRIVING and not self.driver.pace.halts else ""
-        )
+        drives = state is RobotState.DRIVING and not self.driver.pace.halts
+        remark = self._remark(name) if drives else ""
         detail = "; ".join(filter(None, [detail, remark, self._warning(name)]))
         return RobotStatus(state, detail, path.end - tracker.progress, delay, tracker.path_error)
 
     def _is_explained(self, name: str, other: str) -> bool:
-        """Whether the robot in its way will move on, or has a fault that says why it does not."""
+        """True if `other`, which is in the way, will move on or reports a fault of its own."""
         seen = {name}
         while (tracker := self.roster.trackers.get(other)) and other not in seen:
             seen.add(other)
@@ -85,8 +84,8 @@ class StatusReport(NamedTuple):
                 return False
             if not (further := self.driver.hindrance(other)) or not (other := further.robot):
                 return True
-        if bystander := self.roster.uncontrolled.get(other):
-            return bool(bystander.refusal) or bystander.is_due_to_move(self.now)
+        if robot := self.roster.uncontrolled.get(other):
+            return bool(robot.refusal) or robot.is_due_to_move(self.now)
         return False
 
 
@@ -103,8 +102,8 @@ def _fault(
         return RobotState.STALE_ODOMETRY, "no odometry yet"
     if tracker.unseen and tracker.is_stale(now):
         return RobotState.STALE_ODOMETRY, (
-            "it braked without odometry, so its way on from where it was last seen is kept free "
-            "until it is seen again, or ~/forget is called"
+            "it braked without odometry, so the path ahead of its last known pose is kept free "
+            "until its odometry returns or ~/forget is called"
         )
     if not tracker.path.segments or not tracker.is_stale(now):
         return None
@@ -129,10 +128,8 @@ def _activity(
             return RobotState.SCHEDULED, f"due to set off in {wait:.1f} s"
         if hindrance and hindrance.robot:
             if lasting:
-                return (
-                    RobotState.BLOCKED,
-                    f"by {hindrance.robot}, which stands in its way. Plan again",
-                )
+                detail = f"by {hindrance.robot}, which stands in its way. Plan again"
+                return RobotState.BLOCKED, detail
             return RobotState.WAITING, f"for {hindrance.robot}"
         if lasting:
             return RobotState.OFF_PATH, (
@@ -144,11 +141,11 @@ def _activity(
     return RobotState.DRIVING, "rejoining its path" if tracker.manoeuvring else ""
 
 
-def _bystander_status(bystander: UncontrolledRobot, now: float) -> RobotStatus:
-    path, pose = bystander.path, bystander.pose(now)
-    if bystander.refusal:
-        return RobotStatus(RobotState.REFUSED, bystander.refusal.cause, 0.0, 0.0, 0.0)
-    progress, seen = bystander.progress(now)
+def _uncontrolled_status(robot: UncontrolledRobot, now: float) -> RobotStatus:
+    path, pose = robot.path, robot.pose(now)
+    if robot.refusal:
+        return RobotStatus(RobotState.REFUSED, robot.refusal.cause, 0.0, 0.0, 0.0)
+    progress, seen = robot.progress(now)
     remaining = path.end - progress
     delay = max(now - path.timetable.time_at(progress), 0.0) if seen and remaining > 0 else 0.0
     error = displacement(path.vehicle, relative(path.pose_at(progress), pose)) if pose else 0.0

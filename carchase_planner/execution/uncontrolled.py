@@ -1,4 +1,7 @@
-"""A robot that the executor knows of and does not drive: a reserved one, or one that it refused."""
+"""An uncontrolled robot is one that the executor knows of and does not drive.
+
+Either a plan has reserved the robot's trajectory, or the robot's own plan was refused.
+"""
 
 from __future__ import annotations
 
@@ -17,20 +20,22 @@ from ..robots.planar import displacement, relative
 from ..robots.settings import ExecutorSettings
 from ..robots.signals import Odometry
 
-# Seconds by which a robot that cannot be seen may be behind its trajectory.
+# Seconds by which a robot without odometry is assumed to be behind its trajectory, at most.
 _UNSEEN_DELAY = 1.0
-# Seconds behind its trajectory, and m/s, at which a robot counts as stranded.
-_STRANDED_DELAY, _STRANDED_SPEED = 10.0, 0.05
+# A standing robot counts as stranded once it is this many seconds behind its trajectory.
+_STRANDED_DELAY = 10.0
+# In m/s. A robot that is no faster than this counts as standing.
+_STRANDED_SPEED = 0.05
 
 
 class RefusedTrajectory(NamedTuple):
     cause: str
     goal: Pose
-    """Of the trajectory that was refused."""
+    """The goal of the trajectory that was refused."""
 
 
 class UncontrolledRobot:
-    """It is where its odometry says, or failing that where its path has it at the time."""
+    """The robot's pose comes from its odometry or, failing that, from its path and timetable."""
 
     def __init__(
         self,
@@ -41,9 +46,9 @@ class UncontrolledRobot:
     ) -> None:
         self.path = path
         self.refusal = refusal
-        """None for a reserved robot."""
+        """Why the robot's plan was refused. None for a reserved robot."""
         self.placed = placed
-        """Whether the path says where it is."""
+        """True if `path` says where the robot is. An old plan, for example, does not."""
         self.estimator = _core.Estimator(core_settings(settings))
         self._seen_at = path.start
 
@@ -61,7 +66,7 @@ class UncontrolledRobot:
         return bool(self.path.segments) and now < self.path.timetable.times[-1] + _UNSEEN_DELAY
 
     def is_stranded(self, now: float) -> bool:
-        """Whether it is seen to stand where it should long have left."""
+        """True if odometry shows the robot standing where it should have left long ago."""
         if not (self.odometry and self.path.segments) or abs(self.odometry.speed) > _STRANDED_SPEED:
             return False
         progress, seen = self.progress(now)
@@ -80,6 +85,7 @@ class UncontrolledRobot:
         return seen.pose
 
     def _has_driven_on_unseen(self, seen: Odometry) -> bool:
+        """True if the robot was following its trajectory when it was last seen."""
         miss = displacement(self.path.vehicle, relative(self.planned_pose(seen.stamp), seen.pose))
         return self.is_due_to_move(seen.stamp) and miss <= REJOIN_RANGE
 
@@ -89,7 +95,10 @@ class UncontrolledRobot:
         return places, np.array([self.path.pose_at(each) for each in places.tolist()])
 
     def progress(self, now: float) -> tuple[float, bool]:
-        """How far along its path it has surely got, and whether it was seen there."""
+        """Returns how far the robot has surely got along its path, and whether it was seen there.
+
+        The place is noted, so that the next call searches only from there on.
+        """
         seen = self.odometry
         if seen and not (self.is_stale(now) and self._has_driven_on_unseen(seen)):
             places, poses = self._samples
@@ -97,7 +106,7 @@ class UncontrolledRobot:
             distance = np.where(np.cos(turn) > math.cos(0.5), np.hypot(dx, dy), np.inf)
             near = np.flatnonzero((distance < REJOIN_RANGE) & (places >= self._seen_at))
             if len(near):
-                # Of the first pass, if the path comes by more than once.
+                # If the path comes by this pose more than once, take the first pass.
                 first = near[near - np.arange(len(near)) == near[0]]
                 self._seen_at = float(places[first[distance[first].argmin()]])
                 return self._seen_at, True

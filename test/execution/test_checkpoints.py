@@ -25,9 +25,9 @@ def restart(tmp_path):
         file.save(loop.executor.memory(loop.simulator.time), "note")
         loop.executor = FleetExecutor()
         loop.run_until(loop.simulator.time + down_for)
-        memory, note = CheckpointFile(file.location).load()
+        checkpoint, note = CheckpointFile(file.location).load()
         assert note == "note"
-        loop.executor.recall(memory, loop.simulator.time)
+        loop.executor.recall(checkpoint, loop.simulator.time)
 
     return restart
 
@@ -75,7 +75,7 @@ def test_a_refused_robot_is_still_in_the_way_after_a_restart(restart):
     assert status(loop, "b").state is RobotState.REFUSED
 
 
-def test_with_no_memory_the_robots_that_the_latest_plan_reserved_are_listed():
+def test_with_no_checkpoint_the_robots_that_the_latest_plan_reserved_are_listed():
     own, under_way = line("own", (30, 30, 0), 2), line("other", (5, 5, 0), 10)
     plan = plan_of(own, reserved=["other"])
     plan.reserved = [under_way]

@@ -121,11 +121,11 @@ def test_a_new_robot_gives_way_to_one_that_the_planner_thinks_has_passed():
 
 
 def test_old_rules_outlive_a_plan_for_other_robots():
-    bystander = line("other", (30, 30, 0), 2, start_time=4.8)
-    loop = under_way(crossing(), 4.8, bystander)
+    other = line("other", (30, 30, 0), 2, start_time=4.8)
+    loop = under_way(crossing(), 4.8, other)
     loop.simulator.stall("east", 10)
-    loop.accept(plan_of(bystander, reserved=["east", "north"]))
-    assert_ends_at(loop, *crossing().trajectories, bystander)
+    loop.accept(plan_of(other, reserved=["east", "north"]))
+    assert_ends_at(loop, *crossing().trajectories, other)
 
 
 def test_old_rules_outlive_a_next_job_for_their_leader_or_follower():
@@ -137,7 +137,7 @@ def test_old_rules_outlive_a_next_job_for_their_leader_or_follower():
     assert_ends_at(loop, *jobs)
 
 
-def test_a_follower_is_released_when_its_leader_turns_off_before_the_crossing():
+def test_a_follower_may_drive_on_when_its_leader_turns_off_before_the_crossing():
     loop = under_way(crossing(), 1)
     replacement = trajectory("east", (7, 10, 0), (1.2, LEFT), start_time=2)
     loop.accept(plan_of(replacement, reserved=["north"]))

@@ -1,4 +1,4 @@
-"""Robots that the passing order does not hold: parked, refused and reserved ones."""
+"""Robots that the passing order does not control: parked, refused and reserved ones."""
 
 import math
 
@@ -135,7 +135,7 @@ def test_a_reservation_that_never_had_odometry_goes_when_plans_leave_it_out():
 
 
 def crossing_ahead_of(foreign, stall, **faults):
-    """Ours is planned to cross y = 6 first, and sets off `stall` seconds late."""
+    """The driven robot is planned to cross y = 6 first, and sets off `stall` seconds late."""
     scenario = fleet(FLOOR, ((10, 2, NORTH), (10, 10, NORTH)), vehicle=LADEN)
     plan = plan_fleet(scenario, reserved=[foreign], clearance=0.1)
     assert set(plan.passing_order.follower) == {1}
@@ -154,7 +154,7 @@ def least_gap(loop, foreign):
 
 
 @pytest.mark.parametrize("stall", [0, 3, 6, 9, 12, 15])
-def test_a_robot_crosses_ahead_of_a_foreign_one_only_if_it_will_be_through_in_time(stall):
+def test_a_robot_crosses_ahead_of_an_uncontrolled_one_only_if_it_will_be_through_in_time(stall):
     foreign = line("foreign", (2, 6, 0), 16, start_time=7.0)
     loop = crossing_ahead_of(foreign, stall)
     loop.run()
@@ -175,7 +175,7 @@ def test_a_robot_that_stalls_just_before_the_crossing_thinks_again():
     assert least_gap(loop, foreign) > 0.08
 
 
-def test_a_late_robot_says_which_foreign_one_it_waits_for_or_is_blocked_by():
+def test_a_late_robot_says_which_uncontrolled_one_it_waits_for_or_is_blocked_by():
     foreign = trajectory("foreign", (2, 6, 0), (7, 0), 14.0, (0.7, 0), start_time=2.0)
     loop = crossing_ahead_of(foreign, 14)
     loop.run_until(22)
@@ -186,7 +186,7 @@ def test_a_late_robot_says_which_foreign_one_it_waits_for_or_is_blocked_by():
     assert "by foreign" in status(loop, "r0").detail
 
 
-def test_a_foreign_robot_with_odometry_is_waited_for_however_late_it_is():
+def test_an_uncontrolled_robot_with_odometry_is_waited_for_however_late_it_is():
     foreign = line("foreign", (8.5, 6, 0), 6, start_time=7.0)
     own = line("own", (10, 2, NORTH), 8)
     plan = plan_of(own, rules=[("foreign", 0.3, "own", 4.7)], reserved=["foreign"], clearance=0.1)
@@ -245,7 +245,9 @@ def test_a_long_robot_that_is_askew_of_its_goal_does_manoeuvre():
 
 
 @pytest.mark.parametrize(("start_time", "warned"), [(1.0, True), (20.0, False)])
-def test_a_robot_that_cannot_leave_a_foreign_ones_way_in_time_is_warned_of(start_time, warned):
+def test_a_robot_that_cannot_leave_an_uncontrolled_ones_way_in_time_is_warned_of(
+    start_time, warned
+):
     plan = plan_of(line("own", (10, 6, NORTH), 4), reserved=["foreign"], clearance=0.1)
     plan.reserved = [line("foreign", (7, 6, 0), 8, start_time=start_time)]
     loop = driving(plan)
@@ -278,7 +280,7 @@ def test_a_robot_that_late_commands_have_slowed_does_not_count_on_crossing_at_fu
 
 @pytest.mark.parametrize("gaps", [[0.5], [0.8], [0.55, 0.55]], ids=str)
 @pytest.mark.parametrize("time", [3, 4])
-def test_a_hold_up_does_not_leave_a_robot_in_a_foreign_ones_way(time, gaps):
+def test_a_late_tick_does_not_leave_a_robot_in_an_uncontrolled_ones_way(time, gaps):
     foreign = line("foreign", (2, 6, 0), 16, start_time=4.0)
     loop = crossing_ahead_of(foreign, 0)
     loop.run_until(time)
@@ -288,7 +290,7 @@ def test_a_hold_up_does_not_leave_a_robot_in_a_foreign_ones_way(time, gaps):
     assert least_gap(loop, foreign) > 0.08
 
 
-def test_a_halted_robot_in_a_foreign_ones_way_stands_while_it_can_and_then_leaves_slowly():
+def test_a_halted_robot_in_an_uncontrolled_ones_way_stands_while_it_can_and_then_leaves_slowly():
     foreign = line("foreign", (2, 6, 0), 16, start_time=60.0)
     loop = crossing_ahead_of(foreign, 0)
     while loop.simulator.poses[0, 1] < 4.6:
@@ -306,7 +308,7 @@ def test_a_halted_robot_in_a_foreign_ones_way_stands_while_it_can_and_then_leave
 
 @pytest.mark.parametrize(("timeout", "gap"), [(0.25, 0.8), (0.25, 2.0), (0.5, 4.0)])
 @pytest.mark.parametrize("y", [4.0, 4.2])
-def test_it_leaves_in_time_though_its_driver_stops_it_in_each_gap(timeout, gap, y):
+def test_a_robot_leaves_in_time_though_its_driver_stops_it_in_each_gap(timeout, gap, y):
     foreign = line("foreign", (2, 6, 0), 16, start_time=60.0)
     loop = crossing_ahead_of(foreign, 0, command_timeout=timeout)
     while loop.simulator.poses[0, 1] < y:

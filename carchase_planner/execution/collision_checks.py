@@ -1,4 +1,4 @@
-"""Refuses a plan that runs into a robot which it left out of `reserved`, or had wrong there."""
+"""Refuses a plan that could hit a robot which is missing from its `reserved`, or wrong there."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from ..model import InputError, Plan, Trajectory
 from ..robots.path import Path
 from ..robots.planar import displacement, relative
-from ..robots.settings import ExecutorSettings
 from .near_passes import Stretch, StretchIndex, unordered
 from .precedence import Precedence
 from .roster import Roster
@@ -18,31 +17,35 @@ _GRAZE = 0.01
 
 
 def _standing(roster: Roster, plan: Plan, tolerance: float, now: float) -> dict[str, Path]:
-    """The robots that are going nowhere, each where it was last seen, however long ago."""
+    """Returns an empty path for each standing robot, at its last known pose, however old."""
     paths, reserved = {}, {each.name for each in plan.reserved}
     for name, tracker in roster.trackers.items():
         if tracker.off_path or not tracker.path.segments:
             path = tracker.path
             near = displacement(path.vehicle, relative(path.goal, tracker.pose)) <= tolerance
             paths[name] = path.parked_at(path.goal if near else tracker.pose)
-    for name, bystander in roster.uncontrolled.items():
-        known, pose = bystander.odometry or bystander.refusal, bystander.pose(now)
-        if (known or name in reserved) and pose and not bystander.is_due_to_move(now):
-            paths[name] = bystander.path.parked_at(pose)
+    for name, robot in roster.uncontrolled.items():
+        known, pose = robot.odometry or robot.refusal, robot.pose(now)
+        if (known or name in reserved) and pose and not robot.is_due_to_move(now):
+            paths[name] = robot.path.parked_at(pose)
     return paths
 
 
 def is_parked_at(reserved: Trajectory | None, path: Path, tolerance: float) -> bool:
+    """True if the reserved trajectory is a single pose, within `tolerance` of the path's goal."""
     if reserved is None or len(reserved.t) > 1:
         return False
     return displacement(path.vehicle, relative(reserved.pose(0), path.goal)) <= tolerance
 
 
-def refuse_standing_robots(
-    plan: Plan, new: Mapping[str, Stretch], roster: Roster, settings: ExecutorSettings, now: float
+def check_standing_robots(
+    plan: Plan, new: Mapping[str, Stretch], roster: Roster, now: float
 ) -> list[tuple[str, str]]:
-    """Returns the pairs that are let pass each other with less than the clearance."""
-    tolerance, close = settings.max_path_error, []
+    """Raises `InputError` if a `new` trajectory could run into a robot that is standing.
+
+    Returns the pairs of robots that are allowed to pass closer than the clearance.
+    """
+    tolerance, close = roster.settings.max_path_error, []
     paths = _standing(roster, plan, tolerance, now)
     index = StretchIndex(
         {name: Stretch(r, r.end, r.end) for name, r in paths.items() if name not in new}
@@ -53,7 +56,8 @@ def refuse_standing_robots(
             close.append((name, other))
             if is_parked_at(reserved.get(other), paths[other], 2 * tolerance):
                 continue
-            # A start that is too near a neighbour is the planner's business: start_tolerance.
+            # A robot may start too near to a neighbour, as far as the planner's start_tolerance
+            # allows. It only must not come any nearer.
             at_start = max(float(gaps[places <= stretch.start].min(initial=math.inf)), -tolerance)
             if gaps.min() < min(at_start, 0.0 if other in listed else plan.clearance) - _GRAZE:
                 gone = ", or call ~/forget if it has gone" * roster[other].is_stale(now)
@@ -65,12 +69,16 @@ def refuse_standing_robots(
     return close
 
 
-def refuse_unordered_robots(
+def check_moving_robots(
     plan: Plan, new: Mapping[str, Stretch], others: Mapping[str, Stretch], precedence: Precedence
 ) -> None:
-    """`others` are what the robots under way have yet to drive by the timetable."""
+    """Raises `InputError` if a `new` trajectory meets a moving robot with no rule between them.
+
+    `others` has the stretch that each moving robot has yet to drive according to its timetable.
+    """
     listed = set(plan.passing_order.robots)
-    # A robot that the plan knows of may be closer than the clearance, as at a tight start.
+    # A robot that the plan lists only must not be touched: it may be closer than the clearance, as
+    # at a tight start. All other robots must get the full clearance.
     for margin, is_listed in (-_GRAZE, True), (plan.clearance - _GRAZE, False):
         index = StretchIndex({n: each for n, each in others.items() if (n in listed) == is_listed})
         near_passes = (
