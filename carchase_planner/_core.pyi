@@ -134,7 +134,7 @@ class BoxSet:
     def __init__(self, boxes: FloatArray, /) -> None: ...
     def near(self, others: FloatArray, margin: float, /) -> tuple[NDArray[Any], ...]: ...
 
-# Trajectory tracking. The headers in carchase_core/control say what each does.
+# Trajectory tracking. The headers in carchase_core/control document these names.
 
 REJOIN_RANGE: float
 

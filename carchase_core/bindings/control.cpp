@@ -33,7 +33,7 @@ own::Settings read_tracking_settings(const py::dict& values) {
   return settings;
 }
 
-// The rows are distance, x, y, yaw, room to the left and right, and speed limit.
+// Each row holds a distance, x, y, yaw, the room to the left and to the right, and a speed limit.
 own::Segments segments_of(const Doubles& rows, const own::TimetablePtr& timetable,
                           double clearance) {
   if (rows.ndim() != 2 || rows.shape(1) != 7) throw py::value_error("samples need seven columns");
@@ -252,20 +252,21 @@ void bind_tracker(py::module_& module) {
 using UncontrolledRow =
     std::tuple<std::string, Vehicle, Pose, Pose, std::optional<own::Odometry>, bool, bool>;
 
+// Returns the robots that need a manoeuvre, each with the fields of recovery.py's `Obstructed`.
 py::dict check_ahead(FleetControl& fleet, double now,
                      const std::map<std::string, own::Authority>& authorities,
                      const std::vector<UncontrolledRow>& rows, bool paused) {
   std::vector<own::UncontrolledRobot> uncontrolled_robots;
   for (const auto& [name, vehicle, pose, planned, odometry, stale, moves] : rows)
     uncontrolled_robots.push_back({name, vehicle, pose, planned, odometry, stale, moves});
-  py::dict held;
+  py::dict obstructed;
   for (const int number :
        fleet.check_ahead(now, authorities, std::move(uncontrolled_robots), paused)) {
     const FleetControl::Robot& robot = fleet.robots()[number];
-    held[py::str(robot.name)] =
+    obstructed[py::str(robot.name)] =
         py::make_tuple(robot.stop, robot.obstruction.place, robot.obstruction.robot);
   }
-  return held;
+  return obstructed;
 }
 
 py::list commands(FleetControl& fleet, double now, double period, bool paused) {
@@ -279,7 +280,8 @@ py::list commands(FleetControl& fleet, double now, double period, bool paused) {
   return all;
 }
 
-// The robot in the way, and whether that is by its footprint and not by a rule.
+// Returns the robot that this one waits for, with true if that robot's footprint is in the way,
+// and false if only a passing rule is.
 std::optional<std::pair<std::string, bool>> hindrance(FleetControl& fleet,
                                                       const std::string& name) {
   const FleetControl::Robot& robot = fleet.robot(name);
@@ -301,7 +303,8 @@ void note_plan(FleetControl& fleet, long serial, const std::map<std::string, dou
   }
 }
 
-// For each part of the robot's path: whether its plan had an order, and the robots that are close.
+// Returns a row for each part of the robot's path: whether its plan had a passing order, and the
+// robots from which it may keep less than the clearance.
 py::list sources_of(const FleetControl& fleet, const std::string& name) {
   py::list rows;
   for (const own::PlanSources::Source& each : fleet.sources.of(name))

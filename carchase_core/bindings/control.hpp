@@ -1,4 +1,4 @@
-// Trajectory tracking, for the executor and the coordinator.
+// Exposes path tracking (carchase_core/control), and the gaps between boxes, to Python.
 #pragma once
 
 #include <pybind11/pybind11.h>

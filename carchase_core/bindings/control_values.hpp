@@ -16,7 +16,7 @@ inline TupleTypes& tuple_types() {
   return types;
 }
 
-// As `tuple.__new__` would: a named tuple's own constructor takes five times as long.
+// Makes a named tuple through `tuple.__new__`. Its own constructor takes five times as long.
 template <class... Fields>
 pybind11::handle named_tuple(pybind11::handle type, const Fields&... fields) {
   if (!type) throw std::logic_error("use_tuple_types has not been called");
@@ -27,7 +27,8 @@ pybind11::handle named_tuple(pybind11::handle type, const Fields&... fields) {
   return made;
 }
 
-// Rows of centre x and y, yaw, half length, half width and a radius by which they are grown.
+// Returns a row for each box: the centre's x and y, the yaw, half the length, half the width, and a
+// radius by which the box is grown on all sides.
 inline py::array_t<double> to_rows(const std::vector<Box>& boxes, double radius = 0) {
   std::vector<double> values;
   for (const Box& box : boxes) {
@@ -54,7 +55,7 @@ struct type_caster<carchase::Pose> {
   PYBIND11_TYPE_CASTER(carchase::Pose, const_name("Pose"));
 
   bool load(handle source, bool) {
-    // Odometry may hold anything, and is then passed over.
+    // The values are not checked here. The estimator ignores odometry that is not finite.
     const auto [x, y, yaw] = source.cast<std::tuple<double, double, double>>();
     value = carchase::Pose::at(x, y, yaw);
     return true;

@@ -1,4 +1,4 @@
-// From the core's values to Python's.
+// Converts the core's values to Python's.
 #pragma once
 
 #include "carchase_core/bindings/inputs.hpp"

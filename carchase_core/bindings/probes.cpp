@@ -8,9 +8,9 @@ namespace carchase::bindings {
 namespace {
 
 using PoseValues = std::array<double, 3>;
-// Forward, reverse, turn and cusp.
+// The costs of driving forward, reversing, turning, and a cusp.
 using CostValues = std::array<double, 4>;
-// Front, back and width; the pose; the arc's length and turn.
+// The footprint's front, back and width; the pose's x, y and yaw; the arc's length and turn.
 using SweepValues = std::array<double, 8>;
 
 Pose to_pose(const PoseValues& v) { return Pose::at(v[0], v[1], v[2]); }

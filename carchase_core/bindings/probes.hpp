@@ -1,4 +1,4 @@
-// Exposes single geometric routines, so that tests can hold them against outside libraries.
+// Exposes single geometric routines, so that tests can compare them with outside libraries.
 #pragma once
 
 #include <pybind11/pybind11.h>

@@ -21,17 +21,17 @@ class _Link(NamedTuple):
 
 
 class FrameTree:
-    """Frames on the way may be tilted or upside down, as a sensor's often is."""
+    """A frame between the two that are asked about may be tilted or upside down, as sensors are."""
 
     def __init__(self) -> None:
         self._links: dict[str, _Link] = {}
         self._from_the_future: set[str] = set()
 
     def set(self, parent: str, child: str, matrix: FloatArray, stamp: float = math.inf) -> None:
-        """`matrix` is the child's 4 by 4 pose in its parent. A static one needs no stamp.
+        """Store `matrix`, the child's 4 by 4 pose in its parent. A static transform has no stamp.
 
-        A transform that is older than the one that is kept has been overtaken, and is dropped.
-        But one that `pose_of` has found to be from the future gives way: its clock was set back.
+        A transform that is older than the stored one is dropped. The exception is a stored one that
+        `pose_of` has found to be stamped in the future: then the clock has been set back.
         """
         kept = self._links.get(child)
         if kept and stamp < kept.stamp < math.inf and child not in self._from_the_future:
@@ -41,7 +41,7 @@ class FrameTree:
             self._from_the_future.discard(child)
 
     def _ancestors(self, frame: str) -> dict[str, tuple[FloatArray, float]]:
-        """The frame's pose in each frame above it, and the oldest stamp on the way there."""
+        """Returns the frame's pose in each ancestor, with the oldest stamp that went into it."""
         matrix, stamp = np.eye(4), math.inf
         found = {frame: (matrix, stamp)}
         while (link := self._links.get(frame)) and len(found) < _MAX_DEPTH:
@@ -54,7 +54,11 @@ class FrameTree:
     def pose_of(
         self, frame: str, within: str, not_before: float, not_after: float = math.inf
     ) -> Pose:
-        """Raises `InputError` unless transforms of `not_before` or later join the two frames."""
+        """Returns the planar pose of `frame` in the frame `within`.
+
+        Raises `InputError` unless transforms stamped `not_before` or later join the two frames.
+        A transform stamped after `not_after` is used, but any later `set` replaces it.
+        """
         own, other = self._ancestors(frame), self._ancestors(within)
         links = ((name, self._links.get(name)) for name in (*own, *other))
         self._from_the_future.update(

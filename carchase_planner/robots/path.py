@@ -1,4 +1,8 @@
-"""All that one robot has still to drive."""
+"""`Path`: all that one robot has still to drive.
+
+A *place* on a path is given as a distance: the metres that the robot will have driven when it gets
+there, reversing included. Distances run on from one path to the next.
+"""
 
 from __future__ import annotations
 
@@ -17,17 +21,18 @@ from .segment import Segment, Timetable
 class Path:
     """Where one robot has yet to drive, as segments, with their timetables.
 
-    Up to `splice` it is the rest of an earlier trajectory, and from there the latest one.
+    Up to the distance `splice`, the path is the remainder of an earlier trajectory. From there to
+    `end`, it is the latest trajectory.
     """
 
     vehicle: Vehicle
     segments: tuple[Segment, ...]
-    """The one being driven comes first. None are left at the goal."""
+    """The segment being driven comes first. There are none once the robot is at its goal."""
     goal: Pose
     end: float
     splice: float
     timetable: Timetable
-    """Of the latest trajectory."""
+    """The timetable of the latest trajectory."""
 
     @cached_property
     def core(self) -> _core.Path:
@@ -40,12 +45,12 @@ class Path:
 
     @property
     def origin(self) -> float:
-        """The robot's distance where that of its latest trajectory is 0."""
+        """The distance at which the latest trajectory has its first sample."""
         return float(self.timetable.distances[0])
 
     @property
     def spacing(self) -> float:
-        """A step so short that successive footprints overlap by far."""
+        """A step along the path, in metres, so short that successive footprints mostly overlap."""
         return self.core.spacing()
 
     @property
@@ -60,7 +65,7 @@ class Path:
         return tuple(self.core.between(start, end))
 
     def from_segment_at(self, distance: float) -> Path:
-        """Without the segments that end before that place or at it."""
+        """Returns the path without the segments that end at or before that distance."""
         rest = tuple(each for each in self.segments if each.end > distance)
         return self if rest == self.segments else dataclasses.replace(self, segments=rest)
 
@@ -68,19 +73,22 @@ class Path:
         return dataclasses.replace(self, segments=(), goal=pose)
 
     def sample(self, start: float, end: float, fineness: int = 1) -> tuple[FloatArray, FloatArray]:
-        """Places from `start` to `end`, `fineness` to a `spacing`, and the footprint at each."""
+        """Returns evenly spaced places from `start` to `end`, and the footprint's box at each.
+
+        There are `fineness` places in each `spacing`.
+        """
         return self.core.sample(start, end, fineness)
 
     def steps(self, start: float, end: float) -> FloatArray:
         return self.sample(start, end)[0]
 
     def places_of(self, pose: Pose, tolerance: float) -> list[float]:
-        """The distances, rising, at which the path passes through `pose`."""
+        """Returns the distances, in rising order, at which the path passes through `pose`."""
         return self.core.places_of(pose, tolerance)
 
 
 def parked_path(vehicle: Vehicle, pose: Pose, distance: float) -> Path:
-    """An empty path for a robot that stands at `pose`, and has driven `distance` so far.
+    """Returns an empty path for a robot that stands at `pose`, and has driven `distance` so far.
 
     Its timetable lies in the past, so routes that are built on it never wait for a set time.
     """

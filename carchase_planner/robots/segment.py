@@ -16,14 +16,16 @@ __all__ = ["Arc", "Segment", "Timetable", "segments_of"]
 
 
 class Arc(NamedTuple):
+    """A piece of a segment with one curvature. It begins at `pose`, at the distance `start`."""
+
     start: float
     pose: Pose
     curvature: float
     room_left: float = math.inf
-    """Metres from that side of the footprint to the map's obstacles; infinite if not known."""
+    """Metres from the footprint's left side to the map's obstacles; infinite if not known."""
     room_right: float = math.inf
     speed_limit: float = math.inf
-    """The site's."""
+    """The site's speed limit here, in m/s."""
 
 
 _core.use_tuple_types(Pose, Odometry, Command, SteeringCommand, Arc)
@@ -32,7 +34,7 @@ _core.use_tuple_types(Pose, Odometry, Command, SteeringCommand, Arc)
 def segments_of(
     trajectory: Trajectory, timetable: Timetable, clearance: float, timed: bool = True
 ) -> list[Segment]:
-    """The trajectory's segments, at the distances that `timetable` gives its samples."""
+    """Returns the trajectory's segments, at the distances that `timetable` gives its samples."""
     rows = np.full((len(trajectory.t), 7), clearance or math.inf)
     rows[:, :4].T[:] = timetable.distances, trajectory.x, trajectory.y, trajectory.yaw
     for column, room in (4, trajectory.room_left), (5, trajectory.room_right):

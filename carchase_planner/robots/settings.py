@@ -13,7 +13,7 @@ STEERING_RESERVE = 0.15
 
 @dataclass(frozen=True)
 class DriveSettings(Settings):
-    """What the executor is told of the robots, and what is true of the simulated ones."""
+    """Properties of the robots that both the control loop and the simulator need."""
 
     default_acceleration: float = number_option(
         1.0, "Acceleration and braking, in m/s², of vehicles that state none", 0.01, 100
@@ -70,4 +70,4 @@ class ExecutorSettings(DriveSettings):
 EXECUTOR_PARAMETERS = tuple(
     each for each in ExecutorSettings.specs() if each.name != "steer_at_rest"
 )
-"""On a node, that follows from the type of the commands."""
+"""The settings that are ROS parameters. A node infers `steer_at_rest` from its command type."""

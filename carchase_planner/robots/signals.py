@@ -1,4 +1,4 @@
-"""What passes between the executor, the robots and whoever watches them."""
+"""Odometry, commands and statuses: the values that go in and out of the control loop."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from ..model import Pose
 
 
 class Odometry(NamedTuple):
-    """A measurement of the rear axle's middle, in the plan's frame."""
+    """The measured pose and speed of the middle of the rear axle, in the plan's frame."""
 
     stamp: float
     pose: Pose
@@ -19,14 +19,14 @@ class Odometry(NamedTuple):
 
 
 class Command(NamedTuple):
-    """A Twist's `linear.x` and `angular.z`. At speed 0 it cannot say where to steer."""
+    """A Twist's `linear.x` and `angular.z`. At speed 0, a Twist cannot express a steering angle."""
 
     speed: float = 0.0
     yaw_rate: float = 0.0
 
 
 class SteeringCommand(NamedTuple):
-    """For a robot that can steer at rest. Curvature is positive to the left, in either gear."""
+    """A command for a robot that can steer at rest. Left is positive, forwards or in reverse."""
 
     speed: float = 0.0
     curvature: float = 0.0
@@ -43,7 +43,7 @@ class Hindrance(NamedTuple):
     """What keeps a robot from driving on."""
 
     robot: str
-    """The robot that it waits for. Empty if the map is in the way."""
+    """The robot that is being waited for. Empty if the map is in the way."""
     obstructed_for: float = 0.0
     """Seconds for which a footprint has been in the way. It is 0 while waiting for a rule."""
 

@@ -1,1 +1,1 @@
-"""Simulated robots, and the executor driving them."""
+"""Simulated robots with their faults, and worlds for Gazebo."""

@@ -41,7 +41,7 @@ class Bicycles:
         return np.asarray(np.tan(self.steering) / self._wheelbase)
 
     def command(self, speed: FloatArray, curvature: FloatArray, stalled: NDArray[np.bool_]) -> None:
-        """A stall only brakes."""
+        """Set the target speeds and curvatures. A stalled robot brakes, but still steers."""
         angle = np.arctan(self._wheelbase * curvature)
         self._wanted_steering = np.clip(angle + self._steering_bias, -self._lock, self._lock)
         ignored = stalled | (abs(speed) < self._deadband)

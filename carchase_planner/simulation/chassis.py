@@ -8,7 +8,7 @@ from ..model import Vehicle
 
 
 def wheelbase(vehicle: Vehicle) -> float:
-    """The vehicle's own wheelbase, or a guess if it states none.
+    """Returns the vehicle's own wheelbase, or a guess if it states none.
 
     The guess puts the front axle near the front of the body, but no farther forward than lets a
     steering angle of 31° reach `turning_radius`.
@@ -18,6 +18,6 @@ def wheelbase(vehicle: Vehicle) -> float:
 
 
 def steering_rate(vehicle: Vehicle, time_factor: float) -> float:
-    """In rad/s, of a wheel amid the front axle. 0 if the vehicle states no `steering_time`."""
+    """Returns the rad/s of a wheel in the front axle's middle, or 0 without a `steering_time`."""
     seconds = time_factor * vehicle.steering_time
     return math.atan(wheelbase(vehicle) / vehicle.turning_radius) / seconds if seconds else 0.0

@@ -1,6 +1,7 @@
 """Counts the commands that a vehicle could not obey.
 
-A simulated robot clips such a command. A real one may flip over, so each one fails the run.
+A simulated robot clips such a command. A real robot might tip over, so any such command fails
+the run.
 """
 
 from __future__ import annotations
@@ -13,21 +14,21 @@ from ..model import Robot
 from ..robots.signals import AnyCommand, SteeringCommand
 from .settings import SimulatorSettings
 
-# The share by which a limit may be passed, since some messages hold single-precision numbers.
+# The fraction by which a limit may be exceeded, since some messages hold single-precision numbers.
 _ROUNDING = 1e-3
 # Seconds of acceleration that a command may run ahead by, since commands do not arrive evenly.
 _JITTER = 0.25
-# In seconds. A robot that has had no command for longer still cannot leap to any speed.
+# A gap between commands counts as this many seconds at most, so that it does not excuse any speed.
 _LONGEST_GAP = 1.0
 
 
 class ImpossibleCommands(NamedTuple):
-    """Those that one robot got."""
+    """The impossible commands that one robot got."""
 
     robot: str
     number: int
     time: float
-    """Of the first."""
+    """When the first of them came."""
     cause: str
     """What was wrong with the first."""
 

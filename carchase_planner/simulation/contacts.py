@@ -12,7 +12,7 @@ from ..robots.boxes import BoxSet, footprints, gaps
 from .walls import obstacles_of
 
 GAP_RANGE = 0.5
-"""Gaps wider than this many metres are reported as this."""
+"""The widest gap that is measured, in metres. A wider gap is reported as this value."""
 
 
 class Contact(NamedTuple):
@@ -42,7 +42,7 @@ class ContactMonitor:
         return sorted(self._contacts.values(), key=lambda contact: contact.time)
 
     def check(self, times: Sequence[float], poses: FloatArray) -> None:
-        """Take in `poses[moment, robot]`, which are so close in time as to miss nothing."""
+        """Check `poses[moment, robot]`. Contact between two moments is not detected."""
         boxes = np.empty((len(self._robots), len(times), 6))
         for vehicle, own in self._kinds.items():
             boxes[own] = footprints(vehicle, poses[:, own].swapaxes(0, 1)).reshape(len(own), -1, 6)

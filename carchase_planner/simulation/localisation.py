@@ -1,4 +1,4 @@
-"""What simulated robots believe of their poses and the time, beyond white noise."""
+"""Localisation errors other than white noise: drift, jumps and skewed clocks."""
 
 from __future__ import annotations
 
@@ -16,19 +16,19 @@ def _rotated(lengths: FloatArray, angles: FloatArray) -> FloatArray:
 
 
 class Localisation:
-    """One row per robot. Drift and jumps each keep within their setting of the true pose."""
+    """Arrays have one row per robot. `position_drift` and `position_jump` bound the two errors."""
 
     def __init__(
         self, count: int, settings: SimulatorSettings, random: np.random.Generator
     ) -> None:
         self.clock_skew = np.full(count, settings.clock_skew)
         self.shift = np.zeros((count, 3))
-        """Errors in x, y and yaw that were put in by hand."""
+        """Errors in x, y and yaw that `FleetSimulator.shift_odometry` has added."""
         self._settings, self._random = settings, random
         self._drift, self._drift_target, self._jumped = np.zeros((3, count, 2))
 
     def step(self, duration: float) -> FloatArray:
-        """The error in x, y and yaw after that much more time."""
+        """Advance by `duration` seconds. Returns each robot's error in x, y and yaw."""
         if self._settings.position_drift:
             self._drift_on(duration)
         if self._settings.position_jump:
@@ -40,9 +40,9 @@ class Localisation:
     def _drift_on(self, duration: float) -> None:
         radius = self._settings.position_drift
         step = 2 * radius * duration / _DRIFT_TIME
-        way = self._drift_target - self._drift
-        distance = np.hypot(*way.T)
-        self._drift += way * (step / np.maximum(distance, step))[:, None]
+        to_target = self._drift_target - self._drift
+        distance = np.hypot(*to_target.T)
+        self._drift += to_target * (step / np.maximum(distance, step))[:, None]
         there = distance <= step
         angles = self._random.uniform(0, 2 * np.pi, int(there.sum()))
         self._drift_target[there] = _rotated(np.full(len(angles), radius), angles)
@@ -51,7 +51,7 @@ class Localisation:
         size = self._settings.position_jump
         due = self._random.random(len(self._jumped)) < duration / self._settings.jump_interval
         x, y = self._jumped[due].T
-        # Any jump within this angle of the way back to the true pose ends within `size` of it.
+        # Any jump within this angle of the direction to the true pose ends within `size` of it.
         spread = np.where(np.hypot(x, y) > 0, np.arccos(np.hypot(x, y) / (2 * size)), np.pi)
         angles = np.arctan2(-y, -x) + spread * self._random.uniform(-1, 1, len(x))
         self._jumped[due] += _rotated(np.full(len(x), size), angles)

@@ -10,9 +10,9 @@ from ..model import FloatArray, InputError
 from .settings import SimulatorSettings
 
 HungPart = Literal["all", "pose", "twist"]
-# Of a measurement, which is x, y, yaw, speed and yaw rate.
+# The columns of each part in a measurement, which is a row of x, y, yaw, speed and yaw rate.
 _COLUMNS = {"all": slice(0, 5), "pose": slice(0, 3), "twist": slice(3, 5)}
-# In m/s and rad/s. A spike has any size between these, so some are within what a vehicle can do.
+# The range of a spike's size, in m/s or rad/s. The smallest spikes are plausible speeds.
 _LEAST_SPIKE, _MOST_SPIKE = 0.3, 1000.0
 
 
@@ -23,7 +23,7 @@ class _Hang(NamedTuple):
 
 
 class OdometryFaults:
-    """Robots go by their rows."""
+    """A robot is identified by its row in the array of measurements."""
 
     def __init__(self, settings: SimulatorSettings, random: np.random.Generator) -> None:
         self._settings, self._random = settings, random
@@ -65,10 +65,7 @@ class OdometryFaults:
         self._latest = measured
 
     def _struck(self, interval: float, count: int, duration: float) -> list[int]:
-        """The robots that get a fault in this tick, if each gets one every `interval` seconds."""
+        """Returns the robots that get a fault in this tick, at one per `interval` seconds each."""
         if not interval:
             return []
-        struck: list[int] = np.flatnonzero(
-            self._random.random(count) < duration / interval
-        ).tolist()
-        return struck
+        return list(map(int, np.flatnonzero(self._random.random(count) < duration / interval)))

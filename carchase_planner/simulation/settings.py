@@ -8,7 +8,7 @@ from ..model.options import number_option
 from ..robots.settings import DriveSettings
 
 STEERING_TIME_FACTOR = 0.85
-"""Simulated wheels are a little quicker than stated, since users round that time up."""
+"""The fraction of its stated `steering_time` that a simulated robot needs. Users round that up."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class SimulatorSettings(DriveSettings):
         0.0, "Metres by which odometry's x and y wander slowly from the truth", 0, 10
     )
     position_jump: float = number_option(
-        0.0, "Metres by which odometry's x and y jump; they stay as near to the truth", 0, 10
+        0.0, "Metres by which odometry's x and y jump; also their largest error from jumps", 0, 10
     )
     jump_interval: float = number_option(
         5.0, "Mean seconds between the jumps of one robot", 0.1, 1e6
@@ -61,7 +61,7 @@ class SimulatorSettings(DriveSettings):
     )
     steering_time_factor: float = number_option(
         STEERING_TIME_FACTOR,
-        "Times its stated steering_time that a vehicle's wheels take",
+        "A robot's true steering time, as a multiple of its stated steering_time",
         0.8,
         100,
     )
@@ -78,5 +78,5 @@ class SimulatorSettings(DriveSettings):
         0.0, "Seconds by which all clocks are set back now and then; 0 for never", 0, 3600
     )
     clock_step_interval: float = number_option(
-        20.0, "Mean seconds between those steps of the clocks", 0.1, 1e6
+        20.0, "Mean seconds between the steps of clock_step", 0.1, 1e6
     )

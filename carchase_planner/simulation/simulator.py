@@ -21,17 +21,20 @@ from .settings import SimulatorSettings
 
 TICK = 0.05
 """Seconds that one `step` lasts. Latencies are rounded up to whole ticks."""
-# Contact is looked for after each such part of the least width that a robot can drive.
+# Between two checks for contact, a robot drives at most this fraction of the narrowest one's width.
 _CONTACT_STEP = 0.04
-# A check of more poses than this would hold up a simulation in real time.
-_MOMENTS_PER_CHECK, _POSES_PER_CHECK = 64, 8000
+# Contacts are checked in batches of at most this many moments.
+_MOMENTS_PER_CHECK = 64
+# The most poses in a batch. A larger batch would hold up a simulation that runs in real time.
+_POSES_PER_CHECK = 8000
 _EPSILON = 1e-9
 
 
 class FleetSimulator:
-    """Of `options`, only those count that say which cells are obstacles.
+    """Simulates the scenario's robots, and watches them for contact and impossible commands.
 
-    With `record`, the motion is kept for `driven`, in memory that grows with time.
+    `options` only say which cells are obstacles. With `record`, all motion is kept for `driven`, so
+    the memory in use grows with time.
     """
 
     def __init__(
@@ -46,7 +49,7 @@ class FleetSimulator:
         self.names = [robot.name for robot in scenario.robots]
         self._indices = {name: index for index, name in enumerate(self.names)}
         count = len(self.names)
-        # Apart, so that the same seed gives the same stalls however the robots drive.
+        # With separate streams, a seed gives the same stalls however the robots drive.
         streams = np.random.SeedSequence(self.settings.simulation_seed).spawn(5)
         self._noise, self._chance, mishaps, spoiling, self._stepping = map(
             np.random.default_rng, streams
@@ -65,7 +68,7 @@ class FleetSimulator:
 
         self._ticks, self._clock_offset = 0, 0.0
         self._commands = [(0.0, 0.0, -math.inf)] * count
-        """Speed, curvature, and when they came."""
+        """Each robot's last command: the speed, the curvature, and when it came."""
         self._stall_ends = np.zeros(count)
         self._commands_under_way: deque[tuple[float, FloatArray]] = deque()
         self._odometry_under_way: deque[tuple[float, list[Odometry]]] = deque()
@@ -83,7 +86,7 @@ class FleetSimulator:
 
     @property
     def impossible_commands(self) -> list[ImpossibleCommands]:
-        """For each robot that has had commands beyond its vehicle's limits."""
+        """One entry for each robot that has had commands beyond its vehicle's limits."""
         return list(self._judge.found.values())
 
     @property
@@ -101,13 +104,16 @@ class FleetSimulator:
 
     @property
     def monitor(self) -> ContactMonitor:
-        """Contacts and gaps up to now."""
+        """The contacts and the least gaps so far."""
         self._check_contacts()
         return self._monitor
 
     def command(self, name: str, command: AnyCommand) -> None:
-        """As on most drivers, a `Command` of speed 0 centres the wheels. One that is not finite
-        stops the robot. One beyond the vehicle's limits is clipped, and counted."""
+        """Send a command to a robot.
+
+        A `Command` of speed 0 centres the wheels, as on most real robots. A command that is not
+        finite stops the robot. A command beyond the vehicle's limits is clipped, and counted.
+        """
         index = self._indices[name]
         self._judge.judge(index, command, self._bicycles.speed.item(index), self.time)
         speed, turning = command
@@ -120,7 +126,7 @@ class FleetSimulator:
         self._commands[index] = speed, curvature, self._ticks * TICK
 
     def stall(self, name: str, duration: float) -> None:
-        """Brake a robot from now, whatever it is told."""
+        """Brake a robot for `duration` seconds, whatever it is commanded."""
         self._stall_ends[self._indices[name]] = self.time + duration
 
     def break_down(self, name: str) -> None:
@@ -134,7 +140,7 @@ class FleetSimulator:
         return bool(self._breakdowns[self._indices[name]] <= self.time)
 
     def move_by_hand(self, name: str, pose: Pose) -> None:
-        """Put a robot there at once, and at rest."""
+        """Put a robot at that pose at once, at rest."""
         bicycles, index = self._bicycles, self._indices[name]
         bicycles.poses = bicycles.poses.copy()
         bicycles.poses[index], bicycles.speed[index] = pose, 0.0
@@ -146,17 +152,17 @@ class FleetSimulator:
         self._localisation.clock_skew[self._indices[name]] = seconds
 
     def clock_of(self, name: str) -> float:
-        """What the robot's own clock shows."""
+        """Returns the time on the robot's own clock."""
         return self.clock + float(self._localisation.clock_skew[self._indices[name]])
 
     def step_clock(self, seconds: float, robots_too: bool = True) -> None:
-        """Set the controlling computer's clock on by so much, or back if negative."""
+        """Set the controlling computer's clock forward by `seconds`, or back if negative."""
         self._clock_offset += seconds
         if not robots_too:
             self._localisation.clock_skew -= seconds
 
     def hang_odometry(self, name: str, duration: float, part: HungPart = "all") -> None:
-        """Repeat that part of a robot's latest odometry for so long, with fresh stamps."""
+        """Repeat a part of a robot's latest odometry for `duration` seconds, with fresh stamps."""
         index = self._indices[name]
         self._odometry_faults.hang(index, part, self.time + duration, self._true_odometry()[index])
 
@@ -168,11 +174,11 @@ class FleetSimulator:
         self._odometry_faults.spike(self._indices[name], speed, yaw_rate)
 
     def shift_odometry(self, name: str, x: float, y: float, yaw: float = 0.0) -> None:
-        """Make a robot's odometry jump by this much, for good."""
+        """Make a robot's odometry jump by this offset, and stay shifted."""
         self._localisation.shift[self._indices[name]] += x, y, yaw
 
     def step(self) -> dict[str, Odometry]:
-        """Advance by `TICK`, and give the odometry that arrives then."""
+        """Advance by `TICK`, and return the odometry that arrives then."""
         now, settings = self.time, self.settings
         commands = np.fromiter(itertools.chain(*self._commands), float).reshape(-1, 3).T
         heard = now - commands[2] <= settings.command_timeout
@@ -199,7 +205,7 @@ class FleetSimulator:
         return dict(zip(self.names, self._odometry_under_way.popleft()[1], strict=True))
 
     def driven(self) -> list[Trajectory]:
-        """What each robot truly did, with one sample a tick."""
+        """Returns each robot's true motion, with one sample a tick."""
         times = np.arange(len(self._history), dtype=np.float64) * TICK
         return [
             Trajectory(robot.name, times, x, y, wrap_angle(yaw), speed, curvature, robot.vehicle)
@@ -219,13 +225,13 @@ class FleetSimulator:
         return (self._stall_ends > self.time) | (self._breakdowns <= self.time)
 
     def _draw_clock_step(self) -> None:
-        """A ROS clock cannot go back to 0, which means that it has not started."""
+        """Set the clocks back at random, but never to 0: in ROS, 0 means "not started"."""
         step, interval = self.settings.clock_step, self.settings.clock_step_interval
         if 0 < step < self.clock - TICK and self._stepping.random() < TICK / interval:
             self.step_clock(-step)
 
     def _true_odometry(self) -> FloatArray:
-        """Rows of x, y, yaw, speed and yaw rate."""
+        """Returns rows of x, y, yaw, speed and yaw rate."""
         state = self._state()
         state[:, 4] *= state[:, 3]
         return state

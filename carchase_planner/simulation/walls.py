@@ -15,7 +15,7 @@ _FENCE_THICKNESS = 0.2
 
 
 def merged_cells(blocked: NDArray[np.bool_]) -> list[tuple[int, int, int, int]]:
-    """Left, bottom, right and top of rectangles that cover the blocked cells once each."""
+    """Returns rectangles (left, bottom, right, top) that cover each blocked cell exactly once."""
     rectangles = []
     growing: dict[tuple[int, int], int] = {}
     for row, cells in enumerate([*blocked, np.zeros(0, bool)]):
@@ -39,7 +39,7 @@ def _fence(width: float, height: float) -> FloatArray:
 
 
 def walls_of(site: GridMap | DiscMap, options: Options) -> FloatArray:
-    """Rows of centre x and y, yaw, length and width: the blocked cells, and a fence around all."""
+    """Returns the blocked cells and a fence round the map, as rows of x, y, yaw, length, width."""
     if isinstance(site, GridMap):
         blocked = site.cells >= options.occupied_threshold
         if not options.allow_unknown:
@@ -62,7 +62,7 @@ def walls_of(site: GridMap | DiscMap, options: Options) -> FloatArray:
 
 
 def obstacles_of(site: GridMap | DiscMap, options: Options) -> BoxSet:
-    """The walls, and a yard's discs."""
+    """Returns the walls and, on a `DiscMap`, the discs."""
     walls = walls_of(site, options)
     boxes = np.column_stack([walls[:, :3], walls[:, 3:] / 2, np.zeros(len(walls))])
     discs = site.obstacles if isinstance(site, DiscMap) else ()

@@ -1,1 +1,1 @@
-"""Drives one robot along its path."""
+"""The control loop, which turns paths and movement authority into velocity commands."""

@@ -15,7 +15,7 @@ class ControlledRobots:
     def __init__(self, settings: ExecutorSettings) -> None:
         self.settings = settings
         self.trackers: dict[str, Tracker] = {}
-        """In the same order as in `core`."""
+        """Each robot's tracker, in the same order as in `core`."""
         self.core = _core.FleetControl(core_settings(settings))
         self._serials = itertools.count()
 

@@ -29,7 +29,7 @@ class FleetDriver:
         return any(tracker.commanded_to_move for tracker in self.robots.trackers.values())
 
     def clock_offset(self, name: str) -> float:
-        """Seconds by which the robot's clock is ahead, as far as its odometry shows."""
+        """Returns the seconds by which the robot's clock is ahead, as far as its odometry shows."""
         tracker = self.robots.trackers.get(name)
         return tracker.estimator.clock_correction if tracker else 0.0
 
@@ -62,7 +62,7 @@ class FleetDriver:
         uncontrolled: Sequence[tuple[Any, ...]] = (),
         own_paces: Mapping[str, float] | None = None,
     ) -> dict[str, AnyCommand]:
-        """A robot that is not in `authorities` may drive its whole path.
+        """Returns each robot's command. A robot that is not in `authorities` has no limit.
 
         `uncontrolled` are other robots to keep clear of. `own_paces` are for robots that must not
         be slowed with the rest of the fleet when commands are late.
@@ -72,7 +72,7 @@ class FleetDriver:
         core.set_paces(self.pace.share, own_paces or {})
         rows = core.check_ahead(now, authorities, uncontrolled, paused)
 
-        # 2. Look for a manoeuvre for a robot that has stopped for that, or that is off its path.
+        # 2. Look for a manoeuvre for a robot that stands obstructed, or is off its path.
         obstructed = {name: Obstructed(*row) for name, row in rows.items()}
         if freed := self._recovery.step(obstructed, now):
             core.clear(freed)
@@ -82,7 +82,7 @@ class FleetDriver:
         return dict(zip(self.robots.trackers, commands, strict=True))
 
     def hindrance(self, name: str) -> Hindrance | None:
-        """What kept the robot from driving on at the last tick."""
+        """Returns what kept the robot from driving on at the last tick."""
         if (found := self.robots.core.hindrance(name)) is None:
             return None
         robot, is_obstructed = found
@@ -90,7 +90,7 @@ class FleetDriver:
         return Hindrance(robot, seconds if is_obstructed else 0.0)
 
     def warning(self, name: str, why_halted: str) -> str:
-        """Problems that someone should see to, such as weak brakes or a wrong clock."""
+        """Returns problems that need attention, such as weak brakes or a wrong clock."""
         tracker, cut = self.robots.trackers[name], self.robots.core.corrections(name)
         warnings = (
             why_halted if self.pace.halts and tracker.busy else "",

@@ -17,36 +17,42 @@ from .controlled_robots import ControlledRobots
 from .rejoin import Rejoin, RejoinQuery, search_rejoin
 from .tracker import REJOIN_RANGE, core_settings
 
-# Seconds that a robot stands before the first search, so that its pose settles, and at most
-# between later ones.
-_FIRST_WAIT, _LONGEST_WAIT = 0.5, 8.0
+# Seconds that a robot stands before the first search, so that its pose can settle.
+_FIRST_WAIT = 0.5
+# The most seconds between two searches for one robot.
+_LONGEST_WAIT = 8.0
 _BATCHES_PER_TICK = 2
+# A robot gets no further manoeuvre after this many have failed.
 _MOST_FAILURES = 2
-# In turning radii: how far a manoeuvre may back up, and go on beyond its target.
-_BEHIND, _AHEAD = 1.5, 3.0
+# Turning radii by which a manoeuvre may back up along the path.
+_BEHIND = 1.5
+# Turning radii by which a manoeuvre may go on beyond its target.
+_AHEAD = 3.0
 # Metres by which a robot's pose may change while its manoeuvre is searched for.
 _MOST_SHIFT = 0.015
-# Metres that a robot must get on by before it no longer counts as obstructed.
+# Metres that a robot must advance before it stops counting as obstructed.
 _PROGRESS = 0.15
 
 
 class Obstructed(NamedTuple):
-    """A robot that stands and should not."""
+    """A robot that stands, although it has authority to drive on."""
 
     stop: float
-    """How far it may go."""
+    """The distance up to which the robot may drive."""
     obstruction: float
-    """The first place at which it would be too near to something; infinite if there is none."""
+    """The first place at which the robot would be too near to something, or infinity."""
     by: str
-    """Empty for the map."""
+    """The robot that is in the way. Empty if the map is."""
 
 
 class Recovery:
-    """Searches for one robot at a time, and a little on each tick."""
+    """Searches for one robot at a time, and spreads each search over many ticks."""
 
     def __init__(self, robots: ControlledRobots, settings: ExecutorSettings) -> None:
         self._trackers, self._guard, self._settings = robots.trackers, robots.core, settings
+        # For each obstructed robot: since when it has been obstructed, and at which place.
         self._since: dict[str, tuple[float, float]] = {}
+        # For each obstructed robot: when its next search is due.
         self._due: dict[str, float] = {}
         self._search: tuple[str, RejoinQuery, Generator[None, None, Rejoin | None]] | None = None
 
@@ -58,7 +64,7 @@ class Recovery:
         self._due = {name: due + seconds for name, due in self._due.items()}
 
     def step(self, obstructed: Mapping[str, Obstructed], now: float) -> str:
-        """Returns the robot that has been given a manoeuvre, if one has."""
+        """Search on for one tick. Returns the robot that has been given a manoeuvre, or ""."""
         # Noise may clear a narrow obstruction for a moment, and that is no progress.
         self._since = {
             name: (since, place)
@@ -78,9 +84,8 @@ class Recovery:
             if due <= now and self._trackers[each].stands(now)
         )
         if not self._search and (name := min(ready, key=self._due.__getitem__, default="")):
-            self._due[name] = now + min(
-                max(self.obstructed_for(name, now), _FIRST_WAIT), _LONGEST_WAIT
-            )
+            wait = min(max(self.obstructed_for(name, now), _FIRST_WAIT), _LONGEST_WAIT)
+            self._due[name] = now + wait
             if query := self._query(name, obstructed[name]):
                 self._search = name, query, search_rejoin(query)
             else:
@@ -99,6 +104,7 @@ class Recovery:
         return ""
 
     def _query(self, name: str, obstructed: Obstructed) -> RejoinQuery | None:
+        """Returns the search problem for the robot, or None if it should not manoeuvre."""
         stop = obstructed.stop
         tracker, settings = self._trackers[name], self._settings
         path, segment = tracker.path, tracker.path.segments[0]
@@ -108,7 +114,8 @@ class Recovery:
         if (other := self._trackers.get(obstructed.by)) and other.manoeuvring:
             return None
         if not segment.clearance:
-            # Nothing is known of the map, so it goes no further from its path than it does anyway.
+            # The plan says nothing of the free space beside the path, so the robot may leave the
+            # path only as far as it does in normal driving.
             max_error = settings.max_sway
             if tracker.off_path:
                 return None
@@ -146,7 +153,7 @@ class Recovery:
         )
 
     def _begin(self, name: str, query: RejoinQuery, rejoin: Rejoin) -> None:
-        """Unless the robot or its neighbours have moved since the search began."""
+        """Start the manoeuvre, unless the robot has moved or a neighbour has got in its way."""
         tracker, vehicle = self._trackers[name], query.vehicle
         shift = displacement(vehicle, relative(query.pose, tracker.pose))
         if (

@@ -1,7 +1,8 @@
-"""Searches for a manoeuvre within the room along a segment.
+"""Searches for a manoeuvre that takes a robot back onto its path, or round a neighbour.
 
-It is A* over short arcs, forward and back, that expands a batch of nodes at a time. The search is a
-generator, so that the control loop can spread it over many ticks.
+The control loop has no map. The manoeuvre stays in the corridor of free space that the plan gives
+for each side of the path. The search is weighted A* over short arcs, forward and in reverse, and it
+expands a batch of nodes at a time. It is a generator, so that it can be spread over many ticks.
 """
 
 from __future__ import annotations
@@ -20,20 +21,27 @@ from ..boxes import BoxSet, footprints
 from ..segment import Arc, Segment
 
 _BATCH, _MOST_BATCHES = 48, 80
-# A step, in turning radii or footprint lengths, and metres kept free beyond the margins.
+# A coarse attempt and then a fine one, each as (step, cushion). The step is a fraction of the
+# turning radius or the footprint's length, whichever is less. The cushion is the metres that are
+# kept free in addition to the margins.
 _ATTEMPTS = (0.1, 0.025), (0.05, 0.015)
-# Shares of full lock. The slightest are counted from the path's own curvature.
-_STEERING, _SLIGHT = np.array([-1.0, -0.5, -0.15, 0.0, 0.15, 0.5, 1.0]), 0.15
-# In steps: the cost of a change of direction, and of steering from straight to full lock.
-_CUSP_COST, _STEERING_COST = 4.0, 0.7
+# The curvatures that are tried, as fractions of full lock.
+_STEERING = np.array([-1.0, -0.5, -0.15, 0.0, 0.15, 0.5, 1.0])
+# This fraction is added to the path's own curvature, so that the robot can converge on a bend.
+_SLIGHT = 0.15
+# The cost of a change of direction, in steps.
+_CUSP_COST = 4.0
+# The cost of steering from straight to full lock, in steps.
+_STEERING_COST = 0.7
+# The weight of the heuristic.
 _WEIGHT = 2.0
 # Metres off the path within which the ordinary controller takes over.
 _JOINED = 0.025
-# Metres deeper that a robot may get into a margin that it is in: no turn is possible without any.
+# Metres by which a robot that is inside a margin may go deeper. It could not turn otherwise.
 _HAIR = 0.005
-# Metres further from the path that it may get than it is, where there is room.
+# Metres by which a robot may move further from the path than it starts, where there is room.
 _SWING = 0.05
-# A manoeuvre is planned with this clearance, so that it is driven with little sway.
+# A manoeuvre's segments state this small clearance, so that they are driven with little sway.
 _CLEARANCE = 0.02
 
 _NODE = np.dtype(
@@ -41,7 +49,8 @@ _NODE = np.dtype(
         ("pose", float, 3),
         ("place", float),
         ("error", float),
-        ("depth", float, 4),  # into the margins: left, right, of robots, and at the segment's ends
+        # Metres inside each margin: left, right, round other robots, and at the segment's ends.
+        ("depth", float, 4),
         ("length", float),  # of the arc that led here; negative in reverse
         ("curvature", float),
         ("cost", float),
@@ -58,38 +67,41 @@ class RejoinQuery(NamedTuple):
     segment: Segment
     pose: Pose
     place: float
-    """On the segment, abreast of `pose`."""
+    """The place on the segment that is abreast of `pose`."""
     earliest: float
     """The robot may use the segment from here to `latest`."""
     latest: float
     target: float
-    """It must be back on the segment at or beyond this place, or get to `stop`."""
+    """The robot must be back on the segment at or beyond this place, or get to `stop`."""
     stop: float
     max_error: float
-    """Metres that it may leave the path by, unless it is further off already."""
+    """Metres by which the robot may leave the path, unless it is further off already."""
     stop_error: float
-    """Metres off the path that will do at `stop`."""
+    """Metres off the path that are acceptable if the manoeuvre ends at `stop`."""
     max_depth: float
-    """A pose that lies deeper than this in the map or a robot is not believed."""
+    """No search is made from a pose that is deeper than this in an obstacle or another robot."""
     map_margin: float
+    """Metres to keep from the map's obstacles."""
     neighbours: FloatArray
-    """Boxes, each grown by the margin that is to be kept from it."""
+    """The boxes of nearby robots, each grown by the margin that is to be kept from it."""
 
 
 class Rejoin(NamedTuple):
     segments: list[Segment]
     ends_at: float
+    """The place on the path at which the manoeuvre ends."""
     furthest: float
+    """The furthest place on the path that the manoeuvre reaches."""
 
 
 def _side_errors(vehicle: Vehicle, across: FloatArray, turn: FloatArray) -> FloatArray:
-    """Rows of how far the footprint juts out to the left and right of the one on the path."""
+    """Returns rows of how far the footprint juts out to the left and right of the planned one."""
     front, back = across + vehicle.front * np.sin(turn), across - vehicle.back * np.sin(turn)
     return np.column_stack([np.maximum(front, back), -np.minimum(front, back)])
 
 
 class _Corridor:
-    """The segment as closely spaced samples."""
+    """The segment and the free space beside it, as closely spaced samples."""
 
     def __init__(self, query: RejoinQuery, spacing: float) -> None:
         segment = query.segment
@@ -102,7 +114,7 @@ class _Corridor:
             [[_core.usable_room(r, query.map_margin) for r in both] for both in rooms]
         )
         self._query, self._neighbours = query, BoxSet(query.neighbours)
-        # Beyond its ends, only the clearance is known to be free.
+        # Beyond the segment's ends, only the clearance is known to be free.
         self._end_room = max(segment.clearance - query.map_margin, 0.03)
 
     def _index(self, places: FloatArray) -> NDArray[np.intp]:
@@ -116,7 +128,7 @@ class _Corridor:
         return self._places[index] + along, cos * dy - sin * dx, wrap_angle(turn)
 
     def measure(self, nodes: _Nodes) -> None:
-        """Fill in where the nodes are, given a guess of their places."""
+        """Fill in each node's place, error and depths. Its `place` must already hold a guess."""
         vehicle, segment = self._query.vehicle, self._query.segment
         places = self._offsets(nodes["pose"], nodes["place"])[0]
         places, across, turn = self._offsets(nodes["pose"], places)
@@ -150,7 +162,7 @@ class _Search:
         self._seen: set[tuple[int, ...]] = set()
 
     def expand(self) -> int | None:
-        """The index of a node at which the robot is done, -1 if there is none, or None to go on."""
+        """Expand one batch. Returns a goal node's index, -1 on failure, or None to go on."""
         waiting = np.flatnonzero(self._open)
         if not len(waiting):
             return -1
@@ -167,10 +179,9 @@ class _Search:
     def _children(self, batch: NDArray[np.intp]) -> _Nodes:
         query, step = self._query, self._step
         gears = [float(gear) for gear in (1, -1) if query.vehicle.speed(gear)]
-        gear, steering = np.tile(
-            np.array([*itertools.product(gears, _STEERING)]), (len(batch), 1)
-        ).T
-        indices = np.repeat(batch, len(gears) * len(_STEERING))
+        moves = np.array([*itertools.product(gears, _STEERING)])
+        gear, steering = np.tile(moves, (len(batch), 1)).T
+        indices = np.repeat(batch, len(moves))
         parents = self.nodes[indices]
         onward = gear == query.segment.direction
         # A step towards the stop is cut short to end there.
@@ -178,17 +189,13 @@ class _Search:
         metres = np.where(onward | (to_stop > step / 10), np.clip(to_stop, step / 10, step), step)
         nodes = np.zeros(len(indices), _NODE)
         nodes["parent"], nodes["length"] = indices, gear * metres
-        bends = [
-            query.segment.arc_at(each).curvature for each in self.nodes["place"][batch].tolist()
-        ]
-        bend = np.repeat(bends, len(gears) * len(_STEERING)) * (abs(steering) == _SLIGHT)
+        arcs = map(query.segment.arc_at, self.nodes["place"][batch].tolist())
+        bend = np.repeat([arc.curvature for arc in arcs], len(moves)) * (abs(steering) == _SLIGHT)
         most = query.max_curvature
         nodes["curvature"] = np.clip(bend + steering * most, -most, most)
         turn = nodes["length"] * nodes["curvature"]
-        chord, heading = (
-            nodes["length"] * np.sinc(turn / math.tau),
-            parents["pose"][:, 2] + turn / 2,
-        )
+        chord = nodes["length"] * np.sinc(turn / math.tau)
+        heading = parents["pose"][:, 2] + turn / 2
         moved = np.column_stack([chord * np.cos(heading), chord * np.sin(heading), turn])
         nodes["pose"] = parents["pose"] + moved
         nodes["place"] = parents["place"] + np.where(onward, metres, -metres)
@@ -214,16 +221,16 @@ class _Search:
         both = np.concatenate([nodes, halfway])
         self._corridor.measure_neighbours(both)
         nodes, halfway = np.split(both, 2)
-        # Once out of a margin, it stays out.
+        # A robot that has got out of a margin must stay out.
         before = parents["depth"]
         deepest = np.where(before > 0, np.minimum(before, root["depth"] + _HAIR) + _HAIR, 0)
         nodes = nodes[(np.maximum(nodes["depth"], halfway["depth"]) <= deepest).all(axis=1)]
-        to_go = np.maximum(
-            np.maximum(min(query.target, query.stop) - nodes["place"], 0), 4 * nodes["error"]
-        )
+        along = np.maximum(min(query.target, query.stop) - nodes["place"], 0)
+        to_go = np.maximum(along, 4 * nodes["error"])
         nodes["priority"] = nodes["cost"] + _WEIGHT * (to_go + nodes["error"])
         nodes = nodes[np.argsort(nodes["priority"], kind="stable")]
 
+        # Keep only the first node in each cell of a grid over position, heading and direction.
         x, y, yaw = (nodes["pose"] - root["pose"]).T
         cos, sin = math.cos(root["pose"][2]), math.sin(root["pose"][2])
         cells = [(cos * x + sin * y) * 2 / step, (cos * y - sin * x) * 10 / step, yaw * 40]

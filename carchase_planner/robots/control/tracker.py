@@ -9,7 +9,7 @@ from ..path import Path
 from ..settings import ExecutorSettings
 
 REJOIN_RANGE = _core.REJOIN_RANGE
-"""Metres from its path beyond which a robot does not find its own way back."""
+"""Metres from its path beyond which a robot does not try to rejoin it."""
 
 
 def core_settings(settings: ExecutorSettings) -> _core.TrackingSettings:
@@ -20,11 +20,12 @@ class Tracker(_core.Tracker):
     def __init__(self, path: Path, settings: ExecutorSettings) -> None:
         super().__init__(path.core, core_settings(settings))
         self.remark = ""
-        """Why it has nothing to drive, if that is not plain."""
+        """Why the robot has nothing to drive, if the reason is not obvious."""
         self._path, self._revision = path, self.revision
 
     @property
     def path(self) -> Path:
+        """What is left to drive. The core changes its own copy, and counts that in `revision`."""
         if self._revision != self.revision:
             own, self._revision = self.copy_of_path(), self.revision
             self._path = dataclasses.replace(
@@ -42,7 +43,7 @@ class Tracker(_core.Tracker):
         self._path, self._revision, self.remark = path, self.revision, ""
 
     def snapshot(self) -> Tracker:
-        """A copy, for another thread to read."""
+        """Returns a copy, for another thread to read."""
         copy = Tracker.__new__(Tracker)
         _core.Tracker.__init__(copy, self)
         vars(copy).update(vars(self))

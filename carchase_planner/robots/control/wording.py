@@ -6,16 +6,18 @@ from ..._core import OdometryFault
 from ..settings import ExecutorSettings
 from .tracker import Tracker
 
-# Stamps that are this many seconds early, or late, are worth a warning.
-_EARLY, _LATE = 0.1, 0.25
+# A warning is given if a robot's stamps are this many seconds ahead of the control loop's clock.
+_AHEAD = 0.1
+# A warning is given if a robot's stamps are this many seconds old on arrival.
+_LATE = 0.25
 _ODOMETRY_FAULTS = {
     OdometryFault.IMPOSSIBLE_TWIST: "its odometry has a speed or yaw rate that it cannot have",
     OdometryFault.FROZEN_TWIST: "its odometry has hung: it keeps reporting the same speed, "
     "although it was told to brake",
     OdometryFault.FROZEN_POSE: "its odometry has hung: its pose stays the same, although its "
     "wheels turned. If they only spun, resume",
-    OdometryFault.POSE_STAYS: "its pose stays, although its wheels turned: they slip, it has hit "
-    "something, or its odometry has hung. See to it, and then resume",
+    OdometryFault.POSE_STAYS: "its pose stays the same, although its wheels turned: they slip, "
+    "it has hit something, or its odometry has hung. Check the robot, and then resume",
 }
 
 
@@ -29,7 +31,7 @@ def brake_warning(tracker: Tracker) -> str:
 def clock_warning(tracker: Tracker) -> str:
     estimator = tracker.estimator
     lead, correction = estimator.clock_lead, estimator.clock_correction
-    if lead > _EARLY:
+    if lead > _AHEAD:
         return f"its clock is {lead:.2f} s ahead of the executor's"
     if correction < 0:
         return f"its clock is {-correction:.2f} s behind the executor's"
@@ -44,7 +46,7 @@ def why_stuck(tracker: Tracker) -> str:
 
 
 def why_stale(tracker: Tracker, settings: ExecutorSettings, now: float) -> str:
-    """For a robot that has had odometry, and now has none to drive by."""
+    """Returns why a robot that has sent odometry has none that it can be driven by."""
     assert tracker.odometry
     fault = tracker.estimator.fault
     if fault in _ODOMETRY_FAULTS:

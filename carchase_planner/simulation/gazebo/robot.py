@@ -31,8 +31,9 @@ _KILOGRAMS_PER_SQUARE_METRE = 150.0
 _GRAVITY = 9.8
 _TYRE_COLOUR = (0.1, 0.1, 0.1)
 _ARROW_COLOUR = (1.0, 1.0, 1.0)
-# Gazebo's default of 1 takes seconds to turn the wheels.
+# With Gazebo's default gain of 1, it takes seconds to turn the wheels.
 _STEERING_GAIN = 20.0
+# In rad/s, for a vehicle that states no steering_time.
 _STEERING_RATE = 3.0
 # Seconds in which damping alone would stop the steering.
 _STEERING_DECAY = 0.05
@@ -48,7 +49,7 @@ def gazebo_topic(robot: str, topic: str) -> str:
 
 
 class _Measures:
-    """The dimensions, masses and joint limits of a vehicle's model. `index` is the robot's."""
+    """The dimensions, masses and joint limits of a vehicle's model. `index` numbers the robot."""
 
     def __init__(self, vehicle: Vehicle, index: int = 0) -> None:
         self.length = vehicle.front + vehicle.back
@@ -57,8 +58,8 @@ class _Measures:
         self.wheelbase = min(wheelbase(vehicle), self.least_radius)
         self.wheel_radius = 0.2 * self.wheelbase
         self.track = min(0.75 * vehicle.width, vehicle.turning_radius)
-        # Wheels may jut out of the footprint, so they pass through walls and bodies. The ground's
-        # seven other bits go round the robots, so that their wheels seldom meet each other either.
+        # Wheels may jut out of the footprint, so they pass through walls and bodies. The robots
+        # take the ground's seven other mask bits in turn, so their wheels seldom collide either.
         self.wheel_mask = 2 << index % 7
 
         self.mass = _KILOGRAMS_PER_SQUARE_METRE * self.length * vehicle.width
@@ -82,7 +83,7 @@ class _Measures:
         self.axle_torque = (1 + _AXLE_DRAG) * torque
 
     def _driven_mass(self) -> float:
-        """Force at the rear axle over its acceleration, in the tightest bend, where that is most.
+        """Returns the mass that the rear axle feels in the tightest bend, where it is greatest.
 
         This is twice the model's kinetic energy when the rear axle moves at 1 m/s.
         """
@@ -97,7 +98,7 @@ class _Measures:
 def _add_link(
     model: Element, name: str, place: Sequence[float], mass: float, side: float, ahead: float = 0.0
 ) -> Element:
-    """A link with the inertia of a cube, whose centre lies `ahead` of the link's origin."""
+    """Add a link with the inertia of a cube, whose centre lies `ahead` of the link's origin."""
     link = add(model, "link", name, pose=(*place, 0, 0, 0))
     moment = mass * side**2 / 6
     inertial = add(link, "inertial", pose=(ahead, 0, 0, 0, 0, 0), mass=mass)
@@ -118,7 +119,7 @@ def _add_hinge(
 def _add_wheel(
     model: Element, measures: _Measures, name: str, x: float, y: float, tyres: Sequence[float]
 ) -> None:
-    """A link that touches the ground at one point. Tyres are drawn `tyres` to the left of it."""
+    """Add a link that touches the ground at one point. `tyres` has the y of each drawn tyre."""
     radius = measures.wheel_radius
     wheel = _add_link(model, name, (x, y, radius), measures.wheel_mass, 2 * radius)
     add_collision(wheel, "tread", sphere(radius), (0, 0, 0, 0, 0, 0), measures.wheel_mask)
@@ -157,7 +158,7 @@ def _add_front_wheel(model: Element, measures: _Measures, side: str) -> None:
 
 
 def _add_body(model: Element, vehicle: Vehicle, measures: _Measures, index: int) -> None:
-    """A box with the vehicle's footprint, and on its roof an arrowhead that points forward."""
+    """Add a box with the vehicle's footprint, and on its roof an arrowhead that points forward."""
     radius, length, width = measures.wheel_radius, measures.length, vehicle.width
     base = _add_link(
         model, "base_link", (0, 0, 0), measures.mass, measures.mass_side, measures.mass_ahead
@@ -221,7 +222,7 @@ def add_robot(world: Element, robot: Robot, index: int) -> None:
     measures = _Measures(robot.vehicle, index)
     x, y, yaw = robot.start
     name = ros_name(robot.name)
-    # SDFormat reserves these.
+    # SDFormat reserves these names.
     label = f"{name}-robot" if re.fullmatch("world|__.*__", name) else name
     model = add(world, "model", label, pose=(x, y, 0, 0, 0, yaw))
     model.set("canonical_link", "base_link")

@@ -86,7 +86,7 @@ def _world(scenario: Scenario, options: Options) -> str:
 
 
 def _bridge(scenario: Scenario) -> str:
-    # Gazebo's own /clock belongs to whichever server was first.
+    # Use the world's own clock topic. Gazebo's /clock belongs to whichever server started first.
     rows = [("/clock", f"/world/{_WORLD}/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
     for robot in scenario.robots:
         name = ros_name(robot.name)
@@ -110,7 +110,7 @@ def _bridge(scenario: Scenario) -> str:
 
 
 def gazebo_files(scenario: Scenario, options: Options | None = None) -> dict[str, str]:
-    """The text of each file, by its name. `options` say which cells are obstacles."""
+    """Returns the text of each file, by its name. `options` say which cells are obstacles."""
     validate_scenario(scenario)
     refuse_clashes(robot.name for robot in scenario.robots)
     warn_of_long_wheelbases(scenario.robots)

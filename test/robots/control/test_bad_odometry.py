@@ -71,7 +71,7 @@ def test_a_twist_that_stays_impossible_stops_the_robot_and_is_named(twist):
 
 
 @pytest.mark.parametrize("pose", [(1e300, 5, 0), (5, 5, -1e300), (5, math.nan, 0)])
-def test_a_pose_that_is_no_place_is_passed_over(pose):
+def test_an_absurd_pose_is_ignored(pose):
     loop = driving(plan_of(path := line("a", (5, 5, 0), 9)))
     loop.run_until(3)
     loop.executor.observe("a", Odometry(3.0, Pose(*pose), 1.0))
@@ -79,8 +79,8 @@ def test_a_pose_that_is_no_place_is_passed_over(pose):
     assert_ends_at(loop, path)
 
 
-def way_after(fault, moment, **settings):
-    """The loop, and how far the robot drove in the six seconds after the fault."""
+def distance_after(fault, moment, **settings):
+    """Returns the loop, and how far the robot drove in the six seconds after the fault."""
     loop = driving(plan_of(BENDS), **settings)
     loop.run_until(moment)
     fault(loop)
@@ -98,8 +98,10 @@ def way_after(fault, moment, **settings):
 @pytest.mark.parametrize("noise", [{}, EXACT], ids=["noisy", "exact"])
 def test_odometry_that_hangs_at_speed_stops_the_robot_as_silence_does(part, moment, noise):
     # The message that is on its way when the source hangs still arrives.
-    _, silent = way_after(lambda loop: (loop.step(), loop.silenced.add("a")), moment, **noise)
-    loop, hung = way_after(lambda loop: loop.simulator.hang_odometry("a", 8, part), moment, **noise)
+    _, silent = distance_after(lambda loop: (loop.step(), loop.silenced.add("a")), moment, **noise)
+    loop, hung = distance_after(
+        lambda loop: loop.simulator.hang_odometry("a", 8, part), moment, **noise
+    )
     assert hung <= silent + 0.06
     assert status(loop, "a").state is RobotState.STALE_ODOMETRY
     assert status(loop, "a").detail.startswith("stopped, as its odometry has hung")
@@ -135,16 +137,16 @@ def test_a_pose_that_hangs_and_still_jitters_stops_the_robot_until_it_moves_agai
     assert_ends_at(loop, path)
 
 
-@pytest.mark.parametrize("held_for", [2, 5])
-def test_a_pose_that_is_updated_less_often_than_it_is_sent_is_no_fault(held_for):
+@pytest.mark.parametrize("repeats", [2, 5])
+def test_a_pose_that_is_updated_less_often_than_it_is_sent_is_no_fault(repeats):
     loop, poses = driving(plan := plan_of(BENDS)), []
     observe = loop.executor.observe
 
-    def hold(name, seen):
+    def repeat_pose(name, seen):
         poses.append(seen.pose)
-        observe(name, seen._replace(pose=poses[(len(poses) - 1) // held_for * held_for]))
+        observe(name, seen._replace(pose=poses[(len(poses) - 1) // repeats * repeats]))
 
-    loop.executor.observe = hold
+    loop.executor.observe = repeat_pose
     loop.run_until(0.2)
     assert states_until_rest(loop, "a") == {RobotState.DRIVING, RobotState.ARRIVED}
     assert report_on(loop.simulator, plan).succeeded
@@ -162,7 +164,7 @@ def test_a_robot_whose_odometry_hung_at_rest_does_not_pass_its_stop(forward_only
     assert loop.simulator.impossible_commands == []
 
 
-def test_it_is_steered_along_its_path_meanwhile():
+def test_a_robot_with_hung_odometry_is_steered_along_its_path():
     loop = driving(plan := plan_of(trajectory("a", (5, 5, 0), (0.15, STRAIGHT), (2, LEFT))))
     loop.simulator.hang_odometry("a", 30)
     loop.run_until(29)
@@ -170,7 +172,7 @@ def test_it_is_steered_along_its_path_meanwhile():
     assert tracking_error(loop, plan) < 0.1
 
 
-def test_after_a_cancel_the_floor_that_it_may_have_driven_onto_is_kept_free():
+def test_after_a_cancel_the_area_that_it_may_have_driven_onto_is_kept_free():
     other = line("b", (6.3, 2, math.pi / 2), 6, start_time=9)
     loop = driving(plan_of(line("a", (5, 5, 0), 9), clearance=0.1), other)
     loop.simulator.hang_odometry("a", 100)
@@ -234,7 +236,7 @@ def test_wheels_that_spun_under_an_exact_pose_get_another_try_on_resume():
 
 
 def test_a_source_that_dies_at_speed_and_then_reports_rest_stops_the_robot():
-    _, silent = way_after(lambda loop: loop.silenced.add("a"), 4.5)
+    _, silent = distance_after(lambda loop: loop.silenced.add("a"), 4.5)
 
     def die(loop):
         there, observe, random = (
@@ -245,7 +247,7 @@ def test_a_source_that_dies_at_speed_and_then_reports_rest_stops_the_robot():
         at_rest = lambda stamp: Odometry(stamp, Pose(*random.normal(there, 0.005)), 0.0)  # noqa: E731
         loop.executor.observe = lambda name, seen: observe(name, at_rest(seen.stamp))
 
-    loop, blind = way_after(die, 4.5)
+    loop, blind = distance_after(die, 4.5)
     assert blind <= silent + 0.1
     assert "or its odometry has hung" in status(loop, "a").detail
 
@@ -268,7 +270,7 @@ def furthest_x(loop, until):
     return furthest
 
 
-def test_a_twist_that_comes_back_first_does_not_hide_the_way_driven_unseen():
+def test_a_twist_that_comes_back_first_does_not_hide_the_distance_driven_unseen():
     loop = driving(plan_of(line("a", (5, 5, 0), 5)))
     loop.run_until(0.1)
     loop.simulator.hang_odometry("a", 60, "all")

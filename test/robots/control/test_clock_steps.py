@@ -1,4 +1,4 @@
-"""Clocks that are set while robots drive, and times that are no numbers."""
+"""Clocks that are set while robots drive, and times that are not finite."""
 
 import math
 

@@ -253,7 +253,7 @@ def test_a_robot_with_exact_odometry_drives_on_once_it_is_repaired():
     assert_ends_at(loop, path)
 
 
-def test_a_robot_that_is_held_for_another_reason_is_no_longer_called_stuck():
+def test_a_robot_that_waits_for_another_reason_is_no_longer_called_stuck():
     blocker = trajectory("b", (9, 5.9, 0))
     loop = driving(plan_of(line("a", (5, 5, 0), 8), blocker, clearance=0.1))
     loop.simulator.stall("a", 6)
@@ -303,7 +303,7 @@ def test_a_clock_may_be_set_right_while_the_robot_drives(skew):
 
 
 @pytest.mark.parametrize(("x", "state"), [(5.5, "arrived"), (8, "waiting")])
-def test_after_a_cancel_only_the_way_that_a_dead_robot_may_have_rolled_is_kept_free(x, state):
+def test_after_a_cancel_only_the_stretch_that_a_dead_robot_may_have_rolled_is_kept_free(x, state):
     other = line("b", (x, 2, 1.5708), 6, start_time=9)
     loop = driving(plan_of(line("a", (5, 5, 0), 10), clearance=0.1), other)
     while true_pose(loop, "a").x < 6.6:

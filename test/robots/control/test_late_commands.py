@@ -51,7 +51,7 @@ def test_a_robot_keeps_to_its_path_when_commands_are_late_again_and_again(gaps):
     assert report.robots[0].tracking_error < 0.08
 
 
-def test_one_hold_up_slows_the_fleet_for_five_seconds_and_a_second_for_a_minute():
+def test_one_late_tick_slows_the_fleet_for_five_seconds_and_a_second_for_a_minute():
     loop = cruising()
     step_after(loop, 0.4)
     loop.run_until(10)
@@ -75,7 +75,7 @@ def test_commands_that_are_a_little_late_slow_nobody():
     assert share_of_speed(loop) > 0.98
 
 
-def test_a_hold_up_while_the_fleet_stands_slows_nobody():
+def test_a_late_tick_while_the_fleet_stands_slows_nobody():
     loop = driving(plan_of(line("a", (2, 5, 0), 95, start_time=3.0)))
     for _ in range(3):
         step_after(loop, 0.8)
@@ -100,7 +100,7 @@ def test_the_fleet_stands_for_as_long_as_commands_are_too_far_apart_to_steer_by(
     assert share_of_speed(loop) > 0.15
 
 
-def test_a_hold_up_as_a_robot_sets_off_is_not_taken_for_a_clock_that_is_behind():
+def test_a_late_tick_as_a_robot_sets_off_is_not_taken_for_a_clock_that_is_behind():
     shunts = trajectory("a", (5, 5, 0), (4, STRAIGHT), (-3, STRAIGHT), (-1, LEFT), (-3, STRAIGHT))
     for quarter in range(20, 40):
         loop = driving(plan_of(shunts, line("b", (2, 20, 0), 30)), odometry_latency=0.2)
@@ -110,7 +110,7 @@ def test_a_hold_up_as_a_robot_sets_off_is_not_taken_for_a_clock_that_is_behind()
         assert not loop.executor.warnings(14).get("a", "").startswith("its clock")
 
 
-def test_a_robot_that_a_hold_up_threw_off_its_path_is_steered_while_it_brakes():
+def test_a_robot_that_a_late_tick_threw_off_its_path_is_steered_while_it_brakes():
     moves = (12, STRAIGHT), (8, 0.3 * LEFT), (8, STRAIGHT)
     plan = plan_of(trajectory("a", (5, 5, 0), *moves, vehicle=FORKLIFT))
     loop = driving(plan, command_timeout=2.0)
@@ -124,7 +124,7 @@ def test_a_robot_that_a_hold_up_threw_off_its_path_is_steered_while_it_brakes():
 @pytest.mark.parametrize(
     ("leap", "gap"), [(0.5, 0.05), (0.4, 0.4), (1.0, 0.4), (0.5, 0.8), (3.0, 1.2)]
 )
-def test_a_pose_that_leaps_in_or_after_a_hold_up_still_gets_zeros_at_once(leap, gap):
+def test_a_pose_that_leaps_in_or_after_a_late_tick_still_gets_zeros_at_once(leap, gap):
     loop = driving(plan_of(line("a", (2, 5, 0), 95)), command_timeout=2.0)
     loop.run_until(5)
     if gap < 0.4:

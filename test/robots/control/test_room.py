@@ -36,7 +36,7 @@ DOOR = rooms(12, 6, (0, 0, 5, 6), (6, 0, 12, 6), (5, 2.55, 6, 3.45))
 
 
 def misplaced(start, aside, vehicle=LADEN):
-    """Planned straight through the door, it learns at x = `start` that it is `aside` of that."""
+    """A robot is sent straight through the door. At x = `start` it finds itself `aside` off."""
     planned = fleet(DOOR, ((2, 3, 0), (10, 3, 0)), vehicle=vehicle)
     true = fleet(DOOR, ((2, 3 + aside, 0), (10, 3, 0)), vehicle=vehicle)
     loop = ClosedLoop(FleetExecutor(), FleetSimulator(true))
@@ -165,7 +165,7 @@ def test_a_robot_that_ends_beside_its_goal_manoeuvres_onto_it():
 def test_a_robot_that_has_chased_a_jumping_pose_in_vain_still_straightens_up():
     loop = driving(plan_of(with_room(line("a", (5, 5, 0), 3), 0.5), clearance=0.1))
     simulator, side = loop.simulator, 1
-    # Each time that it has all but made its goal, the pose jumps. The sixth turns it too.
+    # The pose jumps whenever the robot is nearly at its goal. The sixth jump also turns it.
     for jump in range(6):
         loop.run_until(simulator.time + 2)
         while true_pose(loop, "a").x < 7.97 or simulator.speeds[0] <= 0.01:

@@ -53,7 +53,7 @@ def test_a_manoeuvre_keeps_to_the_limit():
     assert most_of_the_limits(scenario, loop.simulator.driven()[0]) < 1.05
 
 
-def test_a_restarted_executor_remembers_the_limits(tmp_path):
+def test_a_restarted_executor_restores_the_limits(tmp_path):
     scenario = walkway()
     loop = loop_for(scenario)
     loop.simulator.stall("r0", 20)

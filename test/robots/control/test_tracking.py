@@ -162,7 +162,7 @@ def test_a_convoy_flows_without_stopping():
     assert report.robots[1].delay < report.robots[0].delay + 1.5
 
 
-def test_a_hold_that_is_also_a_release_does_not_deadlock():
+def test_a_stop_that_another_robot_waits_for_does_not_deadlock():
     a, b = line("a", (5, 5, 0), 4), line("b", (5, 8, 0), 4)
     plan = plan_of(a, b, rules=[("a", 2.0, "b", 2.0), ("b", 0.0, "a", 2.0), ("b", 2.0, "a", 4.0)])
     for seed in range(3):
@@ -186,7 +186,7 @@ def test_stale_odometry_stops_a_robot_on_its_path_until_it_returns():
     assert report.robots[0].tracking_error < 0.1
 
 
-def test_a_robot_without_odometry_never_moves_and_holds_its_followers():
+def test_a_robot_without_odometry_never_moves_and_its_followers_wait():
     loop = driving(crossing())
     loop.silenced.add("east")
     loop.executor.observe("east", Odometry(0.0, Pose(math.nan, 10, 0), 0.0))
