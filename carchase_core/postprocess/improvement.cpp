@@ -22,7 +22,8 @@ class Rounds {
       improvers_.emplace_back(fleet, aim, ~fleet.settings.seed + index, tries_);
   }
 
-  // Returns whether any robot had something to gain. What is found by the deadline still counts.
+  // Runs one round. Returns true if another round is worthwhile: time is left, and some robot had
+  // something to gain. Changes that were found before the deadline are kept.
   bool run(const Deadline& deadline) {
     const int count = static_cast<int>(improvers_.size());
     std::vector<char> busy(count);

@@ -1,9 +1,9 @@
-// Makes a plan that has no conflicts cheaper, as in MAPF-LNS (Li, Chen, Harabor, Stuckey and
-// Koenig, 2021). Several `Improver`s work on copies of it, and after each round their changes are
-// merged.
+// Makes a plan without conflicts cheaper, as in MAPF-LNS (Li, Chen, Harabor, Stuckey and Koenig,
+// 2021). Several `Improver`s work on copies of the plan, and their changes are merged after each
+// round.
 //
-// `paths` is valid throughout, and neither its flowtime nor its cost ever rises. Both functions
-// stop quietly at the deadline.
+// `paths` is valid at all times, and neither its flowtime nor its cost ever rises. Both functions
+// return at the deadline, without throwing.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
@@ -11,23 +11,27 @@
 namespace carchase {
 
 struct ImprovementTuning {
-  // Nodes that each improver expands in a round.
+  // The number of search nodes that each improver expands in a round.
   std::uint64_t work_per_round = 6000;
-  // Each needs a reservation table of its own.
+  // The most improvers of `improve`. Each needs its own reservation table.
   int most_improvers = 8;
-  // Their number does not depend on the threads here, so neither does the plan.
+  // The improvers of `tidy_crowd`. The number is fixed, so that the plan does not depend on the
+  // number of threads.
   int tidying_improvers = 2;
-  // Tidying gets this share of the work that finding the plan took. Each hundredth of the cost that
-  // it saves earns it the second, up to the third.
-  double least_share = 0.15, share_per_hundredth = 0.06, largest_share = 1;
+  // `tidy_crowd` may at first expand this share of the nodes that finding the plan took.
+  double least_share = 0.15;
+  // Each 1% of the plan's cost that tidying saves adds this much to the share.
+  double share_per_hundredth = 0.06;
+  // The upper limit of the share.
+  double largest_share = 1;
 };
 
 // Runs for `improve_time` seconds, or until the deadline, or until no robot has anything left to
 // gain.
 void improve(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
-// For a crowd, whose robots have made way more than they turn out to need. It runs for as long as
-// that pays, counted in nodes.
+// Improves the plan of a crowd, whose robots often make way more than turns out to be needed. It
+// runs for as long as the gains justify the work, which is counted in nodes and not in seconds.
 void tidy_crowd(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
 }  // namespace carchase

@@ -32,7 +32,7 @@ bool Improver::work(const TimedPaths& paths, const std::vector<int>& robots, std
     if (!is_ready()) deadline.check();
     if (best_[robot] != paths[robot]) plan_.place(robot, best_[robot] = paths[robot]);
   }
-  // A try counts for a node too, as it may expand none.
+  // Each try counts as one more node, because a try may expand none.
   const std::uint64_t before = fleet_.expanded_by(worker);
   std::uint64_t tries = 0;
   for (int robot;
@@ -69,7 +69,8 @@ double Improver::delay(int robot) const {
   return cost - alone + share * std::max(0.0, alone - ideal_[robot]);
 }
 
-// The chance grows with the delay, and falls with the tries. -1 if no robot is delayed.
+// Returns a random delayed robot, or -1 if none is delayed. A robot's chance grows with its delay,
+// and falls with the number of times that it has been tried.
 int Improver::pick_delayed(const std::vector<int>& robots) {
   double total = 0;
   int chosen = -1;
@@ -99,7 +100,7 @@ TimedPathPtr Improver::search(int robot, const LowLevelQuery& query) {
 }
 
 double Improver::eject_for(int robot) {
-  // 1. Find a better path, on which other robots have a price.
+  // 1. Find a better path, which may conflict with other robots at a price.
   LowLevelQuery query = query_within(best_[robot]->cost - kTuning.least_gain_share * delay(robot));
   std::swap(query.surroundings.planned, query.surroundings.soft);
   query.conflict_cost =
@@ -116,7 +117,7 @@ double Improver::eject_for(int robot) {
     return restore({robot});
   group.insert(group.begin(), robot);
 
-  // 2. Plan those again that it conflicts with.
+  // 2. Replan the robots that the new path conflicts with.
   double gain = best_[robot]->cost - path->cost;
   for (auto other = group.begin() + 1; other != group.end(); ++other) {
     query = query_within(best_[*other]->cost + gain);
@@ -128,13 +129,13 @@ double Improver::eject_for(int robot) {
     plan_.place(*other, detour);
   }
 
-  // 3. Only now is there room to straighten the first path.
+  // 3. Straighten the first path, which is possible only now that the others have made room.
   const Surroundings all = query_within(0).surroundings;
   plan_.place(robot, fleet_.planner(robot, worker_, *deadline_).straighten(path, all));
   return keep_if_better(group);
 }
 
-// The robot first, then some of those that stand in its way or in theirs.
+// Returns the robot and some robots that block its unhindered path, or that block theirs.
 std::vector<int> Improver::group_around(int robot) {
   const std::size_t size = tries_[robot] == 1 ? 1 : 1 + random_.below(kTuning.largest_group);
   std::vector<int> group{robot};
@@ -150,7 +151,8 @@ std::vector<int> Improver::group_around(int robot) {
   return group;
 }
 
-// `slack` is what the group may still cost beyond its ideal without being dearer than before.
+// Plans the group from scratch, in order. `slack` is how much the remaining robots may cost above
+// their ideal before the group costs more than it did.
 double Improver::plan_afresh(const std::vector<int>& group) {
   double slack = 0;
   for (const int robot : group) {
@@ -159,7 +161,7 @@ double Improver::plan_afresh(const std::vector<int>& group) {
     start.end = std::min(start.end, best_[robot]->reservations.front().end);
     plan_.reserve(start);
   }
-  // Mostly near 1, which is slow but finds cheap paths.
+  // This keeps the heuristic weight near 1 most of the time, which is slow but finds cheap paths.
   const double greed = random_.share() * random_.share();
   for (const int robot : group) {
     LowLevelQuery query =
@@ -173,7 +175,7 @@ double Improver::plan_afresh(const std::vector<int>& group) {
   return keep_if_better(group);
 }
 
-// A robot that has been planned anew leaves others waiting for nobody.
+// Shortens every robot's waits. After a change, robots may be waiting for one that never comes.
 void Improver::hasten_all() {
   for (int robot = 0; robot < fleet_.size(); ++robot) {
     const TimedPathPtr before = best_[robot];

@@ -1,8 +1,8 @@
-// One thread's part in improving a plan. It works on a copy, plans small groups round delayed
-// robots again, and keeps what is cheaper.
+// One thread's part in improving a plan. An improver works on a copy of the plan. It replans a
+// delayed robot together with a few others, and keeps the result if that is cheaper.
 //
-// Most groups come from an ejection: the delayed robot takes a better path through a few others,
-// which then have to find new ones for less than it has gained.
+// Most groups come from an "ejection": the delayed robot takes a better path that conflicts with a
+// few other robots. Those must then find new paths that add less cost than the delayed robot saved.
 #pragma once
 
 #include "carchase_core/solvers/lns/working_plan.hpp"
@@ -11,57 +11,64 @@
 namespace carchase {
 
 struct ImproverTuning {
-  // The price of ejecting a robot is a random share of the delay, between these two.
+  // As shares of the robot's delay: the bounds of the random price for each robot that it ejects.
   double least_ejection_price = 0.06, most_ejection_price = 0.35;
-  // The share of its delay that the robot must gain.
+  // The share of its delay that the robot must save by an ejection.
   double least_gain_share = 0.03;
+  // The most robots that one path may eject.
   std::size_t most_ejected = 2;
-  // Of a search's usual budget: for the delayed robot, and for one that it has ejected.
-  double ejecting_budget = 0.35, ejected_budget = 0.2;
-  // For the best paths, with this chance a robot and some that are in its way are planned afresh
-  // instead, up to so many in all. The last is the chance that their order is random.
+  // The share of the usual search budget that the delayed robot gets.
+  double ejecting_budget = 0.35;
+  // The share of the usual search budget that each ejected robot gets.
+  double ejected_budget = 0.2;
+  // With `Aim::kBestPaths`: the chance that, instead of an ejection, the delayed robot and some
+  // that are in its way are planned from scratch.
   double afresh_chance = 0.3;
+  // The most robots in such a group.
   int largest_group = 6;
+  // The chance that the group is planned in random order.
   double shuffle_chance = 0.3;
-  // What a path alone costs more than a curve is mostly due to obstacles, so it counts this little.
+  // A path alone costs more than the direct curve, mostly because of obstacles. So only this share
+  // of the difference counts as delay that could be saved.
   double detour_share = 0.1;
-  // In steps: added to a search's cost limit, as it counts penalties that a path's cost does not.
+  // In steps: added to a search's cost limit, as the search counts penalties that a path's cost
+  // does not include.
   double cost_limit_slack = 0.2;
-  // In steps: a change that gains this much is followed by shortening the waits of all.
+  // In steps: after a change that saves this much, the waits of all robots are shortened.
   double gain_to_hasten = 1;
-  // In seconds. Smaller gains are not worth a change.
+  // In seconds: the least cost that a change must save.
   double least_gain = 1e-3;
 };
 
 class Improver {
  public:
   enum class Aim {
-    kLessDelay,  // due to other robots
-    kBestPaths,  // also where a robot is alone
+    kLessDelay,  // reduce only the delays that other robots cause
+    kBestPaths,  // also look for better paths for robots that nobody delays
   };
-  // New paths, by robot, that belong together.
+  // New paths that must be applied together, each with its robot's index.
   using Change = std::vector<std::pair<int, TimedPathPtr>>;
 
   // `tries` counts how often each robot was picked, by any improver.
   Improver(Fleet& fleet, Aim aim, std::uint64_t seed, std::vector<int>& tries);
 
-  // Starts from `paths`, and picks among `robots` until it has expanded so many nodes. Returns
-  // whether any of them had something to gain.
+  // Starts from `paths`, and tries to improve `robots` until it has expanded `nodes` search nodes.
+  // Returns true if any of those robots had something to gain.
   bool work(const TimedPaths& paths, const std::vector<int>& robots, std::uint64_t nodes,
             int worker, const Deadline& deadline);
-  // Whether `work` has got as far as a whole plan. Only then does what follows hold.
+  // True once `work` has copied a whole plan. The functions below may be called only then.
   bool is_ready() const { return best_.back() != nullptr; }
   const TimedPaths& paths() const { return best_; }
-  // Those of the last `work`, in their order.
+  // The changes that the last call of `work` made, in order.
   const std::vector<Change>& changes() const { return changes_; }
-  // Takes those that fit this plan, and make it cheaper.
+  // Applies those of another improver's changes that cause no conflict and make this plan cheaper.
   void adopt(const std::vector<Change>& changes);
 
  private:
   double delay(int robot) const;
   int pick_delayed(const std::vector<int>& robots);
 
-  // These return the gain in seconds.
+  // These four return the cost saved, in seconds, which is 0 if the plan is unchanged.
   double eject_for(int robot);
   double plan_afresh(const std::vector<int>& group);
   double keep_if_better(const std::vector<int>& group);
@@ -76,7 +83,7 @@ class Improver {
   Aim aim_;
   Random random_;
   std::vector<int>& tries_;
-  std::vector<double> ideal_;  // each robot's cost on an empty floor
+  std::vector<double> ideal_;  // each robot's cost on a map without obstacles or other robots
   TimedPaths best_;
   WorkingPlan plan_;
   std::vector<Change> changes_;

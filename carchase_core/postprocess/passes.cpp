@@ -33,7 +33,8 @@ constexpr double kGrace = 0.03;
 constexpr double kStallGrace = 1;
 // A generous estimate of the seconds that finishing takes for each reservation.
 constexpr double kFinishingPace = 1e-5;
-// The same with a clearance, when finishing also checks the passing order and measures side room.
+// Replaces `kFinishingPace` if there is a clearance. Finishing then also checks the passing order
+// and measures side room.
 constexpr double kFinishingPaceWithClearance = 3e-5;
 // Refinement turns one reservation into about this many.
 constexpr int kRefinedPerReservation = 3;

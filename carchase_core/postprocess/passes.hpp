@@ -11,7 +11,7 @@ namespace carchase {
 struct TimeBudget {
   Deadline polishing;  // for the passes that only make paths cheaper
   Deadline refining;   // for the passes that robots need in order to drive well
-  Deadline finishing;  // for the steps without which there is no plan; it is past the time limit
+  Deadline finishing;  // for the steps that every plan needs; it lies past the time limit
 };
 
 TimeBudget budget_for(const TimedPaths& paths, const Fleet& fleet, const Deadline& time_limit);

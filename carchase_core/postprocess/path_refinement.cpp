@@ -8,10 +8,10 @@ namespace carchase {
 namespace {
 
 constexpr const RampTuning& kTuning = kRampTuning;
-// In metres. A knot this near to the end of a rough step counts as being there.
+// In metres. A knot this near to the end of a rough step counts as lying at the end.
 constexpr double kSliver = 1e-4;
 
-// Where the refined path has to be in order to get past something.
+// A pose that the refined path should pass through in order to clear an obstacle or a robot.
 struct Nudge {
   double place;
   Pose pose;
@@ -30,7 +30,8 @@ class Refinement {
     for (int step = first; step < last; ++step) kept_[step] = false;
   }
 
-  // Stretches between kept steps are refined one by one. Each try that fails gives something up.
+  // Refines the stretches between kept rough steps one by one. Each failed try adds a nudge,
+  // shortens a ramp or keeps a rough step, so the loop ends.
   std::vector<RefinedStep> run(const Deadline& deadline) {
     for (int first = 0; first < path_.size();) {
       deadline.check();
@@ -84,7 +85,8 @@ class Refinement {
     return guides;
   }
 
-  // Cuts at the ends of rough steps too, so that each part has the times of only one.
+  // Cuts the spline into steps at its knots, and also at the ends of rough steps. Each new step
+  // then takes its times from a single rough step.
   void cut_into_steps(const RampLayout& layout) {
     const std::vector<double>& places = layout.places;
     for (std::size_t k = 0; k + 1 < places.size(); ++k) {
@@ -106,7 +108,7 @@ class Refinement {
     }
   }
 
-  // In parts that are short enough for their sweeps to be tight.
+  // Adds the step in parts that are short enough for their sweeps to be tight.
   void add_parts(const RefinedStep& whole) {
     const Footprint& footprint = vehicle_.footprint;
     const double looseness = whole.clothoid.departure_from_arc(footprint.reach()) /
@@ -124,7 +126,8 @@ class Refinement {
     }
   }
 
-  // Responds to the middle one of each run of blocked steps. Returns whether there was any.
+  // For each run of blocked steps, nudges the middle step or shortens the ramps near it. Returns
+  // true if any step was blocked.
   bool mend_blocked(std::size_t begin, int first, int last) {
     std::vector<std::pair<Pose, const RefinedStep*>> run;
     bool any = false;
@@ -148,7 +151,8 @@ class Refinement {
     return begin + (end - begin) * (step.from + step.to) / 2;
   }
 
-  // Looks for the least shift that frees the step, and asks the fit for somewhat more.
+  // Finds the smallest shift that frees the step, and asks the next fit for somewhat more. Returns
+  // false if there is no such shift, or if the step has had all its nudges.
   bool nudge(const Pose& from, const RefinedStep& step) {
     if (nudges_given_[step.rough_step]++ >= kTuning.nudges_per_step) return false;
     const auto shifted = [](Pose pose, const Pose& frame, double along, double across) {
@@ -177,7 +181,7 @@ class Refinement {
     nudges_.erase(std::remove_if(nudges_.begin(), nudges_.end(), near), nudges_.end());
   }
 
-  // Where no ramp is left to shorten, the rough step is kept.
+  // Shortens the ramps near the step. If none is left to shorten, keeps the rough step.
   void shorten_ramps_near(const RefinedStep& step, int first, int last) {
     const double place = place_of(step);
     const double reach =
@@ -212,7 +216,8 @@ class Refinement {
   const RoughPath& path_;
   const Vehicle& vehicle_;
   const StepBlocked& blocked_;
-  std::vector<double> shares_;  // of the full length of the ramp before each step
+  // For each rough step, the share of its full length that the ramp before it has.
+  std::vector<double> shares_;
   std::vector<bool> kept_;
   std::vector<int> nudges_given_;
   std::vector<Nudge> nudges_;  // in order of place

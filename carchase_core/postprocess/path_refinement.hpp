@@ -1,9 +1,10 @@
-// Turns one robot's path of arcs and lines into one whose curvature changes only along clothoids,
-// so that the robot steers as it drives (after Fraichard and Scheuer, 2004).
+// Turns one robot's "rough" path of arcs and lines into a path whose curvature changes only along
+// clothoids ("ramps"), so that the robot can steer as it drives (after Fraichard and Scheuer,
+// 2004).
 //
-// Where the new path is blocked, it is first nudged aside. Then its ramps there get shorter, which
-// the robot makes up for by slowing down. In the end the old steps are kept, and the robot stops to
-// steer. So there always is a result, with the same start and goal.
+// Where the new path is blocked, it is first nudged aside. If that fails, the ramps there are
+// shortened, and the robot has to slow down for them. As a last resort the rough steps are kept,
+// and the robot stops to steer. So there is always a result, with the same start and goal.
 #pragma once
 
 #include <functional>
@@ -13,14 +14,14 @@
 
 namespace carchase {
 
-// It stands for a part of one step of the rough path.
+// A step of the refined path. It replaces a part of one step of the rough path.
 struct RefinedStep {
   Clothoid clothoid;
   int rough_step;
-  double from, to;  // as shares of that step
+  double from, to;  // where that part begins and ends, as shares of the rough step
 };
 
-// Whether the step must not be driven from the pose.
+// Returns true if the step must not be driven from the pose.
 using StepBlocked = std::function<bool(const Pose& pose, const RefinedStep& step)>;
 
 // Only the steps from `first` up to `last` may change.

@@ -8,24 +8,26 @@ namespace {
 
 constexpr const RampTuning& kTuning = kRampTuning;
 
-// Metres here count from the beginning of a segment: steps in one direction.
+// A change of curvature, centred on `middle`. Distances here are in metres from the beginning of a
+// segment, which is a run of steps in one direction.
 struct Ramp {
   double middle, change, share;
   double length = 0;
 
-  // `side` tells whether a ramp of no length is before or after the place.
+  // Returns how much of the change has happened at `metres`. Exactly at a ramp of no length, `side`
+  // chooses the value before the jump (-1) or after it (1).
   double change_at(double metres, int side) const {
     if (length > 0) return change * std::clamp((metres - middle) / length + 0.5, 0.0, 1.0);
     return change * (metres > middle || (metres == middle && side > 0));
   }
 };
 
-// Where a knot is to be.
+// The position for a knot.
 struct Mark {
   double metres;
-  double leeway;  // by which it may move, to share a knot with another
-  int side = 0;   // of a jump in curvature
-  bool frozen = false;
+  double leeway;        // metres by which it may move, to share a knot with another mark
+  int side = 0;         // -1 just before a jump in curvature, and 1 just after
+  bool frozen = false;  // the fit may not change its curvature
 };
 
 class SegmentLayout {
@@ -56,7 +58,8 @@ class SegmentLayout {
 
   void append_to(RampLayout& layout) const {
     const std::vector<Mark> marks = with_inner_marks(corners());
-    // Ramps at the ends make the segment longer. Their knots stand for the places next to those.
+    // Ramps at the ends make the segment longer than the rough one. So near each end, distances are
+    // compressed to give places that lie on the rough segment.
     const double lead = -marks.front().metres, tail = marks.back().metres - length_;
     const double low = std::min(lead, length_ / 2), high = length_ - std::min(tail, length_ / 2);
     const auto place_of = [&](double metres) {
@@ -82,7 +85,7 @@ class SegmentLayout {
   }
 
  private:
-  // The sum of the ramps, read at places that never fall.
+  // The curvature that results from all ramps. It must be read at marks in order of distance.
   struct Curvature {
     const std::vector<Ramp>& ramps;
     double passed;
@@ -109,12 +112,13 @@ class SegmentLayout {
       const double rate = vehicle_.acceleration;
       if (rate == 0) return seconds * top;
       const double from_stop = std::min(ramp.middle, length_ - ramp.middle);
-      // The speed at its end that is farther from the stop. One that begins there adds its length.
+      // The speed at the ramp's end that is farther from the stop. A ramp at the stop itself lies
+      // wholly on one side of it, which gives the second term.
       const double gain = rate * seconds / 2;
       const double speed = std::max(gain + std::sqrt(gain * gain + 2 * rate * from_stop), 4 * gain);
       return seconds * std::min(top, speed);
     };
-    // Ramps that overlap and steer the same way share the wheels' rate.
+    // Ramps that overlap and steer in the same direction must share the steering rate.
     double change = ramp.change;
     for (const std::size_t other : {index - 1, index + 1}) {
       if (other < ramps_.size() && ramps_[other].change * ramp.change > 0 &&
@@ -126,7 +130,7 @@ class SegmentLayout {
     return metres < kTuning.shortest_ramp * radius ? 0 : metres;
   }
 
-  // Where ramps begin and end, and the segment itself.
+  // Returns marks at both ends of each ramp, and at both ends of the segment.
   std::vector<Mark> corners() const {
     std::vector<Mark> all;
     double begin = 0, end = length_;
@@ -151,7 +155,8 @@ class SegmentLayout {
       }
     }
     marks.push_back({end, 0, 1, !ends_at_goal_});
-    // The two sides of a jump at an end are the end itself and one more knot.
+    // A jump at an end of the segment needs only one knot besides the end's own, so drop
+    // duplicates.
     const auto same = [](const Mark& a, const Mark& b) {
       return a.metres == b.metres && a.side == b.side;
     };
@@ -161,7 +166,8 @@ class SegmentLayout {
     return marks;
   }
 
-  // More knots give the fit more freedom, but a long line is to stay straight.
+  // Adds marks between the corners, which give the fit more freedom. The middle of a long line gets
+  // none, so that it stays straight.
   std::vector<Mark> with_inner_marks(const std::vector<Mark>& corners) const {
     std::vector<Mark> marks{corners.front()};
     Curvature curvature{ramps_, entry_};
@@ -182,7 +188,8 @@ class SegmentLayout {
     return marks;
   }
 
-  // A ramp that the fit makes steeper slows the robot, so short clothoids and ramps are stiff.
+  // Makes short clothoids and ramps stiff, because the robot must slow down for a ramp that the fit
+  // has made steeper.
   void set_stiffness(Knot& knot, const Knot* before, const Knot* after) const {
     double shortest = spacing_;
     for (const double length : {before ? before->length : 0, knot.length}) {
@@ -201,7 +208,7 @@ class SegmentLayout {
   int direction_;
   double origin_, length_, spacing_;
   bool ends_at_goal_;
-  double entry_;  // the curvature with which it is entered
+  double entry_;  // the curvature with which the robot enters the segment
   std::vector<Ramp> ramps_;
 };
 

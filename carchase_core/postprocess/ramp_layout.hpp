@@ -1,8 +1,10 @@
-// The first guess at a path that wheels can follow: each step in the curvature of a rough path of
-// arcs and lines becomes a ramp that is centred on it, and as long as the robot's speed asks.
+// Makes the first guess at a path that the wheels can follow. Each jump in the curvature of a rough
+// path of arcs and lines becomes a ramp. The ramp is centred on the jump, and is as long as the
+// robot needs to steer at its speed.
 //
-// That keeps the headings, and misses positions by centimetres, which a fit then mends. The wheels
-// are straight at the start and at cusps, where drivers of a Twist centre them anyway.
+// The result has the right headings, but misses positions by centimetres, which a fit then
+// corrects. The wheels are straight at the start and at cusps, because a base that takes Twist
+// commands centres them at rest anyway.
 #pragma once
 
 #include "carchase_core/geometry/clothoid_spline.hpp"
@@ -10,7 +12,8 @@
 
 namespace carchase {
 
-// A path of arcs and lines, with where each step begins. A place is metres along it.
+// A path of arcs and lines, with the pose and place at which each step begins. A "place" is a
+// distance along the path, in metres.
 struct RoughPath {
   RoughPath(const Path& path, const Arc& before);
 
@@ -26,14 +29,14 @@ struct RoughPath {
 
 struct RampLayout {
   ClothoidSpline spline;
-  std::vector<double> places;  // on the rough path that each knot stands for; they never fall
+  std::vector<double> places;  // each knot's place on the rough path, in order
 };
 
-// Whether curvature or direction changes before that step, or after the last for `size()`.
+// True if the curvature or the direction changes at the beginning of the step. False for `size()`.
 bool steers_before(const RoughPath& path, int step);
 
-// For the steps from `first` up to `last`; those round them stay as they are. The ramp before step
-// n has `shares[n]` of its full length. With a share of 0, the robot stops to steer.
+// Lays out the steps from `first` up to `last`; the steps round them stay as they are. The ramp
+// before step n gets `shares[n]` of its full length. With a share of 0, the robot stops to steer.
 RampLayout lay_out_ramps(const RoughPath& path, int first, int last, const Vehicle& vehicle,
                          const std::vector<double>& shares);
 

@@ -6,11 +6,11 @@
 namespace carchase {
 namespace {
 
-// In footprint sizes. A robot that gets farther than this beyond the clearance has ended its
-// waiver.
+// In footprint sizes. A robot that is farther from the walls than the clearance plus this has ended
+// its waiver.
 constexpr double kStillTight = 0.04;
 
-// Refines one robot's path, among the others' as they now are.
+// Refines one robot's path, keeping clear of the other robots' current reservations.
 class RobotRefinement {
  public:
   RobotRefinement(const Agent& agent, const Vehicle& vehicle, int robot, const TimedPath& path,
@@ -25,7 +25,8 @@ class RobotRefinement {
         tables_(std::move(tables)) {}
 
   TimedPathPtr run(const Deadline& deadline) {
-    // A robot that starts in something has no room to spare.
+    // A robot that starts inside an obstacle or another robot keeps its rough steps until it is
+    // out.
     int embedded = 0;
     while (embedded < rough_.size() &&
            std::min(margin_on(embedded).wall, margin_on(embedded).robots) < 0)
@@ -88,7 +89,8 @@ class RobotRefinement {
     return wait.end > wait.begin + kInstant && conflicts(wait);
   }
 
-  // Cutting the corner of a slow zone would cost far more time than it saves.
+  // True if the rules allow the step, and its speed limit is no lower than that of the rough steps
+  // nearby. Cutting the corner of a slow zone would cost far more time than it saves.
   bool keeps_to_the_rules(const Pose& pose, const RefinedStep& step) const {
     double limit = kInfinity;
     for (int near = std::max(step.rough_step - 1, 0);
@@ -98,6 +100,7 @@ class RobotRefinement {
            trip_.rules.speed_limit(pose, step.clothoid) >= limit;
   }
 
+  // True if the waiver that covered the rough step also covers the refined one.
   bool keeps_its_waiver(const Sweep& sweep, const RefinedStep& step) const {
     const Arc& arc = path_.steps[step.rough_step].primitive;
     const Sweep before =
@@ -118,7 +121,7 @@ class RobotRefinement {
     });
   }
 
-  // As a share of a rough step: a part that begins this early may be its first.
+  // As a share of a rough step: a refined step that begins this early may be the first part of it.
   static constexpr double kJustBegun = 0.05;
 
   const Agent& agent_;
@@ -139,8 +142,8 @@ TimedPathPtr refined(const Agent& agent, const Vehicle& vehicle, int robot, cons
   return RobotRefinement(agent, vehicle, robot, path, std::move(tables)).run(deadline);
 }
 
-// All are refined blind to each other's changes, so that threads share the work. The few that then
-// conflict are refined again, in turn.
+// First refines all paths in parallel, each against the others' rough paths. The few that then
+// conflict with each other are refined again, one at a time.
 void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   std::vector<int> robots;
   for (int robot = 0; robot < fleet.size(); ++robot) {
@@ -154,16 +157,16 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
     return carchase::refined(fleet.agent(robot), fleet.problem.robots[robot].vehicle, robot,
                              *paths[robot], tables, deadline);
   };
-  // What has been refined by the deadline is still used, where it fits.
+  // Paths that were refined before the deadline are still used, if they have no conflicts.
   TimedPaths found(paths.size());
   deadline.run_until_over([&] {
     fleet.workers.run(static_cast<int>(robots.size()), deadline,
                       [&](int turn, int) { found[robots[turn]] = refined(robots[turn]); });
   });
-  // A path that is refined again must allow for the others both before and after their changes.
+  // A path that is refined again must avoid both the rough and the refined paths of the others.
   ReservationTable changed = fleet.empty_table();
   tables.push_back(&changed);
-  const TimedPaths rough = paths;  // which `table` points into
+  const TimedPaths rough = paths;  // keeps alive the reservations that `table` points to
   for (const int robot : robots) {
     TimedPathPtr& path = found[robot];
     if (path && has_conflict(*path, changed)) {

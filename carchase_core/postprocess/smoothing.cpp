@@ -20,8 +20,7 @@ class Smoothing {
     query_.budget_share = kTuning.budget_share;
   }
 
-  // The robots of a round look for better paths blind to each other, so that threads share the
-  // work.
+  // In each round the robots look for better paths in parallel, unaware of each other's changes.
   void run(const Deadline& deadline) {
     std::vector<int> robots(fleet_.size());
     std::iota(robots.begin(), robots.end(), 0);
@@ -47,8 +46,8 @@ class Smoothing {
   }
 
  private:
-  // In steps. Without ramps only a path's shape counts, and LNS has straightened most paths
-  // already.
+  // Returns, in steps, how much more the path costs than the robot's unhindered path. For a vehicle
+  // without ramps only the path's shape counts, and LNS has straightened most paths already.
   double excess(int robot) const {
     const TimedPath &path = *paths_[robot], &best = *fleet_.unhindered(robot);
     const SolverKind solver = fleet_.settings.solver;
@@ -71,8 +70,8 @@ class Smoothing {
     return fleet_.planner(robot, worker, deadline).straighten(path, query_.surroundings);
   }
 
-  // Returns the robots that may gain from another round: those whose new paths turned out to be
-  // taken, and those that a changed path had been in the way of.
+  // Adopts the new paths that have no conflicts. Returns the robots that may gain from another
+  // round: those whose new path had a conflict, and those that a replaced path had been blocking.
   std::vector<int> adopt(const std::vector<int>& robots, const TimedPaths& found,
                          const Deadline& deadline) {
     std::vector<bool> again(fleet_.size());

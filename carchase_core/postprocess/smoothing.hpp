@@ -1,5 +1,5 @@
-// Tidies a plan that has no conflicts. A path may dodge a robot that has since been planned
-// otherwise, or may have been left rough because it had conflicts when it was found.
+// Tidies a plan that has no conflicts. A path may dodge a robot that has since been replanned, or
+// may never have been straightened because it had conflicts when it was found.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
@@ -7,25 +7,30 @@
 namespace carchase {
 
 struct SmoothingTuning {
-  // Passes over the fleet. One robot's shortcut may free another's.
+  // The most passes over the fleet. One robot's shortcut may make room for another's.
   int rounds = 2;
-  // In steps: a path is looked at if it costs this much more than the robot's unhindered one,
-  // plus the second for each of its steps.
+  // In steps: a path is smoothed if it costs `least_excess` more than the robot's unhindered path,
+  // plus `excess_per_step` for each of its steps.
   double least_excess = 4, excess_per_step = 0.03;
-  // Without ramps only penalties count, and after LNS they may be this many times as much.
+  // For a vehicle that changes speed and steers at once, only penalties count as excess. After a
+  // solver other than CBS or ECBS, they may be this many times as large.
   double shape_tolerance = 1.5;
-  // Vehicles that lose time on ramps are also searched for again, for a path that is so many steps
-  // cheaper. That search has a low weight, and a small share of the usual budget.
-  double least_search_gain = 1.5, weight = 1.25, budget_share = 0.06;
-  // Only those with the most excess are: one in so many, but at least the second number.
+  // In steps: other vehicles get a new search too, for a path that is at least this much cheaper.
+  double least_search_gain = 1.5;
+  // The highest heuristic weight of that search. A low weight finds cheaper paths.
+  double weight = 1.25;
+  // The share of the usual budget that the search gets.
+  double budget_share = 0.06;
+  // Only the robots with the most excess get a search: one in every `robots_per_search` of the
+  // fleet, but at least `least_searches`.
   int robots_per_search = 5, least_searches = 6;
 };
 
 // Straightens or replans the paths that cost much more than their robots' unhindered paths.
 void smooth(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
-// Moves the paths that were found among other robots aside, where that gives them more
-// room or cheaper floor. A robot's path alone has had that already.
+// Shifts paths sideways where that gives them more room or avoids costly areas. A robot that still
+// has its path alone is skipped, because `plan_alone` has done this already.
 void sidestep_all(Fleet& fleet, TimedPaths& paths, const Deadline& deadline);
 
 }  // namespace carchase

@@ -3,8 +3,9 @@
 namespace carchase {
 namespace {
 
-// In footprint sizes: how closely a change of limit is located.
+// In footprint sizes: the precision with which a change of limit is located.
 constexpr double kGrain = 0.06;
+// The most pieces of one step on which the limit is looked up.
 constexpr int kMostGrains = 256;
 
 }  // namespace

@@ -1,12 +1,13 @@
 // Cuts the steps of a finished path where the site's speed limit changes, so that the robot is slow
-// only where it must be. The search took the lowest limit on a step for all of it.
+// only where it must be. The search applied the lowest limit on a step to the whole step.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
 
 namespace carchase {
 
-// The result is of no use to the search. The parts of a step all have the times of that step.
+// Returns the cut path, which the search cannot use. Each part of a step keeps the whole step's
+// times.
 TimedPathPtr with_speed_limits(TimedPathPtr path, const TravelRules& rules,
                                const Footprint& footprint);
 

@@ -5,8 +5,9 @@
 namespace carchase {
 namespace {
 
-// The search charges every stop with the ramps to full speed, which is far too much for a speed
-// that the robot cannot reach on its trip. Retiming uses the true limit again where it can.
+// Returns the robot's motion model, with its speed limit lowered to what it can reach on its trip.
+// The search charges every stop with the time to brake from the limit and regain it, which would be
+// far too much for an unreachable limit. Retiming restores the true limit where it can.
 MotionModel model_for(const Robot& robot, const SearchContext& context) {
   const Obstacles& map = context.world.obstacles();
   const double map_side = std::max(map.width(), map.height());

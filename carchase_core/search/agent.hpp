@@ -1,5 +1,6 @@
-// One robot as the search knows it: its motion model, its rules, the margins at its start and goal,
-// and its path alone. `plan_alone` fills in that path, and every other search only reads the agent.
+// One robot as the search sees it: its motion model, its travel rules, the margins at its start and
+// goal, and its "path alone", which is its path when no other robot is present. `plan_alone` fills
+// in that path. Every other search only reads the agent.
 #pragma once
 
 #include <atomic>
@@ -9,13 +10,13 @@
 
 namespace carchase {
 
-// What all robots of a call share.
+// The data that all robots of one planning request share.
 struct SearchContext {
   const World& world;
   const Settings& settings;
-  GoalFields* goal_fields = nullptr;
-  std::unique_ptr<FieldCache> fields = nullptr;
-  std::atomic<std::size_t> field_bytes{0};
+  GoalFields* goal_fields = nullptr;             // set only by a live schedule
+  std::unique_ptr<FieldCache> fields = nullptr;  // null if fields are not cached
+  std::atomic<std::size_t> field_bytes{0};       // the memory taken by the agents' own fields
 };
 
 struct Agent {
@@ -34,7 +35,7 @@ struct Agent {
   TimedPathPtr timed_without_waits(const Path& path) const {
     return timed(path, departures_without_waits(path, model));
   }
-  // Returns the number of moves that a search may check: a share of what the effort allows.
+  // Returns the number of moves that a search may check: `share` of the budget for that effort.
   long budget(int effort, double share = 1) const;
 
   SearchContext& context;
@@ -46,14 +47,14 @@ struct Agent {
   EndpointClearance at_start, at_goal;
   FieldMaker fields;
 
-  // Only a live schedule sets these: see `Trip::entry` and `SearchQuery`.
+  // Only a live schedule sets these. `Trip` explains `entry`, and `SearchQuery` the others.
   Arc entry;
   double start_time = 0, stay = kInfinity, slot = 0;
 
   // The results of planning alone.
   TimedPathPtr alone;
-  Path path_into_goal;  // found by searching out of the goal
-  double expected_cost;
+  Path path_into_goal;   // the end of a path, found by searching backwards from the goal
+  double expected_cost;  // in seconds; search budgets grow with it
   bool needs_field = false;
   FieldPtr field;  // null if it is not needed, or if there was no memory to keep it
 };

@@ -45,8 +45,9 @@ std::optional<AnalyticExpansion::Chain> AnalyticExpansion::try_from(const Pose& 
   return to_goal(pose, last, estimate);
 }
 
-// The curve is not checked here, but link by link as it is followed. Under a site's rules the field
-// cannot tell a blocked curve from a dear one, so there it is checked at once, and priced.
+// Usually the curve is not checked here, but link by link as the search follows it. On a site with
+// rules, the distance field cannot tell a blocked curve from a costly one. So there the curve is
+// checked and priced at once.
 std::optional<AnalyticExpansion::Chain> AnalyticExpansion::to_goal(const Pose& pose,
                                                                    const Step& last,
                                                                    double estimate) {
@@ -63,16 +64,18 @@ std::optional<AnalyticExpansion::Chain> AnalyticExpansion::to_goal(const Pose& p
   const long added = static_cast<long>(priced ? laid_.size() : links_.size() - before);
   next_try_ = calls_ + added / kExpansionTuning.primitives_per_skipped_node;
   if (barred) return std::nullopt;
-  // The curve's cost is exact and its rivals' only estimated, so up to a step of excess is
-  // forgiven. It also gets half of what the weight gives a rival for being a step farther on.
+  // The curve's cost is exact, while the costs of the node's other moves are only estimates. So the
+  // head start forgives up to one step of cost above the estimate. It also includes half of the
+  // advantage that the heuristic weight gives another move for being a step nearer the goal.
   const double cost = priced ? remaining(first) : model.seconds(curve.cost) + approach_cost_;
   const double excess = std::clamp(cost - estimate, 0.0, model.step_time());
   const double weight = query.options.weight;
   return Chain{first, weight * excess + (weight - 1) * model.step_time() / 2};
 }
 
-// This curve is checked first. The whole chain is then known to be open, and is followed at once
-// however much dearer than the estimate, which knows nothing of the manoeuvres at a tight goal.
+// This curve is checked at once, so the whole chain is known to be free of obstacles. The search
+// then follows it first, even if it costs much more than the estimate: the estimate knows nothing
+// of the manoeuvres that a tight goal needs.
 std::optional<AnalyticExpansion::Chain> AnalyticExpansion::to_warm_start(const Pose& pose,
                                                                          const Step& last,
                                                                          double estimate) {
@@ -129,7 +132,7 @@ int AnalyticExpansion::add_laid(int next) {
   return next;
 }
 
-// It is priced here, and checked as it is followed.
+// Adds a chain for a straight line. The line is priced here, and checked as the search follows it.
 int AnalyticExpansion::add_straight(const Pose& from, double length, int next) {
   laid_.clear();
   Pose pose = from;

@@ -1,9 +1,11 @@
-// The analytic expansions of Hybrid A* (Dolgov, Thrun, Montemerlo and Diebel, 2010): curves from a
-// node straight to the goal, or to a point of the query's warm start and on along that.
+// The analytic expansions of Hybrid A* (Dolgov, Thrun, Montemerlo and Diebel, 2010). Each is a
+// curve from a node directly to the goal, or to a pose on the query's warm start, which the robot
+// then follows.
 //
-// A curve is not taken or refused as a whole. It becomes a chain of links, one primitive each, that
-// nodes follow. So the robot can wait on the way, and a blocked curve still leads up to the block.
-// The robot's departure is a chain too, and its approach the end of every chain to the goal.
+// A curve is not accepted or rejected as a whole. It is cut into a chain of links, one motion
+// primitive each, and the search follows the chain link by link. So the robot can wait along a
+// curve, and a blocked curve still gets it as far as the obstacle. The robot's straight departure
+// is a chain too, and every chain to the goal ends with the straight approach.
 #pragma once
 
 #include <optional>
@@ -14,72 +16,76 @@ namespace carchase {
 
 class AnalyticExpansion {
  public:
-  // The link after the last of any chain.
+  // The `next` of the last link of a chain that reaches the goal.
   static constexpr int kGoal = -1;
-  // For a node or move that is on no chain.
+  // The link of a node or move that is not on any chain.
   static constexpr int kNoLink = -2;
 
   struct Link {
     MotionPrimitive primitive;
-    double remaining;  // the cost from its beginning to the goal
+    double remaining;  // the cost in seconds from the link's beginning to the goal
     int next;
   };
   struct Chain {
     int first_link;
-    double head_start;  // in the open list, over the node's other moves
+    double head_start;  // seconds taken off its priority, to put it ahead of the node's other moves
   };
 
-  // The warm start becomes the first chain: its links get the numbers of its steps.
+  // Makes the warm start the first chain, so that link n is step n of the warm start.
   void begin_search(const SearchQuery& query);
 
   const Link& operator[](int link) const { return links_[link]; }
-  // That the start is on.
+  // Returns the link that begins at the start pose, or kNoLink.
   int first_link() const { return first_link_; }
-  // Whether a node must follow the link, as it is part of the departure.
+  // True if the link is part of the straight departure, which a node may not leave.
   bool is_forced(int link) const { return link >= forced_begin_ && link < forced_end_; }
-  // For kNoLink, the estimate from the end of the departure.
+  // Returns the cost from the link's beginning to the goal. For kNoLink, returns the estimate from
+  // the end of the straight departure.
   double remaining(int link) const {
     return link >= 0 ? links_[link].remaining : link == kGoal ? 0 : after_departure_;
   }
-  // The heuristic, and the approach.
+  // Returns the estimated cost to the goal: the heuristic plus the cost of the straight approach.
   double estimate(const Pose& pose, double time) const {
     return query_->parking_spot ? 0 : query_->heuristic(pose, time) + approach_cost_;
   }
   bool on_warm_start(int link) const {
     return link >= 0 && link < static_cast<int>(warm_start_poses_.size());
   }
-  // Whether the link is on a curve that leaves a known way to the goal, and so pays for shunts.
+  // True if a whole path to the goal is known and the link is not on it. Cusps on such a detour pay
+  // the penalty for extra cusps.
   bool is_detour(int link) const { return query_->warm_start_is_whole && !on_warm_start(link); }
 
-  // To be called for each node that is expanded; only some get a curve. `last` led to the pose, and
-  // `estimate` is the heuristic there.
+  // Returns a new chain from the pose, if one is due: call this for every expanded node, but only
+  // some get a chain. `last` is the step that led to the pose, and `estimate` is the heuristic
+  // there.
   std::optional<Chain> try_from(const Pose& pose, const Step& last, double estimate);
 
  private:
   std::optional<Chain> to_goal(const Pose& pose, const Step& last, double estimate);
   std::optional<Chain> to_warm_start(const Pose& pose, const Step& last, double estimate);
-  // A link at which the warm start has at least the given margin, more often near its end; or
-  // kGoal.
+  // Returns a link at which to join the warm start, or kGoal if there is none. The warm start has
+  // at least `margin` there. Links near its end are picked more often.
   int pick_entry(const Margin& margin) const;
-  // Returns the first link of the curve, which leads on to `next`.
+  // Adds a chain for the curve, which continues with the link `next`. Returns its first link.
   int add(const Curve& curve, int next);
-  // The same for the curve that has last been laid.
+  // Like `add`, for the steps in `laid_`.
   int add_laid(int next);
   int add_straight(const Pose& from, double length, int next);
   int add_link(const MotionPrimitive& primitive, double cost, int next);
+  // Cuts the curve into steps in `laid_`. Returns false if a step is blocked or forbidden.
   bool lay(const Curve& curve, const Pose& from, const Margin& margin);
-  // `cost` is that of the link itself.
+  // Returns the cost from the link's beginning to the goal. `cost` is that of the link alone.
   double cost_onwards(int link, const MotionPrimitive& primitive, double cost, int next) const;
 
   const SearchQuery* query_ = nullptr;
   std::vector<Link> links_;
-  std::vector<Pose> warm_start_poses_;  // at which each of its steps begins
+  std::vector<Pose> warm_start_poses_;  // the pose at which each step of the warm start begins
   std::vector<Step> laid_;
   Pose aim_{};  // where the approach begins
   int first_link_ = kNoLink, approach_ = kGoal, forced_begin_ = 0, forced_end_ = 0;
   double approach_cost_ = 0, after_departure_ = 0;
   long calls_ = 0, next_try_ = 0;  // counted in calls of try_from
-  long late_tries_ = 0;            // since rejoining the warm start became an option
+  long late_tries_ = 0;            // the tries since rejoining the warm start became an option
 };
 
 }  // namespace carchase

@@ -1,7 +1,7 @@
 // The closed set of Hybrid A*: which cells of position and heading have been visited, and when.
 //
 // As in SIPP (Phillips and Likhachev, 2011), a visit lasts for as long as the robot could have
-// waited there. A node is dropped if such a visit covers it.
+// waited in the cell. A node is dropped if it arrives during such a visit.
 #pragma once
 
 #include <cstdint>
@@ -27,8 +27,8 @@ class ClosedSet {
     slots_.assign(std::size_t{1} << bits_, Slot{});
   }
 
-  // Each level halves the cells in position and heading. Levels share no cells, and neither do
-  // robots with and without the full margin.
+  // Returns the cell that contains the pose. Each level halves the cells' size in position and
+  // heading. Each level has its own cells, and so do nodes with and without the full margin.
   Cell cell_of(const Pose& pose, int level, bool full_margin) const {
     const double per_metre = per_metre_ * (1 << level);
     const int headings = headings_ << level;
@@ -37,11 +37,11 @@ class ClosedSet {
            bits(pose.yaw * headings * (0.5 / kPi) + 0.5, headings - 1) << 4 | Cell(level) << 1 |
            full_margin;
   }
-  // Nodes that follow a curve are told apart by their place on it, not by their pose.
+  // Nodes that follow an analytic expansion are told apart by their link, not by their pose.
   static Cell cell_of_link(int link) { return Cell{1} << 63 | Cell(link); }
 
-  // Whether an earlier visitor could simply have waited there until `time`. One that came much
-  // later, or had more conflicts on its way, does not count.
+  // True if an earlier visitor could have waited in the cell until `time`. A visitor does not count
+  // if it arrived much later than `time`, or with more conflicts.
   bool covers(Cell cell, double time, int conflicts) const {
     for (int i = slots_[slot_of(cell)].visit; i >= 0; i = visits_[i].next) {
       const Visit& visit = visits_[i];
@@ -54,8 +54,8 @@ class ClosedSet {
     return false;
   }
 
-  // Records a visit that may last until `until`, and at least for one step. Returns false, and
-  // records nothing, if another covers it.
+  // Records a visit that lasts until `until`, and for at least one step. Returns false, and records
+  // nothing, if an earlier visit covers it.
   bool close(Cell cell, double time, double until, int conflicts) {
     if (covers(cell, time, conflicts)) return false;
     if (2 * used_ >= slots_.size()) grow();
@@ -74,7 +74,7 @@ class ClosedSet {
     float time, until;
     int conflicts, next;
   };
-  // Of a hash table with linear probing. The visits to one cell form a list.
+  // A slot of a hash table with linear probing. `visit` heads the linked list of the cell's visits.
   struct Slot {
     Cell cell = 0;
     int visit = -1;

@@ -1,7 +1,7 @@
 // The priority of nodes in the open list: weighted A* that gets greedier whenever it stalls.
 //
-// A robot that has to wait long would otherwise first try every pose that it can reach meanwhile.
-// The price is that paths have no bound on their cost.
+// Without this, a robot that has a long wait ahead would first try every pose that it can reach in
+// the meantime. The drawback is that the cost of the path found has no bound.
 #pragma once
 
 #include "carchase_core/search/search_query.hpp"
@@ -9,18 +9,18 @@
 
 namespace carchase {
 
-// What is known of a node, or expected of a move that has not been checked yet. All in seconds.
+// The known costs of a node, or the expected costs of an unchecked move. All are in seconds.
 struct NodeCosts {
-  float time = 0;              // of arrival; with the two penalties, this is g
+  float time = 0;              // the arrival time; g is this plus the two penalties
   float penalty = 0;           // for turning, reversing, steering and tight places
   float conflict_penalty = 0;  // for soft conflicts
-  float estimate = 0;          // of the cost to the goal: h
+  float estimate = 0;          // the estimated cost to the goal: h
   float head_start = 0;        // taken off the priority, to favour following a curve
 };
 
 class DynamicWeighting {
  public:
-  // Others need the goal until `parking_time`, so no path can end sooner.
+  // `parking_time` is when other robots stop needing the goal. No path can end sooner.
   void begin_search(const SearchQuery& query, double parking_time) {
     *this = {};
     weight_ = query.options.weight;
@@ -30,9 +30,9 @@ class DynamicWeighting {
     stalled_at_ = patience_ = std::lround(kWeightingTuning.patience * query.options.patience);
   }
 
-  // Lower goes first. `idle` is the time that the robot would still have to kill before the goal is
-  // free. It counts as spent, so waiting costs nothing, and as a little way to go, so having waited
-  // is progress.
+  // Returns the priority; the lowest value goes first. `idle` is how long the robot would still
+  // have to wait for the goal to be free. That time counts as already spent, so that waiting costs
+  // nothing. A small share of it also counts as cost to go, so that having waited is progress.
   double priority(const NodeCosts& costs) const {
     const auto [time, penalty, conflict_penalty, estimate, head_start] = costs;
     const double idle = std::max(0.0, parking_time_ - estimate - time);
@@ -42,21 +42,23 @@ class DynamicWeighting {
     return cost_share_ * so_far + penalty_share_ * penalty + weight_ * to_go - head_start;
   }
 
-  // The unweighted cost of a path through the node, without its conflicts.
+  // Returns the unweighted cost of a path through the node, leaving out its conflicts.
   double least_cost(const NodeCosts& costs) const {
     return costs.penalty + std::max<double>(costs.time + costs.estimate, parking_time_);
   }
 
-  // `checked` is the number of moves checked so far.
+  // Postpones the next stall if the node is a step nearer the goal than any before. `checked` is
+  // the number of moves checked so far.
   void note_progress(const NodeCosts& costs, long checked) {
     if (costs.estimate > nearest_ - step_time_) return;
     nearest_ = costs.estimate;
     stalled_at_ = std::max(stalled_at_, checked + patience_);
   }
 
-  // If the search has stalled, makes the cost so far count for less; in the second half of the
-  // budget, conflicts too. Penalties fade more slowly than time, or a robot would rather shuffle
-  // than wait. Returns whether priorities have changed.
+  // If the search has stalled, lowers the weight of the cost so far. In the second half of the
+  // budget, also lowers the weight of conflicts. The weight of penalties falls more slowly than
+  // that of time, or else a robot would rather drive to and fro than wait. Returns true if the
+  // priorities have changed.
   bool reweigh_if_stalled(long checked) {
     constexpr const DynamicWeightingTuning& tuning = kWeightingTuning;
     if (checked < stalled_at_) return false;

@@ -3,14 +3,18 @@
 namespace carchase {
 namespace {
 
-// A new ending branches off at the start, or at one of the path's last so many bends.
+// A new ending branches off at the start, or at one of this many last bends of the path.
 constexpr std::size_t kLastBends = 8;
-constexpr int kRings = 6, kMostTried = 40;
-// A manoeuvre is out of proportion if it multiplies the length by this, or the cost and adds a
-// cusp; or if it adds so many cusps.
+// The number of rings round the goal on which end poses are tried.
+constexpr int kRings = 6;
+// The most collision-free endings that are compared with the present one.
+constexpr int kMostTried = 40;
+// A manoeuvre is disproportionate if it multiplies the path's length by this factor, or if it adds
+// a cusp and multiplies the cost by this factor.
 constexpr double kOutOfProportion = 2;
+// A manoeuvre that adds this many cusps is always disproportionate.
 constexpr int kManyCusps = 3;
-// A metre off the goal counts as so many driven.
+// Ending a metre from the goal costs as much as driving this many metres.
 constexpr double kOffsetPrice = 10;
 
 class Endings {
@@ -34,7 +38,7 @@ class Endings {
   }
 
  private:
-  // Before a step of the path.
+  // A place where a new ending may leave the path: the beginning of `step`.
   struct Branch {
     int step;
     Pose pose;
@@ -81,7 +85,7 @@ class Endings {
     offers_.push_back({branch, pose, curve, score});
   }
 
-  // True if the other path, which ends at `pose`, spares a manoeuvre that is out of proportion.
+  // True if `other`, which ends at `pose`, avoids a disproportionate manoeuvre of the present path.
   bool is_worthwhile(const Path& other, const Pose& pose) const {
     const double extra = std::max(0.0, region_.offset(pose) - region_.offset(end_));
     const int spared = path_.cusps() - other.cusps();

@@ -1,5 +1,5 @@
-// Moves the end of a path to a pose nearby, within `goal_tolerance`, if that spares the robot a
-// manoeuvre that is out of all proportion.
+// Moves the end of a path to another pose within `goal_tolerance`, if that spares the robot a
+// disproportionate manoeuvre, such as a loop to gain a few centimetres.
 #pragma once
 
 #include "carchase_core/search/goal_region.hpp"
@@ -7,7 +7,7 @@
 
 namespace carchase {
 
-// The path ends at `end`, and both may change.
+// `end` is the pose at which `path` ends. Both are updated if a better ending is found.
 void improve_ending(Path& path, Pose& end, const Trip& trip, const GoalRegion& region);
 
 }  // namespace carchase

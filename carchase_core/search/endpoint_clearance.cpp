@@ -3,14 +3,15 @@
 namespace carchase {
 namespace {
 
-// The leading edge is the footprint's length over this thick.
+// The footprint's length divided by this is the thickness of its leading edge.
 constexpr double kEdgesPerLength = 20;
-// An embedded side is trimmed by this many times its depth.
+// A side that lies inside an obstacle is trimmed by this many times its depth in the obstacle.
 constexpr double kTrimPerDepth = 1.5;
-// In footprint sizes. A longer move could hide a stretch in the clear, which ends a waiver.
+// In footprint sizes: the longest move under a waiver. A longer move could hide a stretch with the
+// full clearance, which should end the waiver.
 constexpr double kLongestTightMove = 1.15;
 
-// The margin to keep at a pose for which `hits(gap)` tells whether it has less room than `gap`.
+// Returns the margin to keep at a pose. `hits(gap)` is true if the pose has less room than `gap`.
 template <class Hits>
 double margin_for(double clearance, double deepest, Hits hits) {
   if (!hits(clearance)) return clearance;
@@ -92,8 +93,9 @@ bool EndpointClearance::blocked(const Sweep& sweep, const Margin& margin) const 
          enters_something_new(sweep);
 }
 
-// For a robot that starts in a wall. Its leading edge may slide on through that wall, but once the
-// edge is free it must touch nothing again.
+// For a robot that starts inside a wall: true if the sweep hits another obstacle. The robot's
+// leading edge may slide on through the first wall, but once the edge is free it must touch nothing
+// again.
 bool EndpointClearance::enters_something_new(const Sweep& sweep) const {
   constexpr int kParts = 16;
   const double thickness = footprint_.length() / kEdgesPerLength;
@@ -132,7 +134,8 @@ std::optional<Margin> EndpointClearance::arriving(Margin margin, const Sweep& sw
       if (!start.waiver_covers(sweep)) return std::nullopt;
       margin.*part = start.widened(margin, end).*part;
     } else if (part == &Margin::wall && !map_->hits(sweep, clearance_ + spare_)) {
-      // It is clear of the walls again, so what it squeezed past was not the way into the goal.
+      // The robot is clear of the walls again, so the gap that it squeezed through was not the
+      // goal's entrance.
       return std::nullopt;
     }
   }
@@ -148,8 +151,8 @@ bool EndpointClearance::hits_neighbour(const Sweep& sweep, double gap) const {
                      [&](const Sweep& other) { return sweeps_meet(sweep, other, gap); });
 }
 
-// A negative margin alone would let every side of the footprint graze things, not just the embedded
-// one.
+// Returns the footprint with the sides that lie inside an obstacle trimmed off. A negative margin
+// alone would let every side of the footprint graze obstacles, not only those sides.
 std::optional<Footprint> EndpointClearance::footprint_without_embedded_sides(
     const Pose& pose) const {
   const double cut = std::min(-kTrimPerDepth * margin_.wall,

@@ -1,9 +1,10 @@
-// The margins on the way out of one start, or into one goal.
+// The margins that a robot keeps while it leaves one start, or enters one goal.
 //
-// A robot keeps the full clearance, except next to a start or goal which has less. There it keeps
-// half of what that pose has, or less if it cannot get out so. At a start that lies in something it
-// goes no deeper. It must regain the full clearance within the waiver's radius, and then keeps it
-// until it gives it up to enter a tight goal.
+// A robot normally keeps the full clearance. A start or goal with less room than that is "tight",
+// and the clearance is waived near it. There the robot keeps half of the room that the pose has, or
+// less if it cannot get out otherwise. A robot that starts inside an obstacle may go no deeper into
+// it. The robot must regain the full clearance within the waiver's radius. It then keeps the full
+// clearance until it enters a tight goal.
 #pragma once
 
 #include <optional>
@@ -17,8 +18,8 @@ namespace carchase {
 
 class EndpointClearance {
  public:
-  // `neighbours` are the robots within the clearance at that end of the plan. With `may_touch`,
-  // a pose that is flush with a wall counts as lying in it.
+  // `neighbours` are the robots that are within the clearance of the pose at that end of the plan.
+  // If `may_touch` is true, a pose that is flush with a wall is treated as lying inside the wall.
   EndpointClearance(const Obstacles& map, const Vehicle& vehicle, const Pose& pose,
                     double clearance, std::vector<Sweep> neighbours, NeighbourGaps neighbour_gaps,
                     bool may_touch);
@@ -26,31 +27,35 @@ class EndpointClearance {
   const Obstacles& map() const { return *map_; }
   double clearance() const { return clearance_; }
   const NeighbourGaps& neighbour_gaps() const { return neighbour_gaps_; }
-  // At the pose itself.
+  // The margin at the start or goal pose itself.
   const Margin& margin() const { return margin_; }
   bool is_full(const Margin& margin) const { return margin == Margin{clearance_, clearance_}; }
   bool is_tight() const { return !is_full(margin_); }
 
-  // Where both ends of one path are tight, gives both the lesser margin. A way out of one can then
-  // be joined to a way into the other.
+  // If both ends of a path are tight, gives both the smaller margin. A path out of one end can then
+  // be joined to a path into the other.
   void agree_with(EndpointClearance& other);
   void settle_for(const Margin& margin) { margin_ = least(margin_, margin); }
-  // Gives up most of a margin from the walls that is already short, or half of a full one that
-  // leaves no room to steer. Returns whether there was either.
+  // Lowers the margin from the walls, for another try after a failed search. A margin that is
+  // already short drops to an eighth. A full margin that leaves no room to steer is halved. Returns
+  // false if neither applies.
   bool squeeze();
 
-  // Whether a sweep is near enough to the pose to be driven with less than the full margin.
+  // True if the sweep is near enough to the pose to be driven with less than the full margin.
   bool waiver_covers(const Sweep& sweep) const;
 
-  // For a start: whether the map is in the way of a sweep that keeps `margin`.
+  // For a start: true if the sweep cannot keep `margin` from the map's obstacles.
   bool blocked(const Sweep& sweep, const Margin& margin) const;
-  // For a start: the margin to go on with from `pose`, having come with `margin`.
+  // For a start: returns the margin to keep from `pose` on, for a robot that got there with
+  // `margin`.
   Margin widened(Margin margin, const Pose& pose) const;
 
-  // For a goal: the margin for a sweep on the way in, which is `margin` unless the goal needs less.
+  // For a goal: returns the margin for a sweep on the way in. That is `margin`, unless the goal
+  // needs a smaller one.
   Margin narrowed(Margin margin, const Sweep& sweep) const;
-  // For a goal: the margin after a sweep that was begun with less than the full one in order to get
-  // in. Nothing if neither this goal nor `start` excuses that.
+  // For a goal: returns the margin after a sweep for which the robot has given up the full margin
+  // in order to get in. Returns nothing if neither this goal's waiver nor that of `start` allows
+  // it.
   std::optional<Margin> arriving(Margin margin, const Sweep& sweep, const Pose& end,
                                  const EndpointClearance& start) const;
 
@@ -64,11 +69,13 @@ class EndpointClearance {
   Footprint footprint_;
   Pose pose_;
   double clearance_, radius_;
-  double spare_ = 0;  // beyond the clearance: with less, the robot is not clear of the walls
+  // Metres beyond the clearance that the robot needs to count as clear of the walls.
+  double spare_ = 0;
   std::vector<Sweep> neighbours_;
   NeighbourGaps neighbour_gaps_;
   Margin margin_;
-  std::optional<Footprint> untouched_;  // the part of an embedded footprint that must touch nothing
+  // For a start inside an obstacle: the part of the footprint that must touch nothing.
+  std::optional<Footprint> untouched_;
 };
 
 }  // namespace carchase

@@ -1,6 +1,6 @@
-// With cache=context: distance fields, by robot and by the set of parked robots that they lead
-// round. This applies the cache of CAHC (To, Nguyen and Pham, arXiv:2512.12243) to fields. A hit is
-// the very field that would have been made.
+// With cache=context: a cache of distance fields. The key is the robot and the set of parked robots
+// that the field leads round. This applies the cache of CAHC (To, Nguyen and Pham,
+// arXiv:2512.12243) to fields. A hit returns exactly the field that would have been computed.
 #pragma once
 
 #include <mutex>
@@ -12,10 +12,10 @@ namespace carchase {
 
 using FieldPtr = std::shared_ptr<const DistanceField>;
 
-// Any thread may use it.
+// Thread-safe.
 class FieldCache {
  public:
-  // Fields are large, so they get few of the cache's entries.
+  // Returns how many of the cache's entries go to fields. Fields are large, so they get few.
   static std::size_t share_of(std::size_t capacity) {
     return std::min<std::size_t>(capacity / 4, 48);
   }
@@ -36,7 +36,7 @@ class FieldCache {
   CacheCounters counters() const { return cache_.counters(); }
 
  private:
-  static constexpr std::size_t kLargestKept = 2 << 20;
+  static constexpr std::size_t kLargestKept = 2 << 20;  // in bytes
 
   std::mutex mutex_;
   ConflictCache<int, FieldPtr> cache_;

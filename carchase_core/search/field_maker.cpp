@@ -15,8 +15,8 @@ FieldMaker::FieldMaker(const World& world, const TravelRules& rules, const Robot
   radius_ = half + least_margin.wall;
   // Rounded down, so that robots with slightly different margins share their passages.
   if (least_margin.wall != clearance) radius_ = half / 8 * std::floor(8 * radius_ / half);
-  // Where only the rear axle must stay on the map, a disc that could leave it any farther than
-  // this one would get round the ends of walls.
+  // On some maps only the rear axle must stay inside. The disc may then leave the map only as far
+  // as `beyond_axle`, or the field would lead round the ends of walls.
   offset_ = footprint.nearest_disc();
   const double beyond_axle = norm(offset_, (footprint.left - footprint.right) / 2);
   overhang_ = radius_ <= 0                            ? footprint.reach()
@@ -97,13 +97,13 @@ FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {
   return make(*passages(), true, wide, deadline);
 }
 
-// First counts all that are likely to be parked by the time the robot comes, and if those leave no
-// way, only the hard ones that are sure to be.
+// The first field avoids all robots that are likely to have parked by the time this robot comes. If
+// those block every route, the second avoids only the hard ones that are certain to have parked.
 FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, double expected_time,
                                   FieldCache* cache, const Deadline& deadline) const {
   struct Parked {
     const Reservation* reservation;
-    bool likely, sure;  // to be parked by the time the robot comes
+    bool likely, sure;  // whether it will have parked when this robot comes
   };
   const Vehicle& vehicle = robot_.vehicle;
   std::vector<Parked> parked;
@@ -124,7 +124,8 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
   gather(surroundings.soft, false);
 
   const auto field_round = [&](bool Parked::* matters) -> FieldPtr {
-    // A robot parks at its start from time 0 or else at its goal, and the field depends on no more.
+    // A robot is parked either at its start, from time 0, or at its goal. So its index and that
+    // choice are all that the field depends on.
     Fingerprint fingerprint;
     fingerprint.assign(
         parked,

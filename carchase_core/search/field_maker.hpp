@@ -1,5 +1,5 @@
 // Makes the distance fields that guide one robot's searches. A field that is not connected proves
-// that the robot has no way.
+// that the robot has no path.
 #pragma once
 
 #include "carchase_core/map/heading_field.hpp"
@@ -11,35 +11,38 @@
 
 namespace carchase {
 
-// Fields are for the largest disc that the footprint contains, with the least margin that it keeps
-// near a tight start or goal and the clearance elsewhere.
-// A narrow field covers ways near the shortest, and a wide one long detours too. They span from
-// the end of the departure to where the approach begins.
+// A field treats the robot as the largest disc that fits in its footprint. The disc keeps the
+// robot's smallest margin near a tight start or goal, and the full clearance elsewhere.
+//
+// A narrow field covers only routes near the shortest, and a wide field covers long detours too.
+// Both reach from the end of the straight departure to the beginning of the straight approach.
 class FieldMaker {
  public:
   FieldMaker(const World& world, const TravelRules& rules, const Robot& robot,
              const Margin& at_start, const Margin& at_goal, double clearance);
 
-  // The map for a footprint that keeps the lesser of the two margins.
+  // Returns the map as seen by a footprint that keeps the smaller of the start's and goal's
+  // margins.
   const Obstacles& obstacles() const { return waived_ ? *waived_ : world_->obstacles(); }
 
   std::shared_ptr<const Passages> passages() const;
 
   FieldPtr to_goal(bool wide, const Deadline& deadline) const;
-  // From another pose than the start, over the passages that the tolls are for.
+  // Returns a field for a trip from `from` instead of the start, with extra costs on some cells.
   FieldPtr to_goal(const Pose& from, const CellCosts& cell_costs, const Deadline& deadline) const;
   HeadingField with_headings(const MotionModel& model, const Pose& from,
                              const CellCosts* cell_costs, const Deadline& deadline) const;
-  // One that covers the whole map; null if none is worth keeping, or if it is not connected.
+  // Returns a cached field that covers the whole map. Returns null if such a field is not worth
+  // caching, or if it does not reach the start.
   FieldPtr to_goal(GoalFields& kept, const Deadline& deadline) const;
   FieldPtr to_start(bool wide, const Deadline& deadline) const;
-  // A wide field that leads round parked robots; null if none is parked in time to matter. If it
-  // is not connected, then the hard ones are sure to bar the way.
+  // Returns a wide field that leads round parked robots, or null if none parks soon enough to
+  // matter. If the field is not connected, hard reservations are certain to block every route.
   FieldPtr round_parked(const Surroundings& surroundings, int robot, double expected_time,
                         FieldCache* cache, const Deadline& deadline) const;
 
  private:
-  // Of the disc: the footprint's own, unless that is too far off the map.
+  // Returns the disc's centre. That is the footprint's centre, unless it is too far off the map.
   Point middle_at(const Pose& pose) const;
   FieldPtr make(const Passages& passages, bool backwards, bool wide,
                 const Deadline& deadline) const;
@@ -48,10 +51,12 @@ class FieldMaker {
   TravelRules rules_;
   Robot robot_;
   double clearance_;
-  double radius_;    // of the disc, its margin included
-  double offset_;    // of its middle from the rear axle, when it lies as near to that as it can
-  double overhang_;  // how far off the map its middle may be
-  double leeway_;    // by which parked robots count as smaller, as the margin from them may be less
+  double radius_;    // the disc's radius, including its margin
+  double offset_;    // metres from the rear axle to the disc's centre, at their nearest
+  double overhang_;  // metres by which the disc's centre may be off the map
+  // Metres by which parked robots are shrunk, as the margin from robots may be smaller than that
+  // from walls.
+  double leeway_;
   std::shared_ptr<const Obstacles> waived_;  // null if neither end is near a wall
 };
 

@@ -1,5 +1,6 @@
-// With cache=context, in a live schedule: distance fields that cover the whole map, by their goals.
-// Stations repeat, so most legs get a field for nothing, and one that knows every detour.
+// With cache=context, in a live schedule: a cache of distance fields that cover the whole map, with
+// the goal as the key. Robots visit the same stations again and again. So most legs get a field at
+// no cost, and that field knows every detour.
 #pragma once
 
 #include <array>
@@ -13,7 +14,7 @@ class GoalFields {
   // The goal's x and y, the disc's radius and overhang, and the vehicle's speeds.
   using Key = std::array<double, 6>;
 
-  // A larger field takes longer to make than a leg should.
+  // The most cells of a cached field. A larger one takes longer to make than a leg should to plan.
   static constexpr long kMostCells = 400000;
 
   explicit GoalFields(std::size_t capacity) : cache_(std::min(capacity, kMostFields)) {}

@@ -3,10 +3,15 @@
 namespace carchase {
 namespace {
 
-constexpr int kHeadings = 16, kBearings = 32, kRingBearings = 16;
-// In footprint sizes: the stride of the search along a bearing, and the room that a moved goal
-// keeps beyond the clearance. A car cannot get flush with a wall at its side.
-constexpr double kStride = 0.05, kSpare = 0.02;
+constexpr int kHeadings = 16;      // the headings sampled when any is allowed
+constexpr int kBearings = 32;      // the bearings along which `nearest` searches
+constexpr int kRingBearings = 16;  // the poses on each ring
+// In footprint sizes: the stride of the search along a bearing.
+constexpr double kStride = 0.05;
+// In footprint sizes: the room that a moved goal keeps beyond the clearance. A car cannot get flush
+// with a wall at its side.
+constexpr double kSpare = 0.02;
+// Limits on the search along one bearing: first its strides, and then its bisection steps.
 constexpr int kMostStrides = 200, kHalvings = 10;
 
 }  // namespace
@@ -25,7 +30,8 @@ GoalRegion::GoalRegion(const Robot& robot, const Obstacles& map, double clearanc
     const double heading = 2 * kPi * i / kHeadings;
     if (std::abs(std::sin(heading - robot.goal.yaw)) > 1e-3) headings_.push_back(heading);
   }
-  // In a slot that is askew on the map, none of those may fit.
+  // In a slot that is askew on the map, none of those headings may fit. Then try every degree, and
+  // add the middle of each range of headings that fit.
   const auto fits_at = [&](double heading) { return fits(towards(heading, 0, 0), clearance); };
   if (std::any_of(headings_.begin(), headings_.end(), fits_at)) return;
   constexpr int kFine = 360, kMostAdded = 8;
@@ -79,7 +85,7 @@ std::optional<Pose> GoalRegion::nearest_along(double heading, double bearing, do
   return std::nullopt;
 }
 
-// Half of the bearings follow the map's axes, and half the robot's.
+// Half of the bearings are measured from the map's axes, and half from the robot's heading.
 std::vector<Pose> GoalRegion::nearest(double heading) const {
   const double ample = ample_gap();
   std::vector<Pose> poses;

@@ -1,5 +1,5 @@
-// The poses at which a robot with a free heading or a goal tolerance may end, and which of them
-// have room for it.
+// The poses at which a robot with a free goal heading or a goal tolerance may end, and tests of
+// whether the robot fits there.
 #pragma once
 
 #include <optional>
@@ -12,33 +12,35 @@ namespace carchase {
 
 class GoalRegion {
  public:
-  // `taken` are the places of other robots. The robot and the map must outlive the region.
+  // `taken` are the footprints of other robots. The robot and the map must outlive the region.
   GoalRegion(const Robot& robot, const Obstacles& map, double clearance,
              const std::vector<Box>& taken);
 
   const Robot& robot() const { return robot_; }
   double clearance() const { return clearance_; }
-  // The gap that a goal which has to move should get.
+  // Returns the gap, in metres, that a goal should keep if it has to be moved.
   double ample_gap() const;
-  // The asked one first. For a heading that is free, these are samples.
+  // The allowed headings, with the requested one first. If any heading is allowed, these are
+  // samples.
   const std::vector<double>& headings() const { return headings_; }
   double offset(const Pose& pose) const { return distance(pose, robot_.goal); }
-  // Just within the tolerance.
+  // Slightly less than the tolerance, so that rounding cannot exceed it.
   double radius() const { return robot_.goal_tolerance * (1 - 1e-6); }
 
-  // Whether the robot keeps that gap there, and the map leaves room for its approach.
+  // True if the robot keeps `gap` at the pose, and the map leaves room for its straight approach.
   bool fits(const Pose& pose, double gap) const;
 
-  // Whether no obstacle lies between the pose and the goal. If one does, it may be another room.
+  // True if no obstacle lies between the pose and the goal. Otherwise the pose may be in another
+  // room.
   bool is_in_sight(const Pose& pose) const;
 
-  // The nearest poses with that heading that fit, one in each of many directions. They have the
-  // clearance if any has.
+  // Returns the nearest pose with that heading that fits, for each of many bearings from the goal.
+  // The poses keep the clearance if any pose can.
   std::vector<Pose> nearest(double heading) const;
-  // Poses with that heading on so many rings round the goal, whether they fit or not.
+  // Returns poses with that heading on `rings` circles round the goal, whether they fit or not.
   std::vector<Pose> on_rings(double heading, int rings) const;
-  // Where the robot gets from that pose by turning to the heading, and by then driving on until it
-  // is abreast of the goal. Only those within the tolerance.
+  // Returns the poses that the robot reaches from `from` by turning to the heading, and by then
+  // driving straight until it is level with the goal. Poses outside the tolerance are left out.
   std::vector<Pose> one_bend_from(const Pose& from, double heading) const;
 
  private:
@@ -48,7 +50,7 @@ class GoalRegion {
   const Robot& robot_;
   const Obstacles& map_;
   double clearance_;
-  std::vector<Box> taken_;  // those within reach
+  std::vector<Box> taken_;  // only the footprints that are within reach of the region
   std::vector<double> headings_;
 };
 

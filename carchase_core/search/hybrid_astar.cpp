@@ -3,15 +3,16 @@
 namespace carchase {
 namespace {
 
-// No turn of the main loop adds more than these.
+// The most nodes and tasks that one turn of the main loop can add.
 constexpr std::size_t kMostNodesPerTurn = 4, kMostTasksPerTurn = 64;
 
 using Outcome = SearchResult::Outcome;
 
-// Keeps a node's count within its 16 bits.
+// Keeps a node's count of conflicts within 16 bits.
 constexpr int kMostConflicts = 9999;
 
-// Copying a large buffer in order to grow it would make the search deaf to its deadline.
+// Reserves the full capacity early. Copying a large buffer in order to grow it would take so long
+// that the search could miss its deadline.
 template <class Item>
 void append(std::vector<Item>& items, const Item& item, std::size_t most) {
   if (items.size() == most / 16) items.reserve(most);
@@ -68,7 +69,7 @@ void HybridAStar::begin_search(const SearchQuery& query) {
   ++searches_;
 }
 
-// Adds nothing if a hard robot parks on the goal for good.
+// Adds no node if a hard reservation occupies the goal for ever.
 void HybridAStar::add_root() {
   const SearchQuery& query = *query_;
   const Footprint& footprint = query.model.vehicle.footprint;
@@ -118,7 +119,8 @@ SearchResult HybridAStar::result(Outcome outcome, int last_node) const {
   return {outcome, std::move(path), std::move(departures), conflicts};
 }
 
-// A node on a chain follows it, and is expanded only later, if the chain turns out badly.
+// A node on a chain first follows the chain. Its primitives are queued with a worse priority, so
+// that they are tried only if the chain turns out badly.
 void HybridAStar::visit(int index) {
   const Node& node = nodes_[index];
   weighting_.note_progress(node.costs, checked_);
@@ -147,7 +149,8 @@ void HybridAStar::follow(int index, int link, double head_start) {
   push_move(task);
 }
 
-// A robot that stays at its goal for ever conflicts with all that come there later.
+// Queues the end of the search at this node, if the robot can stay there long enough. A robot that
+// stays at its goal conflicts with every robot that comes there later.
 void HybridAStar::offer_finish(int index) {
   const Node& node = nodes_[index];
   if ((may_conflict() ? node.interval.hard_end : node.interval.end) < node.time + query_->stay)
@@ -163,7 +166,9 @@ void HybridAStar::offer_finish(int index) {
   push(finish);
 }
 
-// Proving that no other is cheaper would take a search of all that lies within its price.
+// Queues the end of the search at this node, if it is a parking spot. To prove a spot the cheapest,
+// the search would have to expand every node within its price. So the search stops at `due`
+// instead.
 void HybridAStar::offer_parking_spot(int index) {
   const Node& node = nodes_[index];
   if (node.interval.end < kInfinity) return;
@@ -193,7 +198,7 @@ void HybridAStar::expand(int index) {
   if (full && (nearest_ < 0 || node.costs.estimate < nodes_[nearest_].costs.estimate))
     nearest_ = index;
 
-  // 2. Try to end here, or an analytic expansion.
+  // 2. Try to park here, or try an analytic expansion.
   if (query_->parking_spot) {
     if (full) offer_parking_spot(index);
   } else if (node.link == kNoLink) {
@@ -218,7 +223,7 @@ void HybridAStar::expand_by(int index, const MotionPrimitive& primitive) {
   if (from.level <= 1 && closed_.covers(cell_of(pose, from.step.margin, 0), time, from.conflicts))
     return;
   const double estimate = expansion_.estimate(pose, time);
-  // No estimate means that the move ends in an obstacle, though a shorter one may not.
+  // An infinite estimate means that the move ends in an obstacle. A shorter move may still be free.
   const bool blocked = estimate == kInfinity;
   Task task(Action::kMove, index, {});
   task.primitive = primitive;
@@ -226,7 +231,7 @@ void HybridAStar::expand_by(int index, const MotionPrimitive& primitive) {
   blocked ? refine(task) : push_move(task);
 }
 
-// Fills in the costs that the move has if nothing is in its way.
+// Queues the move with the costs that it will have if nothing is in its way.
 void HybridAStar::push_move(Task task) {
   const MotionModel& model = query_->model;
   const Node& from = nodes_[task.node];
@@ -280,7 +285,7 @@ void HybridAStar::try_move(const Task& task) {
   const Margin during = least(from.step.margin, *margin);
   const bool tight = !query.at_start.is_full(during);
 
-  // 3. Make the node that it leads to, but for its times.
+  // 3. Make the node that the move leads to, except for its times.
   Node node;
   node.pose = pose;
   node.step = step;
@@ -301,8 +306,9 @@ void HybridAStar::try_move(const Task& task) {
     node.costs.penalty += float(options.duration * pushing_cost(sweep, during.robots, from.time));
   }
 
-  // 4. Check it against the other robots, and add the node for the times at which it can be made.
-  // Only a search that tries hard looks closely at them, or squeezes past them with finer moves.
+  // 4. Check the move against the other robots, and add the node at a time when the move is free.
+  // Only a search with a high effort tests robots precisely, or squeezes past them with finer
+  // moves.
   intervals_.look_at(sweep, during.robots, options.earliest() - options.rest_lead,
                      query.finest_level);
   if (task.forced) return add_in_conflict(task, node, options);
@@ -343,15 +349,16 @@ DepartureOptions HybridAStar::departure_options(const Task& task) const {
   return options;
 }
 
-// Nothing if the move is blocked by an obstacle, or needs a waiver where there is none.
+// Returns the margin at the end of the move. Returns nothing if an obstacle blocks the move, or if
+// the move needs less than the full margin where no waiver allows that.
 std::optional<Margin> HybridAStar::margin_after(const Task& task, const Sweep& sweep,
                                                 const Pose& end) const {
   const SearchQuery& query = *query_;
   const Node& from = nodes_[task.node];
   Margin margin = from.step.margin;
   if (expansion_.on_warm_start(task.link)) {
-    // The warm start is known to be open. But joining it must not renew a waiver that has ended, or
-    // end one on the way in.
+    // The warm start is known to be free of obstacles. But joining it must not renew a waiver that
+    // has ended, or end the waiver under which the robot is entering the goal.
     const Path& warm_start = *query.options.warm_start;
     if (margin != warm_start.margin_before(task.link) ||
         (from.arriving && !expansion_.on_warm_start(nodes_[from.parent].link))) {
@@ -359,8 +366,8 @@ std::optional<Margin> HybridAStar::margin_after(const Task& task, const Sweep& s
     }
     return warm_start.steps[task.link].margin;
   }
-  // Where rules or an approach in reverse raise the estimate, it does not tell how near the goal
-  // is.
+  // A curve near the goal may give up margin. Site rules and a straight approach can raise the
+  // estimate, which then does not show how near the goal is. In those cases any curve may ask.
   if (task.link != kNoLink && (task.costs.estimate < kSearchTuning.arrival_zone * step_time_ ||
                                query.rules.any() || query.approach != 0)) {
     margin = query.at_goal.narrowed(margin, sweep);
@@ -393,12 +400,13 @@ void HybridAStar::set_times(Node& node, const DepartureOptions& options, double 
                       : SafeInterval{node.time, node.time};
 }
 
-// Adds the node for the first time at which its move is free. Returns whether there is one.
+// Adds the node for the first time at which its move is free. Returns false if it never is.
 bool HybridAStar::add_arrivals(const Task& task, Node node, const DepartureOptions& options) {
   const Node& from = nodes_[task.node];
   const double free = intervals_.departure(options, from.interval.end, true);
 
-  // 1. Queue the move again, to be made sooner in conflict with soft robots.
+  // 1. If the robot has to wait, also queue the move to be made sooner, in conflict with soft
+  // robots.
   if (free > options.earliest() && may_conflict()) {
     Task forced = task;
     forced.forced = true;
@@ -409,18 +417,20 @@ bool HybridAStar::add_arrivals(const Task& task, Node node, const DepartureOptio
   if (free == kInfinity) return false;
   set_times(node, options, free, true);
 
-  // 2. Queue it for its next safe interval, if the robot can wait that long.
+  // 2. Queue the move for its next safe interval too, if the robot can wait that long.
   Task later = task;
   later.not_before =
       intervals_.next_opening(free, {options.rest_lead, options.duration}, from.interval.end);
   if (later.not_before < kInfinity && later.not_before <= from.interval.end) push_move(later);
 
-  // 3. Add the node. This comes last, as visiting it looks at other sweeps.
+  // 3. Add the node. This must come last, because visiting the node points `intervals_` at other
+  // sweeps.
   add_node(node, weighting_.priority(task.costs) + kSearchTuning.queue_tolerance * step_time_);
   return true;
 }
 
-// A conflict that goes on from the step before costs little more.
+// Adds the node for a move that conflicts with soft robots. A conflict that continues from the step
+// before costs only a little more.
 void HybridAStar::add_in_conflict(const Task& task, Node node, const DepartureOptions& options) {
   const Node& from = nodes_[task.node];
   const double departure = intervals_.departure(options, from.interval.hard_end, false);
@@ -438,7 +448,8 @@ void HybridAStar::add_in_conflict(const Task& task, Node node, const DepartureOp
   add_node(node, weighting_.priority(task.costs) + kSearchTuning.queue_tolerance * step_time_);
 }
 
-// Braking makes the robot late on the moves before, which must stay free for that long.
+// True if the robot can stop at the node. Braking makes the robot late on the moves before the
+// node, so their areas must stay free for that much longer.
 bool HybridAStar::can_stop(const Node& node) const {
   const Vehicle& vehicle = query_->model.vehicle;
   double to_go = 0;
@@ -452,7 +463,7 @@ bool HybridAStar::can_stop(const Node& node) const {
   return true;
 }
 
-// A node is visited at once, unless it turned out dearer than its move promised.
+// Visits the node at once, unless it costs more than its move was expected to. Then it is queued.
 void HybridAStar::add_node(const Node& node, double expected_priority) {
   if (node.costs.estimate == kInfinity ||
       weighting_.least_cost(node.costs) > query_->options.cost_limit)
@@ -482,9 +493,9 @@ void HybridAStar::refine(const Task& task) {
   push_move(finer);
 }
 
-// A move whose cell is closed gets another try in a smaller cell, in two cases:
+// Queues a move whose cell is closed again with a smaller cell, in two cases:
 // - It is a coarse move from a node that fine moves have lined up with a gap. The node that closed
-//   the cell may be askew, and not get through.
+//   the cell may be askew, and unable to get through the gap.
 // - It is one of several fine moves to and fro in a tight spot, each of which gains only a little.
 void HybridAStar::retry_in_finer_cell(Task task) {
   const int from_level = nodes_[task.node].level;

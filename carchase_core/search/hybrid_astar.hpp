@@ -1,12 +1,13 @@
 // Finds one robot's timed path among others: the spatiotemporal Hybrid A* of CL-CBS (Wen, Liu and
 // Li, arXiv:2011.00441), over safe intervals instead of time steps.
 //
-// A node is expanded into motion primitives, which are halved where they are blocked, or it follows
-// an analytic expansion. Moves are checked only when they leave the open list; most never do.
+// A node either follows an analytic expansion, or is expanded into motion primitives. A blocked
+// primitive is tried again at half the length. A move is checked for collisions only when it leaves
+// the open list, and most moves never do.
 //
-// A path that is found is free of obstacles and hard reservations, and the robot can stay at its
-// end for ever. It need not be the cheapest. The result depends on the query alone, which is what
-// lets it be cached and computed on any thread.
+// The path found is free of obstacles and hard reservations, and the robot can stay at its end for
+// ever. It need not be the cheapest. The result depends only on the query, so it can be cached, and
+// computed on any thread.
 #pragma once
 
 #include "carchase_core/deadline.hpp"
@@ -31,18 +32,18 @@ class HybridAStar {
 
   struct Node {
     Pose pose{};
-    Step step{};                     // that led here
+    Step step{};                     // the step that led here
     double departure = 0, time = 0;  // when that step began and ended
     SafeInterval interval{};
     NodeCosts costs;
     int parent = -1;
-    int link = kNoLink;          // the next to follow
+    int link = kNoLink;          // the link to follow next, if the node is on a chain
     int last_conflict = -1;      // the soft robot that its step conflicts with
-    std::int16_t conflicts = 0;  // since the start
-    std::int8_t level = 0;       // of its step
-    bool arriving = false;       // it has given up its margin to enter the goal
+    std::int16_t conflicts = 0;  // the number of soft conflicts since the start
+    std::int8_t level = 0;       // the refinement level of its step
+    bool arriving = false;       // the robot has given up its margin to enter the goal
     double driven_since_stop = 0;
-    double spare_time = kInfinity;  // for which the floor of its step stays free after it
+    double spare_time = kInfinity;  // seconds for which the step's area stays free after the step
   };
 
   enum class Action : std::uint8_t {
@@ -56,11 +57,11 @@ class HybridAStar {
   struct Task {
     Action action;
     std::int8_t level = 0;
-    bool forced = false;  // a move that is tried again, in conflict with soft robots
+    bool forced = false;  // the move is being tried again, allowing conflicts with soft robots
     int node;
     NodeCosts costs;
     // For kMove:
-    int link = kNoLink;  // that the move is
+    int link = kNoLink;  // the link that the move follows
     MotionPrimitive primitive = {};
     double not_before = 0;  // positive when a move is tried again, in a later safe interval
 
@@ -114,9 +115,9 @@ class HybridAStar {
   std::vector<Nearby> near_;
 
   double step_time_ = 0;
-  long checked_ = 0;  // moves, in this run
-  int nearest_ = -1;  // to the goal, of the expanded nodes with the full margin
-  // The best refuge so far. It is taken once so many moves have been checked.
+  long checked_ = 0;  // the moves checked in this run
+  int nearest_ = -1;  // the expanded node with the full margin that is nearest the goal
+  // The best parking spot so far. The search settles for it once `due` moves have been checked.
   struct {
     int node;
     double cost;

@@ -44,7 +44,8 @@ std::optional<LocalRepair::Result> LocalRepair::run(const Trip& trip, const Path
   return std::nullopt;
 }
 
-// A swerve leads to the end of a bend, or as far as the path may change.
+// Builds the links and anchors of the known path. There is an anchor at the end of each bend, and
+// at the last pose up to which the path may change.
 void LocalRepair::link_known(const Path& known) {
   const MotionModel& model = trip_->model;
   const auto full = [&](int step) { return trip_->at_start.is_full(known.margin_before(step)); };
@@ -154,7 +155,8 @@ int LocalRepair::take(const Branch& branch) {
   return drive(point, 0);
 }
 
-// Braking makes the robot late on the moves before, as in `TimedPath`.
+// True if the robot can stop at the point and stand there until `until`. Braking makes the robot
+// late on the moves before the point, as in `TimedPath`.
 bool LocalRepair::can_stand(int at, double until) {
   const Vehicle& vehicle = trip_->model.vehicle;
   const Point& stop = points_[at];
@@ -245,7 +247,7 @@ void LocalRepair::branch(int at, double departure, const Reservation* blocker) {
   add_swerves(at, blocker, priority);
 }
 
-// By how much the next few steps have to be later, to follow that robot.
+// Returns the seconds by which the next few steps must be delayed to pass behind `robot`.
 double LocalRepair::time_to_clear(int at, double departure, int robot) {
   const MotionModel& model = trip_->model;
   const Point& point = points_[at];
@@ -267,8 +269,9 @@ double LocalRepair::time_to_clear(int at, double departure, int robot) {
   return delay;
 }
 
-// The robot is to leave the point `delay` later than it came. It waits there or a little earlier,
-// wherever it can stand that long. A stop that it makes anyway is the best place.
+// Queues waits that make the robot leave the point `delay` seconds after it would have arrived. The
+// robot waits at the point or a little before it, wherever it can stand that long. The best place
+// is a stop that it makes anyway.
 void LocalRepair::add_wait(int at, double delay, double priority) {
   const MotionModel& model = trip_->model;
   delay += kInstant;
@@ -304,7 +307,7 @@ void LocalRepair::add_swerves(int at, const Reservation* blocker, double priorit
   const double step = model.primitives.step, clearance = trip_->at_start.clearance();
   const double direction = link.step.primitive.direction();
 
-  // 1. See how far the obstacle reaches ahead and to each side. The map is only guessed at.
+  // 1. Find how far the blocker reaches ahead and to each side. For an obstacle of the map, guess.
   double ahead = direction * (footprint.size() + step), middle = 0,
          half_width = footprint.width() / 4;
   if (blocker) {
@@ -324,7 +327,7 @@ void LocalRepair::add_swerves(int at, const Reservation* blocker, double priorit
   });
   if (anchor == anchors_.end()) return;
 
-  // 3. Queue a swerve to either side, from well before and from just before.
+  // 3. Queue a swerve to either side, beginning both just before the blocker and well before it.
   const int first = trip_->departure_steps();
   int from = at, back = 0, last_from = -1;
   for (const int lead : {kTuning.short_lead, kTuning.long_lead}) {
@@ -344,7 +347,8 @@ void LocalRepair::add_swerves(int at, const Reservation* blocker, double priorit
                           kTuning.spare_room * footprint.width();
       const double aside = middle + side * room;
       const double x = abreast.x - aside * abreast.sin, y = abreast.y + aside * abreast.cos;
-      // It faces halfway between the way there and the way on.
+      // The swerve passes through `via`, whose heading is halfway between the directions in and
+      // out.
       const double there = norm(x - origin.x, y - origin.y) + kRounding;
       const double on = norm(anchor->pose.x - x, anchor->pose.y - y) + kRounding;
       const double dx = (x - origin.x) / there + (anchor->pose.x - x) / on;

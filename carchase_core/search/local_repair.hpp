@@ -1,8 +1,9 @@
-// Gets a robot along a known path among other robots, by waits and swerves where it meets them.
+// Adapts a known path to other robots, by adding waits and swerves where the path meets them.
 //
-// It drives ahead until a step is blocked, and branches only there: best first, and deep rather
-// than wide. Each step is looked up for its own few seconds alone, so on open floor this is many
-// times as fast as Hybrid A*. It gives up in tight places.
+// The repair follows the path until a step is blocked, and branches only there. It takes the best
+// branch first, and favours depth over breadth. Each step is tested only for the few seconds in
+// which it is driven. So in open space a repair is many times as fast as Hybrid A*, but in tight
+// places it gives up.
 #pragma once
 
 #include <optional>
@@ -23,8 +24,8 @@ class LocalRepair {
     Departures departures;
   };
 
-  // `known` is checked against the map unless it `is_open`. The trip must have no site rules. Soft
-  // robots count as hard.
+  // Returns the repaired path, or nothing. Set `is_open` if `known` is free of the map's obstacles,
+  // which saves checking it. The trip must have no site rules. Soft robots are treated as hard.
   std::optional<Result> run(const Trip& trip, const Path& known, bool is_open,
                             const Surroundings& surroundings, int robot, const Deadline& deadline);
 
@@ -35,14 +36,14 @@ class LocalRepair {
  private:
   static constexpr int kGoal = -1;
 
-  // Equal steps in a row. Those of the known path come first, in its order.
+  // A run of `count` equal steps. In `links_`, the links of the known path come first, in order.
   struct Link {
     Step step;
     int count, next;
-    int rejoin;        // the first link of the known path that lies after it
-    double remaining;  // the cost from its beginning to the goal
+    int rejoin;        // the first link of the known path that lies after this link
+    double remaining;  // the cost in seconds from the link's beginning to the goal
   };
-  // A link of the known path that a swerve may lead to.
+  // A place where a swerve may rejoin the known path: the beginning of `link`.
   struct Anchor {
     int link;
     Pose pose;
@@ -53,9 +54,10 @@ class LocalRepair {
     Step step;
     double departure, time, penalty, driven_since_stop;
     int parent;
-    int link, taken;  // what lies ahead: so many of that link's steps are behind it
+    int link, taken;  // the link ahead, and how many of its steps the robot has already driven
   };
-  // A wait at a point, or a swerve from there.
+  // A way to go on from a point: a wait until `departure`, or a swerve through `via` to the anchor
+  // `rejoin`. For a swerve, `departure` holds its expected extra cost instead.
   struct Branch {
     double priority;
     int point;
@@ -68,19 +70,20 @@ class LocalRepair {
 
   enum class Trial { kBlocked, kShortSwerve, kLongSwerve };
 
-  // Whether that has not yet happened at about that pose and time. It has then.
+  // Records the trial. Returns false if it was already made at about that pose and time.
   bool is_new(const Pose& pose, double time, Trial trial);
   void link_known(const Path& known);
   int link_curve(const Curve& curve, int next, int rejoin);
   double remaining(int link, int taken = 0) const;
   Result result(int last) const;
 
-  // These return the point at the goal, or -1.
+  // `take` and `drive` return the index of the point at the goal, or -1 if they do not get there.
   int take(const Branch& branch);
   int drive(int from, double departure);
   bool can_stand(int at, double until);
 
-  // The next step from the point is blocked by that robot, or else by the map.
+  // Queues waits and swerves for a point whose next step is blocked. `blocker` is null if the map
+  // blocks the step.
   void branch(int at, double departure, const Reservation* blocker);
   double time_to_clear(int at, double departure, int robot);
   void add_wait(int at, double delay, double priority);
@@ -96,7 +99,8 @@ class LocalRepair {
   std::vector<Branch> open_;
   ClosedSet closed_;
   double least_to_go_ = 0;
-  std::vector<int> setbacks_;  // for each stretch of the way: how often the robot was blocked there
+  // For each stretch of the path, how often the robot was blocked there.
+  std::vector<int> setbacks_;
   std::uint64_t runs_ = 0, branches_ = 0;
 };
 

@@ -1,8 +1,8 @@
-// The open list of Hybrid A*, with one heap for each level of primitive.
+// The open list of Hybrid A*, with one heap for each refinement level of the motion primitives.
 //
-// Fine moves go first only where they promise more than every coarse one, and they get a fixed
-// share of the work. So a tight spot is refined at once, while a dead end costs at most a constant
-// factor.
+// A fine move goes first only if its priority is better than that of every coarse move, and fine
+// moves get at most a fixed share of the work. So the search refines a tight spot at once, while
+// refining a dead end slows it by at most a constant factor.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +16,7 @@ namespace carchase {
 
 class OpenList {
  public:
-  // A fine move must promise `handicap` more for each level.
+  // Empties the list. From then on, `handicap` is added to an item's priority for each level.
   void clear(double handicap) {
     for (auto& heap : heaps_) heap.clear();
     closed_.fill(0);
@@ -31,7 +31,7 @@ class OpenList {
     deepest_ = std::max(deepest_, level);
   }
 
-  // For when the priorities of all items have changed.
+  // Recomputes the priority of every item.
   template <class PriorityOf>
   void reorder(PriorityOf priority_of) {
     for (int level = 0; level <= deepest_; ++level) {
@@ -43,7 +43,8 @@ class OpenList {
 
   void count_closed(int level) { ++closed_[level]; }
 
-  // The item with the lowest priority value, of the levels that are within their share; -1 if none.
+  // Removes and returns the item with the lowest priority value, among the levels that are within
+  // their share of the work. Returns -1 if the list is empty.
   int pop() {
     int best = heaps_[0].empty() ? -1 : 0;
     for (int level = 1; level <= deepest_; ++level) {

@@ -73,7 +73,8 @@ double PathEditor::cramping(const Pose& from, const Step& own) const {
     const double middle = (room + too_much) / 2;
     (map.hits(sweep, middle) ? too_much : room) = middle;
   }
-  // Squared in part, so that a robot keeps to the middle of an aisle.
+  // The penalty grows faster than the lack of room, so that a robot keeps to the middle of an
+  // aisle.
   const double lack = 1 - room / preferred_;
   return kTuning.cramping_weight * lack * (1 + lack) * model_.duration(own.primitive);
 }
@@ -124,7 +125,8 @@ bool PathEditor::replace(int first, int last, const std::vector<Arc>& arcs) {
   return replace_by(first, last, arcs);
 }
 
-// Room is never worth a cusp.
+// True if the new stretch is better once the penalties for lack of room count too. `gain` is the
+// true cost that it saves. More room never justifies an extra cusp.
 bool PathEditor::gains_with_room(int first, int last, double gain) {
   new_cramping_.assign(steps_.size(), -1.0);
   if (gain >= most_for_room_) return true;
@@ -148,7 +150,8 @@ bool PathEditor::gains_with_room(int first, int last, double gain) {
   return gain >= 0;
 }
 
-// The robot sets off as soon as it did before and arrives as late, with one wait on the way.
+// Times the new stretch so that it begins and ends when the old one did, with at most one wait.
+// Returns false if other robots do not allow that.
 bool PathEditor::find_times(int first, int last) {
   const int count = static_cast<int>(steps_.size());
   poses_.assign(1, pose(first));

@@ -1,5 +1,6 @@
-// Replaces stretches of a path by other arcs, where those are cheaper and free. The path keeps its
-// ends. Only what has the full margin may change, and neither the departure nor the approach.
+// Replaces stretches of a path with other arcs that are cheaper and free of collisions. The path
+// keeps its start and end. Only steps with the full margin may change, and the straight departure
+// and approach never do.
 #pragma once
 
 #include "carchase_core/search/trip.hpp"
@@ -8,8 +9,8 @@
 
 namespace carchase {
 
-// The other robots, and when this one drives each step among them. A new stretch must be free at
-// about the time at which the robot would come; the waits along it have yet to be found.
+// The other robots, and the time at which the edited robot begins each step. A new stretch must be
+// free at about the time when the robot would get there. The exact waits are found after editing.
 struct EditingTraffic {
   LookAhead& others;
   Departures departures;
@@ -17,42 +18,46 @@ struct EditingTraffic {
 
 class PathEditor {
  public:
-  // Steps from `first` up to `last` that make one arc. The two ends of what may change count too.
+  // The steps from `first` up to `last`, which form one arc. Straights count as bends too if they
+  // follow a cusp, or lie at either end of the part that may change.
   struct Bend {
     int first, last;
   };
 
-  // A step pays for having less room than `preferred_clearance`, but only a little of that counts
-  // against the true cost of a change.
+  // A step with less room than `preferred_clearance` pays a penalty: see `cramping`. One change may
+  // add only a little true cost in order to lower that penalty.
   PathEditor(Path& path, const Trip& trip, double preferred_clearance,
              EditingTraffic* traffic = nullptr);
 
   const Trip& trip() const { return trip_; }
   double preferred_clearance() const { return preferred_; }
-  // The steps that may change.
+  // The steps from `first()` up to `last()` may change.
   int first() const { return first_; }
   int last() const { return last_; }
   const std::vector<Bend>& bends() const { return bends_; }
   const Step& step(int index) const { return path_.steps[index]; }
-  // Before the path it is the trip's entry, and after it empty.
+  // Returns the step's arc. Before the path that is the trip's entry, and after the path an empty
+  // arc.
   Arc primitive(int step) const {
     if (step < 0) return trip_.entry;
     return step < int(path_.steps.size()) ? path_.steps[step].primitive : Arc{};
   }
-  // Before a step that may change, or after the last of those.
+  // Return the pose and the cost so far at the beginning of a step, which may be at most `last()`.
   const Pose& pose(int step) { return point(step).pose; }
   double cost_before(int step) { return point(step).cost; }
 
-  // Until then, dear floor counts for more than it costs. A rough path round it may look dearer
-  // than a line through it only because it has yet to be pulled taut.
+  // Until this is called, a change that enters slow or costly areas is charged more than their true
+  // cost. A rough path round such an area may look costlier than a line through it only because it
+  // has not been shortened yet.
   void stop_being_wary() { wariness_ = 0; }
 
-  // What the step costs for its lack of room.
+  // Returns the step's penalty, in seconds, for having less room than the preferred clearance.
   double cramping(const Pose& from, const Step& step) const;
   double cramping(int step);
 
   Curve curve(const Pose& from, const Pose& to, int direction) const;
-  // The arcs must lead from `pose(first)` to `pose(last)`. Returns whether they were taken.
+  // Replaces the steps from `first` up to `last` with the arcs, if those are free and cheaper. The
+  // arcs must lead from `pose(first)` to `pose(last)`. Returns true if the path has changed.
   bool replace(int first, int last, const Curve& curve);
   bool replace(int first, int last, const std::vector<Arc>& arcs);
 
@@ -76,15 +81,15 @@ class PathEditor {
   const Trip& trip_;
   const MotionModel& model_;
   double preferred_;
-  double most_for_room_;  // seconds, in one change
+  double most_for_room_;  // the most seconds that one change may add in order to gain room
   double wariness_;
   EditingTraffic* traffic_;
   int first_ = 0, last_ = 0;
   std::vector<Bend> bends_;
-  std::vector<Waypoint> points_;  // before each step; empty until one is asked for
-  std::vector<double> cramping_;  // of each step; negative until it is known
+  std::vector<Waypoint> points_;  // the beginning of each step; empty until first needed
+  std::vector<double> cramping_;  // each step's penalty; negative until it is computed
 
-  // Of the new stretch.
+  // The new stretch that is being tried.
   std::vector<Step> steps_;
   std::vector<double> new_cramping_;
   std::vector<Pose> poses_;

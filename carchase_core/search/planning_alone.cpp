@@ -39,7 +39,8 @@ class AloneSearch {
     return Reachability::kReached;
   }
 
-  // If there is no way with the usual margins at a tight start or goal, it tries again with less.
+  // Searches with the usual margins. If that fails at a tight start or goal, tries smaller margins,
+  // and at last wriggling.
   Reachability find(int most_effort) {
     const Reachability first_try = search(most_effort);
     if (first_try == Reachability::kReached) return first_try;
@@ -56,9 +57,8 @@ class AloneSearch {
   }
 
  private:
-  // Wriggles out of the start and into the goal, and plans between them as a trip of its own. It
-  // skips an end that needs a straight departure or approach. Returns true if it has adopted a
-  // path.
+  // Wriggles out of the start and into the goal, and plans the rest as a separate trip. An end that
+  // needs a straight departure or approach is not wriggled. Returns true if it has adopted a path.
   bool wriggle() {
     if (!model_.allows(1) || !model_.allows(-1)) return false;
     const MotionModel model = model_.backwards();
@@ -91,7 +91,8 @@ class AloneSearch {
     return true;
   }
 
-  // Returns true, and adopts the path, if swerves get the cheapest curve past what blocks it.
+  // Tries to get the cheapest curve past the obstacles by swerves. Returns true if it has adopted a
+  // path.
   bool try_swerving() {
     if (at_start_.is_tight() || at_goal_.is_tight() || robot_.departure != 0 ||
         robot_.approach != 0 || agent_.entry.length != 0 ||
@@ -158,8 +159,9 @@ class AloneSearch {
       agent_.field = nullptr;
   }
 
-  // Many robots need no search, and most no distance field. So each is tried only if it is needed.
-  // But only a field knows the site's rules.
+  // Tries the cheap methods first, because many robots need no search, and most need no distance
+  // field. On a site with rules it skips the searches without a field, as only a field knows the
+  // rules.
   Reachability search(int most_effort) {
     const bool has_field = recall_field();
     if (try_direct_curve()) return Reachability::kReached;
@@ -175,7 +177,8 @@ class AloneSearch {
     }
 
     make_field();
-    // A curve over dear floor is only a fallback: the search would follow it as its warm start.
+    // A direct curve through costly areas is kept only as a fallback. If it stayed in
+    // `agent_.alone`, the search would follow it as its warm start.
     const TimedPathPtr direct = std::exchange(agent_.alone, nullptr);
     const Reachability outcome = direct                       ? search_from_both_ends(0)
                                  : !agent_.field->connected() ? Reachability::kCutOff
@@ -193,7 +196,8 @@ class AloneSearch {
                             deadline_);
   }
 
-  // Three things take turns, with more effort in each round, until one of them has an answer.
+  // Alternates a forward search, a backward search and a proof that there is no path. Each round
+  // has more effort, until one of the three succeeds.
   Reachability search_from_both_ends(int most_effort) {
     const Footprint& footprint = model_.vehicle.footprint;
     const Box start = footprint.at(robot_.after_departure());
@@ -221,8 +225,8 @@ class AloneSearch {
       if (result.outcome == Outcome::kFound) return adopt(std::move(result.path));
       const bool start_boxed_in = result.outcome == Outcome::kExhausted;
 
-      // 2. Search from the goal, as a tight spot is much easier to get out of than into. However
-      // far that gets, it is the warm start of the next round.
+      // 2. Search backwards from the goal, as a tight spot is much easier to leave than to enter.
+      // Even if this search fails, its partial path is the warm start of the next round.
       if (effort == 0 || widen) to_start = agent_.fields.to_start(widen, deadline_);
       result = search_empty_map(model_, true, query, agent_.budget(effort), to_start.get());
       const bool goal_boxed_in = result.outcome == Outcome::kExhausted;
@@ -233,8 +237,9 @@ class AloneSearch {
         return adopt(agent_.path_into_goal);
       }
 
-      // 3. Try to prove that there is no way. Running out of moves proves it only for a robot that
-      // cannot reverse: one that can might wriggle out by finer moves than the search has.
+      // 3. Try to prove that there is no path. Running out of moves is a proof only for a robot
+      // that cannot reverse. Any other robot might wriggle out with finer moves than the search
+      // has.
       if (effort == 0 && is_cut_off_by_one_way(kTuning.one_way_fineness))
         return Reachability::kOneWay;
       if (!model_.allows(-1)) {
@@ -251,7 +256,8 @@ class AloneSearch {
     return Reachability::kTooHard;
   }
 
-  // Searches without a warm start. A search backwards gives the path out of the goal.
+  // Searches without other robots or a warm start. A backward search returns a path out of the
+  // goal.
   SearchResult search_empty_map(MotionModel model, bool backwards, const SearchOptions& options,
                                 long budget, const DistanceField* field) const {
     if (backwards) model = model.backwards();
@@ -268,8 +274,9 @@ class AloneSearch {
     return buffers_.search.run(query, deadline_);
   }
 
-  // A greedy search turns round wherever it is, in as many moves as that takes. The other end may
-  // be the easier one to manoeuvre from.
+  // Searches again from each end, with costlier cusps, if the path has many. A greedy search turns
+  // the robot round wherever it happens to be, however many cusps that takes. The other end of the
+  // trip may have more room for the manoeuvre.
   void seek_fewer_cusps() {
     const MotionModel model = model_.shunning_cusps();
     const double dearer = model.cusp_penalty() - model_.cusp_penalty();
@@ -301,7 +308,7 @@ class AloneSearch {
     return adopt_as_it_is(path);
   }
 
-  // Makes the path the robot's path alone, unless the present one is cheaper.
+  // Stores the path as `agent_.alone`, unless the path stored there is cheaper.
   Reachability adopt_as_it_is(const Path& path) {
     const TimedPathPtr found = agent_.timed_without_waits(path);
     if (!agent_.alone || found->cost < agent_.alone->cost) agent_.alone = found;

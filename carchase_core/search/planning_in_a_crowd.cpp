@@ -5,8 +5,9 @@ namespace {
 
 constexpr const CrowdTuning& kTuning = kCrowdTuning;
 
-// A robot counts if it is likely to stand by the time that this one comes by. Hard ones close
-// their cells, unless `hard_cost` is finite.
+// Returns extra costs for the cells of the robots that are likely to have parked by the time this
+// robot comes by. Robots that cannot be pushed get `hard_cost`, which closes their cells if it is
+// infinite. `parking` is the time from which this robot's goal is free.
 CellCosts cell_costs_round_parked(const Agent& agent, const LowLevelQuery& query,
                                   double setting_off, const Passages& passages, const Pose& from,
                                   double parking, double hard_cost) {
@@ -43,7 +44,8 @@ TimedPathPtr plan_in_crowd(const SingleAgentPlanner& planner, const LowLevelQuer
   const Pose from = after ? after->end() : agent.robot.after_departure();
   double share = query.budget_share;
 
-  // 1. Make the fields. If robots seem to leave no way, the search is likely to fail.
+  // 1. Make the fields. If parked robots seem to block every route, the search is likely to fail,
+  // and gets a smaller budget.
   FieldPtr field = agent.field;
   std::optional<HeadingField> headings;
   const std::shared_ptr<const Passages> passages = agent.fields.passages();

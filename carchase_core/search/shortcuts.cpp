@@ -4,7 +4,7 @@
 
 namespace carchase {
 
-// From each bend it tries the farthest one, and then ever nearer ones.
+// From each bend, tries a shortcut to the farthest bend first, and then to ever nearer ones.
 bool take_shortcuts(PathEditor& editor, std::size_t most_bends) {
   const std::vector<PathEditor::Bend>& bends = editor.bends();
   bool changed = false;

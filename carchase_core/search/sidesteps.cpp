@@ -37,18 +37,19 @@ class Sidestepping {
   }
 
  private:
-  // What a step costs beyond its cost on an open, plain floor.
+  // Returns the step's burden: the seconds that site rules and lack of room add to its cost.
   double burden(int step) {
     return trip_.model.surcharge(editor_.step(step)) + editor_.cramping(step);
   }
   double metres(int step) const { return std::abs(editor_.primitive(step).length); }
 
-  // A shift that suits one heading is no use for another.
+  // True if `step` has turned too far from `first` for one sideways shift to suit both.
   bool begins_a_part(int first, int step) {
     return std::abs(editor_.pose(step).yaw - editor_.pose(first).yaw) > kTuning.most_turn_in_shift;
   }
 
-  // Tries all of the steps, and then only those that are about as bad as the worst.
+  // Tries to shift all of the steps, and then only those whose burden is nearly the worst. Returns
+  // true if the path has changed.
   bool relieve(int first, int last) {
     const auto per_metre = [&](int step) { return burden(step) / metres(step); };
     int worst = first;
@@ -70,7 +71,8 @@ class Sidestepping {
     return false;
   }
 
-  // Metres to the left: the least that relieve the step as far as any do.
+  // Returns the smallest shift that lowers the step's burden as far as any shift does. It is in
+  // metres to the left.
   double best_shift(int index) {
     const Step& own = editor_.step(index);
     const Pose from = editor_.pose(index), frame = advance(from, own.primitive.part(0.5));
@@ -94,15 +96,16 @@ class Sidestepping {
     return best;
   }
 
-  // The step that begins at least so many metres on, or back if they are negative; or the farthest
-  // that may change.
+  // Returns the step that begins at least `distance` metres after `step`, or before it for a
+  // negative distance. The result stays within the part of the path that may change.
   int walk(int step, double distance) const {
     for (double left = distance; left > 0 && step < editor_.last(); ++step) left -= metres(step);
     for (double left = -distance; left > 0 && step > editor_.first();) left -= metres(--step);
     return step;
   }
 
-  // Curves that begin and end in the neighbouring bends add least steering, so they go first.
+  // Shifts the steps from `first` up to `last`. Joining curves that begin and end in the
+  // neighbouring bends add the least steering, so they are tried first.
   bool shift(int first, int last, const Point& by) {
     const double lead = kTuning.lead * std::sqrt(norm(by.x, by.y) * vehicle_.turning_radius);
     first = std::max(first, walk(editor_.first(), lead));
@@ -141,7 +144,7 @@ class Sidestepping {
 
 }  // namespace
 
-// The curves of a sidestep meet the path at odd places, which shortcuts then mend.
+// The curves of a sidestep join the path at awkward places, so shortcuts follow each pass.
 bool take_sidesteps(Path& path, const Trip& trip, double preferred_clearance,
                     EditingTraffic* traffic, const Deadline& deadline) {
   PathEditor editor(path, trip, preferred_clearance, traffic);

@@ -32,7 +32,7 @@ LowLevelResult SingleAgentPlanner::plan(const LowLevelQuery& query) const {
   SearchResult result = search_forwards(agent.model, query, moves, field.get());
   if (result.outcome != Outcome::kFound) return {nullptr, result.outcome == Outcome::kExhausted};
   TimedPathPtr path = agent.timed(std::move(result.path), std::move(result.departures));
-  // A robot that was told to set off late would be hastened again.
+  // Do not straighten the path of a robot that was told to set off late: that would drop the wait.
   if (!query.straighten || result.conflicts > 0 || query.earliest_departure > 0)
     return {path, false};
   path = straighten(path, query.surroundings);

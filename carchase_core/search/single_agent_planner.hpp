@@ -1,7 +1,7 @@
 // The low level of every solver: finds timed paths for one robot among other robots.
 //
-// The robot's path alone is the warm start of each search, so the agent must have been planned
-// alone. A planner is a cheap view of an agent. A solver may make any number, on any thread.
+// The robot's path alone is the warm start of each search, so `plan_alone` must have run on the
+// agent. A planner holds only references, so a solver may make any number of them, on any thread.
 #pragma once
 
 #include "carchase_core/search/agent.hpp"
@@ -11,7 +11,7 @@
 
 namespace carchase {
 
-// What one thread needs for searching.
+// The memory that one thread reuses from search to search.
 struct SearchBuffers {
   HybridAStar search;
   LocalRepair repair;
@@ -27,18 +27,19 @@ inline void count_searches(const std::vector<SearchBuffers>& all, SearchCounters
   }
 }
 
-// A warm start must lead from start to goal. Without one, the robot's path alone is taken.
+// A solver's request for a path. A warm start must lead from start to goal. If there is none, the
+// robot's path alone is used.
 struct LowLevelQuery : SearchOptions {
-  int effort = 0;            // each step allows four times the work, and finer moves
-  double budget_share = 1;   // of the work that the effort allows
-  bool straighten = true;    // a path that has no conflicts
-  bool cache_fields = true;  // only if robots are parked at their starts or goals
+  int effort = 0;            // each level allows four times the work, and finer moves
+  double budget_share = 1;   // the share of that work which this search may use
+  bool straighten = true;    // take shortcuts on the path found, if it has no conflicts
+  bool cache_fields = true;  // must be false if robots park elsewhere than at their starts or goals
   const std::vector<ConstraintSpot>* spots = nullptr;  // for cache=paper
 };
 
 struct LowLevelResult {
   TimedPathPtr path;  // null if none was found
-  bool exhausted;     // because every move was tried, not for want of effort
+  bool exhausted;     // the search failed after trying every move, not for lack of budget
 };
 
 class SingleAgentPlanner {
@@ -49,11 +50,13 @@ class SingleAgentPlanner {
 
   // The same query always gives the same result.
   LowLevelResult plan(const LowLevelQuery& query) const;
-  // Returns the known path with waits and swerves that avoid all others; null if that is not easy.
+  // Returns the known path with waits and swerves that avoid all other robots. Returns null if
+  // `LocalRepair` fails, or if the site has rules.
   TimedPathPtr repair(const Path& known, const Surroundings& surroundings) const;
-  // Returns the path, or a cheaper one with fewer bends that has no conflict in the surroundings.
+  // Returns a cheaper path with fewer bends and no conflicts, or else the given path.
   TimedPathPtr straighten(TimedPathPtr path, const Surroundings& surroundings) const;
-  // Returns the path, or one without conflicts that has more room or avoids costly areas.
+  // Returns a path without conflicts that has more room or avoids costly areas, or else the given
+  // path.
   TimedPathPtr sidestep(TimedPathPtr path, const Surroundings& surroundings) const;
 
   // The other kinds of search in this folder are built from the next three functions.
@@ -65,15 +68,16 @@ class SingleAgentPlanner {
   SearchResult search_forwards(const MotionModel& model, const LowLevelQuery& query, long budget,
                                const DistanceField* field) const;
   // Runs the search from the end of `head`, or from the robot's start if `head` is null. Returns
-  // the whole path, which includes `head`, or null. A whole warm start must include `head` too.
+  // the whole path, including `head`, or null. A warm start that begins at the robot's start must
+  // include `head` too.
   TimedPathPtr search_after(const TimedPath* head, SearchQuery search) const;
 
  private:
-  // Returns the path, or one without conflicts that has fewer cusps.
+  // Returns a path without conflicts that has fewer cusps, or else the given path.
   TimedPathPtr seek_fewer_cusps(TimedPathPtr path, LowLevelQuery query,
                                 const DistanceField* field) const;
-  // Returns null unless waits alone get the robot along the path without conflicts, within the
-  // cost.
+  // Returns the path with waits that avoid all conflicts. Returns null if waits are not enough, or
+  // if the result would cost `cost_limit` or more.
   TimedPathPtr wait_along(const Path& path, const Surroundings& surroundings,
                           double cost_limit) const;
 };

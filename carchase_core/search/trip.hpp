@@ -1,5 +1,5 @@
-// What every path of one robot must keep to, whoever makes it: the vehicle's moves, the map, the
-// site's rules, and the straights at its ends.
+// The constraints on every path of one robot, whichever search or editor makes it: the vehicle's
+// moves, the map, the site's rules, and the straight departure and approach.
 #pragma once
 
 #include "carchase_core/map/travel_rules.hpp"
@@ -13,19 +13,20 @@ struct Trip {
   const TravelRules& rules;
   const EndpointClearance& at_start;
   double departure = 0, approach = 0;  // as in `Robot`
-  Arc entry = {};  // on which the robot rolls in at the start; empty if it rests there
+  Arc entry = {};  // the arc on which the robot is moving at the start; empty if it is at rest
 
-  // How many steps of a path are those straights.
+  // The numbers of steps that the straight departure and approach take.
   int departure_steps() const { return model.primitives.count_in_line(departure); }
   int approach_steps() const { return model.primitives.count_in_line(approach); }
 
-  // Fills in what the site's rules make of the step. Returns whether they allow it.
+  // Fills in the step's speed limit and extra cost from the site's rules. Returns false if the
+  // rules forbid the step.
   bool judge(const Pose& from, Step& step) const {
     return !rules.any() || rules.judge(from, step, model);
   }
 
-  // Cuts the arcs into steps, and appends those. Returns false at the first that is blocked or
-  // forbidden.
+  // Cuts the arcs into steps, and appends them to `steps`. Returns false at the first step that is
+  // blocked or forbidden.
   template <class Arcs>
   bool lay(const Arcs& arcs, Pose from, const Margin& margin, std::vector<Step>& steps) const {
     return model.primitives.all_in(arcs, [&](const MotionPrimitive& primitive) {

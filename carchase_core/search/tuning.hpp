@@ -1,8 +1,9 @@
-// The tuning of the search for one robot. Other values would give other plans, or take other times,
-// but the plans would be as valid.
+// The tuning of the search for one robot. Other values would change the plans and the planning
+// time, but the plans would still be valid.
 //
-// A value "in steps" is a multiple of `MotionModel::step_time`, so it suits vehicles of any size
-// and speed. Work is counted in moves checked, never in seconds, so results are repeatable.
+// A time or cost "in steps" is a multiple of `MotionModel::step_time`, the cost of one straight
+// motion primitive. So it suits vehicles of any size and speed. Work is counted in moves checked
+// for collisions, never in seconds, so that results are repeatable.
 #pragma once
 
 #include <cstddef>
@@ -15,244 +16,331 @@ namespace carchase {
 struct HybridAStarTuning {
   // In steps: added to a fine move's priority for each level, so that coarse moves are tried first.
   double refinement_handicap = 0.7;
-  // Limits the work on fine moves: a level may close one node for every `coarse_nodes_per_fine`
-  // that a coarser level has closed. The coarser count starts at `free_coarse_nodes`.
-  long coarse_nodes_per_fine = 3, free_coarse_nodes = 24;
+  // Limits the work on fine moves: a level may close one node for every this many that a coarser
+  // level has closed.
+  long coarse_nodes_per_fine = 3;
+  // Nodes added to the coarser level's count, so that a search can begin with fine moves.
+  long free_coarse_nodes = 24;
   // In steps: a node on an analytic expansion at first only follows that curve. Its ordinary
-  // primitives are tried once the curve has become this much dearer, plus the steering time.
+  // primitives are tried once the curve's priority has worsened by this much, plus the steering
+  // time.
   double stay_on_curve = 0.3;
-  // The share of the steering penalty that primitives pay. Shortcuts remove most of their steering.
+  // The share of the steering penalty that primitives pay. It is low because shortcuts later remove
+  // most of their steering.
   double steering_share = 0.4;
-  // In steps: a node that is no more than this dearer than its move promised skips the queue.
+  // In steps: a new node is visited at once, without being queued, if it costs at most this much
+  // more than its move was expected to.
   double queue_tolerance = 0.1;
-  // In steps from a tight goal: from here on, a curve may give up the full margin.
+  // In steps: within this estimated cost of a tight goal, a curve may give up the full margin.
   double arrival_zone = 6;
-  // The share of the conflict cost for each further move in conflict with the same robot.
+  // The share of the conflict cost that each further move in conflict with the same robot pays.
   double lasting_conflict_share = 0.1;
-  // A node that reaches a closed cell sooner than its visitor did is still dropped, unless the
-  // visitor's time exceeds its own by this factor plus so many steps.
+  // A node that reaches a closed cell sooner than the earlier visitor is still dropped, unless the
+  // visitor's time is at least `late_visit_factor` times the node's, plus `late_visit_steps` steps.
   double late_visit_factor = 1.15, late_visit_steps = 2;
-  // After its first refuge, a search looks for a cheaper one until it has checked this many times
-  // the moves, plus so many.
+  // A search that finds its first parking spot after n moves looks for a cheaper one until it has
+  // checked `parking_work_factor` * n + `parking_extra_work` moves.
   double parking_work_factor = 1.3;
   long parking_extra_work = 120;
-  // With these, one search holds at most about 200 MB.
+  // The most nodes and queued tasks of one search. They limit its memory to about 200 MB.
   std::size_t most_nodes = 1 << 19, most_tasks = 1 << 20;
 };
 
 struct DynamicWeightingTuning {
-  // Moves checked without getting a step nearer the goal, after which the search has stalled.
+  // The search has stalled once it has checked this many moves without getting a step nearer the
+  // goal.
   long patience = 150;
-  // In a long search, patience is the moves checked so far divided by this.
+  // A long search waits longer for its next stall: for the moves checked so far, divided by this.
   long patience_divisor = 16;
-  // Each stall multiplies the weight of the cost so far by this, down to a least share.
-  double cost_decay = 0.6, least_cost_share = 0.05;
-  // Likewise the weight of conflicts, in the second half of the budget.
+  // Each stall multiplies the weight of the cost so far by this factor. The weight begins at 1.
+  double cost_decay = 0.6;
+  // The lowest value of that weight.
+  double least_cost_share = 0.05;
+  // In the second half of the budget, each stall multiplies the weight of conflicts by this factor.
   double conflict_decay = 0.75;
-  // While the goal is taken, a second still to be waited counts as this much of one to be driven.
+  // While the goal is occupied, each second still to wait counts as this many seconds of cost to
+  // go.
   double waiting_share = 0.25;
 };
 
 struct AnalyticExpansionTuning {
-  // A long curve is dear to follow, so for every so many of its primitives one node goes without.
+  // A long curve is slow to check. So after a curve to the goal, one node gets no curve for every
+  // this many primitives in that curve.
   long primitives_per_skipped_node = 4;
-  // Nodes expanded without a result, after which every other curve aims at the warm start.
+  // After this many expanded nodes, every second curve aims at the warm start instead of the goal.
   long nodes_before_rejoining = 150;
-  // Such a curve may cost this many times the estimate to the goal, plus one full circle.
+  // A curve to the warm start may cost this many times the estimate to the goal, plus a full
+  // circle.
   double rejoin_detour = 1.3;
-  // No more curves are made once they hold this many primitives.
+  // A search makes no more curves once they hold this many primitives in all.
   std::size_t most_links = 1 << 20;
 };
 
-// All in steps.
 struct LocalRepairTuning {
-  // It gives up once it has tried so many, and so many for each that it has got nearer the goal.
+  // The repair gives up once it has tried this many steps and branches, plus `work_per_step` for
+  // each step that it has got nearer the goal.
   double base_work = 100, work_per_step = 4;
-  // A trial is not repeated at about the same pose within this time.
+  // In steps: two trials at about the same pose count as the same within this time.
   double same_time = 2;
-  // On the cost still to go where the robot was blocked.
+  // The heuristic weight: a branch's priority includes this many times the cost to go.
   double weight = 1.2;
-  // Each time that it is blocked within one stretch, the branches there cost more.
-  double stretch = 8, setback_cost = 0.5;
-  // A robot that crosses is awaited if it comes onto the next so many steps within that time.
+  // In steps: the length of the stretches of path in which setbacks are counted. A setback is a
+  // blocked step.
+  double stretch = 8;
+  // In steps: added to a branch's priority for each earlier setback in its stretch.
+  double setback_cost = 0.5;
+  // A robot that waits for another checks this many of its own next steps against that robot.
   int crossing_steps = 3;
+  // In steps: it also waits if the other robot comes onto one of those steps within this time.
   double crossing_time = 5;
-  // A wait is sought so far back, and a stop that could be made longer so far.
-  int steps_back = 12, steps_back_to_a_stop = 6;
-  double stop_cost = 0.5, cost_per_step_back = 0.02;
-  // A robot gets to its goal so long after the last other has crossed it.
+  // The most steps of the path to go back in search of a place to wait.
+  int steps_back = 12;
+  // The most steps of the path to go back in search of an existing stop that can be made longer.
+  int steps_back_to_a_stop = 6;
+  // In steps: added to the priority of a wait that needs a new stop.
+  double stop_cost = 0.5;
+  // In steps: added to the priority of a wait or swerve for each step that it begins earlier.
+  double cost_per_step_back = 0.02;
+  // In steps: a robot whose goal another has yet to cross aims to arrive this long afterwards.
   double parking_lead = 2;
-  // A swerve begins so far before the block, and leads to no bend nearer than the third.
+  // The steps of the path before the blocked step at which a short and a long swerve begin.
   int short_lead = 3, long_lead = 10;
+  // In lengths of a straight primitive: the least distance from the blocker at which a swerve
+  // rejoins the path, unless no anchor is that far.
   double nearest_anchor = 6;
-  // In the robot's widths: the room that a swerve leaves.
+  // In robot widths: the room that a swerve leaves beside the blocker, beyond the clearance.
   double spare_room = 0.3;
-  // What a swerve is expected to cost beyond its length, and the most that it may.
-  double swerve_cost = 1.5, dearest_swerve = 14;
-  // One that turns out no more than this dearer than the next best skips the queue.
+  // In steps: what a swerve is expected to cost on top of its extra length.
+  double swerve_cost = 1.5;
+  // In steps: a swerve that adds more cost than this is dropped.
+  double dearest_swerve = 14;
+  // In steps: a swerve is driven at once, without being queued again, if its true priority is at
+  // most this much worse than that of the best queued branch.
   double queue_tolerance = 0.3;
 };
 
-// Lengths are in footprint sizes.
+// Here a "move" is a drive with the wheels held at one angle, made of many short steps.
 struct WrigglingTuning {
-  // The first attempt asks more of each move, so it finds a way with fewer, or none.
   struct Attempt {
-    double gain_per_move;  // to the side
-    int most_poses;
+    double gain_per_move;  // in footprint sizes: the sideways progress that is worth one more move
+    int most_poses;        // the attempt fails after expanding this many
   };
+  // The first attempt asks more of each move. So if it finds a path, that path has fewer moves.
   Attempt attempts[2] = {{0.002, 5000}, {0.001, 20000}};
-  // Short steps have tight covers. The last of a move may be cut down to the second share.
+  // The number of steps in a move of one footprint size. Short steps can be checked tightly.
   int steps_per_size = 48;
+  // The blocked last step of a move is shortened, but not below this share of a step.
   double least_part = 0.1;
-  // Of positions across the spot. Along it, and for headings in radians, cells are longer.
-  double resolution = 0.001, cell_length = 8;
-  // A move that needs no cusp counts for this much of one.
+  // In footprint sizes: the width of the cells that tell poses apart, across the start's heading.
+  double resolution = 0.001;
+  // Cells are this many times `resolution` along the start's heading, and in radians of heading.
+  double cell_length = 8;
+  // A move that needs no cusp counts as this share of a move.
   double rolling_move = 0.3;
-  // If a turn is blocked at once, a gentler one is tried, down to that share of full lock.
-  double gentler = 4, gentlest = 1. / 16;
+  // If a turn is blocked at its first step, it is tried again with its curvature divided by this.
+  double gentler = 4;
+  // As a share of full lock: the gentlest turn that is tried.
+  double gentlest = 1. / 16;
 };
 
-// For shortcuts and sidesteps.
+// The tuning of shortcuts and sidesteps.
 struct EditingTuning {
-  // Among other robots a shortcut spans at most so many bends, as a long one is rarely free.
+  // Among other robots a shortcut spans at most this many bends, as a long one is rarely free.
   std::size_t most_bends_in_traffic = 8;
-  // One that fails is tried again over this share of its bends.
+  // A shortcut that fails is tried again over this share of its bends.
   double share_kept = 0.75;
-  // In steps: less is no gain, and a shorter wait none.
-  double least_gain = 1e-3, least_wait = 0.25;
-  // What a change adds in slow or costly floor counts so many times more, until the path is taut.
+  // In steps: the least cost that a change must save.
+  double least_gain = 1e-3;
+  // In steps: a new stretch that saves less time than this is checked without a wait.
+  double least_wait = 0.25;
+  // The cost that a change adds in slow or costly areas is charged this many more times: see
+  // `PathEditor::stop_being_wary`.
   double wariness = 3;
 
-  // A second with less room than is preferred costs this, times the share that it lacks and more.
+  // Each second with less room than preferred costs this many seconds, times s * (1 + s), where s
+  // is the share of the preferred clearance that is missing.
   double cramping_weight = 6;
+  // The number of bisections with which a step's room is measured.
   int room_halvings = 4;
-  // The most true cost that one change may add, or leave, for the sake of room.
+  // The most true cost that one change may add, or forgo saving, for the sake of room.
   ManoeuvreCosts::Price most_for_room{3, 1.5};
-  // In footprint sizes: the least shift that is tried. Each further one is larger by the factor.
-  double least_shift = 0.02, shift_growth = 1.35;
-  // In radians: steps that are shifted together differ no more in heading.
+  // In footprint sizes: the smallest sideways shift that is tried.
+  double least_shift = 0.02;
+  // Each further shift that is tried is larger by this factor.
+  double shift_growth = 1.35;
+  // In radians: the most by which the headings of steps that are shifted together may differ.
   double most_turn_in_shift = 1.2;
-  // Of the worst step's burden.
+  // If a whole stretch cannot be shifted, only the steps with more than this share of the worst
+  // burden per metre are.
   double nearly_worst = 0.7;
-  // A shift by d takes two arcs of 2 sqrt(d r) in all. This factor is in place of the 2, and a
-  // gentler curve is longer by so many times that.
-  double lead = 2.4, longer_lead = 2;
+  // The curves into and out of a shift by d metres get `lead` * sqrt(d * r) metres each, where r is
+  // the turning radius. Two arcs at full lock would need a factor of 2.
+  double lead = 2.4;
+  // A gentler curve is tried too. It is longer by this many times that length.
+  double longer_lead = 2;
+  // The most passes of sidesteps over one path.
   int sidestep_passes = 3;
 };
 
 struct DistanceFieldTuning {
-  // A field covers the ways that are up to `stretch` times as long as the shortest, plus `detour`
-  // times the sum of the robot's length and turning radius.
+  // Each extent is {stretch, detour}. A field covers the routes that are up to `stretch` times as
+  // long as the shortest, plus `detour` times the sum of the robot's length and turning radius.
   DistanceField::Extent narrow{1.05, 3}, wide{2, 10};
   // A robot in traffic is expected to take this many times as long as alone. That decides which
-  // others will have parked when it comes.
+  // other robots will have parked by the time it comes.
   double expected_slowdown = 1.5;
-  // Once the fleet's fields take this many bytes, further ones are made anew for each search.
+  // Once the fleet's fields take this many bytes, further fields are made anew for each search.
   std::size_t most_bytes = 256 << 20;
 };
 
+// The tuning of `plan_in_crowd`. Costs of cells are multiples of the cost of an ordinary cell.
 struct CrowdTuning {
-  // A robot is expected to take this many times as long as alone, and over the last of its way to a
-  // goal that is in use, the second number. That decides which others will stand when it comes.
-  double slowdown = 3.5, late_slowdown = 2;
-  // A gap that is less than this share of the robot's width too wide has a toll, of up to the
-  // second.
-  double spare_width = 0.7, tight_cost = 4;
-  // A field's disc is shorter than the footprint, so it pays this many times the toll.
+  // A robot in a crowd is expected to take this many times as long as alone. That decides which
+  // other robots will have parked by the time it comes.
+  double slowdown = 3.5;
+  // A robot that has to wait for its goal is expected to arrive just as the goal becomes free, and
+  // to take this many times the least time for the last part of its route.
+  double late_slowdown = 2;
+  // In robot widths: a gap with less than this to spare costs extra.
+  double spare_width = 0.7;
+  // The extra cost of a cell in a gap with nothing to spare.
+  double tight_cost = 4;
+  // A field's disc is shorter than the footprint, so it pays this many times the pushing cost.
   double field_cost_share = 1.3;
-  // If robots that cannot be pushed seem to bar the way, they get a toll, and the search this share
-  // of its budget.
-  double hard_cost = 10, hopeless_share = 0.3;
-  // As in `DistanceFieldTuning`.
+  // If robots that cannot be pushed seem to block every route, their cells get this cost instead of
+  // being closed.
+  double hard_cost = 10;
+  // Each field that finds no route multiplies the search's budget by this factor.
+  double hopeless_share = 0.3;
+  // The routes that the distance field covers: see `DistanceFieldTuning`.
   DistanceField::Extent extent{1.2, 3};
+  // The heading field covers the routes that cost up to this many times as much as the cheapest.
   double heading_stretch = 1.3;
-  // Of the passages. On a larger map, making fields for each search would cost more than it saves.
+  // The most cells of `Passages` for which each search gets its own fields. On a larger map, making
+  // them would take longer than they save.
   int most_cells = 1 << 18;
 };
 
 struct SingleAgentTuning {
-  // Moves that a search may check: a base, and so many for each step of the expected cost.
+  // A search may check `base` moves, plus `per_step` for each step of its expected cost.
   struct Budget {
     double base, per_step;
   };
-  Budget without_field{150, 4};  // the first try, which most robots need no more than
+  // The budget of the first try, which has no distance field. It is enough for most robots.
+  Budget without_field{150, 4};
+  // The budget at effort 0.
   Budget at_no_effort{4000, 80};
-  // Swerves make a path alone a little longer than a search does, so only trips of so many steps
-  // try them.
+  // In lengths of a straight primitive: the shortest trip on which a robot alone tries swerves
+  // before a search. Swerves give slightly longer paths than a search does.
   double fewest_steps_for_swerves = 100;
+  // The moves that the search for an evacuation path may check.
   long evacuation_budget = 1000;
-  // Of the map's side: the shortest trip that is assumed when judging what speed a robot attains.
+  // As a share of the map's longer side: the shortest trip that is assumed when judging what speed
+  // a robot can reach.
   double least_trip_share = 0.25;
-  // Each step of effort allows four times the moves. At the last, memory runs out first.
+  // The highest effort. Each level allows four times the moves, and at this level a search reaches
+  // its memory limit before its budget.
   int most_effort = 4;
-  // From this effort on, fields are wide and a search that runs out of moves is not tried again.
+  // From this effort on, fields are wide, and a search that runs out of moves is not tried again.
   int thorough_effort = 2;
-  // Added to the heuristic weight with each step of effort, for a robot alone.
+  // For a robot alone: added to the heuristic weight for each level of effort.
   double weight_per_effort = 0.2;
-  // So many visits to cells by the proof of no passage take as long as a move from each end.
+  // The proof that there is no path may visit this many cells for each move of a search's budget.
+  // That takes about as long as the searches from both ends.
   long proof_visits_per_move = 100;
-  // A path alone with so many cusps is searched for again, with this share of the budget.
+  // A path alone with at least this many cusps is searched for again.
   int many_cusps = 3;
+  // The share of the budget that such a search gets.
   double fewer_cusps_budget = 0.5;
-  // Likewise a path among others that has so many more than that; fewer with a steering time. The
-  // new one is taken if it is cheaper, with so many steps added to each cusp.
-  int many_extra_cusps = 2, many_steered_extra_cusps = 1;
-  double extra_cusps_per_step = 0.015;  // of its path alone: a long one may have so many more
-  double extra_cusps_budget = 0.15, one_extra_cusp_budget = 0.06, shuffle_cost = 2;
-  // In steps: a path among others is straightened if its penalties exceed those alone by the
-  // first value, and again if they still do by the second.
-  double least_excess = 1, excess_for_more_passes = 3;
-  // One from a local repair is cleaner, and may have this much excess for each of its steps.
+  // A path among other robots is searched for again if it has this many extra cusps, that is, more
+  // cusps than the path alone.
+  int many_extra_cusps = 2;
+  // Replaces `many_extra_cusps` for a vehicle with a steering time.
+  int many_steered_extra_cusps = 1;
+  // Extra cusps added to that threshold for each step of the path alone, as long paths need more.
+  double extra_cusps_per_step = 0.015;
+  // The share of the budget for that search, if the path has several extra cusps.
+  double extra_cusps_budget = 0.15;
+  // The share of the budget for that search, if the path has only one.
+  double one_extra_cusp_budget = 0.06;
+  // In steps: added to the cost of each cusp when the new path is compared with the old.
+  double shuffle_cost = 2;
+  // In steps: a path among other robots is straightened if its penalties exceed those of the path
+  // alone by this much.
+  double least_excess = 1;
+  // In steps: the path is straightened again if that excess is still this large.
+  double excess_for_more_passes = 3;
+  // In steps: a path from `LocalRepair` is cleaner, and is straightened only if it has this much
+  // excess for each of its steps.
   double swerving_excess_per_step = 0.02;
-  // Rounds of shortcuts, alone and among others.
+  // The most passes of shortcuts over a path alone, and over a path among other robots.
   int passes_alone = 2, passes_in_traffic = 2;
-  // Among other robots, all sidesteps together may cost this share of the path alone, and the price
-  // of one more.
+  // Among other robots, all of a path's sidesteps together may add this share of the cost of the
+  // path alone, plus `EditingTuning::most_for_room`.
   double most_for_room_share = 0.05;
-  // The cells of the proof that one-way zones bar the way are this much finer on its second try.
+  // The proof that one-way zones close every route uses cells this many times finer on its second
+  // try.
   int one_way_fineness = 4;
-  // In the map's width plus height: no longer way is expected, whatever a field reads.
+  // In multiples of the map's width plus height: the longest route that is expected. It caps the
+  // reading of a field that includes the costs of site rules.
   double longest_expected = 4;
-  // An evacuation path is wanted fast, not short. Its end stays reserved for so many steps.
-  double evacuation_weight = 2, evacuation_stay = 4;
+  // The heuristic weight for an evacuation path, which should be found fast and need not be short.
+  double evacuation_weight = 2;
+  // In steps: how long the end of an evacuation path stays reserved.
+  double evacuation_stay = 4;
 };
 
-// For turning steps in curvature into ramps. Lengths are in turning radii, unless they say
-// otherwise.
+// The tuning of path refinement, which turns each jump in curvature into a ramp (a clothoid).
 struct RampTuning {
-  // A ramp is this much longer than the wheels need, so that the fit may steepen it a little.
+  // A ramp is this many times as long as the wheels need, so that the fit may steepen it a little.
   double spare_length = 1.05;
-  // It is as long as for this share of full lock at least, and never longer than the second value.
-  double least_change = 0.5, longest_ramp = 2.5;
-  // For less than this, the robot stops to steer.
+  // As a share of full lock: a ramp is at least as long as this change of steering needs.
+  double least_change = 0.5;
+  // In turning radii: the longest ramp.
+  double longest_ramp = 2.5;
+  // In turning radii: a ramp that would be shorter is left out, and the robot stops to steer.
   double shortest_ramp = 0.002;
-  // A fit may add this share of the length, and so many turning radii. More is a detour.
+  // A fit may lengthen a stretch by the share `most_stretch`, plus `most_extra` turning radii. A
+  // longer result is a detour, and is rejected.
   double most_stretch = 0.1, most_extra = 0.4;
-  // Ramps beyond so many ahead are taken not to have begun.
+  // The most ramps that can overlap. Ramps farther ahead are assumed not to have begun.
   std::size_t most_overlapping = 32;
-  // Knots are about a ramp apart, within these bounds.
+  // In turning radii: the bounds on the spacing of the spline's knots, which are about a ramp
+  // apart.
   double least_knot_spacing = 0.4, most_knot_spacing = 0.8;
-  // The share of its length by which a ramp's end may move, to share a knot with another's.
+  // As a share of a ramp's length: how far its end may move to share a knot with another ramp.
   double knot_leeway = 0.25;
 
-  // What the fit weighs against a metre to the side of the rough path. A change of curvature by
-  // full lock counts as the first value times the knots' spacing, and a metre of length as the
-  // second, plus the third on a ramp.
-  double curvature_stiffness = 0.3, length_stiffness = 0.15, ramp_stiffness = 0.3;
-  // Likewise a metre along the rough path, and one by which a heading moves the footprint's end.
-  double pull_along = 0.3, pull_turn = 0.3;
+  // The next five values are weights of the fit. A metre sideways from the rough path has weight 1.
+  //
+  // The weight of changing a knot's curvature by full lock, for each metre of knot spacing.
+  double curvature_stiffness = 0.3;
+  // The weight of changing a clothoid's length by a metre.
+  double length_stiffness = 0.15;
+  // Added to `length_stiffness` on a ramp, for each full lock that the ramp steers through.
+  double ramp_stiffness = 0.3;
+  // The weight of moving a knot a metre along the rough path.
+  double pull_along = 0.3;
+  // The weight of a heading error that moves the footprint's farthest corner by a metre.
+  double pull_turn = 0.3;
 
-  // In footprint sizes: how much larger than the truth the sweep of a step may be.
+  // In footprint sizes: the most by which a step's sweep may exceed the area truly swept.
   double sweep_padding = 0.005;
-  // In footprint sizes. Shorter steps let robots follow each other more closely.
+  // In footprint sizes: the longest step. Shorter steps let robots follow each other more closely.
   double longest_step = 0.36;
-  // In footprint sizes: the shifts that are tried on a blocked step.
+  // In footprint sizes: the smallest and largest shifts ("nudges") that are tried on a blocked
+  // step.
   double least_nudge = 0.01, most_nudge = 0.17;
-  // The fit is asked for this many times the shift, and heeds that more than the rough path.
-  double nudge_excess = 1.5, nudge_pull = 5;
+  // The fit is asked for this many times the nudge that frees the step.
+  double nudge_excess = 1.5;
+  // The weight in the fit of a metre sideways from a nudged pose.
+  double nudge_pull = 5;
+  // The most nudges for one step of the rough path, before its ramps are shortened.
   int nudges_per_step = 2;
-  // If nudges fail, ramps shrink by this factor. Below the second share of their length, they go.
-  double shortening = 0.65, least_ramp_share = 0.15;
+  // If nudges fail, the lengths of the ramps nearby are multiplied by this factor.
+  double shortening = 0.65;
+  // A ramp that has shrunk to this share of its full length is removed instead.
+  double least_ramp_share = 0.15;
 };
 
 inline constexpr RampTuning kRampTuning;

@@ -31,7 +31,7 @@ class Wriggling {
   }
 
  private:
-  // Equal steps, and then perhaps a part of one.
+  // A move is `count` equal steps, followed by the share `part` of one more.
   struct Move {
     Arc step;
     int count;
@@ -40,14 +40,14 @@ class Wriggling {
   struct Node {
     Pose pose;
     Margin margin;
-    Move move;  // that led here
+    Move move;  // the move that led here
     int parent;
     double moves;
     bool expanded = false;
   };
   using Queue = std::priority_queue<std::pair<double, int>>;
 
-  // Moves the node on by a step, if that is free.
+  // Advances the node by the arc. Returns false, and changes nothing, if the arc is blocked.
   bool take(Node& node, const Arc& arc, std::vector<Step>* steps = nullptr) const {
     const EndpointClearance& end = trip_.at_start;
     const Sweep sweep = Sweep::of(footprint_, node.pose, arc);
@@ -62,7 +62,8 @@ class Wriggling {
     return true;
   }
 
-  // Drives until it is blocked, or for the robot's own size. Queues where it ends, and half way.
+  // Drives until the robot is blocked, or has covered its own size. Queues the pose at the end,
+  // which it returns, and the pose halfway there.
   Node drive(int index, const Arc& step) {
     Node node = nodes_[index];
     node.moves += step.direction() == node.move.step.direction() ? kTuning.rolling_move : 1;
@@ -85,8 +86,8 @@ class Wriggling {
     return node;
   }
 
-  // Returns the end of a move that gets clear, if there is one. A gentler turn is tried only where
-  // a sharper one would at once swing the tail into something.
+  // Tries each move from the node, and returns the end of one that gets clear, if any does. A
+  // gentler turn is tried only where a sharper one would at once swing the tail into an obstacle.
   std::optional<Node> expand(int index) {
     const double length = footprint_.size() / kTuning.steps_per_size;
     for (const double ahead : {length, -length}) {
@@ -102,9 +103,10 @@ class Wriggling {
     return std::nullopt;
   }
 
-  // One queue favours poses at which the axle has got far to one side, and the other those at which
-  // an end has. The first makes the room in which the second turns the robot out. Each side has
-  // its own two, or the poses along a kerb would crowd out the first steps away from it.
+  // Adds the node to four queues, two for each side. One queue favours poses whose rear axle has
+  // moved far to that side. The other favours poses whose nose or tail has. The first queue makes
+  // the room in which the second turns the robot out. If the sides shared their queues, the many
+  // poses along a kerb would crowd out the first steps away from it.
   void add(const Node& node) {
     const Pose seen = relative(start_, node.pose);
     const double cell = kTuning.resolution * footprint_.size();

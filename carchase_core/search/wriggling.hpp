@@ -1,5 +1,5 @@
-// Gets a robot out of a spot that is too tight for the finest motion primitives, as a driver gets
-// out of a short bay: to and fro, each time as far as there is room.
+// Gets a robot out of a spot that is too tight for the finest motion primitives. It works as a
+// driver leaves a short parking space: to and fro, each time as far as there is room.
 #pragma once
 
 #include <optional>
@@ -9,8 +9,9 @@
 
 namespace carchase {
 
-// The path ends with the full margin, after a move of the robot's own length. It is empty if the
-// robot has room for that where it stands. The vehicle must have both gears.
+// Returns a path out of the spot, or nothing. The path ends with the full margin, after a move of
+// the robot's own length. It is empty if the robot already has room for such a move. The vehicle
+// must be able to drive both forwards and in reverse.
 std::optional<Path> wriggle_out(const Trip& trip, const Pose& start, const Deadline& deadline);
 
 }  // namespace carchase

@@ -9,8 +9,8 @@ bool is_move(const Reservation& reservation) {
   return reservation.sweep.arc.length != 0 || reservation.sweep.arc.turn != 0;
 }
 
-// But for the robot's waits so far, it is the reservation's own number. So the search goes back
-// from there, in growing strides.
+// Returns the index of the reservation's move. That is the reservation's own index, less the
+// robot's waits so far. So the search goes back from the reservation's index, in growing strides.
 int move_number(const std::vector<PathMove>& moves, const Reservation* reservation) {
   auto last = moves.begin() + std::min(reservation - moves[0].reservation, long(moves.size()) - 1);
   auto first = last;
@@ -22,20 +22,20 @@ int move_number(const std::vector<PathMove>& moves, const Reservation* reservati
   return static_cast<int>(std::lower_bound(first, last, reservation, before) - moves.begin());
 }
 
-// Whether `first` certainly has a rule that holds `second`. Then whoever waits for `second` need
-// not wait for `first` too.
+// True if the rules certainly make `second` wait for `first`. A robot that waits for `second` then
+// needs no rule for `first`.
 bool surely_precedes(const Reservation& first, const Reservation& second) {
   return first.end <= second.begin + kInstant &&
          separation(first.sweep.core(), second.sweep.core()) <
              first.gap_to(second.robot, second.gap) - 1e-6;
 }
 
-// For each move of the follower, goes through the earlier moves of others on its floor, latest
-// first.
+// Returns the follower's rules. For each of its moves, goes through the other robots' earlier moves
+// in the same area, latest first.
 std::vector<MoveRule> leaders_of(int follower, int planned, const Surroundings& tables,
                                  const FleetMoves& moves, const Deadline& deadline) {
   std::vector<MoveRule> rules;
-  // Of each robot, the last reservation that the follower has already waited for.
+  // For each other robot, the last reservation that the follower has already waited for.
   std::vector<const Reservation*> passed(moves.size());
   LookAhead others;
   others.begin_search(tables, follower);
@@ -70,7 +70,7 @@ std::vector<MoveRule> leaders_of(int follower, int planned, const Surroundings& 
         if (!other->shares_floor(own)) continue;
         rules.push_back(
             {other->robot, move_number(moves[other->robot], other), follower, int(index)});
-        // Nothing is known of whom a reserved robot waits for.
+        // Whom a reserved robot waits for is unknown, so waiting for one implies no other rule.
         if (other->robot < planned) direct.push_back(other);
       }
       passed[other->robot] = other;

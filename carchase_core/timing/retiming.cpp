@@ -4,7 +4,7 @@ namespace carchase {
 namespace {
 
 constexpr int kMostRounds = 30;
-// In seconds, for the whole fleet: a round that gains less is the last.
+// In seconds, summed over the fleet: a round that gains less than this is the last.
 constexpr double kWorthARound = 0.01;
 
 struct Span {
@@ -31,7 +31,7 @@ class Retiming {
     }
   }
 
-  // Returns by how much the robot's segments now end sooner.
+  // Retimes one robot. Returns the sum of the seconds by which its segments end sooner.
   double hasten(int robot, bool drop_stops) {
     find_windows(robot);
     const Path& path = *paths_[robot];
@@ -51,7 +51,7 @@ class Retiming {
         if (faster.end() < segment.end() && in_time(faster, path)) segment = faster;
       }
 
-      // 3. Drive through the stop before it, by setting off later from the one before that.
+      // 3. Try to remove the stop before this segment, by starting the previous segment later.
       if (drop_stops && !hastened.empty() &&
           path.steps[segment.first].primitive.direction() ==
               path.steps[segment.first - 1].primitive.direction()) {
@@ -111,15 +111,15 @@ class Retiming {
   std::vector<Timetable>& timetables_;
   const Problem& problem_;
   const TimedPaths& paths_;
-  std::vector<std::vector<Span>> times_;  // of each robot's moves
+  std::vector<std::vector<Span>> times_;  // when each move of each robot begins and ends
   std::vector<std::vector<const MoveRule*>> rules_;
   std::vector<Span> windows_;
 };
 
 }  // namespace
 
-// Dropping a stop can hold a robot longer at the one before, and its followers with it. So all that
-// can be gained without doing so is gained first.
+// Removing a stop can keep a robot, and its followers, waiting longer at the stop before. So the
+// first rounds remove no stops, and take all the gains that need none removed.
 void retime(std::vector<Timetable>& timetables, const Problem& problem, const TimedPaths& paths,
             const FleetMoves& moves, const std::vector<MoveRule>& order, const Deadline& deadline) {
   Retiming retiming(timetables, problem, paths, moves, order);

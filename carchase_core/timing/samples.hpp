@@ -11,8 +11,9 @@ struct Samples {
   enum Field { kTime, kX, kY, kYaw, kVelocity, kCurvature, kFields };
 
   std::size_t count = 0;
-  std::vector<double> values;            // all of one field, then all of the next
-  std::vector<double> speed_limit = {};  // of the site; 0 for none, and empty if it never has one
+  std::vector<double> values;  // all of one field, then all of the next
+  // The site's limit at each sample, or 0 for none; empty if no sample has one.
+  std::vector<double> speed_limit = {};
 
   const double* operator[](Field field) const { return &values[field * count]; }
 };

@@ -7,9 +7,10 @@
 namespace carchase {
 namespace {
 
-// Samples closer than this, in metres or seconds, would make rounding look like a change of speed.
+// The least distance (in metres) and time (in seconds) between samples. With less, rounding would
+// look like a change of speed.
 constexpr double kCloseInSpace = 1e-5, kCloseInTime = 1e-4;
-// So that a gap of exactly the spacing cannot round to just over it.
+// The spacing is multiplied by this, so that rounding cannot take a gap just over the spacing.
 constexpr double kJustUnder = 0.998;
 
 // In metres: how far the arc from one sample on a clothoid may miss the next.
@@ -21,7 +22,7 @@ double spacing_on(const Clothoid& clothoid, double spacing) {
                   std::cbrt(12 * kMostSlip * std::abs(clothoid.arc.length / clothoid.ramp)));
 }
 
-// The fields, and then the speed limit.
+// One sample: the values of `Samples::Field`, followed by the speed limit.
 using Row = std::array<double, Samples::kFields + 1>;
 
 class Sampler {
@@ -42,8 +43,8 @@ class Sampler {
     for_steps(segment, path_, [&](int step, double begin, double end) {
       const Clothoid clothoid = path_.steps[step].clothoid();
       speed_limit_ = path_.steps[step].speed_limit < kInfinity ? path_.steps[step].speed_limit : 0;
-      // A vanishing step shares the sample of the next, or at the end of a segment that of the
-      // last. But steering can make it slow, and then its time matters.
+      // A step of almost no length gets no sample of its own. The exception is a step that steering
+      // makes slow, because its duration matters.
       if (std::abs(clothoid.arc.length) > kCloseInSpace || step == segment.first ||
           (steers_ && end - begin > kCloseInTime)) {
         if (!rows.empty() && segment.start + begin - rows.back()[0] < kInstant / 10)
@@ -66,7 +67,7 @@ class Sampler {
   void add_standstill() { add(clock_, pose_, 0, 0); }
 
  private:
-  // A part of one step over which the acceleration is constant.
+  // Samples a part of one step over which the acceleration is constant.
   void add_stretch(const Segment& segment, const Clothoid& clothoid, double driven, double begin,
                    double end) {
     const SpeedProfile& profile = segment.profile;
@@ -78,7 +79,7 @@ class Sampler {
     const double per_metre = 1 / std::abs(clothoid.arc.length);
     const double interval = (end - begin) / double(count);
     SpeedProfile::Phase now = profile.at(begin);
-    // Where speed changes at once, rounding could pick the phase before.
+    // Where the speed jumps, rounding could make `now` belong to the phase before the jump.
     if (middle.acceleration == 0) now.speed = middle.speed;
     for (long i = 0; i < count; ++i) {
       SpeedProfile::Phase next = profile.at(begin + interval * double(i + 1));
@@ -110,7 +111,8 @@ void pin(Row& row, const Pose& pose) {
   row[Samples::kYaw] = pose.yaw;
 }
 
-// Where a free goal is met, but for rounding, it is met exactly.
+// Returns the last sample's pose. A position or heading that misses a free goal only by rounding is
+// set to exactly the goal's.
 Pose end_of(const Robot& robot, const Row& last, bool moves) {
   if (!robot.has_free_goal()) return robot.goal;
   if (!moves) return robot.start;

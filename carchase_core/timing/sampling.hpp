@@ -1,8 +1,8 @@
 // Turns a path and its timetable into samples.
 //
-// One arc, line or wait joins each sample to the next. They are at most `spacing` metres apart, and
-// at most `kRampPeriod` while speed or curvature changes. The first is exactly the start, and the
-// last the goal, unless that is free.
+// One arc, line or wait joins each sample to the next. Samples are at most `spacing` metres apart,
+// and at most `kRampPeriod` seconds apart while speed or curvature changes. The first sample is
+// exactly the start. The last is exactly the goal, unless the robot has a free goal.
 #pragma once
 
 #include "carchase_core/settings.hpp"
@@ -12,19 +12,19 @@
 
 namespace carchase {
 
-// In metres: the setting, or what suits the vehicle if that is 0.
+// Returns the spacing in metres: the setting, or a tenth of the turning radius if the setting is 0.
 double sample_spacing(const Settings& settings, const Vehicle& vehicle);
 
-// For refusing a plan before it is sampled, so never too few.
+// Returns an upper bound on the number of samples, so that a plan can be refused before sampling.
 double estimate_sample_count(const Path& path, const Timetable& timetable, double spacing);
 
-// `robot` is as it was asked for, in the caller's frame, as are the samples; `origin` is the map's
-// corner in that frame.
+// Returns one robot's samples in the caller's frame. `robot` is as the caller gave it, in that
+// frame too, and `origin` is the pose of the map's corner in that frame.
 Samples sample(const Path& path, const Timetable& timetable, const Robot& robot, const Pose& origin,
                double spacing);
 
-// Likewise for a fleet. It lets go of each path as it goes, to save memory. Throws a PlanningError
-// if there would be more than `max_samples`.
+// Samples every robot. Each path is freed once it is sampled, to save memory. Throws a
+// PlanningError if there would be more than `max_samples` samples.
 std::vector<Samples> sample_all(TimedPaths paths, const std::vector<Timetable>& timetables,
                                 const std::vector<Robot>& robots, const Pose& origin,
                                 const Settings& settings, Workers& workers,

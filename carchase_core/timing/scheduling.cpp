@@ -6,15 +6,15 @@
 namespace carchase {
 namespace {
 
-// Seconds from a leader clearing the floor until its follower acts on that: odometry, the executor
-// and the command are each a little late.
+// Seconds from when a leader clears an area until its follower reacts. Odometry, the executor and
+// the command each add a little delay.
 constexpr double kReactionTime = 0.2;
-// Seconds at rest in which a robot is seen to stand, before it may be sent the other way.
+// Seconds for which a robot must be seen at rest before it may be sent in the other direction.
 constexpr double kGearChangeTime = 0.2;
-// As a share of full lock. A smaller step in curvature is rounding.
+// As a share of full lock: a smaller jump in curvature is a rounding error.
 constexpr double kNoStep = 1e-6;
 
-// One robot on its way. It has always been driven up to the end of its current step.
+// One robot in the simulation. Its timetable always reaches to the end of its current step.
 class Run {
  public:
   Run(const Vehicle& vehicle, const Path& path)
@@ -25,13 +25,13 @@ class Run {
 
   bool moving() const { return moving_; }
   int step() const { return step_; }
-  // While it is moving.
+  // Returns the time at which the current step ends. Valid only while the robot is moving.
   double end_of_step() const { return timetable.back().end(); }
 
   void add_leader(int step) { ++steps_[step].leaders; }
   void begin() { drive_on(0); }
 
-  // A leader has cleared the floor of that step. Returns whether `end_of_step` has changed.
+  // Notes that a leader has cleared the area of `step`. Returns true if `end_of_step` has changed.
   bool clear_step(int step, double now) {
     --steps_[step].leaders;
     if (step != authority_end_ || steps_[step].leaders > 0) return false;
@@ -39,7 +39,7 @@ class Run {
       if (exit_speed() == steps_[step_].exit_speed) return extend_authority(), false;
       timetable.back().profile.cut_at(std::max(0.0, now - timetable.back().start));
     } else {
-      // A Twist cannot hold the wheels at rest, so they have to come round again.
+      // Twist commands cannot hold the steering angle at rest, so the wheels must turn again first.
       const double curvature = path_.steps[step_].clothoid().curvature_at(0);
       ready_ = std::max(ready_, now + steering_delay(vehicle_, curvature));
     }
@@ -60,13 +60,13 @@ class Run {
   Timetable timetable;
 
  private:
-  // Of one step. One more stands for the goal.
+  // The limits on one step. `steps_` has one more entry at the end, for the goal.
   struct Limits {
     double begin = 0;  // metres along the path
     double speed = 0, exit_speed = 0;
-    bool stops = true;  // before it
-    double pause = 0;   // for at least this long
-    int leaders = 0;    // that have yet to clear its floor
+    bool stops = true;  // the robot must stop before this step
+    double pause = 0;   // the least seconds that the stop lasts
+    int leaders = 0;    // the number of leaders that have yet to clear the step's area
   };
 
   void set_limits() {
@@ -92,7 +92,7 @@ class Run {
     }
   }
 
-  // The most from which the robot can slow to `speed` within that distance.
+  // Returns the highest speed from which the robot can slow to `speed` within `metres`.
   double speed_to_brake(double speed, double metres) const {
     if (vehicle_.acceleration == 0) return metres > 0 ? kInfinity : speed;
     return std::sqrt(speed * speed + 2 * vehicle_.acceleration * metres);
@@ -127,16 +127,16 @@ class Run {
   const Path& path_;
   std::vector<Limits> steps_;
   int step_ = 0;
-  int authority_end_ = 0;  // the first step that it may not begin
+  int authority_end_ = 0;  // the first step that the robot may not begin yet
   bool moving_ = false, stops_here_ = false;
-  double ready_ = 0;  // to set off
+  double ready_ = 0;  // the earliest time at which the robot can set off
 };
 
 struct Event {
   double time;
   int robot;
-  int cleared_step;  // a step of the robot's that a leader has cleared, or kEndOfStep
-  int version;       // of an end of step: only the robot's latest counts
+  int cleared_step;  // the robot's step that a leader has cleared, or kEndOfStep
+  int version;       // for kEndOfStep: the event is stale unless this is the robot's latest version
 
   static constexpr int kEndOfStep = -1;
   bool operator<(const Event& other) const {
@@ -216,7 +216,8 @@ class Simulation {
   const FleetMoves& moves_;
   std::vector<Run> runs_;
   std::vector<int> versions_;
-  std::vector<std::vector<const MoveRule*>> led_;  // by each robot, the next one last
+  // The rules in which each robot leads, with the next one last.
+  std::vector<std::vector<const MoveRule*>> led_;
   std::priority_queue<Event> events_;
   Schedule schedule_;
 };

@@ -1,10 +1,10 @@
-// Gives true times to a fleet in which some vehicle slows for bends or for a speed limit, which the
-// search only estimated. Paths and the passing order stay as they are.
+// Computes the true times for a fleet in which some vehicle slows for bends or for a speed limit.
+// The search only estimated those times. Paths and the passing order stay as they are.
 //
-// It drives the fleet as an executor would, in a simulation of discrete events. Each robot goes as
-// fast as the speed limit along its path allows, and can always stop short of floor that its
-// leaders have yet to clear: railways call that moving block. The order has no cycle, so all
-// arrive.
+// A discrete-event simulation drives the fleet as an executor would. Each robot goes as fast as the
+// speed limit along its path allows, but can always stop short of an area that its leaders have yet
+// to clear. Railways call that "moving block". The passing order has no cycle, so every robot
+// arrives.
 #pragma once
 
 #include "carchase_core/map/problem.hpp"
@@ -13,11 +13,12 @@
 
 namespace carchase {
 
-// Reserved robots keep their times and wait for nobody, so a planned one may be too late for them.
+// A planned robot that fails to clear an area before a reserved robot comes. This can happen
+// because reserved robots keep their times and wait for nobody.
 struct Lateness {
   int robot, reserved;
   double due;      // when the reserved robot comes
-  double seconds;  // by which the planned one has not cleared the floor then
+  double seconds;  // how much too late the planned robot clears the area
 };
 
 struct Schedule {

@@ -3,12 +3,14 @@
 namespace carchase {
 namespace {
 
-// In metres. Room is counted in whole notches.
+// In metres: room is measured in whole multiples of this.
 constexpr double kNotch = 0.008;
-// Enough that the cover of a long turning step adds less than a millimetre.
+// How often a sweep may be halved to test it. With this many halvings, the box round a long turning
+// step adds less than a millimetre.
 constexpr int kHalvings = 9;
 
-// The highest number up to `most` that fits, or 0. It is usually at or next to `guess`.
+// Returns the highest number up to `most` that fits, or 0. The search begins at `guess`, because
+// the answer is usually at or next to it.
 template <class Fits>
 int highest_fitting(int guess, int most, Fits fits) {
   int low = 0, high = most + 1;
@@ -45,7 +47,8 @@ std::vector<double> room_on(double Footprint::* side, const Trajectory& trajecto
   int count = notches;
   double leap = widest.size();
   for (std::size_t i = 0; i < samples.size();) {
-    // On open floor one test clears many steps. The leap adapts to how open it is.
+    // In open space, one test with a gap of `leap` metres clears many samples. The leap grows while
+    // such tests pass, and shrinks when they fail.
     if (count == notches && !map.hits(widest.at(samples[i].pose), leap)) {
       const std::size_t first = i;
       for (double moved = 0; i < samples.size(); ++i) {

@@ -1,5 +1,6 @@
-// Measures how far a robot may stray to either side of its trajectory before it touches the map.
-// The executor slows or stops a robot by this. Other robots do not count.
+// Measures how far a robot may stray to either side of its trajectory before it touches an obstacle
+// of the map. The executor uses this to slow or stop a robot that is off its path. Other robots are
+// ignored.
 #pragma once
 
 #include "carchase_core/map/obstacles.hpp"
@@ -7,13 +8,13 @@
 
 namespace carchase {
 
-// For each sample, the metres by which the footprint could be wider on that side all the way to
-// the next sample. Never too much, and at most a centimetre too little.
+// For each sample, the metres by which the footprint could be wider on each side, all the way to
+// the next sample. A value is never too high, and at most a centimetre too low.
 struct SideRoom {
   std::vector<double> left, right;
 };
 
-// No value exceeds `most`.
+// Values are capped at `most` metres.
 SideRoom side_room(const Trajectory& trajectory, const Obstacles& map, double most);
 
 }  // namespace carchase

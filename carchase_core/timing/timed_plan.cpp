@@ -5,12 +5,13 @@
 namespace carchase {
 namespace {
 
-// How often a fleet is planned in all if it turns out too late for reserved robots, and the seconds
-// that it then keeps further ahead of them, for each try so far.
+// The most times that a fleet is planned if it keeps being too late for reserved robots.
 constexpr int kMostTries = 8;
+// Seconds by which the next try keeps farther ahead of those robots, for each try so far.
 constexpr double kSpareTime = 0.15;
 
-// The search's own times are true of vehicles that do not slow for bends or limits, but have slack.
+// Schedules the fleet if some vehicle slows for bends or speed limits. Otherwise the search's own
+// times can be driven, and only their slack is removed.
 Schedule time_fleet(const Fleet& fleet, const TimedPaths& paths, const FleetMoves& moves,
                     const std::vector<MoveRule>& rules, const Deadline& deadline) {
   const auto limited = [](const TimedPathPtr& path) { return path->has_speed_limits(); };

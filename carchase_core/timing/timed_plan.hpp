@@ -17,8 +17,8 @@ TimedPlan timed_plan_of(TimedPaths paths, Fleet& fleet, const Deadline& deadline
 // True if a plan for this fleet can be too late for a reserved robot.
 bool may_be_late(const Fleet& fleet);
 
-// Has the next try keep further ahead of the reserved robots that this one was too late for. Throws
-// a PlanningError if there have been too many tries.
+// Makes the next try at planning keep farther ahead of the reserved robots that this try was too
+// late for. Throws a PlanningError if there have been too many tries.
 void allow_for(std::vector<Lateness> late, int tries, Fleet& fleet);
 
 }  // namespace carchase

@@ -1,5 +1,6 @@
-// A timetable: how far along its path a robot is at any time. It is a list of segments, between
-// which the robot stands. Unlike the search's departures, these are true times, with the ramps.
+// A timetable says how far along its path a robot is at any time. It is a list of segments, between
+// which the robot stands. Unlike the search's departure times, its times include acceleration and
+// braking.
 #pragma once
 
 #include "carchase_core/traffic/timed_path.hpp"
@@ -18,14 +19,15 @@ struct Segment {
 
 using Timetable = std::vector<Segment>;
 
-// As fast as the vehicle allows.
+// Returns a segment that is driven as fast as the vehicle allows.
 Segment make_segment(const Path& path, const Vehicle& vehicle, int first, int last, double start);
 
-// Stops where the search did, and stays within the path's reservations. `model` is the search's.
+// Returns a timetable that stops where the search did, and stays within the path's reservations.
+// `model` must be the one that the search used.
 Timetable timetable_of(const TimedPath& path, const MotionModel& model);
 
-// Calls `visit(step, begin, end)` with the times, from the start of the segment, of each of its
-// steps.
+// Calls `visit(step, begin, end)` for each step of the segment. The times count from the segment's
+// start.
 template <class Visit>
 void for_steps(const Segment& segment, const Path& path, Visit visit) {
   double driven = 0, begin = 0;
