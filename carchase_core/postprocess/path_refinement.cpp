@@ -1,9 +1,5 @@
 #include "carchase_core/postprocess/path_refinement.hpp"
 
-#include <optional>
-
-#include "carchase_core/search/tuning.hpp"
-
 namespace carchase {
 namespace {
 

@@ -1,6 +1,5 @@
 #include "carchase_core/postprocess/ramp_layout.hpp"
 
-#include "carchase_core/search/tuning.hpp"
 #include "carchase_core/vehicle/speed_limit.hpp"
 
 namespace carchase {
@@ -147,7 +146,7 @@ class SegmentLayout {
     std::vector<Mark> marks{{begin, 0, -1, true}};
     for (const Mark& mark : all) {
       Mark& last = marks.back();
-      const bool at_end = mark.side <= 0 && end - mark.metres <= mark.leeway;
+      const bool at_end = end - mark.metres <= mark.leeway;
       if (mark.side == 0 && mark.metres - last.metres <= mark.leeway) {
         if (last.leeway >= mark.metres - last.metres) last.metres = (last.metres + mark.metres) / 2;
       } else if (mark.side != 0 || !at_end) {

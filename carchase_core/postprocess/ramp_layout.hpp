@@ -12,6 +12,61 @@
 
 namespace carchase {
 
+// The tuning of path refinement, which turns each jump in curvature into a ramp (a clothoid).
+struct RampTuning {
+  // A ramp is this many times as long as the wheels need, so that the fit may steepen it a little.
+  double spare_length = 1.05;
+  // As a share of full lock: a ramp is at least as long as this change of steering needs.
+  double least_change = 0.5;
+  // In turning radii: the longest ramp.
+  double longest_ramp = 2.5;
+  // In turning radii: a ramp that would be shorter is left out, and the robot stops to steer.
+  double shortest_ramp = 0.002;
+  // A fit may lengthen a stretch by the share `most_stretch`, plus `most_extra` turning radii. A
+  // longer result is a detour, and is rejected.
+  double most_stretch = 0.1, most_extra = 0.4;
+  // The most ramps that can overlap. Ramps farther ahead are assumed not to have begun.
+  std::size_t most_overlapping = 32;
+  // In turning radii: the bounds on the spacing of the spline's knots, which are about a ramp
+  // apart.
+  double least_knot_spacing = 0.4, most_knot_spacing = 0.8;
+  // As a share of a ramp's length: how far its end may move to share a knot with another ramp.
+  double knot_leeway = 0.25;
+
+  // The next five values are weights of the fit. A metre sideways from the rough path has weight 1.
+  //
+  // The weight of changing a knot's curvature by full lock, for each metre of knot spacing.
+  double curvature_stiffness = 0.3;
+  // The weight of changing a clothoid's length by a metre.
+  double length_stiffness = 0.15;
+  // Added to `length_stiffness` on a ramp, for each full lock that the ramp steers through.
+  double ramp_stiffness = 0.3;
+  // The weight of moving a knot a metre along the rough path.
+  double pull_along = 0.3;
+  // The weight of a heading error that moves the footprint's farthest corner by a metre.
+  double pull_turn = 0.3;
+
+  // In footprint sizes: the most by which a step's sweep may exceed the area truly swept.
+  double sweep_padding = 0.005;
+  // In footprint sizes: the longest step. Shorter steps let robots follow each other more closely.
+  double longest_step = 0.36;
+  // In footprint sizes: the smallest and largest shifts ("nudges") that are tried on a blocked
+  // step.
+  double least_nudge = 0.01, most_nudge = 0.17;
+  // The fit is asked for this many times the nudge that frees the step.
+  double nudge_excess = 1.5;
+  // The weight in the fit of a metre sideways from a nudged pose.
+  double nudge_pull = 5;
+  // The most nudges for one step of the rough path, before its ramps are shortened.
+  int nudges_per_step = 2;
+  // If nudges fail, the lengths of the ramps nearby are multiplied by this factor.
+  double shortening = 0.65;
+  // A ramp that has shrunk to this share of its full length is removed instead.
+  double least_ramp_share = 0.15;
+};
+
+inline constexpr RampTuning kRampTuning;
+
 // A path of arcs and lines, with the pose and place at which each step begins. A "place" is a
 // distance along the path, in metres.
 struct RoughPath {

@@ -18,7 +18,6 @@ class RobotRefinement {
       : agent_(agent),
         trip_(agent.trip()),
         vehicle_(vehicle),
-        clearance_(agent.at_start.clearance()),
         robot_(robot),
         path_(path),
         rough_(path, trip_.entry),
@@ -110,7 +109,7 @@ class RobotRefinement {
       if (end->waiver_covers(before) && !end->waiver_covers(sweep)) return false;
     }
     const auto near_a_wall = [&](const Sweep& each, double beyond) {
-      return agent_.at_start.blocked(each, {clearance_ + beyond, 0});
+      return agent_.at_start.blocked(each, {agent_.at_start.clearance() + beyond, 0});
     };
     return !near_a_wall(before, 0) || near_a_wall(sweep, kStillTight * vehicle_.footprint.size());
   }
@@ -127,7 +126,6 @@ class RobotRefinement {
   const Agent& agent_;
   Trip trip_;
   const Vehicle& vehicle_;
-  double clearance_;
   int robot_;
   const TimedPath& path_;
   RoughPath rough_;

@@ -103,8 +103,7 @@ class Smoothing {
 
 // All robots sidestep in parallel. A robot whose new path then has a conflict tries again.
 void sidestep_all(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
-  if (fleet.settings.preferred_clearance <= fleet.settings.clearance &&
-      !fleet.agent(0).trip().rules.any())
+  if (fleet.settings.preferred_clearance <= fleet.settings.clearance && !fleet.agent(0).rules.any())
     return;
   ReservationTable table = fleet.table_of(paths);
   Surroundings surroundings = fleet.query().surroundings;

@@ -51,8 +51,8 @@ void apply_speed_limits(Fleet& fleet, TimedPaths& paths, const Deadline& deadlin
   if (!fleet.has_speed_limits()) return;
   fleet.workers.run(fleet.size(), deadline, [&](int robot, int) {
     deadline.check();
-    paths[robot] = with_speed_limits(paths[robot], fleet.agent(robot).trip().rules,
-                                     fleet.problem.footprint(robot));
+    paths[robot] =
+        with_speed_limits(paths[robot], fleet.agent(robot).rules, fleet.problem.footprint(robot));
   });
 }
 

@@ -1,8 +1,7 @@
-// With cache=context: a cache of distance fields. The key is the robot and the set of parked robots
-// that the field leads round. This applies the cache of CAHC (To, Nguyen and Pham,
-// arXiv:2512.12243) to fields. A hit returns exactly the field that would have been computed.
+// The two caches of distance fields: one for a planning request, and one for a live schedule.
 #pragma once
 
+#include <array>
 #include <mutex>
 
 #include "carchase_core/cache/conflict_cache.hpp"
@@ -12,7 +11,11 @@ namespace carchase {
 
 using FieldPtr = std::shared_ptr<const DistanceField>;
 
-// Thread-safe.
+// With cache=context: a cache of distance fields. The key is the robot and the set of parked robots
+// that the field leads round. This applies the cache of CAHC (To, Nguyen and Pham,
+// arXiv:2512.12243) to fields. A hit returns exactly the field that would have been computed.
+//
+// Any thread may use the cache.
 class FieldCache {
  public:
   // Returns how many of the cache's entries go to fields. Fields are large, so they get few.
@@ -40,6 +43,39 @@ class FieldCache {
 
   std::mutex mutex_;
   ConflictCache<int, FieldPtr> cache_;
+};
+
+// With cache=context, in a live schedule: a cache of distance fields that cover the whole map, with
+// the goal as the key. Robots visit the same stations again and again. So most legs get a field at
+// no cost, and that field knows every detour.
+class GoalFields {
+ public:
+  // The goal's x and y, the disc's radius and overhang, and the vehicle's speeds.
+  using Key = std::array<double, 6>;
+
+  // The most cells of a cached field. A larger one takes longer to make than a leg should to plan.
+  static constexpr long kMostCells = 400000;
+
+  explicit GoalFields(std::size_t capacity) : cache_(std::min(capacity, kMostFields)) {}
+
+  template <class Make>
+  FieldPtr field(const Key& key, Make make) {
+    if (const FieldPtr* known = cache_.find(key, {})) return *known;
+    const FieldPtr made = make();
+    cache_.store(key, {}, made, made->bytes());
+    return made;
+  }
+
+ private:
+  static constexpr std::size_t kMostFields = 160;
+
+  struct Hash {
+    std::uint64_t operator()(const Key& key, const Fingerprint&) const {
+      return mix_hash(std::hash<double>{}(key[0]), std::hash<double>{}(key[1]));
+    }
+  };
+
+  ConflictCache<Key, FieldPtr, Hash> cache_;
 };
 
 }  // namespace carchase

@@ -76,7 +76,7 @@ FieldPtr FieldMaker::to_goal(const Pose& from, const CellCosts& cell_costs,
 }
 
 HeadingField FieldMaker::with_headings(const MotionModel& model, const Pose& from,
-                                       const CellCosts* cell_costs,
+                                       const CellCosts& cell_costs,
                                        const Deadline& deadline) const {
   const Footprint& footprint = model.vehicle.footprint;
   const double cheaper = std::min(model.costs.forward, model.costs.reverse);
@@ -88,9 +88,8 @@ HeadingField FieldMaker::with_headings(const MotionModel& model, const Pose& fro
     const Point middle = middle_at(pose);
     return Pose{middle.x, middle.y, pose.yaw, pose.cos, pose.sin};
   };
-  return HeadingField(cell_costs ? cell_costs->passages() : *passages(), cell_costs, costs,
-                      disc_at(from), disc_at(robot_.before_approach()),
-                      kCrowdTuning.heading_stretch, deadline);
+  return HeadingField(cell_costs.passages(), &cell_costs, costs, disc_at(from),
+                      disc_at(robot_.before_approach()), kCrowdTuning.heading_stretch, deadline);
 }
 
 FieldPtr FieldMaker::to_start(bool wide, const Deadline& deadline) const {

@@ -5,7 +5,7 @@
 #include "carchase_core/map/heading_field.hpp"
 #include "carchase_core/map/waived_obstacles.hpp"
 #include "carchase_core/map/world.hpp"
-#include "carchase_core/search/goal_fields.hpp"
+#include "carchase_core/search/field_cache.hpp"
 #include "carchase_core/traffic/safe_intervals.hpp"
 #include "carchase_core/vehicle/motion_model.hpp"
 
@@ -31,7 +31,7 @@ class FieldMaker {
   // Returns a field for a trip from `from` instead of the start, with extra costs on some cells.
   FieldPtr to_goal(const Pose& from, const CellCosts& cell_costs, const Deadline& deadline) const;
   HeadingField with_headings(const MotionModel& model, const Pose& from,
-                             const CellCosts* cell_costs, const Deadline& deadline) const;
+                             const CellCosts& cell_costs, const Deadline& deadline) const;
   // Returns a cached field that covers the whole map. Returns null if such a field is not worth
   // caching, or if it does not reach the start.
   FieldPtr to_goal(GoalFields& kept, const Deadline& deadline) const;

@@ -24,10 +24,10 @@ std::optional<LocalRepair::Result> LocalRepair::run(const Trip& trip, const Path
   open_links_ = is_open ? known_links_ : 0;
   setbacks_.clear();
   closed_.begin_search(trip.model);
-  open_.clear();
+  open_ = {};
   points_.assign(
       1, {known.start, {{}, known.start_margin}, 0, 0, 0, 0, -1, links_.empty() ? kGoal : 0, 0});
-  push({0, 0, 0, std::nullopt, 0});
+  open_.push({0, 0, 0, std::nullopt, 0});
   const double whole = least_to_go_ = remaining(points_[0].link);
   const auto budget = [&] {
     return kTuning.base_work +
@@ -35,9 +35,8 @@ std::optional<LocalRepair::Result> LocalRepair::run(const Trip& trip, const Path
   };
   for (std::size_t turn = 0; !open_.empty() && double(points_.size() + turn) < budget(); ++turn) {
     if (turn % 64 == 0) deadline.check();
-    std::pop_heap(open_.begin(), open_.end());
-    const Branch next = open_.back();
-    open_.pop_back();
+    const Branch next = open_.top();
+    open_.pop();
     ++branches_;
     if (const int last = take(next); last >= 0) return result(last);
   }
@@ -116,11 +115,6 @@ bool LocalRepair::is_new(const Pose& pose, double time, Trial trial) {
   return closed_.close(closed_.cell_of(pose, 0, true) ^ when * 0x2545f4914f6cdd1d, 0, kInfinity, 0);
 }
 
-void LocalRepair::push(const Branch& branch) {
-  open_.push_back(branch);
-  std::push_heap(open_.begin(), open_.end());
-}
-
 int LocalRepair::take(const Branch& branch) {
   if (!branch.via) return drive(branch.point, branch.departure);
   const MotionModel& model = trip_->model;
@@ -148,8 +142,8 @@ int LocalRepair::take(const Branch& branch) {
   const int point = static_cast<int>(points_.size()) - 1;
   const double priority = branch.priority + std::max(0.0, dearer - branch.departure);
   if (!open_.empty() &&
-      priority > open_.front().priority + kTuning.queue_tolerance * model.step_time()) {
-    push({priority, point, 0, std::nullopt, 0});
+      priority > open_.top().priority + kTuning.queue_tolerance * model.step_time()) {
+    open_.push({priority, point, 0, std::nullopt, 0});
     return -1;
   }
   return drive(point, 0);
@@ -280,7 +274,7 @@ void LocalRepair::add_wait(int at, double delay, double priority) {
     const Point& after = points_[next];
     next = after.parent;
     if (after.departure > points_[next].time && can_stand(next, after.departure + delay)) {
-      push({priority + delay, next, after.departure + delay, std::nullopt, 0});
+      open_.push({priority + delay, next, after.departure + delay, std::nullopt, 0});
       break;
     }
   }
@@ -290,9 +284,9 @@ void LocalRepair::add_wait(int at, double delay, double priority) {
     const double stop = stop_delay(model.vehicle, direction, direction);
     const double lost = std::max(delay, stop);
     if (can_stand(at, point.time + lost)) {
-      push({priority + lost +
-                (kTuning.stop_cost + kTuning.cost_per_step_back * back) * model.step_time(),
-            at, point.time + lost, std::nullopt, 0});
+      open_.push({priority + lost +
+                      (kTuning.stop_cost + kTuning.cost_per_step_back * back) * model.step_time(),
+                  at, point.time + lost, std::nullopt, 0});
       return;
     }
     at = point.parent;
@@ -356,8 +350,8 @@ void LocalRepair::add_swerves(int at, const Reservation* blocker, double priorit
       const Pose via = Pose::at(x, y, std::atan2(direction * dy, direction * dx));
       const double guess = (there + on - distance(origin, anchor->pose)) * model.cruising_pace() +
                            kTuning.swerve_cost * model.step_time();
-      push({priority + guess + kTuning.cost_per_step_back * back * model.step_time(), from, guess,
-            via, static_cast<int>(anchor - anchors_.begin())});
+      open_.push({priority + guess + kTuning.cost_per_step_back * back * model.step_time(), from,
+                  guess, via, static_cast<int>(anchor - anchors_.begin())});
     }
   }
 }

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <optional>
+#include <queue>
 
 #include "carchase_core/deadline.hpp"
 #include "carchase_core/search/closed_set.hpp"
@@ -88,7 +89,6 @@ class LocalRepair {
   double time_to_clear(int at, double departure, int robot);
   void add_wait(int at, double delay, double priority);
   void add_swerves(int at, const Reservation* blocker, double priority);
-  void push(const Branch& branch);
 
   const Trip* trip_ = nullptr;
   LookAhead traffic_;
@@ -96,7 +96,7 @@ class LocalRepair {
   int known_links_ = 0, open_links_ = 0;
   std::vector<Anchor> anchors_;
   std::vector<Point> points_;
-  std::vector<Branch> open_;
+  std::priority_queue<Branch> open_;
   ClosedSet closed_;
   double least_to_go_ = 0;
   // For each stretch of the path, how often the robot was blocked there.

@@ -91,7 +91,7 @@ Curve PathEditor::curve(const Pose& from, const Pose& to, int direction) const {
 }
 
 template <class Arcs>
-bool PathEditor::replace_by(int first, int last, const Arcs& arcs) {
+bool PathEditor::replace(int first, int last, const Arcs& arcs) {
   if (arcs.begin() == arcs.end()) return false;
   const Arc before = primitive(first - 1), after = primitive(last);
   const double old =
@@ -117,13 +117,7 @@ bool PathEditor::replace_by(int first, int last, const Arcs& arcs) {
   return true;
 }
 
-bool PathEditor::replace(int first, int last, const Curve& curve) {
-  return replace_by(first, last, curve);
-}
-
-bool PathEditor::replace(int first, int last, const std::vector<Arc>& arcs) {
-  return replace_by(first, last, arcs);
-}
+template bool PathEditor::replace(int first, int last, const std::vector<Arc>& arcs);
 
 // True if the new stretch is better once the penalties for lack of room count too. `gain` is the
 // true cost that it saves. More room never justifies an extra cusp.
@@ -190,6 +184,26 @@ bool PathEditor::is_free(int index, double later) const {
 bool PathEditor::can_wait(int index, double from, double seconds) const {
   return !traffic_->others.blocker(Sweep::standing(model_.vehicle.footprint, poses_[index]),
                                    steps_[0].margin.robots, from, from + seconds);
+}
+
+// From each bend, tries a shortcut to the farthest bend first, and then to ever nearer ones.
+bool take_shortcuts(PathEditor& editor, std::size_t most_bends) {
+  const std::vector<PathEditor::Bend>& bends = editor.bends();
+  bool changed = false;
+  for (std::size_t from = 0; from + 2 < bends.size();) {
+    const int first = bends[from].first;
+    bool taken = false;
+    for (std::size_t span = std::min(bends.size() - 1 - from, most_bends); span >= 2 && !taken;
+         span = static_cast<std::size_t>(kTuning.share_kept * double(span))) {
+      const int last = bends[from + span].last, direction = editor.primitive(first - 1).direction();
+      taken = editor.replace(first, last,
+                             editor.curve(editor.pose(first), editor.pose(last), direction));
+    }
+    changed |= taken;
+    from = taken ? 0 : from;
+    while (from < bends.size() && bends[from].first <= first) ++from;
+  }
+  return changed;
 }
 
 }  // namespace carchase

@@ -58,8 +58,8 @@ class PathEditor {
   Curve curve(const Pose& from, const Pose& to, int direction) const;
   // Replaces the steps from `first` up to `last` with the arcs, if those are free and cheaper. The
   // arcs must lead from `pose(first)` to `pose(last)`. Returns true if the path has changed.
-  bool replace(int first, int last, const Curve& curve);
-  bool replace(int first, int last, const std::vector<Arc>& arcs);
+  template <class Arcs>
+  bool replace(int first, int last, const Arcs& arcs);
 
  private:
   struct Waypoint {
@@ -69,8 +69,6 @@ class PathEditor {
 
   const Waypoint& point(int step);
   void find_bends();
-  template <class Arcs>
-  bool replace_by(int first, int last, const Arcs& arcs);
   bool gains_with_room(int first, int last, double gain);
 
   bool find_times(int first, int last);
@@ -95,5 +93,14 @@ class PathEditor {
   std::vector<Pose> poses_;
   Departures times_;
 };
+
+// Shortcutting: shortens a path that the search built from short primitives, by replacing stretches
+// of it with single curves.
+//
+// A shortcut leads from the beginning of one bend to the end of a later one. It usually follows
+// those two bends in part, and so adds no steering of its own.
+//
+// A shortcut spans at most `most_bends` bends. Returns true if the path has changed.
+bool take_shortcuts(PathEditor& editor, std::size_t most_bends = SIZE_MAX);
 
 }  // namespace carchase

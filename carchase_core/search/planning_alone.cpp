@@ -4,7 +4,6 @@
 
 #include "carchase_core/map/connectivity.hpp"
 #include "carchase_core/map/one_way_proof.hpp"
-#include "carchase_core/search/shortcuts.hpp"
 #include "carchase_core/search/sidesteps.hpp"
 #include "carchase_core/search/wriggling.hpp"
 

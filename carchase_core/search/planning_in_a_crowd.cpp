@@ -61,7 +61,7 @@ TimedPathPtr plan_in_crowd(const SingleAgentPlanner& planner, const LowLevelQuer
       if (FieldPtr with_costs = agent.fields.to_goal(from, cell_costs, planner.deadline);
           with_costs->connected()) {
         field = std::move(with_costs);
-        headings = agent.fields.with_headings(model, from, &cell_costs, planner.deadline);
+        headings = agent.fields.with_headings(model, from, cell_costs, planner.deadline);
         break;
       }
       share *= kTuning.hopeless_share;

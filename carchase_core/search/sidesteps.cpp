@@ -1,6 +1,5 @@
 #include "carchase_core/search/sidesteps.hpp"
 
-#include "carchase_core/search/shortcuts.hpp"
 #include "carchase_core/search/tuning.hpp"
 
 namespace carchase {

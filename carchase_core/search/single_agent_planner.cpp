@@ -1,6 +1,5 @@
 #include "carchase_core/search/single_agent_planner.hpp"
 
-#include "carchase_core/search/shortcuts.hpp"
 #include "carchase_core/search/sidesteps.hpp"
 
 namespace carchase {
@@ -9,11 +8,6 @@ namespace {
 using Outcome = SearchResult::Outcome;
 
 constexpr const SingleAgentTuning& kTuning = kSingleAgentTuning;
-
-template <class Item>
-void prepend(std::vector<Item>& items, const std::vector<Item>& head) {
-  items.insert(items.begin(), head.begin(), head.end());
-}
 
 }  // namespace
 
@@ -175,8 +169,9 @@ TimedPathPtr SingleAgentPlanner::search_after(const TimedPath* head, SearchQuery
   SearchResult result = buffers.search.run(search, deadline);
   if (result.outcome != Outcome::kFound) return nullptr;
   if (head) {
-    prepend(result.path.steps, head->steps);
-    prepend(result.departures, head->departures);
+    result.path.steps.insert(result.path.steps.begin(), head->steps.begin(), head->steps.end());
+    result.departures.insert(result.departures.begin(), head->departures.begin(),
+                             head->departures.end());
   }
   return agent.timed({agent.robot.start, agent.at_start.margin(), std::move(result.path.steps)},
                      std::move(result.departures));

@@ -129,12 +129,7 @@ void turn_back(Row& row) {
   row[Samples::kCurvature] = 0 - row[Samples::kCurvature];
 }
 
-}  // namespace
-
-double sample_spacing(const Settings& settings, const Vehicle& vehicle) {
-  return settings.sample_spacing > 0 ? settings.sample_spacing : vehicle.turning_radius / 10;
-}
-
+// Returns an upper bound on the number of samples, so that a plan can be refused before sampling.
 double estimate_sample_count(const Path& path, const Timetable& timetable, double spacing) {
   double count = 2, on_ramps = 0;
   for (const Step& step : path.steps) {
@@ -153,6 +148,12 @@ double estimate_sample_count(const Path& path, const Timetable& timetable, doubl
     });
   }
   return count + on_ramps / (kRampPeriod * kJustUnder);
+}
+
+}  // namespace
+
+double sample_spacing(const Settings& settings, const Vehicle& vehicle) {
+  return settings.sample_spacing > 0 ? settings.sample_spacing : vehicle.turning_radius / 10;
 }
 
 Samples sample(const Path& path, const Timetable& timetable, const Robot& robot, const Pose& origin,

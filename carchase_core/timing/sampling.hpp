@@ -15,9 +15,6 @@ namespace carchase {
 // Returns the spacing in metres: the setting, or a tenth of the turning radius if the setting is 0.
 double sample_spacing(const Settings& settings, const Vehicle& vehicle);
 
-// Returns an upper bound on the number of samples, so that a plan can be refused before sampling.
-double estimate_sample_count(const Path& path, const Timetable& timetable, double spacing);
-
 // Returns one robot's samples in the caller's frame. `robot` is as the caller gave it, in that
 // frame too, and `origin` is the pose of the map's corner in that frame.
 Samples sample(const Path& path, const Timetable& timetable, const Robot& robot, const Pose& origin,
