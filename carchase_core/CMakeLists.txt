@@ -20,7 +20,7 @@ add_library(carchase_options INTERFACE)
 target_include_directories(carchase_options INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/..)
 target_compile_features(carchase_options INTERFACE cxx_std_17)
 target_link_libraries(carchase_options INTERFACE Threads::Threads)
-# Without contraction a geometric test gives the same answer wherever it is inlined.
+# Without fused multiply-adds, a geometric test gives the same answer wherever it is inlined.
 target_compile_options(carchase_options INTERFACE
   -Wall -Wextra -Wshadow -fno-math-errno -ffp-contract=off $<$<BOOL:${CARCHASE_WERROR}>:-Werror>)
 if(CARCHASE_SANITIZE)
@@ -46,7 +46,7 @@ if(NOT CARCHASE_SANITIZE)
   target_link_libraries(_core PRIVATE carchase_core)
   # Each file would instantiate much the same templates of pybind11.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON)
-  # They only pass values on, and would take twice as long to optimise fully.
+  # The bindings only convert values, and would take twice as long to compile fully optimised.
   target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
 endif()
 

@@ -5,12 +5,13 @@
 namespace carchase {
 namespace {
 
-// In metres: what the final check lets pass as rounding.
+// In metres. The final check treats a smaller error as rounding.
 constexpr double kCheckTolerance = 2e-4;
-// In metres: side room is measured up to this, or to twice the clearance if that is more.
+// In metres. Side room is measured up to this distance, or up to twice the clearance if that is
+// more.
 constexpr double kAmpleRoom = 0.5;
 
-// The result points into the arguments.
+// Returns the plan in the form that the final check takes. The result points into the arguments.
 Submission submission_of(const Problem& asked, const Pose& origin,
                          const std::vector<Samples>& trajectories) {
   Submission plan;
@@ -45,7 +46,8 @@ Certificate certify(const Problem& asked, const Pose& origin,
                     const World& world, const Settings& settings, Workers& workers,
                     const Deadline& deadline) {
   Submission plan = submission_of(asked, origin, trajectories);
-  // Judging the order is dear, so it is kept for plans that real robots can drive.
+  // Checking the passing order is expensive, so it is done only for plans with a clearance. Real
+  // robots can drive no others.
   if (settings.clearance > 0) plan.order = order;
   const CheckSettings strict{settings.clearance, settings.start_tolerance, kCheckTolerance};
   const Verdict verdict = check(asked, plan, world, strict, workers, deadline);

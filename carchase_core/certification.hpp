@@ -1,5 +1,6 @@
-// The last steps of both entry points: nothing reaches a caller but samples that have been read
-// back, as `check_plan` would read them, and have passed the final check.
+// The last step of both `solve` and the live schedule. It reads the samples back, as `check_plan`
+// would, and runs the final check on them. No trajectory reaches a caller without passing that
+// check.
 #pragma once
 
 #include "carchase_core/settings.hpp"
@@ -11,12 +12,14 @@ namespace carchase {
 
 struct Certificate {
   Measures measures;
-  std::vector<SideRoom> room;  // for each trajectory; none without a clearance
+  std::vector<SideRoom> room;  // for each trajectory; empty if the clearance is 0
 };
 
-// `asked` is on the map, whose corner is at `origin` in the frame of the samples. The order is
-// judged unless it is null or there is no clearance. Throws a PlanningError if the check finds a
-// fault.
+// Runs the final check, and returns the plan's measures and side room. Throws a PlanningError if
+// the check finds a fault.
+//
+// `asked` is in the map's coordinates, and `origin` is the map's corner in the frame of the
+// samples. The passing order is checked too, unless `order` is null or the clearance is 0.
 Certificate certify(const Problem& asked, const Pose& origin,
                     const std::vector<Samples>& trajectories, const PassingOrder* order,
                     const World& world, const Settings& settings, Workers& workers,

@@ -1,4 +1,4 @@
-// The time limit, cancelling and progress of one call.
+// The time limit of one planning call, with its cancellation flag and its progress.
 //
 // Every loop that may run long calls `Deadline::check`. Any thread may do so.
 #pragma once
@@ -11,7 +11,8 @@
 
 namespace carchase {
 
-// Shared with the caller's other threads.
+// The state that a call shares with the caller's other threads, which may cancel the call and read
+// its progress.
 struct Control {
   std::atomic<bool> cancelled{false};
   std::atomic<int> robots_planned{0};
@@ -19,16 +20,17 @@ struct Control {
   std::atomic<double> best_flowtime{0};
 };
 
-// Thrown by Deadline::check, so that no loop has to pass the news up by hand.
+// Thrown by Deadline::check when time has run out or the call is cancelled.
 struct Stopped {};
 
 class Deadline {
  public:
-  // `interrupted` is asked now and then, and only on the thread that made the deadline.
+  // `interrupted` returns true to cancel the call. It is polled every kPollPeriod, and only on the
+  // thread that made the deadline.
   Deadline(double seconds, Control& control, std::function<bool()> interrupted = {})
       : end_(now() + seconds), control_(control), interrupted_(std::move(interrupted)) {}
 
-  // The same call, ending `seconds` from now.
+  // Returns another deadline for the same call, which ends `seconds` from now.
   Deadline lasting(double seconds) const { return Deadline(seconds, control_, interrupted_); }
 
   double remaining() const { return end_ - now(); }
@@ -48,7 +50,8 @@ class Deadline {
     if (over()) throw Stopped{};
   }
 
-  // Runs optional work, which this deadline may cut short. Only cancelling throws Stopped.
+  // Runs optional work, which this deadline may cut short. Returns normally if time runs out, but
+  // throws Stopped if the call is cancelled.
   template <class Work>
   void run_until_over(Work work) const {
     try {

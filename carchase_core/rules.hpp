@@ -17,8 +17,8 @@ constexpr double kLeft = 0.05;
 struct Rule {
   int leader, follower;
   double leader_distance, follower_distance;
-  // For a leader that dwells at `leader_distance`: the follower also waits until no more than this
-  // many seconds of the dwell are left. Only the live schedule sets it.
+  // In seconds. If the leader dwells at `leader_distance`, the follower also waits until no more
+  // than this much of the dwell is left. Only the live schedule sets it.
   double notice = std::numeric_limits<double>::infinity();
 
   bool is_met(double leader_reached, double leader_dwell_left = 0) const {
@@ -32,7 +32,7 @@ struct Rule {
   }
 };
 
-// Rules by column, which is how callers get them. All columns have one length.
+// The rules of a plan, stored by column as callers receive them. All columns have the same length.
 struct PassingOrder {
   std::vector<std::uint32_t> leader, follower;
   std::vector<double> leader_distance, follower_distance;

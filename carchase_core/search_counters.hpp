@@ -6,7 +6,7 @@
 namespace carchase {
 
 struct SearchCounters {
-  std::uint64_t high_level_expanded = 0;  // nodes of conflict trees, and groups planned again
+  std::uint64_t high_level_expanded = 0;  // conflict tree nodes, repairs and improvement rounds
   std::uint64_t low_level_expanded = 0;   // nodes of Hybrid A*
   std::uint64_t low_level_searches = 0;
 };

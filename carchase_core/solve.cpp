@@ -16,9 +16,11 @@
 namespace carchase {
 namespace {
 
-// An idle robot that loses time to steering may not make the nearest refuge before a reserved one
-// comes. It then seeks one as if that came so many seconds sooner, from that time on.
+// An idle robot that loses time to steering may not reach the nearest parking spot before a
+// reserved robot comes. Planning then starts again as if the reserved robots came sooner. These are
+// the shifts to try, in seconds.
 constexpr std::array<double, 5> kHeadStarts{0, 0.2, 0.4, 0.7, 1.2};
+// In seconds: the time at which the shift has grown to its full size.
 constexpr double kHeadStartBy = 3;
 
 TimedPaths run_solver(Fleet& fleet, const Deadline& deadline) {
@@ -34,8 +36,9 @@ TimedPaths run_solver(Fleet& fleet, const Deadline& deadline) {
   return solve_by_lns(fleet, deadline);
 }
 
-// Idle robots that are in nobody's way alone may still be in the way of the fleet. They are free to
-// move once a plan round them has proved hard to find.
+// Returns paths without conflicts. The first try keeps the pinned idle robots in place. An idle
+// robot that blocks no single robot may still block the fleet, so if that try fails, a second lets
+// them move.
 TimedPaths resolve_conflicts(Fleet& fleet, const Deadline& deadline) {
   try {
     fleet.pass_reserved(deadline);
@@ -46,7 +49,8 @@ TimedPaths resolve_conflicts(Fleet& fleet, const Deadline& deadline) {
   return resolve_conflicts(fleet, deadline);
 }
 
-// Gives every robot one goal pose and a path alone to it. The fleet is made anew if goals change.
+// Gives every robot one goal pose, and plans its path alone to that pose. If an idle robot has to
+// move, its parking spot becomes its goal, and the fleet is constructed again.
 void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& world,
                   const Settings& settings, double head_start, std::vector<int>& unsettled,
                   const Deadline& deadline) {
@@ -76,7 +80,8 @@ void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& wo
   fleet->idle_on_goal = std::move(evictions.on_goal);
 }
 
-// There can be no planning after this.
+// Samples and checks the plan, and returns the answer. This frees the fleet's paths, so the fleet
+// cannot plan afterwards.
 Answer answer_from(TimedPlan plan, const Request& request, Fleet& fleet, const Deadline& deadline) {
   const Settings& settings = fleet.settings;
   std::vector<double> lengths;
@@ -148,6 +153,7 @@ Answer plan_together(const Request& request, Fleet& fleet, const Deadline& deadl
   }
 }
 
+// True if the error is that an idle robot cannot get out of a reserved robot's way.
 bool is_of_idle_and_reserved(const PlanningError& error, const Problem& problem) {
   const std::vector<int>& robots = error.robots;
   return error.status == Status::kNoPlan && robots.size() > 1 && robots[0] < problem.planned() &&
@@ -159,7 +165,7 @@ PlanningError stopped(const Request& request, const std::vector<int>& unsettled,
   if (deadline.cancelled()) return {Status::kCancelled, "planning was cancelled", {}};
   std::string message = "time_limit ran out";
   if (!unsettled.empty())
-    message += " before a way was found for " + list_names(request.names, unsettled);
+    message += " before a path was found for " + list_names(request.names, unsettled);
   return {Status::kTimeout, message + "; allow more time, or give the robots more room", unsettled};
 }
 
@@ -183,11 +189,11 @@ Answer solve(const Request& request, const Settings& settings, WorldStore& world
   // These outlive a failure, which reports the fleet's counters and unsettled robots.
   std::shared_ptr<const World> world;
   std::optional<Fleet> fleet;
-  std::vector<int> unsettled;  // until there is a fleet
+  std::vector<int> unsettled;  // used only until there is a fleet
   Answer answer;
   std::optional<PlanningError> error;
   try {
-    // 1. Prepare the map, and see that the starts are on it.
+    // 1. Prepare the map, and check that no start is blocked.
     deadline.check();
     world = worlds.world_for({request.map, request.overlays}, deadline);
     refuse_blocked_starts(problem, *world, settings);

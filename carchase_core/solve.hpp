@@ -1,7 +1,7 @@
-// The one entry point of the core: from a map and robots to a checked plan.
+// The entry point for planning a whole fleet at once: from a map and robots to a checked plan.
 //
-// Every outcome is a status in the answer. A plan is returned only if it has passed the final
-// check. Several threads may call at once, with one `WorldStore`.
+// `solve` reports every outcome as a status in its answer, and returns a plan only if the plan has
+// passed the final check. Several threads may call it at once and share one `WorldStore`.
 #pragma once
 
 #include "carchase_core/cache/counters.hpp"
@@ -21,7 +21,7 @@ struct Request {
   std::vector<std::string> names;                      // of `robots`, and then of `reserved`
   std::vector<Robot> robots;                           // in the caller's frame
   std::vector<Trajectory> reserved;                    // relative to the origin
-  std::shared_ptr<const Overlays> overlays = nullptr;  // likewise
+  std::shared_ptr<const Overlays> overlays = nullptr;  // relative to the origin
 
   Problem on_the_map() const;
 };
@@ -33,9 +33,9 @@ struct Answer {
   SearchCounters searches;
   CacheCounters cache;
 
-  // Only if it is solved:
+  // The remaining fields are set only if the status is kSolved.
   std::vector<Samples> trajectories;
-  std::vector<SideRoom> room;  // for each trajectory; none without a clearance
+  std::vector<SideRoom> room;  // for each trajectory; empty if the clearance is 0
   PassingOrder passing_order;
   Measures measures;
   double lower_bound = 0;  // on the flowtime

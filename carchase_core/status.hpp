@@ -1,5 +1,5 @@
-// How a call ends, and helpers that word its message. The values of `Status` are those of the
-// Python `Status`.
+// The ways in which a call can end, and helpers for writing its message. `Status` has the same
+// values as the Python `Status`.
 #pragma once
 
 #include <optional>
@@ -23,8 +23,8 @@ enum class Status {
   kInternalError,
 };
 
-// The keep-out area that a footprint lies in: a zone, by its index, or the keep-out mask, or
-// neither.
+// The keep-out area that a footprint lies in: either a zone, given by its index, or the keep-out
+// mask. Neither field is set if the footprint lies in no keep-out area.
 struct KeepOutArea {
   std::optional<int> zone = {};
   bool is_mask = false;
@@ -38,7 +38,8 @@ struct PlanningError {
   KeepOutArea keep_out = {};  // for a start or goal that is blocked
 };
 
-// Up to five of the robots' names, and how many more there are.
+// Returns the robots' names for a message, such as "a, b and c". After five names, it only counts
+// the remaining robots.
 std::string list_names(const std::vector<std::string>& names, const std::vector<int>& robots);
 
 std::string decimal(double value, int places);

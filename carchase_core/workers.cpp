@@ -10,9 +10,11 @@
 namespace carchase {
 namespace {
 
-// Starting a thread costs about as much as planning a few robots in the open.
+// In seconds: the work that the calling thread does alone before other threads are started.
+// Starting a thread costs about as much as planning a few robots in open space.
 constexpr double kWorthAThread = 500e-6;
-// Rounds often follow each other sooner than a sleeping thread can wake.
+// In seconds: how long a waiting thread spins before it sleeps. One `run` often follows another
+// sooner than a sleeping thread can wake.
 constexpr double kSpinTime = 200e-6;
 
 int usable_cores() {

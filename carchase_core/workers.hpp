@@ -1,7 +1,8 @@
-// Runs the turns of a loop on several threads.
+// A thread pool that runs the iterations of a loop in parallel. Each iteration is called a turn.
 //
-// Turns run in no fixed order, so each should write only its own result. Threads are started only
-// once the work has proved worth it. One thread at a time may call `run`.
+// Turns run in no fixed order, so each turn should write only its own result. The pool starts its
+// threads only once the calling thread has worked long enough for them to pay off. Only one thread
+// at a time may call `run`.
 #pragma once
 
 #include <atomic>
@@ -18,16 +19,18 @@ namespace carchase {
 
 class Workers {
  public:
-  // Called with the turn and with a worker number below size(), for per-thread scratch space.
+  // A job gets the turn's index and a worker number below size(). The worker number is for choosing
+  // per-thread scratch space.
   using Job = std::function<void(int turn, int worker)>;
 
-  // 0 threads: one for each core that this process may use.
+  // If `threads` is 0, the pool has one thread for each core that this process may use.
   explicit Workers(int threads);
   ~Workers();
 
   int size() const { return size_; }
 
-  // Returns when all turns are done. If any throws, the rest are skipped and one is rethrown.
+  // Returns when all turns are done. If a turn throws, the turns that have not begun are skipped,
+  // and the first exception is rethrown.
   void run(int turns, const Deadline& deadline, const Job& job);
 
  private:

@@ -3,7 +3,8 @@
 namespace carchase::bindings {
 namespace {
 
-// As in Nav2, only a full cell of a mask keeps robots out, and a full cell sets no speed limit.
+// The value of a fully occupied cell of a mask. As in Nav2, only such a cell keeps robots out, and
+// in a speed mask it means no limit.
 constexpr int kFull = 100;
 
 template <std::size_t kCount>
@@ -15,7 +16,7 @@ std::array<double, kCount> read_numbers(const py::handle& sequence) {
   return numbers;
 }
 
-// `names` are in the order of the enum.
+// Returns the enum value with that name. `names` must be in the order of the enum.
 template <class Kind>
 Kind read_choice(const py::handle& value, std::initializer_list<const char*> names) {
   const auto name = value.cast<std::string>();
@@ -43,7 +44,7 @@ Zone read_zone(const py::handle& zone, const Pose& origin) {
   return result;
 }
 
-// `make(cells, columns, rows, resolution)` gives the grid.
+// Returns nothing if `mask` is None. `make(cells, columns, rows, resolution)` constructs the grid.
 template <class Grid, class Make>
 std::optional<Mask<Grid>> read_mask(const py::object& mask, const Pose& origin, Make make) {
   if (mask.is_none()) return std::nullopt;
@@ -63,14 +64,8 @@ Pose read_pose(const py::handle& pose) {
 Vehicle read_vehicle(const py::handle& vehicle) {
   const auto [front, back, width, radius, forward, reverse, acceleration, steering, lateral,
               rated] = read_numbers<10>(vehicle);
-  return {{front, back, width / 2, width / 2},
-          radius,
-          forward,
-          reverse,
-          acceleration,
-          steering,
-          lateral,
-          rated};
+  const Footprint footprint{front, back, width / 2, width / 2};
+  return {footprint, radius, forward, reverse, acceleration, steering, lateral, rated};
 }
 
 Robot read_robot(const py::tuple& fields) {
@@ -171,7 +166,7 @@ PassingOrder read_order(const py::tuple& rules, std::size_t robots) {
                      column(follower_distance)};
   for (std::size_t i = 0; i < order.leader.size(); ++i) {
     if (std::max(order.leader[i], order.follower[i]) >= robots)
-      throw py::value_error("a rule names no robot");
+      throw py::value_error("a rule has a robot index that is out of range");
   }
   return order;
 }
@@ -188,7 +183,7 @@ Request read_request(const PlacedMap& map, const py::list& names, const py::list
   for (const py::handle& robot : robots)
     request.robots.push_back(read_robot(robot.cast<py::tuple>()));
   if (robots.empty() || names.size() != robots.size() + reserved.size()) {
-    throw py::value_error("there must be a robot, and a name for each");
+    throw py::value_error("there must be at least one robot, and one name for each robot");
   }
   return request;
 }

@@ -1,4 +1,5 @@
-// From Python values to the core's. The Python side has checked their meaning; this checks shapes.
+// Converts Python values to the core's types. The Python side has checked their meaning, so this
+// checks only their shapes.
 #pragma once
 
 #include <pybind11/numpy.h>
@@ -13,7 +14,7 @@ namespace py = pybind11;
 
 using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using Cells = py::array_t<std::int8_t, py::array::c_style>;
-// Velocity, curvature and speed limit; each may be empty.
+// A trajectory's velocities, curvatures and speed limits. Each array may be empty.
 using StatedRates = std::tuple<Doubles, Doubles, Doubles>;
 
 // A map, and its corner in the caller's frame.
@@ -25,15 +26,17 @@ struct PlacedMap {
 
 Pose read_pose(const py::handle& pose);
 Vehicle read_vehicle(const py::handle& vehicle);
-// (vehicle, start, goal or None, goal fields or None)
+// `fields` is (vehicle, start, goal, goal fields). The goal is None for an idle robot. The goal
+// fields are (heading, tolerance, approach, departure), or None.
 Robot read_robot(const py::tuple& fields);
 
 PlacedMap grid_map(const Cells& cells, double resolution, const py::handle& origin,
                    int occupied_threshold, bool allow_unknown);
 PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& discs,
                    bool whole_body_inside);
-// A zone is (corners, keep_out, max_speed, direction or None), and a mask (cells, resolution,
-// origin) or None. `costs` is (cells, resolution, occupied_threshold) of the map itself, or None.
+// Returns the map with the site's overlays. A zone is (corners, keep_out, max_speed, direction or
+// None, name). A mask is (cells, resolution, origin), or None. `costs` is (cells, resolution,
+// occupied_threshold) of the map itself, or None.
 PlacedMap overlaid(PlacedMap map, const py::list& zones, const py::object& keepout_mask,
                    const py::object& speed_mask, const py::object& costs);
 

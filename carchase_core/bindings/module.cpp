@@ -47,7 +47,8 @@ py::dict to_dict(Answer&& answer) {
                                                      to_array(std::move(order.follower_distance))));
 }
 
-// Runs `work(deadline)` without the GIL, and raises what a signal handler raised meanwhile.
+// Runs `work(deadline)` without the GIL. If a Python signal handler raises meanwhile, as for
+// Ctrl-C, the work is cancelled and the exception is raised here.
 template <class Work>
 auto interruptibly(double seconds, Control& control, Work work) {
   std::optional<py::error_already_set> raised;
@@ -92,7 +93,8 @@ py::dict check_plan(const PlacedMap& map, const py::list& names, const py::list&
   plan.rates = read_rates(rates, trajectories);
   if (trajectories.size() != problem.robots.size())
     throw py::value_error("each robot needs a trajectory");
-  if (plan.order && ordered.size() < names.size()) throw py::value_error("`ordered` is too short");
+  if (plan.order && ordered.size() < names.size())
+    throw py::value_error("`ordered` needs an entry for each robot");
   Control control;
   const Verdict verdict = interruptibly(kInfinity, control, [&](const Deadline& deadline) {
     Workers workers(1);

@@ -8,12 +8,12 @@
 namespace carchase::bindings {
 namespace {
 
-// Without the GIL, so that the control loop runs meanwhile.
+// Runs `work(deadline)` without the GIL, so that the control loop can run meanwhile.
 template <class Work>
-auto unlocked(double seconds, Work work, Control* control = nullptr) {
+auto unlocked(double seconds, Work work) {
   const py::gil_scoped_release released;
-  Control own;
-  return work(Deadline(seconds, control ? *control : own));
+  Control control;
+  return work(Deadline(seconds, control));
 }
 
 py::tuple to_tuple(NewLeg&& leg) {
@@ -66,7 +66,8 @@ void place(LiveSchedule& schedule, int robot, const std::string& name, const py:
   unlocked(kInfinity, [&](const Deadline&) { schedule.place(robot, name, own, where, distance); });
 }
 
-// Each row is a robot's vehicle, its segments and how far it has got.
+// Returns, for each row, the first distance that `site` forbids and `before` did not. A row holds a
+// robot's vehicle, its segments and the distance that it has reached.
 std::vector<double> forbidden_places(const LiveSite& site, const LiveSite& before,
                                      const py::list& rows, const py::dict& options) {
   const Settings settings = read_settings(options, 0);
@@ -84,12 +85,10 @@ std::vector<double> forbidden_places(const LiveSite& site, const LiveSite& befor
 py::tuple plan_route(LiveSchedule& schedule, int robot, const py::tuple& stop, double dwell,
                      double start_in, int effort, double seconds, Control& control) {
   const Robot ends = read_robot(stop);
-  const RouteResult result = unlocked(
-      seconds,
-      [&](const Deadline& deadline) {
-        return schedule.plan_route(robot, ends, dwell, start_in, effort, deadline);
-      },
-      &control);
+  const RouteResult result = [&] {
+    const py::gil_scoped_release released;
+    return schedule.plan_route(robot, ends, dwell, start_in, effort, Deadline(seconds, control));
+  }();
   return py::make_tuple(static_cast<int>(result.status), result.message, result.blockers,
                         result.stop_at);
 }

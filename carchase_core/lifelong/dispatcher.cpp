@@ -2,7 +2,6 @@
 
 #include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/solvers/goal_choice.hpp"
-#include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
 namespace {
@@ -15,7 +14,8 @@ std::vector<Sweep> sweeps_of(const TimedPath& path) {
   return sweeps;
 }
 
-// From rest, until the footprint is off where it stood.
+// Returns the seconds that the vehicle needs, from rest, to drive clear of the place where it
+// stood.
 double time_to_get_clear(const Vehicle& vehicle) {
   return stop_delay(vehicle, 1, 1) + vehicle.footprint.size() / vehicle.top_speed() +
          vehicle.steering_time;
@@ -23,9 +23,9 @@ double time_to_get_clear(const Vehicle& vehicle) {
 
 }  // namespace
 
-Splice Dispatcher::splice_at(int robot, double distance, double start_in) {
+Splice Dispatcher::splice_at(int robot, double distance) {
   const Itinerary& own = board_.fleet()[robot];
-  Splice splice{own.start, own.start_distance, start_in, {}, own.start_departure};
+  Splice splice{own.start, own.start_distance, own.progress.ready_in, {}, own.start_departure};
   for (const Stage& stage : own.stages) {
     if (stage.leg->moves[0].begin >= distance) break;
     int index = 0;
@@ -75,7 +75,8 @@ Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
   return search;
 }
 
-// A robot that is hemmed in by those behind it drives on along its old way first.
+// The new route begins as early as possible. If that fails, as when robots behind hem the robot in,
+// it drives its old route to the end first.
 bool Dispatcher::plan() {
   const Itinerary& own = board_.fleet()[request_.robot];
   parking_spots_.fleet_size =
@@ -83,24 +84,24 @@ bool Dispatcher::plan() {
                                      [](const Itinerary& each) { return each.present; }));
   const double first = own.waypoint_from(own.progress.committed);
   if (plan_from(first)) return true;
-  const double last = board_.fleet()[request_.robot].end();
+  const double last = own.end();
   return last > first && plan_from(last);
 }
 
 bool Dispatcher::plan_from(double distance) {
   for (int tries = 0;; ++tries) {
-    const Splice from = splice_at(request_.robot, distance, request_.start_in);
+    const Splice from = splice_at(request_.robot, distance);
     const Search search = search_to_stop(from);
     const std::vector<Sweep> path = sweeps_of(search->alone());
 
-    // 1. Those that rest on the goal must go in any case.
+    // 1. Robots that are parked on the goal must move in any case.
     blockers_ = parked_on({path.back()}, request_.robot);
     if (!blockers_.empty()) {
       if (tries < 2 && evict(blockers_, path, 0)) continue;
       return false;
     }
 
-    // 2. Drive round the others if that is easy, and else ask them to go too.
+    // 2. Drive round the other parked robots if that is easy. Otherwise, send them aside too.
     Legs legs = legs_to_stop(*search, from, std::min(request_.effort, 1));
     if (legs.empty()) {
       blockers_ = parked_on(path, request_.robot);
@@ -127,7 +128,8 @@ std::optional<ProposedLeg> Dispatcher::leg_to_stop(LegSearch& search, double sta
   return leg;
 }
 
-// If there is no way out of a short slot, it takes one after all others, which it need never leave.
+// Returns the legs to the stop and out of it, or no legs. If the robot cannot leave after its
+// dwell, it is scheduled after all other robots, so that it can stay.
 Dispatcher::Legs Dispatcher::legs_to_stop(LegSearch& search, const Splice& from, int effort) {
   const double stay = request_.dwell + time_to_get_clear(request_.ends.vehicle);
   const double slot = search.first_slot(stay);
@@ -150,13 +152,9 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splic
   const double stay = request_.dwell + time_to_get_clear(vehicle);
   const std::vector<Sweep> goal{
       Sweep::standing(vehicle.footprint.grown(vehicle.footprint.size() / 2), search.robot().goal)};
-  const ParkingQuery query{request_.robot,
-                           vehicle,
-                           search.robot().before_approach(),
-                           from.time + search.alone().arrival,
-                           from.pose,
-                           slot,
-                           &goal};
+  const Pose near = search.robot().before_approach();
+  const double arrival = from.time + search.alone().arrival;
+  const ParkingQuery query{request_.robot, vehicle, near, arrival, from.pose, slot, &goal};
   for (const Pose& spot : parking_spots_.find(query, board_.forecast().table(), 2)) {
     LegSearch there = search_to(spot, request_.robot, from);
     if (there.try_alone() != Reachability::kReached) continue;
@@ -184,8 +182,8 @@ bool Dispatcher::add_exit(Legs& legs) {
   return out.has_value();
 }
 
-// Parking spots are found without regard to turning, so a search for any clear pose is the last
-// resort.
+// `ParkingSpots::find` ignores whether the robot can steer into a spot. So if none of its spots can
+// be reached, this searches for any clear pose.
 std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Splice& from,
                                                            const std::vector<Sweep>& keep_off,
                                                            std::vector<Sweep>* blocked_path,
@@ -219,7 +217,7 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
   return path && !path->steps.empty() ? leg_to(path->end(), path.get()) : std::nullopt;
 }
 
-// A robot with one gear may drive into a place that it never gets out of.
+// A robot without a reverse gear may drive into a spot that it can never leave.
 bool Dispatcher::can_leave(int robot, const Pose& spot, const Pose& from) {
   const Vehicle& vehicle = board_.fleet()[robot].vehicle;
   return parking_spots_.can_turn_round(vehicle, spot) ||
@@ -242,8 +240,9 @@ std::vector<int> Dispatcher::parked_on(const std::vector<Sweep>& path, int robot
   return robots;
 }
 
-// Those that are met first go first, as out of a dead end.
-bool Dispatcher::evict(std::vector<int> robots, const std::vector<Sweep>& path, int depth) {
+// The robots move in the order in which the path meets them, which is the order for leaving a dead
+// end.
+bool Dispatcher::evict(const std::vector<int>& robots, const std::vector<Sweep>& path, int depth) {
   bool any = false;
   for (const int robot : robots) {
     if (board_.fleet()[robot].stalled ||
@@ -251,8 +250,7 @@ bool Dispatcher::evict(std::vector<int> robots, const std::vector<Sweep>& path, 
       continue;
     being_evicted_.push_back(robot);
     for (int tries = 0; tries < 2; ++tries) {
-      const Itinerary& own = board_.fleet()[robot];
-      const Splice from = splice_at(robot, own.end(), own.progress.ready_in);
+      const Splice from = splice_at(robot, board_.fleet()[robot].end());
       std::vector<Sweep> blocked_path;
       std::vector<int> neighbours;
       if (const std::optional<ProposedLeg> leg =

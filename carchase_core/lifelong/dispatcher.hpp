@@ -1,10 +1,10 @@
 // Gets one robot of a live schedule to a stop, by prioritized planning against all the others, as
 // in token passing (Ma, Li, Kumar and Koenig, 2017).
 //
-// Every itinerary ends where its robot can stay for ever. So that a station is held only for the
-// dwell, the leg to it is followed by one to a bay, which the robot's next stop mostly replaces.
-// That leg also keeps others from shutting the robot into a dead end. Robots that rest in the way
-// are sent to bays first.
+// Every itinerary ends where its robot can stay for ever. A station should be reserved only for the
+// dwell, so the leg to a station is followed by an exit leg to a parking spot. The robot's next
+// stop usually replaces that exit leg. The exit leg also keeps other robots from shutting the robot
+// into a dead end. Robots that are parked in the way are first sent to parking spots.
 #pragma once
 
 #include "carchase_core/lifelong/live_board.hpp"
@@ -12,21 +12,23 @@
 namespace carchase {
 
 struct DispatchTuning {
-  // Seconds of waiting for a stop, beyond which the robot waits in a bay.
+  // In seconds. A robot that would wait longer than this for its stop queues at a parking spot.
   double longest_wait_in_lane = 20;
+  // The number of parking spots that are tried for a robot that must make way.
   std::size_t spots_tried = 3;
-  // Robots that make way for those that make way, and so on.
+  // The limit on recursion, when robots make way for robots that are themselves making way.
   int deepest_eviction = 3;
-  // Of a search's usual work: for a first try, and for the way to a bay.
-  double first_share = 0.5, parking_share = 0.25;
+  // The share of a search's usual budget for the first try at a stop.
+  double first_share = 0.5;
+  // The share of a search's usual budget for a leg to a parking spot.
+  double parking_share = 0.25;
 };
 
 struct PlanRequest {
   int robot;
-  Robot ends;  // its vehicle and goal, and the departure from that goal
+  Robot ends;  // the vehicle, the goal, and the departure from that goal
   double dwell;
-  double start_in;  // seconds for which the robot stands in any case
-  int effort;       // rises with the tries that have failed
+  int effort;  // rises with each try that has failed
 };
 
 class Dispatcher {
@@ -37,17 +39,18 @@ class Dispatcher {
         parking_spots_(board.parking_spots_for(request.ends.vehicle)),
         context_(context) {}
 
-  // Throws a PlanningError if the robot cannot get there even alone. Returns false if others bar
-  // the way for now; some may have been sent aside.
+  // Plans the route, and adopts it. Returns false if other robots block the route for now, although
+  // some of them may have been sent aside. Throws a PlanningError if the robot cannot reach the
+  // stop even alone.
   bool plan();
-  // After `plan` has failed: the robots that rest in the way.
+  // The robots that are parked in the way, after `plan` has returned false.
   const std::vector<int>& blockers() const { return blockers_; }
 
  private:
   using Legs = std::vector<ProposedLeg>;
   using Search = std::unique_ptr<LegSearch>;
 
-  Splice splice_at(int robot, double distance, double start_in);
+  Splice splice_at(int robot, double distance);
   // Returns a search for a pose that is unlikely to be asked for again, so nothing is cached.
   LegSearch search_to(const Pose& pose, int robot, const Splice& from);
   Search search_to_stop(const Splice& from);
@@ -58,15 +61,17 @@ class Dispatcher {
                                          double earliest_departure = 0);
   bool add_exit(Legs& legs);
 
-  // `blocked_path` gets the way to the best bay, if none can be reached.
+  // Returns a leg to a parking spot that is clear of `keep_off`. For a robot that must make way,
+  // `blocked_path` receives its path alone to the best spot, and `neighbours` the robots that it
+  // starts too near to. For an exit leg, both are null.
   std::optional<ProposedLeg> leg_to_parking_spot(int robot, const Splice& from,
                                                  const std::vector<Sweep>& keep_off,
                                                  std::vector<Sweep>* blocked_path,
                                                  std::vector<int>* neighbours);
   bool can_leave(int robot, const Pose& spot, const Pose& from);
   std::vector<int> parked_on(const std::vector<Sweep>& path, int robot);
-  // Returns whether any has been sent aside.
-  bool evict(std::vector<int> robots, const std::vector<Sweep>& path, int depth);
+  // Sends the robots to parking spots off the path. Returns true if any robot was sent aside.
+  bool evict(const std::vector<int>& robots, const std::vector<Sweep>& path, int depth);
 
   LiveBoard& board_;
   PlanRequest request_;

@@ -7,7 +7,7 @@ namespace carchase {
 Forecast::Forecast(const std::vector<Itinerary>& fleet, const Obstacles& map, double clearance)
     : fleet_(fleet), map_(map), clearance_(clearance), runs_(fleet.size()) {
   for (std::size_t robot = 0; robot < fleet.size(); ++robot) {
-    fleet[robot].any_move_ahead([&](const Stage& stage, int index) {
+    fleet[robot].find_move_ahead([&](const Stage& stage, int index) {
       runs_[robot].moves.push_back({&stage, &stage.leg->moves[index], stage.leg->moves[index].end});
       return false;
     });
@@ -25,7 +25,8 @@ std::size_t Forecast::index_at(int robot, double distance) const {
   return std::min(index, moves.size() - 1);
 }
 
-// A robot is on the stack at most once, so that is no deeper than the fleet is large.
+// This recurses into the robot's leaders. Each robot is on the stack at most once, so the depth is
+// at most the fleet's size.
 void Forecast::time_up_to(int robot, std::size_t last) {
   Run& run = runs_[robot];
   if (run.timed > last) return;

@@ -1,8 +1,8 @@
-// When each robot of a live schedule will be where, given its real progress and the passing order.
-// Times count from now.
+// Predicts when each robot of a live schedule will be where, from its real progress and the passing
+// order. Times are in seconds from now.
 //
-// New legs are planned against these times, and their passing order follows from them. So however
-// wrong the times turn out to be, the order stays complete and has no cycle.
+// New legs are planned against these times, and their passing order follows from the same times. So
+// the order stays complete and free of cycles, however wrong the times turn out to be.
 #pragma once
 
 #include <optional>
@@ -14,7 +14,7 @@ namespace carchase {
 
 class Forecast {
  public:
-  // Of a reservation: the distances between which it is driven. They are equal for a wait.
+  // The robot's distances at the beginning and end of a reservation. They are equal for a wait.
   struct Span {
     double begin, end;
   };
@@ -24,28 +24,31 @@ class Forecast {
   Forecast(const std::vector<Itinerary>& fleet, const Obstacles& map, double clearance);
   Forecast(const Forecast&) = delete;
 
-  // When the robot finishes the move that ends at or after that place; 0 if it has.
+  // Returns the time at which the robot finishes the first move that ends at or beyond the
+  // distance. Returns 0 if the robot is already there.
   double time_at(int robot, double distance) const;
-  // The farthest joint that it has got to by then.
+  // Returns the distance of the last waypoint that the robot has reached by that time.
   double distance_at(int robot, double time) const;
 
-  // When its dwell at that place ends; 0 if it has none there.
+  // Returns the time at which the robot ends its dwell at that distance, or 0 if no stage ends
+  // there. For a distance that is already reached, returns the robot's `ready_in`.
   double leaves_at(int robot, double distance) const;
 
-  // It is made when first asked for.
+  // Returns the reservations of all robots. The table is built on the first call.
   const ReservationTable& table();
-  // These two are for reservations in that table.
+  // The next two methods take a reservation from that table.
   Span span_of(const Reservation& reservation) const;
-  // Lets `robot` come nearer than the clearance to where the other stands at that time.
+  // Lets `robot` come within `gap` metres of the other robot's `standing` reservation, instead of
+  // keeping the clearance.
   void allow_nearer(const Reservation& standing, int robot, double gap);
 
  private:
   struct Timed {
     const Stage* stage;
     const Leg::Move* move;
-    double reaches;  // the move's end, at hand for searching
+    double reaches;  // a copy of `move->end`, for fast searching
     double begin = 0, end = 0;
-    bool certain = false;  // it is committed, and waits for nobody
+    bool certain = false;  // true if the move is committed, and waits for nobody
   };
   struct Run {
     std::vector<Timed> moves;
@@ -57,7 +60,7 @@ class Forecast {
   };
 
   std::size_t index_at(int robot, double distance) const;
-  // Times the robot's moves up to and including that one.
+  // Computes the times of the robot's moves, up to and including the move with index `last`.
   void time_up_to(int robot, std::size_t last);
   void reserve(int robot);
 

@@ -4,6 +4,30 @@
 
 namespace carchase {
 
+void Itinerary::reframe(const Pose& from, const Pose& to) {
+  const auto convert = [&](Pose& pose) { pose = relative(to, placed(from, pose)); };
+  convert(start);
+  for (Stage& stage : stages) {
+    Leg leg = *stage.leg;
+    convert(leg.path.start);
+    for (Leg::Move& move : leg.moves) {
+      convert(move.from);
+      convert(move.sweep.middle);
+    }
+    stage.leg = std::make_shared<Leg>(std::move(leg));
+  }
+}
+
+std::vector<Sweep> Itinerary::space_kept_for_ever() const {
+  std::vector<Sweep> space{Sweep::standing(vehicle.footprint, end_pose())};
+  if (!stalled) return space;
+  find_move_ahead([&](const Stage& stage, int index) {
+    space.push_back(stage.leg->moves[index].sweep);
+    return false;
+  });
+  return space;
+}
+
 double Itinerary::waypoint_from(double distance) const {
   if (distance <= start_distance + kSamePlace) return start_distance;
   for (const Stage& stage : stages) {

@@ -1,5 +1,6 @@
-// What one robot of a live schedule has yet to drive, and whom it waits for on the way. Places are
-// the robot's distances, which run on from leg to leg. Times are no part of it: see `Forecast`.
+// What one robot of a live schedule has yet to drive, and which robots it must wait for. A place is
+// given as the robot's distance, which runs on from leg to leg. An itinerary has no clock times:
+// `Forecast` derives them.
 #pragma once
 
 #include <memory>
@@ -15,23 +16,24 @@ struct Leg {
   struct Move {
     Pose from;
     Sweep sweep;
-    double begin, end;  // distances
-    double seconds;     // that it takes if nobody is in the way
-    double lead;        // seconds before which its floor must be free, or the robot brakes
+    double begin, end;  // the robot's distances at both ends
+    double seconds;     // the duration if nobody is in the way
+    double lead;        // its space must be free this many seconds ahead, or the robot brakes
   };
 
   Path path;
-  std::vector<Move> moves;   // one for each step
-  bool rolls_in = false;     // the robot need not stop before it
-  double departure_end = 0;  // the distance up to which it is a departure, and so must be driven
+  std::vector<Move> moves;  // one for each step
+  bool rolls_in = false;    // true if the robot need not stop before the leg
+  // The distance at which the straight departure ends. No new leg may begin before it.
+  double departure_end = 0;
 };
 
-// A leg as far as it is still to be driven, and what it leads to.
+// The part of a leg that has not been cut off, and what the robot does at its end.
 struct Stage {
   enum class End { kNowhere, kQueue, kStop };
 
   std::shared_ptr<const Leg> leg;
-  int count;  // of its moves; at least one
+  int count;  // how many of the leg's moves are kept; at least one
   End end = End::kNowhere;
   double dwell = 0, departure = 0;  // at a stop
 
@@ -45,9 +47,9 @@ struct Stage {
 struct RobotProgress {
   double reached = 0;
   double stopping = 0;   // the first place at which it can be at rest
-  double committed = 0;  // nothing before this may change, even if planning takes a while
-  double ready_in = 0;   // seconds for which it stands in any case
-  double pace = 1;       // times as long as planned that its moves take
+  double committed = 0;  // the route up to here must not change, even if planning is slow
+  double ready_in = 0;   // seconds for which the robot stands in any case
+  double pace = 1;       // real duration of its moves, over their planned duration
 };
 
 struct Itinerary {
@@ -56,48 +58,43 @@ struct Itinerary {
   Vehicle asked{};    // as the caller knows it
   Vehicle vehicle{};  // as it is planned: nose first
   RobotProgress progress = {};
-  // It may not drive on, and so holds all that it has yet to drive for ever.
+  // A stalled robot may not drive on, so it reserves all that it has yet to drive for ever.
   bool stalled = false;
 
-  // Where the first stage begins, or where it rests if there is none.
+  // Where the first stage begins, or where the robot stands if it has no stage.
   Pose start{};
   double start_distance = 0, start_departure = 0;
   std::vector<Stage> stages = {};
-  std::vector<Rule> rules =
-      {};  // in which this robot is the follower, by rising `follower_distance`
+  // The rules in which this robot is the follower, in ascending order of `follower_distance`.
+  std::vector<Rule> rules = {};
 
   double end() const { return stages.empty() ? start_distance : stages.back().last().end; }
   Pose end_pose() const { return stages.empty() ? start : stages.back().end_pose(); }
 
-  // Calls `visit(stage, index)` for each move that is not finished, until that returns true.
+  // Calls `visit(stage, index)` for each unfinished move, until a call returns true. Returns the
+  // distance at which that move begins, or infinity if no call returns true.
   template <class Visit>
-  bool any_move_ahead(Visit visit) const {
+  double find_move_ahead(Visit visit) const {
     for (const Stage& stage : stages) {
       for (int i = 0; i < stage.count; ++i) {
-        if (stage.leg->moves[i].end > progress.reached + kSamePlace && visit(stage, i)) return true;
+        const Leg::Move& move = stage.leg->moves[i];
+        if (move.end > progress.reached + kSamePlace && visit(stage, i)) return move.begin;
       }
     }
-    return false;
+    return kInfinity;
   }
 
-  // `moved` gives each pose in another frame.
-  template <class Moved>
-  void move_by(Moved moved) {
-    start = moved(start);
-    for (Stage& stage : stages) {
-      Leg leg = *stage.leg;
-      leg.path.start = moved(leg.path.start);
-      for (Leg::Move& move : leg.moves) {
-        move.from = moved(move.from);
-        move.sweep.middle = moved(move.sweep.middle);
-      }
-      stage.leg = std::make_shared<Leg>(std::move(leg));
-    }
-  }
+  // Expresses all poses in the frame whose origin is `to`, instead of `from`.
+  void reframe(const Pose& from, const Pose& to);
 
-  // The first place between two moves that is not before the distance.
+  // Returns the space that the robot reserves for ever: its last pose and, if it is stalled, all of
+  // its unfinished moves.
+  std::vector<Sweep> space_kept_for_ever() const;
+  // Returns the first waypoint at or beyond the distance. A waypoint is a place where a move begins
+  // or ends.
   double waypoint_from(double distance) const;
-  // Makes that place a joint.
+  // Splits a move in two, so that there is a waypoint at the distance. Does nothing if a waypoint
+  // is within 5 mm.
   void split_at(double distance);
   // Drops the moves beyond the waypoint, and the rules that make the robot wait at or beyond it.
   void cut_at(double waypoint);

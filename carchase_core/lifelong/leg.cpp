@@ -7,8 +7,8 @@
 namespace carchase {
 namespace {
 
-// What a stop costs a robot under an executor, which creeps up to it and must be seen to have made
-// it.
+// In seconds: the extra time that a real robot takes for each stop. It creeps up to the stop, and
+// the control loop must then see that it has arrived.
 constexpr double kSecondsToStop = 0.6;
 
 }  // namespace

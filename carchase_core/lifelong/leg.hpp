@@ -1,4 +1,5 @@
-// Makes a leg of a live schedule from a finished path: how long each move takes a real robot.
+// Turns a finished path into a leg of a live schedule, by working out how long a real robot takes
+// for each move.
 #pragma once
 
 #include "carchase_core/deadline.hpp"
@@ -7,11 +8,13 @@
 
 namespace carchase {
 
-// For a robot that has the floor to itself, from rest to rest.
+// Returns the timetable of a robot that drives the path from rest to rest, with no other robot
+// about.
 Timetable timetable_alone(const TimedPathPtr& path, const Vehicle& vehicle,
                           const Deadline& deadline);
 
-// `distance` is the robot's where the path begins, and `departure` the length of that straight.
+// `distance` is the robot's distance at the path's start. `departure` is the length of the straight
+// departure with which the path begins.
 Leg make_leg(const Path& path, const Timetable& timetable, const Vehicle& vehicle, double distance,
              bool rolls_in, double departure);
 

@@ -7,17 +7,20 @@
 namespace carchase {
 namespace {
 
-// Robots lose time to steering and to their controllers, which the search does not know of. At this
-// share of its speed, a robot that goes first seldom holds up the one that it slipped in before.
+// The search assumes this share of the robot's speed, because real robots lose time to steering and
+// to their controllers. A robot that slips in ahead of another then seldom delays it.
 constexpr double kSearchedSpeed = 0.9;
-// The search keeps as far from others as a robot needs to brake. The passing order makes a closer
-// one wait anyway, and a fleet gets more done if robots take smaller gaps and now and then slow.
+// The search assumes this many times the robot's acceleration, which shortens the braking gaps that
+// it keeps. That is safe, because the passing order makes a close follower wait. A fleet gets more
+// done if robots take smaller gaps and sometimes slow down.
 constexpr double kSearchedAcceleration = 2;
-// A leg is one robot's only search, so it is worth more patience than one of a solver's many.
+// A leg's search runs this many times as long as usual before it becomes greedy. A leg is searched
+// for only once, whereas a solver plans each robot many times.
 constexpr double kPatience = 3;
-// In steps: for a robot that loses no more by waiting, no other path is looked for.
+// In steps. If waiting along its path alone delays the robot by no more than this, no other path is
+// searched for.
 constexpr double kSlightDelay = 3;
-// Of the work that a search may do otherwise.
+// The share of its budget that the search gets if a path with waits is already known.
 constexpr double kShareWithAPath = 0.3;
 
 Robot starting_at(Robot robot, const Splice& from) {
@@ -113,7 +116,7 @@ std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budg
   agent_.slot = slot > from_.time + alone().arrival ? slot : 0;
   asked.earliest_departure = earliest_departure;
 
-  // Waits along the path alone are quickly found. Any other path must beat them.
+  // First add waits to the path alone, which is quick. Any other path must be cheaper than that.
   LowLevelQuery waiting = asked;
   waiting.warm_start_only = true;
   waiting.straighten = false;

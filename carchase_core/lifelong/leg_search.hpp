@@ -1,5 +1,5 @@
-// Plans one leg of a live schedule: one robot, from a joint of its itinerary or the end of another
-// leg, among the forecast of all others.
+// Plans one leg of a live schedule for one robot, avoiding the forecast of all other robots. The
+// leg begins at a waypoint of the robot's itinerary, or at the end of another new leg.
 #pragma once
 
 #include "carchase_core/lifelong/forecast.hpp"
@@ -12,7 +12,7 @@ namespace carchase {
 struct Splice {
   Pose pose;
   double distance, time;
-  Arc entry = {};        // the robot rolls in on this; empty if it rests there
+  Arc entry = {};        // the arc on which the robot rolls in; empty if it is at rest
   double departure = 0;  // as in `Robot`
 };
 
@@ -20,7 +20,7 @@ struct Splice {
 struct ProposedLeg {
   TimedPathPtr path;
   Splice from;
-  double arrival;  // at rest
+  double arrival;  // the time at which the robot is at rest at the end
   Stage::End end = Stage::End::kNowhere;
   double dwell = 0, departure = 0;
 
@@ -38,33 +38,36 @@ struct LegContext {
   GoalFields* goal_fields = nullptr;
   RouteCache* routes = nullptr;
 
-  // For a goal that is unlikely to come again.
+  // Returns the context without its caches, for a goal that is unlikely to be asked for again.
   LegContext once() const { return {world, settings, buffers, deadline}; }
 };
 
 class LegSearch {
  public:
-  // The robot's start is that of the splice. The forecast must outlive the search.
+  // The splice replaces the robot's start and departure. The forecast must outlive the search.
   LegSearch(const LegContext& context, Forecast& forecast, int index, Robot robot,
             const Splice& from);
   LegSearch(const LegSearch&) = delete;
 
-  // One of these two must have given kReached before `among` is used.
+  // These two plan the robot alone. One of them must return kReached before `first_slot` or `among`
+  // is called.
   Reachability plan_alone(const Path* known);
   Reachability try_alone();
   const TimedPath& alone() const { return *agent_.alone; }
   const Robot& robot() const { return robot_; }
-  // The robots that it starts too near to.
+  // The robots that are within the clearance of this robot at its start.
   const std::vector<int>& neighbours() const { return neighbours_; }
 
-  // The first time, no sooner than it could be there, from which the goal is free for so long.
+  // Returns the first time from which the goal is free for `stay` seconds. That time is no sooner
+  // than the robot could arrive alone.
   double first_slot(double stay);
-  // It ends where the robot can then stay for so many seconds. It sets off no sooner than
-  // `earliest_departure` if it can stand that long.
+  // Returns a leg among the other robots, after which the robot can stay at the goal for `stay`
+  // seconds. The robot sets off no sooner than `earliest_departure`, if it can stand at its start
+  // for that long.
   std::optional<ProposedLeg> among(double stay, int effort, double budget_share,
                                    double earliest_departure = 0);
-  // Returns a path to a near pose with a finite price, at which the robot can stay for ever; or
-  // null.
+  // Returns a path to a nearby pose that has a finite price, and at which the robot can stay for
+  // ever. Returns null if none is found.
   TimedPathPtr seek_parking_spot(const PosePrice& price, int effort);
 
  private:

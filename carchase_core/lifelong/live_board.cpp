@@ -54,7 +54,7 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
   }
   own.stages.insert(own.stages.end(), stages.begin(), stages.end());
   RobotChange& change = new_legs[robot];
-  // Within a round, a robot's legs are only ever replaced from a joint between them or in them.
+  // The robot may already have new legs from this round. Drop what they have beyond the splice.
   while (!change.legs.empty() && change.legs.back().begin >= proposals[0].from.distance)
     change.legs.pop_back();
   if (!change.legs.empty())
@@ -71,8 +71,10 @@ double LiveBoard::departure_from(int robot, const Pose& pose) {
 }
 
 ParkingSpots& LiveBoard::parking_spots_for(const Vehicle& vehicle) {
-  if (!parking_spots)
-    parking_spots.emplace(*world, stations, settings.clearance, vehicle.footprint.size());
+  if (!parking_spots) {
+    parking_spots.emplace(*world, stations, settings.clearance,
+                          Lanes(world->obstacles(), vehicle.footprint.size()));
+  }
   return *parking_spots;
 }
 
@@ -83,22 +85,15 @@ std::shared_ptr<const World> LiveBoard::world_with_stalled_robots(const Deadline
   Overlays overlays = site.overlays ? *site.overlays : Overlays{};
   for (const Itinerary& own : fleet()) {
     if (!own.stalled) continue;
-    overlays.zones.push_back(zone_round(own.vehicle.footprint.at(own.end_pose())));
-    own.any_move_ahead([&](const Stage& stage, int index) {
-      overlays.zones.push_back(zone_round(stage.leg->moves[index].sweep.cover()));
-      return false;
-    });
+    for (const Sweep& sweep : own.space_kept_for_ever())
+      overlays.zones.push_back(zone_round(sweep.cover()));
   }
   return worlds_.world_for({site.map, std::make_shared<Overlays>(std::move(overlays))}, until);
 }
 
 LegContext LiveBoard::context(const Deadline& until) {
-  return {*world,
-          settings,
-          buffers,
-          until,
-          goal_fields ? &*goal_fields : nullptr,
-          routes ? &*routes : nullptr};
+  GoalFields* fields = goal_fields ? &*goal_fields : nullptr;
+  return {*world, settings, buffers, until, fields, routes ? &*routes : nullptr};
 }
 
 NewLeg LiveBoard::checked(const Itinerary& own, const Stage& stage, const Timetable& timetable,
@@ -113,10 +108,9 @@ NewLeg LiveBoard::checked(const Itinerary& own, const Stage& stage, const Timeta
   Workers workers(1);
   Certificate certificate = certify({{own.name}, {on_map}, {}}, origin, samples, nullptr, *world,
                                     settings, workers, deadline);
-  NewLeg made{std::move(samples[0]), {},           leg.moves[0].begin,
-              leg.moves.back().end,  leg.rolls_in, stage.end};
-  if (!certificate.room.empty()) made.room = std::move(certificate.room[0]);
-  return made;
+  SideRoom room = certificate.room.empty() ? SideRoom{} : std::move(certificate.room[0]);
+  const double begin = leg.moves[0].begin, end = leg.moves.back().end;
+  return {std::move(samples[0]), std::move(room), begin, end, leg.rolls_in, stage.end};
 }
 
 }  // namespace carchase

@@ -1,5 +1,5 @@
-// What a live schedule holds: the site, each robot's itinerary, and the changes of this round. The
-// dispatcher's legs come in here, and are timed, ordered and checked.
+// The state of a live schedule: the site, each robot's itinerary, and the changes of this round.
+// The dispatcher hands its legs to the board, which times them, adds their rules and checks them.
 #pragma once
 
 #include "carchase_core/lifelong/leg_search.hpp"
@@ -23,12 +23,13 @@ class LiveBoard {
   Forecast& forecast() { return order.forecast(world->obstacles()); }
   // Returns the metres of a station's departure that a robot at that pose has yet to drive.
   double departure_from(int robot, const Pose& pose);
-  // The legs, which were found in the present forecast, replace all beyond the first one's splice.
+  // Replaces the robot's itinerary, beyond the first leg's splice, by the proposed legs. They must
+  // have been planned against the present forecast.
   void adopt(int robot, const std::vector<ProposedLeg>& proposals,
              const std::vector<int>& neighbours, const Deadline& deadline);
 
   ParkingSpots& parking_spots_for(const Vehicle& vehicle);
-  // In which those robots are keep-out zones; null if there are none.
+  // Returns the world with a keep-out zone over each stalled robot, or null if no robot is stalled.
   std::shared_ptr<const World> world_with_stalled_robots(const Deadline& until);
   LegContext context(const Deadline& until);
 
@@ -44,7 +45,7 @@ class LiveBoard {
   SearchBuffers buffers;
   LiveCheck check;
 
-  // Of this round.
+  // The next three fields belong to the current round.
   LiveCheck check_before;
   std::map<int, RobotChange> new_legs;
   double stop_at = 0;

@@ -16,18 +16,6 @@ struct Encounter {
   const Reservation* other;
 };
 
-// What a robot holds for ever.
-std::vector<Sweep> space_kept_for_ever(const Itinerary& own) {
-  std::vector<Sweep> space{Sweep::standing(own.vehicle.footprint, own.end_pose())};
-  if (own.stalled) {
-    own.any_move_ahead([&](const Stage& stage, int index) {
-      space.push_back(stage.leg->moves[index].sweep);
-      return false;
-    });
-  }
-  return space;
-}
-
 template <class Test>
 void drop_rules(std::vector<Itinerary>& fleet, Test test) {
   for (Itinerary& own : fleet)
@@ -38,7 +26,8 @@ void drop_rules(std::vector<Itinerary>& fleet, Test test) {
 
 void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
                 double clearance, Forecast& forecast, std::vector<Rule>& rules) {
-  // 1. List the other robots' moves that lie near each of the leg's, before it or after.
+  // 1. List the other robots' moves near each move of the leg, and sort them into earlier and
+  // later.
   std::vector<Encounter> before, after;
   std::vector<Nearby> near;
   auto move = leg.moves.begin();
@@ -50,15 +39,17 @@ void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_qu
     forecast.table().collect(own.sweep.cover(), -kInfinity, kInfinity, robot, near);
     for (const Nearby& each : near) {
       const Reservation& other = *each.reservation;
-      // Those that overlap in time have been found to be apart, perhaps by a closer test.
+      // If two moves overlap in time, the search has found them to be apart, perhaps with a finer
+      // test.
       if (other.sweep.arc.length == 0 || other.overlaps_in_time(own)) continue;
       (other.end >= own.end ? after : before).push_back({&own, &*move, &other});
     }
     ++move;
   }
 
-  // 2. The robot waits for the last move of each that goes first. A later rule is needed only
-  // if it awaits a later move. A robot's reservations lie in the order in which it drives them.
+  // 2. At each move, the robot waits for the last conflicting move of every robot that goes first.
+  // A further rule for the same leader is needed only if it awaits a later move. Pointers can be
+  // compared, because a robot's reservations are stored in driving order.
   std::sort(before.begin(), before.end(), [](const Encounter& a, const Encounter& b) {
     return std::tie(a.other->robot, a.move, b.other) < std::tie(b.other->robot, b.move, a.other);
   });
@@ -77,7 +68,8 @@ void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_qu
         {latest->robot, robot, leader_distance, leg.moves[0].begin, left > 0 ? left : kInfinity});
   }
 
-  // 3. Likewise each that comes later waits for the robot, seen from the leg's end.
+  // 3. Every robot that comes later waits for this robot. This mirrors step 2, working back from
+  // the leg's end.
   std::sort(after.begin(), after.end(), [](const Encounter& a, const Encounter& b) {
     return std::tie(a.other->robot, b.move, a.other) < std::tie(b.other->robot, a.move, b.other);
   });
@@ -140,10 +132,8 @@ void LiveOrder::remove(int robot) {
 
 void LiveOrder::reframe(const Pose& from, const Pose& to) {
   forecast_.reset();
-  for (std::vector<Itinerary>* fleet : {&fleet_, &before_}) {
-    for (Itinerary& own : *fleet)
-      own.move_by([&](const Pose& pose) { return relative(to, placed(from, pose)); });
-  }
+  for (Itinerary& own : fleet_) own.reframe(from, to);
+  for (Itinerary& own : before_) own.reframe(from, to);
 }
 
 void LiveOrder::cut(int robot, double waypoint) {
@@ -174,19 +164,16 @@ void LiveOrder::stop_short_of(const World& world, const Settings& settings) {
   for (int robot = 0; robot < static_cast<int>(fleet_.size()); ++robot) {
     const Itinerary& own = fleet_[robot];
     const TravelRules site_rules(world.rules(), own.vehicle, settings);
-    double distance = kInfinity;
-    own.any_move_ahead([&](const Stage& stage, int index) {
+    const double distance = own.find_move_ahead([&](const Stage& stage, int index) {
       const Leg::Move& move = stage.leg->moves[index];
       const Step& step = stage.leg->path.steps[index];
       const double gap = std::min(step.margin.wall, stage.leg->path.margin_before(index).wall);
-      // Parts of a step have looser sweeps than the whole had.
-      const bool forbidden =
-          world.obstacles().hits(move.sweep, gap - own.vehicle.footprint.size() / 100) ||
-          (site_rules.any() &&
-           (!site_rules.allows(move.from, step.clothoid()) ||
-            site_rules.speed_limit(move.from, step.clothoid()) < step.speed_limit));
-      if (forbidden) distance = move.begin;
-      return forbidden;
+      // Allow a little slack, because the parts of a split step have looser sweeps than the whole
+      // step had.
+      return world.obstacles().hits(move.sweep, gap - own.vehicle.footprint.size() / 100) ||
+             (site_rules.any() &&
+              (!site_rules.allows(move.from, step.clothoid()) ||
+               site_rules.speed_limit(move.from, step.clothoid()) < step.speed_limit));
     });
     if (cut_as_soon_as(robot, distance)) stop_followers_of(robot);
   }
@@ -203,25 +190,22 @@ bool LiveOrder::cut_as_soon_as(int robot, double distance) {
   return true;
 }
 
-// A robot passes first if the resting one waits for it to. One that cannot stop in time is left to
-// the executor's guard.
+// Moves that the stopped robot itself waits for are not cut, because they pass before it arrives. A
+// robot that cannot stop in time is left to the control loop's guard.
 void LiveOrder::stop_followers_of(int first) {
   for (std::vector<int> stopped{first}; !stopped.empty();) {
     const int robot = stopped.back();
     stopped.pop_back();
-    const std::vector<Sweep> space = space_kept_for_ever(fleet_[robot]);
+    const std::vector<Sweep> space = fleet_[robot].space_kept_for_ever();
     std::vector<double> awaited(fleet_.size(), -kInfinity);
     for (const Rule& rule : fleet_[robot].rules)
       awaited[rule.leader] = std::max(awaited[rule.leader], rule.leader_distance);
     for (int other = 0; other < static_cast<int>(fleet_.size()); ++other) {
       const Itinerary& its = fleet_[other];
-      double distance = kInfinity;
-      its.any_move_ahead([&](const Stage& stage, int index) {
+      double distance = its.find_move_ahead([&](const Stage& stage, int index) {
         const Leg::Move& move = stage.leg->moves[index];
-        const bool bars =
-            other != robot && move.end > awaited[other] && meets_any(move.sweep, space, clearance_);
-        if (bars) distance = move.begin;
-        return bars;
+        return other != robot && move.end > awaited[other] &&
+               meets_any(move.sweep, space, clearance_);
       });
       for (const Rule& rule : its.rules) {
         if (fleet_[robot].stalled && rule.leader == robot &&

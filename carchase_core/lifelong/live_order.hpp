@@ -1,7 +1,7 @@
 // Keeps the passing order of a live schedule complete and free of cycles as itineraries change.
 //
-// No wait is left out because it follows from others through a third robot. So any robot's
-// itinerary can be cut without opening a gap between two others.
+// A rule is kept even if it follows from other rules through a third robot. So any robot's
+// itinerary can be cut without leaving two other robots unordered.
 #pragma once
 
 #include "carchase_core/lifelong/forecast.hpp"
@@ -11,9 +11,11 @@
 
 namespace carchase {
 
-// The waits between a new leg and the rest of the fleet. `path` has the times at which the leg was
-// found to be free in the forecast. With `from_a_queue`, the robot sets off only once the last of
-// its leaders is as far as it was then forecast to be.
+// Appends the rules between a new leg and the rest of the fleet. `path` has the times at which the
+// leg is free in the forecast.
+//
+// With `from_a_queue`, one more rule keeps the robot in its queue until its last leader has got as
+// far as the forecast has it when the robot sets off.
 void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
                 double clearance, Forecast& forecast, std::vector<Rule>& rules);
 
@@ -33,7 +35,8 @@ class LiveOrder {
   // The itineraries as they were when the round began.
   const std::vector<Itinerary>& before() const { return before_; }
   const Change& change(int robot) const { return changes_[robot]; }
-  // The result is valid until the next change. The map may change only with `stop_short_of`.
+  // Returns the forecast, which is valid until the next change. After a change of map, call
+  // `stop_short_of` first.
   Forecast& forecast(const Obstacles& map);
 
   // Takes each robot's progress, and drops the stages that are driven and the rules that are met.
@@ -47,13 +50,15 @@ class LiveOrder {
   // Expresses all poses in the frame whose origin is `to`, instead of `from`.
   void reframe(const Pose& from, const Pose& to);
 
-  // Those that waited for it to get farther now wait only until it is there.
+  // Ends the robot's itinerary at the waypoint. Followers that waited for the robot to get farther
+  // then wait only until it reaches the waypoint.
   void cut(int robot, double waypoint);
-  // At that place, or where it can stop if that is later. Returns whether that cuts anything.
+  // Cuts the itinerary at `distance`, or at the first place where the robot can stop if that is
+  // later. Returns true if anything was cut off.
   bool cut_as_soon_as(int robot, double distance);
   void add(const std::vector<Rule>& rules);
-  // For a robot that will now stay at its end: stops those that were to pass there later, and so
-  // on.
+  // Call this for a robot that will stay at the end of its itinerary. It stops the robots that were
+  // to pass there later, then the robots that those block, and so on.
   void stop_followers_of(int robot);
   // Stops each robot before the first move that the site forbids, and then its followers.
   void stop_short_of(const World& world, const Settings& settings);

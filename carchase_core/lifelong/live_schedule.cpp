@@ -9,8 +9,8 @@
 namespace carchase {
 namespace {
 
-// The share of a robot's forecast waits that it is spared, in the mean over shifts. Many are for
-// legs to bays, which their robots' next jobs replace.
+// The share of a robot's forecast waiting that does not happen, averaged over shifts. Many forecast
+// waits are for legs to parking spots, which the other robots' next jobs replace.
 constexpr double kWaitsSpared = 0.1;
 constexpr std::size_t kMostRoutesForLanes = 150;
 
@@ -20,7 +20,8 @@ Robot on_the_map(Robot stop, const Pose& origin) {
   return stop.nose_first();
 }
 
-// The distances are spread over the leg as the robot's tracker spreads them.
+// Returns the leg's poses with their distances. The distances are scaled to span the leg exactly,
+// as the robot's tracker scales them.
 std::vector<LiveCheck::Waypoint> waypoints_of(const NewLeg& leg) {
   const Samples& samples = leg.samples;
   std::vector<LiveCheck::Waypoint> waypoints;
@@ -61,14 +62,14 @@ void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
   }
 }
 
-// Plans in a world whose stalled robots are obstacles, because the search finds tight gaps more
-// surely between obstacles than between robots. Returns true if it has adopted a route.
+// Plans in a world where the stalled robots are obstacles, because the search finds tight gaps more
+// reliably between obstacles than between robots. Returns true if a route was adopted.
 bool dispatch_round_stalled(LiveBoard& board, const World& world, const PlanRequest& request,
                             const Deadline& deadline) {
   try {
     return Dispatcher(board, request, {world, board.settings, board.buffers, deadline}).plan();
   } catch (const PlanningError&) {
-    return false;  // The stalled robots bar the route. The ordinary dispatch tells which of them.
+    return false;  // Stalled robots block the route. The ordinary dispatch finds out which.
   }
 }
 
@@ -154,7 +155,7 @@ std::vector<double> LiveSchedule::arrivals() {
     }
     const double there = stop->last().end;
     double unhindered = own.progress.ready_in;
-    own.any_move_ahead([&](const Stage& stage, int index) {
+    own.find_move_ahead([&](const Stage& stage, int index) {
       const Leg::Move& move = stage.leg->moves[index];
       unhindered += move.seconds * own.progress.pace;
       return move.end >= there;
@@ -174,7 +175,7 @@ void LiveSchedule::undo() {
 void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& stations) {
   LiveBoard& board = *board_;
   const auto& [world, origin] = site;
-  // What has been learnt of the lanes holds for as long as the map lies where it did.
+  // The learnt lanes stay valid as long as the map keeps its position and size.
   const bool same_frame = board.world && distance(origin, board.origin) == 0 &&
                           origin.yaw == board.origin.yaw &&
                           world->obstacles().width() == board.world->obstacles().width() &&
@@ -188,10 +189,9 @@ void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& st
   if (same_frame && board.parking_spots) lanes = std::move(board.parking_spots->lanes);
   board.parking_spots.reset();
   board.world = world;
-  if (lanes) {
-    board.parking_spots.emplace(*board.world, board.stations, board.settings.clearance, 1e9);
-    board.parking_spots->lanes = std::move(*lanes);
-  }
+  if (lanes)
+    board.parking_spots.emplace(*world, board.stations, board.settings.clearance,
+                                std::move(*lanes));
   if (board.settings.cache == CacheKind::kContext) {
     board.goal_fields.emplace(board.settings.cache_capacity);
     board.routes.emplace(board.settings.cache_capacity);
@@ -217,7 +217,8 @@ void LiveSchedule::remove(int robot) {
 void LiveSchedule::stop(int robot, double distance) {
   LiveOrder& order = board_->order;
   Itinerary& own = order.edit(robot);
-  // A robot that stays there for long should reserve no more space than it has yet to drive.
+  // Split the current move, so that a robot that stands for long does not reserve the part that it
+  // has already driven.
   own.split_at(own.progress.reached);
   if (order.cut_as_soon_as(robot, distance)) order.stop_followers_of(robot);
 }
@@ -252,12 +253,12 @@ RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, double
     if (stage.end == Stage::End::kStop) stage.end_with(Stage::End::kNowhere, 0, stage.departure);
   }
   try {
-    return dispatch(board, {robot, stop, dwell, start_in, effort}, deadline);
+    return dispatch(board, {robot, stop, dwell, effort}, deadline);
   } catch (const PlanningError& error) {
     return {error.status, error.message};
   } catch (const Stopped&) {
     if (deadline.cancelled()) return {Status::kCancelled, "planning was cancelled"};
-    return {Status::kTimeout, "no way was found in time"};
+    return {Status::kTimeout, "no route was found in time"};
   }
 }
 
@@ -271,9 +272,10 @@ void LiveSchedule::learn_lanes(const Vehicle& asked, const Deadline& deadline) {
   };
   const Obstacles& map = board.world->obstacles();
   const std::size_t routes = std::min(kMostRoutesForLanes, count * (count - 1));
-  try {
+  // Running out of time is harmless, because lanes are also learnt from the jobs.
+  deadline.run_until_over([&] {
     for (std::size_t n = 0; n < routes; ++n) {
-      // Primes spread the pairs over all stations.
+      // Multiplying by primes spreads the pairs over all stations.
       const std::size_t first = n * 7919 % count;
       const Pose from = station(first),
                  to = station(first + 1 + (n * 104729 + n / count) % (count - 1));
@@ -284,9 +286,7 @@ void LiveSchedule::learn_lanes(const Vehicle& asked, const Deadline& deadline) {
       if (search.try_alone() == Reachability::kReached)
         parking_spots.lanes.add(search.alone(), vehicle.footprint);
     }
-  } catch (const Stopped&) {
-    // The lanes are learnt from the jobs too.
-  }
+  });
 }
 
 std::vector<double> LiveSchedule::travel_times(const std::vector<std::pair<int, Pose>>& robots,
@@ -294,7 +294,7 @@ std::vector<double> LiveSchedule::travel_times(const std::vector<std::pair<int, 
   LiveBoard& board = *board_;
   const Pose target = relative(board.origin, goal);
   std::vector<double> seconds;
-  // One field serves all of a size, since it reaches everywhere.
+  // A field covers the whole map, so all robots of one size can share it.
   std::map<double, std::optional<DistanceField>> fields;
   for (const auto& [robot, from] : robots) {
     const Itinerary& own = board.fleet().at(robot);

@@ -1,9 +1,9 @@
-// The core's second entry point: one schedule for a fleet that is under way. It holds each robot's
-// itinerary and the passing order, and changes them a robot at a time.
+// The core's second entry point: one schedule for a fleet that is already driving. It holds each
+// robot's itinerary and the passing order, and changes them one robot at a time.
 //
-// Work comes in rounds. A round begins with `observe`, makes any changes, and ends with `changes`.
-// The caller then has the robots drive those, or calls `undo` if they have moved on too far. One
-// thread at a time may use it.
+// The caller works in rounds. A round begins with `observe`, makes any number of changes, and ends
+// with `changes`. The caller then sends the changes to the robots, or calls `undo` if the robots
+// have driven too far meanwhile. Only one thread at a time may use a schedule.
 #pragma once
 
 #include <map>
@@ -21,42 +21,44 @@
 
 namespace carchase {
 
-// A leg as the caller gets it, in the caller's frame. It has passed the final check by itself.
+// A leg as the caller gets it, in the caller's frame. It has passed the final check, without regard
+// to other robots.
 struct NewLeg {
   Samples samples;
   SideRoom room;
-  double begin, end;  // distances
+  double begin, end;  // the robot's distances at both ends
   bool rolls_in;
   Stage::End leads_to;
 };
 
 struct RobotChange {
   int robot;
-  double splice;  // all that it had beyond this distance is replaced by `legs`
+  double splice;  // `legs` replace the robot's route beyond this distance
   std::vector<NewLeg> legs;
-  std::vector<int> neighbours;  // that it may start nearer to than the clearance
+  std::vector<int> neighbours;  // the robots that it may start within the clearance of
 };
 
 struct ScheduleChanges {
   std::vector<RobotChange> robots;
-  // All rules of each follower for which any rule has changed, with the nearest rule last.
+  // For each follower whose rules have changed: all of its rules, with the nearest rule last.
   std::map<int, std::vector<Rule>> rules;
 };
 
 struct RouteResult {
   Status status;  // kNoPlan and kTimeout are worth another try
   std::string message;
-  std::vector<int> blockers = {};  // the robots that rest in the way
-  double stop_at = 0;              // the robot's distance there
+  std::vector<int> blockers = {};  // the robots that are parked in the way
+  double stop_at = 0;              // the robot's distance at the stop
 };
 
-// A map with its rules, made ready for planning. It never changes, so any thread may use it.
+// A map with its rules, prepared for planning. It never changes, so any thread may use it.
 struct LiveSite {
-  // `origin` is the map's corner in the caller's frame.
+  // `corner` is the map's corner in the caller's frame.
   LiveSite(const Site& site, const Pose& corner, const Deadline& deadline)
       : world(std::make_shared<const World>(site, deadline)), origin(corner) {}
 
-  // Why the vehicle has no room at that goal. Nothing if it has room, or if only a search can tell.
+  // Returns the reason why the vehicle has no room at the stop. Returns nothing if it has room, or
+  // if only a search can tell.
   std::optional<PlanningError> fault_of(const std::string& name, const Robot& stop,
                                         const Settings& settings) const;
 
@@ -64,14 +66,15 @@ struct LiveSite {
   Pose origin;
 };
 
-// Rough distances to one pose for a vehicle, from all the floor that is joined to that pose.
+// The area from which a vehicle may be able to reach one pose, with rough distances to that pose.
 class Region {
  public:
   // Poses are in the caller's frame. The region does not need the site afterwards.
   Region(const LiveSite& site, const Vehicle& vehicle, const Pose& pose, const Settings& settings,
          const Deadline& deadline);
 
-  // Infinite proves that the vehicle cannot get from there to the region's pose.
+  // Returns the rough distance in metres. An infinite result proves that the vehicle cannot get
+  // from `pose` to the region's pose.
   double distance_from(const Pose& pose) const { return field_.at(middle_at(pose)).distance; }
 
  private:
@@ -89,37 +92,41 @@ class LiveSchedule {
   LiveSchedule(const Settings& settings);
   ~LiveSchedule();
 
-  // One for each number that has been placed.
+  // Begins a round. `progress` has an entry for every robot number that has been placed.
   void observe(const std::vector<RobotProgress>& progress);
-  // Throws a PlanningError if the changes would let two robots meet, which is a bug. `undo` must
-  // follow.
+  // Ends the round, and returns its changes. Throws a PlanningError if they would let two robots
+  // collide, which is a bug. The caller must then call `undo`.
   ScheduleChanges changes();
   void undo();
-  // For each robot: the seconds until it is at its next stop, or -1 if it is bound for none.
+  // Returns each robot's seconds until it reaches its next stop, or -1 if it has no next stop.
   std::vector<double> arrivals();
 
-  // Must come first. Robots stop short of what the new site forbids. Poses are in the caller's
-  // frame.
+  // Sets the map and the stations, whose poses are in the caller's frame. Call this before any
+  // other method. If the site changes later, robots stop short of whatever it forbids.
   void set_site(const LiveSite& site, const std::vector<Station>& stations);
 
-  // The robot stands there, whatever it was to drive. Those whose way that bars stop short of it.
+  // Puts the robot at `pose`, and drops its itinerary. The robot may be new. Other robots whose
+  // routes it blocks stop short of it.
   void place(int robot, const std::string& name, const Vehicle& vehicle, const Pose& pose,
              double distance);
   void remove(int robot);
-  // Ends its itinerary at that distance, or as soon after as it can stop, with the same effect on
-  // others.
+  // Ends the robot's itinerary at `distance`, or as soon after as the robot can stop. Other robots
+  // whose routes it then blocks stop short of it.
   void stop(int robot, double distance);
   void set_stalled(int robot, bool stalled);
-  // Lets it stay where it is, if nobody needs the floor. Returns whether it may.
+  // Drops the itinerary of a robot that has not set off, if no other robot needs its place. Returns
+  // true if the robot may stay where it is.
   bool settle(int robot);
 
-  // `stop` has the goal and its fields, and the departure from there. Whatever the result, the
-  // robot is no longer bound for its last stop.
+  // Plans the robot's route to a stop. `stop` gives the goal, the goal's options and the departure
+  // from the goal. The robot's previous stop is cancelled, even if planning fails.
   RouteResult plan_route(int robot, Robot stop, double dwell, double start_in, int effort,
                          const Deadline& deadline);
-  // Learns where the lanes are, from some routes between the stations.
+  // Learns where robots will drive, by planning a sample of routes between the stations. Parking
+  // spots avoid those lanes.
   void learn_lanes(const Vehicle& asked, const Deadline& deadline);
-  // Rough seconds for each robot from a pose of its own to the goal. Infinite if it is cut off.
+  // Returns a rough time in seconds for each robot to drive from its given pose to the goal. The
+  // time is infinite if the robot is cut off.
   std::vector<double> travel_times(const std::vector<std::pair<int, Pose>>& robots,
                                    const Pose& goal, const Deadline& deadline);
 

@@ -13,7 +13,8 @@ struct Found {
   Pose pose;
 };
 
-// Keeps the cheapest of those that lie close together.
+// Inserts the spot into `best`, which holds up to `count` spots in order of price. Of two spots
+// that are closer than `apart`, only the cheaper stays.
 void keep(std::vector<Found>& best, const Found& found, double apart, std::size_t count) {
   const auto close = [&](const Found& other) { return distance(other.pose, found.pose) < apart; };
   for (const Found& other : best) {
@@ -37,8 +38,8 @@ bool meets_any(const Sweep& sweep, const std::vector<Sweep>& others, double gap)
 }
 
 ParkingSpots::ParkingSpots(const World& world, std::vector<Pose> stations, double clearance,
-                           double size)
-    : lanes(world.obstacles(), size),
+                           Lanes known)
+    : lanes(std::move(known)),
       world_(world),
       stations_(std::move(stations)),
       clearance_(clearance) {
@@ -101,12 +102,12 @@ double ParkingSpots::nuisance(const Vehicle& vehicle, const Pose& pose) const {
 double ParkingSpots::price(const ParkingQuery& query, const Pose& pose, double travel, double most,
                            SafeIntervals& intervals) const {
   const Vehicle& vehicle = query.vehicle;
-  // With more than the clearance, so that it is easy to get into.
+  // A spot needs more room than the clearance, so that it is easy to drive into.
   if (world_.obstacles().hits(vehicle.footprint.at(pose),
                               clearance_ + vehicle.footprint.size() / 8))
     return kInfinity;
-  double metres = travel + nuisance(vehicle, pose),
-         arrival = query.time + travel / vehicle.top_speed();
+  double metres = travel + nuisance(vehicle, pose);
+  double arrival = query.time + travel / vehicle.top_speed();
   if (query.from) {
     const double coming = distance(*query.from, pose);
     metres +=
@@ -115,7 +116,7 @@ double ParkingSpots::price(const ParkingQuery& query, const Pose& pose, double t
   }
   if (metres >= most || !is_clear(query, pose)) return kInfinity;
   if (!can_turn_round(vehicle, pose)) metres += kTuning.trap_price * vehicle.footprint.size() / 2;
-  // Others may need the floor for a while yet.
+  // Add the time for which the robot would have to wait until others have finished with the spot.
   intervals.look_at(Sweep::standing(vehicle.footprint, pose), clearance_, arrival);
   DepartureOptions stay;
   stay.from_rest = arrival;
@@ -123,7 +124,8 @@ double ParkingSpots::price(const ParkingQuery& query, const Pose& pose, double t
   return metres + (intervals.departure(stay, kInfinity, true) - arrival) * vehicle.top_speed();
 }
 
-// Floods the cells round the place, nearest first. The robot faces along the flood or an axis.
+// Floods the cells round `query.near`, nearest first. In each cell it tries three headings: the
+// direction of the flood, and the two nearest axes of the map.
 std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const ReservationTable& table,
                                      std::size_t count) const {
   const Footprint& footprint = query.vehicle.footprint;
@@ -139,7 +141,7 @@ std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const Reservatio
   struct Entry {
     double travel;
     int column, row;
-    Point heading;  // in which the flood has lately come
+    Point heading;  // the flood's direction over the last few cells
     bool operator<(const Entry& other) const { return travel > other.travel; }
   };
   std::priority_queue<Entry> open;

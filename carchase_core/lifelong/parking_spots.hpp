@@ -1,5 +1,5 @@
-// Finds bays: poses near some place at which a robot can stand for long and be in nobody's way.
-// Robots queue in them, and go there when others need their places.
+// Finds parking spots: poses near a given place, at which a robot can stand for long without being
+// in anybody's way. Robots queue at such spots, and move to them when others need their places.
 #pragma once
 
 #include "carchase_core/map/lanes.hpp"
@@ -8,18 +8,21 @@
 
 namespace carchase {
 
-// Prices are in steps of half the footprint's size.
+// Prices are distances, in units of half the footprint's size.
 struct ParkingTuning {
-  // For each robot whose route is expected to lead over the bay.
+  // The price for each robot whose route is expected to cross the spot.
   double lane_price = 28;
-  // For a bay beside which no other robot can pass.
+  // The price of a spot beside which no other robot can pass.
   double narrow_price = 60;
-  // In footprint sizes: the room that is left round a station, and between the bays that are found.
-  double station_room = 0.35, least_apart = 1.2;
-  // Of the distance from where the robot comes, if that is given.
+  // In footprint sizes: the room that is left free round a station.
+  double station_room = 0.35;
+  // In footprint sizes: the least distance between two spots that one query returns.
+  double least_apart = 1.2;
+  // A spot in a queue also costs this share of the detour that the robot drives to reach it.
   double detour_share = 0.6;
-  // For a bay that a robot with one gear may not get out of.
+  // The price of a spot that a robot without a reverse gear may be unable to leave.
   double trap_price = 60;
+  // One query visits at most this many cells.
   std::size_t most_cells = 20000;
 };
 
@@ -28,7 +31,7 @@ struct ParkingQuery {
   Vehicle vehicle;
   Pose near;
   double time;  // at which the robot could be at `near`
-  // For a queue: the robot comes from there, and is to go on to `near` by this time.
+  // For a queue: the robot comes from `from`, and must go on to `near` by the time `until`.
   std::optional<Pose> from = {};
   double until = kInfinity;
   const std::vector<Sweep>* keep_off = nullptr;
@@ -39,32 +42,34 @@ bool meets_any(const Sweep& sweep, const std::vector<Sweep>& others, double gap)
 
 class ParkingSpots {
  public:
-  // `stations` are poses of the rear axle. The world must outlive it.
-  ParkingSpots(const World& world, std::vector<Pose> stations, double clearance, double size);
+  // `stations` are poses of the rear axle. The world must outlive this object.
+  ParkingSpots(const World& world, std::vector<Pose> stations, double clearance, Lanes known);
 
   Lanes lanes;
   int fleet_size = 1;
 
-  // The best few, with the best first.
+  // Returns up to `count` spots, with the best first.
   std::vector<Pose> find(const ParkingQuery& query, const ReservationTable& table,
                          std::size_t count) const;
 
-  // Whether a robot that stands there leaves the stations and `keep_off` alone.
+  // True if a robot at `pose` is clear of all stations and of the query's `keep_off`.
   bool is_clear(const ParkingQuery& query, const Pose& pose) const;
-  // The second alone.
+  // True if a robot at `pose` is clear of `keep_off`. It may stand on a station.
   bool is_out_of_the_way(const ParkingQuery& query, const Pose& pose) const;
-  // Whether it can reverse, or has room for a circle there or a little way ahead.
+  // True if the vehicle can reverse, or has room to drive a full circle at `pose` or a little
+  // ahead.
   bool can_turn_round(const Vehicle& vehicle, const Pose& pose) const;
-  // In metres: what it costs the others that it stands there.
-  double nuisance(const Vehicle& vehicle, const Pose& pose) const;
 
  private:
-  // In metres; infinite if the robot cannot stand there.
+  // Returns the cost to the other robots, in metres, of a vehicle that stands at `pose`.
+  double nuisance(const Vehicle& vehicle, const Pose& pose) const;
+  // Returns the price of the spot in metres. It is infinite if the robot cannot stand there, and
+  // may be infinite if it would be `most` or more.
   double price(const ParkingQuery& query, const Pose& pose, double travel, double most,
                SafeIntervals& intervals) const;
 
   const World& world_;
-  std::vector<Pose> stations_;  // by rising x
+  std::vector<Pose> stations_;  // in ascending order of x
   double clearance_;
 };
 

@@ -1,4 +1,4 @@
-// With cache=context, in a live schedule: each robot's path alone between two stops.
+// Remembers a robot's path alone between two stops. A live schedule uses it with cache=context.
 #pragma once
 
 #include <array>
@@ -13,7 +13,8 @@ class RouteCache {
  public:
   explicit RouteCache(std::size_t capacity) : cache_(std::min(capacity, kMostRoutes)) {}
 
-  // The path's start is exactly the robot's.
+  // Returns the stored path for the robot's trip, if there is one. The path starts at exactly the
+  // robot's start.
   std::optional<Path> recall(const Robot& robot) {
     const Path* known = cache_.find(key_of(robot), {});
     if (!known) return std::nullopt;
@@ -36,7 +37,8 @@ class RouteCache {
     }
   };
 
-  // To a tenth of a micrometre, as a leg ends at its stop only to within rounding.
+  // The key rounds to a tenth of a micrometre, because a leg ends at its stop only to within
+  // rounding errors.
   static Key key_of(const Robot& robot) {
     const Vehicle& vehicle = robot.vehicle;
     const double values[] = {

@@ -7,16 +7,19 @@
 namespace carchase {
 namespace {
 
-// Of half the footprint's shorter side: the deepest that any tolerance lets a start lie.
+// No tolerance lets a start lie deeper in an obstacle than this share of half the footprint's
+// shorter side.
 constexpr double kDeepestShare = 0.9;
+// In metres: the largest `start_tolerance` that a message suggests.
 constexpr double kMostStartTolerance = 1;
-// In footprint sizes: how far from a blocked goal a free pose is looked for.
+// In footprint sizes: how far from a blocked goal to look for a free pose to suggest.
 constexpr double kFarthestAdvised = 3;
 
-// So that what is advised is enough.
+// Formats metres, rounded up to centimetres so that a suggested tolerance is large enough.
 std::string rounded_up(double metres) { return decimal(std::ceil(metres * 100 + 0.01) / 100, 2); }
 
-// The value between the two at which `test` begins to hold. It does at `high`.
+// Returns the value between `low` and `high` at which `test` becomes true, found by bisection.
+// `test(high)` must be true.
 template <class Test>
 double threshold(double low, double high, Test test) {
   while (std::abs(high - low) > 1e-4) {
@@ -33,7 +36,8 @@ bool is_on_map(const Obstacles& map, const Pose& pose, const Box& box, double to
              : map.contains(pose.x, pose.y, 0, 0);
 }
 
-// However generous the tolerance, the middle of the footprint must be in the open.
+// Returns how many metres the box may overlap an obstacle. However large the tolerance is, the
+// middle of the footprint must be in free space.
 double allowed_depth(const Box& box, double tolerance) {
   return std::min(tolerance, kDeepestShare * std::min(box.half_length, box.half_width));
 }
@@ -49,10 +53,19 @@ std::string name_obstacle(const World& world, const KeepOutArea& area) {
   return kept_out.empty() ? "an obstacle or unknown space" : kept_out;
 }
 
-// `advise(robot)` gives the end of the message.
-template <class Advise>
-void refuse_blocked(const Problem& problem, const World& world, bool at_start, double tolerance,
-                    Advise advise) {
+// Returns the end of the message about a start that lies in an obstacle or off the map.
+std::string advice_on_blocked_start(const Robot& robot, const Obstacles& map) {
+  const auto usable = [&](double tolerance) {
+    return is_usable(map, robot.vehicle.footprint, robot.start, tolerance);
+  };
+  if (!usable(kMostStartTolerance)) return "";
+  return advice_on_start(threshold(0, kMostStartTolerance, usable));
+}
+
+// Throws a PlanningError if any start, or any goal, is in an obstacle or off the map.
+void refuse_blocked_poses(const Problem& problem, const World& world, const Settings& settings,
+                          bool at_start) {
+  const double tolerance = at_start ? settings.start_tolerance : 0;
   const Obstacles& map = world.obstacles();
   const auto pose_of = [&](int robot) {
     return at_start ? problem.start(robot) : problem.goal(robot);
@@ -71,7 +84,8 @@ void refuse_blocked(const Problem& problem, const World& world, bool at_start, d
   const KeepOutArea area =
       on_map ? world.keep_out_at(box, -allowed_depth(box, tolerance)) : KeepOutArea{};
   message += on_map ? " is in " + name_obstacle(world, area) : " reaches off the map";
-  message += advise(faulty[0]);
+  message += at_start ? advice_on_blocked_start(problem.robots[faulty[0]], map)
+                      : advice_on_goal(problem, faulty[0], world, settings);
   if (faulty.size() > 1) {
     message += "; also blocked: " + list_names(problem.names, {faulty.begin() + 1, faulty.end()});
   }
@@ -79,7 +93,9 @@ void refuse_blocked(const Problem& problem, const World& world, bool at_start, d
                       area};
 }
 
-// Looks outwards from the start or the goal. Next to one that is tight, the search decides.
+// Returns the error if the robot's straight departure or approach is blocked, or leads against a
+// one-way zone. If the start or goal itself is nearer to an obstacle than the clearance, only a
+// collision counts here, and the search decides the rest.
 std::optional<PlanningError> straight_fault(const Robot& robot, const std::string& name, int index,
                                             const World& world, const Settings& settings,
                                             bool at_start) {
@@ -128,20 +144,12 @@ void refuse_blocked_straights(const Problem& problem, const World& world, const 
 }  // namespace
 
 void refuse_blocked_starts(const Problem& problem, const World& world, const Settings& settings) {
-  refuse_blocked(problem, world, true, settings.start_tolerance, [&](int robot) {
-    const auto usable = [&](double tolerance) {
-      return is_usable(world.obstacles(), problem.footprint(robot), problem.start(robot),
-                       tolerance);
-    };
-    return usable(kMostStartTolerance) ? advice_on_start(threshold(0, kMostStartTolerance, usable))
-                                       : "";
-  });
+  refuse_blocked_poses(problem, world, settings, true);
   refuse_blocked_straights(problem, world, settings, true);
 }
 
 void refuse_blocked_goals(const Problem& problem, const World& world, const Settings& settings) {
-  refuse_blocked(problem, world, false, 0,
-                 [&](int robot) { return advice_on_goal(problem, robot, world, settings); });
+  refuse_blocked_poses(problem, world, settings, false);
   refuse_blocked_straights(problem, world, settings, false);
 }
 

@@ -1,5 +1,5 @@
-// Refuses starts and goals that the map or the site's rules make unusable, and says what would
-// help.
+// Refuses starts and goals that the map or the site's rules make unusable. The message suggests an
+// option that would help.
 #pragma once
 
 #include "carchase_core/map/problem.hpp"
@@ -8,15 +8,20 @@
 
 namespace carchase {
 
-// Each throws a PlanningError. A departure belongs to the start, and an approach to the goal.
+// Each throws a PlanningError if a pose is blocked. The first also checks the straight departures,
+// and the second the straight approaches.
 void refuse_blocked_starts(const Problem& problem, const World& world, const Settings& settings);
 void refuse_blocked_goals(const Problem& problem, const World& world, const Settings& settings);
 
+// True if the robot's straight approach to its goal is free of obstacles, and obeys the one-way
+// zones.
 bool has_open_approach(const Robot& robot, const World& world, const Settings& settings);
 
-// These are the end of a message, or empty if nothing would help. The start lies so deep in
-// something, and the goal is blocked or overlaps another.
+// Returns the end of a message about a start that overlaps something by `depth` metres: the
+// tolerance that would allow the start. Empty if no tolerance would.
 std::string advice_on_start(double depth);
+// Returns the end of a message about a goal that is blocked or overlaps another goal: the tolerance
+// or heading rule that would give the robot room. Empty if neither would.
 std::string advice_on_goal(const Problem& problem, int robot, const World& world,
                            const Settings& settings);
 

@@ -13,15 +13,15 @@ constexpr FleetTuning kTuning;
 std::string explain(Reachability reach) {
   switch (reach) {
     case Reachability::kCutOff:
-      return "no passage on the map has room enough";
+      return "no passage on the map is wide enough";
     case Reachability::kOneWay:
-      return "every way leads against a one-way zone";
+      return "every path leads against a one-way zone";
     case Reachability::kStartBoxedIn:
-      return "no manoeuvre from its start gets there";
+      return "no manoeuvre from its start leads to the goal";
     case Reachability::kGoalBoxedIn:
       return "no manoeuvre leads into the goal";
     case Reachability::kTooTight:
-      return "the finest moves of the search do not get it through";
+      return "even the search's finest moves do not fit through";
     default:
       return "the search reached its memory limit";
   }
@@ -32,7 +32,7 @@ std::string explain(Reachability reach) {
 PlanningError error_alone(const std::vector<std::string>& names, const std::vector<int>& robots,
                           Reachability cause, const Settings& settings) {
   const bool proven = is_proof(cause);
-  std::string message = names[robots[0]] + (proven ? " cannot reach" : " finds no way to") +
+  std::string message = names[robots[0]] + (proven ? " cannot reach" : " finds no path to") +
                         " its goal even alone: " + explain(cause);
   if (settings.clearance > 0 && cause != Reachability::kOneWay)
     message += " with a clearance of " + decimal(settings.clearance, 3) + " m";
@@ -75,7 +75,8 @@ void Fleet::make_caches() {
     context_.fields = std::make_unique<FieldCache>(FieldCache::share_of(capacity));
   }
   if (settings.cache != CacheKind::kState && settings.cache != CacheKind::kPaper) return;
-  // A curve costs less than a contended lock, so each thread has its own share.
+  // Computing a curve costs less than waiting for a lock, so each thread has its own share of the
+  // cache.
   const std::size_t shares = std::min(capacity, buffers_.size());
   for (std::size_t i = 0; i < shares; ++i)
     buffers_[i].curves = std::make_unique<CurveCache>(capacity / shares);
@@ -102,7 +103,8 @@ void Fleet::plan_alone(const KnownPaths& known, const Deadline& deadline) {
     });
   } catch (const Stopped&) {
     unsettled = robots_where([&](int robot) { return begun[robot] && !reach[robot]; });
-    // A robot that is known to be stranded is a better answer than a timeout.
+    // If a robot is already known to be unable to reach its goal, report that instead of the
+    // timeout.
     if (deadline.cancelled() || robots_where(stranded).empty()) throw;
   }
   if (const std::vector<int> robots = robots_where(stranded); !robots.empty()) {
@@ -163,14 +165,14 @@ void Fleet::pass_reserved(int robot, const Deadline& deadline) {
       unhindered_[robot] = result.path;
       return;
     }
-    // Pinned robots had better move than cost the greatest effort.
+    // It is better to let the pinned robots move than to search with the greatest effort.
     if ((result.exhausted || !pinned_.empty()) && past.effort >= kSingleAgentTuning.thorough_effort)
       break;
     past.weight += kTuning.weight_per_effort;
   }
   std::vector<int> robots = conflicting_robots(*agents_[robot].alone, reserved_table_);
-  const std::string message =
-      problem.names[robot] + " finds no way past the reserved " + list_names(problem.names, robots);
+  const std::string message = problem.names[robot] + " finds no path past the reserved " +
+                              list_names(problem.names, robots);
   robots.insert(robots.begin(), robot);
   throw PlanningError{Status::kNoPlan, message, robots};
 }

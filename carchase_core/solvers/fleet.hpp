@@ -1,5 +1,8 @@
-// What every solver starts from: an `Agent` for each robot, each robot's path with no
-// other planned robot about, and the threads.
+// What every solver starts from: an `Agent` for each robot, each robot's path without the other
+// planned robots, and a thread pool.
+//
+// An idle robot that is in nobody's way is pinned: solvers treat it as an obstacle and do not move
+// it. If that makes a plan too hard to find, `solve` unpins it and runs the solver again.
 //
 // A solver is a function from a `Fleet` and a `Deadline` to `TimedPaths` that have no conflict with
 // each other or with the reserved robots. It throws a `PlanningError` if it finds none.
@@ -15,19 +18,23 @@
 namespace carchase {
 
 struct FleetTuning {
-  // In steps: how long a robot without a path holds its start. It is enough to drive clear of it.
+  // In steps: how long a robot without a path reserves its start. That is long enough to drive
+  // clear of the start.
   double start_steps = 4;
-  // Added to the heuristic weight with each step of effort to get past the reserved robots.
+  // Added to the heuristic weight each time the search past the reserved robots raises its effort.
   double weight_per_effort = 0.3;
-  // A solver gives up on a plan in which the pinned robots stay after so many expansions of its
-  // own, or once its searches have expanded so many nodes, plus so many for each other robot.
-  std::uint64_t most_pinned_expansions = 3000, pinned_work = 100000, pinned_work_per_robot = 4000;
+  // While robots are pinned, a solver gives up after this many high-level expansions.
+  std::uint64_t most_pinned_expansions = 3000;
+  // It also gives up once its searches have expanded `pinned_work` nodes, plus
+  // `pinned_work_per_robot` for each robot that is not pinned.
+  std::uint64_t pinned_work = 100000, pinned_work_per_robot = 4000;
 };
 
 // For each planned robot, a path from its start to its goal if one is known.
 using KnownPaths = std::vector<std::optional<Path>>;
 
-// For robots that cannot reach their goals even alone. The cause is that of the first.
+// Returns the error for robots that cannot reach their goals even alone. `cause` is the first
+// robot's.
 PlanningError error_alone(const std::vector<std::string>& names, const std::vector<int>& robots,
                           Reachability cause, const Settings& settings);
 
@@ -36,79 +43,88 @@ double flowtime_of(const TimedPaths& paths);
 
 class Fleet {
  public:
-  // Throws a PlanningError: see `screen`. The arguments must outlive the fleet.
+  // Throws a PlanningError if `screen` refuses a start or goal. The arguments must outlive the
+  // fleet.
   Fleet(const Problem& robots, const World& world, const Settings& options);
 
-  // Throws a PlanningError if a robot cannot reach its goal even alone. `known` may be empty. This
-  // and `pass_reserved` have been called by the time that a solver gets the fleet.
+  // Plans each robot as if there were no others. `known` may be empty. Throws a PlanningError if a
+  // robot cannot reach its goal. A solver can rely on this and `pass_reserved` having been called.
   void plan_alone(const KnownPaths& known, const Deadline& deadline);
 
-  // These robots are at their goals. Until `unpin`, they stay there and count as reserved.
+  // Makes the robots stay where they are, and count as reserved, until `unpin`. They must be at
+  // their goals, and listed in ascending order.
   void pin(std::vector<int> robots);
   bool is_pinned(int robot) const;
-  // Returns whether any was pinned.
+  // Releases all pinned robots. Returns true if there were any.
   bool unpin();
 
-  // For planning again, when robots turn out to be slower than the search thought. From now on the
-  // reserved robot, by its number, seems to come sooner: see TrajectoryReservations::bring_forward.
+  // Makes the reserved robot with that index seem to come sooner: see
+  // TrajectoryReservations::bring_forward. This is for planning again after robots have proved
+  // slower than the search assumed.
   void expect_sooner(int reserved, double by, double seconds);
-  // Updates `unhindered`. Throws a PlanningError if a robot finds no way past the reserved robots.
+  // Plans each robot round the reserved and pinned robots, and stores the paths for `unhindered`.
+  // Throws a PlanningError if a robot finds no such path.
   void pass_reserved(const Deadline& deadline);
 
-  // Frees the memory of the robots' paths alone. There can be no planning after that.
+  // Frees the robots' paths alone and their distance fields. The fleet cannot plan afterwards.
   void forget_paths();
 
   const World& world() const { return context_.world; }
   bool has_speed_limits() const { return world().rules() && world().rules()->limits_speed(); }
-  // Planned robots only.
+  // The number of planned robots. Reserved robots do not count.
   int size() const { return problem.planned(); }
   const Agent& agent(int robot) const { return agents_[robot]; }
-  // Its best path if only the reserved robots are about.
+  // The robot's best path when it has to avoid only the reserved and pinned robots.
   const TimedPathPtr& unhindered(int robot) const { return unhindered_[robot]; }
   const std::vector<TrajectoryReservations>& reserved() const { return reserved_; }
 
   ReservationTable empty_table() const;
-  // The table points into the paths, which must outlive it.
+  // Returns a table of the paths' reservations. It points into the paths, which must outlive it.
   ReservationTable table_of(const TimedPaths& paths) const;
-  // A query that avoids the reserved robots. The rest of its surroundings is for the solver to set.
+  // Returns a query that avoids the reserved and pinned robots. The solver adds whatever else must
+  // be avoided.
   LowLevelQuery query() const;
-  // `worker` is that of `Workers::run`, or 0 outside it.
+  // `worker` is the number that `Workers::run` passes to its job. Outside a job, pass 0.
   SingleAgentPlanner planner(int robot, int worker, const Deadline& deadline) {
     return {agents_[robot], buffers_[worker], deadline};
   }
-  // Runs the robot's planner, unless the robot is pinned.
+  // Runs the robot's planner. For a pinned robot, returns the path on which it stays.
   LowLevelResult plan(int robot, const LowLevelQuery& query, int worker, const Deadline& deadline);
 
-  // The time that the robot takes for one step of the search: the scale of its costs.
+  // Returns the seconds that the robot takes for one step of the search. Costs that are given "in
+  // steps" are multiples of this.
   double step_time(int robot) const;
-  // Reserves the robot's start, long enough for it to get going plus `extra` seconds.
+  // Returns a reservation of the robot's start, which lasts until the robot can have driven clear,
+  // plus `extra` seconds.
   Reservation start_reservation(int robot, double extra = 0) const;
 
-  // For each node or repair of a solver. Throws a PlanningError if pinned robots have cost too much
-  // work.
+  // A solver calls this for each node that it expands and each repair that it tries. Throws a
+  // PlanningError if robots are pinned and the work allowed for that is used up.
   void count_expansion();
-  // Throws that PlanningError at once, if any robot is pinned.
+  // Throws a PlanningError if any robot is pinned, so that the solver is run again without pins.
   void give_up_on_pins() const;
-  // The unsettled robots, and the idle ones known to start on their goals.
+  // Returns the unsettled robots, and the idle robots that start on their goals.
   std::vector<int> robots_at_fault() const;
-  // For a cache that is being dropped: its size counts only if it is the largest so far.
+  // Adds the counters of a cache that is being destroyed. Sizes are not summed: the largest is
+  // kept.
   void count_past_cache(const CacheCounters& past);
   SearchCounters search_counters() const;
   CacheCounters cache_counters() const;
-  // The nodes of one worker, which it may read while others are searching.
+  // Returns the nodes that one worker has expanded. That worker may call this while the others
+  // search.
   std::uint64_t expanded_by(int worker) const { return buffers_[worker].search.expanded(); }
 
   const Problem& problem;
   const Settings& settings;
   Workers workers;
 
-  SearchCounters earlier_searches;             // of the same call
-  std::vector<std::vector<int>> idle_on_goal;  // for each robot, once `evict` has found them
+  SearchCounters earlier_searches;             // made by the same call, before this fleet existed
+  std::vector<std::vector<int>> idle_on_goal;  // for each robot, the idle robots on its goal
 
-  // For solvers to keep up to date.
+  // The solvers keep the next three fields up to date.
   std::uint64_t high_level_expanded = 0;
-  bool is_crowd = false;       // pushing has been tried
-  std::vector<int> unsettled;  // the robots that hold things up, for the message if time runs out
+  bool is_crowd = false;       // true once pushing has been tried
+  std::vector<int> unsettled;  // the robots being worked on, which a timeout's message names
 
  private:
   void make_caches();
@@ -120,8 +136,8 @@ class Fleet {
   std::vector<Agent> agents_;
   std::vector<SearchBuffers> buffers_;  // per worker
   TimedPaths unhindered_;
-  std::vector<int> pinned_;         // rising
-  std::uint64_t pinned_until_ = 0;  // so many nodes have been expanded
+  std::vector<int> pinned_;         // in ascending order
+  std::uint64_t pinned_until_ = 0;  // the count of expanded nodes at which pins are given up
   CacheCounters past_caches_;
 };
 

@@ -8,14 +8,19 @@
 namespace carchase {
 namespace {
 
-// Failed searches, before it stops trying further poses: at the goal itself, and away from it. Of
-// those that proved nothing, so many are tried again with more effort.
-constexpr double kMostMissesAtGoal = 4, kMostMissesNearby = 8;
+// The chooser stops trying headings at the goal's own position after this many failed searches.
+constexpr double kMostMissesAtGoal = 4;
+// The chooser stops trying poses near the goal after this many failed searches.
+constexpr double kMostMissesNearby = 8;
+// Up to this many poses whose search failed without a proof are tried again with more effort.
 constexpr int kMostThorough = 3;
-// A goal that is boxed in counts as this much of a miss, since the next may well be open.
+// A pose that no manoeuvre leads into counts as only this share of a failed search, because the
+// next pose may well be open.
 constexpr double kBoxedInShare = 0.25;
+// Poses within the goal's tolerance are sampled on this many rings round the goal.
 constexpr int kRings = 8;
-// Poses that are tried are this share of the tolerance or of the footprint's size apart.
+// Two tried poses with the same heading must be farther apart than this share of the goal's
+// tolerance, or of the footprint's size if that is less.
 constexpr double kLeastApart = 0.2;
 
 struct Choice {
@@ -24,9 +29,11 @@ struct Choice {
   double cost = kInfinity;
 };
 
+// Chooses the goal pose of one robot.
 class Chooser {
  public:
-  // The robot's goal must keep off what is `taken`, and had better keep off what others `wish` for.
+  // The chosen pose must avoid the boxes in `taken`. If possible, it also avoids the boxes in
+  // `wished`, which are the other robots' goals.
   Chooser(SearchContext& context, const Robot& robot, const std::vector<Box>& taken,
           const std::vector<Box>& wished, SearchBuffers& buffers, const Deadline& deadline)
       : context_(context),
@@ -37,24 +44,26 @@ class Chooser {
         deadline_(deadline) {}
 
   Choice choose() {
-    // 1. At the goal itself. The opposite of a heading may be far cheaper to get to.
+    // 1. Try the goal's own position. Also try the opposite heading, which may be far cheaper to
+    // reach.
     std::vector<Pose> poses;
     for (const double heading : region_.headings())
       poses.push_back(Pose::at(robot_.goal.x, robot_.goal.y, heading));
     try_in_turn(poses, kMostMissesAtGoal);
     if (best_.path && robot_.goal_heading != GoalHeading::kExact) try_opposite();
 
-    // 2. Nearby, if it is blocked or hard to get to.
+    // 2. If that position is blocked or hard to reach, try poses nearby.
     if (!best_.path && robot_.goal_tolerance > 0) try_in_turn(nearby(), kMostMissesNearby);
 
-    // 3. Where it is, or just ahead, as a robot in a one-way lane cannot back up.
+    // 3. Try poses at the robot's start or one bend ahead, because a robot in a one-way lane cannot
+    // back up.
     for (const double heading : region_.headings()) {
       for (const Pose& pose : region_.one_bend_from(robot_.after_departure(), heading)) {
         if (!best_.path && robot_.goal_tolerance > 0 && region_.fits(pose, 0)) attempt(pose, 0);
       }
     }
 
-    // 4. With more effort, where there may be a way.
+    // 4. Search with more effort for the poses that are not proven to be unreachable.
     for (int i = 0; i < std::min<int>(kMostThorough, int(missed_.size())) && !best_.path; ++i) {
       if (missed_.size() > 1) attempt(missed_[i], kSingleAgentTuning.thorough_effort - 1);
     }
@@ -78,8 +87,9 @@ class Chooser {
     return poses;
   }
 
-  // On the goal's side of any wall, the nearest first. Of those as near: what nobody else wants,
-  // what has room, and what is cheap.
+  // Tries the poses until one is reached. Poses in sight of the goal come first, and then those
+  // nearest to it. Ties go to poses that no other robot wants, then to poses with the full
+  // clearance, and then to the cheapest.
   void try_in_turn(const std::vector<Pose>& poses, double most_misses) {
     const double size = robot_.vehicle.footprint.size();
     CurveCosts costs;
@@ -131,7 +141,8 @@ class Chooser {
     });
   }
 
-  // Other robots are left out of the margins. The fleet plans again where they matter.
+  // Plans the robot alone to `goal`, and keeps the result if it is the best so far. The margins at
+  // both ends ignore other robots. Where those matter, the fleet plans the path again.
   Reachability attempt(Pose goal, int effort) {
     tried_.push_back(goal);
     Robot robot = robot_;
@@ -154,26 +165,26 @@ class Chooser {
 
   SearchContext& context_;
   const Robot& robot_;
-  GoalRegion region_, polite_;
+  GoalRegion region_;
+  GoalRegion polite_;  // like `region_`, but it avoids all other robots' goals
   SearchBuffers& buffers_;
   const Deadline& deadline_;
   std::vector<Pose> tried_, missed_;
   Choice best_{};
 };
 
-bool needs_a_choice(const Robot& robot) { return robot.has_free_goal() && !robot.idle; }
-
 }  // namespace
 
-// All choose blind to each other, so that threads share the work. One whose choice is then taken
-// chooses again.
+// The robots first choose independently, so that threads can share the work. A robot whose choice
+// collides with an earlier robot's then chooses again.
 KnownPaths choose_goals(Problem& problem, const World& world, const Settings& settings,
                         SearchCounters& counters, std::vector<int>& unsettled,
                         const Deadline& deadline) {
   KnownPaths known(problem.planned());
   std::vector<int> robots;
   for (int robot = 0; robot < problem.planned(); ++robot) {
-    if (needs_a_choice(problem.robots[robot])) robots.push_back(robot);
+    if (problem.robots[robot].has_free_goal() && !problem.robots[robot].idle)
+      robots.push_back(robot);
   }
   if (robots.empty()) return known;
   std::vector<Box> taken, places;

@@ -7,7 +7,8 @@ namespace carchase {
 namespace {
 
 constexpr IdleTuning kTuning;
-// In seconds: longer than any plan. It is not infinite, which tables take for parking.
+// In seconds: longer than any plan. It is finite, because a table takes an infinite end to mean a
+// parked robot.
 constexpr double kAlways = 1e12;
 
 Reservations at_all_times(Reservations reservations, double end = kAlways) {
@@ -36,7 +37,8 @@ class Claims {
   std::vector<Reservations> reservations_;
 };
 
-// Times play no part here, but for those of reserved robots: the solver finds them later.
+// Decides which idle robots must move, and where to. It ignores time, except when it plans round
+// reserved robots. The solver finds the times later.
 class Eviction {
  public:
   Eviction(Fleet& fleet, const Deadline& deadline)
@@ -60,10 +62,10 @@ class Eviction {
       }
     }
     for (int robot = fleet.size(); robot < fleet.problem.size(); ++robot) {
-      const Reservations& theirs = fleet.reserved()[robot - fleet.size()].reservations;
-      goals_.set(robot, at_all_times(theirs));
+      goals_.set(robot, at_all_times(fleet.reserved()[robot - fleet.size()].reservations));
     }
-    // Those on goals will go, and must then keep off the ways to those goals.
+    // An idle robot on another robot's goal must move, so it has no spot for now. It must then also
+    // keep off that robot's route.
     for (const int robot : idle_) {
       for (const int other : kept_from_their_goals_by(robot)) {
         spots_.set(robot, {});
@@ -101,7 +103,8 @@ class Eviction {
     return has_conflict(spot, goals_.table, near_) || has_conflict(spot, routes_.table, near_);
   }
 
-  // Robots that cannot get round the idle ones claim a way through as few of them as will do.
+  // Lets each robot claim a route that idle robots must keep off. A robot that cannot drive round
+  // the idle robots claims a route through as few of them as it can.
   void claim_routes() {
     TimedPaths barred(untroubled_.size());
     fleet_.workers.run(static_cast<int>(barred.size()), deadline_, [&](int turn, int worker) {
@@ -118,7 +121,8 @@ class Eviction {
     untroubled_ = still;
   }
 
-  // Null if it need claim none.
+  // Returns the route that the robot claims. Returns null if it can drive round the idle robots and
+  // none is on its goal.
   TimedPathPtr route_to_claim(int robot, int worker) const {
     const TimedPathPtr& alone = fleet_.agent(robot).alone;
     const bool evicts = !result_.on_goal[robot].empty();
@@ -130,8 +134,8 @@ class Eviction {
     const double limit = (1 + kTuning.detour_share) * alone->cost + kTuning.detour_steps * step;
     query.cache_fields = false;
     query.cost_limit = limit;
+    query.budget_share = 0.25;
     for (; query.effort <= 1; ++query.effort) {
-      query.budget_share = 0.25;
       if (const TimedPathPtr round = fleet_.plan(robot, query, worker, deadline_).path)
         return evicts ? round : nullptr;
     }
@@ -145,7 +149,8 @@ class Eviction {
     return path && path->cost < limit ? path : alone;
   }
 
-  // If there is no floor off the others' ways, any off their goals has to do.
+  // Looks for a spot that is off all claimed routes. If there is none and the robot stands on a
+  // goal, any spot that is off the goals will do.
   void find_parking_spot(int robot) {
     fleet_.unsettled = {robot};
     const bool on_a_goal = spots_.of(robot).empty();
@@ -159,7 +164,8 @@ class Eviction {
     result_.paths_aside[robot] = *path;
   }
 
-  // First round the other idle robots, and then through them.
+  // Returns a path to a parking spot, or null. It tries to drive round the other idle robots first,
+  // and then through them.
   TimedPathPtr seek(int robot, bool off_the_routes) {
     Reservation spot = fleet_.start_reservation(robot, kInfinity);
     spot.gap = fleet_.settings.clearance;
@@ -190,7 +196,7 @@ class Eviction {
     std::vector<int> robots = kept_from_their_goals_by(robot);
     const std::vector<std::string>& names = fleet_.problem.names;
     std::string message = "the idle " + names[robot] + " is in the way of " +
-                          list_names(names, robots) + ", and finds no other place";
+                          list_names(names, robots) + ", and finds no parking spot";
     if (const double departure = fleet_.problem.robots[robot].departure; departure != 0)
       message += " that it can reach by its departure of " + decimal(std::abs(departure), 3) + " m";
     robots.insert(robots.begin(), robot);
@@ -200,16 +206,18 @@ class Eviction {
   Fleet& fleet_;
   const Deadline& deadline_;
   Claims spots_;   // where the idle robots are to end
-  Claims starts_;  // of the others
-  Claims goals_;   // of the others, and all that reserved robots drive over
-  Claims routes_;  // that idle robots must keep off
+  Claims starts_;  // the starts of the robots that are not idle
+  Claims goals_;   // their goals, and all that reserved robots drive over
+  Claims routes_;  // the routes that idle robots must keep off
   Evictions result_;
-  std::vector<int> idle_, untroubled_;
-  std::vector<bool> stuck_;  // it has found no refuge
+  std::vector<int> idle_;
+  std::vector<int> untroubled_;  // the other robots, until they claim a route
+  std::vector<bool> stuck_;      // true for a robot that found no spot off the routes
   std::vector<Nearby> near_;
 };
 
-// Null if it has to drive all of the path.
+// Returns the shortest beginning of `path` at whose end the robot can park without a conflict.
+// Returns null if the robot has to drive the whole path.
 TimedPathPtr cut_short(const Agent& agent, const TimedPath& path,
                        const std::vector<const ReservationTable*>& tables) {
   std::vector<Nearby> near;
@@ -218,7 +226,8 @@ TimedPathPtr cut_short(const Agent& agent, const TimedPath& path,
       return table && has_conflict(reserved, *table, scratch...);
     });
   };
-  // Neighbours at its goal may come nearer than the clearance only if it does end there.
+  // If the robot's goal is nearer to a neighbour than the clearance, the neighbour's path may rely
+  // on that exception, which holds only if the robot ends at that goal.
   const bool may_end_elsewhere = agent.at_goal.margin().robots == agent.at_goal.clearance();
   Reservation parked = path.reservations.back();
   Pose pose = path.start;

@@ -6,11 +6,12 @@
 namespace carchase {
 namespace {
 
-// In turning radii. A plan leaves out the vanishing arcs of its curves, and so may be this much
-// shorter than the shortest.
+// In turning radii. A plan leaves out vanishingly short arcs, so it may be this much shorter than
+// the shortest curve.
 constexpr double kCurveRounding = 5e-7;
-// The way round the obstacles reads short. So it is sought only if a known path is longer than the
-// curve by this factor, plus so many of the robot's sizes.
+// The bound from the obstacles is an underestimate, so it helps only for a clear detour. It is
+// computed only if the known path is longer than `kLeastDetour` times the curve, plus
+// `kLeastDetourSizes` footprint sizes.
 constexpr double kLeastDetour = 1.08, kLeastDetourSizes = 1;
 
 double shortest_curve(const Robot& robot) {
@@ -24,8 +25,10 @@ double shortest_curve(const Robot& robot) {
   return std::max(0.0, shortest - kCurveRounding) * radius;
 }
 
-// Follows the largest disc within the footprint, as near to the rear axle as it fits. If the goal's
-// heading is free, only a disc on the axle has a known end.
+// Returns a lower bound on the path's length, from the shortest route of a disc round the
+// obstacles. The disc is the largest that fits in the footprint, as near to the rear axle as
+// possible. If the goal's heading is free, the disc is centred on the axle, because only then is
+// its end known.
 double length_round_obstacles(const Robot& robot, const World& world, double clearance,
                               const Deadline& deadline) {
   const Footprint& footprint = robot.vehicle.footprint;
@@ -43,7 +46,7 @@ double length_round_obstacles(const Robot& robot, const World& world, double cle
   };
   const auto passages = world.passages(radius + (waived ? 0 : clearance),
                                        map.whole_body_inside() ? 0 : std::abs(ahead));
-  // In a bend, the disc goes faster than the axle.
+  // In a bend, the disc travels farther than the axle.
   return least_length(*passages, middle(robot.start), middle(robot.goal), deadline) /
          norm(1, ahead / robot.vehicle.turning_radius);
 }

@@ -1,5 +1,7 @@
 #include "carchase_core/solvers/screening.hpp"
 
+#include <set>
+
 #include "carchase_core/geometry/close_pairs.hpp"
 #include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/status.hpp"
@@ -7,19 +9,19 @@
 namespace carchase {
 namespace {
 
-// The starts or the goals.
+// Describes either the starts or the goals, so that the same code can screen both.
 struct End {
-  const char* name;
   Pose (Problem::*pose)(int) const;
-  // What a reserved neighbour has begun by this time narrows the margin at the pose.
+  // A reserved neighbour's moves that begin by this time narrow the margin at the pose.
   double time;
-  double tolerance;  // metres by which the pose may lie in something
+  double tolerance;  // metres by which the pose may overlap something
   Status overlapping;
 };
 
 // For each planned robot, the robots within the clearance.
 using Neighbours = std::vector<std::vector<int>>;
 
+// Returns each robot's neighbours at this end. Throws a PlanningError if two robots overlap there.
 Neighbours neighbours_at(const Problem& problem, const World& world, const Settings& settings,
                          const End& end) {
   const double clearance = settings.clearance;
@@ -34,27 +36,25 @@ Neighbours neighbours_at(const Problem& problem, const World& world, const Setti
     circles.push_back({box.x, box.y, box.radius() + clearance / 2, robot});
   }
   Neighbours neighbours(problem.planned());
-  std::vector<bool> overlaps(problem.size());
+  std::set<int> overlapping;
   std::pair<int, int> first{problem.size(), 0};
   for_close_pairs(circles, [&](int a, int b) {
     if (a >= problem.planned() || !closer_than(boxes[a], boxes[b], clearance - kRounding)) return;
     if (closer_than(boxes[a], boxes[b], -end.tolerance - kRounding)) {
       // An idle robot on a goal will be moved off it.
       if (at_goal && (idle(a) || idle(b))) return;
-      overlaps[a] = overlaps[b] = true;
+      overlapping.insert({a, b});
       first = std::min(first, {a, b});
       return;
     }
     neighbours[a].push_back(b);
     if (b < problem.planned()) neighbours[b].push_back(a);
   });
-  std::vector<int> faulty;
-  for (int robot = 0; robot < problem.size(); ++robot) {
-    if (overlaps[robot]) faulty.push_back(robot);
-  }
-  if (faulty.empty()) return neighbours;
+  if (overlapping.empty()) return neighbours;
+  const std::vector<int> faulty(overlapping.begin(), overlapping.end());
   const double depth = -separation(boxes[first.first], boxes[first.second]);
-  std::string message = "the " + std::string(end.name) + "s of " + problem.names[first.first] +
+  std::string message = (at_goal ? "the goals of " : "the starts of ") +
+                        problem.names[first.first] +
                         (first.second < problem.planned() ? " and " : " and the reserved ") +
                         problem.names[first.second] + " overlap by " + decimal(depth, 3) + " m";
   if (at_goal) {
@@ -66,7 +66,8 @@ Neighbours neighbours_at(const Problem& problem, const World& world, const Setti
   throw PlanningError{end.overlapping, message, faulty};
 }
 
-// For every robot, planned or reserved. A neighbour at both ends is listed first for the start.
+// Returns the exceptions to the clearance for every robot, planned or reserved. If a robot is a
+// neighbour at both ends, its gap at the start is listed first.
 std::vector<NeighbourGaps> neighbour_gaps_of(const Problem& problem, const Neighbours& at_start,
                                              const Neighbours& at_goal, double clearance) {
   std::vector<NeighbourGaps> gaps(problem.size(), {clearance, {}});
@@ -120,8 +121,8 @@ std::vector<EndpointClearance> clearances_at(const Problem& problem, const Obsta
 
 Endpoints screen(const Problem& problem, const World& world, const Settings& settings,
                  std::vector<TrajectoryReservations>& reserved) {
-  const End start{"start", &Problem::start, 0, settings.start_tolerance, Status::kStartsOverlap};
-  const End goal{"goal", &Problem::goal, -kInfinity, 0, Status::kGoalsOverlap};
+  const End start{&Problem::start, 0, settings.start_tolerance, Status::kStartsOverlap};
+  const End goal{&Problem::goal, -kInfinity, 0, Status::kGoalsOverlap};
   refuse_blocked_goals(problem, world, settings);
   const auto at_start = neighbours_at(problem, world, settings, start);
   const auto at_goal = neighbours_at(problem, world, settings, goal);

@@ -5,15 +5,19 @@
 namespace carchase {
 namespace {
 
-// In metres: by how much two footprints may be too near, and two distances be the same place.
-constexpr double kTolerance = 0.003, kSameDistance = 1e-3;
-// A robot is cut up to this many metres beyond the place at which it can stop.
+// In metres: two footprints may be this much nearer than their required gap.
+constexpr double kTolerance = 0.003;
+// In metres: two distances along a route that differ by less count as the same place.
+constexpr double kSameDistance = 1e-3;
+// In metres: a route may be cut this far beyond the place at which its robot can stop.
 constexpr double kCutSlack = 0.01;
-// Footprints are compared this many times in each of the robot's widths.
+// Footprints are compared at this many poses for each robot's width of travel.
 constexpr double kPosesPerWidth = 10;
+// This many consecutive places share one bounding rectangle.
 constexpr std::size_t kGroupSize = 16;
 
-// Leave to be nearer than the clearance to some robots, as near as the footprint `start` is.
+// Permission to be nearer than the clearance to some neighbours. The robot may touch them, and may
+// overlap them only as deeply as its footprint `start` does.
 struct Waiver {
   std::vector<int> neighbours;
   Box start;
@@ -25,7 +29,7 @@ struct Place {
   Box box;
   std::shared_ptr<const Waiver> waiver;
 
-  // The gap that it must keep from that footprint of that robot.
+  // Returns the gap that this place must keep from the footprint `other` of `robot`.
   double gap_from(int robot, const Box& other, double clearance) const {
     if (!waiver || !std::count(waiver->neighbours.begin(), waiver->neighbours.end(), robot))
       return clearance;
@@ -33,7 +37,7 @@ struct Place {
   }
 };
 
-// An upright rectangle round the footprints of some places in a row.
+// An axis-aligned rectangle round the footprints of consecutive places.
 struct Bounds {
   double left = kInfinity, right = -kInfinity, bottom = kInfinity, top = -kInfinity;
 
@@ -62,7 +66,8 @@ class PairRules {
     }
   }
 
-  // Whether the robots can never be in those two spans of distance at once.
+  // True if the rules keep the two robots from being in these two spans of distance at the same
+  // time.
   bool keep_apart(double first_from, double first_to, double second_from, double second_to) const {
     return forbid(first_waits_, first_from, second_to) ||
            forbid(second_waits_, second_from, first_to);
@@ -98,7 +103,7 @@ struct LiveCheck::Route {
     }
   }
 
-  // The index of the first place beyond that distance.
+  // Returns the index of the first place beyond the distance.
   std::size_t beyond(double distance) const {
     const auto is_before = [&](const Place& place) { return place.distance <= distance; };
     return std::partition_point(places.begin(), places.end(), is_before) - places.begin();
@@ -116,7 +121,8 @@ struct LiveCheck::Route {
     return between(places[next - 1], places[next], distance);
   }
 
-  // The places of a group that a robot at `now` has yet to be at, with that place itself.
+  // Returns the places of the group that lie beyond `now`, preceded by `now` if it falls in the
+  // group.
   std::vector<Place> ahead(std::size_t group, const Place& now) const {
     const std::size_t next = beyond(now.distance), first = group * kGroupSize;
     std::vector<Place> found;
@@ -127,7 +133,7 @@ struct LiveCheck::Route {
   }
 
   Footprint footprint;
-  std::vector<Place> places;  // never empty; by rising distance
+  std::vector<Place> places;  // never empty; in ascending order of distance
   std::vector<Bounds> groups;
   Bounds bounds;
 };
@@ -177,11 +183,11 @@ std::optional<LiveCheck::Fault> LiveCheck::fault(const std::vector<Robot>& robot
   const int count = static_cast<int>(routes_.size());
   std::optional<Fault> found;
   for (int robot = 0; robot < count && !found; ++robot) {
-    // 1. New stretches, against every other robot.
+    // 1. Check the new part of the robot's route against every other robot.
     for (int other = 0; other < count && !found && new_beyond_[robot] < kInfinity; ++other)
       found = fault_between(robot, other, robots, new_beyond_[robot]);
 
-    // 2. Whole routes, against the leaders for which the robot now waits less than it did.
+    // 2. Check its whole route against each leader whose rules for this robot have been relaxed.
     std::set<int> leaders;
     for (const Rule& rule : robots[robot].before) {
       if (!is_implied(rule, robots[robot].now)) leaders.insert(rule.leader);

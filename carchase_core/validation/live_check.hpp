@@ -1,11 +1,11 @@
-// The check of a live schedule's changes, robot against robot, before any robot gets them.
+// Checks a live schedule's changes for collisions between robots, before any robot gets them.
 //
-// It keeps its own copy of each route, made from the samples that the robot is sent, and uses
+// The check keeps its own copy of each route, made from the samples that the robot is sent. It uses
 // nothing of the search, the forecast or the reservations. Wherever two routes come nearer than the
 // clearance, a rule must keep the two robots from being at those two places at once.
 //
-// Only what a change adds is judged: new stretches of route, and places that a rule used to guard.
-// A robot that is put down where another can no longer stop is no fault of the schedule's.
+// The check judges only what a change adds: new parts of routes, and places whose rule the change
+// has removed. It is not a fault if a robot is placed where another robot cannot stop in time.
 #pragma once
 
 #include <memory>
@@ -26,9 +26,9 @@ class LiveCheck {
   };
   struct Robot {
     double reached, stopping;       // where it is, and the first place at which it can be at rest
-    std::vector<Rule> before, now;  // its rules without the changes, and with them
+    std::vector<Rule> before, now;  // its rules before and after the changes
   };
-  // Two robots that may be too near each other, each with its distance.
+  // Two robots that may come too near each other, and the distance of each at that place.
   struct Fault {
     int first, second;
     double first_at, second_at;
@@ -40,10 +40,12 @@ class LiveCheck {
   void remove(int robot);
   // Ends the robot's route at that distance, and forgets the part that it has driven.
   void cut(int robot, double distance, double reached);
-  // Adds a leg. It may begin nearer than the clearance to the `neighbours`, but gets no nearer.
+  // Adds a leg. The leg may begin nearer than the clearance to the `neighbours`, and may touch
+  // them. It must not overlap them more than at its start.
   void extend(int robot, const std::vector<Waypoint>& leg, const std::vector<int>& neighbours);
 
-  // Judges the changes since the last call. There is an entry for each robot's number.
+  // Returns a fault in the changes since the last call, if there is one. `robots` has an entry for
+  // every robot number.
   std::optional<Fault> fault(const std::vector<Robot>& robots);
 
  private:
@@ -52,9 +54,10 @@ class LiveCheck {
                                      double first_from) const;
 
   double clearance_;
-  // Routes never change once they are made, so a copy of the check is cheap, and serves to undo.
+  // Routes never change once they are made. So copying the check is cheap, and a copy serves to
+  // undo changes.
   std::vector<std::shared_ptr<const Route>> routes_;
-  std::vector<double> new_beyond_;  // for each robot; infinite if nothing is new
+  std::vector<double> new_beyond_;  // the distance beyond which each route is new, or infinity
 };
 
 }  // namespace carchase

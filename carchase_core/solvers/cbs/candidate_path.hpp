@@ -1,5 +1,6 @@
-// A timed path that the conflict tree holds on to. Once memory runs short it keeps only the steps
-// and their times: the reservations take four times as much, and are soon made again.
+// A timed path that the conflict tree stores. Once memory runs short, new candidates keep only
+// their steps and times. The reservations take four times as much memory, and are quick to make
+// again.
 #pragma once
 
 #include "carchase_core/search/agent.hpp"
@@ -8,7 +9,8 @@ namespace carchase {
 
 class CandidatePath {
  public:
-  // Steering is left out, since most of it is straightened away once the tree is done.
+  // The tree's cost leaves out the steering penalty, because most steering is straightened away
+  // after the tree is solved.
   static double cost_of(const TimedPath& path) { return path.cost - path.steering_penalty; }
 
   CandidatePath(std::uint32_t number, TimedPathPtr path, bool keep_reservations)
@@ -20,7 +22,7 @@ class CandidatePath {
     }
   }
 
-  // `agent` is that of the path's robot.
+  // Returns the path with its reservations. `agent` must be the agent of the path's robot.
   TimedPathPtr path(const Agent& agent) const {
     return whole_ ? whole_ : agent.timed(lean_->path, lean_->departures);
   }
@@ -41,7 +43,7 @@ class CandidatePath {
     Departures departures;
   };
 
-  // One of the two is null.
+  // Exactly one of the two pointers is set.
   TimedPathPtr whole_;
   std::unique_ptr<const Lean> lean_;
 };

@@ -8,7 +8,8 @@
 
 namespace carchase {
 
-// A `factor` of 1 is CL-CBS. Throws a PlanningError if the tree runs out.
+// `factor` is ECBS's suboptimality factor, and 1 gives CL-CBS. Throws a PlanningError if the tree
+// runs out of nodes or memory.
 TimedPaths solve_by_conflict_tree(Fleet& fleet, double factor, const Deadline& deadline);
 
 }  // namespace carchase

@@ -6,16 +6,18 @@
 namespace carchase {
 
 struct CbsTuning {
-  // A batch whose tree runs out is tried again with more effort, up to this.
+  // If a batch's tree runs out of nodes, the batch is tried again with more effort, up to this
+  // effort.
   int most_effort = 3;
-  // In steps: from the second retry on, each makes robots hold their starts this much longer.
+  // In steps. From the second retry on, each retry makes the robots reserve their starts this much
+  // longer.
   double start_steps_per_effort = 8;
-  // A constraint covers so many reservations before and after the one in conflict. That one alone
-  // would only move the conflict to the next.
+  // A constraint also covers this many reservations before and after the reservation in conflict.
+  // Covering only that reservation would just move the conflict to the next.
   int constraint_before = 2, constraint_after = 8;
   // Once a tree's paths take this many bytes, new ones are kept without their reservations.
   std::size_t most_bytes_with_reservations = 96 << 20;
-  // At this many bytes a tree gives up.
+  // A tree gives up when it takes this many bytes.
   std::size_t most_bytes = 300 << 20;
 };
 

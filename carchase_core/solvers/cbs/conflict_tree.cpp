@@ -4,6 +4,12 @@
 
 namespace carchase {
 
+PlanningError tree_error(const Fleet& fleet, const std::string& cause) {
+  const std::string robots = list_names(fleet.problem.names, fleet.unsettled);
+  const std::string message = "the conflict tree " + cause + " at " + robots + "; try solver=auto";
+  return {Status::kNoPlan, message, fleet.unsettled};
+}
+
 ConflictTree::ConflictTree(Fleet& fleet, int first, int last, const ReservationTable& others,
                            double factor, int effort)
     : fleet_(fleet),
@@ -16,8 +22,8 @@ ConflictTree::ConflictTree(Fleet& fleet, int first, int last, const ReservationT
   if (factor > 1) current_table_ = fleet.empty_table();
 }
 
-ConflictTree::Outcome ConflictTree::solve(const Deadline& deadline) {
-  if (!make_root(deadline)) return Outcome::kExhausted;
+TimedPaths ConflictTree::solve(const Deadline& deadline) {
+  if (!make_root(deadline)) return {};
   while (!open_.empty()) {
     deadline.check();
 
@@ -27,7 +33,11 @@ ConflictTree::Outcome ConflictTree::solve(const Deadline& deadline) {
     fleet_.count_expansion();
     make_current(index);
     deadline.control().conflicts.store(node.conflict_count, std::memory_order_relaxed);
-    if (node.conflict_count == 0) return Outcome::kSolved;
+    if (node.conflict_count == 0) {
+      TimedPaths paths;
+      for (const Current& each : current_) paths.push_back(each.path);
+      return paths;
+    }
 
     // 2. Split it at its earliest conflict.
     const auto begin = conflicts_.begin() + node.conflicts_begin;
@@ -37,12 +47,12 @@ ConflictTree::Outcome ConflictTree::solve(const Deadline& deadline) {
     fleet_.unsettled.assign(earliest.robots, earliest.robots + 2);
     split(index, earliest, deadline);
 
-    // 3. Give up before memory does. A node takes about 32 bytes more in the queue.
+    // 3. Give up before memory runs out. Each node takes about 32 more bytes in the queue.
     const std::size_t bytes = nodes_.size() * (sizeof(Node) + 32) + search_.bytes() +
                               conflicts_.size() * sizeof(PairConflict) + constraints_.bytes();
-    if (bytes > kCbsTuning.most_bytes) return Outcome::kOutOfMemory;
+    if (bytes > kCbsTuning.most_bytes) throw tree_error(fleet_, "reached its memory limit");
   }
-  return Outcome::kExhausted;
+  return {};
 }
 
 bool ConflictTree::make_root(const Deadline& deadline) {

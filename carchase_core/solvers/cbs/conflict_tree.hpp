@@ -2,8 +2,8 @@
 // batch of robots. With a factor above 1 it is searched as in ECBS (Barer, Sharon, Stern and
 // Felner, 2014).
 //
-// Each node has a path for every robot. Its earliest conflict gives it two children, in each of
-// which one of the two robots must keep off the other's reservations there.
+// Each node has a path for every robot. A node is split at its earliest conflict into two children.
+// In each child, one of the two robots must keep off the other's reservations round that conflict.
 #pragma once
 
 #include "carchase_core/solvers/cbs/constrained_search.hpp"
@@ -12,17 +12,19 @@
 
 namespace carchase {
 
+// Returns the error for a tree that has failed at the fleet's unsettled robots.
+PlanningError tree_error(const Fleet& fleet, const std::string& cause);
+
 class ConflictTree {
  public:
-  enum class Outcome { kSolved, kExhausted, kOutOfMemory };
-
-  // The batch is the robots from `first` up to `last`. `others` are to be avoided.
+  // The batch is the robots from `first` up to, but not including, `last`. Their paths must avoid
+  // the reservations in `others`.
   ConflictTree(Fleet& fleet, int first, int last, const ReservationTable& others, double factor,
                int effort);
 
-  Outcome solve(const Deadline& deadline);
-  // After kSolved.
-  const TimedPathPtr& path(int robot) const { return current_[robot - first_].path; }
+  // Returns the paths of the batch, or no paths if the tree runs out of nodes. Throws a
+  // PlanningError if it runs out of memory.
+  TimedPaths solve(const Deadline& deadline);
 
  private:
   // The first conflict between two robots, and when it begins.
@@ -30,24 +32,25 @@ class ConflictTree {
     int robots[2], reservations[2];
     float time;
   };
-  // It differs from its parent in one robot's constraints and path.
+  // A node differs from its parent by one more constraint on one robot, and by that robot's path.
   struct Node {
     int parent = -1, robot = -1;        // the root has neither
-    ConstraintPool::Id constraint = 0;  // that it adds
+    ConstraintPool::Id constraint = 0;  // the constraint that this node adds
     int conflict_count = 0;
     std::size_t conflicts_begin = 0;  // in conflicts_
     CandidatePathPtr candidate;
-    double robot_bound = 0;      // the robot's cost under its constraints alone
+    double robot_bound = 0;      // a lower bound on the robot's cost under its constraints
     double cost = 0, bound = 0;  // summed over the batch; they differ only under ECBS
   };
-  // One robot in the node that is being expanded.
+  // The state of one robot in the node that is being expanded.
   struct Current {
     CandidatePathPtr candidate;
     TimedPathPtr path;
     double bound = 0;
   };
 
-  // False if a robot has no path even without constraints.
+  const TimedPathPtr& path(int robot) const { return current_[robot - first_].path; }
+  // Returns false if a robot has no path even without constraints.
   bool make_root(const Deadline& deadline);
   // Fills current_ with the node's paths, which are spread over its ancestors.
   void make_current(int node);
@@ -56,7 +59,8 @@ class ConflictTree {
   void add_child(int parent, ConstrainedSearch::Job& job, const Deadline& deadline);
   // Appends the conflicts of a robot's path with the current paths of the others.
   void add_conflicts(const ConstrainedSearch::Job& job);
-  // Under ECBS, trades cost within the factor for fewer conflicts.
+  // Under ECBS, replaces the job's path by a path with fewer conflicts, if its cost is within the
+  // factor of `bound`.
   void avoid_others(ConstrainedSearch::Job& job, double bound, const Deadline& deadline);
 
   Fleet& fleet_;

@@ -13,7 +13,7 @@ ConstrainedSearch::ConstrainedSearch(Fleet& fleet, const ReservationTable& other
       scratch_(fleet.workers.size()) {
   query_.surroundings.planned = &others;
   query_.effort = effort;
-  // A path that hugs its constraints would only move each conflict along a little.
+  // A straightened path hugs its constraints, so it would only move each conflict along a little.
   query_.straighten = false;
   if (fleet.settings.cache != CacheKind::kContext) return;
   const std::size_t capacity =

@@ -1,9 +1,9 @@
 // The low level of one conflict tree: a robot's path under a set of constraints, and the first
 // conflict of two such paths.
 //
-// Independent conflicts make the same questions recur all over the tree, so with cache=context both
-// are answered from the cache of CAHC (To, Nguyen and Pham, arXiv:2512.12243). A cached answer
-// always equals a fresh one.
+// Independent conflicts make the same queries recur all over the tree. So with cache=context, both
+// kinds of query are answered from the cache of CAHC (To, Nguyen and Pham, arXiv:2512.12243). A
+// cached answer always equals a fresh one.
 #pragma once
 
 #include "carchase_core/solvers/cbs/candidate_path.hpp"
@@ -31,7 +31,8 @@ class ConstrainedSearch {
 
   // Fills in the jobs' results, on several threads.
   void run(std::vector<Job>& jobs, const Deadline& deadline);
-  // The same search, but paying `conflict_cost` for each robot of `soft` that it conflicts with.
+  // Returns a path for the job that also tries to avoid the robots in `soft`. A conflict with each
+  // of them costs `conflict_cost`. The result is not cached, and is null if there is no path.
   TimedPathPtr run_among(const Job& job, const ReservationTable& soft, double conflict_cost,
                          const Deadline& deadline);
   // Makes `path` the job's result.
@@ -40,12 +41,13 @@ class ConstrainedSearch {
   std::optional<Conflict> conflict(const CandidatePath& first, const TimedPath& first_path,
                                    const CandidatePath& second, const TimedPath& second_path);
 
-  // Of all the candidates made.
+  // The memory of all candidates that have been made.
   std::size_t bytes() const { return bytes_; }
 
  protected:
-  // The relevance filter. Each constraint arose on one of the robot's own paths, and a search may
-  // reverse or loop into it, so none can be left out of a whole path's fingerprint.
+  // The relevance filter: true if the constraint belongs in the cache's fingerprint. Here every
+  // constraint does. Each arose on one of the robot's own paths, and a search may reverse or loop
+  // into it.
   virtual bool matters(int /*robot*/, const Constraint&) const { return true; }
 
  private:
@@ -54,7 +56,7 @@ class ConstrainedSearch {
   Fleet& fleet_;
   const ConstraintPool& pool_;
   LowLevelQuery query_;
-  bool alone_;                                            // there are no `others`
+  bool alone_;                                            // true if `others` is empty
   std::vector<std::optional<ReservationTable>> scratch_;  // per worker
   std::vector<Job*> misses_;
   std::uint32_t candidates_ = 0;

@@ -12,16 +12,17 @@ namespace carchase {
 
 struct Constraint {
   Reservations reservations;
-  ConstraintSpot spot;  // what the paper's relevance filter sees of it
+  ConstraintSpot spot;  // the place and time, for the paper's relevance filter
 };
 
-// Gives equal constraints one number, wherever in the tree they arise.
+// Stores the constraints of one tree. Equal constraints get the same id, wherever in the tree they
+// arise.
 class ConstraintPool {
  public:
   using Id = Fingerprint::Id;
 
-  // The constraint that keeps a robot off the reservation of `path` at `index`, and those around
-  // it.
+  // Returns the constraint that keeps a robot off reservation `index` of `path`, and off the
+  // reservations just before and after it.
   Id around(const TimedPath& path, int index);
 
   const Constraint& operator[](Id id) const { return constraints_[id]; }

@@ -1,6 +1,6 @@
-// The open list of the conflict tree, as in focal search (Pearl and Kim, 1982): of the nodes that
-// cost at most a factor more than the lowest bound, it gives the one with the fewest conflicts.
-// With a factor of 1 it is plain best-first.
+// The open list of the conflict tree, as in focal search (Pearl and Kim, 1982). Among the nodes
+// that cost at most `factor` times the lowest bound, it returns the node with the fewest conflicts.
+// With a factor of 1, this is plain best-first search.
 #pragma once
 
 #include <queue>
@@ -24,7 +24,7 @@ class FocalQueue {
     ++size_;
   }
 
-  // The item with the fewest conflicts among those within the factor of the lowest bound.
+  // Removes the next item, and returns its number.
   int pop() {
     --size_;
     if (factor_ > 1) {

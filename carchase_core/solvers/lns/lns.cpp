@@ -10,13 +10,15 @@ namespace {
 
 constexpr LnsTuning kTuning;
 
-// Lessens the conflicts of one plan. A repair is undone if it leaves more than there were.
+// Reduces the conflicts of a plan by replanning small groups of robots. A repair that adds
+// conflicts is undone.
 class Repair {
  public:
   Repair(Fleet& fleet, WorkingPlan& plan, Random& random, const Deadline& deadline)
       : fleet_(fleet), plan_(plan), deadline_(deadline), random_(random), failures_(fleet.size()) {}
 
-  // Until no conflict is left, or the fleet's searches have expanded `most` nodes in all.
+  // Repairs until no conflict is left, or until the fleet's searches have expanded `most` nodes in
+  // all.
   void run(std::uint64_t most) {
     while (plan_.conflicts() > 0 && fleet_.search_counters().low_level_expanded < most) {
       deadline_.control().conflicts = plan_.conflicts();
@@ -27,8 +29,9 @@ class Repair {
   }
 
  private:
-  // Of two robots in conflict, the one that has failed less often, or else the one that is done
-  // sooner: it is cheap to plan, and often just has to park later.
+  // Picks a random pair of robots in conflict, and returns the robot that has failed less often. On
+  // a tie it returns the robot that arrives sooner, which is cheap to plan and often only has to
+  // park later.
   int next_to_repair() {
     const int robot = random_.pick(fleet_.unsettled);
     const int partner = random_.pick(plan_.partners(robot));
@@ -38,7 +41,8 @@ class Repair {
     return rank(partner) < rank(robot) ? partner : robot;
   }
 
-  // The robot, some of those it is in conflict with, and some nearby robots.
+  // Returns a group to replan, in random order: the robot, some robots in conflict with it, and
+  // some robots nearby.
   std::vector<int> group_around(int robot) {
     const int failures = failures_[robot];
     const std::size_t size =
@@ -58,7 +62,8 @@ class Repair {
     return group;
   }
 
-  // A robot that comes near the place of one of this robot's conflicts, or near its start or goal.
+  // Returns a random robot that comes near one of this robot's conflicts, or near its start or
+  // goal. The result may be the robot itself.
   int nearby_robot(int robot) {
     const TimedPath& path = *plan_.paths()[robot];
     const Reservation* reservation =
@@ -88,8 +93,8 @@ class Repair {
     return std::min(random_.below(1 + failures / kTuning.failures_per_effort), most);
   }
 
-  // Takes the robot's path out of the plan. Until it has a new one, it holds its start or an
-  // evacuation path, which those planned before it have to make way for.
+  // Takes the robot's path out of the plan. Until the robot has a new path, it reserves its start
+  // or an evacuation path, so that the robots planned before it leave it room.
   void reserve(int robot, int failures, bool evacuate) {
     const double extra =
         failures > 0 ? kTuning.most_extra_start_steps * random_.share() * fleet_.step_time(robot)
@@ -105,7 +110,8 @@ class Repair {
     plan_.reserve(evacuation_path(fleet_.planner(robot, 0, deadline_), place, 2 * extra));
   }
 
-  // Returns false as soon as there are more conflicts than `most`.
+  // Plans the group's robots in order. Returns false as soon as the plan has more than `most`
+  // conflicts.
   bool replan(const std::vector<int>& group, int failures, int most) {
     const double price = 1 + random_.share() * (1 << std::min(failures, kTuning.most_doublings));
     const int effort = pick_effort(failures);
@@ -147,13 +153,13 @@ class Repair {
   WorkingPlan& plan_;
   const Deadline& deadline_;
   Random& random_;
-  std::vector<int> failures_;  // per robot
+  std::vector<int> failures_;  // for each robot
 };
 
 }  // namespace
 
-// Pushing takes turns with ever more repair. Work is counted in nodes, so that the
-// result does not depend on the clock.
+// Repair and pushing take turns, and each turn of repair is longer than the last. Work is counted
+// in nodes, so that the result does not depend on the clock.
 TimedPaths solve_by_lns(Fleet& fleet, const Deadline& deadline) {
   Random random(fleet.settings.seed);
   const auto work = [&] { return fleet.search_counters().low_level_expanded; };

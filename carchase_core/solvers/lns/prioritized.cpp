@@ -9,7 +9,8 @@ namespace {
 
 constexpr PrioritizedTuning kTuning;
 
-// Short trips go first, since they are parked before the long ones come by.
+// Returns the planning order. Short trips go first, because those robots have parked before the
+// others come by.
 std::vector<int> by_arrival(const Fleet& fleet) {
   std::vector<int> order(fleet.size());
   std::iota(order.begin(), order.end(), 0);
@@ -19,14 +20,16 @@ std::vector<int> by_arrival(const Fleet& fleet) {
   return order;
 }
 
-// A robot's place in the line, and the path that it found if another got there first.
+// A robot that is about to be planned. `found` is the path from its last try, if that path
+// conflicted with a robot of the same round.
 struct Turn {
   int robot;
   TimedPathPtr found = nullptr;
 };
 
-// The robots plan blind to each other, so that threads can share the work. Returns those that then
-// conflict with one before them, and so have to mend their paths.
+// Plans one round of robots independently, so that threads can share the work, and places their
+// paths in order. `placed` receives the robots that were placed. Returns the robots whose paths
+// conflict with an earlier robot of the round. They must be planned again.
 std::vector<Turn> plan_at_once(Fleet& fleet, WorkingPlan& plan, std::vector<Turn> turns,
                                std::vector<int>& placed, const Deadline& deadline) {
   std::vector<std::vector<int>> met(turns.size());
@@ -48,7 +51,8 @@ std::vector<Turn> plan_at_once(Fleet& fleet, WorkingPlan& plan, std::vector<Turn
       again.push_back(turn);
       continue;
     }
-    // These no longer hold their starts.
+    // The robots placed in this round have given up the reservations of their starts, so conflicts
+    // with those do not count.
     std::vector<int>& others = met[index];
     for (const int other : placed)
       others.erase(std::remove(others.begin(), others.end(), other), others.end());
@@ -97,8 +101,9 @@ TimedPathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot,
   return path ? path : unhindered;
 }
 
-// How many plan at once does not depend on the threads, so neither does the plan. A robot that
-// turns out to be parked in the way goes to the end of the line, once.
+// The size of a round does not depend on the number of threads, so the plan does not either. A
+// robot that turns out to be parked in a later robot's way is moved to the end of the order, but
+// only once.
 bool plan_prioritized(Fleet& fleet, WorkingPlan& plan, bool gives_up_on_crowds,
                       const Deadline& deadline) {
   std::vector<int> order = by_arrival(fleet);

@@ -1,6 +1,6 @@
-// Prioritized planning (Erdmann and Lozano-Perez, 1987), which gives LNS its first plans. Each
-// robot in turn plans round those before it, and may drive through one at a price. So every robot
-// gets a path, but conflicts may remain.
+// Prioritized planning (Erdmann and Lozano-Perez, 1987), which gives LNS its first plan. Each robot
+// in turn plans round the robots before it, but may drive through one of them at a cost. So every
+// robot gets a path, but conflicts may remain.
 #pragma once
 
 #include "carchase_core/solvers/lns/working_plan.hpp"
@@ -8,31 +8,36 @@
 namespace carchase {
 
 struct PrioritizedTuning {
-  // In steps: the price of a conflict with one robot.
+  // In steps: the cost of a conflict with one robot.
   double conflict_cost = 40;
-  // One more robot is planned at the same time for every so many in the fleet, up to a limit. More
-  // keep more threads busy, but they do not see each other.
+  // A round plans one robot for every `robots_per_concurrent` in the fleet, up to
+  // `most_concurrent`. Larger rounds keep more threads busy, but the robots of a round do not see
+  // each other.
   int robots_per_concurrent = 40, most_concurrent = 8;
-  // Vehicles that slow for bends take longer to plan, so from this many on, two go at once.
+  // Vehicles that slow for bends take longer to plan. So in a fleet of at least this many robots
+  // that has such vehicles, a round plans at least two robots.
   int robots_for_two = 20;
-  // A local repair spares the search if it adds no cusp, and costs no more than this share of the
-  // unhindered path plus so many steps.
+  // A local repair is accepted without a full search if it adds no cusp, and adds no more than
+  // `repair_share` of the unhindered path's cost, plus `repair_steps` steps.
   double repair_share = 0.15, repair_steps = 5;
-  // It is a crowd once more than so many robots have found no path without a conflict, or so many
-  // nodes have been expanded. Both limits rise with each robot that is planned.
+  // The fleet counts as a crowd once more than `troubles` robots have found no path without a
+  // conflict. That limit rises by `troubles_per_robot` with each robot that is planned.
   double troubles = 3, troubles_per_robot = 0.1;
+  // The fleet also counts as a crowd once more than `work` nodes have been expanded. That limit
+  // rises by `work_per_step` for each step in the unhindered path of a robot that is planned.
   std::uint64_t work = 30000, work_per_step = 20;
 };
 
-// A query for which the robots of `plan` are soft.
+// Returns a query in which a conflict with a robot of `plan` is allowed, but has a cost.
 LowLevelQuery query_among(const Fleet& fleet, const WorkingPlan& plan, int robot);
 
-// Always gives a path: if the search gives up, one that ignores the robots of `plan`.
+// Returns a path for the robot among the robots of `plan`. The result is never null: if the search
+// gives up, it is the unhindered path.
 TimedPathPtr path_among(Fleet& fleet, const WorkingPlan& plan, int robot,
                         const LowLevelQuery& query, int worker, const Deadline& deadline);
 
-// Short trips go first. Returns false, and leaves robots without paths, if it `gives_up_on_crowds`
-// and finds itself in one.
+// Gives every robot a path, and returns true. If `gives_up_on_crowds` is set and the fleet proves
+// to be a crowd, returns false and leaves some robots without paths.
 bool plan_prioritized(Fleet& fleet, WorkingPlan& plan, bool gives_up_on_crowds,
                       const Deadline& deadline);
 

@@ -1,6 +1,6 @@
 // The plan that LNS works on, which may have conflicts. Each robot has a path or, until it gets
-// one, a hold on some floor. The reservation table and the list of who conflicts with whom are kept
-// up to date; holds are in the table but count as no conflict.
+// one, placeholder reservations. The plan keeps its reservation table and its list of conflicting
+// pairs up to date. Placeholders are in the table, but a conflict with a placeholder is not listed.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
@@ -13,23 +13,25 @@ class WorkingPlan {
 
   const TimedPaths& paths() const { return paths_; }
   const ReservationTable& table() const { return table_; }
-  // The robots whose paths conflict with this one's.
+  // The robots whose paths conflict with this robot's path.
   const std::vector<int>& partners(int robot) const { return partners_[robot]; }
-  // Whether the path had a conflict when it was placed, if only with a hold.
+  // True if the robot's path had a conflict when it was placed, even if only with a placeholder.
   bool met_any(int robot) const { return met_any_[robot]; }
-  // Pairs of robots.
+  // The number of pairs of robots in conflict.
   int conflicts() const { return conflicts_; }
   std::vector<int> robots_in_conflict() const;
 
-  // Each replaces whatever the robot reserved before.
+  // Gives the robot a path, in place of whatever it reserved before.
   void place(int robot, TimedPathPtr path);
-  // The same, if the robots that it conflicts with are known.
+  // The same, for a caller that already knows the robots that the path conflicts with.
   void place(int robot, TimedPathPtr path, const std::vector<int>& met);
+  // Gives a robot placeholder reservations, in place of whatever it reserved before.
   void reserve(Reservations placeholder);
   void reserve(const Reservation& start) { reserve(Reservations{start}); }
-  void clear(int robot);
 
  private:
+  void clear(int robot);
+
   TimedPaths paths_;
   std::vector<Reservations> placeholders_;
   ReservationTable table_;

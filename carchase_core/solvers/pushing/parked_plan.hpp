@@ -1,6 +1,8 @@
-// A plan in which every robot has a path that ends at a rest: at first its start, in the end its
-// goal. Others keep off the moves. They may plan through a rest at a toll, unless it is held, but
-// then have to push its robot away.
+// A plan in which every robot's path ends at a parking spot, where the robot can stay for ever. At
+// first that spot is the robot's start, and in the end its goal.
+//
+// Other robots must avoid all moves, and the parked robots that are fixed. They may plan through
+// any other parked robot at a cost, but then have to push that robot away.
 #pragma once
 
 #include "carchase_core/solvers/fleet.hpp"
@@ -9,7 +11,7 @@ namespace carchase {
 
 class ParkedPlan {
  public:
-  // Pinned robots are in the fleet's own table, so they are left out of these.
+  // Pinned robots are in the fleet's own table, so they are left out of this plan's tables.
   ParkedPlan(const Fleet& fleet, double pushing_cost)
       : fleet_(fleet),
         paths_(fleet.size()),
@@ -28,7 +30,7 @@ class ParkedPlan {
   const TimedPaths& paths() const { return paths_; }
   const Reservation& parking_spot(int robot) const { return paths_[robot]->reservations.back(); }
   bool is_fixed(int robot) const { return is_fixed_[robot]; }
-  // All moves, and the rests that are held.
+  // The reservations of all moves, and of the parked robots that are fixed.
   const ReservationTable& fixed() const { return fixed_; }
   const ReservationTable& movable() const { return movable_; }
 
@@ -46,7 +48,8 @@ class ParkedPlan {
   }
   void set_pushing_cost(int robot, double pushing_cost) { pushing_costs_[robot] = pushing_cost; }
 
-  // A query for which the rests that are not held cost their tolls, or else are hard too.
+  // Returns a query that avoids all that is fixed. If `may_push` is set, the path may lead through
+  // the other parked robots at their pushing costs. Otherwise it must avoid them too.
   LowLevelQuery query(bool may_push) const {
     LowLevelQuery query = fleet_.query();
     query.conflict_cost = kInfinity;

@@ -5,7 +5,7 @@ namespace {
 
 constexpr ParkingOrderTuning kTuning;
 
-// Keeps the ratio of two sums of crossings finite.
+// Each sum of crossings starts at this value, which keeps the ratio of two sums finite.
 constexpr double kLeastCrossing = 0.1;
 
 }  // namespace
@@ -27,6 +27,7 @@ ParkingOrder::ParkingOrder(const Fleet& fleet, const ParkedPlan& plan, Random& r
     lanes_.add(fleet.unhindered(robot)->reservations);
     goals.add(fleet.unhindered(robot)->reservations.back());
     luck_.push_back(random.share());
+    parked_[robot] = fleet.is_pinned(robot);
   }
   for (int robot = 0; robot < fleet.size(); ++robot) {
     const Reservations& lane = fleet.unhindered(robot)->reservations;
@@ -47,7 +48,6 @@ ParkingOrder::ParkingOrder(const Fleet& fleet, const ParkedPlan& plan, Random& r
       for (const Reservation* parked : reserved->parked()) pockets_->park(parked->sweep.cover());
     }
   }
-  for (int robot = 0; robot < fleet.size(); ++robot) parked_[robot] = fleet.is_pinned(robot);
 }
 
 bool ParkingOrder::is_to_park(int robot) const {
@@ -80,22 +80,21 @@ void ParkingOrder::unpark(int robot) {
   if (traps_) traps_->unpark(goal_of(robot));
 }
 
-void ParkingOrder::lanes_over(const Box& box, int robot, std::vector<int>& lanes,
-                              std::vector<int>& goals) const {
+void ParkingOrder::lanes_over(const Box& box, int robot, Blocking& found) const {
   near_.clear();
-  lanes.clear();
-  goals.clear();
+  found.lanes.clear();
+  found.goals.clear();
   lanes_.collect(box, 0, kInfinity, robot, near_);
   for (const Nearby& each : near_) {
     const int other = each.reservation->robot;
     if (!is_to_park(other)) continue;
-    if (each.end == kInfinity) goals.push_back(other);
-    if (std::find(lanes.begin(), lanes.end(), other) == lanes.end()) lanes.push_back(other);
+    if (each.end == kInfinity) found.goals.push_back(other);
+    if (!std::count(found.lanes.begin(), found.lanes.end(), other)) found.lanes.push_back(other);
   }
 }
 
 double ParkingOrder::parking_price(int robot, const Pose& pose) const {
-  lanes_over(fleet_.problem.footprint(robot).at(pose), robot, found_.lanes, found_.goals);
+  lanes_over(fleet_.problem.footprint(robot).at(pose), robot, found_);
   const double steps = kTuning.lane_price * std::sqrt(double(found_.lanes.size())) +
                        kTuning.goal_price * double(found_.goals.size());
   return steps * fleet_.step_time(robot) + kTuning.remoteness_share *
@@ -125,7 +124,7 @@ std::vector<std::pair<double, int>> ParkingOrder::by_score() {
     Blocking& own = blocking_[robot];
     if (own.path != plan_.paths()[robot]) {
       own.path = plan_.paths()[robot];
-      lanes_over(plan_.parking_spot(robot).sweep.cover(), robot, own.lanes, own.goals);
+      lanes_over(plan_.parking_spot(robot).sweep.cover(), robot, own);
     }
     for (const int other : own.lanes) blocked[other] += kTuning.per_spot_on_lane;
     for (const int other : own.goals) blocked[other] += kTuning.per_spot_on_goal;

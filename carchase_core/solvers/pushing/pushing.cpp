@@ -12,7 +12,9 @@ namespace {
 
 constexpr PushingTuning kTuning;
 
-// A refuge is this much farther from a way than the clearance, so that coarser tests agree.
+// A parking spot keeps slightly more than the clearance from a path that is being cleared, so that
+// coarser collision tests also find the two apart. The gap is kSpareShare * clearance +
+// kSpareMetres.
 constexpr double kSpareShare = 1.01, kSpareMetres = 1e-3;
 
 class Pushing {
@@ -25,7 +27,7 @@ class Pushing {
         has_just_failed_(fleet.size()),
         parkings_(fleet.size()) {
     for (int robot = 0; robot < fleet.size(); ++robot) {
-      if (fleet.problem.robots[robot].stays() && fleet.problem.robots[robot].idle)
+      if (fleet.problem.robots[robot].stays())
         plan_.set_pushing_cost(robot, kTuning.parked_pushing_cost);
     }
   }
@@ -116,13 +118,15 @@ class Pushing {
     return order_.parking_price(robot, pose);
   }
 
-  // One at a tight goal has given up its margin, which it could not do again.
+  // True if the robot's path can be extended from its end. A robot at a tight goal cannot go on,
+  // because it has given up its margin and may not do so twice.
   bool can_go_on(int robot) const {
     const std::vector<Step>& steps = plan_.paths()[robot]->steps;
     return !steps.empty() && fleet_.agent(robot).at_start.is_full(steps.back().margin);
   }
 
-  // From its start, or else `onward` from its rest.
+  // Returns a path from the robot's start or, with `onward`, an extension of its present path.
+  // Returns null if none is found.
   TimedPathPtr search(int robot, Aim aim, const LowLevelQuery& query, bool onward) {
     deadline_.check();
     const SingleAgentPlanner planner = fleet_.planner(robot, 0, deadline_);
@@ -141,10 +145,11 @@ class Pushing {
     return query;
   }
 
-  // Gives the robot a path to its goal, or to a refuge that is off the ways of those that push it.
+  // Gives the robot a path to its goal, or to a parking spot that is off the paths of the robots
+  // that push it. Returns false if that fails.
   bool move(int robot, Aim aim) {
     for (int tries = 0; tries < kTuning.tries_per_move; ++tries) {
-      // 1. Find a way. It leads through other robots' rests where that pays.
+      // 1. Find a path. It leads through parked robots where that is cheaper than a detour.
       const TimedPathPtr before = plan_.paths()[robot];
       bool onward = can_go_on(robot) && tries > 0;
       TimedPathPtr path;
@@ -157,12 +162,12 @@ class Pushing {
       if (!path) path = search(robot, aim, query_for(aim, true), onward);
       if (!path) return false;
 
-      // 2. Keep its times, if those robots can dodge it.
+      // 2. Keep the path's times, if no parked robot is in its way or all can dodge it.
       if (!has_conflict(*path, plan_.movable()) ||
           (aim == Aim::kGoal && tries == 0 && have_all_dodge(robot, path)))
         return adopt(robot, aim, path);
 
-      // 3. Or else push them off it, and find new times for it.
+      // 3. Otherwise, push the parked robots off the path, and find new times for it.
       if (static_cast<int>(clearing_.size()) == kTuning.deepest_push) return false;
       const bool cleared = clear(robot, aim, *path);
       LowLevelQuery query = query_for(aim, false);
@@ -189,8 +194,9 @@ class Pushing {
     return true;
   }
 
-  // The farthest go first, and push the nearer ones. Only the leader may itself be pushed by them,
-  // which it must be if it stands in the mouth of a dead end.
+  // Pushes the parked robots off the path, and returns true if all have moved. The farthest go
+  // first, and push the nearer ones. They may push the path's own robot only if it is the leader.
+  // That is needed when the leader stands in the mouth of a dead end.
   bool clear(int robot, Aim aim, const TimedPath& path) {
     std::vector<int> blockers;
     std::vector<Nearby> near;
@@ -216,7 +222,8 @@ class Pushing {
     return cleared;
   }
 
-  // Changes nothing unless all can.
+  // Gives the robot the path, and makes the parked robots in its way dodge it. If one cannot,
+  // returns false and changes nothing.
   bool have_all_dodge(int robot, const TimedPathPtr& path) {
     std::vector<std::pair<int, TimedPathPtr>> replaced;
     const bool dodged = impose(robot, path, 0, replaced);
@@ -227,7 +234,9 @@ class Pushing {
     return dodged;
   }
 
-  // A robot that dodges may come back onto the path once it is free. A parked one has to.
+  // The recursive step of `have_all_dodge`, which records the old paths in `replaced`. A robot that
+  // dodges may come back onto the path once the path is free. A robot that was at its goal must
+  // come back.
   bool impose(int robot, const TimedPathPtr& path, int depth,
               std::vector<std::pair<int, TimedPathPtr>>& replaced) {
     replaced.emplace_back(robot, plan_.paths()[robot]);
@@ -249,7 +258,8 @@ class Pushing {
     return true;
   }
 
-  // An imposed path may come while the robot is still braking for its rest.
+  // True if the robot can still come to rest at its parking spot. An imposed path may cross the
+  // spot while the robot is braking.
   bool reaches_parking_spot(int robot) const {
     Reservation arriving = plan_.parking_spot(robot);
     arriving.end = plan_.paths()[robot]->arrival + 2 * kInstant;
@@ -262,9 +272,9 @@ class Pushing {
   ParkedPlan plan_;
   ParkingOrder order_;
   std::vector<char> has_just_failed_;
-  std::vector<int> parkings_;
+  std::vector<int> parkings_;               // how often each robot has been brought to its goal
   int leader_ = -1;                         // the robot that is being sent to its goal
-  std::vector<const TimedPath*> clearing_;  // that are being cleared
+  std::vector<const TimedPath*> clearing_;  // the paths that robots are being pushed off
 };
 
 }  // namespace
