@@ -60,8 +60,7 @@ def cancel(caller: Caller, hard: Scenario, after: float) -> float:
     goal = make_request(hard, time_limit=60, kind=ComputeFleetPlan.Goal)
     handle = caller.result(caller.action.send_goal_async(goal))
     result = handle.get_result_async()
-    due = time.perf_counter() + after
-    caller.spin_until(lambda: time.perf_counter() > due)
+    caller.spin_for(after)
     began = time.perf_counter()
     handle.cancel_goal_async()
     if caller.result(result).result.plan.status != Status.CANCELLED:

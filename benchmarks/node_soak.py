@@ -1,6 +1,7 @@
 """Soaks the planner node with good and bad requests, from clients that come and go.
 
-Checks every answer, and watches the node's memory. SCENARIO's fleet must be easy to solve.
+It checks every answer. It also fails if the node's private memory grows after the warm-up: by 10%
+when idle, which shows a leak, or by 20% under load. SCENARIO's fleet must be easy to solve.
 """
 
 from __future__ import annotations
@@ -33,12 +34,22 @@ from carchase_planner.ros.topics import LATCHED, MAP_TOPIC, PLAN_TOPIC
 
 CLIENTS = 4
 REQUESTS_PER_LIFE = 125
-WARM_UP = 500
-MAX_GROWTH = 0.1
+# One generation of clients. The first clients crash only when it ends.
+GENERATION = CLIENTS * REQUESTS_PER_LIFE
+# Within this many requests the node reaches `max_path_topics`, each of which keeps its latest path.
+WARM_UP = 2 * GENERATION
+# Fast DDS keeps the replies that a crashed client has not acknowledged, up to the depth of
+# `topics.SERVING`, until that client's lease of 20 s ends. Idle memory is read after that.
+IDLE_SECONDS = 30
+MAX_IDLE_GROWTH = 0.1
+MAX_LOADED_GROWTH = 0.2
+# The number of different robot names. It is well above `max_path_topics`, so path topics keep
+# being dropped and made. It is finite because Fast DDS never frees its record of a topic's name.
+NAMES = 1000
 
 
 def littered_maps(site: Scenario, count: int) -> list[GridMap]:
-    """Versions of the map with other scattered obstacles, on which the fleet is still solved."""
+    """Returns copies of the map with a few random obstacles, on which the fleet can be planned."""
     grid, maps = as_grid(site.map), []
     for seed in range(100 * count):
         cells = grid.cells.copy()
@@ -52,7 +63,7 @@ def littered_maps(site: Scenario, count: int) -> list[GridMap]:
 
 
 def spoil(request: Any, chance: random.Random) -> Status:
-    """Make the request a bad one, and say which answer it deserves."""
+    """Makes the request a bad one, and returns the status that its answer must have."""
     robot = request.robots[0]
     target, field, value, status = chance.choice(
         [
@@ -72,15 +83,16 @@ def spoil(request: Any, chance: random.Random) -> Status:
 
 
 def one_request(caller: Caller, site: Scenario, maps: list[GridMap], chance: random.Random) -> str:
+    chosen = chance.sample(site.robots, chance.randint(1, min(6, len(site.robots))))
     robots = [
-        dataclasses.replace(robot, name=f"{robot.name}_{chance.getrandbits(32)}")
-        for robot in chance.sample(site.robots, chance.randint(1, min(6, len(site.robots))))
+        dataclasses.replace(robot, name=f"robot_{number}")
+        for robot, number in zip(chosen, chance.sample(range(NAMES), len(chosen)), strict=True)
     ]
     grid, own_map, by_action = chance.choice(maps), chance.random() < 0.3, chance.random() < 0.3
     fields: dict[str, Any] = {"kind": ComputeFleetPlan.Goal} if by_action else {}
     reserved = []
     if len(robots) > 1 and chance.random() < 0.3:
-        # Part of a joint plan, so that the rest can be solved around it.
+        # Reserve part of a joint plan, which proves that the remaining robot can be planned.
         joint = plan_fleet(Scenario(grid, robots), start_time=1000.0, threads=1)
         robots, reserved, own_map = robots[:1], joint.trajectories[1:], True
         fields["start_time"] = 1000.0
@@ -105,7 +117,7 @@ def one_request(caller: Caller, site: Scenario, maps: list[GridMap], chance: ran
 
 
 def client_life(site: Scenario, maps: list[GridMap], seed: int, outcomes: Any) -> None:
-    """Makes its requests, and quits in the middle of the last: cleanly, or as in a crash."""
+    """Runs one client. It quits during its last request, and every second client crashes."""
     chance = random.Random(seed)
     with ros_context():
         caller = Caller()
@@ -122,21 +134,25 @@ def client_life(site: Scenario, maps: list[GridMap], seed: int, outcomes: Any) -
             os._exit(0)
 
 
-def resident_megabytes(pid: int) -> float:
-    pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+def private_megabytes(pid: int) -> float:
+    """Returns the resident memory without libraries and Fast DDS's shared-memory segments.
+
+    Those have a fixed size, and make up half of the total, in which they would hide a leak.
+    """
+    resident, shared = map(int, Path(f"/proc/{pid}/statm").read_text().split()[1:3])
+    return (resident - shared) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def report_growth(memory: list[float]) -> float:
-    """Goes by medians, because a single reading includes whatever search is running."""
-    levels = np.median(np.reshape(memory, (-1, REQUESTS_PER_LIFE)), axis=1)
-    step = WARM_UP // REQUESTS_PER_LIFE
-    warm = levels[step - 1]
-    growth = float(levels[step - 1 :].max() / warm - 1)
-    print(f"MB after each {WARM_UP}:", *(f"{each:.1f}" for each in levels[step - 1 :: step]))
-    print(f"growth: {levels[-1] / warm - 1:.1%} at the end, {growth:.1%} at most")
-    print(f"the highest single reading: {max(memory[WARM_UP:]) / warm - 1:+.1%}")
-    return growth
+def is_memory_steady(idle: list[float], loaded: list[float]) -> bool:
+    """`idle` was read after the warm-up and at the end, and `loaded` after each request."""
+    # Take medians, because a single reading includes whatever search is running.
+    levels = np.median(np.reshape(loaded, (-1, CLIENTS, REQUESTS_PER_LIFE)), axis=2).max(axis=1)
+    judged = levels[WARM_UP // GENERATION - 1 :]
+    idle_growth, loaded_growth = idle[1] / idle[0] - 1, float(judged.max() / judged[0] - 1)
+    print(f"private MB when idle: {idle[0]:.1f} after the warm-up, {idle[1]:.1f} at the end")
+    print(f"private MB under load, in each {GENERATION}:", *(f"{mb:.1f}" for mb in levels))
+    print(f"growth: {idle_growth:.1%} when idle, {loaded_growth:.1%} under load")
+    return idle_growth < MAX_IDLE_GROWTH and loaded_growth < MAX_LOADED_GROWTH
 
 
 def main() -> int:
@@ -147,13 +163,14 @@ def main() -> int:
     maps = littered_maps(args.site, 5)
     spawn = multiprocessing.get_context("spawn")
     outcomes = spawn.SimpleQueue()
-    unborn = [
+    clients = [
         spawn.Process(target=client_life, args=(args.site, maps, seed, outcomes), daemon=True)
-        for seed in range(math.ceil(max(args.requests, 2 * WARM_UP) / REQUESTS_PER_LIFE))
+        for seed in range(CLIENTS * math.ceil(max(args.requests, 2 * WARM_UP) / GENERATION))
     ]
-    expected = len(unborn) * REQUESTS_PER_LIFE
+    expected = len(clients) * REQUESTS_PER_LIFE
     counts: Counter[str] = Counter()
-    memory: list[float] = []
+    idle: list[float] = []
+    loaded: list[float] = []
     with private_domain(), ros_context(), planner_process() as node:
         caller, began = Caller(), time.monotonic()
         publisher = caller.create_publisher(OccupancyGrid, MAP_TOPIC, LATCHED)
@@ -162,6 +179,10 @@ def main() -> int:
         caller.create_subscription(FleetPlan, PLAN_TOPIC, lambda p: published.append(p.status), 100)
         caller.connect()
         alive: list[Any] = []
+        unborn: list[Any] = []
+
+        def went_wrong() -> bool:
+            return any(outcome.startswith("WRONG") for outcome in counts)
 
         def finished() -> bool:
             alive[:] = [each for each in alive if each.is_alive()]
@@ -170,17 +191,23 @@ def main() -> int:
                 alive[-1].start()
             while not outcomes.empty():
                 counts[outcomes.get()] += 1
-                memory.append(resident_megabytes(node.pid))
-            return not (alive or unborn) or any(each.startswith("WRONG") for each in counts)
+                loaded.append(private_megabytes(node.pid))
+            return not (alive or unborn) or went_wrong()
 
-        caller.spin_until(finished, timeout=expected)
+        warm_up_clients = WARM_UP // REQUESTS_PER_LIFE
+        for phase in clients[:warm_up_clients], clients[warm_up_clients:]:
+            unborn += phase
+            caller.spin_until(finished, timeout=expected)
+            if went_wrong():
+                break
+            caller.spin_for(IDLE_SECONDS)
+            idle.append(private_megabytes(node.pid))
     print(f"{counts.total():,} of {expected:,} requests in {time.monotonic() - began:.0f} s")
     print(*(f"{count:6,} {outcome}" for outcome, count in counts.most_common()), sep="\n")
     print(f"{len(published):,} plans were heard on {PLAN_TOPIC}")
-    wrong = any(outcome.startswith("WRONG") for outcome in counts) or counts.total() < expected
-    if wrong or node.returncode != 0:
+    if went_wrong() or counts.total() < expected or node.returncode != 0:
         return 1
-    return 0 if report_growth(memory) < MAX_GROWTH else 1
+    return 0 if is_memory_steady(idle, loaded) else 1
 
 
 if __name__ == "__main__":

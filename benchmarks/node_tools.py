@@ -59,6 +59,10 @@ class Caller(Node):
                 raise TimeoutError(f"no answer within {timeout:g} s")
             self._spinner.spin_once(timeout_sec=0.02)
 
+    def spin_for(self, seconds: float) -> None:
+        end = time.monotonic() + seconds
+        self.spin_until(lambda: time.monotonic() > end, seconds + PATIENCE)
+
     def result(self, future: Any) -> Any:
         self.spin_until(future.done)
         return future.result()

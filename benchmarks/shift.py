@@ -1,9 +1,13 @@
-"""Runs a long shift in closed loop, without ROS, and tells how memory and planning fare.
+"""Runs a long shift in closed loop, without ROS, and reports its memory and planning times.
 
 python benchmarks/shift.py SCENARIO --jobs 1000 [--stalls] [--cache off]
+
+A leak shows as growth of the heap in use. Resident memory also includes the gaps in the heap, which
+malloc keeps for reuse, and so follows the busiest moment so far. The figures need glibc 2.33.
 """
 
 import argparse
+import ctypes
 import sys
 import time
 from pathlib import Path
@@ -21,11 +25,25 @@ def resident_megabytes() -> float:
     return int(status.partition("VmRSS:")[2].split()[0]) / 1000
 
 
+def heap_megabytes() -> tuple[float, float]:
+    """Returns the memory that malloc has handed out, and the free memory that it keeps."""
+
+    class MallocInfo(ctypes.Structure):
+        _fields_ = (("fields", ctypes.c_size_t * 10),)
+
+    mallinfo2 = ctypes.CDLL(None).mallinfo2
+    mallinfo2.restype = MallocInfo
+    _, _, _, _, mapped, _, _, used, free, _ = mallinfo2().fields
+    return (mapped + used) / 1e6, free / 1e6
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("scenario")
     parser.add_argument("--jobs", type=int, default=1000)
-    parser.add_argument("--stalls", action="store_true", help="and 2 cm of noise and of drift")
+    parser.add_argument(
+        "--stalls", action="store_true", help="add stalls, and 2 cm of noise and drift"
+    )
     parser.add_argument("--cache", default="context")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
@@ -34,12 +52,14 @@ def main() -> int:
     simulator = FleetSimulator(scenario, faults, options, record=False)
     shift, began = Shift(Coordinator(scenario, options), simulator, args.jobs), time.process_time()
     assert shift.job_generator
-    log, told = shift.job_generator.log, 0
+    log, printed = shift.job_generator.log, 0
     while not shift.job_generator.is_over:
         shift.run_until(simulator.time + 1)
-        if 5 * log.ended // args.jobs > told:
-            told += 1
-            print(f"{log.ended} jobs ended: {resident_megabytes():.0f} MB", flush=True)
+        if 5 * log.ended // args.jobs > printed:
+            printed += 1
+            resident, (used, free) = resident_megabytes(), heap_megabytes()
+            heap = f"the heap has {used:.0f} MB in use and {free:.0f} MB free"
+            print(f"{log.ended} jobs ended: {resident:.0f} MB resident; {heap}", flush=True)
     counters = shift.coordinator.counters
     report = log.report(simulator, throughput_limit(scenario, options))
     print(report.summary())
