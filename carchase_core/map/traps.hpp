@@ -30,7 +30,7 @@ class Traps {
   }
 
   // True if any cell under the box has been cut off.
-  bool hold(const Box& box) const {
+  bool contain(const Box& box) const {
     bool any = false;
     passages_->for_cells_near(box, 0, [&](int cell, double) { any |= cut_off_[cell]; });
     return any;

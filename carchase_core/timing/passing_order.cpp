@@ -67,7 +67,7 @@ std::vector<MoveRule> leaders_of(int follower, int planned, const Surroundings& 
         return surely_precedes(*other, *leader);
       };
       if (std::none_of(direct.begin(), direct.end(), after_it)) {
-        if (!other->shares_floor(own)) continue;
+        if (!other->shares_space(own)) continue;
         rules.push_back(
             {other->robot, move_number(moves[other->robot], other), follower, int(index)});
         // Whom a reserved robot waits for is unknown, so waiting for one implies no other rule.

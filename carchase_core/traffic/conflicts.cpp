@@ -14,7 +14,7 @@ std::vector<int> find_robots(const TimedPath& path, const ReservationTable& tabl
     others.for_near(own.sweep, own.begin, own.end, [&](const Reservation& other, int) {
       if (own.overlaps_in_time(other) &&
           std::find(robots.begin(), robots.end(), other.robot) == robots.end() &&
-          other.shares_floor(own)) {
+          other.shares_space(own)) {
         robots.push_back(other.robot);
       }
     });
@@ -37,7 +37,7 @@ std::optional<Conflict> first_conflict(const TimedPath& first, const TimedPath& 
       const double dx = reservation.sweep.middle.x - other.sweep.middle.x;
       const double dy = reservation.sweep.middle.y - other.sweep.middle.y;
       if (dx * dx + dy * dy < reach * reach && reservation.overlaps_in_time(other) &&
-          other.shares_floor(reservation)) {
+          other.shares_space(reservation)) {
         return Conflict{static_cast<int>(i), static_cast<int>(j)};
       }
     }
@@ -56,7 +56,7 @@ bool has_conflict(const Reservation& reservation, const ReservationTable& table,
                 near);
   return std::any_of(near.begin(), near.end(), [&](const Nearby& each) {
     return reservation.overlaps_in_time(*each.reservation) &&
-           each.reservation->shares_floor(reservation);
+           each.reservation->shares_space(reservation);
   });
 }
 

@@ -46,7 +46,7 @@ struct Reservation {
   }
 
   // Two reservations conflict if both of these hold.
-  bool shares_floor(const Reservation& other) const {
+  bool shares_space(const Reservation& other) const {
     return sweeps_meet(sweep, other.sweep, gap_to(other.robot, other.gap));
   }
   bool overlaps_in_time(const Reservation& other) const {

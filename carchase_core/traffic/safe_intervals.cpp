@@ -32,7 +32,7 @@ bool SafeIntervals::open_runs(double time) {
 
 // A standing robot is always tested at full precision. A false hit on a moving robot costs a short
 // wait, but a false hit on a parked robot can close the only route.
-bool SafeIntervals::shares_floor(const Reservation& reservation, const Sweep& sweep,
+bool SafeIntervals::shares_space(const Reservation& reservation, const Sweep& sweep,
                                  double gap) const {
   return sweeps_meet(reservation.sweep, sweep, reservation.gap_to(neighbourhoods_.robot(), gap),
                      reservation.sweep.arc.length == 0 ? kSweepHalvings : halvings_);
@@ -44,7 +44,7 @@ inline bool SafeIntervals::blocks(Encounter& encounter, double begin, double end
     return false;
   if (encounter.overlap == Overlap::kUntested) {
     encounter.overlap =
-        shares_floor(*encounter.reservation, sweep_, gap_) ? Overlap::kShared : Overlap::kApart;
+        shares_space(*encounter.reservation, sweep_, gap_) ? Overlap::kShared : Overlap::kApart;
   }
   return encounter.overlap == Overlap::kShared;
 }
@@ -114,7 +114,7 @@ double SafeIntervals::first_coming(const Sweep& standing, double gap, double arr
     const Encounter& each = encounters_[i];
     if (each.begin >= time || each.end <= arrival || !(heed_soft || each.hard)) continue;
     const Reservation& reservation = *each.reservation;
-    if (reservation.is_during(arrival, kInfinity) && shares_floor(reservation, standing, gap))
+    if (reservation.is_during(arrival, kInfinity) && shares_space(reservation, standing, gap))
       time = std::min(time, reservation.begin);
   }
   return time;

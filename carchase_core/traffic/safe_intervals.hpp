@@ -89,7 +89,7 @@ class SafeIntervals {
     return index < encounters_.size() || open_runs(time);
   }
   bool open_runs(double time);
-  bool shares_floor(const Reservation& reservation, const Sweep& sweep, double gap) const;
+  bool shares_space(const Reservation& reservation, const Sweep& sweep, double gap) const;
   // True if the encounter blocks the sweep at some time between `begin` and `end`.
   bool blocks(Encounter& encounter, double begin, double end);
   // Returns the first encounter found that blocks the sweep between those times, or null.

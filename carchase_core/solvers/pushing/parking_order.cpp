@@ -64,8 +64,8 @@ std::vector<int> ParkingOrder::unparked() const {
 
 bool ParkingOrder::is_trap(int robot, const Box& box) const {
   if (fleet_.problem.robots[robot].idle) return false;
-  return shuts_in(box) || (traps_ && traps_->hold(box) && !traps_->hold(goal_of(robot)) &&
-                           !traps_->hold(plan_.parking_spot(robot).sweep.cover()));
+  return shuts_in(box) || (traps_ && traps_->contain(box) && !traps_->contain(goal_of(robot)) &&
+                           !traps_->contain(plan_.parking_spot(robot).sweep.cover()));
 }
 
 void ParkingOrder::park(int robot) {

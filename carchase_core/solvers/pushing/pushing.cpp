@@ -82,7 +82,7 @@ class Pushing {
     const auto gets_out = [&](int robot) {
       const Reservation& spot = plan_.parking_spot(robot);
       return robot == leader_ || !order_.shuts_in(spot.sweep.cover()) ||
-             spot.shares_floor(goal_of(leader_)) || move(robot, Aim::kParkingSpot);
+             spot.shares_space(goal_of(leader_)) || move(robot, Aim::kParkingSpot);
     };
     const std::vector<int> others = order_.unparked();
     const bool arrived =
@@ -207,7 +207,7 @@ class Pushing {
       for (const Nearby& each : near) {
         const Reservation& spot = *each.reservation;
         if (std::find(blockers.begin(), blockers.end(), spot.robot) == blockers.end() &&
-            (!order_.is_parked(spot.robot) || spot.overlaps_in_time(own)) && spot.shares_floor(own))
+            (!order_.is_parked(spot.robot) || spot.overlaps_in_time(own)) && spot.shares_space(own))
           blockers.push_back(spot.robot);
       }
       std::sort(blockers.begin() + known, blockers.end());

@@ -74,7 +74,7 @@ void no_conflict_is_missed_as_reservations_come_and_go() {
     for (std::size_t i = 0; i < all.size(); ++i) {
       const bool eligible = added[i] && all[i].robot != probe.robot;
       const bool conflict =
-          eligible && all[i].overlaps_in_time(probe) && all[i].shares_floor(probe);
+          eligible && all[i].overlaps_in_time(probe) && all[i].shares_space(probe);
       conflicts += conflict;
       EXPECT(found.count(&all[i]) >= conflict && found.count(&all[i]) <= eligible);
     }
@@ -111,7 +111,7 @@ void no_conflict_with_a_path_is_missed() {
     bool any = false;
     for (std::size_t robot = 1; robot < paths.size(); ++robot) {
       for (const Reservation& each : paths[robot]) {
-        const bool conflict = each.overlaps_in_time(probe) && each.shares_floor(probe);
+        const bool conflict = each.overlaps_in_time(probe) && each.shares_space(probe);
         EXPECT(found.count(&each) >= conflict);
         any |= conflict;
       }
