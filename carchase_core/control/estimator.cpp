@@ -92,9 +92,11 @@ void Estimator::take_in(const Odometry& seen, double elapsed, const Vehicle& veh
   odometry = Odometry{seen.stamp - clock.correction, pose, seen.speed, seen.yaw_rate};
 }
 
-// True if the pose misses the expected one by more than noise, but only in a way that steering and
-// accelerating can explain. A car moves sideways only by turning. So if its heading is as expected,
-// it can have moved sideways only by an S-bend.
+// True if the robot's own steering and acceleration can explain why its pose is not where it was
+// expected. A miss that is within the noise needs no explanation, and gives false.
+//
+// The sideways part of the miss is the telling one, because a car moves sideways only by turning.
+// If its heading is as expected, it must have driven an S-bend, and that bounds how far it got.
 bool Estimator::may_have_steered_by(const Offset& miss, double length, double elapsed,
                                     const Vehicle& vehicle) const {
   const double slack = kLeastJump + 3 * pose_noise(), metres = std::abs(length);

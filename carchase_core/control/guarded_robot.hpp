@@ -45,7 +45,7 @@ class GuardedRobot {
   // A circle that contains the footprint until the robot stops.
   double x, y, radius;
 
-  // Returns the place up to which the robot's path is checked.
+  // Returns the distance along the robot's path up to which that path is checked.
   double horizon() const;
   // Returns the predicted poses up to the horizon. The robot must have a segment to drive.
   const std::vector<Passing>& forecast();

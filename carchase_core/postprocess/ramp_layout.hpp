@@ -25,7 +25,8 @@ struct RampTuning {
   // A fit may lengthen a stretch by the share `most_stretch`, plus `most_extra` turning radii. A
   // longer result is a detour, and is rejected.
   double most_stretch = 0.1, most_extra = 0.4;
-  // The most ramps that can overlap. Ramps farther ahead are assumed not to have begun.
+  // The most curvature ramps (clothoids) that can overlap at one point of the path. Any further
+  // ramps are assumed to begin beyond that point.
   std::size_t most_overlapping = 32;
   // In turning radii: the bounds on the spacing of the spline's knots, which are about a ramp
   // apart.

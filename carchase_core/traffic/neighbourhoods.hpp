@@ -46,7 +46,8 @@ class Neighbourhoods {
   Range around(const Box& box, double size, double after);
 
  private:
-  // One slot of a direct-mapped cache. Its runs are those in `neighbours_` from `first` to `last`.
+  // One slot of a direct-mapped cache. The reservation runs near its position are those in
+  // `neighbours_` from `first` to `last`.
   struct Slot {
     double x, y, radius, after;
     unsigned generation = 0, first, last;

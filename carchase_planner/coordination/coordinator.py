@@ -19,13 +19,11 @@ from .background import describe_bug
 from .events import AlarmCleared, AlarmRaised
 from .fleet import Fleet
 from .planning_loop import PlanningLoop
-from .robot import FleetRobot
 from .service import FleetService
 from .settings import CoordinatorSettings
 from .site import Site
 from .states import Activity, Service
 from .supervision import Supervision
-from .traffic import StopReason
 
 # Metres. Robots are planned from measured poses, which may lie this deep inside an obstacle.
 _LEAST_START_TOLERANCE = 0.05
@@ -67,8 +65,7 @@ class Coordinator(FleetService):
         planning = PlanningLoop(fleet, scenario.robots[0].vehicle, options, wake)
         super().__init__(fleet, planning, self._central.connect)
         for number, robot in enumerate(scenario.robots):
-            adapter = adapters.get(robot.name, self._central.connect)
-            fleet.robots[robot.name] = FleetRobot(robot.name, number, robot.vehicle, adapter)
+            self._enter(robot.name, number, robot.vehicle, adapters.get(robot.name))
         self._supervision = Supervision(fleet, planning.look_again)
         self._is_threaded = wake is not None
         self._alarms: dict[str, Activity] = {}
@@ -92,7 +89,7 @@ class Coordinator(FleetService):
     def step(self, now: float) -> dict[str, AnyCommand]:
         """One tick. Returns the next velocity command for each robot that takes such commands.
 
-        A bug or a faulty adapter brakes the robots, but never keeps their commands from them.
+        A bug in coordination brakes the robots, but never keeps their commands from them.
         """
         fleet, traffic = self._fleet, self._fleet.traffic
         # 1. If the clock has been set back, move all stored times with it.
@@ -107,15 +104,13 @@ class Coordinator(FleetService):
         self._guarded(self._update_alarms, now)
         self.work(now)
 
-        # 3. Grant movement authority. A robot whose job has ended stops at once, even mid-search.
-        in_vain = (name for name, robot in fleet.robots.items() if robot.drives_in_vain)
-        traffic.set_stops(StopReason.JOB_ENDED, dict.fromkeys(in_vain, -math.inf))
+        # 3. Grant movement authority.
         self._guarded(lambda _: traffic.grant(), now)
 
         # 4. Have the robots drive.
         commands = self._central.step(now)
         for name, robot in traffic.connected.items():
-            if (command := self._guarded(robot.adapter.step, now)) is not None:
+            if (command := robot.adapter.step(now)) is not None:
                 commands[name] = command
         return commands
 

@@ -84,22 +84,32 @@ class EventQueue:
     def __init__(self) -> None:
         self.listeners: list[Listener] = []
         self._pending: deque[Event] = deque()
+        self._is_delivering = False
 
     def add(self, event: Event) -> None:
         self._pending.append(event)
 
     def deliver(self) -> None:
+        """Events that the listeners cause wait for the next call, so that this always returns."""
+        if self._is_delivering:
+            return
+        self._is_delivering = True
+        try:
+            for _ in range(len(self._pending)):
+                self._tell(self._pending.popleft())
+        finally:
+            self._is_delivering = False
+
+    def _tell(self, event: Event) -> None:
         """What a listener raises is only logged, or the robots would miss their commands."""
         log = logging.getLogger(__name__)
-        while self._pending:
-            event = self._pending.popleft()
-            for listener in self.listeners:
-                try:
-                    listener(event)
-                except Exception:
-                    log.exception("a listener has raised on %s", type(event).__name__)
-            if isinstance(event, JobEnded) and event.job.on_end:
-                try:
-                    event.job.on_end(event.job)
-                except Exception:
-                    log.exception("on_end of job %d has raised", event.job.id)
+        for listener in self.listeners:
+            try:
+                listener(event)
+            except Exception:
+                log.exception("a listener has raised on %s", type(event).__name__)
+        if isinstance(event, JobEnded) and event.job.on_end:
+            try:
+                event.job.on_end(event.job)
+            except Exception:
+                log.exception("on_end of job %d has raised", event.job.id)

@@ -29,8 +29,8 @@ def _trouble(robot: FleetRobot, paused: bool, now: float) -> tuple[Activity, str
         return Activity.OUT_OF_SERVICE, ""
     fault = adapter.fault(now)
     if fault and fault.kind is not FaultKind.STUCK:
-        slips = fault.kind is FaultKind.WHEEL_SLIP
-        return Activity.STUCK if slips else Activity.STALE_ODOMETRY, fault.message
+        is_blind = fault.kind in (FaultKind.NO_ODOMETRY, FaultKind.FAULTY_ODOMETRY)
+        return Activity.STALE_ODOMETRY if is_blind else Activity.STUCK, fault.message
     if confinement.trap or confinement.barrier:
         return Activity.TRAPPED, confinement.trap or f"it is shut in by {confinement.barrier}"
     if fault:

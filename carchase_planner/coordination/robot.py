@@ -26,6 +26,7 @@ _FAULT_WORDS = {
     FaultKind.FAULTY_ODOMETRY: "has faulty odometry",
     FaultKind.WHEEL_SLIP: "has faulty odometry",
     FaultKind.STUCK: "is stuck",
+    FaultKind.ADAPTER_ERROR: "has a faulty adapter",
 }
 
 
@@ -289,7 +290,11 @@ class FleetRobot:
         return True
 
     def try_departure(self, tolerance: float, now: float) -> bool:
-        """End the dwell, if its time is up. Returns whether a stop has been completed."""
+        """End the dwell if its time is up, and the robot still stands at the stop.
+
+        Returns True if a dwell has ended. Either way, a robot that is not dwelling is handed the
+        route to its next stop, if it has yet to get that.
+        """
         is_due = self.dwells_until is not None and now >= self.dwells_until
         if is_done := is_due and self._confirm_at_stop(tolerance, now):
             self.dwells_until = None

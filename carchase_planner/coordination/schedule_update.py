@@ -9,6 +9,8 @@ from .. import _core
 from ..core_input import core_vehicle
 from ..model import Pose
 from ..model.scenario import as_station
+from ..robots import FaultKind
+from ..robots.planar import displacement, relative
 from .fleet import Fleet
 from .robot import FleetRobot
 from .site import Site
@@ -17,11 +19,26 @@ from .tasks import Task
 
 # A pose reset moves a robot's distance on by this many metres, so that no old rule applies to it.
 _LEAP = 1.0
+# Metres that a robot may move, beyond its pose's noise, before its pose reset is out of date.
+_MOVED = 0.03
 
 
 class _PoseReset(NamedTuple):
     pose: Pose
     distance: float
+
+    def is_outdated(self, robot: FleetRobot) -> bool:
+        adapter = robot.adapter
+        moved = displacement(robot.vehicle, relative(self.pose, adapter.pose))
+        return adapter.speed > 0 or moved > _MOVED + adapter.pose_uncertainty
+
+
+def _may_be_rolling(robot: FleetRobot, now: float) -> bool:
+    adapter = robot.adapter
+    if fault := adapter.fault(now):
+        # The robot may never be seen to stand, and a broken adapter may never report that it does.
+        return adapter.speed > 0 and fault.kind is not FaultKind.ADAPTER_ERROR
+    return adapter.speed > 0 or adapter.is_under_way
 
 
 class ScheduleUpdate(Task):
@@ -37,7 +54,9 @@ class ScheduleUpdate(Task):
         # Robots with nothing to do, which may stay at their last stop if nobody needs it.
         self._settling: list[FleetRobot] = []
         for robot in fleet.robots.values():
-            if robot.service is Service.LEAVING and not (robot.is_seen and robot.adapter.speed):
+            if robot.service is Service.LEAVING and not (
+                robot.is_seen and _may_be_rolling(robot, now)
+            ):
                 self._removed.append(robot)
             elif robot.is_seen:
                 self._look_at(robot, now)
@@ -51,7 +70,7 @@ class ScheduleUpdate(Task):
         adapter, itinerary, is_faulty = robot.adapter, robot.itinerary, bool(robot.fault)
         is_retired_on_its_way = not robot.in_service and itinerary.end > adapter.reached
         needs_reset = robot.tracking is Tracking.AWAITING_POSE_RESET or is_retired_on_its_way
-        if robot.tracking is Tracking.JOINING or (needs_reset and adapter.stands(now)):
+        if not robot.is_scheduled or (needs_reset and adapter.stands(now) and not adapter.speed):
             self._resets[robot] = _PoseReset(adapter.pose, itinerary.end + _LEAP)
         elif is_faulty and not robot.is_stalled:
             # A stuck robot keeps a little of its route, or nobody would see it recover.
@@ -81,14 +100,19 @@ class ScheduleUpdate(Task):
             schedule.settle(robot.number)
 
     def is_wanted(self) -> bool:
-        """A pose is out of date if its robot has set off again."""
-        return not any(robot.adapter.speed for robot in self._resets)
+        """False if a robot has driven on along the route that its pose reset would drop."""
+        resets = self._resets.items()
+        return not any(robot.is_scheduled and each.is_outdated(robot) for robot, each in resets)
 
     def prepare(self) -> None:
         fleet = self._fleet
-        for robot, (pose, distance) in self._resets.items():
+        for robot, reset in self._resets.items():
             fleet.counters.placings += robot.is_scheduled
-            robot.reset_pose(pose, distance)
+            is_outdated = reset.is_outdated(robot)
+            robot.reset_pose(*reset)
+            if is_outdated:
+                # The robot has joined while moving. It is an obstacle now, and is braked.
+                robot.ask_for_pose_reset()
             fleet.traffic.drop_stops_of(robot.name)
             fleet.traffic.update_brake(robot)
             fleet.jobs.needs_assignment = True

@@ -17,6 +17,7 @@ from ..model.validation import (
 )
 from ..model.zone_validation import validate_zones, zone_fault
 from ..robots import AdapterFactory, Path
+from ..robots.containment import contained
 from .events import AreaChanged, Listener, PauseChanged, ServiceChanged
 from .fleet import Counters, Fleet
 from .fleet_state import RobotView, view_of
@@ -138,13 +139,18 @@ class FleetService:
             raise InputError(f"the fleet has {MAX_ROBOTS:,} robots, which is the limit")
         taken = {each.number for each in fleet.robots.values()}
         number = next(each for each in itertools.count() if each not in taken)
-        robot = FleetRobot(name, number, vehicle, adapter or self._default_adapter)
-        fleet.robots[name] = robot
+        robot = self._enter(name, number, vehicle, adapter)
         fleet.events.add(ServiceChanged(self._now, name, robot.service))
         for job in fleet.jobs.open.values():
             if job.for_any_robot:
                 job.unfit.discard(name)
                 job.unfit.update(unfit_for(fleet.sites, job.stops, job.stations, [robot]))
+
+    def _enter(
+        self, name: str, number: int, vehicle: Vehicle, adapter: AdapterFactory | None
+    ) -> FleetRobot:
+        factory = contained(adapter) if adapter else self._default_adapter
+        return self._fleet.robots.setdefault(name, FleetRobot(name, number, vehicle, factory))
 
     def remove_robot(self, name: str, now: float) -> None:
         """The robot has left the floor, and is no obstacle. If it still moves, it brakes first."""

@@ -98,7 +98,9 @@ class Traffic:
         return authority
 
     def grant(self) -> None:
-        """Tell every robot its authority."""
+        """Tell every robot its authority. One whose job has ended stops, even during a search."""
+        in_vain = (name for name, robot in self.connected.items() if robot.drives_in_vain)
+        self.set_stops(StopReason.JOB_ENDED, dict.fromkeys(in_vain, -math.inf))
         for name, robot in self.connected.items():
             robot.adapter.authorise(self.authority(name))
 
@@ -128,7 +130,7 @@ class Traffic:
             limit = changes.robots[name].splice if name in changes.robots else math.inf
             if name in changes.rules:
                 # If the robot could not stop for a rule even then, the schedule allowed for that.
-                by_rules = self._rules.authority_under(changes.rules[name])
+                by_rules = self._rules.authority_under(changes.rules[name]).distance
                 limit = min(limit, max(by_rules, planned_from[name].stopping))
             stops_at = min(adapter.stopping_point, self.authority(name).distance)
             slack = ROUNDING if adapter.is_under_way else OVERRUN
@@ -136,6 +138,10 @@ class Traffic:
                 yield name
 
     def take(self, changes: ScheduleChanges) -> None:
+        # A new rule must be in force before the route that needs it. More authority can wait.
+        for name, queue in changes.rules.items():
+            adapter = self.connected[name].adapter
+            adapter.authorise(min(adapter.authority, self._rules.authority_under(queue)))
         for name, change in changes.robots.items():
             self.connected[name].take_change(change)
             self.drop_stops_of(name)

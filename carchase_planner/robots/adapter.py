@@ -27,6 +27,8 @@ class FaultKind(enum.Enum):
     """The wheels turn and the pose stays. The cause may be slip, a collision, or bad odometry."""
     STUCK = enum.auto()
     """The robot is told to move and does not. Its odometry is sound."""
+    ADAPTER_ERROR = enum.auto()
+    """The robot's adapter has raised an exception."""
 
 
 class Fault(NamedTuple):
@@ -47,7 +49,8 @@ class RobotAdapter(ABC):
     3. The robot can always come to rest by `stopping_point`. The route may change from there on.
 
     The coordinator calls an adapter from one thread, and no call may block. An adapter must define
-    the abstract members. All others have defaults that suit a robot without faults.
+    the abstract members. All others have defaults that suit a robot without faults. If a member
+    raises, the robot is braked and needs a person, and the rest of the fleet drives on.
     """
 
     authority = Authority()
@@ -62,7 +65,7 @@ class RobotAdapter(ABC):
         """Drop the old route. The new `route` is empty: its `goal` is where the robot stands.
 
         The robot's distance becomes `route.end`. This is the first call that a new adapter gets.
-        Later calls come only while the robot is at rest.
+        Once the robot has had a route to drive, it is called only while the robot is at rest.
         """
 
     @abstractmethod
@@ -70,7 +73,7 @@ class RobotAdapter(ABC):
         """Drive this route. Up to `stopping_point` it is the same as the route before it."""
 
     def authorise(self, authority: Authority) -> None:
-        """Called before every `step`. Authority never ends short of `stopping_point`."""
+        """Called before each `step` and each new route. It is never short of `stopping_point`."""
         self.authority = authority
 
     def brake(self, on: bool) -> None:

@@ -97,7 +97,7 @@ class RulesInForce:
             queue.pop()
         return UNLIMITED
 
-    def authority_under(self, queue: Sequence[Rule]) -> float:
-        """The distance up to which a robot could drive now, if it had those rules."""
+    def authority_under(self, queue: Sequence[Rule]) -> Authority:
+        """The authority that a robot would have now, if it had those rules."""
         unmet = (rule for rule in reversed(queue) if not self._is_met(rule))
-        return next((rule.follower_distance for rule in unmet), math.inf)
+        return next((Authority(rule.follower_distance, rule.leader) for rule in unmet), UNLIMITED)

@@ -7,6 +7,7 @@ import pytest
 
 from carchase_planner import InputError, Pose
 from carchase_planner.coordination import Activity, Coordinator, JobState, Shift, Stop
+from carchase_planner.coordination.schedule_update import ScheduleUpdate
 from carchase_planner.execution import FleetSimulator
 from carchase_planner.robots import Fault, FaultKind, Odometry, RobotAdapter
 
@@ -118,16 +119,80 @@ def test_its_fault_is_shown_and_its_job_passes_to_another_robot():
     assert (job.robot, view.state, view.detail) == ("r0", Activity.STUCK, "its bumper is pressed")
 
 
+METHODS = ["step", "authorise", "brake", "follow", "monitor", "fault"]
+PROPERTIES = ["speed", "route", "pose", "reached", "stopping_point"]
+
+
+@pytest.mark.parametrize("member", METHODS + PROPERTIES)
+@pytest.mark.parametrize("remedy", ["resume", "remove"])
 @pytest.mark.provokes_a_bug
-def test_an_adapter_that_raises_brakes_the_fleet_and_costs_no_robot_its_commands(monkeypatch):
+def test_an_adapter_that_raises_stops_only_its_own_robot(monkeypatch, member, remedy):
     mixed = MixedFleet(hall(2), 1)
-    job = mixed.send("r0", "c")
+    fleet, tram = mixed.fleet, mixed.trams["r1"]
+    own, other = mixed.send("r1", "b", "c"), mixed.send("r0", "d", "a")
     mixed.run_for(3)
     with monkeypatch.context() as patch:
-        patch.setattr(Tram, "step", lambda *_: 1 / 0)
-        mixed.run_for(4)
-        assert mixed.fleet.step(mixed.simulator.clock)["r0"].speed == 0
-    mixed.finish(job)
+        if member in METHODS:
+            patch.setattr(Tram, member, lambda *_: 1 / 0)
+        else:
+            # Only the coordinator's view of the robot breaks, so that the test can still look.
+            broken = type("Broken", (Tram,), {member: property(lambda _: 1 / 0)})
+            patch.setattr(fleet._fleet.robots["r1"].adapter, "_adapter", object.__new__(broken))
+            fleet._fleet.robots["r1"].adapter._adapter.__dict__ = tram.__dict__
+        mixed.finish(other)
+        view = fleet.fleet_state(mixed.simulator.clock)["r1"]
+        assert (view.state, "its adapter" in view.detail) == (Activity.STUCK, True)
+        if remedy == "remove":
+            fleet.remove_robot("r1", mixed.simulator.clock)
+            mixed.run_for(2)
+            assert list(fleet.robots) == ["r0"]
+            return
+    fleet.resume()
+    mixed.finish(own)
+
+
+def test_a_robot_that_joins_while_moving_is_braked_and_then_planned_from_where_it_rests():
+    class Rolling(Tram):
+        speed, was_braked = 0.5, False
+
+        def step(self, now):
+            self.was_braked |= self.is_braked
+            if self.was_braked:
+                return super().step(now)
+            self.pose = self.pose._replace(y=self.pose.y + TICK * self.speed)
+            return None
+
+    fleet = Coordinator(scenario := hall(1), OPTIONS, adapters={"r0": Rolling})
+    fleet.observe("r0", Odometry(0.0, scenario.robots[0].start, 0.5))
+    job = fleet.submit([Stop("a")], 0.0, "r0")
+    for tick in range(600):
+        fleet.step(tick * TICK)
+    assert (job.state, fleet.counters.placings) == (JobState.SUCCEEDED, 1)
+
+
+def test_a_pose_reset_is_dropped_if_its_robot_has_driven_on_meanwhile():
+    mixed = MixedFleet(hall(2), 1)
+    fleet = mixed.fleet
+    mixed.send("r1", "b")
+    mixed.run_for(3)
+    fleet.pause()
+    mixed.run_for(0.2)
+    fleet.set_in_service("r1", False, mixed.simulator.clock)
+    update = ScheduleUpdate(fleet._fleet, None, mixed.simulator.clock)
+    assert update.is_wanted()
+    tram = mixed.trams["r1"]
+    tram.pose = tram.route.pose_at(tram.reached + 0.2)
+    assert not update.is_wanted()
+
+
+def test_a_rule_is_in_force_before_the_route_that_needs_it(monkeypatch):
+    mixed, limits = MixedFleet(hall(2), 1), []
+    mixed.send("r0", "b")
+    mixed.run_for(0.2)
+    mixed.send("r1", "b")
+    monkeypatch.setattr(Tram, "note_neighbours", lambda tram, *_: limits.append(tram.authority))
+    mixed.fleet.work(mixed.simulator.clock)
+    assert limits[0].leader == "r0"
 
 
 def test_an_adapter_for_a_robot_that_is_not_in_the_scenario_is_refused():

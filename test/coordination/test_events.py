@@ -71,3 +71,20 @@ def test_a_listener_may_give_commands_and_one_that_raises_stops_nothing(caplog):
     run.wait(lambda: len(jobs) == 2)
     run.finish(jobs[1])
     assert "a listener has raised on JobEnded" in caplog.text
+
+
+def test_a_listener_that_causes_events_neither_hangs_a_tick_nor_reorders_them():
+    run, heard = Run(hall(1)), []
+
+    def meddle(event):
+        if isinstance(event, events.JobSubmitted):
+            run.coordinator.abort_all("no", run.now)
+        elif isinstance(event, events.JobEnded):
+            run.send("r0", "a")
+
+    run.coordinator.subscribe(meddle)
+    run.coordinator.subscribe(lambda event: heard.append(type(event)))
+    run.send("r0", "a")
+    run.run_for(0.5)
+    outline = [each for each in heard if each is not events.JobChanged]
+    assert outline[:6] == [events.JobSubmitted, events.JobEnded] * 3
