@@ -265,6 +265,7 @@ class Tracker:
     beside_goal: bool
     assumed_pose: Pose
     found_before: float
+    is_taken_over: bool
     manoeuvring: bool
     unseen: bool
     stuck: bool

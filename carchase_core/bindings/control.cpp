@@ -221,6 +221,7 @@ void bind_tracker(py::module_& module) {
       .def_readonly("failed_manoeuvres", &Tracker::failed_manoeuvres)
       .def_readonly("beside_goal", &Tracker::beside_goal)
       .def_readwrite("assumed_pose", &Tracker::assumed_pose)
+      .def_readwrite("is_taken_over", &Tracker::is_taken_over)
       .def_readwrite("found_before", &Tracker::found_before)
       .def_property_readonly("manoeuvring",
                              [](const Tracker& self) { return self.manoeuvre.has_value(); })

@@ -44,6 +44,8 @@ class OdometryCheck {
   bool is_bridged() const { return is_bridged_; }
   // Forgets that the wheels have slipped. Call it after an operator has attended to the robot.
   void forgive_slip() { anchor_.reset(); }
+  // The robot is known to be moving already, so this speed is not a sudden rise from rest.
+  void expect_speed(double speed) { possible_speed_ = speed; }
 
  private:
   struct Twist {

@@ -136,6 +136,11 @@ void Tracker::observe(const Odometry& message) {
   const bool is_first = !estimator.raw;
   const double elapsed = is_first ? 0 : std::abs(message.stamp - estimator.raw->stamp);
   const int jumps = estimator.jumps;
+  // If the robot has moved on since another loop last saw it, that confirms its first speed. To
+  // wait for more poses would steer a fast robot as if it stood, which takes it off its path in a
+  // bend.
+  if (is_first && is_taken_over && distance(message.pose, assumed_pose) > kProofOfRolling)
+    estimator.check.expect_speed(message.speed);
   if (!estimator.observe(message, path_.vehicle)) {
     tests_pose_ = tests_pose_ || estimator.check.is_pose_in_doubt;
     return;
@@ -214,6 +219,7 @@ void Tracker::pick_up(const Odometry& seen) {
     }
   }
   first_ = seen;
+  if (is_taken_over && is_busy()) take_over(segment().direction * seen.speed);
 }
 
 // Continues from the speed of a robot that was already rolling. The first reported speed may be
@@ -226,8 +232,12 @@ void Tracker::take_over_if_rolling(const Odometry& seen) {
   if (elapsed < kShortestProof || moved < kProofOfRolling + 3 * driver.estimator.pose_noise())
     return;
   first_.reset();
-  const double speed =
-      std::min({direction * seen.speed, moved / elapsed, path_.vehicle.speed(direction)});
+  take_over(std::min(direction * seen.speed, moved / elapsed));
+}
+
+void Tracker::take_over(double speed) {
+  const int direction = segment().direction;
+  speed = std::min(speed, path_.vehicle.speed(direction));
   if (speed <= driver.controller.speed + 3 * kStandingSpeed) return;
   driver.take_over(speed, segment(), progress);
   found_rolling = direction * speed;
@@ -275,7 +285,9 @@ Command Tracker::command(Tick tick, double authority, double obstruction, bool p
     return {};
   }
   const double room = obstruction - kStandoff - std::max(driver.predicted, progress);
-  const bool stays = must_brake || room <= (is_commanded_to_move() ? 0 : kStandoff);
+  // The last centimetres before an obstruction may need a speed that the robot's motor ignores.
+  const bool is_approaching = is_commanded_to_move() && !driver.watch.is_stuck();
+  const bool stays = must_brake || room <= (is_approaching ? 0 : kStandoff);
   return driver.command(segment(), progress, stop,
                         stays ? 0 : driver.controller.speed_to_stop_in(room), tick);
 }

@@ -36,6 +36,8 @@ class Tracker {
   std::vector<Box> unseen;
   // When the robot is first seen, it is not believed to be beyond this place.
   double found_before = kInfinity;
+  // True if another control loop drove the robot until just now, and last saw it at `assumed_pose`.
+  bool is_taken_over = false;
 
   const Path& path() const { return path_; }
   // Rises with every change of the path.
@@ -83,6 +85,7 @@ class Tracker {
   void drop_manoeuvre();
   void pick_up(const Odometry& seen);
   void take_over_if_rolling(const Odometry& seen);
+  void take_over(double speed);
   void locate(double elapsed);
   void judge_path_error(const Odometry& seen, double elapsed);
   bool is_at_a_cusp(double authority) const;

@@ -74,6 +74,7 @@ def restore(checkpoint: Checkpoint, roster: Roster, now: float) -> list[Rule]:
         path = dataclasses.replace(path, segments=path.between(reached, path.end))
         roster.add(name, tracker := Tracker(path, settings))
         tracker.assumed_pose, tracker.cancelled = pose, cancelled
+        tracker.is_taken_over = not expired
         if off_path:
             # The robot was being stopped, so a pose beyond its braking distance stays implausible.
             speed = path.vehicle.top_speed

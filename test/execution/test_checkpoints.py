@@ -103,3 +103,16 @@ def test_a_pose_that_had_leapt_is_not_believed_after_a_restart(restart):
     restart(loop)
     loop.run()
     assert status(loop, "north")[:2] == (RobotState.WAITING, "for east")
+
+
+def test_a_robot_that_has_driven_on_since_the_checkpoint_is_taken_over_at_its_speed():
+    loop = driving(plan_of(line("a", (2, 10, 0), 16)))
+    loop.run_until(5)
+    checkpoint = loop.executor.memory(loop.simulator.time)
+    loop.run_until(5.5)
+    speed = loop.simulator.speeds[0]
+    loop.executor = FleetExecutor()
+    loop.executor.recall(checkpoint, loop.simulator.time)
+    loop.run_until(5.61)
+    assert speed > 0.5
+    assert loop.executor.step(5.65)["a"].speed == pytest.approx(speed, abs=0.15)
