@@ -43,13 +43,16 @@ void Itinerary::split_at(double distance) {
   for (Stage& stage : stages) {
     for (int i = 0; i < stage.count; ++i) {
       const Leg::Move whole = stage.leg->moves[i];
-      if (distance < whole.begin + kShortest || distance > whole.end - kShortest) continue;
+      // Just after a move's beginning, split a little later. Otherwise the next waypoint would be
+      // the end of the whole move, and a robot that must stop at once would drive on to there.
+      const double at = std::max(distance, whole.begin + kShortest);
+      if (distance <= whole.begin + kSamePlace || at > whole.end - kShortest) continue;
       Leg leg = *stage.leg;
       const Step step = leg.path.steps[i];
       leg.path.steps.insert(leg.path.steps.begin() + i, step);
       leg.moves.insert(leg.moves.begin() + i, whole);
-      const double share = (distance - whole.begin) / (whole.end - whole.begin);
-      leg.moves[i].end = leg.moves[i + 1].begin = distance;
+      const double share = (at - whole.begin) / (whole.end - whole.begin);
+      leg.moves[i].end = leg.moves[i + 1].begin = at;
       leg.moves[i + 1].from = advance(whole.from, step.clothoid().part(0, share));
       for (const auto& [index, from, to] : {std::tuple(i, 0.0, share), {i + 1, share, 1.0}}) {
         const Clothoid part = step.clothoid().part(from, to);

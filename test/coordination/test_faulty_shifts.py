@@ -9,8 +9,11 @@ import pytest
 
 from helpers.faulty_shifts import FaultyShift
 
+# In shift 266, a robot must stop a few millimetres after the beginning of one of its moves.
+SEEDS = sorted({*range(int(os.environ.get("CARCHASE_FAULT_ROUNDS", 12))), 266})
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CARCHASE_FAULT_ROUNDS", 12))))
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_robot_whose_odometry_hangs_is_as_safe_as_one_that_falls_silent(seed):
     shift = FaultyShift(seed).work()
     assert shift.run.simulator.impossible_commands == [], shift.log
