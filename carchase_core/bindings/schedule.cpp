@@ -36,11 +36,11 @@ py::tuple changes_of(LiveSchedule& schedule) {
   }
   py::dict rules;
   for (const auto& [follower, own] : changes.rules) {
-    py::list rows;
+    std::vector<double> rows;
     for (const Rule& rule : own)
-      rows.append(
-          py::make_tuple(rule.follower_distance, rule.leader, rule.leader_distance, rule.notice));
-    rules[py::int_(follower)] = rows;
+      rows.insert(rows.end(),
+                  {rule.follower_distance, double(rule.leader), rule.leader_distance, rule.notice});
+    rules[py::int_(follower)] = to_array(std::move(rows), {py::ssize_t(own.size()), 4});
   }
   return py::make_tuple(robots, rules);
 }

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _core
-from ..model import Trajectory
-from ..robots.rules import Rule, RuleQueues
+from ..model import FloatArray, Trajectory
+from ..robots.rules import Rule
 from ..robots.segment import Segment, Timetable, segments_of
 
 _TO_A_QUEUE = 1
@@ -38,9 +38,30 @@ class RobotChange(NamedTuple):
     """The robots that are closer than the clearance where the new legs begin."""
 
 
+class PackedRules:
+    """One follower's rules, with the nearest last. A `Rule` is made only when it is read.
+
+    In a large fleet one change carries thousands of rules, and most are replaced before they are
+    due. Making them all would hold up the control loop, through the garbage collector.
+    """
+
+    def __init__(self, follower: str, rows: FloatArray, names: Mapping[int, str]) -> None:
+        self._follower, self._rows, self._names = follower, rows, names
+
+    def __iter__(self) -> Iterator[Rule]:
+        return map(self._rule, self._rows)
+
+    def __reversed__(self) -> Iterator[Rule]:
+        return map(self._rule, self._rows[::-1])
+
+    def _rule(self, row: FloatArray) -> Rule:
+        distance, leader, leader_distance, notice = row.tolist()
+        return Rule(self._follower, distance, self._names[int(leader)], leader_distance, notice)
+
+
 class ScheduleChanges(NamedTuple):
     robots: dict[str, RobotChange]
-    rules: RuleQueues
+    rules: dict[str, PackedRules]
     """All rules of each follower for which any rule has changed."""
 
 
@@ -67,8 +88,5 @@ def take_changes(
         )
         for robot, splice, legs, neighbours in robots
     }
-    queues = {
-        names[robot]: [Rule(names[robot], at, names[leader], *rest) for at, leader, *rest in rows]
-        for robot, rows in rules.items()
-    }
+    queues = {names[robot]: PackedRules(names[robot], rows, names) for robot, rows in rules.items()}
     return ScheduleChanges(changes, queues)

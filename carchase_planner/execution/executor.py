@@ -139,7 +139,8 @@ class FleetExecutor(FleetDriver):
     def _set_rules(self, rules: Iterable[Rule], queues: RuleQueues | None = None) -> None:
         """`queues` are the same rules by follower, if they have been sorted already."""
         self._rules = list(rules)
-        self._in_force = RulesInForce(self._is_met, queues or by_follower(self._rules))
+        self._in_force = RulesInForce(self._is_met)
+        self._in_force.replace(queues or by_follower(self._rules))
 
     def _is_met(self, rule: Rule) -> bool:
         return rule.is_met(self._trackers[rule.leader].reached)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Reversible
 from typing import NamedTuple
 
 from .. import _core
@@ -75,29 +75,35 @@ def without_redundant(rules: Iterable[Rule]) -> list[Rule]:
 class RulesInForce:
     """The rules that robots have yet to obey. `is_met` judges one by its leader's progress."""
 
-    def __init__(self, is_met: Callable[[Rule], bool], queues: RuleQueues | None = None) -> None:
-        self._is_met, self._queues = is_met, queues or {}
+    def __init__(self, is_met: Callable[[Rule], bool]) -> None:
+        self._is_met = is_met
+        # For each follower: its nearest rule, and the later ones, which are read only when due.
+        self._pending: dict[str, tuple[Rule | None, Iterator[Rule]]] = {}
 
-    def replace(self, queues: Mapping[str, list[Rule]]) -> None:
-        """Replace all rules of the followers that are named."""
-        self._queues |= queues
+    def replace(self, queues: Mapping[str, Reversible[Rule]]) -> None:
+        """Replace all rules of the followers that are named. Each has its nearest rule last."""
+        self._pending |= {follower: (None, reversed(queue)) for follower, queue in queues.items()}
 
     def forget(self, robot: str) -> None:
         """Drop all rules in which that robot is the follower or the leader."""
-        self._queues.pop(robot, None)
-        for queue in self._queues.values():
-            queue[:] = (rule for rule in queue if rule.leader != robot)
+        self._pending.pop(robot, None)
+        for follower, (nearest, later) in self._pending.items():
+            kept = [rule for rule in (nearest, *later) if rule and rule.leader != robot]
+            self._pending[follower] = None, iter(kept)
 
     def advance(self, follower: str) -> Authority:
         """Drop the nearest rules if they are met, and return the authority up to the next one."""
-        queue = self._queues.get(follower)
-        while queue:
-            if not self._is_met(rule := queue[-1]):
-                return Authority(rule.follower_distance, rule.leader)
-            queue.pop()
-        return UNLIMITED
+        if follower not in self._pending:
+            return UNLIMITED
+        nearest, later = self._pending[follower]
+        while nearest is None or self._is_met(nearest):
+            if (nearest := next(later, None)) is None:
+                del self._pending[follower]
+                return UNLIMITED
+            self._pending[follower] = nearest, later
+        return Authority(nearest.follower_distance, nearest.leader)
 
-    def authority_under(self, queue: Sequence[Rule]) -> Authority:
+    def authority_under(self, queue: Reversible[Rule]) -> Authority:
         """The authority that a robot would have now, if it had those rules."""
         unmet = (rule for rule in reversed(queue) if not self._is_met(rule))
         return next((Authority(rule.follower_distance, rule.leader) for rule in unmet), UNLIMITED)
