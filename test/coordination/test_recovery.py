@@ -366,3 +366,17 @@ def test_jobs_outlast_a_control_loop_that_keeps_being_held_up():
     assert (run.view("r0").state, run.view("r0").detail[:8]) == (Activity.PAUSED, "stopped,")
     assert run.speed("r0") == 0
     run.finish(*jobs)
+
+
+@pytest.mark.parametrize("vehicle", [{}, {"max_speed": 1.5, "max_acceleration": 1.0}], ids=str)
+def test_a_robot_with_exact_odometry_may_take_two_seconds_to_release_its_brake(vehicle):
+    scenario = hall(1)
+    (robot,) = scenario.robots
+    scenario.robots = [
+        dataclasses.replace(robot, vehicle=dataclasses.replace(robot.vehicle, **vehicle))
+    ]
+    run = Run(scenario, position_noise=0, yaw_noise=0, speed_noise=0)
+    job = run.send("r0", "c")
+    run.wait(lambda: run.coordinator.moving)
+    run.simulator.stall("r0", 2)
+    run.finish(job, seconds=60)
