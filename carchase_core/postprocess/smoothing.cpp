@@ -15,11 +15,13 @@ bool has_ramps(const Vehicle& vehicle) {
 
 class Smoothing {
  public:
-  Smoothing(Fleet& fleet, TimedPaths& paths) : fleet_(fleet), paths_(paths) {}
+  Smoothing(Fleet& fleet, TimedPaths& paths) : fleet_(fleet), paths_(paths), query_(fleet.query()) {
+    query_.weight = std::min(query_.weight, kTuning.weight);
+    query_.budget_share = kTuning.budget_share;
+  }
 
   // In each round the robots look for better paths in parallel, unaware of each other's changes.
   void run(const Deadline& deadline) {
-    Surroundings surroundings = fleet_.query().surroundings;
     std::vector<int> robots(fleet_.size());
     std::iota(robots.begin(), robots.end(), 0);
     for (int round = 0; round < kTuning.rounds; ++round) {
@@ -29,14 +31,15 @@ class Smoothing {
       };
       robots.erase(std::remove_if(robots.begin(), robots.end(), fine), robots.end());
       if (robots.empty()) return;
-      if (!table_) surroundings.planned = &table_.emplace(fleet_.table_of(paths_));
+      if (!table_) query_.surroundings.planned = &table_.emplace(fleet_.table_of(paths_));
       std::stable_sort(robots.begin(), robots.end(),
                        [&](int a, int b) { return excess(a) > excess(b); });
+      const int searches =
+          std::max(kTuning.least_searches, fleet_.size() / kTuning.robots_per_search);
       TimedPaths found(robots.size());
       fleet_.workers.run(static_cast<int>(robots.size()), deadline, [&](int turn, int worker) {
         deadline.check();
-        found[turn] = fleet_.planner(robots[turn], worker, deadline)
-                          .straighten(paths_[robots[turn]], surroundings);
+        found[turn] = smoothed(robots[turn], turn < searches, worker, deadline);
       });
       robots = adopt(robots, found, deadline);
     }
@@ -54,6 +57,17 @@ class Smoothing {
             ? path.cost - best.cost
             : (path.penalty() - best.penalty()) / (rough ? 1 : kTuning.shape_tolerance);
     return seconds / fleet_.step_time(robot);
+  }
+
+  TimedPathPtr smoothed(int robot, bool may_search, int worker, const Deadline& deadline) const {
+    const TimedPathPtr& path = paths_[robot];
+    if (may_search && has_ramps(fleet_.problem.robots[robot].vehicle)) {
+      LowLevelQuery query = query_;
+      query.cost_limit = path->cost - kTuning.least_search_gain * fleet_.step_time(robot);
+      const TimedPathPtr found = fleet_.plan(robot, query, worker, deadline).path;
+      if (found && found->cost < path->cost) return found;
+    }
+    return fleet_.planner(robot, worker, deadline).straighten(path, query_.surroundings);
   }
 
   // Adopts the new paths that have no conflicts. Returns the robots that may gain from another
@@ -81,6 +95,7 @@ class Smoothing {
 
   Fleet& fleet_;
   TimedPaths& paths_;
+  LowLevelQuery query_;
   std::optional<ReservationTable> table_;
 };
 
