@@ -52,9 +52,8 @@ struct BoxSet {
 
   // Returns the distance between two boxes, or minus the depth of their overlap.
   double gap(std::size_t row, const BoxSet& other, std::size_t other_row) const {
-    const Box &a = boxes.at(row), &b = other.boxes.at(other_row);
-    const double apart = separation(a, b);
-    return (apart > 0 ? distance_apart(a, b) : apart) - grown_by(row) - other.grown_by(other_row);
+    return gap_between(boxes.at(row), other.boxes.at(other_row)) - grown_by(row) -
+           other.grown_by(other_row);
   }
 };
 

@@ -12,12 +12,6 @@ constexpr double kGrowth = 1.5;
 // During a manoeuvre, a neighbour may be this many metres nearer than was planned for.
 constexpr double kManoeuvreSlack = 0.015;
 
-// Returns the distance between the boxes, or minus the depth of their overlap.
-double gap_between(const Box& a, const Box& b) {
-  const double apart = separation(a, b);
-  return apart > 0 ? distance_apart(a, b) : apart;
-}
-
 double least_gap(const std::vector<Box>& first, const std::vector<Box>& second) {
   double least = kInfinity;
   for (const Box& a : first) {

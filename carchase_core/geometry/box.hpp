@@ -92,6 +92,12 @@ inline double distance_apart(const Box& a, const Box& b) {
   return std::min(from_corners(a, b), from_corners(b, a));
 }
 
+// Returns the distance between the boxes, or minus the depth of their overlap.
+inline double gap_between(const Box& a, const Box& b) {
+  const double apart = separation(a, b);
+  return apart > 0 ? distance_apart(a, b) : apart;
+}
+
 // True if the boxes are closer together than `gap`. A negative gap allows that much overlap.
 inline bool closer_than(const Box& a, const Box& b, double gap) {
   const double apart = separation(a, b);

@@ -82,7 +82,7 @@ class Traffic:
         }
 
     def drop_stops_of(self, name: str) -> None:
-        """For a robot with a new route, on which the old distances mean nothing."""
+        """Call this when a robot gets a new route: its stops were distances on the old route."""
         for stops in self._stops.values():
             stops.pop(name, None)
 
@@ -138,7 +138,8 @@ class Traffic:
                 yield name
 
     def take(self, changes: ScheduleChanges) -> None:
-        # A new rule must be in force before the route that needs it. More authority can wait.
+        # Shorten authority before handing out the routes, so that no robot has a route without
+        # its rules. Any extension of authority waits for the next `grant`.
         for name, queue in changes.rules.items():
             adapter = self.connected[name].adapter
             adapter.authorise(min(adapter.authority, self._rules.authority_under(queue)))

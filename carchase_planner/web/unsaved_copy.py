@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.atomic import write_text
+from ..formats.scenarios.watched_files import digest_of
 from ..model import InputError
 
 
@@ -35,9 +36,7 @@ class UnsavedCopy:
 
     def rebase(self) -> None:
         """Note that the work from now on is based on the subject file as it is at present."""
-        self._base = ""
-        with contextlib.suppress(OSError):
-            self._base = hashlib.sha256(self._subject.read_bytes()).hexdigest()
+        self._base = digest_of(self._subject) or ""
 
     def keep(self, parts: Any) -> None:
         try:
