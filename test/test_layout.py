@@ -19,7 +19,7 @@ CORE_LIMITS = {
 }
 # Parts on one line use nothing of each other. A module belongs to the longest name that begins it.
 PYTHON_LAYERS = [
-    ["model", "_core"],
+    ["model", "_core", "interrupts"],
     ["core_input", "advice", "demo"],
     ["planner", "checker"],
     ["formats.atomic", "formats.limits"],

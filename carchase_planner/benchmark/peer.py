@@ -12,12 +12,12 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from ..checker import check_plan
 from ..formats import load_plan
+from ..interrupts import signals_deferred
 from ..model import InputError, Scenario, Statistics, Status
 from ..model.limits import MAX_TIME_LIMIT
 from ..model.validation import samples_fault
@@ -30,24 +30,6 @@ _TOLERANCE = 0.005
 def _last_line(log: BinaryIO) -> str:
     log.seek(max(0, log.seek(0, os.SEEK_END) - 300))
     return log.read().decode(errors="replace").strip().rpartition("\n")[2].strip()
-
-
-@contextlib.contextmanager
-def _signals_deferred() -> Iterator[None]:
-    """Defers signals while a process starts. An interrupt just then would leave it running."""
-    caught: list[int] = []
-    in_main = threading.current_thread() is threading.main_thread()
-    handlers = {
-        each: signal.signal(each, lambda number, _: caught.append(number))
-        for each in ((signal.SIGINT, signal.SIGTERM) if in_main else ())
-    }
-    try:
-        yield
-    finally:
-        for each, handler in handlers.items():
-            signal.signal(each, handler)
-        for number in caught:
-            signal.raise_signal(number)
 
 
 def _start(words: list[str], log: BinaryIO) -> subprocess.Popen[bytes]:
@@ -86,7 +68,8 @@ class Peer:
         """
         began = time.perf_counter()
         with contextlib.ExitStack() as ending:
-            with _signals_deferred():
+            # An interrupt while the process starts would leave it running.
+            with signals_deferred():
                 process = _start(words, log)
                 ending.callback(process.wait)
                 ending.callback(_kill, process)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import argparse
 import signal
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from ..benchmark import report
 from ..benchmark.instances import GROUPINGS, find_groups
@@ -16,6 +15,7 @@ from ..benchmark.runner import Runner
 from ..benchmark.sheet import save_sheet
 from ..formats.pictures import picture_suffix
 from ..formats.text.paths import noting_named_files
+from ..interrupts import handling
 from ..model import InputError, Options
 from .comparisons import compared_settings
 from .console import say
@@ -125,22 +125,6 @@ def _print_report(results: Sequence[Result], runner: Runner, args: argparse.Name
     say("\n\n".join([*(each.render(args.markdown) for each in tables), *report.remarks(results)]))
 
 
-@contextmanager
-def _ending_as_interrupt() -> Iterator[None]:
-    """Treats SIGTERM and SIGHUP like Ctrl-C, so that the clean-up that kills the peer runs.
-
-    The peer has its own session, so it does not get these signals itself.
-    """
-    fatal = [s for s in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(s) == signal.SIG_DFL]
-    for each in fatal:
-        signal.signal(each, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        for each in fatal:
-            signal.signal(each, signal.SIG_DFL)
-
-
 def run(args: argparse.Namespace) -> int:
     runner = _runner(args)
     if args.plot:
@@ -150,8 +134,11 @@ def run(args: argparse.Namespace) -> int:
     inputs += (each.path for group in groups.values() for each in group)
     check_outputs([args.csv, args.plot], inputs)
     results: list[Result] = []
+    # The peer has its own session, so it does not get SIGTERM or SIGHUP itself. Treat them like
+    # Ctrl-C, so that the clean-up that kills the peer runs.
+    fatal = [s for s in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(s) == signal.SIG_DFL]
     try:
-        with _ending_as_interrupt():
+        with handling(fatal, signal.default_int_handler):
             for result in runner.results(groups):
                 results.append(result)
         if args.csv:

@@ -20,9 +20,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ..interrupts import signals_deferred
 from ..model import InputError
 from .console import say_error
-from .interrupts import interrupts_deferred
 
 
 class Command(NamedTuple):
@@ -100,7 +100,8 @@ def _run(argv: list[str]) -> int:
     split = own.index("--ros-args") if command.takes_ros_args and "--ros-args" in own else len(own)
     parser.set_defaults(ros_args=own[split:])
     try:
-        with interrupts_deferred():
+        # Ctrl-C during the import of a compiled module would look like a broken installation.
+        with signals_deferred():
             module = importlib.import_module(f".{name}", __package__)
         module.add_arguments(parser)
         return int(module.run(parser.parse_intermixed_args(own[:split])))

@@ -6,9 +6,8 @@ import argparse
 from collections.abc import Iterator
 
 from ..formats import load_map
-from ..formats.pictures import picture_suffix
 from ..formats.scenarios.reader import NotAScenarioError
-from ..model import InputError, Plan, Pose, Robot, Scenario
+from ..model import InputError, Plan, Robot, Scenario
 from .inputs import add_scenario, plan_of, scenario_of
 from .outputs import reading_for
 
@@ -35,13 +34,11 @@ def _robots_of(plan: Plan, path: str) -> Iterator[Robot]:
     for each in plan.trajectories:
         if not each.vehicle:
             raise InputError(f"{path} holds no vehicles, so it needs its scenario, not a map")
-        start, goal = each.poses_at(each.t[[0, -1]]).tolist()
-        yield Robot(each.name, each.vehicle, Pose(*start), Pose(*goal))
+        yield Robot(each.name, each.vehicle, each.pose(0), each.pose(-1))
 
 
 def run(args: argparse.Namespace) -> int:
-    with reading_for([args.output], [args.scenario, args.plan]):
-        picture_suffix(args.output)
+    with reading_for([], [args.scenario, args.plan], args.output):
         scenario = _scenario_or_map(args)
     plan = plan_of(args, args.plan) if args.plan else None
     if plan and not scenario.robots:

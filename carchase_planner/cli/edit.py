@@ -8,9 +8,10 @@ import signal
 from pathlib import Path
 
 from ..formats.scenarios.draft import Draft
+from ..interrupts import noting_signals
 from .console import say, say_error
 from .inputs import add_sense_flag
-from .page import add_web_flag, noting_signals, serving
+from .page import add_web_flag, serving
 
 _POLL = 0.1
 

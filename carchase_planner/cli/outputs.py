@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..formats import check_writable
 from ..formats.atomic import PathLike
+from ..formats.pictures import picture_suffix
 from ..formats.text.paths import noting_named_files
 from ..model import InputError, Plan, Scenario
 from .console import say_error
@@ -28,13 +29,19 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike 
 
 @contextlib.contextmanager
 def reading_for(
-    outputs: Sequence[PathLike | None], inputs: Iterable[PathLike | None]
+    outputs: Sequence[PathLike | None],
+    inputs: Iterable[PathLike | None],
+    picture: str | None = None,
 ) -> Iterator[None]:
     """Checks the outputs against the inputs, and afterwards against the files that the inputs name.
 
-    Read the inputs inside this context. A scenario, for example, names its map's files.
+    Read the inputs inside this context. A scenario, for example, names its map's files. `picture`
+    is one more output, whose name must also give a picture's format.
     """
+    outputs = [*outputs, picture]
     check_outputs(outputs, inputs)
+    if picture:
+        picture_suffix(picture)
     with noting_named_files() as named:
         yield
     check_outputs(outputs, named)

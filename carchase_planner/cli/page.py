@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import signal
 import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -33,16 +32,3 @@ def serving(address: str, **settings: Any) -> Iterator[PageServer]:
         say(f"The page is at {server.url}")
         sys.stdout.flush()
         yield server
-
-
-@contextlib.contextmanager
-def noting_signals() -> Iterator[list[int]]:
-    """Yields a list that collects each SIGINT and SIGTERM, so that a loop can end cleanly."""
-    noted: list[int] = []
-    numbers = signal.SIGINT, signal.SIGTERM
-    before = [signal.signal(each, lambda number, _: noted.append(number)) for each in numbers]
-    try:
-        yield noted
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)

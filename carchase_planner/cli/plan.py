@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 
 from ..formats import save_plan
-from ..formats.pictures import picture_suffix
 from ..model import InputError, Status
 from ..planner import plan_fleet
 from .console import describe_plan, say
@@ -26,9 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    with reading_for([args.output, args.picture], [args.scenario]):
-        if args.picture:
-            picture_suffix(args.picture)
+    with reading_for([args.output], [args.scenario], args.picture):
         scenario = scenario_of(args)
     plan = plan_fleet(scenario, **chosen_options(args))
     if plan.status is Status.INVALID_REQUEST:

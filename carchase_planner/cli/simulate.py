@@ -16,7 +16,6 @@ from ..coordination import CoordinatorSettings, ShiftReport
 from ..coordination.shifts.stream import throughput_limit
 from ..execution import DriveReport, SimulatorSettings
 from ..formats import save_plan
-from ..formats.pictures import picture_suffix
 from ..model import Options, Plan, Scenario, Status
 from ..model.options import OPTION_SPECS, OptionSpec
 from ..robots.settings import EXECUTOR_PARAMETERS
@@ -113,9 +112,7 @@ def _watch(scenario: Scenario, chosen: dict[str, Any], args: argparse.Namespace)
 
 
 def run(args: argparse.Namespace) -> int:
-    with reading_for([args.output, args.picture], [args.scenario]):
-        if args.picture:
-            picture_suffix(args.picture)
+    with reading_for([args.output], [args.scenario], args.picture):
         scenario = scenario_of(args)
     specs = (
         *OPTION_SPECS,

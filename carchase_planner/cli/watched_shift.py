@@ -12,9 +12,10 @@ from ..coordination import CoordinatorSettings
 from ..coordination.log import log_listener
 from ..coordination.shifts.live_shift import LiveShift
 from ..execution import ExecutorSettings, FleetSimulator, SimulatorSettings
+from ..interrupts import noting_signals
 from ..model import Options, Scenario
 from ..model.options import Settings
-from .page import noting_signals, serving
+from .page import serving
 
 _Settings = TypeVar("_Settings", bound=Settings)
 # The longest time, in seconds, that the control loop waits for the planner's or the server's thread
