@@ -3,31 +3,42 @@
 from __future__ import annotations
 
 import json
-import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
 from ..coordination.site import Site
 from ..formats.scenarios.draft import Draft
-from ..model import InputError, Options, Plan, Trajectory
+from ..formats.text.field import Field, FieldError
+from ..model import InputError, Options, Plan, Status, Trajectory
 from ..planner import PlanControl, Planner
 from .edits import LISTS, Parts, applied, with_ids, without_ids
 from .misfits import misfits
-from .requests import Request, dispatch
 from .server import PageServer
 from .site_view import SiteView
 from .unsaved_copy import UnsavedCopy
-from .wording import STATUS_TITLES, about_a_field, plain
 
 LARGEST_REQUEST = 1 << 23
 """Bytes. That is enough for a scenario with the most robots that are allowed."""
 # Seconds between the poses of a replay, and the most poses in all. A long plan gets fewer a second.
 _REPLAY_PERIOD, _MOST_POSES = 0.1, 300_000
+_STATUS_TITLES = {
+    Status.SOLVED: "Solved",
+    Status.INVALID_REQUEST: "The scenario cannot be planned",
+    Status.START_BLOCKED: "A robot has no room at its start",
+    Status.GOAL_BLOCKED: "A robot has no room at its goal",
+    Status.STARTS_OVERLAP: "Robots overlap at their starts",
+    Status.GOALS_OVERLAP: "Robots overlap at their goals",
+    Status.GOAL_UNREACHABLE: "A goal cannot be reached",
+    Status.NO_PLAN: "No plan was found",
+    Status.TIMEOUT: "No plan was found in time",
+    Status.CANCELLED: "Planning was cancelled",
+    Status.BUSY: "The planner is busy",
+    Status.INTERNAL_ERROR: "The planner has failed",
+}
 
 
 def _replay(trajectories: list[Trajectory]) -> dict[str, Any]:
@@ -43,8 +54,8 @@ def _replay(trajectories: list[Trajectory]) -> dict[str, Any]:
 def _outcome(plan: Plan) -> dict[str, Any]:
     return {
         "status": plan.status.name,
-        "title": STATUS_TITLES[plan.status],
-        "message": plain(plan.message),
+        "title": _STATUS_TITLES[plan.status],
+        "message": plan.message,
         "at_fault": plan.robots_at_fault,
         "runtime": plan.statistics.runtime,
         "replay": _replay(plan.trajectories) if plan.solved else None,
@@ -63,21 +74,16 @@ class EditorPage:
         self._parts = with_ids(self._plain_parts())
         self._saved: Parts | None = draft.parts()
         self.copy = UnsavedCopy(draft.output or draft.source)
-        # Revisions start at random. Otherwise a page left open across a restart could mistake its
-        # old draft for the current one.
-        self._revision = secrets.randbelow(1 << 48)
         self._site: Site | None = None
         self._view: SiteView | None = None
         self._files: dict[str, Any] = {}
         self._mask_files, self._was_on_disk = draft.mask_files(), False
         self._thread = ThreadPoolExecutor(1, "plan")
         self._planning: tuple[PlanControl, Future[dict[str, Any]]] | None = None
-        self._actions: dict[str, Callable[[Request], Any]] = {
+        self._actions: dict[str, Callable[[Field], Any]] = {
             "edit": self._edit,
-            "change": self._change,
-            "start_plan": lambda _: self._start_plan(),
+            "start_plan": self._start_plan,
             "cancel_plan": lambda _: self._forget_plan(),
-            "plan": self._plan,
             "save": self._save,
             "download": self._download,
             "load_scenario": self._load_scenario,
@@ -95,7 +101,7 @@ class EditorPage:
         return self._draft.parts() == self._saved
 
     def serve(self, wait: float) -> None:
-        self._server.serve(partial(dispatch, self._actions), 1, wait)
+        self._server.serve(self._actions, 1, wait)
         self._show_files()
         if self._planning and self._planning[1].done():
             (_, outcome), self._planning = self._planning, None
@@ -122,7 +128,6 @@ class EditorPage:
             self._site = Site(scenario, Options.of(scenario))
         vehicles = list({each.vehicle for each in scenario.robots} or draft.vehicles.values())
         message = {
-            "revision": self._revision,
             "parts": self._parts,
             "misfits": [each._asdict() for each in misfits(scenario, self._site, vehicles)],
             "file": draft.output and str(draft.output),
@@ -155,20 +160,17 @@ class EditorPage:
                 self._note_saving()
 
     def _take(self, parts: Parts) -> None:
-        """Make those parts the draft. If that raises `InputError`, the draft is unchanged."""
+        """Makes `parts` the draft. If that raises `InputError`, the draft is unchanged."""
         self._draft.change(without_ids(parts))
-        ids = {key: [item.get("id") for item in parts.get(key) or ()] for key in LISTS}
-        self._note_change(ids)
+        # The draft tidies the values, but keeps the order of each list, so ids match by position.
+        tidied = self._plain_parts()
+        for key in LISTS:
+            for item, given in zip(tidied[key], parts.get(key) or (), strict=False):
+                item["id"] = given.get("id")
+        self._note_change(tidied)
 
-    def _note_change(self, ids: Mapping[str, Sequence[str | None]]) -> None:
-        """`ids` has, for each list of the draft, the ids of its items in order, where known."""
-        parts = self._plain_parts()
-        for key, own in ids.items():
-            parts[key] = [
-                {"id": each, **item} if isinstance(each, str) else item
-                for item, each in zip(parts[key], chain(own, repeat(None)), strict=False)
-            ]
-        self._parts, self._revision = with_ids(parts, self._parts), self._revision + 1
+    def _note_change(self, parts: Parts) -> None:
+        self._parts = with_ids(parts, self._parts)
         self._forget_plan()
         self._note_saving()
 
@@ -179,20 +181,15 @@ class EditorPage:
             self.copy.keep(self._parts)
         self._show_draft()
 
-    def _edit(self, request: Request) -> None:
+    def _edit(self, request: Field) -> None:
         parts = applied(self._parts, request["changes"])
         try:
             self._take(parts)
-        except InputError as error:
-            raise InputError(about_a_field(str(error))) from error
+        except FieldError as error:
+            # The page shows the message under the field at fault, so it need not say where that is.
+            raise InputError(error.cause) from error
 
-    def _change(self, request: Request) -> None:
-        """Replaces all parts at once."""
-        if request["revision"].integer() != self._revision:
-            raise InputError("the scenario was changed in another window first")
-        self._take(request["parts"].value)
-
-    def _start_plan(self) -> None:
+    def _start_plan(self, _: Field) -> None:
         if changed := self._draft.changed_scenario() or next(
             iter(self._draft.changed_grids()), None
         ):
@@ -203,49 +200,43 @@ class EditorPage:
         self._planning = control, self._thread.submit(lambda: _outcome(plan()))
         self._server.show({"plan": {"is_running": True}})
 
-    def _plan(self, _: Request) -> dict[str, Any]:
-        """Like `_start_plan`, but waits for the outcome and returns it."""
-        self._start_plan()
-        assert self._planning
-        return self._planning[1].result()
-
     def _forget_plan(self) -> None:
         if self._planning:
             self._planning[0].cancel()
         self._planning = None
         self._server.show({"plan": None})
 
-    def _save(self, _: Request) -> None:
+    def _save(self, _: Field) -> None:
         self._draft.save()
         self.copy.rebase()
         self._saved = self._draft.parts()
         self._note_saving()
 
-    def _download(self, _: Request) -> str:
+    def _download(self, _: Field) -> str:
         text = self._draft.text(portable=True)
         if self._draft.output is None:
             self._saved = self._draft.parts()
             self._note_saving()
         return text
 
-    def _load_scenario(self, _: Request) -> None:
+    def _load_scenario(self, _: Field) -> None:
         self._draft.reload_scenario()
         self.copy.rebase()
         self._saved, self._mask_files = self._draft.parts(), self._draft.mask_files()
-        self._note_change({})
+        self._note_change(self._plain_parts())
 
-    def _keep_scenario(self, _: Request) -> None:
+    def _keep_scenario(self, _: Field) -> None:
         self._draft.watch_anew()
         self.copy.rebase()
         self._saved = None
         self._note_saving()
 
-    def _load_map(self, _: Request) -> None:
+    def _load_map(self, _: Field) -> None:
         self._draft.reload_grids()
         self._forget_plan()
         self._show_draft()
 
-    def _restore(self, _: Request) -> None:
+    def _restore(self, _: Field) -> None:
         self._take(self.copy.earlier_parts())
         if not self.copy.fault:
             self.copy.drop_earlier()

@@ -20,7 +20,7 @@ _MAPPINGS = ("options", "masks")
 
 
 def with_ids(parts: Parts, known: Parts | None = None) -> Parts:
-    """Gives every item an id: that of the `known` item with the same name, or else a new id."""
+    """An item without an id gets the id of the `known` item with its name, or else a new id."""
     result = dict(parts)
     for key in LISTS:
         items = parts.get(key, [])
@@ -28,7 +28,8 @@ def with_ids(parts: Parts, known: Parts | None = None) -> Parts:
         ids = {item["name"]: item["id"] for item in (known or {}).get(key, ()) if "name" in item}
         ids = {name: each for name, each in ids.items() if each not in taken}
         result[key] = [
-            {"id": ids.get(item.get("name")) or secrets.token_hex(6)} | item for item in items
+            item | {"id": item.get("id") or ids.get(item.get("name")) or secrets.token_hex(6)}
+            for item in items
         ]
     return result
 
@@ -61,27 +62,21 @@ def applied(parts: Parts, changes: Field) -> Parts:
     for change in changes.items():
         given = change.entries()
         if "all" in given:
-            lists = {key: given["all"].entries().get(key) for key in LISTS}
-            items = {k: [_with_id(e) for e in each.items()] for k, each in lists.items() if each}
+            lists = {key: each.items() for key in LISTS if (each := given["all"].find(key))}
+            items = {
+                k: [_merged({"id": e["id"].text()}, e) for e in each] for k, each in lists.items()
+            }
             parts = {key: [] for key in LISTS} | given["all"].value | items
             continue
-        if "in" not in given:
-            raise change.fault("the key 'in' is missing")
-        if (key := given["in"].choice([*LISTS, *_MAPPINGS])) in _MAPPINGS:
+        if (key := change["in"].choice([*LISTS, *_MAPPINGS])) in _MAPPINGS:
             parts[key] = _merged(parts.get(key) or {}, given.get("set", change))
         else:
             parts[key] = _changed_list(parts[key], change)
     return parts
 
 
-def _with_id(item: Field) -> dict[str, Any]:
-    if "id" not in item.entries():
-        raise item.fault("the key 'id' is missing")
-    return {**item.value, "id": item.entries()["id"].text()}
-
-
 def _changed_list(items: list[dict[str, Any]], change: Field) -> list[dict[str, Any]]:
-    given, own, items = change.entries(), _with_id(change)["id"], list(items)
+    given, own, items = change.entries(), change["id"].text(), list(items)
     index = next((index for index, item in enumerate(items) if item["id"] == own), None)
     if ("add" in given) != (index is None):
         done = "deleted" if index is None else "put back"

@@ -21,6 +21,7 @@ from typing import Any
 import ujson
 from aiohttp import WSMsgType, web
 
+from ..formats.text.field import Field, Source
 from ..model import InputError
 from .access import Access
 
@@ -46,7 +47,8 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 
-Action = Callable[[Any], Any]
+Actions = Mapping[str, Callable[[Field], Any]]
+"""For each action that a browser may ask for, the function that takes the request."""
 _Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 
@@ -93,16 +95,20 @@ class PageServer:
         self._shown = {k: text for k, text in shown.items() if k in texts or k not in messages}
         self._loop.call_soon_threadsafe(self._tell_browsers)
 
-    def serve(self, act: Action, most: int, wait: float = 0.0) -> None:
-        """Answers up to `most` requests with `act`. An `InputError` is sent to the browser."""
+    def serve(self, actions: Actions, most: int, wait: float = 0.0) -> None:
+        """Answers up to `most` requests. An `InputError` is sent to the browser.
+
+        A request's fields are read like those of a file. Its field `action` selects the function.
+        """
         for index in range(most):
             try:
-                request, answer = self._requests.get(wait > 0 and index == 0, wait)
+                fields, answer = self._requests.get(wait > 0 and index == 0, wait)
             except queue.Empty:
                 return
             reply: dict[str, Any] = {"error": "carchase failed: see its log"}
             try:
-                reply = {"result": act(request)}
+                request = Field(fields, Source(Path("the request"), None))
+                reply = {"result": actions[request["action"].choice(list(actions))](request)}
             except InputError as error:
                 reply = {"error": str(error)}
             finally:

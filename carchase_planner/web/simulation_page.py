@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ..coordination import RobotView, ShiftReport
 from ..coordination.shifts.live_shift import LiveShift
+from ..formats.text.field import Field
 from ..model import InputError, Pose
 from .fleet_page import FleetPage
-from .requests import Request
 from .server import PageServer
 
 
@@ -46,7 +46,7 @@ class SimulationPage:
         views = self._shift.coordinator.fleet_state(simulator.clock)
         return {name: view._replace(pose=poses[name]) for name, view in views.items()}
 
-    def _break_down(self, request: Request) -> None:
+    def _break_down(self, request: Field) -> None:
         if (name := request["robot"].text()) not in self._simulator.names:
             raise InputError(f"there is no robot {name!r:.200}")
         (self._simulator.break_down if request["broken"].flag() else self._simulator.repair)(name)

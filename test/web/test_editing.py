@@ -16,6 +16,10 @@ from carchase_planner.web.misfits import misfits
 from helpers.pages import Client, served
 
 
+def removal(robot_id):
+    return {"in": "robots", "id": robot_id, "remove": True}
+
+
 def through_the_page(draft):
     return json.loads(json.dumps(draft.parts()))
 
@@ -53,23 +57,24 @@ def test_no_other_file_is_written_over(examples):
 
 def test_the_page_cannot_name_a_file_and_bad_changes_change_nothing(examples):
     with served("edit", examples / "hall.yaml") as process, Client(process.url) as client:
-        parts, revision = (client.get("draft")[key] for key in ("parts", "revision"))
+        parts = client.get("draft")["parts"]
         for change, cause in [
-            ({"map": "other.yaml"}, "map"),
-            ({"robots": [{"name": "a", "start": [1, "x", 0]}]}, "start"),
-            ({"stations": [{"name": "s", "pose": [5, 5, 0]}] * 2}, "a name of its own"),
-            ({"options": {"clearance": -1}}, "clearance"),
+            ({"map": "other.yaml"}, "unknown key"),
+            ({"robots": [{"id": "a", "name": "a", "start": [1, "x", 0]}]}, "a number"),
+            ({"stations": [{"id": "s", "name": "s", "pose": [5, 5, 0]}] * 2}, "a name of its own"),
+            ({"options": {"clearance": -1}}, "from 0 to 100"),
         ]:
-            assert cause in client.ask("change", revision=revision, parts=parts | change)["error"]
-        assert "another window" in client.ask("change", revision=revision + 1, parts=parts)["error"]
+            assert cause in client.ask("edit", changes=[{"all": parts | change}])["error"]
+        assert "another window" in client.ask("edit", changes=[removal("gone")])["error"]
         assert client.get("draft")["saved"]
-        assert client.ask("plan")["result"]["status"] == "SOLVED"
+        client.ask("start_plan")
+        assert client.until(lambda: client.get("plan").get("status")) == "SOLVED"
 
 
 def test_unsaved_changes_outlast_the_first_interrupt(examples):
     with served("edit", examples / "hall.yaml") as process, Client(process.url) as client:
-        parts, revision = (client.get("draft")[key] for key in ("parts", "revision"))
-        client.ask("change", revision=revision, parts=parts | {"robots": parts["robots"][:1]})
+        parts = client.get("draft")["parts"]
+        client.ask("edit", changes=[removal(each["id"]) for each in parts["robots"][1:]])
         process.send_signal(signal.SIGINT)
         assert b"unsaved changes" in process.stderr.readline()
         client.send(json.dumps([1, {"action": "save"}]))

@@ -108,7 +108,7 @@ def test_a_malformed_or_oversized_request_ends_only_its_connection(server, text)
         client.get("mode")
         client.send(text)
         assert not client.hear()
-    server.serve(pytest.fail, 1)
+    server.serve({}, 1)
     with Client(server.url) as client:
         assert client.get("mode")
 
@@ -117,9 +117,9 @@ def test_requests_are_taken_at_a_limited_rate(server):
     taken, began = [], time.monotonic()
     with Client(server.url) as client:
         for number in range(11):
-            client.send(json.dumps([number, number]))
+            client.send(json.dumps([number, {"action": "count", "number": number}]))
         while len(taken) < 11 and time.monotonic() < began + 30:
-            server.serve(taken.append, 100, 0.1)
+            server.serve({"count": lambda each: taken.append(each["number"].value)}, 100, 0.1)
     assert taken == list(range(11)) and time.monotonic() - began >= 10 / MAX_REQUESTS_A_SECOND
 
 

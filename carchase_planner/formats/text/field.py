@@ -19,6 +19,12 @@ _TRUE = ("true", "yes", "y", "on", "1")
 _FALSE = ("false", "no", "n", "off", "0")
 
 
+class FieldError(InputError):
+    """A value is faulty. The message says where the value is, and then gives the `cause`."""
+
+    cause = ""
+
+
 class Source(NamedTuple):
     path: Path
     yaml_text: str | None
@@ -65,7 +71,9 @@ class Field:
         return f"{path}{line}, {trail.removeprefix('.')}"
 
     def fault(self, cause: str) -> InputError:
-        return InputError(f"{self.place()}: {cause}")
+        error = FieldError(f"{self.place()}: {cause}")
+        error.cause = cause
+        return error
 
     def wrong(self, wanted: str) -> InputError:
         """Returns an error that says "must be `wanted`", and shows the value that was found."""
@@ -171,6 +179,12 @@ class Field:
             (each for key, each in self.entries().items() if plain_key(key) == wanted), None
         )
 
+    def __getitem__(self, name: str) -> Field:
+        """Like `find`, but raises `InputError` if the key is missing."""
+        if (found := self.find(name)) is None:
+            raise self.fault(f"the key {name!r} is missing")
+        return found
+
     def record(
         self, required: Sequence[str], optional: Sequence[str] = (), *, extensible: bool = False
     ) -> dict[str, Field]:
@@ -194,9 +208,7 @@ class Field:
                 unknown.append(each)
         absent = [name for name in known if name not in given]
         for each in unknown:
-            if not extensible:
-                raise each._unknown_key(absent, known)
-            if absent and nearest(str(each.key), absent, 0.75):
+            if not extensible or (absent and nearest(str(each.key), absent, 0.75)):
                 raise each._unknown_key(absent, known)
         for name in required:
             if name not in given:

@@ -18,7 +18,6 @@ export function thingOf(parts, selection) {
   return thing && (!pose || thing[pose]) ? thing : null;
 }
 
-// Messages give a zone by this number too.
 export function nameOfZone(zone, index) {
   const kind = zone.keep_out ? "Keep-out" : zone.max_speed ? "Slow" : "One-way";
   return `${kind} zone ${index + 1}`;
