@@ -24,7 +24,7 @@ def _step(grid: GridMap) -> int:
 
 
 def _png(key: str, grid: GridMap) -> bytes:
-    """A large grid shrinks to the most occupied cell of each block, so thin walls stay visible.."""
+    """A large grid shrinks to the most occupied cell of each block, so thin walls stay visible."""
     from PIL import Image
 
     if key == "map":

@@ -108,7 +108,7 @@ def test_a_malformed_or_oversized_request_ends_only_its_connection(server, text)
         client.get("mode")
         client.send(text)
         assert not client.hear()
-    server.serve({}, 1)
+    assert server._requests.empty()
     with Client(server.url) as client:
         assert client.get("mode")
 

@@ -39,34 +39,6 @@ export function setOptions(select, options) {
   if (options.some(([each]) => String(each) === value)) select.value = value;
 }
 
-// Keeps one child of `target` for each item, in their order. `make` returns a new child, and a
-// function that updates it.
-export class Rows {
-  #rows = new Map();
-
-  constructor(target, keyOf, make) {
-    Object.assign(this, { target, keyOf, make });
-  }
-
-  show(items) {
-    const keys = new Set(items.map(this.keyOf));
-    for (const [key, [node]] of this.#rows) {
-      if (keys.has(key)) continue;
-      node.remove();
-      this.#rows.delete(key);
-    }
-    let next = this.target.firstChild;
-    for (const item of items) {
-      const key = this.keyOf(item);
-      if (!this.#rows.has(key)) this.#rows.set(key, this.make(item));
-      const [node, update] = this.#rows.get(key);
-      if (node === next) next = next.nextSibling;
-      else this.target.insertBefore(node, next);
-      update(item);
-    }
-  }
-}
-
 // A section with a heading and rows. A long list gets a search field, and says how many rows it
 // hides.
 export class Listing {
@@ -75,19 +47,20 @@ export class Listing {
   #more = button("", () => this.#showMore(), "link");
   #most = LISTED_AT_FIRST;
   #items = [];
-  #rows;
+  #body = element("div");
+  #rows = new Map();
 
-  // `textOf` gives the text in which an item is searched for, and `find` labels the search field.
+  // `make` returns the row of an item, and a function that updates it. A row lasts as long as its
+  // key is listed. `textOf` gives the text in which an item is searched for, and `find` labels the
+  // search field.
   constructor(id, { keyOf, make, textOf = null, find = "", className = "" }) {
-    const body = element("div");
-    this.textOf = textOf;
-    this.#rows = new Rows(body, keyOf, make);
+    Object.assign(this, { keyOf, make, textOf });
     Object.assign(this.#search, {
       placeholder: find,
       ariaLabel: find,
       oninput: () => this.#list(),
     });
-    const parts = [this.#heading, this.#search, body, this.#more];
+    const parts = [this.#heading, this.#search, this.#body, this.#more];
     this.section = element("section", { id, className, hidden: true }, ...parts);
   }
 
@@ -108,8 +81,26 @@ export class Listing {
     const wanted = this.#search.value.toLowerCase();
     const isWanted = (item) => this.textOf(item).toLowerCase().includes(wanted);
     const found = wanted ? this.#items.filter(isWanted) : this.#items;
-    this.#rows.show(found.slice(0, this.#most));
+    this.#showRows(found.slice(0, this.#most));
     this.#more.hidden = found.length <= this.#most;
     setText(this.#more, `These are ${this.#most} of ${found.length}. Show more`);
+  }
+
+  #showRows(items) {
+    const keys = new Set(items.map(this.keyOf));
+    for (const [key, [node]] of this.#rows) {
+      if (keys.has(key)) continue;
+      node.remove();
+      this.#rows.delete(key);
+    }
+    let next = this.#body.firstChild;
+    for (const item of items) {
+      const key = this.keyOf(item);
+      if (!this.#rows.has(key)) this.#rows.set(key, this.make(item));
+      const [node, update] = this.#rows.get(key);
+      if (node === next) next = next.nextSibling;
+      else this.#body.insertBefore(node, next);
+      update(item);
+    }
   }
 }

@@ -18,20 +18,21 @@ export const relativeTo = ([x, y, yaw], point) => shifted([0, 0, -yaw], point[0]
 export const middleOf = (pose, { front, back }) => shifted(pose, (front - back) / 2);
 
 export const outlineOf = (pose, { front, back, width }) =>
-  [
-    [front, 1],
-    [-back, 1],
-    [-back, -1],
-    [front, -1],
-  ].map(([ahead, side]) => shifted(pose, ahead, (side * width) / 2));
+  boxFrom([front, width / 2], [-back, -width / 2]).map((corner) => shifted(pose, ...corner));
 
-export const rectangle = ([left, low], [right, top]) =>
-  [
-    [left, low],
-    [right, low],
-    [right, top],
-    [left, top],
-  ].map(toCentimetres);
+// The corners of a map, whose origin is the pose of its first corner.
+export const cornersOf = ({ origin, size }) =>
+  boxFrom([0, 0], size).map((corner) => shifted(origin, ...corner));
+
+export const rectangle = (from, to) => boxFrom(from, to).map(toCentimetres);
+
+// The four corners of the upright rectangle that has these two opposite corners.
+const boxFrom = ([left, low], [right, top]) => [
+  [left, low],
+  [right, low],
+  [right, top],
+  [left, top],
+];
 
 export const centreOf = (points) =>
   [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);

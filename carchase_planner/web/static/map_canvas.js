@@ -1,6 +1,6 @@
 // The canvas: pans, zooms, draws the site, and hands presses to the page's tool.
-import { button, byId } from "./dom.js";
-import { distance, shifted } from "./geometry.js";
+import { button, byId, element } from "./dom.js";
+import { cornersOf, distance } from "./geometry.js";
 import { showHint } from "./notices.js";
 import { Walls } from "./one_way.js";
 import { Pen } from "./pen.js";
@@ -40,15 +40,11 @@ export class MapCanvas {
     };
     new ResizeObserver(() => (this.#isFitted ? this.fit() : this.redraw())).observe(canvas);
     const middle = () => this.#size.map((side) => side / 2);
+    const zoom = (text, ariaLabel, factor) =>
+      element("button", { ariaLabel, onclick: () => this.#zoom(factor, middle()) }, text);
     byId("zoom").append(
-      Object.assign(
-        button("+", () => this.#zoom(1.5, middle())),
-        { ariaLabel: "Zoom in" },
-      ),
-      Object.assign(
-        button("−", () => this.#zoom(1 / 1.5, middle())),
-        { ariaLabel: "Zoom out" },
-      ),
+      zoom("+", "Zoom in", 1.5),
+      zoom("−", "Zoom out", 1 / 1.5),
       button("Fit", () => this.fit()),
     );
   }
@@ -90,16 +86,7 @@ export class MapCanvas {
 
   fit() {
     if (!this.#site) return;
-    const {
-      origin,
-      size: [long, wide],
-    } = this.#site.floor;
-    const corners = [
-      [0, 0],
-      [long, 0],
-      [long, wide],
-      [0, wide],
-    ].map((c) => shifted(origin, ...c));
+    const corners = cornersOf(this.#site.floor);
     const ranges = [0, 1].map((axis) =>
       [Math.min, Math.max].map((f) => f(...corners.map((c) => c[axis]))),
     );

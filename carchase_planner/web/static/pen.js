@@ -1,6 +1,6 @@
 // Draws things of the site on a canvas. It works in pixels, as the canvas's own transform would
 // lose centimetres far from the origin.
-import { centreOf, middleOf, outlineOf, shifted } from "./geometry.js";
+import { centreOf, cornersOf, middleOf, outlineOf, shifted } from "./geometry.js";
 
 export const COLOURS = {
   ink: "#334155",
@@ -16,19 +16,14 @@ const LEAST_WITH_ARROW = 10;
 const LONGEST_LABEL = 24;
 const FEW = 20;
 const LABEL_HEIGHT = 14;
-// The sides on which a label may lie, as directions on the screen, the best first.
-const AROUND = [
-  [0, -1],
-  [0, 1],
-  [1, 0],
-  [-1, 0],
-];
-const BELOW_FIRST = [
-  [0, 1],
-  [0, -1],
-  [1, 0],
-  [-1, 0],
-];
+// The sides on which a label may lie, as directions on the screen.
+const ABOVE = [0, -1];
+const BELOW = [0, 1];
+const RIGHT = [1, 0];
+const LEFT = [-1, 0];
+// Orders in which to try the sides.
+const AROUND = [ABOVE, BELOW, RIGHT, LEFT];
+const BELOW_FIRST = [BELOW, ABOVE, RIGHT, LEFT];
 
 export class Pen {
   #hasFewLabels = false;
@@ -81,9 +76,8 @@ export class Pen {
   }
 
   // Queues a label for `drawLabels`, to go beside an item that reaches `half` pixels from the
-  // point.
-  // Labels with a lower rank choose their places first.
-  label(text, point, colour, rank, half = [0, 0], sides = AROUND) {
+  // point. Labels with a lower rank choose their places first.
+  label(text, point, colour, rank, half, sides = AROUND) {
     const brief = text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text;
     this.#labels.push({ text: brief, middle: this.toPixel(point), colour, rank, half, sides });
   }
@@ -135,17 +129,8 @@ export class Pen {
   }
 
   site({ floor, layers, discs }, pictures) {
-    const [context, [long, wide]] = [this.context, floor.size];
-    const corners = [
-      [0, 0],
-      [long, 0],
-      [long, wide],
-      [0, wide],
-    ];
-    this.polygon(
-      corners.map((corner) => shifted(floor.origin, ...corner)),
-      { fill: COLOURS.floor },
-    );
+    const context = this.context;
+    this.polygon(cornersOf(floor), { fill: COLOURS.floor });
     for (const { origin, size, picture } of layers) {
       const image = pictures.get(picture);
       if (!image.naturalWidth) continue;
@@ -193,17 +178,17 @@ export class Pen {
   }
 
   // The outline of a robot's goal.
-  goal(pose, body, colour, hasHeading = true) {
+  goal(pose, body, colour) {
     this.polygon(outlineOf(pose, body), {
       fill: colour,
       fillOpacity: 0.12,
       stroke: colour,
       width: 1.5,
     });
-    if (hasHeading) this.#heading(pose, body, colour);
+    this.#heading(pose, body, colour);
   }
 
-  name(text, pose, body, colour = COLOURS.ink, standsOut = false) {
+  name(text, pose, body, colour, standsOut) {
     this.label(text, middleOf(pose, body), colour, standsOut ? 0 : 2, this.#halfSize(pose, body));
   }
 

@@ -91,7 +91,7 @@ export class WatchPanel {
     byId("alarms").append(this.help.section, this.unseen.section);
   }
 
-  update(changed = new Set()) {
+  update(changed) {
     const [fleet, robots] = [this.link.get("fleet"), this.watcher.robots];
     this.header.update(fleet, robots);
     const fault = this.header.fault(fleet);
