@@ -25,19 +25,10 @@ _CUT_SHORT = "it is cut short: there are fewer pixels than its header says"
 
 
 def _ascii_chunks(stream: BinaryIO) -> Iterator[NDArray[np.int64]]:
-    rest = b""
-    while data := rest + (fresh := stream.read(_CHUNK_BYTES)):
-        # The last number or comment may continue in the next chunk.
-        rest = b""
-        if fresh:
-            line = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
-            if (comment := data.find(b"#", line)) >= 0:
-                data, rest = data[:comment], b"#"
-            else:
-                end = len(data.rstrip(b"0123456789"))
-                data, rest = data[:end], data[end:]
-        data = re.sub(rb"#[^\r\n]*", b"", data)
-        if data.translate(None, b"0123456789 \t\r\n") or len(rest) > _HEADER_BYTES:
+    # Each chunk ends with a whole line, so that no number or comment is cut in two.
+    while lines := stream.read(_CHUNK_BYTES) + stream.readline():
+        data = re.sub(rb"#[^\r\n]*", b"", lines)
+        if data.translate(None, b"0123456789 \t\r\n"):
             raise InputError("its pixels are not all whole numbers")
         if data.strip():
             yield np.fromstring(data, np.int64, sep=" ")

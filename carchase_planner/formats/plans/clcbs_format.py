@@ -58,9 +58,7 @@ def _read_trajectory(name: str, field: Field, clockwise: bool) -> Trajectory:
 def read_clcbs_plan(root: Field, counter_clockwise: bool) -> Plan:
     given = root.record(["schedule"], (*OUTCOME_KEYS, SENSE_KEY), extensible=True)
     clockwise = is_clockwise(given, counter_clockwise)
-    schedule = {} if given["schedule"].is_empty else given["schedule"].entries()
-    if len(schedule) > MAX_ROBOTS:
-        raise given["schedule"].fault(f"has {len(schedule):,} robots; the limit is {MAX_ROBOTS:,}")
+    schedule = {} if given["schedule"].is_empty else given["schedule"].entries(MAX_ROBOTS)
     return read_outcome(
         root, given, [_read_trajectory(*entry, clockwise) for entry in schedule.items()]
     )

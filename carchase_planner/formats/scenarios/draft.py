@@ -44,9 +44,9 @@ def _chosen_vehicles(robots: Field | None, named: Collection[str]) -> dict[str, 
     """
     chosen = {}
     for robot in robots.items() if robots else ():
-        name, vehicle = robot.find("name"), robot.find("vehicle")
-        if name and not (vehicle and isinstance(vehicle.value, dict)):
-            chosen[name.text()] = vehicle.text() if vehicle else next(iter(named))
+        vehicle = robot.find("vehicle")
+        if not (vehicle and isinstance(vehicle.value, dict)):
+            chosen[robot["name"].text()] = vehicle.text() if vehicle else next(iter(named))
     return chosen
 
 
@@ -124,7 +124,7 @@ class Draft:
                 raise
             self._grids = {"map": _load_grid("map", path)}
             self.scenario = Scenario(self._grids["map"].grid, [], options=dict(_FIRST_OPTIONS))
-            self._vehicles = dict(_FIRST_VEHICLE)
+            self.vehicles = dict(_FIRST_VEHICLE)
         if output:
             check_yaml_name(output)
             if output.exists() and not (self.scenario.robots and output.samefile(path)):
@@ -150,7 +150,7 @@ class Draft:
             text = read_text(path, SCENARIO_FILE.size)
         self.scenario, self._counter_clockwise = scenario, counter_clockwise
         self._take_grids(grids)
-        self._vehicles, self._chosen = named_vehicles(scenario, named, chosen)
+        self.vehicles, self._chosen = named_vehicles(scenario, named, chosen)
         of_grids = {each for grid in grids.values() for each in grid.warnings}
         self._warnings = [each for each in said if each not in of_grids]
         self._heading = found[0] if (found := _HEADING.match(text)) else ""
@@ -201,10 +201,6 @@ class Draft:
             self._offered_masks |= {str(each) for each in beside if _is_a_grid_file(each)}
         return sorted(self._offered_masks)
 
-    @property
-    def vehicles(self) -> dict[str, Vehicle]:
-        return self._vehicles
-
     def parts(self) -> dict[str, Any]:
         """Returns everything that can be edited, under the keys of a scenario file.
 
@@ -212,12 +208,11 @@ class Draft:
         are numbers.
         """
         scenario = self.scenario
-        names = self._chosen
         stations = {name: as_station(each) for name, each in scenario.stations.items()}
         return {
-            "vehicles": [{"name": name, **vehicle_fields(v)} for name, v in self._vehicles.items()],
+            "vehicles": [{"name": name, **vehicle_fields(v)} for name, v in self.vehicles.items()],
             "robots": [
-                {"name": r.name, "vehicle": names[r.name], "start": r.start, "goal": r.goal}
+                {"name": r.name, "vehicle": self._chosen[r.name], "start": r.start, "goal": r.goal}
                 | goal_fields(r)
                 for r in scenario.robots
             ],
@@ -241,7 +236,7 @@ class Draft:
         chosen = _chosen_vehicles(given["robots"], named)
         grids = self._grids_with(parts["masks"]) if "masks" in parts else self._grids
         self.scenario = scenario
-        self._vehicles, self._chosen = named_vehicles(scenario, named, chosen)
+        self.vehicles, self._chosen = named_vehicles(scenario, named, chosen)
         self._take_grids(grids)
 
     def _grids_with(self, masks: Any) -> dict[str, _Grid]:
@@ -272,7 +267,7 @@ class Draft:
             for key, each in self._grids.items()
         }
         text = scenario_text(
-            self.scenario, files, self._vehicles, self._chosen, self._counter_clockwise
+            self.scenario, files, self.vehicles, self._chosen, self._counter_clockwise
         )
         return self._heading + text
 

@@ -103,5 +103,5 @@ def warn_of_first_in_degrees(poses: Iterable[tuple[Field | None, Pose | None]]) 
     """
     for field, pose in poses:
         if field and pose and not isinstance(field.value, str) and looks_like_degrees(pose.yaw):
-            warn_of_degrees(field, "yaw_deg takes degrees")
+            warn_of_degrees(field, "yaw_deg")
             return

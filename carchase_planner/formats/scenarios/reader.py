@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,7 +22,7 @@ from .poses import read_pose, warn_of_first_in_degrees
 from .site_keys import read_goal_fields, read_options, read_stations, read_zones
 from .vehicles import read_described_vehicle
 
-_CLCBS_RADIUS = 0.8
+_CLCBS_CAR, _CLCBS_RADIUS = Vehicle(), 0.8
 _NO_ROBOTS = "the list is empty, so there is nothing to plan"
 _Value = TypeVar("_Value")
 
@@ -76,33 +77,33 @@ def _vehicle(robot: Field, field: Field | None, vehicles: dict[str, Vehicle]) ->
     return _look_up(field, vehicles, "vehicles")
 
 
-def _end(field: Field, stations: dict[str, Station], clockwise: bool) -> Station:
+def _end(field: Field, stations: dict[str, Station]) -> Station:
     if not isinstance(field.value, str) or not stations:
-        return Station(read_pose(field, clockwise=clockwise))
+        return Station(read_pose(field))
     return _look_up(field, stations, "stations")
 
 
-def _robot(
-    field: Field,
-    vehicles: dict[str, Vehicle],
-    stations: dict[str, Station],
-    *,
-    clcbs: bool,
-    clockwise: bool,
-) -> Robot:
-    if clcbs:
-        given = field.record(["name", "start", "goal"])
-    else:
-        given = field.record(["name", "start"], ["goal", "vehicle", *GOAL_FIELDS])
-    name = given["name"].text()
-    if not 0 < len(name) <= MAX_NAME_LENGTH:
-        raise given["name"].wrong(f"text of 1 to {MAX_NAME_LENGTH} characters")
+def _name(field: Field) -> str:
+    if not 0 < len(field.text()) <= MAX_NAME_LENGTH:
+        raise field.wrong(f"text of 1 to {MAX_NAME_LENGTH} characters")
+    return field.text()
+
+
+def _clcbs_agent(field: Field, clockwise: bool) -> Robot:
+    given = field.record(["name", "start", "goal"])
+    start, goal = (read_pose(given[end], clockwise=clockwise) for end in ("start", "goal"))
+    return Robot(_name(given["name"]), _CLCBS_CAR, start, goal)
+
+
+def _robot(field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Station]) -> Robot:
+    given = field.record(["name", "start"], ["goal", "vehicle", *GOAL_FIELDS])
+    name = _name(given["name"])
     # `given` is not used here, because it drops a vehicle or station named `null` as empty.
     vehicle = _vehicle(field, field.find("vehicle"), vehicles)
     if "goal" not in given and (named := field.find("goal")) and named.value in stations:
         given["goal"] = named
-    start = _end(given["start"], stations, clockwise)
-    goal = _end(given["goal"], stations, clockwise) if "goal" in given else None
+    start = _end(given["start"], stations)
+    goal = _end(given["goal"], stations) if "goal" in given else None
     fields: dict[str, Any] = (goal_fields(goal) if goal else {}) | {"departure": start.departure}
     robot = Robot(
         name, vehicle, start.pose, goal.pose if goal else None, **fields | read_goal_fields(given)
@@ -117,20 +118,12 @@ def _robot(
     return robot
 
 
-def _robots(
-    field: Field,
-    vehicles: dict[str, Vehicle],
-    stations: dict[str, Station],
-    *,
-    clcbs: bool = False,
-    clockwise: bool = False,
-) -> list[Robot]:
+def _robots(field: Field, read: Callable[[Field], Robot]) -> list[Robot]:
     robots: dict[str, Robot] = {}
     for each in field.items(MAX_ROBOTS):
-        robot = _robot(each, vehicles, stations, clcbs=clcbs, clockwise=clockwise)
+        robot = read(each)
         if robot.name in robots:
-            at_fault = each.find("name") or each
-            raise at_fault.fault(f"the name {robot.name!r} is given to more than one robot")
+            raise each["name"].fault(f"the name {robot.name!r} is given to more than one robot")
         robots[robot.name] = robot
     warn_of_first_in_degrees(
         (each.find(end), pose)
@@ -143,7 +136,7 @@ def _robots(
 def _clcbs_instance(root: Field, counter_clockwise: bool) -> tuple[Scenario, bool]:
     given = root.record(["agents", "map"], [SENSE_KEY])
     clockwise = is_clockwise(given, counter_clockwise)
-    robots = _robots(given["agents"], {"": Vehicle()}, {}, clcbs=True, clockwise=clockwise)
+    robots = _robots(given["agents"], lambda each: _clcbs_agent(each, clockwise))
     if not robots:
         raise given["agents"].fault(_NO_ROBOTS)
     return Scenario(_disc_map(given["map"], clcbs=True), robots), not clockwise
@@ -157,8 +150,9 @@ def read_vehicles(given: dict[str, Field]) -> dict[str, Vehicle]:
 def read_parts(given: dict[str, Field]) -> dict[str, Any]:
     """Returns the fields of a `Scenario` that need no other file: all but the map and masks."""
     stations = read_stations(given["stations"]) if "stations" in given else {}
+    vehicles = read_vehicles(given)
     return {
-        "robots": _robots(given["robots"], read_vehicles(given), stations),
+        "robots": _robots(given["robots"], lambda each: _robot(each, vehicles, stations)),
         "zones": read_zones(given["zones"]) if "zones" in given else [],
         "stations": stations,
         "options": read_options(given["options"]) if "options" in given else {},

@@ -43,7 +43,7 @@ def _zone(field: Field) -> Zone:
     if fault := zone_fault(zone):
         raise field.fault(fault)
     if zone.direction and looks_like_degrees(zone.direction):
-        warn_of_degrees(given["direction"], "direction_deg takes degrees")
+        warn_of_degrees(given["direction"], "direction_deg")
     return zone
 
 
@@ -74,9 +74,7 @@ def _station(field: Field) -> Station:
 
 
 def read_stations(field: Field) -> dict[str, Station]:
-    entries = field.entries()
-    if len(entries) > MAX_STATIONS:
-        raise field.fault(f"has {len(entries):,} entries; the limit is {MAX_STATIONS:,}")
+    entries = field.entries(MAX_STATIONS)
     stations = {name: _station(each) for name, each in entries.items()}
     warn_of_first_in_degrees((entries[name], each.pose) for name, each in stations.items())
     return stations

@@ -29,6 +29,6 @@ def looks_like_degrees(radians: float) -> bool:
     return abs(radians) > _FULL_TURN
 
 
-def warn_of_degrees(field: Field, advice: str = "") -> None:
-    text = f"{field.place()}: the yaw looks like degrees, but is read as radians"
-    warnings.warn(f"{text}; {advice}" if advice else text, stacklevel=4)
+def warn_of_degrees(field: Field, key_in_degrees: str) -> None:
+    text = f"the yaw looks like degrees, but is read as radians; {key_in_degrees} takes degrees"
+    warnings.warn(f"{field.place()}: {text}", stacklevel=4)

@@ -166,10 +166,12 @@ class Field:
             raise self.wrong(f"[{', '.join(names)}]")
         return tuple(values) if last is None or len(values) == len(names) else (*values, last)
 
-    def entries(self) -> dict[str, Field]:
+    def entries(self, limit: int | None = None) -> dict[str, Field]:
         """Returns the entries of a mapping whose keys the user chooses, such as vehicles' names."""
         if not isinstance(self.value, dict):
             raise self.wrong("a mapping of keys to values")
+        if limit is not None and len(self.value) > limit:
+            raise self.fault(f"has {len(self.value):,} entries; the limit is {limit:,}")
         return {key: Field(value, self, key) for key, value in self.value.items()}
 
     def find(self, name: str) -> Field | None:
