@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
@@ -17,7 +17,7 @@ from ..model import FloatArray, Scenario
 from .fleet import ARROW, FOOTPRINT, FleetShapes
 from .labels import spread_labels
 from .rules import draw_rules, legend_of, rule_points
-from .site import choose_view, draw_site
+from .site import choose_view, draw_circles, draw_site
 from .style import FAULT, MUTED, literal
 
 _LARGEST_INCHES = (9.0, 7.5)
@@ -124,19 +124,10 @@ class Canvas:
 
     def _goal_fields(self) -> None:
         """Draws a dotted ring for a goal tolerance, and a band for an approach or departure."""
-        fleet, axes = self.fleet, self.axes
-        across = 2 * fleet.tolerances
-        if across.any():
-            rings = EllipseCollection(
-                across,
-                across,
-                0,
-                units="xy",
-                offsets=fleet.asked[:, :2],
-                transOffset=axes.transData,
-            )
-            rings.set(facecolor="none", edgecolor=self._colours(0.9), linestyle=":", zorder=3)
-            axes.add_collection(rings, autolim=False)
+        fleet = self.fleet
+        if fleet.tolerances.any():
+            looks = {"facecolor": "none", "edgecolor": self._colours(0.9), "linestyle": ":"}
+            draw_circles(self.axes, fleet.asked[:, :2], fleet.tolerances, zorder=3, **looks)
         for straights in fleet.straights():
             self.lines(straights, alpha=0.3, weight=4).set_capstyle("butt")
 

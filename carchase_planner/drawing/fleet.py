@@ -30,7 +30,7 @@ def _path(trajectory: Trajectory) -> FloatArray:
 def _remark(robot: Robot, any_has_a_goal: bool) -> str:
     """Returns the note after a robot's name.
 
-    If no robot has a goal, as for jobs, none is "idle".
+    In a scenario for jobs no robot has a goal, and then no robot is labelled "idle".
     """
     if robot.goal is None:
         return " (idle)" if any_has_a_goal else ""

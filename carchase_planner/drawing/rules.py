@@ -24,9 +24,9 @@ _PROBES = 15
 
 
 def rule_points(scenario: Scenario) -> FloatArray:
-    """Returns the stations, which a picture must include.
+    """Returns the positions of the stations, which a picture must include.
 
-    Zones may reach far off the map, so not those.
+    Zones are left out, because they may reach far off the map.
     """
     places = [as_station(each).pose[:2] for each in scenario.stations.values()]
     return np.array(places, float).reshape(-1, 2)
@@ -104,7 +104,6 @@ def draw_rules(axes: Axes, scenario: Scenario, view: FloatArray, pixels: float) 
     for zone in scenario.zones:
         _draw_zone(axes, zone, view, len(scenario.zones) <= _MOST_NAMED)
     _draw_stations(axes, scenario)
-    axes.set(xlim=view[:, 0], ylim=view[:, 1])
 
 
 def legend_of(scenario: Scenario) -> list[tuple[str, str]]:

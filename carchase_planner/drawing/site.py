@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -91,14 +92,11 @@ def draw_cells(
     )
 
 
-def _draw_discs(axes: Axes, site: DiscMap) -> None:
-    axes.add_patch(Rectangle((0, 0), *site.dimensions, facecolor=FLOOR, zorder=0))
-    discs = np.array(site.obstacles, float).reshape(-1, 3)
-    across = 2 * discs[:, 2]
+def draw_circles(axes: Axes, centres: FloatArray, radii: FloatArray, **looks: Any) -> None:
+    """Draws circles whose radii are in metres."""
     circles = EllipseCollection(
-        across, across, 0, units="xy", offsets=discs[:, :2], transOffset=axes.transData, color=INK
+        2 * radii, 2 * radii, 0, units="xy", offsets=centres, transOffset=axes.transData, **looks
     )
-    circles.set_linewidth(0)
     axes.add_collection(circles, autolim=False)
 
 
@@ -110,6 +108,8 @@ def draw_site(axes: Axes, site: GridMap | DiscMap, view: FloatArray, pixels: flo
         shades[:128] = np.linspace(to_rgb(FLOOR), to_rgb(INK), 101)[np.arange(128).clip(0, 100)]
         draw_cells(axes, site, site.cells, shades, view, pixels)
     else:
-        _draw_discs(axes, site)
+        axes.add_patch(Rectangle((0, 0), *site.dimensions, facecolor=FLOOR, zorder=0))
+        discs = np.array(site.obstacles, float).reshape(-1, 3)
+        draw_circles(axes, discs[:, :2], discs[:, 2], color=INK, linewidth=0)
     axes.set_xlim(*view[:, 0])
     axes.set_ylim(*view[:, 1])
