@@ -14,10 +14,8 @@ FloatArray = NDArray[np.float64]
 _Angle = TypeVar("_Angle", float, FloatArray)
 
 SAMPLE_FIELDS = ("t", "x", "y", "yaw", "velocity", "curvature")
-ROOM_FIELDS = ("room_left", "room_right")
-OPTIONAL_FIELDS = (*ROOM_FIELDS, "speed_limit")
+OPTIONAL_FIELDS = ("room_left", "room_right", "speed_limit")
 """Arrays that are either empty or hold one non-negative value for each sample."""
-_NO_VALUES = np.empty(0)
 
 
 def wrap_angle(angle: _Angle) -> _Angle:
@@ -56,7 +54,7 @@ class Trajectory:
     """
     room_right: FloatArray = field(default_factory=lambda: np.empty(0))
     """The free space to the right of the footprint, defined like `room_left`."""
-    speed_limit: FloatArray = field(default_factory=lambda: _NO_VALUES)
+    speed_limit: FloatArray = field(default_factory=lambda: np.empty(0))
     """The site's speed limit from each sample to the next, or 0 where there is none.
 
     The array is empty if the robot never meets a limit.

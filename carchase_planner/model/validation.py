@@ -16,7 +16,6 @@ from .errors import InputError
 from .plan import PassingOrder
 from .scenario import (
     GOAL_HEADINGS,
-    PLAIN_ENDS,
     DiscMap,
     GridMap,
     Robot,
@@ -199,33 +198,19 @@ def validate_names(names: Sequence[str]) -> None:
         seen.add(name)
 
 
-def _has_goal_fields(robot: Robot) -> bool:
-    """True if any goal field is set. Most robots have none, and so skip the slower full check."""
-    fields = robot.goal_heading, robot.goal_tolerance, robot.approach, robot.departure
-    try:
-        return fields != PLAIN_ENDS
-    except ValueError:  # One of the fields is a NumPy array.
-        return True
-
-
 def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -> None:
     """Raises `InputError` unless the request is well formed and within the limits."""
     validate_site(scenario)
     if not scenario.robots:
         raise InputError("robots is empty: there is nothing to plan")
     validate_names([each.name for each in scenario.robots] + [each.name for each in reserved])
-    last_vehicle = None
     for robot in scenario.robots:
-        fault = None
-        if last_vehicle is None or robot.vehicle is not last_vehicle:
-            last_vehicle = robot.vehicle
-            fault = vehicle_fault(robot.vehicle)
         if not _is_pose(robot.start):
-            fault = _pose_fault("start", robot.start)
+            fault: str | None = _pose_fault("start", robot.start)
         elif robot.goal is not None and not _is_pose(robot.goal):
             fault = _pose_fault("goal", robot.goal)
-        elif not fault and _has_goal_fields(robot):
-            fault = goal_fields_fault(robot)
+        else:
+            fault = vehicle_fault(robot.vehicle) or goal_fields_fault(robot)
         if fault:
             raise InputError(f"robot {robot.name!r}: {fault}", [robot.name])
     _validate_reserved(reserved)

@@ -27,7 +27,7 @@ from carchase_planner import (
     Status,
     Vehicle,
 )
-from carchase_planner.model.trajectory import ROOM_FIELDS, SAMPLE_FIELDS
+from carchase_planner.model.trajectory import SAMPLE_FIELDS
 from carchase_planner.ros import conversion
 from carchase_planner.ros.disc_grid import as_grid
 from carchase_planner.ros.planner.paths import serialize_path
@@ -69,7 +69,7 @@ def test_a_plan_comes_back_whole():
     assert (back.clearance, back.map_stamp) == (0.1, 7.5)
     for (driven,) in back.trajectories, back.reserved:
         assert (driven.name, driven.vehicle, driven.start_time) == ("north", TUG, drive.start_time)
-        for name in (*SAMPLE_FIELDS, *ROOM_FIELDS):
+        for name in (*SAMPLE_FIELDS, "room_left", "room_right"):
             assert np.array_equal(getattr(driven, name), getattr(drive, name))
 
 
