@@ -6,14 +6,11 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from geometry_msgs.msg import Point, Vector3
 from rclpy.node import Node
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ..model import Pose, Scenario, Vehicle
-from ..robots.planar import advance
-from .conversion import pose_to_message
+from .markers import footprint, label, replacing
 from .rule_markers import rule_markers
 from .topics import BODIES_TOPIC, LATCHED, MARKER_TOPIC
 
@@ -40,25 +37,11 @@ class Body(NamedTuple):
     needs_a_person: bool
 
 
-def _markers(index: int, body: Body) -> Iterator[Marker]:
-    vehicle, height = body.vehicle, body.vehicle.width / 2
-    r, g, b = _FAULT if body.needs_a_person else _COLOURS.get(body.state, _OTHER)
-    box = Marker(ns="bodies", id=index, type=Marker.CUBE, color=ColorRGBA(r=r, g=g, b=b, a=1.0))
-    box.pose = pose_to_message(advance(body.pose, (vehicle.front - vehicle.back) / 2, 0.0))
-    box.pose.position.z = height / 2
-    box.scale = Vector3(x=float(vehicle.front + vehicle.back), y=float(vehicle.width), z=height)
-    yield box
-    label = Marker(ns="states", id=index, type=Marker.TEXT_VIEW_FACING, color=ColorRGBA(a=1.0))
-    label.text, label.scale.z = f"{body.name}\n{body.state}", height
-    label.pose.position = Point(x=float(body.pose.x), y=float(body.pose.y), z=3 * height)
-    yield label
-
-
-def _replacing(markers: Iterable[Marker], frame: str) -> MarkerArray:
-    message = MarkerArray(markers=[Marker(action=Marker.DELETEALL), *markers])
-    for marker in message.markers:
-        marker.header.frame_id = frame
-    return message
+def _markers(bodies: Iterable[Body]) -> Iterator[Marker]:
+    for name, vehicle, pose, state, needs_a_person in bodies:
+        colour = _FAULT if needs_a_person else _COLOURS.get(state, _OTHER)
+        yield footprint("bodies", colour, vehicle, pose)
+        yield label("states", vehicle, pose, f"{name}\n{state}")
 
 
 class FleetMarkers:
@@ -74,12 +57,11 @@ class FleetMarkers:
     def show_bodies(self, bodies: Iterable[Body], frame: str) -> None:
         if (began := time.monotonic()) < self._due or not self._bodies.get_subscription_count():
             return
-        markers = (each for index, body in enumerate(bodies) for each in _markers(index, body))
-        self._bodies.publish(_replacing(markers, frame))
+        self._bodies.publish(replacing(_markers(bodies), frame))
         self._due = began + max((time.monotonic() - began) / _TIME_SHARE, _LEAST_PERIOD)
 
     def show_site(self, scenario: Scenario, frame: str) -> None:
         self._site = self._site or self._node.create_publisher(MarkerArray, MARKER_TOPIC, LATCHED)
         if scenario is not self._shown and self._site.get_subscription_count():
             self._shown = scenario
-            self._site.publish(_replacing(rule_markers(scenario, {}, frame), frame))
+            self._site.publish(replacing(rule_markers(scenario, {}), frame))

@@ -135,19 +135,15 @@ class LatestMap:
         self.current, self.fault = None, fault
         self._node.get_logger().error(fault)
 
-    def is_awaited(self, min_stamp: float) -> bool:
-        """True if a request should wait for a map that is stamped `min_stamp` or later.
+    def awaited(self, min_stamp: float) -> str:
+        """Says why a request for a map stamped `min_stamp` or later must wait, or returns "".
 
         Before the first map, waiting makes sense only if the topic has a publisher.
         """
-        if self._stamp is None:
-            return self._node.count_publishers(self._topic) > 0
-        return min_stamp > 0 and self._stamp < min_stamp
-
-    def timeout_message(self, min_stamp: float) -> str:
-        """Returns the message for a request whose map did not arrive in time."""
-        if self._stamp is None:
+        if self._stamp is None and self._node.count_publishers(self._topic):
             return f"{self._topic} has a publisher, but no map arrived on it (transient local)"
+        if self._stamp is None or not min_stamp or self._stamp >= min_stamp:
+            return ""
         return (
             f"the map on {self._topic} is stamped {self._stamp:.6f}, and none arrived that is "
             f"as new as min_map_stamp, {min_stamp:.6f}"

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from geometry_msgs.msg import Point, Vector3
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from ..model import GridMap, Pose, Robot, Scenario, Zone
@@ -17,44 +16,23 @@ from ..model.zone_validation import corners_of
 from ..robots.planar import advance
 from ..simulation.walls import merged_cells
 from .conversion import pose_to_message
+from .markers import line, new_marker, text
 
 _KEEP_OUT, _SLOW, _ONE_WAY, _ENDS = (0.86, 0.15, 0.15), (0.85, 0.55, 0), (0.1, 0.4, 0.9), (0.3,) * 3
 _STATION = (0.05, 0.5, 0.45)
-_LINE_WIDTH, _TEXT_HEIGHT = 0.05, 0.35
 _MOST_RECTANGLES = 2000
-
-
-def _marker(group: str, shape: int, colour: tuple[float, ...], opacity: float = 1.0) -> Marker:
-    r, g, b = map(float, colour)
-    marker = Marker(ns=group, type=shape, action=Marker.ADD)
-    marker.color = ColorRGBA(r=r, g=g, b=b, a=opacity)
-    return marker
-
-
-def _line(group: str, colour: tuple[float, ...], points: Iterable[complex]) -> Marker:
-    marker = _marker(group, Marker.LINE_STRIP, colour)
-    marker.scale.x = _LINE_WIDTH
-    marker.points = [Point(x=each.real, y=each.imag) for each in points]
-    return marker
-
-
-def _text(group: str, colour: tuple[float, ...], place: complex, text: str) -> Marker:
-    marker = _marker(group, Marker.TEXT_VIEW_FACING, colour)
-    marker.text, marker.scale.z = text, _TEXT_HEIGHT
-    marker.pose.position = Point(x=place.real, y=place.imag, z=_TEXT_HEIGHT)
-    return marker
 
 
 def _zone_markers(zone: Zone) -> Iterator[Marker]:
     corners = [complex(*each) for each in corners_of(zone).tolist()]
     middle = sum(corners) / len(corners)
     colour = _KEEP_OUT if zone.keep_out else _SLOW if zone.max_speed else _ONE_WAY
-    yield _line("zones", colour, [*corners, corners[0]])
+    yield line("zones", colour, [*corners, corners[0]])
     if zone.keep_out or zone.max_speed:
         words = "keep_out" if zone.keep_out else f"{zone.max_speed:.3g}m/s"
-        yield _text("zones", colour, middle, words)
+        yield text("zones", colour, middle, words)
     if zone.direction is not None:
-        arrow = _marker("zones", Marker.ARROW, _ONE_WAY)
+        arrow = new_marker("zones", Marker.ARROW, _ONE_WAY)
         arrow.pose = pose_to_message(
             advance(Pose(middle.real, middle.imag, zone.direction), -0.5, 0)
         )
@@ -63,16 +41,13 @@ def _zone_markers(zone: Zone) -> Iterator[Marker]:
 
 
 def _mask_markers(field: str, mask: GridMap) -> Iterator[Marker]:
-    """Yields the mask's marker.
-
-    A mask that would need too many rectangles is drawn more coarsely.
-    """
+    """Yields the mask's marker. A mask of too many rectangles is drawn with larger cells."""
     cells, side = masked_cells(field, mask), mask.resolution
     while np.count_nonzero(np.diff(np.diff(cells, axis=0), axis=1)) > 2 * _MOST_RECTANGLES:
         cells = np.pad(cells, [(0, count % 2) for count in cells.shape])
         cells, side = cells.reshape(len(cells) // 2, 2, -1, 2).max(axis=(1, 3)), 2 * side
     colour = _KEEP_OUT if field == "keepout_mask" else _SLOW
-    marker = _marker("masks", Marker.TRIANGLE_LIST, colour, 0.3)
+    marker = new_marker("masks", Marker.TRIANGLE_LIST, colour, 0.3)
     marker.pose, marker.scale = pose_to_message(mask.origin), Vector3(x=1.0, y=1.0, z=1.0)
     marker.points = [
         Point(x=float(x * side), y=float(y * side))
@@ -94,32 +69,30 @@ def _end_markers(robot: Robot, end: Pose) -> Iterator[Marker]:
     for pose, metres in (robot.start, robot.departure), (end, -robot.approach):
         if metres:
             ends = pose, advance(pose, metres, 0.0)
-            yield _line("ends", _ENDS, (complex(each.x, each.y) for each in ends))
+            yield line("ends", _ENDS, (complex(each.x, each.y) for each in ends))
     place = complex(*(robot.goal or end)[:2])
     if robot.goal is None or robot.goal_heading != "exact":
-        yield _text("ends", _ENDS, place, robot.goal_heading if robot.goal else "idle")
+        yield text("ends", _ENDS, place, robot.goal_heading if robot.goal else "idle")
     if robot.goal and robot.goal_tolerance:
         ring = (place + cmath.rect(robot.goal_tolerance, n * math.tau / 24) for n in range(25))
-        yield _line("ends", _ENDS, ring)
+        yield line("ends", _ENDS, ring)
 
 
 def _station_markers(name: str, pose: Pose) -> Iterator[Marker]:
-    arrow = _marker("stations", Marker.ARROW, _STATION)
+    arrow = new_marker("stations", Marker.ARROW, _STATION)
     arrow.pose, arrow.scale = pose_to_message(pose), Vector3(x=0.6, y=0.12, z=0.12)
     yield arrow
-    yield _text("stations", _STATION, complex(*pose[:2]), name)
+    yield text("stations", _STATION, complex(*pose[:2]), name)
 
 
-def rule_markers(scenario: Scenario, ends: dict[str, Pose], frame_id: str) -> list[Marker]:
-    """Returns the markers. `ends` holds the last planned pose of each robot that is to be drawn."""
-    markers = [marker for zone in scenario.zones for marker in _zone_markers(zone)]
+def rule_markers(scenario: Scenario, ends: dict[str, Pose]) -> Iterator[Marker]:
+    """Yields the markers. `ends` holds the last planned pose of each robot that is to be drawn."""
+    for zone in scenario.zones:
+        yield from _zone_markers(zone)
     for field, mask in scenario.masks().items():
-        markers += _mask_markers(field, mask)
+        yield from _mask_markers(field, mask)
     for name, station in scenario.stations.items():
-        markers += _station_markers(name, as_station(station).pose)
+        yield from _station_markers(name, as_station(station).pose)
     for robot in scenario.robots:
         if robot.name in ends:
-            markers += _end_markers(robot, ends[robot.name])
-    for index, marker in enumerate(markers):
-        marker.id, marker.header.frame_id = index, frame_id
-    return markers
+            yield from _end_markers(robot, ends[robot.name])

@@ -13,7 +13,7 @@ from carchase.srv import SetZones
 from ...coordination import FleetService
 from ...model import GridMap, InputError
 from ..conversion import zone_from_message
-from ..latest_map import FramedMap, LatestMap
+from ..latest_map import LatestMap
 from ..latest_masks import LatestMasks
 
 
@@ -41,7 +41,7 @@ class SiteTopics:
         node.create_service(SetZones, "~/set_zones", self._set_zones)
 
     def _take(self) -> None:
-        arrived: dict[str, FramedMap | None] = self._masks.arrived()
+        arrived = dict(self._masks.usable)
         if self._map.current:
             arrived["map"] = self._map.current
         self.fault = self._map.fault or self._masks.fault

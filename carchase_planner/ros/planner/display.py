@@ -5,13 +5,14 @@ from __future__ import annotations
 import threading
 import time
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from ...model import Scenario, Trajectory
-from ..rule_markers import rule_markers
+from ..markers import replacing
+from ..running import seconds_now
 from ..topics import LATCHED, MARKER_TOPIC, PREVIEW_TOPIC
 from .markers import plan_markers, preview_markers
 from .paths import PathTopics
@@ -28,9 +29,8 @@ MAX_DRAWN_ROBOTS = 1000
 class Display:
     """If plans come faster than they can be shown, each topic skips to the latest plan."""
 
-    def __init__(self, node: Node, now: Callable[[], float]) -> None:
+    def __init__(self, node: Node) -> None:
         self._node = node
-        self._now = now
         self.paths = PathTopics(node)
         self._markers = node.create_publisher(MarkerArray, MARKER_TOPIC, LATCHED)
         self._preview = node.create_publisher(MarkerArray, PREVIEW_TOPIC, 1)
@@ -93,9 +93,7 @@ class Display:
         trajectories, frame_id, scenario = fleet
         if fleet is not self._drawn and time.monotonic() >= self._next_drawing:
             self._drawn, self._next_drawing = fleet, time.monotonic() + _MARKER_PERIOD
-            drawing = plan_markers(trajectories, frame_id)
-            ends = {each.name: each.pose(-1) for each in trajectories}
-            drawing.markers += rule_markers(scenario, ends, frame_id)
-            self._markers.publish(drawing)
+            self._markers.publish(replacing(plan_markers(trajectories, scenario), frame_id))
         if self._preview.get_subscription_count():
-            self._preview.publish(preview_markers(trajectories, frame_id, self._now()))
+            preview = preview_markers(trajectories, seconds_now(self._node))
+            self._preview.publish(replacing(preview, frame_id))

@@ -65,7 +65,7 @@ class PlannerNode(GracefulNode):
             self.create_publisher(OccupancyGrid, topics.MAP_TOPIC, topics.LATCHED).publish(message)
             announce_frame(self, message.header.frame_id)
         self._plans = self.create_publisher(FleetPlan, topics.PLAN_TOPIC, topics.LATCHED)
-        self._display = Display(self, partial(seconds_now, self))
+        self._display = Display(self)
         publish_diagnostics(self, self._health)
         create_steady_timer(self, _FEEDBACK_PERIOD, self._send_feedback)
         create_steady_timer(self, _TRIM_PERIOD, release_free_memory)
@@ -188,10 +188,8 @@ class PlannerNode(GracefulNode):
         site, min_stamp = own_map(message), min_map_stamp(message)
 
         def missing() -> str:
-            if not site and self._map.is_awaited(min_stamp):
-                return self._map.timeout_message(min_stamp)
-            topic = self._masks.awaited_topic(message)
-            return topic and f"{topic} has a publisher, but no mask arrived on it (transient local)"
+            awaited_map = "" if site else self._map.awaited(min_stamp)
+            return awaited_map or self._masks.awaited(message)
 
         if not missing():
             return read(site or self._map.require())

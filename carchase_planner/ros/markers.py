@@ -1,0 +1,64 @@
+"""The kinds of RViz marker that the nodes draw. A point on the floor is the number x + iy."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+from geometry_msgs.msg import Point, Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ..model import Pose, Vehicle
+from ..robots.planar import advance
+from .conversion import pose_to_message
+
+Colour = tuple[float, ...]
+"""Red, green and blue, each from 0 to 1."""
+
+
+def new_marker(group: str, shape: int, colour: Colour, opacity: float = 1.0) -> Marker:
+    r, g, b = map(float, colour)
+    return Marker(ns=group, type=shape, color=ColorRGBA(r=r, g=g, b=b, a=opacity))
+
+
+def line(group: str, colour: Colour, points: Iterable[complex], width: float = 0.05) -> Marker:
+    marker = new_marker(group, Marker.LINE_STRIP, colour)
+    marker.scale.x = width
+    marker.points = [Point(x=each.real, y=each.imag) for each in points]
+    return marker
+
+
+def text(group: str, colour: Colour, point: complex, words: str, height: float = 0.35) -> Marker:
+    marker = new_marker(group, Marker.TEXT_VIEW_FACING, colour)
+    marker.text, marker.scale.z = words, height
+    marker.pose.position = Point(x=point.real, y=point.imag, z=height)
+    return marker
+
+
+def footprint(
+    group: str, colour: Colour, vehicle: Vehicle, pose: Pose, opacity: float = 1.0
+) -> Marker:
+    """Returns a box on the vehicle's footprint, half as high as it is wide."""
+    marker, height = new_marker(group, Marker.CUBE, colour, opacity), vehicle.width / 2
+    marker.pose = pose_to_message(advance(pose, (vehicle.front - vehicle.back) / 2, 0.0))
+    marker.pose.position.z = height / 2
+    marker.scale = Vector3(x=float(vehicle.front + vehicle.back), y=float(vehicle.width), z=height)
+    return marker
+
+
+def label(group: str, vehicle: Vehicle, pose: Pose, words: str) -> Marker:
+    """Returns black text that floats above the vehicle's `footprint`."""
+    marker = text(group, (0, 0, 0), complex(pose.x, pose.y), words, vehicle.width / 2)
+    marker.pose.position.z *= 3
+    return marker
+
+
+def replacing(markers: Iterable[Marker], frame: str) -> MarkerArray:
+    """Returns a message that replaces all earlier markers. It numbers the markers of each group."""
+    message = MarkerArray(markers=[Marker(action=Marker.DELETEALL), *markers])
+    counts: Counter[str] = Counter()
+    for marker in message.markers:
+        marker.header.frame_id, marker.id = frame, counts[marker.ns]
+        counts[marker.ns] += 1
+    return message
