@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import sys
 from collections import deque
-from collections.abc import Callable, Generator
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any, TypeVar
 
 from rclpy.node import Node
 from rclpy.task import Future as Awaitable
@@ -15,11 +14,12 @@ from rclpy.task import Future as Awaitable
 # The longest time, in seconds, that the node's thread waits for Python's global lock when it wakes.
 _SWITCH_INTERVAL = 0.0005
 
-Steps = Generator[Callable[[], Any], Any, None]
+_Result = TypeVar("_Result")
+
+Steps = Iterator[Future[Any]]
 """A piece of work, written as a generator that runs on the node's thread.
 
-The generator yields each slow call as a function, which runs on the worker thread. The `yield` then
-returns that function's result, or raises its exception.
+The generator makes each slow call by `yield from worker.call(...)`.
 """
 
 
@@ -27,22 +27,10 @@ def favour_the_control_loop() -> None:
     sys.setswitchinterval(_SWITCH_INTERVAL)
 
 
-def _resume(steps: Steps, done: Future[Any] | None) -> Callable[[], Any]:
-    error = done and done.exception()
-    return steps.throw(error) if error else steps.send(done and done.result())
-
-
 def run_here(steps: Steps) -> None:
-    """Runs a whole piece of work on this thread, including its slow calls."""
-    with contextlib.suppress(StopIteration):
-        call = next(steps)
-        while True:
-            try:
-                result = call()
-            except Exception as error:
-                call = steps.throw(error)
-            else:
-                call = steps.send(result)
+    """Runs a whole piece of work now. This thread blocks during the slow calls."""
+    for call in steps:
+        wait([call])
 
 
 class Worker:
@@ -58,6 +46,13 @@ class Worker:
     def add(self, steps: Steps) -> None:
         self._queue.append(steps)
         self._advance()
+
+    def call(self, function: Callable[[], _Result]) -> Generator[Future[Any], None, _Result]:
+        """Calls the function on the worker thread. Returns its result, or raises its exception."""
+        future = self._thread.submit(function)
+        future.add_done_callback(lambda _: self._wake.trigger())
+        yield future
+        return future.result()
 
     async def caught_up(self) -> None:
         """Waits until all the work that has been added so far is finished."""
@@ -75,14 +70,10 @@ class Worker:
 
     def _advance(self) -> None:
         while self._queue and (self._call is None or self._call.done()):
-            done, self._call, steps = self._call, None, self._queue.popleft()
             try:
-                call = _resume(steps, done)
-            except StopIteration:
-                continue
+                self._call = next(self._queue[0], None)
             except Exception:
                 self._wake.trigger()
                 raise
-            self._queue.appendleft(steps)
-            self._call = self._thread.submit(call)
-            self._call.add_done_callback(lambda _: self._wake.trigger())
+            if self._call is None:
+                self._queue.popleft()

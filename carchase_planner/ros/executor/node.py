@@ -28,13 +28,6 @@ _STATUS_PERIOD = 0.1
 _SAVE_PERIOD = 1.0
 
 
-def _read(message: FleetPlan) -> Plan | InputError:
-    try:
-        return plan_from_message(message)
-    except InputError as error:
-        return error
-
-
 class ExecutorNode(GracefulNode):
     def __init__(self) -> None:
         super().__init__("executor")
@@ -112,9 +105,7 @@ class ExecutorNode(GracefulNode):
         """
         verdict = PlanVerdict(plan_id=message.plan_id)
         try:
-            plan = yield partial(_read, message)
-            if isinstance(plan, InputError):
-                raise plan
+            plan = yield from self._worker.call(partial(plan_from_message, message))
             now = seconds_now(self)
             checkpoint, handled = self._checkpoints.look_up(plan) if now else (None, False)
             if checkpoint:
@@ -167,7 +158,7 @@ class ExecutorNode(GracefulNode):
             raise
         while True:
             intake = self._fleet.begin_intake(plan, seconds_now(self))
-            yield intake.work
+            yield from self._worker.call(intake.work)
             if self._fleet.end_intake(intake, seconds_now(self)):
                 return
 

@@ -12,6 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from ...execution import RobotState, RobotStatus
+from ...formats.text.display import counted
 from ..diagnostics import Health, publish_diagnostics
 from ..running import seconds_now
 from ..topics import LATCHED, STATUS_TOPIC
@@ -54,34 +55,25 @@ class StatusBoard:
         self._verdict, self._published_at = "none yet", -math.inf
 
     def plan_accepted(self, robots: int) -> None:
-        self._note_plan("accepted", f"accepted, for {robots} robot{'s' * (robots != 1)}")
-        if self._has_clock():
-            self._node.get_logger().info(f"plan {self._verdict}")
+        self._plans["accepted"] += 1
+        self._announce(f"accepted, for {counted(robots, 'robot')}")
 
     def plan_recalled(self, robots: int) -> None:
-        self._verdict = (
-            f"taken over from before the restart, with {robots} robot{'s' * (robots != 1)}"
-        )
-        self._published_at = -math.inf
-        self._node.get_logger().info(f"plan {self._verdict}")
+        self._announce(f"taken over from before the restart, with {counted(robots, 'robot')}")
 
     def plan_refused(self, cause: str) -> None:
-        self._note_plan("refused", f"refused: {cause}")
-        if self._has_clock():
-            self._node.get_logger().error(f"plan {self._verdict}")
+        self._plans["refused"] += 1
+        self._announce(f"refused: {cause}")
 
-    def _has_clock(self) -> bool:
-        """True once the clock runs.
-
-        A plan that came earlier is judged again then, and logged then.
-        """
-        if not (now := seconds_now(self._node)):
-            self._node.get_logger().info("a plan has come, and waits for /clock")
-        return bool(now)
-
-    def _note_plan(self, outcome: str, verdict: str) -> None:
-        self._plans[outcome] += 1
+    def _announce(self, verdict: str) -> None:
         self._verdict, self._published_at = verdict, -math.inf
+        if not seconds_now(self._node):
+            # The plan is judged again once the clock runs, and its verdict is logged then.
+            self._node.get_logger().info("a plan has come, and waits for /clock")
+        elif self._refused:
+            self._node.get_logger().error(f"plan {verdict}")
+        else:
+            self._node.get_logger().info(f"plan {verdict}")
 
     @property
     def _refused(self) -> bool:
