@@ -2,7 +2,6 @@
 
 import dataclasses
 import inspect
-import math
 import os
 import re
 import shlex
@@ -13,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from carchase_planner import Pose, coordination, load_plan, load_scenario, plan_fleet
+from carchase_planner import coordination, load_scenario
 from carchase_planner.coordination import (
     Activity,
     Coordinator,
@@ -21,31 +20,19 @@ from carchase_planner.coordination import (
     FleetService,
     JobState,
     Shift,
-    Stop,
     events,
 )
 from carchase_planner.execution import (
     Checkpoint,
-    ExecutorSettings,
-    FleetExecutor,
     FleetSimulator,
     Memory,
-    RobotState,
 )
 from carchase_planner.model.options import OPTION_SPECS
 
 from helpers import ROOT
-from helpers.pages import Client, served
+from helpers.manual import blocks, commands_of, run_command, text_of
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def text_of(page):
-    return (ROOT / page).read_text(encoding="utf-8")
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
 
 
 def section(page, heading):
@@ -86,20 +73,6 @@ def test_the_simulators_example_runs(beside_the_examples):
 
 
 # Commands.
-
-
-def commands_of(page):
-    return [shlex.split(line, comments=True) for line in "".join(blocks(page, "sh")).splitlines()]
-
-
-def run_command(words):
-    """A command that serves the page gets a free port, and is ended once it has shown its site."""
-    if "--web" not in words and words[0] != "edit":
-        subprocess.run([sys.executable, "-m", "carchase_planner", *words], check=True, timeout=200)
-        return
-    words = ["0" if each == "8080" else each for each in words]
-    with served(*words) as process, Client(process.url) as client:
-        assert client.get("site")["layers"]
 
 
 def recipe_of(target):
@@ -244,138 +217,6 @@ def test_the_coordinators_parameters_and_states_are_listed():
     for heading, states in ("A robot's states", Activity), ("A job's states", JobState):
         for state in states:
             assert f"| `{state.value}` |" in section("docs/coordinator.md", heading)
-
-
-def test_the_coordinator_node_logs_its_events_at_the_stated_levels(start_node, probe, tmp_path):
-    from std_srvs.srv import Trigger
-
-    from carchase.msg import Vehicle
-    from carchase.srv import SetRobot
-    from carchase_planner.ros.job_client import JobClient
-
-    log = tmp_path / "log"
-    with log.open("w") as output:
-        start_node("coordinator", str(ROOT / "examples/shift.yaml"), output=output)
-    client = JobClient(probe, wait=60)
-    client.send([Stop("nowhere")], lambda _: None)
-    probe.call(Trigger, "coordinator/pause", Trigger.Request())
-    vehicle = Vehicle(front=0.7, back=0.2, width=0.6, turning_radius=0.8, max_speed=1.0)
-    for state in "in_service", "gone":
-        request = SetRobot.Request(name="new", state=state, vehicle=vehicle)
-        assert probe.call(SetRobot, "coordinator/set_robot", request).success
-    for line in (
-        r"\[WARN\].*job refused: .*nowhere",
-        r"\[INFO\].*the fleet is paused",
-        r"\[INFO\].*new is in service",
-        r"\[INFO\].*new is leaving",
-    ):
-        assert probe.wait_until(lambda line=line: re.search(line, log.read_text()))
-    client.close()
-
-
-# Forklifts.
-
-
-@pytest.fixture
-def forklift(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("forklift.yaml").write_text(*blocks("docs/forklifts.md", "yaml"))
-    return load_scenario("forklift.yaml")
-
-
-def test_the_forklift_backs_out_and_drives_in_forks_first(forklift, ros):
-    for _, *words in commands_of("docs/forklifts.md"):
-        run_command(words)
-    (trajectory,) = load_plan("plan.json").trajectories
-    speeds = trajectory.velocity[trajectory.velocity != 0]
-    assert speeds[0] < 0 < speeds[-1]
-
-
-def test_a_forklift_that_is_faster_in_reverse_travels_with_its_forks_trailing(forklift):
-    def share_in_reverse(**limits):
-        (robot,) = forklift.robots
-        robot = dataclasses.replace(robot, vehicle=dataclasses.replace(robot.vehicle, **limits))
-        statistics = plan_fleet(dataclasses.replace(forklift, robots=[robot])).statistics
-        return statistics.reverse_length / statistics.length
-
-    assert share_in_reverse() < 0.3
-    assert share_in_reverse(max_reverse_speed=1.25) > 0.7
-
-
-class RearSteeredTruck:
-    """A truck whose one rear wheel steers and drives. It shares no code with the simulator.
-
-    Its state is the position of that wheel. Its odometry is of a point midway between the axles.
-    """
-
-    def __init__(self, robot):
-        x, y, self.yaw = robot.start
-        self.wheelbase = robot.vehicle.wheelbase
-        self.x = x - self.wheelbase * math.cos(self.yaw)
-        self.y = y - self.wheelbase * math.sin(self.yaw)
-        self.speed = self.yaw_rate = 0.0
-
-    def ahead_of_the_wheel(self, metres):
-        x, y = self.x + metres * math.cos(self.yaw), self.y + metres * math.sin(self.yaw)
-        return Pose(x, y, self.yaw)
-
-    def roll(self, wheel_speed, wheel_angle, seconds, steps=50):
-        # The fixed axle cannot slide, so the wheel's sideways motion swings the truck round it.
-        self.speed = wheel_speed * math.cos(wheel_angle)
-        self.yaw_rate = -wheel_speed * math.sin(wheel_angle) / self.wheelbase
-        for _ in range(steps):
-            self.x += wheel_speed * math.cos(self.yaw + wheel_angle) * seconds / steps
-            self.y += wheel_speed * math.sin(self.yaw + wheel_angle) * seconds / steps
-            self.yaw += self.yaw_rate * seconds / steps
-
-    def odometry(self, now):
-        from nav_msgs.msg import Odometry
-
-        from carchase_planner.ros.conversion import pose_to_message, time_to_message
-
-        message = Odometry()
-        message.header.stamp = time_to_message(now)
-        message.pose.pose = pose_to_message(self.ahead_of_the_wheel(self.wheelbase / 2))
-        twist = message.twist.twist
-        twist.linear.x, twist.angular.z = self.speed, self.yaw_rate
-        twist.linear.y = -self.yaw_rate * self.wheelbase / 2
-        return message
-
-
-@pytest.mark.parametrize(
-    ("sign", "axle_offset", "arrives"), [(-1, -0.75, True), (1, -0.75, False), (-1, 0.75, False)]
-)
-def test_a_rear_steered_truck_needs_a_negated_angle_and_a_negative_axle_offset(
-    forklift, namespace, sign, axle_offset, arrives
-):
-    pytest.importorskip("ackermann_msgs")
-    from rclpy.node import Node
-    from rclpy.parameter import Parameter
-
-    from carchase_planner.ros.odometry import OdometryReader
-    from carchase_planner.ros.robot_interface import RobotInterface
-
-    offset = Parameter("axle_offset", value=axle_offset)
-    node = Node("truck", namespace=namespace, parameter_overrides=[offset])
-    reader = OdometryReader(node)
-    node.destroy_node()
-    interface = RobotInterface(namespace, {"command_type": "ackermann"})
-    (robot,) = forklift.robots
-    truck = RearSteeredTruck(robot)
-    executor = FleetExecutor(ExecutorSettings(steer_at_rest=True, command_latency=0))
-    executor.accept(plan_fleet(forklift), 0.0)
-
-    period = 1 / executor.settings.control_rate
-    for tick in range(round(40 / period)):
-        now = tick * period
-        executor.observe(robot.name, reader.read(robot.name, truck.odometry(now), "map"))
-        drive = interface.message(executor.step(now)[robot.name], robot.vehicle, now, "").drive
-        wheel_speed = drive.speed / math.cos(drive.steering_angle)
-        truck.roll(wheel_speed, sign * drive.steering_angle, period)
-
-    miss = math.dist(truck.ahead_of_the_wheel(truck.wheelbase), robot.goal)
-    state = executor.status(robot.name, now).state
-    assert (miss < 0.05, state is RobotState.ARRIVED) == (arrives, arrives), (miss, state)
 
 
 # All pages.

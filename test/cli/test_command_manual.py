@@ -1,6 +1,5 @@
 """The examples of docs/command-line.md and docs/formats.md work."""
 
-import re
 import shlex
 import shutil
 import sys
@@ -11,17 +10,13 @@ from carchase_planner import load_map, load_plan, load_scenario, plan_fleet
 
 from helpers import ROOT
 from helpers.file_samples import carchase, written
-
-
-def blocks(page, language):
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(rf"^```(?:{language})\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+from helpers.manual import blocks
 
 
 def test_every_command_runs(tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    lines = "".join(blocks("command-line.md", "sh")).replace("\\\n", "").splitlines()
+    lines = "".join(blocks("docs/command-line.md", "sh")).replace("\\\n", "").splitlines()
     assert len(lines) >= 10
     for line in lines:
         line = line.replace('"carchase ', f'"{shlex.quote(sys.executable)} -m carchase_planner ')
@@ -29,7 +24,7 @@ def test_every_command_runs(tmp_path, monkeypatch, capsys):
         assert (code, err, "solved nothing" in out) == (0, "", False), line
 
 
-@pytest.mark.parametrize("text", blocks("formats.md", "yaml|json"), ids=lambda text: text[:12])
+@pytest.mark.parametrize("text", blocks("docs/formats.md", "yaml|json"), ids=lambda text: text[:12])
 def test_every_file_opens(tmp_path, text):
     path = written(tmp_path / "example", text)
     if text.startswith("image"):

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 import signal
 import subprocess
 import sys
@@ -17,7 +18,7 @@ from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import OccupancyGrid
 from std_srvs.srv import Trigger
 
-from carchase.msg import FleetState
+from carchase.msg import FleetState, Vehicle
 from carchase.srv import SetRobot, SetZones
 from carchase_planner import Pose, Zone, load_plan, save_scenario
 from carchase_planner.coordination import Stop
@@ -145,6 +146,27 @@ def test_a_node_that_is_held_up_warns_if_robots_move(
     fleet.await_robot("r0", lambda robot: robot.pose.position.x > 1.5)
     assert "s late while robots moved" in log_after_a_hold_up()
     fleet.client.close()
+
+
+def test_the_coordinator_node_logs_its_events_at_the_stated_levels(start_node, probe, tmp_path):
+    log = tmp_path / "log"
+    with log.open("w") as output:
+        start_node("coordinator", str(ROOT / "examples/shift.yaml"), output=output)
+    client = JobClient(probe, wait=60)
+    client.send([Stop("nowhere")], lambda _: None)
+    probe.call(Trigger, "coordinator/pause", Trigger.Request())
+    vehicle = Vehicle(front=0.7, back=0.2, width=0.6, turning_radius=0.8, max_speed=1.0)
+    for state in "in_service", "gone":
+        request = SetRobot.Request(name="new", state=state, vehicle=vehicle)
+        assert probe.call(SetRobot, "coordinator/set_robot", request).success
+    for line in (
+        r"\[WARN\].*job refused: .*nowhere",
+        r"\[INFO\].*the fleet is paused",
+        r"\[INFO\].*new is in service",
+        r"\[INFO\].*new is leaving",
+    ):
+        assert probe.wait_until(lambda line=line: re.search(line, log.read_text()))
+    client.close()
 
 
 def test_goal_poses_the_site_and_the_roster_can_be_changed(fleet):
