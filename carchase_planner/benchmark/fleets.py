@@ -21,7 +21,8 @@ from ..model import (
     Vehicle,
 )
 from ..planner import plan_fleet
-from ..robots.boxes import footprints, gaps
+from ..robots.boxes import BoxSet, footprints
+from ..robots.planar import compose
 from ..simulation.walls import obstacles_of
 from .sites import Site
 
@@ -77,10 +78,8 @@ class _Placer:
 
     def _draw(self) -> Pose:
         x, y = (side * self._chance.random() for side in self._size)
-        left, bottom, yaw = self._origin
-        cos, sin = math.cos(yaw), math.sin(yaw)
         heading = math.pi * (2 * self._chance.random() - 1)
-        pose = left + cos * x - sin * y, bottom + sin * x + cos * y, heading
+        pose = compose(Pose(*self._origin), Pose(x, y, 0.0))._replace(yaw=heading)
         return Pose(*(round(value, 3) for value in pose))
 
     def _is_connected(self, pose: Pose, hub: Pose) -> bool:
@@ -100,22 +99,20 @@ class _Placer:
 
     def poses(self, count: int, hub: Pose | None) -> list[Pose]:
         poses: list[Pose] = []
-        taken = np.empty((0, 6))
         while len(poses) < count:
+            in_the_way = (
+                self._obstacles,
+                BoxSet(footprints(self._vehicle, np.reshape(poses, (-1, 3)))),
+            )
             for _ in range(DRAWS):
                 pose = self._draw()
                 box = footprints(self._vehicle, np.array([pose]))
-                near = taken[np.hypot(*(taken[:, :2] - box[0, :2]).T) < 3 * box[0, 3:5].sum()]
-                if (
-                    (self._obstacles.near(box, self._gap)[2] >= self._gap).all()
-                    and (gaps(near, np.repeat(box, len(near), axis=0)) >= self._gap).all()
-                    and (hub is None or self._is_connected(pose, hub))
-                ):
+                crowded = any(len(each.near(box, self._gap)[0]) for each in in_the_way)
+                if not crowded and (hub is None or self._is_connected(pose, hub)):
                     break
             else:
                 raise InputError(f"the site has room for about {len(poses)} robots, not {count}")
             poses.append(pose)
-            taken = np.vstack([taken, box])
         return poses
 
 

@@ -52,9 +52,3 @@ def speed_up(baseline: Sequence[Run], runs: Sequence[Run]) -> float | None:
 def both_solved(baseline: Sequence[Run], runs: Sequence[Run]) -> tuple[list[Run], list[Run]]:
     pairs = [(a, b) for a, b in zip(baseline, runs, strict=True) if a.solved and b.solved]
     return [a for a, _ in pairs], [b for _, b in pairs]
-
-
-def flowtime_ratio(baseline: Sequence[Run], runs: Sequence[Run]) -> float | None:
-    """Returns the flowtime relative to the baseline's, over the instances that both solve."""
-    before, after = both_solved(baseline, runs)
-    return ratio(total(after, "flowtime"), total(before, "flowtime"))

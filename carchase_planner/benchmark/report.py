@@ -40,6 +40,7 @@ def _summary_row(results: Sequence[Result], label: str) -> dict[str, str]:
 
 def comparison_row(baseline: Sequence[Run], runs: Sequence[Run]) -> dict[str, str]:
     before, after = measures.both_solved(baseline, runs)
+    flowtimes = measures.total(after, "flowtime"), measures.total(before, "flowtime")
     return {
         "instances": str(len(runs)),
         "baseline solved": str(sum(run.solved for run in baseline)),
@@ -49,7 +50,7 @@ def comparison_row(baseline: Sequence[Run], runs: Sequence[Run]) -> dict[str, st
         "speed-up": figure(measures.speed_up(baseline, runs), "x"),
         "both solve": str(len(after)),
         "speed-up there": figure(measures.speed_up(before, after), "x"),
-        "flowtime ratio": figure(measures.flowtime_ratio(baseline, runs), decimals=3),
+        "flowtime ratio": figure(measures.ratio(*flowtimes), decimals=3),
     }
 
 
