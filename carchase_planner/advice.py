@@ -9,6 +9,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import time
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -73,14 +74,9 @@ class _Trials:
 
         The caller has found that a clearance of 0 works.
         """
-        enough, too_much = 0, math.ceil(100 * self._options.clearance)
-        while too_much - enough > 1:
-            middle = (enough + too_much) // 2
-            if self.solves(clearance=middle / 100):
-                enough = middle
-            else:
-                too_much = middle
-        return enough / 100
+        tries = range(math.ceil(100 * self._options.clearance) - 1, -1, -1)
+        first = bisect_left(tries[:-1], True, key=lambda each: self.solves(clearance=each / 100))
+        return tries[first] / 100
 
 
 def advice_on(

@@ -64,10 +64,8 @@ def core_vehicle(vehicle: Vehicle) -> tuple[float, ...]:
 
 def core_robots(robots: Sequence[Robot]) -> list[tuple[Any, ...]]:
     rows: list[tuple[Any, ...]] = []
-    last = vehicle = None
     for robot in robots:
-        if robot.vehicle is not last:
-            last, vehicle = robot.vehicle, core_vehicle(robot.vehicle)
+        vehicle = core_vehicle(robot.vehicle)
         ends = robot.goal_heading, robot.goal_tolerance, robot.approach, robot.departure
         rows.append((vehicle, robot.start, robot.goal, None if ends == PLAIN_ENDS else ends))
     return rows

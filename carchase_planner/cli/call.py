@@ -9,22 +9,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..formats import save_plan
-from ..model import DiscMap, InputError, Plan, Scenario, Status, Trajectory
+from ..model import DiscMap, InputError, Plan, Scenario, Trajectory
 from ..model.options import OPTION_SPECS, OptionSpec
 from .console import describe_plan, say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, plan_of, scenario_of
-from .outputs import reading_for
+from .outputs import add_plan_output, reading_for, save_answer
 
 _WAIT = OptionSpec("wait", 10.0, "Seconds to look for the node", bounds=(0, 3600))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    parser.add_argument(
-        "-o", "--output", metavar="PLAN", help="save the plan: .json, .csv, or CL-CBS's .yaml"
-    )
+    add_plan_output(parser)
     parser.add_argument(
         "--map-from-topic",
         action="store_true",
@@ -97,10 +94,7 @@ def run(args: argparse.Namespace) -> int:
     scenario.options |= chosen_options(args)
     reserved = _reserve(scenario, args)
     plan = call_node(scenario, args.ros_args, float(wait), send_map=send_map, reserved=reserved)
-    if plan.status is Status.INVALID_REQUEST:
-        raise InputError(f"{args.scenario}: INVALID_REQUEST: {plan.message}")
-    if plan.solved and args.output:
-        save_plan(plan, args.output, counter_clockwise=args.counter_clockwise)
+    save_answer(plan, args)
     if not plan.solved and send_map and isinstance(scenario.map, DiscMap):
         warnings.warn(
             "the map was sent as a grid, on which discs are a little larger and the whole "

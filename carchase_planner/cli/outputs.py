@@ -2,17 +2,32 @@
 
 from __future__ import annotations
 
+import argparse
 import contextlib
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from ..formats import check_writable
+from ..formats import check_writable, save_plan
 from ..formats.atomic import PathLike
 from ..formats.pictures import picture_suffix
 from ..formats.text.paths import noting_named_files
-from ..model import InputError, Plan, Scenario
+from ..model import InputError, Plan, Scenario, Status
 from .console import say_error
+
+
+def add_plan_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="PLAN", help="save the plan: .json, .csv, or CL-CBS's .yaml"
+    )
+
+
+def save_answer(plan: Plan, args: argparse.Namespace) -> None:
+    """Saves a solved plan, if `-o` was given. Raises `InputError` for an invalid request."""
+    if plan.status is Status.INVALID_REQUEST:
+        raise InputError(f"{args.scenario}: INVALID_REQUEST: {plan.message}")
+    if plan.solved and args.output:
+        save_plan(plan, args.output, counter_clockwise=args.counter_clockwise)
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:

@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import argparse
 
-from ..formats import save_plan
-from ..model import InputError, Status
 from ..planner import plan_fleet
 from .console import describe_plan, say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, scenario_of
-from .outputs import draw_refusal, reading_for
+from .outputs import add_plan_output, draw_refusal, reading_for, save_answer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    parser.add_argument(
-        "-o", "--output", metavar="PLAN", help="save the plan: .json, .csv, or CL-CBS's .yaml"
-    )
+    add_plan_output(parser)
     parser.add_argument(
         "--picture", metavar="FILE", help="draw the plan, or why it failed: .png, .svg or .gif"
     )
@@ -28,11 +24,8 @@ def run(args: argparse.Namespace) -> int:
     with reading_for([args.output], [args.scenario], args.picture):
         scenario = scenario_of(args)
     plan = plan_fleet(scenario, **chosen_options(args))
-    if plan.status is Status.INVALID_REQUEST:
-        raise InputError(f"{args.scenario}: INVALID_REQUEST: {plan.message}")
     # Write the files before printing, so that a closed pipe cannot lose the plan.
-    if plan.solved and args.output:
-        save_plan(plan, args.output, counter_clockwise=args.counter_clockwise)
+    save_answer(plan, args)
     if plan.solved and args.picture:
         from ..drawing import save_picture
 

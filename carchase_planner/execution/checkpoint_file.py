@@ -117,6 +117,8 @@ class CheckpointFile:
 
     def save(self, checkpoint: Checkpoint, note: Any) -> None:
         """Save the checkpoint in one transaction. `note` is any value that JSON can hold."""
+        if not self.location.exists():
+            self._paths, self._rules = {}, None
         paths = {name: each.path for name, each in checkpoint.robots.items()}
         paths |= {name: each.path for name, each in checkpoint.bystanders.items()}
         parts: dict[str, Any] = {
@@ -135,10 +137,6 @@ class CheckpointFile:
             "note": note,
         }
         whole, gone = self._rules is None, self._paths.keys() - paths.keys()
-        if not whole and not self.location.exists():
-            self._paths, self._rules = {}, None
-            self.save(checkpoint, note)
-            return
         with self._transaction() as file:
             # The file must survive a crash of the process. It need not survive a power cut, because
             # the planner does not survive one either.

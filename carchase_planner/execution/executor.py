@@ -85,8 +85,7 @@ class FleetExecutor(FleetDriver):
         return self._report(now).warnings()
 
     def _report(self, now: float) -> StatusReport:
-        late, hurried = self._crossings.overtaken_by, self._crossings.hurried
-        return StatusReport(self._roster, self, late, hurried, self.paused, now)
+        return StatusReport(self._roster, self, self._crossings, self.paused, now)
 
     def measured_poses(self) -> Iterator[tuple[str, Vehicle, Pose]]:
         """Yields the name, vehicle and pose of each driven robot that has sent odometry."""

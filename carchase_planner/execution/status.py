@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from .._core import OdometryFault
@@ -12,6 +11,7 @@ from ..robots.control.wording import why_stale, why_stuck
 from ..robots.planar import displacement, relative
 from ..robots.settings import ExecutorSettings
 from ..robots.signals import Hindrance, RobotState, RobotStatus
+from .crossings import Crossings
 from .roster import Roster
 from .uncontrolled import UncontrolledRobot
 
@@ -22,10 +22,7 @@ _BLOCKED_AFTER = 3.0
 class StatusReport(NamedTuple):
     roster: Roster
     driver: FleetDriver
-    overtaken_by: Mapping[str, str]
-    """See `Crossings.overtaken_by`."""
-    hurried: Mapping[str, float]
-    """See `Crossings.hurried`."""
+    crossings: Crossings
     paused: bool
     now: float
 
@@ -44,12 +41,12 @@ class StatusReport(NamedTuple):
         return {name: text for name, text in found.items() if text}
 
     def _warning(self, name: str) -> str:
-        other = self.overtaken_by.get(name)
+        other = self.crossings.overtaken_by.get(name)
         late = other and f"it may not be out of the way of {other} in time. Stop {other}"
         return "; ".join(filter(None, [late, self.driver.warning(name, self._remark(name))]))
 
     def _remark(self, name: str) -> str:
-        if name in self.hurried and not self.paused:
+        if name in self.crossings.hurried and not self.paused:
             return "getting out of a reserved robot's way, though the control loop was held up"
         return self.driver.pace.remark
 
@@ -64,7 +61,7 @@ class StatusReport(NamedTuple):
         lasting = lasting and not self._is_explained(name, hindrance.robot if hindrance else "")
         if hindrance and (robot := self.roster.uncontrolled.get(hindrance.robot)):
             lasting |= robot.is_stranded(self.now)
-        paused = self.paused or (self.driver.pace.halts and name not in self.hurried)
+        paused = self.paused or (self.driver.pace.halts and name not in self.crossings.hurried)
         state, detail = _fault(tracker, self.driver.settings, self.now) or _activity(
             tracker, hindrance, lasting, paused, self.now
         )

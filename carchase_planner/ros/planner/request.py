@@ -13,7 +13,7 @@ from carchase import msg
 from ...model import GridMap, InputError, Options, Scenario, Trajectory, Vehicle
 from ...model.names import refuse_clashes, ros_name
 from ...model.options import option_named
-from ...model.validation import validate_scenario
+from ...model.validation import rates_fault, validate_scenario
 from ..conversion import (
     robot_from_message,
     time_from_message,
@@ -43,20 +43,13 @@ class Request:
 
 
 def _reserved(message: msg.Trajectory, frame_id: str, vehicle: Vehicle) -> Trajectory:
-    samples = len(message.t)
+    trajectory = trajectory_from_message(message, vehicle)
     if frame_id and message.header.frame_id not in ("", frame_id):
         fault = f"header.frame_id is {message.header.frame_id!r:.200}, not the map's {frame_id!r}"
     elif message.header.stamp.nanosec >= 10**9:
         fault = "header.stamp.nanosec must be less than a second"
-    elif unusable := [
-        name
-        for name in ("velocity", "curvature")
-        if len(values := getattr(message, name)) not in (0, samples)
-        or not np.isfinite(values).all()
-    ]:
-        fault = f"{unusable[0]} must be empty, or hold a finite number for each sample"
-    else:
-        return trajectory_from_message(message, vehicle)
+    elif not (fault := rates_fault(trajectory) or ""):
+        return trajectory
     raise InputError(f"reserved trajectory {message.name!r:.200}: {fault}", [message.name])
 
 
