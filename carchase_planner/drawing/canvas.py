@@ -37,20 +37,15 @@ _LETTERS_PER_INCH, _LINE_INCHES = 13, 0.19
 class Canvas:
     """A figure with the map and a title.
 
-    Without `rulers` (axis scales), the map fills the picture.
+    A `still` picture has axis scales and a finer resolution. In an animation, the map fills the
+    picture.
     """
 
     def __init__(
-        self,
-        scenario: Scenario,
-        fleet: FleetShapes,
-        title: str,
-        dpi: int,
-        *,
-        rulers: bool,
-        caption: str = "",
+        self, scenario: Scenario, fleet: FleetShapes, title: str, *, still: bool, caption: str = ""
     ) -> None:
         self.fleet = fleet
+        dpi = 160 if still else 100
         robot_length = float(np.median(fleet.sizes[:, 0])) if fleet.names else math.inf
         view = choose_view(
             scenario.map, np.vstack([fleet.points(), rule_points(scenario)]), robot_length
@@ -59,7 +54,7 @@ class Canvas:
         inches_per_metre = float((_LARGEST_INCHES / metres).min())
         width, height = metres * inches_per_metre
         digits = len(f"{np.abs(view[:, 1]).max():.0f}")
-        left, bottom, right = (0.5 + 0.08 * digits, 0.5, 0.3) if rulers else (0.12, 0.12, 0.12)
+        left, bottom, right = (0.5 + 0.08 * digits, 0.5, 0.3) if still else (0.12, 0.12, 0.12)
         legend = legend_of(scenario)
         bottom += 0.2 * bool(legend)
         across = max(left + width + right, _NARROWEST_INCHES)
@@ -75,7 +70,7 @@ class Canvas:
         )
         draw_site(self.axes, scenario.map, view, max(width, height) * dpi)
         draw_rules(self.axes, scenario, view, max(width, height) * dpi)
-        if rulers:
+        if still:
             self.axes.ticklabel_format(style="plain", useOffset=False)
             self.axes.locator_params(axis="x", nbins=max(2, min(10, int(width))))
             self.axes.set(xlabel="x (m)", ylabel="y (m)")

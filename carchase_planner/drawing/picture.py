@@ -41,9 +41,9 @@ def save_picture(
         title = counted(len(fleet.names), "robot") if fleet.names else "Map"
     with house_style():
         if animated and fleet.names:
-            save_animation(Canvas(scenario, fleet, title, dpi=100, rulers=False), path)
+            save_animation(Canvas(scenario, fleet, title, still=False), path)
             return
-        canvas = Canvas(scenario, fleet, title, dpi=160, rulers=True)
+        canvas = Canvas(scenario, fleet, title, still=True)
         canvas.lines(fleet.paths, alpha=0.35 if canvas.crowded else 0.8, weight=1)
         canvas.goals()
         canvas.footprints(fleet.starts)
@@ -65,7 +65,7 @@ def save_refusal(
     fleet = FleetShapes(scenario, [])
     with house_style():
         title = plan.status.name if title is None else title
-        canvas = Canvas(scenario, fleet, title, dpi=160, rulers=True, caption=plan.message)
+        canvas = Canvas(scenario, fleet, title, still=True, caption=plan.message)
         at_fault = fleet.single_out(plan.robots_at_fault)
         canvas.goals()
         canvas.footprints(fleet.starts)

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 
 
 def colours_at(scenario, points):
-    canvas = Canvas(scenario, FleetShapes(scenario, []), "", 100, rulers=True)
+    canvas = Canvas(scenario, FleetShapes(scenario, []), "", still=True)
     canvas.canvas.draw()
     pixels = np.asarray(canvas.canvas.buffer_rgba())[::-1, :, :3]
     return [tuple(pixels[int(y), int(x)]) for x, y in canvas.axes.transData.transform(points)]
@@ -121,7 +121,7 @@ def test_zones_and_masks_are_tinted_and_the_rest_is_named(tmp_path):
 
 
 def labels_of(scenario):
-    canvas = Canvas(scenario, FleetShapes(scenario, []), "", 100, rulers=True)
+    canvas = Canvas(scenario, FleetShapes(scenario, []), "", still=True)
     canvas.names()
     canvas.canvas.draw()
     return {each.get_text(): each.get_window_extent() for each in canvas.axes.texts}
