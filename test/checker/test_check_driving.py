@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from carchase_planner import Plan, Pose, Status, check_plan, load_plan, plan_fleet
-from carchase_planner.formats.plans.parts import trajectory_through
+from carchase_planner.formats.plans.parts import trajectory_from
 
 from helpers.scenes import FLOOR, FORKLIFT, LADEN, TRAIN, TUG, fleet, moved, two_rooms
 
@@ -15,7 +15,9 @@ from helpers.scenes import FLOOR, FORKLIFT, LADEN, TRAIN, TUG, fleet, moved, two
 def faults_of(t, x, y, yaw, vehicle=TUG):
     t, x, y, yaw = np.array(np.broadcast_arrays(t, x, y, yaw), float)
     scenario = fleet(FLOOR, ((x[0], y[0], yaw[0]), (x[-1], y[-1], yaw[-1])), vehicle=vehicle)
-    plan = Plan(Status.SOLVED, trajectories=[trajectory_through("r0", t, x, y, yaw)])
+    plan = Plan(
+        Status.SOLVED, trajectories=[trajectory_from("r0", {"t": t, "x": x, "y": y, "yaw": yaw})]
+    )
     return " ".join(check_plan(scenario, plan).faults)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from carchase_planner import DiscMap, PassingOrder, Plan, Scenario, Status, check_plan, plan_fleet
-from carchase_planner.formats.plans.parts import trajectory_through
+from carchase_planner.formats.plans.parts import trajectory_from
 
 from helpers.scenes import FLOOR, FORKLIFT, LADEN, TUG, crossing, fleet, shuffled_yard
 from helpers.shapely_judge import footprints, shapely
@@ -20,9 +20,8 @@ def line(name, start, metres, delay):
     x, y, yaw = start
     along = np.array([0, 0, metres], float)
     t = np.array([0, delay + 0.001, delay + 0.001 + metres])
-    made = trajectory_through(
-        name, t, x + along * math.cos(yaw), y + along * math.sin(yaw), np.full(3, float(yaw))
-    )
+    x, y = x + along * math.cos(yaw), y + along * math.sin(yaw)
+    made = trajectory_from(name, {"t": t, "x": x, "y": y, "yaw": np.full(3, float(yaw))})
     return dataclasses.replace(made, vehicle=TUG)
 
 

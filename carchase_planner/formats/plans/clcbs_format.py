@@ -21,7 +21,7 @@ from .parts import (
     finite_list,
     read_outcome,
     statistics_fields,
-    trajectory_through,
+    trajectory_from,
 )
 
 _STATE_KEYS = ("x", "y", "yaw", "t")
@@ -52,7 +52,7 @@ def _states(field: Field) -> FloatArray:
 
 def _read_trajectory(name: str, field: Field, clockwise: bool) -> Trajectory:
     x, y, yaw, t = _states(field).reshape(-1, 4).T.copy()
-    return trajectory_through(name, t, x, y, 0.0 - yaw if clockwise else yaw)
+    return trajectory_from(name, {"t": t, "x": x, "y": y, "yaw": 0.0 - yaw if clockwise else yaw})
 
 
 def read_clcbs_plan(root: Field, counter_clockwise: bool) -> Plan:

@@ -16,7 +16,7 @@ from ...model.limits import MAX_ROBOTS
 from ...model.trajectory import SAMPLE_FIELDS
 from ..text.csv_text import as_it_was, inert
 from ..text.field import plain_key
-from .parts import finite_list, trajectory_through
+from .parts import finite_list, trajectory_from
 
 _NUMBERS = (*SAMPLE_FIELDS, "start_time")
 _REQUIRED = ("name", "t", "x", "y", "yaw")
@@ -44,9 +44,7 @@ def _number(key: str, cell: str, decimal_comma: bool) -> float:
 
 
 def _trajectory(name: str, columns: dict[str, FloatArray]) -> Trajectory:
-    trajectory = trajectory_through(name, *(columns[key] for key in _REQUIRED[1:]))
-    for key in {"velocity", "curvature"} & columns.keys():
-        setattr(trajectory, key, columns[key])
+    trajectory = trajectory_from(name, columns)
     if "start_time" in columns:
         trajectory.start_time = float(columns["start_time"][0])
     return trajectory

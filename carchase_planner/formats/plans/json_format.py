@@ -21,7 +21,7 @@ from .parts import (
     finite_list,
     read_outcome,
     statistics_fields,
-    trajectory_through,
+    trajectory_from,
 )
 
 FORMAT = 1
@@ -43,10 +43,7 @@ def _columns(given: dict[str, Field], names: tuple[str, ...]) -> dict[str, NDArr
 def _read_trajectory(field: Field) -> Trajectory:
     optional = (*_RATE_FIELDS, *OPTIONAL_FIELDS, "vehicle", "start_time")
     given = field.record(("name", *_POSE_FIELDS), optional, extensible=True)
-    name, columns = given["name"].text(), _columns(given, SAMPLE_FIELDS)
-    trajectory = trajectory_through(name, *(columns[key] for key in _POSE_FIELDS))
-    trajectory.velocity = columns.get("velocity", trajectory.velocity)
-    trajectory.curvature = columns.get("curvature", trajectory.curvature)
+    trajectory = trajectory_from(given["name"].text(), _columns(given, SAMPLE_FIELDS))
     if "vehicle" in given:
         trajectory.vehicle = read_vehicle(given["vehicle"], extensible=True)
     if "start_time" in given:

@@ -57,10 +57,12 @@ def finite_list(values: Sequence[float] | FloatArray, what: str) -> list[float]:
     return listed
 
 
-def trajectory_through(
-    name: str, t: FloatArray, x: FloatArray, y: FloatArray, yaw: FloatArray
-) -> Trajectory:
-    """Returns a trajectory whose velocity and curvature are computed from its poses."""
+def trajectory_from(name: str, columns: Mapping[str, FloatArray]) -> Trajectory:
+    """Builds a trajectory from the arrays of `SAMPLE_FIELDS`.
+
+    If `velocity` or `curvature` is missing, it is computed from the poses.
+    """
+    t, x, y, yaw = (columns[key] for key in ("t", "x", "y", "yaw"))
     result = Trajectory(name, t, x, y, yaw, np.zeros(len(t)), np.zeros(len(t)))
     # NumPy's warnings are silenced: `check_plan` reports times that do not rise, and absurd poses.
     with np.errstate(all="ignore"):
@@ -68,4 +70,6 @@ def trajectory_through(
         duration = np.diff(t)
         np.divide(length, duration, out=result.velocity[:-1], where=duration > 0)
         np.divide(turn, length, out=result.curvature[:-1], where=np.abs(length) > 1e-6)
+    result.velocity = columns.get("velocity", result.velocity)
+    result.curvature = columns.get("curvature", result.curvature)
     return result
