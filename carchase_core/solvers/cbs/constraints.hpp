@@ -2,8 +2,7 @@
 // off a few successive reservations of another. Constraints never move or change once made.
 #pragma once
 
-#include <deque>
-#include <unordered_map>
+#include <set>
 
 #include "carchase_core/heuristics/relevance_filter.hpp"
 #include "carchase_core/traffic/timed_path.hpp"
@@ -13,6 +12,9 @@ namespace carchase {
 struct Constraint {
   Reservations reservations;
   ConstraintSpot spot;  // the place and time, for the paper's relevance filter
+
+  // Compares the reservations alone.
+  bool operator<(const Constraint& other) const;
 };
 
 // Stores the constraints of one tree. Equal constraints get the same id, wherever in the tree they
@@ -25,12 +27,12 @@ class ConstraintPool {
   // reservations just before and after it.
   Id around(const TimedPath& path, int index);
 
-  const Constraint& operator[](Id id) const { return constraints_[id]; }
+  const Constraint& operator[](Id id) const { return *by_id_[id]; }
   std::size_t bytes() const { return bytes_; }
 
  private:
-  std::deque<Constraint> constraints_;
-  std::unordered_multimap<std::uint64_t, Id> by_hash_;
+  std::set<Constraint> constraints_;
+  std::vector<const Constraint*> by_id_;
   std::size_t bytes_ = 0;
 };
 

@@ -13,7 +13,7 @@ class FocalQueue {
  public:
   explicit FocalQueue(double factor) : factor_(factor) {}
 
-  bool empty() const { return size_ == 0; }
+  bool empty() const { return by_cost_.empty() && focal_.empty(); }
 
   // Items are numbered from 0 in the order in which they are pushed.
   void push(double bound, double cost, int conflicts) {
@@ -21,12 +21,10 @@ class FocalQueue {
     taken_.push_back(false);
     by_cost_.push({cost, conflicts, item});
     if (factor_ > 1) by_bound_.push({bound, item});
-    ++size_;
   }
 
   // Removes the next item, and returns its number.
   int pop() {
-    --size_;
     if (factor_ > 1) {
       while (taken_[by_bound_.top().second]) by_bound_.pop();
       for (; !by_cost_.empty(); by_cost_.pop()) {
@@ -46,7 +44,6 @@ class FocalQueue {
   using Heap = std::priority_queue<Entry, std::vector<Entry>, std::greater<Entry>>;
 
   double factor_;
-  std::size_t size_ = 0;
   std::vector<bool> taken_;
   Heap<std::pair<double, int>> by_bound_;
   Heap<std::tuple<double, int, int>> by_cost_;
