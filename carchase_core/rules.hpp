@@ -1,7 +1,6 @@
 // The passing order: which robot must have passed which point before another robot may go on.
 #pragma once
 
-#include <cstdint>
 #include <limits>
 #include <vector>
 
@@ -32,21 +31,7 @@ struct Rule {
   }
 };
 
-// The rules of a plan, stored by column as callers receive them. All columns have the same length.
-struct PassingOrder {
-  std::vector<std::uint32_t> leader, follower;
-  std::vector<double> leader_distance, follower_distance;
-
-  std::size_t size() const { return leader.size(); }
-  Rule operator[](std::size_t i) const {
-    return {int(leader[i]), int(follower[i]), leader_distance[i], follower_distance[i]};
-  }
-  void add(const Rule& rule) {
-    leader.push_back(rule.leader);
-    follower.push_back(rule.follower);
-    leader_distance.push_back(rule.leader_distance);
-    follower_distance.push_back(rule.follower_distance);
-  }
-};
+// The rules of a plan.
+using PassingOrder = std::vector<Rule>;
 
 }  // namespace carchase

@@ -21,7 +21,7 @@ struct Settings {
   double clearance;
   double start_tolerance;
   double sample_spacing;
-  std::size_t max_samples;
+  std::size_t max_samples;  // in one plan; a live schedule has no such limit
 
   double turn_penalty;
   double reverse_penalty;

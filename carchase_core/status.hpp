@@ -2,7 +2,6 @@
 // values as the Python `Status`.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,19 +22,13 @@ enum class Status {
   kInternalError,
 };
 
-// The keep-out area that a footprint lies in: either a zone, given by its index, or the keep-out
-// mask. Neither field is set if the footprint lies in no keep-out area.
-struct KeepOutArea {
-  std::optional<int> zone = {};
-  bool is_mask = false;
-};
-
 // Thrown by whichever stage finds that there will be no plan.
 struct PlanningError {
   Status status;
   std::string message;
   std::vector<int> robots;
-  KeepOutArea keep_out = {};  // for a start or goal that is blocked
+  // For a start or goal that lies in a keep-out area: the name of that area.
+  std::string keep_out = {};
 };
 
 // Returns the robots' names for a message, such as "a, b and c". After five names, it only counts

@@ -158,15 +158,16 @@ PassingOrder read_order(const py::tuple& rules, std::size_t robots) {
   using Indices = py::array_t<std::uint32_t, py::array::c_style | py::array::forcecast>;
   const auto [leader, leader_distance, follower, follower_distance] =
       rules.cast<std::tuple<Indices, Doubles, Indices, Doubles>>();
-  const auto column = [count = leader.size()](const auto& array) {
-    if (array.size() != count) throw py::value_error("rules need arrays of one length");
-    return std::vector(array.data(), array.data() + count);
-  };
-  PassingOrder order{column(leader), column(follower), column(leader_distance),
-                     column(follower_distance)};
-  for (std::size_t i = 0; i < order.leader.size(); ++i) {
-    if (std::max(order.leader[i], order.follower[i]) >= robots)
+  const py::ssize_t count = leader.size();
+  if (leader_distance.size() != count || follower.size() != count ||
+      follower_distance.size() != count)
+    throw py::value_error("rules need arrays of one length");
+  PassingOrder order;
+  for (py::ssize_t i = 0; i < count; ++i) {
+    if (std::max(leader.data()[i], follower.data()[i]) >= robots)
       throw py::value_error("a rule has a robot index that is out of range");
+    order.push_back({int(leader.data()[i]), int(follower.data()[i]), leader_distance.data()[i],
+                     follower_distance.data()[i]});
   }
   return order;
 }
@@ -188,7 +189,7 @@ Request read_request(const PlacedMap& map, const py::list& names, const py::list
   return request;
 }
 
-Settings read_settings(const py::dict& options, std::size_t max_samples) {
+Settings read_settings(const py::dict& options) {
   Settings settings{};
   const auto read = [&](const char* name, auto& field) {
     field = options[name].cast<std::decay_t<decltype(field)>>();
@@ -196,7 +197,6 @@ Settings read_settings(const py::dict& options, std::size_t max_samples) {
   settings.solver = read_choice<SolverKind>(options["solver"], {"auto", "cbs", "ecbs", "lns"});
   settings.cache = read_choice<CacheKind>(options["cache"], {"off", "state", "paper", "context"});
   settings.heuristic = read_choice<HeuristicKind>(options["heuristic"], {"hybrid", "exact"});
-  settings.max_samples = max_samples;
   read("improve_time", settings.improve_time);
   read("threads", settings.threads);
   read("seed", settings.seed);

@@ -47,6 +47,6 @@ std::vector<Rates> read_rates(const std::vector<StatedRates>& stated,
 PassingOrder read_order(const py::tuple& rules, std::size_t robots);
 Request read_request(const PlacedMap& map, const py::list& names, const py::list& robots,
                      const py::list& reserved);
-Settings read_settings(const py::dict& options, std::size_t max_samples);
+Settings read_settings(const py::dict& options);
 
 }  // namespace carchase::bindings

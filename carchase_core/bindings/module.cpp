@@ -15,6 +15,13 @@ py::dict to_dict(const Measures& measures) {
                   "length"_a = measures.length, "reverse_length"_a = measures.reverse_length);
 }
 
+template <class Value, class Field>
+py::array_t<Value> column_of(const PassingOrder& order, Field Rule::* field) {
+  py::array_t<Value> column(py::ssize_t(order.size()));
+  std::transform(order.begin(), order.end(), column.mutable_data(), std::mem_fn(field));
+  return column;
+}
+
 py::dict to_dict(Answer&& answer) {
   const SearchCounters& searches = answer.searches;
   const CacheCounters& cache = answer.cache;
@@ -37,14 +44,15 @@ py::dict to_dict(Answer&& answer) {
   for (SideRoom& own : answer.room) {
     room.append(py::make_tuple(to_array(std::move(own.left)), to_array(std::move(own.right))));
   }
-  PassingOrder& order = answer.passing_order;
+  const PassingOrder& order = answer.passing_order;
+  const py::tuple rules = py::make_tuple(column_of<std::uint32_t>(order, &Rule::leader),
+                                         column_of<double>(order, &Rule::leader_distance),
+                                         column_of<std::uint32_t>(order, &Rule::follower),
+                                         column_of<double>(order, &Rule::follower_distance));
   return py::dict("status"_a = static_cast<int>(answer.status), "message"_a = answer.message,
                   "robots_at_fault"_a = answer.robots_at_fault, "statistics"_a = statistics,
                   "samples"_a = samples, "room"_a = room, "speed_limits"_a = speed_limits,
-                  "passing_order"_a = py::make_tuple(to_array(std::move(order.leader)),
-                                                     to_array(std::move(order.leader_distance)),
-                                                     to_array(std::move(order.follower)),
-                                                     to_array(std::move(order.follower_distance))));
+                  "passing_order"_a = rules);
 }
 
 // Runs `work(deadline)` without the GIL. If a Python signal handler raises meanwhile, as for
@@ -72,7 +80,8 @@ py::dict solve_request(WorldStore& worlds, const PlacedMap& map, const py::list&
                        const py::list& robots, const py::list& reserved, const py::dict& options,
                        double seconds, std::size_t max_samples, Control& control) {
   const Request request = read_request(map, names, robots, reserved);
-  const Settings settings = read_settings(options, max_samples);
+  Settings settings = read_settings(options);
+  settings.max_samples = max_samples;
   return to_dict(interruptibly(seconds, control, [&](const Deadline& deadline) {
     return solve(request, settings, worlds, deadline);
   }));

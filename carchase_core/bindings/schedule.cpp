@@ -70,7 +70,7 @@ void place(LiveSchedule& schedule, int robot, const std::string& name, const py:
 // robot's vehicle, its segments and the distance that it has reached.
 std::vector<double> forbidden_places(const LiveSite& site, const LiveSite& before,
                                      const py::list& rows, const py::dict& options) {
-  const Settings settings = read_settings(options, 0);
+  const Settings settings = read_settings(options);
   std::vector<double> places;
   for (const py::handle& row : rows) {
     const auto [vehicle, segments, from] =
@@ -110,13 +110,8 @@ void bind_schedule(py::module_& module) {
   });
   module.attr("SAME_PLACE") = kSamePlace;
   py::class_<PlanningError>(module, "PlanningError")
-      .def_property_readonly(
-          "status", [](const PlanningError& error) { return static_cast<int>(error.status); })
       .def_readonly("message", &PlanningError::message)
-      .def_property_readonly("keep_out_zone",
-                             [](const PlanningError& error) { return error.keep_out.zone; })
-      .def_property_readonly("in_keep_out_mask",
-                             [](const PlanningError& error) { return error.keep_out.is_mask; });
+      .def_readonly("keep_out", &PlanningError::keep_out);
   py::class_<LiveSite>(module, "LiveSite")
       .def(py::init([](const PlacedMap& map) {
         return unlocked(kInfinity, [&](const Deadline& deadline) {
@@ -126,7 +121,7 @@ void bind_schedule(py::module_& module) {
       .def("fault_of",
            [](const LiveSite& site, const std::string& name, const py::tuple& stop,
               const py::dict& options) {
-             return site.fault_of(name, read_robot(stop), read_settings(options, 0));
+             return site.fault_of(name, read_robot(stop), read_settings(options));
            })
       .def("first_newly_forbidden", &forbidden_places);
   py::class_<Region>(module, "Region")
@@ -134,7 +129,7 @@ void bind_schedule(py::module_& module) {
                        const py::dict& options) {
         const Vehicle own = read_vehicle(vehicle);
         const Pose where = read_pose(pose);
-        const Settings settings = read_settings(options, 0);
+        const Settings settings = read_settings(options);
         return unlocked(kInfinity, [&](const Deadline& deadline) {
           return Region(site, own, where, settings, deadline);
         });
@@ -143,8 +138,8 @@ void bind_schedule(py::module_& module) {
         return region.distance_from(read_pose(pose)) < kInfinity;
       });
   py::class_<LiveSchedule>(module, "LiveSchedule")
-      .def(py::init([](const py::dict& options, std::size_t max_samples) {
-        return std::make_unique<LiveSchedule>(read_settings(options, max_samples));
+      .def(py::init([](const py::dict& options) {
+        return std::make_unique<LiveSchedule>(read_settings(options));
       }))
       .def("observe", &observe)
       .def("changes", &changes_of)

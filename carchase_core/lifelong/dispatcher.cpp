@@ -79,9 +79,6 @@ Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
 // it drives its old route to the end first.
 bool Dispatcher::plan() {
   const Itinerary& own = board_.fleet()[request_.robot];
-  parking_spots_.fleet_size =
-      static_cast<int>(std::count_if(board_.fleet().begin(), board_.fleet().end(),
-                                     [](const Itinerary& each) { return each.present; }));
   const double first = own.waypoint_from(own.progress.committed);
   if (plan_from(first)) return true;
   const double last = own.end();
@@ -110,7 +107,7 @@ bool Dispatcher::plan_from(double distance) {
         legs = legs_to_stop(*search, from, request_.effort == 0 ? 1 : request_.effort);
       if (legs.empty()) return false;
     }
-    parking_spots_.lanes.add(search->alone(), request_.ends.vehicle.footprint);
+    board_.lanes->add(search->alone(), request_.ends.vehicle.footprint);
     board_.adopt(request_.robot, legs, search->neighbours(), context_.deadline);
     return true;
   }
@@ -154,7 +151,7 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splic
       Sweep::standing(vehicle.footprint.grown(vehicle.footprint.size() / 2), search.robot().goal)};
   const Pose near = search.robot().before_approach();
   const double arrival = from.time + search.alone().arrival;
-  const ParkingQuery query{request_.robot, vehicle, near, arrival, from.pose, slot, &goal};
+  const ParkingQuery query{request_.robot, vehicle, near, arrival, goal, from.pose, slot};
   for (const Pose& spot : parking_spots_.find(query, board_.forecast().table(), 2)) {
     LegSearch there = search_to(spot, request_.robot, from);
     if (there.try_alone() != Reachability::kReached) continue;
@@ -189,8 +186,8 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
                                                            std::vector<Sweep>* blocked_path,
                                                            std::vector<int>* neighbours) {
   const Vehicle& vehicle = board_.fleet()[robot].vehicle;
-  ParkingQuery query{robot, vehicle, advance(from.pose, Arc{from.departure, 0}), from.time};
-  query.keep_off = &keep_off;
+  const ParkingQuery query{robot, vehicle, advance(from.pose, Arc{from.departure, 0}), from.time,
+                           keep_off};
   const int effort = blocked_path ? request_.effort : 0;
   const auto leg_to = [&](const Pose& spot, const Path* known) -> std::optional<ProposedLeg> {
     if (!can_leave(robot, spot, from.pose)) return std::nullopt;

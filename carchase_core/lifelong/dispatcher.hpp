@@ -75,7 +75,7 @@ class Dispatcher {
 
   LiveBoard& board_;
   PlanRequest request_;
-  ParkingSpots& parking_spots_;
+  const ParkingSpots parking_spots_;
   LegContext context_;
   std::vector<int> blockers_;
   std::vector<int> being_evicted_;

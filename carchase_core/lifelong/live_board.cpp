@@ -1,11 +1,68 @@
 #include "carchase_core/lifelong/live_board.hpp"
 
 #include "carchase_core/certification.hpp"
-#include "carchase_core/lifelong/leg.hpp"
 #include "carchase_core/timing/sampling.hpp"
+#include "carchase_core/timing/scheduling.hpp"
 
 namespace carchase {
 namespace {
+
+// In seconds: the extra time that a real robot takes for each stop. It creeps up to the stop, and
+// the control loop must then see that it has arrived.
+constexpr double kSecondsToStop = 0.6;
+
+// Returns the timetable of a robot that drives the path from rest to rest, with no other robot
+// about.
+Timetable timetable_alone(const TimedPathPtr& path, const Vehicle& vehicle,
+                          const Deadline& deadline) {
+  const Problem problem{{""}, {{vehicle, path->start, path->start}}, {}};
+  return std::move(schedule(problem, {path}, {}, {}, deadline).timetables[0]);
+}
+
+// Makes a leg of the path, by working out how long a real robot takes for each move. `distance` is
+// the robot's distance at the path's start. `departure` is the length of the straight departure
+// with which the path begins.
+Leg make_leg(const Path& path, const Timetable& timetable, const Vehicle& vehicle, double distance,
+             bool rolls_in, double departure) {
+  Leg leg{path, {}, rolls_in, distance + std::abs(departure) - kSamePlace};
+  Pose pose = path.start;
+  double clock = 0;
+  for (const Segment& segment : timetable) {
+    const bool at_speed = rolls_in && &segment == &timetable.front();
+    const double ramp_length = vehicle.top_speed() * ramp_delay(vehicle, 1);
+    const double origin = distance;
+    for_steps(segment, path, [&](int index, double, double end) {
+      const Step& step = path.steps[index];
+      const double length = std::abs(step.primitive.length);
+      double seconds = segment.start + end - std::exchange(clock, segment.start + end);
+      const double from_stop =
+          std::min(distance - origin, segment.profile.length() - (distance - origin));
+      if (at_speed && distance - origin < std::min(ramp_length, from_stop + kSamePlace))
+        seconds = std::min(seconds, length / speed_limit(vehicle, step));
+      const double lead =
+          vehicle.acceleration > 0 ? length / seconds / (2 * vehicle.acceleration) : 0;
+      seconds += (index + 1 == segment.last) * kSecondsToStop;
+      leg.moves.push_back({pose, sweep_along(vehicle.footprint, pose, step.clothoid()), distance,
+                           distance + length, seconds, seconds > 0 && length > 0 ? lead : 0});
+      pose = advance(pose, step.clothoid());
+      distance += length;
+    });
+  }
+  return leg;
+}
+
+// Returns the metres of the station's straight departure that a robot at `pose` has yet to drive,
+// negative in reverse. Returns 0 if the robot is not on that departure.
+double departure_left(const Station& station, const Pose& pose) {
+  constexpr double kNear = 0.15, kAligned = 0.15, kNothing = 0.05;
+  if (station.departure == 0) return 0;
+  const Pose seen = relative(station.pose, pose);
+  const double done = station.departure > 0 ? seen.x : -seen.x;
+  const double left = std::abs(station.departure) - done;
+  const bool on_it =
+      std::abs(seen.y) < kNear && std::abs(wrap(seen.yaw)) < kAligned && done > -kNear;
+  return on_it && left > kNothing ? std::copysign(left, station.departure) : 0;
+}
 
 Zone zone_round(const Box& box) {
   Zone zone{{}, true};
@@ -63,19 +120,37 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
   change.neighbours.insert(change.neighbours.end(), neighbours.begin(), neighbours.end());
 }
 
+void LiveBoard::note_stop(int robot, const Station& stop) {
+  std::vector<Station>& last = last_stops_[robot];
+  if (stop.departure == 0 || (!last.empty() && distance(last.back().pose, stop.pose) == 0)) return;
+  last.push_back(stop);
+  if (last.size() > 2) last.erase(last.begin());
+}
+
 double LiveBoard::departure_from(int robot, const Pose& pose) {
   const Vehicle& asked = fleet()[robot].asked;
-  const double left = docks.departure_left(robot, placed(origin, asked.turned_if_tail_first(pose)));
+  const Pose in_frame = placed(origin, asked.turned_if_tail_first(pose));
+  double left = 0;
+  for (const std::vector<Station>* stops : {&stations, &last_stops_[robot]}) {
+    for (const Station& stop : *stops) {
+      if (left == 0) left = departure_left(stop, in_frame);
+    }
+  }
   if (asked.speed(left > 0 ? 1 : -1) == 0) return 0;
   return asked.is_planned_tail_first() ? -left : left;
 }
 
-ParkingSpots& LiveBoard::parking_spots_for(const Vehicle& vehicle) {
-  if (!parking_spots) {
-    parking_spots.emplace(*world, stations, settings.clearance,
-                          Lanes(world->obstacles(), vehicle.footprint.size()));
-  }
-  return *parking_spots;
+Lanes& LiveBoard::lanes_for(const Vehicle& vehicle) {
+  return lanes ? *lanes : lanes.emplace(world->obstacles(), vehicle.footprint.size());
+}
+
+ParkingSpots LiveBoard::parking_spots_for(const Vehicle& vehicle) {
+  std::vector<Pose> poses;
+  for (const Station& station : stations) poses.push_back(relative(origin, station.pose));
+  const auto is_present = [](const Itinerary& own) { return own.present; };
+  const int fleet_size =
+      static_cast<int>(std::count_if(fleet().begin(), fleet().end(), is_present));
+  return {*world, std::move(poses), settings.clearance, lanes_for(vehicle), fleet_size};
 }
 
 std::shared_ptr<const World> LiveBoard::world_with_stalled_robots(const Deadline& until) {

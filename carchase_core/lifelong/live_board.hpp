@@ -21,14 +21,20 @@ class LiveBoard {
 
   const std::vector<Itinerary>& fleet() const { return order.fleet(); }
   Forecast& forecast() { return order.forecast(world->obstacles()); }
-  // Returns the metres of a station's departure that a robot at that pose has yet to drive.
+  // Records a stop of the robot, which need not be a station. Only the robot's last two stops with
+  // a straight departure are kept.
+  void note_stop(int robot, const Station& stop);
+  // A robot that is replanned part-way through the straight departure from a station, or from one
+  // of its own stops, must still drive the rest. Returns the metres that are left at that pose.
   double departure_from(int robot, const Pose& pose);
   // Replaces the robot's itinerary, beyond the first leg's splice, by the proposed legs. They must
   // have been planned against the present forecast.
   void adopt(int robot, const std::vector<ProposedLeg>& proposals,
              const std::vector<int>& neighbours, const Deadline& deadline);
 
-  ParkingSpots& parking_spots_for(const Vehicle& vehicle);
+  // Returns `lanes`. If there are none yet, makes them with cells that suit the vehicle.
+  Lanes& lanes_for(const Vehicle& vehicle);
+  ParkingSpots parking_spots_for(const Vehicle& vehicle);
   // Returns the world with a keep-out zone over each stalled robot, or null if no robot is stalled.
   std::shared_ptr<const World> world_with_stalled_robots(const Deadline& until);
   LegContext context(const Deadline& until);
@@ -36,9 +42,8 @@ class LiveBoard {
   Settings settings;
   std::shared_ptr<const World> world;
   Pose origin = Pose::at(0, 0, 0);
-  std::vector<Pose> stations;
-  Docks docks;
-  std::optional<ParkingSpots> parking_spots;
+  std::vector<Station> stations;  // in the caller's frame
+  std::optional<Lanes> lanes;
   std::optional<RouteCache> routes;
   std::optional<GoalFields> goal_fields;
   LiveOrder order;
@@ -55,6 +60,7 @@ class LiveBoard {
                  const Deadline& deadline);
 
   WorldStore worlds_;
+  std::map<int, std::vector<Station>> last_stops_;  // by robot
 };
 
 }  // namespace carchase

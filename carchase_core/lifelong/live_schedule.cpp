@@ -180,18 +180,13 @@ void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& st
                           origin.yaw == board.origin.yaw &&
                           world->obstacles().width() == board.world->obstacles().width() &&
                           world->obstacles().height() == board.world->obstacles().height();
-  if (!same_frame) board.order.reframe(board.origin, origin);
-  board.origin = origin;
-  board.stations.clear();
-  for (const Station& station : stations) board.stations.push_back(relative(origin, station.pose));
-  board.docks.set_stations(stations);
-  std::optional<Lanes> lanes;
-  if (same_frame && board.parking_spots) lanes = std::move(board.parking_spots->lanes);
-  board.parking_spots.reset();
+  if (!same_frame) {
+    board.order.reframe(board.origin, origin);
+    board.lanes.reset();
+  }
   board.world = world;
-  if (lanes)
-    board.parking_spots.emplace(*world, board.stations, board.settings.clearance,
-                                std::move(*lanes));
+  board.origin = origin;
+  board.stations = stations;
   if (board.settings.cache == CacheKind::kContext) {
     board.goal_fields.emplace(board.settings.cache_capacity);
     board.routes.emplace(board.settings.cache_capacity);
@@ -245,7 +240,7 @@ RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, double
                                      int effort, const Deadline& deadline) {
   LiveBoard& board = *board_;
   stop.vehicle = board.fleet().at(robot).asked;
-  board.docks.add_stop(robot, {stop.goal, stop.departure});
+  board.note_stop(robot, {stop.goal, stop.departure});
   stop = on_the_map(stop, board.origin);
   Itinerary& own = board.order.edit(robot);
   own.progress.ready_in = start_in;
@@ -265,10 +260,10 @@ RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, double
 void LiveSchedule::learn_lanes(const Vehicle& asked, const Deadline& deadline) {
   LiveBoard& board = *board_;
   const Vehicle vehicle = Robot{asked, {}, {}}.nose_first().vehicle;
-  ParkingSpots& parking_spots = board.parking_spots_for(vehicle);
+  Lanes& lanes = board.lanes_for(vehicle);
   const std::size_t count = board.stations.size();
   const auto station = [&](std::size_t number) {
-    return asked.turned_if_tail_first(board.stations[number % count]);
+    return asked.turned_if_tail_first(relative(board.origin, board.stations[number % count].pose));
   };
   const Obstacles& map = board.world->obstacles();
   const std::size_t routes = std::min(kMostRoutesForLanes, count * (count - 1));
@@ -284,7 +279,7 @@ void LiveSchedule::learn_lanes(const Vehicle& asked, const Deadline& deadline) {
       LegSearch search(board.context(deadline), board.forecast(), 0, {vehicle, from, to},
                        {from, 0, -1});
       if (search.try_alone() == Reachability::kReached)
-        parking_spots.lanes.add(search.alone(), vehicle.footprint);
+        lanes.add(search.alone(), vehicle.footprint);
     }
   });
 }

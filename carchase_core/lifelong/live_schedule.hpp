@@ -11,7 +11,6 @@
 
 #include "carchase_core/lifelong/itinerary.hpp"
 #include "carchase_core/map/distance_field.hpp"
-#include "carchase_core/map/docks.hpp"
 #include "carchase_core/map/world.hpp"
 #include "carchase_core/rules.hpp"
 #include "carchase_core/settings.hpp"
@@ -20,6 +19,11 @@
 #include "carchase_core/timing/side_room.hpp"
 
 namespace carchase {
+
+struct Station {
+  Pose pose;
+  double departure;  // as in `Robot`
+};
 
 // A leg as the caller gets it, in the caller's frame. It has passed the final check, without regard
 // to other robots.

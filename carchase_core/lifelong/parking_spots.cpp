@@ -38,11 +38,12 @@ bool meets_any(const Sweep& sweep, const std::vector<Sweep>& others, double gap)
 }
 
 ParkingSpots::ParkingSpots(const World& world, std::vector<Pose> stations, double clearance,
-                           Lanes known)
-    : lanes(std::move(known)),
-      world_(world),
+                           const Lanes& lanes, int fleet_size)
+    : world_(world),
       stations_(std::move(stations)),
-      clearance_(clearance) {
+      clearance_(clearance),
+      lanes_(lanes),
+      fleet_size_(fleet_size) {
   std::sort(stations_.begin(), stations_.end(),
             [](const Pose& a, const Pose& b) { return a.x < b.x; });
 }
@@ -62,8 +63,8 @@ bool ParkingSpots::is_clear(const ParkingQuery& query, const Pose& pose) const {
 
 bool ParkingSpots::is_out_of_the_way(const ParkingQuery& query, const Pose& pose) const {
   const Footprint& footprint = query.vehicle.footprint;
-  return !query.keep_off || !meets_any(Sweep::standing(footprint, pose), *query.keep_off,
-                                       clearance_ + footprint.size() / 10);
+  return !meets_any(Sweep::standing(footprint, pose), query.keep_off,
+                    clearance_ + footprint.size() / 10);
 }
 
 bool ParkingSpots::can_turn_round(const Vehicle& vehicle, const Pose& pose) const {
@@ -95,7 +96,7 @@ double ParkingSpots::nuisance(const Vehicle& vehicle, const Pose& pose) const {
     return !world_.obstacles().hits(lane.at(pose), 0);
   };
   const bool narrow = !can_pass(&Footprint::left) && !can_pass(&Footprint::right);
-  const double robots = lanes.share(footprint.grown(clearance_).at(pose)) * fleet_size;
+  const double robots = lanes_.share(footprint.grown(clearance_).at(pose)) * fleet_size_;
   return (kTuning.lane_price * robots + kTuning.narrow_price * narrow) * footprint.size() / 2;
 }
 
@@ -171,10 +172,10 @@ std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const Reservatio
         });
     const double onwards = std::atan2(at.heading.y, at.heading.x) + (query.from ? kPi : 0);
     const double axis = kPi / 2 * std::round(onwards / (kPi / 2));
+    const Point centre = passages->middle(at.column, at.row);
     for (const double yaw : {onwards, axis, axis + (onwards > axis ? 1 : -1) * kPi / 2}) {
-      const Pose centre = Pose::at(passages->corner() + (at.column + 0.5) * side,
-                                   passages->corner() + (at.row + 0.5) * side, yaw);
-      const Pose pose = advance(centre, Arc{(footprint.back - footprint.front) / 2, 0});
+      const Pose pose = advance(Pose::at(centre.x, centre.y, yaw),
+                                Arc{(footprint.back - footprint.front) / 2, 0});
       // Turning to another heading takes room and time.
       const double travel =
           at.travel + std::abs(wrap(yaw - onwards)) * query.vehicle.turning_radius;

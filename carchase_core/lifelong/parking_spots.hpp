@@ -31,10 +31,10 @@ struct ParkingQuery {
   Vehicle vehicle;
   Pose near;
   double time;  // at which the robot could be at `near`
+  const std::vector<Sweep>& keep_off;
   // For a queue: the robot comes from `from`, and must go on to `near` by the time `until`.
   std::optional<Pose> from = {};
   double until = kInfinity;
-  const std::vector<Sweep>* keep_off = nullptr;
 };
 
 // True if the sweep comes within `gap` metres of any of the others.
@@ -42,11 +42,9 @@ bool meets_any(const Sweep& sweep, const std::vector<Sweep>& others, double gap)
 
 class ParkingSpots {
  public:
-  // `stations` are poses of the rear axle. The world must outlive this object.
-  ParkingSpots(const World& world, std::vector<Pose> stations, double clearance, Lanes known);
-
-  Lanes lanes;
-  int fleet_size = 1;
+  // `stations` are poses of the rear axle. The world and the lanes must outlive this object.
+  ParkingSpots(const World& world, std::vector<Pose> stations, double clearance, const Lanes& lanes,
+               int fleet_size);
 
   // Returns up to `count` spots, with the best first.
   std::vector<Pose> find(const ParkingQuery& query, const ReservationTable& table,
@@ -71,6 +69,8 @@ class ParkingSpots {
   const World& world_;
   std::vector<Pose> stations_;  // in ascending order of x
   double clearance_;
+  const Lanes& lanes_;
+  int fleet_size_;
 };
 
 }  // namespace carchase

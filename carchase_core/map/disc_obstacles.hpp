@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "carchase_core/geometry/buckets.hpp"
+#include "carchase_core/map/bucket_index.hpp"
 #include "carchase_core/map/obstacles.hpp"
 
 namespace carchase {
@@ -36,12 +36,7 @@ class DiscObstacles final : public Obstacles {
   bool hits_inside(const Box& box, double span_x, double span_y, double gap) const override;
   double room_inside(double x, double y, double limit) const override;
 
-  template <class Visit>
-  bool any_near(double x, double y, double span_x, double span_y, Visit visit) const;
-
-  Buckets buckets_;
-  std::vector<int> first_;   // for each bucket, the index of its first entry in discs_
-  std::vector<Disc> discs_;  // a disc is listed in each bucket that it reaches
+  BucketIndex<Disc> discs_;  // a disc is listed in each bucket that it reaches
 };
 
 }  // namespace carchase

@@ -29,11 +29,9 @@ class Spread {
         ring_(cell_costs ? 512 : 16),
         source_(source),
         columns_(passages.columns()),
-        costs_(static_cast<int*>(std::calloc(std::size_t(columns_) * passages.rows(), sizeof(int))),
-               &std::free),
+        costs_(zeroed_array<int>(passages.size())),
         low(target),
         high(target) {
-    if (!costs_) throw std::bad_alloc();
     f_ = octile(target.column - source.column, target.row - source.row) + 1;
     reach(target.column, target.row, 1);
   }
@@ -86,7 +84,7 @@ class Spread {
   Cell source_;
   int columns_;
   // 0 if the cell has not been seen. Otherwise its distance plus 1, negated once that is final.
-  std::unique_ptr<int[], decltype(&std::free)> costs_;
+  ZeroedArray<int> costs_;
   long queued_ = 0;
   int f_;
 

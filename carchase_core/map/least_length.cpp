@@ -33,10 +33,8 @@ double least_length(const Passages& passages, Point from, Point to, const Deadli
     return kSide * std::max(a, b) + (kDiagonal - kSide) * std::min(a, b);
   };
 
-  // Costs are stored plus 1, so that 0 means unseen and untouched memory pages are never allocated.
-  const std::unique_ptr<int[], decltype(&std::free)> costs(
-      static_cast<int*>(std::calloc(passages.size(), sizeof(int))), &std::free);
-  if (!costs) throw std::bad_alloc();
+  // Costs are stored plus 1, so that 0 means unseen.
+  const ZeroedArray<int> costs = zeroed_array<int>(passages.size());
   std::array<std::vector<int>, 16> ring;
   long queued = 0;
   const auto reach = [&](int corner, int cost) {

@@ -59,7 +59,7 @@ class Flood {
 
   int cell_at(const Pose& pose) const {
     const Pose centre = advance(pose, Arc{ahead_, 0});
-    return passages_.row_at(centre.y) * passages_.columns() + passages_.column_at(centre.x);
+    return passages_.cell_at(centre.x, centre.y);
   }
 
   Visit& visit(int cell) {

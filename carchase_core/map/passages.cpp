@@ -1,7 +1,5 @@
 #include "carchase_core/map/passages.hpp"
 
-#include <new>
-
 namespace carchase {
 namespace {
 
@@ -17,8 +15,7 @@ Passages::Passages(const Obstacles& obstacles, double radius, double overhang, i
   corner_ = -overhang - 1.5 * side_;
   columns_ = static_cast<int>(width / side_) + 4;
   rows_ = static_cast<int>(height / side_) + 4;
-  borders_.reset(static_cast<std::atomic<std::uint8_t>*>(std::calloc(columns_, rows_)));
-  if (!borders_) throw std::bad_alloc();
+  borders_ = zeroed_array<std::atomic<std::uint8_t>>(size());
 }
 
 int Passages::examine(int cell) const {

@@ -11,6 +11,18 @@
 
 namespace carchase {
 
+template <class Value>
+using ZeroedArray = std::unique_ptr<Value[], decltype(&std::free)>;
+
+// Returns an array of zero bytes. The pages that are never touched take no memory, which matters
+// for the unvisited parts of a large map.
+template <class Value>
+ZeroedArray<Value> zeroed_array(std::size_t size) {
+  void* memory = std::calloc(size, sizeof(Value));
+  if (!memory) throw std::bad_alloc();
+  return {static_cast<Value*>(memory), &std::free};
+}
+
 // A border between two cells is closed only if the disc's centre fits nowhere on it. A footprint
 // that contains the disc can therefore reach only the cells that open borders lead to. Each border
 // is tested when it is first needed. Thread-safe.
@@ -42,9 +54,10 @@ class Passages {
   int row_at(double y) const { return int(std::clamp((y - corner_) / side_, 1., rows_ - 2.)); }
 
   int size() const { return columns_ * rows_; }
-  Point middle(int cell) const {
-    return {corner_ + (cell % columns_ + 0.5) * side_, corner_ + (cell / columns_ + 0.5) * side_};
+  Point middle(int column, int row) const {
+    return {corner_ + (column + 0.5) * side_, corner_ + (row + 0.5) * side_};
   }
+  Point middle(int cell) const { return middle(cell % columns_, cell / columns_); }
   int cell_at(double x, double y) const { return row_at(y) * columns_ + column_at(x); }
   // The bounds on the disc's centre. `least` applies to both x and y.
   double least() const { return -overhang_; }
@@ -116,8 +129,7 @@ class Passages {
   const Obstacles& obstacles_;
   double radius_, overhang_, side_, corner_;
   int columns_, rows_;
-  // Allocated by calloc, so that the unvisited parts of a large map take no memory.
-  std::unique_ptr<std::atomic<std::uint8_t>[], decltype(&std::free)> borders_;
+  ZeroedArray<std::atomic<std::uint8_t>> borders_;
 };
 
 }  // namespace carchase

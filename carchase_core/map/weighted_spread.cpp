@@ -18,25 +18,17 @@ WeightedSpread::WeightedSpread(const Passages& passages, const TravelRules& rule
       rules_(rules),
       cell_costs_(cell_costs),
       source_(source),
-      states_(static_cast<State*>(
-                  std::calloc(std::size_t(passages.columns()) * passages.rows(), sizeof(State))),
-              &std::free) {
-  if (!states_) throw std::bad_alloc();
+      states_(zeroed_array<State>(passages.size())) {
   reach(target.column, target.row, 0);
-}
-
-Point WeightedSpread::middle(int column, int row) const {
-  return {passages_.corner() + (column + 0.5) * passages_.side(),
-          passages_.corner() + (row + 0.5) * passages_.side()};
 }
 
 WeightedSpread::State& WeightedSpread::seen(int column, int row) {
   State& state = at(column, row);
   if (state.weight == 0) {
     const double extra_cost = cell_costs_ ? (*cell_costs_)[row * passages_.columns() + column] : 0;
-    state = {
-        std::numeric_limits<float>::infinity(),
-        static_cast<float>(rules_.weight_at(middle(column, row)) + extra_cost / CellCosts::kPlain)};
+    state = {std::numeric_limits<float>::infinity(),
+             static_cast<float>(rules_.weight_at(passages_.middle(column, row)) +
+                                extra_cost / CellCosts::kPlain)};
   }
   return state;
 }
@@ -62,7 +54,8 @@ void WeightedSpread::close(Cell cell) {
     const State& other = seen(column, row);
     const double cost = own.cost + (diagonal ? kDiagonal : 1) * (weight + other.weight) / 2;
     if (other.weight < 0 || other.cost <= cost) return;
-    const double against = rules_.wrong_way(middle(column, row), middle(cell.column, cell.row));
+    const double against =
+        rules_.wrong_way(passages_.middle(column, row), passages_.middle(cell.column, cell.row));
     reach(column, row, cost + kWrongWayWeight * against / passages_.side());
   });
 }

@@ -42,7 +42,6 @@ class WeightedSpread {
   };
 
   State& at(int column, int row) const { return states_[row * passages_.columns() + column]; }
-  Point middle(int column, int row) const;
   State& seen(int column, int row);
   void reach(int column, int row, double cost);
   void close(Cell cell);
@@ -51,7 +50,7 @@ class WeightedSpread {
   const TravelRules& rules_;
   const CellCosts* cell_costs_;
   Cell source_;
-  std::unique_ptr<State[], decltype(&std::free)> states_;
+  ZeroedArray<State> states_;
   std::priority_queue<Entry> open_;
   double frontier_ = 0;
 };

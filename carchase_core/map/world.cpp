@@ -25,16 +25,12 @@ World::World(Site site, const Deadline& deadline) : site_(std::move(site)) {
   if (rules_.emplace(*site_.overlays, map_->width(), map_->height()).empty()) rules_.reset();
 }
 
-KeepOutArea World::keep_out_at(const Box& box, double gap) const {
-  if (!keep_out_ || map_->hits(box, gap) || !keep_out_->hits(box, gap)) return {};
+std::string World::keep_out_at(const Box& box, double gap) const {
+  if (!keep_out_ || map_->hits(box, gap) || !keep_out_->hits(box, gap)) return "";
   const int zone = keep_out_->zone_at(box, gap);
-  return zone < 0 ? KeepOutArea{{}, true} : KeepOutArea{zone, false};
-}
-
-std::string World::name_of(const KeepOutArea& area) const {
-  if (!area.zone) return area.is_mask ? "the keep-out mask" : "";
-  const std::string& name = site_.overlays->zones[*area.zone].name;
-  return name.empty() ? "the keep-out zone zones[" + std::to_string(*area.zone) + "]" : name;
+  if (zone < 0) return "the keep-out mask";
+  const std::string& name = site_.overlays->zones[zone].name;
+  return name.empty() ? "the keep-out zone zones[" + std::to_string(zone) + "]" : name;
 }
 
 std::shared_ptr<const Passages> World::passages(double radius, double overhang) const {

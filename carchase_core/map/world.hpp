@@ -14,7 +14,6 @@
 #include "carchase_core/map/keep_out_obstacles.hpp"
 #include "carchase_core/map/passages.hpp"
 #include "carchase_core/map/site_rules.hpp"
-#include "carchase_core/status.hpp"
 
 namespace carchase {
 
@@ -40,11 +39,9 @@ class World {
   const SiteRules* rules() const { return rules_ ? &*rules_ : nullptr; }
   std::shared_ptr<const Passages> passages(double radius, double overhang) const;
 
-  // Returns the keep-out area that is closer to the box than `gap`. Returns no area if one of the
-  // map's own obstacles is that close too.
-  KeepOutArea keep_out_at(const Box& box, double gap) const;
-  // Returns the area's name for a message, or "" if `area` is neither a zone nor the mask.
-  std::string name_of(const KeepOutArea& area) const;
+  // Returns the name, for a message, of the keep-out zone or mask that is closer to the box than
+  // `gap`. Returns "" if there is none, or if one of the map's own obstacles is that close too.
+  std::string keep_out_at(const Box& box, double gap) const;
 
  private:
   Site site_;

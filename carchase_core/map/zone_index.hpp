@@ -1,7 +1,7 @@
 // A spatial index of the zones of one kind, such as all one-way zones.
 #pragma once
 
-#include "carchase_core/geometry/buckets.hpp"
+#include "carchase_core/map/bucket_index.hpp"
 #include "carchase_core/map/overlays.hpp"
 
 namespace carchase {
@@ -17,20 +17,21 @@ class ZoneIndex {
 
   // Indexes the zones for which `wanted` is true. `width` and `height` are the map's, in metres.
   template <class Wanted>
-  ZoneIndex(const std::vector<Zone>& zones, double width, double height, Wanted wanted)
-      : buckets_(Buckets::over(width, height, 0, zones.size() > kFewZones ? kMostAlongEdge : 1)),
-        listed_(buckets_.size()) {
+  ZoneIndex(const std::vector<Zone>& zones, double width, double height, Wanted wanted) {
     for (int number = 0; number < static_cast<int>(zones.size()); ++number) {
       const Zone& zone = zones[number];
       if (!wanted(zone)) continue;
       const double yaw = zone.direction.value_or(0);
       entries_.push_back(
           {Polygon(zone.corners), number, zone.max_speed, {std::cos(yaw), std::sin(yaw)}});
-      buckets_.any(range(entries_.back().polygon.bounds(), 0), [&](int bucket) {
-        listed_[bucket].push_back(static_cast<int>(entries_.size()) - 1);
-        return false;
-      });
     }
+    std::vector<int> all(entries_.size());
+    std::iota(all.begin(), all.end(), 0);
+    const int most = zones.size() > kFewZones ? kMostAlongEdge : 1;
+    listed_ = {Buckets::over(width, height, 0, most), all, [&](const Buckets& buckets, int index) {
+                 const Box& box = entries_[index].polygon.bounds();
+                 return buckets.around(box.x, box.y, box.half_span_x(), box.half_span_y());
+               }};
   }
 
   bool empty() const { return entries_.empty(); }
@@ -39,22 +40,17 @@ class ZoneIndex {
   // and returns true once `visit` does.
   template <class Visit>
   bool any_near(const Box& box, double gap, Visit visit) const {
-    return !empty() && buckets_.any(range(box, std::max(gap, 0.0)), [&](int bucket) {
-      return std::any_of(listed_[bucket].begin(), listed_[bucket].end(),
-                         [&](int index) { return visit(entries_[index]); });
-    });
+    gap = std::max(gap, 0.0);
+    return !empty() &&
+           listed_.any_near(box.x, box.y, box.half_span_x() + gap, box.half_span_y() + gap,
+                            [&](int index) { return visit(entries_[index]); });
   }
 
  private:
   static constexpr std::size_t kFewZones = 4;
   static constexpr int kMostAlongEdge = 24;
 
-  Buckets::Range range(const Box& box, double gap) const {
-    return buckets_.around(box.x, box.y, box.half_span_x() + gap, box.half_span_y() + gap);
-  }
-
-  Buckets buckets_;
-  std::vector<std::vector<int>> listed_;
+  BucketIndex<int> listed_;  // indices into entries_
   std::vector<Entry> entries_;
 };
 

@@ -48,9 +48,8 @@ bool is_usable(const Obstacles& map, const Footprint& footprint, const Pose& pos
   return is_on_map(map, pose, box, tolerance) && !map.hits(box, -allowed_depth(box, tolerance));
 }
 
-std::string name_obstacle(const World& world, const KeepOutArea& area) {
-  const std::string kept_out = world.name_of(area);
-  return kept_out.empty() ? "an obstacle or unknown space" : kept_out;
+std::string name_obstacle(const std::string& keep_out) {
+  return keep_out.empty() ? "an obstacle or unknown space" : keep_out;
 }
 
 // Returns the end of the message about a start that lies in an obstacle or off the map.
@@ -81,9 +80,8 @@ void refuse_blocked_poses(const Problem& problem, const World& world, const Sett
   const Box box = problem.footprint(faulty[0]).at(pose);
   std::string message = (at_start ? "at its start, " : "at its goal, ") + problem.names[faulty[0]];
   const bool on_map = is_on_map(map, pose, box, tolerance);
-  const KeepOutArea area =
-      on_map ? world.keep_out_at(box, -allowed_depth(box, tolerance)) : KeepOutArea{};
-  message += on_map ? " is in " + name_obstacle(world, area) : " reaches off the map";
+  const std::string area = on_map ? world.keep_out_at(box, -allowed_depth(box, tolerance)) : "";
+  message += on_map ? " is in " + name_obstacle(area) : " reaches off the map";
   message += at_start ? advice_on_blocked_start(problem.robots[faulty[0]], map)
                       : advice_on_goal(problem, faulty[0], world, settings);
   if (faulty.size() > 1) {
@@ -121,7 +119,7 @@ std::optional<PlanningError> straight_fault(const Robot& robot, const std::strin
     return PlanningError{
         at_start ? Status::kStartBlocked : Status::kGoalBlocked,
         subject + (gap > 0 ? " comes too near " : " runs into ") +
-            (on_map ? name_obstacle(world, world.keep_out_at(cover, gap)) : "the map's edge") +
+            (on_map ? name_obstacle(world.keep_out_at(cover, gap)) : "the map's edge") +
             "; there is room for " + decimal(room, 2) + " m of " + field,
         {index}};
   }
@@ -132,8 +130,9 @@ std::optional<PlanningError> straight_fault(const Robot& robot, const std::strin
       Status::kGoalUnreachable, subject + " leads against a one-way zone", {index}};
 }
 
-void refuse_blocked_straights(const Problem& problem, const World& world, const Settings& settings,
-                              bool at_start) {
+void refuse_blocked_ends(const Problem& problem, const World& world, const Settings& settings,
+                         bool at_start) {
+  refuse_blocked_poses(problem, world, settings, at_start);
   for (int robot = 0; robot < problem.planned(); ++robot) {
     if (const auto fault = straight_fault(problem.robots[robot], problem.names[robot], robot, world,
                                           settings, at_start))
@@ -144,13 +143,11 @@ void refuse_blocked_straights(const Problem& problem, const World& world, const 
 }  // namespace
 
 void refuse_blocked_starts(const Problem& problem, const World& world, const Settings& settings) {
-  refuse_blocked_poses(problem, world, settings, true);
-  refuse_blocked_straights(problem, world, settings, true);
+  refuse_blocked_ends(problem, world, settings, true);
 }
 
 void refuse_blocked_goals(const Problem& problem, const World& world, const Settings& settings) {
-  refuse_blocked_poses(problem, world, settings, false);
-  refuse_blocked_straights(problem, world, settings, false);
+  refuse_blocked_ends(problem, world, settings, false);
 }
 
 bool has_open_approach(const Robot& robot, const World& world, const Settings& settings) {

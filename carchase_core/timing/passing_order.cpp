@@ -9,17 +9,13 @@ bool is_move(const Reservation& reservation) {
   return reservation.sweep.arc.length != 0 || reservation.sweep.arc.turn != 0;
 }
 
-// Returns the index of the reservation's move. That is the reservation's own index, less the
-// robot's waits so far. So the search goes back from the reservation's index, in growing strides.
+// Returns the index of the reservation's move.
 int move_number(const std::vector<PathMove>& moves, const Reservation* reservation) {
-  auto last = moves.begin() + std::min(reservation - moves[0].reservation, long(moves.size()) - 1);
-  auto first = last;
-  for (long stride = 1; first->reservation > reservation; stride *= 2)
-    first -= std::min(stride, first - moves.begin());
   const auto before = [](const PathMove& move, const Reservation* wanted) {
     return move.reservation < wanted;
   };
-  return static_cast<int>(std::lower_bound(first, last, reservation, before) - moves.begin());
+  return static_cast<int>(std::lower_bound(moves.begin(), moves.end(), reservation, before) -
+                          moves.begin());
 }
 
 // True if the rules certainly make `second` wait for `first`. A robot that waits for `second` then
@@ -126,10 +122,11 @@ std::vector<MoveRule> derive_rules(const FleetMoves& moves, int planned,
 
 PassingOrder by_distance(const std::vector<MoveRule>& rules, const FleetMoves& moves) {
   PassingOrder order;
+  order.reserve(rules.size());
   for (const MoveRule& rule : rules) {
     const PathMove& leading = moves[rule.leader][rule.leader_move];
     const double passed = leading.driven + std::abs(leading.reservation->sweep.arc.length);
-    order.add(
+    order.push_back(
         {rule.leader, rule.follower, passed, moves[rule.follower][rule.follower_move].driven});
   }
   return order;

@@ -1,7 +1,5 @@
 #include "carchase_core/validation/contacts.hpp"
 
-#include <map>
-
 #include "carchase_core/geometry/close_pairs.hpp"
 #include "carchase_core/vehicle/ramp_delay.hpp"
 
@@ -97,9 +95,9 @@ std::optional<double> contact_with_map(const CheckedRobot& robot, const Obstacle
   }
 }
 
-std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, int planned,
-                                      const CheckSettings& settings, Workers& workers,
-                                      const Deadline& deadline) {
+Contacts contacts_between(const std::vector<CheckedRobot>& robots, int planned,
+                          const CheckSettings& settings, Workers& workers,
+                          const Deadline& deadline) {
   double horizon = 0, slice = kInfinity;
   for (const CheckedRobot& robot : robots) {
     const Vehicle& vehicle = robot.trajectory->vehicle;
@@ -110,7 +108,7 @@ std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, i
   const int slices = 1 + static_cast<int>(horizon / slice);
 
   std::mutex mutex;
-  std::map<std::pair<int, int>, double> earliest;
+  Contacts earliest;
   workers.run((slices - 1) / kSlicesPerTurn + 1, deadline, [&](int turn, int) {
     const int first = turn * kSlicesPerTurn;
     std::vector<Trajectory::State> before, after;
@@ -142,9 +140,7 @@ std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, i
       });
     }
   });
-  std::vector<Contact> contacts;
-  for (const auto& [pair, time] : earliest) contacts.push_back({pair.first, pair.second, time});
-  return contacts;
+  return earliest;
 }
 
 }  // namespace carchase

@@ -6,6 +6,7 @@
 // missed.
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "carchase_core/validation/checked_robot.hpp"
@@ -16,15 +17,13 @@ namespace carchase {
 std::optional<double> contact_with_map(const CheckedRobot& robot, const Obstacles& map,
                                        const CheckSettings& settings, const Deadline& deadline);
 
-struct Contact {
-  int first, second;
-  double time;
-};
+// For each pair of robots that has a contact, the time of one contact.
+using Contacts = std::map<std::pair<int, int>, double>;
 
-// Returns one contact for each pair of robots that has any, from time 0 on. The robots from index
-// `planned` on are reserved, and are not checked against each other.
-std::vector<Contact> contacts_between(const std::vector<CheckedRobot>& robots, int planned,
-                                      const CheckSettings& settings, Workers& workers,
-                                      const Deadline& deadline);
+// Returns the contacts from time 0 on. The robots from index `planned` on are reserved, and are not
+// checked against each other.
+Contacts contacts_between(const std::vector<CheckedRobot>& robots, int planned,
+                          const CheckSettings& settings, Workers& workers,
+                          const Deadline& deadline);
 
 }  // namespace carchase

@@ -55,7 +55,7 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
     std::vector<std::string>& faults = own_faults[robot];
     if (const auto time = contact_with_map(robots[robot], map, settings, deadline)) {
       const Box box = trajectory.vehicle.footprint.at(trajectory.at(*time).pose);
-      const std::string kept_out = world.name_of(world.keep_out_at(box, settings.clearance));
+      const std::string kept_out = world.keep_out_at(box, settings.clearance);
       faults.push_back((settings.clearance > 0 ? "is too near " : "is in ") +
                        (kept_out.empty() ? "an obstacle or the map's edge" : kept_out) +
                        at_time(*time));
@@ -73,12 +73,12 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
   }
 
   // 3. Check the robots against each other.
-  for (const Contact& contact :
+  for (const auto& [pair, time] :
        contacts_between(robots, problem.planned(), settings, workers, deadline)) {
-    verdict.faults.push_back(list_names(problem.names, {contact.first, contact.second}) +
+    verdict.faults.push_back(list_names(problem.names, {pair.first, pair.second}) +
                              (settings.clearance > 0 ? " are too near" : " overlap") +
-                             at_time(contact.time));
-    at_fault[contact.first] = at_fault[contact.second] = true;
+                             at_time(time));
+    at_fault[pair.first] = at_fault[pair.second] = true;
   }
 
   // 4. Check the passing order. That is possible only if the trajectories themselves have no

@@ -243,7 +243,9 @@ class OrderCheck {
           trajectory,
           cleared <= own.begin.driven
               ? own
-              : trajectory.between(trajectory.at_distance(cleared, own.begin, own.end), own.end),
+              : trajectory.between(
+                    trajectory.find(&SweptTrajectory::Mark::driven, cleared, own.begin, own.end),
+                    own.end),
           trajectories_[other.robot], other.section->stretch,
           PairGap(robots_[leader], robots_[other.robot], settings_), settings_.tolerance,
           deadline_);

@@ -13,12 +13,8 @@ constexpr double kSameDistance = 1e-6;
 }  // namespace
 
 OrderGraph::OrderGraph(const PassingOrder& order, const std::vector<bool>& obeys)
-    : obeys_(obeys), first_(obeys.size() + 1), ranks_(order.size()) {
-  rules_.reserve(order.size());
-  for (std::size_t i = 0; i < order.size(); ++i) {
-    rules_.push_back(order[i]);
-    ++first_[order.follower[i] + 1];
-  }
+    : obeys_(obeys), rules_(order), first_(obeys.size() + 1), ranks_(order.size()) {
+  for (const Rule& rule : rules_) ++first_[rule.follower + 1];
   std::partial_sum(first_.begin(), first_.end(), first_.begin());
   const auto earlier = [](const Rule& a, const Rule& b) {
     return std::tie(a.follower, a.follower_distance) < std::tie(b.follower, b.follower_distance);

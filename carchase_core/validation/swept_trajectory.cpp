@@ -48,67 +48,36 @@ struct SharedSpaceSearch {
 
 }  // namespace
 
-SweptTrajectory::SweptTrajectory(const Trajectory& trajectory)
-    : trajectory_(&trajectory), sums_(trajectory.samples.size()) {
-  for (std::size_t i = 1; i < sums_.size(); ++i) {
-    const auto& [arc, slip] = trajectory.samples[i - 1].onward;
-    const Sums& last = sums_[i - 1];
-    sums_[i] = {trajectory.samples[i].travel, last.driven + std::abs(arc.length),
-                last.turned + std::abs(arc.turn), last.slipped + slip};
+SweptTrajectory::SweptTrajectory(const Trajectory& trajectory) : trajectory_(&trajectory) {
+  marks_.reserve(trajectory.samples.size());
+  double driven = 0, turned = 0, slipped = 0;
+  for (const Trajectory::Sample& sample : trajectory.samples) {
+    marks_.push_back({sample.travel, driven, turned, slipped, sample.time, marks_.size()});
+    driven += std::abs(sample.onward.arc.length);
+    turned += std::abs(sample.onward.arc.turn);
+    slipped += sample.onward.slip;
   }
 }
 
-SweptTrajectory::Mark SweptTrajectory::mark(std::size_t sample, double share) const {
-  const std::size_t next = std::min(sample + 1, sums_.size() - 1);
-  const auto mix = [&](double from, double to) { return from + share * (to - from); };
-  const Sums &a = sums_[sample], &b = sums_[next];
-  Mark mark;
-  mark.travel = mix(a.travel, b.travel);
-  mark.driven = mix(a.driven, b.driven);
-  mark.turned = mix(a.turned, b.turned);
-  mark.slipped = mix(a.slipped, b.slipped);
-  mark.time = mix(trajectory_->samples[sample].time, trajectory_->samples[next].time);
-  mark.sample = sample;
-  return mark;
-}
-
-SweptTrajectory::Mark SweptTrajectory::at_time(double time) const {
-  const auto& samples = trajectory_->samples;
-  if (time <= samples.front().time) return front();
-  if (time >= samples.back().time) return back();
-  const auto to =
-      std::partition_point(samples.begin(), samples.end(),
-                           [&](const Trajectory::Sample& each) { return each.time <= time; });
-  return mark(to - samples.begin() - 1, (time - to[-1].time) / (to->time - to[-1].time));
-}
-
-SweptTrajectory::Mark SweptTrajectory::find(double Sums::* sum, double value, const Mark& from,
+SweptTrajectory::Mark SweptTrajectory::find(double Mark::* sum, double value, const Mark& from,
                                             const Mark& to) const {
   const auto next =
-      std::partition_point(sums_.begin() + from.sample + 1, sums_.begin() + to.sample + 1,
-                           [&](const Sums& each) { return each.*sum <= value; });
-  if (next == sums_.end()) return back();
-  const double low = next[-1].*sum, high = (*next).*sum;
+      std::partition_point(marks_.begin() + from.sample + 1, marks_.begin() + to.sample + 1,
+                           [&](const Mark& each) { return each.*sum <= value; });
+  if (next == marks_.end()) return back();
+  Mark found = next[-1];
+  const double low = found.*sum, high = (*next).*sum;
   const double share = high > low ? std::clamp((value - low) / (high - low), 0.0, 1.0) : 0;
-  const Mark found = mark(next - sums_.begin() - 1, share);
+  for (const auto each : {&Mark::travel, &Mark::driven, &Mark::turned, &Mark::slipped, &Mark::time})
+    found.*each += share * ((*next).*each - found.*each);
   return found.time < from.time ? from : found.time > to.time ? to : found;
 }
 
-SweptTrajectory::Mark SweptTrajectory::at_distance(double driven, const Mark& from,
-                                                   const Mark& to) const {
-  return find(&Sums::driven, driven, from, to);
-}
-
-SweptTrajectory::Mark SweptTrajectory::at_travel(double travel, const Mark& from,
-                                                 const Mark& to) const {
-  return find(&Sums::travel, travel, from, to);
-}
-
 SweptTrajectory::Stretch SweptTrajectory::between(const Mark& begin, const Mark& end) const {
-  const Mark middle = at_travel((begin.travel + end.travel) / 2, begin, end);
+  const Mark middle = find(&Mark::travel, (begin.travel + end.travel) / 2, begin, end);
   const Trajectory::Sample& from = trajectory_->samples[middle.sample];
   const double step =
-      middle.sample + 1 < sums_.size() ? sums_[middle.sample + 1].travel - from.travel : 0;
+      middle.sample + 1 < marks_.size() ? marks_[middle.sample + 1].travel - from.travel : 0;
   const double share = step > 0 ? (middle.travel - from.travel) / step : 0;
   const Footprint& outline = trajectory_->vehicle.footprint;
   const Box footprint = outline.at(advance(from.pose, from.onward.arc.part(share)));

@@ -11,10 +11,10 @@ namespace carchase {
 
 class SweptTrajectory {
  public:
-  // A place on the trajectory. The values are sums from its beginning, and never fall.
+  // A point along the trajectory. The values are sums from its beginning, and never fall.
   struct Mark {
     double travel, driven, turned, slipped, time;
-    std::size_t sample;  // the last sample at or before this place
+    std::size_t sample;  // the last sample at or before this point
   };
   struct Stretch {
     Mark begin, middle, end;
@@ -26,26 +26,16 @@ class SweptTrajectory {
   SweptTrajectory() = default;
   explicit SweptTrajectory(const Trajectory& trajectory);
 
-  Mark front() const { return mark(0, 0); }
-  Mark back() const { return mark(sums_.size() - 1, 0); }
-  Mark at_time(double time) const;
-  // These two search only between the marks `from` and `to`. If several places have the value, as
-  // during a wait, they return the last.
-  Mark at_distance(double driven, const Mark& from, const Mark& to) const;
-  Mark at_travel(double travel, const Mark& from, const Mark& to) const;
-
+  const Mark& front() const { return marks_.front(); }
+  const Mark& back() const { return marks_.back(); }
+  // Returns the mark between `from` and `to` at which the sum has that value. If several marks have
+  // the value, as during a wait, it returns the last.
+  Mark find(double Mark::* sum, double value, const Mark& from, const Mark& to) const;
   Stretch between(const Mark& begin, const Mark& end) const;
 
  private:
-  struct Sums {
-    double travel, driven, turned, slipped;
-  };
-
-  Mark mark(std::size_t sample, double share) const;
-  Mark find(double Sums::* sum, double value, const Mark& from, const Mark& to) const;
-
   const Trajectory* trajectory_ = nullptr;
-  std::vector<Sums> sums_;  // up to each sample
+  std::vector<Mark> marks_;  // at each sample
 };
 
 // A place on each of two trajectories, at which the footprints are too near each other.

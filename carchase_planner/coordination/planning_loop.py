@@ -17,7 +17,6 @@ from typing import NamedTuple
 from .. import _core
 from ..core_input import core_vehicle
 from ..model import Options, Status, Vehicle
-from ..model.limits import MAX_SAMPLES
 from .assignment import Assignment
 from .background import BackgroundThread, describe_bug
 from .fleet import Fleet
@@ -60,7 +59,7 @@ class PlanningLoop:
     ) -> None:
         self._fleet, self._clearance = fleet, options.clearance
         self._thread = BackgroundThread("schedule", wake)
-        self._schedule = _core.LiveSchedule(vars(options), MAX_SAMPLES)
+        self._schedule = _core.LiveSchedule(vars(options))
         ScheduleUpdate(fleet, fleet.sites.scheduled, 0.0).run(self._schedule)
         self._schedule.learn_lanes(core_vehicle(vehicle), _LANE_SECONDS)
         self._running: _Running | None = None

@@ -59,18 +59,16 @@ class Site:
         return site.with_closed_areas(self.closed_areas)
 
     @property
-    def _zone_names(self) -> list[str]:
-        own = (f"the keep-out zone zones[{n}]" for n in range(len(self.reopened.scenario.zones)))
-        return [*own, *(f"closed area {number}" for number in self.closed_areas)]
+    def _closed_names(self) -> list[str]:
+        return [f"closed area {number}" for number in self.closed_areas]
 
     @property
     def prepared(self) -> _core.LiveSite:
         """The site in the core's form. The first use takes a while on a large map."""
         # Not a cached_property: before Python 3.12 that has one lock for all sites.
         if self._prepared is None:
-            self._prepared = _core.LiveSite(
-                core_site(self.scenario, self._options, self._zone_names)
-            )
+            names = [""] * len(self.reopened.scenario.zones) + self._closed_names
+            self._prepared = _core.LiveSite(core_site(self.scenario, self._options, names))
         return self._prepared
 
     def with_only_zones_not_in(self, other: Site) -> Site:
@@ -93,10 +91,9 @@ class Site:
         """Why the robot has no room there, as far as that is plain without a search."""
         if not (error := self._error_at(station, name, vehicle)):
             return ""
-        zone = error.keep_out_zone
-        if zone is not None and zone >= len(self.reopened.scenario.zones):
+        if error.keep_out in self._closed_names:
             # The core advises a goal tolerance, which is no remedy for an area closed for a while.
-            return f"the stop is in {self._zone_names[zone]}"
+            return f"the stop is in {error.keep_out}"
         return error.message
 
     def _error_at(
@@ -125,7 +122,4 @@ class Site:
         )
         if not (error := self._error_at(Station(pose), "", inner)):
             return ""
-        if error.keep_out_zone is not None:
-            return f"it stands in {self._zone_names[error.keep_out_zone]}"
-        what = "the keep-out mask" if error.in_keep_out_mask else "an obstacle, or off the map"
-        return f"it stands in {what}"
+        return f"it stands in {error.keep_out or 'an obstacle, or off the map'}"
