@@ -20,6 +20,7 @@ from .misfits import misfits
 from .server import PageServer
 from .site_view import SiteView
 from .unsaved_copy import UnsavedCopy
+from .wording import plain
 
 LARGEST_REQUEST = 1 << 23
 """Bytes. That is enough for a scenario with the most robots that are allowed."""
@@ -55,7 +56,7 @@ def _outcome(plan: Plan) -> dict[str, Any]:
     return {
         "status": plan.status.name,
         "title": _STATUS_TITLES[plan.status],
-        "message": plan.message,
+        "message": plain(plan.message),
         "at_fault": plan.robots_at_fault,
         "runtime": plan.statistics.runtime,
         "replay": _replay(plan.trajectories) if plan.solved else None,

@@ -17,6 +17,7 @@ from ..coordination.jobs import name_of_place
 from ..model import Pose, Scenario, Vehicle
 from ..model.scenario import as_station
 from ..robots.path import Path
+from .wording import plain
 
 # The most waiting jobs that the page lists, and the real seconds between updates of that list.
 _MOST_WAITING_JOBS, _WAITING_PERIOD = 2000, 0.5
@@ -58,7 +59,7 @@ def _job(job: Job, now: float) -> dict[str, Any]:
         "state": job.state.value,
         "stop": name_of_place(job.stops[index].place),
         "stops": [index + 1, len(job.stops)],
-        "detail": job.detail,
+        "detail": plain(job.detail),
         "due": round(max(arrival - now, 0)) if arrival < math.inf else None,
     }
 
@@ -99,7 +100,7 @@ class FleetView:
                 [
                     view.pose and _rounded(view.pose),
                     view.state.value,
-                    view.detail or warnings.get(name, ""),
+                    plain(view.detail or warnings.get(name, "")),
                     view.waiting_for,
                     view.job.id if view.job else 0,
                     round(routes[name][1], 2) if name in routes else 0,
@@ -133,7 +134,7 @@ class FleetView:
         pages: dict[str, Any] = {f"failed/{page}": None for page in forgotten}
         start, self._failed = max(self._failed // size * size, first), count
         for number, each in enumerate(itertools.islice(kept, start - first, None), start):
-            row = each._asdict() | {"number": number}
+            row = each._asdict() | {"number": number, "cause": plain(each.cause)}
             pages.setdefault(f"failed/{number // size}", []).append(row)
         return pages
 

@@ -24,6 +24,7 @@ from aiohttp import WSMsgType, web
 from ..formats.text.field import Field, Source
 from ..model import InputError
 from .access import Access
+from .wording import plain
 
 MAX_BROWSERS = 16
 MAX_REQUESTS_A_SECOND = 20
@@ -110,7 +111,7 @@ class PageServer:
                 request = Field(fields, Source(Path("the request"), None))
                 reply = {"result": actions[request["action"].choice(list(actions))](request)}
             except InputError as error:
-                reply = {"error": str(error)}
+                reply = {"error": plain(str(error))}
             finally:
                 self._loop.call_soon_threadsafe(self._answer, answer, reply)
 

@@ -15,17 +15,13 @@ def read(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize(
-    "text", ["a", "é", "a: Тягач", "叉车 🚚", "a: \ufffd", "<?xml encoding='koi8-r'?>é"]
+    "text", ["", "a", "é", "a: Тягач", "叉车 🚚", "a: \ufffd", "<?xml encoding='koi8-r'?>é"]
 )
 def test_short_unicode_files_are_read_exactly_and_quietly(read, caplog, encoding, text):
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
         assert read(text.encode(encoding)) == text
     assert not caplog.records
-
-
-def test_an_empty_file_is_read_quietly(read, caplog):
-    assert (read(b""), caplog.records) == ("", [])
 
 
 @pytest.mark.parametrize("text", ["é", "a: 5 €", "a: ÄÖÜß", "a: “Œuvre”"])
@@ -44,12 +40,7 @@ def test_the_warning_shows_what_another_or_a_mixed_encoding_became(read, content
 
 
 @pytest.mark.parametrize(
-    "content",
-    [
-        "a: tug".encode("utf-16")[:-1],
-        "a: tug".encode("utf-16-le"),
-        "a: フォークリフト".encode("shift_jis"),
-    ],
+    "content", ["a: tug".encode("utf-16")[:-1], "a: フォークリフト".encode("shift_jis")]
 )
 def test_what_fits_no_accepted_encoding_is_refused(read, content):
     with pytest.raises(InputError, match=r"save it as UTF-8|Save the file as UTF-8"):

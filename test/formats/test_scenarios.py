@@ -34,7 +34,9 @@ def load(tmp_path):
     return lambda content, name="s.yaml": load_scenario(written(tmp_path / name, content))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be"]
+)
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(load, encoding, line_end):
     assert load(SCENARIO.replace("\n", line_end).encode(encoding)) == YARD

@@ -190,8 +190,8 @@ def test_every_failed_job_is_counted_and_found_with_its_cause(page, examples):
     rows = page.locator("#failed p")
     assert rows.count() == failed
     assert all("closed area 1" in each for each in rows.all_inner_texts())
-    assert re.search(r"rack_[123]\)?: the stop is in closed area 1$", rows.first.inner_text())
-    assert not re.search(r"zones\[|[A-Z]_[A-Z]|\w=", text_of(page, "#failed"))
+    assert re.search(r"rack_[123]: the stop is in closed area 1$", rows.first.inner_text())
+    assert not re.search(r"zones\[|stop \d|[A-Z]_[A-Z]|\w=", text_of(page, "#failed"))
     page.get_by_label("Find a failed job").press_sequentially("rack_3")
     assert 0 < rows.count() < failed
     assert all("rack_3" in each for each in rows.all_inner_texts())

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import codecs
+import json
 import re
 import warnings
 from pathlib import Path
 
 from ...model import InputError
 
+_EMPTY_FILES = (b"", codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _IMAGE_SIGNATURE = re.compile(rb"\x89PNG|P[1-6]\s|BM.{4}\0\0\0\0|\xff\xd8\xff|GIF8", re.DOTALL)
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _NON_ASCII = re.compile(r"\w{0,20}[^\x00-\x7f]\S{0,20}")
@@ -39,11 +42,12 @@ def read_text(path: Path, limit: int) -> str:
     # Imported late: it is slow to import, and many programs read no file.
     from bs4 import UnicodeDammit
 
-    if not (data := _read_bytes(path, limit)):
+    if (data := _read_bytes(path, limit)) in _EMPTY_FILES:
         return ""
     if _IMAGE_SIGNATURE.match(data):
         raise InputError(f"{path}: this is an image, where a YAML or JSON file is needed")
-    decoded = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252"])
+    # The first is UTF-8, 16 or 32, which JSON and YAML allow without a byte-order mark.
+    decoded = UnicodeDammit(data, user_encodings=[json.detect_encoding(data), "windows-1252"])
     text = (decoded.unicode_markup or "").rstrip("\x1a")
     if "\r" in text:
         text = re.sub(r"\r\r?\n|\r", "\n", text)
