@@ -14,17 +14,14 @@ constexpr double kUsualRadius = 0.95;
 constexpr double kEarlierShare = 0.7;
 // The cache is cleared when it holds more runs than this.
 constexpr std::size_t kMostNeighbours = 1 << 17;
-// Up to this many runs are sorted by counting how many begin before each. That has no branches, and
-// so is faster than std::sort.
-constexpr std::size_t kMostRanked = 96;
 
 }  // namespace
 
 void Neighbourhoods::begin_search(const Surroundings& surroundings, int robot) {
   surroundings_ = surroundings;
   robot_ = robot;
-  empty_ = !surroundings.soft || surroundings.soft->empty();
-  for (const ReservationTable* table : surroundings.hard()) empty_ &= !table || table->empty();
+  empty_ = true;
+  for (const ReservationTable* table : surroundings.all()) empty_ &= !table || table->empty();
   neighbours_.clear();
   ++generation_;
 }
@@ -59,33 +56,13 @@ void Neighbourhoods::fill(Slot& slot) {
   const std::size_t hard = found_.size();
   collect(surroundings_.soft);
 
-  const std::size_t count = found_.size();
   slot.generation = generation_;
   slot.any_hard = hard > 0;
   slot.first = static_cast<unsigned>(neighbours_.size());
-  slot.last = slot.first + static_cast<unsigned>(count);
-  neighbours_.resize(slot.last, {{0, 0, nullptr}, false});
-  Neighbour* sorted = neighbours_.data() + slot.first;
-  if (count > kMostRanked) {
-    for (std::size_t i = 0; i < count; ++i) sorted[i] = {found_[i], i < hard};
-    std::sort(sorted, sorted + count,
-              [](const auto& a, const auto& b) { return a.begin < b.begin; });
-    return;
-  }
-  const std::size_t padded = (count + 3) & ~std::size_t{3};
-  begins_.assign(padded, std::numeric_limits<float>::infinity());
-  for (std::size_t i = 0; i < count; ++i) begins_[i] = found_[i].begin;
-  for (std::size_t i = 0; i < count; ++i) {
-    ReservationRun::Ints earlier{};
-    for (std::size_t j = 0; j < padded; j += 4) {
-      ReservationRun::Floats four;
-      __builtin_memcpy(&four, &begins_[j], sizeof four);
-      earlier -= four < begins_[i];
-    }
-    Neighbour* place = sorted + earlier[0] + earlier[1] + earlier[2] + earlier[3];
-    while (place->run) ++place;
-    *place = {found_[i], i < hard};
-  }
+  for (std::size_t i = 0; i < found_.size(); ++i) neighbours_.push_back({found_[i], i < hard});
+  slot.last = static_cast<unsigned>(neighbours_.size());
+  std::sort(neighbours_.begin() + slot.first, neighbours_.end(),
+            [](const Neighbour& a, const Neighbour& b) { return a.begin < b.begin; });
 }
 
 }  // namespace carchase

@@ -39,7 +39,6 @@ class Neighbourhoods {
   void begin_search(const Surroundings& surroundings, int robot);
   const Surroundings& surroundings() const { return surroundings_; }
   int robot() const { return robot_; }
-  bool empty() const { return empty_; }
 
   // Returns all runs that may touch the box after the time `after`, and perhaps some others. `size`
   // is the size of the robot's footprint.
@@ -63,7 +62,6 @@ class Neighbourhoods {
   std::vector<Slot> slots_;
   std::vector<Neighbour> neighbours_;
   std::vector<NearbyRun> found_;
-  std::vector<float> begins_;
 };
 
 }  // namespace carchase

@@ -16,7 +16,7 @@ struct Disc {
 
 // Returns a bit for each run whose bounds touch the disc. The loop has no branches, so that the
 // compiler vectorises it.
-[[gnu::always_inline]] inline unsigned touching_lanes(const Block& block, const Disc& disc) {
+unsigned touching_lanes(const Block& block, const Disc& disc) {
   static constexpr unsigned kBits[kLanes] = {1, 2, 4, 8, 16, 32, 64, 128};
   unsigned lanes = 0;
 #pragma GCC unroll 1
@@ -33,59 +33,6 @@ struct Disc {
   }
   return lanes & ((1u << block.size) - 1);
 }
-
-// The parts of a table that a lookup reads.
-struct Index {
-  const Buckets& buckets;
-  const ReservationTable::Bucket* contents;
-  const Block* blocks;
-  const ReservationRun* runs;
-};
-
-[[gnu::always_inline]] inline void scan(const Index index, const Buckets::Range range,
-                                        const Disc disc, std::vector<NearbyRun>& found) {
-  for (int row = range.first_row; row <= range.last_row; ++row) {
-    for (int column = range.first_column; column <= range.last_column; ++column) {
-      const ReservationTable::Bucket& bucket = index.contents[row * index.buckets.columns + column];
-      const bool near = (bucket.end > disc.begin) & (bucket.begin < disc.end) &
-                        (bucket.right > disc.x - disc.radius) &
-                        (bucket.left < disc.x + disc.radius) & (bucket.top > disc.y - disc.radius) &
-                        (bucket.bottom < disc.y + disc.radius);
-      for (int next = near ? bucket.first_block : -1; next >= 0; next = index.blocks[next].next) {
-        const Block& block = index.blocks[next];
-        for (unsigned lanes = touching_lanes(block, disc); lanes != 0; lanes &= lanes - 1) {
-          const int lane = __builtin_ctz(lanes);
-          found.push_back({block.begin[lane], block.end[lane], index.runs + block.run[lane]});
-        }
-      }
-    }
-  }
-}
-
-using Scan = void (*)(const Index&, const Buckets::Range&, const Disc&, std::vector<NearbyRun>&);
-
-void scan_anywhere(const Index& index, const Buckets::Range& range, const Disc& disc,
-                   std::vector<NearbyRun>& found) {
-  scan(index, range, disc, found);
-}
-
-#ifdef __x86_64__
-[[gnu::target("avx2")]] void scan_avx2(const Index& index, const Buckets::Range& range,
-                                       const Disc& disc, std::vector<NearbyRun>& found) {
-  scan(index, range, disc, found);
-}
-#endif
-
-// Both versions of the scan do the same arithmetic, so plans do not depend on the processor.
-Scan fastest_scan() {
-#ifdef __x86_64__
-  __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx2")) return scan_avx2;
-#endif
-  return scan_anywhere;
-}
-
-const Scan kScan = fastest_scan();
 
 void copy_lane(const Block& from, int i, Block& to, int j) {
   for (const auto field : {&Block::x, &Block::y, &Block::begin, &Block::end, &Block::cos,
@@ -203,9 +150,21 @@ void ReservationTable::collect(const Box& box, double begin, double end, int rob
 void ReservationTable::collect_runs(double x, double y, double radius, double begin, double end,
                                     int robot, std::vector<NearbyRun>& found) const {
   if (empty()) return;
-  kScan({buckets_, contents_.data(), blocks_.data(), runs_.data()},
-        buckets_.around(x, y, radius + widest_, radius + widest_),
-        {float(x), float(y), float(radius), round_down(begin), round_up(end), robot}, found);
+  const Disc disc{float(x), float(y), float(radius), round_down(begin), round_up(end), robot};
+  buckets_.any(buckets_.around(x, y, radius + widest_, radius + widest_), [&](int index) {
+    const Bucket& bucket = contents_[index];
+    const bool near = (bucket.end > disc.begin) & (bucket.begin < disc.end) &
+                      (bucket.right > disc.x - disc.radius) & (bucket.left < disc.x + disc.radius) &
+                      (bucket.top > disc.y - disc.radius) & (bucket.bottom < disc.y + disc.radius);
+    for (int next = near ? bucket.first_block : -1; next >= 0; next = blocks_[next].next) {
+      const Block& block = blocks_[next];
+      for (unsigned lanes = touching_lanes(block, disc); lanes != 0; lanes &= lanes - 1) {
+        const int lane = __builtin_ctz(lanes);
+        found.push_back({block.begin[lane], block.end[lane], &runs_[block.run[lane]]});
+      }
+    }
+    return false;
+  });
 }
 
 }  // namespace carchase
