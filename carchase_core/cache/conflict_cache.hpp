@@ -1,7 +1,9 @@
 // The bounded cache of CAHC (To, Nguyen and Pham, arXiv:2512.12243). It maps a key and a conflict
-// fingerprint to a value. `Key` needs `operator==` and a hash. Not thread-safe.
+// fingerprint to a value. `Key` is a number or an array of numbers, unless `Hash` is given. Not
+// thread-safe.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <utility>
 
@@ -10,16 +12,23 @@
 
 namespace carchase {
 
-template <class Key, class KeyHash = std::hash<Key>>
 struct EntryHash {
-  std::uint64_t operator()(const Key& key, const Fingerprint& fingerprint) const {
-    return mix_hash(fingerprint.hash(), KeyHash{}(key));
+  template <class Number, std::size_t kSize>
+  std::uint64_t operator()(const std::array<Number, kSize>& key,
+                           const Fingerprint& fingerprint) const {
+    std::uint64_t hash = fingerprint.hash();
+    for (const Number part : key) hash = mix_hash(hash, std::hash<Number>{}(part));
+    return hash;
+  }
+
+  std::uint64_t operator()(std::uint64_t key, const Fingerprint& fingerprint) const {
+    return mix_hash(fingerprint.hash(), key);
   }
 };
 
 // A full cache evicts by the clock (second chance) algorithm: a hand cycles over the entries, and
 // evicts the first one that has had no hit since the hand last passed it.
-template <class Key, class Value, class Hash = EntryHash<Key>>
+template <class Key, class Value, class Hash = EntryHash>
 class ConflictCache {
  public:
   explicit ConflictCache(std::size_t capacity) : capacity_(std::max<std::size_t>(capacity, 1)) {}

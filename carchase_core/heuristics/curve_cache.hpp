@@ -4,7 +4,6 @@
 // A hit returns exactly the value that would have been computed. Each thread needs its own cache.
 #pragma once
 
-#include <cstring>
 #include <vector>
 
 #include "carchase_core/cache/conflict_cache.hpp"
@@ -14,15 +13,9 @@ namespace carchase {
 
 class CurveCache {
  public:
-  // `target` distinguishes the goals and vehicles that share the cache.
-  struct State {
-    int target;
-    double x, y, yaw;
-
-    bool operator==(const State& other) const {
-      return target == other.target && x == other.x && y == other.y && yaw == other.yaw;
-    }
-  };
+  // The robot's index, which distinguishes the goals and vehicles that share the cache, and then
+  // the pose's x, y and yaw.
+  using State = std::array<double, 4>;
 
   explicit CurveCache(std::size_t capacity) : cache_(capacity) {}
 
@@ -40,18 +33,7 @@ class CurveCache {
   CacheCounters counters() const { return cache_.counters(); }
 
  private:
-  struct StateHash {
-    std::uint64_t operator()(const State& state) const {
-      std::uint64_t hash = state.target, bits;
-      for (const double value : {state.x, state.y, state.yaw}) {
-        std::memcpy(&bits, &value, sizeof bits);
-        hash = mix_hash(hash, bits ^ bits >> 32);
-      }
-      return hash;
-    }
-  };
-
-  ConflictCache<State, double, EntryHash<State, StateHash>> cache_;
+  ConflictCache<State, double> cache_;
   Fingerprint fingerprint_;
 };
 

@@ -80,7 +80,7 @@ double HybridHeuristic::exact(const Pose& pose, double time) const {
   if (!caching_.cache) return compute();
   static const std::vector<ConstraintSpot> kNone;
   return caching_.cache->cost(
-      {caching_.target, pose.x, pose.y, pose.yaw},
+      {double(caching_.target), pose.x, pose.y, pose.yaw},
       caching_.constraints ? *caching_.constraints : kNone,
       [&](const ConstraintSpot& spot) { return filter_.matters(spot, pose, time, goal_); },
       compute);

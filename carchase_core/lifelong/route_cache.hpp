@@ -29,14 +29,6 @@ class RouteCache {
   // A route takes a few kilobytes.
   static constexpr std::size_t kMostRoutes = 4000;
 
-  struct Hash {
-    std::uint64_t operator()(const Key& key, const Fingerprint&) const {
-      std::uint64_t hash = 0;
-      for (const long part : key) hash = mix_hash(hash, static_cast<std::uint64_t>(part));
-      return hash;
-    }
-  };
-
   // The key rounds to a tenth of a micrometre, because a leg ends at its stop only to within
   // rounding errors.
   static Key key_of(const Robot& robot) {
@@ -52,7 +44,7 @@ class RouteCache {
     return key;
   }
 
-  ConflictCache<Key, Path, Hash> cache_;
+  ConflictCache<Key, Path> cache_;
 };
 
 }  // namespace carchase

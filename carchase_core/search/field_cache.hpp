@@ -69,13 +69,7 @@ class GoalFields {
  private:
   static constexpr std::size_t kMostFields = 160;
 
-  struct Hash {
-    std::uint64_t operator()(const Key& key, const Fingerprint&) const {
-      return mix_hash(std::hash<double>{}(key[0]), std::hash<double>{}(key[1]));
-    }
-  };
-
-  ConflictCache<Key, FieldPtr, Hash> cache_;
+  ConflictCache<Key, FieldPtr> cache_;
 };
 
 }  // namespace carchase

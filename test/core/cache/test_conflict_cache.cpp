@@ -73,7 +73,7 @@ void eviction_spares_what_is_used() {
 int main() {
   fingerprints_are_sets_of_any_size();
   for (const std::size_t capacity : {1, 2, 7, 1000}) {
-    agrees_with_a_map<EntryHash<int>>(capacity);
+    agrees_with_a_map<EntryHash>(capacity);
     agrees_with_a_map<EverythingCollides>(capacity);
   }
   eviction_spares_what_is_used();
