@@ -47,25 +47,20 @@ class Sidestepping {
     return std::abs(editor_.pose(step).yaw - editor_.pose(first).yaw) > kTuning.most_turn_in_shift;
   }
 
-  // Tries to shift all of the steps, and then only those whose burden is nearly the worst. Returns
-  // true if the path has changed.
+  // Shifts the steps in the direction that suits the step with the worst burden. Returns true if
+  // the path has changed.
   bool relieve(int first, int last) {
     const auto per_metre = [&](int step) { return burden(step) / metres(step); };
     int worst = first;
     for (int step = first; step < last; ++step) {
       if (per_metre(step) > per_metre(worst) * (1 + 1e-6)) worst = step;
     }
-    int begin = worst, end = worst + 1;
-    const double bad = kTuning.nearly_worst * per_metre(worst);
-    while (begin > first && per_metre(begin - 1) > bad) --begin;
-    while (end < last && per_metre(end) > bad) ++end;
     const double best = best_shift(worst);
     if (best == 0) return false;
     const Pose frame = advance(editor_.pose(worst), editor_.primitive(worst).part(0.5));
     for (const double aside : {best, best / 2}) {
       const Point by{-aside * frame.sin, aside * frame.cos};
-      if (shift(first, last, by) || (end - begin < last - first && shift(begin, end, by)))
-        return true;
+      if (shift(first, last, by)) return true;
     }
     return false;
   }

@@ -170,9 +170,6 @@ struct EditingTuning {
   double shift_growth = 1.35;
   // In radians: the most by which the headings of steps that are shifted together may differ.
   double most_turn_in_shift = 1.2;
-  // If a whole stretch cannot be shifted, only the steps with more than this share of the worst
-  // burden per metre are.
-  double nearly_worst = 0.7;
   // The curves into and out of a shift by d metres get `lead` * sqrt(d * r) metres each, where r is
   // the turning radius. Two arcs at full lock would need a factor of 2.
   double lead = 2.4;
