@@ -7,8 +7,6 @@
 namespace carchase {
 
 struct SmoothingTuning {
-  // The most passes over the fleet. One robot's shortcut may make room for another's.
-  int rounds = 2;
   // In steps: a path is smoothed if it costs `least_excess` more than the robot's unhindered path,
   // plus `excess_per_step` for each of its steps.
   double least_excess = 4, excess_per_step = 0.03;
