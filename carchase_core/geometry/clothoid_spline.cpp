@@ -94,13 +94,12 @@ struct Variable {
 
 class Fit {
  public:
-  Fit(ClothoidSpline& spline, const Pose& goal, double sharpest, const std::vector<Guide>& guides)
+  Fit(ClothoidSpline& spline, const Pose& goal, double sharpest, const Guides& guides)
       : spline_(spline),
         goal_(goal),
         radius_(1 / sharpest),
         guides_(guides),
-        poses_(spline.knots.size()),
-        guided_poses_(guides.size()) {
+        poses_(spline.knots.size()) {
     for (Knot& knot : spline.knots) {
       const double least = kLeastLengthShare * knot.length;
       curvatures_.push_back(
@@ -112,7 +111,7 @@ class Fit {
 
   bool run() {
     for (int step = 0; step < kMostSteps; ++step) {
-      linearise(step < kGuidedSteps);
+      linearise();
       const Pose& end = poses_.back();
       const double gap = distance(end, goal_) / radius_ + std::abs(end.yaw - goal_.yaw);
       if (gap < kClosed && step >= kGuidedSteps) return true;
@@ -125,7 +124,7 @@ class Fit {
  private:
   // Computes the effect of each variable. Extra curvature at a point rotates the rest of the chain
   // about that point, and Simpson's rule integrates this along each clothoid.
-  void linearise(bool guided) {
+  void linearise() {
     poses_[0] = spline_.start;
     curvatures_[0].effect = {};
     for (std::size_t k = 0; k + 1 < poses_.size(); ++k) {
@@ -144,11 +143,6 @@ class Fit {
                                              clothoid.curvature_at(1) / 6};
       add(stretch, turned(clothoid.curvature_at(0) / 6, from, to), 1);
       add(stretch, turned(clothoid.curvature_at(0.5) * 2 / 3, middle, to), 1);
-    }
-    for (std::size_t i = 0; guided && i < guides_.size(); ++i) {
-      const auto& [knot, share] = std::pair(guides_[i].knot, guides_[i].share);
-      guided_poses_[i] =
-          share == 0 ? poses_[knot] : advance(poses_[knot], spline_.after(knot).part(0, share));
     }
   }
 
@@ -169,28 +163,22 @@ class Fit {
     cost.add_square({1, 0, 0}, end.x - goal_.x, kGoalWeight);
     cost.add_square({0, 1, 0}, end.y - goal_.y, kGoalWeight);
     cost.add_square({0, 0, 1}, end.yaw - goal_.yaw, kGoalWeight * radius_ * radius_);
-    int guide = static_cast<int>(guides_.size()) - 1;
     for (int k = static_cast<int>(poses_.size()) - 1; k >= 0; --k) {
       if (k + 1 < static_cast<int>(poses_.size())) {
         if (is_free(lengths_[k])) lengths_[k].minimise(cost, guided);
         cost.move_back(poses_[k + 1], poses_[k]);
       }
-      for (; guide >= 0 && guides_[guide].knot == k && guides_[guide].share > 0; --guide)
-        add_guide(cost, guide, guided);
       if (is_free(curvatures_[k])) curvatures_[k].minimise(cost, guided);
-      for (; guide >= 0 && guides_[guide].knot == k; --guide) add_guide(cost, guide, guided);
+      add_guide(cost, k, guided);
     }
   }
 
-  void add_guide(CostToGo& cost, int index, bool guided) const {
-    const Guide& guide = guides_[index];
-    const Pose &wanted = guide.pose, &got = guided_poses_[index];
-    const Pose miss = guided ? relative(wanted, got) : Pose{};
-    const Shift lever = turned(1, poses_[guide.knot], got);
-    const auto row = [&](double x, double y) { return Shift{x, y, x * lever[0] + y * lever[1]}; };
-    cost.add_square(row(wanted.cos, wanted.sin), miss.x, guide.along * guide.along);
-    cost.add_square(row(-wanted.sin, wanted.cos), miss.y, guide.across * guide.across);
-    cost.add_square({0, 0, 1}, miss.yaw, guide.turn * guide.turn);
+  void add_guide(CostToGo& cost, int knot, bool guided) const {
+    const Pose& wanted = guides_.poses[knot];
+    const Pose miss = guided ? relative(wanted, poses_[knot]) : Pose{};
+    cost.add_square({wanted.cos, wanted.sin, 0}, miss.x, guides_.along * guides_.along);
+    cost.add_square({-wanted.sin, wanted.cos, 0}, miss.y, 1);
+    cost.add_square({0, 0, 1}, miss.yaw, guides_.turn * guides_.turn);
   }
 
   // Returns whether all changes are within their bounds.
@@ -220,16 +208,15 @@ class Fit {
   ClothoidSpline& spline_;
   const Pose& goal_;
   double radius_;
-  const std::vector<Guide>& guides_;
-  std::vector<Pose> poses_, guided_poses_;
+  const Guides& guides_;
+  std::vector<Pose> poses_;
   // The effect of a curvature applies at its own knot, and that of a length at the next knot.
   std::vector<Variable> curvatures_, lengths_;
 };
 
 }  // namespace
 
-bool fit(ClothoidSpline& spline, const Pose& goal, double sharpest,
-         const std::vector<Guide>& guides) {
+bool fit(ClothoidSpline& spline, const Pose& goal, double sharpest, const Guides& guides) {
   return Fit(spline, goal, sharpest, guides).run();
 }
 

@@ -22,15 +22,12 @@ struct Knot {
   double curvature_stiffness = kInfinity, length_stiffness = kInfinity;
 };
 
-// A pose that the spline should pass close to. It applies at the fraction `share` of the distance
-// from `knot` to the next knot.
-struct Guide {
-  int knot;
-  double share;
-  Pose pose;
-  // The weights of an error: per metre along the pose, per metre across it, and per radian of yaw.
-  // Each converts its error into metres.
-  double along, across, turn;
+// The poses that the spline should pass close to, one for each knot.
+struct Guides {
+  std::vector<Pose> poses;
+  // The weights of an error of a metre along a pose, and of a radian of yaw. A metre across a pose
+  // has weight 1.
+  double along, turn;
 };
 
 struct ClothoidSpline {
@@ -49,8 +46,7 @@ struct ClothoidSpline {
 
 // Adjusts the spline, and returns true if it then ends at `goal`. The goal's yaw is not wrapped: it
 // includes any whole turns that the spline makes. No curvature exceeds `sharpest`, and no clothoid
-// loses more than half of its length. `guides` must be sorted by knot.
-bool fit(ClothoidSpline& spline, const Pose& goal, double sharpest,
-         const std::vector<Guide>& guides);
+// loses more than half of its length.
+bool fit(ClothoidSpline& spline, const Pose& goal, double sharpest, const Guides& guides);
 
 }  // namespace carchase

@@ -132,7 +132,7 @@ std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budg
   if (!path) return std::nullopt;
   const double arrival = std::max(path->arrival, from_.time);
   if (robot_.vehicle.steering_time > 0 && !path->steps.empty())
-    path = refined(agent_, robot_.vehicle, index_, *path, {&forecast_.table()}, context_.deadline);
+    path = refined(agent_, robot_.vehicle, *path, {&forecast_.table()}, context_.deadline);
   const TravelRules rules(context_.world.rules(), robot_.vehicle, context_.settings);
   if (rules.any() && rules.site().limits_speed())
     path = with_speed_limits(path, rules, robot_.vehicle.footprint);

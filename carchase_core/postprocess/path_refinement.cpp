@@ -7,12 +7,6 @@ constexpr const RampTuning& kTuning = kRampTuning;
 // In metres. A knot this near to the end of a rough step counts as lying at the end.
 constexpr double kSliver = 1e-4;
 
-// A pose that the refined path should pass through in order to clear an obstacle or a robot.
-struct Nudge {
-  double place;
-  Pose pose;
-};
-
 class Refinement {
  public:
   Refinement(const RoughPath& path, int first, int last, const Vehicle& vehicle,
@@ -21,13 +15,12 @@ class Refinement {
         vehicle_(vehicle),
         blocked_(blocked),
         shares_(path.size() + 1, 1.0),
-        kept_(path.size(), true),
-        nudges_given_(path.size()) {
+        kept_(path.size(), true) {
     for (int step = first; step < last; ++step) kept_[step] = false;
   }
 
-  // Refines the stretches between kept rough steps one by one. Each failed try adds a nudge,
-  // shortens a ramp or keeps a rough step, so the loop ends.
+  // Refines the stretches between kept rough steps one by one. Each failed try shortens a ramp or
+  // keeps a rough step, so the loop ends.
   std::vector<RefinedStep> run(const Deadline& deadline) {
     for (int first = 0; first < path_.size();) {
       deadline.check();
@@ -49,7 +42,9 @@ class Refinement {
     const double radius = vehicle_.turning_radius;
     const double longest =
         (1 + kTuning.most_stretch) * layout.spline.length() + kTuning.most_extra * radius;
-    if (!fit(layout.spline, path_.poses[last], 1 / radius, guides_for(layout)) ||
+    Guides guides{{}, kTuning.pull_along, kTuning.pull_turn * vehicle_.footprint.reach()};
+    for (const double place : layout.places) guides.poses.push_back(path_.pose_at(place));
+    if (!fit(layout.spline, path_.poses[last], 1 / radius, guides) ||
         layout.spline.length() > longest) {
       give_up_on_fit(first, last);
       return false;
@@ -61,24 +56,6 @@ class Refinement {
       return false;
     }
     return true;
-  }
-
-  std::vector<Guide> guides_for(const RampLayout& layout) const {
-    std::vector<Guide> guides;
-    const std::vector<double>& places = layout.places;
-    const double reach = vehicle_.footprint.reach();
-    auto nudge = nudges_.begin();
-    for (int k = 0; k + 1 < static_cast<int>(places.size()); ++k) {
-      guides.push_back(
-          {k, 0, path_.pose_at(places[k]), kTuning.pull_along, 1, kTuning.pull_turn * reach});
-      for (; nudge != nudges_.end() && nudge->place < places[k + 1]; ++nudge) {
-        if (nudge->place < places[k]) continue;
-        const double share = (nudge->place - places[k]) / (places[k + 1] - places[k]);
-        const double pull = kTuning.nudge_pull;
-        guides.push_back({k, share, nudge->pose, pull / 2, pull, pull * reach / 2});
-      }
-    }
-    return guides;
   }
 
   // Cuts the spline into steps at its knots, and also at the ends of rough steps. Each new step
@@ -122,19 +99,18 @@ class Refinement {
     }
   }
 
-  // For each run of blocked steps, nudges the middle step or shortens the ramps near it. Returns
-  // true if any step was blocked.
+  // Shortens the ramps near the middle of each series of blocked steps. Returns true if any step
+  // was blocked.
   bool mend_blocked(std::size_t begin, int first, int last) {
-    std::vector<std::pair<Pose, const RefinedStep*>> run;
+    std::size_t blocked = 0;  // the number of blocked steps just before step `i`
     bool any = false;
     Pose pose = path_.poses[first];
     for (std::size_t i = begin; i <= steps_.size(); ++i) {
       if (i < steps_.size() && blocked_(pose, steps_[i])) {
-        run.emplace_back(pose, &steps_[i]);
-      } else if (!run.empty()) {
-        const auto& [from, step] = run[run.size() / 2];
-        if (!nudge(from, *step)) shorten_ramps_near(*step, first, last);
-        run.clear();
+        ++blocked;
+      } else if (blocked > 0) {
+        shorten_ramps_near(steps_[i - blocked + blocked / 2], first, last);
+        blocked = 0;
         any = true;
       }
       if (i < steps_.size()) pose = advance(pose, steps_[i].clothoid);
@@ -142,44 +118,10 @@ class Refinement {
     return any;
   }
 
-  double place_of(const RefinedStep& step) const {
-    const double begin = path_.places[step.rough_step], end = path_.places[step.rough_step + 1];
-    return begin + (end - begin) * (step.from + step.to) / 2;
-  }
-
-  // Finds the smallest shift that frees the step, and asks the next fit for somewhat more. Returns
-  // false if there is no such shift, or if the step has had all its nudges.
-  bool nudge(const Pose& from, const RefinedStep& step) {
-    if (nudges_given_[step.rough_step]++ >= kTuning.nudges_per_step) return false;
-    const auto shifted = [](Pose pose, const Pose& frame, double along, double across) {
-      pose.x += along * frame.cos - across * frame.sin;
-      pose.y += along * frame.sin + across * frame.cos;
-      return pose;
-    };
-    const double size = vehicle_.footprint.size(), place = place_of(step);
-    for (double by = kTuning.least_nudge * size; by <= kTuning.most_nudge * size; by *= 2) {
-      for (const auto& [along, across] : {std::pair(0.0, by), {0.0, -by}, {by, 0.0}, {-by, 0.0}}) {
-        if (blocked_(shifted(from, from, along, across), step)) continue;
-        forget_nudges_near(place, size / 4);
-        const Pose middle = advance(from, step.clothoid.part(0, 0.5));
-        const double more = kTuning.nudge_excess;
-        const auto later = [&](const Nudge& other) { return other.place > place; };
-        nudges_.insert(std::find_if(nudges_.begin(), nudges_.end(), later),
-                       {place, shifted(middle, from, more * along, more * across)});
-        return true;
-      }
-    }
-    return false;
-  }
-
-  void forget_nudges_near(double place, double metres) {
-    const auto near = [&](const Nudge& nudge) { return std::abs(nudge.place - place) <= metres; };
-    nudges_.erase(std::remove_if(nudges_.begin(), nudges_.end(), near), nudges_.end());
-  }
-
   // Shortens the ramps near the step. If none is left to shorten, keeps the rough step.
   void shorten_ramps_near(const RefinedStep& step, int first, int last) {
-    const double place = place_of(step);
+    const double begin = path_.places[step.rough_step], end = path_.places[step.rough_step + 1];
+    const double place = begin + (end - begin) * (step.from + step.to) / 2;
     const double reach =
         std::max(vehicle_.top_speed() * vehicle_.steering_time, vehicle_.footprint.size() / 2);
     bool shortened = false;
@@ -187,16 +129,10 @@ class Refinement {
       if (std::abs(path_.places[before] - place) <= reach * (0.5 + shares_[before] / 2))
         shortened |= shorten(before);
     }
-    forget_nudges_near(place, reach);
-    nudges_given_[step.rough_step] = kTuning.nudges_per_step - shortened;
     if (!shortened) kept_[step.rough_step] = true;
   }
 
   void give_up_on_fit(int first, int last) {
-    const std::size_t nudges = nudges_.size();
-    const double begin = path_.places[first], end = path_.places[last];
-    forget_nudges_near((begin + end) / 2, (end - begin) / 2);
-    if (nudges_.size() < nudges) return;
     bool shortened = false;
     for (int before = first; before <= last; ++before) shortened |= shorten(before);
     if (!shortened) std::fill(kept_.begin() + first, kept_.begin() + last, true);
@@ -215,8 +151,6 @@ class Refinement {
   // For each rough step, the share of its full length that the ramp before it has.
   std::vector<double> shares_;
   std::vector<bool> kept_;
-  std::vector<int> nudges_given_;
-  std::vector<Nudge> nudges_;  // in order of place
   std::vector<RefinedStep> steps_;
 };
 

@@ -2,9 +2,9 @@
 // clothoids ("ramps"), so that the robot can steer as it drives (after Fraichard and Scheuer,
 // 2004).
 //
-// Where the new path is blocked, it is first nudged aside. If that fails, the ramps there are
-// shortened, and the robot has to slow down for them. As a last resort the rough steps are kept,
-// and the robot stops to steer. So there is always a result, with the same start and goal.
+// Where the new path is blocked, the ramps are shortened, and the robot has to slow down for them.
+// As a last resort the rough steps are kept, and the robot stops to steer. So there is always a
+// result, with the same start and goal.
 #pragma once
 
 #include <functional>

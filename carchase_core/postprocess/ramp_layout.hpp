@@ -1,6 +1,6 @@
 // Makes the first guess at a path that the wheels can follow. Each jump in the curvature of a rough
-// path of arcs and lines becomes a ramp. The ramp is centred on the jump, and is as long as the
-// robot needs to steer at its speed.
+// path of arcs and lines becomes a "ramp": a clothoid, along which the wheels turn steadily. The
+// ramp is centred on the jump, and is as long as the robot needs to steer at its speed.
 //
 // The result has the right headings, but misses positions by centimetres, which a fit then
 // corrects. The wheels are straight at the start and at cusps, because a base that takes Twist
@@ -51,16 +51,7 @@ struct RampTuning {
   double sweep_padding = 0.005;
   // In footprint sizes: the longest step. Shorter steps let robots follow each other more closely.
   double longest_step = 0.36;
-  // In footprint sizes: the smallest and largest shifts ("nudges") that are tried on a blocked
-  // step.
-  double least_nudge = 0.01, most_nudge = 0.17;
-  // The fit is asked for this many times the nudge that frees the step.
-  double nudge_excess = 1.5;
-  // The weight in the fit of a metre sideways from a nudged pose.
-  double nudge_pull = 5;
-  // The most nudges for one step of the rough path, before its ramps are shortened.
-  int nudges_per_step = 2;
-  // If nudges fail, the lengths of the ramps nearby are multiplied by this factor.
+  // Where a step is blocked, the lengths of the ramps nearby are multiplied by this factor.
   double shortening = 0.65;
   // A ramp that has shrunk to this share of its full length is removed instead.
   double least_ramp_share = 0.15;

@@ -13,12 +13,11 @@ constexpr double kStillTight = 0.04;
 // Refines one robot's path, keeping clear of the other robots' current reservations.
 class RobotRefinement {
  public:
-  RobotRefinement(const Agent& agent, const Vehicle& vehicle, int robot, const TimedPath& path,
+  RobotRefinement(const Agent& agent, const Vehicle& vehicle, const TimedPath& path,
                   std::vector<const ReservationTable*> tables)
       : agent_(agent),
         trip_(agent.trip()),
         vehicle_(vehicle),
-        robot_(robot),
         path_(path),
         rough_(path, trip_.entry),
         tables_(std::move(tables)) {}
@@ -67,14 +66,17 @@ class RobotRefinement {
             time_at(step.rough_step, step.from),
             time_at(step.rough_step, step.to),
             margin_on(step.rough_step).robots,
-            robot_,
+            agent_.index,
             &agent_.at_start.neighbour_gaps()};
   }
 
   Reservation wait_before(const Pose& pose, const RefinedStep& step, double since) const {
-    return {
-        Sweep::standing(vehicle_.footprint, pose),   since,  time_at(step.rough_step, step.from),
-        path_.margin_before(step.rough_step).robots, robot_, &agent_.at_start.neighbour_gaps()};
+    return {Sweep::standing(vehicle_.footprint, pose),
+            since,
+            time_at(step.rough_step, step.from),
+            path_.margin_before(step.rough_step).robots,
+            agent_.index,
+            &agent_.at_start.neighbour_gaps()};
   }
 
   bool is_blocked(const Pose& pose, const RefinedStep& step) {
@@ -126,7 +128,6 @@ class RobotRefinement {
   const Agent& agent_;
   Trip trip_;
   const Vehicle& vehicle_;
-  int robot_;
   const TimedPath& path_;
   RoughPath rough_;
   std::vector<const ReservationTable*> tables_;
@@ -135,9 +136,9 @@ class RobotRefinement {
 
 }  // namespace
 
-TimedPathPtr refined(const Agent& agent, const Vehicle& vehicle, int robot, const TimedPath& path,
+TimedPathPtr refined(const Agent& agent, const Vehicle& vehicle, const TimedPath& path,
                      std::vector<const ReservationTable*> tables, const Deadline& deadline) {
-  return RobotRefinement(agent, vehicle, robot, path, std::move(tables)).run(deadline);
+  return RobotRefinement(agent, vehicle, path, std::move(tables)).run(deadline);
 }
 
 // First refines all paths in parallel, each against the others' rough paths. The few that then
@@ -152,8 +153,8 @@ void refine(Fleet& fleet, TimedPaths& paths, const Deadline& deadline) {
   ReservationTable table = fleet.table_of(paths);
   std::vector<const ReservationTable*> tables{&table, fleet.query().surroundings.reserved};
   const auto refined = [&](int robot) {
-    return carchase::refined(fleet.agent(robot), fleet.problem.robots[robot].vehicle, robot,
-                             *paths[robot], tables, deadline);
+    return carchase::refined(fleet.agent(robot), fleet.problem.robots[robot].vehicle, *paths[robot],
+                             tables, deadline);
   };
   // Paths that were refined before the deadline are still used, if they have no conflicts.
   TimedPaths found(paths.size());

@@ -10,8 +10,9 @@
 namespace carchase {
 
 // Returns one robot's refined path, which avoids the reservations in `tables`. Null tables are
-// skipped.
-TimedPathPtr refined(const Agent& agent, const Vehicle& vehicle, int robot, const TimedPath& path,
+// skipped. `vehicle` has the robot's true limits, which may differ from those that the agent was
+// searched with.
+TimedPathPtr refined(const Agent& agent, const Vehicle& vehicle, const TimedPath& path,
                      std::vector<const ReservationTable*> tables, const Deadline& deadline);
 
 // Refines the fleet's paths. `paths` is free of conflicts at all times. At the deadline this
