@@ -1,6 +1,5 @@
-#include "carchase_core/bindings/control.hpp"
-
-#include "carchase_core/bindings/control_values.hpp"
+// Path tracking, for `robots/control`.
+#include "carchase_core/bindings/module.hpp"
 #include "carchase_core/control/fleet_control.hpp"
 #include "carchase_core/control/margins.hpp"
 

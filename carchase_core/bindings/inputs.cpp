@@ -1,5 +1,7 @@
 #include "carchase_core/bindings/inputs.hpp"
 
+#include "carchase_core/bindings/values.hpp"
+
 namespace carchase::bindings {
 namespace {
 
@@ -48,10 +50,9 @@ Zone read_zone(const py::handle& zone, const Pose& origin) {
 template <class Grid, class Make>
 std::optional<Mask<Grid>> read_mask(const py::object& mask, const Pose& origin, Make make) {
   if (mask.is_none()) return std::nullopt;
-  const auto [cells, resolution, corner] = mask.cast<std::tuple<Cells, double, py::object>>();
+  const auto [cells, resolution, corner] = mask.cast<std::tuple<Cells, double, Pose>>();
   const auto [columns, rows] = shape_of(cells);
-  return Mask<Grid>{relative(origin, read_pose(corner)),
-                    make(cells.data(), columns, rows, resolution)};
+  return Mask<Grid>{relative(origin, corner), make(cells.data(), columns, rows, resolution)};
 }
 
 }  // namespace
@@ -68,7 +69,8 @@ Vehicle read_vehicle(const py::handle& vehicle) {
   return {footprint, radius, forward, reverse, acceleration, steering, lateral, rated};
 }
 
-Robot read_robot(const py::tuple& fields) {
+Robot read_robot(const py::handle& row) {
+  const auto fields = row.cast<py::tuple>();
   Robot robot{read_vehicle(fields[0]), read_pose(fields[1]), {}};
   robot.idle = fields[2].is_none();
   robot.goal = robot.idle ? robot.start : read_pose(fields[2]);
@@ -83,14 +85,13 @@ Robot read_robot(const py::tuple& fields) {
   return robot;
 }
 
-PlacedMap grid_map(const Cells& cells, double resolution, const py::handle& origin,
+PlacedMap grid_map(const Cells& cells, double resolution, const Pose& origin,
                    int occupied_threshold, bool allow_unknown) {
   const auto [columns, rows] = shape_of(cells);
-  const Pose corner = read_pose(origin);
   const py::gil_scoped_release unlocked;
   return {std::make_shared<MapData>(CellMap::from_occupancy(cells.data(), columns, rows, resolution,
                                                             occupied_threshold, allow_unknown)),
-          corner};
+          origin};
 }
 
 PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& discs,
@@ -127,12 +128,11 @@ std::vector<Trajectory> read_trajectories(const py::list& motions, const Pose& o
   std::vector<Trajectory> trajectories;
   for (const py::handle& motion : motions) {
     const auto [vehicle, t, x, y, yaw] =
-        motion.cast<std::tuple<py::object, Doubles, Doubles, Doubles, Doubles>>();
+        motion.cast<std::tuple<Vehicle, Doubles, Doubles, Doubles, Doubles>>();
     if (t.size() == 0 || x.size() != t.size() || y.size() != t.size() || yaw.size() != t.size()) {
       throw py::value_error("a trajectory needs arrays of one length, and at least one sample");
     }
-    trajectories.emplace_back(read_vehicle(vehicle), origin, t.size(), t.data(), x.data(), y.data(),
-                              yaw.data());
+    trajectories.emplace_back(vehicle, origin, t.size(), t.data(), x.data(), y.data(), yaw.data());
   }
   return trajectories;
 }
@@ -172,24 +172,21 @@ PassingOrder read_order(const py::tuple& rules, std::size_t robots) {
   return order;
 }
 
-Request read_request(const PlacedMap& map, const py::list& names, const py::list& robots,
-                     const py::list& reserved) {
+Request read_request(const PlacedMap& map, std::vector<std::string> names,
+                     std::vector<Robot> robots, const py::list& reserved) {
+  if (robots.empty() || names.size() != robots.size() + reserved.size())
+    throw py::value_error("there must be at least one robot, and one name for each robot");
   Request request;
   request.map = map.data;
   request.origin = map.origin;
   request.overlays = map.overlays;
-  request.names = names.cast<std::vector<std::string>>();
+  request.names = std::move(names);
   request.reserved = read_trajectories(reserved, map.origin);
-  request.robots.reserve(robots.size());
-  for (const py::handle& robot : robots)
-    request.robots.push_back(read_robot(robot.cast<py::tuple>()));
-  if (robots.empty() || names.size() != robots.size() + reserved.size()) {
-    throw py::value_error("there must be at least one robot, and one name for each robot");
-  }
+  request.robots = std::move(robots);
   return request;
 }
 
-Settings read_settings(const py::dict& options) {
+Settings read_settings(const py::handle& options) {
   Settings settings{};
   const auto read = [&](const char* name, auto& field) {
     field = options[name].cast<std::decay_t<decltype(field)>>();

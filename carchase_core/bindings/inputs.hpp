@@ -28,9 +28,9 @@ Pose read_pose(const py::handle& pose);
 Vehicle read_vehicle(const py::handle& vehicle);
 // `fields` is (vehicle, start, goal, goal fields). The goal is None for an idle robot. The goal
 // fields are (heading, tolerance, approach, departure), or None.
-Robot read_robot(const py::tuple& fields);
+Robot read_robot(const py::handle& fields);
 
-PlacedMap grid_map(const Cells& cells, double resolution, const py::handle& origin,
+PlacedMap grid_map(const Cells& cells, double resolution, const Pose& origin,
                    int occupied_threshold, bool allow_unknown);
 PlacedMap disc_map(const std::array<double, 2>& dimensions, const py::iterable& discs,
                    bool whole_body_inside);
@@ -45,8 +45,14 @@ std::vector<Trajectory> read_trajectories(const py::list& motions, const Pose& o
 std::vector<Rates> read_rates(const std::vector<StatedRates>& stated,
                               const std::vector<Trajectory>& trajectories);
 PassingOrder read_order(const py::tuple& rules, std::size_t robots);
-Request read_request(const PlacedMap& map, const py::list& names, const py::list& robots,
-                     const py::list& reserved);
-Settings read_settings(const py::dict& options);
+Request read_request(const PlacedMap& map, std::vector<std::string> names,
+                     std::vector<Robot> robots, const py::list& reserved);
+Settings read_settings(const py::handle& options);
+
+// Returns a deadline for a call that Python cannot cancel.
+inline Deadline uncancellable(double seconds = kInfinity) {
+  thread_local Control control;
+  return Deadline(seconds, control);
+}
 
 }  // namespace carchase::bindings

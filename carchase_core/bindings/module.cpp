@@ -1,9 +1,5 @@
 // The module `carchase_planner._core`. It is private; `_core.pyi` describes it.
-#include "carchase_core/bindings/control.hpp"
-#include "carchase_core/bindings/inputs.hpp"
-#include "carchase_core/bindings/outputs.hpp"
-#include "carchase_core/bindings/probes.hpp"
-#include "carchase_core/bindings/schedule.hpp"
+#include "carchase_core/bindings/module.hpp"
 
 namespace carchase::bindings {
 namespace {
@@ -76,22 +72,22 @@ auto interruptibly(double seconds, Control& control, Work work) {
   return result;
 }
 
-py::dict solve_request(WorldStore& worlds, const PlacedMap& map, const py::list& names,
-                       const py::list& robots, const py::list& reserved, const py::dict& options,
-                       double seconds, std::size_t max_samples, Control& control) {
+py::dict solve_request(WorldStore& worlds, const PlacedMap& map,
+                       const std::vector<std::string>& names, const std::vector<Robot>& robots,
+                       const py::list& reserved, Settings settings, double seconds,
+                       std::size_t max_samples, Control& control) {
   const Request request = read_request(map, names, robots, reserved);
-  Settings settings = read_settings(options);
   settings.max_samples = max_samples;
   return to_dict(interruptibly(seconds, control, [&](const Deadline& deadline) {
     return solve(request, settings, worlds, deadline);
   }));
 }
 
-py::dict check_plan(const PlacedMap& map, const py::list& names, const py::list& robots,
-                    const py::list& reserved, const py::list& driven,
-                    const std::vector<StatedRates>& rates, const std::vector<bool>& ordered,
-                    const py::tuple& rules, double clearance, double start_tolerance,
-                    double tolerance) {
+py::dict check_plan(const PlacedMap& map, const std::vector<std::string>& names,
+                    const std::vector<Robot>& robots, const py::list& reserved,
+                    const py::list& driven, const std::vector<StatedRates>& rates,
+                    const std::vector<bool>& ordered, const py::tuple& rules, double clearance,
+                    double start_tolerance, double tolerance) {
   const Problem problem = read_request(map, names, robots, reserved).on_the_map();
   const PassingOrder order = read_order(rules, ordered.size());
   Submission plan;

@@ -76,10 +76,9 @@ class Assignment(Task):
         for job, candidates, waited in self._jobs:
             if not any(each.is_idle for each in left.values()):
                 return
-            starts = {number: self._availability[number].pose for number in candidates}
-            times = dict(
-                zip(starts, schedule.travel_times(starts, job.stations[0].pose), strict=True)
-            )
+            starts = [(number, self._availability[number].pose) for number in candidates]
+            found = schedule.travel_times(starts, job.stations[0].pose)
+            times = dict(zip(candidates, found, strict=True))
             # If no robot can get there, one gets the job anyway. Its search then finds the cause.
             times = {n: seconds for n, seconds in times.items() if seconds < math.inf} or times
             # The longer a job has waited, the less a busy robot counts: it may never get free.

@@ -1,7 +1,8 @@
-// Converts the small values of trajectory tracking to and from Python's named tuples and arrays.
+// Lets bound functions take and return the core's small values, as Python's named tuples and
+// arrays.
 #pragma once
 
-#include "carchase_core/bindings/outputs.hpp"
+#include "carchase_core/bindings/inputs.hpp"
 #include "carchase_core/control/segment.hpp"
 
 namespace carchase::bindings {
@@ -27,6 +28,15 @@ pybind11::handle named_tuple(pybind11::handle type, const Fields&... fields) {
   return made;
 }
 
+// The array takes the vector over without copying it.
+template <class Value>
+py::array_t<Value> to_array(std::vector<Value>&& values, std::vector<py::ssize_t> shape = {}) {
+  if (shape.empty()) shape = {static_cast<py::ssize_t>(values.size())};
+  auto* owned = new std::vector<Value>(std::move(values));
+  const py::capsule owner(owned, [](void* each) { delete static_cast<std::vector<Value>*>(each); });
+  return py::array_t<Value>(std::move(shape), owned->data(), owner);
+}
+
 // Returns a row for each box: the centre's x and y, the yaw, half the length, half the width, and a
 // radius by which the box is grown on all sides.
 inline py::array_t<double> to_rows(const std::vector<Box>& boxes, double radius = 0) {
@@ -50,29 +60,30 @@ inline std::vector<Box> read_boxes(const Doubles& rows) {
 
 namespace pybind11::detail {
 
-template <>
-struct type_caster<carchase::Pose> {
-  PYBIND11_TYPE_CASTER(carchase::Pose, const_name("Pose"));
+namespace own = carchase::bindings;
+
+// Converts an argument by the function `read`.
+template <class Value, Value (*read)(const handle&)>
+struct reading_caster {
+  PYBIND11_TYPE_CASTER(Value, const_name("object"));
 
   bool load(handle source, bool) {
-    // The values are not checked here. The estimator ignores odometry that is not finite.
-    const auto [x, y, yaw] = source.cast<std::tuple<double, double, double>>();
-    value = carchase::Pose::at(x, y, yaw);
+    value = read(source);
     return true;
-  }
-  static handle cast(const carchase::Pose& pose, return_value_policy, handle) {
-    using namespace carchase::bindings;
-    return named_tuple(tuple_types().pose, pose.x, pose.y, pose.yaw);
   }
 };
 
 template <>
-struct type_caster<carchase::Vehicle> {
-  PYBIND11_TYPE_CASTER(carchase::Vehicle, const_name("Vehicle"));
+struct type_caster<carchase::Vehicle> : reading_caster<carchase::Vehicle, own::read_vehicle> {};
+template <>
+struct type_caster<carchase::Robot> : reading_caster<carchase::Robot, own::read_robot> {};
+template <>
+struct type_caster<carchase::Settings> : reading_caster<carchase::Settings, own::read_settings> {};
 
-  bool load(handle source, bool) {
-    value = carchase::bindings::read_vehicle(source);
-    return true;
+template <>
+struct type_caster<carchase::Pose> : reading_caster<carchase::Pose, own::read_pose> {
+  static handle cast(const carchase::Pose& pose, return_value_policy, handle) {
+    return own::named_tuple(own::tuple_types().pose, pose.x, pose.y, pose.yaw);
   }
 };
 
@@ -80,15 +91,16 @@ template <>
 struct type_caster<carchase::control::Odometry> {
   PYBIND11_TYPE_CASTER(carchase::control::Odometry, const_name("Odometry"));
 
+  // The values are not checked here. The estimator ignores odometry that is not finite.
   bool load(handle source, bool) {
     const auto [stamp, pose, speed, yaw_rate] =
-        source.cast<std::tuple<double, carchase::Pose, double, double>>();
-    value = {stamp, pose, speed, yaw_rate};
+        source.cast<std::tuple<double, std::array<double, 3>, double, double>>();
+    value = {stamp, carchase::Pose::at(pose[0], pose[1], pose[2]), speed, yaw_rate};
     return true;
   }
   static handle cast(const carchase::control::Odometry& seen, return_value_policy, handle) {
-    using namespace carchase::bindings;
-    return named_tuple(tuple_types().odometry, seen.stamp, seen.pose, seen.speed, seen.yaw_rate);
+    return own::named_tuple(own::tuple_types().odometry, seen.stamp, seen.pose, seen.speed,
+                            seen.yaw_rate);
   }
 };
 
@@ -103,9 +115,8 @@ struct type_caster<carchase::control::SegmentArc> {
     return true;
   }
   static handle cast(const carchase::control::SegmentArc& arc, return_value_policy, handle) {
-    using namespace carchase::bindings;
-    return named_tuple(tuple_types().arc, arc.start, arc.pose, arc.curvature, arc.room_left,
-                       arc.room_right, arc.speed_limit);
+    return own::named_tuple(own::tuple_types().arc, arc.start, arc.pose, arc.curvature,
+                            arc.room_left, arc.room_right, arc.speed_limit);
   }
 };
 
