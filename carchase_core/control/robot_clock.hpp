@@ -28,7 +28,7 @@ class RobotClock {
     restart();
   }
 
-  // Compares the clocks afresh from the next stamp on. Call it when either of them has been set.
+  // Compares the clocks afresh from the next stamp on. Call this when either clock has jumped.
   void restart() {
     if (latest_ > -kInfinity) usual_delay_ = correction - lead;
     earlier_ = latest_ = window_start_ = -kInfinity;

@@ -12,15 +12,15 @@
 
 namespace carchase::control {
 
-// Interpolates linearly between the points, and is constant beyond them. `xs` must never fall.
+// Interpolates linearly between the points, and is constant beyond them. `xs` must be sorted.
 double interpolate(double x, const std::vector<double>& xs, const std::vector<double>& ys);
 
-// The distance that a robot should have driven at each time.
+// The distance that a robot is planned to have driven at each time.
 struct Timetable {
   std::vector<double> times, distances;
 
   double distance_at(double time) const { return interpolate(time, times, distances); }
-  // Returns the time at which the robot should leave the place `distance`.
+  // Returns the time at which the robot is planned to leave the place `distance`.
   double time_at(double distance) const;
 };
 

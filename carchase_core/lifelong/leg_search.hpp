@@ -29,7 +29,7 @@ struct ProposedLeg {
   }
 };
 
-// What the searches of one schedule share.
+// The world, settings, buffers, deadline and caches that the searches of one schedule share.
 struct LegContext {
   const World& world;
   const Settings& settings;

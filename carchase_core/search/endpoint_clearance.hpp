@@ -53,9 +53,9 @@ class EndpointClearance {
   // For a goal: returns the margin for a sweep on the way in. That is `margin`, unless the goal
   // needs a smaller one.
   Margin narrowed(Margin margin, const Sweep& sweep) const;
-  // For a goal: returns the margin after a sweep for which the robot has given up the full margin
-  // in order to get in. Returns nothing if neither this goal's waiver nor that of `start` allows
-  // it.
+  // For a goal: returns the margin after a sweep for which the robot has reduced its margin in
+  // order to enter the goal. Returns nothing if neither this goal's waiver nor that of `start`
+  // allows the reduced margin.
   std::optional<Margin> arriving(Margin margin, const Sweep& sweep, const Pose& end,
                                  const EndpointClearance& start) const;
 

@@ -366,8 +366,9 @@ std::optional<Margin> HybridAStar::margin_after(const Task& task, const Sweep& s
     }
     return warm_start.steps[task.link].margin;
   }
-  // A curve near the goal may give up margin. Site rules and a straight approach can raise the
-  // estimate, which then does not show how near the goal is. In those cases any curve may ask.
+  // A curve near a tight goal may use the goal's smaller margin. Site rules and a straight approach
+  // can raise the estimate, which then does not show how near the goal is. In those cases the
+  // estimate is ignored, and `narrowed` alone decides.
   if (task.link != kNoLink && (task.costs.estimate < kSearchTuning.arrival_zone * step_time_ ||
                                query.rules.any() || query.approach != 0)) {
     margin = query.at_goal.narrowed(margin, sweep);

@@ -41,7 +41,7 @@ class HybridAStar {
     int last_conflict = -1;      // the soft robot that its step conflicts with
     std::int16_t conflicts = 0;  // the number of soft conflicts since the start
     std::int8_t level = 0;       // the refinement level of its step
-    bool arriving = false;       // the robot has given up its margin to enter the goal
+    bool arriving = false;       // the robot has reduced its margin to enter the goal
     double driven_since_stop = 0;
     double spare_time = kInfinity;  // seconds for which the step's area stays free after the step
   };

@@ -31,7 +31,8 @@ struct HybridAStarTuning {
   // In steps: a new node is visited at once, without being queued, if it costs at most this much
   // more than its move was expected to.
   double queue_tolerance = 0.1;
-  // In steps: within this estimated cost of a tight goal, a curve may give up the full margin.
+  // In steps. A tight goal leaves less room than the clearance. Once the estimated cost to such a
+  // goal is below this value, a curve may use the goal's smaller margin.
   double arrival_zone = 6;
   // The share of the conflict cost that each further move in conflict with the same robot pays.
   double lasting_conflict_share = 0.1;

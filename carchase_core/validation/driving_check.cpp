@@ -63,7 +63,7 @@ void check_steps(const Vehicle& vehicle, const Trajectory& trajectory, double to
   }
 }
 
-// Gives the signed distance driven up to a time. The times that are asked for must never fall.
+// Gives the signed distance driven up to a time. Calls to `at` must come in order of time.
 class Odometer {
  public:
   Odometer(const Trajectory& trajectory, const std::vector<double>& driven)

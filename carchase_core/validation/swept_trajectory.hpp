@@ -11,7 +11,7 @@ namespace carchase {
 
 class SweptTrajectory {
  public:
-  // A point along the trajectory. The values are sums from its beginning, and never fall.
+  // A point along the trajectory. The values are sums from its beginning, and never decrease.
   struct Mark {
     double travel, driven, turned, slipped, time;
     std::size_t sample;  // the last sample at or before this point

@@ -31,7 +31,7 @@ MAX_ROBOTS = 1000
 
 
 class Admission(NamedTuple):
-    """What the executor must take on in order to drive a plan."""
+    """The result of `admit`: the paths and passing rules with which the executor drives a plan."""
 
     handovers: dict[str, Handover]
     """The new path of each robot in the plan."""

@@ -204,9 +204,9 @@ class Crossings:
     def _latest_times(
         self, tracker: Tracker, end: float, now: float, share: float
     ) -> tuple[list[float], list[float]]:
-        """Returns places up to `end`, and the latest time at which the robot should reach each.
+        """Returns places up to `end`, and a pessimistic estimate of when the robot reaches each.
 
-        To be safe, the robot is assumed to stop at `end`.
+        The robot is assumed to stop at `end`, which can only make the estimates later.
         """
         controller, path = tracker.controller, tracker.path
         acceleration = self._settings.acceleration_of(path.vehicle) * controller.braking_share

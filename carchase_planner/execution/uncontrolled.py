@@ -66,7 +66,7 @@ class UncontrolledRobot:
         return bool(self.path.segments) and now < self.path.timetable.times[-1] + _UNSEEN_DELAY
 
     def is_stranded(self, now: float) -> bool:
-        """True if odometry shows the robot standing where it should have left long ago."""
+        """True if odometry shows the robot standing at a place it was due to leave long ago."""
         if not (self.odometry and self.path.segments) or abs(self.odometry.speed) > _STRANDED_SPEED:
             return False
         progress, seen = self.progress(now)

@@ -119,7 +119,7 @@ class Pushing {
   }
 
   // True if the robot's path can be extended from its end. A robot at a tight goal cannot go on,
-  // because it has given up its margin and may not do so twice.
+  // because it has reduced its margin to enter the goal, and may not do so twice.
   bool can_go_on(int robot) const {
     const std::vector<Step>& steps = plan_.paths()[robot]->steps;
     return !steps.empty() && fleet_.agent(robot).at_start.is_full(steps.back().margin);

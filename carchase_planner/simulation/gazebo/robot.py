@@ -150,7 +150,8 @@ def _add_front_wheel(model: Element, measures: _Measures, side: str) -> None:
         lower=-lock,
         upper=lock,
         velocity=measures.steering_rate,
-        # Far more than steering needs. Without any effort limit, Gazebo ignores the lock.
+        # Far more torque than steering needs. Without an effort limit, Gazebo ignores the limits
+        # on the steering angle.
         effort=measures.mass * _GRAVITY * measures.wheelbase,
     )
     _add_wheel(model, measures, wheel, x, y, (0,))
