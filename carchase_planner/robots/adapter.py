@@ -73,7 +73,7 @@ class RobotAdapter(ABC):
         """Drive this route. Up to `stopping_point` it is the same as the route before it."""
 
     def authorise(self, authority: Authority) -> None:
-        """Called before each `step` and each new route. It is never short of `stopping_point`."""
+        """Called before each `step` and new route. Authority never ends before `stopping_point`."""
         self.authority = authority
 
     def brake(self, on: bool) -> None:
@@ -117,7 +117,7 @@ class RobotAdapter(ABC):
     @property
     @abstractmethod
     def pose(self) -> Pose:
-        """Of the middle of the rear axle, in the map's frame."""
+        """The pose of the middle of the rear axle, in the map's frame."""
 
     @property
     @abstractmethod
@@ -144,7 +144,7 @@ class RobotAdapter(ABC):
 
     @property
     def progress(self) -> float:
-        """The distance at which the robot was last measured. Unlike `reached`, it can fall."""
+        """The distance at which the robot was last measured. Unlike `reached`, it may decrease."""
         return self.reached
 
     @property
