@@ -87,6 +87,7 @@ def test_markers_show_each_robot_and_clear_the_last_plan(start_node, probe):
 
 def test_path_topics_are_bounded(start_node, probe, namespace):
     start_node("node", max_path_topics=3)
+    probe.wait_until(lambda: ("planner", namespace) in probe.get_node_names_and_namespaces())
 
     def path_topics():
         topics = probe.get_publisher_names_and_types_by_node("planner", namespace)
