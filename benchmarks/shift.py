@@ -1,6 +1,6 @@
 """Runs a long shift in closed loop, without ROS, and reports its memory and planning times.
 
-python benchmarks/shift.py SCENARIO --jobs 1000 [--stalls] [--cache off]
+python benchmarks/shift.py SCENARIO --jobs 1000 [--stalls] [--cache off] [--drive follower]
 
 A leak shows as growth of the heap in use. Resident memory also includes the gaps in the heap, which
 malloc keeps for reuse, and so follows the busiest moment so far. The figures need glibc 2.33.
@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 
 from carchase_planner import Options, load_scenario
-from carchase_planner.coordination import Coordinator, Shift
+from carchase_planner.coordination import Coordinator, CoordinatorSettings, Shift
 from carchase_planner.coordination.shifts.stream import throughput_limit
 from carchase_planner.execution import FleetSimulator, SimulatorSettings
 
@@ -45,12 +45,17 @@ def main() -> int:
         "--stalls", action="store_true", help="add stalls, and 2 cm of noise and drift"
     )
     parser.add_argument("--cache", default="context")
+    parser.add_argument("--drive", default="central")
+    parser.add_argument("--link-delay", type=float, default=0.1, help="seconds, for followers")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     scenario, options = load_scenario(args.scenario), Options(clearance=0.1, cache=args.cache)
-    faults = SimulatorSettings(simulation_seed=args.seed, **(ROUGH if args.stalls else {}))
+    faults = SimulatorSettings(
+        simulation_seed=args.seed, link_delay=args.link_delay, **(ROUGH if args.stalls else {})
+    )
     simulator = FleetSimulator(scenario, faults, options, record=False)
-    shift, began = Shift(Coordinator(scenario, options), simulator, args.jobs), time.process_time()
+    fleet = Coordinator(scenario, options, settings=CoordinatorSettings(drive=args.drive))
+    shift, began = Shift(fleet, simulator, args.jobs), time.process_time()
     assert shift.job_generator
     log, printed = shift.job_generator.log, 0
     while not shift.job_generator.is_over:

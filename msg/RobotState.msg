@@ -8,3 +8,8 @@ uint64 job     # the id of the robot's current job; 0 if it has none
 uint32 stops_done  # how many stops of that job are finished
 builtin_interfaces/Time expected_arrival  # at the next stop; zero if unknown
 string waiting_for  # the robot that this robot is waiting for, if any
+float64 authority   # metres that the robot may still drive
+bool has_link       # the robot has a follower that has reported; the next two fields describe it
+float64 round_trip  # seconds from a report to its answer, in the worst recent case
+float64 silent_for  # seconds since the last report came
+string alarm        # why the robot needs a person, if `state` does not show that

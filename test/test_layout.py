@@ -30,12 +30,13 @@ PYTHON_LAYERS = [
     ["robots"],
     ["robots.control"],
     ["robots.central"],
+    ["robots.following"],
     ["simulation"],
     ["execution", "coordination", "gazebo"],
     ["drawing"],
     ["benchmark", "web"],
     ["ros"],
-    ["ros.planner", "ros.executor", "ros.coordinator", "ros.simulator"],
+    ["ros.planner", "ros.executor", "ros.coordinator", "ros.simulator", "ros.follower"],
     ["cli"],
     ["__main__", "__init__"],
 ]
@@ -125,6 +126,8 @@ def test_the_coordinator_knows_robots_only_through_their_adapters():
     used = {pair for pair in imports() if pair[0].startswith("coordination")}
     inner = {pair for pair in used if pair[1].startswith(("robots.control", "robots.central"))}
     assert inner == {("coordination.coordinator", "robots.central.CentralControl")}
+    linked = {user for user, name in used if name.startswith("robots.following")}
+    assert linked == {"coordination.coordinator", "coordination.shifts.shift"}
     texts = (path.read_text("utf-8") for path in (PACKAGE / "coordination").rglob("*.py"))
     assert not any("tracker" in text.lower() for text in texts)
 

@@ -28,6 +28,8 @@ from carchase_planner.execution import (
     Memory,
 )
 from carchase_planner.model.options import OPTION_SPECS
+from carchase_planner.robots.settings import FollowerSettings
+from carchase_planner.ros.specs import FOLLOWER_SPECS
 
 from helpers import ROOT
 from helpers.manual import blocks, commands_of, run_command, text_of
@@ -210,10 +212,23 @@ def test_the_aliases_of_the_changelog_hold():
 # The coordinator's page.
 
 
+def row_of(spec):
+    if isinstance(default := spec.default, str):
+        default = f"`{default}`" if default else "empty"
+    else:
+        default = str(default).lower() if isinstance(default, bool) else f"{default:g}"
+    return f"| `{spec.name}` | {default} | {spec.help} |"
+
+
+def test_the_followers_parameters_are_listed():
+    for spec in (*FollowerSettings.specs(), *FOLLOWER_SPECS):
+        assert row_of(spec) in text_of("docs/followers.md")
+
+
 def test_the_coordinators_parameters_and_states_are_listed():
     text = text_of("docs/coordinator.md")
     for spec in CoordinatorSettings.specs():
-        assert f"| `{spec.name}` | {spec.default:g} | {spec.help} |" in text
+        assert row_of(spec) in text
     for heading, states in ("A robot's states", Activity), ("A job's states", JobState):
         for state in states:
             assert f"| `{state.value}` |" in section("docs/coordinator.md", heading)

@@ -78,6 +78,8 @@ void Tracker::follow(Path path, double cleared) {
   }
   edit_path() = std::move(path);
   off_path = cancelled = beside_goal = backed_up_ = false;
+  // An empty path may set the robot's distance back, as when a new coordinator takes over.
+  if (!is_busy()) progress = driver.predicted = path_.end;
   progress = reckoned_ = furthest_ = std::max(progress, path_.start());
   reached = std::max(std::min(reached, cleared), path_.start());
   failed_manoeuvres = alignments_ = 0;

@@ -42,6 +42,7 @@ COMMANDS = {
     "demo": Command("Start a node, call it and save a picture"),
     "simulate": Command("Drive a scenario or a shift of jobs in the simulator"),
     "coordinator": Command("Run the node that takes jobs and drives a fleet", takes_ros_args=True),
+    "follower": Command("Run the node that drives a robot for a coordinator", takes_ros_args=True),
     "executor": Command("Run the node that drives robots along a plan", takes_ros_args=True),
     "simulator": Command("Run the kinematic simulator node", takes_ros_args=True),
     "gazebo": Command("Write a Gazebo world for a scenario"),

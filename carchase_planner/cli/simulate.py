@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import dataclasses
 import math
 import os
@@ -16,11 +17,11 @@ from ..coordination import CoordinatorSettings, ShiftReport
 from ..coordination.shifts.stream import throughput_limit
 from ..execution import DriveReport, SimulatorSettings
 from ..formats import save_plan
-from ..model import Options, Plan, Scenario, Status
+from ..model import InputError, Options, Plan, Scenario, Status
 from ..model.options import OPTION_SPECS, OptionSpec
-from ..robots.settings import EXECUTOR_PARAMETERS
+from ..robots.settings import EXECUTOR_PARAMETERS, FollowerSettings
 from ..ros.processes import private_domain, running_command
-from ..ros.specs import ROBOT_SPECS
+from ..ros.specs import ROBOT_SPECS, SIMULATED_LINK
 from .console import say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, scenario_of
@@ -32,7 +33,7 @@ from .watched_shift import settings_from, watch_a_shift
 # The simulation has its own namespace. Even if a real fleet joined its DDS domain, that fleet would
 # not receive the simulation's commands.
 _NAMESPACE = f"/simulation_{os.getpid()}"
-_COORDINATOR_SPECS = CoordinatorSettings.specs()
+_COORDINATOR_SPECS = (*CoordinatorSettings.specs(), *FollowerSettings.specs())
 _JOBS = OptionSpec(
     "jobs",
     0,
@@ -59,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_web_flag(parser, "serve the page, and run in real time; without --jobs, wait for goals")
     add_option_flags(parser, [_JOBS], "a shift")
     add_option_flags(parser)
-    add_option_flags(parser, _COORDINATOR_SPECS, "coordinator settings")
+    add_option_flags(parser, _COORDINATOR_SPECS, "coordinator and follower settings")
     add_option_flags(parser, ROBOT_SPECS, "the robots' topics")
     add_option_flags(parser, EXECUTOR_PARAMETERS, "executor settings")
     add_option_flags(parser, _SIMULATOR_SPECS, "simulator settings")
@@ -80,6 +81,10 @@ def _may_write(path: str | None, report: DriveReport | ShiftReport) -> bool:
     return bool(path)
 
 
+def _followers(scenario: Scenario, chosen: dict[str, Any]) -> list[str]:
+    return [r.name for r in scenario.robots if (r.drive or chosen.get("drive")) == "follower"]
+
+
 def _simulate(
     scenario: Scenario, chosen: dict[str, Any], args: argparse.Namespace
 ) -> DriveReport | ShiftReport | Plan:
@@ -92,14 +97,22 @@ def _simulate(
     # Check here, before any node starts, so that a fault is reported only once.
     RobotInterface(_NAMESPACE, chosen).check({each.name: each.vehicle for each in scenario.robots})
     own = _ros_args({"real_time_factor": _SIMULATOR_SPECS[-1].default} | chosen)
-    others = _ros_args(chosen | {"use_sim_time": True, "state_file": "none"})
-    if not args.jobs:
+    simulated = {"use_sim_time": True, "state_file": "none", "fleet_namespace": SIMULATED_LINK}
+    others = _ros_args(chosen | simulated)
+    followers = _followers(scenario, chosen)
+    if not (args.jobs or followers):
         with running_command("node", *others), running_command("executor", *others):
             return drive(scenario, own)
     options = settings_from(Options, chosen)
-    limit, record = throughput_limit(scenario, options), bool(args.output or args.picture)
-    with running_command("coordinator", str(Path(args.scenario).resolve()), "--quiet", *others):
-        return work_a_shift(scenario, args.jobs, limit, record, own)
+    if not (args.jobs or any(robot.goal for robot in scenario.robots)):
+        raise InputError("no robot has a goal. Give --jobs N for random jobs between the stations")
+    limit = throughput_limit(scenario, options) if args.jobs else 0.0
+    record, path = bool(args.output or args.picture), str(Path(args.scenario).resolve())
+    with contextlib.ExitStack() as nodes:
+        nodes.enter_context(running_command("coordinator", path, "--quiet", *others))
+        if followers:
+            nodes.enter_context(running_command("follower", "--", *followers, *others))
+        return work_a_shift(scenario, args.jobs or 0, limit, record, own, followers)
 
 
 def _watch(scenario: Scenario, chosen: dict[str, Any], args: argparse.Namespace) -> ShiftReport:
@@ -123,6 +136,10 @@ def run(args: argparse.Namespace) -> int:
     )
     chosen = scenario.options | chosen_options(args, specs)
     scenario.options = {}
+    for_links = [name for name in chosen if name.startswith("link_") or "blackout" in name]
+    if for_links and not _followers(scenario, chosen):
+        flag = "--" + for_links[0].replace("_", "-")
+        raise InputError(f"{flag} applies only to followers. Add --drive follower")
     report: DriveReport | ShiftReport | Plan
     if args.web is not None:
         report = _watch(scenario, chosen, args)
@@ -140,7 +157,7 @@ def run(args: argparse.Namespace) -> int:
     if _may_write(args.picture, report):
         from ..drawing import save_picture
 
-        if isinstance(report, ShiftReport):
+        if isinstance(report, ShiftReport) and (args.jobs or args.web):
             # A shift drives to the stations, whatever goals the scenario has.
             scenario.robots = [dataclasses.replace(each, goal=None) for each in scenario.robots]
         save_picture(scenario, report.driven, args.picture)

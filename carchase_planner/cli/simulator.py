@@ -51,7 +51,12 @@ def drive(scenario: Scenario, ros_args: Sequence[str]) -> DriveReport | Plan:
 
 
 def work_a_shift(
-    scenario: Scenario, jobs: int, limit: float, record: bool, ros_args: Sequence[str]
+    scenario: Scenario,
+    jobs: int,
+    limit: float,
+    record: bool,
+    ros_args: Sequence[str],
+    followers: Sequence[str] = (),
 ) -> ShiftReport:
     """Simulates the robots for a running coordinator node, and sends it jobs.
 
@@ -63,11 +68,13 @@ def work_a_shift(
     from ..ros.simulator.node import SimulatorNode
     from ..ros.simulator.shift import ShiftSimulation
 
-    bar = tqdm(total=jobs, unit="job", file=sys.stderr, disable=None, leave=False)
+    bar = tqdm(total=jobs or None, unit="job", file=sys.stderr, disable=None, leave=False)
     with ros_context(ros_args), bar:
         node = SimulatorNode(scenario, stepped=True, record=record)
         try:
-            log = ShiftSimulation(node, jobs).run(lambda ended: bar.update(ended - bar.n))
+            log = ShiftSimulation(node, jobs, followers).run(
+                lambda ended: bar.update(ended - bar.n)
+            )
             return log.report(node.fleet, limit)
         finally:
             node.destroy_node()

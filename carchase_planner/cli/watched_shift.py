@@ -15,6 +15,7 @@ from ..execution import ExecutorSettings, FleetSimulator, SimulatorSettings
 from ..interrupts import noting_signals
 from ..model import Options, Scenario
 from ..model.options import Settings
+from ..robots.settings import FollowerSettings
 from .page import serving
 
 _Settings = TypeVar("_Settings", bound=Settings)
@@ -38,7 +39,7 @@ def watch_a_shift(
     options = settings_from(Options, chosen)
     simulator = FleetSimulator(scenario, settings_from(SimulatorSettings, chosen), options, record)
     settings = settings_from(ExecutorSettings, chosen), settings_from(CoordinatorSettings, chosen)
-    shift = LiveShift(simulator, options, *settings, jobs)
+    shift = LiveShift(simulator, options, *settings, jobs, settings_from(FollowerSettings, chosen))
     shift.coordinator.subscribe(log_listener(lambda _: None, partial(print, file=sys.stderr)))
     shift.set_speed(chosen.get("real_time_factor", 1.0))
     sys.setswitchinterval(_SWITCH_INTERVAL)

@@ -9,16 +9,20 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from ..model import InputError, Options, Pose, Scenario
-from ..model.limits import MAX_COORDINATE
-from ..model.validation import is_within, validate_scenario
+from ..model.validation import validate_scenario
 from ..robots import AdapterFactory, Odometry
 from ..robots.central import CentralControl
+from ..robots.following.adapter import FollowerLinks, is_usable
+from ..robots.following.messages import Instruction, Report
+from ..robots.neighbours import Neighbour
 from ..robots.settings import ExecutorSettings
 from ..robots.signals import AnyCommand
 from .background import describe_bug
 from .events import AlarmCleared, AlarmRaised
 from .fleet import Fleet
 from .planning_loop import PlanningLoop
+from .robot import FleetRobot
+from .roll_call import RollCall
 from .service import FleetService
 from .settings import CoordinatorSettings
 from .site import Site
@@ -36,7 +40,9 @@ class Coordinator(FleetService):
     """Pass in each robot's odometry with `observe`, and call `step` at `control_rate`.
 
     The scenario gives the site, the stations, and the robots' names and vehicles. `adapters` says
-    how some of those robots are driven; the others get velocity commands from `step`.
+    how some of those robots are driven. Of the others, each central robot gets velocity commands
+    from `step`. For a follower, pass in its reports with `receive` instead of its odometry, and
+    after each step send it the instruction that `take_instructions` has for it.
 
     Without `wake`, planning runs inside `step`, which suits a simulation. With `wake`, planning
     runs on a thread. That thread calls `wake` when a result is ready, and the caller should then
@@ -61,53 +67,72 @@ class Coordinator(FleetService):
         options = dataclasses.replace(options, start_tolerance=tolerance, threads=1)
         self.settings = settings or CoordinatorSettings()
         self._central = CentralControl(executor or ExecutorSettings())
+        self._links = FollowerLinks()
         fleet = Fleet(Site(scenario, options), self.settings, self._central.settings, wake)
         planning = PlanningLoop(fleet, scenario.robots[0].vehicle, options, wake)
-        super().__init__(fleet, planning, self._central.connect)
+        drives = {"central": self._central.connect, "follower": self._links.connect}
+        super().__init__(fleet, planning, drives)
         for number, robot in enumerate(scenario.robots):
-            self._enter(robot.name, number, robot.vehicle, adapters.get(robot.name))
+            self._enter(robot.name, number, robot.vehicle, adapters.get(robot.name), robot.drive)
         self._supervision = Supervision(fleet, planning.look_again)
+        self._roll_call = RollCall(fleet, {robot.name: robot.start for robot in scenario.robots})
         self._is_threaded = wake is not None
-        self._alarms: dict[str, Activity] = {}
+        self._alarms: dict[str, Activity | str] = {}
         self._alarms_at = -math.inf
 
     def observe(self, name: str, odometry: Odometry) -> None:
         """Odometry is ignored if it cannot be true, or if the robot is unknown."""
-        if (robot := self._fleet.robots.get(name)) is None:
+        if (robot := self._fleet.robots.get(name)) is None or robot.is_follower:
             return
-        if not robot.is_seen:
-            stamp, pose, speed, yaw_rate = odometry
-            is_a_pose = all(is_within(each, -MAX_COORDINATE, MAX_COORDINATE) for each in pose)
-            is_usable = is_a_pose and math.isfinite(stamp + speed + yaw_rate)
-            if robot.service is Service.LEAVING or not is_usable:
-                return
-            robot.connect(Pose(*pose))
-            self._fleet.traffic.add(robot)
-            self._planning.look_again()
-        robot.adapter.observe(odometry)
+        if robot.is_seen or (Odometry(*odometry).is_usable and self._connect(robot, odometry[1])):
+            robot.adapter.observe(odometry)
+
+    def receive(self, report: Report, now: float) -> None:
+        """A report is ignored if it cannot be true. A follower that has been removed is stopped."""
+        self._follow_clock(now)
+        robot = self._fleet.robots.get(report.name)
+        if not (robot and robot.is_follower):
+            self._links.dismiss(report)
+            return
+        if not is_usable(report):
+            return
+        if report.coordinator not in (0, self._links.run):
+            self._roll_call.note_earlier_coordinator()
+        if not robot.is_seen and report.pose is None and report.fault:
+            robot.why_unseen = report.fault.message
+        elif robot.is_seen or (report.pose and self._connect(robot, report.pose)):
+            self._links.adapters[robot.name].receive(report, now)
+
+    def _connect(self, robot: FleetRobot, pose: Pose) -> bool:
+        """Take in a robot that is seen for the first time. False if it has been removed."""
+        if robot.service is Service.LEAVING:
+            return False
+        robot.connect(Pose(*pose))
+        self._roll_call.note_first_pose(robot.name, pose)
+        self._fleet.traffic.add(robot)
+        self._planning.look_again()
+        return True
 
     def step(self, now: float) -> dict[str, AnyCommand]:
         """One tick. Returns the next velocity command for each robot that takes such commands.
 
         A bug in coordination brakes the robots, but never keeps their commands from them.
         """
-        fleet, traffic = self._fleet, self._fleet.traffic
+        traffic = self._fleet.traffic
         # 1. If the clock has been set back, move all stored times with it.
-        if leap := self._central.follow_clock(now):
-            self._planning.shift_clock(leap)
-            for robot in fleet.robots.values():
-                robot.shift_clock(leap)
-        self._set_time(now)
+        self._follow_clock(now)
 
         # 2. Note arrivals and faults, and end jobs. Then plan.
         self._guarded(self._supervision.step, now)
         self._guarded(self._update_alarms, now)
         self.work(now)
 
-        # 3. Grant movement authority.
+        # 3. Grant movement authority, if it is known where all robots are.
+        self._guarded(self._roll_call.step, now)
         self._guarded(lambda _: traffic.grant(), now)
 
         # 4. Have the robots drive.
+        self._guarded(self._show_neighbours, now)
         commands = self._central.step(now)
         for name, robot in traffic.connected.items():
             if (command := robot.adapter.step(now)) is not None:
@@ -128,6 +153,13 @@ class Coordinator(FleetService):
         self._fleet.sites.close()
         self._fleet.regions.close()
 
+    def _follow_clock(self, now: float) -> None:
+        if leap := self._central.follow_clock(now):
+            self._planning.shift_clock(leap)
+            for robot in self._fleet.robots.values():
+                robot.shift_clock(leap)
+        self._set_time(now)
+
     def _guarded(self, call: Callable[[float], _Result], now: float) -> _Result | None:
         try:
             return call(now)
@@ -138,19 +170,36 @@ class Coordinator(FleetService):
             self._fleet.distrust_schedule(cause, now)
             return None
 
+    def _show_neighbours(self, now: float) -> None:
+        """Tell each guard of the robots that its own control loop does not drive."""
+        robots, central = self._fleet.traffic.connected, self._central.names
+        if len(central) == len(robots):
+            self._central.uncontrolled = []
+            return
+        adapters = {name: robot.adapter for name, robot in robots.items()}
+        self._links.show_neighbours(adapters, now)
+        others = (name for name in adapters if name not in central) if central else ()
+        self._central.uncontrolled = [Neighbour.of(n, adapters[n]).for_the_guard for n in others]
+
     def _update_alarms(self, now: float) -> None:
         if abs(now - self._alarms_at) < _ALARM_PERIOD:
             return
-        views = [view for view in self.fleet_state(now).values() if view.state.needs_a_person]
+        views = [view for view in self.fleet_state(now).values() if view.needs_a_person]
         before, self._alarms_at = self._alarms, now
-        self._alarms = {view.name: view.state for view in views}
+        self._alarms = {view.name: view.alarm or view.state for view in views}
         for view in views:
-            if before.get(view.name) is not view.state:
-                self._fleet.events.add(AlarmRaised(now, view.name, view.state, view.detail))
+            if before.get(view.name) != self._alarms[view.name]:
+                detail = view.alarm or view.detail
+                self._fleet.events.add(AlarmRaised(now, view.name, view.state, detail))
         for name in sorted(before.keys() - self._alarms.keys()):
             self._fleet.events.add(AlarmCleared(now, name))
 
     # What the caller needs in order to send the commands.
+
+    def take_instructions(self) -> dict[str, Instruction]:
+        """The newest instruction for each follower that has had one since the last call."""
+        instructions, self._links.outbox = self._links.outbox, {}
+        return instructions
 
     @property
     def executor_settings(self) -> ExecutorSettings:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from ..model import Pose
-from ..robots import FaultKind
+from ..robots import FaultKind, Link, RobotAdapter
 from ..robots.rules import OVERRUN
 from .jobs import Job
 from .robot import FleetRobot
 from .states import Activity, Tracking
+from .traffic import Traffic
+
+_NEVER_SEEN = (
+    "it has never been seen, so no robot can avoid it. If it is not on the site, take it out of "
+    "service"
+)
 
 
 class RobotView(NamedTuple):
@@ -20,14 +27,26 @@ class RobotView(NamedTuple):
     """None until the robot has been seen."""
     job: Job | None = None
     waiting_for: str = ""
+    authority: float = 0.0
+    """Metres that the robot may still drive."""
+    link: Link | None = None
+    """None unless the robot drives itself, and has been seen."""
+    alarm: str = ""
+    """Why the robot needs a person, if its state does not show that."""
+
+    @property
+    def needs_a_person(self) -> bool:
+        return self.state.needs_a_person or bool(self.alarm)
 
 
-def _trouble(robot: FleetRobot, paused: bool, now: float) -> tuple[Activity, str] | None:
+def _trouble(robot: FleetRobot, traffic: Traffic, now: float) -> tuple[Activity, str] | None:
     """Why the robot is not at work, with the most serious cause first."""
     adapter, confinement = robot.adapter, robot.confinement
     if not robot.in_service:
         return Activity.OUT_OF_SERVICE, ""
     fault = adapter.fault(now)
+    if fault and fault.kind is FaultKind.DISCONNECTED:
+        return Activity.DISCONNECTED, fault.message
     if fault and fault.kind is not FaultKind.STUCK:
         is_blind = fault.kind in (FaultKind.NO_ODOMETRY, FaultKind.FAULTY_ODOMETRY)
         return Activity.STALE_ODOMETRY if is_blind else Activity.STUCK, fault.message
@@ -36,8 +55,8 @@ def _trouble(robot: FleetRobot, paused: bool, now: float) -> tuple[Activity, str
     if fault:
         return Activity.STUCK, fault.message
     # A pause must not hide a fault: people pause the fleet in order to walk out to that robot.
-    if paused or adapter.is_halted:
-        return Activity.PAUSED, adapter.remark
+    if traffic.paused or traffic.hold or adapter.is_halted:
+        return Activity.PAUSED, traffic.hold or adapter.remark
     if adapter.is_off_path or robot.tracking is Tracking.AWAITING_POSE_RESET:
         return Activity.OFF_PATH, "it will rejoin its path, or be planned from where it stands"
     return None
@@ -59,14 +78,26 @@ def _activity(robot: FleetRobot) -> tuple[Activity, str]:
     return Activity.DRIVING if robot.destination else Activity.MAKING_WAY, ""
 
 
-def view_of(robot: FleetRobot, paused: bool, now: float) -> RobotView:
+def _authority(adapter: RobotAdapter) -> float:
+    if adapter.link:
+        end = adapter.granted
+    else:
+        end = -math.inf if adapter.is_braked else adapter.authority.distance
+    return max(min(end, adapter.route.end) - adapter.reached, 0.0) if adapter.has_route else 0.0
+
+
+def view_of(robot: FleetRobot, traffic: Traffic, now: float) -> RobotView:
     if not robot.is_seen:
         state = Activity.ABSENT if robot.in_service else Activity.OUT_OF_SERVICE
-        return RobotView(robot.name, state, "no odometry yet", None, robot.job)
-    if trouble := _trouble(robot, paused, now):
-        return RobotView(robot.name, *trouble, robot.adapter.pose, robot.job)
-    state, other = _activity(robot)
-    detail = robot.job.detail if robot.job else ""
-    if state in (Activity.DRIVING, Activity.MAKING_WAY):
-        detail = detail or robot.adapter.remark
-    return RobotView(robot.name, state, detail, robot.adapter.pose, robot.job, other)
+        alarm = _NEVER_SEEN if robot.in_service and robot.is_missing else ""
+        return RobotView(robot.name, state, robot.why_unseen, None, robot.job, alarm=alarm)
+    adapter, other = robot.adapter, ""
+    if trouble := _trouble(robot, traffic, now):
+        state, detail = trouble
+    else:
+        state, other = _activity(robot)
+        detail = robot.job.detail if robot.job else ""
+        if state in (Activity.DRIVING, Activity.MAKING_WAY):
+            detail = detail or adapter.remark
+    link = _authority(adapter), adapter.link, adapter.alarm
+    return RobotView(robot.name, state, detail, adapter.pose, robot.job, other, *link)

@@ -27,6 +27,8 @@ _FAULT_WORDS = {
     FaultKind.WHEEL_SLIP: "has faulty odometry",
     FaultKind.STUCK: "is stuck",
     FaultKind.ADAPTER_ERROR: "has a faulty adapter",
+    FaultKind.DISCONNECTED: "is disconnected",
+    FaultKind.REFUSES_ROUTES: "refuses its routes",
 }
 
 
@@ -86,9 +88,13 @@ class FleetRobot:
     """This and the adapter exist once the robot has been seen."""
 
     def __init__(
-        self, name: str, number: int, vehicle: Vehicle, make_adapter: AdapterFactory
+        self, name: str, number: int, vehicle: Vehicle, factory: AdapterFactory, is_follower: bool
     ) -> None:
-        self.name, self.vehicle, self._make_adapter = name, vehicle, make_adapter
+        self.name, self.vehicle, self._make_adapter = name, vehicle, factory
+        self.is_follower = is_follower
+        self.why_unseen = "no follower has reported yet" if is_follower else "no odometry yet"
+        self.is_missing = False
+        """True if the robot has had the time to be seen, and has not been."""
         self.number = number
         """The core knows robots by number."""
         self.service, self.tracking = Service.IN_SERVICE, Tracking.ABSENT

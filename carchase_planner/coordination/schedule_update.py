@@ -11,6 +11,7 @@ from ..model import Pose
 from ..model.scenario import as_station
 from ..robots import FaultKind
 from ..robots.planar import displacement, relative
+from ..robots.rules import ROUNDING
 from .fleet import Fleet
 from .robot import FleetRobot
 from .site import Site
@@ -30,11 +31,14 @@ class _PoseReset(NamedTuple):
     def is_outdated(self, robot: FleetRobot) -> bool:
         adapter = robot.adapter
         moved = displacement(robot.vehicle, relative(self.pose, adapter.pose))
-        return adapter.speed > 0 or moved > _MOVED + adapter.pose_uncertainty
+        may_drive = adapter.speed > 0 or adapter.granted > adapter.reached + ROUNDING
+        return may_drive or moved > _MOVED + adapter.pose_uncertainty
 
 
 def _may_be_rolling(robot: FleetRobot, now: float) -> bool:
     adapter = robot.adapter
+    if adapter.link and adapter.link.is_up and adapter.granted > adapter.reached + ROUNDING:
+        return True
     if fault := adapter.fault(now):
         # The robot may never be seen to stand, and a broken adapter may never report that it does.
         return adapter.speed > 0 and fault.kind is not FaultKind.ADAPTER_ERROR
@@ -67,7 +71,9 @@ class ScheduleUpdate(Task):
         return not (self._site or any(robots))
 
     def _look_at(self, robot: FleetRobot, now: float) -> None:
-        adapter, itinerary, is_faulty = robot.adapter, robot.itinerary, bool(robot.fault)
+        adapter, itinerary = robot.adapter, robot.itinerary
+        # A robot that stands in an obstacle cannot make way, any more than one that has a fault.
+        is_faulty = bool(robot.fault or robot.confinement.trap)
         is_retired_on_its_way = not robot.in_service and itinerary.end > adapter.reached
         needs_reset = robot.tracking is Tracking.AWAITING_POSE_RESET or is_retired_on_its_way
         if not robot.is_scheduled or (needs_reset and adapter.stands(now) and not adapter.speed):
@@ -116,6 +122,8 @@ class ScheduleUpdate(Task):
             fleet.traffic.drop_stops_of(robot.name)
             fleet.traffic.update_brake(robot)
             fleet.jobs.needs_assignment = True
+            gap = fleet.sites.scheduled.clearance / 2
+            fleet.traffic.take_back_floor_under(robot.vehicle, reset.pose, gap)
 
     def finish(self, now: float) -> None:
         fleet = self._fleet

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ..model import InputError, Pose, Scenario, Vehicle, Zone
 from ..model.limits import MAX_CLOSED_AREAS, MAX_ROBOTS
 from ..model.validation import (
+    drive_fault,
     validate_map,
     validate_mask,
     validate_names,
@@ -37,10 +38,12 @@ class FleetService:
     clock. All calls must come from one thread. To get a `FleetService`, make a `Coordinator`.
     """
 
-    def __init__(self, fleet: Fleet, planning: PlanningLoop, adapter: AdapterFactory) -> None:
+    def __init__(
+        self, fleet: Fleet, planning: PlanningLoop, drives: Mapping[str, AdapterFactory]
+    ) -> None:
         self.diagnose: Callable[[RobotView], RobotView] = lambda view: view
         """May be replaced by a function that adds what it knows of a robot's link to each view."""
-        self._fleet, self._planning, self._default_adapter = fleet, planning, adapter
+        self._fleet, self._planning, self._drives = fleet, planning, drives
         self._ids, self._area_numbers = itertools.count(1), itertools.count(1)
         self._now = 0.0
 
@@ -126,11 +129,16 @@ class FleetService:
 
     # Commands for robots.
 
-    def add_robot(self, name: str, vehicle: Vehicle, adapter: AdapterFactory | None = None) -> None:
-        """The robot joins the fleet with its first odometry. By default it is driven centrally."""
+    def add_robot(
+        self, name: str, vehicle: Vehicle, adapter: AdapterFactory | None = None, drive: str = ""
+    ) -> None:
+        """The robot joins the fleet when it is first seen.
+
+        It is driven by `adapter`, or else as `drive` says, or else as the settings say.
+        """
         fleet = self._fleet
         validate_names([name])
-        if fault := vehicle_fault(vehicle):
+        if fault := vehicle_fault(vehicle) or drive_fault(drive):
             raise InputError(f"robot {name!r}: {fault}", [name])
         if known := fleet.robots.get(name):
             state = "is still leaving" if known.service is Service.LEAVING else "is there already"
@@ -139,7 +147,7 @@ class FleetService:
             raise InputError(f"the fleet has {MAX_ROBOTS:,} robots, which is the limit")
         taken = {each.number for each in fleet.robots.values()}
         number = next(each for each in itertools.count() if each not in taken)
-        robot = self._enter(name, number, vehicle, adapter)
+        robot = self._enter(name, number, vehicle, adapter, drive)
         fleet.events.add(ServiceChanged(self._now, name, robot.service))
         for job in fleet.jobs.open.values():
             if job.for_any_robot:
@@ -147,10 +155,12 @@ class FleetService:
                 job.unfit.update(unfit_for(fleet.sites, job.stops, job.stations, [robot]))
 
     def _enter(
-        self, name: str, number: int, vehicle: Vehicle, adapter: AdapterFactory | None
+        self, name: str, number: int, vehicle: Vehicle, adapter: AdapterFactory | None, drive: str
     ) -> FleetRobot:
-        factory = contained(adapter) if adapter else self._default_adapter
-        return self._fleet.robots.setdefault(name, FleetRobot(name, number, vehicle, factory))
+        drive = "" if adapter else drive or self._fleet.settings.drive
+        factory = contained(adapter) if adapter else self._drives[drive]
+        robot = FleetRobot(name, number, vehicle, factory, is_follower=drive == "follower")
+        return self._fleet.robots.setdefault(name, robot)
 
     def remove_robot(self, name: str, now: float) -> None:
         """The robot has left the floor, and is no obstacle. If it still moves, it brakes first."""
@@ -254,6 +264,11 @@ class FleetService:
         return {name: robot.vehicle for name, robot in self._fleet.robots.items()}
 
     @property
+    def followers(self) -> list[str]:
+        """The robots that get routes for their followers, and no velocity commands."""
+        return [name for name, robot in self._fleet.robots.items() if robot.is_follower]
+
+    @property
     def jobs(self) -> list[Job]:
         """The open jobs, the oldest first."""
         return list(self._fleet.jobs.open.values())
@@ -286,8 +301,8 @@ class FleetService:
         return self._fleet.counters
 
     def fleet_state(self, now: float) -> dict[str, RobotView]:
-        robots, paused = self._fleet.robots.items(), self.paused
-        return {name: self.diagnose(view_of(robot, paused, now)) for name, robot in robots}
+        robots, traffic = self._fleet.robots.items(), self._fleet.traffic
+        return {name: self.diagnose(view_of(robot, traffic, now)) for name, robot in robots}
 
     def routes(self) -> dict[str, tuple[Path, float]]:
         """For each robot that has a route: that route, and the distance that it has got to."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ..model.options import Settings, number_option
+from ..model.options import Settings, choice_option, number_option
+from ..model.scenario import DRIVES
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,10 @@ class CoordinatorSettings(Settings):
         1e9,
     )
     max_jobs: int = number_option(1000, "Open jobs beyond which new ones are refused", 1, 10**6)
+    drive: str = choice_option(
+        "central", "Whether robots get velocity commands, or routes for their followers", *DRIVES
+    )
+    wait_for_robots: bool = field(
+        default=False,
+        metadata={"help": "Move no robot until each has been seen, or has been declared absent"},
+    )

@@ -42,6 +42,10 @@ class Site:
         self._prepared: _core.LiveSite | None = None
 
     @property
+    def clearance(self) -> float:
+        return self._options.clearance
+
+    @property
     def reopened(self) -> Site:
         """The same site without its closed areas."""
         return self._reopened or self

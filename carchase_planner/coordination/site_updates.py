@@ -85,6 +85,8 @@ class SiteUpdates:
         found = [each.first_newly_forbidden(self.scheduled, routes) for each in sites]
         for name, *places in zip(names, *found, strict=True):
             self._stops[name] = -math.inf if self.fault else min(places)
+            if (robot := robots[name]).adapter.granted > max(min(places), robot.adapter.reached):
+                self._traffic.take_back_floor_of(robot)
         self._traffic.set_stops(StopReason.SITE, self._stops)
 
     def close(self) -> None:

@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from ..model import Pose, Vehicle
+from ..robots.boxes import BoxSet, footprints
 from ..robots.rules import OVERRUN, ROUNDING, Authority, Rule, RulesInForce
 from .robot import FleetRobot
 from .schedule_changes import ScheduleChanges
@@ -40,6 +42,8 @@ class RobotProgress(NamedTuple):
 class Traffic:
     def __init__(self) -> None:
         self.paused = False
+        self.hold = ""
+        """Why all robots must stand although nobody has paused the fleet, if they must."""
         self.connected: dict[str, FleetRobot] = {}
         """The robots that have an adapter."""
         self._rules = RulesInForce(self._is_met)
@@ -48,7 +52,8 @@ class Traffic:
     @property
     def is_halted(self) -> bool:
         """True if the fleet is paused, or cannot drive for a reason that is no robot's fault."""
-        return self.paused or any(each.adapter.is_halted for each in self.connected.values())
+        adapters = (each.adapter for each in self.connected.values())
+        return self.paused or bool(self.hold) or any(each.is_halted for each in adapters)
 
     def add(self, robot: FleetRobot) -> None:
         self.connected[robot.name] = robot
@@ -65,8 +70,13 @@ class Traffic:
         for robot in self.connected.values():
             self.update_brake(robot)
 
+    def set_hold(self, cause: str) -> None:
+        if cause != self.hold:
+            self.hold = cause
+            self.set_paused(self.paused)
+
     def update_brake(self, robot: FleetRobot) -> None:
-        robot.adapter.brake(self.paused or robot.must_stand)
+        robot.adapter.brake(self.paused or bool(self.hold) or robot.must_stand)
 
     def set_stops(self, reason: StopReason, distances: Mapping[str, float]) -> None:
         """Stop each of those robots at its distance, or as soon after it as the robot can.
@@ -80,6 +90,21 @@ class Traffic:
             for name, distance in distances.items()
             if distance < math.inf and (robot := self.connected.get(name))
         }
+
+    def take_back_floor_under(self, vehicle: Vehicle, pose: Pose, gap: float) -> None:
+        """A robot has turned up at that pose. Stop any robot that was granted a way through it."""
+        there = BoxSet(footprints(vehicle, [pose]))
+        for robot in self.connected.values():
+            adapter = robot.adapter
+            if (granted := adapter.granted) > adapter.reached and adapter.has_route:
+                _, boxes = adapter.route.sample(adapter.reached, granted)
+                if len(there.near(boxes, gap)[0]):
+                    self.take_back_floor_of(robot)
+
+    def take_back_floor_of(self, robot: FleetRobot) -> None:
+        """The schedule cannot cut a route short of what is granted, so take all of it back."""
+        robot.ask_for_pose_reset()
+        self.update_brake(robot)
 
     def drop_stops_of(self, name: str) -> None:
         """Call this when a robot gets a new route: its stops were distances on the old route."""
@@ -109,7 +134,10 @@ class Traffic:
         reached = adapter.reached
         if not adapter.has_route:
             return RobotProgress(reached, reached, reached)
-        stop = min(self.authority(name).distance, adapter.route.segments[0].end)
+        # The robot stops at its segment's end, unless it has been granted the way beyond that.
+        granted, route = adapter.granted, adapter.route
+        end = next((each.end for each in route.segments if each.end > granted), route.end)
+        stop = max(min(self.authority(name).distance, end), granted)
         if stop < reached < stop + OVERRUN:
             reached = stop
         point, speed = max(adapter.stopping_point, reached), _GAIN * adapter.speed
@@ -132,7 +160,8 @@ class Traffic:
                 # If the robot could not stop for a rule even then, the schedule allowed for that.
                 by_rules = self._rules.authority_under(changes.rules[name]).distance
                 limit = min(limit, max(by_rules, planned_from[name].stopping))
-            stops_at = min(adapter.stopping_point, self.authority(name).distance)
+            authority = max(self.authority(name).distance, adapter.granted)
+            stops_at = min(adapter.stopping_point, authority)
             slack = ROUNDING if adapter.is_under_way else OVERRUN
             if max(stops_at, adapter.reached - OVERRUN) > limit + slack:
                 yield name

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import InputError, Plan, Vehicle
+from ..model.limits import MAX_EXECUTOR_ROBOTS
 from ..robots.boxes import BoxSet, footprints
 from ..robots.control.tracker import Tracker
 from ..robots.rules import OVERRUN, ROUNDING, Rule, RuleQueues, by_follower, without_redundant
@@ -25,9 +26,6 @@ from .needless_manoeuvres import bypassing, needless_manoeuvres
 from .plan_faults import age_of, checked_vehicles
 from .precedence import Precedence
 from .roster import Roster
-
-MAX_ROBOTS = 1000
-"""The most robots that one executor drives."""
 
 
 class Admission(NamedTuple):
@@ -171,8 +169,10 @@ class _Fleet:
 
 def _check_size_and_age(plan: Plan, roster: Roster, now: float) -> None:
     count = len({*roster.trackers, *(each.name for each in plan.trajectories)})
-    if count > MAX_ROBOTS:
-        raise InputError(f"there would be {count} robots; one executor drives {MAX_ROBOTS} at most")
+    if count > MAX_EXECUTOR_ROBOTS:
+        raise InputError(
+            f"there would be {count} robots; one executor drives {MAX_EXECUTOR_ROBOTS} at most"
+        )
     if (age := age_of(plan, now)) > (max_age := roster.settings.max_plan_age):
         raise InputError(
             f"the plan started {age:.0f} s ago, and max_plan_age is {max_age:g} s. "

@@ -1,6 +1,7 @@
 """Limits on the size of one planning request. Each lies well above the needs of real sites."""
 
 MAX_ROBOTS = 10_000
+MAX_EXECUTOR_ROBOTS = 1000
 MAX_NAME_LENGTH = 200
 MAX_CELLS = 400_000_000
 MAX_DISCS = 1_000_000

@@ -67,7 +67,7 @@ class OptionSpec:
         return self.checked(value)
 
 
-def _choice(default: str, text: str, *choices: str) -> Any:
+def choice_option(default: str, text: str, *choices: str) -> Any:
     return field(default=default, metadata={"help": text, "choices": choices})
 
 
@@ -96,7 +96,7 @@ class Settings:
 class Options(Settings):
     """The planner's options. Each is also a keyword of `plan_fleet`, `Planner` and `check_plan`."""
 
-    solver: str = _choice("auto", "How conflicts are resolved", "auto", "cbs", "ecbs", "lns")
+    solver: str = choice_option("auto", "How conflicts are resolved", "auto", "cbs", "ecbs", "lns")
     time_limit: float = number_option(10.0, "Seconds for the whole call", 0.001, MAX_TIME_LIMIT)
     improve_time: float = number_option(
         0.0, "Seconds spent on bettering the first plan, within time_limit", 0, MAX_TIME_LIMIT
@@ -128,7 +128,7 @@ class Options(Settings):
     suboptimality: float = number_option(
         1.5, "Factor by which ecbs may exceed the cost of its cheapest open node", 1, 10
     )
-    heuristic: str = _choice(
+    heuristic: str = choice_option(
         "hybrid", "A table far from the goal and curves near it, or curves only", "hybrid", "exact"
     )
     heuristic_weight: float = number_option(
@@ -140,7 +140,7 @@ class Options(Settings):
     exact_threshold_end: float = number_option(
         0.5, "Turning radii from the goal within which hybrid is exact, at a trip's end", 0, 1000
     )
-    cache: str = _choice(
+    cache: str = choice_option(
         "context", "What is reused between searches", "off", "state", "paper", "context"
     )
     cache_capacity: int = number_option(100_000, "Most entries in the cache", 1, 10_000_000)

@@ -16,6 +16,7 @@ GOAL_HEADINGS = ("exact", "either", "any")
 GOAL_FIELDS = ("goal_heading", "goal_tolerance", "approach", "departure")
 PLAIN_ENDS = ("exact", 0.0, 0.0, 0.0)
 """The default value of each of `GOAL_FIELDS`, in the same order."""
+DRIVES = ("central", "follower")
 MASKS = ("keepout_mask", "speed_mask")
 
 
@@ -94,6 +95,8 @@ class Robot:
     """Metres that the robot must drive straight into its goal. Negative means in reverse."""
     departure: float = 0.0
     """Metres that the robot must drive straight out of its start. Negative means in reverse."""
+    drive: str = ""
+    """How a coordinator drives the robot: one of `DRIVES`, or empty for the coordinator's own."""
 
     @property
     def has_free_goal(self) -> bool:

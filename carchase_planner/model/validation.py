@@ -15,6 +15,7 @@ from . import limits
 from .errors import InputError
 from .plan import PassingOrder
 from .scenario import (
+    DRIVES,
     GOAL_HEADINGS,
     DiscMap,
     GridMap,
@@ -48,7 +49,7 @@ def is_within(value: Any, low: float, high: float) -> bool:
         return False
 
 
-def _is_pose(pose: Any) -> bool:
+def is_pose(pose: Any) -> bool:
     far = limits.MAX_COORDINATE
     try:
         x, y, yaw = pose
@@ -79,6 +80,12 @@ def vehicle_fault(vehicle: Vehicle | None) -> str | None:
     if vehicle.forward_only and vehicle.reverse_only:
         return "vehicle.forward_only and vehicle.reverse_only are both set, so it cannot move"
     return None
+
+
+def drive_fault(drive: str) -> str | None:
+    if isinstance(drive, str) and drive in ("", *DRIVES):
+        return None
+    return f"drive must be {' or '.join(DRIVES)}, not {drive!r:.60}"
 
 
 def goal_fields_fault(end: Robot | Station) -> str | None:
@@ -113,7 +120,7 @@ def _validate_grid(grid: GridMap, field: str) -> tuple[float, float]:
             f"{field}.resolution must be positive and finite, "
             f"at least {limits.MIN_RESOLUTION:g}, not {grid.resolution!r}"
         )
-    if not _is_pose(grid.origin):
+    if not is_pose(grid.origin):
         raise InputError(_pose_fault(f"{field}.origin", grid.origin))
     return cells.shape[1] * grid.resolution, cells.shape[0] * grid.resolution
 
@@ -122,7 +129,7 @@ def _validate_discs(discs: Sequence[tuple[float, float, float]]) -> None:
     if len(discs) > limits.MAX_DISCS:
         raise InputError(f"map has {len(discs):,} obstacles; the limit is {limits.MAX_DISCS:,}")
     for index, disc in enumerate(discs):
-        if not _is_pose(disc) or disc[2] <= 0:
+        if not is_pose(disc) or disc[2] <= 0:
             raise InputError(
                 f"map.obstacles[{index}] must be finite x, y and a positive radius, not {disc!r}"
             )
@@ -145,7 +152,7 @@ def validate_map(site: GridMap | DiscMap, field: str = "map") -> None:
 
 
 def station_fault(station: Station) -> str | None:
-    if not _is_pose(station.pose):
+    if not is_pose(station.pose):
         return _pose_fault("pose", station.pose)
     return goal_fields_fault(station)
 
@@ -205,13 +212,13 @@ def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -
         raise InputError("robots is empty: there is nothing to plan")
     validate_names([each.name for each in scenario.robots] + [each.name for each in reserved])
     for robot in scenario.robots:
-        if not _is_pose(robot.start):
+        if not is_pose(robot.start):
             fault: str | None = _pose_fault("start", robot.start)
-        elif robot.goal is not None and not _is_pose(robot.goal):
+        elif robot.goal is not None and not is_pose(robot.goal):
             fault = _pose_fault("goal", robot.goal)
         else:
             fault = vehicle_fault(robot.vehicle) or goal_fields_fault(robot)
-        if fault:
+        if fault := fault or drive_fault(robot.drive):
             raise InputError(f"robot {robot.name!r}: {fault}", [robot.name])
     _validate_reserved(reserved)
 

@@ -1,6 +1,6 @@
 """What carchase knows of a robot, and the ways in which it can drive one. Imports no ROS."""
 
-from .adapter import AdapterFactory, Fault, FaultKind, RobotAdapter
+from .adapter import AdapterFactory, Fault, FaultKind, Link, RobotAdapter
 from .path import Path
 from .rules import Authority
 from .signals import Command, Hindrance, Odometry, SteeringCommand
@@ -12,6 +12,7 @@ __all__ = [
     "Fault",
     "FaultKind",
     "Hindrance",
+    "Link",
     "Odometry",
     "Path",
     "RobotAdapter",

@@ -7,6 +7,7 @@ it gets there, reversing included. Distances run on from one route to the next.
 from __future__ import annotations
 
 import enum
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -29,6 +30,9 @@ class FaultKind(enum.Enum):
     """The robot is told to move and does not. Its odometry is sound."""
     ADAPTER_ERROR = enum.auto()
     """The robot's adapter has raised an exception."""
+    DISCONNECTED = enum.auto()
+    """The robot does not get the coordinator's instructions, or cannot act on them."""
+    REFUSES_ROUTES = enum.auto()
 
 
 class Fault(NamedTuple):
@@ -36,6 +40,17 @@ class Fault(NamedTuple):
 
     kind: FaultKind
     message: str
+
+
+class Link(NamedTuple):
+    """The state of the link to a robot that drives itself."""
+
+    round_trip: float
+    """Seconds from a report to its answer, in the worst recent case."""
+    silent_for: float
+    """Seconds since the robot's last report came."""
+    is_up: bool
+    """True if the robot has lately confirmed what it was told."""
 
 
 class RobotAdapter(ABC):
@@ -148,6 +163,24 @@ class RobotAdapter(ABC):
         return self.reached
 
     @property
+    def granted(self) -> float:
+        """For a robot behind a link: the furthest authority that it may be obeying.
+
+        The robot may drive that far whatever it is told from now on, so `stopping_point` must be at
+        least as far.
+        """
+        return -math.inf
+
+    @property
+    def has_foreign_authority(self) -> bool:
+        """True while the robot may be driving for another coordinator. No robot moves meanwhile."""
+        return False
+
+    @property
+    def link(self) -> Link | None:
+        return None
+
+    @property
     def is_under_way(self) -> bool:
         """True if the robot is moving along its route, or may have moved since it was measured."""
         return self.speed > 0
@@ -197,6 +230,11 @@ class RobotAdapter(ABC):
     @property
     def warning(self) -> str:
         """A problem that does not stop the robot, but that someone should see to."""
+        return ""
+
+    @property
+    def alarm(self) -> str:
+        """A problem that does not stop the robot, but that needs a person at once."""
         return ""
 
     @property

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import Any
 
 from .._core import OdometryFault
 from ..model import Pose, Vehicle
@@ -39,18 +41,28 @@ class CentralControl(FleetDriver):
     Their commands are worked out together, since the guard compares their real footprints.
     """
 
-    def __init__(self, settings: ExecutorSettings) -> None:
-        super().__init__(ControlledRobots(settings))
+    def __init__(self, settings: ExecutorSettings, manoeuvres: bool = True) -> None:
+        """Without `manoeuvres`, robots keep to their routes, and ask for a pose reset instead."""
+        if not manoeuvres:
+            # With this tolerance, no robot tries to line up with its goal.
+            settings = dataclasses.replace(settings, arrival_tolerance=10.0)
+        super().__init__(ControlledRobots(settings), manoeuvres)
         self.authorities: dict[str, Authority] = {}
+        self.uncontrolled: list[tuple[Any, ...]] = []
+        """Robots that are driven in another way, for the guard to keep clear of."""
 
-    def connect(self, name: str, vehicle: Vehicle, pose: Pose) -> RobotAdapter:
+    def connect(self, name: str, vehicle: Vehicle, pose: Pose) -> CentralAdapter:
         """The `AdapterFactory` of central control."""
         self.robots.add(name, Tracker(parked_path(vehicle, pose, 0.0), self.settings))
         return CentralAdapter(name, self)
 
+    @property
+    def names(self) -> Collection[str]:
+        return self.robots.trackers.keys()
+
     def step(self, now: float) -> dict[str, AnyCommand]:
         self.begin_tick(now)
-        return self.commands(now, self.authorities)
+        return self.commands(now, self.authorities, uncontrolled=self.uncontrolled)
 
 
 class CentralAdapter(RobotAdapter):
@@ -146,6 +158,10 @@ class CentralAdapter(RobotAdapter):
     @property
     def speed(self) -> float:
         return self._tracker.controller.speed
+
+    def braking_room(self, speed: float) -> float:
+        """Metres that the robot needs in order to stop, with the brakes that it counts on."""
+        return self._tracker.controller.braking_room(speed)
 
     @property
     def is_under_way(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import math
 from functools import partial
 from typing import Any, cast
 
@@ -28,6 +29,7 @@ class _Contained:
     def __init__(self, adapter: RobotAdapter, name: str, vehicle: Vehicle, pose: Pose) -> None:
         self._adapter, self._name = adapter, name
         self._last: dict[str, Any] = {"route": parked_path(vehicle, pose, 0.0), "pose": pose}
+        self._last |= {"granted": -math.inf, "link": None, "alarm": ""}
         self._fault: Fault | None = None
         self._may_have_missed_a_route = False
 

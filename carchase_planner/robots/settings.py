@@ -67,6 +67,16 @@ class ExecutorSettings(DriveSettings):
         return vehicle.steering_time or self.steering_time
 
 
+@dataclass(frozen=True)
+class FollowerSettings(Settings):
+    link_timeout: float = number_option(
+        0.0,
+        "Seconds of silence after which the robot stops; 0 to drive to the end of its authority",
+        0,
+        1e6,
+    )
+
+
 EXECUTOR_PARAMETERS = tuple(
     each for each in ExecutorSettings.specs() if each.name != "steer_at_rest"
 )

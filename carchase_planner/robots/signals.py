@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import enum
+import math
 from typing import NamedTuple
 
 from ..model import Pose
+from ..model.validation import is_pose
 
 
 class Odometry(NamedTuple):
@@ -16,6 +18,10 @@ class Odometry(NamedTuple):
     speed: float
     """Negative in reverse."""
     yaw_rate: float = 0.0
+
+    @property
+    def is_usable(self) -> bool:
+        return is_pose(self.pose) and math.isfinite(self.stamp + self.speed + self.yaw_rate)
 
 
 class Command(NamedTuple):

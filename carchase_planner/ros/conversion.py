@@ -40,7 +40,7 @@ _ARRAY_FIELDS = (*SAMPLE_FIELDS, *OPTIONAL_FIELDS)
 _RULE_TYPECODES = {"leader": "I", "leader_distance": "d", "follower": "I", "follower_distance": "d"}
 
 
-def _to_array(values: Any, typecode: str) -> array.array[Any]:
+def to_array(values: Any, typecode: str) -> array.array[Any]:
     # A message field accepts an array.array in one step, but checks any other sequence number by
     # number, which is slow.
     return array.array(typecode, np.asarray(values, typecode).tobytes())
@@ -157,7 +157,7 @@ def grid_to_message(grid: GridMap, frame_id: str = DEFAULT_FRAME) -> OccupancyGr
     message.info.height, message.info.width = grid.cells.shape
     message.info.resolution = float(grid.resolution)
     message.info.origin = pose_to_message(grid.origin)
-    message.data = _to_array(grid.cells, "b")
+    message.data = to_array(grid.cells, "b")
     return message
 
 
@@ -183,7 +183,7 @@ def trajectory_to_message(trajectory: Trajectory, frame_id: str = DEFAULT_FRAME)
         vehicle=vehicle_to_message(trajectory.vehicle),
     )
     for name in _ARRAY_FIELDS:
-        setattr(message, name, _to_array(getattr(trajectory, name), "d"))
+        setattr(message, name, to_array(getattr(trajectory, name), "d"))
     return message
 
 
@@ -205,7 +205,7 @@ def trajectory_from_message(
 def plan_to_message(plan: Plan, frame_id: str = DEFAULT_FRAME) -> msg.FleetPlan:
     order = msg.PassingOrder(robots=list(plan.passing_order.robots))
     for name, typecode in _RULE_TYPECODES.items():
-        setattr(order, name, _to_array(getattr(plan.passing_order, name), typecode))
+        setattr(order, name, to_array(getattr(plan.passing_order, name), typecode))
     return msg.FleetPlan(
         status=int(plan.status),
         message=plan.message,

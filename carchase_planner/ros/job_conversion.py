@@ -45,6 +45,9 @@ def view_to_message(view: RobotView) -> msg.RobotState:
     message = msg.RobotState(
         name=view.name, state=view.state.value, detail=view.detail, waiting_for=view.waiting_for
     )
+    message.authority, message.alarm = float(view.authority), view.alarm
+    if view.link:
+        message.has_link, (message.round_trip, message.silent_for) = True, view.link[:2]
     if view.pose:
         message.pose = pose_to_message(view.pose)
     if job := view.job:

@@ -12,9 +12,9 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from ..execution import Odometry
 from ..model import InputError, Pose
 from ..model.names import ros_name
+from ..robots import Odometry
 from ..robots.frames import FrameTree
 from ..robots.planar import compose
 from .conversion import pose_from_message, time_from_message

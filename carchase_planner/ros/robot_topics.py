@@ -1,4 +1,4 @@
-"""The per-robot topics of the executor and coordinator nodes: odometry in, and commands out."""
+"""The per-robot topics of the nodes that drive robots: odometry in, and commands out."""
 
 from __future__ import annotations
 
@@ -14,15 +14,14 @@ from typing import Any, Protocol
 from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 
-from ..execution import Command, Odometry, RobotState, RobotStatus, SteeringCommand
-from ..execution.admission import MAX_ROBOTS
 from ..model import InputError, Vehicle
+from ..model.limits import MAX_EXECUTOR_ROBOTS
 from ..model.names import ros_name
 from ..robots.settings import EXECUTOR_PARAMETERS, ExecutorSettings
-from ..robots.signals import AnyCommand
+from ..robots.signals import AnyCommand, Command, Odometry, RobotState, RobotStatus, SteeringCommand
 from .odometry import OdometryReader
 from .parameters import fixed_values
-from .polled_topics import PolledTopics
+from .polled_topics import IDLE_PERIOD, PolledTopics
 from .robot_interface import RobotInterface
 from .running import seconds_now
 from .specs import ROBOT_SPECS
@@ -56,7 +55,10 @@ class RobotTopics:
         self.interface = RobotInterface(node.get_namespace(), fixed_values(node, ROBOT_SPECS))
         values = fixed_values(node, EXECUTOR_PARAMETERS)
         self.settings = ExecutorSettings(**values, steer_at_rest=self.interface.steers_at_rest)
-        self.polled = PolledTopics(node)
+        is_steady = not node.get_parameter("use_sim_time").value
+        self.polled = PolledTopics(
+            node, is_steady and self.settings.control_rate >= 1 / IDLE_PERIOD
+        )
         """The node must poll these topics before each control tick."""
         self._ticks = TickWatch(node, self.settings.control_rate)
         self._node, self._observe, self._driven_at = node, observe, 0.0
@@ -108,7 +110,7 @@ class RobotTopics:
         illegal, or could carry another robot's odometry.
         """
         topics = {name: self.interface.odometry_topic(name) for name in driven}
-        for name in itertools.islice(watched, MAX_ROBOTS):
+        for name in itertools.islice(watched, MAX_EXECUTOR_ROBOTS):
             with contextlib.suppress(InputError):
                 topics[name] = self.interface.odometry_topic(name)
         readers = Counter(topics.values())

@@ -1,4 +1,4 @@
-"""The ROS-specific parameters of the executor, coordinator and simulator nodes.
+"""The ROS-specific parameters of the nodes that drive robots, and of the simulator.
 
 This module does not import ROS, so that `--help` works without it.
 """
@@ -53,6 +53,16 @@ STATE_FILE = OptionSpec(
     "File from which a restarted executor carries on: a path, auto (under ROS_HOME) or none",
 )
 FRAME = OptionSpec("frame_id", DEFAULT_FRAME, "TF frame of the site")
+FOLLOWER_SPECS = (
+    FRAME,
+    OptionSpec("controller", "own", "What steers the robot along its route", ("own",)),
+    OptionSpec("autostart", True, "Configure and activate the node at once"),
+    OptionSpec(
+        "fleet_namespace", "", "Namespace of the coordinator's topics; if empty, the node's own"
+    ),
+)
+SIMULATED_LINK = "simulated_link"
+"""The `fleet_namespace` of a follower whose messages go through the simulator."""
 SIMULATOR_NODE_SPECS = (
     OptionSpec(
         "real_time_factor", 1.0, "Limit on simulated seconds per real second", bounds=(0.01, 1000)

@@ -17,6 +17,8 @@ VERDICT_TOPIC = "plan_verdicts"
 JOB_ACTION = "move_robot"
 FLEET_STATE_TOPIC = "fleet_state"
 GOAL_TOPIC = "goal_pose"
+INSTRUCTION_TOPIC = "instruction"
+REPORT_TOPIC = "follower_reports"
 STATUS_TOPIC = "fleet_status"
 MAP_TOPIC = "map"
 UPDATES_SUFFIX = "_updates"
@@ -46,6 +48,8 @@ SERVING_RESULTS = QoSProfile(depth=50)
 CALLS = QoSProfile(depth=400)
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Keeps only the newest message, and matches both reliable and best-effort publishers."""
+# All followers report on one topic. A lost report is not worth resending, since the next is newer.
+REPORTS = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
 TF_STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 # The middleware allows 255 characters, including its own prefixes.

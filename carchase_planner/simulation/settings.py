@@ -80,3 +80,15 @@ class SimulatorSettings(DriveSettings):
     clock_step_interval: float = number_option(
         20.0, "Mean seconds between the steps of clock_step", 0.1, 1e6
     )
+    link_delay: float = number_option(
+        0.0, "Seconds that each message to or from a follower takes, at least", 0, 60
+    )
+    link_jitter: float = number_option(
+        0.0, "Most seconds that a message takes in addition, which reorders messages", 0, 60
+    )
+    link_loss: float = number_option(0.0, "Fraction of those messages that are lost", 0, 1)
+    link_repeat: float = number_option(0.0, "Fraction of those messages that come twice", 0, 1)
+    blackout_interval: float = number_option(
+        0.0, "Mean seconds between the outages of one follower's link; 0 for none", 0, 1e6
+    )
+    max_blackout: float = number_option(10.0, "Seconds that the longest outage lasts", 0, 1e6)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..coordination import FleetService, Job, RobotView
+from ..coordination import Activity, FleetService, Job, RobotView
 from ..coordination.jobs import name_of_place
 from ..model import Pose, Scenario, Vehicle
 from ..model.scenario import as_station
@@ -48,6 +48,22 @@ def _route(path: Path) -> dict[str, Any]:
     kept = np.r_[0, np.flatnonzero(marks) + 1, -1]
     points = np.column_stack([boxes[kept, :2], places[kept]]).round(2)
     return {"points": points.tolist(), "goal": _rounded(path.goal)}
+
+
+def _robot(view: RobotView, warning: str, driven: float) -> list[Any]:
+    # The page has a list of its own for robots that have never been seen.
+    is_seen = view.state is not Activity.ABSENT
+    return [
+        view.pose and _rounded(view.pose),
+        view.state.value,
+        plain((is_seen and view.alarm) or view.detail or warning),
+        view.waiting_for,
+        view.job.id if view.job else 0,
+        round(driven, 2),
+        int(is_seen and view.needs_a_person),
+        round(view.authority, 1),
+        view.link and [round(each, 2) for each in view.link[:2]],
+    ]
 
 
 def _job(job: Job, now: float) -> dict[str, Any]:
@@ -97,15 +113,7 @@ class FleetView:
             "clock": now,
             "paused": fleet.paused,
             "robots": [
-                [
-                    view.pose and _rounded(view.pose),
-                    view.state.value,
-                    plain(view.detail or warnings.get(name, "")),
-                    view.waiting_for,
-                    view.job.id if view.job else 0,
-                    round(routes[name][1], 2) if name in routes else 0,
-                    int(view.state.needs_a_person),
-                ]
+                _robot(view, warnings.get(name, ""), routes[name][1] if name in routes else 0)
                 for name, view in views.items()
             ],
             "jobs": [_job(each, now) for each in current],

@@ -187,3 +187,12 @@ def test_saving_and_loading_loses_nothing(tmp_path, seed):
 def test_yaml_is_not_saved_under_a_name_that_would_not_open(tmp_path):
     with pytest.raises(InputError, match="end its name in"):
         save_scenario(YARD, tmp_path / "s.json")
+
+
+def test_a_robots_drive_is_read_and_saved(load, tmp_path):
+    scenario = load(SCENARIO.replace("start:", "Drive: Follower, start:", 1))
+    assert scenario.robots[0].drive == "follower"
+    save_scenario(scenario, tmp_path / "again.yaml")
+    assert load_scenario(tmp_path / "again.yaml") == scenario
+    with pytest.raises(InputError, match=r"drive.*central.*follower"):
+        load(SCENARIO.replace("start:", "drive: itself, start:", 1))

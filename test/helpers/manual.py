@@ -5,6 +5,8 @@ import shlex
 import subprocess
 import sys
 
+from carchase_planner.ros.processes import running_command
+
 from . import ROOT
 from .pages import Client, served
 
@@ -22,7 +24,12 @@ def commands_of(page):
 
 
 def run_command(words):
-    """A command that serves the page gets a free port, and is ended once it has shown its site."""
+    """A follower is ended once it is ready, and a page once it has shown its site."""
+    if words[0] == "follower":
+        with running_command(*words, output=subprocess.PIPE) as process:
+            assert b"Ready in namespace" in process.stderr.readline()
+        assert process.returncode == 0
+        return
     if "--web" not in words and words[0] != "edit":
         subprocess.run([sys.executable, "-m", "carchase_planner", *words], check=True, timeout=200)
         return

@@ -98,7 +98,7 @@ class Client:
     def robot(self, name):
         index = [each["name"] for each in self.get("roster")].index(name)
         keys = ("pose", "state", "detail", "waits_for", "job", "driven", "needs_help")
-        return dict(zip(keys, self.get("fleet")["robots"][index], strict=True))
+        return dict(zip(keys, self.get("fleet")["robots"][index], strict=False))
 
     def rests_at(self, name, x, y):
         robot = self.robot(name)

@@ -1,5 +1,7 @@
 """The robots' topics are read on demand, and do not wake the node."""
 
+import time
+
 import pytest
 
 pytest.importorskip("rclpy")
@@ -8,7 +10,6 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
-from carchase_planner.ros import polled_topics
 from carchase_planner.ros.conversion import time_to_message
 from carchase_planner.ros.polled_topics import PolledTopics
 from carchase_planner.ros.running import seconds_now
@@ -23,9 +24,8 @@ def connect(probe, polled, topic):
 
 
 @pytest.fixture
-def polled(probe, monkeypatch):
-    monkeypatch.setattr(polled_topics, "_IDLE_PERIOD", 1000.0)
-    return PolledTopics(probe)
+def polled(probe):
+    return PolledTopics(probe, is_polled_often=True)
 
 
 def test_only_a_poll_hands_on_a_message_and_only_the_newest(probe, polled):
@@ -37,6 +37,15 @@ def test_only_a_poll_hands_on_a_message_and_only_the_newest(probe, polled):
     polled.poll()
     polled.poll()
     assert heard == ["new"]
+
+
+def test_a_message_that_awaits_its_poll_does_not_keep_the_executor_spinning(probe, polled):
+    output, heard = connect(probe, polled, "a")
+    output.publish(String(data="unread"))
+    began, used = time.monotonic(), time.thread_time()
+    while time.monotonic() < began + 2:
+        probe.spinner.spin_once(timeout_sec=0.2)
+    assert (time.thread_time() - used < 0.2, heard) == (True, [])
 
 
 def test_messages_are_heard_while_nobody_polls(probe):
@@ -58,9 +67,9 @@ def test_a_message_that_raises_is_logged_and_costs_no_other_topic_its_own(probe,
 
 def test_a_publisher_with_an_incompatible_qos_is_warned_of(probe, capfd):
     polled, log = PolledTopics(probe), []
-    for number in range(12):
+    for number in range(60):
         polled.subscribe(String, f"topic_{number}", lambda _: None, 1)
-    probe.create_publisher(String, "topic_11", NEWEST)
+    probe.create_publisher(String, "topic_59", NEWEST)
     probe.wait_until(lambda: log.append(capfd.readouterr().err) or "New publisher" in "".join(log))
 
 

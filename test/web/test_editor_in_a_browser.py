@@ -446,3 +446,10 @@ def test_a_warning_about_the_map_is_on_the_page(page, tmp_path):
     floor.write_text(floor.read_text().replace("0.196", "0.25"))
     with editing(page, floor):
         assert "unmapped space" in text_of(page, "#warnings")
+
+
+def test_how_a_robot_is_driven_is_chosen_and_saved(page, editor, path):
+    click(page, *load_scenario(path).robots[0].start[:2])
+    field(page, "Driven by").focus()
+    page.keyboard.press("ArrowDown")
+    assert [robot.drive for robot in saved(page, path).robots[:2]] == ["follower", ""]

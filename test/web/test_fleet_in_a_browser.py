@@ -336,3 +336,14 @@ def test_a_coordinator_flags_an_absent_robot_and_a_silent_one(page, examples, na
         assert "tug_1 without odometry" in text_of(page, "#help")
         assert "tug_5 absent" in text_of(page, "#unseen")
         assert page.title() == "(5) carchase"
+
+
+def test_the_page_shows_a_followers_authority_and_link(page, examples):
+    flags = "--drive", "follower", "--link-delay", 0.2, "--blackout-interval", 20
+    with watched(page, examples / "shift.yaml", 4, *flags) as client:
+        select(page, client, "tug_0")
+        card = page.locator("#selected")
+        card.get_by_text(re.compile(r"May not drive; link [45]\d0 ms")).wait_for()
+        send_to_station(page, "rack_5")
+        card.get_by_text(re.compile(r"May drive [12]\.\d m")).wait_for()
+        page.locator("#robots").get_by_text(re.compile(r"link silent for \d+ s")).first.wait_for()

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from ...model import InputError, Options
 from ...model.validation import is_within
-from ...robots.settings import ExecutorSettings
+from ...robots.settings import ExecutorSettings, FollowerSettings
 from ...simulation.simulator import TICK, FleetSimulator
 from ..coordinator import Coordinator
 from ..settings import CoordinatorSettings
@@ -30,10 +30,11 @@ class LiveShift(Shift):
         executor: ExecutorSettings,
         settings: CoordinatorSettings,
         jobs: int = 0,
+        following: FollowerSettings | None = None,
     ) -> None:
         self._woken = threading.Event()
         fleet = Coordinator(simulator.scenario, options, executor, settings, self._woken.set)
-        super().__init__(fleet, simulator, jobs)
+        super().__init__(fleet, simulator, jobs, following)
         self.speed = 1.0
 
     def report(self, limit: float) -> ShiftReport:

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from ...model import InputError, Options, Scenario
-from ...robots.settings import ExecutorSettings
+from ...robots.following.follower import Follower
+from ...robots.following.messages import Instruction, Report
+from ...robots.settings import ExecutorSettings, FollowerSettings
+from ...simulation.link import SimulatedLink
 from ...simulation.settings import SimulatorSettings
 from ...simulation.simulator import FleetSimulator
 from ..coordinator import Coordinator
@@ -14,7 +18,7 @@ from ..jobs import Job, JobState, Stop
 from ..settings import CoordinatorSettings
 from ..states import Activity
 from .report import ShiftLog, ShiftReport
-from .stream import JobStream, throughput_limit
+from .stream import GoalStream, JobStream, throughput_limit
 
 # Seconds between looks at the fleet's state.
 _LOOK_PERIOD = 0.5
@@ -23,14 +27,22 @@ _STANDSTILL = 900.0
 
 
 class JobGenerator:
-    """Gives each robot a random job, through `send`, whenever it has none. Keeps a `ShiftLog`."""
+    """Gives each robot a random job, through `send`, whenever it has none. Keeps a `ShiftLog`.
+
+    With 0 `jobs`, it sends each robot to its goal instead.
+    """
 
     def __init__(
         self, simulator: FleetSimulator, jobs: int, send: Callable[[str, list[Stop]], None]
     ) -> None:
+        self._stream: JobStream | GoalStream
+        if jobs:
+            self._stream = JobStream(simulator.scenario, simulator.settings.simulation_seed)
+        else:
+            self._stream = goals = GoalStream(simulator.scenario)
+            jobs = goals.count
         self.log = ShiftLog(jobs, len(simulator.names), simulator.time)
         self._simulator, self._send, self._left = simulator, send, jobs
-        self._stream = JobStream(simulator.scenario, simulator.settings.simulation_seed)
         self._states: dict[str, JobState] = {}
         self._last_end = simulator.time
 
@@ -72,20 +84,33 @@ class JobGenerator:
         self.log.note_cancel(robot)
 
     def _give_job(self, robot: str) -> None:
-        if self._left:
+        if self._left and (stops := self._stream.next_job(robot)):
             self._left -= 1
             self._states[robot] = JobState.QUEUED
-            self._send(robot, self._stream.next_job(robot))
+            self._send(robot, stops)
 
 
 class Shift:
     """Connects a coordinator to simulated robots, and hands out `jobs` random jobs.
 
-    Further jobs can be submitted to the coordinator at any time.
+    Further jobs can be submitted to the coordinator at any time. Each robot that the coordinator
+    has as a follower gets a `Follower` with the settings `following`, behind a simulated link.
     """
 
-    def __init__(self, coordinator: Coordinator, simulator: FleetSimulator, jobs: int = 0) -> None:
+    def __init__(
+        self,
+        coordinator: Coordinator,
+        simulator: FleetSimulator,
+        jobs: int = 0,
+        following: FollowerSettings | None = None,
+    ) -> None:
         self.coordinator, self.simulator = coordinator, simulator
+        self.link = SimulatedLink(simulator.settings)
+        self.followers = {
+            name: Follower(name, coordinator.executor_settings, following)
+            for name in coordinator.followers
+            if name in simulator.names
+        }
         self.silenced: set[str] = set()
         """Robots whose odometry is lost on the way."""
         self.job_generator = JobGenerator(simulator, jobs, self._submit) if jobs else None
@@ -126,13 +151,22 @@ class Shift:
     def step(self) -> None:
         coordinator, simulator, job_generator = self.coordinator, self.simulator, self.job_generator
         for name, odometry in simulator.step().items():
-            if name not in self.silenced:
+            if name in self.silenced:
+                continue
+            if follower := self.followers.get(name):
+                follower.observe(odometry)
+            else:
                 coordinator.observe(name, odometry)
         now = simulator.time
         if now >= self._next_command - 1e-6:
             self._next_command += 1 / coordinator.executor_settings.control_rate
+            self._step_followers(now)
             for name, command in coordinator.step(simulator.clock).items():
                 simulator.command(name, command)
+            for name, instruction in coordinator.take_instructions().items():
+                self.link.send(
+                    name, "instructions", partial(self._deliver_instruction, name, instruction), now
+                )
         # Only now, since a job's expected arrival may be revised several times in one tick.
         changed, self._changed = self._changed, []
         for job in changed:
@@ -142,6 +176,21 @@ class Shift:
             self._next_look += _LOOK_PERIOD
             views = coordinator.fleet_state(simulator.clock)
             job_generator.note_states({name: view.state for name, view in views.items()})
+
+    def _step_followers(self, now: float) -> None:
+        self.link.step(now)
+        for name, follower in self.followers.items():
+            self.simulator.command(name, follower.step(self.simulator.clock_of(name)))
+            if report := follower.take_report():
+                self.link.send(name, "reports", partial(self._deliver_report, report), now)
+        self.link.step(now)
+
+    def _deliver_instruction(self, name: str, instruction: Instruction) -> None:
+        if follower := self.followers.get(name):
+            follower.receive(instruction, self.simulator.clock_of(name))
+
+    def _deliver_report(self, report: Report) -> None:
+        self.coordinator.receive(report, self.simulator.clock)
 
     def run_until(self, time: float) -> None:
         while self.simulator.time < time - 1e-6:

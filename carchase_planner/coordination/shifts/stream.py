@@ -7,7 +7,7 @@ import itertools
 import random
 from typing import Any
 
-from ...model import InputError, Options, Robot, Scenario
+from ...model import InputError, Options, Robot, Scenario, Station
 from ...model.scenario import as_station, goal_fields
 from ...planner import Planner
 from ..jobs import Stop
@@ -44,6 +44,23 @@ class JobStream:
             self._last[robot] = station
             stops.append(Stop(station, DWELL))
         return stops
+
+
+class GoalStream:
+    """One job for each robot that has a goal in the scenario."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._stops = {
+            robot.name: Stop(
+                Station(robot.goal, robot.goal_heading, robot.goal_tolerance, robot.approach)
+            )
+            for robot in scenario.robots
+            if robot.goal is not None
+        }
+        self.count = len(self._stops)
+
+    def next_job(self, robot: str) -> list[Stop]:
+        return [self._stops.pop(robot)] if robot in self._stops else []
 
 
 def throughput_limit(scenario: Scenario, options: Options) -> float:

@@ -214,6 +214,7 @@ class Draft:
             "robots": [
                 {"name": r.name, "vehicle": self._chosen[r.name], "start": r.start, "goal": r.goal}
                 | goal_fields(r)
+                | ({"drive": r.drive} if r.drive else {})
                 for r in scenario.robots
             ],
             "stations": [

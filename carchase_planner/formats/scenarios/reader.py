@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from ...model import DiscMap, GridMap, InputError, Robot, Scenario, Station, Vehicle
 from ...model.limits import MAX_DISCS, MAX_NAME_LENGTH, MAX_ROBOTS
-from ...model.scenario import GOAL_FIELDS, MASKS, goal_fields
+from ...model.scenario import DRIVES, GOAL_FIELDS, MASKS, goal_fields
 from ...model.validation import goal_fields_fault, validate_map
 from ..atomic import PathLike
 from ..limits import SCENARIO_FILE
@@ -96,7 +96,7 @@ def _clcbs_agent(field: Field, clockwise: bool) -> Robot:
 
 
 def _robot(field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Station]) -> Robot:
-    given = field.record(["name", "start"], ["goal", "vehicle", *GOAL_FIELDS])
+    given = field.record(["name", "start"], ["goal", "vehicle", *GOAL_FIELDS, "drive"])
     name = _name(given["name"])
     # `given` is not used here, because it drops a vehicle or station named `null` as empty.
     vehicle = _vehicle(field, field.find("vehicle"), vehicles)
@@ -105,6 +105,8 @@ def _robot(field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Stati
     start = _end(given["start"], stations)
     goal = _end(given["goal"], stations) if "goal" in given else None
     fields: dict[str, Any] = (goal_fields(goal) if goal else {}) | {"departure": start.departure}
+    if "drive" in given:
+        fields["drive"] = given["drive"].choice(DRIVES)
     robot = Robot(
         name, vehicle, start.pose, goal.pose if goal else None, **fields | read_goal_fields(given)
     )

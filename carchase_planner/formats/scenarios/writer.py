@@ -61,7 +61,9 @@ def _is_clcbs_instance(scenario: Scenario) -> bool:
     return not (
         scenario.zones or scenario.masks() or scenario.stations or scenario.options
     ) and all(
-        robot.vehicle == Vehicle() and robot.goal is not None and not goal_fields(robot)
+        robot.vehicle == Vehicle()
+        and robot.goal is not None
+        and not (goal_fields(robot) or robot.drive)
         for robot in scenario.robots
     )
 
@@ -127,6 +129,7 @@ def _fleet_lines(
         pairs.append(f"start: {numbers(robot.start)}")
         if robot.goal is not None:
             pairs.append(f"goal: {numbers(robot.goal)}")
+        pairs += [f"drive: {robot.drive}"] * bool(robot.drive)
         lines.append("  - " + _mapping(*pairs, *_pairs(goal_fields(robot))))
     return lines
 

@@ -17,10 +17,10 @@ from .wording import brake_warning, clock_warning
 class FleetDriver:
     """A subclass gives the robots their paths. Each tick, it calls `begin_tick` and `commands`."""
 
-    def __init__(self, robots: ControlledRobots) -> None:
+    def __init__(self, robots: ControlledRobots, manoeuvres: bool = True) -> None:
         self.robots, self.settings = robots, robots.settings
         self.pace = Pace(self.settings)
-        self._recovery = Recovery(robots, self.settings)
+        self._recovery = Recovery(robots, manoeuvres)
         self._last_tick: float | None = None
 
     @property

@@ -12,7 +12,6 @@ from ... import _core
 from ...core_input import core_vehicle
 from ..boxes import BoxSet
 from ..planar import displacement, relative
-from ..settings import ExecutorSettings
 from .controlled_robots import ControlledRobots
 from .rejoin import Rejoin, RejoinQuery, search_rejoin
 from .tracker import REJOIN_RANGE, core_settings
@@ -48,8 +47,10 @@ class Obstructed(NamedTuple):
 class Recovery:
     """Searches for one robot at a time, and spreads each search over many ticks."""
 
-    def __init__(self, robots: ControlledRobots, settings: ExecutorSettings) -> None:
-        self._trackers, self._guard, self._settings = robots.trackers, robots.core, settings
+    def __init__(self, robots: ControlledRobots, manoeuvres: bool) -> None:
+        """Without `manoeuvres`, it only times how long each robot has been obstructed."""
+        self._trackers, self._guard, self._settings = robots.trackers, robots.core, robots.settings
+        self._manoeuvres = manoeuvres
         # For each obstructed robot: since when it has been obstructed, and at which place.
         self._since: dict[str, tuple[float, float]] = {}
         # For each obstructed robot: when its next search is due.
@@ -75,6 +76,8 @@ class Recovery:
         }
         for name in obstructed.keys() - self._since.keys():
             self._since[name] = now, self._trackers[name].progress
+        if not self._manoeuvres:
+            return ""
         self._due = {name: self._due.get(name, now + _FIRST_WAIT) for name in obstructed}
         if self._search and self._search[0] not in obstructed:
             self._search = None

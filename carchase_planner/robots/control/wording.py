@@ -46,8 +46,9 @@ def why_stuck(tracker: Tracker) -> str:
 
 
 def why_stale(tracker: Tracker, settings: ExecutorSettings, now: float) -> str:
-    """Returns why a robot that has sent odometry has none that it can be driven by."""
-    assert tracker.odometry
+    """Returns why a robot has no odometry that it can be driven by."""
+    if not tracker.odometry:
+        return "stopped, as it has no odometry yet"
     fault = tracker.estimator.fault
     if fault in _ODOMETRY_FAULTS:
         cause = _ODOMETRY_FAULTS[fault]

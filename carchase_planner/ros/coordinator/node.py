@@ -1,9 +1,9 @@
-"""The coordinator node: `move_robot` and `NAME/odom` in, `NAME/cmd_vel` and `fleet_state` out."""
+"""The coordinator node: jobs and the robots' state in, and their commands or instructions out."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,8 @@ from carchase.srv import SetRobot
 from ...coordination import Activity, Coordinator, CoordinatorSettings, RobotView
 from ...coordination.log import log_listener
 from ...execution import Odometry, RobotState, RobotStatus
-from ...model import InputError, Options, Scenario, Vehicle
+from ...model import InputError, Options, Pose, Robot, Scenario, Vehicle
+from ...model.names import refuse_clashes
 from ...model.options import OPTION_SPECS
 from ..conversion import pose_from_message, vehicle_from_message
 from ..fleet_markers import Body, FleetMarkers
@@ -23,8 +24,9 @@ from ..parameters import fixed_values
 from ..robot_topics import RobotTopics
 from ..running import GracefulNode, create_control_timer, create_steady_timer, seconds_now
 from ..specs import FRAME
-from ..topics import GOAL_TOPIC, robot_topic
+from ..topics import GOAL_TOPIC, INSTRUCTION_TOPIC, robot_topic
 from ..worker import favour_the_control_loop
+from .followers import FollowerTopics
 from .goals import JobGoals
 from .site import SiteTopics
 from .status import FleetBoard
@@ -49,13 +51,14 @@ class CoordinatorNode(GracefulNode):
     def __init__(self, scenario: Scenario, server: PageServer | None = None) -> None:
         super().__init__("coordinator")
         favour_the_control_loop()
-        self._vehicles = {each.name: each.vehicle for each in scenario.robots}
+        self._listed = {each.name: each for each in scenario.robots}
         self._robots = RobotTopics(self, self._observe)
-        self._check(self._vehicles)
         own = vars(Options.of(scenario))
         planning = [dataclasses.replace(each, default=own[each.name]) for each in OPTION_SPECS]
         options = fixed_values(self, planning)
         settings = fixed_values(self, CoordinatorSettings.specs())
+        self._drive: str = settings["drive"]
+        self._check(scenario.robots)
         executor = self._robots.settings
         self._frame: str = fixed_values(self, [FRAME])[FRAME.name]
         self._fleet = Coordinator(
@@ -78,6 +81,7 @@ class CoordinatorNode(GracefulNode):
         self._paused = self._stopping = False
         self._robots.frame = self._frame
         self._goal_inputs: dict[str, Any] = {}
+        self._followers = FollowerTopics(self, self._robots.polled, self._fleet, self._frame)
         self._connect()
         self._board = FleetBoard(self, self._fleet, self._frame)
         self._site = SiteTopics(self, self._fleet, self._frame, self._note_site)
@@ -106,17 +110,22 @@ class CoordinatorNode(GracefulNode):
         self._fleet.close()
         self._goals.close()
 
-    def _check(self, joining: Mapping[str, Vehicle]) -> None:
-        self._robots.check(joining)
-        for name in joining:
-            robot_topic(self.get_namespace(), name, GOAL_TOPIC)
+    def _check(self, joining: Sequence[Robot], present: Iterable[str] = ()) -> None:
+        """Raises `InputError` unless those robots can have their topics."""
+        refuse_clashes([*present, *(robot.name for robot in joining)])
+        central = (robot for robot in joining if (robot.drive or self._drive) == "central")
+        self._robots.check({robot.name: robot.vehicle for robot in central})
+        for robot in joining:
+            robot_topic(self.get_namespace(), robot.name, INSTRUCTION_TOPIC)
 
     def _observe(self, name: str, odometry: Odometry) -> None:
         self._fleet.observe(name, odometry)
 
     def _connect(self) -> None:
-        names, polled = self._fleet.robots.keys(), self._robots.polled
-        self._robots.connect(self._fleet.robots, ())
+        vehicles, followers = self._fleet.robots, set(self._fleet.followers)
+        names, polled = vehicles.keys(), self._robots.polled
+        self._robots.connect({name: vehicles[name] for name in names if name not in followers}, ())
+        self._followers.connect()
         for name in self._goal_inputs.keys() - names:
             polled.unsubscribe(self._goal_inputs.pop(name))
         for name in names - self._goal_inputs.keys():
@@ -130,6 +139,7 @@ class CoordinatorNode(GracefulNode):
     def _control(self) -> None:
         self._robots.polled.poll()
         self._robots.drive(self._fleet, seconds_now(self))
+        self._followers.send_instructions()
 
     def _views(self) -> dict[str, RobotView]:
         return self._fleet.fleet_state(seconds_now(self))
@@ -147,7 +157,7 @@ class CoordinatorNode(GracefulNode):
         self._markers.show_site(self._fleet.scenario, self._frame)
         vehicles = self._fleet.robots
         bodies = (
-            Body(name, vehicles[name], view.pose, view.state.value, view.state.needs_a_person)
+            Body(name, vehicles[name], view.pose, view.state.value, view.needs_a_person)
             for name, view in views.items()
             if view.pose
         )
@@ -155,6 +165,8 @@ class CoordinatorNode(GracefulNode):
 
     def _explained(self, view: RobotView) -> RobotView:
         """Returns the view, with the cause added if something is wrong with the robot's topics."""
+        if view.link:
+            return view
         state = _EXECUTOR_STATES.get(view.state, RobotState.DRIVING)
         status = RobotStatus(state, view.detail, 0.0, 0.0, 0.0)
         status = self._robots.explain(view.name, status, self._fleet.is_busy(view.name))
@@ -217,17 +229,31 @@ class CoordinatorNode(GracefulNode):
                     f"{name} is already in the fleet with a different vehicle. "
                     "Remove it before adding it again"
                 )
+            drive = "follower" if name in fleet.followers else "central"
+            if name in fleet.robots and request.drive not in ("", drive):
+                raise InputError(
+                    f"{name} is already in the fleet with drive {drive}. "
+                    "Remove it before adding it again"
+                )
             if request.state == "gone":
                 fleet.remove_robot(name, now)
                 self._connect()
             else:
-                if name not in fleet.robots and (vehicle := vehicle or self._vehicles.get(name)):
-                    self._check({name: vehicle})
-                    fleet.add_robot(name, vehicle)
-                    self._connect()
+                if name not in fleet.robots:
+                    self._add_robot(name, vehicle, request.drive)
                 fleet.set_in_service(name, request.state == "in_service", now)
             response.success = True
         except InputError as error:
             response.message = str(error)
         self._work()
         return response
+
+    def _add_robot(self, name: str, vehicle: Vehicle | None, drive: str) -> None:
+        """The scenario supplies what is not given. Without any vehicle, no robot is added."""
+        if listed := self._listed.get(name):
+            vehicle, drive = vehicle or listed.vehicle, drive or listed.drive
+        if vehicle:
+            joining = Robot(name, vehicle, Pose(0.0, 0.0, 0.0), drive=drive)
+            self._check([joining], self._fleet.robots)
+            self._fleet.add_robot(name, vehicle, drive=drive)
+            self._connect()

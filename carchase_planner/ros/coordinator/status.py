@@ -29,9 +29,9 @@ class FleetBoard:
 
     def show(self, views: Mapping[str, RobotView], now: float) -> None:
         faults = {
-            name: f"{view.state.value}: {view.detail}"
+            name: f"{view.state.value}: {view.alarm or view.detail}"
             for name, view in views.items()
-            if view.state.needs_a_person
+            if view.needs_a_person
         }
         self._views, self._faults = views, faults
         message = FleetState(

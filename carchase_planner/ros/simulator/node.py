@@ -24,6 +24,7 @@ from ..running import GracefulNode, create_steady_timer
 from ..specs import ROBOT_SPECS, SIMULATOR_NODE_SPECS, TF_TOPIC
 from ..topics import NEWEST
 from ..transforms import has_tf, publish_static, transform
+from .link import LinkRelay
 
 
 class SimulatorNode(GracefulNode):
@@ -63,6 +64,7 @@ class SimulatorNode(GracefulNode):
             )
             self.create_subscription(interface.kind, commands, partial(self._obey, robot), NEWEST)
             self._outputs[robot.name] = self.create_publisher(OdometryMessage, odometry, 1)
+        self.link = LinkRelay(self, self.fleet)
         self._tf_output: Any = None
         if has_tf(self):
             self._start_tf()
@@ -77,6 +79,7 @@ class SimulatorNode(GracefulNode):
 
     def tick(self) -> None:
         messages = [self._to_message(*each) for each in self.fleet.step().items()]
+        self.link.step()
         if self._tf_output and self._tf_output.get_subscription_count():
             links = [transform(m.header, m.child_frame_id, m.pose.pose) for m in messages]
             self._tf_output.publish(self._tf_output.msg_type(transforms=links))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from ...coordination import Activity, JobState
 from ...coordination.shifts.report import ShiftLog
 from ...coordination.shifts.shift import JobGenerator
 from ...model import InputError
+from ...robots.following.messages import IDLE_PERIOD
 from ..conversion import time_from_message
 from ..job_client import JobClient
 from ..topics import FLEET_STATE_TOPIC, LATCHED
@@ -27,8 +28,10 @@ _MOST_LEAD = 0.45
 
 
 class ShiftSimulation:
-    def __init__(self, node: SimulatorNode, jobs: int) -> None:
-        self._node, self._rate = node, control_rate(node)
+    """With 0 `jobs`, each robot is sent to its goal. `followers` must use the simulated link."""
+
+    def __init__(self, node: SimulatorNode, jobs: int, followers: Collection[str]) -> None:
+        self._node, self._rate, self._followers = node, control_rate(node), followers
         self._client = JobClient(node, PATIENCE)
         self._job_generator = JobGenerator(node.fleet, jobs, self._send)
         self._state_stamp = 0.0
@@ -47,7 +50,8 @@ class ShiftSimulation:
                 if spin_until(spinner, self._is_in_step, TICK_PATIENCE):
                     last_in_step = time.monotonic()
                 elif time.monotonic() > last_in_step + PATIENCE:
-                    raise InputError(f"the coordinator has sent nothing for {PATIENCE:g} s")
+                    who = "the coordinator or a follower" if self._followers else "the coordinator"
+                    raise InputError(f"{who} has sent nothing for {PATIENCE:g} s")
                 spinner.spin_once(timeout_sec=0)
                 while (left := next_tick - time.monotonic()) > 0:
                     spinner.spin_once(timeout_sec=left)
@@ -58,11 +62,13 @@ class ShiftSimulation:
         return self._job_generator.log
 
     def _is_in_step(self) -> bool:
-        """True if every moving robot has this tick's command, and the fleet's state is recent."""
+        """True if every moving robot has this tick's command, and no node is far behind."""
         node = self._node
         due = math.floor(node.fleet.time * self._rate + 1e-6) / self._rate - 1e-6
         commanded = all(node.commanded_at[name] >= due for name in node.moving)
-        return commanded and node.fleet.clock < self._state_stamp + _MOST_LEAD
+        oldest = node.fleet.time - IDLE_PERIOD - _MOST_LEAD
+        reported = all(node.link.reported_at.get(name, 0.0) >= oldest for name in self._followers)
+        return commanded and reported and node.fleet.clock < self._state_stamp + _MOST_LEAD
 
     def _send(self, robot: str, stops: list[Any]) -> None:
         self._client.send(

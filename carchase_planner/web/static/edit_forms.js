@@ -18,6 +18,11 @@ const MEASURES = {
   steering_time: ["Steering time, s", "at once"],
   wheelbase: ["Wheelbase, m", "not known"],
 };
+const DRIVES = [
+  ["", "As the coordinator says"],
+  ["follower", "Its own follower"],
+  ["central", "Central control"],
+];
 const GEARS = [
   ["both", "Both"],
   ["forward_only", "Forwards only"],
@@ -104,6 +109,7 @@ export function selectionForm(draft, selection) {
     ...poseFields(fields, selection),
     ...(kind === "start" ? [fields.choice("vehicle", "Vehicle", vehicles)] : arrival()),
     kind !== "goal" && fields.number("departure", "Straight departure, m", "none"),
+    kind === "start" && fields.choice("drive", "Driven by", () => DRIVES),
   );
 }
 

@@ -17,7 +17,15 @@ import {
 } from "./dom.js";
 import { showError } from "./notices.js";
 import { WatchHeader } from "./watch_header.js";
-import { describeRobot, moment, progressOf, titleOfFailure, whereTo } from "./watch_text.js";
+import {
+  describeAuthority,
+  describeLink,
+  describeRobot,
+  moment,
+  progressOf,
+  titleOfFailure,
+  whereTo,
+} from "./watch_text.js";
 
 const SETTLING_MS = 1000;
 
@@ -183,7 +191,8 @@ export class WatchPanel {
     text.append(span("line", element("b", {}, name), " ", state), job);
     const update = (robot) => {
       dot.style.background = robot.colour;
-      setText(state, (text.title = describeRobot(robot)));
+      const link = robot.link ? `, ${describeLink(robot.link)}` : "";
+      setText(state, (text.title = describeRobot(robot) + link));
       setText(
         job,
         robot.job ? `${whereTo(robot.job, true)}, ${this.#progressOf(robot)}` : "no job",
@@ -249,6 +258,7 @@ export class WatchPanel {
       title: element("h2"),
       state: element("p"),
       job: element("p"),
+      authority: element("p", { className: "muted" }),
       goal: button("Drag a goal", () => watcher.takeTool("goal")),
       station,
       send,
@@ -257,7 +267,7 @@ export class WatchPanel {
     };
     const { title, state, job, goal, service, broken } = this.card;
     station.onchange = () => this.#showCard(robot());
-    this.card.text = element("div", { className: "card" }, state, job);
+    this.card.text = element("div", { className: "card" }, state, job, this.card.authority);
     this.card.actions = buttons(goal, buttons(station, send), service, broken);
     return element("section", { id: "selected" }, title, this.card.text, this.card.actions);
   }
@@ -278,6 +288,7 @@ export class WatchPanel {
         ? `Job ${robot.job.id} ${whereTo(robot.job)}, ${this.#progressOf(robot)}`
         : "No job",
     );
+    setText(this.card.authority, describeAuthority(robot));
     const stations = this.link.get("rules").stations;
     if (stations !== this.card.stations)
       setOptions(station, [["", "Pick a station…"], ...stations.map(({ name }) => [name, name])]);

@@ -19,6 +19,19 @@ export function describeRobot({ state, waitsFor, detail }) {
   );
 }
 
+// A link counts as silent once this many seconds have passed without a report.
+const SILENT_AFTER = 1.5;
+
+export function describeLink(link) {
+  if (link.silentFor >= SILENT_AFTER) return `link silent for ${Math.round(link.silentFor)} s`;
+  return `link ${Math.round(1000 * link.roundTrip)} ms`;
+}
+
+export function describeAuthority({ authority, link, pose }) {
+  const allowed = authority ? `May drive ${authority.toFixed(1)} m` : "May not drive";
+  return pose ? `${allowed}; ${link ? describeLink(link) : "driven centrally"}` : "";
+}
+
 export function whereTo({ stop, stops: [index, count] }, isBrief = false) {
   if (count === 1) return `to ${stop}`;
   return `to ${stop} (${isBrief ? `${index}/${count}` : `stop ${index} of ${count}`})`;

@@ -23,6 +23,16 @@ const HINTS = {
 // The part of a route that lies beyond that distance along it.
 const ahead = (points, driven) => points.filter((point) => point[2] > driven);
 
+// The part of a route between two distances along it.
+function between(points, from, to) {
+  const beyond = points.findIndex((point) => point[2] >= to);
+  if (beyond <= 0) return beyond ? ahead(points, from) : [];
+  const [before, after] = [points[beyond - 1], points[beyond]];
+  const share = (to - before[2]) / (after[2] - before[2]);
+  const end = before.map((value, axis) => value + share * (after[axis] - value));
+  return [...ahead(points.slice(0, beyond), from), end];
+}
+
 export class Watcher {
   robots = [];
   tool = null;
@@ -62,10 +72,11 @@ export class Watcher {
     const jobs = new Map(fleet.jobs.map((job) => [job.id, job]));
     const broken = new Set(this.link.get("simulation")?.broken);
     this.robots = fleet.robots.map(
-      ([pose, state, detail, waitsFor, job, driven, needsHelp], index) => {
+      ([pose, state, detail, waitsFor, job, driven, needsHelp, authority, link], index) => {
         const [body, isAbsent] = [roster[index], state === "absent"];
         return {
           ...{ name: body.name, body, pose, state, detail, waitsFor, driven, isAbsent },
+          ...{ authority, link: link && { roundTrip: link[0], silentFor: link[1] } },
           job: jobs.get(job) ?? null,
           needsHelp: Boolean(needsHelp),
           isOut: state === "out_of_service",
@@ -147,7 +158,7 @@ export class Watcher {
     else if (this.#sketch && selected) pen.goal(this.#sketch, selected.body, COLOURS.accent);
   }
 
-  #drawRoute(pen, { name, pose, body, driven, colour }, isSelected) {
+  #drawRoute(pen, { name, pose, body, driven, authority, colour }, isSelected) {
     const route = this.link.get(`route/${name}`);
     if (!route) return;
     const faint = this.robots.length > 50 ? 0.2 : 0.5;
@@ -157,6 +168,10 @@ export class Watcher {
       opacity: isSelected ? 0.9 : faint,
     };
     pen.line([middleOf(pose, body), ...ahead(route.points, driven)], style);
+    if (authority) {
+      const granted = [middleOf(pose, body), ...between(route.points, driven, driven + authority)];
+      pen.line(granted, { ...style, width: 3 * style.width, opacity: style.opacity / 2 });
+    }
     if (isSelected) pen.goal(route.goal, body, colour);
   }
 

@@ -83,6 +83,7 @@ class Shift:
 
     def __init__(self, simulation, probe):
         self.simulation, self._probe, self._stack = simulation, probe, contextlib.ExitStack()
+        self._followers = [r.name for r in simulation.scenario.robots if r.drive == "follower"]
         self.states = probe.listen(FleetState, "fleet_state")
         self.jobs, self.results = [], {}
         """The stations of each job that was sent, and `MoveRobot`'s result by the job's index."""
@@ -90,6 +91,9 @@ class Shift:
     def __enter__(self):
         with self._stack:
             self.start_coordinator()
+            if self._followers:
+                node = running_node(self._probe.get_namespace(), "follower", *self._followers)
+                self._stack.enter_context(node)
             self._client = JobClient(self._probe, PATIENCE)
             self._stack.callback(self._client.close)
             self._stack = self._stack.pop_all()
@@ -105,7 +109,7 @@ class Shift:
 
     def start_gazebo(self):
         self._probe.wait_until(lambda: self.simulation.bridge.listeners(Odometry), PATIENCE)
-        _start_gazebo(self.simulation, self._probe, clock_listeners=1)
+        _start_gazebo(self.simulation, self._probe, clock_listeners=1 + bool(self._followers))
 
     def wait_until(self, condition, seconds):
         return self.simulation.wait_until(condition, seconds, self._probe.spin_for)

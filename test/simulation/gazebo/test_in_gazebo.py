@@ -230,3 +230,30 @@ def test_gazebo_goes_on_when_the_coordinator_is_killed(simulate, probe):
     speeds, _ = motion(simulation.track("tug"), simulation.now - 1, simulation.now - 0.1)
     assert speeds == pytest.approx(simulation.commands("tug")[-1, 1], abs=0.01)
     assert speeds.min() > 0.3
+
+
+def test_followers_stop_when_the_coordinator_is_killed_and_work_for_the_next(simulate, probe):
+    """Had they kept their last commands, they would have hit each other or the wall."""
+    starts = {"east": Pose(2, 2, 0), "west": Pose(20, 2, math.pi)}
+    robots = [Robot(name, TUG, start, drive="follower") for name, start in starts.items()]
+    stations = {"east": Pose(19, 2, 0), "west": Pose(3, 2, math.pi)}
+    scenario = Scenario(DiscMap((22, 5)), robots, stations=stations)
+    with simulate(scenario) as simulation, Shift(simulation, probe) as shift:
+        shift.start_gazebo()
+        for name in starts:
+            shift.send([name], name)
+        assert shift.wait_until(lambda: simulation.track("east")[-1, 1] > 6, 30)
+        shift.coordinator.kill()
+        killed_at = simulation.now
+        simulation.run_for(8.0)
+        for name in starts:
+            speeds, _ = motion(simulation.track(name), killed_at - 0.3, simulation.now - 0.1)
+            assert speeds[0] > 1 and abs(speeds[-8:]).max() < 0.01
+        shift.jobs.clear()
+        shift.states.clear()
+        shift.start_coordinator()
+        assert shift.wait_until(shift.is_idle, 60)
+        for name in starts:
+            shift.send([name], name)
+        report = shift.finish(60)
+    assert report.faults() == []
