@@ -86,7 +86,7 @@ class PlanningLoop:
         self._thread.close()
 
     def work(self, now: float) -> bool:
-        """One turn of the loop. Returns whether the task that is now running is already done."""
+        """One turn of the loop. Returns whether another turn should follow at once."""
         # 1. Take in a new site that has been prepared.
         if self._fleet.sites.work(now):
             self.look_again()
@@ -102,7 +102,9 @@ class PlanningLoop:
             self._may_have_work = False
             if task := self._most_urgent_task(now):
                 self._start(task, now)
-        return self._running is not None and self._running.outcome.done()
+        # While tasks keep being discarded, let the control loop tick, so that the robots can stop.
+        is_done = self._running is not None and self._running.outcome.done()
+        return is_done and self._discards < _MOST_DISCARDS
 
     def _most_urgent_task(self, now: float) -> Task | None:
         fleet, sites = self._fleet, self._fleet.sites

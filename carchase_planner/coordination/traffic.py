@@ -134,10 +134,7 @@ class Traffic:
         reached = adapter.reached
         if not adapter.has_route:
             return RobotProgress(reached, reached, reached)
-        # The robot stops at its segment's end, unless it has been granted the way beyond that.
-        granted, route = adapter.granted, adapter.route
-        end = next((each.end for each in route.segments if each.end > granted), route.end)
-        stop = max(min(self.authority(name).distance, end), granted)
+        stop = self._next_stop(name)
         if stop < reached < stop + OVERRUN:
             reached = stop
         point, speed = max(adapter.stopping_point, reached), _GAIN * adapter.speed
@@ -146,6 +143,13 @@ class Traffic:
             for lead in (_STOPPING_LEAD, _COMMITTED_LEAD)
         )
         return RobotProgress(reached, stopping, committed)
+
+    def _next_stop(self, name: str) -> float:
+        """The end of its authority or of its segment, unless it was granted the way beyond that."""
+        adapter = self.connected[name].adapter
+        granted, route = adapter.granted, adapter.route
+        end = next((each.end for each in route.segments if each.end > granted), route.end)
+        return max(min(self.authority(name).distance, end), granted)
 
     def too_late_for(
         self, changes: ScheduleChanges, planned_from: Mapping[str, RobotProgress]
@@ -160,8 +164,7 @@ class Traffic:
                 # If the robot could not stop for a rule even then, the schedule allowed for that.
                 by_rules = self._rules.authority_under(changes.rules[name]).distance
                 limit = min(limit, max(by_rules, planned_from[name].stopping))
-            authority = max(self.authority(name).distance, adapter.granted)
-            stops_at = min(adapter.stopping_point, authority)
+            stops_at = min(adapter.stopping_point, self._next_stop(name))
             slack = ROUNDING if adapter.is_under_way else OVERRUN
             if max(stops_at, adapter.reached - OVERRUN) > limit + slack:
                 yield name

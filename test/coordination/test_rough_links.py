@@ -11,11 +11,14 @@ from helpers.follower_shifts import FollowerRun, RoughLinkShift
 from helpers.job_shifts import hall
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CARCHASE_FAULT_ROUNDS", 8))))
+# In shift 146, a follower falls silent while it reports a stopping point beyond a cusp.
+@pytest.mark.parametrize("seed", {*range(int(os.environ.get("CARCHASE_FAULT_ROUNDS", 8))), 146})
 def test_no_robot_touches_or_passes_its_authority_and_every_job_is_done(seed):
     shift = RoughLinkShift(seed).work()
     assert shift.wrongs == [], shift.log
     assert shift.all_jobs
+    # Without a planning thread, no robot can outrun a change.
+    assert shift.run.coordinator.counters.discards == 0
 
 
 def test_a_robot_that_passes_its_authority_is_noticed():
