@@ -47,7 +47,12 @@ def core_site(
     return _core.overlaid(placed, zones, keepout, speed, costs)
 
 
-def core_vehicle(vehicle: Vehicle) -> tuple[float, ...]:
+def planned_vehicle(vehicle: Vehicle) -> tuple[float, ...]:
+    """For planning: the footprint includes the vehicle's margin."""
+    return core_vehicle(vehicle, vehicle.margin)
+
+
+def core_vehicle(vehicle: Vehicle, margin: float = 0.0) -> tuple[float, ...]:
     return (
         vehicle.front,
         vehicle.back,
@@ -59,13 +64,14 @@ def core_vehicle(vehicle: Vehicle) -> tuple[float, ...]:
         vehicle.steering_time,
         vehicle.max_lateral_acceleration,
         vehicle.max_speed,
+        margin,
     )
 
 
 def core_robots(robots: Sequence[Robot]) -> list[tuple[Any, ...]]:
     rows: list[tuple[Any, ...]] = []
     for robot in robots:
-        vehicle = core_vehicle(robot.vehicle)
+        vehicle = planned_vehicle(robot.vehicle)
         ends = robot.goal_heading, robot.goal_tolerance, robot.approach, robot.departure
         rows.append((vehicle, robot.start, robot.goal, None if ends == PLAIN_ENDS else ends))
     return rows
@@ -100,7 +106,7 @@ def core_motions(trajectories: Sequence[Trajectory], clock_zero: float) -> list[
     """Returns the trajectories for the core, with times counted from `clock_zero`."""
     return [
         (
-            core_vehicle(each.vehicle or Vehicle()),
+            planned_vehicle(each.vehicle or Vehicle()),
             each.t + float(each.start_time - clock_zero),
             each.x,
             each.y,

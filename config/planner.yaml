@@ -18,3 +18,5 @@
       max_lateral_acceleration: 0.0
       reverse_only: false
       wheelbase: 0.0
+      tracking_margin: 0.0
+      arrival_tolerance: 0.0

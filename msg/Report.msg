@@ -6,6 +6,7 @@ uint8 FAULTY_ODOMETRY=2
 uint8 WHEEL_SLIP=3
 uint8 STUCK=4
 uint8 DISCONNECTED=5  # the follower is not active, or its commands do not reach the motors
+uint8 BLOCKED=6       # something that is not on the map is in the way; the robot keeps trying
 
 string name         # the robot's name in the scenario
 uint64 follower     # identifies this run of the follower; never 0

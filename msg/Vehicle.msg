@@ -13,3 +13,5 @@ float64 steering_time      # time to steer from straight to turning_radius; 0: i
 float64 max_lateral_acceleration  # limit on speed^2 * curvature; 0: none
 bool reverse_only
 float64 wheelbase          # for steering-angle commands and simulations; 0: not known
+float64 tracking_margin    # how far any part of the robot may stray from its path
+float64 arrival_tolerance  # how far from a stop it may come to rest; 0: the node's parameter

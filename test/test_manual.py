@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from carchase_planner import coordination, load_scenario
+from carchase_planner import coordination, load_scenario, plan_fleet
 from carchase_planner.coordination import (
     Activity,
     Coordinator,
@@ -222,7 +222,9 @@ def row_of(spec):
 
 def test_the_followers_parameters_are_listed():
     for spec in (*FollowerSettings.specs(), *FOLLOWER_SPECS):
-        assert row_of(spec) in text_of("docs/followers.md")
+        assert row_of(spec).removesuffix(" |") in text_of("docs/followers.md") + text_of(
+            "docs/nav2.md"
+        )
 
 
 def test_the_coordinators_parameters_and_states_are_listed():
@@ -259,3 +261,12 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text_of(path), re.MULTILINE)
             assert anchor in map(anchor_of, headings), f"{target}#{anchor}"
+
+
+def test_the_nav2_example_has_room_for_its_margins_at_every_station():
+    scenario = load_scenario(ROOT / "examples/nav2_shift.yaml")
+    robot = scenario.robots[0]
+    assert f"tracking_margin: {robot.vehicle.tracking_margin}" in text_of("docs/nav2.md")
+    for station in scenario.stations.values():
+        trip = dataclasses.replace(scenario, robots=[dataclasses.replace(robot, goal=station.pose)])
+        assert plan_fleet(trip).solved

@@ -63,10 +63,18 @@ Pose read_pose(const py::handle& pose) {
 }
 
 Vehicle read_vehicle(const py::handle& vehicle) {
-  const auto [front, back, width, radius, forward, reverse, acceleration, steering, lateral,
-              rated] = read_numbers<10>(vehicle);
+  const auto [front, back, width, radius, forward, reverse, acceleration, steering, lateral, rated,
+              margin] = read_numbers<11>(vehicle);
   const Footprint footprint{front, back, width / 2, width / 2};
-  return {footprint, radius, forward, reverse, acceleration, steering, lateral, rated};
+  return {footprint.grown(margin),
+          radius,
+          forward,
+          reverse,
+          acceleration,
+          steering,
+          lateral,
+          rated,
+          margin};
 }
 
 Robot read_robot(const py::handle& row) {

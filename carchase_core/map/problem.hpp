@@ -17,10 +17,10 @@ struct Problem {
   int planned() const { return static_cast<int>(robots.size()); }
   int size() const { return static_cast<int>(robots.size() + reserved.size()); }
 
-  const Footprint& footprint(int robot) const {
-    return robot < planned() ? robots[robot].vehicle.footprint
-                             : reserved[robot - planned()].vehicle.footprint;
+  const Vehicle& vehicle(int robot) const {
+    return robot < planned() ? robots[robot].vehicle : reserved[robot - planned()].vehicle;
   }
+  const Footprint& footprint(int robot) const { return vehicle(robot).footprint; }
   Pose start(int robot) const {
     return robot < planned() ? robots[robot].start : reserved[robot - planned()].at(0).pose;
   }

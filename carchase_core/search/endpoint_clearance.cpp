@@ -50,6 +50,8 @@ EndpointClearance::EndpointClearance(const Obstacles& map, const Vehicle& vehicl
   if (may_touch && hits_wall(pose, kStartLeeway))
     margin_.wall = std::min(margin_.wall, -kStartLeeway);
   if (margin_.wall < 0) untouched_ = footprint_without_embedded_sides(pose);
+  if (vehicle.margin > 0 && !map.hits(vehicle.body().at(pose), kStartLeeway))
+    body_ = vehicle.body();
 }
 
 void EndpointClearance::agree_with(EndpointClearance& other) {
@@ -89,6 +91,7 @@ Margin EndpointClearance::widened(Margin margin, const Pose& pose) const {
 bool EndpointClearance::blocked(const Sweep& sweep, const Margin& margin) const {
   if (map_->hits(sweep, margin.wall)) return true;
   if (margin.wall >= 0) return false;
+  if (body_ && map_->hits(Sweep{sweep.middle, sweep.arc, *body_}, 0)) return true;
   return (untouched_ && map_->hits(Sweep{sweep.middle, sweep.arc, *untouched_}, 0)) ||
          enters_something_new(sweep);
 }

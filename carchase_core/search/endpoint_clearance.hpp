@@ -76,6 +76,8 @@ class EndpointClearance {
   Margin margin_;
   // For a start inside an obstacle: the part of the footprint that must touch nothing.
   std::optional<Footprint> untouched_;
+  // For a start at which only the vehicle's margin is inside an obstacle: the body, likewise.
+  std::optional<Footprint> body_;
 };
 
 }  // namespace carchase

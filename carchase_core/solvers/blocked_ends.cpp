@@ -55,7 +55,7 @@ std::string name_obstacle(const std::string& keep_out) {
 // Returns the end of the message about a start that lies in an obstacle or off the map.
 std::string advice_on_blocked_start(const Robot& robot, const Obstacles& map) {
   const auto usable = [&](double tolerance) {
-    return is_usable(map, robot.vehicle.footprint, robot.start, tolerance);
+    return is_usable(map, robot.vehicle.body(), robot.start, tolerance);
   };
   if (!usable(kMostStartTolerance)) return "";
   return advice_on_start(threshold(0, kMostStartTolerance, usable));
@@ -65,6 +65,9 @@ std::string advice_on_blocked_start(const Robot& robot, const Obstacles& map) {
 void refuse_blocked_poses(const Problem& problem, const World& world, const Settings& settings,
                           bool at_start) {
   const double tolerance = at_start ? settings.start_tolerance : 0;
+  const auto footprint_of = [&](int robot) {
+    return at_start ? problem.vehicle(robot).body() : problem.footprint(robot);
+  };
   const Obstacles& map = world.obstacles();
   const auto pose_of = [&](int robot) {
     return at_start ? problem.start(robot) : problem.goal(robot);
@@ -72,16 +75,17 @@ void refuse_blocked_poses(const Problem& problem, const World& world, const Sett
   std::vector<int> faulty;
   for (int robot = 0; robot < problem.planned(); ++robot) {
     if (!at_start && problem.robots[robot].stays()) continue;
-    if (!is_usable(map, problem.footprint(robot), pose_of(robot), tolerance))
-      faulty.push_back(robot);
+    if (!is_usable(map, footprint_of(robot), pose_of(robot), tolerance)) faulty.push_back(robot);
   }
   if (faulty.empty()) return;
   const Pose pose = pose_of(faulty[0]);
-  const Box box = problem.footprint(faulty[0]).at(pose);
+  const double margin = problem.vehicle(faulty[0]).margin;
+  const Box box = footprint_of(faulty[0]).at(pose);
   std::string message = (at_start ? "at its start, " : "at its goal, ") + problem.names[faulty[0]];
   const bool on_map = is_on_map(map, pose, box, tolerance);
   const std::string area = on_map ? world.keep_out_at(box, -allowed_depth(box, tolerance)) : "";
   message += on_map ? " is in " + name_obstacle(area) : " reaches off the map";
+  if (!at_start && margin > 0) message += ", counting its margin of " + decimal(margin, 2) + " m";
   message += at_start ? advice_on_blocked_start(problem.robots[faulty[0]], map)
                       : advice_on_goal(problem, faulty[0], world, settings);
   if (faulty.size() > 1) {
@@ -103,8 +107,8 @@ std::optional<PlanningError> straight_fault(const Robot& robot, const std::strin
   const Pose& pose = at_start ? robot.start : robot.goal;
   const Box box = robot.vehicle.footprint.at(pose);
   double gap = settings.clearance;
-  if (map.hits(box, gap))
-    gap = map.hits(box, 0) ? -allowed_depth(box, settings.start_tolerance) : 0;
+  const double tolerance = settings.start_tolerance + robot.vehicle.margin_at_corners();
+  if (map.hits(box, gap)) gap = map.hits(box, 0) ? -allowed_depth(box, tolerance) : 0;
   const auto sweep = [&](double metres) {
     return Sweep::of(robot.vehicle.footprint, pose, {std::copysign(metres, length), 0});
   };

@@ -152,7 +152,8 @@ class Chooser {
       return EndpointClearance(context_.world.obstacles(), robot.vehicle, pose, settings.clearance,
                                {}, {settings.clearance, {}}, may_touch);
     };
-    Agent agent(context_, 0, robot, clearance_at(robot.start, settings.start_tolerance > 0),
+    Agent agent(context_, 0, robot,
+                clearance_at(robot.start, settings.start_tolerance + robot.vehicle.margin > 0),
                 clearance_at(goal, false));
     const Reachability outcome = try_alone(agent, effort, buffers_, deadline_);
     if (outcome != Reachability::kReached) return outcome;

@@ -35,12 +35,16 @@ Neighbours neighbours_at(const Problem& problem, const World& world, const Setti
     const Box& box = boxes.emplace_back(problem.footprint(robot).at((problem.*end.pose)(robot)));
     circles.push_back({box.x, box.y, box.radius() + clearance / 2, robot});
   }
+  // Margins may overlap at the start, where robots stand at measured poses.
+  const auto solid = [&](int robot) {
+    return at_goal ? boxes[robot] : problem.vehicle(robot).body().at(problem.start(robot));
+  };
   Neighbours neighbours(problem.planned());
   std::set<int> overlapping;
   std::pair<int, int> first{problem.size(), 0};
   for_close_pairs(circles, [&](int a, int b) {
     if (a >= problem.planned() || !closer_than(boxes[a], boxes[b], clearance - kRounding)) return;
-    if (closer_than(boxes[a], boxes[b], -end.tolerance - kRounding)) {
+    if (closer_than(solid(a), solid(b), -end.tolerance - kRounding)) {
       // An idle robot on a goal will be moved off it.
       if (at_goal && (idle(a) || idle(b))) return;
       overlapping.insert({a, b});
@@ -52,7 +56,7 @@ Neighbours neighbours_at(const Problem& problem, const World& world, const Setti
   });
   if (overlapping.empty()) return neighbours;
   const std::vector<int> faulty(overlapping.begin(), overlapping.end());
-  const double depth = -separation(boxes[first.first], boxes[first.second]);
+  const double depth = -separation(solid(first.first), solid(first.second));
   std::string message = (at_goal ? "the goals of " : "the starts of ") +
                         problem.names[first.first] +
                         (first.second < problem.planned() ? " and " : " and the reserved ") +
@@ -111,8 +115,10 @@ std::vector<EndpointClearance> clearances_at(const Problem& problem, const Obsta
           around.push_back(reservation.sweep);
       }
     }
-    clearances.emplace_back(map, problem.robots[robot].vehicle, own.middle, clearance,
-                            std::move(around), gaps[robot], end.tolerance > 0);
+    clearances.emplace_back(
+        map, problem.robots[robot].vehicle, own.middle, clearance, std::move(around), gaps[robot],
+        end.tolerance > 0 ||
+            (end.overlapping == Status::kStartsOverlap && problem.vehicle(robot).margin > 0));
   }
   return clearances;
 }

@@ -36,7 +36,7 @@ std::vector<double> room_on(double Footprint::* side, const Trajectory& trajecto
   const int notches = static_cast<int>(std::ceil(most / kNotch));
   const auto metres = [&](int count) { return std::min(count * kNotch, most); };
   const auto widened = [&](int count) {
-    Footprint footprint = trajectory.vehicle.footprint;
+    Footprint footprint = trajectory.vehicle.body();
     footprint.*side += metres(count);
     return footprint;
   };
@@ -74,6 +74,7 @@ std::vector<double> room_on(double Footprint::* side, const Trajectory& trajecto
 }  // namespace
 
 SideRoom side_room(const Trajectory& trajectory, const Obstacles& map, double most) {
+  most += trajectory.vehicle.margin;
   return {room_on(&Footprint::left, trajectory, map, most),
           room_on(&Footprint::right, trajectory, map, most)};
 }

@@ -8,13 +8,13 @@
 
 namespace carchase {
 
-// For each sample, the metres by which the footprint could be wider on each side, all the way to
+// For each sample, the metres by which the body could be wider on each side, all the way to
 // the next sample. A value is never too high, and at most a centimetre too low.
 struct SideRoom {
   std::vector<double> left, right;
 };
 
-// Values are capped at `most` metres.
+// Values are capped at `most` metres beyond the vehicle's margin.
 SideRoom side_room(const Trajectory& trajectory, const Obstacles& map, double most);
 
 }  // namespace carchase

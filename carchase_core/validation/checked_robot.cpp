@@ -68,7 +68,8 @@ void mark_crowded(std::vector<CheckedRobot>& robots, Box CheckedRobot::* end,
 }  // namespace
 
 void CheckedRobot::find_waivers(const Obstacles& map, const CheckSettings& settings) {
-  if (settings.clearance == 0 && settings.start_tolerance == 0) return;
+  const double tolerance = settings.start_tolerance + trajectory->vehicle.margin_at_corners();
+  if (settings.clearance == 0 && tolerance == 0) return;
   // A trip that ends where it began also leaves its goal, so a tight goal counts as a tight start.
   const bool round_trip =
       distance(trajectory->samples.front().pose, trajectory->samples.back().pose) < 1e-5;
@@ -79,8 +80,8 @@ void CheckedRobot::find_waivers(const Obstacles& map, const CheckSettings& setti
     if (tight_goal) found.arriving_from = end_of_waiver(*trajectory, clear_of, settings, false);
     return found;
   };
-  const bool flush = settings.start_tolerance > 0 && map.hits(start, kStartLeeway);
-  if (flush) depth_in_map = depth_of(start, map, settings.start_tolerance) + kStartLeeway;
+  const bool flush = tolerance > 0 && map.hits(start, kStartLeeway);
+  if (flush) depth_in_map = depth_of(start, map, tolerance) + kStartLeeway;
   // A pose with exactly the clearance is tight too: the robot cannot steer away without swinging
   // its tail nearer.
   const double enough = settings.clearance + (settings.clearance > 0 ? kStartLeeway : 0);
@@ -104,7 +105,11 @@ std::vector<CheckedRobot> checked_robots(const Problem& problem,
     // A reserved robot always has a waiver, so that the gap depends only on its neighbour's waiver.
     if (reserved) checked.from_neighbours.leaving_until = kInfinity;
   }
-  if (settings.clearance > 0 || settings.start_tolerance > 0) {
+  const auto has_margin = [](const CheckedRobot& each) {
+    return each.trajectory->vehicle.margin > 0;
+  };
+  if (settings.clearance > 0 || settings.start_tolerance > 0 ||
+      std::any_of(robots.begin(), robots.end(), has_margin)) {
     mark_crowded(robots, &CheckedRobot::start, &CheckedRobot::start_crowded, settings);
     mark_crowded(robots, &CheckedRobot::goal, &CheckedRobot::goal_crowded, settings);
   }
@@ -116,9 +121,11 @@ PairGap::PairGap(const CheckedRobot& a, const CheckedRobot& b, const CheckSettin
   const bool at_start = a.start_crowded && b.start_crowded && too_near(a.start, b.start, settings);
   neighbours_ =
       at_start || (a.goal_crowded && b.goal_crowded && too_near(a.goal, b.goal, settings));
-  if (!at_start || settings.start_tolerance == 0) return;
+  const double tolerance = settings.start_tolerance + a.trajectory->vehicle.margin_at_corners() +
+                           b.trajectory->vehicle.margin_at_corners();
+  if (!at_start || tolerance == 0) return;
   const double depth = -separation(a.start, b.start);
-  if (depth > 0) depth_ = std::min(depth, settings.start_tolerance) + kStartLeeway;
+  if (depth > 0) depth_ = std::min(depth, tolerance) + kStartLeeway;
 }
 
 }  // namespace carchase

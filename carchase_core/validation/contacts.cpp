@@ -1,6 +1,7 @@
 #include "carchase_core/validation/contacts.hpp"
 
 #include "carchase_core/geometry/close_pairs.hpp"
+#include "carchase_core/vehicle/margin.hpp"
 #include "carchase_core/vehicle/ramp_delay.hpp"
 
 namespace carchase {
@@ -54,15 +55,23 @@ std::optional<double> contact_of_pair(const CheckedRobot& a, const CheckedRobot&
                                       const Moment& begin, const Moment& end,
                                       const CheckSettings& settings, const Deadline& deadline) {
   const PairGap wanted(a, b, settings);
+  const Vehicle &one = a.trajectory->vehicle, &other = b.trajectory->vehicle;
+  // Margins that overlap at the start may go on doing so, but bodies that are apart must stay so.
+  const bool guards_bodies =
+      one.margin + other.margin > 0 &&
+      !closer_than(one.body().at(a.trajectory->samples.front().pose),
+                   other.body().at(b.trajectory->samples.front().pose), kStartLeeway);
   const auto probe = [&](Moment& moment) {
     const Trajectory::State first = a.trajectory->at(moment.time),
                             second = b.trajectory->at(moment.time);
     moment.travel[0] = first.travel;
     moment.travel[1] = second.travel;
-    return [&, one = a.trajectory->vehicle.footprint.at(first.pose),
-            other = b.trajectory->vehicle.footprint.at(second.pose)](double from, double to,
-                                                                     double extra) {
-      return closer_than(one, other, wanted({from, to}, {from, to}) + extra);
+    return [&, here = first.pose, there = second.pose, box = one.footprint.at(first.pose),
+            others = other.footprint.at(second.pose)](double from, double to, double extra) {
+      const double gap = wanted({from, to}, {from, to});
+      return closer_than(box, others, gap + extra) ||
+             (guards_bodies && gap < 0 &&
+              closer_than(one.body().at(here), other.body().at(there), extra));
     };
   };
   return Bisection(probe, settings.tolerance, deadline).contact(begin, end);
@@ -73,13 +82,18 @@ std::optional<double> contact_of_pair(const CheckedRobot& a, const CheckedRobot&
 std::optional<double> contact_with_map(const CheckedRobot& robot, const Obstacles& map,
                                        const CheckSettings& settings, const Deadline& deadline) {
   const Trajectory& trajectory = *robot.trajectory;
+  // The waiver for a start with the margin inside an obstacle does not extend to the body.
+  const Footprint body = trajectory.vehicle.body();
+  const bool guards_body = trajectory.vehicle.margin > 0 &&
+                           !map.hits(body.at(trajectory.samples.front().pose), kStartLeeway);
   const auto probe = [&](Moment& moment) {
     const Trajectory::State state = trajectory.at(moment.time);
     moment.travel[0] = state.travel;
     return [&, pose = state.pose](double from, double to, double extra) {
       const double gap = robot.from_map.gap({from, to}, settings.clearance, robot.depth_in_map);
       return (!map.whole_body_inside() && !map.contains(pose.x, pose.y, extra, extra)) ||
-             map.hits(trajectory.vehicle.footprint.at(pose), gap + extra);
+             map.hits(trajectory.vehicle.footprint.at(pose), gap + extra) ||
+             (guards_body && gap < 0 && map.hits(body.at(pose), extra));
     };
   };
   Bisection bisection(probe, settings.tolerance, deadline);

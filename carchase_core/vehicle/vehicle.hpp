@@ -16,7 +16,13 @@ struct Vehicle {
   double steering_time = 0;         // seconds from straight to full lock; 0: at once
   double lateral_acceleration = 0;  // 0: no limit
   double rated_speed = 0;           // a speed mask's percentages are of this speed
+  // Metres by which `footprint` is larger than the body on each side, as room for tracking error.
+  // A robot may start with this margin inside an obstacle, since it starts from a measured pose.
+  double margin = 0;
 
+  Footprint body() const { return footprint.grown(-margin); }
+  // How far `footprint` reaches beyond the body, at its corners.
+  double margin_at_corners() const { return margin * 1.4143; }
   double speed(int direction) const { return direction < 0 ? reverse_speed : forward_speed; }
   double top_speed() const { return std::max(forward_speed, reverse_speed); }
   // Whether its speed limit depends on the shape of its path.

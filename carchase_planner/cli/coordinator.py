@@ -10,7 +10,7 @@ from ..coordination import CoordinatorSettings
 from ..formats import load_scenario
 from ..model.options import OPTION_SPECS
 from ..robots.settings import EXECUTOR_PARAMETERS
-from ..ros.specs import FRAME, ODOMETRY_SPECS, ROBOT_SPECS
+from ..ros.specs import FRAME, GOAL_TOPIC, ODOMETRY_SPECS, ROBOT_SPECS
 from .flags import list_parameters
 from .page import add_web_flag, serving
 
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_web_flag(parser, "serve the web page for watching and directing the fleet")
     # For `simulate`, which has already shown the warnings about the scenario file.
     parser.add_argument("--quiet", action="store_true", help=argparse.SUPPRESS)
-    own = (FRAME, *CoordinatorSettings.specs())
+    own = (FRAME, GOAL_TOPIC, *CoordinatorSettings.specs())
     list_parameters(
         parser, (*own, *ROBOT_SPECS, *ODOMETRY_SPECS, *EXECUTOR_PARAMETERS, *OPTION_SPECS)
     )

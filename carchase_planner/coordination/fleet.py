@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..robots.settings import ExecutorSettings
+from .blockages import Blockages
 from .events import EventQueue
 from .job_book import JobBook
 from .regions import Regions
@@ -45,6 +46,7 @@ class Fleet:
         self.jobs = JobBook(self.robots, self.events)
         self.sites = SiteUpdates(site, self.traffic, wake)
         self.regions = Regions(self.robots, site, wake)
+        self.blockages = Blockages(self.robots, site.clearance)
         self.assignment_bug = ""
         """Why the last try at assigning jobs failed, if it did."""
         self.schedule_bug, self.schedule_bug_at = "", -math.inf

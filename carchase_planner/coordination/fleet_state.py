@@ -13,6 +13,8 @@ from .robot import FleetRobot
 from .states import Activity, Tracking
 from .traffic import Traffic
 
+# Seconds after which a robot that is blocked needs a person.
+_BLOCKED_ALARM = 45.0
 _NEVER_SEEN = (
     "it has never been seen, so no robot can avoid it. If it is not on the site, take it out of "
     "service"
@@ -47,6 +49,8 @@ def _trouble(robot: FleetRobot, traffic: Traffic, now: float) -> tuple[Activity,
     fault = adapter.fault(now)
     if fault and fault.kind is FaultKind.DISCONNECTED:
         return Activity.DISCONNECTED, fault.message
+    if fault and fault.kind is FaultKind.BLOCKED:
+        return Activity.BLOCKED, fault.message
     if fault and fault.kind is not FaultKind.STUCK:
         is_blind = fault.kind in (FaultKind.NO_ODOMETRY, FaultKind.FAULTY_ODOMETRY)
         return Activity.STALE_ODOMETRY if is_blind else Activity.STUCK, fault.message
@@ -99,5 +103,7 @@ def view_of(robot: FleetRobot, traffic: Traffic, now: float) -> RobotView:
         detail = robot.job.detail if robot.job else ""
         if state in (Activity.DRIVING, Activity.MAKING_WAY):
             detail = detail or adapter.remark
-    link = _authority(adapter), adapter.link, adapter.alarm
+    is_overdue = robot.blocked and now - robot.blocked.since > _BLOCKED_ALARM
+    alarm = adapter.alarm or ("something is still in its way" if is_overdue else "")
+    link = _authority(adapter), adapter.link, alarm
     return RobotView(robot.name, state, detail, adapter.pose, robot.job, other, *link)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..core_input import core_vehicle
+from ..core_input import planned_vehicle
 from ..model import Pose, Vehicle
 from ..robots import Path, RobotAdapter
 from ..robots.path import parked_path
@@ -40,7 +40,7 @@ class Itinerary:
     @property
     def for_the_core(self) -> tuple[Any, ...]:
         """The vehicle, all segments, and how far the robot has got."""
-        return core_vehicle(self.adapter.route.vehicle), self._segments, self.adapter.progress
+        return planned_vehicle(self.adapter.route.vehicle), self._segments, self.adapter.progress
 
     @property
     def is_handed_up_to_the_stop(self) -> bool:

@@ -6,7 +6,7 @@ import math
 
 from .. import _core
 from ..model import Station, Status
-from ..robots.planar import is_within, relative
+from ..robots.planar import relative
 from .fleet import Fleet
 from .robot import Attempts, FleetRobot, JobStop
 from .site import core_stop
@@ -41,7 +41,7 @@ class PlanRequest(Task):
         self._effort, self._seconds, self._start_in = effort, seconds, robot.dwell_left(now)
         self._station, adapter = stop.station, robot.adapter
         miss = relative(stop.station.pose, adapter.pose)
-        if not adapter.has_route and is_within(miss, fleet.driving.arrival_tolerance):
+        if not adapter.has_route and robot.is_at(miss, fleet.driving.arrival_tolerance):
             # The robot is there already. The last centimetres would take a manoeuvre of a metre.
             self._station = Station(adapter.route.goal, departure=stop.station.departure)
         self.control = _core.Control()

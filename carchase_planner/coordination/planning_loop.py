@@ -15,7 +15,7 @@ from concurrent.futures import Future
 from typing import NamedTuple
 
 from .. import _core
-from ..core_input import core_vehicle
+from ..core_input import planned_vehicle
 from ..model import Options, Status, Vehicle
 from .assignment import Assignment
 from .background import BackgroundThread, describe_bug
@@ -61,7 +61,7 @@ class PlanningLoop:
         self._thread = BackgroundThread("schedule", wake)
         self._schedule = _core.LiveSchedule(vars(options))
         ScheduleUpdate(fleet, fleet.sites.scheduled, 0.0).run(self._schedule)
-        self._schedule.learn_lanes(core_vehicle(vehicle), _LANE_SECONDS)
+        self._schedule.learn_lanes(planned_vehicle(vehicle), _LANE_SECONDS)
         self._running: _Running | None = None
         self._may_have_work, self._must_undo, self._was_assigning = True, False, False
         self._started_at, self._forecast_at, self._assigned_at = 0.0, -math.inf, -math.inf

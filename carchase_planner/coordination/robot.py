@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..model import Pose, Station, Vehicle
-from ..robots import AdapterFactory, FaultKind, RobotAdapter
-from ..robots.planar import is_within, relative
+from ..robots import AdapterFactory, Fault, FaultKind, RobotAdapter
+from ..robots.planar import displacement, is_within, relative
 from .itinerary import Itinerary
 from .jobs import Job
 from .pace_estimate import PaceEstimate
@@ -21,6 +21,8 @@ from .states import Service, Tracking
 _LINGER = 1.0
 # A robot that rests more than this many times arrival_tolerance from its stop is sent there again.
 _MISSED = 2.5
+# A blocked robot is free once it has moved this many metres, or met nothing for this many seconds.
+_GOT_AWAY, _FREE_AFTER = 1.5, 8.0
 _FAULT_WORDS = {
     FaultKind.NO_ODOMETRY: "has no odometry",
     FaultKind.FAULTY_ODOMETRY: "has faulty odometry",
@@ -28,6 +30,7 @@ _FAULT_WORDS = {
     FaultKind.STUCK: "is stuck",
     FaultKind.ADAPTER_ERROR: "has a faulty adapter",
     FaultKind.DISCONNECTED: "is disconnected",
+    FaultKind.BLOCKED: "is blocked",
     FaultKind.REFUSES_ROUTES: "refuses its routes",
 }
 
@@ -73,6 +76,16 @@ class Confinement:
     is_beyond_barrier: Callable[[Station], object] = lambda _: False
 
 
+@dataclass
+class Blocked:
+    """A robot's own sensors have found something in its way."""
+
+    pose: Pose
+    since: float
+    last_at: float
+    cause: str
+
+
 class FleetRobot:
     """Only its own methods change a robot's states, so all transitions are in this class.
 
@@ -101,6 +114,8 @@ class FleetRobot:
         self.is_stalled = False
         """True while the schedule routes other robots round this one."""
         self.confinement, self.pace = Confinement(), PaceEstimate()
+        self.blocked: Blocked | None = None
+        """Set from when the robot meets something that is not on the map, until it has got away."""
         self._lasting_fault, self._faulty_since = "has sent no odometry", math.inf
 
         self.jobs: deque[Job] = deque()
@@ -232,6 +247,7 @@ class FleetRobot:
         self._faulty_since = min(self._faulty_since, now) if fault else math.inf
         has_lasted = now - self._faulty_since >= reroute_after
         self._lasting_fault = _FAULT_WORDS[fault.kind] if fault and has_lasted else ""
+        self._note_blocked(fault, now)
         if self.adapter.needs_pose_reset:
             self.ask_for_pose_reset()
         if fault:
@@ -239,6 +255,20 @@ class FleetRobot:
             self.pace = PaceEstimate()
         else:
             self.pace.update(self.itinerary, authority, now)
+
+    def _note_blocked(self, fault: Fault | None, now: float) -> None:
+        pose, blocked = self.adapter.pose, self.blocked
+        if blocked:
+            # A robot has no fault while it waits in vain for another way, yet it is not free.
+            finds_no_way = self.attempts and self.attempts.failures and not self.adapter.has_route
+            is_forgotten = now - blocked.last_at > _FREE_AFTER and not finds_no_way
+            if is_forgotten or math.dist(pose[:2], blocked.pose[:2]) > _GOT_AWAY:
+                self.blocked = None
+            elif finds_no_way:
+                blocked.last_at = now
+        if fault and fault.kind is FaultKind.BLOCKED:
+            self.blocked = self.blocked or Blocked(pose, now, now, fault.message)
+            self.blocked.last_at = now
         ahead = None if self.is_dwelling else self.destination
         self.expected_dwell = ahead.dwell if ahead else self.dwell_left(now)
 
@@ -290,7 +320,7 @@ class FleetRobot:
             return False
         if not self._confirm_at_stop(tolerance, now):
             return False
-        self.dwells_until = now + stop.dwell
+        self.dwells_until, self.blocked = now + stop.dwell, None
         self.lingers_until = self.dwells_until + _LINGER
         self.destination = self.itinerary.stop_at = self.attempts = None
         return True
@@ -308,13 +338,20 @@ class FleetRobot:
             self.itinerary.hand_over()
         return is_done
 
+    def is_at(self, miss: Pose, tolerance: float, uncertainty: float = 0.0) -> bool:
+        """True if the offset from a stop is within `tolerance`, or within the vehicle's own."""
+        if is_within(miss, tolerance + uncertainty):
+            return True
+        own = self.vehicle.arrival_tolerance
+        return own > 0 and displacement(self.vehicle, miss) <= own + uncertainty
+
     def _confirm_at_stop(self, tolerance: float, now: float) -> bool:
         """True if the robot stands at its stop. One that stands beside it gets a pose reset."""
         adapter = self.adapter
         if not adapter.stands(now):
             return False
         miss = relative(adapter.route.goal, adapter.pose)
-        if not is_within(miss, _MISSED * tolerance + adapter.pose_uncertainty):
+        if not self.is_at(miss, _MISSED * tolerance, adapter.pose_uncertainty):
             self.ask_for_pose_reset()
         return self.tracking is Tracking.TRACKED
 
@@ -329,6 +366,9 @@ class FleetRobot:
         self._best_arrival += seconds
         self._faulty_since += seconds
         self.pace.skip()
+        if self.blocked:
+            self.blocked.since += seconds
+            self.blocked.last_at += seconds
         if self.dwells_until is not None:
             self.dwells_until += seconds
         if self.attempts:

@@ -80,13 +80,19 @@ def _leg(row: Sequence[Any], clearance: float) -> Leg:
 def take_changes(
     schedule: _core.LiveSchedule, names: Mapping[int, str], clearance: float
 ) -> ScheduleChanges:
-    """What has changed since `schedule.observe`. `names` are the robots' names by their numbers."""
+    """What has changed since `schedule.observe`. `names` has each robot's name by its number.
+
+    A number that is not in `names` is a blockage.
+    """
     robots, rules = schedule.changes()
     changes = {
         names[robot]: RobotChange(
-            splice, [_leg(row, clearance) for row in legs], [names[each] for each in neighbours]
+            splice, [_leg(row, clearance) for row in legs], [names[n] for n in near if n in names]
         )
-        for robot, splice, legs, neighbours in robots
+        for robot, splice, legs, near in robots
+        if robot in names
     }
-    queues = {names[robot]: PackedRules(names[robot], rows, names) for robot, rows in rules.items()}
+    queues = {
+        names[n]: PackedRules(names[n], rows, names) for n, rows in rules.items() if n in names
+    }
     return ScheduleChanges(changes, queues)

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from .. import _core
-from ..core_input import core_vehicle
+from ..core_input import planned_vehicle
 from ..model import Pose
 from ..model.scenario import as_station
 from ..robots import FaultKind
@@ -57,6 +57,8 @@ class ScheduleUpdate(Task):
         self._stalled: dict[FleetRobot, bool] = {}
         # Robots with nothing to do, which may stay at their last stop if nobody needs it.
         self._settling: list[FleetRobot] = []
+        self._blockages = fleet.blockages.wanted - fleet.blockages.scheduled
+        self._cleared = fleet.blockages.scheduled - fleet.blockages.wanted
         for robot in fleet.robots.values():
             if robot.service is Service.LEAVING and not (
                 robot.is_seen and _may_be_rolling(robot, now)
@@ -68,7 +70,7 @@ class ScheduleUpdate(Task):
     @property
     def is_empty(self) -> bool:
         robots = self._removed, self._resets, self._stopped, self._stalled, self._settling
-        return not (self._site or any(robots))
+        return not (self._site or any(robots) or self._blockages or self._cleared)
 
     def _look_at(self, robot: FleetRobot, now: float) -> None:
         adapter, itinerary = robot.adapter, robot.itinerary
@@ -96,8 +98,13 @@ class ScheduleUpdate(Task):
             schedule.set_site(self._site.prepared, [(s.pose, s.departure) for s in stations])
         for robot in self._removed:
             schedule.remove(robot.number)
+        for each in self._cleared:
+            schedule.remove(each.number)
+        for each in sorted(self._blockages, key=lambda each: each.number):
+            schedule.place(each.number, "a blockage", planned_vehicle(each.vehicle), each.pose, 0.0)
+            schedule.set_stalled(each.number, True)
         for robot, (pose, distance) in self._resets.items():
-            schedule.place(robot.number, robot.name, core_vehicle(robot.vehicle), pose, distance)
+            schedule.place(robot.number, robot.name, planned_vehicle(robot.vehicle), pose, distance)
         for robot, distance in self._stopped.items():
             schedule.stop(robot.number, distance)
         for robot, is_stalled in self._stalled.items():
@@ -112,6 +119,7 @@ class ScheduleUpdate(Task):
 
     def prepare(self) -> None:
         fleet = self._fleet
+        gap = fleet.sites.scheduled.clearance / 2
         for robot, reset in self._resets.items():
             fleet.counters.placings += robot.is_scheduled
             is_outdated = reset.is_outdated(robot)
@@ -122,7 +130,6 @@ class ScheduleUpdate(Task):
             fleet.traffic.drop_stops_of(robot.name)
             fleet.traffic.update_brake(robot)
             fleet.jobs.needs_assignment = True
-            gap = fleet.sites.scheduled.clearance / 2
             fleet.traffic.take_back_floor_under(robot.vehicle, reset.pose, gap)
 
     def finish(self, now: float) -> None:
@@ -137,7 +144,9 @@ class ScheduleUpdate(Task):
         for robot in self._removed:
             del fleet.robots[robot.name]
             fleet.traffic.remove(robot.name)
-        may_have_opened_a_way = self._site or self._removed or not all(self._stalled.values())
+        fleet.blockages.scheduled = fleet.blockages.scheduled - self._cleared | self._blockages
+        gone = self._removed or self._cleared
+        may_have_opened_a_way = self._site or gone or not all(self._stalled.values())
         for robot in fleet.robots.values() if may_have_opened_a_way else ():
             robot.retry_at_once()
 

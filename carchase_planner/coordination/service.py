@@ -145,9 +145,7 @@ class FleetService:
             raise InputError(f"a robot {name!r} {state}", [name])
         if len(fleet.robots) >= MAX_ROBOTS:
             raise InputError(f"the fleet has {MAX_ROBOTS:,} robots, which is the limit")
-        taken = {each.number for each in fleet.robots.values()}
-        number = next(each for each in itertools.count() if each not in taken)
-        robot = self._enter(name, number, vehicle, adapter, drive)
+        robot = self._enter(name, fleet.blockages.free_number(), vehicle, adapter, drive)
         fleet.events.add(ServiceChanged(self._now, name, robot.service))
         for job in fleet.jobs.open.values():
             if job.for_any_robot:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from ..core_input import core_robots, core_site, core_vehicle
+from ..core_input import core_robots, core_site, planned_vehicle
 from ..model import DiscMap, GridMap, Options, Pose, Robot, Scenario, Station, Vehicle, Zone
 from ..model.scenario import goal_fields
 from ..model.validation import goal_fields_fault
@@ -113,7 +113,7 @@ class Site:
         return not all(self.fault_of(each, "", vehicle) for each in turned)
 
     def region_at(self, pose: Pose, vehicle: Vehicle) -> _core.Region:
-        return _core.Region(self.prepared, core_vehicle(vehicle), pose, vars(self._options))
+        return _core.Region(self.prepared, planned_vehicle(vehicle), pose, vars(self._options))
 
     def trap_at(self, pose: Pose, vehicle: Vehicle) -> str:
         """Says what the robot stands in, if it is too deep in that to be planned from there."""
@@ -123,6 +123,8 @@ class Site:
             front=vehicle.front - inset,
             back=max(vehicle.back - inset, 0.0),
             width=vehicle.width - 2 * inset,
+            tracking_margin=0.0,
+            arrival_tolerance=0.0,
         )
         if not (error := self._error_at(Station(pose), "", inner)):
             return ""

@@ -50,6 +50,7 @@ class Activity(enum.Enum):
     DISCONNECTED = "disconnected"
     OUT_OF_SERVICE = "out_of_service"
     TRAPPED = "trapped"
+    BLOCKED = "blocked"
 
     @property
     def needs_a_person(self) -> bool:

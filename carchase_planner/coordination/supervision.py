@@ -37,6 +37,7 @@ class Supervision:
             self._monitor_robots(now)
             if not self._fleet.traffic.is_halted:
                 self._judge_jobs(elapsed, now)
+                self._fleet.blockages.update(elapsed)
             self._traps.update(now)
 
     def _go_on_at_stop(self, robot: FleetRobot, now: float) -> None:
@@ -107,6 +108,8 @@ def _held_up(robot: FleetRobot) -> list[tuple[Job, str]]:
     attempts, job = robot.attempts, robot.job
     if robot.fault:
         return [(each, f"{robot.name} {robot.fault}") for each in robot.jobs]
+    if robot.blocked and job:
+        return [(job, f"{robot.name} is blocked: {robot.blocked.cause}")]
     if not (attempts and job is attempts.stop.job):
         return []
     stop = job.name_of(attempts.stop.number)

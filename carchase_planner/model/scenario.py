@@ -58,6 +58,15 @@ class Vehicle:
 
     It is used for commands that carry a steering angle, and for simulated robots.
     """
+    tracking_margin: float = 0.0
+    """How far any part of the robot may stray from its path, if its controller is not exact."""
+    arrival_tolerance: float = 0.0
+    """How far from a stop the robot may come to rest. 0 leaves that to the node's parameter."""
+
+    @property
+    def margin(self) -> float:
+        """The distance by which the footprint is grown on all sides for planning."""
+        return max(self.tracking_margin, self.arrival_tolerance)
 
     @property
     def reverse_speed(self) -> float:

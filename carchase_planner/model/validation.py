@@ -36,6 +36,8 @@ _MAY_BE_ZERO = (
     "steering_time",
     "max_lateral_acceleration",
     "wheelbase",
+    "tracking_margin",
+    "arrival_tolerance",
 )
 _VEHICLE_MEASURES = (*_MAY_BE_ZERO, "width", "turning_radius", "max_speed")
 # In metres. Consecutive samples must lie on one arc, to within this sideways distance.

@@ -33,6 +33,8 @@ class FaultKind(enum.Enum):
     DISCONNECTED = enum.auto()
     """The robot does not get the coordinator's instructions, or cannot act on them."""
     REFUSES_ROUTES = enum.auto()
+    BLOCKED = enum.auto()
+    """The robot's own sensors show something in its way. It keeps trying to drive on."""
 
 
 class Fault(NamedTuple):

@@ -159,10 +159,6 @@ class CentralAdapter(RobotAdapter):
     def speed(self) -> float:
         return self._tracker.controller.speed
 
-    def braking_room(self, speed: float) -> float:
-        """Metres that the robot needs in order to stop, with the brakes that it counts on."""
-        return self._tracker.controller.braking_room(speed)
-
     @property
     def is_under_way(self) -> bool:
         return self._tracker.under_way

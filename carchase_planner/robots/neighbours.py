@@ -31,16 +31,16 @@ class Neighbour(NamedTuple):
 
     @property
     def is_usable(self) -> bool:
-        return is_pose(self.pose) and is_pose(self.planned) and not vehicle_fault(self._vehicle)
+        return is_pose(self.pose) and is_pose(self.planned) and not vehicle_fault(self.vehicle)
 
     @property
-    def _vehicle(self) -> Vehicle:
+    def vehicle(self) -> Vehicle:
         return Vehicle(self.front, self.back, self.width)
 
     @property
     def for_the_guard(self) -> tuple[Any, ...]:
         """As an uncontrolled robot that stands, and has no odometry or trajectory."""
-        return self.name, core_vehicle(self._vehicle), self.pose, self.planned, None, False, False
+        return self.name, core_vehicle(self.vehicle), self.pose, self.planned, None, False, False
 
 
 def find_neighbours(

@@ -20,6 +20,7 @@ _COLOURS = {
     "making_way": (0.38, 0.65, 0.98),
     "waiting": (0.85, 0.55, 0.0),
     "queueing": (0.85, 0.55, 0.0),
+    "blocked": (0.85, 0.55, 0.0),
     "dwelling": (0.09, 0.6, 0.33),
     "arrived": (0.09, 0.6, 0.33),
 }
@@ -41,7 +42,7 @@ def _markers(bodies: Iterable[Body]) -> Iterator[Marker]:
     for name, vehicle, pose, state, needs_a_person in bodies:
         colour = _FAULT if needs_a_person else _COLOURS.get(state, _OTHER)
         yield footprint("bodies", colour, vehicle, pose)
-        yield label("states", vehicle, pose, f"{name}\n{state}")
+        yield label("states", vehicle, pose, f"{name}\n{state}", side=-1)
 
 
 class FleetMarkers:

@@ -5,19 +5,20 @@ from __future__ import annotations
 import time
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.lifecycle import LifecycleNodeMixin, TransitionCallbackReturn
 
 from carchase import msg
 
-from ..model import Vehicle
+from ..model import InputError, Vehicle
 from ..model.names import ros_name
 from ..model.validation import validate_names
 from ..robots import Fault, FaultKind, Odometry
 from ..robots.following.follower import Follower
 from ..robots.following.messages import LINK_TIMEOUT
+from ..robots.following.nav2 import Nav2Controller
 from ..robots.settings import FollowerSettings
 from ..robots.signals import AnyCommand, RobotState, RobotStatus
 from .diagnostics import Health, publish_diagnostics
@@ -28,6 +29,9 @@ from .robot_topics import BRAKING_GRACE, RobotTopics
 from .running import GracefulNode, create_control_timer, seconds_now
 from .specs import FOLLOWER_SPECS
 from .topics import INSTRUCTION_TOPIC, NEWEST, REPORT_TOPIC, REPORTS, from_template
+
+if TYPE_CHECKING:
+    from .follow_path import FollowPathClient
 
 # Until a route names a robot's vehicle, the robot gets only stop commands, which suit any vehicle.
 _ANY_VEHICLE = Vehicle(wheelbase=1.0)
@@ -59,6 +63,8 @@ class FollowerNode(GracefulNode, LifecycleNodeMixin):
         self._reports = self._robots.polled.create_publisher(
             msg.Report, prefix + REPORT_TOPIC, REPORTS
         )
+        self._servers = self._connect_to_nav2(names, own) if own["controller"] == "nav2" else {}
+        self._robots.sends_commands = not self._servers
         self._followers: dict[str, Follower] = {}
         self._vehicles: dict[str, Vehicle] = {}
         self._inputs: list[Any] = []
@@ -71,11 +77,26 @@ class FollowerNode(GracefulNode, LifecycleNodeMixin):
             self.trigger_activate()
         self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
 
+    def _connect_to_nav2(
+        self, names: Sequence[str], parameters: dict[str, Any]
+    ) -> dict[str, FollowPathClient]:
+        try:
+            from .follow_path import FollowPathClient
+        except ModuleNotFoundError as error:
+            raise InputError(f"controller nav2 needs the ROS package nav2_msgs: {error}") from error
+        for key in "follow_path_action", "speed_limit_topic":
+            if len(names) > 1 and "{name}" not in parameters[key]:
+                raise InputError(f"{key} must hold {{name}}, as there are several robots")
+        polled = self._robots.polled
+        return {name: FollowPathClient(self, polled, name, parameters) for name in names}
+
     # The lifecycle.
 
     def on_configure(self, state: Any) -> TransitionCallbackReturn:
         for name, topic in self._topics.items():
-            follower = self._followers[name] = Follower(name, self._robots.settings, self._settings)
+            driving, server = self._robots.settings, self._servers.get(name)
+            controller = Nav2Controller(server, driving) if server else None
+            follower = self._followers[name] = Follower(name, driving, self._settings, controller)
             follower.is_active = False
             follower.check_vehicle = partial(self._check_vehicle, name)
             follower.diagnose = partial(self._explained, follower)
@@ -99,7 +120,7 @@ class FollowerNode(GracefulNode, LifecycleNodeMixin):
         return TransitionCallbackReturn.SUCCESS
 
     def on_cleanup(self, state: Any) -> TransitionCallbackReturn:
-        self._robots.stop_for_good()
+        self.close()
         while self._inputs:
             self._robots.polled.unsubscribe(self._inputs.pop())
         self._followers, self._vehicles = {}, {}
@@ -116,6 +137,11 @@ class FollowerNode(GracefulNode, LifecycleNodeMixin):
         return not any(follower.is_moving for follower in self._followers.values())
 
     def close(self) -> None:
+        for name, server in self._servers.items():
+            if name in self._followers and self._followers[name].is_moving:
+                server.cancel()
+            else:
+                server.lift_speed_limit()
         self._robots.stop_for_good()
 
     # The control loop. `RobotTopics.drive` calls the three public methods.
@@ -128,7 +154,13 @@ class FollowerNode(GracefulNode, LifecycleNodeMixin):
                 self._reports.publish(report_to_message(report, self._robots.frame))
 
     def step(self, now: float) -> dict[str, AnyCommand]:
-        return {name: follower.step(now) for name, follower in self._followers.items()}
+        commands = {}
+        for name, follower in self._followers.items():
+            if command := follower.step(now):
+                commands[name] = command
+            else:
+                self._servers[name].update(now, follower.is_busy)
+        return commands
 
     def is_busy(self, name: str) -> bool:
         return self._followers[name].is_busy
@@ -148,7 +180,8 @@ class FollowerNode(GracefulNode, LifecycleNodeMixin):
             self.get_logger().error(f"{follower.name}: {refusal}", throttle_duration_sec=1.0)
 
     def _check_vehicle(self, name: str, vehicle: Vehicle) -> None:
-        self._robots.interface.check({name: vehicle})
+        if not self._servers:
+            self._robots.interface.check({name: vehicle})
 
     # Diagnostics.
 

@@ -19,6 +19,7 @@ _FAULT_CODES = {
     FaultKind.WHEEL_SLIP: msg.Report.WHEEL_SLIP,
     FaultKind.STUCK: msg.Report.STUCK,
     FaultKind.DISCONNECTED: msg.Report.DISCONNECTED,
+    FaultKind.BLOCKED: msg.Report.BLOCKED,
 }
 _FAULT_KINDS = {code: kind for kind, code in _FAULT_CODES.items()}
 # The fields that have the same plain type in the message as in Python.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 
@@ -15,6 +16,8 @@ from .conversion import pose_to_message
 
 Colour = tuple[float, ...]
 """Red, green and blue, each from 0 to 1."""
+# It shows both on the white floor and on black walls.
+_LABEL = 0.4, 0.4, 0.5
 
 
 def new_marker(group: str, shape: int, colour: Colour, opacity: float = 1.0) -> Marker:
@@ -37,19 +40,31 @@ def text(group: str, colour: Colour, point: complex, words: str, height: float =
 
 
 def footprint(
-    group: str, colour: Colour, vehicle: Vehicle, pose: Pose, opacity: float = 1.0
+    group: str,
+    colour: Colour,
+    vehicle: Vehicle,
+    pose: Pose,
+    opacity: float = 1.0,
+    layer: float = 1.0,
 ) -> Marker:
-    """Returns a box on the vehicle's footprint, half as high as it is wide."""
-    marker, height = new_marker(group, Marker.CUBE, colour, opacity), vehicle.width / 2
+    """Returns a box on the vehicle's footprint, `layer` times half as high as it is wide.
+
+    Boxes that may coincide need different heights, or their colours flicker.
+    """
+    marker, height = new_marker(group, Marker.CUBE, colour, opacity), layer * vehicle.width / 2
     marker.pose = pose_to_message(advance(pose, (vehicle.front - vehicle.back) / 2, 0.0))
     marker.pose.position.z = height / 2
     marker.scale = Vector3(x=float(vehicle.front + vehicle.back), y=float(vehicle.width), z=height)
     return marker
 
 
-def label(group: str, vehicle: Vehicle, pose: Pose, words: str) -> Marker:
-    """Returns black text that floats above the vehicle's `footprint`."""
-    marker = text(group, (0, 0, 0), complex(pose.x, pose.y), words, vehicle.width / 2)
+def label(group: str, vehicle: Vehicle, pose: Pose, words: str, side: int = 1) -> Marker:
+    """Returns text beside the vehicle: towards +y, or with a `side` of -1 towards -y."""
+    length, height = vehicle.front + vehicle.back, vehicle.width / 2
+    x, y, yaw = advance(pose, (vehicle.front - vehicle.back) / 2, 0.0)
+    reach = (abs(length * math.sin(yaw)) + abs(vehicle.width * math.cos(yaw))) / 2
+    y += side * (reach + 0.6 * height * (words.count("\n") + 1))
+    marker = text(group, _LABEL, complex(x, y), words, height)
     marker.pose.position.z *= 3
     return marker
 

@@ -52,6 +52,8 @@ class RobotTopics:
     def __init__(self, node: Node, observe: Callable[[str, Odometry], None]) -> None:
         self.frame = ""
         """The TF frame into which odometry is transformed."""
+        self.sends_commands = True
+        """Set this to false before `connect` if another node sends the robots' commands."""
         self.interface = RobotInterface(node.get_namespace(), fixed_values(node, ROBOT_SPECS))
         values = fixed_values(node, EXECUTOR_PARAMETERS)
         self.settings = ExecutorSettings(**values, steer_at_rest=self.interface.steers_at_rest)
@@ -95,7 +97,7 @@ class RobotTopics:
             self.polled.unsubscribe(self._inputs.pop(name))
             self._child_frames.pop(name, None)
             self._odometry_faults.pop(name, None)
-        for name in driven.keys() - self._outputs.keys():
+        for name in driven.keys() - self._outputs.keys() if self.sends_commands else ():
             topic = interface.command_topic(name)
             self._outputs[name] = self.polled.create_publisher(interface.kind, topic)
             self._heard_at[name] = time.monotonic()

@@ -82,7 +82,7 @@ def _station_markers(name: str, pose: Pose) -> Iterator[Marker]:
     arrow = new_marker("stations", Marker.ARROW, _STATION)
     arrow.pose, arrow.scale = pose_to_message(pose), Vector3(x=0.6, y=0.12, z=0.12)
     yield arrow
-    yield text("stations", _STATION, complex(*pose[:2]), name)
+    yield text("stations", _STATION, complex(pose.x, pose.y + 0.4), name)
 
 
 def rule_markers(scenario: Scenario, ends: dict[str, Pose]) -> Iterator[Marker]:

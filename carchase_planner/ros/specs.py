@@ -55,11 +55,21 @@ STATE_FILE = OptionSpec(
 FRAME = OptionSpec("frame_id", DEFAULT_FRAME, "TF frame of the site")
 FOLLOWER_SPECS = (
     FRAME,
-    OptionSpec("controller", "own", "What steers the robot along its route", ("own",)),
+    OptionSpec("controller", "own", "What steers the robot along its route", ("own", "nav2")),
     OptionSpec("autostart", True, "Configure and activate the node at once"),
     OptionSpec(
         "fleet_namespace", "", "Namespace of the coordinator's topics; if empty, the node's own"
     ),
+    OptionSpec("follow_path_action", "{name}/follow_path", "Action of Nav2's controller server"),
+    OptionSpec("speed_limit_topic", "{name}/speed_limit", "Topic of that server's speed limit"),
+    OptionSpec("controller_id", "", "Nav2's controller plugin; may be empty if there is only one"),
+    OptionSpec("goal_checker_id", "", "Nav2's goal checker plugin, likewise"),
+    OptionSpec(
+        "progress_checker_id", "", "Nav2's progress checker plugin, likewise; not in Humble"
+    ),
+)
+GOAL_TOPIC = OptionSpec(
+    "goal_topic", "{name}/goal_pose", "Topic of a pose to send a robot to; if empty, there is none"
 )
 SIMULATED_LINK = "simulated_link"
 """The `fleet_namespace` of a follower whose messages go through the simulator."""

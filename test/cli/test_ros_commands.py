@@ -157,7 +157,12 @@ def test_the_rviz_file_listens_where_and_how_the_node_publishes():
     shown = [display["Topic"] for display in config["Visualization Manager"]["Displays"]]
     assert {topic["Value"]: topic["Durability Policy"] for topic in shown} == {
         topics.MAP_TOPIC: "Transient Local",
+        topics.SITE_MAP_TOPIC: "Transient Local",
         topics.MARKER_TOPIC: "Transient Local",
         topics.PREVIEW_TOPIC: "Volatile",
         topics.BODIES_TOPIC: "Volatile",
     }
+    tools = config["Visualization Manager"]["Tools"]
+    assert [tool["Topic"]["Value"] for tool in tools if "Topic" in tool] == [
+        topics.FLEET_GOAL_TOPIC
+    ]

@@ -180,7 +180,8 @@ class Shift:
     def _step_followers(self, now: float) -> None:
         self.link.step(now)
         for name, follower in self.followers.items():
-            self.simulator.command(name, follower.step(self.simulator.clock_of(name)))
+            if command := follower.step(self.simulator.clock_of(name)):
+                self.simulator.command(name, command)
             if report := follower.take_report():
                 self.link.send(name, "reports", partial(self._deliver_report, report), now)
         self.link.step(now)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._core import OdometryFault
+from ..._core import Estimator, OdometryFault
 from ..settings import ExecutorSettings
 from .tracker import Tracker
 
@@ -45,16 +45,17 @@ def why_stuck(tracker: Tracker) -> str:
     return f"it is told to move, and does not{doubt}"
 
 
-def why_stale(tracker: Tracker, settings: ExecutorSettings, now: float) -> str:
+def why_unusable(estimator: Estimator, settings: ExecutorSettings, now: float) -> str:
     """Returns why a robot has no odometry that it can be driven by."""
-    if not tracker.odometry:
-        return "stopped, as it has no odometry yet"
-    fault = tracker.estimator.fault
-    if fault in _ODOMETRY_FAULTS:
-        cause = _ODOMETRY_FAULTS[fault]
-    elif tracker.estimator.clock_lead > settings.max_clock_skew or tracker.odometry.stamp > now:
-        cause = f"its odometry is stamped beyond max_clock_skew ({settings.max_clock_skew:g} s)"
-    else:
-        cause = f"its odometry is {now - tracker.odometry.stamp:.1f} s old"
+    if not estimator.odometry:
+        return "it has no odometry yet"
+    if estimator.fault in _ODOMETRY_FAULTS:
+        return _ODOMETRY_FAULTS[estimator.fault]
+    if estimator.clock_lead > settings.max_clock_skew or estimator.odometry.stamp > now:
+        return f"its odometry is stamped beyond max_clock_skew ({settings.max_clock_skew:g} s)"
+    return f"its odometry is {now - estimator.odometry.stamp:.1f} s old"
+
+
+def why_stale(tracker: Tracker, settings: ExecutorSettings, now: float) -> str:
     action = "braking" if tracker.commanded_to_move else "stopped"
-    return f"{action}, as {cause}"
+    return f"{action}, as {why_unusable(tracker.estimator, settings, now)}"

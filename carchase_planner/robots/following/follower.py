@@ -13,13 +13,13 @@ import secrets
 from collections import deque
 from collections.abc import Callable
 
-from ...model import InputError, Pose, Vehicle
+from ...model import InputError, Vehicle
 from ..adapter import Fault, FaultKind
-from ..central import CentralControl
 from ..path import Path, parked_path
 from ..rules import ROUNDING, Authority
 from ..settings import ExecutorSettings, FollowerSettings
 from ..signals import AnyCommand, Odometry
+from .controller import Controller, OwnController
 from .messages import IDLE_PERIOD, Instruction, Report, Route
 from .routes import check_continuation, check_start, decode
 
@@ -31,8 +31,8 @@ _ANSWERS_KEPT = 30
 _LONGEST_LOSS = 4.0
 # Seconds of round trip that a robot asks authority for, at most.
 _LONGEST_ROUND_TRIP = 10.0
-# Seconds of driving, and metres, that are asked for beyond what the round trip and braking need.
-_SPARE_TIME, _SPARE_DISTANCE = 0.1, 0.15
+# Seconds of driving that are asked for beyond what the round trip and braking need.
+_SPARE_TIME = 0.1
 # Metres by which a robot without a route may move before it reports as often as one with a route.
 _MOVED = 0.03
 _EPSILON = 1e-6
@@ -50,6 +50,7 @@ class Follower:
         name: str,
         driving: ExecutorSettings | None = None,
         settings: FollowerSettings | None = None,
+        controller: Controller | None = None,
     ) -> None:
         self.name, self._settings = name, settings or FollowerSettings()
         self.is_active = True
@@ -58,9 +59,8 @@ class Follower:
         """May be replaced by a function that raises `InputError` to refuse a route's vehicle."""
         self.diagnose: Callable[[Fault | None], Fault | None] = lambda fault: fault
         """May be replaced by a function that adds what it knows of the robot's topics."""
-        self._control = CentralControl(driving or ExecutorSettings(), manoeuvres=False)
-        # The vehicle is a placeholder until the first route names the real one.
-        self._robot = self._control.connect(name, Vehicle(), Pose(0.0, 0.0, 0.0))
+        self._driving = driving or ExecutorSettings()
+        self._robot = controller or OwnController(name, self._driving)
         self._has_odometry, self._now = False, 0.0
 
         self._run, self._reports = secrets.randbits(63) + 1, 0
@@ -113,8 +113,7 @@ class Follower:
             self._refuse(instruction, "it has refused an authority that is not finite")
         if before and instruction.resumes != before.resumes:
             self._robot.clear_faults()
-        neighbours = (each for each in instruction.neighbours if each.is_usable)
-        self._control.uncontrolled = [each.for_the_guard for each in neighbours]
+        self._robot.keep_clear_of([each for each in instruction.neighbours if each.is_usable])
 
     def _note_answer(self, report: int, now: float) -> None:
         unanswered = self._unanswered
@@ -133,9 +132,10 @@ class Follower:
         self._refused, self._refusal = instruction.revision, cause
 
     def _take(self, route: Route) -> None:
-        robot, driving = self._robot, self._control.settings
+        robot, driving = self._robot, self._driving
         path = decode(route, driving.steering_reserve)
         self.check_vehicle(route.vehicle)
+        robot.check(path)
         if route.reset == self._reset and self._revision:
             # The coordinator may change the route from the authority on, even if the robot has
             # overshot that a little, or fears that it will.
@@ -160,8 +160,8 @@ class Follower:
 
     # One tick.
 
-    def step(self, now: float) -> AnyCommand:
-        """Returns the robot's next command. Send it only while `is_busy`, or shortly after."""
+    def step(self, now: float) -> AnyCommand | None:
+        """Returns the robot's next command, or None if its controller sends that itself."""
         self._set_time(now)
         robot, instruction = self._robot, self._instruction
         # 1. At rest, drop the route if this coordinator has gone, or has removed the robot.
@@ -188,7 +188,7 @@ class Follower:
             robot.authorise(Authority(instruction.authority))
         else:
             robot.brake(True)
-        command = self._control.step(now)[self.name]
+        command = robot.step(now)
         robot.monitor(now)
 
         # 3. Report when that is due, and at once if the coordinator may be waiting for the news.
@@ -205,8 +205,7 @@ class Follower:
         return command
 
     def _set_time(self, now: float) -> None:
-        if leap := self._control.follow_clock(now):
-            self._robot.shift_clock(leap)
+        if leap := self._robot.follow_clock(now):
             self._heard_at += leap
             self._reported_at += leap
             self._rival = _Rival()
@@ -266,10 +265,10 @@ class Follower:
         if robot.fault(self._now):
             return max(robot.stopping_point, robot.reached + robot.room_to_recover(self._now))
         seconds = max(self._round_trips) + self._report_period + _SPARE_TIME
-        gain = self._control.settings.acceleration_of(vehicle) * seconds
+        gain = self._driving.acceleration_of(vehicle) * seconds
         now, then = robot.speed, min(robot.speed + gain, vehicle.top_speed)
         further = (now + then) / 2 * seconds + robot.braking_room(then) - robot.braking_room(now)
-        return max(robot.stopping_point, robot.reached) + further + _SPARE_DISTANCE
+        return max(robot.stopping_point, robot.reached) + further + robot.spare_authority
 
     @property
     def route(self) -> Path:

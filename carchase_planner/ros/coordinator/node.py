@@ -7,27 +7,28 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from geometry_msgs.msg import PoseStamped
 from std_srvs.srv import Trigger
 
 from carchase.srv import SetRobot
 
-from ...coordination import Activity, Coordinator, CoordinatorSettings, RobotView
+from ...coordination import Activity, Coordinator, CoordinatorSettings, RobotView, Stop
 from ...coordination.log import log_listener
 from ...execution import Odometry, RobotState, RobotStatus
 from ...model import InputError, Options, Pose, Robot, Scenario, Vehicle
 from ...model.names import refuse_clashes
 from ...model.options import OPTION_SPECS
-from ..conversion import pose_from_message, vehicle_from_message
+from ..conversion import vehicle_from_message
 from ..fleet_markers import Body, FleetMarkers
 from ..parameters import fixed_values
 from ..robot_topics import RobotTopics
 from ..running import GracefulNode, create_control_timer, create_steady_timer, seconds_now
+from ..site_map import SiteMap
 from ..specs import FRAME
-from ..topics import GOAL_TOPIC, INSTRUCTION_TOPIC, robot_topic
+from ..topics import INSTRUCTION_TOPIC, robot_topic
 from ..worker import favour_the_control_loop
 from .followers import FollowerTopics
 from .goals import JobGoals
+from .pose_goals import PoseGoals
 from .site import SiteTopics
 from .status import FleetBoard
 
@@ -58,6 +59,7 @@ class CoordinatorNode(GracefulNode):
         options = fixed_values(self, planning)
         settings = fixed_values(self, CoordinatorSettings.specs())
         self._drive: str = settings["drive"]
+        self._pose_goals = PoseGoals(self, self._robots.polled, self._take_goal_pose)
         self._check(scenario.robots)
         executor = self._robots.settings
         self._frame: str = fixed_values(self, [FRAME])[FRAME.name]
@@ -80,7 +82,7 @@ class CoordinatorNode(GracefulNode):
             self.get_logger().warning("clearance is 0, which leaves no room for tracking error")
         self._paused = self._stopping = False
         self._robots.frame = self._frame
-        self._goal_inputs: dict[str, Any] = {}
+        self._connected: set[str] = set()
         self._followers = FollowerTopics(self, self._robots.polled, self._fleet, self._frame)
         self._connect()
         self._board = FleetBoard(self, self._fleet, self._frame)
@@ -91,7 +93,7 @@ class CoordinatorNode(GracefulNode):
         self.create_service(SetRobot, "~/set_robot", self._set_robot)
         create_control_timer(self, 1 / executor.control_rate, self._control)
         create_control_timer(self, STATE_PERIOD, self._report)
-        self._markers = FleetMarkers(self)
+        self._markers, self._site_map = FleetMarkers(self), SiteMap(self)
         if server:
             from ...web.fleet_page import PERIOD, FleetPage
 
@@ -117,21 +119,17 @@ class CoordinatorNode(GracefulNode):
         self._robots.check({robot.name: robot.vehicle for robot in central})
         for robot in joining:
             robot_topic(self.get_namespace(), robot.name, INSTRUCTION_TOPIC)
+            self._pose_goals.topic_of(robot.name)
 
     def _observe(self, name: str, odometry: Odometry) -> None:
         self._fleet.observe(name, odometry)
 
     def _connect(self) -> None:
         vehicles, followers = self._fleet.robots, set(self._fleet.followers)
-        names, polled = vehicles.keys(), self._robots.polled
-        self._robots.connect({name: vehicles[name] for name in names if name not in followers}, ())
+        self._connected = set(vehicles)
+        self._robots.connect({n: vehicles[n] for n in vehicles if n not in followers}, ())
         self._followers.connect()
-        for name in self._goal_inputs.keys() - names:
-            polled.unsubscribe(self._goal_inputs.pop(name))
-        for name in names - self._goal_inputs.keys():
-            topic = robot_topic(self.get_namespace(), name, GOAL_TOPIC)
-            take = partial(self._take_goal_pose, name)
-            self._goal_inputs[name] = polled.subscribe(PoseStamped, topic, take, 1)
+        self._pose_goals.connect(self._connected)
 
     def _work(self) -> None:
         self._fleet.work(seconds_now(self))
@@ -150,11 +148,12 @@ class CoordinatorNode(GracefulNode):
 
     def _report(self) -> None:
         now, views = seconds_now(self), self._views()
-        if views.keys() != self._goal_inputs.keys():
+        if views.keys() != self._connected:
             self._connect()
         self._goals.send_feedback(views, now)
         self._board.show(views, now)
         self._markers.show_site(self._fleet.scenario, self._frame)
+        self._site_map.show(self._fleet.scenario.map, self._frame)
         vehicles = self._fleet.robots
         bodies = (
             Body(name, vehicles[name], view.pose, view.state.value, view.needs_a_person)
@@ -174,16 +173,15 @@ class CoordinatorNode(GracefulNode):
             view = view._replace(state=Activity.DISCONNECTED)
         return view._replace(detail=status.detail)
 
-    def _take_goal_pose(self, name: str, message: PoseStamped) -> None:
-        try:
-            if (frame := message.header.frame_id.lstrip("/")) not in ("", self._frame):
-                raise InputError(f"its frame is {frame!r:.200}, not {self._frame!r}")
-            if self._stopping:
-                raise InputError(_SHUTTING_DOWN)
-            self._fleet.send_to(name, pose_from_message(message.pose), seconds_now(self))
-        except InputError as error:
-            self.get_logger().error(f"{name}/{GOAL_TOPIC} is refused: {error}")
-            return
+    def _take_goal_pose(self, robot: str, frame: str, pose: Pose) -> None:
+        if frame not in ("", self._frame):
+            raise InputError(f"its frame is {frame!r:.200}, not {self._frame!r}")
+        if self._stopping:
+            raise InputError(_SHUTTING_DOWN)
+        if robot:
+            self._fleet.send_to(robot, pose, seconds_now(self))
+        else:
+            self._fleet.submit([Stop(pose)], seconds_now(self))
         self._work()
 
     def _note_site(self) -> None:

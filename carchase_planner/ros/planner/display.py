@@ -13,6 +13,7 @@ from visualization_msgs.msg import MarkerArray
 from ...model import Scenario, Trajectory
 from ..markers import replacing
 from ..running import seconds_now
+from ..site_map import SiteMap
 from ..topics import LATCHED, MARKER_TOPIC, PREVIEW_TOPIC
 from .markers import plan_markers, preview_markers
 from .paths import PathTopics
@@ -34,6 +35,7 @@ class Display:
         self.paths = PathTopics(node)
         self._markers = node.create_publisher(MarkerArray, MARKER_TOPIC, LATCHED)
         self._preview = node.create_publisher(MarkerArray, PREVIEW_TOPIC, 1)
+        self._site_map = SiteMap(node)
         self._lock = threading.Lock()
         self._unsent_paths: dict[str, tuple[Trajectory, str]] = {}
         self._max_paths = 0
@@ -94,6 +96,7 @@ class Display:
         if fleet is not self._drawn and time.monotonic() >= self._next_drawing:
             self._drawn, self._next_drawing = fleet, time.monotonic() + _MARKER_PERIOD
             self._markers.publish(replacing(plan_markers(trajectories, scenario), frame_id))
+        self._site_map.show(scenario.map, frame_id)
         if self._preview.get_subscription_count():
             preview = preview_markers(trajectories, seconds_now(self._node))
             self._preview.publish(replacing(preview, frame_id))

@@ -45,8 +45,8 @@ def _robots(trajectories: Sequence[Trajectory]) -> Iterator[tuple[Trajectory, Ve
 def plan_markers(trajectories: Sequence[Trajectory], scenario: Scenario) -> Iterator[Marker]:
     """Yields each robot's path, name, start and faint goal, and then the scenario's rules."""
     for trajectory, vehicle, colour in _robots(trajectories):
-        yield footprint("bodies", colour, vehicle, trajectory.pose(0), 0.6)
-        yield footprint("goals", colour, vehicle, trajectory.pose(-1), 0.25)
+        yield footprint("bodies", colour, vehicle, trajectory.pose(0), 0.6, layer=0.5)
+        yield footprint("goals", colour, vehicle, trajectory.pose(-1), 0.25, layer=0.25)
         yield label("names", vehicle, trajectory.pose(0), trajectory.name)
         yield line("routes", colour, _route(trajectory), vehicle.width / 10)
     yield from rule_markers(scenario, {each.name: each.pose(-1) for each in trajectories})
@@ -56,5 +56,5 @@ def preview_markers(trajectories: Sequence[Trajectory], now: float) -> Iterator[
     """Yields each robot's footprint and name at the pose that its trajectory has at `now`."""
     for trajectory, vehicle, colour in _robots(trajectories):
         pose = Pose(*trajectory.poses_at(now - trajectory.start_time)[0])
-        yield footprint("bodies", colour, vehicle, pose)
+        yield footprint("bodies", colour, vehicle, pose, layer=0.75)
         yield label("names", vehicle, pose, trajectory.name)

@@ -22,6 +22,8 @@ _VEHICLE_HELP = {
     "max_lateral_acceleration": "Limit in m/s^2 on speed^2 * curvature; 0 for none",
     "reverse_only": "Never drive forwards",
     "wheelbase": "Metres between the axles, for commands that give a steering angle; 0 if unknown",
+    "tracking_margin": "Metres by which any part of the robot may stray from its path",
+    "arrival_tolerance": "Metres from a stop within which the robot may come to rest",
 }
 _VEHICLE_SPECS = tuple(
     OptionSpec(

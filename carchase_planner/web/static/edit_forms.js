@@ -17,6 +17,8 @@ const MEASURES = {
   max_lateral_acceleration: ["Lateral acceleration, m/s²", "no limit"],
   steering_time: ["Steering time, s", "at once"],
   wheelbase: ["Wheelbase, m", "not known"],
+  tracking_margin: ["Tracking margin, m", "none"],
+  arrival_tolerance: ["Arrival tolerance, m", "usual"],
 };
 const DRIVES = [
   ["", "As the coordinator says"],

@@ -11,6 +11,7 @@ const STATE_COLOURS = {
   making_way: "#60a5fa",
   waiting: "#d98c00",
   queueing: "#d98c00",
+  blocked: "#d98c00",
   dwelling: "#169954",
   off_path: "#9333ea",
   out_of_service: "#1e293b",

@@ -223,3 +223,22 @@ def test_simulate_runs_a_shift_and_saves_what_was_driven(scenario, tmp_path):
         assert words in run.stdout
     for driven in load_plan(tmp_path / "driven.json").trajectories:
         assert abs(driven.x - 8).min() < 0.1
+
+
+def test_rviz_gets_the_walls_and_its_goal_goes_to_the_nearest_robot(fleet, probe):
+    maps = probe.listen(OccupancyGrid, "fleet_map", LATCHED)
+    assert probe.wait_until(maps.copy)[0].data == grid_to_message(OPEN).data
+    goals = probe.create_publisher(PoseStamped, "fleet_goal", 1)
+    probe.wait_until(goals.get_subscription_count)
+    goals.publish(PoseStamped(pose=pose_to_message((4, 4.5, 0))))
+    fleet.await_robot("r1", lambda robot: robot.pose.position.x > 3.9 and not robot.job)
+    assert len(maps) == 1
+
+
+@pytest.mark.parametrize(("template", "topics"), [("{name}/go", {"r0/go", "r1/go"}), ("", set())])
+def test_the_goal_topic_can_be_moved_or_turned_off(probe, start_node, scenario, template, topics):
+    start_node("coordinator", scenario, goal_topic=f"'{template}'")
+    probe.wait_until(probe.listen(FleetState, "fleet_state").copy)
+    names = [f"{robot}/{topic}" for robot in ("r0", "r1") for topic in ("go", "goal_pose")]
+    probe.spin_for(1)
+    assert {name for name in names if probe.count_subscribers(name)} == topics

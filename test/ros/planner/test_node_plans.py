@@ -76,6 +76,8 @@ def test_markers_show_each_robot_and_clear_the_last_plan(start_node, probe):
     assert body.color != by_key["bodies", 1].color
     route = by_key["routes", 1].points
     assert (route[0].y, route[-1].y) == pytest.approx((1, 9))
+    walls = probe.wait_until(probe.listen(OccupancyGrid, "fleet_map").copy)[0]
+    assert walls.data == conversion.grid_to_message(CROSSING.map).data
 
     ask(probe, make_request(Scenario(FLOOR, [NORTH])))
     wipe, *markers = probe.wait_until(lambda: arrays[1:])[0].markers
