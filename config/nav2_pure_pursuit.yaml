@@ -29,12 +29,14 @@
       allow_reversing: true
       use_rotate_to_heading: false
       use_cancel_deceleration: false
-      # A longer lookahead cuts corners, and a shorter one makes a robot with slow steering weave.
+      # The collision check reaches as far as the lookahead, so that must exceed the braking distance.
+      # These values suit up to 1.5 m/s, with brakes of 1 m/s².
       use_velocity_scaled_lookahead_dist: true
-      lookahead_time: 0.8
-      min_lookahead_dist: 0.5
-      max_lookahead_dist: 1.2
-      # Without these, the steering swings as the robot nears the path's end. Not in Humble.
+      lookahead_time: 1.4
+      min_lookahead_dist: 0.7
+      max_lookahead_dist: 2.1
+      # Steer by a nearer point. A further one cuts corners, and a nearer one makes a robot with slow
+      # steering weave. Humble lacks these three, and steers by the lookahead above.
       use_fixed_curvature_lookahead: true
       curvature_lookahead_dist: 0.6
       interpolate_curvature_after_goal: true
@@ -44,4 +46,5 @@
       approach_velocity_scaling_dist: 0.3
       min_approach_linear_velocity: 0.08
       use_collision_detection: true
-      max_allowed_time_to_collision_up_to_carrot: 2.0
+      # Long enough that a creeping robot also keeps the whole lookahead from an obstacle.
+      max_allowed_time_to_collision_up_to_carrot: 10.0

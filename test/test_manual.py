@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 from carchase_planner import coordination, load_scenario, plan_fleet
 from carchase_planner.coordination import (
@@ -270,3 +271,18 @@ def test_the_nav2_example_has_room_for_its_margins_at_every_station():
     for station in scenario.stations.values():
         trip = dataclasses.replace(scenario, robots=[dataclasses.replace(robot, goal=station.pose)])
         assert plan_fleet(trip).solved
+
+
+def test_the_nav2_parameter_files_suit_the_examples_vehicle():
+    def server(name):
+        text = (ROOT / f"config/nav2_{name}.yaml").read_text()
+        return yaml.safe_load(text)["/**/controller_server"]["ros__parameters"]
+
+    tug = load_scenario(ROOT / "examples/nav2_shift.yaml").robots[0].vehicle
+    for each in map(server, ["pure_pursuit", "mppi"]):
+        assert 2 * each["goal_checker"]["xy_goal_tolerance"] <= tug.arrival_tolerance
+    pursuit, mppi = server("pure_pursuit")["FollowPath"], server("mppi")["FollowPath"]
+    lookahead = min(pursuit["lookahead_time"] * tug.max_speed, pursuit["max_lookahead_dist"])
+    assert lookahead > tug.max_speed * (0.3 + tug.max_speed / (2 * tug.max_acceleration))
+    assert mppi["vx_max"] == -mppi["vx_min"] == tug.max_speed
+    assert mppi["wz_max"] >= tug.max_speed / mppi["AckermannConstraints"]["min_turning_r"]
