@@ -13,27 +13,23 @@ import argparse
 import gc
 import math
 import sys
-import tempfile
 import time
 from collections import deque
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from coordinator_load import TUG, spread, warehouse
-from node_load import processor_seconds
+from node_load import processor_seconds, running_coordinator
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from carchase import msg
-from carchase_planner import Robot, Scenario, save_scenario
+from carchase_planner import Robot, Scenario
 from carchase_planner.coordination.shifts.stream import JobStream
 from carchase_planner.robots.following.messages import IDLE_PERIOD
 from carchase_planner.robots.planar import advance
 from carchase_planner.ros.job_client import JobClient
 from carchase_planner.ros.polled_topics import PolledTopics
-from carchase_planner.ros.processes import private_domain, running_command
-from carchase_planner.ros.running import ros_context
 from carchase_planner.ros.topics import NEWEST, REPORT_TOPIC, REPORTS
 
 TICK = 0.1
@@ -176,22 +172,16 @@ def main() -> int:
     args = parser.parse_args()
     scenario = warehouse(args.robots)
     parameters = "-p", "drive:=follower", "-p", "clearance:=0.1", "--log-level", "warn"
-    with tempfile.TemporaryDirectory() as folder, private_domain(), ros_context():
-        save_scenario(scenario, path := Path(folder, "site.yaml"))
-        command = "coordinator", str(path), "--quiet", "--ros-args", *parameters
-        with (
-            (log := Path(folder, "log")).open("wb") as output,
-            running_command(*command, output=output) as node,
-        ):
-            site = Site(scenario)
-            gc.freeze()
-            while not all(robot.report.revision for robot in site.robots.values()):
-                site.run(1, 0)
-            site.run(args.warm_up, args.rate)
-            logged, used = len(log.read_text().splitlines()), processor_seconds(node.pid)
-            moving, starving, starved = site.run(args.seconds, args.rate)
-            used = processor_seconds(node.pid) - used
-            print(*log.read_text().splitlines()[logged:][:10], sep="\n")
+    with running_coordinator(scenario, parameters) as (node, log):
+        site = Site(scenario)
+        gc.freeze()
+        while not all(robot.report.revision for robot in site.robots.values()):
+            site.run(1, 0)
+        site.run(args.warm_up, args.rate)
+        logged, used = len(log.read_text().splitlines()), processor_seconds(node.pid)
+        moving, starving, starved = site.run(args.seconds, args.rate)
+        used = processor_seconds(node.pid) - used
+        print(*log.read_text().splitlines()[logged:][:10], sep="\n")
     busy = args.robots - len(site.idle)
     print(f"{args.robots} robots, {busy} with a job, {moving / args.seconds:.0f} moving")
     print(f"starved            {len(starved)} robots, for {starving:.1f} s of {moving:.0f} s")

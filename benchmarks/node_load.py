@@ -7,16 +7,19 @@ They get their first jobs one by one, and measuring starts when every robot has 
 """
 
 import argparse
+import contextlib
 import os
 import sys
 import tempfile
 import time
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from coordinator_load import spread, warehouse
 from rclpy.executors import SingleThreadedExecutor
 
-from carchase_planner import save_scenario
+from carchase_planner import Scenario, save_scenario
 from carchase_planner.coordination.shifts.stream import JobStream
 from carchase_planner.ros.job_client import JobClient
 from carchase_planner.ros.processes import private_domain, running_command
@@ -76,24 +79,33 @@ def measure(robots: SimulatorNode, pid: int, seconds: float) -> bool:
     return not contacts
 
 
+@contextlib.contextmanager
+def running_coordinator(
+    scenario: Scenario, parameters: Sequence[str]
+) -> Iterator[tuple[Any, Path]]:
+    """Runs the node on a private domain. Yields its process and the path of its log."""
+    with tempfile.TemporaryDirectory() as folder, private_domain(), ros_context():
+        save_scenario(scenario, path := Path(folder, "site.yaml"))
+        command = "coordinator", str(path), "--quiet", "--ros-args", *parameters
+        with (
+            (log := Path(folder, "log")).open("wb") as output,
+            running_command(*command, output=output) as node,
+        ):
+            yield node, log
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--robots", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=60.0)
     args = parser.parse_args()
     scenario = warehouse(args.robots)
-    with tempfile.TemporaryDirectory() as folder, private_domain(), ros_context():
-        save_scenario(scenario, path := Path(folder, "site.yaml"))
-        command = "coordinator", str(path), "--quiet", "--ros-args", *PARAMETERS
-        with (
-            (log := Path(folder, "log")).open("wb") as output,
-            running_command(*command, output=output) as node,
-        ):
-            safe = measure(SimulatorNode(scenario, stepped=True), node.pid, args.seconds)
-            # Print the log now, before the shutdown fills it with aborted jobs.
-            print(log.read_text(), end="")
-            if node.poll() is not None:
-                sys.exit("the node ended early")
+    with running_coordinator(scenario, PARAMETERS) as (node, log):
+        safe = measure(SimulatorNode(scenario, stepped=True), node.pid, args.seconds)
+        # Print the log now, before the shutdown fills it with aborted jobs.
+        print(log.read_text(), end="")
+        if node.poll() is not None:
+            sys.exit("the node ended early")
     return not safe
 
 

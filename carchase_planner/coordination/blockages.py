@@ -19,7 +19,8 @@ from .robot import FleetRobot
 _TRIES_FOR = 15.0
 # Seconds for which a blockage lasts.
 _LIFETIME = 60.0
-# After this many failed searches for another way, the blockage goes, and the robot tries the old.
+# After this many failed searches for another way, the blockage is removed, so that the robot tries
+# its original way again.
 _MOST_FAILURES = 4
 # Metres between a blockage and the clearance round its robot's margin.
 _GAP = 0.02

@@ -257,17 +257,17 @@ class FleetRobot:
             self.pace.update(self.itinerary, authority, now)
 
     def _note_blocked(self, fault: Fault | None, now: float) -> None:
-        pose, blocked = self.adapter.pose, self.blocked
-        if blocked:
-            # A robot has no fault while it waits in vain for another way, yet it is not free.
+        if blocked := self.blocked:
+            # While the search for another way keeps failing, the robot has no route and so reports
+            # no fault. It is still blocked.
             finds_no_way = self.attempts and self.attempts.failures and not self.adapter.has_route
             is_forgotten = now - blocked.last_at > _FREE_AFTER and not finds_no_way
-            if is_forgotten or math.dist(pose[:2], blocked.pose[:2]) > _GOT_AWAY:
+            if is_forgotten or math.dist(self.adapter.pose[:2], blocked.pose[:2]) > _GOT_AWAY:
                 self.blocked = None
             elif finds_no_way:
                 blocked.last_at = now
         if fault and fault.kind is FaultKind.BLOCKED:
-            self.blocked = self.blocked or Blocked(pose, now, now, fault.message)
+            self.blocked = self.blocked or Blocked(self.adapter.pose, now, now, fault.message)
             self.blocked.last_at = now
         ahead = None if self.is_dwelling else self.destination
         self.expected_dwell = ahead.dwell if ahead else self.dwell_left(now)

@@ -11,7 +11,6 @@ from ..model import Pose
 from ..model.scenario import as_station
 from ..robots import FaultKind
 from ..robots.planar import displacement, relative
-from ..robots.rules import ROUNDING
 from .fleet import Fleet
 from .robot import FleetRobot
 from .site import Site
@@ -31,13 +30,13 @@ class _PoseReset(NamedTuple):
     def is_outdated(self, robot: FleetRobot) -> bool:
         adapter = robot.adapter
         moved = displacement(robot.vehicle, relative(self.pose, adapter.pose))
-        may_drive = adapter.speed > 0 or adapter.granted > adapter.reached + ROUNDING
+        may_drive = adapter.speed > 0 or adapter.has_granted_floor_ahead
         return may_drive or moved > _MOVED + adapter.pose_uncertainty
 
 
 def _may_be_rolling(robot: FleetRobot, now: float) -> bool:
     adapter = robot.adapter
-    if adapter.link and adapter.link.is_up and adapter.granted > adapter.reached + ROUNDING:
+    if adapter.link and adapter.link.is_up and adapter.has_granted_floor_ahead:
         return True
     if fault := adapter.fault(now):
         # The robot may never be seen to stand, and a broken adapter may never report that it does.

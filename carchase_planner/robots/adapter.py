@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..model import Pose, Vehicle
 from .path import Path
-from .rules import Authority
+from .rules import ROUNDING, Authority
 from .signals import AnyCommand, Hindrance, Odometry
 
 # Metres from the end of its authority within which a robot counts as waiting there.
@@ -163,6 +163,11 @@ class RobotAdapter(ABC):
     def progress(self) -> float:
         """The distance at which the robot was last measured. Unlike `reached`, it may decrease."""
         return self.reached
+
+    @property
+    def has_granted_floor_ahead(self) -> bool:
+        """True if the robot may drive further without another word from the coordinator."""
+        return self.granted > self.reached + ROUNDING
 
     @property
     def granted(self) -> float:

@@ -18,7 +18,7 @@ from rclpy.node import Node
 from unique_identifier_msgs.msg import UUID
 
 from ..model import Pose
-from ..robots.following.nav2 import Outcome
+from ..robots.following.path_server import Outcome
 from .conversion import pose_to_message
 from .polled_topics import PolledTopics
 from .robot_interface import check_template
@@ -28,8 +28,8 @@ from .topics import NEWEST, from_template
 _SILENCE = 2.0
 # Seconds that the server needs to end a goal. A cancel also ends any goal that comes within them.
 _WINDING_UP = 0.25
-# The id of each goal begins so. A follower can then tell an earlier follower's goal, which it
-# cancels, from another program's.
+# The first bytes of the id of every goal that a follower sends. A restarted follower uses them to
+# recognise the goal that its predecessor left running, and cancels that goal.
 _SIGNATURE = b"carchase"
 _PLUGINS = "controller_id", "goal_checker_id", "progress_checker_id"
 # Nav2's error codes. Humble has none, so each of its aborts counts as an obstacle.
@@ -162,8 +162,10 @@ class FollowPathClient:
             self._stranger_heard_at = self._now
             return
         self._heard_at = self._now
-        if not (self._goal or self._is_recent(self._cancelled_at, _WINDING_UP)) and (
-            self.outcome is not Outcome.SUCCEEDED and not self._unsent
-        ):
+        is_wanted = self._goal or self._unsent
+        is_ending = self.outcome is Outcome.SUCCEEDED or self._is_recent(
+            self._cancelled_at, _WINDING_UP
+        )
+        if not (is_wanted or is_ending):
             # The server has missed the cancel, or has a goal from a follower that crashed.
             self._end(self.outcome, self.error)

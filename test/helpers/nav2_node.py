@@ -15,7 +15,7 @@ from rclpy.task import Future
 
 from carchase_planner import load_scenario
 from carchase_planner.robots import Command
-from carchase_planner.robots.following.nav2 import Outcome
+from carchase_planner.robots.following.path_server import Outcome
 from carchase_planner.ros.conversion import pose_from_message
 from carchase_planner.ros.running import GracefulNode, run_node, seconds_now
 from carchase_planner.ros.topics import NEWEST

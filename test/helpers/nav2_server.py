@@ -17,7 +17,7 @@ import shapely
 
 from carchase_planner import Pose
 from carchase_planner.robots import Command
-from carchase_planner.robots.following.nav2 import Outcome
+from carchase_planner.robots.following.path_server import Outcome
 from carchase_planner.robots.planar import advance, relative
 
 from .job_shifts import outline

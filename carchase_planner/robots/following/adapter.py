@@ -290,10 +290,10 @@ class FollowerAdapter(RobotAdapter):
 
     @property
     def is_under_way(self) -> bool:
-        return self.speed > 0 or (self.has_route and self.granted > self._reached + ROUNDING)
+        return self.speed > 0 or (self.has_route and self.has_granted_floor_ahead)
 
     def stands(self, now: float) -> bool:
-        may_set_off = self.granted > self._reached + ROUNDING
+        may_set_off = self.has_granted_floor_ahead
         is_ours = self._foreign_since == math.inf
         return self._report.stands and is_ours and self._is_linked(now) and not may_set_off
 

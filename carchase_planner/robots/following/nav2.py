@@ -8,10 +8,8 @@ to those. Progress is taken from odometry, and never from what the server says.
 from __future__ import annotations
 
 import dataclasses
-import enum
 import math
 from collections.abc import Sequence
-from typing import Protocol
 
 import numpy as np
 
@@ -37,6 +35,7 @@ from .margin import (
     stopping_pose,
     swerving_pose,
 )
+from .path_server import Outcome, PathServer
 
 # Metres. A route with less margin than this is refused, since Nav2 would keep leaving it.
 _LEAST_MARGIN = 0.1
@@ -63,36 +62,10 @@ _PROGRESS = 0.3
 # The robot asks for a pose reset after this many cancels in a row, or if it has stood for this many
 # seconds where it cannot drive on.
 _MOST_CANCELS, _HOPELESS_AFTER = 3, 1.5
-# Seconds for which another robot may stand in the way before that.
+# Seconds for which another robot may stand in the way before this one asks for a pose reset.
 _OBSTRUCTED_FOR = 4.0
 # Seconds for which the cause of a cancel is reported.
 _WARNS_FOR = 10.0
-
-
-class Outcome(enum.Enum):
-    RUNNING = enum.auto()
-    SUCCEEDED = enum.auto()
-    ABORTED = enum.auto()
-    """The server has given up, probably because something is in the way."""
-    FAILED = enum.auto()
-    """The goal has ended for a reason that another route would not mend."""
-    CANCELLED = enum.auto()
-
-
-class PathServer(Protocol):
-    """A robot's `follow_path` action and its speed limit. No call may block."""
-
-    outcome: Outcome
-    """Of the latest goal. The goal that it has replaced ends as aborted, which is no news."""
-    error: str
-    """Why the latest goal was aborted, or has failed."""
-
-    def problem(self) -> str:
-        """Why the server cannot take goals, if it cannot."""
-
-    def send(self, poses: Sequence[Pose]) -> None: ...
-    def cancel(self) -> None: ...
-    def limit_speed(self, speed: float) -> None: ...
 
 
 class Nav2Controller(Controller):
@@ -173,7 +146,7 @@ class Nav2Controller(Controller):
         if self._progress > self._troubled_at + _PROGRESS:
             self._troubled_at, self._trouble, self._cancels = self._progress, None, 0
         if self.is_braked:
-            # It does not try to drive now, so it cannot tell whether the trouble has gone.
+            # A braked robot sends Nav2 no goal, so it cannot tell whether the obstacle has gone.
             self._trouble = None
         if not self.is_off_path:
             self._reached = max(self._reached, self._progress)
@@ -248,7 +221,7 @@ class Nav2Controller(Controller):
         self._note_hopeless(is_lost or bool(self._in_the_way), patience, now)
         if has_ended and not self.is_braked:
             self._ended_for = -math.inf
-            cause = "Nav2 stops over arrival_tolerance short. Lower its xy_goal_tolerance"
+            cause = "Nav2 stops short by more than arrival_tolerance. Lower its xy_goal_tolerance"
             self._note_trouble(FaultKind.STUCK, cause, now)
         may_drive = not (is_lost or self._in_the_way or self.is_braked or self._server.problem())
         return may_drive and now >= self._retry_at

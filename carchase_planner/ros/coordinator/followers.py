@@ -26,7 +26,7 @@ class FollowerTopics:
         polled.subscribe(msg.Report, REPORT_TOPIC, self._note_report, REPORTS)
 
     def connect(self) -> None:
-        """Opens the topics of new followers. A removed one keeps its topic, to be stopped by."""
+        """Opens new followers' topics. A removed follower keeps its topic, so it can be stopped."""
         self._names = set(self._fleet.followers)
         for name in self._names - self._outputs.keys():
             topic = robot_topic(self._node.get_namespace(), name, INSTRUCTION_TOPIC)
