@@ -77,6 +77,12 @@ SIMULATOR_NODE_SPECS = (
     OptionSpec(
         "real_time_factor", 1.0, "Limit on simulated seconds per real second", bounds=(0.01, 1000)
     ),
+    OptionSpec(
+        "wait_for_commands",
+        0.0,
+        "Real seconds for which the clock waits if a moving robot's command is overdue",
+        bounds=(0, 3600),
+    ),
     OptionSpec("local_odometry", False, "Odometry starts from zero, in the frame NAME/odom"),
     OptionSpec(
         "axle_offset",

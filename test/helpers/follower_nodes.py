@@ -37,7 +37,9 @@ class Fleet:
         self.odometry = {
             name: probe.listen(Odometry, f"{name}/odom", NEWEST) for name in self.names
         }
-        start_node("simulator", self.path, *self.clock, **parameters)
+        # Nav2 falls silent between two goals, so the clock cannot wait for its commands.
+        wait = 0.0 if follower and "controller" in follower else 5.0
+        start_node("simulator", self.path, *self.clock, wait_for_commands=wait, **parameters)
         self.start_follower(**follower or {})
         self.start_coordinator()
 

@@ -142,6 +142,19 @@ def test_robots_stop_without_contact_when_the_coordinator_is_killed_at_speed(sta
     fleet.await_robot("r0", lambda robot: robot.state == "idle")
 
 
+def test_the_simulated_clock_waits_for_a_follower_that_is_held_up(start_fleet, probe):
+    fleet = start_fleet()
+    fleet.send("r0", Pose(25, 1.5, 0))
+    fleet.await_speed("r0", 1.0)
+    fleet.follower.send_signal(signal.SIGSTOP)
+    probe.spin_for(1.5)
+    speed = fleet.speed("r0")
+    # After wait_for_commands the clock runs on, and the robot's command timeout stops it.
+    probe.wait_until(lambda: fleet.speed("r0") < 0.1, 30)
+    fleet.follower.send_signal(signal.SIGCONT)
+    assert speed > 1
+
+
 def test_messages_survive_the_wire(ros):
     run, instructions = FollowerRun(hall(2)), []
     run.tamper = lambda instruction: instructions.append(instruction) or instruction

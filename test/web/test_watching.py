@@ -76,7 +76,7 @@ def test_the_coordinators_page_drives_robots_over_dds_and_rviz_gets_them(
     probe.create_subscription(MarkerArray, MARKER_TOPIC, lambda m: heard.update(site=m), LATCHED)
     scenario = examples / "shift.yaml"
     clock = "--ros-args", "-r", f"/clock:={namespace}/clock"
-    start_node("simulator", str(scenario), *clock, real_time_factor=2.0)
+    start_node("simulator", str(scenario), *clock, real_time_factor=2.0, wait_for_commands=5.0)
     own = "-r", f"__ns:={namespace}", "-p", "use_sim_time:=true", "-p", "odometry_timeout:=2.0"
     command = "coordinator", scenario, "--web", 0, *clock, *own
     with served(*command) as process, Client(process.url) as client:

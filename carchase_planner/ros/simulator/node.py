@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import time
 from functools import partial
 from typing import Any
 
@@ -25,6 +26,9 @@ from ..specs import ROBOT_SPECS, SIMULATOR_NODE_SPECS, TF_TOPIC
 from ..topics import NEWEST
 from ..transforms import has_tf, publish_static, transform
 from .link import LinkRelay
+
+# Simulated seconds after which a moving robot's next command is overdue.
+_OVERDUE = 0.12
 
 
 class SimulatorNode(GracefulNode):
@@ -51,6 +55,7 @@ class SimulatorNode(GracefulNode):
         self.commanded_at: dict[str, float] = {}
         self.moving: set[str] = set()
         """The robots whose last command was to move."""
+        self._ticked_at = time.monotonic()
         self._starts = {robot.name: Pose(*robot.start) for robot in scenario.robots}
         self._contacts_logged = self._impossible_logged = 0
         self._clock_output = self.create_publisher(Clock, "/clock", 1)
@@ -70,12 +75,23 @@ class SimulatorNode(GracefulNode):
             self._start_tf()
         publish_diagnostics(self, self._health)
         if not stepped:
-            create_steady_timer(self, self.tick_seconds, self.tick)
+            create_steady_timer(self, self.tick_seconds, self._tick_unless_overdue)
 
     @property
     def connected(self) -> bool:
         """True if every robot's odometry has a subscriber."""
         return all(output.get_subscription_count() for output in self._outputs.values())
+
+    def _tick_unless_overdue(self) -> None:
+        """On a busy computer, a node that is starved would look like one that has crashed."""
+        oldest = self.fleet.time - _OVERDUE
+        overdue = {name for name in self.moving if self.commanded_at[name] < oldest}
+        if patience := self._own["wait_for_commands"]:
+            if overdue and time.monotonic() - self._ticked_at < patience:
+                return
+            self.moving -= overdue
+        self._ticked_at = time.monotonic()
+        self.tick()
 
     def tick(self) -> None:
         messages = [self._to_message(*each) for each in self.fleet.step().items()]

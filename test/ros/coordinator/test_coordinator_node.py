@@ -50,10 +50,10 @@ def scenario(tmp_path):
 class Fleet:
     """Starts both nodes on a simulated clock of their own, at twice real time."""
 
-    def __init__(self, probe, start_node, namespace, scenario, output=None):
+    def __init__(self, probe, start_node, namespace, scenario, output=None, wait=5.0):
         self.probe = probe
         self.clock = ["--ros-args", "-r", f"/clock:=/clock_{uuid.uuid4().hex}"]
-        start_node("simulator", scenario, *self.clock, real_time_factor=2.0)
+        start_node("simulator", scenario, *self.clock, real_time_factor=2.0, wait_for_commands=wait)
         self.node = start_node(
             "coordinator",
             scenario,
@@ -131,7 +131,7 @@ def test_a_node_that_is_held_up_warns_if_robots_move(
     probe, start_node, namespace, scenario, tmp_path
 ):
     with (tmp_path / "log").open("wb") as log:
-        fleet = Fleet(probe, start_node, namespace, scenario, log)
+        fleet = Fleet(probe, start_node, namespace, scenario, log, wait=0.0)
 
     def log_after_a_hold_up():
         fleet.node.send_signal(signal.SIGSTOP)
