@@ -6,6 +6,7 @@ import dataclasses
 from typing import Any
 
 from ..model import Vehicle
+from ..model.scenario import LADEN_KEYS
 from ..model.validation import vehicle_fault
 from .text.field import Field
 
@@ -18,13 +19,25 @@ def read_vehicle(field: Field, *, extensible: bool = False) -> Vehicle:
     return vehicle_of(field, field.record(REQUIRED, OPTIONAL, extensible=extensible), {})
 
 
+def _read_value(name: str, field: Field) -> Any:
+    if name == "laden":
+        return {key: each.number() for key, each in field.record((), LADEN_KEYS).items()}
+    return field.flag() if name in _FLAGS else field.number()
+
+
+def _plain_value(name: str, value: Any) -> Any:
+    if name == "laden":
+        return {key: float(each) for key, each in value.items()}
+    return bool(value) if name in _FLAGS else float(value)
+
+
 def vehicle_of(field: Field, given: dict[str, Field], derived: dict[str, float]) -> Vehicle:
     """Builds a vehicle from the keys `given` in `field`.
 
     `derived` adds measures that were computed from other keys, such as `width` from a footprint.
     """
     values: dict[str, Any] = {
-        name: each.flag() if name in _FLAGS else each.number()
+        name: _read_value(name, each)
         for name, each in given.items()
         if name in REQUIRED or name in OPTIONAL
     }
@@ -38,10 +51,10 @@ def vehicle_of(field: Field, given: dict[str, Field], derived: dict[str, float])
     return vehicle
 
 
-def vehicle_fields(vehicle: Vehicle) -> dict[str, float | bool]:
+def vehicle_fields(vehicle: Vehicle) -> dict[str, Any]:
     """Returns the vehicle's fields as plain Python values, without unset optional fields."""
     return {
-        name: bool(value) if name in _FLAGS else float(value)
+        name: _plain_value(name, value)
         for name in (*REQUIRED, *OPTIONAL)
         if (value := getattr(vehicle, name)) or name in REQUIRED
     }

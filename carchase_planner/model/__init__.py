@@ -3,7 +3,7 @@
 from .errors import InputError
 from .options import Options
 from .plan import PassingOrder, Plan, Statistics, Status, Verdict
-from .scenario import DiscMap, GridMap, Pose, Robot, Scenario, Station, Vehicle, Zone
+from .scenario import DiscMap, GridMap, LoadArea, Pose, Robot, Scenario, Station, Vehicle, Zone
 from .trajectory import FloatArray, Trajectory, wrap_angle
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "FloatArray",
     "GridMap",
     "InputError",
+    "LoadArea",
     "Options",
     "PassingOrder",
     "Plan",

@@ -13,6 +13,8 @@ MAX_ZONE_CORNERS = 1_000
 MAX_CORNERS = 20_000
 """The most corners of all zones together."""
 MAX_STATIONS = 100_000
+MAX_TAGS = 100
+"""The most tags of one robot, and the most needs of one job."""
 MAX_STOPS = 1_000
 """The most stops in one job."""
 MAX_SAMPLES = 20_000_000

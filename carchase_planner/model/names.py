@@ -1,4 +1,4 @@
-"""Converts robots' names into names for ROS and Gazebo, which allow few characters."""
+"""Checks names, and converts them into names for ROS and Gazebo, which allow few characters."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from .errors import InputError
+from .limits import MAX_NAME_LENGTH
 
 _LEGAL = re.compile(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _LONGEST = 100
@@ -48,3 +49,10 @@ def refuse_clashes(names: Iterable[str], known_as: Callable[[str], str] = ros_na
             raise InputError(
                 f"robots {owner!r} and {name!r} would both be {shared!r} in ROS", [owner, name]
             )
+
+
+def is_name(name: object) -> bool:
+    """True for valid Unicode text that is neither empty nor too long."""
+    if not isinstance(name, str) or not 0 < len(name) <= MAX_NAME_LENGTH:
+        return False
+    return name.isascii() or name.encode(errors="replace").decode() == name

@@ -5,8 +5,9 @@ Units are metres, seconds and radians.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,23 @@ PLAIN_ENDS = ("exact", 0.0, 0.0, 0.0)
 """The default value of each of `GOAL_FIELDS`, in the same order."""
 DRIVES = ("central", "follower")
 MASKS = ("keepout_mask", "speed_mask")
+_NEVER_LESS_WHEN_LADEN = (
+    "front",
+    "back",
+    "width",
+    "turning_radius",
+    "steering_time",
+    "tracking_margin",
+    "arrival_tolerance",
+)
+LADEN_KEYS = (
+    *_NEVER_LESS_WHEN_LADEN,
+    "max_speed",
+    "max_reverse_speed",
+    "max_acceleration",
+    "max_lateral_acceleration",
+)
+"""The fields of a `Vehicle` that may differ under a load."""
 
 
 class Pose(NamedTuple):
@@ -62,6 +80,24 @@ class Vehicle:
     """How far any part of the robot may stray from its path, if its controller is not exact."""
     arrival_tolerance: float = 0.0
     """How far from a stop the robot may come to rest. 0 leaves that to the node's parameter."""
+    laden: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """Those of `LADEN_KEYS` that differ under a load, with their values."""
+    battery_time: float = 0.0
+    """The time in which the battery goes from full to empty, or 0 if it is unknown."""
+    charge_time: float = 0.0
+    """The time in which the battery goes from empty to full, or 0 if it is unknown."""
+
+    def under_load(self) -> Vehicle:
+        """Returns the vehicle as it is with a load.
+
+        A load never makes it smaller or nimbler, so any route for it also suits the empty vehicle.
+        """
+        if not self.laden:
+            return self
+        values: dict[str, Any] = dict(self.laden)
+        for key in values.keys() & _NEVER_LESS_WHEN_LADEN:
+            values[key] = max(values[key], getattr(self, key))
+        return replace(self, **values, laden={})
 
     @property
     def margin(self) -> float:
@@ -106,11 +142,29 @@ class Robot:
     """Metres that the robot must drive straight out of its start. Negative means in reverse."""
     drive: str = ""
     """How a coordinator drives the robot: one of `DRIVES`, or empty for the coordinator's own."""
+    tags: Sequence[str] = field(default=(), compare=False)
+    """What the robot can do. A job goes only to a robot that has all of the job's `needs`."""
 
     @property
     def has_free_goal(self) -> bool:
         """True if the planner may choose the robot's exact final pose."""
         return self.goal is None or self.goal_heading != "exact" or bool(self.goal_tolerance)
+
+
+class LoadArea(NamedTuple):
+    """A box in line with a station, where a load may stand."""
+
+    near: float
+    """Metres ahead of the station's pose at which the box begins. Negative means behind."""
+    far: float
+    width: float
+
+    def corners(self, pose: Pose) -> list[tuple[float, float]]:
+        """Returns the box's corners on the map, for a station at `pose`."""
+        (x, y, yaw), half = pose, self.width / 2
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        own = (self.near, -half), (self.far, -half), (self.far, half), (self.near, half)
+        return [(x + cos * ahead - sin * left, y + sin * ahead + cos * left) for ahead, left in own]
 
 
 @dataclass(frozen=True)
@@ -126,6 +180,17 @@ class Station:
     approach: float = 0.0
     departure: float = 0.0
     """Metres that a robot must drive straight when it leaves. Negative means in reverse."""
+    load_area: LoadArea | None = None
+    """An obstacle for every move but the straight approach to this station and the departure."""
+    parking: bool = False
+    """If true, a coordinator sends idle robots here."""
+    charger: bool = False
+    """If true, a coordinator sends robots here to charge."""
+
+    def __post_init__(self) -> None:
+        area: Any = self.load_area
+        if isinstance(area, Mapping) and area.keys() == set(LoadArea._fields):
+            object.__setattr__(self, "load_area", LoadArea(**area))
 
 
 def as_station(station: Station | Pose) -> Station:
@@ -154,6 +219,12 @@ class Zone:
     """Makes the zone one-way. While the middle of the rear axle is inside, it must move within 90
     degrees of this yaw, whether the robot drives forwards or in reverse.
     """
+    no_parking: bool = False
+    """If true, no robot idles or queues with any part inside."""
+    capacity: int = 0
+    """The most robots that may have any part inside at one time. 0 means no limit."""
+    door: str = ""
+    """The name of a door. No part of a robot enters the zone until that door is open."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,6 +268,11 @@ class Scenario:
     stations: dict[str, Station] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
     """Planner options by name. Keyword arguments and command-line flags override them."""
+
+    def load_areas(self) -> dict[str, Station]:
+        """Returns the stations that have a load area, by name."""
+        stations = ((name, as_station(each)) for name, each in self.stations.items())
+        return {name: each for name, each in stations if each.load_area}
 
     def masks(self) -> dict[str, GridMap]:
         """Returns the masks that are set, by field name."""

@@ -6,19 +6,22 @@ fault that it finds, or None.
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Sized
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
 
 from . import limits
 from .errors import InputError
+from .names import is_name
 from .plan import PassingOrder
 from .scenario import (
     DRIVES,
     GOAL_HEADINGS,
+    LADEN_KEYS,
     DiscMap,
     GridMap,
+    LoadArea,
     Robot,
     Scenario,
     Station,
@@ -64,16 +67,31 @@ def _pose_fault(field: str, pose: Any) -> str:
     return f"{field} must be finite x, y and yaw within ±{limits.MAX_COORDINATE:g}, not {pose!r}"
 
 
+def _measure_fault(name: str, value: Any) -> str | None:
+    low, high = limits.MIN_VEHICLE_MEASURE, limits.MAX_VEHICLE_MEASURE
+    if is_within(value, low, high) or (name in _MAY_BE_ZERO and is_within(value, 0, 0)):
+        return None
+    zero = "0 or " if name in _MAY_BE_ZERO else ""
+    return f"{name} must be {zero}positive, from {low:g} to {high:g}, not {value!r}"
+
+
 def vehicle_fault(vehicle: Vehicle | None) -> str | None:
     """Checks that the vehicle's measures are within the limits, and that it can move."""
     if not isinstance(vehicle, Vehicle):
         return f"vehicle must be a Vehicle, not {vehicle!r}"
-    low, high = limits.MIN_VEHICLE_MEASURE, limits.MAX_VEHICLE_MEASURE
     for name in _VEHICLE_MEASURES:
-        value = getattr(vehicle, name)
-        if not (is_within(value, low, high) or (name in _MAY_BE_ZERO and is_within(value, 0, 0))):
-            zero = "0 or " if name in _MAY_BE_ZERO else ""
-            return f"vehicle.{name} must be {zero}positive, from {low:g} to {high:g}, not {value!r}"
+        if fault := _measure_fault(name, getattr(vehicle, name)):
+            return f"vehicle.{fault}"
+    for name in "battery_time", "charge_time":
+        if not is_within(value := getattr(vehicle, name), 0, limits.MAX_DURATION):
+            return f"vehicle.{name} must be from 0 to {limits.MAX_DURATION:g} s, not {value!r:.60}"
+    if not isinstance(vehicle.laden, Mapping):
+        return f"vehicle.laden must map keys such as width to values, not {vehicle.laden!r:.60}"
+    for name, value in vehicle.laden.items():
+        if name not in LADEN_KEYS:
+            return f"vehicle.laden may have {', '.join(LADEN_KEYS)}, but not {name!r:.60}"
+        if fault := _measure_fault(name, value):
+            return f"vehicle.laden.{fault}"
     if vehicle.front + vehicle.back == 0:
         return "vehicle.front and vehicle.back are both 0, so the footprint has no length"
     for name in ("forward_only", "reverse_only"):
@@ -88,6 +106,16 @@ def drive_fault(drive: str) -> str | None:
     if isinstance(drive, str) and drive in ("", *DRIVES):
         return None
     return f"drive must be {' or '.join(DRIVES)}, not {drive!r:.60}"
+
+
+def tags_fault(tags: Sequence[str], field: str = "tags") -> str | None:
+    if not isinstance(tags, list | tuple | set | frozenset) or len(tags) > limits.MAX_TAGS:
+        return f"{field} must be a list of up to {limits.MAX_TAGS} names, not {tags!r:.60}"
+    for tag in tags:
+        if not is_name(tag):
+            most = limits.MAX_NAME_LENGTH
+            return f"each of {field} must be text of 1 to {most} characters, not {tag!r:.60}"
+    return None
 
 
 def goal_fields_fault(end: Robot | Station) -> str | None:
@@ -156,7 +184,25 @@ def validate_map(site: GridMap | DiscMap, field: str = "map") -> None:
 def station_fault(station: Station) -> str | None:
     if not is_pose(station.pose):
         return _pose_fault("pose", station.pose)
-    return goal_fields_fault(station)
+    for name in "parking", "charger":
+        if not isinstance(value := getattr(station, name), bool | np.bool_ | int):
+            return f"{name} must be true or false, not {value!r:.60}"
+    fault = goal_fields_fault(station)
+    return fault or (None if station.load_area is None else _load_area_fault(station))
+
+
+def _load_area_fault(station: Station) -> str | None:
+    area, low, most = station.load_area, limits.MIN_VEHICLE_MEASURE, limits.MAX_VEHICLE_MEASURE
+    if not isinstance(area, LoadArea):
+        return f"load_area must have near, far and width, not {area!r:.60}"
+    if not (is_within(area.near, -most, most) and is_within(area.far, area.near + low, most)):
+        given = f"{area.near!r:.60} and {area.far!r:.60}"
+        return f"load_area needs a near that is less than its far, within ±{most:g}, not {given}"
+    if not is_within(area.width, low, most):
+        return f"load_area.width must be from {low:g} to {most:g}, not {area.width!r:.60}"
+    if station.goal_heading != "exact" or station.goal_tolerance:
+        return "a load_area lies in line with the pose, so it needs the exact heading and place"
+    return None
 
 
 def _validate_stations(stations: dict[str, Station]) -> None:
@@ -164,7 +210,7 @@ def _validate_stations(stations: dict[str, Station]) -> None:
         raise InputError(f"stations must map up to {limits.MAX_STATIONS:,} names to stations")
     for name, each in stations.items():
         fault = station_fault(as_station(each))
-        if not _is_name(name):
+        if not is_name(name):
             fault = f"its name must be text of 1 to {limits.MAX_NAME_LENGTH} characters"
         if fault:
             raise InputError(f"station {name!r:.60}: {fault}")
@@ -184,12 +230,6 @@ def validate_site(scenario: Scenario) -> None:
     _validate_stations(scenario.stations)
 
 
-def _is_name(name: Any) -> bool:
-    if not isinstance(name, str) or not 0 < len(name) <= limits.MAX_NAME_LENGTH:
-        return False
-    return name.isascii() or name.encode(errors="replace").decode() == name
-
-
 def validate_names(names: Sequence[str]) -> None:
     if len(names) > limits.MAX_ROBOTS:
         raise InputError(
@@ -197,7 +237,7 @@ def validate_names(names: Sequence[str]) -> None:
         )
     seen = set()
     for index, name in enumerate(names):
-        if not _is_name(name):
+        if not is_name(name):
             raise InputError(
                 f"robot {index}: name must be text of 1 to {limits.MAX_NAME_LENGTH} characters, "
                 f"not {name!r:.60}"
@@ -220,7 +260,7 @@ def validate_scenario(scenario: Scenario, reserved: Sequence[Trajectory] = ()) -
             fault = _pose_fault("goal", robot.goal)
         else:
             fault = vehicle_fault(robot.vehicle) or goal_fields_fault(robot)
-        if fault := fault or drive_fault(robot.drive):
+        if fault := fault or drive_fault(robot.drive) or tags_fault(robot.tags):
             raise InputError(f"robot {robot.name!r}: {fault}", [robot.name])
     _validate_reserved(reserved)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from . import limits
 from .errors import InputError
+from .names import is_name
 from .scenario import Zone
 from .trajectory import FloatArray
 
@@ -86,10 +87,21 @@ def zone_fault(zone: Zone) -> str | None:
         return f"max_speed must be 0 or from {low:g} to {high:g}, not {zone.max_speed!r:.60}"
     if zone.direction is not None and not _is_number(zone.direction, -far, far):
         return f"direction must be a finite yaw, not {zone.direction!r:.60}"
-    if not isinstance(zone.keep_out, bool | np.bool_ | int):
-        return f"keep_out must be true or false, not {zone.keep_out!r:.60}"
-    if not (zone.keep_out or zone.max_speed or zone.direction is not None):
-        return "it has no rule: give keep_out, a max_speed above 0, or a direction"
+    for name in "keep_out", "no_parking":
+        if not isinstance(value := getattr(zone, name), bool | np.bool_ | int):
+            return f"{name} must be true or false, not {value!r:.60}"
+    most = limits.MAX_ROBOTS
+    if not (_is_number(zone.capacity, 0, most) and zone.capacity == int(zone.capacity)):
+        return f"capacity must be a whole number from 0 to {most:,}, not {zone.capacity!r:.60}"
+    if not (is_name(zone.door) or (isinstance(zone.door, str) and not zone.door)):
+        most = limits.MAX_NAME_LENGTH
+        return f"door must be a name of up to {most} characters, not {zone.door!r:.60}"
+    rules = zone.keep_out, zone.max_speed, zone.no_parking, zone.capacity, zone.door
+    if not any(rules) and zone.direction is None:
+        return (
+            "it has no rule: give keep_out, a max_speed above 0, a direction, no_parking, "
+            "a capacity or a door"
+        )
     return None
 
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...model import DiscMap, GridMap, InputError, Robot, Scenario, Station, Vehicle
-from ...model.limits import MAX_DISCS, MAX_NAME_LENGTH, MAX_ROBOTS
+from ...model.limits import MAX_DISCS, MAX_NAME_LENGTH, MAX_ROBOTS, MAX_TAGS
+from ...model.names import is_name
 from ...model.scenario import DRIVES, GOAL_FIELDS, MASKS, goal_fields
 from ...model.validation import goal_fields_fault, validate_map
 from ..atomic import PathLike
@@ -20,7 +21,7 @@ from ..text.field import Field, nearest
 from ..text.paths import named_file
 from .poses import read_pose, warn_of_first_in_degrees
 from .site_keys import read_goal_fields, read_options, read_stations, read_zones
-from .vehicles import read_described_vehicle
+from .vehicles import GENERATED_NAME, read_described_vehicle
 
 _CLCBS_CAR, _CLCBS_RADIUS = Vehicle(), 0.8
 _NO_ROBOTS = "the list is empty, so there is nothing to plan"
@@ -95,8 +96,17 @@ def _clcbs_agent(field: Field, clockwise: bool) -> Robot:
     return Robot(_name(given["name"]), _CLCBS_CAR, start, goal)
 
 
+def _tags(field: Field | None, vehicle: Vehicle, vehicles: dict[str, Vehicle]) -> tuple[str, ...]:
+    """Returns the tags in the field, which may be a single one, and the vehicle's name."""
+    is_list = field and isinstance(field.value, list)
+    listed = field.items(MAX_TAGS - 1) if field and is_list else filter(None, [field])
+    names = (name for name, each in vehicles.items() if each is vehicle)
+    own = (name for name in names if is_name(name) and not GENERATED_NAME.fullmatch(name))
+    return tuple(dict.fromkeys([*map(_name, listed), *own]))
+
+
 def _robot(field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Station]) -> Robot:
-    given = field.record(["name", "start"], ["goal", "vehicle", *GOAL_FIELDS, "drive"])
+    given = field.record(["name", "start"], ["goal", "vehicle", *GOAL_FIELDS, "drive", "tags"])
     name = _name(given["name"])
     # `given` is not used here, because it drops a vehicle or station named `null` as empty.
     vehicle = _vehicle(field, field.find("vehicle"), vehicles)
@@ -107,6 +117,7 @@ def _robot(field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Stati
     fields: dict[str, Any] = (goal_fields(goal) if goal else {}) | {"departure": start.departure}
     if "drive" in given:
         fields["drive"] = given["drive"].choice(DRIVES)
+    fields["tags"] = _tags(given.get("tags"), vehicle, vehicles)
     robot = Robot(
         name, vehicle, start.pose, goal.pose if goal else None, **fields | read_goal_fields(given)
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...model import InputError, Station, Zone
+from ...model import InputError, LoadArea, Station, Zone
 from ...model.limits import (
     MAX_NAME_LENGTH,
     MAX_STATIONS,
@@ -13,11 +13,23 @@ from ...model.limits import (
 )
 from ...model.options import OPTION_SPECS, OptionSpec, OptionValue
 from ...model.scenario import GOAL_FIELDS, GOAL_HEADINGS
-from ...model.validation import goal_fields_fault
+from ...model.validation import station_fault
 from ...model.zone_validation import validate_zones, zone_fault
 from ..text.angles import looks_like_degrees, read_angle, warn_of_degrees
 from ..text.field import Field
 from .poses import POSE_KEYS, inner_pose, pose_in, read_pose, warn_of_first_in_degrees
+
+_ZONE_RULES = (
+    "keep_out",
+    "max_speed",
+    "direction",
+    "direction_deg",
+    "no_parking",
+    "capacity",
+    "door",
+)
+_STATION_FLAGS = ("parking", "charger")
+_STATION_KEYS = (*GOAL_FIELDS, "load_area", *_STATION_FLAGS)
 
 
 def read_goal_fields(given: dict[str, Field]) -> dict[str, Any]:
@@ -29,7 +41,7 @@ def read_goal_fields(given: dict[str, Field]) -> dict[str, Any]:
 
 
 def _zone(field: Field) -> Zone:
-    given = field.record(["polygon"], ["keep_out", "max_speed", "direction", "direction_deg"])
+    given = field.record(["polygon"], _ZONE_RULES)
     if "direction" in given and "direction_deg" in given:
         raise field.fault("has both 'direction' and 'direction_deg'; give only one of them")
     direction = given.get("direction") or given.get("direction_deg")
@@ -39,7 +51,12 @@ def _zone(field: Field) -> Zone:
         "keep_out" in given and given["keep_out"].flag(),
         given["max_speed"].number() if "max_speed" in given else 0.0,
         read_angle(direction, degrees="direction_deg" in given) if direction else None,
+        "no_parking" in given and given["no_parking"].flag(),
+        given["capacity"].integer() if "capacity" in given else 0,
+        given["door"].text() if "door" in given else "",
     )
+    if "capacity" in given and zone.capacity < 1:
+        raise given["capacity"].wrong("at least 1. To let no robot in, use keep_out")
     if fault := zone_fault(zone):
         raise field.fault(fault)
     if zone.direction and looks_like_degrees(zone.direction):
@@ -62,13 +79,17 @@ def _station(field: Field) -> Station:
     if not isinstance(field.value, dict):
         return Station(read_pose(field))
     if any(map(field.find, POSE_KEYS)) and not field.find("pose"):
-        given = field.record((), (*POSE_KEYS, *GOAL_FIELDS))
+        given = field.record((), (*POSE_KEYS, *_STATION_KEYS))
         pose = pose_in(field, given)
     else:
-        given = field.record(["pose"], (*GOAL_FIELDS, "header"))
+        given = field.record(["pose"], (*_STATION_KEYS, "header"))
         pose = inner_pose(given)
-    station = Station(pose, **read_goal_fields(given))
-    if fault := goal_fields_fault(station):
+    fields = read_goal_fields(given)
+    fields |= {key: given[key].flag() for key in _STATION_FLAGS if key in given}
+    if "load_area" in given:
+        fields["load_area"] = LoadArea(*given["load_area"].numbers(*LoadArea._fields))
+    station = Station(pose, **fields)
+    if fault := station_fault(station):
         raise field.fault(fault)
     return station
 

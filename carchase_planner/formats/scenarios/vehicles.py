@@ -15,6 +15,8 @@ from ..text.field import Field
 from ..text.points import read_point
 from ..vehicles import OPTIONAL, REQUIRED, vehicle_of
 
+GENERATED_NAME = re.compile(r"vehicle[0-9]+")
+"""The names that vehicles get in a saved file, if the user has not named them."""
 _ANGLES = ("max_steering_angle", "max_steering_angle_deg")
 _WITH_FOOTPRINT = ("footprint_padding", "axle_offset")
 _KEYS = (*REQUIRED, *OPTIONAL, *_ANGLES, "footprint", *_WITH_FOOTPRINT)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -16,8 +15,7 @@ from ..maps.map_server import save_map
 from ..text.angles import SENSE_KEY
 from ..text.yaml_text import check_yaml_name, number, numbers, quoted
 from ..vehicles import vehicle_fields
-
-_GIVEN_NAME = re.compile(r"vehicle[0-9]+")
+from .vehicles import GENERATED_NAME
 
 
 def _disc_lines(site: DiscMap) -> list[str]:
@@ -30,6 +28,8 @@ def _disc_lines(site: DiscMap) -> list[str]:
 
 
 def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return _mapping(*_pairs(value))
     if isinstance(value, bool | int):
         return str(value).lower()
     return quoted(value) if isinstance(value, str) else number(value)
@@ -63,7 +63,7 @@ def _is_clcbs_instance(scenario: Scenario) -> bool:
     ) and all(
         robot.vehicle == Vehicle()
         and robot.goal is not None
-        and not (goal_fields(robot) or robot.drive)
+        and not (goal_fields(robot) or robot.drive or robot.tags)
         for robot in scenario.robots
     )
 
@@ -74,11 +74,21 @@ def _zone_line(zone: Zone) -> str:
         rules["max_speed"] = zone.max_speed
     if zone.direction is not None:
         rules["direction"] = zone.direction
+    others = {
+        "no_parking": bool(zone.no_parking),
+        "capacity": int(zone.capacity),
+        "door": zone.door,
+    }
+    rules |= {key: value for key, value in others.items() if value}
     return "  - " + _mapping(f"polygon: [{', '.join(map(numbers, zone.polygon))}]", *_pairs(rules))
 
 
 def _station_line(name: str, station: Station) -> str:
-    pose, fields = numbers(station.pose), _pairs(goal_fields(station))
+    values = goal_fields(station)
+    if station.load_area:
+        values["load_area"] = station.load_area._asdict()
+    values |= {key: True for key in ("parking", "charger") if getattr(station, key)}
+    pose, fields = numbers(station.pose), _pairs(values)
     return f"  {quoted(name)}: {_mapping(f'pose: {pose}', *fields) if fields else pose}"
 
 
@@ -118,7 +128,7 @@ def _fleet_lines(
     scenario: Scenario, known: Mapping[str, Vehicle], chosen: Mapping[str, str]
 ) -> list[str]:
     vehicles, names = named_vehicles(scenario, known, chosen)
-    keys = {name: name if _GIVEN_NAME.fullmatch(name) else quoted(name) for name in vehicles}
+    keys = {name: name if GENERATED_NAME.fullmatch(name) else quoted(name) for name in vehicles}
     lines = ["vehicles:"]
     lines += (
         f"  {keys[name]}: {_mapping(*_pairs(vehicle_fields(v)))}" for name, v in vehicles.items()
@@ -130,6 +140,8 @@ def _fleet_lines(
         if robot.goal is not None:
             pairs.append(f"goal: {numbers(robot.goal)}")
         pairs += [f"drive: {robot.drive}"] * bool(robot.drive)
+        if tags := [tag for tag in robot.tags if tag != names[robot.name]]:
+            pairs.append(f"tags: [{', '.join(map(quoted, tags))}]")
         lines.append("  - " + _mapping(*pairs, *_pairs(goal_fields(robot))))
     return lines
 
@@ -151,7 +163,7 @@ def scenario_text(
     if isinstance(site, DiscMap):
         lines += _disc_lines(site) + ["  whole_body_inside: false"] * (not site.whole_body_inside)
     # CL-CBS's format cannot store vehicles that the user has named.
-    is_clcbs = _is_clcbs_instance(scenario) and all(map(_GIVEN_NAME.fullmatch, vehicles))
+    is_clcbs = _is_clcbs_instance(scenario) and all(map(GENERATED_NAME.fullmatch, vehicles))
     if isinstance(site, DiscMap) and not site.whole_body_inside and is_clcbs:
         lines = _clcbs_lines(scenario, site, counter_clockwise)
     else:
