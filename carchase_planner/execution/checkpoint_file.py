@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import json
 import pathlib
 import sqlite3
@@ -29,7 +28,7 @@ def _path_fields(path: Path) -> dict[str, Any]:
     # Once a trajectory has been driven, only the first and last rows of its timetable matter.
     rows = slice(None) if path.segments else [0, -1]
     return {
-        "vehicle": dataclasses.asdict(path.vehicle),
+        "vehicle": vars(path.vehicle) | {"laden": dict(path.vehicle.laden)},
         "timetables": [
             [s.times[rows].tolist(), s.distances[rows].tolist()] for s in timetables.values()
         ],

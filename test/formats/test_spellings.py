@@ -1,12 +1,12 @@
 """Poses and vehicles as other tools write them."""
 
-import dataclasses
 import math
 import re
 
 import pytest
 
 from carchase_planner import InputError, Vehicle, load_plan, load_scenario, save_scenario
+from carchase_planner.formats.vehicles import vehicle_fields
 
 from helpers.file_samples import carchase, written
 
@@ -135,8 +135,8 @@ def test_a_rectangle_that_is_larger_than_the_footprint_is_said_to_be(load, outli
 )
 def test_wheelbase_and_steering_angle_give_the_radius_and_are_saved(load, tmp_path, steering):
     scenario = load(steering=steering)
-    expected = dataclasses.astuple(Vehicle(0.7, 0.2, 0.6, 0.8, 1, wheelbase=0.8))
-    assert dataclasses.astuple(scenario.robots[0].vehicle) == pytest.approx(expected)
+    expected = vehicle_fields(Vehicle(0.7, 0.2, 0.6, 0.8, 1, wheelbase=0.8))
+    assert vehicle_fields(scenario.robots[0].vehicle) == pytest.approx(expected)
     save_scenario(scenario, tmp_path / "again.yaml")
     assert load_scenario(tmp_path / "again.yaml").robots == scenario.robots
 

@@ -29,7 +29,7 @@ from ..vehicles import vehicle_fields
 from .losses import losses
 from .reader import NotAScenarioError, read_parts, read_scenario, read_vehicles
 from .watched_files import WatchedFiles
-from .writer import named_vehicles, scenario_text
+from .writer import named_vehicles, own_tags, scenario_text, station_fields, zone_rules
 
 _FIRST_VEHICLE = {"tug": Vehicle(0.7, 0.2, 0.6, 0.8, 1.0, max_acceleration=0.5, steering_time=0.6)}
 _FIRST_OPTIONS = {"clearance": 0.1}
@@ -48,6 +48,16 @@ def _chosen_vehicles(robots: Field | None, named: Collection[str]) -> dict[str, 
         if not (vehicle and isinstance(vehicle.value, dict)):
             chosen[robot["name"].text()] = vehicle.text() if vehicle else next(iter(named))
     return chosen
+
+
+def _listed_tags(robots: Field) -> dict[str, list[str]]:
+    """Returns the tags that each robot lists, for robots that have already been validated."""
+    listed = {}
+    for robot in robots.items():
+        if (tags := robot.find("tags")) and not tags.is_empty:
+            items = tags.items() if isinstance(tags.value, list) else [tags]
+            listed[robot["name"].text()] = list(dict.fromkeys(each.text() for each in items))
+    return listed
 
 
 def _by_name(field: Field) -> Field:
@@ -114,6 +124,8 @@ class Draft:
         self._counter_clockwise = counter_clockwise
         self._heading = ""
         self._chosen: dict[str, str] = {}
+        self._tags: dict[str, list[str]] = {}
+        """Each robot's own tags. Its vehicle's name is kept apart, so that it can change."""
         self._warnings: list[str] = []
         self._grids: dict[str, _Grid] = {}
         self._offered_masks: set[str] = set()
@@ -151,6 +163,7 @@ class Draft:
         self.scenario, self._counter_clockwise = scenario, counter_clockwise
         self._take_grids(grids)
         self.vehicles, self._chosen = named_vehicles(scenario, named, chosen)
+        self._tags = {r.name: own_tags(r, self._chosen[r.name]) for r in scenario.robots}
         of_grids = {each for grid in grids.values() for each in grid.warnings}
         self._warnings = [each for each in said if each not in of_grids]
         self._heading = found[0] if (found := _HEADING.match(text)) else ""
@@ -215,12 +228,13 @@ class Draft:
                 {"name": r.name, "vehicle": self._chosen[r.name], "start": r.start, "goal": r.goal}
                 | goal_fields(r)
                 | ({"drive": r.drive} if r.drive else {})
+                | ({"tags": list(tags)} if (tags := self._tags.get(r.name)) else {})
                 for r in scenario.robots
             ],
             "stations": [
-                {"name": name, "pose": s.pose, **goal_fields(s)} for name, s in stations.items()
+                {"name": name, "pose": s.pose, **station_fields(s)} for name, s in stations.items()
             ],
-            "zones": [dataclasses.asdict(each) for each in scenario.zones],
+            "zones": [{"polygon": each.polygon, **zone_rules(each)} for each in scenario.zones],
             "options": scenario.options,
             "masks": {key: str(each.path) for key, each in self._grids.items() if key != "map"},
         }
@@ -236,7 +250,7 @@ class Draft:
             named = read_vehicles(given)
         chosen = _chosen_vehicles(given["robots"], named)
         grids = self._grids_with(parts["masks"]) if "masks" in parts else self._grids
-        self.scenario = scenario
+        self.scenario, self._tags = scenario, _listed_tags(given["robots"])
         self.vehicles, self._chosen = named_vehicles(scenario, named, chosen)
         self._take_grids(grids)
 

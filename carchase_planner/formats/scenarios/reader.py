@@ -99,10 +99,13 @@ def _clcbs_agent(field: Field, clockwise: bool) -> Robot:
 def _tags(field: Field | None, vehicle: Vehicle, vehicles: dict[str, Vehicle]) -> tuple[str, ...]:
     """Returns the tags in the field, which may be a single one, and the vehicle's name."""
     is_list = field and isinstance(field.value, list)
-    listed = field.items(MAX_TAGS - 1) if field and is_list else filter(None, [field])
+    listed = field.items(MAX_TAGS) if field and is_list else filter(None, [field])
     names = (name for name, each in vehicles.items() if each is vehicle)
     own = (name for name in names if is_name(name) and not GENERATED_NAME.fullmatch(name))
-    return tuple(dict.fromkeys([*map(_name, listed), *own]))
+    tags = tuple(dict.fromkeys([*map(_name, listed), *own]))
+    if field and len(tags) > MAX_TAGS:
+        raise field.fault(f"the limit is {MAX_TAGS} tags, and the vehicle's name is one of them")
+    return tags
 
 
 def _robot(field: Field, vehicles: dict[str, Vehicle], stations: dict[str, Station]) -> Robot:

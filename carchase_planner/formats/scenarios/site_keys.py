@@ -53,10 +53,11 @@ def _zone(field: Field) -> Zone:
         read_angle(direction, degrees="direction_deg" in given) if direction else None,
         "no_parking" in given and given["no_parking"].flag(),
         given["capacity"].integer() if "capacity" in given else 0,
-        given["door"].text() if "door" in given else "",
+        door.text() if (door := field.find("door")) and not door.is_unset else "",
     )
     if "capacity" in given and zone.capacity < 1:
-        raise given["capacity"].wrong("at least 1. To let no robot in, use keep_out")
+        cause = f"must be at least 1, not {zone.capacity}. To let no robot in, use keep_out"
+        raise given["capacity"].fault(cause)
     if fault := zone_fault(zone):
         raise field.fault(fault)
     if zone.direction and looks_like_degrees(zone.direction):

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...model import DiscMap, GridMap, Options, Pose, Scenario, Station, Vehicle, Zone
+from ...model import DiscMap, GridMap, Options, Pose, Robot, Scenario, Station, Vehicle, Zone
 from ...model.scenario import as_station, goal_fields
 from ...model.validation import validate_scenario
 from ..atomic import PathLike, atomic_write
@@ -68,7 +68,8 @@ def _is_clcbs_instance(scenario: Scenario) -> bool:
     )
 
 
-def _zone_line(zone: Zone) -> str:
+def zone_rules(zone: Zone) -> dict[str, Any]:
+    """Returns the rules that the zone has, under the keys of a scenario file."""
     rules: dict[str, Any] = {"keep_out": True} if zone.keep_out else {}
     if zone.max_speed:
         rules["max_speed"] = zone.max_speed
@@ -79,16 +80,24 @@ def _zone_line(zone: Zone) -> str:
         "capacity": int(zone.capacity),
         "door": zone.door,
     }
-    rules |= {key: value for key, value in others.items() if value}
-    return "  - " + _mapping(f"polygon: [{', '.join(map(numbers, zone.polygon))}]", *_pairs(rules))
+    return rules | {key: value for key, value in others.items() if value}
 
 
-def _station_line(name: str, station: Station) -> str:
+def _zone_line(zone: Zone) -> str:
+    polygon = f"polygon: [{', '.join(map(numbers, zone.polygon))}]"
+    return "  - " + _mapping(polygon, *_pairs(zone_rules(zone)))
+
+
+def station_fields(station: Station) -> dict[str, Any]:
+    """Returns what is set besides the station's pose, under the keys of a scenario file."""
     values = goal_fields(station)
     if station.load_area:
         values["load_area"] = station.load_area._asdict()
-    values |= {key: True for key in ("parking", "charger") if getattr(station, key)}
-    pose, fields = numbers(station.pose), _pairs(values)
+    return values | {key: True for key in ("parking", "charger") if getattr(station, key)}
+
+
+def _station_line(name: str, station: Station) -> str:
+    pose, fields = numbers(station.pose), _pairs(station_fields(station))
     return f"  {quoted(name)}: {_mapping(f'pose: {pose}', *fields) if fields else pose}"
 
 
@@ -124,6 +133,12 @@ def named_vehicles(
     return {**known, **{name: vehicle for vehicle, name in new.items()}}, names
 
 
+def own_tags(robot: Robot, vehicle_name: str) -> list[str]:
+    """Returns the tags that a file must list. The reader adds the vehicle's name by itself."""
+    is_added = not GENERATED_NAME.fullmatch(vehicle_name)
+    return [tag for tag in robot.tags if not (is_added and tag == vehicle_name)]
+
+
 def _fleet_lines(
     scenario: Scenario, known: Mapping[str, Vehicle], chosen: Mapping[str, str]
 ) -> list[str]:
@@ -140,7 +155,7 @@ def _fleet_lines(
         if robot.goal is not None:
             pairs.append(f"goal: {numbers(robot.goal)}")
         pairs += [f"drive: {robot.drive}"] * bool(robot.drive)
-        if tags := [tag for tag in robot.tags if tag != names[robot.name]]:
+        if tags := own_tags(robot, names[robot.name]):
             pairs.append(f"tags: [{', '.join(map(quoted, tags))}]")
         lines.append("  - " + _mapping(*pairs, *_pairs(goal_fields(robot))))
     return lines

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model import FloatArray, InputError
-from .yaml_tree import line_of
+from .yaml_tree import is_quoted, line_of
 
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _TRUE = ("true", "yes", "y", "on", "1")
@@ -56,14 +56,18 @@ class Field:
         self.parent = parent
         self.key = key
 
-    def place(self) -> str:
-        """Returns the value's place, such as `depot.yaml, line 7, robots[2].start`."""
+    def _trail(self) -> tuple[Source, list[str | int]]:
+        """Returns the file, and the keys that lead from its root to this value."""
         keys: list[str | int] = []
         link: Field = self
         while isinstance(link.parent, Field):
             keys.insert(0, link.key)
             link = link.parent
-        path, text = link.parent
+        return link.parent, keys
+
+    def place(self) -> str:
+        """Returns the value's place, such as `depot.yaml, line 7, robots[2].start`."""
+        (path, text), keys = self._trail()
         if not keys:
             return str(path)
         trail = "".join(f"[{key}]" if isinstance(key, int) else f".{key:.60}" for key in keys)
@@ -90,6 +94,14 @@ class Field:
     def is_empty(self) -> bool:
         value = self.value
         return value is None or (isinstance(value, str) and value.lower() in ("", "~", "null"))
+
+    @property
+    def is_unset(self) -> bool:
+        """Like `is_empty`, but for a name: `null` is unset, while `"null"` in quotes is a name."""
+        if not (self.is_empty and self.value):
+            return self.is_empty
+        (_, text), keys = self._trail()
+        return text is not None and not is_quoted(text, keys)
 
     def text(self) -> str:
         if type(self.value) not in (str, int):

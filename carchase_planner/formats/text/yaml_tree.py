@@ -142,8 +142,8 @@ def _skip(event: Any, events: Iterator[Any]) -> None:
         depth += isinstance(event, _STARTS) - isinstance(event, _ENDS)
 
 
-def line_of(text: str, keys: Sequence[str | int]) -> int:
-    """Returns the line number of the value that `keys` lead to.
+def _find(text: str, keys: Sequence[str | int]) -> tuple[int, Any]:
+    """Returns the line number and the parser's event of the value that `keys` lead to.
 
     If an alias or a missing key interrupts the keys, it returns the line of the last key found. The
     text is parsed again for this, so that reading a good file need not store line numbers.
@@ -164,4 +164,12 @@ def line_of(text: str, keys: Sequence[str | int]) -> int:
             index += 1
         else:
             break
-    return line + 1
+    return line + 1, event
+
+
+def line_of(text: str, keys: Sequence[str | int]) -> int:
+    return _find(text, keys)[0]
+
+
+def is_quoted(text: str, keys: Sequence[str | int]) -> bool:
+    return getattr(_find(text, keys)[1], "style", None) in ("'", '"')

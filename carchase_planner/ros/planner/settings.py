@@ -33,6 +33,7 @@ _VEHICLE_SPECS = tuple(
         bounds=None if isinstance(default, bool) else (0, limits.MAX_VEHICLE_MEASURE),
     )
     for name, default in vars(Vehicle()).items()
+    if name in _VEHICLE_HELP
 )
 _NODE_SPECS = (
     OptionSpec("max_queue", 16, "Requests that may wait while one is planned", bounds=(0, 40)),
