@@ -16,6 +16,7 @@ from ..formats.text.field import Field, FieldError
 from ..model import InputError, Options, Plan, Status, Trajectory
 from ..planner import PlanControl, Planner
 from .edits import LISTS, Parts, applied, with_ids, without_ids
+from .load_areas import with_cleared_load_areas
 from .misfits import misfits
 from .server import PageServer
 from .site_view import SiteView
@@ -76,6 +77,8 @@ class EditorPage:
         self._saved: Parts | None = draft.parts()
         self.copy = UnsavedCopy(draft.output or draft.source)
         self._site: Site | None = None
+        self._site_rules: object = None
+        """The zones, options and load areas with which `_site` was made."""
         self._view: SiteView | None = None
         self._files: dict[str, Any] = {}
         self._mask_files, self._was_on_disk = draft.mask_files(), False
@@ -123,10 +126,10 @@ class EditorPage:
             self._view, self._site = SiteView(scenario), None
             self._server.pictures = self._view.pictures
             self._server.show({"site": self._view.message})
-        known = self._site and self._site.scenario
-        is_known = known and (known.zones, known.options) == (scenario.zones, scenario.options)
-        if not (self._site and is_known):
-            self._site = Site(scenario, Options.of(scenario))
+        rules = scenario.zones, scenario.options, scenario.load_areas()
+        if not (self._site and rules == self._site_rules):
+            self._site = Site(with_cleared_load_areas(scenario), Options.of(scenario))
+            self._site_rules = rules
         vehicles = list({each.vehicle for each in scenario.robots} or draft.vehicles.values())
         message = {
             "parts": self._parts,

@@ -28,6 +28,17 @@ _REWORDINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\bfor over odometry_timeout\b", "for too long"),
     (r"\bwhich is max_jobs\b", "which is the limit"),
     (r"\b(forward|reverse)_only\b", r"\1-only"),
+    (
+        r"^it has no rule: give keep_out.*",
+        "a zone needs at least one rule. To remove it, press Delete",
+    ),
+    (
+        r"^a load_area lies in line.*",
+        "a load area needs the heading as drawn, and no goal tolerance",
+    ),
+    (r"^load_area needs a near that is less than its far", "a load area must begin before it ends"),
+    (r"^load_area\.width\b", "the width of a load area"),
+    (r"\buse keep_out$", "use a keep-out zone"),
 ]
 
 

@@ -1,8 +1,18 @@
 // The forms for robots, vehicles, stations and zones. A form is made for one item's id, and never
 // changes another item.
 import { setFields } from "./edits.js";
-import { ChoiceField, Form, NumberField, TextField } from "./fields.js";
-import { degrees, radians } from "./geometry.js";
+import {
+  ChoiceField,
+  FlagField,
+  FoldedForm,
+  Form,
+  NamesField,
+  NumberField,
+  OptionalForm,
+  OptionalNumberField,
+  TextField,
+} from "./fields.js";
+import { degrees, radians, toCentimetres } from "./geometry.js";
 import { KINDS, thingOf } from "./things.js";
 
 // The label of each measure, and what leaving it empty means if it may be left empty.
@@ -20,6 +30,9 @@ const MEASURES = {
   tracking_margin: ["Tracking margin, m", "none"],
   arrival_tolerance: ["Arrival tolerance, m", "usual"],
 };
+// The measures that may differ under a load, as in `LADEN_KEYS` of the model.
+const LADEN = Object.keys(MEASURES).filter((key) => key !== "wheelbase");
+const LOAD_AREA = { near: "Begins ahead, m", far: "Ends ahead, m", width: "Area's width, m" };
 const DRIVES = [
   ["", "As the coordinator says"],
   ["follower", "Its own follower"],
@@ -43,10 +56,27 @@ class Fields {
     Object.assign(this, { draft, list, id });
   }
 
+  #thing() {
+    const thing = this.draft.parts[this.list].find(({ id }) => id === this.id);
+    if (!thing) throw new Error("that has been deleted in another window");
+    return thing;
+  }
+
   set(fields, ...more) {
-    if (this.id && !this.draft.parts[this.list].some(({ id }) => id === this.id))
-      throw new Error("that has been deleted in another window");
+    if (this.id) this.#thing();
     return this.draft.edit(setFields(this.list, this.id, fields), ...more);
+  }
+
+  // Sets one value of a field that is a mapping, such as the width in `laden`. Null removes it.
+  setWithin(key, inner, value) {
+    const all = Object.entries({ ...this.#thing()[key], [inner]: value });
+    const kept = all.filter(([, each]) => each !== null);
+    return this.set({ [key]: kept.length ? Object.fromEntries(kept) : null });
+  }
+
+  flag(key, label, valueIfSet = () => true) {
+    const commit = (isSet) => this.set({ [key]: isSet ? valueIfSet() : null });
+    return [new FlagField(label, commit), (thing) => thing[key]];
   }
 
   number(key, label, ifZero) {
@@ -87,16 +117,66 @@ function poseFields(fields, selection) {
 
 function zoneForm(fields, zone) {
   const turn = (angle) => fields.set({ direction: radians(angle) });
+  const capacity = new OptionalNumberField(
+    "Most robots inside",
+    (capacity) => fields.set({ capacity }),
+    "no limit",
+  );
+  const door = new TextField("Door's name", (name) => fields.set({ door: name || null }));
+  door.input.placeholder = "no door";
   return new Form(
-    zone.max_speed > 0 && fields.number("max_speed", "Speed limit, m/s"),
+    fields.number("max_speed", "Speed limit, m/s", "none"),
     typeof zone.direction === "number" && [
       new NumberField("Direction, °", turn),
       (thing) => degrees(thing.direction ?? 0),
     ],
+    [capacity, (thing) => thing.capacity],
+    [door, (thing) => thing.door ?? ""],
+    fields.flag("no_parking", "No parking"),
   );
 }
 
-export function selectionForm(draft, selection) {
+// A new load area covers the front half of the vehicle that `vehicleOf` returns, where forks are.
+function stationFields(fields, vehicleOf) {
+  const firstArea = () => {
+    const { front, back, width } = vehicleOf();
+    const [near, far] = toCentimetres([(front - back) / 2, front]);
+    return { near, far, width };
+  };
+  const measures = Object.entries(LOAD_AREA).map(([key, label]) => [
+    new NumberField(label, (value) => fields.setWithin("load_area", key, value)),
+    (area) => area[key],
+  ]);
+  const uses = new Form(
+    fields.flag("parking", "Parking"),
+    fields.flag("charger", "Charger"),
+    fields.flag("load_area", "Load area", firstArea),
+  );
+  return [
+    [uses, (station) => station],
+    [new OptionalForm(...measures), (station) => station.load_area],
+  ];
+}
+
+function tagsField(fields) {
+  const commit = (tags) => fields.set({ tags: tags.length ? tags : null });
+  const field = new NamesField("Tags", commit, "type a tag, and press Enter");
+  return [field, (robot) => robot.tags ?? []];
+}
+
+function ladenForm(fields) {
+  const measures = LADEN.map((key) => {
+    const [label, commit] = [MEASURES[key][0], (value) => fields.setWithin("laden", key, value)];
+    const field = new OptionalNumberField(label, commit, "as when empty");
+    field.input.ariaLabel = `Laden: ${label}`;
+    return [field, (laden) => laden[key]];
+  });
+  const note = "A load never makes the vehicle smaller, or its turns tighter.";
+  return [new FoldedForm("Under a load", note, ...measures), (vehicle) => vehicle.laden ?? {}];
+}
+
+// `vehicleOf` returns the vehicle with which stations are drawn.
+export function selectionForm(draft, selection, vehicleOf) {
   const { kind, id } = selection;
   const fields = new Fields(draft, KINDS[kind].list, id);
   if (kind === "zone") return zoneForm(fields, thingOf(draft.parts, selection));
@@ -112,6 +192,8 @@ export function selectionForm(draft, selection) {
     ...(kind === "start" ? [fields.choice("vehicle", "Vehicle", vehicles)] : arrival()),
     kind !== "goal" && fields.number("departure", "Straight departure, m", "none"),
     kind === "start" && fields.choice("drive", "Driven by", () => DRIVES),
+    kind === "start" && tagsField(fields),
+    ...(kind === "station" ? stationFields(fields, vehicleOf) : []),
   );
 }
 
@@ -129,6 +211,9 @@ export function vehicleForm(draft, id) {
     fields.name(ofItsRobots),
     ...Object.entries(MEASURES).map(([key, words]) => fields.number(key, ...words)),
     [new ChoiceField("Gears", setGears), gearsOf],
+    fields.number("battery_time", "Battery lasts, s", "not known"),
+    fields.number("charge_time", "Full charge takes, s", "not known"),
+    ladenForm(fields),
   );
 }
 

@@ -134,7 +134,8 @@ export class EditPanel {
     setText(this.#title, selected ? titleOf(parts, selection) : "Nothing is selected");
     this.delete.hidden = !selected;
     const key = selected && `${selection.kind} ${selection.id}`;
-    this.#selectionSlot.show(key, () => selectionForm(this.draft, selection), selected);
+    const form = () => selectionForm(this.draft, selection, () => this.editor.vehicle);
+    this.#selectionSlot.show(key, form, selected);
 
     this.vehicles.show(`Vehicles (${parts.vehicles.length})`, parts.vehicles);
     setText(this.#vehicleTitle, `Measures of ${vehicle.name}`);

@@ -1,5 +1,5 @@
 // The view in which robots, goals, stations and zones are placed and moved by dragging.
-import { button, byId } from "./dom.js";
+import { button, byId, span } from "./dom.js";
 import { Draft } from "./draft.js";
 import { dragPose, dragRectangle } from "./drags.js";
 import { EditPanel } from "./edit_panel.js";
@@ -24,6 +24,9 @@ const TOOLS = {
     "One-way zone",
     "Drag a line or a rectangle, from where robots enter to where they leave.",
   ],
+  no_parking: ["No-parking zone", "Drag a rectangle in which no robot may idle or queue."],
+  capacity: ["Capacity zone", "Drag a rectangle that only so many robots may be in at a time."],
+  door: ["Door zone", "Drag a rectangle over the doorway."],
 };
 const IDLE_HINT =
   "Drag a thing to move it, or its handle to turn it. Click again to select what lies under it.";
@@ -50,12 +53,14 @@ export class Editor {
     mapCanvas.press = (point) =>
       this.draft.parts && (this.#tool ? this.#place(point) : this.#grab(point));
     mapCanvas.click = (point) => this.draft.parts && this.#selectNextAt(point);
-    for (const [tool, [text]] of Object.entries(TOOLS))
-      this.#buttons.set(
-        tool,
-        button(text, () => this.#takeTool(tool === this.#tool ? null : tool)),
-      );
-    byId("tools").append(...this.#buttons.values());
+    for (const [tool, [name]] of Object.entries(TOOLS)) {
+      // One caption serves all zones, so that the tools fit on one line.
+      const take = () => this.#takeTool(tool === this.#tool ? null : tool);
+      const made = Object.assign(button(name.replace(/ zone$/, ""), take), { ariaLabel: name });
+      if (tool === "keep_out") byId("tools").append(span("muted caption", "Zone:"));
+      byId("tools").append(made);
+      this.#buttons.set(tool, made);
+    }
     addEventListener("keydown", (event) => this.#key(event));
     this.#takeTool(null);
   }
@@ -195,10 +200,13 @@ export class Editor {
 
   #newZone(tool, [from, , to]) {
     if (tool === "direction") return oneWayZone(this.mapCanvas.walls, from, to, this.vehicle.width);
-    return {
-      polygon: geometry.rectangle(from, to),
-      [tool]: { keep_out: true, max_speed: 0.5 }[tool],
-    };
+    const doors = this.draft.parts.zones.filter(({ door }) => door);
+    const door = unusedName(
+      doors.map((zone) => ({ name: zone.door })),
+      "door",
+    );
+    const rules = { keep_out: true, max_speed: 0.5, no_parking: true, capacity: 1, door };
+    return { polygon: geometry.rectangle(from, to), [tool]: rules[tool] };
   }
 
   #announceDirection(direction, other) {
@@ -307,7 +315,7 @@ export class Editor {
       const own = kind === "station" ? COLOURS.station : colourOf(index);
       const [colour, isSelected] = [isMisfit ? COLOURS.fault : own, isSame(each, this.selection)];
       const pose = (kind === "start" && this.replay.poseOf(index)) || each.pose;
-      if (kind === "station") pen.station(name, pose, body, colour);
+      if (kind === "station") pen.station(name, pose, body, colour, stations[index]);
       else pen[kind === "goal" ? "goal" : "robot"](pose, body, colour);
       if (kind === "start" && (isSelected || pen.hasRoomForLabels(body)))
         pen.name(name, pose, body, COLOURS.ink, isSelected);

@@ -1,6 +1,6 @@
 // The editor's input fields. Each is made once for its thing, and shows that thing's value unless
 // somebody is typing into it. `commit` returns a promise, which fails if the value is refused.
-import { element, setOptions, setText } from "./dom.js";
+import { element, setOptions, setText, singleButton } from "./dom.js";
 import { showError } from "./notices.js";
 
 function parseNumber(text) {
@@ -9,6 +9,8 @@ function parseNumber(text) {
     throw new Error(`"${text}" is not a number`);
   return Number(plain);
 }
+
+const textOfNumber = (value) => String(Number(value.toPrecision(12)));
 
 class Field {
   #problem = element("span", { className: "fault problem", role: "alert", hidden: true });
@@ -19,10 +21,10 @@ class Field {
     this.node = element("div", {}, element("label", {}, label, input), this.#problem);
   }
 
-  async submit(read) {
+  async submit(read, commit = this.commit) {
     try {
       this.#problem.hidden = true;
-      await this.commit(read());
+      await commit(read());
     } catch (error) {
       setText(this.#problem, `Not changed: ${error.message}.`);
       this.#problem.hidden = false;
@@ -94,7 +96,68 @@ export class NumberField extends TextField {
   }
 
   show(value = 0) {
-    super.show(value === 0 && this.input.placeholder ? "" : String(Number(value.toPrecision(12))));
+    super.show(value === 0 && this.input.placeholder ? "" : textOfNumber(value));
+  }
+}
+
+// A number that may be absent. Unlike in a `NumberField`, 0 is a value like any other.
+export class OptionalNumberField extends TextField {
+  constructor(label, commit, ifAbsent) {
+    super(label, commit, (text) => (text.trim() ? parseNumber(text) : null));
+    this.input.placeholder = ifAbsent;
+  }
+
+  show(value = null) {
+    super.show(value === null ? "" : textOfNumber(value));
+  }
+}
+
+export class FlagField extends Field {
+  constructor(label, commit) {
+    super(label, element("input", { type: "checkbox" }), commit);
+    this.node.className = "flag";
+    this.input.onchange = async () => {
+      await this.submit(() => this.input.checked);
+      this.show(this.isSet);
+    };
+  }
+
+  show(isSet) {
+    this.input.checked = this.isSet = Boolean(isSet);
+  }
+}
+
+// A list of names. Typing adds one, and each has a button that removes it. No character separates
+// the names, so a name may hold any.
+export class NamesField extends TextField {
+  #names = [];
+  #buttons = element("div", { className: "names" });
+
+  constructor(label, commit, hint) {
+    const add = (name) => name && !this.#names.includes(name) && commit([...this.#names, name]);
+    super(label, add);
+    this.remove = (name) => this.submit(() => this.#names.filter((each) => each !== name), commit);
+    this.input.placeholder = hint;
+    this.node.className = "wide";
+    this.node.append(this.#buttons);
+  }
+
+  show(names = []) {
+    if (JSON.stringify(names) === JSON.stringify(this.#names)) return;
+    // A button that stays is not made anew, since somebody may be about to click it.
+    const old = new Map(this.#names.map((name, index) => [name, this.#buttons.children[index]]));
+    for (const [name, each] of old) if (!names.includes(name)) each.remove();
+    names.forEach((name, index) => {
+      const [each, next] = [old.get(name) ?? this.#buttonOf(name), this.#buttons.children[index]];
+      if (each !== next) this.#buttons.insertBefore(each, next ?? null);
+    });
+    this.#names = names;
+  }
+
+  #buttonOf(name) {
+    const made = singleButton(`${name} ×`, () => this.remove(name));
+    made.ariaLabel = made.title = `Remove ${name}`;
+    return made;
   }
 }
 
@@ -123,5 +186,32 @@ export class Form {
 
   flush() {
     for (const [field] of this.fields) field.flush();
+  }
+}
+
+// A form within a form, which is hidden while its part of the thing is absent.
+export class OptionalForm extends Form {
+  show(part) {
+    this.node.hidden = !part;
+    if (part) super.show(part);
+  }
+}
+
+// A form within a form, which stays folded under its title until somebody opens it. Its part of the
+// thing is a mapping, and the title counts the values that are set.
+export class FoldedForm extends Form {
+  #summary = element("summary");
+
+  constructor(title, note, ...fields) {
+    super(...fields);
+    this.title = title;
+    const explanation = element("p", { className: "muted" }, note);
+    this.node = element("details", { className: "wide" }, this.#summary, explanation, this.node);
+  }
+
+  show(part = {}) {
+    const count = Object.keys(part).length;
+    setText(this.#summary, count ? `${this.title} (${count} set)` : this.title);
+    super.show(part);
   }
 }

@@ -18,9 +18,25 @@ export function thingOf(parts, selection) {
   return thing && (!pose || thing[pose]) ? thing : null;
 }
 
+// The rules of a zone. One that has several is named and coloured after the first in this list.
+const ZONE_RULES = {
+  keep_out: "Keep-out",
+  door: "Door",
+  max_speed: "Slow",
+  direction: "One-way",
+  capacity: "Capacity",
+  no_parking: "No-parking",
+};
+
+export const mainRuleOf = (zone) =>
+  Object.keys(ZONE_RULES).find((rule) =>
+    rule === "direction" ? typeof zone.direction === "number" : zone[rule],
+  );
+
 export function nameOfZone(zone, index) {
-  const kind = zone.keep_out ? "Keep-out" : zone.max_speed ? "Slow" : "One-way";
-  return `${kind} zone ${index + 1}`;
+  const [rule, number] = [mainRuleOf(zone), index + 1];
+  if (rule === "door") return `Door zone ${number}: ${zone.door}`;
+  return rule ? `${ZONE_RULES[rule]} zone ${number}` : `Zone ${number}`;
 }
 
 export function titleOf(parts, selection) {
