@@ -32,6 +32,8 @@ _LONGEST_NAME = 24
 _LEAST_RING = 14
 """The smallest diameter of the ring around a robot at fault, in points."""
 _LETTERS_PER_INCH, _LINE_INCHES = 13, 0.19
+# The width and height of one entry of the legend.
+_LEGEND_INCHES = 0.9, 0.2
 
 
 class Canvas:
@@ -56,8 +58,10 @@ class Canvas:
         digits = len(f"{np.abs(view[:, 1]).max():.0f}")
         left, bottom, right = (0.5 + 0.08 * digits, 0.5, 0.3) if still else (0.12, 0.12, 0.12)
         legend = legend_of(scenario)
-        bottom += 0.2 * bool(legend)
         across = max(left + width + right, _NARROWEST_INCHES)
+        columns = int((across - left) / _LEGEND_INCHES[0])
+        legend_left, rows = left, math.ceil(len(legend) / columns)
+        bottom += _LEGEND_INCHES[1] * rows
         lines = textwrap.wrap(
             caption, int(across * _LETTERS_PER_INCH), max_lines=4, placeholder=" …"
         )
@@ -83,8 +87,10 @@ class Canvas:
                 0.015, self._heading_height - index * _LINE_INCHES / whole[1], literal(line)
             )
         for index, (words, colour) in enumerate(legend):
-            place = (left + 0.9 * index) / whole[0], 0.08 / whole[1]
-            self.figure.text(*place, f"■ {words}", size=8, color=colour)
+            row, column = divmod(index, columns)
+            x = legend_left + _LEGEND_INCHES[0] * column
+            y = 0.08 + _LEGEND_INCHES[1] * (rows - 1 - row)
+            self.figure.text(x / whole[0], y / whole[1], f"■ {words}", size=8, color=colour)
         self.crowded = len(fleet.names) > _CROWD
         self._points_per_metre = inches_per_metre * 72
         robot_points = robot_length * self._points_per_metre

@@ -10,26 +10,41 @@ import numpy as np
 from geometry_msgs.msg import Point, Vector3
 from visualization_msgs.msg import Marker
 
-from ..model import GridMap, Pose, Robot, Scenario, Zone
+from ..model import GridMap, Pose, Robot, Scenario, Station, Zone
 from ..model.scenario import as_station, masked_cells
 from ..model.zone_validation import corners_of
 from ..robots.planar import advance
 from ..simulation.walls import merged_cells
 from .conversion import pose_to_message
-from .markers import line, new_marker, text
+from .markers import Colour, line, new_marker, text
 
 _KEEP_OUT, _SLOW, _ONE_WAY, _ENDS = (0.86, 0.15, 0.15), (0.85, 0.55, 0), (0.1, 0.4, 0.9), (0.3,) * 3
-_STATION = (0.05, 0.5, 0.45)
+_DOOR, _CAPACITY, _NO_PARKING = (0.49, 0.23, 0.93), (0.75, 0.09, 0.36), (0.36, 0.4, 0.48)
+_STATION, _LOAD = (0.05, 0.5, 0.45), (0.57, 0.38, 0.18)
 _MOST_RECTANGLES = 2000
+
+
+def _rules_of(zone: Zone) -> list[tuple[str, Colour]]:
+    """Returns the words and the colour of each rule. The first rule colours the zone."""
+    if zone.keep_out:
+        return [("keep_out", _KEEP_OUT)]
+    rules = [
+        (zone.door, f"door:{zone.door}", _DOOR),
+        (zone.max_speed, f"{zone.max_speed:.3g}m/s", _SLOW),
+        (zone.direction is not None, "", _ONE_WAY),
+        (zone.capacity, f"capacity:{int(zone.capacity)}", _CAPACITY),
+        (zone.no_parking, "no_parking", _NO_PARKING),
+    ]
+    return [(words, colour) for is_set, words, colour in rules if is_set]
 
 
 def _zone_markers(zone: Zone) -> Iterator[Marker]:
     corners = [complex(*each) for each in corners_of(zone).tolist()]
     middle = sum(corners) / len(corners)
-    colour = _KEEP_OUT if zone.keep_out else _SLOW if zone.max_speed else _ONE_WAY
+    rules = _rules_of(zone)
+    colour = rules[0][1] if rules else _ONE_WAY
     yield line("zones", colour, [*corners, corners[0]])
-    if zone.keep_out or zone.max_speed:
-        words = "keep_out" if zone.keep_out else f"{zone.max_speed:.3g}m/s"
+    if words := "\n".join(each for each, _ in rules if each):
         yield text("zones", colour, middle, words)
     if zone.direction is not None:
         arrow = new_marker("zones", Marker.ARROW, _ONE_WAY)
@@ -78,11 +93,17 @@ def _end_markers(robot: Robot, end: Pose) -> Iterator[Marker]:
         yield line("ends", _ENDS, ring)
 
 
-def _station_markers(name: str, pose: Pose) -> Iterator[Marker]:
+def _station_markers(name: str, station: Station) -> Iterator[Marker]:
+    pose = station.pose
     arrow = new_marker("stations", Marker.ARROW, _STATION)
     arrow.pose, arrow.scale = pose_to_message(pose), Vector3(x=0.6, y=0.12, z=0.12)
     yield arrow
     yield text("stations", _STATION, complex(pose.x, pose.y + 0.4), name)
+    if uses := [use for use in ("parking", "charger") if getattr(station, use)]:
+        yield text("stations", _STATION, complex(pose.x, pose.y - 0.4), f"({','.join(uses)})", 0.25)
+    if station.load_area:
+        corners = [complex(*each) for each in station.load_area.corners(pose)]
+        yield line("load_areas", _LOAD, [*corners, corners[0]])
 
 
 def rule_markers(scenario: Scenario, ends: dict[str, Pose]) -> Iterator[Marker]:
@@ -92,7 +113,7 @@ def rule_markers(scenario: Scenario, ends: dict[str, Pose]) -> Iterator[Marker]:
     for field, mask in scenario.masks().items():
         yield from _mask_markers(field, mask)
     for name, station in scenario.stations.items():
-        yield from _station_markers(name, as_station(station).pose)
+        yield from _station_markers(name, as_station(station))
     for robot in scenario.robots:
         if robot.name in ends:
             yield from _end_markers(robot, ends[robot.name])

@@ -6,13 +6,25 @@ import numpy as np
 import pytest
 from PIL import Image, ImageColor
 
-from carchase_planner import GridMap, InputError, Pose, Robot, Scenario, Station, Trajectory, Zone
+from carchase_planner import (
+    GridMap,
+    InputError,
+    Pose,
+    Robot,
+    Scenario,
+    Station,
+    Trajectory,
+    Zone,
+    load_scenario,
+)
 from carchase_planner.drawing import save_picture
 from carchase_planner.drawing.canvas import Canvas
 from carchase_planner.drawing.fleet import FleetShapes
+from carchase_planner.drawing.rules import CHARGER, PARKING
 from carchase_planner.drawing.style import FLOOR, INK, UNKNOWN, distinct_colours
 
 from helpers.file_samples import FORMAT_1, SCENARIO, carchase, lanes, straight_plan, written
+from helpers.plant import PLANT
 from helpers.scenes import TUG, asking, box, with_idle
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -133,3 +145,26 @@ def test_labels_do_not_overprint_and_robots_that_work_jobs_are_not_called_idle()
     labels = labels_of(Scenario(floor, robots, stations={"dock": Station(Pose(3, 3, 0))}))
     assert set(labels) == {"robot_0", "robot_1", "robot_2", "dock"}
     assert not any(a.overlaps(b) for a, b in itertools.combinations(labels.values(), 2))
+
+
+def test_a_plants_zones_and_stations_are_drawn_and_in_the_legend(tmp_path):
+    scenario = load_scenario(written(tmp_path / "s.yaml", PLANT.replace("007", "$<gate>$")))
+    places = [(22, 5), (14.5, 14), (8.5, 1.5), (15, 2), (25.5, 8), (4.05, 13), (24.05, 13)]
+    seen = colours_at(scenario, places)
+    assert len(set(seen)) == len(places)
+    assert seen[-2:] == [ImageColor.getrgb(each) for each in (PARKING, CHARGER)]
+    save_picture(scenario, [], tmp_path / "site.svg")
+    words = set(ElementTree.parse(tmp_path / "site.svg").getroot().itertext())
+    legend = "no parking", "capacity", "door", "load area", "parking", "charger"
+    assert words >= {"$<gate>$", "max 2 robots", *(f"■ {each}" for each in legend)}
+
+
+def test_a_long_legend_fits_under_a_narrow_map(tmp_path):
+    scenario = load_scenario(written(tmp_path / "s.yaml", PLANT.replace("[30, 16]", "[30, 90]")))
+    scenario.zones += [Zone(box(1, 80, 2, 81), True, 0.5, 0.0)]
+    figure = Canvas(scenario, FleetShapes(scenario, []), "", still=True).figure
+    figure.canvas.draw()
+    boxes = [each.get_window_extent() for each in figure.texts if each.get_text()]
+    assert len(boxes) == 9
+    assert all(figure.bbox.contains(*corner) for each in boxes for corner in each.corners())
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
