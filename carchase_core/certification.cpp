@@ -28,13 +28,13 @@ Submission submission_of(const Problem& asked, const Pose& origin,
   return plan;
 }
 
-std::vector<SideRoom> measure_room(const Submission& plan, const Obstacles& map, double clearance,
+std::vector<SideRoom> measure_room(const Submission& plan, const World& world, double clearance,
                                    Workers& workers, const Deadline& deadline) {
   const double most = std::max(kAmpleRoom, 2 * clearance);
   std::vector<SideRoom> room(plan.rates.size());
   workers.run(static_cast<int>(room.size()), deadline, [&](int robot, int) {
     deadline.check();
-    room[robot] = side_room(plan.trajectory(robot), map, most);
+    room[robot] = side_room(plan.trajectory(robot), world, most);
   });
   return room;
 }
@@ -58,8 +58,7 @@ Certificate certify(const Problem& asked, const Pose& origin,
         verdict.robots_at_fault};
   }
   if (settings.clearance == 0) return {verdict.measures, {}};
-  return {verdict.measures,
-          measure_room(plan, world.obstacles(), settings.clearance, workers, deadline)};
+  return {verdict.measures, measure_room(plan, world, settings.clearance, workers, deadline)};
 }
 
 }  // namespace carchase

@@ -54,6 +54,7 @@ TimedPaths resolve_conflicts(Fleet& fleet, const Deadline& deadline) {
 void settle_goals(std::optional<Fleet>& fleet, Problem& problem, const World& world,
                   const Settings& settings, double head_start, std::vector<int>& unsettled,
                   const Deadline& deadline) {
+  for (Robot& robot : problem.robots) robot = clear_of_load_areas(robot, world, settings);
   SearchCounters so_far;
   KnownPaths known = choose_goals(problem, world, settings, so_far, unsettled, deadline);
   const auto plan_alone = [&] {

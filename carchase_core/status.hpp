@@ -29,6 +29,8 @@ struct PlanningError {
   std::vector<int> robots;
   // For a start or goal that lies in a keep-out area: the name of that area.
   std::string keep_out = {};
+  // True if an approach or a departure is too short to clear its station's load area.
+  bool is_short_of_clearing = false;
 };
 
 // Returns the robots' names for a message, such as "a, b and c". After five names, it only counts

@@ -21,6 +21,7 @@ class Control:
 class PlanningError:
     message: str
     keep_out: str
+    is_short_of_clearing: bool
 
 SAME_PLACE: float
 
@@ -31,16 +32,27 @@ def is_rule_met(
 class LiveSite:
     def __init__(self, site: PlacedMap, /) -> None: ...
     def fault_of(
-        self, name: str, stop: tuple[Any, ...], options: dict[str, Any], /
+        self, name: str, stop: tuple[Any, ...], leaving: Sequence[float], options: dict[str, Any], /
+    ) -> PlanningError | None: ...
+    def fault_at(
+        self, vehicle: Sequence[float], pose: Pose, options: dict[str, Any], /
     ) -> PlanningError | None: ...
     def first_newly_forbidden(
         self, before: LiveSite, routes: list[tuple[Any, ...]], options: dict[str, Any], /
     ) -> list[float]: ...
 
 class Region:
+    bytes: int
     def __init__(
-        self, site: LiveSite, vehicle: Sequence[float], pose: Pose, options: dict[str, Any], /
+        self,
+        site: LiveSite,
+        vehicle: Sequence[float],
+        pose: Pose,
+        obeys_rules: bool,
+        options: dict[str, Any],
+        /,
     ) -> None: ...
+    def distances(self, poses: FloatArray, /) -> FloatArray: ...
     def contains(self, pose: Pose, /) -> bool: ...
 
 class LiveSchedule:
@@ -54,7 +66,9 @@ class LiveSchedule:
         self,
         robot: int,
         name: str,
-        vehicle: Sequence[float],
+        empty: Sequence[float],
+        laden: Sequence[float],
+        is_laden: bool,
         pose: Sequence[float],
         distance: float,
         /,
@@ -68,16 +82,17 @@ class LiveSchedule:
         robot: int,
         stop: tuple[Any, ...],
         dwell: float,
+        picks: bool,
         start_in: float,
         effort: int,
         seconds: float,
         control: Control,
         /,
-    ) -> tuple[int, str, list[int], float]: ...
+    ) -> tuple[int, str, list[int], float, bool]: ...
     def learn_lanes(self, vehicle: Sequence[float], seconds: float, /) -> None: ...
-    def travel_times(
-        self, starts: list[tuple[int, Pose]], goal: Sequence[float], /
-    ) -> list[float]: ...
+    def move_aside(
+        self, robot: int, way_out: LiveSite | None, effort: int, seconds: float, control: Control, /
+    ) -> bool: ...
 
 def grid_map(
     cells: NDArray[np.int8],
@@ -129,6 +144,10 @@ def check(
 
 def footprints_at(vehicle: Sequence[float], poses: ArrayLike, /) -> FloatArray: ...
 def gaps(first: FloatArray, second: FloatArray, /) -> FloatArray: ...
+
+class Polygon:
+    def __init__(self, corners: list[list[float]], /) -> None: ...
+    def touched_by(self, boxes: FloatArray, gap: float, /) -> NDArray[np.intp]: ...
 
 class BoxSet:
     def __init__(self, boxes: FloatArray, /) -> None: ...

@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from . import _core
-from .model import DiscMap, GridMap, Options, PassingOrder, Robot, Scenario, Trajectory, Vehicle
+from .model import (
+    DiscMap,
+    GridMap,
+    LoadArea,
+    Options,
+    PassingOrder,
+    Robot,
+    Scenario,
+    Trajectory,
+    Vehicle,
+    Zone,
+)
 from .model.scenario import PLAIN_ENDS
 from .model.zone_validation import corners_of
 
@@ -26,10 +37,17 @@ def core_map(site: GridMap | DiscMap, options: Options) -> _core.PlacedMap:
     )
 
 
+def _core_zone(zone: Zone, name: str, dock: tuple[float, ...] | None = None) -> tuple[Any, ...]:
+    rules = bool(zone.keep_out), zone.max_speed, zone.direction
+    # A robot that parked in a doorway would hold the door open.
+    no_parking = bool(zone.no_parking or zone.door)
+    return corners_of(zone).tolist(), *rules, name, no_parking, int(zone.capacity), dock
+
+
 def core_site(
     scenario: Scenario, options: Options, zone_names: Sequence[str] = ()
 ) -> _core.PlacedMap:
-    """Returns the map with its zones, masks and cell costs.
+    """Returns the map with its zones, load areas, masks and cell costs.
 
     The core's messages call the zones by `zone_names`, if those are given.
     """
@@ -37,12 +55,15 @@ def core_site(
     placed = core_map(site, options)
     if options.cost_penalty and isinstance(site, GridMap):
         costs = (*_grid(site)[:2], options.occupied_threshold)
-    if not (scenario.zones or scenario.keepout_mask or scenario.speed_mask or costs):
+    names = zone_names or [""] * len(scenario.zones)
+    zones = [_core_zone(zone, name) for zone, name in zip(scenario.zones, names, strict=True)]
+    for name, station in scenario.load_areas().items():
+        area = cast(LoadArea, station.load_area)
+        zone = Zone(area.corners(station.pose), keep_out=True)
+        dock = *station.pose, station.approach, station.departure, *area
+        zones.append(_core_zone(zone, f"the load area of {name}", dock))
+    if not (zones or scenario.keepout_mask or scenario.speed_mask or costs):
         return placed
-    zones = [
-        (corners_of(zone).tolist(), bool(zone.keep_out), zone.max_speed, zone.direction, name)
-        for zone, name in zip(scenario.zones, zone_names or [""] * len(scenario.zones), strict=True)
-    ]
     keepout, speed = (_grid(m) if m else None for m in (scenario.keepout_mask, scenario.speed_mask))
     return _core.overlaid(placed, zones, keepout, speed, costs)
 

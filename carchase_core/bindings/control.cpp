@@ -2,6 +2,7 @@
 #include "carchase_core/bindings/module.hpp"
 #include "carchase_core/control/fleet_control.hpp"
 #include "carchase_core/control/margins.hpp"
+#include "carchase_core/geometry/polygon.hpp"
 
 namespace carchase::bindings {
 namespace {
@@ -91,6 +92,21 @@ py::tuple near(const BoxSet& set, const Doubles& queries, double margin) {
 
 void bind_boxes(py::module_& module) {
   py::class_<BoxSet>(module, "BoxSet").def(py::init<Doubles>()).def("near", &near);
+  py::class_<Polygon>(module, "Polygon")
+      .def(py::init([](const std::vector<std::array<double, 2>>& rows) {
+        if (rows.size() < 3) throw py::value_error("a polygon needs three corners");
+        std::vector<Point> corners;
+        for (const auto& [x, y] : rows) corners.push_back({x, y});
+        return Polygon(corners);
+      }))
+      .def("touched_by", [](const Polygon& polygon, const Doubles& rows, double gap) {
+        const std::vector<Box> boxes = read_boxes(rows);
+        std::vector<py::ssize_t> touching;
+        for (std::size_t row = 0; row < boxes.size(); ++row) {
+          if (polygon.hits(boxes[row], gap)) touching.push_back(row);
+        }
+        return to_array(std::move(touching));
+      });
   module.def("gaps", [](const Doubles& first_rows, const Doubles& second_rows) {
     const BoxSet first{first_rows}, second{second_rows};
     std::vector<double> gaps(std::max(first.boxes.size(), second.boxes.size()));

@@ -33,10 +33,16 @@ std::pair<int, int> shape_of(const Cells& cells) {
 }
 
 Zone read_zone(const py::handle& zone, const Pose& origin) {
-  const auto [corners, keep_out, max_speed, direction, name] =
-      zone.cast<std::tuple<py::list, bool, double, std::optional<double>, std::string>>();
+  const auto [corners, keep_out, max_speed, direction, name, no_parking, capacity, dock] =
+      zone.cast<std::tuple<py::list, bool, double, std::optional<double>, std::string, bool, int,
+                           py::object>>();
   if (corners.size() < 3) throw py::value_error("a zone needs three corners");
-  Zone result{{}, keep_out, max_speed, {}, name};
+  Zone result{{}, keep_out, max_speed, {}, name, no_parking, capacity};
+  if (!dock.is_none()) {
+    const auto [x, y, yaw, approach, departure, near, far, width] = read_numbers<8>(dock);
+    const Pose pose = relative(origin, Pose::at(x, y, yaw));
+    result.dock = {pose, approach, departure, Footprint{far, -near, width / 2, width / 2}.at(pose)};
+  }
   if (direction) result.direction = *direction - origin.yaw;
   for (const py::handle& corner : corners) {
     const auto [x, y] = read_numbers<2>(corner);

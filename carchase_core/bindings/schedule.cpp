@@ -36,10 +36,10 @@ py::tuple changes_of(LiveSchedule& schedule) {
   return py::make_tuple(robots, rules);
 }
 
-void observe(LiveSchedule& schedule, const std::vector<std::array<double, 5>>& rows) {
+void observe(LiveSchedule& schedule, const std::vector<std::array<double, 6>>& rows) {
   std::vector<RobotProgress> progress;
-  for (const auto& [reached, stopping, committed, ready_in, pace] : rows)
-    progress.push_back({reached, stopping, committed, ready_in, pace});
+  for (const auto& [reached, stopping, committed, ready_in, pace, is_laden] : rows)
+    progress.push_back({reached, stopping, committed, ready_in, pace, is_laden != 0});
   schedule.observe(progress);
 }
 
@@ -64,21 +64,29 @@ std::vector<double> forbidden_places(const LiveSite& site, const LiveSite& befor
   return places;
 }
 
-auto plan_route(LiveSchedule& schedule, int robot, const Robot& stop, double dwell, double start_in,
-                int effort, double seconds, Control& control) {
+auto plan_route(LiveSchedule& schedule, int robot, const Robot& stop, double dwell, bool picks,
+                double start_in, int effort, double seconds, Control& control) {
   const RouteResult result =
-      schedule.plan_route(robot, stop, dwell, start_in, effort, Deadline(seconds, control));
+      schedule.plan_route(robot, stop, dwell, picks, start_in, effort, Deadline(seconds, control));
   return std::tuple(static_cast<int>(result.status), result.message, result.blockers,
-                    result.stop_at);
+                    result.stop_at, result.has_moved_up);
 }
 
 void learn_lanes(LiveSchedule& schedule, const Vehicle& vehicle, double seconds) {
   schedule.learn_lanes(vehicle, uncancellable(seconds));
 }
 
-auto travel_times(LiveSchedule& schedule, const std::vector<std::pair<int, Pose>>& starts,
-                  const Pose& goal) {
-  return schedule.travel_times(starts, goal, uncancellable());
+bool move_aside(LiveSchedule& schedule, int robot, const LiveSite* way_out, int effort,
+                double seconds, Control& control) {
+  return schedule.move_aside(robot, way_out, effort, Deadline(seconds, control));
+}
+
+// `poses` has rows of x, y and yaw.
+auto distances_from(const Region& region, const Doubles& poses) {
+  std::vector<double> metres;
+  for (const double* at = poses.data(); poses.data() + poses.size() - at >= 3; at += 3)
+    metres.push_back(region.distance_from(Pose::at(at[0], at[1], at[2])));
+  return to_array(std::move(metres));
 }
 
 }  // namespace
@@ -100,6 +108,7 @@ void bind_schedule(py::module_& module) {
   module.attr("SAME_PLACE") = kSamePlace;
   py::class_<PlanningError>(module, "PlanningError")
       .def_readonly("message", &PlanningError::message)
+      .def_readonly("is_short_of_clearing", &PlanningError::is_short_of_clearing)
       .def_readonly("keep_out", &PlanningError::keep_out);
   py::class_<LiveSite>(module, "LiveSite")
       .def(py::init([](const PlacedMap& map) {
@@ -107,13 +116,16 @@ void bind_schedule(py::module_& module) {
         return LiveSite({map.data, map.overlays}, map.origin, uncancellable());
       }))
       .def("fault_of", &LiveSite::fault_of)
+      .def("fault_at", &LiveSite::fault_at)
       .def("first_newly_forbidden", &forbidden_places);
   py::class_<Region>(module, "Region")
       .def(py::init([](const LiveSite& site, const Vehicle& vehicle, const Pose& pose,
-                       const Settings& settings) {
+                       bool obeys_rules, const Settings& settings) {
         const py::gil_scoped_release unlocked;
-        return Region(site, vehicle, pose, settings, uncancellable());
+        return Region(site, vehicle, pose, obeys_rules, settings, uncancellable());
       }))
+      .def_property_readonly("bytes", &Region::bytes)
+      .def("distances", &distances_from)
       .def("contains", [](const Region& region, const Pose& pose) {
         return region.distance_from(pose) < kInfinity;
       });
@@ -130,8 +142,8 @@ void bind_schedule(py::module_& module) {
       .def("set_stalled", &LiveSchedule::set_stalled, released)
       .def("settle", &LiveSchedule::settle, released)
       .def("plan_route", &plan_route, released)
-      .def("learn_lanes", &learn_lanes, released)
-      .def("travel_times", &travel_times, released);
+      .def("move_aside", &move_aside, released)
+      .def("learn_lanes", &learn_lanes, released);
 }
 
 }  // namespace carchase::bindings

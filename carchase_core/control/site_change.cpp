@@ -17,8 +17,9 @@ int breaches(const control::SegmentArc& start, const Arc& arc, const Vehicle& ve
   const Pose from = relative(site.origin, start.pose);
   const Sweep sweep = Sweep::of(vehicle.footprint, from, arc);
   int found = 0;
-  if (site.world.obstacles().hits(sweep, kShareOfClearance * settings.clearance))
-    found = kTooNear | (site.world.obstacles().hits(sweep, 0) ? kOverlap : 0);
+  const Obstacles& map = site.world.obstacles_for(sweep);
+  if (map.hits(sweep, kShareOfClearance * settings.clearance))
+    found = kTooNear | (map.hits(sweep, 0) ? kOverlap : 0);
   if (!site.world.rules()) return found;
   const TravelRules rules(site.world.rules(), vehicle, settings);
   const Clothoid clothoid{arc, 0};

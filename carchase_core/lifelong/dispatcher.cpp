@@ -21,6 +21,13 @@ double time_to_get_clear(const Vehicle& vehicle) {
          vehicle.steering_time;
 }
 
+// True if a robot at `pose` need not move in order to be at its goal.
+bool is_there(const Robot& ends, const Pose& pose) {
+  constexpr double kSame = 1e-3;
+  return ends.approach == 0 && distance(ends.goal, pose) < kSame &&
+         std::abs(wrap(ends.goal.yaw - pose.yaw)) < kSame;
+}
+
 }  // namespace
 
 Splice Dispatcher::splice_at(int robot, double distance) {
@@ -42,13 +49,27 @@ Splice Dispatcher::splice_at(int robot, double distance) {
       splice.entry = {direction, direction * clothoid.curvature_at(1)};
     }
   }
-  if (splice.departure == 0) splice.departure = board_.departure_from(robot, splice.pose);
+  // A new route is for the robot as it is now. A robot that makes way does so after its stop.
+  splice.is_laden =
+      robot == request_.robot && being_evicted_.empty() ? own.progress.is_laden : own.ends_laden();
+  splice.slots = board_.order.zones().choose(robot, splice.distance, board_.forecast());
+  if (splice.departure == 0)
+    splice.departure = board_.departure_from(robot, splice.pose, splice.is_laden);
   return splice;
 }
 
+LegContext Dispatcher::context_from(int robot, const Splice& from) const {
+  const Sweep start =
+      Sweep::standing(board_.fleet()[robot].vehicle(from.is_laden).footprint, from.pose);
+  const bool is_shut_in =
+      way_out_ && context_.world.obstacles_for(start).hits(start, context_.settings.clearance);
+  if (!is_shut_in) return context_.once();
+  return {*way_out_, context_.settings, context_.buffers, context_.deadline, context_.zones};
+}
+
 LegSearch Dispatcher::search_to(const Pose& pose, int robot, const Splice& from) {
-  const Robot ends{board_.fleet()[robot].vehicle, from.pose, pose};
-  return {context_.once(), board_.forecast(), robot, ends, from};
+  const Robot ends{board_.fleet()[robot].vehicle(from.is_laden), from.pose, pose};
+  return {context_from(robot, from), board_.forecast(), robot, ends, from};
 }
 
 Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
@@ -57,6 +78,8 @@ Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
   Robot& robot = problem.robots[0];
   robot.start = from.pose;
   robot.departure = from.departure;
+  if (is_there(robot, from.pose)) robot.goal = from.pose;
+  robot = clear_of_load_areas(robot, context_.world, context_.settings);
   refuse_blocked_starts(problem, context_.world, context_.settings);
   SearchCounters counters;
   std::vector<int> unsettled;
@@ -66,6 +89,7 @@ Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
 
   Search search =
       std::make_unique<LegSearch>(context_, board_.forecast(), request_.robot, robot, from);
+  if (request_.picks) search->expect_load(board_.fleet()[request_.robot].vehicle(true).footprint);
   RouteCache* routes = from.entry.length == 0 ? context_.routes : nullptr;
   const std::optional<Path> known = !chosen[0] && routes ? routes->recall(robot) : chosen[0];
   const Reachability outcome = search->plan_alone(known ? &*known : nullptr);
@@ -82,17 +106,103 @@ bool Dispatcher::plan() {
   const double first = own.waypoint_from(own.progress.committed);
   if (plan_from(first)) return true;
   const double last = own.end();
-  return last > first && plan_from(last);
+  if (last > first && plan_from(last)) return true;
+  if (!blockers_.empty()) move_up();
+  return false;
+}
+
+bool Dispatcher::move_aside() {
+  std::vector<Sweep> closed;
+  if (way_out_) {
+    const std::vector<Zone> none,
+        &open = way_out_->site().overlays ? way_out_->site().overlays->zones : none;
+    for (const Zone& zone : board_.world->site().overlays->zones) {
+      if (!zone.keep_out || std::count(open.begin(), open.end(), zone)) continue;
+      for (const Sweep& box : boxes_over(zone.corners)) closed.push_back(box);
+    }
+  }
+  const double end = board_.fleet()[request_.robot].end();
+  evict({request_.robot}, closed, 0);
+  return board_.fleet()[request_.robot].end() > end;
+}
+
+// True if the robot is parked facing the way that the move leads, and neither robot can turn back.
+// Where they could, moving up might only push that robot into a dead end.
+bool Dispatcher::leads_a_queue(int robot, const Sweep& meeting) {
+  const Itinerary& its = board_.fleet()[robot];
+  const SiteRules* rules = context_.world.rules();
+  const bool is_one_way =
+      rules && rules->one_way().any_near(meeting.cover(), 0, [&](const ZoneIndex::Entry& zone) {
+        return zone.polygon.hits(meeting.cover(), 0);
+      });
+  const bool has_one_gear =
+      its.vehicle(false).reverse_speed == 0 || request_.ends.vehicle.reverse_speed == 0;
+  const bool faces_ahead = relative(meeting.middle, its.end_pose()).cos > 0;
+  return !its.stalled && (is_one_way || (has_one_gear && faces_ahead));
+}
+
+void Dispatcher::move_up() {
+  const int robot = request_.robot;
+  if (board_.fleet()[robot].stages.size() > 1) return;
+  const auto splice = [&] { return splice_at(robot, board_.fleet()[robot].end()); };
+  Splice from = splice();
+  Search search = search_to_stop(from);
+  const Path alone = search->alone();
+  const Trip trip = search->trip();
+  const int fewest = std::max(trip.departure_steps(), 1),
+            most = static_cast<int>(alone.steps.size()) - trip.approach_steps();
+  std::vector<Sweep> path;
+  std::vector<Pose> poses{alone.start};
+  for (const Step& step : alone.steps) {
+    path.push_back(Sweep::of(request_.ends.vehicle.footprint, poses.back(), step.primitive));
+    poses.push_back(advance(poses.back(), step.primitive));
+  }
+  const auto free_steps = [&] {
+    int count = 0;
+    while (count < most && parked_on({path[count]}, robot, from).empty()) ++count;
+    return count;
+  };
+
+  // 1. Have the robots ahead clear as much more of the path as they can.
+  const int free = free_steps();
+  if (free >= most || !leads_a_queue(parked_on({path[free]}, robot, from)[0], path[free])) return;
+  for (int more = (most - free + 1) / 2; more > 0 && free_steps() == free; more /= 2) {
+    const std::vector<Sweep> part(path.begin(), path.begin() + free + more);
+    evictions_ = 0;
+    being_evicted_ = {robot};
+    evict(parked_on(part, robot, from), part, 0);
+    being_evicted_.clear();
+    from = splice();
+  }
+
+  // 2. Follow them to the furthest pose at which the robot may stand.
+  for (int count = free_steps(), tries = 0; count >= fewest && tries < 3; --count) {
+    if (!parking_spots_.may_park(request_.ends.vehicle.footprint, poses[count])) continue;
+    ++tries;
+    const Path known{
+        alone.start, alone.start_margin, {alone.steps.begin(), alone.steps.begin() + count}};
+    LegSearch ahead = search_to(poses[count], robot, from);
+    if (ahead.plan_alone(&known) != Reachability::kReached) continue;
+    if (std::optional<ProposedLeg> leg = ahead.among(kInfinity, 0, kTuning.parking_share)) {
+      leg->end = Stage::End::kQueue;
+      board_.adopt(robot, {*leg}, ahead.neighbours(), context_);
+      has_moved_up_ = true;
+      return;
+    }
+  }
 }
 
 bool Dispatcher::plan_from(double distance) {
   for (int tries = 0;; ++tries) {
-    const Splice from = splice_at(request_.robot, distance);
+    Splice from = splice_at(request_.robot, distance);
+    if (is_there(request_.ends, from.pose)) from.departure = 0;
     const Search search = search_to_stop(from);
-    const std::vector<Sweep> path = sweeps_of(search->alone());
+    std::vector<Sweep> path = sweeps_of(search->alone());
+    if (request_.picks)
+      path.back().footprint = board_.fleet()[request_.robot].vehicle(true).footprint;
 
     // 1. Robots that are parked on the goal must move in any case.
-    blockers_ = parked_on({path.back()}, request_.robot);
+    blockers_ = parked_on({path.back()}, request_.robot, from);
     if (!blockers_.empty()) {
       if (tries < 2 && evict(blockers_, path, 0)) continue;
       return false;
@@ -101,14 +211,14 @@ bool Dispatcher::plan_from(double distance) {
     // 2. Drive round the other parked robots if that is easy. Otherwise, send them aside too.
     Legs legs = legs_to_stop(*search, from, std::min(request_.effort, 1));
     if (legs.empty()) {
-      blockers_ = parked_on(path, request_.robot);
+      blockers_ = parked_on(path, request_.robot, from);
       if (tries < 2 && evict(blockers_, path, 0)) continue;
       if (request_.effort > 1 || (request_.effort == 0 && !blockers_.empty()))
         legs = legs_to_stop(*search, from, request_.effort == 0 ? 1 : request_.effort);
       if (legs.empty()) return false;
     }
     board_.lanes->add(search->alone(), request_.ends.vehicle.footprint);
-    board_.adopt(request_.robot, legs, search->neighbours(), context_.deadline);
+    board_.adopt(request_.robot, legs, search->neighbours(), context_);
     return true;
   }
 }
@@ -130,7 +240,13 @@ std::optional<ProposedLeg> Dispatcher::leg_to_stop(LegSearch& search, double sta
 Dispatcher::Legs Dispatcher::legs_to_stop(LegSearch& search, const Splice& from, int effort) {
   const double stay = request_.dwell + time_to_get_clear(request_.ends.vehicle);
   const double slot = search.first_slot(stay);
-  if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_lane) {
+  const double arrival = from.time + search.alone().arrival;
+  const Footprint& footprint = request_.ends.vehicle.footprint;
+  const bool must_not_wait_there =
+      context_.world.forbids_parking(footprint.at(search.robot().before_approach()),
+                                     footprint.size()) &&
+      search.last_vacated(slot) > arrival - kTuning.likely_delay;
+  if (slot > arrival + kTuning.longest_wait_in_lane || must_not_wait_there) {
     Legs legs = legs_through_a_queue(search, from, slot);
     if (!legs.empty() && add_exit(legs)) return legs;
   }
@@ -161,6 +277,7 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splic
     if (!queue || queue->path->steps.empty()) continue;
     queue->end = Stage::End::kQueue;
     LegSearch onwards(context_, board_.forecast(), request_.robot, search.robot(), queue->after());
+    if (request_.picks) onwards.expect_load(board_.fleet()[request_.robot].vehicle(true).footprint);
     if (onwards.try_alone() != Reachability::kReached) continue;
     const double earliest_departure =
         onwards.first_slot(stay) - onwards.alone().arrival - time_to_get_clear(vehicle) / 2;
@@ -172,7 +289,8 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splic
 
 bool Dispatcher::add_exit(Legs& legs) {
   const Splice from = legs.back().after();
-  const std::vector<Sweep> stop{Sweep::standing(request_.ends.vehicle.footprint, from.pose)};
+  const std::vector<Sweep> stop{
+      Sweep::standing(board_.fleet()[request_.robot].vehicle(from.is_laden).footprint, from.pose)};
   const std::optional<ProposedLeg> out =
       leg_to_parking_spot(request_.robot, from, stop, nullptr, nullptr);
   if (out) legs.push_back(*out);
@@ -185,12 +303,14 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
                                                            const std::vector<Sweep>& keep_off,
                                                            std::vector<Sweep>* blocked_path,
                                                            std::vector<int>* neighbours) {
-  const Vehicle& vehicle = board_.fleet()[robot].vehicle;
+  const Vehicle vehicle = board_.fleet()[robot].vehicle(from.is_laden);
   const ParkingQuery query{robot, vehicle, advance(from.pose, Arc{from.departure, 0}), from.time,
                            keep_off};
   const int effort = blocked_path ? request_.effort : 0;
+  // A robot that can neither reverse nor turn round can only drive on along its lane.
+  const bool is_in_a_lane = !parking_spots_.can_turn_round(vehicle, query.near);
   const auto leg_to = [&](const Pose& spot, const Path* known) -> std::optional<ProposedLeg> {
-    if (!can_leave(robot, spot, from.pose)) return std::nullopt;
+    if (!can_leave(robot, spot, from)) return std::nullopt;
     LegSearch search = search_to(spot, robot, from);
     if (neighbours) *neighbours = search.neighbours();
     if ((known ? search.plan_alone(known) : search.try_alone()) != Reachability::kReached)
@@ -198,30 +318,48 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
     if (blocked_path && blocked_path->empty()) *blocked_path = sweeps_of(search.alone());
     return search.among(kInfinity, effort, kTuning.parking_share);
   };
-  for (const Pose& spot : parking_spots_.find(query, board_.forecast().table(),
-                                              blocked_path ? kTuning.spots_tried : 2)) {
+  // Once easier tries have failed, a robot may have to stand on another station, and at last even
+  // where parking is forbidden. The coordinator moves it on from there when it can.
+  const PosePrice price = [&](const Pose& pose) {
+    const bool is_clear =
+        effort == 0 ? parking_spots_.is_clear(query, pose)
+                    : parking_spots_.is_out_of_the_way(query, pose) &&
+                          (effort > 1 || parking_spots_.may_park(vehicle.footprint, pose));
+    return is_clear && (effort > 0 || is_in_a_lane || parking_spots_.can_turn_round(vehicle, pose))
+               ? 0
+               : kInfinity;
+  };
+  const auto leg_to_nearest = [&]() -> std::optional<ProposedLeg> {
+    const TimedPathPtr path = search_to(from.pose, robot, from).seek_parking_spot(price, effort);
+    return path && !path->steps.empty() ? leg_to(path->end(), path.get()) : std::nullopt;
+  };
+
+  const bool wants_nearest = is_in_a_lane || (blocked_path && board_.fleet()[robot].was_stopped);
+  if (const auto leg = wants_nearest ? leg_to_nearest() : std::nullopt) return leg;
+  const std::size_t spots = is_in_a_lane ? 0 : blocked_path ? kTuning.spots_tried : 2;
+  for (const Pose& spot :
+       spots ? parking_spots_.find(query, board_.forecast().table(), spots) : std::vector<Pose>()) {
     if (const std::optional<ProposedLeg> leg = leg_to(spot, nullptr)) return leg;
   }
-  // Once easier tries have failed, a robot may have to stand on another station.
-  const PosePrice price = [&](const Pose& pose) {
-    const bool is_clear = effort > 0 ? parking_spots_.is_out_of_the_way(query, pose)
-                                     : parking_spots_.is_clear(query, pose) &&
-                                           parking_spots_.can_turn_round(vehicle, pose);
-    return is_clear ? 0 : kInfinity;
-  };
-  LegSearch search = search_to(from.pose, robot, from);
-  const TimedPathPtr path = search.seek_parking_spot(price, effort);
-  return path && !path->steps.empty() ? leg_to(path->end(), path.get()) : std::nullopt;
+  if (const auto leg = wants_nearest ? std::nullopt : leg_to_nearest()) return leg;
+  if (blocked_path && blocked_path->empty()) {
+    const TimedPathPtr path =
+        search_to(from.pose, robot, from).seek_parking_spot(price, effort, true);
+    if (path) *blocked_path = sweeps_of(*path);
+  }
+  return std::nullopt;
 }
 
 // A robot without a reverse gear may drive into a spot that it can never leave.
-bool Dispatcher::can_leave(int robot, const Pose& spot, const Pose& from) {
-  const Vehicle& vehicle = board_.fleet()[robot].vehicle;
-  return parking_spots_.can_turn_round(vehicle, spot) ||
-         search_to(from, robot, {spot, 0, -1}).try_alone() == Reachability::kReached;
+bool Dispatcher::can_leave(int robot, const Pose& spot, const Splice& from) {
+  const Pose back = context_.world.outside_dock(from.pose, true);
+  return parking_spots_.can_turn_round(board_.fleet()[robot].vehicle(from.is_laden), spot) ||
+         search_to(back, robot, {spot, 0, -1, {}, 0, from.is_laden}).try_alone() ==
+             Reachability::kReached;
 }
 
-std::vector<int> Dispatcher::parked_on(const std::vector<Sweep>& path, int robot) {
+std::vector<int> Dispatcher::parked_on(const std::vector<Sweep>& path, int robot,
+                                       const Splice& from) {
   std::vector<int> robots;
   std::vector<Nearby> near;
   for (const Sweep& sweep : path) {
@@ -234,6 +372,7 @@ std::vector<int> Dispatcher::parked_on(const std::vector<Sweep>& path, int robot
         robots.push_back(other.robot);
     }
   }
+  context_.zones.find_parked(robot, from.slots, path, board_.fleet(), robots);
   return robots;
 }
 
@@ -242,24 +381,27 @@ std::vector<int> Dispatcher::parked_on(const std::vector<Sweep>& path, int robot
 bool Dispatcher::evict(const std::vector<int>& robots, const std::vector<Sweep>& path, int depth) {
   bool any = false;
   for (const int robot : robots) {
-    if (board_.fleet()[robot].stalled ||
+    if (board_.fleet()[robot].stalled || evictions_ >= kTuning.most_evictions ||
         std::count(being_evicted_.begin(), being_evicted_.end(), robot))
       continue;
     being_evicted_.push_back(robot);
     for (int tries = 0; tries < 2; ++tries) {
       const Splice from = splice_at(robot, board_.fleet()[robot].end());
+      ++evictions_;
       std::vector<Sweep> blocked_path;
       std::vector<int> neighbours;
       if (const std::optional<ProposedLeg> leg =
               leg_to_parking_spot(robot, from, path, &blocked_path, &neighbours)) {
-        board_.adopt(robot, {*leg}, neighbours, context_.deadline);
+        board_.adopt(robot, {*leg}, neighbours, context_from(robot, from));
         any = true;
         break;
       }
-      const std::vector<int> others = parked_on(blocked_path, robot);
+      const std::vector<int> others = parked_on(blocked_path, robot, from);
       blocked_path.insert(blocked_path.end(), path.begin(), path.end());
-      if (tries > 0 || depth == kTuning.deepest_eviction || !evict(others, blocked_path, depth + 1))
-        break;
+      const bool is_a_lane = !others.empty() && !parking_spots_.can_be_passed(
+                                                    board_.fleet()[others[0]].standing_at_end());
+      const int deepest = is_a_lane ? kTuning.longest_queue : kTuning.deepest_eviction;
+      if (tries > 0 || depth >= deepest || !evict(others, blocked_path, depth + 1)) break;
       any = true;
     }
     being_evicted_.pop_back();

@@ -5,6 +5,9 @@
 // dwell, so the leg to a station is followed by an exit leg to a parking spot. The robot's next
 // stop usually replaces that exit leg. The exit leg also keeps other robots from shutting the robot
 // into a dead end. Robots that are parked in the way are first sent to parking spots.
+//
+// On a one-lane ring there may be no spot off the whole route. The robots then move up: those ahead
+// drive on by a part of the route, the robot follows them, and its next try gets further.
 #pragma once
 
 #include "carchase_core/lifelong/live_board.hpp"
@@ -14,10 +17,17 @@ namespace carchase {
 struct DispatchTuning {
   // In seconds. A robot that would wait longer than this for its stop queues at a parking spot.
   double longest_wait_in_lane = 20;
+  // In seconds. A robot must not queue in a no-parking zone, however late the robot before it turns
+  // out to be. So it queues outside if that robot is expected to leave less than this much sooner.
+  double likely_delay = 45;
   // The number of parking spots that are tried for a robot that must make way.
   std::size_t spots_tried = 3;
   // The limit on recursion, when robots make way for robots that are themselves making way.
   int deepest_eviction = 3;
+  // Where each robot is blocked by just one other, as in a lane, the limit is this instead.
+  int longest_queue = 24;
+  // The most searches for parking spots in one try. Without it, recursion could take for ever.
+  int most_evictions = 100;
   // The share of a search's usual budget for the first try at a stop.
   double first_share = 0.5;
   // The share of a search's usual budget for a leg to a parking spot.
@@ -28,16 +38,21 @@ struct PlanRequest {
   int robot;
   Robot ends;  // the vehicle, the goal, and the departure from that goal
   double dwell;
-  int effort;  // rises with each try that has failed
+  int effort;          // rises with each try that has failed
+  bool picks = false;  // true if the robot arrives empty, and leaves laden
 };
 
 class Dispatcher {
  public:
-  Dispatcher(LiveBoard& board, const PlanRequest& request, const LegContext& context)
+  // For `way_out`, see `LiveSchedule::move_aside`.
+  Dispatcher(LiveBoard& board, const PlanRequest& request, const LegContext& context,
+             const World* way_out = nullptr)
       : board_(board),
         request_(request),
-        parking_spots_(board.parking_spots_for(request.ends.vehicle)),
-        context_(context) {}
+        parking_spots_(
+            board.parking_spots_for(request.ends.vehicle, way_out ? *way_out : *board.world)),
+        context_(context),
+        way_out_(way_out) {}
 
   // Plans the route, and adopts it. Returns false if other robots block the route for now, although
   // some of them may have been sent aside. Throws a PlanningError if the robot cannot reach the
@@ -45,16 +60,23 @@ class Dispatcher {
   bool plan();
   // The robots that are parked in the way, after `plan` has returned false.
   const std::vector<int>& blockers() const { return blockers_; }
+  bool has_moved_up() const { return has_moved_up_; }
+  // Sends the robot to a parking spot instead. Returns false if it finds none.
+  bool move_aside();
 
  private:
   using Legs = std::vector<ProposedLeg>;
   using Search = std::unique_ptr<LegSearch>;
 
   Splice splice_at(int robot, double distance);
+  // Returns the context, without caches, for a leg that begins there.
+  LegContext context_from(int robot, const Splice& from) const;
   // Returns a search for a pose that is unlikely to be asked for again, so nothing is cached.
   LegSearch search_to(const Pose& pose, int robot, const Splice& from);
   Search search_to_stop(const Splice& from);
   bool plan_from(double distance);
+  void move_up();
+  bool leads_a_queue(int robot, const Sweep& meeting);
   Legs legs_to_stop(LegSearch& search, const Splice& from, int effort);
   Legs legs_through_a_queue(LegSearch& search, const Splice& from, double slot);
   std::optional<ProposedLeg> leg_to_stop(LegSearch& search, double stay, int effort,
@@ -68,8 +90,8 @@ class Dispatcher {
                                                  const std::vector<Sweep>& keep_off,
                                                  std::vector<Sweep>* blocked_path,
                                                  std::vector<int>* neighbours);
-  bool can_leave(int robot, const Pose& spot, const Pose& from);
-  std::vector<int> parked_on(const std::vector<Sweep>& path, int robot);
+  bool can_leave(int robot, const Pose& spot, const Splice& from);
+  std::vector<int> parked_on(const std::vector<Sweep>& path, int robot, const Splice& from);
   // Sends the robots to parking spots off the path. Returns true if any robot was sent aside.
   bool evict(const std::vector<int>& robots, const std::vector<Sweep>& path, int depth);
 
@@ -77,6 +99,9 @@ class Dispatcher {
   PlanRequest request_;
   const ParkingSpots parking_spots_;
   LegContext context_;
+  const World* way_out_;
+  bool has_moved_up_ = false;
+  int evictions_ = 0;
   std::vector<int> blockers_;
   std::vector<int> being_evicted_;
 };

@@ -75,6 +75,17 @@ double Forecast::time_at(int robot, double distance) const {
   return runs_[robot].moves[index_at(robot, distance)].end;
 }
 
+Forecast::Span Forecast::times_of(int robot, const Visit& visit) const {
+  const Itinerary& own = fleet_[robot];
+  if (own.stalled) return {0, kInfinity};
+  const bool is_inside =
+      visit.from < own.progress.reached - kSamePlace || runs_[robot].moves.empty();
+  const double begin =
+      is_inside ? 0
+                : runs_[robot].moves[index_at(robot, visit.from + 2 * kSamePlace)].reserved_from();
+  return {begin, visit.to == kInfinity ? kInfinity : time_at(robot, visit.to)};
+}
+
 double Forecast::leaves_at(int robot, double distance) const {
   const RobotProgress& progress = fleet_[robot].progress;
   if (runs_[robot].moves.empty() || distance <= progress.reached + kSamePlace)
@@ -101,17 +112,20 @@ void Forecast::reserve(int robot) {
     run.reservations.push_back({sweep, begin, end, clearance_, robot, &run.gaps});
     run.spans.push_back(span);
   };
-  const auto stand = [&](const Pose& pose, double begin, double end, double distance) {
-    add(Sweep::standing(own.vehicle.footprint, pose), begin, end, {distance, distance});
-  };
   double time = 0;
   for (const Timed& timed : run.moves) {
     const Leg::Move& move = *timed.move;
-    const double begin = timed.certain ? 0 : std::max(0.0, timed.begin - move.lead);
-    if (begin > time) stand(move.from, time, begin, move.begin);
+    const Stage& stage = *timed.stage;
+    const double begin = timed.reserved_from();
+    if (begin > time) {
+      add(Sweep::standing(own.vehicle(stage.leg->is_laden).footprint, move.from), time, begin,
+          {move.begin, move.begin});
+    }
     add(move.sweep, begin, time = timed.end, {move.begin, move.end});
+    if (stage.with_load && &move == &stage.last())
+      add(*stage.with_load, begin, time, {move.begin, move.end});
   }
-  stand(own.end_pose(), time, kInfinity, own.end());
+  add(own.standing_at_end(), time, kInfinity, {own.end(), own.end()});
 }
 
 const ReservationTable& Forecast::table() {
@@ -120,7 +134,7 @@ const ReservationTable& Forecast::table() {
   for (int robot = 0; robot < static_cast<int>(fleet_.size()); ++robot) {
     if (!fleet_[robot].present) continue;
     reserve(robot);
-    size += fleet_[robot].vehicle.footprint.size();
+    size += fleet_[robot].empty.footprint.size();
     ++count;
   }
   table_.emplace(map_, count > 0 ? size / count : 1, clearance_);

@@ -14,7 +14,7 @@ namespace carchase {
 
 class Forecast {
  public:
-  // The robot's distances at the beginning and end of a reservation. They are equal for a wait.
+  // Two distances, or two times.
   struct Span {
     double begin, end;
   };
@@ -24,6 +24,9 @@ class Forecast {
   Forecast(const std::vector<Itinerary>& fleet, const Obstacles& map, double clearance);
   Forecast(const Forecast&) = delete;
 
+  const std::vector<Itinerary>& fleet() const { return fleet_; }
+  // Returns the times from and until which the visit takes its slot.
+  Span times_of(int robot, const Visit& visit) const;
   // Returns the time at which the robot finishes the first move that ends at or beyond the
   // distance. Returns 0 if the robot is already there.
   double time_at(int robot, double distance) const;
@@ -36,7 +39,8 @@ class Forecast {
 
   // Returns the reservations of all robots. The table is built on the first call.
   const ReservationTable& table();
-  // The next two methods take a reservation from that table.
+  // The next two methods take a reservation from that table. This one returns the robot's distances
+  // at its beginning and end, which are equal for a wait.
   Span span_of(const Reservation& reservation) const;
   // Lets `robot` come within `gap` metres of the other robot's `standing` reservation, instead of
   // keeping the clearance.
@@ -49,6 +53,8 @@ class Forecast {
     double reaches;  // a copy of `move->end`, for fast searching
     double begin = 0, end = 0;
     bool certain = false;  // true if the move is committed, and waits for nobody
+
+    double reserved_from() const { return certain ? 0 : std::max(0.0, begin - move->lead); }
   };
   struct Run {
     std::vector<Timed> moves;

@@ -15,14 +15,15 @@ void Itinerary::reframe(const Pose& from, const Pose& to) {
       convert(move.sweep.middle);
     }
     stage.leg = std::make_shared<Leg>(std::move(leg));
+    if (stage.with_load) convert(stage.with_load->middle);
   }
 }
 
 std::vector<Sweep> Itinerary::space_kept_for_ever() const {
-  std::vector<Sweep> space{Sweep::standing(vehicle.footprint, end_pose())};
+  std::vector<Sweep> space{standing_at_end()};
   if (!stalled) return space;
-  find_move_ahead([&](const Stage& stage, int index) {
-    space.push_back(stage.leg->moves[index].sweep);
+  find_space_ahead([&](const Sweep& sweep, const Leg::Move&) {
+    space.push_back(sweep);
     return false;
   });
   return space;
@@ -51,6 +52,7 @@ void Itinerary::split_at(double distance) {
       const Step step = leg.path.steps[i];
       leg.path.steps.insert(leg.path.steps.begin() + i, step);
       leg.moves.insert(leg.moves.begin() + i, whole);
+      const Footprint footprint = vehicle(leg.is_laden).footprint;
       const double share = (at - whole.begin) / (whole.end - whole.begin);
       leg.moves[i].end = leg.moves[i + 1].begin = at;
       leg.moves[i + 1].from = advance(whole.from, step.clothoid().part(0, share));
@@ -58,7 +60,7 @@ void Itinerary::split_at(double distance) {
         const Clothoid part = step.clothoid().part(from, to);
         leg.path.steps[index].primitive = part.arc;
         leg.path.steps[index].ramp = part.ramp;
-        leg.moves[index].sweep = sweep_along(vehicle.footprint, leg.moves[index].from, part);
+        leg.moves[index].sweep = sweep_along(footprint, leg.moves[index].from, part);
         leg.moves[index].seconds *= to - from;
       }
       stage.leg = std::make_shared<Leg>(std::move(leg));
@@ -76,6 +78,11 @@ void Itinerary::cut_at(double waypoint) {
     stage = {stage.leg, stage.count};
   }
   while (!rules.empty() && rules.back().follower_distance >= waypoint) rules.pop_back();
+  const auto is_dropped = [&](const Visit& visit) { return visit.from >= waypoint; };
+  visits.erase(std::remove_if(visits.begin(), visits.end(), is_dropped), visits.end());
+  for (Visit& visit : visits) {
+    if (visit.to > waypoint) visit.to = kInfinity;
+  }
 }
 
 void Itinerary::forget_the_past() {
@@ -86,6 +93,10 @@ void Itinerary::forget_the_past() {
     start_departure = done.departure;
     stages.erase(stages.begin());
   }
+  const auto is_over = [&](const Visit& visit) {
+    return visit.to <= progress.reached + kSamePlace;
+  };
+  visits.erase(std::remove_if(visits.begin(), visits.end(), is_over), visits.end());
 }
 
 void Itinerary::prune_rules() {

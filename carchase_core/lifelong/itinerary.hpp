@@ -4,6 +4,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "carchase_core/rules.hpp"
@@ -23,6 +24,7 @@ struct Leg {
 
   Path path;
   std::vector<Move> moves;  // one for each step
+  bool is_laden = false;    // true if it was planned for the laden vehicle
   bool rolls_in = false;    // true if the robot need not stop before the leg
   // The distance at which the straight departure ends. No new leg may begin before it.
   double departure_end = 0;
@@ -36,6 +38,9 @@ struct Stage {
   int count;  // how many of the leg's moves are kept; at least one
   End end = End::kNowhere;
   double dwell = 0, departure = 0;  // at a stop
+  // Set if the robot picks up a load at the end: the space that it takes from then on. The stage's
+  // last move reserves that space too, so the robot arrives only once it has room for the load.
+  std::optional<Sweep> with_load = {};
 
   void end_with(End kind, double seconds, double straight) {
     end = kind, dwell = seconds, departure = straight;
@@ -44,19 +49,36 @@ struct Stage {
   Pose end_pose() const { return advance(last().from, leg->path.steps[count - 1].clothoid()); }
 };
 
+// A stay in a zone with a capacity: see `CapacityZones`.
+struct Visit {
+  // The slot of a robot that was put down in a zone that is full.
+  static constexpr int kEverySlot = -1;
+
+  int zone, slot;
+  // The robot is outside up to the first of these distances, and again from the second.
+  double from = -kInfinity, to = kInfinity;
+
+  bool includes(double distance) const { return from < distance && distance < to; }
+  bool conflicts_with(const Visit& other) const {
+    return zone == other.zone &&
+           (slot == other.slot || slot == kEverySlot || other.slot == kEverySlot);
+  }
+};
+
 struct RobotProgress {
   double reached = 0;
-  double stopping = 0;   // the first place at which it can be at rest
-  double committed = 0;  // the route up to here must not change, even if planning is slow
-  double ready_in = 0;   // seconds for which the robot stands in any case
-  double pace = 1;       // real duration of its moves, over their planned duration
+  double stopping = 0;    // the first place at which it can be at rest
+  double committed = 0;   // the route up to here must not change, even if planning is slow
+  double ready_in = 0;    // seconds for which the robot stands in any case
+  double pace = 1;        // real duration of its moves, over their planned duration
+  bool is_laden = false;  // true if it carries a load, or may do so at any moment
 };
 
 struct Itinerary {
   bool present = false;
   std::string name = {};
-  Vehicle asked{};    // as the caller knows it
-  Vehicle vehicle{};  // as it is planned: nose first
+  // The vehicle as the caller knows it, empty and laden. Both are planned the same way round.
+  Vehicle empty{}, laden{};
   RobotProgress progress = {};
   // A stalled robot may not drive on, so it reserves all that it has yet to drive for ever.
   bool stalled = false;
@@ -67,7 +89,22 @@ struct Itinerary {
   std::vector<Stage> stages = {};
   // The rules in which this robot is the follower, in ascending order of `follower_distance`.
   std::vector<Rule> rules = {};
+  std::vector<Visit> visits = {};
+  // True from a `stop` until the robot's next route. It then makes way by as little as it can.
+  bool was_stopped = false;
 
+  const Vehicle& asked(bool is_laden) const { return is_laden ? laden : empty; }
+  // Returns the vehicle as it is planned: nose first.
+  Vehicle vehicle(bool is_laden) const {
+    return Robot{asked(is_laden), {}, {}}.nose_first().vehicle;
+  }
+  bool ends_laden() const {
+    if (stages.empty()) return progress.is_laden;
+    return stages.back().leg->is_laden || stages.back().with_load;
+  }
+  Sweep standing_at_end() const {
+    return Sweep::standing(vehicle(ends_laden()).footprint, end_pose());
+  }
   double end() const { return stages.empty() ? start_distance : stages.back().last().end; }
   Pose end_pose() const { return stages.empty() ? start : stages.back().end_pose(); }
 
@@ -84,6 +121,16 @@ struct Itinerary {
     return kInfinity;
   }
 
+  // Like `find_move_ahead`, for the first move whose space passes `test(sweep, move)`.
+  template <class Test>
+  double find_space_ahead(Test test) const {
+    return find_move_ahead([&](const Stage& stage, int index) {
+      const Leg::Move& move = stage.leg->moves[index];
+      return test(move.sweep, move) ||
+             (stage.with_load && index + 1 == stage.count && test(*stage.with_load, move));
+    });
+  }
+
   // Expresses all poses in the frame whose origin is `to`, instead of `from`.
   void reframe(const Pose& from, const Pose& to);
 
@@ -98,7 +145,7 @@ struct Itinerary {
   void split_at(double distance);
   // Drops the moves beyond the waypoint, and the rules that make the robot wait at or beyond it.
   void cut_at(double waypoint);
-  // Drops the stages that are done.
+  // Drops the stages and visits that are done.
   void forget_the_past();
   // Sorts the rules, and drops each rule that an earlier rule with the same leader implies.
   void prune_rules();

@@ -3,6 +3,7 @@
 #include "carchase_core/postprocess/refinement.hpp"
 #include "carchase_core/postprocess/speed_limits.hpp"
 #include "carchase_core/search/making_way.hpp"
+#include "carchase_core/solvers/blocked_ends.hpp"
 
 namespace carchase {
 namespace {
@@ -23,10 +24,10 @@ constexpr double kSlightDelay = 3;
 // The share of its budget that the search gets if a path with waits is already known.
 constexpr double kShareWithAPath = 0.3;
 
-Robot starting_at(Robot robot, const Splice& from) {
+Robot starting_at(Robot robot, const Splice& from, const LegContext& context) {
   robot.start = from.pose;
   robot.departure = from.departure;
-  return robot;
+  return clear_of_load_areas(robot, context.world, context.settings);
 }
 
 Robot as_searched(Robot robot) {
@@ -44,14 +45,48 @@ LegSearch::LegSearch(const LegContext& context, Forecast& forecast, int index, R
       search_context_{context.world, context.settings, context.goal_fields},
       forecast_(forecast),
       index_(index),
-      robot_(starting_at(robot, from)),
+      robot_(starting_at(robot, from, context)),
       from_(from),
       agent_(search_context_, index, as_searched(robot_), clearance_at_start(),
              EndpointClearance(context.world.obstacles(), robot.vehicle, robot.goal,
                                context.settings.clearance, {}, {context.settings.clearance, {}},
-                               false)) {
+                               false, context.world.dock_straights(robot_).backwards())) {
   agent_.entry = from.entry;
   agent_.start_time = from.time;
+  Reservations full;
+  context.zones.reserve(index, from.slots, Sweep::standing(robot.vehicle.footprint, from.pose),
+                        from.time, forecast, full);
+  close(std::move(full));
+}
+
+void LegSearch::close(Reservations closed) {
+  if (closed.empty()) return;
+  closed_.insert(closed_.end(), closed.begin(), closed.end());
+  closed_table_.emplace(context_.world.obstacles(), robot_.vehicle.footprint.size(),
+                        2 * context_.zones.margin());
+  for (const Reservation& each : closed_) closed_table_->add(each);
+}
+
+// While anything is in the load's way, the middle of the goal is closed. The robot's last move
+// covers that point, so the search times that move as if it were laden.
+void LegSearch::expect_load(const Footprint& laden) {
+  // The sweep moves by a hair, because only moves get passing rules.
+  with_load_ = Sweep{robot_.goal, {kRounding, 0}, laden};
+  const Box box = robot_.vehicle.footprint.at(robot_.goal);
+  const Sweep middle = Sweep::standing(Footprint{}.grown(robot_.vehicle.footprint.width() / 8),
+                                       {box.x, box.y, robot_.goal.yaw, box.cos, box.sin});
+  std::vector<Nearby> near;
+  forecast_.table().collect(with_load_->cover(), -kInfinity, kInfinity, index_, near);
+  if (closed_table_)
+    closed_table_->collect(with_load_->cover(), -kInfinity, kInfinity, index_, near);
+  const double clearance = context_.settings.clearance;
+  Reservations closed;
+  for (const Nearby& each : near) {
+    const Reservation& other = *each.reservation;
+    if (sweeps_meet(*with_load_, other.sweep, std::max(clearance, other.gap)))
+      closed.push_back({middle, other.begin, other.end, clearance, other.robot});
+  }
+  close(std::move(closed));
 }
 
 EndpointClearance LegSearch::clearance_at_start() {
@@ -76,7 +111,8 @@ EndpointClearance LegSearch::clearance_at_start() {
   }
   const Obstacles& map = context_.world.obstacles();
   return EndpointClearance(map, robot_.vehicle, from_.pose, clearance, std::move(around),
-                           std::move(gaps), context_.settings.start_tolerance > 0);
+                           std::move(gaps), context_.settings.start_tolerance > 0,
+                           context_.world.dock_straights(robot_));
 }
 
 Reachability LegSearch::plan_alone(const Path* known) {
@@ -92,6 +128,7 @@ LowLevelQuery LegSearch::query() const {
   query.weight = context_.settings.heuristic_weight;
   query.patience = kPatience;
   query.surroundings.planned = &forecast_.table();
+  query.surroundings.constraints = closed_table_ ? &*closed_table_ : nullptr;
   query.conflict_cost = kInfinity;
   return query;
 }
@@ -105,6 +142,19 @@ double LegSearch::first_slot(double stay) {
   intervals.look_at(Sweep::standing(robot_.vehicle.footprint, robot_.goal),
                     context_.settings.clearance, slot.from_rest);
   return intervals.departure(slot, kInfinity, true);
+}
+
+double LegSearch::last_vacated(double time) {
+  const Sweep goal = Sweep::standing(robot_.vehicle.footprint, robot_.goal);
+  std::vector<Nearby> near;
+  forecast_.table().collect(goal.cover(), -kInfinity, time, index_, near);
+  double last = -kInfinity;
+  for (const Nearby& each : near) {
+    const Reservation& other = *each.reservation;
+    if (other.sweep.arc.length == 0 && other.end <= time && sweeps_meet(goal, other.sweep, 0))
+      last = std::max(last, other.end);
+  }
+  return last;
 }
 
 std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budget_share,
@@ -131,16 +181,26 @@ std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budg
   }
   if (!path) return std::nullopt;
   const double arrival = std::max(path->arrival, from_.time);
+  // A robot that is at its goal already has no move at which to wait for room for its load.
+  const auto is_in_time = [&](const Reservation& each) {
+    return each.begin < arrival + stay && each.shares_space(path->reservations.back());
+  };
+  if (with_load_ && path->steps.empty() && std::any_of(closed_.begin(), closed_.end(), is_in_time))
+    return std::nullopt;
   if (robot_.vehicle.steering_time > 0 && !path->steps.empty())
-    path = refined(agent_, robot_.vehicle, *path, {&forecast_.table()}, context_.deadline);
+    path = refined(agent_, robot_.vehicle, *path,
+                   {asked.surroundings.planned, asked.surroundings.constraints}, context_.deadline);
   const TravelRules rules(context_.world.rules(), robot_.vehicle, context_.settings);
   if (rules.any() && rules.site().limits_speed())
     path = with_speed_limits(path, rules, robot_.vehicle.footprint);
-  return ProposedLeg{path, from_, arrival};
+  ProposedLeg leg{path, from_, arrival};
+  leg.with_load = with_load_;
+  return leg;
 }
 
-TimedPathPtr LegSearch::seek_parking_spot(const PosePrice& price, int effort) {
+TimedPathPtr LegSearch::seek_parking_spot(const PosePrice& price, int effort, bool is_alone) {
   LowLevelQuery asked = query();
+  if (is_alone) asked.surroundings = {};
   asked.effort = effort;
   asked.weight = 1;
   return carchase::seek_parking_spot(planner(), agent_.model, price, asked);

@@ -2,7 +2,7 @@
 // leg begins at a waypoint of the robot's itinerary, or at the end of another new leg.
 #pragma once
 
-#include "carchase_core/lifelong/forecast.hpp"
+#include "carchase_core/lifelong/capacity.hpp"
 #include "carchase_core/lifelong/route_cache.hpp"
 #include "carchase_core/search/planning_alone.hpp"
 
@@ -14,6 +14,8 @@ struct Splice {
   double distance, time;
   Arc entry = {};        // the arc on which the robot rolls in; empty if it is at rest
   double departure = 0;  // as in `Robot`
+  bool is_laden = false;
+  Slots slots = {};
 };
 
 // A refined path, with a reservation for each step and wait at the search's times.
@@ -23,9 +25,11 @@ struct ProposedLeg {
   double arrival;  // the time at which the robot is at rest at the end
   Stage::End end = Stage::End::kNowhere;
   double dwell = 0, departure = 0;
+  std::optional<Sweep> with_load = {};  // as in `Stage`
 
   Splice after() const {
-    return {path->end(), from.distance + path->length(), arrival + dwell, {}, departure};
+    return {path->end(), from.distance + path->length(), arrival + dwell, {},
+            departure,   from.is_laden || with_load,     from.slots};
   }
 };
 
@@ -35,11 +39,12 @@ struct LegContext {
   const Settings& settings;
   SearchBuffers& buffers;
   const Deadline& deadline;
+  const CapacityZones& zones;
   GoalFields* goal_fields = nullptr;
   RouteCache* routes = nullptr;
 
   // Returns the context without its caches, for a goal that is unlikely to be asked for again.
-  LegContext once() const { return {world, settings, buffers, deadline}; }
+  LegContext once() const { return {world, settings, buffers, deadline, zones}; }
 };
 
 class LegSearch {
@@ -55,9 +60,13 @@ class LegSearch {
   Reachability try_alone();
   const TimedPath& alone() const { return *agent_.alone; }
   const Robot& robot() const { return robot_; }
+  Trip trip() const { return agent_.trip(); }
   // The robots that are within the clearance of this robot at its start.
   const std::vector<int>& neighbours() const { return neighbours_; }
 
+  // The robot will pick up a load at its goal, and then have this footprint. It must arrive only
+  // when there is room for that.
+  void expect_load(const Footprint& laden);
   // Returns the first time from which the goal is free for `stay` seconds. That time is no sooner
   // than the robot could arrive alone.
   double first_slot(double stay);
@@ -66,13 +75,16 @@ class LegSearch {
   // for that long.
   std::optional<ProposedLeg> among(double stay, int effort, double budget_share,
                                    double earliest_departure = 0);
+  // Returns the last time before `time` at which another robot leaves the goal, or -infinity.
+  double last_vacated(double time);
   // Returns a path to a nearby pose that has a finite price, and at which the robot can stay for
-  // ever. Returns null if none is found.
-  TimedPathPtr seek_parking_spot(const PosePrice& price, int effort);
+  // ever. Returns null if none is found. With `is_alone`, the path ignores the other robots.
+  TimedPathPtr seek_parking_spot(const PosePrice& price, int effort, bool is_alone = false);
 
  private:
   EndpointClearance clearance_at_start();
   LowLevelQuery query() const;
+  void close(Reservations closed);
   SingleAgentPlanner planner() const { return {agent_, context_.buffers, context_.deadline}; }
 
   LegContext context_;
@@ -83,6 +95,11 @@ class LegSearch {
   Splice from_;
   std::vector<int> neighbours_;
   Agent agent_;
+  std::optional<Sweep> with_load_;
+  // Space that no robot covers, but that this robot must keep out of at times: zones that are full,
+  // and its goal while there is no room there for its load.
+  Reservations closed_;
+  std::optional<ReservationTable> closed_table_;
 };
 
 }  // namespace carchase

@@ -20,11 +20,10 @@ Timetable timetable_alone(const TimedPathPtr& path, const Vehicle& vehicle,
 }
 
 // Makes a leg of the path, by working out how long a real robot takes for each move. `distance` is
-// the robot's distance at the path's start. `departure` is the length of the straight departure
-// with which the path begins.
+// the robot's distance at the path's start.
 Leg make_leg(const Path& path, const Timetable& timetable, const Vehicle& vehicle, double distance,
-             bool rolls_in, double departure) {
-  Leg leg{path, {}, rolls_in, distance + std::abs(departure) - kSamePlace};
+             bool rolls_in, const Splice& from) {
+  Leg leg{path, {}, from.is_laden, rolls_in, distance + std::abs(from.departure) - kSamePlace};
   Pose pose = path.start;
   double clock = 0;
   for (const Segment& segment : timetable) {
@@ -77,37 +76,47 @@ Zone zone_round(const Box& box) {
 }  // namespace
 
 void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
-                      const std::vector<int>& neighbours, const Deadline& deadline) {
+                      const std::vector<int>& neighbours, const LegContext& context) {
   std::vector<Stage> stages;
   std::vector<NewLeg> made;
   std::vector<Rule> rules;
   double distance = proposals[0].from.distance;
+  NewVisits visits(order.zones(), robot, proposals[0].from.slots, distance, forecast());
   for (const ProposedLeg& proposal : proposals) {
     if (proposal.path->steps.empty()) {
       if (proposal.end == Stage::End::kStop) stop_at = distance;
       continue;
     }
-    const Vehicle& vehicle = fleet()[robot].vehicle;
-    const Timetable timetable = timetable_alone(proposal.path, vehicle, deadline);
+    const Vehicle vehicle = fleet()[robot].vehicle(proposal.from.is_laden);
+    const Timetable timetable = timetable_alone(proposal.path, vehicle, context.deadline);
     const bool rolls_in = proposal.from.entry.length * proposal.path->steps[0].primitive.length > 0;
     const auto leg = std::make_shared<Leg>(
-        make_leg(*proposal.path, timetable, vehicle, distance, rolls_in, proposal.from.departure));
+        make_leg(*proposal.path, timetable, vehicle, distance, rolls_in, proposal.from));
     const bool from_a_queue = !stages.empty() && stages.back().end == Stage::End::kQueue;
-    find_rules(robot, *leg, *proposal.path, from_a_queue, settings.clearance, forecast(), rules);
     stages.push_back({leg, static_cast<int>(leg->moves.size()), proposal.end, proposal.dwell,
-                      proposal.departure});
-    made.push_back(checked(fleet()[robot], stages.back(), timetable, deadline));
+                      proposal.departure, proposal.with_load});
+    const std::vector<PlannedMove> moves = planned_moves(stages.back(), *proposal.path);
+    find_rules(robot, moves, from_a_queue, settings.clearance, forecast(), rules);
+    for (const auto& [reservation, move] : moves) visits.add(reservation, *move);
+    made.push_back(checked(fleet()[robot], stages.back(), timetable, context));
     distance = leg->moves.back().end;
     if (proposal.end == Stage::End::kStop) stop_at = distance;
   }
+  const Splice end = proposals.back().after();
+  const Sweep standing = Sweep::standing(fleet()[robot].vehicle(end.is_laden).footprint, end.pose);
+  std::vector<Visit> all_visits = visits.finish(standing, rules);
   order.cut(robot, proposals[0].from.distance);
   order.add(rules);
   Itinerary& own = order.edit(robot);
+  own.visits = std::move(all_visits);
   if (proposals[0].path->steps.empty() && proposals[0].end == Stage::End::kStop) {
-    if (own.stages.empty())
+    if (own.stages.empty()) {
       own.start_departure = proposals[0].departure;
-    else
+      own.progress.is_laden |= proposals[0].with_load.has_value();
+    } else {
       own.stages.back().end_with(Stage::End::kStop, proposals[0].dwell, proposals[0].departure);
+      if (proposals[0].with_load) own.stages.back().with_load = proposals[0].with_load;
+    }
   }
   own.stages.insert(own.stages.end(), stages.begin(), stages.end());
   RobotChange& change = new_legs[robot];
@@ -127,14 +136,21 @@ void LiveBoard::note_stop(int robot, const Station& stop) {
   if (last.size() > 2) last.erase(last.begin());
 }
 
-double LiveBoard::departure_from(int robot, const Pose& pose) {
-  const Vehicle& asked = fleet()[robot].asked;
+double LiveBoard::departure_from(int robot, const Pose& pose, bool is_laden) {
+  const Vehicle& asked = fleet()[robot].asked(is_laden);
   const Pose in_frame = placed(origin, asked.turned_if_tail_first(pose));
   double left = 0;
   for (const std::vector<Station>* stops : {&stations, &last_stops_[robot]}) {
     for (const Station& stop : *stops) {
       if (left == 0) left = departure_left(stop, in_frame);
     }
+  }
+  // A robot that was stopped in a load area, on its way in, leaves it as a departing robot does.
+  if (const DockObstacles* under = left == 0 ? world->dock_under(pose) : nullptr) {
+    const Dock& dock = under->dock();
+    const Pose as_asked = asked.turned_if_tail_first(pose), seen = relative(dock.pose, as_asked);
+    if (closer_than(asked.footprint.at(as_asked), dock.area, 0))
+      left = seen.cos > 0 ? dock.departure - seen.x : seen.x - dock.departure;
   }
   if (asked.speed(left > 0 ? 1 : -1) == 0) return 0;
   return asked.is_planned_tail_first() ? -left : left;
@@ -144,13 +160,17 @@ Lanes& LiveBoard::lanes_for(const Vehicle& vehicle) {
   return lanes ? *lanes : lanes.emplace(world->obstacles(), vehicle.footprint.size());
 }
 
-ParkingSpots LiveBoard::parking_spots_for(const Vehicle& vehicle) {
+ParkingSpots LiveBoard::parking_spots_for(const Vehicle& vehicle, const World& floor) {
   std::vector<Pose> poses;
-  for (const Station& station : stations) poses.push_back(relative(origin, station.pose));
+  for (const Station& station : stations) {
+    const Pose pose = poses.emplace_back(relative(origin, station.pose));
+    if (world->dock_at(pose)) poses.push_back(world->outside_dock(pose, true));
+  }
   const auto is_present = [](const Itinerary& own) { return own.present; };
   const int fleet_size =
       static_cast<int>(std::count_if(fleet().begin(), fleet().end(), is_present));
-  return {*world, std::move(poses), settings.clearance, lanes_for(vehicle), fleet_size};
+  return {floor,     order.zones(), std::move(poses), settings.clearance, lanes_for(vehicle),
+          fleet_size};
 }
 
 std::shared_ptr<const World> LiveBoard::world_with_stalled_robots(const Deadline& until) {
@@ -168,24 +188,38 @@ std::shared_ptr<const World> LiveBoard::world_with_stalled_robots(const Deadline
 
 LegContext LiveBoard::context(const Deadline& until) {
   GoalFields* fields = goal_fields ? &*goal_fields : nullptr;
-  return {*world, settings, buffers, until, fields, routes ? &*routes : nullptr};
+  return {*world, settings, buffers, until, order.zones(), fields, routes ? &*routes : nullptr};
 }
 
 NewLeg LiveBoard::checked(const Itinerary& own, const Stage& stage, const Timetable& timetable,
-                          const Deadline& deadline) {
+                          const LegContext& context) {
   const Leg& leg = *stage.leg;
-  const Vehicle& asked = own.asked;
-  const Robot on_map{asked, asked.turned_if_tail_first(leg.path.start),
-                     asked.turned_if_tail_first(stage.end_pose())};
+  const Vehicle& asked = own.asked(leg.is_laden);
+  Robot on_map{asked, asked.turned_if_tail_first(leg.path.start),
+               asked.turned_if_tail_first(stage.end_pose())};
+  // The check lets a robot into a load area only on a straight that it is told of.
+  const auto straight = [&](const Step& step) {
+    const bool is_straight = step.primitive.turn == 0 && step.ramp == 0;
+    return is_straight * step.primitive.length * (asked.is_planned_tail_first() ? -1 : 1);
+  };
+  if (context.world.dock_under(on_map.start)) on_map.departure = straight(leg.path.steps.front());
+  if (context.world.dock_at(on_map.goal)) on_map.approach = straight(leg.path.steps.back());
   const Robot in_frame{asked, placed(origin, on_map.start), placed(origin, on_map.goal)};
   std::vector<Samples> samples;
   samples.push_back(sample(leg.path, timetable, in_frame, origin, sample_spacing(settings, asked)));
   Workers workers(1);
-  Certificate certificate = certify({{own.name}, {on_map}, {}}, origin, samples, nullptr, *world,
-                                    settings, workers, deadline);
+  Certificate certificate = certify({{own.name}, {on_map}, {}}, origin, samples, nullptr,
+                                    context.world, settings, workers, context.deadline);
   SideRoom room = certificate.room.empty() ? SideRoom{} : std::move(certificate.room[0]);
   const double begin = leg.moves[0].begin, end = leg.moves.back().end;
-  return {std::move(samples[0]), std::move(room), begin, end, leg.rolls_in, stage.end};
+  return {std::move(samples[0]),
+          std::move(room),
+          begin,
+          end,
+          leg.rolls_in,
+          stage.end,
+          asked.footprint,
+          own.asked(leg.is_laden || stage.with_load).footprint};
 }
 
 }  // namespace carchase

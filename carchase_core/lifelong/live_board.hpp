@@ -26,15 +26,15 @@ class LiveBoard {
   void note_stop(int robot, const Station& stop);
   // A robot that is replanned part-way through the straight departure from a station, or from one
   // of its own stops, must still drive the rest. Returns the metres that are left at that pose.
-  double departure_from(int robot, const Pose& pose);
+  double departure_from(int robot, const Pose& pose, bool is_laden);
   // Replaces the robot's itinerary, beyond the first leg's splice, by the proposed legs. They must
   // have been planned against the present forecast.
   void adopt(int robot, const std::vector<ProposedLeg>& proposals,
-             const std::vector<int>& neighbours, const Deadline& deadline);
+             const std::vector<int>& neighbours, const LegContext& context);
 
   // Returns `lanes`. If there are none yet, makes them with cells that suit the vehicle.
   Lanes& lanes_for(const Vehicle& vehicle);
-  ParkingSpots parking_spots_for(const Vehicle& vehicle);
+  ParkingSpots parking_spots_for(const Vehicle& vehicle, const World& floor);
   // Returns the world with a keep-out zone over each stalled robot, or null if no robot is stalled.
   std::shared_ptr<const World> world_with_stalled_robots(const Deadline& until);
   LegContext context(const Deadline& until);
@@ -57,7 +57,7 @@ class LiveBoard {
 
  private:
   NewLeg checked(const Itinerary& own, const Stage& stage, const Timetable& timetable,
-                 const Deadline& deadline);
+                 const LegContext& context);
 
   WorldStore worlds_;
   std::map<int, std::vector<Station>> last_stops_;  // by robot

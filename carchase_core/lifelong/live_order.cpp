@@ -24,16 +24,27 @@ void drop_rules(std::vector<Itinerary>& fleet, Test test) {
 
 }  // namespace
 
-void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
+std::vector<PlannedMove> planned_moves(const Stage& stage, const TimedPath& path) {
+  std::vector<PlannedMove> moves;
+  for (const Reservation& each : path.reservations) {
+    if (each.sweep.arc.length != 0 || each.sweep.arc.turn != 0)
+      moves.push_back({each, &stage.leg->moves[moves.size()]});
+  }
+  if (stage.with_load) {
+    moves.push_back(moves.back());
+    moves.back().reservation.sweep = *stage.with_load;
+  }
+  return moves;
+}
+
+void find_rules(int robot, const std::vector<PlannedMove>& moves, bool from_a_queue,
                 double clearance, Forecast& forecast, std::vector<Rule>& rules) {
   // 1. List the other robots' moves near each move of the leg, and sort them into earlier and
   // later.
   std::vector<Encounter> before, after;
   std::vector<Nearby> near;
-  auto move = leg.moves.begin();
   double setting_off = kInfinity;
-  for (const Reservation& own : path.reservations) {
-    if (own.sweep.arc.length == 0 && own.sweep.arc.turn == 0) continue;
+  for (const auto& [own, move] : moves) {
     setting_off = std::min(setting_off, own.begin);
     near.clear();
     forecast.table().collect(own.sweep.cover(), -kInfinity, kInfinity, robot, near);
@@ -42,9 +53,8 @@ void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_qu
       // If two moves overlap in time, the search has found them to be apart, perhaps with a finer
       // test.
       if (other.sweep.arc.length == 0 || other.overlaps_in_time(own)) continue;
-      (other.end >= own.end ? after : before).push_back({&own, &*move, &other});
+      (other.end >= own.end ? after : before).push_back({&own, move, &other});
     }
-    ++move;
   }
 
   // 2. At each move, the robot waits for the last conflicting move of every robot that goes first.
@@ -65,7 +75,7 @@ void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_qu
     const double leader_distance = forecast.distance_at(latest->robot, setting_off);
     const double left = forecast.leaves_at(latest->robot, leader_distance) - setting_off;
     rules.push_back(
-        {latest->robot, robot, leader_distance, leg.moves[0].begin, left > 0 ? left : kInfinity});
+        {latest->robot, robot, leader_distance, moves[0].move->begin, left > 0 ? left : kInfinity});
   }
 
   // 3. Every robot that comes later waits for this robot. This mirrors step 2, working back from
@@ -99,12 +109,14 @@ void LiveOrder::begin_round(const std::vector<RobotProgress>& progress) {
     return !leader.present || rule.is_met(leader.progress.reached, leader.progress.ready_in);
   });
   before_ = fleet_;
+  zones_before_ = zones_;
   changes_.assign(fleet_.size(), {});
 }
 
 void LiveOrder::undo_round() {
   forecast_.reset();
   fleet_ = before_;
+  zones_ = zones_before_;
   changes_.assign(fleet_.size(), {});
 }
 
@@ -119,6 +131,7 @@ void LiveOrder::place(int robot, Itinerary standing) {
   standing.stalled = fleet_[robot].stalled;
   remove(robot);
   changes_[robot].cut = standing.start_distance;
+  standing.visits = zones_.visits_of(robot, {standing.standing_at_end()}, fleet_);
   edit(robot) = std::move(standing);
   stop_followers_of(robot);
 }
@@ -163,19 +176,40 @@ void LiveOrder::stop_short_of(const World& world, const Settings& settings) {
   forecast_.reset();
   for (int robot = 0; robot < static_cast<int>(fleet_.size()); ++robot) {
     const Itinerary& own = fleet_[robot];
-    const TravelRules site_rules(world.rules(), own.vehicle, settings);
     const double distance = own.find_move_ahead([&](const Stage& stage, int index) {
       const Leg::Move& move = stage.leg->moves[index];
       const Step& step = stage.leg->path.steps[index];
+      const TravelRules site_rules(world.rules(), own.vehicle(stage.leg->is_laden), settings);
       const double gap = std::min(step.margin.wall, stage.leg->path.margin_before(index).wall);
       // Allow a little slack, because the parts of a split step have looser sweeps than the whole
       // step had.
-      return world.obstacles().hits(move.sweep, gap - own.vehicle.footprint.size() / 100) ||
+      return world.obstacles_for(move.sweep)
+                 .hits(move.sweep, gap - own.empty.footprint.size() / 100) ||
              (site_rules.any() &&
               (!site_rules.allows(move.from, step.clothoid()) ||
                site_rules.speed_limit(move.from, step.clothoid()) < step.speed_limit));
     });
     if (cut_as_soon_as(robot, distance)) stop_followers_of(robot);
+  }
+}
+
+void LiveOrder::set_zones(CapacityZones zones) {
+  if (zones == zones_) return;
+  zones_ = std::move(zones);
+  const int count = static_cast<int>(fleet_.size());
+  const auto is_inside = [&](const Sweep& sweep, const Leg::Move&) {
+    return zones_.touches_any(sweep);
+  };
+  for (int robot = 0; robot < count; ++robot) edit(robot).visits.clear();
+  for (int robot = 0; robot < count; ++robot) {
+    if (cut_as_soon_as(robot, fleet_[robot].find_space_ahead(is_inside))) stop_followers_of(robot);
+  }
+  // A robot that cannot stop short of a zone counts as inside until its next route leads out.
+  for (int robot = 0; robot < count; ++robot) {
+    Itinerary own = fleet_[robot];
+    own.stalled = true;
+    if (own.present)
+      edit(robot).visits = zones_.visits_of(robot, own.space_kept_for_ever(), fleet_);
   }
 }
 
@@ -202,11 +236,19 @@ void LiveOrder::stop_followers_of(int first) {
       awaited[rule.leader] = std::max(awaited[rule.leader], rule.leader_distance);
     for (int other = 0; other < static_cast<int>(fleet_.size()); ++other) {
       const Itinerary& its = fleet_[other];
-      double distance = its.find_move_ahead([&](const Stage& stage, int index) {
-        const Leg::Move& move = stage.leg->moves[index];
-        return other != robot && move.end > awaited[other] &&
-               meets_any(move.sweep, space, clearance_);
+      if (other == robot) continue;
+      double distance = its.find_space_ahead([&](const Sweep& sweep, const Leg::Move& move) {
+        return move.end > awaited[other] && meets_any(sweep, space, clearance_);
       });
+      for (const Visit& own : fleet_[robot].visits) {
+        for (const Visit& visit : its.visits) {
+          const bool is_later =
+              visit.to > awaited[other] && visit.from > its.progress.reached - kSamePlace;
+          if ((own.to == kInfinity || fleet_[robot].stalled) && own.conflicts_with(visit) &&
+              is_later)
+            distance = std::min(distance, visit.from);
+        }
+      }
       for (const Rule& rule : its.rules) {
         if (fleet_[robot].stalled && rule.leader == robot &&
             rule.leader_distance > fleet_[robot].progress.reached + kSamePlace)

@@ -4,19 +4,28 @@
 // itinerary can be cut without leaving two other robots unordered.
 #pragma once
 
-#include "carchase_core/lifelong/forecast.hpp"
+#include "carchase_core/lifelong/capacity.hpp"
 #include "carchase_core/map/world.hpp"
 #include "carchase_core/settings.hpp"
 #include "carchase_core/traffic/timed_path.hpp"
 
 namespace carchase {
 
-// Appends the rules between a new leg and the rest of the fleet. `path` has the times at which the
-// leg is free in the forecast.
+// A move of a new leg, with its space and the times at which that space is free in the forecast.
+struct PlannedMove {
+  Reservation reservation;
+  const Leg::Move* move;
+};
+
+// Pairs the stage's moves with the reservations of the path that the stage was made from. If the
+// robot picks up a load at the end, the last move comes twice.
+std::vector<PlannedMove> planned_moves(const Stage& stage, const TimedPath& path);
+
+// Appends the rules between the moves of a new leg and the rest of the fleet.
 //
 // With `from_a_queue`, one more rule keeps the robot in its queue until its last leader has got as
 // far as the forecast has it when the robot sets off.
-void find_rules(int robot, const Leg& leg, const TimedPath& path, bool from_a_queue,
+void find_rules(int robot, const std::vector<PlannedMove>& moves, bool from_a_queue,
                 double clearance, Forecast& forecast, std::vector<Rule>& rules);
 
 // Owns the itineraries, their forecast, and the record of what has changed in this round. Every
@@ -34,6 +43,7 @@ class LiveOrder {
   const std::vector<Itinerary>& fleet() const { return fleet_; }
   // The itineraries as they were when the round began.
   const std::vector<Itinerary>& before() const { return before_; }
+  const CapacityZones& zones() const { return zones_; }
   const Change& change(int robot) const { return changes_[robot]; }
   // Returns the forecast, which is valid until the next change. After a change of map, call
   // `stop_short_of` first.
@@ -62,8 +72,11 @@ class LiveOrder {
   void stop_followers_of(int robot);
   // Stops each robot before the first move that the site forbids, and then its followers.
   void stop_short_of(const World& world, const Settings& settings);
+  // If the zones have changed, this stops each robot short of them, or else as soon as it can.
+  void set_zones(CapacityZones zones);
 
  private:
+  CapacityZones zones_, zones_before_;
   std::vector<Itinerary> fleet_, before_;
   std::vector<Change> changes_;
   std::optional<Forecast> forecast_;

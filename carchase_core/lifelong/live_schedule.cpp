@@ -1,7 +1,5 @@
 #include "carchase_core/lifelong/live_schedule.hpp"
 
-#include <map>
-
 #include "carchase_core/lifelong/dispatcher.hpp"
 #include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
@@ -30,8 +28,9 @@ std::vector<LiveCheck::Waypoint> waypoints_of(const NewLeg& leg) {
     const Pose pose =
         Pose::at(samples[Samples::kX][i], samples[Samples::kY][i], samples[Samples::kYaw][i]);
     if (i > 0) driven += std::abs(join(waypoints.back().pose, pose).arc.length);
-    waypoints.push_back({driven, pose});
+    waypoints.push_back({driven, pose, leg.footprint});
   }
+  waypoints.back().footprint = leg.at_end;
   const double scale = driven > 0 ? (leg.end - leg.begin) / driven : 0;
   for (LiveCheck::Waypoint& each : waypoints) each.distance = leg.begin + each.distance * scale;
   return waypoints;
@@ -67,7 +66,9 @@ void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
 bool dispatch_round_stalled(LiveBoard& board, const World& world, const PlanRequest& request,
                             const Deadline& deadline) {
   try {
-    return Dispatcher(board, request, {world, board.settings, board.buffers, deadline}).plan();
+    return Dispatcher(board, request,
+                      {world, board.settings, board.buffers, deadline, board.order.zones()})
+        .plan();
   } catch (const PlanningError&) {
     return false;  // Stalled robots block the route. The ordinary dispatch finds out which.
   }
@@ -81,36 +82,62 @@ RouteResult dispatch(LiveBoard& board, PlanRequest request, const Deadline& dead
   }
   Dispatcher dispatcher(board, request, board.context(deadline));
   if (dispatcher.plan()) return {Status::kSolved, "", {}, board.stop_at};
-  return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers()};
+  return {Status::kNoPlan, "other robots are in its way", dispatcher.blockers(), 0,
+          dispatcher.has_moved_up()};
 }
 
 }  // namespace
 
 std::optional<PlanningError> LiveSite::fault_of(const std::string& name, const Robot& stop,
+                                                const Vehicle& leaving,
                                                 const Settings& settings) const {
   Robot robot = on_the_map(stop, origin);
   if (robot.has_free_goal()) return std::nullopt;
   try {
-    refuse_blocked_goals({{name}, {robot}, {}}, *world, settings);
+    // The other end of each trip is nowhere, so that the robot does not count as staying.
+    const Pose nowhere = Pose::at(-1e9, -1e9, 0);
+    robot.start = nowhere;
+    refuse_blocked_goals({{name}, {clear_of_load_areas(robot, *world, settings)}, {}}, *world,
+                         settings);
+    robot = stop;
+    robot.vehicle = leaving;
+    robot = on_the_map(robot, origin);
     robot.start = robot.goal;
-    refuse_blocked_starts({{name}, {robot}, {}}, *world, settings);
+    robot.approach = 0;
+    refuse_blocked_goals({{name}, {robot}, {}}, *world, settings);
+    robot.goal = nowhere;
+    refuse_blocked_starts({{name}, {clear_of_load_areas(robot, *world, settings)}, {}}, *world,
+                          settings);
   } catch (const PlanningError& error) {
     return error;
   }
   return std::nullopt;
 }
 
-Region::Region(const LiveSite& site, const Vehicle& vehicle, const Pose& pose,
+std::optional<PlanningError> LiveSite::fault_at(const Vehicle& vehicle, const Pose& pose,
+                                                const Settings& settings) const {
+  Robot robot = on_the_map({vehicle, pose, pose}, origin);
+  robot.start = robot.goal;
+  try {
+    refuse_blocked_goals({{""}, {robot}, {}}, *world, settings);
+  } catch (const PlanningError& error) {
+    return error;
+  }
+  return std::nullopt;
+}
+
+Region::Region(const LiveSite& site, const Vehicle& vehicle, const Pose& pose, bool obeys_rules,
                const Settings& settings, const Deadline& deadline)
     : footprint_(vehicle.footprint),
-      origin_(site.origin),
+      site_(site),
       field_(*site.world->passages(std::min(footprint_.length(), footprint_.width()) / 2,
                                    footprint_.reach()),
-             TravelRules(nullptr, vehicle, settings), middle_at(pose), middle_at(pose),
+             TravelRules(obeys_rules ? site.world->rules() : nullptr, vehicle, settings),
+             middle_at(pose, obeys_rules), middle_at(pose, obeys_rules),
              DistanceField::Extent{1, kInfinity}, deadline) {}
 
-Point Region::middle_at(const Pose& pose) const {
-  const Box box = footprint_.at(relative(origin_, pose));
+Point Region::middle_at(const Pose& pose, bool arriving) const {
+  const Box box = footprint_.at(site_.world->outside_dock(relative(site_.origin, pose), arriving));
   return {box.x, box.y};
 }
 
@@ -121,6 +148,11 @@ LiveSchedule::~LiveSchedule() = default;
 
 void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
   board_->order.begin_round(progress);
+  for (int robot = 0; robot < static_cast<int>(board_->fleet().size()); ++robot) {
+    const Itinerary& own = board_->fleet()[robot];
+    if (own.present && own.stages.empty())
+      board_->check.resize(robot, own.asked(own.progress.is_laden).footprint);
+  }
   board_->check_before = board_->check;
   board_->new_legs.clear();
 }
@@ -192,16 +224,22 @@ void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& st
     board.routes.emplace(board.settings.cache_capacity);
   }
   board.order.stop_short_of(*world, board.settings);
+  board.order.set_zones({*world, board.settings.clearance});
 }
 
-void LiveSchedule::place(int robot, const std::string& name, const Vehicle& vehicle,
-                         const Pose& pose, double distance) {
-  const Robot planned = Robot{vehicle, relative(board_->origin, pose), pose}.nose_first();
-  Itinerary standing{true, name, vehicle, planned.vehicle, {distance, distance, distance}};
-  standing.start = planned.start;
+void LiveSchedule::place(int robot, const std::string& name, const Vehicle& empty, Vehicle laden,
+                         bool is_laden, const Pose& pose, double distance) {
+  // An itinerary's poses are nose first, so a load must not change which end is the nose.
+  if (empty.is_planned_tail_first())
+    laden.forward_speed = std::min(laden.forward_speed, 0.99 * laden.reverse_speed);
+  else
+    laden.reverse_speed = std::min(laden.reverse_speed, laden.forward_speed);
+  Itinerary standing{true, name, empty, laden, {distance, distance, distance}};
+  standing.progress.is_laden = is_laden;
+  standing.start = empty.turned_if_tail_first(relative(board_->origin, pose));
   standing.start_distance = distance;
+  board_->check.place(robot, {distance, pose, standing.asked(is_laden).footprint});
   board_->order.place(robot, std::move(standing));
-  board_->check.place(robot, vehicle.footprint, {distance, pose});
 }
 
 void LiveSchedule::remove(int robot) {
@@ -215,6 +253,7 @@ void LiveSchedule::stop(int robot, double distance) {
   // Split the current move, so that a robot that stands for long does not reserve the part that it
   // has already driven.
   own.split_at(own.progress.reached);
+  own.was_stopped = true;
   if (order.cut_as_soon_as(robot, distance)) order.stop_followers_of(robot);
 }
 
@@ -228,27 +267,33 @@ bool LiveSchedule::settle(int robot) {
   const Itinerary& own = board.fleet().at(robot);
   if (own.stages.empty()) return true;
   if (own.progress.committed > own.start_distance + kSamePlace) return false;
-  const Reservation staying{Sweep::standing(own.vehicle.footprint, own.start), 0, kInfinity,
+  const Footprint footprint = own.vehicle(own.progress.is_laden).footprint;
+  const Reservation staying{Sweep::standing(footprint, own.start), 0, kInfinity,
                             board.settings.clearance, robot};
   std::vector<Nearby> near;
-  if (has_conflict(staying, board.forecast().table(), near)) return false;
+  if (has_conflict(staying, board.forecast().table(), near) ||
+      board.order.zones().touches_any(staying.sweep) ||
+      board.world->forbids_parking(staying.sweep.cover(), 0))
+    return false;
   board.order.cut(robot, own.start_distance);
   return true;
 }
 
-RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, double start_in,
-                                     int effort, const Deadline& deadline) {
+RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, bool picks,
+                                     double start_in, int effort, const Deadline& deadline) {
   LiveBoard& board = *board_;
-  stop.vehicle = board.fleet().at(robot).asked;
+  const bool is_laden = board.fleet().at(robot).progress.is_laden;
+  stop.vehicle = board.fleet()[robot].asked(is_laden);
   board.note_stop(robot, {stop.goal, stop.departure});
   stop = on_the_map(stop, board.origin);
   Itinerary& own = board.order.edit(robot);
   own.progress.ready_in = start_in;
+  own.was_stopped = false;
   for (Stage& stage : own.stages) {
     if (stage.end == Stage::End::kStop) stage.end_with(Stage::End::kNowhere, 0, stage.departure);
   }
   try {
-    return dispatch(board, {robot, stop, dwell, effort}, deadline);
+    return dispatch(board, {robot, stop, dwell, effort, picks && !is_laden}, deadline);
   } catch (const PlanningError& error) {
     return {error.status, error.message};
   } catch (const Stopped&) {
@@ -257,13 +302,28 @@ RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, double
   }
 }
 
+bool LiveSchedule::move_aside(int robot, const LiveSite* way_out, int effort,
+                              const Deadline& deadline) {
+  LiveBoard& board = *board_;
+  const PlanRequest request{robot, {board.fleet().at(robot).vehicle(false), {}, {}}, 0, effort};
+  const World* floor = way_out ? way_out->world.get() : nullptr;
+  try {
+    return Dispatcher(board, request, board.context(deadline), floor).move_aside();
+  } catch (const PlanningError& error) {
+    if (error.status == Status::kInternalError) throw;
+  } catch (const Stopped&) {
+  }
+  return false;
+}
+
 void LiveSchedule::learn_lanes(const Vehicle& asked, const Deadline& deadline) {
   LiveBoard& board = *board_;
   const Vehicle vehicle = Robot{asked, {}, {}}.nose_first().vehicle;
   Lanes& lanes = board.lanes_for(vehicle);
   const std::size_t count = board.stations.size();
   const auto station = [&](std::size_t number) {
-    return asked.turned_if_tail_first(relative(board.origin, board.stations[number % count].pose));
+    const Pose pose = relative(board.origin, board.stations[number % count].pose);
+    return asked.turned_if_tail_first(board.world->outside_dock(pose, true));
   };
   const Obstacles& map = board.world->obstacles();
   const std::size_t routes = std::min(kMostRoutesForLanes, count * (count - 1));
@@ -282,31 +342,6 @@ void LiveSchedule::learn_lanes(const Vehicle& asked, const Deadline& deadline) {
         lanes.add(search.alone(), vehicle.footprint);
     }
   });
-}
-
-std::vector<double> LiveSchedule::travel_times(const std::vector<std::pair<int, Pose>>& robots,
-                                               const Pose& goal, const Deadline& deadline) {
-  LiveBoard& board = *board_;
-  const Pose target = relative(board.origin, goal);
-  std::vector<double> seconds;
-  // A field covers the whole map, so all robots of one size can share it.
-  std::map<double, std::optional<DistanceField>> fields;
-  for (const auto& [robot, from] : robots) {
-    const Itinerary& own = board.fleet().at(robot);
-    const Footprint& footprint = own.vehicle.footprint;
-    const double radius = std::min(footprint.length(), footprint.width()) / 2;
-    std::optional<DistanceField>& field = fields[radius];
-    if (!field) {
-      const Box at_goal = own.asked.footprint.at(target);
-      const Point there{at_goal.x, at_goal.y};
-      field.emplace(*board.world->passages(radius, footprint.reach()),
-                    TravelRules(board.world->rules(), own.vehicle, board.settings), there, there,
-                    DistanceField::Extent{1, kInfinity}, deadline);
-    }
-    const Box box = own.asked.footprint.at(relative(board.origin, from));
-    seconds.push_back(field->at({box.x, box.y}).distance / own.vehicle.top_speed());
-  }
-  return seconds;
 }
 
 }  // namespace carchase

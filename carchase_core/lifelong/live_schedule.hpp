@@ -33,6 +33,7 @@ struct NewLeg {
   double begin, end;  // the robot's distances at both ends
   bool rolls_in;
   Stage::End leads_to;
+  Footprint footprint, at_end;  // they differ if the robot picks up a load at the end
 };
 
 struct RobotChange {
@@ -53,6 +54,7 @@ struct RouteResult {
   std::string message;
   std::vector<int> blockers = {};  // the robots that are parked in the way
   double stop_at = 0;              // the robot's distance at the stop
+  bool has_moved_up = false;       // true if it got no route, but will drive on in a queue
 };
 
 // A map with its rules, prepared for planning. It never changes, so any thread may use it.
@@ -62,8 +64,11 @@ struct LiveSite {
       : world(std::make_shared<const World>(site, deadline)), origin(corner) {}
 
   // Returns the reason why the vehicle has no room at the stop. Returns nothing if it has room, or
-  // if only a search can tell.
+  // if only a search can tell. The robot arrives as the stop's vehicle, and leaves as `leaving`.
   std::optional<PlanningError> fault_of(const std::string& name, const Robot& stop,
+                                        const Vehicle& leaving, const Settings& settings) const;
+  // Returns the reason why the vehicle cannot stand at the pose, wherever it goes on to.
+  std::optional<PlanningError> fault_at(const Vehicle& vehicle, const Pose& pose,
                                         const Settings& settings) const;
 
   std::shared_ptr<const World> world;
@@ -73,19 +78,23 @@ struct LiveSite {
 // The area from which a vehicle may be able to reach one pose, with rough distances to that pose.
 class Region {
  public:
-  // Poses are in the caller's frame. The region does not need the site afterwards.
-  Region(const LiveSite& site, const Vehicle& vehicle, const Pose& pose, const Settings& settings,
-         const Deadline& deadline);
+  // Poses are in the caller's frame. With `obeys_rules`, one-way zones count, and distances in slow
+  // zones count for more.
+  Region(const LiveSite& site, const Vehicle& vehicle, const Pose& pose, bool obeys_rules,
+         const Settings& settings, const Deadline& deadline);
 
   // Returns the rough distance in metres. An infinite result proves that the vehicle cannot get
   // from `pose` to the region's pose.
-  double distance_from(const Pose& pose) const { return field_.at(middle_at(pose)).distance; }
+  double distance_from(const Pose& pose) const {
+    return field_.at(middle_at(pose, false)).distance;
+  }
+  std::size_t bytes() const { return field_.bytes(); }
 
  private:
-  Point middle_at(const Pose& pose) const;
+  Point middle_at(const Pose& pose, bool arriving) const;
 
   Footprint footprint_;
-  Pose origin_;
+  LiveSite site_;
   DistanceField field_;
 };
 
@@ -110,9 +119,9 @@ class LiveSchedule {
   void set_site(const LiveSite& site, const std::vector<Station>& stations);
 
   // Puts the robot at `pose`, and drops its itinerary. The robot may be new. Other robots whose
-  // routes it blocks stop short of it.
-  void place(int robot, const std::string& name, const Vehicle& vehicle, const Pose& pose,
-             double distance);
+  // routes it blocks stop short of it. Any path for the `laden` vehicle must suit the `empty` one.
+  void place(int robot, const std::string& name, const Vehicle& empty, Vehicle laden, bool is_laden,
+             const Pose& pose, double distance);
   void remove(int robot);
   // Ends the robot's itinerary at `distance`, or as soon after as the robot can stop. Other robots
   // whose routes it then blocks stop short of it.
@@ -123,16 +132,17 @@ class LiveSchedule {
   bool settle(int robot);
 
   // Plans the robot's route to a stop. `stop` gives the goal, the goal's options and the departure
-  // from the goal. The robot's previous stop is cancelled, even if planning fails.
-  RouteResult plan_route(int robot, Robot stop, double dwell, double start_in, int effort,
-                         const Deadline& deadline);
+  // from the goal. The robot's previous stop is cancelled, even if planning fails. With `picks`,
+  // the robot is laden from its arrival on.
+  RouteResult plan_route(int robot, Robot stop, double dwell, bool picks, double start_in,
+                         int effort, const Deadline& deadline);
+  // Sends the robot from the end of its itinerary to a parking spot. Returns false if it finds
+  // none. `way_out` is for a robot that stands in an area that has been closed: it is the site
+  // without that area. Otherwise it is null.
+  bool move_aside(int robot, const LiveSite* way_out, int effort, const Deadline& deadline);
   // Learns where robots will drive, by planning a sample of routes between the stations. Parking
   // spots avoid those lanes.
   void learn_lanes(const Vehicle& asked, const Deadline& deadline);
-  // Returns a rough time in seconds for each robot to drive from its given pose to the goal. The
-  // time is infinite if the robot is cut off.
-  std::vector<double> travel_times(const std::vector<std::pair<int, Pose>>& robots,
-                                   const Pose& goal, const Deadline& deadline);
 
  private:
   std::unique_ptr<LiveBoard> board_;

@@ -37,9 +37,11 @@ bool meets_any(const Sweep& sweep, const std::vector<Sweep>& others, double gap)
   });
 }
 
-ParkingSpots::ParkingSpots(const World& world, std::vector<Pose> stations, double clearance,
-                           const Lanes& lanes, int fleet_size)
+ParkingSpots::ParkingSpots(const World& world, const CapacityZones& zones,
+                           std::vector<Pose> stations, double clearance, const Lanes& lanes,
+                           int fleet_size)
     : world_(world),
+      zones_(zones),
       stations_(std::move(stations)),
       clearance_(clearance),
       lanes_(lanes),
@@ -58,7 +60,13 @@ bool ParkingSpots::is_clear(const ParkingQuery& query, const Pose& pose) const {
        station != stations_.end() && station->x < pose.x + reach; ++station) {
     if (closer_than(box, footprint.at(*station), room)) return false;
   }
-  return is_out_of_the_way(query, pose);
+  return is_out_of_the_way(query, pose) && may_park(footprint, pose);
+}
+
+bool ParkingSpots::may_park(const Footprint& footprint, const Pose& pose) const {
+  const Footprint with_room = footprint.grown(zones_.margin());
+  return !world_.forbids_parking(footprint.at(pose), 2 * zones_.margin()) &&
+         !zones_.touches_any(Sweep::standing(with_room, pose));
 }
 
 bool ParkingSpots::is_out_of_the_way(const ParkingQuery& query, const Pose& pose) const {
@@ -88,14 +96,18 @@ bool ParkingSpots::can_turn_round(const Vehicle& vehicle, const Pose& pose) cons
   return false;
 }
 
+bool ParkingSpots::can_be_passed(const Sweep& standing) const {
+  const auto has_room = [&](double Footprint::* side) {
+    Footprint lane = standing.footprint;
+    lane.*side += standing.footprint.width() + 3 * clearance_;
+    return !world_.obstacles().hits(lane.at(standing.middle), 0);
+  };
+  return has_room(&Footprint::left) || has_room(&Footprint::right);
+}
+
 double ParkingSpots::nuisance(const Vehicle& vehicle, const Pose& pose) const {
   const Footprint& footprint = vehicle.footprint;
-  const auto can_pass = [&](double Footprint::* side) {
-    Footprint lane = footprint;
-    lane.*side += footprint.width() + 3 * clearance_;
-    return !world_.obstacles().hits(lane.at(pose), 0);
-  };
-  const bool narrow = !can_pass(&Footprint::left) && !can_pass(&Footprint::right);
+  const bool narrow = !can_be_passed(Sweep::standing(footprint, pose));
   const double robots = lanes_.share(footprint.grown(clearance_).at(pose)) * fleet_size_;
   return (kTuning.lane_price * robots + kTuning.narrow_price * narrow) * footprint.size() / 2;
 }
@@ -147,7 +159,7 @@ std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const Reservatio
   };
   std::priority_queue<Entry> open;
   std::unordered_map<int, double> travels;
-  const Box middle = footprint.at(query.near);
+  const Box middle = footprint.at(world_.outside_dock(query.near, query.from.has_value()));
   open.push({0, passages->column_at(middle.x), passages->row_at(middle.y), {0, 0}});
   std::vector<Found> best;
   for (std::size_t cells = 0; !open.empty() && cells < kTuning.most_cells; ++cells) {

@@ -2,8 +2,8 @@
 // in anybody's way. Robots queue at such spots, and move to them when others need their places.
 #pragma once
 
+#include "carchase_core/lifelong/capacity.hpp"
 #include "carchase_core/map/lanes.hpp"
-#include "carchase_core/map/world.hpp"
 #include "carchase_core/traffic/safe_intervals.hpp"
 
 namespace carchase {
@@ -42,21 +42,26 @@ bool meets_any(const Sweep& sweep, const std::vector<Sweep>& others, double gap)
 
 class ParkingSpots {
  public:
-  // `stations` are poses of the rear axle. The world and the lanes must outlive this object.
-  ParkingSpots(const World& world, std::vector<Pose> stations, double clearance, const Lanes& lanes,
-               int fleet_size);
+  // `stations` are poses of the rear axle. The other arguments must outlive this object.
+  ParkingSpots(const World& world, const CapacityZones& zones, std::vector<Pose> stations,
+               double clearance, const Lanes& lanes, int fleet_size);
 
   // Returns up to `count` spots, with the best first.
   std::vector<Pose> find(const ParkingQuery& query, const ReservationTable& table,
                          std::size_t count) const;
 
-  // True if a robot at `pose` is clear of all stations and of the query's `keep_off`.
+  // True if a robot at `pose` is clear of all stations, of the query's `keep_off`, and of the zones
+  // that `may_park` rules out.
   bool is_clear(const ParkingQuery& query, const Pose& pose) const;
   // True if a robot at `pose` is clear of `keep_off`. It may stand on a station.
   bool is_out_of_the_way(const ParkingQuery& query, const Pose& pose) const;
+  // True if a robot at `pose` is outside all no-parking zones and all zones with a capacity.
+  bool may_park(const Footprint& footprint, const Pose& pose) const;
   // True if the vehicle can reverse, or has room to drive a full circle at `pose` or a little
   // ahead.
   bool can_turn_round(const Vehicle& vehicle, const Pose& pose) const;
+  // True if there is room beside the standing robot for another of its width.
+  bool can_be_passed(const Sweep& standing) const;
 
  private:
   // Returns the cost to the other robots, in metres, of a vehicle that stands at `pose`.
@@ -67,6 +72,7 @@ class ParkingSpots {
                SafeIntervals& intervals) const;
 
   const World& world_;
+  const CapacityZones& zones_;
   std::vector<Pose> stations_;  // in ascending order of x
   double clearance_;
   const Lanes& lanes_;

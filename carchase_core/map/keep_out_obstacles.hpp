@@ -19,20 +19,27 @@ class KeepOutObstacles final : public Obstacles {
 
   bool adds_nothing() const { return zones_.empty() && !mask_; }
 
-  // Returns the index of a keep-out zone that is closer to the box than `gap`, or -1.
-  int zone_at(const Box& box, double gap) const {
+  // Returns the index of a keep-out zone that is closer to the box than `gap`, or -1. The
+  // zones whose indices are in `skipped` do not count.
+  int zone_at(const Box& box, double gap, const std::vector<int>& skipped = {}) const {
     int number = -1;
     zones_.any_near(box, gap, [&](const ZoneIndex::Entry& zone) {
-      if (zone.polygon.hits(box, gap)) number = zone.number;
+      if (zone.polygon.hits(box, gap) && !std::count(skipped.begin(), skipped.end(), zone.number))
+        number = zone.number;
       return number >= 0;
     });
     return number;
   }
 
+  // The same test for the zones and the mask together.
+  bool forbids(const Box& box, double gap, const std::vector<int>& skipped = {}) const {
+    return zone_at(box, gap, skipped) >= 0 ||
+           (mask_ && masked_->hits(mask_->local(box), gap + kRounding));
+  }
+
  private:
   bool hits_inside(const Box& box, double, double, double gap) const override {
-    return map_.hits(box, gap + kRounding) || zone_at(box, gap) >= 0 ||
-           (mask_ && masked_->hits(mask_->local(box), gap + kRounding));
+    return map_.hits(box, gap + kRounding) || forbids(box, gap);
   }
 
   double room_inside(double x, double y, double limit) const override {

@@ -12,17 +12,33 @@
 
 namespace carchase {
 
+// A station with a load area.
+struct Dock {
+  Pose pose;
+  double approach, departure;  // as in `Robot`
+  Box area;
+
+  // The area is not compared, because the zone's corners are.
+  bool operator==(const Dock& other) const {
+    return std::tie(pose.x, pose.y, pose.yaw, approach, departure) ==
+           std::tie(other.pose.x, other.pose.y, other.pose.yaw, other.approach, other.departure);
+  }
+};
+
 struct Zone {
   std::vector<Point> corners;
   bool keep_out = false;
   double max_speed = 0;  // 0: no limit
   std::optional<double> direction = {};
   std::string name = {};  // for messages; without one, a zone is named by its index
+  bool no_parking = false;
+  int capacity = 0;               // 0: no limit
+  std::optional<Dock> dock = {};  // set for a keep-out zone that is a station's load area
 
-  bool operator==(const Zone& other) const {
-    return std::tie(corners, keep_out, max_speed, direction, name) ==
-           std::tie(other.corners, other.keep_out, other.max_speed, other.direction, other.name);
+  auto fields() const {
+    return std::tie(corners, keep_out, max_speed, direction, name, no_parking, capacity, dock);
   }
+  bool operator==(const Zone& other) const { return fields() == other.fields(); }
 };
 
 // A grid whose corner lies at `origin` on the map.

@@ -34,8 +34,10 @@ double widen(double margin, double clearance, Hits hits) {
 
 EndpointClearance::EndpointClearance(const Obstacles& map, const Vehicle& vehicle, const Pose& pose,
                                      double clearance, std::vector<Sweep> neighbours,
-                                     NeighbourGaps neighbour_gaps, bool may_touch)
+                                     NeighbourGaps neighbour_gaps, bool may_touch,
+                                     const DockStraights& straights)
     : map_(&map),
+      straights_(straights),
       footprint_(vehicle.footprint),
       pose_(pose),
       clearance_(clearance),
@@ -50,8 +52,7 @@ EndpointClearance::EndpointClearance(const Obstacles& map, const Vehicle& vehicl
   if (may_touch && hits_wall(pose, kStartLeeway))
     margin_.wall = std::min(margin_.wall, -kStartLeeway);
   if (margin_.wall < 0) untouched_ = footprint_without_embedded_sides(pose);
-  if (vehicle.margin > 0 && !map.hits(vehicle.body().at(pose), kStartLeeway))
-    body_ = vehicle.body();
+  if (vehicle.margin > 0 && !hits_wall(vehicle.body(), pose, kStartLeeway)) body_ = vehicle.body();
 }
 
 void EndpointClearance::agree_with(EndpointClearance& other) {
@@ -89,10 +90,11 @@ Margin EndpointClearance::widened(Margin margin, const Pose& pose) const {
 }
 
 bool EndpointClearance::blocked(const Sweep& sweep, const Margin& margin) const {
-  if (map_->hits(sweep, margin.wall)) return true;
+  const Obstacles& map = map_for(sweep, false);
+  if (map.hits(sweep, margin.wall)) return true;
   if (margin.wall >= 0) return false;
-  if (body_ && map_->hits(Sweep{sweep.middle, sweep.arc, *body_}, 0)) return true;
-  return (untouched_ && map_->hits(Sweep{sweep.middle, sweep.arc, *untouched_}, 0)) ||
+  if (body_ && map.hits(Sweep{sweep.middle, sweep.arc, *body_}, 0)) return true;
+  return (untouched_ && map.hits(Sweep{sweep.middle, sweep.arc, *untouched_}, 0)) ||
          enters_something_new(sweep);
 }
 
@@ -107,8 +109,8 @@ bool EndpointClearance::enters_something_new(const Sweep& sweep) const {
       thickness - (sweep.arc.length > 0 ? footprint_.front : footprint_.back);
   bool free = false;
   for (int part = 0; part <= kParts; ++part) {
-    const bool touches =
-        map_->hits(edge.at(advance(sweep.middle, sweep.arc.part(double(part) / kParts - 0.5))), 0);
+    const bool touches = map_for(sweep).hits(
+        edge.at(advance(sweep.middle, sweep.arc.part(double(part) / kParts - 0.5))), 0);
     if (free && touches) return true;
     free = !touches;
   }
@@ -117,7 +119,7 @@ bool EndpointClearance::enters_something_new(const Sweep& sweep) const {
 
 Margin EndpointClearance::narrowed(Margin margin, const Sweep& sweep) const {
   if (!is_tight() || !waiver_covers(sweep)) return margin;
-  if (margin_.wall >= 0 && margin_.wall < margin.wall && map_->hits(sweep, margin.wall)) {
+  if (margin_.wall >= 0 && margin_.wall < margin.wall && map_for(sweep).hits(sweep, margin.wall)) {
     margin.wall = margin_.wall;
   }
   if (margin_.robots >= 0 && margin_.robots < margin.robots && hits_neighbour(sweep, clearance_)) {
@@ -136,7 +138,7 @@ std::optional<Margin> EndpointClearance::arriving(Margin margin, const Sweep& sw
       // The goal is not tight in this part of the margin, so only the start's waiver can excuse it.
       if (!start.waiver_covers(sweep)) return std::nullopt;
       margin.*part = start.widened(margin, end).*part;
-    } else if (part == &Margin::wall && !map_->hits(sweep, clearance_ + spare_)) {
+    } else if (part == &Margin::wall && !map_for(sweep).hits(sweep, clearance_ + spare_)) {
       // The robot is clear of the walls again, so the gap that it squeezed through was not the
       // goal's entrance.
       return std::nullopt;
@@ -145,8 +147,8 @@ std::optional<Margin> EndpointClearance::arriving(Margin margin, const Sweep& sw
   return margin;
 }
 
-bool EndpointClearance::hits_wall(const Pose& pose, double gap) const {
-  return map_->hits(footprint_.at(pose), gap);
+bool EndpointClearance::hits_wall(const Footprint& footprint, const Pose& pose, double gap) const {
+  return map_for(Sweep::standing(footprint, pose)).hits(footprint.at(pose), gap);
 }
 
 bool EndpointClearance::hits_neighbour(const Sweep& sweep, double gap) const {
@@ -165,7 +167,7 @@ std::optional<Footprint> EndpointClearance::footprint_without_embedded_sides(
     const auto trim = [&](int side) { return sides >> side & 1 ? cut : 0; };
     const Footprint trimmed{footprint_.front - trim(0), footprint_.back - trim(1),
                             footprint_.left - trim(2), footprint_.right - trim(3)};
-    if (!map_->hits(trimmed.at(pose), kStartLeeway)) return trimmed;
+    if (!hits_wall(trimmed, pose, kStartLeeway)) return trimmed;
   }
   return std::nullopt;
 }

@@ -10,7 +10,7 @@
 #include <optional>
 #include <vector>
 
-#include "carchase_core/map/obstacles.hpp"
+#include "carchase_core/map/load_areas.hpp"
 #include "carchase_core/traffic/reservation.hpp"
 #include "carchase_core/vehicle/margin.hpp"
 
@@ -20,9 +20,11 @@ class EndpointClearance {
  public:
   // `neighbours` are the robots that are within the clearance of the pose at that end of the plan.
   // If `may_touch` is true, a pose that is flush with a wall is treated as lying inside the wall.
+  // A goal takes the trip's `straights` backwards, because only a search from the goal drives by
+  // it.
   EndpointClearance(const Obstacles& map, const Vehicle& vehicle, const Pose& pose,
                     double clearance, std::vector<Sweep> neighbours, NeighbourGaps neighbour_gaps,
-                    bool may_touch);
+                    bool may_touch, const DockStraights& straights = {});
 
   const Obstacles& map() const { return *map_; }
   double clearance() const { return clearance_; }
@@ -60,12 +62,18 @@ class EndpointClearance {
                                  const EndpointClearance& start) const;
 
  private:
+  const Obstacles& map_for(const Sweep& sweep, bool in_either_gear = true) const {
+    const Obstacles* in_dock = straights_.obstacles_for(sweep, in_either_gear);
+    return in_dock ? *in_dock : *map_;
+  }
   bool enters_something_new(const Sweep& sweep) const;
-  bool hits_wall(const Pose& pose, double gap) const;
+  bool hits_wall(const Footprint& footprint, const Pose& pose, double gap) const;
+  bool hits_wall(const Pose& pose, double gap) const { return hits_wall(footprint_, pose, gap); }
   bool hits_neighbour(const Sweep& sweep, double gap) const;
   std::optional<Footprint> footprint_without_embedded_sides(const Pose& pose) const;
 
   const Obstacles* map_;
+  DockStraights straights_;
   Footprint footprint_;
   Pose pose_;
   double clearance_, radius_;

@@ -52,6 +52,45 @@ std::string name_obstacle(const std::string& keep_out) {
   return keep_out.empty() ? "an obstacle or unknown space" : keep_out;
 }
 
+// Returns the station with a load area that the robot's start or goal belongs to, or null.
+const DockObstacles* dock_of(const Robot& robot, const World& world, bool at_start) {
+  if (at_start || distance(robot.start, robot.goal) < kRounding)
+    return world.dock_under(at_start ? robot.start : robot.goal);
+  return world.dock_at(robot.goal);
+}
+
+const Obstacles& obstacles_at(const Robot& robot, const World& world, bool at_start) {
+  const DockObstacles* dock = dock_of(robot, world, at_start);
+  return dock ? *dock : world.obstacles();
+}
+
+// Returns the error if the robot would still be in a load area at the far end of its straight.
+std::optional<PlanningError> load_area_fault(const Robot& robot, const std::string& name, int index,
+                                             const World& world, const Settings& settings,
+                                             bool at_start) {
+  const DockObstacles* dock = dock_of(robot, world, at_start);
+  const Pose& pose = at_start ? robot.start : robot.goal;
+  const double length = at_start ? robot.departure : -robot.approach;
+  const bool stays = robot.idle || (length == 0 && distance(robot.start, robot.goal) < kRounding);
+  if (!dock || stays ||
+      length_to_clear(dock->dock(), robot.vehicle, pose, length, settings.clearance))
+    return std::nullopt;
+  const auto clears = [&](double metres) {
+    const Box box = robot.vehicle.body().at(advance(pose, Arc{std::copysign(metres, length), 0}));
+    return metres >= std::abs(length) && !closer_than(box, dock->dock().area, settings.clearance);
+  };
+  const double surely = std::abs(length) + distance(pose, dock->dock().pose) +
+                        norm(dock->dock().area.x - pose.x, dock->dock().area.y - pose.y) +
+                        dock->dock().area.radius() + 2 * robot.vehicle.footprint.reach() +
+                        settings.clearance;
+  const std::string field = at_start ? "departure" : "approach";
+  std::string message = "the " + field + " of " + name + " does not clear " + dock->name();
+  if (length != 0)
+    message += "; it must be " + rounded_up(threshold(0, surely, clears)) + " m long";
+  return PlanningError{
+      at_start ? Status::kStartBlocked : Status::kGoalBlocked, message, {index}, "", true};
+}
+
 // Returns the end of the message about a start that lies in an obstacle or off the map.
 std::string advice_on_blocked_start(const Robot& robot, const Obstacles& map) {
   const auto usable = [&](double tolerance) {
@@ -68,25 +107,29 @@ void refuse_blocked_poses(const Problem& problem, const World& world, const Sett
   const auto footprint_of = [&](int robot) {
     return at_start ? problem.vehicle(robot).body() : problem.footprint(robot);
   };
-  const Obstacles& map = world.obstacles();
   const auto pose_of = [&](int robot) {
     return at_start ? problem.start(robot) : problem.goal(robot);
   };
   std::vector<int> faulty;
   for (int robot = 0; robot < problem.planned(); ++robot) {
     if (!at_start && problem.robots[robot].stays()) continue;
+    const Obstacles& map = obstacles_at(problem.robots[robot], world, at_start);
     if (!is_usable(map, footprint_of(robot), pose_of(robot), tolerance)) faulty.push_back(robot);
   }
   if (faulty.empty()) return;
+  const DockObstacles* dock = dock_of(problem.robots[faulty[0]], world, at_start);
+  const Obstacles& map = dock ? *dock : world.obstacles();
   const Pose pose = pose_of(faulty[0]);
   const double margin = problem.vehicle(faulty[0]).margin;
   const Box box = footprint_of(faulty[0]).at(pose);
   std::string message = (at_start ? "at its start, " : "at its goal, ") + problem.names[faulty[0]];
   const bool on_map = is_on_map(map, pose, box, tolerance);
-  const std::string area = on_map ? world.keep_out_at(box, -allowed_depth(box, tolerance)) : "";
+  const std::string area =
+      on_map ? world.keep_out_at(box, -allowed_depth(box, tolerance), dock) : "";
   message += on_map ? " is in " + name_obstacle(area) : " reaches off the map";
   if (!at_start && margin > 0) message += ", counting its margin of " + decimal(margin, 2) + " m";
   message += at_start ? advice_on_blocked_start(problem.robots[faulty[0]], map)
+             : dock   ? ""
                       : advice_on_goal(problem, faulty[0], world, settings);
   if (faulty.size() > 1) {
     message += "; also blocked: " + list_names(problem.names, {faulty.begin() + 1, faulty.end()});
@@ -102,8 +145,10 @@ std::optional<PlanningError> straight_fault(const Robot& robot, const std::strin
                                             const World& world, const Settings& settings,
                                             bool at_start) {
   const double length = at_start ? robot.departure : -robot.approach;
+  if (auto fault = load_area_fault(robot, name, index, world, settings, at_start)) return fault;
   if (length == 0 || robot.idle) return std::nullopt;
-  const Obstacles& map = world.obstacles();
+  const DockObstacles* dock = dock_of(robot, world, at_start);
+  const Obstacles& map = dock ? *dock : world.obstacles();
   const Pose& pose = at_start ? robot.start : robot.goal;
   const Box box = robot.vehicle.footprint.at(pose);
   double gap = settings.clearance;
@@ -123,7 +168,7 @@ std::optional<PlanningError> straight_fault(const Robot& robot, const std::strin
     return PlanningError{
         at_start ? Status::kStartBlocked : Status::kGoalBlocked,
         subject + (gap > 0 ? " comes too near " : " runs into ") +
-            (on_map ? name_obstacle(world.keep_out_at(cover, gap)) : "the map's edge") +
+            (on_map ? name_obstacle(world.keep_out_at(cover, gap, dock)) : "the map's edge") +
             "; there is room for " + decimal(room, 2) + " m of " + field,
         {index}};
   }
@@ -152,6 +197,17 @@ void refuse_blocked_starts(const Problem& problem, const World& world, const Set
 
 void refuse_blocked_goals(const Problem& problem, const World& world, const Settings& settings) {
   refuse_blocked_ends(problem, world, settings, false);
+}
+
+Robot clear_of_load_areas(Robot robot, const World& world, const Settings& settings) {
+  const auto lengthened = [&](const DockObstacles* dock, const Pose& pose, double length) {
+    if (!dock) return length;
+    return length_to_clear(dock->dock(), robot.vehicle, pose, length, settings.clearance)
+        .value_or(length);
+  };
+  robot.departure = lengthened(world.dock_under(robot.start), robot.start, robot.departure);
+  robot.approach = -lengthened(world.dock_at(robot.goal), robot.goal, -robot.approach);
+  return robot;
 }
 
 bool has_open_approach(const Robot& robot, const World& world, const Settings& settings) {

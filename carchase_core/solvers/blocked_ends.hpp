@@ -25,4 +25,8 @@ std::string advice_on_start(double depth);
 std::string advice_on_goal(const Problem& problem, int robot, const World& world,
                            const Settings& settings);
 
+// A straight may end where the robot's body has just left a load area. Returns the robot with such
+// straights lengthened, so that the rest of its path can keep the clearance.
+Robot clear_of_load_areas(Robot robot, const World& world, const Settings& settings);
+
 }  // namespace carchase

@@ -148,13 +148,15 @@ class Chooser {
     Robot robot = robot_;
     robot.goal = goal;
     const Settings& settings = context_.settings;
-    const auto clearance_at = [&](const Pose& pose, bool may_touch) {
+    const auto clearance_at = [&](const Pose& pose, bool may_touch, const DockStraights& docks) {
       return EndpointClearance(context_.world.obstacles(), robot.vehicle, pose, settings.clearance,
-                               {}, {settings.clearance, {}}, may_touch);
+                               {}, {settings.clearance, {}}, may_touch, docks);
     };
-    Agent agent(context_, 0, robot,
-                clearance_at(robot.start, settings.start_tolerance + robot.vehicle.margin > 0),
-                clearance_at(goal, false));
+    const DockStraights straights = context_.world.dock_straights(robot);
+    Agent agent(
+        context_, 0, robot,
+        clearance_at(robot.start, settings.start_tolerance + robot.vehicle.margin > 0, straights),
+        clearance_at(goal, false, straights.backwards()));
     const Reachability outcome = try_alone(agent, effort, buffers_, deadline_);
     if (outcome != Reachability::kReached) return outcome;
     Path path = *agent.alone;

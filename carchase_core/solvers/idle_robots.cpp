@@ -100,7 +100,12 @@ class Eviction {
   }
 
   bool is_in_the_way(const Reservation& spot) {
-    return has_conflict(spot, goals_.table, near_) || has_conflict(spot, routes_.table, near_);
+    return is_forbidden(spot) || has_conflict(spot, routes_.table, near_);
+  }
+
+  bool is_forbidden(const Reservation& spot) {
+    return fleet_.world().forbids_parking(spot.sweep.cover(), 0) ||
+           has_conflict(spot, goals_.table, near_);
   }
 
   // Lets each robot claim a route that idle robots must keep off. A robot that cannot drive round
@@ -171,9 +176,8 @@ class Eviction {
     spot.gap = fleet_.settings.clearance;
     const PosePrice price = [&](const Pose& pose) {
       spot.sweep.middle = pose;
-      const bool is_taken =
-          has_conflict(spot, spots_.table, near_) ||
-          (off_the_routes ? is_in_the_way(spot) : has_conflict(spot, goals_.table, near_));
+      const bool is_taken = has_conflict(spot, spots_.table, near_) ||
+                            (off_the_routes ? is_in_the_way(spot) : is_forbidden(spot));
       return is_taken ? kInfinity : 0;
     };
     const SingleAgentPlanner planner = fleet_.planner(robot, 0, deadline_);
@@ -235,6 +239,7 @@ TimedPathPtr cut_short(const Agent& agent, const TimedPath& path,
     parked.sweep.middle = pose;
     parked.begin = path.departures[count];
     pose = advance(pose, path.steps[count].primitive);
+    if (agent.context.world.forbids_parking(parked.sweep.cover(), 0)) continue;
     if (count > 0 && (!may_end_elsewhere || count < agent.trip().departure_steps() ||
                       !agent.at_start.is_full(path.margin_before(count)) || !free(parked, near)))
       continue;

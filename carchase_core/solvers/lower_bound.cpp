@@ -38,7 +38,7 @@ double length_round_obstacles(const Robot& robot, const World& world, double cle
   const double radius = std::min(
       {half, footprint.front - ahead, footprint.back + ahead, footprint.left, footprint.right});
   const Box start = footprint.at(robot.start);
-  if (radius <= 0 || map.hits(start, kStartLeeway)) return 0;
+  if (radius <= 0 || map.hits(start, kStartLeeway) || world.dock_at(robot.goal)) return 0;
   const bool waived = robot.has_free_goal() || map.hits(start, clearance + kStartLeeway) ||
                       map.hits(footprint.at(robot.goal), clearance + kStartLeeway);
   const auto middle = [&](const Pose& pose) {

@@ -92,7 +92,7 @@ std::vector<NeighbourGaps> neighbour_gaps_of(const Problem& problem, const Neigh
   return gaps;
 }
 
-std::vector<EndpointClearance> clearances_at(const Problem& problem, const Obstacles& map,
+std::vector<EndpointClearance> clearances_at(const Problem& problem, const World& world,
                                              const End& end, const Neighbours& neighbours,
                                              const std::vector<NeighbourGaps>& gaps,
                                              double clearance,
@@ -115,10 +115,12 @@ std::vector<EndpointClearance> clearances_at(const Problem& problem, const Obsta
           around.push_back(reservation.sweep);
       }
     }
-    clearances.emplace_back(
-        map, problem.robots[robot].vehicle, own.middle, clearance, std::move(around), gaps[robot],
-        end.tolerance > 0 ||
-            (end.overlapping == Status::kStartsOverlap && problem.vehicle(robot).margin > 0));
+    const bool is_start = end.overlapping == Status::kStartsOverlap;
+    const DockStraights straights = world.dock_straights(problem.robots[robot]);
+    clearances.emplace_back(world.obstacles(), problem.robots[robot].vehicle, own.middle, clearance,
+                            std::move(around), gaps[robot],
+                            end.tolerance > 0 || (is_start && problem.vehicle(robot).margin > 0),
+                            is_start ? straights : straights.backwards());
   }
   return clearances;
 }
@@ -133,9 +135,8 @@ Endpoints screen(const Problem& problem, const World& world, const Settings& set
   const auto at_start = neighbours_at(problem, world, settings, start);
   const auto at_goal = neighbours_at(problem, world, settings, goal);
   const auto gaps = neighbour_gaps_of(problem, at_start, at_goal, settings.clearance);
-  const Obstacles& map = world.obstacles();
-  return {clearances_at(problem, map, start, at_start, gaps, settings.clearance, reserved),
-          clearances_at(problem, map, goal, at_goal, gaps, settings.clearance, reserved)};
+  return {clearances_at(problem, world, start, at_start, gaps, settings.clearance, reserved),
+          clearances_at(problem, world, goal, at_goal, gaps, settings.clearance, reserved)};
 }
 
 }  // namespace carchase

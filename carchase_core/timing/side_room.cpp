@@ -31,7 +31,7 @@ int highest_fitting(int guess, int most, Fits fits) {
 }
 
 std::vector<double> room_on(double Footprint::* side, const Trajectory& trajectory,
-                            const Obstacles& map, double most) {
+                            const World& world, double most) {
   const auto& samples = trajectory.samples;
   const int notches = static_cast<int>(std::ceil(most / kNotch));
   const auto metres = [&](int count) { return std::min(count * kNotch, most); };
@@ -49,7 +49,7 @@ std::vector<double> room_on(double Footprint::* side, const Trajectory& trajecto
   for (std::size_t i = 0; i < samples.size();) {
     // In open space, one test with a gap of `leap` metres clears many samples. The leap grows while
     // such tests pass, and shrinks when they fail.
-    if (count == notches && !map.hits(widest.at(samples[i].pose), leap)) {
+    if (count == notches && !world.obstacles().hits(widest.at(samples[i].pose), leap)) {
       const std::size_t first = i;
       for (double moved = 0; i < samples.size(); ++i) {
         const auto& [arc, slip] = samples[i].onward;
@@ -62,6 +62,7 @@ std::vector<double> room_on(double Footprint::* side, const Trajectory& trajecto
       leap = std::max(leap / 2, widest.size() / 4);
     }
     Sweep sweep = Sweep::of(widest, samples[i].pose, samples[i].onward.arc);
+    const Obstacles& map = world.obstacles_for(sweep);
     count = highest_fitting(count, notches, [&](int tried) {
       sweep.footprint = widened(tried);
       return !sweep_hits(sweep, [&](const Box& box) { return map.hits(box, 0); }, kHalvings);
@@ -73,10 +74,10 @@ std::vector<double> room_on(double Footprint::* side, const Trajectory& trajecto
 
 }  // namespace
 
-SideRoom side_room(const Trajectory& trajectory, const Obstacles& map, double most) {
+SideRoom side_room(const Trajectory& trajectory, const World& world, double most) {
   most += trajectory.vehicle.margin;
-  return {room_on(&Footprint::left, trajectory, map, most),
-          room_on(&Footprint::right, trajectory, map, most)};
+  return {room_on(&Footprint::left, trajectory, world, most),
+          room_on(&Footprint::right, trajectory, world, most)};
 }
 
 }  // namespace carchase

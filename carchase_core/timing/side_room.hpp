@@ -3,7 +3,7 @@
 // ignored.
 #pragma once
 
-#include "carchase_core/map/obstacles.hpp"
+#include "carchase_core/map/world.hpp"
 #include "carchase_core/vehicle/trajectory.hpp"
 
 namespace carchase {
@@ -15,6 +15,6 @@ struct SideRoom {
 };
 
 // Values are capped at `most` metres beyond the vehicle's margin.
-SideRoom side_room(const Trajectory& trajectory, const Obstacles& map, double most);
+SideRoom side_room(const Trajectory& trajectory, const World& world, double most);
 
 }  // namespace carchase

@@ -27,7 +27,7 @@ double depth_of(const Box& box, const Obstacles& map, double most) {
 
 // Walks along the trajectory from its start, or from its end. Returns the time at which it leaves
 // the waiver's radius or, if `map` is given, completes a stretch that is clear of the map.
-double end_of_waiver(const Trajectory& trajectory, const Obstacles* map,
+double end_of_waiver(const Trajectory& trajectory, const ObstaclesInTime* map,
                      const CheckSettings& settings, bool forwards) {
   const Footprint& footprint = trajectory.vehicle.footprint;
   const auto& samples = trajectory.samples;
@@ -42,7 +42,8 @@ double end_of_waiver(const Trajectory& trajectory, const Obstacles* map,
     for (int k = 0; k < probes; ++k) {
       const double share = ((forwards ? k : probes - 1 - k) + 0.5) / probes;
       const Pose pose = trajectory.between(i, share).pose;
-      const bool clear = map && !map->hits(footprint.at(pose), settings.clearance + probe);
+      const bool clear = map && !map->at(samples[i + !forwards].time)
+                                     .hits(footprint.at(pose), settings.clearance + probe);
       in_the_clear = clear ? in_the_clear + std::abs(samples[i].onward.arc.length) / probes : 0;
       if (in_the_clear > kStretch * footprint.size() || distance(pose, end) > radius) {
         return samples[i].time + share * (samples[i + 1].time - samples[i].time);
@@ -65,27 +66,60 @@ void mark_crowded(std::vector<CheckedRobot>& robots, Box CheckedRobot::* end,
   });
 }
 
+// Returns the time at which the trajectory's first straight in that gear ends or, if `at_start` is
+// false, at which its last begins. With a `length` of 0, only standing counts.
+double end_of_straight(const Trajectory& trajectory, double length, bool at_start,
+                       double tolerance) {
+  const auto& samples = trajectory.samples;
+  double turned = 0, astray = 0;
+  for (std::size_t n = 0; n + 1 < samples.size(); ++n) {
+    const std::size_t i = at_start ? n : samples.size() - 2 - n;
+    const Arc& arc = samples[i].onward.arc;
+    turned += arc.turn;
+    if (arc.length * length <= 0) astray += std::abs(arc.length);
+    if (std::abs(turned) > 2 * tolerance || astray > 2 * tolerance)
+      return samples[i + !at_start].time;
+  }
+  return at_start ? kInfinity : -kInfinity;
+}
+
 }  // namespace
 
-void CheckedRobot::find_waivers(const Obstacles& map, const CheckSettings& settings) {
+ObstaclesInTime::ObstaclesInTime(const World& world, const Robot& robot,
+                                 const Trajectory& trajectory, double tolerance)
+    : elsewhere(&world.obstacles()) {
+  const auto if_needed = [&](const DockObstacles* dock, const Pose& pose, double length) {
+    const bool is_needed =
+        dock && (length != 0 || closer_than(robot.vehicle.body().at(pose), dock->dock().area, 0));
+    return is_needed ? dock : nullptr;
+  };
+  if ((leaving = if_needed(world.dock_under(robot.start), robot.start, robot.departure)))
+    leaving_until = end_of_straight(trajectory, robot.departure, true, tolerance);
+  if (!robot.idle && (arriving = if_needed(world.dock_at(robot.goal), robot.goal, robot.approach)))
+    arriving_from = end_of_straight(trajectory, robot.approach, false, tolerance);
+}
+
+void CheckedRobot::find_waivers(const CheckSettings& settings) {
   const double tolerance = settings.start_tolerance + trajectory->vehicle.margin_at_corners();
   if (settings.clearance == 0 && tolerance == 0) return;
   // A trip that ends where it began also leaves its goal, so a tight goal counts as a tight start.
   const bool round_trip =
       distance(trajectory->samples.front().pose, trajectory->samples.back().pose) < 1e-5;
-  const auto waiver = [&](bool tight_start, bool tight_goal, const Obstacles* clear_of) {
+  const auto waiver = [&](bool tight_start, bool tight_goal, const ObstaclesInTime* clear_of) {
     Waiver found;
     if (tight_start || (round_trip && tight_goal))
       found.leaving_until = end_of_waiver(*trajectory, clear_of, settings, true);
     if (tight_goal) found.arriving_from = end_of_waiver(*trajectory, clear_of, settings, false);
     return found;
   };
-  const bool flush = tolerance > 0 && map.hits(start, kStartLeeway);
-  if (flush) depth_in_map = depth_of(start, map, tolerance) + kStartLeeway;
+  const Obstacles &at_start = map.at(trajectory->samples.front().time),
+                  &at_goal = map.at(trajectory->samples.back().time);
+  const bool flush = tolerance > 0 && at_start.hits(start, kStartLeeway);
+  if (flush) depth_in_map = depth_of(start, at_start, tolerance) + kStartLeeway;
   // A pose with exactly the clearance is tight too: the robot cannot steer away without swinging
   // its tail nearer.
   const double enough = settings.clearance + (settings.clearance > 0 ? kStartLeeway : 0);
-  from_map = waiver(flush || map.hits(start, enough), map.hits(goal, enough), &map);
+  from_map = waiver(flush || at_start.hits(start, enough), at_goal.hits(goal, enough), &map);
   from_neighbours = waiver(start_crowded, goal_crowded, nullptr);
 }
 

@@ -22,6 +22,24 @@ struct Waiver {
   }
 };
 
+// The obstacles that count for one trajectory. They leave out a station's load area while the robot
+// drives straight out of that station at its start, or straight into it at its goal.
+struct ObstaclesInTime {
+  ObstaclesInTime() = default;
+  ObstaclesInTime(const World& world, const Robot& robot, const Trajectory& trajectory,
+                  double tolerance);
+
+  const Obstacles& at(double time) const {
+    return leaving && time <= leaving_until    ? *leaving
+           : arriving && time >= arriving_from ? *arriving
+                                               : *elsewhere;
+  }
+
+  const Obstacles* elsewhere = nullptr;
+  const DockObstacles *leaving = nullptr, *arriving = nullptr;
+  double leaving_until = -kInfinity, arriving_from = kInfinity;
+};
+
 // A start or goal with less room than the clearance gets a waiver towards whatever is too near: the
 // map, or neighbouring robots. A waiver ends where the robot first leaves `waiver_radius`. A waiver
 // towards the map also ends once the robot has driven two of its lengths with the full clearance.
@@ -29,11 +47,12 @@ struct CheckedRobot {
   const Trajectory* trajectory = nullptr;
   Box start{}, goal{};
   bool start_crowded = false, goal_crowded = false;  // another robot is within the clearance
+  ObstaclesInTime map;
   Waiver from_map, from_neighbours;
   double depth_in_map = 0;  // metres by which the robot may overlap the map while it leaves
 
-  // Sets the waivers. Call it only for a planned robot, not for a reserved one.
-  void find_waivers(const Obstacles& map, const CheckSettings& settings);
+  // Sets the waivers, once `map` is set. Call it only for a planned robot, not for a reserved one.
+  void find_waivers(const CheckSettings& settings);
 };
 
 // Returns the planned robots, followed by the reserved ones. `find_waivers` has not been called

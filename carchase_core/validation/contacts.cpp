@@ -79,17 +79,22 @@ std::optional<double> contact_of_pair(const CheckedRobot& a, const CheckedRobot&
 
 }  // namespace
 
-std::optional<double> contact_with_map(const CheckedRobot& robot, const Obstacles& map,
-                                       const CheckSettings& settings, const Deadline& deadline) {
+std::optional<double> contact_with_map(const CheckedRobot& robot, const CheckSettings& settings,
+                                       const Deadline& deadline) {
   const Trajectory& trajectory = *robot.trajectory;
   // The waiver for a start with the margin inside an obstacle does not extend to the body.
   const Footprint body = trajectory.vehicle.body();
+  const Trajectory::Sample& start = trajectory.samples.front();
   const bool guards_body = trajectory.vehicle.margin > 0 &&
-                           !map.hits(body.at(trajectory.samples.front().pose), kStartLeeway);
+                           !robot.map.at(start.time).hits(body.at(start.pose), kStartLeeway);
   const auto probe = [&](Moment& moment) {
     const Trajectory::State state = trajectory.at(moment.time);
     moment.travel[0] = state.travel;
     return [&, pose = state.pose](double from, double to, double extra) {
+      // A load area counts for a span unless all of the span lies on that station's straight.
+      const Obstacles& first = robot.map.at(from);
+      const bool is_one_straight = to <= robot.map.leaving_until || from >= robot.map.arriving_from;
+      const Obstacles& map = is_one_straight ? first : *robot.map.elsewhere;
       const double gap = robot.from_map.gap({from, to}, settings.clearance, robot.depth_in_map);
       return (!map.whole_body_inside() && !map.contains(pose.x, pose.y, extra, extra)) ||
              map.hits(trajectory.vehicle.footprint.at(pose), gap + extra) ||

@@ -14,8 +14,8 @@
 namespace carchase {
 
 // Returns the time of one contact with the map, if there is any.
-std::optional<double> contact_with_map(const CheckedRobot& robot, const Obstacles& map,
-                                       const CheckSettings& settings, const Deadline& deadline);
+std::optional<double> contact_with_map(const CheckedRobot& robot, const CheckSettings& settings,
+                                       const Deadline& deadline);
 
 // For each pair of robots that has a contact, the time of one contact.
 using Contacts = std::map<std::pair<int, int>, double>;

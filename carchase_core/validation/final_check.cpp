@@ -26,7 +26,6 @@ void add_measures(const Trajectory& trajectory, Measures& measures) {
 
 Verdict check(const Problem& problem, const Submission& plan, const World& world,
               const CheckSettings& settings, Workers& workers, const Deadline& deadline) {
-  const Obstacles& map = world.obstacles();
   std::vector<Trajectory> trajectories(problem.planned());
   std::vector<std::vector<std::string>> own_faults(trajectories.size());
 
@@ -50,12 +49,15 @@ Verdict check(const Problem& problem, const Submission& plan, const World& world
   std::vector<CheckedRobot> robots = checked_robots(problem, trajectories, settings);
   workers.run(problem.planned(), deadline, [&](int robot, int) {
     deadline.check();
-    robots[robot].find_waivers(map, settings);
     const Trajectory& trajectory = trajectories[robot];
+    robots[robot].map = {world, problem.robots[robot], trajectory, settings.tolerance};
+    robots[robot].find_waivers(settings);
     std::vector<std::string>& faults = own_faults[robot];
-    if (const auto time = contact_with_map(robots[robot], map, settings, deadline)) {
+    if (const auto time = contact_with_map(robots[robot], settings, deadline)) {
       const Box box = trajectory.vehicle.footprint.at(trajectory.at(*time).pose);
-      const std::string kept_out = world.keep_out_at(box, settings.clearance);
+      const std::string kept_out =
+          world.keep_out_at(box, settings.clearance,
+                            dynamic_cast<const DockObstacles*>(&robots[robot].map.at(*time)));
       faults.push_back((settings.clearance > 0 ? "is too near " : "is in ") +
                        (kept_out.empty() ? "an obstacle or the map's edge" : kept_out) +
                        at_time(*time));

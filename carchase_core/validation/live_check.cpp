@@ -26,8 +26,9 @@ struct Waiver {
 struct Place {
   double distance;
   Pose pose;
-  Box box;
+  Footprint footprint;
   std::shared_ptr<const Waiver> waiver;
+  Box box = footprint.at(pose);
 
   // Returns the gap that this place must keep from the footprint `other` of `robot`.
   double gap_from(int robot, const Box& other, double clearance) const {
@@ -95,8 +96,8 @@ bool is_implied(const Rule& rule, const std::vector<Rule>& rules) {
 }  // namespace
 
 struct LiveCheck::Route {
-  Route(const Footprint& outline, std::vector<Place> all)
-      : footprint(outline), places(std::move(all)), groups((places.size() - 1) / kGroupSize + 1) {
+  explicit Route(std::vector<Place> all)
+      : places(std::move(all)), groups((places.size() - 1) / kGroupSize + 1) {
     for (std::size_t i = 0; i < places.size(); ++i) {
       groups[i / kGroupSize].add(places[i].box);
       bounds.add(places[i].box);
@@ -112,7 +113,7 @@ struct LiveCheck::Route {
   Place between(const Place& from, const Place& to, double distance) const {
     const double share = (distance - from.distance) / (to.distance - from.distance);
     const Pose pose = advance(from.pose, join(from.pose, to.pose).arc.part(share));
-    return {distance, pose, footprint.at(pose), to.waiver};
+    return {distance, pose, from.footprint, to.waiver};
   }
 
   Place at(double distance) const {
@@ -132,18 +133,27 @@ struct LiveCheck::Route {
     return found;
   }
 
-  Footprint footprint;
   std::vector<Place> places;  // never empty; in ascending order of distance
   std::vector<Bounds> groups;
   Bounds bounds;
 };
 
-void LiveCheck::place(int robot, const Footprint& footprint, const Waypoint& where) {
+void LiveCheck::place(int robot, const Waypoint& where) {
   if (robot >= static_cast<int>(routes_.size())) routes_.resize(robot + 1);
   new_beyond_.resize(routes_.size(), kInfinity);
-  const Place only{where.distance, where.pose, footprint.at(where.pose), nullptr};
-  routes_[robot] = std::make_shared<Route>(footprint, std::vector{only});
+  const Place only{where.distance, where.pose, where.footprint, nullptr};
+  routes_[robot] = std::make_shared<Route>(std::vector{only});
   new_beyond_[robot] = -kInfinity;
+}
+
+void LiveCheck::resize(int robot, const Footprint& footprint) {
+  const Place& last = routes_.at(robot)->places.back();
+  if (last.footprint.front == footprint.front && last.footprint.back == footprint.back &&
+      last.footprint.width() == footprint.width())
+    return;
+  std::vector<Place> places = routes_[robot]->places;
+  places.back() = {last.distance, last.pose, footprint, last.waiver};
+  routes_[robot] = std::make_shared<Route>(std::move(places));
 }
 
 void LiveCheck::remove(int robot) {
@@ -157,18 +167,19 @@ void LiveCheck::cut(int robot, double distance, double reached) {
   std::vector<Place> kept;
   for (std::size_t i = next - (next > 0); i < end; ++i) kept.push_back(route.places[i]);
   kept.push_back(last);
-  routes_[robot] = std::make_shared<Route>(route.footprint, std::move(kept));
+  routes_[robot] = std::make_shared<Route>(std::move(kept));
 }
 
 void LiveCheck::extend(int robot, const std::vector<Waypoint>& leg,
                        const std::vector<int>& neighbours) {
+  resize(robot, leg.front().footprint);
   const Route& route = *routes_.at(robot);
   std::vector<Place> places = route.places;
   new_beyond_[robot] = std::min(new_beyond_[robot], places.back().distance);
   const auto waiver = std::make_shared<Waiver>(Waiver{neighbours, places.back().box});
-  const double step = route.footprint.width() / kPosesPerWidth;
-  for (const auto& [distance, pose] : leg) {
-    const Place from = places.back(), to{distance, pose, route.footprint.at(pose), waiver};
+  const double step = leg.front().footprint.width() / kPosesPerWidth;
+  for (const auto& [distance, pose, footprint] : leg) {
+    const Place from = places.back(), to{distance, pose, footprint, waiver};
     if (distance <= from.distance) continue;
     const double parts = std::ceil((distance - from.distance) / step);
     for (double part = 1; part < parts; ++part)
@@ -176,7 +187,7 @@ void LiveCheck::extend(int robot, const std::vector<Waypoint>& leg,
           route.between(from, to, from.distance + (distance - from.distance) * part / parts));
     places.push_back(to);
   }
-  routes_[robot] = std::make_shared<Route>(route.footprint, std::move(places));
+  routes_[robot] = std::make_shared<Route>(std::move(places));
 }
 
 std::optional<LiveCheck::Fault> LiveCheck::fault(const std::vector<Robot>& robots) {

@@ -23,6 +23,7 @@ class LiveCheck {
   struct Waypoint {
     double distance;
     Pose pose;
+    Footprint footprint;
   };
   struct Robot {
     double reached, stopping;       // where it is, and the first place at which it can be at rest
@@ -36,12 +37,15 @@ class LiveCheck {
 
   explicit LiveCheck(double clearance) : clearance_(clearance) {}
 
-  void place(int robot, const Footprint& footprint, const Waypoint& where);
+  void place(int robot, const Waypoint& where);
+  // Sets the footprint with which the robot stands at the end of its route.
+  void resize(int robot, const Footprint& footprint);
   void remove(int robot);
   // Ends the robot's route at that distance, and forgets the part that it has driven.
   void cut(int robot, double distance, double reached);
   // Adds a leg. The leg may begin nearer than the clearance to the `neighbours`, and may touch
-  // them. It must not overlap them more than at its start.
+  // them. It must not overlap them more than at its start. The last waypoint may have a larger
+  // footprint than the others, if the robot picks up a load there.
   void extend(int robot, const std::vector<Waypoint>& leg, const std::vector<int>& neighbours);
 
   // Returns a fault in the changes since the last call, if there is one. `robots` has an entry for

@@ -1,6 +1,7 @@
 """Runs a fleet on jobs, by one live schedule. Imports no ROS."""
 
 from .coordinator import Coordinator
+from .doors import DoorView
 from .fleet_state import RobotView
 from .jobs import Failure, Job, JobState, Stop
 from .service import FleetService
@@ -13,6 +14,7 @@ __all__ = [
     "Activity",
     "Coordinator",
     "CoordinatorSettings",
+    "DoorView",
     "Failure",
     "FleetService",
     "Job",

@@ -5,12 +5,13 @@ from __future__ import annotations
 import dataclasses
 import logging
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
-from ..model import InputError, Options, Pose, Scenario
+from ..model import InputError, Options, Pose, Scenario, Zone
 from ..model.validation import validate_scenario
 from ..robots import AdapterFactory, Odometry
+from ..robots.areas import OneWayZones
 from ..robots.central import CentralControl
 from ..robots.following.adapter import FollowerLinks, is_usable
 from ..robots.following.messages import Instruction, Report
@@ -27,6 +28,7 @@ from .service import FleetService
 from .settings import CoordinatorSettings
 from .site import Site
 from .states import Activity, Service
+from .stop_checks import check_load_areas
 from .supervision import Supervision
 
 # Metres. Robots are planned from measured poses, which may lie this deep inside an obstacle.
@@ -68,17 +70,21 @@ class Coordinator(FleetService):
         self.settings = settings or CoordinatorSettings()
         self._central = CentralControl(executor or ExecutorSettings())
         self._links = FollowerLinks()
-        fleet = Fleet(Site(scenario, options), self.settings, self._central.settings, wake)
+        check_load_areas(site := Site(scenario, options))
+        fleet = Fleet(site, self.settings, self._central.settings, wake)
         planning = PlanningLoop(fleet, scenario.robots[0].vehicle, options, wake)
         drives = {"central": self._central.connect, "follower": self._links.connect}
         super().__init__(fleet, planning, drives)
         for number, robot in enumerate(scenario.robots):
-            self._enter(robot.name, number, robot.vehicle, adapters.get(robot.name), robot.drive)
+            self._enter(
+                robot.name, number, robot.vehicle, robot.tags, adapters.get(robot.name), robot.drive
+            )
         self._supervision = Supervision(fleet, planning.look_again)
         self._roll_call = RollCall(fleet, {robot.name: robot.start for robot in scenario.robots})
         self._is_threaded = wake is not None
         self._alarms: dict[str, Activity | str] = {}
         self._alarms_at = -math.inf
+        self._zones_shown: Sequence[Zone] = ()
 
     def observe(self, name: str, odometry: Odometry) -> None:
         """Odometry is ignored if it cannot be true, or if the robot is unknown."""
@@ -123,16 +129,18 @@ class Coordinator(FleetService):
         self._follow_clock(now)
 
         # 2. Note arrivals and faults, and end jobs. Then plan.
+        self._guarded(self._open_areas_that_are_due, now)
         self._guarded(self._supervision.step, now)
         self._guarded(self._update_alarms, now)
         self.work(now)
 
         # 3. Grant movement authority, if it is known where all robots are.
         self._guarded(self._roll_call.step, now)
-        self._guarded(lambda _: traffic.grant(), now)
+        self._guarded(self._grant, now)
 
         # 4. Have the robots drive.
         self._guarded(self._show_neighbours, now)
+        self._guarded(self._show_one_way_zones, now)
         commands = self._central.step(now)
         for name, robot in traffic.connected.items():
             if (command := robot.adapter.step(now)) is not None:
@@ -156,6 +164,7 @@ class Coordinator(FleetService):
     def _follow_clock(self, now: float) -> None:
         if leap := self._central.follow_clock(now):
             self._planning.shift_clock(leap)
+            self._areas_open_at = {n: time + leap for n, time in self._areas_open_at.items()}
             for robot in self._fleet.robots.values():
                 robot.shift_clock(leap)
         self._set_time(now)
@@ -169,6 +178,14 @@ class Coordinator(FleetService):
                 logging.getLogger(__name__).exception("all robots stop, and are planned anew")
             self._fleet.distrust_schedule(cause, now)
             return None
+
+    def _grant(self, now: float) -> None:
+        self._fleet.doors.step(bool(self._fleet.jobs.open), now)
+        self._fleet.traffic.grant()
+
+    def _show_one_way_zones(self, now: float) -> None:
+        if (zones := self.scenario.zones) is not self._zones_shown:
+            self._zones_shown, self._central.robots.one_way = zones, OneWayZones(zones)
 
     def _show_neighbours(self, now: float) -> None:
         """Tell each guard of the robots that its own control loop does not drive."""

@@ -43,6 +43,28 @@ class JobEnded(Event):
 
 
 @dataclass(frozen=True)
+class JobLate(Event):
+    """An open job has passed its `due` time. It goes on."""
+
+    job: Job
+
+
+@dataclass(frozen=True)
+class LoadChanged(Event):
+    robot: str
+    is_laden: bool
+
+
+@dataclass(frozen=True)
+class DoorChanged(Event):
+    door: str
+    is_open: bool
+    is_requested: bool
+    is_faulty: bool
+    """True if the door has not opened in time. That needs a person."""
+
+
+@dataclass(frozen=True)
 class AlarmRaised(Event):
     """A robot needs a person."""
 

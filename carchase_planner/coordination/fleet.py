@@ -1,4 +1,7 @@
-"""The state that all parts of the coordinator share. Only the control loop's thread touches it."""
+"""The state that all parts of the coordinator share. Only the control loop's thread touches it.
+
+The exception is `travel_times`, which belongs to the planning thread.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ from dataclasses import dataclass
 
 from ..robots.settings import ExecutorSettings
 from .blockages import Blockages
+from .doors import Doors
 from .events import EventQueue
 from .job_book import JobBook
 from .regions import Regions
@@ -16,6 +20,7 @@ from .settings import CoordinatorSettings
 from .site import Site
 from .site_updates import SiteUpdates
 from .traffic import Traffic
+from .travel_times import TravelTimes
 
 
 @dataclass
@@ -47,6 +52,8 @@ class Fleet:
         self.sites = SiteUpdates(site, self.traffic, wake)
         self.regions = Regions(self.robots, site, wake)
         self.blockages = Blockages(self.robots, site.clearance)
+        self.doors = Doors(self.sites, self.traffic, self.events, settings.door_timeout)
+        self.travel_times = TravelTimes()
         self.assignment_bug = ""
         """Why the last try at assigning jobs failed, if it did."""
         self.schedule_bug, self.schedule_bug_at = "", -math.inf

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..model import Pose
 from ..robots import FaultKind, Link, RobotAdapter
 from ..robots.rules import OVERRUN
+from .fleet import Fleet
 from .jobs import Job
 from .robot import FleetRobot
 from .states import Activity, Tracking
@@ -15,6 +16,8 @@ from .traffic import Traffic
 
 # Seconds after which a robot that is blocked needs a person.
 _BLOCKED_ALARM = 45.0
+# Failed tries at driving out of a closed area, after which a robot needs a person.
+_MOST_TRIES_TO_LEAVE = 4
 _NEVER_SEEN = (
     "it has never been seen, so no robot can avoid it. If it is not on the site, take it out of "
     "service"
@@ -35,6 +38,9 @@ class RobotView(NamedTuple):
     """None unless the robot drives itself, and has been seen."""
     alarm: str = ""
     """Why the robot needs a person, if its state does not show that."""
+    is_laden: bool = False
+    charge: float | None = None
+    """From 0 to 1, or None if it has never been reported."""
 
     @property
     def needs_a_person(self) -> bool:
@@ -66,9 +72,13 @@ def _trouble(robot: FleetRobot, traffic: Traffic, now: float) -> tuple[Activity,
     return None
 
 
-def _activity(robot: FleetRobot) -> tuple[Activity, str]:
+def activity_of(robot: FleetRobot) -> tuple[Activity, str]:
     """What the robot is doing, and the name of the robot that it waits for."""
     adapter = robot.adapter
+    if robot.is_at_a_charger:
+        return Activity.CHARGING, ""
+    if robot.errand:
+        return Activity.CHARGING if robot.errand.purpose.is_charging else Activity.MAKING_WAY, ""
     if robot.is_dwelling:
         return Activity.DWELLING, ""
     if not adapter.has_route:
@@ -90,20 +100,49 @@ def _authority(adapter: RobotAdapter) -> float:
     return max(min(end, adapter.route.end) - adapter.reached, 0.0) if adapter.has_route else 0.0
 
 
-def view_of(robot: FleetRobot, traffic: Traffic, now: float) -> RobotView:
+def _alarm(robot: FleetRobot, fleet: Fleet, now: float) -> str:
+    job, door = robot.job, robot.next_shut_door
+    if robot.blocked and now - robot.blocked.since > _BLOCKED_ALARM:
+        return "something is still in its way"
+    if robot.confinement.must_leave and robot.moves_aside > _MOST_TRIES_TO_LEAVE:
+        return "it finds no way out of a closed area"
+    if robot.is_stranded and not (job and job.has_load):
+        return "it carries the load of a job that has ended. Unload it, or send it to drop the load"
+    if job and job.action and robot.dwells_until is not None and not robot.errand:
+        is_overdue = now - robot.dwells_until > fleet.settings.confirm_timeout
+        return f"{job.name_of(job.stops_done)}: {job.action} has not been confirmed" * is_overdue
+    if robot.fails_to_charge:
+        return "it stands at a charger, and its charge does not rise"
+    if robot.charge_target and (robot.finds_no_charger or not fleet.sites.latest.chargers):
+        return "its battery is low, and there is no charger that it can use"
+    faulty = fleet.sites.latest.faulty_doors
+    if faulty and job and (door in faulty or (robot.attempts and robot.attempts.is_closed)):
+        return f"door {door if door in faulty else min(faulty)} does not open"
+    return ""
+
+
+def _errand_detail(robot: FleetRobot) -> str:
+    if not (errand := robot.errand):
+        return "it waits for a charger" * bool(robot.charge_target and not robot.jobs)
+    return f"it {'is at' if robot.is_dwelling else 'goes to'} {errand.stops[0].place}"
+
+
+def view_of(robot: FleetRobot, fleet: Fleet, now: float) -> RobotView:
+    job = next(iter(robot.orders), None)
+    load = robot.is_laden, robot.charge
     if not robot.is_seen:
         state = Activity.ABSENT if robot.in_service else Activity.OUT_OF_SERVICE
         alarm = _NEVER_SEEN if robot.in_service and robot.is_missing else ""
-        return RobotView(robot.name, state, robot.why_unseen, None, robot.job, alarm=alarm)
+        return RobotView(
+            robot.name, state, robot.why_unseen, None, job, "", 0.0, None, alarm, *load
+        )
     adapter, other = robot.adapter, ""
-    if trouble := _trouble(robot, traffic, now):
+    if trouble := _trouble(robot, fleet.traffic, now):
         state, detail = trouble
     else:
-        state, other = _activity(robot)
-        detail = robot.job.detail if robot.job else ""
+        state, other = activity_of(robot)
+        detail = job.detail if job else _errand_detail(robot)
         if state in (Activity.DRIVING, Activity.MAKING_WAY):
             detail = detail or adapter.remark
-    is_overdue = robot.blocked and now - robot.blocked.since > _BLOCKED_ALARM
-    alarm = adapter.alarm or ("something is still in its way" if is_overdue else "")
-    link = _authority(adapter), adapter.link, alarm
-    return RobotView(robot.name, state, detail, adapter.pose, robot.job, other, *link)
+    link = _authority(adapter), adapter.link, adapter.alarm or _alarm(robot, fleet, now)
+    return RobotView(robot.name, state, detail, adapter.pose, job, other, *link, *load)

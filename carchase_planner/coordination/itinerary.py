@@ -56,6 +56,10 @@ class Itinerary:
         return self.is_handed_up_to_the_stop and not self.adapter.has_route
 
     @property
+    def has_speed_limits(self) -> bool:
+        return any(each.lowest_limit(each.start, each.end) < math.inf for each in self._segments)
+
+    @property
     def _segments(self) -> list[Segment]:
         return [*self.adapter.route.segments, *self._beyond]
 
@@ -66,6 +70,11 @@ class Itinerary:
     def restart(self, vehicle: Vehicle, pose: Pose, distance: float) -> None:
         self.stop_at, self.handed_up_to, self._legs, self._beyond = None, math.inf, [], []
         self.adapter.reset(parked_path(vehicle, pose, distance))
+
+    def change_vehicle(self, vehicle: Vehicle) -> None:
+        """For a robot that stands at the end of the route that its adapter has."""
+        route = self.adapter.route
+        self.adapter.reset(parked_path(vehicle, route.goal, route.end))
 
     def hand_over(self) -> None:
         """Give the adapter the route up to the next stop, or all of it if there is no stop."""

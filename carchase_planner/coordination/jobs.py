@@ -4,14 +4,21 @@ from __future__ import annotations
 
 import dataclasses
 import enum
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..model import InputError, Pose, Station
-from ..model.limits import MAX_DURATION, MAX_STOPS
+from ..model import InputError, Pose, Station, Vehicle
+from ..model.limits import MAX_CLOCK, MAX_DURATION, MAX_NAME_LENGTH, MAX_STOPS
+from ..model.names import is_name
 from ..model.scenario import as_station
-from ..model.validation import is_within, station_fault
+from ..model.validation import is_within, station_fault, tags_fault
+
+LOADS = ("pick", "drop")
+MAX_PRIORITY = 10**9
+# A job goes first, whatever its priority, once this many later jobs have overtaken it.
+_MOST_OVERTAKEN = 4
 
 
 @dataclass(frozen=True)
@@ -19,7 +26,23 @@ class Stop:
     place: str | Station | Pose
     """A station's name, or a pose with or without goal fields."""
     dwell: float = 0.0
-    """Seconds to stand there."""
+    """Seconds to stand there. With an `action`, this is only how long that is expected to take."""
+    action: str = ""
+    """What is to be done there, such as `load`. The robot stands until the stop is confirmed."""
+    load: str = ""
+    """`pick` or `drop`. The robot is laden from the end of a pick to the end of a drop."""
+
+
+class Purpose(enum.Enum):
+    """A caller submits orders. The coordinator gives itself the other jobs: see `errands`."""
+
+    ORDER = enum.auto()
+    PARKING = enum.auto()
+    CHARGING = enum.auto()
+
+    @property
+    def is_charging(self) -> bool:
+        return self is Purpose.CHARGING
 
 
 class JobState(enum.Enum):
@@ -42,9 +65,10 @@ _UNDER_WAY = {JobState.PLANNING, JobState.DRIVING, JobState.DWELLING}
 _ENDED_EARLY = {JobState.ABORTED, JobState.CANCELLED}
 TRANSITIONS = {
     JobState.QUEUED: _UNDER_WAY | _ENDED_EARLY,
-    # A job goes back to the queue if its robot fails before the first stop.
-    JobState.PLANNING: _UNDER_WAY | _ENDED_EARLY | {JobState.QUEUED},
-    JobState.DRIVING: _UNDER_WAY | _ENDED_EARLY | {JobState.QUEUED},
+    # Before its first stop, a job may go back to the queue. It may also succeed here, if its last
+    # stop is confirmed while the robot is being planned anew.
+    JobState.PLANNING: _UNDER_WAY | _ENDED_EARLY | {JobState.QUEUED, JobState.SUCCEEDED},
+    JobState.DRIVING: _UNDER_WAY | _ENDED_EARLY | {JobState.QUEUED, JobState.SUCCEEDED},
     JobState.DWELLING: _UNDER_WAY | _ENDED_EARLY | {JobState.SUCCEEDED},
 }
 """The states that may follow each open state. `JobBook` makes all transitions."""
@@ -76,6 +100,62 @@ class Job:
     handovers: int = field(default=0, repr=False)
     seems_cut_off: bool = field(default=False, repr=False)
     """True if the distance field showed that no candidate robot can reach the first stop."""
+    key: str = ""
+    """The caller's name for the job."""
+    needs: frozenset[str] = frozenset()
+    priority: int = 0
+    release: float = 0.0
+    """No robot sets off for the job before this time."""
+    due: float = 0.0
+    """0 if the job has no due time."""
+    is_late: bool = False
+    """True if the job was still open at its due time."""
+    action: str = ""
+    """The action that waits to be confirmed, while the robot stands at that stop."""
+    has_arrived: bool = field(default=False, repr=False)
+    """True once the robot has got to the stop `stops_done`, even if it was moved off it since."""
+    purpose: Purpose = field(default=Purpose.ORDER, repr=False)
+
+    # What the assignment knows of the job.
+    overtaken: int = field(default=0, repr=False)
+    passes: int = field(default=0, repr=False)
+    """How often it has been taken from its robot, for a nearer robot or a more urgent job."""
+    deferred_at: float | None = field(default=None, repr=False)
+    """When it first waited for a busy robot, though another robot could have done it."""
+    last_failure: str = field(default="", repr=False)
+    """Why its last robot gave it up."""
+    closed_by: str = field(default="", repr=False)
+    """The closure that keeps all robots from it, while it has no robot."""
+    lacks_charge: bool = field(default=False, repr=False)
+    awaits_charge: str = field(default="", repr=False)
+    """The robot that has gone to charge for it."""
+
+    @property
+    def rank(self) -> tuple[bool, int, float, int]:
+        """Jobs get robots in rising order of this."""
+        return not self.is_starving, -self.priority, self.due or math.inf, self.id
+
+    @property
+    def is_starving(self) -> bool:
+        return self.overtaken >= _MOST_OVERTAKEN
+
+    @property
+    def ready_at(self) -> float:
+        return max(self.submitted_at, self.release)
+
+    @property
+    def has_load(self) -> bool:
+        return any(stop.load for stop in self.stops)
+
+    def has_the_content_of(self, other: Job) -> bool:
+        """True if both were submitted with the same stops, robot and terms."""
+
+        def content(job: Job) -> tuple[object, ...]:
+            stops = [(each.dwell, each.action, each.load) for each in job.stops]
+            terms = job.needs, job.priority, job.release, job.due
+            return job.stations, stops, "" if job.for_any_robot else job.robot, terms
+
+        return content(self) == content(other)
 
     def name_of(self, index: int) -> str:
         return name_of_stop(self.stops, index)
@@ -91,6 +171,42 @@ class Failure(NamedTuple):
     place: str
     """The stop that the robot did not get to. For a refused job, its first five stops."""
     cause: str
+
+
+def laden_after(stops: Sequence[Stop], is_laden: bool) -> list[bool]:
+    """For each stop: whether a robot that comes to the job so is laden when it leaves that stop.
+
+    A robot that drops its load in parts is laden until the last of those drops.
+    """
+    loads = [(n, stop.load) for n, stop in enumerate(stops) if stop.load]
+    following = dict(zip((n for n, _ in loads), (load for _, load in loads[1:]), strict=False))
+    states = []
+    for n, stop in enumerate(stops):
+        if stop.load:
+            is_laden = stop.load == "pick" or (is_laden and following.get(n) == "drop")
+        states.append(is_laden)
+    return states
+
+
+def vehicles_for(stops: Sequence[Stop], empty: Vehicle, is_laden: bool) -> list[Vehicle]:
+    """The robot as it drives to each stop, and then as it leaves the last."""
+    laden = empty.under_load()
+    return [laden if each else empty for each in (is_laden, *laden_after(stops, is_laden))]
+
+
+def check_terms(key: str, needs: Sequence[str], priority: int, release: float, due: float) -> None:
+    """Raises `InputError` unless these are fit to be a job's fields."""
+    if not (is_name(key) or key == ""):
+        raise InputError(f"key must be text of up to {MAX_NAME_LENGTH} characters, not {key!r:.60}")
+    if fault := tags_fault(needs, "needs"):
+        raise InputError(fault)
+    if not (is_within(priority, -MAX_PRIORITY, MAX_PRIORITY) and priority == int(priority)):
+        raise InputError(
+            f"priority must be a whole number within ±{MAX_PRIORITY:,}, not {priority!r:.60}"
+        )
+    for name, time in ("release", release), ("due", due):
+        if not is_within(time, -MAX_CLOCK, MAX_CLOCK):
+            raise InputError(f"{name} must be a finite number of seconds, not {time!r:.60}")
 
 
 def name_of_stop(stops: Sequence[Stop], index: int) -> str:
@@ -122,6 +238,15 @@ def stations_of(stops: Sequence[Stop], known: Mapping[str, Station]) -> tuple[St
             raise InputError(
                 f"stop {index}: dwell must be from 0 to {MAX_DURATION:g} s, not {stop.dwell!r:.60}"
             )
+        if not (is_name(stop.action) or stop.action == ""):
+            raise InputError(
+                f"stop {index}: action must be text of up to {MAX_NAME_LENGTH} characters, "
+                f"not {stop.action!r:.60}"
+            )
+        if not (isinstance(stop.load, str) and stop.load in ("", *LOADS)):
+            raise InputError(f"stop {index}: load must be pick or drop, not {stop.load!r:.60}")
+        if station.load_area and station not in known.values():
+            raise InputError(f"stop {index}: only the scenario's stations can have a load_area")
         # The pose may be any three numbers, such as a list that the caller goes on to change.
         stations.append(dataclasses.replace(station, pose=Pose(*map(float, station.pose))))
     return tuple(stations)

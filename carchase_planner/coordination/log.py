@@ -13,12 +13,22 @@ def log_listener(
 ) -> events.Listener:
     """A listener that logs each job's end, each alarm, and what operators do to the fleet."""
 
+    faulty_doors: set[str] = set()
+
     def listen(event: events.Event) -> None:
         match event:
             case events.JobEnded(job=job):
                 line = f"job {job.id}{job.robot and f' of {job.robot}'} {job.state.value}"
                 write = warning if job.state is JobState.ABORTED else info
                 write(f"{line}: {job.detail}" if job.detail else line)
+            case events.JobLate(job=job):
+                warning(f"job {job.id}{job.robot and f' of {job.robot}'} is late")
+            case events.DoorChanged(door=door, is_faulty=True) if door not in faulty_doors:
+                faulty_doors.add(door)
+                warning(f"door {door} does not open")
+            case events.DoorChanged(door=door, is_faulty=False) if door in faulty_doors:
+                faulty_doors.remove(door)
+                info(f"door {door} has opened again")
             case events.JobRefused(failure=failure):
                 warning(f"job refused: {failure.cause}")
             case events.AlarmRaised(robot=robot, state=state, detail=detail):

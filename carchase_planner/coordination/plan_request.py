@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 from .. import _core
 from ..model import Station, Status
 from ..robots.planar import relative
+from .closures import is_open_otherwise, why_closed
 from .fleet import Fleet
+from .jobs import Purpose, vehicles_for
 from .robot import Attempts, FleetRobot, JobStop
-from .site import core_stop
+from .site import IMPOSSIBLE, core_stop
 from .tasks import Task
 
 # Seconds until the next attempt after a failure. They double with each, up to the second value.
@@ -22,7 +25,10 @@ _FIRST_SECONDS, _MOST_SECONDS = 0.5, 2.0
 _UNHURRIED = 2.0
 # Seconds of delay at which a quicker route is looked for, and seconds that the new route must save.
 _LATE, _WORTH_A_CHANGE = 8.0, 4.0
-_IMPOSSIBLE = (Status.START_BLOCKED, Status.GOAL_BLOCKED, Status.GOAL_UNREACHABLE)
+# An errand is given up after this many failed attempts, so that another station is tried.
+_MOST_ERRAND_FAILURES = 5
+# A job goes back to the queue at most this often because its way is closed for now.
+_MOST_REQUEUES = 4
 
 
 class PlanRequest(Task):
@@ -44,6 +50,8 @@ class PlanRequest(Task):
         if not adapter.has_route and robot.is_at(miss, fleet.driving.arrival_tolerance):
             # The robot is there already. The last centimetres would take a manoeuvre of a metre.
             self._station = Station(adapter.route.goal, departure=stop.station.departure)
+        self._vehicle, self._picks = robot.vehicle, stop.stop.load == "pick"
+        self._has_moved_up = False
         self.control = _core.Control()
         self.status, self._message, self._stop_at = Status.NO_PLAN, "", math.inf
         self._blockers: list[int] = []
@@ -54,19 +62,23 @@ class PlanRequest(Task):
         return self._start_in <= _UNHURRIED
 
     def run(self, schedule: _core.LiveSchedule) -> None:
-        status, self._message, self._blockers, self._stop_at = schedule.plan_route(
+        outcome = schedule.plan_route(
             self._robot.number,
-            core_stop(self._station, self._robot.vehicle),
+            core_stop(self._station, self._vehicle),
             self._stop.dwell,
+            self._picks and self._robot.laden_vehicle is not self._robot.empty_vehicle,
             self._start_in,
             self._effort,
             self._seconds,
             self.control,
         )
+        status, self._message, self._blockers, self._stop_at, self._has_moved_up = outcome
         self.status = Status(status)
 
     def is_wanted(self) -> bool:
-        return self._robot.next_stop == self._stop and self._robot.can_take_a_route
+        robot = self._robot
+        is_same = robot.next_stop == self._stop and robot.vehicle is self._vehicle
+        return is_same and robot.can_take_a_route and not robot.is_served
 
     def finish(self, now: float) -> None:
         if self.status is Status.SOLVED:
@@ -98,15 +110,48 @@ class FirstRoute(PlanRequest):
         effort = _EFFORTS[attempts.failures % len(_EFFORTS)]
         seconds = _MOST_SECONDS if attempts.failures else _FIRST_SECONDS
         super().__init__(fleet, robot, attempts.stop, effort, seconds, now)
-        self._attempts = attempts
+        self._attempts, self._site, self._pose = attempts, fleet.sites.scheduled, robot.adapter.pose
+        job, number = attempts.stop
+        self._vehicles = vehicles_for(job.stops[number:], robot.empty_vehicle, robot.is_laden)
+        is_a_choice = (
+            job.for_any_robot and len({r.empty_vehicle for r in fleet.robots.values()}) > 1
+        )
+        self._checks_the_rest = number == 0 and (job.has_load or is_a_choice)
+        self._later_fault, self._is_closed = "", False
+
+    def run(self, schedule: _core.LiveSchedule) -> None:
+        if self._checks_the_rest:
+            self._later_fault = self._find_later_fault()
+        if self._later_fault:
+            self.status = Status.GOAL_UNREACHABLE
+            return
+        super().run(schedule)
+        if self.status in IMPOSSIBLE:
+            trip = self._vehicles[:2], self._pose, self._stop.station
+            self._is_closed = is_open_otherwise(self._fleet, self._site, *trip)
+
+    def _find_later_fault(self) -> str:
+        """A robot must not begin a job that it could not finish, such as once it is laden."""
+        job, site = self._stop.job, self._site
+        lasting = site.baselines + [site] * (site.reopened is site)
+        for n, trip in enumerate(itertools.pairwise(job.stations), 1):
+            faults = (each.trip_fault(self._vehicles[n], *trip) for each in reversed(lasting))
+            if (fault := next(faults)) and all(faults):
+                laden = " laden" * (self._vehicles[n] is not self._vehicles[0])
+                return f"{job.name_of(n)}: {self._robot.name} could not get there{laden}: {fault}"
+        return ""
 
     def finish(self, now: float) -> None:
         super().finish(now)
         attempts, job = self._attempts, self._stop.job
         if self.status is Status.SOLVED:
             attempts.failures, attempts.cause, attempts.blocker = 0, "", ""
+            attempts.is_closed = False
             job.planned_at = now if job.planned_at is None else job.planned_at
             job.seems_cut_off = False
+        elif self._later_fault:
+            self._robot.drop_destination()
+            self._give_up(self._later_fault, True, now)
         else:
             self._robot.drop_destination()
             self._note_failure(now)
@@ -121,25 +166,46 @@ class FirstRoute(PlanRequest):
         attempts.next_at = now + min(_FIRST_RETRY * 2 ** min(attempts.failures, 10), _LONGEST_RETRY)
         attempts.failures += 1
         attempts.blocker, attempts.cause = self._cause()
+        attempts.is_closed = self._is_closed
+        if self._has_moved_up:
+            attempts.failures, attempts.cause, attempts.next_at = 0, "", now + _FIRST_RETRY
+        job = self._stop.job
         if robot.dwells_until is not None:
             # A failure never cuts a dwell short. Try again when the dwell ends, at the latest.
             if robot.dwells_until > now:
                 attempts.next_at = min(attempts.next_at, robot.dwells_until)
-        elif self.status in _IMPOSSIBLE and not fleet.sites.is_changing(now):
-            job = self._stop.job
-            job.unfit.add(robot.name)
-            if self.status is Status.GOAL_BLOCKED or job.seems_cut_off:
-                job.unfit.update(n for n, r in fleet.robots.items() if r.vehicle == robot.vehicle)
-            fleet.jobs.give_up(job, f"{job.name_of(self._stop.number)}: {attempts.cause}", now)
+        elif job.purpose is not Purpose.ORDER:
+            if self.status in IMPOSSIBLE or attempts.failures >= _MOST_ERRAND_FAILURES:
+                fleet.jobs.give_up(job, attempts.cause, now)
+        elif self._is_closed:
+            # Another robot may be on the right side. If none is, the job waits without a robot.
+            if fleet.jobs.can_pass_on(job) and job.passes < _MOST_REQUEUES:
+                job.passes += 1
+                fleet.jobs.queue_again(job, attempts.cause, now)
+        elif self.status in IMPOSSIBLE and not fleet.sites.is_changing(now):
+            is_the_vehicle = self.status is Status.GOAL_BLOCKED or job.seems_cut_off
+            self._give_up(
+                f"{job.name_of(self._stop.number)}: {attempts.cause}", is_the_vehicle, now
+            )
+
+    def _give_up(self, cause: str, is_the_vehicle: bool, now: float) -> None:
+        """With `is_the_vehicle`, no robot of the same kind could do the job either."""
+        job, robot = self._stop.job, self._robot
+        job.unfit.add(robot.name)
+        if is_the_vehicle:
+            job.unfit.update(n for n, r in self._fleet.robots.items() if r.vehicle == robot.vehicle)
+        self._fleet.jobs.give_up(job, cause, now)
 
     def _cause(self) -> tuple[str, str]:
         """The name of the robot that is in the way, if one is, and the cause in words."""
         fleet, robot = self._fleet, self._robot
         site = fleet.sites.scheduled
-        if self.status is Status.GOAL_BLOCKED:
-            return "", site.fault_of(self._station, robot.name, robot.vehicle) or self._message
         if self.status is Status.START_BLOCKED and (trap := robot.confinement.trap):
             return "", f"{robot.name} cannot set off, as {trap}"
+        if self.status is Status.GOAL_BLOCKED:
+            return "", site.fault_of(self._station, robot.name, robot.vehicle) or self._message
+        if self._is_closed:
+            return "", f"{robot.name} cannot get there: {why_closed(fleet, robot, [self._station])}"
         if self.status is Status.GOAL_UNREACHABLE:
             region = fleet.regions.region_of(robot, site)
             if region and region.is_barred_from(self._station):
@@ -159,8 +225,9 @@ class QuickerRoute(PlanRequest):
         late = (
             robot
             for robot in fleet.robots.values()
-            if robot.destination and robot.delay > _LATE and robot.destination == robot.next_stop
-            if robot.can_take_a_route and robot.seconds_since_replanning(now) > _LATE
+            if robot.destination and robot.destination == robot.next_stop and robot.can_take_a_route
+            if robot.wants_a_new_route
+            or (robot.delay > _LATE and robot.seconds_since_replanning(now) > _LATE)
         )
         robot = max(late, key=lambda each: each.delay, default=None)
         if robot is None or robot.destination is None:

@@ -19,6 +19,7 @@ from ..core_input import planned_vehicle
 from ..model import Options, Status, Vehicle
 from .assignment import Assignment
 from .background import BackgroundThread, describe_bug
+from .errands import Errands, MoveAside
 from .fleet import Fleet
 from .jobs import JobState
 from .plan_request import FirstRoute, PlanRequest, QuickerRoute
@@ -34,7 +35,7 @@ _PERIOD = 1.0
 _LANE_SECONDS = 1.0
 # After this many discarded tasks in a row, the robots that were too late for them are stopped.
 _MOST_DISCARDS = 2
-_UNSCHEDULED = (0.0, 0.0, 0.0, 0.0, 1.0)
+_UNSCHEDULED = (0.0, 0.0, 0.0, 0.0, 1.0, False)
 
 
 class _Outcome(NamedTuple):
@@ -134,16 +135,19 @@ class PlanningLoop:
         if fleet.jobs.needs_assignment and (assignment := self._assignment(now)):
             return assignment
 
-        # 3. What can wait: that site, a quicker route for a delayed robot, and a fresh forecast.
+        # 3. What can wait: that site, robots without a job, a quicker route for a delayed robot,
+        # and a fresh forecast.
         if new_site:
             return ScheduleUpdate(fleet, new_site, now)
+        if task := Errands.if_useful(fleet, now) or MoveAside.if_useful(fleet, now):
+            return task
         if quicker := QuickerRoute.most_delayed(fleet, now):
             return quicker
         return update if is_due(self._forecast_at) else None
 
     def _assignment(self, now: float) -> Assignment | None:
-        self._fleet.jobs.needs_assignment = False
-        assignment = Assignment.if_useful(self._fleet, now)
+        has_news, self._fleet.jobs.needs_assignment = self._fleet.jobs.needs_assignment, False
+        assignment = Assignment.if_useful(self._fleet, has_news, now)
         self._was_assigning = assignment is not None
         if assignment is None:
             self._fleet.assignment_bug = ""
@@ -157,7 +161,7 @@ class PlanningLoop:
             if robot.is_scheduled:
                 progress = planned_from[name] = self._fleet.traffic.progress(name)
                 ready_in = robot.ready_in(progress.reached, now)
-                rows[robot.number] = (*progress, ready_in, robot.pace.factor)
+                rows[robot.number] = (*progress, ready_in, robot.pace.factor, robot.may_be_laden)
         undo, self._must_undo, self._started_at = self._must_undo, False, now
         outcome = self._thread.submit(lambda: self._run(task, undo, rows, names))
         self._running = _Running(task, planned_from, outcome)

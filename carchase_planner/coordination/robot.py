@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from ..model import Pose, Station, Vehicle
 from ..robots import AdapterFactory, Fault, FaultKind, RobotAdapter
 from ..robots.planar import displacement, is_within, relative
 from .itinerary import Itinerary
-from .jobs import Job
+from .jobs import Job, Purpose, Stop, laden_after
 from .pace_estimate import PaceEstimate
 from .schedule_changes import RobotChange
 from .states import Service, Tracking
@@ -23,6 +23,10 @@ _LINGER = 1.0
 _MISSED = 2.5
 # A blocked robot is free once it has moved this many metres, or met nothing for this many seconds.
 _GOT_AWAY, _FREE_AFTER = 1.5, 8.0
+# Metres before a stop with a pick from which the robot counts as laden. It may arrive at once.
+_NEARLY_THERE = 0.2
+# A confirmation that is overdue is expected in this many seconds, plus this share of its delay.
+_SOON, _SHARE_OF_DELAY = 3.0, 0.5
 _FAULT_WORDS = {
     FaultKind.NO_ODOMETRY: "has no odometry",
     FaultKind.FAULTY_ODOMETRY: "has faulty odometry",
@@ -46,8 +50,12 @@ class JobStop(NamedTuple):
         return self.job.stations[self.number]
 
     @property
+    def stop(self) -> Stop:
+        return self.job.stops[self.number]
+
+    @property
     def dwell(self) -> float:
-        return float(self.job.stops[self.number].dwell)
+        return float(self.stop.dwell)
 
 
 @dataclass
@@ -63,6 +71,8 @@ class Attempts:
     blocker: str = ""
     """The robot that was in the way then."""
     pose_resets: int = 0
+    is_closed: bool = False
+    """True if a closure was in the way then."""
 
 
 @dataclass
@@ -74,6 +84,8 @@ class Confinement:
     barrier: str = ""
     """The closed areas that shut the robot in."""
     is_beyond_barrier: Callable[[Station], object] = lambda _: False
+    must_leave: bool = False
+    """True while the robot is in an area that was closed with `let_out`."""
 
 
 @dataclass
@@ -94,6 +106,7 @@ class FleetRobot:
         needs a route --note_route--> has a destination --try_arrival--> dwells --try_departure-->
 
     The route to the next stop is usually found during the dwell, so that the robot leaves at once.
+    That cannot be done at a stop with an action or a load, whose outcome is not yet known.
     """
 
     adapter: RobotAdapter
@@ -101,9 +114,16 @@ class FleetRobot:
     """This and the adapter exist once the robot has been seen."""
 
     def __init__(
-        self, name: str, number: int, vehicle: Vehicle, factory: AdapterFactory, is_follower: bool
+        self,
+        name: str,
+        number: int,
+        vehicle: Vehicle,
+        tags: Iterable[str],
+        factory: AdapterFactory,
+        is_follower: bool,
     ) -> None:
-        self.name, self.vehicle, self._make_adapter = name, vehicle, factory
+        self.name, self.tags, self._make_adapter = name, frozenset(tags), factory
+        self.empty_vehicle, self.laden_vehicle = vehicle, vehicle.under_load()
         self.is_follower = is_follower
         self.why_unseen = "no follower has reported yet" if is_follower else "no odometry yet"
         self.is_missing = False
@@ -118,19 +138,77 @@ class FleetRobot:
         """Set from when the robot meets something that is not on the map, until it has got away."""
         self._lasting_fault, self._faulty_since = "has sent no odometry", math.inf
 
+        self.is_laden = False
+        self.is_stranded = False
+        """True if the robot carries the load of a job that has ended early."""
+        self.next_shut_door = ""
+        """The first door on its route that is not open."""
+
+        self.charge: float | None = None
+        """From 0 to 1, as last reported."""
+        self.charge_target = self.charge_needed = 0.0
+        """The charge that it must reach before it works again, and what a waiting job needs."""
+        self.awaits_a_charger = self.finds_no_charger = self.fails_to_charge = False
+        self.shuns: dict[str, float] = {}
+        """The stations that an errand could not get it to, each with when it may try again."""
+        self.next_errand_at = self.next_move_aside_at = -math.inf
+        self.moves_aside = 0
+        """How often in a row it has tried to leave a place where it must not stay."""
+
         self.jobs: deque[Job] = deque()
+        """The job that it works on, and perhaps the next. Or else an errand."""
+        self.backlog: list[Job] = []
+        """The other jobs that name this robot."""
         self.destination: JobStop | None = None
         """The stop that the itinerary leads to, even if that stop's job has ended since."""
         self.attempts: Attempts | None = None
         self.dwells_until: float | None = None
+        """At a stop with an action, this is only when the confirmation is expected."""
         self.lingers_until = -math.inf
         self.expected_dwell = 0.0
-        """Seconds of dwell that are left, or that await the robot at its destination."""
+        """Seconds of dwell that are left, or that await the robot at its destination. It is
+        infinite for a stop with an action, so that others queue until that is confirmed."""
+        self.wants_a_new_route = False
         self.arrival = math.inf
         """When the robot is expected at its destination."""
         self._best_arrival, self._replanned_at = math.inf, -math.inf
 
     # Queries.
+
+    @property
+    def vehicle(self) -> Vehicle:
+        """As it is now, with or without a load."""
+        return self.laden_vehicle if self.is_laden else self.empty_vehicle
+
+    @property
+    def may_be_laden(self) -> bool:
+        """True if it is laden, or may be before the schedule can be told."""
+        if self.is_laden or not (job := self.job):
+            return self.is_laden
+        stop_at = self.itinerary.stop_at if self.destination == (job, job.stops_done) else None
+        is_there = stop_at is not None and self.adapter.reached > stop_at - _NEARLY_THERE
+        return job.stops[job.stops_done].load == "pick" and (job.has_arrived or is_there)
+
+    @property
+    def ends_laden(self) -> bool:
+        """True if it will be laden when it has done the jobs that it works on."""
+        is_laden = self.is_laden
+        for job in self.jobs:
+            is_laden = laden_after(job.stops[job.stops_done :], is_laden)[-1]
+        return is_laden
+
+    @property
+    def has_a_battery(self) -> bool:
+        """True if it is known how long its charge lasts."""
+        return self.charge is not None and self.empty_vehicle.battery_time > 0
+
+    @property
+    def is_at_a_charger(self) -> bool:
+        return bool(self.errand and self.errand.purpose.is_charging and self.is_dwelling)
+
+    @property
+    def may_start_a_job(self) -> bool:
+        return not self.charge_target
 
     @property
     def is_seen(self) -> bool:
@@ -167,6 +245,29 @@ class FleetRobot:
         return self.jobs[0] if self.jobs else None
 
     @property
+    def orders(self) -> list[Job]:
+        """Those of `jobs` that a caller has submitted."""
+        return [] if self.errand else list(self.jobs)
+
+    @property
+    def all_orders(self) -> list[Job]:
+        return [*self.backlog, *self.orders]
+
+    @property
+    def errand(self) -> Job | None:
+        return job if (job := self.job) and job.purpose is not Purpose.ORDER else None
+
+    @property
+    def awaits_a_signal(self) -> bool:
+        return self.is_dwelling and bool(self.jobs[0].stops[self.jobs[0].stops_done].action)
+
+    @property
+    def is_served(self) -> bool:
+        """True while it dwells at a stop with an action or a load."""
+        stop = self.jobs[0].stops[self.jobs[0].stops_done] if self.is_dwelling else None
+        return bool(stop and (stop.action or stop.load))
+
+    @property
     def next_stop(self) -> JobStop | None:
         """The first stop that the robot has yet to get to."""
         if not self.jobs:
@@ -189,15 +290,38 @@ class FleetRobot:
     def seconds_since_replanning(self, now: float) -> float:
         return abs(now - self._replanned_at)
 
+    def fits(self, job: Job) -> bool:
+        """False if the robot can never do the job."""
+        is_named = job.for_any_robot or job.robot == self.name
+        return is_named and self.name not in job.unfit and job.needs <= self.tags
+
+    def is_too_laden_for(self, job: Job) -> bool:
+        """A laden robot picks nothing else up, and drops its load only when told by name."""
+        first = next((stop.load for stop in job.stops if stop.load), "")
+        if not first or (first == "drop" and not job.for_any_robot):
+            return False
+        return self.is_laden if job in self.jobs else self.ends_laden
+
+    def best_in_backlog(self, now: float) -> Job | None:
+        ready = (job for job in self.backlog if job.release <= now)
+        possible = (job for job in ready if not self.is_too_laden_for(job))
+        return min(possible, key=lambda job: job.rank, default=None)
+
     def can_be_assigned(self, job: Job) -> bool:
-        """For a job that names no robot."""
         confinement = self.confinement
-        if self.name in job.unfit or not self.is_seen or confinement.trap:
+        if not self.fits(job) or self.is_too_laden_for(job):
+            return False
+        if not job.for_any_robot:
+            return True
+        if not self.is_seen or confinement.trap:
             return False
         return not (confinement.barrier and any(map(confinement.is_beyond_barrier, job.stations)))
 
     def dwell_left(self, now: float) -> float:
-        return 0.0 if self.dwells_until is None else max(self.dwells_until - now, 0.0)
+        if self.dwells_until is None:
+            return 0.0
+        left = self.dwells_until - now
+        return max(left, _SOON - _SHARE_OF_DELAY * left if self.awaits_a_signal else 0.0)
 
     def ready_in(self, reached: float, now: float) -> float:
         """Seconds for which the robot will stand at the distance `reached`, traffic aside."""
@@ -237,6 +361,17 @@ class FleetRobot:
             self.attempts.pose_resets += 1
         self.retry_at_once()
 
+    def set_laden(self, is_laden: bool) -> None:
+        """The adapter gets the new vehicle where the robot stands at a stop, or by a pose reset."""
+        was_reserved, before = self.may_be_laden, self.vehicle
+        self.is_laden, self.is_stranded = is_laden, self.is_stranded and is_laden
+        if not self.is_seen or self.vehicle is before:
+            return
+        if was_reserved and self.tracking is Tracking.TRACKED and not self.adapter.has_route:
+            self.itinerary.change_vehicle(self.vehicle)
+        else:
+            self.ask_for_pose_reset()
+
     def set_stalled(self, is_stalled: bool) -> None:
         self.is_stalled = is_stalled
 
@@ -271,13 +406,17 @@ class FleetRobot:
             self.blocked.last_at = now
         ahead = None if self.is_dwelling else self.destination
         self.expected_dwell = ahead.dwell if ahead else self.dwell_left(now)
+        if self.awaits_a_signal or (ahead and ahead.stop.action):
+            self.expected_dwell = math.inf
 
     # The way to a stop.
 
     def begin_attempts(self, now: float) -> Attempts | None:
         """The attempts at a route to the next stop, or None if the robot needs no route."""
         stop = self.next_stop
-        if stop is None or stop == self.destination:
+        if stop is None or stop == self.destination or self.is_served:
+            return None
+        if self.confinement.must_leave:
             return None
         if self.attempts is None or self.attempts.stop != stop:
             self.attempts = Attempts(stop, now, now)
@@ -297,7 +436,7 @@ class FleetRobot:
         """The itinerary now leads to that stop, which lies at that distance."""
         self.destination, self.itinerary.stop_at, self._best_arrival = stop, distance, math.inf
         if not self.is_dwelling:
-            self.expected_dwell = stop.dwell
+            self.expected_dwell = math.inf if stop.stop.action else stop.dwell
             self.itinerary.hand_over()
 
     def drop_destination(self) -> None:
@@ -311,7 +450,7 @@ class FleetRobot:
 
     def note_replanning(self, now: float) -> None:
         """A better route is being looked for, so the delay so far is dealt with."""
-        self._best_arrival, self._replanned_at = self.arrival, now
+        self._best_arrival, self._replanned_at, self.wants_a_new_route = self.arrival, now, False
 
     def try_arrival(self, tolerance: float, now: float) -> bool:
         """Begin the dwell, if the robot has come to rest at its next stop."""
@@ -325,6 +464,13 @@ class FleetRobot:
         self.destination = self.itinerary.stop_at = self.attempts = None
         return True
 
+    def expect_signal_in(self, seconds: float, now: float) -> None:
+        self.dwells_until = now + seconds
+
+    def end_dwell(self, now: float) -> None:
+        """The stop's action has been confirmed, or its job has ended."""
+        self.dwells_until, self.lingers_until, self.expected_dwell = None, now + _LINGER, 0.0
+
     def try_departure(self, tolerance: float, now: float) -> bool:
         """End the dwell if its time is up, and the robot still stands at the stop.
 
@@ -332,7 +478,7 @@ class FleetRobot:
         route to its next stop, if it has yet to get that.
         """
         is_due = self.dwells_until is not None and now >= self.dwells_until
-        if is_done := is_due and self._confirm_at_stop(tolerance, now):
+        if is_done := is_due and not self.awaits_a_signal and self._confirm_at_stop(tolerance, now):
             self.dwells_until = None
         if self.destination and not (self.is_dwelling or self.itinerary.is_handed_up_to_the_stop):
             self.itinerary.hand_over()
@@ -357,11 +503,14 @@ class FleetRobot:
 
     def drop_job(self, job: Job, now: float) -> None:
         if job is self.job and self.is_dwelling:
-            self.dwells_until, self.lingers_until = None, now + _LINGER
-        self.jobs.remove(job)
+            self.end_dwell(now)
+        (self.jobs if job in self.jobs else self.backlog).remove(job)
 
     def shift_clock(self, seconds: float) -> None:
         self.lingers_until += seconds
+        self.next_errand_at += seconds
+        self.next_move_aside_at += seconds
+        self.shuns = {name: until + seconds for name, until in self.shuns.items()}
         self.arrival += seconds
         self._best_arrival += seconds
         self._faulty_since += seconds

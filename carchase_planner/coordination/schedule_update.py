@@ -8,7 +8,6 @@ from typing import NamedTuple
 from .. import _core
 from ..core_input import planned_vehicle
 from ..model import Pose
-from ..model.scenario import as_station
 from ..robots import FaultKind
 from ..robots.planar import displacement, relative
 from .fleet import Fleet
@@ -26,12 +25,14 @@ _MOVED = 0.03
 class _PoseReset(NamedTuple):
     pose: Pose
     distance: float
+    is_laden: bool
 
     def is_outdated(self, robot: FleetRobot) -> bool:
         adapter = robot.adapter
         moved = displacement(robot.vehicle, relative(self.pose, adapter.pose))
         may_drive = adapter.speed > 0 or adapter.has_granted_floor_ahead
-        return may_drive or moved > _MOVED + adapter.pose_uncertainty
+        has_grown = robot.is_laden and not self.is_laden
+        return may_drive or has_grown or moved > _MOVED + adapter.pose_uncertainty
 
 
 def _may_be_rolling(robot: FleetRobot, now: float) -> bool:
@@ -78,13 +79,15 @@ class ScheduleUpdate(Task):
         is_retired_on_its_way = not robot.in_service and itinerary.end > adapter.reached
         needs_reset = robot.tracking is Tracking.AWAITING_POSE_RESET or is_retired_on_its_way
         if not robot.is_scheduled or (needs_reset and adapter.stands(now) and not adapter.speed):
-            self._resets[robot] = _PoseReset(adapter.pose, itinerary.end + _LEAP)
+            self._resets[robot] = _PoseReset(
+                adapter.pose, itinerary.end + _LEAP, robot.may_be_laden
+            )
         elif is_faulty and not robot.is_stalled:
             # A stuck robot keeps a little of its route, or nobody would see it recover.
             room = adapter.room_to_recover(now) if robot.in_service else 0.0
             authority = self._fleet.traffic.authority(robot.name).distance
             self._stopped[robot] = min(adapter.reached + room, authority) if room else -math.inf
-        elif robot.destination and not robot.next_stop:
+        elif robot.destination and (not robot.next_stop or robot.confinement.must_leave):
             self._stopped[robot] = -math.inf
         elif not (robot.jobs or now < robot.lingers_until) and itinerary.stands_at_a_stop:
             self._settling.append(robot)
@@ -93,17 +96,19 @@ class ScheduleUpdate(Task):
 
     def run(self, schedule: _core.LiveSchedule) -> None:
         if self._site:
-            stations = map(as_station, self._site.scenario.stations.values())
+            stations = self._site.stations.values()
             schedule.set_site(self._site.prepared, [(s.pose, s.departure) for s in stations])
         for robot in self._removed:
             schedule.remove(robot.number)
         for each in self._cleared:
             schedule.remove(each.number)
         for each in sorted(self._blockages, key=lambda each: each.number):
-            schedule.place(each.number, "a blockage", planned_vehicle(each.vehicle), each.pose, 0.0)
+            vehicle = planned_vehicle(each.vehicle)
+            schedule.place(each.number, "a blockage", vehicle, vehicle, False, each.pose, 0.0)
             schedule.set_stalled(each.number, True)
-        for robot, (pose, distance) in self._resets.items():
-            schedule.place(robot.number, robot.name, planned_vehicle(robot.vehicle), pose, distance)
+        for robot, (pose, distance, is_laden) in self._resets.items():
+            empty, laden = map(planned_vehicle, (robot.empty_vehicle, robot.laden_vehicle))
+            schedule.place(robot.number, robot.name, empty, laden, is_laden, pose, distance)
         for robot, distance in self._stopped.items():
             schedule.stop(robot.number, distance)
         for robot, is_stalled in self._stalled.items():
@@ -122,7 +127,7 @@ class ScheduleUpdate(Task):
         for robot, reset in self._resets.items():
             fleet.counters.placings += robot.is_scheduled
             is_outdated = reset.is_outdated(robot)
-            robot.reset_pose(*reset)
+            robot.reset_pose(reset.pose, reset.distance)
             if is_outdated:
                 # The robot has joined while moving. It is an obstacle now, and is braked.
                 robot.ask_for_pose_reset()
@@ -135,6 +140,10 @@ class ScheduleUpdate(Task):
         fleet = self._fleet
         fleet.schedule_bug = ""
         if self._site:
+            if not self._site.has_the_speed_limits_of(fleet.sites.scheduled):
+                for robot in fleet.traffic.connected.values():
+                    robot.wants_a_new_route |= robot.itinerary.has_speed_limits
+            fleet.jobs.needs_assignment = True
             fleet.sites.note_scheduled(self._site, now)
         for robot in (*self._stopped, *self._settling):
             robot.drop_destination()

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ..model import InputError, Pose, Scenario, Vehicle, Zone
-from ..model.limits import MAX_CLOSED_AREAS, MAX_ROBOTS
+from ..model.limits import MAX_CLOSED_AREAS, MAX_DURATION, MAX_ROBOTS
 from ..model.validation import (
     drive_fault,
+    is_within,
+    tags_fault,
     validate_map,
     validate_mask,
     validate_names,
@@ -19,10 +22,11 @@ from ..model.validation import (
 from ..model.zone_validation import validate_zones, zone_fault
 from ..robots import AdapterFactory, Path
 from ..robots.containment import contained
+from .doors import DoorView
 from .events import AreaChanged, Listener, PauseChanged, ServiceChanged
 from .fleet import Counters, Fleet
 from .fleet_state import RobotView, view_of
-from .jobs import Failure, Job, JobState, Stop, name_of_place, stations_of
+from .jobs import Failure, Job, JobState, Stop, check_terms, name_of_place, stations_of
 from .planning_loop import PlanningLoop
 from .robot import FleetRobot
 from .states import Service
@@ -46,6 +50,7 @@ class FleetService:
         self._fleet, self._planning, self._drives = fleet, planning, drives
         self._ids, self._area_numbers = itertools.count(1), itertools.count(1)
         self._now = 0.0
+        self._areas_open_at: dict[int, float] = {}
 
     def subscribe(self, listener: Listener) -> None:
         """Have `listener` called with each event of `coordination.events`, in order.
@@ -67,58 +72,106 @@ class FleetService:
         robot: str = "",
         replace: bool = False,
         on_end: Callable[[Job], None] | None = None,
+        key: str = "",
+        needs: Sequence[str] = (),
+        priority: int = 0,
+        release: float = 0.0,
+        due: float = 0.0,
     ) -> Job:
-        """Add a job for that robot, or for whichever robot can be at the first stop soonest.
+        """Add a job for that robot, or for whichever robot is best placed and has all its `needs`.
 
-        The job follows the robot's other jobs. With `replace`, it cancels them instead. `on_end`
-        is called with the job when that has ended, like a listener.
+        Jobs get robots by `priority`, then by `due`, and then by age. With `replace`, the job
+        cancels the robot's other jobs. `on_end` is called with the job when that has ended, like a
+        listener. The same `key` and content again returns the first job, and changes nothing.
         """
         self._set_time(now)
         if on_end is not None and not callable(on_end):
             raise InputError(f"on_end must be a function, not {on_end!r:.60}")
         stops, book = tuple(stops), self._fleet.jobs
         try:
-            job = self._new_job(stops, robot, replace)
+            check_terms(key, needs, priority, release, due)
+            stations = stations_of(stops, self.scenario.stations)
+            job = Job(0, stops, stations, not robot, now, robot, on_end=on_end, key=key)
+            job.needs, job.priority = frozenset(needs), int(priority)
+            job.release, job.due = float(release), float(due)
+            if first := book.with_key(key):
+                if not first.has_the_content_of(job):
+                    raise InputError(f"the key {key!r} belongs to job {first.id}, which differs")
+                return first
+            self._admit(job, replace)
         except InputError as error:
             places = (name_of_place(each.place) for each in stops[:5] if isinstance(each, Stop))
             route = ", then ".join(places)
             book.refuse(Failure(now, 0, f"{robot!s:.200}", f"{route:.400}", str(error)))
             raise
-        for replaced in list(self._robot(robot).jobs) if replace else []:
+        for replaced in self._robot(robot).all_orders if replace else []:
             book.end(replaced, JobState.CANCELLED, "replaced by another job", now)
-        job.on_end = on_end
+        job.id = next(self._ids)
         book.add(job)
         self._planning.interrupt()
         self._planning.look_again()
         return job
 
-    def _new_job(self, stops: tuple[Stop, ...], name: str, replace: bool) -> Job:
-        fleet, stations = self._fleet, stations_of(stops, self.scenario.stations)
+    def _admit(self, job: Job, replace: bool) -> None:
+        """Raise `InputError` if the job must be refused. Otherwise note who cannot do it."""
+        fleet, name = self._fleet, job.robot
         if replace and not name:
             raise InputError("replace needs a robot's name")
         robots = [self._robot(name)] if name else list(fleet.robots.values())
         if name and not robots[0].in_service:
             raise InputError(f"{name} is out of service", [name])
-        count, replaced = len(fleet.jobs.open), len(robots[0].jobs) if replace else 0
+        count, replaced = len(fleet.jobs.open), len(robots[0].all_orders) if replace else 0
         if count - replaced >= fleet.settings.max_jobs:
             raise InputError(f"there are {count:,} open jobs, which is max_jobs")
-        unfit = unfit_for(fleet.sites, stops, stations, robots)
+        if job.needs and not (robots := [robot for robot in robots if robot.fits(job)]):
+            who = f"{name} does not have" if name else "no robot has"
+            raise InputError(f"{who} all that the job needs: {', '.join(sorted(job.needs)):.400}")
+        unfit = unfit_for(fleet.sites, job.stops, job.stations, robots)
         if len(unfit) == len(robots):
             raise InputError(next(iter(unfit.values()), "the fleet has no robots"))
-        return Job(next(self._ids), stops, stations, not name, self._now, name, unfit=set(unfit))
+        job.unfit.update(unfit)
 
     def send_to(self, robot: str, pose: Pose, now: float) -> Job:
         """Replace the robot's jobs by one with a single stop. The same goal again is ignored."""
-        jobs = self._robot(robot).jobs
+        jobs = self._robot(robot).all_orders
         if len(jobs) == 1 and jobs[0].stops == (Stop(pose),):
             return jobs[0]
         return self.submit([Stop(pose)], now, robot, replace=True)
 
+    def confirm(self, job: Job, stop: int, now: float, ok: bool = True) -> None:
+        """The action at the stop with that index is done, or has failed if `ok` is false.
+
+        A stop that is already done is ignored, and so is a job that has ended. A stop that the
+        robot has yet to get to is refused.
+        """
+        self._set_time(now)
+        if not (is_within(stop, 0, len(job.stops) - 1) and stop == int(stop)):
+            raise InputError(f"job {job.id} has no stop {stop!r:.60}")
+        if not job.stops[index := int(stop)].action:
+            raise InputError(f"{job.name_of(index)} of job {job.id} has no action to confirm")
+        book = self._fleet.jobs
+        if book.open.get(job.id) is not job or index < job.stops_done:
+            return
+        if index > job.stops_done or not job.has_arrived:
+            raise InputError(f"no robot has got to {job.name_of(index)} of job {job.id} yet")
+        robot = self._fleet.robots[job.robot]
+        if ok:
+            robot.end_dwell(now)
+            book.complete_stop(job, now)
+        else:
+            cause = f"{job.name_of(index)}: {job.stops[index].action} has failed"
+            book.end(job, JobState.ABORTED, cause, now)
+        book.start_named_job(robot, now)
+        book.follow(robot, now)
+        self._planning.look_again()
+
     def cancel(self, job: Job, now: float) -> None:
-        """The job's robot stops, or goes on to its next job. A job that has ended is ignored."""
+        """End the job, unless it has ended. This is no stop: its robot may drive on elsewhere."""
         self._set_time(now)
         if job.id in self._fleet.jobs.open:
             self._fleet.jobs.end(job, JobState.CANCELLED, "", now)
+            if robot := self._fleet.robots.get(job.robot):
+                self._fleet.jobs.start_named_job(robot, now)
             self._planning.look_again()
 
     def abort_all(self, cause: str, now: float) -> None:
@@ -130,7 +183,12 @@ class FleetService:
     # Commands for robots.
 
     def add_robot(
-        self, name: str, vehicle: Vehicle, adapter: AdapterFactory | None = None, drive: str = ""
+        self,
+        name: str,
+        vehicle: Vehicle,
+        adapter: AdapterFactory | None = None,
+        drive: str = "",
+        tags: Sequence[str] = (),
     ) -> None:
         """The robot joins the fleet when it is first seen.
 
@@ -138,14 +196,14 @@ class FleetService:
         """
         fleet = self._fleet
         validate_names([name])
-        if fault := vehicle_fault(vehicle) or drive_fault(drive):
+        if fault := vehicle_fault(vehicle) or drive_fault(drive) or tags_fault(tags):
             raise InputError(f"robot {name!r}: {fault}", [name])
         if known := fleet.robots.get(name):
             state = "is still leaving" if known.service is Service.LEAVING else "is there already"
             raise InputError(f"a robot {name!r} {state}", [name])
         if len(fleet.robots) >= MAX_ROBOTS:
             raise InputError(f"the fleet has {MAX_ROBOTS:,} robots, which is the limit")
-        robot = self._enter(name, fleet.blockages.free_number(), vehicle, adapter, drive)
+        robot = self._enter(name, fleet.blockages.free_number(), vehicle, tags, adapter, drive)
         fleet.events.add(ServiceChanged(self._now, name, robot.service))
         for job in fleet.jobs.open.values():
             if job.for_any_robot:
@@ -153,11 +211,17 @@ class FleetService:
                 job.unfit.update(unfit_for(fleet.sites, job.stops, job.stations, [robot]))
 
     def _enter(
-        self, name: str, number: int, vehicle: Vehicle, adapter: AdapterFactory | None, drive: str
+        self,
+        name: str,
+        number: int,
+        vehicle: Vehicle,
+        tags: Sequence[str],
+        adapter: AdapterFactory | None,
+        drive: str,
     ) -> FleetRobot:
         drive = "" if adapter else drive or self._fleet.settings.drive
         factory = contained(adapter) if adapter else self._drives[drive]
-        robot = FleetRobot(name, number, vehicle, factory, is_follower=drive == "follower")
+        robot = FleetRobot(name, number, vehicle, tags, factory, is_follower=drive == "follower")
         return self._fleet.robots.setdefault(name, robot)
 
     def remove_robot(self, name: str, now: float) -> None:
@@ -174,7 +238,7 @@ class FleetService:
         if service is not robot.service:
             fleet.events.add(ServiceChanged(now, name, service))
         robot.set_service(service)
-        for job in [] if robot.in_service else list(robot.jobs):
+        for job in [] if robot.in_service else [*robot.jobs, *robot.backlog]:
             fleet.jobs.give_up(job, f"{name} was taken out of service", now)
         if robot.is_seen:
             fleet.traffic.update_brake(robot)
@@ -182,6 +246,25 @@ class FleetService:
                 robot.adapter.clear_faults()
         fleet.jobs.needs_assignment = True
         self._planning.look_again()
+
+    def set_laden(self, name: str, is_laden: bool, now: float) -> None:
+        """A person has loaded or unloaded the robot, other than at a stop of its job."""
+        self._set_time(now)
+        self._fleet.jobs.set_laden(robot := self._robot(name), bool(is_laden), now)
+        if robot.is_seen:
+            self._fleet.traffic.update_brake(robot)
+        self._planning.look_again()
+
+    def set_charge(self, name: str, fraction: float) -> None:
+        """The robot's battery has this charge, from 0 (empty) to 1 (full)."""
+        if not is_within(fraction, 0, 1):
+            raise InputError(
+                f"the charge of {name!s:.200} must be from 0 to 1, not {fraction!r:.60}"
+            )
+        robot, settings = self._robot(name), self._fleet.settings
+        robot.charge = float(fraction)
+        if fraction < settings.charge_below and not robot.charge_target:
+            robot.charge_target = max(settings.charge_until, settings.charge_below)
 
     def _robot(self, name: str) -> FleetRobot:
         if (robot := self._fleet.robots.get(name)) is None:
@@ -221,24 +304,44 @@ class FleetService:
                 validate_mask(value, field)
         self._fleet.sites.change_to(self._fleet.sites.latest.with_fields(**fields))
 
-    def close_area(self, polygon: Sequence[tuple[float, float]]) -> int:
-        """Keep robots out of the polygon, whatever zones are set. Returns the area's number."""
+    def set_door(self, name: str, is_open: bool) -> None:
+        """Report whether the door is fully open. A door counts as shut until this is called."""
+        self._fleet.doors.set_open(name, is_open, self._now)
+
+    def close_area(
+        self, polygon: Sequence[tuple[float, float]], let_out: bool = False, seconds: float = 0.0
+    ) -> int:
+        """Keep robots out of the polygon, whatever zones are set. Returns the area's number.
+
+        Robots inside stop where they are, or drive out first with `let_out`. With `seconds`, the
+        area opens by itself after that long.
+        """
+        if not is_within(seconds, 0, MAX_DURATION):
+            raise InputError(f"seconds must be from 0 to {MAX_DURATION:g}, not {seconds!r:.60}")
         area = Zone(polygon, keep_out=True)
         if fault := zone_fault(area):
             raise InputError(f"the area's {fault}")
         if len(areas := self.closed_areas) >= MAX_CLOSED_AREAS:
             raise InputError(f"{MAX_CLOSED_AREAS:,} areas are closed, which is the limit")
         areas[number := next(self._area_numbers)] = area
-        self._set_areas(areas, number)
+        self._set_areas(areas, number, let_out)
+        self._areas_open_at[number] = self._now + (seconds or math.inf)
         return number
 
     def open_area(self, number: int) -> None:
         if (areas := self.closed_areas).pop(number, None) is None:
             raise InputError(f"there is no closed area {number!r:.60}")
-        self._set_areas(areas, number)
+        del self._areas_open_at[number]
+        self._set_areas(areas, number, False)
 
-    def _set_areas(self, areas: dict[int, Zone], changed: int) -> None:
-        self._fleet.sites.change_to(self._fleet.sites.latest.with_closed_areas(areas))
+    def _open_areas_that_are_due(self, now: float) -> None:
+        for number in [each for each, time in self._areas_open_at.items() if time <= now]:
+            self.open_area(number)
+
+    def _set_areas(self, areas: dict[int, Zone], changed: int, let_out: bool) -> None:
+        site = self._fleet.sites.latest
+        to_leave = site.let_out | {changed} if let_out else site.let_out
+        self._fleet.sites.change_to(site.with_closures(areas=areas, let_out=to_leave))
         self._fleet.events.add(AreaChanged(self._now, changed, changed in areas))
 
     # Queries.
@@ -251,7 +354,16 @@ class FleetService:
     @property
     def closed_areas(self) -> dict[int, Zone]:
         """By their numbers. They are also the last of the scenario's zones."""
-        return dict(self._fleet.sites.latest.closed_areas)
+        return self._fleet.sites.latest.closed_areas
+
+    @property
+    def doors(self) -> dict[str, DoorView]:
+        return self._fleet.doors.views
+
+    @property
+    def door_requests(self) -> set[str]:
+        """The names of the doors that should be open now."""
+        return {name for name, door in self.doors.items() if door.is_requested}
 
     @property
     def paused(self) -> bool:
@@ -259,7 +371,12 @@ class FleetService:
 
     @property
     def robots(self) -> dict[str, Vehicle]:
-        return {name: robot.vehicle for name, robot in self._fleet.robots.items()}
+        return {name: robot.empty_vehicle for name, robot in self._fleet.robots.items()}
+
+    @property
+    def tags(self) -> dict[str, frozenset[str]]:
+        """Each robot's tags."""
+        return {name: robot.tags for name, robot in self._fleet.robots.items()}
 
     @property
     def followers(self) -> list[str]:
@@ -270,6 +387,10 @@ class FleetService:
     def jobs(self) -> list[Job]:
         """The open jobs, the oldest first."""
         return list(self._fleet.jobs.open.values())
+
+    def job_with_key(self, key: str) -> Job | None:
+        """The open job with that key, or one of the last 10,000 with a key that have ended."""
+        return self._fleet.jobs.with_key(key)
 
     @property
     def jobs_done(self) -> int:
@@ -299,8 +420,8 @@ class FleetService:
         return self._fleet.counters
 
     def fleet_state(self, now: float) -> dict[str, RobotView]:
-        robots, traffic = self._fleet.robots.items(), self._fleet.traffic
-        return {name: self.diagnose(view_of(robot, traffic, now)) for name, robot in robots}
+        robots = self._fleet.robots.items()
+        return {name: self.diagnose(view_of(robot, self._fleet, now)) for name, robot in robots}
 
     def routes(self) -> dict[str, tuple[Path, float]]:
         """For each robot that has a route: that route, and the distance that it has got to."""

@@ -30,3 +30,13 @@ class CoordinatorSettings(Settings):
         default=False,
         metadata={"help": "Move no robot until each has been seen, or has been declared absent"},
     )
+    confirm_timeout: float = number_option(
+        60.0, "Seconds beyond a stop's dwell after which a missing confirmation is an alarm", 0, 1e9
+    )
+    door_timeout: float = number_option(
+        30.0, "Seconds after which a door that has not opened is an alarm", 1, 1e9
+    )
+    charge_below: float = number_option(
+        0.25, "Charge below which a robot takes no new job, and goes to a charger", 0, 1
+    )
+    charge_until: float = number_option(0.8, "Charge at which a robot leaves its charger", 0, 1)

@@ -26,7 +26,7 @@ class SiteUpdates:
     """With `wake`, sites are prepared on a thread, which calls `wake` when one is ready."""
 
     def __init__(self, site: Site, traffic: Traffic, wake: Callable[[], None] | None) -> None:
-        self.latest = site
+        self.first = self.latest = site
         self.ready = site
         """The latest site that has been prepared."""
         self.scheduled = site

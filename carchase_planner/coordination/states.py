@@ -51,6 +51,7 @@ class Activity(enum.Enum):
     OUT_OF_SERVICE = "out_of_service"
     TRAPPED = "trapped"
     BLOCKED = "blocked"
+    CHARGING = "charging"
 
     @property
     def needs_a_person(self) -> bool:

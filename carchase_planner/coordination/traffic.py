@@ -27,6 +27,7 @@ class StopReason(enum.Enum):
     JOB_ENDED = enum.auto()
     SITE = enum.auto()
     """A new map or zone forbids the way on, and the schedule does not know that yet."""
+    DOOR = enum.auto()
 
 
 class RobotProgress(NamedTuple):

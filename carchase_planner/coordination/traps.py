@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 
 from ..model import Pose
+from ..robots.boxes import footprints
 from .fleet import Fleet
+from .robot import FleetRobot
 from .site import Site
 
 # Metres that a robot must have moved before it is checked again.
@@ -28,8 +30,9 @@ class Traps:
         left, is_halted = _AT_ONCE, fleet.traffic.is_halted
         for robot in fleet.traffic.connected.values():
             adapter, confinement = robot.adapter, robot.confinement
+            confinement.must_leave = self._must_leave(robot, site)
             # A robot that has a route can get out, unless it stands because the fleet is halted.
-            if adapter.has_route and (adapter.speed or not is_halted):
+            if confinement.must_leave or (adapter.has_route and (adapter.speed or not is_halted)):
                 confinement.trap = confinement.barrier = ""
                 self._checked_at.pop(robot.number, None)
                 continue
@@ -41,3 +44,12 @@ class Traps:
             if left and not (before and math.dist(pose, before) < _MOVED):
                 left, self._checked_at[robot.number] = left - 1, pose
                 confinement.trap = site.trap_at(pose, robot.vehicle)
+
+    @staticmethod
+    def _must_leave(robot: FleetRobot, site: Site) -> bool:
+        """True if the robot is in an area closed with `let_out`, or cannot stop short of one."""
+        if not site.let_out:
+            return False
+        adapter = robot.adapter
+        poses = [adapter.pose, adapter.route.pose_at(adapter.stopping_point)]
+        return bool(site.areas_to_leave.touches(footprints(robot.vehicle, poses)).any())

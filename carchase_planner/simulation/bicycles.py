@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import FloatArray, Robot
+from ..model import FloatArray, Robot, Vehicle
 from .chassis import steering_rate, wheelbase
 from .settings import SimulatorSettings
 
@@ -22,6 +22,16 @@ class Bicycles:
         self.poses = np.array([robot.start for robot in robots], float)
         self.speed = np.zeros(count)
         self.steering = np.zeros(count)
+        self._settings = settings
+        self.set_vehicles(vehicles)
+        self.brake_strength = np.full(count, settings.brake_strength)
+        self._deadband = settings.motor_deadband
+        self._speed_gain = 1 + settings.speed_error * random.uniform(-1, 1, count)
+        self._steering_bias = settings.steering_error * random.uniform(-1, 1, count)
+        self._wanted_speed, self._wanted_steering = np.zeros(count), np.zeros(count)
+
+    def set_vehicles(self, vehicles: Sequence[Vehicle]) -> None:
+        settings = self._settings
         rates = (steering_rate(each, settings.steering_time_factor) for each in vehicles)
         self._steering_rate = np.array([rate or settings.steering_rate for rate in rates])
         self._wheelbase = np.array([wheelbase(each) for each in vehicles])
@@ -30,11 +40,6 @@ class Bicycles:
         self._top_speed = np.array([each.speed(1) for each in vehicles])
         self._least_speed = np.array([-each.speed(-1) for each in vehicles])
         self._acceleration = np.array([settings.acceleration_of(each) for each in vehicles])
-        self.brake_strength = np.full(count, settings.brake_strength)
-        self._deadband = settings.motor_deadband
-        self._speed_gain = 1 + settings.speed_error * random.uniform(-1, 1, count)
-        self._steering_bias = settings.steering_error * random.uniform(-1, 1, count)
-        self._wanted_speed, self._wanted_steering = np.zeros(count), np.zeros(count)
 
     @property
     def curvature(self) -> FloatArray:

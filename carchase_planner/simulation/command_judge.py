@@ -42,6 +42,7 @@ class CommandJudge:
 
     def __init__(self, robots: Sequence[Robot], settings: SimulatorSettings) -> None:
         self.found: dict[str, ImpossibleCommands] = {}
+        self.vehicles = [robot.vehicle for robot in robots]
         self._robots, self._settings = robots, settings
         self._last = [(0.0, 0.0)] * len(robots)
         """When each robot's last command came, and the speed that it could have reached by then."""
@@ -53,7 +54,7 @@ class CommandJudge:
             self.found[name] = before._replace(number=before.number + 1)
 
     def _fault(self, index: int, command: AnyCommand, true_speed: float, now: float) -> str:
-        vehicle, (speed, turning) = self._robots[index].vehicle, command
+        vehicle, (speed, turning) = self.vehicles[index], command
         if not math.isfinite(speed + turning):
             return "it is not finite"
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model import FloatArray, Options, Scenario, Vehicle
 from ..robots.boxes import BoxSet, footprints, gaps
+from ..robots.load_areas import with_cleared_load_areas
 from .walls import obstacles_of
 
 GAP_RANGE = 0.5
@@ -31,11 +32,14 @@ class ContactMonitor:
         self.least_robot_gap = GAP_RANGE
         self.least_obstacle_gap = GAP_RANGE
         self._robots = scenario.robots
-        self._kinds: dict[Vehicle, list[int]] = {}
-        for index, robot in enumerate(scenario.robots):
-            self._kinds.setdefault(robot.vehicle, []).append(index)
-        self._obstacles = obstacles_of(scenario.map, options)
+        self.set_vehicles([robot.vehicle for robot in scenario.robots])
+        self._obstacles = obstacles_of(with_cleared_load_areas(scenario).map, options)
         self._contacts: dict[tuple[str, str | None], Contact] = {}
+
+    def set_vehicles(self, vehicles: Sequence[Vehicle]) -> None:
+        self._kinds: dict[Vehicle, list[int]] = {}
+        for index, vehicle in enumerate(vehicles):
+            self._kinds.setdefault(vehicle, []).append(index)
 
     @property
     def contacts(self) -> list[Contact]:

@@ -92,3 +92,4 @@ class SimulatorSettings(DriveSettings):
         0.0, "Mean seconds between the outages of one follower's link; 0 for none", 0, 1e6
     )
     max_blackout: float = number_option(10.0, "Seconds that the longest outage lasts", 0, 1e6)
+    door_time: float = number_option(6.0, "Seconds that a simulated door takes to open", 0, 1e6)

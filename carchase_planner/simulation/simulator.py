@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..model import FloatArray, Options, Pose, Scenario, Trajectory, wrap_angle
 from ..model.validation import validate_scenario
 from ..robots.signals import AnyCommand, Odometry, SteeringCommand
+from .batteries import Batteries
 from .bicycles import Bicycles
 from .command_judge import CommandJudge, ImpossibleCommands
 from .contacts import ContactMonitor
@@ -62,6 +63,7 @@ class FleetSimulator:
         self._judge = CommandJudge(scenario.robots, self.settings)
         self._bicycles = Bicycles(scenario.robots, self.settings, self._noise)
         self._monitor = ContactMonitor(scenario, options or Options.of(scenario))
+        self.batteries = Batteries(scenario)
         fastest = max(max(r.vehicle.max_speed, r.vehicle.reverse_speed) for r in scenario.robots)
         narrowest = min(robot.vehicle.width for robot in scenario.robots)
         self._substeps = min(max(math.ceil(fastest * TICK / (_CONTACT_STEP * narrowest)), 2), 50)
@@ -145,6 +147,16 @@ class FleetSimulator:
         bicycles.poses = bicycles.poses.copy()
         bicycles.poses[index], bicycles.speed[index] = pose, 0.0
 
+    def set_laden(self, name: str, is_laden: bool) -> None:
+        """From now on the robot has its laden or its empty size and limits."""
+        index, vehicles = self._indices[name], self._judge.vehicles
+        empty = self.scenario.robots[index].vehicle
+        if (vehicle := empty.under_load() if is_laden else empty) != vehicles[index]:
+            self._check_contacts()
+            vehicles[index] = vehicle
+            self._monitor.set_vehicles(vehicles)
+            self._bicycles.set_vehicles(vehicles)
+
     def set_brake_strength(self, name: str, strength: float) -> None:
         self._bicycles.brake_strength[self._indices[name]] = strength
 
@@ -192,6 +204,7 @@ class FleetSimulator:
             self._bicycles.step(TICK / self._substeps)
             self._unchecked.append((now + TICK * substep / self._substeps, self.poses))
         self._ticks += 1
+        self.batteries.step(self.poses, self.speeds, TICK)
         self._draw_clock_step()
         moments = len(self._unchecked) + self._substeps
         if moments > min(_MOMENTS_PER_CHECK, _POSES_PER_CHECK / len(self.names)):
@@ -222,7 +235,8 @@ class FleetSimulator:
             chance, length = self._chance.random((2, len(self.names)))
             begins = (chance < TICK / interval) & (self._stall_ends <= self.time)
             self._stall_ends[begins] = self.time + length[begins] * self.settings.max_stall
-        return (self._stall_ends > self.time) | (self._breakdowns <= self.time)
+        is_down = (self._breakdowns <= self.time) | self.batteries.are_empty
+        return np.asarray((self._stall_ends > self.time) | is_down)
 
     def _draw_clock_step(self) -> None:
         """Set the clocks back at random, but never to 0: in ROS, 0 means "not started"."""

@@ -15,8 +15,8 @@ from ..formats.scenarios.draft import Draft
 from ..formats.text.field import Field, FieldError
 from ..model import InputError, Options, Plan, Status, Trajectory
 from ..planner import PlanControl, Planner
+from ..robots.load_areas import with_cleared_load_areas
 from .edits import LISTS, Parts, applied, with_ids, without_ids
-from .load_areas import with_cleared_load_areas
 from .misfits import misfits
 from .server import PageServer
 from .site_view import SiteView

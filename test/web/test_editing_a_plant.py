@@ -10,7 +10,7 @@ import pytest
 from carchase_planner import DiscMap, GridMap, Options, Pose, Station, Zone, load_scenario
 from carchase_planner.coordination.site import Site
 from carchase_planner.formats.scenarios.draft import Draft
-from carchase_planner.web.load_areas import with_cleared_load_areas
+from carchase_planner.robots.load_areas import with_cleared_load_areas
 from carchase_planner.web.misfits import misfits
 
 from helpers.file_samples import plain, written

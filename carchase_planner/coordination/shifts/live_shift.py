@@ -9,6 +9,7 @@ from collections.abc import Callable
 from ...model import InputError, Options
 from ...model.validation import is_within
 from ...robots.settings import ExecutorSettings, FollowerSettings
+from ...simulation.doors import SimulatedDoors
 from ...simulation.simulator import TICK, FleetSimulator
 from ..coordinator import Coordinator
 from ..settings import CoordinatorSettings
@@ -36,6 +37,13 @@ class LiveShift(Shift):
         fleet = Coordinator(simulator.scenario, options, executor, settings, self._woken.set)
         super().__init__(fleet, simulator, jobs, following)
         self.speed = 1.0
+        self.doors = SimulatedDoors(simulator.settings.door_time)
+
+    def step(self) -> None:
+        super().step()
+        changes = self.doors.step(self.coordinator.door_requests, self.simulator.time)
+        for name in changes.keys() & self.coordinator.doors.keys():
+            self.coordinator.set_door(name, changes[name])
 
     def report(self, limit: float) -> ShiftReport:
         """Of the jobs that it handed out, or else of how many were done for others."""

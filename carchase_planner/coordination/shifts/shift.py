@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Mapping
 from functools import partial
 
@@ -9,11 +10,12 @@ from ...model import InputError, Options, Scenario
 from ...robots.following.follower import Follower
 from ...robots.following.messages import Instruction, Report
 from ...robots.settings import ExecutorSettings, FollowerSettings
+from ...simulation.doors import SimulatedDoors
 from ...simulation.link import SimulatedLink
 from ...simulation.settings import SimulatorSettings
 from ...simulation.simulator import FleetSimulator
 from ..coordinator import Coordinator
-from ..events import Event, JobChanged, JobEnded
+from ..events import Event, JobChanged, JobEnded, LoadChanged
 from ..jobs import Job, JobState, Stop
 from ..settings import CoordinatorSettings
 from ..states import Activity
@@ -22,6 +24,8 @@ from .stream import GoalStream, JobStream, throughput_limit
 
 # Seconds between looks at the fleet's state.
 _LOOK_PERIOD = 0.5
+# Seconds between two reports of the batteries.
+_CHARGE_PERIOD = 1.0
 # Seconds without the end of a job after which a shift is given up.
 _STANDSTILL = 900.0
 
@@ -95,6 +99,7 @@ class Shift:
 
     Further jobs can be submitted to the coordinator at any time. Each robot that the coordinator
     has as a follower gets a `Follower` with the settings `following`, behind a simulated link.
+    The shift passes on loads and charges, but it confirms no action and opens no door.
     """
 
     def __init__(
@@ -114,7 +119,7 @@ class Shift:
         self.silenced: set[str] = set()
         """Robots whose odometry is lost on the way."""
         self.job_generator = JobGenerator(simulator, jobs, self._submit) if jobs else None
-        self._next_command = self._next_look = simulator.time
+        self._next_command = self._next_look = self._next_charge = simulator.time
         self._jobs: set[Job] = set()
         self._changed: list[Job] = []
         coordinator.subscribe(self._listen)
@@ -132,6 +137,8 @@ class Shift:
             self.job_generator.note_end(robot, str(error))
 
     def _listen(self, event: Event) -> None:
+        if isinstance(event, LoadChanged) and event.robot in self.simulator.names:
+            self.simulator.set_laden(event.robot, event.is_laden)
         if not (isinstance(event, JobChanged | JobEnded) and event.job in self._jobs):
             return
         assert self.job_generator
@@ -158,6 +165,11 @@ class Shift:
             else:
                 coordinator.observe(name, odometry)
         now = simulator.time
+        if now >= self._next_charge:
+            self._next_charge += _CHARGE_PERIOD
+            for name, charge in simulator.batteries.charges.items():
+                with contextlib.suppress(InputError):  # The robot has been removed.
+                    coordinator.set_charge(name, charge)
         if now >= self._next_command - 1e-6:
             self._next_command += 1 / coordinator.executor_settings.control_rate
             self._step_followers(now)
@@ -214,8 +226,11 @@ def simulate_shift(
     shift = Shift(Coordinator(scenario, options, executor, settings), robots, jobs)
     if not shift.job_generator:
         raise InputError(f"jobs must be at least 1, not {jobs!r}")
+    doors = SimulatedDoors(robots.settings.door_time)
     while not shift.job_generator.is_over:
         shift.run_until(robots.time + 1)
+        for name, is_open in doors.step(shift.coordinator.door_requests, robots.time).items():
+            shift.coordinator.set_door(name, is_open)
         if progress:
             progress(shift.job_generator.log.ended)
     return shift.job_generator.log.report(robots, throughput_limit(scenario, options))

@@ -24,11 +24,16 @@ def _require_stations(scenario: Scenario) -> None:
 
 
 class JobStream:
-    """Each stop is at a random station other than the robot's last, whether it is free or not."""
+    """Each stop is at a random station other than the robot's last, whether it is free or not.
+
+    Chargers and parking stations are left out.
+    """
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         _require_stations(scenario)
-        self._stations = list(scenario.stations)
+        stations = {name: as_station(each) for name, each in scenario.stations.items()}
+        for_work = [name for name, each in stations.items() if not (each.parking or each.charger)]
+        self._stations = for_work if len(for_work) > 1 else list(stations)
         # One for each robot, so that its jobs do not depend on when the others end theirs.
         self._random: dict[str, random.Random] = {}
         self._seed = seed

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable
 
 from ... import _core
+from ..areas import OneWayZones
 from ..settings import ExecutorSettings
 from .tracker import Tracker, core_settings
 
@@ -17,6 +18,8 @@ class ControlledRobots:
         self.trackers: dict[str, Tracker] = {}
         """Each robot's tracker, in the same order as in `core`."""
         self.core = _core.FleetControl(core_settings(settings))
+        self.one_way = OneWayZones()
+        """Recovery manoeuvres obey these."""
         self._serials = itertools.count()
 
     def add(self, name: str, tracker: Tracker) -> None:

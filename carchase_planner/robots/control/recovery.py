@@ -49,6 +49,7 @@ class Recovery:
 
     def __init__(self, robots: ControlledRobots, manoeuvres: bool) -> None:
         """Without `manoeuvres`, it only times how long each robot has been obstructed."""
+        self._robots = robots
         self._trackers, self._guard, self._settings = robots.trackers, robots.core, robots.settings
         self._manoeuvres = manoeuvres
         # For each obstructed robot: since when it has been obstructed, and at which place.
@@ -153,6 +154,7 @@ class Recovery:
             max_depth=settings.max_path_error / 3,
             map_margin=core_settings(settings).localisation_margin(segment.clearance),
             neighbours=np.vstack([np.empty((0, 6)), *around.values()]),
+            one_way=self._robots.one_way,
         )
 
     def _begin(self, name: str, query: RejoinQuery, rejoin: Rejoin) -> None:

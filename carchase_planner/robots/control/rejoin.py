@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ...model import FloatArray, Pose, Vehicle, wrap_angle
+from ..areas import OneWayZones
 from ..boxes import BoxSet, footprints
 from ..segment import Arc, Segment
 
@@ -84,6 +85,7 @@ class RejoinQuery(NamedTuple):
     """Metres to keep from the map's obstacles."""
     neighbours: FloatArray
     """The boxes of nearby robots, each grown by the margin that is to be kept from it."""
+    one_way: OneWayZones = OneWayZones()
 
 
 class Rejoin(NamedTuple):
@@ -212,6 +214,7 @@ class _Search:
         keep = nodes["error"] <= max(query.max_error, root["error"] + _SWING)
         keep &= nodes["place"] >= min(query.earliest, root["place"]) - step / 10
         keep &= nodes["place"] <= max(query.latest, root["place"]) + step / 5
+        keep &= ~query.one_way.forbid(nodes["pose"], np.sign(nodes["length"]))
         nodes = nodes[keep]
         # A corner may cut into something between two nodes.
         halfway, parents = nodes.copy(), self.nodes[nodes["parent"]]

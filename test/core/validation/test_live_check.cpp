@@ -11,14 +11,14 @@ using Rules = std::vector<Rule>;
 
 // A straight of ten metres, given by its ends alone.
 std::vector<LiveCheck::Waypoint> straight(const Pose& from) {
-  return {{0, from}, {10, advance(from, Arc{10, 0})}};
+  return {{0, from, kBody}, {10, advance(from, Arc{10, 0}), kBody}};
 }
 
 // Robot 0 drives east through (5, 0), and robot 1 stands 5 m south of that place, facing it.
 LiveCheck crossing() {
   LiveCheck check(0.1);
-  check.place(0, kBody, {0, Pose::at(0, 0, 0)});
-  check.place(1, kBody, {0, Pose::at(5, -5, kPi / 2)});
+  check.place(0, {0, Pose::at(0, 0, 0), kBody});
+  check.place(1, {0, Pose::at(5, -5, kPi / 2), kBody});
   check.extend(0, straight(Pose::at(0, 0, 0)), {});
   EXPECT(!check.fault({{0, 0, {}, {}}, {0, 0, {}, {}}}));
   return check;
@@ -55,7 +55,7 @@ void a_leader_that_is_cut_must_not_rest_on_its_followers_way() {
 void a_robot_that_is_put_in_the_way_is_a_fault_only_if_the_other_could_stop() {
   for (const double end : {3.0, 5.0, 10.0}) {
     LiveCheck check = crossing();
-    check.place(1, kBody, {1, Pose::at(5, 0, 1)});
+    check.place(1, {1, Pose::at(5, 0, 1), kBody});
     check.cut(0, end, 0);
     EXPECT(check.fault({{0, 5, {}, {}}, {1, 1, {}, {}}}).has_value() == (end == 10.0));
   }
@@ -64,8 +64,8 @@ void a_robot_that_is_put_in_the_way_is_a_fault_only_if_the_other_could_stop() {
 void a_neighbour_may_be_left_but_not_run_into() {
   const auto passes = [](double yaw, const std::vector<int>& neighbours) {
     LiveCheck check(0.1);
-    check.place(0, kBody, {0, Pose::at(0, 0, yaw)});
-    check.place(1, kBody, {0, Pose::at(0.5, 0.68, 0)});
+    check.place(0, {0, Pose::at(0, 0, yaw), kBody});
+    check.place(1, {0, Pose::at(0.5, 0.68, 0), kBody});
     check.extend(0, straight(Pose::at(0, 0, yaw)), neighbours);
     return !check.fault({{0, 0, {}, {}}, {0, 0, {}, {}}});
   };

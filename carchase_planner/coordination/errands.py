@@ -1,0 +1,218 @@
+"""Sends robots that have no job to chargers and parking stations, and out of forbidden places.
+
+An *errand* is a job that the coordinator gives itself. It is planned and driven like any other, but
+nobody else hears of it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .. import _core
+from ..model import Pose, Station, Vehicle
+from ..robots.boxes import BoxSet, footprints
+from .charging import seconds_to_charge
+from .fleet import Fleet
+from .jobs import Job, Purpose, Stop
+from .robot import FleetRobot
+from .site import Site, gear_fault
+from .tasks import Task
+
+# Seconds for which a robot stays idle before it goes to park, in case a job follows.
+_IDLE_FOR = 2.0
+# Seconds until a robot that has found no free station looks again.
+_LOOK_AGAIN = 3.0
+# Driving times are worked out to only this many free stations, the nearest in a straight line.
+_MOST_COMPARED = 6
+# Metres from a station within which a robot stands at it, whichever way it faces.
+_AT_A_STATION = 0.2
+# How hard each attempt to move aside searches. The last value is repeated.
+_EFFORTS = (0, 1, 1, 1, 2, 1)
+_SECONDS, _LONGEST_RETRY = 1.0, 30.0
+
+
+def _is_at(robot: FleetRobot, stations: dict[str, Station]) -> bool:
+    (x, y, yaw), near = robot.adapter.pose, max(_AT_A_STATION, 2 * robot.vehicle.margin)
+    return any(
+        math.dist((x, y), each.pose[:2]) < near + each.goal_tolerance
+        and (each.goal_heading == "any" or abs(math.sin(yaw - each.pose[2])) < 0.3)
+        for each in stations.values()
+    )
+
+
+def _is_idle(robot: FleetRobot, now: float) -> bool:
+    is_free = robot.can_take_a_route and not (robot.jobs or robot.adapter.has_route)
+    return is_free and now >= robot.lingers_until + _IDLE_FOR and not robot.confinement.must_leave
+
+
+class _Wish(NamedTuple):
+    robot: FleetRobot
+    purpose: Purpose
+    vehicle: Vehicle
+    pose: Pose
+    stations: dict[str, Station]
+
+
+class Errands(Task):
+    """Gives each robot that wants one the nearest free station that fits it."""
+
+    @classmethod
+    def if_useful(cls, fleet: Fleet, now: float) -> Errands | None:
+        site = fleet.sites.scheduled
+        if not (site.chargers or site.parking_stations) or fleet.traffic.is_halted:
+            return None
+        due = (robot for robot in fleet.robots.values() if robot.next_errand_at <= now)
+        wishes = [wish for robot in due if (wish := cls._wish_of(robot, site, now))]
+        return cls(fleet, wishes, now) if wishes else None
+
+    @staticmethod
+    def _wish_of(robot: FleetRobot, site: Site, now: float) -> _Wish | None:
+        if not robot.can_take_a_route or robot.orders or robot.confinement.must_leave:
+            return None
+        is_charging = robot.errand and robot.errand.purpose.is_charging
+        if robot.charge_target and site.chargers and not is_charging and not robot.awaits_a_charger:
+            purpose, stations = Purpose.CHARGING, site.chargers
+        elif site.parking_stations and _is_idle(robot, now) and not robot.is_stranded:
+            purpose, stations = Purpose.PARKING, site.parking_stations
+            if _is_at(robot, stations):
+                return None
+        else:
+            return None
+        usable = {n: s for n, s in stations.items() if robot.shuns.get(n, -math.inf) <= now}
+        return _Wish(robot, purpose, robot.vehicle, robot.adapter.pose, usable)
+
+    def __init__(self, fleet: Fleet, wishes: list[_Wish], now: float) -> None:
+        self._fleet, self._site = fleet, fleet.sites.scheduled
+        # The emptiest battery chooses first.
+        self._wishes = sorted(
+            wishes, key=lambda w: (not w.purpose.is_charging, w.robot.charge or 0)
+        )
+        self._chosen: dict[FleetRobot, tuple[Purpose, str]] = {}
+        self._has_none: set[FleetRobot] = set()
+        # Where each robot stands or will stand for long: at an errand's end, parked, or broken.
+        self._taken: dict[FleetRobot, tuple[Vehicle, Pose]] = {}
+        for robot in fleet.traffic.connected.values():
+            is_parked = not robot.jobs and _is_at(robot, self._site.parking_stations)
+            if errand := robot.errand:
+                self._taken[robot] = robot.vehicle, errand.stations[0].pose
+            elif robot.is_stalled or (is_parked and not robot.adapter.has_route):
+                self._taken[robot] = robot.vehicle, robot.adapter.pose
+        for wish in wishes:
+            wish.robot.next_errand_at = now + _LOOK_AGAIN
+
+    def run(self, schedule: _core.LiveSchedule) -> None:
+        for wish in self._wishes:
+            fitting = list(self._fitting(wish))
+            free = [name for name in fitting if self._is_free(wish, wish.stations[name])]
+            times = {
+                name: self._fleet.travel_times.to(
+                    self._site, wish.vehicle, [wish.pose], wish.stations[name]
+                )[0]
+                for name in free[:_MOST_COMPARED]
+            }
+            if reachable := [name for name in times if times[name] < math.inf]:
+                name = min(reachable, key=times.__getitem__)
+                self._chosen[wish.robot] = wish.purpose, name
+                self._taken[wish.robot] = wish.vehicle, wish.stations[name].pose
+            elif len(free) == len(fitting):
+                self._has_none.add(wish.robot)
+
+    def _fitting(self, wish: _Wish) -> Iterator[str]:
+        """The stations at which the vehicle has room, with the nearest first."""
+        away = {name: math.dist(wish.pose[:2], s.pose[:2]) for name, s in wish.stations.items()}
+        for name in sorted(away, key=away.__getitem__):
+            station, vehicle = wish.stations[name], wish.vehicle
+            is_unfit = gear_fault(station, vehicle) or self._site.fault_of(station, "", vehicle)
+            if not is_unfit and self._site.has_room(station, vehicle):
+                yield name
+
+    def _is_free(self, wish: _Wish, station: Station) -> bool:
+        there = BoxSet(footprints(wish.vehicle, [station.pose]))
+        gap = self._site.clearance + wish.vehicle.margin
+        return not any(
+            len(there.near(footprints(vehicle, [pose]), gap + vehicle.margin)[0])
+            for robot, (vehicle, pose) in self._taken.items()
+            if robot is not wish.robot and math.dist(pose[:2], station.pose[:2]) < 50
+        )
+
+    def finish(self, now: float) -> None:
+        for robot, purpose, *_, stations in self._wishes:
+            if purpose.is_charging:
+                robot.finds_no_charger = robot in self._has_none
+            # A robot that must wait for a charger looks for a parking station next, and vice versa.
+            robot.awaits_a_charger = (
+                purpose.is_charging and robot not in self._chosen and _is_idle(robot, now)
+            )
+            if robot not in self._chosen or robot.orders or not robot.can_take_a_route:
+                continue
+            name = self._chosen[robot][1]
+            stop = Stop(name)
+            if purpose.is_charging:
+                seconds = seconds_to_charge(robot, robot.charge or 0.0, robot.charge_target)
+                stop = Stop(name, seconds, action="charge")
+            errand = Job(0, (stop,), (stations[name],), False, now, robot.name, purpose=purpose)
+            self._fleet.jobs.assign(errand, robot, now)
+
+    def fail(self, cause: str, now: float) -> None:
+        """The robots stay where they are, and try again later."""
+
+
+class MoveAside(Task):
+    """Sends one robot from a place where it must not stay to a parking spot nearby."""
+
+    @classmethod
+    def if_useful(cls, fleet: Fleet, now: float) -> MoveAside | None:
+        site = fleet.sites.scheduled
+        if not site.has_places_to_leave or fleet.traffic.is_halted:
+            return None
+        for robot in fleet.traffic.connected.values():
+            if robot.next_move_aside_at > now:
+                continue
+            stands = robot.can_take_a_route and not (robot.adapter.has_route or robot.is_dwelling)
+            if robot.confinement.must_leave and stands and site is fleet.sites.latest:
+                return cls(fleet, robot, now)
+            if _is_idle(robot, now) and cls._is_in_the_way(robot, site):
+                return cls(fleet, robot, now)
+            if not robot.confinement.must_leave:
+                robot.next_move_aside_at, robot.moves_aside = now + 1.0, 0
+        return None
+
+    @staticmethod
+    def _is_in_the_way(robot: FleetRobot, site: Site) -> bool:
+        if _is_at(robot, site.parking_stations):
+            return False
+        if site.no_parking.touches(footprints(robot.vehicle, [robot.adapter.pose]))[0]:
+            return True
+        # A site that has parking stations wants its other stations kept free.
+        stations = site.stations if site.parking_stations else site.chargers
+        return not robot.is_stranded and _is_at(robot, stations)
+
+    def __init__(self, fleet: Fleet, robot: FleetRobot, now: float) -> None:
+        self._robot = robot
+        self._site = fleet.sites.scheduled if robot.confinement.must_leave else None
+        self._effort = _EFFORTS[min(robot.moves_aside, len(_EFFORTS) - 1)]
+        if not self._site:
+            # The hardest search may end in a no-parking zone, which is what this is to mend.
+            self._effort = min(self._effort, 1)
+        robot.next_move_aside_at = now + min(2.0 ** min(robot.moves_aside, 10), _LONGEST_RETRY)
+        robot.moves_aside += 1
+
+    def run(self, schedule: _core.LiveSchedule) -> None:
+        way_out, number = self._site.way_out.prepared if self._site else None, self._robot.number
+        # A robot that cannot settle has a way out already: the exit from its last stop.
+        if schedule.settle(number) or way_out:
+            schedule.move_aside(number, way_out, self._effort, _SECONDS, _core.Control())
+
+    def is_wanted(self) -> bool:
+        robot = self._robot
+        return (
+            robot.can_take_a_route and not robot.is_dwelling and bool(self._site or not robot.jobs)
+        )
+
+    def finish(self, now: float) -> None:
+        self._robot.drop_destination()
+
+    def fail(self, cause: str, now: float) -> None:
+        """The robot stays where it is, and tries again later."""
