@@ -9,3 +9,4 @@ string goal_heading     # "exact" (also if empty), "either" or "any"
 float64 goal_tolerance  # metres by which the robot may miss a goal that is blocked or hard to reach
 float64 approach        # metres driven straight at the end; negative in reverse
 float64 departure       # metres driven straight at the start; negative in reverse
+string[] tags           # what the robot can do; the planner takes no notice of them

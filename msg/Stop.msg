@@ -8,3 +8,5 @@ float64 goal_tolerance  # metres by which the robot may miss a pose that is bloc
 float64 approach        # metres driven straight into the stop; negative in reverse
 float64 departure       # metres driven straight out of the stop; negative in reverse
 float64 dwell           # seconds that the robot stands at the stop
+string action           # such as "load": the robot stands until the stop is confirmed, however long
+string load             # "pick", "drop" or empty: the robot is laden from a pick until a drop

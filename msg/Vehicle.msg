@@ -15,3 +15,6 @@ bool reverse_only
 float64 wheelbase          # for steering-angle commands and simulations; 0: not known
 float64 tracking_margin    # how far any part of the robot may stray from its path
 float64 arrival_tolerance  # how far from a stop it may come to rest; 0: the node's parameter
+LadenValue[] laden         # the values above that differ under a load
+float64 battery_time       # from full to empty; 0: not known
+float64 charge_time        # from empty to full; 0: not known

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..model import DiscMap, InputError, Plan, Scenario, Trajectory
 from ..model.options import OPTION_SPECS, OptionSpec
+from ..model.unplanned_rules import unplanned_rules_warning
 from .console import describe_plan, say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, plan_of, scenario_of
@@ -101,5 +102,7 @@ def run(args: argparse.Namespace) -> int:
             "footprint must stay on the map; `carchase plan` uses it as it is",
             stacklevel=1,
         )
+    if plan.solved and (warning := unplanned_rules_warning(scenario)):
+        warnings.warn(warning, stacklevel=1)
     say(describe_plan(plan))
     return 0 if plan.solved else 1

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import warnings
 
+from ..model.unplanned_rules import unplanned_rules_warning
 from ..planner import plan_fleet
 from .console import describe_plan, say
 from .flags import add_option_flags, chosen_options
@@ -32,5 +34,7 @@ def run(args: argparse.Namespace) -> int:
         save_picture(scenario, plan.trajectories, args.picture)
     elif args.picture:
         draw_refusal(scenario, plan, args.picture)
+    if plan.solved and (warning := unplanned_rules_warning(scenario)):
+        warnings.warn(warning, stacklevel=1)
     say(describe_plan(plan))
     return 0 if plan.solved else 1

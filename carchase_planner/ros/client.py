@@ -23,11 +23,13 @@ from carchase.msg import PlanVerdict
 from carchase.srv import PlanFleet
 
 from ..model import InputError, Plan, Scenario, Trajectory
+from ..model.scenario import as_station
 from .conversion import (
     DEFAULT_FRAME,
     grid_to_message,
     plan_from_message,
     robot_to_message,
+    station_to_message,
     time_to_message,
     trajectory_to_message,
     zone_to_message,
@@ -57,8 +59,8 @@ def make_request(
     """Returns a service request, or an action goal if `kind` is `ComputeFleetPlan.Goal`.
 
     With `send_map=False`, the node plans on the map from its topic, and first waits for a map whose
-    `header.stamp` is at least `min_map_stamp`. The scenario's zones, masks and options are always
-    sent.
+    `header.stamp` is at least `min_map_stamp`. The scenario's zones, masks, stations and options
+    are always sent.
     """
     if not isinstance(min_map_stamp, Time):
         if not 0 <= min_map_stamp < 2**31:
@@ -72,6 +74,7 @@ def make_request(
         improve_time=float(improve_time),
         min_map_stamp=min_map_stamp,
         zones=[zone_to_message(each) for each in scenario.zones],
+        stations=[station_to_message(n, as_station(s)) for n, s in scenario.stations.items()],
         options=[f"{name}={value}" for name, value in scenario.options.items()],
         **{field: grid_to_message(mask, frame_id) for field, mask in scenario.masks().items()},
     )

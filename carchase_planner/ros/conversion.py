@@ -5,7 +5,7 @@ from __future__ import annotations
 import array
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,14 +24,16 @@ from ..model import (
     Plan,
     Pose,
     Robot,
+    Station,
     Statistics,
     Status,
     Trajectory,
     Vehicle,
     Zone,
 )
+from ..model.scenario import LoadArea
 from ..model.trajectory import OPTIONAL_FIELDS, SAMPLE_FIELDS
-from ..model.validation import room_fault
+from ..model.validation import is_within, room_fault
 from .rotations import euler2quat, quat2mat
 from .specs import DEFAULT_FRAME as DEFAULT_FRAME
 
@@ -46,8 +48,8 @@ def to_array(values: Any, typecode: str) -> array.array[Any]:
     return array.array(typecode, np.asarray(values, typecode).tobytes())
 
 
-def _fields_to_message(record: Any, message: Any) -> Any:
-    for name, value in vars(record).items():
+def _fields_to_message(fields: dict[str, Any], message: Any) -> Any:
+    for name, value in fields.items():
         # Convert to the field's own type, because a float field refuses an int.
         setattr(message, name, type(getattr(message, name))(value))
     return message
@@ -101,12 +103,16 @@ def pose_from_message(pose: PoseMessage, field: str = "pose") -> Pose:
 
 
 def vehicle_to_message(vehicle: Vehicle | None) -> msg.Vehicle:
-    return _fields_to_message(vehicle, msg.Vehicle()) if vehicle else msg.Vehicle()
+    if not vehicle:
+        return msg.Vehicle()
+    laden = [msg.LadenValue(name=name, value=float(each)) for name, each in vehicle.laden.items()]
+    return _fields_to_message(vars(vehicle) | {"laden": laden}, msg.Vehicle())
 
 
 def vehicle_from_message(vehicle: msg.Vehicle) -> Vehicle | None:
     """Returns None for an all-zero message, which stands for the receiver's default vehicle."""
     values = _fields_from_message(Vehicle, vehicle)
+    values["laden"] = {each.name: each.value for each in vehicle.laden}
     return Vehicle(**values) if any(values.values()) else None
 
 
@@ -121,6 +127,7 @@ def robot_to_message(robot: Robot) -> msg.Robot:
         goal_tolerance=float(robot.goal_tolerance),
         approach=float(robot.approach),
         departure=float(robot.departure),
+        tags=list(robot.tags),
     )
 
 
@@ -132,24 +139,72 @@ def robot_from_message(robot: msg.Robot, default_vehicle: Vehicle) -> Robot:
         raise InputError(f"robot {robot.name!r:.200}: {error}", [robot.name]) from None
     vehicle = vehicle_from_message(robot.vehicle) or default_vehicle
     fields = robot.goal_heading or "exact", robot.goal_tolerance, robot.approach, robot.departure
-    return Robot(robot.name, vehicle, start, goal, *fields)
+    return Robot(robot.name, vehicle, start, goal, *fields, tags=tuple(robot.tags))
+
+
+def station_to_message(name: str, station: Station) -> msg.Station:
+    message = msg.Station(
+        name=name,
+        pose=pose_to_message(station.pose),
+        goal_heading=station.goal_heading,
+        goal_tolerance=float(station.goal_tolerance),
+        approach=float(station.approach),
+        departure=float(station.departure),
+        parking=bool(station.parking),
+        charger=bool(station.charger),
+    )
+    if station.load_area:
+        _fields_to_message(station.load_area._asdict(), message.load_area)
+    return message
+
+
+def stations_from_messages(messages: Iterable[msg.Station]) -> dict[str, Station]:
+    stations = {}
+    for each in messages:
+        if each.name in stations:
+            raise InputError(f"two stations have the name {each.name!r:.200}")
+        pose = pose_from_message(each.pose, f"station {each.name!r:.200}: pose")
+        fields = each.goal_heading or "exact", each.goal_tolerance, each.approach, each.departure
+        area = LoadArea(each.load_area.near, each.load_area.far, each.load_area.width)
+        uses = area if any(area) else None, each.parking, each.charger
+        stations[each.name] = Station(pose, *fields, *uses)
+    return stations
+
+
+def polygon_to_message(polygon: Iterable[Sequence[float]]) -> list[Point]:
+    return [Point(x=float(x), y=float(y)) for x, y in polygon]
+
+
+def polygon_from_message(polygon: Iterable[Point]) -> list[tuple[float, float]]:
+    return [(each.x, each.y) for each in polygon]
+
+
+def whole_to_message(number: int, field: str, bits: int = 32) -> int:
+    """Returns the number for an unsigned field, which would silently wrap one that is too large."""
+    if not (is_within(number, 0, 2**bits - 1) and number == int(number)):
+        raise InputError(
+            f"{field} must be a whole number from 0 to {2**bits - 1:,}, not {number!r:.60}"
+        )
+    return int(number)
 
 
 def zone_to_message(zone: Zone) -> msg.Zone:
     return msg.Zone(
-        polygon=[Point(x=float(x), y=float(y)) for x, y in zone.polygon],
+        polygon=polygon_to_message(zone.polygon),
         keep_out=bool(zone.keep_out),
         max_speed=float(zone.max_speed),
         one_way=zone.direction is not None,
         direction=float(zone.direction or 0),
+        no_parking=bool(zone.no_parking),
+        capacity=whole_to_message(zone.capacity, "a zone's capacity"),
+        door=zone.door,
     )
 
 
 def zone_from_message(zone: msg.Zone) -> Zone:
     direction = zone.direction if zone.one_way or zone.direction else None
-    return Zone(
-        [(each.x, each.y) for each in zone.polygon], zone.keep_out, zone.max_speed, direction
-    )
+    rules = zone.keep_out, zone.max_speed, direction, zone.no_parking, zone.capacity, zone.door
+    return Zone(polygon_from_message(zone.polygon), *rules)
 
 
 def grid_to_message(grid: GridMap, frame_id: str = DEFAULT_FRAME) -> OccupancyGrid:
@@ -212,7 +267,7 @@ def plan_to_message(plan: Plan, frame_id: str = DEFAULT_FRAME) -> msg.FleetPlan:
         robots_at_fault=list(plan.robots_at_fault),
         trajectories=[trajectory_to_message(each, frame_id) for each in plan.trajectories],
         passing_order=order,
-        statistics=_fields_to_message(plan.statistics, msg.PlanStatistics()),
+        statistics=_fields_to_message(vars(plan.statistics), msg.PlanStatistics()),
         clearance=float(plan.clearance),
         reserved=[trajectory_to_message(each, frame_id) for each in plan.reserved],
         map_stamp=time_to_message(plan.map_stamp),

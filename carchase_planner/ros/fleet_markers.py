@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from rclpy.node import Node
@@ -22,6 +22,7 @@ _COLOURS = {
     "queueing": (0.85, 0.55, 0.0),
     "blocked": (0.85, 0.55, 0.0),
     "dwelling": (0.09, 0.6, 0.33),
+    "charging": (0.05, 0.58, 0.53),
     "arrived": (0.09, 0.6, 0.33),
 }
 # Building markers delays the robots' commands, so it may take only this share of the time.
@@ -33,16 +34,21 @@ _LEAST_PERIOD = 0.15
 class Body(NamedTuple):
     name: str
     vehicle: Vehicle
+    """Without a load."""
     pose: Pose
     state: str
     needs_a_person: bool
+    is_laden: bool = False
+    charge: float | None = None
 
 
 def _markers(bodies: Iterable[Body]) -> Iterator[Marker]:
-    for name, vehicle, pose, state, needs_a_person in bodies:
+    for name, vehicle, pose, state, needs_a_person, is_laden, charge in bodies:
+        vehicle = vehicle.under_load() if is_laden else vehicle
         colour = _FAULT if needs_a_person else _COLOURS.get(state, _OTHER)
         yield footprint("bodies", colour, vehicle, pose)
-        yield label("states", vehicle, pose, f"{name}\n{state}", side=-1)
+        lines = name, state, "laden" * is_laden, "" if charge is None else f"{charge:.0%}"
+        yield label("states", vehicle, pose, "\n".join(filter(None, lines)), side=-1)
 
 
 class FleetMarkers:
@@ -53,6 +59,7 @@ class FleetMarkers:
         self._bodies = node.create_publisher(MarkerArray, BODIES_TOPIC, 1)
         self._site: Any = None
         self._shown: Scenario | None = None
+        self._doors: Mapping[str, str] = {}
         self._due = 0.0
 
     def show_bodies(self, bodies: Iterable[Body], frame: str) -> None:
@@ -61,8 +68,12 @@ class FleetMarkers:
         self._bodies.publish(replacing(_markers(bodies), frame))
         self._due = began + max((time.monotonic() - began) / _TIME_SHARE, _LEAST_PERIOD)
 
-    def show_site(self, scenario: Scenario, frame: str) -> None:
+    def show_site(
+        self, scenario: Scenario, frame: str, doors: Mapping[str, str], closed: Iterable[int]
+    ) -> None:
+        """`doors` holds each door's state, and `closed` the numbers of the closed areas."""
         self._site = self._site or self._node.create_publisher(MarkerArray, MARKER_TOPIC, LATCHED)
-        if scenario is not self._shown and self._site.get_subscription_count():
-            self._shown = scenario
-            self._site.publish(replacing(rule_markers(scenario, {}), frame))
+        is_new = scenario is not self._shown or doors != self._doors
+        if is_new and self._site.get_subscription_count():
+            self._shown, self._doors = scenario, doors
+            self._site.publish(replacing(rule_markers(scenario, {}, doors, list(closed)), frame))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from geometry_msgs.msg import Point, Vector3
@@ -18,18 +19,31 @@ from ..simulation.walls import merged_cells
 from .conversion import pose_to_message
 from .markers import Colour, line, new_marker, text
 
+if TYPE_CHECKING:
+    from ..coordination import DoorView
+
 _KEEP_OUT, _SLOW, _ONE_WAY, _ENDS = (0.86, 0.15, 0.15), (0.85, 0.55, 0), (0.1, 0.4, 0.9), (0.3,) * 3
 _DOOR, _CAPACITY, _NO_PARKING = (0.49, 0.23, 0.93), (0.75, 0.09, 0.36), (0.36, 0.4, 0.48)
 _STATION, _LOAD = (0.05, 0.5, 0.45), (0.57, 0.38, 0.18)
+_DOOR_COLOURS = {"open": (0.09, 0.6, 0.33), "faulty": _KEEP_OUT}
 _MOST_RECTANGLES = 2000
 
 
-def _rules_of(zone: Zone) -> list[tuple[str, Colour]]:
+def door_state(door: DoorView) -> str:
+    return "faulty" if door.is_faulty else "open" if door.is_open else "shut"
+
+
+def _rules_of(zone: Zone, doors: Mapping[str, str]) -> list[tuple[str, Colour]]:
     """Returns the words and the colour of each rule. The first rule colours the zone."""
     if zone.keep_out:
         return [("keep_out", _KEEP_OUT)]
+    state = doors.get(zone.door, "")
     rules = [
-        (zone.door, f"door:{zone.door}", _DOOR),
+        (
+            zone.door,
+            f"door:{zone.door}" + (state and f"\n{state}"),
+            _DOOR_COLOURS.get(state, _DOOR),
+        ),
         (zone.max_speed, f"{zone.max_speed:.3g}m/s", _SLOW),
         (zone.direction is not None, "", _ONE_WAY),
         (zone.capacity, f"capacity:{int(zone.capacity)}", _CAPACITY),
@@ -38,10 +52,9 @@ def _rules_of(zone: Zone) -> list[tuple[str, Colour]]:
     return [(words, colour) for is_set, words, colour in rules if is_set]
 
 
-def _zone_markers(zone: Zone) -> Iterator[Marker]:
+def _zone_markers(zone: Zone, rules: Sequence[tuple[str, Colour]]) -> Iterator[Marker]:
     corners = [complex(*each) for each in corners_of(zone).tolist()]
     middle = sum(corners) / len(corners)
-    rules = _rules_of(zone)
     colour = rules[0][1] if rules else _ONE_WAY
     yield line("zones", colour, [*corners, corners[0]])
     if words := "\n".join(each for each, _ in rules if each):
@@ -106,10 +119,20 @@ def _station_markers(name: str, station: Station) -> Iterator[Marker]:
         yield line("load_areas", _LOAD, [*corners, corners[0]])
 
 
-def rule_markers(scenario: Scenario, ends: dict[str, Pose]) -> Iterator[Marker]:
-    """Yields the markers. `ends` holds the last planned pose of each robot that is to be drawn."""
-    for zone in scenario.zones:
-        yield from _zone_markers(zone)
+def rule_markers(
+    scenario: Scenario,
+    ends: dict[str, Pose],
+    doors: Mapping[str, str] | None = None,
+    closed: Sequence[int] = (),
+) -> Iterator[Marker]:
+    """Yields the markers. `ends` holds the last planned pose of each robot that is to be drawn.
+
+    `doors` holds each `door_state`. `closed` numbers the closed areas, which are the last zones.
+    """
+    numbers = [0] * (len(scenario.zones) - len(closed)) + list(closed)
+    for zone, number in zip(scenario.zones, numbers, strict=True):
+        rules = [(f"closed:{number}", _KEEP_OUT)] if number else _rules_of(zone, doors or {})
+        yield from _zone_markers(zone, rules)
     for field, mask in scenario.masks().items():
         yield from _mask_markers(field, mask)
     for name, station in scenario.stations.items():

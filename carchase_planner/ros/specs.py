@@ -83,6 +83,7 @@ SIMULATOR_NODE_SPECS = (
         "Real seconds for which the clock waits if a moving robot's command is overdue",
         bounds=(0, 3600),
     ),
+    OptionSpec("work_doors", True, "Open the doors that the coordinator requests, after door_time"),
     OptionSpec("local_odometry", False, "Odometry starts from zero, in the frame NAME/odom"),
     OptionSpec(
         "axle_offset",

@@ -1,4 +1,7 @@
-"""Serves the action `move_robot`. Each goal becomes a job, and ends when that job ends."""
+"""Serves the action `move_robot`. Each goal becomes a job, and ends when that job ends.
+
+Goals that repeat a key share one job.
+"""
 
 from __future__ import annotations
 
@@ -16,9 +19,10 @@ from rclpy.task import Future
 from carchase.action import MoveRobot
 
 from ...coordination import FleetService, Job, JobState, RobotView
+from ...coordination.events import Event, JobEnded
 from ...model import InputError
 from .. import topics
-from ..job_conversion import arrival_to_message, stop_from_message
+from ..job_conversion import arrival_to_message, stop_from_message, terms_from_message
 from ..running import seconds_now
 
 # Seconds for which a client can still fetch the result of a finished goal.
@@ -50,7 +54,9 @@ class JobGoals:
         """If this is not empty, every new goal is refused with it as the reason."""
         self._node, self._fleet, self._work = node, fleet, work
         self._goals: dict[bytes, _Goal] = {}
+        self._awaited: dict[Job, list[Future[Any]]] = {}
         self._ended_at = -math.inf
+        fleet.subscribe(self._note_end)
         self._server = ActionServer(
             node,
             MoveRobot,
@@ -72,7 +78,7 @@ class JobGoals:
     def close(self) -> None:
         self._server.destroy()
 
-    def _submit(self, request: Any, ended: Future[Any]) -> Job:
+    def _submit(self, request: Any) -> Job:
         try:
             if self.refusal:
                 raise InputError(self.refusal)
@@ -82,23 +88,24 @@ class JobGoals:
             self._node.get_logger().warning(f"job refused: {error}")
             raise
         now = seconds_now(self._node)
-        return self._fleet.submit(stops, now, request.robot, request.replace, ended.set_result)
+        return self._fleet.submit(
+            stops, now, request.robot, request.replace, **terms_from_message(request)
+        )
+
+    def _note_end(self, event: Event) -> None:
+        if isinstance(event, JobEnded):
+            for ended in self._awaited.pop(event.job, ()):
+                ended.set_result(None)
 
     async def _execute(self, handle: ServerGoalHandle[Any, Any, Any]) -> Any:
-        ended: Future[Any] = Future(executor=self._node.executor)
         try:
-            job = self._submit(handle.request, ended)
+            job = self._submit(handle.request)
         except InputError as error:
             # Abort the goal instead of rejecting it, because a rejection cannot carry a reason.
             handle.abort()
             return MoveRobot.Result(state="refused", message=str(error))
-        key = bytes(handle.goal_id.uuid)
-        self._goals[key] = _Goal(handle, job)
-        if handle.is_cancel_requested:
-            self._cancel(handle)
-        self._work()
-        await ended
-        del self._goals[key]
+        if not job.state.is_over:
+            await self._follow(handle, job)
         self._ended_at = time.monotonic()
         if job.state is JobState.SUCCEEDED:
             handle.succeed()
@@ -107,8 +114,25 @@ class JobGoals:
         else:
             handle.abort()
         return MoveRobot.Result(
-            state=job.state.value, message=job.detail, robot=job.robot, stops_done=job.stops_done
+            state=job.state.value,
+            message=job.detail,
+            robot=job.robot,
+            stops_done=job.stops_done,
+            job=job.id,
+            is_late=job.is_late,
         )
+
+    async def _follow(self, handle: ServerGoalHandle[Any, Any, Any], job: Job) -> None:
+        """Returns when the job has ended."""
+        ended: Future[Any] = Future(executor=self._node.executor)
+        self._awaited.setdefault(job, []).append(ended)
+        goal_id = bytes(handle.goal_id.uuid)
+        self._goals[goal_id] = _Goal(handle, job)
+        if handle.is_cancel_requested:
+            self._cancel(handle)
+        self._work()
+        await ended
+        del self._goals[goal_id]
 
     def _cancel(self, handle: Any) -> CancelResponse:
         # The coordinator reports the job's end at the next `work`. By then rclpy has marked the
@@ -121,7 +145,15 @@ class JobGoals:
         for goal in self._goals.values():
             job, view = goal.job, views.get(goal.job.robot)
             waiting_for = view.waiting_for if view and view.job is job else ""
-            news = job.state, job.detail, job.robot, job.stops_done, waiting_for
+            news = (
+                job.state,
+                job.detail,
+                job.robot,
+                job.stops_done,
+                waiting_for,
+                job.action,
+                job.is_late,
+            )
             arrival = job.expected_arrival or 0.0
             is_news = news != goal.sent or abs(arrival - goal.sent_arrival) > _LEAST_SHIFT
             if job.state.is_over or not (is_news or abs(now - goal.sent_at) > _REPEAT_SECONDS):
@@ -136,5 +168,7 @@ class JobGoals:
                     stops_done=job.stops_done,
                     expected_arrival=arrival_to_message(job),
                     waiting_for=waiting_for,
+                    action=job.action,
+                    is_late=job.is_late,
                 )
             )

@@ -9,26 +9,29 @@ from typing import TYPE_CHECKING, Any
 
 from std_srvs.srv import Trigger
 
-from carchase.srv import SetRobot
-
 from ...coordination import Activity, Coordinator, CoordinatorSettings, RobotView, Stop
+from ...coordination.events import Event, LoadChanged
 from ...coordination.log import log_listener
 from ...execution import Odometry, RobotState, RobotStatus
 from ...model import InputError, Options, Pose, Robot, Scenario, Vehicle
 from ...model.names import refuse_clashes
 from ...model.options import OPTION_SPECS
-from ..conversion import vehicle_from_message
 from ..fleet_markers import Body, FleetMarkers
 from ..parameters import fixed_values
 from ..robot_topics import RobotTopics
+from ..rule_markers import door_state
 from ..running import GracefulNode, create_control_timer, create_steady_timer, seconds_now
 from ..site_map import SiteMap
 from ..specs import FRAME
-from ..topics import INSTRUCTION_TOPIC, robot_topic
+from ..topics import BATTERY_TOPIC, INSTRUCTION_TOPIC, robot_topic
 from ..worker import favour_the_control_loop
+from .batteries import BatteryTopics
+from .confirmations import Confirmations
+from .doors import DoorTopics
 from .followers import FollowerTopics
 from .goals import JobGoals
 from .pose_goals import PoseGoals
+from .set_robot import SetRobotService
 from .site import SiteTopics
 from .status import FleetBoard
 
@@ -52,7 +55,6 @@ class CoordinatorNode(GracefulNode):
     def __init__(self, scenario: Scenario, server: PageServer | None = None) -> None:
         super().__init__("coordinator")
         favour_the_control_loop()
-        self._listed = {each.name: each for each in scenario.robots}
         self._robots = RobotTopics(self, self._observe)
         own = vars(Options.of(scenario))
         planning = [dataclasses.replace(each, default=own[each.name]) for each in OPTION_SPECS]
@@ -78,26 +80,30 @@ class CoordinatorNode(GracefulNode):
                 lambda line: self.get_logger().warning(line),
             )
         )
+        self._fleet.subscribe(self._note_load)
         if not options["clearance"]:
             self.get_logger().warning("clearance is 0, which leaves no room for tracking error")
-        self._paused = self._stopping = False
+        self._paused = self._stopping = self._has_new_load = False
         self._robots.frame = self._frame
         self._connected: set[str] = set()
         self._followers = FollowerTopics(self, self._robots.polled, self._fleet, self._frame)
+        self._batteries = BatteryTopics(self, self._fleet)
         self._connect()
         self._board = FleetBoard(self, self._fleet, self._frame)
         self._site = SiteTopics(self, self._fleet, self._frame, self._note_site)
+        self._doors = DoorTopics(self, self._fleet, self._work)
+        Confirmations(self, self._fleet, self._work)
         self._goals = JobGoals(self, self._fleet, self._work)
         self.create_service(Trigger, "~/pause", partial(self._set_paused, True))
         self.create_service(Trigger, "~/resume", partial(self._set_paused, False))
-        self.create_service(SetRobot, "~/set_robot", self._set_robot)
+        SetRobotService(self, self._fleet, scenario.robots, self._add_robot, self._note_robots)
         create_control_timer(self, 1 / executor.control_rate, self._control)
         create_control_timer(self, STATE_PERIOD, self._report)
         self._markers, self._site_map = FleetMarkers(self), SiteMap(self)
         if server:
             from ...web.fleet_page import PERIOD, FleetPage
 
-            page = FleetPage(server, self._fleet, self._pause_for_the_page)
+            page = FleetPage(server, self._fleet, self._pause_for_the_page, self._add_robot)
             create_steady_timer(self, PERIOD, partial(self._refresh, page))
         self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
 
@@ -118,7 +124,8 @@ class CoordinatorNode(GracefulNode):
         central = (robot for robot in joining if (robot.drive or self._drive) == "central")
         self._robots.check({robot.name: robot.vehicle for robot in central})
         for robot in joining:
-            robot_topic(self.get_namespace(), robot.name, INSTRUCTION_TOPIC)
+            for topic in INSTRUCTION_TOPIC, BATTERY_TOPIC:
+                robot_topic(self.get_namespace(), robot.name, topic)
             self._pose_goals.topic_of(robot.name)
 
     def _observe(self, name: str, odometry: Odometry) -> None:
@@ -130,6 +137,7 @@ class CoordinatorNode(GracefulNode):
         self._robots.connect({n: vehicles[n] for n in vehicles if n not in followers}, ())
         self._followers.connect()
         self._pose_goals.connect(self._connected)
+        self._batteries.connect(self._connected)
 
     def _work(self) -> None:
         self._fleet.work(seconds_now(self))
@@ -138,6 +146,15 @@ class CoordinatorNode(GracefulNode):
         self._robots.polled.poll()
         self._robots.drive(self._fleet, seconds_now(self))
         self._followers.send_instructions()
+        self._doors.send_requests()
+        if self._has_new_load:
+            self._has_new_load = False
+            self._board.show(self._views(), seconds_now(self))
+
+    def _note_load(self, event: Event) -> None:
+        """A robot's new size and limits are published at once, since it may set off at once."""
+        if isinstance(event, LoadChanged) and (vehicle := self._fleet.robots.get(event.robot)):
+            self._has_new_load |= bool(vehicle.laden)
 
     def _views(self) -> dict[str, RobotView]:
         return self._fleet.fleet_state(seconds_now(self))
@@ -152,11 +169,24 @@ class CoordinatorNode(GracefulNode):
             self._connect()
         self._goals.send_feedback(views, now)
         self._board.show(views, now)
-        self._markers.show_site(self._fleet.scenario, self._frame)
+        self._markers.show_site(
+            self._fleet.scenario,
+            self._frame,
+            {name: door_state(door) for name, door in self._fleet.doors.items()},
+            self._fleet.closed_areas,
+        )
         self._site_map.show(self._fleet.scenario.map, self._frame)
         vehicles = self._fleet.robots
         bodies = (
-            Body(name, vehicles[name], view.pose, view.state.value, view.needs_a_person)
+            Body(
+                name,
+                vehicles[name],
+                view.pose,
+                view.state.value,
+                view.needs_a_person,
+                view.is_laden,
+                view.charge,
+            )
             for name, view in views.items()
             if view.pose
         )
@@ -214,44 +244,13 @@ class CoordinatorNode(GracefulNode):
         response.message = "" if response.success else self._site.fault or _SHUTTING_DOWN
         return response
 
-    def _set_robot(self, request: Any, response: Any) -> Any:
-        name, fleet, now = request.name, self._fleet, seconds_now(self)
-        vehicle = vehicle_from_message(request.vehicle)
-        try:
-            if request.state not in ("in_service", "out_of_service", "gone"):
-                raise InputError(
-                    f"state must be in_service, out_of_service or gone, not {request.state!r:.60}"
-                )
-            if vehicle and vehicle != fleet.robots.get(name, vehicle):
-                raise InputError(
-                    f"{name} is already in the fleet with a different vehicle. "
-                    "Remove it before adding it again"
-                )
-            drive = "follower" if name in fleet.followers else "central"
-            if name in fleet.robots and request.drive not in ("", drive):
-                raise InputError(
-                    f"{name} is already in the fleet with drive {drive}. "
-                    "Remove it before adding it again"
-                )
-            if request.state == "gone":
-                fleet.remove_robot(name, now)
-                self._connect()
-            else:
-                if name not in fleet.robots:
-                    self._add_robot(name, vehicle, request.drive)
-                fleet.set_in_service(name, request.state == "in_service", now)
-            response.success = True
-        except InputError as error:
-            response.message = str(error)
-        self._work()
-        return response
-
-    def _add_robot(self, name: str, vehicle: Vehicle | None, drive: str) -> None:
-        """The scenario supplies what is not given. Without any vehicle, no robot is added."""
-        if listed := self._listed.get(name):
-            vehicle, drive = vehicle or listed.vehicle, drive or listed.drive
-        if vehicle:
+    def _add_robot(self, name: str, vehicle: Vehicle, drive: str, tags: Sequence[str]) -> None:
+        if name not in self._fleet.robots:
             joining = Robot(name, vehicle, Pose(0.0, 0.0, 0.0), drive=drive)
             self._check([joining], self._fleet.robots)
-            self._fleet.add_robot(name, vehicle, drive=drive)
-            self._connect()
+        self._fleet.add_robot(name, vehicle, drive=drive, tags=tags)
+        self._connect()
+
+    def _note_robots(self) -> None:
+        self._connect()
+        self._work()

@@ -1,4 +1,4 @@
-"""Passes on to the coordinator the maps, masks and zones that arrive while it runs."""
+"""Passes on to the coordinator the maps, masks, zones and closed areas that arrive later."""
 
 from __future__ import annotations
 
@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from rclpy.node import Node
 
-from carchase.srv import SetZones
+from carchase.srv import CloseArea, OpenArea, SetZones
 
 from ...coordination import FleetService
-from ...model import GridMap, InputError
-from ..conversion import zone_from_message
+from ...model import GridMap
+from ..conversion import polygon_from_message, zone_from_message
 from ..latest_map import LatestMap
 from ..latest_masks import LatestMasks
+from .commands import serve_command
 
 
 def _are_same(first: Any, second: GridMap | None) -> bool:
@@ -38,7 +39,9 @@ class SiteTopics:
         self._node, self._fleet, self._frame, self._changed = node, fleet, frame, changed
         self._map = LatestMap(node, self._take)
         self._masks = LatestMasks(node, self._take)
-        node.create_service(SetZones, "~/set_zones", self._set_zones)
+        serve_command(node, SetZones, "~/set_zones", self._set_zones, changed)
+        serve_command(node, CloseArea, "~/close_area", self._close_area, changed)
+        serve_command(node, OpenArea, "~/open_area", self._open_area, changed)
 
     def _take(self) -> None:
         arrived = dict(self._masks.usable)
@@ -57,11 +60,12 @@ class SiteTopics:
             self._fleet.set_site(**fields)
         self._changed()
 
-    def _set_zones(self, request: Any, response: Any) -> Any:
-        try:
-            self._fleet.set_site(zones=[zone_from_message(each) for each in request.zones])
-            response.success = True
-        except InputError as error:
-            response.message = str(error)
-        self._changed()
-        return response
+    def _set_zones(self, request: Any, _: Any) -> None:
+        self._fleet.set_site(zones=[zone_from_message(each) for each in request.zones])
+
+    def _close_area(self, request: Any, response: Any) -> None:
+        polygon = polygon_from_message(request.polygon)
+        response.number = self._fleet.close_area(polygon, request.let_out, request.seconds)
+
+    def _open_area(self, request: Any, _: Any) -> None:
+        self._fleet.open_area(request.number)

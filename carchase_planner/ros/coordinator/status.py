@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
-from carchase.msg import FleetState
+from carchase.msg import ClosedArea, Door, FleetState
 
 from ...coordination import FleetService, RobotView
-from ..conversion import time_to_message
+from ..conversion import polygon_to_message, time_to_message
 from ..diagnostics import Health, publish_diagnostics
 from ..job_conversion import view_to_message
 from ..running import seconds_now
@@ -38,6 +38,11 @@ class FleetBoard:
             robots=[view_to_message(each) for each in views.values()],
             open_jobs=len(self._fleet.jobs),
             paused=self._fleet.paused,
+            doors=[Door(name=name, **door._asdict()) for name, door in self._fleet.doors.items()],
+            closed_areas=[
+                ClosedArea(number=number, polygon=polygon_to_message(area.polygon))
+                for number, area in self._fleet.closed_areas.items()
+            ],
         )
         message.header.stamp, message.header.frame_id = time_to_message(now), self._frame
         self._publisher.publish(message)
@@ -46,10 +51,17 @@ class FleetBoard:
         warnings = self._fleet.warnings(seconds_now(self._node))
         counts = Counter(view.state.value for view in self._views.values())
         values = {"open jobs": len(self._fleet.jobs), **counts, **warnings, **self._faults}
+        doors = [f"door {name}" for name, door in self._fleet.doors.items() if door.is_faulty]
+        values |= dict.fromkeys(doors, "does not open")
+        if late := sum(job.is_late for job in self._fleet.jobs):
+            values["late jobs"] = late
         if self.site_fault:
             return Health(DiagnosticStatus.ERROR, f"paused: {self.site_fault}", values)
+        errors = [f"{door} does not open" for door in doors]
         if self._faults:
-            return Health(DiagnosticStatus.ERROR, f"stopped: {', '.join(self._faults)}", values)
+            errors.append(f"stopped: {', '.join(self._faults)}")
+        if errors:
+            return Health(DiagnosticStatus.ERROR, "; ".join(errors), values)
         for name, warning in warnings.items():
             return Health(DiagnosticStatus.WARN, f"{name}: {warning}", values)
         return Health(DiagnosticStatus.OK, "ok", values)

@@ -19,6 +19,7 @@ from carchase.msg import FleetPlan
 from carchase.srv import PlanFleet
 
 from ...model import GridMap, InputError, Plan, Status
+from ...model.unplanned_rules import unplanned_rules_warning
 from ...planner import Planner
 from .. import topics
 from ..conversion import grid_to_message, plan_to_message
@@ -42,6 +43,8 @@ _TRIM_PERIOD = 0.5
 _RESULT_SECONDS = 10
 # Seconds that the last answer gets to be delivered before the node exits.
 _DELIVERY_SECONDS = 0.05
+# Seconds between two warnings in the log about rules that a plan ignores.
+_WARNING_PERIOD = 10.0
 _SHUTTING_DOWN = "the planner node is shutting down"
 
 
@@ -217,7 +220,11 @@ class PlannerNode(GracefulNode):
     async def _plan(self, request: Request, job: Job) -> Plan:
         now = partial(seconds_now, self)
         work = partial(plan_request, self._planner, request, job.control, now)
-        return await self._queue.run(job, work)
+        plan: Plan = await self._queue.run(job, work)
+        if plan.solved and (warning := unplanned_rules_warning(request.scenario)):
+            self.get_logger().warning(warning, throttle_duration_sec=_WARNING_PERIOD)
+            plan.message = "; ".join(filter(None, (plan.message, warning)))
+        return plan
 
     def _deliver(self, request: Request, plan: Plan, max_paths: int) -> FleetPlan:
         plan.plan_id = uuid.uuid4().hex if plan.solved else ""

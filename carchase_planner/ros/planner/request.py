@@ -16,6 +16,7 @@ from ...model.options import option_named
 from ...model.validation import rates_fault, validate_scenario
 from ..conversion import (
     robot_from_message,
+    stations_from_messages,
     time_from_message,
     trajectory_from_message,
     zone_from_message,
@@ -123,7 +124,8 @@ def read_request(
     robots = [robot_from_message(each, settings.vehicle) for each in message.robots]
     reserved = [_reserved(each, frame_id, settings.vehicle) for each in message.reserved]
     zones = [zone_from_message(each) for each in message.zones]
-    scenario = Scenario(grid, robots, zones, **_grids_in(frame_id, masks))
+    stations = stations_from_messages(message.stations)
+    scenario = Scenario(grid, robots, zones, stations=stations, **_grids_in(frame_id, masks))
     validate_scenario(scenario, reserved)
     for robot in robots:
         robot_topic(namespace, robot.name, PATH_TOPIC)

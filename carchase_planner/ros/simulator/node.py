@@ -11,6 +11,8 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Odometry as OdometryMessage
 from rosgraph_msgs.msg import Clock
 
+from carchase.msg import FleetState
+
 from ...execution import FleetSimulator, Odometry, SimulatorSettings
 from ...model import Options, Pose, Robot, Scenario
 from ...model.names import ros_name
@@ -23,8 +25,10 @@ from ..parameters import fixed_values
 from ..robot_interface import RobotInterface
 from ..running import GracefulNode, create_steady_timer
 from ..specs import ROBOT_SPECS, SIMULATOR_NODE_SPECS, TF_TOPIC
-from ..topics import NEWEST
+from ..topics import FLEET_STATE_TOPIC, LATCHED, NEWEST
 from ..transforms import has_tf, publish_static, transform
+from .batteries import BatteryPublishers
+from .doors import DoorWorker
 from .link import LinkRelay
 
 # Simulated seconds after which a moving robot's next command is overdue.
@@ -70,6 +74,14 @@ class SimulatorNode(GracefulNode):
             self.create_subscription(interface.kind, commands, partial(self._obey, robot), NEWEST)
             self._outputs[robot.name] = self.create_publisher(OdometryMessage, odometry, 1)
         self.link = LinkRelay(self, self.fleet)
+        self._batteries = BatteryPublishers(self, self.fleet)
+        door_time = self.fleet.settings.door_time
+        self._doors = DoorWorker(self, door_time) if self._own["work_doors"] else None
+        self._laden: set[str] = set()
+        # The state of a large fleet takes long to read, so it is read only where it matters.
+        has_doors = any(zone.door for zone in scenario.zones)
+        if has_doors or any(robot.vehicle.laden for robot in scenario.robots):
+            self.create_subscription(FleetState, FLEET_STATE_TOPIC, self._note_state, LATCHED)
         self._tf_output: Any = None
         if has_tf(self):
             self._start_tf()
@@ -96,12 +108,23 @@ class SimulatorNode(GracefulNode):
     def tick(self) -> None:
         messages = [self._to_message(*each) for each in self.fleet.step().items()]
         self.link.step()
+        self._batteries.step()
+        if self._doors:
+            self._doors.step(self.fleet.time)
         if self._tf_output and self._tf_output.get_subscription_count():
             links = [transform(m.header, m.child_frame_id, m.pose.pose) for m in messages]
             self._tf_output.publish(self._tf_output.msg_type(transforms=links))
         for output, message in zip(self._outputs.values(), messages, strict=False):
             output.publish(message)
         self._clock_output.publish(Clock(clock=time_to_message(self.fleet.clock)))
+
+    def _note_state(self, message: FleetState) -> None:
+        laden = {each.name for each in message.robots if each.is_laden} & self._starts.keys()
+        for name in laden ^ self._laden:
+            self.fleet.set_laden(name, name in laden)
+        self._laden = laden
+        if self._doors:
+            self._doors.note_states(message.doors)
 
     def _start_tf(self) -> None:
         from tf2_msgs.msg import TFMessage

@@ -1,0 +1,33 @@
+"""The coordinator's link to whatever works the doors: `door_requests` out, and `~/set_door` in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+
+from carchase.msg import DoorRequests
+from carchase.srv import SetDoor
+
+from ...coordination import FleetService
+from ..topics import DOOR_REQUESTS_TOPIC, LATCHED
+from .commands import serve_command
+
+
+class DoorTopics:
+    def __init__(self, node: Node, fleet: FleetService, work: Callable[[], None]) -> None:
+        self._fleet = fleet
+        self._output = node.create_publisher(DoorRequests, DOOR_REQUESTS_TOPIC, LATCHED)
+        self._sent: set[str] | None = None
+        serve_command(node, SetDoor, "~/set_door", self._set_door, work)
+        self.send_requests()
+
+    def send_requests(self) -> None:
+        """Publishes the requests if they have changed."""
+        if (requests := self._fleet.door_requests) != self._sent:
+            self._sent = requests
+            self._output.publish(DoorRequests(names=sorted(requests)))
+
+    def _set_door(self, request: Any, _: Any) -> None:
+        self._fleet.set_door(request.name, request.is_open)

@@ -1,0 +1,3 @@
+# The doors that the coordinator wants open now. All other doors may shut.
+
+string[] names
