@@ -2,40 +2,38 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from ..coordination import FleetService, RobotView, Stop
+from ..coordination import FleetService, Job, RobotView, Stop
 from ..formats.text.field import Field
-from ..model import InputError, Pose, Station
+from ..model import InputError, Vehicle
 from ..model.limits import MAX_ZONE_CORNERS
 from .fleet_view import FleetView
+from .requests import names_in, number_in, place_in, refuse_if_late, stops_in, terms_in, text_in
 from .server import PageServer
 from .site_view import SiteView
 
 PERIOD = 0.1
 """Seconds between two calls of `refresh`."""
 _REQUESTS_AT_ONCE = 4
-_MOST_AGE = 3.0
-
-
-def _refuse_if_late(request: Field) -> None:
-    """Guards requests that let robots move. After a delay, the sender may be among the robots."""
-    if (as_of := request.find("as_of")) and time.monotonic() - as_of.number() > _MOST_AGE:
-        raise InputError(f"the page was over {_MOST_AGE:g} s behind, so nothing was done")
 
 
 class FleetPage:
-    """Pass `set_paused` if the fleet may have to stay paused for reasons other than this page."""
+    """Pass `set_paused` if the fleet may have to stay paused for reasons other than this page.
+
+    Robots can be added and removed only with `add_robot`, which takes a name, a vehicle, a drive
+    and tags.
+    """
 
     def __init__(
         self,
         server: PageServer,
         fleet: FleetService,
         set_paused: Callable[[bool], None] | None = None,
+        add_robot: Callable[[str, Vehicle, str, Sequence[str]], None] | None = None,
     ) -> None:
-        self._server, self._fleet = server, fleet
+        self._server, self._fleet, self._add = server, fleet, add_robot
         self._set_paused = set_paused or (
             lambda paused: fleet.pause() if paused else fleet.resume()
         )
@@ -43,12 +41,18 @@ class FleetPage:
         self._now = 0.0
         self.actions: dict[str, Callable[[Field], Any]] = {
             "send": self._send,
+            "submit": self._submit,
+            "confirm": self._confirm,
+            "set_door": self._set_door,
+            "set_laden": self._set_laden,
             "cancel": self._cancel,
             "pause": self._pause,
             "close_area": self._close_area,
             "open_area": self._open_area,
             "set_in_service": self._set_in_service,
         }
+        if add_robot:
+            self.actions |= {"add_robot": self._add_robot, "remove_robot": self._remove_robot}
         server.pictures = self._site.pictures
         server.show({"mode": "watch", "site": self._site.message})
 
@@ -69,41 +73,75 @@ class FleetPage:
         self._server.show(more | self._view.messages(views(), now))
 
     def _send(self, request: Field) -> int:
-        """Sends a robot to a station or a pose. A pose without a yaw allows any heading."""
-        _refuse_if_late(request)
-        place: str | Station
-        if station := request.find("station"):
-            place = station.text()
-        else:
-            x, y, yaw = request["pose"].numbers("x", "y", "yaw", last=0.0)
-            place = Station(Pose(x, y, yaw), "exact" if len(request["pose"].value) > 2 else "any")
-        robot = request["robot"].text()
+        """Sends a robot to a station or a pose."""
+        refuse_if_late(request)
+        stop, robot = Stop(place_in(request)), request["robot"].text()
         if robot:
             # Check before the robot's jobs are replaced, so that a slip of the mouse loses no job.
-            self._fleet.check_stop(robot, Stop(place))
-        return self._fleet.submit([Stop(place)], self._now, robot, replace=bool(robot)).id
+            self._fleet.check_stop(robot, stop)
+        return self._fleet.submit([stop], self._now, robot, replace=bool(robot)).id
 
-    def _cancel(self, request: Field) -> None:
+    def _submit(self, request: Field) -> int:
+        refuse_if_late(request)
+        stops, robot = stops_in(request), text_in(request, "robot")
+        return self._fleet.submit(stops, self._now, robot, **terms_in(request, self._now)).id
+
+    def _open_job(self, request: Field, done: str) -> Job:
         number = request["job"].integer()
         for job in self._fleet.jobs:
             if job.id == number:
-                return self._fleet.cancel(job, self._now)
-        raise InputError(f"job {number} has ended already, so nothing was cancelled")
+                return job
+        raise InputError(f"job {number} has ended already, so nothing was {done}")
+
+    def _cancel(self, request: Field) -> None:
+        self._fleet.cancel(self._open_job(request, "cancelled"), self._now)
+
+    def _confirm(self, request: Field) -> None:
+        refuse_if_late(request)
+        job, stop = self._open_job(request, "changed"), request["stop"].integer()
+        if 0 <= stop < job.stops_done:
+            raise InputError(f"that stop of job {job.id} is done already, so nothing was changed")
+        self._fleet.confirm(job, stop, self._now, request["ok"].flag())
+
+    def _set_door(self, request: Field) -> None:
+        if is_open := request["is_open"].flag():
+            refuse_if_late(request)
+        self._fleet.set_door(request["door"].text(), is_open)
 
     def _pause(self, request: Field) -> None:
         if not (paused := request["paused"].flag()):
-            _refuse_if_late(request)
+            refuse_if_late(request)
         self._set_paused(paused)
 
     def _open_area(self, request: Field) -> None:
-        _refuse_if_late(request)
+        refuse_if_late(request)
         self._fleet.open_area(request["area"].integer())
 
     def _close_area(self, request: Field) -> int:
         corners = (each.numbers("x", "y") for each in request["polygon"].items(MAX_ZONE_CORNERS))
-        return self._fleet.close_area([(x, y) for x, y in corners])
+        let_out = bool((found := request.find("let_out")) and found.flag())
+        seconds = number_in(request, "seconds")
+        return self._fleet.close_area([(x, y) for x, y in corners], let_out, seconds)
 
     def _set_in_service(self, request: Field) -> None:
         if in_service := request["in_service"].flag():
-            _refuse_if_late(request)
+            refuse_if_late(request)
         self._fleet.set_in_service(request["robot"].text(), in_service, self._now)
+
+    def _set_laden(self, request: Field) -> None:
+        refuse_if_late(request)
+        self._fleet.set_laden(request["robot"].text(), request["is_laden"].flag(), self._now)
+
+    def _add_robot(self, request: Field) -> None:
+        """The new robot gets the vehicle of a robot in the fleet, or of one in the scenario."""
+        assert self._add
+        refuse_if_late(request)
+        vehicles = {each.name: each.vehicle for each in self._fleet.scenario.robots}
+        if not (vehicle := (vehicles | self._fleet.robots).get(like := request["like"].text())):
+            raise InputError(f"there is no robot {like!r:.200}")
+        name, drive = request["robot"].text(), text_in(request, "drive")
+        self._add(name, vehicle, drive, names_in(request, "tags"))
+
+    def _remove_robot(self, request: Field) -> None:
+        refuse_if_late(request)
+        self._fleet.remove_robot(request["robot"].text(), self._now)

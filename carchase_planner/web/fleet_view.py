@@ -14,6 +14,7 @@ import numpy as np
 
 from ..coordination import Activity, FleetService, Job, RobotView
 from ..coordination.jobs import name_of_place
+from ..formats.scenarios.writer import station_fields
 from ..model import Pose, Scenario, Vehicle
 from ..model.scenario import as_station
 from ..robots.path import Path
@@ -63,21 +64,35 @@ def _robot(view: RobotView, warning: str, driven: float) -> list[Any]:
         int(is_seen and view.needs_a_person),
         round(view.authority, 1),
         view.link and [round(each, 2) for each in view.link[:2]],
+        int(view.is_laden),
+        None if view.charge is None else round(view.charge, 2),
     ]
 
 
 def _job(job: Job, now: float) -> dict[str, Any]:
     index = min(job.stops_done, len(job.stops) - 1)
     arrival = math.inf if job.expected_arrival is None else job.expected_arrival
-    return {
+    # Most jobs have none of these, and thousands may be listed.
+    terms = {
+        "key": job.key,
+        "action": job.action,
+        "priority": job.priority,
+        "is_late": job.is_late,
+        "release_in": math.ceil(max(job.release - now, 0)) if job.release else 0,
+    }
+    return {name: value for name, value in terms.items() if value} | {
         "id": job.id,
         "robot": job.robot,
         "state": job.state.value,
         "stop": name_of_place(job.stops[index].place),
         "stops": [index + 1, len(job.stops)],
         "detail": plain(job.detail),
-        "due": round(max(arrival - now, 0)) if arrival < math.inf else None,
+        "arrives_in": round(max(arrival - now, 0)) if arrival < math.inf else None,
     }
+
+
+def _size(vehicle: Vehicle) -> dict[str, float]:
+    return {"front": vehicle.front, "back": vehicle.back, "width": vehicle.width}
 
 
 class FleetView:
@@ -85,6 +100,7 @@ class FleetView:
         self._fleet = fleet
         self._scenario: Scenario | None = None
         self._robots: dict[str, Vehicle] = {}
+        self._tags: dict[str, frozenset[str]] = {}
         self._paths: dict[str, Path] = {}
         self._warnings: dict[str, str] = {}
         self._warned_at = self._listed_at = -math.inf
@@ -118,6 +134,8 @@ class FleetView:
             ],
             "jobs": [_job(each, now) for each in current],
             "open": len(jobs),
+            "late": sum(job.is_late for job in jobs),
+            "doors": [{"name": name, **door._asdict()} for name, door in fleet.doors.items()],
             "done": fleet.jobs_done,
             "failed": fleet.jobs_failed,
             "throughput": self._throughput(),
@@ -163,20 +181,26 @@ class FleetView:
             for zone, n in zip(scenario.zones, numbers, strict=True)
         ]
         stations = [
-            {"name": name, "pose": _rounded(as_station(each).pose)}
+            {
+                "name": name,
+                "pose": _rounded(as_station(each).pose),
+                **station_fields(as_station(each)),
+            }
             for name, each in scenario.stations.items()
         ]
-        return {"rules": {"zones": zones, "stations": stations}}
+        listed = [{"name": each.name, "tags": sorted(each.tags)} for each in scenario.robots]
+        return {"rules": {"zones": zones, "stations": stations, "listed": listed}}
 
     def _roster(self) -> dict[str, Any]:
-        """The robots' names and sizes if they have changed, in the order of the fleet's state."""
-        robots = self._fleet.robots
-        if list(robots.items()) == list(self._robots.items()):
+        """The robots' names, sizes and tags if they have changed, in the order of the state."""
+        robots, tags = self._fleet.robots, self._fleet.tags
+        if list(robots.items()) == list(self._robots.items()) and tags == self._tags:
             return {}
-        self._robots = robots
+        self._robots, self._tags = robots, tags
         return {
             "roster": [
-                {"name": name, "front": each.front, "back": each.back, "width": each.width}
+                {"name": name, **_size(each), "tags": sorted(tags[name])}
+                | ({"laden": _size(each.under_load())} if each.laden else {})
                 for name, each in robots.items()
             ]
         }

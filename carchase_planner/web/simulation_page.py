@@ -1,4 +1,4 @@
-"""The page of a simulated shift, on which robots can also be broken, and the clock changed."""
+"""The page of a simulated shift, on which robots and doors can be broken, and the clock changed."""
 
 from __future__ import annotations
 
@@ -16,13 +16,19 @@ class SimulationPage:
         self._page = FleetPage(server, shift.coordinator)
         self._page.actions |= {
             "break_down": self._break_down,
+            "jam_door": self._jam_door,
             "set_speed": lambda request: shift.set_speed(request["speed"].number()),
         }
 
     def refresh(self) -> None:
         simulator = self._simulator
         broken = [name for name in simulator.names if simulator.is_broken(name)]
-        own = {"speed": self._shift.speed, "time": round(simulator.time), "broken": broken}
+        own = {
+            "speed": self._shift.speed,
+            "time": round(simulator.time),
+            "broken": broken,
+            "jammed": sorted(self._shift.doors.jammed),
+        }
         self._page.refresh(simulator.clock, self._true_views, simulation=own)
 
     def show_end(self, report: ShiftReport) -> None:
@@ -50,3 +56,9 @@ class SimulationPage:
         if (name := request["robot"].text()) not in self._simulator.names:
             raise InputError(f"there is no robot {name!r:.200}")
         (self._simulator.break_down if request["broken"].flag() else self._simulator.repair)(name)
+
+    def _jam_door(self, request: Field) -> None:
+        if (name := request["door"].text()) not in self._shift.coordinator.doors:
+            raise InputError(f"there is no door {name!r:.200}")
+        jammed = self._shift.doors.jammed
+        (jammed.add if request["jammed"].flag() else jammed.discard)(name)

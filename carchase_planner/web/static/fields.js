@@ -3,7 +3,7 @@
 import { element, setOptions, setText, singleButton } from "./dom.js";
 import { showError } from "./notices.js";
 
-function parseNumber(text) {
+export function parseNumber(text) {
   const plain = text.trim().replace("−", "-").replace(",", ".");
   if (!/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) || !Number.isFinite(Number(plain)))
     throw new Error(`"${text}" is not a number`);

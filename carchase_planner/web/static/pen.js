@@ -263,6 +263,11 @@ export class Pen {
     this.#heading(pose, body, "white");
   }
 
+  // A laden robot has a rim in the colour of loads.
+  load(pose, body) {
+    this.polygon(outlineOf(pose, body), { stroke: COLOURS.load, width: 3 });
+  }
+
   // The outline of a robot's goal.
   goal(pose, body, colour) {
     this.polygon(outlineOf(pose, body), {

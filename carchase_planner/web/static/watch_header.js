@@ -27,6 +27,8 @@ function describeEnd({ jobs, done, failed, seconds, throughput, contacts, imposs
   return `Finished: ${parts.filter(Boolean).join(", ")}`;
 }
 
+const faultyDoors = (fleet) => fleet.doors.filter((door) => door.is_faulty).length;
+
 export class WatchHeader {
   #clock = { time: null, since: 0 };
 
@@ -70,7 +72,8 @@ export class WatchHeader {
       this.speed.value = this.shownSpeed = simulation.speed;
     }
 
-    const alarms = robots.filter((robot) => robot.needsHelp || robot.isAbsent).length;
+    const alarms =
+      robots.filter((robot) => robot.needsHelp || robot.isAbsent).length + faultyDoors(fleet);
     document.title = alarms ? `(${alarms}) carchase` : "carchase";
     const [text, mood] = this.#status(fleet, robots);
     setText(byId("status"), text);
@@ -95,14 +98,17 @@ export class WatchHeader {
     }
     const troubled = robots.filter((robot) => robot.needsHelp).length;
     const absent = robots.filter((robot) => robot.isAbsent).length;
+    const doors = faultyDoors(fleet);
     const alarms = [
       this.fault(fleet),
       troubled && `${counted(troubled, "robot")} ${troubled === 1 ? "needs" : "need"} a person`,
       absent && `${counted(absent, "robot")} not seen`,
+      doors && `${counted(doors, "door")} ${doors === 1 ? "does" : "do"} not open`,
     ].filter(Boolean);
     if (fleet.paused)
       return [["Fleet paused", ...alarms].join(" · "), alarms.length ? "bad" : "held"];
     if (alarms.length) return [alarms.join(" · "), "bad"];
-    return [`Running, with ${counted(fleet.open, "open job")}`, ""];
+    const running = `Running, with ${counted(fleet.open, "open job")}`;
+    return fleet.late ? [`${running}, ${fleet.late} late`, "held"] : [running, ""];
   }
 }

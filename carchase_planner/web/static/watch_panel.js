@@ -16,53 +16,32 @@ import {
   span,
 } from "./dom.js";
 import { showError } from "./notices.js";
+import { SteadyButton } from "./steady_button.js";
+import { areaForm, jobForm, robotForm } from "./watch_forms.js";
 import { WatchHeader } from "./watch_header.js";
+import { Signals } from "./watch_signals.js";
 import {
   describeAuthority,
   describeLink,
+  describeLoadAndCharge,
   describeRobot,
   moment,
   progressOf,
   titleOfFailure,
+  titleOfJob,
   whereTo,
 } from "./watch_text.js";
 
-const SETTLING_MS = 1000;
-
-// A button that acts on a subject, such as a job. It ignores clicks for a moment after its subject
-// or its position has changed.
-class SteadyButton {
-  #subject = null;
-  #top = null;
-  #changedAt = -Infinity;
-
-  constructor(text, act) {
-    // A long press may outlast its subject, and must not act on the next one.
-    let pressed = null;
-    this.node = singleButton(text, () => {
-      if (this.#subject && (pressed ?? this.#subject).id === this.#subject.id) act(this.#subject);
-      pressed = null;
-    });
-    this.node.onpointerdown = () => (pressed = this.#subject);
-    this.node.onkeydown = () => (pressed = null);
-  }
-
-  // The subject has an `id`. Without a subject, the button is invisible but keeps its space.
-  show(subject) {
-    const [top, now] = [this.node.offsetTop, performance.now()];
-    const isAnother = this.#subject && subject?.id !== this.#subject.id;
-    if (isAnother || (this.#top && top !== this.#top)) this.#changedAt = now;
-    [this.#subject, this.#top] = [subject, top];
-    this.node.style.visibility = subject ? "" : "hidden";
-    this.node.disabled = now < this.#changedAt + SETTLING_MS;
-  }
-}
+const lateBadge = () => span("badge late", "late");
 
 export class WatchPanel {
   #failures = [];
   #waiting = [];
   // The jobs that were sent from this page. It shows a notice if one of them fails.
   #own = new Set();
+  #formSection = element("section", { id: "form", hidden: true });
+  // The form that is open, if any.
+  form = null;
 
   constructor(watcher) {
     const link = watcher.link;
@@ -85,7 +64,8 @@ export class WatchPanel {
     this.jobs = new Listing("jobs", {
       keyOf: ({ id }) => id,
       make: () => this.#waitingRow(),
-      textOf: (job) => `${job.id} ${job.robot} ${job.stop}`,
+      textOf: (job) =>
+        `${job.id} ${job.key ?? ""} ${job.robot} ${job.stop} ${job.is_late ? "late" : ""}`,
       find: "Find a waiting job",
     });
     this.failed = new Listing("failed", {
@@ -94,9 +74,26 @@ export class WatchPanel {
       textOf: (each) => `${titleOfFailure(each)} ${each.cause}`,
       find: "Find a failed job",
     });
-    const lists = [this.areas, this.robots, this.jobs, this.failed];
-    byId("panel").append(this.#makeCard(), ...lists.map((each) => each.section));
-    byId("alarms").append(this.help.section, this.unseen.section);
+    const signals = (this.signals = new Signals(link));
+    const lists = [this.areas, this.robots, signals.doors, this.jobs, this.failed];
+    byId("panel").append(this.#formSection, this.#makeCard(), ...lists.map((each) => each.section));
+    const alarms = [this.help, signals.faultyDoors, this.unseen, signals.actions];
+    byId("alarms").append(...alarms.map((each) => each.section));
+  }
+
+  // Opens the form that goes with the tool, or closes the form if there is none.
+  showFormOf(tool) {
+    const close = () => this.watcher.tool === tool && this.watcher.takeTool(null);
+    const forms = {
+      job: () => jobForm(this.link, close, (job) => this.#own.add(job)),
+      robot: () => robotForm(this.link, close),
+      area: areaForm,
+    };
+    this.form = forms[tool]?.() ?? null;
+    this.#formSection.replaceChildren(...(this.form?.nodes ?? []));
+    this.#formSection.hidden = !this.form;
+    if (this.form) byId("panel").scrollTop = 0;
+    if (tool !== "area") this.#formSection.querySelector("input, select")?.focus();
   }
 
   update(changed) {
@@ -112,6 +109,7 @@ export class WatchPanel {
       "Not seen, and so not avoided",
       robots.filter((each) => each.isAbsent),
     );
+    this.signals.update(fleet);
     this.#showCard(this.watcher.selected);
     this.areas.show(
       "Closed areas",
@@ -188,9 +186,12 @@ export class WatchPanel {
       this.#cancelButton(),
     ];
     const text = button("", () => this.watcher.select(name), "plain grow");
-    text.append(span("line", element("b", {}, name), " ", state), job);
+    const [load, late] = [span("badge"), lateBadge()];
+    text.append(span("line", element("b", {}, name), " ", late, load, state), job);
     const update = (robot) => {
       dot.style.background = robot.colour;
+      setText(load, describeLoadAndCharge(robot));
+      late.hidden = !robot.job?.is_late;
       const link = robot.link ? `, ${describeLink(robot.link)}` : "";
       setText(state, (text.title = describeRobot(robot) + link));
       setText(
@@ -203,13 +204,15 @@ export class WatchPanel {
   }
 
   #waitingRow() {
-    const [title, state, cancel] = [span("line"), span("line muted"), this.#cancelButton()];
+    const [title, state, cancel] = [span(), span("line muted"), this.#cancelButton()];
+    const late = lateBadge();
     const update = (job) => {
-      setText(title, `Job ${job.id}: ${job.robot || "any robot"} ${whereTo(job)}`);
+      late.hidden = !job.is_late;
+      setText(title, `${titleOfJob(job)}: ${job.robot || "any robot"} ${whereTo(job)}`);
       setText(state, (state.title = job.isGone ? "no longer waiting" : progressOf(job)));
       cancel.show(job.isGone ? null : job);
     };
-    return [row(span("grow", title, state), cancel.node), update];
+    return [row(span("grow", span("line", late, title), state), cancel.node), update];
   }
 
   #alarmRow({ name }) {
@@ -254,7 +257,21 @@ export class WatchPanel {
     };
     const setBroken = () =>
       link.tell("break_down", { robot: robot().name, broken: !robot().isBroken });
+    const setLaden = ({ name, isLaden }) =>
+      link.tell(
+        "set_laden",
+        { robot: name, is_laden: !isLaden },
+        `${name} counts as ${isLaden ? "unloaded" : "laden"}`,
+      );
+    const remove = () => {
+      const { name } = robot();
+      if (confirm(`Has ${name} left the floor? Other robots will no longer avoid it.`))
+        link.tell("remove_robot", { robot: name }, `${name} is removed`);
+    };
     this.card = {
+      laden: new SteadyButton("", setLaden),
+      remove: singleButton("Remove", remove),
+      tags: element("p", { className: "muted" }),
       title: element("h2"),
       state: element("p"),
       job: element("p"),
@@ -267,8 +284,22 @@ export class WatchPanel {
     };
     const { title, state, job, goal, service, broken } = this.card;
     station.onchange = () => this.#showCard(robot());
-    this.card.text = element("div", { className: "card" }, state, job, this.card.authority);
-    this.card.actions = buttons(goal, buttons(station, send), service, broken);
+    this.card.text = element(
+      "div",
+      { className: "card" },
+      state,
+      job,
+      this.card.authority,
+      this.card.tags,
+    );
+    this.card.actions = buttons(
+      goal,
+      buttons(station, send),
+      service,
+      broken,
+      this.card.laden.node,
+      this.card.remove,
+    );
     return element("section", { id: "selected" }, title, this.card.text, this.card.actions);
   }
 
@@ -285,7 +316,7 @@ export class WatchPanel {
     setText(
       job,
       robot.job
-        ? `Job ${robot.job.id} ${whereTo(robot.job)}, ${this.#progressOf(robot)}`
+        ? `${titleOfJob(robot.job)} ${whereTo(robot.job)}, ${robot.job.is_late ? "late, " : ""}${this.#progressOf(robot)}`
         : "No job",
     );
     setText(this.card.authority, describeAuthority(robot));
@@ -300,5 +331,12 @@ export class WatchPanel {
     setText(service, robot.isOut ? "Put in service" : "Take out of service");
     setText(broken, robot.isBroken ? "Repair" : "Break down");
     broken.hidden = !this.link.get("simulation");
+    const { laden, remove, tags } = this.card;
+    const { name, isLaden, canCarry } = robot;
+    setText(tags, robot.tags.length ? `Tags: ${robot.tags.join(", ")}` : "");
+    setText(laden.node, isLaden ? "Mark as unloaded" : "Mark as laden");
+    laden.node.hidden = !isLaden && !canCarry;
+    laden.show({ id: `${name} ${isLaden}`, name, isLaden });
+    remove.hidden = !robot.isOut || !broken.hidden;
   }
 }

@@ -32,15 +32,34 @@ export function describeAuthority({ authority, link, pose }) {
   return pose ? `${allowed}; ${link ? describeLink(link) : "driven centrally"}` : "";
 }
 
+// Empty for a robot that has no load, and has reported no charge.
+export const describeLoadAndCharge = ({ isLaden, charge }) =>
+  [isLaden && "laden", charge !== null && `${Math.round(100 * charge)}%`].filter(Boolean).join(" ");
+
+export const stateOfDoor = ({ is_open, is_faulty }) =>
+  is_faulty ? "faulty" : is_open ? "open" : "shut";
+
+export function describeDoor({ is_open, is_requested, is_faulty }) {
+  if (is_faulty) return "does not open";
+  return is_open ? "open" : is_requested ? "shut, and asked to open" : "shut";
+}
+
+export function titleOfJob({ id, key, priority }) {
+  const terms = [key, priority && `priority ${priority}`].filter(Boolean).join(", ");
+  return terms ? `Job ${id} (${terms})` : `Job ${id}`;
+}
+
 export function whereTo({ stop, stops: [index, count] }, isBrief = false) {
   if (count === 1) return `to ${stop}`;
   return `to ${stop} (${isBrief ? `${index}/${count}` : `stop ${index} of ${count}`})`;
 }
 
 // `held` says why the job's robot stands, such as a pause. No arrival time is shown then.
-export function progressOf({ state, due, detail }, held = "") {
+export function progressOf({ state, arrives_in, detail, action, release_in }, held = "") {
   if (held) return held;
-  if (state === "driving") return due === null ? "driving" : `arrives in ${due} s`;
+  if (action) return `waits for “${action}”`;
+  if (release_in) return `released in ${duration(release_in)}`;
+  if (state === "driving") return arrives_in === null ? "driving" : `arrives in ${arrives_in} s`;
   const words = { dwelling: "at the stop", planning: "looking for a way" }[state] ?? state;
   return detail ? `${words}: ${detail}` : words;
 }

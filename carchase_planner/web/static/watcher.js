@@ -2,9 +2,10 @@
 import { button, byId } from "./dom.js";
 import { dragPose, dragRectangle } from "./drags.js";
 import { bearing, middleOf, under } from "./geometry.js";
-import { showNotice } from "./notices.js";
+import { showError, showNotice } from "./notices.js";
 import { COLOURS } from "./pen.js";
 import { WatchPanel } from "./watch_panel.js";
+import { stateOfDoor } from "./watch_text.js";
 
 const STATE_COLOURS = {
   driving: "#2563eb",
@@ -13,6 +14,7 @@ const STATE_COLOURS = {
   queueing: "#d98c00",
   blocked: "#d98c00",
   dwelling: "#169954",
+  charging: "#0d9488",
   off_path: "#9333ea",
   out_of_service: "#1e293b",
 };
@@ -41,7 +43,11 @@ export class Watcher {
   #sketch = null;
   // The keys of the messages that have come since the panel was last updated.
   #unshown = new Set();
-  #areaButton = button("Close an area", () => this.takeTool("area"));
+  #toolButtons = {
+    job: button("New job", () => this.takeTool("job")),
+    area: button("Close an area", () => this.takeTool("area")),
+    robot: button("New robot", () => this.takeTool("robot")),
+  };
 
   constructor(link, mapCanvas) {
     Object.assign(this, { link, mapCanvas });
@@ -54,12 +60,21 @@ export class Watcher {
       this.select(under(this.#placed, point, mapCanvas.reach)[0]?.name ?? null);
     mapCanvas.idleHint = "Drag to pan, and scroll or pinch to zoom. Click a robot to select it.";
     mapCanvas.setHint("");
-    byId("tools").append(this.#areaButton);
-    addEventListener("keydown", (event) => event.key === "Escape" && this.takeTool(null));
+    byId("tools").append(...Object.values(this.#toolButtons));
+    this.#toolButtons.job.hidden = this.#toolButtons.robot.hidden = true;
+    addEventListener("keydown", (event) => {
+      // In a form, Escape belongs to the field, and must not throw away all that has been typed.
+      if (event.key === "Escape" && !(this.#isFillingIn && event.target.closest("#form")))
+        this.takeTool(null);
+    });
   }
 
   get selected() {
     return this.robots.find((robot) => robot.name === this.#selected) ?? null;
+  }
+
+  get #isFillingIn() {
+    return this.tool === "job" || this.tool === "robot";
   }
 
   get #placed() {
@@ -73,19 +88,27 @@ export class Watcher {
     const jobs = new Map(fleet.jobs.map((job) => [job.id, job]));
     const broken = new Set(this.link.get("simulation")?.broken);
     this.robots = fleet.robots.map(
-      ([pose, state, detail, waitsFor, job, driven, needsHelp, authority, link], index) => {
-        const [body, isAbsent] = [roster[index], state === "absent"];
+      (
+        [pose, state, detail, waitsFor, job, driven, needsHelp, authority, link, isLaden, charge],
+        index,
+      ) => {
+        const [empty, isAbsent] = [roster[index], state === "absent"];
+        const [{ name, tags, laden }, body] = [empty, (isLaden && empty.laden) || empty];
         return {
-          ...{ name: body.name, body, pose, state, detail, waitsFor, driven, isAbsent },
+          ...{ name, body, pose, state, detail, waitsFor, driven, isAbsent },
           ...{ authority, link: link && { roundTrip: link[0], silentFor: link[1] } },
+          ...{ tags, charge, isLaden: Boolean(isLaden), canCarry: Boolean(laden) },
           job: jobs.get(job) ?? null,
           needsHelp: Boolean(needsHelp),
           isOut: state === "out_of_service",
-          isBroken: broken.has(body.name),
+          isBroken: broken.has(name),
           colour: needsHelp || isAbsent ? COLOURS.fault : (STATE_COLOURS[state] ?? "#7b8798"),
         };
       },
     );
+    this.#toolButtons.job.hidden = !this.link.get("rules").stations.length;
+    // A simulation has only the robots of its scenario.
+    this.#toolButtons.robot.hidden = Boolean(this.link.get("simulation"));
     this.panel.update(this.#unshown);
     this.#unshown.clear();
     this.mapCanvas.redraw();
@@ -95,13 +118,16 @@ export class Watcher {
     this.#selected = name;
     if (this.selected?.pose) this.mapCanvas.reveal(this.selected.pose);
     if (this.selected) byId("panel").scrollTop = 0;
-    this.takeTool(null);
+    if (this.#isFillingIn) this.update();
+    else this.takeTool(null);
   }
 
   // Choosing the active tool again turns it off.
   takeTool(tool) {
     this.tool = tool === this.tool ? null : tool;
-    this.#areaButton.ariaPressed = this.tool === "area";
+    for (const [name, each] of Object.entries(this.#toolButtons))
+      each.ariaPressed = this.tool === name;
+    this.panel.showFormOf(this.tool);
     this.mapCanvas.setHint(HINTS[this.tool] ?? "");
     this.mapCanvas.cancelDrag();
     this.update();
@@ -126,8 +152,13 @@ export class Watcher {
     const show = (sketch) => (this.#sketch = sketch);
     if (this.tool === "area") {
       return dragRectangle(point, show, (polygon) => {
-        this.link.tell("close_area", { polygon }, "The area is closed", "Not closed");
-        this.takeTool(null);
+        try {
+          const fields = { polygon, ...this.panel.form.read() };
+          this.link.tell("close_area", fields, "The area is closed", "Not closed");
+          this.takeTool(null);
+        } catch (error) {
+          showError(error, "Not closed");
+        }
       });
     }
     const robot = this.selected?.name;
@@ -142,11 +173,16 @@ export class Watcher {
   #draw(pen) {
     const [rules, selected, placed] = [this.link.get("rules"), this.selected, this.#placed];
     pen.expectLabels(placed.length + (rules?.stations.length ?? 0));
-    for (const zone of rules?.zones ?? []) pen.zone(zone);
+    const doors = new Map(
+      this.link.get("fleet")?.doors.map((door) => [door.name, stateOfDoor(door)]),
+    );
+    for (const zone of rules?.zones ?? []) pen.zone({ ...zone, door_state: doors.get(zone.door) });
     const body = (selected ?? this.robots[0])?.body;
-    for (const { name, pose } of (body && rules?.stations) ?? []) pen.station(name, pose, body);
+    for (const each of (body && rules?.stations) ?? [])
+      pen.station(each.name, each.pose, body, COLOURS.station, each);
     for (const robot of placed) this.#drawRoute(pen, robot, robot === selected);
     for (const { pose, body, colour } of placed) pen.robot(pose, body, colour);
+    for (const { pose, body, isLaden } of placed) if (isLaden) pen.load(pose, body);
     this.#drawWaits(pen, placed);
     for (const robot of placed) {
       const { name, pose, body, needsHelp } = robot;
