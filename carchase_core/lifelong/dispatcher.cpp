@@ -24,8 +24,7 @@ double time_to_get_clear(const Vehicle& vehicle) {
 // True if a robot at `pose` need not move in order to be at its goal.
 bool is_there(const Robot& ends, const Pose& pose) {
   constexpr double kSame = 1e-3;
-  return ends.approach == 0 && distance(ends.goal, pose) < kSame &&
-         std::abs(wrap(ends.goal.yaw - pose.yaw)) < kSame;
+  return distance(ends.goal, pose) < kSame && std::abs(wrap(ends.goal.yaw - pose.yaw)) < kSame;
 }
 
 }  // namespace
@@ -78,7 +77,7 @@ Dispatcher::Search Dispatcher::search_to_stop(const Splice& from) {
   Robot& robot = problem.robots[0];
   robot.start = from.pose;
   robot.departure = from.departure;
-  if (is_there(robot, from.pose)) robot.goal = from.pose;
+  if (is_there(robot, from.pose)) robot = {robot.vehicle, from.pose, from.pose};
   robot = clear_of_load_areas(robot, context_.world, context_.settings);
   refuse_blocked_starts(problem, context_.world, context_.settings);
   SearchCounters counters;
@@ -240,13 +239,7 @@ std::optional<ProposedLeg> Dispatcher::leg_to_stop(LegSearch& search, double sta
 Dispatcher::Legs Dispatcher::legs_to_stop(LegSearch& search, const Splice& from, int effort) {
   const double stay = request_.dwell + time_to_get_clear(request_.ends.vehicle);
   const double slot = search.first_slot(stay);
-  const double arrival = from.time + search.alone().arrival;
-  const Footprint& footprint = request_.ends.vehicle.footprint;
-  const bool must_not_wait_there =
-      context_.world.forbids_parking(footprint.at(search.robot().before_approach()),
-                                     footprint.size()) &&
-      search.last_vacated(slot) > arrival - kTuning.likely_delay;
-  if (slot > arrival + kTuning.longest_wait_in_lane || must_not_wait_there) {
+  if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_lane) {
     Legs legs = legs_through_a_queue(search, from, slot);
     if (!legs.empty() && add_exit(legs)) return legs;
   }
@@ -325,9 +318,9 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
         effort == 0 ? parking_spots_.is_clear(query, pose)
                     : parking_spots_.is_out_of_the_way(query, pose) &&
                           (effort > 1 || parking_spots_.may_park(vehicle.footprint, pose));
-    return is_clear && (effort > 0 || is_in_a_lane || parking_spots_.can_turn_round(vehicle, pose))
-               ? 0
-               : kInfinity;
+    if (!is_clear || !parking_spots_.can_drive_on(vehicle, pose)) return kInfinity;
+    return effort > 0 || is_in_a_lane || parking_spots_.can_turn_round(vehicle, pose) ? 0
+                                                                                      : kInfinity;
   };
   const auto leg_to_nearest = [&]() -> std::optional<ProposedLeg> {
     const TimedPathPtr path = search_to(from.pose, robot, from).seek_parking_spot(price, effort);
@@ -354,7 +347,7 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
 bool Dispatcher::can_leave(int robot, const Pose& spot, const Splice& from) {
   const Pose back = context_.world.outside_dock(from.pose, true);
   return parking_spots_.can_turn_round(board_.fleet()[robot].vehicle(from.is_laden), spot) ||
-         search_to(back, robot, {spot, 0, -1, {}, 0, from.is_laden}).try_alone() ==
+         search_to(back, robot, {spot, 0, -1, {}, 0, from.is_laden}).try_alone(1) ==
              Reachability::kReached;
 }
 

@@ -17,9 +17,6 @@ namespace carchase {
 struct DispatchTuning {
   // In seconds. A robot that would wait longer than this for its stop queues at a parking spot.
   double longest_wait_in_lane = 20;
-  // In seconds. A robot must not queue in a no-parking zone, however late the robot before it turns
-  // out to be. So it queues outside if that robot is expected to leave less than this much sooner.
-  double likely_delay = 45;
   // The number of parking spots that are tried for a robot that must make way.
   std::size_t spots_tried = 3;
   // The limit on recursion, when robots make way for robots that are themselves making way.

@@ -119,8 +119,8 @@ Reachability LegSearch::plan_alone(const Path* known) {
   return carchase::plan_alone(agent_, known, context_.buffers, context_.deadline);
 }
 
-Reachability LegSearch::try_alone() {
-  return carchase::try_alone(agent_, 0, context_.buffers, context_.deadline);
+Reachability LegSearch::try_alone(int most_effort) {
+  return carchase::try_alone(agent_, most_effort, context_.buffers, context_.deadline);
 }
 
 LowLevelQuery LegSearch::query() const {
@@ -142,19 +142,6 @@ double LegSearch::first_slot(double stay) {
   intervals.look_at(Sweep::standing(robot_.vehicle.footprint, robot_.goal),
                     context_.settings.clearance, slot.from_rest);
   return intervals.departure(slot, kInfinity, true);
-}
-
-double LegSearch::last_vacated(double time) {
-  const Sweep goal = Sweep::standing(robot_.vehicle.footprint, robot_.goal);
-  std::vector<Nearby> near;
-  forecast_.table().collect(goal.cover(), -kInfinity, time, index_, near);
-  double last = -kInfinity;
-  for (const Nearby& each : near) {
-    const Reservation& other = *each.reservation;
-    if (other.sweep.arc.length == 0 && other.end <= time && sweeps_meet(goal, other.sweep, 0))
-      last = std::max(last, other.end);
-  }
-  return last;
 }
 
 std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budget_share,

@@ -57,7 +57,7 @@ class LegSearch {
   // These two plan the robot alone. One of them must return kReached before `first_slot` or `among`
   // is called.
   Reachability plan_alone(const Path* known);
-  Reachability try_alone();
+  Reachability try_alone(int most_effort = 0);
   const TimedPath& alone() const { return *agent_.alone; }
   const Robot& robot() const { return robot_; }
   Trip trip() const { return agent_.trip(); }
@@ -75,8 +75,6 @@ class LegSearch {
   // for that long.
   std::optional<ProposedLeg> among(double stay, int effort, double budget_share,
                                    double earliest_departure = 0);
-  // Returns the last time before `time` at which another robot leaves the goal, or -infinity.
-  double last_vacated(double time);
   // Returns a path to a nearby pose that has a finite price, and at which the robot can stay for
   // ever. Returns null if none is found. With `is_alone`, the path ignores the other robots.
   TimedPathPtr seek_parking_spot(const PosePrice& price, int effort, bool is_alone = false);

@@ -119,6 +119,7 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
     }
   }
   own.stages.insert(own.stages.end(), stages.begin(), stages.end());
+  order.wait_outside(*world, rules);
   RobotChange& change = new_legs[robot];
   // The robot may already have new legs from this round. Drop what they have beyond the splice.
   while (!change.legs.empty() && change.legs.back().begin >= proposals[0].from.distance)

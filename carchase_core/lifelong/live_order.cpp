@@ -5,6 +5,7 @@
 
 #include "carchase_core/lifelong/parking_spots.hpp"
 #include "carchase_core/map/travel_rules.hpp"
+#include "carchase_core/status.hpp"
 
 namespace carchase {
 namespace {
@@ -15,6 +16,18 @@ struct Encounter {
   const Leg::Move* move;
   const Reservation* other;
 };
+
+// Returns the distance of the robot's last dwell before `distance`, or nothing.
+std::optional<double> dwell_before(const Itinerary& own, double distance) {
+  std::optional<double> found;
+  if (own.progress.ready_in > 0 && own.progress.reached < distance - kLeft)
+    found = own.progress.reached;
+  for (const Stage& stage : own.stages) {
+    if (stage.end == Stage::End::kStop && stage.last().end < distance - kLeft)
+      found = stage.last().end;
+  }
+  return found;
+}
 
 template <class Test>
 void drop_rules(std::vector<Itinerary>& fleet, Test test) {
@@ -170,6 +183,39 @@ void LiveOrder::add(const std::vector<Rule>& rules) {
     followers.insert(rule.follower);
   }
   for (const int follower : followers) fleet_[follower].prune_rules();
+}
+
+void LiveOrder::wait_outside(const World& world, const std::vector<Rule>& rules) {
+  if (!world.has_no_parking()) return;
+  for (const Rule& rule : rules) {
+    const std::optional<double> dwell = dwell_before(fleet_[rule.leader], rule.leader_distance);
+    if (!dwell) continue;
+    // Find the last place on the way to the rule, since the follower's last stop, where it may
+    // wait.
+    const Itinerary& own = fleet_[rule.follower];
+    double outside = kInfinity;
+    bool waits_inside = false;
+    own.find_move_ahead([&](const Stage& stage, int index) {
+      const Leg::Move& move = stage.leg->moves[index];
+      const Sweep there = Sweep::standing(own.vehicle(stage.leg->is_laden).footprint, move.from);
+      waits_inside = world.forbids_parking(there.cover(), zones_.margin());
+      if (!waits_inside && !zones_.touches_any(there) && move.begin >= own.progress.committed)
+        outside = move.begin;
+      if (move.end > rule.follower_distance + kSamePlace) return true;
+      if (index + 1 == stage.count && stage.end == Stage::End::kStop) outside = kInfinity;
+      return false;
+    });
+    if (!waits_inside || outside == kInfinity) continue;
+    const std::vector<Rule> before = own.rules;
+    add({{rule.leader, rule.follower, std::min(*dwell + 2 * kLeft, rule.leader_distance),
+          outside}});
+    try {
+      forecast(world.obstacles());
+    } catch (const PlanningError&) {
+      // The leader needs the follower to go on first.
+      edit(rule.follower).rules = before;
+    }
+  }
 }
 
 void LiveOrder::stop_short_of(const World& world, const Settings& settings) {

@@ -67,6 +67,9 @@ class LiveOrder {
   // later. Returns true if anything was cut off.
   bool cut_as_soon_as(int robot, double distance);
   void add(const std::vector<Rule>& rules);
+  // Some of the new `rules` may have a robot wait in a no-parking zone while its leader dwells, and
+  // that can take any time. This makes each such robot wait before the zone, where it can.
+  void wait_outside(const World& world, const std::vector<Rule>& rules);
   // Call this for a robot that will stay at the end of its itinerary. It stops the robots that were
   // to pass there later, then the robots that those block, and so on.
   void stop_followers_of(int robot);

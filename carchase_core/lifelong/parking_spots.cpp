@@ -96,6 +96,11 @@ bool ParkingSpots::can_turn_round(const Vehicle& vehicle, const Pose& pose) cons
   return false;
 }
 
+bool ParkingSpots::can_drive_on(const Vehicle& vehicle, const Pose& pose) const {
+  const Sweep ahead = Sweep::of(vehicle.footprint, pose, {vehicle.turning_radius, 0});
+  return vehicle.reverse_speed > 0 || !world_.obstacles().hits(ahead, clearance_);
+}
+
 bool ParkingSpots::can_be_passed(const Sweep& standing) const {
   const auto has_room = [&](double Footprint::* side) {
     Footprint lane = standing.footprint;

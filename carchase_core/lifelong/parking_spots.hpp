@@ -60,6 +60,8 @@ class ParkingSpots {
   // True if the vehicle can reverse, or has room to drive a full circle at `pose` or a little
   // ahead.
   bool can_turn_round(const Vehicle& vehicle, const Pose& pose) const;
+  // True if the vehicle can reverse, or has room to drive a little way straight ahead.
+  bool can_drive_on(const Vehicle& vehicle, const Pose& pose) const;
   // True if there is room beside the standing robot for another of its width.
   bool can_be_passed(const Sweep& standing) const;
 

@@ -45,6 +45,7 @@ class World {
   // With `dock`, that station's load area does not count.
   std::string keep_out_at(const Box& box, double gap, const DockObstacles* dock = nullptr) const;
 
+  bool has_no_parking() const { return no_parking_ && !no_parking_->empty(); }
   // True if the box is closer than `gap` to a zone in which robots must not park.
   bool forbids_parking(const Box& box, double gap) const;
 

@@ -219,7 +219,8 @@ class Assignment(Task):
         times = (self._fleet.travel_times.between(site, vehicle, last, each) for each in away[:4])
         home = min((each for each in times if each < math.inf), default=0.0)
         dwell = sum(float(stop.dwell) for stop in job.stops)
-        if onwards + home + dwell > vehicle.battery_time:
+        # A closure may make the way seem far longer than it is.
+        if onwards + home + dwell > vehicle.battery_time and not site.baselines:
             self._too_long.append((job, vehicle))
             return math.inf
         dwell += self._confirm_timeout * sum(bool(stop.action) for stop in job.stops)

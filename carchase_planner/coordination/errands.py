@@ -64,24 +64,25 @@ class Errands(Task):
         if not (site.chargers or site.parking_stations) or fleet.traffic.is_halted:
             return None
         due = (robot for robot in fleet.robots.values() if robot.next_errand_at <= now)
-        wishes = [wish for robot in due if (wish := cls._wish_of(robot, site, now))]
+        wishes = [wish for robot in due for wish in cls._wishes_of(robot, site, now)]
         return cls(fleet, wishes, now) if wishes else None
 
     @staticmethod
-    def _wish_of(robot: FleetRobot, site: Site, now: float) -> _Wish | None:
+    def _wishes_of(robot: FleetRobot, site: Site, now: float) -> Iterator[_Wish]:
+        """A robot that must charge parks instead for as long as all chargers are taken."""
+
+        def wish(purpose: Purpose, stations: dict[str, Station]) -> _Wish:
+            usable = {n: s for n, s in stations.items() if robot.shuns.get(n, -math.inf) <= now}
+            return _Wish(robot, purpose, robot.vehicle, robot.adapter.pose, usable)
+
         if not robot.can_take_a_route or robot.orders or robot.confinement.must_leave:
-            return None
+            return
         is_charging = robot.errand and robot.errand.purpose.is_charging
-        if robot.charge_target and site.chargers and not is_charging and not robot.awaits_a_charger:
-            purpose, stations = Purpose.CHARGING, site.chargers
-        elif site.parking_stations and _is_idle(robot, now) and not robot.is_stranded:
-            purpose, stations = Purpose.PARKING, site.parking_stations
-            if _is_at(robot, stations):
-                return None
-        else:
-            return None
-        usable = {n: s for n, s in stations.items() if robot.shuns.get(n, -math.inf) <= now}
-        return _Wish(robot, purpose, robot.vehicle, robot.adapter.pose, usable)
+        if robot.charge_target and site.chargers and not is_charging:
+            yield wish(Purpose.CHARGING, site.chargers)
+        wants_to_park = site.parking_stations and _is_idle(robot, now) and not robot.is_stranded
+        if wants_to_park and not _is_at(robot, site.parking_stations):
+            yield wish(Purpose.PARKING, site.parking_stations)
 
     def __init__(self, fleet: Fleet, wishes: list[_Wish], now: float) -> None:
         self._fleet, self._site = fleet, fleet.sites.scheduled
@@ -90,7 +91,7 @@ class Errands(Task):
             wishes, key=lambda w: (not w.purpose.is_charging, w.robot.charge or 0)
         )
         self._chosen: dict[FleetRobot, tuple[Purpose, str]] = {}
-        self._has_none: set[FleetRobot] = set()
+        self._has_no_charger: set[FleetRobot] = set()
         # Where each robot stands or will stand for long: at an errand's end, parked, or broken.
         self._taken: dict[FleetRobot, tuple[Vehicle, Pose]] = {}
         for robot in fleet.traffic.connected.values():
@@ -103,7 +104,7 @@ class Errands(Task):
             wish.robot.next_errand_at = now + _LOOK_AGAIN
 
     def run(self, schedule: _core.LiveSchedule) -> None:
-        for wish in self._wishes:
+        for wish in (each for each in self._wishes if each.robot not in self._chosen):
             fitting = list(self._fitting(wish))
             free = [name for name in fitting if self._is_free(wish, wish.stations[name])]
             times = {
@@ -116,8 +117,8 @@ class Errands(Task):
                 name = min(reachable, key=times.__getitem__)
                 self._chosen[wish.robot] = wish.purpose, name
                 self._taken[wish.robot] = wish.vehicle, wish.stations[name].pose
-            elif len(free) == len(fitting):
-                self._has_none.add(wish.robot)
+            elif wish.purpose.is_charging and len(free) == len(fitting):
+                self._has_no_charger.add(wish.robot)
 
     def _fitting(self, wish: _Wish) -> Iterator[str]:
         """The stations at which the vehicle has room, with the nearest first."""
@@ -138,21 +139,19 @@ class Errands(Task):
         )
 
     def finish(self, now: float) -> None:
-        for robot, purpose, *_, stations in self._wishes:
-            if purpose.is_charging:
-                robot.finds_no_charger = robot in self._has_none
-            # A robot that must wait for a charger looks for a parking station next, and vice versa.
-            robot.awaits_a_charger = (
-                purpose.is_charging and robot not in self._chosen and _is_idle(robot, now)
-            )
-            if robot not in self._chosen or robot.orders or not robot.can_take_a_route:
+        for wish in self._wishes:
+            if wish.purpose.is_charging:
+                wish.robot.finds_no_charger = wish.robot in self._has_no_charger
+        for robot, (purpose, name) in self._chosen.items():
+            if robot.orders or not robot.can_take_a_route:
                 continue
-            name = self._chosen[robot][1]
             stop = Stop(name)
             if purpose.is_charging:
                 seconds = seconds_to_charge(robot, robot.charge or 0.0, robot.charge_target)
                 stop = Stop(name, seconds, action="charge")
-            errand = Job(0, (stop,), (stations[name],), False, now, robot.name, purpose=purpose)
+            errand = Job(
+                0, (stop,), (self._site.stations[name],), False, now, robot.name, purpose=purpose
+            )
             self._fleet.jobs.assign(errand, robot, now)
 
     def fail(self, cause: str, now: float) -> None:

@@ -89,6 +89,8 @@ def activity_of(robot: FleetRobot) -> tuple[Activity, str]:
         leg = robot.itinerary.leg_at(adapter.reached - OVERRUN)
         is_parked = leg and leg.to_a_queue and adapter.reached >= leg.end - OVERRUN
         return Activity.QUEUEING if is_parked else Activity.WAITING, hindrance.robot
+    if robot.job and robot.itinerary.leads_to_a_queue:
+        return Activity.QUEUEING, robot.attempts.blocker if robot.attempts else ""
     return Activity.DRIVING if robot.destination else Activity.MAKING_WAY, ""
 
 

@@ -80,7 +80,11 @@ def _held_up(fleet: Fleet, robot: FleetRobot, now: float) -> Iterator[tuple[Job,
         stop, blocker = job.name_of(attempts.stop.number), fleet.robots.get(attempts.blocker)
         if attempts.pose_resets > MOST_POSE_RESETS:
             yield job, f"{stop}: {robot.name} keeps straying from its path or missing the stop"
-        elif attempts.cause and not (blocker and blocker.is_dwelling and not blocker.fault):
+        elif robot.itinerary.leads_to_a_queue or (
+            blocker and blocker.is_dwelling and not blocker.fault
+        ):
+            return
+        elif attempts.cause:
             yield job, f"{stop}: {attempts.cause}"
         elif robot.confinement.trap:
             yield job, f"{stop}: {robot.name} cannot set off, as {robot.confinement.trap}"

@@ -56,6 +56,11 @@ class Itinerary:
         return self.is_handed_up_to_the_stop and not self.adapter.has_route
 
     @property
+    def leads_to_a_queue(self) -> bool:
+        """True if the robot is on its way to a place where it will wait for its turn."""
+        return self.adapter.has_route and bool(self._legs) and self._legs[-1].to_a_queue
+
+    @property
     def has_speed_limits(self) -> bool:
         return any(each.lowest_limit(each.start, each.end) < math.inf for each in self._segments)
 

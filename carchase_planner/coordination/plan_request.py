@@ -49,7 +49,9 @@ class PlanRequest(Task):
         miss = relative(stop.station.pose, adapter.pose)
         if not adapter.has_route and robot.is_at(miss, fleet.driving.arrival_tolerance):
             # The robot is there already. The last centimetres would take a manoeuvre of a metre.
-            self._station = Station(adapter.route.goal, departure=stop.station.departure)
+            self._station = Station(
+                adapter.route.goal, "exact", 0.0, stop.station.approach, stop.station.departure
+            )
         self._vehicle, self._picks = robot.vehicle, stop.stop.load == "pick"
         self._has_moved_up = False
         self.control = _core.Control()

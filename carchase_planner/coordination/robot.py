@@ -148,7 +148,7 @@ class FleetRobot:
         """From 0 to 1, as last reported."""
         self.charge_target = self.charge_needed = 0.0
         """The charge that it must reach before it works again, and what a waiting job needs."""
-        self.awaits_a_charger = self.finds_no_charger = self.fails_to_charge = False
+        self.finds_no_charger = self.fails_to_charge = False
         self.shuns: dict[str, float] = {}
         """The stations that an errand could not get it to, each with when it may try again."""
         self.next_errand_at = self.next_move_aside_at = -math.inf

@@ -48,4 +48,4 @@ class Batteries:
         change = np.where(is_charging, self._gain, -self._drain) * seconds
         self._charges = (self._charges + change).clip(0, 1)
         self.are_empty = self._charges == 0
-        self.least = min(self.least, self._charges.min())
+        self.least = min(self.least, float(self._charges.min()))
