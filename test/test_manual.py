@@ -71,6 +71,12 @@ def test_the_references_examples_run_and_print_what_it_says(beside_the_examples,
     assert capsys.readouterr().out == printed + names["report"].summary() + "\n"
 
 
+def test_the_plants_example_runs(beside_the_examples, capsys):
+    job = run_python("docs/plant.md")["job"]
+    assert (job.state, job.is_late) == (JobState.SUCCEEDED, False)
+    assert capsys.readouterr().out == f"{job.robot} waits to load\n{job.robot} waits to unload\n"
+
+
 def test_the_simulators_example_runs(beside_the_examples):
     assert run_python("docs/driving.md")["report"].succeeded
 

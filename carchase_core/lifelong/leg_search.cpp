@@ -1,5 +1,7 @@
 #include "carchase_core/lifelong/leg_search.hpp"
 
+#include <set>
+
 #include "carchase_core/postprocess/refinement.hpp"
 #include "carchase_core/postprocess/speed_limits.hpp"
 #include "carchase_core/search/making_way.hpp"
@@ -23,6 +25,8 @@ constexpr double kPatience = 3;
 constexpr double kSlightDelay = 3;
 // The share of its budget that the search gets if a path with waits is already known.
 constexpr double kShareWithAPath = 0.3;
+// In seconds. If a robot stands in the way for this long, a way round it is searched for.
+constexpr double kLongStay = 15;
 
 Robot starting_at(Robot robot, const Splice& from, const LegContext& context) {
   robot.start = from.pose;
@@ -144,6 +148,39 @@ double LegSearch::first_slot(double stay) {
   return intervals.departure(slot, kInfinity, true);
 }
 
+// The search follows a distance field, so it seldom finds a way through another aisle by itself. A
+// field does lead round parked robots. So this pretends that the robots which stand for long on the
+// path alone are parked.
+TimedPathPtr LegSearch::round_long_stays(LowLevelQuery asked) {
+  const double clearance = context_.settings.clearance;
+  const Sweep start = Sweep::standing(robot_.vehicle.footprint, robot_.start);
+  std::set<const Reservation*> in_the_way;
+  std::vector<Nearby> near;
+  for (const Reservation& own : alone().reservations) {
+    near.clear();
+    forecast_.table().collect(own.sweep.cover(), from_.time + own.begin, kInfinity, index_, near);
+    for (const Nearby& each : near) {
+      const Reservation& other = *each.reservation;
+      if (other.sweep.arc.length == 0 && other.end - other.begin > kLongStay &&
+          other.end < kInfinity && sweeps_meet(own.sweep, other.sweep, clearance))
+        in_the_way.insert(&other);
+    }
+  }
+  Reservations parked;
+  for (const Reservation* other : in_the_way) {
+    if (!sweeps_meet(start, other->sweep, clearance) &&
+        !sweeps_meet(alone().reservations.back().sweep, other->sweep, clearance))
+      parked.push_back({other->sweep, 0, kInfinity, clearance, other->robot});
+  }
+  if (parked.empty()) return nullptr;
+  ReservationTable table(context_.world.obstacles(), robot_.vehicle.footprint.size(), clearance);
+  table.add(parked);
+  asked.surroundings.reserved = &table;
+  asked.effort = 1;
+  asked.budget_share = kShareWithAPath;
+  return planner().plan(asked).path;
+}
+
 std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budget_share,
                                             double earliest_departure) {
   LowLevelQuery asked = query();
@@ -167,6 +204,10 @@ std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budg
     if (found) path = found;
   }
   if (!path) return std::nullopt;
+  if (stay < kInfinity && path->arrival > std::max(slot, earliest_departure) + kLongStay) {
+    asked.cost_limit = path->cost - step;
+    if (const TimedPathPtr detour = round_long_stays(asked)) path = detour;
+  }
   const double arrival = std::max(path->arrival, from_.time);
   // A robot that is at its goal already has no move at which to wait for room for its load.
   const auto is_in_time = [&](const Reservation& each) {

@@ -82,6 +82,7 @@ class LegSearch {
  private:
   EndpointClearance clearance_at_start();
   LowLevelQuery query() const;
+  TimedPathPtr round_long_stays(LowLevelQuery asked);
   void close(Reservations closed);
   SingleAgentPlanner planner() const { return {agent_, context_.buffers, context_.deadline}; }
 

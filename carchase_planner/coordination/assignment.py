@@ -70,7 +70,7 @@ def _offer_of(robot: FleetRobot, passable: Job | None, now: float) -> _Offer:
             else:
                 seconds += _DETOUR * math.dist(pose[:2], goal[:2]) / robot.vehicle.top_speed
             pose, seconds = goal, seconds + float(job.stops[index].dwell)
-    vehicle, charge = robot.empty_vehicle, robot.charge if robot.has_a_battery else None
+    vehicle, charge = robot.empty_vehicle, robot.battery.charge if robot.has_a_battery else None
     charge = None if charge is None else charge - seconds / vehicle.battery_time
     is_available = bool(passable) or not robot.orders
     return _Offer(robot, vehicle, robot.ends_laden, pose, seconds, is_available, charge, passable)
@@ -101,7 +101,7 @@ class Assignment(Task):
             (robot, job)
             for robot in able
             if len(robot.jobs) == 1 and fleet.jobs.can_pass_on(job := robot.jobs[0])
-            if job.passes < _MOST_PASSES and not job.is_starving
+            if job.notes.passes < _MOST_PASSES and not job.is_starving
             if robot.destination and robot.arrival - now > _WORTH_PASSING
         ]
         return dict(sorted(far, key=lambda each: -each[0].arrival)[:_MOST_PASSABLE])
@@ -113,7 +113,7 @@ class Assignment(Task):
         self._jobs = self._shortlist(jobs)
         self._patient = {
             job: _LONGEST_DEFERRAL
-            - (0.0 if job.deferred_at is None else abs(now - job.deferred_at))
+            - (0.0 if job.notes.deferred_at is None else abs(now - job.notes.deferred_at))
             for job in self._jobs
         }
         self._chosen: dict[Job, _Offer] = {}
@@ -139,7 +139,7 @@ class Assignment(Task):
             )
             if alike[kind] > 2 * len(available) + 3 and job not in own:
                 continue
-            alike[kind] += not job.closed_by
+            alike[kind] += not job.notes.closed_by
             if job in own or any(robot.can_be_assigned(job) for robot in available):
                 offers = enumerate(self._offers)
                 listed[job] = [n for n, each in offers if each.robot.can_be_assigned(job)]
@@ -230,7 +230,7 @@ class Assignment(Task):
 
     def _send_to_charge(self, job: Job, lacking: dict[_Offer, float]) -> None:
         """No robot has the charge for the job. Have one get it, unless one is doing so already."""
-        if job.awaits_charge:
+        if job.notes.awaits_charge:
             return
         idle = [
             offer
@@ -241,15 +241,15 @@ class Assignment(Task):
         if idle and self._site.chargers:
             offer = max(idle, key=lambda each: each.charge or 0.0)
             self._charges_needed[offer.robot] = lacking[offer]
-            job.awaits_charge = offer.robot.name
-        job.lacks_charge = bool(idle)
+            job.notes.awaits_charge = offer.robot.name
+        job.notes.lacks_charge = bool(idle)
 
     def finish(self, now: float) -> None:
         fleet, book = self._fleet, self._fleet.jobs
         fleet.assignment_bug = ""
         for robot, needed in self._charges_needed.items():
-            robot.charge_needed = needed
-            robot.charge_target = max(
+            robot.battery.needed = needed
+            robot.battery.target = max(
                 min(needed + _RESERVE, _NEARLY_FULL), fleet.settings.charge_until
             )
         for job, vehicle in self._too_long:
@@ -257,9 +257,11 @@ class Assignment(Task):
             if not job.state.is_over and not any(r.fits(job) for r in fleet.robots.values()):
                 book.end(job, JobState.ABORTED, "it would take more than a full battery", now)
         for job, candidates in self._jobs.items():
-            job.closed_by = ""
+            job.notes.closed_by = ""
             if candidates and job.for_any_robot and self._cut_off.get(job):
-                job.closed_by = why_closed(fleet, self._offers[candidates[0]].robot, job.stations)
+                job.notes.closed_by = why_closed(
+                    fleet, self._offers[candidates[0]].robot, job.stations
+                )
 
         moves = {job: offer for job, offer in self._chosen.items() if offer.passable is not job}
         taken = {job: offer for job, offer in moves.items() if offer.is_available}
@@ -267,10 +269,10 @@ class Assignment(Task):
             book.needs_assignment = True
             return
         for job in moves.keys() - taken.keys():
-            job.deferred_at = now if job.deferred_at is None else job.deferred_at
+            job.notes.deferred_at = now if job.notes.deferred_at is None else job.notes.deferred_at
         for offer in self._offers:
             if offer.passable and (offer.passable in taken or offer in taken.values()):
-                offer.passable.passes += 1
+                offer.passable.notes.passes += 1
                 book.queue_again(offer.passable, "", now)
         for job, offer in taken.items():
             job.seems_cut_off = job in self._cut_off

@@ -37,14 +37,16 @@ class Charging:
 
     def update(self, elapsed: float, now: float) -> None:
         fleet = self._fleet
-        robots = {r: r.charge for r in fleet.robots.values() if r.charge is not None}
+        robots = {
+            r: r.battery.charge for r in fleet.robots.values() if r.battery.charge is not None
+        }
         at_chargers = [robot for robot in robots if robot.is_at_a_charger]
         self._watch_for_gain(at_chargers, elapsed)
         for robot, charge in robots.items():
-            if robot.charge_target and charge >= self._enough_for(robot):
+            if robot.battery.target and charge >= self._enough_for(robot):
                 self._release(robot, now)
             elif robot in at_chargers:
-                robot.expect_signal_in(seconds_to_charge(robot, charge, robot.charge_target), now)
+                robot.expect_signal_in(seconds_to_charge(robot, charge, robot.battery.target), now)
         if chargers := len(fleet.sites.latest.chargers):
             working = {r: charge for r, charge in robots.items() if not r.fault}
             self._charge_ahead(working, chargers)
@@ -52,12 +54,12 @@ class Charging:
 
     def _enough_for(self, robot: FleetRobot) -> float:
         """A robot with no charger is charged or swapped by hand, and may work as soon as it can."""
-        if self._fleet.sites.latest.chargers and not robot.finds_no_charger:
-            return robot.charge_target
-        return max(self._fleet.settings.charge_below, robot.charge_needed)
+        if self._fleet.sites.latest.chargers and not robot.battery.finds_no_charger:
+            return robot.battery.target
+        return max(self._fleet.settings.charge_below, robot.battery.needed)
 
     def _release(self, robot: FleetRobot, now: float) -> None:
-        robot.charge_target = robot.charge_needed = 0.0
+        robot.battery.target = robot.battery.needed = 0.0
         self._fleet.jobs.needs_assignment = True
         if (errand := robot.errand) and errand.purpose is Purpose.CHARGING:
             self._fleet.jobs.end(errand, JobState.CANCELLED, "", now)
@@ -74,17 +76,19 @@ class Charging:
         emptiest first, and sees whether each would get its turn in time.
         """
         settings = self._fleet.settings
-        if sum(bool(robot.charge_target) for robot in robots) >= chargers:
+        if sum(bool(robot.battery.target) for robot in robots) >= chargers:
             return
-        backlog = sum(seconds_to_charge(r, charge, r.charge_target) for r, charge in robots.items())
-        line = [r for r in robots if not r.charge_target and r.empty_vehicle.battery_time]
+        backlog = sum(
+            seconds_to_charge(r, charge, r.battery.target) for r, charge in robots.items()
+        )
+        line = [r for r in robots if not r.battery.target and r.empty_vehicle.battery_time]
         line.sort(key=lambda robot: self._seconds_left(robot, robots[robot]))
         for place, robot in enumerate(line):
             lead = min(_LEAD, settings.charge_below * robot.empty_vehicle.battery_time / 3)
             is_late = lead + backlog / chargers > self._seconds_left(robot, robots[robot])
             if is_late and place >= chargers:
                 if robots[line[0]] < settings.charge_until - _LEAST_GAIN:
-                    line[0].charge_target = settings.charge_until
+                    line[0].battery.target = settings.charge_until
                 return
             start = min(robots[robot], settings.charge_below)
             backlog += seconds_to_charge(robot, start, settings.charge_until) + _CHANGEOVER
@@ -94,25 +98,25 @@ class Charging:
         errands = (robot for robot in robots if robot.errand and robot.errand.purpose.is_charging)
         if len(charging := list(errands)) < len(self._fleet.sites.latest.chargers):
             return
-        waiting = [r for r in robots if r.charge_target and not r.orders and r not in charging]
+        waiting = [r for r in robots if r.battery.target and not r.orders and r not in charging]
         waiting.sort(key=lambda robot: self._seconds_left(robot, robots[robot]))
         charging.sort(key=lambda robot: -robots[robot])
         least = self._fleet.settings.charge_below + _LEAST_GAIN
         for place, robot in enumerate(waiting):
             holder = charging[place % len(charging)]
-            turn = seconds_to_charge(holder, robots[holder], holder.charge_target)
-            queue = seconds_to_charge(robot, robots[robot], robot.charge_target) + _CHANGEOVER
+            turn = seconds_to_charge(holder, robots[holder], holder.battery.target)
+            queue = seconds_to_charge(robot, robots[robot], robot.battery.target) + _CHANGEOVER
             turn += _CHANGEOVER + place // len(charging) * queue
             is_urgent = turn > self._seconds_left(robot, robots[robot])
-            if is_urgent and robots[holder] > max(least, holder.charge_needed):
+            if is_urgent and robots[holder] > max(least, holder.battery.needed):
                 self._release(holder, now)
                 return
 
     def _watch_for_gain(self, at_chargers: list[FleetRobot], elapsed: float) -> None:
         before, self._best = self._best, {}
         for robot in at_chargers:
-            charge = robot.charge or 0.0
+            charge = robot.battery.charge or 0.0
             best, seconds = before.get(robot.name, (charge, 0.0))
             self._best[robot.name] = (charge, 0.0) if charge > best else (best, seconds + elapsed)
         for name, robot in self._fleet.robots.items():
-            robot.fails_to_charge = self._best.get(name, (0, 0))[1] > _NO_GAIN_FOR
+            robot.battery.fails_to_charge = self._best.get(name, (0, 0))[1] > _NO_GAIN_FOR

@@ -63,7 +63,7 @@ class Errands(Task):
         site = fleet.sites.scheduled
         if not (site.chargers or site.parking_stations) or fleet.traffic.is_halted:
             return None
-        due = (robot for robot in fleet.robots.values() if robot.next_errand_at <= now)
+        due = (robot for robot in fleet.robots.values() if robot.errands.next_errand_at <= now)
         wishes = [wish for robot in due for wish in cls._wishes_of(robot, site, now)]
         return cls(fleet, wishes, now) if wishes else None
 
@@ -72,13 +72,15 @@ class Errands(Task):
         """A robot that must charge parks instead for as long as all chargers are taken."""
 
         def wish(purpose: Purpose, stations: dict[str, Station]) -> _Wish:
-            usable = {n: s for n, s in stations.items() if robot.shuns.get(n, -math.inf) <= now}
+            usable = {
+                n: s for n, s in stations.items() if robot.errands.shuns.get(n, -math.inf) <= now
+            }
             return _Wish(robot, purpose, robot.vehicle, robot.adapter.pose, usable)
 
         if not robot.can_take_a_route or robot.orders or robot.confinement.must_leave:
             return
         is_charging = robot.errand and robot.errand.purpose.is_charging
-        if robot.charge_target and site.chargers and not is_charging:
+        if robot.battery.target and site.chargers and not is_charging:
             yield wish(Purpose.CHARGING, site.chargers)
         wants_to_park = site.parking_stations and _is_idle(robot, now) and not robot.is_stranded
         if wants_to_park and not _is_at(robot, site.parking_stations):
@@ -88,7 +90,7 @@ class Errands(Task):
         self._fleet, self._site = fleet, fleet.sites.scheduled
         # The emptiest battery chooses first.
         self._wishes = sorted(
-            wishes, key=lambda w: (not w.purpose.is_charging, w.robot.charge or 0)
+            wishes, key=lambda w: (not w.purpose.is_charging, w.robot.battery.charge or 0)
         )
         self._chosen: dict[FleetRobot, tuple[Purpose, str]] = {}
         self._has_no_charger: set[FleetRobot] = set()
@@ -101,7 +103,7 @@ class Errands(Task):
             elif robot.is_stalled or (is_parked and not robot.adapter.has_route):
                 self._taken[robot] = robot.vehicle, robot.adapter.pose
         for wish in wishes:
-            wish.robot.next_errand_at = now + _LOOK_AGAIN
+            wish.robot.errands.next_errand_at = now + _LOOK_AGAIN
 
     def run(self, schedule: _core.LiveSchedule) -> None:
         for wish in (each for each in self._wishes if each.robot not in self._chosen):
@@ -141,13 +143,15 @@ class Errands(Task):
     def finish(self, now: float) -> None:
         for wish in self._wishes:
             if wish.purpose.is_charging:
-                wish.robot.finds_no_charger = wish.robot in self._has_no_charger
+                wish.robot.battery.finds_no_charger = wish.robot in self._has_no_charger
         for robot, (purpose, name) in self._chosen.items():
             if robot.orders or not robot.can_take_a_route:
                 continue
             stop = Stop(name)
             if purpose.is_charging:
-                seconds = seconds_to_charge(robot, robot.charge or 0.0, robot.charge_target)
+                seconds = seconds_to_charge(
+                    robot, robot.battery.charge or 0.0, robot.battery.target
+                )
                 stop = Stop(name, seconds, action="charge")
             errand = Job(
                 0, (stop,), (self._site.stations[name],), False, now, robot.name, purpose=purpose
@@ -167,7 +171,7 @@ class MoveAside(Task):
         if not site.has_places_to_leave or fleet.traffic.is_halted:
             return None
         for robot in fleet.traffic.connected.values():
-            if robot.next_move_aside_at > now:
+            if robot.errands.next_move_aside_at > now:
                 continue
             stands = robot.can_take_a_route and not (robot.adapter.has_route or robot.is_dwelling)
             if robot.confinement.must_leave and stands and site is fleet.sites.latest:
@@ -175,7 +179,7 @@ class MoveAside(Task):
             if _is_idle(robot, now) and cls._is_in_the_way(robot, site):
                 return cls(fleet, robot, now)
             if not robot.confinement.must_leave:
-                robot.next_move_aside_at, robot.moves_aside = now + 1.0, 0
+                robot.errands.next_move_aside_at, robot.errands.moves_aside = now + 1.0, 0
         return None
 
     @staticmethod
@@ -191,12 +195,14 @@ class MoveAside(Task):
     def __init__(self, fleet: Fleet, robot: FleetRobot, now: float) -> None:
         self._robot = robot
         self._site = fleet.sites.scheduled if robot.confinement.must_leave else None
-        self._effort = _EFFORTS[min(robot.moves_aside, len(_EFFORTS) - 1)]
+        self._effort = _EFFORTS[min(robot.errands.moves_aside, len(_EFFORTS) - 1)]
         if not self._site:
             # The hardest search may end in a no-parking zone, which is what this is to mend.
             self._effort = min(self._effort, 1)
-        robot.next_move_aside_at = now + min(2.0 ** min(robot.moves_aside, 10), _LONGEST_RETRY)
-        robot.moves_aside += 1
+        robot.errands.next_move_aside_at = now + min(
+            2.0 ** min(robot.errands.moves_aside, 10), _LONGEST_RETRY
+        )
+        robot.errands.moves_aside += 1
 
     def run(self, schedule: _core.LiveSchedule) -> None:
         way_out, number = self._site.way_out.prepared if self._site else None, self._robot.number

@@ -106,16 +106,16 @@ def _alarm(robot: FleetRobot, fleet: Fleet, now: float) -> str:
     job, door = robot.job, robot.next_shut_door
     if robot.blocked and now - robot.blocked.since > _BLOCKED_ALARM:
         return "something is still in its way"
-    if robot.confinement.must_leave and robot.moves_aside > _MOST_TRIES_TO_LEAVE:
+    if robot.confinement.must_leave and robot.errands.moves_aside > _MOST_TRIES_TO_LEAVE:
         return "it finds no way out of a closed area"
     if robot.is_stranded and not (job and job.has_load):
         return "it carries the load of a job that has ended. Unload it, or send it to drop the load"
     if job and job.action and robot.dwells_until is not None and not robot.errand:
         is_overdue = now - robot.dwells_until > fleet.settings.confirm_timeout
         return f"{job.name_of(job.stops_done)}: {job.action} has not been confirmed" * is_overdue
-    if robot.fails_to_charge:
+    if robot.battery.fails_to_charge:
         return "it stands at a charger, and its charge does not rise"
-    if robot.charge_target and (robot.finds_no_charger or not fleet.sites.latest.chargers):
+    if robot.battery.target and (robot.battery.finds_no_charger or not fleet.sites.latest.chargers):
         return "its battery is low, and there is no charger that it can use"
     faulty = fleet.sites.latest.faulty_doors
     if faulty and job and (door in faulty or (robot.attempts and robot.attempts.is_closed)):
@@ -125,13 +125,13 @@ def _alarm(robot: FleetRobot, fleet: Fleet, now: float) -> str:
 
 def _errand_detail(robot: FleetRobot) -> str:
     if not (errand := robot.errand):
-        return "it waits for a charger" * bool(robot.charge_target and not robot.jobs)
+        return "it waits for a charger" * bool(robot.battery.target and not robot.jobs)
     return f"it {'is at' if robot.is_dwelling else 'goes to'} {errand.stops[0].place}"
 
 
 def view_of(robot: FleetRobot, fleet: Fleet, now: float) -> RobotView:
     job = next(iter(robot.orders), None)
-    load = robot.is_laden, robot.charge
+    load = robot.is_laden, robot.battery.charge
     if not robot.is_seen:
         state = Activity.ABSENT if robot.in_service else Activity.OUT_OF_SERVICE
         alarm = _NEVER_SEEN if robot.in_service and robot.is_missing else ""

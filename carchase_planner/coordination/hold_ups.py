@@ -24,15 +24,15 @@ def held_up_jobs(fleet: Fleet, now: float) -> dict[Job, str]:
     causes = {job: cause for robot in robots for job, cause in _held_up(fleet, robot, now)}
     able = [robot for robot in robots if not robot.fault and not _is_flat(fleet, robot)]
     for job in (job for job in book.unassigned if job.release <= now):
-        if job.awaits_charge and not any(
-            r.name == job.awaits_charge and r.charge_target for r in able
+        if job.notes.awaits_charge and not any(
+            r.name == job.notes.awaits_charge and r.battery.target for r in able
         ):
-            job.awaits_charge = ""
+            job.notes.awaits_charge = ""
         if not any(robot.can_be_assigned(job) for robot in able):
-            causes[job] = job.last_failure or _why_no_robot(fleet, job)
-        elif job.closed_by:
-            causes[job] = job.closed_by
-        elif job.lacks_charge and not fleet.sites.latest.chargers:
+            causes[job] = job.notes.last_failure or _why_no_robot(fleet, job)
+        elif job.notes.closed_by:
+            causes[job] = job.notes.closed_by
+        elif job.notes.lacks_charge and not fleet.sites.latest.chargers:
             causes[job] = "no robot has the charge for it, and the site has no charger"
     if fleet.assignment_bug:
         causes |= dict.fromkeys(book.unassigned, fleet.assignment_bug)
@@ -43,8 +43,8 @@ def held_up_jobs(fleet: Fleet, now: float) -> dict[Job, str]:
 
 def _is_flat(fleet: Fleet, robot: FleetRobot) -> bool:
     """True if the robot must charge before it can work, and cannot."""
-    has_no_charger = robot.finds_no_charger or not fleet.sites.latest.chargers
-    return bool(robot.charge_target) and (has_no_charger or robot.fails_to_charge)
+    has_no_charger = robot.battery.finds_no_charger or not fleet.sites.latest.chargers
+    return bool(robot.battery.target) and (has_no_charger or robot.battery.fails_to_charge)
 
 
 def _why_no_robot(fleet: Fleet, job: Job) -> str:
@@ -70,10 +70,12 @@ def _held_up(fleet: Fleet, robot: FleetRobot, now: float) -> Iterator[tuple[Job,
     for each in backlog if not robot.orders else ():
         if robot.is_too_laden_for(each):
             yield each, f"{robot.name} carries another load"
-        elif _is_flat(fleet, robot) or (each.lacks_charge and not fleet.sites.latest.chargers):
+        elif _is_flat(fleet, robot) or (
+            each.notes.lacks_charge and not fleet.sites.latest.chargers
+        ):
             yield each, f"{robot.name} must charge, and cannot"
-        elif not robot.charge_target:
-            each.awaits_charge = ""
+        elif not robot.battery.target:
+            each.notes.awaits_charge = ""
     if robot.blocked and job:
         yield job, f"{robot.name} is blocked: {robot.blocked.cause}"
     elif attempts and job is attempts.stop.job and not robot.is_dwelling:
@@ -96,8 +98,8 @@ def why_waiting(fleet: Fleet, job: Job, now: float) -> str:
     if job.state is JobState.QUEUED:
         if job.release > now:
             return "it waits for its release"
-        name = job.awaits_charge or (job.robot if robot and robot.charge_target else "")
-        return f"{name} must charge first" if name else job.last_failure
+        name = job.notes.awaits_charge or (job.robot if robot and robot.battery.target else "")
+        return f"{name} must charge first" if name else job.notes.last_failure
     if not (robot and robot.is_seen) or robot.is_dwelling:
         return ""
     if robot.confinement.must_leave:

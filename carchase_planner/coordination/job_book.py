@@ -6,7 +6,16 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 
 from .events import EventQueue, JobChanged, JobEnded, JobLate, JobRefused, JobSubmitted, LoadChanged
-from .jobs import TRANSITIONS, Failure, Job, JobState, Purpose, laden_after, name_of_place
+from .jobs import (
+    TRANSITIONS,
+    AssignmentNotes,
+    Failure,
+    Job,
+    JobState,
+    Purpose,
+    laden_after,
+    name_of_place,
+)
 from .robot import FleetRobot
 
 _ABORTS_KEPT, _FAILURES_KEPT, _ENDED_KEYS_KEPT = 5, 10_000, 10_000
@@ -87,17 +96,18 @@ class JobBook:
         if job.purpose is Purpose.ORDER:
             (robot.backlog if job.robot else self.unassigned).remove(job)
             self._note_overtaking(job, robot, now)
-        job.robot, job.last_failure, job.closed_by = robot.name, "", ""
-        job.lacks_charge, job.awaits_charge = False, ""
+        job.robot, job.notes = robot.name, AssignmentNotes(job.notes.overtaken, job.notes.passes)
         robot.jobs.append(job)
 
     def _note_overtaking(self, job: Job, robot: FleetRobot, now: float) -> None:
         """Only the oldest job counts, so that few jobs go out of turn however many are waiting."""
         waiting = (*robot.backlog, *self.unassigned)
         older = (each for each in waiting if each.ready_at + _LATER < job.ready_at)
-        rivals = (each for each in older if robot.can_be_assigned(each) and not each.closed_by)
+        rivals = (
+            each for each in older if robot.can_be_assigned(each) and not each.notes.closed_by
+        )
         if oldest := min(rivals, key=lambda each: (each.ready_at, each.id), default=None):
-            oldest.overtaken += 1
+            oldest.notes.overtaken += 1
 
     def follow(self, robot: FleetRobot, now: float) -> None:
         """Bring the state of the robot's current job into line with what the robot is doing."""
@@ -142,7 +152,7 @@ class JobBook:
 
     def queue_again(self, job: Job, cause: str, now: float) -> None:
         self._detach(job, now)
-        job.robot, job.last_failure = "", cause
+        job.robot, job.notes.last_failure = "", cause
         self._set_state(job, JobState.QUEUED, cause, now)
         self.unassigned.append(job)
         self.unassigned.sort(key=lambda each: each.id)
@@ -155,7 +165,7 @@ class JobBook:
         self._set_state(job, state, detail, now)
         if robot and job.purpose is not Purpose.ORDER:
             if state is JobState.ABORTED:
-                robot.shuns[str(job.stops[0].place)] = now + _SHUNNED_FOR
+                robot.errands.shuns[str(job.stops[0].place)] = now + _SHUNNED_FOR
             return
         del self.open[job.id]
         self._keep_key(job)

@@ -74,6 +74,26 @@ TRANSITIONS = {
 """The states that may follow each open state. `JobBook` makes all transitions."""
 
 
+@dataclass
+class AssignmentNotes:
+    """What the coordinator has found out while it looks for a job's robot."""
+
+    overtaken: int = 0
+    """How many later jobs have got a robot before this one."""
+    passes: int = 0
+    """How often the job has been taken from its robot, though that robot had no fault."""
+    deferred_at: float | None = None
+    """When the job first waited for a busy robot, though another robot could have done it."""
+    last_failure: str = ""
+    """Why its last robot gave it up."""
+    closed_by: str = ""
+    """The closure that keeps all robots from it, while it has no robot."""
+    lacks_charge: bool = False
+    """True if robots are free for it, but none has enough charge."""
+    awaits_charge: str = ""
+    """The robot that has gone to charge for it."""
+
+
 @dataclass(eq=False)
 class Job:
     """The coordinator keeps a job's fields up to date. Times are on the coordinator's clock."""
@@ -115,20 +135,7 @@ class Job:
     has_arrived: bool = field(default=False, repr=False)
     """True once the robot has got to the stop `stops_done`, even if it was moved off it since."""
     purpose: Purpose = field(default=Purpose.ORDER, repr=False)
-
-    # What the assignment knows of the job.
-    overtaken: int = field(default=0, repr=False)
-    passes: int = field(default=0, repr=False)
-    """How often it has been taken from its robot, for a nearer robot or a more urgent job."""
-    deferred_at: float | None = field(default=None, repr=False)
-    """When it first waited for a busy robot, though another robot could have done it."""
-    last_failure: str = field(default="", repr=False)
-    """Why its last robot gave it up."""
-    closed_by: str = field(default="", repr=False)
-    """The closure that keeps all robots from it, while it has no robot."""
-    lacks_charge: bool = field(default=False, repr=False)
-    awaits_charge: str = field(default="", repr=False)
-    """The robot that has gone to charge for it."""
+    notes: AssignmentNotes = field(default_factory=AssignmentNotes, repr=False)
 
     @property
     def rank(self) -> tuple[bool, int, float, int]:
@@ -137,7 +144,7 @@ class Job:
 
     @property
     def is_starving(self) -> bool:
-        return self.overtaken >= _MOST_OVERTAKEN
+        return self.notes.overtaken >= _MOST_OVERTAKEN
 
     @property
     def ready_at(self) -> float:

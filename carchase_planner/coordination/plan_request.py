@@ -11,7 +11,8 @@ from ..robots.planar import relative
 from .closures import is_open_otherwise, why_closed
 from .fleet import Fleet
 from .jobs import Purpose, vehicles_for
-from .robot import Attempts, FleetRobot, JobStop
+from .robot import FleetRobot
+from .robot_parts import Attempts, JobStop
 from .site import IMPOSSIBLE, core_stop
 from .tasks import Task
 
@@ -181,8 +182,8 @@ class FirstRoute(PlanRequest):
                 fleet.jobs.give_up(job, attempts.cause, now)
         elif self._is_closed:
             # Another robot may be on the right side. If none is, the job waits without a robot.
-            if fleet.jobs.can_pass_on(job) and job.passes < _MOST_REQUEUES:
-                job.passes += 1
+            if fleet.jobs.can_pass_on(job) and job.notes.passes < _MOST_REQUEUES:
+                job.notes.passes += 1
                 fleet.jobs.queue_again(job, attempts.cause, now)
         elif self.status in IMPOSSIBLE and not fleet.sites.is_changing(now):
             is_the_vehicle = self.status is Status.GOAL_BLOCKED or job.seems_cut_off

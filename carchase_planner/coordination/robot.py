@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable
 
-from ..model import Pose, Station, Vehicle
+from ..model import Pose, Vehicle
 from ..robots import AdapterFactory, Fault, FaultKind, RobotAdapter
 from ..robots.planar import displacement, is_within, relative
 from .itinerary import Itinerary
-from .jobs import Job, Purpose, Stop, laden_after
+from .jobs import Job, Purpose, laden_after
 from .pace_estimate import PaceEstimate
+from .robot_parts import Attempts, Battery, Blocked, Confinement, ErrandTimes, JobStop
 from .schedule_changes import RobotChange
 from .states import Service, Tracking
 
@@ -25,8 +24,8 @@ _MISSED = 2.5
 _GOT_AWAY, _FREE_AFTER = 1.5, 8.0
 # Metres before a stop with a pick from which the robot counts as laden. It may arrive at once.
 _NEARLY_THERE = 0.2
-# A confirmation that is overdue is expected in this many seconds, plus this share of its delay.
-_SOON, _SHARE_OF_DELAY = 3.0, 0.5
+# A confirmation that is overdue is expected to take as long again as it has, plus these seconds.
+_SOON = 3.0
 _FAULT_WORDS = {
     FaultKind.NO_ODOMETRY: "has no odometry",
     FaultKind.FAULTY_ODOMETRY: "has faulty odometry",
@@ -37,65 +36,6 @@ _FAULT_WORDS = {
     FaultKind.BLOCKED: "is blocked",
     FaultKind.REFUSES_ROUTES: "refuses its routes",
 }
-
-
-class JobStop(NamedTuple):
-    """One stop of a job."""
-
-    job: Job
-    number: int
-
-    @property
-    def station(self) -> Station:
-        return self.job.stations[self.number]
-
-    @property
-    def stop(self) -> Stop:
-        return self.job.stops[self.number]
-
-    @property
-    def dwell(self) -> float:
-        return float(self.stop.dwell)
-
-
-@dataclass
-class Attempts:
-    """How the search for a route to one stop has gone so far."""
-
-    stop: JobStop
-    wanted_since: float
-    next_at: float
-    failures: int = 0
-    cause: str = ""
-    """Why the last attempt failed."""
-    blocker: str = ""
-    """The robot that was in the way then."""
-    pose_resets: int = 0
-    is_closed: bool = False
-    """True if a closure was in the way then."""
-
-
-@dataclass
-class Confinement:
-    """What keeps a robot from most of the site. `Traps` keeps this up to date."""
-
-    trap: str = ""
-    """The obstacle or keep-out area that the robot stands in, and cannot be driven out of."""
-    barrier: str = ""
-    """The closed areas that shut the robot in."""
-    is_beyond_barrier: Callable[[Station], object] = lambda _: False
-    must_leave: bool = False
-    """True while the robot is in an area that was closed with `let_out`."""
-
-
-@dataclass
-class Blocked:
-    """A robot's own sensors have found something in its way."""
-
-    pose: Pose
-    since: float
-    last_at: float
-    cause: str
 
 
 class FleetRobot:
@@ -143,17 +83,7 @@ class FleetRobot:
         """True if the robot carries the load of a job that has ended early."""
         self.next_shut_door = ""
         """The first door on its route that is not open."""
-
-        self.charge: float | None = None
-        """From 0 to 1, as last reported."""
-        self.charge_target = self.charge_needed = 0.0
-        """The charge that it must reach before it works again, and what a waiting job needs."""
-        self.finds_no_charger = self.fails_to_charge = False
-        self.shuns: dict[str, float] = {}
-        """The stations that an errand could not get it to, each with when it may try again."""
-        self.next_errand_at = self.next_move_aside_at = -math.inf
-        self.moves_aside = 0
-        """How often in a row it has tried to leave a place where it must not stay."""
+        self.battery, self.errands = Battery(), ErrandTimes()
 
         self.jobs: deque[Job] = deque()
         """The job that it works on, and perhaps the next. Or else an errand."""
@@ -200,7 +130,7 @@ class FleetRobot:
     @property
     def has_a_battery(self) -> bool:
         """True if it is known how long its charge lasts."""
-        return self.charge is not None and self.empty_vehicle.battery_time > 0
+        return self.battery.charge is not None and self.empty_vehicle.battery_time > 0
 
     @property
     def is_at_a_charger(self) -> bool:
@@ -208,7 +138,7 @@ class FleetRobot:
 
     @property
     def may_start_a_job(self) -> bool:
-        return not self.charge_target
+        return not self.battery.target
 
     @property
     def is_seen(self) -> bool:
@@ -321,7 +251,7 @@ class FleetRobot:
         if self.dwells_until is None:
             return 0.0
         left = self.dwells_until - now
-        return max(left, _SOON - _SHARE_OF_DELAY * left if self.awaits_a_signal else 0.0)
+        return max(left, _SOON - left if self.awaits_a_signal else 0.0)
 
     def ready_in(self, reached: float, now: float) -> float:
         """Seconds for which the robot will stand at the distance `reached`, traffic aside."""
@@ -508,9 +438,7 @@ class FleetRobot:
 
     def shift_clock(self, seconds: float) -> None:
         self.lingers_until += seconds
-        self.next_errand_at += seconds
-        self.next_move_aside_at += seconds
-        self.shuns = {name: until + seconds for name, until in self.shuns.items()}
+        self.errands = ErrandTimes()
         self.arrival += seconds
         self._best_arrival += seconds
         self._faulty_since += seconds

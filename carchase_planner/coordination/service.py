@@ -262,9 +262,9 @@ class FleetService:
                 f"the charge of {name!s:.200} must be from 0 to 1, not {fraction!r:.60}"
             )
         robot, settings = self._robot(name), self._fleet.settings
-        robot.charge = float(fraction)
-        if fraction < settings.charge_below and not robot.charge_target:
-            robot.charge_target = max(settings.charge_until, settings.charge_below)
+        robot.battery.charge = float(fraction)
+        if fraction < settings.charge_below and not robot.battery.target:
+            robot.battery.target = max(settings.charge_until, settings.charge_below)
 
     def _robot(self, name: str) -> FleetRobot:
         if (robot := self._fleet.robots.get(name)) is None:

@@ -83,6 +83,7 @@ class RobotAdapter(ABC):
 
         The robot's distance becomes `route.end`. This is the first call that a new adapter gets.
         Once the robot has had a route to drive, it is called only while the robot is at rest.
+        `route.vehicle` differs from the last one if the robot has picked up or dropped a load.
         """
 
     @abstractmethod

@@ -168,7 +168,7 @@ def test_an_area_can_be_closed_beside_the_most_zones():
     run.coordinator.close_area(box(16, 1, 18, 3))
     run.run_for(0.1)
     with pytest.raises(InputError, match="closed area 1"):
-        run.send("r0", "b")
+        run.coordinator.check_stop("r0", Stop("b"))
     with pytest.raises(InputError, match="the area's polygon needs at least 3"):
         run.coordinator.close_area([(0, 0), (1, 1)])
 

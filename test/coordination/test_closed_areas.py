@@ -2,7 +2,7 @@
 
 import pytest
 
-from carchase_planner import InputError, Pose, Station
+from carchase_planner import InputError, Pose, Station, Zone
 from carchase_planner.coordination import Activity, JobState, Stop
 
 from helpers.job_shifts import RING, Run, hall, site
@@ -34,7 +34,9 @@ def test_a_job_behind_closed_areas_names_them():
     with pytest.raises(InputError, match="barred by closed areas 2 and 3"):
         run.coordinator.check_stop("r1", Stop("near"))
     job = run.send("r1", "near")
-    run.wait(lambda: job.state is JobState.ABORTED, 20)
+    run.run_for(20)
+    assert job.state is JobState.PLANNING and "barred by closed areas 2 and 3" in job.detail
+    run.wait(lambda: job.state is JobState.ABORTED, 110)
     assert "barred by closed areas 2 and 3" in job.detail
 
 
@@ -49,7 +51,7 @@ def test_a_stop_with_a_free_heading_is_checked_in_every_heading():
 def test_aborted_and_refused_jobs_are_all_counted_with_their_causes():
     run = Run(hall(1))
     job = run.send("r0", "b")
-    run.coordinator.close_area(box(16, 1, 19, 3))
+    run.coordinator.set_site(zones=[Zone(box(16, 1, 19, 3), keep_out=True)])
     run.wait(lambda: job.state is JobState.ABORTED, 20)
     for _ in range(200):
         with pytest.raises(InputError):
@@ -58,7 +60,7 @@ def test_aborted_and_refused_jobs_are_all_counted_with_their_causes():
     assert run.coordinator.jobs_failed == 1 + len(others) == 201
     assert (first.job, first.robot, first.place) == (job.id, "r0", "b")
     assert (others[0].job, others[0].place) == (0, "a, then b")
-    assert all("closed area 1" in each.cause for each in run.coordinator.failures)
+    assert all("keep-out zone" in each.cause for each in run.coordinator.failures)
 
 
 def test_a_robot_that_is_shut_in_still_does_the_jobs_on_its_own_side():

@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import math
 import random
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -143,7 +144,7 @@ def drop(place, dwell=2.0):
 
 def submit_orders(run, path):
     """Submits all orders of a CSV file at once, each with its release time."""
-    with open(path, newline="", encoding="utf-8") as stream:
+    with Path(path).open(newline="", encoding="utf-8") as stream:
         return [
             run.order(
                 pick(row["pickup"], float(row["dwell"])),

@@ -228,13 +228,11 @@ class RandomPlantShift:
         if jobs := self.run.coordinator.jobs:
             self.ended_by_hand.add(job := self.chance.choice(jobs))
             self.run.coordinator.cancel(job, self.run.now)
-            return job.id, job.robot
 
     def fail(self):
         if job := next((each for each in self.run.coordinator.jobs if each.action), None):
             self.ended_by_hand.add(job)
             self.run.coordinator.confirm(job, job.stops_done, self.run.now, ok=False)
-            return job.id, job.robot
 
     def pause(self):
         self.run.coordinator.pause()

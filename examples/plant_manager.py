@@ -1,0 +1,86 @@
+"""Sends a file of orders to the coordinator, and confirms each loading when its time is up.
+
+With `carchase coordinator plant.yaml` running:  python plant_manager.py plant_orders.csv
+Beside `carchase simulator`, add `--ros-args -p use_sim_time:=true`. A real plant would confirm from
+a scanner or a PLC instead. The exit code is 1 if an order fails.
+"""
+
+import argparse
+import csv
+import itertools
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from rclpy.node import Node
+from rclpy.utilities import remove_ros_args
+
+from carchase_planner import InputError
+from carchase_planner.coordination import Stop
+from carchase_planner.ros.job_client import JobClient
+from carchase_planner.ros.running import ros_context, seconds_now
+
+
+def manage(node: Node, orders: list[dict[str, str]]) -> bool:
+    coordinator = JobClient(node, wait=60.0)
+    results: list[Any] = []
+    # For each order's key and stop: when the robot began to wait there, or None once confirmed.
+    waiting_since: dict[tuple[str, int], float | None] = {}
+
+    def note_feedback(key: str, feedback: Any) -> None:
+        if feedback.action:
+            waiting_since.setdefault((key, feedback.stops_done), seconds_now(node))
+
+    def report(key: str, result: Any) -> None:
+        results.append(result)
+        print(f"{key}: {result.robot} {result.state} {result.message}", flush=True)
+
+    while not (start := seconds_now(node)):
+        rclpy.spin_once(node, timeout_sec=0.1)
+    dwells = {order["key"]: float(order["dwell"]) for order in orders}
+    for order in orders:
+        key = order["key"]
+        coordinator.send(
+            [
+                Stop(order["pickup"], dwells[key], action="load", load="pick"),
+                Stop(order["drop"], dwells[key], action="unload", load="drop"),
+            ],
+            partial(report, key),
+            on_feedback=partial(note_feedback, key),
+            key=key,
+            needs=[order["needs"]],
+            priority=int(order["priority"]),
+            release=start + float(order["release"]),
+            due=start + float(order["due"]),
+        )
+    while len(results) < len(orders):
+        if not coordinator.is_connected:
+            raise InputError("the coordinator has gone")
+        rclpy.spin_once(node, timeout_sec=0.1)
+        for (key, stop), since in waiting_since.items():
+            if since is not None and seconds_now(node) > since + dwells[key]:
+                coordinator.confirm(key, stop)
+                waiting_since[key, stop] = None
+    return all(each.state == "succeeded" for each in results)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Send a file of orders to the coordinator.")
+    parser.add_argument("orders", type=Path)
+    parser.add_argument("--first", type=int, help="send only so many of the orders")
+    try:
+        with ros_context(sys.argv[1:]):
+            args = parser.parse_args(remove_ros_args(sys.argv)[1:])
+            with args.orders.open(newline="", encoding="utf-8") as stream:
+                orders = list(itertools.islice(csv.DictReader(stream), args.first))
+            sys.exit(not manage(Node("plant_manager"), orders))
+    except (InputError, OSError) as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        pass
+
+
+if __name__ == "__main__":
+    main()
