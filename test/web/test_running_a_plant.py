@@ -57,7 +57,9 @@ def test_a_job_is_made_confirmed_and_failed_and_its_load_is_taken_off(page, plan
 
         shows(page, "#actions", f"f at rack: {MARKUP}")
         assert f"({MARKUP}, priority 3)" in text_of(page, "#actions")
-        assert "1 late" in text_of(page, "#status") and "%" in text_of(page, "#robots")
+        shows(page, "#status", "1 late")
+        assert "%" in text_of(page, "#robots")
+        shows(page, "#robots", "late")
         press(page, "Done")
         shows(page, "#actions", "f at bay: unload")
         assert "laden" in text_of(page, "#robots")

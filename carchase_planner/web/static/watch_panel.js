@@ -32,8 +32,6 @@ import {
   whereTo,
 } from "./watch_text.js";
 
-const lateBadge = () => span("badge late", "late");
-
 export class WatchPanel {
   #failures = [];
   #waiting = [];
@@ -186,12 +184,12 @@ export class WatchPanel {
       this.#cancelButton(),
     ];
     const text = button("", () => this.watcher.select(name), "plain grow");
-    const [load, late] = [span("badge"), lateBadge()];
+    const [load, late] = [span("badge"), span("badge late")];
     text.append(span("line", element("b", {}, name), " ", late, load, state), job);
     const update = (robot) => {
       dot.style.background = robot.colour;
       setText(load, describeLoadAndCharge(robot));
-      late.hidden = !robot.job?.is_late;
+      setText(late, robot.job?.is_late ? "late" : "");
       const link = robot.link ? `, ${describeLink(robot.link)}` : "";
       setText(state, (text.title = describeRobot(robot) + link));
       setText(
@@ -205,9 +203,9 @@ export class WatchPanel {
 
   #waitingRow() {
     const [title, state, cancel] = [span(), span("line muted"), this.#cancelButton()];
-    const late = lateBadge();
+    const late = span("badge late");
     const update = (job) => {
-      late.hidden = !job.is_late;
+      setText(late, job.is_late ? "late" : "");
       setText(title, `${titleOfJob(job)}: ${job.robot || "any robot"} ${whereTo(job)}`);
       setText(state, (state.title = job.isGone ? "no longer waiting" : progressOf(job)));
       cancel.show(job.isGone ? null : job);
