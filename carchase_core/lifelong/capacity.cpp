@@ -131,17 +131,38 @@ std::vector<Visit> CapacityZones::visits_of(int robot, const std::vector<Sweep>&
     };
     int slot = 0;
     while (slot < zones_[zone].capacity && is_taken(slot)) ++slot;
-    visits.push_back({zone, slot < zones_[zone].capacity ? slot : Visit::kEverySlot});
+    const auto overlaps = [&](const Sweep& sweep) { return touches(zone, sweep, -margin_); };
+    if (slot < zones_[zone].capacity) {
+      visits.push_back({zone, slot});
+    } else if (std::any_of(space.begin(), space.end(), overlaps)) {
+      visits.push_back({zone, Visit::kEverySlot});
+    }
   }
   return visits;
+}
+
+double CapacityZones::excused(int robot, int zone, int slot, const Sweep& start, double time,
+                              const Forecast& forecast) const {
+  if (!touches(zone, start) || touches(zone, start, -2 * margin_)) return 0;
+  bool is_full = false;
+  for_rivals(forecast.fleet(), robot, zone, slot, [&](int other, const Visit& visit) {
+    const auto [begin, end] = forecast.times_of(other, visit);
+    is_full |= begin <= time && time < end - kInstant;
+  });
+  if (!is_full) return 0;
+  double spare = 0;
+  while (touches(zone, start, spare)) spare -= kSpareInSearch / 4;
+  return spare - kSpareInSearch;
 }
 
 void CapacityZones::reserve(int robot, const Slots& slots, const Sweep& start, double time,
                             const Forecast& forecast, Reservations& closed) const {
   for (int zone = 0; zone < static_cast<int>(slots.size()); ++zone) {
     const bool is_near = touches(zone, start, kSpareInSearch);
-    const bool is_inside = is_near && touches(zone, start);
-    const double gap = margin_ + (is_near ? 0 : kSpareInSearch);
+    const double spare =
+        is_near ? excused(robot, zone, slots[zone], start, time, forecast) : kSpareInSearch;
+    const bool is_inside = spare == 0 && touches(zone, start);
+    const double gap = margin_ + spare;
     for_rivals(forecast.fleet(), robot, zone, slots[zone], [&](int other, const Visit& visit) {
       const auto [begin, end] = forecast.times_of(other, visit);
       // Robots that were put down in a zone that is full must be able to leave it.
@@ -165,15 +186,17 @@ void CapacityZones::find_parked(int robot, const Slots& slots, const std::vector
 }
 
 NewVisits::NewVisits(const CapacityZones& zones, int robot, const Slots& slots, double splice,
-                     const Forecast& forecast)
+                     const Sweep& start, double time, const Forecast& forecast)
     : zones_(zones),
       robot_(robot),
       slots_(slots),
       splice_(splice),
       distance_(splice),
       forecast_(forecast) {
+  for (int zone = 0; zone < static_cast<int>(slots.size()); ++zone)
+    excused_.push_back(zones.excused(robot, zone, slots[zone], start, time, forecast));
   for (const Visit& visit : forecast.fleet()[robot].visits) {
-    if (visit.includes(splice)) {
+    if (visit.includes(splice) && excused_[visit.zone] == 0) {
       const double begin = forecast.times_of(robot, visit).begin;
       timed_.push_back({{visit.zone, visit.slot, visit.from, splice},
                         begin,
@@ -187,7 +210,7 @@ NewVisits::NewVisits(const CapacityZones& zones, int robot, const Slots& slots, 
 void NewVisits::add(const Reservation& planned, const Leg::Move& move) {
   distance_ = move.end;
   for (int zone = 0; zone < static_cast<int>(slots_.size()); ++zone) {
-    if (!zones_.touches(zone, planned.sweep)) continue;
+    if (!zones_.touches(zone, planned.sweep, excused_[zone])) continue;
     const auto goes_on = [&](const Timed& each) {
       return each.visit.zone == zone && each.visit.to >= move.begin - kSamePlace;
     };

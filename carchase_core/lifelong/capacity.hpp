@@ -55,6 +55,12 @@ class CapacityZones {
     }
   };
 
+  // A robot may find itself in the margin of a zone that is full, as when it is loaded there. It
+  // then counts as outside for as long as it comes no nearer. Returns how much of the margin it
+  // need not keep, as a negative `spare` for `touches`. That is 0 for every other robot.
+  double excused(int robot, int zone, int slot, const Sweep& start, double time,
+                 const Forecast& forecast) const;
+
   friend class NewVisits;
   std::vector<Limited> zones_;
   double margin_ = 0;
@@ -63,9 +69,9 @@ class CapacityZones {
 // Works out the visits of a robot's new legs, and the rules that order them among all other visits.
 class NewVisits {
  public:
-  // The new legs replace the robot's itinerary from `splice` on.
+  // The new legs replace the robot's itinerary from `splice` on. It is at `start` at that `time`.
   NewVisits(const CapacityZones& zones, int robot, const Slots& slots, double splice,
-            const Forecast& forecast);
+            const Sweep& start, double time, const Forecast& forecast);
 
   // Call this for each new move in turn. `planned` has its sweep and its times.
   void add(const Reservation& planned, const Leg::Move& move);
@@ -84,6 +90,7 @@ class NewVisits {
   const Slots& slots_;
   double splice_, distance_;
   const Forecast& forecast_;
+  std::vector<double> excused_;  // for each zone
   std::vector<Visit> past_;
   std::vector<Timed> timed_;
 };

@@ -122,8 +122,7 @@ void Forecast::reserve(int robot) {
           {move.begin, move.begin});
     }
     add(move.sweep, begin, time = timed.end, {move.begin, move.end});
-    if (stage.with_load && &move == &stage.last())
-      add(*stage.with_load, begin, time, {move.begin, move.end});
+    if (stage.reserves_load(move)) add(*stage.with_load, begin, time, {move.begin, move.end});
   }
   add(own.standing_at_end(), time, kInfinity, {own.end(), own.end()});
 }

@@ -38,14 +38,19 @@ struct Stage {
   int count;  // how many of the leg's moves are kept; at least one
   End end = End::kNowhere;
   double dwell = 0, departure = 0;  // at a stop
-  // Set if the robot picks up a load at the end: the space that it takes from then on. The stage's
-  // last move reserves that space too, so the robot arrives only once it has room for the load.
+  // Set if the robot picks up a load at the end: the space that it takes from then on.
   std::optional<Sweep> with_load = {};
 
   void end_with(End kind, double seconds, double straight) {
     end = kind, dwell = seconds, departure = straight;
   }
   const Leg::Move& last() const { return leg->moves[count - 1]; }
+  // True if the move reserves the load's space too, so that the robot arrives only once it has room
+  // for the load. The last move may be so short that a robot before it has as good as arrived.
+  bool reserves_load(const Leg::Move& move) const {
+    constexpr double kNearlyThere = 0.05;
+    return with_load && move.end > last().end - kNearlyThere;
+  }
   Pose end_pose() const { return advance(last().from, leg->path.steps[count - 1].clothoid()); }
 };
 
@@ -126,8 +131,7 @@ struct Itinerary {
   double find_space_ahead(Test test) const {
     return find_move_ahead([&](const Stage& stage, int index) {
       const Leg::Move& move = stage.leg->moves[index];
-      return test(move.sweep, move) ||
-             (stage.with_load && index + 1 == stage.count && test(*stage.with_load, move));
+      return test(move.sweep, move) || (stage.reserves_load(move) && test(*stage.with_load, move));
     });
   }
 

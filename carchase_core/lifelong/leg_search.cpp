@@ -71,8 +71,8 @@ void LegSearch::close(Reservations closed) {
   for (const Reservation& each : closed_) closed_table_->add(each);
 }
 
-// While anything is in the load's way, the middle of the goal is closed. The robot's last move
-// covers that point, so the search times that move as if it were laden.
+// While anything is in the load's way, the middle of the goal is closed. So the robot arrives only
+// when there is room for its load. `find_rules` makes its whole last move wait for that.
 void LegSearch::expect_load(const Footprint& laden) {
   // The sweep moves by a hair, because only moves get passing rules.
   with_load_ = Sweep{robot_.goal, {kRounding, 0}, laden};

@@ -81,7 +81,9 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
   std::vector<NewLeg> made;
   std::vector<Rule> rules;
   double distance = proposals[0].from.distance;
-  NewVisits visits(order.zones(), robot, proposals[0].from.slots, distance, forecast());
+  const Splice& from = proposals[0].from;
+  const Sweep start = Sweep::standing(fleet()[robot].vehicle(from.is_laden).footprint, from.pose);
+  NewVisits visits(order.zones(), robot, from.slots, distance, start, from.time, forecast());
   for (const ProposedLeg& proposal : proposals) {
     if (proposal.path->steps.empty()) {
       if (proposal.end == Stage::End::kStop) stop_at = distance;
@@ -97,7 +99,7 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
                       proposal.departure, proposal.with_load});
     const std::vector<PlannedMove> moves = planned_moves(stages.back(), *proposal.path);
     find_rules(robot, moves, from_a_queue, settings.clearance, forecast(), rules);
-    for (const auto& [reservation, move] : moves) visits.add(reservation, *move);
+    for (const PlannedMove& each : moves) visits.add(each.reservation, *each.move);
     made.push_back(checked(fleet()[robot], stages.back(), timetable, context));
     distance = leg->moves.back().end;
     if (proposal.end == Stage::End::kStop) stop_at = distance;

@@ -39,13 +39,15 @@ void drop_rules(std::vector<Itinerary>& fleet, Test test) {
 
 std::vector<PlannedMove> planned_moves(const Stage& stage, const TimedPath& path) {
   std::vector<PlannedMove> moves;
+  const Leg::Move* move = stage.leg->moves.data();
   for (const Reservation& each : path.reservations) {
-    if (each.sweep.arc.length != 0 || each.sweep.arc.turn != 0)
-      moves.push_back({each, &stage.leg->moves[moves.size()]});
-  }
-  if (stage.with_load) {
-    moves.push_back(moves.back());
-    moves.back().reservation.sweep = *stage.with_load;
+    if (each.sweep.arc.length == 0 && each.sweep.arc.turn == 0) continue;
+    moves.push_back({each, move});
+    if (stage.reserves_load(*move)) {
+      moves.push_back({each, move, true});
+      moves.back().reservation.sweep = *stage.with_load;
+    }
+    ++move;
   }
   return moves;
 }
@@ -57,16 +59,17 @@ void find_rules(int robot, const std::vector<PlannedMove>& moves, bool from_a_qu
   std::vector<Encounter> before, after;
   std::vector<Nearby> near;
   double setting_off = kInfinity;
-  for (const auto& [own, move] : moves) {
+  for (const auto& [own, move, is_load] : moves) {
     setting_off = std::min(setting_off, own.begin);
     near.clear();
     forecast.table().collect(own.sweep.cover(), -kInfinity, kInfinity, robot, near);
     for (const Nearby& each : near) {
       const Reservation& other = *each.reservation;
       // If two moves overlap in time, the search has found them to be apart, perhaps with a finer
-      // test.
-      if (other.sweep.arc.length == 0 || other.overlaps_in_time(own)) continue;
-      (other.end >= own.end ? after : before).push_back({&own, move, &other});
+      // test. That does not hold for a load, which must then wait.
+      const bool overlaps = other.overlaps_in_time(own);
+      if (other.sweep.arc.length == 0 || (overlaps && !is_load)) continue;
+      (other.end >= own.end && !overlaps ? after : before).push_back({&own, move, &other});
     }
   }
 

@@ -15,10 +15,11 @@ namespace carchase {
 struct PlannedMove {
   Reservation reservation;
   const Leg::Move* move;
+  bool is_load = false;  // true for the space of a load, which the search has not tested exactly
 };
 
-// Pairs the stage's moves with the reservations of the path that the stage was made from. If the
-// robot picks up a load at the end, the last move comes twice.
+// Pairs the stage's moves with the reservations of the path that the stage was made from. A move
+// that reserves the space of a load comes twice.
 std::vector<PlannedMove> planned_moves(const Stage& stage, const TimedPath& path);
 
 // Appends the rules between the moves of a new leg and the rest of the fleet.

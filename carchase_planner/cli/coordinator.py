@@ -5,12 +5,14 @@ from __future__ import annotations
 import argparse
 import contextlib
 import warnings
+from functools import partial
+from pathlib import Path
 
 from ..coordination import CoordinatorSettings
 from ..formats import load_scenario
 from ..model.options import OPTION_SPECS
 from ..robots.settings import EXECUTOR_PARAMETERS
-from ..ros.specs import FRAME, GOAL_TOPIC, ODOMETRY_SPECS, ROBOT_SPECS
+from ..ros.specs import FRAME, GOAL_TOPIC, ODOMETRY_SPECS, ROBOT_SPECS, STATE_FILE
 from .flags import list_parameters
 from .page import add_web_flag, serving
 
@@ -22,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_web_flag(parser, "serve the web page for watching and directing the fleet")
     # For `simulate`, which has already shown the warnings about the scenario file.
     parser.add_argument("--quiet", action="store_true", help=argparse.SUPPRESS)
-    own = (FRAME, GOAL_TOPIC, *CoordinatorSettings.specs())
+    own = (FRAME, GOAL_TOPIC, STATE_FILE, *CoordinatorSettings.specs())
     list_parameters(
         parser, (*own, *ROBOT_SPECS, *ODOMETRY_SPECS, *EXECUTOR_PARAMETERS, *OPTION_SPECS)
     )
@@ -38,4 +40,5 @@ def run(args: argparse.Namespace) -> int:
             warnings.simplefilter("ignore")
         scenario = load_scenario(args.scenario)
     with serving(args.web) if args.web else contextlib.nullcontext() as server:
-        return run_node(lambda: CoordinatorNode(scenario, server), args.ros_args, BRAKING_GRACE)
+        make = partial(CoordinatorNode, scenario, server, Path(args.scenario))
+        return run_node(make, args.ros_args, BRAKING_GRACE)

@@ -3,7 +3,7 @@
 from .coordinator import Coordinator
 from .doors import DoorView
 from .fleet_state import RobotView
-from .jobs import Failure, Job, JobState, Stop
+from .jobs import Failure, Job, JobState, KeyConflictError, Stop
 from .service import FleetService
 from .settings import CoordinatorSettings
 from .shifts.report import ShiftReport
@@ -19,6 +19,7 @@ __all__ = [
     "FleetService",
     "Job",
     "JobState",
+    "KeyConflictError",
     "RobotView",
     "Shift",
     "ShiftReport",

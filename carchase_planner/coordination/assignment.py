@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from .. import _core
 from ..model import FloatArray, Pose, Vehicle
 from .closures import why_closed
 from .fleet import Fleet
+from .job_queue import Line
 from .jobs import Job, JobState, vehicles_for
 from .robot import FleetRobot
 from .site import Site
@@ -41,6 +42,12 @@ _MOST_STOPS = 8
 _TRAFFIC, _TRAFFIC_WITHOUT_CHARGERS = 2.0, 1.3
 # The charge that a robot must have left at the charger, and the most that a job may ask for.
 _RESERVE, _NEARLY_FULL = 0.05, 0.97
+# A job is refused if even a nearly full robot would have less than this left after it.
+_LAST_RESERVE = 0.02
+# The way to a charger is worked out for only so many of them, the nearest in a straight line.
+_MOST_CHARGERS = 4
+# The most jobs of one kind that are passed over because a closure keeps them waiting.
+_MOST_CLOSED = 200
 _LONGEST_TIME = 1e5
 
 
@@ -76,13 +83,24 @@ def _offer_of(robot: FleetRobot, passable: Job | None, now: float) -> _Offer:
     return _Offer(robot, vehicle, robot.ends_laden, pose, seconds, is_available, charge, passable)
 
 
+def _heads(lines: list[Line], robots: list[FleetRobot]) -> Iterator[Job]:
+    """Jobs of one kind compete for the same robots, so only the first few of each line count."""
+    is_barred = any(robot.confinement.barrier for robot in robots)
+    for line in lines:
+        left = 2 * sum(not robot.orders for robot in robots) + 4
+        for job in line.by_rank[: left + _MOST_CLOSED]:
+            yield job
+            if not (left := left - (not job.notes.closed_by and not is_barred)):
+                break
+
+
 class Assignment(Task):
     @classmethod
     def if_useful(cls, fleet: Fleet, has_news: bool, now: float) -> Assignment | None:
         """`has_news` is true if a job has come or a robot has got free since the last one."""
         book = fleet.jobs
         able = [r for r in fleet.robots.values() if r.can_take_a_route and r.may_start_a_job]
-        waiting = book.waiting(able, now)
+        waiting = [*filter(None, map(book.best_named, able)), *_heads(book.queue.lines(), able)]
         has_idle = any(not robot.orders for robot in able)
         passable = cls._passable(fleet, able, now) if has_news and (waiting or has_idle) else {}
         if not has_idle:
@@ -128,18 +146,7 @@ class Assignment(Task):
         jobs.sort(key=lambda job: (*job.rank[:2], job not in own, job.rank))
         available = [offer.robot for offer in self._offers if offer.is_available]
         listed: dict[Job, list[int]] = {}
-        # Jobs that are alike compete for the same robots, so only the first few of them count.
-        alike: Counter[object] = Counter()
         for job in jobs:
-            kind = (
-                job.robot * (not job.for_any_robot),
-                job.needs,
-                frozenset(job.unfit),
-                job.has_load,
-            )
-            if alike[kind] > 2 * len(available) + 3 and job not in own:
-                continue
-            alike[kind] += not job.notes.closed_by
             if job in own or any(robot.can_be_assigned(job) for robot in available):
                 offers = enumerate(self._offers)
                 listed[job] = [n for n, each in offers if each.robot.can_be_assigned(job)]
@@ -168,7 +175,8 @@ class Assignment(Task):
         if not np.isfinite(to_first + onwards).any():
             sums = (np.add(*self._driving(each, job, offers)) for each in self._site.baselines)
             self._cut_off[job] = any(np.isfinite(each).any() for each in sums)
-            # A robot gets the job anyway, unless the job can wait. Its search then finds the cause.
+            # A job for any robot waits for a closure to end. Any other job is given to a robot
+            # although it seems impossible, because only a search for its route can name the cause.
             if not (self._cut_off[job] and job.for_any_robot):
                 to_first[:] = onwards[:] = 1.0
         holder = next((offer for offer in offers if offer.passable is job), None)
@@ -216,17 +224,24 @@ class Assignment(Task):
             return 0.0
         site, vehicle, last = self._site, offer.vehicle, job.stations[-1]
         away = sorted(site.chargers.values(), key=lambda s: math.dist(s.pose[:2], last.pose[:2]))
-        times = (self._fleet.travel_times.between(site, vehicle, last, each) for each in away[:4])
-        home = min((each for each in times if each < math.inf), default=0.0)
+        times = (self._fleet.travel_times.between(site, vehicle, last, each) for each in away)
+        home = min(itertools.islice(filter(math.isfinite, times), _MOST_CHARGERS), default=0.0)
         dwell = sum(float(stop.dwell) for stop in job.stops)
+        poses = [each.pose for each in away]
+        out = self._fleet.travel_times.to(site, vehicle, poses, job.stations[0]) if home else ()
+        # The share of a battery that the job takes at the very least, but for the way to it.
+        least = (onwards + home + dwell) / vehicle.battery_time
+        from_a_charger = least + min(filter(math.isfinite, out), default=0.0) / vehicle.battery_time
         # A closure may make the way seem far longer than it is.
-        if onwards + home + dwell > vehicle.battery_time and not site.baselines:
+        if from_a_charger > _NEARLY_FULL - _LAST_RESERVE and not site.baselines:
             self._too_long.append((job, vehicle))
             return math.inf
         dwell += self._confirm_timeout * sum(bool(stop.action) for stop in job.stops)
         traffic = _TRAFFIC if site.chargers else _TRAFFIC_WITHOUT_CHARGERS
         needed = (traffic * (to_first + onwards + home) + dwell) / vehicle.battery_time
-        return min(needed + _RESERVE, _NEARLY_FULL)
+        return float(
+            max(min(needed + _RESERVE, _NEARLY_FULL), least + to_first / vehicle.battery_time)
+        )
 
     def _send_to_charge(self, job: Job, lacking: dict[_Offer, float]) -> None:
         """No robot has the charge for the job. Have one get it, unless one is doing so already."""
@@ -248,12 +263,13 @@ class Assignment(Task):
         fleet, book = self._fleet, self._fleet.jobs
         fleet.assignment_bug = ""
         for robot, needed in self._charges_needed.items():
-            robot.battery.needed = needed
+            robot.battery.needed = needed = min(needed, _NEARLY_FULL)
             robot.battery.target = max(
                 min(needed + _RESERVE, _NEARLY_FULL), fleet.settings.charge_until
             )
         for job, vehicle in self._too_long:
-            job.unfit.update(n for n, r in fleet.robots.items() if r.empty_vehicle == vehicle)
+            same = {name for name, each in fleet.robots.items() if each.empty_vehicle == vehicle}
+            book.set_unfit(job, job.unfit | same, now)
             if not job.state.is_over and not any(r.fits(job) for r in fleet.robots.values()):
                 book.end(job, JobState.ABORTED, "it would take more than a full battery", now)
         for job, candidates in self._jobs.items():
@@ -282,9 +298,7 @@ class Assignment(Task):
         """False if the job or the robot has changed while the assignment was worked out."""
         book, robot = self._fleet.jobs, offer.robot
         holder = next((each.robot for each in self._offers if each.passable is job), None)
-        is_unbegun = (
-            book.can_pass_on(job) and job in holder.jobs if holder else book.is_waiting(job)
-        )
+        is_unbegun = book.can_pass_on(job) and job in holder.jobs if holder else job in book.queue
         own = [offer.passable] if offer.passable and book.can_pass_on(offer.passable) else []
         is_free = robot.orders == own and (bool(own) or not offer.passable)
         is_able = robot.can_take_a_route and robot.may_start_a_job and robot.can_be_assigned(job)

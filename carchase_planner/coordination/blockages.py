@@ -3,6 +3,8 @@
 Nobody knows that thing's shape. So the schedule gets a *blockage* for a while: a stalled robot of
 the blocked robot's size, just ahead of it. Unlike a closed area, a stalled robot makes no stop
 count as unreachable, so no job is aborted for an obstacle that may be gone by then.
+
+After a restart, blockages also stand on the floor where a robot that has not been seen may be.
 """
 
 from __future__ import annotations
@@ -24,6 +26,8 @@ _LIFETIME = 60.0
 _MOST_FAILURES = 4
 # Metres between a blockage and the clearance round its robot's margin.
 _GAP = 0.02
+# Metres by which a robot that has not been seen may have left its route.
+_OFF_PATH = 0.05
 
 
 @dataclasses.dataclass(eq=False)
@@ -46,12 +50,31 @@ class Blockages:
 
     def free_number(self) -> int:
         """The lowest number that no robot and no blockage has."""
-        taken = {robot.number for robot in self._robots.values()}
-        taken |= {blockage.number for blockage in self.wanted | self.scheduled}
+        taken = self._taken_numbers()
         return next(each for each in itertools.count() if each not in taken)
 
+    def _taken_numbers(self) -> set[int]:
+        taken = {robot.number for robot in self._robots.values()}
+        return taken | {blockage.number for blockage in self.wanted | self.scheduled}
+
+    def guard_floor_of(self, robot: FleetRobot) -> None:
+        """Keep others off the robot's `last_floor`, until `forget` is called."""
+        vehicle = robot.laden_vehicle if robot.may_be_laden else robot.vehicle
+        # The footprints lie half a width apart, and a corner swings out between two of them.
+        reach = max(vehicle.front, vehicle.back)
+        room = vehicle.margin + _OFF_PATH + vehicle.width * reach / vehicle.turning_radius / 4
+        half = (vehicle.front + vehicle.back) / 2 + room
+        body = Vehicle(half, half, vehicle.width + 2 * room)
+        taken = self._taken_numbers()
+        free = (each for each in itertools.count() if each not in taken)
+        for pose, number in zip(robot.last_floor, free, strict=False):
+            self.wanted.add(Blockage(number, robot, body, Pose(*pose)))
+
+    def forget(self, robot: FleetRobot) -> None:
+        self.wanted = {each for each in self.wanted if each.robot is not robot}
+
     def update(self, elapsed: float) -> None:
-        for each in list(self.wanted):
+        for each in [each for each in self.wanted if each.robot.is_seen]:
             each.age += elapsed
             attempts = each.robot.attempts if each.robot.blocked else None
             if each.age > _LIFETIME or (attempts and attempts.failures >= _MOST_FAILURES):

@@ -21,12 +21,20 @@ _CHANGEOVER = 45.0
 _LEAST_GAIN = 0.1
 # Seconds at a charger without any gain, after which a robot needs a person.
 _NO_GAIN_FOR = 180.0
+# Seconds without any gain after which it tries another charger, and for which it then shuns this.
+_GIVE_UP_AFTER, _DEAD_FOR = 240.0, 3600.0
 
 
 def seconds_to_charge(robot: FleetRobot, start: float, target: float) -> float:
     vehicle = robot.empty_vehicle
     full = vehicle.charge_time or vehicle.battery_time / 10 or 3600.0
     return max(target - start, 0.0) * full
+
+
+def _charger_of(robot: FleetRobot) -> str:
+    """The charger that the robot is at or goes to, or ""."""
+    errand = robot.errand
+    return str(errand.stops[0].place) if errand and errand.purpose.is_charging else ""
 
 
 class Charging:
@@ -41,16 +49,29 @@ class Charging:
             r: r.battery.charge for r in fleet.robots.values() if r.battery.charge is not None
         }
         at_chargers = [robot for robot in robots if robot.is_at_a_charger]
-        self._watch_for_gain(at_chargers, elapsed)
+        self._watch_for_gain(at_chargers, elapsed, now)
         for robot, charge in robots.items():
             if robot.battery.target and charge >= self._enough_for(robot):
                 self._release(robot, now)
-            elif robot in at_chargers:
+            elif robot.is_at_a_charger:
                 robot.expect_signal_in(seconds_to_charge(robot, charge, robot.battery.target), now)
-        if chargers := len(fleet.sites.latest.chargers):
-            working = {r: charge for r, charge in robots.items() if not r.fault}
-            self._charge_ahead(working, chargers)
-            self._cut_short(working, now)
+        # Not every robot can use every charger. For each set of chargers that some robot is limited
+        # to, those chargers must be enough for all the robots that have no others.
+        usable = self._usable_chargers([robot for robot in robots if not robot.fault])
+        for chargers in sorted({*usable.values()} - {frozenset()}, key=sorted):
+            limited = {r: robots[r] for r, own in usable.items() if own and own <= chargers}
+            self._charge_ahead(limited, len(chargers))
+            self._cut_short(limited, chargers, now)
+
+    def _usable_chargers(self, robots: list[FleetRobot]) -> dict[FleetRobot, frozenset[str]]:
+        """A robot that has not yet looked for a charger is taken to fare like one of its kind."""
+        chargers = frozenset(self._fleet.sites.latest.chargers)
+        known = {r.empty_vehicle: r.battery.unusable for r in robots if r.battery.unusable}
+        unusable = (
+            known.get(r.empty_vehicle) if r.battery.unusable is None else r.battery.unusable
+            for r in robots
+        )
+        return {r: chargers - (each or set()) for r, each in zip(robots, unusable, strict=True)}
 
     def _enough_for(self, robot: FleetRobot) -> float:
         """A robot with no charger is charged or swapped by hand, and may work as soon as it can."""
@@ -93,12 +114,15 @@ class Charging:
             start = min(robots[robot], settings.charge_below)
             backlog += seconds_to_charge(robot, start, settings.charge_until) + _CHANGEOVER
 
-    def _cut_short(self, robots: dict[FleetRobot, float], now: float) -> None:
+    def _cut_short(
+        self, robots: dict[FleetRobot, float], chargers: frozenset[str], now: float
+    ) -> None:
         """Free a charger early for each robot that could not otherwise wait for its turn."""
-        errands = (robot for robot in robots if robot.errand and robot.errand.purpose.is_charging)
-        if len(charging := list(errands)) < len(self._fleet.sites.latest.chargers):
+        charging = [r for r in self._fleet.robots.values() if _charger_of(r) in chargers]
+        if len(charging) < len(chargers):
             return
-        waiting = [r for r in robots if r.battery.target and not r.orders and r not in charging]
+        waiting = [r for r in robots if r.battery.target and not (r.orders or _charger_of(r))]
+        robots = robots | {robot: robot.battery.charge or 0.0 for robot in charging}
         waiting.sort(key=lambda robot: self._seconds_left(robot, robots[robot]))
         charging.sort(key=lambda robot: -robots[robot])
         least = self._fleet.settings.charge_below + _LEAST_GAIN
@@ -112,7 +136,7 @@ class Charging:
                 self._release(holder, now)
                 return
 
-    def _watch_for_gain(self, at_chargers: list[FleetRobot], elapsed: float) -> None:
+    def _watch_for_gain(self, at_chargers: list[FleetRobot], elapsed: float, now: float) -> None:
         before, self._best = self._best, {}
         for robot in at_chargers:
             charge = robot.battery.charge or 0.0
@@ -120,3 +144,8 @@ class Charging:
             self._best[robot.name] = (charge, 0.0) if charge > best else (best, seconds + elapsed)
         for name, robot in self._fleet.robots.items():
             robot.battery.fails_to_charge = self._best.get(name, (0, 0))[1] > _NO_GAIN_FOR
+        for robot in (each for each in at_chargers if self._best[each.name][1] > _GIVE_UP_AFTER):
+            dead = {_charger_of(robot), *(robot.battery.unusable or ())}
+            if robot.errand and self._fleet.sites.latest.chargers.keys() - dead:
+                robot.errands.shuns[_charger_of(robot)] = now + _DEAD_FOR
+                self._fleet.jobs.end(robot.errand, JobState.CANCELLED, "", now)

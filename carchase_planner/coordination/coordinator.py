@@ -6,9 +6,10 @@ import dataclasses
 import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import TypeVar
 
-from ..model import InputError, Options, Pose, Scenario, Zone
+from ..model import InputError, Options, Pose, Robot, Scenario, Zone
 from ..model.validation import validate_scenario
 from ..robots import AdapterFactory, Odometry
 from ..robots.areas import OneWayZones
@@ -29,12 +30,18 @@ from .settings import CoordinatorSettings
 from .site import Site
 from .states import Activity, Service
 from .stop_checks import check_load_areas
+from .store.database import Database
+from .store.recorder import Recorder
+from .store.restoring import Restoration
 from .supervision import Supervision
 
 # Metres. Robots are planned from measured poses, which may lie this deep inside an obstacle.
 _LEAST_START_TOLERANCE = 0.05
 # Seconds between two looks for robots that need a person.
 _ALARM_PERIOD = 0.5
+IN_MEMORY = ":memory:"
+# The most bytes of a history that is kept in memory.
+_MOST_IN_MEMORY = 8e6
 _Result = TypeVar("_Result")
 
 
@@ -49,6 +56,9 @@ class Coordinator(FleetService):
     Without `wake`, planning runs inside `step`, which suits a simulation. With `wake`, planning
     runs on a thread. That thread calls `wake` when a result is ready, and the caller should then
     call `work` on its own thread.
+
+    With a `state_file`, the coordinator carries on from that file, and keeps its state and history
+    there. The value `IN_MEMORY` keeps only a short history, and nothing for a restart.
     """
 
     def __init__(
@@ -59,6 +69,7 @@ class Coordinator(FleetService):
         settings: CoordinatorSettings | None = None,
         wake: Callable[[], None] | None = None,
         adapters: Mapping[str, AdapterFactory] | None = None,
+        state_file: str | Path | None = None,
     ) -> None:
         validate_scenario(scenario)
         adapters = adapters or {}
@@ -72,19 +83,44 @@ class Coordinator(FleetService):
         self._links = FollowerLinks()
         check_load_areas(site := Site(scenario, options))
         fleet = Fleet(site, self.settings, self._central.settings, wake)
+        self._drives = {"central": self._central.connect, "follower": self._links.connect}
+        self._fleet, recorder = fleet, None
+
+        def enter(robot: Robot, added_as: str = "") -> FleetRobot:
+            own = robot.vehicle, robot.tags, adapters.get(robot.name), robot.drive
+            entered = self._enter(robot.name, len(fleet.robots), *own)
+            entered.added_as = added_as
+            return entered
+
+        if state_file is None:
+            for robot in scenario.robots:
+                enter(robot)
+        else:
+            recorder = self._open_store(state_file, enter, wake is not None)
         planning = PlanningLoop(fleet, scenario.robots[0].vehicle, options, wake)
-        drives = {"central": self._central.connect, "follower": self._links.connect}
-        super().__init__(fleet, planning, drives)
-        for number, robot in enumerate(scenario.robots):
-            self._enter(
-                robot.name, number, robot.vehicle, robot.tags, adapters.get(robot.name), robot.drive
-            )
-        self._supervision = Supervision(fleet, planning.look_again)
+        super().__init__(fleet, planning, self._drives)
+        self._recorder = recorder
+        self._supervision = Supervision(fleet, planning.look_again, self.is_saved)
         self._roll_call = RollCall(fleet, {robot.name: robot.start for robot in scenario.robots})
         self._is_threaded = wake is not None
         self._alarms: dict[str, Activity | str] = {}
         self._alarms_at = -math.inf
         self._zones_shown: Sequence[Zone] = ()
+
+    def _open_store(
+        self, state_file: str | Path, enter: Callable[[Robot, str], FleetRobot], is_threaded: bool
+    ) -> Recorder:
+        if state_file == IN_MEMORY:
+            database = Database(None, _MOST_IN_MEMORY)
+        else:
+            database = Database(Path(state_file), 1e6 * self.settings.history_megabytes)
+        recorder = Recorder(self._fleet, database, is_threaded)
+        try:
+            Restoration(database, self.scenario).apply(self._fleet, recorder, enter)
+        except InputError:
+            recorder.writer.close()
+            raise
+        return recorder
 
     def observe(self, name: str, odometry: Odometry) -> None:
         """Odometry is ignored if it cannot be true, or if the robot is unknown."""
@@ -113,6 +149,7 @@ class Coordinator(FleetService):
         """Take in a robot that is seen for the first time. False if it has been removed."""
         if robot.service is Service.LEAVING:
             return False
+        self._fleet.blockages.forget(robot)
         robot.connect(Pose(*pose))
         self._roll_call.note_first_pose(robot.name, pose)
         self._fleet.traffic.add(robot)
@@ -130,6 +167,7 @@ class Coordinator(FleetService):
 
         # 2. Note arrivals and faults, and end jobs. Then plan.
         self._guarded(self._open_areas_that_are_due, now)
+        self._guarded(self._fleet.jobs.release, now)
         self._guarded(self._supervision.step, now)
         self._guarded(self._update_alarms, now)
         self.work(now)
@@ -154,9 +192,14 @@ class Coordinator(FleetService):
         while self._guarded(self._planning.work, now) and not self._is_threaded:
             self._fleet.events.deliver()
         self._fleet.events.deliver()
+        if self._recorder:
+            self._guarded(self._recorder.save, now)
 
     def close(self) -> None:
-        """End the background threads."""
+        """End the background threads, once all changes have been saved."""
+        if self._recorder:
+            self._recorder.save(self._now)
+            self._recorder.writer.close()
         self._planning.close()
         self._fleet.sites.close()
         self._fleet.regions.close()
@@ -164,7 +207,8 @@ class Coordinator(FleetService):
     def _follow_clock(self, now: float) -> None:
         if leap := self._central.follow_clock(now):
             self._planning.shift_clock(leap)
-            self._areas_open_at = {n: time + leap for n, time in self._areas_open_at.items()}
+            areas = self._fleet.areas_open_at
+            areas |= {number: time + leap for number, time in areas.items()}
             for robot in self._fleet.robots.values():
                 robot.shift_clock(leap)
         self._set_time(now)
@@ -180,7 +224,11 @@ class Coordinator(FleetService):
             return None
 
     def _grant(self, now: float) -> None:
-        self._fleet.doors.step(bool(self._fleet.jobs.open), now)
+        must_charge = (robot.battery.target for robot in self._fleet.robots.values())
+        self._fleet.doors.step(bool(self._fleet.jobs.open) or any(must_charge), now)
+        if self._recorder:
+            self._recorder.keep_robots_on_saved_floor()
+            self._recorder.save(now)
         self._fleet.traffic.grant()
 
     def _show_one_way_zones(self, now: float) -> None:
@@ -201,7 +249,10 @@ class Coordinator(FleetService):
     def _update_alarms(self, now: float) -> None:
         if abs(now - self._alarms_at) < _ALARM_PERIOD:
             return
-        views = [view for view in self.fleet_state(now).values() if view.needs_a_person]
+        state = self.fleet_state(now)
+        if self._recorder:
+            self._recorder.note_views(state, now)
+        views = [view for view in state.values() if view.needs_a_person]
         before, self._alarms_at = self._alarms, now
         self._alarms = {view.name: view.alarm or view.state for view in views}
         for view in views:

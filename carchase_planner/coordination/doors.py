@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import InputError, Zone
+from ..model import InputError, Vehicle, Zone
 from ..robots import Path
 from ..robots.areas import Area
 from ..robots.boxes import footprints
@@ -34,6 +34,8 @@ _HOLD = 1.5
 _SHARE_OF_CLEARANCE = 0.8
 # Metres beyond the clearance at which a robot waits for a door.
 _WAITING_GAP = 0.15
+# Metres short of a pick at which a robot waits, if its load will reach into a door.
+_SHORT_OF_A_PICK = 0.2
 _SAMPLES_PER_SPACING = 4
 
 
@@ -75,7 +77,7 @@ class Doors:
         self._sites, self._traffic, self._events, self._timeout = sites, traffic, events, timeout
         self._doors: dict[str, _Door] = {}
         self._zones: Sequence[Zone] | None = None
-        self._passages: dict[str, tuple[Path, list[_Passage]]] = {}
+        self._passages: dict[str, tuple[Path, Vehicle, list[_Passage]]] = {}
         self._last_step, self._has_had_doors = math.inf, False
 
     @property
@@ -85,6 +87,8 @@ class Doors:
     def set_open(self, name: str, is_open: bool, now: float) -> None:
         if not isinstance(name, str) or (door := self._current().get(name)) is None:
             raise InputError(f"there is no door {name!r:.200}")
+        if is_open not in (True, False):
+            raise InputError(f"is_open must be true or false, not {is_open!r:.60}")
         before = door.view
         if is_open and door.shut_for and not door.is_faulty:
             # A door that was still closing opens again quickly, so a short time counts for less.
@@ -94,8 +98,8 @@ class Doors:
             door.is_faulty, door.shut_for = False, 0.0
         self._note_change(name, before, now)
 
-    def step(self, has_jobs: bool, now: float) -> None:
-        """Call this before each grant of authority."""
+    def step(self, has_work: bool, now: float) -> None:
+        """Call this before each grant of authority. Work is an open job, or a battery to charge."""
         elapsed, self._last_step = min(max(now - self._last_step, 0.0), 1.0), now
         doors, traffic = self._current(), self._traffic
         if not (doors or self._has_had_doors):
@@ -121,7 +125,7 @@ class Doors:
         for name, door in doors.items():
             before = door.view
             door.unneeded_for = 0.0 if name in needed else door.unneeded_for + elapsed
-            door.is_requested = door.unneeded_for < _HOLD or (door.is_faulty and has_jobs)
+            door.is_requested = door.unneeded_for < _HOLD or (door.is_faulty and has_work)
             is_awaited = door.is_requested and not door.is_open
             door.shut_for = door.shut_for + elapsed if is_awaited else 0.0
             door.is_faulty |= door.shut_for > self._timeout
@@ -144,16 +148,23 @@ class Doors:
     def _passages_of(self, robot: FleetRobot) -> list[_Passage]:
         """Those that the robot has yet to complete, with the nearest first."""
         route, known = robot.adapter.route, self._passages.get(robot.name)
-        if known is None or known[0] is not route:
-            found = sorted(self._find_passages(route), key=lambda each: each.wait_at)
-            known = self._passages[robot.name] = route, found
-        return [each for each in known[1] if each.clear_at > robot.adapter.reached]
+        stop = robot.destination if robot.itinerary.is_handed_up_to_the_stop else None
+        picks = not robot.is_laden and (robot.may_be_laden or (stop and stop.stop.load == "pick"))
+        at_end = robot.laden_vehicle if picks else route.vehicle
+        if known is None or known[0] is not route or known[1] is not at_end:
+            found = sorted(self._find_passages(route, at_end), key=lambda each: each.wait_at)
+            known = self._passages[robot.name] = route, at_end, found
+        return [each for each in known[2] if each.clear_at > robot.adapter.reached]
 
-    def _find_passages(self, route: Path) -> Iterator[_Passage]:
+    def _find_passages(self, route: Path, at_end: Vehicle) -> Iterator[_Passage]:
+        """`at_end` is the laden vehicle if the route ends at a pick. A load may reach a door."""
         if route.segments:
             places, boxes = route.sample(route.start, route.end, _SAMPLES_PER_SPACING)
         else:
             places, boxes = np.array([route.end]), footprints(route.vehicle, [route.goal])
+        boxes = boxes.copy()
+        if at_end is not route.vehicle:
+            boxes[places > route.end - _SHORT_OF_A_PICK] = footprints(at_end, [route.goal])
         clearance, margin = self._sites.latest.clearance, route.vehicle.margin
         for name, door in self._doors.items():
             near = door.area.touches(boxes, margin + clearance + _WAITING_GAP)

@@ -24,6 +24,11 @@ from .tasks import Task
 _IDLE_FOR = 2.0
 # Seconds until a robot that has found no free station looks again.
 _LOOK_AGAIN = 3.0
+# A robot is sent to park only this often until another job ends. In a narrow loop, each robot on
+# its way to park may drive the next one off its station, and they would circle for ever.
+_MOST_PARKINGS = 2
+# Seconds by which a parking station counts as further away if it is a charger too.
+_CHARGER_PENALTY = 600.0
 # Driving times are worked out to only this many free stations, the nearest in a straight line.
 _MOST_COMPARED = 6
 # Metres from a station within which a robot stands at it, whichever way it faces.
@@ -55,6 +60,13 @@ class _Wish(NamedTuple):
     stations: dict[str, Station]
 
 
+class _Stay(NamedTuple):
+    vehicle: Vehicle
+    pose: Pose
+    purpose: Purpose | None
+    """None for a robot that cannot move."""
+
+
 class Errands(Task):
     """Gives each robot that wants one the nearest free station that fits it."""
 
@@ -64,11 +76,11 @@ class Errands(Task):
         if not (site.chargers or site.parking_stations) or fleet.traffic.is_halted:
             return None
         due = (robot for robot in fleet.robots.values() if robot.errands.next_errand_at <= now)
-        wishes = [wish for robot in due for wish in cls._wishes_of(robot, site, now)]
+        wishes = [wish for robot in due for wish in cls._wishes_of(robot, fleet, now)]
         return cls(fleet, wishes, now) if wishes else None
 
     @staticmethod
-    def _wishes_of(robot: FleetRobot, site: Site, now: float) -> Iterator[_Wish]:
+    def _wishes_of(robot: FleetRobot, fleet: Fleet, now: float) -> Iterator[_Wish]:
         """A robot that must charge parks instead for as long as all chargers are taken."""
 
         def wish(purpose: Purpose, stations: dict[str, Station]) -> _Wish:
@@ -79,11 +91,15 @@ class Errands(Task):
 
         if not robot.can_take_a_route or robot.orders or robot.confinement.must_leave:
             return
+        site, times = fleet.sites.scheduled, robot.errands
+        if (ended := fleet.jobs.succeeded + fleet.jobs.aborted) != times.jobs_ended:
+            times.jobs_ended, times.parkings = ended, 0
         is_charging = robot.errand and robot.errand.purpose.is_charging
         if robot.battery.target and site.chargers and not is_charging:
             yield wish(Purpose.CHARGING, site.chargers)
         wants_to_park = site.parking_stations and _is_idle(robot, now) and not robot.is_stranded
-        if wants_to_park and not _is_at(robot, site.parking_stations):
+        is_parked = wants_to_park and _is_at(robot, site.parking_stations)
+        if wants_to_park and not is_parked and times.parkings < _MOST_PARKINGS:
             yield wish(Purpose.PARKING, site.parking_stations)
 
     def __init__(self, fleet: Fleet, wishes: list[_Wish], now: float) -> None:
@@ -93,34 +109,51 @@ class Errands(Task):
             wishes, key=lambda w: (not w.purpose.is_charging, w.robot.battery.charge or 0)
         )
         self._chosen: dict[FleetRobot, tuple[Purpose, str]] = {}
-        self._has_no_charger: set[FleetRobot] = set()
-        # Where each robot stands or will stand for long: at an errand's end, parked, or broken.
-        self._taken: dict[FleetRobot, tuple[Vehicle, Pose]] = {}
+        self._unusable: dict[FleetRobot, frozenset[str]] = {}
+        # Where each robot stands or will stand for long.
+        self._taken: dict[FleetRobot, _Stay] = {}
         for robot in fleet.traffic.connected.values():
             is_parked = not robot.jobs and _is_at(robot, self._site.parking_stations)
-            if errand := robot.errand:
-                self._taken[robot] = robot.vehicle, errand.stations[0].pose
-            elif robot.is_stalled or (is_parked and not robot.adapter.has_route):
-                self._taken[robot] = robot.vehicle, robot.adapter.pose
+            if robot.is_stalled:
+                self._taken[robot] = _Stay(robot.vehicle, robot.adapter.pose, None)
+            elif errand := robot.errand:
+                self._taken[robot] = _Stay(robot.vehicle, errand.stations[0].pose, errand.purpose)
+            elif is_parked and not robot.adapter.has_route:
+                self._taken[robot] = _Stay(robot.vehicle, robot.adapter.pose, Purpose.PARKING)
         for wish in wishes:
             wish.robot.errands.next_errand_at = now + _LOOK_AGAIN
 
     def run(self, schedule: _core.LiveSchedule) -> None:
         for wish in (each for each in self._wishes if each.robot not in self._chosen):
-            fitting = list(self._fitting(wish))
-            free = [name for name in fitting if self._is_free(wish, wish.stations[name])]
-            times = {
-                name: self._fleet.travel_times.to(
-                    self._site, wish.vehicle, [wish.pose], wish.stations[name]
-                )[0]
-                for name in free[:_MOST_COMPARED]
-            }
-            if reachable := [name for name in times if times[name] < math.inf]:
-                name = min(reachable, key=times.__getitem__)
+            if times := self._choices(wish):
+                name = min(times, key=times.__getitem__)
                 self._chosen[wish.robot] = wish.purpose, name
-                self._taken[wish.robot] = wish.vehicle, wish.stations[name].pose
-            elif wish.purpose.is_charging and len(free) == len(fitting):
-                self._has_no_charger.add(wish.robot)
+                self._taken[wish.robot] = _Stay(
+                    wish.vehicle, wish.stations[name].pose, wish.purpose
+                )
+
+    def _choices(self, wish: _Wish) -> dict[str, float]:
+        """The nearest stations that the robot could have, each with its cost in seconds.
+
+        A robot that is only parked on a charger makes way for one that must charge.
+        """
+        charges, times = wish.purpose.is_charging, {}
+        usable = fitting = list(self._fitting(wish))
+        for name in fitting:
+            station = wish.stations[name]
+            if (users := self._users(wish, station)) and not charges:
+                continue
+            seconds = self._fleet.travel_times.to(self._site, wish.vehicle, [wish.pose], station)[0]
+            if seconds == math.inf or None in users:
+                usable = [each for each in usable if each != name]
+            elif Purpose.CHARGING not in users:
+                is_wanted_by_others = bool(users) if charges else name in self._site.chargers
+                times[name] = seconds + _CHARGER_PENALTY * is_wanted_by_others
+            if len(times) == _MOST_COMPARED:
+                break
+        if charges:
+            self._unusable[wish.robot] = frozenset(self._site.chargers.keys() - usable)
+        return times
 
     def _fitting(self, wish: _Wish) -> Iterator[str]:
         """The stations at which the vehicle has room, with the nearest first."""
@@ -131,23 +164,31 @@ class Errands(Task):
             if not is_unfit and self._site.has_room(station, vehicle):
                 yield name
 
-    def _is_free(self, wish: _Wish, station: Station) -> bool:
+    def _users(self, wish: _Wish, station: Station) -> set[Purpose | None]:
+        """Why other robots are at the station, or on their way there."""
         there = BoxSet(footprints(wish.vehicle, [station.pose]))
         gap = self._site.clearance + wish.vehicle.margin
-        return not any(
-            len(there.near(footprints(vehicle, [pose]), gap + vehicle.margin)[0])
-            for robot, (vehicle, pose) in self._taken.items()
+        return {
+            purpose
+            for robot, (vehicle, pose, purpose) in self._taken.items()
             if robot is not wish.robot and math.dist(pose[:2], station.pose[:2]) < 50
-        )
+            if len(there.near(footprints(vehicle, [pose]), gap + vehicle.margin)[0])
+        }
 
     def finish(self, now: float) -> None:
-        for wish in self._wishes:
-            if wish.purpose.is_charging:
-                wish.robot.battery.finds_no_charger = wish.robot in self._has_no_charger
+        for robot, unusable in self._unusable.items():
+            battery = robot.battery
+            battery.unusable = unusable
+            battery.finds_no_charger = unusable >= self._site.chargers.keys()
+            enough = max(self._fleet.settings.charge_below, battery.needed)
+            if battery.finds_no_charger and (battery.charge or 0.0) >= enough:
+                # It was sent early, and may as well work on.
+                battery.target, self._fleet.jobs.needs_assignment = 0.0, True
         for robot, (purpose, name) in self._chosen.items():
             if robot.orders or not robot.can_take_a_route:
                 continue
             stop = Stop(name)
+            robot.errands.parkings = 0 if purpose.is_charging else robot.errands.parkings + 1
             if purpose.is_charging:
                 seconds = seconds_to_charge(
                     robot, robot.battery.charge or 0.0, robot.battery.target

@@ -43,6 +43,21 @@ class JobEnded(Event):
 
 
 @dataclass(frozen=True)
+class StopReached(Event):
+    """The job's robot has got to the stop with that index, for the first time."""
+
+    job: Job
+    stop: int
+    action: str
+
+
+@dataclass(frozen=True)
+class StopDone(Event):
+    job: Job
+    stop: int
+
+
+@dataclass(frozen=True)
 class JobLate(Event):
     """An open job has passed its `due` time. It goes on."""
 
@@ -97,6 +112,18 @@ class AreaChanged(Event):
     is_closed: bool
 
 
+@dataclass(frozen=True)
+class ZonesChanged(Event):
+    pass
+
+
+@dataclass(frozen=True)
+class StoreChanged(Event):
+    """The state file can no longer be written, or can be again if `fault` is empty."""
+
+    fault: str
+
+
 Listener = Callable[[Event], object]
 
 
@@ -105,10 +132,13 @@ class EventQueue:
 
     def __init__(self) -> None:
         self.listeners: list[Listener] = []
+        self.recorder: Listener = lambda _: None
+        """Unlike a listener, it hears of each event at once, and so must give no commands."""
         self._pending: deque[Event] = deque()
         self._is_delivering = False
 
     def add(self, event: Event) -> None:
+        self.recorder(event)
         self._pending.append(event)
 
     def deliver(self) -> None:

@@ -54,6 +54,11 @@ class Fleet:
         self.blockages = Blockages(self.robots, site.clearance)
         self.doors = Doors(self.sites, self.traffic, self.events, settings.door_timeout)
         self.travel_times = TravelTimes()
+        self.has_lasting_pause = False
+        """True if the fleet is to be paused after a restart too."""
+        self.last_area = 0
+        self.areas_open_at: dict[int, float] = {}
+        """When each closed area that opens by itself does so."""
         self.assignment_bug = ""
         """Why the last try at assigning jobs failed, if it did."""
         self.schedule_bug, self.schedule_bug_at = "", -math.inf

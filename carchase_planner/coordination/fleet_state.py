@@ -18,6 +18,10 @@ from .traffic import Traffic
 _BLOCKED_ALARM = 45.0
 # Failed tries at driving out of a closed area, after which a robot needs a person.
 _MOST_TRIES_TO_LEAVE = 4
+_NOT_SEEN_AGAIN = (
+    "it has not been seen since the restart, so others keep clear of where it was, near "
+    "({:.1f}, {:.1f}). If it is not on the site, remove it"
+)
 _NEVER_SEEN = (
     "it has never been seen, so no robot can avoid it. If it is not on the site, take it out of "
     "service"
@@ -103,7 +107,7 @@ def _authority(adapter: RobotAdapter) -> float:
 
 
 def _alarm(robot: FleetRobot, fleet: Fleet, now: float) -> str:
-    job, door = robot.job, robot.next_shut_door
+    job, door, faulty = robot.job, robot.next_shut_door, fleet.sites.latest.faulty_doors
     if robot.blocked and now - robot.blocked.since > _BLOCKED_ALARM:
         return "something is still in its way"
     if robot.confinement.must_leave and robot.errands.moves_aside > _MOST_TRIES_TO_LEAVE:
@@ -116,8 +120,8 @@ def _alarm(robot: FleetRobot, fleet: Fleet, now: float) -> str:
     if robot.battery.fails_to_charge:
         return "it stands at a charger, and its charge does not rise"
     if robot.battery.target and (robot.battery.finds_no_charger or not fleet.sites.latest.chargers):
-        return "its battery is low, and there is no charger that it can use"
-    faulty = fleet.sites.latest.faulty_doors
+        doors = f" while door {min(faulty)} does not open" if faulty else ""
+        return f"its battery is low, and there is no charger that it can use{doors}"
     if faulty and job and (door in faulty or (robot.attempts and robot.attempts.is_closed)):
         return f"door {door if door in faulty else min(faulty)} does not open"
     return ""
@@ -135,6 +139,8 @@ def view_of(robot: FleetRobot, fleet: Fleet, now: float) -> RobotView:
     if not robot.is_seen:
         state = Activity.ABSENT if robot.in_service else Activity.OUT_OF_SERVICE
         alarm = _NEVER_SEEN if robot.in_service and robot.is_missing else ""
+        if alarm and robot.last_floor:
+            alarm = _NOT_SEEN_AGAIN.format(*robot.last_floor[0])
         return RobotView(
             robot.name, state, robot.why_unseen, None, job, "", 0.0, None, alarm, *load
         )

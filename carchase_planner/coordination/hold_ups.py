@@ -6,10 +6,11 @@ A job is *held up* if nothing suggests that it will get on by itself. That count
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable
 
 from .fleet import Fleet
 from .fleet_state import activity_of
+from .job_queue import kind_of
 from .jobs import Job, JobState
 from .robot import FleetRobot
 from .states import Activity
@@ -18,27 +19,45 @@ MOST_POSE_RESETS = 12
 """A job is aborted once its robot has needed more pose resets than this on the way to one stop."""
 
 
-def held_up_jobs(fleet: Fleet, now: float) -> dict[Job, str]:
-    """Each with the cause. Errands are among them."""
-    book, robots = fleet.jobs, fleet.robots.values()
-    causes = {job: cause for robot in robots for job, cause in _held_up(fleet, robot, now)}
-    able = [robot for robot in robots if not robot.fault and not _is_flat(fleet, robot)]
-    for job in (job for job in book.unassigned if job.release <= now):
-        if job.notes.awaits_charge and not any(
-            r.name == job.notes.awaits_charge and r.battery.target for r in able
-        ):
-            job.notes.awaits_charge = ""
-        if not any(robot.can_be_assigned(job) for robot in able):
-            causes[job] = job.notes.last_failure or _why_no_robot(fleet, job)
-        elif job.notes.closed_by:
-            causes[job] = job.notes.closed_by
-        elif job.notes.lacks_charge and not fleet.sites.latest.chargers:
-            causes[job] = "no robot has the charge for it, and the site has no charger"
-    if fleet.assignment_bug:
-        causes |= dict.fromkeys(book.unassigned, fleet.assignment_bug)
-    if bug := fleet.sites.fault or fleet.schedule_bug:
-        causes |= dict.fromkeys(book.open.values(), bug)
-    return causes
+class HoldUps:
+    """For one moment. It works out only once which robots could do each kind of job."""
+
+    def __init__(self, fleet: Fleet, now: float) -> None:
+        self._fleet, self._now = fleet, now
+        self._able = [r for r in fleet.robots.values() if not r.fault and not _is_flat(fleet, r)]
+        self._by_kind: dict[Hashable, str] = {}
+        self._is_barred = any(robot.confinement.barrier for robot in self._able)
+
+    def cause(self, job: Job) -> str:
+        """Why the job or errand is held up, or "" if it is not."""
+        fleet, notes = self._fleet, job.notes
+        if bug := fleet.sites.fault or fleet.schedule_bug:
+            return bug
+        if job not in fleet.jobs.queue:
+            return _why_robot_is_held_up(fleet, fleet.robots[job.robot], job)
+        if job.release > self._now:
+            return ""
+        if not ((charging := fleet.robots.get(notes.awaits_charge)) and charging.battery.target):
+            notes.awaits_charge = ""
+        lacks_charge = notes.lacks_charge and not fleet.sites.latest.chargers
+        if robot := fleet.robots.get(job.robot):
+            if robot.fault:
+                return f"{robot.name} {robot.fault}"
+            if not robot.orders and robot.is_too_laden_for(job):
+                return f"{robot.name} carries another load"
+            is_flat = not robot.orders and (lacks_charge or _is_flat(fleet, robot))
+            return f"{robot.name} must charge, and cannot" * is_flat
+        if cause := fleet.assignment_bug or self._why_no_robot(job):
+            return fleet.assignment_bug or notes.last_failure or cause
+        no_charge = "no robot has the charge for it, and the site has no charger" * lacks_charge
+        return notes.closed_by or no_charge
+
+    def _why_no_robot(self, job: Job) -> str:
+        kind = job if self._is_barred else kind_of(job)
+        if kind not in self._by_kind:
+            has_one = any(robot.can_be_assigned(job) for robot in self._able)
+            self._by_kind[kind] = "" if has_one else _why_no_robot(self._fleet, job)
+        return self._by_kind[kind]
 
 
 def _is_flat(fleet: Fleet, robot: FleetRobot) -> bool:
@@ -58,38 +77,25 @@ def _why_no_robot(fleet: Fleet, job: Job) -> str:
     return "; ".join(["no robot is in service that could do it", *list(causes)[:1]])
 
 
-def _held_up(fleet: Fleet, robot: FleetRobot, now: float) -> Iterator[tuple[Job, str]]:
-    """Those of the robot's jobs that are held up, each with the cause."""
-    attempts, job = robot.attempts, robot.job
-    backlog = [each for each in robot.backlog if each.release <= now]
+def _why_robot_is_held_up(fleet: Fleet, robot: FleetRobot, job: Job) -> str:
+    """For a job that the robot works on, or will work on next."""
+    attempts, is_current = robot.attempts, job is robot.job
     if robot.fault:
         # A robot that waits for a confirmation need not move, and its load may be half way on.
-        working = [each for each in robot.jobs if not (each is job and robot.awaits_a_signal)]
-        yield from ((each, f"{robot.name} {robot.fault}") for each in (*working, *backlog))
-        return
-    for each in backlog if not robot.orders else ():
-        if robot.is_too_laden_for(each):
-            yield each, f"{robot.name} carries another load"
-        elif _is_flat(fleet, robot) or (
-            each.notes.lacks_charge and not fleet.sites.latest.chargers
-        ):
-            yield each, f"{robot.name} must charge, and cannot"
-        elif not robot.battery.target:
-            each.notes.awaits_charge = ""
-    if robot.blocked and job:
-        yield job, f"{robot.name} is blocked: {robot.blocked.cause}"
-    elif attempts and job is attempts.stop.job and not robot.is_dwelling:
-        stop, blocker = job.name_of(attempts.stop.number), fleet.robots.get(attempts.blocker)
-        if attempts.pose_resets > MOST_POSE_RESETS:
-            yield job, f"{stop}: {robot.name} keeps straying from its path or missing the stop"
-        elif robot.itinerary.leads_to_a_queue or (
-            blocker and blocker.is_dwelling and not blocker.fault
-        ):
-            return
-        elif attempts.cause:
-            yield job, f"{stop}: {attempts.cause}"
-        elif robot.confinement.trap:
-            yield job, f"{stop}: {robot.name} cannot set off, as {robot.confinement.trap}"
+        awaits_signal = is_current and job.has_arrived and job.stops[job.stops_done].action
+        return "" if awaits_signal and job is not robot.errand else f"{robot.name} {robot.fault}"
+    if robot.blocked and is_current:
+        return f"{robot.name} is blocked: {robot.blocked.cause}"
+    if not (is_current and attempts and job is attempts.stop.job) or robot.is_dwelling:
+        return ""
+    stop, blocker = job.name_of(attempts.stop.number), fleet.robots.get(attempts.blocker)
+    if attempts.pose_resets > MOST_POSE_RESETS:
+        return f"{stop}: {robot.name} keeps straying from its path or missing the stop"
+    if robot.itinerary.leads_to_a_queue or (blocker and blocker.is_dwelling and not blocker.fault):
+        return ""
+    if trap := not attempts.cause and robot.confinement.trap:
+        return f"{stop}: {robot.name} cannot set off, as {trap}"
+    return attempts.cause and f"{stop}: {attempts.cause}"
 
 
 def why_waiting(fleet: Fleet, job: Job, now: float) -> str:

@@ -30,6 +30,8 @@ class Itinerary:
         """The distance of the robot's destination, if it has one."""
         self.handed_up_to = math.inf
         """The distance at which the adapter's route is cut off."""
+        self.changed_from = math.inf
+        """The least distance at which the itinerary has changed since the store last looked."""
         self._legs: list[Leg] = []
         self._beyond: list[Segment] = []
 
@@ -74,6 +76,7 @@ class Itinerary:
 
     def restart(self, vehicle: Vehicle, pose: Pose, distance: float) -> None:
         self.stop_at, self.handed_up_to, self._legs, self._beyond = None, math.inf, [], []
+        self.changed_from = -math.inf
         self.adapter.reset(parked_path(vehicle, pose, distance))
 
     def change_vehicle(self, vehicle: Vehicle) -> None:
@@ -88,6 +91,7 @@ class Itinerary:
 
     def revise(self, change: RobotChange) -> None:
         splice = change.splice
+        self.changed_from = min(self.changed_from, splice)
         if self.stop_at is not None and splice < self.stop_at - ROUNDING:
             self.stop_at = None
         if splice < self.handed_up_to - ROUNDING:

@@ -3,22 +3,38 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-from .events import EventQueue, JobChanged, JobEnded, JobLate, JobRefused, JobSubmitted, LoadChanged
+from .ended_jobs import EndedJobs
+from .events import (
+    Event,
+    EventQueue,
+    JobChanged,
+    JobEnded,
+    JobLate,
+    JobRefused,
+    JobSubmitted,
+    LoadChanged,
+    StopDone,
+    StopReached,
+)
+from .job_queue import JobQueue
 from .jobs import (
     TRANSITIONS,
-    AssignmentNotes,
     Failure,
     Job,
+    JobNotes,
     JobState,
+    KeyConflictError,
     Purpose,
     laden_after,
     name_of_place,
 )
 from .robot import FleetRobot
 
-_ABORTS_KEPT, _FAILURES_KEPT, _ENDED_KEYS_KEPT = 5, 10_000, 10_000
+_ABORTS_KEPT, _FAILURES_KEPT = 5, 10_000
+# Bounds on the work of one tick, however many jobs are waiting.
+_RELEASED_AT_ONCE, _OLDEST_LOOKED_AT = 500, 20
 # A job overtakes another only if it became ready this many seconds later. Jobs that came together
 # are simply done in order of rank.
 _LATER = 30.0
@@ -26,65 +42,113 @@ _LATER = 30.0
 _SHUNNED_FOR = 60.0
 
 
+def _may_go(job: Job, robot: FleetRobot) -> bool:
+    return not job.notes.closed_by and robot.can_be_assigned(job)
+
+
 class JobBook:
     def __init__(self, robots: Mapping[str, FleetRobot], events: EventQueue) -> None:
         self.open: dict[int, Job] = {}
-        self.unassigned: list[Job] = []
-        """The jobs that name no robot and have none, the oldest first."""
+        self.queue, self.ended, self.last_id = JobQueue(), EndedJobs(), 0
         self._keyed: dict[str, Job] = {}
-        self._ended_keys: deque[str] = deque()
         self.needs_assignment = False
         """True if a job has come or a robot has got free since jobs were last assigned."""
         self.succeeded = self.aborted = self.failed = 0
         self.lately_aborted: deque[Job] = deque(maxlen=_ABORTS_KEPT)
         self.failures: deque[Failure] = deque(maxlen=_FAILURES_KEPT)
         self._robots, self._events = robots, events
+        self._doomed: dict[Job, str] = {}
 
     def add(self, job: Job) -> None:
+        job.id = self.last_id = self.last_id + 1
+        self._events.add(JobSubmitted(job.submitted_at, job))
+        self._open(job)
+        self.queue.add(job, job.submitted_at)
+        if job.robot:
+            self.start_named_job(self._robots[job.robot], job.submitted_at)
+        self.needs_assignment |= job in self.queue
+
+    def take_back(self, job: Job, fault: str) -> None:
+        """For a job that was open before a restart. With a `fault`, `release` will end it."""
+        self._open(job)
+        robot, job.detail = self._robots.get(job.robot), ""
+        if robot and job.has_begun:
+            job.state = JobState.PLANNING
+            robot.jobs.append(job)
+            # Nobody can say whether a pick that has lost its job was finished.
+            robot.is_laden |= bool(fault) and robot.may_be_laden
+        else:
+            job.state = JobState.QUEUED
+            self.queue.add(job, job.submitted_at)
+        if fault:
+            self._doomed[job] = fault
+
+    def _open(self, job: Job) -> None:
         self.open[job.id] = job
         if job.key:
             self._keyed[job.key] = job
-        self._events.add(JobSubmitted(job.submitted_at, job))
-        if job.robot:
-            self._robots[job.robot].backlog.append(job)
-            self.start_named_job(self._robots[job.robot], job.submitted_at)
-        else:
-            self.unassigned.append(job)
-        self.needs_assignment |= self.is_waiting(job)
+
+    def release(self, now: float) -> None:
+        """Call this on every tick, before anything is planned."""
+        while self._doomed:
+            job, fault = self._doomed.popitem()
+            if not job.state.is_over:
+                self.end(job, JobState.ABORTED, fault, now)
+        self.needs_assignment |= self.queue.release(now, _RELEASED_AT_ONCE)
 
     def with_key(self, key: str) -> Job | None:
-        return self._keyed.get(key)
+        outcome = self.ended.outcomes.get(key)
+        return self.ended.by_id.get(outcome.id) if outcome else self._keyed.get(key)
 
-    def is_waiting(self, job: Job) -> bool:
-        """True if the job is open, and no robot works on it."""
-        return job in (
-            self._robots[job.robot].backlog if job.robot in self._robots else self.unassigned
-        )
+    def first_like(self, job: Job) -> Job | None:
+        """The earlier job with the same key, if there is one. Its content must be the same."""
+        if not (first := self._keyed.get(job.key) or self.ended.outcomes.get(job.key)):
+            return None
+        if first.digest != job.digest:
+            raise KeyConflictError(f"the key {job.key!r} belongs to job {first.id}, which differs")
+        return first if isinstance(first, Job) else self.ended.by_id.get(first.id) or first.of(job)
 
-    def waiting(self, robots: Iterable[FleetRobot], now: float) -> list[Job]:
-        """The released jobs that name no robot, and each robot's best among those that name it."""
-        named = filter(None, (robot.best_in_backlog(now) for robot in robots))
-        return [*(job for job in self.unassigned if job.release <= now), *named]
+    def orders_of(self, robot: FleetRobot) -> list[Job]:
+        """All open jobs that the robot has, or that name it. Those that wait come first."""
+        return [*(job for job in self.queue if job.robot == robot.name), *robot.orders]
+
+    def best_named(self, robot: FleetRobot) -> Job | None:
+        """The first of the waiting jobs that name the robot, and that it could start."""
+        heads = (line.by_rank[0] for line in self.queue.lines(robot.name))
+        return min(filter(robot.can_be_assigned, heads), key=lambda job: job.rank, default=None)
 
     def start_named_job(self, robot: FleetRobot, now: float) -> None:
         """Give the robot its next job at once, if that needs no assignment.
 
         It gets the job during its last dwell already, so that the route is ready when that ends.
         """
-        if not robot.backlog or (robot.next_stop and robot.orders) or len(robot.orders) > 1:
+        if robot.orders and (robot.next_stop or robot.is_served):
             return
-        if robot.has_a_battery or not robot.may_start_a_job or (robot.orders and robot.is_served):
-            return
-        if job := robot.best_in_backlog(now):
-            rivals = (each for each in self.unassigned if each.release <= now)
-            if not any(each.rank < job.rank and robot.can_be_assigned(each) for each in rivals):
+        if not robot.has_a_battery and robot.may_start_a_job and (job := self.best_named(robot)):
+            rivals = (line.by_rank[0] for line in self.queue.lines())
+            if not any(each.rank < job.rank and _may_go(each, robot) for each in rivals):
                 self.assign(job, robot, now)
 
-    def note_lateness(self, now: float) -> None:
-        for job in self.open.values():
-            if job.due and now > job.due and not job.is_late:
-                job.is_late = True
-                self._events.add(JobLate(now, job))
+    def set_unfit(self, job: Job, unfit: set[str], now: float) -> None:
+        if is_waiting := job in self.queue:
+            self.queue.remove(job)
+        job.unfit = unfit
+        if is_waiting:
+            self.queue.add(job, now)
+
+    def note_lateness(self, job: Job, now: float) -> None:
+        if job.due and now > job.due and not job.is_late:
+            job.is_late = True
+            self._events.add(JobLate(now, job))
+
+    def note_arrival(self, job: Job, now: float) -> None:
+        if not job.has_arrived:
+            job.has_arrived = True
+            self._tell(job, StopReached(now, job, job.stops_done, job.stops[job.stops_done].action))
+
+    def _tell(self, job: Job, event: Event) -> None:
+        if job.purpose is Purpose.ORDER:
+            self._events.add(event)
 
     def refuse(self, failure: Failure) -> None:
         self._note_failure(failure)
@@ -94,20 +158,21 @@ class JobBook:
         if robot.errand:
             self.end(robot.errand, JobState.CANCELLED, "", now)
         if job.purpose is Purpose.ORDER:
-            (robot.backlog if job.robot else self.unassigned).remove(job)
+            self.queue.remove(job)
             self._note_overtaking(job, robot, now)
-        job.robot, job.notes = robot.name, AssignmentNotes(job.notes.overtaken, job.notes.passes)
+        job.robot, job.notes = robot.name, JobNotes(job.notes.overtaken, job.notes.passes)
         robot.jobs.append(job)
 
     def _note_overtaking(self, job: Job, robot: FleetRobot, now: float) -> None:
         """Only the oldest job counts, so that few jobs go out of turn however many are waiting."""
-        waiting = (*robot.backlog, *self.unassigned)
-        older = (each for each in waiting if each.ready_at + _LATER < job.ready_at)
-        rivals = (
-            each for each in older if robot.can_be_assigned(each) and not each.notes.closed_by
-        )
+        lines = *self.queue.lines(), *self.queue.lines(robot.name)
+        heads = (each for line in lines for each in line.by_age[:_OLDEST_LOOKED_AT])
+        older = (each for each in heads if each.ready_at + _LATER < job.ready_at)
+        rivals = (each for each in older if _may_go(each, robot))
         if oldest := min(rivals, key=lambda each: (each.ready_at, each.id), default=None):
+            self.queue.remove(oldest)
             oldest.notes.overtaken += 1
+            self.queue.add(oldest, now)
 
     def follow(self, robot: FleetRobot, now: float) -> None:
         """Bring the state of the robot's current job into line with what the robot is doing."""
@@ -116,7 +181,7 @@ class JobBook:
         if robot.is_dwelling:
             if job.state is not JobState.DWELLING:
                 self._set_state(job, JobState.DWELLING, "", now)
-            job.has_arrived, job.action = True, job.stops[job.stops_done].action
+            job.action = job.stops[job.stops_done].action
         elif robot.destination and robot.destination.job is job:
             is_new = job.state is not JobState.DRIVING
             self._set_state(job, JobState.DRIVING, "" if is_new else job.detail, now)
@@ -128,8 +193,9 @@ class JobBook:
         robot = self._robots[job.robot]
         if job.stops[job.stops_done].load:
             self.set_laden(robot, laden_after(job.stops[job.stops_done :], robot.is_laden)[0], now)
+        self._tell(job, StopDone(now, job, job.stops_done))
         job.stops_done += 1
-        job.has_arrived, job.action = False, ""
+        job.has_arrived, job.action, job.notes.held_up_for = False, "", 0.0
         if job.stops_done == len(job.stops):
             self.end(job, JobState.SUCCEEDED, "", now)
 
@@ -141,7 +207,7 @@ class JobBook:
 
     def can_pass_on(self, job: Job) -> bool:
         """A job stays with its robot from the first stop on, since the robot may carry a load."""
-        return job.for_any_robot and not (job.stops_done or job.has_arrived or job.state.is_over)
+        return job.for_any_robot and not (job.has_begun or job.state.is_over)
 
     def give_up(self, job: Job, cause: str, now: float) -> None:
         """The job's robot cannot do it. Queue it for another robot if possible, or abort it."""
@@ -154,12 +220,11 @@ class JobBook:
         self._detach(job, now)
         job.robot, job.notes.last_failure = "", cause
         self._set_state(job, JobState.QUEUED, cause, now)
-        self.unassigned.append(job)
-        self.unassigned.sort(key=lambda each: each.id)
+        job.notes.held_up_for = 0.0
+        self.queue.add(job, now)
 
     def end(self, job: Job, state: JobState, detail: str, now: float) -> None:
         robot = self._robots.get(job.robot)
-        has_begun = robot and job is robot.job and (job.stops_done or job.has_arrived)
         self._detach(job, now)
         job.is_late |= bool(job.due) and now > job.due
         self._set_state(job, state, detail, now)
@@ -168,9 +233,10 @@ class JobBook:
                 robot.errands.shuns[str(job.stops[0].place)] = now + _SHUNNED_FOR
             return
         del self.open[job.id]
-        self._keep_key(job)
+        self._keyed.pop(job.key, None)
+        self.ended.add(job)
         if robot and robot.is_laden and job.has_load and state is not JobState.SUCCEEDED:
-            robot.is_stranded |= bool(has_begun)
+            robot.is_stranded |= job.has_begun
         self.succeeded += state is JobState.SUCCEEDED
         if state is JobState.ABORTED:
             self.aborted += 1
@@ -178,25 +244,18 @@ class JobBook:
             place = name_of_place(job.stops[min(job.stops_done, len(job.stops) - 1)].place)
             self._note_failure(Failure(now, job.id, job.robot, place, detail))
 
-    def _keep_key(self, job: Job) -> None:
-        if job.key:
-            self._ended_keys.append(job.key)
-        if len(self._ended_keys) > _ENDED_KEYS_KEPT:
-            del self._keyed[self._ended_keys.popleft()]
-
     def _set_state(self, job: Job, state: JobState, detail: str, now: float) -> None:
-        if state is not job.state:
-            assert state in TRANSITIONS[job.state], (job.state, state)
-            event = JobEnded(now, job) if state.is_over else JobChanged(now, job, state)
-            if job.purpose is Purpose.ORDER:
-                self._events.add(event)
+        is_new = state is not job.state
+        assert not is_new or state in TRANSITIONS[job.state], (job.state, state)
         job.state, job.detail, job.expected_arrival, job.action = state, detail, None, ""
+        if is_new:
+            self._tell(job, JobEnded(now, job) if state.is_over else JobChanged(now, job, state))
 
     def _detach(self, job: Job, now: float) -> None:
-        if job.robot:
-            self._robots[job.robot].drop_job(job, now)
+        if job in self.queue:
+            self.queue.remove(job)
         else:
-            self.unassigned.remove(job)
+            self._robots[job.robot].drop_job(job, now)
         self.needs_assignment = True
 
     def _note_failure(self, failure: Failure) -> None:

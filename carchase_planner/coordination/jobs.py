@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import dataclasses
 import enum
+import hashlib
+import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..model import InputError, Pose, Station, Vehicle
 from ..model.limits import MAX_CLOCK, MAX_DURATION, MAX_NAME_LENGTH, MAX_STOPS
 from ..model.names import is_name
-from ..model.scenario import as_station
+from ..model.scenario import as_station, goal_fields
 from ..model.validation import is_within, station_fault, tags_fault
 
 LOADS = ("pick", "drop")
@@ -75,8 +77,8 @@ TRANSITIONS = {
 
 
 @dataclass
-class AssignmentNotes:
-    """What the coordinator has found out while it looks for a job's robot."""
+class JobNotes:
+    """What the coordinator has found out about why a job waits."""
 
     overtaken: int = 0
     """How many later jobs have got a robot before this one."""
@@ -92,6 +94,10 @@ class AssignmentNotes:
     """True if robots are free for it, but none has enough charge."""
     awaits_charge: str = ""
     """The robot that has gone to charge for it."""
+    held_up_for: float = 0.0
+    """Seconds, since it last changed its robot or finished a stop."""
+    checked_at: float | None = None
+    """When it was last asked whether it is held up, on a clock that stands during a pause."""
 
 
 @dataclass(eq=False)
@@ -135,7 +141,7 @@ class Job:
     has_arrived: bool = field(default=False, repr=False)
     """True once the robot has got to the stop `stops_done`, even if it was moved off it since."""
     purpose: Purpose = field(default=Purpose.ORDER, repr=False)
-    notes: AssignmentNotes = field(default_factory=AssignmentNotes, repr=False)
+    notes: JobNotes = field(default_factory=JobNotes, repr=False)
 
     @property
     def rank(self) -> tuple[bool, int, float, int]:
@@ -151,18 +157,24 @@ class Job:
         return max(self.submitted_at, self.release)
 
     @property
+    def has_begun(self) -> bool:
+        return bool(self.stops_done) or self.has_arrived
+
+    @property
+    def first_load(self) -> str:
+        """The first of the stops' `load`s, or "" if there is none."""
+        return next((stop.load for stop in self.stops if stop.load), "")
+
+    @property
     def has_load(self) -> bool:
-        return any(stop.load for stop in self.stops)
+        return bool(self.first_load)
 
-    def has_the_content_of(self, other: Job) -> bool:
-        """True if both were submitted with the same stops, robot and terms."""
-
-        def content(job: Job) -> tuple[object, ...]:
-            stops = [(each.dwell, each.action, each.load) for each in job.stops]
-            terms = job.needs, job.priority, job.release, job.due
-            return job.stations, stops, "" if job.for_any_robot else job.robot, terms
-
-        return content(self) == content(other)
+    @property
+    def digest(self) -> int:
+        """Jobs that were submitted with the same stops, robot and terms have the same digest."""
+        terms = sorted(self.needs), self.priority, self.release, self.due
+        content = [*map(stop_record, self.stops)], "" if self.for_any_robot else self.robot, terms
+        return int.from_bytes(hashlib.sha256(json.dumps(content).encode()).digest()[:7], "big")
 
     def name_of(self, index: int) -> str:
         return name_of_stop(self.stops, index)
@@ -178,6 +190,20 @@ class Failure(NamedTuple):
     place: str
     """The stop that the robot did not get to. For a refused job, its first five stops."""
     cause: str
+
+
+class KeyConflictError(InputError):
+    """A job's key has been used for a job with other content."""
+
+
+def stop_record(stop: Stop) -> dict[str, Any]:
+    """The stop in plain values. It has a `station`, or a `pose` and perhaps goal fields."""
+    record: dict[str, Any] = {"station": stop.place}
+    if not isinstance(stop.place, str):
+        station = as_station(stop.place)
+        fields = {k: v if isinstance(v, str) else float(v) for k, v in goal_fields(station).items()}
+        record = {"pose": [float(each) for each in station.pose], **fields}
+    return record | {"dwell": float(stop.dwell), "action": stop.action, "load": stop.load}
 
 
 def laden_after(stops: Sequence[Stop], is_laden: bool) -> list[bool]:

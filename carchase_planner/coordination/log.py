@@ -37,6 +37,10 @@ def log_listener(
                 info(f"{robot} no longer needs a person")
             case events.ServiceChanged(robot=robot, service=service):
                 info(f"{robot} is {service.value}")
+            case events.StoreChanged(fault=""):
+                info("the state file is being written again")
+            case events.StoreChanged(fault=fault):
+                warning(f"a restart would lose changes: {fault}")
             case events.PauseChanged(paused=paused):
                 info("the fleet is paused" if paused else "the fleet resumes")
             case events.AreaChanged(number=number, is_closed=is_closed):

@@ -7,7 +7,6 @@ import math
 
 from .. import _core
 from ..model import Station, Status
-from ..robots.planar import relative
 from .closures import is_open_otherwise, why_closed
 from .fleet import Fleet
 from .jobs import Purpose, vehicles_for
@@ -47,8 +46,7 @@ class PlanRequest(Task):
         self._fleet, self._robot, self._stop = fleet, robot, stop
         self._effort, self._seconds, self._start_in = effort, seconds, robot.dwell_left(now)
         self._station, adapter = stop.station, robot.adapter
-        miss = relative(stop.station.pose, adapter.pose)
-        if not adapter.has_route and robot.is_at(miss, fleet.driving.arrival_tolerance):
+        if robot.is_already_at(stop, fleet.driving.arrival_tolerance):
             # The robot is there already. The last centimetres would take a manoeuvre of a metre.
             self._station = Station(
                 adapter.route.goal, "exact", 0.0, stop.station.approach, stop.station.departure
@@ -217,6 +215,9 @@ class FirstRoute(PlanRequest):
         for each in blockers:
             if each.fault:
                 return each.name, f"{each.name} is in the way, and {each.fault}"
+        for blockage in fleet.blockages.scheduled:
+            if blockage.number in self._blockers and not (unseen := blockage.robot).is_seen:
+                return unseen.name, f"{unseen.name} has not been seen, and may be in the way"
         return blockers[0].name if blockers else "", self._message
 
 

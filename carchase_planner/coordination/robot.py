@@ -43,7 +43,7 @@ class FleetRobot:
 
     On the way to a stop a robot goes through these steps:
 
-        needs a route --note_route--> has a destination --try_arrival--> dwells --try_departure-->
+        needs a route --note_route--> has a destination --begin_dwell--> dwells --try_departure-->
 
     The route to the next stop is usually found during the dwell, so that the robot leaves at once.
     That cannot be done at a stop with an action or a load, whose outcome is not yet known.
@@ -78,6 +78,10 @@ class FleetRobot:
         """Set from when the robot meets something that is not on the map, until it has got away."""
         self._lasting_fault, self._faulty_since = "has sent no odometry", math.inf
 
+        self.added_as = ""
+        """If `add_robot` has added it: its drive, or `adapter`."""
+        self.last_floor: list[list[float]] = []
+        """As last saved: the x, y and yaw of its footprint's middle, and where that may get to."""
         self.is_laden = False
         self.is_stranded = False
         """True if the robot carries the load of a job that has ended early."""
@@ -87,8 +91,6 @@ class FleetRobot:
 
         self.jobs: deque[Job] = deque()
         """The job that it works on, and perhaps the next. Or else an errand."""
-        self.backlog: list[Job] = []
-        """The other jobs that name this robot."""
         self.destination: JobStop | None = None
         """The stop that the itinerary leads to, even if that stop's job has ended since."""
         self.attempts: Attempts | None = None
@@ -180,10 +182,6 @@ class FleetRobot:
         return [] if self.errand else list(self.jobs)
 
     @property
-    def all_orders(self) -> list[Job]:
-        return [*self.backlog, *self.orders]
-
-    @property
     def errand(self) -> Job | None:
         return job if (job := self.job) and job.purpose is not Purpose.ORDER else None
 
@@ -227,15 +225,10 @@ class FleetRobot:
 
     def is_too_laden_for(self, job: Job) -> bool:
         """A laden robot picks nothing else up, and drops its load only when told by name."""
-        first = next((stop.load for stop in job.stops if stop.load), "")
+        first = job.first_load
         if not first or (first == "drop" and not job.for_any_robot):
             return False
         return self.is_laden if job in self.jobs else self.ends_laden
-
-    def best_in_backlog(self, now: float) -> Job | None:
-        ready = (job for job in self.backlog if job.release <= now)
-        possible = (job for job in ready if not self.is_too_laden_for(job))
-        return min(possible, key=lambda job: job.rank, default=None)
 
     def can_be_assigned(self, job: Job) -> bool:
         confinement = self.confinement
@@ -382,17 +375,18 @@ class FleetRobot:
         """A better route is being looked for, so the delay so far is dealt with."""
         self._best_arrival, self._replanned_at, self.wants_a_new_route = self.arrival, now, False
 
-    def try_arrival(self, tolerance: float, now: float) -> bool:
-        """Begin the dwell, if the robot has come to rest at its next stop."""
+    def is_at_next_stop(self, tolerance: float, now: float) -> bool:
+        """True if the robot has come to rest there, and has yet to begin its dwell."""
         stop = self.destination
         if self.is_dwelling or not (stop and stop == self.next_stop and self.itinerary.has_arrived):
             return False
-        if not self._confirm_at_stop(tolerance, now):
-            return False
-        self.dwells_until, self.blocked = now + stop.dwell, None
+        return self._confirm_at_stop(tolerance, now)
+
+    def begin_dwell(self, now: float) -> None:
+        assert self.destination
+        self.dwells_until, self.blocked = now + self.destination.dwell, None
         self.lingers_until = self.dwells_until + _LINGER
         self.destination = self.itinerary.stop_at = self.attempts = None
-        return True
 
     def expect_signal_in(self, seconds: float, now: float) -> None:
         self.dwells_until = now + seconds
@@ -421,6 +415,17 @@ class FleetRobot:
         own = self.vehicle.arrival_tolerance
         return own > 0 and displacement(self.vehicle, miss) <= own + uncertainty
 
+    def is_already_at(self, stop: JobStop, tolerance: float) -> bool:
+        """True if it need not drive there. A robot that has arrived once may be further off."""
+        adapter, (x, y, yaw) = self.adapter, stop.station.pose
+        if stop.job.has_arrived and stop.number == stop.job.stops_done:
+            tolerance = _MISSED * tolerance + adapter.pose_uncertainty
+        yaws = {"exact": [yaw], "either": [yaw, yaw + math.pi], "any": [adapter.pose.yaw]}
+        misses = (
+            relative(Pose(x, y, each), adapter.pose) for each in yaws[stop.station.goal_heading]
+        )
+        return not adapter.has_route and any(self.is_at(each, tolerance) for each in misses)
+
     def _confirm_at_stop(self, tolerance: float, now: float) -> bool:
         """True if the robot stands at its stop. One that stands beside it gets a pose reset."""
         adapter = self.adapter
@@ -434,7 +439,7 @@ class FleetRobot:
     def drop_job(self, job: Job, now: float) -> None:
         if job is self.job and self.is_dwelling:
             self.end_dwell(now)
-        (self.jobs if job in self.jobs else self.backlog).remove(job)
+        self.jobs.remove(job)
 
     def shift_clock(self, seconds: float) -> None:
         self.lingers_until += seconds

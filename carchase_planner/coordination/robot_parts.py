@@ -80,6 +80,8 @@ class Battery:
     """The charge that the robot must reach before it works again, or 0 if it may work."""
     needed: float = 0.0
     """The charge that a waiting job needs, if the robot was sent to charge for one."""
+    unusable: frozenset[str] | None = None
+    """The chargers that it did not fit or could not get to, when it last looked for one."""
     finds_no_charger: bool = False
     fails_to_charge: bool = False
     """True if the robot has stood at a charger for long, and its charge has not risen."""
@@ -93,5 +95,8 @@ class ErrandTimes:
     next_move_aside_at: float = -math.inf
     moves_aside: int = 0
     """How often in a row it has tried to leave a place where it must not stay."""
+    parkings: int = 0
+    """How often it has been sent to park since `jobs_ended` last changed."""
+    jobs_ended: int = 0
     shuns: dict[str, float] = field(default_factory=dict)
     """The stations that an errand could not get it to, each with when it may try again."""

@@ -2,6 +2,9 @@
 
 A robot that has never been seen is no obstacle to the others. An operator declares such a robot
 absent by taking it out of service, or by removing it.
+
+After a restart, the store says where each robot may be. The fleet waits a moment for the robots,
+and then drives on round those that are still missing.
 """
 
 from __future__ import annotations
@@ -16,6 +19,9 @@ from .fleet import Fleet
 _TIME_TO_SHOW_UP = 5.0
 # Metres from its start in the scenario beyond which a robot shows that the fleet has run before.
 _AT_ITS_START = 0.3
+# Seconds from the first robot's showing up after a restart, until the fleet goes on without others.
+_TIME_AFTER_A_RESTART = 3.0
+_RESTARTING = "the fleet waits to see its robots after a restart"
 _MOST_NAMED = 3
 
 
@@ -32,8 +38,13 @@ class RollCall:
         self._fleet, self._starts, self._last_step = fleet, starts, math.inf
         # Seconds of waiting for each robot that is in service and has never been seen.
         self._unseen_for: dict[str, float] = {}
-        self._awaited = {name for name, robot in fleet.robots.items() if robot.is_follower}
+        self._awaited = {n for n, r in fleet.robots.items() if r.is_follower and not r.last_floor}
         self._may_be_a_restart = False
+        # The robots whose saved floor is not yet guarded, and the seconds of waiting for them.
+        self._remembered = [robot for robot in fleet.robots.values() if robot.last_floor]
+        self._waited = 0.0
+        if self._remembered:
+            fleet.traffic.set_hold(_RESTARTING)
 
     def note_first_pose(self, name: str, pose: Pose) -> None:
         start = self._starts.get(name)
@@ -65,6 +76,10 @@ class RollCall:
             for name, robot in fleet.traffic.connected.items()
             if robot.adapter.has_foreign_authority and robot.in_service
         ]
+        self._waited += elapsed * bool(fleet.traffic.connected)
+        self._remembered = [r for r in self._remembered if not r.is_seen and r.name in fleet.robots]
+        while self._remembered and self._waited >= _TIME_AFTER_A_RESTART:
+            fleet.blockages.guard_floor_of(self._remembered.pop())
         if awaited:
             fleet.traffic.set_hold(
                 f"the fleet waits for {_listed(awaited)}, which it has never seen"
@@ -74,5 +89,11 @@ class RollCall:
             fleet.traffic.set_hold(
                 f"the fleet waits for {names} to change over, and be seen at rest"
             )
-        elif not fleet.traffic.hold or all(robot.is_scheduled for robot in robots if robot.is_seen):
+        elif self._remembered:
+            fleet.traffic.set_hold(_RESTARTING)
+        elif (
+            fleet.traffic.hold
+            and fleet.blockages.wanted <= fleet.blockages.scheduled
+            and all(robot.is_scheduled for robot in robots if robot.is_seen)
+        ):
             fleet.traffic.set_hold("")

@@ -151,6 +151,7 @@ class ScheduleUpdate(Task):
             robot.set_stalled(is_stalled)
         for robot in self._removed:
             del fleet.robots[robot.name]
+            fleet.blockages.forget(robot)
             fleet.traffic.remove(robot.name)
         fleet.blockages.scheduled = fleet.blockages.scheduled - self._cleared | self._blockages
         gone = self._removed or self._cleared

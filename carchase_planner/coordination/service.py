@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from typing import Any
 
 from ..model import InputError, Pose, Scenario, Vehicle, Zone
@@ -23,7 +22,7 @@ from ..model.zone_validation import validate_zones, zone_fault
 from ..robots import AdapterFactory, Path
 from ..robots.containment import contained
 from .doors import DoorView
-from .events import AreaChanged, Listener, PauseChanged, ServiceChanged
+from .events import AreaChanged, Listener, PauseChanged, ServiceChanged, ZonesChanged
 from .fleet import Counters, Fleet
 from .fleet_state import RobotView, view_of
 from .jobs import Failure, Job, JobState, Stop, check_terms, name_of_place, stations_of
@@ -31,7 +30,11 @@ from .planning_loop import PlanningLoop
 from .robot import FleetRobot
 from .states import Service
 from .stop_checks import stop_fault, unfit_for
+from .store.database import Database
+from .store.recorder import Recorder
 
+# A clock that shows more seconds than this tells the time of day. Any other is simulated.
+_TIME_OF_DAY = 1e9
 _SITE_FIELDS = ("map", "zones", "keepout_mask", "speed_mask")
 
 
@@ -48,9 +51,10 @@ class FleetService:
         self.diagnose: Callable[[RobotView], RobotView] = lambda view: view
         """May be replaced by a function that adds what it knows of a robot's link to each view."""
         self._fleet, self._planning, self._drives = fleet, planning, drives
-        self._ids, self._area_numbers = itertools.count(1), itertools.count(1)
+        self._recorder: Recorder | None = None
         self._now = 0.0
-        self._areas_open_at: dict[int, float] = {}
+        # Until the clock has been read: the seconds for which each area is closed.
+        self._untimed: dict[int, float] | None = {}
 
     def subscribe(self, listener: Listener) -> None:
         """Have `listener` called with each event of `coordination.events`, in order.
@@ -62,6 +66,11 @@ class FleetService:
     def _set_time(self, now: float) -> None:
         validate_time(now)
         self._now = now
+        if self._untimed is not None:
+            untimed, self._untimed = self._untimed, None
+            self._fleet.areas_open_at |= {
+                n: now + seconds for n, seconds in untimed.items() if n in self.closed_areas
+            }
 
     # Commands for jobs.
 
@@ -94,9 +103,7 @@ class FleetService:
             job = Job(0, stops, stations, not robot, now, robot, on_end=on_end, key=key)
             job.needs, job.priority = frozenset(needs), int(priority)
             job.release, job.due = float(release), float(due)
-            if first := book.with_key(key):
-                if not first.has_the_content_of(job):
-                    raise InputError(f"the key {key!r} belongs to job {first.id}, which differs")
+            if key and (first := book.first_like(job)):
                 return first
             self._admit(job, replace)
         except InputError as error:
@@ -104,9 +111,8 @@ class FleetService:
             route = ", then ".join(places)
             book.refuse(Failure(now, 0, f"{robot!s:.200}", f"{route:.400}", str(error)))
             raise
-        for replaced in self._robot(robot).all_orders if replace else []:
+        for replaced in book.orders_of(self._robot(robot)) if replace else []:
             book.end(replaced, JobState.CANCELLED, "replaced by another job", now)
-        job.id = next(self._ids)
         book.add(job)
         self._planning.interrupt()
         self._planning.look_again()
@@ -120,9 +126,14 @@ class FleetService:
         robots = [self._robot(name)] if name else list(fleet.robots.values())
         if name and not robots[0].in_service:
             raise InputError(f"{name} is out of service", [name])
-        count, replaced = len(fleet.jobs.open), len(robots[0].all_orders) if replace else 0
+        count, replaced = (
+            len(fleet.jobs.open),
+            len(fleet.jobs.orders_of(robots[0])) if replace else 0,
+        )
         if count - replaced >= fleet.settings.max_jobs:
             raise InputError(f"there are {count:,} open jobs, which is max_jobs")
+        if job.key and self.store_fault:
+            raise InputError(f"the job could not be saved: {self.store_fault}")
         if job.needs and not (robots := [robot for robot in robots if robot.fits(job)]):
             who = f"{name} does not have" if name else "no robot has"
             raise InputError(f"{who} all that the job needs: {', '.join(sorted(job.needs)):.400}")
@@ -133,7 +144,7 @@ class FleetService:
 
     def send_to(self, robot: str, pose: Pose, now: float) -> Job:
         """Replace the robot's jobs by one with a single stop. The same goal again is ignored."""
-        jobs = self._robot(robot).all_orders
+        jobs = self._fleet.jobs.orders_of(self._robot(robot))
         if len(jobs) == 1 and jobs[0].stops == (Stop(pose),):
             return jobs[0]
         return self.submit([Stop(pose)], now, robot, replace=True)
@@ -168,7 +179,7 @@ class FleetService:
     def cancel(self, job: Job, now: float) -> None:
         """End the job, unless it has ended. This is no stop: its robot may drive on elsewhere."""
         self._set_time(now)
-        if job.id in self._fleet.jobs.open:
+        if self._fleet.jobs.open.get(job.id) is job:
             self._fleet.jobs.end(job, JobState.CANCELLED, "", now)
             if robot := self._fleet.robots.get(job.robot):
                 self._fleet.jobs.start_named_job(robot, now)
@@ -177,6 +188,13 @@ class FleetService:
     def abort_all(self, cause: str, now: float) -> None:
         self._set_time(now)
         for job in self.jobs:
+            self._fleet.jobs.end(job, JobState.ABORTED, cause, now)
+        self._fleet.events.deliver()
+
+    def abort_unsaved(self, cause: str, now: float) -> None:
+        """Abort the jobs that would not outlive a restart."""
+        self._set_time(now)
+        for job in [job for job in self.jobs if not (job.key and self.has_state_file)]:
             self._fleet.jobs.end(job, JobState.ABORTED, cause, now)
         self._fleet.events.deliver()
 
@@ -204,11 +222,11 @@ class FleetService:
         if len(fleet.robots) >= MAX_ROBOTS:
             raise InputError(f"the fleet has {MAX_ROBOTS:,} robots, which is the limit")
         robot = self._enter(name, fleet.blockages.free_number(), vehicle, tags, adapter, drive)
+        robot.added_as = "adapter" if adapter else drive or fleet.settings.drive
         fleet.events.add(ServiceChanged(self._now, name, robot.service))
-        for job in fleet.jobs.open.values():
-            if job.for_any_robot:
-                job.unfit.discard(name)
-                job.unfit.update(unfit_for(fleet.sites, job.stops, job.stations, [robot]))
+        # Planning finds out which jobs the new robot cannot do.
+        for job in [each for each in fleet.jobs.open.values() if name in each.unfit]:
+            fleet.jobs.set_unfit(job, job.unfit - {name}, self._now)
 
     def _enter(
         self,
@@ -238,7 +256,11 @@ class FleetService:
         if service is not robot.service:
             fleet.events.add(ServiceChanged(now, name, service))
         robot.set_service(service)
-        for job in [] if robot.in_service else [*robot.jobs, *robot.backlog]:
+        for job in (
+            []
+            if robot.in_service
+            else [*filter(None, [robot.errand]), *fleet.jobs.orders_of(robot)]
+        ):
             fleet.jobs.give_up(job, f"{name} was taken out of service", now)
         if robot.is_seen:
             fleet.traffic.update_brake(robot)
@@ -264,7 +286,7 @@ class FleetService:
         robot, settings = self._robot(name), self._fleet.settings
         robot.battery.charge = float(fraction)
         if fraction < settings.charge_below and not robot.battery.target:
-            robot.battery.target = max(settings.charge_until, settings.charge_below)
+            robot.battery.target = settings.charge_until
 
     def _robot(self, name: str) -> FleetRobot:
         if (robot := self._fleet.robots.get(name)) is None:
@@ -273,17 +295,20 @@ class FleetService:
             raise InputError(f"{name} is leaving the fleet", [name])
         return robot
 
-    def pause(self) -> None:
-        """Brake every robot along its route."""
-        self._set_paused(True)
+    def pause(self, lasting: bool = True) -> None:
+        """Brake every robot along its route. Only a `lasting` pause outlives a restart."""
+        self._set_paused(True, lasting)
 
     def resume(self) -> None:
         """End a pause. Robots that an operator has seen to may also try again."""
-        self._set_paused(False)
+        self._set_paused(False, False)
         for robot in self._fleet.traffic.connected.values():
             robot.adapter.clear_faults()
 
-    def _set_paused(self, paused: bool) -> None:
+    def _set_paused(self, paused: bool, lasting: bool) -> None:
+        self._fleet.has_lasting_pause = lasting
+        if self._recorder:
+            self._recorder.note_pause()
         if paused != self.paused:
             self._fleet.traffic.set_paused(paused)
             self._fleet.events.add(PauseChanged(self._now, paused))
@@ -303,6 +328,8 @@ class FleetService:
             elif value is not None:
                 validate_mask(value, field)
         self._fleet.sites.change_to(self._fleet.sites.latest.with_fields(**fields))
+        if "zones" in fields:
+            self._fleet.events.add(ZonesChanged(self._now))
 
     def set_door(self, name: str, is_open: bool) -> None:
         """Report whether the door is fully open. A door counts as shut until this is called."""
@@ -323,19 +350,23 @@ class FleetService:
             raise InputError(f"the area's {fault}")
         if len(areas := self.closed_areas) >= MAX_CLOSED_AREAS:
             raise InputError(f"{MAX_CLOSED_AREAS:,} areas are closed, which is the limit")
-        areas[number := next(self._area_numbers)] = area
+        number = self._fleet.last_area = self._fleet.last_area + 1
+        areas[number] = area
         self._set_areas(areas, number, let_out)
-        self._areas_open_at[number] = self._now + (seconds or math.inf)
+        if seconds and self._untimed is not None:
+            self._untimed[number] = float(seconds)
+        elif seconds:
+            self._fleet.areas_open_at[number] = self._now + float(seconds)
         return number
 
     def open_area(self, number: int) -> None:
         if (areas := self.closed_areas).pop(number, None) is None:
             raise InputError(f"there is no closed area {number!r:.60}")
-        del self._areas_open_at[number]
+        self._fleet.areas_open_at.pop(number, None)
         self._set_areas(areas, number, False)
 
     def _open_areas_that_are_due(self, now: float) -> None:
-        for number in [each for each, time in self._areas_open_at.items() if time <= now]:
+        for number in [each for each, time in self._fleet.areas_open_at.items() if time <= now]:
             self.open_area(number)
 
     def _set_areas(self, areas: dict[int, Zone], changed: int, let_out: bool) -> None:
@@ -343,6 +374,47 @@ class FleetService:
         to_leave = site.let_out | {changed} if let_out else site.let_out
         self._fleet.sites.change_to(site.with_closures(areas=areas, let_out=to_leave))
         self._fleet.events.add(AreaChanged(self._now, changed, changed in areas))
+
+    # The store.
+
+    def saved(self) -> Future[None]:
+        """A future that ends once all changes so far are on the disk, or at once without a store.
+
+        It ends on another thread, and with an `InputError` if they could not be written.
+        """
+        if self._recorder:
+            return self._recorder.save(self._now)
+        future: Future[None] = Future()
+        future.set_result(None)
+        return future
+
+    def is_saved(self, job: Job) -> bool:
+        """False for a moment after each change of the job, until that is on the disk."""
+        return not self._recorder or self._recorder.is_saved(job)
+
+    @property
+    def has_state_file(self) -> bool:
+        return bool(self._recorder and self._recorder.is_durable)
+
+    @property
+    def store_fault(self) -> str:
+        """Why the state file cannot be written, if it cannot. That needs a person."""
+        return self._recorder.fault if self._recorder else ""
+
+    @property
+    def history(self) -> Database | None:
+        """The saved jobs, events and poses. Reading them waits for the disk, on any thread."""
+        return self._recorder.database if self._recorder else None
+
+    def on_write(self, listener: Callable[[], object]) -> None:
+        """Have `listener` called, on another thread, whenever more has been saved."""
+        if self._recorder:
+            self._recorder.writer.listeners.append(listener)
+
+    @property
+    def epoch(self) -> float:
+        """Add this to a time on the coordinator's clock to get Unix time."""
+        return self._recorder.created_at if self._recorder and self._now < _TIME_OF_DAY else 0.0
 
     # Queries.
 
@@ -389,8 +461,17 @@ class FleetService:
         return list(self._fleet.jobs.open.values())
 
     def job_with_key(self, key: str) -> Job | None:
-        """The open job with that key, or one of the last 10,000 with a key that have ended."""
+        """The job with that key, if it is open or among the last 1,000 that have ended."""
         return self._fleet.jobs.with_key(key)
+
+    def job_with_id(self, number: int) -> Job | None:
+        """The job with that id, if it is open or among the last 1,000 that have ended."""
+        return self._fleet.jobs.open.get(number) or self._fleet.jobs.ended.by_id.get(number)
+
+    @property
+    def open_jobs(self) -> int:
+        """How many jobs are open."""
+        return len(self._fleet.jobs.open)
 
     @property
     def jobs_done(self) -> int:

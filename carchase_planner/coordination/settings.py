@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from ..model import InputError
 from ..model.options import Settings, choice_option, number_option
 from ..model.scenario import DRIVES
 
@@ -22,7 +23,7 @@ class CoordinatorSettings(Settings):
         0,
         1e9,
     )
-    max_jobs: int = number_option(1000, "Open jobs beyond which new ones are refused", 1, 10**6)
+    max_jobs: int = number_option(20_000, "Open jobs beyond which new ones are refused", 1, 10**6)
     drive: str = choice_option(
         "central", "Whether robots get velocity commands, or routes for their followers", *DRIVES
     )
@@ -40,3 +41,17 @@ class CoordinatorSettings(Settings):
         0.25, "Charge below which a robot takes no new job, and goes to a charger", 0, 1
     )
     charge_until: float = number_option(0.8, "Charge at which a robot leaves its charger", 0, 1)
+    history_days: float = number_option(
+        7.0, "Days for which the state file keeps its history", 0, 1e5
+    )
+    history_megabytes: float = number_option(
+        2000.0, "Size of the state file beyond which the oldest history is dropped", 1, 1e7
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.charge_until < self.charge_below:
+            raise InputError(
+                f"charge_until is {self.charge_until:g}, and must be at least charge_below, which "
+                f"is {self.charge_below:g}"
+            )

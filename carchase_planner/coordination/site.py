@@ -23,6 +23,8 @@ from ..robots.areas import Area
 IMPOSSIBLE = (Status.START_BLOCKED, Status.GOAL_BLOCKED, Status.GOAL_UNREACHABLE)
 """What planning gives for a trip that fails even with no other robot about."""
 _TRIP_SECONDS, _MOST_TRIPS_KEPT = 2.0, 10_000
+# A trip from a stop that allows any heading is tried from this many.
+_MOST_TRIP_HEADINGS = 8
 # The headings that are tried at a stop, evenly spread.
 _HEADINGS = {"exact": 1, "either": 2, "any": 72}
 
@@ -237,20 +239,25 @@ class Site:
         return self._trip_faults[key]
 
     def _find_trip_fault(self, vehicle: Vehicle, start: Station, goal: Station) -> str:
-        if start.pose == goal.pose or start.goal_tolerance or start.goal_heading == "any":
+        if start.pose == goal.pose:
             return ""
         options = vars(self._options) | {"time_limit": _TRIP_SECONDS, "improve_time": 0}
         self._planner = self._planner or Planner(**options)
         fields: dict[str, Any] = goal_fields(goal) | {"departure": start.departure}
-        x, y, yaw = start.pose
-        for turn in range(_HEADINGS[start.goal_heading]):
-            robot = Robot(
-                "the robot", vehicle, Pose(x, y, yaw + math.pi * turn), goal.pose, **fields
-            )
+        (x, y, yaw), turns = start.pose, min(_HEADINGS[start.goal_heading], _MOST_TRIP_HEADINGS)
+        if is_rough := bool(start.goal_tolerance) or start.goal_heading == "any":
+            # The robot may stand elsewhere. Only a trip that fails with both gears proves anything.
+            vehicle = dataclasses.replace(vehicle, forward_only=False, reverse_only=False)
+        fault = ""
+        for turn in range(turns):
+            pose = Pose(x, y, yaw + math.tau * turn / turns)
+            robot = Robot("the robot", vehicle, pose, goal.pose, **fields)
             plan = self._planner.plan(dataclasses.replace(self.scenario, robots=[robot]))
             if plan.status not in IMPOSSIBLE:
                 return ""
-        return plan.message
+            if not (is_rough and plan.status is Status.START_BLOCKED):
+                fault = plan.message
+        return fault
 
     def has_room(self, station: Station, vehicle: Vehicle) -> bool:
         """Unlike `fault_of`, this tries the headings of a stop whose heading is free."""

@@ -44,6 +44,10 @@ class SiteUpdates:
         """True soon after a change. What a costmap forbids may be allowed again in a moment."""
         return self.latest is not self.scheduled or abs(now - self.scheduled_at) < _SETTLING_TIME
 
+    def begin_with(self, site: Site) -> None:
+        """For a restart, before anything has been planned."""
+        self.latest = self.ready = self.scheduled = site
+
     def change_to(self, site: Site) -> None:
         self.latest = site
         self.limit_authority()

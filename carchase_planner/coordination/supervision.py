@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from .charging import Charging
 from .fleet import Fleet
-from .hold_ups import MOST_POSE_RESETS, held_up_jobs, why_waiting
+from .hold_ups import MOST_POSE_RESETS, HoldUps, why_waiting
 from .jobs import Job, JobState
 from .robot import FleetRobot
 from .traps import Traps
@@ -16,18 +16,23 @@ from .traps import Traps
 _PERIOD = 0.25
 # A job that names no robot passes to another at most this often because no route is found.
 _MOST_HANDOVERS = 3
+# The most waiting jobs that are checked at a time, so that a long queue delays no command.
+_JOBS_AT_ONCE = 200
 
 
 class Supervision:
     """Calls `replan` whenever the planning loop may have something new to do."""
 
-    def __init__(self, fleet: Fleet, replan: Callable[[], None]) -> None:
+    def __init__(
+        self, fleet: Fleet, replan: Callable[[], None], is_saved: Callable[[Job], bool]
+    ) -> None:
+        self._is_saved = is_saved
         self._fleet, self._replan, self._traps = fleet, replan, Traps(fleet)
         self._checked_at = -math.inf
         self._charging = Charging(fleet)
-        # The seconds for which each job has been held up, since it last changed its robot or stop.
-        self._held_up_for: dict[Job, float] = {}
-        self._progress: dict[Job, tuple[str, int]] = {}
+        # Seconds for which the fleet has not been halted.
+        self._clock = 0.0
+        self._unchecked: list[Job] = []
 
     def step(self, now: float) -> None:
         fleet = self._fleet
@@ -39,17 +44,20 @@ class Supervision:
             self._replan()
             self._monitor_robots(now)
             self._charging.update(elapsed, now)
-            fleet.jobs.note_lateness(now)
+            self._judge_jobs(elapsed, now)
             if not fleet.traffic.is_halted:
-                self._judge_jobs(elapsed, now)
                 fleet.blockages.update(elapsed)
             self._traps.update(now)
 
     def _go_on_at_stop(self, robot: FleetRobot, now: float) -> None:
         book, tolerance = self._fleet.jobs, self._fleet.driving.arrival_tolerance
         stop, was_dwelling = robot.next_stop, robot.is_dwelling
-        if robot.try_arrival(tolerance, now):
-            book.follow(robot, now)
+        if robot.is_at_next_stop(tolerance, now):
+            book.note_arrival(robot.jobs[0], now)
+            # Work at the stop must not begin before a restart would leave the job with this robot.
+            if self._is_saved(robot.jobs[0]):
+                robot.begin_dwell(now)
+                book.follow(robot, now)
         if robot.try_departure(tolerance, now):
             book.complete_stop(robot.jobs[0], now)
         if robot.next_stop != stop or robot.is_dwelling != was_dwelling:
@@ -68,25 +76,32 @@ class Supervision:
             fleet.jobs.follow(robot, now)
 
     def _judge_jobs(self, elapsed: float, now: float) -> None:
-        fleet, before = self._fleet, self._held_up_for
-        causes = held_up_jobs(fleet, now)
-        # The time runs down only slowly, or a robot that works now and then would keep its job.
-        self._held_up_for = {
-            job: seconds
-            for job in before.keys() | causes.keys()
-            if (seconds := before.get(job, 0.0) + (elapsed if job in causes else -elapsed)) > 0
-            if not job.state.is_over
-            and self._progress.get(job) in (None, (job.robot, job.stops_done))
-        }
-        self._progress = {job: (job.robot, job.stops_done) for job in self._held_up_for}
-        for job in fleet.jobs.open.values():
-            job.detail = causes.get(job) or why_waiting(fleet, job, now)
-        for job, cause in causes.items():
-            if job in self._held_up_for:
+        """Looks at the jobs that robots work on, and at the next few of those that wait."""
+        fleet, is_halted = self._fleet, self._fleet.traffic.is_halted
+        self._clock += 0.0 if is_halted else elapsed
+        self._unchecked = self._unchecked or list(fleet.jobs.queue)[::-1]
+        waiting = [job for job in self._unchecked[-_JOBS_AT_ONCE:] if job in fleet.jobs.queue]
+        del self._unchecked[-_JOBS_AT_ONCE:]
+        hold_ups = HoldUps(fleet, now)
+        for job in [
+            *(job for robot in fleet.robots.values() for job in robot.jobs),
+            *waiting[::-1],
+        ]:
+            fleet.jobs.note_lateness(job, now)
+            if is_halted:
+                continue
+            cause, notes = hold_ups.cause(job), job.notes
+            job.detail = cause or why_waiting(fleet, job, now)
+            seconds = elapsed if notes.checked_at is None else self._clock - notes.checked_at
+            # The time runs down only slowly, or a robot that works now and then would keep its job.
+            notes.held_up_for = max(notes.held_up_for + (seconds if cause else -seconds), 0.0)
+            notes.checked_at = self._clock
+            if cause:
                 self._judge(job, cause, now)
 
     def _judge(self, job: Job, cause: str, now: float) -> None:
         book, robot = self._fleet.jobs, self._fleet.robots.get(job.robot)
+        robot = robot if job not in book.queue else None
         may_pass_on = robot is not None and book.can_pass_on(job)
         keeps_straying = robot and robot.attempts and robot.attempts.pose_resets > MOST_POSE_RESETS
         if robot and (may_pass_on or job is robot.errand) and robot.fault:
@@ -95,12 +110,12 @@ class Supervision:
             job.unfit.add(job.robot)
             job.handovers += 1
             book.give_up(job, cause, now)
-        elif keeps_straying or self._held_up_for[job] > self._fleet.settings.patience:
+        elif keeps_straying or job.notes.held_up_for > self._fleet.settings.patience:
             book.end(job, JobState.ABORTED, cause, now)
 
     def _is_worth_another_robot(self, job: Job) -> bool:
         """A robot that finds no route may be shut in, while another could get through."""
-        has_waited = self._held_up_for[job] >= self._fleet.settings.patience / 4
+        has_waited = job.notes.held_up_for >= self._fleet.settings.patience / 4
         if job.handovers >= _MOST_HANDOVERS or not has_waited:
             return False
         others = (robot for name, robot in self._fleet.robots.items() if name != job.robot)

@@ -28,6 +28,8 @@ class StopReason(enum.Enum):
     SITE = enum.auto()
     """A new map or zone forbids the way on, and the schedule does not know that yet."""
     DOOR = enum.auto()
+    UNSAVED = enum.auto()
+    """The state file does not yet say that the robot may be there."""
 
 
 class RobotProgress(NamedTuple):

@@ -15,6 +15,9 @@ from ..model import InputError, Station
 from ..model.scenario import as_station
 from .conversion import pose_from_message, pose_to_message, time_from_message, time_to_message
 
+INTERRUPTED = "interrupted"
+"""The state in a goal's result if the job goes on. The goal should be sent again with its key."""
+
 
 def stop_to_message(stop: Stop) -> msg.Stop:
     work = {"dwell": float(stop.dwell), "action": stop.action, "load": stop.load}

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import difflib
+import os
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -97,3 +99,10 @@ class SpecParameters:
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
+
+
+def default_state_file(node: Node, ending: str = "") -> Path:
+    """What the value `auto` of `state_file` stands for. `ending` is added to the file's name."""
+    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
+    name = node.get_fully_qualified_name().replace("/", ".")
+    return home / "carchase" / f"domain{node.context.get_domain_id()}{name}{ending}.sqlite"

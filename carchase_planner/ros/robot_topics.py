@@ -62,7 +62,7 @@ class RobotTopics:
             node, is_steady and self.settings.control_rate >= 1 / IDLE_PERIOD
         )
         """The node must poll these topics before each control tick."""
-        self._ticks = TickWatch(node, self.settings.control_rate)
+        self.ticks = TickWatch(node, self.settings.control_rate)
         self._node, self._observe, self._driven_at = node, observe, 0.0
         self._reader = OdometryReader(node)
         self._vehicles: dict[str, Vehicle] = {}
@@ -144,7 +144,7 @@ class RobotTopics:
             if abs(now - self._busy_at.get(name, -math.inf)) <= _IDLE_STOP_SECONDS:
                 self._clock_offsets[name] = fleet.clock_offset(name)
                 self._send(name, command, now)
-        self._ticks.note_tick(now, any(command.speed for command in commands.values()))
+        self.ticks.note_tick(now, any(command.speed for command in commands.values()))
 
     def stop_for_good(self) -> None:
         """Sends the last stop commands before the node exits.

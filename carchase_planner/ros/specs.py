@@ -50,7 +50,7 @@ ODOMETRY_SPECS = (
 STATE_FILE = OptionSpec(
     "state_file",
     "auto",
-    "File from which a restarted executor carries on: a path, auto (under ROS_HOME) or none",
+    "File from which the node carries on after a restart: a path, auto (under ROS_HOME) or none",
 )
 FRAME = OptionSpec("frame_id", DEFAULT_FRAME, "TF frame of the site")
 FOLLOWER_SPECS = (

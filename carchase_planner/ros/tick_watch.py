@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import deque
+from collections.abc import Callable
 from itertools import pairwise
 
 from rclpy.node import Node
@@ -21,6 +22,8 @@ def _longest_gap(times: deque[float]) -> float:
 
 class TickWatch:
     def __init__(self, node: Node, control_rate: float) -> None:
+        self.listener: Callable[[float], None] = lambda lateness: None
+        """Is told how many seconds late each tick is that follows a command to move."""
         self._logger, self._period = node.get_logger(), 1 / control_rate
         self._ros_times: deque[float] = deque(maxlen=_TICKS_KEPT)
         self._real_times: deque[float] = deque(maxlen=_TICKS_KEPT)
@@ -32,6 +35,9 @@ class TickWatch:
         # A tick is late only if both clocks say so: ROS time may jump, and a simulation may be slow
         # or paused.
         late = min(_longest_gap(self._ros_times), _longest_gap(self._real_times)) - self._period
+        if self._moved and self._moved[-1]:
+            gap = min(times[-1] - times[-2] for times in (self._ros_times, self._real_times))
+            self.listener(max(gap - self._period, 0.0))
         if late > MOST_LATENESS and any(self._moved):
             self._logger.warning(
                 f"Commands were {late:.2f} s late while robots moved, which can use up the "

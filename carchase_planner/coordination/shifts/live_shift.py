@@ -11,7 +11,7 @@ from ...model.validation import is_within
 from ...robots.settings import ExecutorSettings, FollowerSettings
 from ...simulation.doors import SimulatedDoors
 from ...simulation.simulator import TICK, FleetSimulator
-from ..coordinator import Coordinator
+from ..coordinator import IN_MEMORY, Coordinator
 from ..settings import CoordinatorSettings
 from .report import ShiftLog, ShiftReport
 from .shift import Shift
@@ -32,9 +32,15 @@ class LiveShift(Shift):
         settings: CoordinatorSettings,
         jobs: int = 0,
         following: FollowerSettings | None = None,
+        state_file: str = IN_MEMORY,
     ) -> None:
         self._woken = threading.Event()
-        fleet = Coordinator(simulator.scenario, options, executor, settings, self._woken.set)
+        self.wake = self._woken.set
+        """Any thread may call this, to have `run` call `on_wake`."""
+        self.on_wake: Callable[[], object] = lambda: None
+        fleet = Coordinator(
+            simulator.scenario, options, executor, settings, self.wake, None, state_file
+        )
         super().__init__(fleet, simulator, jobs, following)
         self.speed = 1.0
         self.doors = SimulatedDoors(simulator.settings.door_time)
@@ -73,6 +79,7 @@ class LiveShift(Shift):
             if now >= next_tick:
                 self.step()
                 ticked = max(next_tick, now - _MOST_BEHIND)
-            elif self._woken.wait(min(next_tick, next_look) - time.monotonic()):
+            if self._woken.wait(min(ticked + TICK / self.speed, next_look) - time.monotonic()):
                 self._woken.clear()
+                self.on_wake()
                 self.coordinator.work(self.simulator.clock)

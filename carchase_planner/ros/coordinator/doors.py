@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
@@ -12,15 +11,15 @@ from carchase.srv import SetDoor
 
 from ...coordination import FleetService
 from ..topics import DOOR_REQUESTS_TOPIC, LATCHED
-from .commands import serve_command
+from .commands import Commands
 
 
 class DoorTopics:
-    def __init__(self, node: Node, fleet: FleetService, work: Callable[[], None]) -> None:
+    def __init__(self, node: Node, fleet: FleetService, commands: Commands) -> None:
         self._fleet = fleet
         self._output = node.create_publisher(DoorRequests, DOOR_REQUESTS_TOPIC, LATCHED)
         self._sent: set[str] | None = None
-        serve_command(node, SetDoor, "~/set_door", self._set_door, work)
+        commands.serve(SetDoor, "~/set_door", self._set_door, is_kept=False)
         self.send_requests()
 
     def send_requests(self) -> None:

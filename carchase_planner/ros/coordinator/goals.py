@@ -1,29 +1,46 @@
 """Serves the action `move_robot`. Each goal becomes a job, and ends when that job ends.
 
-Goals that repeat a key share one job.
+Goals that repeat a key share one job. A goal is accepted, and its feedback and result are sent,
+only once what they say is on the disk.
+
+rclpy steps every running execute callback whenever the node wakes. So a goal's execute callback
+starts only when the result is ready, and a goal that waits costs no processor time.
 """
 
 from __future__ import annotations
 
 import math
+import secrets
 import time
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from rclpy.action.server import ActionServer, CancelResponse, ServerGoalHandle
-from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.action.server import (
+    ActionServer,
+    CancelResponse,
+    GoalEvent,
+    GoalResponse,
+    ServerGoalHandle,
+)
 from rclpy.node import Node
-from rclpy.task import Future
+from std_msgs.msg import UInt64
 
 from carchase.action import MoveRobot
 
 from ...coordination import FleetService, Job, JobState, RobotView
-from ...coordination.events import Event, JobEnded
+from ...coordination.events import Event
 from ...model import InputError
 from .. import topics
-from ..job_conversion import arrival_to_message, stop_from_message, terms_from_message
+from ..job_conversion import (
+    INTERRUPTED,
+    arrival_to_message,
+    stop_from_message,
+    terms_from_message,
+)
 from ..running import seconds_now
+from .commands import Commands
 
 # Seconds for which a client can still fetch the result of a finished goal.
 _RESULT_SECONDS = 60
@@ -35,53 +52,90 @@ _DELIVERY_SECONDS = 0.2
 _LEAST_SHIFT = 0.5
 # Seconds after which unchanged feedback is sent again.
 _REPEAT_SECONDS = 5.0
+# How many of the jobs that no robot works on are looked at for feedback at a time.
+_WAITING_AT_ONCE = 10
 
 
 @dataclass
 class _Goal:
     handle: ServerGoalHandle[Any, Any, Any]
-    job: Job
+    is_cancelling: bool = False
     sent: tuple[Any, ...] = ()
     sent_arrival: float = 0.0
     sent_at: float = -math.inf
 
 
-class JobGoals:
-    """The action server. It calls `work` when the coordinator has something new to plan."""
+def _result_of(job: Job, state: str, message: str) -> Any:
+    progress = {"robot": job.robot, "stops_done": job.stops_done, "is_late": job.is_late}
+    return MoveRobot.Result(state=state, message=message, job=job.id, **progress)
 
-    def __init__(self, node: Node, fleet: FleetService, work: Callable[[], None]) -> None:
-        self.refusal = ""
-        """If this is not empty, every new goal is refused with it as the reason."""
-        self._node, self._fleet, self._work = node, fleet, work
-        self._goals: dict[bytes, _Goal] = {}
-        self._awaited: dict[Job, list[Future[Any]]] = {}
-        self._ended_at = -math.inf
-        fleet.subscribe(self._note_end)
+
+class JobGoals:
+    def __init__(self, node: Node, fleet: FleetService, commands: Commands) -> None:
+        self._node, self._fleet, self._commands = node, fleet, commands
+        self._refusal = ""
+        # From a goal's acceptance to its handle, by the request's `id`: its job or its result.
+        self._taken: dict[int, Any] = {}
+        self._goals: dict[Job, list[_Goal]] = {}
+        self._by_id: dict[bytes, tuple[Job, _Goal]] = {}
+        self._changed: set[Job] = set()
+        self._ended: set[Job] = set()
+        self._in_turn: deque[Job] = deque()
+        self._answered_at = -math.inf
+        fleet.subscribe(self._note_change)
+        self._wake = node.create_guard_condition(self._answer_ended)
+        fleet.on_write(lambda: self._wake.trigger() if self._ended else None)
         self._server = ActionServer(
             node,
             MoveRobot,
             topics.JOB_ACTION,
-            self._execute,
-            callback_group=ReentrantCallbackGroup(),
-            cancel_callback=self._cancel,
+            lambda handle: None,
+            callback_group=commands.group,
+            goal_callback=self._accept,  # type: ignore[arg-type]
+            handle_accepted_callback=self._follow,
+            cancel_callback=self._cancel,  # type: ignore[arg-type]
             goal_service_qos_profile=topics.SERVING,
             result_service_qos_profile=topics.SERVING,
             cancel_service_qos_profile=topics.SERVING,
             feedback_pub_qos_profile=topics.CALLS,
             result_timeout=topics.result_seconds(_RESULT_SECONDS, _LONG_JOB_SECONDS),
         )
+        run = UInt64(data=secrets.randbits(64))
+        node.create_publisher(UInt64, topics.RUN_TOPIC, topics.LATCHED).publish(run)
 
     @property
     def are_all_answered(self) -> bool:
-        return not self._goals and time.monotonic() > self._ended_at + _DELIVERY_SECONDS
+        return not self._goals and time.monotonic() > self._answered_at + _DELIVERY_SECONDS
+
+    def interrupt(self, cause: str) -> None:
+        """Refuses new goals, and ends the goals of jobs that will go on after a restart."""
+        self._refusal = cause
+        for job in [job for job in self._goals if not job.state.is_over]:
+            self._answer(job, _result_of(job, INTERRUPTED, cause))
+        self._answer_ended()
 
     def close(self) -> None:
         self._server.destroy()
 
+    async def _accept(self, request: Any) -> GoalResponse:
+        """Accepts even a goal that is refused, because a rejection cannot carry a reason."""
+        taken: Any
+        try:
+            taken = job = self._submit(request)
+            self._commands.changed()
+            if (fault := await self._commands.saved()) and job.key:
+                taken = _result_of(job, INTERRUPTED, fault)
+        except InputError as error:
+            will_be_back = self._refusal and request.key and self._fleet.has_state_file
+            state = INTERRUPTED if will_be_back else "refused"
+            taken = MoveRobot.Result(state=state, message=str(error))
+        self._taken[id(request)] = taken
+        return GoalResponse.ACCEPT
+
     def _submit(self, request: Any) -> Job:
         try:
-            if self.refusal:
-                raise InputError(self.refusal)
+            if self._refusal:
+                raise InputError(self._refusal)
             stops = [stop_from_message(each, index) for index, each in enumerate(request.stops)]
         except InputError as error:
             # The coordinator logs only the refusals of jobs that reach it.
@@ -92,83 +146,98 @@ class JobGoals:
             stops, now, request.robot, request.replace, **terms_from_message(request)
         )
 
-    def _note_end(self, event: Event) -> None:
-        if isinstance(event, JobEnded):
-            for ended in self._awaited.pop(event.job, ()):
-                ended.set_result(None)
+    def _follow(self, handle: ServerGoalHandle[Any, Any, Any]) -> None:
+        job = self._taken.pop(id(handle.request))
+        handle._update_state(GoalEvent.EXECUTE)
+        if not isinstance(job, Job):
+            self._end(handle, job)
+            return
+        if job not in self._goals:
+            self._in_turn.append(job)
+        self._goals.setdefault(job, []).append(goal := _Goal(handle))
+        self._by_id[bytes(handle.goal_id.uuid)] = job, goal
+        self._note_job(job)
 
-    async def _execute(self, handle: ServerGoalHandle[Any, Any, Any]) -> Any:
-        try:
-            job = self._submit(handle.request)
-        except InputError as error:
-            # Abort the goal instead of rejecting it, because a rejection cannot carry a reason.
-            handle.abort()
-            return MoveRobot.Result(state="refused", message=str(error))
-        if not job.state.is_over:
-            await self._follow(handle, job)
-        self._ended_at = time.monotonic()
-        if job.state is JobState.SUCCEEDED:
-            handle.succeed()
-        elif handle.is_cancel_requested:
-            handle.canceled()
-        else:
-            handle.abort()
-        return MoveRobot.Result(
-            state=job.state.value,
-            message=job.detail,
-            robot=job.robot,
-            stops_done=job.stops_done,
-            job=job.id,
-            is_late=job.is_late,
-        )
+    def _note_change(self, event: Event) -> None:
+        if (job := getattr(event, "job", None)) and job in self._goals:
+            self._note_job(job)
 
-    async def _follow(self, handle: ServerGoalHandle[Any, Any, Any], job: Job) -> None:
-        """Returns when the job has ended."""
-        ended: Future[Any] = Future(executor=self._node.executor)
-        self._awaited.setdefault(job, []).append(ended)
-        goal_id = bytes(handle.goal_id.uuid)
-        self._goals[goal_id] = _Goal(handle, job)
-        if handle.is_cancel_requested:
-            self._cancel(handle)
-        self._work()
-        await ended
-        del self._goals[goal_id]
+    def _note_job(self, job: Job) -> None:
+        self._changed.add(job)
+        if job.state.is_over:
+            self._ended.add(job)
+            self._wake.trigger()
 
-    def _cancel(self, handle: Any) -> CancelResponse:
-        # The coordinator reports the job's end at the next `work`. By then rclpy has marked the
-        # goal as being cancelled.
-        if goal := self._goals.get(bytes(handle.goal_id.uuid)):
-            self._fleet.cancel(goal.job, seconds_now(self._node))
+    async def _cancel(self, handle: Any) -> CancelResponse:
+        if found := self._by_id.get(bytes(handle.goal_id.uuid)):
+            job, goal = found
+            goal.is_cancelling = True
+            self._fleet.cancel(job, seconds_now(self._node))
+            self._commands.changed()
+            await self._commands.saved()
+            # rclpy marks the goal as being cancelled once this returns. Only then may it end.
+            goal.is_cancelling = False
+            self._wake.trigger()
         return CancelResponse.ACCEPT
 
+    def _answer_ended(self) -> None:
+        for job in [job for job in self._ended if self._fleet.is_saved(job)]:
+            if not any(goal.is_cancelling for goal in self._goals[job]):
+                self._answer(job, _result_of(job, job.state.value, job.detail))
+
+    def _answer(self, job: Job, result: Any) -> None:
+        self._ended.discard(job)
+        for goal in self._goals.pop(job):
+            del self._by_id[bytes(goal.handle.goal_id.uuid)]
+            self._end(goal.handle, result)
+
+    def _end(self, handle: ServerGoalHandle[Any, Any, Any], result: Any) -> None:
+        def execute(_: Any) -> Any:
+            if result.state == JobState.SUCCEEDED.value:
+                handle.succeed()
+            elif handle.is_cancel_requested:
+                handle.canceled()
+            else:
+                handle.abort()
+            return result
+
+        self._answered_at = time.monotonic()
+        self._server.notify_execute(handle, execute)
+
     def send_feedback(self, views: Mapping[str, RobotView], now: float) -> None:
-        for goal in self._goals.values():
-            job, view = goal.job, views.get(goal.job.robot)
-            waiting_for = view.waiting_for if view and view.job is job else ""
-            news = (
-                job.state,
-                job.detail,
-                job.robot,
-                job.stops_done,
-                waiting_for,
-                job.action,
-                job.is_late,
-            )
-            arrival = job.expected_arrival or 0.0
-            is_news = news != goal.sent or abs(arrival - goal.sent_arrival) > _LEAST_SHIFT
-            if job.state.is_over or not (is_news or abs(now - goal.sent_at) > _REPEAT_SECONDS):
+        """For the jobs that robots work on, those that have changed, and a few others in turn."""
+        self._answer_ended()
+        jobs, self._changed = self._changed, set()
+        jobs |= {view.job for view in views.values() if view.job}
+        for _ in range(min(_WAITING_AT_ONCE, len(self._in_turn))):
+            if (job := self._in_turn.popleft()) in self._goals:
+                jobs.add(job)
+                self._in_turn.append(job)
+        for job in jobs:
+            if job not in self._goals or job.state.is_over:
                 continue
+            if not self._fleet.is_saved(job):
+                self._changed.add(job)
+                continue
+            view = views.get(job.robot)
+            for goal in self._goals[job]:
+                self._tell(goal, job, view.waiting_for if view and view.job is job else "", now)
+
+    @staticmethod
+    def _tell(goal: _Goal, job: Job, waiting_for: str, now: float) -> None:
+        fields = {
+            "job": job.id,
+            "state": job.state.value,
+            "detail": job.detail,
+            "robot": job.robot,
+            "stops_done": job.stops_done,
+            "waiting_for": waiting_for,
+            "action": job.action,
+            "is_late": job.is_late,
+        }
+        news, arrival = tuple(fields.values()), job.expected_arrival or 0.0
+        is_news = news != goal.sent or abs(arrival - goal.sent_arrival) > _LEAST_SHIFT
+        if is_news or abs(now - goal.sent_at) > _REPEAT_SECONDS:
             goal.sent, goal.sent_arrival, goal.sent_at = news, arrival, now
-            goal.handle.publish_feedback(
-                MoveRobot.Feedback(
-                    job=job.id,
-                    state=job.state.value,
-                    detail=job.detail,
-                    robot=job.robot,
-                    stops_done=job.stops_done,
-                    expected_arrival=arrival_to_message(job),
-                    waiting_for=waiting_for,
-                    action=job.action,
-                    is_late=job.is_late,
-                )
-            )
+            feedback = MoveRobot.Feedback(expected_arrival=arrival_to_message(job), **fields)
+            goal.handle.publish_feedback(feedback)

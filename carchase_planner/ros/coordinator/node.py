@@ -5,7 +5,8 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from std_srvs.srv import Trigger
 
@@ -20,12 +21,13 @@ from ..fleet_markers import Body, FleetMarkers
 from ..parameters import fixed_values
 from ..robot_topics import RobotTopics
 from ..rule_markers import door_state
-from ..running import GracefulNode, create_control_timer, create_steady_timer, seconds_now
+from ..running import GracefulNode, create_control_timer, seconds_now
 from ..site_map import SiteMap
 from ..specs import FRAME
 from ..topics import BATTERY_TOPIC, INSTRUCTION_TOPIC, robot_topic
 from ..worker import favour_the_control_loop
 from .batteries import BatteryTopics
+from .commands import Commands
 from .confirmations import Confirmations
 from .doors import DoorTopics
 from .followers import FollowerTopics
@@ -33,11 +35,12 @@ from .goals import JobGoals
 from .pose_goals import PoseGoals
 from .set_robot import SetRobotService
 from .site import SiteTopics
+from .state_file import with_state_file
 from .status import FleetBoard
 
 if TYPE_CHECKING:
-    from ...web.fleet_page import FleetPage
     from ...web.server import PageServer
+    from .web_front import WebFront
 
 STATE_PERIOD = 0.2
 _SHUTTING_DOWN = "the coordinator is shutting down"
@@ -50,9 +53,14 @@ _EXECUTOR_STATES = {
 
 
 class CoordinatorNode(GracefulNode):
-    """The node needs a single-threaded executor. Planning runs on a thread of its own."""
+    """The node needs a single-threaded executor. Planning runs on a thread of its own.
 
-    def __init__(self, scenario: Scenario, server: PageServer | None = None) -> None:
+    `source` is the scenario's file. Each such file has a state file of its own by default.
+    """
+
+    def __init__(
+        self, scenario: Scenario, server: PageServer | None = None, source: Path | None = None
+    ) -> None:
         super().__init__("coordinator")
         favour_the_control_loop()
         self._robots = RobotTopics(self, self._observe)
@@ -65,13 +73,9 @@ class CoordinatorNode(GracefulNode):
         self._check(scenario.robots)
         executor = self._robots.settings
         self._frame: str = fixed_values(self, [FRAME])[FRAME.name]
-        self._fleet = Coordinator(
-            scenario,
-            Options(**options),
-            executor,
-            CoordinatorSettings(**settings),
-            self.create_guard_condition(self._work).trigger,
-        )
+        arguments = scenario, Options(**options), executor, CoordinatorSettings(**settings)
+        make = partial(Coordinator, *arguments, self.create_guard_condition(self._work).trigger)
+        self._fleet = with_state_file(self, make, source, needs_history=server is not None)
         self._fleet.diagnose = self._explained
         # rclpy ties a severity to the line that logs, so each severity needs a line of its own.
         self._fleet.subscribe(
@@ -83,34 +87,40 @@ class CoordinatorNode(GracefulNode):
         self._fleet.subscribe(self._note_load)
         if not options["clearance"]:
             self.get_logger().warning("clearance is 0, which leaves no room for tracking error")
-        self._paused = self._stopping = self._has_new_load = False
+        self._paused, self._stopping, self._has_new_load = self._fleet.paused, False, False
+        self._web: WebFront | None = None
         self._robots.frame = self._frame
         self._connected: set[str] = set()
         self._followers = FollowerTopics(self, self._robots.polled, self._fleet, self._frame)
         self._batteries = BatteryTopics(self, self._fleet)
         self._connect()
         self._board = FleetBoard(self, self._fleet, self._frame)
-        self._site = SiteTopics(self, self._fleet, self._frame, self._note_site)
-        self._doors = DoorTopics(self, self._fleet, self._work)
-        Confirmations(self, self._fleet, self._work)
-        self._goals = JobGoals(self, self._fleet, self._work)
-        self.create_service(Trigger, "~/pause", partial(self._set_paused, True))
-        self.create_service(Trigger, "~/resume", partial(self._set_paused, False))
-        SetRobotService(self, self._fleet, scenario.robots, self._add_robot, self._note_robots)
+        commands = Commands(self, self._fleet, self._work)
+        self._site = SiteTopics(self, self._fleet, self._frame, commands, self._note_site)
+        self._doors = DoorTopics(self, self._fleet, commands)
+        Confirmations(self, self._fleet, commands)
+        self._goals = JobGoals(self, self._fleet, commands)
+        commands.serve(Trigger, "~/pause", lambda *_: self._set_paused(True))
+        commands.serve(Trigger, "~/resume", lambda *_: self._set_paused(False))
+        SetRobotService(self, self._fleet, scenario.robots, self._add_robot, commands)
         create_control_timer(self, 1 / executor.control_rate, self._control)
         create_control_timer(self, STATE_PERIOD, self._report)
         self._markers, self._site_map = FleetMarkers(self), SiteMap(self)
         if server:
-            from ...web.fleet_page import PERIOD, FleetPage
+            from .web_front import WebFront
 
-            page = FleetPage(server, self._fleet, self._pause_for_the_page, self._add_robot)
-            create_steady_timer(self, PERIOD, partial(self._refresh, page))
+            calls = self._set_paused, self._add_robot, self._work
+            self._web = WebFront(self, server, self._fleet, *calls)
+            self._robots.ticks.listener = self._web.note_tick
         self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
 
     def wind_down(self) -> bool:
-        self._stopping, self._goals.refusal = True, _SHUTTING_DOWN
-        self._fleet.pause()
-        self._fleet.abort_all(_SHUTTING_DOWN, seconds_now(self))
+        self._stopping = True
+        if self._web:
+            self._web.refusal = _SHUTTING_DOWN
+        self._update_pause()
+        self._fleet.abort_unsaved(_SHUTTING_DOWN, seconds_now(self))
+        self._goals.interrupt(_SHUTTING_DOWN)
         return not self._fleet.moving and self._goals.are_all_answered
 
     def close(self) -> None:
@@ -158,10 +168,6 @@ class CoordinatorNode(GracefulNode):
 
     def _views(self) -> dict[str, RobotView]:
         return self._fleet.fleet_state(seconds_now(self))
-
-    def _refresh(self, page: FleetPage) -> None:
-        if not self._stopping:
-            page.refresh(seconds_now(self), self._views, site_fault=self._site.fault)
 
     def _report(self) -> None:
         now, views = seconds_now(self), self._views()
@@ -216,6 +222,8 @@ class CoordinatorNode(GracefulNode):
 
     def _note_site(self) -> None:
         self._board.site_fault = self._site.fault
+        if self._web:
+            self._web.site_fault = self._site.fault
         self._update_pause()
         self._work()
 
@@ -225,24 +233,19 @@ class CoordinatorNode(GracefulNode):
         An unusable map or mask pauses it, as no route is known safe.
         """
         if self._paused or self._stopping or self._site.fault:
-            self._fleet.pause()
+            self._fleet.pause(lasting=self._paused)
         elif self._fleet.paused:
             self._fleet.resume()
 
-    def _pause_for_the_page(self, paused: bool) -> None:
-        if fault := self._set_paused(paused, None, Trigger.Response()).message:
-            raise InputError(fault)
-
-    def _set_paused(self, paused: bool, _: Any, response: Any) -> Any:
+    def _set_paused(self, paused: bool) -> None:
         self._paused, was_paused = paused, self._fleet.paused
         self._update_pause()
-        if not (self._fleet.paused or was_paused):
+        if self._fleet.paused != paused:
+            raise InputError(self._site.fault or _SHUTTING_DOWN)
+        if not (paused or was_paused):
             # Resume even though the fleet is not paused: it lets robots whose wheels slipped try
             # again.
             self._fleet.resume()
-        response.success = self._fleet.paused == paused
-        response.message = "" if response.success else self._site.fault or _SHUTTING_DOWN
-        return response
 
     def _add_robot(self, name: str, vehicle: Vehicle, drive: str, tags: Sequence[str]) -> None:
         if name not in self._fleet.robots:
@@ -250,7 +253,3 @@ class CoordinatorNode(GracefulNode):
             self._check([joining], self._fleet.robots)
         self._fleet.add_robot(name, vehicle, drive=drive, tags=tags)
         self._connect()
-
-    def _note_robots(self) -> None:
-        self._connect()
-        self._work()

@@ -13,7 +13,7 @@ from ...coordination import FleetService
 from ...model import InputError, Robot, Vehicle
 from ..conversion import vehicle_from_message
 from ..running import seconds_now
-from .commands import serve_command
+from .commands import Commands
 
 AddRobot = Callable[[str, Vehicle, str, Sequence[str]], None]
 """Takes a new robot's name, vehicle, drive and tags."""
@@ -28,11 +28,11 @@ class SetRobotService:
         fleet: FleetService,
         listed: Sequence[Robot],
         add: AddRobot,
-        changed: Callable[[], None],
+        commands: Commands,
     ) -> None:
         self._node, self._fleet, self._add = node, fleet, add
         self._listed = {each.name: each for each in listed}
-        serve_command(node, SetRobot, "~/set_robot", self._set_robot, changed)
+        commands.serve(SetRobot, "~/set_robot", self._set_robot)
 
     def _set_robot(self, request: Any, _: Any) -> None:
         name, state, load = request.name, request.state, request.load

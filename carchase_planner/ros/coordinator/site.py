@@ -15,7 +15,7 @@ from ...model import GridMap
 from ..conversion import polygon_from_message, zone_from_message
 from ..latest_map import LatestMap
 from ..latest_masks import LatestMasks
-from .commands import serve_command
+from .commands import Commands
 
 
 def _are_same(first: Any, second: GridMap | None) -> bool:
@@ -32,16 +32,21 @@ class SiteTopics:
     """
 
     def __init__(
-        self, node: Node, fleet: FleetService, frame: str, changed: Callable[[], None]
+        self,
+        node: Node,
+        fleet: FleetService,
+        frame: str,
+        commands: Commands,
+        changed: Callable[[], None],
     ) -> None:
         self.fault = ""
         """Why the latest map or mask is unusable, or "" if all are usable."""
         self._node, self._fleet, self._frame, self._changed = node, fleet, frame, changed
         self._map = LatestMap(node, self._take)
         self._masks = LatestMasks(node, self._take)
-        serve_command(node, SetZones, "~/set_zones", self._set_zones, changed)
-        serve_command(node, CloseArea, "~/close_area", self._close_area, changed)
-        serve_command(node, OpenArea, "~/open_area", self._open_area, changed)
+        commands.serve(SetZones, "~/set_zones", self._set_zones)
+        commands.serve(CloseArea, "~/close_area", self._close_area)
+        commands.serve(OpenArea, "~/open_area", self._open_area)
 
     def _take(self) -> None:
         arrived = dict(self._masks.usable)

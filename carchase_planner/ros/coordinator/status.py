@@ -36,7 +36,7 @@ class FleetBoard:
         self._views, self._faults = views, faults
         message = FleetState(
             robots=[view_to_message(each) for each in views.values()],
-            open_jobs=len(self._fleet.jobs),
+            open_jobs=self._fleet.open_jobs,
             paused=self._fleet.paused,
             doors=[Door(name=name, **door._asdict()) for name, door in self._fleet.doors.items()],
             closed_areas=[
@@ -50,7 +50,7 @@ class FleetBoard:
     def _health(self) -> Health:
         warnings = self._fleet.warnings(seconds_now(self._node))
         counts = Counter(view.state.value for view in self._views.values())
-        values = {"open jobs": len(self._fleet.jobs), **counts, **warnings, **self._faults}
+        values = {"open jobs": self._fleet.open_jobs, **counts, **warnings, **self._faults}
         doors = [f"door {name}" for name, door in self._fleet.doors.items() if door.is_faulty]
         values |= dict.fromkeys(doors, "does not open")
         if late := sum(job.is_late for job in self._fleet.jobs):
@@ -58,6 +58,8 @@ class FleetBoard:
         if self.site_fault:
             return Health(DiagnosticStatus.ERROR, f"paused: {self.site_fault}", values)
         errors = [f"{door} does not open" for door in doors]
+        if self._fleet.store_fault:
+            errors.append(self._fleet.store_fault)
         if self._faults:
             errors.append(f"stopped: {', '.join(self._faults)}")
         if errors:

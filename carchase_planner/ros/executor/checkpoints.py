@@ -8,7 +8,6 @@ plan that it receives belongs to the same run of the same fleet.
 from __future__ import annotations
 
 import hashlib
-import os
 import time
 from collections import deque
 from concurrent import futures
@@ -22,7 +21,7 @@ from ...execution.checkpoint import after_cancel
 from ...execution.checkpoint_file import CheckpointFile
 from ...execution.plan_faults import is_usable
 from ...model import InputError, Plan
-from ..parameters import fixed_values
+from ..parameters import default_state_file, fixed_values
 from ..running import create_steady_timer
 from ..specs import STATE_FILE
 
@@ -34,12 +33,6 @@ _WALL_CLOCK = 1e9
 _WRITE_TIMEOUT = 3.0
 # Seconds between two checks of that timeout.
 _TIMEOUT_POLL = 0.5
-
-
-def _default_path(node: Node) -> Path:
-    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
-    name = node.get_fully_qualified_name().replace("/", ".")
-    return home / "carchase" / f"domain{node.context.get_domain_id()}{name}.sqlite"
 
 
 def _digest(plan: Plan) -> str:
@@ -57,7 +50,7 @@ class NodeCheckpoints:
         self.fault = ""
         self._node, self._topic = node, plan_topic
         place = fixed_values(node, [STATE_FILE])[STATE_FILE.name]
-        path = _default_path(node) if place == "auto" else Path(place).expanduser()
+        path = default_state_file(node) if place == "auto" else Path(place).expanduser()
         self._file = None if place in ("none", "") else CheckpointFile(path)
         self._writer = futures.ThreadPoolExecutor(1, "state_file")
         self._writing: futures.Future[None] | None = None
