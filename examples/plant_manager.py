@@ -2,10 +2,12 @@
 
 With `carchase coordinator plant.yaml` running:  python plant_manager.py plant_orders.csv
 Beside `carchase simulator`, add `--ros-args -p use_sim_time:=true`. A real plant would confirm from
-a scanner or a PLC instead. The exit code is 1 if an order fails.
+a scanner or a PLC instead. The exit code is 1 if an order fails. Since each order has a key, the
+coordinator may be restarted at any time.
 """
 
 import argparse
+import contextlib
 import csv
 import itertools
 import sys
@@ -26,15 +28,18 @@ from carchase_planner.ros.running import ros_context, seconds_now
 def manage(node: Node, orders: list[dict[str, str]]) -> bool:
     coordinator = JobClient(node, wait=60.0)
     results: list[Any] = []
-    # For each order's key and stop: when the robot began to wait there, or None once confirmed.
-    waiting_since: dict[tuple[str, int], float | None] = {}
+    # For each order whose robot waits: the stop's index, and when to confirm it.
+    waiting: dict[str, tuple[int, float]] = {}
 
     def note_feedback(key: str, feedback: Any) -> None:
-        if feedback.action:
-            waiting_since.setdefault((key, feedback.stops_done), seconds_now(node))
+        if not feedback.action:
+            waiting.pop(key, None)
+        elif key not in waiting or waiting[key][0] != feedback.stops_done:
+            waiting[key] = feedback.stops_done, seconds_now(node) + dwells[key]
 
     def report(key: str, result: Any) -> None:
         results.append(result)
+        waiting.pop(key, None)
         print(f"{key}: {result.robot} {result.state} {result.message}", flush=True)
 
     while not (start := seconds_now(node)):
@@ -56,13 +61,13 @@ def manage(node: Node, orders: list[dict[str, str]]) -> bool:
             due=start + float(order["due"]),
         )
     while len(results) < len(orders):
-        if not coordinator.is_connected:
-            raise InputError("the coordinator has gone")
         rclpy.spin_once(node, timeout_sec=0.1)
-        for (key, stop), since in waiting_since.items():
-            if since is not None and seconds_now(node) > since + dwells[key]:
-                coordinator.confirm(key, stop)
-                waiting_since[key, stop] = None
+        for key, (stop, time) in waiting.items():
+            if seconds_now(node) > time:
+                # Repeat it until the robot goes on, since the coordinator may be restarting.
+                waiting[key] = stop, seconds_now(node) + 2.0
+                with contextlib.suppress(InputError):
+                    coordinator.confirm(key, stop)
     return all(each.state == "succeeded" for each in results)
 
 

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -18,6 +19,7 @@ from action_msgs.msg import GoalStatus
 from rclpy.action.client import ActionClient
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.node import Node
+from rclpy.task import Future
 from std_msgs.msg import UInt64
 
 from carchase.action import MoveRobot
@@ -35,6 +37,8 @@ _SERVICE_WAIT = 2.0
 # Seconds between two questions about a goal after a restart, and for how long they are asked. The
 # first ones may be lost while DDS connects the two nodes.
 _ASK_PERIOD, _ASK_FOR = 0.5, 5.0
+# The most requests that are sent without an answer. DDS drops those that overflow a node's queue.
+_MOST_UNANSWERED = 40
 
 
 @dataclass(eq=False)
@@ -42,11 +46,11 @@ class _Sent:
     goal: Any
     on_result: Callable[[Any], None]
     on_feedback: Callable[[Any], None] | None
-    future: Any = None
-    """The future that the caller got. Its result is the newest goal handle."""
+    future: Future[Any] = field(default_factory=Future)
+    """The caller has this. Its result is the newest goal handle."""
     handle: Any = None
     attempt: int = 0
-    doubted_until: float = -math.inf
+    accepted_at: float = math.inf
     feedback: Any = None
 
 
@@ -64,8 +68,12 @@ class JobClient:
         )
         self._node = node
         self._confirmer: Any = node.create_client(Confirm, CONFIRM_SERVICE, qos_profile=CALLS)
-        self._open: dict[_Sent, None] = {}
-        self._doubted: dict[_Sent, None] = {}
+        # Each open job is in one of these three, unless it waits to be sent again.
+        self._unsent: deque[_Sent] = deque()
+        self._unanswered: dict[_Sent, None] = {}
+        self._accepted: dict[_Sent, None] = {}
+        # The jobs whose goals may have been lost, each with the time at which the doubt ends.
+        self._doubted: dict[_Sent, float] = {}
         self._run: int | None = None
         self._restarted_at = -math.inf
         self._runs = node.create_subscription(UInt64, RUN_TOPIC, self._note_run, LATCHED)
@@ -112,82 +120,93 @@ class JobClient:
             replace=replace,
             **terms_to_message(key, needs, priority, release, due),
         )
-        self._open[sent := _Sent(goal, on_result, on_feedback)] = None
-        if time.monotonic() < self._restarted_at + _ASK_FOR:
-            self._doubt(sent)
-        self._send(sent)
+        self._unsent.append(sent := _Sent(goal, on_result, on_feedback))
+        self._send_more()
         return sent.future
 
-    def _send(self, sent: _Sent) -> None:
-        sent.handle, sent.attempt = None, (attempt := sent.attempt + 1)
+    def _send_more(self) -> None:
+        while self._unsent and len(self._unanswered) < _MOST_UNANSWERED:
+            self._unanswered[sent := self._unsent.popleft()] = None
+            if sent.attempt or time.monotonic() < self._restarted_at + _ASK_FOR:
+                self._doubt(sent)
+            sent.attempt += 1
+            tell = partial(self._tell, sent, sent.attempt)
+            accepted = self._client.send_goal_async(sent.goal, feedback_callback=tell)
+            accepted.add_done_callback(partial(self._take_handle, sent, sent.attempt))
 
-        def tell(message: Any) -> None:
-            if sent.attempt == attempt:
-                sent.feedback = message.feedback
-                if sent.on_feedback:
-                    sent.on_feedback(message.feedback)
+    @staticmethod
+    def _tell(sent: _Sent, attempt: int, message: Any) -> None:
+        if sent.attempt == attempt:
+            sent.feedback = message.feedback
+            if sent.on_feedback:
+                sent.on_feedback(message.feedback)
 
-        def await_result(accepted: Any) -> None:
-            if sent.attempt == attempt:
-                sent.handle = accepted.result()
-                if accepted is not sent.future:
-                    sent.future.set_result(sent.handle)
-                self._doubted.pop(sent, None)
-                self._await_result(sent)
-
-        future = self._client.send_goal_async(sent.goal, feedback_callback=tell)
-        sent.future = sent.future or future
-        future.add_done_callback(await_result)
+    def _take_handle(self, sent: _Sent, attempt: int, accepted: Any) -> None:
+        if sent.attempt == attempt and sent in self._unanswered:
+            self._forget(sent)
+            sent.handle, sent.accepted_at = accepted.result(), time.monotonic()
+            self._accepted[sent] = None
+            self._await_result(sent)
+            self._send_more()
+            sent.future.set_result(sent.handle)
 
     def _await_result(self, sent: _Sent) -> None:
         result = sent.handle.get_result_async()
         result.add_done_callback(partial(self._take_result, sent, sent.handle))
 
     def _take_result(self, sent: _Sent, handle: Any, done: Any) -> None:
-        if sent not in self._open or sent.handle is not handle:
+        if sent.handle is not handle:
             return
         if done.result().status == GoalStatus.STATUS_UNKNOWN:
-            self._note_lost(sent)
-        elif done.result().result.state == INTERRUPTED:
-            sent.handle = None
-            self._doubt(sent, _ASK_PERIOD)
+            # Goals that were accepted before this one cannot have gone to a later coordinator.
+            older = (each for each in self._accepted if each.accepted_at <= sent.accepted_at)
+            for each in [each for each in older if each is sent or each in self._doubted]:
+                self._note_lost(each)
+            return
+        self._forget(sent)
+        if done.result().result.state == INTERRUPTED:
+            self._doubted[sent] = time.monotonic() + _ASK_PERIOD
         else:
-            self._end(sent, done.result().result)
+            sent.on_result(done.result().result)
+
+    def _forget(self, sent: _Sent) -> None:
+        sent.handle = None
+        for each in self._unanswered, self._accepted, self._doubted:
+            each.pop(sent, None)
 
     def _note_lost(self, sent: _Sent) -> None:
+        self._forget(sent)
         if sent.goal.key:
-            self._doubt(sent, _SERVICE_WAIT)
-            self._send(sent)
-            return
-        result = MoveRobot.Result(state="aborted", message=RESTARTED)
-        for name in ("job", "robot", "stops_done") if sent.feedback else ():
-            setattr(result, name, getattr(sent.feedback, name))
-        self._end(sent, result)
-
-    def _end(self, sent: _Sent, result: Any) -> None:
-        del self._open[sent]
-        self._doubted.pop(sent, None)
-        sent.on_result(result)
+            self._unsent.append(sent)
+        self._send_more()
+        if not sent.goal.key:
+            result = MoveRobot.Result(state="aborted", message=RESTARTED)
+            for name in ("job", "robot", "stops_done") if sent.feedback else ():
+                setattr(result, name, getattr(sent.feedback, name))
+            sent.on_result(result)
 
     def _note_run(self, run: Any) -> None:
         if self._run not in (None, run.data):
             self._restarted_at = time.monotonic()
-            for sent in self._open:
-                self._doubt(sent, _ASK_FOR if sent.handle or not sent.goal.key else 0.0)
+            for sent in *self._unanswered, *self._accepted:
+                self._doubt(sent)
         self._run = run.data
 
-    def _doubt(self, sent: _Sent, seconds: float = _ASK_FOR) -> None:
-        """Its goal counts as lost if that has not been accepted after that long."""
-        sent.doubted_until, self._doubted[sent] = time.monotonic() + seconds, None
+    def _doubt(self, sent: _Sent) -> None:
+        """A job with a key can be sent again early, since that does no harm if it was not lost."""
+        is_quick = sent.goal.key and not sent.handle
+        self._doubted[sent] = time.monotonic() + (_SERVICE_WAIT if is_quick else _ASK_FOR)
 
     def _ask(self) -> None:
-        for sent in list(self._doubted) if self._doubted and self.is_connected else ():
-            is_due = time.monotonic() > sent.doubted_until
-            if is_due:
-                self._doubted.pop(sent, None)
-            if sent.handle:
-                self._await_result(sent)
-            elif is_due:
+        """A goal that has not been accepted by the end of its doubt counts as lost."""
+        if not (self._doubted and self.is_connected):
+            return
+        accepted = [sent for sent in self._accepted if sent in self._doubted]
+        for sent in accepted[:: -1 - len(accepted) // _MOST_UNANSWERED]:
+            self._await_result(sent)
+        for sent in [sent for sent, end in self._doubted.items() if end < time.monotonic()]:
+            del self._doubted[sent]
+            if not sent.handle:
                 self._note_lost(sent)
 
     def confirm(self, job: int | str, stop: int, ok: bool = True) -> Any:

@@ -18,7 +18,10 @@ def test_a_job_is_followed_from_its_submission_to_its_end():
     assert (type(heard[0]), type(heard[-1])) == (events.JobSubmitted, events.JobEnded)
     assert all(each.job is job for each in heard)
     assert [each.time for each in heard] == sorted(each.time for each in heard)
-    states = [each.state for each in heard[1:-1] if each.state is not JobState.PLANNING]
+    changes = [each.state for each in heard if isinstance(each, events.JobChanged)]
+    states = [state for state in changes if state is not JobState.PLANNING]
+    stops = [(type(each), each.stop) for each in heard if hasattr(each, "stop")]
+    assert stops == [(kind, n) for n in (0, 1) for kind in (events.StopReached, events.StopDone)]
     assert states == [JobState.DRIVING, JobState.DWELLING] * 2
 
 

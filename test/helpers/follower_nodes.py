@@ -26,7 +26,10 @@ LONG = site(rooms(30, 6, (0, 0, 30, 6)), [(1, 1.5, 0), (1, 4.5, 0)], QUICK)
 class Fleet:
     """The simulator, one follower node and a coordinator, on a clock of their own."""
 
-    def __init__(self, probe, start_node, folder, scenario=LONG, follower=None, **parameters):
+    def __init__(
+        self, probe, start_node, folder, scenario=LONG, follower=None, coordinator=(), **parameters
+    ):
+        self._own = dict(coordinator, drive="follower")
         self.probe, self._start, self.path = probe, start_node, str(folder / "site.yaml")
         save_scenario(dataclasses.replace(scenario, options={"clearance": 0.1}), self.path)
         self.clock = ["--ros-args", "-r", f"/clock:=/clock_{uuid.uuid4().hex}"]
@@ -48,7 +51,7 @@ class Fleet:
 
     def start_coordinator(self):
         arguments = "coordinator", self.path, *self.clock
-        self.coordinator = self._start(*arguments, drive="follower", **self._parameters)
+        self.coordinator = self._start(*arguments, **self._own, **self._parameters)
 
     def await_robot(self, name, condition):
         def found():
