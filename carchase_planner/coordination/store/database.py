@@ -44,8 +44,9 @@ COMMIT;
 _HISTORY = {"poses": "time", "events": "time", "jobs": "ended_at"}
 # Rows of each table that are deleted at a time, so that a write never waits long for that.
 _PRUNED_AT_ONCE = 200
-# Pruning starts when the data fills this share of the size limit. The rest is for SQLite's log.
-_FULL = 0.85
+# Pruning starts when the data fills this share of the size limit, less this many bytes. The rest
+# is for SQLite's log.
+_FULL, _SPARE_BYTES = 0.85, 200_000
 # A larger file is not checked in full when it is opened, since that would delay the start.
 _MOST_CHECKED_BYTES = 200_000_000
 _ERRORS = (OSError, sqlite3.Error, ValueError, TypeError, LookupError)
@@ -175,7 +176,7 @@ class Database:
     def _prune(self, keep_since: float) -> None:
         """Open jobs and the fleet's state are never dropped, however full the file is."""
         self._delete_before(keep_since)
-        while self._used_bytes() > _FULL * self._most_bytes:
+        while self._used_bytes() > _FULL * self._most_bytes - _SPARE_BYTES:
             # Cut all tables at one time, so that the history that is left is whole.
             query = (
                 "SELECT max({0}) FROM (SELECT {0} FROM {1} WHERE {0} NOT NULL ORDER BY {0} LIMIT ?)"

@@ -5,9 +5,10 @@ No schedule is stored. Each robot is planned anew from where it is first seen.
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -59,7 +60,9 @@ class Restoration:
     def __init__(self, database: Database, scenario: Scenario) -> None:
         self._database, self._scenario, self._state = database, scenario, database.state()
         self._site = site_record(scenario)
-        if "site" in self._state and not _is_same_site(self._state["site"], self._site):
+        with self._reading():
+            is_own = "site" not in self._state or _is_same_site(self._state["site"], self._site)
+        if not is_own:
             raise OtherSiteError(
                 f"the state_file {database.location} belongs to another site: its map, robots and "
                 "stations differ from the scenario's. Choose another state_file"
@@ -71,16 +74,19 @@ class Restoration:
         self, fleet: Fleet, recorder: Recorder, enter: Callable[[Robot, str], FleetRobot]
     ) -> None:
         """`enter` adds a robot. It also gets how the robot was added, if not by the scenario."""
-        try:
+        with self._reading():
             self._restore_robots(enter)
             self._restore_site(fleet, recorder)
             self._restore_jobs(fleet)
-        except (ValueError, TypeError, LookupError) as error:
-            cause = f"it is damaged ({error!r:.200})"
-            raise InputError(
-                f"cannot use the state_file {self._database.location}: {cause}"
-            ) from error
         recorder.note_part("site", self._site)
+
+    @contextlib.contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, TypeError, LookupError, AttributeError) as error:
+            location, cause = self._database.location, f"it is damaged ({error!r:.200})"
+            raise InputError(f"cannot use the state_file {location}: {cause}") from error
 
     def _restore_robots(self, enter: Callable[[Robot, str], FleetRobot]) -> None:
         robots = {robot.name: (robot, "") for robot in self._scenario.robots}
