@@ -41,7 +41,8 @@ def test_the_manifest_names_every_imported_package():
     optional = {"nav2_msgs"}
     foreign = imported - OWN - optional - sys.stdlib_module_names
     assert {"numpy", "rclpy"} <= foreign
-    assert {name for name in foreign if not declared & {name, f"python3-{name.lower()}"}} == set()
+    keys = {name: {name, f"python3-{name.lower().replace('_', '-')}"} for name in foreign}
+    assert {name for name in foreign if not declared & keys[name]} == set()
 
 
 @pytest.mark.parametrize(

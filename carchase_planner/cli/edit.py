@@ -11,7 +11,7 @@ from ..formats.scenarios.draft import Draft
 from ..interrupts import noting_signals
 from .console import say, say_error
 from .inputs import add_sense_flag
-from .page import add_web_flag, serving
+from .page import add_web_flag, check_web_flags, serving
 
 _POLL = 0.1
 
@@ -32,10 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..web.editor_page import LARGEST_REQUEST, EditorPage
 
+    check_web_flags(args)
     draft = Draft(args.file, args.output, args.counter_clockwise)
     with (
         noting_signals() as signals,
-        serving(args.web, largest_request=LARGEST_REQUEST) as server,
+        serving(args, largest_request=LARGEST_REQUEST) as server,
         contextlib.closing(EditorPage(server, draft)) as page,
     ):
         if not draft.output:

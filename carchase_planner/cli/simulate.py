@@ -26,7 +26,7 @@ from .console import say
 from .flags import add_option_flags, chosen_options
 from .inputs import add_scenario, scenario_of
 from .outputs import draw_refusal, reading_for
-from .page import add_web_flag
+from .page import add_web_flag, check_web_flags
 from .simulator import drive, work_a_shift
 from .watched_shift import settings_from, watch_a_shift
 
@@ -57,7 +57,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="FILE", help="save the driven trajectories, as a plan file"
     )
     parser.add_argument("--picture", metavar="FILE", help="draw the drive: .gif, .png or .svg")
-    add_web_flag(parser, "serve the page, and run in real time; without --jobs, wait for goals")
+    add_web_flag(
+        parser, "serve the page and the HTTP API, in real time; without --jobs, wait for jobs"
+    )
     add_option_flags(parser, [_JOBS], "a shift")
     add_option_flags(parser)
     add_option_flags(parser, _COORDINATOR_SPECS, "coordinator and follower settings")
@@ -120,11 +122,12 @@ def _watch(scenario: Scenario, chosen: dict[str, Any], args: argparse.Namespace)
     if not options.clearance:
         warnings.warn("clearance is 0, which leaves no room for tracking error", stacklevel=1)
     limit = throughput_limit(scenario, options) if args.jobs else 0.0
-    shift = watch_a_shift(scenario, chosen, args.web, args.jobs or 0, record)
+    shift = watch_a_shift(scenario, chosen, args, args.jobs or 0, record)
     return shift.report(limit)
 
 
 def run(args: argparse.Namespace) -> int:
+    check_web_flags(args)
     with reading_for([args.output], [args.scenario], args.picture):
         scenario = scenario_of(args)
     specs = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import contextlib
 import gc
 import sys
@@ -29,7 +30,7 @@ def settings_from(kind: type[_Settings], chosen: dict[str, Any]) -> _Settings:
 
 
 def watch_a_shift(
-    scenario: Scenario, chosen: dict[str, Any], address: str, jobs: int, record: bool
+    scenario: Scenario, chosen: dict[str, Any], args: argparse.Namespace, jobs: int, record: bool
 ) -> LiveShift:
     """Runs a shift and serves its page, until the jobs have ended or a signal arrives."""
     from ..web.fleet_page import PERIOD
@@ -46,7 +47,7 @@ def watch_a_shift(
     with (
         contextlib.closing(shift.coordinator),
         noting_signals() as signals,
-        serving(address) as server,
+        serving(args, has_api=True) as server,
     ):
         page = SimulationPage(server, shift)
 

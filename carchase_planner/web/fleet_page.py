@@ -18,12 +18,14 @@ PERIOD = 0.1
 """Seconds between two calls of `refresh`."""
 _REQUESTS_AT_ONCE = 4
 
+AddRobot = Callable[[str, Vehicle, str, Sequence[str]], None]
+"""Takes a new robot's name, vehicle, drive and tags."""
+
 
 class FleetPage:
     """Pass `set_paused` if the fleet may have to stay paused for reasons other than this page.
 
-    Robots can be added and removed only with `add_robot`, which takes a name, a vehicle, a drive
-    and tags.
+    Robots can be added and removed only with `add_robot`.
     """
 
     def __init__(
@@ -31,7 +33,7 @@ class FleetPage:
         server: PageServer,
         fleet: FleetService,
         set_paused: Callable[[bool], None] | None = None,
-        add_robot: Callable[[str, Vehicle, str, Sequence[str]], None] | None = None,
+        add_robot: AddRobot | None = None,
     ) -> None:
         self._server, self._fleet, self._add = server, fleet, add_robot
         self._set_paused = set_paused or (
@@ -61,7 +63,7 @@ class FleetPage:
     ) -> None:
         """`views` is called only while someone watches. `more` are further messages."""
         self._now = now
-        self._server.serve(self.actions, _REQUESTS_AT_ONCE)
+        self._server.serve(self.actions, _REQUESTS_AT_ONCE, saved=self._fleet.saved)
         self._view.count_jobs(now)
         if not self._server.is_watched:
             # Or the next browser to connect would first see an outdated state.
@@ -88,9 +90,8 @@ class FleetPage:
 
     def _open_job(self, request: Field, done: str) -> Job:
         number = request["job"].integer()
-        for job in self._fleet.jobs:
-            if job.id == number:
-                return job
+        if (job := self._fleet.job_with_id(number)) and not job.state.is_over:
+            return job
         raise InputError(f"job {number} has ended already, so nothing was {done}")
 
     def _cancel(self, request: Field) -> None:

@@ -18,6 +18,7 @@ from ..formats.scenarios.writer import station_fields
 from ..model import Pose, Scenario, Vehicle
 from ..model.scenario import as_station
 from ..robots.path import Path
+from .late_jobs import LateJobs
 from .wording import plain
 
 # The most waiting jobs that the page lists, and the real seconds between updates of that list.
@@ -97,7 +98,7 @@ def _size(vehicle: Vehicle) -> dict[str, float]:
 
 class FleetView:
     def __init__(self, fleet: FleetService) -> None:
-        self._fleet = fleet
+        self._fleet, self._late = fleet, LateJobs(fleet)
         self._scenario: Scenario | None = None
         self._robots: dict[str, Vehicle] = {}
         self._tags: dict[str, frozenset[str]] = {}
@@ -122,7 +123,7 @@ class FleetView:
         fleet, routes = self._fleet, self._fleet.routes()
         if abs(now - self._warned_at) >= _WARNING_PERIOD:
             self._warnings, self._warned_at = fleet.warnings(now), now
-        warnings, jobs = self._warnings, fleet.jobs
+        warnings = self._warnings
         current = dict.fromkeys(view.job for view in views.values() if view.job)
         state = {
             "as_of": time.monotonic(),
@@ -133,8 +134,10 @@ class FleetView:
                 for name, view in views.items()
             ],
             "jobs": [_job(each, now) for each in current],
-            "open": len(jobs),
-            "late": sum(job.is_late for job in jobs),
+            "open": fleet.open_jobs,
+            "late": len(self._late),
+            "has_state_file": fleet.has_state_file,
+            "store_fault": fleet.store_fault,
             "doors": [{"name": name, **door._asdict()} for name, door in fleet.doors.items()],
             "done": fleet.jobs_done,
             "failed": fleet.jobs_failed,
@@ -143,7 +146,8 @@ class FleetView:
         news = self._rules() | self._roster() | self._routes(routes) | self._failures()
         if time.monotonic() >= self._listed_at + _WAITING_PERIOD:
             self._listed_at = time.monotonic()
-            waiting = itertools.islice((j for j in jobs if j not in current), _MOST_WAITING_JOBS)
+            others = (job for job in fleet.jobs if job not in current)
+            waiting = itertools.islice(others, _MOST_WAITING_JOBS)
             news["waiting"] = [_job(each, now) for each in waiting]
         return news | {"fleet": state}
 

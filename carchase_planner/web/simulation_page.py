@@ -6,11 +6,15 @@ from ..coordination import RobotView, ShiftReport
 from ..coordination.shifts.live_shift import LiveShift
 from ..formats.text.field import Field
 from ..model import InputError, Pose
+from .api.desk import Desk
+from .api.front import FleetApi
 from .fleet_page import FleetPage
 from .server import PageServer
 
 
 class SimulationPage:
+    """It also serves the HTTP API."""
+
     def __init__(self, server: PageServer, shift: LiveShift) -> None:
         self._server, self._shift, self._simulator = server, shift, shift.simulator
         self._page = FleetPage(server, shift.coordinator)
@@ -19,6 +23,10 @@ class SimulationPage:
             "jam_door": self._jam_door,
             "set_speed": lambda request: shift.set_speed(request["speed"].number()),
         }
+        fleet, simulator = shift.coordinator, shift.simulator
+        desk = Desk(fleet, lambda: simulator.clock, shift.wake, lambda: fleet.work(simulator.clock))
+        shift.on_wake = desk.serve
+        FleetApi(server, fleet, desk)
 
     def refresh(self) -> None:
         simulator = self._simulator

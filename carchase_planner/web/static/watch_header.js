@@ -58,7 +58,7 @@ export class WatchHeader {
     this.figures.rate(isOver ? null : (fleet.throughput ?? "–"), "an hour");
     this.figures.time(simulation && duration(simulation.time), "simulated");
 
-    byId("controls").hidden = byId("tools").hidden = isOver;
+    byId("controls").hidden = byId("tools").hidden = isOver || this.link.get("read_only");
     this.resume.disabled = !fleet.paused;
     this.resume.className = fleet.paused ? "main" : "";
     this.pause.className = fleet.paused ? "" : "stop";
@@ -72,8 +72,8 @@ export class WatchHeader {
       this.speed.value = this.shownSpeed = simulation.speed;
     }
 
-    const alarms =
-      robots.filter((robot) => robot.needsHelp || robot.isAbsent).length + faultyDoors(fleet);
+    const troubled = robots.filter((robot) => robot.needsHelp || robot.isAbsent).length;
+    const alarms = troubled + faultyDoors(fleet) + Boolean(fleet.store_fault);
     document.title = alarms ? `(${alarms}) carchase` : "carchase";
     const [text, mood] = this.#status(fleet, robots);
     setText(byId("status"), text);
@@ -82,11 +82,16 @@ export class WatchHeader {
 
   // The state of the whole fleet. A slow clock is no fault in a simulation, where the user sets its
   // speed.
-  fault({ clock: time }) {
+  fault({ clock: time, store_fault }) {
     if (time !== this.#clock.time) this.#clock = { time, since: performance.now() };
     if (performance.now() - this.#clock.since > STOPPED_CLOCK_MS && !this.link.get("simulation"))
       return "The clock stands still: nothing comes on /clock";
-    return this.link.get("site_fault") && `Paused: ${this.link.get("site_fault")}`;
+    return [
+      this.link.get("site_fault") && `Paused: ${this.link.get("site_fault")}`,
+      store_fault && `A restart would lose changes: ${store_fault}`,
+    ]
+      .filter(Boolean)
+      .join(" · ");
   }
 
   #status(fleet, robots) {

@@ -43,6 +43,8 @@ export class Watcher {
   #sketch = null;
   // The keys of the messages that have come since the panel was last updated.
   #unshown = new Set();
+  // What held robots back before a restart, until the first state of the new run has come.
+  #beforeRestart = null;
   #toolButtons = {
     job: button("New job", () => this.takeTool("job")),
     area: button("Close an area", () => this.takeTool("area")),
@@ -52,7 +54,7 @@ export class Watcher {
   constructor(link, mapCanvas) {
     Object.assign(this, { link, mapCanvas });
     link.pulse = "fleet";
-    link.onRestart = () => this.#tellOfRestart();
+    link.onRestart = () => (this.#beforeRestart ??= this.#safeguards);
     this.panel = new WatchPanel(this);
     mapCanvas.draw = (pen) => this.#draw(pen);
     mapCanvas.press = (point) => this.#press(point);
@@ -106,6 +108,7 @@ export class Watcher {
         };
       },
     );
+    if (this.#beforeRestart) this.#tellOfRestart(fleet, this.#beforeRestart, this.#safeguards);
     this.#toolButtons.job.hidden = !this.link.get("rules").stations.length;
     // A simulation has only the robots of its scenario.
     this.#toolButtons.robot.hidden = Boolean(this.link.get("simulation"));
@@ -133,15 +136,25 @@ export class Watcher {
     this.update();
   }
 
-  #tellOfRestart() {
-    const [fleet, zones] = [this.link.get("fleet"), this.link.get("rules")?.zones ?? []];
-    const out = this.robots.filter(({ state }) => state === "out_of_service");
+  get #safeguards() {
+    return {
+      paused: this.link.get("fleet")?.paused,
+      areas: (this.link.get("rules")?.zones ?? []).filter(({ area }) => area).length,
+      out: this.robots.filter(({ isOut }) => isOut).map(({ name }) => name),
+    };
+  }
+
+  #tellOfRestart(fleet, before, now) {
+    this.#beforeRestart = null;
+    const back = before.out.filter((name) => !now.out.includes(name));
     showNotice(
       [
-        "carchase has restarted, and knows no earlier job.",
-        fleet?.paused && "The fleet is no longer paused.",
-        zones.some(({ area }) => area) && "Closed areas are open again.",
-        out.length && `Back in service: ${out.map(({ name }) => name).join(", ")}.`,
+        fleet.has_state_file
+          ? "carchase has restarted. Jobs without a key have ended."
+          : "carchase has restarted, and knows no earlier job.",
+        before.paused && !now.paused && "The fleet is no longer paused.",
+        before.areas > now.areas && "Closed areas are open again.",
+        back.length && `Back in service: ${back.join(", ")}.`,
       ]
         .filter(Boolean)
         .join(" "),

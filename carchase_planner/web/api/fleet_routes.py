@@ -1,0 +1,56 @@
+"""The routes that show, pause and resume the whole fleet."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from aiohttp import web
+
+from ...coordination import FleetService
+from . import schemas
+from .desk import Desk
+from .problems import json_answer
+from .robot_routes import robots_of
+from .routes import PREFIX, Call, Route
+from .site_routes import areas_of, doors_of
+from .times import time_text
+
+
+class FleetRoutes:
+    def __init__(self, fleet: FleetService, desk: Desk, set_paused: Callable[[bool], None]) -> None:
+        self._fleet, self._desk, self._set_paused = fleet, desk, set_paused
+        pause, resume, paused = (
+            partial(self._pause, True),
+            partial(self._pause, False),
+            schemas.PAUSE,
+        )
+        show = "Show the robots, the closed areas and the doors"
+        brake = "Brake all robots along their routes. This is no emergency stop"
+        self.pause = Route("pause", "POST", f"{PREFIX}/pause", pause, brake, {200: paused})
+        self.routes = [
+            Route("get_fleet", "GET", f"{PREFIX}/fleet", self._get, show, {200: schemas.FLEET}),
+            self.pause,
+            Route("resume", "POST", f"{PREFIX}/resume", resume, "End a pause", {200: paused}),
+        ]
+
+    def _state(self, now: float) -> dict[str, Any]:
+        fleet = self._fleet
+        return {
+            "paused": fleet.paused,
+            "robots": list(robots_of(fleet, now).values()),
+            "areas": areas_of(fleet),
+            "doors": doors_of(fleet),
+            "open_jobs": fleet.open_jobs,
+            "time": time_text(fleet.epoch + now),
+            "has_state_file": fleet.has_state_file,
+            "store_fault": fleet.store_fault,
+        }
+
+    async def _get(self, _: Call) -> web.Response:
+        return json_answer(await self._desk.read(self._state))
+
+    async def _pause(self, paused: bool, _: Call) -> web.Response:
+        await self._desk.change(lambda _: self._set_paused(paused), is_limited=not paused)
+        return json_answer({"paused": paused})
