@@ -17,7 +17,7 @@ from .limits import MAX_WAITING, PATIENCE
 from .problems import RequestError
 
 # Seconds of the fleet's thread after which a batch takes no more requests.
-_BUDGET = 0.003
+_BUDGET = 0.005
 _Result = TypeVar("_Result")
 
 
@@ -129,13 +129,11 @@ class Desk:
                 self._run(request)
         if self._queue:
             self._wake_once()
-        if not batch:
-            return
-        try:
-            if any(each.changes and each.has_run for each in batch):
-                self._changed()
-        finally:
+        if batch:
+            # This comes first, so that the disk works while the coordinator does.
             self._answer_once_saved(batch)
+        if any(each.changes and each.has_run for each in batch):
+            self._changed()
 
     def _run(self, request: _Request) -> None:
         try:
