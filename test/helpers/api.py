@@ -102,7 +102,7 @@ class Api:
         return {(s.name, *s.labels.values()) if s.labels else s.name: s.value for s in samples}
 
     @contextlib.contextmanager
-    def events(self, after=None):
+    def events(self, after=None, query=""):
         """An iterator of the events' data."""
 
         def read(response):
@@ -116,7 +116,7 @@ class Api:
                     yield event
 
         headers = {} if after is None else {"Last-Event-ID": str(after)}
-        with self._open("GET", "events", None, headers) as response:
+        with self._open("GET", f"events{query}", None, headers) as response:
             assert (response.status, response.getheader("Content-Type")) == (
                 200,
                 "text/event-stream",

@@ -107,6 +107,12 @@ def test_a_request_that_has_timed_out_is_not_carried_out_later(api, monkeypatch)
     assert api.get("fleet")["paused"]
 
 
+def test_a_coordinator_that_shuts_down_says_so(api):
+    api.shift.on_wake.__self__.refusal = "the coordinator is shutting down"
+    status, error, _ = api("POST", "jobs", LATER)
+    assert (status, error["error"]) == (503, "the coordinator is shutting down")
+
+
 def keys_in(events, count):
     return [each["key"] for each in itertools.islice((e for e in events if "key" in e), count)]
 
@@ -132,5 +138,5 @@ def test_a_client_is_told_of_events_that_are_gone(api):
     history = api.shift.coordinator.history
     with history._use(), history._file as file:
         file.execute("DELETE FROM events WHERE id = 1")
-    with api.events(0) as events:
+    with api.events(query="?after=0") as events:
         assert next(events) == {"type": "events_lost"} and next(events)["id"] == 2

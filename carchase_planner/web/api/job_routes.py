@@ -107,7 +107,7 @@ class JobRoutes:
 
         def submit(now: float) -> tuple[dict[str, Any], bool, bool, float]:
             was_known, epoch = fleet.job_with_key(key) is not None, fleet.epoch
-            own = terms | {name: time - epoch for name, time in times.items()}
+            own: dict[str, Any] = terms | {name: time - epoch for name, time in times.items()}
             try:
                 job = fleet.submit(stops, now, key=key, **own)
             except KeyConflictError as error:
