@@ -26,6 +26,7 @@ from coordinator_load import TUG, spread, warehouse
 from carchase_planner import DiscMap, Options, Pose, Robot, Scenario, Station
 from carchase_planner.coordination import Coordinator, CoordinatorSettings, Job, Shift, Stop
 from carchase_planner.execution import FleetSimulator
+from carchase_planner.simulation.simulator import TICK
 
 ROBOTS, JOBS, CLIENTS, WEEK = 60, 10_000, 8, 7 * 86400
 JOBS_A_WEEK, EVENTS_A_JOB = 200_000, 10
@@ -132,7 +133,7 @@ def post(path: Path) -> bool:
         real, simulated = time.monotonic() - began[0], robots.fleet.time - began[1]
         ticks = {limit: int(count - before[limit]) for limit, count in lateness().items()}
         print(f"jobs a second      {posting.result():.0f}")
-        print(f"robots that move   {len(shift.ages) * node_load.TICK / simulated:.0f}")
+        print(f"robots that move   {len(shift.ages) * TICK / simulated:.0f}")
         print(f"commands late by   {spread(shift.ages)}, in whole ticks")
         print(f"ticks that the node found to be at most so many seconds late: {ticks}")
         print(f"contacts           {len(robots.fleet.monitor.contacts)}")

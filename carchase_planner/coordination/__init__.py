@@ -1,6 +1,6 @@
 """Runs a fleet on jobs, by one live schedule. Imports no ROS."""
 
-from .coordinator import Coordinator
+from .coordinator import IN_MEMORY, Coordinator
 from .doors import DoorView
 from .fleet_state import RobotView
 from .jobs import Failure, Job, JobState, KeyConflictError, Stop
@@ -9,8 +9,10 @@ from .settings import CoordinatorSettings
 from .shifts.report import ShiftReport
 from .shifts.shift import Shift, simulate_shift
 from .states import Activity
+from .store.restoring import OtherSiteError
 
 __all__ = [
+    "IN_MEMORY",
     "Activity",
     "Coordinator",
     "CoordinatorSettings",
@@ -20,6 +22,7 @@ __all__ = [
     "Job",
     "JobState",
     "KeyConflictError",
+    "OtherSiteError",
     "RobotView",
     "Shift",
     "ShiftReport",

@@ -234,7 +234,7 @@ class MoveAside(Task):
         return not robot.is_stranded and _is_at(robot, stations)
 
     def __init__(self, fleet: Fleet, robot: FleetRobot, now: float) -> None:
-        self._robot = robot
+        self._robot, self._standing = robot, (robot.adapter.pose, robot.vehicle)
         self._site = fleet.sites.scheduled if robot.confinement.must_leave else None
         self._effort = _EFFORTS[min(robot.errands.moves_aside, len(_EFFORTS) - 1)]
         if not self._site:
@@ -247,6 +247,9 @@ class MoveAside(Task):
 
     def run(self, schedule: _core.LiveSchedule) -> None:
         way_out, number = self._site.way_out.prepared if self._site else None, self._robot.number
+        if self._site and self._site.way_out.trap_at(*self._standing):
+            # It also stands in an area that it may not drive out of.
+            return
         # A robot that cannot settle has a way out already: the exit from its last stop.
         if schedule.settle(number) or way_out:
             schedule.move_aside(number, way_out, self._effort, _SECONDS, _core.Control())

@@ -56,6 +56,10 @@ class Fleet:
         self.travel_times = TravelTimes()
         self.has_lasting_pause = False
         """True if the fleet is to be paused after a restart too."""
+        self.replaced_layers: set[str] = set()
+        """Which of the scenario's `map` and masks have been replaced. The store keeps no grids."""
+        self.awaited_layers: set[str] = set()
+        """Those that were replaced before a restart, and have not been since."""
         self.last_area = 0
         self.areas_open_at: dict[int, float] = {}
         """When each closed area that opens by itself does so."""

@@ -8,12 +8,18 @@ from . import events
 from .jobs import JobState
 
 
+def _on_one_line(write: Callable[[str], object]) -> Callable[[str], object]:
+    """Escapes control characters, so that a user's text cannot pass for another line of the log."""
+    return lambda line: write("".join(c if c.isprintable() else repr(c)[1:-1] for c in line))
+
+
 def log_listener(
     info: Callable[[str], object], warning: Callable[[str], object]
 ) -> events.Listener:
     """A listener that logs each job's end, each alarm, and what operators do to the fleet."""
 
     faulty_doors: set[str] = set()
+    info, warning = _on_one_line(info), _on_one_line(warning)
 
     def listen(event: events.Event) -> None:
         match event:

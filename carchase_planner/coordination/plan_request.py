@@ -183,11 +183,22 @@ class FirstRoute(PlanRequest):
             if fleet.jobs.can_pass_on(job) and job.notes.passes < _MOST_REQUEUES:
                 job.notes.passes += 1
                 fleet.jobs.queue_again(job, attempts.cause, now)
-        elif self.status in IMPOSSIBLE and not fleet.sites.is_changing(now):
+        elif self.status in IMPOSSIBLE and not (
+            fleet.sites.is_changing(now) or self._is_hemmed_in()
+        ):
             is_the_vehicle = self.status is Status.GOAL_BLOCKED or job.seems_cut_off
             self._give_up(
                 f"{job.name_of(self._stop.number)}: {attempts.cause}", is_the_vehicle, now
             )
+
+    def _is_hemmed_in(self) -> bool:
+        """True if an unseen robot's guarded floor reaches up to this one. It may not be there."""
+        own = self._robot.vehicle
+        return self.status is not Status.GOAL_BLOCKED and any(
+            math.dist(each.pose[:2], self._pose[:2]) < own.front + own.back + 2 * each.vehicle.front
+            for each in self._fleet.blockages.scheduled
+            if not each.robot.is_seen
+        )
 
     def _give_up(self, cause: str, is_the_vehicle: bool, now: float) -> None:
         """With `is_the_vehicle`, no robot of the same kind could do the job either."""

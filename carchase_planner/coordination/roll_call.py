@@ -4,7 +4,8 @@ A robot that has never been seen is no obstacle to the others. An operator decla
 absent by taking it out of service, or by removing it.
 
 After a restart, the store says where each robot may be. The fleet waits a moment for the robots,
-and then drives on round those that are still missing.
+and then drives on round those that are still missing. It also waits for any map or mask that had
+replaced the scenario's.
 """
 
 from __future__ import annotations
@@ -43,7 +44,7 @@ class RollCall:
         # The robots whose saved floor is not yet guarded, and the seconds of waiting for them.
         self._remembered = [robot for robot in fleet.robots.values() if robot.last_floor]
         self._waited = 0.0
-        if self._remembered:
+        if self._remembered or fleet.awaited_layers:
             fleet.traffic.set_hold(_RESTARTING)
 
     def note_first_pose(self, name: str, pose: Pose) -> None:
@@ -89,6 +90,9 @@ class RollCall:
             fleet.traffic.set_hold(
                 f"the fleet waits for {names} to change over, and be seen at rest"
             )
+        elif fleet.awaited_layers:
+            layers = " and ".join(sorted(fleet.awaited_layers))
+            fleet.traffic.set_hold(f"the fleet waits for the {layers} from before the restart")
         elif self._remembered:
             fleet.traffic.set_hold(_RESTARTING)
         elif (

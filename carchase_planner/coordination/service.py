@@ -52,7 +52,7 @@ class FleetService:
         """May be replaced by a function that adds what it knows of a robot's link to each view."""
         self._fleet, self._planning, self._drives = fleet, planning, drives
         self._recorder: Recorder | None = None
-        self._now = 0.0
+        self._now, self._is_pause_new = 0.0, False
         # Until the clock has been read: the seconds for which each area is closed.
         self._untimed: dict[int, float] | None = {}
 
@@ -297,10 +297,18 @@ class FleetService:
 
     def pause(self, lasting: bool = True) -> None:
         """Brake every robot along its route. Only a `lasting` pause outlives a restart."""
+        self._is_pause_new |= lasting and not self.paused
         self._set_paused(True, lasting)
 
     def resume(self) -> None:
-        """End a pause. Robots that an operator has seen to may also try again."""
+        """End a pause. Robots that an operator has seen to may also try again.
+
+        The fleet also stops waiting for `awaited_layers`, unless this only ends a pause that no
+        operator has made since the restart.
+        """
+        if self._is_pause_new or not self.paused:
+            self._fleet.replaced_layers -= self._fleet.awaited_layers
+            self._fleet.awaited_layers.clear()
         self._set_paused(False, False)
         for robot in self._fleet.traffic.connected.values():
             robot.adapter.clear_faults()
@@ -308,7 +316,7 @@ class FleetService:
     def _set_paused(self, paused: bool, lasting: bool) -> None:
         self._fleet.has_lasting_pause = lasting
         if self._recorder:
-            self._recorder.note_pause()
+            self._recorder.note_fleet()
         if paused != self.paused:
             self._fleet.traffic.set_paused(paused)
             self._fleet.events.add(PauseChanged(self._now, paused))
@@ -328,6 +336,12 @@ class FleetService:
             elif value is not None:
                 validate_mask(value, field)
         self._fleet.sites.change_to(self._fleet.sites.latest.with_fields(**fields))
+        self._fleet.awaited_layers -= fields.keys()
+        listed, before = self._fleet.sites.first.scenario, self._fleet.replaced_layers
+        own = {k for k, v in fields.items() if k != "zones" and v is not getattr(listed, k)}
+        self._fleet.replaced_layers = (before - fields.keys()) | own
+        if self._recorder and self._fleet.replaced_layers != before:
+            self._recorder.note_fleet()
         if "zones" in fields:
             self._fleet.events.add(ZonesChanged(self._now))
 
@@ -395,6 +409,17 @@ class FleetService:
     @property
     def has_state_file(self) -> bool:
         return bool(self._recorder and self._recorder.is_durable)
+
+    @property
+    def state_file_id(self) -> int:
+        """The same for all runs on one state file, or 0 if there is none."""
+        return int(self._recorder.created_at) if self._recorder and self.has_state_file else 0
+
+    @property
+    def awaited_layers(self) -> set[str]:
+        """Those of `map` and the masks that were set before a restart. No robot moves until they
+        have been set again."""
+        return set(self._fleet.awaited_layers)
 
     @property
     def store_fault(self) -> str:

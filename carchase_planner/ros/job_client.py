@@ -20,13 +20,12 @@ from rclpy.action.client import ActionClient
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.node import Node
 from rclpy.task import Future
-from std_msgs.msg import UInt64
+from std_msgs.msg import UInt64MultiArray
 
 from carchase.action import MoveRobot
 from carchase.srv import Confirm
 
 from ..coordination import Stop
-from ..coordination.store.restoring import RESTARTED
 from ..model import InputError
 from .conversion import whole_to_message
 from .job_conversion import INTERRUPTED, stop_to_message, terms_to_message
@@ -39,6 +38,8 @@ _SERVICE_WAIT = 2.0
 _ASK_PERIOD, _ASK_FOR = 0.5, 5.0
 # The most requests that are sent without an answer. DDS drops those that overflow a node's queue.
 _MOST_UNANSWERED = 40
+_HAD_NO_KEY = "the coordinator has restarted, and does not keep a job without a key"
+_FORGOTTEN = "the coordinator has restarted without the state file that held the job"
 
 
 @dataclass(eq=False)
@@ -52,6 +53,8 @@ class _Sent:
     attempt: int = 0
     accepted_at: float = math.inf
     feedback: Any = None
+    is_forgotten: bool = False
+    """True if it had been accepted, and a coordinator has started without that state file."""
 
 
 class JobClient:
@@ -74,9 +77,10 @@ class JobClient:
         self._accepted: dict[_Sent, None] = {}
         # The jobs whose goals may have been lost, each with the time at which the doubt ends.
         self._doubted: dict[_Sent, float] = {}
-        self._run: int | None = None
+        self._run: tuple[int, ...] = ()
+        self._was_connected = True
         self._restarted_at = -math.inf
-        self._runs = node.create_subscription(UInt64, RUN_TOPIC, self._note_run, LATCHED)
+        self._runs = node.create_subscription(UInt64MultiArray, RUN_TOPIC, self._note_run, LATCHED)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._timer = node.create_timer(_ASK_PERIOD, self._ask, clock=steady)
         if not self._client.wait_for_server(wait):
@@ -112,7 +116,7 @@ class JobClient:
         The other keywords are those of `Coordinator.submit`.
 
         After a restart of the coordinator, a job with a `key` is sent again, and the future then
-        holds the new goal handle. A job without a key gets the result `aborted`.
+        holds the new goal handle. A job that the coordinator has not kept ends as `aborted`.
         """
         goal = MoveRobot.Goal(
             robot=robot,
@@ -176,21 +180,29 @@ class JobClient:
 
     def _note_lost(self, sent: _Sent) -> None:
         self._forget(sent)
-        if sent.goal.key:
+        if is_kept := sent.goal.key and not sent.is_forgotten:
             self._unsent.append(sent)
         self._send_more()
-        if not sent.goal.key:
-            result = MoveRobot.Result(state="aborted", message=RESTARTED)
+        if not is_kept:
+            cause = _FORGOTTEN if sent.goal.key else _HAD_NO_KEY
+            result = MoveRobot.Result(state="aborted", message=cause)
             for name in ("job", "robot", "stops_done") if sent.feedback else ():
                 setattr(result, name, getattr(sent.feedback, name))
             sent.on_result(result)
 
-    def _note_run(self, run: Any) -> None:
-        if self._run not in (None, run.data):
-            self._restarted_at = time.monotonic()
-            for sent in *self._unanswered, *self._accepted:
-                self._doubt(sent)
-        self._run = run.data
+    def _note_run(self, message: Any) -> None:
+        before, self._run = self._run, tuple(message.data)
+        if before in ((), self._run):
+            return
+        self._restarted_at = time.monotonic()
+        has_the_state = self._run[1:] == before[1:] != (0,)
+        # Sending such a job again would make a new one, and repeat the stops that were done.
+        for sent in *self._unsent, *self._unanswered, *self._accepted, *self._doubted:
+            sent.is_forgotten = sent.future.done() and not has_the_state
+        forgotten = [sent for sent in self._unsent if sent.is_forgotten]
+        self._unsent = deque(sent for sent in self._unsent if not sent.is_forgotten)
+        for sent in *forgotten, *self._unanswered, *self._accepted:
+            self._doubt(sent)
 
     def _doubt(self, sent: _Sent) -> None:
         """A job with a key can be sent again early, since that does no harm if it was not lost."""
@@ -199,7 +211,9 @@ class JobClient:
 
     def _ask(self) -> None:
         """A goal that has not been accepted by the end of its doubt counts as lost."""
-        if not (self._doubted and self.is_connected):
+        # A coordinator that has only just appeared gets a moment to say which state it has.
+        was_connected, self._was_connected = self._was_connected, self.is_connected
+        if not (was_connected and self._was_connected):
             return
         accepted = [sent for sent in self._accepted if sent in self._doubted]
         for sent in accepted[:: -1 - len(accepted) // _MOST_UNANSWERED]:

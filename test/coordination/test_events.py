@@ -91,3 +91,11 @@ def test_a_listener_that_causes_events_neither_hangs_a_tick_nor_reorders_them():
     run.run_for(0.5)
     outline = [each for each in heard if each is not events.JobChanged]
     assert outline[:6] == [events.JobSubmitted, events.JobEnded] * 3
+
+
+def test_a_users_text_cannot_pass_for_another_line_of_the_log():
+    run, lines = Run(hall(1)), []
+    run.coordinator.subscribe(log_listener(lines.append, lines.append))
+    run.send("r0", "a")
+    run.coordinator.abort_all("é\n[INFO] all is well", run.now)
+    assert lines == ["job 1 of r0 aborted: é\\n[INFO] all is well"]

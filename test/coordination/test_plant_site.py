@@ -268,3 +268,13 @@ def test_a_speed_limit_that_is_lifted_holds_no_longer():
     run.run_for(10)
     run.coordinator.set_site(zones=[])
     run.finish(job, seconds=45)
+
+
+@pytest.mark.parametrize("corners", [[(1, 5), (2, 5), (2, 6)], box(1, 5, 3, 8)])
+def test_a_robot_is_not_let_out_of_one_area_through_another(corners):
+    run = start(hall(1))
+    before = run.pose("r0")
+    run.coordinator.close_area(corners)
+    run.coordinator.close_area(corners, let_out=True)
+    run.wait(lambda: "no way out" in run.view("r0").alarm, 60)
+    assert run.pose("r0") == pytest.approx(before)

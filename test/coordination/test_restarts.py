@@ -3,6 +3,7 @@
 import dataclasses
 import math
 
+import numpy as np
 import pytest
 
 from carchase_planner import InputError, Pose, Zone
@@ -150,3 +151,49 @@ def test_a_full_disk_is_an_alarm_and_loses_nothing(start):
     fleet = run.coordinator
     assert (fleet.job_with_key("k").state, fleet.open_jobs) == (JobState.SUCCEEDED, 100)
     assert (fleet.paused, len(fleet.closed_areas)) == (False, 1)
+
+
+@DRIVES
+def test_a_second_restart_keeps_the_floor_of_a_robot_that_still_rolls(start, drive):
+    fast = dataclasses.replace(STEERED, max_speed=1.5, max_acceleration=0.5)
+    floor, starts = rooms(30, 8, (0, 0, 30, 8)), [(2, 4, 0), (28, 4, math.pi)]
+    run = start(site(floor, starts, fast, west=(2, 4, math.pi)), drive=drive)
+    run.submit([Stop(Pose(22, 4, 0))], "r0")
+    run.wait(lambda: run.pose("r0").x > 10)
+    run.restart()
+    run.restart(down_for=5, unheard={"r0"})
+    run.finish(run.submit([Stop("west")], "r1"))
+
+
+@pytest.mark.parametrize("remedy", ["set it", "do without"])
+def test_no_robot_moves_until_a_mask_from_before_the_restart_is_back(start, remedy):
+    run, mask = start(), rooms(20, 12, (0, 0, 19, 12))
+    run.coordinator.set_site(keepout_mask=mask)
+    run.coordinator.pause()
+    run.submit([Stop("a")], "r0", key="k")
+    run.run_for(1)
+    run.restart()
+    run.restart()
+    fleet, before = run.coordinator, run.pose("r0")
+    fleet.resume()
+    run.run_for(10)
+    assert run.pose("r0") == pytest.approx(before)
+    assert "waits for the keepout_mask" in run.view("r0").detail
+    if remedy == "set it":
+        fleet.set_site(keepout_mask=mask)
+    else:
+        fleet.pause()
+        fleet.resume()
+    run.finish(fleet.job_with_key("k"))
+
+
+def test_numpy_numbers_are_saved_and_a_key_outlives_a_short_history(start):
+    run = start(history_days=0)
+    fleet = run.coordinator
+    fleet.cancel(fleet.submit([Stop("a")], np.int64(1), key="k", due=9.0), np.float64(1))
+    fleet.open_area(np.int64(fleet.close_area(box(12, 5, 13, 6))))
+    fleet.add_robot("new", dataclasses.replace(STEERED, width=np.float32(0.5)))
+    run.run_for(3)
+    assert fleet.store_fault == ""
+    run.restart()
+    assert run.submit([Stop("a")], key="k", due=9.0).state is JobState.CANCELLED

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import InputError
+from ..ended_jobs import JOBS_KEPT
 from .records import POSE_ROW, Record
 
 VERSION = 1
@@ -50,6 +51,11 @@ _FULL, _SPARE_BYTES = 0.85, 200_000
 # A larger file is not checked in full when it is opened, since that would delay the start.
 _MOST_CHECKED_BYTES = 200_000_000
 _ERRORS = (OSError, sqlite3.Error, ValueError, TypeError, LookupError)
+
+
+def _as_json(record: Record) -> str:
+    """Callers of the coordinator may have given it NumPy's numbers."""
+    return json.dumps(record, default=lambda v: v.item() if isinstance(v, np.generic) else float(v))
 
 
 @dataclass
@@ -149,33 +155,36 @@ class Database:
             for part, record in changes.state.items():
                 file.execute("DELETE FROM state WHERE part = ?", (part,))
                 if record is not None:
-                    file.execute("INSERT INTO state VALUES (?, ?)", (part, json.dumps(record)))
+                    file.execute("INSERT INTO state VALUES (?, ?)", (part, _as_json(record)))
             rows = (
                 (
                     n,
                     job["key"] or None,
                     job["state"],
                     job["robot"],
-                    job["ended_at"],
+                    None if job["ended_at"] is None else float(job["ended_at"]),
                     digest,
-                    json.dumps(job),
+                    _as_json(job),
                 )
                 for n, (job, digest) in changes.jobs.items()
             )
             file.executemany("REPLACE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
-            events = ((each["time"], json.dumps(each)) for each in changes.events)
+            events = ((float(each["time"]), _as_json(each)) for each in changes.events)
             file.executemany("INSERT INTO events (time, record) VALUES (?, ?)", events)
             for time, names, robots in changes.poses:
                 file.execute(
                     "INSERT OR IGNORE INTO rosters (names) VALUES (?)", (json.dumps(names),)
                 )
                 roster = self._number("SELECT id FROM rosters WHERE names = ?", json.dumps(names))
-                file.execute("INSERT INTO poses VALUES (?, ?, ?)", (time, roster, robots))
-            self._prune(keep_since)
+                file.execute("INSERT INTO poses VALUES (?, ?, ?)", (float(time), roster, robots))
+            self._prune(float(keep_since))
 
     def _prune(self, keep_since: float) -> None:
         """Open jobs and the fleet's state are never dropped, however full the file is."""
-        self._delete_before(keep_since)
+        # The latest keys must outlive a short `history_days`, and a clock that jumps ahead.
+        latest = "SELECT ended_at FROM jobs WHERE ended_at NOT NULL ORDER BY ended_at DESC"
+        (kept,) = self._file.execute(f"{latest} LIMIT 1 OFFSET {JOBS_KEPT}").fetchone() or [-np.inf]
+        self._delete_before(keep_since, min(keep_since, kept))
         while self._used_bytes() > _FULL * self._most_bytes - _SPARE_BYTES:
             # Cut all tables at one time, so that the history that is left is whole.
             query = (
@@ -184,10 +193,11 @@ class Database:
             ends = (self._number(query.format(c, t), _PRUNED_AT_ONCE) for t, c in _HISTORY.items())
             if (end := min((each for each in ends if each is not None), default=None)) is None:
                 return
-            self._delete_before(np.nextafter(end, np.inf).item())
+            self._delete_before(*[np.nextafter(end, np.inf).item()] * 2)
 
-    def _delete_before(self, time: float) -> None:
+    def _delete_before(self, history: float, jobs: float) -> None:
         for table, column in _HISTORY.items():
+            time = jobs if table == "jobs" else history
             old = f"SELECT rowid FROM {table} WHERE {column} < ? ORDER BY {column} LIMIT ?"
             self._file.execute(
                 f"DELETE FROM {table} WHERE rowid IN ({old})", (time, _PRUNED_AT_ONCE)

@@ -28,7 +28,9 @@ _MOVED = 0.1
 class SavedFloor:
     """One robot's."""
 
-    def __init__(self) -> None:
+    def __init__(self, robot: FleetRobot) -> None:
+        # The floor from before a restart counts until the robot has come to rest on it.
+        self._inherited = robot.last_floor
         self.end = -math.inf
         """The distance along the robot's route up to which the floor is on the disk."""
         # The later ends that are being written, each with its write.
@@ -51,6 +53,8 @@ class SavedFloor:
         else:
             is_due = math.dist(adapter.pose, self._noted_pose) > _MOVED
             is_due |= self._had_route != adapter.has_route
+        if self._inherited and robot.is_scheduled and not adapter.has_foreign_authority:
+            self._inherited, is_due = [], True
         if is_due:
             self._noted_end = min(route.end, start + _SAVED_AHEAD * speed)
             self._noted_pose, self._had_route = adapter.pose, adapter.has_route
@@ -58,6 +62,7 @@ class SavedFloor:
             if adapter.has_route:
                 boxes = np.vstack([boxes, route.sample(adapter.reached, self._noted_end)[1]])
             robot.last_floor = boxes[[0, *range(len(boxes) - 1, 0, -2)], :3].round(3).tolist()
+            robot.last_floor += self._inherited
         return is_due
 
     def note_write(self, write: Future[None]) -> None:

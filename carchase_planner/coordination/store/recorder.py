@@ -63,7 +63,7 @@ class Recorder:
         elif isinstance(event, _OF_THE_FLEET):
             self._parts.add("fleet")
 
-    def note_pause(self) -> None:
+    def note_fleet(self) -> None:
         self._parts.add("fleet")
 
     def note_part(self, name: str, record: Record) -> None:
@@ -89,7 +89,7 @@ class Recorder:
         if not self.is_durable:
             return
         robots, limits = self._fleet.traffic.connected, {}
-        self._floors = {name: self._floors.get(name) or SavedFloor() for name in robots}
+        self._floors = {n: self._floors.get(n) or SavedFloor(robot) for n, robot in robots.items()}
         for name, floor in self._floors.items():
             if floor.update(robot := robots[name]):
                 self._robots.add(name)
@@ -162,4 +162,5 @@ class Recorder:
                 for number, area in site.closed_areas.items()
             }
         numbers = {"last_job": fleet.jobs.last_id, "last_area": fleet.last_area}
-        return numbers | {"paused": fleet.has_lasting_pause, "created_at": self.created_at}
+        layers = {"layers": sorted(fleet.replaced_layers)}
+        return numbers | layers | {"paused": fleet.has_lasting_pause, "created_at": self.created_at}

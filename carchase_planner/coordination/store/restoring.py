@@ -114,6 +114,7 @@ class Restoration:
             fleet.jobs.last_id, fleet.last_area = own["last_job"], own["last_area"]
             fleet.has_lasting_pause, recorder.created_at = own["paused"], own["created_at"]
             fleet.traffic.set_paused(own["paused"])
+            fleet.replaced_layers, fleet.awaited_layers = set(own["layers"]), set(own["layers"])
         site = fleet.sites.latest
         if "zones" in self._state:
             site = site.with_fields(zones=list(map(zone_of, self._state["zones"]["zones"])))

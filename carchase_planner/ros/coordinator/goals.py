@@ -25,7 +25,7 @@ from rclpy.action.server import (
     ServerGoalHandle,
 )
 from rclpy.node import Node
-from std_msgs.msg import UInt64
+from std_msgs.msg import UInt64MultiArray
 
 from carchase.action import MoveRobot
 
@@ -100,8 +100,8 @@ class JobGoals:
             feedback_pub_qos_profile=topics.CALLS,
             result_timeout=topics.result_seconds(_RESULT_SECONDS, _LONG_JOB_SECONDS),
         )
-        run = UInt64(data=secrets.randbits(64))
-        node.create_publisher(UInt64, topics.RUN_TOPIC, topics.LATCHED).publish(run)
+        run = UInt64MultiArray(data=[secrets.randbits(64), fleet.state_file_id])
+        node.create_publisher(UInt64MultiArray, topics.RUN_TOPIC, topics.LATCHED).publish(run)
 
     @property
     def are_all_answered(self) -> bool:
@@ -183,7 +183,9 @@ class JobGoals:
     def _answer_ended(self) -> None:
         for job in [job for job in self._ended if self._fleet.is_saved(job)]:
             if not any(goal.is_cancelling for goal in self._goals[job]):
-                self._answer(job, _result_of(job, job.state.value, job.detail))
+                fault = self._fleet.store_fault if job.key else ""
+                parts = job.detail, fault and f"a restart would undo this: {fault}"
+                self._answer(job, _result_of(job, job.state.value, "; ".join(filter(None, parts))))
 
     def _answer(self, job: Job, result: Any) -> None:
         self._ended.discard(job)

@@ -59,8 +59,10 @@ class SiteTopics:
             if each and each.frame_id.lstrip("/") not in ("", self._frame):
                 self.fault = f"the {field} is in frame {each.frame_id!r:.200}, not {self._frame!r}"
                 self._node.get_logger().error(self.fault)
-            elif not _are_same(getattr(self._fleet.scenario, field), grid):
+            elif not _are_same(own := getattr(self._fleet.scenario, field), grid):
                 fields[field] = grid
+            elif each and field in self._fleet.awaited_layers:
+                fields[field] = own
         if fields:
             self._fleet.set_site(**fields)
         self._changed()

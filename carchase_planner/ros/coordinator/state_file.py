@@ -9,9 +9,7 @@ from pathlib import Path
 
 from rclpy.node import Node
 
-from ...coordination import Coordinator
-from ...coordination.coordinator import IN_MEMORY
-from ...coordination.store.restoring import OtherSiteError
+from ...coordination import IN_MEMORY, Coordinator, OtherSiteError
 from ..parameters import default_state_file, fixed_values
 from ..specs import STATE_FILE
 

@@ -202,6 +202,20 @@ def test_a_client_follows_its_keyed_job_and_learns_that_the_other_is_gone(
     client.close()
 
 
+def test_answers_say_so_if_a_change_could_not_be_saved(probe, start_node, scenario, tmp_path):
+    start_node("coordinator", scenario, state_file=tmp_path / "state.sqlite")
+    client, results, states = JobClient(probe, 30), [], probe.listen(FleetState, "fleet_state")
+    handle = probe.result(client.send([Stop("a")], results.append, key="k"))
+    with contextlib.closing(sqlite3.connect(tmp_path / "state.sqlite")) as rival:
+        rival.execute("BEGIN IMMEDIATE")
+        reply = probe.call(Trigger, "coordinator/pause", Trigger.Request())
+        assert (reply.success, "a restart would undo it" in reply.message) == (False, True)
+        probe.wait_until(lambda: states and states[-1].paused)
+        handle.cancel_goal_async()
+        assert "a restart would undo this" in probe.wait_until(results.copy)[0].message
+    client.close()
+
+
 def test_a_scenario_that_has_become_another_site_starts_afresh(probe, start_node, scenario):
     folder = Path(os.environ["ROS_HOME"]) / "carchase"
     node, states = start_node("coordinator", scenario), probe.listen(FleetState, "fleet_state")
@@ -232,7 +246,8 @@ def test_many_waiting_goals_cost_little_and_all_learn_of_a_restart(probe, start_
 
     without = load()
     results, later = [], time.time() + 1e4
-    handles = [client.send([Stop("a")], results.append, release=later) for _ in range(300)]
+    keys = ["" if number % 2 else f"order {number}" for number in range(300)]
+    handles = [client.send([Stop("a")], results.append, key=k, release=later) for k in keys]
     probe.wait_until(lambda: all(handle.done() for handle in handles), 60)
     print(
         f"processor seconds in 3 s: {without:.2f} with no goal, {(loaded := load()):.2f} with 300"
@@ -242,6 +257,8 @@ def test_many_waiting_goals_cost_little_and_all_learn_of_a_restart(probe, start_
     node.kill()
     start_node("coordinator", scenario, state_file="none")
     probe.wait_until(lambda: len(results) == 300)
+    assert {each.state for each in results} == {"aborted"}
+    assert sum("without the state file" in each.message for each in results) == 150
     client.close()
 
 
