@@ -81,12 +81,12 @@ def measure(robots: SimulatorNode, pid: int, seconds: float) -> bool:
 
 @contextlib.contextmanager
 def running_coordinator(
-    scenario: Scenario, parameters: Sequence[str]
+    scenario: Scenario, parameters: Sequence[str], *flags: str
 ) -> Iterator[tuple[Any, Path]]:
     """Runs the node on a private domain. Yields its process and the path of its log."""
     with tempfile.TemporaryDirectory() as folder, private_domain(), ros_context():
         save_scenario(scenario, path := Path(folder, "site.yaml"))
-        command = "coordinator", str(path), "--quiet", "--ros-args", *parameters
+        command = "coordinator", str(path), "--quiet", *flags, "--ros-args", *parameters
         with (
             (log := Path(folder, "log")).open("wb") as output,
             running_command(*command, output=output) as node,

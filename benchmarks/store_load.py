@@ -73,8 +73,8 @@ def restart(path: Path) -> bool:
     scenario, port = warehouse(ROBOTS), free_port()
     write_a_week(scenario, path)
     print(f"the file has {path.stat().st_size / 1e6:,.0f} MB")
-    parameters = "-p", f"state_file:={path}", "--", "--web", str(port)
-    with running_coordinator(scenario, parameters) as (node, log):
+    parameters = "-p", f"state_file:={path}"
+    with running_coordinator(scenario, parameters, "--web", str(port)) as (node, log):
         began = time.monotonic()
         while node.poll() is None:
             with contextlib.suppress(ConnectionError):
@@ -109,7 +109,7 @@ def post(path: Path) -> bool:
     from carchase_planner.ros.simulator.node import SimulatorNode
 
     scenario, port = warehouse(ROBOTS), free_port()
-    parameters = *node_load.PARAMETERS, "-p", f"state_file:={path}", "--", "--web", str(port)
+    parameters = *node_load.PARAMETERS, "-p", f"state_file:={path}"
 
     def lateness() -> dict[str, float]:
         lines = ask(http.client.HTTPConnection("127.0.0.1", port), "/metrics")[1].decode()
@@ -118,7 +118,7 @@ def post(path: Path) -> bool:
 
     with (
         ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as clients,
-        node_load.running_coordinator(scenario, parameters) as (_, log),
+        node_load.running_coordinator(scenario, parameters, "--web", str(port)) as (_, log),
     ):
         clients.submit(free_port).result()
         shift = node_load.Shift(robots := SimulatorNode(scenario, stepped=True))

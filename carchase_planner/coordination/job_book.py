@@ -96,6 +96,9 @@ class JobBook:
                 self.end(job, JobState.ABORTED, fault, now)
         self.needs_assignment |= self.queue.release(now, _RELEASED_AT_ONCE)
 
+    def knows(self, key: str) -> bool:
+        return key in self._keyed or key in self.ended.outcomes
+
     def with_key(self, key: str) -> Job | None:
         outcome = self.ended.outcomes.get(key)
         return self.ended.by_id.get(outcome.id) if outcome else self._keyed.get(key)

@@ -18,6 +18,8 @@ from ..model.scenario import as_station, goal_fields
 from ..model.validation import is_within, station_fault, tags_fault
 
 LOADS = ("pick", "drop")
+# Metres, and the cosine of the angle, within which a pose is taken for a station's.
+_SAME_PLACE, _SAME_YAW = 0.05, 0.999
 MAX_PRIORITY = 10**9
 # A job goes first, whatever its priority, once this many later jobs have overtaken it.
 _MOST_OVERTAKEN = 4
@@ -254,6 +256,14 @@ def name_of_place(place: str | Station | Pose) -> str:
     return "an invalid pose" if station_fault(Station(pose)) else f"({pose[0]:.1f}, {pose[1]:.1f})"
 
 
+def _docks_at(stop: Station, station: Station) -> bool:
+    """True if the stop is the pose of a station with a load area, and so needs its straights."""
+    if not (isinstance(station, Station) and station.load_area):
+        return False
+    is_along = stop.goal_heading == "any" or math.cos(stop.pose[2] - station.pose[2]) > _SAME_YAW
+    return is_along and math.dist(stop.pose[:2], station.pose[:2]) < _SAME_PLACE
+
+
 def stations_of(stops: Sequence[Stop], known: Mapping[str, Station]) -> tuple[Station, ...]:
     """Where the stops are, or an `InputError` that names the first bad one."""
     if not 0 < len(stops) <= MAX_STOPS:
@@ -280,6 +290,8 @@ def stations_of(stops: Sequence[Stop], known: Mapping[str, Station]) -> tuple[St
             raise InputError(f"stop {index}: load must be pick or drop, not {stop.load!r:.60}")
         if station.load_area and station not in known.values():
             raise InputError(f"stop {index}: only the scenario's stations can have a load_area")
+        if not (isinstance(stop.place, str) or station.approach or station.departure):
+            station = next((each for each in known.values() if _docks_at(station, each)), station)
         # The pose may be any three numbers, such as a list that the caller goes on to change.
         stations.append(dataclasses.replace(station, pose=Pose(*map(float, station.pose))))
     return tuple(stations)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from typing import Any
 
-from ..model import InputError, Pose, Scenario, Vehicle, Zone
+from ..model import InputError, Pose, Scenario, Station, Vehicle, Zone
 from ..model.limits import MAX_CLOSED_AREAS, MAX_DURATION, MAX_ROBOTS
 from ..model.validation import (
     drive_fault,
@@ -99,7 +99,12 @@ class FleetService:
         stops, book = tuple(stops), self._fleet.jobs
         try:
             check_terms(key, needs, priority, release, due)
-            stations = stations_of(stops, self.scenario.stations)
+            known = self.scenario.stations
+            if book.knows(key):
+                # A repeat must find its job even if a station has gone since.
+                names = (s.place for s in stops if isinstance(s, Stop) and isinstance(s.place, str))
+                known = dict.fromkeys(names, Station(Pose(0.0, 0.0, 0.0))) | known
+            stations = stations_of(stops, known)
             job = Job(0, stops, stations, not robot, now, robot, on_end=on_end, key=key)
             job.needs, job.priority = frozenset(needs), int(priority)
             job.release, job.due = float(release), float(due)
@@ -285,6 +290,8 @@ class FleetService:
             )
         robot, settings = self._robot(name), self._fleet.settings
         robot.battery.charge = float(fraction)
+        if self._recorder:
+            self._recorder.note_charge(name, robot.battery.charge)
         if fraction < settings.charge_below and not robot.battery.target:
             robot.battery.target = settings.charge_until
 

@@ -98,6 +98,9 @@ class Access:
         host = (found[1] or found[2]).lower()
         if _is_loopback(host) or _is_loopback(self.host):
             return _is_loopback(host)
+        if self.tls:
+            # A browser accepts only the names in the certificate, which stops rebinding too.
+            return True
         machine = socket.gethostname().lower()
         return _ip(host) is not None or host in (self.host, machine, f"{machine}.local")
 

@@ -4,7 +4,7 @@ import dataclasses
 
 import pytest
 
-from carchase_planner import InputError, Pose, Station, Vehicle, Zone
+from carchase_planner import InputError, LoadArea, Pose, Station, Vehicle, Zone
 from carchase_planner.coordination import JobState, Stop
 
 from helpers.job_shifts import site
@@ -67,3 +67,12 @@ def test_no_load_is_picked_at_a_loose_station_if_it_cannot_be_delivered(fields):
     run.wait(lambda: job.state.is_over)
     assert (job.state, job.stops_done) == (JobState.ABORTED, 0)
     assert "could not get there laden" in job.detail
+
+
+def test_the_bare_pose_of_a_station_with_a_load_area_is_that_station():
+    rack = Station(Pose(10, 6, 3.1416), approach=1.8, departure=-1.8)
+    rack = dataclasses.replace(rack, load_area=LoadArea(0.3, 1.2, 0.9))
+    run = start(FLOOR, [(17, 3, 0)], (), {"rack": rack})
+    job = run.order(Stop(Pose(10, 6, 3.14)))
+    assert job.stations == (rack,)
+    run.finish(job)

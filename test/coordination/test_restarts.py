@@ -75,6 +75,7 @@ def test_what_operators_have_set_is_kept(start, caplog):
     fleet.set_in_service("r1", False, run.now)
     fleet.remove_robot("r2", run.now)
     fleet.set_laden("r3", True, run.now)
+    fleet.set_charge("r0", 0.6)
     fleet.add_robot("new <é>", dataclasses.replace(STEERED, width=0.9), tags=["wide"])
     fleet.pause()
     run.run_for(1)
@@ -88,6 +89,7 @@ def test_what_operators_have_set_is_kept(start, caplog):
     assert list(fleet.robots) == ["r0", "r1", "r3", "new <é>"]
     assert (fleet.robots["new <é>"].width, fleet.tags["new <é>"]) == (0.9, {"wide"})
     assert (run.view("r1").state, run.view("r3").is_laden) == (Activity.OUT_OF_SERVICE, True)
+    assert run.view("r0").charge == 0.6
     run.run_for(21)
     assert list(fleet.closed_areas) == numbers[:1]
     assert fleet.close_area(box(12, 5, 13, 6)) > max(numbers)
@@ -127,6 +129,7 @@ def test_a_job_whose_station_has_left_the_scenario_is_aborted_with_that_cause(st
     run.restart()
     job = run.coordinator.job_with_key("k")
     assert (job.state, "there is no station 'b'" in job.detail) == (JobState.ABORTED, True)
+    assert run.submit([Stop("a", 100), Stop("b")], key="k") is job
 
 
 def test_a_full_disk_is_an_alarm_and_loses_nothing(start):

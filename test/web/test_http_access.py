@@ -173,3 +173,9 @@ def test_an_unusable_certificate_is_named(flags, cause, capsys, monkeypatch):
     command = "edit" if "--web 0" in flags else "simulate"
     code, _, said = carchase(capsys, command, "shift.yaml", *flags.split())
     assert code == 2 and cause in said
+
+
+def test_with_tls_the_server_may_be_called_by_any_name():
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    assert not Access.of("0.0.0.0:8443").is_own("fleet.plant.example:8443")
+    assert Access.of("0.0.0.0:8443", tls).is_own("fleet.plant.example:8443")

@@ -66,6 +66,7 @@ def test_with_a_full_disk_a_pause_acts_and_says_so_and_jobs_are_refused(api, dis
     for path, body in ("pause", None), ("areas", {"polygon": SQUARE}):
         status, error, _ = api("POST", path, body)
         assert (status, error["has_acted"]) == (503, True) and "disk is full" in error["error"]
+    assert error["number"] == 1
     fleet = api.get("fleet")
     assert fleet["paused"] and fleet["areas"] and fleet["store_fault"] == "the disk is full"
     status, error, _ = api("POST", "jobs", LATER | {"key": "b"})

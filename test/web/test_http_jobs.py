@@ -115,7 +115,7 @@ def test_times_come_back_in_utc(shared, given, shown):
         ({"key": "k" * 201}, "key", "at most 200 characters"),
         ({"due": "2027-01-04T14:30:00"}, "due", "with its zone"),
         ({"due": "2027-02-30T14:30:00Z"}, "due", "must be a time"),
-        ({"stops": [{"pose": [-5, -5, 0]}]}, None, "stop 0"),
+        ({"stops": [{"pose": [-5, -5, 0]}]}, "stops[0]", "stop 0"),
     ],
     ids=lambda value: f"{value!s:.30}",
 )
@@ -232,3 +232,28 @@ def test_a_full_queue_is_served_in_short_batches(api, monkeypatch):
     with ThreadPoolExecutor(8) as clients:
         list(clients.map(lambda _: api.ok("POST", "jobs", LATER), range(8)))
     assert len(ticks) == 8
+
+
+def test_nulls_count_as_absent_and_other_forms_of_a_zone_are_read(api):
+    stop = {"station": "near", "pose": None, "action": None, "load": None, "dwell": None}
+    nothing = dict.fromkeys(["key", "robot", "needs", "priority", "replace"])
+    times = {"release": "2999-01-01T01:30:00+0130", "due": "2999-01-02T01:00:00+01"}
+    job = api.ok("POST", "jobs", nothing | times | {"stops": [stop]})
+    assert (job["release"], job["due"]) == ("2999-01-01T00:00:00Z", "2999-01-02T00:00:00Z")
+    assert api("POST", f"jobs/{job['key']}/confirm", {"stop": 0, "ok": None}).body["field"] == "ok"
+    assert api("POST", "jobs").body["error"] == "the body is empty, and must be JSON with stops"
+
+
+def test_a_refusal_by_the_coordinator_names_its_field(api):
+    off_the_map = {"stops": [{"station": "near"}, {"pose": [99, 1, 0]}]}
+    assert api("POST", "jobs", off_the_map).body["field"] == "stops[1]"
+    api.ok("PATCH", "robots/r0", {"in_service": False})
+    assert api("POST", "jobs", LATER | {"robot": "r0"}).body["field"] == "robot"
+
+
+def test_resume_refuses_to_be_taken_for_one_robots(api):
+    api.ok("POST", "pause", {"robot": "r0"})
+    for path, body in ("resume?robot=r0", None), ("resume", {"robot": "r0"}):
+        assert api("POST", path, body).status == 422
+    assert api.get("fleet")["paused"]
+    assert api.ok("POST", "resume", {}) == {"paused": False}

@@ -24,6 +24,8 @@ ROBOT_PART = "robot "
 """A robot's record is saved under this text and its name."""
 # Seconds between two records of the poses, and the most seconds if nothing has changed.
 _POSE_PERIOD, _LONGEST_POSE_PERIOD = 1.0, 60.0
+# A charge is saved again once it has changed by this much.
+_CHARGE_STEP = 0.01
 _DAY = 86400.0
 _OF_THE_FLEET = (events.JobSubmitted, events.PauseChanged)
 
@@ -42,6 +44,7 @@ class Recorder:
         self._parts: set[str] = {"fleet"}
         # The last write of each job for which that may not have ended.
         self._writes: dict[Job, Future[None]] = {}
+        self._charges: dict[str, float] = {}
         self._floors: dict[str, SavedFloor] = {}
         self._new_floors: list[SavedFloor] = []
         self._last_poses: tuple[float, list[str], bytes] = -math.inf, [], b""
@@ -65,6 +68,11 @@ class Recorder:
 
     def note_fleet(self) -> None:
         self._parts.add("fleet")
+
+    def note_charge(self, name: str, charge: float) -> None:
+        if self.is_durable and abs(charge - self._charges.get(name, math.inf)) >= _CHARGE_STEP:
+            self._charges[name] = charge
+            self._robots.add(name)
 
     def note_part(self, name: str, record: Record) -> None:
         self._changes.state[name] = record

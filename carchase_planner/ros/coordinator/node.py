@@ -18,6 +18,7 @@ from ...model import InputError, Options, Pose, Robot, Scenario, Vehicle
 from ...model.names import refuse_clashes
 from ...model.options import OPTION_SPECS
 from ..fleet_markers import Body, FleetMarkers
+from ..heap import keep_collections_short
 from ..parameters import fixed_values
 from ..robot_topics import RobotTopics
 from ..rule_markers import door_state
@@ -112,6 +113,7 @@ class CoordinatorNode(GracefulNode):
             calls = self._set_paused, self._add_robot, self._work
             self._web = WebFront(self, server, self._fleet, *calls)
             self._robots.ticks.listener = self._web.note_tick
+        keep_collections_short()
         self.get_logger().info(f"Ready in namespace {self.get_namespace()}")
 
     def wind_down(self) -> bool:

@@ -60,12 +60,20 @@ class Desk:
         result: _Result = (await self._ask(call, False, once_saved, True)).result
         return result
 
-    async def change(self, call: Callable[[float], _Result], is_limited: bool = True) -> _Result:
-        """Returns once the change is on the disk. A full queue refuses it only if `is_limited`."""
+    async def change(
+        self,
+        call: Callable[[float], _Result],
+        is_limited: bool = True,
+        made: Callable[[_Result], dict[str, Any]] = lambda _: {},
+    ) -> _Result:
+        """Returns once the change is on the disk. A full queue refuses it only if `is_limited`.
+
+        If the change cannot be saved, the error has the fields that `made` returns.
+        """
         request = await self._ask(call, True, True, is_limited)
         if fault := request.store_fault:
             cause = f"this has taken effect, but is not saved, so a restart would undo it: {fault}"
-            raise RequestError(503, cause, has_acted=True)
+            raise RequestError(503, cause, made=made(request.result))
         result: _Result = request.result
         return result
 

@@ -11,7 +11,8 @@ from aiohttp import web
 from ...coordination import FleetService
 from . import schemas
 from .desk import Desk
-from .problems import json_answer
+from .problems import RequestError, json_answer
+from .reading import read_bytes
 from .robot_routes import robots_of
 from .routes import PREFIX, Call, Route
 from .site_routes import areas_of, doors_of
@@ -45,12 +46,20 @@ class FleetRoutes:
             "open_jobs": fleet.open_jobs,
             "time": time_text(fleet.epoch + now),
             "has_state_file": fleet.has_state_file,
+            "state_file_id": fleet.state_file_id,
             "store_fault": fleet.store_fault,
         }
 
     async def _get(self, _: Call) -> web.Response:
         return json_answer(await self._desk.read(self._state))
 
-    async def _pause(self, paused: bool, _: Call) -> web.Response:
+    async def _pause(self, paused: bool, call: Call) -> web.Response:
+        # Whoever names a robot here does not expect all the others to move too.
+        request = call.request
+        if not paused and (
+            request.query.keys() - {"token"}
+            or b"".join((await read_bytes(request)).split()) not in (b"", b"{}", b"null")
+        ):
+            raise RequestError(422, "resume takes no fields, since it resumes the whole fleet")
         await self._desk.change(lambda _: self._set_paused(paused), is_limited=not paused)
         return json_answer({"paused": paused})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import uuid
 from collections.abc import Callable
 from functools import partial
@@ -28,7 +29,7 @@ _AS_SAVED = "id", "key", "state", "detail", "robot", "stops", "stops_done", "nee
 
 def _stop(given: dict[str, Any], field: str) -> Stop:
     goal = {name: given[name] for name in GOAL_FIELDS if name in given}
-    if ("station" in given) == ("pose" in given):
+    if bool(given.get("station")) == ("pose" in given):
         raise RequestError(422, "must have either a station or a pose", field)
     if "pose" in given:
         x, y, *yaw = given["pose"]
@@ -99,7 +100,7 @@ class JobRoutes:
     async def _submit(self, call: Call) -> web.Response:
         body, fleet = call.body, self._fleet
         stops = [_stop(each, f"stops[{index}]") for index, each in enumerate(body["stops"])]
-        times = {n: read_time(body[n], n) for n in ("release", "due") if body.get(n) is not None}
+        times = {n: read_time(body[n], n) for n in ("release", "due") if n in body}
         key = body.get("key") or str(uuid.uuid4())
         terms = {
             name: body[name] for name in ("robot", "replace", "needs", "priority") if name in body
@@ -117,7 +118,7 @@ class JobRoutes:
             is_known = fleet.job_with_key(key) is not None
             return _live_job(job, epoch), is_known and not was_known, is_known, epoch
 
-        job, is_new, is_known, epoch = await self._desk.change(submit)
+        job, is_new, is_known, epoch = await self._desk.change(submit, made=lambda _: {"key": key})
         if not is_known and (record := await self._in_history({"key": key})):
             job = _saved_job(record, epoch)
         location = {"Location": f"{PREFIX}/jobs/{quote(key, safe='')}"}
@@ -127,11 +128,16 @@ class JobRoutes:
         """Finds the field that made the coordinator refuse the job, if one field did."""
         fleet, robot = self._fleet, body.get("robot")
         for index, stop in enumerate(body["stops"]):
-            if "station" in stop and stop["station"] not in fleet.scenario.stations:
+            if stop.get("station") and stop["station"] not in fleet.scenario.stations:
                 cause = f"there is no station {stop['station']!r}"
                 return RequestError(422, cause, f"stops[{index}].station")
         tags = fleet.tags
-        if (robot and robot not in tags) or (body.get("replace") and not robot):
+        if found := re.match(r"stop (\d+)", cause):
+            return RequestError(422, cause, f"stops[{found[1]}]")
+        if cause.endswith("which is max_jobs"):
+            return RequestError(429, cause)
+        is_away = robot and (robot not in tags or cause.endswith(("of service", "the fleet")))
+        if is_away or (body.get("replace") and not robot):
             return RequestError(422, cause, "robot")
         if fleet.store_fault:
             return RequestError(503, cause)

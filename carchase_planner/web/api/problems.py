@@ -23,13 +23,18 @@ def json_answer(
 
 
 class RequestError(Exception):
-    """`field` is the part of the request that is at fault, such as `stops[0].dwell`."""
+    """`field` is the part of the request that is at fault, such as `stops[0].dwell`.
 
-    def __init__(self, status: int, cause: str, field: str = "", has_acted: bool = False) -> None:
+    `made` is given if the request has taken effect after all. It names what that has made.
+    """
+
+    def __init__(
+        self, status: int, cause: str, field: str = "", made: Mapping[str, Any] | None = None
+    ) -> None:
         super().__init__(f"{field}: {cause}" if field else cause)
-        self.status, self.field, self.has_acted = status, field, has_acted
+        self.status, self.field, self.made = status, field, made
 
     def answer(self) -> web.Response:
-        more = {"has_acted": True} if self.has_acted else {}
+        more = {} if self.made is None else {"has_acted": True, **self.made}
         body = {"error": str(self), "field": self.field or None, **more}
-        return json_answer(body, self.status, _HEADERS.get(self.status))
+        return json_answer(body, self.status, None if more else _HEADERS.get(self.status))

@@ -25,7 +25,6 @@ _KINDS = {
     "boolean": "true or false",
     "array": "a list",
     "object": "an object",
-    "null": "null",
 }
 _RULES = {
     "minimum": "must be at least {:,.16g}",
@@ -61,9 +60,9 @@ def _described(error: ValidationError) -> tuple[list[str | int], str]:
             return [*path, name], f"unknown field; {hint}"
         case "type":
             kinds = [wanted] if isinstance(wanted, str) else wanted
-            rule = "must be " + " or ".join(_KINDS[each] for each in kinds)
+            rule = "must be " + " or ".join(_KINDS[each] for each in kinds if each != "null")
         case "enum":
-            rule = "must be one of " + ", ".join(map(json.dumps, wanted))
+            rule = "must be one of " + ", ".join(json.dumps(v) for v in wanted if v is not None)
         case "minItems" if wanted == 1:
             return path, "must not be empty"
         case keyword:
@@ -84,31 +83,43 @@ def _refuse_constant(word: str) -> None:
     raise ValueError(f"{word} is not a number")
 
 
+def _without_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _without_nulls(each) for name, each in value.items() if each is not None}
+    return list(map(_without_nulls, value)) if isinstance(value, list) else value
+
+
 def _parsed(body: bytes, schema: Schema) -> Any:
     try:
         value = json.loads(body.decode("utf-8-sig"), parse_constant=_refuse_constant)
         if re.search(rb"\\u[dD]", body):
             # JSON can spell half of a surrogate pair, which is no text.
             json.dumps(value, ensure_ascii=False).encode()
-        return _checked(value, schema)
+        return _without_nulls(_checked(value, schema))
     except RecursionError:
         raise RequestError(400, "the body is nested too deeply") from None
     except ValueError as error:
         raise RequestError(400, f"the body is not JSON in UTF-8: {error!s:.200}") from None
 
 
-async def read_body(request: web.Request, schema: Schema) -> Any:
+async def read_bytes(request: web.Request) -> bytes:
     try:
         if request.content.is_eof():
-            body = await request.read()
-        else:
-            body = await asyncio.wait_for(request.read(), PATIENCE)
+            return await request.read()
+        return await asyncio.wait_for(request.read(), PATIENCE)
     except web.HTTPRequestEntityTooLarge:
         raise RequestError(413, f"the body has over {MAX_BODY_BYTES:,} bytes") from None
     except (asyncio.TimeoutError, ConnectionError):
         raise RequestError(408, f"the body did not arrive within {PATIENCE:g} s") from None
     except web.RequestPayloadError:
         raise RequestError(400, "the body does not match its encoding") from None
+
+
+async def read_body(request: web.Request, schema: Schema) -> Any:
+    """A field that is null counts as absent."""
+    if not (body := await read_bytes(request)):
+        fields = ", ".join(schema.get("required") or schema["properties"])
+        raise RequestError(400, f"the body is empty, and must be JSON with {fields}")
     if len(body) > _LARGE:
         return await asyncio.to_thread(_parsed, body, schema)
     return _parsed(body, schema)

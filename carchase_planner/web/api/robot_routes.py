@@ -102,7 +102,8 @@ class RobotRoutes:
                     raise RequestError(422, f"there is no robot {body['like']!r}", "like")
                 raise RequestError(422, "is missing; give it, or name a robot in like", "vehicle")
             drive, tags = (listed[name].drive, listed[name].tags) if name in listed else ("", ())
-            self._add_robot(name, vehicle, body.get("drive", drive), body.get("tags", tags))
+            own = body.get("tags", tags or sorted(fleet.tags.get(body.get("like", ""), ())))
+            self._add_robot(name, vehicle, body.get("drive", drive), own)
             return robots_of(fleet, now)[name]
 
         return json_answer(await self._desk.change(add), 201)

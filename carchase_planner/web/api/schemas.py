@@ -40,7 +40,13 @@ def _choice(*names: str) -> Schema:
 
 
 def _or_null(schema: Schema) -> Schema:
-    return schema | {"type": [schema["type"], "null"]}
+    choices = {"enum": [*schema["enum"], None]} if "enum" in schema else {}
+    return schema | {"type": [schema["type"], "null"]} | choices
+
+
+def _lenient(title: str, required: dict[str, Schema], /, **optional: Schema) -> Schema:
+    """An object whose optional fields may also be null, as many serialisers write them."""
+    return _object(title, required, **{name: _or_null(each) for name, each in optional.items()})
 
 
 def _about(schema: Schema, description: str) -> Schema:
@@ -51,7 +57,7 @@ _TEXT, _FLAG, _REAL, _WHOLE = ({"type": t} for t in ("string", "boolean", "numbe
 _TIME = _TEXT | {"format": "date-time"}
 _KEY = _TEXT | {"maxLength": limits.MAX_NAME_LENGTH}
 # Such text reaches the log, where a line break or an escape code could forge a line.
-_LABEL = _KEY | {"not": {"pattern": r"[\x00-\x1f\x7f-\x9f]"}}
+_LABEL = _KEY | {"not": {"type": "string", "pattern": r"[\x00-\x1f\x7f-\x9f]"}}
 _NAME = _LABEL | {"minLength": 1}
 _TAGS = _list(_NAME, limits.MAX_TAGS)
 _COORDINATE = _number(-limits.MAX_COORDINATE, limits.MAX_COORDINATE)
@@ -72,7 +78,7 @@ ERROR["properties"]["has_acted"] = _about(_FLAG, "The request took effect, but i
 
 # Jobs.
 
-_STOP = _object(
+_STOP = _lenient(
     "Stop",
     {},
     station=_about(_KEY, "A station's name. Give this or a pose"),
@@ -85,7 +91,7 @@ _STOP = _object(
     action=_about(_LABEL, "The robot stands until this stop is confirmed"),
     load=_choice("", *LOADS),
 )
-NEW_JOB = _object(
+NEW_JOB = _lenient(
     "NewJob",
     {"stops": _list(_STOP, limits.MAX_STOPS, 1)},
     key=_about(_KEY, "Your name for the job. Without one, a key is made"),
@@ -93,8 +99,8 @@ NEW_JOB = _object(
     replace=_about(_FLAG, "Cancel the other jobs of that robot"),
     needs=_about(_TAGS, "Tags that its robot must all have"),
     priority=_about(_number(-MAX_PRIORITY, MAX_PRIORITY, "integer"), "A higher one goes first"),
-    release=_about(_or_null(_TIME), "No robot sets off for the job before this"),
-    due=_about(_or_null(_TIME), "A job that is still open then is late"),
+    release=_about(_TIME, "No robot sets off for the job before this"),
+    due=_about(_TIME, "A job that is still open then is late"),
 ) | {"examples": [{"key": "order-17", "stops": [{"pose": [9.6, 7, 0], "action": "load"}]}]}
 CONFIRMATION = _object(
     "Confirmation",
@@ -135,15 +141,15 @@ JOBS = _answer(
 
 # Robots.
 
-NEW_ROBOT = _object(
+NEW_ROBOT = _lenient(
     "NewRobot",
     {"name": _NAME},
     vehicle={"type": "object", "description": "A vehicle's keys, as in a scenario file"},
-    like=_about(_KEY, "Take the vehicle of this robot instead"),
+    like=_about(_KEY, "Take the vehicle and the tags of this robot instead"),
     drive=_choice(*DRIVES),
     tags=_TAGS,
 )
-ROBOT_CHANGE = _object("RobotChange", {}, in_service=_FLAG, is_laden=_FLAG, charge=_number(0, 1))
+ROBOT_CHANGE = _lenient("RobotChange", {}, in_service=_FLAG, is_laden=_FLAG, charge=_number(0, 1))
 ROBOT = _answer(
     "Robot",
     name=_TEXT,
@@ -164,7 +170,7 @@ ROBOTS = _answer("Robots", robots=_list(ROBOT))
 
 # The site.
 
-NEW_AREA = _object(
+NEW_AREA = _lenient(
     "NewArea",
     {"polygon": _POLYGON},
     let_out=_about(_FLAG, "Robots inside drive out. Otherwise they stop where they are"),
@@ -200,6 +206,7 @@ FLEET = _answer(
     open_jobs=_WHOLE,
     time=_about(_TIME, "On the coordinator's clock, which may be simulated"),
     has_state_file=_about(_FLAG, "False if a restart would lose everything"),
+    state_file_id=_about(_WHOLE, "The same for all runs on one state file, or 0 if there is none"),
     store_fault=_about(_TEXT, "Why the state file cannot be written, if it cannot"),
 )
 EVENT_FILTER = _object("EventFilter", {}, after=_about(SERIAL, "Like the header Last-Event-ID"))

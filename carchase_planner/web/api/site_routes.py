@@ -108,7 +108,9 @@ class SiteRoutes:
     async def _close_area(self, call: Call) -> web.Response:
         area = _zone({"polygon": call.body["polygon"], "keep_out": True}, "polygon")
         terms = call.body.get("let_out", False), call.body.get("seconds", 0.0)
-        number = await self._desk.change(lambda _: self._fleet.close_area(area.polygon, *terms))
+        number = await self._desk.change(
+            lambda _: self._fleet.close_area(area.polygon, *terms), made=lambda n: {"number": n}
+        )
         return json_answer({"number": number, **_polygon(area)}, 201)
 
     async def _open_area(self, call: Call) -> web.Response:

@@ -8,7 +8,9 @@ from datetime import datetime, timedelta, timezone
 
 from .problems import RequestError
 
-_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)(\.\d+)?(Z|[+-]\d\d:\d\d)", re.ASCII)
+_TIME = re.compile(
+    r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)(\.\d+)?(?:Z|([+-]\d\d)(?::?(\d\d))?)", re.ASCII
+)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 # The years 1 to 9999, which are all that the format can show.
 _FIRST, _LAST = -62135596800.0, 253402300799.0
@@ -18,7 +20,7 @@ def read_time(text: str, field: str) -> float:
     # Before Python 3.11, `fromisoformat` takes neither a Z nor most fractions of a second.
     if found := _TIME.fullmatch(text.upper()):
         with contextlib.suppress(ValueError):
-            whole = datetime.fromisoformat(found[1] + found[3].replace("Z", "+00:00"))
+            whole = datetime.fromisoformat(f"{found[1]}{found[3] or '+00'}:{found[4] or '00'}")
             return whole.timestamp() + float(found[2] or 0)
     cause = f"must be a time with its zone, such as 2027-01-04T14:30:00Z, not {text!r:.60}"
     raise RequestError(422, cause, field)
