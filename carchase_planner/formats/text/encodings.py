@@ -59,9 +59,11 @@ def read_text(path: Path, limit: int) -> str:
     if found := _CONTROL_CHARACTER.search(text, 0, 4096):
         cause = f"the control character {found[0]!r} is not text. Save the file as UTF-8"
         raise InputError(f"{place(found)}: {cause}")
-    if decoded.contains_replacement_characters and text:
-        raise InputError(f"{path}: this is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    # The library guesses further encodings if a detector such as chardet happens to be installed.
     encoding = str(decoded.original_encoding).title()
+    is_accepted = encoding.startswith(("Utf", "Windows-1252"))
+    if text and (decoded.contains_replacement_characters or not is_accepted):
+        raise InputError(f"{path}: this is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
     if not encoding.startswith("Utf") and (word := _NON_ASCII.search(text)):
         warnings.warn(
             f"{place(word)}: the file is not UTF-8, so it was read as {encoding}, which gives "

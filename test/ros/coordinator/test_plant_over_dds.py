@@ -146,9 +146,11 @@ def test_faults_of_doors_actions_and_batteries_are_told_and_mended(probe, start_
     battery = probe.create_publisher(BatteryState, "r1/battery_state", NEWEST)
     plant.until(battery.get_subscription_count)
     for percentage in 87.0, math.nan:
-        battery.publish(BatteryState(percentage=percentage))
-        later = plant.states[-1].header.stamp.sec + 3
-        plant.until(lambda later=later: plant.states[-1].header.stamp.sec >= later)
+        # A best-effort message may be lost, so keep sending it.
+        later = plant.states[-1].header.stamp.sec + 4
+        while plant.states[-1].header.stamp.sec < later:
+            battery.publish(BatteryState(percentage=percentage))
+            probe.spin_for(0.05)
     assert not plant.robot(1).has_charge
     plant.until(
         lambda: battery.publish(BatteryState(percentage=0.5)) or plant.robot(1).charge == 0.5
