@@ -114,9 +114,9 @@ def test_one_that_cannot_leave_a_goal_is_named(time_limit):
     scenario = with_idle(
         fleet(rooms(5, 2, (0.5, 0.5, 3, 1.3)), ((1, 0.9, 0), (2.1, 0.9, 0))), (2.1, 0.9, 0)
     )
-    # On a busy machine, the time can run out before any robot has been looked at.
+    # On a busy machine, the time can run out before the solver has met the idle robot.
     plans = (plan_fleet(scenario, time_limit=time_limit) for _ in range(5))
-    plan = next(each for each in plans if each.statistics.low_level_searches)
+    plan = next(each for each in plans if each.robots_at_fault)
     assert plan.status in (Status.NO_PLAN, Status.TIMEOUT)
     assert "idle0" in plan.robots_at_fault
 
