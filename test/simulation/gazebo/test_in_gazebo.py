@@ -249,9 +249,12 @@ def test_followers_stop_when_the_coordinator_is_killed_and_work_for_the_next(sim
         for name in starts:
             speeds, _ = motion(simulation.track(name), killed_at - 0.3, simulation.now - 0.1)
             assert speeds[0] > 1 and abs(speeds[-8:]).max() < 0.01
-        shift.jobs.clear()
         shift.states.clear()
         shift.start_coordinator()
+        assert shift.wait_until(lambda: len(shift.results) == len(starts), 60)
+        assert {each.state for each in shift.results.values()} == {"aborted"}
+        shift.jobs.clear()
+        shift.results.clear()
         assert shift.wait_until(shift.is_idle, 60)
         for name in starts:
             shift.send([name], name)
