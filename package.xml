@@ -54,6 +54,7 @@
   <!-- At run time, only a follower with `controller: nav2` needs it. -->
   <test_depend>nav2_msgs</test_depend>
   <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-shapely</test_depend>
 

@@ -8,7 +8,6 @@ They get their first jobs one by one, and measuring starts when every robot has 
 
 import argparse
 import contextlib
-import os
 import sys
 import tempfile
 import time
@@ -16,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import psutil
 from coordinator_load import spread, warehouse
 from rclpy.executors import SingleThreadedExecutor
 
@@ -33,8 +33,7 @@ PARAMETERS = "-p", "use_sim_time:=true", "-p", "clearance:=0.1", "--log-level", 
 
 
 def processor_seconds(pid: int) -> float:
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+    return float(sum(psutil.Process(pid).cpu_times()[:2]))
 
 
 class Shift:

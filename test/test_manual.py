@@ -185,6 +185,8 @@ def test_the_reference_lists_exactly_the_members_of_the_coordinator_and_of_a_shi
     own = public_names(shift.coordinator) - service
     arguments = set(inspect.signature(Coordinator).parameters)
     assert listed_members("FleetService") == members(FleetService, service)
+    store = shift.coordinator.store
+    assert listed_members("StoreAccess") == members(type(store), public_names(store))
     assert listed_members("Coordinator") == members(Coordinator, own) | arguments
     assert listed_members("Shift") == members(Shift, public_names(shift))
 

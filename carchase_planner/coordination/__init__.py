@@ -3,7 +3,8 @@
 from .coordinator import IN_MEMORY, Coordinator
 from .doors import DoorView
 from .fleet_state import RobotView
-from .jobs import Failure, Job, JobState, KeyConflictError, Stop
+from .job_errors import KeyConflictError
+from .jobs import Failure, Job, JobState, Stop
 from .service import FleetService
 from .settings import CoordinatorSettings
 from .shifts.report import ShiftReport

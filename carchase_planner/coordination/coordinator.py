@@ -98,9 +98,8 @@ class Coordinator(FleetService):
         else:
             recorder = self._open_store(state_file, enter, wake is not None)
         planning = PlanningLoop(fleet, scenario.robots[0].vehicle, options, wake)
-        super().__init__(fleet, planning, self._drives)
-        self._recorder = recorder
-        self._supervision = Supervision(fleet, planning.look_again, self.is_saved)
+        super().__init__(fleet, planning, self._drives, recorder)
+        self._supervision = Supervision(fleet, planning.look_again, self.store.is_saved)
         self._roll_call = RollCall(fleet, {robot.name: robot.start for robot in scenario.robots})
         self._is_threaded = wake is not None
         self._alarms: dict[str, Activity | str] = {}

@@ -14,6 +14,7 @@ from .blockages import Blockages
 from .doors import Doors
 from .events import EventQueue
 from .job_book import JobBook
+from .layers import ReplacedLayers
 from .regions import Regions
 from .robot import FleetRobot
 from .settings import CoordinatorSettings
@@ -56,10 +57,7 @@ class Fleet:
         self.travel_times = TravelTimes()
         self.has_lasting_pause = False
         """True if the fleet is to be paused after a restart too."""
-        self.replaced_layers: set[str] = set()
-        """Which of the scenario's `map` and masks have been replaced. The store keeps no grids."""
-        self.awaited_layers: set[str] = set()
-        """Those that were replaced before a restart, and have not been since."""
+        self.layers = ReplacedLayers()
         self.last_area = 0
         self.areas_open_at: dict[int, float] = {}
         """When each closed area that opens by itself does so."""

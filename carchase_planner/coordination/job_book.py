@@ -18,6 +18,7 @@ from .events import (
     StopDone,
     StopReached,
 )
+from .job_errors import KeyConflictError
 from .job_queue import JobQueue
 from .jobs import (
     TRANSITIONS,
@@ -25,7 +26,6 @@ from .jobs import (
     Job,
     JobNotes,
     JobState,
-    KeyConflictError,
     Purpose,
     laden_after,
     name_of_place,

@@ -16,6 +16,7 @@ from ..model.limits import MAX_CLOCK, MAX_DURATION, MAX_NAME_LENGTH, MAX_STOPS
 from ..model.names import is_name
 from ..model.scenario import as_station, goal_fields
 from ..model.validation import is_within, station_fault, tags_fault
+from .job_errors import JobFieldError
 
 LOADS = ("pick", "drop")
 # Metres, and the cosine of the angle, within which a pose is taken for a station's.
@@ -194,10 +195,6 @@ class Failure(NamedTuple):
     cause: str
 
 
-class KeyConflictError(InputError):
-    """A job's key has been used for a job with other content."""
-
-
 def stop_record(stop: Stop) -> dict[str, Any]:
     """The stop in plain values. It has a `station`, or a `pose` and perhaps goal fields."""
     record: dict[str, Any] = {"station": stop.place}
@@ -264,6 +261,20 @@ def _docks_at(stop: Station, station: Station) -> bool:
     return is_along and math.dist(stop.pose[:2], station.pose[:2]) < _SAME_PLACE
 
 
+def _fault_of(stop: Stop, station: Station, known: Mapping[str, Station]) -> str:
+    if fault := station_fault(station):
+        return fault
+    if not is_within(stop.dwell, 0, MAX_DURATION):
+        return f"dwell must be from 0 to {MAX_DURATION:g} s, not {stop.dwell!r:.60}"
+    if not (is_name(stop.action) or stop.action == ""):
+        return f"action must be text of up to {MAX_NAME_LENGTH} characters, not {stop.action!r:.60}"
+    if not (isinstance(stop.load, str) and stop.load in ("", *LOADS)):
+        return f"load must be pick or drop, not {stop.load!r:.60}"
+    if station.load_area and station not in known.values():
+        return "only the scenario's stations can have a load_area"
+    return ""
+
+
 def stations_of(stops: Sequence[Stop], known: Mapping[str, Station]) -> tuple[Station, ...]:
     """Where the stops are, or an `InputError` that names the first bad one."""
     if not 0 < len(stops) <= MAX_STOPS:
@@ -273,23 +284,11 @@ def stations_of(stops: Sequence[Stop], known: Mapping[str, Station]) -> tuple[St
         if not isinstance(stop, Stop):
             raise InputError(f"stop {index} must be a Stop, not {type(stop).__name__}")
         if isinstance(stop.place, str) and stop.place not in known:
-            raise InputError(f"stop {index}: there is no station {stop.place!r:.200}")
+            cause = f"stop {index}: there is no station {stop.place!r:.200}"
+            raise JobFieldError(cause, f"stops[{index}].station")
         station = as_station(known[stop.place] if isinstance(stop.place, str) else stop.place)
-        if fault := station_fault(station):
-            raise InputError(f"stop {index}: {fault}")
-        if not is_within(stop.dwell, 0, MAX_DURATION):
-            raise InputError(
-                f"stop {index}: dwell must be from 0 to {MAX_DURATION:g} s, not {stop.dwell!r:.60}"
-            )
-        if not (is_name(stop.action) or stop.action == ""):
-            raise InputError(
-                f"stop {index}: action must be text of up to {MAX_NAME_LENGTH} characters, "
-                f"not {stop.action!r:.60}"
-            )
-        if not (isinstance(stop.load, str) and stop.load in ("", *LOADS)):
-            raise InputError(f"stop {index}: load must be pick or drop, not {stop.load!r:.60}")
-        if station.load_area and station not in known.values():
-            raise InputError(f"stop {index}: only the scenario's stations can have a load_area")
+        if fault := _fault_of(stop, station, known):
+            raise JobFieldError(f"stop {index}: {fault}", f"stops[{index}]")
         if not (isinstance(stop.place, str) or station.approach or station.departure):
             station = next((each for each in known.values() if _docks_at(station, each)), station)
         # The pose may be any three numbers, such as a list that the caller goes on to change.

@@ -44,7 +44,7 @@ class RollCall:
         # The robots whose saved floor is not yet guarded, and the seconds of waiting for them.
         self._remembered = [robot for robot in fleet.robots.values() if robot.last_floor]
         self._waited = 0.0
-        if self._remembered or fleet.awaited_layers:
+        if self._remembered or fleet.layers.awaited:
             fleet.traffic.set_hold(_RESTARTING)
 
     def note_first_pose(self, name: str, pose: Pose) -> None:
@@ -90,8 +90,8 @@ class RollCall:
             fleet.traffic.set_hold(
                 f"the fleet waits for {names} to change over, and be seen at rest"
             )
-        elif fleet.awaited_layers:
-            layers = " and ".join(sorted(fleet.awaited_layers))
+        elif fleet.layers.awaited:
+            layers = " and ".join(sorted(fleet.layers.awaited))
             fleet.traffic.set_hold(f"the fleet waits for the {layers} from before the restart")
         elif self._remembered:
             fleet.traffic.set_hold(_RESTARTING)

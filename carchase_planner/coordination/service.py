@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future
 from typing import Any
 
 from ..model import InputError, Pose, Scenario, Station, Vehicle, Zone
@@ -25,16 +24,15 @@ from .doors import DoorView
 from .events import AreaChanged, Listener, PauseChanged, ServiceChanged, ZonesChanged
 from .fleet import Counters, Fleet
 from .fleet_state import RobotView, view_of
+from .job_errors import JobFieldError, TooManyJobsError, UnsavedJobError
 from .jobs import Failure, Job, JobState, Stop, check_terms, name_of_place, stations_of
 from .planning_loop import PlanningLoop
 from .robot import FleetRobot
 from .states import Service
 from .stop_checks import stop_fault, unfit_for
-from .store.database import Database
+from .store.access import StoreAccess
 from .store.recorder import Recorder
 
-# A clock that shows more seconds than this tells the time of day. Any other is simulated.
-_TIME_OF_DAY = 1e9
 _SITE_FIELDS = ("map", "zones", "keepout_mask", "speed_mask")
 
 
@@ -46,12 +44,16 @@ class FleetService:
     """
 
     def __init__(
-        self, fleet: Fleet, planning: PlanningLoop, drives: Mapping[str, AdapterFactory]
+        self,
+        fleet: Fleet,
+        planning: PlanningLoop,
+        drives: Mapping[str, AdapterFactory],
+        recorder: Recorder | None = None,
     ) -> None:
         self.diagnose: Callable[[RobotView], RobotView] = lambda view: view
         """May be replaced by a function that adds what it knows of a robot's link to each view."""
         self._fleet, self._planning, self._drives = fleet, planning, drives
-        self._recorder: Recorder | None = None
+        self._recorder, self.store = recorder, StoreAccess(recorder, lambda: self._now)
         self._now, self._is_pause_new = 0.0, False
         # Until the clock has been read: the seconds for which each area is closed.
         self._untimed: dict[int, float] | None = {}
@@ -127,24 +129,26 @@ class FleetService:
         """Raise `InputError` if the job must be refused. Otherwise note who cannot do it."""
         fleet, name = self._fleet, job.robot
         if replace and not name:
-            raise InputError("replace needs a robot's name")
-        robots = [self._robot(name)] if name else list(fleet.robots.values())
+            raise JobFieldError("replace needs a robot's name", "robot")
+        try:
+            robots = [self._robot(name)] if name else list(fleet.robots.values())
+        except InputError as error:
+            raise JobFieldError(str(error), "robot", [name]) from None
         if name and not robots[0].in_service:
-            raise InputError(f"{name} is out of service", [name])
-        count, replaced = (
-            len(fleet.jobs.open),
-            len(fleet.jobs.orders_of(robots[0])) if replace else 0,
-        )
+            raise JobFieldError(f"{name} is out of service", "robot", [name])
+        count = len(fleet.jobs.open)
+        replaced = len(fleet.jobs.orders_of(robots[0])) if replace else 0
         if count - replaced >= fleet.settings.max_jobs:
-            raise InputError(f"there are {count:,} open jobs, which is max_jobs")
-        if job.key and self.store_fault:
-            raise InputError(f"the job could not be saved: {self.store_fault}")
+            raise TooManyJobsError(f"there are {count:,} open jobs, which is max_jobs")
+        if job.key and self.store.fault:
+            raise UnsavedJobError(f"the job could not be saved: {self.store.fault}")
         if job.needs and not (robots := [robot for robot in robots if robot.fits(job)]):
             who = f"{name} does not have" if name else "no robot has"
-            raise InputError(f"{who} all that the job needs: {', '.join(sorted(job.needs)):.400}")
+            needs = ", ".join(sorted(job.needs))
+            raise JobFieldError(f"{who} all that the job needs: {needs:.400}", "needs")
         unfit = unfit_for(fleet.sites, job.stops, job.stations, robots)
         if len(unfit) == len(robots):
-            raise InputError(next(iter(unfit.values()), "the fleet has no robots"))
+            raise next(iter(unfit.values()), InputError("the fleet has no robots"))
         job.unfit.update(unfit)
 
     def send_to(self, robot: str, pose: Pose, now: float) -> Job:
@@ -199,7 +203,7 @@ class FleetService:
     def abort_unsaved(self, cause: str, now: float) -> None:
         """Abort the jobs that would not outlive a restart."""
         self._set_time(now)
-        for job in [job for job in self.jobs if not (job.key and self.has_state_file)]:
+        for job in [job for job in self.jobs if not (job.key and self.store.file_id)]:
             self._fleet.jobs.end(job, JobState.ABORTED, cause, now)
         self._fleet.events.deliver()
 
@@ -310,12 +314,11 @@ class FleetService:
     def resume(self) -> None:
         """End a pause. Robots that an operator has seen to may also try again.
 
-        The fleet also stops waiting for `awaited_layers`, unless this only ends a pause that no
-        operator has made since the restart.
+        It also tells the fleet to go on without its `awaited_layers`. The exception is a pause
+        that was restored from the state file: ending that says nothing about the layers.
         """
         if self._is_pause_new or not self.paused:
-            self._fleet.replaced_layers -= self._fleet.awaited_layers
-            self._fleet.awaited_layers.clear()
+            self._fleet.layers.stop_waiting()
         self._set_paused(False, False)
         for robot in self._fleet.traffic.connected.values():
             robot.adapter.clear_faults()
@@ -343,11 +346,7 @@ class FleetService:
             elif value is not None:
                 validate_mask(value, field)
         self._fleet.sites.change_to(self._fleet.sites.latest.with_fields(**fields))
-        self._fleet.awaited_layers -= fields.keys()
-        listed, before = self._fleet.sites.first.scenario, self._fleet.replaced_layers
-        own = {k for k, v in fields.items() if k != "zones" and v is not getattr(listed, k)}
-        self._fleet.replaced_layers = (before - fields.keys()) | own
-        if self._recorder and self._fleet.replaced_layers != before:
+        if self._fleet.layers.note(fields, self._fleet.sites.first.scenario) and self._recorder:
             self._recorder.note_fleet()
         if "zones" in fields:
             self._fleet.events.add(ZonesChanged(self._now))
@@ -396,64 +395,18 @@ class FleetService:
         self._fleet.sites.change_to(site.with_closures(areas=areas, let_out=to_leave))
         self._fleet.events.add(AreaChanged(self._now, changed, changed in areas))
 
-    # The store.
-
-    def saved(self) -> Future[None]:
-        """A future that ends once all changes so far are on the disk, or at once without a store.
-
-        It ends on another thread, and with an `InputError` if they could not be written.
-        """
-        if self._recorder:
-            return self._recorder.save(self._now)
-        future: Future[None] = Future()
-        future.set_result(None)
-        return future
-
-    def is_saved(self, job: Job) -> bool:
-        """False for a moment after each change of the job, until that is on the disk."""
-        return not self._recorder or self._recorder.is_saved(job)
-
-    @property
-    def has_state_file(self) -> bool:
-        return bool(self._recorder and self._recorder.is_durable)
-
-    @property
-    def state_file_id(self) -> int:
-        """The same for all runs on one state file, or 0 if there is none."""
-        return int(self._recorder.created_at) if self._recorder and self.has_state_file else 0
-
-    @property
-    def awaited_layers(self) -> set[str]:
-        """Those of `map` and the masks that were set before a restart. No robot moves until they
-        have been set again."""
-        return set(self._fleet.awaited_layers)
-
-    @property
-    def store_fault(self) -> str:
-        """Why the state file cannot be written, if it cannot. That needs a person."""
-        return self._recorder.fault if self._recorder else ""
-
-    @property
-    def history(self) -> Database | None:
-        """The saved jobs, events and poses. Reading them waits for the disk, on any thread."""
-        return self._recorder.database if self._recorder else None
-
-    def on_write(self, listener: Callable[[], object]) -> None:
-        """Have `listener` called, on another thread, whenever more has been saved."""
-        if self._recorder:
-            self._recorder.writer.listeners.append(listener)
-
-    @property
-    def epoch(self) -> float:
-        """Add this to a time on the coordinator's clock to get Unix time."""
-        return self._recorder.created_at if self._recorder and self._now < _TIME_OF_DAY else 0.0
-
     # Queries.
 
     @property
     def scenario(self) -> Scenario:
         """With the latest map, masks and zones."""
         return self._fleet.sites.latest.scenario
+
+    @property
+    def awaited_layers(self) -> set[str]:
+        """Those of `map` and the masks that were set before a restart. No robot moves until they
+        have been set again."""
+        return set(self._fleet.layers.awaited)
 
     @property
     def closed_areas(self) -> dict[int, Zone]:

@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Iterable, Sequence
 
 from ..model import InputError, Station, Vehicle
+from .job_errors import JobFieldError
 from .jobs import Stop, name_of_stop, vehicles_for
 from .regions import Regions
 from .robot import FleetRobot
@@ -35,9 +36,9 @@ def unfit_for(
     stops: Sequence[Stop],
     stations: Sequence[Station],
     robots: Iterable[FleetRobot],
-) -> dict[str, str]:
+) -> dict[str, JobFieldError]:
     """The robots that plainly cannot make those stops, each with the cause."""
-    faults: dict[Vehicle, str] = {}
+    faults: dict[Vehicle, JobFieldError | None] = {}
     for robot in (robots := list(robots)):
         if robot.empty_vehicle not in faults:
             pairs = itertools.pairwise(vehicles_for(stops, robot.empty_vehicle, False))
@@ -45,8 +46,12 @@ def unfit_for(
                 _lasting_fault(sites, station, robot.name, *both)
                 for station, both in zip(stations, pairs, strict=True)
             )
-            named = (f"{name_of_stop(stops, n)}: {fault}" for n, fault in enumerate(own) if fault)
-            faults[robot.empty_vehicle] = next(named, "")
+            errors = (
+                JobFieldError(f"{name_of_stop(stops, n)}: {fault}", f"stops[{n}]")
+                for n, fault in enumerate(own)
+                if fault
+            )
+            faults[robot.empty_vehicle] = next(errors, None)
     return {each.name: fault for each in robots if (fault := faults[each.empty_vehicle])}
 
 

@@ -198,7 +198,7 @@ class JobClient:
         has_the_state = self._run[1:] == before[1:] != (0,)
         # Sending such a job again would make a new one, and repeat the stops that were done.
         for sent in *self._unsent, *self._unanswered, *self._accepted, *self._doubted:
-            sent.is_forgotten = sent.future.done() and not has_the_state
+            sent.is_forgotten |= sent.future.done() and not has_the_state
         forgotten = [sent for sent in self._unsent if sent.is_forgotten]
         self._unsent = deque(sent for sent in self._unsent if not sent.is_forgotten)
         for sent in *forgotten, *self._unanswered, *self._accepted:
@@ -210,7 +210,11 @@ class JobClient:
         self._doubted[sent] = time.monotonic() + (_SERVICE_WAIT if is_quick else _ASK_FOR)
 
     def _ask(self) -> None:
-        """A goal that has not been accepted by the end of its doubt counts as lost."""
+        """After a restart, find out which goals were lost.
+
+        An accepted goal is asked for its result again, and is lost if the answer is "unknown". A
+        goal that was sent but not accepted is lost if no answer has come by its time in `_doubted`.
+        """
         # A coordinator that has only just appeared gets a moment to say which state it has.
         was_connected, self._was_connected = self._was_connected, self.is_connected
         if not (was_connected and self._was_connected):

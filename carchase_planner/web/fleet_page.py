@@ -63,7 +63,7 @@ class FleetPage:
     ) -> None:
         """`views` is called only while someone watches. `more` are further messages."""
         self._now = now
-        self._server.serve(self.actions, _REQUESTS_AT_ONCE, saved=self._fleet.saved)
+        self._server.serve(self.actions, _REQUESTS_AT_ONCE, saved=self._fleet.store.saved)
         self._view.count_jobs(now)
         if not self._server.is_watched:
             # Or the next browser to connect would first see an outdated state.

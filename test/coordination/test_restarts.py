@@ -142,14 +142,14 @@ def test_a_full_disk_is_an_alarm_and_loses_nothing(start):
         for number in range(100):
             run.submit([Stop("c", 1, "x" * 100)] * 5, key=f"filler {number}", release=1e6)
         with pytest.raises(InputError, match="disk is full"):
-            fleet.saved().result()
+            fleet.store.saved().result()
         run.run_for(0.2)
-        assert (fleet.paused, "disk is full" in fleet.store_fault) == (True, True)
+        assert (fleet.paused, "disk is full" in fleet.store.fault) == (True, True)
         with pytest.raises(InputError, match="could not be saved"):
             run.submit([Stop("c")], key="refused")
         fleet.resume()
         run.finish(job)
-    run.wait(lambda: not fleet.store_fault, 1e4)
+    run.wait(lambda: not fleet.store.fault, 1e4)
     run.restart()
     fleet = run.coordinator
     assert (fleet.job_with_key("k").state, fleet.open_jobs) == (JobState.SUCCEEDED, 100)
@@ -197,6 +197,6 @@ def test_numpy_numbers_are_saved_and_a_key_outlives_a_short_history(start):
     fleet.open_area(np.int64(fleet.close_area(box(12, 5, 13, 6))))
     fleet.add_robot("new", dataclasses.replace(STEERED, width=np.float32(0.5)))
     run.run_for(3)
-    assert fleet.store_fault == ""
+    assert fleet.store.fault == ""
     run.restart()
     assert run.submit([Stop("a")], key="k", due=9.0).state is JobState.CANCELLED

@@ -94,8 +94,8 @@ def test_a_file_of_version_1_opens_whole(tmp_path, caplog):
         assert (fleet.paused, list(fleet.closed_areas)) == (True, [1])
         assert (list(fleet.robots), fleet.scenario.zones[0].capacity) == (["r0", "r1", "new"], 2)
         assert fleet.fleet_state(0.0)["r0"].is_laden
-        assert fleet.history.events(0, 1)[0]["type"] == "job_submitted"
-        assert fleet.history.poses_at(1e9)[1] == ["r0", "r1", "new"]
+        assert fleet.store.history.events(0, 1)[0]["type"] == "job_submitted"
+        assert fleet.store.history.poses_at(1e9)[1] == ["r0", "r1", "new"]
 
 
 def test_the_history_has_every_event_and_a_pose_each_second(tmp_path):
@@ -105,7 +105,7 @@ def test_the_history_has_every_event_and_a_pose_each_second(tmp_path):
     run.run_for(8)
     time_then, pose_then = run.now, run.pose("r0")
     run.finish(job)
-    history = run.coordinator.history
+    history = run.coordinator.store.history
     assert [each["time"] for each in history.events(0, 100)] == [each.time for each in heard]
     stamp, _, (row,) = history.poses_at(time_then)
     assert time_then - 1.1 < stamp <= time_then
@@ -125,7 +125,7 @@ def test_the_oldest_history_is_dropped_and_open_jobs_are_not(tmp_path, limit):
             assert sum(each.stat().st_size for each in tmp_path.iterdir()) < 1e6 * limit.get(
                 "history_megabytes", 100
             )
-        history = fleet.history
+        history = fleet.store.history
         assert history.job("open") and history.job("299 0") and not history.job("1 0")
         assert 100 < history.events(0, 1)[0]["time"] < 290
 
@@ -139,10 +139,10 @@ def test_the_control_loop_does_not_wait_for_the_disk_and_robots_stay_on_saved_fl
         shift.step()
         time.sleep(0.001)
 
-    is_free, write = threading.Event(), fleet.history.write
-    fleet.history.write = lambda *arguments: is_free.wait(30) and write(*arguments)
+    is_free, write = threading.Event(), fleet.store.history.write
+    fleet.store.history.write = lambda *arguments: is_free.wait(30) and write(*arguments)
     fleet.close_area([(0, 3.5), (1, 3.5), (1, 4)])
-    saved = fleet.saved()
+    saved = fleet.store.saved()
     shift.run_until(robots.time + 20)
     assert (saved.done(), robots.speeds[0]) == (False, pytest.approx(0, abs=0.01))
     assert 5 < robots.poses[0, 0] < 15

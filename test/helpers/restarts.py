@@ -42,7 +42,7 @@ class RestartRun(FollowerRun):
     @contextlib.contextmanager
     def full_disk(self):
         """SQLite then fails just as it does on a full disk, once the file would have to grow."""
-        file = self.coordinator.history._file
+        file = self.coordinator.store.history._file
         file.execute("PRAGMA max_page_count = 1")
         yield
         file.execute("PRAGMA max_page_count = 1000000")

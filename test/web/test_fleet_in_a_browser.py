@@ -176,7 +176,8 @@ def test_it_says_when_it_is_stale_and_reconnects(page, shift, examples):
 
 
 def test_every_failed_job_is_counted_and_found_with_its_cause(page, examples):
-    with watched(page, examples / "shift.yaml", 1, "--jobs", 200) as shift:
+    # A job for a closed stop waits for `patience` seconds before it fails.
+    with watched(page, examples / "shift.yaml", 1, "--jobs", 200, "--patience", 15) as shift:
         close(page, (4, 14.5), (24, 17.5))
         page.get_by_text("Closed area 1").first.wait_for()
         shift.ask("set_speed", speed=100)

@@ -136,7 +136,7 @@ def test_a_client_is_told_of_events_that_are_gone(api):
         api.ok("POST", "jobs", LATER | {"key": key})
     with api.events(10**6) as events:
         assert next(events) == {"type": "events_lost"} and keys_in(events, 2) == ["a", "b"]
-    history = api.shift.coordinator.history
+    history = api.shift.coordinator.store.history
     with history._use(), history._file as file:
         file.execute("DELETE FROM events WHERE id = 1")
     with api.events(query="?after=0") as events:

@@ -170,5 +170,5 @@ class Recorder:
                 for number, area in site.closed_areas.items()
             }
         numbers = {"last_job": fleet.jobs.last_id, "last_area": fleet.last_area}
-        layers = {"layers": sorted(fleet.replaced_layers)}
+        layers = {"layers": sorted(fleet.layers.names)}
         return numbers | layers | {"paused": fleet.has_lasting_pause, "created_at": self.created_at}

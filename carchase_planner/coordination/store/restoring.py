@@ -17,6 +17,7 @@ from ...model.scenario import as_station
 from ..ended_jobs import JOBS_KEPT, KEYS_KEPT, Outcome
 from ..fleet import Fleet
 from ..jobs import Job, JobState
+from ..layers import ReplacedLayers
 from ..robot import FleetRobot
 from ..states import Service
 from .database import Database
@@ -114,7 +115,7 @@ class Restoration:
             fleet.jobs.last_id, fleet.last_area = own["last_job"], own["last_area"]
             fleet.has_lasting_pause, recorder.created_at = own["paused"], own["created_at"]
             fleet.traffic.set_paused(own["paused"])
-            fleet.replaced_layers, fleet.awaited_layers = set(own["layers"]), set(own["layers"])
+            fleet.layers = ReplacedLayers(own["layers"])
         site = fleet.sites.latest
         if "zones" in self._state:
             site = site.with_fields(zones=list(map(zone_of, self._state["zones"]["zones"])))

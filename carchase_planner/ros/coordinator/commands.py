@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from concurrent import futures
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.task import Future
 
 from ...coordination import FleetService
 from ...model import InputError
-from ..running import create_steady_timer
 from ..topics import SERVING
-
-# Seconds between two checks for a disk that does not answer.
-_FAULT_POLL = 0.5
+from ..write_waits import WriteWaits
 
 
 class Commands:
@@ -26,9 +21,7 @@ class Commands:
         self.group = ReentrantCallbackGroup()
         """For callbacks that wait. In the node's default group, they would hold up its timers."""
         self._node, self._fleet, self.changed = node, fleet, changed
-        self._waits: list[tuple[futures.Future[None], Future[str]]] = []
-        self._wake = node.create_guard_condition(self._end_waits)
-        create_steady_timer(node, _FAULT_POLL, self._end_waits)
+        self._waits = WriteWaits(node)
 
     def serve(
         self, kind: Any, name: str, command: Callable[[Any, Any], None], is_kept: bool = True
@@ -58,22 +51,8 @@ class Commands:
 
     async def saved(self) -> str:
         """Waits until all changes so far are on the disk. Returns the cause if that fails."""
-        if (write := self._fleet.saved()).done():
+        store = self._fleet.store
+        await self._waits.wait_for(write := store.saved(), lambda: bool(store.fault))
+        if write.done():
             return str(write.exception() or "")
-        ended: Future[str] = Future()
-        self._waits.append((write, ended))
-        write.add_done_callback(lambda _: self._wake.trigger())
-        return await ended or ""
-
-    def _end_waits(self) -> None:
-        waits, self._waits = self._waits, []
-        for write, ended in waits:
-            if write.done():
-                ended.set_result(str(write.exception() or ""))
-            elif fault := self._fleet.store_fault:
-                ended.set_result(fault)
-            else:
-                self._waits.append((write, ended))
-        if len(self._waits) < len(waits):
-            # The executor resumes a waiting callback only when it wakes again.
-            self._wake.trigger()
+        return store.fault or "the state file is still being written"

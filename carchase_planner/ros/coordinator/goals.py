@@ -84,7 +84,7 @@ class JobGoals:
         self._answered_at = -math.inf
         fleet.subscribe(self._note_change)
         self._wake = node.create_guard_condition(self._answer_ended)
-        fleet.on_write(lambda: self._wake.trigger() if self._ended else None)
+        fleet.store.on_write(lambda: self._wake.trigger() if self._ended else None)
         self._server = ActionServer(
             node,
             MoveRobot,
@@ -100,7 +100,7 @@ class JobGoals:
             feedback_pub_qos_profile=topics.CALLS,
             result_timeout=topics.result_seconds(_RESULT_SECONDS, _LONG_JOB_SECONDS),
         )
-        run = UInt64MultiArray(data=[secrets.randbits(64), fleet.state_file_id])
+        run = UInt64MultiArray(data=[secrets.randbits(64), fleet.store.file_id])
         node.create_publisher(UInt64MultiArray, topics.RUN_TOPIC, topics.LATCHED).publish(run)
 
     @property
@@ -126,7 +126,7 @@ class JobGoals:
             if (fault := await self._commands.saved()) and job.key:
                 taken = _result_of(job, INTERRUPTED, fault)
         except InputError as error:
-            will_be_back = self._refusal and request.key and self._fleet.has_state_file
+            will_be_back = self._refusal and request.key and self._fleet.store.file_id
             state = INTERRUPTED if will_be_back else "refused"
             taken = MoveRobot.Result(state=state, message=str(error))
         self._taken[id(request)] = taken
@@ -181,9 +181,9 @@ class JobGoals:
         return CancelResponse.ACCEPT
 
     def _answer_ended(self) -> None:
-        for job in [job for job in self._ended if self._fleet.is_saved(job)]:
+        for job in [job for job in self._ended if self._fleet.store.is_saved(job)]:
             if not any(goal.is_cancelling for goal in self._goals[job]):
-                fault = self._fleet.store_fault if job.key else ""
+                fault = self._fleet.store.fault if job.key else ""
                 parts = job.detail, fault and f"a restart would undo this: {fault}"
                 self._answer(job, _result_of(job, job.state.value, "; ".join(filter(None, parts))))
 
@@ -218,7 +218,7 @@ class JobGoals:
         for job in jobs:
             if job not in self._goals or job.state.is_over:
                 continue
-            if not self._fleet.is_saved(job):
+            if not self._fleet.store.is_saved(job):
                 self._changed.add(job)
                 continue
             view = views.get(job.robot)

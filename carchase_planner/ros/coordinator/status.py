@@ -58,8 +58,8 @@ class FleetBoard:
         if self.site_fault:
             return Health(DiagnosticStatus.ERROR, f"paused: {self.site_fault}", values)
         errors = [f"{door} does not open" for door in doors]
-        if self._fleet.store_fault:
-            errors.append(self._fleet.store_fault)
+        if self._fleet.store.fault:
+            errors.append(self._fleet.store.fault)
         if self._faults:
             errors.append(f"stopped: {', '.join(self._faults)}")
         if errors:

@@ -14,7 +14,6 @@ from concurrent import futures
 from pathlib import Path
 
 from rclpy.node import Node
-from rclpy.task import Future
 
 from ...execution import Checkpoint
 from ...execution.checkpoint import after_cancel
@@ -22,8 +21,8 @@ from ...execution.checkpoint_file import CheckpointFile
 from ...execution.plan_faults import is_usable
 from ...model import InputError, Plan
 from ..parameters import default_state_file, fixed_values
-from ..running import create_steady_timer
 from ..specs import STATE_FILE
+from ..write_waits import WriteWaits
 
 # How many of the latest plans the state file lists, by digest, as already handled.
 _PLANS_KEPT = 100
@@ -31,8 +30,6 @@ _PLANS_KEPT = 100
 _WALL_CLOCK = 1e9
 # The longest time, in seconds, that a service's answer waits for the disk.
 _WRITE_TIMEOUT = 3.0
-# Seconds between two checks of that timeout.
-_TIMEOUT_POLL = 0.5
 
 
 def _digest(plan: Plan) -> str:
@@ -54,9 +51,7 @@ class NodeCheckpoints:
         self._file = None if place in ("none", "") else CheckpointFile(path)
         self._writer = futures.ThreadPoolExecutor(1, "state_file")
         self._writing: futures.Future[None] | None = None
-        self._awaited: list[tuple[futures.Future[None], float, Future[None]]] = []
-        self._wake = node.create_guard_condition(self._end_waits)
-        create_steady_timer(node, _TIMEOUT_POLL, self._end_waits)
+        self._waits = WriteWaits(node)
         self._plans: deque[str] = deque(maxlen=_PLANS_KEPT)
         self._current = ""
         self._publishers: list[str] = []
@@ -120,17 +115,9 @@ class NodeCheckpoints:
         writing, self._writing = self._writing, None
         if not writing:
             return ""
-        over: Future[None] = Future()
-        self._awaited.append((writing, time.monotonic() + _WRITE_TIMEOUT, over))
-        writing.add_done_callback(lambda _: self._wake.trigger())
-        await over
+        deadline = time.monotonic() + _WRITE_TIMEOUT
+        await self._waits.wait_for(writing, lambda: time.monotonic() > deadline)
         return self.fault if writing.done() else "the state_file is still being written"
-
-    def _end_waits(self) -> None:
-        for writing, deadline, over in self._awaited:
-            if writing.done() or time.monotonic() > deadline:
-                over.set_result(None)
-        self._awaited = [each for each in self._awaited if not each[2].done()]
 
     def close(self) -> None:
         self._writer.shutdown()

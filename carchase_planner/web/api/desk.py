@@ -160,7 +160,7 @@ class Desk:
                 each.store_fault = str(write.exception() or "")
             loop.call_soon_threadsafe(_answer, batch)
 
-        self._fleet.saved().add_done_callback(note_write)
+        self._fleet.store.saved().add_done_callback(note_write)
 
 
 def _answer(requests: list[_Request]) -> None:

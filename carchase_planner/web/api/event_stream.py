@@ -31,15 +31,15 @@ _LOST = b'data: {"type": "events_lost"}\n\n'
 
 class EventStreams:
     def __init__(self, fleet: FleetService, desk: Desk, loop: asyncio.AbstractEventLoop) -> None:
-        assert fleet.history
-        self._fleet, self._desk, self._history, self._loop = fleet, desk, fleet.history, loop
+        assert fleet.store.history
+        self._fleet, self._desk, self._history, self._loop = fleet, desk, fleet.store.history, loop
         # How many streams are open, by whether their token is the read-only one.
         self._open: Counter[bool] = Counter({False: 0, True: 0})
         self._news = asyncio.Event()
         self._is_gathering = self._is_closed = False
         # Streams that have got equally far share one read of the history.
         self._reads: dict[int, asyncio.Task[tuple[int, bytes]]] = {}
-        fleet.on_write(self._note_write)
+        fleet.store.on_write(self._note_write)
         self.routes = [
             Route(
                 "follow_events",
@@ -75,7 +75,7 @@ class EventStreams:
             raise RequestError(429, f"{MAX_STREAMS} event streams are open, which is the limit")
         self._open[call.is_read_only] += 1
         try:
-            epoch = await self._desk.read(lambda _: self._fleet.epoch)
+            epoch = await self._desk.read(lambda _: self._fleet.store.epoch)
             last = await self._desk.read_history(self._history.last_event)
             # An id that is yet to come is from another history, as after a restart without a file.
             is_foreign = after is not None and after > last

@@ -44,10 +44,10 @@ class FleetRoutes:
             "areas": areas_of(fleet),
             "doors": doors_of(fleet),
             "open_jobs": fleet.open_jobs,
-            "time": time_text(fleet.epoch + now),
-            "has_state_file": fleet.has_state_file,
-            "state_file_id": fleet.state_file_id,
-            "store_fault": fleet.store_fault,
+            "time": time_text(fleet.store.epoch + now),
+            "has_state_file": bool(fleet.store.file_id),
+            "state_file_id": fleet.store.file_id,
+            "store_fault": fleet.store.fault,
         }
 
     async def _get(self, _: Call) -> web.Response:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import uuid
 from collections.abc import Callable
 from functools import partial
@@ -13,7 +12,12 @@ from urllib.parse import quote
 from aiohttp import web
 
 from ...coordination import FleetService, Job, JobState, Stop
-from ...coordination.jobs import KeyConflictError
+from ...coordination.job_errors import (
+    JobFieldError,
+    KeyConflictError,
+    TooManyJobsError,
+    UnsavedJobError,
+)
 from ...coordination.store.records import Record, job_record
 from ...model import InputError, Pose, Station
 from ...model.scenario import GOAL_FIELDS
@@ -24,6 +28,7 @@ from .routes import PREFIX, Call, Route
 from .times import read_time, time_text
 
 _OPEN = [state.value for state in JobState if not state.is_over]
+_STATUS_OF: dict[type, int] = {TooManyJobsError: 429, UnsavedJobError: 503}
 _AS_SAVED = "id", "key", "state", "detail", "robot", "stops", "stops_done", "needs", "priority"
 
 
@@ -40,6 +45,13 @@ def _stop(given: dict[str, Any], field: str) -> Stop:
     else:
         place = given["station"]
     return Stop(place, given.get("dwell", 0.0), given.get("action", ""), given.get("load", ""))
+
+
+def _refusal(error: InputError) -> RequestError:
+    if isinstance(error, KeyConflictError):
+        return RequestError(409, str(error), "key")
+    status = _STATUS_OF.get(type(error), 422)
+    return RequestError(status, str(error), error.field if isinstance(error, JobFieldError) else "")
 
 
 def _saved_job(record: Record, epoch: float) -> dict[str, Any]:
@@ -65,8 +77,8 @@ class JobRoutes:
     """The fleet knows the open jobs and those that ended lately. Older ones are in its history."""
 
     def __init__(self, fleet: FleetService, desk: Desk) -> None:
-        assert fleet.history
-        self._fleet, self._desk, self._history = fleet, desk, fleet.history
+        assert fleet.store.history
+        self._fleet, self._desk, self._history = fleet, desk, fleet.store.history
         jobs, one = f"{PREFIX}/jobs", {200: schemas.JOB}
         submitted = {201: schemas.JOB, **one, 409: schemas.ERROR}
         about = "Submit a job. The same key and content again gives the same job, with 200"
@@ -107,14 +119,12 @@ class JobRoutes:
         }
 
         def submit(now: float) -> tuple[dict[str, Any], bool, bool, float]:
-            was_known, epoch = fleet.job_with_key(key) is not None, fleet.epoch
+            was_known, epoch = fleet.job_with_key(key) is not None, fleet.store.epoch
             own: dict[str, Any] = terms | {name: time - epoch for name, time in times.items()}
             try:
                 job = fleet.submit(stops, now, key=key, **own)
-            except KeyConflictError as error:
-                raise RequestError(409, str(error), "key") from error
             except InputError as error:
-                raise self._refusal(body, str(error)) from error
+                raise _refusal(error) from error
             is_known = fleet.job_with_key(key) is not None
             return _live_job(job, epoch), is_known and not was_known, is_known, epoch
 
@@ -124,33 +134,12 @@ class JobRoutes:
         location = {"Location": f"{PREFIX}/jobs/{quote(key, safe='')}"}
         return json_answer(job, 201 if is_new else 200, location)
 
-    def _refusal(self, body: dict[str, Any], cause: str) -> RequestError:
-        """Finds the field that made the coordinator refuse the job, if one field did."""
-        fleet, robot = self._fleet, body.get("robot")
-        for index, stop in enumerate(body["stops"]):
-            if stop.get("station") and stop["station"] not in fleet.scenario.stations:
-                cause = f"there is no station {stop['station']!r}"
-                return RequestError(422, cause, f"stops[{index}].station")
-        tags = fleet.tags
-        if found := re.match(r"stop (\d+)", cause):
-            return RequestError(422, cause, f"stops[{found[1]}]")
-        if cause.endswith("which is max_jobs"):
-            return RequestError(429, cause)
-        is_away = robot and (robot not in tags or cause.endswith(("of service", "the fleet")))
-        if is_away or (body.get("replace") and not robot):
-            return RequestError(422, cause, "robot")
-        if fleet.store_fault:
-            return RequestError(503, cause)
-        candidates = [tags[robot]] if robot else tags.values()
-        is_needy = "needs" in body and not any(each >= {*body["needs"]} for each in candidates)
-        return RequestError(422, cause, "needs" if is_needy else "")
-
     async def _list(self, call: Call) -> web.Response:
         query, limit = call.query, call.query.get("limit", 100)
         states = {
             s for each in query.get("state", ()) for s in (_OPEN if each == "open" else [each])
         }
-        epoch = await self._desk.read(lambda _: self._fleet.epoch)
+        epoch = await self._desk.read(lambda _: self._fleet.store.epoch)
 
         def page() -> web.Response:
             after, robot = query.get("after", 0), query.get("robot")
@@ -187,7 +176,7 @@ class JobRoutes:
             )
             if job and command:
                 command(job, now)
-            return _live_job(job, fleet.epoch) if job else None, fleet.epoch
+            return _live_job(job, fleet.store.epoch) if job else None, fleet.store.epoch
 
         job, epoch = await (self._desk.change(show) if command else self._desk.read(show))
         if job:

@@ -97,7 +97,7 @@ class Metrics:
             "jobs_late": ("Open jobs that are past their due time", len(self._late)),
             "paused": ("1 while the fleet is paused", fleet.paused),
             "closed_areas": ("Closed areas", len(fleet.closed_areas)),
-            "store_fault": ("1 while the state file cannot be written", bool(fleet.store_fault)),
+            "store_fault": ("1 while the state file cannot be written", bool(fleet.store.fault)),
         }
         return [
             *(

@@ -12,11 +12,13 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 pytest.importorskip("rclpy")
 pytest.importorskip("carchase.msg")
 
+from std_msgs.msg import UInt64MultiArray
 from std_srvs.srv import Trigger
 
 from carchase.msg import FleetState
@@ -25,6 +27,7 @@ from carchase_planner import InputError, Pose, save_scenario
 from carchase_planner.coordination import Stop
 from carchase_planner.ros.conversion import polygon_to_message
 from carchase_planner.ros.job_client import JobClient
+from carchase_planner.ros.topics import LATCHED, RUN_TOPIC
 
 from helpers import ROOT
 from helpers.follower_nodes import QUICK, Fleet
@@ -69,8 +72,9 @@ class Manager:
             if feedback.stops_done < before.stops_done:
                 self.wrongs.append(f"{key} is back at stop {feedback.stops_done}")
 
-        first, second, third = self.chance.sample(sorted(STATIONS), 3)
-        stops = [Stop(first, 0.5, "load"), Stop(second, 0.2), Stop(third, 0.5, "unload")]
+        # Stops at one place follow each other quickly, so that many kills fall close to a stop.
+        first, second = self.chance.sample(sorted(STATIONS), 2)
+        stops = [Stop(first, 0.1, "load"), Stop(first, 0.2)] * 3 + [Stop(second, 0.1, "unload")] * 3
         note_result = lambda result: self.results.update({key: result})  # noqa: E731
         self.handles[key] = self.client.send(stops, note_result, on_feedback=note_feedback, key=key)
         self.handles[key].add_done_callback(lambda _: self.accepted.add(key))
@@ -230,19 +234,14 @@ def test_a_scenario_that_has_become_another_site_starts_afresh(probe, start_node
     assert len(list(folder.glob(f"*{probe.get_namespace()[1:]}.*.until-*.sqlite"))) == 1
 
 
-def processor_seconds(process):
-    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
-
 def test_many_waiting_goals_cost_little_and_all_learn_of_a_restart(probe, start_node, scenario):
     node, client = start_node("coordinator", scenario, state_file="none"), JobClient(probe, 30)
 
     def load():
         probe.spin_for(1.5)
-        before = processor_seconds(node)
+        before = sum(psutil.Process(node.pid).cpu_times()[:2])
         probe.spin_for(3)
-        return processor_seconds(node) - before
+        return sum(psutil.Process(node.pid).cpu_times()[:2]) - before
 
     without = load()
     results, later = [], time.time() + 1e4
@@ -259,6 +258,25 @@ def test_many_waiting_goals_cost_little_and_all_learn_of_a_restart(probe, start_
     probe.wait_until(lambda: len(results) == 300)
     assert {each.state for each in results} == {"aborted"}
     assert sum("without the state file" in each.message for each in results) == 150
+    client.close()
+
+
+def test_a_job_that_was_lost_with_its_state_file_stays_lost_after_a_second_restart(
+    probe, start_node, scenario
+):
+    node, client = start_node("coordinator", scenario, state_file="none"), JobClient(probe, 30)
+    results, runs = [], probe.create_publisher(UInt64MultiArray, RUN_TOPIC, LATCHED)
+    probe.result(client.send([Stop("a")], results.append, key="k"))
+    probe.wait_until(runs.get_subscription_count)
+    node.kill()
+    node.wait()
+    # A coordinator with a new state file comes and goes before the client can ask it anything.
+    for run in 1, 2:
+        runs.publish(UInt64MultiArray(data=[run, 77]))
+        probe.spin_for(0.3)
+    probe.destroy_publisher(runs)
+    start_node("coordinator", scenario, "--ros-args", "-r", f"{RUN_TOPIC}:=x", state_file="none")
+    assert "without the state file" in probe.wait_until(results.copy)[0].message
     client.close()
 
 
