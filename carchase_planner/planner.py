@@ -121,6 +121,14 @@ class Planner:
         return Options.of(scenario, **standing | keywords)
 
 
+class CountedControl(PlanControl):
+    """Has a call on one thread take its `time_limit` as counted work, so that it is repeatable."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._control.counts_work = True
+
+
 def _solve(
     worlds: _core.WorldStore,
     scenario: Scenario,
@@ -139,7 +147,7 @@ def _solve(
         core_robots(scenario.robots),
         core_motions(reserved, start_time),
         vars(options),
-        end - time.perf_counter(),
+        options.time_limit if control._control.counts_work else end - time.perf_counter(),
         MAX_SAMPLES,
         control._control,
     )

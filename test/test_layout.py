@@ -133,7 +133,9 @@ def test_the_coordinator_knows_robots_only_through_their_adapters():
 
 
 def test_front_ends_know_the_coordinator_only_through_its_service_and_events():
-    allowed = r"coordination\.([A-Z]\w+$|simulate_shift|events|log|jobs|job_errors|shifts|site\.Site$)"
+    allowed = (
+        r"coordination\.([A-Z]\w+$|simulate_shift|events|log|jobs|job_errors|shifts|site\.Site$)"
+    )
     allowed += r"|coordination\.store\.records\."
     used = (used for user, used in imports() if user.startswith(("web", "ros", "cli")))
     inner = [each for each in used if each.startswith("coordination")]

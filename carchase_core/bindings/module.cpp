@@ -118,6 +118,10 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Control>(module, "Control")
       .def(py::init())
       .def("cancel", [](Control& control) { control.cancelled = true; })
+      .def_property_readonly("is_cancelled",
+                             [](Control& control) { return bool(control.cancelled); })
+      .def_readwrite("counts_work", &Control::counts_work)
+      .def_readonly("work", &Control::work)
       .def("progress", [](const Control& control) {
         return py::make_tuple(control.robots_planned.load(), control.conflicts.load(),
                               control.best_flowtime.load());

@@ -36,11 +36,22 @@ py::tuple changes_of(LiveSchedule& schedule) {
   return py::make_tuple(robots, rules);
 }
 
-void observe(LiveSchedule& schedule, const std::vector<std::array<double, 6>>& rows) {
+void observe(LiveSchedule& schedule, const std::vector<std::array<double, 6>>& rows, double now,
+             double most_age) {
   std::vector<RobotProgress> progress;
   for (const auto& [reached, stopping, committed, ready_in, pace, is_laden] : rows)
     progress.push_back({reached, stopping, committed, ready_in, pace, is_laden != 0});
-  schedule.observe(progress);
+  schedule.observe(progress, now, most_age);
+}
+
+// Returns, for each robot: the seconds until its arrival and of its waits, or nothing.
+auto arrivals(LiveSchedule& schedule) {
+  std::vector<std::optional<std::pair<double, double>>> rows;
+  for (const std::optional<Arrival>& each : schedule.arrivals()) {
+    rows.emplace_back();
+    if (each) rows.back() = {each->seconds, each->waits};
+  }
+  return rows;
 }
 
 void set_site(LiveSchedule& schedule, const LiveSite& site,
@@ -64,21 +75,34 @@ std::vector<double> forbidden_places(const LiveSite& site, const LiveSite& befor
   return places;
 }
 
+// A live schedule always counts work, so that a simulated shift can be repeated.
+Deadline counted(double seconds, Control& control) {
+  control.counts_work = true;
+  return {seconds, control};
+}
+
 auto plan_route(LiveSchedule& schedule, int robot, const Robot& stop, double dwell, bool picks,
                 double start_in, int effort, double seconds, Control& control) {
   const RouteResult result =
-      schedule.plan_route(robot, stop, dwell, picks, start_in, effort, Deadline(seconds, control));
+      schedule.plan_route(robot, stop, dwell, picks, start_in, effort, counted(seconds, control));
   return std::tuple(static_cast<int>(result.status), result.message, result.blockers,
                     result.stop_at, result.has_moved_up);
 }
 
+auto improve(LiveSchedule& schedule, const Promises& promised, double now, double seconds,
+             Control& control) {
+  const auto [stops, counts] = schedule.improve(promised, now, counted(seconds, control));
+  return std::tuple(stops, counts.trials, counts.kept, counts.legs);
+}
+
 void learn_lanes(LiveSchedule& schedule, const Vehicle& vehicle, double seconds) {
-  schedule.learn_lanes(vehicle, uncancellable(seconds));
+  Control control;
+  schedule.learn_lanes(vehicle, counted(seconds, control));
 }
 
 bool move_aside(LiveSchedule& schedule, int robot, const LiveSite* way_out, int effort,
                 double seconds, Control& control) {
-  return schedule.move_aside(robot, way_out, effort, Deadline(seconds, control));
+  return schedule.move_aside(robot, way_out, effort, counted(seconds, control));
 }
 
 // `poses` has rows of x, y and yaw.
@@ -105,6 +129,7 @@ void bind_schedule(py::module_& module) {
       PyErr_SetString(PyExc_RuntimeError, error.message.c_str());
     }
   });
+  py::register_exception<OldForecast>(module, "OldForecastError");
   module.attr("SAME_PLACE") = kSamePlace;
   py::class_<PlanningError>(module, "PlanningError")
       .def_readonly("message", &PlanningError::message)
@@ -133,7 +158,7 @@ void bind_schedule(py::module_& module) {
       .def(py::init<Settings>())
       .def("observe", &observe, released)
       .def("changes", &changes_of)
-      .def("arrivals", &LiveSchedule::arrivals, released)
+      .def("arrivals", &arrivals, released)
       .def("undo", &LiveSchedule::undo, released)
       .def("set_site", &set_site, released)
       .def("place", &LiveSchedule::place, released)
@@ -142,6 +167,7 @@ void bind_schedule(py::module_& module) {
       .def("set_stalled", &LiveSchedule::set_stalled, released)
       .def("settle", &LiveSchedule::settle, released)
       .def("plan_route", &plan_route, released)
+      .def("improve", &improve, released)
       .def("move_aside", &move_aside, released)
       .def("learn_lanes", &learn_lanes, released);
 }

@@ -14,11 +14,11 @@ std::vector<Sweep> sweeps_of(const TimedPath& path) {
   return sweeps;
 }
 
-// Returns the seconds that the vehicle needs, from rest, to drive clear of the place where it
-// stood.
+// Returns the seconds that are allowed for the vehicle to drive clear of the place where it stood.
 double time_to_get_clear(const Vehicle& vehicle) {
-  return stop_delay(vehicle, 1, 1) + vehicle.footprint.size() / vehicle.top_speed() +
-         vehicle.steering_time;
+  return kTuning.clearing_share *
+         (stop_delay(vehicle, 1, 1) + vehicle.footprint.size() / vehicle.top_speed() +
+          vehicle.steering_time);
 }
 
 // True if a robot at `pose` need not move in order to be at its goal.
@@ -108,6 +108,39 @@ bool Dispatcher::plan() {
   if (last > first && plan_from(last)) return true;
   if (!blockers_.empty()) move_up();
   return false;
+}
+
+Dispatcher::Search Dispatcher::search_from_first_splice() {
+  return search_to_stop(splice_at(request_.robot, board_.fleet()[request_.robot].first_splice()));
+}
+
+void Dispatcher::adopt_route(const Legs& legs, const LegSearch& search,
+                             std::shared_ptr<const PlanRequest> request) {
+  board_.adopt(request_.robot, legs, search.neighbours(), context_);
+  const Itinerary& own = board_.fleet()[request_.robot];
+  const double from = search.from().distance;
+  double seconds = 0;
+  own.find_move_ahead([&](const Stage& stage, int index) {
+    const Leg::Move& move = stage.leg->moves[index];
+    if (move.end > from && move.end <= board_.stop_at) seconds += move.seconds;
+    return false;
+  });
+  board_.order.note_trip(
+      request_.robot, {std::move(request), from, std::max(0.0, seconds - search.alone().arrival)});
+}
+
+std::vector<int> Dispatcher::robots_in_the_way() {
+  search_ = search_from_first_splice();
+  return search_->robots_met(request_.dwell + time_to_get_clear(request_.ends.vehicle));
+}
+
+bool Dispatcher::replan(double latest) {
+  if (!search_) search_ = search_from_first_splice();
+  search_->arrive_before(latest);
+  const Legs legs = legs_to_stop(*search_, search_->from(), 0);
+  if (legs.empty()) return false;
+  adopt_route(legs, *search_, board_.fleet()[request_.robot].trip.request);
+  return true;
 }
 
 bool Dispatcher::move_aside() {
@@ -217,7 +250,7 @@ bool Dispatcher::plan_from(double distance) {
       if (legs.empty()) return false;
     }
     board_.lanes->add(search->alone(), request_.ends.vehicle.footprint);
-    board_.adopt(request_.robot, legs, search->neighbours(), context_);
+    adopt_route(legs, *search, std::make_shared<PlanRequest>(request_));
     return true;
   }
 }
@@ -239,6 +272,7 @@ std::optional<ProposedLeg> Dispatcher::leg_to_stop(LegSearch& search, double sta
 Dispatcher::Legs Dispatcher::legs_to_stop(LegSearch& search, const Splice& from, int effort) {
   const double stay = request_.dwell + time_to_get_clear(request_.ends.vehicle);
   const double slot = search.first_slot(stay);
+  if (slot >= search.latest()) return {};
   if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_lane) {
     Legs legs = legs_through_a_queue(search, from, slot);
     if (!legs.empty() && add_exit(legs)) return legs;
@@ -261,7 +295,8 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splic
   const Pose near = search.robot().before_approach();
   const double arrival = from.time + search.alone().arrival;
   const ParkingQuery query{request_.robot, vehicle, near, arrival, goal, from.pose, slot};
-  for (const Pose& spot : parking_spots_.find(query, board_.forecast().table(), 2)) {
+  for (const Pose& spot :
+       parking_spots_.find(query, board_.forecast().table(), 2, context_.deadline)) {
     LegSearch there = search_to(spot, request_.robot, from);
     if (there.try_alone() != Reachability::kReached) continue;
     const double wait =
@@ -331,7 +366,8 @@ std::optional<ProposedLeg> Dispatcher::leg_to_parking_spot(int robot, const Spli
   if (const auto leg = wants_nearest ? leg_to_nearest() : std::nullopt) return leg;
   const std::size_t spots = is_in_a_lane ? 0 : blocked_path ? kTuning.spots_tried : 2;
   for (const Pose& spot :
-       spots ? parking_spots_.find(query, board_.forecast().table(), spots) : std::vector<Pose>()) {
+       spots ? parking_spots_.find(query, board_.forecast().table(), spots, context_.deadline)
+             : std::vector<Pose>()) {
     if (const std::optional<ProposedLeg> leg = leg_to(spot, nullptr)) return leg;
   }
   if (const auto leg = wants_nearest ? std::nullopt : leg_to_nearest()) return leg;

@@ -16,7 +16,10 @@ namespace carchase {
 
 struct DispatchTuning {
   // In seconds. A robot that would wait longer than this for its stop queues at a parking spot.
-  double longest_wait_in_lane = 20;
+  double longest_wait_in_lane = 10;
+  // A stop must stay free after the dwell for this share of the time that the robot needs to drive
+  // clear of it. The exit leg then shows whether it really can.
+  double clearing_share = 0.6;
   // The number of parking spots that are tried for a robot that must make way.
   std::size_t spots_tried = 3;
   // The limit on recursion, when robots make way for robots that are themselves making way.
@@ -29,14 +32,6 @@ struct DispatchTuning {
   double first_share = 0.5;
   // The share of a search's usual budget for a leg to a parking spot.
   double parking_share = 0.25;
-};
-
-struct PlanRequest {
-  int robot;
-  Robot ends;  // the vehicle, the goal, and the departure from that goal
-  double dwell;
-  int effort;          // rises with each try that has failed
-  bool picks = false;  // true if the robot arrives empty, and leaves laden
 };
 
 class Dispatcher {
@@ -58,6 +53,11 @@ class Dispatcher {
   // The robots that are parked in the way, after `plan` has returned false.
   const std::vector<int>& blockers() const { return blockers_; }
   bool has_moved_up() const { return has_moved_up_; }
+  // Returns the robots that this one would meet if it drove as it does alone, in that order.
+  std::vector<int> robots_in_the_way();
+  // Plans the route without sending anybody aside. Adopts it, and returns true, if the robot then
+  // arrives before `latest`.
+  bool replan(double latest);
   // Sends the robot to a parking spot instead. Returns false if it finds none.
   bool move_aside();
 
@@ -71,6 +71,9 @@ class Dispatcher {
   // Returns a search for a pose that is unlikely to be asked for again, so nothing is cached.
   LegSearch search_to(const Pose& pose, int robot, const Splice& from);
   Search search_to_stop(const Splice& from);
+  Search search_from_first_splice();
+  void adopt_route(const Legs& legs, const LegSearch& search,
+                   std::shared_ptr<const PlanRequest> request);
   bool plan_from(double distance);
   void move_up();
   bool leads_a_queue(int robot, const Sweep& meeting);
@@ -97,6 +100,7 @@ class Dispatcher {
   const ParkingSpots parking_spots_;
   LegContext context_;
   const World* way_out_;
+  Search search_;  // from `robots_in_the_way`, for `replan`
   bool has_moved_up_ = false;
   int evictions_ = 0;
   std::vector<int> blockers_;

@@ -3,8 +3,12 @@
 //
 // New legs are planned against these times, and their passing order follows from the same times. So
 // the order stays complete and free of cycles, however wrong the times turn out to be.
+//
+// A forecast is kept up to date as legs are added: `revise` gives one robot the times that its
+// search found, and leaves all other robots' times alone.
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "carchase_core/lifelong/itinerary.hpp"
@@ -19,8 +23,8 @@ class Forecast {
     double begin, end;
   };
 
-  // Throws a PlanningError if robots would wait for each other for ever, which is a bug. The
-  // itineraries must not change while the forecast is in use.
+  // Throws a PlanningError if robots would wait for each other for ever, which is a bug. After a
+  // change of an itinerary, the forecast must be revised or dropped.
   Forecast(const std::vector<Itinerary>& fleet, const Obstacles& map, double clearance);
   Forecast(const Forecast&) = delete;
 
@@ -37,6 +41,9 @@ class Forecast {
   // there. For a distance that is already reached, returns the robot's `ready_in`.
   double leaves_at(int robot, double distance) const;
 
+  // The robot must have a next stop.
+  Arrival arrival_of(int robot) const;
+
   // Returns the reservations of all robots. The table is built on the first call.
   const ReservationTable& table();
   // The next two methods take a reservation from that table. This one returns the robot's distances
@@ -46,34 +53,42 @@ class Forecast {
   // keeping the clearance.
   void allow_nearer(const Reservation& standing, int robot, double gap);
 
+  // The robot's itinerary has been replaced beyond `splice`. `times` has the times for which each
+  // new move is reserved. The robot keeps its last pose for `stay` seconds. That is finite only for
+  // a robot that is about to get new legs, while another robot is planned first.
+  void revise(int robot, double splice, const std::vector<Span>& times, double stay = kInfinity);
+  // The robot's progress has changed. Its unfinished moves keep their times. Returns false, and
+  // must then be dropped, if those times do not fit the progress.
+  bool catch_up(int robot);
+  // `roll_back` takes back all revisions since the last `mark`.
+  void mark() { marked_.clear(); }
+  void roll_back();
+
  private:
   struct Timed {
-    const Stage* stage;
-    const Leg::Move* move;
-    double reaches;  // a copy of `move->end`, for fast searching
-    double begin = 0, end = 0;
-    bool certain = false;  // true if the move is committed, and waits for nobody
-
-    double reserved_from() const { return certain ? 0 : std::max(0.0, begin - move->lead); }
+    double reaches;  // the robot's distance at the move's end
+    double reserved_from = 0, end = 0;
+    double dwell = -1;  // at the move's end; negative unless a stage ends there
   };
   struct Run {
     std::vector<Timed> moves;
-    std::size_t timed = 0, next_rule = 0;
-    bool busy = false, has_waited = false;
+    double stay = kInfinity;
     Reservations reservations;
     std::vector<Span> spans;
     NeighbourGaps gaps;
   };
+  class Timing;
 
+  std::unique_ptr<Run> untimed_run(int robot) const;
   std::size_t index_at(int robot, double distance) const;
-  // Computes the times of the robot's moves, up to and including the move with index `last`.
-  void time_up_to(int robot, std::size_t last);
   void reserve(int robot);
 
   const std::vector<Itinerary>& fleet_;
   const Obstacles& map_;
   double clearance_;
-  std::vector<Run> runs_;
+  // The table points into the runs, so they must stay in place.
+  std::vector<std::unique_ptr<Run>> runs_;
+  std::map<int, std::unique_ptr<Run>> marked_;
   std::optional<ReservationTable> table_;
 };
 

@@ -7,6 +7,7 @@ namespace carchase {
 void Itinerary::reframe(const Pose& from, const Pose& to) {
   const auto convert = [&](Pose& pose) { pose = relative(to, placed(from, pose)); };
   convert(start);
+  trip = {};
   for (Stage& stage : stages) {
     Leg leg = *stage.leg;
     convert(leg.path.start);
@@ -29,6 +30,17 @@ std::vector<Sweep> Itinerary::space_kept_for_ever() const {
   return space;
 }
 
+double Itinerary::unhindered_seconds(double waypoint) const {
+  double seconds = progress.ready_in;
+  find_move_ahead([&](const Stage& stage, int index) {
+    const Leg::Move& move = stage.leg->moves[index];
+    const double share = std::min(1.0, (move.end - progress.reached) / (move.end - move.begin));
+    seconds += share * move.seconds * progress.pace;
+    return move.end >= waypoint;
+  });
+  return seconds;
+}
+
 double Itinerary::waypoint_from(double distance) const {
   if (distance <= start_distance + kSamePlace) return start_distance;
   for (const Stage& stage : stages) {
@@ -37,6 +49,15 @@ double Itinerary::waypoint_from(double distance) const {
     }
   }
   return end();
+}
+
+double Itinerary::first_splice() const {
+  double distance = waypoint_from(progress.committed);
+  for (const Stage& stage : stages) {
+    if (stage.leg->moves[0].begin < distance)
+      distance = waypoint_from(std::max(distance, stage.leg->departure_end));
+  }
+  return distance;
 }
 
 void Itinerary::split_at(double distance) {

@@ -79,6 +79,28 @@ struct RobotProgress {
   bool is_laden = false;  // true if it carries a load, or may do so at any moment
 };
 
+// When a robot is expected at its next stop.
+struct Arrival {
+  double seconds;
+  double waits, detour;  // the parts of those seconds that are due to other robots
+};
+
+struct PlanRequest {
+  int robot;
+  Robot ends;  // the vehicle, the goal, and the departure from that goal
+  double dwell;
+  int effort;          // rises with each try that has failed
+  bool picks = false;  // true if the robot arrives empty, and leaves laden
+};
+
+// What is kept of a robot's way to its latest stop, so that the way can be planned again.
+struct TripToStop {
+  std::shared_ptr<const PlanRequest> request;
+  double planned_from = 0;  // the robot's distance where the way was last planned from
+  // The seconds by which driving from there takes longer than on the robot's path alone.
+  double detour = 0;
+};
+
 struct Itinerary {
   bool present = false;
   std::string name = {};
@@ -97,6 +119,7 @@ struct Itinerary {
   std::vector<Visit> visits = {};
   // True from a `stop` until the robot's next route. It then makes way by as little as it can.
   bool was_stopped = false;
+  TripToStop trip = {};
 
   const Vehicle& asked(bool is_laden) const { return is_laden ? laden : empty; }
   // Returns the vehicle as it is planned: nose first.
@@ -112,6 +135,15 @@ struct Itinerary {
   }
   double end() const { return stages.empty() ? start_distance : stages.back().last().end; }
   Pose end_pose() const { return stages.empty() ? start : stages.back().end_pose(); }
+
+  // Returns the stage that ends at the robot's next stop, or null.
+  const Stage* next_stop() const {
+    const auto is_stop = [](const Stage& stage) { return stage.end == Stage::End::kStop; };
+    const auto stop = std::find_if(stages.begin(), stages.end(), is_stop);
+    return stop == stages.end() ? nullptr : &*stop;
+  }
+  // Returns the seconds until the robot gets to the waypoint, if it need not wait on the way.
+  double unhindered_seconds(double waypoint) const;
 
   // Calls `visit(stage, index)` for each unfinished move, until a call returns true. Returns the
   // distance at which that move begins, or infinity if no call returns true.
@@ -144,6 +176,8 @@ struct Itinerary {
   // Returns the first waypoint at or beyond the distance. A waypoint is a place where a move begins
   // or ends.
   double waypoint_from(double distance) const;
+  // Returns the first waypoint at which the robot can still be given another route.
+  double first_splice() const;
   // Splits a move in two, so that there is a waypoint at the distance. Does nothing if a waypoint
   // is within 5 mm.
   void split_at(double distance);

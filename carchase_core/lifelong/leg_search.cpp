@@ -10,21 +10,22 @@
 namespace carchase {
 namespace {
 
-// The search assumes this share of the robot's speed, because real robots lose time to steering and
-// to their controllers. A robot that slips in ahead of another then seldom delays it.
-constexpr double kSearchedSpeed = 0.9;
 // The search assumes this many times the robot's acceleration, which shortens the braking gaps that
 // it keeps. That is safe, because the passing order makes a close follower wait. A fleet gets more
 // done if robots take smaller gaps and sometimes slow down.
 constexpr double kSearchedAcceleration = 2;
-// A leg's search runs this many times as long as usual before it becomes greedy. A leg is searched
-// for only once, whereas a solver plans each robot many times.
-constexpr double kPatience = 3;
+// A leg's search runs this many times as long as usual before it becomes greedy, and has this share
+// of the heuristic weight beyond 1. A good path is worth more here than the time to find it.
+constexpr double kPatience = 3, kGreed = 0.5;
 // In steps. If waiting along its path alone delays the robot by no more than this, no other path is
 // searched for.
 constexpr double kSlightDelay = 3;
 // The share of its budget that the search gets if a path with waits is already known.
 constexpr double kShareWithAPath = 0.3;
+// The share that it gets if the robot has a route already, and only an earlier arrival will do.
+constexpr double kShareAgain = 0.5;
+// In seconds. A robot that comes to a place this soon after another one counts as meeting it.
+constexpr double kCloseCall = 1;
 // In seconds. If a robot stands in the way for this long, a way round it is searched for.
 constexpr double kLongStay = 15;
 
@@ -35,8 +36,6 @@ Robot starting_at(Robot robot, const Splice& from, const LegContext& context) {
 }
 
 Robot as_searched(Robot robot) {
-  robot.vehicle.forward_speed *= kSearchedSpeed;
-  robot.vehicle.reverse_speed *= kSearchedSpeed;
   robot.vehicle.acceleration *= kSearchedAcceleration;
   return robot;
 }
@@ -129,12 +128,32 @@ Reachability LegSearch::try_alone(int most_effort) {
 
 LowLevelQuery LegSearch::query() const {
   LowLevelQuery query;
-  query.weight = context_.settings.heuristic_weight;
+  query.weight = 1 + (context_.settings.heuristic_weight - 1) * kGreed;
   query.patience = kPatience;
   query.surroundings.planned = &forecast_.table();
   query.surroundings.constraints = closed_table_ ? &*closed_table_ : nullptr;
   query.conflict_cost = kInfinity;
   return query;
+}
+
+std::vector<int> LegSearch::robots_met(double stay) const {
+  std::vector<int> robots;
+  std::vector<Nearby> near;
+  for (const Reservation& own : alone().reservations) {
+    near.clear();
+    const double end = from_.time + std::min(own.end, alone().arrival + stay);
+    forecast_.table().collect(own.sweep.cover(), from_.time + own.begin, end + kCloseCall, index_,
+                              near);
+    std::sort(near.begin(), near.end(), [](const Nearby& a, const Nearby& b) {
+      return std::pair(a.begin, a.reservation->robot) < std::pair(b.begin, b.reservation->robot);
+    });
+    for (const Nearby& each : near) {
+      const Reservation& other = *each.reservation;
+      if (!std::count(robots.begin(), robots.end(), other.robot) && other.shares_space(own))
+        robots.push_back(other.robot);
+    }
+  }
+  return robots;
 }
 
 double LegSearch::first_slot(double stay) {
@@ -185,10 +204,11 @@ std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budg
                                             double earliest_departure) {
   LowLevelQuery asked = query();
   const double slot = first_slot(stay);
-  if (slot == kInfinity) return std::nullopt;
+  if (slot >= latest_) return std::nullopt;
   agent_.stay = stay;
   agent_.slot = slot > from_.time + alone().arrival ? slot : 0;
   asked.earliest_departure = earliest_departure;
+  asked.cost_limit = latest_ + alone().penalty() + kSlightDelay * agent_.model.step_time();
 
   // First add waits to the path alone, which is quick. Any other path must be cheaper than that.
   LowLevelQuery waiting = asked;
@@ -199,15 +219,19 @@ std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budg
   if (!path || path->arrival > slot + kSlightDelay * step) {
     if (path) asked.cost_limit = path->cost - step;
     asked.effort = effort;
-    asked.budget_share = budget_share * (path ? kShareWithAPath : 1);
+    asked.budget_share = budget_share * (path                  ? kShareWithAPath
+                                         : latest_ < kInfinity ? kShareAgain
+                                                               : 1);
     const TimedPathPtr found = planner().plan(asked).path;
     if (found) path = found;
   }
-  if (!path) return std::nullopt;
-  if (stay < kInfinity && path->arrival > std::max(slot, earliest_departure) + kLongStay) {
-    asked.cost_limit = path->cost - step;
+  const double to_beat = path ? std::min(path->arrival, latest_) : latest_;
+  if (stay < kInfinity && to_beat < kInfinity &&
+      to_beat > std::max(slot, earliest_departure) + kLongStay) {
+    if (path) asked.cost_limit = path->cost - step;
     if (const TimedPathPtr detour = round_long_stays(asked)) path = detour;
   }
+  if (!path || path->arrival >= latest_) return std::nullopt;
   const double arrival = std::max(path->arrival, from_.time);
   // A robot that is at its goal already has no move at which to wait for room for its load.
   const auto is_in_time = [&](const Reservation& each) {

@@ -60,9 +60,17 @@ class LegSearch {
   Reachability try_alone(int most_effort = 0);
   const TimedPath& alone() const { return *agent_.alone; }
   const Robot& robot() const { return robot_; }
+  const Splice& from() const { return from_; }
   Trip trip() const { return agent_.trip(); }
   // The robots that are within the clearance of this robot at its start.
   const std::vector<int>& neighbours() const { return neighbours_; }
+
+  // Returns the robots that the path alone, and a stay of that many seconds at its end, conflict
+  // with. They come in the order in which the robot meets them.
+  std::vector<int> robots_met(double stay) const;
+  // From now on, `among` finds only legs that arrive before that time.
+  void arrive_before(double time) { latest_ = time; }
+  double latest() const { return latest_; }
 
   // The robot will pick up a load at its goal, and then have this footprint. It must arrive only
   // when there is room for that.
@@ -94,6 +102,7 @@ class LegSearch {
   Splice from_;
   std::vector<int> neighbours_;
   Agent agent_;
+  double latest_ = kInfinity;
   std::optional<Sweep> with_load_;
   // Space that no robot covers, but that this robot must keep out of at times: zones that are full,
   // and its goal while there is no room there for its load.

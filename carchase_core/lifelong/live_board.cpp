@@ -10,6 +10,8 @@ namespace {
 // In seconds: the extra time that a real robot takes for each stop. It creeps up to the stop, and
 // the control loop must then see that it has arrived.
 constexpr double kSecondsToStop = 0.6;
+// In microseconds: the work of timing one new move, and of finding its rules.
+constexpr double kWorkOfAMove = 12;
 
 // Returns the timetable of a robot that drives the path from rest to rest, with no other robot
 // about.
@@ -80,6 +82,7 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
   std::vector<Stage> stages;
   std::vector<NewLeg> made;
   std::vector<Rule> rules;
+  std::vector<Forecast::Span> times;
   double distance = proposals[0].from.distance;
   const Splice& from = proposals[0].from;
   const Sweep start = Sweep::standing(fleet()[robot].vehicle(from.is_laden).footprint, from.pose);
@@ -99,28 +102,39 @@ void LiveBoard::adopt(int robot, const std::vector<ProposedLeg>& proposals,
                       proposal.departure, proposal.with_load});
     const std::vector<PlannedMove> moves = planned_moves(stages.back(), *proposal.path);
     find_rules(robot, moves, from_a_queue, settings.clearance, forecast(), rules);
-    for (const PlannedMove& each : moves) visits.add(each.reservation, *each.move);
+    for (const auto& [reservation, move, is_load] : moves) {
+      visits.add(reservation, *move);
+      if (!is_load) times.push_back({reservation.begin, reservation.end});
+    }
     made.push_back(checked(fleet()[robot], stages.back(), timetable, context));
     distance = leg->moves.back().end;
+    context.deadline.count(kWorkOfAMove * double(moves.size()));
     if (proposal.end == Stage::End::kStop) stop_at = distance;
   }
   const Splice end = proposals.back().after();
   const Sweep standing = Sweep::standing(fleet()[robot].vehicle(end.is_laden).footprint, end.pose);
   std::vector<Visit> all_visits = visits.finish(standing, rules);
-  order.cut(robot, proposals[0].from.distance);
-  order.add(rules);
-  Itinerary& own = order.edit(robot);
-  own.visits = std::move(all_visits);
-  if (proposals[0].path->steps.empty() && proposals[0].end == Stage::End::kStop) {
-    if (own.stages.empty()) {
-      own.start_departure = proposals[0].departure;
-      own.progress.is_laden |= proposals[0].with_load.has_value();
-    } else {
-      own.stages.back().end_with(Stage::End::kStop, proposals[0].dwell, proposals[0].departure);
-      if (proposals[0].with_load) own.stages.back().with_load = proposals[0].with_load;
+  // An old forecast does not show how far the other robots are committed by now.
+  const auto is_too_late = [&](const Rule& rule) {
+    return rule.follower != robot &&
+           rule.follower_distance < fleet()[rule.follower].progress.committed - kSamePlace;
+  };
+  if (order.has_old_forecast() && std::any_of(rules.begin(), rules.end(), is_too_late))
+    throw OldForecast{};
+  const auto extend = [&](Itinerary& own) {
+    own.visits = std::move(all_visits);
+    if (proposals[0].path->steps.empty() && proposals[0].end == Stage::End::kStop) {
+      if (own.stages.empty()) {
+        own.start_departure = proposals[0].departure;
+        own.progress.is_laden |= proposals[0].with_load.has_value();
+      } else {
+        own.stages.back().end_with(Stage::End::kStop, proposals[0].dwell, proposals[0].departure);
+        if (proposals[0].with_load) own.stages.back().with_load = proposals[0].with_load;
+      }
     }
-  }
-  own.stages.insert(own.stages.end(), stages.begin(), stages.end());
+    own.stages.insert(own.stages.end(), stages.begin(), stages.end());
+  };
+  order.replace(robot, from.distance, extend, rules, times);
   order.wait_outside(*world, rules);
   RobotChange& change = new_legs[robot];
   // The robot may already have new legs from this round. Drop what they have beyond the splice.

@@ -50,7 +50,10 @@ class LiveBoard {
   SearchBuffers buffers;
   LiveCheck check;
 
-  // The next three fields belong to the current round.
+  double forecast_made_at = 0;
+
+  // The next fields belong to the current round. The forecast's times count from `age` seconds ago.
+  double age = 0;
   LiveCheck check_before;
   std::map<int, RobotChange> new_legs;
   double stop_at = 0;

@@ -2,6 +2,7 @@
 
 #include <set>
 #include <tuple>
+#include <utility>
 
 #include "carchase_core/lifelong/parking_spots.hpp"
 #include "carchase_core/map/travel_rules.hpp"
@@ -30,9 +31,8 @@ std::optional<double> dwell_before(const Itinerary& own, double distance) {
 }
 
 template <class Test>
-void drop_rules(std::vector<Itinerary>& fleet, Test test) {
-  for (Itinerary& own : fleet)
-    own.rules.erase(std::remove_if(own.rules.begin(), own.rules.end(), test), own.rules.end());
+void drop_rules(Itinerary& own, Test test) {
+  own.rules.erase(std::remove_if(own.rules.begin(), own.rules.end(), test), own.rules.end());
 }
 
 }  // namespace
@@ -109,8 +109,40 @@ void find_rules(int robot, const std::vector<PlannedMove>& moves, bool from_a_qu
 }
 
 Forecast& LiveOrder::forecast(const Obstacles& map) {
-  if (!forecast_) forecast_.emplace(fleet_, map, clearance_);
-  return *forecast_;
+  if (forecast_) return *forecast_;
+  has_the_marked_forecast_ = false;
+  return forecast_.emplace(fleet_, map, clearance_);
+}
+
+const Itinerary& LiveOrder::before(int robot) const {
+  const auto saved = since_round_.find(robot);
+  return saved == since_round_.end() ? fleet_[robot] : saved->second.first;
+}
+
+Itinerary& LiveOrder::journalled(int robot) {
+  Itinerary& own = fleet_.at(robot);
+  since_round_.try_emplace(robot, own, changes_[robot]);
+  if (since_mark_) since_mark_->try_emplace(robot, own, changes_[robot]);
+  return own;
+}
+
+void LiveOrder::restore(Journal& journal) {
+  for (auto& [robot, saved] : journal) std::tie(fleet_[robot], changes_[robot]) = std::move(saved);
+  journal.clear();
+}
+
+void LiveOrder::mark() {
+  since_mark_.emplace();
+  has_the_marked_forecast_ = forecast_.has_value();
+  if (forecast_) forecast_->mark();
+}
+
+void LiveOrder::roll_back() {
+  restore(*since_mark_);
+  lifted_.clear();
+  put_off_.clear();
+  if (!has_the_marked_forecast_) forecast_.reset();
+  if (forecast_) forecast_->roll_back();
 }
 
 void LiveOrder::begin_round(const std::vector<RobotProgress>& progress) {
@@ -120,25 +152,66 @@ void LiveOrder::begin_round(const std::vector<RobotProgress>& progress) {
     fleet_[robot].progress = progress[robot];
     fleet_[robot].forget_the_past();
   }
-  drop_rules(fleet_, [&](const Rule& rule) {
+  const auto is_met = [&](const Rule& rule) {
     const Itinerary& leader = fleet_[rule.leader];
     return !leader.present || rule.is_met(leader.progress.reached, leader.progress.ready_in);
-  });
-  before_ = fleet_;
+  };
+  for (Itinerary& own : fleet_) drop_rules(own, is_met);
+  latest_.clear();
+  forget_changes();
+}
+
+void LiveOrder::forget_changes() {
+  since_round_.clear();
+  since_mark_.reset();
+  lifted_.clear();
+  put_off_.clear();
   zones_before_ = zones_;
   changes_.assign(fleet_.size(), {});
 }
 
+bool LiveOrder::begin_round_with_old_forecast(const std::vector<RobotProgress>& progress) {
+  if (!forecast_) return false;
+  const std::size_t count = std::min(progress.size(), fleet_.size());
+  for (std::size_t robot = 0; robot < count; ++robot) {
+    if (fleet_[robot].present && progress[robot].is_laden != fleet_[robot].progress.is_laden)
+      return false;
+  }
+  for (std::size_t robot = 0; robot < count; ++robot) {
+    fleet_[robot].progress.stopping = progress[robot].stopping;
+    fleet_[robot].progress.committed = progress[robot].committed;
+  }
+  latest_ = progress;
+  forget_changes();
+  return true;
+}
+
+void LiveOrder::catch_up(int robot, double ready_in) {
+  Itinerary& own = journalled(robot);
+  if (has_old_forecast()) {
+    own.progress = latest_[robot];
+    own.forget_the_past();
+  }
+  // Others were to wait for the dwell at a stop that is cancelled, so their times are now wrong.
+  if (own.next_stop()) forecast_.reset();
+  for (Stage& stage : own.stages) {
+    if (stage.end == Stage::End::kStop) stage.end_with(Stage::End::kNowhere, 0, stage.departure);
+  }
+  const bool is_news = std::exchange(own.progress.ready_in, ready_in) != ready_in;
+  own.was_stopped = false;
+  if (!forecast_ || !(is_news || has_old_forecast())) return;
+  if (!forecast_->catch_up(robot)) forecast_.reset();
+}
+
 void LiveOrder::undo_round() {
   forecast_.reset();
-  fleet_ = before_;
+  restore(since_round_);
   zones_ = zones_before_;
-  changes_.assign(fleet_.size(), {});
 }
 
 Itinerary& LiveOrder::edit(int robot) {
   forecast_.reset();
-  return fleet_.at(robot);
+  return journalled(robot);
 }
 
 void LiveOrder::place(int robot, Itinerary standing) {
@@ -156,21 +229,46 @@ void LiveOrder::remove(int robot) {
   if (robot >= static_cast<int>(fleet_.size())) return;
   cut(robot, -kInfinity);
   edit(robot) = {};
-  drop_rules(fleet_, [&](const Rule& rule) { return rule.leader == robot; });
+  const auto waits_for_it = [&](const Rule& rule) { return rule.leader == robot; };
+  for (int other = 0; other < static_cast<int>(fleet_.size()); ++other) {
+    if (std::any_of(fleet_[other].rules.begin(), fleet_[other].rules.end(), waits_for_it))
+      drop_rules(edit(other), waits_for_it);
+  }
 }
 
 void LiveOrder::reframe(const Pose& from, const Pose& to) {
   forecast_.reset();
   for (Itinerary& own : fleet_) own.reframe(from, to);
-  for (Itinerary& own : before_) own.reframe(from, to);
+  for (auto& [robot, saved] : since_round_) saved.first.reframe(from, to);
 }
 
 void LiveOrder::cut(int robot, double waypoint) {
-  edit(robot).cut_at(waypoint);
+  forecast_.reset();
+  shorten(robot, waypoint);
+}
+
+void LiveOrder::lift(int robot, double waypoint, double hold) {
+  shorten(robot, waypoint);
+  forecast_->revise(robot, waypoint, {}, hold);
+  lifted_.insert(robot);
+}
+
+void LiveOrder::replace(int robot, double waypoint, const std::function<void(Itinerary&)>& extend,
+                        const std::vector<Rule>& rules, const std::vector<Forecast::Span>& times) {
+  shorten(robot, waypoint);
+  add(rules);
+  extend(fleet_[robot]);
+  lifted_.erase(robot);
+  if (forecast_) forecast_->revise(robot, waypoint, times);
+}
+
+void LiveOrder::shorten(int robot, double waypoint) {
+  journalled(robot).cut_at(waypoint);
   changes_[robot] = {std::min(changes_[robot].cut, waypoint), true};
   for (Itinerary& follower : fleet_) {
     for (Rule& rule : follower.rules) {
       if (rule.leader != robot || rule.leader_distance <= waypoint) continue;
+      journalled(rule.follower);
       rule.leader_distance = waypoint;
       rule.notice = kInfinity;
       changes_[rule.follower].has_new_rules = true;
@@ -181,7 +279,7 @@ void LiveOrder::cut(int robot, double waypoint) {
 void LiveOrder::add(const std::vector<Rule>& rules) {
   std::set<int> followers;
   for (const Rule& rule : rules) {
-    edit(rule.follower).rules.push_back(rule);
+    journalled(rule.follower).rules.push_back(rule);
     changes_[rule.follower].has_new_rules = true;
     followers.insert(rule.follower);
   }
@@ -190,7 +288,10 @@ void LiveOrder::add(const std::vector<Rule>& rules) {
 
 void LiveOrder::wait_outside(const World& world, const std::vector<Rule>& rules) {
   if (!world.has_no_parking()) return;
-  for (const Rule& rule : rules) {
+  // This drops the forecast, which alone keeps other robots off a robot that is lifted.
+  put_off_.insert(put_off_.end(), rules.begin(), rules.end());
+  if (!lifted_.empty()) return;
+  for (const Rule& rule : std::exchange(put_off_, {})) {
     const std::optional<double> dwell = dwell_before(fleet_[rule.leader], rule.leader_distance);
     if (!dwell) continue;
     // Find the last place on the way to the rule, since the follower's last stop, where it may
@@ -209,7 +310,7 @@ void LiveOrder::wait_outside(const World& world, const std::vector<Rule>& rules)
       return false;
     });
     if (!waits_inside || outside == kInfinity) continue;
-    const std::vector<Rule> before = own.rules;
+    const std::vector<Rule> before = edit(rule.follower).rules;
     add({{rule.leader, rule.follower, std::min(*dwell + 2 * kLeft, rule.leader_distance),
           outside}});
     try {

@@ -4,6 +4,9 @@
 // itinerary can be cut without leaving two other robots unordered.
 #pragma once
 
+#include <functional>
+#include <set>
+
 #include "carchase_core/lifelong/capacity.hpp"
 #include "carchase_core/map/world.hpp"
 #include "carchase_core/settings.hpp"
@@ -30,7 +33,7 @@ void find_rules(int robot, const std::vector<PlannedMove>& moves, bool from_a_qu
                 double clearance, Forecast& forecast, std::vector<Rule>& rules);
 
 // Owns the itineraries, their forecast, and the record of what has changed in this round. Every
-// change goes through it and drops the forecast, so the forecast is never stale.
+// change goes through it, and revises or drops the forecast.
 class LiveOrder {
  public:
   // What has happened to one robot in this round.
@@ -42,19 +45,37 @@ class LiveOrder {
   explicit LiveOrder(double clearance) : clearance_(clearance) {}
 
   const std::vector<Itinerary>& fleet() const { return fleet_; }
-  // The itineraries as they were when the round began.
-  const std::vector<Itinerary>& before() const { return before_; }
+  // Returns the itinerary as it was when the round began.
+  const Itinerary& before(int robot) const;
   const CapacityZones& zones() const { return zones_; }
   const Change& change(int robot) const { return changes_[robot]; }
   // Returns the forecast, which is valid until the next change. After a change of map, call
   // `stop_short_of` first.
   Forecast& forecast(const Obstacles& map);
 
+  // Has the next forecast worked out afresh, so that it shows what the revisions have brought
+  // about.
+  void drop_forecast() { forecast_.reset(); }
+
+  // `roll_back` takes back all changes since the last `mark`, which must be in the same round.
+  void mark();
+  void roll_back();
+
   // Takes each robot's progress, and drops the stages that are driven and the rules that are met.
   void begin_round(const std::vector<RobotProgress>& progress);
+  // Begins a round with the forecast of the last one, which takes long to make in a large fleet.
+  // Returns false, and does nothing, if that forecast is gone.
+  //
+  // The itineraries keep the progress that the forecast was made from. They learn only how far each
+  // robot is committed by now. A robot that is to get a new stop needs `catch_up`.
+  bool begin_round_with_old_forecast(const std::vector<RobotProgress>& progress);
+  bool has_old_forecast() const { return !latest_.empty(); }
+  // Gives one robot its latest progress, with that `ready_in`, and cancels its next stop.
+  void catch_up(int robot, double ready_in);
   void undo_round();
   // Returns the itinerary, for a change that needs no new rules.
   Itinerary& edit(int robot);
+  void note_trip(int robot, TripToStop trip) { journalled(robot).trip = std::move(trip); }
   // Replaces the robot's itinerary by one in which it stands. The robot may be new.
   void place(int robot, Itinerary standing);
   void remove(int robot);
@@ -67,7 +88,13 @@ class LiveOrder {
   // Cuts the itinerary at `distance`, or at the first place where the robot can stop if that is
   // later. Returns true if anything was cut off.
   bool cut_as_soon_as(int robot, double distance);
-  void add(const std::vector<Rule>& rules);
+  // Cuts the itinerary for the sake of a robot that is planned first. In the forecast, the robot
+  // vanishes `hold` seconds after it gets to the waypoint. It must then get new legs from there.
+  void lift(int robot, double waypoint, double hold);
+  // Cuts the itinerary at the waypoint, has `extend` add to it, and adds the rules. `times` are
+  // those of the new moves in the present forecast.
+  void replace(int robot, double waypoint, const std::function<void(Itinerary&)>& extend,
+               const std::vector<Rule>& rules, const std::vector<Forecast::Span>& times);
   // Some of the new `rules` may have a robot wait in a no-parking zone while its leader dwells, and
   // that can take any time. This makes each such robot wait before the zone, where it can.
   void wait_outside(const World& world, const std::vector<Rule>& rules);
@@ -80,10 +107,26 @@ class LiveOrder {
   void set_zones(CapacityZones zones);
 
  private:
+  // Each robot's state before its first change since some moment.
+  using Journal = std::map<int, std::pair<Itinerary, Change>>;
+
+  void forget_changes();
+  void restore(Journal& journal);
+  // These three leave the forecast to the caller. The first returns the itinerary for a change.
+  Itinerary& journalled(int robot);
+  void shorten(int robot, double waypoint);
+  void add(const std::vector<Rule>& rules);
+
   CapacityZones zones_, zones_before_;
-  std::vector<Itinerary> fleet_, before_;
+  std::vector<Itinerary> fleet_;
+  Journal since_round_;
+  std::optional<Journal> since_mark_;
   std::vector<Change> changes_;
+  std::vector<RobotProgress> latest_;  // empty unless the forecast is from an earlier round
   std::optional<Forecast> forecast_;
+  bool has_the_marked_forecast_ = false;
+  std::set<int> lifted_;       // the lifted robots that have yet to get new legs
+  std::vector<Rule> put_off_;  // by `wait_outside`, until then
   double clearance_;
 };
 

@@ -1,15 +1,12 @@
 #include "carchase_core/lifelong/live_schedule.hpp"
 
-#include "carchase_core/lifelong/dispatcher.hpp"
+#include "carchase_core/lifelong/improvement.hpp"
 #include "carchase_core/solvers/blocked_ends.hpp"
 #include "carchase_core/traffic/conflicts.hpp"
 
 namespace carchase {
 namespace {
 
-// The share of a robot's forecast waiting that does not happen, averaged over shifts. Many forecast
-// waits are for legs to parking spots, which the other robots' next jobs replace.
-constexpr double kWaitsSpared = 0.1;
 constexpr std::size_t kMostRoutesForLanes = 150;
 
 Robot on_the_map(Robot stop, const Pose& origin) {
@@ -44,10 +41,8 @@ void refuse_unsafe(const ScheduleChanges& changes, LiveBoard& board) {
   }
   std::vector<LiveCheck::Robot> robots;
   for (const Itinerary& own : board.fleet()) {
-    const std::size_t number = robots.size();
-    robots.push_back({own.progress.reached, own.progress.stopping, {}, own.rules});
-    if (number < board.order.before().size())
-      robots.back().before = board.order.before()[number].rules;
+    const Itinerary& before = board.order.before(static_cast<int>(robots.size()));
+    robots.push_back({own.progress.reached, own.progress.stopping, before.rules, own.rules});
   }
   if (const std::optional<LiveCheck::Fault> fault = board.check.fault(robots)) {
     const auto where = [&](int robot, double distance) {
@@ -142,12 +137,19 @@ Point Region::middle_at(const Pose& pose, bool arriving) const {
 }
 
 LiveSchedule::LiveSchedule(const Settings& settings)
-    : board_(std::make_unique<LiveBoard>(settings)) {}
+    : board_(std::make_unique<LiveBoard>(settings)),
+      improvement_(std::make_unique<Improvement>(*board_)) {}
 
 LiveSchedule::~LiveSchedule() = default;
 
-void LiveSchedule::observe(const std::vector<RobotProgress>& progress) {
-  board_->order.begin_round(progress);
+void LiveSchedule::observe(const std::vector<RobotProgress>& progress, double now,
+                           double most_age) {
+  if (std::abs(now - board_->forecast_made_at) >= most_age ||
+      !board_->order.begin_round_with_old_forecast(progress)) {
+    board_->order.begin_round(progress);
+    board_->forecast_made_at = now;
+  }
+  board_->age = std::abs(now - board_->forecast_made_at);
   for (int robot = 0; robot < static_cast<int>(board_->fleet().size()); ++robot) {
     const Itinerary& own = board_->fleet()[robot];
     if (own.present && own.stages.empty())
@@ -174,28 +176,19 @@ ScheduleChanges LiveSchedule::changes() {
   return changes;
 }
 
-std::vector<double> LiveSchedule::arrivals() {
-  const Forecast& forecast = board_->forecast();
-  std::vector<double> seconds;
-  for (const Itinerary& own : board_->fleet()) {
-    const auto stop = std::find_if(own.stages.begin(), own.stages.end(), [](const Stage& stage) {
-      return stage.end == Stage::End::kStop;
-    });
-    if (stop == own.stages.end()) {
-      seconds.push_back(-1);
-      continue;
-    }
-    const double there = stop->last().end;
-    double unhindered = own.progress.ready_in;
-    own.find_move_ahead([&](const Stage& stage, int index) {
-      const Leg::Move& move = stage.leg->moves[index];
-      unhindered += move.seconds * own.progress.pace;
-      return move.end >= there;
-    });
-    const double time = forecast.time_at(static_cast<int>(seconds.size()), there);
-    seconds.push_back(time - kWaitsSpared * std::max(0.0, time - unhindered));
+std::vector<std::optional<Arrival>> LiveSchedule::arrivals() {
+  // The times that searches have found are rough, so time the fleet afresh if that is cheap.
+  std::optional<Forecast> fresh;
+  if (!board_->order.has_old_forecast())
+    fresh.emplace(board_->fleet(), board_->world->obstacles(), board_->settings.clearance);
+  const Forecast& forecast = fresh ? *fresh : board_->forecast();
+  std::vector<std::optional<Arrival>> all(board_->fleet().size());
+  for (int robot = 0; robot < static_cast<int>(all.size()); ++robot) {
+    if (!board_->fleet()[robot].next_stop()) continue;
+    all[robot] = forecast.arrival_of(robot);
+    all[robot]->seconds -= board_->age;
   }
-  return seconds;
+  return all;
 }
 
 void LiveSchedule::undo() {
@@ -223,6 +216,7 @@ void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& st
     board.goal_fields.emplace(board.settings.cache_capacity);
     board.routes.emplace(board.settings.cache_capacity);
   }
+  improvement_->doubt_all_routes();
   board.order.stop_short_of(*world, board.settings);
   board.order.set_zones({*world, board.settings.clearance});
 }
@@ -286,12 +280,7 @@ RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, bool p
   stop.vehicle = board.fleet()[robot].asked(is_laden);
   board.note_stop(robot, {stop.goal, stop.departure});
   stop = on_the_map(stop, board.origin);
-  Itinerary& own = board.order.edit(robot);
-  own.progress.ready_in = start_in;
-  own.was_stopped = false;
-  for (Stage& stage : own.stages) {
-    if (stage.end == Stage::End::kStop) stage.end_with(Stage::End::kNowhere, 0, stage.departure);
-  }
+  board.order.catch_up(robot, start_in + board.age);
   try {
     return dispatch(board, {robot, stop, dwell, effort, picks && !is_laden}, deadline);
   } catch (const PlanningError& error) {
@@ -314,6 +303,16 @@ bool LiveSchedule::move_aside(int robot, const LiveSite* way_out, int effort,
   } catch (const Stopped&) {
   }
   return false;
+}
+
+std::pair<std::map<int, double>, TrialCounts> LiveSchedule::improve(const Promises& promised,
+                                                                    double now,
+                                                                    const Deadline& budget) {
+  const TrialCounts counts = improvement_->run(promised, now, budget);
+  std::map<int, double> stops;
+  for (const auto& [robot, change] : board_->new_legs)
+    stops[robot] = board_->fleet()[robot].next_stop()->last().end;
+  return {stops, counts};
 }
 
 void LiveSchedule::learn_lanes(const Vehicle& asked, const Deadline& deadline) {

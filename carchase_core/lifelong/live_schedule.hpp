@@ -57,6 +57,18 @@ struct RouteResult {
   bool has_moved_up = false;       // true if it got no route, but will drive on in a queue
 };
 
+// Thrown if a round has to be undone, and begun again with a fresh forecast.
+struct OldForecast : std::exception {};
+
+// For each robot that may get a better route: the seconds within which it was promised to arrive.
+using Promises = std::map<int, double>;
+
+// What one run of `Improvement` has done.
+struct TrialCounts {
+  int trials = 0, kept = 0;
+  int legs = 0;  // the searches for a way to a stop
+};
+
 // A map with its rules, prepared for planning. It never changes, so any thread may use it.
 struct LiveSite {
   // `corner` is the map's corner in the caller's frame.
@@ -98,6 +110,7 @@ class Region {
   DistanceField field_;
 };
 
+class Improvement;
 class LiveBoard;
 
 class LiveSchedule {
@@ -106,13 +119,16 @@ class LiveSchedule {
   ~LiveSchedule();
 
   // Begins a round. `progress` has an entry for every robot number that has been placed.
-  void observe(const std::vector<RobotProgress>& progress);
+  //
+  // A round that only calls `plan_route` may use an earlier round's forecast, if that is less
+  // than `most_age` seconds old. `now` is on any clock. Such a round may throw `OldForecast`.
+  void observe(const std::vector<RobotProgress>& progress, double now = 0, double most_age = 0);
   // Ends the round, and returns its changes. Throws a PlanningError if they would let two robots
   // collide, which is a bug. The caller must then call `undo`.
   ScheduleChanges changes();
   void undo();
-  // Returns each robot's seconds until it reaches its next stop, or -1 if it has no next stop.
-  std::vector<double> arrivals();
+  // Returns when each robot reaches its next stop, if it has one.
+  std::vector<std::optional<Arrival>> arrivals();
 
   // Sets the map and the stations, whose poses are in the caller's frame. Call this before any
   // other method. If the site changes later, robots stop short of whatever it forbids.
@@ -140,12 +156,17 @@ class LiveSchedule {
   // none. `way_out` is for a robot that stands in an area that has been closed: it is the site
   // without that area. Otherwise it is null.
   bool move_aside(int robot, const LiveSite* way_out, int effort, const Deadline& deadline);
+  // Looks for better routes to the stops that robots have: see `Improvement`. Returns the distance
+  // at its stop of each robot that has got a new route. The round must have a fresh forecast.
+  std::pair<std::map<int, double>, TrialCounts> improve(const Promises& promised, double now,
+                                                        const Deadline& budget);
   // Learns where robots will drive, by planning a sample of routes between the stations. Parking
   // spots avoid those lanes.
   void learn_lanes(const Vehicle& asked, const Deadline& deadline);
 
  private:
   std::unique_ptr<LiveBoard> board_;
+  std::unique_ptr<Improvement> improvement_;
 };
 
 }  // namespace carchase

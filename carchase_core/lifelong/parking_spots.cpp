@@ -7,6 +7,8 @@ namespace carchase {
 namespace {
 
 constexpr ParkingTuning kTuning;
+// In microseconds: the work of pricing the spots in one cell.
+constexpr double kWorkOfACell = 2;
 
 struct Found {
   double price;
@@ -145,7 +147,7 @@ double ParkingSpots::price(const ParkingQuery& query, const Pose& pose, double t
 // Floods the cells round `query.near`, nearest first. In each cell it tries three headings: the
 // direction of the flood, and the two nearest axes of the map.
 std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const ReservationTable& table,
-                                     std::size_t count) const {
+                                     std::size_t count, const Deadline& deadline) const {
   const Footprint& footprint = query.vehicle.footprint;
   const double radius = std::min(footprint.length(), footprint.width()) / 2 + clearance_;
   const auto passages =
@@ -168,6 +170,7 @@ std::vector<Pose> ParkingSpots::find(const ParkingQuery& query, const Reservatio
   open.push({0, passages->column_at(middle.x), passages->row_at(middle.y), {0, 0}});
   std::vector<Found> best;
   for (std::size_t cells = 0; !open.empty() && cells < kTuning.most_cells; ++cells) {
+    deadline.count(kWorkOfACell);
     const Entry at = open.top();
     open.pop();
     const double most = best.size() == count ? best.back().price : kInfinity;

@@ -48,7 +48,7 @@ class ParkingSpots {
 
   // Returns up to `count` spots, with the best first.
   std::vector<Pose> find(const ParkingQuery& query, const ReservationTable& table,
-                         std::size_t count) const;
+                         std::size_t count, const Deadline& deadline) const;
 
   // True if a robot at `pose` is clear of all stations, of the query's `keep_off`, and of the zones
   // that `may_park` rules out.

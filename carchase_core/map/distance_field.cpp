@@ -10,6 +10,8 @@ constexpr int kStraight = CellCosts::kPlain, kDiagonal = 7;
 constexpr double kCellsPerUnit = 1 / (kStraight * DistanceField::kMeanExcess);
 // Sets `steepest_` for a field with extra cell costs, in cell sides.
 constexpr double kSteepestCost = 3;
+// In microseconds: the work of one cell, on average.
+constexpr double kWorkOfACell = 0.03;
 constexpr float kUnreached = std::numeric_limits<float>::infinity();
 
 int octile(int columns, int rows) {
@@ -137,6 +139,7 @@ void DistanceField::fill(AnySpread& spread, Cell from, double unit, Extent exten
   columns_ = spread.high.column + 2 - first_column_;
   rows_ = spread.high.row + 2 - first_row_;
   distances_.resize(std::size_t(columns_) * rows_);
+  deadline.count(kWorkOfACell * double(distances_.size()));
   float* distance = distances_.data();
   for (int row = first_row_; row < first_row_ + rows_; ++row) {
     for (int column = first_column_; column < first_column_ + columns_; ++column) {

@@ -65,7 +65,8 @@ class Refinement {
     for (std::size_t k = 0; k + 1 < places.size(); ++k) {
       const Clothoid clothoid = layout.spline.after(k);
       const double begin = places[k], span = places[k + 1] - begin;
-      if (clothoid.arc.length == 0) continue;
+      // A step of next to no length cannot be timed.
+      if (std::abs(clothoid.arc.length) < kRounding) continue;
       const double sliver = std::min(kSliver, span / 2);
       double done = 0;
       for (int rough = path_.step_at(begin + sliver); done < 1; ++rough) {

@@ -5,6 +5,12 @@
 #include "carchase_core/vehicle/ramp_delay.hpp"
 
 namespace carchase {
+namespace {
+
+// In microseconds: the work of finding out whether one cell is blocked by a parked robot.
+constexpr double kWorkOfACell = 0.02;
+
+}  // namespace
 
 FieldMaker::FieldMaker(const World& world, const TravelRules& rules, const Robot& robot,
                        const Margin& at_start, const Margin& at_goal, double clearance)
@@ -138,6 +144,7 @@ FieldPtr FieldMaker::round_parked(const Surroundings& surroundings, int robot, d
       for (const Parked& each : parked) {
         if (each.*matters) reservations.push_back(each.reservation);
       }
+      deadline.count(kWorkOfACell * double(passages()->size()));
       const ParkedObstacles with_parked(obstacles(), reservations, leeway_);
       return make(Passages(with_parked, radius_, overhang_), false, true, deadline);
     };

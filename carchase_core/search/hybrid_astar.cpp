@@ -6,6 +6,9 @@ namespace {
 // The most nodes and tasks that one turn of the main loop can add.
 constexpr std::size_t kMostNodesPerTurn = 4, kMostTasksPerTurn = 64;
 
+// In microseconds: the work of 256 turns. A search ends half way between two checks, on average.
+constexpr double kWorkOfTurns = 280;
+
 using Outcome = SearchResult::Outcome;
 
 // Keeps a node's count of conflicts within 16 bits.
@@ -25,7 +28,7 @@ SearchResult HybridAStar::run(const SearchQuery& query, const Deadline& deadline
   begin_search(query);
   add_root();
   for (unsigned turn = 0;; ++turn) {
-    if (turn % 256 == 0) deadline.check();
+    if (turn % 256 == 0) deadline.check(turn == 0 ? kWorkOfTurns / 2 : kWorkOfTurns);
 
     // 1. Get greedier if the search has stalled.
     if (!query.parking_spot && weighting_.reweigh_if_stalled(checked_)) {

@@ -1,7 +1,5 @@
 #include "carchase_core/validation/live_check.hpp"
 
-#include <set>
-
 namespace carchase {
 namespace {
 
@@ -54,6 +52,13 @@ struct Bounds {
   }
 };
 
+// Some distances along one route, with both ends included.
+struct Span {
+  double from, to;
+
+  bool includes(double distance) const { return from <= distance && distance <= to; }
+};
+
 // The rules between two robots, as the pairs of distances that they rule out.
 class PairRules {
  public:
@@ -67,31 +72,24 @@ class PairRules {
     }
   }
 
-  // True if the rules keep the two robots from being in these two spans of distance at the same
-  // time.
-  bool keep_apart(double first_from, double first_to, double second_from, double second_to) const {
-    return forbid(first_waits_, first_from, second_to) ||
-           forbid(second_waits_, second_from, first_to);
-  }
-  bool keep_apart(double first, double second) const {
-    return keep_apart(first, first, second, second);
+  // Returns the distances at which the second robot may be while the first is somewhere between
+  // those two distances.
+  Span allowed(double first_from, double first_to) const {
+    Span span{-kInfinity, kInfinity};
+    for (const Rule& rule : first_waits_) {
+      if (first_from > rule.follower_distance + kSameDistance)
+        span.from = std::max(span.from, rule.leader_distance - kSameDistance);
+    }
+    for (const Rule& rule : second_waits_) {
+      if (first_to < rule.leader_distance - kSameDistance)
+        span.to = std::min(span.to, rule.follower_distance + kSameDistance);
+    }
+    return span;
   }
 
  private:
-  static bool forbid(const std::vector<Rule>& rules, double follower, double leader) {
-    return std::any_of(rules.begin(), rules.end(), [&](const Rule& rule) {
-      return follower > rule.follower_distance + kSameDistance &&
-             leader < rule.leader_distance - kSameDistance;
-    });
-  }
-
   std::vector<Rule> first_waits_, second_waits_;
 };
-
-bool is_implied(const Rule& rule, const std::vector<Rule>& rules) {
-  return std::any_of(rules.begin(), rules.end(),
-                     [&](const Rule& other) { return other.implies(rule); });
-}
 
 }  // namespace
 
@@ -122,15 +120,19 @@ struct LiveCheck::Route {
     return between(places[next - 1], places[next], distance);
   }
 
-  // Returns the places of the group that lie beyond `now`, preceded by `now` if it falls in the
-  // group.
-  std::vector<Place> ahead(std::size_t group, const Place& now) const {
-    const std::size_t next = beyond(now.distance), first = group * kGroupSize;
-    std::vector<Place> found;
-    if (std::min(next, places.size() - 1) / kGroupSize == group) found.push_back(now);
-    const std::size_t end = std::min(first + kGroupSize, places.size());
-    for (std::size_t i = std::max(first, next); i < end; ++i) found.push_back(places[i]);
-    return found;
+  // Appends the places of the group that are in the span and beyond `now`. They are preceded by
+  // `now` if it falls in the group.
+  void add_places(std::size_t group, const Place& now, const Span& span,
+                  std::vector<const Place*>& found) const {
+    const std::size_t first = group * kGroupSize, end = std::min(first + kGroupSize, places.size());
+    const bool has_now = (first == 0 || places[first - 1].distance <= now.distance) &&
+                         (end == places.size() || places[end - 1].distance > now.distance);
+    if (has_now && span.includes(now.distance)) found.push_back(&now);
+    if (places[end - 1].distance < span.from) return;
+    for (std::size_t i = first; i < end && places[i].distance <= span.to; ++i) {
+      if (places[i].distance > now.distance && places[i].distance >= span.from)
+        found.push_back(&places[i]);
+    }
   }
 
   std::vector<Place> places;  // never empty; in ascending order of distance
@@ -199,15 +201,30 @@ std::optional<LiveCheck::Fault> LiveCheck::fault(const std::vector<Robot>& robot
       found = fault_between(robot, other, robots, new_beyond_[robot]);
 
     // 2. Check its whole route against each leader whose rules for this robot have been relaxed.
-    std::set<int> leaders;
-    for (const Rule& rule : robots[robot].before) {
-      if (!is_implied(rule, robots[robot].now)) leaders.insert(rule.leader);
-    }
+    const std::vector<int> leaders = leaders_with_relaxed_rules(robot, robots[robot]);
     for (auto leader = leaders.begin(); leader != leaders.end() && !found; ++leader)
       found = fault_between(robot, *leader, robots, -kInfinity);
   }
   new_beyond_.assign(routes_.size(), kInfinity);
   return found;
+}
+
+// What a rule said about a new part of either route does not count, since all of that is checked.
+std::vector<int> LiveCheck::leaders_with_relaxed_rules(int follower, const Robot& own) const {
+  std::vector<int> leaders;
+  if (&own.before == &own.now) return leaders;
+  // For each leader: how far it has been waited for by now. Both lists are in driving order.
+  std::vector<double> awaited(routes_.size(), -kInfinity);
+  auto next = own.now.begin();
+  for (const Rule& rule : own.before) {
+    if (rule.follower_distance >= new_beyond_[follower]) break;
+    for (; next != own.now.end() && next->follower_distance <= rule.follower_distance; ++next)
+      awaited[next->leader] = std::max(awaited[next->leader], next->leader_distance);
+    if (awaited[rule.leader] < std::min(rule.leader_distance, new_beyond_[rule.leader]) &&
+        !std::count(leaders.begin(), leaders.end(), rule.leader))
+      leaders.push_back(rule.leader);
+  }
+  return leaders;
 }
 
 std::optional<LiveCheck::Fault> LiveCheck::fault_between(int first, int second,
@@ -217,36 +234,47 @@ std::optional<LiveCheck::Fault> LiveCheck::fault_between(int first, int second,
   if (first == second || !own || !other || !own->bounds.is_near(other->bounds, clearance_))
     return std::nullopt;
   const Robot &a = robots[first], &b = robots[second];
-  const PairRules rules(first, a.now, second, b.now), old_rules(first, a.before, second, b.before);
+  std::optional<PairRules> rules;
   const auto is_at_fault = [&](const Place& here, const Place& there) {
-    if (rules.keep_apart(here.distance, there.distance)) return false;
-    const bool is_new = here.distance > new_beyond_[first] + kSameDistance ||
-                        there.distance > new_beyond_[second] + kSameDistance ||
-                        old_rules.keep_apart(here.distance, there.distance);
     const bool is_avoidable =
         here.distance > a.stopping + kCutSlack || there.distance > b.stopping + kCutSlack;
-    if (!is_new || !is_avoidable || !closer_than(here.box, there.box, clearance_ - kTolerance))
-      return false;
+    if (!is_avoidable || !closer_than(here.box, there.box, clearance_ - kTolerance)) return false;
     const double gap = std::min(here.gap_from(second, there.box, clearance_),
                                 there.gap_from(first, here.box, clearance_));
-    return closer_than(here.box, there.box, gap - kTolerance);
+    if (!closer_than(here.box, there.box, gap - kTolerance)) return false;
+    return here.distance > new_beyond_[first] + kSameDistance ||
+           there.distance > new_beyond_[second] + kSameDistance ||
+           !PairRules(first, a.before, second, b.before)
+                .allowed(here.distance, here.distance)
+                .includes(there.distance);
   };
 
   const Place own_start = own->at(std::max(a.reached, first_from)),
               its_start = other->at(b.reached);
+  std::vector<const Place*> heres, theres;
   for (std::size_t i = 0; i < own->groups.size(); ++i) {
     if (!own->groups[i].is_near(other->bounds, clearance_)) continue;
-    const std::vector<Place> heres = own->ahead(i, own_start);
-    for (std::size_t j = 0; j < other->groups.size() && !heres.empty(); ++j) {
+    // 1. List the other robot's places that are near this group, and that the rules allow.
+    heres.clear(), theres.clear();
+    Span allowed{};
+    for (std::size_t j = 0; j < other->groups.size(); ++j) {
       if (!own->groups[i].is_near(other->groups[j], clearance_)) continue;
-      const std::vector<Place> theres = other->ahead(j, its_start);
-      if (theres.empty() || rules.keep_apart(heres.front().distance, heres.back().distance,
-                                             theres.front().distance, theres.back().distance))
-        continue;
-      for (const Place& here : heres) {
-        for (const Place& there : theres) {
-          if (is_at_fault(here, there)) return Fault{first, second, here.distance, there.distance};
-        }
+      if (heres.empty()) {
+        own->add_places(i, own_start, {-kInfinity, kInfinity}, heres);
+        if (heres.empty()) break;
+        if (!rules) rules.emplace(first, a.now, second, b.now);
+        allowed = rules->allowed(heres.front()->distance, heres.back()->distance);
+      }
+      other->add_places(j, its_start, allowed, theres);
+    }
+
+    // 2. Compare them place by place.
+    for (std::size_t n = 0; n < heres.size() && !theres.empty(); ++n) {
+      const Place& here = *heres[n];
+      allowed = rules->allowed(here.distance, here.distance);
+      for (const Place* there : theres) {
+        if (allowed.includes(there->distance) && is_at_fault(here, *there))
+          return Fault{first, second, here.distance, there->distance};
       }
     }
   }

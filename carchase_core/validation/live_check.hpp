@@ -26,8 +26,9 @@ class LiveCheck {
     Footprint footprint;
   };
   struct Robot {
-    double reached, stopping;       // where it is, and the first place at which it can be at rest
-    std::vector<Rule> before, now;  // its rules before and after the changes
+    double reached, stopping;  // where it is, and the first place at which it can be at rest
+    // Its rules before and after the changes. They are the same object if nothing has changed.
+    const std::vector<Rule>&before, &now;
   };
   // Two robots that may come too near each other, and the distance of each at that place.
   struct Fault {
@@ -54,6 +55,7 @@ class LiveCheck {
 
  private:
   struct Route;
+  std::vector<int> leaders_with_relaxed_rules(int follower, const Robot& own) const;
   std::optional<Fault> fault_between(int first, int second, const std::vector<Robot>& robots,
                                      double first_from) const;
 

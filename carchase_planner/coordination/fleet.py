@@ -36,6 +36,14 @@ class Counters:
     """Pose resets: times that a robot was planned anew from where it really was."""
     sending_seconds: float = 0.0
     """Spent on the searches."""
+    trials: int = 0
+    """Tries at better routes for a delayed robot and those in its way."""
+    improvements: int = 0
+    """Trials that were kept."""
+    replanned_legs: int = 0
+    """Searches for a route to a stop in all trials."""
+    improvement_seconds: float = 0.0
+    """Spent on the trials."""
 
 
 class Fleet:

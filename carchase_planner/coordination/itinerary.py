@@ -63,10 +63,6 @@ class Itinerary:
         return self.adapter.has_route and bool(self._legs) and self._legs[-1].to_a_queue
 
     @property
-    def has_speed_limits(self) -> bool:
-        return any(each.lowest_limit(each.start, each.end) < math.inf for each in self._segments)
-
-    @property
     def _segments(self) -> list[Segment]:
         return [*self.adapter.route.segments, *self._beyond]
 

@@ -1,4 +1,4 @@
-"""Finds one robot a route to its next stop, or a quicker route than the one that it has."""
+"""Finds routes to robots' next stops, and decides what becomes of a job that gets none."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from .closures import is_open_otherwise, why_closed
 from .fleet import Fleet
 from .jobs import Purpose, vehicles_for
 from .robot import FleetRobot
-from .robot_parts import Attempts, JobStop
+from .robot_parts import Attempts
 from .site import IMPOSSIBLE, core_stop
 from .tasks import Task
 
@@ -19,79 +19,26 @@ from .tasks import Task
 _FIRST_RETRY, _LONGEST_RETRY = 0.5, 8.0
 # How hard each attempt searches, in a cycle. Most are quick, since traffic may clear by itself.
 _EFFORTS = (0, 0, 1, 0, 2, 0, 1, 0)
-# Seconds of planning for a first attempt, and for a later one.
+# Seconds of counted work for a first attempt, and for a later one.
 _FIRST_SECONDS, _MOST_SECONDS = 0.5, 2.0
 # A robot with more seconds of dwell left than this has time for its search to be begun again.
 _UNHURRIED = 2.0
-# Seconds of delay at which a quicker route is looked for, and seconds that the new route must save.
-_LATE, _WORTH_A_CHANGE = 8.0, 4.0
+# The most routes in one task, and the seconds of work after which it begins no other.
+_MOST_TOGETHER, _ENOUGH_TOGETHER = 16, 0.1
 # An errand is given up after this many failed attempts, so that another station is tried.
 _MOST_ERRAND_FAILURES = 5
 # A job goes back to the queue at most this often because its way is closed for now.
 _MOST_REQUEUES = 4
 
 
-class PlanRequest(Task):
-    """A search for one robot's route, among the forecast movements of all other robots."""
+class Routing(Task):
+    """Finds routes for the robots that have none to their next stops, one after the other.
 
-    def __init__(
-        self,
-        fleet: Fleet,
-        robot: FleetRobot,
-        stop: JobStop,
-        effort: int,
-        seconds: float,
-        now: float,
-    ) -> None:
-        self._fleet, self._robot, self._stop = fleet, robot, stop
-        self._effort, self._seconds, self._start_in = effort, seconds, robot.dwell_left(now)
-        self._station, adapter = stop.station, robot.adapter
-        if robot.is_already_at(stop, fleet.driving.arrival_tolerance):
-            # The robot is there already. The last centimetres would take a manoeuvre of a metre.
-            self._station = Station(
-                adapter.route.goal, "exact", 0.0, stop.station.approach, stop.station.departure
-            )
-        self._vehicle, self._picks = robot.vehicle, stop.stop.load == "pick"
-        self._has_moved_up = False
-        self.control = _core.Control()
-        self.status, self._message, self._stop_at = Status.NO_PLAN, "", math.inf
-        self._blockers: list[int] = []
-
-    @property
-    def is_urgent(self) -> bool:
-        """True if the robot is waiting for this route, or soon will be."""
-        return self._start_in <= _UNHURRIED
-
-    def run(self, schedule: _core.LiveSchedule) -> None:
-        outcome = schedule.plan_route(
-            self._robot.number,
-            core_stop(self._station, self._vehicle),
-            self._stop.dwell,
-            self._picks and self._robot.laden_vehicle is not self._robot.empty_vehicle,
-            self._start_in,
-            self._effort,
-            self._seconds,
-            self.control,
-        )
-        status, self._message, self._blockers, self._stop_at, self._has_moved_up = outcome
-        self.status = Status(status)
-
-    def is_wanted(self) -> bool:
-        robot = self._robot
-        is_same = robot.next_stop == self._stop and robot.vehicle is self._vehicle
-        return is_same and robot.can_take_a_route and not robot.is_served
-
-    def finish(self, now: float) -> None:
-        if self.status is Status.SOLVED:
-            self._robot.note_route(self._stop, self._stop_at)
-            self._fleet.jobs.follow(self._robot, now)
-
-
-class FirstRoute(PlanRequest):
-    """For a robot that has no route to its next stop."""
+    They share one forecast, which takes longer to make in a large fleet than one route does.
+    """
 
     @classmethod
-    def most_urgent(cls, fleet: Fleet, now: float) -> FirstRoute | None:
+    def if_useful(cls, fleet: Fleet, now: float) -> Routing | None:
         """First attempts go before retries, as they are quick. Then who can set off soonest."""
         due = [
             (robot, attempts)
@@ -101,35 +48,105 @@ class FirstRoute(PlanRequest):
         ]
         if not due:
             return None
-        robot, attempts = min(
-            due,
-            key=lambda each: (each[1].failures > 0, each[1].wanted_since + each[0].dwell_left(now)),
+        due.sort(
+            key=lambda each: (each[1].failures > 0, each[1].wanted_since + each[0].dwell_left(now))
         )
-        return cls(fleet, robot, attempts, now)
+        together = [each for each in due[:_MOST_TOGETHER] if not each[1].failures] or due[:1]
+        return cls(fleet, [PlanRequest(fleet, *each, now) for each in together])
+
+    def __init__(self, fleet: Fleet, requests: list[PlanRequest]) -> None:
+        self._fleet, self._waiting = fleet, requests
+        # Those that have been begun.
+        self._requests: list[PlanRequest] = []
+        self.control: _core.Control = _core.Control()
+
+    @property
+    def can_wait(self) -> bool:
+        return not any(each.is_urgent for each in self._waiting)
+
+    def run(self, schedule: _core.LiveSchedule) -> None:
+        self._requests = []
+        for request in self._waiting:
+            self._requests.append(request)
+            request.run(schedule, self.control)
+            # A failure may have sent robots aside, so that the other requests are out of date.
+            if request.status is not Status.SOLVED or self.control.work > _ENOUGH_TOGETHER:
+                return
+
+    def note_seconds(self, seconds: float) -> None:
+        self._fleet.counters.sendings += len(self._requests)
+        self._fleet.counters.sending_seconds += seconds
+
+    def is_wanted(self) -> bool:
+        return all(each.is_wanted() for each in self._requests)
+
+    def finish(self, now: float) -> None:
+        for request in self._requests:
+            request.finish(now)
+
+    def fail(self, cause: str, now: float) -> None:
+        for request in self._requests or self._waiting[:1]:
+            request.fail(cause, now)
+
+
+class PlanRequest:
+    """A search for one robot's route, among the forecast movements of all other robots."""
 
     def __init__(self, fleet: Fleet, robot: FleetRobot, attempts: Attempts, now: float) -> None:
-        effort = _EFFORTS[attempts.failures % len(_EFFORTS)]
-        seconds = _MOST_SECONDS if attempts.failures else _FIRST_SECONDS
-        super().__init__(fleet, robot, attempts.stop, effort, seconds, now)
-        self._attempts, self._site, self._pose = attempts, fleet.sites.scheduled, robot.adapter.pose
-        job, number = attempts.stop
+        self._fleet, self._robot, self._attempts = fleet, robot, attempts
+        self._stop = stop = attempts.stop
+        self._effort = _EFFORTS[attempts.failures % len(_EFFORTS)]
+        self._seconds = _MOST_SECONDS if attempts.failures else _FIRST_SECONDS
+        self._start_in, self._site = robot.dwell_left(now), fleet.sites.scheduled
+        self._station, self._pose = stop.station, robot.adapter.pose
+        if robot.is_already_at(stop, fleet.driving.arrival_tolerance):
+            # The robot is there already. The last centimetres would take a manoeuvre of a metre.
+            there, approach = robot.adapter.route.goal, stop.station.approach
+            self._station = Station(there, "exact", 0.0, approach, stop.station.departure)
+        job, number = stop
+        self._vehicle = robot.vehicle
         self._vehicles = vehicles_for(job.stops[number:], robot.empty_vehicle, robot.is_laden)
         is_a_choice = (
             job.for_any_robot and len({r.empty_vehicle for r in fleet.robots.values()}) > 1
         )
         self._checks_the_rest = number == 0 and (job.has_load or is_a_choice)
-        self._later_fault, self._is_closed = "", False
 
-    def run(self, schedule: _core.LiveSchedule) -> None:
+        self.status, self._message, self._stop_at = Status.NO_PLAN, "", math.inf
+        self._blockers: list[int] = []
+        self._later_fault, self._is_closed, self._has_moved_up = "", False, False
+
+    @property
+    def is_urgent(self) -> bool:
+        """True if the robot is waiting for this route, or soon will be."""
+        return self._start_in <= _UNHURRIED
+
+    def run(self, schedule: _core.LiveSchedule, control: _core.Control) -> None:
+        robot = self._robot
         if self._checks_the_rest:
             self._later_fault = self._find_later_fault()
         if self._later_fault:
             self.status = Status.GOAL_UNREACHABLE
             return
-        super().run(schedule)
+        outcome = schedule.plan_route(
+            robot.number,
+            core_stop(self._station, self._vehicle),
+            self._stop.dwell,
+            self._stop.stop.load == "pick" and robot.laden_vehicle is not robot.empty_vehicle,
+            self._start_in,
+            self._effort,
+            self._seconds,
+            control,
+        )
+        status, self._message, self._blockers, self._stop_at, self._has_moved_up = outcome
+        self.status = Status(status)
         if self.status in IMPOSSIBLE:
             trip = self._vehicles[:2], self._pose, self._stop.station
             self._is_closed = is_open_otherwise(self._fleet, self._site, *trip)
+
+    def is_wanted(self) -> bool:
+        robot = self._robot
+        is_same = robot.next_stop == self._stop and robot.vehicle is self._vehicle
+        return is_same and robot.can_take_a_route and not robot.is_served
 
     def _find_later_fault(self) -> str:
         """A robot must not begin a job that it could not finish, such as once it is laden."""
@@ -143,9 +160,10 @@ class FirstRoute(PlanRequest):
         return ""
 
     def finish(self, now: float) -> None:
-        super().finish(now)
         attempts, job = self._attempts, self._stop.job
         if self.status is Status.SOLVED:
+            self._robot.note_route(self._stop, self._stop_at)
+            self._fleet.jobs.follow(self._robot, now)
             attempts.failures, attempts.cause, attempts.blocker = 0, "", ""
             attempts.is_closed = False
             job.planned_at = now if job.planned_at is None else job.planned_at
@@ -230,41 +248,3 @@ class FirstRoute(PlanRequest):
             if blockage.number in self._blockers and not (unseen := blockage.robot).is_seen:
                 return unseen.name, f"{unseen.name} has not been seen, and may be in the way"
         return blockers[0].name if blockers else "", self._message
-
-
-class QuickerRoute(PlanRequest):
-    """For a robot that has been delayed. It keeps its route unless a new one is much better."""
-
-    @classmethod
-    def most_delayed(cls, fleet: Fleet, now: float) -> QuickerRoute | None:
-        late = (
-            robot
-            for robot in fleet.robots.values()
-            if robot.destination and robot.destination == robot.next_stop and robot.can_take_a_route
-            if robot.wants_a_new_route
-            or (robot.delay > _LATE and robot.seconds_since_replanning(now) > _LATE)
-        )
-        robot = max(late, key=lambda each: each.delay, default=None)
-        if robot is None or robot.destination is None:
-            return None
-        robot.note_replanning(now)
-        return cls(fleet, robot, robot.destination, 1, _FIRST_SECONDS, now)
-
-    @property
-    def is_urgent(self) -> bool:
-        return False
-
-    def run(self, schedule: _core.LiveSchedule) -> None:
-        before = schedule.arrivals()
-        super().run(schedule)
-        if self.status is Status.CANCELLED:
-            return
-        after, number = schedule.arrivals(), self._robot.number
-        # Both this robot and the fleet as a whole must gain.
-        gain = min(before[number] - after[number], sum(before) - sum(after))
-        if self.status is not Status.SOLVED or gain < _WORTH_A_CHANGE:
-            self.status = Status.NO_PLAN
-            schedule.undo()
-
-    def fail(self, cause: str, now: float) -> None:
-        """The robot keeps the route that it has."""

@@ -16,13 +16,14 @@ from typing import NamedTuple
 
 from .. import _core
 from ..core_input import planned_vehicle
-from ..model import Options, Status, Vehicle
+from ..model import Options, Vehicle
 from .assignment import Assignment
 from .background import BackgroundThread, describe_bug
 from .errands import Errands, MoveAside
 from .fleet import Fleet
+from .improvement import Improvement, ImprovementBudget
 from .jobs import JobState
-from .plan_request import FirstRoute, PlanRequest, QuickerRoute
+from .plan_request import Routing
 from .schedule_changes import ScheduleChanges, take_changes
 from .schedule_update import ScheduleUpdate
 from .tasks import Task
@@ -31,17 +32,23 @@ from .traffic import RobotProgress, StopReason
 # Seconds after which recurring work is due again: a forecast, an assignment of jobs that wait for
 # a busy robot, a new site while jobs are waiting, and another try after a bug.
 _PERIOD = 1.0
-# Seconds spent at start-up on learning where the lanes are, so that robots do not park in them.
+# Seconds of work at start-up on learning where the lanes are, so that robots do not park in them.
 _LANE_SECONDS = 1.0
 # After this many discarded tasks in a row, the robots that were too late for them are stopped.
 _MOST_DISCARDS = 2
+# A fleet of this size may plan routes against a forecast that is a second old. A smaller fleet's
+# forecast is quicker to make, and is renewed sooner in proportion.
+_ROBOTS_FOR_A_SECOND = 700
+# The share of a robot's forecast waits that usually does not happen.
+_WAITS_SPARED = 0.1
 _UNSCHEDULED = (0.0, 0.0, 0.0, 0.0, 1.0, False)
 
 
 class _Outcome(NamedTuple):
-    changes: ScheduleChanges
-    arrivals: list[float]
-    """By robot number: the seconds until it is at its destination, or -1 if it has none."""
+    changes: ScheduleChanges | None
+    """None if the task was interrupted."""
+    arrivals: list[tuple[float, float] | None]
+    """By robot number: the seconds until it is at its destination, and the waits among them."""
     seconds: float
     """That the task took."""
 
@@ -66,6 +73,7 @@ class PlanningLoop:
         self._running: _Running | None = None
         self._may_have_work, self._must_undo, self._was_assigning = True, False, False
         self._started_at, self._forecast_at, self._assigned_at = 0.0, -math.inf, -math.inf
+        self._budget = ImprovementBudget(fleet, has_a_thread=wake is not None)
         self._discards = 0
         self._outrunning: set[str] = set()
 
@@ -76,7 +84,9 @@ class PlanningLoop:
     def interrupt(self, even_if_urgent: bool = False) -> None:
         """End a search that can wait, in favour of a new job. It is begun again later."""
         task = self._running and self._running.task
-        if isinstance(task, PlanRequest) and (even_if_urgent or not task.is_urgent):
+        if isinstance(task, Improvement) or (
+            isinstance(task, Routing) and (even_if_urgent or task.can_wait)
+        ):
             task.control.cancel()
 
     def shift_clock(self, seconds: float) -> None:
@@ -98,7 +108,10 @@ class PlanningLoop:
             self.look_again()
             self._commit(running, now)
 
-        # 3. Start the most urgent task.
+        # 3. Start the most urgent task. Improvement gives way to any other.
+        is_improving = self._running and isinstance(self._running.task, Improvement)
+        if self._may_have_work and is_improving and self._has_urgent_work(now):
+            self.interrupt()
         if self._may_have_work and not self._running:
             self._may_have_work = False
             if task := self._most_urgent_task(now):
@@ -106,6 +119,12 @@ class PlanningLoop:
         # While tasks keep being discarded, let the control loop tick, so that the robots can stop.
         is_done = self._running is not None and self._running.outcome.done()
         return is_done and self._discards < _MOST_DISCARDS
+
+    def _has_urgent_work(self, now: float) -> bool:
+        fleet = self._fleet
+        if fleet.jobs.needs_assignment or fleet.sites.ready is not fleet.sites.scheduled:
+            return True
+        return bool(Routing.if_useful(fleet, now)) or not ScheduleUpdate(fleet, None, now).is_empty
 
     def _most_urgent_task(self, now: float) -> Task | None:
         fleet, sites = self._fleet, self._fleet.sites
@@ -130,19 +149,18 @@ class PlanningLoop:
         assignment_is_due = is_due(self._assigned_at)
         if assignment_is_due and (assignment := self._assignment(now)):
             return assignment
-        if request := FirstRoute.most_urgent(fleet, now):
-            return request
+        if routing := Routing.if_useful(fleet, now):
+            return routing
         if fleet.jobs.needs_assignment and (assignment := self._assignment(now)):
             return assignment
 
-        # 3. What can wait: that site, robots without a job, a quicker route for a delayed robot,
-        # and a fresh forecast.
+        # 3. What can wait: that site, robots without a job, better routes, and a fresh forecast.
         if new_site:
             return ScheduleUpdate(fleet, new_site, now)
         if task := Errands.if_useful(fleet, now) or MoveAside.if_useful(fleet, now):
             return task
-        if quicker := QuickerRoute.most_delayed(fleet, now):
-            return quicker
+        if improvement := Improvement.if_useful(fleet, self._budget, now):
+            return improvement
         return update if is_due(self._forecast_at) else None
 
     def _assignment(self, now: float) -> Assignment | None:
@@ -163,18 +181,31 @@ class PlanningLoop:
                 ready_in = robot.ready_in(progress.reached, now)
                 rows[robot.number] = (*progress, ready_in, robot.pace.factor, robot.may_be_laden)
         undo, self._must_undo, self._started_at = self._must_undo, False, now
-        outcome = self._thread.submit(lambda: self._run(task, undo, rows, names))
+        outcome = self._thread.submit(lambda: self._run(task, undo, rows, names, now))
         self._running = _Running(task, planned_from, outcome)
 
     def _run(
-        self, task: Task, undo: bool, progress: Sequence[Sequence[float]], names: Mapping[int, str]
+        self,
+        task: Task,
+        undo: bool,
+        progress: Sequence[Sequence[float]],
+        names: Mapping[int, str],
+        now: float,
     ) -> _Outcome:
         """The only method that runs on the planning thread."""
         began, schedule = time.perf_counter(), self._schedule
         if undo:
             schedule.undo()
-        schedule.observe(progress)
-        task.run(schedule)
+        most_age = min(len(names) / _ROBOTS_FOR_A_SECOND, 1.0) * isinstance(task, Routing)
+        schedule.observe(progress, now, most_age)
+        try:
+            task.run(schedule)
+        except _core.OldForecastError:
+            schedule.undo()
+            schedule.observe(progress, now, 0.0)
+            task.run(schedule)
+        if task.control and task.control.is_cancelled:
+            return _Outcome(None, [], time.perf_counter() - began)
         changes = take_changes(schedule, names, self._clearance)
         return _Outcome(changes, schedule.arrivals(), time.perf_counter() - began)
 
@@ -188,11 +219,9 @@ class PlanningLoop:
             task.fail(describe_bug("planning", error), now)
             return
         changes, arrivals, seconds = running.outcome.result()
-        if isinstance(task, PlanRequest):
-            fleet.counters.sendings += 1
-            fleet.counters.sending_seconds += seconds
-            if task.status is Status.CANCELLED:
-                return
+        task.note_seconds(seconds)
+        if changes is None:
+            return
         too_late = list(traffic.too_late_for(changes, running.planned_from))
         if too_late or not task.is_wanted():
             self._note_discard(task, too_late)
@@ -210,11 +239,14 @@ class PlanningLoop:
         self._forecast_at = self._started_at
         for robot in fleet.robots.values():
             if stop := robot.destination:
-                robot.note_forecast(self._started_at + max(arrivals[robot.number], 0.0))
+                seconds, waits = arrivals[robot.number] or (0.0, 0.0)
+                robot.note_forecast(self._started_at + max(seconds - _WAITS_SPARED * waits, 0.0))
                 if stop.job.state is JobState.DRIVING:
                     stop.job.expected_arrival = robot.arrival
 
     def _note_discard(self, task: Task, too_late: list[str]) -> None:
+        if isinstance(task, Improvement):
+            return
         self._fleet.counters.discards += 1
         self._discards += 1
         if self._discards >= _MOST_DISCARDS or isinstance(task, ScheduleUpdate):

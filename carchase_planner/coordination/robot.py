@@ -100,10 +100,10 @@ class FleetRobot:
         self.expected_dwell = 0.0
         """Seconds of dwell that are left, or that await the robot at its destination. It is
         infinite for a stop with an action, so that others queue until that is confirmed."""
-        self.wants_a_new_route = False
         self.arrival = math.inf
         """When the robot is expected at its destination."""
-        self._best_arrival, self._replanned_at = math.inf, -math.inf
+        self.promised_arrival = math.inf
+        """What `arrival` was when the robot set off. Improvement tries to keep to that."""
 
     # Queries.
 
@@ -209,14 +209,6 @@ class FleetRobot:
     def drives_in_vain(self) -> bool:
         """True if its destination belongs to a job that has ended, or has gone to another robot."""
         return self.destination is not None and self.destination.job not in self.jobs
-
-    @property
-    def delay(self) -> float:
-        """Seconds by which its expected arrival has slipped since its route was last looked at."""
-        return self.arrival - self._best_arrival
-
-    def seconds_since_replanning(self, now: float) -> float:
-        return abs(now - self._replanned_at)
 
     def fits(self, job: Job) -> bool:
         """False if the robot can never do the job."""
@@ -342,7 +334,7 @@ class FleetRobot:
         if self.confinement.must_leave:
             return None
         if self.attempts is None or self.attempts.stop != stop:
-            self.attempts = Attempts(stop, now, now)
+            self.attempts, self.promised_arrival = Attempts(stop, now, now), math.inf
         return self.attempts
 
     def retry_at_once(self) -> None:
@@ -357,7 +349,7 @@ class FleetRobot:
 
     def note_route(self, stop: JobStop, distance: float) -> None:
         """The itinerary now leads to that stop, which lies at that distance."""
-        self.destination, self.itinerary.stop_at, self._best_arrival = stop, distance, math.inf
+        self.destination, self.itinerary.stop_at = stop, distance
         if not self.is_dwelling:
             self.expected_dwell = math.inf if stop.stop.action else stop.dwell
             self.itinerary.hand_over()
@@ -369,11 +361,9 @@ class FleetRobot:
             self.itinerary.hand_over()
 
     def note_forecast(self, arrival: float) -> None:
-        self.arrival, self._best_arrival = arrival, min(self._best_arrival, arrival)
-
-    def note_replanning(self, now: float) -> None:
-        """A better route is being looked for, so the delay so far is dealt with."""
-        self._best_arrival, self._replanned_at, self.wants_a_new_route = self.arrival, now, False
+        self.arrival = arrival
+        if self.promised_arrival == math.inf and not self.is_dwelling:
+            self.promised_arrival = arrival
 
     def is_at_next_stop(self, tolerance: float, now: float) -> bool:
         """True if the robot has come to rest there, and has yet to begin its dwell."""
@@ -445,7 +435,7 @@ class FleetRobot:
         self.lingers_until += seconds
         self.errands = ErrandTimes()
         self.arrival += seconds
-        self._best_arrival += seconds
+        self.promised_arrival += seconds
         self._faulty_since += seconds
         self.pace.skip()
         if self.blocked:

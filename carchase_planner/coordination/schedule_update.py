@@ -140,9 +140,6 @@ class ScheduleUpdate(Task):
         fleet = self._fleet
         fleet.schedule_bug = ""
         if self._site:
-            if not self._site.has_the_speed_limits_of(fleet.sites.scheduled):
-                for robot in fleet.traffic.connected.values():
-                    robot.wants_a_new_route |= robot.itinerary.has_speed_limits
             fleet.jobs.needs_assignment = True
             fleet.sites.note_scheduled(self._site, now)
         for robot in (*self._stopped, *self._settling):

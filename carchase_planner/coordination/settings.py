@@ -47,6 +47,9 @@ class CoordinatorSettings(Settings):
     history_megabytes: float = number_option(
         2000.0, "Size of the state file beyond which the oldest history is dropped", 1, 1e7
     )
+    improvement_share: float = number_option(
+        0.17, "Share of one core that may be spent on better routes for delayed robots", 0, 1
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import operator
 from collections.abc import Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -17,7 +16,7 @@ from ..core_input import core_robots, core_site, planned_vehicle
 from ..model import DiscMap, GridMap, Options, Pose, Robot, Scenario, Station, Status, Vehicle, Zone
 from ..model.scenario import as_station, goal_fields
 from ..model.validation import goal_fields_fault
-from ..planner import Planner
+from ..planner import CountedControl, Planner
 from ..robots.areas import Area
 
 IMPOSSIBLE = (Status.START_BLOCKED, Status.GOAL_BLOCKED, Status.GOAL_UNREACHABLE)
@@ -173,11 +172,6 @@ class Site:
     def has_places_to_leave(self) -> bool:
         return bool(self.no_parking or self.let_out or self.parking_stations or self.chargers)
 
-    def has_the_speed_limits_of(self, other: Site) -> bool:
-        own, its = ([z for z in each.scenario.zones if z.max_speed] for each in (self, other))
-        are_same = len(own) == len(its) and all(map(operator.is_, own, its))
-        return are_same and self.scenario.speed_mask is other.scenario.speed_mask
-
     # What the site forbids.
 
     def with_only_zones_not_in(self, other: Site) -> Site:
@@ -252,7 +246,8 @@ class Site:
         for turn in range(turns):
             pose = Pose(x, y, yaw + math.tau * turn / turns)
             robot = Robot("the robot", vehicle, pose, goal.pose, **fields)
-            plan = self._planner.plan(dataclasses.replace(self.scenario, robots=[robot]))
+            alone = dataclasses.replace(self.scenario, robots=[robot])
+            plan = self._planner.plan(alone, control=CountedControl())
             if plan.status not in IMPOSSIBLE:
                 return ""
             if not (is_rough and plan.status is Status.START_BLOCKED):

@@ -14,9 +14,15 @@ class Task(ABC):
     fleet: the constructor copies what it needs. All other methods are called on the control loop.
     """
 
+    control: _core.Control | None = None
+    """If the task has this, cancelling it ends the task early. Its changes are then undone."""
+
     @abstractmethod
     def run(self, schedule: _core.LiveSchedule) -> None:
         """Change the schedule, and keep any result in this task."""
+
+    def note_seconds(self, seconds: float) -> None:
+        """The task has taken that long on the planning thread, whatever becomes of it."""
 
     def is_wanted(self) -> bool:
         """False if the fleet has changed so that the result is of no use. It is then undone."""
