@@ -138,7 +138,8 @@ bool Dispatcher::replan(double latest) {
   if (!search_) search_ = search_from_first_splice();
   search_->arrive_before(latest);
   const Legs legs = legs_to_stop(*search_, search_->from(), 0);
-  if (legs.empty()) return false;
+  // A robot whose route passes over its stop must not be told to stand there at once.
+  if (legs.empty() || legs[0].path->steps.empty()) return false;
   adopt_route(legs, *search_, board_.fleet()[request_.robot].trip.request);
   return true;
 }
@@ -276,6 +277,8 @@ Dispatcher::Legs Dispatcher::legs_to_stop(LegSearch& search, const Splice& from,
   if (slot > from.time + search.alone().arrival + kTuning.longest_wait_in_lane) {
     Legs legs = legs_through_a_queue(search, from, slot);
     if (!legs.empty() && add_exit(legs)) return legs;
+    // Waiting in the lane is a last resort, and never an improvement: it blocks robots to come.
+    if (search.latest() < kInfinity) return {};
   }
   for (const double seconds : {stay, kInfinity}) {
     const std::optional<ProposedLeg> leg = leg_to_stop(search, seconds, effort);
@@ -306,6 +309,7 @@ Dispatcher::Legs Dispatcher::legs_through_a_queue(LegSearch& search, const Splic
     queue->end = Stage::End::kQueue;
     LegSearch onwards(context_, board_.forecast(), request_.robot, search.robot(), queue->after());
     if (request_.picks) onwards.expect_load(board_.fleet()[request_.robot].vehicle(true).footprint);
+    onwards.arrive_before(search.latest());
     if (onwards.try_alone() != Reachability::kReached) continue;
     const double earliest_departure =
         onwards.first_slot(stay) - onwards.alone().arrival - time_to_get_clear(vehicle) / 2;

@@ -167,14 +167,16 @@ double Forecast::time_at(int robot, double distance) const {
   return runs_[robot]->moves[index_at(robot, distance)].end;
 }
 
+double Forecast::sets_off_at(int robot, double waypoint) const {
+  return runs_[robot]->moves[index_at(robot, waypoint + 2 * kSamePlace)].reserved_from;
+}
+
 Forecast::Span Forecast::times_of(int robot, const Visit& visit) const {
   const Itinerary& own = fleet_[robot];
   if (own.stalled) return {0, kInfinity};
   const bool is_inside =
       visit.from < own.progress.reached - kSamePlace || runs_[robot]->moves.empty();
-  const double begin =
-      is_inside ? 0
-                : runs_[robot]->moves[index_at(robot, visit.from + 2 * kSamePlace)].reserved_from;
+  const double begin = is_inside ? 0 : sets_off_at(robot, visit.from);
   return {begin, visit.to == kInfinity ? kInfinity : time_at(robot, visit.to)};
 }
 

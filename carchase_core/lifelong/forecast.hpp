@@ -34,6 +34,8 @@ class Forecast {
   // Returns the time at which the robot finishes the first move that ends at or beyond the
   // distance. Returns 0 if the robot is already there.
   double time_at(int robot, double distance) const;
+  // Returns the time from which the robot's move beyond that waypoint is reserved.
+  double sets_off_at(int robot, double waypoint) const;
   // Returns the distance of the last waypoint that the robot has reached by that time.
   double distance_at(int robot, double time) const;
 

@@ -112,6 +112,7 @@ void Itinerary::forget_the_past() {
     start = done.end_pose();
     start_distance = done.last().end;
     start_departure = done.departure;
+    starts_in_a_queue = done.end == Stage::End::kQueue;
     stages.erase(stages.begin());
   }
   const auto is_over = [&](const Visit& visit) {

@@ -113,6 +113,7 @@ struct Itinerary {
   // Where the first stage begins, or where the robot stands if it has no stage.
   Pose start{};
   double start_distance = 0, start_departure = 0;
+  bool starts_in_a_queue = false;
   std::vector<Stage> stages = {};
   // The rules in which this robot is the follower, in ascending order of `follower_distance`.
   std::vector<Rule> rules = {};

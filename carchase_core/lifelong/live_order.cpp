@@ -30,6 +30,25 @@ std::optional<double> dwell_before(const Itinerary& own, double distance) {
   return found;
 }
 
+// Returns the rule that keeps the follower at `place` until the leader has got as far as the
+// forecast has it at that time.
+Rule queue_rule(int leader, int follower, double place, double time, const Forecast& forecast) {
+  const double leader_distance = forecast.distance_at(leader, time);
+  const double left = forecast.leaves_at(leader, leader_distance) - time;
+  return {leader, follower, leader_distance, place, left > 0 ? left : kInfinity};
+}
+
+// Returns the stage by which the robot will leave a queue, or null.
+const Stage* way_out_of_queue(const Itinerary& own) {
+  bool follows_a_queue = own.starts_in_a_queue;
+  for (const Stage& stage : own.stages) {
+    if (follows_a_queue && stage.end == Stage::End::kStop)
+      return stage.leg->moves[0].begin > own.progress.committed - kSamePlace ? &stage : nullptr;
+    follows_a_queue = stage.end == Stage::End::kQueue;
+  }
+  return nullptr;
+}
+
 template <class Test>
 void drop_rules(Itinerary& own, Test test) {
   own.rules.erase(std::remove_if(own.rules.begin(), own.rules.end(), test), own.rules.end());
@@ -87,12 +106,8 @@ void find_rules(int robot, const std::vector<PlannedMove>& moves, bool from_a_qu
     awaited = other;
     if (!latest || other->end > latest->end) latest = other;
   }
-  if (from_a_queue && latest) {
-    const double leader_distance = forecast.distance_at(latest->robot, setting_off);
-    const double left = forecast.leaves_at(latest->robot, leader_distance) - setting_off;
-    rules.push_back(
-        {latest->robot, robot, leader_distance, moves[0].move->begin, left > 0 ? left : kInfinity});
-  }
+  if (from_a_queue && latest)
+    rules.push_back(queue_rule(latest->robot, robot, moves[0].move->begin, setting_off, forecast));
 
   // 3. Every robot that comes later waits for this robot. This mirrors step 2, working back from
   // the leg's end.
@@ -259,7 +274,32 @@ void LiveOrder::replace(int robot, double waypoint, const std::function<void(Iti
   add(rules);
   extend(fleet_[robot]);
   lifted_.erase(robot);
-  if (forecast_) forecast_->revise(robot, waypoint, times);
+  forecast_->revise(robot, waypoint, times);
+  keep_in_queues(robot, rules);
+}
+
+// A robot in a queue sets off just in time to follow its leader. The rule for that is lost when the
+// leader's route is replaced, and the robot would then drive up and wait in the lane.
+void LiveOrder::keep_in_queues(int leader, const std::vector<Rule>& rules) {
+  constexpr double kSecondsEarly = 2;
+  std::map<int, double> in_time;
+  for (const Rule& rule : rules) {
+    const Itinerary& its = fleet_[rule.follower];
+    const Stage* way = rule.leader == leader ? way_out_of_queue(its) : nullptr;
+    const double place = way ? way->leg->moves[0].begin : kInfinity;
+    if (rule.follower_distance <= place || rule.follower_distance >= way->last().end) continue;
+    const double drive =
+        its.unhindered_seconds(rule.follower_distance) - its.unhindered_seconds(place);
+    double& time = in_time[rule.follower];
+    time = std::max(time, forecast_->time_at(leader, rule.leader_distance) - drive - kSecondsEarly);
+  }
+  for (const auto& [follower, wanted] : in_time) {
+    const double place = way_out_of_queue(fleet_[follower])->leg->moves[0].begin;
+    // A later time than the forecast's could make a cycle.
+    const double time = std::min(wanted, forecast_->sets_off_at(follower, place));
+    if (time > forecast_->time_at(follower, place))
+      add({queue_rule(leader, follower, place, time, *forecast_)});
+  }
 }
 
 void LiveOrder::shorten(int robot, double waypoint) {

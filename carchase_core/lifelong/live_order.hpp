@@ -110,6 +110,7 @@ class LiveOrder {
   // Each robot's state before its first change since some moment.
   using Journal = std::map<int, std::pair<Itinerary, Change>>;
 
+  void keep_in_queues(int leader, const std::vector<Rule>& rules);
   void forget_changes();
   void restore(Journal& journal);
   // These three leave the forecast to the caller. The first returns the itinerary for a change.

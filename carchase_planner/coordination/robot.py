@@ -22,6 +22,8 @@ _LINGER = 1.0
 _MISSED = 2.5
 # A blocked robot is free once it has moved this many metres, or met nothing for this many seconds.
 _GOT_AWAY, _FREE_AFTER = 1.5, 8.0
+# Metres by which a stuck robot may be off its route before the schedule is told where it is.
+_OFF_ROUTE = 0.1
 # Metres before a stop with a pick from which the robot counts as laden. It may arrive at once.
 _NEARLY_THERE = 0.2
 # A confirmation that is overdue is expected to take as long again as it has, plus these seconds.
@@ -298,13 +300,22 @@ class FleetRobot:
         has_lasted = now - self._faulty_since >= reroute_after
         self._lasting_fault = _FAULT_WORDS[fault.kind] if fault and has_lasted else ""
         self._note_blocked(fault, now)
-        if self.adapter.needs_pose_reset:
+        if self.adapter.needs_pose_reset or self._is_stuck_off_its_route(fault):
             self.ask_for_pose_reset()
         if fault:
             # How slowly a robot came to a standstill says nothing of how it will drive on.
             self.pace = PaceEstimate()
         else:
             self.pace.update(self.itinerary, authority, now)
+
+    def _is_stuck_off_its_route(self, fault: Fault | None) -> bool:
+        """Others would be routed round the place where it should be, and then be stopped by it."""
+        if not (self.is_stalled and fault and fault.kind is FaultKind.STUCK):
+            return False
+        adapter = self.adapter
+        offset = relative(adapter.route.pose_at(adapter.progress), adapter.pose)
+        allowed = _OFF_ROUTE + self.vehicle.margin + adapter.pose_uncertainty
+        return displacement(self.vehicle, offset) > allowed
 
     def _note_blocked(self, fault: Fault | None, now: float) -> None:
         if blocked := self.blocked:

@@ -17,7 +17,7 @@ from carchase_planner.coordination import (
     supervision,
 )
 from carchase_planner.coordination.assignment import Assignment
-from carchase_planner.coordination.plan_request import FirstRoute
+from carchase_planner.coordination.plan_request import Routing
 from carchase_planner.coordination.schedule_update import ScheduleUpdate
 from carchase_planner.coordination.site import Site
 
@@ -36,7 +36,7 @@ class ThreadedRun(Run):
         self.coordinator = Coordinator(scenario, OPTIONS, wake=lambda: None)
         self.may_plan, self.is_held_up = threading.Event(), False
         self.may_plan.set()
-        for kind in FirstRoute, Assignment:
+        for kind in Routing, Assignment:
             monkeypatch.setattr(kind, "run", self.held_up(kind.run))
         self.run_for(0.3)
 
@@ -149,7 +149,7 @@ def test_a_map_that_changes_more_often_than_a_search_ends_starves_no_job(threade
 
 def test_slow_assignment_does_not_starve_the_robots_that_have_jobs(threaded, monkeypatch):
     tasks_run = []
-    for kind in FirstRoute, Assignment:
+    for kind in Routing, Assignment:
         noted = lambda *both, run=kind.run: (tasks_run.append(type(both[0])), run(*both))  # noqa: E731
         monkeypatch.setattr(kind, "run", noted)
     threaded.hold_planning_up()
@@ -159,7 +159,7 @@ def test_slow_assignment_does_not_starve_the_robots_that_have_jobs(threaded, mon
     threaded.may_plan.set()
     threaded.is_held_up = False
     threaded.wait(lambda: len(tasks_run) > 1, 5)
-    assert tasks_run[:2] == [Assignment, FirstRoute]
+    assert tasks_run[:2] == [Assignment, Routing]
 
 
 def test_an_area_can_be_closed_beside_the_most_zones():
@@ -173,10 +173,11 @@ def test_an_area_can_be_closed_beside_the_most_zones():
         run.coordinator.close_area([(0, 0), (1, 1)])
 
 
-@pytest.mark.parametrize("kind", [FirstRoute, Assignment, ScheduleUpdate])
+@pytest.mark.parametrize("kind", [Routing, Assignment, ScheduleUpdate])
 @pytest.mark.provokes_a_bug
 def test_a_task_that_raises_is_undone_and_tried_again(monkeypatch, caplog, kind):
-    run = Run(hall(3))
+    # Without improvement, it is an empty `ScheduleUpdate` that keeps renewing the forecast.
+    run = Run(hall(3), settings=CoordinatorSettings(improvement_share=0))
     first = run.send("r0", "c", "a")
     run.run_for(4)
     whole = kind.run
@@ -220,7 +221,7 @@ def test_after_any_other_bug_robots_are_braked_and_then_go_on(monkeypatch, owner
 @pytest.mark.provokes_a_bug
 def test_a_job_that_a_bug_keeps_from_being_planned_ends_with_the_cause(monkeypatch):
     run = Run(hall(1), settings=CoordinatorSettings(patience=10))
-    monkeypatch.setattr(FirstRoute, "run", lambda *_: 1 / 0)
+    monkeypatch.setattr(Routing, "run", lambda *_: 1 / 0)
     job = run.send("r0", "a")
     run.wait(lambda: job.state.is_over, 12)
     assert (job.state, "ZeroDivisionError" in job.detail) == (JobState.ABORTED, True)

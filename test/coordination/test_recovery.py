@@ -16,7 +16,7 @@ from carchase_planner.coordination import (
     Stop,
 )
 from carchase_planner.coordination.assignment import Assignment
-from carchase_planner.coordination.plan_request import PlanRequest
+from carchase_planner.coordination.plan_request import Routing
 from carchase_planner.execution import FleetSimulator
 
 from helpers.handmade_plans import step_after
@@ -249,7 +249,7 @@ def test_after_a_restart_robots_stand_until_they_get_new_jobs():
 def test_the_fleet_drives_on_safely_while_planning_takes_long(monkeypatch, seconds):
     """Every task takes so many simulated seconds, so robots outrun the changes meant for them."""
     scenario, gate, done = hall(), threading.Semaphore(0), threading.Event()
-    for kind in PlanRequest, Assignment:
+    for kind in Routing, Assignment:
         slow = lambda self, schedule, run=kind.run: (run(self, schedule), gate.acquire())  # noqa: E731
         monkeypatch.setattr(kind, "run", slow)
     coordinator = Coordinator(scenario, OPTIONS, wake=done.set)
@@ -259,7 +259,7 @@ def test_the_fleet_drives_on_safely_while_planning_takes_long(monkeypatch, secon
         while goals or not all(job.state.is_over for job in jobs):
             now = shift.simulator.time
             assert now < 400
-            if goals and now > 14 * (3 - len(goals)):
+            if goals and now > 7 * (3 - len(goals)):
                 named = enumerate(goals.pop(0))
                 jobs = [coordinator.submit([Stop(s)], now, f"r{n}", True) for n, s in named]
             shift.run_until(now + seconds)

@@ -9,6 +9,7 @@ It steers by pure pursuit. Like the real one:
 - When a goal ends in any way, it commands zero velocity at once.
 """
 
+import itertools
 import math
 import random
 
@@ -78,10 +79,11 @@ class ControllerServer:
         speed = self.speed_limit or self.vehicle.top_speed
         speed = gear * min(speed, max(speed * left / APPROACH, LEAST_SPEED))
         self._phase += math.tau * abs(speed) * 0.05 / self._wavelength
-        swept = outline(
-            self.vehicle, advance(pose, gear * min(0.2 + speed**2 * 1.5, left), curvature)
-        )
-        if shapely.intersects(swept, self.obstacles).any():
+        ahead = np.linspace(0, gear * min(0.2 + speed**2 * 1.5, left), 6)[1:]
+        on_the_arc = (advance(pose, each, curvature) for each in ahead)
+        on_the_path = map(self._pose, range(0, min(len(self._path), int(abs(ahead[-1]) / 0.05)), 2))
+        swept = (outline(self.vehicle, each) for each in itertools.chain(on_the_arc, on_the_path))
+        if self.obstacles and any(shapely.intersects(box, self.obstacles).any() for box in swept):
             return Command(), Outcome.ABORTED, "collision ahead"
         return Command(speed, speed * curvature), Outcome.RUNNING, ""
 
