@@ -191,14 +191,32 @@ void send_across(Shift& shift) {
   EXPECT(!rules.empty() && rules.back().leader == 0);
 }
 
+void an_old_forecast_puts_nobody_before_a_robot_that_can_no_longer_stop() {
+  for (const double committed : {1.0, 8.0}) {
+    Shift shift({kWest, Pose::at(10, 8.5, kPi / 2)});
+    shift.send(0, kEast);
+    shift.schedule.observe({{0, committed, committed}, {}}, 0.1, 1);
+    bool is_refused = false;
+    try {
+      shift.schedule.plan_route(1, {kTug, kNorth, kNorth}, 0, false, 0, 0, shift.deadline());
+    } catch (const OldForecast&) {
+      is_refused = true;
+    }
+    EXPECT(is_refused == (committed == 8.0));
+  }
+}
+
 void arrivals_are_forecast_from_the_progress() {
   Shift shift({kWest, kSouth});
-  EXPECT(shift.schedule.arrivals() == std::vector<double>({-1, -1}));
+  EXPECT(!shift.schedule.arrivals()[0] && !shift.schedule.arrivals()[1]);
   send_across(shift);
-  const std::vector<double> at_first = shift.schedule.arrivals();
+  const auto arrival_of = [&](int robot) {
+    return shift.schedule.arrivals()[robot].value().seconds;
+  };
+  const double at_first[] = {arrival_of(0), arrival_of(1)};
   EXPECT(at_first[0] >= 12 && at_first[0] < 13);
   shift.run(4);
-  EXPECT(std::abs(shift.schedule.arrivals()[0] - (at_first[0] - 4)) < 0.2);
+  EXPECT(std::abs(arrival_of(0) - (at_first[0] - 4)) < 0.2);
   shift.run_to_the_end();
   for (const int robot : {0, 1})
     EXPECT(std::abs(shift.robots[robot].arrived_at.value() - at_first[robot]) < 2);
@@ -248,7 +266,7 @@ void a_robot_that_stops_on_the_crossing_stops_its_follower() {
   shift.observe();
   shift.schedule.stop(0, 5.5);
   shift.commit();
-  EXPECT(shift.schedule.arrivals() == std::vector<double>({-1, -1}));
+  EXPECT(!shift.schedule.arrivals()[0] && !shift.schedule.arrivals()[1]);
   shift.run_to_the_end();
   EXPECT(distance(shift.robots[0].pose(), kCrossing) < 0.6 && !shift.robots[1].arrived_at);
   EXPECT(shift.send(1, kNorth).status == Status::kSolved);
@@ -321,6 +339,7 @@ void a_new_obstacle_stops_a_robot_which_then_drives_round() {
 
 int main() {
   arrivals_are_forecast_from_the_progress();
+  an_old_forecast_puts_nobody_before_a_robot_that_can_no_longer_stop();
   a_follower_waits_for_a_late_leader();
   robots_take_turns_at_one_station();
   an_idle_robot_makes_way_and_an_unneeded_station_may_be_kept();
