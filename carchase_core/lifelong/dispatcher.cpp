@@ -125,8 +125,9 @@ void Dispatcher::adopt_route(const Legs& legs, const LegSearch& search,
     if (move.end > from && move.end <= board_.stop_at) seconds += move.seconds;
     return false;
   });
-  board_.order.note_trip(
-      request_.robot, {std::move(request), from, std::max(0.0, seconds - search.alone().arrival)});
+  board_.order.note_trip(request_.robot,
+                         {std::move(request), from, std::max(0.0, seconds - search.alone().arrival),
+                          legs.back().end != Stage::End::kStop});
 }
 
 std::vector<int> Dispatcher::robots_in_the_way() {
@@ -140,7 +141,9 @@ bool Dispatcher::replan(double latest) {
   const Legs legs = legs_to_stop(*search_, search_->from(), 0);
   // A robot whose route passes over its stop must not be told to stand there at once.
   if (legs.empty() || legs[0].path->steps.empty()) return false;
-  adopt_route(legs, *search_, board_.fleet()[request_.robot].trip.request);
+  const TripToStop& trip = board_.fleet()[request_.robot].trip;
+  if (trip.has_an_exit && legs.back().end == Stage::End::kStop) return false;
+  adopt_route(legs, *search_, trip.request);
   return true;
 }
 

@@ -130,7 +130,7 @@ void Forecast::revise(int robot, double splice, const std::vector<Span>& times, 
   table_->add(runs_[robot]->reservations);
 }
 
-bool Forecast::catch_up(int robot) {
+bool Forecast::update_progress(int robot) {
   const Itinerary& own = fleet_[robot];
   const bool is_driving = own.progress.committed > own.progress.reached + kSamePlace;
   if (is_driving || own.progress.reached > own.start_distance + kSamePlace) return false;
@@ -151,6 +151,7 @@ void Forecast::roll_back() {
     table_->add(runs_[robot]->reservations);
   }
   marked_.clear();
+  forbid_nearer();
 }
 
 std::size_t Forecast::index_at(int robot, double distance) const {
@@ -249,6 +250,13 @@ const ReservationTable& Forecast::table() {
 Forecast::Span Forecast::span_of(const Reservation& reservation) const {
   const Run& run = *runs_[reservation.robot];
   return run.spans[&reservation - run.reservations.data()];
+}
+
+void Forecast::forbid_nearer() {
+  for (const auto& run : runs_) {
+    if (std::exchange(run->gaps.neighbours, {}).empty()) continue;
+    for (Reservation& each : run->reservations) each.gap = clearance_;
+  }
 }
 
 void Forecast::allow_nearer(const Reservation& standing, int robot, double gap) {

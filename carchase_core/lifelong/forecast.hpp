@@ -55,13 +55,15 @@ class Forecast {
   // keeping the clearance.
   void allow_nearer(const Reservation& standing, int robot, double gap);
 
+  void forbid_nearer();  // takes back all `allow_nearer`
+
   // The robot's itinerary has been replaced beyond `splice`. `times` has the times for which each
   // new move is reserved. The robot keeps its last pose for `stay` seconds. That is finite only for
   // a robot that is about to get new legs, while another robot is planned first.
   void revise(int robot, double splice, const std::vector<Span>& times, double stay = kInfinity);
-  // The robot's progress has changed. Its unfinished moves keep their times. Returns false, and
-  // must then be dropped, if those times do not fit the progress.
-  bool catch_up(int robot);
+  // Takes in the robot's new progress. Its unfinished moves keep their times. Returns false if
+  // those times do not fit the progress, and the whole forecast is then invalid.
+  bool update_progress(int robot);
   // `roll_back` takes back all revisions since the last `mark`.
   void mark() { marked_.clear(); }
   void roll_back();

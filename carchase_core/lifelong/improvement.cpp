@@ -58,7 +58,7 @@ TrialCounts Improvement::run(const Promises& promised, double now, const Deadlin
     // An earlier trial may have had this robot as a partner.
     if (!can_be_replanned(robot)) continue;
     Record& record = records_[robot];
-    record = {record.request, now, record.failures + 1};
+    record = {record.request, now, record.failures + 1, std::max(record.owed - 1, 0)};
     ++counts_.trials;
     budget.count(kWorkOfATrial + kWorkOfATable * moves * !std::exchange(has_a_table, true));
 
@@ -86,8 +86,9 @@ TrialCounts Improvement::run(const Promises& promised, double now, const Deadlin
   return counts_;
 }
 
-void Improvement::doubt_all_routes() {
-  for (Record& record : records_) record = {record.request, -kInfinity, 0, true};
+void Improvement::retry_all_routes() {
+  for (Record& record : records_)
+    record = {record.request, -kInfinity, 0, kTuning.trials_on_a_new_site};
 }
 
 bool Improvement::can_be_replanned(int robot) const {
@@ -101,7 +102,8 @@ bool Improvement::can_be_replanned(int robot) const {
 }
 
 std::vector<int> Improvement::due(const Promises& promised, double now) {
-  // In seconds. A new route, or one in doubt, counts as this long untried.
+  // In seconds. A new route counts as untried for this long, and a trial that is owed as such a
+  // delay.
   constexpr double kLongAgo = 20;
   records_.resize(board_.fleet().size());
   std::vector<std::pair<double, int>> ranked;
@@ -109,9 +111,9 @@ std::vector<int> Improvement::due(const Promises& promised, double now) {
     if (!can_be_replanned(robot)) continue;
     Record& record = records_[robot];
     if (const auto& request = board_.fleet()[robot].trip.request; record.request != request)
-      record = {request, -kInfinity, 0, record.is_in_doubt};
+      record = {request, -kInfinity, 0, record.owed};
     const Arrival arrival = board_.forecast().arrival_of(robot);
-    const double delay = arrival.waits + arrival.detour + record.is_in_doubt * kLongAgo;
+    const double delay = arrival.waits + arrival.detour + (record.owed > 0) * kLongAgo;
     const double since = std::min(std::abs(now - record.tried_at), kLongAgo);
     if (delay > kTuning.least_delay &&
         since >= std::min(kTuning.pause_per_failure * record.failures, kTuning.longest_pause))
@@ -136,7 +138,7 @@ bool Improvement::try_with_partners(int robot, const Promises& promised, const D
   std::vector<double> arrivals;
   for (const int partner : partners) arrivals.push_back(arrival_of(partner));
   for (const int partner : partners)
-    board_.order.lift(partner, fleet[partner].first_splice(), kTuning.hold);
+    board_.order.withdraw_route(partner, fleet[partner].first_splice(), kTuning.hold);
 
   // 2. Plan the robots in turn.
   const double arrival = arrival_of(robot);

@@ -22,6 +22,8 @@ struct ImprovementTuning {
   // After each failure in a row, a robot's next trial is put off by this much more, up to a limit.
   double pause_per_failure = 0.3, longest_pause = 4;
   int most_partners = 3;
+  // After a change of the site, each robot gets this many trials. One might come to nothing.
+  int trials_on_a_new_site = 5;
   // The most work for one trial.
   double most_work = 0.1;
   // A partner keeps its place for this long, so that the robots which go first leave it a way on.
@@ -50,7 +52,7 @@ class Improvement {
   // are changed. `now` is in seconds, on any clock. The forecast must be of this round.
   TrialCounts run(const Promises& promised, double now, const Deadline& budget);
   // Makes every robot due for a trial, even if it is not delayed. Call this when the site changes.
-  void doubt_all_routes();
+  void retry_all_routes();
 
  private:
   // What is remembered of a robot's trials on its way to one stop.
@@ -58,7 +60,7 @@ class Improvement {
     std::shared_ptr<const PlanRequest> request;
     double tried_at = -kInfinity;
     int failures = 0;  // since the last trial that was kept
-    bool is_in_doubt = false;
+    int owed = 0;      // trials that it gets even if it is not delayed, since the site has changed
   };
 
   // Returns the robots that are due for a trial, with the most urgent first.

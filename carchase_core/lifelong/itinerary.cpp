@@ -7,7 +7,11 @@ namespace carchase {
 void Itinerary::reframe(const Pose& from, const Pose& to) {
   const auto convert = [&](Pose& pose) { pose = relative(to, placed(from, pose)); };
   convert(start);
-  trip = {};
+  if (trip.request) {
+    PlanRequest request = *trip.request;
+    convert(request.ends.goal);
+    trip.request = std::make_shared<PlanRequest>(request);
+  }
   for (Stage& stage : stages) {
     Leg leg = *stage.leg;
     convert(leg.path.start);

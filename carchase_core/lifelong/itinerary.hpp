@@ -99,6 +99,7 @@ struct TripToStop {
   double planned_from = 0;  // the robot's distance where the way was last planned from
   // The seconds by which driving from there takes longer than on the robot's path alone.
   double detour = 0;
+  bool has_an_exit = false;  // true if a leg out of the stop was planned too
 };
 
 struct Itinerary {

@@ -1,6 +1,6 @@
 #include "carchase_core/lifelong/leg_search.hpp"
 
-#include <set>
+#include <map>
 
 #include "carchase_core/postprocess/refinement.hpp"
 #include "carchase_core/postprocess/speed_limits.hpp"
@@ -14,16 +14,18 @@ namespace {
 // it keeps. That is safe, because the passing order makes a close follower wait. A fleet gets more
 // done if robots take smaller gaps and sometimes slow down.
 constexpr double kSearchedAcceleration = 2;
-// A leg's search runs this many times as long as usual before it becomes greedy, and has this share
-// of the heuristic weight beyond 1. A good path is worth more here than the time to find it.
-constexpr double kPatience = 3, kGreed = 0.5;
+// A leg's search runs this many times as long as usual before it becomes greedy. A good path is
+// worth more here than the time to find it.
+constexpr double kPatience = 3;
+// For the same reason its heuristic weight is nearer to 1: a setting of 1.6 becomes 1.3.
+constexpr double kShareOfWeight = 0.5;
 // In steps. If waiting along its path alone delays the robot by no more than this, no other path is
 // searched for.
 constexpr double kSlightDelay = 3;
 // The share of its budget that the search gets if a path with waits is already known.
 constexpr double kShareWithAPath = 0.3;
-// The share that it gets if the robot has a route already, and only an earlier arrival will do.
-constexpr double kShareAgain = 0.5;
+// The share of its budget that the search gets in a trial, where a failure costs nothing.
+constexpr double kShareInATrial = 0.5;
 // In seconds. A robot that comes to a place this soon after another one counts as meeting it.
 constexpr double kCloseCall = 1;
 // In seconds. If a robot stands in the way for this long, a way round it is searched for.
@@ -128,7 +130,7 @@ Reachability LegSearch::try_alone(int most_effort) {
 
 LowLevelQuery LegSearch::query() const {
   LowLevelQuery query;
-  query.weight = 1 + (context_.settings.heuristic_weight - 1) * kGreed;
+  query.weight = 1 + (context_.settings.heuristic_weight - 1) * kShareOfWeight;
   query.patience = kPatience;
   query.surroundings.planned = &forecast_.table();
   query.surroundings.constraints = closed_table_ ? &*closed_table_ : nullptr;
@@ -173,7 +175,8 @@ double LegSearch::first_slot(double stay) {
 TimedPathPtr LegSearch::round_long_stays(LowLevelQuery asked) {
   const double clearance = context_.settings.clearance;
   const Sweep start = Sweep::standing(robot_.vehicle.footprint, robot_.start);
-  std::set<const Reservation*> in_the_way;
+  // By robot and time, since an order by address would differ from run to run.
+  std::map<std::pair<int, double>, const Reservation*> in_the_way;
   std::vector<Nearby> near;
   for (const Reservation& own : alone().reservations) {
     near.clear();
@@ -182,11 +185,11 @@ TimedPathPtr LegSearch::round_long_stays(LowLevelQuery asked) {
       const Reservation& other = *each.reservation;
       if (other.sweep.arc.length == 0 && other.end - other.begin > kLongStay &&
           other.end < kInfinity && sweeps_meet(own.sweep, other.sweep, clearance))
-        in_the_way.insert(&other);
+        in_the_way[{other.robot, other.begin}] = &other;
     }
   }
   Reservations parked;
-  for (const Reservation* other : in_the_way) {
+  for (const auto& [key, other] : in_the_way) {
     if (!sweeps_meet(start, other->sweep, clearance) &&
         !sweeps_meet(alone().reservations.back().sweep, other->sweep, clearance))
       parked.push_back({other->sweep, 0, kInfinity, clearance, other->robot});
@@ -220,7 +223,7 @@ std::optional<ProposedLeg> LegSearch::among(double stay, int effort, double budg
     if (path) asked.cost_limit = path->cost - step;
     asked.effort = effort;
     asked.budget_share = budget_share * (path                  ? kShareWithAPath
-                                         : latest_ < kInfinity ? kShareAgain
+                                         : latest_ < kInfinity ? kShareInATrial
                                                                : 1);
     const TimedPathPtr found = planner().plan(asked).path;
     if (found) path = found;

@@ -154,7 +154,7 @@ void LiveOrder::mark() {
 
 void LiveOrder::roll_back() {
   restore(*since_mark_);
-  lifted_.clear();
+  withdrawn_.clear();
   put_off_.clear();
   if (!has_the_marked_forecast_) forecast_.reset();
   if (forecast_) forecast_->roll_back();
@@ -179,7 +179,7 @@ void LiveOrder::begin_round(const std::vector<RobotProgress>& progress) {
 void LiveOrder::forget_changes() {
   since_round_.clear();
   since_mark_.reset();
-  lifted_.clear();
+  withdrawn_.clear();
   put_off_.clear();
   zones_before_ = zones_;
   changes_.assign(fleet_.size(), {});
@@ -197,11 +197,12 @@ bool LiveOrder::begin_round_with_old_forecast(const std::vector<RobotProgress>& 
     fleet_[robot].progress.committed = progress[robot].committed;
   }
   latest_ = progress;
+  forecast_->forbid_nearer();
   forget_changes();
   return true;
 }
 
-void LiveOrder::catch_up(int robot, double ready_in) {
+void LiveOrder::prepare_for_new_stop(int robot, double ready_in) {
   Itinerary& own = journalled(robot);
   if (has_old_forecast()) {
     own.progress = latest_[robot];
@@ -215,7 +216,7 @@ void LiveOrder::catch_up(int robot, double ready_in) {
   const bool is_news = std::exchange(own.progress.ready_in, ready_in) != ready_in;
   own.was_stopped = false;
   if (!forecast_ || !(is_news || has_old_forecast())) return;
-  if (!forecast_->catch_up(robot)) forecast_.reset();
+  if (!forecast_->update_progress(robot)) forecast_.reset();
 }
 
 void LiveOrder::undo_round() {
@@ -262,10 +263,10 @@ void LiveOrder::cut(int robot, double waypoint) {
   shorten(robot, waypoint);
 }
 
-void LiveOrder::lift(int robot, double waypoint, double hold) {
+void LiveOrder::withdraw_route(int robot, double waypoint, double hold) {
   shorten(robot, waypoint);
   forecast_->revise(robot, waypoint, {}, hold);
-  lifted_.insert(robot);
+  withdrawn_.insert(robot);
 }
 
 void LiveOrder::replace(int robot, double waypoint, const std::function<void(Itinerary&)>& extend,
@@ -273,7 +274,7 @@ void LiveOrder::replace(int robot, double waypoint, const std::function<void(Iti
   shorten(robot, waypoint);
   add(rules);
   extend(fleet_[robot]);
-  lifted_.erase(robot);
+  withdrawn_.erase(robot);
   forecast_->revise(robot, waypoint, times);
   keep_in_queues(robot, rules);
 }
@@ -328,9 +329,10 @@ void LiveOrder::add(const std::vector<Rule>& rules) {
 
 void LiveOrder::wait_outside(const World& world, const std::vector<Rule>& rules) {
   if (!world.has_no_parking()) return;
-  // This drops the forecast, which alone keeps other robots off a robot that is lifted.
+  // The loop below drops the forecast. So it must wait while a robot's route is withdrawn: only the
+  // forecast keeps other robots off that robot then.
   put_off_.insert(put_off_.end(), rules.begin(), rules.end());
-  if (!lifted_.empty()) return;
+  if (!withdrawn_.empty()) return;
   for (const Rule& rule : std::exchange(put_off_, {})) {
     const std::optional<double> dwell = dwell_before(fleet_[rule.leader], rule.leader_distance);
     if (!dwell) continue;

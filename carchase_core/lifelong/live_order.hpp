@@ -67,11 +67,11 @@ class LiveOrder {
   // Returns false, and does nothing, if that forecast is gone.
   //
   // The itineraries keep the progress that the forecast was made from. They learn only how far each
-  // robot is committed by now. A robot that is to get a new stop needs `catch_up`.
+  // robot is committed by now. A robot that is to get a new stop needs `prepare_for_new_stop`.
   bool begin_round_with_old_forecast(const std::vector<RobotProgress>& progress);
   bool has_old_forecast() const { return !latest_.empty(); }
-  // Gives one robot its latest progress, with that `ready_in`, and cancels its next stop.
-  void catch_up(int robot, double ready_in);
+  // Cancels the robot's next stop, and gives it its latest progress, with that `ready_in`.
+  void prepare_for_new_stop(int robot, double ready_in);
   void undo_round();
   // Returns the itinerary, for a change that needs no new rules.
   Itinerary& edit(int robot);
@@ -90,7 +90,7 @@ class LiveOrder {
   bool cut_as_soon_as(int robot, double distance);
   // Cuts the itinerary for the sake of a robot that is planned first. In the forecast, the robot
   // vanishes `hold` seconds after it gets to the waypoint. It must then get new legs from there.
-  void lift(int robot, double waypoint, double hold);
+  void withdraw_route(int robot, double waypoint, double hold);
   // Cuts the itinerary at the waypoint, has `extend` add to it, and adds the rules. `times` are
   // those of the new moves in the present forecast.
   void replace(int robot, double waypoint, const std::function<void(Itinerary&)>& extend,
@@ -126,8 +126,8 @@ class LiveOrder {
   std::vector<RobotProgress> latest_;  // empty unless the forecast is from an earlier round
   std::optional<Forecast> forecast_;
   bool has_the_marked_forecast_ = false;
-  std::set<int> lifted_;       // the lifted robots that have yet to get new legs
-  std::vector<Rule> put_off_;  // by `wait_outside`, until then
+  std::set<int> withdrawn_;    // the robots that have had `withdraw_route`, and no new legs yet
+  std::vector<Rule> put_off_;  // the rules that `wait_outside` has yet to look at
   double clearance_;
 };
 

@@ -216,7 +216,7 @@ void LiveSchedule::set_site(const LiveSite& site, const std::vector<Station>& st
     board.goal_fields.emplace(board.settings.cache_capacity);
     board.routes.emplace(board.settings.cache_capacity);
   }
-  improvement_->doubt_all_routes();
+  improvement_->retry_all_routes();
   board.order.stop_short_of(*world, board.settings);
   board.order.set_zones({*world, board.settings.clearance});
 }
@@ -280,7 +280,7 @@ RouteResult LiveSchedule::plan_route(int robot, Robot stop, double dwell, bool p
   stop.vehicle = board.fleet()[robot].asked(is_laden);
   board.note_stop(robot, {stop.goal, stop.departure});
   stop = on_the_map(stop, board.origin);
-  board.order.catch_up(robot, start_in + board.age);
+  board.order.prepare_for_new_stop(robot, start_in + board.age);
   try {
     return dispatch(board, {robot, stop, dwell, effort, picks && !is_laden}, deadline);
   } catch (const PlanningError& error) {

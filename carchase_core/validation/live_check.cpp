@@ -213,7 +213,14 @@ std::optional<LiveCheck::Fault> LiveCheck::fault(const std::vector<Robot>& robot
 std::vector<int> LiveCheck::leaders_with_relaxed_rules(int follower, const Robot& own) const {
   std::vector<int> leaders;
   if (&own.before == &own.now) return leaders;
-  // For each leader: how far it has been waited for by now. Both lists are in driving order.
+  const auto is_sooner = [](const Rule& a, const Rule& b) {
+    return a.follower_distance < b.follower_distance;
+  };
+  if (!std::is_sorted(own.before.begin(), own.before.end(), is_sooner)) {
+    for (const Rule& rule : own.before) leaders.push_back(rule.leader);
+    return leaders;
+  }
+  // For each leader: how far it has been waited for by this point of the follower's route.
   std::vector<double> awaited(routes_.size(), -kInfinity);
   auto next = own.now.begin();
   for (const Rule& rule : own.before) {

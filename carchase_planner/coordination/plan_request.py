@@ -23,8 +23,8 @@ _EFFORTS = (0, 0, 1, 0, 2, 0, 1, 0)
 _FIRST_SECONDS, _MOST_SECONDS = 0.5, 2.0
 # A robot with more seconds of dwell left than this has time for its search to be begun again.
 _UNHURRIED = 2.0
-# The most routes in one task, and the seconds of work after which it begins no other.
-_MOST_TOGETHER, _ENOUGH_TOGETHER = 16, 0.1
+# A task plans at most this many routes, and begins no other after this many seconds of work.
+_MOST_ROUTES_OF_A_TASK, _MOST_WORK_OF_A_TASK = 16, 0.1
 # An errand is given up after this many failed attempts, so that another station is tried.
 _MOST_ERRAND_FAILURES = 5
 # A job goes back to the queue at most this often because its way is closed for now.
@@ -51,13 +51,16 @@ class Routing(Task):
         due.sort(
             key=lambda each: (each[1].failures > 0, each[1].wanted_since + each[0].dwell_left(now))
         )
-        together = [each for each in due[:_MOST_TOGETHER] if not each[1].failures] or due[:1]
+        together = [each for each in due[:_MOST_ROUTES_OF_A_TASK] if not each[1].failures] or due[
+            :1
+        ]
         return cls(fleet, [PlanRequest(fleet, *each, now) for each in together])
 
     def __init__(self, fleet: Fleet, requests: list[PlanRequest]) -> None:
         self._fleet, self._waiting = fleet, requests
         # Those that have been begun.
         self._requests: list[PlanRequest] = []
+        self._has_run = False
         self.control: _core.Control = _core.Control()
 
     @property
@@ -70,8 +73,10 @@ class Routing(Task):
             self._requests.append(request)
             request.run(schedule, self.control)
             # A failure may have sent robots aside, so that the other requests are out of date.
-            if request.status is not Status.SOLVED or self.control.work > _ENOUGH_TOGETHER:
-                return
+            has_failed = request.status is not Status.SOLVED
+            if has_failed or request.checks_later_stops or self.control.work > _MOST_WORK_OF_A_TASK:
+                break
+        self._has_run = True
 
     def note_seconds(self, seconds: float) -> None:
         self._fleet.counters.sendings += len(self._requests)
@@ -85,7 +90,10 @@ class Routing(Task):
             request.finish(now)
 
     def fail(self, cause: str, now: float) -> None:
-        for request in self._requests or self._waiting[:1]:
+        # If a search has raised, the requests before it are not to blame, and are simply repeated.
+        for request in (
+            self._requests if self._has_run else self._requests[-1:] or self._waiting[:1]
+        ):
             request.fail(cause, now)
 
 
@@ -109,7 +117,8 @@ class PlanRequest:
         is_a_choice = (
             job.for_any_robot and len({r.empty_vehicle for r in fleet.robots.values()}) > 1
         )
-        self._checks_the_rest = number == 0 and (job.has_load or is_a_choice)
+        self.checks_later_stops = number == 0 and (job.has_load or is_a_choice)
+        """True if it first searches for the job's other trips, which is work beyond its budget."""
 
         self.status, self._message, self._stop_at = Status.NO_PLAN, "", math.inf
         self._blockers: list[int] = []
@@ -122,7 +131,7 @@ class PlanRequest:
 
     def run(self, schedule: _core.LiveSchedule, control: _core.Control) -> None:
         robot = self._robot
-        if self._checks_the_rest:
+        if self.checks_later_stops:
             self._later_fault = self._find_later_fault()
         if self._later_fault:
             self.status = Status.GOAL_UNREACHABLE

@@ -36,9 +36,9 @@ _PERIOD = 1.0
 _LANE_SECONDS = 1.0
 # After this many discarded tasks in a row, the robots that were too late for them are stopped.
 _MOST_DISCARDS = 2
-# A fleet of this size may plan routes against a forecast that is a second old. A smaller fleet's
-# forecast is quicker to make, and is renewed sooner in proportion.
-_ROBOTS_FOR_A_SECOND = 700
+# A large fleet's forecast takes long to make. So new routes may use one that is this many seconds
+# old for each robot, up to a second.
+_FORECAST_AGE_PER_ROBOT = 0.0014
 # The share of a robot's forecast waits that usually does not happen.
 _WAITS_SPARED = 0.1
 _UNSCHEDULED = (0.0, 0.0, 0.0, 0.0, 1.0, False)
@@ -108,7 +108,7 @@ class PlanningLoop:
             self.look_again()
             self._commit(running, now)
 
-        # 3. Start the most urgent task. Improvement gives way to any other.
+        # 3. Start the most urgent task. Improvement gives way to jobs, routes and faults.
         is_improving = self._running and isinstance(self._running.task, Improvement)
         if self._may_have_work and is_improving and self._has_urgent_work(now):
             self.interrupt()
@@ -196,8 +196,8 @@ class PlanningLoop:
         began, schedule = time.perf_counter(), self._schedule
         if undo:
             schedule.undo()
-        most_age = min(len(names) / _ROBOTS_FOR_A_SECOND, 1.0) * isinstance(task, Routing)
-        schedule.observe(progress, now, most_age)
+        most_age = min(len(names) * _FORECAST_AGE_PER_ROBOT, 1.0)
+        schedule.observe(progress, now, most_age if isinstance(task, Routing) else 0.0)
         try:
             task.run(schedule)
         except _core.OldForecastError:

@@ -17,6 +17,8 @@ from .schedule_changes import ScheduleChanges
 _STOPPING_LEAD, _COMMITTED_LEAD = 0.1, 0.4
 # While a robot gains speed, its stopping point moves up to this many times as fast as the robot.
 _GAIN = 2.5
+# Metres between a rule's distance and a stop, within which the rule is about that stop.
+_SAME_STOP = 0.05
 
 
 class StopReason(enum.Enum):
@@ -116,7 +118,12 @@ class Traffic:
 
     def _is_met(self, rule: Rule) -> bool:
         leader = self.connected[rule.leader]
-        return rule.is_met(leader.adapter.reached, leader.expected_dwell)
+        # Once the dwell that a rule waits for is over, `expected_dwell` is that of the next stop.
+        is_at_that_stop = leader.is_dwelling or (
+            (stop_at := leader.itinerary.stop_at) is not None
+            and stop_at < rule.leader_distance + _SAME_STOP
+        )
+        return rule.is_met(leader.adapter.reached, leader.expected_dwell if is_at_that_stop else 0)
 
     def authority(self, name: str) -> Authority:
         authority = self._rules.advance(name)

@@ -10,12 +10,12 @@ import time
 
 import pytest
 
-from carchase_planner import save_scenario
+from carchase_planner import Zone, save_scenario
 from carchase_planner.coordination import Coordinator, CoordinatorSettings, JobState, planning_loop
 from carchase_planner.coordination.improvement import Improvement, ImprovementBudget
 
 from helpers.job_shifts import OPTIONS, RoughShift, Run, dead_ends, hall, site
-from helpers.scenes import rooms
+from helpers.scenes import box, rooms
 
 # A short lane that is one robot wide, and a long way round it.
 TWO_WAYS = rooms(30, 16, (0, 0, 8, 16), (22, 0, 30, 16), (8, 1.4, 22, 2.6), (8, 13, 22, 16))
@@ -40,6 +40,22 @@ def test_a_robot_gives_up_its_detour_when_the_robot_in_its_way_leaves():
         return farthest
 
     assert farthest_from_the_lane(0.17) < 6 and farthest_from_the_lane(0) > 13
+
+
+@pytest.mark.parametrize("mishap", ["none", "a discarded task", "a larger map"])
+def test_a_robot_speeds_up_when_a_speed_limit_is_lifted(monkeypatch, mishap):
+    run = Run(site(rooms(40, 6, (0, 0, 40, 6)), [(2, 3, 0)]))
+    run.coordinator.set_site(zones=[Zone(box(0, 0, 40, 6), max_speed=0.2)])
+    run.run_for(2)
+    job = run.send("r0", (38, 3, 0))
+    run.run_for(5)
+    if mishap == "a discarded task":
+        answers = iter([False])
+        is_wanted = lambda task: not task._distances or next(answers, True)  # noqa: E731
+        monkeypatch.setattr(Improvement, "is_wanted", is_wanted)
+    floor = {"map": rooms(41, 6, (0, 0, 41, 6))} if mishap == "a larger map" else {}
+    run.coordinator.set_site(zones=[], **floor)
+    run.finish(job, seconds=50)
 
 
 def test_a_crowded_fleet_gets_more_done_within_its_share_of_a_core(monkeypatch):
@@ -122,7 +138,7 @@ def test_improvement_gives_way_to_a_robot_that_needs_a_route(monkeypatch, news):
 
 @pytest.mark.parametrize("scenario", [hall(), dead_ends()])
 def test_routes_may_be_planned_against_an_old_forecast_as_in_a_large_fleet(monkeypatch, scenario):
-    monkeypatch.setattr(planning_loop, "_ROBOTS_FOR_A_SECOND", 1)
+    monkeypatch.setattr(planning_loop, "_FORECAST_AGE_PER_ROBOT", 1)
     shift = RoughShift(scenario, seed=5, seconds=120, period=30)
     assert shift.work() == []
     assert shift.done > 4
