@@ -306,17 +306,22 @@ void an_undone_round_leaves_no_trace() {
   Shift shift({kWest, kSouth});
   EXPECT(shift.send(0, kEast).status == Status::kSolved);
   shift.run(1);
-  const std::vector<double> before = shift.schedule.arrivals();
+  const auto arrivals = [&] {
+    std::vector<double> seconds;
+    for (const auto& each : shift.schedule.arrivals()) seconds.push_back(each ? each->seconds : -1);
+    return seconds;
+  };
+  const std::vector<double> before = arrivals();
   shift.observe();
   shift.schedule.stop(0, 3);
   const RouteResult result =
       shift.schedule.plan_route(1, {kTug, kNorth, kNorth}, 0, false, 0, 0, shift.deadline());
   EXPECT(result.status == Status::kSolved && shift.schedule.changes().robots.size() == 2);
-  EXPECT(shift.schedule.arrivals() != before);
+  EXPECT(arrivals() != before);
 
   shift.schedule.undo();
   const ScheduleChanges left = shift.schedule.changes();
-  EXPECT(left.robots.empty() && left.rules.empty() && shift.schedule.arrivals() == before);
+  EXPECT(left.robots.empty() && left.rules.empty() && arrivals() == before);
   EXPECT(shift.send(1, kNorth).status == Status::kSolved);
   shift.run_to_the_end();
   EXPECT(shift.robots[0].arrived_at && shift.robots[1].arrived_at);
