@@ -14,6 +14,9 @@ from .tasks import Task
 _MOST_SECONDS = 0.05
 # The least seconds between the starts of two tasks.
 _PERIOD = 0.24
+# New jobs a second beyond which no task is begun. Each job would interrupt it, and the control
+# loop needs the processor for them.
+_FLOOD = 20
 # A smaller fleet than this has less to gain, and gets only a part of `improvement_share`.
 _LARGE_FLEET = 60
 
@@ -24,6 +27,7 @@ class ImprovementBudget:
     def __init__(self, fleet: Fleet, has_a_thread: bool) -> None:
         self._fleet, self._has_a_thread = fleet, has_a_thread
         self._seconds, self._at, self._real_at = 0.0, 0.0, time.monotonic()
+        self._last_job = fleet.jobs.last_id
 
     def seconds(self, now: float) -> float:
         """How much work may be begun now."""
@@ -34,6 +38,9 @@ class ImprovementBudget:
         if elapsed < _PERIOD:
             return 0.0
         self._at, self._real_at = now, real
+        last_job, self._last_job = self._last_job, self._fleet.jobs.last_id
+        if self._has_a_thread and self._last_job - last_job > _FLOOD * elapsed:
+            return 0.0
         part = math.sqrt(min(len(self._fleet.robots) / _LARGE_FLEET, 1.0))
         earned = self._fleet.settings.improvement_share * part * elapsed
         self._seconds = min(self._seconds + earned, _MOST_SECONDS)

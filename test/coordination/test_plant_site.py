@@ -200,7 +200,7 @@ def test_a_robot_goes_back_to_work_when_it_has_charged():
 
 def test_robots_that_run_low_together_take_turns_at_one_charger():
     run = start(with_batteries(4, 700))
-    run.finish(*(run.order(Stop("abd"[n % 3], 40)) for n in range(44)), seconds=1500)
+    run.finish(*(run.order(Stop("abd"[n % 3], 40)) for n in range(48)), seconds=1500)
     assert run.now > 700 and run.simulator.batteries.least > 0.05
 
 
