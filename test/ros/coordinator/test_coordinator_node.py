@@ -144,7 +144,8 @@ def test_a_node_that_is_held_up_warns_if_robots_move(
     assert "late" not in log_after_a_hold_up()
     fleet.send("r0", Stop("far"))
     fleet.await_robot("r0", lambda robot: robot.pose.position.x > 1.5)
-    assert "s late while robots moved" in log_after_a_hold_up()
+    # On a busy machine, the states may come before the warning has been logged.
+    assert any("s late while robots moved" in log_after_a_hold_up() for _ in range(3))
     fleet.client.close()
 
 
